@@ -1,0 +1,1 @@
+audio_file_dep = base_dep

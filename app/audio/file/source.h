@@ -1,0 +1,48 @@
+/* Audio to be filtered: a file, a pipe or a built-in signal, as doubles at the rate asked for.
+ * One thread uses a source at a time. */
+#ifndef EQ_SOURCE_H
+#define EQ_SOURCE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "engine/error.h"
+
+typedef struct eq_source eq_source;
+
+typedef struct {
+    const char *name; /* the path as given, or the signal's name; lives as long as the source */
+    unsigned channel_count;
+    uint32_t native_rate_hz;
+    uint32_t rate_hz;  /* of what eq_source_read returns */
+    double duration_s; /* negative when unknown */
+    bool is_seekable;
+} eq_source_info;
+
+/* Opens anything that libsndfile reads; "-" is standard input. NULL on failure. */
+eq_source *eq_source_open(const char *path, eq_error *error);
+
+/* The built-in stereo signal. It is seekable, and loops without a seam. */
+eq_source *eq_source_open_demo(eq_error *error);
+
+/* Whether `path` is a regular file that holds audio. */
+bool eq_source_is_audio(const char *path);
+
+/* Accepts NULL. */
+void eq_source_close(eq_source *source);
+
+eq_source_info eq_source_describe(const eq_source *source);
+
+/* Resamples from here on. At the native rate the samples are the file's own, exactly. */
+bool eq_source_set_rate(eq_source *source, uint32_t rate_hz, eq_error *error);
+
+/* Reads up to `capacity` interleaved frames, always finite, with full scale at 1.0. `*frames` is
+ * under `capacity` only at the end. Damage that can be read past (NaN, a file cut short) goes to
+ * `warner`, once for each kind. */
+bool eq_source_read(eq_source *source, double *samples, size_t capacity, size_t *frames,
+                    const eq_warner *warner, eq_error *error);
+
+bool eq_source_seek(eq_source *source, double position_s, eq_error *error);
+
+#endif

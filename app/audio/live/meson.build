@@ -1,0 +1,1 @@
+audio_live_dep = audio_file_dep

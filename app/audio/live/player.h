@@ -1,0 +1,57 @@
+/* Plays a source through an image on a sound card. Everything here is for the UI thread, and
+ * nothing here waits on the device for long. Without a device a player still takes every call. */
+#ifndef EQ_PLAYER_H
+#define EQ_PLAYER_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "app/audio/file/source.h"
+#include "engine/image.h"
+
+typedef struct eq_player eq_player;
+
+typedef struct {
+    bool has_device;
+    char device[160]; /* its name; without one, why there is no sound */
+    bool is_playing;
+    bool is_looping;
+    double position_s;
+    double duration_s; /* negative when unknown */
+    unsigned channel_count;
+    double peak[EQ_MAX_CHANNELS]; /* largest |output| since the last poll; full scale is 1.0 */
+    bool clipped;                 /* since the last poll, in any stage or at the output */
+    uint64_t underrun_count;
+    char notice[320]; /* a warning or a read error that is new since the last poll, or "" */
+} eq_player_status;
+
+/* The channels that images must have for this source: its own, but mono plays as stereo. */
+unsigned eq_player_channel_count(const eq_source *source);
+
+/* Starts playing, and looping, `source` through `image` at the image's rate. Owns the source from
+ * here on, also on failure. `device` is a name or a part of one, or NULL for the default. A named
+ * device that does not exist is an error; having no sound card is not. */
+eq_player *eq_player_open(eq_source *source, const eq_image *image, const char *device,
+                          eq_error *error);
+
+/* Returns promptly even if the sound server is dead or stalled. Accepts NULL. */
+void eq_player_close(eq_player *player);
+
+/* Hands over to a copy of `image` without a click; the newest wins, and an equal one changes
+ * nothing. An image at another rate reopens the device, and keeps the position. */
+bool eq_player_set_image(eq_player *player, const eq_image *image, eq_error *error);
+
+/* Plays `source` from its start through `image`. Owns the source from here on, also on failure. */
+bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *image,
+                          eq_error *error);
+
+void eq_player_set_playing(eq_player *player, bool playing);
+void eq_player_set_looping(eq_player *player, bool looping);
+
+/* Clamps to the audio. Does nothing on a pipe. */
+void eq_player_seek(eq_player *player, double position_s);
+
+/* Call it regularly: this is also where a lost or stalled device is noticed. */
+void eq_player_poll(eq_player *player, eq_player_status *status);
+
+#endif

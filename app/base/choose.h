@@ -1,0 +1,25 @@
+/* Matching what a person typed against a table of choices. */
+#ifndef EQ_CHOOSE_H
+#define EQ_CHOOSE_H
+
+#include <stdbool.h>
+
+#include "engine/error.h"
+#include "engine/table.h"
+
+/* Equality that ignores letter case, spaces, hyphens and underscores: "Low Shelf" is "lowshelf". */
+bool eq_same_word(const char *a, const char *b);
+
+/* The row that `text` names, or NULL. */
+const void *eq_match(const eq_table *table, const char *text);
+
+/* The row whose name is a likely correction of `text`, or NULL. */
+const eq_choice *eq_suggest(const eq_table *table, const char *text);
+
+/* eq_match, failing with a message that suggests a correction and lists the choices. */
+const void *eq_choose(const eq_table *table, const char *text, eq_error *error);
+
+/* "a, b or c". */
+void eq_list_choices(const eq_table *table, char *text, size_t size);
+
+#endif

@@ -1,0 +1,35 @@
+/* Numbers as people write them, whatever the locale. */
+#ifndef EQ_NUMBER_H
+#define EQ_NUMBER_H
+
+#include <stdbool.h>
+
+#include "engine/bounds.h"
+#include "engine/error.h"
+
+typedef enum {
+    EQ_UNIT_NONE,
+    EQ_UNIT_HZ, /* also k and kHz */
+    EQ_UNIT_DB,
+    EQ_UNIT_OCTAVES,
+    EQ_UNIT_MHZ,
+    EQ_UNIT_BITS,
+} eq_unit;
+
+/* Reads "1200", "1.2 kHz", "1,2k", "+3dB", "48 000" and the like; the unit is optional. "1,250"
+ * is read in the one way that lands in `range`, and refused when both do. */
+bool eq_parse_number(const char *text, eq_unit unit, eq_range range, double *value,
+                     eq_error *error);
+
+/* The same for a whole number. */
+bool eq_parse_whole(const char *text, eq_unit unit, eq_range range, unsigned *value,
+                    eq_error *error);
+
+typedef struct {
+    char text[32];
+} eq_number_text;
+
+/* The shortest text that reads back as exactly `value`. */
+eq_number_text eq_format_number(double value);
+
+#endif

@@ -1,0 +1,43 @@
+/* Writing a file without ever damaging the one that is there.
+ *
+ * Output goes to a temporary file beside the destination and is renamed over it once it is whole.
+ * A symbolic link is followed, and an existing file keeps its permissions. "-" (standard output),
+ * devices and FIFOs cannot be replaced, and are written directly. */
+#ifndef EQ_OUTFILE_H
+#define EQ_OUTFILE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "engine/error.h"
+
+typedef struct eq_outfile eq_outfile;
+
+/* NULL on failure. End it with either eq_outfile_commit or eq_outfile_discard. */
+eq_outfile *eq_outfile_open(const char *path, eq_error *error);
+
+/* The descriptor to write to; it stays the outfile's to close. */
+int eq_outfile_fd(const eq_outfile *file);
+
+/* Whether this is a temporary file of our own: empty at first, seekable and readable. */
+bool eq_outfile_is_seekable(const eq_outfile *file);
+
+bool eq_outfile_write(eq_outfile *file, const void *bytes, size_t size, eq_error *error);
+
+/* Syncs, renames and frees. After a failure the destination is as it was. */
+bool eq_outfile_commit(eq_outfile *file, eq_error *error);
+
+/* Removes the temporary file and frees. Accepts NULL. */
+void eq_outfile_discard(eq_outfile *file);
+
+/* Open, write and commit in one call. */
+bool eq_write_file(const char *path, const void *bytes, size_t size, eq_error *error);
+
+/* Makes SIGINT, SIGTERM, SIGHUP and SIGQUIT remove unfinished temporary files before they end the
+ * process, and turns a closed pipe or a file size limit into a write error. */
+void eq_outfile_guard_signals(void);
+
+/* Whether both paths exist and are one file. */
+bool eq_same_file(const char *a, const char *b);
+
+#endif

@@ -1,0 +1,57 @@
+/* What a subcommand declares. Parsing and --help are both made from it. */
+#ifndef EQ_COMMAND_H
+#define EQ_COMMAND_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "engine/table.h"
+
+enum {
+    EQ_EXIT_DONE = 0,
+    EQ_EXIT_FAULTY = 1, /* the design is faulty */
+    EQ_EXIT_ERROR = 2,  /* bad usage, bad input or an I/O failure */
+};
+
+typedef struct {
+    eq_choice id;            /* the long name, and one sentence of help */
+    const char *value_name;  /* NULL for a flag */
+    const eq_table *choices; /* listed in the help, if not NULL */
+    char letter;             /* the short form, or 0 */
+    bool value_is_optional;  /* and then it must be attached: --name=VALUE */
+} eq_option;
+
+enum {
+    EQ_MAX_OPTIONS = 48
+};
+
+typedef struct {
+    size_t operand_count;
+    char **operands;
+    size_t option_count;
+    const eq_option *options[EQ_MAX_OPTIONS]; /* all that the command takes */
+    const char *values[EQ_MAX_OPTIONS];
+} eq_args;
+
+typedef struct {
+    eq_choice id;
+    const char *operands; /* as the usage line shows them */
+    size_t min_operands, max_operands;
+    const char *description; /* paragraphs parted by newlines; help wraps them */
+    const char *examples;    /* lines, shown as they are */
+    const eq_option *options;
+    size_t option_count;
+    bool designs; /* also takes the options that override [target] keys */
+    int (*run)(const eq_args *args);
+} eq_command;
+
+/* The last value given for the option called `name`: "" for a flag, NULL when it is absent. */
+const char *eq_args_value(const eq_args *args, const char *name);
+
+extern const eq_command eq_workbench_command;
+extern const eq_command eq_render_command;
+extern const eq_command eq_response_command;
+extern const eq_command eq_export_command;
+extern const eq_command eq_devices_command;
+
+#endif

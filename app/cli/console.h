@@ -1,0 +1,16 @@
+/* Messages on standard error. Users' text in them cannot reach the terminal as escape codes. */
+#ifndef EQ_CONSOLE_H
+#define EQ_CONSOLE_H
+
+#include "engine/error.h"
+
+/* Prints the error and returns EQ_EXIT_ERROR. */
+int eq_console_fail(const eq_error *error);
+
+/* Prints each warning on a line of its own. */
+extern const eq_warner eq_console_warner;
+
+/* Prints a line that is neither an error nor a warning. */
+EQ_PRINTF(1) void eq_console_note(const char *format, ...);
+
+#endif

@@ -1,0 +1,14 @@
+/* The options that override a preset's [target] keys. */
+#ifndef EQ_TARGET_OPTIONS_H
+#define EQ_TARGET_OPTIONS_H
+
+#include "app/cli/command.h"
+#include "app/format/document.h"
+
+extern const eq_table eq_target_options; /* of eq_option */
+
+/* Opens `path`, or the built-in preset for NULL, and applies the options to its target. */
+eq_document *eq_open_with_options(const char *path, const eq_args *args, const eq_warner *warner,
+                                  eq_error *error);
+
+#endif

@@ -1,0 +1,30 @@
+/* A preset together with what came with it from its file. */
+#ifndef EQ_DOCUMENT_H
+#define EQ_DOCUMENT_H
+
+#include "engine/chain.h"
+
+typedef struct eq_comments eq_comments;
+
+typedef struct {
+    eq_preset preset;
+    char *path;            /* NULL for the built-in preset */
+    eq_comments *comments; /* the user's own, which saving keeps; may be NULL */
+} eq_document;
+
+/* Reads any format that eqlab knows; "-" is standard input. NULL on failure. */
+eq_document *eq_document_open(const char *path, const eq_warner *warner, eq_error *error);
+
+/* The preset that is compiled in. */
+eq_document *eq_document_builtin(eq_error *error);
+
+/* Accepts NULL. */
+void eq_document_free(eq_document *document);
+
+/* eq_compile with the file's name in its errors, and a warning for each band that is not heard:
+ * one above half the rate, or for channels beyond `channel_count`. */
+bool eq_document_compile(const eq_document *document, const eq_target *target,
+                         unsigned channel_count, eq_chain *chain, const eq_warner *warner,
+                         eq_error *error);
+
+#endif

@@ -1,0 +1,31 @@
+/* The settings of a preset as text. INI files, command-line options and values typed in the
+ * workbench all go through these tables, so they accept the same things and fail alike. */
+#ifndef EQ_KEYS_H
+#define EQ_KEYS_H
+
+#include "engine/preset.h"
+
+enum {
+    EQ_VALUE_SIZE = 256
+};
+
+typedef struct {
+    eq_choice id;
+    unsigned band_setting; /* for a band's key, the EQ_USES_ bit that makes it matter, or 0 */
+
+    /* Leaves `object` as it was on failure. */
+    bool (*set)(void *object, const char *text, eq_error *error);
+
+    /* Writes EQ_VALUE_SIZE bytes at most. Returns false when the key need not be saved. */
+    bool (*get)(const void *object, char *text);
+} eq_key;
+
+extern const eq_table eq_preset_keys; /* of an eq_preset: name, preamp, headroom */
+extern const eq_table eq_target_keys; /* of an eq_target: rate, arith, quant, ... */
+extern const eq_table eq_band_keys;   /* of an eq_band: type, freq, gain, q, ..., channels */
+
+/* Sets the key called `name` in the object that `keys` is for. */
+bool eq_set_key(const eq_table *keys, void *object, const char *name, const char *text,
+                eq_error *error);
+
+#endif

@@ -1,0 +1,6 @@
+subdir('base')
+subdir('format')
+subdir('audio/file')
+subdir('audio/live')
+subdir('tui')
+subdir('cli')

@@ -1,0 +1,1 @@
+tui_dep = format_dep

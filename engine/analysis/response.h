@@ -1,0 +1,17 @@
+/* Magnitude curves of a cascade. Ideal ones come from eq_design_cascade, built ones from
+ * eq_image_cascade. */
+#ifndef EQ_RESPONSE_H
+#define EQ_RESPONSE_H
+
+#include "engine/biquad.h"
+
+/* Never under EQ_SILENCE_DB, and never NaN. */
+double eq_cascade_db(const eq_cascade *cascade, double freq_hz, double rate_hz);
+
+/* The highest point from DC to Nyquist, however narrow. */
+double eq_cascade_peak_db(const eq_cascade *cascade);
+
+/* Point `index` of `count` (at least 2), evenly spaced in log frequency, both ends included. */
+double eq_log_grid_hz(eq_range range_hz, size_t index, size_t count);
+
+#endif

@@ -1,0 +1,23 @@
+/* The table of arithmetics. docs/arithmetic.md defines each one; no other code knows their names. */
+#ifndef EQ_ARITH_H
+#define EQ_ARITH_H
+
+#include "engine/kernel/kernel.h"
+#include "engine/table.h"
+#include "engine/target.h"
+#include "engine/words/words.h"
+
+struct eq_arith {
+    eq_choice id;
+    const char *label; /* for the screen */
+    const eq_word_format *words;
+    eq_kernel *kernel;
+    uint8_t blob_id; /* 0: the host alone runs it, and it has no blob */
+};
+
+extern const eq_table eq_ariths;
+
+/* f64, the reference. */
+const eq_arith *eq_arith_ideal(void);
+
+#endif

@@ -1,0 +1,25 @@
+/* The limits of a chain. Everything beyond them is refused with a message. */
+#ifndef EQ_BOUNDS_H
+#define EQ_BOUNDS_H
+
+enum {
+    EQ_MAX_CHANNELS = 8,
+    EQ_MAX_CHANNEL_BANDS = 64,
+    EQ_MAX_BANDS = EQ_MAX_CHANNELS * EQ_MAX_CHANNEL_BANDS,
+    EQ_MAX_SECTIONS = 128, /* on one channel */
+    EQ_MIN_RATE_HZ = 8000,
+    EQ_MAX_RATE_HZ = 384000,
+};
+
+/* Both ends are included. */
+typedef struct {
+    double min, max;
+} eq_range;
+
+#define EQ_FREQ_RANGE_HZ ((eq_range){1, EQ_MAX_RATE_HZ / 2.0})
+#define EQ_GAIN_RANGE_DB ((eq_range){-120, 60})
+#define EQ_HEADROOM_RANGE_DB ((eq_range){0, 60})
+
+#define EQ_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+#endif

@@ -1,0 +1,21 @@
+/* The one path from a preset to stored words: design, plan, image. */
+#ifndef EQ_CHAIN_H
+#define EQ_CHAIN_H
+
+#include "engine/design/design.h"
+#include "engine/image.h"
+#include "engine/plan/plan.h"
+
+/* About 170 KB: keep it off the stack. Section i of a channel in `plan` is section i in `image`. */
+typedef struct {
+    eq_design design;
+    eq_plan plan;
+    eq_image image;
+} eq_chain;
+
+/* Builds an image of exactly `channel_count` channels for `target`, which need not be the preset's
+ * own. A pure function. After a failure `chain` holds nothing of use. */
+bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned channel_count,
+                eq_chain *chain, eq_error *error);
+
+#endif

@@ -1,0 +1,43 @@
+/* The ideal chain: double-precision sections at one rate, each tagged with its band. */
+#ifndef EQ_DESIGN_H
+#define EQ_DESIGN_H
+
+#include "engine/preset.h"
+
+enum {
+    EQ_NO_BAND = -1 /* tags a section that only carries gain */
+};
+
+typedef struct {
+    int band; /* index into the preset's bands, or EQ_NO_BAND */
+    eq_shape shape;
+    double pregain; /* applied to the section's input */
+    eq_biquad biquad;
+} eq_section;
+
+typedef struct {
+    size_t count;
+    eq_section sections[EQ_MAX_SECTIONS];
+    /* The pre-gains hold the `gain` bands that come before a section; this holds those after the
+     * last one. The preamp is in neither. */
+    double final_gain;
+} eq_design_channel;
+
+typedef struct {
+    uint32_t rate_hz;
+    double preamp_db; /* with `auto` resolved */
+    unsigned channel_count;
+    eq_design_channel channels[EQ_MAX_CHANNELS];
+} eq_design;
+
+/* Designs at least `channel_count` channels, and all that the preset describes. */
+bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channel_count,
+                      eq_design *design, eq_error *error);
+
+/* The ideal transfer function of a channel, preamp included. */
+void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade);
+
+/* Whether two channels have the same sections, so that work on one serves both. */
+bool eq_design_channels_equal(const eq_design_channel *a, const eq_design_channel *b);
+
+#endif

@@ -1,0 +1,50 @@
+/* The exact stored words. The graph, the sound and the export are all made from one image.
+ * It holds no pointers and no state, and does not change once built. */
+#ifndef EQ_IMAGE_H
+#define EQ_IMAGE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "engine/biquad.h"
+#include "engine/cortex_m4/eq_m4.h"
+#include "engine/target.h"
+
+/* A channel's sections back to back, in running order, as its arithmetic's kernel reads them. */
+typedef union {
+    eq_biquad f64[EQ_MAX_SECTIONS];
+    eq_m4_q30_section q30[EQ_MAX_SECTIONS];
+    unsigned char bytes[EQ_MAX_SECTIONS * sizeof(eq_biquad)];
+} eq_words;
+
+typedef struct {
+    uint32_t section_count;
+    eq_words words;
+} eq_image_channel;
+
+typedef struct {
+    uint32_t rate_hz;
+    uint32_t arith_index; /* row of eq_ariths */
+    uint32_t channel_count;
+    eq_image_channel channels[EQ_MAX_CHANNELS];
+} eq_image;
+
+/* An image with no sections, which copies its input. */
+void eq_image_init(eq_image *image, const eq_arith *arith, uint32_t rate_hz,
+                   unsigned channel_count);
+
+const eq_arith *eq_image_arith(const eq_image *image);
+
+/* Whether the two compute the same samples in the same way. */
+bool eq_image_equal(const eq_image *a, const eq_image *b);
+
+/* The stored words of one section. */
+const void *eq_image_section(const eq_image *image, unsigned channel, size_t index);
+
+/* The transfer function that a channel's words stand for. */
+void eq_image_cascade(const eq_image *image, unsigned channel, eq_cascade *cascade);
+
+/* The same words run in f64. What `image` computes beyond that is arithmetic error alone. */
+void eq_image_widen(const eq_image *image, eq_image *wide);
+
+#endif

@@ -1,0 +1,36 @@
+/* The realisation, still in doubles: which sections run in which order, and where the gain goes.
+ * A plan never changes the overall response. */
+#ifndef EQ_PLAN_H
+#define EQ_PLAN_H
+
+#include "engine/design/design.h"
+
+/* Every pre-gain is in (0, 1], and every numerator fits the arithmetic's words. */
+typedef struct {
+    size_t count;
+    eq_section sections[EQ_MAX_SECTIONS];
+} eq_plan_channel;
+
+typedef struct {
+    eq_plan_channel channels[EQ_MAX_CHANNELS];
+} eq_plan;
+
+struct eq_staging {
+    eq_choice id;
+    /* Reorders the sections and moves gain among the pre-gains and the final gain. The preamp has
+     * been folded in by then. */
+    void (*stage)(eq_design_channel *channel);
+};
+
+struct eq_structure {
+    eq_choice id;
+    uint8_t blob_id;
+};
+
+extern const eq_table eq_stagings;
+extern const eq_table eq_structures;
+
+bool eq_plan_design(const eq_design *design, unsigned channel, const eq_target *target,
+                    eq_plan_channel *plan, eq_error *error);
+
+#endif

@@ -1,0 +1,36 @@
+/* What the user wants, in Hz, dB and Q: the only thing that is edited, undone or saved.
+ * A preset is a plain value, and copies by assignment. */
+#ifndef EQ_PRESET_H
+#define EQ_PRESET_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "engine/bounds.h"
+#include "engine/design/band.h"
+#include "engine/error.h"
+#include "engine/target.h"
+
+typedef struct {
+    char name[256]; /* UTF-8, one line; may be empty */
+    bool preamp_auto;
+    double preamp_db;   /* unused while preamp_auto */
+    double headroom_db; /* how far under 0 dB `auto` puts the peak of the curve */
+    eq_target target;
+    size_t band_count;
+    eq_band bands[EQ_MAX_BANDS];
+} eq_preset;
+
+/* No bands, 0 dB and the default target. */
+void eq_preset_init(eq_preset *preset);
+
+/* Puts `band` at `index`, moving the rest down. Fails when a channel would have too many. */
+bool eq_preset_insert(eq_preset *preset, size_t index, const eq_band *band, eq_error *error);
+void eq_preset_remove(eq_preset *preset, size_t index);
+
+/* How many chains the preset describes: the target's `channels` if set; else 1 when every band is
+ * for all channels, and otherwise the highest channel named, but at least 2. */
+unsigned eq_preset_channel_count(const eq_preset *preset);
+
+#endif

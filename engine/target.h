@@ -1,0 +1,28 @@
+/* The board that a preset is meant for. */
+#ifndef EQ_TARGET_H
+#define EQ_TARGET_H
+
+#include <stdint.h>
+
+typedef struct eq_arith eq_arith;         /* engine/arith.h */
+typedef struct eq_quantizer eq_quantizer; /* engine/quantize/quantize.h */
+typedef struct eq_staging eq_staging;     /* engine/plan/plan.h */
+typedef struct eq_structure eq_structure; /* engine/plan/plan.h */
+
+typedef struct {
+    uint32_t rate_hz;
+    const eq_arith *arith;
+    const eq_quantizer *quantizer;
+    const eq_staging *staging;
+    const eq_structure *structure;
+    unsigned channel_count; /* 0: as many as the bands need */
+    double clock_mhz;
+    unsigned word_bits, coef_bits, error_feedback; /* of a simulated DSP */
+} eq_target;
+
+eq_target eq_target_default(void);
+
+/* The same target in f64: the reference that every other arithmetic is heard against. */
+eq_target eq_target_ideal(const eq_target *target);
+
+#endif

@@ -1,0 +1,36 @@
+project('eqlab', 'c',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>= 0.61',
+  default_options: ['c_std=c11', 'warning_level=2', 'buildtype=release'],
+)
+
+cc = meson.get_compiler('c')
+
+# A fused multiply-add rounds once where the separate operations round twice, so contraction would
+# let two builds of one kernel disagree.
+add_project_arguments(
+  '-ffp-contract=off', '-D_XOPEN_SOURCE=700',
+  '-Wconversion', '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla',
+  language: 'c',
+)
+
+# Every include is spelt from the top of the tree, and every layer is a library that names the
+# layers below it. Tests link a layer whole, so a call in the wrong direction fails to link.
+layer = {'include_directories': include_directories('.'), 'implicit_include_directories': false}
+
+libm = cc.find_library('m', required: false)
+threads = dependency('threads')
+
+subdir('engine')
+subdir('presets')
+subdir('app')
+
+eqlab = executable('eqlab', 'app/main.c', dependencies: cli_dep, kwargs: layer, install: true)
+
+if get_option('tests')
+  subdir('tests')
+endif
+if get_option('bench')
+  subdir('bench')
+endif

@@ -1,0 +1,98 @@
+# shellcheck shell=bash
+# Shared by the scripts: installs what is missing and builds. It talks on standard error only, and
+# never reads standard input, which may be audio on its way to eqlab.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+
+# Debian's Python modules belong to Debian's interpreter, whatever comes first on PATH.
+python=python3
+if [[ -x /usr/bin/python3 ]]; then
+    python=/usr/bin/python3
+fi
+
+say() {
+    printf '%s\n' "$*" >&2
+}
+
+# is_present KIND:NAME, as the second column of packages.txt spells it.
+is_present() {
+    local name=${1#*:}
+    case $1 in
+    command:*) command -v "$name" ;;
+    library:*) pkg-config --exists "$name" ;;
+    header:*) cc -E -include "$name" -x c /dev/null ;;
+    module:*) "$python" -c "import importlib.util as u, sys; sys.exit(not u.find_spec('$name'))" ;;
+    file:*) compgen -G "$name" ;;
+    esac </dev/null >/dev/null 2>&1
+}
+
+# missing_rows GROUP...: the rows of packages.txt in these groups that this machine lacks.
+missing_rows() {
+    local group probe package purpose
+    while read -r group probe package purpose; do
+        if [[ " $* " == *" $group "* ]] && ! is_present "$probe"; then
+            printf '%s %s\n' "$package" "$purpose"
+        fi
+    done <"$root/scripts/lib/packages.txt"
+}
+
+give_up_on() {
+    local package purpose
+    say "$1 Please install these, named as in Debian, and run this again:"
+    while read -r package purpose; do
+        say "$(printf '  %-26s %s' "$package" "$purpose")"
+    done <<<"$2"
+    exit 2
+}
+
+# install_missing GROUP...
+install_missing() {
+    local rows packages as_root=()
+    rows=$(missing_rows "$@")
+    [[ -n $rows ]] || return 0
+
+    command -v apt-get >/dev/null || give_up_on "This system has no apt." "$rows"
+    if ((EUID != 0)); then
+        command -v sudo >/dev/null || give_up_on "You are not root, and there is no sudo." "$rows"
+        as_root=(sudo)
+    fi
+    read -r -a packages <<<"$(cut -d' ' -f1 <<<"$rows" | sort -u | tr '\n' ' ')"
+    say "Installing with apt: ${packages[*]}"
+    # One unreachable repository fails the update, yet the packages may well be in another.
+    "${as_root[@]}" apt-get update -qq </dev/null >&2 || true
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${packages[@]}" </dev/null >&2 ||
+        give_up_on "apt failed." "$rows"
+}
+
+# quietly COMMAND...: shows the command's output only if it fails.
+quietly() {
+    local output
+    output=$("$@" </dev/null 2>&1) && return 0
+    say "$output"
+    exit 2
+}
+
+# configure FOLDER [MESON OPTION...], where FOLDER is relative to the top of the tree.
+configure() {
+    local folder=$root/$1 stamp
+    shift
+    # A build folder remembers its options and where it was, so a change of either starts afresh.
+    stamp="$root $*"
+    if [[ ! -f $folder/build.ninja || $(cat "$folder/.stamp" 2>/dev/null) != "$stamp" ]]; then
+        say "Configuring ${folder#"$root"/}"
+        rm -rf "$folder/meson-private" "$folder/build.ninja"
+        quietly meson setup "$folder" "$root" "$@"
+        printf '%s' "$stamp" >"$folder/.stamp"
+    fi
+}
+
+# build FOLDER [TARGET...]
+build() {
+    local folder=$root/$1
+    shift
+    if [[ $(ninja -C "$folder" -n "$@" 2>&1) != *"no work to do"* ]]; then
+        say "Building ${folder#"$root"/}"
+        quietly ninja -C "$folder" "$@"
+    fi
+}

@@ -1,0 +1,32 @@
+"""Running the real binary, for the tests in this folder."""
+
+import os
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+EQLAB = Path(os.environ.get("EQLAB", ROOT / "build" / "eqlab"))
+
+
+def run(*args, status=0, **options):
+    """Runs eqlab, asserts its exit status, and returns the result. Pass text=False for bytes."""
+    options.setdefault("text", True)
+    if "input" not in options:
+        options.setdefault("stdin", subprocess.DEVNULL)
+    options.setdefault("stdout", subprocess.PIPE)
+    result = subprocess.run(
+        [EQLAB, *map(str, args)], stderr=subprocess.PIPE, timeout=60, **options
+    )
+    assert result.returncode == status, f"eqlab {args}: {result.stderr}"
+    return result
+
+
+def write_preset(path, *bands, preset=None, target=None):
+    """Writes an INI preset whose sections are given as dicts, and returns its path."""
+    sections = [("preset", preset or {}), ("target", target or {})]
+    sections += [(f"band {number}", band) for number, band in enumerate(bands, 1)]
+    lines = []
+    for name, keys in sections:
+        lines += [f"[{name}]", *(f"{key} = {value}" for key, value in keys.items())]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return path
