@@ -1,1 +1,6 @@
-audio_file_dep = base_dep
+audio_file_deps = [base_dep, dependency('sndfile'), dependency('soxr'), libm, threads]
+audio_file_lib = static_library('audio_file',
+  'decoder.c', 'groove.c', 'inlet.c', 'length.c', 'origin.c', 'resampler.c', 'source.c', 'spool.c',
+  dependencies: audio_file_deps, kwargs: layer,
+)
+audio_file_dep = declare_dependency(link_with: audio_file_lib, dependencies: audio_file_deps)

@@ -10,6 +10,7 @@
 #include "engine/error.h"
 
 typedef struct eq_source eq_source;
+typedef struct eq_origin eq_origin; /* app/audio/file/origin.h */
 
 typedef struct {
     const char *name; /* the path as given, or the signal's name; lives as long as the source */
@@ -43,6 +44,13 @@ bool eq_source_set_rate(eq_source *source, uint32_t rate_hz, eq_error *error);
 bool eq_source_read(eq_source *source, double *samples, size_t capacity, size_t *frames,
                     const eq_warner *warner, eq_error *error);
 
+/* Clamps to the audio. Fails on a pipe. */
 bool eq_source_seek(eq_source *source, double position_s, eq_error *error);
+
+/* The length at the present rate, as far as the header tells; negative when unknown. */
+int64_t eq_source_frame_count(const eq_source *source);
+
+/* Lives as long as the source. */
+const eq_origin *eq_source_origin(const eq_source *source);
 
 #endif

@@ -1,0 +1,245 @@
+/* The built-in signal: twelve bars of drums, bass and keys, with a roughly pink spectrum.
+ *
+ * Every sample is a function of its frame number alone, so there is nothing to prepare and seeking
+ * is free. Every note has faded by the end of its bar, so the loop has no seam at any rate. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/audio/file/noise.h"
+#include "app/audio/file/stream.h"
+
+enum {
+    RATE_HZ = 48000,
+    STEP_FRAMES = 7500, /* a sixteenth note at 96 beats a minute */
+    BAR_STEPS = 16,
+    BAR_FRAMES = BAR_STEPS * STEP_FRAMES,
+    BAR_COUNT = 12,
+    SWING_FRAMES = 900, /* by which every second sixteenth is late */
+    ATTACK_FRAMES = 72,
+    RELEASE_FRAMES = 1500,
+    CHORD_NOTES = 5,
+};
+
+/* MIDI note numbers, the bass first. The roots lie from 33 to 55 Hz. */
+static const int chords[][CHORD_NOTES] = {
+    {33, 55, 60, 64, 71}, /* Am9 */
+    {29, 53, 57, 64, 67}, /* Fmaj9 */
+    {24, 52, 59, 62, 67}, /* Cmaj9 */
+    {31, 50, 59, 64, 69}, /* G6/9 */
+};
+
+/* Where a voice is in its note. */
+typedef struct {
+    double time_s;
+    double phase;   /* of the note's pitch, in radians */
+    uint64_t index; /* for noise: rises by one a frame, and differs between parts */
+} moment;
+
+static double decay(const moment *now, double time_constant_s)
+{
+    return exp(-now->time_s / time_constant_s);
+}
+
+static double white(uint64_t index)
+{
+    return (double)(eq_noise_bits(index) >> 11) * 0x1p-52 - 1;
+}
+
+/* Noise that falls away above RATE_HZ / 2^(octave + 1). */
+static double dull_noise(uint64_t index, unsigned octave)
+{
+    uint64_t knot = index >> octave;
+    double along = (double)(index - (knot << octave)) / (1U << octave);
+    return white(knot) * (1 - along) + white(knot + 1) * along;
+}
+
+/* A band from about 6 to 18 kHz. */
+static double bright_noise(uint64_t index)
+{
+    return (white(index) - white(index + 2)) / 2;
+}
+
+/* All harmonics at once, each `ratio` times as strong as the one below: a geometric series. */
+static double harmonics(double phase, double ratio)
+{
+    return (1 - ratio * ratio) * sin(phase) / (1 - 2 * ratio * cos(phase) + ratio * ratio);
+}
+
+static double kick(const moment *now)
+{
+    double cycles = 44 * now->time_s + 3.2 * (1 - decay(now, 0.025));
+    return sin(2 * M_PI * cycles) * decay(now, 0.11) +
+           0.25 * dull_noise(now->index, 2) * decay(now, 0.006);
+}
+
+static double snare(const moment *now)
+{
+    double wires = dull_noise(now->index, 1) + dull_noise(now->index, 2) +
+                   dull_noise(now->index, 3) + dull_noise(now->index, 4);
+    return 0.7 * sin(2 * M_PI * 185 * now->time_s) * decay(now, 0.04) +
+           0.5 * wires * decay(now, 0.085);
+}
+
+static double closed_hat(const moment *now)
+{
+    return bright_noise(now->index) * decay(now, 0.035);
+}
+
+static double cymbal(const moment *now)
+{
+    return (bright_noise(now->index) + 0.5 * dull_noise(now->index, 1)) * decay(now, 0.3);
+}
+
+static double shaker(const moment *now)
+{
+    double band = dull_noise(now->index, 2) - dull_noise(now->index, 4);
+    return band * (decay(now, 0.06) - decay(now, 0.01));
+}
+
+static double bass(const moment *now)
+{
+    return harmonics(now->phase, 0.55 + 0.25 * decay(now, 0.12)) * decay(now, 1.2);
+}
+
+static double keys(const moment *now)
+{
+    return harmonics(now->phase, 0.62 + 0.2 * decay(now, 0.5)) * decay(now, 1.3);
+}
+
+static double pluck(const moment *now)
+{
+    return harmonics(now->phase, 0.45 + 0.25 * decay(now, 0.12)) * decay(now, 0.2);
+}
+
+/* A pattern has a character for each step of a bar. A digit starts that note of the chord, 'x' a
+ * drum hit and 'o' a soft one; '-' holds, and '.' rests. */
+typedef struct {
+    double (*voice)(const moment *now);
+    const char *patterns[2]; /* for alternate bars */
+    int transpose;           /* semitones */
+    unsigned first_bar;
+    double left, right;
+} part;
+
+static const part parts[] = {
+    {kick, {"x--...o-x--.....", "x--...o-..x--.o-"}, 0, 0, 0.18, 0.18},
+    {snare, {"....x--.....x--.", "....x--..o-.x--o"}, 0, 0, 0.19, 0.17},
+    {closed_hat, {"xoxoxoxoxoxoxoxo", "xoxoxoxoxoxoxo.."}, 0, 0, 0.07, 0.13},
+    {cymbal, {"x-----o---o---o-", "..o---o---o---x-"}, 0, 0, 0.075, 0.04},
+    {shaker, {"oxxooxxooxxooxxo", "oxxooxxooxxooxxx"}, 0, 0, 0.10, 0.06},
+    {bass, {"0----.0-0----...", "0----.0-..0--..."}, 0, 0, 0.10, 0.10},
+    {bass, {"..............0-", "........0-....0-"}, 12, 0, 0.085, 0.085},
+    {keys, {"1-----1---1-----", "1--1------1---1-"}, 0, 0, 0.045, 0.025},
+    {keys, {"2-----2---2-----", "2--2------2---2-"}, 0, 0, 0.022, 0.042},
+    {keys, {"3-----3---3-----", "3--3------3---3-"}, 0, 0, 0.040, 0.018},
+    {keys, {"4-----4---4-----", "4--4------4---4-"}, 0, 0, 0.016, 0.038},
+    {pluck, {"..4-3-.2-.3-4---", "..3-2-.1-.2---.."}, 12, 2, 0.035, 0.065},
+    {pluck, {".....4-3-.2-.3--", ".....3-2-.1-.2--"}, 12, 2, 0.030, 0.008}, /* its echo */
+    {pluck, {"1-.2-.3-.4-.3-2-", "4-.3-.2-.1-.2-3-"}, 24, 8, 0.030, 0.015},
+};
+
+/* Frames [start, end) of one bar, and their stereo samples. */
+typedef struct {
+    size_t bar, start, end;
+    double *samples;
+} span;
+
+static size_t step_frame(size_t step)
+{
+    return step * STEP_FRAMES + step % 2 * SWING_FRAMES;
+}
+
+/* Rises smoothly from 0 to 1 over `length` frames. */
+static double ramp(size_t frame, size_t length)
+{
+    double x = frame < length ? (double)frame / (double)length : 1;
+    return x * x * (3 - 2 * x);
+}
+
+static void add_note(const part *player, char symbol, size_t on, size_t off, const span *out)
+{
+    const int *chord = chords[out->bar % EQ_COUNT(chords)];
+    int note = chord[symbol >= '0' && symbol <= '9' ? symbol - '0' : 0] + player->transpose;
+    double pitch_hz = 440 * exp2((note - 69) / 12.0);
+    double level = symbol == 'o' ? 0.5 : 1;
+    uint64_t bar_index = ((uint64_t)(player - parts) << 32) + out->bar * BAR_FRAMES;
+
+    for (size_t frame = on > out->start ? on : out->start; frame < off && frame < out->end;
+         frame++) {
+        double time_s = (double)(frame - on) / RATE_HZ;
+        moment now = {time_s, 2 * M_PI * pitch_hz * time_s, bar_index + frame};
+        double sample = level * player->voice(&now) * ramp(frame - on, ATTACK_FRAMES) *
+                        ramp(off - frame, RELEASE_FRAMES);
+        out->samples[2 * (frame - out->start)] += player->left * sample;
+        out->samples[2 * (frame - out->start) + 1] += player->right * sample;
+    }
+}
+
+static void add_part(const part *player, const span *out)
+{
+    const char *pattern = player->patterns[out->bar % 2];
+    for (size_t step = 0; step < BAR_STEPS; step++) {
+        if (pattern[step] == '.' || pattern[step] == '-')
+            continue;
+        size_t end_step = step + 1 + strspn(pattern + step + 1, "-");
+        add_note(player, pattern[step], step_frame(step), step_frame(end_step), out);
+    }
+}
+
+typedef struct {
+    eq_stream stream;
+    size_t position;
+} groove;
+
+static bool read_groove(eq_stream *stream, double *samples, size_t capacity, size_t *frames,
+                        const eq_warner *warner, eq_error *error)
+{
+    (void)warner, (void)error;
+    groove *self = (groove *)stream;
+    memset(samples, 0, 2 * capacity * sizeof *samples);
+    for (*frames = 0; *frames < capacity && self->position < (size_t)stream->frame_count;) {
+        size_t start = self->position % BAR_FRAMES;
+        size_t count = capacity - *frames;
+        if (count > BAR_FRAMES - start)
+            count = BAR_FRAMES - start;
+
+        span out = {self->position / BAR_FRAMES, start, start + count, samples + 2 * *frames};
+        for (size_t i = 0; i < EQ_COUNT(parts); i++)
+            if (out.bar >= parts[i].first_bar)
+                add_part(&parts[i], &out);
+        *frames += count;
+        self->position += count;
+    }
+    return true;
+}
+
+static bool seek_groove(eq_stream *stream, int64_t frame, eq_error *error)
+{
+    (void)error;
+    ((groove *)stream)->position = (size_t)frame;
+    return true;
+}
+
+static void close_groove(eq_stream *stream)
+{
+    free(stream);
+}
+
+eq_stream *eq_groove_open(eq_error *error)
+{
+    groove *self = calloc(1, sizeof *self);
+    if (!self) {
+        eq_error_set(error, "out of memory");
+        return NULL;
+    }
+    self->stream = (eq_stream){
+        .read = read_groove,
+        .seek = seek_groove,
+        .close = close_groove,
+        .channel_count = 2,
+        .rate_hz = RATE_HZ,
+        .frame_count = (int64_t)BAR_COUNT * BAR_FRAMES,
+    };
+    return &self->stream;
+}

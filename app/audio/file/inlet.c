@@ -1,0 +1,170 @@
+#include "app/audio/file/inlet.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <pthread.h>
+#include <sndfile.h>
+#include <stdatomic.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "app/audio/file/spool.h"
+
+enum {
+    HEAD_BYTES = 22, /* up to the encoding of a WAV */
+    TRIAL_BYTES = 1 << 20,
+};
+
+struct eq_inlet {
+    int from;
+    int fd;
+    int relay_fd; /* the relay thread's end of a socket pair, or -1 */
+    pthread_t relay;
+    atomic_int fault;
+    size_t size;
+    unsigned char bytes[1 << 16];
+};
+
+static bool starts_with(const unsigned char *head, const char *magic)
+{
+    return memcmp(head, magic, strlen(magic)) == 0;
+}
+
+static bool can_stream(const unsigned char *head)
+{
+    if (starts_with(head, "RIFF") && starts_with(head + 8, "WAVEfmt ")) {
+        /* Integer, float or extensible. The ADPCM decoders do not notice the end of a pipe. */
+        unsigned encoding = head[20] | (unsigned)head[21] << 8;
+        return encoding == 1 || encoding == 3 || encoding == 0xFFFE;
+    }
+    bool is_mpeg = starts_with(head, "ID3") || (head[0] == 0xFF && head[1] >= 0xE0);
+    bool is_aiff = starts_with(head, "FORM") && starts_with(head + 8, "AIFF");
+    return is_mpeg || is_aiff || starts_with(head, "OggS") || starts_with(head, ".snd");
+}
+
+/* Appends up to `limit` bytes. False at the end of the input, or once the reader has left. */
+static bool receive(eq_inlet *inlet, size_t limit)
+{
+    struct pollfd waits[] = {{.fd = inlet->from, .events = POLLIN},
+                             {.fd = inlet->relay_fd, .events = POLLIN}};
+    ssize_t count = poll(waits, 2, -1);
+    if (count > 0)
+        count = waits[1].revents ? 0 : read(inlet->from, inlet->bytes + inlet->size, limit);
+    if (count > 0)
+        inlet->size += (size_t)count;
+    else if (count < 0 && errno != EINTR && errno != EAGAIN)
+        inlet->fault = errno;
+    return count != 0 && !inlet->fault;
+}
+
+static bool pass_on(eq_inlet *inlet)
+{
+    for (size_t done = 0; done < inlet->size;) {
+        ssize_t sent = send(inlet->relay_fd, inlet->bytes + done, inlet->size - done, MSG_NOSIGNAL);
+        if (sent < 0 && errno != EINTR)
+            return false;
+        if (sent > 0)
+            done += (size_t)sent;
+    }
+    inlet->size = 0;
+    return true;
+}
+
+static void *relay(void *context)
+{
+    eq_inlet *inlet = context;
+    while (pass_on(inlet) && receive(inlet, sizeof inlet->bytes))
+        continue;
+    shutdown(inlet->relay_fd, SHUT_WR);
+    return NULL;
+}
+
+static bool start_relay(eq_inlet *inlet, eq_error *error)
+{
+    int ends[2];
+    if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0)
+        return eq_fail(error, "cannot read: %s", strerror(errno));
+    inlet->fd = ends[0];
+    inlet->relay_fd = ends[1];
+
+    int fault = pthread_create(&inlet->relay, NULL, relay, inlet);
+    if (fault == 0)
+        return true;
+    close(inlet->relay_fd);
+    inlet->relay_fd = -1;
+    return eq_fail(error, "cannot start a thread: %s", strerror(fault));
+}
+
+static bool may_be_audio(int fd)
+{
+    SF_INFO info = {0};
+    lseek(fd, 0, SEEK_SET);
+    SNDFILE *file = sf_open_fd(dup(fd), SFM_READ, &info, SF_TRUE);
+    bool is_known = file || sf_error(NULL) != SF_ERR_UNRECOGNISED_FORMAT;
+    if (file)
+        sf_close(file);
+    lseek(fd, 0, SEEK_END);
+    return is_known;
+}
+
+/* Stops after a trial of what is not audio, so that an endless stream cannot fill the disk. */
+static bool gather(eq_inlet *inlet, eq_error *error)
+{
+    inlet->fd = eq_spool_open(error);
+    if (inlet->fd < 0)
+        return false;
+    if (!eq_write_all(inlet->fd, inlet->bytes, inlet->size) ||
+        !eq_copy_bytes(inlet->from, inlet->fd, TRIAL_BYTES) ||
+        (lseek(inlet->fd, 0, SEEK_CUR) > TRIAL_BYTES && may_be_audio(inlet->fd) &&
+         !eq_copy_bytes(inlet->from, inlet->fd, SIZE_MAX)))
+        return eq_spool_fail(errno, error);
+    lseek(inlet->fd, 0, SEEK_SET);
+    return true;
+}
+
+eq_inlet *eq_inlet_open(int fd, eq_error *error)
+{
+    eq_inlet *inlet = calloc(1, sizeof *inlet);
+    if (!inlet) {
+        eq_error_set(error, "out of memory");
+        return NULL;
+    }
+    inlet->from = fd;
+    inlet->fd = inlet->relay_fd = -1;
+    while (inlet->size < HEAD_BYTES && receive(inlet, HEAD_BYTES - inlet->size))
+        continue;
+
+    if (inlet->fault)
+        eq_error_set(error, "cannot read: %s", strerror(inlet->fault));
+    else if (can_stream(inlet->bytes) ? start_relay(inlet, error) : gather(inlet, error))
+        return inlet;
+    eq_inlet_close(inlet);
+    return NULL;
+}
+
+int eq_inlet_fd(const eq_inlet *inlet)
+{
+    return inlet->fd;
+}
+
+int eq_inlet_fault(const eq_inlet *inlet)
+{
+    return inlet->fault;
+}
+
+void eq_inlet_close(eq_inlet *inlet)
+{
+    if (!inlet)
+        return;
+    if (inlet->relay_fd >= 0) {
+        shutdown(inlet->fd, SHUT_RDWR);
+        pthread_join(inlet->relay, NULL);
+        close(inlet->relay_fd);
+    }
+    if (inlet->fd >= 0)
+        close(inlet->fd);
+    free(inlet);
+}

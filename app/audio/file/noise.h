@@ -1,0 +1,16 @@
+/* Random bits as a pure function of an index, so that signals can seek and dither repeats. */
+#ifndef EQ_NOISE_H
+#define EQ_NOISE_H
+
+#include <stdint.h>
+
+/* Output number `index` of the SplitMix64 generator. */
+static inline uint64_t eq_noise_bits(uint64_t index)
+{
+    uint64_t bits = (index + 1) * 0x9E3779B97F4A7C15U;
+    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9U;
+    bits = (bits ^ bits >> 27) * 0x94D049BB133111EBU;
+    return bits ^ bits >> 31;
+}
+
+#endif

@@ -1,0 +1,29 @@
+/* What an audio file holds besides its samples, so that a filtered copy can keep it. */
+#ifndef EQ_ORIGIN_H
+#define EQ_ORIGIN_H
+
+#include <sndfile.h>
+
+#include "app/audio/file/source.h"
+#include "engine/bounds.h"
+
+enum {
+    EQ_UNKNOWN_LENGTH = -1
+};
+
+/* All zero for audio that came from no file. */
+struct eq_origin {
+    int format;                    /* libsndfile's code for the container and the encoding */
+    char *tags[SF_STR_LAST + 1];   /* UTF-8, or NULL */
+    int speakers[EQ_MAX_CHANNELS]; /* SF_CHANNEL_MAP_ values; zero when the file names none */
+};
+
+/* `info` must have at most EQ_MAX_CHANNELS channels. */
+void eq_origin_read(eq_origin *origin, SNDFILE *file, const SF_INFO *info);
+
+/* Gives a file that has just been opened for writing as much as its container holds. */
+void eq_origin_write(const eq_origin *origin, SNDFILE *file, const SF_INFO *info);
+
+void eq_origin_clear(eq_origin *origin);
+
+#endif

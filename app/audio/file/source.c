@@ -1,0 +1,144 @@
+#include "app/audio/file/source.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "app/audio/file/stream.h"
+
+struct eq_source {
+    char *name;
+    eq_origin origin;
+    eq_stream *native;
+    eq_stream *output; /* `native`, or a resampler on it */
+    int64_t position;  /* in frames of `output` */
+};
+
+static eq_source *new_source(const char *name, eq_error *error)
+{
+    eq_source *source = calloc(1, sizeof *source);
+    if (source && (source->name = strdup(name)))
+        return source;
+    free(source);
+    eq_error_set(error, "out of memory");
+    return NULL;
+}
+
+static eq_source *attach(eq_source *source, eq_stream *stream)
+{
+    source->native = source->output = stream;
+    if (stream)
+        return source;
+    eq_source_close(source);
+    return NULL;
+}
+
+eq_source *eq_source_open(const char *path, eq_error *error)
+{
+    eq_source *source = new_source(strcmp(path, "-") == 0 ? "standard input" : path, error);
+    if (!source)
+        return NULL;
+    return attach(source, eq_decoder_open(path, source->name, &source->origin, error));
+}
+
+eq_source *eq_source_open_demo(eq_error *error)
+{
+    eq_source *source = new_source("demo", error);
+    return source ? attach(source, eq_groove_open(error)) : NULL;
+}
+
+bool eq_source_is_audio(const char *path)
+{
+    struct stat status;
+    if (strcmp(path, "-") == 0 || stat(path, &status) != 0 || !S_ISREG(status.st_mode))
+        return false;
+    SF_INFO info = {0};
+    SNDFILE *file = sf_open(path, SFM_READ, &info);
+    if (file)
+        sf_close(file);
+    return file != NULL;
+}
+
+static void drop_resampler(eq_source *source)
+{
+    if (source->output != source->native)
+        source->output->close(source->output);
+    source->output = source->native;
+}
+
+void eq_source_close(eq_source *source)
+{
+    if (!source)
+        return;
+    drop_resampler(source);
+    if (source->native)
+        source->native->close(source->native);
+    eq_origin_clear(&source->origin);
+    free(source->name);
+    free(source);
+}
+
+eq_source_info eq_source_describe(const eq_source *source)
+{
+    const eq_stream *native = source->native;
+    return (eq_source_info){
+        .name = source->name,
+        .channel_count = native->channel_count,
+        .native_rate_hz = native->rate_hz,
+        .rate_hz = source->output->rate_hz,
+        .duration_s = (double)native->frame_count / native->rate_hz,
+        .is_seekable = native->seek != NULL,
+    };
+}
+
+int64_t eq_source_frame_count(const eq_source *source)
+{
+    return source->output->frame_count;
+}
+
+const eq_origin *eq_source_origin(const eq_source *source)
+{
+    return &source->origin;
+}
+
+bool eq_source_set_rate(eq_source *source, uint32_t rate_hz, eq_error *error)
+{
+    if (rate_hz == source->output->rate_hz)
+        return true;
+
+    eq_stream *output = source->native;
+    if (rate_hz != output->rate_hz && !(output = eq_resampler_open(output, rate_hz, error)))
+        return eq_fail_at(error, "%s", source->name);
+
+    double position_s = (double)source->position / source->output->rate_hz;
+    bool has_read_ahead = source->output != source->native && source->position > 0;
+    drop_resampler(source);
+    source->output = output;
+    source->position = llround(position_s * rate_hz);
+    return !has_read_ahead || !output->seek || eq_source_seek(source, position_s, error);
+}
+
+bool eq_source_read(eq_source *source, double *samples, size_t capacity, size_t *frames,
+                    const eq_warner *warner, eq_error *error)
+{
+    *frames = 0;
+    if (!source->output->read(source->output, samples, capacity, frames, warner, error))
+        return eq_fail_at(error, "%s", source->name);
+    source->position += (int64_t)*frames;
+    return true;
+}
+
+bool eq_source_seek(eq_source *source, double position_s, eq_error *error)
+{
+    eq_stream *output = source->output;
+    if (!output->seek)
+        return eq_fail(error, "%s: a pipe cannot seek", source->name);
+
+    double end = output->frame_count == EQ_UNKNOWN_LENGTH ? 0x1p48 : (double)output->frame_count;
+    int64_t frame = llround(fmin(fmax(position_s * output->rate_hz, 0), end));
+    if (!output->seek(output, frame, error))
+        return eq_fail_at(error, "%s", source->name);
+    source->position = frame;
+    return true;
+}

@@ -1,0 +1,60 @@
+#include "app/audio/file/spool.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static const char *spool_folder(void)
+{
+    const char *folder = getenv("TMPDIR");
+    return folder && *folder ? folder : "/tmp";
+}
+
+bool eq_spool_fail(int fault, eq_error *error)
+{
+    return eq_fail(error, "cannot write a temporary file in %s: %s; TMPDIR chooses the folder",
+                   spool_folder(), strerror(fault));
+}
+
+int eq_spool_open(eq_error *error)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/eqlab-XXXXXX", spool_folder());
+    int fd = mkstemp(path);
+    if (fd >= 0)
+        unlink(path);
+    else
+        eq_spool_fail(errno, error);
+    return fd;
+}
+
+bool eq_write_all(int fd, const void *bytes, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t count = write(fd, (const char *)bytes + done, size - done);
+        if (count < 0 && errno != EINTR)
+            return false;
+        if (count > 0)
+            done += (size_t)count;
+    }
+    return true;
+}
+
+bool eq_copy_bytes(int from, int to, size_t limit)
+{
+    char bytes[1 << 16];
+    while (limit > 0) {
+        ssize_t count = read(from, bytes, limit < sizeof bytes ? limit : sizeof bytes);
+        if (count == 0)
+            break;
+        if (count < 0 && errno == EINTR)
+            continue;
+        if (count < 0 || !eq_write_all(to, bytes, (size_t)count))
+            return false;
+        limit -= (size_t)count;
+    }
+    return true;
+}
