@@ -1,4 +1,5 @@
-/* The table of arithmetics. docs/arithmetic.md defines each one; no other code knows their names. */
+/* The table of arithmetics. docs/arithmetic.md defines each one; no other code knows their names.
+ */
 #ifndef EQ_ARITH_H
 #define EQ_ARITH_H
 

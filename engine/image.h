@@ -9,6 +9,7 @@
 #include "engine/biquad.h"
 #include "engine/cortex_m4/eq_m4.h"
 #include "engine/target.h"
+#include "engine/words/words.h"
 
 /* A channel's sections back to back, in running order, as its arithmetic's kernel reads them. */
 typedef union {
@@ -32,6 +33,10 @@ typedef struct {
 /* An image with no sections, which copies its input. */
 void eq_image_init(eq_image *image, const eq_arith *arith, uint32_t rate_hz,
                    unsigned channel_count);
+
+/* While building: stores one more section, whose `values` lie on `grids`. */
+void eq_image_append(eq_image *image, unsigned channel, const eq_values *values,
+                     const eq_grids *grids);
 
 const eq_arith *eq_image_arith(const eq_image *image);
 

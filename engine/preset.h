@@ -29,6 +29,9 @@ void eq_preset_init(eq_preset *preset);
 bool eq_preset_insert(eq_preset *preset, size_t index, const eq_band *band, eq_error *error);
 void eq_preset_remove(eq_preset *preset, size_t index);
 
+/* Muted bands included. `channel` counts from 0. */
+size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel);
+
 /* How many chains the preset describes: the target's `channels` if set; else 1 when every band is
  * for all channels, and otherwise the highest channel named, but at least 2. */
 unsigned eq_preset_channel_count(const eq_preset *preset);

@@ -21,6 +21,7 @@ enum {
     EQ_USES_GAIN = 1 << 1,
     EQ_USES_WIDTH = 1 << 2,
     EQ_USES_INVERT = 1 << 3,
+    EQ_USES_SLOPE = 1 << 4, /* its width may be given as a slope */
 };
 
 /* What a band leaves exactly so in its coefficients, and rounding should keep. */
@@ -67,6 +68,9 @@ typedef struct {
 
 /* A flat peak at 1 kHz with Q = 1/sqrt(2), enabled, on all channels. */
 eq_band eq_band_default(void);
+
+/* Changes the type. A slope becomes the same width as a Q if the new type has no slope. */
+void eq_band_retype(eq_band *band, const eq_band_type *type);
 
 bool eq_band_uses(const eq_band *band, unsigned setting);
 

@@ -37,7 +37,7 @@ bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channe
 /* The ideal transfer function of a channel, preamp included. */
 void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade);
 
-/* Whether two channels have the same sections, so that work on one serves both. */
-bool eq_design_channels_equal(const eq_design_channel *a, const eq_design_channel *b);
+/* The first channel with the same sections as `channel`, so that work on one serves both. */
+unsigned eq_design_first_twin(const eq_design *design, unsigned channel);
 
 #endif

@@ -17,8 +17,8 @@ typedef struct {
 
 struct eq_staging {
     eq_choice id;
-    /* Reorders the sections and moves gain among the pre-gains and the final gain. The preamp has
-     * been folded in by then. */
+    /* Reorders the sections and moves gain among the pre-gains and the final gain, with the
+     * preamp among them. NULL leaves everything where the preset has it. */
     void (*stage)(eq_design_channel *channel);
 };
 

@@ -1,0 +1,18 @@
+/* An image as the bytes that a board is given. engine/cortex_m4/eq_m4.h has the layout. */
+#ifndef EQ_BLOB_H
+#define EQ_BLOB_H
+
+#include "engine/error.h"
+#include "engine/image.h"
+
+typedef struct {
+    size_t size;
+    _Alignas(
+        uint32_t) unsigned char bytes[sizeof(eq_m4_header) + sizeof(uint32_t) +
+                                      EQ_MAX_CHANNELS * (sizeof(eq_m4_channel) + sizeof(eq_words))];
+} eq_blob;
+
+/* Fails for an arithmetic that only the host runs. */
+bool eq_blob_from_image(const eq_image *image, eq_blob *blob, eq_error *error);
+
+#endif

@@ -1,0 +1,113 @@
+#include "engine/design/design.h"
+
+#include <math.h>
+
+#include "engine/analysis/response.h"
+
+static bool append_band(eq_design_channel *channel, const eq_band *band, int band_index,
+                        const eq_band_design *parts, eq_error *error)
+{
+    channel->final_gain *= parts->gain;
+    for (size_t i = 0; i < parts->count; i++) {
+        if (channel->count == EQ_MAX_SECTIONS)
+            return eq_fail(error, "too many sections; a channel takes up to %d", EQ_MAX_SECTIONS);
+        channel->sections[channel->count++] = (eq_section){
+            .band = band_index,
+            .shape = band->type->shape,
+            .pregain = channel->final_gain,
+            .biquad = parts->biquads[i],
+        };
+        channel->final_gain = 1;
+    }
+    return true;
+}
+
+static bool design_band(const eq_band *band, int band_index, eq_design *design, eq_error *error)
+{
+    eq_band_design parts;
+    if (!eq_band_realise(band, design->rate_hz, &parts, error))
+        return false;
+    for (unsigned c = 0; c < design->channel_count; c++)
+        if (eq_band_is_on_channel(band, c) &&
+            !append_band(&design->channels[c], band, band_index, &parts, error))
+            return false;
+    return true;
+}
+
+/* Muted bands count too, so that unmuting one can never fail. */
+static bool check_band_counts(const eq_preset *preset, eq_error *error)
+{
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (eq_preset_bands_on_channel(preset, c) > EQ_MAX_CHANNEL_BANDS)
+            return eq_fail(error, "too many bands on channel %u; a channel takes up to %d", c + 1,
+                           EQ_MAX_CHANNEL_BANDS);
+    return true;
+}
+
+static double highest_point_db(const eq_design *design)
+{
+    double highest_db = EQ_SILENCE_DB;
+    for (unsigned c = 0; c < design->channel_count; c++) {
+        if (eq_design_first_twin(design, c) != c)
+            continue;
+        eq_cascade cascade;
+        eq_design_cascade(design, c, &cascade);
+        highest_db = fmax(highest_db, eq_cascade_peak_db(&cascade));
+    }
+    return highest_db;
+}
+
+bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channel_count,
+                      eq_design *design, eq_error *error)
+{
+    if (!check_band_counts(preset, error))
+        return false;
+
+    unsigned described = eq_preset_channel_count(preset);
+    design->rate_hz = rate_hz;
+    design->channel_count = channel_count > described ? channel_count : described;
+    for (unsigned c = 0; c < design->channel_count; c++) {
+        design->channels[c].count = 0;
+        design->channels[c].final_gain = 1;
+    }
+
+    for (size_t i = 0; i < preset->band_count; i++)
+        if (preset->bands[i].enabled && !design_band(&preset->bands[i], (int)i, design, error))
+            return eq_fail_at(error, "band %zu", i + 1);
+
+    design->preamp_db = 0; /* the curve that `auto` looks at is the bands alone */
+    design->preamp_db =
+        preset->preamp_auto ? -preset->headroom_db - highest_point_db(design) : preset->preamp_db;
+    return true;
+}
+
+void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade)
+{
+    const eq_design_channel *source = &design->channels[channel];
+    cascade->gain = eq_db_to_gain(design->preamp_db) * source->final_gain;
+    cascade->count = source->count;
+    for (size_t i = 0; i < source->count; i++) {
+        cascade->gain *= source->sections[i].pregain;
+        cascade->biquads[i] = source->sections[i].biquad;
+    }
+}
+
+/* Sections from the same band are the same, so their coefficients need no look. */
+static bool are_twins(const eq_design_channel *a, const eq_design_channel *b)
+{
+    if (a->count != b->count || a->final_gain != b->final_gain)
+        return false;
+    for (size_t i = 0; i < a->count; i++)
+        if (a->sections[i].band != b->sections[i].band ||
+            a->sections[i].pregain != b->sections[i].pregain)
+            return false;
+    return true;
+}
+
+unsigned eq_design_first_twin(const eq_design *design, unsigned channel)
+{
+    unsigned twin = 0;
+    while (twin < channel && !are_twins(&design->channels[twin], &design->channels[channel]))
+        twin++;
+    return twin;
+}

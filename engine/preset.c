@@ -1,0 +1,58 @@
+#include "engine/preset.h"
+
+#include <string.h>
+
+void eq_preset_init(eq_preset *preset)
+{
+    memset(preset, 0, sizeof *preset);
+    preset->headroom_db = 3;
+    preset->target = eq_target_default();
+}
+
+size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < preset->band_count; i++)
+        count += eq_band_is_on_channel(&preset->bands[i], channel);
+    return count;
+}
+
+bool eq_preset_insert(eq_preset *preset, size_t index, const eq_band *band, eq_error *error)
+{
+    for (unsigned channel = 0; channel < EQ_MAX_CHANNELS; channel++) {
+        bool is_full = eq_preset_bands_on_channel(preset, channel) >= EQ_MAX_CHANNEL_BANDS;
+        if ((is_full && eq_band_is_on_channel(band, channel)) || preset->band_count == EQ_MAX_BANDS)
+            return eq_fail(error, "too many bands on channel %u; a channel takes up to %d",
+                           channel + 1, EQ_MAX_CHANNEL_BANDS);
+    }
+    eq_band copy = *band; /* it may be one of those about to move */
+    memmove(&preset->bands[index + 1], &preset->bands[index],
+            (preset->band_count - index) * sizeof *band);
+    preset->bands[index] = copy;
+    preset->band_count++;
+    return true;
+}
+
+void eq_preset_remove(eq_preset *preset, size_t index)
+{
+    preset->band_count--;
+    memmove(&preset->bands[index], &preset->bands[index + 1],
+            (preset->band_count - index) * sizeof preset->bands[0]);
+}
+
+unsigned eq_preset_channel_count(const eq_preset *preset)
+{
+    if (preset->target.channel_count != 0)
+        return preset->target.channel_count;
+
+    unsigned named = 0;
+    for (size_t i = 0; i < preset->band_count; i++)
+        named |= preset->bands[i].channel_mask;
+    if (named == 0)
+        return 1;
+
+    unsigned count = 2;
+    while (named >> count)
+        count++;
+    return count;
+}
