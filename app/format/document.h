@@ -8,12 +8,16 @@ typedef struct eq_comments eq_comments;
 
 typedef struct {
     eq_preset preset;
-    char *path;            /* NULL for the built-in preset */
+    char *path;            /* NULL when it came from no file */
     eq_comments *comments; /* the user's own, which saving keeps; may be NULL */
 } eq_document;
 
 /* Reads any format that eqlab knows; "-" is standard input. NULL on failure. */
 eq_document *eq_document_open(const char *path, const eq_warner *warner, eq_error *error);
+
+/* The same from memory. Messages call the file `name`. */
+eq_document *eq_document_parse(const char *bytes, size_t size, const char *name,
+                               const eq_warner *warner, eq_error *error);
 
 /* The preset that is compiled in. */
 eq_document *eq_document_builtin(eq_error *error);

@@ -1,0 +1,6 @@
+base_lib = static_library('base',
+  'choose.c', 'number.c', 'outfile.c', 'utf8.c',
+  dependencies: engine_dep,
+  kwargs: layer,
+)
+base_dep = declare_dependency(link_with: base_lib, dependencies: engine_dep)

@@ -1,0 +1,242 @@
+#include "app/base/outfile.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    MAX_OPEN_FILES = 256,
+    MAX_LINK_DEPTH = 40,
+};
+
+struct eq_outfile {
+    int fd;
+    char name[PATH_MAX];        /* as the user gave it, for messages */
+    char destination[PATH_MAX]; /* with symbolic links followed */
+    char temporary[PATH_MAX];   /* empty when writing directly */
+};
+
+/* The temporary files that a signal handler must remove. */
+static _Atomic(const char *) unfinished[MAX_OPEN_FILES];
+
+static void replace_unfinished(const char *before, const char *after)
+{
+    for (size_t i = 0; i < MAX_OPEN_FILES; i++) {
+        const char *expected = before;
+        if (atomic_compare_exchange_strong(&unfinished[i], &expected, after))
+            return;
+    }
+}
+
+static void remove_unfinished_and_die(int signal_number)
+{
+    for (size_t i = 0; i < MAX_OPEN_FILES; i++) {
+        const char *path = atomic_load(&unfinished[i]);
+        if (path)
+            unlink(path);
+    }
+    signal(signal_number, SIG_DFL);
+    raise(signal_number);
+}
+
+void eq_outfile_guard_signals(void)
+{
+    static const int fatal[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
+    for (size_t i = 0; i < sizeof fatal / sizeof fatal[0]; i++) {
+        struct sigaction action;
+        if (sigaction(fatal[i], NULL, &action) != 0 || action.sa_handler == SIG_IGN)
+            continue; /* as under nohup */
+        action = (struct sigaction){.sa_handler = remove_unfinished_and_die};
+        sigemptyset(&action.sa_mask);
+        sigaction(fatal[i], &action, NULL);
+    }
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+static bool fail_with_errno(const char *name, eq_error *error)
+{
+    const char *cause = errno == ENOENT ? "its folder does not exist" : strerror(errno);
+    return eq_fail(error, "%s: cannot write: %s", name, cause);
+}
+
+/* The length of the folder part of `path`, with its last slash. */
+static int folder_length(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? (int)(slash - path) + 1 : 0;
+}
+
+static bool fits(int length)
+{
+    errno = ENAMETOOLONG;
+    return length >= 0 && length < PATH_MAX;
+}
+
+/* realpath will not do: the file that a link names may not exist yet. */
+static bool follow_links(char *path)
+{
+    for (int depth = 0; depth < MAX_LINK_DEPTH; depth++) {
+        char link[PATH_MAX];
+        ssize_t length = readlink(path, link, sizeof link - 1);
+        if (length < 0)
+            return true;
+        link[length] = '\0';
+        int kept = link[0] == '/' ? 0 : folder_length(path);
+        if (!fits(kept + snprintf(path + kept, (size_t)(PATH_MAX - kept), "%s", link)))
+            return false;
+    }
+    errno = ELOOP;
+    return false;
+}
+
+/* Not mkstemp, whose mode of 0600 would take the place of the user's umask. */
+static bool create_temporary(eq_outfile *file)
+{
+    static atomic_uint serial;
+    char path[PATH_MAX];
+    do {
+        if (!fits(snprintf(path, sizeof path, "%.*s.eqlab-%ld-%u.tmp",
+                           folder_length(file->destination), file->destination, (long)getpid(),
+                           atomic_fetch_add(&serial, 1))))
+            return false;
+        file->fd = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    } while (file->fd < 0 && errno == EEXIST);
+    if (file->fd < 0)
+        return false;
+
+    memcpy(file->temporary, path, sizeof path);
+    replace_unfinished(NULL, file->temporary);
+    return true;
+}
+
+static bool open_path(eq_outfile *file)
+{
+    struct stat old;
+    bool exists = stat(file->name, &old) == 0;
+    if (exists && !S_ISREG(old.st_mode)) {
+        file->fd = open(file->name, O_WRONLY | O_CLOEXEC | O_NOCTTY);
+        return file->fd >= 0;
+    }
+
+    /* A rename would replace even a file that its owner has made read-only. */
+    if (exists && access(file->name, W_OK) != 0)
+        return false;
+    memcpy(file->destination, file->name, sizeof file->name);
+    if (!follow_links(file->destination) || !create_temporary(file))
+        return false;
+    if (exists) {
+        /* Both may fail, for another user's file or on FAT, and the save is good without them. */
+        (void)!fchown(file->fd, old.st_uid, old.st_gid);
+        (void)fchmod(file->fd, old.st_mode & 0777);
+    }
+    return true;
+}
+
+eq_outfile *eq_outfile_open(const char *path, eq_error *error)
+{
+    if (path[0] == '\0') {
+        eq_error_set(error, "the output's name is empty; give a file, or - for standard output");
+        return NULL;
+    }
+    eq_outfile *file = calloc(1, sizeof *file);
+    if (!file) {
+        fail_with_errno(path, error);
+        return NULL;
+    }
+
+    bool is_stdout = strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
+    bool has_name =
+        fits(snprintf(file->name, PATH_MAX, "%s", is_stdout ? "standard output" : path));
+    file->fd = is_stdout ? dup(STDOUT_FILENO) : -1;
+    if (is_stdout ? file->fd >= 0 : has_name && open_path(file))
+        return file;
+
+    fail_with_errno(file->name, error);
+    eq_outfile_discard(file);
+    return NULL;
+}
+
+int eq_outfile_fd(const eq_outfile *file)
+{
+    return file->fd;
+}
+
+bool eq_outfile_is_seekable(const eq_outfile *file)
+{
+    return file->temporary[0] != '\0';
+}
+
+bool eq_outfile_write(eq_outfile *file, const void *bytes, size_t size, eq_error *error)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t written = write(file->fd, (const char *)bytes + done, size - done);
+        if (written < 0 && errno != EINTR)
+            return fail_with_errno(file->name, error);
+        done += written > 0 ? (size_t)written : 0;
+    }
+    return true;
+}
+
+static bool finish(eq_outfile *file)
+{
+    bool is_temporary = eq_outfile_is_seekable(file);
+    if (is_temporary && fsync(file->fd) != 0 && errno != EINVAL)
+        return false;
+
+    int fd = file->fd;
+    file->fd = -1;
+    return close(fd) == 0 && (!is_temporary || rename(file->temporary, file->destination) == 0);
+}
+
+static void release(eq_outfile *file)
+{
+    if (file->fd >= 0)
+        close(file->fd);
+    replace_unfinished(file->temporary, NULL);
+    free(file);
+}
+
+bool eq_outfile_commit(eq_outfile *file, eq_error *error)
+{
+    if (finish(file)) {
+        release(file);
+        return true;
+    }
+    fail_with_errno(file->name, error);
+    eq_outfile_discard(file);
+    return false;
+}
+
+void eq_outfile_discard(eq_outfile *file)
+{
+    if (!file)
+        return;
+    if (eq_outfile_is_seekable(file))
+        unlink(file->temporary);
+    release(file);
+}
+
+bool eq_write_file(const char *path, const void *bytes, size_t size, eq_error *error)
+{
+    eq_outfile *file = eq_outfile_open(path, error);
+    if (file && eq_outfile_write(file, bytes, size, error))
+        return eq_outfile_commit(file, error);
+    eq_outfile_discard(file);
+    return false;
+}
+
+bool eq_same_file(const char *a, const char *b)
+{
+    struct stat left;
+    struct stat right;
+    return stat(a, &left) == 0 && stat(b, &right) == 0 && left.st_dev == right.st_dev &&
+           left.st_ino == right.st_ino;
+}

@@ -1,0 +1,218 @@
+/* The keys of [band N]. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/base/choose.h"
+#include "app/format/values.h"
+
+static bool set_type(void *object, const char *text, eq_error *error)
+{
+    const eq_band_type *type = eq_choose(&eq_band_types, text, error);
+    if (type)
+        eq_band_retype(object, type);
+    return type != NULL;
+}
+
+static bool get_type(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_text(text, band->type->id.name);
+}
+
+static bool set_freq(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    return eq_parse_number(text, EQ_UNIT_HZ, EQ_FREQ_RANGE_HZ, &band->freq_hz, error);
+}
+
+static bool get_freq(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_number(text, band->freq_hz);
+}
+
+static bool set_gain(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    return eq_parse_number(text, EQ_UNIT_DB, EQ_GAIN_RANGE_DB, &band->gain_db, error);
+}
+
+static bool get_gain(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_number(text, band->gain_db);
+}
+
+static bool set_width(eq_band *band, eq_width_unit unit, const char *text, eq_error *error)
+{
+    eq_unit suffix = unit == EQ_WIDTH_OCTAVES ? EQ_UNIT_OCTAVES : EQ_UNIT_NONE;
+    if (!eq_parse_number(text, suffix, eq_width_range(unit), &band->width, error))
+        return false;
+    band->width_unit = unit;
+    return true;
+}
+
+static bool get_width(const eq_band *band, eq_width_unit unit, char *text)
+{
+    return eq_put_number(text, band->width) && band->width_unit == unit;
+}
+
+static bool set_q(void *object, const char *text, eq_error *error)
+{
+    return set_width(object, EQ_WIDTH_Q, text, error);
+}
+
+/* The default has seventeen digits, and is better left unsaid. */
+static bool get_q(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return get_width(band, EQ_WIDTH_Q, text) && band->width != eq_band_default().width;
+}
+
+static bool set_bandwidth(void *object, const char *text, eq_error *error)
+{
+    return set_width(object, EQ_WIDTH_OCTAVES, text, error);
+}
+
+static bool get_bandwidth(const void *object, char *text)
+{
+    return get_width(object, EQ_WIDTH_OCTAVES, text);
+}
+
+static bool set_slope(void *object, const char *text, eq_error *error)
+{
+    return set_width(object, EQ_WIDTH_SLOPE, text, error);
+}
+
+static bool get_slope(const void *object, char *text)
+{
+    return get_width(object, EQ_WIDTH_SLOPE, text);
+}
+
+static bool set_order(void *object, const char *text, eq_error *error)
+{
+    (void)object;
+    return eq_expect_word(text, "2", error);
+}
+
+static bool get_order(const void *object, char *text)
+{
+    (void)object;
+    return !eq_put_text(text, "2");
+}
+
+static bool set_design(void *object, const char *text, eq_error *error)
+{
+    (void)object;
+    return eq_expect_word(text, "cookbook", error);
+}
+
+static bool get_design(const void *object, char *text)
+{
+    (void)object;
+    return !eq_put_text(text, "cookbook");
+}
+
+static bool set_invert(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    return eq_parse_switch(text, &band->invert, error);
+}
+
+static bool get_invert(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_switch(text, band->invert) && band->invert;
+}
+
+/* One item of a list: "3", "1-4", "L" or "right". Returns 0 for anything else. */
+static unsigned channel_item_mask(const char *item)
+{
+    if (eq_same_word(item, "l") || eq_same_word(item, "left"))
+        return 1;
+    if (eq_same_word(item, "r") || eq_same_word(item, "right"))
+        return 2;
+
+    char *end;
+    long first = strtol(item, &end, 10);
+    long last = *end == '-' ? strtol(end + 1, &end, 10) : first;
+    if (*end != '\0' || first < 1 || last < first || last > EQ_MAX_CHANNELS)
+        return 0;
+    return (1U << last) - (1U << (first - 1));
+}
+
+static unsigned channel_list_mask(const char *text)
+{
+    const char *separators = " \t,;";
+    unsigned mask = 0;
+    for (text += strspn(text, separators); *text; text += strspn(text, separators)) {
+        char item[16];
+        size_t length = strcspn(text, separators);
+        snprintf(item, sizeof item, "%.*s", (int)length, text);
+        unsigned item_mask = length < sizeof item ? channel_item_mask(item) : 0;
+        if (item_mask == 0)
+            return 0;
+        mask |= item_mask;
+        text += length;
+    }
+    return mask;
+}
+
+static bool set_channels(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    unsigned mask = channel_list_mask(text);
+    if (mask == 0 && !eq_same_word(text, "all"))
+        return eq_fail(error,
+                       "'%.60s' is not a list of channels; use all, or numbers from 1 to %d "
+                       "such as 1, 2",
+                       text, EQ_MAX_CHANNELS);
+    band->channel_mask = (uint8_t)mask;
+    return true;
+}
+
+static bool get_channels(const void *object, char *text)
+{
+    const eq_band *band = object;
+    if (band->channel_mask == 0)
+        return !eq_put_text(text, "all");
+
+    int used = 0;
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (eq_band_is_on_channel(band, c))
+            used +=
+                snprintf(text + used, (size_t)(EQ_VALUE_SIZE - used), used ? ", %u" : "%u", c + 1);
+    return true;
+}
+
+static bool set_enabled(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    return eq_parse_switch(text, &band->enabled, error);
+}
+
+static bool get_enabled(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_switch(text, band->enabled) && !band->enabled;
+}
+
+static const eq_key keys[] = {
+    {{"type", "the kind of filter"}, 0, set_type, get_type},
+    {{"freq", "centre, corner or midpoint in Hz"}, EQ_USES_FREQ, set_freq, get_freq},
+    {{"gain", "in dB"}, EQ_USES_GAIN, set_gain, get_gain},
+    {{"q", "width as a quality factor"}, EQ_USES_WIDTH, set_q, get_q},
+    {{"bandwidth", "width in octaves"}, EQ_USES_WIDTH, set_bandwidth, get_bandwidth},
+    {{"slope", "a shelf's steepness; 1 is the most without overshoot"},
+     EQ_USES_WIDTH,
+     set_slope,
+     get_slope},
+    {{"order", "of the filter"}, 0, set_order, get_order},
+    {{"design", "whose formulae to use"}, 0, set_design, get_design},
+    {{"invert", "flip the polarity"}, EQ_USES_INVERT, set_invert, get_invert},
+    {{"channels", "all, or a list from 1"}, 0, set_channels, get_channels},
+    {{"enabled", "yes, or no to mute the band"}, 0, set_enabled, get_enabled},
+};
+
+const eq_table eq_band_keys = EQ_TABLE("key", keys);

@@ -1,0 +1,9 @@
+/* A blob as a binary file. */
+#ifndef EQ_BLOB_FILE_H
+#define EQ_BLOB_FILE_H
+
+#include "app/format/format.h"
+
+bool eq_blob_write(const eq_export_job *job, FILE *out, eq_error *error);
+
+#endif

@@ -1,0 +1,110 @@
+#include "app/format/document.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/format/comments.h"
+#include "app/format/ini.h"
+#include "app/format/text.h"
+#include "presets/builtin.h"
+
+static const char builtin_name[] = "built-in preset";
+
+void eq_document_free(eq_document *document)
+{
+    if (!document)
+        return;
+    eq_comments_free(document->comments);
+    free(document->path);
+    free(document);
+}
+
+eq_document *eq_document_parse(const char *bytes, size_t size, const char *name,
+                               const eq_warner *warner, eq_error *error)
+{
+    char *text = eq_decode_text(bytes, size, error);
+    eq_document *document = text ? calloc(1, sizeof *document) : NULL;
+    if (!document) {
+        if (text)
+            eq_error_set(error, "out of memory");
+        eq_error_prefix(error, "%s: not a preset", name);
+        free(text);
+        return NULL;
+    }
+
+    eq_preset_init(&document->preset);
+    if (!eq_ini_read(text, name, document, warner, error)) {
+        eq_document_free(document);
+        document = NULL;
+    }
+    free(text);
+    return document;
+}
+
+eq_document *eq_document_open(const char *path, const eq_warner *warner, eq_error *error)
+{
+    bool is_stdin = strcmp(path, "-") == 0;
+    const char *name = is_stdin ? "standard input" : path;
+    eq_bytes bytes;
+    if (!eq_read_bytes(path, &bytes, error)) {
+        eq_error_prefix(error, "%s", name);
+        return NULL;
+    }
+
+    eq_document *document = eq_document_parse(bytes.data, bytes.size, name, warner, error);
+    free(bytes.data);
+    if (document && !is_stdin)
+        document->path = strdup(path);
+    return document;
+}
+
+eq_document *eq_document_builtin(eq_error *error)
+{
+    return eq_document_parse(EQ_BUILTIN_PRESET, strlen(EQ_BUILTIN_PRESET), builtin_name, NULL,
+                             error);
+}
+
+/* "FILE:LINE: band N", as far as that is known. */
+static eq_error place_of_band(const eq_document *document, size_t index)
+{
+    eq_error place;
+    unsigned line = document->preset.bands[index].source_line;
+    eq_error_set(&place, "band %zu", index + 1);
+    if (document->path && line)
+        eq_error_prefix(&place, "%s:%u", document->path, line);
+    return place;
+}
+
+/* Designs each band alone first, since only here is it known which line an error belongs to. */
+static bool check_bands(const eq_document *document, uint32_t rate_hz, unsigned channel_count,
+                        const eq_warner *warner, eq_error *error)
+{
+    for (size_t i = 0; i < document->preset.band_count; i++) {
+        const eq_band *band = &document->preset.bands[i];
+        if (!band->enabled)
+            continue;
+
+        eq_error place = place_of_band(document, i);
+        eq_band_design design;
+        if (!eq_band_realise(band, rate_hz, &design, error))
+            return eq_fail_at(error, "%s", place.text);
+        if (!eq_band_fits_rate(band, rate_hz))
+            eq_warn(warner, "%s is bypassed: %g Hz is not under the Nyquist frequency, %g Hz",
+                    place.text, band->freq_hz, rate_hz / 2.0);
+        else if (band->channel_mask && (band->channel_mask & ((1U << channel_count) - 1)) == 0)
+            eq_warn(warner, "%s is not used: its channels lie beyond the %u being filtered",
+                    place.text, channel_count);
+    }
+    return true;
+}
+
+bool eq_document_compile(const eq_document *document, const eq_target *target,
+                         unsigned channel_count, eq_chain *chain, const eq_warner *warner,
+                         eq_error *error)
+{
+    if (!check_bands(document, target->rate_hz, channel_count, warner, error))
+        return false;
+    if (eq_compile(&document->preset, target, channel_count, chain, error))
+        return true;
+    return document->path && eq_fail_at(error, "%s", document->path);
+}

@@ -1,0 +1,291 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/base/choose.h"
+#include "app/base/number.h"
+#include "app/format/comments.h"
+#include "app/format/ini.h"
+#include "app/format/ini_syntax.h"
+
+enum {
+    MAX_KEYS = 32,
+    MAX_BAND_NUMBER = 1000000,
+};
+
+enum {
+    PRESET,
+    TARGET,
+    BAND
+};
+
+typedef struct {
+    eq_choice id;
+    const eq_table *keys;
+} section_kind;
+
+static const section_kind kinds[] = {
+    [PRESET] = {{"preset", NULL}, &eq_preset_keys},
+    [TARGET] = {{"target", NULL}, &eq_target_keys},
+    [BAND] = {{"band", NULL}, &eq_band_keys},
+};
+
+static const eq_table section_kinds = EQ_TABLE("section", kinds);
+
+typedef struct {
+    const char *name;
+    const eq_warner *warner;
+    eq_preset *preset;
+    eq_comments *comments;
+    unsigned line; /* where an error is, which need not be the line last read */
+    unsigned header_lines[BAND];
+    unsigned band_numbers[EQ_MAX_BANDS];
+
+    /* The section being read. */
+    const section_kind *kind;
+    void *object;
+    unsigned anchor;
+    unsigned key_lines[MAX_KEYS];
+    bool after_blank;
+    eq_band band;
+    unsigned band_number;
+} reader;
+
+static unsigned line_of_key(const reader *r, const char *name)
+{
+    return r->key_lines[eq_table_index(r->kind->keys, eq_table_find(r->kind->keys, name))];
+}
+
+static void warn_of_idle_keys(const reader *r)
+{
+    for (size_t i = 0; i < eq_band_keys.count; i++) {
+        const eq_key *key = eq_table_row(&eq_band_keys, i);
+        bool is_idle = key->band_setting && !eq_band_uses(&r->band, key->band_setting);
+        bool is_zero_gain = key->band_setting == EQ_USES_GAIN && r->band.gain_db == 0;
+        if (r->key_lines[i] && is_idle && !is_zero_gain)
+            eq_warn(r->warner, "%s:%u: %s has no effect on a %s band", r->name, r->key_lines[i],
+                    key->id.name, r->band.type->id.name);
+    }
+    if (r->band.width_unit == EQ_WIDTH_SLOPE && r->band.width >= 6)
+        eq_warn(r->warner, "%s:%u: slope is not in dB per octave; 1 gives 12 dB per octave",
+                r->name, line_of_key(r, "slope"));
+}
+
+static bool check_band(reader *r, eq_error *error)
+{
+    if (!line_of_key(r, "type")) {
+        char types[512];
+        eq_list_choices(&eq_band_types, types, sizeof types);
+        return eq_fail(error, "band %u has no type; add type = %s", r->band_number, types);
+    }
+    if (eq_band_uses(&r->band, EQ_USES_FREQ) && !line_of_key(r, "freq"))
+        return eq_fail(error, "band %u has no frequency; add freq = HZ", r->band_number);
+
+    if (line_of_key(r, "slope")) {
+        r->line = line_of_key(r, "slope");
+        if (!eq_band_uses(&r->band, EQ_USES_SLOPE))
+            r->band.width_unit = EQ_WIDTH_SLOPE; /* a later `type` must not have converted it */
+    }
+    return eq_band_check(&r->band, error) || eq_fail_at(error, "band %u", r->band_number);
+}
+
+/* Bands run in the order of their numbers, wherever they stand in the file. */
+static bool insert_band(reader *r, eq_error *error)
+{
+    size_t count = r->preset->band_count;
+    size_t index = 0;
+    while (index < count && r->band_numbers[index] < r->band_number)
+        index++;
+    if (index < count && r->band_numbers[index] == r->band_number)
+        return eq_fail(error, "band %u is already on line %u; give each band its own number",
+                       r->band_number, r->preset->bands[index].source_line);
+    if (!eq_preset_insert(r->preset, index, &r->band, error))
+        return false;
+
+    memmove(&r->band_numbers[index + 1], &r->band_numbers[index],
+            (count - index) * sizeof r->band_numbers[0]);
+    r->band_numbers[index] = r->band_number;
+    return true;
+}
+
+static bool end_section(reader *r, eq_error *error)
+{
+    if (r->kind != &kinds[BAND])
+        return true;
+    r->line = r->band.source_line;
+    if (!check_band(r, error))
+        return false;
+    warn_of_idle_keys(r);
+    r->line = r->band.source_line;
+    return insert_band(r, error);
+}
+
+static bool begin_band(reader *r, const char *number, eq_error *error)
+{
+    r->band_number++;
+    if (*number && !eq_parse_whole(number, EQ_UNIT_NONE, (eq_range){0, MAX_BAND_NUMBER},
+                                   &r->band_number, error))
+        return eq_fail(error, "'%.60s' is not a band number; write it as in [band 1]", number);
+    r->band = eq_band_default();
+    r->band.source_line = r->anchor = r->line;
+    r->object = &r->band;
+    return true;
+}
+
+static bool begin_single(reader *r, const char *number, eq_error *error)
+{
+    size_t index = eq_table_index(&section_kinds, r->kind);
+    if (*number)
+        return eq_fail(error, "there is one [%s], so it takes no number", r->kind->id.name);
+    if (r->header_lines[index])
+        return eq_fail(error, "[%s] is already on line %u; put its keys together", r->kind->id.name,
+                       r->header_lines[index]);
+    r->header_lines[index] = r->line;
+    r->anchor = index == PRESET ? EQ_ANCHOR_PRESET : EQ_ANCHOR_TARGET;
+    r->object = index == PRESET ? (void *)r->preset : &r->preset->target;
+    return true;
+}
+
+static bool keep_comments(reader *r, const eq_key *key, const char *beside, eq_error *error)
+{
+    r->after_blank = false;
+    eq_comments_place(r->comments, (eq_comment_place){r->anchor, EQ_COMMENT_ABOVE, key});
+    if (*beside && !eq_comments_add(r->comments, beside))
+        return eq_fail(error, "out of memory");
+    eq_comments_place(r->comments, (eq_comment_place){r->anchor, EQ_COMMENT_BESIDE, key});
+    return true;
+}
+
+static bool on_section(reader *r, const eq_ini_event *event, eq_error *error)
+{
+    if (!end_section(r, error))
+        return false;
+    r->line = event->line;
+    if (!r->kind)
+        eq_comments_place(r->comments, (eq_comment_place){EQ_ANCHOR_HEAD, EQ_COMMENT_ABOVE, NULL});
+
+    char word[64];
+    size_t length = strcspn(event->name, "0123456789");
+    snprintf(word, sizeof word, "%.*s", (int)length, event->name);
+    r->kind = eq_choose(&section_kinds, word, error);
+    if (!r->kind)
+        return false;
+
+    memset(r->key_lines, 0, sizeof r->key_lines);
+    const char *number = event->name + length;
+    return (r->kind == &kinds[BAND] ? begin_band(r, number, error)
+                                    : begin_single(r, number, error)) &&
+           keep_comments(r, NULL, event->comment, error);
+}
+
+static const section_kind *home_of_key(const char *name)
+{
+    for (size_t i = EQ_COUNT(kinds); i-- > 0;)
+        if (eq_match(kinds[i].keys, name))
+            return &kinds[i];
+    return NULL;
+}
+
+static bool fail_misplaced(const char *name, eq_error *error)
+{
+    const section_kind *home = home_of_key(name);
+    return eq_fail(error, "%s belongs under [%s%s]", name, home->id.name,
+                   home == &kinds[BAND] ? " N" : "");
+}
+
+/* The three ways to give a width share one setting, so they count as one key. */
+static bool check_first_use(const reader *r, const eq_key *key, eq_error *error)
+{
+    for (size_t i = 0; i < r->kind->keys->count; i++) {
+        const eq_key *other = eq_table_row(r->kind->keys, i);
+        if (r->key_lines[i] && other == key)
+            return eq_fail(error, "%s is already set on line %u; keep one of them", key->id.name,
+                           r->key_lines[i]);
+        if (r->key_lines[i] && other->band_setting == EQ_USES_WIDTH &&
+            key->band_setting == EQ_USES_WIDTH)
+            return eq_fail(error,
+                           "line %u already gives the width; use one of q, bandwidth or slope",
+                           r->key_lines[i]);
+    }
+    return true;
+}
+
+static bool on_pair(reader *r, const eq_ini_event *event, eq_error *error)
+{
+    const eq_key *key = eq_choose(r->kind->keys, event->name, error);
+    if (!key)
+        return home_of_key(event->name) && fail_misplaced(event->name, error);
+    if (!check_first_use(r, key, error) ||
+        !eq_set_key(r->kind->keys, r->object, key->id.name, event->value, error))
+        return false;
+    r->key_lines[eq_table_index(r->kind->keys, key)] = event->line;
+    return keep_comments(r, key, event->comment, error);
+}
+
+/* Prose above the first section is a title. It changes no sound, and is kept as a comment. */
+static bool on_title(reader *r, const eq_ini_event *event, eq_error *error)
+{
+    bool is_setting = event->kind == EQ_INI_PAIR && event->text[strcspn(event->text, "=:")] == '=';
+    if (is_setting && home_of_key(event->name))
+        return fail_misplaced(event->name, error);
+    if (is_setting)
+        return eq_fail(error,
+                       "'%.60s' stands before any section; start with [preset], [target] or "
+                       "[band 1]",
+                       event->text);
+    if (event->kind == EQ_INI_PAIR && home_of_key(event->name) &&
+        !eq_same_word(event->name, "name"))
+        eq_warn(r->warner, "%s:%u: '%.60s' stands before any section, and is taken for a title",
+                r->name, event->line, event->text);
+    return eq_comments_add(r->comments, event->text) || eq_fail(error, "out of memory");
+}
+
+/* Comments that touch a section's last key and stand apart from what follows are that section's. */
+static void on_blank(reader *r)
+{
+    if (r->kind && !r->after_blank)
+        eq_comments_place(r->comments, (eq_comment_place){r->anchor, EQ_COMMENT_BELOW, NULL});
+    r->after_blank = true;
+}
+
+static bool on_event(void *context, const eq_ini_event *event, eq_error *error)
+{
+    reader *r = context;
+    r->line = event->line;
+    if (event->kind == EQ_INI_BLANK) {
+        on_blank(r);
+        return true;
+    }
+    if (event->kind == EQ_INI_COMMENT)
+        return eq_comments_add(r->comments, event->comment) || eq_fail(error, "out of memory");
+    if (event->kind == EQ_INI_SECTION)
+        return on_section(r, event, error);
+    if (event->text[0] == '[')
+        return eq_fail(error,
+                       "'%.60s' is not a section; write it as in [band 1], on a line of its own",
+                       event->text);
+    if (!r->kind)
+        return on_title(r, event, error);
+    if (event->kind == EQ_INI_PAIR)
+        return on_pair(r, event, error);
+    return eq_fail(error, "cannot read '%.60s'; use KEY = VALUE, a [section] or a ; comment",
+                   event->text);
+}
+
+bool eq_ini_read(char *text, const char *name, eq_document *document, const eq_warner *warner,
+                 eq_error *error)
+{
+    document->comments = eq_comments_new(strlen(text) + 1);
+    if (!document->comments)
+        return eq_fail(error, "%s: out of memory", name);
+
+    reader r = {name, warner, &document->preset, document->comments, .line = 1};
+    if (!eq_ini_scan(text, on_event, &r, error) || !end_section(&r, error))
+        return eq_fail_at(error, "%s:%u", name, r.line);
+    if (!r.kind)
+        return eq_fail(
+            error, "%s:1: not a preset; one needs a [preset], [target] or [band 1] section", name);
+
+    on_blank(&r);
+    eq_comments_place(r.comments, (eq_comment_place){EQ_ANCHOR_TAIL, EQ_COMMENT_ABOVE, NULL});
+    return true;
+}

@@ -1,0 +1,9 @@
+/* The stored words as JSON, for scripts and other tools. */
+#ifndef EQ_JSON_H
+#define EQ_JSON_H
+
+#include "app/format/format.h"
+
+bool eq_json_write(const eq_export_job *job, FILE *out, eq_error *error);
+
+#endif

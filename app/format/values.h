@@ -1,0 +1,19 @@
+/* Pieces that the key tables share. */
+#ifndef EQ_VALUES_H
+#define EQ_VALUES_H
+
+#include "app/base/number.h"
+#include "app/format/keys.h"
+
+/* These three write a value and return true, for `return eq_put_...` in a key's `get`. */
+bool eq_put_text(char *text, const char *value);
+bool eq_put_number(char *text, double value);
+bool eq_put_switch(char *text, bool value);
+
+/* yes or no, and their usual synonyms. */
+bool eq_parse_switch(const char *text, bool *value, eq_error *error);
+
+/* For a key that takes one value alone. */
+bool eq_expect_word(const char *text, const char *word, eq_error *error);
+
+#endif
