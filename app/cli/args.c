@@ -1,0 +1,119 @@
+#include "app/cli/args.h"
+
+#include <getopt.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "app/base/choose.h"
+#include "app/cli/target_options.h"
+
+enum {
+    FIRST_LONG_CODE = 256
+};
+
+const eq_option eq_help_option = {.id = {"help", "Show this help."}, .letter = 'h'};
+
+const char *eq_args_value(const eq_args *args, const char *name)
+{
+    for (size_t i = 0; i < args->option_count; i++)
+        if (strcmp(args->options[i]->id.name, name) == 0)
+            return args->values[i];
+    return NULL;
+}
+
+static void gather_options(const eq_command *command, eq_args *args)
+{
+    for (size_t i = 0; i < command->option_count; i++)
+        args->options[args->option_count++] = &command->options[i];
+    for (size_t i = 0; command->designs && i < eq_target_options.count; i++)
+        args->options[args->option_count++] = eq_table_row(&eq_target_options, i);
+    args->options[args->option_count++] = &eq_help_option;
+}
+
+static int code_of(const eq_args *args, size_t index)
+{
+    char letter = args->options[index]->letter;
+    return letter ? letter : FIRST_LONG_CODE + (int)index;
+}
+
+/* The index of the option with this getopt code, or option_count. */
+static size_t index_of(const eq_args *args, int code)
+{
+    size_t index = 0;
+    while (index < args->option_count && code_of(args, index) != code)
+        index++;
+    return index;
+}
+
+static void describe_for_getopt(const eq_args *args, struct option *longs, char *letters)
+{
+    for (size_t i = 0; i < args->option_count; i++) {
+        const eq_option *option = args->options[i];
+        int needs = option->value_is_optional ? optional_argument : required_argument;
+        longs[i] = (struct option){option->id.name, option->value_name ? needs : no_argument, NULL,
+                                   code_of(args, i)};
+        if (option->letter)
+            *letters++ = option->letter;
+        if (option->letter && option->value_name)
+            *letters++ = ':';
+    }
+}
+
+static bool fail_unknown(const eq_args *args, const char *typed, eq_error *error)
+{
+    char name[64];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(typed, "="), typed);
+    eq_choice names[EQ_MAX_OPTIONS];
+    for (size_t i = 0; i < args->option_count; i++)
+        names[i] = args->options[i]->id;
+
+    eq_table table = {"option", names, sizeof names[0], args->option_count};
+    const eq_choice *likely = eq_suggest(&table, name);
+    if (likely)
+        return eq_fail(error, "unknown option '%s' (did you mean '--%s'?)", name, likely->name);
+    return eq_fail(error, "unknown option '%s'", name);
+}
+
+static bool fail_option(const eq_args *args, const char *typed, eq_error *error)
+{
+    size_t index = index_of(args, optopt);
+    if (index == args->option_count)
+        return optopt ? eq_fail(error, "unknown option '-%c'", optopt)
+                      : fail_unknown(args, typed, error);
+
+    const eq_option *option = args->options[index];
+    if (option->value_name)
+        return eq_fail(error, "--%s needs a value: %s", option->id.name, option->value_name);
+    return eq_fail(error, "--%s takes no value", option->id.name);
+}
+
+static bool check_operands(const eq_command *command, const eq_args *args, eq_error *error)
+{
+    if (args->operand_count < command->min_operands)
+        return eq_fail(error, "too few arguments; give %s", command->operands);
+    if (args->operand_count > command->max_operands)
+        return eq_fail(error, "'%s' is one argument too many; give %s",
+                       args->operands[command->max_operands],
+                       command->max_operands ? command->operands : "none");
+    return true;
+}
+
+bool eq_args_parse(const eq_command *command, int argc, char **argv, eq_args *args, eq_error *error)
+{
+    *args = (eq_args){0};
+    gather_options(command, args);
+    struct option longs[EQ_MAX_OPTIONS + 1] = {0};
+    char letters[2 * EQ_MAX_OPTIONS + 1] = "";
+    describe_for_getopt(args, longs, letters);
+
+    opterr = 0;
+    for (int code; (code = getopt_long(argc, argv, letters, longs, NULL)) != -1;) {
+        size_t index = index_of(args, code);
+        if (index == args->option_count)
+            return fail_option(args, argv[optind - 1], error);
+        args->values[index] = optarg ? optarg : "";
+    }
+    args->operands = argv + optind;
+    args->operand_count = (size_t)(argc - optind);
+    return eq_args_value(args, "help") || check_operands(command, args, error);
+}

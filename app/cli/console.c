@@ -1,0 +1,39 @@
+#include "app/cli/console.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "app/base/utf8.h"
+#include "app/cli/command.h"
+
+static void print_line(const char *prefix, const char *text)
+{
+    eq_error line;
+    eq_printable(text, false, line.text, sizeof line.text);
+    fprintf(stderr, "%s%s\n", prefix, line.text);
+}
+
+/* No prefix, so that editors can jump to a FILE:LINE at the start. */
+int eq_console_fail(const eq_error *error)
+{
+    print_line("", error->text);
+    return EQ_EXIT_ERROR;
+}
+
+static void print_warning(void *context, const char *text)
+{
+    (void)context;
+    print_line("warning: ", text);
+}
+
+const eq_warner eq_console_warner = {print_warning, NULL};
+
+void eq_console_note(const char *format, ...)
+{
+    eq_error note;
+    va_list args;
+    va_start(args, format);
+    vsnprintf(note.text, sizeof note.text, format, args);
+    va_end(args);
+    print_line("", note.text);
+}

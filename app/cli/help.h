@@ -1,0 +1,10 @@
+/* --help, made from what a command declares. */
+#ifndef EQ_HELP_H
+#define EQ_HELP_H
+
+#include "app/cli/command.h"
+
+/* The workbench is the command with no name, and its help also lists the others. */
+void eq_print_help(const eq_command *command);
+
+#endif

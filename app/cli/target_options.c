@@ -1,0 +1,51 @@
+#include "app/cli/target_options.h"
+
+#include "app/format/keys.h"
+#include "engine/arith.h"
+#include "engine/quantize/quantize.h"
+
+/* Each is named after the key that it overrides. */
+static const eq_option options[] = {
+    {.id = {"rate", "Sample rate, 8000 to 384000."}, .value_name = "HZ"},
+    {.id = {"arith", "Arithmetic:"}, .value_name = "NAME", .choices = &eq_ariths},
+    {.id = {"quant", "How coefficients become words:"},
+     .value_name = "NAME",
+     .choices = &eq_quantizers},
+    {.id = {"staging", "Order of the sections, and where the gain goes:"},
+     .value_name = "NAME",
+     .choices = &eq_stagings},
+    {.id = {"structure", "How the sections are joined:"},
+     .value_name = "NAME",
+     .choices = &eq_structures},
+    {.id = {"warp", "Frequency warping: off."}, .value_name = "X"},
+    {.id = {"word-bits", "Sample width of a simulated DSP, 8 to 32."}, .value_name = "N"},
+    {.id = {"coef-bits", "Coefficient width of a simulated DSP, 8 to 32."}, .value_name = "N"},
+    {.id = {"channels", "Channels in an export; by default as many as the bands tell apart."},
+     .value_name = "N"},
+};
+
+const eq_table eq_target_options = EQ_TABLE("option", options);
+
+static bool apply_options(const eq_args *args, eq_target *target, eq_error *error)
+{
+    for (size_t i = 0; i < EQ_COUNT(options); i++) {
+        const char *name = options[i].id.name;
+        const char *value = eq_args_value(args, name);
+        const eq_key *key = eq_table_find(&eq_target_keys, name);
+        if (value && !key->set(target, value, error))
+            return eq_fail_at(error, "--%s", name);
+    }
+    return true;
+}
+
+eq_document *eq_open_with_options(const char *path, const eq_args *args, const eq_warner *warner,
+                                  eq_error *error)
+{
+    eq_document *document =
+        path ? eq_document_open(path, warner, error) : eq_document_builtin(error);
+    if (document && !apply_options(args, &document->preset.target, error)) {
+        eq_document_free(document);
+        return NULL;
+    }
+    return document;
+}

@@ -1,0 +1,10 @@
+#include "app/base/outfile.h"
+#include "app/cli/commands.h"
+
+/* The locale is left alone, so numbers are read and written alike everywhere. The workbench sets
+ * LC_CTYPE for its screen, and nothing else. */
+int main(int argc, char **argv)
+{
+    eq_outfile_guard_signals();
+    return eq_cli_run(argc, argv);
+}
