@@ -1,0 +1,173 @@
+/* The samples that an image computes. */
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "engine/arith.h"
+#include "engine/runner.h"
+#include "tests/support/unit.h"
+#include "tests/support/vectors.h"
+
+enum {
+    FRAMES = 3000,
+    SAMPLES = 3 * FRAMES,
+};
+
+static eq_preset preset;
+static eq_chain chain;
+static eq_runner runner;
+static double in[SAMPLES];
+static double out[SAMPLES];
+static double other[SAMPLES];
+
+static void load(const char *arith, unsigned channel_count)
+{
+    compile(&preset, arith, channel_count, &chain);
+    eq_runner_load(&runner, &chain.image);
+}
+
+static void fill_with_noise(rng *random, double level)
+{
+    for (size_t i = 0; i < SAMPLES; i++)
+        in[i] = ldexp(round(ldexp(rng_uniform(random, -level, level), 31)), -31);
+}
+
+TEST(spdp_matches_its_vectors)
+{
+    static vector_case vector;
+    FILE *file = open_vectors("spdp");
+    int case_count = 0;
+    for (; read_vector_case(file, &vector); case_count++) {
+        eq_image_init(&chain.image, eq_table_find(&eq_ariths, "spdp"), 48000, 1);
+        chain.image.channels[0].section_count = (uint32_t)vector.section_count;
+        memcpy(chain.image.channels[0].words.bytes, vector.words, sizeof vector.words);
+        eq_runner_load(&runner, &chain.image);
+
+        for (size_t i = 0; i < vector.sample_count; i++)
+            in[i] = ldexp(vector.in[i], -31);
+        eq_runner_process(&runner, in, out, vector.sample_count);
+        assert_true(vector.sample_count > 100);
+        for (size_t i = 0; i < vector.sample_count; i++)
+            assert_near(ldexp(out[i], 31), vector.out[i], 0);
+    }
+    fclose(file);
+    assert_int_equal(case_count, 4);
+}
+
+TEST(any_split_into_blocks_gives_the_same_output)
+{
+    rng random = {5};
+    for (size_t trial = 0; trial < 20 * eq_ariths.count; trial++) {
+        eq_preset_init(&preset);
+        for (int i = 0; i < 5; i++)
+            add_random_band(&preset, &random)->channel_mask = (uint8_t)rng_below(&random, 8);
+        fill_with_noise(&random, 1);
+        load(eq_table_choice(&eq_ariths, trial % eq_ariths.count)->name, 3);
+        size_t clipped = eq_runner_process(&runner, in, out, FRAMES);
+
+        eq_runner_reset(&runner);
+        memcpy(other, in, sizeof other);
+        for (size_t done = 0, count; done < FRAMES; done += count) {
+            count = rng_below(&random, rng_below(&random, 2) ? 4 : 700);
+            count = count < FRAMES - done ? count : FRAMES - done;
+            clipped -= eq_runner_process(&runner, &other[3 * done], &other[3 * done], count);
+        }
+        assert_memory_equal(other, out, sizeof out);
+        assert_int_equal(clipped, 0);
+    }
+}
+
+TEST(an_empty_chain_copies_32_bit_samples)
+{
+    rng random = {6};
+    fill_with_noise(&random, 1);
+    in[0] = -1;
+    in[1] = 1 - 0x1p-31;
+    eq_preset_init(&preset);
+    for (size_t i = 0; i < eq_ariths.count; i++) {
+        load(eq_table_choice(&eq_ariths, i)->name, 3);
+        assert_int_equal(eq_runner_process(&runner, in, out, FRAMES), 0);
+        assert_memory_equal(in, out, sizeof out);
+    }
+}
+
+TEST(an_inverted_gain_flips_the_sign_wherever_it_stands)
+{
+    for (size_t trial = 0; trial < 3 * eq_ariths.count; trial++) {
+        eq_preset_init(&preset);
+        if (trial % 3 == 1)
+            add_band(&preset, "peak", 1000, 0, 1);
+        add_band(&preset, "gain", 1000, 20 * log10(0.5), 1)->invert = true;
+        if (trial % 3 == 2)
+            add_band(&preset, "peak", 1000, 0, 1);
+        load(eq_table_choice(&eq_ariths, trial / 3)->name, 1);
+        eq_runner_process(&runner, (double[]){0.5}, out, 1);
+        assert_near(out[0], -0.25, 1e-8);
+    }
+}
+
+TEST(clipping_is_counted_even_when_a_later_stage_hides_it)
+{
+    eq_preset_init(&preset);
+    add_band(&preset, "lowshelf", 5000, 12, 0.5);
+    add_band(&preset, "lowshelf", 5000, -24, 0.5);
+    for (size_t i = 0; i < FRAMES; i++)
+        in[i] = 0.5 * fmin(1, (double)i / 1000); /* clips from a quarter of full scale up */
+    load("spdp", 1);
+    assert_in_range(eq_runner_process(&runner, in, out, FRAMES), 2490, 2500);
+    assert_near(out[FRAMES - 1], pow(10, -24 / 20.0), 1e-6);
+}
+
+TEST(a_widened_image_differs_by_arithmetic_error_alone)
+{
+    rng random = {7};
+    fill_with_noise(&random, 0.1);
+    eq_preset_init(&preset);
+    preset.target.rate_hz = 96000;
+    preset.preamp_db = -5;
+    add_band(&preset, "peak", 35, 12, 12);
+    load("spdp", 1);
+    eq_runner_process(&runner, in, out, SAMPLES);
+
+    static eq_image wide;
+    eq_image_widen(&chain.image, &wide);
+    eq_runner_load(&runner, &wide);
+    eq_runner_process(&runner, in, other, SAMPLES);
+    for (size_t i = 0; i < SAMPLES; i++)
+        assert_near(out[i], other[i], 11 * 0x1p-31); /* u drops three bits */
+}
+
+TEST(an_f64_tail_reaches_zero_without_passing_through_subnormals)
+{
+    rng random = {8};
+    eq_preset_init(&preset);
+    preset.target.rate_hz = 192000;
+    add_band(&preset, "peak", 20, 4, sqrt(0.5));
+    load("f64", 1);
+    fill_with_noise(&random, 0.5);
+    eq_runner_process(&runner, in, out, SAMPLES);
+
+    memset(in, 0, sizeof in);
+    size_t subnormal_count = 0;
+    for (size_t done = 0; done < (size_t)60 * 192000; done += SAMPLES) {
+        eq_runner_process(&runner, in, out, SAMPLES);
+        for (size_t i = 0; i < SAMPLES; i++)
+            subnormal_count += out[i] != 0 && fabs(out[i]) < DBL_MIN;
+    }
+    assert_int_equal(subnormal_count, 0);
+    assert_true(runner.states[0].f64[0].y1 == 0 && runner.states[0].f64[0].y2 == 0);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(spdp_matches_its_vectors),
+        cmocka_unit_test(any_split_into_blocks_gives_the_same_output),
+        cmocka_unit_test(an_empty_chain_copies_32_bit_samples),
+        cmocka_unit_test(an_inverted_gain_flips_the_sign_wherever_it_stands),
+        cmocka_unit_test(clipping_is_counted_even_when_a_later_stage_hides_it),
+        cmocka_unit_test(a_widened_image_differs_by_arithmetic_error_alone),
+        cmocka_unit_test(an_f64_tail_reaches_zero_without_passing_through_subnormals),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

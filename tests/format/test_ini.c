@@ -1,0 +1,210 @@
+/* Reading and saving presets. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/format/ini.h"
+#include "app/format/keys.h"
+#include "tests/support/unit.h"
+
+static eq_error error;
+static eq_error warning;
+
+static void keep_warning(void *context, const char *text)
+{
+    eq_error_set(context, "%s", text);
+}
+
+static eq_document *parse(const char *text)
+{
+    warning.text[0] = '\0';
+    return eq_document_parse(text, strlen(text), "f.ini", &(eq_warner){keep_warning, &warning},
+                             &error);
+}
+
+static eq_document *parse_good(const char *text)
+{
+    eq_document *document = parse(text);
+    if (!document)
+        fail_msg("%s in:\n%s", error.text, text);
+    return document;
+}
+
+/* The caller frees the result. */
+static char *save(const eq_document *document)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    assert_true(eq_ini_write(&(eq_export_job){.document = document}, out, &error));
+    fclose(out);
+    return text;
+}
+
+TEST(errors_give_the_line_the_cause_and_the_cure)
+{
+    static const char *const cases[][2] = {
+        {"[band 1]\ntype = peak\nfrequency = 3",
+         "f.ini:3: unknown key 'frequency' (did you mean 'freq'?)"},
+        {"[band 1]\ntype = peek", "f.ini:2: type: unknown band type 'peek' (did you mean 'peak'?)"},
+        {"[band 1]\ntype = peak\nfreq = -3",
+         "f.ini:3: freq: '-3' is out of range; use 1 to 192000 Hz"},
+        {"\n[band 1]\ntype = peak\n[band 2]", "f.ini:2: band 1 has no frequency"},
+        {"[preset]\n[band 1]\n", "f.ini:2: band 1 has no type"},
+        {"[bnad 1]", "f.ini:1: unknown section 'bnad ' (did you mean 'band'?)"},
+        {"[preset]\n[band 1\ntype = gain", "f.ini:2: '[band 1' is not a section"},
+        {"[band 1] type = gain", "f.ini:1: '[band 1] type = gain' is not a section"},
+        {"[band 1]\ntype=gain\n[band 1]\ntype=gain", "f.ini:3: band 1 is already on line 1"},
+        {"[band 1]\ngain = 1\ngain = 2", "f.ini:3: gain is already set on line 2"},
+        {"[band 1]\nq = 1\nslope = 2", "f.ini:3: line 2 already gives the width"},
+        {"[band 1]\nslope = 1\ntype = lowpass\nfreq = 99",
+         "f.ini:2: band 1: only a shelf has a slope"},
+        {"[band 1]\ntype=lowshelf\nfreq=99\nslope=5\ngain=20",
+         "f.ini:4: band 1: slope 5 is too steep"},
+        {"[band 1]\nchannels = 0", "f.ini:2: channels: '0' is not a list of channels"},
+        {"[band 1]\nchannels = 1, 9", "numbers from 1 to 8"},
+        {"[band 1]\nenabled = maybe", "use yes or no"},
+        {"[band 1]\ngain 3", "f.ini:2: cannot read 'gain 3'"},
+        {"[band 1]\n= 3", "f.ini:2: cannot read '= 3'"},
+        {"[preset]\nrate = 44100", "f.ini:2: rate belongs under [target]"},
+        {"preamp = -3\n[preset]", "f.ini:1: preamp belongs under [preset]"},
+        {"[preset]\npreamp = loud", "use -120 to 60 dB, or auto"},
+        {"[preset]\nversion = 2", "f.ini:2: version: format 2 comes from a newer eqlab"},
+        {"[target]\nrate = 44100.5", "not a whole number"},
+        {"[target]\nrate = 400k", "use 8000 to 384000 Hz"},
+        {"", "f.ini:1: not a preset"},
+    };
+    for (size_t i = 0; i < EQ_COUNT(cases); i++) {
+        assert_null(parse(cases[i][0]));
+        assert_contains(error.text, cases[i][1]);
+    }
+}
+
+TEST(untidy_files_mean_what_they_say)
+{
+    eq_document *document = parse_good("My room: take 2\r"
+                                       "  [ Band2 ] ; second\r"
+                                       "\tType: Low Shelf\r"
+                                       "    FREQ=1,2k # tuned\r\r"
+                                       "    gain = \"-3 dB\";cut\r"
+                                       "    channels = 1;3\r"
+                                       "[BAND 1]\r"
+                                       "type = gain\r"
+                                       "invert = ON\r"
+                                       "[preset]\r"
+                                       "name = Mix #2;b ; not the name");
+    const eq_preset *preset = &document->preset;
+    assert_string_equal(preset->name, "Mix #2;b");
+    assert_int_equal(preset->band_count, 2);
+    assert_true(preset->bands[0].invert);
+    assert_string_equal(preset->bands[1].type->id.name, "lowshelf");
+    assert_near(preset->bands[1].freq_hz, 1200, 0);
+    assert_near(preset->bands[1].gain_db, -3, 0);
+    assert_int_equal(preset->bands[1].channel_mask, 5);
+    assert_string_equal(warning.text, "");
+    eq_document_free(document);
+}
+
+TEST(the_end_of_a_long_comment_sets_nothing)
+{
+    for (int length = 180; length < 420; length++) {
+        char text[512];
+        snprintf(text, sizeof text, "[band 1]\ntype = gain\n;%*sgain=9\nx", length, "");
+        assert_null(parse(text));
+        assert_contains(error.text, "f.ini:4: cannot read 'x'");
+    }
+}
+
+TEST(a_key_with_no_effect_draws_a_warning)
+{
+    eq_document_free(parse_good("[band 1]\ntype = lowpass\nfreq = 100\ngain = 6"));
+    assert_string_equal(warning.text, "f.ini:4: gain has no effect on a lowpass band");
+}
+
+TEST(comments_follow_their_bands)
+{
+    eq_document *document = parse_good("; head\n[band 1]\ntype = gain\n; gain = 1\n\n"
+                                       "# about two\n[band 2] ; two\ntype = peak\n; about freq\n"
+                                       "freq = 50 # hum\nq = 2 ; narrow\n\n; tail\n");
+    eq_band *bands = document->preset.bands;
+    assert_true(eq_set_key(&eq_band_keys, &bands[1], "bandwidth", "1", &error));
+    assert_true(eq_preset_insert(&document->preset, 0, &bands[1], &error));
+    eq_preset_remove(&document->preset, 2);
+
+    char *text = save(document);
+    assert_contains(text, "; head\n\n[preset]\n");
+    assert_contains(text, "\n# about two\n[band 1]            ; two\ntype = peak\n; about freq\n"
+                          "freq = 50           ; hum\ngain = 0\n; narrow\nbandwidth = 1\n\n"
+                          "[band 2]\ntype = gain\ngain = 0\n; gain = 1\n\n; tail\n");
+
+    eq_document *again = parse_good(text);
+    char *text_again = save(again);
+    assert_string_equal(text_again, text);
+    free(text);
+    free(text_again);
+    eq_document_free(document);
+    eq_document_free(again);
+}
+
+static void randomise(eq_preset *preset, rng *random)
+{
+    static const char letters[] = "ab ;#\"=[]\\";
+    eq_preset_init(preset);
+    for (size_t i = 0, length = rng_below(random, 2) ? 4 : 255; i < length; i++)
+        preset->name[i] = letters[rng_below(random, sizeof letters - 1)];
+    preset->preamp_auto = rng_below(random, 2);
+    preset->preamp_db = rng_uniform(random, -20, 6);
+    preset->headroom_db = rng_uniform(random, 0, 6);
+    preset->target.rate_hz = 8000 + (uint32_t)rng_below(random, 376000);
+    for (size_t count = rng_below(random, 8); count > 0; count--) {
+        eq_band *band = add_random_band(preset, random);
+        band->channel_mask = (uint8_t)(rng_below(random, 2) ? rng_word(random) : 0);
+        band->enabled = rng_below(random, 8) > 0;
+        band->invert = rng_below(random, 2);
+        band->width_unit =
+            (eq_width_unit)rng_below(random, eq_band_uses(band, EQ_USES_SLOPE) ? 3 : 2);
+        band->width = rng_uniform(random, 0.3, 1.5);
+    }
+}
+
+TEST(saving_and_reloading_changes_no_stored_word)
+{
+    static eq_document first;
+    static eq_chain before;
+    static eq_chain after;
+    rng random = {10};
+    for (int trial = 0; trial < 300; trial++) {
+        randomise(&first.preset, &random);
+        char *text = save(&first);
+        eq_document *second = parse_good(text);
+        assert_string_equal(second->preset.name, first.preset.name);
+
+        const char *arith = trial % 2 ? "f64" : "spdp";
+        compile(&first.preset, arith, EQ_MAX_CHANNELS, &before);
+        compile(&second->preset, arith, EQ_MAX_CHANNELS, &after);
+        assert_memory_equal(&before.image, &after.image, sizeof before.image);
+        eq_document_free(second);
+        free(text);
+    }
+}
+
+TEST(the_builtin_preset_opens)
+{
+    eq_document *document = eq_document_builtin(&error);
+    assert_non_null(document);
+    assert_true(document->preset.band_count > 0);
+    eq_document_free(document);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(errors_give_the_line_the_cause_and_the_cure),
+        cmocka_unit_test(untidy_files_mean_what_they_say),
+        cmocka_unit_test(the_end_of_a_long_comment_sets_nothing),
+        cmocka_unit_test(a_key_with_no_effect_draws_a_warning),
+        cmocka_unit_test(comments_follow_their_bands),
+        cmocka_unit_test(saving_and_reloading_changes_no_stored_word),
+        cmocka_unit_test(the_builtin_preset_opens),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

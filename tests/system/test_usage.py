@@ -1,0 +1,46 @@
+"""Help, the version, and bad usage."""
+
+import re
+
+import pytest
+
+from program import ROOT, run
+
+PRESET = ROOT / "presets" / "default.ini"
+
+
+def test_every_command_has_help_that_fits_a_terminal():
+    overview = run("--help").stdout
+    commands = re.findall(r"^  (\w+) ", overview.split("Commands")[1].split("\n\n")[0], re.M)
+    assert {"render", "response", "export", "devices"} <= set(commands)
+    pages = [run(command, "--help").stdout for command in commands]
+    for command, page in zip(commands, pages):
+        assert page.startswith(f"Usage: eqlab {command} ")
+    assert max(len(line) for page in [overview, *pages] for line in page.splitlines()) <= 80
+
+
+def test_version():
+    assert re.fullmatch(r"eqlab \d+\.\d+\.\d+\n", run("--version").stdout)
+
+
+@pytest.mark.parametrize("args, message", [
+    (["exprot", PRESET], "did you mean 'export'"),
+    (["export"], "give PRESET"),
+    (["export", PRESET, "extra"], "'extra' is one argument too many"),
+    (["export", PRESET, "--fromat=ini"], "did you mean '--format'"),
+    (["export", PRESET, "-x"], "unknown option '-x'"),
+    (["export", PRESET, "--format"], "--format needs a value"),
+    (["export", PRESET, "--help=1"], "--help takes no value"),
+    (["export", PRESET, "--format", "jsno"], "did you mean 'json'"),
+    (["export", PRESET, "-o", "x.unknown"], "or give --format"),
+    (["export", PRESET, "-o", "/no/such/folder/x.ini"], "folder does not exist"),
+    (["export", PRESET, "--arith", "sdpd"], "--arith: unknown arithmetic 'sdpd'"),
+    (["export", PRESET, "--rate", "7999"], "use 8000 to 384000 Hz"),
+    (["response", PRESET, "--at", "100,25000"], "'25000' is out of range; use 0 to 24000 Hz"),
+    (["response", PRESET, "--at", "100,"], "--at: '' is not a number"),
+    (["response", PRESET, "--channel", "9"], "use 1 to 8"),
+])
+def test_bad_usage_exits_2_and_says_what_would_do(args, message):
+    result = run(*args, status=2)
+    assert message in result.stderr
+    assert result.stdout == ""
