@@ -1,1 +1,9 @@
-audio_live_dep = audio_file_dep
+audio_live_deps = [audio_file_dep, dependency('portaudio-2.0'), dependency('samplerate'), threads]
+
+audio_live_lib = static_library('audio_live',
+  'adapter.c', 'device.c', 'device_list.c', 'feed.c', 'handover.c', 'mailbox.c', 'meter.c',
+  'playback.c', 'player.c', 'quiet.c', 'reader.c', 'ring.c', 'stream.c', 'worker.c',
+  dependencies: audio_live_deps,
+  kwargs: layer,
+)
+audio_live_dep = declare_dependency(link_with: audio_live_lib, dependencies: audio_live_deps)

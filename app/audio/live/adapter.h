@@ -1,0 +1,34 @@
+/* Fits the chain's output to a device with fewer channels or another rate. Where the two agree, the
+ * samples pass untouched. */
+#ifndef EQ_ADAPTER_H
+#define EQ_ADAPTER_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "engine/error.h"
+
+typedef struct {
+    uint32_t rate_hz;
+    unsigned channel_count;
+} eq_sound_format;
+
+/* Something that fills interleaved frames on the audio thread. */
+typedef struct {
+    void (*render)(void *context, float *out, size_t frames);
+    void *context;
+    eq_sound_format format;
+} eq_sound;
+
+typedef struct eq_adapter eq_adapter;
+
+/* `format` has the sound's own channel count, or else is mono or stereo. NULL on failure. */
+eq_adapter *eq_adapter_create(const eq_sound *sound, eq_sound_format format, eq_error *error);
+
+/* Accepts NULL. */
+void eq_adapter_destroy(eq_adapter *adapter);
+
+/* For the audio thread. Never allocates, locks or waits. */
+void eq_adapter_render(eq_adapter *adapter, float *out, size_t frames);
+
+#endif

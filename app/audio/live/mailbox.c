@@ -1,0 +1,47 @@
+#include "app/audio/live/mailbox.h"
+
+enum {
+    INDEX_MASK = 3,
+    FRESH = 4,
+};
+
+void eq_mailbox_init(eq_mailbox *mailbox, const eq_image *image)
+{
+    mailbox->playing = 0;
+    mailbox->spare = 1;
+    mailbox->draft = 2;
+    atomic_init(&mailbox->word, 3);
+    eq_runner_load(eq_mailbox_playing(mailbox), image);
+}
+
+void eq_mailbox_post(eq_mailbox *mailbox, const eq_image *image)
+{
+    eq_runner_load(&mailbox->runners[mailbox->draft], image);
+    mailbox->draft = atomic_exchange(&mailbox->word, mailbox->draft | FRESH) & INDEX_MASK;
+}
+
+bool eq_mailbox_collect(eq_mailbox *mailbox)
+{
+    /* Only this side clears the bit, so it is still set at the exchange. */
+    if (!(atomic_load(&mailbox->word) & FRESH))
+        return false;
+    mailbox->spare = atomic_exchange(&mailbox->word, mailbox->spare) & INDEX_MASK;
+    return true;
+}
+
+void eq_mailbox_promote(eq_mailbox *mailbox)
+{
+    unsigned retired = mailbox->playing;
+    mailbox->playing = mailbox->spare;
+    mailbox->spare = retired;
+}
+
+eq_runner *eq_mailbox_playing(eq_mailbox *mailbox)
+{
+    return &mailbox->runners[mailbox->playing];
+}
+
+eq_runner *eq_mailbox_spare(eq_mailbox *mailbox)
+{
+    return &mailbox->runners[mailbox->spare];
+}

@@ -1,0 +1,34 @@
+/* Passes runners from the UI thread to the callback, with no lock and no allocation.
+ *
+ * Of four runners the UI owns one and the callback two. The fourth is named by an atomic word, and
+ * each side only ever exchanges a runner of its own for that one. */
+#ifndef EQ_MAILBOX_H
+#define EQ_MAILBOX_H
+
+#include <stdatomic.h>
+
+#include "engine/runner.h"
+
+typedef struct {
+    eq_runner runners[4];
+    atomic_uint word; /* a runner's index, and a bit that says it is fresh */
+    unsigned draft;   /* the UI's */
+    unsigned playing, spare;
+} eq_mailbox;
+
+/* Starts with `image` playing. */
+void eq_mailbox_init(eq_mailbox *mailbox, const eq_image *image);
+
+/* For the UI. Replaces an image that has not been collected yet. */
+void eq_mailbox_post(eq_mailbox *mailbox, const eq_image *image);
+
+/* The rest is for the callback. If an image was posted, makes it the spare, with zeroed state. */
+bool eq_mailbox_collect(eq_mailbox *mailbox);
+
+/* The spare and the playing runner change places. */
+void eq_mailbox_promote(eq_mailbox *mailbox);
+
+eq_runner *eq_mailbox_playing(eq_mailbox *mailbox);
+eq_runner *eq_mailbox_spare(eq_mailbox *mailbox);
+
+#endif

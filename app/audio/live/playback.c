@@ -1,0 +1,151 @@
+#include "app/audio/live/playback.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/audio/live/handover.h"
+
+struct eq_playback {
+    eq_feed *feed;
+    eq_handover *handover;
+    uint32_t rate_hz;
+    unsigned channel_count;
+    size_t ramp_frames;
+
+    /* Shared with the UI. */
+    atomic_bool is_playing;
+    atomic_uint underruns;
+    eq_meter meter;
+
+    /* The callback's own. */
+    size_t ramp; /* from 0, silent, to ramp_frames, untouched */
+    bool is_dry; /* the feed ran out, or has not started */
+    double in[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
+    double out[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
+};
+
+eq_playback *eq_playback_create(eq_feed *feed, const eq_image *image)
+{
+    eq_playback *playback = calloc(1, sizeof(*playback));
+    eq_handover *handover = eq_handover_create(image);
+    if (!playback || !handover) {
+        free(playback);
+        eq_handover_destroy(handover);
+        return NULL;
+    }
+    playback->feed = feed;
+    playback->handover = handover;
+    playback->rate_hz = image->rate_hz;
+    playback->channel_count = image->channel_count;
+    playback->ramp_frames = eq_frames_in(EQ_FADE_S, image->rate_hz);
+    atomic_init(&playback->is_playing, true);
+    return playback;
+}
+
+void eq_playback_destroy(eq_playback *playback)
+{
+    if (playback)
+        eq_handover_destroy(playback->handover);
+    free(playback);
+}
+
+float eq_to_output(double sample)
+{
+    if (!isfinite(sample))
+        return 0;
+    return sample > 1 ? 1 : sample < -1 ? -1 : (float)sample;
+}
+
+/* Whether the ramp should head for full level. Jumps and refills are taken only in silence. */
+static bool should_sound(eq_playback *playback)
+{
+    if (playback->ramp == 0)
+        playback->is_dry = !eq_feed_prepare(playback->feed, playback->rate_hz);
+    return atomic_load(&playback->is_playing) && !playback->is_dry &&
+           !eq_feed_is_stale(playback->feed);
+}
+
+/* Where the feed has nothing, the chain rings out on silence while the ramp falls. */
+static void fetch_input(eq_playback *playback, size_t frames)
+{
+    eq_feed *feed = playback->feed;
+    size_t got = playback->is_dry ? 0 : eq_feed_read(feed, playback->in, frames);
+    if (got == frames)
+        return;
+
+    if (!playback->is_dry && !atomic_load(&feed->has_ended) && !eq_feed_is_stale(feed))
+        atomic_fetch_add(&playback->underruns, 1);
+    playback->is_dry = true;
+    size_t width = playback->channel_count;
+    memset(playback->in + got * width, 0, (frames - got) * width * sizeof(double));
+}
+
+static void apply_ramp(eq_playback *playback, size_t frames, bool rising)
+{
+    size_t width = playback->channel_count;
+    if (rising)
+        frames = eq_fewer(frames, playback->ramp_frames - playback->ramp);
+
+    for (size_t frame = 0; frame < frames; frame++) {
+        playback->ramp = rising ? playback->ramp + 1 : playback->ramp - 1;
+        double weight = eq_fade_weight(playback->ramp, playback->ramp_frames);
+        for (size_t i = frame * width; i < (frame + 1) * width; i++)
+            playback->out[i] *= weight;
+    }
+}
+
+/* Returns how many of `frames` it filled: a falling ramp takes no more input than it plays. */
+static size_t render_block(eq_playback *playback, float *out, size_t frames)
+{
+    unsigned width = playback->channel_count;
+    bool sounding = should_sound(playback);
+    if (!sounding && playback->ramp == 0) {
+        eq_handover_idle(playback->handover, frames);
+        memset(out, 0, frames * width * sizeof(*out));
+        return frames;
+    }
+    if (!sounding)
+        frames = eq_fewer(frames, playback->ramp);
+    else if (eq_feed_is_untouched(playback->feed))
+        playback->ramp = playback->ramp_frames; /* audio starts as it was recorded */
+
+    fetch_input(playback, frames);
+    size_t clipped = eq_handover_process(playback->handover, playback->in, playback->out, frames);
+    apply_ramp(playback, frames, sounding);
+    eq_meter_add(&playback->meter, playback->out, frames, width, clipped > 0);
+
+    for (size_t i = 0; i < frames * width; i++)
+        out[i] = eq_to_output(playback->out[i]);
+    return frames;
+}
+
+void eq_playback_render(void *context, float *out, size_t frames)
+{
+    eq_playback *playback = context;
+    while (frames > 0) {
+        size_t done = render_block(playback, out, eq_fewer(frames, EQ_LIVE_BLOCK));
+        out += done * playback->channel_count;
+        frames -= done;
+    }
+}
+
+void eq_playback_set_image(eq_playback *playback, const eq_image *image)
+{
+    eq_handover_post(playback->handover, image);
+}
+
+void eq_playback_set_playing(eq_playback *playback, bool playing)
+{
+    atomic_store(&playback->is_playing, playing);
+}
+
+eq_meter *eq_playback_meter(eq_playback *playback)
+{
+    return &playback->meter;
+}
+
+unsigned eq_playback_take_underruns(eq_playback *playback)
+{
+    return atomic_exchange(&playback->underruns, 0);
+}

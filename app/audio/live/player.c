@@ -1,0 +1,245 @@
+#include "app/audio/live/player.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/audio/live/device.h"
+#include "app/audio/live/frames.h"
+#include "app/audio/live/playback.h"
+#include "app/audio/live/reader.h"
+#include "app/audio/live/worker.h"
+#include "app/base/utf8.h"
+
+#define OPEN_PATIENCE_S 3.0
+
+struct eq_player {
+    char *device_name; /* NULL for the default */
+    bool is_playing, is_looping;
+    uint64_t underrun_count;
+
+    /* These last as long as the source. */
+    eq_reader *reader;
+    eq_source_info info;
+
+    /* These last as long as the source and the rate. */
+    eq_playback *playback;
+    eq_device *device; /* NULL if not even its thread could start */
+    eq_sound_format format;
+    bool has_told_format;
+};
+
+unsigned eq_player_channel_count(const eq_source *source)
+{
+    unsigned count = eq_source_describe(source).channel_count;
+    return count == 1 ? 2 : count;
+}
+
+static bool check_channels(const eq_image *image, unsigned channel_count, eq_error *error)
+{
+    return image->channel_count == channel_count ||
+           eq_fail(error, "the chain has %u channels, and the audio needs %u",
+                   (unsigned)image->channel_count, channel_count);
+}
+
+static void describe_device(const eq_player *player, eq_device_status *status)
+{
+    if (player->device)
+        eq_device_describe(player->device, status);
+    else
+        *status = (eq_device_status){.state = EQ_DEVICE_ABSENT, .text = {"cannot start the sound"}};
+}
+
+/* Fades out, and lets the device play that before it is closed. Returns whether it answers. */
+static bool stop_output(eq_player *player)
+{
+    eq_device_status status;
+    describe_device(player, &status);
+    if (status.state == EQ_DEVICE_RUNNING) {
+        eq_playback_set_playing(player->playback, false);
+        eq_sleep(2 * EQ_FADE_S + status.latency_s);
+    }
+    bool answers = eq_device_close(player->device);
+    eq_playback_destroy(player->playback);
+    player->device = NULL;
+    player->playback = NULL;
+    return answers;
+}
+
+/* Takes `playback`, which was made for `image`. */
+static bool start_output(eq_player *player, eq_playback *playback, const eq_image *image,
+                         bool should_wait, eq_error *error)
+{
+    player->playback = playback;
+    player->format = (eq_sound_format){image->rate_hz, image->channel_count};
+    player->has_told_format = false;
+    eq_playback_set_playing(playback, player->is_playing);
+
+    eq_sound sound = {eq_playback_render, playback, player->format};
+    player->device =
+        eq_device_open(player->device_name, &sound, should_wait ? OPEN_PATIENCE_S : 0, error);
+    return player->device != NULL;
+}
+
+static eq_playback *create_playback(eq_reader *reader, const eq_image *image, eq_error *error)
+{
+    eq_playback *playback = eq_playback_create(eq_reader_feed(reader), image);
+    if (!playback)
+        eq_error_set(error, "out of memory");
+    return playback;
+}
+
+bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *image,
+                          eq_error *error)
+{
+    if (!check_channels(image, eq_player_channel_count(source), error)) {
+        eq_source_close(source);
+        return false;
+    }
+    eq_source_info info = eq_source_describe(source);
+    eq_reader *reader =
+        eq_reader_open(source, image->rate_hz, image->channel_count, player->is_looping, error);
+    eq_playback *playback = reader ? create_playback(reader, image, error) : NULL;
+    if (!playback) {
+        eq_reader_close(reader);
+        return false;
+    }
+
+    bool answers = stop_output(player);
+    eq_reader_close(player->reader);
+    player->reader = reader;
+    player->info = info;
+    player->is_playing = true;
+    return start_output(player, playback, image, answers, error);
+}
+
+bool eq_player_set_image(eq_player *player, const eq_image *image, eq_error *error)
+{
+    if (!check_channels(image, player->format.channel_count, error))
+        return false;
+    if (image->rate_hz == player->format.rate_hz) {
+        eq_playback_set_image(player->playback, image);
+        return true;
+    }
+
+    eq_playback *playback = create_playback(player->reader, image, error);
+    if (!playback)
+        return false;
+    bool answers = stop_output(player);
+    eq_reader_jump(player->reader, eq_reader_progress_now(player->reader).position_s,
+                   image->rate_hz);
+    return start_output(player, playback, image, answers, error);
+}
+
+static bool check_device_name(const eq_player *player, eq_error *error)
+{
+    eq_device_status status;
+    describe_device(player, &status);
+    return status.state != EQ_DEVICE_UNKNOWN || eq_fail(error, "%s", status.text.text);
+}
+
+eq_player *eq_player_open(eq_source *source, const eq_image *image, const char *device,
+                          eq_error *error)
+{
+    eq_player *player = calloc(1, sizeof(*player));
+    if (player && device)
+        player->device_name = strdup(device);
+    if (!player || (device && !player->device_name)) {
+        free(player);
+        eq_source_close(source);
+        eq_error_set(error, "out of memory");
+        return NULL;
+    }
+    player->is_looping = true;
+
+    if (eq_player_set_source(player, source, image, error) && check_device_name(player, error))
+        return player;
+    eq_player_close(player);
+    return NULL;
+}
+
+void eq_player_close(eq_player *player)
+{
+    if (!player)
+        return;
+    stop_output(player);
+    eq_reader_close(player->reader);
+    free(player->device_name);
+    free(player);
+}
+
+void eq_player_set_playing(eq_player *player, bool playing)
+{
+    if (playing && eq_reader_progress_now(player->reader).is_finished)
+        eq_player_seek(player, 0);
+    player->is_playing = playing;
+    eq_playback_set_playing(player->playback, playing);
+}
+
+void eq_player_set_looping(eq_player *player, bool looping)
+{
+    player->is_looping = looping;
+    eq_reader_set_looping(player->reader, looping);
+}
+
+void eq_player_seek(eq_player *player, double position_s)
+{
+    if (!player->info.is_seekable)
+        return;
+    position_s = fmax(position_s, 0);
+    if (player->info.duration_s >= 0)
+        position_s = fmin(position_s, player->info.duration_s);
+    eq_reader_jump(player->reader, position_s, player->format.rate_hz);
+}
+
+/* Says how what is heard differs from the chain's output, or gives "". */
+static void tell_format(eq_sound_format chain, eq_sound_format device, char *text, size_t size)
+{
+    int used = 0;
+    text[0] = '\0';
+    if (device.channel_count != chain.channel_count)
+        used = snprintf(text, size, "the device does not take %u channels: you hear a mix in %s",
+                        chain.channel_count, device.channel_count == 1 ? "mono" : "stereo");
+    if (device.rate_hz != chain.rate_hz)
+        snprintf(text + used, size - (size_t)used,
+                 "%sthe device does not take %u Hz: you hear the chain resampled to %u Hz",
+                 used ? "; " : "", (unsigned)chain.rate_hz, (unsigned)device.rate_hz);
+}
+
+static void poll_device(eq_player *player, eq_player_status *status)
+{
+    eq_device_status device;
+    describe_device(player, &device);
+    status->has_device = device.state == EQ_DEVICE_RUNNING;
+    eq_printable(device.text.text, false, status->device, sizeof(status->device));
+
+    if (status->has_device && !player->has_told_format) {
+        tell_format(player->format, device.format, status->notice, sizeof(status->notice));
+        player->has_told_format = true;
+    }
+    if (player->device)
+        player->underrun_count += eq_device_take_underruns(player->device);
+}
+
+void eq_player_poll(eq_player *player, eq_player_status *status)
+{
+    eq_reader_progress progress = eq_reader_progress_now(player->reader);
+    if (progress.is_finished)
+        eq_player_set_playing(player, false);
+
+    *status = (eq_player_status){
+        .is_looping = player->is_looping,
+        .position_s = progress.position_s,
+        .duration_s = player->info.duration_s,
+        .channel_count = player->format.channel_count,
+    };
+    poll_device(player, status);
+    if (!status->notice[0])
+        eq_reader_take_notice(player->reader, status->notice, sizeof(status->notice));
+
+    player->underrun_count += eq_playback_take_underruns(player->playback);
+    status->underrun_count = player->underrun_count;
+    status->is_playing = player->is_playing && status->has_device;
+    status->clipped = eq_meter_take(eq_playback_meter(player->playback), status->peak);
+}

@@ -1,0 +1,9 @@
+/* PortAudio, ALSA and JACK write about a hundred lines to standard error as they start. */
+#ifndef EQ_QUIET_H
+#define EQ_QUIET_H
+
+/* Discards the whole process's standard error, until the result is given to eq_quiet_end. */
+int eq_quiet_begin(void);
+void eq_quiet_end(int saved);
+
+#endif

@@ -1,0 +1,36 @@
+/* The thread that keeps a feed full from a source. These calls are for the UI thread, and none of
+ * them waits for a read. */
+#ifndef EQ_READER_H
+#define EQ_READER_H
+
+#include "app/audio/file/source.h"
+#include "app/audio/live/feed.h"
+
+typedef struct eq_reader eq_reader;
+
+typedef struct {
+    double position_s; /* of the next frame that the feed's consumer gets */
+    bool is_finished;  /* it has had the last one */
+} eq_reader_progress;
+
+/* Reads from where `source` stands. A mono source fills every one of `channel_count` channels.
+ * Owns the source from here on, also on failure. */
+eq_reader *eq_reader_open(eq_source *source, uint32_t rate_hz, unsigned channel_count, bool looping,
+                          eq_error *error);
+
+/* The feed's consumer must have stopped. Accepts NULL. */
+void eq_reader_close(eq_reader *reader);
+
+eq_feed *eq_reader_feed(eq_reader *reader);
+
+/* Goes on at `position_s` and `rate_hz`. A pipe takes the rate alone, and loses what was queued. */
+void eq_reader_jump(eq_reader *reader, double position_s, uint32_t rate_hz);
+
+void eq_reader_set_looping(eq_reader *reader, bool looping);
+
+eq_reader_progress eq_reader_progress_now(eq_reader *reader);
+
+/* Moves out the warnings and the error that arose since the last call, or gives "". */
+void eq_reader_take_notice(eq_reader *reader, char *text, size_t size);
+
+#endif
