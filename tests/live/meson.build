@@ -1,0 +1,17 @@
+live_test_deps = [unit_dep, audio_live_dep]
+rig_lib = static_library('rig', 'rig.c', dependencies: live_test_deps, kwargs: layer)
+live_test = layer + {'dependencies': live_test_deps, 'link_with': rig_lib}
+
+foreach name : ['queues', 'handover', 'playback']
+  test(name, executable('test_' + name, 'test_' + name + '.c', kwargs: live_test),
+    suite: 'live', timeout: 120)
+endforeach
+
+test('player', executable('test_player', 'test_player.c', 'fake_card.c', kwargs: live_test),
+  suite: ['live', 'threads'], timeout: 120)
+
+# It counts allocations through a sanitizer, which scripts/test always has.
+test_allocation = executable('test_allocation', 'test_allocation.c', kwargs: live_test)
+if get_option('b_sanitize').contains('address')
+  test('allocation', test_allocation, suite: 'live')
+endif

@@ -12,7 +12,8 @@ static void describe(PaDeviceIndex index, eq_device_entry *entry)
 {
     const PaDeviceInfo *info = Pa_GetDeviceInfo(index);
     eq_printable(info->name, false, entry->name, sizeof(entry->name));
-    eq_printable(Pa_GetHostApiInfo(info->hostApi)->name, false, entry->host_api,
+    const PaHostApiInfo *api = Pa_GetHostApiInfo(info->hostApi);
+    eq_printable(api->type == paJACK ? "JACK" : api->name, false, entry->host_api,
                  sizeof(entry->host_api));
     entry->output_count = (unsigned)info->maxOutputChannels;
     entry->input_count = (unsigned)info->maxInputChannels;

@@ -20,6 +20,7 @@ struct eq_playback {
 
     /* The callback's own. */
     size_t ramp; /* from 0, silent, to ramp_frames, untouched */
+    bool is_rising;
     bool is_dry; /* the feed ran out, or has not started */
     double in[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
     double out[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
@@ -57,13 +58,19 @@ float eq_to_output(double sample)
     return sample > 1 ? 1 : sample < -1 ? -1 : (float)sample;
 }
 
-/* Whether the ramp should head for full level. Jumps and refills are taken only in silence. */
-static bool should_sound(eq_playback *playback)
+/* Jumps and refills are taken only in silence. A ramp runs to its end before it turns, because a
+ * corner in it would be heard. */
+static void steer(eq_playback *playback)
 {
     if (playback->ramp == 0)
         playback->is_dry = !eq_feed_prepare(playback->feed, playback->rate_hz);
-    return atomic_load(&playback->is_playing) && !playback->is_dry &&
-           !eq_feed_is_stale(playback->feed);
+    else if (playback->ramp < playback->ramp_frames)
+        return;
+
+    playback->is_rising = atomic_load(&playback->is_playing) && !playback->is_dry &&
+                          !eq_feed_is_stale(playback->feed);
+    if (playback->is_rising && eq_feed_is_untouched(playback->feed))
+        playback->ramp = playback->ramp_frames; /* audio starts as it was recorded */
 }
 
 /* Where the feed has nothing, the chain rings out on silence while the ramp falls. */
@@ -81,8 +88,9 @@ static void fetch_input(eq_playback *playback, size_t frames)
     memset(playback->in + got * width, 0, (frames - got) * width * sizeof(double));
 }
 
-static void apply_ramp(eq_playback *playback, size_t frames, bool rising)
+static void apply_ramp(eq_playback *playback, size_t frames)
 {
+    bool rising = playback->is_rising;
     size_t width = playback->channel_count;
     if (rising)
         frames = eq_fewer(frames, playback->ramp_frames - playback->ramp);
@@ -99,20 +107,18 @@ static void apply_ramp(eq_playback *playback, size_t frames, bool rising)
 static size_t render_block(eq_playback *playback, float *out, size_t frames)
 {
     unsigned width = playback->channel_count;
-    bool sounding = should_sound(playback);
-    if (!sounding && playback->ramp == 0) {
+    steer(playback);
+    if (!playback->is_rising && playback->ramp == 0) {
         eq_handover_idle(playback->handover, frames);
         memset(out, 0, frames * width * sizeof(*out));
         return frames;
     }
-    if (!sounding)
+    if (!playback->is_rising)
         frames = eq_fewer(frames, playback->ramp);
-    else if (eq_feed_is_untouched(playback->feed))
-        playback->ramp = playback->ramp_frames; /* audio starts as it was recorded */
 
     fetch_input(playback, frames);
     size_t clipped = eq_handover_process(playback->handover, playback->in, playback->out, frames);
-    apply_ramp(playback, frames, sounding);
+    apply_ramp(playback, frames);
     eq_meter_add(&playback->meter, playback->out, frames, width, clipped > 0);
 
     for (size_t i = 0; i < frames * width; i++)

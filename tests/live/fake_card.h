@@ -1,0 +1,30 @@
+/* Stands in for PortAudio at link time: one sound card, which can refuse, stall and vanish.
+ * The test is its clock. */
+#ifndef EQ_TEST_FAKE_CARD_H
+#define EQ_TEST_FAKE_CARD_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+    /* Set these while no player is open. */
+    int device_count;
+    int channel_count;
+    double only_rate_hz; /* 0: it takes any */
+
+    atomic_bool is_gone;
+    atomic_bool is_stuck; /* stopping a stream blocks for as long as this is set */
+    atomic_bool has_underflowed;
+    atomic_int start_count; /* of PortAudio, less the times it was terminated */
+} fake_card_settings;
+
+extern fake_card_settings fake_card;
+
+/* Waits until PortAudio is left alone, and makes it a stereo card that takes any rate. */
+void fake_card_reset(void);
+
+/* Runs the callback on the calling thread. False if no stream is running. */
+bool fake_card_pull(float *out, size_t frames);
+
+#endif

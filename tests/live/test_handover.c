@@ -1,0 +1,232 @@
+/* What an edit sounds like, on the callback's own body. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "app/audio/live/handover.h"
+#include "engine/arith.h"
+#include "tests/live/rig.h"
+
+#define CLICK_LIMIT_DBFS (-80)
+#define FADE_LIMIT_DBFS (-30)
+
+static const size_t callback_sizes[] = {1, 64, 256, 441, 2048};
+
+typedef struct {
+    const char *name;
+    uint32_t rate_hz;
+    double tone_hz;
+    setting before, after;
+} edit;
+
+/* The boosts have a preamp of -1 dB, which keeps the tone just under full scale. */
+static const edit edits[] = {
+    {"gain", 48000, 40, {"f64", "peak", 40, 12, 4, -1}, {"f64", "peak", 40, 12.5, 4, -1}},
+    {"high-pass",
+     48000,
+     100,
+     {"f64", "highpass", 2000, 0, 0.7071, 0},
+     {"f64", "highpass", 30, 0, 0.7071, 0}},
+    {"bypass on", 48000, 40, {"f64", "peak", 40, 12, 4, -1}, {.arith = "f64"}},
+    {"bypass off", 48000, 40, {.arith = "f64"}, {"f64", "peak", 40, 12, 4, -1}},
+    {"M4 on", 48000, 40, {"f64", "peak", 40, 12, 4, -1}, {"spdp", "peak", 40, 12, 4, -1}},
+    {"M4 off", 48000, 40, {"spdp", "peak", 40, 12, 4, -1}, {"f64", "peak", 40, 12, 4, -1}},
+    {"hard case", 96000, 35, {"f64", "peak", 35, 12, 12, -1}, {"spdp", "peak", 35, 12, 12, -1}},
+};
+
+/* The peak distance from a fade between two chains that have both always been running. The fade
+ * starts wherever fits best, within 50 ms of the edit. */
+static double fade_distance_dbfs(const rig *played, size_t edit_at, const double *before,
+                                 const double *after)
+{
+    double fade_frames = 0.020 * played->rate_hz;
+    double best = INFINITY;
+    for (size_t start = edit_at; start < edit_at + played->rate_hz / 20; start++) {
+        double worst = 0;
+        for (size_t i = edit_at; i < played->heard_count && worst < best; i++) {
+            double t = fmin(fmax(((double)i + 1 - (double)start) / fade_frames, 0), 1);
+            double weight = ((6 * t - 15) * t + 10) * t * t * t;
+            double ideal = before[i] + weight * (after[i] - before[i]);
+            worst = fmax(worst, fabs(played->heard[i] - ideal));
+        }
+        best = fmin(best, worst);
+    }
+    return 20 * log10(best);
+}
+
+static void check_edit(const edit *change)
+{
+    const double lead_s = 2.003;
+    const double room_s = 2.4;
+    eq_image *images[] = {image_of(change->before, change->rate_hz, 2),
+                          image_of(change->after, change->rate_hz, 2)};
+    double *before = run_alone(images[0], change->tone_hz, eq_frames_in(room_s, change->rate_hz));
+    double *after = run_alone(images[1], change->tone_hz, eq_frames_in(room_s, change->rate_hz));
+    double click = -INFINITY;
+    double distance = -INFINITY;
+
+    for (size_t size = 0; size < EQ_COUNT(callback_sizes); size++) {
+        rig *played = rig_open(images[0], change->tone_hz, callback_sizes[size], room_s);
+        rig_play(played, lead_s);
+        size_t edit_at = played->heard_count;
+        eq_playback_set_image(played->playback, images[1]);
+        rig_play(played, 0.15);
+
+        click =
+            fmax(click, click_dbfs(played->heard, edit_at, played->heard_count, played->rate_hz));
+        distance = fmax(distance, fade_distance_dbfs(played, edit_at, before, after));
+        rig_close(played);
+    }
+    print_message("%-10s  click %6.1f dBFS, from an ideal fade %6.1f dBFS\n", change->name, click,
+                  distance);
+    assert_true(click < CLICK_LIMIT_DBFS);
+    assert_true(distance < FADE_LIMIT_DBFS);
+    free(before);
+    free(after);
+    free(images[0]);
+    free(images[1]);
+}
+
+TEST(edits_do_not_click)
+{
+    for (size_t i = 0; i < EQ_COUNT(edits); i++)
+        check_edit(&edits[i]);
+}
+
+TEST(the_click_detector_hears_a_step_of_minus_70_dbfs)
+{
+    static float samples[48000];
+    for (size_t i = 0; i < EQ_COUNT(samples); i++)
+        samples[i] = (float)tone_at(100, 48000, i);
+    assert_true(click_dbfs(samples, 24000, 48000, 48000) < -140);
+
+    for (size_t i = 30000; i < EQ_COUNT(samples); i++)
+        samples[i] += 3.2e-4F;
+    assert_near(click_dbfs(samples, 24000, 48000, 48000), -73, 3);
+}
+
+TEST(the_same_settings_again_change_no_bit)
+{
+    eq_image *image = image_of((setting){"spdp", "peak", 35, 6, 12, 0}, 96000, 2);
+    eq_image *other = image_of((setting){.arith = "f64"}, 96000, 2);
+    rig *played = rig_open(image, 40, 256, 3);
+    for (int round = 0; round < 50; round++) {
+        rig_play(played, 0.05);
+        if (round % 2)
+            eq_playback_set_image(played->playback, other); /* undone before it is collected */
+        eq_playback_set_image(played->playback, image);
+    }
+
+    double *alone = run_alone(image, 40, played->heard_count);
+    for (size_t i = 0; i < played->heard_count; i++)
+        assert_near(played->heard[i], (float)alone[i], 0);
+    free(alone);
+    rig_close(played);
+    free(other);
+    free(image);
+}
+
+static void set_gain(rig *played, double gain_db)
+{
+    eq_image *image = image_of((setting){"f64", "peak", 40, gain_db, 4, -1}, played->rate_hz, 2);
+    eq_playback_set_image(played->playback, image);
+    free(image);
+}
+
+TEST(a_held_key_does_not_click_and_never_falls_behind)
+{
+    eq_image *image = image_of((setting){"f64", "peak", 40, 0, 4, -1}, 48000, 2);
+    rig *played = rig_open(image, 40, 256, 3);
+    rig_play(played, 1);
+    for (int press = 1; press <= 24; press++) {
+        set_gain(played, 0.5 * press);
+        rig_play(played, 0.031);
+    }
+    size_t settled_at = played->heard_count;
+    rig_play(played, 0.1);
+    assert_true(click_dbfs(played->heard, 24000, played->heard_count, 48000) < CLICK_LIMIT_DBFS);
+
+    /* A peak turns no phase at its centre. */
+    for (size_t i = settled_at; i < played->heard_count; i++)
+        assert_near(played->heard[i], pow(10, 11 / 20.0) * tone_at(40, 48000, i), 1e-5);
+    rig_close(played);
+    free(image);
+}
+
+TEST(an_edit_during_a_pause_is_in_place_on_resuming)
+{
+    eq_image *image = image_of((setting){.arith = "f64"}, 48000, 2);
+    eq_image *quiet = image_of((setting){.arith = "f64", .preamp_db = -60}, 48000, 2);
+    rig *played = rig_open(image, 100, 256, 1);
+    rig_play(played, 0.3);
+    eq_playback_set_playing(played->playback, false);
+    rig_play(played, 0.05);
+    eq_playback_set_image(played->playback, quiet);
+    rig_play(played, 0.05);
+
+    size_t resumed_at = played->heard_count;
+    eq_playback_set_playing(played->playback, true);
+    rig_play(played, 0.1);
+    double peak = 0;
+    for (size_t i = resumed_at; i < played->heard_count; i++)
+        peak = fmax(peak, fabsf(played->heard[i]));
+    assert_near(peak, TONE_LEVEL / 1000, 1e-7);
+    rig_close(played);
+    free(quiet);
+    free(image);
+}
+
+TEST(the_work_of_an_edit_is_bounded_for_any_chain)
+{
+    static eq_image image;
+    rng random = {3};
+    for (int round = 0; round < 2000; round++) {
+        uint32_t rate_hz = (uint32_t)rng_log_uniform(&random, EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
+        unsigned channel_count = 1 + (unsigned)rng_below(&random, EQ_MAX_CHANNELS);
+        uint32_t sections = (uint32_t)rng_below(&random, EQ_MAX_SECTIONS + 1);
+        eq_image_init(&image, eq_arith_ideal(), rate_hz, channel_count);
+        for (unsigned channel = 0; channel < channel_count; channel++)
+            image.channels[channel].section_count = sections;
+
+        eq_handover_pace pace = eq_handover_pace_for(&image);
+        double fade_frames = (double)eq_frames_in(EQ_FADE_S, rate_hz);
+        double share = fade_frames / (fade_frames + (double)pace.rest_frames);
+        double steps_per_s = (double)pace.speed * share * sections * channel_count * rate_hz;
+        assert_true(steps_per_s <= 60e6);
+        assert_true(pace.warm_up_frames <= (pace.speed - 1) * (rate_hz / 100 + 1));
+    }
+}
+
+TEST(the_longest_chain_still_fades_in)
+{
+    eq_image *image = image_of((setting){"f64", "peak", 40, 0, 4, 0}, 96000, EQ_MAX_CHANNELS);
+    rig *played = rig_open(image, 100, 512, 0.2);
+    rig_play(played, 0.05);
+
+    for (unsigned channel = 0; channel < EQ_MAX_CHANNELS; channel++) {
+        image->channels[channel].section_count = EQ_MAX_SECTIONS;
+        for (size_t i = 0; i < EQ_MAX_SECTIONS; i++)
+            image->channels[channel].words.f64[i] = (eq_biquad){.b0 = i == 0 ? 0.5 : 1};
+    }
+    eq_playback_set_image(played->playback, image);
+    rig_play(played, 0.025);
+
+    size_t last = played->heard_count - 1;
+    assert_near(played->heard[last], 0.5 * tone_at(100, 96000, last), 1e-7);
+    assert_true(click_dbfs(played->heard, 4000, played->heard_count, 96000) < CLICK_LIMIT_DBFS);
+    rig_close(played);
+    free(image);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(edits_do_not_click),
+        cmocka_unit_test(the_click_detector_hears_a_step_of_minus_70_dbfs),
+        cmocka_unit_test(the_same_settings_again_change_no_bit),
+        cmocka_unit_test(a_held_key_does_not_click_and_never_falls_behind),
+        cmocka_unit_test(an_edit_during_a_pause_is_in_place_on_resuming),
+        cmocka_unit_test(the_work_of_an_edit_is_bounded_for_any_chain),
+        cmocka_unit_test(the_longest_chain_still_fades_in),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
