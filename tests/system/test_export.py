@@ -77,7 +77,7 @@ def test_shipped_presets_are_quiet_and_survive_saving(preset, tmp_path):
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
 def test_any_encoding_reads_alike(tmp_path, encoding, newline):
-    lines = ["[preset]", "name = Café – €", "[band 1]", "type=peak", "freq=1\xa0kHz", "gain=6", "q=1"]
+    lines = ["[preset]", "name = Café – €", "[band 1]", "type=peak", "freq=1\xa0k", "gain=6", "q=1"]
     (tmp_path / "p.ini").write_bytes(newline.join(lines).encode(encoding))
     result = words(tmp_path / "p.ini")
     assert result["name"] == "Café – €"

@@ -1,0 +1,48 @@
+"""Host benchmarks: every bench-* program in the build folder, then the memory of a render."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def row(name: str, value: float, unit: str) -> None:
+    print(f"{name}\t{value:.4g}\t{unit}", flush=True)
+
+
+def peak_memory_mb(command: list[str | Path]) -> float:
+    """Through GNU time, since a child of Python starts out with Python's own peak."""
+    with tempfile.NamedTemporaryFile("r") as report:
+        subprocess.run(["time", "-f", "%M", "-o", report.name, *command], check=True)
+        return int(report.read()) / 1024
+
+
+def bench_render_memory(eqlab: Path, folder: Path) -> None:
+    """The costliest path: resampling to 96 kHz, with a second chain running for the residual."""
+    preset = ROOT / "presets" / "spdp-hard-case.ini"
+    audio = folder / "noise.flac"
+    for minutes in 1, 10:
+        subprocess.run(
+            ["sox", "-R", "-n", "-r", "44100", "-c", "2", "-b", "16", audio,
+             "synth", str(60 * minutes), "pinknoise", "gain", "-12"],
+            check=True,
+        )
+        command: list[str | Path] = [
+            eqlab, "render", preset, audio, folder / "out.wav", "--m4", "--residual"
+        ]
+        row(f"host.render.memory.{minutes}min", peak_memory_mb(command), "MB")
+
+
+def main() -> None:
+    build = Path(sys.argv[1])
+    for program in sorted((build / "bench").glob("bench-*")):
+        if program.is_file():
+            subprocess.run([program], check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        bench_render_memory(build / "eqlab", Path(folder))
+
+
+if __name__ == "__main__":
+    main()
