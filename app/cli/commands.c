@@ -13,6 +13,7 @@
 const eq_command *const eq_commands[] = {
     &eq_response_command,
     &eq_export_command,
+    &eq_devices_command,
 };
 
 const size_t eq_command_count = EQ_COUNT(eq_commands);

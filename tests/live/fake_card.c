@@ -92,7 +92,7 @@ PaError Pa_OpenStream(PaStream **stream, const PaStreamParameters *inputParamete
                       PaStreamCallback *streamCallback, void *userData)
 {
     (void)framesPerBuffer;
-    if (inputParameters || streamFlags != (paClipOff | paDitherOff))
+    if (inputParameters || streamFlags != paDitherOff)
         return paInvalidFlag;
     if (outputParameters->channelCount > fake_card.channel_count)
         return paInvalidChannelCount;

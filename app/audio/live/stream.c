@@ -50,6 +50,9 @@ static unsigned long callback_frames(uint32_t rate_hz)
     return frames;
 }
 
+/* Not paClipOff: with it, PortAudio turns +1.0 into negative full scale on a 32-bit integer device.
+ * Its clipping is a part of converting to integers, and never touches a device that takes floats.
+ */
 static PaError try_format(eq_stream *stream, size_t index, eq_sound_format format)
 {
     PaStreamParameters output = {
@@ -60,8 +63,7 @@ static PaError try_format(eq_stream *stream, size_t index, eq_sound_format forma
     };
     stream->format = format;
     return Pa_OpenStream(&stream->handle, NULL, &output, format.rate_hz,
-                         callback_frames(format.rate_hz), paClipOff | paDitherOff, callback,
-                         stream);
+                         callback_frames(format.rate_hz), paDitherOff, callback, stream);
 }
 
 /* Keeps the channels if it can, and then the rate. On failure, tells why the best was refused. */

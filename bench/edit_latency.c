@@ -1,0 +1,153 @@
+/* How long an edit takes to reach the audio callback's output, compiling included.
+ *
+ * A thread plays the sound card, and calls the callback's body on the clock. The input is constant
+ * and each edit moves the preamp, so the output's level tells which edit is being heard. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "app/audio/live/playback.h"
+#include "app/audio/live/worker.h"
+#include "engine/chain.h"
+
+enum {
+    RATE_HZ = 48000,
+    CHANNELS = 2,
+    CALLBACK_FRAMES = 256,
+    BANDS = 10,
+    EDITS = 60,
+    MAX_CALLBACKS = 2048,
+};
+
+#define INPUT 0.25
+#define STEP_DB (-0.25)
+#define SETTLE_S 1.5
+
+typedef struct {
+    eq_preset preset;
+    eq_chain chain;
+    eq_feed feed;
+    eq_playback *playback;
+
+    double edit_s[EDITS + 1]; /* when each began; edit 0 is the first chain */
+    size_t callback_count;
+    double callback_s[MAX_CALLBACKS]; /* when each returned */
+    double level_db[MAX_CALLBACKS];   /* of its last frame, against the input */
+} trial;
+
+static double now_s(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+static void sleep_until(double time_s)
+{
+    eq_sleep(fmax(time_s - now_s(), 0));
+}
+
+static void require(bool is_met, const char *complaint)
+{
+    if (!is_met) {
+        fprintf(stderr, "bench-edit-latency: %s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void *play(void *context)
+{
+    trial *run = context;
+    double start_s = now_s();
+    for (size_t i = 0; i < run->callback_count; i++) {
+        for (size_t left = eq_feed_wanted(&run->feed, RATE_HZ); left > 0; left--)
+            eq_ring_write(&run->feed.ring, (double[CHANNELS]){INPUT, INPUT}, 1);
+        sleep_until(start_s + (double)i * CALLBACK_FRAMES / RATE_HZ);
+
+        float out[CALLBACK_FRAMES * CHANNELS];
+        eq_playback_render(run->playback, out, CALLBACK_FRAMES);
+        run->callback_s[i] = now_s();
+        run->level_db[i] = eq_gain_to_db(out[EQ_COUNT(out) - 1] / INPUT);
+    }
+    return NULL;
+}
+
+/* Octave-spaced peaks, which leave a constant as it is. */
+static void make_preset(eq_preset *preset)
+{
+    eq_preset_init(preset);
+    preset->target.rate_hz = RATE_HZ;
+    for (size_t i = 0; i < BANDS; i++) {
+        eq_band band = eq_band_default();
+        band.freq_hz = ldexp(31.25, (int)i);
+        band.gain_db = i % 2 ? -3 : 3;
+        band.width = 1.41;
+        eq_error error;
+        require(eq_preset_insert(preset, i, &band, &error), error.text);
+    }
+}
+
+static const eq_image *compile_edit(trial *run, size_t edit)
+{
+    eq_error error;
+    run->preset.preamp_db = STEP_DB * (double)edit;
+    require(eq_compile(&run->preset, &run->preset.target, CHANNELS, &run->chain, &error),
+            error.text);
+    return &run->chain.image;
+}
+
+/* An interval that is no multiple of the callback's period meets it at every phase. */
+static void perform(trial *run, double interval_s)
+{
+    make_preset(&run->preset);
+    require(eq_feed_init(&run->feed, CHANNELS), "out of memory");
+    run->playback = eq_playback_create(&run->feed, compile_edit(run, 0));
+    require(run->playback != NULL, "out of memory");
+    run->callback_count =
+        (size_t)((SETTLE_S + EDITS * interval_s + 0.3) * RATE_HZ / CALLBACK_FRAMES);
+    require(run->callback_count <= MAX_CALLBACKS, "the trial is too long");
+
+    pthread_t card;
+    require(pthread_create(&card, NULL, play, run) == 0, "cannot start a thread");
+    double start_s = now_s() + SETTLE_S;
+    for (size_t edit = 1; edit <= EDITS; edit++) {
+        sleep_until(start_s + (double)(edit - 1) * interval_s);
+        run->edit_s[edit] = now_s();
+        eq_playback_set_image(run->playback, compile_edit(run, edit));
+    }
+    pthread_join(card, NULL);
+    eq_playback_destroy(run->playback);
+    eq_feed_release(&run->feed);
+}
+
+/* The longest that any edit took to move the level by this part of its step. */
+static double worst_ms(const trial *run, double part)
+{
+    double worst_s = 0;
+    for (size_t edit = 1; edit <= EDITS; edit++) {
+        double threshold_db = STEP_DB * ((double)edit - 1 + part);
+        size_t i = 0;
+        while (i < run->callback_count &&
+               (run->callback_s[i] < run->edit_s[edit] || run->level_db[i] > threshold_db))
+            i++;
+        require(i < run->callback_count, "an edit was never heard");
+        worst_s = fmax(worst_s, run->callback_s[i] - run->edit_s[edit]);
+    }
+    return 1000 * worst_s;
+}
+
+static void report(const char *name, double interval_s)
+{
+    static trial run;
+    perform(&run, interval_s);
+    printf("%s\t%.1f\tms\n", name, worst_ms(&run, 0.01));
+    printf("%s.faded\t%.1f\tms\n", name, worst_ms(&run, 0.99));
+}
+
+int main(void)
+{
+    report("host.edit.latency", 0.0611);
+    report("host.edit.latency.held", 1 / 30.1);
+    return EXIT_SUCCESS;
+}
