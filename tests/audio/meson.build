@@ -1,0 +1,5 @@
+foreach name : ['sink', 'source']
+  test(name, executable('test_' + name, 'test_' + name + '.c', 'scratch.c',
+    link_whole: audio_file_lib, dependencies: [unit_dep, audio_file_deps], kwargs: layer,
+  ), suite: 'audio', timeout: 120)
+endforeach

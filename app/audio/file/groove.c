@@ -16,6 +16,7 @@ enum {
     BAR_FRAMES = BAR_STEPS * STEP_FRAMES,
     BAR_COUNT = 12,
     SWING_FRAMES = 900, /* by which every second sixteenth is late */
+    GAP_FRAMES = 240,   /* before each note, where a resampler may ring */
     ATTACK_FRAMES = 72,
     RELEASE_FRAMES = 1500,
     CHORD_NOTES = 5,
@@ -183,7 +184,7 @@ static void add_part(const part *player, const span *out)
         if (pattern[step] == '.' || pattern[step] == '-')
             continue;
         size_t end_step = step + 1 + strspn(pattern + step + 1, "-");
-        add_note(player, pattern[step], step_frame(step), step_frame(end_step), out);
+        add_note(player, pattern[step], step_frame(step) + GAP_FRAMES, step_frame(end_step), out);
     }
 }
 

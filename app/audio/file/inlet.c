@@ -40,9 +40,9 @@ static bool can_stream(const unsigned char *head)
         unsigned encoding = head[20] | (unsigned)head[21] << 8;
         return encoding == 1 || encoding == 3 || encoding == 0xFFFE;
     }
-    bool is_mpeg = starts_with(head, "ID3") || (head[0] == 0xFF && head[1] >= 0xE0);
+    /* Not MP3: on a pipe, libsndfile 1.2 reads outside its buffer. */
     bool is_aiff = starts_with(head, "FORM") && starts_with(head + 8, "AIFF");
-    return is_mpeg || is_aiff || starts_with(head, "OggS") || starts_with(head, ".snd");
+    return is_aiff || starts_with(head, "OggS") || starts_with(head, ".snd");
 }
 
 /* Appends up to `limit` bytes. False at the end of the input, or once the reader has left. */
@@ -98,8 +98,11 @@ static bool start_relay(eq_inlet *inlet, eq_error *error)
     return eq_fail(error, "cannot start a thread: %s", strerror(fault));
 }
 
-static bool may_be_audio(int fd)
+static bool may_be_audio(const eq_inlet *inlet)
 {
+    if (starts_with(inlet->bytes, "ID3")) /* a tag may outlast the trial */
+        return true;
+    int fd = inlet->fd;
     SF_INFO info = {0};
     lseek(fd, 0, SEEK_SET);
     SNDFILE *file = sf_open_fd(dup(fd), SFM_READ, &info, SF_TRUE);
@@ -118,7 +121,7 @@ static bool gather(eq_inlet *inlet, eq_error *error)
         return false;
     if (!eq_write_all(inlet->fd, inlet->bytes, inlet->size) ||
         !eq_copy_bytes(inlet->from, inlet->fd, TRIAL_BYTES) ||
-        (lseek(inlet->fd, 0, SEEK_CUR) > TRIAL_BYTES && may_be_audio(inlet->fd) &&
+        (lseek(inlet->fd, 0, SEEK_CUR) > TRIAL_BYTES && may_be_audio(inlet) &&
          !eq_copy_bytes(inlet->from, inlet->fd, SIZE_MAX)))
         return eq_spool_fail(errno, error);
     lseek(inlet->fd, 0, SEEK_SET);

@@ -47,13 +47,17 @@ static bool line_tells_of_cut(const char *line)
                promised > strtoll(rest + strlen(correction), NULL, 10) &&
                !is_placeholder((double)promised);
     }
-    return strstr(line, "ended unexpectedly without an End-Of-Stream") != NULL;
+    return strstr(line, "lacks an end-of-stream bit") != NULL;
 }
 
-bool eq_length_was_cut(SNDFILE *file)
+bool eq_length_was_cut(SNDFILE *file, const SF_INFO *info)
 {
     char log[16384] = "";
     sf_command(file, SFC_GET_LOG_INFO, log, sizeof log);
+
+    /* A whole Ogg file of one page draws this line too, but then its length is known. */
+    if (eq_length_is_missing(info) && strstr(log, "ended unexpectedly without an End-Of-Stream"))
+        return true;
     char *rest;
     for (char *line = strtok_r(log, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
         if (line_tells_of_cut(line))

@@ -14,6 +14,6 @@ bool eq_length_is_placeholder(SNDFILE *file, const SF_INFO *info);
 
 /* Whether a file that has been read to its end held less than it should. libsndfile shortens the
  * length of such a file to fit, and tells only its log. */
-bool eq_length_was_cut(SNDFILE *file);
+bool eq_length_was_cut(SNDFILE *file, const SF_INFO *info);
 
 #endif

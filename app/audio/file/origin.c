@@ -5,6 +5,11 @@
 
 #include "app/base/utf8.h"
 
+enum {
+    /* libsndfile writes longer ones into AIFF and Opus files that it then cannot open. */
+    MAX_TAG_BYTES = 4000
+};
+
 static bool is_utf8(const char *text)
 {
     uint32_t code;
@@ -74,13 +79,15 @@ void eq_origin_write(const eq_origin *origin, SNDFILE *file, const SF_INFO *info
         memcpy(speakers, origin->speakers, sizeof speakers);
         sf_command(file, SFC_SET_CHANNEL_MAP_INFO, speakers, map_size(info));
     }
+    int container = info->format & SF_FORMAT_TYPEMASK;
     for (int tag = SF_STR_FIRST; tag <= SF_STR_LAST; tag++) {
-        if (!origin->tags[tag])
+        const char *text = origin->tags[tag];
+        if (!text || (container != SF_FORMAT_FLAC && strlen(text) > MAX_TAG_BYTES))
             continue;
-        if ((info->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG)
-            set_latin1(file, tag, origin->tags[tag]);
+        if (container == SF_FORMAT_MPEG)
+            set_latin1(file, tag, text);
         else
-            sf_set_string(file, tag, origin->tags[tag]);
+            sf_set_string(file, tag, text);
     }
 }
 

@@ -18,6 +18,11 @@ struct eq_origin {
     int speakers[EQ_MAX_CHANNELS]; /* SF_CHANNEL_MAP_ values; zero when the file names none */
 };
 
+static inline bool eq_is_ogg(int format)
+{
+    return (format & SF_FORMAT_TYPEMASK) == SF_FORMAT_OGG;
+}
+
 /* `info` must have at most EQ_MAX_CHANNELS channels. */
 void eq_origin_read(eq_origin *origin, SNDFILE *file, const SF_INFO *info);
 

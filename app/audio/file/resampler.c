@@ -29,7 +29,8 @@ static int64_t convert_frames(int64_t frames, const eq_stream *from, const eq_st
 static bool restart(resampler *self, eq_error *error)
 {
     soxr_io_spec_t io = soxr_io_spec(SOXR_FLOAT64_I, SOXR_FLOAT64_I);
-    soxr_quality_spec_t quality = soxr_quality_spec(SOXR_VHQ, SOXR_DOUBLE_PRECISION);
+    soxr_quality_spec_t quality =
+        soxr_quality_spec(SOXR_VHQ, SOXR_DOUBLE_PRECISION | SOXR_HI_PREC_CLOCK);
     soxr_runtime_spec_t one_thread = soxr_runtime_spec(1);
     soxr_error_t fault;
     soxr_t converter = soxr_create(self->input->rate_hz, self->stream.rate_hz,

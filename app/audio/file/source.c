@@ -94,7 +94,12 @@ eq_source_info eq_source_describe(const eq_source *source)
 
 int64_t eq_source_frame_count(const eq_source *source)
 {
-    return source->output->frame_count;
+    return source->native->may_overrun ? EQ_UNKNOWN_LENGTH : source->output->frame_count;
+}
+
+bool eq_source_was_cut(const eq_source *source)
+{
+    return source->native->was_cut;
 }
 
 const eq_origin *eq_source_origin(const eq_source *source)

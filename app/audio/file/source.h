@@ -47,8 +47,11 @@ bool eq_source_read(eq_source *source, double *samples, size_t capacity, size_t 
 /* Clamps to the audio. Fails on a pipe. */
 bool eq_source_seek(eq_source *source, double position_s, eq_error *error);
 
-/* The length at the present rate, as far as the header tells; negative when unknown. */
+/* The length at the present rate; only a damaged file has less. Negative when it is not sure. */
 int64_t eq_source_frame_count(const eq_source *source);
+
+/* Whether reading has ended early, because the file is cut short or damaged. */
+bool eq_source_was_cut(const eq_source *source);
 
 /* Lives as long as the source. */
 const eq_origin *eq_source_origin(const eq_source *source);

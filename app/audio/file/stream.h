@@ -16,6 +16,8 @@ struct eq_stream {
     unsigned channel_count;
     uint32_t rate_hz;
     int64_t frame_count; /* or EQ_UNKNOWN_LENGTH */
+    bool may_overrun;    /* that count may be a guess, and too low */
+    bool was_cut;        /* a read has ended early, at damage */
 };
 
 /* `name` is for messages, and must outlive the stream. Fills in `origin`. */

@@ -1,0 +1,50 @@
+/* The tables of audio file types and sample depths that can be written. */
+#ifndef EQ_CONTAINER_H
+#define EQ_CONTAINER_H
+
+#include "app/audio/file/origin.h"
+#include "engine/table.h"
+
+typedef struct {
+    eq_choice id;
+    unsigned size_bits;
+    unsigned precision_bits;
+    bool is_float;
+    int encodings[3]; /* libsndfile's, best first */
+} eq_depth;
+
+/* How a file gets through a pipe. */
+typedef enum {
+    EQ_PIPING_SPOOLED, /* it is sent once it is whole, since its header is written last */
+    EQ_PIPING_PLAIN,
+    EQ_PIPING_WAV, /* its header is filled in beforehand */
+} eq_piping;
+
+typedef struct {
+    eq_choice id;
+    const char *extensions; /* besides its name, parted by spaces */
+    int format;             /* libsndfile's; a lossy type has its encoding too */
+    eq_piping piping;
+    double compression; /* of a lossy type, from 0 (best) to 1 */
+    const char *rates;  /* for messages, when its encoder takes only some */
+} eq_container;
+
+extern const eq_table eq_depths;     /* from the narrowest up */
+extern const eq_table eq_containers; /* WAV first */
+
+/* The type that the extension of `path` stands for, or NULL. */
+const eq_container *eq_container_of_path(const char *path);
+
+/* A lossy type has no depth to choose. */
+bool eq_container_is_lossy(const eq_container *container);
+
+/* libsndfile's code for this type at this depth, or 0 if it cannot hold that. */
+int eq_container_format(const eq_container *container, const eq_depth *depth);
+
+/* The narrowest depth of `container` that loses nothing of `wanted`, or else its widest. */
+const eq_depth *eq_container_nearest(const eq_container *container, const eq_depth *wanted);
+
+/* The depth that holds a file's decoded samples: 24 bits for the perceptual codecs. */
+const eq_depth *eq_depth_of_origin(const eq_origin *origin);
+
+#endif

@@ -1,0 +1,212 @@
+#include "app/audio/file/sink.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "app/audio/file/outlet.h"
+#include "app/audio/file/patch.h"
+
+enum {
+    BLOCK_FRAMES = 4096
+};
+
+struct eq_sink {
+    eq_sink_format format;
+    eq_outlet *outlet;
+    SNDFILE *file;
+    int64_t frames_written;
+    eq_overs overs;
+    union {
+        int32_t words[BLOCK_FRAMES * EQ_MAX_CHANNELS];
+        float floats[BLOCK_FRAMES * EQ_MAX_CHANNELS];
+    };
+};
+
+static unsigned frame_bytes(const eq_sink_format *format)
+{
+    return format->channel_count * format->depth->size_bits / 8;
+}
+
+/* A WAV that may pass 4 GiB starts as RF64, and one beyond stereo needs the speaker mask. */
+static int choose_format(const eq_sink *sink)
+{
+    const eq_sink_format *format = &sink->format;
+    int code = eq_container_format(format->container, format->depth);
+    if (format->container->piping != EQ_PIPING_WAV)
+        return code;
+
+    bool may_be_large =
+        format->frame_count < 0 || format->frame_count > EQ_WAV_MAX_BYTES / frame_bytes(format);
+    if (may_be_large && eq_outlet_readable_fd(sink->outlet) >= 0)
+        return SF_FORMAT_RF64 | (code & SF_FORMAT_SUBMASK);
+    return format->channel_count > 2 ? SF_FORMAT_WAVEX | (code & SF_FORMAT_SUBMASK) : code;
+}
+
+static bool fail_to_encode(const eq_sink *sink, eq_error *error)
+{
+    const char *name = eq_outlet_name(sink->outlet);
+    const eq_container *container = sink->format.container;
+    if (sink->frames_written == 0 && container->rates)
+        return eq_fail(error, "%s: %s takes %s, not %u Hz; try --rate 48000", name,
+                       container->id.name, container->rates, sink->format.rate_hz);
+    return eq_fail(error, "%s: cannot write this audio as %s: %s", name, container->id.name,
+                   sf_strerror(sink->file));
+}
+
+static bool check_channels(const eq_sink *sink, const SF_INFO *info, eq_error *error)
+{
+    SF_INFO most = *info;
+    while (most.channels > 1 && !sf_format_check(&most))
+        most.channels--;
+    if (most.channels == info->channels)
+        return true;
+    return eq_fail(error, "%s: %s holds %s, not %d channels; wav and flac hold them all",
+                   eq_outlet_name(sink->outlet), sink->format.container->id.name,
+                   most.channels == 1 ? "mono" : "mono or stereo", info->channels);
+}
+
+static void configure(eq_sink *sink, const SF_INFO *info)
+{
+    const eq_container *container = sink->format.container;
+
+    /* A PEAK chunk holds the time of day. RF64 has none, unless asked to leave it out. */
+    if ((info->format & SF_FORMAT_TYPEMASK) != SF_FORMAT_RF64)
+        sf_command(sink->file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
+    else if (container->piping == EQ_PIPING_WAV)
+        sf_command(sink->file, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
+
+    double compression = container->compression;
+    if (compression > 0)
+        sf_command(sink->file, SFC_SET_COMPRESSION_LEVEL, &compression, sizeof compression);
+    eq_origin_write(sink->format.origin, sink->file, info);
+}
+
+static bool start(eq_sink *sink, eq_error *error)
+{
+    const eq_sink_format *format = &sink->format;
+    SF_INFO info = {
+        .samplerate = (int)format->rate_hz,
+        .channels = (int)format->channel_count,
+        .format = choose_format(sink),
+    };
+    if (!check_channels(sink, &info, error))
+        return false;
+    sink->file = eq_outlet_attach(sink->outlet, &info);
+    if (!sink->file)
+        return fail_to_encode(sink, error);
+
+    configure(sink, &info);
+    if (format->container->piping == EQ_PIPING_WAV)
+        sf_command(sink->file, SFC_UPDATE_HEADER_NOW, NULL, 0);
+    eq_outlet_start(sink->outlet, format->frame_count, frame_bytes(format));
+    return eq_outlet_check(sink->outlet, error);
+}
+
+eq_sink *eq_sink_open(const char *path, const eq_sink_format *format, eq_error *error)
+{
+    eq_sink *sink = calloc(1, sizeof *sink);
+    if (!sink) {
+        eq_error_set(error, "out of memory");
+        return NULL;
+    }
+    sink->format = *format;
+    sink->outlet = eq_outlet_open(path, format->container, error);
+    if (sink->outlet && start(sink, error))
+        return sink;
+    eq_sink_discard(sink);
+    return NULL;
+}
+
+static sf_count_t encode(eq_sink *sink, double *samples, size_t frames)
+{
+    const eq_sink_format *format = &sink->format;
+    const eq_depth *depth = format->depth;
+    size_t count = frames * format->channel_count;
+    eq_count_overs(samples, count, depth->is_float ? 1 : nextafter(1, 0), &sink->overs);
+
+    if (!depth->is_float) {
+        eq_add_dither(samples, frames, format->channel_count, format->dither_mask, depth->size_bits,
+                      (uint64_t)sink->frames_written);
+        eq_round_to_words(samples, count, depth->size_bits, sink->words);
+        return sf_writef_int(sink->file, sink->words, (sf_count_t)frames);
+    }
+    if (depth->size_bits == 64)
+        return sf_writef_double(sink->file, samples, (sf_count_t)frames);
+    eq_round_to_floats(samples, count, sink->floats);
+    return sf_writef_float(sink->file, sink->floats, (sf_count_t)frames);
+}
+
+bool eq_sink_write(eq_sink *sink, double *samples, size_t frames, eq_error *error)
+{
+    for (size_t done = 0, count; done < frames; done += count) {
+        count = frames - done < BLOCK_FRAMES ? frames - done : BLOCK_FRAMES;
+        sf_count_t written = encode(sink, samples + done * sink->format.channel_count, count);
+        if (!eq_outlet_check(sink->outlet, error))
+            return false;
+        if (written != (sf_count_t)count || sf_error(sink->file))
+            return fail_to_encode(sink, error);
+        sink->frames_written += written;
+    }
+    return true;
+}
+
+eq_overs eq_sink_overs(const eq_sink *sink)
+{
+    return sink->overs;
+}
+
+/* libsndfile says nothing when a length or a rate does not fit a header, so the header is read. */
+static bool verify(const eq_sink *sink, const eq_warner *warner, eq_error *error)
+{
+    const eq_container *container = sink->format.container;
+    int fd = eq_outlet_readable_fd(sink->outlet);
+    if (fd < 0 || (container->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_RAW)
+        return true;
+
+    SF_INFO info = {0};
+    lseek(fd, 0, SEEK_SET);
+    SNDFILE *file = sf_open_fd(dup(fd), SFM_READ, &info, SF_TRUE);
+    if (file)
+        sf_close(file);
+
+    const char *name = eq_outlet_name(sink->outlet);
+    uint32_t rate_hz = sink->format.rate_hz;
+    if (!file || info.frames < sink->frames_written)
+        return eq_fail(error, "%s: this audio does not fit in %s; wav holds any length and rate",
+                       name, container->id.name);
+    if (fabs((double)info.samplerate / rate_hz - 1) > 0.01)
+        return eq_fail(error, "%s: %s cannot hold a rate of %u Hz; try wav, or --rate %d", name,
+                       container->id.name, rate_hz, info.samplerate);
+    if (info.samplerate != (int)rate_hz)
+        eq_warn(warner, "%s: %s stores the rate of %u Hz as %d Hz", name, container->id.name,
+                rate_hz, info.samplerate);
+    return true;
+}
+
+bool eq_sink_commit(eq_sink *sink, const eq_warner *warner, eq_error *error)
+{
+    /* Several types write their header only along with the first samples. Ogg would write two. */
+    if (sink->frames_written == 0 && !eq_is_ogg(sink->format.container->format))
+        sf_command(sink->file, SFC_UPDATE_HEADER_NOW, NULL, 0);
+    sf_close(sink->file);
+    sink->file = NULL;
+
+    bool ok = eq_outlet_check(sink->outlet, error) && verify(sink, warner, error);
+    if (ok) {
+        ok = eq_outlet_commit(sink->outlet, error);
+        sink->outlet = NULL;
+    }
+    eq_sink_discard(sink);
+    return ok;
+}
+
+void eq_sink_discard(eq_sink *sink)
+{
+    if (!sink)
+        return;
+    if (sink->file)
+        sf_close(sink->file);
+    eq_outlet_discard(sink->outlet);
+    free(sink);
+}
