@@ -11,6 +11,7 @@
 #include "app/cli/help.h"
 
 const eq_command *const eq_commands[] = {
+    &eq_render_command,
     &eq_response_command,
     &eq_export_command,
     &eq_devices_command,

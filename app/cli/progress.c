@@ -1,0 +1,65 @@
+#include "app/cli/progress.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <time.h>
+#include <unistd.h>
+
+enum {
+    BAR_WIDTH = 30
+};
+
+static const double redraw_s = 0.1;
+
+static double now_s(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+/* A line that wrapped could not be drawn over. */
+static int usable_columns(void)
+{
+    struct winsize size;
+    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col - 1 : 79;
+}
+
+static void describe(double done_s, double total_s, char *line, size_t size)
+{
+    long done = (long)done_s;
+    long total = (long)total_s;
+    if (total_s < done_s || total_s <= 0) {
+        snprintf(line, size, "%ld:%02ld", done / 60, done % 60);
+        return;
+    }
+    char bar[BAR_WIDTH + 1] = "";
+    memset(bar, '=', (size_t)(BAR_WIDTH * done_s / total_s));
+    snprintf(line, size, "%3d%% [%-*s] %ld:%02ld / %ld:%02ld", (int)(100 * done_s / total_s),
+             BAR_WIDTH, bar, done / 60, done % 60, total / 60, total % 60);
+}
+
+eq_progress eq_progress_start(void)
+{
+    return (eq_progress){.is_wanted = isatty(STDERR_FILENO)};
+}
+
+void eq_progress_show(eq_progress *progress, double done_s, double total_s)
+{
+    if (!progress->is_wanted ||
+        (progress->shown_width && now_s() < progress->shown_at_s + redraw_s))
+        return;
+    char line[128];
+    describe(done_s, total_s, line, sizeof line);
+    progress->shown_width =
+        fprintf(stderr, "\r%-*.*s", progress->shown_width, usable_columns(), line) - 1;
+    progress->shown_at_s = now_s();
+}
+
+void eq_progress_hide(eq_progress *progress)
+{
+    if (progress->shown_width > 0)
+        fprintf(stderr, "\r%*s\r", progress->shown_width, "");
+    progress->shown_width = 0;
+}

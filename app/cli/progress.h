@@ -1,0 +1,21 @@
+/* A progress bar on standard error. It shows only when that is a terminal. */
+#ifndef EQ_PROGRESS_H
+#define EQ_PROGRESS_H
+
+#include <stdbool.h>
+
+typedef struct {
+    bool is_wanted;
+    int shown_width; /* 0 while the line is blank */
+    double shown_at_s;
+} eq_progress;
+
+eq_progress eq_progress_start(void);
+
+/* Cheap enough for every block. `total_s` is negative when unknown. */
+void eq_progress_show(eq_progress *progress, double done_s, double total_s);
+
+/* Blanks the line, for a message or for the prompt. */
+void eq_progress_hide(eq_progress *progress);
+
+#endif

@@ -1,0 +1,193 @@
+/* eqlab render: from options to settings. */
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "app/base/choose.h"
+#include "app/base/outfile.h"
+#include "app/cli/console.h"
+#include "app/cli/progress.h"
+#include "app/cli/render_job.h"
+#include "app/cli/target_options.h"
+#include "engine/arith.h"
+
+typedef struct {
+    eq_choice id;
+    int value;
+} mode;
+
+static const mode dither_modes[] = {
+    {{"none", "round to the nearest step"}, EQ_DITHER_NONE},
+    {{"tpdf", "add seeded triangular noise first"}, EQ_DITHER_TPDF},
+};
+static const mode residual_modes[] = {
+    {{"total", "against the ideal coefficients"}, EQ_RESIDUAL_TOTAL},
+    {{"arithmetic", "against the same stored words"}, EQ_RESIDUAL_ARITHMETIC},
+};
+static const eq_table dithers = EQ_TABLE("dither", dither_modes);
+static const eq_table residuals = EQ_TABLE("residual", residual_modes);
+
+static const eq_option options[] = {
+    {.id = {"m4", "Use the arithmetic and the rate of the preset's target."}},
+    {.id = {"depth", "The samples of OUT: by default the input's, and f64 for a residual."},
+     .value_name = "DEPTH",
+     .choices = &eq_depths},
+    {.id = {"dither", "By default tpdf when a wider result goes into 16 bits, else none."},
+     .value_name = "NAME",
+     .choices = &dithers},
+    {.id = {"residual", "Write only the error: the output minus that of f64; total by default."},
+     .value_name = "KIND",
+     .choices = &residuals,
+     .value_is_optional = true},
+    {.id = {"type", "The file type of OUT: by default from its extension, and wav for a pipe."},
+     .value_name = "NAME",
+     .choices = &eq_containers},
+};
+
+static bool is_dash(const char *path)
+{
+    return strcmp(path, "-") == 0;
+}
+
+static bool check_paths(const char *preset, const char *in, const char *out, eq_error *error)
+{
+    if (is_dash(preset) && is_dash(in))
+        return eq_fail(error, "PRESET and IN cannot both be standard input");
+    if (!is_dash(preset) && eq_same_file(preset, is_dash(out) ? "/dev/stdout" : out))
+        return eq_fail(error, "%s: the audio would overwrite the preset; choose another OUT",
+                       preset);
+    if (is_dash(out) && !is_dash(in) && eq_same_file(in, "/dev/stdout"))
+        return eq_fail(error, "%s: it is also standard output; give its name as OUT to replace it",
+                       in);
+    return true;
+}
+
+/* Leaves `*row` NULL when the option is absent. */
+static bool read_choice(const eq_args *args, const char *name, const eq_table *table,
+                        const void **row, eq_error *error)
+{
+    const char *text = eq_args_value(args, name);
+    *row = NULL;
+    if (!text)
+        return true;
+    *row = table == &residuals && !*text ? eq_table_row(table, 0) : eq_choose(table, text, error);
+    return *row || eq_fail_at(error, "--%s", name);
+}
+
+static const eq_container *container_of(const char *out, eq_error *error)
+{
+    const eq_container *container = eq_container_of_path(out);
+    if (container)
+        return container;
+    struct stat status;
+    if (is_dash(out) || !*out || strcmp(out, "/dev/stdout") == 0 ||
+        (stat(out, &status) == 0 && !S_ISREG(status.st_mode)))
+        return eq_table_row(&eq_containers, 0);
+
+    char names[512];
+    eq_list_choices(&eq_containers, names, sizeof names);
+    eq_error_set(error, "%s: its name tells no file type; end it in, or give --type, one of %s",
+                 out, names);
+    return NULL;
+}
+
+static bool check_depth(const eq_container *container, const eq_depth *depth, eq_error *error)
+{
+    if (eq_container_is_lossy(container))
+        return eq_fail(error, "--depth: %s is lossy and has no depth; leave the option out",
+                       container->id.name);
+    if (eq_container_format(container, depth))
+        return true;
+
+    eq_choice held[16];
+    eq_table table = {.rows = held, .row_size = sizeof held[0]};
+    for (size_t i = 0; i < eq_depths.count && i < EQ_COUNT(held); i++)
+        if (eq_container_format(container, eq_table_row(&eq_depths, i)))
+            held[table.count++] = *eq_table_choice(&eq_depths, i);
+    char names[128];
+    eq_list_choices(&table, names, sizeof names);
+    return eq_fail(error, "--depth: %s cannot hold %s; it takes %s", container->id.name,
+                   depth->id.summary, names);
+}
+
+static bool read_output_options(const eq_args *args, const char *out, eq_render_settings *settings,
+                                eq_error *error)
+{
+    const void *type, *depth, *dither, *residual;
+    if (!read_choice(args, "type", &eq_containers, &type, error) ||
+        !read_choice(args, "depth", &eq_depths, &depth, error) ||
+        !read_choice(args, "dither", &dithers, &dither, error) ||
+        !read_choice(args, "residual", &residuals, &residual, error))
+        return false;
+
+    settings->container = type ? type : container_of(out, error);
+    settings->depth = depth;
+    settings->dither = dither ? (eq_dither)((const mode *)dither)->value : EQ_DITHER_AUTO;
+    settings->residual = residual ? (eq_residual)((const mode *)residual)->value : EQ_RESIDUAL_NONE;
+    return settings->container && (!depth || check_depth(settings->container, depth, error));
+}
+
+/* The document's target already holds --arith and --rate, if they were given. */
+static void choose_target(const eq_args *args, eq_render_settings *settings)
+{
+    const eq_target *target = &settings->document->preset.target;
+    bool is_m4 = eq_args_value(args, "m4") != NULL;
+    settings->target = is_m4 || eq_args_value(args, "arith") ? *target : eq_target_ideal(target);
+    settings->keeps_audio_rate = !is_m4 && !eq_args_value(args, "rate");
+    if (settings->residual && settings->target.arith == eq_arith_ideal())
+        eq_warn(&eq_console_warner, "f64 is the reference, so it leaves no residual; add --m4 or "
+                                    "--arith");
+}
+
+static void warn_over_progress(void *progress, const char *text)
+{
+    eq_progress_hide(progress);
+    eq_warn(&eq_console_warner, "%s", text);
+}
+
+static void show_progress(void *progress, double done_s, double total_s)
+{
+    eq_progress_show(progress, done_s, total_s);
+}
+
+static int run(const eq_args *args)
+{
+    const char *preset = args->operands[0], *in = args->operands[1], *out = args->operands[2];
+    eq_error error;
+    eq_render_settings settings;
+    if (!check_paths(preset, in, out, &error) || !read_output_options(args, out, &settings, &error))
+        return eq_console_fail(&error);
+    eq_document *document = eq_open_with_options(preset, args, &eq_console_warner, &error);
+    if (!document)
+        return eq_console_fail(&error);
+    settings.document = document;
+    choose_target(args, &settings);
+
+    eq_progress progress = eq_progress_start();
+    eq_render_observer observer = {{warn_over_progress, &progress}, show_progress};
+    bool ok = eq_render_file(&settings, in, out, &observer, &error);
+    eq_progress_hide(&progress);
+    eq_document_free(document);
+    return ok ? EQ_EXIT_DONE : eq_console_fail(&error);
+}
+
+const eq_command eq_render_command = {
+    .id = {"render", "filter an audio file"},
+    .operands = "PRESET IN OUT",
+    .min_operands = 3,
+    .max_operands = 3,
+    .description =
+        "Runs the preset over IN and writes OUT; - is standard input or output. The chain runs in "
+        "f64 at the audio's rate, unless --m4, --arith or --rate says otherwise. Audio at another "
+        "rate than the chain's is resampled, and OUT has the chain's rate.\n"
+        "OUT is replaced only once it is whole, so it may be IN. Tags are kept, and clipped "
+        "samples are counted.",
+    .examples = "eqlab render my.ini song.flac out.flac\n"
+                "eqlab render my.ini song.flac board.wav --m4 --depth 32\n"
+                "eqlab render my.ini song.flac error.wav --m4 --residual\n"
+                "ffmpeg -i film.mkv -f wav - | eqlab render my.ini - - | aplay",
+    .options = options,
+    .option_count = EQ_COUNT(options),
+    .designs = true,
+    .run = run,
+};

@@ -1,0 +1,33 @@
+/* Rendering one file: what the settings mean for this input, and what is worth saying after. */
+#ifndef EQ_RENDER_JOB_H
+#define EQ_RENDER_JOB_H
+
+#include "app/cli/render_loop.h"
+#include "app/format/document.h"
+
+typedef enum {
+    EQ_DITHER_AUTO,
+    EQ_DITHER_NONE,
+    EQ_DITHER_TPDF,
+} eq_dither;
+
+typedef enum {
+    EQ_RESIDUAL_NONE,
+    EQ_RESIDUAL_TOTAL,      /* against f64 with the ideal coefficients */
+    EQ_RESIDUAL_ARITHMETIC, /* against f64 with the same stored words */
+} eq_residual;
+
+typedef struct {
+    const eq_document *document;
+    eq_target target;
+    bool keeps_audio_rate; /* in place of the target's */
+    const eq_container *container;
+    const eq_depth *depth; /* one that the container holds, or NULL to follow the input */
+    eq_dither dither;
+    eq_residual residual;
+} eq_render_settings;
+
+bool eq_render_file(const eq_render_settings *settings, const char *in, const char *out,
+                    const eq_render_observer *observer, eq_error *error);
+
+#endif

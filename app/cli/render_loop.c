@@ -1,0 +1,60 @@
+#include "app/cli/render_loop.h"
+
+#include <stdlib.h>
+
+#include "engine/runner.h"
+
+enum {
+    BLOCK_FRAMES = 4096
+};
+
+typedef struct {
+    eq_runner runner;
+    double samples[BLOCK_FRAMES * EQ_MAX_CHANNELS];
+} lane;
+
+/* Leaves the result in `output`, which holds the input at first. Returns the count of clips. */
+static size_t filter(lane *output, lane *reference, size_t frames)
+{
+    if (reference)
+        eq_runner_process(&reference->runner, output->samples, reference->samples, frames);
+    size_t clipped = eq_runner_process(&output->runner, output->samples, output->samples, frames);
+    if (reference)
+        for (size_t i = 0; i < frames * output->runner.image.channel_count; i++)
+            output->samples[i] -= reference->samples[i];
+    return clipped;
+}
+
+static bool pump(eq_source *source, lane *output, lane *reference, eq_sink *sink,
+                 const eq_render_observer *observer, eq_render_tally *tally, eq_error *error)
+{
+    eq_source_info info = eq_source_describe(source);
+    for (size_t frames = BLOCK_FRAMES; frames == BLOCK_FRAMES; tally->frame_count += frames) {
+        observer->advance(observer->warner.context, (double)tally->frame_count / info.rate_hz,
+                          info.duration_s);
+        if (!eq_source_read(source, output->samples, BLOCK_FRAMES, &frames, &observer->warner,
+                            error))
+            return false;
+        tally->clipped_count += filter(output, reference, frames);
+        if (!eq_sink_write(sink, output->samples, frames, error))
+            return false;
+    }
+    return true;
+}
+
+bool eq_render_loop(eq_source *source, const eq_image *image, const eq_image *reference,
+                    eq_sink *sink, const eq_render_observer *observer, eq_render_tally *tally,
+                    eq_error *error)
+{
+    lane *lanes = malloc(2 * sizeof *lanes);
+    if (!lanes)
+        return eq_fail(error, "out of memory");
+    eq_runner_load(&lanes[0].runner, image);
+    if (reference)
+        eq_runner_load(&lanes[1].runner, reference);
+
+    *tally = (eq_render_tally){0};
+    bool ok = pump(source, &lanes[0], reference ? &lanes[1] : NULL, sink, observer, tally, error);
+    free(lanes);
+    return ok;
+}

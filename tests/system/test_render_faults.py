@@ -1,0 +1,147 @@
+"""Nothing is lost, and failure is never reported as success. Also the terminal's part."""
+
+import os
+import pty
+import resource
+import signal
+import subprocess
+import time
+from contextlib import suppress
+
+import numpy as np
+import pytest
+
+from audio import noise, read_wav, wav_bytes, write_wav
+from program import EQLAB, run, write_preset
+
+MUSIC = noise(48000)
+
+
+@pytest.fixture
+def preset(tmp_path):
+    return write_preset(tmp_path / "p.ini", {"type": "gain", "gain": 0, "invert": "yes"})
+
+
+@pytest.fixture
+def song(tmp_path):
+    return write_wav(tmp_path / "song.wav", MUSIC)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def size_limit(size):
+    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+
+
+@pytest.mark.parametrize("kind", ["wav", "flac", "aiff", "ogg", "opus", "mp3"])
+def test_a_write_that_fails_at_any_point_leaves_the_old_file(preset, song, tmp_path, kind):
+    output = tmp_path / f"out.{kind}"
+    run("render", preset, song, output)
+    size = output.stat().st_size
+    output.write_bytes(b"old")
+    before = contents(tmp_path)
+    for limit in 0, size // 2, size - 1:
+        result = run("render", preset, song, output, status=2, preexec_fn=size_limit(limit))
+        assert f"{output}: cannot write: File too large" in result.stderr
+        assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("kind", ["wav", "flac", "ogg"])
+def test_a_full_device_is_an_error(preset, song, kind):
+    result = run("render", preset, song, "/dev/full", "--type", kind, status=2)
+    assert "No space left" in result.stderr
+
+
+@pytest.mark.parametrize("kind", ["wav", "flac"])
+def test_a_closed_pipe_is_an_error(preset, song, kind):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer) as output:
+        result = run("render", preset, song, "-", "--type", kind, stdout=output, status=2)
+    assert "Broken pipe" in result.stderr
+
+
+def test_a_temporary_folder_without_room_is_named(preset, song, tmp_path):
+    before = contents(tmp_path)
+    result = run("render", preset, song, "-", "--type", "flac", status=2,
+                 env={**os.environ, "TMPDIR": str(tmp_path)}, preexec_fn=size_limit(1000))
+    assert f"temporary file in {tmp_path}" in result.stderr and result.stdout == ""
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_leaves_the_old_file(preset, tmp_path, number):
+    output = tmp_path / "out.wav"
+    output.write_bytes(b"old")
+    before = contents(tmp_path)
+    with subprocess.Popen([EQLAB, "render", preset, "-", output], stdin=subprocess.PIPE,
+                          preexec_fn=lambda: signal.signal(number, signal.SIG_DFL)) as process:
+        process.stdin.write(wav_bytes(MUSIC, data_size=0xFFFFFFFF))
+        deadline = time.monotonic() + 60
+        while max(map(len, contents(tmp_path).values())) < 10000:
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        process.send_signal(number)
+        assert process.wait(60) == -number
+    assert contents(tmp_path) == before
+
+
+def test_out_may_be_in(preset, song):
+    run("render", preset, song, song)
+    assert np.array_equal(read_wav(song).samples, -MUSIC)
+
+
+def test_a_damaged_file_is_not_replaced_by_its_readable_part(preset, song, tmp_path):
+    song.write_bytes(song.read_bytes()[:-3000])
+    before = contents(tmp_path)
+    assert "not replaced" in run("render", preset, song, song, status=2).stderr
+    assert contents(tmp_path) == before
+
+
+def test_output_is_not_appended_to_the_input(preset, song):
+    with open(song, "ab") as output:
+        run("render", preset, song, "-", stdout=output, status=2)
+    assert song.read_bytes() == wav_bytes(MUSIC)
+
+
+def test_out_may_not_be_the_preset(preset, song, tmp_path):
+    (tmp_path / "link.wav").symlink_to(preset)
+    before = contents(tmp_path)
+    for output in preset, tmp_path / "link.wav":
+        assert "overwrite the preset" in run("render", preset, song, output, status=2).stderr
+    assert contents(tmp_path) == before
+
+
+def test_only_one_of_preset_and_in_may_be_a_pipe():
+    assert "both" in run("render", "-", "-", "-", status=2).stderr
+
+
+def on_terminal(stream, *args):
+    """Runs eqlab with one stream on a terminal. Returns its status and all that it said."""
+    master, slave = pty.openpty()
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": slave}
+    status = subprocess.run([EQLAB, *args], timeout=60, **{**streams, stream: slave}).returncode
+    os.close(slave)
+    shown = b""
+    with suppress(OSError):  # the end of a terminal's output is an error
+        while part := os.read(master, 4096):
+            shown += part
+    os.close(master)
+    return status, shown.decode()
+
+
+def test_audio_neither_goes_to_nor_comes_from_a_terminal(preset, song, tmp_path):
+    for stream, source, output in ("stdout", song, "-"), ("stdin", "-", tmp_path / "out.wav"):
+        status, shown = on_terminal(stream, "render", preset, source, output)
+        assert status == 2 and "a terminal" in shown and "RIFF" not in shown
+
+
+def test_progress_shows_on_a_terminal_alone_and_is_wiped(preset, song, tmp_path):
+    arguments = "render", preset, song, tmp_path / "out.wav"
+    status, shown = on_terminal("stderr", *arguments)
+    *bars, blank, end = shown.split("\r")
+    assert status == 0 and "% [" in bars[-1] and "/ 0:01" in bars[-1]
+    assert blank == " " * len(bars[-1]) and end == ""
+    assert run(*arguments).stderr == ""
