@@ -86,7 +86,7 @@ static const eq_container *container_of(const char *out, eq_error *error)
 
     char names[512];
     eq_list_choices(&eq_containers, names, sizeof names);
-    eq_error_set(error, "%s: its name tells no file type; end it in, or give --type, one of %s",
+    eq_error_set(error, "%s: not a file type that eqlab writes; the extension or --type may be %s",
                  out, names);
     return NULL;
 }

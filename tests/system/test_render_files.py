@@ -163,6 +163,12 @@ def test_bad_input_is_named_with_its_cause(flat, tmp_path, content, cause):
     assert not (tmp_path / "out.wav").exists()
 
 
+@pytest.mark.parametrize("name", ["notes.au", "notes.mp3"])
+def test_an_extension_does_not_make_text_audio(flat, tmp_path, name):
+    (tmp_path / name).write_text("freq = 100\n" * 50)
+    assert "eqlab reads WAV" in run("render", flat, tmp_path / name, "-", status=2).stderr
+
+
 def test_endless_input_that_is_not_audio_is_refused(flat):
     assert "not audio" in run("render", flat, "/dev/zero", "-", status=2).stderr
 

@@ -6,6 +6,7 @@
 #include "app/audio/file/length.h"
 
 #define ACCEPTED "eqlab reads WAV, FLAC, AIFF, Ogg, Opus, MP3 and the other formats of libsndfile"
+#define UNKNOWN "not audio in a known format; " ACCEPTED
 
 /* Negative for a pipe. */
 static sf_count_t on_length(void *context)
@@ -46,7 +47,7 @@ static bool check_open(eq_view *view, eq_error *error)
     if (on_length(view) == 0)
         return eq_fail(error, "it is empty; " ACCEPTED);
     if (sf_error(NULL) == SF_ERR_UNRECOGNISED_FORMAT)
-        return eq_fail(error, "not audio in a known format; " ACCEPTED);
+        return eq_fail(error, UNKNOWN);
     return eq_fail(error, "damaged, or in a format that is not supported; " ACCEPTED);
 }
 
@@ -54,6 +55,10 @@ bool eq_view_open_file(eq_view *view, const char *path, int fd, eq_error *error)
 {
     view->fd = fd;
     view->file = sf_open(path, SFM_READ, &view->info);
+
+    /* libsndfile takes anything at all that is named .au or .snd for bare mu-law. */
+    if (view->file && view->info.format == (SF_FORMAT_RAW | SF_FORMAT_ULAW))
+        return eq_fail(error, UNKNOWN);
     return check_open(view, error);
 }
 
