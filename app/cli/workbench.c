@@ -1,16 +1,94 @@
 /* eqlab [PRESET] [AUDIO] */
-#include "app/cli/command.h"
-#include "app/cli/help.h"
+#include <string.h>
+
+#include "app/cli/console.h"
+#include "app/cli/target_options.h"
+#include "app/tui/workbench.h"
+
+typedef struct {
+    const char *preset, *audio; /* NULL for the built-in one */
+} operands;
+
+static bool is_audio(const char *path)
+{
+    return strcmp(path, "-") == 0 || eq_source_is_audio(path);
+}
+
+static operands sort_operands(const eq_args *args)
+{
+    const char *first = args->operand_count > 0 ? args->operands[0] : NULL;
+    const char *second = args->operand_count > 1 ? args->operands[1] : NULL;
+    if (first && is_audio(first) && !(second && is_audio(second)))
+        return (operands){.preset = second, .audio = first};
+    return (operands){.preset = first, .audio = second};
+}
+
+static eq_editor *open_editor(const eq_args *args, const char *path, const eq_source *source,
+                              const eq_warner *warner, eq_error *error)
+{
+    eq_listening listening = {
+        .in_target_arith = eq_args_value(args, "m4") != NULL,
+        .channel_count = eq_player_channel_count(source),
+    };
+    eq_document *document = eq_open_with_options(path, args, warner, error);
+    return document ? eq_editor_new(document, listening, warner, error) : NULL;
+}
+
+/* `keyboard` is NULL when there is no terminal. */
+static bool work(const eq_args *args, FILE *keyboard, eq_error *error)
+{
+    operands paths = sort_operands(args);
+    eq_source *source =
+        paths.audio ? eq_source_open(paths.audio, error) : eq_source_open_demo(error);
+    if (!source)
+        return false;
+
+    eq_message warnings = {0};
+    eq_warner warner = keyboard ? eq_message_warner(&warnings) : eq_console_warner;
+    eq_editor *editor = open_editor(args, paths.preset, source, &warner, error);
+    eq_workbench_options options = {eq_args_value(args, "ascii") != NULL,
+                                    eq_args_value(args, "device")};
+    if (editor && keyboard) {
+        editor->message = warnings;
+        return eq_workbench_run(editor, source, keyboard, options, error);
+    }
+
+    bool ok = editor && eq_workbench_print(editor, options, error);
+    eq_editor_free(editor);
+    eq_source_close(source);
+    return ok;
+}
 
 static int run(const eq_args *args)
 {
-    (void)args;
-    eq_print_help(&eq_workbench_command);
-    return EQ_EXIT_ERROR;
+    eq_error error;
+    FILE *keyboard = eq_workbench_open_keyboard();
+    bool ok = work(args, keyboard, &error);
+    if (keyboard && keyboard != stdin)
+        fclose(keyboard);
+    return ok ? EQ_EXIT_DONE : eq_console_fail(&error);
 }
 
+static const eq_option options[] = {
+    {.id = {"m4", "Start by hearing the target's arithmetic instead of f64."}},
+    {.id = {"ascii", "Draw with plain ASCII characters."}},
+    {.id = {"device", "Play on the device with this name, or this part of a name."},
+     .value_name = "NAME"},
+};
+
 const eq_command eq_workbench_command = {
-    .operands = "",
-    .description = "An EQ workbench: what you hear is what you flash, bit for bit.",
+    .operands = "[PRESET] [AUDIO]",
+    .max_operands = 2,
+    .description =
+        "Opens the workbench. Edit the bands while the audio plays, and press m to hear the "
+        "target's exact arithmetic; ? lists the keys. A built-in preset and signal stand in for "
+        "what is missing, and - reads audio from standard input.\n"
+        "With no terminal, it prints the graphs and the band table once.",
+    .examples = "eqlab\n"
+                "eqlab my.ini song.flac\n"
+                "eqlab --m4 --rate 96k my.ini",
+    .options = options,
+    .option_count = EQ_COUNT(options),
+    .designs = true,
     .run = run,
 };

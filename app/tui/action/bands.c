@@ -1,0 +1,193 @@
+/* Actions that select and edit. */
+#include <math.h>
+#include <stdio.h>
+
+#include "app/base/number.h"
+#include "app/format/keys.h"
+#include "app/tui/action/handlers.h"
+#include "app/tui/edit/fields.h"
+#include "app/tui/edit/ladder.h"
+
+bool eq_do_move_band(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)error;
+    long band = (long)editor->band + call->action->step;
+    eq_editor_select(editor, band < 0 ? 0 : (size_t)band);
+    return true;
+}
+
+bool eq_do_select_band(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    eq_band band;
+    if (!eq_editor_get_band(editor, &band, error))
+        return false;
+    if (!call->argument)
+        return eq_ask_argument(editor, call, "Band: ", "");
+
+    unsigned number;
+    eq_range numbers = {1, (double)editor->document->preset.band_count};
+    if (!eq_parse_whole(call->argument, EQ_UNIT_NONE, numbers, &number, error))
+        return eq_fail_at(error, "band");
+    eq_editor_select(editor, number - 1);
+    return true;
+}
+
+bool eq_do_move_field(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)error;
+    long field = (long)editor->field + call->action->step;
+    if (field >= 0 && (size_t)field < eq_fields.count)
+        editor->field = (size_t)field;
+    return true;
+}
+
+bool eq_do_next_channel(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call, (void)error;
+    unsigned count = editor->built->image.channel_count;
+    editor->channel = (editor->channel + 1) % count;
+    if (count == 1)
+        eq_message_add(&editor->message, EQ_TONE_NEWS, "Every channel has the same bands");
+    return true;
+}
+
+static double *nudge_origin(eq_editor *editor, const void *subject)
+{
+    if (editor->nudge.subject != subject || editor->nudge.band != editor->band)
+        editor->nudge = (eq_nudge_memory){subject, editor->band, NAN};
+    return &editor->nudge.origin;
+}
+
+/* Gets the selected band, which must have `field`. */
+static bool get_band_with(const eq_editor *editor, const eq_field *field, eq_band *band,
+                          eq_error *error)
+{
+    return eq_editor_get_band(editor, band, error) &&
+           eq_band_require(band, field->uses, field->id.summary, error);
+}
+
+bool eq_do_nudge(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    const eq_action *action = call->action;
+    if (action->field)
+        editor->field = eq_table_index(&eq_fields, eq_table_find(&eq_fields, action->field));
+    const eq_field *field = eq_table_row(&eq_fields, editor->field);
+
+    const eq_target *target = &editor->document->preset.target;
+    eq_nudge nudge = {
+        .direction = action->step,
+        .is_fine = action->is_fine,
+        .origin = nudge_origin(editor, field),
+        .rate_hz = target->rate_hz,
+        .channel_count =
+            target->channel_count ? target->channel_count : editor->listening.channel_count,
+    };
+    eq_band band;
+    return get_band_with(editor, field, &band, error) && field->nudge(&band, &nudge, error) &&
+           eq_editor_edit_band(editor, &band, error);
+}
+
+bool eq_do_enter_value(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    const eq_field *field = eq_table_row(&eq_fields, editor->field);
+    eq_band band;
+    if (!get_band_with(editor, field, &band, error))
+        return false;
+
+    const char *name = field->key_for ? field->key_for(&band, call->argument ? call->argument : "")
+                                      : field->id.name;
+    if (call->argument)
+        return eq_set_key(&eq_band_keys, &band, name, call->argument, error) &&
+               eq_editor_edit_band(editor, &band, error);
+
+    const eq_key *key = eq_table_find(&eq_band_keys, name);
+    char prompt[64];
+    char value[EQ_VALUE_SIZE] = "";
+    snprintf(prompt, sizeof prompt, "Band %zu %s: ", editor->band + 1, name);
+    key->get(&band, value);
+    return eq_ask_argument(editor, call, prompt, value);
+}
+
+bool eq_do_nudge_preamp(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    eq_preset preset = editor->document->preset;
+    double *origin = nudge_origin(editor, &editor->document->preset.preamp_db);
+    /* What `auto` came to, as the header shows it. */
+    double from_db =
+        preset.preamp_auto ? round(editor->built->design.preamp_db * 10) / 10 : preset.preamp_db;
+    double to_db = eq_ladder_step(eq_ladder_halves, from_db, call->action->step, origin);
+    return eq_set_key(&eq_preset_keys, &preset, "preamp", eq_format_number(to_db).text, error) &&
+           eq_editor_edit(editor, &preset, error);
+}
+
+/* The round frequency that is farthest, in octaves, from the other bands and the ends of hearing,
+ * so that a new band's handle stands alone. */
+static double vacant_freq_hz(const eq_preset *preset)
+{
+    eq_range range_hz = {20, fmin(20000, preset->target.rate_hz / 2.0)};
+    double best_hz = 1000, best_distance = 0;
+    double freq_hz = range_hz.min;
+    while (preset->band_count > 0 && freq_hz < range_hz.max) {
+        double distance = fmin(log(freq_hz / range_hz.min), log(range_hz.max / freq_hz));
+        for (size_t i = 0; i < preset->band_count; i++)
+            distance = fmin(distance, fabs(log(freq_hz / preset->bands[i].freq_hz)));
+        if (distance > best_distance) {
+            best_distance = distance;
+            best_hz = freq_hz;
+        }
+        freq_hz = eq_ladder_preferred(freq_hz, +1);
+    }
+    return best_hz;
+}
+
+bool eq_do_add(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    eq_preset preset = editor->document->preset;
+    eq_band band = eq_band_default();
+    band.freq_hz = vacant_freq_hz(&preset);
+    if (call->argument && !eq_set_key(&eq_band_keys, &band, "type", call->argument, error))
+        return false;
+    if (!eq_preset_insert(&preset, preset.band_count, &band, error) ||
+        !eq_editor_edit(editor, &preset, error))
+        return false;
+    eq_editor_select(editor, preset.band_count - 1);
+    return true;
+}
+
+bool eq_do_delete(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call;
+    eq_band band;
+    if (!eq_editor_get_band(editor, &band, error))
+        return false;
+    size_t index = editor->band;
+    eq_preset preset = editor->document->preset;
+    eq_preset_remove(&preset, index);
+    if (!eq_editor_edit(editor, &preset, error))
+        return false;
+    eq_message_add(&editor->message, EQ_TONE_NEWS, "Deleted band %zu (%s)", index + 1,
+                   band.type->id.name);
+    return true;
+}
+
+bool eq_do_mute(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call;
+    eq_band band;
+    if (!eq_editor_get_band(editor, &band, error))
+        return false;
+    band.enabled = !band.enabled;
+    return eq_editor_edit_band(editor, &band, error);
+}
+
+bool eq_do_undo(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call;
+    return eq_editor_travel(editor, EQ_UNDO, error);
+}
+
+bool eq_do_redo(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call;
+    return eq_editor_travel(editor, EQ_REDO, error);
+}

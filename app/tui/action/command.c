@@ -1,0 +1,141 @@
+/* The command line: an action's name, or a key of the preset, and then the rest of the line. */
+#include <ctype.h>
+#include <string.h>
+
+#include "app/base/choose.h"
+#include "app/format/keys.h"
+#include "app/tui/action/handlers.h"
+#include "app/tui/edit/fields.h"
+
+/* The band's keys come first, so the target's `channels` has to be called target.channels. */
+static const struct {
+    const char *prefix;
+    const eq_table *keys;
+} sections[] = {
+    {"band.", &eq_band_keys},
+    {"preset.", &eq_preset_keys},
+    {"target.", &eq_target_keys},
+};
+
+/* Ends the first word of `line`, and returns the rest, or NULL if there is none. As in a preset, an
+ * equals sign may part the two. */
+static const char *split(char *line)
+{
+    char *end = line + strcspn(line, " =");
+    char *rest = end + strspn(end, " ");
+    if (*rest == '=')
+        rest += 1 + strspn(rest + 1, " ");
+    *end = '\0';
+    return *rest ? rest : NULL;
+}
+
+static const eq_key *find_key(const char *name, const eq_table **keys)
+{
+    for (size_t i = 0; i < EQ_COUNT(sections); i++) {
+        size_t length = strlen(sections[i].prefix);
+        bool has_prefix = strncmp(name, sections[i].prefix, length) == 0;
+        const eq_key *key = eq_match(sections[i].keys, has_prefix ? name + length : name);
+        if (key) {
+            *keys = sections[i].keys;
+            return key;
+        }
+    }
+    return NULL;
+}
+
+static bool fail_unknown(const char *name, eq_error *error)
+{
+    const eq_choice *near = NULL;
+    for (size_t i = 0; i < EQ_COUNT(sections) && !near; i++)
+        near = eq_suggest(sections[i].keys, name);
+    if (!near)
+        near = eq_suggest(&eq_actions, name);
+    if (near)
+        return eq_fail(error, "unknown command or key '%.60s'; did you mean %s?", name, near->name);
+    return eq_fail(error, "unknown command or key '%.60s'; :help lists them", name);
+}
+
+/* Without a value, it shows the one that the key has. */
+static bool set_key(eq_editor *editor, const char *name, const char *value, eq_error *error)
+{
+    const eq_table *keys;
+    const eq_key *key = find_key(name, &keys);
+    if (!key)
+        return fail_unknown(name, error);
+
+    eq_band band;
+    eq_preset preset = editor->document->preset;
+    void *object = keys == &eq_target_keys ? (void *)&preset.target : (void *)&preset;
+    if (keys == &eq_band_keys) {
+        object = &band;
+        if (!eq_editor_get_band(editor, &band, error) ||
+            !eq_band_require(&band, key->band_setting, key->id.name, error))
+            return false;
+    }
+
+    if (!value) {
+        char text[EQ_VALUE_SIZE] = "";
+        key->get(object, text);
+        eq_message_add(&editor->message, EQ_TONE_NEWS, "%s%s%s (%s)", key->id.name,
+                       *text ? " = " : "", text, key->id.summary);
+        return true;
+    }
+    if (!eq_set_key(keys, object, key->id.name, value, error))
+        return false;
+    return object == &band ? eq_editor_edit_band(editor, &band, error)
+                           : eq_editor_edit(editor, &preset, error);
+}
+
+bool eq_do_set(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    if (!call->argument)
+        return eq_ask_argument(editor, call, "Key and value: ", "");
+    eq_line line;
+    eq_line_set(&line, call->argument);
+    const char *value = split(line.text);
+    return set_key(editor, line.text, value, error);
+}
+
+static const eq_action *find_action(const char *name)
+{
+    for (size_t i = 0; i < eq_actions.count; i++) {
+        const eq_action *action = eq_table_row(&eq_actions, i);
+        if (action->alias && strcmp(name, action->alias) == 0)
+            return action;
+    }
+    return eq_match(&eq_actions, name);
+}
+
+/* Takes a final '!' off `name`, and says whether there was one. */
+static bool take_bang(char *name)
+{
+    size_t length = strlen(name);
+    bool has_bang = length > 1 && name[length - 1] == '!';
+    if (has_bang)
+        name[length - 1] = '\0';
+    return has_bang;
+}
+
+bool eq_do_command(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    if (!call->argument)
+        return eq_ask_argument(editor, call, ":", "");
+    if (isdigit((unsigned char)call->argument[0]))
+        return eq_do_select_band(editor, call, error);
+
+    eq_line line;
+    eq_line_set(&line, call->argument);
+    eq_call typed = {.argument = split(line.text)};
+    typed.is_confirmed = take_bang(line.text);
+    typed.action = find_action(line.text);
+
+    /* This is what makes "q" quit, and "q 2" set a band's Q. */
+    const eq_table *keys;
+    if (typed.action && typed.argument && !typed.action->argument_name) {
+        if (!find_key(line.text, &keys))
+            return eq_fail(error, "%s takes nothing after it", typed.action->id.name);
+        typed.action = NULL;
+    }
+    return typed.action ? typed.action->run(editor, &typed, error)
+                        : set_key(editor, line.text, typed.argument, error);
+}

@@ -1,0 +1,194 @@
+/* Actions that open, save, export and quit. None loses an edit or a file without asking. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "app/base/outfile.h"
+#include "app/format/format.h"
+#include "app/tui/action/handlers.h"
+
+typedef struct {
+    char text[EQ_LINE_SIZE];
+} path_text;
+
+/* The dot that starts the extension, or else the end of the path. */
+static const char *extension_of(const char *path)
+{
+    const char *name = eq_file_name(path);
+    const char *dot = strrchr(name, '.');
+    return dot && dot != name ? dot : name + strlen(name);
+}
+
+/* Expands a leading ~, and adds `extension` to a new file's name if it has none. The terminal is
+ * taken, so whatever might block or write to it is refused. */
+static bool resolve(const char *typed, const char *extension, path_text *path, eq_error *error)
+{
+    if (strcmp(typed, "-") == 0)
+        return eq_fail(error, "the screen cannot use standard input or output; name a file");
+    const char *home = getenv("HOME");
+    bool is_in_home = home && typed[0] == '~' && (typed[1] == '/' || typed[1] == '\0');
+    int length = snprintf(path->text, sizeof path->text, "%s%s", is_in_home ? home : "",
+                          is_in_home ? typed + 1 : typed);
+    if ((size_t)length + strlen(extension) >= sizeof path->text)
+        return eq_fail(error, "the path is too long");
+
+    struct stat status;
+    bool exists = stat(path->text, &status) == 0;
+    if (exists && !S_ISREG(status.st_mode))
+        return eq_fail(error, "%s: this is %s; name a file", path->text,
+                       S_ISDIR(status.st_mode) ? "a folder" : "a device or a pipe");
+    if (!exists && *eq_file_name(path->text) && !*extension_of(path->text))
+        memcpy(path->text + length, extension, strlen(extension) + 1);
+    return true;
+}
+
+/* The preset's path with another extension, or else a file name made from the preset's name. */
+static path_text suggest_path(const eq_editor *editor, const char *extension)
+{
+    path_text path;
+    const char *own = editor->document->path;
+    if (own) {
+        snprintf(path.text, sizeof path.text, "%.*s%s", (int)(extension_of(own) - own), own,
+                 extension);
+        return path;
+    }
+
+    size_t length = 0;
+    for (const char *c = editor->document->preset.name; *c && length < 64; c++) {
+        if ((*c >= 'a' && *c <= 'z') || (*c >= '0' && *c <= '9'))
+            path.text[length++] = *c;
+        else if (*c >= 'A' && *c <= 'Z')
+            path.text[length++] = (char)(*c - 'A' + 'a');
+        else if (length > 0 && path.text[length - 1] != '-')
+            path.text[length++] = '-';
+    }
+    length -= length > 0 && path.text[length - 1] == '-';
+    snprintf(path.text + length, sizeof path.text - length, "%s%s", length ? "" : "preset",
+             extension);
+    return path;
+}
+
+static bool is_own_file(const eq_editor *editor, const char *path)
+{
+    const char *own = editor->document->path;
+    return own && eq_same_file(own, path);
+}
+
+/* Asks, and returns true, when writing to `path` would replace some other file. */
+static bool asks_to_replace(eq_editor *editor, const eq_call *call, const char *path)
+{
+    struct stat status;
+    if (call->is_confirmed || stat(path, &status) != 0 || is_own_file(editor, path))
+        return false;
+    return eq_ask_to_confirm(editor, call, "Overwrite %s?", eq_file_name(path));
+}
+
+static bool write_as(eq_editor *editor, const eq_format *format, const char *path, eq_error *error)
+{
+    eq_warner warner = eq_message_warner(&editor->message);
+    return eq_export(editor->document, format, path, &warner, error);
+}
+
+static bool save_to(eq_editor *editor, const char *path, eq_error *error)
+{
+    if (!write_as(editor, eq_format_native(), path, error))
+        return false;
+    eq_message_add(&editor->message, EQ_TONE_NEWS, "Saved %s", path);
+    return eq_editor_mark_saved(editor, path, error);
+}
+
+bool eq_do_save_as(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    if (!call->argument)
+        return eq_ask_argument(editor, call, "Save as: ", suggest_path(editor, ".ini").text);
+    path_text path;
+    if (!resolve(call->argument, ".ini", &path, error))
+        return false;
+
+    const eq_format *format = eq_format_of_path(path.text, error);
+    if (format && format != eq_format_native())
+        return eq_fail(error, "%s: a preset is saved as .ini; export writes %s", path.text,
+                       format->id.name);
+    return asks_to_replace(editor, call, path.text) || save_to(editor, path.text, error);
+}
+
+bool eq_do_save(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    const char *own = editor->document->path;
+    struct stat status;
+    bool came_from_pipe = own && stat(own, &status) == 0 && !S_ISREG(status.st_mode);
+    if (call->argument || !own || came_from_pipe)
+        return eq_do_save_as(editor, call, error);
+    return save_to(editor, own, error);
+}
+
+bool eq_do_save_and_quit(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    if (!eq_do_save(editor, call, error))
+        return false;
+    editor->wants_quit = editor->mode == EQ_MODE_EDIT;
+    return true;
+}
+
+bool eq_do_export(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    if (!call->argument)
+        return eq_ask_argument(editor, call, "Export to: ", suggest_path(editor, ".bin").text);
+    path_text path;
+    if (!resolve(call->argument, ".bin", &path, error))
+        return false;
+    const eq_format *format = eq_format_of_path(path.text, error);
+    if (!format)
+        return false;
+    if (format == eq_format_native() && is_own_file(editor, path.text))
+        return save_to(editor, path.text, error);
+    if (asks_to_replace(editor, call, path.text))
+        return true;
+    if (!write_as(editor, format, path.text, error))
+        return false;
+    eq_message_add(&editor->message, EQ_TONE_NEWS, "Exported %s (%s)", path.text, format->id.name);
+    return true;
+}
+
+static bool open_audio(eq_editor *editor, const char *path, eq_error *error)
+{
+    eq_source *source = eq_source_open(path, error);
+    return source && eq_editor_play(editor, source, NULL, error);
+}
+
+static bool open_preset(eq_editor *editor, const eq_call *call, const char *path, eq_error *error)
+{
+    /* Read before asking, so that the question is never about a file that cannot be opened. */
+    bool must_ask = editor->has_unsaved_edits && !call->is_confirmed;
+    eq_warner warner = eq_message_warner(&editor->message);
+    eq_document *document = eq_document_open(path, must_ask ? NULL : &warner, error);
+    if (!document)
+        return false;
+    if (must_ask) {
+        eq_document_free(document);
+        return eq_ask_to_confirm(editor, call, "There are unsaved edits. Drop them and open %s?",
+                                 eq_file_name(path));
+    }
+    return eq_editor_load(editor, document, &warner, error);
+}
+
+bool eq_do_open(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    if (!call->argument)
+        return eq_ask_argument(editor, call, "Open preset or audio: ", "");
+    path_text path;
+    if (!resolve(call->argument, "", &path, error))
+        return false;
+    return eq_source_is_audio(path.text) ? open_audio(editor, path.text, error)
+                                         : open_preset(editor, call, path.text, error);
+}
+
+bool eq_do_quit(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)error;
+    if (editor->has_unsaved_edits && !call->is_confirmed)
+        return eq_ask_to_confirm(editor, call, "There are unsaved edits. Quit without saving?");
+    editor->wants_quit = true;
+    return true;
+}

@@ -1,0 +1,33 @@
+/* What the rows of eq_actions run, and the two ways in which a handler can ask for more. */
+#ifndef EQ_HANDLERS_H
+#define EQ_HANDLERS_H
+
+#include "app/tui/action/action.h"
+
+/* bands.c */
+eq_handler eq_do_move_band, eq_do_select_band, eq_do_move_field, eq_do_nudge, eq_do_enter_value,
+    eq_do_add, eq_do_delete, eq_do_mute, eq_do_nudge_preamp, eq_do_undo, eq_do_redo,
+    eq_do_next_channel;
+
+/* listen.c */
+eq_handler eq_do_toggle_arith, eq_do_bypass, eq_do_play, eq_do_skip, eq_do_seek, eq_do_loop,
+    eq_do_clear_clip;
+
+/* files.c */
+eq_handler eq_do_open, eq_do_save, eq_do_save_as, eq_do_export, eq_do_quit, eq_do_save_and_quit;
+
+/* command.c */
+eq_handler eq_do_command, eq_do_set;
+
+/* input.c */
+eq_handler eq_do_help, eq_do_suspend, eq_do_repaint;
+
+/* Prompts for an argument, and then runs the action again with it. Returns true. */
+bool eq_ask_argument(eq_editor *editor, const eq_call *call, const char *prompt,
+                     const char *suggestion);
+
+/* Asks a question, and after a yes runs the call again, confirmed. Returns true. */
+EQ_PRINTF(3)
+bool eq_ask_to_confirm(eq_editor *editor, const eq_call *call, const char *format, ...);
+
+#endif

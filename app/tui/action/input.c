@@ -1,0 +1,147 @@
+/* Sends each key to the action, the prompt, the question or the help screen. */
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "app/tui/action/handlers.h"
+
+/* A little longer than keyboards wait before they begin to repeat. */
+#define HELD_KEY_GAP_S 0.7
+
+void eq_action_run(eq_editor *editor, const eq_call *call)
+{
+    bool is_held = call->action->is_one_step_when_held && call->action == editor->last_action &&
+                   editor->now_s - editor->last_action_s < HELD_KEY_GAP_S;
+    editor->history.step_is_open &= is_held;
+    editor->last_action = call->action;
+    editor->last_action_s = editor->now_s;
+
+    eq_error error;
+    if (!call->action->run(editor, call, &error))
+        eq_message_add(&editor->message, EQ_TONE_ERROR, "%s", error.text);
+}
+
+bool eq_ask_argument(eq_editor *editor, const eq_call *call, const char *prompt,
+                     const char *suggestion)
+{
+    eq_dialog *dialog = &editor->dialog;
+    dialog->action = call->action;
+    snprintf(dialog->text, sizeof dialog->text, "%s", prompt);
+    snprintf(dialog->suggestion, sizeof dialog->suggestion, "%s", suggestion);
+    eq_line_set(&dialog->line, "");
+    editor->mode = EQ_MODE_PROMPT;
+    return true;
+}
+
+bool eq_ask_to_confirm(eq_editor *editor, const eq_call *call, const char *format, ...)
+{
+    eq_dialog *dialog = &editor->dialog;
+    dialog->action = call->action;
+    va_list args;
+    va_start(args, format);
+    vsnprintf(dialog->text, sizeof dialog->text, format, args);
+    va_end(args);
+    eq_line_set(&dialog->line, call->argument ? call->argument : "");
+    editor->mode = EQ_MODE_QUESTION;
+    return true;
+}
+
+static bool cancels(eq_keystroke key)
+{
+    return key == EQ_KEY_ESCAPE || key == EQ_CTRL('C');
+}
+
+static void press_in_edit(eq_editor *editor, eq_keystroke key)
+{
+    const eq_action *action = eq_action_of_key(key);
+    if (!action)
+        return;
+    char text[] = {(char)key, '\0'};
+    eq_action_run(editor, &(eq_call){action, action->key_is_argument ? text : NULL, false});
+}
+
+static void submit_prompt(eq_editor *editor)
+{
+    /* A copy, because the action may open the next dialog. */
+    eq_dialog dialog = editor->dialog;
+    const char *typed = eq_trim_spaces(dialog.line.text);
+    const char *argument = *typed ? typed : dialog.suggestion;
+    editor->mode = EQ_MODE_EDIT;
+    if (*argument)
+        eq_action_run(editor, &(eq_call){dialog.action, argument, false});
+}
+
+static void press_in_prompt(eq_editor *editor, eq_keystroke key)
+{
+    eq_dialog *dialog = &editor->dialog;
+    bool edits_suggestion = key == EQ_KEY_RIGHT || key == EQ_KEY_LEFT || key == EQ_KEY_END;
+    if (key == EQ_KEY_ENTER)
+        submit_prompt(editor);
+    else if (cancels(key))
+        editor->mode = EQ_MODE_EDIT;
+    else if (edits_suggestion && !dialog->line.text[0])
+        eq_line_set(&dialog->line, dialog->suggestion);
+    else
+        eq_line_press(&dialog->line, key);
+}
+
+static void press_in_question(eq_editor *editor, eq_keystroke key)
+{
+    bool is_yes = key == 'y' || key == 'Y';
+    if (is_yes || key == 'n' || key == 'N' || cancels(key))
+        editor->mode = EQ_MODE_EDIT;
+    if (is_yes) {
+        eq_line line = editor->dialog.line;
+        eq_action_run(editor,
+                      &(eq_call){editor->dialog.action, line.text[0] ? line.text : NULL, true});
+    }
+}
+
+static void press_in_help(eq_editor *editor, eq_keystroke key)
+{
+    const eq_action *action = eq_action_of_key(key);
+    bool moves = action && (action->run == eq_do_move_band || action->run == eq_do_move_field);
+    if (moves || key == ' ')
+        editor->help_page += moves && action->step < 0 ? -1 : 1;
+    else
+        editor->mode = EQ_MODE_EDIT;
+}
+
+void eq_editor_press(eq_editor *editor, eq_keystroke key, double now_s)
+{
+    static void (*const press_in[])(eq_editor *, eq_keystroke) = {
+        [EQ_MODE_EDIT] = press_in_edit,
+        [EQ_MODE_PROMPT] = press_in_prompt,
+        [EQ_MODE_QUESTION] = press_in_question,
+        [EQ_MODE_HELP] = press_in_help,
+    };
+    editor->now_s = now_s;
+    /* A dialog hides the status line, so what came meanwhile has not been seen yet. */
+    if (editor->mode == EQ_MODE_EDIT)
+        eq_message_clear(&editor->message);
+
+    const eq_action *action = eq_action_of_key(key);
+    bool works_anywhere = action && (action->run == eq_do_suspend || action->run == eq_do_repaint);
+    press_in[works_anywhere ? EQ_MODE_EDIT : editor->mode](editor, key);
+}
+
+bool eq_do_help(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call, (void)error;
+    editor->mode = EQ_MODE_HELP;
+    editor->help_page = 0;
+    return true;
+}
+
+bool eq_do_suspend(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call, (void)error;
+    editor->wants_suspend = true;
+    return true;
+}
+
+bool eq_do_repaint(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call, (void)error;
+    editor->wants_repaint = true;
+    return true;
+}

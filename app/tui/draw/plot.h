@@ -1,0 +1,35 @@
+/* A graph against log frequency: frame, axes, grid and curves. */
+#ifndef EQ_PLOT_H
+#define EQ_PLOT_H
+
+#include "app/tui/draw/pen.h"
+#include "app/tui/draw/scale.h"
+
+typedef struct {
+    eq_canvas *canvas;
+    eq_rect area; /* inside the frame */
+    eq_range range_hz;
+    eq_scale scale;
+} eq_plot;
+
+/* How many columns of dots a graph of this width has. */
+int eq_plot_dot_columns(int width);
+
+/* Draws the frame, the axes and the grid of a graph that fills `rect` and shows all of `values`. */
+eq_plot eq_plot_begin(eq_canvas *canvas, eq_rect rect, eq_range range_hz, eq_range values);
+
+/* Writes the title into the top of the frame, and returns a pen for the rest of that edge. */
+eq_pen eq_plot_title(const eq_plot *plot, const char *title);
+
+/* `spans` holds the least and the most that a curve reaches in each column of dots, with the least
+ * above the most where there is no curve. A cell takes the look of the last curve to cross it. */
+void eq_plot_curve(const eq_plot *plot, const eq_range *spans, eq_style style, bool is_dotted);
+
+/* A sample of a curve and its name, at the right end of `pen`. */
+void eq_plot_legend(eq_pen *pen, const char *name, eq_style style, bool is_dotted);
+
+/* Centres `text` on a point, or as near as the frame allows. */
+void eq_plot_label(const eq_plot *plot, double freq_hz, double value, eq_style style,
+                   const char *text);
+
+#endif

@@ -1,0 +1,68 @@
+#include "app/tui/draw/scale.h"
+
+#include <math.h>
+#include <stddef.h>
+
+/* A tick's dot within its row: just above the middle, where a line or a label sits. */
+enum {
+    TICK_DOT = 1
+};
+
+static double dots_per_unit(const eq_scale *scale)
+{
+    return scale->rows_per_step * EQ_DOTS_DOWN / scale->step;
+}
+
+/* Centres `range`, and says whether it fits. */
+static bool place(eq_scale *scale, eq_range range, int rows)
+{
+    double top_dots = round(range.max * dots_per_unit(scale));
+    double bottom_dots = round(range.min * dots_per_unit(scale));
+    double first = ceil((top_dots - TICK_DOT) / EQ_DOTS_DOWN);
+    double last = floor((rows * EQ_DOTS_DOWN - 1 + bottom_dots - TICK_DOT) / EQ_DOTS_DOWN);
+    scale->zero_row = (int)ceil((first + last) / 2);
+    return first <= last;
+}
+
+static eq_scale fit_step(eq_range range, int rows, int rows_per_step)
+{
+    static const double mantissas[] = {1, 2, 3, 5, 6};
+    double least_step = (range.max - range.min) * rows_per_step / rows;
+    for (int exponent = (int)floor(log10(least_step));; exponent++)
+        for (size_t i = 0; i < EQ_COUNT(mantissas); i++) {
+            eq_scale scale = {mantissas[i] * pow(10, exponent), rows_per_step, 0};
+            if (place(&scale, range, rows))
+                return scale;
+        }
+}
+
+eq_scale eq_scale_fit(eq_range range, int rows)
+{
+    if (rows < 5)
+        return fit_step(range, rows, 1);
+
+    /* A choice of two spacings wastes less height than the round steps alone would. */
+    int spacing = rows < 7 ? 1 : rows < 16 ? 2 : 3;
+    eq_scale close = fit_step(range, rows, spacing);
+    eq_scale apart = fit_step(range, rows, spacing + 1);
+    return dots_per_unit(&close) > dots_per_unit(&apart) ? close : apart;
+}
+
+int eq_scale_dot(const eq_scale *scale, double value)
+{
+    double dots = fmax(-1e6, fmin(1e6, value * dots_per_unit(scale)));
+    return scale->zero_row * EQ_DOTS_DOWN + TICK_DOT - (int)lround(dots);
+}
+
+bool eq_scale_tick(const eq_scale *scale, int row, double *value)
+{
+    int steps = (scale->zero_row - row) / scale->rows_per_step;
+    *value = steps * scale->step;
+    return steps * scale->rows_per_step == scale->zero_row - row;
+}
+
+int eq_log_part(eq_range range_hz, int count, double freq_hz)
+{
+    double part = count * log(freq_hz / range_hz.min) / log(range_hz.max / range_hz.min);
+    return (int)fmax(0, fmin(count - 1, part));
+}

@@ -1,0 +1,38 @@
+/* The axes of a graph, in dots. A cell is as many dots as a braille character has. */
+#ifndef EQ_SCALE_H
+#define EQ_SCALE_H
+
+#include <stdbool.h>
+
+#include "engine/bounds.h"
+
+enum {
+    EQ_DOTS_ACROSS = 2,
+    EQ_DOTS_DOWN = 4,
+};
+
+static inline int eq_clamp(int value, int min, int max)
+{
+    return value < min ? min : value > max ? max : value;
+}
+
+/* A linear vertical axis whose ticks are round numbers that fall exactly on rows. */
+typedef struct {
+    double step; /* from one tick to the next */
+    int rows_per_step;
+    int zero_row; /* from the top; it may lie outside the graph */
+} eq_scale;
+
+/* The finest scale on which `rows` (at least 3) show all of `range`, which must not be empty. */
+eq_scale eq_scale_fit(eq_range range, int rows);
+
+/* Counted from the top. Values outside the graph give dots outside it. */
+int eq_scale_dot(const eq_scale *scale, double value);
+
+/* Whether `row` has a tick, and its value. */
+bool eq_scale_tick(const eq_scale *scale, int row, double *value);
+
+/* Which of `count` equal parts of a logarithmic axis holds `freq_hz`; the nearest, outside it. */
+int eq_log_part(eq_range range_hz, int count, double freq_hz);
+
+#endif

@@ -1,0 +1,231 @@
+#include "app/tui/edit/editor.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/tui/edit/fields.h"
+#include "app/tui/edit/same_preset.h"
+#include "engine/analysis/response.h"
+
+/* The preamp alone, so that levels stay comparable. But a preamp that only makes up for cuts would
+ * be louder than anything heard before, so it is held to the top of the curve. */
+static double bypass_gain_db(const eq_design *design)
+{
+    double peak_db = EQ_GAIN_RANGE_DB.min;
+    for (unsigned channel = 0; channel < design->channel_count; channel++) {
+        eq_cascade cascade;
+        eq_design_cascade(design, channel, &cascade);
+        peak_db = fmax(peak_db, eq_cascade_peak_db(&cascade));
+    }
+    return peak_db < design->preamp_db - 0.01 ? peak_db : design->preamp_db;
+}
+
+/* Builds editor->heard. `built` is the preset as built. */
+static bool build_heard(eq_editor *editor, const eq_preset *preset, const eq_chain *built,
+                        eq_listening listening, eq_error *error)
+{
+    eq_target target =
+        listening.in_target_arith ? preset->target : eq_target_ideal(&preset->target);
+    eq_preset heard = *preset;
+    if (listening.is_bypassed) {
+        heard.band_count = 0;
+        heard.preamp_auto = false;
+        heard.preamp_db = bypass_gain_db(&built->design);
+    }
+    return eq_compile(&heard, &target, listening.channel_count, editor->heard, error);
+}
+
+static bool sound(eq_editor *editor, const eq_preset *preset, const eq_chain *built,
+                  eq_listening listening, eq_error *error)
+{
+    eq_player *player = editor->transport.player;
+    return build_heard(editor, preset, built, listening, error) &&
+           (!player || eq_player_set_image(player, &editor->heard->image, error));
+}
+
+/* Builds the preset and has it heard. On success the caller must make it the document's. */
+static bool build(eq_editor *editor, const eq_preset *preset, eq_error *error)
+{
+    eq_chain *chain = editor->spare;
+    if (!eq_compile(preset, &preset->target, eq_preset_channel_count(preset), chain, error) ||
+        !sound(editor, preset, chain, editor->listening, error))
+        return false;
+    editor->spare = editor->built;
+    editor->built = chain;
+    editor->revision++;
+    return true;
+}
+
+/* Returns a snapshot of what `preset` has replaced, or NULL on failure. */
+static eq_snapshot *replace_preset(eq_editor *editor, const eq_preset *preset, eq_error *error)
+{
+    eq_snapshot *before = eq_snapshot_take(&editor->document->preset, editor->band, error);
+    if (!before || !build(editor, preset, error)) {
+        free(before);
+        return NULL;
+    }
+    editor->document->preset = *preset;
+    editor->has_unsaved_edits = !eq_same_preset(preset, &editor->saved);
+    return before;
+}
+
+eq_editor *eq_editor_new(eq_document *document, eq_listening listening, const eq_warner *warner,
+                         eq_error *error)
+{
+    eq_editor *editor = calloc(1, sizeof *editor);
+    if (editor) {
+        editor->built = malloc(sizeof(eq_chain));
+        editor->spare = malloc(sizeof(eq_chain));
+        editor->heard = malloc(sizeof(eq_chain));
+        editor->listening = listening;
+        editor->field = eq_table_index(&eq_fields, eq_table_find(&eq_fields, "gain"));
+    }
+    if (!editor || !editor->built || !editor->spare || !editor->heard) {
+        eq_error_set(error, "out of memory");
+        eq_document_free(document);
+    } else if (eq_editor_load(editor, document, warner, error)) {
+        return editor;
+    }
+    eq_editor_free(editor);
+    return NULL;
+}
+
+void eq_editor_free(eq_editor *editor)
+{
+    if (!editor)
+        return;
+    eq_player_close(editor->transport.player);
+    eq_history_clear(&editor->history);
+    eq_document_free(editor->document);
+    free(editor->built);
+    free(editor->spare);
+    free(editor->heard);
+    free(editor);
+}
+
+/* So that the first nudge does something, though most presets start with a high-pass. */
+static size_t first_band_with_field(const eq_editor *editor)
+{
+    const eq_preset *preset = &editor->document->preset;
+    const eq_field *field = eq_table_row(&eq_fields, editor->field);
+    for (size_t i = 0; i < preset->band_count; i++)
+        if (eq_band_uses(&preset->bands[i], field->uses))
+            return i;
+    return 0;
+}
+
+bool eq_editor_load(eq_editor *editor, eq_document *document, const eq_warner *warner,
+                    eq_error *error)
+{
+    /* The first build is for its messages, which name the file and the bands that go unheard. */
+    if (!eq_document_compile(document, &document->preset.target, editor->listening.channel_count,
+                             editor->spare, warner, error) ||
+        !build(editor, &document->preset, error)) {
+        eq_document_free(document);
+        return false;
+    }
+    eq_document_free(editor->document);
+    editor->document = document;
+    editor->saved = document->preset;
+    editor->has_unsaved_edits = false;
+    editor->nudge.subject = NULL;
+    eq_history_clear(&editor->history);
+    eq_editor_select(editor, first_band_with_field(editor));
+    return true;
+}
+
+bool eq_editor_play(eq_editor *editor, eq_source *source, const char *device, eq_error *error)
+{
+    eq_listening listening = editor->listening;
+    listening.channel_count = eq_player_channel_count(source);
+    if (!build_heard(editor, &editor->document->preset, editor->built, listening, error)) {
+        eq_source_close(source);
+        return false;
+    }
+    if (!eq_transport_play(&editor->transport, source, &editor->heard->image, device, error))
+        return false;
+    editor->listening = listening;
+    eq_transport_poll(&editor->transport, editor->now_s, &editor->message);
+    return true;
+}
+
+bool eq_editor_listen(eq_editor *editor, eq_listening listening, eq_error *error)
+{
+    if (!sound(editor, &editor->document->preset, editor->built, listening, error))
+        return false;
+    editor->listening = listening;
+    return true;
+}
+
+bool eq_editor_edit(eq_editor *editor, const eq_preset *preset, eq_error *error)
+{
+    if (eq_same_preset(preset, &editor->document->preset))
+        return true;
+    eq_snapshot *before = replace_preset(editor, preset, error);
+    if (!before)
+        return false;
+    eq_history_record(&editor->history, before);
+    eq_editor_select(editor, editor->band);
+    return true;
+}
+
+bool eq_editor_edit_band(eq_editor *editor, const eq_band *band, eq_error *error)
+{
+    /* Inserting counts the bands on each channel, which a change of channels may overfill. */
+    eq_preset preset = editor->document->preset;
+    eq_preset_remove(&preset, editor->band);
+    return eq_preset_insert(&preset, editor->band, band, error) &&
+           eq_editor_edit(editor, &preset, error);
+}
+
+bool eq_editor_travel(eq_editor *editor, eq_history_side side, eq_error *error)
+{
+    eq_preset preset = editor->document->preset;
+    size_t band;
+    if (!eq_history_peek(&editor->history, side, &preset, &band))
+        return eq_fail(error, "nothing to %s", side == EQ_UNDO ? "undo" : "redo");
+    eq_snapshot *before = replace_preset(editor, &preset, error);
+    if (!before)
+        return false;
+    eq_history_travel(&editor->history, side, before);
+    eq_editor_select(editor, band);
+    return true;
+}
+
+bool eq_editor_mark_saved(eq_editor *editor, const char *path, eq_error *error)
+{
+    char *copy = strdup(path);
+    if (!copy)
+        return eq_fail(error, "out of memory");
+    free(editor->document->path);
+    editor->document->path = copy;
+    editor->saved = editor->document->preset;
+    editor->has_unsaved_edits = false;
+    return true;
+}
+
+void eq_editor_select(eq_editor *editor, size_t band)
+{
+    const eq_preset *preset = &editor->document->preset;
+    unsigned channel_count = editor->built->image.channel_count;
+    if (editor->channel >= channel_count)
+        editor->channel = 0;
+    if (preset->band_count == 0) {
+        editor->band = 0;
+        return;
+    }
+
+    editor->band = band < preset->band_count ? band : preset->band_count - 1;
+    for (unsigned i = 0; i < channel_count; i++)
+        if (!eq_band_is_on_channel(&preset->bands[editor->band], editor->channel))
+            editor->channel = (editor->channel + 1) % channel_count;
+}
+
+bool eq_editor_get_band(const eq_editor *editor, eq_band *band, eq_error *error)
+{
+    if (editor->document->preset.band_count == 0)
+        return eq_fail(error, "there is no band yet; add one first");
+    *band = editor->document->preset.bands[editor->band];
+    return true;
+}

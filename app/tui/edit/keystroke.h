@@ -1,0 +1,39 @@
+/* Keys, as the editor sees them. */
+#ifndef EQ_KEYSTROKE_H
+#define EQ_KEYSTROKE_H
+
+#include <stdbool.h>
+
+/* A byte of input, or one of the keys below. */
+typedef int eq_keystroke;
+
+#define EQ_CTRL(letter) ((letter)&0x1f)
+
+enum {
+    EQ_KEY_NONE = 0,
+    EQ_KEY_ENTER = '\r',
+    EQ_KEY_ESCAPE = 0x1b,
+    EQ_KEY_BACKSPACE = 0x7f,
+    EQ_KEY_UP = 0x100,
+    EQ_KEY_DOWN,
+    EQ_KEY_RIGHT,
+    EQ_KEY_LEFT,
+    EQ_KEY_SHIFT_UP,
+    EQ_KEY_SHIFT_DOWN,
+    EQ_KEY_SHIFT_RIGHT,
+    EQ_KEY_SHIFT_LEFT,
+    EQ_KEY_HOME,
+    EQ_KEY_END,
+    EQ_KEY_PAGE_UP,
+    EQ_KEY_PAGE_DOWN,
+    EQ_KEY_DELETE,
+    EQ_KEY_LIMIT,
+};
+
+typedef struct {
+    char text[16];
+} eq_keystroke_text;
+
+eq_keystroke_text eq_keystroke_name(eq_keystroke key, bool ascii);
+
+#endif

@@ -1,0 +1,26 @@
+/* A line of UTF-8 being typed, with the usual editing keys. */
+#ifndef EQ_LINE_H
+#define EQ_LINE_H
+
+#include <stddef.h>
+
+#include "app/tui/edit/keystroke.h"
+
+enum {
+    EQ_LINE_SIZE = 4096
+};
+
+typedef struct {
+    char text[EQ_LINE_SIZE];
+    size_t cursor; /* in bytes */
+} eq_line;
+
+/* Leaves the cursor at the end. */
+void eq_line_set(eq_line *line, const char *text);
+
+void eq_line_press(eq_line *line, eq_keystroke key);
+
+/* Cuts the spaces from both ends of `text`, and returns its new start. */
+char *eq_trim_spaces(char *text);
+
+#endif

@@ -1,0 +1,39 @@
+/* The player, and what the screen shows of it. */
+#ifndef EQ_TRANSPORT_H
+#define EQ_TRANSPORT_H
+
+#include "app/audio/live/player.h"
+#include "app/tui/edit/message.h"
+
+#define EQ_METER_FLOOR_DB (-60.0)
+
+typedef enum {
+    EQ_CLIP_NONE,
+    EQ_CLIP_EARLIER, /* held until the user clears it */
+    EQ_CLIP_NOW,
+} eq_clip_light;
+
+typedef struct {
+    eq_player *player; /* NULL: nothing is played, and the screen has no transport */
+    eq_player_status status;
+    char title[256];
+    bool is_seekable;
+    double level_db[EQ_MAX_CHANNELS]; /* peaks that fall back slowly, down to the floor */
+    eq_clip_light clip_light;
+    double clipped_at_s, polled_at_s;
+} eq_transport;
+
+/* Plays `source`, which it owns from here on. `device` matters only for the first source. */
+bool eq_transport_play(eq_transport *transport, eq_source *source, const eq_image *image,
+                       const char *device, eq_error *error);
+
+/* Catches up with the player, and returns whether anything on the screen has changed. */
+bool eq_transport_poll(eq_transport *transport, double now_s, eq_message *message);
+
+/* Whether the meters or the clock may change without a key. */
+bool eq_transport_is_moving(const eq_transport *transport);
+
+/* The last part of a path. */
+const char *eq_file_name(const char *path);
+
+#endif

@@ -1,0 +1,247 @@
+#include "app/tui/term/terminal.h"
+
+#define NCURSES_WIDECHAR 1
+#include <curses.h>
+#include <langinfo.h>
+#include <locale.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/tui/term/rescue.h"
+#include "engine/bounds.h"
+
+enum {
+    ESCAPE_WAIT_MS = 25,
+    DEFAULT_COLOUR = -1,
+};
+
+struct eq_terminal {
+    SCREEN *screen;
+    int input_fd;
+    bool has_colour, has_grey;
+    eq_canvas shown;
+};
+
+/* The 256-colour shades are mid tones, which can be read on white and on black. */
+static const struct {
+    short of_256, of_8;
+} palette[EQ_INK_COUNT] = {
+    [EQ_INK_PLAIN] = {DEFAULT_COLOUR, DEFAULT_COLOUR},
+    [EQ_INK_FAINT] = {244, DEFAULT_COLOUR},
+    [EQ_INK_ACCENT] = {32, COLOR_CYAN},
+    [EQ_INK_TARGET] = {166, COLOR_MAGENTA},
+    [EQ_INK_DEVIATION] = {98, COLOR_CYAN},
+    [EQ_INK_GOOD] = {29, COLOR_GREEN},
+    [EQ_INK_WARNING] = {136, COLOR_YELLOW},
+    [EQ_INK_FAULT] = {196, COLOR_RED},
+};
+
+static const struct {
+    int code;
+    eq_keystroke key;
+} keys[] = {
+    {KEY_UP, EQ_KEY_UP},
+    {KEY_DOWN, EQ_KEY_DOWN},
+    {KEY_LEFT, EQ_KEY_LEFT},
+    {KEY_RIGHT, EQ_KEY_RIGHT},
+    {KEY_SR, EQ_KEY_SHIFT_UP},
+    {KEY_SF, EQ_KEY_SHIFT_DOWN},
+    {KEY_SLEFT, EQ_KEY_SHIFT_LEFT},
+    {KEY_SRIGHT, EQ_KEY_SHIFT_RIGHT},
+    {KEY_HOME, EQ_KEY_HOME},
+    {KEY_END, EQ_KEY_END},
+    {KEY_PPAGE, EQ_KEY_PAGE_UP},
+    {KEY_NPAGE, EQ_KEY_PAGE_DOWN},
+    {KEY_DC, EQ_KEY_DELETE},
+    {KEY_BACKSPACE, EQ_KEY_BACKSPACE},
+    {'\b', EQ_KEY_BACKSPACE},
+    {KEY_ENTER, EQ_KEY_ENTER},
+    {'\n', EQ_KEY_ENTER},
+};
+
+/* What terminals send although their description may not say so. */
+static const struct {
+    const char *sequence;
+    int code;
+} common_sequences[] = {
+    {"\033[A", KEY_UP},        {"\033[B", KEY_DOWN},     {"\033[C", KEY_RIGHT},
+    {"\033[D", KEY_LEFT},      {"\033[1;2A", KEY_SR},    {"\033[1;2B", KEY_SF},
+    {"\033[1;2C", KEY_SRIGHT}, {"\033[1;2D", KEY_SLEFT}, {"\033[H", KEY_HOME},
+    {"\033[F", KEY_END},       {"\033[1~", KEY_HOME},    {"\033[4~", KEY_END},
+};
+
+bool eq_terminal_prepare(void)
+{
+    /* With these set, ncurses would keep one size for good. */
+    unsetenv("LINES");
+    unsetenv("COLUMNS");
+    return setlocale(LC_CTYPE, "") && strcmp(nl_langinfo(CODESET), "UTF-8") == 0;
+}
+
+static void start_colours(eq_terminal *terminal)
+{
+    const char *no_colour = getenv("NO_COLOR");
+    terminal->has_colour = !(no_colour && *no_colour) && has_colors() && start_color() == OK &&
+                           use_default_colors() == OK;
+    /* With more than 256, a colour's number is its red, green and blue. */
+    terminal->has_grey = terminal->has_colour && COLORS == 256;
+    for (short ink = 1; terminal->has_colour && ink < EQ_INK_COUNT; ink++)
+        init_pair(ink, (short)(terminal->has_grey ? palette[ink].of_256 : palette[ink].of_8),
+                  DEFAULT_COLOUR);
+}
+
+static void start_screen(eq_terminal *terminal)
+{
+    static const char *const farewells[] = {"sgr0", "cnorm", "rmkx", "rmcup"};
+    for (size_t i = 0; i < EQ_COUNT(farewells); i++) {
+        const char *text = tigetstr(farewells[i]);
+        /* A delay is spelt $<n>, which only ncurses can carry out. */
+        eq_rescue_add_farewell(text && !strstr(text, "$<") ? text : NULL);
+    }
+
+    /* Raw, so that Ctrl-C is a key that can ask about unsaved edits, and Ctrl-S stops nothing. */
+    raw();
+    noecho();
+    nonl();
+    keypad(stdscr, TRUE);
+    curs_set(0);
+    typeahead(-1);
+    set_escdelay(ESCAPE_WAIT_MS);
+    for (size_t i = 0; i < EQ_COUNT(common_sequences); i++)
+        if (key_defined(common_sequences[i].sequence) == 0)
+            define_key(common_sequences[i].sequence, common_sequences[i].code);
+    start_colours(terminal);
+}
+
+eq_terminal *eq_terminal_open(FILE *in, FILE *out, eq_error *error)
+{
+    eq_terminal *terminal = calloc(1, sizeof *terminal);
+    if (!terminal) {
+        eq_error_set(error, "out of memory");
+        return NULL;
+    }
+    terminal->input_fd = fileno(in);
+    eq_rescue_arm(terminal->input_fd, fileno(out));
+
+    terminal->screen = newterm(NULL, out, in);
+    if (!terminal->screen || !tigetstr("cup")) {
+        eq_terminal_close(terminal);
+        eq_error_set(error,
+                     "cannot draw on a terminal of type \"%s\"; set TERM to one like "
+                     "xterm-256color, or pipe the output to have the graphs printed",
+                     getenv("TERM") ? getenv("TERM") : "");
+        return NULL;
+    }
+    start_screen(terminal);
+    return terminal;
+}
+
+void eq_terminal_close(eq_terminal *terminal)
+{
+    if (!terminal)
+        return;
+    if (terminal->screen) {
+        endwin();
+        delscreen(terminal->screen);
+    }
+    eq_rescue_disarm();
+    eq_canvas_free(&terminal->shown);
+    free(terminal);
+}
+
+eq_rect eq_terminal_area(const eq_terminal *terminal)
+{
+    (void)terminal;
+    return (eq_rect){0, 0, COLS, LINES};
+}
+
+static void put_cell(const eq_terminal *terminal, int x, int y, const eq_cell *cell)
+{
+    int ink = cell->style & EQ_INK_MASK;
+    bool is_dim = (cell->style & EQ_DIM) || (ink == EQ_INK_FAINT && !terminal->has_grey);
+    attr_t attributes = (cell->style & EQ_BOLD ? A_BOLD : 0) | (is_dim ? A_DIM : 0) |
+                        (cell->style & EQ_REVERSE ? A_REVERSE : 0);
+    wchar_t text[] = {(wchar_t)cell->glyph, (wchar_t)cell->mark, L'\0'};
+    cchar_t character;
+    setcchar(&character, text, attributes, (short)(terminal->has_colour ? ink : 0), NULL);
+    mvadd_wch(y, x, &character);
+}
+
+bool eq_terminal_show(eq_terminal *terminal, const eq_canvas *canvas, eq_error *error)
+{
+    eq_canvas *shown = &terminal->shown;
+    if (shown->width != canvas->width || shown->height != canvas->height) {
+        if (!eq_canvas_reset(shown, canvas->width, canvas->height, error))
+            return false;
+        clear();
+    }
+    for (int y = 0; y < canvas->height; y++) {
+        const eq_cell *row = eq_canvas_cell(canvas, 0, y);
+        eq_cell *old = eq_canvas_cell(shown, 0, y);
+        for (int x = 0; x < canvas->width; x++) {
+            bool differs = row[x].glyph != old[x].glyph || row[x].mark != old[x].mark ||
+                           row[x].style != old[x].style;
+            if (differs && row[x].glyph)
+                put_cell(terminal, x, y, &row[x]);
+            old[x] = row[x];
+        }
+    }
+    refresh();
+    return true;
+}
+
+void eq_terminal_forget(eq_terminal *terminal)
+{
+    eq_canvas_free(&terminal->shown);
+}
+
+/* After an escape: drops the rest of a sequence that has no name, whose letters would otherwise
+ * run as actions, and says whether there was one. */
+static bool skip_sequence(void)
+{
+    timeout(0);
+    int code = getch();
+    if (code != '[' && code != 'O') {
+        if (code != ERR)
+            ungetch(code);
+        return false;
+    }
+    do
+        code = getch();
+    while (code >= ' ' && code < '@');
+    return true;
+}
+
+static bool has_hung_up(const eq_terminal *terminal)
+{
+    struct pollfd input = {.fd = terminal->input_fd, .events = POLLIN};
+    return poll(&input, 1, 0) > 0 && (input.revents & (POLLHUP | POLLERR | POLLNVAL));
+}
+
+eq_input eq_terminal_read(eq_terminal *terminal, int wait_ms, eq_keystroke *key)
+{
+    timeout(wait_ms);
+    int code = getch();
+    if (code == ERR)
+        return has_hung_up(terminal) ? EQ_INPUT_END : EQ_INPUT_NONE;
+    if (code == KEY_RESIZE) {
+        eq_terminal_forget(terminal);
+        return EQ_INPUT_RESIZE;
+    }
+
+    bool is_byte = code <= 0xff && !(code == EQ_KEY_ESCAPE && skip_sequence());
+    *key = is_byte ? code : EQ_KEY_NONE;
+    for (size_t i = 0; i < EQ_COUNT(keys); i++)
+        if (keys[i].code == code)
+            *key = keys[i].key;
+    return EQ_INPUT_KEY;
+}
+
+void eq_terminal_suspend(eq_terminal *terminal)
+{
+    /* The handler is ncurses' own, which hands the terminal over and takes it back. */
+    kill(0, SIGTSTP);
+    eq_terminal_forget(terminal);
+}

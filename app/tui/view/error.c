@@ -1,0 +1,38 @@
+/* The quantization error: the curve as built minus the ideal one. */
+#include <math.h>
+
+#include "app/tui/draw/plot.h"
+#include "app/tui/view/panes.h"
+
+/* Under this, the difference is the rounding of the doubles that the curves are computed in. */
+#define LEAST_ERROR_DB 1e-9
+
+static eq_style ink_of(double error_db)
+{
+    return error_db > 1 ? EQ_INK_FAULT : error_db > 0.1 ? EQ_INK_WARNING : EQ_INK_DEVIATION;
+}
+
+static void draw_worst(eq_pen *pen, const eq_curves *curves, eq_style ink)
+{
+    char text[64];
+    double freq_hz = curves->worst_error_hz;
+    if (fabs(curves->worst_error_db) < LEAST_ERROR_DB)
+        snprintf(text, sizeof text, " under %g dB ", LEAST_ERROR_DB);
+    else
+        snprintf(text, sizeof text, " worst %+.*g dB at %.3g %s ",
+                 fabs(curves->worst_error_db) < 10 ? 2 : 3, curves->worst_error_db,
+                 freq_hz < 999.5 ? freq_hz : freq_hz / 1000, freq_hz < 999.5 ? "Hz" : "kHz");
+    eq_pen_text_right(pen, ink, text);
+}
+
+void eq_pane_error(const eq_scene *scene, eq_rect rect)
+{
+    const eq_curves *curves = scene->curves;
+    double reach_db = fmax(LEAST_ERROR_DB, fabs(curves->worst_error_db));
+    eq_plot plot =
+        eq_plot_begin(scene->canvas, rect, curves->range_hz, (eq_range){-reach_db, reach_db});
+
+    eq_pen pen = eq_plot_title(&plot, "Quantization error, dB");
+    draw_worst(&pen, curves, ink_of(reach_db));
+    eq_plot_curve(&plot, curves->error_db, ink_of(reach_db), false);
+}

@@ -1,0 +1,110 @@
+/* The help screen: every action and every key of a preset, flowed into columns and pages. */
+#include "app/format/keys.h"
+#include "app/tui/action/action.h"
+#include "app/tui/view/panes.h"
+
+enum {
+    COLUMN_WIDTH = 78,
+    KEYS_WIDTH = 17,
+    SUMMARY_WIDTH = 38,
+};
+
+typedef struct {
+    eq_canvas *canvas;
+    eq_rect area;
+    int column_count;
+    int page; /* the one that is drawn; lines of other pages are only counted */
+    int line;
+} flow;
+
+static eq_pen next_line(flow *text)
+{
+    int column = text->line / text->area.height;
+    int row = text->line++ % text->area.height;
+    int pitch = text->area.width / text->column_count;
+    int x = text->area.x + column % text->column_count * pitch;
+    bool is_drawn = column / text->column_count == text->page;
+    return (eq_pen){text->canvas, x, is_drawn ? text->area.y + row : -1, x + pitch};
+}
+
+static void write_heading(flow *text, const char *heading)
+{
+    /* A blank line comes first, and a heading is never left alone at the foot of a column. */
+    int rows_left = text->area.height - text->line % text->area.height;
+    if (rows_left < text->area.height)
+        text->line += rows_left < 4 ? rows_left : 1;
+    eq_pen pen = next_line(text);
+    eq_pen_text(&pen, EQ_BOLD, heading);
+}
+
+static void write_keys(eq_pen pen, const eq_action *action)
+{
+    const eq_keystroke *keys = action->keys;
+    if (action->key_is_argument) {
+        eq_pen_format(&pen, EQ_INK_ACCENT | EQ_BOLD, "%c to %c", keys[0],
+                      keys[EQ_MAX_ACTION_KEYS - 1]);
+        return;
+    }
+    for (; *keys; keys++)
+        eq_pen_format(&pen, EQ_INK_ACCENT | EQ_BOLD, "%s ",
+                      eq_keystroke_name(*keys, pen.canvas->ascii).text);
+}
+
+static void write_action(flow *text, const eq_action *action)
+{
+    if (action->section)
+        write_heading(text, action->section);
+    eq_pen pen = next_line(text);
+    int left = pen.x++;
+    write_keys(pen, action);
+    pen.x = left + KEYS_WIDTH;
+    eq_pen_text(&pen, EQ_INK_PLAIN, action->id.summary);
+    pen.x = left + KEYS_WIDTH + SUMMARY_WIDTH;
+    eq_pen_format(&pen, EQ_INK_FAINT, ":%s", action->id.name);
+    if (action->argument_name)
+        eq_pen_format(&pen, EQ_INK_FAINT, " %s", action->argument_name);
+    if (action->alias)
+        eq_pen_format(&pen, EQ_INK_FAINT, " :%s", action->alias);
+}
+
+static void write_choices(flow *text, const char *heading, const eq_table *table)
+{
+    write_heading(text, heading);
+    for (size_t i = 0; i < table->count; i++) {
+        const eq_choice *choice = eq_table_choice(table, i);
+        const char *summary = choice->summary;
+        for (const char *name = choice->name; *name || *summary; name = "") {
+            eq_pen pen = next_line(text);
+            eq_pen_format(&pen, EQ_INK_ACCENT, " %-*s", KEYS_WIDTH - 1, name);
+            summary = eq_pen_words(&pen, EQ_INK_PLAIN, summary);
+        }
+    }
+}
+
+/* Returns the number of pages. */
+static int write_page(flow text, int page)
+{
+    text.page = page;
+    for (size_t i = 0; i < eq_actions.count; i++)
+        write_action(&text, eq_table_row(&eq_actions, i));
+    write_choices(&text, "Keys of the selected band, as in :freq 1.2k", &eq_band_keys);
+    write_choices(&text, "Keys of the preset, as in :preamp auto", &eq_preset_keys);
+    write_choices(&text, "Keys of the target, as in :rate 96k or :target.channels 2",
+                  &eq_target_keys);
+    write_choices(&text, "Types of band, as in :type notch", &eq_band_types);
+    return (text.line - 1) / (text.area.height * text.column_count) + 1;
+}
+
+void eq_pane_help(const eq_scene *scene, eq_rect rect)
+{
+    eq_rect area = {rect.x + 2, rect.y + 1, rect.width - 3, rect.height - 2};
+    flow text = {scene->canvas, area, .column_count = (rect.width - 2) / COLUMN_WIDTH};
+    int page_count = write_page(text, -1);
+    int page = (scene->editor->help_page % page_count + page_count) % page_count;
+
+    eq_canvas_box(scene->canvas, rect);
+    eq_pen pen = eq_pen_in(scene->canvas, area, -1);
+    eq_pen_text(&pen, EQ_BOLD, " Help ");
+    eq_pen_format(&pen, EQ_INK_PLAIN, "page %d of %d ", page + 1, page_count);
+    write_page(text, page);
+}

@@ -1,0 +1,122 @@
+#include "app/tui/workbench.h"
+
+#include <errno.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "app/tui/action/action.h"
+#include "app/tui/term/rescue.h"
+#include "app/tui/term/terminal.h"
+#include "app/tui/view/view.h"
+
+enum {
+    METER_PERIOD_MS = 40,
+    IDLE_PERIOD_MS = 250,
+};
+
+/* Keys that are waiting are all taken before a frame is drawn, but for no longer than this. */
+#define LONGEST_DRAIN_S 0.1
+
+static double now_s(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
+}
+
+static eq_view *open_view(eq_workbench_options options, eq_error *error)
+{
+    bool has_utf8 = eq_terminal_prepare();
+    return eq_view_new(options.ascii || !has_utf8, error);
+}
+
+static void press(eq_editor *editor, eq_terminal *terminal, eq_keystroke key)
+{
+    eq_editor_press(editor, key, now_s());
+    if (editor->wants_suspend)
+        eq_terminal_suspend(terminal);
+    if (editor->wants_repaint)
+        eq_terminal_forget(terminal);
+    editor->wants_suspend = editor->wants_repaint = false;
+}
+
+/* Waits for input, takes all there is, and returns the last that came. */
+static eq_input take_input(eq_editor *editor, eq_terminal *terminal)
+{
+    int wait_ms = eq_transport_is_moving(&editor->transport) ? METER_PERIOD_MS : IDLE_PERIOD_MS;
+    eq_keystroke key;
+    eq_input last = EQ_INPUT_NONE;
+    eq_input input = eq_terminal_read(terminal, wait_ms, &key);
+    double deadline_s = now_s() + LONGEST_DRAIN_S;
+    while (input != EQ_INPUT_NONE) {
+        last = input;
+        if (input == EQ_INPUT_KEY)
+            press(editor, terminal, key);
+        if (input == EQ_INPUT_END || editor->wants_quit || now_s() > deadline_s)
+            break;
+        input = eq_terminal_read(terminal, 0, &key);
+    }
+    return last;
+}
+
+static bool draw(eq_view *view, const eq_editor *editor, eq_terminal *terminal, eq_error *error)
+{
+    eq_rect area = eq_terminal_area(terminal);
+    return eq_view_draw(view, editor, area.width, area.height, error) &&
+           eq_terminal_show(terminal, &view->canvas, error);
+}
+
+static bool run_loop(eq_editor *editor, eq_view *view, eq_terminal *terminal, eq_error *error)
+{
+    bool has_changed = true;
+    while (!editor->wants_quit) {
+        has_changed |= eq_transport_poll(&editor->transport, now_s(), &editor->message);
+        if (has_changed && !draw(view, editor, terminal, error))
+            return false;
+        eq_input input = take_input(editor, terminal);
+        if (input == EQ_INPUT_END)
+            return eq_fail(error, "the terminal has gone");
+        has_changed = input != EQ_INPUT_NONE;
+    }
+    return true;
+}
+
+FILE *eq_workbench_open_keyboard(void)
+{
+    if (!isatty(STDOUT_FILENO))
+        return NULL;
+    return isatty(STDIN_FILENO) ? stdin : fopen("/dev/tty", "r+");
+}
+
+bool eq_workbench_run(eq_editor *editor, eq_source *source, FILE *keyboard,
+                      eq_workbench_options options, eq_error *error)
+{
+    eq_stderr_mute();
+    eq_terminal *terminal = NULL;
+    eq_view *view = open_view(options, error);
+    if (!view)
+        eq_source_close(source);
+    else if (eq_editor_play(editor, source, options.device, error))
+        terminal = eq_terminal_open(keyboard, stdout, error);
+    bool ok = terminal && run_loop(editor, view, terminal, error);
+
+    /* The terminal first: closing a sound device that has died can take a while. */
+    eq_terminal_close(terminal);
+    eq_view_free(view);
+    eq_editor_free(editor);
+    eq_stderr_restore();
+    return ok;
+}
+
+bool eq_workbench_print(const eq_editor *editor, eq_workbench_options options, eq_error *error)
+{
+    eq_view *view = open_view(options, error);
+    bool ok = view && eq_view_draw_printout(view, editor, error);
+    if (ok)
+        eq_canvas_print(&view->canvas, stdout);
+    eq_view_free(view);
+    if (ok && (fflush(stdout) != 0 || ferror(stdout)))
+        return eq_fail(error, "standard output: %s", strerror(errno));
+    return ok;
+}

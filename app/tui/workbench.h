@@ -1,0 +1,26 @@
+/* The workbench: an editor, a view of it, and a terminal. */
+#ifndef EQ_WORKBENCH_H
+#define EQ_WORKBENCH_H
+
+#include <stdio.h>
+
+#include "app/tui/edit/editor.h"
+
+typedef struct {
+    bool ascii;         /* even on a UTF-8 terminal */
+    const char *device; /* NULL for the default */
+} eq_workbench_options;
+
+/* Where keys come from: standard input, or the controlling terminal when that is something else.
+ * NULL when there is no terminal to work in. The caller closes it, unless it is stdin. */
+FILE *eq_workbench_open_keyboard(void);
+
+/* Plays `source` and edits on the terminal until the user quits. Owns the editor and the source
+ * from here on, also on failure. */
+bool eq_workbench_run(eq_editor *editor, eq_source *source, FILE *keyboard,
+                      eq_workbench_options options, eq_error *error);
+
+/* Prints the graphs and the band table on standard output. */
+bool eq_workbench_print(const eq_editor *editor, eq_workbench_options options, eq_error *error);
+
+#endif

@@ -1,0 +1,70 @@
+#include "tests/tui/fake_player.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+unsigned eq_player_channel_count(const eq_source *source)
+{
+    unsigned count = eq_source_describe(source).channel_count;
+    return count < 2 ? 2 : count;
+}
+
+eq_player *eq_player_open(eq_source *source, const eq_image *image, const char *device,
+                          eq_error *error)
+{
+    (void)device;
+    eq_player *player = calloc(1, sizeof *player);
+    if (!player)
+        abort();
+    player->status = (eq_player_status){.has_device = true, .device = "fake", .is_looping = true};
+    eq_player_set_source(player, source, image, error);
+    return player;
+}
+
+void eq_player_close(eq_player *player)
+{
+    free(player);
+}
+
+bool eq_player_set_image(eq_player *player, const eq_image *image, eq_error *error)
+{
+    if (player->refuses_images || image->channel_count != player->status.channel_count)
+        return eq_fail(error, "the player refuses");
+    player->image = *image;
+    return true;
+}
+
+bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *image,
+                          eq_error *error)
+{
+    player->status.channel_count = eq_player_channel_count(source);
+    player->status.duration_s = eq_source_describe(source).duration_s;
+    player->status.position_s = 0;
+    player->status.is_playing = true;
+    eq_source_close(source);
+    return eq_player_set_image(player, image, error);
+}
+
+void eq_player_set_playing(eq_player *player, bool playing)
+{
+    player->status.is_playing = playing;
+}
+
+void eq_player_set_looping(eq_player *player, bool looping)
+{
+    player->status.is_looping = looping;
+}
+
+void eq_player_seek(eq_player *player, double position_s)
+{
+    player->status.position_s = fmax(0, fmin(player->status.duration_s, position_s));
+}
+
+void eq_player_poll(eq_player *player, eq_player_status *status)
+{
+    *status = player->status;
+    memset(player->status.peak, 0, sizeof player->status.peak);
+    player->status.clipped = false;
+    player->status.notice[0] = '\0';
+}

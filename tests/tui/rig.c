@@ -1,0 +1,99 @@
+#include "tests/tui/rig.h"
+
+#include <dirent.h>
+#include <locale.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "app/tui/action/action.h"
+#include "engine/analysis/response.h"
+
+eq_editor *editor;
+const eq_preset *preset;
+eq_player *player;
+eq_view *view;
+
+const char three_bands[] = "[preset]\nname = Three bands\npreamp = -6\n"
+                           "[band 1]\ntype = peak\nfreq = 1000\ngain = 3\nq = 2\n"
+                           "[band 2]\ntype = highshelf\nfreq = 12000\ngain = -2\nslope = 1\n"
+                           "[band 3]\ntype = highpass\nfreq = 20\n";
+
+static char folder[32];
+static char *screen_text;
+
+int rig_set_up(void **fixture)
+{
+    (void)fixture;
+    eq_error error;
+    view = eq_view_new(false, &error);
+    snprintf(folder, sizeof folder, "/tmp/eqlab-XXXXXX");
+    bool is_ready = view && setlocale(LC_CTYPE, "C.UTF-8") && mkdtemp(folder) &&
+                    chdir(folder) == 0 && setenv("HOME", folder, 1) == 0;
+    return is_ready ? 0 : -1;
+}
+
+int rig_tear_down(void **fixture)
+{
+    (void)fixture;
+    eq_editor_free(editor);
+    eq_view_free(view);
+    free(screen_text);
+    editor = NULL;
+    screen_text = NULL;
+
+    DIR *files = opendir(folder);
+    if (!files)
+        return -1;
+    for (struct dirent *file = readdir(files); file; file = readdir(files))
+        unlinkat(dirfd(files), file->d_name, 0);
+    closedir(files);
+    return rmdir(folder);
+}
+
+void rig_open(const char *ini)
+{
+    eq_error error;
+    eq_editor_free(editor);
+    eq_document *document = eq_document_parse(ini, strlen(ini), "test", NULL, &error);
+    editor =
+        document ? eq_editor_new(document, (eq_listening){.channel_count = 2}, NULL, &error) : NULL;
+    if (!editor || !eq_editor_play(editor, eq_source_open_demo(&error), NULL, &error)) {
+        fail_msg("%s", error.text);
+        return;
+    }
+    preset = &editor->document->preset;
+    player = editor->transport.player;
+    view->curves_revision = 0;
+}
+
+void press_after(double pause_s, eq_keystroke key)
+{
+    eq_editor_press(editor, key, editor->now_s + pause_s);
+    preset = &editor->document->preset;
+}
+
+void type(const char *keys)
+{
+    for (; *keys; keys++)
+        press_after(1, (unsigned char)*keys);
+}
+
+const char *screen(int width, int height)
+{
+    eq_error error;
+    size_t size;
+    free(screen_text);
+    FILE *out = open_memstream(&screen_text, &size);
+    assert_true(eq_view_draw(view, editor, width, height, &error));
+    eq_canvas_print(&view->canvas, out);
+    assert_int_equal(fclose(out), 0);
+    return screen_text;
+}
+
+double heard_db(unsigned channel, double freq_hz)
+{
+    eq_cascade cascade;
+    eq_image_cascade(&player->image, channel, &cascade);
+    return eq_cascade_db(&cascade, freq_hz, player->image.rate_hz);
+}

@@ -1,0 +1,152 @@
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "app/base/outfile.h"
+#include "tests/tui/rig.h"
+
+static void put(const char *path, const char *text)
+{
+    eq_error error;
+    assert_true(eq_write_file(path, text, strlen(text), &error));
+}
+
+static const char *contents(const char *path)
+{
+    static char text[4096];
+    FILE *file = fopen(path, "r");
+    assert_non_null(file);
+    text[fread(text, 1, sizeof text - 1, file)] = '\0';
+    fclose(file);
+    return text;
+}
+
+TEST(saving_asks_for_a_name_once)
+{
+    rig_open(three_bands);
+    type("Gs");
+    assert_int_equal(editor->mode, EQ_MODE_PROMPT);
+    type("\r");
+    assert_contains(contents("three-bands.ini"), "gain = 4");
+    assert_false(editor->has_unsaved_edits);
+    type("Gs");
+    assert_contains(contents("three-bands.ini"), "gain = 5");
+    type("u");
+    assert_true(editor->has_unsaved_edits);
+}
+
+TEST(another_file_is_replaced_only_after_a_yes)
+{
+    static const char *const commands[][2] = {{":w other\r", "other.ini"},
+                                              {":export other.json\r", "other.json"}};
+    rig_open(three_bands);
+    for (size_t i = 0; i < EQ_COUNT(commands); i++) {
+        put(commands[i][1], "precious");
+        type(commands[i][0]);
+        type("\rx n");
+        assert_string_equal(contents(commands[i][1]), "precious");
+        type(commands[i][0]);
+        type("y");
+        assert_contains(contents(commands[i][1]), "spdp");
+    }
+}
+
+TEST(a_failed_save_keeps_the_edits_and_the_program)
+{
+    rig_open(three_bands);
+    type("G:wq nowhere/x.ini\r");
+    assert_message("nowhere/x.ini");
+    assert_true(editor->has_unsaved_edits);
+    assert_false(editor->wants_quit);
+    type(":wq\rx\r");
+    assert_contains(contents("x.ini"), "gain = 4");
+    assert_true(editor->wants_quit);
+}
+
+TEST(export_is_named_after_the_preset_and_expands_home)
+{
+    rig_open(three_bands);
+    type("G:w room.ini\rGe\re~/words.json\r");
+    assert_int_equal(access("room.bin", F_OK), 0);
+    assert_contains(contents("words.json"), "\"sections\"");
+    assert_true(editor->has_unsaved_edits);
+    type("eroom.xyz\r");
+    assert_message(".json");
+    type(":w room.bin\r");
+    assert_message("export");
+}
+
+TEST(what_could_block_or_tear_the_screen_is_refused)
+{
+    rig_open(three_bands);
+    assert_int_equal(mkfifo("pipe.ini", 0600), 0);
+    type("opipe.ini\r");
+    assert_message("a pipe");
+    type("e-\r");
+    assert_message("standard input or output");
+    type(":w ~\r");
+    assert_message("a folder");
+}
+
+TEST(opening_asks_before_it_drops_edits)
+{
+    put("next.ini", "[target]\nrate = 44100\n[band 1]\ntype = notch\nfreq = 30000\n");
+    put("bad.ini", "[band 1]\ntype = peek\n");
+    rig_open(three_bands);
+    type("Gobad.ini\r");
+    assert_message("bad.ini:2");
+    type("onext.ini\rn");
+    assert_near(preset->bands[0].gain_db, 4, 0);
+    type("onext.ini\ry");
+    assert_message("bypassed");
+    assert_int_equal(player->image.rate_hz, 44100);
+    assert_false(editor->has_unsaved_edits);
+    type("u");
+    assert_message("nothing to undo");
+}
+
+TEST(opening_audio_keeps_the_edits_and_follows_its_channels)
+{
+    /* Sun audio: a header of big-endian words, and one frame of four 16-bit channels at 8 kHz. */
+    static const char au[32] = ".snd\0\0\0\x18\0\0\0\x08\0\0\0\x03\0\0\x1f\x40\0\0\0\x04";
+    eq_error error;
+    assert_true(eq_write_file("four.au", au, sizeof au, &error));
+    rig_open(three_bands);
+    type("Gofour.au\r");
+    assert_string_equal(editor->transport.title, "four.au");
+    type("G");
+    assert_near(heard_db(3, 1000), -1, 0.01);
+}
+
+TEST(quitting_asks_only_about_unsaved_edits)
+{
+    rig_open(three_bands);
+    type("Gqqn\x03\x1b:q\rn");
+    assert_false(editor->wants_quit);
+    type("\x03y");
+    assert_true(editor->wants_quit);
+
+    rig_open(three_bands);
+    type("G:q!\r");
+    assert_true(editor->wants_quit);
+
+    rig_open(three_bands);
+    type("Gumbq");
+    assert_true(editor->wants_quit);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        RIG_TEST(saving_asks_for_a_name_once),
+        RIG_TEST(another_file_is_replaced_only_after_a_yes),
+        RIG_TEST(a_failed_save_keeps_the_edits_and_the_program),
+        RIG_TEST(export_is_named_after_the_preset_and_expands_home),
+        RIG_TEST(what_could_block_or_tear_the_screen_is_refused),
+        RIG_TEST(opening_asks_before_it_drops_edits),
+        RIG_TEST(opening_audio_keeps_the_edits_and_follows_its_channels),
+        RIG_TEST(quitting_asks_only_about_unsaved_edits),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,178 @@
+#include <math.h>
+#include <string.h>
+
+#include "app/tui/action/action.h"
+#include "engine/analysis/response.h"
+#include "tests/tui/rig.h"
+
+static void poll_after(double pause_s)
+{
+    editor->now_s += pause_s;
+    eq_transport_poll(&editor->transport, editor->now_s, &editor->message);
+}
+
+/* The largest error that counts, from a search far finer than any band here is wide. */
+static double searched_error_db(eq_range range_hz)
+{
+    static eq_cascade ideal, built;
+    eq_design_cascade(&editor->built->design, 0, &ideal);
+    eq_image_cascade(&editor->built->image, 0, &built);
+    double floor_db = eq_cascade_peak_db(&ideal) - EQ_ERROR_DEPTH_DB;
+    double worst_db = 0;
+    for (size_t i = 0; i < 50000; i++) {
+        double freq_hz = eq_log_grid_hz(range_hz, i, 50000);
+        double ideal_db = eq_cascade_db(&ideal, freq_hz, preset->target.rate_hz);
+        double built_db = eq_cascade_db(&built, freq_hz, preset->target.rate_hz);
+        if (ideal_db >= floor_db)
+            worst_db = fmax(worst_db, fabs(built_db - ideal_db));
+    }
+    return worst_db;
+}
+
+TEST(a_narrow_peak_or_notch_never_falls_between_dots)
+{
+    for (int width = 80; width < 90; width++) {
+        rig_open("[band 1]\ntype = peak\nfreq = 20\ngain = 12\nq = 50\n"
+                 "[band 2]\ntype = notch\nfreq = 3000\nq = 500\n");
+        screen(width, 24);
+        eq_range built = eq_curve_extent(&view->curves, view->curves.built_db);
+        assert_near(built.max, 12, 0.01);
+        assert_true(built.min < -60);
+    }
+}
+
+TEST(the_worst_error_of_a_narrow_band_is_found)
+{
+    static const char *const presets[] = {
+        "[target]\nrate = 96k\n[band 1]\ntype = peak\nfreq = 20\ngain = 12\nq = 50\n",
+        "[target]\nrate = 96k\n[band 1]\ntype = peak\nfreq = 20\ngain = -24\nq = 50\n",
+        "[band 1]\ntype = notch\nfreq = 20\nq = 50\n",
+        "[band 1]\ntype = notch\nfreq = 20\nq = 1\n",
+    };
+    for (size_t i = 0; i < EQ_COUNT(presets); i++) {
+        rig_open(presets[i]);
+        screen(80, 24);
+        double worst_db = searched_error_db((eq_range){19, 21});
+        assert_near(fabs(view->curves.worst_error_db), worst_db, worst_db * 0.05);
+    }
+}
+
+TEST(the_error_is_left_out_deep_in_a_stop_band)
+{
+    /* A Butterworth high-pass of order 2 is 40 dB down a decade under its corner. */
+    rig_open("[band 1]\ntype = highpass\nfreq = 1000\n");
+    screen(80, 24);
+    const eq_curves *curves = &view->curves;
+    for (int column = 0; column < curves->column_count; column++) {
+        double freq_hz =
+            eq_log_grid_hz(curves->range_hz, (size_t)column, (size_t)curves->column_count + 1);
+        if (freq_hz < 90 || freq_hz > 110)
+            assert_int_equal(curves->error_db[column].min <= curves->error_db[column].max,
+                             freq_hz > 100);
+    }
+}
+
+TEST(the_smallest_screen_has_every_part)
+{
+    static const char *const parts[] = {
+        "Three bands", "48 kHz",   "preamp -6.0 dB", "[f64]",  "playing", "clip",
+        "Magnitude",   "as built", "Quantization",   "[1]",    "1k",      "[  +3.0 dB]",
+        "g/G gain",    "f/F freq", "m M4",           "? help", "q quit",  "highpass",
+    };
+    rig_open(three_bands);
+    for (size_t i = 0; i < EQ_COUNT(parts); i++)
+        assert_contains(screen(80, 24), parts[i]);
+    type("mbG");
+    assert_contains(screen(80, 24), "Three bands *");
+    assert_contains(screen(80, 24), "f64 [M4 SP/DP]  BYPASS");
+    assert_contains(screen(79, 24), "too small");
+    assert_contains(screen(80, 23), "too small");
+}
+
+TEST(a_band_that_is_not_heard_says_why)
+{
+    rig_open(three_bands);
+    type("x2:freq 30k\r3:channels 5\r");
+    assert_contains(screen(80, 24), "muted");
+    assert_contains(screen(80, 24), "bypassed");
+    assert_contains(screen(120, 24), "no such channel");
+    assert_contains(screen(80, 24), "channel 5 of 5");
+    type("c");
+    assert_contains(screen(80, 24), "channel 1 of 5");
+}
+
+TEST(the_table_follows_the_selection_through_hundreds_of_bands)
+{
+    static char ini[EQ_MAX_BANDS * 80];
+    size_t length = 0;
+    for (int i = 0; i < EQ_MAX_BANDS; i++)
+        length += (size_t)snprintf(ini + length, sizeof ini - length,
+                                   "[band %d]\ntype = peak\nfreq = %d\nchannels = %d\n", i + 1,
+                                   100 + i, 1 + i % EQ_MAX_CHANNELS);
+    rig_open(ini);
+    press_after(1, EQ_KEY_END);
+    assert_contains(screen(80, 24), "▸ 512  peak");
+    assert_contains(screen(80, 24), "508-512/512");
+    type(":300\r");
+    assert_contains(screen(80, 24), "399 Hz [");
+}
+
+TEST(the_clip_light_holds_until_it_is_cleared)
+{
+    rig_open(three_bands);
+    player->status.clipped = true;
+    player->status.peak[1] = 0.5;
+    poll_after(0.04);
+    assert_contains(screen(160, 24), "-6  CLIP");
+    poll_after(60);
+    assert_contains(screen(120, 24), "CLIP");
+    type("C");
+    assert_null(strstr(screen(120, 24), "CLIP"));
+}
+
+TEST(a_paused_screen_has_nothing_to_redraw)
+{
+    rig_open(three_bands);
+    type(" ");
+    assert_false(eq_transport_poll(&editor->transport, 100, &editor->message));
+    assert_false(eq_transport_is_moving(&editor->transport));
+}
+
+TEST(help_shows_every_action_in_full)
+{
+    rig_open(three_bands);
+    type("?");
+    for (size_t i = 0; i < eq_actions.count; i++) {
+        const eq_choice *action = eq_table_choice(&eq_actions, i);
+        for (int page = 0; page < 10 && !strstr(screen(80, 24), action->summary); page++)
+            type(" ");
+        assert_contains(screen(80, 24), action->summary);
+        assert_contains(screen(80, 24), action->name);
+        assert_null(strstr(screen(80, 24), "…"));
+    }
+}
+
+TEST(a_long_message_is_wrapped_and_not_cut)
+{
+    rig_open(three_bands);
+    type(":type banana\r");
+    assert_contains(screen(80, 24), "banana");
+    assert_contains(screen(80, 24), "allpass");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        RIG_TEST(a_narrow_peak_or_notch_never_falls_between_dots),
+        RIG_TEST(the_worst_error_of_a_narrow_band_is_found),
+        RIG_TEST(the_error_is_left_out_deep_in_a_stop_band),
+        RIG_TEST(the_smallest_screen_has_every_part),
+        RIG_TEST(a_band_that_is_not_heard_says_why),
+        RIG_TEST(the_table_follows_the_selection_through_hundreds_of_bands),
+        RIG_TEST(the_clip_light_holds_until_it_is_cleared),
+        RIG_TEST(a_paused_screen_has_nothing_to_redraw),
+        RIG_TEST(help_shows_every_action_in_full),
+        RIG_TEST(a_long_message_is_wrapped_and_not_cut),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
