@@ -210,6 +210,17 @@ def test_transport_and_clip_light_with_a_sound_card(preset):
         terminal.wait_for("paused", "0:20/")
 
 
+def test_a_stalled_sound_server_stops_neither_editing_nor_quitting(preset):
+    with SoundServer() as server, Terminal(env=server.variables) as terminal:
+        terminal.start(preset, ready="playing")
+        server.freeze()
+        terminal.wait_for("No sound", "stalled")
+        terminal.press("G")
+        terminal.wait_for("+4.0 dB")
+        terminal.enter(":q!")
+        assert terminal.wait_for_exit() == 0
+
+
 def test_warnings_are_on_the_status_line(terminal, preset):
     write_preset(preset, {"type": "peak", "freq": 30000})
     terminal.start(preset)

@@ -89,6 +89,16 @@ TEST(the_smallest_screen_has_every_part)
     assert_contains(screen(80, 23), "too small");
 }
 
+TEST(handles_never_run_together)
+{
+    rig_open("[band 1]\ntype = peak\nfreq = 100\n[band 2]\ntype = peak\nfreq = 112\n"
+             "[band 3]\ntype = peak\nfreq = 5k\n");
+    type("3");
+    assert_contains(screen(80, 24), "⠒1⠒");
+    type("2");
+    assert_contains(screen(80, 24), "⠒[2]⠒");
+}
+
 TEST(a_band_that_is_not_heard_says_why)
 {
     rig_open(three_bands);
@@ -112,7 +122,7 @@ TEST(the_table_follows_the_selection_through_hundreds_of_bands)
     rig_open(ini);
     press_after(1, EQ_KEY_END);
     assert_contains(screen(80, 24), "▸ 512  peak");
-    assert_contains(screen(80, 24), "508-512/512");
+    assert_contains(screen(80, 24), "508-512 of 512");
     type(":300\r");
     assert_contains(screen(80, 24), "399 Hz [");
 }
@@ -167,6 +177,7 @@ int main(void)
         RIG_TEST(the_worst_error_of_a_narrow_band_is_found),
         RIG_TEST(the_error_is_left_out_deep_in_a_stop_band),
         RIG_TEST(the_smallest_screen_has_every_part),
+        RIG_TEST(handles_never_run_together),
         RIG_TEST(a_band_that_is_not_heard_says_why),
         RIG_TEST(the_table_follows_the_selection_through_hundreds_of_bands),
         RIG_TEST(the_clip_light_holds_until_it_is_cleared),

@@ -163,6 +163,18 @@ void eq_plot_legend(eq_pen *pen, const char *name, eq_style style, bool is_dotte
     eq_pen_format(&legend, style, " %s ", name);
 }
 
+/* Inside a frame, labels are the only ASCII that is neither a blank nor part of a curve. */
+static bool touches_label(const eq_plot *plot, const eq_pen *pen, int width)
+{
+    for (int x = pen->x - 1; x <= pen->x + width; x++) {
+        const eq_cell *cell = eq_canvas_cell(pen->canvas, x, pen->y);
+        bool is_inside = x >= plot->area.x && x < pen->end;
+        if (is_inside && cell && !cell->dots && cell->glyph > ' ' && cell->glyph <= '~')
+            return true;
+    }
+    return false;
+}
+
 void eq_plot_label(const eq_plot *plot, double freq_hz, double value, eq_style style,
                    const char *text)
 {
@@ -172,5 +184,6 @@ void eq_plot_label(const eq_plot *plot, double freq_hz, double value, eq_style s
     int row = eq_clamp(eq_scale_dot(&plot->scale, value) / EQ_DOTS_DOWN, 0, area.height - 1);
     eq_pen pen = eq_pen_in(plot->canvas, area, row);
     pen.x += eq_clamp(x, 0, area.width - width);
-    eq_pen_text(&pen, style, text);
+    if (!touches_label(plot, &pen, width))
+        eq_pen_text(&pen, style, text);
 }

@@ -28,7 +28,8 @@ void eq_plot_curve(const eq_plot *plot, const eq_range *spans, eq_style style, b
 /* A sample of a curve and its name, at the right end of `pen`. */
 void eq_plot_legend(eq_pen *pen, const char *name, eq_style style, bool is_dotted);
 
-/* Centres `text` on a point, or as near as the frame allows. */
+/* Centres `text` on a point, or as near as the frame allows. A label that would touch an earlier
+ * one is left out, since 1 beside 2 would read as 12. */
 void eq_plot_label(const eq_plot *plot, double freq_hz, double value, eq_style style,
                    const char *text);
 

@@ -30,9 +30,11 @@ static void draw_titles(const eq_scene *scene, eq_rect rect)
 
     size_t count = scene->editor->document->preset.band_count;
     size_t shown = (size_t)rect.height - 1;
+    char text[80];
+    snprintf(text, sizeof text, "%zu-%zu of %zu", scene->first_band + 1, scene->first_band + shown,
+             count);
     if (count > shown)
-        eq_pen_format(&pen, EQ_INK_FAINT, "%zu-%zu/%zu", scene->first_band + 1,
-                      scene->first_band + shown, count);
+        eq_pen_text_right(&pen, EQ_INK_FAINT, text);
 }
 
 /* Why the band is not heard, or NULL if it is. */

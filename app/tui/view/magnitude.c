@@ -68,7 +68,7 @@ void eq_pane_magnitude(const eq_scene *scene, eq_rect rect)
     eq_plot_legend(&pen, "ideal", EQ_INK_ACCENT, true);
     unsigned channel_count = editor->built->image.channel_count;
     if (channel_count > 1)
-        eq_pen_format(&pen, EQ_INK_PLAIN, "channel %u of %u ", editor->channel + 1, channel_count);
+        eq_pen_format(&pen, EQ_INK_PLAIN, " channel %u of %u ", editor->channel + 1, channel_count);
     if (channel_count > 1 && scene->is_interactive)
         eq_pen_format(&pen, EQ_INK_FAINT, "(%c: next) ",
                       eq_action_of_handler(eq_do_next_channel)->keys[0]);
@@ -77,8 +77,8 @@ void eq_pane_magnitude(const eq_scene *scene, eq_rect rect)
     eq_plot_curve(&plot, curves->built_db, EQ_INK_TARGET, false);
 
     size_t band_count = editor->document->preset.band_count;
-    for (size_t i = 0; i < band_count; i++)
-        draw_handle(scene, &plot, i, false);
     if (band_count > 0 && scene->is_interactive)
         draw_handle(scene, &plot, editor->band, true);
+    for (size_t i = 0; i < band_count; i++)
+        draw_handle(scene, &plot, i, false);
 }

@@ -2,10 +2,12 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "app/tui/draw/scale.h"
 #include "app/tui/view/panes.h"
 
 enum {
-    LEAST_BAR_WIDTH = 6
+    LEAST_BAR_WIDTH = 6,
+    WIDTH_BESIDE_TITLE = 31, /* the state, the clock, "loop" and the shortest bar */
 };
 
 static void draw_time(eq_pen *pen, eq_style style, const char *prefix, double time_s)
@@ -38,7 +40,9 @@ void eq_pane_transport(const eq_scene *scene, eq_rect rect)
                     status->is_playing ? "playing " : "paused  ");
 
     int end = pen.end;
-    pen.end = pen.x + rect.width / 3;
+    pen.end =
+        pen.x + (status->has_device ? eq_clamp(rect.width - WIDTH_BESIDE_TITLE, 8, rect.width / 2)
+                                    : rect.width / 4);
     eq_pen_text(&pen, EQ_INK_PLAIN, transport->title);
     pen.end = end;
     draw_time(&pen, EQ_INK_PLAIN, " ", status->position_s);
