@@ -1,0 +1,209 @@
+"""What the workbench plays, recorded from a private sound server while keys are typed into it."""
+
+import os
+import time
+
+import numpy as np
+import pytest
+from scipy import signal
+from scipy.io import wavfile
+
+from program import run, write_preset
+from sound_server import INTEGERS_ONLY, SoundServer, wait_for
+from terminal import Terminal
+
+RATE_HZ = 48000
+TONE_DBFS = -12
+ATTEMPTS = 5
+
+
+def dbfs(samples):
+    return 20 * np.log10(max(np.abs(samples).max(), 1e-20))
+
+
+def tone(freq_hz, frames):
+    """A cosine, so that its first sample marks where it starts in a recording."""
+    return 10 ** (TONE_DBFS / 20) * np.cos(2 * np.pi * freq_hz * np.asarray(frames) / RATE_HZ)
+
+
+def write_tone(folder, freq_hz, gain_db, q):
+    """Writes a mono tone that loops without a seam, and a peak on it. Returns the arguments."""
+    wavfile.write(folder / "tone.wav", RATE_HZ, tone(freq_hz, range(RATE_HZ)))
+    band = {"type": "peak", "freq": freq_hz, "gain": gain_db, "q": q}
+    return [write_preset(folder / "peak.ini", band), folder / "tone.wav"]
+
+
+def listen(arguments, scenario, **server_options):
+    """Calls scenario(terminal, server) while the workbench plays.
+
+    A busy machine can starve any audio program, and that leaves a hole in the recording. So a
+    scenario is tried again if it fails while the workbench itself reports a dropout.
+    """
+    for attempts_left in reversed(range(ATTEMPTS)):
+        with SoundServer(**server_options) as server, Terminal(env=server.variables) as terminal:
+            terminal.start(*arguments)
+            terminal.wait_for("playing")
+            try:
+                return scenario(terminal, server)
+            except AssertionError:
+                time.sleep(0.5)
+                if not attempts_left or "dropout" not in terminal.capture():
+                    raise
+
+
+def first_sound(server):
+    wait_for(lambda: server.recording().any(), "the first sound")
+    return int(np.flatnonzero(server.recording().any(axis=1))[0])
+
+
+def latest(server, seconds=0.1):
+    return server.recording(server.frame_count(), seconds)
+
+
+def wait_for_level(server, level_dbfs):
+    def is_reached():
+        return all(abs(dbfs(channel) - level_dbfs) < 0.01 for channel in latest(server).T)
+
+    wait_for(is_reached, f"a level of {level_dbfs} dBFS")
+
+
+def test_keys_change_what_is_heard(tmp_path):
+    def scenario(terminal, server):
+        wait_for_level(server, TONE_DBFS + 3)
+        terminal.press("G")
+        wait_for_level(server, TONE_DBFS + 4)
+
+        toggled_at = server.frame_count()
+        terminal.press("m")
+        terminal.wait_for("[M4")
+        latest(server, 0.4)
+        heard = server.recording(toggled_at)[:, 0]
+        cycles = heard[:len(heard) // 48 * 48].reshape(-1, 48)
+        assert max(abs(dbfs(cycle) - (TONE_DBFS + 4)) for cycle in cycles) < 0.01
+
+        terminal.press("b")
+        wait_for_level(server, TONE_DBFS)
+        terminal.press("Space")
+        wait_for(lambda: not latest(server).any(), "silence")
+        terminal.press("b", "Space")
+        wait_for_level(server, TONE_DBFS + 4)
+
+    listen(write_tone(tmp_path, 1000, gain_db=3, q=1), scenario)
+
+
+def distance_from_a_fade_dbfs(heard, before, after):
+    """The peak distance from the raised-cosine fade of 20 ms that fits best."""
+    share = np.sum((heard - before) * (after - before)) / np.sum((after - before) ** 2)
+    middle = len(heard) * (1 - share)
+    frames = np.arange(len(heard))
+    distances = []
+    for centre in np.arange(middle - 480, middle + 480, 8):
+        weight = 0.5 + 0.5 * np.sin(np.pi * np.clip((frames - centre) / 960, -0.5, 0.5))
+        distances.append(dbfs(heard - (before + weight * (after - before))))
+    return min(distances)
+
+
+@pytest.mark.parametrize("key, gain_db", [("G", 11), ("b", 0)])
+def test_changing_a_bass_band_does_not_click(tmp_path, key, gain_db):
+    def scenario(terminal, server):
+        origin = first_sound(server)
+        server.recording(origin, 0.6)
+        start = server.frame_count() - RATE_HZ // 10
+        terminal.press(key)
+        wait_for_level(server, TONE_DBFS + gain_db)
+        heard = server.recording(start)[:, 0].astype(float)
+
+        high_pass = signal.butter(8, 1000, "highpass", fs=RATE_HZ, output="sos")
+        click_dbfs = dbfs(signal.sosfilt(high_pass, heard)[RATE_HZ // 20:])
+
+        # At its centre, a peak that has settled is a plain gain.
+        played = tone(40, np.arange(len(heard)) + start - origin)
+        distance_dbfs = distance_from_a_fade_dbfs(
+            heard, played * 10 ** (10 / 20), played * 10 ** (gain_db / 20)
+        )
+        print(f"click {click_dbfs:.1f} dBFS, from an ideal fade {distance_dbfs:.1f} dBFS")
+        assert click_dbfs < -80
+        assert distance_dbfs < -30
+
+    listen(write_tone(tmp_path, 40, gain_db=10, q=4), scenario)
+
+
+@pytest.mark.parametrize("rate_hz", [48000, 96000])
+def test_the_m4_is_heard_exactly_as_it_is_rendered(tmp_path, rate_hz):
+    noise = np.random.default_rng(1).uniform(-0.2, 0.2, (2 * RATE_HZ, 2)).astype(np.float32)
+    wavfile.write(tmp_path / "noise.wav", RATE_HZ, noise)
+    preset = write_preset(
+        tmp_path / "hard.ini",
+        {"type": "peak", "freq": 35, "gain": 12, "q": 12},
+        {"type": "highshelf", "freq": 4000, "gain": -3, "channels": 2},
+        target={"rate": rate_hz},
+    )
+
+    def render(*options):
+        run("render", *options, "--depth=f64", preset, tmp_path / "noise.wav", tmp_path / "out.wav")
+        return wavfile.read(tmp_path / "out.wav")[1][:rate_hz].astype(np.float32)
+
+    expected = render("--m4")
+    assert not np.array_equal(expected, render("--arith=f64"))
+
+    def scenario(_, server):
+        assert np.array_equal(server.recording(first_sound(server), 1), expected)
+
+    listen(["--m4", preset, tmp_path / "noise.wav"], scenario, rate_hz=rate_hz)
+
+
+def test_an_overload_clips_and_does_not_wrap_on_an_integer_device(tmp_path):
+    def scenario(terminal, server):
+        heard = server.recording(first_sound(server) + RATE_HZ // 10, 0.1)[:, 0]
+        expected = np.clip(10 * tone(1000, range(len(heard))), -1, 1)
+        assert dbfs(heard - expected) < -100
+
+    listen(write_tone(tmp_path, 1000, gain_db=20, q=1), scenario, alsa_config=INTEGERS_ONLY)
+
+
+def check_quits(terminal):
+    terminal.press("q")
+    assert terminal.wait_for_exit() == 0
+
+
+def test_a_killed_server_is_reported_and_quitting_works():
+    def scenario(terminal, server):
+        server.kill()
+        terminal.wait_for("went away")
+        check_quits(terminal)
+
+    listen([], scenario)
+
+
+def test_a_stall_is_reported_and_passes_and_quitting_works_within_one():
+    def scenario(terminal, server):
+        server.freeze()
+        terminal.wait_for("stalled")
+        server.thaw()
+        terminal.wait_for("playing")
+        wait_for(lambda: latest(server).any(), "the sound to come back")
+
+        server.freeze()
+        check_quits(terminal)
+
+    listen([], scenario)
+
+
+def test_a_pipe_that_has_gone_quiet_does_not_hold_up_quitting(tmp_path):
+    preset, audio = write_tone(tmp_path, 1000, gain_db=0, q=1)
+    os.mkfifo(tmp_path / "pipe")
+    with open(tmp_path / "pipe", "r+b", buffering=0) as pipe:
+        with SoundServer() as server, Terminal(env=server.variables) as terminal:
+            sound = audio.read_bytes()
+            pipe.write(sound[:50_000])
+            terminal.start(preset, tmp_path / "pipe")
+            pipe.write(sound[50_000:300_000])
+            first_sound(server)
+            terminal.wait_for("dropout")
+            check_quits(terminal)
+
+
+def test_a_device_that_does_not_exist_is_an_error():
+    with SoundServer() as server, Terminal(env=server.variables) as terminal:
+        terminal.start("--device", "nonesuch", ready='no output device is called "nonesuch"')
+        assert terminal.wait_for_exit() == 2
