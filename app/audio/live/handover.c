@@ -5,7 +5,7 @@
 
 #include "app/audio/live/mailbox.h"
 
-/* Work is counted in steps of one sample through one section, which take 3 to 5 ns. The incoming
+/* Work is counted in steps of one sample through one section, which take 2 to 5 ns. The incoming
  * chain gets this many for each second of audio, so an edit costs the same however long it is. */
 #define STEPS_PER_S 60e6
 #define CHANNEL_OVERHEAD_STEPS 1
