@@ -14,8 +14,6 @@ THROUGH_PULSE = """pcm.!default { type asym
   capture.pcm { type pulse device in.monitor } }
 """
 
-INTEGERS_ONLY = "pcm.!default { type linear slave { pcm { type pulse device out } format S32 } }\n"
-
 # PortAudio aborts unless pcm.default is defined, so it names a card that does not exist.
 NO_CARD = "pcm.default { type hw card 99 }\n"
 
@@ -54,14 +52,14 @@ class SoundServer:
     All that it plays is recorded, bit for bit if it plays stereo floats at `rate_hz`.
     """
 
-    def __init__(self, rate_hz=48000, alsa_config=THROUGH_PULSE):
+    def __init__(self, rate_hz=48000):
         self.rate_hz = rate_hz
         # Not pytest's tmp_path, which can be too long for the name of a socket.
         self._temporary = tempfile.TemporaryDirectory(prefix="eqlab-pulse-")
         self._folder = Path(self._temporary.name)
         self._capture = self._folder / "capture.f32"
         self._processes = []
-        self.variables = sound_environment(self._folder, alsa_config)
+        self.variables = sound_environment(self._folder, THROUGH_PULSE)
         self.environment = {**os.environ, **self.variables}
 
     def __enter__(self):

@@ -9,7 +9,7 @@ from scipy import signal
 from scipy.io import wavfile
 
 from program import run, write_preset
-from sound_server import INTEGERS_ONLY, SoundServer, wait_for
+from sound_server import SoundServer, sound_environment, wait_for
 from terminal import Terminal
 
 RATE_HZ = 48000
@@ -33,14 +33,14 @@ def write_tone(folder, freq_hz, gain_db, q):
     return [write_preset(folder / "peak.ini", band), folder / "tone.wav"]
 
 
-def listen(arguments, scenario, **server_options):
+def listen(arguments, scenario, rate_hz=RATE_HZ):
     """Calls scenario(terminal, server) while the workbench plays.
 
     A busy machine can starve any audio program, and that leaves a hole in the recording. So a
     scenario is tried again if it fails while the workbench itself reports a dropout.
     """
     for attempts_left in reversed(range(ATTEMPTS)):
-        with SoundServer(**server_options) as server, Terminal(env=server.variables) as terminal:
+        with SoundServer(rate_hz) as server, Terminal(env=server.variables) as terminal:
             terminal.start(*arguments)
             terminal.wait_for("playing")
             try:
@@ -128,6 +128,7 @@ def test_changing_a_bass_band_does_not_click(tmp_path, key, gain_db):
     listen(write_tone(tmp_path, 40, gain_db=10, q=4), scenario)
 
 
+@pytest.mark.filterwarnings("ignore::scipy.io.wavfile.WavFileWarning")
 @pytest.mark.parametrize("rate_hz", [48000, 96000])
 def test_the_m4_is_heard_exactly_as_it_is_rendered(tmp_path, rate_hz):
     noise = np.random.default_rng(1).uniform(-0.2, 0.2, (2 * RATE_HZ, 2)).astype(np.float32)
@@ -153,12 +154,25 @@ def test_the_m4_is_heard_exactly_as_it_is_rendered(tmp_path, rate_hz):
 
 
 def test_an_overload_clips_and_does_not_wrap_on_an_integer_device(tmp_path):
-    def scenario(terminal, server):
-        heard = server.recording(first_sound(server) + RATE_HZ // 10, 0.1)[:, 0]
-        expected = np.clip(10 * tone(1000, range(len(heard))), -1, 1)
-        assert dbfs(heard - expected) < -100
+    os.mkfifo(tmp_path / "card")
+    into_card = f'type file slave.pcm {{ type null }} file "{tmp_path}/card" format raw'
+    config = f"pcm.!default {{ type linear slave {{ pcm {{ {into_card} }} format S32_LE }} }}"
+    played = bytearray()
 
-    listen(write_tone(tmp_path, 1000, gain_db=20, q=1), scenario, alsa_config=INTEGERS_ONLY)
+    def full_scale_stretch():
+        """One cycle from the first sample at full scale. The card plays as fast as it is read."""
+        played.extend(card.read(1 << 16) or b"")
+        left = np.frombuffer(played[:len(played) // 8 * 8], "<i4")[::2] / 2**31
+        start = np.flatnonzero(np.abs(left) > 0.99)[:1]
+        return left[start[0]:][:480].tolist() if len(start) and len(left) > start[0] + 480 else None
+
+    with open(tmp_path / "card", "r+b", buffering=0) as card:
+        os.set_blocking(card.fileno(), False)
+        with Terminal(env=sound_environment(tmp_path, config)) as terminal:
+            terminal.start(*write_tone(tmp_path, 100, gain_db=20, q=0.1))
+            heard = np.array(wait_for(full_scale_stretch, "an overload"))
+    assert heard.max() > 0.999 and heard.min() < -0.999
+    assert np.abs(np.diff(heard)).max() < 0.5
 
 
 def check_quits(terminal):
