@@ -13,7 +13,8 @@ struct eq_arith {
     const char *label; /* for the screen */
     const eq_word_format *words;
     eq_kernel *kernel;
-    uint8_t blob_id; /* 0: the host alone runs it, and it has no blob */
+    uint8_t blob_id;     /* 0: the host alone runs it, and it has no blob */
+    uint8_t sample_bits; /* of what a section puts out; 0 for floating point */
 };
 
 extern const eq_table eq_ariths;

@@ -4,15 +4,24 @@
 
 #include "engine/arith.h"
 
-/* The host runs the board's code, which reads a blob in place. */
-#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
-#error "eqlab needs a little-endian host"
-#endif
+_Static_assert(EQ_M4_MAX_CHANNELS == EQ_MAX_CHANNELS && EQ_M4_MAX_SECTIONS == EQ_MAX_SECTIONS,
+               "the host and the board have the same limits");
+
+typedef uint64_t scratch_state[EQ_M4_STATE_LENGTH(EQ_MAX_SECTIONS)];
 
 static void append(eq_blob *blob, const void *bytes, size_t size)
 {
     memcpy(&blob->bytes[blob->size], bytes, size);
     blob->size += size;
+}
+
+/* Puts the header in front of the body, and the CRC of both behind. */
+static void seal(eq_blob *blob, const eq_m4_header *header)
+{
+    memcpy(blob->bytes, header, sizeof *header);
+    blob->size = header->length - sizeof(uint32_t);
+    uint32_t crc = eq_m4_crc32(0, blob->bytes, blob->size);
+    append(blob, &crc, sizeof crc);
 }
 
 bool eq_blob_from_image(const eq_image *image, eq_blob *blob, eq_error *error)
@@ -41,10 +50,68 @@ bool eq_blob_from_image(const eq_image *image, eq_blob *blob, eq_error *error)
         .arith = arith->blob_id,
         .structure = EQ_M4_CASCADE,
         .channel_count = (uint8_t)image->channel_count,
+        .post_shift = (uint8_t)image->settings.post_shift,
     };
-    memcpy(blob->bytes, &header, sizeof header);
+    seal(blob, &header);
 
-    uint32_t crc = eq_m4_crc32(0, blob->bytes, blob->size);
-    append(blob, &crc, sizeof crc);
+    /* The output's CRC comes from running these very bytes, so they are sealed twice. */
+    eq_m4_blob opened;
+    eq_m4_status status = eq_m4_open(&opened, blob->bytes, blob->size, image->rate_hz);
+    if (status != EQ_M4_OK)
+        return eq_fail(error, "a board would refuse these words: %s", eq_m4_status_text(status));
+    scratch_state scratch;
+    header.output_crc = eq_m4_output_crc(&opened, scratch);
+    seal(blob, &header);
+    return true;
+}
+
+bool eq_blob_has_magic(const void *bytes, size_t size)
+{
+    const uint32_t magic = EQ_M4_MAGIC;
+    return size >= sizeof magic && memcmp(bytes, &magic, sizeof magic) == 0;
+}
+
+static bool fail_refused(eq_m4_status status, eq_error *error)
+{
+    bool may_be_newer =
+        status == EQ_M4_BAD_VERSION || status == EQ_M4_BAD_ARITH || status == EQ_M4_BAD_CONTENT;
+    return eq_fail(error, "blob refused (%s): %s", eq_m4_status_text(status),
+                   may_be_newer ? "it is damaged, or comes from a newer eqlab"
+                                : "it is damaged or cut short; export it again");
+}
+
+static const eq_arith *arith_with_id(uint8_t blob_id)
+{
+    const eq_arith *arith = eq_table_row(&eq_ariths, 0);
+    while (arith->blob_id != blob_id)
+        arith++; /* the host builds in every arithmetic, and no other passes the loader */
+    return arith;
+}
+
+bool eq_image_from_blob(const void *bytes, size_t size, eq_image *image, eq_error *error)
+{
+    eq_blob aligned;
+    aligned.size = 0;
+    append(&aligned, bytes, size < sizeof aligned.bytes ? size : sizeof aligned.bytes);
+
+    eq_m4_blob opened;
+    scratch_state scratch;
+    eq_m4_status status = eq_m4_open(&opened, aligned.bytes, aligned.size, EQ_M4_ANY_RATE);
+    if (status == EQ_M4_OK)
+        status = eq_m4_self_test(&opened, scratch, sizeof scratch);
+    if (status == EQ_M4_OK && (opened.rate_hz < EQ_MIN_RATE_HZ || opened.rate_hz > EQ_MAX_RATE_HZ))
+        status = EQ_M4_BAD_RATE;
+    if (status != EQ_M4_OK)
+        return fail_refused(status, error);
+
+    const eq_arith *arith = arith_with_id(opened.header->arith);
+    eq_image_init(image, arith, opened.rate_hz, opened.channel_count);
+    image->settings.post_shift = opened.header->post_shift;
+    for (unsigned c = 0; c < opened.channel_count; c++) {
+        eq_m4_chain chain = eq_m4_chain_of(&opened, c, NULL);
+        image->channels[c].section_count = chain.section_count;
+        memcpy(image->channels[c].words.bytes, chain.sections,
+               chain.section_count * arith->words->section_bytes);
+    }
     return true;
 }

@@ -1,4 +1,4 @@
-/* An image as the bytes that a board is given. engine/cortex_m4/eq_m4.h has the layout. */
+/* An image as the bytes that a board is given. engine/cortex_m4/eq_m4_layout.h has the layout. */
 #ifndef EQ_BLOB_H
 #define EQ_BLOB_H
 
@@ -14,5 +14,12 @@ typedef struct {
 
 /* Fails for an arithmetic that only the host runs. */
 bool eq_blob_from_image(const eq_image *image, eq_blob *blob, eq_error *error);
+
+/* Whether the bytes were meant as a blob, whole or not. */
+bool eq_blob_has_magic(const void *bytes, size_t size);
+
+/* Reads a blob through the board's own loader and self-test. Bytes after its end, as in a dump of a
+ * flash sector, are ignored. */
+bool eq_image_from_blob(const void *bytes, size_t size, eq_image *image, eq_error *error);
 
 #endif

@@ -3,40 +3,122 @@
 #include "engine/arith.h"
 #include "engine/quantize/quantize.h"
 
-static void store_channel(const eq_plan_channel *plan, const eq_target *target, eq_image *image,
-                          unsigned channel)
+static eq_values values_of(const eq_section *section)
 {
+    return (eq_values){section->pregain, section->biquad};
+}
+
+/* One post-shift serves every section of every channel, so the largest word decides it. */
+static uint32_t shared_post_shift(const eq_plan *plan, unsigned channel_count,
+                                  const eq_word_format *format)
+{
+    uint32_t post_shift = 0;
+    for (unsigned c = 0; format->post_shift && c < channel_count; c++) {
+        for (size_t i = 0; i < plan->channels[c].count; i++) {
+            eq_values wanted = values_of(&plan->channels[c].sections[i]);
+            uint32_t needed = format->post_shift(&wanted);
+            post_shift = needed > post_shift ? needed : post_shift;
+        }
+    }
+    return post_shift;
+}
+
+static bool plan_channels(eq_chain *chain, const eq_target *target, eq_error *error)
+{
+    for (unsigned c = 0; c < chain->design.channel_count; c++) {
+        unsigned twin = eq_design_first_twin(&chain->design, c);
+        if (twin != c)
+            chain->plan.channels[c] = chain->plan.channels[twin];
+        else if (!eq_plan_design(&chain->design, c, target, &chain->plan.channels[c], error))
+            return false;
+    }
+    return true;
+}
+
+static void store_channel(eq_chain *chain, const eq_target *target, unsigned channel)
+{
+    eq_image *image = &chain->image;
+    unsigned twin = eq_design_first_twin(&chain->design, channel);
+    if (twin != channel) {
+        image->channels[channel] = image->channels[twin];
+        return;
+    }
+
+    const eq_plan_channel *plan = &chain->plan.channels[channel];
     for (size_t i = 0; i < plan->count; i++) {
-        const eq_section *section = &plan->sections[i];
-        eq_grids grids =
-            target->arith->words->grids(&(eq_values){section->pregain, section->biquad});
-        eq_values values = target->quantizer->quantize(section, &grids);
+        eq_values wanted = values_of(&plan->sections[i]);
+        eq_grids grids = target->arith->words->grids(&wanted, &image->settings);
+        eq_values values = target->quantizer->quantize(&plan->sections[i], &grids);
         eq_image_append(image, channel, &values, &grids);
     }
+}
+
+static bool check_channel_count(unsigned channel_count, eq_error *error)
+{
+    return (channel_count >= 1 && channel_count <= EQ_MAX_CHANNELS) ||
+           eq_fail(error, "%u channels; use 1 to %d", channel_count, EQ_MAX_CHANNELS);
 }
 
 bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned channel_count,
                 eq_chain *chain, eq_error *error)
 {
-    if (channel_count < 1 || channel_count > EQ_MAX_CHANNELS)
-        return eq_fail(error, "%u channels; use 1 to %d", channel_count, EQ_MAX_CHANNELS);
+    if (!check_channel_count(channel_count, error))
+        return false;
     if (target->rate_hz < EQ_MIN_RATE_HZ || target->rate_hz > EQ_MAX_RATE_HZ)
         return eq_fail(error, "a rate of %u Hz; use %d to %d", (unsigned)target->rate_hz,
                        EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
-    if (!eq_design_preset(preset, target->rate_hz, channel_count, &chain->design, error))
+    if (!eq_design_preset(preset, target->rate_hz, channel_count, &chain->design, error) ||
+        !plan_channels(chain, target, error))
         return false;
 
+    /* Channels that are designed but not run still count, so that a channel's words are the same
+     * on mono audio as in a stereo blob. */
+    chain->has_ideal = true;
     eq_image_init(&chain->image, target->arith, target->rate_hz, channel_count);
-    for (unsigned c = 0; c < channel_count; c++) {
-        unsigned twin = eq_design_first_twin(&chain->design, c);
-        if (twin != c) {
-            chain->plan.channels[c] = chain->plan.channels[twin];
-            chain->image.channels[c] = chain->image.channels[twin];
-        } else if (eq_plan_design(&chain->design, c, target, &chain->plan.channels[c], error)) {
-            store_channel(&chain->plan.channels[c], target, &chain->image, c);
-        } else {
-            return false;
-        }
+    chain->image.settings.post_shift =
+        shared_post_shift(&chain->plan, chain->design.channel_count, target->arith->words);
+    for (unsigned c = 0; c < channel_count; c++)
+        store_channel(chain, target, c);
+    return true;
+}
+
+static void adopt_channel(eq_chain *chain, unsigned channel)
+{
+    eq_design_channel *design = &chain->design.channels[channel];
+    eq_plan_channel *plan = &chain->plan.channels[channel];
+    design->count = plan->count = chain->image.channels[channel].section_count;
+    design->final_gain = 1;
+    for (size_t i = 0; i < plan->count; i++) {
+        eq_values values = eq_image_values(&chain->image, channel, i);
+        design->sections[i] = plan->sections[i] =
+            (eq_section){.band = EQ_NO_BAND, .pregain = values.pregain, .biquad = values.biquad};
     }
+}
+
+bool eq_adopt(const eq_image *stored, bool widen, unsigned channel_count, eq_chain *chain,
+              eq_error *error)
+{
+    if (!check_channel_count(channel_count, error))
+        return false;
+    if (stored->channel_count > 1 && channel_count > stored->channel_count)
+        return eq_fail(
+            error,
+            "holds words for %u channels, not %u; export its preset again with --channels %u",
+            (unsigned)stored->channel_count, channel_count, channel_count);
+
+    if (widen)
+        eq_image_widen(stored, &chain->image);
+    else
+        chain->image = *stored;
+    for (unsigned c = stored->channel_count; c < channel_count; c++)
+        chain->image.channels[c] = chain->image.channels[0];
+    chain->image.channel_count = channel_count;
+
+    chain->has_ideal = false;
+    chain->design.rate_hz = stored->rate_hz;
+    chain->design.preamp_db = 0;
+    chain->design.channel_count = channel_count;
+    for (unsigned c = 0; c < channel_count; c++)
+        adopt_channel(chain, c);
     return true;
 }

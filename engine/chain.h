@@ -8,6 +8,7 @@
 
 /* About 170 KB: keep it off the stack. Section i of a channel in `plan` is section i in `image`. */
 typedef struct {
+    bool has_ideal; /* if not, the design only repeats what the words stand for */
     eq_design design;
     eq_plan plan;
     eq_image image;
@@ -17,5 +18,10 @@ typedef struct {
  * own. A pure function. After a failure `chain` holds nothing of use. */
 bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned channel_count,
                 eq_chain *chain, eq_error *error);
+
+/* Makes a chain of words that were stored earlier, as they are or, with `widen`, run in f64. An
+ * image of one channel serves any number. */
+bool eq_adopt(const eq_image *stored, bool widen, unsigned channel_count, eq_chain *chain,
+              eq_error *error);
 
 #endif

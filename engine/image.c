@@ -20,7 +20,8 @@ const eq_arith *eq_image_arith(const eq_image *image)
 bool eq_image_equal(const eq_image *a, const eq_image *b)
 {
     if (a->rate_hz != b->rate_hz || a->arith_index != b->arith_index ||
-        a->channel_count != b->channel_count)
+        a->channel_count != b->channel_count ||
+        memcmp(&a->settings, &b->settings, sizeof a->settings) != 0)
         return false;
 
     size_t section_bytes = eq_image_arith(a)->words->section_bytes;
@@ -50,13 +51,18 @@ void eq_image_append(eq_image *image, unsigned channel, const eq_values *values,
     chain->section_count++;
 }
 
+eq_values eq_image_values(const eq_image *image, unsigned channel, size_t index)
+{
+    const void *words = eq_image_section(image, channel, index);
+    return eq_image_arith(image)->words->decode(words, &image->settings);
+}
+
 void eq_image_cascade(const eq_image *image, unsigned channel, eq_cascade *cascade)
 {
-    const eq_word_format *format = eq_image_arith(image)->words;
     cascade->gain = 1;
     cascade->count = image->channels[channel].section_count;
     for (size_t i = 0; i < cascade->count; i++) {
-        eq_values values = format->decode(eq_image_section(image, channel, i));
+        eq_values values = eq_image_values(image, channel, i);
         cascade->gain *= values.pregain;
         cascade->biquads[i] = values.biquad;
     }
@@ -64,13 +70,12 @@ void eq_image_cascade(const eq_image *image, unsigned channel, eq_cascade *casca
 
 void eq_image_widen(const eq_image *image, eq_image *wide)
 {
-    const eq_word_format *format = eq_image_arith(image)->words;
     eq_image_init(wide, eq_arith_ideal(), image->rate_hz, image->channel_count);
     for (unsigned c = 0; c < image->channel_count; c++) {
         for (size_t i = 0; i < image->channels[c].section_count; i++) {
-            eq_values stored = format->decode(eq_image_section(image, c, i));
+            eq_values stored = eq_image_values(image, c, i);
             eq_values folded = {1, eq_biquad_scaled(&stored.biquad, stored.pregain)};
-            eq_grids grids = eq_arith_ideal()->words->grids(&folded);
+            eq_grids grids = eq_arith_ideal()->words->grids(&folded, &wide->settings);
             eq_image_append(wide, c, &folded, &grids);
         }
     }

@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 #include "engine/biquad.h"
-#include "engine/cortex_m4/eq_m4.h"
+#include "engine/cortex_m4/eq_m4_layout.h"
 #include "engine/target.h"
 #include "engine/words/words.h"
 
@@ -15,6 +15,8 @@
 typedef union {
     eq_biquad f64[EQ_MAX_SECTIONS];
     eq_m4_q30_section q30[EQ_MAX_SECTIONS];
+    eq_m4_cmsis_section cmsis[EQ_MAX_SECTIONS];
+    eq_m4_float_section f32[EQ_MAX_SECTIONS];
     unsigned char bytes[EQ_MAX_SECTIONS * sizeof(eq_biquad)];
 } eq_words;
 
@@ -27,6 +29,7 @@ typedef struct {
     uint32_t rate_hz;
     uint32_t arith_index; /* row of eq_ariths */
     uint32_t channel_count;
+    eq_word_settings settings;
     eq_image_channel channels[EQ_MAX_CHANNELS];
 } eq_image;
 
@@ -45,6 +48,9 @@ bool eq_image_equal(const eq_image *a, const eq_image *b);
 
 /* The stored words of one section. */
 const void *eq_image_section(const eq_image *image, unsigned channel, size_t index);
+
+/* The real numbers that those words stand for. */
+eq_values eq_image_values(const eq_image *image, unsigned channel, size_t index);
 
 /* The transfer function that a channel's words stand for. */
 void eq_image_cascade(const eq_image *image, unsigned channel, eq_cascade *cascade);

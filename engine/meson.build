@@ -8,7 +8,7 @@ engine_lib = static_library('engine',
   'kernel/board.c', 'kernel/f64.c',
   'plan/gain_fit.c', 'plan/plan.c',
   'quantize/quantize.c', 'quantize/round.c',
-  'words/f64.c', 'words/q30.c', 'words/words.c',
+  'words/cmsis.c', 'words/floats.c', 'words/q30.c', 'words/words.c',
   dependencies: libm,
   kwargs: layer,
 )

@@ -8,7 +8,7 @@
 #include "engine/image.h"
 #include "engine/kernel/kernel.h"
 
-/* About 80 KB: keep it off small stacks. */
+/* About 110 KB: keep it off small stacks. */
 typedef struct {
     eq_image image;
     eq_state states[EQ_MAX_CHANNELS];
@@ -24,7 +24,7 @@ void eq_runner_reset(eq_runner *runner);
  * depend on how a signal is split into calls.
  *
  * Returns how many samples hit the end of the arithmetic's range, at the input or in any stage.
- * Floating point has no such end: there, an output beyond 1.0 is the caller's to count. */
+ * f64 has no such end: there, an output beyond 1.0 is the caller's to count. */
 size_t eq_runner_process(eq_runner *runner, const double *in, double *out, size_t frames);
 
 #endif

@@ -1,5 +1,20 @@
-/* eqlab's board code: the blob's layout and the kernels. Freestanding C99, with no heap, no libm
- * and nothing from outside this folder. The host compiles these same files. */
+/* eqlab's runtime: runs a blob on a Cortex-M and computes, bit for bit, what eqlab played.
+ *
+ * Copy this folder into a firmware and compile every .c and .S file in it. It needs no heap and no
+ * libm, and keeps no globals. This is its one public header, for C99 and C++.
+ *
+ *     static uint64_t state[EQ_M4_STATE_LENGTH(2 * 10)];    // stereo, ten sections each
+ *     static eq_m4 eq;
+ *     eq_m4_blob blob;
+ *
+ *     eq_m4_open(&blob, flash, flash_size, 48000);          // each returns an eq_m4_status
+ *     eq_m4_self_test(&blob, state, sizeof state);
+ *     eq_m4_init(&eq, &blob, 2, state, sizeof state);
+ *
+ *     eq_m4_process(&eq, rx, tx, frames);                   // in the DMA interrupt
+ *
+ * Every arithmetic is built in unless EQ_M4_ARITHS says otherwise: see eq_m4_config.h.
+ */
 #ifndef EQ_M4_H
 #define EQ_M4_H
 
@@ -10,58 +25,138 @@
 extern "C" {
 #endif
 
-/* A blob is little-endian 32-bit words, usable in place at any address that is a multiple of 4:
- * the header, one eq_m4_channel for each channel, each channel's sections in running order, and
- * the CRC-32 of all that. */
-#define EQ_M4_MAGIC 0x424C5145UL /* "EQLB" */
-#define EQ_M4_VERSION 1
+#define EQ_M4_MAX_CHANNELS 8
+#define EQ_M4_MAX_SECTIONS 128 /* on one channel */
 
-enum {
-    EQ_M4_SPDP = 1
-};
+/* The numbers never change. */
+typedef enum {
+    EQ_M4_OK = 0,
+    EQ_M4_ERASED = 1,        /* nothing was flashed: the first word is all ones or all zeros */
+    EQ_M4_BAD_MAGIC = 2,     /* something else is there */
+    EQ_M4_BAD_VERSION = 3,   /* a format that this runtime does not know */
+    EQ_M4_BAD_LENGTH = 4,    /* cut short, or longer than the space given */
+    EQ_M4_BAD_CRC = 5,       /* damaged */
+    EQ_M4_BAD_RATE = 6,      /* made for another sample rate */
+    EQ_M4_BAD_ARITH = 7,     /* its arithmetic is not built in */
+    EQ_M4_BAD_CONTENT = 8,   /* intact, but with a count or a word that this runtime cannot run */
+    EQ_M4_MISALIGNED = 9,    /* a blob needs a multiple of 4, and state a multiple of 8 */
+    EQ_M4_BAD_CHANNELS = 10, /* more channels asked for than the blob describes */
+    EQ_M4_SMALL_STATE = 11,  /* less than eq_m4_state_size */
+    EQ_M4_SELF_TEST_FAILED = 12 /* this build does not compute what eqlab did */
+} eq_m4_status;
 
-enum {
-    EQ_M4_CASCADE = 1
-};
+/* A few words for a log. */
+const char *eq_m4_status_text(eq_m4_status status);
 
+/* ---- Opening a blob ---------------------------------------------------------------------- */
+
+/* A blob that has been checked. Its bytes are used where they are, and must stay there. */
 typedef struct {
-    uint32_t magic;
-    uint32_t version;
-    uint32_t length; /* in bytes, from the magic to the CRC, both included */
     uint32_t rate_hz;
-    uint8_t arith;
-    uint8_t structure;
-    uint8_t channel_count; /* a blob of one channel serves any number */
-    uint8_t reserved;      /* 0 */
-} eq_m4_header;
+    uint32_t length;        /* in bytes */
+    uint32_t channel_count; /* a blob of one channel serves any number */
 
+    /* Private. */
+    const struct eq_m4_header *header;
+    const struct eq_m4_arith *arith;
+} eq_m4_blob;
+
+#define EQ_M4_ANY_RATE 0
+
+/* Checks the blob at `bytes` against the board's sample rate. `size` is how much may be read, such
+ * as a whole flash sector; nothing beyond it is, whatever the header claims. */
+eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size, uint32_t rate_hz);
+
+/* The bytes of state that running the blob on `channel_count` channels needs, the self-test
+ * included. 0 for a blob that eq_m4_open refused. */
+size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_count);
+
+/* The length of a uint64_t array that holds the state of so many sections, counted over all
+ * channels, in any arithmetic. */
+#define EQ_M4_STATE_LENGTH(sections) (4 * (sections))
+
+/* Runs a fixed stimulus through every channel, and compares the output's CRC with the one that
+ * eqlab stored. It catches what a compiler flag or an FPU mode has changed. `scratch` is
+ * overwritten: lend it the state before eq_m4_init, not while that is in use. */
+eq_m4_status eq_m4_self_test(const eq_m4_blob *blob, void *scratch, size_t scratch_size);
+
+/* ---- Running it -------------------------------------------------------------------------- */
+
+/* Private. */
 typedef struct {
+    const void *sections;
+    void *states;
     uint32_t section_count;
-    uint32_t reserved; /* 0 */
-} eq_m4_channel;
+    uint32_t post_shift;
+} eq_m4_chain;
 
-#define EQ_M4_UNITY 0x7FFFFFFF /* as a pre-gain: exactly 1 */
-#define EQ_M4_MAX_SHIFT 3
-
+/* A blob with its state. All of it is private. */
 typedef struct {
-    int32_t g;          /* pre-gain, Q1.31 */
-    int32_t shift;      /* 0 to EQ_M4_MAX_SHIFT */
-    int32_t b0, b1, b2; /* times 2^(30 - shift) */
-    int32_t a1, a2;     /* negated, times 2^30 */
-} eq_m4_q30_section;
+    void (*run_block)(const eq_m4_chain *chain, int32_t *samples, size_t count);
+    int32_t (*run_sample)(const eq_m4_chain *chain, int32_t sample);
+    uint32_t channel_count;
+    size_t state_size;
+    eq_m4_chain chains[EQ_M4_MAX_CHANNELS];
+} eq_m4;
 
-/* All zero is silence. */
+/* Readies `eq` to run the first `channel_count` channels of the blob, from silence.
+ *
+ * After any failure, and for a blob that is NULL or that eq_m4_open refused, `eq` copies its input
+ * to its output, so that a board with a bad blob still makes sound. */
+eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned channel_count, void *state,
+                        size_t state_size);
+
+/* Back to silence. */
+void eq_m4_reset(eq_m4 *eq);
+
+/* Samples are Q1.31, so 24-bit audio is left-justified. The output never depends on how a signal is
+ * split into calls, nor on which of these calls is used. `out` may be `in`. */
+
+/* Interleaved frames. */
+void eq_m4_process(eq_m4 *eq, const int32_t *in, int32_t *out, size_t frames);
+
+/* Interleaved 16-bit frames. The output is rounded to the nearest, without dither. */
+void eq_m4_process_16(eq_m4 *eq, const int16_t *in, int16_t *out, size_t frames);
+
+/* Interleaved frames with each sample as two half-words, the high one first: what the I2S DMA of an
+ * STM32F4 delivers at 24 and 32 bits. */
+void eq_m4_process_halves(eq_m4 *eq, const uint16_t *in, uint16_t *out, size_t frames);
+
+/* One channel, counted from 0, in place. This is the fastest way. */
+static inline void eq_m4_process_channel(eq_m4 *eq, unsigned channel, int32_t *samples,
+                                         size_t count)
+{
+    eq->run_block(&eq->chains[channel], samples, count);
+}
+
+/* One sample of one channel. */
+static inline int32_t eq_m4_process_sample(eq_m4 *eq, unsigned channel, int32_t sample)
+{
+    return eq->run_sample(&eq->chains[channel], sample);
+}
+
+/* ---- Changing blobs while the audio runs ------------------------------------------------- */
+
+/* Hands the audio interrupt from one eq_m4 to another, on a single core. All of it is private. */
 typedef struct {
-    int32_t u1_q28, u2_q28;
-    int64_t y1_q60, y2_q60;
-} eq_m4_spdp_state;
+    eq_m4 *active;
+    eq_m4 *volatile next;
+    uint32_t fade_frames;
+    uint32_t faded_frames;
+} eq_m4_switch;
 
-/* Filters Q1.31 samples in place through `section_count` sections, with a state for each. */
-void eq_m4_spdp(const eq_m4_q30_section *sections, size_t section_count, eq_m4_spdp_state *states,
-                int32_t *samples, size_t count);
+void eq_m4_switch_init(eq_m4_switch *player, eq_m4 *first);
 
-/* The CRC-32 of zlib and Ethernet. Pass 0 to start, or an earlier result to go on. */
-uint32_t eq_m4_crc32(uint32_t crc, const void *bytes, size_t size);
+/* From the main loop: fades over to `next`, which has its own state and as many channels. Both run
+ * during the fade; with 0 frames it is a cut, and costs nothing. Returns 0, and does nothing, while
+ * an earlier change is under way or if `next` does not suit. */
+int eq_m4_switch_to(eq_m4_switch *player, eq_m4 *next, uint32_t fade_frames);
+
+/* Once this is 0, the eq_m4 that was left, its state and its blob are free to be reused. */
+int eq_m4_switch_is_busy(const eq_m4_switch *player);
+
+/* From the audio interrupt, in place of eq_m4_process. */
+void eq_m4_switch_process(eq_m4_switch *player, const int32_t *in, int32_t *out, size_t frames);
 
 #ifdef __cplusplus
 }

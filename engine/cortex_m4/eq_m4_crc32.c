@@ -1,9 +1,9 @@
-#include "eq_m4.h"
+#include "eq_m4_layout.h"
 
 /* Bit by bit: a blob is small and checked once, and flash is dearer than these cycles. */
 uint32_t eq_m4_crc32(uint32_t crc, const void *bytes, size_t size)
 {
-    const uint32_t reflected_polynomial = 0xEDB88320UL;
+    const uint32_t reflected_polynomial = 0xEDB88320U;
     const uint8_t *next = (const uint8_t *)bytes;
     crc = ~crc;
     while (size-- > 0) {

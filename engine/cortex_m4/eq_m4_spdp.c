@@ -4,49 +4,44 @@
  *     acc = b0*u + b1*u1 + b2*u2 + (a1*Y1 >> 32) + (a2*Y2 >> 32)
  *     Y   = wrap64(4 * acc)
  *     y   = sat32(Y >> 29)
- *
- * Every >> floors. Sums wrap, so they are unsigned. */
-#include "eq_m4.h"
+ */
+#include "eq_m4_fixed.h"
 
-/* a * y >> 32, exactly, from two products that fit 64 bits. */
-static uint64_t multiply_high(int32_t a, int64_t y)
-{
-    return (uint64_t)(a * (y >> 32)) + (uint64_t)(a * (int64_t)(uint32_t)y >> 32);
-}
+#if EQ_M4_HAS(EQ_M4_SPDP)
 
-static uint64_t multiply(int32_t a, int32_t b)
-{
-    return (uint64_t)((int64_t)a * b);
-}
+typedef struct {
+    int32_t u1_q28, u2_q28;
+    int64_t y1_q60, y2_q60;
+} spdp_state;
 
-static int32_t saturate(int64_t value)
+static void spdp_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
 {
-    return value > INT32_MAX ? INT32_MAX : value < INT32_MIN ? INT32_MIN : (int32_t)value;
-}
-
-static void run_section(const eq_m4_q30_section *section, eq_m4_spdp_state *state, int32_t *samples,
-                        size_t count)
-{
-    const eq_m4_q30_section c = *section;
-    const int64_t g_q31 = c.g == EQ_M4_UNITY ? INT64_C(1) << 31 : c.g;
-    eq_m4_spdp_state s = *state;
-    for (size_t i = 0; i < count; i++) {
-        int32_t u_q28 = (int32_t)(samples[i] * g_q31 >> (34 - c.shift));
-        uint64_t acc_q58 = multiply(c.b0, u_q28) + multiply(c.b1, s.u1_q28) +
-                           multiply(c.b2, s.u2_q28) + multiply_high(c.a1, s.y1_q60) +
-                           multiply_high(c.a2, s.y2_q60);
-        s.u2_q28 = s.u1_q28;
-        s.u1_q28 = u_q28;
-        s.y2_q60 = s.y1_q60;
-        s.y1_q60 = (int64_t)(acc_q58 << 2);
-        samples[i] = saturate(s.y1_q60 >> 29);
+    const eq_m4_q30_section *sections = chain->sections;
+    spdp_state *states = chain->states;
+    for (size_t k = 0; k < chain->section_count; k++) {
+        const eq_m4_q30_section c = sections[k];
+        spdp_state s = states[k];
+        for (size_t i = 0; i < count; i++) {
+            int32_t u_q28 = (int32_t)(eq_m4_pregain(samples[i], c.g) >> (34 - c.shift));
+            uint64_t acc_q58 = eq_m4_mul(c.b0, u_q28) + eq_m4_mul(c.b1, s.u1_q28) +
+                               eq_m4_mul(c.b2, s.u2_q28) + eq_m4_mul_wide(c.a1, s.y1_q60) +
+                               eq_m4_mul_wide(c.a2, s.y2_q60);
+            s = (spdp_state){u_q28, s.u1_q28, (int64_t)(acc_q58 << 2), s.y1_q60};
+            samples[i] = eq_m4_sat32(s.y1_q60 >> 29);
+        }
+        states[k] = s;
     }
-    *state = s;
 }
 
-void eq_m4_spdp(const eq_m4_q30_section *sections, size_t section_count, eq_m4_spdp_state *states,
-                int32_t *samples, size_t count)
-{
-    for (size_t i = 0; i < section_count; i++)
-        run_section(&sections[i], &states[i], samples, count);
-}
+EQ_M4_SAMPLE_FROM_BLOCK(spdp)
+
+const eq_m4_arith eq_m4_spdp = {
+    .id = EQ_M4_ID_SPDP,
+    .section_size = sizeof(eq_m4_q30_section),
+    .state_size = sizeof(spdp_state),
+    .words_are_valid = eq_m4_q30_words_are_valid,
+    .run_block = spdp_block,
+    .run_sample = spdp_sample,
+};
+
+#endif

@@ -92,14 +92,19 @@ void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *ca
     }
 }
 
-/* Sections from the same band are the same, so their coefficients need no look. */
+static bool is_same_section(const eq_section *a, const eq_section *b)
+{
+    return a->band == b->band && a->pregain == b->pregain && a->biquad.b0 == b->biquad.b0 &&
+           a->biquad.b1 == b->biquad.b1 && a->biquad.b2 == b->biquad.b2 &&
+           a->biquad.a1 == b->biquad.a1 && a->biquad.a2 == b->biquad.a2;
+}
+
 static bool are_twins(const eq_design_channel *a, const eq_design_channel *b)
 {
     if (a->count != b->count || a->final_gain != b->final_gain)
         return false;
     for (size_t i = 0; i < a->count; i++)
-        if (a->sections[i].band != b->sections[i].band ||
-            a->sections[i].pregain != b->sections[i].pregain)
+        if (!is_same_section(&a->sections[i], &b->sections[i]))
             return false;
     return true;
 }

@@ -15,9 +15,9 @@ typedef struct {
 } eq_f64_state;
 
 /* All zero bytes is silence in every arithmetic. */
-typedef union {
+typedef struct {
     eq_f64_state f64[EQ_MAX_SECTIONS];
-    eq_m4_spdp_state spdp[EQ_MAX_SECTIONS];
+    uint64_t board[EQ_M4_STATE_LENGTH(EQ_MAX_SECTIONS)];
 } eq_state;
 
 /* Filters up to EQ_KERNEL_BLOCK samples in place, and returns how many of them clipped. */
@@ -25,6 +25,10 @@ typedef size_t eq_kernel(const eq_image *image, unsigned channel, eq_state *stat
                          size_t count);
 
 eq_kernel eq_kernel_f64;
-eq_kernel eq_kernel_spdp;
+
+/* These run the board's own code, and differ only in how they notice an overload. */
+eq_kernel eq_kernel_saturating; /* each section clamps its output */
+eq_kernel eq_kernel_wrapping;   /* each section wraps */
+eq_kernel eq_kernel_floating;   /* only the chain's output is clamped */
 
 #endif

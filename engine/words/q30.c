@@ -3,37 +3,27 @@
 
 #include <math.h>
 
-#include "engine/cortex_m4/eq_m4.h"
+#include "engine/cortex_m4/eq_m4_layout.h"
 
 static const char *const names[] = {"g", "shift", "b0", "b1", "b2", "a1", "a2"};
 
 static const double q30_step = 0x1p-30;
 static const double q31_step = 0x1p-31;
 
-static bool rounds_into(const eq_grid *grid, double value)
+static eq_grids grids_for(const eq_values *wanted, const eq_word_settings *settings)
 {
-    return fabs(eq_grid_round(grid, value) - value) <= grid->step / 2;
-}
-
-static eq_grid numerator_grid(int shift)
-{
-    double step = ldexp(q30_step, shift);
-    return (eq_grid){step, {INT32_MIN * step, INT32_MAX * step}};
-}
-
-static eq_grids grids_for(const eq_values *wanted)
-{
+    (void)settings;
     const eq_biquad *biquad = &wanted->biquad;
-    eq_grid b = numerator_grid(0);
+    eq_grid b = eq_fixed_grid(32, 30);
     for (int shift = 1; shift <= EQ_M4_MAX_SHIFT; shift++)
-        if (!rounds_into(&b, biquad->b0) || !rounds_into(&b, biquad->b1) ||
-            !rounds_into(&b, biquad->b2))
-            b = numerator_grid(shift);
+        if (!eq_grid_holds(&b, biquad->b0) || !eq_grid_holds(&b, biquad->b1) ||
+            !eq_grid_holds(&b, biquad->b2))
+            b = eq_fixed_grid(32, 30 - shift);
 
     return (eq_grids){
-        .pregain = {q31_step, {0, 1}},
+        .pregain = {.step = q31_step, .range = {0, 1}},
         .b = b,
-        .a = {q30_step, {-INT32_MAX * q30_step, INT32_MAX * q30_step}},
+        .a = {.step = q30_step, .range = {-INT32_MAX * q30_step, INT32_MAX * q30_step}},
     };
 }
 
@@ -51,8 +41,9 @@ static void encode(const eq_values *values, const eq_grids *grids, void *words)
     };
 }
 
-static eq_values decode(const void *words)
+static eq_values decode(const void *words, const eq_word_settings *settings)
 {
+    (void)settings;
     const eq_m4_q30_section *section = words;
     double b_step = ldexp(q30_step, section->shift);
     return (eq_values){
@@ -69,7 +60,7 @@ const eq_word_format eq_words_q30 = {
     .section_bytes = sizeof(eq_m4_q30_section),
     .has_pregain = true,
     .numerator_limit = INT32_MAX * 0x1p-27,
-    .gain_limit = 4, /* the state wraps at 8; the rest is for overshoot */
+    .gain_limit = 4, /* int32 wraps at 4, and spdp at 8 */
     .grids = grids_for,
     .encode = encode,
     .decode = decode,

@@ -3,15 +3,44 @@
 #include <math.h>
 #include <stdint.h>
 
+eq_grid eq_fixed_grid(int bits, int fraction_bits)
+{
+    double step = ldexp(1, -fraction_bits);
+    double end = ldexp(step, bits - 1);
+    return (eq_grid){.step = step, .range = {-end, end - step}};
+}
+
+eq_grid eq_negated_grid(eq_grid grid)
+{
+    grid.range = (eq_range){-grid.range.max, -grid.range.min};
+    return grid;
+}
+
+static double round_to_float(const eq_grid *grid, double value)
+{
+    int exponent;
+    double mantissa = round(ldexp(frexp(value, &exponent), grid->mantissa_bits));
+    double nearest = ldexp(mantissa, exponent - grid->mantissa_bits);
+    return fabs(nearest) < grid->least ? 0 : nearest;
+}
+
 double eq_grid_round(const eq_grid *grid, double value)
 {
-    double nearest = grid->step > 0 ? round(value / grid->step) * grid->step : value;
+    double nearest =
+        grid->step > 0 ? round(value / grid->step) * grid->step : round_to_float(grid, value);
     return fmin(fmax(nearest, grid->range.min), grid->range.max);
+}
+
+bool eq_grid_holds(const eq_grid *grid, double value)
+{
+    return value > grid->range.min - grid->step / 2 && value < grid->range.max + grid->step / 2;
 }
 
 double eq_word_value(const eq_word_format *format, const void *words, size_t index)
 {
     if (format->type == EQ_WORD_FLOAT64)
         return ((const double *)words)[index];
+    if (format->type == EQ_WORD_FLOAT32)
+        return ((const float *)words)[index];
     return ((const int32_t *)words)[index];
 }

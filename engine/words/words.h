@@ -4,13 +4,18 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 #include "engine/biquad.h"
 
-/* The values that a word can hold: multiples of `step` within `range`. A step of 0 is a double. */
+/* The values that a word can hold, within `range`. In fixed point they are the multiples of `step`.
+ * In floating point `step` is 0: they have `mantissa_bits` bits, and none is between 0 and `least`.
+ */
 typedef struct {
     double step;
     eq_range range;
+    int mantissa_bits;
+    double least;
 } eq_grid;
 
 /* A section as the real numbers that its words stand for, with textbook signs. */
@@ -25,8 +30,14 @@ typedef struct {
 
 typedef enum {
     EQ_WORD_INT32,
+    EQ_WORD_FLOAT32,
     EQ_WORD_FLOAT64,
 } eq_word_type;
+
+/* What gives words their meaning, and is the same for a whole image. */
+typedef struct {
+    uint32_t post_shift;
+} eq_word_settings;
 
 typedef struct {
     eq_word_type type;
@@ -38,16 +49,31 @@ typedef struct {
     double numerator_limit; /* a plan keeps every |b| at or under this */
     double gain_limit;      /* a section that gains more than this may wrap instead of clipping */
 
+    /* The least post-shift at which `wanted` fits. NULL for a format that has none. */
+    uint32_t (*post_shift)(const eq_values *wanted);
+
     /* The finest grids that hold `wanted`. */
-    eq_grids (*grids)(const eq_values *wanted);
+    eq_grids (*grids)(const eq_values *wanted, const eq_word_settings *settings);
 
     /* Exact in both directions: `values` must lie on `grids`. */
     void (*encode)(const eq_values *values, const eq_grids *grids, void *words);
-    eq_values (*decode)(const void *words);
+    eq_values (*decode)(const void *words, const eq_word_settings *settings);
 } eq_word_format;
 
 extern const eq_word_format eq_words_f64;
+extern const eq_word_format eq_words_f32;
 extern const eq_word_format eq_words_q30;
+extern const eq_word_format eq_words_cmsis_q15;
+extern const eq_word_format eq_words_cmsis_q31;
+
+/* The grid of a signed word of `bits` bits, `fraction_bits` of them after the point. */
+eq_grid eq_fixed_grid(int bits, int fraction_bits);
+
+/* The same for a word that is stored negated. */
+eq_grid eq_negated_grid(eq_grid grid);
+
+/* Whether rounding alone, with no clamping, puts `value` on a fixed-point grid. */
+bool eq_grid_holds(const eq_grid *grid, double value);
 
 /* The nearest value on the grid; a tie goes away from zero. */
 double eq_grid_round(const eq_grid *grid, double value);

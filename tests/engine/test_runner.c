@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "engine/arith.h"
+#include "engine/quantize/quantize.h"
 #include "engine/runner.h"
 #include "tests/support/unit.h"
 #include "tests/support/vectors.h"
@@ -32,26 +33,52 @@ static void fill_with_noise(rng *random, double level)
         in[i] = ldexp(round(ldexp(rng_uniform(random, -level, level), 31)), -31);
 }
 
-TEST(spdp_matches_its_vectors)
+static void assert_vector_case(const eq_arith *arith, const vector_case *vector)
 {
-    static vector_case vector;
-    FILE *file = open_vectors("spdp");
-    int case_count = 0;
-    for (; read_vector_case(file, &vector); case_count++) {
-        eq_image_init(&chain.image, eq_table_find(&eq_ariths, "spdp"), 48000, 1);
-        chain.image.channels[0].section_count = (uint32_t)vector.section_count;
-        memcpy(chain.image.channels[0].words.bytes, vector.words, sizeof vector.words);
-        eq_runner_load(&runner, &chain.image);
+    eq_image_init(&chain.image, arith, 48000, 1);
+    chain.image.settings.post_shift = (uint32_t)vector->post_shift;
+    chain.image.channels[0].section_count = (uint32_t)vector->section_count;
+    memcpy(chain.image.channels[0].words.bytes, vector->words, sizeof vector->words);
+    eq_runner_load(&runner, &chain.image);
 
-        for (size_t i = 0; i < vector.sample_count; i++)
-            in[i] = ldexp(vector.in[i], -31);
-        eq_runner_process(&runner, in, out, vector.sample_count);
-        assert_true(vector.sample_count > 100);
-        for (size_t i = 0; i < vector.sample_count; i++)
-            assert_near(ldexp(out[i], 31), vector.out[i], 0);
+    int fraction_bits = arith->sample_bits - 1;
+    for (size_t i = 0; i < vector->sample_count; i++)
+        in[i] = ldexp(vector->in[i], -fraction_bits);
+    eq_runner_process(&runner, in, out, vector->sample_count);
+    assert_true(vector->sample_count > 100);
+    for (size_t i = 0; i < vector->sample_count; i++)
+        assert_near(ldexp(out[i], fraction_bits), vector->out[i], 0);
+}
+
+TEST(every_file_of_vectors_matches)
+{
+    static const char *const names[] = {"spdp", "dp", "cmsis-q15", "cmsis-q31", "cmsis-q31x64"};
+    static vector_case vector;
+    for (size_t i = 0; i < EQ_COUNT(names); i++) {
+        FILE *file = open_vectors(names[i]);
+        int case_count = 0;
+        for (; read_vector_case(file, &vector); case_count++)
+            assert_vector_case(eq_table_find(&eq_ariths, names[i]), &vector);
+        fclose(file);
+        assert_true(case_count >= 3);
     }
-    fclose(file);
-    assert_int_equal(case_count, 4);
+}
+
+TEST(a_q15_lowpass_has_its_known_impulse_response)
+{
+    eq_preset_init(&preset);
+    preset.target.rate_hz = 16000;
+    preset.target.quantizer = eq_table_find(&eq_quantizers, "round");
+    add_band(&preset, "lowpass", 800, 0, 0.7071);
+    load("cmsis-q15", 1);
+    const eq_m4_cmsis_section words = {329, 658, 329, 25576, -10508};
+    assert_memory_equal(chain.image.channels[0].words.cmsis, &words, sizeof words);
+    assert_int_equal(chain.image.settings.post_shift, 1);
+
+    const double expected[] = {329, 1171, 1945, 2285, 2319, 2154};
+    eq_runner_process(&runner, (double[6]){0.5}, out, 6);
+    for (size_t i = 0; i < EQ_COUNT(expected); i++)
+        assert_near(out[i] * 32768, expected[i], 0);
 }
 
 TEST(any_split_into_blocks_gives_the_same_output)
@@ -102,7 +129,7 @@ TEST(an_inverted_gain_flips_the_sign_wherever_it_stands)
             add_band(&preset, "peak", 1000, 0, 1);
         load(eq_table_choice(&eq_ariths, trial / 3)->name, 1);
         eq_runner_process(&runner, (double[]){0.5}, out, 1);
-        assert_near(out[0], -0.25, 1e-8);
+        assert_near(out[0], -0.25, 0x1p-15);
     }
 }
 
@@ -116,6 +143,20 @@ TEST(clipping_is_counted_even_when_a_later_stage_hides_it)
     load("spdp", 1);
     assert_in_range(eq_runner_process(&runner, in, out, FRAMES), 2490, 2500);
     assert_near(out[FRAMES - 1], pow(10, -24 / 20.0), 1e-6);
+}
+
+TEST(every_board_arithmetic_counts_overloads_and_nothing_else)
+{
+    eq_preset_init(&preset);
+    add_band(&preset, "gain", 1000, 20 * log10(3), 1);
+    for (size_t i = 0; i < FRAMES; i++)
+        in[i] = (i % 2 ? -1 : 1) * (i % 10 < 3 ? 0.4 : 0.3);
+    for (size_t i = 0; i < eq_ariths.count; i++) {
+        const eq_arith *arith = eq_table_row(&eq_ariths, i);
+        load(arith->id.name, 1);
+        assert_int_equal(eq_runner_process(&runner, in, out, FRAMES),
+                         arith->blob_id ? FRAMES * 3 / 10 : 0);
+    }
 }
 
 TEST(a_widened_image_differs_by_arithmetic_error_alone)
@@ -161,11 +202,13 @@ TEST(an_f64_tail_reaches_zero_without_passing_through_subnormals)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(spdp_matches_its_vectors),
+        cmocka_unit_test(every_file_of_vectors_matches),
+        cmocka_unit_test(a_q15_lowpass_has_its_known_impulse_response),
         cmocka_unit_test(any_split_into_blocks_gives_the_same_output),
         cmocka_unit_test(an_empty_chain_copies_32_bit_samples),
         cmocka_unit_test(an_inverted_gain_flips_the_sign_wherever_it_stands),
         cmocka_unit_test(clipping_is_counted_even_when_a_later_stage_hides_it),
+        cmocka_unit_test(every_board_arithmetic_counts_overloads_and_nothing_else),
         cmocka_unit_test(a_widened_image_differs_by_arithmetic_error_alone),
         cmocka_unit_test(an_f64_tail_reaches_zero_without_passing_through_subnormals),
     };

@@ -30,6 +30,15 @@ static void assert_built_is_ideal(double freq_hz, double tolerance_db)
                 tolerance_db);
 }
 
+/* The distance between neighbouring words near `value`, in the arithmetic that was last compiled.
+ */
+static double word_step(double value)
+{
+    eq_values wanted = {1, {.b0 = value}};
+    eq_grid grid = eq_image_arith(&chain.image)->words->grids(&wanted, &chain.image.settings).b;
+    return grid.step > 0 ? grid.step : ldexp(value, 1 - grid.mantissa_bits);
+}
+
 TEST(a_peak_has_its_published_words)
 {
     eq_preset_init(&preset);
@@ -37,6 +46,15 @@ TEST(a_peak_has_its_published_words)
     const eq_m4_q30_section expected = {2147483647, 0,          1120936092, -2035085131,
                                         931709709,  2035085131, -978903977};
     assert_memory_equal(spdp_words(), &expected, sizeof expected);
+
+    compile(&preset, "cmsis-q31", 1, &chain);
+    assert_memory_equal(chain.image.channels[0].words.cmsis, &expected.b0,
+                        sizeof(eq_m4_cmsis_section));
+    assert_int_equal(chain.image.settings.post_shift, 1);
+
+    const eq_m4_cmsis_section q15 = {17104, -31053, 14217, 31053, -14937};
+    compile(&preset, "cmsis-q15", 1, &chain);
+    assert_memory_equal(chain.image.channels[0].words.cmsis, &q15, sizeof q15);
 }
 
 TEST(a_large_numerator_is_shifted_and_never_clipped)
@@ -49,10 +67,14 @@ TEST(a_large_numerator_is_shifted_and_never_clipped)
 
     for (size_t i = 0; i < eq_ariths.count; i++) {
         compile(&preset, eq_table_choice(&eq_ariths, i)->name, 1, &chain);
-        assert_near(built_db(0), 0, 1e-4);
-        assert_near(built_db(1000), 6, 1e-4);
-        assert_near(built_db(24000), 12, 1e-4);
+        /* At DC a step of the words is set against 1 + a1 + a2, which is 0.03. */
+        double tolerance_db = 1e-4 + 8.7 * 2.5 * word_step(4) / 0.03;
+        assert_near(built_db(0), 0, tolerance_db);
+        assert_near(built_db(1000), 6, tolerance_db);
+        assert_near(built_db(24000), 12, tolerance_db);
     }
+    compile(&preset, "cmsis-q31", 1, &chain);
+    assert_int_equal(chain.image.settings.post_shift, 3);
 }
 
 TEST(gain_that_fits_no_section_gets_its_own)
@@ -91,6 +113,17 @@ TEST(gains_that_cancel_need_no_section)
     assert_int_equal(chain.image.channels[0].section_count, 0);
 }
 
+static double planned_db(double freq_hz)
+{
+    const eq_plan_channel *plan = &chain.plan.channels[0];
+    eq_cascade cascade = {.gain = 1, .count = plan->count};
+    for (size_t i = 0; i < plan->count; i++)
+        cascade.biquads[i] = eq_biquad_scaled(&plan->sections[i].biquad, plan->sections[i].pregain);
+    return eq_cascade_db(&cascade, freq_hz, preset.target.rate_hz);
+}
+
+/* The plan is exact everywhere, and its words are in range; what rounding then costs depends on
+ * the word size, so that is held only for the default arithmetic. */
 TEST(the_overall_gain_is_the_bands_plus_the_preamp_in_every_arithmetic)
 {
     rng random = {3};
@@ -103,10 +136,18 @@ TEST(the_overall_gain_is_the_bands_plus_the_preamp_in_every_arithmetic)
             band->invert = rng_below(&random, 2);
             band->freq_hz = rng_log_uniform(&random, 300, 15000);
         }
+        spdp_words();
+        assert_built_is_ideal(200, 0.005);
+        assert_built_is_ideal(17000, 0.005);
+
+        double expected_db = planned_db(1234);
         for (size_t i = 0; i < eq_ariths.count; i++) {
-            compile(&preset, eq_table_choice(&eq_ariths, i)->name, 1, &chain);
-            assert_built_is_ideal(200, 0.005);
-            assert_built_is_ideal(17000, 0.005);
+            const eq_arith *arith = eq_table_row(&eq_ariths, i);
+            compile(&preset, arith->id.name, 1, &chain);
+            assert_near(planned_db(1234), expected_db, 1e-8);
+            for (size_t k = 0; k < chain.plan.channels[0].count; k++)
+                assert_true(eq_biquad_largest_b(&chain.plan.channels[0].sections[k].biquad) <=
+                            arith->words->numerator_limit);
         }
     }
 }

@@ -38,7 +38,7 @@ def test_a_blob_has_its_documented_layout(tmp_path):
     blob = (tmp_path / "p.bin").read_bytes()
 
     assert struct.unpack_from("<4sIIIBBBB", blob) == (b"EQLB", 1, len(blob), 48000, 1, 1, 2, 0)
-    assert struct.unpack("<4I7iI", blob[20:]) == (
+    assert struct.unpack("<4I7iI", blob[24:]) == (
         0, 0, 1, 0, *PEAK_WORDS.values(), zlib.crc32(blob[:-4])
     )
     assert run("export", preset, "--format", "blob", text=False).stdout == blob

@@ -1,0 +1,50 @@
+#include "eq_m4_arith.h"
+
+static const eq_m4_arith *const ariths[] = {
+#if EQ_M4_HAS(EQ_M4_SPDP)
+    &eq_m4_spdp,
+#endif
+#if EQ_M4_HAS(EQ_M4_DP)
+    &eq_m4_dp,
+#endif
+#if EQ_M4_HAS(EQ_M4_INT32)
+    &eq_m4_int32,
+#endif
+#if EQ_M4_HAS(EQ_M4_INT32_EF)
+    &eq_m4_int32_ef,
+#endif
+#if EQ_M4_HAS(EQ_M4_F32)
+    &eq_m4_f32,
+#endif
+#if EQ_M4_HAS(EQ_M4_F32_ACC64)
+    &eq_m4_f32_acc64,
+#endif
+#if EQ_M4_HAS(EQ_M4_CMSIS_Q15)
+    &eq_m4_cmsis_q15,
+#endif
+#if EQ_M4_HAS(EQ_M4_CMSIS_Q31)
+    &eq_m4_cmsis_q31,
+#endif
+#if EQ_M4_HAS(EQ_M4_CMSIS_Q31X64)
+    &eq_m4_cmsis_q31x64,
+#endif
+#if EQ_M4_HAS(EQ_M4_CMSIS_F32_DF2T)
+    &eq_m4_cmsis_f32_df2t,
+#endif
+    NULL,
+};
+
+const eq_m4_arith *eq_m4_find_arith(unsigned id)
+{
+    const eq_m4_arith *const *arith = ariths;
+    while (*arith && (*arith)->id != id)
+        arith++;
+    return *arith;
+}
+
+int eq_m4_q30_words_are_valid(const void *section)
+{
+    const eq_m4_q30_section *words = section;
+    return words->g >= 0 && words->shift >= 0 && words->shift <= EQ_M4_MAX_SHIFT &&
+           words->a1 != INT32_MIN && words->a2 != INT32_MIN;
+}

@@ -1,0 +1,45 @@
+/* Private: the table of arithmetics, and their kernels.
+ *
+ * A kernel filters Q1.31 samples in place through a chain, which may be empty. Its state starts as
+ * zero bytes. The definitions are above each kernel; >> floors, and wrapN and satN wrap or clamp to
+ * N signed bits. */
+#ifndef EQ_M4_ARITH_H
+#define EQ_M4_ARITH_H
+
+#include "eq_m4_layout.h"
+
+typedef void eq_m4_block_kernel(const eq_m4_chain *chain, int32_t *samples, size_t count);
+typedef int32_t eq_m4_sample_kernel(const eq_m4_chain *chain, int32_t sample);
+
+typedef struct eq_m4_arith {
+    uint8_t id;
+    uint8_t section_size;
+    uint8_t state_size; /* of one section: a multiple of 8, within EQ_M4_STATE_LENGTH(1) */
+    uint8_t max_post_shift;
+    int (*words_are_valid)(const void *section);
+    eq_m4_block_kernel *run_block;
+    eq_m4_sample_kernel *run_sample;
+} eq_m4_arith;
+
+/* NULL if it is not built in. */
+const eq_m4_arith *eq_m4_find_arith(unsigned id);
+
+extern const eq_m4_arith eq_m4_spdp, eq_m4_dp, eq_m4_int32, eq_m4_int32_ef;
+extern const eq_m4_arith eq_m4_f32, eq_m4_f32_acc64, eq_m4_cmsis_f32_df2t;
+extern const eq_m4_arith eq_m4_cmsis_q15, eq_m4_cmsis_q31, eq_m4_cmsis_q31x64;
+
+int eq_m4_q30_words_are_valid(const void *section);
+
+/* Defines `name`_sample from `name`_block, for an arithmetic with no one-sample routine of its own.
+ */
+#define EQ_M4_SAMPLE_FROM_BLOCK(name)                                                              \
+    static int32_t name##_sample(const eq_m4_chain *chain, int32_t sample)                         \
+    {                                                                                              \
+        name##_block(chain, &sample, 1);                                                           \
+        return sample;                                                                             \
+    }
+
+/* Zeroes `size` bytes of state. */
+void eq_m4_clear(void *states, size_t size);
+
+#endif

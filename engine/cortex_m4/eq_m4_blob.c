@@ -1,0 +1,102 @@
+/* Checking a blob, and finding things in it. Each check reads only what an earlier one has shown to
+ * be there. */
+#include "eq_m4_arith.h"
+
+static eq_m4_status check_frame(const eq_m4_header *header, size_t size)
+{
+    const size_t word = sizeof(uint32_t);
+    if ((uintptr_t)header % word != 0)
+        return EQ_M4_MISALIGNED;
+    if (size < word)
+        return EQ_M4_BAD_LENGTH;
+
+    /* Through a word pointer, since there may not be a whole header. */
+    const uint32_t *words = (const uint32_t *)(const void *)header;
+    if (words[0] == 0xFFFFFFFFU || words[0] == 0)
+        return EQ_M4_ERASED;
+    if (words[0] != EQ_M4_MAGIC)
+        return EQ_M4_BAD_MAGIC;
+    if (size < sizeof *header)
+        return EQ_M4_BAD_LENGTH;
+    if (header->version != EQ_M4_VERSION)
+        return EQ_M4_BAD_VERSION;
+    if (header->length > size || header->length < sizeof *header + word ||
+        header->length % word != 0)
+        return EQ_M4_BAD_LENGTH;
+    if (eq_m4_crc32(0, header, header->length - word) != words[header->length / word - 1])
+        return EQ_M4_BAD_CRC;
+    return EQ_M4_OK;
+}
+
+static int content_is_valid(const eq_m4_header *header, const eq_m4_arith *arith)
+{
+    size_t body_size = header->length - sizeof *header - sizeof(uint32_t);
+    size_t table_size = header->channel_count * sizeof(eq_m4_channel);
+    if (header->structure != EQ_M4_CASCADE || header->post_shift > arith->max_post_shift ||
+        header->channel_count < 1 || header->channel_count > EQ_M4_MAX_CHANNELS ||
+        table_size > body_size)
+        return 0;
+
+    const eq_m4_channel *channels = eq_m4_channels_of(header);
+    size_t section_count = 0;
+    for (unsigned c = 0; c < header->channel_count; c++) {
+        if (channels[c].section_count > EQ_M4_MAX_SECTIONS || channels[c].reserved != 0)
+            return 0;
+        section_count += channels[c].section_count;
+    }
+    if (section_count * arith->section_size != body_size - table_size)
+        return 0;
+
+    const uint8_t *sections = (const uint8_t *)channels + table_size;
+    for (size_t i = 0; i < section_count; i++)
+        if (!arith->words_are_valid(sections + i * arith->section_size))
+            return 0;
+    return 1;
+}
+
+eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size, uint32_t rate_hz)
+{
+    const eq_m4_header *header = bytes;
+    blob->rate_hz = blob->length = blob->channel_count = 0;
+    blob->header = NULL;
+    blob->arith = NULL;
+
+    eq_m4_status status = check_frame(header, size);
+    if (status != EQ_M4_OK)
+        return status;
+    const eq_m4_arith *arith = eq_m4_find_arith(header->arith);
+    if (!arith)
+        return EQ_M4_BAD_ARITH;
+    if (!content_is_valid(header, arith))
+        return EQ_M4_BAD_CONTENT;
+    if (rate_hz != EQ_M4_ANY_RATE && rate_hz != header->rate_hz)
+        return EQ_M4_BAD_RATE;
+
+    *blob = (eq_m4_blob){header->rate_hz, header->length, header->channel_count, header, arith};
+    return EQ_M4_OK;
+}
+
+eq_m4_chain eq_m4_chain_of(const eq_m4_blob *blob, unsigned channel, void *states)
+{
+    const eq_m4_channel *next = eq_m4_channels_of(blob->header);
+    const uint8_t *sections = (const uint8_t *)(next + blob->channel_count);
+    for (; channel > 0 && blob->channel_count > 1; channel--, next++)
+        sections += (size_t)next->section_count * blob->arith->section_size;
+    return (eq_m4_chain){sections, states, next->section_count, blob->header->post_shift};
+}
+
+size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_count)
+{
+    if (!blob->header)
+        return 0;
+
+    const eq_m4_channel *channels = eq_m4_channels_of(blob->header);
+    size_t running = 0;
+    size_t longest = 0;
+    for (unsigned c = 0; c < blob->channel_count; c++) {
+        size_t count = channels[c].section_count;
+        running += blob->channel_count == 1 ? count * channel_count : c < channel_count ? count : 0;
+        longest = count > longest ? count : longest;
+    }
+    return (running > longest ? running : longest) * blob->arith->state_size;
+}

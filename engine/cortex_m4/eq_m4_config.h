@@ -1,0 +1,36 @@
+/* What a build of the runtime holds. Set these on the compiler's command line, or edit them here.
+ * The assembler reads this file too. */
+#ifndef EQ_M4_CONFIG_H
+#define EQ_M4_CONFIG_H
+
+/* Each arithmetic's number in a blob. The numbers never change. */
+#define EQ_M4_ID_SPDP 1
+#define EQ_M4_ID_DP 2
+#define EQ_M4_ID_INT32 3
+#define EQ_M4_ID_INT32_EF 4
+#define EQ_M4_ID_F32 5
+#define EQ_M4_ID_F32_ACC64 6
+#define EQ_M4_ID_CMSIS_Q15 7
+#define EQ_M4_ID_CMSIS_Q31 8
+#define EQ_M4_ID_CMSIS_Q31X64 9
+#define EQ_M4_ID_CMSIS_F32_DF2T 10
+
+#define EQ_M4_SPDP (1 << EQ_M4_ID_SPDP)
+#define EQ_M4_DP (1 << EQ_M4_ID_DP)
+#define EQ_M4_INT32 (1 << EQ_M4_ID_INT32)
+#define EQ_M4_INT32_EF (1 << EQ_M4_ID_INT32_EF)
+#define EQ_M4_F32 (1 << EQ_M4_ID_F32)
+#define EQ_M4_F32_ACC64 (1 << EQ_M4_ID_F32_ACC64)
+#define EQ_M4_CMSIS_Q15 (1 << EQ_M4_ID_CMSIS_Q15)
+#define EQ_M4_CMSIS_Q31 (1 << EQ_M4_ID_CMSIS_Q31)
+#define EQ_M4_CMSIS_Q31X64 (1 << EQ_M4_ID_CMSIS_Q31X64)
+#define EQ_M4_CMSIS_F32_DF2T (1 << EQ_M4_ID_CMSIS_F32_DF2T)
+
+/* The arithmetics to build in, as a sum: -DEQ_M4_ARITHS=EQ_M4_SPDP+EQ_M4_F32. All by default. */
+#ifndef EQ_M4_ARITHS
+#define EQ_M4_ARITHS 0x7FFFFFFF
+#endif
+
+#define EQ_M4_HAS(ariths) (((EQ_M4_ARITHS) & (ariths)) != 0)
+
+#endif

@@ -1,0 +1,30 @@
+/* Private: the fixed-point operations that the kernels are written in.
+ * Sums wrap, so products are unsigned; a signed value comes back through a cast. */
+#ifndef EQ_M4_FIXED_H
+#define EQ_M4_FIXED_H
+
+#include "eq_m4_arith.h"
+
+static inline uint64_t eq_m4_mul(int32_t a, int32_t b)
+{
+    return (uint64_t)((int64_t)a * b);
+}
+
+/* a * y >> 32, exactly, from two products that fit 64 bits. */
+static inline uint64_t eq_m4_mul_wide(int32_t a, int64_t y)
+{
+    return eq_m4_mul(a, (int32_t)(y >> 32)) + (uint64_t)(a * (int64_t)(uint32_t)y >> 32);
+}
+
+static inline int32_t eq_m4_sat32(int64_t value)
+{
+    return value == (int32_t)value ? (int32_t)value : value < 0 ? INT32_MIN : INT32_MAX;
+}
+
+/* x * g, in Q2.62. */
+static inline int64_t eq_m4_pregain(int32_t x, int32_t g)
+{
+    return (int64_t)x * g + (g == EQ_M4_UNITY ? x : 0);
+}
+
+#endif

@@ -1,0 +1,216 @@
+/* The floating-point arithmetics. Each operation is rounded on its own, in the order written.
+ *
+ *     f32              y = flush(b0*x + b1*x1 + b2*x2 + a1*y1 + a2*y2)
+ *     f32-acc64        the same sum and feedback in doubles; the next section gets y as a float
+ *     cmsis-f32-df2t   y = flush(b0*x + d1);  d1 = (b1*x + d2) + a1*y;  d2 = b2*x + a2*y
+ *
+ * A chain rounds each Q1.31 sample to a float once, and at its end truncates and clamps it back.
+ *
+ * flush turns anything under 2^-50 into 0. No word lies between 0 and 2^-52 either, so no product
+ * or sum is ever subnormal, and the result is the same whether or not the FPU flushes to zero. */
+
+/* Compilers fuse a multiply and an add by default, which rounds once and gives other bits. */
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("fp-contract=off")
+#else
+#pragma STDC FP_CONTRACT OFF
+#endif
+
+#include "eq_m4_arith.h"
+
+#if EQ_M4_HAS(EQ_M4_F32 | EQ_M4_F32_ACC64 | EQ_M4_CMSIS_F32_DF2T)
+
+#include <float.h>
+
+#if defined(__FAST_MATH__) || FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2
+#error "bit-exact floats need IEEE arithmetic: build this file without -ffast-math or x87"
+#endif
+
+#define FLUSH_LEVEL 0x1p-50F
+
+#ifdef __GNUC__
+#define MAGNITUDE(value) __builtin_fabsf(value)
+#else
+#define MAGNITUDE(value) ((value) < 0 ? -(value) : (value))
+#endif
+
+/* Between sections, the caller's buffer holds the bits of floats. */
+typedef union {
+    int32_t bits;
+    float value;
+} pun;
+
+static inline float load(int32_t bits)
+{
+    return (pun){.bits = bits}.value;
+}
+
+static inline int32_t store(float value)
+{
+    return (pun){.value = value}.bits;
+}
+
+/* An unstable chain ends in NaN, which comes out as silence. */
+static int32_t to_q31(float value)
+{
+    if (MAGNITUDE(value) < 1)
+        return (int32_t)(value * 0x1p31F);
+    return value > 0 ? INT32_MAX : value < 0 ? INT32_MIN : 0;
+}
+
+typedef void section_kernel(const eq_m4_float_section *words, void *state, int32_t *floats,
+                            size_t count);
+
+static inline void run_chain(const eq_m4_chain *chain, int32_t *samples, size_t count,
+                             section_kernel *run_section, size_t state_size)
+{
+    const eq_m4_float_section *sections = chain->sections;
+    if (chain->section_count == 0)
+        return; /* an empty chain keeps all 32 bits */
+
+    for (size_t i = 0; i < count; i++)
+        samples[i] = store((float)samples[i] * 0x1p-31F);
+    for (size_t k = 0; k < chain->section_count; k++)
+        run_section(&sections[k], (uint8_t *)chain->states + k * state_size, samples, count);
+    for (size_t i = 0; i < count; i++)
+        samples[i] = to_q31(load(samples[i]));
+}
+
+/* By the bits, so that the FPU's mode plays no part. */
+static int word_is_valid(float word)
+{
+    int32_t magnitude = store(word) & INT32_MAX;
+    int32_t exponent = (magnitude >> 23) - 127;
+    return magnitude == 0 || (exponent >= EQ_M4_LEAST_FLOAT_EXPONENT && exponent < 128);
+}
+
+static int float_words_are_valid(const void *section)
+{
+    const eq_m4_float_section *c = section;
+    return word_is_valid(c->b0) && word_is_valid(c->b1) && word_is_valid(c->b2) &&
+           word_is_valid(c->a1) && word_is_valid(c->a2);
+}
+
+#endif
+#if EQ_M4_HAS(EQ_M4_F32 | EQ_M4_CMSIS_F32_DF2T)
+
+static inline float flush(float value)
+{
+    return MAGNITUDE(value) < FLUSH_LEVEL ? 0 : value;
+}
+
+#endif
+#if EQ_M4_HAS(EQ_M4_F32)
+
+typedef struct {
+    float x1, x2, y1, y2;
+} f32_state;
+
+static void f32_section(const eq_m4_float_section *words, void *state, int32_t *floats,
+                        size_t count)
+{
+    const eq_m4_float_section c = *words;
+    f32_state s = *(f32_state *)state;
+    for (size_t i = 0; i < count; i++) {
+        float x = load(floats[i]);
+        float y = flush(c.b0 * x + c.b1 * s.x1 + c.b2 * s.x2 + c.a1 * s.y1 + c.a2 * s.y2);
+        s = (f32_state){x, s.x1, y, s.y1};
+        floats[i] = store(y);
+    }
+    *(f32_state *)state = s;
+}
+
+static void f32_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+{
+    run_chain(chain, samples, count, f32_section, sizeof(f32_state));
+}
+
+EQ_M4_SAMPLE_FROM_BLOCK(f32)
+
+const eq_m4_arith eq_m4_f32 = {
+    .id = EQ_M4_ID_F32,
+    .section_size = sizeof(eq_m4_float_section),
+    .state_size = sizeof(f32_state),
+    .words_are_valid = float_words_are_valid,
+    .run_block = f32_block,
+    .run_sample = f32_sample,
+};
+
+#endif
+#if EQ_M4_HAS(EQ_M4_F32_ACC64)
+
+typedef struct {
+    double x1, x2, y1, y2;
+} acc64_state;
+
+static void acc64_section(const eq_m4_float_section *words, void *state, int32_t *floats,
+                          size_t count)
+{
+    const double b0 = words->b0, b1 = words->b1, b2 = words->b2, a1 = words->a1, a2 = words->a2;
+    acc64_state s = *(acc64_state *)state;
+    for (size_t i = 0; i < count; i++) {
+        double x = load(floats[i]);
+        double y = b0 * x + b1 * s.x1 + b2 * s.x2 + a1 * s.y1 + a2 * s.y2;
+        float rounded = (float)y;
+        if (MAGNITUDE(rounded) < FLUSH_LEVEL)
+            y = rounded = 0;
+        s = (acc64_state){x, s.x1, y, s.y1};
+        floats[i] = store(rounded);
+    }
+    *(acc64_state *)state = s;
+}
+
+static void f32_acc64_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+{
+    run_chain(chain, samples, count, acc64_section, sizeof(acc64_state));
+}
+
+EQ_M4_SAMPLE_FROM_BLOCK(f32_acc64)
+
+const eq_m4_arith eq_m4_f32_acc64 = {
+    .id = EQ_M4_ID_F32_ACC64,
+    .section_size = sizeof(eq_m4_float_section),
+    .state_size = sizeof(acc64_state),
+    .words_are_valid = float_words_are_valid,
+    .run_block = f32_acc64_block,
+    .run_sample = f32_acc64_sample,
+};
+
+#endif
+#if EQ_M4_HAS(EQ_M4_CMSIS_F32_DF2T)
+
+typedef struct {
+    float d1, d2;
+} df2t_state;
+
+static void df2t_section(const eq_m4_float_section *words, void *state, int32_t *floats,
+                         size_t count)
+{
+    const eq_m4_float_section c = *words;
+    df2t_state s = *(df2t_state *)state;
+    for (size_t i = 0; i < count; i++) {
+        float x = load(floats[i]);
+        float y = flush(c.b0 * x + s.d1);
+        s = (df2t_state){(c.b1 * x + s.d2) + c.a1 * y, c.b2 * x + c.a2 * y};
+        floats[i] = store(y);
+    }
+    *(df2t_state *)state = s;
+}
+
+static void cmsis_f32_df2t_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+{
+    run_chain(chain, samples, count, df2t_section, sizeof(df2t_state));
+}
+
+EQ_M4_SAMPLE_FROM_BLOCK(cmsis_f32_df2t)
+
+const eq_m4_arith eq_m4_cmsis_f32_df2t = {
+    .id = EQ_M4_ID_CMSIS_F32_DF2T,
+    .section_size = sizeof(eq_m4_float_section),
+    .state_size = sizeof(df2t_state),
+    .words_are_valid = float_words_are_valid,
+    .run_block = cmsis_f32_df2t_block,
+    .run_sample = cmsis_f32_df2t_sample,
+};
+
+#endif

@@ -1,0 +1,76 @@
+/* int32 and int32-ef: single precision, without and with first-order error feedback.
+ *
+ *     u   = (x * g) >> 31
+ *     acc = wrap64((b0*u + b1*u1 + b2*u2) * 2^shift + a1*y1 + a2*y2 + e)
+ *     y   = sat32(acc >> 30)         and that y is fed back
+ *     e   = acc mod 2^30             in int32-ef; 0 in int32
+ */
+#include "eq_m4_fixed.h"
+
+#if EQ_M4_HAS(EQ_M4_INT32 | EQ_M4_INT32_EF)
+
+typedef struct {
+    int32_t u1, u2, y1, y2;
+    uint32_t error_q61;
+    uint32_t padding;
+} int32_state;
+
+static inline void run_chain(const eq_m4_chain *chain, int32_t *samples, size_t count,
+                             uint32_t error_mask)
+{
+    const eq_m4_q30_section *sections = chain->sections;
+    int32_state *states = chain->states;
+    for (size_t k = 0; k < chain->section_count; k++) {
+        const eq_m4_q30_section c = sections[k];
+        int32_state s = states[k];
+        for (size_t i = 0; i < count; i++) {
+            int32_t u = (int32_t)(eq_m4_pregain(samples[i], c.g) >> 31);
+            uint64_t forward = eq_m4_mul(c.b0, u) + eq_m4_mul(c.b1, s.u1) + eq_m4_mul(c.b2, s.u2);
+            uint64_t acc_q61 =
+                (forward << c.shift) + eq_m4_mul(c.a1, s.y1) + eq_m4_mul(c.a2, s.y2) + s.error_q61;
+            samples[i] = eq_m4_sat32((int64_t)acc_q61 >> 30);
+            s = (int32_state){u, s.u1, samples[i], s.y1, (uint32_t)acc_q61 & error_mask, 0};
+        }
+        states[k] = s;
+    }
+}
+
+#endif
+#if EQ_M4_HAS(EQ_M4_INT32)
+
+static void int32_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+{
+    run_chain(chain, samples, count, 0);
+}
+
+EQ_M4_SAMPLE_FROM_BLOCK(int32)
+
+const eq_m4_arith eq_m4_int32 = {
+    .id = EQ_M4_ID_INT32,
+    .section_size = sizeof(eq_m4_q30_section),
+    .state_size = sizeof(int32_state),
+    .words_are_valid = eq_m4_q30_words_are_valid,
+    .run_block = int32_block,
+    .run_sample = int32_sample,
+};
+
+#endif
+#if EQ_M4_HAS(EQ_M4_INT32_EF)
+
+static void int32_ef_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+{
+    run_chain(chain, samples, count, (UINT32_C(1) << 30) - 1);
+}
+
+EQ_M4_SAMPLE_FROM_BLOCK(int32_ef)
+
+const eq_m4_arith eq_m4_int32_ef = {
+    .id = EQ_M4_ID_INT32_EF,
+    .section_size = sizeof(eq_m4_q30_section),
+    .state_size = sizeof(int32_state),
+    .words_are_valid = eq_m4_q30_words_are_valid,
+    .run_block = int32_ef_block,
+    .run_sample = int32_ef_sample,
+};
+
+#endif

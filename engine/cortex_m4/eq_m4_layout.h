@@ -1,0 +1,76 @@
+/* Private: the bytes of a blob.
+ *
+ * A blob is little-endian and is used in place. It holds the header, one eq_m4_channel for each
+ * channel, each channel's sections in running order, and the CRC-32 of all that. */
+#ifndef EQ_M4_LAYOUT_H
+#define EQ_M4_LAYOUT_H
+
+#include "eq_m4.h"
+#include "eq_m4_config.h"
+
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "a blob is used in place, which needs a little-endian processor"
+#endif
+
+#define EQ_M4_MAGIC 0x424C5145U /* "EQLB" */
+#define EQ_M4_VERSION 1
+#define EQ_M4_CASCADE 1 /* as a structure */
+
+typedef struct eq_m4_header {
+    uint32_t magic;
+    uint32_t version;
+    uint32_t length; /* in bytes, from the magic to the CRC, both included */
+    uint32_t rate_hz;
+    uint8_t arith;
+    uint8_t structure;
+    uint8_t channel_count;
+    uint8_t post_shift;  /* of the fixed-point CMSIS arithmetics; else 0 */
+    uint32_t output_crc; /* what the self-test must arrive at */
+} eq_m4_header;
+
+typedef struct {
+    uint32_t section_count;
+    uint32_t reserved; /* 0 */
+} eq_m4_channel;
+
+#define EQ_M4_UNITY 0x7FFFFFFF /* as a pre-gain: exactly 1 */
+#define EQ_M4_MAX_SHIFT 3      /* for a section's shift and for post_shift */
+
+/* spdp, dp, int32 and int32-ef. */
+typedef struct {
+    int32_t g;          /* pre-gain, Q1.31, not negative */
+    int32_t shift;      /* 0 to EQ_M4_MAX_SHIFT */
+    int32_t b0, b1, b2; /* times 2^(30 - shift) */
+    int32_t a1, a2;     /* negated, times 2^30; never INT32_MIN */
+} eq_m4_q30_section;
+
+/* cmsis-q31 and cmsis-q31x64, times 2^(31 - post_shift); cmsis-q15, times 2^(15 - post_shift). */
+typedef struct {
+    int32_t b0, b1, b2;
+    int32_t a1, a2; /* negated */
+} eq_m4_cmsis_section;
+
+/* A float word is 0 or at least this large, which keeps every product clear of the subnormals. */
+#define EQ_M4_LEAST_FLOAT_EXPONENT (-52)
+
+/* f32, f32-acc64 and cmsis-f32-df2t. */
+typedef struct {
+    float b0, b1, b2;
+    float a1, a2; /* negated */
+} eq_m4_float_section;
+
+static inline const eq_m4_channel *eq_m4_channels_of(const eq_m4_header *header)
+{
+    return (const eq_m4_channel *)(const void *)(header + 1);
+}
+
+/* Channel `channel` of a checked blob, with its state at `states`. */
+eq_m4_chain eq_m4_chain_of(const eq_m4_blob *blob, unsigned channel, void *states);
+
+/* The CRC-32 of zlib and Ethernet. Pass 0 to start, or an earlier result to go on. */
+uint32_t eq_m4_crc32(uint32_t crc, const void *bytes, size_t size);
+
+/* What output_crc should hold. `scratch` has room for the state of the longest channel. */
+uint32_t eq_m4_output_crc(const eq_m4_blob *blob, void *scratch);
+
+#endif

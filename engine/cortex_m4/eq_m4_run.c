@@ -1,0 +1,159 @@
+/* Giving a blob its state, and taking samples to and from the kernels. */
+#include "eq_m4_arith.h"
+
+/* Interleaved channels pass through a buffer of this many samples on the stack. */
+#define BLOCK 32
+
+void eq_m4_clear(void *states, size_t size)
+{
+    /* Bytes, because state is read as several types; volatile, or this becomes a call to memset. */
+    volatile uint8_t *next = states;
+    while (size-- > 0)
+        *next++ = 0;
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): it has a kernel's type */
+static void pass_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+{
+    (void)chain;
+    (void)samples;
+    (void)count;
+}
+
+static int32_t pass_sample(const eq_m4_chain *chain, int32_t sample)
+{
+    (void)chain;
+    return sample;
+}
+
+static eq_m4_status check_fit(const eq_m4_blob *blob, unsigned channel_count, const void *state,
+                              size_t state_size)
+{
+    if (channel_count < 1 || channel_count > EQ_M4_MAX_CHANNELS)
+        return EQ_M4_BAD_CHANNELS;
+    if (!blob || !blob->header)
+        return EQ_M4_BAD_CONTENT;
+    if (blob->channel_count > 1 && channel_count > blob->channel_count)
+        return EQ_M4_BAD_CHANNELS;
+    if ((uintptr_t)state % sizeof(uint64_t) != 0)
+        return EQ_M4_MISALIGNED;
+    return state_size < eq_m4_state_size(blob, channel_count) ? EQ_M4_SMALL_STATE : EQ_M4_OK;
+}
+
+eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned channel_count, void *state,
+                        size_t state_size)
+{
+    eq->run_block = pass_block;
+    eq->run_sample = pass_sample;
+    eq->channel_count = channel_count <= EQ_M4_MAX_CHANNELS ? channel_count : 0;
+    eq->state_size = 0;
+    eq->chains[0].states = state;
+
+    eq_m4_status status = check_fit(blob, channel_count, state, state_size);
+    if (status != EQ_M4_OK)
+        return status;
+
+    for (unsigned c = 0; c < channel_count; c++) {
+        eq->chains[c] = eq_m4_chain_of(blob, c, state ? (uint8_t *)state + eq->state_size : NULL);
+        eq->state_size += (size_t)eq->chains[c].section_count * blob->arith->state_size;
+    }
+    eq->run_block = blob->arith->run_block;
+    eq->run_sample = blob->arith->run_sample;
+    eq_m4_reset(eq);
+    return EQ_M4_OK;
+}
+
+void eq_m4_reset(eq_m4 *eq)
+{
+    eq_m4_clear(eq->chains[0].states, eq->state_size);
+}
+
+/* How interleaved samples lie in memory. Both move `count` samples, `stride` apart from index `at`.
+ */
+typedef struct {
+    void (*gather)(const void *in, size_t at, size_t stride, int32_t *block, size_t count);
+    void (*scatter)(void *out, size_t at, size_t stride, const int32_t *block, size_t count);
+} sample_layout;
+
+static void process_interleaved(eq_m4 *eq, const sample_layout *layout, const void *in, void *out,
+                                size_t frames)
+{
+    const size_t stride = eq->channel_count;
+    for (size_t done = 0; done < frames; done += BLOCK) {
+        const size_t count = frames - done < BLOCK ? frames - done : BLOCK;
+        for (unsigned c = 0; c < stride; c++) {
+            int32_t block[BLOCK];
+            layout->gather(in, done * stride + c, stride, block, count);
+            eq_m4_process_channel(eq, c, block, count);
+            layout->scatter(out, done * stride + c, stride, block, count);
+        }
+    }
+}
+
+static void gather_words(const void *in, size_t at, size_t stride, int32_t *block, size_t count)
+{
+    for (size_t i = 0; i < count; i++, at += stride)
+        block[i] = ((const int32_t *)in)[at];
+}
+
+static void scatter_words(void *out, size_t at, size_t stride, const int32_t *block, size_t count)
+{
+    for (size_t i = 0; i < count; i++, at += stride)
+        ((int32_t *)out)[at] = block[i];
+}
+
+void eq_m4_process(eq_m4 *eq, const int32_t *in, int32_t *out, size_t frames)
+{
+    static const sample_layout words = {gather_words, scatter_words};
+    if (frames == 1) {
+        for (unsigned c = 0; c < eq->channel_count; c++)
+            out[c] = eq_m4_process_sample(eq, c, in[c]);
+    } else if (eq->channel_count == 1 && in == out) {
+        eq_m4_process_channel(eq, 0, out, frames);
+    } else {
+        process_interleaved(eq, &words, in, out, frames);
+    }
+}
+
+static void gather_16(const void *in, size_t at, size_t stride, int32_t *block, size_t count)
+{
+    for (size_t i = 0; i < count; i++, at += stride)
+        block[i] = ((const int16_t *)in)[at] * 65536;
+}
+
+/* Ties go to the even value, as they do when eqlab renders 16 bits. */
+static void scatter_16(void *out, size_t at, size_t stride, const int32_t *block, size_t count)
+{
+    for (size_t i = 0; i < count; i++, at += stride) {
+        int32_t sample = block[i] < 0x7FFF0000 ? block[i] : 0x7FFF0000;
+        ((int16_t *)out)[at] = (int16_t)((sample + 0x7FFF + (sample >> 16 & 1)) >> 16);
+    }
+}
+
+void eq_m4_process_16(eq_m4 *eq, const int16_t *in, int16_t *out, size_t frames)
+{
+    static const sample_layout shorts = {gather_16, scatter_16};
+    process_interleaved(eq, &shorts, in, out, frames);
+}
+
+static void gather_halves(const void *in, size_t at, size_t stride, int32_t *block, size_t count)
+{
+    const uint16_t *halves = in;
+    for (size_t i = 0; i < count; i++, at += stride)
+        block[i] = (int32_t)((uint32_t)halves[2 * at] << 16 | halves[2 * at + 1]);
+}
+
+static void scatter_halves(void *out, size_t at, size_t stride, const int32_t *block, size_t count)
+{
+    uint16_t *halves = out;
+    for (size_t i = 0; i < count; i++, at += stride) {
+        halves[2 * at] = (uint16_t)(block[i] >> 16);
+        halves[2 * at + 1] = (uint16_t)block[i];
+    }
+}
+
+void eq_m4_process_halves(eq_m4 *eq, const uint16_t *in, uint16_t *out, size_t frames)
+{
+    static const sample_layout halves = {gather_halves, scatter_halves};
+    process_interleaved(eq, &halves, in, out, frames);
+}

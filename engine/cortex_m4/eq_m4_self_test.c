@@ -1,0 +1,55 @@
+/* The stimulus is part of the blob format: it can never change.
+ *
+ * Each channel gets 1024 samples from zero state. With r stepping as r * 1664525 + 1013904223
+ * modulo 2^32 from 1, and read as signed after each step, the four quarters are r >> 16, r >> 4, r
+ * itself, which overloads most chains, and silence. The CRC covers the output words, channel after
+ * channel. */
+#include "eq_m4_arith.h"
+
+#define BLOCK 32
+#define QUARTER_BLOCKS 8
+
+static void fill(int32_t *samples, unsigned quarter, uint32_t *random)
+{
+    static const uint8_t shifts[] = {16, 4, 0};
+    for (size_t i = 0; i < BLOCK; i++) {
+        *random = *random * 1664525U + 1013904223U;
+        samples[i] = quarter < sizeof shifts ? (int32_t)*random >> shifts[quarter] : 0;
+    }
+}
+
+uint32_t eq_m4_output_crc(const eq_m4_blob *blob, void *scratch)
+{
+    const eq_m4_arith *arith = blob->arith;
+    uint32_t crc = 0;
+    for (unsigned c = 0; c < blob->channel_count; c++) {
+        const eq_m4_chain chain = eq_m4_chain_of(blob, c, scratch);
+        eq_m4_clear(scratch, (size_t)chain.section_count * arith->state_size);
+
+        uint32_t random = 1;
+        for (unsigned block = 0; block < 4 * QUARTER_BLOCKS; block++) {
+            int32_t samples[BLOCK];
+            fill(samples, block / QUARTER_BLOCKS, &random);
+
+            /* Both routines get their turn, and the blocks have many lengths. */
+            size_t single_count = block % QUARTER_BLOCKS;
+            for (size_t i = 0; i < single_count; i++)
+                samples[i] = arith->run_sample(&chain, samples[i]);
+            arith->run_block(&chain, samples + single_count, BLOCK - single_count);
+            crc = eq_m4_crc32(crc, samples, sizeof samples);
+        }
+    }
+    return crc;
+}
+
+eq_m4_status eq_m4_self_test(const eq_m4_blob *blob, void *scratch, size_t scratch_size)
+{
+    if (!blob->header)
+        return EQ_M4_BAD_CONTENT;
+    if ((uintptr_t)scratch % sizeof(uint64_t) != 0)
+        return EQ_M4_MISALIGNED;
+    if (scratch_size < eq_m4_state_size(blob, 1))
+        return EQ_M4_SMALL_STATE;
+    return eq_m4_output_crc(blob, scratch) == blob->header->output_crc ? EQ_M4_OK
+                                                                       : EQ_M4_SELF_TEST_FAILED;
+}
