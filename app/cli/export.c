@@ -1,4 +1,6 @@
 /* eqlab export */
+#include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "app/base/choose.h"
@@ -13,6 +15,11 @@ static const eq_option options[] = {
     {.id = {"format", "By default the extension of FILE decides, and standard output gets ini:"},
      .value_name = "NAME",
      .choices = &eq_formats},
+    {.id = {"address",
+            "Where hex puts the blob. By default 0x080E0000, the last sector of an STM32F405."},
+     .value_name = "ADDR"},
+    {.id = {"symbol", "What the names in a C header start with. By default eqlab."},
+     .value_name = "NAME"},
 };
 
 static const eq_format *choose_format(const char *name, const char *path, eq_error *error)
@@ -31,18 +38,49 @@ static const eq_format *choose_format(const char *name, const char *path, eq_err
     return format;
 }
 
+/* Hexadecimal after 0x, else decimal. But 08060000 is what someone has copied from a memory map. */
+static bool parse_address(const char *text, uint32_t *address, eq_error *error)
+{
+    bool is_hex = text[0] == '0' && (text[1] == 'x' || text[1] == 'X');
+    const char *digits = is_hex ? text + 2 : text;
+    size_t length = strspn(digits, is_hex ? "0123456789abcdefABCDEF" : "0123456789");
+    errno = 0;
+    unsigned long long value = strtoull(digits, NULL, is_hex ? 16 : 10);
+    if (length == 0 || digits[length] != '\0' || errno != 0 || value > UINT32_MAX ||
+        (!is_hex && length > 1 && digits[0] == '0'))
+        return eq_fail(
+            error, "--address: '%.60s' is not a 32-bit address; write it as in 0x080E0000", text);
+    *address = (uint32_t)value;
+    return true;
+}
+
+static bool read_options(const eq_args *args, const eq_format *format, eq_export_options *settings,
+                         eq_error *error)
+{
+    const char *address = eq_args_value(args, "address");
+    *settings = (eq_export_options){.has_address = address != NULL,
+                                    .symbol = eq_args_value(args, "symbol")};
+    if (address && !(format->traits & EQ_FORMAT_HAS_ADDRESS))
+        eq_warn(&eq_console_warner, "--address has no effect on %s", format->id.name);
+    if (settings->symbol && !(format->traits & EQ_FORMAT_HAS_SYMBOL))
+        eq_warn(&eq_console_warner, "--symbol has no effect on %s", format->id.name);
+    return !address || parse_address(address, &settings->address, error);
+}
+
 static int run(const eq_args *args)
 {
     const char *output = eq_args_value(args, "output");
     const char *path = output ? output : "-";
     eq_error error;
     const eq_format *format = choose_format(eq_args_value(args, "format"), path, &error);
-    if (!format)
+    eq_export_options settings;
+    if (!format || !read_options(args, format, &settings, &error))
         return eq_console_fail(&error);
 
     eq_document *document =
         eq_open_with_options(args->operands[0], args, &eq_console_warner, &error);
-    bool is_done = document && eq_export(document, format, path, &eq_console_warner, &error);
+    bool is_done =
+        document && eq_export(document, format, path, settings, &eq_console_warner, &error);
     eq_document_free(document);
     return is_done ? EQ_EXIT_DONE : eq_console_fail(&error);
 }
@@ -56,6 +94,8 @@ const eq_command eq_export_command = {
         "Writes PRESET for its target. A file that is already there is replaced only once "
         "the new one is whole.",
     .examples = "eqlab export room.ini -o room.bin\n"
+                "eqlab export room.ini -o room.hex --address 0x08060000\n"
+                "eqlab export room.ini -o room.h --format cmsis --arith cmsis-q31\n"
                 "eqlab export room.ini --format json --rate 96000",
     .options = options,
     .option_count = EQ_COUNT(options),

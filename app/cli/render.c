@@ -39,6 +39,8 @@ static const eq_option options[] = {
      .value_name = "KIND",
      .choices = &residuals,
      .value_is_optional = true},
+    {.id = {"raw", "IN and OUT are headerless Q1.31 at the target's rate, as a firmware has them: "
+                   "mono, or interleaved with --channels."}},
     {.id = {"type", "The file type of OUT: by default from its extension, and wav for a pipe."},
      .value_name = "NAME",
      .choices = &eq_containers},
@@ -120,6 +122,13 @@ static bool read_output_options(const eq_args *args, const char *out, eq_render_
         !read_choice(args, "residual", &residuals, &residual, error))
         return false;
 
+    if (eq_args_value(args, "raw")) {
+        if (type || depth)
+            return eq_fail(error, "--raw is always 32 bits with no header; leave out --%s",
+                           type ? "type" : "depth");
+        type = eq_table_find(&eq_containers, "raw");
+        depth = eq_table_find(&eq_depths, "32");
+    }
     settings->container = type ? type : container_of(out, error);
     settings->depth = depth;
     settings->dither = dither ? (eq_dither)((const mode *)dither)->value : EQ_DITHER_AUTO;
@@ -131,9 +140,15 @@ static bool read_output_options(const eq_args *args, const char *out, eq_render_
 static void choose_target(const eq_args *args, eq_render_settings *settings)
 {
     const eq_target *target = &settings->document->preset.target;
-    bool is_m4 = eq_args_value(args, "m4") != NULL;
+    bool is_m4 = eq_args_value(args, "m4") || settings->document->stored;
+    bool is_raw = eq_args_value(args, "raw") != NULL;
     settings->target = is_m4 || eq_args_value(args, "arith") ? *target : eq_target_ideal(target);
     settings->keeps_audio_rate = !is_m4 && !eq_args_value(args, "rate");
+    settings->raw_channel_count = !is_raw                           ? 0
+                                  : eq_args_value(args, "channels") ? target->channel_count
+                                                                    : 1;
+    if (is_raw && !is_m4 && !eq_args_value(args, "arith"))
+        eq_warn(&eq_console_warner, "this runs f64; add --m4 for the samples of the board");
     if (settings->residual && settings->target.arith == eq_arith_ideal())
         eq_warn(&eq_console_warner, "f64 is the reference, so it leaves no residual; add --m4 or "
                                     "--arith");
@@ -178,7 +193,8 @@ const eq_command eq_render_command = {
     .max_operands = 3,
     .description =
         "Runs the preset over IN and writes OUT; - is standard input or output. The chain runs in "
-        "f64 at the audio's rate, unless --m4, --arith or --rate says otherwise. Audio at another "
+        "f64 at the audio's rate, unless --m4, --arith, --rate or a blob says otherwise. Audio at "
+        "another "
         "rate than the chain's is resampled, and OUT has the chain's rate.\n"
         "OUT is replaced only once it is whole, so it may be IN. Tags are kept, and clipped "
         "samples are counted.",

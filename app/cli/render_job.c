@@ -156,7 +156,10 @@ bool eq_render_file(const eq_render_settings *settings, const char *in, const ch
     self->in = in;
     self->out = out;
     self->warner = &observer->warner;
-    self->source = eq_source_open(in, error);
+    self->source =
+        settings->raw_channel_count
+            ? eq_source_open_raw(in, settings->target.rate_hz, settings->raw_channel_count, error)
+            : eq_source_open(in, error);
     if (self->source)
         self->audio = eq_source_describe(self->source);
 

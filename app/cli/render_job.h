@@ -20,7 +20,8 @@ typedef enum {
 typedef struct {
     const eq_document *document;
     eq_target target;
-    bool keeps_audio_rate; /* in place of the target's */
+    bool keeps_audio_rate;      /* in place of the target's */
+    unsigned raw_channel_count; /* of headerless input at the target's rate; 0 for an audio file */
     const eq_container *container;
     const eq_depth *depth; /* one that the container holds, or NULL to follow the input */
     eq_dither dither;

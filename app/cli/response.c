@@ -79,7 +79,10 @@ static void print_rows(const eq_chain *chain, unsigned channel, const frequencie
     for (size_t i = 0; i < list->count; i++) {
         double ideal_db = eq_cascade_db(&ideal, list->hz[i], chain->image.rate_hz);
         double actual_db = eq_cascade_db(&built, list->hz[i], chain->image.rate_hz);
-        printf("%.6f,%.9f,%.9f,%.9f\n", list->hz[i], ideal_db, actual_db, actual_db - ideal_db);
+        if (!chain->has_ideal)
+            printf("%.6f,nan,%.9f,nan\n", list->hz[i], actual_db);
+        else
+            printf("%.6f,%.9f,%.9f,%.9f\n", list->hz[i], ideal_db, actual_db, actual_db - ideal_db);
     }
 }
 
@@ -135,7 +138,7 @@ const eq_command eq_response_command = {
     .description =
         "Prints freq_hz, ideal_db, actual_db and error_db, preamp included. actual_db is "
         "the response of the target's stored words, and error_db is actual minus ideal. "
-        "Perfect silence reads -400 dB.",
+        "Perfect silence reads -400 dB. A blob has no ideal curve, so those columns read nan.",
     .examples = "eqlab response room.ini > room.csv\n"
                 "eqlab response room.ini --at 35,100,1k --channel 2",
     .options = options,

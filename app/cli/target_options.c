@@ -1,5 +1,8 @@
 #include "app/cli/target_options.h"
 
+#include <string.h>
+
+#include "app/format/format.h"
 #include "app/format/keys.h"
 #include "engine/arith.h"
 #include "engine/quantize/quantize.h"
@@ -26,14 +29,26 @@ static const eq_option options[] = {
 
 const eq_table eq_target_options = EQ_TABLE("option", options);
 
-static bool apply_options(const eq_args *args, eq_target *target, eq_error *error)
+static bool apply_options(const eq_args *args, eq_document *document, eq_error *error)
 {
+    eq_target *target = &document->preset.target;
     for (size_t i = 0; i < EQ_COUNT(options); i++) {
         const char *name = options[i].id.name;
         const char *value = eq_args_value(args, name);
         const eq_key *key = eq_table_find(&eq_target_keys, name);
+        char before[EQ_VALUE_SIZE];
+        char after[EQ_VALUE_SIZE];
+        key->get(target, before);
         if (value && !key->set(target, value, error))
             return eq_fail_at(error, "--%s", name);
+
+        /* Stored words can serve another count of channels, but nothing else about them can change.
+         */
+        key->get(target, after);
+        if (document->stored && strcmp(name, "channels") != 0 && strcmp(before, after) != 0)
+            return eq_fail(
+                error, "--%s: the words of a %s cannot change; use the preset that it came from",
+                name, document->format->id.name);
     }
     return true;
 }
@@ -43,7 +58,7 @@ eq_document *eq_open_with_options(const char *path, const eq_args *args, const e
 {
     eq_document *document =
         path ? eq_document_open(path, warner, error) : eq_document_builtin(error);
-    if (document && !apply_options(args, &document->preset.target, error)) {
+    if (document && !apply_options(args, document, error)) {
         eq_document_free(document);
         return NULL;
     }

@@ -26,12 +26,14 @@ static operands sort_operands(const eq_args *args)
 static eq_editor *open_editor(const eq_args *args, const char *path, const eq_source *source,
                               const eq_warner *warner, eq_error *error)
 {
+    eq_document *document = eq_open_with_options(path, args, warner, error);
+    if (!document)
+        return NULL;
     eq_listening listening = {
-        .in_target_arith = eq_args_value(args, "m4") != NULL,
+        .in_target_arith = eq_args_value(args, "m4") || document->stored,
         .channel_count = eq_player_channel_count(source),
     };
-    eq_document *document = eq_open_with_options(path, args, warner, error);
-    return document ? eq_editor_new(document, listening, warner, error) : NULL;
+    return eq_editor_new(document, listening, warner, error);
 }
 
 /* `keyboard` is NULL when there is no terminal. */

@@ -1,5 +1,7 @@
 #include "app/format/blob_file.h"
 
+#include <stdlib.h>
+
 #include "engine/blob.h"
 
 bool eq_blob_write(const eq_export_job *job, FILE *out, eq_error *error)
@@ -9,4 +11,21 @@ bool eq_blob_write(const eq_export_job *job, FILE *out, eq_error *error)
         return false;
     fwrite(blob.bytes, 1, blob.size, out);
     return true;
+}
+
+bool eq_blob_recognises(const eq_input *input)
+{
+    return eq_blob_has_magic(input->bytes, input->size);
+}
+
+bool eq_blob_read(const eq_input *input, eq_document *document, eq_error *error)
+{
+    eq_image *image = malloc(sizeof *image);
+    if (image ? eq_image_from_blob(input->bytes, input->size, image, error)
+              : eq_fail(error, "out of memory")) {
+        eq_document_adopt(document, image);
+        return true;
+    }
+    free(image);
+    return eq_fail_at(error, "%s", input->name);
 }

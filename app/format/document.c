@@ -4,8 +4,9 @@
 #include <string.h>
 
 #include "app/format/comments.h"
-#include "app/format/ini.h"
+#include "app/format/format.h"
 #include "app/format/text.h"
+#include "engine/arith.h"
 #include "presets/builtin.h"
 
 static const char builtin_name[] = "built-in preset";
@@ -15,29 +16,30 @@ void eq_document_free(eq_document *document)
     if (!document)
         return;
     eq_comments_free(document->comments);
+    free(document->stored);
     free(document->path);
     free(document);
+}
+
+static bool read_input(const eq_input *input, eq_document *document, eq_error *error)
+{
+    eq_preset_init(&document->preset);
+    document->format = eq_format_of_input(input);
+    if (!document->format) /* the error is still the decoder's */
+        return eq_fail_at(error, "%s: not a preset", input->name);
+    return document->format->read(input, document, error);
 }
 
 eq_document *eq_document_parse(const char *bytes, size_t size, const char *name,
                                const eq_warner *warner, eq_error *error)
 {
-    char *text = eq_decode_text(bytes, size, error);
-    eq_document *document = text ? calloc(1, sizeof *document) : NULL;
-    if (!document) {
-        if (text)
-            eq_error_set(error, "out of memory");
-        eq_error_prefix(error, "%s: not a preset", name);
-        free(text);
-        return NULL;
-    }
-
-    eq_preset_init(&document->preset);
-    if (!eq_ini_read(text, name, document, warner, error)) {
+    eq_input input = {name, bytes, size, eq_decode_text(bytes, size, error), warner};
+    eq_document *document = calloc(1, sizeof *document);
+    if (!(document ? read_input(&input, document, error) : eq_fail(error, "out of memory"))) {
         eq_document_free(document);
         document = NULL;
     }
-    free(text);
+    free(input.text);
     return document;
 }
 
@@ -62,6 +64,39 @@ eq_document *eq_document_builtin(eq_error *error)
 {
     return eq_document_parse(EQ_BUILTIN_PRESET, strlen(EQ_BUILTIN_PRESET), builtin_name, NULL,
                              error);
+}
+
+void eq_document_adopt(eq_document *document, eq_image *image)
+{
+    eq_target *target = &document->preset.target;
+    document->stored = image;
+    target->rate_hz = image->rate_hz;
+    target->arith = eq_image_arith(image);
+    target->channel_count = image->channel_count;
+}
+
+bool eq_document_has_bands(const eq_document *document, eq_error *error)
+{
+    return !document->stored ||
+           eq_fail(error, "a %s holds stored words and no bands; open the preset that it came from",
+                   document->format->id.name);
+}
+
+static bool use_stored(const eq_image *stored, const eq_target *target, unsigned channel_count,
+                       eq_chain *chain, const eq_warner *warner, eq_error *error)
+{
+    const eq_arith *arith = eq_image_arith(stored);
+    if (target->rate_hz != stored->rate_hz ||
+        (target->arith != arith && target->arith != eq_arith_ideal()))
+        return eq_fail(error,
+                       "its words are for %s at %u Hz, and cannot change; export its preset again",
+                       arith->id.name, (unsigned)stored->rate_hz);
+    if (!eq_adopt(stored, target->arith != arith, channel_count, chain, error))
+        return false;
+    eq_warn(warner, "the stored words are used as they are; their ideal curve is unknown");
+    if (channel_count < stored->channel_count)
+        eq_warn(warner, "the words for channels above %u are not used", channel_count);
+    return true;
 }
 
 /* "FILE:LINE: band N", as far as that is known. */
@@ -104,7 +139,8 @@ bool eq_document_compile(const eq_document *document, const eq_target *target,
 {
     if (!check_bands(document, target->rate_hz, channel_count, warner, error))
         return false;
-    if (eq_compile(&document->preset, target, channel_count, chain, error))
+    if (document->stored ? use_stored(document->stored, target, channel_count, chain, warner, error)
+                         : eq_compile(&document->preset, target, channel_count, chain, error))
         return true;
     return document->path && eq_fail_at(error, "%s", document->path);
 }

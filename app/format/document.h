@@ -5,11 +5,16 @@
 #include "engine/chain.h"
 
 typedef struct eq_comments eq_comments;
+typedef struct eq_format eq_format;
 
 typedef struct {
     eq_preset preset;
-    char *path;            /* NULL when it came from no file */
-    eq_comments *comments; /* the user's own, which saving keeps; may be NULL */
+    char *path;              /* NULL when it came from no file */
+    eq_comments *comments;   /* the user's own, which saving keeps; may be NULL */
+    const eq_format *format; /* that it was read in */
+
+    /* For a file that holds words and no bands, or else NULL. The preset then has only a target. */
+    eq_image *stored;
 } eq_document;
 
 /* Reads any format that eqlab knows; "-" is standard input. NULL on failure. */
@@ -25,8 +30,17 @@ eq_document *eq_document_builtin(eq_error *error);
 /* Accepts NULL. */
 void eq_document_free(eq_document *document);
 
+/* For readers: makes `image`, from malloc, the document's stored words. */
+void eq_document_adopt(eq_document *document, eq_image *image);
+
+/* Fails, and says why, for a document of stored words. */
+bool eq_document_has_bands(const eq_document *document, eq_error *error);
+
 /* eq_compile with the file's name in its errors, and a warning for each band that is not heard:
- * one above half the rate, or for channels beyond `channel_count`. */
+ * one above half the rate, or for channels beyond `channel_count`.
+ *
+ * Stored words are used unchanged, so `target` must have their rate, and their arithmetic or f64.
+ */
 bool eq_document_compile(const eq_document *document, const eq_target *target,
                          unsigned channel_count, eq_chain *chain, const eq_warner *warner,
                          eq_error *error);

@@ -7,20 +7,45 @@
 
 #include "app/base/outfile.h"
 #include "app/format/blob_file.h"
+#include "app/format/c_source.h"
+#include "app/format/hex.h"
 #include "app/format/ini.h"
 #include "app/format/json.h"
 
-static const eq_format formats[] = {
-    {{"ini", "the preset itself"}, ".ini", false, false, eq_ini_write},
-    {{"blob", "the stored words, to flash"}, ".bin .blob .eqb", true, true, eq_blob_write},
-    {{"json", "the stored words, for scripts"}, ".json", false, true, eq_json_write},
+enum {
+    WORDS = EQ_FORMAT_HOLDS_WORDS
 };
+
+/* clang-format off */
+static const eq_format formats[] = {
+    {{"ini", "the preset itself"}, ".ini", 0,
+     eq_ini_write, NULL, eq_ini_read},
+    {{"blob", "the stored words, to flash"}, ".bin .blob .eqb", WORDS | EQ_FORMAT_IS_BINARY,
+     eq_blob_write, eq_blob_recognises, eq_blob_read},
+    {{"hex", "the blob as Intel HEX"}, ".hex .ihex", WORDS | EQ_FORMAT_HAS_ADDRESS,
+     eq_hex_write, eq_hex_recognises, eq_hex_read},
+    {{"c", "the blob as a C header"}, ".h .c", WORDS | EQ_FORMAT_HAS_SYMBOL,
+     eq_c_blob_write, NULL, NULL},
+    {{"cmsis", "a C header for ARM's CMSIS-DSP"}, "", WORDS | EQ_FORMAT_HAS_SYMBOL,
+     eq_cmsis_write, NULL, NULL},
+    {{"json", "the stored words, for scripts"}, ".json", WORDS,
+     eq_json_write, NULL, NULL},
+};
+/* clang-format on */
 
 const eq_table eq_formats = EQ_TABLE("format", formats);
 
 const eq_format *eq_format_native(void)
 {
     return &formats[0];
+}
+
+const eq_format *eq_format_of_input(const eq_input *input)
+{
+    for (size_t i = 0; i < EQ_COUNT(formats); i++)
+        if (formats[i].recognises && formats[i].recognises(input))
+            return &formats[i];
+    return input->text ? eq_format_native() : NULL;
 }
 
 static bool has_extension(const eq_format *format, const char *extension)
@@ -54,10 +79,10 @@ static bool check_destination(const eq_document *document, const eq_format *form
                               const char *path, eq_error *error)
 {
     if (strcmp(path, "-") == 0)
-        return !format->is_binary || !isatty(STDOUT_FILENO) ||
+        return !(format->traits & EQ_FORMAT_IS_BINARY) || !isatty(STDOUT_FILENO) ||
                eq_fail(error, "a %s is binary, and standard output is a terminal; give -o FILE",
                        format->id.name);
-    if (document->path && format != eq_format_native() && eq_same_file(path, document->path))
+    if (document->path && format != document->format && eq_same_file(path, document->path))
         return eq_fail(error,
                        "%s: is the preset itself, which a %s would replace; use another name", path,
                        format->id.name);
@@ -84,19 +109,20 @@ static bool write_whole(const eq_export_job *job, const eq_format *format, const
 }
 
 bool eq_export(const eq_document *document, const eq_format *format, const char *path,
-               const eq_warner *warner, eq_error *error)
+               eq_export_options options, const eq_warner *warner, eq_error *error)
 {
     if (!check_destination(document, format, path, error))
         return false;
-    if (!format->holds_words)
-        return write_whole(&(eq_export_job){document, NULL}, format, path, error);
+    if (!(format->traits & EQ_FORMAT_HOLDS_WORDS))
+        return eq_document_has_bands(document, error) &&
+               write_whole(&(eq_export_job){document, NULL, options}, format, path, error);
 
     const eq_preset *preset = &document->preset;
     eq_chain *chain = malloc(sizeof *chain);
     bool is_written = (chain || eq_fail(error, "out of memory")) &&
                       eq_document_compile(document, &preset->target,
                                           eq_preset_channel_count(preset), chain, warner, error) &&
-                      write_whole(&(eq_export_job){document, chain}, format, path, error);
+                      write_whole(&(eq_export_job){document, chain, options}, format, path, error);
     free(chain);
     return is_written;
 }

@@ -6,24 +6,55 @@
 
 #include "app/format/document.h"
 
+/* What a reader is given. */
+typedef struct {
+    const char *name; /* of the file, for messages */
+    const char *bytes;
+    size_t size;
+    char *text; /* the bytes decoded, for the reader to cut up; NULL if they are not text */
+    const eq_warner *warner;
+} eq_input;
+
+/* All zeros asks for the defaults. */
+typedef struct {
+    bool has_address;
+    uint32_t address;   /* of a blob in flash */
+    const char *symbol; /* what the names in C source start with */
+} eq_export_options;
+
 /* What a writer is given. */
 typedef struct {
     const eq_document *document;
     const eq_chain *chain; /* built for the preset's own target and channels */
+    eq_export_options options;
 } eq_export_job;
 
-typedef struct {
+enum {
+    EQ_FORMAT_IS_BINARY = 1 << 0,
+    EQ_FORMAT_HOLDS_WORDS = 1 << 1, /* if not, it holds bands, and its job has no chain */
+    EQ_FORMAT_HAS_ADDRESS = 1 << 2,
+    EQ_FORMAT_HAS_SYMBOL = 1 << 3,
+};
+
+struct eq_format {
     eq_choice id;
     const char *extensions; /* each with its dot, parted by spaces; the usual one first */
-    bool is_binary;
-    bool holds_words; /* if not, the writer does not look at the job's chain */
+    unsigned traits;
     bool (*write)(const eq_export_job *job, FILE *out, eq_error *error);
-} eq_format;
+
+    /* NULL for a format that is only written. `read` names the file in its errors. */
+    bool (*recognises)(const eq_input *input);
+    bool (*read)(const eq_input *input, eq_document *document, eq_error *error);
+};
 
 extern const eq_table eq_formats;
 
 /* The format that presets are saved in. */
 const eq_format *eq_format_native(void);
+
+/* The format that the content of `input` shows. Text of no other kind is taken for the native one.
+ * NULL for binary data that is not eqlab's. */
+const eq_format *eq_format_of_input(const eq_input *input);
 
 /* The format that the extension of `path` stands for, or NULL with a message that lists them. */
 const eq_format *eq_format_of_path(const char *path, eq_error *error);
@@ -32,6 +63,6 @@ const eq_format *eq_format_of_path(const char *path, eq_error *error);
  * Saving is exporting in the native format. The file that the document came from is never replaced
  * by another format. */
 bool eq_export(const eq_document *document, const eq_format *format, const char *path,
-               const eq_warner *warner, eq_error *error);
+               eq_export_options options, const eq_warner *warner, eq_error *error);
 
 #endif

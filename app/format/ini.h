@@ -4,11 +4,7 @@
 
 #include "app/format/format.h"
 
-/* Parses decoded text, which it cuts up, into the document's preset and comments. Messages call the
- * file `name`. */
-bool eq_ini_read(char *text, const char *name, eq_document *document, const eq_warner *warner,
-                 eq_error *error);
-
+bool eq_ini_read(const eq_input *input, eq_document *document, eq_error *error);
 bool eq_ini_write(const eq_export_job *job, FILE *out, eq_error *error);
 
 #endif

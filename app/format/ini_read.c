@@ -271,15 +271,15 @@ static bool on_event(void *context, const eq_ini_event *event, eq_error *error)
                    event->text);
 }
 
-bool eq_ini_read(char *text, const char *name, eq_document *document, const eq_warner *warner,
-                 eq_error *error)
+bool eq_ini_read(const eq_input *input, eq_document *document, eq_error *error)
 {
-    document->comments = eq_comments_new(strlen(text) + 1);
+    const char *name = input->name;
+    document->comments = eq_comments_new(strlen(input->text) + 1);
     if (!document->comments)
         return eq_fail(error, "%s: out of memory", name);
 
-    reader r = {name, warner, &document->preset, document->comments, .line = 1};
-    if (!eq_ini_scan(text, on_event, &r, error) || !end_section(&r, error))
+    reader r = {name, input->warner, &document->preset, document->comments, .line = 1};
+    if (!eq_ini_scan(input->text, on_event, &r, error) || !end_section(&r, error))
         return eq_fail_at(error, "%s:%u", name, r.line);
     if (!r.kind)
         return eq_fail(

@@ -47,6 +47,8 @@ bool eq_json_write(const eq_export_job *job, FILE *out, eq_error *error)
     json_t *root = json_pack("{ss si ss ss so}", "name", preset->name, "rate", (int)image->rate_hz,
                              "arith", eq_image_arith(image)->id.name, "structure",
                              preset->target.structure->id.name, "channels", channels);
+    if (eq_image_arith(image)->words->post_shift)
+        json_object_set_new(root, "post_shift", json_integer(image->settings.post_shift));
     bool is_written = root && json_dumpf(root, out, JSON_INDENT(2)) == 0;
     fputc('\n', out);
     json_decref(root);

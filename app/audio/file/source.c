@@ -34,12 +34,27 @@ static eq_source *attach(eq_source *source, eq_stream *stream)
     return NULL;
 }
 
+static const char *name_of(const char *path)
+{
+    return strcmp(path, "-") == 0 ? "standard input" : path;
+}
+
 eq_source *eq_source_open(const char *path, eq_error *error)
 {
-    eq_source *source = new_source(strcmp(path, "-") == 0 ? "standard input" : path, error);
+    eq_source *source = new_source(name_of(path), error);
     if (!source)
         return NULL;
     return attach(source, eq_decoder_open(path, source->name, &source->origin, error));
+}
+
+eq_source *eq_source_open_raw(const char *path, uint32_t rate_hz, unsigned channel_count,
+                              eq_error *error)
+{
+    eq_source *source = new_source(name_of(path), error);
+    if (!source)
+        return NULL;
+    source->origin.format = SF_FORMAT_RAW | SF_FORMAT_PCM_32;
+    return attach(source, eq_raw_open(path, source->name, rate_hz, channel_count, error));
 }
 
 eq_source *eq_source_open_demo(eq_error *error)

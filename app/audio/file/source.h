@@ -24,6 +24,10 @@ typedef struct {
 /* Opens anything that libsndfile reads; "-" is standard input. NULL on failure. */
 eq_source *eq_source_open(const char *path, eq_error *error);
 
+/* Headerless, interleaved Q1.31 samples. It cannot seek. */
+eq_source *eq_source_open_raw(const char *path, uint32_t rate_hz, unsigned channel_count,
+                              eq_error *error);
+
 /* The built-in stereo signal. It is seekable, and loops without a seam. */
 eq_source *eq_source_open_demo(eq_error *error);
 

@@ -23,6 +23,9 @@ struct eq_stream {
 /* `name` is for messages, and must outlive the stream. Fills in `origin`. */
 eq_stream *eq_decoder_open(const char *path, const char *name, eq_origin *origin, eq_error *error);
 
+eq_stream *eq_raw_open(const char *path, const char *name, uint32_t rate_hz, unsigned channel_count,
+                       eq_error *error);
+
 /* Drums, bass and keys: 30 seconds of stereo. */
 eq_stream *eq_groove_open(eq_error *error);
 

@@ -87,7 +87,7 @@ static bool asks_to_replace(eq_editor *editor, const eq_call *call, const char *
 static bool write_as(eq_editor *editor, const eq_format *format, const char *path, eq_error *error)
 {
     eq_warner warner = eq_message_warner(&editor->message);
-    return eq_export(editor->document, format, path, &warner, error);
+    return eq_export(editor->document, format, path, (eq_export_options){0}, &warner, error);
 }
 
 static bool save_to(eq_editor *editor, const char *path, eq_error *error)
@@ -100,6 +100,8 @@ static bool save_to(eq_editor *editor, const char *path, eq_error *error)
 
 bool eq_do_save_as(eq_editor *editor, const eq_call *call, eq_error *error)
 {
+    if (!eq_document_has_bands(editor->document, error))
+        return false;
     if (!call->argument)
         return eq_ask_argument(editor, call, "Save as: ", suggest_path(editor, ".ini").text);
     path_text path;
@@ -118,7 +120,7 @@ bool eq_do_save(eq_editor *editor, const eq_call *call, eq_error *error)
     const char *own = editor->document->path;
     struct stat status;
     bool came_from_pipe = own && stat(own, &status) == 0 && !S_ISREG(status.st_mode);
-    if (call->argument || !own || came_from_pipe)
+    if (call->argument || !own || came_from_pipe || editor->document->format != eq_format_native())
         return eq_do_save_as(editor, call, error);
     return save_to(editor, own, error);
 }

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "app/format/format.h"
 #include "app/tui/edit/fields.h"
 #include "app/tui/edit/same_preset.h"
 #include "engine/analysis/response.h"
@@ -21,35 +22,55 @@ static double bypass_gain_db(const eq_design *design)
     return peak_db < design->preamp_db - 0.01 ? peak_db : design->preamp_db;
 }
 
-/* Builds editor->heard. `built` is the preset as built. */
-static bool build_heard(eq_editor *editor, const eq_preset *preset, const eq_chain *built,
-                        eq_listening listening, eq_error *error)
+/* What there is to hear: a preset's bands, or a file's stored words in their place. */
+typedef struct {
+    const eq_preset *preset;
+    const eq_image *stored; /* or NULL */
+} subject;
+
+static subject subject_of(const eq_document *document)
 {
-    eq_target target =
-        listening.in_target_arith ? preset->target : eq_target_ideal(&preset->target);
-    eq_preset heard = *preset;
-    if (listening.is_bypassed) {
-        heard.band_count = 0;
-        heard.preamp_auto = false;
-        heard.preamp_db = bypass_gain_db(&built->design);
-    }
-    return eq_compile(&heard, &target, listening.channel_count, editor->heard, error);
+    return (subject){&document->preset, document->stored};
 }
 
-static bool sound(eq_editor *editor, const eq_preset *preset, const eq_chain *built,
-                  eq_listening listening, eq_error *error)
+static bool compile(subject what, bool in_target_arith, unsigned channel_count, eq_chain *chain,
+                    eq_error *error)
+{
+    if (what.stored)
+        return eq_adopt(what.stored, !in_target_arith, channel_count, chain, error);
+    eq_target target =
+        in_target_arith ? what.preset->target : eq_target_ideal(&what.preset->target);
+    return eq_compile(what.preset, &target, channel_count, chain, error);
+}
+
+/* Builds editor->heard. `built` is the subject as built. */
+static bool build_heard(eq_editor *editor, subject what, const eq_chain *built,
+                        eq_listening listening, eq_error *error)
+{
+    eq_preset bypass;
+    if (listening.is_bypassed) {
+        eq_preset_init(&bypass);
+        bypass.target = what.preset->target;
+        bypass.preamp_db = bypass_gain_db(&built->design);
+        what = (subject){&bypass, NULL};
+    }
+    return compile(what, listening.in_target_arith, listening.channel_count, editor->heard, error);
+}
+
+static bool sound(eq_editor *editor, subject what, const eq_chain *built, eq_listening listening,
+                  eq_error *error)
 {
     eq_player *player = editor->transport.player;
-    return build_heard(editor, preset, built, listening, error) &&
+    return build_heard(editor, what, built, listening, error) &&
            (!player || eq_player_set_image(player, &editor->heard->image, error));
 }
 
-/* Builds the preset and has it heard. On success the caller must make it the document's. */
-static bool build(eq_editor *editor, const eq_preset *preset, eq_error *error)
+/* Builds the subject and has it heard. On success the caller must make it the document's. */
+static bool build(eq_editor *editor, subject what, eq_error *error)
 {
     eq_chain *chain = editor->spare;
-    if (!eq_compile(preset, &preset->target, eq_preset_channel_count(preset), chain, error) ||
-        !sound(editor, preset, chain, editor->listening, error))
+    if (!compile(what, true, eq_preset_channel_count(what.preset), chain, error) ||
+        !sound(editor, what, chain, editor->listening, error))
         return false;
     editor->spare = editor->built;
     editor->built = chain;
@@ -61,7 +82,7 @@ static bool build(eq_editor *editor, const eq_preset *preset, eq_error *error)
 static eq_snapshot *replace_preset(eq_editor *editor, const eq_preset *preset, eq_error *error)
 {
     eq_snapshot *before = eq_snapshot_take(&editor->document->preset, editor->band, error);
-    if (!before || !build(editor, preset, error)) {
+    if (!before || !build(editor, (subject){preset, NULL}, error)) {
         free(before);
         return NULL;
     }
@@ -121,7 +142,7 @@ bool eq_editor_load(eq_editor *editor, eq_document *document, const eq_warner *w
     /* The first build is for its messages, which name the file and the bands that go unheard. */
     if (!eq_document_compile(document, &document->preset.target, editor->listening.channel_count,
                              editor->spare, warner, error) ||
-        !build(editor, &document->preset, error)) {
+        !build(editor, subject_of(document), error)) {
         eq_document_free(document);
         return false;
     }
@@ -139,7 +160,7 @@ bool eq_editor_play(eq_editor *editor, eq_source *source, const char *device, eq
 {
     eq_listening listening = editor->listening;
     listening.channel_count = eq_player_channel_count(source);
-    if (!build_heard(editor, &editor->document->preset, editor->built, listening, error)) {
+    if (!build_heard(editor, subject_of(editor->document), editor->built, listening, error)) {
         eq_source_close(source);
         return false;
     }
@@ -152,7 +173,7 @@ bool eq_editor_play(eq_editor *editor, eq_source *source, const char *device, eq
 
 bool eq_editor_listen(eq_editor *editor, eq_listening listening, eq_error *error)
 {
-    if (!sound(editor, &editor->document->preset, editor->built, listening, error))
+    if (!sound(editor, subject_of(editor->document), editor->built, listening, error))
         return false;
     editor->listening = listening;
     return true;
@@ -160,6 +181,8 @@ bool eq_editor_listen(eq_editor *editor, eq_listening listening, eq_error *error
 
 bool eq_editor_edit(eq_editor *editor, const eq_preset *preset, eq_error *error)
 {
+    if (!eq_document_has_bands(editor->document, error))
+        return false;
     if (eq_same_preset(preset, &editor->document->preset))
         return true;
     eq_snapshot *before = replace_preset(editor, preset, error);
@@ -200,6 +223,7 @@ bool eq_editor_mark_saved(eq_editor *editor, const char *path, eq_error *error)
         return eq_fail(error, "out of memory");
     free(editor->document->path);
     editor->document->path = copy;
+    editor->document->format = eq_format_native();
     editor->saved = editor->document->preset;
     editor->has_unsaved_edits = false;
     return true;
@@ -224,6 +248,8 @@ void eq_editor_select(eq_editor *editor, size_t band)
 
 bool eq_editor_get_band(const eq_editor *editor, eq_band *band, eq_error *error)
 {
+    if (!eq_document_has_bands(editor->document, error))
+        return false;
     if (editor->document->preset.band_count == 0)
         return eq_fail(error, "there is no band yet; add one first");
     *band = editor->document->preset.bands[editor->band];

@@ -94,6 +94,12 @@ void eq_pane_bands(const eq_scene *scene, eq_rect rect)
     }
 
     eq_pen pen = eq_pen_in(scene->canvas, rect, 1);
+    if (scene->editor->document->stored) {
+        eq_pen_format(
+            &pen, EQ_INK_PLAIN, "       Stored words, with no bands to edit. Sections: %u.",
+            (unsigned)scene->editor->built->image.channels[scene->editor->channel].section_count);
+        return;
+    }
     if (count == 0)
         eq_pen_text(&pen, EQ_INK_PLAIN, "       No bands.");
     if (count == 0 && scene->is_interactive)

@@ -33,6 +33,10 @@ void eq_pane_error(const eq_scene *scene, eq_rect rect)
         eq_plot_begin(scene->canvas, rect, curves->range_hz, (eq_range){-reach_db, reach_db});
 
     eq_pen pen = eq_plot_title(&plot, "Quantization error, dB");
+    if (!scene->editor->built->has_ideal) {
+        eq_pen_text_right(&pen, EQ_INK_FAINT, " the ideal curve is unknown ");
+        return;
+    }
     draw_worst(&pen, curves, ink_of(reach_db));
     eq_plot_curve(&plot, curves->error_db, ink_of(reach_db), false);
 }

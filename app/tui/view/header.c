@@ -46,6 +46,8 @@ void eq_pane_header(const eq_scene *scene, eq_rect rect)
     int facts_width = snprintf(facts, sizeof facts, "  %g kHz  preamp %+.1f dB%s",
                                preset->target.rate_hz / 1000.0, editor->built->design.preamp_db,
                                preset->preamp_auto ? " auto" : "");
+    if (editor->document->stored)
+        facts_width = snprintf(facts, sizeof facts, "  %g kHz", preset->target.rate_hz / 1000.0);
     int end = pen.end;
     pen.end -= facts_width + (editor->has_unsaved_edits ? 2 : 0);
     eq_pen_text(&pen, EQ_BOLD, title_of(editor));

@@ -65,7 +65,8 @@ void eq_pane_magnitude(const eq_scene *scene, eq_rect rect)
 
     eq_pen pen = eq_plot_title(&plot, "Magnitude, dB");
     eq_plot_legend(&pen, "as built", EQ_INK_TARGET, false);
-    eq_plot_legend(&pen, "ideal", EQ_INK_ACCENT, true);
+    if (editor->built->has_ideal)
+        eq_plot_legend(&pen, "ideal", EQ_INK_ACCENT, true);
     unsigned channel_count = editor->built->image.channel_count;
     if (channel_count > 1)
         eq_pen_format(&pen, EQ_INK_PLAIN, " channel %u of %u ", editor->channel + 1, channel_count);

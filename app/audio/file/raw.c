@@ -1,0 +1,77 @@
+/* Headerless Q1.31 samples, little-endian like every host of eqlab: what a firmware is fed. */
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "app/audio/file/stream.h"
+
+typedef struct {
+    eq_stream stream;
+    const char *name;
+    FILE *file;
+} raw;
+
+static bool read_raw(eq_stream *stream, double *samples, size_t capacity, size_t *frames,
+                     const eq_warner *warner, eq_error *error)
+{
+    raw *self = (raw *)stream;
+    size_t frame_bytes = stream->channel_count * sizeof(int32_t);
+    size_t size = fread(samples, 1, capacity * frame_bytes, self->file);
+    if (ferror(self->file))
+        return eq_fail(error, "cannot read: %s", strerror(errno));
+    if (size % frame_bytes != 0) {
+        eq_warn(warner, "%s: cut short; its last %zu bytes are no whole frame", self->name,
+                size % frame_bytes);
+        stream->was_cut = true;
+    }
+
+    /* Widened in place, so from the end. */
+    *frames = size / frame_bytes;
+    for (size_t i = *frames * stream->channel_count; i-- > 0;) {
+        int32_t word;
+        memcpy(&word, (const char *)samples + i * sizeof word, sizeof word);
+        samples[i] = word * 0x1p-31;
+    }
+    return true;
+}
+
+static void close_raw(eq_stream *stream)
+{
+    raw *self = (raw *)stream;
+    if (self->file && self->file != stdin)
+        fclose(self->file);
+    free(self);
+}
+
+eq_stream *eq_raw_open(const char *path, const char *name, uint32_t rate_hz, unsigned channel_count,
+                       eq_error *error)
+{
+    raw *self = calloc(1, sizeof *self);
+    if (!self) {
+        eq_error_set(error, "out of memory");
+        return NULL;
+    }
+    self->name = name;
+    self->file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rb");
+
+    struct stat status;
+    if (!self->file || fstat(fileno(self->file), &status) != 0 || isatty(fileno(self->file))) {
+        eq_error_set(error, "%s: cannot open: %s", name,
+                     self->file ? "a terminal, not audio" : strerror(errno));
+        close_raw(&self->stream);
+        return NULL;
+    }
+    int64_t frame_bytes = (int64_t)(channel_count * sizeof(int32_t));
+    self->stream = (eq_stream){
+        .read = read_raw,
+        .close = close_raw,
+        .channel_count = channel_count,
+        .rate_hz = rate_hz,
+        .frame_count = S_ISREG(status.st_mode) && self->file != stdin ? status.st_size / frame_bytes
+                                                                      : EQ_UNKNOWN_LENGTH,
+    };
+    return &self->stream;
+}

@@ -1,0 +1,24 @@
+/* Exports that a firmware compiles. */
+#ifndef EQ_C_SOURCE_H
+#define EQ_C_SOURCE_H
+
+#include "app/format/format.h"
+
+/* The blob as a header, for eqlab's runtime. */
+bool eq_c_blob_write(const eq_export_job *job, FILE *out, eq_error *error);
+
+/* Coefficients, post-shift and the init call as a header, for ARM's CMSIS-DSP. */
+bool eq_cmsis_write(const eq_export_job *job, FILE *out, eq_error *error);
+
+/* What the names in a header start with, in both cases. */
+typedef struct {
+    char lower[64], upper[64];
+} eq_c_prefix;
+
+/* From the job's symbol; "eqlab" by default. */
+bool eq_c_prefix_of(const eq_export_job *job, eq_c_prefix *prefix, eq_error *error);
+
+/* Opens a header's first comment, and names the preset in it. No name can end the comment. */
+void eq_c_begin_comment(const eq_export_job *job, FILE *out);
+
+#endif
