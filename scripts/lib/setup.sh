@@ -22,6 +22,7 @@ is_present() {
     library:*) pkg-config --exists "$name" ;;
     header:*) cc -E -include "$name" -x c /dev/null ;;
     module:*) "$python" -c "import importlib.util as u, sys; sys.exit(not u.find_spec('$name'))" ;;
+    armlib:*) [[ $(arm-none-eabi-gcc -print-file-name="$name") == /* ]] ;;
     file:*) compgen -G "$name" ;;
     esac </dev/null >/dev/null 2>&1
 }

@@ -1,0 +1,103 @@
+/* Runs the blob that is in flash. Two files stand in for a codec:
+ *
+ *     firmware IN OUT RATE_HZ CHANNELS BLOCK_FRAMES [FLASHED_BYTES]
+ *
+ * They hold interleaved Q1.31 samples. A RATE_HZ of 0 accepts a blob of any rate. The exit status
+ * is the eq_m4_status of loading the blob, unless it is one of those below. */
+#include <fcntl.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "eq_m4.h"
+#include "startup.h"
+
+#define EXIT_USAGE 64
+#define EXIT_IO 74
+
+#define BUFFER_SAMPLES 16384
+
+typedef struct {
+    uint32_t rate_hz;
+    unsigned channel_count;
+    size_t block_frames;
+    size_t flash_size;
+} settings;
+
+/* Room for any blob. A product needs only the sections that it will run. */
+static uint64_t state[EQ_M4_STATE_LENGTH(EQ_M4_MAX_CHANNELS * EQ_M4_MAX_SECTIONS)];
+static eq_m4 eq;
+
+/* Whatever this returns, `eq` is ready: after a refusal it passes the audio through. */
+static eq_m4_status load_blob(const settings *board)
+{
+    eq_m4_blob blob;
+    eq_m4_status status = eq_m4_open(&blob, blob_flash_start, board->flash_size, board->rate_hz);
+    if (status == EQ_M4_OK)
+        status = eq_m4_self_test(&blob, state, sizeof state);
+    if (status == EQ_M4_OK)
+        return eq_m4_init(&eq, &blob, board->channel_count, state, sizeof state);
+
+    eq_m4_init(&eq, NULL, board->channel_count, NULL, 0);
+    return status;
+}
+
+/* The inner loop's body is what a DMA interrupt would do. */
+static bool play(int in, int out, const settings *board)
+{
+    static int32_t buffer[BUFFER_SAMPLES];
+    const size_t block = board->block_frames;
+    const size_t frame_size = board->channel_count * sizeof buffer[0];
+    const size_t capacity = sizeof buffer / frame_size / block * block;
+
+    ssize_t size;
+    while ((size = read(in, buffer, capacity * frame_size)) > 0) {
+        const size_t frames = (size_t)size / frame_size;
+        for (size_t done = 0; done < frames; done += block) {
+            int32_t *samples = &buffer[done * board->channel_count];
+            eq_m4_process(&eq, samples, samples, frames - done < block ? frames - done : block);
+        }
+        if (write(out, buffer, frames * frame_size) != (ssize_t)(frames * frame_size))
+            return false;
+    }
+    return size == 0;
+}
+
+static bool read_settings(int argc, char **argv, settings *board)
+{
+    if (argc != 6 && argc != 7)
+        return false;
+    const size_t sector_size = (uintptr_t)blob_flash_end - (uintptr_t)blob_flash_start;
+    *board = (settings){
+        .rate_hz = strtoul(argv[3], NULL, 10),
+        .channel_count = strtoul(argv[4], NULL, 10),
+        .block_frames = strtoul(argv[5], NULL, 10),
+        .flash_size = argc == 7 ? strtoul(argv[6], NULL, 10) : sector_size,
+    };
+    return board->channel_count >= 1 && board->channel_count <= EQ_M4_MAX_CHANNELS &&
+           board->block_frames >= 1 &&
+           board->block_frames <= BUFFER_SAMPLES / board->channel_count &&
+           board->flash_size <= sector_size;
+}
+
+int main(int argc, char **argv)
+{
+    settings board;
+    if (!read_settings(argc, argv, &board)) {
+        fputs("usage: firmware IN OUT RATE_HZ CHANNELS BLOCK_FRAMES [FLASHED_BYTES]\n", stderr);
+        return EXIT_USAGE;
+    }
+
+    eq_m4_status status = load_blob(&board);
+    if (status != EQ_M4_OK)
+        fprintf(stderr, "blob refused: %s (status %d)\n", eq_m4_status_text(status), (int)status);
+
+    int in = open(argv[1], O_RDONLY);
+    int out = in < 0 ? -1 : open(argv[2], O_WRONLY | O_CREAT | O_TRUNC, 0666);
+    if (out < 0 || !play(in, out, &board) || close(out) != 0) {
+        perror("cannot read or write the audio");
+        return EXIT_IO;
+    }
+    return (int)status;
+}

@@ -1,0 +1,9 @@
+/* ARM's MPS2 board, as AN385 (Cortex-M3) or AN386 (Cortex-M4). */
+MEMORY
+{
+    FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 512K
+    BLOB (r)   : ORIGIN = 0x00080000, LENGTH = 128K
+    RAM (rw)   : ORIGIN = 0x20000000, LENGTH = 4M
+}
+
+INCLUDE sections.ld

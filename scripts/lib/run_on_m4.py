@@ -1,0 +1,188 @@
+"""Runs the example firmware under QEMU, with BLOB in its flash.
+
+IN and OUT are raw little-endian Q1.31 samples, as for `eqlab render --raw`; - is a pipe.
+Exit status: 0 done; 1 the firmware refused the blob, and OUT is IN passed through; 2 bad usage, bad
+input or an I/O failure, and OUT is as it was."""
+
+import argparse
+import codecs
+import os
+import re
+import shutil
+import signal
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import m4
+
+MAX_CHANNELS = 8
+BUFFER_SAMPLES = 16384  # the firmware's
+MAX_BLOB_FILE_SIZE = 16 << 20
+REFUSAL = re.compile(r"blob refused: .* \(status (\d+)\)")
+
+
+def say(text: str) -> None:
+    shown = "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
+    print(f"run-on-m4: {shown}", file=sys.stderr)
+
+
+def whole_number(low: int, high: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not re.fullmatch(r"[0-9]{1,9}", text) or not low <= int(text) <= high:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {low} to {high}")
+        return int(text)
+    return parse
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/run-on-m4", description=__doc__,
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("blob", metavar="BLOB", help="from eqlab export, binary or Intel HEX")
+    parser.add_argument("source", metavar="IN")
+    parser.add_argument("destination", metavar="OUT")
+    parser.add_argument("--board", choices=m4.BLOB_ADDRESSES, default="netduinoplus2",
+                        help="an STM32F405 (the default), a Cortex-M4 or a Cortex-M3")
+    parser.add_argument("--block", metavar="N", type=whole_number(1, BUFFER_SAMPLES), default=32,
+                        help="frames in each call of the runtime (default: 32)")
+    parser.add_argument("--rate", metavar="HZ", type=whole_number(8000, 384000), default=0,
+                        help="the board's rate, which the blob must have (default: any)")
+    parser.add_argument("--channels", metavar="N", type=whole_number(1, MAX_CHANNELS), default=1,
+                        help="interleaved channels in IN and OUT (default: 1)")
+    job = parser.parse_args()
+    if job.block * job.channels > BUFFER_SAMPLES:
+        parser.error(f"--block times --channels may be at most {BUFFER_SAMPLES}")
+    if job.blob == job.source == "-":
+        parser.error("BLOB and IN cannot both be standard input")
+    return job
+
+
+@contextmanager
+def blaming(name: str, action: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise m4.Failure(f"{name}: cannot {action}: {error.strerror}") from error
+
+
+@contextmanager
+def reading(name: str) -> Iterator[BinaryIO]:
+    with blaming(name, "read"), open(0 if name == "-" else name, "rb") as file:
+        if file.isatty():
+            raise m4.Failure(f"{name}: a terminal; give a file or a pipe")
+        yield file
+
+
+@contextmanager
+def replacing(name: str) -> Iterator[BinaryIO]:
+    """A regular file is written beside its destination, and renamed once it is whole."""
+    if name == "-" or (os.path.exists(name) and not os.path.isfile(name)):
+        with blaming(name, "write"), open(1 if name == "-" else name, "wb") as file:
+            if file.isatty():
+                raise m4.Failure(f"{name}: a terminal; give a file or a pipe")
+            yield file
+        return
+
+    path = Path(os.path.realpath(name))
+    with blaming(name, "write"), tempfile.TemporaryDirectory(prefix=".m4-", dir=path.parent) as own:
+        draft = Path(own, "out")
+        with open(draft, "wb") as file:
+            if path.exists():
+                open(path, "r+b").close()  # a rename would not respect a read-only file
+                shutil.copymode(path, draft)
+            yield file
+        draft.replace(path)
+
+
+def hex_memory(name: str, text: str) -> dict[int, int]:
+    """Maps each address to its byte. QEMU's own reader would load a damaged file as text."""
+    memory: dict[int, int] = {}
+    base = 0
+    for number, line in enumerate(map(str.strip, text.splitlines()), 1):
+        if not line:
+            continue
+        record = bytes.fromhex(line[1:]) if re.fullmatch(r":([0-9a-fA-F]{2}){5,}", line) else b""
+        if not record or record[0] != len(record) - 5 or sum(record) % 256 != 0:
+            raise m4.Failure(f"{name}:{number}: a damaged Intel HEX record; export it again")
+        offset, kind, data = int.from_bytes(record[1:3], "big"), record[3], record[4:-1]
+        if kind == 0:
+            memory.update(enumerate(data, base + offset))
+        elif kind in (2, 4):
+            base = int.from_bytes(data, "big") << (4 if kind == 2 else 16)
+    return memory
+
+
+def read_flash(name: str, board: str) -> bytes:
+    """What flashing the file would put where the board looks for its blob."""
+    with reading(name) as file:
+        content = file.read(MAX_BLOB_FILE_SIZE)
+    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = content.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+    if not re.match(r"\s*:[0-9a-fA-F]{10}", text):
+        return content[:m4.BLOB_FLASH_SIZE]
+
+    memory = hex_memory(name, text)
+    start = m4.BLOB_ADDRESSES[board]
+    if start not in memory:
+        say(f"{name}: holds nothing at 0x{start:08X}, where {board} looks for its blob; "
+            f"export it with --address 0x{start:08X}")
+        return b"\xff" * m4.BLOB_FLASH_SIZE
+    last = max(address for address in memory if address < start + m4.BLOB_FLASH_SIZE)
+    return bytes(memory.get(address, 0xFF) for address in range(start, last + 1))
+
+
+def run_firmware(job: argparse.Namespace, folder: Path) -> str:
+    """Leaves out.raw in the folder. Returns why the blob was refused, or nothing."""
+    flash = read_flash(job.blob, job.board)
+    with blaming(str(folder), "write"):
+        (folder / "blob.bin").write_bytes(flash or b"\xff")  # QEMU loads no empty file
+        with open(folder / "in.raw", "wb") as copy, reading(job.source) as source:
+            while chunk := source.read(1 << 20):
+                with blaming(str(folder), "write"):
+                    copy.write(chunk)
+            size, excess = copy.tell(), copy.tell() % (4 * job.channels)
+    if excess:
+        say(f"warning: {job.source}: cut short; its last {excess} bytes are no whole frame")
+
+    # The firmware is told the size, for the bytes that a cut blob lacks may equal the empty flash.
+    arguments = ["in.raw", "out.raw", job.rate, job.channels, job.block, len(flash)]
+    status, printed = m4.emulate(job.board, m4.build(job.board), folder, [*map(str, arguments)],
+                                 m4.raw_loader(job.board, "blob.bin"))
+    refusal = REFUSAL.search(printed)
+    if status != (int(refusal[1]) if refusal else 0):
+        raise m4.Failure(f"the firmware or QEMU failed, with status {status}\n{printed}".strip())
+    if (folder / "out.raw").stat().st_size != size - excess:
+        raise m4.Failure("the firmware stopped before the end of the audio")
+    return refusal[0] if refusal else ""
+
+
+def main() -> int:
+    job = parse_arguments()
+    files = [name for name in (job.blob, job.destination) if name != "-" and os.path.isfile(name)]
+    if len(files) == 2 and os.path.samefile(*files):
+        raise m4.Failure(f"{job.destination}: OUT would replace the blob; give it another name")
+
+    with tempfile.TemporaryDirectory(prefix="run-on-m4-") as folder:
+        with replacing(job.destination) as destination:
+            with blaming("the firmware", "build and run"):
+                refusal = run_firmware(job, Path(folder))
+            with open(Path(folder, "out.raw"), "rb") as result:
+                shutil.copyfileobj(result, destination)
+    if refusal:
+        say(f"{job.blob}: {refusal}; the audio passed through unchanged")
+    return 1 if refusal else 0
+
+
+if __name__ == "__main__":
+    # Leaving by an exception stops QEMU and removes the temporary files.
+    for stop in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
+        if signal.getsignal(stop) != signal.SIG_IGN:
+            signal.signal(stop, lambda number, frame: sys.exit(128 + number))
+    try:
+        sys.exit(main())
+    except (m4.Failure, OSError) as failure:
+        say(str(failure))
+        sys.exit(2)
