@@ -101,13 +101,26 @@ static bool parse_record(const char *line, record *r, eq_error *error)
     return true;
 }
 
-/* The file may hold a firmware too. The blob is what follows the last record that starts with its
- * magic, for a firmware has that among its constants, and lies below the blob. */
+/* The file may hold a firmware too, which has the magic among its constants. So each record that
+ * starts with it begins a candidate, and one that is intact is kept. */
 typedef struct {
     uint32_t base;
     uint32_t start;
     eq_blob blob;
+    eq_blob intact;
+    uint32_t intact_start;
+    unsigned intact_count;
 } loader;
+
+static void end_candidate(loader *l)
+{
+    eq_m4_blob opened;
+    if (eq_m4_open(&opened, l->blob.bytes, l->blob.size, EQ_M4_ANY_RATE) != EQ_M4_OK)
+        return;
+    l->intact = l->blob;
+    l->intact_start = l->start;
+    l->intact_count++;
+}
 
 static void load_record(loader *l, const record *r)
 {
@@ -118,6 +131,7 @@ static void load_record(loader *l, const record *r)
 
     uint32_t address = l->base + r->offset;
     if (eq_blob_has_magic(r->data, r->size)) {
+        end_candidate(l);
         l->start = address;
         l->blob.size = 0;
     } else if (l->blob.size == 0) {
@@ -144,7 +158,12 @@ bool eq_hex_read(const eq_input *input, eq_document *document, eq_error *error)
     if (l.blob.size == 0)
         return eq_fail(error, "%s: this Intel HEX file holds no eqlab blob", input->name);
 
-    eq_input binary = {
-        .name = input->name, .bytes = (const char *)l.blob.bytes, .size = l.blob.size};
+    end_candidate(&l);
+    if (l.intact_count > 1)
+        eq_warn(input->warner, "%s: holds %u blobs; opening the last, at 0x%08X", input->name,
+                l.intact_count, (unsigned)l.intact_start);
+
+    const eq_blob *blob = l.intact_count > 0 ? &l.intact : &l.blob;
+    eq_input binary = {.name = input->name, .bytes = (const char *)blob->bytes, .size = blob->size};
     return eq_blob_read(&binary, document, error);
 }

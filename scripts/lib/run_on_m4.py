@@ -134,18 +134,26 @@ def read_flash(name: str, board: str) -> bytes:
     return bytes(memory.get(address, 0xFF) for address in range(start, last + 1))
 
 
+def copy_audio(name: str, path: Path, channel_count: int) -> int:
+    """Gives the audio a name that semihosting can take. Returns the size of its whole frames."""
+    with blaming(str(path), "write"), open(path, "wb") as copy, reading(name) as source:
+        while chunk := source.read(1 << 20):
+            if copy.tell() == 0 and re.match(b"RIFF....WAVE", chunk, re.DOTALL):
+                say(f"warning: {name}: looks like a WAV, but is read as raw samples")
+            with blaming(str(path), "write"):
+                copy.write(chunk)
+        size = copy.tell()
+    excess = size % (4 * channel_count)
+    if excess:
+        say(f"warning: {name}: cut short; its last {excess} bytes are no whole frame")
+    return size - excess
+
+
 def run_firmware(job: argparse.Namespace, folder: Path) -> str:
     """Leaves out.raw in the folder. Returns why the blob was refused, or nothing."""
     flash = read_flash(job.blob, job.board)
-    with blaming(str(folder), "write"):
-        (folder / "blob.bin").write_bytes(flash or b"\xff")  # QEMU loads no empty file
-        with open(folder / "in.raw", "wb") as copy, reading(job.source) as source:
-            while chunk := source.read(1 << 20):
-                with blaming(str(folder), "write"):
-                    copy.write(chunk)
-            size, excess = copy.tell(), copy.tell() % (4 * job.channels)
-    if excess:
-        say(f"warning: {job.source}: cut short; its last {excess} bytes are no whole frame")
+    (folder / "blob.bin").write_bytes(flash or b"\xff")  # QEMU loads no empty file
+    size = copy_audio(job.source, folder / "in.raw", job.channels)
 
     # The firmware is told the size, for the bytes that a cut blob lacks may equal the empty flash.
     arguments = ["in.raw", "out.raw", job.rate, job.channels, job.block, len(flash)]
@@ -154,7 +162,7 @@ def run_firmware(job: argparse.Namespace, folder: Path) -> str:
     refusal = REFUSAL.search(printed)
     if status != (int(refusal[1]) if refusal else 0):
         raise m4.Failure(f"the firmware or QEMU failed, with status {status}\n{printed}".strip())
-    if (folder / "out.raw").stat().st_size != size - excess:
+    if (folder / "out.raw").stat().st_size != size:
         raise m4.Failure("the firmware stopped before the end of the audio")
     return refusal[0] if refusal else ""
 

@@ -12,7 +12,13 @@ typedef struct {
     eq_stream stream;
     const char *name;
     FILE *file;
+    bool has_begun;
 } raw;
+
+static bool starts_like_wav(const char *bytes, size_t size)
+{
+    return size >= 12 && memcmp(bytes, "RIFF", 4) == 0 && memcmp(bytes + 8, "WAVE", 4) == 0;
+}
 
 static bool read_raw(eq_stream *stream, double *samples, size_t capacity, size_t *frames,
                      const eq_warner *warner, eq_error *error)
@@ -22,6 +28,9 @@ static bool read_raw(eq_stream *stream, double *samples, size_t capacity, size_t
     size_t size = fread(samples, 1, capacity * frame_bytes, self->file);
     if (ferror(self->file))
         return eq_fail(error, "cannot read: %s", strerror(errno));
+    if (!self->has_begun && starts_like_wav((const char *)samples, size))
+        eq_warn(warner, "%s: looks like a WAV, but is read as raw samples", self->name);
+    self->has_begun = true;
     if (size % frame_bytes != 0) {
         eq_warn(warner, "%s: cut short; its last %zu bytes are no whole frame", self->name,
                 size % frame_bytes);
