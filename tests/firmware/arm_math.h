@@ -1,0 +1,48 @@
+/* Declarations that stand in for CMSIS-DSP's header. Each init call prints what it was given, as
+ * JSON: the stages, the post-shift and the words. */
+#ifndef ARM_MATH_H
+#define ARM_MATH_H
+
+#include <stdint.h>
+#include <stdio.h>
+
+typedef int16_t q15_t;
+typedef int32_t q31_t;
+typedef int64_t q63_t;
+typedef float float32_t;
+
+#define REPORT(words_per_stage, post_shift)                                                        \
+    {                                                                                              \
+        (void)filter;                                                                              \
+        (void)state;                                                                               \
+        printf("[%d, %d", stages, post_shift);                                                     \
+        for (int i = 0; i < stages * (words_per_stage); i++)                                       \
+            printf(", %.17g", (double)words[i]);                                                   \
+        puts("]");                                                                                 \
+    }
+
+#define FIXED(instance, init, word, state_word, shift, words_per_stage)                            \
+    typedef struct {                                                                               \
+        int unused;                                                                                \
+    } instance;                                                                                    \
+    static inline void init(instance *filter, uint8_t stages, const word *words,                   \
+                            state_word *state, shift post_shift)                                   \
+        REPORT(words_per_stage, post_shift)
+
+#define FLOATING(instance, init)                                                                   \
+    typedef struct {                                                                               \
+        int unused;                                                                                \
+    } instance;                                                                                    \
+    static inline void init(instance *filter, uint8_t stages, const float32_t *words,              \
+                            float32_t *state) REPORT(5, 0)
+
+FIXED(arm_biquad_casd_df1_inst_q15, arm_biquad_cascade_df1_init_q15, q15_t, q15_t, int8_t, 6)
+FIXED(arm_biquad_casd_df1_inst_q31, arm_biquad_cascade_df1_init_q31, q31_t, q31_t, int8_t, 5)
+FIXED(arm_biquad_cas_df1_32x64_ins_q31, arm_biquad_cas_df1_32x64_init_q31, q31_t, q63_t, uint8_t, 5)
+FLOATING(arm_biquad_casd_df1_inst_f32, arm_biquad_cascade_df1_init_f32)
+FLOATING(arm_biquad_cascade_df2T_instance_f32, arm_biquad_cascade_df2T_init_f32)
+
+void arm_biquad_cas_df1_32x64_q31(const arm_biquad_cas_df1_32x64_ins_q31 *filter, const q31_t *in,
+                                  q31_t *out, uint32_t count);
+
+#endif

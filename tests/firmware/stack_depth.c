@@ -1,0 +1,47 @@
+/* Prints how many bytes of stack each call takes with the blob that is in flash. */
+#include <stdio.h>
+
+#include "eq_m4.h"
+#include "startup.h"
+
+#define PAINT 0xA5C3E187U
+#define PAINTED_WORDS 1024
+#define FRAMES 75
+
+/* A macro, so that nothing but the call itself runs below the stack pointer. */
+#define MEASURE(call, ...)                                                                         \
+    do {                                                                                           \
+        volatile uint32_t *top;                                                                    \
+        int depth = PAINTED_WORDS;                                                                 \
+        __asm__ volatile("mov %0, sp" : "=r"(top));                                                \
+        for (int i = 1; i <= depth; i++)                                                           \
+            top[-i] = PAINT;                                                                       \
+        call(__VA_ARGS__);                                                                         \
+        while (top[-depth] == PAINT && depth > 0)                                                  \
+            depth--;                                                                               \
+        printf(#call " %d\n", 4 * depth);                                                          \
+    } while (0)
+
+int main(int argc, char **argv)
+{
+    static uint64_t states[2][EQ_M4_STATE_LENGTH(2 * 16)];
+    static int32_t samples[2 * FRAMES] = {INT32_MAX, INT32_MIN, INT32_MIN, INT32_MAX};
+    static eq_m4_blob blob;
+    static eq_m4 eqs[2];
+    static eq_m4_switch player;
+    (void)argc;
+    (void)argv;
+
+    MEASURE(eq_m4_open, &blob, blob_flash_start, 1024, EQ_M4_ANY_RATE);
+    MEASURE(eq_m4_self_test, &blob, states[0], sizeof states[0]);
+    for (int i = 0; i < 2; i++)
+        if (eq_m4_init(&eqs[i], &blob, 2, states[i], sizeof states[i]) != EQ_M4_OK)
+            return 1;
+    MEASURE(eq_m4_process_channel, &eqs[0], 0, samples, FRAMES);
+    MEASURE(eq_m4_process, &eqs[0], samples, samples, FRAMES);
+
+    eq_m4_switch_init(&player, &eqs[0]);
+    eq_m4_switch_to(&player, &eqs[1], 40);
+    MEASURE(eq_m4_switch_process, &player, samples, samples, FRAMES);
+    return 0;
+}

@@ -1,0 +1,178 @@
+"""The arithmetics of docs/arithmetic.md and the blob of docs/firmware.md, written from those pages.
+
+A section is a tuple of its stored words, in their stored order. Samples are Q1.31."""
+
+import struct
+import zlib
+from dataclasses import dataclass
+from functools import partial
+from typing import Callable
+
+import numpy as np
+
+UNITY = 0x7FFFFFFF
+
+
+def wrap(value, bits):
+    return (value + 2 ** (bits - 1)) % 2**bits - 2 ** (bits - 1)
+
+
+def sat(value, bits):
+    return max(-2 ** (bits - 1), min(2 ** (bits - 1) - 1, value))
+
+
+def pregain(g):
+    return 2**31 if g == UNITY else g
+
+
+def wide_feedback(words, samples, _, is_dp):
+    g, shift, b0, b1, b2, a1, a2 = words
+    u1 = u2 = y1 = y2 = 0
+    for x in samples:
+        if is_dp:
+            u = (x * pregain(g) * 2**shift) >> 2
+            acc = (b0 * u >> 32) + (b1 * u1 >> 32) + (b2 * u2 >> 32)
+        else:
+            u = (x * pregain(g)) >> (34 - shift)
+            acc = b0 * u + b1 * u1 + b2 * u2
+        y = wrap(4 * (acc + (a1 * y1 >> 32) + (a2 * y2 >> 32)), 64)
+        u1, u2, y1, y2 = u, u1, y, y1
+        yield sat(y >> 29, 32)
+
+
+def int32(words, samples, _, feeds_error_back):
+    g, shift, b0, b1, b2, a1, a2 = words
+    u1 = u2 = y1 = y2 = e = 0
+    for x in samples:
+        u = (x * pregain(g)) >> 31
+        acc = wrap((b0 * u + b1 * u1 + b2 * u2) * 2**shift + a1 * y1 + a2 * y2 + e, 64)
+        e = acc % 2**30 if feeds_error_back else 0
+        u1, u2, y1, y2 = u, u1, sat(acc >> 30, 32), y1
+        yield y1
+
+
+def cmsis_narrow(words, samples, post_shift, bits, overflow):
+    b0, b1, b2, a1, a2 = words
+    x1 = x2 = y1 = y2 = 0
+    for sample in samples:
+        x = sample >> (32 - bits)
+        total = wrap(b0 * x + b1 * x1 + b2 * x2 + a1 * y1 + a2 * y2, 64)
+        x1, x2, y1, y2 = x, x1, overflow(total >> (bits - 1 - post_shift), bits), y1
+        yield y1 << (32 - bits)
+
+
+def cmsis_wide(words, samples, post_shift):
+    b0, b1, b2, a1, a2 = words
+    x1 = x2 = y1 = y2 = 0
+    for x in samples:
+        total = b0 * x + b1 * x1 + b2 * x2 + (a1 * y1 >> 32) + (a2 * y2 >> 32)
+        x1, x2, y1, y2 = x, x1, wrap(total * 2 ** (post_shift + 1), 64), y1
+        yield y1 >> 32
+
+
+def flush(value):
+    return np.float32(0) if abs(value) < 2.0**-50 else value
+
+
+def float_df1(words, samples, _, precision):
+    b0, b1, b2, a1, a2 = map(precision, np.float32(words))
+    x1 = x2 = y1 = y2 = precision(0)
+    for x in map(precision, samples):
+        total = b0 * x + b1 * x1 + b2 * x2 + a1 * y1 + a2 * y2
+        y = flush(np.float32(total))
+        x1, x2, y1, y2 = x, x1, precision(0) if y == 0 else total, y1
+        yield y
+
+
+def float_df2t(words, samples, _):
+    b0, b1, b2, a1, a2 = np.float32(words)
+    d1 = d2 = np.float32(0)
+    for x in samples:
+        y = flush(b0 * x + d1)
+        d1, d2 = (b1 * x + d2) + a1 * y, b2 * x + a2 * y
+        yield y
+
+
+@dataclass
+class Arith:
+    number: int
+    packing: str  # of a section, for struct
+    run_section: Callable
+
+    @property
+    def is_float(self):
+        return self.packing == "5f"
+
+
+ARITHS = {
+    "spdp": Arith(1, "7i", partial(wide_feedback, is_dp=False)),
+    "dp": Arith(2, "7i", partial(wide_feedback, is_dp=True)),
+    "int32": Arith(3, "7i", partial(int32, feeds_error_back=False)),
+    "int32-ef": Arith(4, "7i", partial(int32, feeds_error_back=True)),
+    "f32": Arith(5, "5f", partial(float_df1, precision=np.float32)),
+    "f32-acc64": Arith(6, "5f", partial(float_df1, precision=np.float64)),
+    "cmsis-q15": Arith(7, "5i", partial(cmsis_narrow, bits=16, overflow=sat)),
+    "cmsis-q31": Arith(8, "5i", partial(cmsis_narrow, bits=32, overflow=wrap)),
+    "cmsis-q31x64": Arith(9, "5i", cmsis_wide),
+    "cmsis-f32-df2t": Arith(10, "5f", float_df2t),
+}
+FLOATS = [name for name, arith in ARITHS.items() if arith.is_float]
+
+
+def run_chain(name, sections, samples, post_shift=0):
+    arith = ARITHS[name]
+    samples = [int(sample) for sample in samples]
+    in_floats = arith.is_float and sections
+    if in_floats:
+        samples = (np.array(samples) / 2**31).astype(np.float32)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for words in sections:
+            samples = list(arith.run_section(words, samples, post_shift))
+    if in_floats:
+        samples = np.clip(np.nan_to_num(np.float64(samples)), -1, 1 - 2**-31) * 2**31
+    return np.array(samples).astype("<i4")
+
+
+def self_test_stimulus():
+    r = 1
+    for shift in 16, 4, 0, None:
+        for _ in range(256):
+            r = (r * 1664525 + 1013904223) % 2**32
+            yield 0 if shift is None else wrap(r, 32) >> shift
+
+
+def seal(content):
+    return content + struct.pack("<I", zlib.crc32(content))
+
+
+@dataclass
+class Blob:
+    arith: str
+    channels: list  # of lists of sections
+    post_shift: int = 0
+    rate: int = 48000
+
+    @classmethod
+    def from_json(cls, export):
+        channels = [[tuple(words.values()) for words in channel["sections"]]
+                    for channel in export["channels"]]
+        return cls(export["arith"], channels, export.get("post_shift", 0), export["rate"])
+
+    def run(self, frames):
+        """Frames by channels, in and out."""
+        chains = self.channels * frames.shape[1] if len(self.channels) == 1 else self.channels
+        return np.column_stack([run_chain(self.arith, sections, samples, self.post_shift)
+                                for sections, samples in zip(chains, frames.T)])
+
+    def __bytes__(self):
+        arith = ARITHS[self.arith]
+        body, output_crc = b"", 0
+        for sections in self.channels:
+            body += struct.pack("<II", len(sections), 0)
+        for sections in self.channels:
+            body += b"".join(struct.pack("<" + arith.packing, *words) for words in sections)
+            output = run_chain(self.arith, sections, self_test_stimulus(), self.post_shift)
+            output_crc = zlib.crc32(output.tobytes(), output_crc)
+        header = struct.pack("<4sIIIBBBBI", b"EQLB", 1, 24 + len(body) + 4, self.rate, arith.number,
+                             1, len(self.channels), self.post_shift, output_crc)
+        return seal(header + body)

@@ -1,0 +1,160 @@
+"""The exports for firmware, each read by the tool that it is meant for."""
+
+import json
+
+import numpy as np
+import pytest
+
+from audio import tool
+from board import (
+    AS_WRITTEN, FIXTURES, RUNTIME, STM32, STRICT, assert_same, example, export, frames_of,
+    hard_signal, m4, render_raw, stored_words,
+)
+from program import run, write_preset
+
+PEAK = {"type": "peak", "freq": 1000, "gain": 6, "q": 1}
+SHELF = {"type": "highshelf", "freq": 1000, "gain": 12}
+CMSIS_STATE_WORDS = {
+    "cmsis-q15": 4, "cmsis-q31": 4, "cmsis-q31x64": 4, "cmsis-f32-df2t": 2, "f32": 4,
+}
+FRAMES = hard_signal(np.random.default_rng(4), channels=2, stretch=50)
+
+
+@pytest.fixture
+def stereo(tmp_path):
+    return write_preset(tmp_path / "p.ini", PEAK, {**SHELF, "channels": 2}, target=AS_WRITTEN)
+
+
+@pytest.mark.parametrize("address", [None, 0, 0x0800FFF4, 0x20000004, 0xFFFFFF00])
+def test_hex_is_the_blob_at_its_address(tmp_path, stereo, address):
+    options = [] if address is None else ["--address", hex(address)]
+    path = export(stereo, tmp_path / "p.hex", *options)
+    tool("arm-none-eabi-objcopy", "-I", "ihex", "-O", "binary", path, tmp_path / "theirs.bin")
+    assert (tmp_path / "theirs.bin").read_bytes() == export(stereo, tmp_path / "p.bin").read_bytes()
+
+    first_section = tool("arm-none-eabi-objdump", "-h", path).split(b".sec1")[1].split()
+    assert int(first_section[1], 16) == (0x080E0000 if address is None else address)
+
+
+@pytest.mark.parametrize("address", ["0x08000002", "0xFFFFFFF0", "0x100000000", "flash"])
+def test_an_impossible_address_is_refused(tmp_path, stereo, address):
+    run("export", stereo, "-o", tmp_path / "p.hex", "--address", address, status=2)
+    assert not (tmp_path / "p.hex").exists()
+
+
+def test_qemu_flashes_the_hex(tmp_path, stereo):
+    content = export(stereo, tmp_path / "p.hex").read_bytes()
+    assert_same(example(STM32).play(content, FRAMES), render_raw(stereo, FRAMES))
+
+
+def test_qemu_flashes_a_hex_that_crosses_64_kb(tmp_path, stereo):
+    script = (m4.EXAMPLE / "stm32f405.ld").read_text().replace("0x080E0000", "0x080EFFE4")
+    (tmp_path / "moved.ld").write_text(script)
+    elf = m4.build(STM32, tmp_path / "build", [f"LDSCRIPT={tmp_path}/moved.ld", "OPT=-O0"])
+    export(stereo, tmp_path / "p.hex", "--address", "0x080EFFE4")
+    (tmp_path / "in").write_bytes(FRAMES.tobytes())
+
+    arguments, options = ["in", "out", "48000", "2", "32"], ["-device", "loader,file=p.hex"]
+    assert m4.emulate(STM32, elf, tmp_path, arguments, options) == (0, "")
+    assert_same(frames_of((tmp_path / "out").read_bytes(), 2), render_raw(stereo, FRAMES))
+
+
+def compile_and_run(folder, source, *flags, **options):
+    """On the host, as pedantic C99. The source must pass as C++ too."""
+    (folder / "main.c").write_text(source)
+    common = ["-pedantic", *STRICT, f"-I{FIXTURES}", f"-I{RUNTIME}", folder / "main.c"]
+    tool("arm-none-eabi-g++", "-xc++", "-std=c++11", "-fsyntax-only", *common)
+    tool("cc", "-std=c99", *common, *flags, "-o", folder / "main")
+    return tool(folder / "main", **options)
+
+
+def test_the_c_header_runs_to_the_same_samples(tmp_path, stereo):
+    export(stereo, tmp_path / "room.h", "--symbol", "room")
+    export(stereo, tmp_path / "other.h", "--arith", "dp")
+    output = compile_and_run(tmp_path, """
+        #include "room.h"
+        #include "room.h"
+        #include "other.h"
+        #include "eq_m4.h"
+        #include <stdio.h>
+        int main(void) {
+            static uint64_t state[EQ_M4_STATE_LENGTH(2 * ROOM_SECTIONS)];
+            eq_m4_blob blob;
+            eq_m4 eq;
+            int32_t frame[2];
+            if (eq_m4_open(&blob, eqlab_blob, sizeof eqlab_blob, EQLAB_RATE_HZ) ||
+                eq_m4_open(&blob, room_blob, sizeof room_blob, 48000) ||
+                eq_m4_self_test(&blob, state, sizeof state) ||
+                eq_m4_init(&eq, &blob, 2, state, sizeof state))
+                return 1;
+            while (fread(frame, sizeof frame, 1, stdin)) {
+                eq_m4_process(&eq, frame, frame, 1);
+                fwrite(frame, sizeof frame, 1, stdout);
+            }
+            return 0;
+        }
+    """, *RUNTIME.glob("*.c"), input=FRAMES.tobytes())
+    assert_same(frames_of(output, 2), render_raw(stereo, FRAMES))
+
+
+def cmsis_calls(preset, arith, names=("eqlab",)):
+    """What the header's init calls hand to CMSIS: the stages, the post-shift and the words."""
+    export(preset, preset.parent / "eq.h", "--format", "cmsis", "--arith", arith)
+    calls = "".join(f'{name}_init(0, 0); printf("%d\\n", {name.upper()}_STATE_LENGTH);'
+                    for name in names)
+    output = compile_and_run(preset.parent, f'#include "eq.h"\nint main(void) {{ {calls} }}\n')
+    lines = [json.loads(line) for line in output.splitlines()]
+    assert lines[1::2] == [CMSIS_STATE_WORDS[arith] * call[0] for call in lines[::2]]
+    return lines[::2]
+
+
+def test_a_q15_low_pass_has_its_known_words_and_impulse_response(tmp_path):
+    preset = write_preset(tmp_path / "p.ini", {"type": "lowpass", "freq": 800, "q": 0.7071},
+                          target={"rate": 16000, "arith": "cmsis-q15", **AS_WRITTEN})
+    assert cmsis_calls(preset, "cmsis-q15") == [[1, 1, 329, 0, 658, 329, 25576, -10508]]
+
+    impulse = np.array([[16384 << 16], *[[0]] * 5], "<i4")
+    output = example(STM32).play(export(preset, tmp_path / "p.bin").read_bytes(), impulse)
+    assert list(output[:, 0] / 65536) == [329, 1171, 1945, 2285, 2319, 2154]
+
+
+@pytest.mark.parametrize("arith, words", [
+    ("cmsis-q15", [17104, 0, -31053, 14217, 31053, -14937]),
+    ("cmsis-q31", [1120936092, -2035085131, 931709709, 2035085131, -978903977]),
+])
+def test_a_peak_has_its_known_words_with_a1_positive(tmp_path, arith, words):
+    preset = write_preset(tmp_path / "p.ini", PEAK, target=AS_WRITTEN)
+    assert cmsis_calls(preset, arith) == [[1, 1, *words]]
+
+
+@pytest.mark.parametrize("arith", CMSIS_STATE_WORDS)
+def test_each_channel_hands_cmsis_the_stored_words(stereo, arith):
+    blob = stored_words(stereo, "--arith", arith)
+    padding = [0] if arith == "cmsis-q15" else []
+    assert cmsis_calls(stereo, arith, ["eqlab_ch1", "eqlab_ch2"]) == [
+        [len(sections), blob.post_shift,
+         *(word for b0, *rest in sections for word in [b0, *padding, *rest])]
+        for sections in blob.channels
+    ]
+
+
+def test_an_empty_chain_gives_cmsis_a_wire(tmp_path):
+    preset = write_preset(tmp_path / "p.ini", target=AS_WRITTEN)
+    assert cmsis_calls(preset, "cmsis-q31") == [[1, 1, 2**30, 0, 0, 0, 0]]
+
+
+def test_cmsis_names_the_arithmetics_that_it_has(stereo):
+    message = run("export", stereo, "--format", "cmsis", status=2).stderr
+    assert "no spdp" in message and all(arith in message for arith in CMSIS_STATE_WORDS)
+
+
+@pytest.mark.parametrize("name", [
+    "*/ #error out /*", "a/*/b **/ c ??/", "ends in \\", "%s%n \"é\" 低音", "a\u202eb\u2066c",
+], ids=["comment", "trigraph", "backslash", "format", "bidi"])
+def test_a_name_stays_in_its_comment(tmp_path, name):
+    preset = write_preset(tmp_path / "p.ini", PEAK, preset={"name": name},
+                          target={"arith": "cmsis-q31", **AS_WRITTEN})
+    export(preset, tmp_path / "a.h")
+    export(preset, tmp_path / "b.h", "--format", "cmsis")
+    compile_and_run(tmp_path, '#include "a.h"\n#include "b.h"\nint main(void) { return 0; }\n')
+    assert name[:1] in (tmp_path / "a.h").read_text().splitlines()[0].partition('from "')[2]

@@ -1,0 +1,94 @@
+"""A blob, as binary or as Intel HEX, stands in for its preset in every command."""
+
+import numpy as np
+import pytest
+
+from audio import noise, render, tool
+from board import AS_WRITTEN, assert_same, export, hard_signal, render_raw
+from program import run, write_preset
+from terminal import Terminal
+
+
+@pytest.fixture
+def preset(tmp_path):
+    return write_preset(
+        tmp_path / "p.ini", {"type": "peak", "freq": 300, "gain": 6, "q": 2},
+        {"type": "highshelf", "freq": 4000, "gain": -3, "channels": 2},
+        target={"rate": 44100, "arith": "int32-ef", **AS_WRITTEN},
+    )
+
+
+@pytest.fixture(params=["bin", "hex"])
+def blob(request, preset):
+    """Its name does not give its format away."""
+    return export(preset, preset.with_suffix(f".{request.param}")).rename(preset.parent / "flash")
+
+
+def as_binary(path):
+    return export(path, path.parent / "again.bin").read_bytes()
+
+
+def test_export_keeps_every_byte(preset, blob):
+    assert as_binary(blob) == as_binary(preset)
+
+
+def test_render_runs_the_stored_words_at_their_rate(preset, blob):
+    frames = hard_signal(np.random.default_rng(5), channels=2)
+    assert_same(render_raw(blob, frames), render_raw(preset, frames))
+
+    stored, messages = render(blob, noise(), "--depth", 32)
+    designed, _ = render(preset, noise(), "--depth", 32, "--m4")
+    assert stored.rate == 44100 and np.array_equal(stored.samples, designed.samples)
+    assert "ideal curve is unknown" in messages
+
+
+def test_response_has_the_actual_curve_and_no_ideal_one(preset, blob):
+    stored, designed = (run("response", path, "--at", "300", "--channel", 2).stdout.split()[1]
+                        for path in (blob, preset))
+    assert stored.split(",")[1:4] == ["nan", designed.split(",")[2], "nan"]
+
+
+def test_the_workbench_shows_it(blob):
+    with Terminal() as terminal:
+        terminal.start(blob)
+        terminal.wait_for("Stored words", "int32-EF", "44.1 kHz")
+        terminal.press("q")
+        assert terminal.wait_for_exit() == 0
+
+
+def test_the_words_cannot_be_designed_again(blob):
+    assert "--rate" in run("export", blob, "--format", "json", "--rate", 48000, status=2).stderr
+
+
+def test_a_cut_file_is_refused(blob):
+    content = blob.read_bytes()
+    lines = content.splitlines(keepends=True)
+    blob.write_bytes(b"".join(lines[:4]) if content.startswith(b":") else content[:-1])
+    assert "wrong length" in run("response", blob, status=2).stderr
+
+
+def test_a_dump_of_the_whole_sector_opens(tmp_path, preset):
+    content = as_binary(preset)
+    (tmp_path / "dump").write_bytes(content.ljust(128 * 1024, b"\xff"))
+    assert as_binary(tmp_path / "dump") == content
+
+
+def hex_of_flash(folder, content):
+    (folder / "all.bin").write_bytes(content)
+    tool("arm-none-eabi-objcopy", "-I", "binary", "-O", "ihex", "--change-addresses", "0x0800FF00",
+         folder / "all.bin", folder / "all.hex")
+    return folder / "all.hex"
+
+
+def test_a_hex_may_hold_firmware_on_both_sides(tmp_path, preset):
+    content = as_binary(preset)
+    firmware = (bytes(32) + b"EQLB").ljust(240, b"\x47")  # the loader compares with this constant
+    assert as_binary(hex_of_flash(tmp_path, firmware + content.ljust(256) + firmware)) == content
+
+
+def test_a_hex_with_two_blobs_says_which_it_opens(tmp_path, preset):
+    first = export(preset, tmp_path / "dp.bin", "--arith", "dp").read_bytes()
+    result = run("export", hex_of_flash(tmp_path, first.ljust(256) + as_binary(preset)),
+                 "--format", "json")
+    assert "2 blobs; opening the last, at 0x08010000" in result.stderr
+    assert '"int32-ef"' in result.stdout

@@ -1,0 +1,120 @@
+"""The runtime as others will build it: copied out of the tree, with their flags, or in part."""
+
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+
+from audio import tool
+from board import (
+    AS_WRITTEN, CORTEX_M4F, FIXTURES, RUNTIME, STM32, STRICT, Firmware, assert_same, export,
+    hard_signal, render_raw,
+)
+from model import ARITHS, FLOATS
+from program import write_preset
+
+GCC = "arm-none-eabi-gcc"
+BAD_ARITH, SELF_TEST_FAILED = 7, 12
+FLUSH_TO_ZERO, DEFAULT_NAN, ROUND_TO_ZERO = 1 << 24, 1 << 25, 3 << 22
+FRAMES = hard_signal(np.random.default_rng(1))
+
+
+@pytest.fixture(scope="module")
+def cases(tmp_path_factory):
+    """For each arithmetic, a blob and its output. The tail dies away far below the subnormals."""
+    folder = tmp_path_factory.mktemp("blobs")
+    preset = write_preset(
+        folder / "p.ini", {"type": "peak", "freq": 5000, "gain": 6, "q": 1},
+        {"type": "highshelf", "freq": 1000, "gain": 12}, {"type": "lowpass", "freq": 9000},
+        preset={"preamp": -7}, target=AS_WRITTEN,
+    )
+    blobs = {arith: export(preset, folder / f"{arith}.bin", "--arith", arith) for arith in ARITHS}
+    return {arith: (blob.read_bytes(), render_raw(blob, FRAMES)) for arith, blob in blobs.items()}
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return shutil.copytree(RUNTIME, tmp_path / "eq", ignore=shutil.ignore_patterns("example"))
+
+
+def sources(folder):
+    return sorted(folder.glob("*.[cS]"))
+
+
+def link_alone(folder, *flags):
+    """With the compiler's own headers and libgcc, and nothing else. Returns text, data and bss."""
+    headers = [tool(GCC, f"-print-file-name={name}").decode().strip()
+               for name in ("include", "include-fixed")]
+    tool(GCC, *flags, "-std=c99", "-ffreestanding", "-nostdinc", *(f"-isystem{h}" for h in headers),
+         *STRICT, "-nostdlib", "-Wl,-e,eq_m4_open", *sources(folder), "-lgcc", "-o", folder / "elf")
+    assert tool("arm-none-eabi-nm", "--undefined-only", folder / "elf") == b""
+    return [int(size) for size in tool("arm-none-eabi-size", folder / "elf").split()[6:9]]
+
+
+@pytest.mark.parametrize("flags", [
+    [*CORTEX_M4F, "-O0"], [*CORTEX_M4F, "-O2"], ["-mcpu=cortex-m3", "-mthumb", "-Os"],
+], ids=["m4 -O0", "m4 -O2", "m3 -Os"])
+def test_a_copy_of_the_folder_needs_only_libgcc_and_has_no_globals(copy, flags):
+    text, data, bss = link_alone(copy, *flags)
+    assert text > 0 and data == bss == 0
+
+
+def test_spdp_alone_fits_in_4_kb(copy):
+    assert link_alone(copy, *CORTEX_M4F, "-O2", "-DEQ_M4_ARITHS=EQ_M4_SPDP")[0] <= 4096
+
+
+@pytest.mark.parametrize("compiler", [
+    [GCC, "-xc", "-std=c99"], ["arm-none-eabi-g++", "-xc++", "-std=c++11"],
+], ids=["c99", "c++"])
+def test_the_header_stands_alone(tmp_path, compiler):
+    source = b'#include "eq_m4.h"\nconst char *ok(void) { return eq_m4_status_text(EQ_M4_OK); }\n'
+    shutil.copy(RUNTIME / "eq_m4.h", tmp_path)
+    tool(*compiler, "-pedantic", *STRICT, "-I.", "-c", "-", "-o", "a.o", input=source, cwd=tmp_path)
+    assert b"eq_m4_status_text" in tool("arm-none-eabi-nm", "-u", tmp_path / "a.o").split()
+
+
+@pytest.mark.parametrize("arith", ARITHS)
+def test_an_arithmetic_alone_runs_its_own_blobs_and_no_others(tmp_path, cases, arith):
+    macro = "EQ_M4_" + arith.upper().replace("-", "_")
+    firmware = Firmware.with_sources(tmp_path, FIXTURES / "open_all.c",
+                                     EXTRA_CFLAGS=f"-DEQ_M4_ARITHS={macro}", OPT="-Os")
+    flash = b"".join(blob.ljust(1024, b"\xff") for blob, _ in cases.values())
+    status, printed, _ = firmware.emulate(flash, FRAMES)
+    assert status == 0
+    assert printed.split() == ["0" if other == arith else str(BAD_ARITH) for other in cases]
+
+
+@pytest.mark.parametrize("flags", ["-O0", "-O3", "-Os", "-O2 -flto"])
+def test_a_users_flags_change_no_bit(tmp_path, cases, flags):
+    """In its GNU dialects, GCC fuses a multiply and an add wherever it is allowed to."""
+    firmware = Firmware(STM32, tmp_path, OPT=f"-std=gnu11 {flags}")
+    code = tool("arm-none-eabi-objdump", "-d", firmware.elf).decode()
+    assert "vmul.f32" in code and not re.search(r"\bvfn?m[as]", code)
+    for arith, (blob, expected) in cases.items():
+        assert_same(firmware.play(blob, FRAMES), expected, arith)
+
+
+def test_fast_math_stops_the_build(copy):
+    result = subprocess.run([GCC, *CORTEX_M4F, "-Ofast", "-fsyntax-only", *copy.glob("*.c")],
+                            capture_output=True, text=True, timeout=60)
+    assert result.returncode != 0 and "without -ffast-math" in result.stderr
+
+
+def with_fpu_mode(folder, bits):
+    return Firmware.with_sources(folder, FIXTURES / "fpu_mode.c", keeps_main=True,
+                                 EXTRA_CFLAGS=f"-DFPSCR_BITS={bits}")
+
+
+def test_flush_to_zero_changes_no_bit(tmp_path, cases):
+    firmware = with_fpu_mode(tmp_path, FLUSH_TO_ZERO | DEFAULT_NAN)
+    for arith in FLOATS:
+        blob, expected = cases[arith]
+        assert_same(firmware.play(blob, FRAMES), expected, arith)
+
+
+def test_the_self_test_notices_another_rounding_mode(tmp_path, cases):
+    firmware = with_fpu_mode(tmp_path, ROUND_TO_ZERO)
+    for arith in FLOATS:
+        assert_same(firmware.play(cases[arith][0], FRAMES, status=SELF_TEST_FAILED), FRAMES, arith)
