@@ -40,11 +40,8 @@ void eq_preset_remove(eq_preset *preset, size_t index)
             (preset->band_count - index) * sizeof preset->bands[0]);
 }
 
-unsigned eq_preset_channel_count(const eq_preset *preset)
+unsigned eq_preset_least_channel_count(const eq_preset *preset)
 {
-    if (preset->target.channel_count != 0)
-        return preset->target.channel_count;
-
     unsigned named = 0;
     for (size_t i = 0; i < preset->band_count; i++)
         named |= preset->bands[i].channel_mask;
@@ -55,4 +52,10 @@ unsigned eq_preset_channel_count(const eq_preset *preset)
     while (named >> count)
         count++;
     return count;
+}
+
+unsigned eq_preset_channel_count(const eq_preset *preset)
+{
+    unsigned asked = preset->target.channel_count;
+    return asked != 0 ? asked : eq_preset_least_channel_count(preset);
 }

@@ -32,8 +32,11 @@ void eq_preset_remove(eq_preset *preset, size_t index);
 /* Muted bands included. `channel` counts from 0. */
 size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel);
 
-/* How many chains the preset describes: the target's `channels` if set; else 1 when every band is
- * for all channels, and otherwise the highest channel named, but at least 2. */
+/* The chains that it takes to tell the bands apart: 1 when every band is for all channels, and
+ * otherwise the highest channel named, but at least 2. */
+unsigned eq_preset_least_channel_count(const eq_preset *preset);
+
+/* How many chains the preset describes: the target's `channels` if set, or else the least. */
 unsigned eq_preset_channel_count(const eq_preset *preset);
 
 #endif

@@ -18,6 +18,7 @@ static const eq_option options[] = {
     {.id = {"address",
             "Where hex puts the blob. By default 0x080E0000, the last sector of an STM32F405."},
      .value_name = "ADDR"},
+    {.id = {"force", "Write a firmware format even if the design is faulty."}},
     {.id = {"symbol", "What the names in a C header start with. By default eqlab."},
      .value_name = "NAME"},
 };

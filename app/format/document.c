@@ -6,6 +6,7 @@
 #include "app/format/comments.h"
 #include "app/format/format.h"
 #include "app/format/text.h"
+#include "engine/analysis/response.h"
 #include "engine/arith.h"
 #include "presets/builtin.h"
 
@@ -133,14 +134,34 @@ static bool check_bands(const eq_document *document, uint32_t rate_hz, unsigned 
     return true;
 }
 
+/* An auto preamp is set for the preset's own channels, and others lack their cuts. */
+static void warn_of_extra_channels(const eq_preset *preset, const eq_chain *chain,
+                                   const eq_warner *warner)
+{
+    unsigned described = eq_preset_channel_count(preset);
+    if (!preset->preamp_auto || chain->image.channel_count <= described)
+        return;
+    eq_cascade cascade;
+    eq_design_cascade(&chain->design, described, &cascade);
+    double peak_db = eq_cascade_peak_db(&cascade);
+    if (peak_db > 0.01 - preset->headroom_db)
+        eq_warn(warner,
+                "the preamp is set for %u channels, and the others peak at %+.1f dB; give the "
+                "target channels = %u",
+                described, peak_db, (unsigned)chain->image.channel_count);
+}
+
 bool eq_document_compile(const eq_document *document, const eq_target *target,
                          unsigned channel_count, eq_chain *chain, const eq_warner *warner,
                          eq_error *error)
 {
     if (!check_bands(document, target->rate_hz, channel_count, warner, error))
         return false;
-    if (document->stored ? use_stored(document->stored, target, channel_count, chain, warner, error)
-                         : eq_compile(&document->preset, target, channel_count, chain, error))
-        return true;
-    return document->path && eq_fail_at(error, "%s", document->path);
+    bool is_built = document->stored
+                        ? use_stored(document->stored, target, channel_count, chain, warner, error)
+                        : eq_compile(&document->preset, target, channel_count, chain, error);
+    if (!is_built)
+        return document->path && eq_fail_at(error, "%s", document->path);
+    warn_of_extra_channels(&document->preset, chain, warner);
+    return true;
 }

@@ -209,6 +209,17 @@ static bool check_first_use(const reader *r, const eq_key *key, eq_error *error)
     return true;
 }
 
+/* A dot is always the decimal mark, but "10.000" as a frequency under the audible ones is suspect.
+ */
+static void warn_of_thousands(const reader *r, const eq_key *key, const char *value)
+{
+    const char *dot = strchr(value, '.');
+    if (key->band_setting == EQ_USES_FREQ && r->band.freq_hz <= 20 && dot &&
+        strspn(dot + 1, "0123456789") == 3)
+        eq_warn(r->warner, "%s:%u: %.20s is read as %g Hz; write thousands without a dot", r->name,
+                r->line, value, r->band.freq_hz);
+}
+
 static bool on_pair(reader *r, const eq_ini_event *event, eq_error *error)
 {
     const eq_key *key = eq_choose(r->kind->keys, event->name, error);
@@ -217,6 +228,7 @@ static bool on_pair(reader *r, const eq_ini_event *event, eq_error *error)
     if (!check_first_use(r, key, error) ||
         !eq_set_key(r->kind->keys, r->object, key->id.name, event->value, error))
         return false;
+    warn_of_thousands(r, key, event->value);
     r->key_lines[eq_table_index(r->kind->keys, key)] = event->line;
     return keep_comments(r, key, event->comment, error);
 }

@@ -40,30 +40,33 @@ static void unquote(char *value)
     *out = '\0';
 }
 
-/* In free text only " ;" starts a comment, so "Mix #2" is a name. Elsewhere # and ; both do, but
- * for the semicolon inside a list such as "1;2". */
-static size_t comment_offset(const char *text, bool is_free_text)
+/* A " ;" always starts a comment. So does any ; or #, but for those that `literals` lists. */
+static size_t comment_offset(const char *text, const char *literals)
 {
     const char *quoted_end = skip_quoted(text);
     if (quoted_end)
         return (size_t)(quoted_end - text) + strspn(quoted_end, " \t");
 
-    const char *list_end = text + strspn(text, "0123456789,; \t");
     const char *at = text;
     for (; *at; at++) {
         bool is_spaced = at == text || at[-1] == ' ' || at[-1] == '\t';
-        if (*at == ';' && (is_spaced || (!is_free_text && *list_end != '\0')))
-            break;
-        if (*at == '#' && !is_free_text)
+        if ((*at == ';' && is_spaced) || (strchr(";#", *at) && !strchr(literals, *at)))
             break;
     }
     return (size_t)(at - text);
 }
 
-/* Copies `text` up to its comment into `scratch`, and returns that trimmed. */
-static char *split_comment(const char *text, bool is_free_text, char *scratch, eq_ini_event *event)
+/* "Mix #2" is a name, and "L;R" a list. */
+static const char *literals_of(const char *key)
 {
-    size_t length = comment_offset(text, is_free_text);
+    return eq_same_word(key, "name") ? ";#" : eq_same_word(key, "channels") ? ";" : "";
+}
+
+/* Copies `text` up to its comment into `scratch`, and returns that trimmed. */
+static char *split_comment(const char *text, const char *literals, char *scratch,
+                           eq_ini_event *event)
+{
+    size_t length = comment_offset(text, literals);
     memcpy(scratch, text, length);
     scratch[length] = '\0';
     event->comment = text + length;
@@ -80,7 +83,7 @@ static int keep_key(void *context, const char *section, const char *key, const c
 
 static void scan_section(const char *line, char *scratch, eq_ini_event *event)
 {
-    char *header = split_comment(line, false, scratch, event);
+    char *header = split_comment(line, "", scratch, event);
     size_t length = strlen(header);
     if (header[length - 1] != ']')
         return;
@@ -98,7 +101,7 @@ static void scan_pair(const char *line, char *scratch, pair *parsed, eq_ini_even
         return;
 
     const char *rest = line + value_offset + strspn(line + value_offset, " \t");
-    char *value = split_comment(rest, eq_same_word(parsed->key, "name"), scratch, event);
+    char *value = split_comment(rest, literals_of(parsed->key), scratch, event);
     if (skip_quoted(value))
         unquote(value);
     event->kind = EQ_INI_PAIR;

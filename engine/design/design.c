@@ -35,8 +35,14 @@ static bool design_band(const eq_band *band, int band_index, eq_design *design, 
 }
 
 /* Muted bands count too, so that unmuting one can never fail. */
-static bool check_band_counts(const eq_preset *preset, eq_error *error)
+static bool check_counts(const eq_preset *preset, eq_error *error)
 {
+    unsigned least = eq_preset_least_channel_count(preset);
+    if (eq_preset_channel_count(preset) < least)
+        return eq_fail(error,
+                       "the target has channels = %u, too few for bands that are for single "
+                       "channels; use %u or more",
+                       preset->target.channel_count, least);
     for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
         if (eq_preset_bands_on_channel(preset, c) > EQ_MAX_CHANNEL_BANDS)
             return eq_fail(error, "too many bands on channel %u; a channel takes up to %d", c + 1,
@@ -44,10 +50,10 @@ static bool check_band_counts(const eq_preset *preset, eq_error *error)
     return true;
 }
 
-static double highest_point_db(const eq_design *design)
+static double highest_point_db(const eq_design *design, unsigned channel_count)
 {
     double highest_db = EQ_SILENCE_DB;
-    for (unsigned c = 0; c < design->channel_count; c++) {
+    for (unsigned c = 0; c < channel_count; c++) {
         if (eq_design_first_twin(design, c) != c)
             continue;
         eq_cascade cascade;
@@ -60,7 +66,7 @@ static double highest_point_db(const eq_design *design)
 bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channel_count,
                       eq_design *design, eq_error *error)
 {
-    if (!check_band_counts(preset, error))
+    if (!check_counts(preset, error))
         return false;
 
     unsigned described = eq_preset_channel_count(preset);
@@ -75,9 +81,12 @@ bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channe
         if (preset->bands[i].enabled && !design_band(&preset->bands[i], (int)i, design, error))
             return eq_fail_at(error, "band %zu", i + 1);
 
-    design->preamp_db = 0; /* the curve that `auto` looks at is the bands alone */
-    design->preamp_db =
-        preset->preamp_auto ? -preset->headroom_db - highest_point_db(design) : preset->preamp_db;
+    /* `auto` looks at the bands alone, and at the preset's own channels alone: what is heard on
+     * audio with more channels must have the words that are exported. */
+    design->preamp_db = 0;
+    design->preamp_db = preset->preamp_auto
+                            ? -preset->headroom_db - highest_point_db(design, described)
+                            : preset->preamp_db;
     return true;
 }
 

@@ -38,48 +38,68 @@ static void run_sections(block *b, size_t first, size_t section_count)
     arith->run_block(&chain, b->samples_q31, b->count);
 }
 
-static void mark_rails(block *b, int sample_bits)
+/* A section's input and output over a block, each after the two samples that came before. */
+typedef struct {
+    int32_t x[2 + EQ_KERNEL_BLOCK];
+    int32_t y[2 + EQ_KERNEL_BLOCK];
+    eq_values values;
+} trace;
+
+static void trace_section(block *b, size_t index, trace *t)
 {
-    const int32_t top = INT32_MAX - ((INT32_C(1) << (32 - sample_bits)) - 1);
-    for (size_t i = 0; i < b->count; i++)
-        b->overloaded[i] |= b->samples_q31[i] == top || b->samples_q31[i] == INT32_MIN;
+    eq_board_history *history = &b->state->histories[index];
+    size_t size = b->count * sizeof b->samples_q31[0];
+    memcpy(t->x, history->x, sizeof history->x);
+    memcpy(t->y, history->y, sizeof history->y);
+    memcpy(&t->x[2], b->samples_q31, size);
+    run_sections(b, index, 1);
+    memcpy(&t->y[2], b->samples_q31, size);
+    memcpy(history->x, &t->x[b->count], sizeof history->x);
+    memcpy(history->y, &t->y[b->count], sizeof history->y);
+    t->values = eq_image_values(b->image, b->channel, index);
 }
 
-/* A section at a time, to see clipping that a later section would hide. */
+/* How far output `i` is from what the section's own past leads to in doubles. */
+static double miss_q31(const trace *t, size_t i)
+{
+    const eq_biquad *c = &t->values.biquad;
+    double forward = c->b0 * t->x[i + 2] + c->b1 * t->x[i + 1] + c->b2 * t->x[i];
+    return fabs(t->values.pregain * forward - c->a1 * t->y[i + 1] - c->a2 * t->y[i] - t->y[i + 2]);
+}
+
+/* A section at a time, to see clipping that a later section would hide. A full-scale input that
+ * comes out as it went in may just have passed through. */
 static void run_saturating(block *b)
 {
+    const int32_t step = INT32_C(1) << (32 - eq_image_arith(b->image)->sample_bits);
+    const int32_t top = INT32_MAX - (step - 1);
     for (size_t k = 0; k < b->section_count; k++) {
-        run_sections(b, k, 1);
-        mark_rails(b, eq_image_arith(b->image)->sample_bits);
+        trace t;
+        trace_section(b, k, &t);
+        for (size_t i = 0; i < b->count; i++)
+            if (t.y[i + 2] == top || t.y[i + 2] == INT32_MIN)
+                b->overloaded[i] |= t.x[i + 2] != t.y[i + 2] || miss_q31(&t, i) > 64 + step;
     }
 }
 
-/* A sample has wrapped if it is far from what the section's own past leads to in doubles. */
 static void run_wrapping(block *b)
 {
     for (size_t k = 0; k < b->section_count; k++) {
-        int32_t in_q31[EQ_KERNEL_BLOCK];
-        memcpy(in_q31, b->samples_q31, b->count * sizeof in_q31[0]);
-        run_sections(b, k, 1);
-
-        const eq_biquad c = eq_image_values(b->image, b->channel, k).biquad;
-        eq_f64_state s = b->state->f64[k];
-        for (size_t i = 0; i < b->count; i++) {
-            double x = in_q31[i];
-            double y = b->samples_q31[i];
-            double due = c.b0 * x + c.b1 * s.x1 + c.b2 * s.x2 - c.a1 * s.y1 - c.a2 * s.y2;
-            b->overloaded[i] |= fabs(due - y) > 0x1p31;
-            s = (eq_f64_state){.x1 = x, .x2 = s.x1, .y1 = y, .y2 = s.y1};
-        }
-        b->state->f64[k] = s;
+        trace t;
+        trace_section(b, k, &t);
+        for (size_t i = 0; i < b->count; i++)
+            b->overloaded[i] |= miss_q31(&t, i) > 0x1p31;
     }
 }
 
 static void run_floating(block *b)
 {
+    int32_t in_q31[EQ_KERNEL_BLOCK];
+    memcpy(in_q31, b->samples_q31, b->count * sizeof in_q31[0]);
     run_sections(b, 0, b->section_count);
-    if (b->section_count > 0)
-        mark_rails(b, 32);
+    for (size_t i = 0; i < b->count; i++)
+        if (b->samples_q31[i] == INT32_MAX || b->samples_q31[i] == INT32_MIN)
+            b->overloaded[i] |= b->samples_q31[i] != in_q31[i];
 }
 
 static size_t run_board(void (*run)(block *), const eq_image *image, unsigned channel,

@@ -14,10 +14,16 @@ typedef struct {
     double x1, x2, y1, y2;
 } eq_f64_state;
 
+/* The last two inputs and outputs of a section of the board's, the older first. */
+typedef struct {
+    int32_t x[2], y[2];
+} eq_board_history;
+
 /* All zero bytes is silence in every arithmetic. */
 typedef struct {
     eq_f64_state f64[EQ_MAX_SECTIONS];
     uint64_t board[EQ_M4_STATE_LENGTH(EQ_MAX_SECTIONS)];
+    eq_board_history histories[EQ_MAX_SECTIONS];
 } eq_state;
 
 /* Filters up to EQ_KERNEL_BLOCK samples in place, and returns how many of them clipped. */

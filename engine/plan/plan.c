@@ -11,7 +11,7 @@ static const eq_staging stagings[] = {
 const eq_table eq_stagings = EQ_TABLE("staging", stagings);
 
 static const eq_structure structures[] = {
-    {{"cascade", "sections in series"}, EQ_M4_CASCADE},
+    {{"cascade", "sections in series"}},
 };
 
 const eq_table eq_structures = EQ_TABLE("structure", structures);

@@ -24,7 +24,6 @@ struct eq_staging {
 
 struct eq_structure {
     eq_choice id;
-    uint8_t blob_id;
 };
 
 extern const eq_table eq_stagings;

@@ -81,6 +81,10 @@ configure() {
     # A build folder remembers its options and where it was, so a change of either starts afresh.
     stamp="$root $*"
     if [[ ! -f $folder/build.ninja || $(cat "$folder/.stamp" 2>/dev/null) != "$stamp" ]]; then
+        if ! mkdir -p "$folder" 2>/dev/null || [[ ! -w $folder ]]; then
+            say "Cannot write $folder. Use a copy of eqlab that is yours."
+            exit 2
+        fi
         say "Configuring ${folder#"$root"/}"
         rm -rf "$folder/meson-private" "$folder/build.ninja"
         quietly meson setup "$folder" "$root" "$@"

@@ -144,6 +144,28 @@ TEST(auto_preamp_finds_peaks_at_the_ends_on_other_channels_and_however_narrow)
     assert_near(auto_preamp_db(), -20 * log10(2 / sqrt(1 - 1 / 16.0)), 1e-9);
 }
 
+TEST(a_channel_has_the_same_words_however_many_are_run)
+{
+    static eq_image stereo;
+    eq_preset_init(&preset);
+    preset.preamp_auto = true;
+    add_band(&preset, "gain", 1000, -10, 1)->channel_mask = 3;
+    add_band(&preset, "peak", 1000, 4, 1)->channel_mask = 2;
+    compile(&preset, "spdp", 2, &chain);
+    stereo = chain.image;
+    for (unsigned count = 1; count <= EQ_MAX_CHANNELS; count++) {
+        compile(&preset, "spdp", count, &chain);
+        assert_near(chain.design.preamp_db, 3, 1e-9);
+        assert_memory_equal(&chain.image.channels[0], &stereo.channels[0],
+                            sizeof stereo.channels[0]);
+    }
+
+    eq_error error;
+    preset.target.channel_count = 1; /* one chain would serve both sides */
+    assert_false(eq_compile(&preset, &preset.target, 1, &chain, &error));
+    assert_contains(error.text, "use 2 or more");
+}
+
 TEST(the_peak_is_the_highest_point_of_a_dense_scan)
 {
     rng random = {2};
@@ -190,6 +212,7 @@ int main(void)
         cmocka_unit_test(a_band_past_nyquist_is_a_wire),
         cmocka_unit_test(bands_reach_only_their_channels),
         cmocka_unit_test(auto_preamp_finds_peaks_at_the_ends_on_other_channels_and_however_narrow),
+        cmocka_unit_test(a_channel_has_the_same_words_however_many_are_run),
         cmocka_unit_test(the_peak_is_the_highest_point_of_a_dense_scan),
         cmocka_unit_test(a_channel_takes_64_bands),
     };

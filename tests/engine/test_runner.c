@@ -159,6 +159,21 @@ TEST(every_board_arithmetic_counts_overloads_and_nothing_else)
     }
 }
 
+TEST(a_full_scale_sample_that_only_passes_through_has_not_clipped)
+{
+    eq_preset_init(&preset);
+    add_band(&preset, "peak", 1000, 0, 1);
+    for (size_t i = 0; i < FRAMES; i++)
+        in[i] = i % 7 < 3 ? -1 : 0.25;
+    for (size_t i = 0; i < eq_ariths.count; i++) {
+        load(eq_table_choice(&eq_ariths, i)->name, 1);
+        assert_int_equal(eq_runner_process(&runner, in, out, FRAMES), 0);
+    }
+    preset.preamp_db = 1;
+    load("spdp", 1);
+    assert_int_equal(eq_runner_process(&runner, in, out, 700), 300);
+}
+
 TEST(a_widened_image_differs_by_arithmetic_error_alone)
 {
     rng random = {7};
@@ -209,6 +224,7 @@ int main(void)
         cmocka_unit_test(an_inverted_gain_flips_the_sign_wherever_it_stands),
         cmocka_unit_test(clipping_is_counted_even_when_a_later_stage_hides_it),
         cmocka_unit_test(every_board_arithmetic_counts_overloads_and_nothing_else),
+        cmocka_unit_test(a_full_scale_sample_that_only_passes_through_has_not_clipped),
         cmocka_unit_test(a_widened_image_differs_by_arithmetic_error_alone),
         cmocka_unit_test(an_f64_tail_reaches_zero_without_passing_through_subnormals),
     };

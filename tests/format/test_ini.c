@@ -104,6 +104,22 @@ TEST(untidy_files_mean_what_they_say)
     eq_document_free(document);
 }
 
+TEST(a_semicolon_parts_channels_and_ends_any_other_value)
+{
+    eq_document *document =
+        parse_good("[band 1]\ntype = peak;\nfreq = 1000;\nq = 2;3\nchannels = L;R ; both");
+    assert_near(document->preset.bands[0].freq_hz, 1000, 0);
+    assert_near(document->preset.bands[0].width, 2, 0);
+    assert_int_equal(document->preset.bands[0].channel_mask, 3);
+    eq_document_free(document);
+}
+
+TEST(a_dot_that_may_part_thousands_draws_a_warning)
+{
+    eq_document_free(parse_good("[band 1]\ntype = peak\nfreq = 10.000"));
+    assert_contains(warning.text, "f.ini:3: 10.000 is read as 10 Hz");
+}
+
 TEST(the_end_of_a_long_comment_sets_nothing)
 {
     for (int length = 180; length < 420; length++) {
@@ -200,6 +216,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(errors_give_the_line_the_cause_and_the_cure),
         cmocka_unit_test(untidy_files_mean_what_they_say),
+        cmocka_unit_test(a_semicolon_parts_channels_and_ends_any_other_value),
+        cmocka_unit_test(a_dot_that_may_part_thousands_draws_a_warning),
         cmocka_unit_test(the_end_of_a_long_comment_sets_nothing),
         cmocka_unit_test(a_key_with_no_effect_draws_a_warning),
         cmocka_unit_test(comments_follow_their_bands),
