@@ -32,7 +32,7 @@ SECTIONS
         *(.bss .bss.* COMMON)
         . = ALIGN(8);
         bss_end = .;
-    } >RAM
+    } >RAM AT>RAM
 
     end = bss_end; /* newlib's stdio takes its buffers from here */
     ASSERT(stack_top - end >= 8K, "too little RAM is left for the stack")
