@@ -33,4 +33,18 @@
 
 #define EQ_M4_HAS(ariths) (((EQ_M4_ARITHS) & (ariths)) != 0)
 
+/* spdp, dp, int32 and int32-ef run as Thumb-2 assembly on a Cortex-M with the DSP instructions: an
+ * M4, M7 or M33. Set this to 1 for the portable C instead, which gives the same bits. The assembly
+ * saves r9 and uses it, so a firmware whose interrupts need r9 left alone (-ffixed-r9) must. */
+#ifndef EQ_M4_PORTABLE
+#define EQ_M4_PORTABLE 0
+#endif
+
+#if !EQ_M4_PORTABLE && defined(__ARM_FEATURE_DSP) && defined(__thumb2__) &&                        \
+    __ARM_ARCH_PROFILE == 'M' && (defined(__GNUC__) || defined(__clang__)) && !defined(__ARM_RWPI)
+#define EQ_M4_THUMB 1
+#else
+#define EQ_M4_THUMB 0
+#endif
+
 #endif

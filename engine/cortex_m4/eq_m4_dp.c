@@ -4,17 +4,27 @@
  *     acc = (b0*u >> 32) + (b1*u1 >> 32) + (b2*u2 >> 32) + (a1*Y1 >> 32) + (a2*Y2 >> 32)
  *     Y   = wrap64(4 * acc)
  *     y   = sat32(Y >> 29)
+ *
+ * Y is fed back as an eq_m4_split, which wraps 2^31 sooner. Each term is floored on its own and the
+ * sum wraps, so the order of adding is free: the transposed form gives the same bits from half the
+ * state.
  */
 #include "eq_m4_fixed.h"
 
 #if EQ_M4_HAS(EQ_M4_DP)
 
 typedef struct {
-    int64_t u1_q60, u2_q60;
-    int64_t y1_q60, y2_q60;
+    uint64_t d1_q58, d2_q58; /* the terms already known of the next acc, and of the one after */
 } dp_state;
 
-static void dp_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+#if EQ_M4_THUMB
+
+eq_m4_block_kernel eq_m4_dp_block;
+eq_m4_sample_kernel eq_m4_dp_sample;
+
+#else
+
+static void eq_m4_dp_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
 {
     const eq_m4_q30_section *sections = chain->sections;
     dp_state *states = chain->states;
@@ -22,26 +32,29 @@ static void dp_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
         const eq_m4_q30_section c = sections[k];
         dp_state s = states[k];
         for (size_t i = 0; i < count; i++) {
-            int64_t u_q60 = eq_m4_pregain(samples[i], c.g) * 2 >> (3 - c.shift);
-            uint64_t acc_q58 = eq_m4_mul_wide(c.b0, u_q60) + eq_m4_mul_wide(c.b1, s.u1_q60) +
-                               eq_m4_mul_wide(c.b2, s.u2_q60) + eq_m4_mul_wide(c.a1, s.y1_q60) +
-                               eq_m4_mul_wide(c.a2, s.y2_q60);
-            s = (dp_state){u_q60, s.u1_q60, (int64_t)(acc_q58 << 2), s.y1_q60};
-            samples[i] = eq_m4_sat32(s.y1_q60 >> 29);
+            int64_t scaled_q60 = eq_m4_pregain(samples[i], c.g) * 2 >> (3 - c.shift);
+            eq_m4_split u_q60 = eq_m4_split_of((uint64_t)scaled_q60);
+            uint64_t acc_q58 = eq_m4_mul_split(c.b0, u_q60) + s.d1_q58;
+            eq_m4_split y_q60 = eq_m4_split_of(acc_q58 << 2);
+            s.d1_q58 = eq_m4_mul_split(c.b1, u_q60) + eq_m4_mul_split(c.a1, y_q60) + s.d2_q58;
+            s.d2_q58 = eq_m4_mul_split(c.b2, u_q60) + eq_m4_mul_split(c.a2, y_q60);
+            samples[i] = eq_m4_sat32((int64_t)(acc_q58 << 2) >> 29);
         }
         states[k] = s;
     }
 }
 
-EQ_M4_SAMPLE_FROM_BLOCK(dp)
+EQ_M4_SAMPLE_FROM_BLOCK(eq_m4_dp)
+
+#endif
 
 const eq_m4_arith eq_m4_dp = {
     .id = EQ_M4_ID_DP,
     .section_size = sizeof(eq_m4_q30_section),
     .state_size = sizeof(dp_state),
     .words_are_valid = eq_m4_q30_words_are_valid,
-    .run_block = dp_block,
-    .run_sample = dp_sample,
+    .run_block = eq_m4_dp_block,
+    .run_sample = eq_m4_dp_sample,
 };
 
 #endif

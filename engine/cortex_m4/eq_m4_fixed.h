@@ -16,6 +16,23 @@ static inline uint64_t eq_m4_mul_wide(int32_t a, int64_t y)
     return eq_m4_mul(a, (int32_t)(y >> 32)) + (uint64_t)(a * (int64_t)(uint32_t)y >> 32);
 }
 
+/* A 64-bit value as high * 2^32 + low with both words signed, which the M4 multiplies fastest. That
+ * reaches 2^31 less far up than an int64_t does, so the top 2^31 values wrap to the bottom. */
+typedef struct {
+    int32_t low, high;
+} eq_m4_split;
+
+static inline eq_m4_split eq_m4_split_of(uint64_t value)
+{
+    return (eq_m4_split){(int32_t)value, (int32_t)((value + 0x80000000U) >> 32)};
+}
+
+/* a * y >> 32, exactly. */
+static inline uint64_t eq_m4_mul_split(int32_t a, eq_m4_split y)
+{
+    return eq_m4_mul(a, y.high) + (uint64_t)((int64_t)a * y.low >> 32);
+}
+
 static inline int32_t eq_m4_sat32(int64_t value)
 {
     return value == (int32_t)value ? (int32_t)value : value < 0 ? INT32_MIN : INT32_MAX;

@@ -15,6 +15,8 @@ typedef struct {
     uint32_t padding;
 } int32_state;
 
+#if !EQ_M4_THUMB
+
 static inline void run_chain(const eq_m4_chain *chain, int32_t *samples, size_t count,
                              uint32_t error_mask)
 {
@@ -36,41 +38,60 @@ static inline void run_chain(const eq_m4_chain *chain, int32_t *samples, size_t 
 }
 
 #endif
+#endif
 #if EQ_M4_HAS(EQ_M4_INT32)
 
-static void int32_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+#if EQ_M4_THUMB
+
+eq_m4_block_kernel eq_m4_int32_block;
+eq_m4_sample_kernel eq_m4_int32_sample;
+
+#else
+
+static void eq_m4_int32_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
 {
     run_chain(chain, samples, count, 0);
 }
 
-EQ_M4_SAMPLE_FROM_BLOCK(int32)
+EQ_M4_SAMPLE_FROM_BLOCK(eq_m4_int32)
+
+#endif
 
 const eq_m4_arith eq_m4_int32 = {
     .id = EQ_M4_ID_INT32,
     .section_size = sizeof(eq_m4_q30_section),
     .state_size = sizeof(int32_state),
     .words_are_valid = eq_m4_q30_words_are_valid,
-    .run_block = int32_block,
-    .run_sample = int32_sample,
+    .run_block = eq_m4_int32_block,
+    .run_sample = eq_m4_int32_sample,
 };
 
 #endif
 #if EQ_M4_HAS(EQ_M4_INT32_EF)
 
-static void int32_ef_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+#if EQ_M4_THUMB
+
+eq_m4_block_kernel eq_m4_int32_ef_block;
+eq_m4_sample_kernel eq_m4_int32_ef_sample;
+
+#else
+
+static void eq_m4_int32_ef_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
 {
     run_chain(chain, samples, count, (UINT32_C(1) << 30) - 1);
 }
 
-EQ_M4_SAMPLE_FROM_BLOCK(int32_ef)
+EQ_M4_SAMPLE_FROM_BLOCK(eq_m4_int32_ef)
+
+#endif
 
 const eq_m4_arith eq_m4_int32_ef = {
     .id = EQ_M4_ID_INT32_EF,
     .section_size = sizeof(eq_m4_q30_section),
     .state_size = sizeof(int32_state),
     .words_are_valid = eq_m4_q30_words_are_valid,
-    .run_block = int32_ef_block,
-    .run_sample = int32_ef_sample,
+    .run_block = eq_m4_int32_ef_block,
+    .run_sample = eq_m4_int32_ef_sample,
 };
 
 #endif

@@ -36,7 +36,7 @@ def wide_feedback(words, samples, _, is_dp):
             u = (x * pregain(g)) >> (34 - shift)
             acc = b0 * u + b1 * u1 + b2 * u2
         y = wrap(4 * (acc + (a1 * y1 >> 32) + (a2 * y2 >> 32)), 64)
-        u1, u2, y1, y2 = u, u1, y, y1
+        u1, u2, y1, y2 = u, u1, wrap(y + 2**31, 64) - 2**31, y1
         yield sat(y >> 29, 32)
 
 
