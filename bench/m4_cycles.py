@@ -1,0 +1,118 @@
+"""What a run of instructions costs on a Cortex-M4, after its manual (ARM DDI 0439D).
+
+docs/performance.md has the rules as a table. A trace does not tell whether IT skipped an
+instruction, so each is charged as if it ran."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum
+
+REFILL = 2  # of the pipeline, after a jump; 1 to 3 in the manual
+ALIASES = {"sb": "r9", "sl": "r10", "fp": "r11", "ip": "r12"}
+CONDITION = "eq|ne|cs|hs|cc|lo|mi|pl|vs|vc|hi|ls|ge|lt|gt|le"
+
+
+class Kind(Enum):
+    """Each with its mnemonics, less their condition and their suffix."""
+
+    BRANCH = "b|bl|bx|blx|cbn?z"
+    COMPARE = "cmp|cmn|tst|teq|nop|it[te]*"
+    ALU = ("(ad[cd]|sub|sbc|rsb|neg|and|or[rn]|eor|bic|mov|mvn|ls[lr]|asr|ror|rrx|mul)s?|"
+           "addw|subw|mov[wt]|adr|clz|rev|rbit|bf[ci]|[su]bfx|[su]xta?[bh]|[su]sat|qd?(add|sub)|"
+           "pkh(bt|tb)|ml[as]|smm(ul|la|ls)r?|sm(ul|la)[btw][bt]")
+    LONG_MULTIPLY = "[su]m(ull|lal)|smlal[bt][bt]|umaal"
+    DIVIDE = "[su]div"
+    LOAD = "ldr(s?[bh])?|vldr"
+    STORE = "str[bh]?"
+    TABLE = "tb[bh]"
+    PAIR = "ldrd|strd"
+    MANY = "v?(push|pop|(ld|st)m(ia|db)?)"
+    FLOAT_STORE = "vstr"
+    FLOAT_MOVE = "vmov|vabs|vneg|vcmpe?|vmrs|vmsr"
+    FLOAT = "vadd|vsub|vn?mul|vcvt"
+    FLOAT_ACCUMULATE = "vn?ml[as]|vfn?m[as]"
+    FLOAT_DIVIDE = "vdiv|vsqrt"
+
+
+CYCLES = {Kind.DIVIDE: 12, Kind.LOAD: 2, Kind.TABLE: 2, Kind.PAIR: 3, Kind.FLOAT_STORE: 2,
+          Kind.FLOAT_ACCUMULATE: 3, Kind.FLOAT_DIVIDE: 14}  # all others take 1
+COMPUTES_INTEGER = Kind.ALU, Kind.LONG_MULTIPLY, Kind.DIVIDE
+COMPUTES_FLOAT = Kind.FLOAT, Kind.FLOAT_ACCUMULATE, Kind.FLOAT_DIVIDE
+
+
+@dataclass(frozen=True)
+class Instruction:
+    kind: Kind
+    cycles: int  # on its own
+    results: frozenset[str]
+    sources: frozenset[str]
+    address: frozenset[str]  # the registers that say where it loads or stores
+    pipelines: bool  # a load of one word or less, whose base stays as it is
+
+
+def registers_in(text: str) -> list[str]:
+    """In order, with ranges spelt out, and each d register as its two s registers."""
+    names = []
+    for bank, first, last, name in re.findall(
+            r"\b([rsd])(\d+)(?:-[rsd](\d+))?\b|\b(sb|sl|fp|ip|sp|lr|pc)\b", text):
+        if name:
+            names.append(ALIASES.get(name, name))
+            continue
+        for n in range(int(first), int(last or first) + 1):
+            names += [f"s{2 * n}", f"s{2 * n + 1}"] if bank == "d" else [f"{bank}{n}"]
+    return names
+
+
+def kind_of(mnemonic: str) -> Kind:
+    for kind in Kind:
+        if re.fullmatch(rf"({kind.value})({CONDITION})?(\..*)?", mnemonic):
+            return kind
+    raise ValueError(f"the cycle model does not know the instruction {mnemonic}")
+
+
+def decode(text: str) -> Instruction:
+    """From a line of assembly as objdump spells it."""
+    mnemonic, *rest = re.split("[@;<]", text)[0].split(None, 1)
+    kind = kind_of(mnemonic)
+    operands = "" if kind is Kind.BRANCH else "".join(rest)
+    before, _, after = operands.partition("{" if kind is Kind.MANY else "[")
+    named, inside = registers_in(before), registers_in(after)
+
+    cycles, results, sources, address = CYCLES.get(kind, 1), named[:1], named[1:], inside
+    if kind is Kind.MANY:
+        cycles, sources, address = 1 + len(inside), inside, named or ["sp"]
+    elif kind is Kind.STORE:
+        cycles, sources = len(inside), named
+    elif kind in (Kind.LOAD, Kind.FLOAT_STORE) and len(named) == 2:
+        cycles = 3
+    elif kind is Kind.LONG_MULTIPLY:
+        results = named[:2]
+    elif kind is Kind.FLOAT_MOVE and len(named) > 2:
+        cycles = 2
+    if kind in (Kind.FLOAT_STORE, Kind.FLOAT_ACCUMULATE) or mnemonic.startswith("vcmp"):
+        sources = named
+    pipelines = kind is Kind.LOAD and cycles == 2 and not re.search(r"\] *[!,]", after)
+    return Instruction(kind, cycles, frozenset(results), frozenset(sources), frozenset(address),
+                       pipelines)
+
+
+def cost(before: Instruction, now: Instruction) -> int:
+    """Of `now` straight after `before`, without any jump."""
+    waits_for_address = bool(before.results & now.address)
+    if before.pipelines and now.kind is Kind.LOAD and not waits_for_address:
+        return now.cycles - 1
+    if before.kind in COMPUTES_INTEGER and waits_for_address:
+        return now.cycles + 1
+    if before.kind in COMPUTES_FLOAT and before.results & now.sources:
+        return now.cycles + 1
+    return now.cycles
+
+
+def count_cycles(steps: Iterable[tuple[Instruction, bool]]) -> int:
+    """Each step is an instruction, and whether it jumped."""
+    total, before = 0, decode("nop")
+    for now, jumped in steps:
+        total += cost(before, now) + REFILL * jumped
+        before = now
+    return total

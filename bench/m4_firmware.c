@@ -1,0 +1,74 @@
+/* The firmware that is traced: firmware CALL CHANNELS BLOCK_FRAMES
+ *
+ * It runs in.raw through the blob in flash, into out.raw. What is counted runs from the entry of a
+ * timed_ function to its return. Each is one call of the public API, and its jump stands for the
+ * caller's. */
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "eq_m4.h"
+#include "startup.h"
+
+#define MAX_SAMPLES 2048
+#define EXIT_USAGE 64
+#define EXIT_IO 74
+
+/* The compiler may neither fold these into main nor fit them to it. */
+#if __has_attribute(noipa)
+#define OPAQUE __attribute__((noipa))
+#else
+#define OPAQUE __attribute__((noinline))
+#endif
+
+OPAQUE static int32_t timed_sample(eq_m4 *eq, int32_t sample)
+{
+    return eq_m4_process_sample(eq, 0, sample);
+}
+
+OPAQUE static void timed_channel(eq_m4 *eq, int32_t *samples, size_t count)
+{
+    eq_m4_process_channel(eq, 0, samples, count);
+}
+
+OPAQUE static void timed_frames(eq_m4 *eq, const int32_t *in, int32_t *out, size_t frames)
+{
+    eq_m4_process(eq, in, out, frames);
+}
+
+int main(int argc, char **argv)
+{
+    static uint64_t state[EQ_M4_STATE_LENGTH(EQ_M4_MAX_SECTIONS)];
+    static int32_t in[MAX_SAMPLES], out[MAX_SAMPLES];
+    static eq_m4 eq;
+    if (argc != 4)
+        return EXIT_USAGE;
+    const unsigned channel_count = strtoul(argv[2], NULL, 10);
+    const size_t block = strtoul(argv[3], NULL, 10);
+    const char call = argv[1][0];
+
+    eq_m4_blob blob;
+    const size_t flash_size = (uintptr_t)blob_flash_end - (uintptr_t)blob_flash_start;
+    eq_m4_status status = eq_m4_open(&blob, blob_flash_start, flash_size, EQ_M4_ANY_RATE);
+    if (status == EQ_M4_OK)
+        status = eq_m4_init(&eq, &blob, channel_count, state, sizeof state);
+    if (status != EQ_M4_OK)
+        return (int)status;
+
+    const ssize_t size = read(open("in.raw", O_RDONLY), in, sizeof in);
+    if (size < 0)
+        return EXIT_IO;
+    memcpy(out, in, (size_t)size);
+    const size_t step = block * channel_count;
+    for (size_t at = 0; at + step <= (size_t)size / sizeof in[0]; at += step) {
+        if (call == 's')
+            out[at] = timed_sample(&eq, in[at]);
+        else if (call == 'c')
+            timed_channel(&eq, &out[at], block);
+        else
+            timed_frames(&eq, &in[at], &out[at], block);
+    }
+    const int file = open("out.raw", O_WRONLY | O_CREAT | O_TRUNC, 0666);
+    return write(file, out, (size_t)size) == size && close(file) == 0 ? 0 : EXIT_IO;
+}

@@ -1,0 +1,105 @@
+"""Runs the real runtime under QEMU one instruction at a time, and weighs what it ran."""
+
+import functools
+import os
+import re
+import subprocess
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import m4
+from m4_cycles import Instruction, count_cycles, decode
+
+BOARD = "mps2-an386"
+CORTEX_M4F = ["-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"]
+
+# eq_m4_process_sample, eq_m4_process_channel, and eq_m4_process from one buffer to another.
+Call = Literal["sample", "channel", "frames"]
+
+
+@dataclass(frozen=True)
+class Line:
+    function: str
+    size: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Trace:
+    instructions: int
+    cycles: int
+    output: bytes
+
+
+def output_of(*command: str | Path) -> str:
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def disassemble(firmware: Path) -> dict[int, Line]:
+    lines, function = {}, ""
+    for line in output_of("arm-none-eabi-objdump", "-d", firmware).splitlines():
+        if label := re.fullmatch(r"[0-9a-f]+ <(.*)>:", line):
+            function = label[1]
+        elif code := re.fullmatch(r" *([0-9a-f]+):\t([0-9a-f ]+)\t(.*)", line):
+            lines[int(code[1], 16)] = Line(function, 2 * len(code[2].split()), code[3])
+    return lines
+
+
+@functools.cache
+def single_step_options() -> list[str]:
+    if "one-insn-per-tb" in output_of("qemu-system-arm", "-help"):
+        return ["-accel", "tcg,one-insn-per-tb=on"]
+    return ["-singlestep"]  # before QEMU 8.1
+
+
+class Tracer:
+    """A build of m4_firmware.c, at -O2 unless `flags` say otherwise."""
+
+    def __init__(self, folder: Path, flags: str = "") -> None:
+        app = os.path.relpath(Path(__file__).with_name("m4_firmware.c"), m4.EXAMPLE)
+        self.firmware = m4.build(BOARD, folder, [f"APP={app}", f"EXTRA_CFLAGS={flags}"])
+        self.lines = disassemble(self.firmware)
+        self.decode = functools.cache(decode)
+
+    def timed_steps(self, addresses: Sequence[int]) -> Iterator[tuple[Instruction, bool]]:
+        is_timed = False
+        for address, following in zip(addresses, addresses[1:]):
+            line = self.lines[address]
+            is_timed = line.function.startswith("timed_") or (is_timed and line.function != "main")
+            if is_timed:
+                yield self.decode(line.text), following != address + line.size
+
+    def trace(self, blob: bytes, samples: bytes, call: Call, block: int,
+              channels: int = 1) -> Trace:
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            (folder / "blob.bin").write_bytes(blob)
+            (folder / "in.raw").write_bytes(samples)
+            options = [*m4.raw_loader(BOARD, "blob.bin"), *single_step_options(),
+                       "-d", "exec,nochain", "-D", "log"]
+            status, printed = m4.emulate(BOARD, self.firmware, folder,
+                                         [call, str(channels), str(block)], options)
+            if status != 0:
+                raise m4.Failure(f"the traced firmware ended with status {status}\n{printed}")
+            log, output = (folder / "log").read_bytes(), (folder / "out.raw").read_bytes()
+
+        # A block that QEMU logs and then puts off, to attend to a timer, is logged again later.
+        found = re.findall(rb"^Trace .*?\[\w+/(\w+)/.*\n(?!Stopped)", log, re.MULTILINE)
+        steps = list(self.timed_steps([int(address, 16) for address in found]))
+        if not steps:
+            raise m4.Failure("QEMU's log holds none of the timed calls")
+        return Trace(len(steps), count_cycles(steps), output)
+
+
+def runtime_size(*flags: str) -> int:
+    """Bytes of code and data in all the runtime's objects, whether a firmware uses them or not."""
+    sources = sorted(m4.EXAMPLE.parent.glob("*.[cS]"))
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["arm-none-eabi-gcc", *CORTEX_M4F, *flags, "-c", *sources], cwd=folder,
+                       check=True)
+        totals = output_of("arm-none-eabi-size", "-t", *Path(folder).iterdir()).splitlines()[-1]
+    text, data = totals.split()[:2]
+    return int(text) + int(data)
