@@ -3,7 +3,7 @@ subdir('cortex_m4')
 engine_lib = static_library('engine',
   'arith.c', 'biquad.c', 'blob.c', 'chain.c', 'error.c', 'image.c', 'preset.c', 'runner.c',
   'table.c', 'target.c',
-  'analysis/probes.c', 'analysis/response.c',
+  'analysis/cycles.c', 'analysis/probes.c', 'analysis/response.c',
   'design/band.c', 'design/cookbook.c', 'design/design.c',
   'kernel/board.c', 'kernel/f64.c',
   'plan/gain_fit.c', 'plan/plan.c',

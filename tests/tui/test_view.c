@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "app/tui/action/action.h"
+#include "engine/analysis/cycles.h"
 #include "engine/analysis/response.h"
 #include "tests/tui/rig.h"
 
@@ -87,6 +88,44 @@ TEST(the_smallest_screen_has_every_part)
     assert_contains(screen(80, 24), "f64 [M4 SP/DP]  BYPASS");
     assert_contains(screen(79, 24), "too small");
     assert_contains(screen(80, 23), "too small");
+}
+
+/* The ink of the header's first `glyph`. */
+static eq_style header_ink(uint32_t glyph)
+{
+    int x = 0;
+    while (eq_canvas_cell(&view->canvas, x, 0)->glyph != glyph)
+        x++;
+    return eq_canvas_cell(&view->canvas, x, 0)->style & EQ_INK_MASK;
+}
+
+TEST(the_header_shows_the_load_at_any_width)
+{
+    rig_open(three_bands);
+    char text[96];
+    const double cycles = 2 * eq_cycles_per_frame(&editor->built->image); /* it plays in stereo */
+    const double percent = ceil(cycles * 48000 / 168e6 * 100);
+    snprintf(text, sizeof text, "est. %.0f cycles/frame, %.0f%% of 168 MHz", cycles, percent);
+    assert_contains(screen(120, 24), text);
+    assert_contains(screen(120, 24), "hearing [f64]");
+    snprintf(text, sizeof text, "~%.0f cyc %.0f%% CPU", cycles, percent);
+    assert_contains(screen(80, 24), text);
+    assert_int_equal(header_ink('%'), EQ_INK_TARGET);
+
+    type(":arith f64\r");
+    assert_null(strstr(screen(120, 24), "cycles/frame"));
+}
+
+TEST(a_load_past_the_clock_is_a_warning_even_in_a_crowded_header)
+{
+    rig_open("[preset]\nname = A name that is far too long for the header\npreamp = auto\n"
+             "[target]\nrate = 176400\narith = cmsis-q31x64\nclock-mhz = 8\n"
+             "[band 1]\ntype = peak\nfreq = 1k\ngain = 12\n");
+    type("bG");
+    assert_contains(screen(80, 24), "A name");
+    assert_contains(screen(80, 24), "dB auto  ~");
+    assert_contains(screen(80, 24), "% [f64] M4 CMSIS 32x64");
+    assert_int_equal(header_ink('%'), EQ_INK_WARNING);
 }
 
 TEST(handles_never_run_together)
@@ -177,6 +216,8 @@ int main(void)
         RIG_TEST(the_worst_error_of_a_narrow_band_is_found),
         RIG_TEST(the_error_is_left_out_deep_in_a_stop_band),
         RIG_TEST(the_smallest_screen_has_every_part),
+        RIG_TEST(the_header_shows_the_load_at_any_width),
+        RIG_TEST(a_load_past_the_clock_is_a_warning_even_in_a_crowded_header),
         RIG_TEST(handles_never_run_together),
         RIG_TEST(a_band_that_is_not_heard_says_why),
         RIG_TEST(the_table_follows_the_selection_through_hundreds_of_bands),

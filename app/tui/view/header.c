@@ -1,6 +1,27 @@
-/* The preset's name, its rate and preamp, and what is being heard. */
+/* The preset's name, its rate and preamp, what it would cost the board, and what is being heard. */
+#include <math.h>
+#include <string.h>
+
 #include "app/tui/view/panes.h"
+#include "engine/analysis/cycles.h"
 #include "engine/arith.h"
+
+enum {
+    LOAD_FULL,
+    LOAD_SHORT,
+    LOAD_LEAST,
+    LOAD_WORDINGS
+};
+enum {
+    LOAD_SIZE = 64,
+    LEAST_TITLE_WIDTH = 12
+};
+
+/* The texts are empty for an arithmetic that no board runs. */
+typedef struct {
+    char texts[LOAD_WORDINGS][LOAD_SIZE];
+    bool is_too_much;
+} load;
 
 static void draw_arith(eq_pen *pen, const eq_arith *arith, bool is_heard)
 {
@@ -22,7 +43,6 @@ static void draw_hearing(eq_pen *pen, const eq_editor *editor)
     draw_arith(pen, target, hears_target);
     if (target != eq_arith_ideal())
         draw_arith(pen, eq_arith_ideal(), !hears_target);
-    eq_pen_text_right(pen, EQ_INK_PLAIN, " hearing ");
 }
 
 static const char *title_of(const eq_editor *editor)
@@ -32,26 +52,76 @@ static const char *title_of(const eq_editor *editor)
     return editor->document->path ? eq_file_name(editor->document->path) : "Untitled";
 }
 
+static load estimate_load(const eq_editor *editor)
+{
+    const eq_image *image = &editor->built->image;
+    const double clock_mhz = editor->document->preset.target.clock_mhz;
+    double cycles = eq_cycles_per_frame(image);
+    if (cycles == 0)
+        return (load){0};
+    if (image->channel_count == 1)
+        cycles *= editor->listening.channel_count;
+
+    const double percent = 100 * cycles * image->rate_hz / (clock_mhz * 1e6);
+    const double shown = ceil(percent); /* rounded up, so that 100% means that it fits */
+    load result = {.is_too_much = percent > 100};
+    snprintf(result.texts[LOAD_FULL], LOAD_SIZE, "  est. %.0f cycles/frame, %.0f%% of %g MHz",
+             cycles, shown, clock_mhz);
+    snprintf(result.texts[LOAD_SHORT], LOAD_SIZE, "  ~%.0f cyc %.0f%% CPU", cycles, shown);
+    snprintf(result.texts[LOAD_LEAST], LOAD_SIZE, "  ~%.0f%%", shown);
+    return result;
+}
+
+/* The longest wording that fits in `room` beside the title. Only the shortest may cut a title to
+ * less than LEAST_TITLE_WIDTH, and the longest never cuts it. */
+static const char *word_load(const load *estimate, int room, int title_width)
+{
+    const int cut_width = title_width < LEAST_TITLE_WIDTH ? title_width : LEAST_TITLE_WIDTH;
+    if ((int)strlen(estimate->texts[LOAD_FULL]) + title_width <= room)
+        return estimate->texts[LOAD_FULL];
+    if ((int)strlen(estimate->texts[LOAD_SHORT]) + cut_width <= room)
+        return estimate->texts[LOAD_SHORT];
+    return estimate->texts[LOAD_LEAST];
+}
+
+static void format_facts(const eq_editor *editor, char *facts, size_t size)
+{
+    const eq_preset *preset = &editor->document->preset;
+    const double rate_khz = preset->target.rate_hz / 1000.0;
+    if (editor->document->stored)
+        snprintf(facts, size, "  %g kHz", rate_khz);
+    else
+        snprintf(facts, size, "  %g kHz  preamp %+.1f dB%s", rate_khz,
+                 editor->built->design.preamp_db, preset->preamp_auto ? " auto" : "");
+}
+
 void eq_pane_header(const eq_scene *scene, eq_rect rect)
 {
     const eq_editor *editor = scene->editor;
-    const eq_preset *preset = &editor->document->preset;
     eq_pen pen = eq_pen_in(scene->canvas, rect, 0);
     if (scene->is_interactive)
         draw_hearing(&pen, editor);
     else
-        draw_arith(&pen, preset->target.arith, true);
+        draw_arith(&pen, editor->document->preset.target.arith, true);
+    pen.end--;
 
     char facts[96];
-    int facts_width = snprintf(facts, sizeof facts, "  %g kHz  preamp %+.1f dB%s",
-                               preset->target.rate_hz / 1000.0, editor->built->design.preamp_db,
-                               preset->preamp_auto ? " auto" : "");
-    if (editor->document->stored)
-        facts_width = snprintf(facts, sizeof facts, "  %g kHz", preset->target.rate_hz / 1000.0);
-    int end = pen.end;
-    pen.end -= facts_width + (editor->has_unsaved_edits ? 2 : 0);
+    format_facts(editor, facts, sizeof facts);
+    const char *star = editor->has_unsaved_edits ? " *" : "";
+    const int room = pen.end - pen.x - (int)(strlen(star) + strlen(facts));
+    const int title_width = eq_text_width(scene->canvas, title_of(editor));
+    const load estimate = estimate_load(editor);
+    const char *load_text = word_load(&estimate, room, title_width);
+
+    const int end = pen.end;
+    pen.end = pen.x + room - (int)strlen(load_text);
     eq_pen_text(&pen, EQ_BOLD, title_of(editor));
     pen.end = end;
-    eq_pen_text(&pen, EQ_INK_WARNING | EQ_BOLD, editor->has_unsaved_edits ? " *" : "");
+    eq_pen_text(&pen, EQ_INK_WARNING | EQ_BOLD, star);
     eq_pen_text(&pen, EQ_INK_PLAIN, facts);
+    eq_pen_text(&pen, estimate.is_too_much ? EQ_INK_WARNING | EQ_BOLD : EQ_INK_TARGET, load_text);
+
+    static const char label[] = "  hearing";
+    if (scene->is_interactive && pen.end - pen.x >= (int)strlen(label))
+        eq_pen_text_right(&pen, EQ_INK_PLAIN, label);
 }

@@ -1,0 +1,57 @@
+#include "engine/analysis/cycles.h"
+
+#include "engine/arith.h"
+
+/* In cycles a sample. tests/system/test_cycles.py holds all of these against the trace. */
+typedef struct {
+    double chain; /* once, unless it has no sections */
+    double section;
+    double pregain, shift, both; /* on top, for a section that has one of the two, or both */
+    bool chain_scales_first;     /* so that the first section never costs more */
+} cost;
+
+/* Taking a sample out of its frame and putting it back, with its share of a stereo call. */
+static const double interleaving_cycles = 21.5;
+
+static const cost costs[] = {
+    [EQ_M4_ID_SPDP] = {8.5, 16.9, 5.9, 8.2, 9.4, true},
+    [EQ_M4_ID_DP] = {0, 30.4, 5.7, 5.7, 5.7, false},
+    [EQ_M4_ID_INT32] = {0, 14.2, 5.7, 2.7, 8.3, false},
+    [EQ_M4_ID_INT32_EF] = {0, 16.2, 5.7, 2.7, 8.3, false},
+    [EQ_M4_ID_F32] = {.chain = 26.2, .section = 29.9},
+    [EQ_M4_ID_F32_ACC64] = {.chain = 27.6, .section = 798},
+    [EQ_M4_ID_CMSIS_Q15] = {.section = 36.6},
+    [EQ_M4_ID_CMSIS_Q31] = {.section = 25.4},
+    [EQ_M4_ID_CMSIS_Q31X64] = {.section = 59.9},
+    [EQ_M4_ID_CMSIS_F32_DF2T] = {.chain = 26.2, .section = 25.7},
+};
+
+static double scaling_cycles(const cost *price, const eq_m4_q30_section *words)
+{
+    if (words->g == EQ_M4_UNITY)
+        return words->shift ? price->shift : 0;
+    return words->shift ? price->both : price->pregain;
+}
+
+static double chain_cycles(const eq_arith *arith, const eq_image_channel *channel)
+{
+    if (channel->section_count == 0)
+        return 0;
+    const cost *price = &costs[arith->blob_id];
+    double cycles = price->chain + price->section * channel->section_count;
+    if (arith->words == &eq_words_q30)
+        for (size_t i = price->chain_scales_first ? 1 : 0; i < channel->section_count; i++)
+            cycles += scaling_cycles(price, &channel->words.q30[i]);
+    return cycles;
+}
+
+double eq_cycles_per_frame(const eq_image *image)
+{
+    const eq_arith *arith = eq_image_arith(image);
+    if (arith->blob_id == 0 || arith->blob_id >= EQ_COUNT(costs))
+        return 0;
+    double cycles = 0;
+    for (unsigned channel = 0; channel < image->channel_count; channel++)
+        cycles += interleaving_cycles + chain_cycles(arith, &image->channels[channel]);
+    return cycles;
+}

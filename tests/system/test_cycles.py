@@ -1,0 +1,104 @@
+"""The cycle model on runs counted by hand, the workbench's estimate against the trace, and size."""
+
+import re
+import sys
+
+import numpy as np
+import pytest
+
+from board import AS_WRITTEN, assert_same, export, frames_of, render_raw
+from model import ARITHS
+from program import ROOT, run, write_preset
+
+sys.path.append(str(ROOT / "bench"))
+from m4_cycles import count_cycles, decode  # noqa: E402
+from m4_trace import Tracer, runtime_size  # noqa: E402
+
+# Instructions as objdump spells them; one that ends in * jumps.
+COUNTED_BY_HAND = {
+    "adds r0, #1 | smlal r2, r3, r8, r0 | ssat r6, #29, r6 | umull r0, r1, r2, lr": 1 + 1 + 1 + 1,
+    "cmp r0, r1 | ite lt | movlt.w r0, #1 | mvnge r0, #2": 1 + 1 + 1 + 1,
+    "ldr r0, [r7, #0] | ldr.w r1, [sp, #4] | ldrsh.w r2, [r7, #8]": 2 + 1 + 1,
+    "ldr r0, [r7, #0] | ldr r1, [r0, #4]": 2 + 2,
+    "ldr.w ip, [r7] | ldr.w r1, [r2, ip, lsl #2]": 2 + 2,
+    "ldr r0, [r7, #0] | nop | ldr r1, [r7, #4]": 2 + 1 + 2,
+    "ldr r1, [r7, #4] | ldr.w r0, [r7, #16]! | ldr r2, [sp, #0]": 2 + 1 + 2,
+    "ldr.w r0, [r7], #4 | ldr r2, [sp, #0]": 2 + 2,
+    "ldrd r0, r1, [r7] | ldr r2, [r7, #8] | strd r0, r1, [r7]": 3 + 2 + 3,
+    "str r0, [r7, #4] | str.w r0, [r7], #4 | str.w r0, [r6, r1, lsl #2]": 1 + 1 + 2,
+    "adds r7, #4 | ldr r0, [r7, #0] | mov r6, r0 | str r0, [r6, #0]": 1 + 3 + 1 + 2,
+    "adds r0, #4 | str r0, [r7, #0] | cmp r7, r0 | ldr r0, [r7, #0]": 1 + 1 + 1 + 2,
+    "smull r0, r1, r2, r3 | ldr r0, [r1, #0]": 1 + 3,
+    "stmdb sp!, {r4, r5, r9, sl, fp, lr} | ldmia r0, {r0, r2, r3}": 7 + 4,
+    "add sp, #20 | pop {r4, pc}*": 1 + (1 + 3 + 2),
+    "bls.n 1a <f+0x1a> | bne.w 8 <r0>* | bl 40 <g>* | cbz r3, 5e <f> | bx lr*": 1 + 3 + 3 + 1 + 3,
+    "vldr s0, [r0] | vldr s1, [pc, #8] @ 4c <f> | vldr d1, [r0] | vstr s0, [r0]": 2 + 1 + 2 + 2,
+    "vmul.f32 s0, s1, s2 | vadd.f32 s3, s4, s5 | vadd.f32 s3, s3, s0": 1 + 1 + 2,
+    "vfma.f32 s0, s1, s2 | vmla.f32 s0, s3, s4 | vstr s0, [r0]": 3 + 4 + 3,
+    "vpush {d8-d10} | vmov r0, r1, d8 | vmov r0, s0 | udiv r0, r0, r1": 7 + 2 + 1 + 12,
+}
+
+
+@pytest.mark.parametrize("run_of, cycles", COUNTED_BY_HAND.items())
+def test_the_model_agrees_with_a_count_by_hand(run_of, cycles):
+    steps = [(decode(text.rstrip("*")), text.endswith("*")) for text in run_of.split(" | ")]
+    assert count_cycles(steps) == cycles
+
+
+def test_the_model_guesses_at_no_instruction():
+    with pytest.raises(ValueError, match="wfi"):
+        decode("wfi")
+
+
+@pytest.fixture(scope="module")
+def tracer(tmp_path_factory):
+    return Tracer(tmp_path_factory.mktemp("tracer"))
+
+
+def peak(freq, **keys):
+    return {"type": "peak", "freq": freq, "gain": 3, "q": 2, **keys}
+
+
+CUT = {"type": "gain", "gain": -2}
+SHELF = {"type": "highshelf", "freq": 1000, "gain": 6}  # needs a shift
+CHAINS = {
+    "mixed": [CUT, peak(300), peak(900), CUT, peak(2000), SHELF, CUT, SHELF],
+    "empty": [],
+    "one": [SHELF],
+    "plain": [peak(200 * n) for n in range(1, 13)],
+    "pregains": [band for n in range(1, 7) for band in (CUT, peak(500 * n))],
+    "shifts": [SHELF, {**SHELF, "gain": 3}, {**SHELF, "gain": 2}, {**SHELF, "gain": 1}],
+    "lopsided": [peak(400, channels=2), peak(800, channels=2), peak(1600, channels=2)],
+}
+
+
+@pytest.mark.parametrize("arith, chain", [
+    *((arith, chain) for arith in ARITHS for chain in ("mixed", "one")),
+    *((arith, chain) for arith in ("spdp", "dp", "int32", "int32-ef")
+      for chain in ("pregains", "shifts")),
+    ("spdp", "empty"), ("spdp", "plain"), ("spdp", "lopsided"), ("f32", "lopsided"),
+])
+def test_the_estimate_is_within_3_percent_of_the_trace(tmp_path, tracer, arith, chain):
+    preset = write_preset(tmp_path / "p.ini", *CHAINS[chain], preset={"preamp": 0},
+                          target={"rate": 48000, "arith": arith, **AS_WRITTEN})
+    header = run(preset).stdout.splitlines()[0]
+    estimate = int(re.search(r"(\d+) cyc", header)[1])
+
+    frames = np.random.default_rng(1).integers(-2**26, 2**26, (32, 2)).astype("<i4")
+    blob = export(preset, tmp_path / "p.bin")
+    trace = tracer.trace(blob.read_bytes(), frames.tobytes(), "frames", 32, channels=2)
+    assert_same(frames_of(trace.output, 2), render_raw(blob, frames))
+    assert estimate == pytest.approx(trace.cycles / 32, rel=0.03)
+
+
+def test_the_trace_holds_the_timed_calls_and_nothing_else(tmp_path, tracer):
+    """Twice the calls are exactly twice the cost, so no start-up and no I/O is counted."""
+    blob = export(write_preset(tmp_path / "p.ini", peak(1000)), tmp_path / "p.bin").read_bytes()
+    one, two = (tracer.trace(blob, bytes(4 * count), "sample", 1) for count in (1, 2))
+    assert (two.instructions, two.cycles) == (2 * one.instructions, 2 * one.cycles)
+    assert one.cycles > one.instructions > 7  # a section has seven products
+
+
+@pytest.mark.parametrize("level", ["-O2", "-Os"])
+def test_every_object_of_an_spdp_runtime_together_fits_in_4_kb(level):
+    assert 0 < runtime_size(level, "-DEQ_M4_ARITHS=EQ_M4_SPDP") <= 4096
