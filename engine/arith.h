@@ -4,6 +4,7 @@
 #define EQ_ARITH_H
 
 #include "engine/kernel/kernel.h"
+#include "engine/kernel/rounding.h"
 #include "engine/table.h"
 #include "engine/target.h"
 #include "engine/words/words.h"
@@ -13,8 +14,14 @@ struct eq_arith {
     const char *label; /* for the screen */
     const eq_word_format *words;
     eq_kernel *kernel;
-    uint8_t blob_id;     /* 0: the host alone runs it, and it has no blob */
-    uint8_t sample_bits; /* of what a section puts out; 0 for floating point */
+    eq_rounding_model *rounding; /* NULL for the reference */
+    uint8_t blob_id;             /* 0: the host alone runs it, and it has no blob */
+    uint8_t sample_bits;         /* that it takes and gives, unless it is simulated */
+    double wrap_db; /* a stage wraps around this far above full scale; infinite if never */
+};
+
+enum {
+    EQ_MAX_ARITHS = 16
 };
 
 extern const eq_table eq_ariths;

@@ -19,21 +19,24 @@ eq_angle eq_angle_at(double freq_hz, double rate_hz)
     return (eq_angle){.versine = 2 * half_sine * half_sine, .sine = 2 * half_sine * cos(half_w)};
 }
 
-/* |c0 z + c1 + c2/z|^2. Its real part is (c0 + c2) cos w + c1, written about w = 0, where the sum
- * of the coefficients is tiny and cos w would round it away. */
-static double quadratic_power(double c0, double c1, double c2, eq_angle angle)
+double eq_biquad_dc_gain(const eq_biquad *biquad)
 {
-    double real = (c0 + c1 + c2) - (c0 + c2) * angle.versine;
-    double imaginary = (c0 - c2) * angle.sine;
-    return real * real + imaginary * imaginary;
+    return (biquad->b0 + biquad->b1 + biquad->b2) / (1 + biquad->a1 + biquad->a2);
 }
 
-double eq_biquad_power(const eq_biquad *biquad, eq_angle angle)
+double eq_biquad_nyquist_gain(const eq_biquad *biquad)
 {
-    const double least_denominator = 1e-60;
-    double numerator = quadratic_power(biquad->b0, biquad->b1, biquad->b2, angle);
-    double denominator = quadratic_power(1, biquad->a1, biquad->a2, angle);
-    return numerator / (denominator > least_denominator ? denominator : least_denominator);
+    return (biquad->b0 - biquad->b1 + biquad->b2) / (1 - biquad->a1 + biquad->a2);
+}
+
+bool eq_biquad_is_first_order(const eq_biquad *biquad)
+{
+    return biquad->b2 == 0 && biquad->a2 == 0;
+}
+
+bool eq_biquad_equal(const eq_biquad *a, const eq_biquad *b)
+{
+    return a->b0 == b->b0 && a->b1 == b->b1 && a->b2 == b->b2 && a->a1 == b->a1 && a->a2 == b->a2;
 }
 
 bool eq_biquad_is_stable(const eq_biquad *biquad)
@@ -50,4 +53,9 @@ eq_biquad eq_biquad_scaled(const eq_biquad *biquad, double gain)
 {
     return (eq_biquad){gain * biquad->b0, gain * biquad->b1, gain * biquad->b2, biquad->a1,
                        biquad->a2};
+}
+
+eq_cascade eq_cascade_of(double gain, const eq_biquad *biquad)
+{
+    return (eq_cascade){.gain = gain, .count = 1, .biquads = {*biquad}};
 }

@@ -35,6 +35,12 @@ static bool plan_channels(eq_chain *chain, const eq_target *target, eq_error *er
     return true;
 }
 
+eq_grids eq_chain_grids(const eq_chain *chain, unsigned channel, size_t index)
+{
+    eq_values wanted = values_of(&chain->plan.channels[channel].sections[index]);
+    return eq_image_arith(&chain->image)->words->grids(&wanted, &chain->image.settings);
+}
+
 static void store_channel(eq_chain *chain, const eq_target *target, unsigned channel)
 {
     eq_image *image = &chain->image;
@@ -45,12 +51,14 @@ static void store_channel(eq_chain *chain, const eq_target *target, unsigned cha
     }
 
     const eq_plan_channel *plan = &chain->plan.channels[channel];
-    for (size_t i = 0; i < plan->count; i++) {
-        eq_values wanted = values_of(&plan->sections[i]);
-        eq_grids grids = target->arith->words->grids(&wanted, &image->settings);
-        eq_values values = target->quantizer->quantize(&plan->sections[i], &grids);
-        eq_image_append(image, channel, &values, &grids);
-    }
+    eq_quantize_job jobs[EQ_MAX_SECTIONS];
+    eq_values values[EQ_MAX_SECTIONS];
+    for (size_t i = 0; i < plan->count; i++)
+        jobs[i] = (eq_quantize_job){&plan->sections[i], eq_chain_grids(chain, channel, i),
+                                    target->rate_hz};
+    eq_quantize_channel(target->quantizer, jobs, plan->count, values);
+    for (size_t i = 0; i < plan->count; i++)
+        eq_image_append(image, channel, &values[i], &jobs[i].grids);
 }
 
 static bool check_channel_count(unsigned channel_count, eq_error *error)
@@ -75,6 +83,8 @@ bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned chann
      * on mono audio as in a stereo blob. */
     chain->has_ideal = true;
     eq_image_init(&chain->image, target->arith, target->rate_hz, channel_count);
+    if (target->arith->words->is_simulated)
+        chain->image.settings.dsp = eq_dsp_resolved(target->dsp);
     chain->image.settings.post_shift =
         shared_post_shift(&chain->plan, chain->design.channel_count, target->arith->words);
     for (unsigned c = 0; c < channel_count; c++)
@@ -90,8 +100,8 @@ static void adopt_channel(eq_chain *chain, unsigned channel)
     design->final_gain = 1;
     for (size_t i = 0; i < plan->count; i++) {
         eq_values values = eq_image_values(&chain->image, channel, i);
-        design->sections[i] = plan->sections[i] =
-            (eq_section){.band = EQ_NO_BAND, .pregain = values.pregain, .biquad = values.biquad};
+        design->sections[i] = plan->sections[i] = (eq_section){
+            .band = EQ_NO_BAND, .pregain = values.pregain, .biquad = values.biquad, .scale = 1};
     }
 }
 

@@ -6,7 +6,7 @@
 #include "engine/image.h"
 #include "engine/plan/plan.h"
 
-/* About 170 KB: keep it off the stack. Section i of a channel in `plan` is section i in `image`. */
+/* About 200 KB: keep it off the stack. Section i of a channel in `plan` is section i in `image`. */
 typedef struct {
     bool has_ideal; /* if not, the design only repeats what the words stand for */
     eq_design design;
@@ -18,6 +18,9 @@ typedef struct {
  * own. A pure function. After a failure `chain` holds nothing of use. */
 bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned channel_count,
                 eq_chain *chain, eq_error *error);
+
+/* The values that a section's words could have had. */
+eq_grids eq_chain_grids(const eq_chain *chain, unsigned channel, size_t index);
 
 /* Makes a chain of words that were stored earlier, as they are or, with `widen`, run in f64. An
  * image of one channel serves any number. */

@@ -1,5 +1,6 @@
 #include "engine/image.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "engine/arith.h"
@@ -15,6 +16,13 @@ void eq_image_init(eq_image *image, const eq_arith *arith, uint32_t rate_hz, uns
 const eq_arith *eq_image_arith(const eq_image *image)
 {
     return eq_table_row(&eq_ariths, image->arith_index);
+}
+
+double eq_image_lsb(const eq_image *image)
+{
+    const eq_arith *arith = eq_image_arith(image);
+    return ldexp(1, 1 - (int)(arith->words->is_simulated ? image->settings.dsp.word_bits
+                                                         : arith->sample_bits));
 }
 
 bool eq_image_equal(const eq_image *a, const eq_image *b)

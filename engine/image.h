@@ -17,6 +17,7 @@ typedef union {
     eq_m4_q30_section q30[EQ_MAX_SECTIONS];
     eq_m4_cmsis_section cmsis[EQ_MAX_SECTIONS];
     eq_m4_float_section f32[EQ_MAX_SECTIONS];
+    eq_dsp_section dsp[EQ_MAX_SECTIONS];
     unsigned char bytes[EQ_MAX_SECTIONS * sizeof(eq_biquad)];
 } eq_words;
 
@@ -42,6 +43,9 @@ void eq_image_append(eq_image *image, unsigned channel, const eq_values *values,
                      const eq_grids *grids);
 
 const eq_arith *eq_image_arith(const eq_image *image);
+
+/* The step of the samples that the image takes and gives; for floats, that of their Q1.31 ends. */
+double eq_image_lsb(const eq_image *image);
 
 /* Whether the two compute the same samples in the same way. */
 bool eq_image_equal(const eq_image *a, const eq_image *b);

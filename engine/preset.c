@@ -40,6 +40,15 @@ void eq_preset_remove(eq_preset *preset, size_t index)
             (preset->band_count - index) * sizeof preset->bands[0]);
 }
 
+void eq_preset_stamp_raw_bands(eq_preset *preset)
+{
+    for (size_t i = 0; i < preset->band_count; i++) {
+        eq_band *band = &preset->bands[i];
+        if (eq_band_uses(band, EQ_USES_RAW) && band->raw_rate_hz == 0)
+            band->raw_rate_hz = preset->target.rate_hz;
+    }
+}
+
 unsigned eq_preset_least_channel_count(const eq_preset *preset)
 {
     unsigned named = 0;

@@ -29,6 +29,10 @@ void eq_preset_init(eq_preset *preset);
 bool eq_preset_insert(eq_preset *preset, size_t index, const eq_band *band, eq_error *error);
 void eq_preset_remove(eq_preset *preset, size_t index);
 
+/* Notes the target's rate in each raw band that has none yet, so that it survives a change of rate.
+ */
+void eq_preset_stamp_raw_bands(eq_preset *preset);
+
 /* Muted bands included. `channel` counts from 0. */
 size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel);
 

@@ -9,12 +9,11 @@ eq_target eq_target_default(void)
     return (eq_target){
         .rate_hz = 48000,
         .arith = eq_table_find(&eq_ariths, "spdp"),
-        .quantizer = eq_table_find(&eq_quantizers, "round"),
-        .staging = eq_table_find(&eq_stagings, "keep"),
+        .quantizer = eq_table_find(&eq_quantizers, "search"),
+        .staging = eq_table_find(&eq_stagings, "auto"),
         .structure = eq_table_find(&eq_structures, "cascade"),
         .clock_mhz = 168,
-        .word_bits = 24,
-        .coef_bits = 24,
+        .dsp = {.word_bits = 24, .coef_bits = 24},
     };
 }
 

@@ -4,6 +4,8 @@
 
 #include <stdint.h>
 
+#include "engine/words/dsp.h"
+
 typedef struct eq_arith eq_arith;         /* engine/arith.h */
 typedef struct eq_quantizer eq_quantizer; /* engine/quantize/quantize.h */
 typedef struct eq_staging eq_staging;     /* engine/plan/plan.h */
@@ -17,7 +19,7 @@ typedef struct {
     const eq_structure *structure;
     unsigned channel_count; /* 0: as many as the bands need */
     double clock_mhz;
-    unsigned word_bits, coef_bits, error_feedback; /* of a simulated DSP */
+    eq_dsp dsp; /* for `fixed` */
 } eq_target;
 
 eq_target eq_target_default(void);

@@ -24,11 +24,10 @@ static const struct {
     eq_unit unit;
     int exponent;
 } suffixes[] = {
-    {"hz", EQ_UNIT_HZ, 0},       {"k", EQ_UNIT_HZ, 3},
-    {"khz", EQ_UNIT_HZ, 3},      {"db", EQ_UNIT_DB, 0},
-    {"oct", EQ_UNIT_OCTAVES, 0}, {"octave", EQ_UNIT_OCTAVES, 0},
-    {"mhz", EQ_UNIT_MHZ, 0},     {"octaves", EQ_UNIT_OCTAVES, 0},
-    {"bit", EQ_UNIT_BITS, 0},    {"bits", EQ_UNIT_BITS, 0},
+    {"hz", EQ_UNIT_HZ, 0},          {"k", EQ_UNIT_HZ, 3},      {"khz", EQ_UNIT_HZ, 3},
+    {"db", EQ_UNIT_DB, 0},          {"dbfs", EQ_UNIT_DB, 0},   {"oct", EQ_UNIT_OCTAVES, 0},
+    {"octave", EQ_UNIT_OCTAVES, 0}, {"mhz", EQ_UNIT_MHZ, 0},   {"octaves", EQ_UNIT_OCTAVES, 0},
+    {"bit", EQ_UNIT_BITS, 0},       {"bits", EQ_UNIT_BITS, 0},
 };
 
 /* A number taken apart. */

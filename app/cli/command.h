@@ -51,6 +51,8 @@ const char *eq_args_value(const eq_args *args, const char *name);
 extern const eq_command eq_workbench_command;
 extern const eq_command eq_render_command;
 extern const eq_command eq_response_command;
+extern const eq_command eq_check_command;
+extern const eq_command eq_compare_command;
 extern const eq_command eq_export_command;
 extern const eq_command eq_devices_command;
 

@@ -59,7 +59,8 @@ static bool read_options(const eq_args *args, const eq_format *format, eq_export
                          eq_error *error)
 {
     const char *address = eq_args_value(args, "address");
-    *settings = (eq_export_options){.has_address = address != NULL,
+    *settings = (eq_export_options){.is_forced = eq_args_value(args, "force") != NULL,
+                                    .has_address = address != NULL,
                                     .symbol = eq_args_value(args, "symbol")};
     if (address && !(format->traits & EQ_FORMAT_HAS_ADDRESS))
         eq_warn(&eq_console_warner, "--address has no effect on %s", format->id.name);
@@ -80,10 +81,17 @@ static int run(const eq_args *args)
 
     eq_document *document =
         eq_open_with_options(args->operands[0], args, &eq_console_warner, &error);
-    bool is_done =
-        document && eq_export(document, format, path, settings, &eq_console_warner, &error);
+    eq_export_result result =
+        document ? eq_export(document, format, path, settings, &eq_console_warner, &error)
+                 : EQ_EXPORT_FAILED;
     eq_document_free(document);
-    return is_done ? EQ_EXIT_DONE : eq_console_fail(&error);
+    if (result == EQ_EXPORT_DONE)
+        return EQ_EXIT_DONE;
+    eq_console_fail(&error);
+    if (result == EQ_EXPORT_FAILED)
+        return EQ_EXIT_ERROR;
+    eq_console_note("Nothing was written. --force exports a faulty design anyway.");
+    return EQ_EXIT_FAULTY;
 }
 
 const eq_command eq_export_command = {

@@ -6,6 +6,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "app/cli/console.h"
+
 enum {
     BAR_WIDTH = 30
 };
@@ -62,4 +64,15 @@ void eq_progress_hide(eq_progress *progress)
     if (progress->shown_width > 0)
         fprintf(stderr, "\r%*s\r", progress->shown_width, "");
     progress->shown_width = 0;
+}
+
+static void warn_over_progress(void *progress, const char *text)
+{
+    eq_progress_hide(progress);
+    eq_warn(&eq_console_warner, "%s", text);
+}
+
+eq_warner eq_progress_warner(eq_progress *progress)
+{
+    return (eq_warner){warn_over_progress, progress};
 }

@@ -2,7 +2,7 @@
 #ifndef EQ_PROGRESS_H
 #define EQ_PROGRESS_H
 
-#include <stdbool.h>
+#include "engine/error.h"
 
 typedef struct {
     bool is_wanted;
@@ -17,5 +17,8 @@ void eq_progress_show(eq_progress *progress, double done_s, double total_s);
 
 /* Blanks the line, for a message or for the prompt. */
 void eq_progress_hide(eq_progress *progress);
+
+/* Prints warnings without the bar in their way. */
+eq_warner eq_progress_warner(eq_progress *progress);
 
 #endif

@@ -154,12 +154,6 @@ static void choose_target(const eq_args *args, eq_render_settings *settings)
                                     "--arith");
 }
 
-static void warn_over_progress(void *progress, const char *text)
-{
-    eq_progress_hide(progress);
-    eq_warn(&eq_console_warner, "%s", text);
-}
-
 static void show_progress(void *progress, double done_s, double total_s)
 {
     eq_progress_show(progress, done_s, total_s);
@@ -179,7 +173,7 @@ static int run(const eq_args *args)
     choose_target(args, &settings);
 
     eq_progress progress = eq_progress_start();
-    eq_render_observer observer = {{warn_over_progress, &progress}, show_progress};
+    eq_render_observer observer = {eq_progress_warner(&progress), show_progress};
     bool ok = eq_render_file(&settings, in, out, &observer, &error);
     eq_progress_hide(&progress);
     eq_document_free(document);

@@ -23,6 +23,9 @@ static const eq_option options[] = {
     {.id = {"warp", "Frequency warping: off."}, .value_name = "X"},
     {.id = {"word-bits", "Sample width of a simulated DSP, 8 to 32."}, .value_name = "N"},
     {.id = {"coef-bits", "Coefficient width of a simulated DSP, 8 to 32."}, .value_name = "N"},
+    {.id = {"error-feedback", "Its order in a simulated DSP: 0, 1 or 2."}, .value_name = "N"},
+    {.id = {"rounding", "How a simulated DSP drops bits: round or truncate."},
+     .value_name = "NAME"},
     {.id = {"channels", "Channels in an export; by default as many as the bands tell apart."},
      .value_name = "N"},
 };

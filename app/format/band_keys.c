@@ -6,6 +6,18 @@
 #include "app/base/choose.h"
 #include "app/format/values.h"
 
+#define RAW_RANGE ((eq_range){-1e6, 1e6})
+
+#define NUMBER_KEY(name, field, unit, range)                                                       \
+    static bool set_##name(void *object, const char *text, eq_error *error)                        \
+    {                                                                                              \
+        return eq_parse_number(text, (unit), (range), &((eq_band *)object)->field, error);         \
+    }                                                                                              \
+    static bool get_##name(const void *object, char *text)                                         \
+    {                                                                                              \
+        return eq_put_number(text, ((const eq_band *)object)->field);                              \
+    }
+
 static bool set_type(void *object, const char *text, eq_error *error)
 {
     const eq_band_type *type = eq_choose(&eq_band_types, text, error);
@@ -20,29 +32,8 @@ static bool get_type(const void *object, char *text)
     return eq_put_text(text, band->type->id.name);
 }
 
-static bool set_freq(void *object, const char *text, eq_error *error)
-{
-    eq_band *band = object;
-    return eq_parse_number(text, EQ_UNIT_HZ, EQ_FREQ_RANGE_HZ, &band->freq_hz, error);
-}
-
-static bool get_freq(const void *object, char *text)
-{
-    const eq_band *band = object;
-    return eq_put_number(text, band->freq_hz);
-}
-
-static bool set_gain(void *object, const char *text, eq_error *error)
-{
-    eq_band *band = object;
-    return eq_parse_number(text, EQ_UNIT_DB, EQ_GAIN_RANGE_DB, &band->gain_db, error);
-}
-
-static bool get_gain(const void *object, char *text)
-{
-    const eq_band *band = object;
-    return eq_put_number(text, band->gain_db);
-}
+NUMBER_KEY(freq, freq_hz, EQ_UNIT_HZ, EQ_FREQ_RANGE_HZ)
+NUMBER_KEY(gain, gain_db, EQ_UNIT_DB, EQ_GAIN_RANGE_DB)
 
 static bool set_width(eq_band *band, eq_width_unit unit, const char *text, eq_error *error)
 {
@@ -92,26 +83,70 @@ static bool get_slope(const void *object, char *text)
 
 static bool set_order(void *object, const char *text, eq_error *error)
 {
-    (void)object;
-    return eq_expect_word(text, "2", error);
+    eq_band *band = object;
+    return eq_parse_whole(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_ORDER}, &band->order, error);
 }
 
 static bool get_order(const void *object, char *text)
 {
-    (void)object;
-    return !eq_put_text(text, "2");
+    const eq_band *band = object;
+    return eq_put_number(text, band->order) && (band->order != 2 || band->family);
 }
+
+static bool set_family(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    bool is_none = eq_same_word(text, "none");
+    const eq_family *family = is_none ? NULL : eq_choose(&eq_families, text, error);
+    if (family || is_none)
+        band->family = family;
+    return family || is_none;
+}
+
+static bool get_family(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_text(text, band->family ? band->family->id.name : "none") && band->family;
+}
+
+static const eq_choice design_rows[] = {{"cookbook", NULL}, {"zolzer", NULL}};
+static const eq_table designs = EQ_TABLE("design", design_rows);
 
 static bool set_design(void *object, const char *text, eq_error *error)
 {
-    (void)object;
-    return eq_expect_word(text, "cookbook", error);
+    eq_band *band = object;
+    const eq_choice *row =
+        eq_same_word(text, "z\u00F6lzer") ? &design_rows[1] : eq_choose(&designs, text, error);
+    if (row)
+        band->is_zolzer = row != design_rows;
+    return row != NULL;
 }
 
 static bool get_design(const void *object, char *text)
 {
-    (void)object;
-    return !eq_put_text(text, "cookbook");
+    const eq_band *band = object;
+    return eq_put_text(text, design_rows[band->is_zolzer].name) && band->is_zolzer;
+}
+
+NUMBER_KEY(target_freq, target_freq_hz, EQ_UNIT_HZ, EQ_FREQ_RANGE_HZ)
+NUMBER_KEY(target_q, target_q, EQ_UNIT_NONE, eq_width_range(EQ_WIDTH_Q))
+NUMBER_KEY(b0, raw.b0, EQ_UNIT_NONE, RAW_RANGE)
+NUMBER_KEY(b1, raw.b1, EQ_UNIT_NONE, RAW_RANGE)
+NUMBER_KEY(b2, raw.b2, EQ_UNIT_NONE, RAW_RANGE)
+NUMBER_KEY(a1, raw.a1, EQ_UNIT_NONE, RAW_RANGE)
+NUMBER_KEY(a2, raw.a2, EQ_UNIT_NONE, RAW_RANGE)
+
+static bool set_raw_rate(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    return eq_parse_whole(text, EQ_UNIT_HZ, (eq_range){EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ},
+                          &band->raw_rate_hz, error);
+}
+
+static bool get_raw_rate(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_number(text, band->raw_rate_hz) && band->raw_rate_hz != 0;
 }
 
 static bool set_invert(void *object, const char *text, eq_error *error)
@@ -208,8 +243,17 @@ static const eq_key keys[] = {
      EQ_USES_WIDTH,
      set_slope,
      get_slope},
-    {{"order", "of the filter"}, 0, set_order, get_order},
-    {{"design", "whose formulae to use"}, 0, set_design, get_design},
+    {{"family", "butterworth, linkwitz-riley or bessel"}, 0, set_family, get_family},
+    {{"order", "1 or 2; up to 8 with a family"}, 0, set_order, get_order},
+    {{"design", "cookbook or zolzer"}, 0, set_design, get_design},
+    {{"target-freq", "the new resonance in Hz"}, EQ_USES_TARGET, set_target_freq, get_target_freq},
+    {{"target-q", "its Q"}, EQ_USES_TARGET, set_target_q, get_target_q},
+    {{"b0", "a raw coefficient"}, EQ_USES_RAW, set_b0, get_b0},
+    {{"b1", "a raw coefficient"}, EQ_USES_RAW, set_b1, get_b1},
+    {{"b2", "a raw coefficient"}, EQ_USES_RAW, set_b2, get_b2},
+    {{"a1", "the same, with its textbook sign"}, EQ_USES_RAW, set_a1, get_a1},
+    {{"a2", "the same, with its textbook sign"}, EQ_USES_RAW, set_a2, get_a2},
+    {{"raw-rate", "the rate that they were made for"}, EQ_USES_RAW, set_raw_rate, get_raw_rate},
     {{"invert", "flip the polarity"}, EQ_USES_INVERT, set_invert, get_invert},
     {{"channels", "all, or a list from 1"}, 0, set_channels, get_channels},
     {{"enabled", "yes, or no to mute the band"}, 0, set_enabled, get_enabled},

@@ -111,6 +111,23 @@ static eq_error place_of_band(const eq_document *document, size_t index)
     return place;
 }
 
+static void warn_of_band(const eq_band *band, const char *place, uint32_t rate_hz,
+                         unsigned channel_count, const eq_warner *warner)
+{
+    if (!eq_band_fits_rate(band, rate_hz))
+        eq_warn(warner, "%s is bypassed: %g Hz is not under the Nyquist frequency, %g Hz", place,
+                eq_band_top_hz(band), rate_hz / 2.0);
+    else if (band->channel_mask && (band->channel_mask & ((1U << channel_count) - 1)) == 0)
+        eq_warn(warner, "%s is not used: its channels lie beyond the %u being filtered", place,
+                channel_count);
+    else if (eq_band_is_moved(band, rate_hz))
+        eq_warn(warner, "%s has raw coefficients for %u Hz, which are converted to %u Hz", place,
+                (unsigned)band->raw_rate_hz, (unsigned)rate_hz);
+    else if (band->family && band->family->is_for_linear_phase && band->freq_hz > rate_hz / 4.0)
+        eq_warn(warner, "%s: a %s filter loses its linear phase above a quarter of the rate, %g Hz",
+                place, band->family->id.name, rate_hz / 4.0);
+}
+
 /* Designs each band alone first, since only here is it known which line an error belongs to. */
 static bool check_bands(const eq_document *document, uint32_t rate_hz, unsigned channel_count,
                         const eq_warner *warner, eq_error *error)
@@ -124,12 +141,7 @@ static bool check_bands(const eq_document *document, uint32_t rate_hz, unsigned 
         eq_band_design design;
         if (!eq_band_realise(band, rate_hz, &design, error))
             return eq_fail_at(error, "%s", place.text);
-        if (!eq_band_fits_rate(band, rate_hz))
-            eq_warn(warner, "%s is bypassed: %g Hz is not under the Nyquist frequency, %g Hz",
-                    place.text, band->freq_hz, rate_hz / 2.0);
-        else if (band->channel_mask && (band->channel_mask & ((1U << channel_count) - 1)) == 0)
-            eq_warn(warner, "%s is not used: its channels lie beyond the %u being filtered",
-                    place.text, channel_count);
+        warn_of_band(band, place.text, rate_hz, channel_count, warner);
     }
     return true;
 }

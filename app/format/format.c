@@ -1,11 +1,8 @@
 #include "app/format/format.h"
 
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
-#include "app/base/outfile.h"
 #include "app/format/blob_file.h"
 #include "app/format/c_source.h"
 #include "app/format/hex.h"
@@ -13,20 +10,21 @@
 #include "app/format/json.h"
 
 enum {
-    WORDS = EQ_FORMAT_HOLDS_WORDS
+    WORDS = EQ_FORMAT_HOLDS_WORDS,
+    FIRMWARE = WORDS | EQ_FORMAT_IS_FIRMWARE,
 };
 
 /* clang-format off */
 static const eq_format formats[] = {
     {{"ini", "the preset itself"}, ".ini", 0,
      eq_ini_write, NULL, eq_ini_read},
-    {{"blob", "the stored words, to flash"}, ".bin .blob .eqb", WORDS | EQ_FORMAT_IS_BINARY,
+    {{"blob", "the stored words, to flash"}, ".bin .blob .eqb", FIRMWARE | EQ_FORMAT_IS_BINARY,
      eq_blob_write, eq_blob_recognises, eq_blob_read},
-    {{"hex", "the blob as Intel HEX"}, ".hex .ihex", WORDS | EQ_FORMAT_HAS_ADDRESS,
+    {{"hex", "the blob as Intel HEX"}, ".hex .ihex", FIRMWARE | EQ_FORMAT_HAS_ADDRESS,
      eq_hex_write, eq_hex_recognises, eq_hex_read},
-    {{"c", "the blob as a C header"}, ".h .c", WORDS | EQ_FORMAT_HAS_SYMBOL,
+    {{"c", "the blob as a C header"}, ".h .c", FIRMWARE | EQ_FORMAT_HAS_SYMBOL,
      eq_c_blob_write, NULL, NULL},
-    {{"cmsis", "a C header for ARM's CMSIS-DSP"}, "", WORDS | EQ_FORMAT_HAS_SYMBOL,
+    {{"cmsis", "a C header for ARM's CMSIS-DSP"}, "", FIRMWARE | EQ_FORMAT_HAS_SYMBOL,
      eq_cmsis_write, NULL, NULL},
     {{"json", "the stored words, for scripts"}, ".json", WORDS,
      eq_json_write, NULL, NULL},
@@ -73,56 +71,4 @@ const eq_format *eq_format_of_path(const char *path, eq_error *error)
     eq_error_set(error, "%s: cannot tell the format from this name; end it in one of%s", path,
                  known);
     return NULL;
-}
-
-static bool check_destination(const eq_document *document, const eq_format *format,
-                              const char *path, eq_error *error)
-{
-    if (strcmp(path, "-") == 0)
-        return !(format->traits & EQ_FORMAT_IS_BINARY) || !isatty(STDOUT_FILENO) ||
-               eq_fail(error, "a %s is binary, and standard output is a terminal; give -o FILE",
-                       format->id.name);
-    if (document->path && format != document->format && eq_same_file(path, document->path))
-        return eq_fail(error,
-                       "%s: is the preset itself, which a %s would replace; use another name", path,
-                       format->id.name);
-    return true;
-}
-
-/* Into memory first, so that a writer that gives up halfway has put nothing into a pipe. */
-static bool write_whole(const eq_export_job *job, const eq_format *format, const char *path,
-                        eq_error *error)
-{
-    char *bytes = NULL;
-    size_t size = 0;
-    FILE *out = open_memstream(&bytes, &size);
-    if (!out)
-        return eq_fail(error, "out of memory");
-
-    bool is_made = format->write(job, out, error);
-    bool is_whole = !ferror(out);
-    if (fclose(out) != 0 || !is_whole)
-        is_made = eq_fail(error, "out of memory");
-    bool is_written = is_made && eq_write_file(path, bytes, size, error);
-    free(bytes);
-    return is_written;
-}
-
-bool eq_export(const eq_document *document, const eq_format *format, const char *path,
-               eq_export_options options, const eq_warner *warner, eq_error *error)
-{
-    if (!check_destination(document, format, path, error))
-        return false;
-    if (!(format->traits & EQ_FORMAT_HOLDS_WORDS))
-        return eq_document_has_bands(document, error) &&
-               write_whole(&(eq_export_job){document, NULL, options}, format, path, error);
-
-    const eq_preset *preset = &document->preset;
-    eq_chain *chain = malloc(sizeof *chain);
-    bool is_written = (chain || eq_fail(error, "out of memory")) &&
-                      eq_document_compile(document, &preset->target,
-                                          eq_preset_channel_count(preset), chain, warner, error) &&
-                      write_whole(&(eq_export_job){document, chain, options}, format, path, error);
-    free(chain);
-    return is_written;
 }

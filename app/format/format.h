@@ -17,6 +17,7 @@ typedef struct {
 
 /* All zeros asks for the defaults. */
 typedef struct {
+    bool is_forced; /* a firmware format is written even for a faulty design */
     bool has_address;
     uint32_t address;   /* of a blob in flash */
     const char *symbol; /* what the names in C source start with */
@@ -34,6 +35,7 @@ enum {
     EQ_FORMAT_HOLDS_WORDS = 1 << 1, /* if not, it holds bands, and its job has no chain */
     EQ_FORMAT_HAS_ADDRESS = 1 << 2,
     EQ_FORMAT_HAS_SYMBOL = 1 << 3,
+    EQ_FORMAT_IS_FIRMWARE = 1 << 4, /* it ends up on a board, so it must pass the verdict */
 };
 
 struct eq_format {
@@ -59,10 +61,17 @@ const eq_format *eq_format_of_input(const eq_input *input);
 /* The format that the extension of `path` stands for, or NULL with a message that lists them. */
 const eq_format *eq_format_of_path(const char *path, eq_error *error);
 
+typedef enum {
+    EQ_EXPORT_FAILED,
+    EQ_EXPORT_REFUSED, /* the design is faulty */
+    EQ_EXPORT_DONE,
+} eq_export_result;
+
 /* Writes the document for its own target to `path` ("-" is standard output), whole or not at all.
  * Saving is exporting in the native format. The file that the document came from is never replaced
- * by another format. */
-bool eq_export(const eq_document *document, const eq_format *format, const char *path,
-               eq_export_options options, const eq_warner *warner, eq_error *error);
+ * by another format. For a firmware format, the verdict's findings go to `warner`, but for the
+ * fault that a refusal gives in `error`. */
+eq_export_result eq_export(const eq_document *document, const eq_format *format, const char *path,
+                           eq_export_options options, const eq_warner *warner, eq_error *error);
 
 #endif

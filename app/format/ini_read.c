@@ -62,8 +62,12 @@ static void warn_of_idle_keys(const reader *r)
         bool is_idle = key->band_setting && !eq_band_uses(&r->band, key->band_setting);
         bool is_zero_gain = key->band_setting == EQ_USES_GAIN && r->band.gain_db == 0;
         if (r->key_lines[i] && is_idle && !is_zero_gain)
-            eq_warn(r->warner, "%s:%u: %s has no effect on a %s band", r->name, r->key_lines[i],
-                    key->id.name, r->band.type->id.name);
+            eq_warn(r->warner, "%s:%u: %s has no effect on a %s%s band", r->name, r->key_lines[i],
+                    key->id.name,
+                    r->band.family       ? "family's "
+                    : r->band.order == 1 ? "first-order "
+                                         : "",
+                    r->band.type->id.name);
     }
     if (r->band.width_unit == EQ_WIDTH_SLOPE && r->band.width >= 6)
         eq_warn(r->warner, "%s:%u: slope is not in dB per octave; 1 gives 12 dB per octave",
@@ -80,11 +84,18 @@ static bool check_band(reader *r, eq_error *error)
     if (eq_band_uses(&r->band, EQ_USES_FREQ) && !line_of_key(r, "freq"))
         return eq_fail(error, "band %u has no frequency; add freq = HZ", r->band_number);
 
-    if (line_of_key(r, "slope")) {
-        r->line = line_of_key(r, "slope");
-        if (!eq_band_uses(&r->band, EQ_USES_SLOPE))
-            r->band.width_unit = EQ_WIDTH_SLOPE; /* a later `type` must not have converted it */
-    }
+    if (eq_band_uses(&r->band, EQ_USES_TARGET) && !line_of_key(r, "target-freq"))
+        return eq_fail(error,
+                       "band %u has only the box's resonance; add target-freq = HZ for the new one",
+                       r->band_number);
+    if (eq_band_uses(&r->band, EQ_USES_RAW) && !line_of_key(r, "b0"))
+        return eq_fail(error, "band %u has no coefficients; add b0, and any of b1, b2, a1 and a2",
+                       r->band_number);
+
+    /* These are the keys that can be at odds with others. */
+    static const char *const suspects[] = {"a1", "a2", "family", "order", "slope"};
+    for (size_t i = 0; i < EQ_COUNT(suspects); i++)
+        r->line = line_of_key(r, suspects[i]) ? line_of_key(r, suspects[i]) : r->line;
     return eq_band_check(&r->band, error) || eq_fail_at(error, "band %u", r->band_number);
 }
 
@@ -225,9 +236,16 @@ static bool on_pair(reader *r, const eq_ini_event *event, eq_error *error)
     const eq_key *key = eq_choose(r->kind->keys, event->name, error);
     if (!key)
         return home_of_key(event->name) && fail_misplaced(event->name, error);
+    eq_band before = r->band;
     if (!check_first_use(r, key, error) ||
         !eq_set_key(r->kind->keys, r->object, key->id.name, event->value, error))
         return false;
+
+    /* Retyping a band adapts its other settings, but in a file they must suit the type as they are.
+     */
+    before.type = r->band.type;
+    if (strcmp(key->id.name, "type") == 0)
+        r->band = before;
     warn_of_thousands(r, key, event->value);
     r->key_lines[eq_table_index(r->kind->keys, key)] = event->line;
     return keep_comments(r, key, event->comment, error);
@@ -297,6 +315,7 @@ bool eq_ini_read(const eq_input *input, eq_document *document, eq_error *error)
         return eq_fail(
             error, "%s:1: not a preset; one needs a [preset], [target] or [band 1] section", name);
 
+    eq_preset_stamp_raw_bands(r.preset);
     on_blank(&r);
     eq_comments_place(r.comments, (eq_comment_place){EQ_ANCHOR_TAIL, EQ_COMMENT_ABOVE, NULL});
     return true;

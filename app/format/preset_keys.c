@@ -46,11 +46,8 @@ static bool set_preamp(void *object, const char *text, eq_error *error)
 {
     eq_preset *preset = object;
     bool is_auto = eq_same_word(text, "auto");
-    if (!is_auto &&
-        !eq_parse_number(text, EQ_UNIT_DB, EQ_GAIN_RANGE_DB, &preset->preamp_db, error)) {
-        eq_error cause = *error;
-        return eq_fail(error, "%s, or auto", cause.text);
-    }
+    if (!is_auto && !eq_parse_number(text, EQ_UNIT_DB, EQ_GAIN_RANGE_DB, &preset->preamp_db, error))
+        return eq_fail_or(error, "auto");
     preset->preamp_auto = is_auto;
     return true;
 }

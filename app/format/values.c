@@ -33,6 +33,12 @@ bool eq_parse_switch(const char *text, bool *value, eq_error *error)
     return eq_fail(error, "'%.60s' is not a switch; use yes or no", text);
 }
 
+bool eq_fail_or(eq_error *error, const char *word)
+{
+    eq_error cause = *error;
+    return eq_fail(error, "%s, or %s", cause.text, word);
+}
+
 bool eq_expect_word(const char *text, const char *word, eq_error *error)
 {
     return eq_same_word(text, word) ||

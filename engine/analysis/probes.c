@@ -3,27 +3,33 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* From 0.1 Hz at the highest rate to within a hertz of Nyquist at the lowest, eight to an octave.
+#include "engine/design/analog.h"
+
+/* A resonance is 1/Q wide on this axis, and needs a cluster if the even grid would not resolve it.
  */
-static const eq_range base_range = {-14, 8};
-
-/* In half-power bandwidths from the centre. */
-static const double resonance_offsets[EQ_RESONANCE_PROBES] = {-2,  -1,  -0.5, -0.2, 0,
-                                                              0.2, 0.5, 1,    2};
-
-static void add_resonance(eq_probes *probes, double a1, double a2)
+static bool is_sharp(eq_resonance resonance, double step)
 {
-    double at_dc = 1 + a1 + a2;
-    double at_nyquist = 1 - a1 + a2;
-    if (at_dc <= 0 || at_nyquist <= 0)
-        return;
+    return 4 * step * resonance.q > 1;
+}
 
-    double inverse_q = 2 * fabs(1 - a2) / sqrt(at_dc * at_nyquist);
-    if (inverse_q > 0.5)
-        return; /* broad enough for the even grid */
-    double centre = log(at_dc / at_nyquist) / 2;
-    for (size_t i = 0; i < EQ_RESONANCE_PROBES; i++)
-        probes->at[probes->count++] = centre + resonance_offsets[i] * inverse_q;
+/* Adds at most `budget` points, thinning the cluster out if need be. */
+static void add_cluster(eq_probes *probes, eq_resonance resonance, eq_probe_density density,
+                        size_t budget)
+{
+    double centre = log(resonance.omega);
+    probes->at[probes->count++] = centre;
+    if (resonance.q > 1e8)
+        return; /* on the unit circle, where there is no width to resolve */
+
+    double offset = (density.ratio - 1) / (4 * resonance.q);
+    double reach = density.step / (density.ratio - 1);
+    size_t pairs = (budget - 1) / 2;
+    double ratio = fmax(density.ratio, pow(reach / offset, 1 / (double)pairs));
+    for (; pairs > 0 && offset < reach; pairs--) {
+        probes->at[probes->count++] = centre - offset;
+        probes->at[probes->count++] = centre + offset;
+        offset *= ratio;
+    }
 }
 
 static int compare_probes(const void *a, const void *b)
@@ -39,20 +45,31 @@ static void sort_and_thin(eq_probes *probes)
     qsort(probes->at, probes->count, sizeof probes->at[0], compare_probes);
     size_t kept = 1;
     for (size_t i = 1; i < probes->count; i++)
-        if (probes->at[i] - probes->at[kept - 1] > 1e-7)
+        if (probes->at[i] - probes->at[kept - 1] > 1e-9)
             probes->at[kept++] = probes->at[i];
     probes->count = kept;
 }
 
-void eq_probes_for(const eq_cascade *cascade, eq_probes *probes)
+void eq_probes_for(const eq_biquad *biquads, size_t count, eq_probe_density density,
+                   eq_probes *probes)
 {
-    double step = (base_range.max - base_range.min) / (EQ_BASE_PROBES - 1);
-    for (size_t i = 0; i < EQ_BASE_PROBES; i++)
-        probes->at[i] = base_range.min + step * (double)i;
-    probes->count = EQ_BASE_PROBES;
+    size_t steps =
+        (size_t)fmin((density.range.max - density.range.min) / density.step, EQ_MAX_PROBES / 4.0);
+    probes->count = 0;
+    probes->at[probes->count++] = -EQ_PROBE_END;
+    probes->at[probes->count++] = EQ_PROBE_END;
+    for (size_t i = 0; i <= steps; i++)
+        probes->at[probes->count++] = density.range.min + density.step * (double)i;
 
-    for (size_t i = 0; i < cascade->count; i++)
-        add_resonance(probes, cascade->biquads[i].a1, cascade->biquads[i].a2);
+    size_t budget = (EQ_MAX_PROBES - probes->count) / (2 * count + 1);
+    for (size_t i = 0; i < count; i++) {
+        eq_resonance poles = eq_poles_of(&biquads[i]);
+        eq_resonance zeros = eq_zeros_of(&biquads[i]);
+        if (is_sharp(poles, density.step))
+            add_cluster(probes, poles, density, budget);
+        if (density.has_zeros && is_sharp(zeros, density.step))
+            add_cluster(probes, zeros, density, budget);
+    }
     sort_and_thin(probes);
 }
 
@@ -61,4 +78,16 @@ eq_angle eq_probe_angle(double probe)
     double tangent = exp(probe);
     double sine = 2 * tangent / (1 + tangent * tangent);
     return (eq_angle){.versine = sine * tangent, .sine = sine};
+}
+
+double eq_probe_at(double freq_hz, double rate_hz)
+{
+    if (freq_hz <= 0 || freq_hz >= rate_hz / 2)
+        return freq_hz <= 0 ? -EQ_PROBE_END : EQ_PROBE_END;
+    return log(eq_warp(freq_hz, rate_hz));
+}
+
+double eq_probe_hz(double probe, double rate_hz)
+{
+    return eq_unwarp_hz(exp(probe), rate_hz);
 }

@@ -8,19 +8,34 @@
 #include "engine/biquad.h"
 
 enum {
-    EQ_BASE_PROBES = 257,
-    EQ_RESONANCE_PROBES = 9,
-    EQ_MAX_PROBES = EQ_BASE_PROBES + EQ_MAX_SECTIONS * EQ_RESONANCE_PROBES,
+    EQ_MAX_PROBES = 6144
 };
+
+/* DC and Nyquist, as near as makes no difference. */
+#define EQ_PROBE_END 40.0
+
+/* From 0.1 Hz at the highest rate to within a hertz of Nyquist at the lowest. */
+#define EQ_PROBE_RANGE ((eq_range){-14, 8})
+
+typedef struct {
+    eq_range range;
+    double step;  /* of the even grid */
+    double ratio; /* by which the points of a cluster move away from its centre */
+    bool has_zeros;
+} eq_probe_density;
 
 typedef struct {
     size_t count;
     double at[EQ_MAX_PROBES]; /* rising */
 } eq_probes;
 
-/* An even grid, and a cluster around each sharp pair of poles. */
-void eq_probes_for(const eq_cascade *cascade, eq_probes *probes);
+/* An even grid, both ends of the axis, and a cluster around each sharp resonance of the sections.
+ */
+void eq_probes_for(const eq_biquad *biquads, size_t count, eq_probe_density density,
+                   eq_probes *probes);
 
 eq_angle eq_probe_angle(double probe);
+double eq_probe_at(double freq_hz, double rate_hz);
+double eq_probe_hz(double probe, double rate_hz);
 
 #endif

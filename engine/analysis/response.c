@@ -1,10 +1,12 @@
 #include "engine/analysis/response.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "engine/analysis/probes.h"
+#include "engine/design/analog.h"
 
-static double db_at(const eq_cascade *cascade, eq_angle angle)
+double eq_cascade_db_at(const eq_cascade *cascade, eq_angle angle)
 {
     /* One logarithm serves many sections; it is taken early only to stay in a double's range. */
     double level_db = 20 * log10(fabs(cascade->gain));
@@ -21,7 +23,7 @@ static double db_at(const eq_cascade *cascade, eq_angle angle)
 
 double eq_cascade_db(const eq_cascade *cascade, double freq_hz, double rate_hz)
 {
-    return db_at(cascade, eq_angle_at(freq_hz, rate_hz));
+    return eq_cascade_db_at(cascade, eq_angle_at(freq_hz, rate_hz));
 }
 
 /* Golden-section search for the one summit between two probes. */
@@ -29,10 +31,10 @@ static double summit_db(const eq_cascade *cascade, double low, double high)
 {
     const double golden = 0.6180339887498949;
     double inner = low + golden * (high - low);
-    double inner_db = db_at(cascade, eq_probe_angle(inner));
-    for (int step = 0; step < 32; step++) {
+    double inner_db = eq_cascade_db_at(cascade, eq_probe_angle(inner));
+    for (int step = 0; step < 24; step++) {
         double trial = high + golden * (low - high);
-        double trial_db = db_at(cascade, eq_probe_angle(trial));
+        double trial_db = eq_cascade_db_at(cascade, eq_probe_angle(trial));
         if (trial_db > inner_db) {
             high = inner;
             inner = trial;
@@ -45,25 +47,102 @@ static double summit_db(const eq_cascade *cascade, double low, double high)
     return inner_db;
 }
 
-double eq_cascade_peak_db(const eq_cascade *cascade)
+/* With x the square of the analogue frequency, the power is a ratio of two quadratics in x, and its
+ * turning points are the roots of a third. */
+double eq_biquad_peak_db(const eq_biquad *biquad)
 {
-    eq_probes probes;
-    eq_probes_for(cascade, &probes);
+    eq_analog s = eq_analog_of(biquad);
+    double n[] = {s.n0 * s.n0, s.n1 * s.n1 - 2 * s.n0 * s.n2, s.n2 * s.n2};
+    double d[] = {s.d0 * s.d0, s.d1 * s.d1 - 2 * s.d0 * s.d2, s.d2 * s.d2};
+    double c2 = n[2] * d[1] - n[1] * d[2];
+    double half_c1 = n[2] * d[0] - n[0] * d[2];
+    double c0 = n[1] * d[0] - n[0] * d[1];
+    double pivot = -half_c1 - copysign(sqrt(half_c1 * half_c1 - c2 * c0), half_c1);
 
-    double levels_db[EQ_MAX_PROBES];
-    double peak_db = fmax(db_at(cascade, (eq_angle){0, 0}), db_at(cascade, (eq_angle){2, 0}));
-    for (size_t i = 0; i < probes.count; i++) {
-        levels_db[i] = db_at(cascade, eq_probe_angle(probes.at[i]));
-        peak_db = fmax(peak_db, levels_db[i]);
-    }
+    /* The poles' own frequency stands in where a sharp resonance leaves the roots to rounding. */
+    const double squares[] = {pivot / c2, c0 / pivot, s.d0 / s.d2};
+    double power =
+        fmax(eq_biquad_power(biquad, (eq_angle){0, 0}), eq_biquad_power(biquad, (eq_angle){2, 0}));
+    for (size_t i = 0; i < EQ_COUNT(squares); i++)
+        if (squares[i] > 0 && isfinite(squares[i]))
+            power = fmax(power, eq_biquad_power(biquad, eq_probe_angle(log(squares[i]) / 2)));
+    return eq_gain_to_db(sqrt(power));
+}
 
-    for (size_t i = 1; i + 1 < probes.count; i++) {
-        double rise_db = levels_db[i] - fmin(levels_db[i - 1], levels_db[i + 1]);
-        bool is_summit = levels_db[i] >= levels_db[i - 1] && levels_db[i] >= levels_db[i + 1];
-        if (is_summit && rise_db > 1e-9 && levels_db[i] > peak_db - 3)
-            peak_db = fmax(peak_db, summit_db(cascade, probes.at[i - 1], probes.at[i + 1]));
+static void probe_for_peaks(const eq_cascade *cascade, eq_probes *probes)
+{
+    eq_probes_for(cascade->biquads, cascade->count,
+                  (eq_probe_density){EQ_PROBE_RANGE, 0.08, 2, false}, probes);
+}
+
+/* `powers` is the curve at the probes, on any scale. Summits within `margin` of the highest are
+ * climbed, since a probe may sit that far down the side of a higher one. */
+static double climb_summits(const eq_cascade *cascade, const eq_probes *probes,
+                            const double *powers, double margin)
+{
+    size_t top = 0;
+    for (size_t i = 1; i < probes->count; i++)
+        top = powers[i] > powers[top] ? i : top;
+
+    double peak_db = eq_cascade_db_at(cascade, eq_probe_angle(probes->at[top]));
+    for (size_t i = 1; i + 1 < probes->count; i++) {
+        bool is_summit = powers[i] >= powers[i - 1] && powers[i] >= powers[i + 1] &&
+                         powers[i] > fmin(powers[i - 1], powers[i + 1]) * (1 + 1e-9);
+        if (is_summit && powers[i] >= powers[top] * margin)
+            peak_db = fmax(peak_db, summit_db(cascade, probes->at[i - 1], probes->at[i + 1]));
     }
     return peak_db;
+}
+
+/* Scales the result to a top of 1, to stay in a double's range. */
+static void multiply_in(const eq_biquad *biquad, const eq_angle *angles, size_t count,
+                        double *powers)
+{
+    double top = DBL_MIN;
+    for (size_t i = 0; i < count; i++) {
+        powers[i] *= eq_biquad_power(biquad, angles[i]);
+        top = powers[i] > top ? powers[i] : top;
+    }
+    for (size_t i = 0; i < count; i++)
+        powers[i] *= 1 / top;
+}
+
+/* The peaks after each section from `first` on. Only the last is exact to a rounding; the others
+ * may be low by a hundredth of a dB, where two summits are about as high. */
+static void find_peaks(const eq_cascade *cascade, size_t first, double *peaks_db)
+{
+    eq_probes probes;
+    eq_angle angles[EQ_MAX_PROBES];
+    double powers[EQ_MAX_PROBES];
+    probe_for_peaks(cascade, &probes);
+    for (size_t i = 0; i < probes.count; i++) {
+        angles[i] = eq_probe_angle(probes.at[i]);
+        powers[i] = 1;
+    }
+
+    eq_cascade so_far = *cascade;
+    for (size_t k = 0; k < cascade->count; k++) {
+        multiply_in(&cascade->biquads[k], angles, probes.count, powers);
+        so_far.count = k + 1;
+        if (k >= first)
+            peaks_db[k - first] =
+                climb_summits(&so_far, &probes, powers, k + 1 == cascade->count ? 0.7 : 0.998);
+    }
+}
+
+double eq_cascade_peak_db(const eq_cascade *cascade)
+{
+    double peak_db = eq_gain_to_db(cascade->gain);
+    if (cascade->count == 1)
+        return fmax(peak_db + eq_biquad_peak_db(&cascade->biquads[0]), EQ_SILENCE_DB);
+    if (cascade->count > 1)
+        find_peaks(cascade, cascade->count - 1, &peak_db);
+    return peak_db;
+}
+
+void eq_cascade_stage_peaks_db(const eq_cascade *cascade, double *peaks_db)
+{
+    find_peaks(cascade, 0, peaks_db);
 }
 
 double eq_log_grid_hz(eq_range range_hz, size_t index, size_t count)

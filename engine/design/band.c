@@ -3,34 +3,42 @@
 #include <math.h>
 
 #include "engine/design/cookbook.h"
+#include "engine/design/realise.h"
 
 enum {
     TUNED = EQ_USES_FREQ | EQ_USES_WIDTH,
-    SHELVING = TUNED | EQ_USES_GAIN | EQ_USES_SLOPE,
+    SHELVING = TUNED | EQ_USES_GAIN | EQ_USES_SLOPE | EQ_USES_ORDER,
+    PASSING = TUNED | EQ_USES_ORDER | EQ_USES_FAMILY,
 };
 
 /* clang-format off */
 static const eq_band_type types[] = {
-    {{"peak", "boost or cut around a frequency"},
-     TUNED | EQ_USES_GAIN, EQ_SHAPE_FREE, eq_cookbook_peak},
-    {{"lowshelf", "boost or cut below a frequency"},
-     SHELVING, EQ_SHAPE_FREE, eq_cookbook_lowshelf},
-    {{"highshelf", "boost or cut above a frequency"},
-     SHELVING, EQ_SHAPE_FREE, eq_cookbook_highshelf},
-    {{"lowpass", "remove the treble"},
-     TUNED, EQ_SHAPE_LOWPASS, eq_cookbook_lowpass},
-    {{"highpass", "remove the bass"},
-     TUNED, EQ_SHAPE_HIGHPASS, eq_cookbook_highpass},
-    {{"bandpass", "keep a band, with its peak at 0 dB"},
-     TUNED, EQ_SHAPE_FREE, eq_cookbook_bandpass},
-    {{"bandpass-skirt", "keep a band, with a peak gain of Q"},
-     TUNED, EQ_SHAPE_FREE, eq_cookbook_bandpass_skirt},
-    {{"notch", "remove one frequency"},
-     TUNED, EQ_SHAPE_FREE, eq_cookbook_notch},
-    {{"allpass", "turn the phase alone"},
-     TUNED, EQ_SHAPE_ALLPASS, eq_cookbook_allpass},
-    {{"gain", "change the level or the polarity"},
-     EQ_USES_GAIN | EQ_USES_INVERT, EQ_SHAPE_FREE, NULL},
+    {{"peak", "boost or cut around a frequency"}, TUNED | EQ_USES_GAIN, EQ_SHAPE_PEAK,
+     eq_realise_filter, eq_cookbook_peak, .zolzer = eq_zolzer_peak},
+    {{"lowshelf", "boost or cut below a frequency"}, SHELVING, EQ_SHAPE_SHELF,
+     eq_realise_filter, eq_cookbook_lowshelf, eq_first_lowshelf,
+     eq_zolzer_lowshelf, eq_zolzer_first_lowshelf},
+    {{"highshelf", "boost or cut above a frequency"}, SHELVING, EQ_SHAPE_SHELF,
+     eq_realise_filter, eq_cookbook_highshelf, eq_first_highshelf,
+     eq_zolzer_highshelf, eq_zolzer_first_highshelf},
+    {{"lowpass", "remove the treble"}, PASSING, EQ_SHAPE_LOWPASS,
+     eq_realise_filter, eq_cookbook_lowpass, .first_order = eq_first_lowpass},
+    {{"highpass", "remove the bass"}, PASSING, EQ_SHAPE_HIGHPASS,
+     eq_realise_filter, eq_cookbook_highpass, .first_order = eq_first_highpass},
+    {{"bandpass", "keep a band, with its peak at 0 dB"}, TUNED, EQ_SHAPE_BANDPASS,
+     eq_realise_filter, .cookbook = eq_cookbook_bandpass},
+    {{"bandpass-skirt", "keep a band, with a peak gain of Q"}, TUNED, EQ_SHAPE_BANDPASS,
+     eq_realise_filter, .cookbook = eq_cookbook_bandpass_skirt},
+    {{"notch", "remove one frequency"}, TUNED, EQ_SHAPE_NOTCH,
+     eq_realise_filter, .cookbook = eq_cookbook_notch},
+    {{"allpass", "turn the phase alone"}, TUNED | EQ_USES_ORDER, EQ_SHAPE_ALLPASS,
+     eq_realise_filter, eq_cookbook_allpass, .first_order = eq_first_allpass},
+    {{"linkwitz-transform", "move a closed box's resonance"}, TUNED | EQ_USES_TARGET,
+     EQ_SHAPE_SHELF, .realise = eq_realise_linkwitz_transform},
+    {{"raw", "five coefficients of your own"}, EQ_USES_RAW,
+     EQ_SHAPE_FREE, .realise = eq_realise_raw},
+    {{"gain", "change the level or the polarity"}, EQ_USES_GAIN | EQ_USES_INVERT,
+     EQ_SHAPE_FREE, .realise = eq_realise_gain},
 };
 /* clang-format on */
 
@@ -47,7 +55,14 @@ static const struct {
 
 eq_band eq_band_default(void)
 {
-    return (eq_band){.type = &types[0], .freq_hz = 1000, .width = M_SQRT1_2, .enabled = true};
+    return (eq_band){.type = &types[0],
+                     .freq_hz = 1000,
+                     .width = M_SQRT1_2,
+                     .order = 2,
+                     .target_freq_hz = 1000,
+                     .target_q = M_SQRT1_2,
+                     .raw = {.b0 = 1},
+                     .enabled = true};
 }
 
 void eq_band_retype(eq_band *band, const eq_band_type *type)
@@ -57,12 +72,38 @@ void eq_band_retype(eq_band *band, const eq_band_type *type)
             fmin(eq_q_from_slope(band->width, band->gain_db), widths[EQ_WIDTH_Q].range.max);
         band->width_unit = EQ_WIDTH_Q;
     }
+    if (!(type->uses & EQ_USES_FAMILY))
+        band->family = NULL;
+    if (!band->family && (band->order > 2 || !(type->uses & EQ_USES_ORDER)))
+        band->order = 2;
+    if (type->uses & ~band->type->uses & EQ_USES_TARGET)
+        band->target_freq_hz = band->freq_hz; /* so that it starts out gentle */
     band->type = type;
 }
 
 bool eq_band_uses(const eq_band *band, unsigned setting)
 {
-    return (band->type->uses & setting) != 0;
+    bool has_no_width = band->family || band->order == 1;
+    return (band->type->uses & setting & ~(has_no_width ? (unsigned)EQ_USES_WIDTH : 0U)) != 0;
+}
+
+static bool is_plain_gain(const eq_biquad *biquad)
+{
+    return eq_biquad_equal(biquad, &(eq_biquad){.b0 = biquad->b0});
+}
+
+double eq_band_top_hz(const eq_band *band)
+{
+    if (eq_band_uses(band, EQ_USES_RAW))
+        return is_plain_gain(&band->raw) ? 0 : eq_raw_centre_hz(&band->raw, band->raw_rate_hz);
+    return fmax(eq_band_uses(band, EQ_USES_FREQ) ? band->freq_hz : 0,
+                eq_band_uses(band, EQ_USES_TARGET) ? band->target_freq_hz : 0);
+}
+
+bool eq_band_is_moved(const eq_band *band, double rate_hz)
+{
+    return eq_band_uses(band, EQ_USES_RAW) && band->raw_rate_hz != 0 &&
+           band->raw_rate_hz != rate_hz && !is_plain_gain(&band->raw);
 }
 
 bool eq_band_is_on_channel(const eq_band *band, unsigned channel)
@@ -72,7 +113,7 @@ bool eq_band_is_on_channel(const eq_band *band, unsigned channel)
 
 bool eq_band_fits_rate(const eq_band *band, double rate_hz)
 {
-    return !eq_band_uses(band, EQ_USES_FREQ) || band->freq_hz < rate_hz / 2;
+    return !(eq_band_top_hz(band) >= rate_hz / 2);
 }
 
 eq_range eq_width_range(eq_width_unit unit)
@@ -107,36 +148,59 @@ static bool check_slope(const eq_band *band, eq_error *error)
     return true;
 }
 
+static bool check_order(const eq_band *band, eq_error *error)
+{
+    const char *type = band->type->id.name;
+    if (band->family && !eq_band_uses(band, EQ_USES_FAMILY))
+        return eq_fail(error, "a %s has no family; only a lowpass or a highpass has", type);
+    if (band->order != 2 && !eq_band_uses(band, EQ_USES_ORDER))
+        return eq_fail(error, "a %s has order 2 alone", type);
+    if (band->order > 2 && !band->family && eq_band_uses(band, EQ_USES_FAMILY))
+        return eq_fail(error, "order %u needs a family: butterworth, linkwitz-riley or bessel",
+                       band->order);
+    if (band->family && band->family->has_even_orders_only && band->order % 2)
+        return eq_fail(error, "%s has no order %u; use 2, 4, 6 or 8", band->family->id.name,
+                       band->order);
+    return check_range("order", band->order, (eq_range){1, band->family ? EQ_MAX_ORDER : 2}, error);
+}
+
+static bool check_raw(const eq_biquad *raw, eq_error *error)
+{
+    if (eq_biquad_is_stable(raw))
+        return true;
+    bool is_stable_negated = eq_biquad_is_stable(&(eq_biquad){.a1 = -raw->a1, .a2 = -raw->a2});
+    return eq_fail(
+        error, "a1 = %.10g and a2 = %.10g are unstable; they need |a2| < 1 and |a1| < 1 + a2%s",
+        raw->a1, raw->a2,
+        is_stable_negated ? ". If they come from CMSIS or miniDSP, flip both signs" : "");
+}
+
 bool eq_band_check(const eq_band *band, eq_error *error)
 {
     eq_width_unit unit = band->width_unit;
     return check_range("frequency", band->freq_hz, EQ_FREQ_RANGE_HZ, error) &&
            check_range("gain", band->gain_db, EQ_GAIN_RANGE_DB, error) &&
            check_range(widths[unit].name, band->width, widths[unit].range, error) &&
-           (unit != EQ_WIDTH_SLOPE || check_slope(band, error));
+           check_range("target frequency", band->target_freq_hz, EQ_FREQ_RANGE_HZ, error) &&
+           check_range("target Q", band->target_q, widths[EQ_WIDTH_Q].range, error) &&
+           check_order(band, error) && (unit != EQ_WIDTH_SLOPE || check_slope(band, error)) &&
+           (!eq_band_uses(band, EQ_USES_RAW) || check_raw(&band->raw, error));
 }
 
 bool eq_band_realise(const eq_band *band, double rate_hz, eq_band_design *design, eq_error *error)
 {
-    *design = (eq_band_design){.gain = 1};
+    *design = (eq_band_design){.gain = 1, .shape = band->type->shape};
     if (!eq_band_check(band, error))
         return false;
     if (!eq_band_fits_rate(band, rate_hz))
         return true;
-    if (!band->type->cookbook) {
-        design->gain = (band->invert ? -1 : 1) * eq_db_to_gain(band->gain_db);
-        return true;
-    }
-
-    /* The bilinear transform squeezes octaves so hard near Nyquist that the Q underflows. */
-    double q = eq_band_q(band, rate_hz);
-    if (!(q > 1e-6))
-        return eq_fail(error,
-                       "%g octaves at %g Hz do not fit under half the rate (%g Hz); use a "
-                       "smaller bandwidth, or a q",
-                       band->width, band->freq_hz, rate_hz / 2);
-
-    eq_cookbook_terms terms = eq_cookbook_terms_for(band->freq_hz, band->gain_db, q, rate_hz);
-    design->biquads[design->count++] = band->type->cookbook(&terms);
+    if (!band->type->realise(band, rate_hz, design, error))
+        return false;
+    for (size_t i = 0; i < design->count; i++)
+        if (!eq_biquad_is_stable(&design->biquads[i]))
+            return eq_fail(
+                error,
+                "its poles are too close to the unit circle even for doubles; move it away from DC "
+                "and from half the rate, or use less gain");
     return true;
 }

@@ -6,6 +6,8 @@
 #include <stdint.h>
 
 #include "engine/biquad.h"
+#include "engine/design/family.h"
+#include "engine/design/prototypes.h"
 #include "engine/error.h"
 #include "engine/table.h"
 
@@ -22,57 +24,89 @@ enum {
     EQ_USES_WIDTH = 1 << 2,
     EQ_USES_INVERT = 1 << 3,
     EQ_USES_SLOPE = 1 << 4, /* its width may be given as a slope */
+    EQ_USES_ORDER = 1 << 5,
+    EQ_USES_FAMILY = 1 << 6,
+    EQ_USES_TARGET = 1 << 7, /* the frequency and Q that a Linkwitz transform leads to */
+    EQ_USES_RAW = 1 << 8,
 };
 
-/* What a band leaves exactly so in its coefficients, and rounding should keep. */
+/* What a section is, as far as staging and quantization care. At first order, a pass has two b's.
+ */
 typedef enum {
     EQ_SHAPE_FREE,
+    EQ_SHAPE_PEAK, /* b = a + (d, 0, -d) */
+    EQ_SHAPE_SHELF,
     EQ_SHAPE_LOWPASS,  /* b = k (1, 2, 1) */
     EQ_SHAPE_HIGHPASS, /* b = k (1, -2, 1) */
+    EQ_SHAPE_BANDPASS, /* b = k (1, 0, -1) */
+    EQ_SHAPE_NOTCH,    /* b0 = b2 */
     EQ_SHAPE_ALLPASS,  /* b = (a2, a1, 1) */
 } eq_shape;
 
-typedef struct eq_cookbook_terms eq_cookbook_terms;
-
-typedef struct {
-    eq_choice id;
-    unsigned uses;
-    eq_shape shape;
-    eq_biquad (*cookbook)(const eq_cookbook_terms *terms); /* NULL: a plain gain */
-} eq_band_type;
-
-extern const eq_table eq_band_types;
-
-typedef struct {
-    const eq_band_type *type;
-    double freq_hz;
-    double gain_db;
-    double width;
-    eq_width_unit width_unit;
-    uint8_t channel_mask; /* bit 0 is channel 1; 0 means all */
-    bool enabled;
-    bool invert;
-    unsigned source_line; /* where a file defined it, or 0; ties comments and messages to it */
-} eq_band;
-
 enum {
-    EQ_MAX_BAND_SECTIONS = 1
+    EQ_MAX_BAND_SECTIONS = EQ_MAX_ORDER / 2
 };
 
 /* A band's ideal transfer function. */
 typedef struct {
     double gain;
+    eq_shape shape;
     size_t count;
     eq_biquad biquads[EQ_MAX_BAND_SECTIONS];
 } eq_band_design;
 
+typedef struct eq_band eq_band;
+typedef struct eq_cookbook_terms eq_cookbook_terms;
+
+typedef bool eq_realiser(const eq_band *band, double rate_hz, eq_band_design *design,
+                         eq_error *error);
+
+typedef struct {
+    eq_choice id;
+    unsigned uses;
+    eq_shape shape;
+    eq_realiser *realise;
+
+    /* For eq_realise_filter. The last two are NULL where Zölzer's design is the same. */
+    eq_biquad (*cookbook)(const eq_cookbook_terms *terms);
+    eq_prototype *first_order, *zolzer, *zolzer_first_order;
+} eq_band_type;
+
+extern const eq_table eq_band_types;
+
+struct eq_band {
+    const eq_band_type *type;
+    double freq_hz;
+    double gain_db;
+    double width;
+    eq_width_unit width_unit;
+    unsigned order;
+    const eq_family *family; /* or NULL */
+    double target_freq_hz, target_q;
+    eq_biquad raw;
+    uint32_t raw_rate_hz; /* that `raw` was made for; 0 until eq_preset_stamp_raw_bands */
+    uint8_t channel_mask; /* bit 0 is channel 1; 0 means all */
+    bool is_zolzer;
+    bool enabled;
+    bool invert;
+    unsigned source_line; /* where a file defined it, or 0; ties comments and messages to it */
+};
+
 /* A flat peak at 1 kHz with Q = 1/sqrt(2), enabled, on all channels. */
 eq_band eq_band_default(void);
 
-/* Changes the type. A slope becomes the same width as a Q if the new type has no slope. */
+/* Changes the type, and what the new one cannot have: a slope becomes the same width as a Q, and
+ * an order or a family gives way to the default. */
 void eq_band_retype(eq_band *band, const eq_band_type *type);
 
+/* A band of the first order, or of a family, has no width. */
 bool eq_band_uses(const eq_band *band, unsigned setting);
+
+/* The highest frequency that the band needs to be under half the rate; 0 for a plain gain. */
+double eq_band_top_hz(const eq_band *band);
+
+/* Whether it has raw coefficients from another rate, which are then converted. */
+bool eq_band_is_moved(const eq_band *band, double rate_hz);
 
 /* `channel` counts from 0. */
 bool eq_band_is_on_channel(const eq_band *band, unsigned channel);
@@ -85,7 +119,7 @@ eq_range eq_width_range(eq_width_unit unit);
 /* The band's width as a Q, whatever its unit. NaN for a slope that is too steep for its gain. */
 double eq_band_q(const eq_band *band, double rate_hz);
 
-/* Checks what holds at any rate: the ranges, and the slope against the gain. */
+/* Checks what holds at any rate: the ranges, the order, the slope and stability. */
 bool eq_band_check(const eq_band *band, eq_error *error);
 
 /* Designs the band whether or not it is enabled. One that does not fit the rate is a wire. */

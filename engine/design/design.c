@@ -4,8 +4,8 @@
 
 #include "engine/analysis/response.h"
 
-static bool append_band(eq_design_channel *channel, const eq_band *band, int band_index,
-                        const eq_band_design *parts, eq_error *error)
+static bool append_band(eq_design_channel *channel, int band_index, const eq_band_design *parts,
+                        eq_error *error)
 {
     channel->final_gain *= parts->gain;
     for (size_t i = 0; i < parts->count; i++) {
@@ -13,9 +13,10 @@ static bool append_band(eq_design_channel *channel, const eq_band *band, int ban
             return eq_fail(error, "too many sections; a channel takes up to %d", EQ_MAX_SECTIONS);
         channel->sections[channel->count++] = (eq_section){
             .band = band_index,
-            .shape = band->type->shape,
+            .shape = parts->shape,
             .pregain = channel->final_gain,
             .biquad = parts->biquads[i],
+            .scale = 1,
         };
         channel->final_gain = 1;
     }
@@ -29,7 +30,7 @@ static bool design_band(const eq_band *band, int band_index, eq_design *design, 
         return false;
     for (unsigned c = 0; c < design->channel_count; c++)
         if (eq_band_is_on_channel(band, c) &&
-            !append_band(&design->channels[c], band, band_index, &parts, error))
+            !append_band(&design->channels[c], band_index, &parts, error))
             return false;
     return true;
 }
@@ -47,6 +48,31 @@ static bool check_counts(const eq_preset *preset, eq_error *error)
         if (eq_preset_bands_on_channel(preset, c) > EQ_MAX_CHANNEL_BANDS)
             return eq_fail(error, "too many bands on channel %u; a channel takes up to %d", c + 1,
                            EQ_MAX_CHANNEL_BANDS);
+    return true;
+}
+
+/* Past these, a signal in the chain could leave the range of a double, or sink under the level at
+ * which a kernel takes it for silence. */
+static bool check_reach(const eq_design *design, eq_error *error)
+{
+    const double most_boost_db = 2000;
+    const double most_preamp_db = 600;
+    if (fabs(design->preamp_db) > most_preamp_db)
+        return eq_fail(error,
+                       "the bands would need a preamp of %.0f dB; keep their sum within %g dB",
+                       design->preamp_db, most_preamp_db);
+    for (unsigned c = 0; c < design->channel_count; c++) {
+        const eq_design_channel *channel = &design->channels[c];
+        double boost_db = fabs(eq_gain_to_db(channel->final_gain));
+        for (size_t i = 0; i < channel->count; i++) {
+            boost_db += fabs(eq_gain_to_db(channel->sections[i].pregain)) +
+                        fmax(0, eq_biquad_peak_db(&channel->sections[i].biquad));
+            if (boost_db > most_boost_db)
+                return eq_fail(error,
+                               "band %d: the gains up to here add up to over %g dB; use less",
+                               channel->sections[i].band + 1, most_boost_db);
+        }
+    }
     return true;
 }
 
@@ -71,6 +97,8 @@ bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channe
 
     unsigned described = eq_preset_channel_count(preset);
     design->rate_hz = rate_hz;
+    design->preamp_is_auto = preset->preamp_auto;
+    design->headroom_db = preset->headroom_db;
     design->channel_count = channel_count > described ? channel_count : described;
     for (unsigned c = 0; c < design->channel_count; c++) {
         design->channels[c].count = 0;
@@ -87,7 +115,7 @@ bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channe
     design->preamp_db = preset->preamp_auto
                             ? -preset->headroom_db - highest_point_db(design, described)
                             : preset->preamp_db;
-    return true;
+    return check_reach(design, error);
 }
 
 void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade)
@@ -103,9 +131,8 @@ void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *ca
 
 static bool is_same_section(const eq_section *a, const eq_section *b)
 {
-    return a->band == b->band && a->pregain == b->pregain && a->biquad.b0 == b->biquad.b0 &&
-           a->biquad.b1 == b->biquad.b1 && a->biquad.b2 == b->biquad.b2 &&
-           a->biquad.a1 == b->biquad.a1 && a->biquad.a2 == b->biquad.a2;
+    return a->band == b->band && a->pregain == b->pregain &&
+           eq_biquad_equal(&a->biquad, &b->biquad);
 }
 
 static bool are_twins(const eq_design_channel *a, const eq_design_channel *b)

@@ -13,6 +13,7 @@ typedef struct {
     eq_shape shape;
     double pregain; /* applied to the section's input */
     eq_biquad biquad;
+    double scale; /* what the plan has multiplied the band's own numerator by */
 } eq_section;
 
 typedef struct {
@@ -26,6 +27,8 @@ typedef struct {
 typedef struct {
     uint32_t rate_hz;
     double preamp_db; /* with `auto` resolved */
+    bool preamp_is_auto;
+    double headroom_db;
     unsigned channel_count;
     eq_design_channel channels[EQ_MAX_CHANNELS];
 } eq_design;

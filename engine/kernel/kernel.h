@@ -19,11 +19,21 @@ typedef struct {
     int32_t x[2], y[2];
 } eq_board_history;
 
-/* All zero bytes is silence in every arithmetic. */
 typedef struct {
+    int64_t u1, u2, y1, y2;
+    int64_t e1, e2; /* what rounding left over, times 2^32 */
+    uint64_t random;
+    uint32_t quiet_frames;
+} eq_dsp_state;
+
+/* All zero bytes is silence in every arithmetic. */
+typedef union {
     eq_f64_state f64[EQ_MAX_SECTIONS];
-    uint64_t board[EQ_M4_STATE_LENGTH(EQ_MAX_SECTIONS)];
-    eq_board_history histories[EQ_MAX_SECTIONS];
+    eq_dsp_state dsp[EQ_MAX_SECTIONS];
+    struct {
+        uint64_t board[EQ_M4_STATE_LENGTH(EQ_MAX_SECTIONS)];
+        eq_board_history histories[EQ_MAX_SECTIONS];
+    };
 } eq_state;
 
 /* Filters up to EQ_KERNEL_BLOCK samples in place, and returns how many of them clipped. */
@@ -31,6 +41,7 @@ typedef size_t eq_kernel(const eq_image *image, unsigned channel, eq_state *stat
                          size_t count);
 
 eq_kernel eq_kernel_f64;
+eq_kernel eq_kernel_dsp;
 
 /* These run the board's own code, and differ only in how they notice an overload. */
 eq_kernel eq_kernel_saturating; /* each section clamps its output */

@@ -4,7 +4,7 @@
 
 #include "engine/analysis/response.h"
 
-static const eq_section wire = {.band = EQ_NO_BAND, .pregain = 1, .biquad = {.b0 = 1}};
+static const eq_section wire = {.band = EQ_NO_BAND, .pregain = 1, .biquad = {.b0 = 1}, .scale = 1};
 
 /* Gains that were meant to cancel miss 1 by a few roundings, and deserve no section. */
 static bool is_unity(double gain)
@@ -19,6 +19,12 @@ static double fitting_scale(const eq_biquad *biquad, const eq_word_format *forma
     return excess > 1 ? exp2(-ceil(log2(excess))) : 1;
 }
 
+static void scale_numerator(eq_section *section, double scale)
+{
+    section->biquad = eq_biquad_scaled(&section->biquad, scale);
+    section->scale *= scale;
+}
+
 /* Gives `section` as much of `gain` as it holds without boosting, and returns the rest. */
 static double attenuate(eq_section *section, double gain, const eq_word_format *format)
 {
@@ -28,14 +34,8 @@ static double attenuate(eq_section *section, double gain, const eq_word_format *
 
     section->pregain = format->has_pregain ? pregain : 1;
     scale *= format->has_pregain ? 1 : pregain;
-    section->biquad = eq_biquad_scaled(&section->biquad, copysign(scale, gain));
+    scale_numerator(section, copysign(scale, gain));
     return rest;
-}
-
-static double peak_gain(const eq_biquad *biquad)
-{
-    eq_cascade cascade = {.gain = 1, .count = 1, .biquads = {*biquad}};
-    return eq_db_to_gain(eq_cascade_peak_db(&cascade));
 }
 
 /* Multiplies a fitted section by `gain`, unless that overfills its words or its headroom. */
@@ -49,10 +49,10 @@ static bool absorb(eq_section *section, double gain, const eq_word_format *forma
 
     eq_biquad boosted = eq_biquad_scaled(&section->biquad, total);
     if (eq_biquad_largest_b(&boosted) > format->numerator_limit ||
-        peak_gain(&boosted) > format->gain_limit)
+        eq_db_to_gain(eq_biquad_peak_db(&boosted)) > format->gain_limit)
         return false;
     section->pregain = 1;
-    section->biquad = boosted;
+    scale_numerator(section, total);
     return true;
 }
 
@@ -72,8 +72,8 @@ static bool append_gain(eq_plan_channel *plan, double gain, const eq_word_format
             attenuate(section, gain, format);
             break;
         }
-        section->biquad.b0 = copysign(fmin(fabs(gain), most), gain);
-        gain /= section->biquad.b0;
+        scale_numerator(section, copysign(fmin(fabs(gain), most), gain));
+        gain /= section->scale;
     }
     return true;
 }

@@ -2,10 +2,12 @@
 
 #include "engine/arith.h"
 #include "engine/plan/gain_fit.h"
+#include "engine/plan/staging.h"
 
 static const eq_staging stagings[] = {
-    {{"keep", "the preset's own order"}, NULL},
-    {{"auto", "for now the same as keep"}, NULL},
+    {{"auto", "neutral sections, cuts, then boosts"}, eq_stage_by_gain},
+    {{"falling-q", "the sharpest section first"}, eq_stage_by_falling_q},
+    {{"keep", "the preset's own order and gains"}, NULL},
 };
 
 const eq_table eq_stagings = EQ_TABLE("staging", stagings);
@@ -24,6 +26,6 @@ bool eq_plan_design(const eq_design *design, unsigned channel, const eq_target *
     *first_gain *= eq_db_to_gain(design->preamp_db);
 
     if (target->staging->stage)
-        target->staging->stage(&staged);
+        target->staging->stage(&staged, design);
     return eq_fit_gains(&staged, target->arith->words, plan, error);
 }

@@ -15,11 +15,13 @@ typedef struct {
     eq_plan_channel channels[EQ_MAX_CHANNELS];
 } eq_plan;
 
+/* Reorders the sections and moves gain among the pre-gains and the final gain, with the preamp
+ * among them. */
+typedef void eq_stager(eq_design_channel *channel, const eq_design *design);
+
 struct eq_staging {
     eq_choice id;
-    /* Reorders the sections and moves gain among the pre-gains and the final gain, with the
-     * preamp among them. NULL leaves everything where the preset has it. */
-    void (*stage)(eq_design_channel *channel);
+    eq_stager *stage; /* NULL leaves everything where the preset has it */
 };
 
 struct eq_structure {

@@ -5,16 +5,50 @@
 #include "engine/design/design.h"
 #include "engine/words/words.h"
 
-/* Returns values that lie on `grids`. */
-typedef eq_values eq_quantize_method(const eq_section *section, const eq_grids *grids);
+typedef struct {
+    const eq_section *section;
+    eq_grids grids;
+    double rate_hz;
+} eq_quantize_job;
+
+/* Words that come this close are not improved on: they stay the ones that any other tool gives. */
+#define EQ_NEGLIGIBLE_ERROR_DB 1e-6
+
+/* Returns values that lie on the job's grids. A method that does not suit the section rounds. */
+typedef eq_values eq_quantize_method(const eq_quantize_job *job);
 
 struct eq_quantizer {
     eq_choice id;
     eq_quantize_method *quantize;
+    bool tries_the_others;
 };
 
 extern const eq_table eq_quantizers;
 
+/* Quantizes a channel's sections. Errors can cancel by luck, so a method that tries the others also
+ * does so for the chain as a whole, and is never the worse for it. */
+void eq_quantize_channel(const eq_quantizer *quantizer, const eq_quantize_job *jobs, size_t count,
+                         eq_values *values);
+
 eq_quantize_method eq_quantize_round;
+eq_quantize_method eq_quantize_allpass;
+eq_quantize_method eq_quantize_forced_dc;
+eq_quantize_method eq_quantize_all_pole;
+eq_quantize_method eq_quantize_search;
+
+/* For a low-pass: takes the error of its pass band out through the pre-gain, if there is one. */
+void eq_correct_lowpass_dc(const eq_quantize_job *job, eq_values *values);
+
+/* The poles rounded to steps that the numerator's words can repeat. */
+eq_biquad eq_round_on_shared_steps(const eq_quantize_job *job);
+
+/* Which of Neunaber's equations solves the poles for a shelf's gain at DC. */
+typedef enum {
+    EQ_FORCE_A1,   /* 44 */
+    EQ_FORCE_A2,   /* 45, the best, and the one that forced-dc uses */
+    EQ_FORCE_BOTH, /* 46, which forces the gain at Nyquist too */
+} eq_forcing;
+
+eq_values eq_force_dc(const eq_quantize_job *job, eq_forcing forcing);
 
 #endif

@@ -9,7 +9,9 @@ static const char *const names[] = {"b0", "b1", "b2", "a1", "a2"};
 static eq_grids grids_at(int bits, uint32_t post_shift)
 {
     eq_grid word = eq_fixed_grid(bits, bits - 1 - (int)post_shift);
-    return (eq_grids){.pregain = {.range = {1, 1}}, .b = word, .a = eq_negated_grid(word)};
+    eq_grid negated = eq_negated_grid(word);
+    return (eq_grids){
+        .pregain = {.range = {1, 1}}, .b = word, .b1 = word, .a1 = negated, .a2 = negated};
 }
 
 /* A stable a1 is within 2, so it is clamped at post-shift 1 if it rounds up to 2. */
@@ -18,9 +20,8 @@ static uint32_t least_post_shift(int bits, const eq_biquad *c)
     for (uint32_t post_shift = 0; post_shift < EQ_M4_MAX_SHIFT; post_shift++) {
         eq_grids grids = grids_at(bits, post_shift);
         bool poles_fit =
-            post_shift > 0 || (eq_grid_holds(&grids.a, c->a1) && eq_grid_holds(&grids.a, c->a2));
-        if (poles_fit && eq_grid_holds(&grids.b, c->b0) && eq_grid_holds(&grids.b, c->b1) &&
-            eq_grid_holds(&grids.b, c->b2))
+            post_shift > 0 || (eq_grid_holds(&grids.a1, c->a1) && eq_grid_holds(&grids.a2, c->a2));
+        if (poles_fit && eq_grids_hold_numerator(&grids, c))
             return post_shift;
     }
     return EQ_M4_MAX_SHIFT;

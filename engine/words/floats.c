@@ -11,7 +11,7 @@ static const char *const names[] = {"b0", "b1", "b2", "a1", "a2"};
 
 static eq_grids grids_of(eq_grid word)
 {
-    return (eq_grids){.pregain = {.range = {1, 1}}, .b = word, .a = word};
+    return (eq_grids){.pregain = {.range = {1, 1}}, .b = word, .b1 = word, .a1 = word, .a2 = word};
 }
 
 static eq_biquad with_negated_poles(eq_biquad biquad)

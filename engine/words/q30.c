@@ -13,18 +13,14 @@ static const double q31_step = 0x1p-31;
 static eq_grids grids_for(const eq_values *wanted, const eq_word_settings *settings)
 {
     (void)settings;
-    const eq_biquad *biquad = &wanted->biquad;
-    eq_grid b = eq_fixed_grid(32, 30);
-    for (int shift = 1; shift <= EQ_M4_MAX_SHIFT; shift++)
-        if (!eq_grid_holds(&b, biquad->b0) || !eq_grid_holds(&b, biquad->b1) ||
-            !eq_grid_holds(&b, biquad->b2))
-            b = eq_fixed_grid(32, 30 - shift);
-
-    return (eq_grids){
-        .pregain = {.step = q31_step, .range = {0, 1}},
-        .b = b,
-        .a = {.step = q30_step, .range = {-INT32_MAX * q30_step, INT32_MAX * q30_step}},
-    };
+    const eq_grid a = {.step = q30_step, .range = {-INT32_MAX * q30_step, INT32_MAX * q30_step}};
+    eq_grids grids = {.pregain = {.step = q31_step, .range = {0, 1}}, .a1 = a, .a2 = a};
+    for (int shift = 0; shift <= EQ_M4_MAX_SHIFT; shift++) {
+        grids.b = grids.b1 = eq_fixed_grid(32, 30 - shift);
+        if (eq_grids_hold_numerator(&grids, &wanted->biquad))
+            break;
+    }
+    return grids;
 }
 
 static void encode(const eq_values *values, const eq_grids *grids, void *words)

@@ -36,6 +36,37 @@ bool eq_grid_holds(const eq_grid *grid, double value)
     return value > grid->range.min - grid->step / 2 && value < grid->range.max + grid->step / 2;
 }
 
+double eq_grid_step(const eq_grid *grid, double value)
+{
+    if (grid->step > 0)
+        return grid->step;
+    return value == 0 ? grid->least : ldexp(1, ilogb(value) + 1 - grid->mantissa_bits);
+}
+
+eq_biquad eq_grids_round(const eq_grids *grids, const eq_biquad *c)
+{
+    return (eq_biquad){eq_grid_round(&grids->b, c->b0), eq_grid_round(&grids->b1, c->b1),
+                       eq_grid_round(&grids->b, c->b2), eq_grid_round(&grids->a1, c->a1),
+                       eq_grid_round(&grids->a2, c->a2)};
+}
+
+bool eq_grids_hold_numerator(const eq_grids *grids, const eq_biquad *c)
+{
+    return eq_grid_holds(&grids->b, c->b0) && eq_grid_holds(&grids->b1, c->b1) &&
+           eq_grid_holds(&grids->b, c->b2);
+}
+
+static bool spans(const eq_grid *grid, double value)
+{
+    return value >= grid->range.min && value <= grid->range.max;
+}
+
+bool eq_grids_span(const eq_grids *grids, const eq_biquad *c)
+{
+    return spans(&grids->b, c->b0) && spans(&grids->b1, c->b1) && spans(&grids->b, c->b2) &&
+           spans(&grids->a1, c->a1) && spans(&grids->a2, c->a2);
+}
+
 double eq_word_value(const eq_word_format *format, const void *words, size_t index)
 {
     if (format->type == EQ_WORD_FLOAT64)

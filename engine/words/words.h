@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #include "engine/biquad.h"
+#include "engine/words/dsp.h"
 
 /* The values that a word can hold, within `range`. In fixed point they are the multiples of `step`.
  * In floating point `step` is 0: they have `mantissa_bits` bits, and none is between 0 and `least`.
@@ -25,7 +26,9 @@ typedef struct {
 } eq_values;
 
 typedef struct {
-    eq_grid pregain, b, a;
+    eq_grid pregain;
+    eq_grid b; /* of b0 and b2 */
+    eq_grid b1, a1, a2;
 } eq_grids;
 
 typedef enum {
@@ -37,6 +40,7 @@ typedef enum {
 /* What gives words their meaning, and is the same for a whole image. */
 typedef struct {
     uint32_t post_shift;
+    eq_dsp dsp; /* resolved, for a simulated format; else all zero */
 } eq_word_settings;
 
 typedef struct {
@@ -45,6 +49,7 @@ typedef struct {
     const char *const *word_names;
     size_t section_bytes;
 
+    bool is_simulated;      /* the target's DSP settings apply */
     bool has_pregain;       /* if not, a plan folds the pre-gain into the numerator */
     double numerator_limit; /* a plan keeps every |b| at or under this */
     double gain_limit;      /* a section that gains more than this may wrap instead of clipping */
@@ -63,6 +68,7 @@ typedef struct {
 extern const eq_word_format eq_words_f64;
 extern const eq_word_format eq_words_f32;
 extern const eq_word_format eq_words_q30;
+extern const eq_word_format eq_words_dsp;
 extern const eq_word_format eq_words_cmsis_q15;
 extern const eq_word_format eq_words_cmsis_q31;
 
@@ -77,6 +83,17 @@ bool eq_grid_holds(const eq_grid *grid, double value);
 
 /* The nearest value on the grid; a tie goes away from zero. */
 double eq_grid_round(const eq_grid *grid, double value);
+
+/* The distance from `value` to its neighbour further from zero. */
+double eq_grid_step(const eq_grid *grid, double value);
+
+eq_biquad eq_grids_round(const eq_grids *grids, const eq_biquad *biquad);
+
+/* Whether rounding alone puts the b's on their fixed-point grids. */
+bool eq_grids_hold_numerator(const eq_grids *grids, const eq_biquad *biquad);
+
+/* Whether every coefficient is within its grid's range. */
+bool eq_grids_span(const eq_grids *grids, const eq_biquad *biquad);
 
 /* Word `index` of a stored section. A double holds every type of word exactly. */
 double eq_word_value(const eq_word_format *format, const void *words, size_t index);

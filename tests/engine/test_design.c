@@ -23,6 +23,10 @@ static double complex prototype(const eq_band *band, double complex s)
     double a = pow(10, band->gain_db / 40);
     double complex damping = s / band->width;
     double complex poles = s * s + damping + 1;
+    double warp = tan(M_PI * band->freq_hz / 48000);
+    double moved = tan(M_PI * band->target_freq_hz / 48000) / warp;
+    double complex z = (1 + s * warp) / (1 - s * warp);
+    const eq_biquad *c = &band->raw;
     double complex light = s * s + sqrt(a) * damping + a;
     double complex heavy = a * s * s + sqrt(a) * damping + 1;
     const struct {
@@ -38,6 +42,8 @@ static double complex prototype(const eq_band *band, double complex s)
         {"bandpass-skirt", s / poles},
         {"notch", (s * s + 1) / poles},
         {"allpass", (s * s - damping + 1) / poles},
+        {"linkwitz-transform", poles / (s * s + s * moved / band->target_q + moved * moved)},
+        {"raw", (c->b0 + (c->b1 + c->b2 / z) / z) / (1 + (c->a1 + c->a2 / z) / z)},
         {"gain", a * a},
     };
     for (size_t i = 0; i < EQ_COUNT(responses); i++)

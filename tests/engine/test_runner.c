@@ -66,9 +66,8 @@ TEST(every_file_of_vectors_matches)
 
 TEST(a_q15_lowpass_has_its_known_impulse_response)
 {
-    eq_preset_init(&preset);
+    init_plain_preset(&preset);
     preset.target.rate_hz = 16000;
-    preset.target.quantizer = eq_table_find(&eq_quantizers, "round");
     add_band(&preset, "lowpass", 800, 0, 0.7071);
     load("cmsis-q15", 1);
     const eq_m4_cmsis_section words = {329, 658, 329, 25576, -10508};
@@ -85,7 +84,7 @@ TEST(any_split_into_blocks_gives_the_same_output)
 {
     rng random = {5};
     for (size_t trial = 0; trial < 20 * eq_ariths.count; trial++) {
-        eq_preset_init(&preset);
+        init_plain_preset(&preset);
         for (int i = 0; i < 5; i++)
             add_random_band(&preset, &random)->channel_mask = (uint8_t)rng_below(&random, 8);
         fill_with_noise(&random, 1);
@@ -110,7 +109,7 @@ TEST(an_empty_chain_copies_32_bit_samples)
     fill_with_noise(&random, 1);
     in[0] = -1;
     in[1] = 1 - 0x1p-31;
-    eq_preset_init(&preset);
+    init_plain_preset(&preset);
     for (size_t i = 0; i < eq_ariths.count; i++) {
         load(eq_table_choice(&eq_ariths, i)->name, 3);
         assert_int_equal(eq_runner_process(&runner, in, out, FRAMES), 0);
@@ -121,7 +120,7 @@ TEST(an_empty_chain_copies_32_bit_samples)
 TEST(an_inverted_gain_flips_the_sign_wherever_it_stands)
 {
     for (size_t trial = 0; trial < 3 * eq_ariths.count; trial++) {
-        eq_preset_init(&preset);
+        init_plain_preset(&preset);
         if (trial % 3 == 1)
             add_band(&preset, "peak", 1000, 0, 1);
         add_band(&preset, "gain", 1000, 20 * log10(0.5), 1)->invert = true;
@@ -135,7 +134,7 @@ TEST(an_inverted_gain_flips_the_sign_wherever_it_stands)
 
 TEST(clipping_is_counted_even_when_a_later_stage_hides_it)
 {
-    eq_preset_init(&preset);
+    init_plain_preset(&preset);
     add_band(&preset, "lowshelf", 5000, 12, 0.5);
     add_band(&preset, "lowshelf", 5000, -24, 0.5);
     for (size_t i = 0; i < FRAMES; i++)
@@ -145,9 +144,9 @@ TEST(clipping_is_counted_even_when_a_later_stage_hides_it)
     assert_near(out[FRAMES - 1], pow(10, -24 / 20.0), 1e-6);
 }
 
-TEST(every_board_arithmetic_counts_overloads_and_nothing_else)
+TEST(every_arithmetic_but_f64_counts_overloads_and_nothing_else)
 {
-    eq_preset_init(&preset);
+    init_plain_preset(&preset);
     add_band(&preset, "gain", 1000, 20 * log10(3), 1);
     for (size_t i = 0; i < FRAMES; i++)
         in[i] = (i % 2 ? -1 : 1) * (i % 10 < 3 ? 0.4 : 0.3);
@@ -155,13 +154,14 @@ TEST(every_board_arithmetic_counts_overloads_and_nothing_else)
         const eq_arith *arith = eq_table_row(&eq_ariths, i);
         load(arith->id.name, 1);
         assert_int_equal(eq_runner_process(&runner, in, out, FRAMES),
-                         arith->blob_id ? FRAMES * 3 / 10 : 0);
+                         arith == eq_arith_ideal() ? 0 : FRAMES * 3 / 10);
     }
 }
 
 TEST(a_full_scale_sample_that_only_passes_through_has_not_clipped)
 {
-    eq_preset_init(&preset);
+    init_plain_preset(&preset);
+    preset.target.quantizer = eq_table_find(&eq_quantizers, "allpass"); /* flat in any words */
     add_band(&preset, "peak", 1000, 0, 1);
     for (size_t i = 0; i < FRAMES; i++)
         in[i] = i % 7 < 3 ? -1 : 0.25;
@@ -178,7 +178,7 @@ TEST(a_widened_image_differs_by_arithmetic_error_alone)
 {
     rng random = {7};
     fill_with_noise(&random, 0.1);
-    eq_preset_init(&preset);
+    init_plain_preset(&preset);
     preset.target.rate_hz = 96000;
     preset.preamp_db = -5;
     add_band(&preset, "peak", 35, 12, 12);
@@ -196,7 +196,7 @@ TEST(a_widened_image_differs_by_arithmetic_error_alone)
 TEST(an_f64_tail_reaches_zero_without_passing_through_subnormals)
 {
     rng random = {8};
-    eq_preset_init(&preset);
+    init_plain_preset(&preset);
     preset.target.rate_hz = 192000;
     add_band(&preset, "peak", 20, 4, sqrt(0.5));
     load("f64", 1);
@@ -223,7 +223,7 @@ int main(void)
         cmocka_unit_test(an_empty_chain_copies_32_bit_samples),
         cmocka_unit_test(an_inverted_gain_flips_the_sign_wherever_it_stands),
         cmocka_unit_test(clipping_is_counted_even_when_a_later_stage_hides_it),
-        cmocka_unit_test(every_board_arithmetic_counts_overloads_and_nothing_else),
+        cmocka_unit_test(every_arithmetic_but_f64_counts_overloads_and_nothing_else),
         cmocka_unit_test(a_full_scale_sample_that_only_passes_through_has_not_clipped),
         cmocka_unit_test(a_widened_image_differs_by_arithmetic_error_alone),
         cmocka_unit_test(an_f64_tail_reaches_zero_without_passing_through_subnormals),

@@ -41,7 +41,7 @@ static double word_step(double value)
 
 TEST(a_peak_has_its_published_words)
 {
-    eq_preset_init(&preset);
+    init_plain_preset(&preset);
     add_band(&preset, "peak", 1000, 6, 1);
     const eq_m4_q30_section expected = {2147483647, 0,          1120936092, -2035085131,
                                         931709709,  2035085131, -978903977};
@@ -59,7 +59,7 @@ TEST(a_peak_has_its_published_words)
 
 TEST(a_large_numerator_is_shifted_and_never_clipped)
 {
-    eq_preset_init(&preset);
+    init_plain_preset(&preset);
     add_band(&preset, "highshelf", 1000, 12, sqrt(0.5));
     const eq_m4_q30_section *words = spdp_words();
     assert_int_equal(words->shift, 2);
@@ -79,7 +79,7 @@ TEST(a_large_numerator_is_shifted_and_never_clipped)
 
 TEST(gain_that_fits_no_section_gets_its_own)
 {
-    eq_preset_init(&preset);
+    init_plain_preset(&preset);
     add_band(&preset, "highshelf", 1000, 30, sqrt(0.5));
     spdp_words();
     assert_int_equal(chain.image.channels[0].section_count, 2);
@@ -94,7 +94,7 @@ TEST(gain_that_fits_no_section_gets_its_own)
 
 TEST(the_preamp_is_the_first_pregain)
 {
-    eq_preset_init(&preset);
+    init_plain_preset(&preset);
     preset.preamp_db = 20 * log10(0.5);
     add_band(&preset, "peak", 1000, 6, 1);
     add_band(&preset, "peak", 100, 6, 1);
@@ -106,7 +106,7 @@ TEST(the_preamp_is_the_first_pregain)
 
 TEST(gains_that_cancel_need_no_section)
 {
-    eq_preset_init(&preset);
+    init_plain_preset(&preset);
     preset.preamp_db = -7.3;
     add_band(&preset, "gain", 1000, 7.3, 1);
     spdp_words();
@@ -128,7 +128,7 @@ TEST(the_overall_gain_is_the_bands_plus_the_preamp_in_every_arithmetic)
 {
     rng random = {3};
     for (int trial = 0; trial < 300; trial++) {
-        eq_preset_init(&preset);
+        init_plain_preset(&preset);
         preset.preamp_db = rng_uniform(&random, -40, 40);
         for (size_t count = rng_below(&random, 6); count > 0; count--) {
             eq_band *band = add_random_band(&preset, &random);
@@ -157,7 +157,7 @@ TEST(rounding_keeps_symmetry_and_a_lowpass_keeps_its_level)
     rng random = {4};
     for (int trial = 0; trial < 200; trial++) {
         double freq_hz = rng_log_uniform(&random, 10, 47990);
-        eq_preset_init(&preset);
+        init_plain_preset(&preset);
         preset.target.rate_hz = 96000;
         add_band(&preset, "lowpass", freq_hz, 0, 0.7);
         const eq_m4_q30_section *words = spdp_words();

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "engine/arith.h"
+#include "engine/quantize/quantize.h"
 
 void check_near(double actual, double expected, double tolerance, const char *what,
                 const char *file, int line)
@@ -63,7 +64,24 @@ eq_band *add_random_band(eq_preset *preset, rng *random)
     const eq_choice *type = eq_table_choice(&eq_band_types, rng_below(random, eq_band_types.count));
     double freq_hz = rng_log_uniform(random, 30, 0.4 * preset->target.rate_hz);
     double gain_db = rng_uniform(random, -15, 15);
-    return add_band(preset, type->name, freq_hz, gain_db, rng_log_uniform(random, 0.4, 6));
+    eq_band *band = add_band(preset, type->name, freq_hz, gain_db, rng_log_uniform(random, 0.4, 6));
+    band->target_freq_hz = freq_hz * rng_uniform(random, 0.5, 1.1);
+    if (eq_band_uses(band, EQ_USES_RAW)) {
+        double a2 = rng_uniform(random, -0.5, 0.9);
+        band->raw.a1 = rng_uniform(random, -0.9, 0.9) * (1 + a2);
+        band->raw.a2 = a2;
+        band->raw.b1 = rng_uniform(random, -1, 1);
+        band->raw.b2 = rng_uniform(random, -1, 1);
+        band->raw_rate_hz = preset->target.rate_hz;
+    }
+    return band;
+}
+
+void init_plain_preset(eq_preset *preset)
+{
+    eq_preset_init(preset);
+    preset->target.quantizer = eq_table_find(&eq_quantizers, "round");
+    preset->target.staging = eq_table_find(&eq_stagings, "keep");
 }
 
 void compile(const eq_preset *preset, const char *arith, unsigned channel_count, eq_chain *chain)

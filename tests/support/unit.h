@@ -38,6 +38,9 @@ eq_band *add_band(eq_preset *preset, const char *type, double freq_hz, double ga
 /* Appends a band of any type, with settings that a person might choose. */
 eq_band *add_random_band(eq_preset *preset, rng *random);
 
+/* An empty preset whose words are plainly rounded, and whose sections keep their order. */
+void init_plain_preset(eq_preset *preset);
+
 /* Compiles for the preset's target in the arithmetic with this name, or fails the test. */
 void compile(const eq_preset *preset, const char *arith, unsigned channel_count, eq_chain *chain);
 

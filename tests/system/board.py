@@ -28,7 +28,7 @@ AS_WRITTEN = {"quant": "round", "staging": "keep"}
 
 def export(preset, output, *options):
     """Exports a design however poor it is, and returns the path."""
-    run("export", preset, "-o", output, *options)
+    run("export", preset, "-o", output, "--force", *options)
     return output
 
 

@@ -87,7 +87,8 @@ static bool asks_to_replace(eq_editor *editor, const eq_call *call, const char *
 static bool write_as(eq_editor *editor, const eq_format *format, const char *path, eq_error *error)
 {
     eq_warner warner = eq_message_warner(&editor->message);
-    return eq_export(editor->document, format, path, (eq_export_options){0}, &warner, error);
+    return eq_export(editor->document, format, path, (eq_export_options){0}, &warner, error) ==
+           EQ_EXPORT_DONE;
 }
 
 static bool save_to(eq_editor *editor, const char *path, eq_error *error)

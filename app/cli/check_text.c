@@ -1,0 +1,206 @@
+#include "app/cli/check_text.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "app/cli/figures.h"
+#include "engine/analysis/cycles.h"
+#include "engine/arith.h"
+#include "engine/quantize/quantize.h"
+
+typedef struct {
+    const eq_chain *chain;
+    const eq_preset *preset;
+    const eq_report *report;
+    const eq_channel_report *channel;
+} page;
+
+static void print_title(const page *p)
+{
+    const eq_image *image = &p->chain->image;
+    const eq_arith *arith = eq_image_arith(image);
+    if (p->preset->name[0] != '\0')
+        printf("%s\n", p->preset->name);
+    printf("%s at %g kHz", arith->id.name, image->rate_hz / 1000.0);
+    if (arith->words->is_simulated)
+        printf(", %u-bit samples, %u-bit b's, %u-bit a's", (unsigned)image->settings.dsp.word_bits,
+               (unsigned)image->settings.dsp.b_bits, (unsigned)image->settings.dsp.a_bits);
+    if (arith->blob_id)
+        printf(", about %.0f M4 cycles a frame", eq_cycles_per_frame(image));
+    if (p->chain->has_ideal)
+        printf("\nquant %s, staging %s, preamp %s dB", p->preset->target.quantizer->id.name,
+               p->preset->target.staging->id.name,
+               eq_figure_db(p->chain->design.preamp_db, 1).text);
+    putchar('\n');
+}
+
+static void print_stage_name(const page *p, size_t index)
+{
+    int band = p->channel->stages[index].band;
+    if (band == EQ_NO_BAND)
+        printf("%5zu %4s %-10s", index + 1, "-", p->chain->has_ideal ? "gain" : "stored");
+    else
+        printf("%5zu %4d %-10.10s", index + 1, band + 1, p->preset->bands[band].type->id.name);
+}
+
+/* What was asked of stored words is unknown. */
+static double if_asked(const page *p, double value)
+{
+    return p->report->has_ideal ? value : (double)NAN;
+}
+
+static void print_stages(const page *p)
+{
+    printf("%-21s%18s%16s %9s %7s %6s\n", "", "frequency, Hz", "Q", "error", "noise", "peak");
+    printf("%-21s %8s %8s %7s %7s %9s %7s %6s\n", "stage band type", "asked", "built", "asked",
+           "built", "dB", "dBFS", "dB");
+    for (size_t i = 0; i < p->channel->stage_count; i++) {
+        const eq_stage_report *stage = &p->channel->stages[i];
+        const eq_as_built *t = &stage->tuning;
+        double noise_dbfs = p->channel->is_stable
+                                ? eq_power_to_db(p->channel->forecast.sections[i].power)
+                                : (double)NAN;
+        print_stage_name(p, i);
+        printf(" %8s %8s %7s %7s %9s %7s %6s\n",
+               eq_figure_digits(if_asked(p, t->asked.freq_hz), 5).text,
+               eq_figure_digits(t->built.freq_hz, 5).text,
+               eq_figure_digits(if_asked(p, t->asked.q), 4).text,
+               eq_figure_digits(t->built.q, 4).text,
+               eq_figure_error(if_asked(p, stage->deviation.error_db)).text,
+               eq_figure_dbfs(noise_dbfs).text,
+               eq_figure_db(p->channel->is_stable ? stage->peak_db : (double)NAN, 1).text);
+    }
+}
+
+static void print_gains(const page *p)
+{
+    printf("\n%-21s%18s%18s%18s\n%-21s", "", "dB at DC", "at the centre", "at Nyquist",
+           "stage band type");
+    for (int i = 0; i < 3; i++)
+        printf(" %8s %8s", "asked", "built");
+    putchar('\n');
+    for (size_t i = 0; i < p->channel->stage_count; i++) {
+        const eq_as_built *t = &p->channel->stages[i].tuning;
+        const double pairs[][2] = {{t->asked.dc_db, t->built.dc_db},
+                                   {t->asked.centre_db, t->built.centre_db},
+                                   {t->asked.nyquist_db, t->built.nyquist_db}};
+        print_stage_name(p, i);
+        for (size_t k = 0; k < EQ_COUNT(pairs); k++)
+            printf(" %8s %8s", eq_figure_db(if_asked(p, pairs[k][0]), 3).text,
+                   eq_figure_db(pairs[k][1], 3).text);
+        putchar('\n');
+    }
+}
+
+static void print_reachable(const page *p)
+{
+    printf("\n%-21s%26s%22s\n", "nearest in reach", "frequency, Hz", "Q");
+    printf("%-21s %12s %12s %10s %10s\n", "stage band type", "below", "above", "below", "above");
+    for (size_t i = 0; i < p->channel->stage_count; i++) {
+        const eq_as_built *t = &p->channel->stages[i].tuning;
+        print_stage_name(p, i);
+        printf(" %12s %12s %10s %10s\n", eq_figure_digits(t->reachable_hz.min, 8).text,
+               eq_figure_digits(t->reachable_hz.max, 8).text,
+               eq_figure_digits(t->reachable_q.min, 6).text,
+               eq_figure_digits(t->reachable_q.max, 6).text);
+    }
+}
+
+/* A bar has a character for each 2 dB, down from the loudest third. */
+static void print_spectrum(const page *p)
+{
+    const int full_bar = 50;
+    const double *spectrum = p->channel->forecast.spectrum;
+    double top = 0;
+    for (size_t i = 0; i < EQ_THIRD_OCTAVES; i++)
+        top = fmax(top, spectrum[i]);
+    if (top > 0)
+        puts("\n      Hz    dBFS  predicted noise in each third of an octave");
+    for (size_t i = 0; i < EQ_THIRD_OCTAVES && spectrum[i] > 0; i++) {
+        printf("%8.0f %7s  ", eq_third_octave_hz(i),
+               eq_figure_dbfs(eq_power_to_db(spectrum[i])).text);
+        for (long left = full_bar + lround(eq_power_to_db(spectrum[i] / top) / 2); left > 0; left--)
+            putchar('#');
+        putchar('\n');
+    }
+}
+
+static void print_level(const char *what, double predicted_dbfs, double measured_dbfs,
+                        const char *note)
+{
+    printf("%-16s%s predicted, %s measured%s\n", what, eq_figure_dbfs(predicted_dbfs).text,
+           eq_figure_dbfs(measured_dbfs).text, note);
+}
+
+static void print_totals(const page *p)
+{
+    const eq_channel_report *c = p->channel;
+    putchar('\n');
+    if (p->report->has_ideal)
+        printf("response error  %s dB at %.0f Hz; %s dB if no shift of frequency is forgiven\n",
+               eq_figure_error(c->deviation.error_db).text, c->deviation.freq_hz,
+               eq_figure_error(c->strict_deviation.error_db).text);
+    else
+        puts("response error  unknown, as the ideal curve is");
+    if (c->is_stable) {
+        print_level("noise, dBFS", eq_power_to_db(c->forecast.total.power),
+                    eq_power_to_db(c->trial.noise.power),
+                    c->trial.clipped_count ? ", clipping, on white noise at -25"
+                                           : ", on white noise at -25");
+        print_level("DC, dBFS", eq_gain_to_db(c->forecast.total.dc),
+                    eq_gain_to_db(c->trial.noise.dc), "");
+    }
+    if (!c->residue.is_known)
+        puts("after a burst   not found out: the filters ring for longer than the trial lasts");
+    else if (fabs(c->residue.level) < 1e-6)
+        puts("after a burst   the output falls under -120 dBFS");
+    else
+        printf("after a burst   %s dBFS remains\n",
+               eq_figure_dbfs(eq_gain_to_db(c->residue.level)).text);
+}
+
+static void print_channel(const page *p, unsigned channel, bool details)
+{
+    putchar('\n');
+    if (p->report->channel_count > 1) {
+        printf("channel %u", channel + 1);
+        for (unsigned c = channel + 1; c < p->report->channel_count; c++)
+            if (p->report->channels[c].twin == channel)
+                printf(", %u", c + 1);
+        putchar('\n');
+    }
+    if (p->channel->stage_count == 0) {
+        puts("no stages: the input is copied");
+        return;
+    }
+    print_stages(p);
+    if (details) {
+        print_gains(p);
+        print_reachable(p);
+        print_spectrum(p);
+    }
+    print_totals(p);
+}
+
+void eq_print_examination(const eq_chain *chain, const eq_preset *preset,
+                          const eq_examination *examination, bool details)
+{
+    const eq_verdict *verdict = &examination->verdict;
+    page p = {chain, preset, &examination->report, NULL};
+    print_title(&p);
+    for (unsigned c = 0; c < p.report->channel_count; c++) {
+        p.channel = &p.report->channels[c];
+        if (p.channel->twin == c)
+            print_channel(&p, c, details);
+    }
+
+    putchar('\n');
+    for (size_t i = 0; i < verdict->count; i++) {
+        const eq_finding *finding = &verdict->findings[i];
+        printf("%s: %s\n  remedy: %s\n", eq_severity_name(finding->severity), finding->text,
+               finding->remedy);
+    }
+    static const char *const closings[] = {"OK", "OK, with the reservations above",
+                                           "NOT OK: do not flash this"};
+    puts(closings[verdict->severity]);
+}

@@ -1,0 +1,21 @@
+/* Figures for the tables that commands print. Each is "-" for NaN. */
+#ifndef EQ_FIGURES_H
+#define EQ_FIGURES_H
+
+typedef struct {
+    char text[24];
+} eq_figure;
+
+/* With so many significant digits, and never an exponent. */
+eq_figure eq_figure_digits(double value, int digits);
+
+/* A gain with its sign; "-inf" for silence. */
+eq_figure eq_figure_db(double gain_db, int decimals);
+
+/* A level of noise or DC; "none" for silence. */
+eq_figure eq_figure_dbfs(double level_dbfs);
+
+/* A response error, which may be a millionth of a dB or tens of them. */
+eq_figure eq_figure_error(double error_db);
+
+#endif

@@ -1,0 +1,95 @@
+/* From a document to a file: compile, examine, write. */
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "app/base/outfile.h"
+#include "app/format/format.h"
+#include "app/format/text.h"
+#include "engine/analysis/examine.h"
+
+static bool check_destination(const eq_document *document, const eq_format *format,
+                              const char *path, eq_error *error)
+{
+    if (strcmp(path, "-") == 0)
+        return !(format->traits & EQ_FORMAT_IS_BINARY) || !isatty(STDOUT_FILENO) ||
+               eq_fail(error, "a %s is binary, and standard output is a terminal; give -o FILE",
+                       format->id.name);
+    if (document->path && format != document->format && eq_same_file(path, document->path))
+        return eq_fail(error,
+                       "%s: is the preset itself, which a %s would replace; use another name", path,
+                       format->id.name);
+    return true;
+}
+
+/* Into memory first, so that a writer that gives up halfway has put nothing into a pipe. */
+static bool write_to_memory(const eq_export_job *job, const eq_format *format, eq_bytes *bytes,
+                            eq_error *error)
+{
+    FILE *out = open_memstream(&bytes->data, &bytes->size);
+    if (!out)
+        return eq_fail(error, "out of memory");
+
+    bool is_made = format->write(job, out, error);
+    bool is_whole = !ferror(out);
+    if (fclose(out) != 0 || !is_whole)
+        is_made = eq_fail(error, "out of memory");
+    return is_made;
+}
+
+static eq_export_result pass_verdict(const eq_export_job *job, const eq_warner *warner,
+                                     eq_error *error)
+{
+    eq_examination *examination =
+        eq_examine(job->chain, &job->document->preset, !job->options.is_forced, error);
+    if (!examination)
+        return EQ_EXPORT_FAILED;
+
+    const eq_verdict *verdict = &examination->verdict;
+    bool refuses = verdict->severity == EQ_FAULT && !job->options.is_forced;
+    for (size_t i = 0; i < verdict->count; i++) {
+        const eq_finding *finding = &verdict->findings[i];
+        const char *joint = finding->remedy[0] != '\0' ? ". Remedy: " : "";
+        if (refuses && i == 0)
+            eq_error_set(error, "fault: %s%s%s", finding->text, joint, finding->remedy);
+        else
+            eq_warn(warner, "%s%s%s", finding->text, joint, finding->remedy);
+    }
+    free(examination);
+    return refuses ? EQ_EXPORT_REFUSED : EQ_EXPORT_DONE;
+}
+
+/* A design that the format cannot hold at all is told that before any verdict. */
+static eq_export_result run_job(const eq_export_job *job, const eq_format *format, const char *path,
+                                const eq_warner *warner, eq_error *error)
+{
+    eq_bytes bytes = {0};
+    eq_export_result result =
+        write_to_memory(job, format, &bytes, error) ? EQ_EXPORT_DONE : EQ_EXPORT_FAILED;
+    if (result == EQ_EXPORT_DONE && (format->traits & EQ_FORMAT_IS_FIRMWARE))
+        result = pass_verdict(job, warner, error);
+    if (result == EQ_EXPORT_DONE && !eq_write_file(path, bytes.data, bytes.size, error))
+        result = EQ_EXPORT_FAILED;
+    free(bytes.data);
+    return result;
+}
+
+eq_export_result eq_export(const eq_document *document, const eq_format *format, const char *path,
+                           eq_export_options options, const eq_warner *warner, eq_error *error)
+{
+    const eq_preset *preset = &document->preset;
+    eq_chain *chain = malloc(sizeof *chain);
+    bool is_ready = (chain || eq_fail(error, "out of memory")) &&
+                    check_destination(document, format, path, error);
+    if (is_ready && (format->traits & EQ_FORMAT_HOLDS_WORDS))
+        is_ready = eq_document_compile(document, &preset->target, eq_preset_channel_count(preset),
+                                       chain, warner, error);
+    else if (is_ready)
+        is_ready = eq_document_has_bands(document, error);
+
+    eq_export_job job = {document, format->traits & EQ_FORMAT_HOLDS_WORDS ? chain : NULL, options};
+    eq_export_result result =
+        is_ready ? run_job(&job, format, path, warner, error) : EQ_EXPORT_FAILED;
+    free(chain);
+    return result;
+}

@@ -1,0 +1,141 @@
+#include "app/format/report_json.h"
+
+#include <math.h>
+
+#include "app/format/json_build.h"
+#include "engine/arith.h"
+
+enum {
+    DIGITS = 9
+};
+
+static json_t *band_json(int band)
+{
+    return band == EQ_NO_BAND ? json_null() : json_integer(band + 1);
+}
+
+static json_t *findings_json(const eq_verdict *verdict)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < verdict->count; i++) {
+        const eq_finding *f = &verdict->findings[i];
+        json_t *item =
+            json_pack("{so ss ss si si ss}", "band", band_json(f->band), "severity",
+                      eq_severity_name(f->severity), "kind", eq_finding_name(f->kind), "channel",
+                      (int)f->channel + 1, "stage", (int)f->stage + 1, "text", f->text);
+        if (f->remedy[0] != '\0')
+            json_object_set_new(item, "remedy", json_string(f->remedy));
+        list = eq_json_appended(list, item);
+    }
+    return list;
+}
+
+static json_t *tuning_json(const eq_tuning *t)
+{
+    return json_pack("{so so so so so}", "freq_hz", eq_json_number(t->freq_hz), "q",
+                     eq_json_number(t->q > 0 ? t->q : (double)NAN), "dc_db",
+                     eq_json_number(t->dc_db), "centre_db", eq_json_number(t->centre_db),
+                     "nyquist_db", eq_json_number(t->nyquist_db));
+}
+
+static json_t *range_json(eq_range range)
+{
+    return json_pack("[oo]", eq_json_number(range.min), eq_json_number(range.max));
+}
+
+static json_t *known(bool is_known, double value)
+{
+    return is_known ? eq_json_number(value) : json_null();
+}
+
+static json_t *noise_json(bool is_known, eq_noise noise, double lsb)
+{
+    if (!is_known)
+        return json_null();
+    return json_pack("{so so so}", "noise_dbfs", eq_json_number(eq_power_to_db(noise.power)),
+                     "dc_dbfs", eq_json_number(eq_gain_to_db(noise.dc)), "dc_lsb",
+                     eq_json_number(noise.dc / lsb));
+}
+
+static json_t *stage_json(const eq_report *report, const eq_channel_report *channel, size_t index)
+{
+    const eq_stage_report *stage = &channel->stages[index];
+    const eq_noise *share = &channel->forecast.sections[index];
+    return json_pack("{so so so so so so so so so}", "band", band_json(stage->band), "asked",
+                     report->has_ideal ? tuning_json(&stage->tuning.asked) : json_null(), "built",
+                     tuning_json(&stage->tuning.built), "reachable_hz",
+                     range_json(stage->tuning.reachable_hz), "reachable_q",
+                     range_json(stage->tuning.reachable_q), "response_error_db",
+                     known(report->has_ideal, fabs(stage->deviation.error_db)), "noise_dbfs",
+                     known(channel->is_stable, eq_power_to_db(share->power)), "dc_dbfs",
+                     known(channel->is_stable, eq_gain_to_db(share->dc)), "peak_db",
+                     eq_json_number(stage->peak_db));
+}
+
+static json_t *channel_json(const eq_report *report, const eq_channel_report *channel)
+{
+    json_t *stages = json_array();
+    for (size_t i = 0; i < channel->stage_count; i++)
+        stages = eq_json_appended(stages, stage_json(report, channel, i));
+    json_t *spectrum = json_array();
+    for (size_t i = 0; channel->is_stable && i < EQ_THIRD_OCTAVES; i++)
+        spectrum = eq_json_appended(
+            spectrum, json_pack("{sf so}", "freq_hz", eq_third_octave_hz(i), "noise_dbfs",
+                                eq_json_number(eq_power_to_db(channel->forecast.spectrum[i]))));
+    return json_pack(
+        "{so so so so so so so so}", "response_error_db",
+        known(report->has_ideal, fabs(channel->deviation.error_db)), "response_error_hz",
+        known(report->has_ideal, channel->deviation.freq_hz), "strict_response_error_db",
+        known(report->has_ideal, fabs(channel->strict_deviation.error_db)), "predicted",
+        noise_json(channel->is_stable, channel->forecast.total, report->lsb), "measured",
+        noise_json(channel->is_measured, channel->trial.noise, report->lsb), "limit_cycle_dbfs",
+        known(channel->residue.is_known, eq_gain_to_db(channel->residue.level)), "stages", stages,
+        "noise_spectrum", spectrum);
+}
+
+bool eq_examination_write_json(const eq_chain *chain, const eq_examination *examination, FILE *out,
+                               eq_error *error)
+{
+    const eq_report *report = &examination->report;
+    json_t *channels = json_array();
+    for (unsigned c = 0; c < report->channel_count; c++)
+        channels = eq_json_appended(channels, channel_json(report, eq_report_channel(report, c)));
+
+    eq_summary summary = eq_report_summary(report);
+    json_t *root = json_pack(
+        "{sb ss si so so so ss so so}", "ok", examination->verdict.severity != EQ_FAULT, "arith",
+        eq_image_arith(&chain->image)->id.name, "rate", (int)chain->image.rate_hz,
+        "response_error_db", eq_json_number(summary.response_error_db), "noise_dbfs",
+        eq_json_number(summary.noise_dbfs), "dc_dbfs", eq_json_number(summary.dc_dbfs), "stimulus",
+        EQ_STIMULUS_TEXT, "findings", findings_json(&examination->verdict), "channels", channels);
+    return eq_json_dump(root, DIGITS, out, error);
+}
+
+static json_t *entry_json(const eq_comparison *comparison, const eq_entry *entry)
+{
+    const char *name = entry->arith->id.name;
+    if (!entry->is_built)
+        return json_pack("{ss sb sb ss}", "arith", name, "ok", false, "cheapest", false, "error",
+                         entry->refusal.text);
+    return json_pack(
+        "{ss sb sb sb so so so sI so so}", "arith", name, "ok", entry->verdict.severity != EQ_FAULT,
+        "good", eq_own_severity(comparison, entry) == EQ_FINE, "cheapest",
+        entry == comparison->cheapest, "response_error_db",
+        eq_json_number(entry->summary.response_error_db), "noise_dbfs",
+        eq_json_number(entry->summary.noise_dbfs), "dc_dbfs",
+        eq_json_number(entry->summary.dc_dbfs), "clipped_samples", (json_int_t)entry->clipped_count,
+        "m4_cycles", known(entry->arith->blob_id, entry->cycles), "findings",
+        findings_json(&entry->verdict));
+}
+
+bool eq_comparison_write_json(const eq_comparison *comparison, const char *stimulus, FILE *out,
+                              eq_error *error)
+{
+    json_t *entries = json_array();
+    for (size_t i = 0; i < comparison->count; i++)
+        entries = eq_json_appended(entries, entry_json(comparison, &comparison->entries[i]));
+    json_t *root = json_pack(
+        "{si ss ss? so}", "rate", (int)comparison->rate_hz, "stimulus", stimulus, "cheapest",
+        comparison->cheapest ? comparison->cheapest->arith->id.name : NULL, "arithmetics", entries);
+    return eq_json_dump(root, DIGITS, out, error);
+}

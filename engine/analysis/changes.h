@@ -1,0 +1,27 @@
+/* The changes that might cure a design, cheapest first. */
+#ifndef EQ_CHANGES_H
+#define EQ_CHANGES_H
+
+#include "engine/analysis/verdict.h"
+
+typedef struct {
+    char text[128]; /* as a person would make it */
+    eq_target target;
+    bool sets_auto_preamp;
+    unsigned kinds; /* a bit for each kind of finding that it may be offered for */
+} eq_change;
+
+enum {
+    EQ_MAX_CHANGES = 96
+};
+
+typedef struct {
+    size_t count;
+    eq_change items[EQ_MAX_CHANGES];
+} eq_changes;
+
+/* First what costs the board nothing, then a simulated DSP's settings, then the arithmetics by
+ * their cycles for this preset, and last a lower rate. `scratch` is built in. */
+void eq_list_changes(const eq_preset *preset, eq_chain *scratch, eq_changes *changes);
+
+#endif

@@ -1,0 +1,42 @@
+/* One preset in every arithmetic. */
+#ifndef EQ_COMPARE_H
+#define EQ_COMPARE_H
+
+#include "engine/analysis/gauge.h"
+#include "engine/analysis/verdict.h"
+#include "engine/arith.h"
+
+typedef struct {
+    const eq_arith *arith;
+    bool is_built;
+    eq_error refusal; /* if not */
+    eq_summary summary;
+    uint64_t clipped_count;
+    double cycles; /* a frame, on a Cortex-M4; 0 where it does not run */
+    eq_verdict verdict;
+    eq_gauge *gauge; /* while audio is being measured */
+} eq_entry;
+
+typedef struct {
+    uint32_t rate_hz;
+    size_t count;
+    eq_entry entries[EQ_MAX_ARITHS];
+    eq_severity shared[EQ_FINDING_KINDS]; /* what no arithmetic escapes */
+    const eq_entry *cheapest;             /* of the board's that have nothing else; may be NULL */
+} eq_comparison;
+
+/* Examines the preset on `channel_count` channels. With `stored`, only the arithmetics that run
+ * those very words are compared. NULL on failure. */
+eq_comparison *eq_compare(const eq_preset *preset, const eq_image *stored, unsigned channel_count,
+                          eq_error *error);
+
+/* Accepts NULL. */
+void eq_comparison_free(eq_comparison *comparison);
+
+/* Runs audio through them all. From then on, the noise, DC and clipping are those of the audio. */
+void eq_comparison_feed(eq_comparison *comparison, const double *in, size_t frames);
+
+/* The worst of an entry's findings, less those that all entries share. */
+eq_severity eq_own_severity(const eq_comparison *comparison, const eq_entry *entry);
+
+#endif

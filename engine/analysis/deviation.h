@@ -1,0 +1,30 @@
+/* Response error: how far the curve of the stored words lies from the ideal one. */
+#ifndef EQ_DEVIATION_H
+#define EQ_DEVIATION_H
+
+#include "engine/analysis/probes.h"
+
+/* Error counts only where the ideal curve is within this of its peak. */
+#define EQ_ERROR_DEPTH_DB 40.0
+
+#define EQ_AUDIBLE_HZ ((eq_range){20, 20000})
+
+typedef struct {
+    double error_db; /* built minus ideal */
+    double freq_hz;
+} eq_deviation;
+
+/* The largest error in `range_hz`, however narrow. With a `forgiven_shift` such as 0.001, the ideal
+ * curve may be moved by that fraction of each frequency. It is quickest when the two have their
+ * sections in the same order. */
+eq_deviation eq_worst_deviation(const eq_cascade *ideal, const eq_cascade *built, double rate_hz,
+                                eq_range range_hz, double forgiven_shift);
+
+typedef void eq_window_visitor(void *context, double probe, double ideal_db);
+
+/* Visits the probes within `range` at which error counts, and the very edges of those stretches:
+ * beside a notch and down a slope, that is where the error is largest. */
+void eq_walk_window(const eq_cascade *ideal, const eq_probes *probes, eq_range range,
+                    eq_window_visitor *visit, void *context);
+
+#endif

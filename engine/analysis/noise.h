@@ -1,0 +1,37 @@
+/* Arithmetic error as theory has it: each rounding is a source of white noise and DC, and reaches
+ * the output through whatever follows it. */
+#ifndef EQ_NOISE_H
+#define EQ_NOISE_H
+
+#include "engine/image.h"
+
+/* The stimulus for every noise figure is white noise of this RMS level that fills the input word.
+ */
+#define EQ_STIMULUS_DBFS (-25.0)
+#define EQ_STIMULUS_TEXT "white noise at -25 dBFS RMS"
+
+enum {
+    EQ_THIRD_OCTAVES = 31 /* 20 Hz to 20 kHz */
+};
+
+/* With full scale at 1. */
+typedef struct {
+    double power; /* over the whole band, DC left out */
+    double dc;
+} eq_noise;
+
+typedef struct {
+    eq_noise total;
+    eq_noise sections[EQ_MAX_SECTIONS]; /* each one's share, at the output */
+    double spectrum[EQ_THIRD_OCTAVES];  /* power in each third of an octave */
+} eq_noise_forecast;
+
+/* The centre of a third of an octave. */
+double eq_third_octave_hz(size_t index);
+
+double eq_power_to_db(double power);
+
+/* The sections must be stable. Fails only for lack of memory. */
+bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_forecast *forecast);
+
+#endif

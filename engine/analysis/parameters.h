@@ -1,0 +1,33 @@
+/* Parameters as built: what a section's stored words amount to, in Hz, Q and dB. */
+#ifndef EQ_PARAMETERS_H
+#define EQ_PARAMETERS_H
+
+#include "engine/chain.h"
+
+/* Neunaber's reverse calculation (equations 18 to 20 and 24 to 28). */
+typedef struct {
+    double freq_hz, q; /* of the poles; Q is 0 at first order, and both are NaN for unstable ones */
+    double low_gain, band_gain, high_gain;
+} eq_parameters;
+
+eq_parameters eq_parameters_of(const eq_biquad *biquad, double rate_hz);
+
+/* A section in its band's own terms, without the gain that staging gave it. */
+typedef struct {
+    double freq_hz, q; /* Q is 0 at first order, and both are NaN where there is none */
+    double dc_db, centre_db, nyquist_db;
+} eq_tuning;
+
+typedef struct {
+    eq_tuning asked, built;
+
+    /* The nearest that any words of this size reach, below and above what was asked. NaN for none.
+     */
+    eq_range reachable_hz, reachable_q;
+} eq_as_built;
+
+/* For section `index` of a channel, in running order. `preset` is the one that was compiled. */
+eq_as_built eq_as_built_of(const eq_chain *chain, const eq_preset *preset, unsigned channel,
+                           size_t index);
+
+#endif

@@ -1,0 +1,132 @@
+#include "engine/analysis/remedy.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "engine/analysis/changes.h"
+
+typedef enum {
+    NO_CURE,
+    PART_CURE, /* the fault is gone, but warnings are left in its place */
+    FULL_CURE,
+} cure;
+
+typedef struct {
+    const eq_verdict *before;
+    eq_changes changes;
+    cure cures[EQ_FINDING_KINDS]; /* the best so far */
+    char remedies[EQ_FINDING_KINDS][sizeof((eq_finding *)0)->remedy];
+
+    /* The change on trial. */
+    eq_preset preset;
+    eq_chain chain;
+    eq_report report;
+    eq_verdict after;
+} doctor;
+
+/* A cure for a fault leaves no fault at all, so that the design can be flashed. A full cure rids
+ * every band of that kind of finding, and brings no other. An overload of the output is the
+ * preset's own, and is not held against a change that merely lets it be seen. */
+static cure cure_of(const eq_verdict *before, const eq_verdict *after, eq_finding_kind kind)
+{
+    bool was_fault = before->severities[kind] == EQ_FAULT;
+    if (was_fault && after->severity == EQ_FAULT)
+        return NO_CURE;
+
+    bool is_full = after->severities[kind] == EQ_FINE;
+    for (size_t other = 0; other < EQ_FINDING_KINDS; other++)
+        is_full &=
+            other == EQ_FINDING_OVERLOAD || after->severities[other] <= before->severities[other];
+    return is_full ? FULL_CURE : was_fault ? PART_CURE : NO_CURE;
+}
+
+static bool is_wanted(const doctor *d, const eq_change *change, eq_finding_kind kind)
+{
+    return d->before->severities[kind] != EQ_FINE && d->cures[kind] != FULL_CURE &&
+           (change->kinds >> kind & 1);
+}
+
+/* Whether the verdict on trial would better any remedy; before there is one, whether one is needed.
+ */
+static bool may_help(const doctor *d, const eq_change *change, const eq_verdict *after)
+{
+    for (eq_finding_kind kind = 0; kind < EQ_FINDING_KINDS; kind++)
+        if (is_wanted(d, change, kind) &&
+            (!after || cure_of(d->before, after, kind) > d->cures[kind]))
+            return true;
+    return false;
+}
+
+static void keep_cures(doctor *d, const eq_change *change)
+{
+    char preamp[32] = "";
+    if (change->sets_auto_preamp)
+        snprintf(preamp, sizeof preamp, " (%.1f dB)", d->chain.design.preamp_db);
+    for (eq_finding_kind kind = 0; kind < EQ_FINDING_KINDS; kind++) {
+        cure found = cure_of(d->before, &d->after, kind);
+        if (!is_wanted(d, change, kind) || found <= d->cures[kind])
+            continue;
+        d->cures[kind] = found;
+        snprintf(d->remedies[kind], sizeof d->remedies[kind], "%.100s%s%s", change->text, preamp,
+                 found == PART_CURE ? "; a warning remains" : "");
+    }
+}
+
+/* The dearer steps are taken only for a change that has passed the cheaper ones. */
+static bool try_change(doctor *d, const eq_preset *preset, const eq_change *change, eq_error *error)
+{
+    eq_error refusal;
+    d->preset = *preset;
+    d->preset.target = change->target;
+    d->preset.preamp_auto |= change->sets_auto_preamp;
+    if (!may_help(d, change, NULL) ||
+        !eq_compile(&d->preset, &change->target, eq_preset_channel_count(preset), &d->chain,
+                    &refusal))
+        return true;
+
+    for (eq_report_step step = 0; step < EQ_REPORT_STEPS; step++) {
+        if (!eq_report_take_step(step, &d->chain, &d->preset, &d->report, error))
+            return false;
+        eq_judge(&d->chain, &d->preset, &d->report, &d->after);
+        if (!may_help(d, change, &d->after))
+            return true;
+    }
+    keep_cures(d, change);
+    return true;
+}
+
+static const char *last_resort(const eq_chain *chain, eq_finding_kind kind)
+{
+    if (!chain->has_ideal)
+        return "stored words cannot be changed; check the preset that they came from";
+    if (kind == EQ_FINDING_OVERLOAD || kind == EQ_FINDING_STAGE_OVERLOAD)
+        return "no setting that was tried cures it; use more headroom";
+    return "no setting that was tried cures it; give the band a higher frequency, a lower Q or "
+           "less gain";
+}
+
+bool eq_find_remedies(const eq_chain *chain, const eq_preset *preset, eq_verdict *verdict,
+                      eq_error *error)
+{
+    if (verdict->count == 0)
+        return true;
+    doctor *d = calloc(1, sizeof *d);
+    if (!d)
+        return eq_fail(error, "out of memory");
+
+    d->before = verdict;
+    if (chain->has_ideal)
+        eq_list_changes(preset, &d->chain, &d->changes);
+    bool is_done = true;
+    for (size_t i = 0; is_done && i < d->changes.count; i++)
+        is_done = try_change(d, preset, &d->changes.items[i], error);
+
+    for (size_t i = 0; i < verdict->count; i++) {
+        eq_finding *finding = &verdict->findings[i];
+        snprintf(finding->remedy, sizeof finding->remedy, "%s",
+                 d->cures[finding->kind] ? d->remedies[finding->kind]
+                                         : last_resort(chain, finding->kind));
+    }
+    free(d);
+    return is_done;
+}

@@ -1,0 +1,73 @@
+/* All that is known of a chain as built: its errors and levels, stage by stage. */
+#ifndef EQ_REPORT_H
+#define EQ_REPORT_H
+
+#include "engine/analysis/deviation.h"
+#include "engine/analysis/parameters.h"
+#include "engine/analysis/trial.h"
+
+/* The shift of frequency that the verdict on response error forgives. */
+#define EQ_FORGIVEN_SHIFT 0.001
+
+typedef struct {
+    int band; /* or EQ_NO_BAND */
+    eq_as_built tuning;
+    eq_deviation deviation; /* of this section alone, as the verdict reckons it */
+    double peak_db;         /* of the curve from the input to this stage's output */
+    bool is_stable, is_silent;
+} eq_stage_report;
+
+typedef struct {
+    unsigned twin; /* the first channel with the same words; only there is the rest filled in */
+    size_t stage_count;
+    eq_stage_report stages[EQ_MAX_SECTIONS]; /* in running order */
+    bool is_stable, is_silent;
+
+    eq_deviation deviation;        /* 20 Hz to 20 kHz, forgiving EQ_FORGIVEN_SHIFT */
+    eq_deviation strict_deviation; /* forgiving nothing */
+    size_t worst_stage;            /* which does the most to `deviation` */
+
+    eq_noise_forecast forecast; /* all zero unless stable */
+    bool is_measured;
+    eq_noise_trial trial;
+    eq_residue residue;
+} eq_channel_report;
+
+/* About 200 KB. Without an ideal curve, the deviations are 0. */
+typedef struct {
+    bool has_ideal;
+    bool is_float; /* so its noise follows the signal */
+    double lsb;    /* of the output */
+    unsigned channel_count;
+    eq_channel_report channels[EQ_MAX_CHANNELS];
+} eq_report;
+
+/* A report is made in these steps, in this order, and can be judged after any of them. */
+typedef enum {
+    EQ_REPORT_WORDS,   /* what follows by calculation: a few milliseconds */
+    EQ_REPORT_RESIDUE, /* the real kernel, run into silence */
+    EQ_REPORT_NOISE,   /* and on the stimulus */
+    EQ_REPORT_STEPS
+} eq_report_step;
+
+/* `preset` is the one that was compiled. Fails only for lack of memory. */
+bool eq_report_take_step(eq_report_step step, const eq_chain *chain, const eq_preset *preset,
+                         eq_report *report, eq_error *error);
+
+/* The channel's report, or its twin's. */
+const eq_channel_report *eq_report_channel(const eq_report *report, unsigned channel);
+
+/* The best figure there is: the forecast, unless a measurement shows that it does not hold. For
+ * floats it is only rough, and in fixed point it fails where a signal is too small to stir the last
+ * bit. */
+eq_noise eq_report_noise(const eq_report *report, unsigned channel);
+
+/* The worst of all channels. NaN where a figure is unknown: without an ideal curve, or if unstable.
+ */
+typedef struct {
+    double response_error_db, noise_dbfs, dc_dbfs;
+} eq_summary;
+
+eq_summary eq_report_summary(const eq_report *report);
+
+#endif

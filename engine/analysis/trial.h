@@ -1,0 +1,26 @@
+/* Trials of a channel's real kernel. Each is seeded, and does a bounded amount of work however slow
+ * the filters are. They fail only for lack of memory. */
+#ifndef EQ_TRIAL_H
+#define EQ_TRIAL_H
+
+#include "engine/analysis/noise.h"
+
+typedef struct {
+    eq_noise noise;
+    uint64_t clipped_count;
+} eq_noise_trial;
+
+/* Under the stimulus of noise.h, once the filters have settled. */
+bool eq_measure_noise(const eq_image *image, unsigned channel, eq_noise_trial *trial);
+
+/* What stays in the output after a burst, when the same words in doubles have died away. */
+typedef struct {
+    bool is_known; /* not if the doubles ring on for longer than the trial lasts */
+    bool is_stuck; /* a constant, rather than an oscillation */
+    double level;  /* the furthest from 0, with its sign */
+} eq_residue;
+
+/* The burst is 0.1 s of a 997 Hz sine at a quarter of full scale, tried in both polarities. */
+bool eq_find_residue(const eq_image *image, unsigned channel, eq_residue *residue);
+
+#endif

@@ -1,0 +1,60 @@
+/* The verdict: what in a report a person should know before flashing. docs/quantization.md has the
+ * limits. */
+#ifndef EQ_VERDICT_H
+#define EQ_VERDICT_H
+
+#include "engine/analysis/report.h"
+
+typedef enum {
+    EQ_FINE,
+    EQ_WARNING,
+    EQ_FAULT,
+} eq_severity;
+
+typedef enum {
+    EQ_FINDING_UNSTABLE,
+    EQ_FINDING_SILENT,
+    EQ_FINDING_RESPONSE,
+    EQ_FINDING_RESIDUE,
+    EQ_FINDING_NOISE,
+    EQ_FINDING_DC,
+    EQ_FINDING_STAGE_OVERLOAD, /* at a level that the output would still take */
+    EQ_FINDING_OVERLOAD,
+    EQ_FINDING_KINDS
+} eq_finding_kind;
+
+/* Both give one word. */
+const char *eq_severity_name(eq_severity severity);
+const char *eq_finding_name(eq_finding_kind kind);
+
+typedef struct {
+    eq_finding_kind kind;
+    eq_severity severity;
+    int band;         /* or EQ_NO_BAND */
+    unsigned channel; /* the first that has it */
+    size_t stage;
+    char text[256];   /* names the band, what goes wrong and by how much */
+    char remedy[160]; /* empty until eq_find_remedies */
+} eq_finding;
+
+enum {
+    EQ_MAX_FINDINGS = 96
+};
+
+typedef struct {
+    eq_severity severity;                     /* the worst of all */
+    eq_severity severities[EQ_FINDING_KINDS]; /* the worst of each kind */
+    uint8_t band_severities[EQ_MAX_BANDS];    /* the worst of each band */
+    size_t count;
+    eq_finding
+        findings[EQ_MAX_FINDINGS]; /* faults first; the list may be cut, the severities not */
+} eq_verdict;
+
+/* What a response error of this size counts as. */
+eq_severity eq_response_severity(double error_db);
+
+/* Judges as much as the report holds. `preset` is the one that was compiled. */
+void eq_judge(const eq_chain *chain, const eq_preset *preset, const eq_report *report,
+              eq_verdict *verdict);
+
+#endif

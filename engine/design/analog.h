@@ -1,0 +1,32 @@
+/* Analogue sections, and the bilinear transform in both directions. */
+#ifndef EQ_ANALOG_H
+#define EQ_ANALOG_H
+
+#include "engine/biquad.h"
+
+/* (n2 s^2 + n1 s + n0) / (d2 s^2 + d1 s + d0). In a first-order section n2 and d2 are 0. */
+typedef struct {
+    double n2, n1, n0;
+    double d2, d1, d0;
+} eq_analog;
+
+/* tan(w/2): the analogue frequency that the transform takes to `freq_hz`. */
+double eq_warp(double freq_hz, double rate_hz);
+double eq_unwarp_hz(double omega, double rate_hz);
+
+/* Takes s = j to the frequency whose warp is `omega`. */
+eq_biquad eq_bilinear(eq_analog section, double omega);
+
+/* The inverse, for an `omega` of 1. */
+eq_analog eq_analog_of(const eq_biquad *biquad);
+
+/* The analogue frequency and Q of a polynomial's roots. A first-order one has a Q of 0. Both are
+ * NaN where the roots lie at DC or Nyquist, or to either side of the imaginary axis. */
+typedef struct {
+    double omega, q;
+} eq_resonance;
+
+eq_resonance eq_poles_of(const eq_biquad *biquad);
+eq_resonance eq_zeros_of(const eq_biquad *biquad);
+
+#endif

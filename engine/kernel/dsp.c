@@ -1,0 +1,138 @@
+/* `fixed`: a DSP with words of any width and an accumulator that never overflows.
+ * docs/arithmetic.md defines it. Samples here are whole numbers of their own last bit. */
+#include "engine/kernel/kernel.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "engine/arith.h"
+
+/* The gate closes after this much quiet. */
+static const double gate_hold_s = 0.1;
+
+/* A sum of products can need over 64 bits, so it is kept in two parts. */
+enum {
+    FRACTION_BITS = 32
+};
+
+typedef struct {
+    int64_t whole;
+    int64_t fraction; /* times 2^32; it may stray outside [0, 1) */
+} accumulator;
+
+/* Adds product / 2^bits. */
+static void accumulate(accumulator *acc, int64_t product, int bits)
+{
+    acc->whole += product >> bits;
+    acc->fraction += (product & ((INT64_C(1) << bits) - 1)) << (FRACTION_BITS - bits);
+}
+
+typedef struct {
+    eq_dsp dsp;
+    int64_t half;       /* what is added before a floor, as a fraction */
+    int guard_bits;     /* that the feedback has beyond a sample */
+    int64_t gate_level; /* in samples; negative for no gate */
+    uint32_t gate_frames;
+} machine;
+
+static int64_t shift_down(const machine *m, int64_t value, int bits)
+{
+    return (value + (m->half >> (FRACTION_BITS - bits))) >> bits;
+}
+
+static int64_t saturate(int64_t value, uint32_t bits, bool *clipped)
+{
+    int64_t top = (INT64_C(1) << (bits - 1)) - 1;
+    int64_t held = value > top ? top : value < -top - 1 ? -top - 1 : value;
+    *clipped |= held != value;
+    return held;
+}
+
+/* Two uniform numbers make a triangle from -1 to 1. Each section has its own sequence. */
+static int64_t draw_dither(eq_dsp_state *s, size_t stream)
+{
+    int64_t sum = -(INT64_C(1) << FRACTION_BITS);
+    for (int i = 0; i < 2; i++) {
+        s->random = s->random * 6364136223846793005U + 1442695040888963407U + 2 * stream;
+        sum += (int64_t)(s->random >> 32);
+    }
+    return sum;
+}
+
+static accumulator sum_products(const machine *m, const eq_dsp_section *c, const eq_dsp_state *s,
+                                int64_t u)
+{
+    const int64_t widen = INT64_C(1) << m->guard_bits;
+    const int b_bits = (int)m->dsp.b_bits - 1 - c->shift;
+    const int a_bits = (int)m->dsp.a_bits - 1;
+    accumulator acc = {0, 0};
+    accumulate(&acc, c->b0 * u * widen, b_bits);
+    accumulate(&acc, c->b1 * s->u1 * widen, b_bits - c->halved);
+    accumulate(&acc, c->b2 * s->u2 * widen, b_bits);
+    accumulate(&acc, c->a1 * s->y1, a_bits - c->halved);
+    accumulate(&acc, c->a2 * s->y2, a_bits);
+    if (m->dsp.error_feedback)
+        acc.fraction += m->dsp.error_feedback == 1 ? s->e1 : 2 * s->e1 - s->e2;
+    return acc;
+}
+
+/* Both remedies wait for quiet at the input. Clipping the centre of a live signal would kick the
+ * section at every zero crossing. */
+static bool is_silenced(const machine *m, eq_dsp_state *s, int64_t u)
+{
+    s->quiet_frames =
+        llabs(u) > m->gate_level ? 0 : s->quiet_frames + (s->quiet_frames < m->gate_frames);
+    int64_t centre = (int64_t)m->dsp.centre_clip_lsb << m->guard_bits;
+    bool is_in_centre = centre > 0 && u == 0 && s->u1 == 0 && s->u2 == 0 &&
+                        llabs(s->y1) <= centre && llabs(s->y2) <= centre;
+    return is_in_centre || s->quiet_frames >= m->gate_frames;
+}
+
+static int64_t step(const machine *m, const eq_dsp_section *c, eq_dsp_state *s, size_t stream,
+                    int64_t x, bool *clipped)
+{
+    const int g_bits = (int)m->dsp.b_bits - 1;
+    int64_t u = c->g == (INT64_C(1) << g_bits) - 1 ? x : shift_down(m, x * c->g, g_bits);
+    if (is_silenced(m, s, u)) {
+        *s = (eq_dsp_state){.random = s->random, .quiet_frames = s->quiet_frames};
+        return 0;
+    }
+
+    accumulator acc = sum_products(m, c, s, u);
+    int64_t carry =
+        (acc.fraction + m->half + (m->dsp.dithers ? draw_dither(s, stream) : 0)) >> FRACTION_BITS;
+    s->e2 = s->e1;
+    s->e1 = acc.fraction - carry * (INT64_C(1) << FRACTION_BITS);
+    s->u2 = s->u1;
+    s->u1 = u;
+    s->y2 = s->y1;
+    s->y1 = saturate(acc.whole + carry, m->dsp.state_bits, clipped);
+    return saturate(shift_down(m, s->y1, m->guard_bits), m->dsp.word_bits, clipped);
+}
+
+size_t eq_kernel_dsp(const eq_image *image, unsigned channel, eq_state *state, double *samples,
+                     size_t count)
+{
+    const eq_dsp *dsp = &image->settings.dsp;
+    const eq_image_channel *chain = &image->channels[channel];
+    const double full_scale = ldexp(1, (int)dsp->word_bits - 1);
+    const machine m = {
+        .dsp = *dsp,
+        .half = dsp->truncates ? 0 : INT64_C(1) << (FRACTION_BITS - 1),
+        .guard_bits = (int)(dsp->state_bits - dsp->word_bits),
+        .gate_level = dsp->gate_dbfs ? (int64_t)(eq_db_to_gain(dsp->gate_dbfs) * full_scale) : -1,
+        .gate_frames = (uint32_t)lround(gate_hold_s * image->rate_hz),
+    };
+
+    size_t clipped_count = 0;
+    for (size_t i = 0; i < count && chain->section_count > 0; i++) {
+        bool clipped = fabs(samples[i]) > 1;
+        int64_t x = llrint(fmin(fmax(samples[i] * full_scale, -full_scale), full_scale - 1));
+        for (size_t k = 0; k < chain->section_count; k++)
+            x = step(&m, &chain->words.dsp[k], &state->dsp[k],
+                     (size_t)channel * EQ_MAX_SECTIONS + k, x, &clipped);
+        samples[i] = (double)x / full_scale;
+        clipped_count += clipped;
+    }
+    return clipped_count;
+}

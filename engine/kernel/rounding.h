@@ -1,0 +1,40 @@
+/* Where each arithmetic rounds, as sources of error that the noise analysis can follow. */
+#ifndef EQ_ROUNDING_H
+#define EQ_ROUNDING_H
+
+#include "engine/words/words.h"
+
+/* White noise about a mean, with full scale at 1. */
+typedef struct {
+    double power, mean;
+} eq_error_source;
+
+typedef struct {
+    eq_error_source input;   /* after the pre-gain, so it passes through the section */
+    eq_error_source loop;    /* in the sum, so it passes through the poles alone */
+    eq_error_source output;  /* outside the feedback */
+    unsigned feedback_order; /* of error feedback, which takes differences of the loop's error */
+} eq_rounding;
+
+enum {
+    EQ_TAP_COUNT = 5 /* x, x1, x2, y1, y2 */
+};
+
+typedef struct {
+    const void *words;
+    eq_values values;
+    const eq_word_settings *settings;
+    bool is_first;
+
+    /* Of the taps under the stimulus. Only for floats, whose error follows the signal. */
+    double covariance[EQ_TAP_COUNT][EQ_TAP_COUNT];
+} eq_rounding_site;
+
+typedef eq_rounding eq_rounding_model(const eq_rounding_site *site);
+
+eq_rounding_model eq_rounding_spdp, eq_rounding_dp, eq_rounding_int32, eq_rounding_int32_ef;
+eq_rounding_model eq_rounding_cmsis_q15, eq_rounding_cmsis_q31, eq_rounding_cmsis_q31x64;
+eq_rounding_model eq_rounding_dsp;
+eq_rounding_model eq_rounding_f32, eq_rounding_f32_acc64, eq_rounding_f32_df2t;
+
+#endif

@@ -1,0 +1,74 @@
+/* A float rounds each product and each sum by a share of its size, so the error's power is a share
+ * of the powers of all those results. */
+#include "engine/kernel/rounding.h"
+
+#include <math.h>
+
+/* An ulp squared over 12, averaged over the binades that a noise-like signal visits. */
+static const double error_share = 0.18 * 0x1p-48;
+
+enum {
+    X = 1 << 0,
+    X1 = 1 << 1,
+    X2 = 1 << 2,
+    Y1 = 1 << 3,
+    Y2 = 1 << 4,
+    ALL_TAPS = (1 << EQ_TAP_COUNT) - 1,
+};
+
+/* Of the sum of some taps' products. */
+static double power_of(const eq_rounding_site *site, const double *weights, unsigned taps)
+{
+    double power = 0;
+    for (unsigned i = 0; i < EQ_TAP_COUNT; i++)
+        for (unsigned j = 0; j < EQ_TAP_COUNT; j++)
+            if ((taps >> i & 1) && (taps >> j & 1))
+                power += weights[i] * weights[j] * site->covariance[i][j];
+    return fmax(power, 0);
+}
+
+/* `order` lists the taps as they are added up. A product with a power of two is exact, and so is a
+ * sum with nothing. */
+static double rounded_power(const eq_rounding_site *site, const double *weights,
+                            const unsigned *order)
+{
+    double power = 0;
+    unsigned summed = 0;
+    for (size_t i = 0; i < EQ_TAP_COUNT; i++) {
+        int exponent;
+        double weight = weights[ilogb(order[i])];
+        if (weight == 0)
+            continue;
+        power += fabs(frexp(weight, &exponent)) == 0.5 ? 0 : power_of(site, weights, order[i]);
+        power += summed ? power_of(site, weights, summed | order[i]) : 0;
+        summed |= order[i];
+    }
+    return power;
+}
+
+static eq_rounding float_rounding(const eq_rounding_site *site, const unsigned *order)
+{
+    const eq_biquad *c = &site->values.biquad;
+    const double weights[EQ_TAP_COUNT] = {c->b0, c->b1, c->b2, -c->a1, -c->a2};
+    return (eq_rounding){
+        .input.power = site->is_first ? error_share * site->covariance[0][0] : 0,
+        .loop.power = order ? error_share * rounded_power(site, weights, order) : 0,
+        .output.power = order ? 0 : error_share * power_of(site, weights, ALL_TAPS),
+    };
+}
+
+eq_rounding eq_rounding_f32(const eq_rounding_site *site)
+{
+    return float_rounding(site, (const unsigned[]){X, X1, X2, Y1, Y2});
+}
+
+/* The transposed form adds up the same products, the oldest first. */
+eq_rounding eq_rounding_f32_df2t(const eq_rounding_site *site)
+{
+    return float_rounding(site, (const unsigned[]){X2, Y2, X1, Y1, X});
+}
+
+eq_rounding eq_rounding_f32_acc64(const eq_rounding_site *site)
+{
+    return float_rounding(site, NULL);
+}

@@ -1,0 +1,43 @@
+/* Judges a section's candidate words quickly, at a few dozen well-placed points. */
+#ifndef EQ_SCORER_H
+#define EQ_SCORER_H
+
+#include "engine/quantize/quantize.h"
+
+enum {
+    EQ_MAX_SCORER_POINTS = 256,
+    EQ_MAX_FINE_MOVES = 3,
+};
+
+typedef struct {
+    eq_angle angle;
+    double ideal_power; /* pre-gain included */
+    double weight;      /* less above the audible range */
+} eq_scorer_point;
+
+typedef struct {
+    size_t count;
+    eq_scorer_point points[EQ_MAX_SCORER_POINTS];
+    bool starts_at_dc;
+    size_t last_worst; /* looked at first, as it usually decides again */
+} eq_scorer;
+
+void eq_scorer_init(eq_scorer *scorer, const eq_quantize_job *job);
+
+/* A score is the worst error; times this, a small one is in dB. It levels off at 2. */
+#define EQ_SCORE_DB 4.343
+
+/* Gives up, with some score over `bound`, as soon as that is certain. Infinite if unstable. */
+double eq_score(eq_scorer *scorer, const eq_values *values, double bound);
+
+/* The part of the score that no move can change if it keeps the sums of the b's and of the a's. */
+double eq_score_at_dc(const eq_scorer *scorer, const eq_values *values);
+
+/* How many of each move, as real numbers, bring `start` to the least score. */
+void eq_scorer_solve(const eq_scorer *scorer, const eq_values *start, const eq_biquad *moves,
+                     size_t move_count, double *amounts);
+
+/* biquad + amount * move */
+eq_biquad eq_moved(eq_biquad biquad, const eq_biquad *move, double amount);
+
+#endif
