@@ -35,8 +35,9 @@ bool eq_c_blob_write(const eq_export_job *job, FILE *out, eq_error *error)
     eq_c_begin_comment(job, out);
     fprintf(out, " *\n *     static uint64_t state[EQ_M4_STATE_LENGTH(CHANNELS * %s_SECTIONS)];\n",
             upper);
-    fprintf(out, " *     eq_m4_open(&blob, %s_blob, sizeof %s_blob, codec_rate_hz);\n */\n", lower,
-            lower);
+    fprintf(out, " *     eq_m4_load(&eq, %s_blob, sizeof %s_blob, codec_rate_hz, CHANNELS,\n",
+            lower, lower);
+    fputs(" *                state, sizeof state);\n */\n", out);
     fprintf(out, "#ifndef %s_BLOB_H\n#define %s_BLOB_H\n\n#include <stdint.h>\n\n", upper, upper);
     fprintf(out, "#define %s_RATE_HZ %u\n", upper, (unsigned)image->rate_hz);
     fprintf(out, "#define %s_SECTIONS %u /* at most, on one channel */\n\n", upper, longest);

@@ -22,7 +22,7 @@ static const eq_format formats[] = {
      eq_blob_write, eq_blob_recognises, eq_blob_read},
     {{"hex", "the blob as Intel HEX"}, ".hex .ihex", FIRMWARE | EQ_FORMAT_HAS_ADDRESS,
      eq_hex_write, eq_hex_recognises, eq_hex_read},
-    {{"c", "the blob as a C header"}, ".h .c", FIRMWARE | EQ_FORMAT_HAS_SYMBOL,
+    {{"c", "the blob as a C header"}, ".h", FIRMWARE | EQ_FORMAT_HAS_SYMBOL,
      eq_c_blob_write, NULL, NULL},
     {{"cmsis", "a C header for ARM's CMSIS-DSP"}, "", FIRMWARE | EQ_FORMAT_HAS_SYMBOL,
      eq_cmsis_write, NULL, NULL},

@@ -5,11 +5,8 @@
  *
  *     static uint64_t state[EQ_M4_STATE_LENGTH(2 * 10)];    // stereo, ten sections each
  *     static eq_m4 eq;
- *     eq_m4_blob blob;
  *
- *     eq_m4_open(&blob, flash, flash_size, 48000);          // each returns an eq_m4_status
- *     eq_m4_self_test(&blob, state, sizeof state);
- *     eq_m4_init(&eq, &blob, 2, state, sizeof state);
+ *     status = eq_m4_load(&eq, flash, flash_size, 48000, 2, state, sizeof state);
  *
  *     eq_m4_process(&eq, rx, tx, frames);                   // in the DMA interrupt
  *
@@ -42,7 +39,8 @@ typedef enum {
     EQ_M4_MISALIGNED = 9,    /* a blob needs a multiple of 4, and state a multiple of 8 */
     EQ_M4_BAD_CHANNELS = 10, /* more channels asked for than the blob describes */
     EQ_M4_SMALL_STATE = 11,  /* less than eq_m4_state_size */
-    EQ_M4_SELF_TEST_FAILED = 12 /* this build does not compute what eqlab did */
+    EQ_M4_SELF_TEST_FAILED = 12, /* this build does not compute what eqlab did */
+    EQ_M4_BUSY = 13              /* a switch is under way, or to what is playing */
 } eq_m4_status;
 
 /* A few words for a log. */
@@ -99,12 +97,17 @@ typedef struct {
     eq_m4_chain chains[EQ_M4_MAX_CHANNELS];
 } eq_m4;
 
-/* Readies `eq` to run the first `channel_count` channels of the blob, from silence.
+/* Readies `eq` to run the first `channel_count` channels of the blob, 1 to 8, from silence.
  *
  * After any failure, and for a blob that is NULL or that eq_m4_open refused, `eq` copies its input
  * to its output, so that a board with a bad blob still makes sound. */
 eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned channel_count, void *state,
                         size_t state_size);
+
+/* eq_m4_open, eq_m4_self_test and eq_m4_init in one, with the status of the first that fails.
+ * Either way `eq` is ready to run. */
+eq_m4_status eq_m4_load(eq_m4 *eq, const void *bytes, size_t size, uint32_t rate_hz,
+                        unsigned channel_count, void *state, size_t state_size);
 
 /* Back to silence. */
 void eq_m4_reset(eq_m4 *eq);
@@ -142,21 +145,24 @@ typedef struct {
     eq_m4 *active;
     eq_m4 *volatile next;
     uint32_t fade_frames;
-    uint32_t faded_frames;
+    uint32_t faded_frames[EQ_M4_MAX_CHANNELS];
+    eq_m4 fader;
 } eq_m4_switch;
 
 void eq_m4_switch_init(eq_m4_switch *player, eq_m4 *first);
 
 /* From the main loop: fades over to `next`, which has its own state and as many channels. Both run
- * during the fade; with 0 frames it is a cut, and costs nothing. Returns 0, and does nothing, while
- * an earlier change is under way or if `next` does not suit. */
-int eq_m4_switch_to(eq_m4_switch *player, eq_m4 *next, uint32_t fade_frames);
+ * during the fade; with 0 frames it is a cut, and costs nothing. */
+eq_m4_status eq_m4_switch_to(eq_m4_switch *player, eq_m4 *next, uint32_t fade_frames);
 
 /* Once this is 0, the eq_m4 that was left, its state and its blob are free to be reused. */
 int eq_m4_switch_is_busy(const eq_m4_switch *player);
 
-/* From the audio interrupt, in place of eq_m4_process. */
-void eq_m4_switch_process(eq_m4_switch *player, const int32_t *in, int32_t *out, size_t frames);
+/* From the audio interrupt, once each time: what to process all channels with, until it returns.
+ *
+ *     eq_m4_process(eq_m4_switch_eq(&player), rx, tx, frames);
+ */
+eq_m4 *eq_m4_switch_eq(eq_m4_switch *player);
 
 #ifdef __cplusplus
 }

@@ -8,6 +8,15 @@
 
 #include "eq_m4_layout.h"
 
+/* To keep the flash small at -O2. */
+#ifdef __GNUC__
+#define EQ_M4_ONE_COPY __attribute__((noinline))
+#define EQ_M4_SELDOM __attribute__((cold))
+#else
+#define EQ_M4_ONE_COPY
+#define EQ_M4_SELDOM
+#endif
+
 typedef void eq_m4_block_kernel(const eq_m4_chain *chain, int32_t *samples, size_t count);
 typedef int32_t eq_m4_sample_kernel(const eq_m4_chain *chain, int32_t sample);
 

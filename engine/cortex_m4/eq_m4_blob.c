@@ -54,7 +54,8 @@ static int content_is_valid(const eq_m4_header *header, const eq_m4_arith *arith
     return 1;
 }
 
-eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size, uint32_t rate_hz)
+EQ_M4_SELDOM eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size,
+                                     uint32_t rate_hz)
 {
     const eq_m4_header *header = bytes;
     blob->rate_hz = blob->length = blob->channel_count = 0;
@@ -76,7 +77,7 @@ eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size, uint32
     return EQ_M4_OK;
 }
 
-eq_m4_chain eq_m4_chain_of(const eq_m4_blob *blob, unsigned channel, void *states)
+EQ_M4_SELDOM eq_m4_chain eq_m4_chain_of(const eq_m4_blob *blob, unsigned channel, void *states)
 {
     const eq_m4_channel *next = eq_m4_channels_of(blob->header);
     const uint8_t *sections = (const uint8_t *)(next + blob->channel_count);
@@ -85,7 +86,7 @@ eq_m4_chain eq_m4_chain_of(const eq_m4_blob *blob, unsigned channel, void *state
     return (eq_m4_chain){sections, states, next->section_count, blob->header->post_shift};
 }
 
-size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_count)
+EQ_M4_SELDOM size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_count)
 {
     if (!blob->header)
         return 0;

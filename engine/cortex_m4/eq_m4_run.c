@@ -4,15 +4,6 @@
 /* Interleaved channels pass through a buffer of this many samples on the stack. */
 #define BLOCK 32
 
-/* To keep the flash small at -O2. */
-#ifdef __GNUC__
-#define ONE_COPY __attribute__((noinline))
-#define SELDOM __attribute__((cold))
-#else
-#define ONE_COPY
-#define SELDOM
-#endif
-
 void eq_m4_clear(void *states, size_t size)
 {
     /* Bytes, because state is read as several types; volatile, or this becomes a call to memset. */
@@ -49,8 +40,8 @@ static eq_m4_status check_fit(const eq_m4_blob *blob, unsigned channel_count, co
     return state_size < eq_m4_state_size(blob, channel_count) ? EQ_M4_SMALL_STATE : EQ_M4_OK;
 }
 
-SELDOM eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned channel_count,
-                               void *state, size_t state_size)
+EQ_M4_SELDOM eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned channel_count,
+                                     void *state, size_t state_size)
 {
     eq->run_block = pass_block;
     eq->run_sample = pass_sample;
@@ -72,6 +63,18 @@ SELDOM eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned chann
     return EQ_M4_OK;
 }
 
+EQ_M4_SELDOM eq_m4_status eq_m4_load(eq_m4 *eq, const void *bytes, size_t size, uint32_t rate_hz,
+                                     unsigned channel_count, void *state, size_t state_size)
+{
+    eq_m4_blob blob;
+    eq_m4_status status = eq_m4_open(&blob, bytes, size, rate_hz);
+    if (status == EQ_M4_OK)
+        status = eq_m4_self_test(&blob, state, state_size);
+    eq_m4_status fit =
+        eq_m4_init(eq, status == EQ_M4_OK ? &blob : NULL, channel_count, state, state_size);
+    return status == EQ_M4_OK ? fit : status;
+}
+
 void eq_m4_reset(eq_m4 *eq)
 {
     eq_m4_clear(eq->chains[0].states, eq->state_size);
@@ -84,8 +87,8 @@ typedef struct {
     void (*scatter)(void *out, size_t at, size_t stride, const int32_t *block, size_t count);
 } sample_layout;
 
-ONE_COPY static void process_interleaved(eq_m4 *eq, const sample_layout *layout, const void *in,
-                                         void *out, size_t frames)
+EQ_M4_ONE_COPY static void process_interleaved(eq_m4 *eq, const sample_layout *layout,
+                                               const void *in, void *out, size_t frames)
 {
     const size_t stride = eq->channel_count;
     for (size_t done = 0; done < frames; done += BLOCK) {

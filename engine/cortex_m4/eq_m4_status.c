@@ -16,6 +16,7 @@ const char *eq_m4_status_text(eq_m4_status status)
         [EQ_M4_BAD_CHANNELS] = "wrong channel count",
         [EQ_M4_SMALL_STATE] = "too little state",
         [EQ_M4_SELF_TEST_FAILED] = "self-test failed",
+        [EQ_M4_BUSY] = "busy",
     };
     return (size_t)status < sizeof texts / sizeof texts[0] ? texts[status] : "unknown status";
 }

@@ -1,8 +1,11 @@
-/* The main loop owns `next` and the fade's length while `next` is NULL, and the interrupt owns them
- * otherwise. On one core that needs no lock, only stores that stay in order. */
-#include "eq_m4.h"
+/* The main loop owns `next` and the fade while `next` is NULL, and the interrupt owns them
+ * otherwise. On one core that needs no lock, only stores that stay in order.
+ *
+ * During a fade the interrupt is handed an eq_m4 whose kernel runs both blobs and mixes them, so
+ * that every way to process samples works unchanged. */
+#include "eq_m4_arith.h"
 
-#define FADE_SAMPLES 64 /* of all channels, on the stack */
+#define BLOCK 32 /* samples on the stack */
 #define MAX_FADE_FRAMES (1UL << 24)
 
 #ifdef __GNUC__
@@ -11,10 +14,40 @@
 #define KEEP_ORDER() ((void)0) /* being in a file of its own has to do */
 #endif
 
-void eq_m4_switch_init(eq_m4_switch *player, eq_m4 *first)
+/* The fader's chains have the switch for their sections, their channel's number for a count, and
+ * the frames that it has faded for a state. */
+EQ_M4_ONE_COPY static void fade_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+{
+    const eq_m4_switch *player = chain->sections;
+    uint32_t *faded_frames = chain->states;
+    const uint32_t step_q30 = (UINT32_C(1) << 30) / player->fade_frames;
+    for (size_t size; count > 0; samples += size, count -= size) {
+        int32_t old[BLOCK];
+        size = count < BLOCK ? count : BLOCK;
+        for (size_t i = 0; i < size; i++)
+            old[i] = ((volatile int32_t *)samples)[i]; /* or this becomes a call to memcpy */
+        eq_m4_process_channel(player->active, chain->section_count, old, size);
+        eq_m4_process_channel(player->next, chain->section_count, samples, size);
+
+        for (size_t i = 0; i < size && *faded_frames < player->fade_frames; i++) {
+            const int32_t share_q30 = (int32_t)(step_q30 * (*faded_frames)++);
+            samples[i] = (int32_t)(((int64_t)samples[i] * share_q30 +
+                                    (int64_t)old[i] * ((1 << 30) - share_q30)) >>
+                                   30);
+        }
+    }
+}
+
+EQ_M4_SAMPLE_FROM_BLOCK(fade)
+
+EQ_M4_SELDOM void eq_m4_switch_init(eq_m4_switch *player, eq_m4 *first)
 {
     player->active = first;
     player->next = NULL;
+    player->fader.run_block = fade_block;
+    player->fader.run_sample = fade_sample;
+    player->fader.channel_count = first->channel_count;
+    player->fader.state_size = 0;
 }
 
 int eq_m4_switch_is_busy(const eq_m4_switch *player)
@@ -24,54 +57,34 @@ int eq_m4_switch_is_busy(const eq_m4_switch *player)
     return is_busy;
 }
 
-int eq_m4_switch_to(eq_m4_switch *player, eq_m4 *next, uint32_t fade_frames)
+EQ_M4_SELDOM eq_m4_status eq_m4_switch_to(eq_m4_switch *player, eq_m4 *next, uint32_t fade_frames)
 {
-    if (eq_m4_switch_is_busy(player) || next == player->active || next->channel_count == 0 ||
-        next->channel_count != player->active->channel_count)
-        return 0;
+    if (eq_m4_switch_is_busy(player) || next == player->active)
+        return EQ_M4_BUSY;
+    if (next->channel_count != player->fader.channel_count)
+        return EQ_M4_BAD_CHANNELS;
+
     player->fade_frames = fade_frames < MAX_FADE_FRAMES ? fade_frames : MAX_FADE_FRAMES;
-    player->faded_frames = 0;
+    for (uint32_t c = 0; c < EQ_M4_MAX_CHANNELS; c++) {
+        player->faded_frames[c] = 0;
+        player->fader.chains[c] = (eq_m4_chain){player, &player->faded_frames[c], c, 0};
+    }
     KEEP_ORDER();
     player->next = next;
-    return 1;
+    return EQ_M4_OK;
 }
 
-/* Fades over as many of the frames as the buffer and the fade have room for, and returns that. */
-static size_t fade(eq_m4_switch *player, eq_m4 *next, const int32_t *in, int32_t *out,
-                   size_t frames)
-{
-    const size_t stride = next->channel_count;
-    const size_t left = player->fade_frames - player->faded_frames;
-    frames = frames < left ? frames : left;
-    frames = frames < FADE_SAMPLES / stride ? frames : FADE_SAMPLES / stride;
-
-    int32_t old[FADE_SAMPLES];
-    eq_m4_process(player->active, in, old, frames);
-    eq_m4_process(next, in, out, frames);
-
-    const uint32_t step_q30 = (UINT32_C(1) << 30) / player->fade_frames;
-    for (size_t frame = 0; frame < frames; frame++) {
-        const int64_t share_q30 = (int32_t)(step_q30 * player->faded_frames++);
-        for (size_t at = frame * stride; at < (frame + 1) * stride; at++)
-            out[at] = (int32_t)(old[at] + (((int64_t)out[at] - old[at]) * share_q30 >> 30));
-    }
-    return frames;
-}
-
-void eq_m4_switch_process(eq_m4_switch *player, const int32_t *in, int32_t *out, size_t frames)
+eq_m4 *eq_m4_switch_eq(eq_m4_switch *player)
 {
     eq_m4 *next = player->next;
     KEEP_ORDER();
-    while (next && frames > 0 && player->faded_frames < player->fade_frames) {
-        size_t faded = fade(player, next, in, out, frames);
-        in += faded * next->channel_count;
-        out += faded * next->channel_count;
-        frames -= faded;
-    }
-    if (next && player->faded_frames == player->fade_frames) {
-        player->active = next;
-        KEEP_ORDER();
-        player->next = NULL;
-    }
-    eq_m4_process(player->active, in, out, frames);
+    if (!next)
+        return player->active;
+    if (player->faded_frames[0] < player->fade_frames)
+        return &player->fader;
+
+    player->active = next;
+    KEEP_ORDER();
+    player->next = NULL;
+    return next;
 }

@@ -184,7 +184,9 @@ TEST(after_any_failure_the_sound_passes_through)
     assert_int_not_equal(eq_m4_self_test(&blob, state, sizeof state), EQ_M4_OK);
     assert_int_not_equal(eq_m4_init(&eq, &blob, CHANNELS, state, sizeof state), EQ_M4_OK);
     assert_passes_through(&eq);
-    assert_int_not_equal(eq_m4_init(&eq, NULL, CHANNELS, NULL, 0), EQ_M4_OK);
+    assert_int_equal(
+        eq_m4_load(&eq, first.bytes.bytes, first.bytes.size, 44100, CHANNELS, state, sizeof state),
+        EQ_M4_BAD_RATE);
     assert_passes_through(&eq);
 }
 
@@ -200,13 +202,14 @@ TEST(a_switch_fades_linearly_and_then_is_exactly_the_new_blob)
         eq_m4_switch player;
         eq_m4_switch_init(&player, &first.eq);
         memcpy(out, in, sizeof out);
-        eq_m4_switch_process(&player, out, out, start);
-        assert_true(eq_m4_switch_to(&player, &second.eq, fade_frames));
+        eq_m4_process(eq_m4_switch_eq(&player), out, out, start);
+        assert_int_equal(eq_m4_switch_to(&player, &second.eq, fade_frames), EQ_M4_OK);
         assert_true(eq_m4_switch_is_busy(&player));
-        assert_false(eq_m4_switch_to(&player, &second.eq, 0));
+        assert_int_equal(eq_m4_switch_to(&player, &second.eq, 0), EQ_M4_BUSY);
         for (size_t done = start, count; done < FRAMES; done += count) {
             count = some_frames(&random, done);
-            eq_m4_switch_process(&player, &out[done * CHANNELS], &out[done * CHANNELS], count);
+            eq_m4_process(eq_m4_switch_eq(&player), &out[done * CHANNELS], &out[done * CHANNELS],
+                          count);
         }
         assert_false(eq_m4_switch_is_busy(&player));
 

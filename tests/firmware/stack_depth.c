@@ -9,7 +9,8 @@
 #define FRAMES 75
 
 /* A macro, so that nothing but the call itself runs below the stack pointer. */
-#define MEASURE(call, ...)                                                                         \
+#define MEASURE(call, ...) MEASURE_AS(call, call, __VA_ARGS__)
+#define MEASURE_AS(name, call, ...)                                                                \
     do {                                                                                           \
         volatile uint32_t *top;                                                                    \
         int depth = PAINTED_WORDS;                                                                 \
@@ -19,7 +20,7 @@
         call(__VA_ARGS__);                                                                         \
         while (top[-depth] == PAINT && depth > 0)                                                  \
             depth--;                                                                               \
-        printf(#call " %d\n", 4 * depth);                                                          \
+        printf(#name " %d\n", 4 * depth);                                                          \
     } while (0)
 
 int main(int argc, char **argv)
@@ -34,6 +35,8 @@ int main(int argc, char **argv)
 
     MEASURE(eq_m4_open, &blob, blob_flash_start, 1024, EQ_M4_ANY_RATE);
     MEASURE(eq_m4_self_test, &blob, states[0], sizeof states[0]);
+    MEASURE(eq_m4_load, &eqs[0], blob_flash_start, 1024, EQ_M4_ANY_RATE, 2, states[0],
+            sizeof states[0]);
     for (int i = 0; i < 2; i++)
         if (eq_m4_init(&eqs[i], &blob, 2, states[i], sizeof states[i]) != EQ_M4_OK)
             return 1;
@@ -42,6 +45,6 @@ int main(int argc, char **argv)
 
     eq_m4_switch_init(&player, &eqs[0]);
     eq_m4_switch_to(&player, &eqs[1], 40);
-    MEASURE(eq_m4_switch_process, &player, samples, samples, FRAMES);
+    MEASURE_AS(eq_m4_switch_eq, eq_m4_process, eq_m4_switch_eq(&player), samples, samples, FRAMES);
     return 0;
 }

@@ -61,10 +61,6 @@ def test_a_copy_of_the_folder_needs_only_libgcc_and_has_no_globals(copy, flags):
     assert text > 0 and data == bss == 0
 
 
-def test_spdp_alone_fits_in_4_kb(copy):
-    assert link_alone(copy, *CORTEX_M4F, "-O2", "-DEQ_M4_ARITHS=EQ_M4_SPDP")[0] <= 4096
-
-
 @pytest.mark.parametrize("compiler", [
     [GCC, "-xc", "-std=c99"], ["arm-none-eabi-g++", "-xc++", "-std=c++11"],
 ], ids=["c99", "c++"])

@@ -29,20 +29,6 @@ typedef struct {
 static uint64_t state[EQ_M4_STATE_LENGTH(EQ_M4_MAX_CHANNELS * EQ_M4_MAX_SECTIONS)];
 static eq_m4 eq;
 
-/* Whatever this returns, `eq` is ready: after a refusal it passes the audio through. */
-static eq_m4_status load_blob(const settings *board)
-{
-    eq_m4_blob blob;
-    eq_m4_status status = eq_m4_open(&blob, blob_flash_start, board->flash_size, board->rate_hz);
-    if (status == EQ_M4_OK)
-        status = eq_m4_self_test(&blob, state, sizeof state);
-    if (status == EQ_M4_OK)
-        return eq_m4_init(&eq, &blob, board->channel_count, state, sizeof state);
-
-    eq_m4_init(&eq, NULL, board->channel_count, NULL, 0);
-    return status;
-}
-
 /* The inner loop's body is what a DMA interrupt would do. */
 static bool play(int in, int out, const settings *board)
 {
@@ -89,7 +75,9 @@ int main(int argc, char **argv)
         return EXIT_USAGE;
     }
 
-    eq_m4_status status = load_blob(&board);
+    /* Whatever this returns, `eq` is ready: after a refusal it passes the audio through. */
+    eq_m4_status status = eq_m4_load(&eq, blob_flash_start, board.flash_size, board.rate_hz,
+                                     board.channel_count, state, sizeof state);
     if (status != EQ_M4_OK)
         fprintf(stderr, "blob refused: %s (status %d)\n", eq_m4_status_text(status), (int)status);
 
