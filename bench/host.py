@@ -1,8 +1,10 @@
-"""Host benchmarks: every bench-* program in the build folder, then the memory of a render."""
+"""Host benchmarks: every bench-* program in the build folder, then whole commands."""
 
+import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -35,12 +37,33 @@ def bench_render_memory(eqlab: Path, folder: Path) -> None:
         row(f"host.render.memory.{minutes}min", peak_memory_mb(command), "MB")
 
 
+def bench_check(eqlab: Path, folder: Path) -> None:
+    """The whole process on ten octave-spaced peaks, the median of nine runs."""
+    preset = folder / "ten.ini"
+    for name, q, arith in (
+        ("ten", 1.41, "spdp"), ("narrow", 50, "spdp"), ("faulty", 1.41, "cmsis-q15"),
+        ("fixed", 1.41, "fixed"),
+    ):
+        bands = [f"[band]\ntype=peak\nfreq={31.25 * 2**k}\ngain={3 * (-1)**k}\nq={q}\n"
+                 for k in range(10)]
+        preset.write_text(f"[preset]\npreamp=auto\n[target]\narith={arith}\n" + "".join(bands))
+        times_s = []
+        for _ in range(9):
+            start = time.perf_counter()
+            result = subprocess.run([eqlab, "check", preset], stdout=subprocess.DEVNULL)
+            times_s.append(time.perf_counter() - start)
+            if result.returncode > 1:
+                sys.exit("eqlab check failed")
+        row(f"host.check.{name}", 1000 * statistics.median(times_s), "ms")
+
+
 def main() -> None:
     build = Path(sys.argv[1])
     for program in sorted((build / "bench").glob("bench-*")):
         if program.is_file():
             subprocess.run([program], check=True)
     with tempfile.TemporaryDirectory() as folder:
+        bench_check(build / "eqlab", Path(folder))
         bench_render_memory(build / "eqlab", Path(folder))
 
 

@@ -71,7 +71,8 @@ def export(eqlab: str, case: Case, folder: Path) -> Path:
     preset, blob = folder / "preset.ini", folder / "blob.bin"
     preset.write_text(f"[preset]\npreamp = 0\n[target]\nrate = 48000\narith = {case.arith}\n"
                       f"quant = round\nstaging = keep\n{bands}")
-    subprocess.run([eqlab, "export", preset, "-o", blob], check=True, capture_output=True)
+    command = [eqlab, "export", str(preset), "-o", str(blob), "--force"]
+    subprocess.run(command, check=True, capture_output=True)
     if struct.unpack_from("<I", blob.read_bytes(), 24) != (SECTIONS,):
         raise m4.Failure(f"{case.name}: the chain does not have {SECTIONS} sections")
     return blob

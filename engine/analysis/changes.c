@@ -121,12 +121,14 @@ static void offer_arithmetic(const eq_target *target, const eq_arith *arith, dou
     const eq_quantizer *best = eq_target_default().quantizer;
     eq_target other = *target;
     other.arith = arith;
-    offer(changes, &other, ERRORS | 1 << EQ_FINDING_STAGE_OVERLOAD,
-          "set arith = %s (about %.0f cycles a frame)", arith->id.name, cycles);
+    offer(changes, &other, ERRORS | LEVELS, "set arith = %s (about %.0f cycles a frame)",
+          arith->id.name, cycles)
+        ->is_new_arith = true;
     other.quantizer = best;
     if (target->quantizer != best)
         offer(changes, &other, ERRORS, "set arith = %s and quant = %s (about %.0f cycles a frame)",
-              arith->id.name, best->id.name, cycles);
+              arith->id.name, best->id.name, cycles)
+            ->is_new_arith = true;
 }
 
 static void offer_arithmetics(const eq_preset *preset, eq_chain *scratch, eq_changes *changes)
@@ -160,6 +162,16 @@ static void offer_rates(const eq_preset *preset, eq_changes *changes)
     }
 }
 
+/* Where the words' own error lifts the curve, no preamp reckoned from the ideal one is enough. */
+static void offer_both(const eq_preset *preset, eq_changes *changes)
+{
+    eq_target other = preset->target;
+    other.arith = eq_target_default().arith;
+    if (!preset->preamp_auto && other.arith != preset->target.arith)
+        offer(changes, &other, LEVELS, "set arith = %s and preamp = auto", other.arith->id.name)
+            ->sets_auto_preamp = true;
+}
+
 void eq_list_changes(const eq_preset *preset, eq_chain *scratch, eq_changes *changes)
 {
     changes->count = 0;
@@ -169,5 +181,6 @@ void eq_list_changes(const eq_preset *preset, eq_chain *scratch, eq_changes *cha
         offer_dsp_widths(&preset->target, changes);
     }
     offer_arithmetics(preset, scratch, changes);
+    offer_both(preset, changes);
     offer_rates(preset, changes);
 }

@@ -8,6 +8,7 @@ typedef struct {
     char text[128]; /* as a person would make it */
     eq_target target;
     bool sets_auto_preamp;
+    bool is_new_arith;
     unsigned kinds; /* a bit for each kind of finding that it may be offered for */
 } eq_change;
 

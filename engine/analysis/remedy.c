@@ -7,7 +7,7 @@
 
 typedef enum {
     NO_CURE,
-    PART_CURE, /* the fault is gone, but warnings are left in its place */
+    PART_CURE, /* a warning is left in its place */
     FULL_CURE,
 } cure;
 
@@ -26,18 +26,25 @@ typedef struct {
 
 /* A cure for a fault leaves no fault at all, so that the design can be flashed. A full cure rids
  * every band of that kind of finding, and brings no other. An overload of the output is the
- * preset's own, and is not held against a change that merely lets it be seen. */
-static cure cure_of(const eq_verdict *before, const eq_verdict *after, eq_finding_kind kind)
+ * preset's own, and is not held against a change that merely lets it be seen. Another arithmetic
+ * must leave nothing else at all, so that the findings do not each send a person to a different
+ * one. */
+static cure cure_of(const doctor *d, const eq_change *change, eq_finding_kind kind)
 {
+    const eq_verdict *before = d->before;
+    const eq_verdict *after = &d->after;
     bool was_fault = before->severities[kind] == EQ_FAULT;
-    if (was_fault && after->severity == EQ_FAULT)
+    bool hides_it = after->severities[EQ_FINDING_UNSTABLE] || after->severities[EQ_FINDING_SILENT];
+    if (hides_it || (after->severity == EQ_FAULT && (was_fault || before->severity != EQ_FAULT)))
         return NO_CURE;
 
-    bool is_full = after->severities[kind] == EQ_FINE;
+    bool is_gone = after->severities[kind] == EQ_FINE;
+    bool brings_another = false;
     for (size_t other = 0; other < EQ_FINDING_KINDS; other++)
-        is_full &=
-            other == EQ_FINDING_OVERLOAD || after->severities[other] <= before->severities[other];
-    return is_full ? FULL_CURE : was_fault ? PART_CURE : NO_CURE;
+        brings_another |=
+            other != EQ_FINDING_OVERLOAD &&
+            after->severities[other] > (change->is_new_arith ? EQ_FINE : before->severities[other]);
+    return is_gone && !brings_another ? FULL_CURE : is_gone || was_fault ? PART_CURE : NO_CURE;
 }
 
 static bool is_wanted(const doctor *d, const eq_change *change, eq_finding_kind kind)
@@ -48,11 +55,10 @@ static bool is_wanted(const doctor *d, const eq_change *change, eq_finding_kind 
 
 /* Whether the verdict on trial would better any remedy; before there is one, whether one is needed.
  */
-static bool may_help(const doctor *d, const eq_change *change, const eq_verdict *after)
+static bool may_help(const doctor *d, const eq_change *change, bool is_tried)
 {
     for (eq_finding_kind kind = 0; kind < EQ_FINDING_KINDS; kind++)
-        if (is_wanted(d, change, kind) &&
-            (!after || cure_of(d->before, after, kind) > d->cures[kind]))
+        if (is_wanted(d, change, kind) && (!is_tried || cure_of(d, change, kind) > d->cures[kind]))
             return true;
     return false;
 }
@@ -63,12 +69,12 @@ static void keep_cures(doctor *d, const eq_change *change)
     if (change->sets_auto_preamp)
         snprintf(preamp, sizeof preamp, " (%.1f dB)", d->chain.design.preamp_db);
     for (eq_finding_kind kind = 0; kind < EQ_FINDING_KINDS; kind++) {
-        cure found = cure_of(d->before, &d->after, kind);
+        cure found = cure_of(d, change, kind);
         if (!is_wanted(d, change, kind) || found <= d->cures[kind])
             continue;
         d->cures[kind] = found;
         snprintf(d->remedies[kind], sizeof d->remedies[kind], "%.100s%s%s", change->text, preamp,
-                 found == PART_CURE ? "; a warning remains" : "");
+                 found == PART_CURE ? "; another finding remains" : "");
     }
 }
 
@@ -79,7 +85,7 @@ static bool try_change(doctor *d, const eq_preset *preset, const eq_change *chan
     d->preset = *preset;
     d->preset.target = change->target;
     d->preset.preamp_auto |= change->sets_auto_preamp;
-    if (!may_help(d, change, NULL) ||
+    if (!may_help(d, change, false) ||
         !eq_compile(&d->preset, &change->target, eq_preset_channel_count(preset), &d->chain,
                     &refusal))
         return true;
@@ -88,7 +94,7 @@ static bool try_change(doctor *d, const eq_preset *preset, const eq_change *chan
         if (!eq_report_take_step(step, &d->chain, &d->preset, &d->report, error))
             return false;
         eq_judge(&d->chain, &d->preset, &d->report, &d->after);
-        if (!may_help(d, change, &d->after))
+        if (!may_help(d, change, true))
             return true;
     }
     keep_cures(d, change);

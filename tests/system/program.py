@@ -9,7 +9,10 @@ EQLAB = Path(os.environ.get("EQLAB", ROOT / "build" / "eqlab"))
 
 
 def run(*args, status=0, **options):
-    """Runs eqlab, asserts its exit status, and returns the result. Pass text=False for bytes."""
+    """Runs eqlab, asserts its exit status, and returns the result.
+
+    A status of None takes either verdict on a design. Pass text=False for bytes.
+    """
     options.setdefault("text", True)
     if "input" not in options:
         options.setdefault("stdin", subprocess.DEVNULL)
@@ -17,7 +20,8 @@ def run(*args, status=0, **options):
     result = subprocess.run(
         [EQLAB, *map(str, args)], stderr=subprocess.PIPE, timeout=60, **options
     )
-    assert result.returncode == status, f"eqlab {args}: {result.stderr}"
+    expected = (0, 1) if status is None else (status,)
+    assert result.returncode in expected, f"eqlab {args}: {result.stderr}"
     return result
 
 

@@ -12,7 +12,7 @@ PRESET = ROOT / "presets" / "default.ini"
 def test_every_command_has_help_that_fits_a_terminal():
     overview = run("--help").stdout
     commands = re.findall(r"^  (\w+) ", overview.split("Commands")[1].split("\n\n")[0], re.M)
-    assert {"render", "response", "export", "devices"} <= set(commands)
+    assert {"render", "response", "check", "compare", "export", "devices"} <= set(commands)
     pages = [run(command, "--help").stdout for command in commands]
     for command, page in zip(commands, pages):
         assert page.startswith(f"Usage: eqlab {command} ")

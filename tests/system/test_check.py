@@ -1,0 +1,205 @@
+"""eqlab check, and the verdict that exports must pass."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from program import ROOT, run, write_preset
+
+HIGHPASS_30 = {"type": "highpass", "freq": 30}
+
+
+def check(preset, *options, status=0):
+    result = json.loads(run("check", preset, "--json", *options, status=status).stdout)
+    assert result["ok"] == (status == 0)
+    return result
+
+
+def preset_of(tmp_path, *bands, preset=None, **target):
+    target = {key.replace("_", "-"): value for key, value in target.items()}
+    return write_preset(tmp_path / "p.ini", *bands, preset=preset, target=target)
+
+
+def findings(result, kind):
+    return [finding for finding in result["findings"] if finding["kind"] == kind]
+
+
+def settings_of(remedy):
+    return dict(re.findall(r"([\w-]+) = ([\w.-]+)", remedy))
+
+
+def render(preset, samples, *options):
+    words = np.round(samples * 2**31).astype("<i4").tobytes()
+    result = run("render", preset, "-", "-", "--raw", "--m4", *options, input=words, text=False)
+    return np.frombuffer(result.stdout, "<i4") / 2**31
+
+
+def burst_then_silence(seconds):
+    tone = np.round(8192 * np.sin(2 * np.pi * 997 * np.arange(4800) / 48000)) / 32768
+    return np.concatenate([tone, np.zeros(48000 * seconds)])
+
+
+@pytest.mark.parametrize("preset", sorted(ROOT.glob("presets/*.ini")), ids=lambda path: path.stem)
+def test_shipped_presets_pass_without_a_word(preset):
+    assert check(preset)["findings"] == []
+    result = run("check", preset, "--details")
+    assert result.stderr == "" and result.stdout.endswith("\nOK\n")
+    assert not re.search(r"\b(nan|warning|fault)\b", result.stdout)
+
+
+@pytest.mark.parametrize("rate", [44100, 48000, 96000])
+@pytest.mark.parametrize("band", [
+    {"type": "peak", "freq": 20, "gain": 12, "q": 50},
+    {"type": "peak", "freq": 20, "gain": -12, "q": 50},
+    {"type": "notch", "freq": 50, "q": 30},
+    {"type": "highpass", "freq": 10, "family": "butterworth", "order": 8},
+    {"type": "lowpass", "freq": 80, "family": "linkwitz-riley", "order": 4},
+    {"type": "lowshelf", "freq": 25, "gain": 15},
+    {"type": "highshelf", "freq": 1000, "gain": 12},
+], ids=lambda band: "{type}{freq}".format(**band))
+def test_ordinary_good_designs_have_no_finding_in_spdp(tmp_path, band, rate):
+    assert check(preset_of(tmp_path, band, preset={"preamp": "auto"}, rate=rate))["findings"] == []
+
+
+def test_a_narrow_error_is_not_missed_between_points(tmp_path):
+    band = {"type": "peak", "freq": 20, "gain": 12, "q": 50}
+    preset = preset_of(tmp_path, band, preset={"preamp": -12}, arith="f32-acc64", quant="round")
+    (w,) = json.loads(run("export", preset, "--format", "json").stdout)["channels"][0]["sections"]
+
+    def ideal_db(freq_hz):
+        s, a = 1j * np.tan(np.pi * freq_hz / 48000) / np.tan(np.pi * 20 / 48000), 10 ** (12 / 40)
+        return 20 * np.log10(abs((s * s + s * a / 50 + 1) / (s * s + s / a / 50 + 1))) - 12
+
+    freq_hz = np.linspace(20, 24, 40001)
+    _, h = signal.freqz([w["b0"], w["b1"], w["b2"]], [1, -w["a1"], -w["a2"]], freq_hz, fs=48000)
+    built_db = 20 * np.log10(abs(h))
+    shifted = np.array([ideal_db(freq_hz * k) for k in np.linspace(0.999, 1.001, 21)])
+    forgiven_db = abs(built_db - np.clip(built_db, shifted.min(0), shifted.max(0))).max()
+    assert forgiven_db > 1
+
+    result = check(preset, status=1)
+    assert result["response_error_db"] == pytest.approx(forgiven_db, rel=0.01)
+    strict_db = result["channels"][0]["strict_response_error_db"]
+    assert strict_db == pytest.approx(abs(built_db - ideal_db(freq_hz)).max(), rel=0.01)
+
+
+def test_a_large_shelf_passes_in_every_arithmetic(tmp_path):
+    preset = preset_of(tmp_path, {"type": "highshelf", "freq": 1000, "gain": 12})
+    for row in json.loads(run("compare", preset, "--json").stdout)["arithmetics"]:
+        assert row["response_error_db"] < (0.1 if row["arith"] == "cmsis-q15" else 0.001)
+
+
+def test_a_silent_output_is_a_fault_and_its_remedy_works(tmp_path):
+    preset = preset_of(tmp_path, {"type": "lowpass", "freq": 50}, arith="cmsis-q15", quant="round")
+    (finding,) = findings(check(preset, status=1), "silent")
+    assert (finding["band"], finding["severity"]) == (1, "fault") and "silent" in finding["text"]
+    assert not render(preset, burst_then_silence(1)).any()
+    assert check(preset, "--arith", settings_of(finding["remedy"])["arith"])["findings"] == []
+
+
+def test_a_pole_on_one_sticks_at_full_scale(tmp_path):
+    preset = preset_of(tmp_path, HIGHPASS_30, arith="cmsis-q15", quant="round")
+    assert np.all(render(preset, burst_then_silence(1))[-24000:] == 32767 / 32768)
+    result = check(preset, status=1)
+    assert "on the unit circle" in findings(result, "unstable")[0]["text"]
+    assert "sticks at 0 dBFS (32767 LSB)" in findings(result, "limit-cycle")[0]["text"]
+
+
+def test_dc_behind_a_perfect_response_is_reported(tmp_path):
+    preset = preset_of(tmp_path, {"type": "highpass", "freq": 20}, arith="cmsis-q31", quant="round")
+    result = check(preset)
+    assert result["response_error_db"] < 0.001
+    assert result["dc_dbfs"] == pytest.approx(-89.4, abs=0.3)
+    assert "-89 dBFS" in findings(result, "dc")[0]["text"]
+
+
+def test_an_overflow_between_two_stages_is_named_or_staged_away(tmp_path):
+    bands = [{"type": "peak", "freq": 1000, "gain": gain, "q": 1} for gain in (6, -6)]
+    preset = preset_of(tmp_path, *bands, arith="cmsis-q31", staging="keep")
+    (finding,) = check(preset)["findings"]
+    assert finding["band"] == 1 and finding["remedy"] == "set staging = auto"
+    assert "stage 1 peaks at +6.0 dB, so a sine above -6.0 dBFS wraps" in finding["text"]
+
+    loud = 0.9 * np.sin(2 * np.pi * np.arange(4800) / 48)
+    assert abs(render(preset, loud) - loud).max() > 0.05
+    assert abs(render(preset, loud, "--staging", "auto") - loud).max() < 1e-5
+    assert check(preset, "--staging", "auto")["findings"] == []
+
+
+def test_the_limit_cycle_is_the_one_that_a_render_has(tmp_path):
+    preset = preset_of(tmp_path, HIGHPASS_30, arith="fixed")
+    tone = np.round(2**21 * np.sin(2 * np.pi * 997 * np.arange(4800) / 48000)) / 2**23
+    tails = [render(preset, np.concatenate([sign * tone, np.zeros(48000)]))[-4800:]
+             for sign in (1, -1)]
+    found_dbfs = check(preset, status=1)["channels"][0]["limit_cycle_dbfs"]
+    assert found_dbfs == pytest.approx(20 * np.log10(abs(np.array(tails)).max()), abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_each_remedy_cures_its_finding(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    target = {
+        "arith": ["cmsis-q15", "fixed", "f32", "int32"][seed % 4],
+        "quant": random.choice(["round", "search"]),
+        "staging": random.choice(["keep", "auto"]),
+        "word-bits": random.choice([16, 24]), "coef-bits": random.choice([16, 20]),
+    }
+    bands = [{"type": random.choice(["peak", "lowshelf"]), "freq": random.integers(20, 60),
+              "gain": random.integers(3, 9) * sign} for sign in (1, -1)]
+
+    def verdict(settings):
+        own = {"preamp": settings.pop("preamp", 0)}
+        preset = write_preset(tmp_path / "p.ini", *bands, preset=own, target={**target, **settings})
+        result = run("check", preset, "--json", status=None)
+        return json.loads(result.stdout)
+
+    before = verdict({})["findings"]
+    assert before
+    for kind, severity, remedy in {(f["kind"], f["severity"], f["remedy"]) for f in before}:
+        after = verdict(settings_of(remedy))
+        assert after["ok"] or severity == "warning", remedy
+        assert not findings(after, kind) or "remains" in remedy, remedy
+
+
+def test_firmware_exports_refuse_a_fault_unless_forced(tmp_path):
+    preset = preset_of(tmp_path, HIGHPASS_30, arith="cmsis-q15", quant="round")
+    output = tmp_path / "out"
+    for name in "blob", "hex", "c", "cmsis":
+        refusal = run("export", preset, "--format", name, "-o", output, status=1).stderr
+        assert "band 1" in refusal and "--force" in refusal and "set arith" in refusal
+        assert not output.exists()
+    for name in "ini", "json":
+        assert run("export", preset, "--format", name).stderr == ""
+
+    assert "unstable" in run("export", preset, "--format", "blob", "-o", output, "--force").stderr
+    result = check(output, status=1)
+    assert result["response_error_db"] is None and result["findings"][0]["band"] is None
+
+
+def test_parameters_as_built_come_from_the_words(tmp_path):
+    band = {"type": "highpass", "freq": 20, "q": 0.8}
+    preset = preset_of(tmp_path, band, arith="fixed", quant="round", gate=-100)
+    (w,) = json.loads(run("export", preset, "--format", "json").stdout)["channels"][0]["sections"]
+    (stage,) = json.loads(run("check", preset, "--json").stdout)["channels"][0]["stages"]
+
+    pole = np.roots([1, -w["a1"] / 2**22, -w["a2"] / 2**23])[0]
+    s = (pole - 1) / (pole + 1)
+    assert stage["built"]["freq_hz"] == pytest.approx(np.arctan(abs(s)) * 48000 / np.pi, rel=1e-6)
+    assert stage["built"]["q"] == pytest.approx(abs(s) / (-2 * s.real), rel=1e-6)
+    assert (stage["asked"]["freq_hz"], stage["asked"]["q"]) == pytest.approx((20, 0.8))
+
+    # Neunaber: the frequencies in reach are rate / 2 pi times the root of a whole number of steps.
+    in_reach = 48000 / (2 * np.pi) * np.sqrt(np.array([57, 58]) / 2**23)
+    assert stage["reachable_hz"] == pytest.approx(in_reach, rel=1e-3)
+    below, above = stage["reachable_q"]
+    assert 0.799 < below <= 0.8 <= above < 0.801
+
+
+def test_a_band_on_one_channel_is_found_there(tmp_path):
+    preset = preset_of(tmp_path, {"type": "notch", "freq": 12000}, {**HIGHPASS_30, "channels": 2},
+                       arith="cmsis-q15", quant="round")
+    result = check(preset, status=1)
+    assert {(f["band"], f["channel"]) for f in result["findings"]} == {(2, 2)}

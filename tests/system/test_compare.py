@@ -1,0 +1,69 @@
+"""eqlab compare."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy.io import wavfile
+
+from program import run, write_preset
+
+BASS = {"type": "peak", "freq": 30, "gain": 6, "q": 2}
+
+
+def compare(*args):
+    result = json.loads(run("compare", *args, "--json").stdout)
+    return result, {row["arith"]: row for row in result["arithmetics"]}
+
+
+def test_the_cheapest_good_one_is_marked_and_a_shared_finding_does_not_count(tmp_path):
+    preset = write_preset(tmp_path / "p.ini", BASS)
+    result, rows = compare(preset)
+    assert len(rows) == 12 and rows["f64"]["m4_cycles"] is None
+    assert not rows["cmsis-q15"]["ok"] and rows["int32"]["ok"] and not rows["int32"]["good"]
+
+    good = [row for row in rows.values() if row["good"] and row["m4_cycles"]]
+    assert all([f["kind"] for f in row["findings"]] == ["overload"] for row in good)
+    assert result["cheapest"] == min(good, key=lambda row: row["m4_cycles"])["arith"] == "int32-ef"
+
+    table = run("compare", preset).stdout
+    assert [line.split()[1] for line in table.splitlines() if line.startswith("*")] == ["int32-ef"]
+    assert "In all of them, band 1" in table
+
+
+def test_each_row_is_what_check_says(tmp_path):
+    preset = write_preset(tmp_path / "p.ini", BASS, preset={"preamp": "auto"})
+    for arith, row in compare(preset)[1].items():
+        alone = run("check", preset, "--json", "--arith", arith, status=0 if row["ok"] else 1)
+        for field in "response_error_db", "noise_dbfs", "dc_dbfs":
+            assert json.loads(alone.stdout)[field] == row[field]
+
+
+@pytest.mark.filterwarnings("ignore::scipy.io.wavfile.WavFileWarning")
+def test_with_audio_the_figures_are_that_audios(tmp_path):
+    audio, out = tmp_path / "in.wav", tmp_path / "out.wav"
+    tone = np.sin(2 * np.pi * 30 * np.arange(48000) / 48000)
+    wavfile.write(audio, 48000, np.stack([0.6 * tone, 0.01 * tone], 1))
+    preset = write_preset(tmp_path / "p.ini", BASS)
+    rows = compare(preset, audio)[1]
+
+    run("render", preset, audio, out)
+    clipped = np.count_nonzero(abs(wavfile.read(out)[1]) > 1)
+    assert clipped > 1000 and rows["f64"]["clipped_samples"] == clipped
+    assert rows["spdp"]["clipped_samples"] == pytest.approx(clipped, abs=10)
+
+    run("render", preset, audio, out, "--arith", "f32", "--residual=arithmetic")
+    worst_dbfs = 10 * np.log10(wavfile.read(out)[1].var(0).max())
+    assert rows["f32"]["noise_dbfs"] == pytest.approx(worst_dbfs, abs=0.01)
+
+
+def test_a_blob_is_compared_in_the_arithmetics_of_its_words(tmp_path):
+    run("export", write_preset(tmp_path / "p.ini", BASS), "-o", tmp_path / "p.bin")
+    rows = compare(tmp_path / "p.bin")[1]
+    assert list(rows) == ["f64", "spdp", "dp", "int32", "int32-ef"]
+    assert rows["int32"]["noise_dbfs"] > rows["spdp"]["noise_dbfs"] + 30
+
+
+def test_missing_audio_is_an_error(tmp_path):
+    preset = write_preset(tmp_path / "p.ini", BASS)
+    assert "no.wav" in run("compare", preset, tmp_path / "no.wav", status=2).stderr
