@@ -133,7 +133,7 @@ static void offer_arithmetic(const eq_target *target, const eq_arith *arith, dou
 
 static void offer_arithmetics(const eq_preset *preset, eq_chain *scratch, eq_changes *changes)
 {
-    double cycles[EQ_MAX_ARITHS];
+    double cycles[EQ_MAX_ARITHS] = {0};
     for (size_t i = 0; i < eq_ariths.count; i++) {
         const eq_arith *arith = eq_table_row(&eq_ariths, i);
         cycles[i] =

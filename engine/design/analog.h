@@ -18,7 +18,7 @@ double eq_unwarp_hz(double omega, double rate_hz);
 eq_biquad eq_bilinear(eq_analog section, double omega);
 
 /* The inverse, for an `omega` of 1. */
-eq_analog eq_analog_of(const eq_biquad *biquad);
+eq_analog eq_analog_of(const eq_biquad *c);
 
 /* The analogue frequency and Q of a polynomial's roots. A first-order one has a Q of 0. Both are
  * NaN where the roots lie at DC or Nyquist, or to either side of the imaginary axis. */

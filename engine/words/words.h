@@ -87,7 +87,7 @@ double eq_grid_round(const eq_grid *grid, double value);
 /* The distance from `value` to its neighbour further from zero. */
 double eq_grid_step(const eq_grid *grid, double value);
 
-eq_biquad eq_grids_round(const eq_grids *grids, const eq_biquad *biquad);
+eq_biquad eq_grids_round(const eq_grids *grids, const eq_biquad *c);
 
 /* Whether rounding alone puts the b's on their fixed-point grids. */
 bool eq_grids_hold_numerator(const eq_grids *grids, const eq_biquad *biquad);
