@@ -1,5 +1,7 @@
 #include "engine/chain.h"
 
+#include <math.h>
+
 #include "engine/arith.h"
 #include "engine/quantize/quantize.h"
 
@@ -67,20 +69,52 @@ static bool check_channel_count(unsigned channel_count, eq_error *error)
            eq_fail(error, "%u channels; use 1 to %d", channel_count, EQ_MAX_CHANNELS);
 }
 
-bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned channel_count,
+/* Mono audio feeds every input of a crossover. */
+static bool connect(eq_image *image, unsigned input_count, eq_error *error)
+{
+    image->input_count = input_count;
+    for (unsigned c = 0; c < image->channel_count; c++) {
+        eq_tap *tap = &image->taps[c];
+        if (input_count == 1)
+            tap->input = 0;
+        if (tap->input >= input_count)
+            return eq_fail(error,
+                           "channel %u is fed by input %u, and the audio has %u channels; give "
+                           "[channel %u] a source from 1 to %u",
+                           c + 1, (unsigned)tap->input + 1, input_count, c + 1, input_count);
+    }
+    return true;
+}
+
+static bool route(const eq_preset *preset, unsigned input_count, eq_image *image, eq_error *error)
+{
+    for (unsigned c = 0; c < image->channel_count; c++) {
+        double delay_ms = preset->routes[c].delay_ms;
+        if (!(delay_ms >= 0 && delay_ms <= EQ_DELAY_RANGE_MS.max))
+            return eq_fail(error, "channel %u has a delay of %g ms; use 0 to %g", c + 1, delay_ms,
+                           EQ_DELAY_RANGE_MS.max);
+        image->taps[c] = (eq_tap){eq_preset_input_of(preset, c),
+                                  (uint32_t)lround(delay_ms * image->rate_hz / 1000)};
+    }
+    return connect(image, input_count, error);
+}
+
+bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned input_count,
                 eq_chain *chain, eq_error *error)
 {
-    if (!check_channel_count(channel_count, error))
+    if (!check_channel_count(input_count, error))
         return false;
     if (target->rate_hz < EQ_MIN_RATE_HZ || target->rate_hz > EQ_MAX_RATE_HZ)
         return eq_fail(error, "a rate of %u Hz; use %d to %d", (unsigned)target->rate_hz,
                        EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
-    if (!eq_design_preset(preset, target->rate_hz, channel_count, &chain->design, error) ||
+    if (!eq_design_preset(preset, target->rate_hz, input_count, &chain->design, error) ||
         !plan_channels(chain, target, error))
         return false;
 
     /* Channels that are designed but not run still count, so that a channel's words are the same
      * on mono audio as in a stereo blob. */
+    unsigned channel_count =
+        eq_preset_is_crossover(preset) ? chain->design.channel_count : input_count;
     chain->has_ideal = true;
     eq_image_init(&chain->image, target->arith, target->rate_hz, channel_count);
     if (target->arith->words->is_simulated)
@@ -89,7 +123,7 @@ bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned chann
         shared_post_shift(&chain->plan, chain->design.channel_count, target->arith->words);
     for (unsigned c = 0; c < channel_count; c++)
         store_channel(chain, target, c);
-    return true;
+    return route(preset, input_count, &chain->image, error);
 }
 
 static void adopt_channel(eq_chain *chain, unsigned channel)
@@ -105,9 +139,11 @@ static void adopt_channel(eq_chain *chain, unsigned channel)
     }
 }
 
-bool eq_adopt(const eq_image *stored, bool widen, unsigned channel_count, eq_chain *chain,
+bool eq_adopt(const eq_image *stored, bool widen, unsigned input_count, eq_chain *chain,
               eq_error *error)
 {
+    bool fans_out = eq_image_is_crossover(stored) && input_count < stored->channel_count;
+    unsigned channel_count = fans_out ? stored->channel_count : input_count;
     if (!check_channel_count(channel_count, error))
         return false;
     if (stored->channel_count > 1 && channel_count > stored->channel_count)
@@ -120,8 +156,10 @@ bool eq_adopt(const eq_image *stored, bool widen, unsigned channel_count, eq_cha
         eq_image_widen(stored, &chain->image);
     else
         chain->image = *stored;
-    for (unsigned c = stored->channel_count; c < channel_count; c++)
+    for (unsigned c = stored->channel_count; c < channel_count; c++) {
         chain->image.channels[c] = chain->image.channels[0];
+        chain->image.taps[c] = (eq_tap){c, stored->taps[0].delay_frames};
+    }
     chain->image.channel_count = channel_count;
 
     chain->has_ideal = false;
@@ -130,5 +168,5 @@ bool eq_adopt(const eq_image *stored, bool widen, unsigned channel_count, eq_cha
     chain->design.channel_count = channel_count;
     for (unsigned c = 0; c < channel_count; c++)
         adopt_channel(chain, c);
-    return true;
+    return connect(&chain->image, input_count, error);
 }

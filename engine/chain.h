@@ -14,9 +14,10 @@ typedef struct {
     eq_image image;
 } eq_chain;
 
-/* Builds an image of exactly `channel_count` channels for `target`, which need not be the preset's
- * own. A pure function. After a failure `chain` holds nothing of use. */
-bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned channel_count,
+/* Builds an image for audio of `input_count` channels and for `target`, which need not be the
+ * preset's own. It has as many outputs, or all those of a crossover. A pure function. After a
+ * failure `chain` holds nothing of use. */
+bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned input_count,
                 eq_chain *chain, eq_error *error);
 
 /* The values that a section's words could have had. */
@@ -24,7 +25,7 @@ eq_grids eq_chain_grids(const eq_chain *chain, unsigned channel, size_t index);
 
 /* Makes a chain of words that were stored earlier, as they are or, with `widen`, run in f64. An
  * image of one channel serves any number. */
-bool eq_adopt(const eq_image *stored, bool widen, unsigned channel_count, eq_chain *chain,
+bool eq_adopt(const eq_image *stored, bool widen, unsigned input_count, eq_chain *chain,
               eq_error *error);
 
 #endif

@@ -10,12 +10,30 @@ void eq_image_init(eq_image *image, const eq_arith *arith, uint32_t rate_hz, uns
     memset(image, 0, sizeof *image);
     image->rate_hz = rate_hz;
     image->arith_index = (uint32_t)eq_table_index(&eq_ariths, arith);
-    image->channel_count = channel_count;
+    image->channel_count = image->input_count = channel_count;
+    for (uint32_t c = 0; c < EQ_MAX_CHANNELS; c++)
+        image->taps[c].input = c;
 }
 
 const eq_arith *eq_image_arith(const eq_image *image)
 {
     return eq_table_row(&eq_ariths, image->arith_index);
+}
+
+bool eq_image_is_crossover(const eq_image *image)
+{
+    for (uint32_t c = 0; c < image->channel_count; c++)
+        if (image->taps[c].input != c)
+            return true;
+    return false;
+}
+
+bool eq_image_is_routed(const eq_image *image)
+{
+    for (uint32_t c = 0; c < image->channel_count; c++)
+        if (image->taps[c].delay_frames != 0)
+            return true;
+    return eq_image_is_crossover(image);
 }
 
 double eq_image_lsb(const eq_image *image)
@@ -28,7 +46,8 @@ double eq_image_lsb(const eq_image *image)
 bool eq_image_equal(const eq_image *a, const eq_image *b)
 {
     if (a->rate_hz != b->rate_hz || a->arith_index != b->arith_index ||
-        a->channel_count != b->channel_count ||
+        a->channel_count != b->channel_count || a->input_count != b->input_count ||
+        memcmp(a->taps, b->taps, a->channel_count * sizeof a->taps[0]) != 0 ||
         memcmp(&a->settings, &b->settings, sizeof a->settings) != 0)
         return false;
 
@@ -79,6 +98,8 @@ void eq_image_cascade(const eq_image *image, unsigned channel, eq_cascade *casca
 void eq_image_widen(const eq_image *image, eq_image *wide)
 {
     eq_image_init(wide, eq_arith_ideal(), image->rate_hz, image->channel_count);
+    wide->input_count = image->input_count;
+    memcpy(wide->taps, image->taps, sizeof wide->taps);
     for (unsigned c = 0; c < image->channel_count; c++) {
         for (size_t i = 0; i < image->channels[c].section_count; i++) {
             eq_values stored = eq_image_values(image, c, i);

@@ -8,6 +8,7 @@
 
 #include "engine/biquad.h"
 #include "engine/cortex_m4/eq_m4_layout.h"
+#include "engine/route.h"
 #include "engine/target.h"
 #include "engine/words/words.h"
 
@@ -28,8 +29,10 @@ typedef struct {
 
 typedef struct {
     uint32_t rate_hz;
-    uint32_t arith_index; /* row of eq_ariths */
-    uint32_t channel_count;
+    uint32_t arith_index;         /* row of eq_ariths */
+    uint32_t channel_count;       /* of outputs */
+    uint32_t input_count;         /* the same, but in a crossover */
+    eq_tap taps[EQ_MAX_CHANNELS]; /* what each output's sections are fed */
     eq_word_settings settings;
     eq_image_channel channels[EQ_MAX_CHANNELS];
 } eq_image;
@@ -43,6 +46,12 @@ void eq_image_append(eq_image *image, unsigned channel, const eq_values *values,
                      const eq_grids *grids);
 
 const eq_arith *eq_image_arith(const eq_image *image);
+
+/* Whether any output is fed by another input than its own. */
+bool eq_image_is_crossover(const eq_image *image);
+
+/* Whether it is that, or has a delay. */
+bool eq_image_is_routed(const eq_image *image);
 
 /* The step of the samples that the image takes and gives; for floats, that of their Q1.31 ends. */
 double eq_image_lsb(const eq_image *image);

@@ -49,11 +49,28 @@ void eq_preset_stamp_raw_bands(eq_preset *preset)
     }
 }
 
+unsigned eq_preset_input_of(const eq_preset *preset, unsigned output)
+{
+    unsigned source = preset->routes[output].source;
+    return source != 0 ? source - 1 : output;
+}
+
+bool eq_preset_is_crossover(const eq_preset *preset)
+{
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (eq_preset_input_of(preset, c) != c)
+            return true;
+    return false;
+}
+
 unsigned eq_preset_least_channel_count(const eq_preset *preset)
 {
     unsigned named = 0;
     for (size_t i = 0; i < preset->band_count; i++)
         named |= preset->bands[i].channel_mask;
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (eq_preset_input_of(preset, c) != c || preset->routes[c].delay_ms != 0)
+            named |= 1U << c | 1U << eq_preset_input_of(preset, c);
     if (named == 0)
         return 1;
 

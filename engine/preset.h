@@ -10,6 +10,7 @@
 #include "engine/bounds.h"
 #include "engine/design/band.h"
 #include "engine/error.h"
+#include "engine/route.h"
 #include "engine/target.h"
 
 typedef struct {
@@ -18,6 +19,7 @@ typedef struct {
     double preamp_db;   /* unused while preamp_auto */
     double headroom_db; /* how far under 0 dB `auto` puts the peak of the curve */
     eq_target target;
+    eq_route routes[EQ_MAX_CHANNELS]; /* of each output; bands are on outputs */
     size_t band_count;
     eq_band bands[EQ_MAX_BANDS];
 } eq_preset;
@@ -36,8 +38,14 @@ void eq_preset_stamp_raw_bands(eq_preset *preset);
 /* Muted bands included. `channel` counts from 0. */
 size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel);
 
-/* The chains that it takes to tell the bands apart: 1 when every band is for all channels, and
- * otherwise the highest channel named, but at least 2. */
+/* The input that feeds an output; both count from 0. */
+unsigned eq_preset_input_of(const eq_preset *preset, unsigned output);
+
+/* Whether any output is fed by another input than its own. */
+bool eq_preset_is_crossover(const eq_preset *preset);
+
+/* The chains that it takes to tell the outputs apart: 1 when every band is for all channels and no
+ * output has a source or a delay, and otherwise the highest channel named, but at least 2. */
 unsigned eq_preset_least_channel_count(const eq_preset *preset);
 
 /* How many chains the preset describes: the target's `channels` if set, or else the least. */
