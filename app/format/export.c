@@ -37,8 +37,7 @@ static bool write_to_memory(const eq_export_job *job, const eq_format *format, e
     return is_made;
 }
 
-static eq_export_result pass_verdict(const eq_export_job *job, const eq_warner *warner,
-                                     eq_error *error)
+static eq_export_result pass_verdict(const eq_export_job *job, eq_error *error)
 {
     eq_examination *examination =
         eq_examine(job->chain, &job->document->preset, !job->options.is_forced, error);
@@ -53,7 +52,7 @@ static eq_export_result pass_verdict(const eq_export_job *job, const eq_warner *
         if (refuses && i == 0)
             eq_error_set(error, "fault: %s%s%s", finding->text, joint, finding->remedy);
         else
-            eq_warn(warner, "%s%s%s", finding->text, joint, finding->remedy);
+            eq_warn(job->warner, "%s%s%s", finding->text, joint, finding->remedy);
     }
     free(examination);
     return refuses ? EQ_EXPORT_REFUSED : EQ_EXPORT_DONE;
@@ -61,13 +60,13 @@ static eq_export_result pass_verdict(const eq_export_job *job, const eq_warner *
 
 /* A design that the format cannot hold at all is told that before any verdict. */
 static eq_export_result run_job(const eq_export_job *job, const eq_format *format, const char *path,
-                                const eq_warner *warner, eq_error *error)
+                                eq_error *error)
 {
     eq_bytes bytes = {0};
     eq_export_result result =
         write_to_memory(job, format, &bytes, error) ? EQ_EXPORT_DONE : EQ_EXPORT_FAILED;
     if (result == EQ_EXPORT_DONE && (format->traits & EQ_FORMAT_IS_FIRMWARE))
-        result = pass_verdict(job, warner, error);
+        result = pass_verdict(job, error);
     if (result == EQ_EXPORT_DONE && !eq_write_file(path, bytes.data, bytes.size, error))
         result = EQ_EXPORT_FAILED;
     free(bytes.data);
@@ -87,9 +86,9 @@ eq_export_result eq_export(const eq_document *document, const eq_format *format,
     else if (is_ready)
         is_ready = eq_document_has_bands(document, error);
 
-    eq_export_job job = {document, format->traits & EQ_FORMAT_HOLDS_WORDS ? chain : NULL, options};
-    eq_export_result result =
-        is_ready ? run_job(&job, format, path, warner, error) : EQ_EXPORT_FAILED;
+    eq_export_job job = {document, format->traits & EQ_FORMAT_HOLDS_WORDS ? chain : NULL, options,
+                         warner};
+    eq_export_result result = is_ready ? run_job(&job, format, path, error) : EQ_EXPORT_FAILED;
     free(chain);
     return result;
 }

@@ -28,6 +28,7 @@ typedef struct {
     const eq_document *document;
     const eq_chain *chain; /* built for the preset's own target and channels */
     eq_export_options options;
+    const eq_warner *warner; /* for what the format loses */
 } eq_export_job;
 
 enum {
