@@ -28,6 +28,7 @@ subdir('app')
 
 eqlab = executable('eqlab', 'app/main.c', dependencies: cli_dep, kwargs: layer, install: true)
 
+subdir('bench/papers')
 if get_option('tests')
   subdir('tests')
 endif

@@ -21,5 +21,6 @@ eq_target eq_target_ideal(const eq_target *target)
 {
     eq_target ideal = *target;
     ideal.arith = eq_arith_ideal();
+    ideal.quantizer = eq_table_find(&eq_quantizers, "round"); /* which changes no double */
     return ideal;
 }

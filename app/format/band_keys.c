@@ -1,4 +1,5 @@
 /* The keys of [band N]. */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -136,6 +137,26 @@ NUMBER_KEY(b2, raw.b2, EQ_UNIT_NONE, RAW_RANGE)
 NUMBER_KEY(a1, raw.a1, EQ_UNIT_NONE, RAW_RANGE)
 NUMBER_KEY(a2, raw.a2, EQ_UNIT_NONE, RAW_RANGE)
 
+/* It divides the other five, and so is always 1. */
+static bool set_a0(void *object, const char *text, eq_error *error)
+{
+    eq_biquad *raw = &((eq_band *)object)->raw;
+    double a0;
+    if (!eq_parse_number(text, EQ_UNIT_NONE, RAW_RANGE, &a0, error))
+        return false;
+    if (a0 == 0 || eq_biquad_largest_b(raw) / fabs(a0) > RAW_RANGE.max)
+        return eq_fail(error, "'%.60s' is too near to zero; each b over a0 must be within %g", text,
+                       RAW_RANGE.max);
+    *raw = (eq_biquad){raw->b0 / a0, raw->b1 / a0, raw->b2 / a0, raw->a1 / a0, raw->a2 / a0};
+    return true;
+}
+
+static bool get_a0(const void *object, char *text)
+{
+    (void)object;
+    return !eq_put_number(text, 1);
+}
+
 static bool set_raw_rate(void *object, const char *text, eq_error *error)
 {
     eq_band *band = object;
@@ -251,8 +272,9 @@ static const eq_key keys[] = {
     {{"b0", "a raw coefficient"}, EQ_USES_RAW, set_b0, get_b0},
     {{"b1", "a raw coefficient"}, EQ_USES_RAW, set_b1, get_b1},
     {{"b2", "a raw coefficient"}, EQ_USES_RAW, set_b2, get_b2},
-    {{"a1", "the same, with its textbook sign"}, EQ_USES_RAW, set_a1, get_a1},
-    {{"a2", "the same, with its textbook sign"}, EQ_USES_RAW, set_a2, get_a2},
+    {{"a0", "divides the other five"}, EQ_USES_RAW, set_a0, get_a0},
+    {{"a1", "a raw coefficient, with its textbook sign"}, EQ_USES_RAW, set_a1, get_a1},
+    {{"a2", "a raw coefficient, with its textbook sign"}, EQ_USES_RAW, set_a2, get_a2},
     {{"raw-rate", "the rate that they were made for"}, EQ_USES_RAW, set_raw_rate, get_raw_rate},
     {{"invert", "flip the polarity"}, EQ_USES_INVERT, set_invert, get_invert},
     {{"channels", "all, or a list from 1"}, 0, set_channels, get_channels},

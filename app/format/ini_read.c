@@ -5,7 +5,9 @@
 #include "app/base/number.h"
 #include "app/format/comments.h"
 #include "app/format/ini.h"
+#include "app/format/ini_band.h"
 #include "app/format/ini_syntax.h"
+#include "app/format/values.h"
 
 enum {
     MAX_KEYS = 32,
@@ -46,99 +48,59 @@ typedef struct {
     unsigned anchor;
     unsigned key_lines[MAX_KEYS];
     bool after_blank;
-    eq_band band;
-    unsigned band_number;
+    eq_ini_band band;
 } reader;
-
-static unsigned line_of_key(const reader *r, const char *name)
-{
-    return r->key_lines[eq_table_index(r->kind->keys, eq_table_find(r->kind->keys, name))];
-}
-
-static void warn_of_idle_keys(const reader *r)
-{
-    for (size_t i = 0; i < eq_band_keys.count; i++) {
-        const eq_key *key = eq_table_row(&eq_band_keys, i);
-        bool is_idle = key->band_setting && !eq_band_uses(&r->band, key->band_setting);
-        bool is_zero_gain = key->band_setting == EQ_USES_GAIN && r->band.gain_db == 0;
-        if (r->key_lines[i] && is_idle && !is_zero_gain)
-            eq_warn(r->warner, "%s:%u: %s has no effect on a %s%s band", r->name, r->key_lines[i],
-                    key->id.name,
-                    r->band.family       ? "family's "
-                    : r->band.order == 1 ? "first-order "
-                                         : "",
-                    r->band.type->id.name);
-    }
-    if (r->band.width_unit == EQ_WIDTH_SLOPE && r->band.width >= 6)
-        eq_warn(r->warner, "%s:%u: slope is not in dB per octave; 1 gives 12 dB per octave",
-                r->name, line_of_key(r, "slope"));
-}
-
-static bool check_band(reader *r, eq_error *error)
-{
-    if (!line_of_key(r, "type")) {
-        char types[512];
-        eq_list_choices(&eq_band_types, types, sizeof types);
-        return eq_fail(error, "band %u has no type; add type = %s", r->band_number, types);
-    }
-    if (eq_band_uses(&r->band, EQ_USES_FREQ) && !line_of_key(r, "freq"))
-        return eq_fail(error, "band %u has no frequency; add freq = HZ", r->band_number);
-
-    if (eq_band_uses(&r->band, EQ_USES_TARGET) && !line_of_key(r, "target-freq"))
-        return eq_fail(error,
-                       "band %u has only the box's resonance; add target-freq = HZ for the new one",
-                       r->band_number);
-    if (eq_band_uses(&r->band, EQ_USES_RAW) && !line_of_key(r, "b0"))
-        return eq_fail(error, "band %u has no coefficients; add b0, and any of b1, b2, a1 and a2",
-                       r->band_number);
-
-    /* These are the keys that can be at odds with others. */
-    static const char *const suspects[] = {"a1", "a2", "family", "order", "slope"};
-    for (size_t i = 0; i < EQ_COUNT(suspects); i++)
-        r->line = line_of_key(r, suspects[i]) ? line_of_key(r, suspects[i]) : r->line;
-    return eq_band_check(&r->band, error) || eq_fail_at(error, "band %u", r->band_number);
-}
 
 /* Bands run in the order of their numbers, wherever they stand in the file. */
 static bool insert_band(reader *r, eq_error *error)
 {
     size_t count = r->preset->band_count;
     size_t index = 0;
-    while (index < count && r->band_numbers[index] < r->band_number)
+    while (index < count && r->band_numbers[index] < r->band.number)
         index++;
-    if (index < count && r->band_numbers[index] == r->band_number)
+    if (index < count && r->band_numbers[index] == r->band.number)
         return eq_fail(error, "band %u is already on line %u; give each band its own number",
-                       r->band_number, r->preset->bands[index].source_line);
-    if (!eq_preset_insert(r->preset, index, &r->band, error))
+                       r->band.number, r->preset->bands[index].source_line);
+    if (!eq_preset_insert(r->preset, index, &r->band.band, error))
         return false;
 
     memmove(&r->band_numbers[index + 1], &r->band_numbers[index],
             (count - index) * sizeof r->band_numbers[0]);
-    r->band_numbers[index] = r->band_number;
+    r->band_numbers[index] = r->band.number;
     return true;
+}
+
+static void warn_of_narrow_state(const reader *r)
+{
+    const eq_dsp *dsp = &r->preset->target.dsp;
+    const eq_key *key = eq_table_find(&eq_target_keys, "state-bits");
+    if (dsp->state_bits != 0 && dsp->state_bits < dsp->word_bits)
+        eq_warn(r->warner,
+                "%s:%u: the feedback cannot be narrower than a sample, so it has %u bits", r->name,
+                r->key_lines[eq_table_index(&eq_target_keys, key)], (unsigned)dsp->word_bits);
 }
 
 static bool end_section(reader *r, eq_error *error)
 {
+    if (r->kind == &kinds[TARGET])
+        warn_of_narrow_state(r);
     if (r->kind != &kinds[BAND])
         return true;
-    r->line = r->band.source_line;
-    if (!check_band(r, error))
+    if (!eq_ini_band_finish(&r->band, &r->line, error))
         return false;
-    warn_of_idle_keys(r);
-    r->line = r->band.source_line;
+    eq_ini_band_warn(&r->band, r->name, r->warner);
+    r->line = r->band.band.source_line;
     return insert_band(r, error);
 }
 
 static bool begin_band(reader *r, const char *number, eq_error *error)
 {
-    r->band_number++;
+    r->band = (eq_ini_band){eq_band_default(), r->band.number + 1, .key_lines = r->key_lines};
     if (*number && !eq_parse_whole(number, EQ_UNIT_NONE, (eq_range){0, MAX_BAND_NUMBER},
-                                   &r->band_number, error))
+                                   &r->band.number, error))
         return eq_fail(error, "'%.60s' is not a band number; write it as in [band 1]", number);
-    r->band = eq_band_default();
-    r->band.source_line = r->anchor = r->line;
-    r->object = &r->band;
+    r->band.band.source_line = r->anchor = r->line;
+    r->object = &r->band.band;
     return true;
 }
 
@@ -225,27 +187,38 @@ static bool check_first_use(const reader *r, const eq_key *key, eq_error *error)
 static void warn_of_thousands(const reader *r, const eq_key *key, const char *value)
 {
     const char *dot = strchr(value, '.');
-    if (key->band_setting == EQ_USES_FREQ && r->band.freq_hz <= 20 && dot &&
+    if (key->band_setting == EQ_USES_FREQ && r->band.band.freq_hz <= 20 && dot &&
         strspn(dot + 1, "0123456789") == 3)
         eq_warn(r->warner, "%s:%u: %.20s is read as %g Hz; write thousands without a dot", r->name,
-                r->line, value, r->band.freq_hz);
+                r->line, value, r->band.band.freq_hz);
+}
+
+/* Retyping a band adapts its other settings, but in a file they must suit the type as they are. And
+ * a0 divides the other coefficients wherever it stands. */
+static bool set_key(reader *r, const eq_key *key, const char *value, eq_error *error)
+{
+    if (strcmp(key->id.name, "a0") == 0)
+        return eq_put_text(r->band.a0, value);
+
+    eq_band before = r->band.band;
+    if (!eq_set_key(r->kind->keys, r->object, key->id.name, value, error))
+        return false;
+    before.type = r->band.band.type;
+    if (strcmp(key->id.name, "type") == 0)
+        r->band.band = before;
+    return true;
 }
 
 static bool on_pair(reader *r, const eq_ini_event *event, eq_error *error)
 {
-    const eq_key *key = eq_choose(r->kind->keys, event->name, error);
+    bool is_raw_rate = r->kind == &kinds[BAND] && eq_same_word(event->name, "rate");
+    if (is_raw_rate)
+        r->band.rate_line = event->line;
+    const eq_key *key = eq_choose(r->kind->keys, is_raw_rate ? "raw-rate" : event->name, error);
     if (!key)
         return home_of_key(event->name) && fail_misplaced(event->name, error);
-    eq_band before = r->band;
-    if (!check_first_use(r, key, error) ||
-        !eq_set_key(r->kind->keys, r->object, key->id.name, event->value, error))
+    if (!check_first_use(r, key, error) || !set_key(r, key, event->value, error))
         return false;
-
-    /* Retyping a band adapts its other settings, but in a file they must suit the type as they are.
-     */
-    before.type = r->band.type;
-    if (strcmp(key->id.name, "type") == 0)
-        r->band = before;
     warn_of_thousands(r, key, event->value);
     r->key_lines[eq_table_index(r->kind->keys, key)] = event->line;
     return keep_comments(r, key, event->comment, error);

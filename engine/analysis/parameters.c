@@ -35,20 +35,30 @@ static band_terms terms_of(const eq_section *section, const eq_preset *preset, d
                         poles.q > 0 ? eq_band_q(band, rate_hz) / poles.q : 1};
 }
 
+/* The frequency and the Q alone. */
+static eq_tuning resonance_of(const eq_biquad *biquad, const band_terms *terms)
+{
+    bool is_plain_gain = eq_biquad_equal(biquad, &(eq_biquad){.b0 = biquad->b0});
+    if (is_plain_gain || !eq_biquad_is_stable(biquad))
+        return (eq_tuning){.freq_hz = NAN, .q = NAN};
+    eq_resonance poles = eq_poles_of(biquad);
+    return (eq_tuning){.freq_hz = eq_unwarp_hz(terms->omega_factor * poles.omega, terms->rate_hz),
+                       .q = terms->q_factor * poles.q};
+}
+
+static double level_db(const eq_biquad *biquad, eq_angle angle)
+{
+    return eq_gain_to_db(sqrt(eq_biquad_power(biquad, angle)));
+}
+
 static eq_tuning tuning_of(const eq_biquad *biquad, const band_terms *terms)
 {
-    eq_parameters parameters = eq_parameters_of(biquad, terms->rate_hz);
-    bool has_poles = biquad->a1 != 0 || biquad->a2 != 0 || biquad->b1 != 0 || biquad->b2 != 0;
-    double omega = terms->omega_factor * eq_warp(parameters.freq_hz, terms->rate_hz);
-    double freq_hz = has_poles ? eq_unwarp_hz(omega, terms->rate_hz) : (double)NAN;
-    eq_angle centre = eq_angle_at(isnan(freq_hz) ? 0 : freq_hz, terms->rate_hz);
-    return (eq_tuning){
-        .freq_hz = freq_hz,
-        .q = has_poles ? terms->q_factor * parameters.q : (double)NAN,
-        .dc_db = eq_gain_to_db(sqrt(eq_biquad_power(biquad, (eq_angle){0, 0}))),
-        .centre_db = eq_gain_to_db(sqrt(eq_biquad_power(biquad, centre))),
-        .nyquist_db = eq_gain_to_db(sqrt(eq_biquad_power(biquad, (eq_angle){2, 0}))),
-    };
+    eq_tuning tuning = resonance_of(biquad, terms);
+    double centre_hz = isnan(tuning.freq_hz) ? 0 : tuning.freq_hz;
+    tuning.dc_db = level_db(biquad, (eq_angle){0, 0});
+    tuning.centre_db = level_db(biquad, eq_angle_at(centre_hz, terms->rate_hz));
+    tuning.nyquist_db = level_db(biquad, (eq_angle){2, 0});
+    return tuning;
 }
 
 static void bracket(eq_range *nearest, double value, double asked)
@@ -59,34 +69,49 @@ static void bracket(eq_range *nearest, double value, double asked)
         nearest->max = fmin(nearest->max, value);
 }
 
-/* Looks among the poles a few words away. Frequency goes with 1 + a1 + a2 and Q with 1 - a2
- * besides, so each is sought with the other sum held, as far as the words allow. */
-static void find_reachable(eq_as_built *result, const eq_biquad *ideal, const eq_grids *grids,
-                           const band_terms *terms)
+enum {
+    REACH = 2 /* steps either way */
+};
+
+/* Tries the poles a few words away. A low frequency goes with 1 + a1 + a2, and others with a1. */
+static eq_range reachable_hz(const eq_biquad *ideal, const eq_grids *grids, const band_terms *terms,
+                             double asked_hz)
 {
-    const int reach = 2;
-    bool is_first_order = eq_biquad_is_first_order(ideal);
     eq_biquad centre = eq_grids_round(grids, ideal);
     double a1_step = eq_grid_step(&grids->a1, centre.a1);
-    double a2_step = is_first_order ? 0 : eq_grid_step(&grids->a2, centre.a2);
-    double sum = eq_grid_round(&grids->a2, ideal->a1 + ideal->a2 - centre.a1) + centre.a1;
-
-    /* Q is about sqrt(1 + a1 + a2) / (1 - a2), so the damping has to follow the sum's rounding. */
-    double damping = (1 - ideal->a2) * sqrt(fmax(1 + sum, 0) / (1 + ideal->a1 + ideal->a2));
-    double a1_for_q = eq_grid_round(&grids->a1, sum - 1 + damping);
-
-    result->reachable_hz = result->reachable_q = (eq_range){NAN, NAN};
-    for (int k = -reach; k <= reach; k++) {
-        eq_biquad other = centre;
-        other.a1 = centre.a1 + (a2_step > 0 && a2_step < a1_step ? 0 : k * a1_step);
-        other.a2 = centre.a2 + (a2_step < a1_step ? k * a2_step : 0);
-        bracket(&result->reachable_hz, tuning_of(&other, terms).freq_hz, result->asked.freq_hz);
-
-        other.a1 = a1_for_q + k * fmax(a1_step, a2_step);
-        other.a2 = sum - other.a1;
-        if (!is_first_order)
-            bracket(&result->reachable_q, tuning_of(&other, terms).q, result->asked.q);
+    double a2_step = eq_grid_step(&grids->a2, centre.a2);
+    int a2_reach = eq_biquad_is_first_order(ideal) ? 0 : REACH;
+    eq_range nearest = {NAN, NAN};
+    for (int i = -REACH; i <= REACH; i++) {
+        for (int j = -a2_reach; j <= a2_reach; j++) {
+            eq_biquad other = centre;
+            other.a1 = eq_grid_round(&grids->a1, centre.a1 + i * a1_step);
+            other.a2 = eq_grid_round(&grids->a2, centre.a2 + j * a2_step);
+            bracket(&nearest, resonance_of(&other, terms).freq_hz, asked_hz);
+        }
     }
+    return nearest;
+}
+
+/* Keeps the frequency as built by holding 1 - |a1| + a2, the sum that is small near DC or Nyquist.
+ * The damping that gives the Q asked for then follows from that sum as it was rounded. */
+static eq_range reachable_q(const eq_biquad *ideal, const eq_grids *grids, const band_terms *terms,
+                            double asked_q)
+{
+    eq_biquad other = eq_grids_round(grids, ideal);
+    double side = copysign(1, ideal->a1);
+    double step = fmax(eq_grid_step(&grids->a1, other.a1), eq_grid_step(&grids->a2, other.a2));
+    double sum = fmax(1 - side * other.a1 + other.a2, 0);
+    double q = eq_poles_of(ideal).q;
+    double damping = (sqrt(sum * (sum + 4 * q * q * (4 - sum))) - sum) / (4 * q * q);
+
+    eq_range nearest = {NAN, NAN};
+    for (int k = -REACH; k <= REACH && q > 0; k++) {
+        other.a1 = eq_grid_round(&grids->a1, side * (2 - sum - damping) + k * step);
+        other.a2 = eq_grid_round(&grids->a2, sum - 1 + side * other.a1);
+        bracket(&nearest, resonance_of(&other, terms).q, asked_q);
+    }
+    return nearest;
 }
 
 eq_as_built eq_as_built_of(const eq_chain *chain, const eq_preset *preset, unsigned channel,
@@ -101,6 +126,7 @@ eq_as_built eq_as_built_of(const eq_chain *chain, const eq_preset *preset, unsig
 
     eq_as_built result = {.asked = tuning_of(&asked, &terms), .built = tuning_of(&built, &terms)};
     eq_grids grids = eq_chain_grids(chain, channel, index);
-    find_reachable(&result, &section->biquad, &grids, &terms);
+    result.reachable_hz = reachable_hz(&section->biquad, &grids, &terms, result.asked.freq_hz);
+    result.reachable_q = reachable_q(&section->biquad, &grids, &terms, result.asked.q);
     return result;
 }

@@ -53,6 +53,9 @@ static const struct {
     [EQ_WIDTH_SLOPE] = {"slope", {0.01, 100}},
 };
 
+/* Far under that of a low-pass at 1 Hz and 384 kHz, which is 1e-10. */
+static const double least_raw_b = 1e-15;
+
 eq_band eq_band_default(void)
 {
     return (eq_band){.type = &types[0],
@@ -139,10 +142,15 @@ static bool check_range(const char *name, double value, eq_range range, eq_error
 
 static bool check_slope(const eq_band *band, eq_error *error)
 {
+    if (eq_band_uses(band, EQ_USES_FAMILY))
+        return eq_fail(error,
+                       "only a shelf has a slope; give a %s a q, or a family and an order (each "
+                       "order is 6 dB per octave)",
+                       band->type->id.name);
     if (!eq_band_uses(band, EQ_USES_SLOPE))
         return eq_fail(error, "only a shelf has a slope; give a %s a q or a bandwidth",
                        band->type->id.name);
-    if (isnan(eq_q_from_slope(band->width, band->gain_db)))
+    if (eq_band_uses(band, EQ_USES_WIDTH) && isnan(eq_q_from_slope(band->width, band->gain_db)))
         return eq_fail(error, "slope %g is too steep for a gain of %g dB; use less than %.4g",
                        band->width, band->gain_db, eq_steepest_slope(band->gain_db));
     return true;
@@ -154,7 +162,7 @@ static bool check_order(const eq_band *band, eq_error *error)
     if (band->family && !eq_band_uses(band, EQ_USES_FAMILY))
         return eq_fail(error, "a %s has no family; only a lowpass or a highpass has", type);
     if (band->order != 2 && !eq_band_uses(band, EQ_USES_ORDER))
-        return eq_fail(error, "a %s has order 2 alone", type);
+        return eq_fail(error, "a %s has order 2 alone; leave the order out", type);
     if (band->order > 2 && !band->family && eq_band_uses(band, EQ_USES_FAMILY))
         return eq_fail(error, "order %u needs a family: butterworth, linkwitz-riley or bessel",
                        band->order);
@@ -166,6 +174,8 @@ static bool check_order(const eq_band *band, eq_error *error)
 
 static bool check_raw(const eq_biquad *raw, eq_error *error)
 {
+    if (eq_biquad_largest_b(raw) < least_raw_b)
+        return eq_fail(error, "it passes nothing; one of b0, b1 and b2 must reach %g", least_raw_b);
     if (eq_biquad_is_stable(raw))
         return true;
     bool is_stable_negated = eq_biquad_is_stable(&(eq_biquad){.a1 = -raw->a1, .a2 = -raw->a2});

@@ -4,10 +4,18 @@
 
 #include "engine/analysis/response.h"
 
+/* Past these, a signal in the chain could leave the range of a double, or sink under the level at
+ * which a kernel takes it for silence. */
+static const double most_boost_db = 2000;
+static const double most_plain_gain_db = 600;
+
 static bool append_band(eq_design_channel *channel, int band_index, const eq_band_design *parts,
                         eq_error *error)
 {
     channel->final_gain *= parts->gain;
+    if (fabs(20 * log10(fabs(channel->final_gain))) > most_plain_gain_db)
+        return eq_fail(error, "the gain bands up to here add up to over %g dB; use less",
+                       most_plain_gain_db);
     for (size_t i = 0; i < parts->count; i++) {
         if (channel->count == EQ_MAX_SECTIONS)
             return eq_fail(error, "too many sections; a channel takes up to %d", EQ_MAX_SECTIONS);
@@ -51,16 +59,12 @@ static bool check_counts(const eq_preset *preset, eq_error *error)
     return true;
 }
 
-/* Past these, a signal in the chain could leave the range of a double, or sink under the level at
- * which a kernel takes it for silence. */
 static bool check_reach(const eq_design *design, eq_error *error)
 {
-    const double most_boost_db = 2000;
-    const double most_preamp_db = 600;
-    if (fabs(design->preamp_db) > most_preamp_db)
+    if (fabs(design->preamp_db) > most_plain_gain_db)
         return eq_fail(error,
                        "the bands would need a preamp of %.0f dB; keep their sum within %g dB",
-                       design->preamp_db, most_preamp_db);
+                       design->preamp_db, most_plain_gain_db);
     for (unsigned c = 0; c < design->channel_count; c++) {
         const eq_design_channel *channel = &design->channels[c];
         double boost_db = fabs(eq_gain_to_db(channel->final_gain));

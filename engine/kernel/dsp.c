@@ -91,8 +91,7 @@ static bool is_silenced(const machine *m, eq_dsp_state *s, int64_t u)
 static int64_t step(const machine *m, const eq_dsp_section *c, eq_dsp_state *s, size_t stream,
                     int64_t x, bool *clipped)
 {
-    const int g_bits = (int)m->dsp.b_bits - 1;
-    int64_t u = c->g == (INT64_C(1) << g_bits) - 1 ? x : shift_down(m, x * c->g, g_bits);
+    int64_t u = shift_down(m, -x * c->g, (int)m->dsp.b_bits - 1);
     if (is_silenced(m, s, u)) {
         *s = (eq_dsp_state){.random = s->random, .quiet_frames = s->quiet_frames};
         return 0;

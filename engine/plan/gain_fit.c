@@ -78,6 +78,17 @@ static bool append_gain(eq_plan_channel *plan, double gain, const eq_word_format
     return true;
 }
 
+/* Of a channel that has sections. */
+static int loudest_band(const eq_design_channel *channel)
+{
+    size_t loudest = 0;
+    for (size_t i = 1; i < channel->count; i++)
+        if (eq_biquad_peak_db(&channel->sections[i].biquad) >
+            eq_biquad_peak_db(&channel->sections[loudest].biquad))
+            loudest = i;
+    return channel->sections[loudest].band;
+}
+
 bool eq_fit_gains(const eq_design_channel *staged, const eq_word_format *format,
                   eq_plan_channel *plan, eq_error *error)
 {
@@ -93,5 +104,6 @@ bool eq_fit_gains(const eq_design_channel *staged, const eq_word_format *format,
         return true;
     if (plan->count > 0 && absorb(&plan->sections[plan->count - 1], owed, format))
         return true;
-    return append_gain(plan, owed, format, error);
+    return append_gain(plan, owed, format, error) ||
+           (staged->count > 0 && eq_fail_at(error, "band %d", loudest_band(staged) + 1));
 }

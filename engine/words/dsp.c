@@ -42,7 +42,7 @@ static void encode(const eq_values *values, const eq_grids *grids, void *words)
 {
     const eq_biquad *c = &values->biquad;
     *(eq_dsp_section *)words = (eq_dsp_section){
-        .g = (int32_t)(fmin(values->pregain, 1 - grids->pregain.step) / grids->pregain.step),
+        .g = (int32_t)(-values->pregain / grids->pregain.step),
         .shift = ilogb(grids->b.step / grids->pregain.step),
         .halved = grids->b1.step > grids->b.step,
         .b0 = (int32_t)(c->b0 / grids->b.step),
@@ -57,9 +57,8 @@ static eq_values decode(const void *words, const eq_word_settings *settings)
 {
     const eq_dsp_section *c = words;
     eq_grids grids = grids_at(&settings->dsp, c->shift, c->halved);
-    double pregain = c->g * grids.pregain.step;
     return (eq_values){
-        .pregain = pregain == 1 - grids.pregain.step ? 1 : pregain,
+        .pregain = fabs(c->g * grids.pregain.step),
         .biquad = {c->b0 * grids.b.step, c->b1 * grids.b1.step, c->b2 * grids.b.step,
                    c->a1 * -grids.a1.step, c->a2 * -grids.a2.step},
     };

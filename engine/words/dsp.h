@@ -6,7 +6,7 @@
 
 /* With B bits for the numerator and A for the denominator. */
 typedef struct {
-    int32_t g;          /* pre-gain times 2^(B - 1); the largest word stands for exactly 1 */
+    int32_t g;          /* pre-gain, negated so that 1 fits, times 2^(B - 1) */
     int32_t shift;      /* 0 to 3 */
     int32_t halved;     /* 1 in a second-order section, whose b1 and a1 are stored halved; else 0 */
     int32_t b0, b1, b2; /* times 2^(B - 1 - shift) */

@@ -2,3 +2,16 @@ foreach name : ['blob', 'design', 'runtime', 'runner', 'search', 'words']
   test('engine/' + name, executable('test_' + name, 'test_@0@.c'.format(name),
     link_whole: engine_lib, dependencies: unit_dep, kwargs: layer), timeout: 120)
 endforeach
+
+foreach name : ['extremes', 'methods', 'staging']
+  test('engine/' + name, executable('test_' + name, 'test_@0@.c'.format(name),
+    dependencies: unit_dep, kwargs: layer), timeout: 240)
+endforeach
+
+test('engine/papers', executable('test_papers', 'test_papers.c', link_with: paper_figures,
+  dependencies: unit_dep, kwargs: layer))
+
+# The page holds what the program prints, between two comments.
+test('engine/papers-page', find_program('bash'), args: ['-c',
+  'diff <("$0") <(sed -n "/^<!--/,/^<!--/{//!p}" "$1") && grep -q "^<!--" "$1"',
+  papers, meson.project_source_root() / 'docs/papers.md'])

@@ -4,6 +4,7 @@
 
 #include "app/format/ini.h"
 #include "app/format/keys.h"
+#include "engine/quantize/quantize.h"
 #include "tests/support/unit.h"
 
 static eq_error error;
@@ -79,6 +80,50 @@ TEST(errors_give_the_line_the_cause_and_the_cure)
     }
 }
 
+TEST(an_impossible_band_gets_its_line_and_its_limit)
+{
+    static const char *const cases[][2] = {
+        {"type=lowpass\nfreq=99\norder=4", "f.ini:4: band 7: order 4 needs a family"},
+        {"type=lowpass\nfreq=99\norder=9", "f.ini:4: order: '9' is out of range; use 1 to 8"},
+        {"type=lowpass\nfreq=99\nslope=24", "each order is 6 dB per octave"},
+        {"order=3\nfamily=linkwitz-riley\ntype=lowpass\nfreq=99",
+         "f.ini:2: band 7: linkwitz-riley has no order 3; use 2, 4, 6 or 8"},
+        {"order=1\ntype=peak\nfreq=99", "f.ini:2: band 7: a peak has order 2 alone"},
+        {"order=4\nslope=1\ntype=lowshelf\nfreq=99",
+         "f.ini:2: band 7: order 4 is out of range; use 1 to 2"},
+        {"family=bessel\norder=2\ntype=notch\nfreq=99", "f.ini:2: band 7: a notch has no family"},
+        {"type=lowshelf\nfreq=99\nslope=5\ngain=20\norder=2", "f.ini:4: band 7: slope 5 is too"},
+        {"type=linkwitz-transform\nfreq=50", "f.ini:1: band 7 has only the box's resonance"},
+        {"type=raw", "f.ini:1: band 7 has no coefficients"},
+        {"type=raw\nb0=0", "f.ini:1: band 7: it passes nothing"},
+        {"type=raw\nb0=1\na2=1\norder=2", "f.ini:4: band 7: a1 = 0 and a2 = 1 are unstable"},
+        {"type=raw\nb0=1\na1=1.9\na2=-0.95", "flip both signs"},
+        {"type=raw\na0=0\nb0=1", "f.ini:3: band 7: a0: '0' is too near to zero"},
+        {"type=raw\na0=1e-9\nb0=1", "each b over a0 must be within 1e+06"},
+        {"type=raw\nb0=nan", "f.ini:3: b0: 'nan' is not a number"},
+        {"type=raw\nb0=1\nrate=48k\nraw-rate=48k", "f.ini:5: raw-rate is already set on line 4"},
+        {"rate=96k\ntype=peak\nfreq=99", "f.ini:2: rate belongs under [target]"},
+    };
+    for (size_t i = 0; i < EQ_COUNT(cases); i++) {
+        char text[256];
+        snprintf(text, sizeof text, "[band 7]\n%s", cases[i][0]);
+        assert_null(parse(text));
+        assert_contains(error.text, cases[i][1]);
+    }
+}
+
+TEST(a0_divides_wherever_it_stands_and_the_rate_is_remembered)
+{
+    eq_document *document = parse_good("[band 1]\nb0=1\na0=4\na1=-2\ntype=raw\nrate=96k\n"
+                                       "[band 2]\ntype=raw\nb0=1\n[target]\nrate=32k");
+    const eq_band bands[] = {document->preset.bands[0], document->preset.bands[1]};
+    assert_true(eq_biquad_equal(&bands[0].raw, &(eq_biquad){.b0 = 0.25, .a1 = -0.5}));
+    assert_true(eq_biquad_equal(&bands[1].raw, &(eq_biquad){.b0 = 1}));
+    assert_int_equal(bands[0].raw_rate_hz, 96000);
+    assert_int_equal(bands[1].raw_rate_hz, 32000);
+    eq_document_free(document);
+}
+
 TEST(untidy_files_mean_what_they_say)
 {
     eq_document *document = parse_good("My room: take 2\r"
@@ -134,6 +179,12 @@ TEST(a_key_with_no_effect_draws_a_warning)
 {
     eq_document_free(parse_good("[band 1]\ntype = lowpass\nfreq = 100\ngain = 6"));
     assert_string_equal(warning.text, "f.ini:4: gain has no effect on a lowpass band");
+    eq_document_free(parse_good("[band 1]\ntype = lowpass\nfreq = 100\nq = 2\nfamily = bessel"));
+    assert_string_equal(warning.text, "f.ini:4: q has no effect on a lowpass band with a family");
+    eq_document_free(parse_good("[band 1]\ntype=lowshelf\nfreq=99\nslope=5\ngain=20\norder=1"));
+    assert_contains(warning.text, "f.ini:4: slope has no effect on a lowshelf band of the first");
+    eq_document_free(parse_good("[target]\nstate-bits = 16\nword-bits = 20"));
+    assert_contains(warning.text, "f.ini:2: the feedback cannot be narrower than a sample");
 }
 
 TEST(comments_follow_their_bands)
@@ -161,6 +212,37 @@ TEST(comments_follow_their_bands)
     eq_document_free(again);
 }
 
+static void randomise_target(eq_target *target, rng *random)
+{
+    uint32_t *const widths[] = {&target->dsp.word_bits, &target->dsp.state_bits,
+                                &target->dsp.coef_bits, &target->dsp.b_bits, &target->dsp.a_bits};
+    for (size_t i = 0; i < EQ_COUNT(widths); i++)
+        if (rng_below(random, 2))
+            *widths[i] = 8 + (uint32_t)rng_below(random, 25);
+    target->dsp.truncates = (uint32_t)rng_below(random, 2);
+    target->dsp.error_feedback = (uint32_t)rng_below(random, 3);
+    target->dsp.dithers = (uint32_t)rng_below(random, 2);
+    target->dsp.centre_clip_lsb = 500 * (uint32_t)rng_below(random, 3);
+    target->dsp.gate_dbfs = -60 * (int32_t)rng_below(random, 3);
+    target->rate_hz = 8000 + (uint32_t)rng_below(random, 376000);
+    target->quantizer = eq_table_row(&eq_quantizers, rng_below(random, eq_quantizers.count));
+    target->staging = eq_table_row(&eq_stagings, rng_below(random, eq_stagings.count));
+}
+
+static void randomise_kind(eq_band *band, rng *random)
+{
+    band->is_zolzer = rng_below(random, 2);
+    band->target_q = rng_uniform(random, 0.4, 1.5);
+    band->raw.b0 = rng_log_uniform(random, 1e-9, 100);
+    band->raw_rate_hz = rng_below(random, 2) ? band->raw_rate_hz : 44100;
+    if (eq_band_uses(band, EQ_USES_FAMILY) && rng_below(random, 2))
+        band->family = eq_table_row(&eq_families, rng_below(random, eq_families.count));
+    if (eq_band_uses(band, EQ_USES_ORDER))
+        band->order = 1 + (unsigned)rng_below(random, band->family ? EQ_MAX_ORDER : 2);
+    if (band->family && band->family->has_even_orders_only)
+        band->order += band->order % 2;
+}
+
 static void randomise(eq_preset *preset, rng *random)
 {
     static const char letters[] = "ab ;#\"=[]\\";
@@ -170,7 +252,7 @@ static void randomise(eq_preset *preset, rng *random)
     preset->preamp_auto = rng_below(random, 2);
     preset->preamp_db = rng_uniform(random, -20, 6);
     preset->headroom_db = rng_uniform(random, 0, 6);
-    preset->target.rate_hz = 8000 + (uint32_t)rng_below(random, 376000);
+    randomise_target(&preset->target, random);
     for (size_t count = rng_below(random, 8); count > 0; count--) {
         eq_band *band = add_random_band(preset, random);
         band->channel_mask = (uint8_t)(rng_below(random, 2) ? rng_word(random) : 0);
@@ -179,6 +261,7 @@ static void randomise(eq_preset *preset, rng *random)
         band->width_unit =
             (eq_width_unit)rng_below(random, eq_band_uses(band, EQ_USES_SLOPE) ? 3 : 2);
         band->width = rng_uniform(random, 0.3, 1.5);
+        randomise_kind(band, random);
     }
 }
 
@@ -194,7 +277,7 @@ TEST(saving_and_reloading_changes_no_stored_word)
         eq_document *second = parse_good(text);
         assert_string_equal(second->preset.name, first.preset.name);
 
-        const char *arith = trial % 2 ? "f64" : "spdp";
+        const char *arith = trial % 3 == 0 ? "f64" : trial % 3 == 1 ? "spdp" : "fixed";
         compile(&first.preset, arith, EQ_MAX_CHANNELS, &before);
         compile(&second->preset, arith, EQ_MAX_CHANNELS, &after);
         assert_memory_equal(&before.image, &after.image, sizeof before.image);
@@ -215,6 +298,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(errors_give_the_line_the_cause_and_the_cure),
+        cmocka_unit_test(an_impossible_band_gets_its_line_and_its_limit),
+        cmocka_unit_test(a0_divides_wherever_it_stands_and_the_rate_is_remembered),
         cmocka_unit_test(untidy_files_mean_what_they_say),
         cmocka_unit_test(a_semicolon_parts_channels_and_ends_any_other_value),
         cmocka_unit_test(a_dot_that_may_part_thousands_draws_a_warning),

@@ -2,9 +2,11 @@
 
 A section is a tuple of its stored words, in their stored order. Samples are Q1.31."""
 
+import math
 import struct
 import zlib
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 from typing import Callable
 
@@ -131,6 +133,68 @@ def run_chain(name, sections, samples, post_shift=0):
     if in_floats:
         samples = np.clip(np.nan_to_num(np.float64(samples)), -1, 1 - 2**-31) * 2**31
     return np.array(samples).astype("<i4")
+
+
+def dither_draws(channel, index):
+    n = 0
+    while True:
+        n = (n * 6364136223846793005 + 1442695040888963407 + 2 * (128 * channel + index)) % 2**64
+        yield Fraction(n >> 32, 2**32)
+
+
+@dataclass
+class Fixed:
+    """The simulated DSP. Its samples are whole numbers of word_bits."""
+
+    rate: int
+    word_bits: int
+    state_bits: int
+    b_bits: int
+    a_bits: int
+    rounding: str
+    error_feedback: int
+    dither: bool
+    centre_clip: int
+    gate: int
+
+    def rounded(self, value):
+        return math.floor(value + Fraction(self.rounding == "round", 2))
+
+    def coefficients(self, words):
+        """The pre-gain, the b's and the negated a's."""
+        g, shift, halved, b0, b1, b2, a1, a2 = words
+        assert all(word == sat(word, self.b_bits) for word in (g, b0, b1, b2))
+        assert all(word == sat(word, self.a_bits) for word in (a1, a2))
+        b, a = Fraction(2, 2**self.b_bits), Fraction(2, 2**self.a_bits)
+        return (-g * b, *(word * b * 2**shift for word in (b0, b1 * 2**halved, b2)),
+                a1 * 2**halved * a, a2 * a)
+
+    def run_section(self, words, samples, draws):
+        gain, b0, b1, b2, a1, a2 = self.coefficients(words)
+        guard = 2 ** (self.state_bits - self.word_bits)
+        gate_level = 10 ** (self.gate / 20) * 2 ** (self.word_bits - 1)
+        u1 = u2 = y1 = y2 = e1 = e2 = quiet = 0
+        for x in samples:
+            u = self.rounded(x * gain)
+            quiet = quiet + 1 if self.gate and abs(u) <= gate_level else 0
+            in_centre = u == u1 == u2 == 0 and max(abs(y1), abs(y2)) <= self.centre_clip * guard
+            if (self.centre_clip and in_centre) or quiet >= (self.rate + 5) // 10:
+                u1 = u2 = y1 = y2 = e1 = e2 = 0
+                yield 0
+                continue
+            acc = (b0 * u + b1 * u1 + b2 * u2) * guard + a1 * y1 + a2 * y2
+            acc += (0, e1, 2 * e1 - e2)[self.error_feedback]
+            r = self.rounded(acc + (next(draws) + next(draws) - 1 if self.dither else 0))
+            u1, u2, y1, y2, e1, e2 = u, u1, sat(r, self.state_bits), y1, acc - r, e1
+            yield sat(self.rounded(Fraction(y1, guard)), self.word_bits)
+
+    def run(self, sections, channel, samples):
+        """One channel, with full scale at 1.0 on the way in and out."""
+        full_scale = 2 ** (self.word_bits - 1)
+        samples = [sat(round(sample * full_scale), self.word_bits) for sample in samples]
+        for index, words in enumerate(sections):
+            samples = list(self.run_section(words, samples, dither_draws(channel, index)))
+        return np.array(samples) / full_scale
 
 
 def self_test_stimulus():

@@ -7,6 +7,7 @@ import pytest
 from scipy import signal
 
 from audio import noise, parse_wav, peak_db, render, rms_db, sine, tool
+from model import Blob
 from program import run, write_preset
 
 PEAK = {"type": "peak", "freq": 1000, "gain": 6, "q": 1}
@@ -62,31 +63,6 @@ def test_a_chain_with_gains_agrees_with_sox(tmp_path):
     assert_agrees_with_sox(preset, ["gain", -6, *effects], 48000)
 
 
-def stored_channels(preset):
-    return json.loads(run("export", preset, "--format", "json").stdout)["channels"]
-
-
-def spdp_model(sections, words):
-    """The definition of spdp, in integers of any size."""
-    for s in sections:
-        g = 2**31 if s["g"] == 0x7FFFFFFF else s["g"]
-        u1 = u2 = y1 = y2 = 0
-        out = []
-        for x in words:
-            u = (x * g) >> (34 - s["shift"])
-            acc = s["b0"] * u + s["b1"] * u1 + s["b2"] * u2
-            acc += (s["a1"] * y1 >> 32) + (s["a2"] * y2 >> 32)
-            y = (4 * acc + 2**63) % 2**64 - 2**63
-            out.append(max(-2**31, min(2**31 - 1, y >> 29)))
-            u1, u2, y1, y2 = u, u1, y, y1
-        words = out
-    return words
-
-
-def as_words(column):
-    return [int(word) for word in column * 2**31]
-
-
 @pytest.mark.parametrize("level, clips", [(0.05, False), (1, True)])
 def test_spdp_equals_the_model_fed_the_exported_words(tmp_path, level, clips):
     preset = write_preset(
@@ -95,11 +71,9 @@ def test_spdp_equals_the_model_fed_the_exported_words(tmp_path, level, clips):
     )
     samples = noise(level=level, bits=32)
     audio, messages = render(preset, samples, "--m4", rate=96000, depth="32")
-    channels = stored_channels(preset)
-    assert len(channels) == 2
-    for index, channel in enumerate(channels):
-        expected = spdp_model(channel["sections"], as_words(samples[:, index]))
-        assert as_words(audio.samples[:, index]) == expected
+    blob = Blob.from_json(json.loads(run("export", preset, "--format", "json").stdout))
+    assert len(blob.channels) == 2
+    assert np.array_equal(audio.samples * 2**31, blob.run(samples * 2**31))
     assert ("clipped in the spdp arithmetic" in messages) == clips
     assert messages.count("\n") == clips
 

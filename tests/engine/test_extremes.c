@@ -1,0 +1,251 @@
+/* Any setting is refused with its band and its limit, or else gives numbers all the way through. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "engine/analysis/examine.h"
+#include "engine/analysis/response.h"
+#include "engine/arith.h"
+#include "engine/quantize/quantize.h"
+#include "engine/runner.h"
+#include "tests/support/unit.h"
+
+static eq_preset preset;
+static eq_chain chain;
+static size_t trial;
+
+#define expect(condition)                                                                          \
+    do {                                                                                           \
+        if (!(condition))                                                                          \
+            fail_msg("trial %zu, %s: %s", trial, preset.target.arith->id.name, #condition);        \
+    } while (0)
+
+/* As often at an end of the range as anywhere between. */
+static double extreme(rng *random, eq_range range)
+{
+    size_t pick = rng_below(random, 4);
+    return pick == 0       ? range.min
+           : pick == 1     ? range.max
+           : range.min > 0 ? rng_log_uniform(random, range.min, range.max)
+                           : rng_uniform(random, range.min, range.max);
+}
+
+static const void *any_row(rng *random, const eq_table *table)
+{
+    return eq_table_row(table, rng_below(random, table->count));
+}
+
+static double extreme_hz(rng *random)
+{
+    double nyquist_hz = preset.target.rate_hz / 2.0;
+    size_t pick = rng_below(random, 8);
+    return pick == 0   ? nyquist_hz / 2
+           : pick == 1 ? nyquist_hz
+           : pick == 2 ? nyquist_hz - extreme(random, (eq_range){1e-6, 1000})
+                       : extreme(random, (eq_range){1, nyquist_hz - 1});
+}
+
+static double extreme_b(rng *random)
+{
+    return ((double)rng_below(random, 3) - 1) * extreme(random, (eq_range){1e-14, 1e6});
+}
+
+static void add_extreme_band(rng *random)
+{
+    const eq_band_type *type = any_row(random, &eq_band_types);
+    eq_band *band =
+        add_band(&preset, type->id.name, extreme_hz(random), extreme(random, EQ_GAIN_RANGE_DB), 1);
+    band->width_unit = (eq_width_unit)rng_below(random, type->uses & EQ_USES_SLOPE ? 3 : 2);
+    band->width = extreme(random, eq_width_range(band->width_unit));
+    band->is_zolzer = rng_below(random, 2);
+    band->invert = rng_below(random, 2);
+    if (type->uses & EQ_USES_FAMILY && rng_below(random, 2))
+        band->family = any_row(random, &eq_families);
+    if (type->uses & EQ_USES_ORDER)
+        band->order = 1 + (unsigned)rng_below(random, band->family ? EQ_MAX_ORDER : 2);
+    band->target_freq_hz = extreme_hz(random);
+    band->target_q = extreme(random, eq_width_range(EQ_WIDTH_Q));
+
+    const eq_range nearly_one = {-1 + 1e-9, 1 - 1e-9};
+    double a2 = rng_below(random, 4) ? extreme(random, nearly_one) : 0;
+    double a1 = rng_below(random, 4) ? extreme(random, nearly_one) * (1 + a2) : 0;
+    band->raw.b0 = extreme_b(random);
+    band->raw.b1 = extreme_b(random);
+    band->raw.b2 = extreme_b(random);
+    band->raw.a1 = a1;
+    band->raw.a2 = a2;
+    band->raw_rate_hz = rng_below(random, 2) ? preset.target.rate_hz : 44100;
+}
+
+static uint32_t extreme_bits(rng *random)
+{
+    return (uint32_t)lround(extreme(random, (eq_range){8, 32}));
+}
+
+static void randomise_dsp(rng *random, eq_dsp *dsp)
+{
+    dsp->word_bits = extreme_bits(random);
+    dsp->coef_bits = extreme_bits(random);
+    dsp->state_bits = rng_below(random, 2) ? 0 : extreme_bits(random);
+    dsp->b_bits = rng_below(random, 2) ? 0 : extreme_bits(random);
+    dsp->a_bits = rng_below(random, 2) ? 0 : extreme_bits(random);
+    dsp->truncates = (uint32_t)rng_below(random, 2);
+    dsp->error_feedback = (uint32_t)rng_below(random, 3);
+    dsp->dithers = rng_below(random, 4) == 0;
+    dsp->centre_clip_lsb = rng_below(random, 4) ? 0 : (uint32_t)extreme(random, (eq_range){1, 1e9});
+    dsp->gate_dbfs = rng_below(random, 4) ? 0 : (int32_t)extreme(random, (eq_range){-200, -20});
+}
+
+/* Every third trial is in `fixed`, which has the most settings. The others go round the table. */
+static void randomise(rng *random)
+{
+    eq_target *target = &preset.target;
+    eq_preset_init(&preset);
+    target->rate_hz = (uint32_t)extreme(random, (eq_range){EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ});
+    target->arith = trial % 3 ? eq_table_row(&eq_ariths, trial / 3 % eq_ariths.count)
+                              : eq_table_find(&eq_ariths, "fixed");
+    target->quantizer = any_row(random, &eq_quantizers);
+    target->staging = any_row(random, &eq_stagings);
+    randomise_dsp(random, &target->dsp);
+    preset.preamp_auto = rng_below(random, 2);
+    preset.preamp_db = rng_below(random, 2) ? 0 : extreme(random, EQ_GAIN_RANGE_DB);
+    preset.headroom_db = extreme(random, EQ_HEADROOM_RANGE_DB);
+    for (size_t count = 1 + rng_below(random, 3); count > 0; count--)
+        add_extreme_band(random);
+}
+
+static bool compile_or_refuse(void)
+{
+    eq_error error;
+    if (eq_compile(&preset, &preset.target, 1, &chain, &error))
+        return true;
+    if (!strstr(error.text, "band") || !strstr(error.text, "; ") || strstr(error.text, "nan"))
+        fail_msg("trial %zu: %s", trial, error.text);
+    return false;
+}
+
+/* What a method chooses must fit the words, so that it is also what they are read back as. */
+static void check_words(void)
+{
+    const eq_word_format *format = preset.target.arith->words;
+    for (size_t i = 0; i < chain.plan.channels[0].count; i++) {
+        eq_quantize_job job = {&chain.plan.channels[0].sections[i], eq_chain_grids(&chain, 0, i),
+                               preset.target.rate_hz};
+        eq_values chosen = preset.target.quantizer->quantize(&job);
+        expect(eq_grids_span(&job.grids, &chosen.biquad));
+
+        static eq_words words;
+        format->encode(&chosen, &job.grids, &words);
+        eq_values read = format->decode(&words, &chain.image.settings);
+        expect(eq_biquad_equal(&read.biquad, &chosen.biquad));
+        expect(fabs(read.pregain - chosen.pregain) <= 0x1p-31);
+    }
+}
+
+static void check_curves(void)
+{
+    eq_cascade curves[2];
+    eq_design_cascade(&chain.design, 0, &curves[0]);
+    eq_image_cascade(&chain.image, 0, &curves[1]);
+    for (size_t c = 0; c < EQ_COUNT(curves); c++) {
+        expect(isfinite(eq_cascade_peak_db(&curves[c])));
+        for (int k = 0; k <= 8; k++)
+            expect(isfinite(eq_cascade_db(&curves[c], k, 16)));
+    }
+}
+
+static void check_samples(rng *random)
+{
+    static eq_runner runner;
+    double samples[300];
+    for (size_t i = 0; i < EQ_COUNT(samples); i++)
+        samples[i] = i < 200 ? extreme(random, (eq_range){-1, 1}) : 0;
+    eq_runner_load(&runner, &chain.image);
+    eq_runner_process(&runner, samples, samples, EQ_COUNT(samples));
+    for (size_t i = 0; i < EQ_COUNT(samples); i++)
+        expect(preset.target.arith == eq_arith_ideal() ? isfinite(samples[i])
+                                                       : fabs(samples[i]) <= 1);
+}
+
+static void check_examination(bool with_remedies)
+{
+    eq_error error;
+    eq_examination *result = eq_examine(&chain, &preset, with_remedies, &error);
+    assert_non_null(result);
+    const eq_channel_report *report = &result->report.channels[0];
+    eq_summary summary = eq_report_summary(&result->report);
+    expect(isfinite(summary.response_error_db));
+    expect(!report->is_stable || (isfinite(summary.noise_dbfs) && isfinite(summary.dc_dbfs)));
+    expect(report->is_stable || result->verdict.severity == EQ_FAULT);
+    for (size_t i = 0; i < report->stage_count; i++) {
+        const eq_tuning *built = &report->stages[i].tuning.built;
+        expect(isfinite(report->stages[i].peak_db + report->stages[i].deviation.error_db));
+        expect(isfinite(built->dc_db + built->centre_db + built->nyquist_db));
+    }
+    for (size_t i = 0; i < result->verdict.count; i++) {
+        const char *text = result->verdict.findings[i].text;
+        if (strstr(text, "nan ") || strstr(text, "inf "))
+            fail_msg("trial %zu: %s", trial, text);
+    }
+    free(result);
+}
+
+TEST(extreme_settings_compile_and_run)
+{
+    const size_t trials = 2400;
+    size_t built = 0;
+    for (trial = 0; trial < trials; trial++) {
+        rng random = {trial};
+        randomise(&random);
+        if (!compile_or_refuse())
+            continue;
+        built++;
+        check_words();
+        check_curves();
+        check_samples(&random);
+    }
+    assert_in_range(built, trials / 2, trials - 100);
+}
+
+TEST(extreme_settings_get_a_verdict)
+{
+    for (trial = 10000; trial < 10108; trial++) {
+        rng random = {trial};
+        randomise(&random);
+        if (compile_or_refuse())
+            check_examination(trial % 27 == 0);
+    }
+}
+
+TEST(more_than_a_chain_holds_names_a_band_and_the_limit)
+{
+    static const struct {
+        const char *type;
+        double gain_db;
+        const char *message;
+    } cases[] = {
+        {"gain", 59, "band 12: the gain bands up to here add up to over 600 dB"},
+        {"gain", -119, "band 7: the gain bands up to here add up to over 600 dB"},
+        {"highshelf", 60, "band 2: "},
+        {"highshelf", 60, "fits in none of a channel's 128 sections"},
+    };
+    for (size_t i = 0; i < EQ_COUNT(cases); i++) {
+        eq_error error;
+        init_plain_preset(&preset);
+        add_band(&preset, "peak", 100, 1, 1);
+        for (int k = 0; k < 30; k++)
+            add_band(&preset, cases[i].type, 100, cases[i].gain_db, 0.7);
+        assert_false(eq_compile(&preset, &preset.target, 1, &chain, &error));
+        assert_contains(error.text, cases[i].message);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(extreme_settings_compile_and_run),
+        cmocka_unit_test(extreme_settings_get_a_verdict),
+        cmocka_unit_test(more_than_a_chain_holds_names_a_band_and_the_limit),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,210 @@
+/* The order of the sections, and where the gain goes. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "engine/analysis/examine.h"
+#include "engine/analysis/response.h"
+#include "engine/arith.h"
+#include "engine/runner.h"
+#include "tests/support/unit.h"
+
+static eq_preset preset;
+static eq_chain chain;
+static const eq_plan_channel *const plan = &chain.plan.channels[0];
+
+static void init_preset(const char *staging)
+{
+    init_plain_preset(&preset);
+    preset.target.staging = eq_table_find(&eq_stagings, staging);
+}
+
+static void assert_order(const char *staging, const char *band_numbers)
+{
+    char order[EQ_MAX_SECTIONS + 1] = "";
+    preset.target.staging = eq_table_find(&eq_stagings, staging);
+    compile(&preset, "spdp", 1, &chain);
+    for (size_t i = 0; i < plan->count; i++)
+        order[i] = (char)('1' + plan->sections[i].band);
+    assert_string_equal(order, band_numbers);
+}
+
+TEST(each_staging_has_its_order)
+{
+    init_preset("keep");
+    preset.preamp_auto = true;
+    add_band(&preset, "peak", 100, 9, 1); /* its poles have Q 1.68 */
+    add_band(&preset, "peak", 300, -6, 8);
+    add_band(&preset, "highshelf", 4000, 2, 0.6);
+    add_band(&preset, "notch", 50, 0, 10);
+    add_band(&preset, "highpass", 20, 0, 1)->order = 1;
+    add_band(&preset, "lowshelf", 200, -3, 0.7);
+    add_band(&preset, "peak", 2000, 0, 3);
+    assert_order("keep", "1234567");
+    assert_order("auto", "4572631");
+    assert_order("falling-q", "4271635");
+}
+
+TEST(keep_leaves_each_cut_where_the_preset_has_it)
+{
+    init_preset("keep");
+    preset.preamp_db = -2;
+    add_band(&preset, "peak", 100, 9, 1);
+    add_band(&preset, "gain", 1000, -5, 1);
+    add_band(&preset, "peak", 300, -6, 8);
+    compile(&preset, "spdp", 1, &chain);
+    assert_int_equal(plan->count, 2);
+    assert_near(eq_gain_to_db(plan->sections[0].pregain), -2, 1e-12);
+    assert_near(eq_gain_to_db(plan->sections[1].pregain), -5, 1e-12);
+}
+
+TEST(a_family_needs_no_pregain_unless_its_sharpest_section_goes_first)
+{
+    init_preset("auto");
+    eq_band *band = add_band(&preset, "highpass", 80, 0, 1);
+    band->family = eq_table_find(&eq_families, "butterworth");
+    band->order = 8;
+    compile(&preset, "spdp", 1, &chain);
+    assert_int_equal(plan->count, 4);
+    for (size_t i = 0; i < plan->count; i++)
+        assert_near(plan->sections[i].pregain * plan->sections[i].scale, 1, 1e-9);
+
+    const double q = 2.5629; /* the highest of an eighth-order Butterworth */
+    preset.target.staging = eq_table_find(&eq_stagings, "falling-q");
+    compile(&preset, "spdp", 1, &chain);
+    assert_near(plan->sections[0].pregain, sqrt(1 - 1 / (4 * q * q)) / q, 1e-4);
+}
+
+enum {
+    SCAN_POINTS = 1500
+};
+
+/* The highest level after each stage, by a plain scan. Leaves the whole curve in `levels_db`. */
+static void scan_plan(double *levels_db, double *peaks_db)
+{
+    for (size_t i = 0; i < EQ_MAX_SECTIONS; i++)
+        peaks_db[i] = -INFINITY;
+    for (size_t k = 0; k < SCAN_POINTS; k++) {
+        eq_angle angle = eq_angle_at(eq_log_grid_hz((eq_range){1, 23990}, k, SCAN_POINTS), 48000);
+        levels_db[k] = 0;
+        for (size_t i = 0; i < plan->count; i++) {
+            const eq_section *section = &plan->sections[i];
+            levels_db[k] +=
+                10 * log10(pow(section->pregain, 2) * eq_biquad_power(&section->biquad, angle));
+            peaks_db[i] = fmax(peaks_db[i], levels_db[k]);
+        }
+    }
+}
+
+static double sign_of_plan(void)
+{
+    double sign = 1;
+    for (size_t i = 0; i < plan->count; i++)
+        sign *= copysign(1, plan->sections[i].biquad.b0);
+    return sign;
+}
+
+static void randomise(rng *random, const char *staging)
+{
+    init_preset(staging);
+    preset.preamp_auto = rng_below(random, 2);
+    preset.preamp_db = rng_uniform(random, -20, 6);
+    preset.headroom_db = rng_uniform(random, 0, 6);
+    for (size_t count = 1 + rng_below(random, 8); count > 0; count--)
+        add_random_band(&preset, random)->invert = rng_below(random, 2);
+}
+
+TEST(staging_keeps_the_response_and_no_stage_passes_the_ceiling)
+{
+    static const char *const ariths[] = {"spdp", "f32", "cmsis-q31", "fixed"};
+    rng random = {41};
+    for (size_t trial = 0; trial < 240; trial++) {
+        const eq_staging *staging = eq_table_row(&eq_stagings, trial % eq_stagings.count);
+        randomise(&random, staging->id.name);
+        compile(&preset, ariths[trial % EQ_COUNT(ariths)], 1, &chain);
+
+        double levels_db[SCAN_POINTS];
+        double peaks_db[EQ_MAX_SECTIONS];
+        eq_cascade ideal;
+        scan_plan(levels_db, peaks_db);
+        eq_design_cascade(&chain.design, 0, &ideal);
+        for (size_t k = 0; k < SCAN_POINTS; k += 50) {
+            double freq_hz = eq_log_grid_hz((eq_range){1, 23990}, k, SCAN_POINTS);
+            double ideal_db = eq_cascade_db(&ideal, freq_hz, 48000);
+            if (ideal_db > -100)
+                assert_near(levels_db[k], ideal_db, 1e-5);
+        }
+        double sign = ideal.gain;
+        for (size_t i = 0; i < ideal.count; i++)
+            sign *= ideal.biquads[i].b0;
+        assert_near(sign_of_plan(), copysign(1, sign), 0);
+
+        double ceiling_db =
+            preset.preamp_auto ? -preset.headroom_db : fmax(0, eq_cascade_peak_db(&ideal));
+        for (size_t i = 0; i < plan->count; i++) {
+            assert_true(plan->sections[i].pregain > 0 && plan->sections[i].pregain <= 1);
+            if (staging->stage && peaks_db[i] > ceiling_db + 0.025)
+                fail_msg("trial %zu: stage %zu peaks at %g dB, over %g dB", trial, i + 1,
+                         peaks_db[i], ceiling_db);
+        }
+    }
+}
+
+/* Returns how many samples of a sine at -1 dBFS overflow, and the largest change to it. */
+static size_t run_loud_sine(double *largest_change)
+{
+    enum {
+        FRAMES = 4800
+    };
+    static eq_runner runner;
+    static double in[FRAMES];
+    static double out[FRAMES];
+    for (size_t i = 0; i < FRAMES; i++)
+        in[i] = 0.89 * sin(2 * M_PI * (double)i / 48);
+    eq_runner_load(&runner, &chain.image);
+    size_t clipped = eq_runner_process(&runner, in, out, FRAMES);
+    *largest_change = 0;
+    for (size_t i = 0; i < FRAMES; i++)
+        *largest_change = fmax(*largest_change, fabs(out[i] - in[i]));
+    return clipped;
+}
+
+TEST(an_overflow_between_a_boost_and_its_cut_is_prevented_or_named)
+{
+    for (size_t s = 0; s < eq_stagings.count; s++) {
+        const eq_staging *staging = eq_table_row(&eq_stagings, s);
+        init_preset(staging->id.name);
+        preset.target.arith = eq_table_find(&eq_ariths, "cmsis-q31");
+        add_band(&preset, "peak", 1000, 6, 1);
+        add_band(&preset, "peak", 1000, -6, 1);
+        compile(&preset, "cmsis-q31", 1, &chain);
+
+        double change;
+        eq_error error;
+        size_t clipped = run_loud_sine(&change);
+        eq_examination *result = eq_examine(&chain, &preset, false, &error);
+        assert_non_null(result);
+        if (staging->stage) {
+            assert_int_equal(clipped, 0);
+            assert_near(change, 0, 1e-6);
+            assert_int_equal(result->verdict.count, 0);
+        } else {
+            assert_true(clipped > 0 && change > 0.01);
+            assert_int_equal(result->verdict.findings[0].kind, EQ_FINDING_STAGE_OVERLOAD);
+            assert_int_equal(result->verdict.findings[0].stage, 0);
+            assert_near(result->report.channels[0].stages[0].peak_db, 6, 1e-4);
+        }
+        free(result);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_staging_has_its_order),
+        cmocka_unit_test(keep_leaves_each_cut_where_the_preset_has_it),
+        cmocka_unit_test(a_family_needs_no_pregain_unless_its_sharpest_section_goes_first),
+        cmocka_unit_test(staging_keeps_the_response_and_no_stage_passes_the_ceiling),
+        cmocka_unit_test(an_overflow_between_a_boost_and_its_cut_is_prevented_or_named),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
