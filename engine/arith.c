@@ -31,12 +31,26 @@ static const eq_arith ariths[] = {
     {{"cmsis-f32-df2t", "CMSIS-DSP's transposed form II in floats"}, "CMSIS df2T",
      &eq_words_f32, eq_kernel_floating, eq_rounding_f32_df2t,
      EQ_M4_ID_CMSIS_F32_DF2T, 32, INFINITY},
+
+    {{"sigma-5.23", "a SigmaDSP with 28-bit words"}, "5.23",
+     &eq_words_sigma_5_23, eq_kernel_dsp, eq_rounding_dsp, 0, 24, INFINITY},
+    {{"sigma-8.24", "a SigmaDSP with 32-bit words"}, "8.24",
+     &eq_words_sigma_8_24, eq_kernel_dsp, eq_rounding_dsp, 0, 25, INFINITY},
+    {{"teensy", "the Teensy Audio Library's biquad"}, "Teensy",
+     &eq_words_teensy, eq_kernel_dsp, eq_rounding_dsp, 0, 16, 12},
 };
 /* clang-format on */
 
+/* The layouts come last, so that an image can name any row by its index. */
+enum {
+    LAYOUT_COUNT = 3,
+    ARITH_COUNT = EQ_COUNT(ariths) - LAYOUT_COUNT,
+};
+
 _Static_assert(EQ_COUNT(ariths) <= EQ_MAX_ARITHS, "arrays have a place for each arithmetic");
 
-const eq_table eq_ariths = EQ_TABLE("arithmetic", ariths);
+const eq_table eq_ariths = {"arithmetic", ariths, sizeof ariths[0], ARITH_COUNT};
+const eq_table eq_layouts = {"layout", &ariths[ARITH_COUNT], sizeof ariths[0], LAYOUT_COUNT};
 
 const eq_arith *eq_arith_ideal(void)
 {

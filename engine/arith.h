@@ -26,6 +26,10 @@ enum {
 
 extern const eq_table eq_ariths;
 
+/* Other makers' devices, which only the export of the same name builds for. Their words are exact,
+ * and their kernels only resemble the device. */
+extern const eq_table eq_layouts;
+
 /* f64, the reference. */
 const eq_arith *eq_arith_ideal(void);
 

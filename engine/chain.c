@@ -119,6 +119,8 @@ bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned input
     eq_image_init(&chain->image, target->arith, target->rate_hz, channel_count);
     if (target->arith->words->is_simulated)
         chain->image.settings.dsp = eq_dsp_resolved(target->dsp);
+    else if (target->arith->words->device)
+        chain->image.settings.dsp = eq_dsp_resolved(*target->arith->words->device);
     chain->image.settings.post_shift =
         shared_post_shift(&chain->plan, chain->design.channel_count, target->arith->words);
     for (unsigned c = 0; c < channel_count; c++)

@@ -66,6 +66,8 @@ static bool read_options(const eq_args *args, const eq_format *format, eq_export
         eq_warn(&eq_console_warner, "--address has no effect on %s", format->id.name);
     if (settings->symbol && !(format->traits & EQ_FORMAT_HAS_SYMBOL))
         eq_warn(&eq_console_warner, "--symbol has no effect on %s", format->id.name);
+    if (eq_args_value(args, "arith") && (format->traits & EQ_FORMAT_IS_LAYOUT))
+        eq_warn(&eq_console_warner, "--arith has no effect on %s", format->id.name);
     return !address || parse_address(address, &settings->address, error);
 }
 

@@ -28,6 +28,17 @@ bool eq_c_prefix_of(const eq_export_job *job, eq_c_prefix *prefix, eq_error *err
     return true;
 }
 
+eq_c_prefix eq_c_channel_prefix(const eq_c_prefix *prefix, const eq_image *image, unsigned channel)
+{
+    eq_c_prefix name = *prefix;
+    size_t length = strlen(name.lower);
+    if (image->channel_count > 1) {
+        snprintf(name.lower + length, sizeof name.lower - length, "_ch%u", channel + 1);
+        snprintf(name.upper + length, sizeof name.upper - length, "_CH%u", channel + 1);
+    }
+    return name;
+}
+
 /* A space goes between the characters of a comment's marks, and of the ?? that starts a trigraph.
  */
 static void write_comment_text(const char *text, FILE *out)

@@ -18,6 +18,9 @@ typedef struct {
 /* From the job's symbol; "eqlab" by default. */
 bool eq_c_prefix_of(const eq_export_job *job, eq_c_prefix *prefix, eq_error *error);
 
+/* The same with a channel's number, if the image has several. */
+eq_c_prefix eq_c_channel_prefix(const eq_c_prefix *prefix, const eq_image *image, unsigned channel);
+
 /* Opens a header's first comment, and names the preset in it. No name can end the comment. */
 void eq_c_begin_comment(const eq_export_job *job, FILE *out);
 

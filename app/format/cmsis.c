@@ -1,5 +1,3 @@
-#include <string.h>
-
 #include "app/base/choose.h"
 #include "app/format/c_source.h"
 #include "engine/arith.h"
@@ -80,20 +78,9 @@ static void write_init(const header *h, const eq_c_prefix *name)
     fputs(");\n}\n\n", h->out);
 }
 
-static eq_c_prefix channel_prefix(const header *h, unsigned channel)
-{
-    eq_c_prefix name = h->prefix;
-    size_t length = strlen(name.lower);
-    if (h->image->channel_count > 1) {
-        snprintf(name.lower + length, sizeof name.lower - length, "_ch%u", channel + 1);
-        snprintf(name.upper + length, sizeof name.upper - length, "_CH%u", channel + 1);
-    }
-    return name;
-}
-
 static void write_channel(const header *h, unsigned channel)
 {
-    eq_c_prefix name = channel_prefix(h, channel);
+    eq_c_prefix name = eq_c_channel_prefix(&h->prefix, h->image, channel);
     unsigned stages = h->image->channels[channel].section_count;
     fprintf(h->out, "#define %s_NUM_STAGES %u\n", name.upper, stages);
     fprintf(h->out, "#define %s_STATE_LENGTH %u\n\n", name.upper,
@@ -106,7 +93,7 @@ static void write_opening(const header *h, const eq_export_job *job)
 {
     const cascade *c = h->cascade;
     const char *upper = h->prefix.upper;
-    eq_c_prefix first = channel_prefix(h, 0);
+    eq_c_prefix first = eq_c_channel_prefix(&h->prefix, h->image, 0);
     eq_c_begin_comment(job, h->out);
     fprintf(h->out, " * Each channel of audio needs a filter and a state of its own:\n *\n");
     fprintf(h->out, " *     static %s filter;\n *     static %s state[%s_STATE_LENGTH];\n",

@@ -7,6 +7,7 @@
 #include "app/format/format.h"
 #include "app/format/text.h"
 #include "engine/analysis/examine.h"
+#include "engine/arith.h"
 
 static bool check_destination(const eq_document *document, const eq_format *format,
                               const char *path, eq_error *error)
@@ -73,8 +74,9 @@ static eq_export_result run_job(const eq_export_job *job, const eq_format *forma
     return result;
 }
 
-eq_export_result eq_export(const eq_document *document, const eq_format *format, const char *path,
-                           eq_export_options options, const eq_warner *warner, eq_error *error)
+static eq_export_result build_and_run(const eq_document *document, const eq_format *format,
+                                      const char *path, eq_export_options options,
+                                      const eq_warner *warner, eq_error *error)
 {
     const eq_preset *preset = &document->preset;
     eq_chain *chain = malloc(sizeof *chain);
@@ -91,4 +93,17 @@ eq_export_result eq_export(const eq_document *document, const eq_format *format,
     eq_export_result result = is_ready ? run_job(&job, format, path, error) : EQ_EXPORT_FAILED;
     free(chain);
     return result;
+}
+
+eq_export_result eq_export(const eq_document *document, const eq_format *format, const char *path,
+                           eq_export_options options, const eq_warner *warner, eq_error *error)
+{
+    if (!(format->traits & EQ_FORMAT_IS_LAYOUT))
+        return build_and_run(document, format, path, options, warner, error);
+    if (!eq_document_has_bands(document, error))
+        return EQ_EXPORT_FAILED;
+
+    eq_document for_device = *document;
+    for_device.preset.target.arith = eq_table_find(&eq_layouts, format->id.name);
+    return build_and_run(&for_device, format, path, options, warner, error);
 }

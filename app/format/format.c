@@ -6,12 +6,16 @@
 #include "app/format/blob_file.h"
 #include "app/format/c_source.h"
 #include "app/format/hex.h"
+#include "app/format/impulse.h"
 #include "app/format/ini.h"
 #include "app/format/json.h"
+#include "app/format/layouts.h"
+#include "app/format/svg/svg.h"
 
 enum {
     WORDS = EQ_FORMAT_HOLDS_WORDS,
     FIRMWARE = WORDS | EQ_FORMAT_IS_FIRMWARE,
+    LAYOUT = FIRMWARE | EQ_FORMAT_HAS_SYMBOL | EQ_FORMAT_IS_LAYOUT,
 };
 
 /* clang-format off */
@@ -28,6 +32,16 @@ static const eq_format formats[] = {
      eq_cmsis_write, NULL, NULL},
     {{"json", "the stored words, for scripts"}, ".json", WORDS,
      eq_json_write, NULL, NULL},
+    {{"sigma-5.23", "a C header for a SigmaDSP such as the ADAU1701"}, "", LAYOUT,
+     eq_layout_write, NULL, NULL},
+    {{"sigma-8.24", "a C header for a SigmaDSP such as the ADAU1452"}, "", LAYOUT,
+     eq_layout_write, NULL, NULL},
+    {{"teensy", "a C header for the Teensy Audio Library"}, "", LAYOUT,
+     eq_layout_write, NULL, NULL},
+    {{"wav", "the impulse response"}, ".wav", WORDS | EQ_FORMAT_IS_BINARY,
+     eq_impulse_write, NULL, NULL},
+    {{"svg", "a plot of the curves"}, ".svg", WORDS,
+     eq_svg_write, NULL, NULL},
 };
 /* clang-format on */
 

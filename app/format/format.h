@@ -37,6 +37,7 @@ enum {
     EQ_FORMAT_HAS_ADDRESS = 1 << 2,
     EQ_FORMAT_HAS_SYMBOL = 1 << 3,
     EQ_FORMAT_IS_FIRMWARE = 1 << 4, /* it ends up on a board, so it must pass the verdict */
+    EQ_FORMAT_IS_LAYOUT = 1 << 5,   /* its row of eq_layouts replaces the preset's arithmetic */
 };
 
 struct eq_format {

@@ -1,4 +1,5 @@
 format_lib = static_library('format',
+  'impulse.c', 'layouts.c', 'svg/pane.c', 'svg/svg.c',
   'band_keys.c', 'blob_file.c', 'c_blob.c', 'c_source.c', 'cmsis.c', 'comments.c', 'document.c',
   'export.c', 'format.c', 'hex.c', 'ini_band.c', 'ini_read.c', 'ini_syntax.c', 'ini_write.c',
   'json_build.c', 'json_write.c',

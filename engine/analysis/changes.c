@@ -180,7 +180,9 @@ void eq_list_changes(const eq_preset *preset, eq_chain *scratch, eq_changes *cha
         offer_dsp_settings(&preset->target, changes);
         offer_dsp_widths(&preset->target, changes);
     }
-    offer_arithmetics(preset, scratch, changes);
-    offer_both(preset, changes);
+    if (!preset->target.arith->words->device) { /* a layout's export ignores `arith` */
+        offer_arithmetics(preset, scratch, changes);
+        offer_both(preset, changes);
+    }
     offer_rates(preset, changes);
 }

@@ -49,6 +49,7 @@ typedef struct {
     const char *const *word_names;
     size_t section_bytes;
 
+    const eq_dsp *device;   /* for a layout, the DSP that stands in for its device; else NULL */
     bool is_simulated;      /* the target's DSP settings apply */
     bool has_pregain;       /* if not, a plan folds the pre-gain into the numerator */
     double numerator_limit; /* a plan keeps every |b| at or under this */
@@ -71,6 +72,9 @@ extern const eq_word_format eq_words_q30;
 extern const eq_word_format eq_words_dsp;
 extern const eq_word_format eq_words_cmsis_q15;
 extern const eq_word_format eq_words_cmsis_q31;
+extern const eq_word_format eq_words_sigma_5_23;
+extern const eq_word_format eq_words_sigma_8_24;
+extern const eq_word_format eq_words_teensy;
 
 /* The grid of a signed word of `bits` bits, `fraction_bits` of them after the point. */
 eq_grid eq_fixed_grid(int bits, int fraction_bits);

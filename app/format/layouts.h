@@ -1,0 +1,10 @@
+/* C headers for other makers' biquads. Each format has the name of its row in eq_layouts. */
+#ifndef EQ_LAYOUTS_H
+#define EQ_LAYOUTS_H
+
+#include "app/format/format.h"
+
+/* Writes the layout that the job's chain was built in. */
+bool eq_layout_write(const eq_export_job *job, FILE *out, eq_error *error);
+
+#endif

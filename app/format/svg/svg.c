@@ -1,0 +1,248 @@
+#include "app/format/svg/svg.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/format/svg/pane.h"
+#include "engine/analysis/deviation.h"
+#include "engine/analysis/response.h"
+#include "engine/arith.h"
+
+enum {
+    TITLE_CHARACTERS = 64,
+    KEY_COLUMNS = 4,
+    KEY_ROW_PX = 20,
+    CURVES = 3,
+};
+
+static const double lowest_hz = 10;
+static const double deepest_db = 60; /* under the highest point */
+static const double least_span_db = 6;
+static const double least_error_db = 1e-3;
+
+/* Okabe and Ito's colours, which colour-blind readers tell apart, with grey for their yellow. */
+static const char *const colours[EQ_MAX_CHANNELS] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                                                     "#e69f00", "#56b4e9", "#000000", "#888888"};
+
+enum {
+    IDEAL,
+    BUILT,
+    ERROR,
+};
+
+/* The curves of all the channels that have the same sections. */
+typedef struct {
+    unsigned channel; /* the first of them */
+    size_t count;
+    double hz[EQ_MAX_PROBES];
+    double db[CURVES][EQ_MAX_PROBES]; /* the error is NaN where it does not count */
+} trace;
+
+typedef struct {
+    const eq_chain *chain;
+    FILE *out;
+    eq_svg_pane magnitude, error;
+    eq_deviation worst;
+    size_t trace_count;
+    trace traces[EQ_MAX_CHANNELS];
+    eq_probes probes;
+} plot;
+
+/* The points crowd around every pole and zero, asked or built, so no band is too narrow to show. */
+static void place_probes(plot *p, const eq_cascade *ideal, const eq_cascade *built)
+{
+    eq_biquad both[2 * EQ_MAX_SECTIONS];
+    memcpy(both, ideal->biquads, ideal->count * sizeof both[0]);
+    memcpy(both + ideal->count, built->biquads, built->count * sizeof both[0]);
+    eq_range range = {eq_probe_at(lowest_hz, p->chain->image.rate_hz), EQ_PROBE_RANGE.max};
+    eq_probes_for(both, ideal->count + built->count, (eq_probe_density){range, 0.015, 1.2, true},
+                  &p->probes);
+}
+
+static void add_trace(plot *p, unsigned channel)
+{
+    const double rate_hz = p->chain->image.rate_hz;
+    eq_cascade ideal;
+    eq_cascade built;
+    eq_design_cascade(&p->chain->design, channel, &ideal);
+    eq_image_cascade(&p->chain->image, channel, &built);
+    place_probes(p, &ideal, &built);
+
+    const double floor_db = eq_cascade_peak_db(&ideal) - EQ_ERROR_DEPTH_DB;
+    trace *t = &p->traces[p->trace_count++];
+    t->channel = channel;
+    for (size_t i = 0; i < p->probes.count; i++) {
+        double hz = eq_probe_hz(p->probes.at[i], rate_hz);
+        if (hz < 0.999 * lowest_hz)
+            continue;
+        double ideal_db = eq_cascade_db(&ideal, hz, rate_hz);
+        double built_db = eq_cascade_db(&built, hz, rate_hz);
+        t->db[IDEAL][t->count] = ideal_db;
+        t->db[BUILT][t->count] = built_db;
+        t->db[ERROR][t->count] = ideal_db >= floor_db ? built_db - ideal_db : (double)NAN;
+        t->hz[t->count++] = hz;
+    }
+
+    eq_deviation own = eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, 0);
+    if (fabs(own.error_db) > fabs(p->worst.error_db))
+        p->worst = own;
+}
+
+/* `range`, widened to hold one curve of every trace. */
+static eq_range widen_to(const plot *p, int curve, eq_range range)
+{
+    for (const trace *t = p->traces; t < p->traces + p->trace_count; t++)
+        for (size_t i = 0; i < t->count; i++)
+            range = (eq_range){fmin(range.min, t->db[curve][i]), fmax(range.max, t->db[curve][i])};
+    return range;
+}
+
+/* A pole on the unit circle must not squash the curve that was asked for. */
+static void lay_out(plot *p)
+{
+    eq_range asked = widen_to(p, IDEAL, (eq_range){INFINITY, -INFINITY});
+    eq_range db = widen_to(p, BUILT, asked);
+    db = (eq_range){fmax(db.min, asked.max - deepest_db), fmin(db.max, asked.max + deepest_db)};
+    double lack_db = fmax(least_span_db - (db.max - db.min), 0);
+    eq_range error_db = widen_to(p, ERROR, (eq_range){-least_error_db, least_error_db});
+
+    eq_range hz = {lowest_hz, p->chain->image.rate_hz / 2.0};
+    p->magnitude = (eq_svg_pane){"magnitude", "Magnitude, dB", 76, 340, .hz = hz};
+    p->error = (eq_svg_pane){"error", "Error, dB", 466, 130, .hz = hz};
+    eq_svg_pane_fit(&p->magnitude, (eq_range){db.min - lack_db / 2, db.max + lack_db / 2});
+    eq_svg_pane_fit(&p->error,
+                    (eq_range){fmax(error_db.min, -deepest_db), fmin(error_db.max, deepest_db)});
+}
+
+static void write_heading(const plot *p, const char *name, int height)
+{
+    const eq_chain *chain = p->chain;
+    const char *title = name[0] != '\0' ? name : "Frequency response";
+    fprintf(p->out,
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<svg xmlns=\"http://www.w3.org/2000/svg\" "
+            "width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" fill=\"#222\" font-size=\"12\" "
+            "font-family=\"Helvetica, Arial, sans-serif\">\n<title>",
+            EQ_SVG_WIDTH, height, EQ_SVG_WIDTH, height);
+    eq_svg_text(title, SIZE_MAX, p->out);
+    fputs("</title>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n", p->out);
+    fprintf(p->out, "<text x=\"%d\" y=\"38\" font-size=\"20\" font-weight=\"bold\">", EQ_SVG_LEFT);
+    eq_svg_text(title, TITLE_CHARACTERS, p->out);
+
+    fprintf(p->out, "</text>\n<text x=\"%d\" y=\"64\">%s at %g kHz", EQ_SVG_LEFT,
+            eq_image_arith(&chain->image)->id.name, chain->image.rate_hz / 1000.0);
+    if (chain->has_ideal)
+        fprintf(p->out, ", preamp %+.1f dB</text>\n", chain->design.preamp_db);
+    else
+        fputs("; stored words, whose ideal curve is unknown</text>\n", p->out);
+}
+
+typedef struct {
+    char text[128];
+} style;
+
+/* The built curve runs along the middle of the ideal one, which is wide and pale. */
+static style style_of(int curve, const char *colour)
+{
+    style result;
+    snprintf(result.text, sizeof result.text, "stroke=\"%s\" %s", colour,
+             curve == IDEAL ? "stroke-width=\"6\" stroke-opacity=\"0.22\""
+                            : "stroke-width=\"1.5\"");
+    return result;
+}
+
+static void draw_curves(const plot *p, const eq_svg_pane *pane, int curve)
+{
+    static const char *const names[CURVES] = {"ideal", "built", "error"};
+    for (size_t i = 0; i < p->trace_count; i++) {
+        const trace *t = &p->traces[i];
+        char attributes[192];
+        snprintf(attributes, sizeof attributes, "id=\"%s-%u\" %s", names[curve], t->channel + 1,
+                 style_of(curve, colours[i]).text);
+        eq_svg_pane_curve(pane, attributes, t->hz, t->db[curve], t->count, p->out);
+    }
+}
+
+/* Leaves the label's element open for its text. */
+static void begin_key(const plot *p, int x, int y, int curve, const char *colour)
+{
+    fprintf(p->out, "<path d=\"M%d %dh24\" %s/>\n<text x=\"%d\" y=\"%d\">", x, y - 4,
+            style_of(curve, colour).text, x + 30, y);
+}
+
+static void draw_ideal_and_error(const plot *p)
+{
+    const char *colour = p->trace_count > 1 ? "#222" : colours[0];
+    begin_key(p, EQ_SVG_RIGHT - 160, 64, IDEAL, colour);
+    fputs("ideal</text>\n", p->out);
+    begin_key(p, EQ_SVG_RIGHT - 74, 64, BUILT, colour);
+    fputs("as built</text>\n", p->out);
+    draw_curves(p, &p->magnitude, IDEAL);
+
+    fprintf(p->out, "<text x=\"%d\" y=\"%d\">As built minus ideal. ", EQ_SVG_LEFT,
+            p->error.top - 8);
+    if (fabs(p->worst.error_db) < least_error_db)
+        fprintf(p->out, "In the audio band it is under %g dB.</text>\n", least_error_db);
+    else
+        fprintf(p->out, "The worst in the audio band is %+.3g dB, at %.0f Hz.</text>\n",
+                p->worst.error_db, p->worst.freq_hz);
+    eq_svg_pane_draw(&p->error, p->out);
+    draw_curves(p, &p->error, ERROR);
+}
+
+static void draw_channel_key(const plot *p, unsigned channel, int top)
+{
+    const eq_image *image = &p->chain->image;
+    size_t index = 0;
+    while (p->traces[index].channel != eq_design_first_twin(&p->chain->design, channel))
+        index++;
+    int column_px = (EQ_SVG_RIGHT - EQ_SVG_LEFT) / KEY_COLUMNS;
+    begin_key(p, EQ_SVG_LEFT + column_px * (int)(channel % KEY_COLUMNS),
+              top + KEY_ROW_PX * (int)(channel / KEY_COLUMNS), BUILT, colours[index]);
+
+    const eq_tap *tap = &image->taps[channel];
+    fprintf(p->out, "channel %u", channel + 1);
+    if (eq_image_is_crossover(image))
+        fprintf(p->out, ", input %u", (unsigned)tap->input + 1);
+    if (tap->delay_frames > 0)
+        fprintf(p->out, ", %.4g ms", 1000.0 * tap->delay_frames / image->rate_hz);
+    fputs("</text>\n", p->out);
+}
+
+static void draw(const plot *p, const char *name)
+{
+    const eq_image *image = &p->chain->image;
+    const eq_svg_pane *lowest = p->chain->has_ideal ? &p->error : &p->magnitude;
+    int caption_y = lowest->top + lowest->height + 38;
+    unsigned keys =
+        image->channel_count > 1 || eq_image_is_routed(image) ? image->channel_count : 0;
+    int key_rows = (int)(keys + KEY_COLUMNS - 1) / KEY_COLUMNS;
+
+    write_heading(p, name, caption_y + KEY_ROW_PX * (key_rows + 1));
+    eq_svg_pane_draw(&p->magnitude, p->out);
+    if (p->chain->has_ideal)
+        draw_ideal_and_error(p);
+    draw_curves(p, &p->magnitude, BUILT);
+    fprintf(p->out, "<text x=\"%d\" y=\"%d\" text-anchor=\"middle\">Frequency, Hz</text>\n",
+            (EQ_SVG_LEFT + EQ_SVG_RIGHT) / 2, caption_y);
+    for (unsigned c = 0; c < keys; c++)
+        draw_channel_key(p, c, caption_y + KEY_ROW_PX + 4);
+    fputs("</svg>\n", p->out);
+}
+
+bool eq_svg_write(const eq_export_job *job, FILE *out, eq_error *error)
+{
+    plot *p = calloc(1, sizeof *p);
+    if (!p)
+        return eq_fail(error, "out of memory");
+
+    p->chain = job->chain;
+    p->out = out;
+    for (unsigned c = 0; c < job->chain->image.channel_count; c++)
+        if (eq_design_first_twin(&job->chain->design, c) == c)
+            add_trace(p, c);
+    lay_out(p);
+    draw(p, job->document->preset.name);
+    free(p);
+    return true;
+}

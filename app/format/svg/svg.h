@@ -1,0 +1,9 @@
+/* A plot of the curves, for a report. */
+#ifndef EQ_SVG_H
+#define EQ_SVG_H
+
+#include "app/format/format.h"
+
+bool eq_svg_write(const eq_export_job *job, FILE *out, eq_error *error);
+
+#endif
