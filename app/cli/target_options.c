@@ -2,12 +2,18 @@
 
 #include <string.h>
 
+#include "app/base/choose.h"
 #include "app/format/format.h"
 #include "app/format/keys.h"
 #include "engine/arith.h"
 #include "engine/quantize/quantize.h"
 
-/* Each is named after the key that it overrides. */
+/* In the order of eq_shelf_reading. */
+static const eq_choice shelf_rows[] = {{"midpoint", "at half the gain, as older AutoEq files mean"},
+                                       {"corner", "as Equalizer APO reads it"}};
+static const eq_table shelves = EQ_TABLE("shelf frequency", shelf_rows);
+
+/* All but --shelf are named after the key that they override. */
 static const eq_option options[] = {
     {.id = {"rate", "Sample rate, 8000 to 384000."}, .value_name = "HZ"},
     {.id = {"arith", "Arithmetic:"}, .value_name = "NAME", .choices = &eq_ariths},
@@ -28,6 +34,9 @@ static const eq_option options[] = {
      .value_name = "NAME"},
     {.id = {"channels", "Channels in an export; by default as many as the bands tell apart."},
      .value_name = "N"},
+    {.id = {"shelf", "What Fc is in an Equalizer APO file's LS and HS filters that have a Q:"},
+     .value_name = "NAME",
+     .choices = &shelves},
 };
 
 const eq_table eq_target_options = EQ_TABLE("option", options);
@@ -39,6 +48,8 @@ static bool apply_options(const eq_args *args, eq_document *document, eq_error *
         const char *name = options[i].id.name;
         const char *value = eq_args_value(args, name);
         const eq_key *key = eq_table_find(&eq_target_keys, name);
+        if (!key)
+            continue;
         char before[EQ_VALUE_SIZE];
         char after[EQ_VALUE_SIZE];
         key->get(target, before);
@@ -56,11 +67,30 @@ static bool apply_options(const eq_args *args, eq_document *document, eq_error *
     return true;
 }
 
+static bool find_read_options(const eq_args *args, eq_read_options *found, eq_error *error)
+{
+    const char *rate = eq_args_value(args, "rate");
+    eq_target target = {0};
+    const eq_key *rate_key = eq_table_find(&eq_target_keys, "rate");
+    if (rate && !rate_key->set(&target, rate, error))
+        return eq_fail_at(error, "--rate");
+
+    const char *shelf = eq_args_value(args, "shelf");
+    const eq_choice *row = shelf ? eq_choose(&shelves, shelf, error) : NULL;
+    *found = (eq_read_options){target.rate_hz,
+                               row ? (eq_shelf_reading)(EQ_SHELF_MIDPOINT + (row - shelf_rows))
+                                   : EQ_SHELF_UNSAID};
+    return !shelf || row || eq_fail_at(error, "--shelf");
+}
+
 eq_document *eq_open_with_options(const char *path, const eq_args *args, const eq_warner *warner,
                                   eq_error *error)
 {
+    eq_read_options reading;
+    if (!find_read_options(args, &reading, error))
+        return NULL;
     eq_document *document =
-        path ? eq_document_open(path, warner, error) : eq_document_builtin(error);
+        path ? eq_document_open_with(path, reading, warner, error) : eq_document_builtin(error);
     if (document && !apply_options(args, document, error)) {
         eq_document_free(document);
         return NULL;

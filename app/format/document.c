@@ -31,10 +31,9 @@ static bool read_input(const eq_input *input, eq_document *document, eq_error *e
     return document->format->read(input, document, error);
 }
 
-eq_document *eq_document_parse(const char *bytes, size_t size, const char *name,
-                               const eq_warner *warner, eq_error *error)
+static eq_document *parse(eq_input input, eq_error *error)
 {
-    eq_input input = {name, bytes, size, eq_decode_text(bytes, size, error), warner};
+    input.text = eq_decode_text(input.bytes, input.size, error);
     eq_document *document = calloc(1, sizeof *document);
     if (!(document ? read_input(&input, document, error) : eq_fail(error, "out of memory"))) {
         eq_document_free(document);
@@ -44,7 +43,19 @@ eq_document *eq_document_parse(const char *bytes, size_t size, const char *name,
     return document;
 }
 
+eq_document *eq_document_parse(const char *bytes, size_t size, const char *name,
+                               const eq_warner *warner, eq_error *error)
+{
+    return parse((eq_input){.name = name, .bytes = bytes, .size = size, .warner = warner}, error);
+}
+
 eq_document *eq_document_open(const char *path, const eq_warner *warner, eq_error *error)
+{
+    return eq_document_open_with(path, (eq_read_options){0}, warner, error);
+}
+
+eq_document *eq_document_open_with(const char *path, eq_read_options options,
+                                   const eq_warner *warner, eq_error *error)
 {
     bool is_stdin = strcmp(path, "-") == 0;
     const char *name = is_stdin ? "standard input" : path;
@@ -54,7 +65,8 @@ eq_document *eq_document_open(const char *path, const eq_warner *warner, eq_erro
         return NULL;
     }
 
-    eq_document *document = eq_document_parse(bytes.data, bytes.size, name, warner, error);
+    eq_input input = {name, bytes.data, bytes.size, NULL, warner, is_stdin ? NULL : path, options};
+    eq_document *document = parse(input, error);
     free(bytes.data);
     if (document && !is_stdin)
         document->path = strdup(path);

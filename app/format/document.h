@@ -17,7 +17,24 @@ typedef struct {
     eq_image *stored;
 } eq_document;
 
+/* What the frequency of Equalizer APO's LS and HS means when they have a Q. */
+typedef enum {
+    EQ_SHELF_UNSAID, /* the corner, with a notice */
+    EQ_SHELF_MIDPOINT,
+    EQ_SHELF_CORNER,
+} eq_shelf_reading;
+
+/* What a file may leave open. All zeros leaves it to the reader, which says what it assumed. */
+typedef struct {
+    uint32_t rate_hz; /* that raw coefficients were made for */
+    eq_shelf_reading shelf;
+} eq_read_options;
+
 /* Reads any format that eqlab knows; "-" is standard input. NULL on failure. */
+eq_document *eq_document_open_with(const char *path, eq_read_options options,
+                                   const eq_warner *warner, eq_error *error);
+
+/* The same with no options. */
 eq_document *eq_document_open(const char *path, const eq_warner *warner, eq_error *error);
 
 /* The same from memory. Messages call the file `name`. */

@@ -13,6 +13,8 @@ typedef struct {
     size_t size;
     char *text; /* the bytes decoded, for the reader to cut up; NULL if they are not text */
     const eq_warner *warner;
+    const char *path; /* NULL when it came from no file */
+    eq_read_options options;
 } eq_input;
 
 /* All zeros asks for the defaults. */

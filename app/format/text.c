@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "app/base/utf8.h"
 #include "engine/bounds.h"
@@ -175,4 +176,21 @@ char *eq_next_line(eq_lines *lines)
     *end = '\0';
     lines->number++;
     return eq_trim(line);
+}
+
+char *eq_peek_line(const char **rest, char *line, size_t size)
+{
+    const char *start = *rest + strspn(*rest, " \t\n");
+    size_t length = strcspn(start, "\n");
+    *rest = start + length;
+    size_t kept = length < size ? length : size - 1;
+    memcpy(line, start, kept);
+    line[kept] = '\0';
+    return length > 0 ? eq_trim(line) : NULL;
+}
+
+const char *eq_after_word(const char *text, const char *word)
+{
+    size_t length = strlen(word);
+    return strncasecmp(text, word, length) == 0 ? text + length : NULL;
 }

@@ -31,6 +31,13 @@ typedef struct {
 /* Cuts the next line out of the text and trims it. NULL at the end. */
 char *eq_next_line(eq_lines *lines);
 
+/* Copies the start of the next line that is not blank, trimmed, and leaves the text whole: for
+ * telling formats apart. NULL at the end. */
+char *eq_peek_line(const char **rest, char *line, size_t size);
+
+/* What follows `word` at the start of `text`, in any letter case, or NULL if it is not there. */
+const char *eq_after_word(const char *text, const char *word);
+
 /* Removes spaces and tabs from both ends, in place. */
 char *eq_trim(char *text);
 
