@@ -35,7 +35,10 @@ bool eq_blob_from_image(const eq_image *image, eq_blob *blob, eq_error *error)
 
     blob->size = sizeof(eq_m4_header);
     for (unsigned c = 0; c < image->channel_count; c++) {
-        eq_m4_channel channel = {.section_count = image->channels[c].section_count};
+        const eq_tap *tap = &image->taps[c];
+        eq_m4_channel channel = {
+            image->channels[c].section_count,
+            EQ_M4_ROUTE(tap->input == c ? 0 : tap->input + 1, tap->delay_frames)};
         append(blob, &channel, sizeof channel);
     }
     for (unsigned c = 0; c < image->channel_count; c++)
@@ -109,6 +112,9 @@ bool eq_image_from_blob(const void *bytes, size_t size, eq_image *image, eq_erro
     image->settings.post_shift = opened.header->post_shift;
     for (unsigned c = 0; c < opened.channel_count; c++) {
         eq_m4_chain chain = eq_m4_chain_of(&opened, c, NULL);
+        uint32_t route = eq_m4_channels_of(opened.header)[c].route;
+        image->taps[c] = (eq_tap){EQ_M4_SOURCE_OF(route) ? EQ_M4_SOURCE_OF(route) - 1 : c,
+                                  EQ_M4_DELAY_OF(route)};
         image->channels[c].section_count = chain.section_count;
         memcpy(image->channels[c].words.bytes, chain.sections,
                chain.section_count * arith->words->section_bytes);

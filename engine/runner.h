@@ -19,7 +19,9 @@ void eq_runner_load(eq_runner *runner, const eq_image *image);
 
 void eq_runner_reset(eq_runner *runner);
 
-/* Filters interleaved frames of image.channel_count finite samples; full scale is 1.0. Doubles hold
+/* Sources and delays come before this: see engine/router.h.
+ *
+ * Filters interleaved frames of image.channel_count finite samples; full scale is 1.0. Doubles hold
  * int32 and float exactly, so no bit is lost on the way. `out` may be `in`. The output does not
  * depend on how a signal is split into calls.
  *

@@ -17,6 +17,7 @@ static const char *const unit_names[] = {
     [EQ_UNIT_NONE] = "",    [EQ_UNIT_HZ] = " Hz",
     [EQ_UNIT_DB] = " dB",   [EQ_UNIT_OCTAVES] = " octaves",
     [EQ_UNIT_MHZ] = " MHz", [EQ_UNIT_BITS] = " bits",
+    [EQ_UNIT_MS] = " ms",
 };
 
 static const struct {
@@ -27,7 +28,8 @@ static const struct {
     {"hz", EQ_UNIT_HZ, 0},          {"k", EQ_UNIT_HZ, 3},      {"khz", EQ_UNIT_HZ, 3},
     {"db", EQ_UNIT_DB, 0},          {"dbfs", EQ_UNIT_DB, 0},   {"oct", EQ_UNIT_OCTAVES, 0},
     {"octave", EQ_UNIT_OCTAVES, 0}, {"mhz", EQ_UNIT_MHZ, 0},   {"octaves", EQ_UNIT_OCTAVES, 0},
-    {"bit", EQ_UNIT_BITS, 0},       {"bits", EQ_UNIT_BITS, 0},
+    {"bit", EQ_UNIT_BITS, 0},       {"bits", EQ_UNIT_BITS, 0}, {"ms", EQ_UNIT_MS, 0},
+    {"us", EQ_UNIT_MS, -3},         {"s", EQ_UNIT_MS, 3},
 };
 
 /* A number taken apart. */

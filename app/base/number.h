@@ -14,6 +14,7 @@ typedef enum {
     EQ_UNIT_OCTAVES,
     EQ_UNIT_MHZ,
     EQ_UNIT_BITS,
+    EQ_UNIT_MS, /* also us and s */
 } eq_unit;
 
 /* Reads "1200", "1.2 kHz", "1,2k", "+3dB", "48 000" and the like; the unit is optional. "1,250"

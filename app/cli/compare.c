@@ -10,6 +10,7 @@
 #include "app/cli/progress.h"
 #include "app/cli/target_options.h"
 #include "app/format/report_json.h"
+#include "engine/router.h"
 
 enum {
     BLOCK_FRAMES = 4096
@@ -19,11 +20,15 @@ static const eq_option options[] = {
     {.id = {"json", "Print the table as JSON, with every finding."}},
 };
 
-static bool play(eq_source *source, eq_comparison *comparison, eq_error *error)
+static bool play(eq_source *source, const eq_image *image, eq_comparison *comparison,
+                 eq_error *error)
 {
     static double samples[BLOCK_FRAMES * EQ_MAX_CHANNELS];
     if (!eq_source_set_rate(source, comparison->rate_hz, error))
         return false;
+    eq_tape tape;
+    if (!eq_router_init(&tape, image, BLOCK_FRAMES))
+        return eq_fail(error, "out of memory");
 
     eq_source_info audio = eq_source_describe(source);
     eq_progress progress = eq_progress_start();
@@ -33,9 +38,11 @@ static bool play(eq_source *source, eq_comparison *comparison, eq_error *error)
     for (size_t frames = BLOCK_FRAMES; is_read && frames == BLOCK_FRAMES; done += frames) {
         eq_progress_show(&progress, (double)done / audio.rate_hz, audio.duration_s);
         is_read = eq_source_read(source, samples, BLOCK_FRAMES, &frames, &warner, error);
+        eq_route_block(&tape, image, samples, frames);
         eq_comparison_feed(comparison, samples, frames);
     }
     eq_progress_hide(&progress);
+    eq_tape_release(&tape);
     return is_read && (done > 0 || eq_fail(error, "%s: it holds no samples", audio.name));
 }
 
@@ -103,11 +110,11 @@ static bool compare(const eq_document *document, eq_source *source, bool as_json
     eq_printable(source ? eq_source_describe(source).name : EQ_STIMULUS_TEXT, false, stimulus,
                  sizeof stimulus);
     eq_comparison *comparison = eq_compare(preset, document->stored, channel_count, error);
-    bool is_done = comparison && (!source || play(source, comparison, error));
+    bool is_done = comparison && (!source || play(source, &chain.image, comparison, error));
     if (is_done && as_json)
         is_done = eq_comparison_write_json(comparison, stimulus, stdout, error);
     else if (is_done)
-        print_table(comparison, channel_count, stimulus);
+        print_table(comparison, chain.image.channel_count, stimulus);
     eq_comparison_free(comparison);
     return is_done;
 }

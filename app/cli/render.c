@@ -9,6 +9,7 @@
 #include "app/cli/progress.h"
 #include "app/cli/render_job.h"
 #include "app/cli/target_options.h"
+#include "app/format/keys.h"
 #include "engine/arith.h"
 
 typedef struct {
@@ -136,6 +137,15 @@ static bool read_output_options(const eq_args *args, const char *out, eq_render_
     return settings->container && (!depth || check_depth(settings->container, depth, error));
 }
 
+static unsigned raw_channel_count(const eq_args *args)
+{
+    eq_target asked = eq_target_default();
+    eq_error checked_before;
+    eq_set_key(&eq_target_keys, &asked, "channels", eq_args_value(args, "channels"),
+               &checked_before);
+    return asked.channel_count ? asked.channel_count : 1;
+}
+
 /* The document's target already holds --arith and --rate, if they were given. */
 static void choose_target(const eq_args *args, eq_render_settings *settings)
 {
@@ -145,7 +155,7 @@ static void choose_target(const eq_args *args, eq_render_settings *settings)
     settings->target = is_m4 || eq_args_value(args, "arith") ? *target : eq_target_ideal(target);
     settings->keeps_audio_rate = !is_m4 && !eq_args_value(args, "rate");
     settings->raw_channel_count = !is_raw                           ? 0
-                                  : eq_args_value(args, "channels") ? target->channel_count
+                                  : eq_args_value(args, "channels") ? raw_channel_count(args)
                                                                     : 1;
     if (is_raw && !is_m4 && !eq_args_value(args, "arith"))
         eq_warn(&eq_console_warner, "this runs f64; add --m4 for the samples of the board");
@@ -169,6 +179,11 @@ static int run(const eq_args *args)
     eq_document *document = eq_open_with_options(preset, args, &eq_console_warner, &error);
     if (!document)
         return eq_console_fail(&error);
+    /* With --raw, --channels counts IN's, and a crossover has more than that. */
+    if (eq_args_value(args, "raw") && eq_preset_is_crossover(&document->preset) &&
+        eq_preset_channel_count(&document->preset) <
+            eq_preset_least_channel_count(&document->preset))
+        document->preset.target.channel_count = 0;
     settings.document = document;
     choose_target(args, &settings);
 

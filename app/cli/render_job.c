@@ -14,6 +14,7 @@ typedef struct {
     const eq_warner *warner;
     eq_source *source;
     eq_source_info audio;
+    eq_origin origin; /* borrows the source's tags */
     eq_chain chain;
     eq_chain reference; /* its image is what a residual subtracts */
 } job;
@@ -86,11 +87,11 @@ static eq_sink_format choose_format(const job *self)
     return (eq_sink_format){
         .container = container,
         .depth = output,
-        .channel_count = self->audio.channel_count,
+        .channel_count = self->chain.image.channel_count,
         .rate_hz = self->chain.image.rate_hz,
         .frame_count = eq_source_frame_count(self->source),
         .dither_mask = choose_dither(self, input, output),
-        .origin = origin,
+        .origin = &self->origin,
     };
 }
 
@@ -127,6 +128,9 @@ static bool check_in_place(const job *self, eq_error *error)
 
 static bool write_output(job *self, const eq_render_observer *observer, eq_error *error)
 {
+    self->origin = *eq_source_origin(self->source);
+    if (eq_image_is_crossover(&self->chain.image)) /* its outputs are not the input's speakers */
+        memset(self->origin.speakers, 0, sizeof self->origin.speakers);
     eq_sink_format format = choose_format(self);
     eq_sink *sink = eq_sink_open(self->out, &format, error);
     const eq_image *reference = self->settings->residual ? &self->reference.image : NULL;

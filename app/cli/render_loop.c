@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "engine/router.h"
 #include "engine/runner.h"
 
 enum {
@@ -10,12 +11,14 @@ enum {
 
 typedef struct {
     eq_runner runner;
+    eq_tape tape; /* only the output's lane has one: the reference is fed the same */
     double samples[BLOCK_FRAMES * EQ_MAX_CHANNELS];
 } lane;
 
 /* Leaves the result in `output`, which holds the input at first. Returns the count of clips. */
 static size_t filter(lane *output, lane *reference, size_t frames)
 {
+    eq_route_block(&output->tape, &output->runner.image, output->samples, frames);
     if (reference)
         eq_runner_process(&reference->runner, output->samples, reference->samples, frames);
     size_t clipped = eq_runner_process(&output->runner, output->samples, output->samples, frames);
@@ -47,14 +50,17 @@ bool eq_render_loop(eq_source *source, const eq_image *image, const eq_image *re
                     eq_error *error)
 {
     lane *lanes = malloc(2 * sizeof *lanes);
-    if (!lanes)
+    if (!lanes || !eq_router_init(&lanes[0].tape, image, BLOCK_FRAMES)) {
+        free(lanes);
         return eq_fail(error, "out of memory");
+    }
     eq_runner_load(&lanes[0].runner, image);
     if (reference)
         eq_runner_load(&lanes[1].runner, reference);
 
     *tally = (eq_render_tally){0};
     bool ok = pump(source, &lanes[0], reference ? &lanes[1] : NULL, sink, observer, tally, error);
+    eq_tape_release(&lanes[0].tape);
     free(lanes);
     return ok;
 }

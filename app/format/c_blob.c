@@ -17,6 +17,14 @@ static void write_words(const eq_blob *blob, FILE *out)
     }
 }
 
+static unsigned delay_length(const eq_image *image)
+{
+    unsigned length = 0;
+    for (unsigned c = 0; c < image->channel_count; c++)
+        length += EQ_M4_DELAY_LENGTH(image->taps[c].delay_frames);
+    return length;
+}
+
 bool eq_c_blob_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
     const eq_image *image = &job->chain->image;
@@ -40,6 +48,9 @@ bool eq_c_blob_write(const eq_export_job *job, FILE *out, eq_error *error)
     fputs(" *                state, sizeof state);\n */\n", out);
     fprintf(out, "#ifndef %s_BLOB_H\n#define %s_BLOB_H\n\n#include <stdint.h>\n\n", upper, upper);
     fprintf(out, "#define %s_RATE_HZ %u\n", upper, (unsigned)image->rate_hz);
+    if (eq_image_is_routed(image))
+        fprintf(out, "#define %s_DELAY_LENGTH %u /* to add to the state's */\n", upper,
+                delay_length(image));
     fprintf(out, "#define %s_SECTIONS %u /* at most, on one channel */\n\n", upper, longest);
     fprintf(out, "static const uint32_t %s_blob[%zu] = {", lower, blob.size / sizeof(uint32_t));
     write_words(&blob, out);

@@ -82,6 +82,10 @@ static void write_channel(const header *h, unsigned channel)
 {
     eq_c_prefix name = eq_c_channel_prefix(&h->prefix, h->image, channel);
     unsigned stages = h->image->channels[channel].section_count;
+    if (eq_image_is_routed(h->image))
+        fprintf(h->out, "#define %s_SOURCE %u /* from 1 */\n#define %s_DELAY_SAMPLES %u\n",
+                name.upper, (unsigned)h->image->taps[channel].input + 1, name.upper,
+                (unsigned)h->image->taps[channel].delay_frames);
     fprintf(h->out, "#define %s_NUM_STAGES %u\n", name.upper, stages);
     fprintf(h->out, "#define %s_STATE_LENGTH %u\n\n", name.upper,
             stages * h->cascade->states_per_stage);
@@ -145,6 +149,9 @@ bool eq_cmsis_write(const eq_export_job *job, FILE *out, eq_error *error)
         return eq_fail(error, "CMSIS-DSP has no %s; set the arithmetic (--arith) to %s",
                        arith->id.name, names);
     }
+    if (eq_image_is_routed(&image))
+        eq_warn(job->warner, "CMSIS-DSP's biquads have no source or delay; the header names them, "
+                             "for the firmware to apply");
     if (!eq_c_prefix_of(job, &h.prefix, error) || !fill_empty_channels(&image, error))
         return false;
 

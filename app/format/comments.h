@@ -12,6 +12,7 @@ enum {
     EQ_ANCHOR_PRESET,
     EQ_ANCHOR_TARGET,
     EQ_ANCHOR_TAIL,
+    EQ_ANCHOR_CHANNEL, /* plus its number from 0 */
 };
 
 typedef enum {

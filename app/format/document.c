@@ -107,7 +107,7 @@ static bool use_stored(const eq_image *stored, const eq_target *target, unsigned
     if (!eq_adopt(stored, target->arith != arith, channel_count, chain, error))
         return false;
     eq_warn(warner, "the stored words are used as they are; their ideal curve is unknown");
-    if (channel_count < stored->channel_count)
+    if (chain->image.channel_count < stored->channel_count)
         eq_warn(warner, "the words for channels above %u are not used", channel_count);
     return true;
 }
@@ -179,7 +179,10 @@ bool eq_document_compile(const eq_document *document, const eq_target *target,
                          unsigned channel_count, eq_chain *chain, const eq_warner *warner,
                          eq_error *error)
 {
-    if (!check_bands(document, target->rate_hz, channel_count, warner, error))
+    unsigned described = eq_preset_channel_count(&document->preset);
+    bool fans_out = eq_preset_is_crossover(&document->preset) && described > channel_count;
+    if (!check_bands(document, target->rate_hz, fans_out ? described : channel_count, warner,
+                     error))
         return false;
     bool is_built = document->stored
                         ? use_stored(document->stored, target, channel_count, chain, warner, error)

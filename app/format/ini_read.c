@@ -17,6 +17,7 @@ enum {
 enum {
     PRESET,
     TARGET,
+    CHANNEL,
     BAND
 };
 
@@ -28,6 +29,7 @@ typedef struct {
 static const section_kind kinds[] = {
     [PRESET] = {{"preset", NULL}, &eq_preset_keys},
     [TARGET] = {{"target", NULL}, &eq_target_keys},
+    [CHANNEL] = {{"channel", NULL}, &eq_route_keys},
     [BAND] = {{"band", NULL}, &eq_band_keys},
 };
 
@@ -39,7 +41,7 @@ typedef struct {
     eq_preset *preset;
     eq_comments *comments;
     unsigned line; /* where an error is, which need not be the line last read */
-    unsigned header_lines[BAND];
+    unsigned header_lines[CHANNEL + EQ_MAX_CHANNELS];
     unsigned band_numbers[EQ_MAX_BANDS];
 
     /* The section being read. */
@@ -107,14 +109,25 @@ static bool begin_band(reader *r, const char *number, eq_error *error)
 static bool begin_single(reader *r, const char *number, eq_error *error)
 {
     size_t index = eq_table_index(&section_kinds, r->kind);
-    if (*number)
+    unsigned channel = 1;
+    if (index == CHANNEL &&
+        !eq_parse_whole(number, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNELS}, &channel, error))
+        return eq_fail(error, "'%.60s' is not a channel; use [channel 1] to [channel %d]", number,
+                       EQ_MAX_CHANNELS);
+    if (index != CHANNEL && *number)
         return eq_fail(error, "there is one [%s], so it takes no number", r->kind->id.name);
-    if (r->header_lines[index])
-        return eq_fail(error, "[%s] is already on line %u; put its keys together", r->kind->id.name,
-                       r->header_lines[index]);
-    r->header_lines[index] = r->line;
-    r->anchor = index == PRESET ? EQ_ANCHOR_PRESET : EQ_ANCHOR_TARGET;
-    r->object = index == PRESET ? (void *)r->preset : &r->preset->target;
+
+    unsigned *header_line = &r->header_lines[index + channel - 1];
+    if (*header_line)
+        return eq_fail(error, "[%s%s%s] is already on line %u; put its keys together",
+                       r->kind->id.name, *number ? " " : "", number, *header_line);
+    *header_line = r->line;
+
+    const unsigned anchors[] = {EQ_ANCHOR_PRESET, EQ_ANCHOR_TARGET,
+                                EQ_ANCHOR_CHANNEL + channel - 1};
+    void *const objects[] = {r->preset, &r->preset->target, &r->preset->routes[channel - 1]};
+    r->anchor = anchors[index];
+    r->object = objects[index];
     return true;
 }
 
@@ -162,7 +175,7 @@ static bool fail_misplaced(const char *name, eq_error *error)
 {
     const section_kind *home = home_of_key(name);
     return eq_fail(error, "%s belongs under [%s%s]", name, home->id.name,
-                   home == &kinds[BAND] ? " N" : "");
+                   home >= &kinds[CHANNEL] ? " N" : "");
 }
 
 /* The three ways to give a width share one setting, so they count as one key. */

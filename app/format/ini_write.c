@@ -85,6 +85,17 @@ bool eq_ini_write(const eq_export_job *job, FILE *out, eq_error *error)
     write_section(out, "target", &eq_target_keys, &preset->target,
                   eq_comments_of(comments, EQ_ANCHOR_TARGET));
 
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
+        const eq_route *route = &preset->routes[c];
+        eq_comments own = eq_comments_of(comments, EQ_ANCHOR_CHANNEL + c);
+        if (route->source == 0 && route->delay_ms == 0 && own.count == 0)
+            continue;
+        char name[32];
+        snprintf(name, sizeof name, "channel %u", c + 1);
+        fputc('\n', out);
+        write_section(out, name, &eq_route_keys, route, own);
+    }
+
     for (size_t i = 0; i < preset->band_count; i++) {
         const eq_band *band = &preset->bands[i];
         char name[32];

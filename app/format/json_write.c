@@ -24,7 +24,8 @@ static json_t *channel_json(const eq_image *image, unsigned channel)
     for (size_t i = 0; i < image->channels[channel].section_count; i++)
         sections =
             eq_json_appended(sections, section_json(format, eq_image_section(image, channel, i)));
-    return json_pack("{so}", "sections", sections);
+    return json_pack("{si si so}", "source", (int)image->taps[channel].input + 1, "delay_samples",
+                     (int)image->taps[channel].delay_frames, "sections", sections);
 }
 
 static json_t *dsp_json(const eq_dsp *dsp)

@@ -22,6 +22,7 @@ typedef struct {
 
 extern const eq_table eq_preset_keys; /* of an eq_preset: name, preamp, headroom */
 extern const eq_table eq_target_keys; /* of an eq_target: rate, arith, quant, ... */
+extern const eq_table eq_route_keys;  /* of an eq_route: source, delay */
 extern const eq_table eq_band_keys;   /* of an eq_band: type, freq, gain, q, ..., channels */
 
 /* Sets the key called `name` in the object that `keys` is for. */

@@ -3,7 +3,7 @@ format_lib = static_library('format',
   'band_keys.c', 'blob_file.c', 'c_blob.c', 'c_source.c', 'cmsis.c', 'comments.c', 'document.c',
   'export.c', 'format.c', 'hex.c', 'ini_band.c', 'ini_read.c', 'ini_syntax.c', 'ini_write.c',
   'json_build.c', 'json_write.c',
-  'preset_keys.c', 'report_json.c', 'target_keys.c', 'text.c', 'values.c',
+  'preset_keys.c', 'report_json.c', 'route_keys.c', 'target_keys.c', 'text.c', 'values.c',
   dependencies: [base_dep, dependency('inih'), dependency('jansson'), dependency('iconv')],
   kwargs: layer,
 )

@@ -33,7 +33,8 @@ eq_comparison *eq_compare(const eq_preset *preset, const eq_image *stored, unsig
 /* Accepts NULL. */
 void eq_comparison_free(eq_comparison *comparison);
 
-/* Runs audio through them all. From then on, the noise, DC and clipping are those of the audio. */
+/* Runs audio, already routed, through them all. From then on, the noise, DC and clipping are those
+ * of the audio. */
 void eq_comparison_feed(eq_comparison *comparison, const double *in, size_t frames);
 
 /* The worst of an entry's findings, less those that all entries share. */

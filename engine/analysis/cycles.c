@@ -13,6 +13,10 @@ typedef struct {
 /* Taking a sample out of its frame and putting it back, with its share of a stereo call. */
 static const double interleaving_cycles = 21.5;
 
+/* Likewise in a crossover, and through a delay line. */
+static const double crossover_cycles = 23.0;
+static const double delay_cycles = 18.5;
+
 static const cost costs[] = {
     [EQ_M4_ID_SPDP] = {8.5, 16.9, 5.9, 8.2, 9.4, true},
     [EQ_M4_ID_DP] = {0, 30.4, 5.7, 5.7, 5.7, false},
@@ -52,6 +56,8 @@ double eq_cycles_per_frame(const eq_image *image)
         return 0;
     double cycles = 0;
     for (unsigned channel = 0; channel < image->channel_count; channel++)
-        cycles += interleaving_cycles + chain_cycles(arith, &image->channels[channel]);
+        cycles += (eq_image_is_crossover(image) ? crossover_cycles : interleaving_cycles) +
+                  (image->taps[channel].delay_frames ? delay_cycles : 0) +
+                  chain_cycles(arith, &image->channels[channel]);
     return cycles;
 }

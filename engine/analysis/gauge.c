@@ -30,7 +30,7 @@ eq_gauge *eq_gauge_new_mono(const eq_image *image, unsigned channel)
     if (!gauge)
         return NULL;
     gauge->runner.image = *image;
-    gauge->runner.image.channel_count = 1;
+    gauge->runner.image.channel_count = gauge->runner.image.input_count = 1;
     gauge->runner.image.channels[0] = image->channels[channel];
     return start(gauge);
 }

@@ -34,7 +34,7 @@ typedef enum {
     EQ_M4_BAD_LENGTH = 4,    /* cut short, or longer than the space given */
     EQ_M4_BAD_CRC = 5,       /* damaged */
     EQ_M4_BAD_RATE = 6,      /* made for another sample rate */
-    EQ_M4_BAD_ARITH = 7,     /* its arithmetic is not built in */
+    EQ_M4_BAD_ARITH = 7,     /* its arithmetic, or crossovers, not built in */
     EQ_M4_BAD_CONTENT = 8,   /* intact, but with a count or a word that this runtime cannot run */
     EQ_M4_MISALIGNED = 9,    /* a blob needs a multiple of 4, and state a multiple of 8 */
     EQ_M4_BAD_CHANNELS = 10, /* more channels asked for than the blob describes */
@@ -53,6 +53,7 @@ typedef struct {
     uint32_t rate_hz;
     uint32_t length;        /* in bytes */
     uint32_t channel_count; /* a blob of one channel serves any number */
+    uint32_t is_crossover;  /* some output is fed by another input than its own */
 
     /* Private. */
     const struct eq_m4_header *header;
@@ -70,8 +71,10 @@ eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size, uint32
 size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_count);
 
 /* The length of a uint64_t array that holds the state of so many sections, counted over all
- * channels, in any arithmetic. */
+ * channels, in any arithmetic. If the blob has any delay, add EQ_M4_DELAY_LENGTH for each channel.
+ */
 #define EQ_M4_STATE_LENGTH(sections) (4 * (sections))
+#define EQ_M4_DELAY_LENGTH(frames) ((frames) / 2 + 6)
 
 /* Runs a fixed stimulus through every channel, and compares the output's CRC with the one that
  * eqlab stored. It catches what a compiler flag or an FPU mode has changed. `scratch` is
@@ -93,6 +96,9 @@ typedef struct {
     void (*run_block)(const eq_m4_chain *chain, int32_t *samples, size_t count);
     int32_t (*run_sample)(const eq_m4_chain *chain, int32_t sample);
     uint32_t channel_count;
+    uint32_t input_count;
+    uint32_t sources; /* four bits for each output, as a blob has them */
+    void *state;
     size_t state_size;
     eq_m4_chain chains[EQ_M4_MAX_CHANNELS];
 } eq_m4;
@@ -108,6 +114,11 @@ eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned channel_coun
  * Either way `eq` is ready to run. */
 eq_m4_status eq_m4_load(eq_m4 *eq, const void *bytes, size_t size, uint32_t rate_hz,
                         unsigned channel_count, void *state, size_t state_size);
+
+/* For a crossover: input frames have this many channels, rather than as many as the output's. One
+ * input feeds every source. If a source is missing, the status says so and its outputs are silent.
+ * With another count than the output's, `out` cannot be `in`. */
+eq_m4_status eq_m4_set_inputs(eq_m4 *eq, unsigned input_count);
 
 /* Back to silence. */
 void eq_m4_reset(eq_m4 *eq);
@@ -125,7 +136,8 @@ void eq_m4_process_16(eq_m4 *eq, const int16_t *in, int16_t *out, size_t frames)
  * STM32F4 delivers at 24 and 32 bits. */
 void eq_m4_process_halves(eq_m4 *eq, const uint16_t *in, uint16_t *out, size_t frames);
 
-/* One channel, counted from 0, in place. This is the fastest way. */
+/* One channel, counted from 0, in place. This is the fastest way. This call and the next apply a
+ * channel's delay, but leave it to the caller to pass its source. */
 static inline void eq_m4_process_channel(eq_m4 *eq, unsigned channel, int32_t *samples,
                                          size_t count)
 {
@@ -151,8 +163,8 @@ typedef struct {
 
 void eq_m4_switch_init(eq_m4_switch *player, eq_m4 *first);
 
-/* From the main loop: fades over to `next`, which has its own state and as many channels. Both run
- * during the fade; with 0 frames it is a cut, and costs nothing. */
+/* From the main loop: fades over to `next`, which has its own state and as many channels and
+ * inputs. Both run during the fade; with 0 frames it is a cut, and costs nothing. */
 eq_m4_status eq_m4_switch_to(eq_m4_switch *player, eq_m4 *next, uint32_t fade_frames);
 
 /* Once this is 0, the eq_m4 that was left, its state and its blob are free to be reused. */

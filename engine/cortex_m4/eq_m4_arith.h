@@ -48,6 +48,15 @@ int eq_m4_q30_words_are_valid(const void *section);
         return sample;                                                                             \
     }
 
+/* With EQ_M4_CROSSOVERS. The state that a blob's delays need, on top of its sections'. */
+size_t eq_m4_delays_size(const eq_m4_blob *blob, unsigned channel_count);
+
+/* Gives an eq_m4 whose chains are set the blob's sources and delays. */
+void eq_m4_connect(eq_m4 *eq, const eq_m4_blob *blob);
+
+/* The input that feeds an output; it may be one that is not there. */
+unsigned eq_m4_input_of(const eq_m4 *eq, unsigned channel);
+
 /* Zeroes `size` bytes of state. */
 void eq_m4_clear(void *states, size_t size);
 

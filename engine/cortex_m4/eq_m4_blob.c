@@ -40,7 +40,7 @@ static int content_is_valid(const eq_m4_header *header, const eq_m4_arith *arith
     const eq_m4_channel *channels = eq_m4_channels_of(header);
     size_t section_count = 0;
     for (unsigned c = 0; c < header->channel_count; c++) {
-        if (channels[c].section_count > EQ_M4_MAX_SECTIONS || channels[c].reserved != 0)
+        if (channels[c].section_count > EQ_M4_MAX_SECTIONS)
             return 0;
         section_count += channels[c].section_count;
     }
@@ -54,11 +54,27 @@ static int content_is_valid(const eq_m4_header *header, const eq_m4_arith *arith
     return 1;
 }
 
+static eq_m4_status check_routes(const eq_m4_header *header, uint32_t *is_crossover)
+{
+    for (unsigned c = 0; c < header->channel_count; c++) {
+        const uint32_t route = eq_m4_channels_of(header)[c].route;
+        if (!EQ_M4_HAS(EQ_M4_CROSSOVERS) && route != 0)
+            return EQ_M4_BAD_ARITH;
+        if (!EQ_M4_HAS(EQ_M4_CROSSOVERS))
+            continue;
+        if (EQ_M4_SOURCE_OF(route) > header->channel_count || EQ_M4_SOURCE_OF(route) == c + 1 ||
+            EQ_M4_DELAY_OF(route) > header->rate_hz)
+            return EQ_M4_BAD_CONTENT;
+        *is_crossover |= EQ_M4_SOURCE_OF(route) != 0;
+    }
+    return EQ_M4_OK;
+}
+
 EQ_M4_SELDOM eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size,
                                      uint32_t rate_hz)
 {
     const eq_m4_header *header = bytes;
-    blob->rate_hz = blob->length = blob->channel_count = 0;
+    blob->rate_hz = blob->length = blob->channel_count = blob->is_crossover = 0;
     blob->header = NULL;
     blob->arith = NULL;
 
@@ -70,10 +86,15 @@ EQ_M4_SELDOM eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t
         return EQ_M4_BAD_ARITH;
     if (!content_is_valid(header, arith))
         return EQ_M4_BAD_CONTENT;
+    uint32_t is_crossover = 0;
+    status = check_routes(header, &is_crossover);
+    if (status != EQ_M4_OK)
+        return status;
     if (rate_hz != EQ_M4_ANY_RATE && rate_hz != header->rate_hz)
         return EQ_M4_BAD_RATE;
 
-    *blob = (eq_m4_blob){header->rate_hz, header->length, header->channel_count, header, arith};
+    *blob = (eq_m4_blob){header->rate_hz, header->length, header->channel_count,
+                         is_crossover,    header,         arith};
     return EQ_M4_OK;
 }
 
@@ -99,5 +120,9 @@ EQ_M4_SELDOM size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_co
         running += blob->channel_count == 1 ? count * channel_count : c < channel_count ? count : 0;
         longest = count > longest ? count : longest;
     }
-    return (running > longest ? running : longest) * blob->arith->state_size;
+    size_t size = (running > longest ? running : longest) * blob->arith->state_size;
+#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
+    size += eq_m4_delays_size(blob, channel_count);
+#endif
+    return size;
 }

@@ -26,6 +26,9 @@
 #define EQ_M4_CMSIS_Q31X64 (1 << EQ_M4_ID_CMSIS_Q31X64)
 #define EQ_M4_CMSIS_F32_DF2T (1 << EQ_M4_ID_CMSIS_F32_DF2T)
 
+/* Not an arithmetic, but listed with them: sources and delays. */
+#define EQ_M4_CROSSOVERS (1 << 24)
+
 /* The arithmetics to build in, as a sum: -DEQ_M4_ARITHS=EQ_M4_SPDP+EQ_M4_F32. All by default. */
 #ifndef EQ_M4_ARITHS
 #define EQ_M4_ARITHS 0x7FFFFFFF

@@ -30,8 +30,14 @@ typedef struct eq_m4_header {
 
 typedef struct {
     uint32_t section_count;
-    uint32_t reserved; /* 0 */
+    uint32_t route; /* 0 for a channel that is fed by its own input, at once */
 } eq_m4_channel;
+
+/* A route's top byte is the source, from 1, or 0 for the channel's own. The rest is the delay in
+ * frames, of a second at most. */
+#define EQ_M4_ROUTE(source, delay_frames) ((uint32_t)(source) << 24 | (delay_frames))
+#define EQ_M4_SOURCE_OF(route) ((route) >> 24)
+#define EQ_M4_DELAY_OF(route) ((route)&0xFFFFFFU)
 
 #define EQ_M4_UNITY 0x7FFFFFFF /* as a pre-gain: exactly 1 */
 #define EQ_M4_MAX_SHIFT 3      /* for a section's shift and for post_shift */

@@ -47,7 +47,11 @@ EQ_M4_SELDOM eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned
     eq->run_sample = pass_sample;
     eq->channel_count = channel_count <= EQ_M4_MAX_CHANNELS ? channel_count : 0;
     eq->state_size = 0;
-    eq->chains[0].states = state;
+    eq->state = state;
+#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
+    eq->input_count = eq->channel_count;
+    eq->sources = 0;
+#endif
 
     eq_m4_status status = check_fit(blob, channel_count, state, state_size);
     if (status != EQ_M4_OK)
@@ -59,6 +63,9 @@ EQ_M4_SELDOM eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned
     }
     eq->run_block = blob->arith->run_block;
     eq->run_sample = blob->arith->run_sample;
+#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
+    eq_m4_connect(eq, blob);
+#endif
     eq_m4_reset(eq);
     return EQ_M4_OK;
 }
@@ -77,7 +84,7 @@ EQ_M4_SELDOM eq_m4_status eq_m4_load(eq_m4 *eq, const void *bytes, size_t size, 
 
 void eq_m4_reset(eq_m4 *eq)
 {
-    eq_m4_clear(eq->chains[0].states, eq->state_size);
+    eq_m4_clear(eq->state, eq->state_size);
 }
 
 /* How interleaved samples lie in memory. Both move `count` samples, `stride` apart from index `at`.
@@ -87,9 +94,47 @@ typedef struct {
     void (*scatter)(void *out, size_t at, size_t stride, const int32_t *block, size_t count);
 } sample_layout;
 
+static int is_routed(const eq_m4 *eq)
+{
+    return EQ_M4_HAS(EQ_M4_CROSSOVERS) &&
+           (eq->sources != 0 || eq->input_count != eq->channel_count);
+}
+
+#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
+/* Every output's input is gathered before any is written, since `out` may be `in`. */
+EQ_M4_ONE_COPY static void process_routed(eq_m4 *eq, const sample_layout *layout, const void *in,
+                                          void *out, size_t frames)
+{
+    int32_t blocks[4 * BLOCK];
+    const size_t stride = eq->channel_count;
+    const size_t most = stride > 4 ? BLOCK / 2 : BLOCK;
+    for (size_t done = 0; done < frames; done += most) {
+        const size_t count = frames - done < most ? frames - done : most;
+        for (unsigned c = 0; c < stride; c++) {
+            const unsigned input = eq_m4_input_of(eq, c);
+            if (input < eq->input_count)
+                layout->gather(in, done * eq->input_count + input, eq->input_count,
+                               &blocks[c * most], count);
+            else
+                eq_m4_clear(&blocks[c * most], count * sizeof blocks[0]);
+        }
+        for (unsigned c = 0; c < stride; c++) {
+            eq_m4_process_channel(eq, c, &blocks[c * most], count);
+            layout->scatter(out, done * stride + c, stride, &blocks[c * most], count);
+        }
+    }
+}
+#endif
+
 EQ_M4_ONE_COPY static void process_interleaved(eq_m4 *eq, const sample_layout *layout,
                                                const void *in, void *out, size_t frames)
 {
+#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
+    if (is_routed(eq)) {
+        process_routed(eq, layout, in, out, frames);
+        return;
+    }
+#endif
     const size_t stride = eq->channel_count;
     for (size_t done = 0; done < frames; done += BLOCK) {
         const size_t count = frames - done < BLOCK ? frames - done : BLOCK;
@@ -117,10 +162,10 @@ static void scatter_words(void *out, size_t at, size_t stride, const int32_t *bl
 void eq_m4_process(eq_m4 *eq, const int32_t *in, int32_t *out, size_t frames)
 {
     static const sample_layout words = {gather_words, scatter_words};
-    if (frames == 1) {
+    if (frames == 1 && !is_routed(eq)) {
         for (unsigned c = 0; c < eq->channel_count; c++)
             out[c] = eq_m4_process_sample(eq, c, in[c]);
-    } else if (eq->channel_count == 1 && in == out) {
+    } else if (eq->channel_count == 1 && in == out && !is_routed(eq)) {
         eq_m4_process_channel(eq, 0, out, frames);
     } else {
         process_interleaved(eq, &words, in, out, frames);

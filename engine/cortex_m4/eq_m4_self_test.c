@@ -49,7 +49,7 @@ EQ_M4_SELDOM eq_m4_status eq_m4_self_test(const eq_m4_blob *blob, void *scratch,
         return EQ_M4_BAD_CONTENT;
     if ((uintptr_t)scratch % sizeof(uint64_t) != 0)
         return EQ_M4_MISALIGNED;
-    if (scratch_size < eq_m4_state_size(blob, 1))
+    if (scratch_size < eq_m4_state_size(blob, 0))
         return EQ_M4_SMALL_STATE;
     return eq_m4_output_crc(blob, scratch) == blob->header->output_crc ? EQ_M4_OK
                                                                        : EQ_M4_SELF_TEST_FAILED;

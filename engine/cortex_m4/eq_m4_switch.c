@@ -63,6 +63,12 @@ EQ_M4_SELDOM eq_m4_status eq_m4_switch_to(eq_m4_switch *player, eq_m4 *next, uin
         return EQ_M4_BUSY;
     if (next->channel_count != player->fader.channel_count)
         return EQ_M4_BAD_CHANNELS;
+#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
+    if (next->input_count != player->active->input_count)
+        return EQ_M4_BAD_CHANNELS;
+    player->fader.input_count = next->input_count;
+    player->fader.sources = next->sources;
+#endif
 
     player->fade_frames = fade_frames < MAX_FADE_FRAMES ? fade_frames : MAX_FADE_FRAMES;
     for (uint32_t c = 0; c < EQ_M4_MAX_CHANNELS; c++) {

@@ -48,10 +48,10 @@ static bool check_counts(const eq_preset *preset, eq_error *error)
 {
     unsigned least = eq_preset_least_channel_count(preset);
     if (eq_preset_channel_count(preset) < least)
-        return eq_fail(error,
-                       "the target has channels = %u, too few for bands that are for single "
-                       "channels; use %u or more",
-                       preset->target.channel_count, least);
+        return eq_fail(
+            error,
+            "the target has channels = %u, too few for those that the preset names; use %u or more",
+            preset->target.channel_count, least);
     for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
         if (eq_preset_bands_on_channel(preset, c) > EQ_MAX_CHANNEL_BANDS)
             return eq_fail(error, "too many bands on channel %u; a channel takes up to %d", c + 1,

@@ -20,7 +20,7 @@ from typing import BinaryIO
 import m4
 
 MAX_CHANNELS = 8
-BUFFER_SAMPLES = 16384  # the firmware's
+BUFFER_SAMPLES = 4096  # the firmware's
 MAX_BLOB_FILE_SIZE = 16 << 20
 REFUSAL = re.compile(r"blob refused: .* \(status (\d+)\)")
 
@@ -51,7 +51,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--rate", metavar="HZ", type=whole_number(8000, 384000), default=0,
                         help="the board's rate, which the blob must have (default: any)")
     parser.add_argument("--channels", metavar="N", type=whole_number(1, MAX_CHANNELS), default=1,
-                        help="interleaved channels in IN and OUT (default: 1)")
+                        help="interleaved channels in IN, and in OUT unless a crossover has more "
+                             "(default: 1)")
     job = parser.parse_args()
     if job.block * job.channels > BUFFER_SAMPLES:
         parser.error(f"--block times --channels may be at most {BUFFER_SAMPLES}")
@@ -162,6 +163,9 @@ def run_firmware(job: argparse.Namespace, folder: Path) -> str:
     refusal = REFUSAL.search(printed)
     if status != (int(refusal[1]) if refusal else 0):
         raise m4.Failure(f"the firmware or QEMU failed, with status {status}\n{printed}".strip())
+    fan_out = re.search(r"^(\d) outputs", printed, re.MULTILINE)
+    if fan_out:
+        size = size // job.channels * int(fan_out[1])
     if (folder / "out.raw").stat().st_size != size:
         raise m4.Failure("the firmware stopped before the end of the audio")
     return refusal[0] if refusal else ""

@@ -132,9 +132,11 @@ TEST(no_resealed_damage_gets_past_the_loader_and_the_self_test_into_a_fault)
         for (size_t count = 1 + rng_below(&random, 3); count > 0; count--)
             flip(8 * offsetof(eq_m4_header, arith) + rng_below(&random, 8 * (blob.size - 20)));
         reseal();
-        accepted_count += try_blob() == EQ_M4_OK;
+        const eq_m4_channel *channels = eq_m4_channels_of((const eq_m4_header *)blob.bytes);
+        accepted_count +=
+            try_blob() == EQ_M4_OK && channels[0].route == 0 && channels[1].route == 0;
     }
-    /* Only a flip that undoes another, or that no output sample shows, is accepted. */
+    /* A flip may make another valid route. Else it must undo another, or show in no sample. */
     assert_true(accepted_count < 30);
 }
 

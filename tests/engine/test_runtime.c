@@ -5,6 +5,7 @@
 
 #include "engine/arith.h"
 #include "engine/blob.h"
+#include "engine/router.h"
 #include "engine/runner.h"
 #include "tests/support/unit.h"
 
@@ -40,13 +41,17 @@ static void run_on_host(const eq_image *image, size_t from_frame, int32_t *expec
         samples[i] = ldexp(in[i], -31);
     eq_runner_load(&runner, image);
     double *start = &samples[from_frame * CHANNELS];
+    eq_tape tape;
+    assert_true(eq_router_init(&tape, image, FRAMES));
+    eq_route_block(&tape, image, start, FRAMES - from_frame);
+    eq_tape_release(&tape);
     eq_runner_process(&runner, start, start, FRAMES - from_frame);
     for (size_t i = 0; i < SAMPLES; i++)
         expected[i] = (int32_t)ldexp(samples[i], 31);
 }
 
 /* A random chain, as one that serves all channels or as one for each. */
-static void set_up(rig *r, const char *arith, rng *random, size_t from_frame)
+static void set_up(rig *r, const char *arith, rng *random, size_t from_frame, bool with_sources)
 {
     static eq_preset preset;
     static eq_chain chain;
@@ -55,6 +60,9 @@ static void set_up(rig *r, const char *arith, rng *random, size_t from_frame)
     for (size_t count = 1 + rng_below(random, 5); count > 0; count--)
         add_random_band(&preset, random)->channel_mask =
             (uint8_t)(is_shared ? 0 : rng_below(random, 8));
+    for (unsigned c = 0; !is_shared && c < CHANNELS; c++)
+        preset.routes[c] = (eq_route){with_sources ? (unsigned)rng_below(random, CHANNELS + 1) : 0,
+                                      rng_below(random, 2) ? 0 : rng_uniform(random, 0, 1)};
     compile(&preset, arith, CHANNELS, &chain);
     run_on_host(&chain.image, from_frame, r->expected);
 
@@ -65,7 +73,8 @@ static void set_up(rig *r, const char *arith, rng *random, size_t from_frame)
     assert_int_equal(eq_m4_open(&blob, r->bytes.bytes, r->bytes.size, 48000), EQ_M4_OK);
 
     size_t size = eq_m4_state_size(&blob, CHANNELS);
-    assert_true(size <= sizeof(uint64_t) * EQ_M4_STATE_LENGTH((size_t)CHANNELS * 8));
+    assert_true(size <= sizeof(uint64_t) * (EQ_M4_STATE_LENGTH((size_t)CHANNELS * 8) +
+                                            (size_t)CHANNELS * EQ_M4_DELAY_LENGTH(48)));
     free(r->state);
     r->state = size ? malloc(size) : NULL;
     assert_int_equal(eq_m4_self_test(&blob, r->state, size), EQ_M4_OK);
@@ -112,7 +121,7 @@ TEST(any_mix_of_calls_gives_the_same_samples)
         if (!arith->blob_id)
             continue;
         fill_input(&random, UINT32_MAX);
-        set_up(&first, arith->id.name, &random, 0);
+        set_up(&first, arith->id.name, &random, 0, false);
         eq_m4_process(&first.eq, in, out, 50);
         eq_m4_reset(&first.eq);
 
@@ -137,7 +146,7 @@ TEST(sixteen_bit_output_is_rounded_and_clamped)
     for (int trial = 0; trial < 50; trial++) {
         int16_t shorts[SAMPLES];
         fill_input(&random, 0xFFFF0000);
-        set_up(&first, "spdp", &random, 0);
+        set_up(&first, "spdp", &random, 0, true); /* in place, though outputs share inputs */
         for (size_t i = 0; i < SAMPLES; i++)
             shorts[i] = (int16_t)(in[i] / 65536);
         eq_m4_process_16(&first.eq, shorts, shorts, FRAMES);
@@ -196,8 +205,8 @@ TEST(a_switch_fades_linearly_and_then_is_exactly_the_new_blob)
     rng random = {15};
     for (uint32_t fade_frames = 0; fade_frames < 300; fade_frames += 13) {
         fill_input(&random, UINT32_MAX);
-        set_up(&first, "spdp", &random, 0);
-        set_up(&second, "f32", &random, start);
+        set_up(&first, "spdp", &random, 0, false);
+        set_up(&second, "f32", &random, start, false);
 
         eq_m4_switch player;
         eq_m4_switch_init(&player, &first.eq);

@@ -69,7 +69,10 @@ CHAINS = {
     "pregains": [band for n in range(1, 7) for band in (CUT, peak(500 * n))],
     "shifts": [SHELF, {**SHELF, "gain": 3}, {**SHELF, "gain": 2}, {**SHELF, "gain": 1}],
     "lopsided": [peak(400, channels=2), peak(800, channels=2), peak(1600, channels=2)],
+    "crossed": [peak(500)],
+    "delayed": [peak(500)],
 }
+ROUTES = {"crossed": "[channel 2]\nsource = 1\n", "delayed": "[channel 2]\ndelay = 0.2\n"}
 
 
 @pytest.mark.parametrize("arith, chain", [
@@ -77,10 +80,12 @@ CHAINS = {
     *((arith, chain) for arith in ("spdp", "dp", "int32", "int32-ef")
       for chain in ("pregains", "shifts")),
     ("spdp", "empty"), ("spdp", "plain"), ("spdp", "lopsided"), ("f32", "lopsided"),
+    ("spdp", "crossed"), ("spdp", "delayed"),
 ])
 def test_the_estimate_is_within_3_percent_of_the_trace(tmp_path, tracer, arith, chain):
     preset = write_preset(tmp_path / "p.ini", *CHAINS[chain], preset={"preamp": 0},
                           target={"rate": 48000, "arith": arith, **AS_WRITTEN})
+    preset.write_text(preset.read_text() + ROUTES.get(chain, ""))
     header = run(preset).stdout.splitlines()[0]
     estimate = int(re.search(r"(\d+) cyc", header)[1])
 

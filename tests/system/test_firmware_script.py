@@ -163,8 +163,8 @@ def test_a_damaged_hex_is_not_flashed(folder):
     (["eq.bin", "in", "/dev/full"], "/dev/full: cannot write: No space"),
     (["out", "in", "./out"], "would replace the blob"),
     (["-", "-", "out"], "cannot both be standard input"),
-    (["eq.bin", "in", "out", "--block", "0"], "from 1 to 16384"),
-    (["eq.bin", "in", "out", "--block", "9000", "--channels", "2"], "at most 16384"),
+    (["eq.bin", "in", "out", "--block", "0"], "from 1 to 4096"),
+    (["eq.bin", "in", "out", "--block", "3000", "--channels", "2"], "at most 4096"),
 ])
 def test_a_failure_names_its_cause_and_leaves_out_alone(folder, args, message):
     assert message in run_on_m4(*args, status=2).stderr

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "app/audio/live/mailbox.h"
+#include "engine/router.h"
 
 /* Work is counted in steps of one sample through one section, which take 2 to 5 ns. The incoming
  * chain gets this many for each second of audio, so an edit costs the same however long it is. */
@@ -34,19 +35,21 @@ struct eq_handover {
     size_t resting;     /* frames until the next edit is collected */
     double incoming[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
 
-    uint64_t frame_count; /* of all input so far */
-    size_t history_frames;
-    double history[]; /* frame n is at n % history_frames */
+    size_t history_frames; /* that a warm-up may use */
+    eq_tape tape;          /* as long as that and the longest delay */
 };
 
 eq_handover *eq_handover_create(const eq_image *image)
 {
-    size_t frames = eq_fewer(eq_frames_in(HISTORY_S, image->rate_hz),
-                             MAX_HISTORY_SAMPLES / image->channel_count);
-    eq_handover *handover =
-        calloc(1, sizeof(*handover) + frames * image->channel_count * sizeof(double));
-    if (!handover)
+    size_t frames =
+        eq_fewer(eq_frames_in(HISTORY_S, image->rate_hz), MAX_HISTORY_SAMPLES / image->input_count);
+    size_t delay_frames = eq_frames_in(EQ_DELAY_RANGE_MS.max / 1000, image->rate_hz);
+    eq_handover *handover = calloc(1, sizeof(*handover));
+    if (!handover ||
+        !eq_tape_init(&handover->tape, frames + delay_frames + EQ_LIVE_BLOCK, image->input_count)) {
+        free(handover);
         return NULL;
+    }
 
     eq_mailbox_init(&handover->mailbox, image);
     handover->channel_count = image->channel_count;
@@ -57,6 +60,8 @@ eq_handover *eq_handover_create(const eq_image *image)
 
 void eq_handover_destroy(eq_handover *handover)
 {
+    if (handover)
+        eq_tape_release(&handover->tape);
     free(handover);
 }
 
@@ -80,24 +85,12 @@ eq_handover_pace eq_handover_pace_for(const eq_image *image)
     return (eq_handover_pace){whole, (whole - 1) * eq_frames_in(WARM_UP_S, image->rate_hz), 0};
 }
 
-/* Where frame `count` lies in the history. Cuts `*frames` to what follows it without wrapping. */
-static double *history_at(eq_handover *handover, uint64_t count, size_t *frames)
+/* Runs a chain over input that is on the tape. */
+static size_t run_from(const eq_handover *handover, eq_runner *runner, uint64_t first,
+                       size_t frames, double *out)
 {
-    size_t at = (size_t)(count % handover->history_frames);
-    *frames = eq_fewer(*frames, handover->history_frames - at);
-    return handover->history + at * handover->channel_count;
-}
-
-static void remember(eq_handover *handover, const double *in, size_t frames)
-{
-    while (frames > 0) {
-        size_t run = frames;
-        double *place = history_at(handover, handover->frame_count, &run);
-        memcpy(place, in, run * handover->channel_count * sizeof(double));
-        in += run * handover->channel_count;
-        handover->frame_count += run;
-        frames -= run;
-    }
+    eq_tape_play(&handover->tape, &runner->image, first, frames, out);
+    return eq_runner_process(runner, out, out, frames);
 }
 
 static void collect(eq_handover *handover)
@@ -111,21 +104,21 @@ static void collect(eq_handover *handover)
 
     handover->pace = eq_handover_pace_for(image);
     size_t back = eq_fewer(handover->pace.warm_up_frames, handover->history_frames);
-    handover->warmed_to = handover->frame_count > back ? handover->frame_count - back : 0;
+    handover->warmed_to = handover->tape.frame_count > back ? handover->tape.frame_count - back : 0;
     handover->stage = WARMING;
 }
 
 static void warm_up(eq_handover *handover, size_t frames)
 {
-    size_t behind = (size_t)(handover->frame_count - handover->warmed_to);
+    size_t behind = (size_t)(handover->tape.frame_count - handover->warmed_to);
     for (size_t left = eq_fewer(behind, frames * handover->pace.speed); left > 0;) {
         size_t run = eq_fewer(left, EQ_LIVE_BLOCK);
-        const double *in = history_at(handover, handover->warmed_to, &run);
-        eq_runner_process(eq_mailbox_spare(&handover->mailbox), in, handover->incoming, run);
+        run_from(handover, eq_mailbox_spare(&handover->mailbox), handover->warmed_to, run,
+                 handover->incoming);
         handover->warmed_to += run;
         left -= run;
     }
-    if (handover->warmed_to == handover->frame_count) {
+    if (handover->warmed_to == handover->tape.frame_count) {
         handover->faded = 0;
         handover->stage = FADING;
     }
@@ -149,11 +142,11 @@ static void finish(eq_handover *handover)
     handover->stage = STEADY;
 }
 
-static size_t fade_in(eq_handover *handover, const double *in, double *out, size_t frames)
+static size_t fade_in(eq_handover *handover, uint64_t first, double *out, size_t frames)
 {
     const double *incoming = handover->incoming;
     size_t clipped =
-        eq_runner_process(eq_mailbox_spare(&handover->mailbox), in, handover->incoming, frames);
+        run_from(handover, eq_mailbox_spare(&handover->mailbox), first, frames, handover->incoming);
 
     size_t width = handover->channel_count;
     size_t mixed = eq_fewer(frames, handover->fade_frames - handover->faded);
@@ -172,10 +165,11 @@ static size_t fade_in(eq_handover *handover, const double *in, double *out, size
 size_t eq_handover_process(eq_handover *handover, const double *in, double *out, size_t frames)
 {
     prepare(handover, frames);
-    size_t clipped = eq_runner_process(eq_mailbox_playing(&handover->mailbox), in, out, frames);
+    uint64_t first = handover->tape.frame_count;
+    eq_tape_record(&handover->tape, in, frames);
+    size_t clipped = run_from(handover, eq_mailbox_playing(&handover->mailbox), first, frames, out);
     if (handover->stage == FADING)
-        clipped += fade_in(handover, in, out, frames);
-    remember(handover, in, frames);
+        clipped += fade_in(handover, first, out, frames);
     return clipped;
 }
 

@@ -17,8 +17,8 @@ eq_handover *eq_handover_create(const eq_image *image);
 /* Accepts NULL. */
 void eq_handover_destroy(eq_handover *handover);
 
-/* For the UI. `image` has the rate and the channel count of the first one. The newest wins, and one
- * that equals the playing image changes nothing. */
+/* For the UI. `image` has the rate and the counts of inputs and outputs of the first one. The
+ * newest wins, and one that equals the playing image changes nothing. */
 void eq_handover_post(eq_handover *handover, const eq_image *image);
 
 /* For the callback. Filters up to EQ_LIVE_BLOCK frames, and returns how many samples clipped.

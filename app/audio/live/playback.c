@@ -84,7 +84,7 @@ static void fetch_input(eq_playback *playback, size_t frames)
     if (!playback->is_dry && !atomic_load(&feed->has_ended) && !eq_feed_is_stale(feed))
         atomic_fetch_add(&playback->underruns, 1);
     playback->is_dry = true;
-    size_t width = playback->channel_count;
+    size_t width = feed->ring.channel_count;
     memset(playback->in + got * width, 0, (frames - got) * width * sizeof(double));
 }
 

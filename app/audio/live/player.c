@@ -38,9 +38,9 @@ unsigned eq_player_channel_count(const eq_source *source)
 
 static bool check_channels(const eq_image *image, unsigned channel_count, eq_error *error)
 {
-    return image->channel_count == channel_count ||
-           eq_fail(error, "the chain has %u channels, and the audio needs %u",
-                   (unsigned)image->channel_count, channel_count);
+    return image->input_count == channel_count ||
+           eq_fail(error, "the chain has %u inputs, and the audio needs %u",
+                   (unsigned)image->input_count, channel_count);
 }
 
 static void describe_device(const eq_player *player, eq_device_status *status)
@@ -99,7 +99,7 @@ bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *
     }
     eq_source_info info = eq_source_describe(source);
     eq_reader *reader =
-        eq_reader_open(source, image->rate_hz, image->channel_count, player->is_looping, error);
+        eq_reader_open(source, image->rate_hz, image->input_count, player->is_looping, error);
     eq_playback *playback = reader ? create_playback(reader, image, error) : NULL;
     if (!playback) {
         eq_reader_close(reader);
@@ -116,9 +116,10 @@ bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *
 
 bool eq_player_set_image(eq_player *player, const eq_image *image, eq_error *error)
 {
-    if (!check_channels(image, player->format.channel_count, error))
+    if (!check_channels(image, eq_reader_feed(player->reader)->ring.channel_count, error))
         return false;
-    if (image->rate_hz == player->format.rate_hz) {
+    if (image->rate_hz == player->format.rate_hz &&
+        image->channel_count == player->format.channel_count) {
         eq_playback_set_image(player->playback, image);
         return true;
     }

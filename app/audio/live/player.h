@@ -25,7 +25,7 @@ typedef struct {
     char notice[320]; /* a warning or a read error that is new since the last poll, or "" */
 } eq_player_status;
 
-/* The channels that images must have for this source: its own, but mono plays as stereo. */
+/* The inputs that images must have for this source: its own, but mono plays as stereo. */
 unsigned eq_player_channel_count(const eq_source *source);
 
 /* Starts playing, and looping, `source` through `image` at the image's rate. Owns the source from
@@ -38,7 +38,8 @@ eq_player *eq_player_open(eq_source *source, const eq_image *image, const char *
 void eq_player_close(eq_player *player);
 
 /* Hands over to a copy of `image` without a click; the newest wins, and an equal one changes
- * nothing. An image at another rate reopens the device, and keeps the position. */
+ * nothing. An image at another rate, or with another count of outputs, reopens the device, and
+ * keeps the position. */
 bool eq_player_set_image(eq_player *player, const eq_image *image, eq_error *error);
 
 /* Plays `source` from its start through `image`. Owns the source from here on, also on failure. */

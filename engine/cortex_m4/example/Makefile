@@ -16,9 +16,11 @@ ifeq ($(BOARD),netduinoplus2)
 else ifeq ($(BOARD),mps2-an386)
   CPU      := $(CORTEX_M4F)
   LDSCRIPT := mps2.ld
+  DEFINES  := -DDELAY_BYTES=2800000
 else ifeq ($(BOARD),mps2-an385)
   CPU      := $(CORTEX_M3)
   LDSCRIPT := mps2.ld
+  DEFINES  := -DDELAY_BYTES=2800000
 else
   $(error BOARD is netduinoplus2, mps2-an386 or mps2-an385)
 endif
@@ -30,7 +32,7 @@ VPATH   := $(dir $(SOURCES))
 
 CC      := $(CROSS)gcc
 CFLAGS  := $(CPU) $(OPT) -g -Wall -Wextra -Wconversion -ffunction-sections -fdata-sections \
-           -I$(RUNTIME) -I. $(EXTRA_CFLAGS)
+           -I$(RUNTIME) -I. $(DEFINES) $(EXTRA_CFLAGS)
 LDFLAGS := -nostartfiles --specs=nano.specs --specs=rdimon.specs -T $(LDSCRIPT) \
            -Wl,--gc-sections -Wl,-Map=$(BUILD)/firmware.map $(EXTRA_LDFLAGS)
 

@@ -11,12 +11,16 @@
 #include <unistd.h>
 
 #include "eq_m4.h"
+#include "eq_m4_config.h"
 #include "startup.h"
 
 #define EXIT_USAGE 64
 #define EXIT_IO 74
 
-#define BUFFER_SAMPLES 16384
+#define BUFFER_SAMPLES 4096
+#ifndef DELAY_BYTES
+#define DELAY_BYTES (48 * 1024)
+#endif
 
 typedef struct {
     uint32_t rate_hz;
@@ -25,26 +29,50 @@ typedef struct {
     size_t flash_size;
 } settings;
 
-/* Room for any blob. A product needs only the sections that it will run. */
-static uint64_t state[EQ_M4_STATE_LENGTH(EQ_M4_MAX_CHANNELS * EQ_M4_MAX_SECTIONS)];
+/* Room for any sections, and for the delays that fit a small board. A product needs only the
+ * sections that it will run. */
+static uint64_t state[EQ_M4_STATE_LENGTH(EQ_M4_MAX_CHANNELS * EQ_M4_MAX_SECTIONS) +
+                      DELAY_BYTES / sizeof(uint64_t)];
 static eq_m4 eq;
 
-/* The inner loop's body is what a DMA interrupt would do. */
-static bool play(int in, int out, const settings *board)
+/* Whatever this returns, `eq` is ready: after a refusal it passes the audio through. A product
+ * knows its outputs; here a crossover gets all that it has, and any other blob as many as there are
+ * inputs. */
+static eq_m4_status load_blob(const settings *board, unsigned *output_count)
 {
-    static int32_t buffer[BUFFER_SAMPLES];
-    const size_t block = board->block_frames;
-    const size_t frame_size = board->channel_count * sizeof buffer[0];
-    const size_t capacity = sizeof buffer / frame_size / block * block;
+    eq_m4_blob blob;
+    eq_m4_open(&blob, blob_flash_start, board->flash_size, board->rate_hz);
+    bool fans_out = blob.is_crossover && blob.channel_count > board->channel_count;
+    *output_count = fans_out ? blob.channel_count : board->channel_count;
+    eq_m4_status status = eq_m4_load(&eq, blob_flash_start, board->flash_size, board->rate_hz,
+                                     *output_count, state, sizeof state);
+#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
+    if (status == EQ_M4_OK)
+        status = eq_m4_set_inputs(&eq, board->channel_count);
+#endif
+    if (status != EQ_M4_OK) {
+        *output_count = board->channel_count;
+        eq_m4_init(&eq, NULL, *output_count, NULL, 0);
+    }
+    return status;
+}
+
+/* The inner loop's body is what a DMA interrupt would do. */
+static bool play(int in, int out, const settings *board, unsigned output_count)
+{
+    static int32_t rx[BUFFER_SAMPLES], tx[BUFFER_SAMPLES];
+    const size_t most = BUFFER_SAMPLES / output_count;
+    const size_t block = board->block_frames < most ? board->block_frames : most;
+    const size_t frame_size = board->channel_count * sizeof rx[0];
 
     ssize_t size;
-    while ((size = read(in, buffer, capacity * frame_size)) > 0) {
+    while ((size = read(in, rx, most / block * block * frame_size)) > 0) {
         const size_t frames = (size_t)size / frame_size;
-        for (size_t done = 0; done < frames; done += block) {
-            int32_t *samples = &buffer[done * board->channel_count];
-            eq_m4_process(&eq, samples, samples, frames - done < block ? frames - done : block);
-        }
-        if (write(out, buffer, frames * frame_size) != (ssize_t)(frames * frame_size))
+        for (size_t done = 0; done < frames; done += block)
+            eq_m4_process(&eq, &rx[done * board->channel_count], &tx[done * output_count],
+                          frames - done < block ? frames - done : block);
+        const size_t out_size = frames * output_count * sizeof tx[0];
+        if (write(out, tx, out_size) != (ssize_t)out_size)
             return false;
     }
     return size == 0;
@@ -62,9 +90,7 @@ static bool read_settings(int argc, char **argv, settings *board)
         .flash_size = argc == 7 ? strtoul(argv[6], NULL, 10) : sector_size,
     };
     return board->channel_count >= 1 && board->channel_count <= EQ_M4_MAX_CHANNELS &&
-           board->block_frames >= 1 &&
-           board->block_frames <= BUFFER_SAMPLES / board->channel_count &&
-           board->flash_size <= sector_size;
+           board->block_frames >= 1 && board->flash_size <= sector_size;
 }
 
 int main(int argc, char **argv)
@@ -75,15 +101,17 @@ int main(int argc, char **argv)
         return EXIT_USAGE;
     }
 
-    /* Whatever this returns, `eq` is ready: after a refusal it passes the audio through. */
-    eq_m4_status status = eq_m4_load(&eq, blob_flash_start, board.flash_size, board.rate_hz,
-                                     board.channel_count, state, sizeof state);
+    unsigned output_count;
+    eq_m4_status status = load_blob(&board, &output_count);
     if (status != EQ_M4_OK)
         fprintf(stderr, "blob refused: %s (status %d)\n", eq_m4_status_text(status), (int)status);
 
+    if (output_count != board.channel_count)
+        printf("%u outputs\n", output_count);
+
     int in = open(argv[1], O_RDONLY);
     int out = in < 0 ? -1 : open(argv[2], O_WRONLY | O_CREAT | O_TRUNC, 0666);
-    if (out < 0 || !play(in, out, &board) || close(out) != 0) {
+    if (out < 0 || !play(in, out, &board, output_count) || close(out) != 0) {
         perror("cannot read or write the audio");
         return EXIT_IO;
     }
