@@ -61,14 +61,15 @@ static void print_stages(const page *p)
                                 ? eq_power_to_db(p->channel->forecast.sections[i].power)
                                 : (double)NAN;
         print_stage_name(p, i);
-        printf(" %8s %8s %7s %7s %9s %7s %6s\n",
-               eq_figure_digits(if_asked(p, t->asked.freq_hz), 5).text,
-               eq_figure_digits(t->built.freq_hz, 5).text,
-               eq_figure_digits(if_asked(p, t->asked.q), 4).text,
-               eq_figure_digits(t->built.q, 4).text,
-               eq_figure_error(if_asked(p, stage->deviation.error_db)).text,
-               eq_figure_dbfs(noise_dbfs).text,
-               eq_figure_db(p->channel->is_stable ? stage->peak_db : (double)NAN, 1).text);
+        printf(
+            " %8s %8s %7s %7s %9s %7s %6s\n",
+            eq_figure_digits(if_asked(p, t->asked.freq_hz), 5).text,
+            eq_figure_digits(t->built.freq_hz, 5).text,
+            eq_figure_digits(if_asked(p, t->asked.q), 4).text, eq_figure_digits(t->built.q, 4).text,
+            eq_figure_error(stage->is_silent ? (double)NAN : if_asked(p, stage->deviation.error_db))
+                .text,
+            eq_figure_dbfs(noise_dbfs).text,
+            eq_figure_db(p->channel->is_stable ? stage->peak_db : (double)NAN, 1).text);
     }
 }
 
@@ -136,7 +137,9 @@ static void print_totals(const page *p)
 {
     const eq_channel_report *c = p->channel;
     putchar('\n');
-    if (p->report->has_ideal)
+    if (c->is_silent)
+        puts("response error  all of it: the output is silent");
+    else if (p->report->has_ideal)
         printf("response error  %s dB at %.0f Hz; %s dB if no shift of frequency is forgiven\n",
                eq_figure_error(c->deviation.error_db).text, c->deviation.freq_hz,
                eq_figure_error(c->strict_deviation.error_db).text);

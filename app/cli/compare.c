@@ -59,6 +59,8 @@ static void print_findings(const eq_comparison *comparison, const eq_entry *entr
             joint = ", ";
         }
     }
+    if (own == EQ_WARNING && entry->wraps)
+        printf("%swraps", joint);
     putchar('\n');
 }
 

@@ -146,7 +146,7 @@ bool eq_cmsis_write(const eq_export_job *job, FILE *out, eq_error *error)
     if (!h.cascade) {
         char names[256];
         eq_list_choices(&cascades, names, sizeof names);
-        return eq_fail(error, "CMSIS-DSP has no %s; set the arithmetic (--arith) to %s",
+        return eq_fail(error, "CMSIS-DSP has no %s; export a preset with --arith %s",
                        arith->id.name, names);
     }
     if (eq_image_is_routed(&image))

@@ -118,9 +118,9 @@ static json_t *entry_json(const eq_comparison *comparison, const eq_entry *entry
         return json_pack("{ss sb sb ss}", "arith", name, "ok", false, "cheapest", false, "error",
                          entry->refusal.text);
     return json_pack(
-        "{ss sb sb sb so so so sI so so}", "arith", name, "ok", entry->verdict.severity != EQ_FAULT,
-        "good", eq_own_severity(comparison, entry) == EQ_FINE, "cheapest",
-        entry == comparison->cheapest, "response_error_db",
+        "{ss sb sb sb sb so so so sI so so}", "arith", name, "wraps", entry->wraps, "ok",
+        entry->verdict.severity != EQ_FAULT, "good", eq_own_severity(comparison, entry) == EQ_FINE,
+        "cheapest", entry == comparison->cheapest, "response_error_db",
         eq_json_number(entry->summary.response_error_db), "noise_dbfs",
         eq_json_number(entry->summary.noise_dbfs), "dc_dbfs",
         eq_json_number(entry->summary.dc_dbfs), "clipped_samples", (json_int_t)entry->clipped_count,

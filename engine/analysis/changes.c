@@ -33,9 +33,12 @@ static void offer_free_changes(const eq_preset *preset, eq_changes *changes)
 {
     const eq_target best = eq_target_default();
     eq_target other = preset->target;
-    other.quantizer = best.quantizer;
-    if (preset->target.quantizer != best.quantizer)
-        offer(changes, &other, ERRORS, "set quant = %s", best.quantizer->id.name);
+    for (size_t i = eq_quantizers.count; i-- > 0;) { /* the best is the last */
+        other.quantizer = eq_table_row(&eq_quantizers, i);
+        if (other.quantizer != preset->target.quantizer)
+            offer(changes, &other, other.quantizer == best.quantizer ? ERRORS : COEFFICIENTS,
+                  "set quant = %s", other.quantizer->id.name);
+    }
 
     other = preset->target;
     other.staging = best.staging;

@@ -31,6 +31,12 @@ static bool examine(eq_entry *entry, const eq_preset *preset, const eq_chain *ch
     entry->verdict = examination->verdict;
     for (unsigned c = 0; c < chain->image.channel_count; c++)
         entry->clipped_count += eq_report_channel(&examination->report, c)->trial.clipped_count;
+    for (unsigned c = 0; c < chain->image.channel_count; c++) {
+        const eq_channel_report *channel = eq_report_channel(&examination->report, c);
+        for (size_t i = 0; i < channel->stage_count; i++)
+            entry->wraps |= entry->verdict.severities[EQ_FINDING_OVERLOAD] &&
+                            channel->stages[i].peak_db > entry->arith->wrap_db;
+    }
     free(examination);
 
     entry->cycles = eq_cycles_per_frame(&chain->image);
@@ -40,7 +46,7 @@ static bool examine(eq_entry *entry, const eq_preset *preset, const eq_chain *ch
 
 eq_severity eq_own_severity(const eq_comparison *comparison, const eq_entry *entry)
 {
-    eq_severity worst = entry->is_built ? EQ_FINE : EQ_FAULT;
+    eq_severity worst = !entry->is_built ? EQ_FAULT : entry->wraps ? EQ_WARNING : EQ_FINE;
     for (size_t kind = 0; kind < EQ_FINDING_KINDS; kind++) {
         eq_severity severity = entry->verdict.severities[kind];
         if (severity > comparison->shared[kind] && severity > worst)
@@ -49,8 +55,7 @@ eq_severity eq_own_severity(const eq_comparison *comparison, const eq_entry *ent
     return worst;
 }
 
-/* An arithmetic that is unstable or silent is not judged on the rest, so it has no say in what all
- * share. */
+/* A faulty arithmetic builds some other filter, so it has no say in what all share. */
 static void find_shared(eq_comparison *comparison)
 {
     for (size_t kind = 0; kind < EQ_FINDING_KINDS; kind++) {
@@ -58,8 +63,7 @@ static void find_shared(eq_comparison *comparison)
         for (const eq_entry *entry = comparison->entries;
              entry < comparison->entries + comparison->count; entry++) {
             const eq_severity *found = entry->verdict.severities;
-            if (entry->is_built && !found[EQ_FINDING_UNSTABLE] && !found[EQ_FINDING_SILENT] &&
-                found[kind] < least)
+            if (entry->is_built && entry->verdict.severity != EQ_FAULT && found[kind] < least)
                 least = found[kind];
         }
         comparison->shared[kind] = least == EQ_FAULT ? EQ_FINE : least;

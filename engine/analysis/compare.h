@@ -12,6 +12,7 @@ typedef struct {
     eq_error refusal; /* if not */
     eq_summary summary;
     uint64_t clipped_count;
+    bool wraps;    /* under an overload that the others merely clip */
     double cycles; /* a frame, on a Cortex-M4; 0 where it does not run */
     eq_verdict verdict;
     eq_gauge *gauge; /* while audio is being measured */

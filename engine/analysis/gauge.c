@@ -52,6 +52,7 @@ static void tally(eq_gauge_tally *sums, const double *out, const double *referen
         t.square_sum += error * error;
         t.extent.min = error < t.extent.min ? error : t.extent.min;
         t.extent.max = error > t.extent.max ? error : t.extent.max;
+        t.output_peak = fabs(out[i]) > t.output_peak ? fabs(out[i]) : t.output_peak;
         t.reference_peak =
             fabs(reference[i]) > t.reference_peak ? fabs(reference[i]) : t.reference_peak;
     }

@@ -8,7 +8,8 @@
 
 typedef struct {
     double sum, square_sum;
-    eq_range extent;       /* of the error */
+    eq_range extent; /* of the error */
+    double output_peak;
     double reference_peak; /* of the output in doubles */
 } eq_gauge_tally;
 

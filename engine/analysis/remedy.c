@@ -107,8 +107,7 @@ static const char *last_resort(const eq_chain *chain, eq_finding_kind kind)
         return "stored words cannot be changed; check the preset that they came from";
     if (kind == EQ_FINDING_OVERLOAD || kind == EQ_FINDING_STAGE_OVERLOAD)
         return "no setting that was tried cures it; use more headroom";
-    return "no setting that was tried cures it; give the band a higher frequency, a lower Q or "
-           "less gain";
+    return "no setting that was tried cures it; use less extreme gains, frequencies and Qs";
 }
 
 bool eq_find_remedies(const eq_chain *chain, const eq_preset *preset, eq_verdict *verdict,

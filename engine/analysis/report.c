@@ -76,6 +76,19 @@ static bool analyse(const eq_chain *chain, const eq_preset *preset, unsigned cha
     return !report->is_stable || eq_predict_noise(&chain->image, channel, &report->forecast);
 }
 
+/* A chain that rings on is worth a longer trial only if its error is anywhere near mattering. */
+static bool find_residue(const eq_image *image, unsigned channel, eq_channel_report *report)
+{
+    const double harmless = 1e-6;
+    const double patience = 12;
+    eq_residue *residue = &report->residue;
+    const eq_noise *forecast = &report->forecast.total;
+    if (!eq_find_residue(image, channel, 1, residue))
+        return false;
+    bool may_matter = fmax(fabs(residue->level), 2 * fabs(forecast->dc)) > harmless;
+    return residue->is_known || !may_matter || eq_find_residue(image, channel, patience, residue);
+}
+
 static bool take_step(eq_report_step step, const eq_chain *chain, const eq_preset *preset,
                       unsigned channel, eq_channel_report *report)
 {
@@ -86,7 +99,7 @@ static bool take_step(eq_report_step step, const eq_chain *chain, const eq_prese
     bool is_exact = report->stage_count == 0 || eq_image_arith(&chain->image) == eq_arith_ideal();
     if (step == EQ_REPORT_RESIDUE) {
         report->residue.is_known = true;
-        return is_exact || eq_find_residue(&chain->image, channel, &report->residue);
+        return is_exact || find_residue(&chain->image, channel, report);
     }
     report->is_measured = report->is_stable;
     return is_exact || !report->is_stable ||

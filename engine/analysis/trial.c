@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "engine/analysis/gauge.h"
+#include "engine/analysis/response.h"
 #include "engine/design/analog.h"
 
 /* The most samples times sections that a trial runs: about a twentieth of a second. */
@@ -33,16 +34,26 @@ static pace pace_of(const eq_image *image, unsigned channel)
     return result;
 }
 
+/* Four uniform numbers make one that is near enough to Gaussian, with a variance of 1. The shape
+ * matters to floats, whose error depends on the binades that a signal visits. */
+static double draw_noise(uint64_t *random)
+{
+    double sum = 0;
+    for (int i = 0; i < 4; i++) {
+        *random = *random * 6364136223846793005U + 1442695040888963407U;
+        sum += (double)(int64_t)*random;
+    }
+    return sum * 0x1p-63 * sqrt(0.75);
+}
+
 static void feed_noise(eq_gauge *gauge, double frames, uint64_t *random)
 {
-    const double full_scale = 1 / eq_image_lsb(&gauge->runner.image);
-    const double amplitude = sqrt(3) * eq_db_to_gain(EQ_STIMULUS_DBFS) * full_scale;
+    const double lsb = eq_image_lsb(&gauge->runner.image);
+    const double rms_lsb = eq_db_to_gain(EQ_STIMULUS_DBFS) / lsb;
     for (size_t done = 0; done < (size_t)frames; done += EQ_KERNEL_BLOCK) {
         double in[EQ_KERNEL_BLOCK];
-        for (size_t i = 0; i < EQ_KERNEL_BLOCK; i++) {
-            *random = *random * 6364136223846793005U + 1442695040888963407U;
-            in[i] = rint((double)(int64_t)*random * 0x1p-63 * amplitude) / full_scale;
-        }
+        for (size_t i = 0; i < EQ_KERNEL_BLOCK; i++)
+            in[i] = rint(draw_noise(random) * rms_lsb) * lsb;
         eq_gauge_feed(gauge, in, EQ_KERNEL_BLOCK);
     }
 }
@@ -67,59 +78,105 @@ bool eq_measure_noise(const eq_image *image, unsigned channel, eq_noise_trial *t
     return true;
 }
 
-/* An amplitude of 0 gives silence. */
-static void feed_tone(eq_gauge *gauge, size_t frames, double amplitude)
+typedef struct {
+    double freq_hz, amplitude, duration_s;
+} burst;
+
+static const burst usual_burst = {997, 0.25, 0.1};
+
+static void feed_burst(eq_gauge *gauge, burst tone)
 {
+    const double rate_hz = gauge->runner.image.rate_hz;
     const double lsb = eq_image_lsb(&gauge->runner.image);
-    const double turn = 2 * M_PI * 997 / gauge->runner.image.rate_hz;
+    const size_t frames = (size_t)lround(tone.duration_s * rate_hz);
+    eq_gauge_clear(gauge);
     for (size_t done = 0; done < frames; done += EQ_KERNEL_BLOCK) {
         double in[EQ_KERNEL_BLOCK] = {0};
         size_t count = frames - done < EQ_KERNEL_BLOCK ? frames - done : EQ_KERNEL_BLOCK;
-        for (size_t i = 0; amplitude != 0 && i < count; i++)
-            in[i] = rint(amplitude * sin(turn * (double)(done + i)) / lsb) * lsb;
+        for (size_t i = 0; tone.amplitude != 0 && i < count; i++)
+            in[i] = rint(tone.amplitude *
+                         sin(2 * M_PI * tone.freq_hz / rate_hz * (double)(done + i)) / lsb) *
+                    lsb;
         eq_gauge_feed(gauge, in, count);
     }
 }
 
+/* A chain that stops the usual burst is hardly stirred by it. It gets one where it passes the most,
+ * of the frequencies an octave around its poles. */
+static burst choose_burst(const eq_image *image, unsigned channel)
+{
+    eq_cascade cascade;
+    eq_image_cascade(image, channel, &cascade);
+    burst best = usual_burst;
+    double best_db = eq_cascade_db(&cascade, best.freq_hz, image->rate_hz) + 20;
+    for (size_t i = 0; i < 3 * cascade.count; i++) {
+        double omega = eq_poles_of(&cascade.biquads[i / 3]).omega * ldexp(0.5, (int)(i % 3));
+        double freq_hz = eq_unwarp_hz(omega, image->rate_hz);
+        double level_db =
+            freq_hz >= 5 ? eq_cascade_db(&cascade, freq_hz, image->rate_hz) : EQ_SILENCE_DB;
+        if (level_db > best_db) {
+            best_db = level_db;
+            best =
+                (burst){freq_hz, usual_burst.amplitude, fmax(usual_burst.duration_s, 4 / freq_hz)};
+        }
+    }
+    return best;
+}
+
 /* An error that still falls is no limit cycle, but the slow end of something that clipped. Unstable
  * words never die away in doubles either, so their error is taken as it stands. */
-static eq_residue run_into_silence(eq_gauge *gauge, const pace *p, double amplitude)
+static eq_residue run_into_silence(eq_gauge *gauge, const pace *p, burst tone)
 {
     const double rate_hz = gauge->runner.image.rate_hz;
     const double window_frames =
         fmin(fmax(p->period_frames, 0.1 * rate_hz), fmin(rate_hz, p->most_frames / 8));
+    const eq_gauge_tally *t = &gauge->tallies[0];
     eq_runner_reset(&gauge->runner);
     eq_runner_reset(&gauge->reference);
-    feed_tone(gauge, (size_t)(0.1 * rate_hz), amplitude);
+    feed_burst(gauge, tone);
+    bool is_lost =
+        t->output_peak == 0 && t->reference_peak > 4 * eq_image_lsb(&gauge->runner.image);
 
     eq_residue residue = {.level = INFINITY};
     for (size_t left = (size_t)(p->is_stable ? p->most_frames / 2 / window_frames : 4); left > 0;
          left--) {
-        eq_gauge_clear(gauge);
-        feed_tone(gauge, (size_t)window_frames, 0);
-        const eq_gauge_tally *t = &gauge->tallies[0];
+        feed_burst(gauge, (burst){.duration_s = window_frames / rate_hz});
         double level = t->extent.max > -t->extent.min ? t->extent.max : t->extent.min;
         bool is_falling = fabs(level) > died_away && fabs(level) < 0.98 * fabs(residue.level);
-        residue = (eq_residue){!p->is_stable || (t->reference_peak < died_away && !is_falling),
-                               t->extent.max - t->extent.min < 0.1 * fabs(level),
-                               fmax(fmin(level, 1), -1)};
+        residue = (eq_residue){
+            .is_known = !p->is_stable || (t->reference_peak < died_away && !is_falling),
+            .is_stuck = t->extent.max - t->extent.min < 0.1 * fabs(level),
+            .is_burst_lost = is_lost,
+            .level = fmax(fmin(level, 1), -1),
+        };
         if (residue.is_known && p->is_stable)
             break;
     }
     return residue;
 }
 
-bool eq_find_residue(const eq_image *image, unsigned channel, eq_residue *residue)
+static eq_residue worse_of(eq_residue a, eq_residue b)
+{
+    eq_residue worse = fabs(b.level) > 1.01 * fabs(a.level) ? b : a;
+    worse.is_known = a.is_known && b.is_known;
+    worse.is_burst_lost = a.is_burst_lost || b.is_burst_lost;
+    return worse;
+}
+
+bool eq_find_residue(const eq_image *image, unsigned channel, double patience, eq_residue *residue)
 {
     eq_gauge *gauge = eq_gauge_new_mono(image, channel);
     if (!gauge)
         return false;
 
     pace p = pace_of(image, channel);
-    *residue = run_into_silence(gauge, &p, 0.25);
-    eq_residue other = run_into_silence(gauge, &p, -0.25);
-    if (other.is_known && (!residue->is_known || fabs(other.level) > 1.01 * fabs(residue->level)))
-        *residue = other;
+    p.most_frames *= patience;
+    burst tone = choose_burst(image, channel);
+    *residue = run_into_silence(gauge, &p, tone);
+    tone.amplitude = -tone.amplitude;
+    *residue = worse_of(*residue, run_into_silence(gauge, &p, tone));
+    if (tone.freq_hz != usual_burst.freq_hz)
+        *residue = worse_of(*residue, run_into_silence(gauge, &p, usual_burst));
     free(gauge);
     return true;
 }

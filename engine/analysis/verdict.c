@@ -48,9 +48,17 @@ static eq_severity worse(eq_severity a, eq_severity b)
     return a > b ? a : b;
 }
 
+/* A stage of plain gain finishes the work of the band before it. */
+static int band_of(const judge *j, size_t stage)
+{
+    while (stage > 0 && j->facts->stages[stage].band == EQ_NO_BAND)
+        stage--;
+    return j->facts->stages[stage].band;
+}
+
 static int name_stage(const judge *j, size_t stage, char *text, size_t size)
 {
-    int index = j->facts->stages[stage].band;
+    int index = band_of(j, stage);
     if (index == EQ_NO_BAND && j->report->channel_count > 1)
         return snprintf(text, size, "stage %zu of channel %u: ", stage + 1, j->channel + 1);
     if (index == EQ_NO_BAND)
@@ -87,7 +95,7 @@ static void find(const judge *j, eq_finding_kind kind, eq_severity severity, siz
                  const char *format, ...)
 {
     eq_verdict *verdict = j->verdict;
-    eq_finding finding = {kind, severity, j->facts->stages[stage].band, j->channel, stage, "", ""};
+    eq_finding finding = {kind, severity, band_of(j, stage), j->channel, stage, "", ""};
     verdict->severity = worse(verdict->severity, severity);
     verdict->severities[kind] = worse(verdict->severities[kind], severity);
     if (finding.band != EQ_NO_BAND)
@@ -179,8 +187,18 @@ static bool is_audible(const judge *j, double level)
 static void judge_residue(const judge *j)
 {
     const eq_residue *residue = &j->facts->residue;
-    if (!residue->is_known || !is_audible(j, residue->level))
+    if (residue->is_burst_lost && !j->facts->is_silent)
+        find(j, EQ_FINDING_SILENT, EQ_FAULT, loudest_stage(j, false),
+             "a sine at -12 dBFS is rounded away, so the output is silent");
+    if (!is_audible(j, residue->level))
         return;
+    if (!residue->is_known) {
+        find(j, EQ_FINDING_RESIDUE, EQ_WARNING, loudest_stage(j, false),
+             "it rings for longer than the trial lasts, with an error of %.0f dBFS that may never "
+             "end",
+             eq_gain_to_db(residue->level));
+        return;
+    }
     find(j, EQ_FINDING_RESIDUE, fabs(residue->level) > harmful_residue ? EQ_FAULT : EQ_WARNING,
          loudest_stage(j, residue->is_stuck && j->facts->forecast.total.dc != 0),
          "after a burst the output never falls silent: it %s at %.0f dBFS (%.0f LSB)",
@@ -247,7 +265,7 @@ void eq_judge(const eq_chain *chain, const eq_preset *preset, const eq_report *r
             continue;
         judge_words(&j);
         judge_residue(&j);
-        if (!j.facts->is_stable || j.facts->is_silent)
+        if (!j.facts->is_stable || j.facts->is_silent || j.facts->residue.is_burst_lost)
             continue; /* anything else would only be a symptom */
         judge_response(&j);
         judge_noise(&j);

@@ -5,6 +5,7 @@
 
 #include <math.h>
 
+#include "engine/analysis/noise.h"
 #include "engine/cortex_m4/eq_m4_layout.h"
 
 static const double q31_step = 0x1p-31;
@@ -23,6 +24,20 @@ static eq_error_source floored(double step, double grain)
 {
     grain = fmin(grain, step);
     return (eq_error_source){(step * step - grain * grain) / 12, (grain - step) / 2};
+}
+
+/* A pre-gain a hair under 1 moves a sample by less than a step. Rounding then only undoes it, and a
+ * floor takes a whole step off the positive samples alone. */
+static eq_error_source pregain_source(eq_error_source usual, double pregain, double step,
+                                      bool rounds)
+{
+    double moved = (1 - pregain) * eq_db_to_gain(EQ_STIMULUS_DBFS);
+    if (pregain == 1 || moved * moved >= step * step / 12)
+        return usual;
+    if (rounds)
+        return (eq_error_source){moved * moved, 0};
+    return (eq_error_source){step * step / 4 - step * moved * sqrt(2 / M_PI) + moved * moved,
+                             -step / 2};
 }
 
 /* A flat section gives back its input exactly, as its products cancel. */
@@ -58,8 +73,14 @@ eq_rounding eq_rounding_spdp(const eq_rounding_site *site)
 
 eq_rounding eq_rounding_dp(const eq_rounding_site *site)
 {
-    return wide_feedback(&site->values.biquad, q31_step * grain_of(site->values.pregain), 0x1p-58,
-                         5);
+    const eq_biquad *c = &site->values.biquad;
+    eq_rounding rounding = wide_feedback(c, q31_step * grain_of(site->values.pregain), 0x1p-58, 5);
+
+    /* In a flat section the products cancel but their floors do not, which tips the output's floor.
+     */
+    if (products_grain(c) == 1 && c->a1 != 0 && site->values.pregain == 1)
+        rounding.output.mean = -q31_step;
+    return rounding;
 }
 
 eq_rounding eq_rounding_cmsis_q31x64(const eq_rounding_site *site)
@@ -71,7 +92,8 @@ eq_rounding eq_rounding_cmsis_q31x64(const eq_rounding_site *site)
 static eq_rounding narrow_feedback(const eq_values *values, double step, unsigned feedback_order)
 {
     return (eq_rounding){
-        .input = floored(step, step * grain_of(values->pregain)),
+        .input = pregain_source(floored(step, step * grain_of(values->pregain)), values->pregain,
+                                step, false),
         .loop = floored(step, step * products_grain(&values->biquad)),
         .feedback_order = feedback_order,
     };
@@ -117,7 +139,8 @@ eq_rounding eq_rounding_dsp(const eq_rounding_site *site)
     double sum_grain = dsp->dithers ? 0 : grain * (recurs ? state_step : step);
 
     eq_rounding rounding = {
-        .input = dsp_source(dsp, step, step * grain_of(site->values.pregain)),
+        .input = pregain_source(dsp_source(dsp, step, step * grain_of(site->values.pregain)),
+                                site->values.pregain, step, !dsp->truncates),
         .loop = dsp_source(dsp, state_step, sum_grain),
         .output = dsp_source(dsp, step, fmax(state_step, sum_grain)),
         .feedback_order = dsp->error_feedback,

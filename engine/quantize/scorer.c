@@ -33,7 +33,10 @@ void eq_scorer_init(eq_scorer *scorer, const eq_quantize_job *job)
     collector c = {scorer, eq_probe_at(EQ_AUDIBLE_HZ.max, job->rate_hz)};
     scorer->count = scorer->last_worst = 0;
     scorer->starts_at_dc = false;
-    eq_walk_window(&ideal, &probes, (eq_range){-EQ_PROBE_END, c.audible_end}, collect, &c);
+    double audible_start = eq_probe_at(EQ_AUDIBLE_HZ.min, job->rate_hz);
+    eq_walk_window(&ideal, &probes, (eq_range){-EQ_PROBE_END, audible_start - 1e-9}, collect, &c);
+    scorer->subsonic_count = scorer->count;
+    eq_walk_window(&ideal, &probes, (eq_range){audible_start, c.audible_end}, collect, &c);
     if (c.audible_end < EQ_PROBE_END)
         eq_walk_window(&ideal, &probes, (eq_range){c.audible_end + 1e-6, EQ_PROBE_END}, collect,
                        &c);
@@ -65,6 +68,19 @@ double eq_score(eq_scorer *scorer, const eq_values *values, double bound)
         }
     }
     return worst;
+}
+
+void eq_scorer_balance(eq_scorer *scorer, const eq_values *rounded)
+{
+    double worst[2] = {0, 0}; /* under 20 Hz, and above */
+    for (size_t i = 0; i < scorer->count; i++) {
+        double *part = &worst[i >= scorer->subsonic_count];
+        *part = fmax(*part, score_point(&scorer->points[i], rounded));
+    }
+    if (!eq_biquad_is_stable(&rounded->biquad) || worst[0] <= worst[1] || worst[1] == 0)
+        return;
+    for (size_t i = 0; i < scorer->subsonic_count; i++)
+        scorer->points[i].weight = worst[1] / worst[0];
 }
 
 double eq_score_at_dc(const eq_scorer *scorer, const eq_values *values)

@@ -18,11 +18,16 @@ typedef struct {
 typedef struct {
     size_t count;
     eq_scorer_point points[EQ_MAX_SCORER_POINTS];
+    size_t subsonic_count; /* the first so many lie under 20 Hz */
     bool starts_at_dc;
     size_t last_worst; /* looked at first, as it usually decides again */
 } eq_scorer;
 
 void eq_scorer_init(eq_scorer *scorer, const eq_quantize_job *job);
+
+/* Weighs the points under 20 Hz down until `rounded` scores no worse there than above. Words that
+ * then score better have not paid for an inaudible gain with an audible loss. */
+void eq_scorer_balance(eq_scorer *scorer, const eq_values *rounded);
 
 /* A score is the worst error; times this, a small one is in dB. It levels off at 2. */
 #define EQ_SCORE_DB 4.343

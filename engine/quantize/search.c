@@ -167,12 +167,31 @@ static void search_around(searcher *s, const eq_values *start)
             try_sums(s, *start, nth_step(pole), nth_step(zero));
 }
 
+/* An all-pass is flat however it is rounded, so all that is sought is stability: its poles are
+ * drawn in by half a step at a time. */
+static eq_values stable_allpass(const eq_quantize_job *job)
+{
+    const eq_biquad *ideal = &job->section->biquad;
+    double step =
+        fmax(eq_grid_step(&job->grids.a1, ideal->a1), eq_grid_step(&job->grids.b1, ideal->a1));
+    eq_section drawn_in = *job->section;
+    eq_quantize_job retry = {&drawn_in, job->grids, job->rate_hz};
+    eq_values values = eq_quantize_round(job);
+    for (int i = 1; i <= 2 * COARSE_REACH && !eq_biquad_is_stable(&values.biquad); i++) {
+        drawn_in.biquad.a2 = fmin(ideal->a2, 1 - i * step / 2);
+        drawn_in.biquad.a1 =
+            copysign(fmin(fabs(ideal->a1), 1 + drawn_in.biquad.a2 - i * step / 2), ideal->a1);
+        values = eq_quantize_round(&retry);
+    }
+    return values;
+}
+
 eq_values eq_quantize_search(const eq_quantize_job *job)
 {
-    /* An all-pass is flat however it is rounded, and a double needs no rounding. */
     eq_values rounded = eq_quantize_round(job);
-    if (job->section->shape == EQ_SHAPE_ALLPASS ||
-        eq_biquad_equal(&rounded.biquad, &job->section->biquad))
+    if (job->section->shape == EQ_SHAPE_ALLPASS)
+        return eq_biquad_is_stable(&rounded.biquad) ? rounded : stable_allpass(job);
+    if (eq_biquad_equal(&rounded.biquad, &job->section->biquad))
         return rounded;
 
     searcher s = {.job = job, .best = rounded};
@@ -181,6 +200,8 @@ eq_values eq_quantize_search(const eq_quantize_job *job)
     if (s.best_score * EQ_SCORE_DB < EQ_NEGLIGIBLE_ERROR_DB)
         return rounded;
 
+    eq_scorer_balance(&s.scorer, &rounded);
+    s.best_score = eq_score(&s.scorer, &rounded, INFINITY);
     eq_values all_pole = eq_quantize_all_pole(job);
     consider(&s, all_pole);
     consider(&s, eq_quantize_allpass(job));

@@ -138,6 +138,13 @@ TEST(it_keeps_nulls_and_finds_stable_words_where_rounding_has_none)
     add_band(&preset, "highpass", 30, 0, sqrt(0.5));
     assert_false(build("cmsis-q15", "round"));
     assert_true(build("cmsis-q15", "search"));
+
+    for (int freq_hz = 5; freq_hz < 80; freq_hz++) {
+        eq_preset_init(&preset);
+        add_band(&preset, "allpass", freq_hz, 0, freq_hz % 2 ? 0.7 : 30);
+        assert_true(build("cmsis-q15", "search"));
+        assert_near(scanned_error_db(50), 0, 1e-6);
+    }
 }
 
 TEST(words_that_are_already_right_are_left_as_rounded)

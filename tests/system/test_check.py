@@ -203,3 +203,34 @@ def test_a_band_on_one_channel_is_found_there(tmp_path):
                        arith="cmsis-q15", quant="round")
     result = check(preset, status=1)
     assert {(f["band"], f["channel"]) for f in result["findings"]} == {(2, 2)}
+
+
+@pytest.mark.parametrize("target, kind", [
+    ({"word_bits": 16}, "silent"), ({"rate": 96000}, "limit-cycle"),
+])
+def test_a_bass_lowpass_is_tried_in_its_pass_band(tmp_path, target, kind):
+    band = {"type": "lowpass", "freq": 40, "family": "linkwitz-riley", "order": 4}
+    preset = preset_of(tmp_path, band, arith="fixed", **target)
+    rate = target.get("rate", 48000)
+    tone = 0.25 * np.sin(2 * np.pi * 30 * np.arange(rate) / rate)
+    out = render(preset, np.concatenate([tone, np.zeros(2 * rate)]))
+    assert not out.any() if kind == "silent" else abs(out[-4800:]).max() > 1e-3
+    assert findings(check(preset, status=1), kind)[0]["severity"] == "fault"
+
+
+def test_a_slow_limit_cycle_is_waited_for(tmp_path):
+    band = {"type": "peak", "freq": 20, "gain": 12, "q": 50}
+    preset = preset_of(tmp_path, band, preset={"preamp": "auto"}, arith="int32", rate=192000)
+    result = json.loads(run("check", preset, "--json", status=None).stdout)
+    assert result["channels"][0]["limit_cycle_dbfs"] > -70 and findings(result, "limit-cycle")
+
+
+@pytest.mark.parametrize("arith", ["fixed", "f32-acc64"])
+@pytest.mark.parametrize("rate, freq, q", [(192000, 18, 0.7), (96000, 18, 0.5), (192000, 20, 0.5)])
+def test_search_does_not_trade_the_audible_range_for_a_subsonic_one(tmp_path, arith, rate, freq, q):
+    band = {"type": "highpass", "freq": freq, "q": q}
+    preset = preset_of(tmp_path, band, preset={"preamp": "auto"}, arith=arith, rate=rate)
+    searched, rounded = (
+        json.loads(run("check", preset, "--json", "--quant", method, status=None).stdout)
+        ["channels"][0]["strict_response_error_db"] for method in ("search", "round"))
+    assert searched <= rounded

@@ -67,3 +67,10 @@ def test_a_blob_is_compared_in_the_arithmetics_of_its_words(tmp_path):
 def test_missing_audio_is_an_error(tmp_path):
     preset = write_preset(tmp_path / "p.ini", BASS)
     assert "no.wav" in run("compare", preset, tmp_path / "no.wav", status=2).stderr
+
+
+def test_wrapping_is_not_good_and_a_broken_row_has_no_say(tmp_path):
+    preset = write_preset(tmp_path / "p.ini", {"type": "peak", "freq": 100, "gain": 6, "q": 1})
+    result, rows = compare(preset, "--coef-bits", 8)
+    assert not rows["fixed"]["ok"] and rows["spdp"]["good"] and result["cheapest"]
+    assert rows["cmsis-q31x64"]["wraps"] and not rows["cmsis-q31x64"]["good"]
