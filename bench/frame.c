@@ -1,5 +1,5 @@
 /* The time from a key to a full frame on a pseudo-terminal: the edit, the curves, the panes and all
- * of ncurses' output. It prints the median. */
+ * of ncurses' output, while the analysis of each edit runs beside it. It prints the median. */
 #include <fcntl.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "app/tui/action/action.h"
+#include "app/tui/analyst.h"
 #include "app/tui/term/terminal.h"
 #include "app/tui/view/view.h"
 
@@ -88,14 +89,16 @@ int main(void)
     FILE *stream = open_pseudo_terminal();
     eq_editor *editor = open_editor();
     eq_view *view = eq_view_new(false, &error);
+    eq_analyst *analyst = eq_analyst_new(&error);
     eq_terminal *terminal = eq_terminal_open(stream, stream, &error);
-    require(view && terminal && eq_terminal_area(terminal).width == WIDTH);
+    require(view && analyst && terminal && eq_terminal_area(terminal).width == WIDTH);
 
     double times_ms[FRAME_COUNT];
     for (size_t i = 0; i < FRAME_COUNT; i++) {
         unsigned long revision = editor->revision;
         double start_ms = now_ms();
         eq_editor_press(editor, i % 2 ? 'g' : 'G', start_ms / 1000);
+        eq_analyst_poll(analyst, editor);
         eq_terminal_forget(terminal);
         require(eq_view_draw(view, editor, WIDTH, HEIGHT, &error) &&
                 eq_terminal_show(terminal, &view->canvas, &error));
@@ -103,6 +106,7 @@ int main(void)
         require(editor->revision > revision || eq_fail(&error, "the key made no edit"));
     }
     eq_terminal_close(terminal);
+    eq_analyst_free(analyst);
     eq_view_free(view);
     eq_editor_free(editor);
 

@@ -85,7 +85,7 @@ const eq_command eq_workbench_command = {
         "Opens the workbench. Edit the bands while the audio plays, and press m to hear the "
         "target's exact arithmetic; ? lists the keys. A built-in preset and signal stand in for "
         "what is missing, and - reads audio from standard input.\n"
-        "With no terminal, it prints the graphs and the band table once.",
+        "With no terminal, it prints the graphs, the band table and the verdict once.",
     .examples = "eqlab\n"
                 "eqlab my.ini song.flac\n"
                 "eqlab --m4 --rate 96k my.ini",

@@ -1,22 +1,30 @@
 #include "app/tui/workbench.h"
 
 #include <errno.h>
+#include <math.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "app/tui/action/action.h"
+#include "app/tui/analyst.h"
 #include "app/tui/term/rescue.h"
 #include "app/tui/term/terminal.h"
 #include "app/tui/view/view.h"
 
 enum {
+    GRACE_PERIOD_MS = 1,
+    ANALYSIS_PERIOD_MS = 15,
     METER_PERIOD_MS = 40,
     IDLE_PERIOD_MS = 250,
 };
 
 /* Keys that are waiting are all taken before a frame is drawn, but for no longer than this. */
 #define LONGEST_DRAIN_S 0.1
+
+/* The first figures for an edit are usually in by this time, and a frame drawn without them would
+ * flicker. Keys and sound do not wait. */
+#define GRACE_S 0.006
 
 static double now_s(void)
 {
@@ -42,9 +50,8 @@ static void press(eq_editor *editor, eq_terminal *terminal, eq_keystroke key)
 }
 
 /* Waits for input, takes all there is, and returns the last that came. */
-static eq_input take_input(eq_editor *editor, eq_terminal *terminal)
+static eq_input take_input(eq_editor *editor, eq_terminal *terminal, int wait_ms)
 {
-    int wait_ms = eq_transport_is_moving(&editor->transport) ? METER_PERIOD_MS : IDLE_PERIOD_MS;
     eq_keystroke key;
     eq_input last = EQ_INPUT_NONE;
     eq_input input = eq_terminal_read(terminal, wait_ms, &key);
@@ -67,17 +74,33 @@ static bool draw(eq_view *view, const eq_editor *editor, eq_terminal *terminal, 
            eq_terminal_show(terminal, &view->canvas, error);
 }
 
-static bool run_loop(eq_editor *editor, eq_view *view, eq_terminal *terminal, eq_error *error)
+static int period_ms(const eq_editor *editor, const eq_analyst *analyst)
 {
-    bool has_changed = true;
+    if (eq_analyst_is_busy(analyst))
+        return ANALYSIS_PERIOD_MS;
+    return eq_transport_is_moving(&editor->transport) ? METER_PERIOD_MS : IDLE_PERIOD_MS;
+}
+
+static bool run_loop(eq_editor *editor, eq_analyst *analyst, eq_view *view, eq_terminal *terminal,
+                     eq_error *error)
+{
+    eq_input input = EQ_INPUT_RESIZE;
+    double frame_due_s = INFINITY;
     while (!editor->wants_quit) {
+        bool has_changed = input != EQ_INPUT_NONE;
         has_changed |= eq_transport_poll(&editor->transport, now_s(), &editor->message);
-        if (has_changed && !draw(view, editor, terminal, error))
-            return false;
-        eq_input input = take_input(editor, terminal);
+        has_changed |= eq_analyst_poll(analyst, editor);
+        if (has_changed)
+            frame_due_s = fmin(frame_due_s, now_s() + GRACE_S);
+        if (isfinite(frame_due_s) && (eq_editor_analysis(editor) || now_s() >= frame_due_s)) {
+            frame_due_s = INFINITY;
+            if (!draw(view, editor, terminal, error))
+                return false;
+        }
+        input = take_input(editor, terminal,
+                           isfinite(frame_due_s) ? GRACE_PERIOD_MS : period_ms(editor, analyst));
         if (input == EQ_INPUT_END)
             return eq_fail(error, "the terminal has gone");
-        has_changed = input != EQ_INPUT_NONE;
     }
     return true;
 }
@@ -95,24 +118,27 @@ bool eq_workbench_run(eq_editor *editor, eq_source *source, FILE *keyboard,
     eq_stderr_mute();
     eq_terminal *terminal = NULL;
     eq_view *view = open_view(options, error);
-    if (!view)
+    eq_analyst *analyst = view ? eq_analyst_new(error) : NULL;
+    if (!analyst)
         eq_source_close(source);
     else if (eq_editor_play(editor, source, options.device, error))
         terminal = eq_terminal_open(keyboard, stdout, error);
-    bool ok = terminal && run_loop(editor, view, terminal, error);
+    bool ok = terminal && run_loop(editor, analyst, view, terminal, error);
 
     /* The terminal first: closing a sound device that has died can take a while. */
     eq_terminal_close(terminal);
+    eq_analyst_free(analyst);
     eq_view_free(view);
     eq_editor_free(editor);
     eq_stderr_restore();
     return ok;
 }
 
-bool eq_workbench_print(const eq_editor *editor, eq_workbench_options options, eq_error *error)
+bool eq_workbench_print(eq_editor *editor, eq_workbench_options options, eq_error *error)
 {
     eq_view *view = open_view(options, error);
-    bool ok = view && eq_view_draw_printout(view, editor, error);
+    bool ok = view && eq_editor_analyse(editor, EQ_ANALYSIS_STEPS, error) &&
+              eq_view_draw_printout(view, editor, error);
     if (ok)
         eq_canvas_print(&view->canvas, stdout);
     eq_view_free(view);

@@ -1,4 +1,4 @@
-/* The workbench: an editor, a view of it, and a terminal. */
+/* The workbench: an editor, its analyst, a view of it, and a terminal. */
 #ifndef EQ_WORKBENCH_H
 #define EQ_WORKBENCH_H
 
@@ -20,7 +20,7 @@ FILE *eq_workbench_open_keyboard(void);
 bool eq_workbench_run(eq_editor *editor, eq_source *source, FILE *keyboard,
                       eq_workbench_options options, eq_error *error);
 
-/* Prints the graphs and the band table on standard output. */
-bool eq_workbench_print(const eq_editor *editor, eq_workbench_options options, eq_error *error);
+/* Prints the graphs, the band table and the verdict on standard output. */
+bool eq_workbench_print(eq_editor *editor, eq_workbench_options options, eq_error *error);
 
 #endif

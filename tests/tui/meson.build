@@ -1,8 +1,12 @@
 # The rig defines the player's functions, so the linker never reaches for the real ones.
-foreach name : ['ladder', 'editor', 'files', 'drawing', 'view', 'random_keys']
+tui_rig_lib = static_library('tui_rig', 'rig.c', 'fake_player.c',
+  dependencies: [unit_dep, tui_dep], kwargs: layer)
+
+foreach name : ['ladder', 'editor', 'bands', 'target', 'files', 'drawing', 'phase', 'view', 'lab',
+                'analyst', 'random_keys']
   test('tui.' + name,
-    executable('test_' + name, 'test_' + name + '.c', 'rig.c', 'fake_player.c',
+    executable('test_' + name, 'test_' + name + '.c', link_whole: tui_rig_lib,
       dependencies: [unit_dep, tui_dep], kwargs: layer),
-    timeout: 120,
+    suite: name == 'analyst' ? ['threads'] : [], timeout: 120,
   )
 endforeach

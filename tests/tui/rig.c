@@ -91,6 +91,12 @@ const char *screen(int width, int height)
     return screen_text;
 }
 
+void analyse(void)
+{
+    eq_error error;
+    assert_true(eq_editor_analyse(editor, EQ_ANALYSIS_STEPS, &error));
+}
+
 double heard_db(unsigned channel, double freq_hz)
 {
     eq_cascade cascade;

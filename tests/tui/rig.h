@@ -31,6 +31,9 @@ void type(const char *keys);
 /* Draws a frame, and returns it as text that lasts until the next call. */
 const char *screen(int width, int height);
 
+/* Takes the analysis of the chain as it is now to its end. */
+void analyse(void);
+
 /* The level of what the player was last handed. */
 double heard_db(unsigned channel, double freq_hz);
 

@@ -16,7 +16,7 @@ TEST(no_key_or_name_has_two_actions_and_some_keys_stay_free)
         for (const eq_keystroke *key = action->keys; *key; key++)
             assert_ptr_equal(eq_action_of_key(*key), action);
     }
-    for (const char *key = "r\tAB"; *key; key++)
+    for (const char *key = "rAB"; *key; key++)
         assert_null(eq_action_of_key(*key));
 }
 

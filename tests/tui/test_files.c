@@ -77,6 +77,24 @@ TEST(export_is_named_after_the_preset_and_expands_home)
     assert_message("export");
 }
 
+TEST(a_faulty_design_is_exported_only_after_a_yes_of_its_own)
+{
+    put("bad.bin", "precious");
+    rig_open("[target]\narith = cmsis-q15\n[band 1]\ntype = peak\nfreq = 30\ngain = 6\nq = 4\n");
+    type("ebad.bin\r");
+    assert_contains(screen(80, 24), "Overwrite");
+    type("y");
+    assert_contains(screen(80, 24), "fault: band 1 (peak 30 Hz)");
+    assert_contains(screen(80, 24), "anyway? (y/n)");
+    type("n");
+    assert_string_equal(contents("bad.bin"), "precious");
+    type(":export! bad.bin\r");
+    assert_string_equal(contents("bad.bin"), "precious");
+    type("y");
+    assert_contains(screen(80, 24), "Exported bad.bin");
+    assert_string_not_equal(contents("bad.bin"), "precious");
+}
+
 TEST(what_could_block_or_tear_the_screen_is_refused)
 {
     rig_open(three_bands);
@@ -143,6 +161,7 @@ int main(void)
         RIG_TEST(another_file_is_replaced_only_after_a_yes),
         RIG_TEST(a_failed_save_keeps_the_edits_and_the_program),
         RIG_TEST(export_is_named_after_the_preset_and_expands_home),
+        RIG_TEST(a_faulty_design_is_exported_only_after_a_yes_of_its_own),
         RIG_TEST(what_could_block_or_tear_the_screen_is_refused),
         RIG_TEST(opening_asks_before_it_drops_edits),
         RIG_TEST(opening_audio_keeps_the_edits_and_follows_its_channels),

@@ -9,10 +9,32 @@ enum {
 };
 
 static const char *const commands[] = {
-    ":rate 8k\r",      ":rate 384k\r",     ":rate 48k\r",  ":gain 60\r",     ":gain -120\r",
-    ":q 1000\r",       ":q 0.01\r",        ":freq 1\r",    ":freq 23999\r",  ":slope 1\r",
-    ":bandwidth 12\r", ":preamp auto\r",   ":preamp 60\r", ":preamp -120\r", ":arith f64\r",
-    ":arith spdp\r",   ":channels 3, 8\r", ":name 低音\r", ":invert yes\r",  ":target.channels 1\r",
+    ":rate 8k\r",
+    ":rate 384k\r",
+    ":rate 48k\r",
+    ":gain 60\r",
+    ":gain -120\r",
+    ":q 1000\r",
+    ":q 0.01\r",
+    ":freq 1\r",
+    ":freq 23999\r",
+    ":slope 1\r",
+    ":bandwidth 12\r",
+    ":preamp auto\r",
+    ":preamp 60\r",
+    ":preamp -120\r",
+    ":arith f64\r",
+    ":arith spdp\r",
+    ":channels 3, 8\r",
+    ":name 低音\r",
+    ":invert yes\r",
+    ":target.channels 1\r",
+    ":order 8\r",
+    ":order 1\r",
+    ":type raw\r",
+    ":type lowpass\r",
+    ":family linkwitz-riley\r",
+    ":coef-bits 8\r",
 };
 
 static eq_keystroke random_key(rng *random)
@@ -32,6 +54,9 @@ static void draw_at_random_size(rng *random)
     bool is_tiny = rng_below(random, 8) == 0;
     int width = (int)rng_below(random, 140) + (is_tiny ? 0 : EQ_LEAST_WIDTH);
     int height = (int)rng_below(random, 40) + (is_tiny ? 0 : EQ_LEAST_HEIGHT);
+    eq_error error;
+    if (rng_below(random, 4) == 0)
+        assert_true(eq_editor_analyse(editor, EQ_REPORT_WORDS + 1, &error));
     view->canvas.ascii = rng_below(random, 2);
     for (const char *c = screen(width, height); *c; c++) {
         unsigned char byte = (unsigned char)*c;

@@ -9,7 +9,7 @@
 typedef struct {
     const eq_action *action;
     const char *argument; /* NULL when none was given */
-    bool is_confirmed;    /* the user has agreed to lose edits or replace a file */
+    unsigned consents;    /* the EQ_CONSENT_ bits that the user has given */
 } eq_call;
 
 typedef bool eq_handler(eq_editor *editor, const eq_call *call, eq_error *error);
@@ -22,6 +22,7 @@ struct eq_action {
     eq_choice id;
     eq_keystroke keys[EQ_MAX_ACTION_KEYS + 1]; /* the usual one first; EQ_KEY_NONE ends them */
     eq_handler *run;
+    eq_handler *run_on_target; /* in its place while the target panel is open, or NULL */
 
     const char *argument_name; /* NULL if it takes none */
     const char *alias;         /* a second name on the command line */
@@ -36,9 +37,10 @@ struct eq_action {
     bool is_one_step_when_held;
 
     /* For handlers that several rows share. */
-    const char *field; /* NULL: the selected one */
-    int step;
     bool is_fine;
+    const char *field; /* or setting; NULL: the selected one */
+    int step;
+    eq_panel panel;
 };
 
 extern const eq_table eq_actions;
@@ -48,6 +50,9 @@ const eq_action *eq_action_of_key(eq_keystroke key);
 
 /* The first action that has this handler. */
 const eq_action *eq_action_of_handler(eq_handler *run);
+
+/* What the action does as things stand. */
+eq_handler *eq_action_handler(const eq_action *action, const eq_editor *editor);
 
 /* Runs the action. A failure goes to the status line. */
 void eq_action_run(eq_editor *editor, const eq_call *call);

@@ -7,6 +7,8 @@
 #include "app/tui/action/handlers.h"
 #include "app/tui/edit/fields.h"
 #include "app/tui/edit/ladder.h"
+#include "app/tui/edit/rows.h"
+#include "app/tui/edit/settle.h"
 
 bool eq_do_move_band(eq_editor *editor, const eq_call *call, eq_error *error)
 {
@@ -18,14 +20,13 @@ bool eq_do_move_band(eq_editor *editor, const eq_call *call, eq_error *error)
 
 bool eq_do_select_band(eq_editor *editor, const eq_call *call, eq_error *error)
 {
-    eq_band band;
-    if (!eq_editor_get_band(editor, &band, error))
-        return false;
+    if (eq_row_count(editor) == 0)
+        return eq_fail(error, "there is no band to select");
     if (!call->argument)
         return eq_ask_argument(editor, call, "Band: ", "");
 
     unsigned number;
-    eq_range numbers = {1, (double)editor->document->preset.band_count};
+    eq_range numbers = {1, (double)eq_row_count(editor)};
     if (!eq_parse_whole(call->argument, EQ_UNIT_NONE, numbers, &number, error))
         return eq_fail_at(error, "band");
     eq_editor_select(editor, number - 1);
@@ -35,19 +36,16 @@ bool eq_do_select_band(eq_editor *editor, const eq_call *call, eq_error *error)
 bool eq_do_move_field(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     (void)error;
-    long field = (long)editor->field + call->action->step;
-    if (field >= 0 && (size_t)field < eq_fields.count)
-        editor->field = (size_t)field;
-    return true;
-}
-
-bool eq_do_next_channel(eq_editor *editor, const eq_call *call, eq_error *error)
-{
-    (void)call, (void)error;
-    unsigned count = editor->built->image.channel_count;
-    editor->channel = (editor->channel + 1) % count;
-    if (count == 1)
-        eq_message_add(&editor->message, EQ_TONE_NEWS, "Every channel has the same bands");
+    const eq_preset *preset = &editor->document->preset;
+    const int step = call->action->step;
+    for (int i = (int)editor->field + step; i >= 0 && i < (int)eq_fields.count; i += step) {
+        if (i < EQ_COLUMN_COUNT ||
+            (preset->band_count > 0 && eq_band_has_field(&preset->bands[editor->band],
+                                                         eq_table_row(&eq_fields, (size_t)i)))) {
+            editor->field = (size_t)i;
+            break;
+        }
+    }
     return true;
 }
 
@@ -58,12 +56,27 @@ static double *nudge_origin(eq_editor *editor, const void *subject)
     return &editor->nudge.origin;
 }
 
-/* Gets the selected band, which must have `field`. */
-static bool get_band_with(const eq_editor *editor, const eq_field *field, eq_band *band,
-                          eq_error *error)
+/* Gets the selected band and its selected field, or NULL if it has none there. */
+static const eq_field *get_field(const eq_editor *editor, eq_band *band, eq_error *error)
 {
-    return eq_editor_get_band(editor, band, error) &&
-           eq_band_require(band, field->uses, field->id.summary, error);
+    if (!eq_editor_get_band(editor, band, error))
+        return NULL;
+    const eq_field *field = eq_field_at(band, editor->field);
+    return eq_band_require(band, field->uses, field->id.summary, error) ? field : NULL;
+}
+
+/* The way to `raw` leads through other types, so the coefficients that it keeps are those from
+ * before the first step. Several sections would not fit in the one band that is passing by. */
+static bool step_type(eq_editor *editor, const eq_band *band, eq_error *error)
+{
+    eq_retype_memory *run = &editor->retype;
+    const eq_band *before = &editor->document->preset.bands[editor->band];
+    if (run->revision != editor->revision || run->band != editor->band || run->origin.order > 2)
+        *run = (eq_retype_memory){.origin = *before, .band = editor->band};
+    if (!eq_editor_edit_band(editor, band, &run->origin, error))
+        return false;
+    run->revision = editor->revision;
+    return true;
 }
 
 bool eq_do_nudge(eq_editor *editor, const eq_call *call, eq_error *error)
@@ -71,7 +84,10 @@ bool eq_do_nudge(eq_editor *editor, const eq_call *call, eq_error *error)
     const eq_action *action = call->action;
     if (action->field)
         editor->field = eq_table_index(&eq_fields, eq_table_find(&eq_fields, action->field));
-    const eq_field *field = eq_table_row(&eq_fields, editor->field);
+    eq_band band;
+    const eq_field *field = get_field(editor, &band, error);
+    if (!field)
+        return false;
 
     const eq_target *target = &editor->document->preset.target;
     eq_nudge nudge = {
@@ -82,23 +98,25 @@ bool eq_do_nudge(eq_editor *editor, const eq_call *call, eq_error *error)
         .channel_count =
             target->channel_count ? target->channel_count : editor->listening.channel_count,
     };
-    eq_band band;
-    return get_band_with(editor, field, &band, error) && field->nudge(&band, &nudge, error) &&
-           eq_editor_edit_band(editor, &band, error);
+    const eq_band_type *type = band.type;
+    if (!field->nudge(&band, &nudge, error))
+        return false;
+    return band.type != type ? step_type(editor, &band, error)
+                             : eq_editor_edit_band(editor, &band, NULL, error);
 }
 
 bool eq_do_enter_value(eq_editor *editor, const eq_call *call, eq_error *error)
 {
-    const eq_field *field = eq_table_row(&eq_fields, editor->field);
     eq_band band;
-    if (!get_band_with(editor, field, &band, error))
+    const eq_field *field = get_field(editor, &band, error);
+    if (!field)
         return false;
 
     const char *name = field->key_for ? field->key_for(&band, call->argument ? call->argument : "")
                                       : field->id.name;
     if (call->argument)
         return eq_set_key(&eq_band_keys, &band, name, call->argument, error) &&
-               eq_editor_edit_band(editor, &band, error);
+               eq_editor_edit_band(editor, &band, NULL, error);
 
     const eq_key *key = eq_table_find(&eq_band_keys, name);
     char prompt[64];
@@ -177,7 +195,7 @@ bool eq_do_mute(eq_editor *editor, const eq_call *call, eq_error *error)
     if (!eq_editor_get_band(editor, &band, error))
         return false;
     band.enabled = !band.enabled;
-    return eq_editor_edit_band(editor, &band, error);
+    return eq_editor_edit_band(editor, &band, NULL, error);
 }
 
 bool eq_do_undo(eq_editor *editor, const eq_call *call, eq_error *error)

@@ -6,6 +6,7 @@
 #include "app/format/keys.h"
 #include "app/tui/action/handlers.h"
 #include "app/tui/edit/fields.h"
+#include "app/tui/edit/settle.h"
 
 /* The band's keys come first, so the target's `channels` has to be called target.channels. */
 static const struct {
@@ -82,7 +83,7 @@ static bool set_key(eq_editor *editor, const char *name, const char *value, eq_e
     }
     if (!eq_set_key(keys, object, key->id.name, value, error))
         return false;
-    return object == &band ? eq_editor_edit_band(editor, &band, error)
+    return object == &band ? eq_editor_edit_band(editor, &band, NULL, error)
                            : eq_editor_edit(editor, &preset, error);
 }
 
@@ -126,7 +127,7 @@ bool eq_do_command(eq_editor *editor, const eq_call *call, eq_error *error)
     eq_line line;
     eq_line_set(&line, call->argument);
     eq_call typed = {.argument = split(line.text)};
-    typed.is_confirmed = take_bang(line.text);
+    typed.consents = take_bang(line.text) ? EQ_CONSENT_LOSS : 0;
     typed.action = find_action(line.text);
 
     /* This is what makes "q" quit, and "q 2" set a band's Q. */
@@ -136,6 +137,6 @@ bool eq_do_command(eq_editor *editor, const eq_call *call, eq_error *error)
             return eq_fail(error, "%s takes nothing after it", typed.action->id.name);
         typed.action = NULL;
     }
-    return typed.action ? typed.action->run(editor, &typed, error)
+    return typed.action ? eq_action_handler(typed.action, editor)(editor, &typed, error)
                         : set_key(editor, line.text, typed.argument, error);
 }

@@ -69,6 +69,11 @@ static path_text suggest_path(const eq_editor *editor, const char *extension)
     return path;
 }
 
+static bool accepts_loss(const eq_call *call)
+{
+    return call->consents & EQ_CONSENT_LOSS;
+}
+
 static bool is_own_file(const eq_editor *editor, const char *path)
 {
     const char *own = editor->document->path;
@@ -79,21 +84,22 @@ static bool is_own_file(const eq_editor *editor, const char *path)
 static bool asks_to_replace(eq_editor *editor, const eq_call *call, const char *path)
 {
     struct stat status;
-    if (call->is_confirmed || stat(path, &status) != 0 || is_own_file(editor, path))
+    if (accepts_loss(call) || stat(path, &status) != 0 || is_own_file(editor, path))
         return false;
-    return eq_ask_to_confirm(editor, call, "Overwrite %s?", eq_file_name(path));
+    return eq_ask_to_confirm(editor, call, EQ_CONSENT_LOSS, "Overwrite %s?", eq_file_name(path));
 }
 
-static bool write_as(eq_editor *editor, const eq_format *format, const char *path, eq_error *error)
+static eq_export_result write_as(eq_editor *editor, const eq_format *format, const char *path,
+                                 bool is_forced, eq_error *error)
 {
     eq_warner warner = eq_message_warner(&editor->message);
-    return eq_export(editor->document, format, path, (eq_export_options){0}, &warner, error) ==
-           EQ_EXPORT_DONE;
+    return eq_export(editor->document, format, path, (eq_export_options){.is_forced = is_forced},
+                     &warner, error);
 }
 
 static bool save_to(eq_editor *editor, const char *path, eq_error *error)
 {
-    if (!write_as(editor, eq_format_native(), path, error))
+    if (write_as(editor, eq_format_native(), path, false, error) != EQ_EXPORT_DONE)
         return false;
     eq_message_add(&editor->message, EQ_TONE_NEWS, "Saved %s", path);
     return eq_editor_mark_saved(editor, path, error);
@@ -148,9 +154,22 @@ bool eq_do_export(eq_editor *editor, const eq_call *call, eq_error *error)
         return save_to(editor, path.text, error);
     if (asks_to_replace(editor, call, path.text))
         return true;
-    if (!write_as(editor, format, path.text, error))
+
+    eq_export_result result =
+        write_as(editor, format, path.text, call->consents & EQ_CONSENT_FAULT, error);
+    if (result == EQ_EXPORT_REFUSED) {
+        eq_message_clear(&editor->message); /* a forced export warns of the rest again */
+        return eq_ask_to_confirm(editor, call, EQ_CONSENT_FAULT, "%.500s. Export it anyway?",
+                                 error->text);
+    }
+    if (result == EQ_EXPORT_FAILED)
         return false;
-    eq_message_add(&editor->message, EQ_TONE_NEWS, "Exported %s (%s)", path.text, format->id.name);
+
+    /* First, and in the tone of any findings, which may be more than the status line holds. */
+    eq_message findings = editor->message;
+    eq_message_clear(&editor->message);
+    eq_message_add(&editor->message, findings.tone, "Exported %s (%s)", path.text, format->id.name);
+    eq_message_add(&editor->message, findings.tone, "%s", findings.text);
     return true;
 }
 
@@ -163,14 +182,15 @@ static bool open_audio(eq_editor *editor, const char *path, eq_error *error)
 static bool open_preset(eq_editor *editor, const eq_call *call, const char *path, eq_error *error)
 {
     /* Read before asking, so that the question is never about a file that cannot be opened. */
-    bool must_ask = editor->has_unsaved_edits && !call->is_confirmed;
+    bool must_ask = editor->has_unsaved_edits && !accepts_loss(call);
     eq_warner warner = eq_message_warner(&editor->message);
     eq_document *document = eq_document_open(path, must_ask ? NULL : &warner, error);
     if (!document)
         return false;
     if (must_ask) {
         eq_document_free(document);
-        return eq_ask_to_confirm(editor, call, "There are unsaved edits. Drop them and open %s?",
+        return eq_ask_to_confirm(editor, call, EQ_CONSENT_LOSS,
+                                 "There are unsaved edits. Drop them and open %s?",
                                  eq_file_name(path));
     }
     return eq_editor_load(editor, document, &warner, error);
@@ -190,8 +210,9 @@ bool eq_do_open(eq_editor *editor, const eq_call *call, eq_error *error)
 bool eq_do_quit(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     (void)error;
-    if (editor->has_unsaved_edits && !call->is_confirmed)
-        return eq_ask_to_confirm(editor, call, "There are unsaved edits. Quit without saving?");
+    if (editor->has_unsaved_edits && !accepts_loss(call))
+        return eq_ask_to_confirm(editor, call, EQ_CONSENT_LOSS,
+                                 "There are unsaved edits. Quit without saving?");
     editor->wants_quit = true;
     return true;
 }

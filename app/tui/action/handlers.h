@@ -6,8 +6,14 @@
 
 /* bands.c */
 eq_handler eq_do_move_band, eq_do_select_band, eq_do_move_field, eq_do_nudge, eq_do_enter_value,
-    eq_do_add, eq_do_delete, eq_do_mute, eq_do_nudge_preamp, eq_do_undo, eq_do_redo,
-    eq_do_next_channel;
+    eq_do_add, eq_do_delete, eq_do_mute, eq_do_nudge_preamp, eq_do_undo, eq_do_redo;
+
+/* target.c */
+eq_handler eq_do_step_setting, eq_do_step_words, eq_do_enter_setting, eq_do_move_setting,
+    eq_do_move_setting_across;
+
+/* look.c */
+eq_handler eq_do_switch_graph, eq_do_toggle_panel, eq_do_next_channel;
 
 /* listen.c */
 eq_handler eq_do_toggle_arith, eq_do_bypass, eq_do_play, eq_do_skip, eq_do_seek, eq_do_loop,
@@ -26,8 +32,9 @@ eq_handler eq_do_help, eq_do_suspend, eq_do_repaint;
 bool eq_ask_argument(eq_editor *editor, const eq_call *call, const char *prompt,
                      const char *suggestion);
 
-/* Asks a question, and after a yes runs the call again, confirmed. Returns true. */
-EQ_PRINTF(3)
-bool eq_ask_to_confirm(eq_editor *editor, const eq_call *call, const char *format, ...);
+/* Asks a question, and after a yes runs the call again with `consent` as well. Returns true. */
+EQ_PRINTF(4)
+bool eq_ask_to_confirm(eq_editor *editor, const eq_call *call, unsigned consent, const char *format,
+                       ...);
 
 #endif

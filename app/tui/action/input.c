@@ -7,6 +7,12 @@
 /* A little longer than keyboards wait before they begin to repeat. */
 #define HELD_KEY_GAP_S 0.7
 
+eq_handler *eq_action_handler(const eq_action *action, const eq_editor *editor)
+{
+    bool is_on_target = editor->panel == EQ_PANEL_TARGET && action->run_on_target;
+    return is_on_target ? action->run_on_target : action->run;
+}
+
 void eq_action_run(eq_editor *editor, const eq_call *call)
 {
     bool is_held = call->action->is_one_step_when_held && call->action == editor->last_action &&
@@ -16,7 +22,7 @@ void eq_action_run(eq_editor *editor, const eq_call *call)
     editor->last_action_s = editor->now_s;
 
     eq_error error;
-    if (!call->action->run(editor, call, &error))
+    if (!eq_action_handler(call->action, editor)(editor, call, &error))
         eq_message_add(&editor->message, EQ_TONE_ERROR, "%s", error.text);
 }
 
@@ -32,9 +38,11 @@ bool eq_ask_argument(eq_editor *editor, const eq_call *call, const char *prompt,
     return true;
 }
 
-bool eq_ask_to_confirm(eq_editor *editor, const eq_call *call, const char *format, ...)
+bool eq_ask_to_confirm(eq_editor *editor, const eq_call *call, unsigned consent, const char *format,
+                       ...)
 {
     eq_dialog *dialog = &editor->dialog;
+    dialog->consents = call->consents | consent;
     dialog->action = call->action;
     va_list args;
     va_start(args, format);
@@ -56,7 +64,7 @@ static void press_in_edit(eq_editor *editor, eq_keystroke key)
     if (!action)
         return;
     char text[] = {(char)key, '\0'};
-    eq_action_run(editor, &(eq_call){action, action->key_is_argument ? text : NULL, false});
+    eq_action_run(editor, &(eq_call){action, action->key_is_argument ? text : NULL, 0});
 }
 
 static void submit_prompt(eq_editor *editor)
@@ -67,7 +75,7 @@ static void submit_prompt(eq_editor *editor)
     const char *argument = *typed ? typed : dialog.suggestion;
     editor->mode = EQ_MODE_EDIT;
     if (*argument)
-        eq_action_run(editor, &(eq_call){dialog.action, argument, false});
+        eq_action_run(editor, &(eq_call){dialog.action, argument, 0});
 }
 
 static void press_in_prompt(eq_editor *editor, eq_keystroke key)
@@ -91,8 +99,8 @@ static void press_in_question(eq_editor *editor, eq_keystroke key)
         editor->mode = EQ_MODE_EDIT;
     if (is_yes) {
         eq_line line = editor->dialog.line;
-        eq_action_run(editor,
-                      &(eq_call){editor->dialog.action, line.text[0] ? line.text : NULL, true});
+        eq_action_run(editor, &(eq_call){editor->dialog.action, line.text[0] ? line.text : NULL,
+                                         editor->dialog.consents});
     }
 }
 

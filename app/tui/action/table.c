@@ -2,6 +2,9 @@
 
 #define NUDGE(name, direction)                                                                     \
     .run = eq_do_nudge, .field = (name), .step = (direction), .is_one_step_when_held = true
+#define CHANGE(direction) NUDGE(NULL, direction), .run_on_target = eq_do_step_setting
+#define SETTING(name, direction)                                                                   \
+    .run = eq_do_step_setting, .field = (name), .step = (direction), .is_one_step_when_held = true
 #define HINT(text, rank) .hint = (text), .hint_rank = (rank)
 
 /* clang-format off */
@@ -12,8 +15,8 @@ static const eq_action actions[] = {
      HINT("freq", 4)},
     {{"gain-down", "gain down"}, {'g', 'J', EQ_KEY_SHIFT_DOWN}, NUDGE("gain", -1), HINT("gain", 3)},
     {{"gain-up", "gain up"}, {'G', 'K', EQ_KEY_SHIFT_UP}, NUDGE("gain", +1), HINT("gain", 3)},
-    {{"width-down", "Q, octaves or slope down"}, {'w'}, NUDGE("width", -1), HINT("width", 17)},
-    {{"width-up", "Q, octaves or slope up"}, {'W'}, NUDGE("width", +1), HINT("width", 17)},
+    {{"width-down", "Q, octaves, slope or order down"}, {'w'}, NUDGE("width", -1), HINT("width", 17)},
+    {{"width-up", "Q, octaves, slope or order up"}, {'W'}, NUDGE("width", +1), HINT("width", 17)},
     {{"next-type", "the next type of filter"}, {'t'}, NUDGE("type", +1), HINT("type", 20)},
     {{"previous-type", "the previous type"}, {'T'}, NUDGE("type", -1)},
     {{"preamp-down", "preamp down"}, {'p'}, eq_do_nudge_preamp, .step = -1,
@@ -29,30 +32,57 @@ static const eq_action actions[] = {
      .argument_name = "KEY VALUE"},
 
     {{"up", "select the band above"}, {EQ_KEY_UP, 'k'}, eq_do_move_band, .step = -1,
-     HINT("band", 9), .section = "Selecting"},
+     .run_on_target = eq_do_move_setting, HINT("band", 9), .section = "Selecting"},
     {{"down", "select the band below"}, {EQ_KEY_DOWN, 'j'}, eq_do_move_band, .step = +1,
-     HINT("band", 9)},
+     .run_on_target = eq_do_move_setting, HINT("band", 9)},
     {{"left", "select the field to the left"}, {EQ_KEY_LEFT, 'h'}, eq_do_move_field, .step = -1,
-     HINT("field", 10)},
+     .run_on_target = eq_do_move_setting_across, HINT("field", 10)},
     {{"right", "select the field to the right"}, {EQ_KEY_RIGHT, 'l'}, eq_do_move_field, .step = +1,
-     HINT("field", 10)},
+     .run_on_target = eq_do_move_setting_across, HINT("field", 10)},
     {{"band", "select a band by its number"}, {'1', '2', '3', '4', '5', '6', '7', '8', '9'},
      eq_do_select_band, .argument_name = "N", .key_is_argument = true},
     {{"page-up", "ten bands up"}, {EQ_KEY_PAGE_UP}, eq_do_move_band, .step = -10},
     {{"page-down", "ten bands down"}, {EQ_KEY_PAGE_DOWN}, eq_do_move_band, .step = +10},
     {{"first", "the first band"}, {EQ_KEY_HOME}, eq_do_move_band, .step = -EQ_MAX_BANDS},
     {{"last", "the last band"}, {EQ_KEY_END}, eq_do_move_band, .step = +EQ_MAX_BANDS},
-    {{"next-channel", "graph the next channel"}, {'c'}, .run = eq_do_next_channel},
 
-    {{"decrease", "lower the selected field"}, {'-', '_'}, NUDGE(NULL, -1), HINT("change", 11),
+    {{"decrease", "lower the selected field"}, {'-', '_'}, CHANGE(-1), HINT("change", 11),
      .section = "Changing the selected field"},
-    {{"increase", "raise the selected field"}, {'+', '='}, NUDGE(NULL, +1), HINT("change", 11)},
-    {{"decrease-fine", "lower it by a fine step"}, {'['}, NUDGE(NULL, -1), .is_fine = true,
+    {{"increase", "raise the selected field"}, {'+', '='}, CHANGE(+1), HINT("change", 11)},
+    {{"decrease-fine", "lower it by a fine step"}, {'['}, CHANGE(-1), .is_fine = true,
      HINT("fine", 12)},
-    {{"increase-fine", "raise it by a fine step"}, {']'}, NUDGE(NULL, +1), .is_fine = true,
+    {{"increase-fine", "raise it by a fine step"}, {']'}, CHANGE(+1), .is_fine = true,
      HINT("fine", 12)},
     {{"value", "type its value"}, {EQ_KEY_ENTER, 'i'}, eq_do_enter_value, .argument_name = "VALUE",
-     HINT("value", 13)},
+     .run_on_target = eq_do_enter_setting, HINT("value", 13)},
+
+    {{"target", "all its settings, and the remedies"}, {'M'}, eq_do_toggle_panel,
+     .panel = EQ_PANEL_TARGET, .section = "The target"},
+    {{"next-arith", "the next arithmetic"}, {'n'}, SETTING("arith", +1), HINT("arithmetic", 25)},
+    {{"previous-arith", "the previous arithmetic"}, {'N'}, SETTING("arith", -1),
+     HINT("arithmetic", 25)},
+    {{"next-quant", "the next quantization method"}, {'v'}, SETTING("quant", +1),
+     HINT("method", 26)},
+    {{"previous-quant", "the previous method"}, {'V'}, SETTING("quant", -1), HINT("method", 26)},
+    {{"next-staging", "the next staging"}, {'y'}, SETTING("staging", +1), HINT("staging", 29)},
+    {{"previous-staging", "the previous staging"}, {'Y'}, SETTING("staging", -1),
+     HINT("staging", 29)},
+    {{"rate-down", "a lower sample rate"}, {'{'}, SETTING("rate", -1), HINT("rate", 28)},
+    {{"rate-up", "a higher sample rate"}, {'}'}, SETTING("rate", +1), HINT("rate", 28)},
+    {{"bits-down", "shorter words, in arith = fixed"}, {'('}, eq_do_step_words, .step = -1,
+     .is_one_step_when_held = true, HINT("word size", 27)},
+    {{"bits-up", "longer words, in arith = fixed"}, {')'}, eq_do_step_words, .step = +1,
+     .is_one_step_when_held = true, HINT("word size", 27)},
+
+    {{"graph", "the next lower graph, or one by name"}, {EQ_KEY_TAB}, eq_do_switch_graph,
+     .step = +1, .argument_name = "[NAME]", .section = "Looking"},
+    {{"previous-graph", "the previous lower graph"}, {EQ_KEY_SHIFT_TAB}, eq_do_switch_graph,
+     .step = -1},
+    {{"details", "the band as built, and its findings"}, {'I'}, eq_do_toggle_panel,
+     .panel = EQ_PANEL_DETAILS},
+    {{"bands", "back to the table of bands"}, {EQ_KEY_ESCAPE}, eq_do_toggle_panel,
+     .panel = EQ_PANEL_BANDS},
+    {{"next-channel", "graph the next channel"}, {'c'}, .run = eq_do_next_channel},
 
     {{"m4", "hear the target's arithmetic, or f64"}, {'m'}, eq_do_toggle_arith, HINT("M4", 5),
      .section = "Listening"},

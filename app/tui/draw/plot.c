@@ -93,9 +93,9 @@ eq_plot eq_plot_begin(eq_canvas *canvas, eq_rect rect, eq_range range_hz, eq_ran
     return plot;
 }
 
-eq_pen eq_plot_title(const eq_plot *plot, const char *title)
+eq_pen eq_frame_title(eq_canvas *canvas, eq_rect area, const char *title)
 {
-    eq_pen pen = eq_pen_in(plot->canvas, plot->area, -1);
+    eq_pen pen = eq_pen_in(canvas, area, -1);
     pen.x++;
     pen.end--;
     eq_pen_format(&pen, EQ_BOLD, " %s ", title);
@@ -136,6 +136,13 @@ static void add_dots(eq_canvas *canvas, int x, int y, unsigned dots, eq_style st
     *cell = (eq_cell){.glyph = glyph, .style = (uint8_t)style, .dots = (uint8_t)dots};
 }
 
+void eq_plot_dot(eq_canvas *canvas, eq_rect area, int column, int row, eq_style style,
+                 bool is_dotted)
+{
+    add_dots(canvas, area.x + column / EQ_DOTS_ACROSS, area.y + row / EQ_DOTS_DOWN,
+             dot_bits[row % EQ_DOTS_DOWN][column % EQ_DOTS_ACROSS], style, is_dotted);
+}
+
 void eq_plot_curve(const eq_plot *plot, const eq_range *spans, eq_style style, bool is_dotted)
 {
     eq_rect area = plot->area;
@@ -147,9 +154,7 @@ void eq_plot_curve(const eq_plot *plot, const eq_range *spans, eq_style style, b
         int bottom = eq_clamp(eq_scale_dot(&plot->scale, spans[column].min), -1, last_dot);
         for (int dot = top; dot <= bottom; dot++)
             if (!is_dotted || (column + dot) % 2 == 0)
-                add_dots(plot->canvas, area.x + column / EQ_DOTS_ACROSS,
-                         area.y + dot / EQ_DOTS_DOWN,
-                         dot_bits[dot % EQ_DOTS_DOWN][column % EQ_DOTS_ACROSS], style, is_dotted);
+                eq_plot_dot(plot->canvas, area, column, dot, style, is_dotted);
     }
 }
 

@@ -18,8 +18,13 @@ int eq_plot_dot_columns(int width);
 /* Draws the frame, the axes and the grid of a graph that fills `rect` and shows all of `values`. */
 eq_plot eq_plot_begin(eq_canvas *canvas, eq_rect rect, eq_range range_hz, eq_range values);
 
-/* Writes the title into the top of the frame, and returns a pen for the rest of that edge. */
-eq_pen eq_plot_title(const eq_plot *plot, const char *title);
+/* Writes the title into the top of the frame around `area`, and returns a pen for the rest of that
+ * edge. */
+eq_pen eq_frame_title(eq_canvas *canvas, eq_rect area, const char *title);
+
+/* One dot of a curve, counted from the top left of `area`. */
+void eq_plot_dot(eq_canvas *canvas, eq_rect area, int column, int row, eq_style style,
+                 bool is_dotted);
 
 /* `spans` holds the least and the most that a curve reaches in each column of dots, with the least
  * above the most where there is no curve. A cell takes the look of the last curve to cross it. */

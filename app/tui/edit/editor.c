@@ -6,6 +6,7 @@
 
 #include "app/format/format.h"
 #include "app/tui/edit/fields.h"
+#include "app/tui/edit/rows.h"
 #include "app/tui/edit/same_preset.h"
 #include "engine/analysis/response.h"
 
@@ -47,6 +48,12 @@ static bool compile(subject what, bool in_target_arith, unsigned channel_count, 
 static bool build_heard(eq_editor *editor, subject what, const eq_chain *built,
                         eq_listening listening, eq_error *error)
 {
+    /* The words as built serve, unless the audio has channels that they know nothing of. */
+    unsigned built_count = built->image.channel_count;
+    if (listening.in_target_arith && !listening.is_bypassed &&
+        (built_count == 1 || listening.channel_count <= built_count))
+        return eq_adopt(&built->image, false, listening.channel_count, editor->heard, error);
+
     eq_preset bypass;
     if (listening.is_bypassed) {
         eq_preset_init(&bypass);
@@ -179,10 +186,11 @@ bool eq_editor_listen(eq_editor *editor, eq_listening listening, eq_error *error
     return true;
 }
 
-bool eq_editor_edit(eq_editor *editor, const eq_preset *preset, eq_error *error)
+bool eq_editor_edit(eq_editor *editor, eq_preset *preset, eq_error *error)
 {
     if (!eq_document_has_bands(editor->document, error))
         return false;
+    eq_preset_stamp_raw_bands(preset);
     if (eq_same_preset(preset, &editor->document->preset))
         return true;
     eq_snapshot *before = replace_preset(editor, preset, error);
@@ -191,15 +199,6 @@ bool eq_editor_edit(eq_editor *editor, const eq_preset *preset, eq_error *error)
     eq_history_record(&editor->history, before);
     eq_editor_select(editor, editor->band);
     return true;
-}
-
-bool eq_editor_edit_band(eq_editor *editor, const eq_band *band, eq_error *error)
-{
-    /* Inserting counts the bands on each channel, which a change of channels may overfill. */
-    eq_preset preset = editor->document->preset;
-    eq_preset_remove(&preset, editor->band);
-    return eq_preset_insert(&preset, editor->band, band, error) &&
-           eq_editor_edit(editor, &preset, error);
 }
 
 bool eq_editor_travel(eq_editor *editor, eq_history_side side, eq_error *error)
@@ -231,19 +230,17 @@ bool eq_editor_mark_saved(eq_editor *editor, const char *path, eq_error *error)
 
 void eq_editor_select(eq_editor *editor, size_t band)
 {
-    const eq_preset *preset = &editor->document->preset;
-    unsigned channel_count = editor->built->image.channel_count;
-    if (editor->channel >= channel_count)
+    if (editor->channel >= editor->built->image.channel_count)
         editor->channel = 0;
-    if (preset->band_count == 0) {
-        editor->band = 0;
-        return;
-    }
+    size_t count = eq_row_count(editor);
+    editor->band = band < count ? band : count - (count > 0);
+    editor->channel = eq_stages_of_row(editor, editor->band).channel;
 
-    editor->band = band < preset->band_count ? band : preset->band_count - 1;
-    for (unsigned i = 0; i < channel_count; i++)
-        if (!eq_band_is_on_channel(&preset->bands[editor->band], editor->channel))
-            editor->channel = (editor->channel + 1) % channel_count;
+    const eq_preset *preset = &editor->document->preset;
+    while (editor->field >= EQ_COLUMN_COUNT &&
+           !(preset->band_count > 0 && eq_band_has_field(&preset->bands[editor->band],
+                                                         eq_table_row(&eq_fields, editor->field))))
+        editor->field--;
 }
 
 bool eq_editor_get_band(const eq_editor *editor, eq_band *band, eq_error *error)
@@ -253,5 +250,23 @@ bool eq_editor_get_band(const eq_editor *editor, eq_band *band, eq_error *error)
     if (editor->document->preset.band_count == 0)
         return eq_fail(error, "there is no band yet; add one first");
     *band = editor->document->preset.bands[editor->band];
+    return true;
+}
+
+const eq_analysis *eq_editor_analysis(const eq_editor *editor)
+{
+    const eq_analysis *analysis = &editor->analysis;
+    return analysis->revision == editor->revision && analysis->steps_taken > 0 ? analysis : NULL;
+}
+
+bool eq_editor_analyse(eq_editor *editor, unsigned step_count, eq_error *error)
+{
+    eq_analysis *analysis = &editor->analysis;
+    if (analysis->revision != editor->revision)
+        analysis->steps_taken = 0;
+    analysis->revision = editor->revision;
+    while (analysis->steps_taken < step_count)
+        if (!eq_analysis_advance(analysis, editor->built, &editor->document->preset, error))
+            return false;
     return true;
 }

@@ -6,6 +6,7 @@
 #define EQ_EDITOR_H
 
 #include "app/format/document.h"
+#include "app/tui/edit/analysis.h"
 #include "app/tui/edit/history.h"
 #include "app/tui/edit/line.h"
 #include "app/tui/edit/transport.h"
@@ -27,10 +28,35 @@ typedef enum {
     EQ_MODE_HELP,
 } eq_mode;
 
+/* What the lower graph shows: a row of eq_graphs. */
+typedef enum {
+    EQ_GRAPH_ERROR,
+    EQ_GRAPH_NOISE,
+    EQ_GRAPH_PHASE,
+    EQ_GRAPH_DELAY,
+    EQ_GRAPH_POLES,
+} eq_graph;
+
+extern const eq_table eq_graphs;
+
+/* What lies under the graphs. */
+typedef enum {
+    EQ_PANEL_BANDS,
+    EQ_PANEL_DETAILS, /* of the selected band */
+    EQ_PANEL_TARGET,  /* which then takes the keys that select and change */
+} eq_panel;
+
+/* What the user can agree to. */
+enum {
+    EQ_CONSENT_LOSS = 1 << 0,  /* of edits, or of a file */
+    EQ_CONSENT_FAULT = 1 << 1, /* in a design that is exported */
+};
+
 /* An action that waits for its argument, or for a yes. */
 typedef struct {
     const eq_action *action;
-    char text[512];                /* the prompt or the question */
+    unsigned consents;             /* that the action has after a yes */
+    char text[640];                /* the prompt or the question */
     eq_line line;                  /* the argument so far */
     char suggestion[EQ_LINE_SIZE]; /* stands in for an empty line */
 } eq_dialog;
@@ -42,6 +68,13 @@ typedef struct {
     double origin; /* see eq_ladder_step */
 } eq_nudge_memory;
 
+/* The band as it was before a run of steps through the types. */
+typedef struct {
+    eq_band origin;
+    size_t band;
+    unsigned long revision; /* that the last step led to */
+} eq_retype_memory;
+
 typedef struct {
     eq_document *document;
     eq_preset saved; /* as it was opened or last saved */
@@ -51,12 +84,16 @@ typedef struct {
     eq_chain *built;         /* for the preset's own target and channels, as it would be exported */
     unsigned long revision;  /* counts the changes of `built` */
     eq_chain *spare, *heard; /* room to build in */
+    eq_analysis analysis;    /* may be stale: read it through eq_editor_analysis */
     eq_listening listening;
     eq_transport transport;
 
-    size_t band;      /* selected; 0 when there are none */
+    size_t band;      /* selected row of the table; 0 when there are none */
     size_t field;     /* selected row of eq_fields */
     unsigned channel; /* of `built`, that the graphs show */
+    size_t setting;   /* selected row of eq_settings */
+    eq_graph graph;
+    eq_panel panel;
 
     eq_mode mode;
     eq_dialog dialog;
@@ -66,6 +103,7 @@ typedef struct {
     const eq_action *last_action;
     double last_action_s, now_s;
     eq_nudge_memory nudge;
+    eq_retype_memory retype;
 
     /* For the loop that feeds the editor. */
     bool wants_quit, wants_suspend, wants_repaint;
@@ -87,11 +125,9 @@ bool eq_editor_play(eq_editor *editor, eq_source *source, const char *device, eq
 
 bool eq_editor_listen(eq_editor *editor, eq_listening listening, eq_error *error);
 
-/* Makes `preset` the one that is shown and heard, in a way that can be undone. */
-bool eq_editor_edit(eq_editor *editor, const eq_preset *preset, eq_error *error);
-
-/* The same for a change to the selected band. */
-bool eq_editor_edit_band(eq_editor *editor, const eq_band *band, eq_error *error);
+/* Makes `preset` the one that is shown and heard, in a way that can be undone. Its new raw bands
+ * are stamped with the rate. */
+bool eq_editor_edit(eq_editor *editor, eq_preset *preset, eq_error *error);
 
 /* Undoes or redoes one step. */
 bool eq_editor_travel(eq_editor *editor, eq_history_side side, eq_error *error);
@@ -99,10 +135,17 @@ bool eq_editor_travel(eq_editor *editor, eq_history_side side, eq_error *error);
 /* Notes that the preset now is what the file at `path` holds. */
 bool eq_editor_mark_saved(eq_editor *editor, const char *path, eq_error *error);
 
-/* Clamps to the bands that there are, and shows a channel that the band is on. */
+/* Clamps to the rows that there are, and keeps to a channel and a field that the band has. */
 void eq_editor_select(eq_editor *editor, size_t band);
 
 /* Copies the selected band, or fails when there is none. */
 bool eq_editor_get_band(const eq_editor *editor, eq_band *band, eq_error *error);
+
+/* What is known of `built` as it is now; NULL if nothing is yet. */
+const eq_analysis *eq_editor_analysis(const eq_editor *editor);
+
+/* Takes the analysis as far as `step_count` steps, here and now. See eq_analyst for the other way.
+ */
+bool eq_editor_analyse(eq_editor *editor, unsigned step_count, eq_error *error);
 
 #endif

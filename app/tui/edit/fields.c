@@ -2,8 +2,10 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "app/format/keys.h"
 #include "app/tui/edit/ladder.h"
 
 static const struct {
@@ -14,9 +16,19 @@ static const struct {
     [EQ_WIDTH_SLOPE] = {"slope", "S ", ""},
 };
 
+static const struct {
+    const char *name, *initials;
+} family_initials[] = {{"butterworth", "BW"}, {"linkwitz-riley", "LR"}};
+
+static bool has_two_designs(const eq_band *band)
+{
+    return band->type->zolzer != NULL;
+}
+
 static void show_type(const eq_band *band, char *text, size_t size)
 {
-    snprintf(text, size, "%s", band->type->id.name);
+    snprintf(text, size, "%s%s", band->type->id.name,
+             band->is_zolzer && has_two_designs(band) ? " zolzer" : "");
 }
 
 static void show_freq(const eq_band *band, char *text, size_t size)
@@ -48,9 +60,23 @@ static void show_channels(const eq_band *band, char *text, size_t size)
             length += (size_t)snprintf(text + length, size - length, length ? ",%u" : "%u", i + 1);
 }
 
-static size_t turn(size_t index, size_t count, int direction)
+static void show_order(const eq_band *band, char *text, size_t size)
 {
-    return (index + (direction > 0 ? 1 : count - 1)) % count;
+    const char *name = band->family ? band->family->id.name : "order";
+    for (size_t i = 0; i < EQ_COUNT(family_initials); i++)
+        if (strcmp(name, family_initials[i].name) == 0) {
+            snprintf(text, size, "%s%u", family_initials[i].initials, band->order);
+            return;
+        }
+    snprintf(text, size, "%s %u", name, band->order);
+}
+
+static void show_target_freq(const eq_band *band, char *text, size_t size)
+{
+    if (band->target_freq_hz < 999.5)
+        snprintf(text, size, "to %.3g Hz", band->target_freq_hz);
+    else
+        snprintf(text, size, "to %.3gk", band->target_freq_hz / 1000);
 }
 
 static bool step_within(double *value, eq_ladder *ladder, eq_range range, const eq_nudge *nudge,
@@ -73,19 +99,34 @@ static bool nudge_type(eq_band *band, const eq_nudge *nudge, eq_error *error)
 {
     (void)error;
     size_t index = eq_table_index(&eq_band_types, band->type);
-    size_t next = turn(index, eq_band_types.count, nudge->direction);
+    size_t next = eq_turn(index, eq_band_types.count, nudge->direction);
     eq_band_retype(band, eq_table_row(&eq_band_types, next));
     return true;
 }
 
-static bool nudge_freq(eq_band *band, const eq_nudge *nudge, eq_error *error)
+static bool step_freq(eq_band *band, double *freq_hz, const eq_nudge *nudge, eq_error *error)
 {
-    if (!step_by_ratio(&band->freq_hz, EQ_FREQ_RANGE_HZ, nudge, error))
+    if (!step_by_ratio(freq_hz, EQ_FREQ_RANGE_HZ, nudge, error))
         return false;
     /* Beyond it the band would be bypassed, and a held key should not switch a band off. */
     if (nudge->direction > 0 && !eq_band_fits_rate(band, nudge->rate_hz))
         return eq_fail(error, "a band must stay under half the rate, %g Hz", nudge->rate_hz / 2);
     return true;
+}
+
+static bool nudge_freq(eq_band *band, const eq_nudge *nudge, eq_error *error)
+{
+    return step_freq(band, &band->freq_hz, nudge, error);
+}
+
+static bool nudge_target_freq(eq_band *band, const eq_nudge *nudge, eq_error *error)
+{
+    return step_freq(band, &band->target_freq_hz, nudge, error);
+}
+
+static bool nudge_target_q(eq_band *band, const eq_nudge *nudge, eq_error *error)
+{
+    return step_by_ratio(&band->target_q, eq_width_range(EQ_WIDTH_Q), nudge, error);
 }
 
 static bool nudge_gain(eq_band *band, const eq_nudge *nudge, eq_error *error)
@@ -106,9 +147,51 @@ static bool nudge_channels(eq_band *band, const eq_nudge *nudge, eq_error *error
     size_t highest = 0;
     while (band->channel_mask >> highest)
         highest++;
-    size_t next = turn(highest, nudge->channel_count + 1, nudge->direction);
+    size_t next = eq_turn(highest, nudge->channel_count + 1, nudge->direction);
     band->channel_mask = (uint8_t)((1U << next) >> 1);
     return true;
+}
+
+static bool nudge_order(eq_band *band, const eq_nudge *nudge, eq_error *error)
+{
+    int step = band->family && band->family->has_even_orders_only ? 2 : 1;
+    int order = (int)band->order + step * nudge->direction;
+    if (order < 1 || order > (eq_band_uses(band, EQ_USES_FAMILY) ? EQ_MAX_ORDER : 2))
+        return eq_fail(error, "the limit is order %u", band->order);
+    band->order = (unsigned)order;
+    return true;
+}
+
+/* Goes round none and each family. */
+static bool nudge_family(eq_band *band, const eq_nudge *nudge, eq_error *error)
+{
+    (void)error;
+    size_t none = eq_families.count;
+    size_t next = eq_turn(band->family ? eq_table_index(&eq_families, band->family) : none,
+                          none + 1, nudge->direction);
+    band->family = next == none ? NULL : eq_table_row(&eq_families, next);
+    return true;
+}
+
+static bool nudge_design(eq_band *band, const eq_nudge *nudge, eq_error *error)
+{
+    (void)nudge, (void)error;
+    band->is_zolzer = !band->is_zolzer;
+    return true;
+}
+
+static bool nudge_invert(eq_band *band, const eq_nudge *nudge, eq_error *error)
+{
+    (void)nudge, (void)error;
+    band->invert = !band->invert;
+    return true;
+}
+
+/* No step would do: one that is lost in the treble is tens of dB in the bass. */
+static bool nudge_raw(eq_band *band, const eq_nudge *nudge, eq_error *error)
+{
+    (void)band, (void)nudge;
+    return eq_fail(error, "a coefficient has no steps; press Enter and type it");
 }
 
 static const char *width_key(const eq_band *band, const char *typed)
@@ -116,15 +199,58 @@ static const char *width_key(const eq_band *band, const char *typed)
     return width_units[strstr(typed, "oct") ? EQ_WIDTH_OCTAVES : band->width_unit].key;
 }
 
+/* clang-format off */
 static const eq_field fields[] = {
-    {{"type", "type"}, 0, 14, true, show_type, nudge_type, NULL},
-    {{"freq", "frequency"}, EQ_USES_FREQ, 10, false, show_freq, nudge_freq, NULL},
-    {{"gain", "gain"}, EQ_USES_GAIN, 9, false, show_gain, nudge_gain, NULL},
-    {{"width", "width"}, EQ_USES_WIDTH, 9, false, show_width, nudge_width, width_key},
-    {{"channels", "channels"}, 0, 8, true, show_channels, nudge_channels, NULL},
+    {{"type", "type"}, 0, nudge_type, show_type, 9, .is_flush_left = true},
+    {{"freq", "frequency"}, EQ_USES_FREQ, nudge_freq, show_freq, .width = 10},
+    {{"gain", "gain"}, EQ_USES_GAIN, nudge_gain, show_gain, 9, .stand_in = "target-freq"},
+    {{"width", "width"}, EQ_USES_WIDTH, nudge_width, show_width, 9, .stand_in = "order",
+     .key_for = width_key},
+    {{"channels", "channels"}, 0, nudge_channels, show_channels, 3, true, .short_title = "ch"},
+
+    {{"order", "order"}, EQ_USES_ORDER, nudge_order, .show = show_order},
+    {{"family", "family"}, EQ_USES_FAMILY, .nudge = nudge_family},
+    {{"design", "design"}, 0, nudge_design, .is_of = has_two_designs},
+    {{"target-freq", "target"}, EQ_USES_TARGET, nudge_target_freq, .show = show_target_freq},
+    {{"target-q", "target"}, EQ_USES_TARGET, .nudge = nudge_target_q},
+    {{"b0", "coefficients"}, EQ_USES_RAW, .nudge = nudge_raw},
+    {{"b1", "coefficients"}, EQ_USES_RAW, .nudge = nudge_raw},
+    {{"b2", "coefficients"}, EQ_USES_RAW, .nudge = nudge_raw},
+    {{"a1", "coefficients"}, EQ_USES_RAW, .nudge = nudge_raw},
+    {{"a2", "coefficients"}, EQ_USES_RAW, .nudge = nudge_raw},
+    {{"invert", "polarity"}, EQ_USES_INVERT, .nudge = nudge_invert},
 };
+/* clang-format on */
 
 const eq_table eq_fields = EQ_TABLE("field", fields);
+
+bool eq_band_has_field(const eq_band *band, const eq_field *field)
+{
+    return (!field->uses || eq_band_uses(band, field->uses)) &&
+           (!field->is_of || field->is_of(band));
+}
+
+const eq_field *eq_field_at(const eq_band *band, size_t index)
+{
+    const eq_field *field = &fields[index];
+    if (!field->stand_in || eq_band_has_field(band, field))
+        return field;
+    const eq_field *stand_in = eq_table_find(&eq_fields, field->stand_in);
+    return eq_band_has_field(band, stand_in) ? stand_in : field;
+}
+
+void eq_show_extra(const eq_band *band, const eq_field *field, char *text, size_t size)
+{
+    const eq_key *key = eq_table_find(&eq_band_keys, field->id.name);
+    char value[EQ_VALUE_SIZE] = "";
+    key->get(band, value);
+    char *end;
+    double number = strtod(value, &end);
+    if (*end)
+        snprintf(text, size, "%s", value);
+    else
+        snprintf(text, size, "%.7g", number);
+}
 
 bool eq_band_require(const eq_band *band, unsigned uses, const char *what, eq_error *error)
 {

@@ -9,6 +9,8 @@ static const struct {
     const char *name, *symbol;
 } names[] = {
     {' ', "Space", NULL},
+    {EQ_KEY_TAB, "Tab", NULL},
+    {EQ_KEY_SHIFT_TAB, "Shift-Tab", NULL},
     {EQ_KEY_ENTER, "Enter", NULL},
     {EQ_KEY_ESCAPE, "Esc", NULL},
     {EQ_KEY_BACKSPACE, "Backspace", NULL},

@@ -11,6 +11,7 @@ typedef int eq_keystroke;
 
 enum {
     EQ_KEY_NONE = 0,
+    EQ_KEY_TAB = '\t',
     EQ_KEY_ENTER = '\r',
     EQ_KEY_ESCAPE = 0x1b,
     EQ_KEY_BACKSPACE = 0x7f,
@@ -22,6 +23,7 @@ enum {
     EQ_KEY_SHIFT_DOWN,
     EQ_KEY_SHIFT_RIGHT,
     EQ_KEY_SHIFT_LEFT,
+    EQ_KEY_SHIFT_TAB,
     EQ_KEY_HOME,
     EQ_KEY_END,
     EQ_KEY_PAGE_UP,

@@ -50,6 +50,7 @@ static const struct {
     {KEY_SF, EQ_KEY_SHIFT_DOWN},
     {KEY_SLEFT, EQ_KEY_SHIFT_LEFT},
     {KEY_SRIGHT, EQ_KEY_SHIFT_RIGHT},
+    {KEY_BTAB, EQ_KEY_SHIFT_TAB},
     {KEY_HOME, EQ_KEY_HOME},
     {KEY_END, EQ_KEY_END},
     {KEY_PPAGE, EQ_KEY_PAGE_UP},
@@ -70,6 +71,7 @@ static const struct {
     {"\033[D", KEY_LEFT},      {"\033[1;2A", KEY_SR},    {"\033[1;2B", KEY_SF},
     {"\033[1;2C", KEY_SRIGHT}, {"\033[1;2D", KEY_SLEFT}, {"\033[H", KEY_HOME},
     {"\033[F", KEY_END},       {"\033[1~", KEY_HOME},    {"\033[4~", KEY_END},
+    {"\033[Z", KEY_BTAB},
 };
 
 bool eq_terminal_prepare(void)

@@ -3,38 +3,73 @@
 
 #include "app/tui/action/handlers.h"
 #include "app/tui/edit/fields.h"
+#include "app/tui/edit/rows.h"
 #include "app/tui/view/panes.h"
 
-/* A cell has a column to either side, for the brackets of the selected one. */
-static void draw_cell(eq_pen *pen, const eq_field *field, const char *text, eq_style style,
-                      bool is_selected)
+enum {
+    MARGIN_WIDTH = 6, /* the cursor, the number and the mark */
+    LEAST_WIDTH_FOR_FULL_TITLES = 110,
+    TEXT_SIZE = 64,
+};
+
+static const char stored_title[] = " Stored words, with no bands to edit ";
+
+typedef struct {
+    const eq_scene *scene;
+    int widths[EQ_COLUMN_COUNT];
+    int as_built_x;
+} table;
+
+static void show_column(const eq_band *band, size_t index, char *text)
 {
-    int end = pen->end;
-    eq_pen_text(pen, style, is_selected ? "[" : " ");
-    if (pen->x + field->width < end)
-        pen->end = pen->x + field->width;
-    eq_pen_format(pen, style, "%*s", field->is_flush_left ? -field->width : field->width, text);
-    pen->end = end;
-    eq_pen_text(pen, style, is_selected ? "]" : " ");
+    const eq_field *field = eq_field_at(band, index);
+    *text = '\0';
+    if (eq_band_has_field(band, field))
+        field->show(band, text, TEXT_SIZE);
 }
 
-static void draw_titles(const eq_scene *scene, eq_rect rect)
+static table lay_out(const eq_scene *scene, eq_rect rect)
 {
-    eq_pen pen = eq_pen_in(scene->canvas, rect, 0);
-    eq_pen_text(&pen, EQ_INK_FAINT, "    # ");
-    for (size_t i = 0; i < eq_fields.count; i++) {
+    const eq_document *document = scene->editor->document;
+    table result = {scene, .as_built_x = rect.x + MARGIN_WIDTH};
+    for (size_t i = 0; i < EQ_COLUMN_COUNT; i++) {
         const eq_field *field = eq_table_row(&eq_fields, i);
-        bool is_selected = scene->is_interactive && i == scene->editor->field;
-        draw_cell(&pen, field, field->id.name, is_selected ? EQ_INK_ACCENT : EQ_INK_FAINT, false);
+        int width = field->width;
+        if (rect.width >= LEAST_WIDTH_FOR_FULL_TITLES)
+            width = eq_clamp((int)strlen(field->id.name), width, TEXT_SIZE);
+        for (size_t k = 0; field->is_flush_left && k < document->preset.band_count; k++) {
+            char text[TEXT_SIZE];
+            show_column(&document->preset.bands[k], i, text);
+            width = eq_clamp((int)strlen(text), width, TEXT_SIZE);
+        }
+        result.widths[i] = width;
+        result.as_built_x += width + 2;
     }
+    if (document->stored)
+        result.as_built_x = rect.x + MARGIN_WIDTH + (int)strlen(stored_title);
+    return result;
+}
 
-    size_t count = scene->editor->document->preset.band_count;
-    size_t shown = (size_t)rect.height - 1;
-    char text[80];
-    snprintf(text, sizeof text, "%zu-%zu of %zu", scene->first_band + 1, scene->first_band + shown,
-             count);
-    if (count > shown)
-        eq_pen_text_right(&pen, EQ_INK_FAINT, text);
+static void draw_titles(const table *t, eq_rect rect)
+{
+    const eq_editor *editor = t->scene->editor;
+    eq_pen pen = eq_pen_in(t->scene->canvas, rect, 0);
+    if (eq_row_count(editor) >= (size_t)rect.height)
+        eq_pen_format(&pen, EQ_INK_FAINT, "of %-3zu", eq_row_count(editor));
+    else
+        eq_pen_text(&pen, EQ_INK_FAINT, "    # ");
+
+    if (editor->document->stored)
+        eq_pen_text(&pen, EQ_INK_FAINT, stored_title);
+    for (size_t i = 0; i < EQ_COLUMN_COUNT && !editor->document->stored; i++) {
+        const eq_field *field = eq_table_row(&eq_fields, i);
+        bool is_selected = t->scene->is_interactive && i == editor->field;
+        bool fits = (int)strlen(field->id.name) <= t->widths[i];
+        eq_draw_cell(&pen, field->is_flush_left ? -t->widths[i] : t->widths[i],
+                     fits ? field->id.name : field->short_title,
+                     is_selected ? EQ_INK_ACCENT : EQ_INK_FAINT, false);
+    }
+    eq_draw_as_built_titles(pen);
 }
 
 /* Why the band is not heard, or NULL if it is. */
@@ -51,58 +86,119 @@ static const char *silence_of(const eq_editor *editor, const eq_band *band)
 }
 
 /* A note's reason follows its colon, and is left off where there is no room. */
-static void draw_note(eq_pen *pen, eq_style style, const char *note)
+static void draw_note(eq_pen pen, eq_style style, const char *note)
 {
-    bool fits = eq_text_width(pen->canvas, note) <= pen->end - pen->x;
-    eq_pen_format(pen, style, "%.*s", (int)strcspn(note, fits ? "" : ":"), note);
+    eq_pen_symbols(&pen, EQ_INK_FAINT, U'│', 1);
+    bool fits = eq_text_width(pen.canvas, note) < pen.end - pen.x;
+    eq_pen_format(&pen, style, " %.*s", (int)strcspn(note, fits ? "" : ":"), note);
 }
 
-static void draw_band(const eq_scene *scene, eq_pen pen, size_t index)
+void eq_draw_cell(eq_pen *pen, int width, const char *text, eq_style style, bool has_cursor)
 {
-    const eq_editor *editor = scene->editor;
-    const eq_band *band = &editor->document->preset.bands[index];
-    const char *silence = silence_of(editor, band);
-    bool is_selected = scene->is_interactive && index == editor->band;
-    eq_style style = (silence ? EQ_INK_FAINT : EQ_INK_PLAIN) | (is_selected ? EQ_BOLD : 0U);
+    const int end = pen->end;
+    if (has_cursor)
+        style = EQ_INK_ACCENT | EQ_REVERSE | EQ_BOLD;
+    eq_pen_text(pen, style, has_cursor ? "[" : " ");
+    pen->end = eq_clamp(pen->x + (width < 0 ? -width : width), pen->x, end);
+    eq_pen_format(pen, style, "%*s", width, text);
+    pen->end = end;
+    eq_pen_text(pen, style, has_cursor ? "]" : " ");
+}
+
+void eq_draw_extras(eq_pen pen, const eq_band *band, size_t cursor)
+{
+    const eq_pen start = pen;
+    for (size_t i = EQ_COLUMN_COUNT; i < eq_fields.count; i++) {
+        const eq_field *field = eq_table_row(&eq_fields, i);
+        if (!eq_band_has_field(band, field))
+            continue;
+        char text[TEXT_SIZE];
+        eq_show_extra(band, field, text, sizeof text);
+        /* Those before the cursor give way to it. */
+        if (i <= cursor && pen.x + (int)(strlen(field->id.name) + strlen(text)) + 3 > pen.end) {
+            pen = start;
+            eq_pen_symbols(&pen, EQ_INK_PLAIN, ' ', pen.end - pen.x);
+            pen = start;
+        }
+        eq_pen_format(&pen, EQ_INK_FAINT, " %s", field->id.name);
+        eq_draw_cell(&pen, (int)strlen(text), text, EQ_INK_PLAIN, i == cursor);
+    }
+}
+
+/* `cursor` is past the last field in a band that is not selected. */
+static void draw_columns(const table *t, eq_pen pen, const eq_band *band, eq_style style,
+                         size_t cursor)
+{
+    eq_pen blank = pen;
+    for (size_t i = 0; i < EQ_COLUMN_COUNT; i++) {
+        const eq_field *field = eq_table_row(&eq_fields, i);
+        char text[TEXT_SIZE];
+        show_column(band, i, text);
+        blank.end = pen.x;
+        eq_draw_cell(&pen, field->is_flush_left ? -t->widths[i] : t->widths[i], text, style,
+                     i == cursor);
+        if (i == 0)
+            blank.x = pen.x;
+        if (i == 0 && cursor >= EQ_COLUMN_COUNT && cursor < eq_fields.count) {
+            eq_draw_extras(pen, band, cursor);
+            return;
+        }
+    }
+    /* A raw band has nothing else to put between its type and its channels. */
+    if (eq_band_uses(band, EQ_USES_RAW)) {
+        eq_pen eraser = blank;
+        eq_pen_symbols(&eraser, EQ_INK_PLAIN, ' ', blank.end - blank.x);
+        eq_draw_extras(blank, band, 0);
+    }
+}
+
+static void draw_row(const table *t, eq_pen pen, size_t index)
+{
+    static const uint32_t marks[] = {[EQ_FINE] = ' ', [EQ_WARNING] = '!', [EQ_FAULT] = U'✗'};
+    const eq_editor *editor = t->scene->editor;
+    const eq_band *band = editor->document->stored ? NULL : &editor->document->preset.bands[index];
+    const char *silence = band ? silence_of(editor, band) : NULL;
+    const eq_severity severity = eq_row_severity(editor, index);
+    const bool is_selected = t->scene->is_interactive && index == editor->band;
+    const size_t cursor = is_selected ? editor->field : eq_fields.count;
+    eq_style style = silence ? EQ_INK_FAINT : severity ? eq_severity_ink(severity) : EQ_INK_PLAIN;
+    style |= is_selected ? EQ_BOLD : 0U;
 
     eq_pen_symbols(&pen, EQ_INK_ACCENT, is_selected ? U'▸' : U' ', 1);
-    eq_pen_format(&pen, style, "%4zu ", index + 1);
-    for (size_t i = 0; i < eq_fields.count; i++) {
-        const eq_field *field = eq_table_row(&eq_fields, i);
-        char text[64] = "";
-        if (!field->uses || eq_band_uses(band, field->uses))
-            field->show(band, text, sizeof text);
-        bool has_cursor = is_selected && i == editor->field;
-        draw_cell(&pen, field, text, has_cursor ? EQ_INK_ACCENT | EQ_REVERSE | EQ_BOLD : style,
-                  has_cursor);
-    }
+    eq_pen_format(&pen, style, "%4zu", index + 1);
+    eq_pen_symbols(&pen, style | EQ_BOLD, marks[severity], 1);
+    if (band)
+        draw_columns(t, pen, band, style, cursor);
+    else
+        eq_pen_format(&pen, style, " stage %zu", index + 1);
+    if (band && is_selected && cursor >= EQ_COLUMN_COUNT)
+        return;
 
+    pen.x = t->as_built_x;
     if (silence)
-        draw_note(&pen, EQ_INK_WARNING, silence);
-    else if (band->invert && eq_band_uses(band, EQ_USES_INVERT))
-        draw_note(&pen, style, "inverted");
+        draw_note(pen, EQ_INK_WARNING, silence);
+    else if (band && band->invert && eq_band_uses(band, EQ_USES_INVERT))
+        draw_note(pen, style, "inverted");
+    else
+        eq_draw_as_built(t->scene, pen, index, style);
 }
 
 void eq_pane_bands(const eq_scene *scene, eq_rect rect)
 {
-    size_t count = scene->editor->document->preset.band_count;
-    draw_titles(scene, rect);
+    const size_t count = eq_row_count(scene->editor);
+    const table t = lay_out(scene, rect);
+    draw_titles(&t, rect);
     for (int row = 1; row < rect.height; row++) {
         size_t index = scene->first_band + (size_t)row - 1;
         if (index < count)
-            draw_band(scene, eq_pen_in(scene->canvas, rect, row), index);
+            draw_row(&t, eq_pen_in(scene->canvas, rect, row), index);
     }
+    if (count > 0 || scene->editor->document->stored)
+        return;
 
     eq_pen pen = eq_pen_in(scene->canvas, rect, 1);
-    if (scene->editor->document->stored) {
-        eq_pen_format(
-            &pen, EQ_INK_PLAIN, "       Stored words, with no bands to edit. Sections: %u.",
-            (unsigned)scene->editor->built->image.channels[scene->editor->channel].section_count);
-        return;
-    }
-    if (count == 0)
-        eq_pen_text(&pen, EQ_INK_PLAIN, "       No bands.");
-    if (count == 0 && scene->is_interactive)
+    eq_pen_text(&pen, EQ_INK_PLAIN, "       No bands.");
+    if (scene->is_interactive)
         eq_pen_format(&pen, EQ_INK_PLAIN, " Press %c to add one.",
                       eq_action_of_handler(eq_do_add)->keys[0]);
 }

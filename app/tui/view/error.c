@@ -1,7 +1,6 @@
 /* The quantization error: the curve as built minus the ideal one. */
 #include <math.h>
 
-#include "app/tui/draw/plot.h"
 #include "app/tui/view/panes.h"
 
 /* Under this, the difference is the rounding of the doubles that the curves are computed in. */
@@ -9,18 +8,19 @@
 
 static eq_style ink_of(double error_db)
 {
-    return error_db > 1 ? EQ_INK_FAULT : error_db > 0.1 ? EQ_INK_WARNING : EQ_INK_DEVIATION;
+    eq_severity severity = eq_response_severity(error_db);
+    return severity == EQ_FINE ? EQ_INK_DEVIATION : eq_severity_ink(severity);
 }
 
 static void draw_worst(eq_pen *pen, const eq_curves *curves, eq_style ink)
 {
     char text[64];
-    double freq_hz = curves->worst_error_hz;
-    if (fabs(curves->worst_error_db) < LEAST_ERROR_DB)
+    double freq_hz = curves->worst.freq_hz;
+    if (fabs(curves->worst.error_db) < LEAST_ERROR_DB)
         snprintf(text, sizeof text, " under %g dB ", LEAST_ERROR_DB);
     else
         snprintf(text, sizeof text, " worst %+.*g dB at %.3g %s ",
-                 fabs(curves->worst_error_db) < 10 ? 2 : 3, curves->worst_error_db,
+                 fabs(curves->worst.error_db) < 10 ? 2 : 3, curves->worst.error_db,
                  freq_hz < 999.5 ? freq_hz : freq_hz / 1000, freq_hz < 999.5 ? "Hz" : "kHz");
     eq_pen_text_right(pen, ink, text);
 }
@@ -28,11 +28,11 @@ static void draw_worst(eq_pen *pen, const eq_curves *curves, eq_style ink)
 void eq_pane_error(const eq_scene *scene, eq_rect rect)
 {
     const eq_curves *curves = scene->curves;
-    double reach_db = fmax(LEAST_ERROR_DB, fabs(curves->worst_error_db));
+    double reach_db = fmax(LEAST_ERROR_DB, fabs(curves->worst.error_db));
     eq_plot plot =
         eq_plot_begin(scene->canvas, rect, curves->range_hz, (eq_range){-reach_db, reach_db});
 
-    eq_pen pen = eq_plot_title(&plot, "Quantization error, dB");
+    eq_pen pen = eq_lower_title(scene, plot.area, "Quantization error, dB");
     if (!scene->editor->built->has_ideal) {
         eq_pen_text_right(&pen, EQ_INK_FAINT, " the ideal curve is unknown ");
         return;

@@ -2,6 +2,8 @@
 #include "app/format/keys.h"
 #include "app/tui/action/action.h"
 #include "app/tui/view/panes.h"
+#include "engine/arith.h"
+#include "engine/quantize/quantize.h"
 
 enum {
     COLUMN_WIDTH = 78,
@@ -92,6 +94,11 @@ static int write_page(flow text, int page)
     write_choices(&text, "Keys of the target, as in :rate 96k or :target.channels 2",
                   &eq_target_keys);
     write_choices(&text, "Types of band, as in :type notch", &eq_band_types);
+    write_choices(&text, "Families of lowpass and highpass, as in :family bessel", &eq_families);
+    write_choices(&text, "Arithmetics, as in :arith int32", &eq_ariths);
+    write_choices(&text, "Quantization methods, as in :quant round", &eq_quantizers);
+    write_choices(&text, "Stagings, as in :staging keep", &eq_stagings);
+    write_choices(&text, "Lower graphs, as in :graph noise", &eq_graphs);
     return (text.line - 1) / (text.area.height * text.column_count) + 1;
 }
 

@@ -2,10 +2,12 @@
 #include <math.h>
 
 #include "app/tui/action/handlers.h"
-#include "app/tui/draw/plot.h"
 #include "app/tui/view/panes.h"
 
 #define LEAST_SPAN_DB 12.0
+
+/* How far above the ideal peak a curve is followed, which has no top if it is built unstable. */
+#define MOST_OVERSHOOT_DB 24.0
 
 /* How far under the peak a slope or a notch is followed. They go down for ever, and following them
  * would flatten all else. */
@@ -33,10 +35,11 @@ static double floor_db(const eq_scene *scene, double peak_db)
 
 static eq_range shown_range_db(const eq_scene *scene)
 {
-    eq_range ideal = eq_curve_extent(scene->curves, scene->curves->ideal_db);
-    eq_range built = eq_curve_extent(scene->curves, scene->curves->built_db);
+    eq_range ideal = eq_curve_extent(scene->curves, scene->curves->magnitude_db.ideal);
+    eq_range built = eq_curve_extent(scene->curves, scene->curves->magnitude_db.built);
     eq_range range = {fmin(ideal.min, built.min), fmax(ideal.max, built.max)};
     range.min = fmax(range.min, floor_db(scene, ideal.max));
+    range.max = fmin(range.max, ideal.max + MOST_OVERSHOOT_DB);
 
     /* Full scale is the level that matters most, so it is kept in view if it is anywhere near. */
     if (range.max < 0 && range.max > -SLOPE_DEPTH_DB)
@@ -57,25 +60,30 @@ static void draw_handle(const eq_scene *scene, const eq_plot *plot, size_t index
                   is_selected ? style | EQ_REVERSE : style, text);
 }
 
+void eq_draw_curve_pair(const eq_scene *scene, const eq_plot *plot, eq_pen *legend,
+                        const eq_curve_pair *pair)
+{
+    eq_plot_legend(legend, "as built", EQ_INK_TARGET, false);
+    if (scene->editor->built->has_ideal)
+        eq_plot_legend(legend, "ideal", EQ_INK_ACCENT, true);
+    eq_plot_curve(plot, pair->ideal, EQ_INK_ACCENT, true);
+    eq_plot_curve(plot, pair->built, EQ_INK_TARGET, false);
+}
+
 void eq_pane_magnitude(const eq_scene *scene, eq_rect rect)
 {
     const eq_editor *editor = scene->editor;
     const eq_curves *curves = scene->curves;
     eq_plot plot = eq_plot_begin(scene->canvas, rect, curves->range_hz, shown_range_db(scene));
 
-    eq_pen pen = eq_plot_title(&plot, "Magnitude, dB");
-    eq_plot_legend(&pen, "as built", EQ_INK_TARGET, false);
-    if (editor->built->has_ideal)
-        eq_plot_legend(&pen, "ideal", EQ_INK_ACCENT, true);
+    eq_pen pen = eq_frame_title(scene->canvas, plot.area, "Magnitude, dB");
+    eq_draw_curve_pair(scene, &plot, &pen, &curves->magnitude_db);
     unsigned channel_count = editor->built->image.channel_count;
     if (channel_count > 1)
         eq_pen_format(&pen, EQ_INK_PLAIN, " channel %u of %u ", editor->channel + 1, channel_count);
     if (channel_count > 1 && scene->is_interactive)
         eq_pen_format(&pen, EQ_INK_FAINT, "(%c: next) ",
                       eq_action_of_handler(eq_do_next_channel)->keys[0]);
-
-    eq_plot_curve(&plot, curves->ideal_db, EQ_INK_ACCENT, true);
-    eq_plot_curve(&plot, curves->built_db, EQ_INK_TARGET, false);
 
     size_t band_count = editor->document->preset.band_count;
     if (band_count > 0 && scene->is_interactive)

@@ -4,7 +4,8 @@
 #include "app/tui/view/panes.h"
 
 enum {
-    MOST_ROWS = 4
+    MOST_ROWS = 4,
+    MOST_QUESTION_ROWS = 8,
 };
 
 static const eq_style tone_styles[] = {
@@ -13,17 +14,31 @@ static const eq_style tone_styles[] = {
     [EQ_TONE_ERROR] = EQ_INK_FAULT,
 };
 
-static void draw_message(const eq_scene *scene, eq_rect rect)
+static const char answers[] = " (y/n)";
+
+/* Returns the pen where the text ends. Each row leaves `spare` columns. */
+static eq_pen draw_wrapped(eq_canvas *canvas, eq_rect rect, eq_style style, const char *text,
+                           int spare)
 {
-    const eq_message *message = &scene->editor->message;
-    const char *text = message->text;
+    eq_pen pen = eq_pen_in(canvas, rect, 0);
     for (int row = 0; row < rect.height; row++) {
-        eq_pen pen = eq_pen_in(scene->canvas, rect, row);
+        pen = eq_pen_in(canvas, rect, row);
+        pen.end -= spare;
         if (row + 1 < rect.height)
-            text = eq_pen_words(&pen, tone_styles[message->tone], text);
+            text = eq_pen_words(&pen, style, text);
         else
-            eq_pen_text(&pen, tone_styles[message->tone], text);
+            eq_pen_text(&pen, style, text);
     }
+    pen.end += spare;
+    return pen;
+}
+
+static int count_rows(eq_canvas *canvas, const char *text, int width, int most_rows)
+{
+    int rows = 0;
+    for (; *text && rows < most_rows; rows++)
+        text = eq_pen_words(&(eq_pen){canvas, 0, -1, width}, EQ_INK_PLAIN, text);
+    return rows;
 }
 
 static void draw_prompt(eq_pen pen, const eq_dialog *dialog)
@@ -45,24 +60,22 @@ static void draw_prompt(eq_pen pen, const eq_dialog *dialog)
         cursor->style = EQ_REVERSE;
 }
 
-static void draw_question(eq_pen pen, const eq_dialog *dialog)
+static void draw_question(eq_canvas *canvas, eq_rect rect, const eq_dialog *dialog)
 {
-    const char *answers = " (y/n)";
-    pen.end -= (int)strlen(answers);
-    eq_pen_text(&pen, EQ_INK_WARNING | EQ_BOLD, dialog->text);
-    pen.end += (int)strlen(answers);
+    eq_pen pen =
+        draw_wrapped(canvas, rect, EQ_INK_WARNING | EQ_BOLD, dialog->text, (int)strlen(answers));
     eq_pen_text(&pen, EQ_BOLD, answers);
 }
 
 int eq_pane_status_rows(const eq_scene *scene, int width)
 {
-    eq_mode mode = scene->editor->mode;
-    if (mode == EQ_MODE_PROMPT || mode == EQ_MODE_QUESTION)
+    const eq_editor *editor = scene->editor;
+    if (editor->mode == EQ_MODE_PROMPT)
         return 1;
-    int rows = 0;
-    for (const char *text = scene->editor->message.text; *text && rows < MOST_ROWS; rows++)
-        text = eq_pen_words(&(eq_pen){scene->canvas, 0, -1, width}, EQ_INK_PLAIN, text);
-    return rows;
+    if (editor->mode == EQ_MODE_QUESTION)
+        return count_rows(scene->canvas, editor->dialog.text, width - (int)strlen(answers),
+                          MOST_QUESTION_ROWS);
+    return count_rows(scene->canvas, editor->message.text, width, MOST_ROWS);
 }
 
 void eq_pane_status(const eq_scene *scene, eq_rect rect)
@@ -71,7 +84,8 @@ void eq_pane_status(const eq_scene *scene, eq_rect rect)
     if (editor->mode == EQ_MODE_PROMPT)
         draw_prompt(eq_pen_in(scene->canvas, rect, 0), &editor->dialog);
     else if (editor->mode == EQ_MODE_QUESTION)
-        draw_question(eq_pen_in(scene->canvas, rect, 0), &editor->dialog);
+        draw_question(scene->canvas, rect, &editor->dialog);
     else
-        draw_message(scene, rect);
+        draw_wrapped(scene->canvas, rect, tone_styles[editor->message.tone], editor->message.text,
+                     0);
 }

@@ -2,14 +2,42 @@
 
 #include <stdlib.h>
 
-#include "app/tui/draw/plot.h"
+#include "app/tui/action/handlers.h"
+#include "app/tui/edit/rows.h"
 #include "app/tui/view/panes.h"
+#include "engine/analysis/phase.h"
 
 enum {
     MOST_WIDTH = EQ_MAX_DOT_COLUMNS / EQ_DOTS_ACROSS,
     FRAME_ROWS = 2,
     LEAST_ROWS_FOR_TWO_AXES = 20,
+    LEAST_GRAPH_ROWS = 5,
+    LEAST_MAGNITUDE_ROWS = 6, /* with its title */
     PRINTOUT_GRAPH_ROWS = 23,
+    DETAILS_WIDTH = 80,
+    LEAST_WIDTH_FOR_DETAILS = 190,
+    LEAST_HEIGHT_FOR_DETAILS = 40,
+};
+
+static double delay_ms(const eq_cascade *cascade, double freq_hz, double rate_hz)
+{
+    return 1000 * eq_cascade_delay_s(cascade, freq_hz, rate_hz);
+}
+
+typedef struct {
+    eq_pane *draw;
+    eq_measure *measure;
+    int least_rows, most_rows; /* inside the frame */
+    int share;                 /* of the graphs' height, in twelfths */
+    bool has_frequency_axis;
+} lower_graph;
+
+static const lower_graph lower_graphs[] = {
+    [EQ_GRAPH_ERROR] = {eq_pane_error, NULL, 3, 11, 3, true},
+    [EQ_GRAPH_NOISE] = {eq_pane_noise, NULL, 5, 15, 4, true},
+    [EQ_GRAPH_PHASE] = {eq_pane_phase, eq_cascade_phase_deg, 5, 15, 4, true},
+    [EQ_GRAPH_DELAY] = {eq_pane_delay, delay_ms, 5, 15, 4, true},
+    [EQ_GRAPH_POLES] = {eq_pane_poles, NULL, 11, 21, 6, false},
 };
 
 static eq_rect take_top(eq_rect *rect, int rows)
@@ -52,52 +80,111 @@ void eq_view_free(eq_view *view)
 static void update_curves(eq_view *view, const eq_editor *editor, int width)
 {
     int column_count = eq_plot_dot_columns(width);
+    eq_measure *measure = lower_graphs[editor->graph].measure;
     if (view->curves_revision == editor->revision && view->curves_channel == editor->channel &&
-        view->curves.column_count == column_count)
+        view->curves.column_count == column_count && view->curves.measure == measure)
         return;
     eq_curves_compute(&view->curves, &editor->document->preset, editor->built, editor->channel,
-                      column_count);
+                      column_count, measure);
     view->curves_revision = editor->revision;
     view->curves_channel = editor->channel;
 }
 
+eq_pen eq_lower_title(const eq_scene *scene, eq_rect area, const char *title)
+{
+    eq_pen pen = eq_frame_title(scene->canvas, area, title);
+    const eq_action *action = eq_action_of_handler(eq_do_switch_graph);
+    size_t next = (scene->editor->graph + 1) % eq_graphs.count;
+    if (scene->is_interactive)
+        eq_pen_format(&pen, EQ_INK_FAINT, "(%s: %s) ",
+                      eq_keystroke_name(action->keys[0], true).text,
+                      eq_table_choice(&eq_graphs, next)->name);
+    return pen;
+}
+
+/* Where there is room for only one, it is the lower graph: that is the one that was asked for. */
 static void draw_graphs(eq_view *view, const eq_scene *scene, eq_rect rect)
 {
+    const lower_graph *graph = &lower_graphs[scene->editor->graph];
+    if (rect.height < LEAST_GRAPH_ROWS)
+        return;
     update_curves(view, scene->editor, rect.width);
 
     /* An odd number of rows puts zero in the middle. */
-    int lower_rows = eq_clamp(rect.height / 4, 3, 11);
-    lower_rows -= 1 - lower_rows % 2;
-    bool shares_axis = rect.height < LEAST_ROWS_FOR_TWO_AXES;
-    eq_rect lower = take_bottom(&rect, lower_rows + FRAME_ROWS);
+    int rows = eq_clamp(rect.height * graph->share / 12, graph->least_rows, graph->most_rows);
+    rows += FRAME_ROWS - (1 - rows % 2);
+    bool shares_axis = graph->has_frequency_axis && rect.height < LEAST_ROWS_FOR_TWO_AXES;
+    if (rect.height - rows < LEAST_MAGNITUDE_ROWS + !shares_axis) {
+        graph->draw(scene, rect);
+        return;
+    }
+    eq_rect lower = take_bottom(&rect, rows);
     rect.height += shares_axis;
     eq_pane_magnitude(scene, rect);
-    eq_pane_error(scene, lower);
+    graph->draw(scene, lower);
 }
 
 /* Scrolls no further than it takes to show the selected band. */
-static size_t scroll_table(size_t first, const eq_editor *editor, int rows)
+static void draw_table(eq_view *view, eq_scene *scene, eq_rect rect)
 {
-    int band = (int)editor->band;
-    int last_first = eq_clamp((int)editor->document->preset.band_count - rows, 0, EQ_MAX_BANDS);
-    return (size_t)eq_clamp(eq_clamp((int)first, band - rows + 1, band), 0, last_first);
+    const int rows = rect.height - 1;
+    const int band = (int)scene->editor->band;
+    const int last_first = eq_clamp((int)eq_row_count(scene->editor) - rows, 0, EQ_MAX_BANDS);
+    scene->first_band = view->first_band =
+        (size_t)eq_clamp(eq_clamp((int)view->first_band, band - rows + 1, band), 0, last_first);
+    eq_pane_bands(scene, rect);
+}
+
+/* Takes its rows from the bottom of `rect`. */
+static void draw_panel(eq_view *view, eq_scene *scene, eq_rect *rect)
+{
+    const eq_panel panel = scene->editor->panel;
+    int most_rows = scene->canvas->height / 3 - 2;
+    int rows = eq_clamp(1 + (int)eq_row_count(scene->editor), 4, most_rows);
+    if (scene->has_details_beside) {
+        rows = rows > EQ_DETAILS_ROWS + 2 ? rows : EQ_DETAILS_ROWS + 2;
+    } else if (panel == EQ_PANEL_TARGET) {
+        rows = EQ_TARGET_ROWS;
+    } else if (panel == EQ_PANEL_DETAILS) {
+        eq_pane_details(scene, take_bottom(rect, EQ_DETAILS_ROWS));
+        rows = eq_clamp(most_rows - EQ_DETAILS_ROWS / 2, 2, rows);
+    }
+
+    eq_rect area = take_bottom(rect, rows);
+    if (scene->has_details_beside)
+        eq_pane_details(scene, take_right(&area, DETAILS_WIDTH));
+    if (panel == EQ_PANEL_TARGET)
+        eq_pane_target(scene, area);
+    else
+        draw_table(view, scene, area);
 }
 
 static void draw_workbench(eq_view *view, eq_scene *scene, eq_rect rect)
 {
-    const eq_editor *editor = scene->editor;
-    int most_table_rows = scene->canvas->height / 3 - 3;
     eq_pane_header(scene, take_top(&rect, 1));
-    if (editor->transport.player) {
+    if (scene->editor->transport.player) {
         eq_rect row = take_top(&rect, 1);
         eq_pane_meters(scene, take_right(&row, eq_pane_meters_width(scene, row.width)));
         eq_pane_transport(scene, row);
     }
-
-    int table_rows = eq_clamp((int)editor->document->preset.band_count, 3, most_table_rows);
-    scene->first_band = view->first_band = scroll_table(view->first_band, editor, table_rows);
-    eq_pane_bands(scene, take_bottom(&rect, 1 + table_rows));
+    eq_pane_verdict(scene, take_bottom(&rect, 1));
+    draw_panel(view, scene, &rect);
     draw_graphs(view, scene, rect);
+}
+
+/* While the status line is silent, its row goes to a finding that is not on show, or else to the
+ * footer. */
+static void draw_foot(const eq_scene *scene, eq_rect *rect)
+{
+    const eq_editor *editor = scene->editor;
+    const int status_rows = eq_pane_status_rows(scene, rect->width);
+    const bool is_silent = status_rows == 0 && editor->mode == EQ_MODE_EDIT;
+    const bool tells = is_silent && eq_has_findings(scene) && !scene->has_details_beside &&
+                       editor->panel != EQ_PANEL_DETAILS;
+    eq_pane_footer(scene, take_bottom(rect, 1 + (is_silent && !tells)));
+    eq_pane_status(scene, take_bottom(rect, status_rows));
+    if (tells)
+        eq_pane_first_finding(scene, take_bottom(rect, 1));
 }
 
 static void draw_too_small(eq_canvas *canvas, const eq_editor *editor)
@@ -124,13 +211,9 @@ bool eq_view_draw(eq_view *view, const eq_editor *editor, int width, int height,
 
     eq_scene scene = {&view->canvas, editor, &view->curves, .is_interactive = true};
     eq_rect rect = {0, 0, eq_clamp(width, 0, MOST_WIDTH), height};
-
-    /* While the status line is silent, the footer has its row. */
-    int status_rows = eq_pane_status_rows(&scene, rect.width);
-    bool lends_row = status_rows == 0 && editor->mode == EQ_MODE_EDIT;
-    eq_pane_footer(&scene, take_bottom(&rect, 1 + lends_row));
-    eq_pane_status(&scene, take_bottom(&rect, status_rows));
-
+    scene.has_details_beside =
+        width >= LEAST_WIDTH_FOR_DETAILS && height >= LEAST_HEIGHT_FOR_DETAILS;
+    draw_foot(&scene, &rect);
     if (editor->mode == EQ_MODE_HELP)
         eq_pane_help(&scene, rect);
     else
@@ -140,13 +223,16 @@ bool eq_view_draw(eq_view *view, const eq_editor *editor, int width, int height,
 
 bool eq_view_draw_printout(eq_view *view, const eq_editor *editor, eq_error *error)
 {
-    int table_rows = 1 + eq_clamp((int)editor->document->preset.band_count, 1, EQ_MAX_BANDS);
-    eq_rect rect = {0, 0, EQ_LEAST_WIDTH, 1 + PRINTOUT_GRAPH_ROWS + table_rows};
+    eq_scene scene = {&view->canvas, editor, &view->curves, .is_interactive = false};
+    int table_rows = 1 + eq_clamp((int)eq_row_count(editor), 1, EQ_MAX_BANDS);
+    int finding_rows = eq_pane_findings_rows(&scene, EQ_LEAST_WIDTH);
+    eq_rect rect = {0, 0, EQ_LEAST_WIDTH, 2 + PRINTOUT_GRAPH_ROWS + table_rows + finding_rows};
     if (!eq_canvas_reset(&view->canvas, rect.width, rect.height, error))
         return false;
 
-    eq_scene scene = {&view->canvas, editor, &view->curves, .is_interactive = false};
     eq_pane_header(&scene, take_top(&rect, 1));
+    eq_pane_findings(&scene, take_bottom(&rect, finding_rows));
+    eq_pane_verdict(&scene, take_bottom(&rect, 1));
     eq_pane_bands(&scene, take_bottom(&rect, table_rows));
     draw_graphs(view, &scene, rect);
     return true;

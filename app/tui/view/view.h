@@ -29,7 +29,7 @@ void eq_view_free(eq_view *view);
 /* Draws the whole screen, at any size. */
 bool eq_view_draw(eq_view *view, const eq_editor *editor, int width, int height, eq_error *error);
 
-/* Draws the graphs and every band, for a reader who cannot press keys. */
+/* Draws the graphs, every band and the findings, for a reader who cannot press keys. */
 bool eq_view_draw_printout(eq_view *view, const eq_editor *editor, eq_error *error);
 
 #endif

@@ -1,0 +1,67 @@
+/* The spectrum of the noise that rounding adds. */
+#include <math.h>
+
+#include "app/tui/view/panes.h"
+
+#define LEAST_SPAN_DB 20.0
+#define MOST_SPAN_DB 80.0
+
+/* Why there is no spectrum, or NULL. */
+static const char *excuse_of(const eq_channel_report *report)
+{
+    if (!report)
+        return " checking ";
+    if (!report->is_stable)
+        return " unknown: the chain is unstable ";
+    return report->forecast.total.power > 0 ? NULL : " none ";
+}
+
+static eq_range shown_range_db(const double *spectrum)
+{
+    eq_range range = {INFINITY, EQ_SILENCE_DB};
+    for (size_t i = 0; i < EQ_THIRD_OCTAVES; i++)
+        if (spectrum[i] > 0)
+            range = (eq_range){fmin(range.min, eq_power_to_db(spectrum[i])),
+                               fmax(range.max, eq_power_to_db(spectrum[i]))};
+    range.min = fmax(fmin(range.min - 3, range.max - LEAST_SPAN_DB), range.max - MOST_SPAN_DB);
+    return range;
+}
+
+static void draw_bars(const eq_plot *plot, const double *spectrum, int column_count, eq_style ink)
+{
+    const double half_band = pow(10, 0.05);
+    eq_range spans[EQ_MAX_DOT_COLUMNS];
+    for (int column = 0; column < column_count; column++)
+        spans[column] = (eq_range){1, 0};
+    for (size_t i = 0; i < EQ_THIRD_OCTAVES; i++) {
+        int first = eq_log_part(plot->range_hz, column_count, eq_third_octave_hz(i) / half_band);
+        int end = eq_log_part(plot->range_hz, column_count, eq_third_octave_hz(i) * half_band);
+        for (int column = first + 1; column < end && spectrum[i] > 0; column++)
+            spans[column] = (eq_range){2 * EQ_SILENCE_DB, eq_power_to_db(spectrum[i])};
+    }
+    eq_plot_curve(plot, spans, ink, false);
+}
+
+void eq_pane_noise(const eq_scene *scene, eq_rect rect)
+{
+    const eq_analysis *analysis = eq_editor_analysis(scene->editor);
+    const eq_channel_report *report =
+        analysis ? eq_report_channel(&analysis->report, scene->editor->channel) : NULL;
+    const char *excuse = excuse_of(report);
+    bool has_bars = report && !excuse;
+    eq_range range = has_bars ? shown_range_db(report->forecast.spectrum) : (eq_range){-180, -100};
+    eq_plot plot = eq_plot_begin(scene->canvas, rect, scene->curves->range_hz, range);
+    eq_pen pen = eq_lower_title(scene, plot.area, "Noise by third octave, dBFS");
+    if (!has_bars) {
+        eq_pen_text_right(&pen, EQ_INK_FAINT, excuse);
+        return;
+    }
+
+    eq_severity severity = analysis->verdict.severities[EQ_FINDING_NOISE];
+    eq_style ink = severity == EQ_FINE ? EQ_INK_DEVIATION : eq_severity_ink(severity);
+    char text[64];
+    snprintf(text, sizeof text, " predicted total %.0f ",
+             eq_power_to_db(report->forecast.total.power));
+    eq_pen_text_right(&pen, ink, text);
+    draw_bars(&plot, report->forecast.spectrum, scene->curves->column_count, ink);
+}

@@ -1,0 +1,90 @@
+/* The line that sums up the target and the verdict on it. */
+#include <math.h>
+#include <string.h>
+
+#include "app/tui/action/action.h"
+#include "app/tui/edit/settings.h"
+#include "app/tui/view/panes.h"
+#include "engine/arith.h"
+#include "engine/quantize/quantize.h"
+
+eq_style eq_severity_ink(eq_severity severity)
+{
+    static const eq_style inks[] = {EQ_INK_GOOD, EQ_INK_WARNING, EQ_INK_FAULT};
+    return inks[severity];
+}
+
+static void draw_key_of(eq_pen *pen, const char *action_name)
+{
+    const eq_action *action = eq_table_find(&eq_actions, action_name);
+    eq_pen_format(pen, EQ_INK_ACCENT | EQ_BOLD, "%c ", action->keys[0]);
+}
+
+static void draw_target(eq_pen *pen, const eq_editor *editor)
+{
+    const eq_target *target = &editor->document->preset.target;
+    const bool is_simulated = target->arith->words->is_simulated;
+    eq_pen_text(pen, EQ_INK_TARGET, target->arith->id.name);
+    if (is_simulated)
+        eq_pen_format(pen, EQ_INK_TARGET, " %u/%u bits", (unsigned)target->dsp.word_bits,
+                      (unsigned)target->dsp.coef_bits);
+    if (editor->document->stored)
+        return;
+    eq_pen_format(pen, EQ_INK_PLAIN, ", quant %s, staging %s", target->quantizer->id.name,
+                  target->staging->id.name);
+    for (size_t i = 0; is_simulated && i < eq_settings.count; i++) {
+        const eq_setting *setting = eq_table_row(&eq_settings, i);
+        eq_setting_value value = eq_setting_get(setting, target);
+        if (setting->is_simulated && value.is_saved && !setting->is_word_size)
+            eq_pen_format(pen, EQ_INK_PLAIN, ", %s %s", setting->id.name, value.text);
+    }
+}
+
+/* It says OK only when every trial has run. */
+static void draw_outcome(eq_pen *pen, const eq_analysis *analysis)
+{
+    static const char *const words[] = {" OK ", " WARNING ", " FAULT "};
+    const eq_severity severity = analysis ? analysis->verdict.severity : EQ_FINE;
+    if (eq_analysis_is_judged(analysis) || severity == EQ_FAULT)
+        eq_pen_text_right(pen, eq_severity_ink(severity) | EQ_BOLD | EQ_REVERSE, words[severity]);
+    else
+        eq_pen_text_right(pen, EQ_INK_FAINT, "checking ");
+}
+
+static void draw_totals(eq_pen pen, const eq_report *report)
+{
+    const eq_summary summary = eq_report_summary(report);
+    char text[96] = "";
+    int length = 0;
+    if (!isnan(summary.noise_dbfs) && !isnan(summary.response_error_db))
+        length = snprintf(text, sizeof text, "  error %s dB",
+                          eq_fit_number(summary.response_error_db, 6, 4).text);
+    if (summary.noise_dbfs > EQ_SILENCE_DB)
+        length += snprintf(text + length, sizeof text - (size_t)length, "  noise %.0f dBFS",
+                           summary.noise_dbfs);
+    pen.end -= 2;
+    if (length <= pen.end - pen.x)
+        eq_pen_text_right(&pen, EQ_INK_PLAIN, text);
+}
+
+void eq_pane_verdict(const eq_scene *scene, eq_rect rect)
+{
+    static const char hint[] = "details";
+    const eq_analysis *analysis = eq_editor_analysis(scene->editor);
+    eq_pen pen = eq_pen_in(scene->canvas, rect, 0);
+    eq_pen outcome = eq_pen_take_right(&pen, (int)strlen(" WARNING "));
+    draw_outcome(&outcome, analysis);
+    if (scene->is_interactive && !scene->has_details_beside) {
+        eq_pen right = eq_pen_take_right(&pen, (int)strlen(hint) + 4);
+        right.x++;
+        draw_key_of(&right, hint);
+        eq_pen_text(&right, EQ_INK_PLAIN, hint);
+    }
+    if (scene->is_interactive) {
+        draw_key_of(&pen, "target");
+        eq_pen_text(&pen, EQ_INK_PLAIN, "target: ");
+    }
+    draw_target(&pen, scene->editor);
+    if (eq_analysis_is_judged(analysis))
+        draw_totals(pen, &analysis->report);
+}

@@ -1,0 +1,81 @@
+"""The quantization lab in the workbench, typed into through a real terminal."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from program import run, write_preset
+from sound_server import SoundServer, wait_for
+from terminal import Terminal
+
+
+@pytest.fixture
+def preset(tmp_path):
+    return write_preset(
+        tmp_path / "bass.ini",
+        {"type": "peak", "freq": 30, "gain": 6, "q": 4},
+        {"type": "peak", "freq": 3000, "gain": -3},
+        preset={"preamp": "auto"},
+    )
+
+
+@pytest.mark.parametrize("size, mark, env", [((80, 24), "X", {"LANG": "C"}), ((200, 50), "✗", {})])
+def test_a_fault_comes_and_goes_with_the_edits(preset, size, mark, env):
+    with Terminal(size=size, env={"NO_COLOR": "1", **env}) as terminal:
+        terminal.start(preset, ready=" OK")
+        terminal.type("(((((I")
+        terminal.wait_for("fixed 16/16 bits", f"1{mark} peak", " FAULT", "Remedy:")
+        terminal.wait_until_gone("looking")
+        terminal.press("u")
+        terminal.wait_for("target: spdp", "1  peak", " OK")
+
+
+def test_tab_and_shift_tab_reach_the_graphs(preset):
+    with Terminal() as terminal:
+        terminal.start(preset)
+        terminal.press("Tab")
+        terminal.wait_for("Noise by third octave", "predicted total")
+        terminal.press("BTab", "BTab")
+        terminal.wait_for("Poles and zeros of band 1", "in reach")
+
+
+def test_an_unstable_chain_plays_with_sane_meters(preset):
+    with SoundServer() as server, Terminal(env=server.variables, size=(160, 40)) as terminal:
+        terminal.start(preset, "--m4", "--arith", "cmsis-q15", "--quant", "round", ready="playing")
+        terminal.enter(":freq 10")
+        screen = terminal.wait_for("unstable", " FAULT", "L ■")
+    assert not re.search(r"\b(nan|inf)\b", screen)
+
+
+def niceness(task):
+    return int((task / "stat").read_text().rpartition(")")[2].split()[16])
+
+
+def switches(task):
+    return re.findall(r"ctxt_switches:\s+(\d+)", (task / "status").read_text())
+
+
+def test_the_analysis_gives_way_and_sleeps_when_it_is_done(preset):
+    def is_still():
+        before = list(map(switches, analysts))
+        for key, text in [("2", "[2]"), ("1", "[1]")]:
+            terminal.press(key)
+            terminal.wait_for(text)
+        return before == list(map(switches, analysts))
+
+    with Terminal() as terminal:
+        terminal.start(preset, ready=" OK")
+        process = Path(f"/proc/{terminal.pid}")
+        analysts = [t for t in (process / "task").iterdir() if niceness(t) > niceness(process)]
+        assert analysts
+        wait_for(is_still, "the analysis to sleep")
+
+
+def test_the_printout_has_the_findings_of_check(preset):
+    options = [preset, "--arith", "cmsis-q15"]
+    findings = json.loads(run("check", *options, "--json", status=1).stdout)["findings"]
+    printout = " ".join(run(*options, "--ascii").stdout.split())
+    assert findings and "FAULT" in printout and "1X peak" in printout
+    for finding in findings:
+        assert f"{finding['text']}. Remedy: {finding['remedy']}" in printout
