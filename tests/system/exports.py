@@ -1,0 +1,74 @@
+"""Reading exports without eqlab, and the curves that they are held against."""
+
+import re
+import xml.etree.ElementTree as ElementTree
+from dataclasses import dataclass
+
+import numpy as np
+
+from program import run
+
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+def response(preset, freqs, channel=1, *options):
+    """The columns of `eqlab response`, by name."""
+    at = ",".join(f"{freq:.6f}" for freq in freqs)
+    text = run("response", preset, "--at", at, "--channel", channel, *options).stdout
+    return np.genfromtxt(text.splitlines(), delimiter=",", names=True)
+
+
+def spectrum(taps, freqs, rate):
+    return np.array([taps @ np.exp(-2j * np.pi * freq / rate * np.arange(len(taps)))
+                     for freq in freqs])
+
+
+def decibels(gains):
+    return 20 * np.log10(np.maximum(np.abs(gains), 1e-20))
+
+
+def c_arrays(header):
+    """The whole numbers in each array of a C header."""
+    bodies = re.findall(r"\] = \{(.*?)\};", header.replace("INT32_MIN", str(-2**31)), re.S)
+    return [[int(word, 0) for word in re.findall(r"0x[0-9A-F]+|-?\d+", body)] for body in bodies]
+
+
+@dataclass
+class Layout:
+    order: str
+    a_sign: int
+    fraction_bits: int
+    bits: int
+
+    def channels(self, header):
+        """For each channel, a list of (b, a) with the textbook's signs."""
+        def section(row):
+            assert all(-2**(self.bits - 1) <= word < 2**(self.bits - 1) for word in row)
+            c = dict(zip(self.order.split(), row / 2**self.fraction_bits))
+            return (np.array([c["b0"], c["b1"], c["b2"]]),
+                    np.array([1, self.a_sign * c["a1"], self.a_sign * c["a2"]]))
+        return [[section(row) for row in np.reshape(words, (-1, 5))] for words in c_arrays(header)]
+
+
+LAYOUTS = {
+    "sigma-5.23": Layout("b0 b1 b2 a1 a2", -1, 23, 28),
+    "sigma-8.24": Layout("b2 b1 b0 a2 a1", -1, 24, 32),
+    "teensy": Layout("b0 b1 b2 a1 a2", 1, 30, 32),
+}
+
+
+def cascade_db(sections, freqs, rate):
+    return sum(decibels(spectrum(b, freqs, rate) / spectrum(a, freqs, rate)) for b, a in sections)
+
+
+def plotted(svg, curve, pane="magnitude"):
+    """A curve's points in Hz and dB, read off the labels of its axes as a person would."""
+    elements = {element.get("id"): element for element in ElementTree.fromstring(svg).iter()}
+    labels = [label for label in elements[f"{pane}-axes"].iter(f"{SVG}text") if label.get("x")]
+    across = [(float(label.get("x")), np.log(float(label.text.replace("k", "e3"))))
+              for label in labels if label.get("text-anchor") == "middle"]
+    down = [(float(label.get("y")), float(label.text))
+            for label in labels if label.get("text-anchor") == "end"]
+    x, y = np.array(re.findall(r"[ML](\S+) (\S+)", elements[curve].get("d")), float).T
+    return (np.exp(np.polyval(np.polyfit(*zip(*across), 1), x)),
+            np.polyval(np.polyfit(*zip(*down), 1), y))
