@@ -10,7 +10,7 @@ from program import ROOT, run, write_preset
 
 PEAK = {"type": "peak", "freq": 1000, "gain": 6, "q": 1}
 SHELF = {"type": "highshelf", "freq": 1000, "gain": 12}
-FREQS = np.geomspace(20, 20000, 200)
+FREQS = np.geomspace(0.1, 20000, 300)  # search weighs the error down to DC
 every_layout = pytest.mark.parametrize("layout", LAYOUTS)
 
 
