@@ -39,6 +39,15 @@ eq_c_prefix eq_c_channel_prefix(const eq_c_prefix *prefix, const eq_image *image
     return name;
 }
 
+void eq_c_define_tap(const eq_c_prefix *name, const eq_image *image, unsigned channel, FILE *out)
+{
+    if (!eq_image_is_routed(image))
+        return;
+    const eq_tap *tap = &image->taps[channel];
+    fprintf(out, "#define %s_SOURCE %u /* from 1 */\n", name->upper, (unsigned)tap->input + 1);
+    fprintf(out, "#define %s_DELAY_SAMPLES %u\n", name->upper, (unsigned)tap->delay_frames);
+}
+
 /* A space goes between the characters of a comment's marks, and of the ?? that starts a trigraph.
  */
 static void write_comment_text(const char *text, FILE *out)

@@ -21,6 +21,9 @@ bool eq_c_prefix_of(const eq_export_job *job, eq_c_prefix *prefix, eq_error *err
 /* The same with a channel's number, if the image has several. */
 eq_c_prefix eq_c_channel_prefix(const eq_c_prefix *prefix, const eq_image *image, unsigned channel);
 
+/* Defines a channel's source and delay, if the image has any. */
+void eq_c_define_tap(const eq_c_prefix *name, const eq_image *image, unsigned channel, FILE *out);
+
 /* Opens a header's first comment, and names the preset in it. No name can end the comment. */
 void eq_c_begin_comment(const eq_export_job *job, FILE *out);
 

@@ -82,10 +82,7 @@ static void write_channel(const header *h, unsigned channel)
 {
     eq_c_prefix name = eq_c_channel_prefix(&h->prefix, h->image, channel);
     unsigned stages = h->image->channels[channel].section_count;
-    if (eq_image_is_routed(h->image))
-        fprintf(h->out, "#define %s_SOURCE %u /* from 1 */\n#define %s_DELAY_SAMPLES %u\n",
-                name.upper, (unsigned)h->image->taps[channel].input + 1, name.upper,
-                (unsigned)h->image->taps[channel].delay_frames);
+    eq_c_define_tap(&name, h->image, channel, h->out);
     fprintf(h->out, "#define %s_NUM_STAGES %u\n", name.upper, stages);
     fprintf(h->out, "#define %s_STATE_LENGTH %u\n\n", name.upper,
             stages * h->cascade->states_per_stage);

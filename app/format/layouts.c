@@ -98,12 +98,7 @@ static void write_channel(const header *h, unsigned channel)
         cascade.biquads[cascade.count++] = (eq_biquad){.b0 = 1};
 
     eq_c_prefix name = eq_c_channel_prefix(&h->prefix, h->image, channel);
-    const eq_tap *tap = &h->image->taps[channel];
-    if (eq_image_is_routed(h->image)) {
-        fprintf(h->out, "#define %s_SOURCE %u /* the input, from 1 */\n", name.upper,
-                (unsigned)tap->input + 1);
-        fprintf(h->out, "#define %s_DELAY_SAMPLES %u\n", name.upper, (unsigned)tap->delay_frames);
-    }
+    eq_c_define_tap(&name, h->image, channel, h->out);
     fprintf(h->out, "#define %s_NUM_STAGES %zu\n\n", name.upper, cascade.count);
     fprintf(h->out, "/* Each stage is %s. */\n", h->layout->id.summary);
     fprintf(h->out, "static const %s %s_coeffs[%s_NUM_STAGES][%d] = {\n", h->layout->word_type,

@@ -45,10 +45,14 @@ def test_a_shelf_beyond_the_words_is_scaled_and_made_up(tmp_path, layout, preamp
 
 
 def test_the_method_works_on_the_layouts_own_grid(tmp_path):
-    preset = write_preset(tmp_path / "p.ini", {"type": "lowshelf", "freq": 30, "gain": -6})
-    rounded, searched = (worst_error_db(preset, "sigma-5.23", "--quant", quant)
-                         for quant in ("round", "search"))
-    assert searched < rounded / 2
+    shelf = {"type": "lowshelf", "gain": -6}
+    presets = [write_preset(tmp_path / f"{freq}.ini", {**shelf, "freq": freq})
+               for freq in range(30, 80, 7)]
+    rounded, searched = np.array([
+        [worst_error_db(preset, "sigma-5.23", "--quant", quant) for preset in presets]
+        for quant in ("round", "search")
+    ])
+    assert all(searched <= rounded) and searched.mean() < rounded.mean() / 2
 
 
 @every_layout

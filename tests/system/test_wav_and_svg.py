@@ -99,8 +99,9 @@ def test_any_name_stays_text_and_the_plot_can_be_drawn(tmp_path, name, title):
     assert tool("rsvg-convert", input=svg).startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("band", [{"type": "lowpass", "freq": 50}, {"type": "highpass", "freq": 30}],
-                         ids=["silent", "unstable"])
+@pytest.mark.parametrize("band", [
+    {"type": "lowpass", "freq": 50}, {"type": "highpass", "freq": 30},
+], ids=["silent", "unstable"])
 def test_faulty_words_are_plotted_too(tmp_path, band):
     preset = write_preset(tmp_path / "p.ini", band, target={"arith": "cmsis-q15", "quant": "round"})
     svg = svg_of(preset)
