@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "app/format/comments.h"
+#include "app/format/curve.h"
 #include "app/format/format.h"
 #include "app/format/text.h"
 #include "engine/analysis/response.h"
@@ -28,6 +29,12 @@ static bool read_input(const eq_input *input, eq_document *document, eq_error *e
     document->format = eq_format_of_input(input);
     if (!document->format) /* the error is still the decoder's */
         return eq_fail_at(error, "%s: not a preset", input->name);
+    if (document->format == eq_format_native() && !document->format->recognises(input) &&
+        eq_curve_recognises(input->text))
+        return eq_fail(error,
+                       "%s:1: this is a measurement or a target, and holds no filters; eqlab fit "
+                       "makes a preset from it",
+                       input->name);
     return document->format->read(input, document, error);
 }
 
@@ -86,6 +93,8 @@ void eq_document_adopt(eq_document *document, eq_image *image)
     target->rate_hz = image->rate_hz;
     target->arith = eq_image_arith(image);
     target->channel_count = image->channel_count;
+    if (target->arith->words->is_simulated)
+        target->dsp = image->settings.dsp;
 }
 
 bool eq_document_has_bands(const eq_document *document, eq_error *error)

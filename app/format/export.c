@@ -16,7 +16,8 @@ static bool check_destination(const eq_document *document, const eq_format *form
         return !(format->traits & EQ_FORMAT_IS_BINARY) || !isatty(STDOUT_FILENO) ||
                eq_fail(error, "a %s is binary, and standard output is a terminal; give -o FILE",
                        format->id.name);
-    if (document->path && format != document->format && eq_same_file(path, document->path))
+    bool is_saving = format == eq_format_native() && document->format == format;
+    if (document->path && !is_saving && eq_same_file(path, document->path))
         return eq_fail(error,
                        "%s: is the preset itself, which a %s would replace; use another name", path,
                        format->id.name);

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "app/format/apo/apo.h"
 #include "app/format/blob_file.h"
 #include "app/format/c_source.h"
 #include "app/format/hex.h"
@@ -10,6 +11,7 @@
 #include "app/format/ini.h"
 #include "app/format/json.h"
 #include "app/format/layouts.h"
+#include "app/format/minidsp.h"
 #include "app/format/svg/svg.h"
 
 enum {
@@ -21,7 +23,7 @@ enum {
 /* clang-format off */
 static const eq_format formats[] = {
     {{"ini", "the preset itself"}, ".ini", 0,
-     eq_ini_write, NULL, eq_ini_read},
+     eq_ini_write, eq_ini_recognises, eq_ini_read},
     {{"blob", "the stored words, to flash"}, ".bin .blob .eqb", FIRMWARE | EQ_FORMAT_IS_BINARY,
      eq_blob_write, eq_blob_recognises, eq_blob_read},
     {{"hex", "the blob as Intel HEX"}, ".hex .ihex", FIRMWARE | EQ_FORMAT_HAS_ADDRESS,
@@ -31,7 +33,11 @@ static const eq_format formats[] = {
     {{"cmsis", "a C header for ARM's CMSIS-DSP"}, "", FIRMWARE | EQ_FORMAT_HAS_SYMBOL,
      eq_cmsis_write, NULL, NULL},
     {{"json", "the stored words, for scripts"}, ".json", WORDS,
-     eq_json_write, NULL, NULL},
+     eq_json_write, eq_json_recognises, eq_json_read},
+    {{"apo", "Equalizer APO's configuration"}, ".txt", WORDS,
+     eq_apo_write, eq_apo_recognises, eq_apo_read},
+    {{"minidsp", "miniDSP's biquad text"}, "", WORDS,
+     eq_minidsp_write, eq_minidsp_recognises, eq_minidsp_read},
     {{"sigma-5.23", "a C header for a SigmaDSP such as the ADAU1701"}, "", LAYOUT,
      eq_layout_write, NULL, NULL},
     {{"sigma-8.24", "a C header for a SigmaDSP such as the ADAU1452"}, "", LAYOUT,

@@ -72,9 +72,9 @@ typedef enum {
 } eq_export_result;
 
 /* Writes the document for its own target to `path` ("-" is standard output), whole or not at all.
- * Saving is exporting in the native format. The file that the document came from is never replaced
- * by another format. For a firmware format, the verdict's findings go to `warner`, but for the
- * fault that a refusal gives in `error`. */
+ * Saving is exporting in the native format. The file that the document came from is replaced only
+ * by saving: an imported one holds more than was read. For a firmware format, the verdict's
+ * findings go to `warner`, but for the fault that a refusal gives in `error`. */
 eq_export_result eq_export(const eq_document *document, const eq_format *format, const char *path,
                            eq_export_options options, const eq_warner *warner, eq_error *error);
 

@@ -4,6 +4,8 @@
 
 #include "app/format/format.h"
 
+bool eq_json_recognises(const eq_input *input);
+bool eq_json_read(const eq_input *input, eq_document *document, eq_error *error);
 bool eq_json_write(const eq_export_job *job, FILE *out, eq_error *error);
 
 #endif

@@ -194,3 +194,11 @@ const char *eq_after_word(const char *text, const char *word)
     size_t length = strlen(word);
     return strncasecmp(text, word, length) == 0 ? text + length : NULL;
 }
+
+bool eq_has_word(const char *text, const char *word)
+{
+    for (; *text != '\0'; text++)
+        if ((*text | 0x20) == (*word | 0x20) && eq_after_word(text, word))
+            return true;
+    return false;
+}

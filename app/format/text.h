@@ -38,6 +38,9 @@ char *eq_peek_line(const char **rest, char *line, size_t size);
 /* What follows `word` at the start of `text`, in any letter case, or NULL if it is not there. */
 const char *eq_after_word(const char *text, const char *word);
 
+/* Whether `word` is anywhere in `text`, in any letter case. */
+bool eq_has_word(const char *text, const char *word);
+
 /* Removes spaces and tabs from both ends, in place. */
 char *eq_trim(char *text);
 

@@ -1,0 +1,42 @@
+/* Measurements and targets: AutoEq's CSV, REW's text, FRD, GraphicEQ and plain tables.
+ * docs/formats-apo.md has the rules. */
+#ifndef EQ_CURVE_H
+#define EQ_CURVE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "engine/error.h"
+
+enum {
+    EQ_MAX_CURVE_POINTS = 1 << 20
+};
+
+typedef struct {
+    double freq_hz;
+    double level_db;
+    double phase_deg; /* 0 in a curve that has none */
+} eq_curve_point;
+
+/* At least two points, all finite, at frequencies that are above 0 and strictly rising. */
+typedef struct {
+    eq_curve_point *points;
+    size_t count;
+    bool has_phase;
+} eq_curve;
+
+/* "-" is standard input. `column` names the level's column in the header; NULL takes the measured
+ * level. After a failure there is nothing to free. */
+bool eq_curve_open(const char *path, const char *column, eq_curve *curve, const eq_warner *warner,
+                   eq_error *error);
+
+/* The same from memory. Messages call the file `name`. */
+bool eq_curve_parse(const char *bytes, size_t size, const char *name, const char *column,
+                    eq_curve *curve, const eq_warner *warner, eq_error *error);
+
+void eq_curve_free(eq_curve *curve);
+
+/* Whether decoded text looks like a curve. */
+bool eq_curve_recognises(const char *text);
+
+#endif

@@ -1,0 +1,259 @@
+/* JSON has no checksum and invites editing, so every number is checked before a kernel sees it. */
+#include <float.h>
+#include <jansson.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/base/choose.h"
+#include "app/base/utf8.h"
+#include "app/format/json.h"
+#include "engine/analysis/response.h"
+#include "engine/arith.h"
+#include "engine/blob.h"
+
+enum {
+    /* Twice what the largest image has. Each value costs Jansson about 100 bytes. */
+    MAX_VALUES = 2 * EQ_MAX_CHANNELS * EQ_MAX_SECTIONS * 10
+};
+
+bool eq_json_recognises(const eq_input *input)
+{
+    return input->text && input->text[strspn(input->text, " \t\n")] == '{' &&
+           (strstr(input->text, "\"arith\"") || strstr(input->text, "\"sections\""));
+}
+
+/* Every key that is read is removed, so that those left over are the unknown ones. */
+static bool check_nothing_left(json_t *object, eq_error *error)
+{
+    const char *key = json_object_iter_key(json_object_iter(object));
+    return !key || eq_fail(error, "unknown key \"%.60s\"; remove it, or mend its spelling", key);
+}
+
+static bool take_number(json_t *object, const char *key, eq_range range, bool is_whole,
+                        double *value, eq_error *error)
+{
+    const json_t *item = json_object_get(object, key);
+    *value = json_is_number(item) ? json_number_value(item) : (double)NAN;
+    json_object_del(object, key);
+    return (*value >= range.min && *value <= range.max && (!is_whole || *value == floor(*value))) ||
+           eq_fail(error, "\"%s\" must be a %snumber from %.10g to %.10g", key,
+                   is_whole ? "whole " : "", range.min, range.max);
+}
+
+static bool take_count(json_t *object, const char *key, double min, double max, uint32_t *count,
+                       eq_error *error)
+{
+    double value;
+    if (!take_number(object, key, (eq_range){min, max}, true, &value, error))
+        return false;
+    *count = (uint32_t)value;
+    return true;
+}
+
+/* `count` stays as it is if the key is absent. */
+static bool take_optional(json_t *object, const char *key, double min, double max, uint32_t *count,
+                          eq_error *error)
+{
+    return !json_object_get(object, key) || take_count(object, key, min, max, count, error);
+}
+
+static const void *take_choice(json_t *object, const char *key, const eq_table *table,
+                               eq_error *error)
+{
+    const char *name = json_string_value(json_object_get(object, key));
+    const void *row = eq_choose(table, name ? name : "", error);
+    if (!row)
+        eq_error_prefix(error, "\"%s\"", key);
+    json_object_del(object, key);
+    return row;
+}
+
+static bool read_dsp(json_t *object, eq_dsp *dsp, eq_error *error)
+{
+    static const eq_choice rows[] = {{"round", NULL}, {"truncate", NULL}};
+    static const eq_table roundings = EQ_TABLE("rounding", rows);
+    if (!json_is_boolean(json_object_get(object, "dither")))
+        return eq_fail(error, "it needs all the settings, with \"dither\" true or false");
+    dsp->dithers = json_is_true(json_object_get(object, "dither"));
+    json_object_del(object, "dither");
+
+    const eq_choice *rounding = take_choice(object, "rounding", &roundings, error);
+    double gate_dbfs;
+    if (!rounding || !take_count(object, "word_bits", 8, 32, &dsp->word_bits, error) ||
+        !take_count(object, "state_bits", dsp->word_bits, 32, &dsp->state_bits, error) ||
+        !take_count(object, "b_bits", 8, 32, &dsp->b_bits, error) ||
+        !take_count(object, "a_bits", 8, 32, &dsp->a_bits, error) ||
+        !take_count(object, "error_feedback", 0, 2, &dsp->error_feedback, error) ||
+        !take_count(object, "centre_clip", 0, 1 << 30, &dsp->centre_clip_lsb, error) ||
+        !take_number(object, "gate", (eq_range){-200, 0}, true, &gate_dbfs, error))
+        return false;
+    dsp->coef_bits = dsp->b_bits;
+    dsp->truncates = rounding != rows;
+    dsp->gate_dbfs = (int32_t)gate_dbfs;
+    return check_nothing_left(object, error) &&
+           (gate_dbfs == 0 || gate_dbfs <= -20 ||
+            eq_fail(error, "\"gate\" must be 0, or under -20"));
+}
+
+static eq_range range_of_word(const eq_image *image, const char *name)
+{
+    const eq_arith *arith = eq_image_arith(image);
+    const eq_dsp *dsp = &image->settings.dsp;
+    if (arith->words->type != EQ_WORD_INT32)
+        return arith->words->type == EQ_WORD_FLOAT32 ? (eq_range){-FLT_MAX, FLT_MAX}
+                                                     : (eq_range){-1e100, 1e100};
+    if (strcmp(name, "shift") == 0 || strcmp(name, "halved") == 0)
+        return (eq_range){0, name[0] == 's' ? EQ_M4_MAX_SHIFT : 1};
+
+    uint32_t bits = !arith->words->is_simulated ? arith->sample_bits
+                    : name[0] == 'a'            ? dsp->a_bits
+                                                : dsp->b_bits;
+    double end = ldexp(1, (int)bits - 1);
+    return (eq_range){name[0] == 'g' ? 0 : -end, end - 1};
+}
+
+static bool read_section(json_t *object, const eq_image *image, unsigned char *words,
+                         eq_error *error)
+{
+    const eq_word_format *format = eq_image_arith(image)->words;
+    size_t size = format->section_bytes / format->word_count;
+    for (size_t i = 0; i < format->word_count; i++) {
+        const char *name = format->word_names[i];
+        double value;
+        if (!take_number(object, name, range_of_word(image, name), format->type == EQ_WORD_INT32,
+                         &value, error))
+            return false;
+        if (format->type == EQ_WORD_INT32)
+            memcpy(words + i * size, &(int32_t){(int32_t)value}, size);
+        else if (format->type == EQ_WORD_FLOAT32)
+            memcpy(words + i * size, &(float){(float)value}, size);
+        else
+            memcpy(words + i * size, &value, size);
+    }
+    return check_nothing_left(object, error);
+}
+
+/* Fixed point clips and the board's floats are guarded, but doubles have to stay in range. */
+static bool check_reach(const eq_image *image, unsigned channel, eq_error *error)
+{
+    const double most_boost_db = 2600;
+    eq_cascade cascade;
+    eq_image_cascade(image, channel, &cascade);
+    double boost_db = 0;
+    for (size_t i = 0; i < cascade.count; i++) {
+        if (!eq_biquad_is_stable(&cascade.biquads[i]))
+            return eq_fail(error, "section %zu is unstable; a1 and a2 are stored negated", i + 1);
+        boost_db += fmax(0, eq_biquad_peak_db(&cascade.biquads[i]));
+    }
+    return boost_db <= most_boost_db ||
+           eq_fail(error, "its gains add up to over %g dB; use less", most_boost_db);
+}
+
+static bool read_channel(json_t *object, eq_image *image, unsigned channel, eq_error *error)
+{
+    const json_t *sections = json_object_get(object, "sections");
+    if (!json_is_array(sections) || json_array_size(sections) > EQ_MAX_SECTIONS)
+        return eq_fail(error, "\"sections\" must be a list of up to %d", EQ_MAX_SECTIONS);
+    const eq_word_format *format = eq_image_arith(image)->words;
+    eq_image_channel *chain = &image->channels[channel];
+    chain->section_count = (uint32_t)json_array_size(sections);
+    for (size_t i = 0; i < chain->section_count; i++)
+        if (!read_section(json_array_get(sections, i), image,
+                          &chain->words.bytes[i * format->section_bytes], error))
+            return eq_fail_at(error, "section %zu", i + 1);
+    json_object_del(object, "sections");
+
+    eq_tap *tap = &image->taps[channel];
+    uint32_t source = channel + 1;
+    if (!take_optional(object, "source", 1, image->channel_count, &source, error) ||
+        !take_optional(object, "delay_samples", 0, EQ_DELAY_RANGE_MS.max / 1000 * image->rate_hz,
+                       &tap->delay_frames, error))
+        return false;
+    tap->input = source - 1;
+    return check_nothing_left(object, error) &&
+           (format->type != EQ_WORD_FLOAT64 || check_reach(image, channel, error));
+}
+
+static bool read_settings(json_t *root, eq_image *image, eq_error *error)
+{
+    const eq_word_format *format = eq_image_arith(image)->words;
+    if (json_object_get(root, "structure") &&
+        !take_choice(root, "structure", &eq_structures, error))
+        return false;
+    if (format->post_shift &&
+        !take_count(root, "post_shift", 0, EQ_M4_MAX_SHIFT, &image->settings.post_shift, error))
+        return false;
+    if (format->is_simulated) {
+        if (!read_dsp(json_object_get(root, "dsp"), &image->settings.dsp, error))
+            return eq_fail_at(error, "\"dsp\"");
+        json_object_del(root, "dsp");
+    }
+    return true;
+}
+
+/* The board's own loader has the last word. */
+static bool pass_loader(const eq_image *image, eq_error *error)
+{
+    eq_blob blob;
+    return eq_image_arith(image)->blob_id == 0 || eq_blob_from_image(image, &blob, error);
+}
+
+static bool read_image(json_t *root, eq_image *image, eq_error *error)
+{
+    const json_t *channels = json_object_get(root, "channels");
+    size_t channel_count = json_array_size(channels);
+    if (channel_count < 1 || channel_count > EQ_MAX_CHANNELS)
+        return eq_fail(error, "\"channels\" must be a list of 1 to %d, as eqlab export writes it",
+                       EQ_MAX_CHANNELS);
+    const eq_arith *arith = take_choice(root, "arith", &eq_ariths, error);
+    uint32_t rate_hz;
+    if (!arith || !take_count(root, "rate", EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ, &rate_hz, error))
+        return false;
+
+    eq_image_init(image, arith, rate_hz, (unsigned)channel_count);
+    if (!read_settings(root, image, error))
+        return false;
+    for (unsigned c = 0; c < channel_count; c++)
+        if (!read_channel(json_array_get(channels, c), image, c, error))
+            return eq_fail_at(error, "channel %u", c + 1);
+    json_object_del(root, "channels");
+    return check_nothing_left(root, error) && pass_loader(image, error);
+}
+
+static json_t *load(const eq_input *input, eq_error *error)
+{
+    size_t value_count = 0;
+    for (const char *at = input->text; value_count <= MAX_VALUES && (at = strpbrk(at, ",[{")); at++)
+        value_count++;
+    if (value_count > MAX_VALUES) {
+        eq_error_set(error, "%s: too many values; it may hold %d channels of %d sections",
+                     input->name, EQ_MAX_CHANNELS, EQ_MAX_SECTIONS);
+        return NULL;
+    }
+    json_error_t fault;
+    json_t *root = json_loads(input->text, JSON_REJECT_DUPLICATES, &fault);
+    if (!root)
+        eq_error_set(error, "%s:%d: not valid JSON: %s", input->name, fault.line, fault.text);
+    return root;
+}
+
+bool eq_json_read(const eq_input *input, eq_document *document, eq_error *error)
+{
+    json_t *root = load(input, error);
+    if (!root)
+        return false;
+    const char *name = json_string_value(json_object_get(root, "name"));
+    eq_printable(name ? name : "", false, document->preset.name, sizeof document->preset.name);
+    json_object_del(root, "name");
+
+    eq_image *image = malloc(sizeof *image);
+    bool is_read = image ? read_image(root, image, error) : eq_fail(error, "out of memory");
+    json_decref(root);
+    if (!is_read) {
+        free(image);
+        return eq_fail_at(error, "%s", input->name);
+    }
+    eq_document_adopt(document, image);
+    return true;
+}
