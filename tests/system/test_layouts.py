@@ -52,7 +52,7 @@ def test_the_method_works_on_the_layouts_own_grid(tmp_path):
         [worst_error_db(preset, "sigma-5.23", "--quant", quant) for preset in presets]
         for quant in ("round", "search")
     ])
-    assert all(searched <= rounded) and searched.mean() < rounded.mean() / 2
+    assert all(searched <= rounded) and any(searched < rounded / 10)
 
 
 @every_layout

@@ -11,7 +11,7 @@
 
 enum {
     TITLE_CHARACTERS = 64,
-    KEY_COLUMNS = 4,
+    KEY_COLUMNS = 3,
     KEY_ROW_PX = 20,
     CURVES = 3,
 };
