@@ -45,13 +45,13 @@ static bool work(const eq_args *args, FILE *keyboard, eq_error *error)
     if (!source)
         return false;
 
-    eq_message warnings = {0};
-    eq_warner warner = keyboard ? eq_message_warner(&warnings) : eq_console_warner;
+    eq_notes notes = {0};
+    eq_warner warner = keyboard ? eq_notes_warner(&notes) : eq_console_warner;
     eq_editor *editor = open_editor(args, paths.preset, source, &warner, error);
     eq_workbench_options options = {eq_args_value(args, "ascii") != NULL,
                                     eq_args_value(args, "device")};
     if (editor && keyboard) {
-        editor->message = warnings;
+        eq_editor_keep_notes(editor, &notes);
         return eq_workbench_run(editor, source, keyboard, options, error);
     }
 

@@ -31,7 +31,7 @@ TEST(edits_pauses_jumps_folding_and_resampling_do_not_allocate)
                           image_of((setting){"spdp", "peak", 40, 3, 4, 0}, 96000, 6)};
     rig *played = rig_open(images[0], 40, 256, 1);
     eq_error error;
-    eq_sound sound = {eq_playback_render, played->playback, {96000, 6}};
+    eq_sound sound = {eq_playback_render, played->playback, .format = {96000, 6}};
     eq_adapter *adapter = eq_adapter_create(&sound, (eq_sound_format){44100, 2}, &error);
     size_t before = heap_calls;
     assert_true(before > 0);

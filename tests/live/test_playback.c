@@ -157,7 +157,7 @@ static void render_surround(void *context, float *out, size_t frames)
 TEST(surround_folds_to_its_sides)
 {
     eq_error error;
-    eq_sound sound = {render_surround, NULL, {RATE_HZ, 6}};
+    eq_sound sound = {render_surround, NULL, .format = {RATE_HZ, 6}};
     eq_adapter *adapter = eq_adapter_create(&sound, (eq_sound_format){RATE_HZ, 2}, &error);
     float out[1000][2];
     eq_adapter_render(adapter, out[0], EQ_COUNT(out));
@@ -165,6 +165,18 @@ TEST(surround_folds_to_its_sides)
     double middle = M_SQRT1_2 * (0.3 + 0.4);
     assert_near(out[999][0], (0.1 + 0.5 + middle) / (2 + M_SQRT2), 1e-5);
     assert_near(out[999][1], (0.2 + 0.6 + middle) / (2 + M_SQRT2), 1e-5);
+    eq_adapter_destroy(adapter);
+}
+
+TEST(a_crossover_folds_to_the_sides_of_its_inputs)
+{
+    eq_error error;
+    eq_sound sound = {render_surround, NULL, {RATE_HZ, 6}, 2, {0, 0, 1, 1, 0, 0}};
+    eq_adapter *adapter = eq_adapter_create(&sound, (eq_sound_format){RATE_HZ, 2}, &error);
+    float out[2];
+    eq_adapter_render(adapter, out, 1);
+    assert_near(out[0], (0.1 + 0.2 + 0.5 + 0.6) / 4, 1e-6);
+    assert_near(out[1], (0.3 + 0.4) / 4, 1e-6);
     eq_adapter_destroy(adapter);
 }
 
@@ -179,7 +191,7 @@ TEST(another_rate_keeps_the_tone)
 {
     eq_error error;
     uint64_t next = 0;
-    eq_sound sound = {render_tone, &next, {96000, 2}};
+    eq_sound sound = {render_tone, &next, .format = {96000, 2}};
     eq_adapter *adapter = eq_adapter_create(&sound, (eq_sound_format){44100, 1}, &error);
     static float out[8192];
     for (size_t done = 0; done < EQ_COUNT(out); done += 256)
@@ -202,6 +214,7 @@ int main(void)
         cmocka_unit_test(the_meter_shows_peaks_and_clips_that_the_device_never_gets),
         cmocka_unit_test(what_is_not_finite_is_silence),
         cmocka_unit_test(surround_folds_to_its_sides),
+        cmocka_unit_test(a_crossover_folds_to_the_sides_of_its_inputs),
         cmocka_unit_test(another_rate_keeps_the_tone),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -17,6 +17,8 @@ THROUGH_PULSE = """pcm.!default { type asym
 # PortAudio aborts unless pcm.default is defined, so it names a card that does not exist.
 NO_CARD = "pcm.default { type hw card 99 }\n"
 
+ALSA_ORDER = ["front-left", "front-right", "rear-left", "rear-right"]
+
 
 def wait_for(condition, what, timeout_s=20):
     """Returns the first true result of condition()."""
@@ -49,11 +51,13 @@ def sound_environment(folder, alsa_config=NO_CARD):
 class SoundServer:
     """A context manager. A program run with `variables` sees one device, called "default".
 
-    All that it plays is recorded, bit for bit if it plays stereo floats at `rate_hz`.
+    All that it plays is recorded, bit for bit if it plays floats of this rate and width.
     """
 
-    def __init__(self, rate_hz=48000):
+    def __init__(self, rate_hz=48000, channels=2):
         self.rate_hz = rate_hz
+        self.channels = channels
+        self._map = ",".join(ALSA_ORDER[:channels])
         # Not pytest's tmp_path, which can be too long for the name of a socket.
         self._temporary = tempfile.TemporaryDirectory(prefix="eqlab-pulse-")
         self._folder = Path(self._temporary.name)
@@ -85,7 +89,7 @@ class SoundServer:
 
     def _start_server(self):
         # Without norewinds, a null sink starts late and its monitor misses the first frames.
-        sink = f"format=float32le rate={self.rate_hz} channels=2 norewinds=1"
+        sink = f"format=float32le rate={self.rate_hz} norewinds=1 channel_map={self._map}"
         self._spawn([
             "pulseaudio", "-n", "--daemonize=no", "--use-pid-file=no", "--exit-idle-time=-1",
             "--realtime=no", "--high-priority=no", "--disable-shm=yes", "--log-target=stderr",
@@ -103,23 +107,25 @@ class SoundServer:
     def _start_recorder(self):
         self._spawn([
             "parec", "-d", "out.monitor", "--raw", "--format=float32le", f"--rate={self.rate_hz}",
-            "--channels=2", "--latency-msec=20",
+            f"--channels={self.channels}", f"--channel-map={self._map}", "--latency-msec=20",
         ], self._capture)
         wait_for(self.frame_count, "the recording to start")
 
     def frame_count(self):
         """How much has been recorded: a mark to give to recording()."""
-        return self._capture.stat().st_size // 8
+        return self._capture.stat().st_size // (4 * self.channels)
 
     def recording(self, start=0, seconds=None):
-        """Stereo frames from `start` on: all there are, or `seconds` of them once they exist."""
+        """Frames from `start` on: all there are, or `seconds` of them once they exist."""
         if seconds is None:
             end = self.frame_count()
         else:
             end = start + round(seconds * self.rate_hz)
             wait_for(lambda: self.frame_count() >= end, "the recording to grow")
-        samples = np.fromfile(self._capture, "<f4", count=2 * (end - start), offset=8 * start)
-        return samples.reshape(-1, 2)
+        width = self.channels
+        samples = np.fromfile(self._capture, "<f4", count=width * (end - start),
+                              offset=4 * width * start)
+        return samples.reshape(-1, width)
 
     def kill(self):
         self._processes[0].kill()

@@ -2,6 +2,7 @@
 
 import os
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from terminal import Terminal
 RATE_HZ = 48000
 TONE_DBFS = -12
 ATTEMPTS = 5
+TWO_WAY = Path(__file__).parents[2] / "presets/crossover-2way.ini"
 
 
 def dbfs(samples):
@@ -33,14 +35,14 @@ def write_tone(folder, freq_hz, gain_db, q):
     return [write_preset(folder / "peak.ini", band), folder / "tone.wav"]
 
 
-def listen(arguments, scenario, rate_hz=RATE_HZ):
+def listen(arguments, scenario, rate_hz=RATE_HZ, channels=2):
     """Calls scenario(terminal, server) while the workbench plays.
 
     A busy machine can starve any audio program, and that leaves a hole in the recording. So a
     scenario is tried again if it fails while the workbench itself reports a dropout.
     """
     for attempts_left in reversed(range(ATTEMPTS)):
-        with SoundServer(rate_hz) as server, Terminal(env=server.variables) as terminal:
+        with SoundServer(rate_hz, channels) as server, Terminal(env=server.variables) as terminal:
             terminal.start(*arguments)
             terminal.wait_for("playing")
             try:
@@ -153,6 +155,54 @@ def test_the_m4_is_heard_exactly_as_it_is_rendered(tmp_path, rate_hz):
     listen(["--m4", preset, tmp_path / "noise.wav"], scenario, rate_hz=rate_hz)
 
 
+@pytest.mark.filterwarnings("ignore::scipy.io.wavfile.WavFileWarning")
+def test_a_crossover_is_heard_on_four_outputs_as_it_is_rendered(tmp_path):
+    noise = np.random.default_rng(2).uniform(-0.2, 0.2, (2 * RATE_HZ, 2)).astype(np.float32)
+    wavfile.write(tmp_path / "noise.wav", RATE_HZ, noise)
+    arguments = ["--m4", TWO_WAY, tmp_path / "noise.wav"]
+    run("render", "--depth=f64", *arguments, tmp_path / "out.wav")
+    expected = wavfile.read(tmp_path / "out.wav")[1][:RATE_HZ].astype(np.float32)
+    assert expected.shape == (RATE_HZ, 4)
+
+    def scenario(_, server):
+        assert np.array_equal(server.recording(first_sound(server), 1), expected)
+
+    listen(arguments, scenario, channels=4)
+
+
+def test_a_crossover_is_edited_and_bypassed_while_it_plays(tmp_path):
+    left_only = np.column_stack([tone(1000, range(RATE_HZ)), np.zeros(RATE_HZ)])
+    wavfile.write(tmp_path / "left.wav", RATE_HZ, left_only)
+
+    # The Linkwitz-Riley halves at 2.2 kHz, and the tweeters' -4 dB and 6 samples.
+    ratio = (np.tan(np.pi * 1000 / RATE_HZ) / np.tan(np.pi * 2200 / RATE_HZ)) ** 4
+    woofer = 10 ** ((TONE_DBFS - 6) / 20) / (1 + ratio)
+    tweeter = woofer * ratio * 10 ** (-4 / 20)
+
+    def wait_for_outputs(server, levels, delay_frames=6):
+        lags = np.exp(-2j * np.pi * np.array([0, 0, delay_frames, 6]) / 48)
+
+        def is_reached():
+            heard = np.fft.rfft(latest(server), axis=0)[100] / 2400
+            turned = heard * np.exp(-1j * np.angle(heard[0]))
+            return np.abs(turned - levels * lags).max() < 1e-5
+
+        wait_for(is_reached, f"outputs at {levels}")
+
+    def scenario(terminal, server):
+        terminal.enter(":preamp -6\r:add\r:freq 1k\r:gain 6")
+        wait_for_outputs(server, np.array([woofer, 0, tweeter, 0]) * 10 ** (6 / 20))
+        terminal.press("b")
+        terminal.wait_for("keeps the crossover")
+        wait_for_outputs(server, np.array([woofer, 0, tweeter, 0]))
+        terminal.enter(":output 4\r:source L\r:output 3\r:delay 0.25")
+        wait_for_outputs(server, np.array([woofer, 0, tweeter, tweeter]), delay_frames=12)
+        terminal.type("uu")
+        wait_for_outputs(server, np.array([woofer, 0, tweeter, 0]))
+
+    listen([TWO_WAY, tmp_path / "left.wav"], scenario, channels=4)
+
+
 def test_an_overload_clips_and_does_not_wrap_on_an_integer_device(tmp_path):
     os.mkfifo(tmp_path / "card")
     into_card = f'type file slave.pcm {{ type null }} file "{tmp_path}/card" format raw'
@@ -173,6 +223,19 @@ def test_an_overload_clips_and_does_not_wrap_on_an_integer_device(tmp_path):
             heard = np.array(wait_for(full_scale_stretch, "an overload"))
     assert heard.max() > 0.999 and heard.min() < -0.999
     assert np.abs(np.diff(heard)).max() < 0.5
+
+
+def test_another_tools_file_plays_and_its_warnings_stay_in_reach(tmp_path):
+    theirs = tmp_path / "theirs.txt"
+    theirs.write_text("Preamp: -2 dB\nFilter: ON PK Fc 1000 Hz Gain 5 dB Q 1\nConvolution: a.wav\n")
+
+    def scenario(terminal, server):
+        terminal.wait_for("theirs.txt:3:", "! 1 note")
+        wait_for_level(server, TONE_DBFS + 3)
+        terminal.press("G", "!")
+        terminal.wait_for(" Notes ", "theirs.txt:3:")
+
+    listen([theirs, write_tone(tmp_path, 1000, gain_db=0, q=1)[1]], scenario)
 
 
 def check_quits(terminal):

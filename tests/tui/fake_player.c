@@ -29,16 +29,17 @@ void eq_player_close(eq_player *player)
 
 bool eq_player_set_image(eq_player *player, const eq_image *image, eq_error *error)
 {
-    if (player->refuses_images || image->channel_count != player->status.channel_count)
+    if (player->refuses_images || image->input_count != player->input_count)
         return eq_fail(error, "the player refuses");
     player->image = *image;
+    player->status.channel_count = image->channel_count;
     return true;
 }
 
 bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *image,
                           eq_error *error)
 {
-    player->status.channel_count = eq_player_channel_count(source);
+    player->input_count = eq_player_channel_count(source);
     player->status.duration_s = eq_source_describe(source).duration_s;
     player->status.position_s = 0;
     player->status.is_playing = true;

@@ -7,6 +7,7 @@
 struct eq_player {
     eq_image image;
     eq_player_status status;
+    unsigned input_count;
     bool refuses_images;
 };
 

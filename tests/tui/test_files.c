@@ -52,6 +52,46 @@ TEST(another_file_is_replaced_only_after_a_yes)
     }
 }
 
+static const char foreign[] = "Convolution: room.wav\n"
+                              "Filter 1: ON PK Fc 1000 Hz Gain 3 dB Q 2\n"
+                              "GraphicEQ: 20 0; 100 3\n";
+
+TEST(an_imported_file_is_never_saved_over)
+{
+    static const char *const attempts[] = {":w! theirs.ini\r", ":export! theirs.ini\r"};
+    put("theirs.ini", foreign);
+    rig_open(three_bands);
+    type(":open theirs.ini\rGs\r");
+    assert_contains(contents("theirs-eqlab.ini"), "gain = 4");
+    for (size_t i = 0; i < EQ_COUNT(attempts); i++) {
+        type(attempts[i]);
+        assert_message("is in the apo format");
+        assert_string_equal(contents("theirs.ini"), foreign);
+    }
+}
+
+TEST(the_warnings_of_an_import_can_be_read_later)
+{
+    put("theirs.txt", foreign);
+    rig_open(three_bands);
+    type(":open ~/theirs.txt\r");
+    assert_message("2 notes; the first: theirs.txt:1:");
+    type("G");
+    assert_contains(screen(80, 24), "! 2 notes");
+    type("!");
+    assert_contains(screen(80, 24), "theirs.txt:1:");
+    assert_contains(screen(80, 24), "theirs.txt:3:");
+    type("\033s\r:open theirs.ini\r");
+    assert_null(strstr(screen(80, 24), "notes"));
+}
+
+TEST(a_format_with_no_extension_is_exported_by_its_name)
+{
+    rig_open(three_bands);
+    type("eminidsp  my eq.txt\r");
+    assert_contains(contents("my eq.txt"), "biquad1,");
+}
+
 TEST(a_failed_save_keeps_the_edits_and_the_program)
 {
     rig_open(three_bands);
@@ -159,6 +199,9 @@ int main(void)
     const struct CMUnitTest tests[] = {
         RIG_TEST(saving_asks_for_a_name_once),
         RIG_TEST(another_file_is_replaced_only_after_a_yes),
+        RIG_TEST(an_imported_file_is_never_saved_over),
+        RIG_TEST(the_warnings_of_an_import_can_be_read_later),
+        RIG_TEST(a_format_with_no_extension_is_exported_by_its_name),
         RIG_TEST(a_failed_save_keeps_the_edits_and_the_program),
         RIG_TEST(export_is_named_after_the_preset_and_expands_home),
         RIG_TEST(a_faulty_design_is_exported_only_after_a_yes_of_its_own),

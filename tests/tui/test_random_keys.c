@@ -5,7 +5,8 @@
 #include "tests/tui/rig.h"
 
 enum {
-    EVENT_COUNT = 20000
+    RUN_COUNT = 12,
+    EVENT_COUNT = 500, /* in each; every edit is slower once a long one has piled up bands */
 };
 
 static const char *const commands[] = {
@@ -35,6 +36,8 @@ static const char *const commands[] = {
     ":type lowpass\r",
     ":family linkwitz-riley\r",
     ":coef-bits 8\r",
+    ":output 3\r:source 1\r",
+    ":delay 1000\r",
 };
 
 static eq_keystroke random_key(rng *random)
@@ -65,7 +68,8 @@ static void draw_at_random_size(rng *random)
     }
 }
 
-TEST(undoing_everything_after_random_keys_restores_the_first_preset)
+/* Returns how many steps there were to undo. */
+static int edit_and_undo(rng *random)
 {
     static eq_preset first;
     static eq_image first_image;
@@ -73,26 +77,34 @@ TEST(undoing_everything_after_random_keys_restores_the_first_preset)
     first = *preset;
     first_image = editor->built->image;
 
-    rng random = {3};
     for (int event = 0; event < EVENT_COUNT; event++) {
-        size_t kind = rng_below(&random, 40);
+        size_t kind = rng_below(random, 40);
         if (kind == 0)
-            draw_at_random_size(&random);
+            draw_at_random_size(random);
         else if (kind == 1 && editor->mode == EQ_MODE_EDIT)
-            type(commands[rng_below(&random, EQ_COUNT(commands))]);
+            type(commands[rng_below(random, EQ_COUNT(commands))]);
         else if (kind < 8 && editor->mode != EQ_MODE_EDIT)
-            type(rng_below(&random, 4) ? "\033" : "\r");
+            type(rng_below(random, 4) ? "\033" : "\r");
         else
-            press_after(rng_uniform(&random, 0, 1), random_key(&random));
+            press_after(rng_uniform(random, 0, 1), random_key(random));
         assert_true(editor->band < preset->band_count || editor->band == 0);
     }
 
     int step_count = 0;
     for (type("\033u"); !strstr(editor->message.text, "nothing to undo"); type("u"))
         assert_in_range(++step_count, 1, EVENT_COUNT);
-    assert_true(step_count > 500);
     assert_true(eq_same_preset(preset, &first));
     assert_true(eq_image_equal(&editor->built->image, &first_image));
+    return step_count;
+}
+
+TEST(undoing_everything_after_random_keys_restores_the_first_preset)
+{
+    rng random = {3};
+    int step_count = 0;
+    for (int run = 0; run < RUN_COUNT; run++)
+        step_count += edit_and_undo(&random);
+    assert_true(step_count > 500);
 }
 
 int main(void)

@@ -26,16 +26,26 @@ static const char *const sides[EQ_MAX_CHANNELS + 1] = {
     "", "B", "LR", "LRB", "LRLR", "LRBLR", "LRBBLR", "LRBBBLR", "LRBBLRLR",
 };
 
-/* Each output's weights add up to 1, so a fold cannot clip. */
-static void weigh(float *weights, const char *layout, char other_side)
+/* No output's weights add up to more than 1, so a fold cannot clip. Both are scaled alike, or a way
+ * more on one side would shift the balance. */
+static void weigh(eq_adapter *adapter)
 {
-    float sum = 0;
-    for (size_t i = 0; layout[i]; i++) {
-        weights[i] = layout[i] == other_side ? 0 : layout[i] == 'B' ? 0.7071F : 1;
-        sum += weights[i];
+    const eq_sound *sound = &adapter->sound;
+    const unsigned width = sound->format.channel_count;
+    const char *layout = sides[sound->input_count ? sound->input_count : width];
+    const char *other_sides = adapter->format.channel_count == 1 ? "--" : "RL";
+    float sums[2] = {0, 0};
+    for (size_t output = 0; output < 2; output++) {
+        for (unsigned i = 0; i < width; i++) {
+            char side = layout[sound->input_count ? sound->inputs[i] : i];
+            float weight = side == other_sides[output] ? 0 : side == 'B' ? 0.7071F : 1;
+            adapter->weights[output][i] = weight;
+            sums[output] += weight;
+        }
     }
-    for (size_t i = 0; layout[i]; i++)
-        weights[i] /= sum;
+    for (size_t output = 0; output < 2; output++)
+        for (unsigned i = 0; i < width; i++)
+            adapter->weights[output][i] /= sums[0] > sums[1] ? sums[0] : sums[1];
 }
 
 static void fold(const eq_adapter *adapter, float *out, size_t frames)
@@ -86,9 +96,7 @@ eq_adapter *eq_adapter_create(const eq_sound *sound, eq_sound_format format, eq_
     adapter->sound = *sound;
     adapter->format = format;
 
-    const char *layout = sides[sound->format.channel_count];
-    weigh(adapter->weights[0], layout, format.channel_count == 1 ? '\0' : 'R');
-    weigh(adapter->weights[1], layout, 'L');
+    weigh(adapter);
     if (format.rate_hz == sound->format.rate_hz)
         return adapter;
 

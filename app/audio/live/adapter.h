@@ -6,6 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "engine/bounds.h"
 #include "engine/error.h"
 
 typedef struct {
@@ -18,6 +19,11 @@ typedef struct {
     void (*render)(void *context, float *out, size_t frames);
     void *context;
     eq_sound_format format;
+
+    /* In a crossover, the input behind each channel, which decides its side in a fold. With no
+     * inputs, each channel is its own. */
+    unsigned input_count;
+    unsigned char inputs[EQ_MAX_CHANNELS];
 } eq_sound;
 
 typedef struct eq_adapter eq_adapter;

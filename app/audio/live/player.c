@@ -26,7 +26,7 @@ struct eq_player {
     /* These last as long as the source and the rate. */
     eq_playback *playback;
     eq_device *device; /* NULL if not even its thread could start */
-    eq_sound_format format;
+    eq_sound sound;
     bool has_told_format;
 };
 
@@ -67,18 +67,41 @@ static bool stop_output(eq_player *player)
     return answers;
 }
 
+static eq_sound sound_of(eq_playback *playback, const eq_image *image)
+{
+    eq_sound sound = {.render = eq_playback_render,
+                      .context = playback,
+                      .format = {image->rate_hz, image->channel_count},
+                      .input_count = image->input_count};
+    for (unsigned c = 0; c < image->channel_count; c++)
+        sound.inputs[c] = (unsigned char)image->taps[c].input;
+    return sound;
+}
+
+/* Whether the open device can play `image` too. A fold is made for one set of sources. */
+static bool fits_output(const eq_player *player, const eq_image *image)
+{
+    const eq_sound *now = &player->sound;
+    const eq_sound next = sound_of(player->playback, image);
+    eq_device_status status;
+    describe_device(player, &status);
+    bool is_whole = status.format.channel_count == now->format.channel_count;
+    return next.format.rate_hz == now->format.rate_hz &&
+           next.format.channel_count == now->format.channel_count &&
+           (is_whole || memcmp(next.inputs, now->inputs, sizeof next.inputs) == 0);
+}
+
 /* Takes `playback`, which was made for `image`. */
 static bool start_output(eq_player *player, eq_playback *playback, const eq_image *image,
                          bool should_wait, eq_error *error)
 {
     player->playback = playback;
-    player->format = (eq_sound_format){image->rate_hz, image->channel_count};
+    player->sound = sound_of(playback, image);
     player->has_told_format = false;
     eq_playback_set_playing(playback, player->is_playing);
 
-    eq_sound sound = {eq_playback_render, playback, player->format};
-    player->device =
-        eq_device_open(player->device_name, &sound, should_wait ? OPEN_PATIENCE_S : 0, error);
+    player->device = eq_device_open(player->device_name, &player->sound,
+                                    should_wait ? OPEN_PATIENCE_S : 0, error);
     return player->device != NULL;
 }
 
@@ -118,8 +141,7 @@ bool eq_player_set_image(eq_player *player, const eq_image *image, eq_error *err
 {
     if (!check_channels(image, eq_reader_feed(player->reader)->ring.channel_count, error))
         return false;
-    if (image->rate_hz == player->format.rate_hz &&
-        image->channel_count == player->format.channel_count) {
+    if (fits_output(player, image)) {
         eq_playback_set_image(player->playback, image);
         return true;
     }
@@ -191,7 +213,7 @@ void eq_player_seek(eq_player *player, double position_s)
     position_s = fmax(position_s, 0);
     if (player->info.duration_s >= 0)
         position_s = fmin(position_s, player->info.duration_s);
-    eq_reader_jump(player->reader, position_s, player->format.rate_hz);
+    eq_reader_jump(player->reader, position_s, player->sound.format.rate_hz);
 }
 
 /* Says how what is heard differs from the chain's output, or gives "". */
@@ -216,7 +238,7 @@ static void poll_device(eq_player *player, eq_player_status *status)
     eq_printable(device.text.text, false, status->device, sizeof(status->device));
 
     if (status->has_device && !player->has_told_format) {
-        tell_format(player->format, device.format, status->notice, sizeof(status->notice));
+        tell_format(player->sound.format, device.format, status->notice, sizeof(status->notice));
         player->has_told_format = true;
     }
     if (player->device)
@@ -233,7 +255,7 @@ void eq_player_poll(eq_player *player, eq_player_status *status)
         .is_looping = player->is_looping,
         .position_s = progress.position_s,
         .duration_s = player->info.duration_s,
-        .channel_count = player->format.channel_count,
+        .channel_count = player->sound.format.channel_count,
     };
     poll_device(player, status);
     if (!status->notice[0])

@@ -22,7 +22,7 @@ struct eq_action {
     eq_choice id;
     eq_keystroke keys[EQ_MAX_ACTION_KEYS + 1]; /* the usual one first; EQ_KEY_NONE ends them */
     eq_handler *run;
-    eq_handler *run_on_target; /* in its place while the target panel is open, or NULL */
+    eq_handler *run_on_target, *run_on_outputs; /* in its place while that panel is open, or NULL */
 
     const char *argument_name; /* NULL if it takes none */
     const char *alias;         /* a second name on the command line */

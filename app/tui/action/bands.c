@@ -96,7 +96,7 @@ bool eq_do_nudge(eq_editor *editor, const eq_call *call, eq_error *error)
         .origin = nudge_origin(editor, field),
         .rate_hz = target->rate_hz,
         .channel_count =
-            target->channel_count ? target->channel_count : editor->listening.channel_count,
+            target->channel_count ? target->channel_count : eq_editor_output_count(editor),
     };
     const eq_band_type *type = band.type;
     if (!field->nudge(&band, &nudge, error))

@@ -16,6 +16,7 @@ static const struct {
     {"band.", &eq_band_keys},
     {"preset.", &eq_preset_keys},
     {"target.", &eq_target_keys},
+    {"output.", &eq_route_keys},
 };
 
 /* Ends the first word of `line`, and returns the rest, or NULL if there is none. As in a preset, an
@@ -63,6 +64,8 @@ static bool set_key(eq_editor *editor, const char *name, const char *value, eq_e
     const eq_key *key = find_key(name, &keys);
     if (!key)
         return fail_unknown(name, error);
+    if (keys == &eq_route_keys)
+        return eq_set_route_key(editor, key->id.name, value, error);
 
     eq_band band;
     eq_preset preset = editor->document->preset;

@@ -51,6 +51,10 @@ static path_text suggest_path(const eq_editor *editor, const char *extension)
     if (own) {
         snprintf(path.text, sizeof path.text, "%.*s%s", (int)(extension_of(own) - own), own,
                  extension);
+        /* A file of another format may have this very extension. */
+        if (editor->document->format != eq_format_native() && strcmp(path.text, own) == 0)
+            snprintf(path.text, sizeof path.text, "%.*s-eqlab%s", (int)(extension_of(own) - own),
+                     own, extension);
         return path;
     }
 
@@ -89,6 +93,17 @@ static bool asks_to_replace(eq_editor *editor, const eq_call *call, const char *
     return eq_ask_to_confirm(editor, call, EQ_CONSENT_LOSS, "Overwrite %s?", eq_file_name(path));
 }
 
+/* Another tool's file holds more than eqlab reads, and that tool could not read a preset. */
+static bool check_not_foreign(const char *path, eq_error *error)
+{
+    eq_document *there = eq_document_open(path, NULL, error);
+    const eq_format *format = there ? there->format : eq_format_native();
+    eq_document_free(there);
+    return format == eq_format_native() ||
+           eq_fail(error, "%s: is in the %s format, which a preset would replace; use another name",
+                   path, format->id.name);
+}
+
 static eq_export_result write_as(eq_editor *editor, const eq_format *format, const char *path,
                                  bool is_forced, eq_error *error)
 {
@@ -119,7 +134,8 @@ bool eq_do_save_as(eq_editor *editor, const eq_call *call, eq_error *error)
     if (format && format != eq_format_native())
         return eq_fail(error, "%s: a preset is saved as .ini; export writes %s", path.text,
                        format->id.name);
-    return asks_to_replace(editor, call, path.text) || save_to(editor, path.text, error);
+    return check_not_foreign(path.text, error) &&
+           (asks_to_replace(editor, call, path.text) || save_to(editor, path.text, error));
 }
 
 bool eq_do_save(eq_editor *editor, const eq_call *call, eq_error *error)
@@ -140,15 +156,32 @@ bool eq_do_save_and_quit(eq_editor *editor, const eq_call *call, eq_error *error
     return true;
 }
 
+/* Takes a format's name, and the spaces after it, off the front of `*typed`. NULL if it has none.
+ */
+static const eq_format *take_format(const char **typed)
+{
+    for (size_t i = 0; i < eq_formats.count; i++) {
+        const eq_format *format = eq_table_row(&eq_formats, i);
+        size_t length = strlen(format->id.name);
+        if (strncmp(*typed, format->id.name, length) == 0 && (*typed)[length] == ' ') {
+            *typed += length + strspn(*typed + length, " ");
+            return format;
+        }
+    }
+    return NULL;
+}
+
 bool eq_do_export(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     if (!call->argument)
         return eq_ask_argument(editor, call, "Export to: ", suggest_path(editor, ".bin").text);
     path_text path;
-    if (!resolve(call->argument, ".bin", &path, error))
+    const char *typed = call->argument;
+    const eq_format *format = take_format(&typed);
+    if (!resolve(typed, format ? "" : ".bin", &path, error))
         return false;
-    const eq_format *format = eq_format_of_path(path.text, error);
-    if (!format)
+    format = format ? format : eq_format_of_path(path.text, error);
+    if (!format || (format == eq_format_native() && !check_not_foreign(path.text, error)))
         return false;
     if (format == eq_format_native() && is_own_file(editor, path.text))
         return save_to(editor, path.text, error);
@@ -183,8 +216,9 @@ static bool open_preset(eq_editor *editor, const eq_call *call, const char *path
 {
     /* Read before asking, so that the question is never about a file that cannot be opened. */
     bool must_ask = editor->has_unsaved_edits && !accepts_loss(call);
-    eq_warner warner = eq_message_warner(&editor->message);
-    eq_document *document = eq_document_open(path, must_ask ? NULL : &warner, error);
+    eq_notes notes = {0};
+    eq_warner warner = eq_notes_warner(&notes);
+    eq_document *document = eq_document_open(path, &warner, error);
     if (!document)
         return false;
     if (must_ask) {
@@ -193,7 +227,10 @@ static bool open_preset(eq_editor *editor, const eq_call *call, const char *path
                                  "There are unsaved edits. Drop them and open %s?",
                                  eq_file_name(path));
     }
-    return eq_editor_load(editor, document, &warner, error);
+    if (!eq_editor_load(editor, document, &warner, error))
+        return false;
+    eq_editor_keep_notes(editor, &notes);
+    return true;
 }
 
 bool eq_do_open(eq_editor *editor, const eq_call *call, eq_error *error)

@@ -12,6 +12,14 @@ eq_handler eq_do_move_band, eq_do_select_band, eq_do_move_field, eq_do_nudge, eq
 eq_handler eq_do_step_setting, eq_do_step_words, eq_do_enter_setting, eq_do_move_setting,
     eq_do_move_setting_across;
 
+/* outputs.c */
+eq_handler eq_do_outputs, eq_do_move_output, eq_do_move_route_key, eq_do_step_route,
+    eq_do_enter_route;
+
+/* Sets a row of eq_route_keys, or with no value shows it, for the output that is selected in the
+ * panel, or else on the graph. */
+bool eq_set_route_key(eq_editor *editor, const char *name, const char *value, eq_error *error);
+
 /* look.c */
 eq_handler eq_do_switch_graph, eq_do_toggle_panel, eq_do_next_channel;
 
@@ -26,7 +34,7 @@ eq_handler eq_do_open, eq_do_save, eq_do_save_as, eq_do_export, eq_do_quit, eq_d
 eq_handler eq_do_command, eq_do_set;
 
 /* input.c */
-eq_handler eq_do_help, eq_do_suspend, eq_do_repaint;
+eq_handler eq_do_help, eq_do_notes, eq_do_suspend, eq_do_repaint;
 
 /* Prompts for an argument, and then runs the action again with it. Returns true. */
 bool eq_ask_argument(eq_editor *editor, const eq_call *call, const char *prompt,

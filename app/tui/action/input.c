@@ -9,8 +9,10 @@
 
 eq_handler *eq_action_handler(const eq_action *action, const eq_editor *editor)
 {
-    bool is_on_target = editor->panel == EQ_PANEL_TARGET && action->run_on_target;
-    return is_on_target ? action->run_on_target : action->run;
+    eq_handler *in_panel = editor->panel == EQ_PANEL_TARGET    ? action->run_on_target
+                           : editor->panel == EQ_PANEL_OUTPUTS ? action->run_on_outputs
+                                                               : NULL;
+    return in_panel ? in_panel : action->run;
 }
 
 void eq_action_run(eq_editor *editor, const eq_call *call)
@@ -137,6 +139,16 @@ bool eq_do_help(eq_editor *editor, const eq_call *call, eq_error *error)
     (void)call, (void)error;
     editor->mode = EQ_MODE_HELP;
     editor->help_page = 0;
+    editor->help_shows_notes = false;
+    return true;
+}
+
+bool eq_do_notes(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    if (editor->notes.count == 0)
+        return eq_fail(error, "the preset opened with no warning");
+    eq_do_help(editor, call, error);
+    editor->help_shows_notes = true;
     return true;
 }
 

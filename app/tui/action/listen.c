@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "app/tui/action/handlers.h"
+#include "app/tui/edit/bypass.h"
 #include "engine/arith.h"
 
 bool eq_do_toggle_arith(eq_editor *editor, const eq_call *call, eq_error *error)
@@ -21,7 +22,14 @@ bool eq_do_bypass(eq_editor *editor, const eq_call *call, eq_error *error)
     (void)call;
     eq_listening listening = editor->listening;
     listening.is_bypassed = !listening.is_bypassed;
-    return eq_editor_listen(editor, listening, error);
+    if (!eq_editor_listen(editor, listening, error))
+        return false;
+    if (listening.is_bypassed && eq_preset_splits(&editor->document->preset))
+        eq_message_add(&editor->message, EQ_TONE_NEWS,
+                       "Bypass keeps the crossover: its sources, delays, passes and gain bands");
+    else if (listening.is_bypassed && eq_image_is_routed(&editor->built->image))
+        eq_message_add(&editor->message, EQ_TONE_NEWS, "Bypass keeps the delays");
+    return true;
 }
 
 /* Has the next key see what this one did to the player. */

@@ -35,6 +35,7 @@ bool eq_do_next_channel(eq_editor *editor, const eq_call *call, eq_error *error)
     (void)call, (void)error;
     unsigned count = editor->built->image.channel_count;
     editor->channel = (editor->channel + 1) % count;
+    editor->output = editor->channel;
     if (editor->document->stored)
         eq_editor_select(editor, editor->band);
     if (count == 1)

@@ -2,7 +2,8 @@
 
 #define NUDGE(name, direction)                                                                     \
     .run = eq_do_nudge, .field = (name), .step = (direction), .is_one_step_when_held = true
-#define CHANGE(direction) NUDGE(NULL, direction), .run_on_target = eq_do_step_setting
+#define CHANGE(direction)                                                                          \
+    NUDGE(NULL, direction), .run_on_target = eq_do_step_setting, .run_on_outputs = eq_do_step_route
 #define SETTING(name, direction)                                                                   \
     .run = eq_do_step_setting, .field = (name), .step = (direction), .is_one_step_when_held = true
 #define HINT(text, rank) .hint = (text), .hint_rank = (rank)
@@ -26,19 +27,25 @@ static const eq_action actions[] = {
     {{"add", "add a band"}, {'a'}, eq_do_add, .argument_name = "[TYPE]", HINT("add", 14)},
     {{"delete", "delete the band"}, {'d', EQ_KEY_DELETE}, eq_do_delete, HINT("delete", 18)},
     {{"mute", "switch the band off or on"}, {'x'}, eq_do_mute, HINT("mute", 19)},
+    {{"output", "each output's source and delay"}, {'O'}, eq_do_outputs, .argument_name = "[N]",
+     .panel = EQ_PANEL_OUTPUTS, HINT("outputs", 30)},
     {{"undo", "undo"}, {'u'}, eq_do_undo, HINT("undo", 15)},
     {{"redo", "redo"}, {'U', EQ_CTRL('R')}, .run = eq_do_redo},
     {{"set", "set any key; \"set\" may be left out"}, {EQ_KEY_NONE}, eq_do_set,
      .argument_name = "KEY VALUE"},
 
     {{"up", "select the band above"}, {EQ_KEY_UP, 'k'}, eq_do_move_band, .step = -1,
-     .run_on_target = eq_do_move_setting, HINT("band", 9), .section = "Selecting"},
+     .run_on_target = eq_do_move_setting, .run_on_outputs = eq_do_move_route_key,
+     HINT("band", 9), .section = "Selecting"},
     {{"down", "select the band below"}, {EQ_KEY_DOWN, 'j'}, eq_do_move_band, .step = +1,
-     .run_on_target = eq_do_move_setting, HINT("band", 9)},
+     .run_on_target = eq_do_move_setting, .run_on_outputs = eq_do_move_route_key,
+     HINT("band", 9)},
     {{"left", "select the field to the left"}, {EQ_KEY_LEFT, 'h'}, eq_do_move_field, .step = -1,
-     .run_on_target = eq_do_move_setting_across, HINT("field", 10)},
+     .run_on_target = eq_do_move_setting_across, .run_on_outputs = eq_do_move_output,
+     HINT("field", 10)},
     {{"right", "select the field to the right"}, {EQ_KEY_RIGHT, 'l'}, eq_do_move_field, .step = +1,
-     .run_on_target = eq_do_move_setting_across, HINT("field", 10)},
+     .run_on_target = eq_do_move_setting_across, .run_on_outputs = eq_do_move_output,
+     HINT("field", 10)},
     {{"band", "select a band by its number"}, {'1', '2', '3', '4', '5', '6', '7', '8', '9'},
      eq_do_select_band, .argument_name = "N", .key_is_argument = true},
     {{"page-up", "ten bands up"}, {EQ_KEY_PAGE_UP}, eq_do_move_band, .step = -10},
@@ -54,7 +61,7 @@ static const eq_action actions[] = {
     {{"increase-fine", "raise it by a fine step"}, {']'}, CHANGE(+1), .is_fine = true,
      HINT("fine", 12)},
     {{"value", "type its value"}, {EQ_KEY_ENTER, 'i'}, eq_do_enter_value, .argument_name = "VALUE",
-     .run_on_target = eq_do_enter_setting, HINT("value", 13)},
+     .run_on_target = eq_do_enter_setting, .run_on_outputs = eq_do_enter_route, HINT("value", 13)},
 
     {{"target", "all its settings, and the remedies"}, {'M'}, eq_do_toggle_panel,
      .panel = EQ_PANEL_TARGET, .section = "The target"},
@@ -83,10 +90,11 @@ static const eq_action actions[] = {
     {{"bands", "back to the table of bands"}, {EQ_KEY_ESCAPE}, eq_do_toggle_panel,
      .panel = EQ_PANEL_BANDS},
     {{"next-channel", "graph the next channel"}, {'c'}, .run = eq_do_next_channel},
+    {{"notes", "the warnings from opening the preset"}, {'!'}, .run = eq_do_notes},
 
     {{"m4", "hear the target's arithmetic, or f64"}, {'m'}, eq_do_toggle_arith, HINT("M4", 5),
      .section = "Listening"},
-    {{"bypass", "hear the preamp without the bands"}, {'b'}, eq_do_bypass, HINT("bypass", 7)},
+    {{"bypass", "hear no bands but a crossover's"}, {'b'}, eq_do_bypass, HINT("bypass", 7)},
     {{"play", "play or pause"}, {' '}, eq_do_play, HINT("play", 6)},
     {{"back", "back 5 seconds"}, {',', '<'}, eq_do_skip, .step = -5, HINT("seek", 24)},
     {{"forward", "forward 5 seconds"}, {'.', '>'}, eq_do_skip, .step = +5, HINT("seek", 24)},
@@ -100,7 +108,7 @@ static const eq_action actions[] = {
      .alias = "w", HINT("save", 8)},
     {{"save-as", "save it under another name"}, {'S'}, eq_do_save_as, .argument_name = "FILE"},
     {{"export", "export; the extension sets the format"}, {'e'}, eq_do_export,
-     .argument_name = "FILE", HINT("export", 16)},
+     .argument_name = "[FORMAT] FILE", HINT("export", 16)},
     {{"command", "type a command"}, {':'}, eq_do_command, .argument_name = "COMMAND",
      HINT("command", 23)},
     {{"repaint", "draw the screen afresh"}, {EQ_CTRL('L')}, .run = eq_do_repaint},

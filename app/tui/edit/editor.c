@@ -1,27 +1,13 @@
 #include "app/tui/edit/editor.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "app/format/format.h"
+#include "app/tui/edit/bypass.h"
 #include "app/tui/edit/fields.h"
 #include "app/tui/edit/rows.h"
 #include "app/tui/edit/same_preset.h"
-#include "engine/analysis/response.h"
-
-/* The preamp alone, so that levels stay comparable. But a preamp that only makes up for cuts would
- * be louder than anything heard before, so it is held to the top of the curve. */
-static double bypass_gain_db(const eq_design *design)
-{
-    double peak_db = EQ_GAIN_RANGE_DB.min;
-    for (unsigned channel = 0; channel < design->channel_count; channel++) {
-        eq_cascade cascade;
-        eq_design_cascade(design, channel, &cascade);
-        peak_db = fmax(peak_db, eq_cascade_peak_db(&cascade));
-    }
-    return peak_db < design->preamp_db - 0.01 ? peak_db : design->preamp_db;
-}
 
 /* What there is to hear: a preset's bands, or a file's stored words in their place. */
 typedef struct {
@@ -56,9 +42,9 @@ static bool build_heard(eq_editor *editor, subject what, const eq_chain *built,
 
     eq_preset bypass;
     if (listening.is_bypassed) {
-        eq_preset_init(&bypass);
-        bypass.target = what.preset->target;
-        bypass.preamp_db = bypass_gain_db(&built->design);
+        if (!eq_can_bypass(what.stored, error) ||
+            !eq_bypass_preset(what.preset, built, &editor->heard->design, &bypass, error))
+            return false;
         what = (subject){&bypass, NULL};
     }
     return compile(what, listening.in_target_arith, listening.channel_count, editor->heard, error);
@@ -146,10 +132,14 @@ static size_t first_band_with_field(const eq_editor *editor)
 bool eq_editor_load(eq_editor *editor, eq_document *document, const eq_warner *warner,
                     eq_error *error)
 {
+    const bool was_bypassed = editor->listening.is_bypassed;
+    editor->listening.is_bypassed &= eq_can_bypass(document->stored, error);
+
     /* The first build is for its messages, which name the file and the bands that go unheard. */
     if (!eq_document_compile(document, &document->preset.target, editor->listening.channel_count,
                              editor->spare, warner, error) ||
         !build(editor, subject_of(document), error)) {
+        editor->listening.is_bypassed = was_bypassed;
         eq_document_free(document);
         return false;
     }
@@ -161,6 +151,25 @@ bool eq_editor_load(eq_editor *editor, eq_document *document, const eq_warner *w
     eq_history_clear(&editor->history);
     eq_editor_select(editor, first_band_with_field(editor));
     return true;
+}
+
+void eq_editor_keep_notes(eq_editor *editor, const eq_notes *notes)
+{
+    editor->notes = *notes;
+    eq_notes_shorten(&editor->notes, editor->document->path);
+    if (notes->count > 1)
+        eq_message_add(&editor->message, EQ_TONE_WARNING, "%zu notes; the first: %s", notes->count,
+                       editor->notes.texts[0]);
+    else if (notes->count == 1)
+        eq_message_add(&editor->message, EQ_TONE_WARNING, "%s", editor->notes.texts[0]);
+}
+
+unsigned eq_editor_output_count(const eq_editor *editor)
+{
+    const eq_image *image = &editor->built->image;
+    unsigned input_count = editor->listening.channel_count;
+    bool fans_out = eq_image_is_crossover(image) && image->channel_count > input_count;
+    return fans_out ? image->channel_count : input_count;
 }
 
 bool eq_editor_play(eq_editor *editor, eq_source *source, const char *device, eq_error *error)
@@ -193,6 +202,8 @@ bool eq_editor_edit(eq_editor *editor, eq_preset *preset, eq_error *error)
     eq_preset_stamp_raw_bands(preset);
     if (eq_same_preset(preset, &editor->document->preset))
         return true;
+    if (!eq_check_passes_stay(&editor->document->preset, preset, error))
+        return false;
     eq_snapshot *before = replace_preset(editor, preset, error);
     if (!before)
         return false;

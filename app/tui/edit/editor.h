@@ -9,6 +9,7 @@
 #include "app/tui/edit/analysis.h"
 #include "app/tui/edit/history.h"
 #include "app/tui/edit/line.h"
+#include "app/tui/edit/notes.h"
 #include "app/tui/edit/transport.h"
 
 typedef struct eq_action eq_action; /* app/tui/action/action.h */
@@ -17,7 +18,7 @@ typedef struct eq_action eq_action; /* app/tui/action/action.h */
 typedef struct {
     bool in_target_arith; /* else in f64 */
     bool is_bypassed;
-    unsigned channel_count;
+    unsigned channel_count; /* of the audio */
 } eq_listening;
 
 /* Where keys go. */
@@ -44,6 +45,7 @@ typedef enum {
     EQ_PANEL_BANDS,
     EQ_PANEL_DETAILS, /* of the selected band */
     EQ_PANEL_TARGET,  /* which then takes the keys that select and change */
+    EQ_PANEL_OUTPUTS, /* and so does this */
 } eq_panel;
 
 /* What the user can agree to. */
@@ -80,6 +82,7 @@ typedef struct {
     eq_preset saved; /* as it was opened or last saved */
     bool has_unsaved_edits;
     eq_history history;
+    eq_notes notes;
 
     eq_chain *built;         /* for the preset's own target and channels, as it would be exported */
     unsigned long revision;  /* counts the changes of `built` */
@@ -92,12 +95,15 @@ typedef struct {
     size_t field;     /* selected row of eq_fields */
     unsigned channel; /* of `built`, that the graphs show */
     size_t setting;   /* selected row of eq_settings */
+    unsigned output;  /* selected in the outputs panel; it need not exist yet */
+    size_t route_key; /* selected row of eq_route_keys */
     eq_graph graph;
     eq_panel panel;
 
     eq_mode mode;
     eq_dialog dialog;
     int help_page;
+    bool help_shows_notes; /* in place of the keys */
     eq_message message;
 
     const eq_action *last_action;
@@ -119,6 +125,12 @@ void eq_editor_free(eq_editor *editor);
 /* Replaces the document, and forgets the history. Owns it from here on, also on failure. */
 bool eq_editor_load(eq_editor *editor, eq_document *document, const eq_warner *warner,
                     eq_error *error);
+
+/* Keeps what opening the document had to say, and puts the first of it on the status line. */
+void eq_editor_keep_notes(eq_editor *editor, const eq_notes *notes);
+
+/* How many outputs are played. */
+unsigned eq_editor_output_count(const eq_editor *editor);
 
 /* Owns the source from here on, also on failure. `device` matters only for the first source. */
 bool eq_editor_play(eq_editor *editor, eq_source *source, const char *device, eq_error *error);

@@ -26,6 +26,9 @@ bool eq_same_preset(const eq_preset *a, const eq_preset *b)
     for (size_t i = 0; i < a->band_count; i++)
         if (!same_keys(&eq_band_keys, &a->bands[i], &b->bands[i], sizeof(eq_band)))
             return false;
+    for (size_t i = 0; i < EQ_MAX_CHANNELS; i++)
+        if (!same_keys(&eq_route_keys, &a->routes[i], &b->routes[i], sizeof(eq_route)))
+            return false;
     return same_keys(&eq_preset_keys, a, b, offsetof(eq_preset, bands)) &&
            same_keys(&eq_target_keys, &a->target, &b->target, sizeof(eq_target));
 }

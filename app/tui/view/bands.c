@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "app/tui/action/handlers.h"
+#include "app/tui/edit/bypass.h"
 #include "app/tui/edit/fields.h"
 #include "app/tui/edit/rows.h"
 #include "app/tui/view/panes.h"
@@ -79,7 +80,7 @@ static const char *silence_of(const eq_editor *editor, const eq_band *band)
         return "muted";
     if (!eq_band_fits_rate(band, editor->built->image.rate_hz))
         return "bypassed: at or above half the rate";
-    for (unsigned channel = 0; channel < editor->listening.channel_count; channel++)
+    for (unsigned channel = 0; channel < eq_editor_output_count(editor); channel++)
         if (eq_band_is_on_channel(band, channel))
             return NULL;
     return "unheard: the audio has no such channel";
@@ -177,6 +178,9 @@ static void draw_row(const table *t, eq_pen pen, size_t index)
     pen.x = t->as_built_x;
     if (silence)
         draw_note(pen, EQ_INK_WARNING, silence);
+    else if (band && editor->listening.is_bypassed &&
+             eq_bypass_keeps(&editor->document->preset, band))
+        draw_note(pen, style, "kept in bypass");
     else if (band && band->invert && eq_band_uses(band, EQ_USES_INVERT))
         draw_note(pen, style, "inverted");
     else

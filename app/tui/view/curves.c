@@ -91,6 +91,27 @@ static void sample_resonances(const sampler *from, const eq_cascade *cascade)
     }
 }
 
+static void sample_other_ways(eq_curves *curves, const eq_image *image, unsigned channel)
+{
+    const int count = curves->column_count;
+    curves->other_count = 0;
+    for (unsigned c = 0; c < image->channel_count; c++) {
+        if (c == channel || image->taps[c].input != image->taps[channel].input)
+            continue;
+        eq_cascade cascade;
+        eq_image_cascade(image, c, &cascade);
+        eq_range *spans = curves->others_db[curves->other_count++];
+        double left_db = 0;
+        for (int edge = 0; edge <= count; edge++) {
+            double freq_hz = eq_log_grid_hz(curves->range_hz, (size_t)edge, (size_t)count + 1);
+            double right_db = eq_cascade_db(&cascade, freq_hz, image->rate_hz);
+            if (edge > 0)
+                spans[edge - 1] = (eq_range){fmin(left_db, right_db), fmax(left_db, right_db)};
+            left_db = right_db;
+        }
+    }
+}
+
 void eq_curves_compute(eq_curves *curves, const eq_preset *preset, const eq_chain *chain,
                        unsigned channel, int column_count, eq_measure *measure)
 {
@@ -103,6 +124,7 @@ void eq_curves_compute(eq_curves *curves, const eq_preset *preset, const eq_chai
     curves->column_count = column_count;
     curves->measure = measure;
     sample_columns(&from);
+    sample_other_ways(curves, &chain->image, channel);
     sample_resonances(&from, &from.ideal);
     sample_resonances(&from, &from.built);
 

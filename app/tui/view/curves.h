@@ -28,6 +28,8 @@ typedef struct {
     double band_db[EQ_MAX_BANDS];          /* the ideal curve at each band's frequency */
     eq_measure *measure;                   /* or NULL */
     eq_curve_pair measured;
+    size_t other_count; /* the other ways of a crossover: outputs that have the same input */
+    eq_range others_db[EQ_MAX_CHANNELS][EQ_MAX_DOT_COLUMNS];
 } eq_curves;
 
 /* `chain` is the preset as built, and has `channel`. `measure` may be NULL. */

@@ -21,7 +21,7 @@ static const hint dialog_hints[][3] = {
     [EQ_MODE_HELP] = {{"Space", "next page", 0}, {"Esc", "close", 0}},
 };
 
-static const hint target_hints[] = {
+static const hint panel_hints[] = {
     {"arrows", "select", 0}, {"- +", "change", 0}, {"Enter", "type", 0}, {"m", "hear", 0},
     {"Tab", "graph", 0},     {"u", "undo", 0},     {"Esc", "close", 0},  {.label = NULL},
 };
@@ -84,9 +84,10 @@ static int draw_row(eq_pen pen, int first_rank)
 void eq_pane_footer(const eq_scene *scene, eq_rect rect)
 {
     eq_mode mode = scene->editor->mode;
-    if (mode != EQ_MODE_EDIT || scene->editor->panel == EQ_PANEL_TARGET) {
+    eq_panel panel = scene->editor->panel;
+    if (mode != EQ_MODE_EDIT || panel == EQ_PANEL_TARGET || panel == EQ_PANEL_OUTPUTS) {
         eq_pen pen = eq_pen_in(scene->canvas, rect, rect.height - 1);
-        const hint *hints = mode == EQ_MODE_EDIT ? target_hints : dialog_hints[mode];
+        const hint *hints = mode == EQ_MODE_EDIT ? panel_hints : dialog_hints[mode];
         for (const hint *each = hints; each->label; each++)
             draw_hint(&pen, each);
         return;

@@ -1,4 +1,5 @@
 /* The help screen: every action and every key of a preset, flowed into columns and pages. */
+#include "app/format/format.h"
 #include "app/format/keys.h"
 #include "app/tui/action/action.h"
 #include "app/tui/view/panes.h"
@@ -83,22 +84,49 @@ static void write_choices(flow *text, const char *heading, const eq_table *table
     }
 }
 
+static void write_notes(flow *text, const eq_notes *notes)
+{
+    for (size_t i = 0; i < notes->count && i < EQ_MAX_NOTES; i++) {
+        int indent = 0;
+        for (const char *rest = notes->texts[i]; *rest; indent = 2) {
+            eq_pen pen = next_line(text);
+            pen.x += indent;
+            rest = eq_pen_words(&pen, EQ_INK_PLAIN, rest);
+        }
+    }
+    if (notes->count <= EQ_MAX_NOTES)
+        return;
+    eq_pen pen = next_line(text);
+    eq_pen_format(&pen, EQ_INK_FAINT, "and %zu more, which eqlab check prints",
+                  notes->count - EQ_MAX_NOTES);
+}
+
+static void write_help(flow *text)
+{
+    for (size_t i = 0; i < eq_actions.count; i++)
+        write_action(text, eq_table_row(&eq_actions, i));
+    write_choices(text, "Keys of the selected band, as in :freq 1.2k", &eq_band_keys);
+    write_choices(text, "Keys of the preset, as in :preamp auto", &eq_preset_keys);
+    write_choices(text, "Keys of the target, as in :rate 96k or :target.channels 2",
+                  &eq_target_keys);
+    write_choices(text, "Keys of an output, as in :output 3 and then :source 1", &eq_route_keys);
+    write_choices(text, "Types of band, as in :type notch", &eq_band_types);
+    write_choices(text, "Families of lowpass and highpass, as in :family bessel", &eq_families);
+    write_choices(text, "Arithmetics, as in :arith int32", &eq_ariths);
+    write_choices(text, "Quantization methods, as in :quant round", &eq_quantizers);
+    write_choices(text, "Stagings, as in :staging keep", &eq_stagings);
+    write_choices(text, "Lower graphs, as in :graph noise", &eq_graphs);
+    write_choices(text, "Formats, as in :export minidsp eq.txt", &eq_formats);
+}
+
 /* Returns the number of pages. */
-static int write_page(flow text, int page)
+static int write_page(flow text, int page, const eq_editor *editor)
 {
     text.page = page;
-    for (size_t i = 0; i < eq_actions.count; i++)
-        write_action(&text, eq_table_row(&eq_actions, i));
-    write_choices(&text, "Keys of the selected band, as in :freq 1.2k", &eq_band_keys);
-    write_choices(&text, "Keys of the preset, as in :preamp auto", &eq_preset_keys);
-    write_choices(&text, "Keys of the target, as in :rate 96k or :target.channels 2",
-                  &eq_target_keys);
-    write_choices(&text, "Types of band, as in :type notch", &eq_band_types);
-    write_choices(&text, "Families of lowpass and highpass, as in :family bessel", &eq_families);
-    write_choices(&text, "Arithmetics, as in :arith int32", &eq_ariths);
-    write_choices(&text, "Quantization methods, as in :quant round", &eq_quantizers);
-    write_choices(&text, "Stagings, as in :staging keep", &eq_stagings);
-    write_choices(&text, "Lower graphs, as in :graph noise", &eq_graphs);
+    if (editor->help_shows_notes)
+        write_notes(&text, &editor->notes);
+    else
+        write_help(&text);
     return (text.line - 1) / (text.area.height * text.column_count) + 1;
 }
 
@@ -106,12 +134,12 @@ void eq_pane_help(const eq_scene *scene, eq_rect rect)
 {
     eq_rect area = {rect.x + 2, rect.y + 1, rect.width - 3, rect.height - 2};
     flow text = {scene->canvas, area, .column_count = (rect.width - 2) / COLUMN_WIDTH};
-    int page_count = write_page(text, -1);
+    int page_count = write_page(text, -1, scene->editor);
     int page = (scene->editor->help_page % page_count + page_count) % page_count;
 
     eq_canvas_box(scene->canvas, rect);
     eq_pen pen = eq_pen_in(scene->canvas, area, -1);
-    eq_pen_text(&pen, EQ_BOLD, " Help ");
+    eq_pen_text(&pen, EQ_BOLD, scene->editor->help_shows_notes ? " Notes " : " Help ");
     eq_pen_format(&pen, EQ_INK_PLAIN, "page %d of %d ", page + 1, page_count);
-    write_page(text, page);
+    write_page(text, page, scene->editor);
 }

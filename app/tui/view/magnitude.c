@@ -40,6 +40,10 @@ static eq_range shown_range_db(const eq_scene *scene)
     eq_range range = {fmin(ideal.min, built.min), fmax(ideal.max, built.max)};
     range.min = fmax(range.min, floor_db(scene, ideal.max));
     range.max = fmin(range.max, ideal.max + MOST_OVERSHOOT_DB);
+    for (size_t i = 0; i < scene->curves->other_count; i++)
+        range.max =
+            fmax(range.max, fmin(eq_curve_extent(scene->curves, scene->curves->others_db[i]).max,
+                                 ideal.max + MOST_OVERSHOOT_DB));
 
     /* Full scale is the level that matters most, so it is kept in view if it is anywhere near. */
     if (range.max < 0 && range.max > -SLOPE_DEPTH_DB)
@@ -77,6 +81,8 @@ void eq_pane_magnitude(const eq_scene *scene, eq_rect rect)
     eq_plot plot = eq_plot_begin(scene->canvas, rect, curves->range_hz, shown_range_db(scene));
 
     eq_pen pen = eq_frame_title(scene->canvas, plot.area, "Magnitude, dB");
+    for (size_t i = 0; i < curves->other_count; i++)
+        eq_plot_curve(&plot, curves->others_db[i], EQ_INK_FAINT, true);
     eq_draw_curve_pair(scene, &plot, &pen, &curves->magnitude_db);
     unsigned channel_count = editor->built->image.channel_count;
     if (channel_count > 1)

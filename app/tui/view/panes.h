@@ -8,6 +8,7 @@
 
 enum {
     EQ_TARGET_ROWS = 7,
+    EQ_OUTPUTS_ROWS = 6,
     EQ_DETAILS_ROWS = 10,
 };
 
@@ -35,6 +36,7 @@ eq_pane eq_pane_verdict;
 eq_pane eq_pane_bands;
 eq_pane eq_pane_details;
 eq_pane eq_pane_target;
+eq_pane eq_pane_outputs;
 eq_pane eq_pane_findings;
 eq_pane eq_pane_first_finding; /* on one row; there must be one */
 eq_pane eq_pane_status;

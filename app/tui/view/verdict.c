@@ -67,19 +67,37 @@ static void draw_totals(eq_pen pen, const eq_report *report)
         eq_pen_text_right(&pen, EQ_INK_PLAIN, text);
 }
 
+/* An action's key and a label, at the right end of the pen. */
+static void draw_offer(eq_pen *pen, const char *action_name, eq_style style, const char *label)
+{
+    eq_pen right = eq_pen_take_right(pen, (int)strlen(label) + 4);
+    right.x++;
+    draw_key_of(&right, action_name);
+    eq_pen_text(&right, style, label);
+}
+
+static void draw_offers(eq_pen *pen, const eq_scene *scene)
+{
+    const eq_editor *editor = scene->editor;
+    char label[32];
+    if (!scene->has_details_beside)
+        draw_offer(pen, "details", EQ_INK_PLAIN, "details");
+    if (eq_image_is_routed(&editor->built->image))
+        draw_offer(pen, "output", EQ_INK_PLAIN, "outputs");
+    snprintf(label, sizeof label, "%zu note%s", editor->notes.count,
+             editor->notes.count > 1 ? "s" : "");
+    if (editor->notes.count > 0)
+        draw_offer(pen, "notes", EQ_INK_WARNING, label);
+}
+
 void eq_pane_verdict(const eq_scene *scene, eq_rect rect)
 {
-    static const char hint[] = "details";
     const eq_analysis *analysis = eq_editor_analysis(scene->editor);
     eq_pen pen = eq_pen_in(scene->canvas, rect, 0);
     eq_pen outcome = eq_pen_take_right(&pen, (int)strlen(" WARNING "));
     draw_outcome(&outcome, analysis);
-    if (scene->is_interactive && !scene->has_details_beside) {
-        eq_pen right = eq_pen_take_right(&pen, (int)strlen(hint) + 4);
-        right.x++;
-        draw_key_of(&right, hint);
-        eq_pen_text(&right, EQ_INK_PLAIN, hint);
-    }
+    if (scene->is_interactive)
+        draw_offers(&pen, scene);
     if (scene->is_interactive) {
         draw_key_of(&pen, "target");
         eq_pen_text(&pen, EQ_INK_PLAIN, "target: ");

@@ -145,6 +145,8 @@ static void draw_panel(eq_view *view, eq_scene *scene, eq_rect *rect)
         rows = rows > EQ_DETAILS_ROWS + 2 ? rows : EQ_DETAILS_ROWS + 2;
     } else if (panel == EQ_PANEL_TARGET) {
         rows = EQ_TARGET_ROWS;
+    } else if (panel == EQ_PANEL_OUTPUTS) {
+        rows = EQ_OUTPUTS_ROWS;
     } else if (panel == EQ_PANEL_DETAILS) {
         eq_pane_details(scene, take_bottom(rect, EQ_DETAILS_ROWS));
         rows = eq_clamp(most_rows - EQ_DETAILS_ROWS / 2, 2, rows);
@@ -155,6 +157,8 @@ static void draw_panel(eq_view *view, eq_scene *scene, eq_rect *rect)
         eq_pane_details(scene, take_right(&area, DETAILS_WIDTH));
     if (panel == EQ_PANEL_TARGET)
         eq_pane_target(scene, area);
+    else if (panel == EQ_PANEL_OUTPUTS)
+        eq_pane_outputs(scene, area);
     else
         draw_table(view, scene, area);
 }

@@ -1,0 +1,131 @@
+#include "app/tui/edit/bypass.h"
+
+#include <math.h>
+
+#include "engine/analysis/response.h"
+
+/* A section with no type is taken for a pass if DC or Nyquist lies this far under its peak. */
+#define STOP_DEPTH_DB 30.0
+
+static bool stops_an_end(const eq_biquad *section)
+{
+    double end_gain = fmin(fabs(eq_biquad_dc_gain(section)), fabs(eq_biquad_nyquist_gain(section)));
+    return eq_gain_to_db(end_gain) < eq_biquad_peak_db(section) - STOP_DEPTH_DB;
+}
+
+static bool is_pass(const eq_band *band)
+{
+    eq_shape shape = band->type->shape;
+    if (eq_band_uses(band, EQ_USES_RAW))
+        return stops_an_end(&band->raw);
+    return shape == EQ_SHAPE_LOWPASS || shape == EQ_SHAPE_HIGHPASS || shape == EQ_SHAPE_BANDPASS;
+}
+
+bool eq_preset_splits(const eq_preset *preset)
+{
+    for (size_t i = 0; i < preset->band_count; i++) {
+        const eq_band *band = &preset->bands[i];
+        if (band->enabled && band->channel_mask != 0 && is_pass(band))
+            return true;
+    }
+    return eq_preset_is_crossover(preset);
+}
+
+bool eq_bypass_keeps(const eq_preset *preset, const eq_band *band)
+{
+    return band->enabled && (is_pass(band) || eq_band_uses(band, EQ_USES_INVERT)) &&
+           eq_preset_splits(preset);
+}
+
+/* `*last` becomes the index of the last one. */
+static size_t count_lost_passes(const eq_preset *preset, size_t *last)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < preset->band_count; i++) {
+        const eq_band *band = &preset->bands[i];
+        if (!eq_band_fits_rate(band, preset->target.rate_hz) &&
+            band->type->shape != EQ_SHAPE_LOWPASS && eq_bypass_keeps(preset, band)) {
+            *last = i;
+            count++;
+        }
+    }
+    return count;
+}
+
+bool eq_check_passes_stay(const eq_preset *before, const eq_preset *after, eq_error *error)
+{
+    size_t band = 0;
+    size_t lost_before = count_lost_passes(before, &band);
+    return count_lost_passes(after, &band) <= lost_before ||
+           eq_fail(error,
+                   "band %zu would be at or above half the rate, and its driver would get the full "
+                   "range; mute the band first if you mean that",
+                   band + 1);
+}
+
+static bool words_split(const eq_image *stored)
+{
+    eq_cascade first, other;
+    bool has_pass = false, differs = false;
+    eq_image_cascade(stored, 0, &first);
+    for (unsigned c = 0; c < stored->channel_count; c++) {
+        eq_image_cascade(stored, c, &other);
+        differs |= other.count != first.count;
+        for (size_t i = 0; i < other.count; i++) {
+            has_pass |= stops_an_end(&other.biquads[i]);
+            differs |= i >= first.count || !eq_biquad_equal(&other.biquads[i], &first.biquads[i]);
+        }
+    }
+    return eq_image_is_crossover(stored) || (has_pass && differs);
+}
+
+bool eq_can_bypass(const eq_image *stored, eq_error *error)
+{
+    return !stored || !words_split(stored) ||
+           eq_fail(error, "no bypass: these words may be a crossover, and a tweeter would get the "
+                          "full range; open the preset that they came from");
+}
+
+static double peak_db(const eq_design *design, unsigned channel)
+{
+    eq_cascade cascade;
+    eq_design_cascade(design, channel, &cascade);
+    return eq_cascade_peak_db(&cascade);
+}
+
+/* How far the top of `plain` is above that of `built`. Drivers are judged one by one. */
+static double excess_db(const eq_design *plain, const eq_design *built, bool splits)
+{
+    double least_db = INFINITY, most_db = -(double)INFINITY;
+    for (unsigned c = 0; c < built->channel_count; c++) {
+        double rise_db = peak_db(plain, c) - peak_db(built, c);
+        least_db = fmin(least_db, rise_db);
+        most_db = fmax(most_db, rise_db);
+    }
+    return splits ? most_db : least_db;
+}
+
+bool eq_bypass_preset(const eq_preset *preset, const eq_chain *built, eq_design *scratch,
+                      eq_preset *bypass, eq_error *error)
+{
+    const eq_image *image = &built->image;
+    eq_preset_init(bypass);
+    bypass->target = preset->target;
+    bypass->target.channel_count = image->channel_count > 1 ? image->channel_count : 0;
+    bypass->preamp_db = built->design.preamp_db;
+    for (unsigned c = 0; c < image->channel_count; c++)
+        bypass->routes[c] = (eq_route){preset->routes[c].source,
+                                       1000.0 * image->taps[c].delay_frames / image->rate_hz};
+    for (size_t i = 0; i < preset->band_count; i++)
+        if (eq_bypass_keeps(preset, &preset->bands[i]))
+            bypass->bands[bypass->band_count++] = preset->bands[i];
+    if (!eq_design_preset(bypass, image->rate_hz, built->design.channel_count, scratch, error))
+        return false;
+
+    /* The preamp stays, so that levels are comparable. But one that only makes up for cuts would be
+     * louder than anything heard before. */
+    double rise_db = excess_db(scratch, &built->design, eq_preset_splits(preset));
+    if (rise_db > 0.01)
+        bypass->preamp_db = fmax(EQ_GAIN_RANGE_DB.min, bypass->preamp_db - rise_db);
+    return true;
+}
