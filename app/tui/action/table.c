@@ -27,8 +27,6 @@ static const eq_action actions[] = {
     {{"add", "add a band"}, {'a'}, eq_do_add, .argument_name = "[TYPE]", HINT("add", 14)},
     {{"delete", "delete the band"}, {'d', EQ_KEY_DELETE}, eq_do_delete, HINT("delete", 18)},
     {{"mute", "switch the band off or on"}, {'x'}, eq_do_mute, HINT("mute", 19)},
-    {{"output", "each output's source and delay"}, {'O'}, eq_do_outputs, .argument_name = "[N]",
-     .panel = EQ_PANEL_OUTPUTS, HINT("outputs", 30)},
     {{"undo", "undo"}, {'u'}, eq_do_undo, HINT("undo", 15)},
     {{"redo", "redo"}, {'U', EQ_CTRL('R')}, .run = eq_do_redo},
     {{"set", "set any key; \"set\" may be left out"}, {EQ_KEY_NONE}, eq_do_set,
@@ -65,6 +63,8 @@ static const eq_action actions[] = {
 
     {{"target", "all its settings, and the remedies"}, {'M'}, eq_do_toggle_panel,
      .panel = EQ_PANEL_TARGET, .section = "The target"},
+    {{"output", "each output's source and delay"}, {'O'}, eq_do_outputs, .argument_name = "[N]",
+     .panel = EQ_PANEL_OUTPUTS, HINT("outputs", 30)},
     {{"next-arith", "the next arithmetic"}, {'n'}, SETTING("arith", +1), HINT("arithmetic", 25)},
     {{"previous-arith", "the previous arithmetic"}, {'N'}, SETTING("arith", -1),
      HINT("arithmetic", 25)},
