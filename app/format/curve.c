@@ -103,7 +103,7 @@ static bool read_pairs(reader *r, char *text, eq_error *error)
     char *rest;
     for (char *freq = strtok_r(text, separators, &rest); freq;
          freq = strtok_r(NULL, separators, &rest)) {
-        eq_row row = {2, {freq, strtok_r(NULL, separators, &rest)}};
+        eq_row row = {.count = 2, .cells = {freq, strtok_r(NULL, separators, &rest)}};
         row.count -= row.cells[1] == NULL;
         eq_curve_point point = {eq_cell_value(&dialect, &row, 0, EQ_UNIT_HZ),
                                 eq_cell_value(&dialect, &row, 1, EQ_UNIT_DB), NAN};
@@ -196,31 +196,61 @@ static bool read_row(reader *r, const eq_row *row, const eq_columns *columns, un
     return add_point(r, point, error);
 }
 
-/* The header is the last line above the data that looks like one. REW's is a comment. */
+/* What stands above the data. A row that is absent has no cells. */
+typedef struct {
+    eq_row names, units;
+} heading;
+
+/* The header is the last line that looks like one. Returns whether `row` is part of the heading. */
+static bool take_heading(heading *head, const eq_row *row)
+{
+    if (head->names.count > 0 && eq_is_units_row(row, &head->names))
+        head->units = *row;
+    else if (eq_is_header(row))
+        *head = (heading){.names = *row};
+    else
+        return false;
+    return true;
+}
+
+static char *next_line(reader *r, eq_lines *lines, size_t *leading_tabs)
+{
+    *leading_tabs = *r->dialect.separator == '\t' ? strspn(lines->rest, "\t") : 0;
+    char *line = eq_next_line(lines);
+    r->line = lines->number;
+    return line;
+}
+
+/* REW's header is a comment. */
 static bool read_table(reader *r, eq_lines lines, const char *wanted, eq_error *error)
 {
-    eq_row header_row;
-    const eq_row *header = NULL;
+    heading head = {0};
     eq_columns columns;
-    bool is_in_data = false;
+    size_t width = 0; /* of the first row of data, or 0 above it */
     unsigned text_line = 0;
-    for (char *line; (line = eq_next_line(&lines));) {
-        r->line = lines.number;
+    size_t leading_tabs;
+    for (char *line; (line = next_line(r, &lines, &leading_tabs));) {
         bool is_aside = is_comment(line) || (*line == ';' && *r->dialect.separator != ';');
-        if (is_aside && is_in_data)
+        if (is_aside && width > 0)
             continue;
         eq_row row;
         eq_split_row(&r->dialect, is_aside ? line + strspn(line, "*#/; \t") : line, &row);
-        if (!is_in_data && eq_is_header(&row)) {
-            header_row = row;
-            header = &header_row;
-        } else if (!is_in_data && !is_aside && is_data(r, &row, header)) {
-            is_in_data = true;
+        row.leading_tabs = leading_tabs;
+        const eq_row *header = head.names.count > 0 ? &head.names : NULL;
+        if (width == 0 && (take_heading(&head, &row) || is_aside || !is_data(r, &row, header)))
+            continue;
+
+        eq_widen_row(&row, width > 0 ? width : head.names.count);
+        if (width == 0) {
+            width = row.count;
+            eq_widen_row(&head.names, width);
+            eq_widen_row(&head.units, width);
             if (!begin_data(r, &row, header, wanted, &columns, error))
                 return false;
+            eq_take_units(&head.units, &columns);
         }
-        if (is_in_data && (!check_commas(r, &row, header, error) ||
-                           !read_row(r, &row, &columns, &text_line, error)))
+        if (!check_commas(r, &row, header, error) ||
+            !read_row(r, &row, &columns, &text_line, error))
             return false;
     }
     return true;
@@ -289,7 +319,7 @@ bool eq_curve_parse(const char *bytes, size_t size, const char *name, const char
         return eq_fail_at(error, "%s", name);
 
     /* Pages that are never written cost nothing, so there is no need to grow the array. */
-    curve->points = malloc(EQ_MAX_CURVE_POINTS * sizeof *curve->points);
+    curve->points = calloc(EQ_MAX_CURVE_POINTS, sizeof *curve->points);
     reader r = {name, warner, curve, eq_dialect_of(text), .line = 1};
     eq_lines lines = {.rest = text};
     bool is_read = (curve->points || eq_fail(error, "out of memory")) &&

@@ -39,19 +39,10 @@ static bool is_separator(const char *separator, const char *cell, const char *at
     return !(is_unit(at + 1) && (is_number || at[1] == '(' || at[1] == '['));
 }
 
-static char *unquoted(char *cell)
-{
-    cell = eq_trim(cell);
-    size_t length = strlen(cell);
-    if (length < 2 || cell[0] != '"' || cell[length - 1] != '"')
-        return cell;
-    cell[length - 1] = '\0';
-    return eq_trim(cell + 1);
-}
-
 void eq_split_row(const eq_dialect *dialect, char *line, eq_row *row)
 {
     row->count = 0;
+    row->leading_tabs = 0;
     bool is_quoted = false;
     char *cell = line;
     for (char *at = line; row->count < EQ_MAX_CELLS; at++) {
@@ -59,11 +50,20 @@ void eq_split_row(const eq_dialect *dialect, char *line, eq_row *row)
         bool is_end = *at == '\0' || (*at == '#' && at > line && strchr(" \t", at[-1]));
         if (is_end || (!is_quoted && is_separator(dialect->separator, cell, at))) {
             *at = '\0';
-            row->cells[row->count++] = unquoted(cell);
+            row->cells[row->count++] = eq_unquote(cell);
             cell = at + 1;
         }
         if (is_end)
             break;
+    }
+}
+
+void eq_widen_row(eq_row *row, size_t count)
+{
+    static char empty[] = "";
+    for (; row->leading_tabs > 0 && row->count < count; row->leading_tabs--) {
+        memmove(row->cells + 1, row->cells, row->count++ * sizeof *row->cells);
+        row->cells[0] = empty;
     }
 }
 
@@ -189,6 +189,21 @@ bool eq_is_header(const eq_row *row)
     return row->count >= 2 && find_cell(row, names_frequency) != EQ_NO_COLUMN;
 }
 
+bool eq_is_units_row(const eq_row *row, const eq_row *header)
+{
+    size_t freq = find_cell(header, names_frequency);
+    const char *unit = freq < row->count ? row->cells[freq] + strspn(row->cells[freq], "([") : "";
+    return eq_after_word(unit, "Hz") || eq_after_word(unit, "kHz");
+}
+
+void eq_take_units(const eq_row *row, eq_columns *columns)
+{
+    if (columns->freq < row->count && eq_has_word(row->cells[columns->freq], "kHz"))
+        columns->hz_per_unit = 1000;
+    if (columns->phase < row->count && eq_has_word(row->cells[columns->phase], "rad"))
+        columns->degrees_per_unit = 180 / M_PI;
+}
+
 static bool find_wanted(const eq_row *header, const char *wanted, eq_columns *columns,
                         eq_error *error)
 {
@@ -239,10 +254,7 @@ bool eq_find_columns(const eq_row *header, const char *wanted, eq_columns *colum
 
     columns->freq = find_cell(header, names_frequency);
     columns->phase = find_cell(header, names_phase);
-    if (eq_has_word(header->cells[columns->freq], "kHz"))
-        columns->hz_per_unit = 1000;
-    if (columns->phase != EQ_NO_COLUMN && eq_has_word(header->cells[columns->phase], "rad"))
-        columns->degrees_per_unit = 180 / M_PI;
+    eq_take_units(header, columns);
     return wanted ? find_wanted(header, wanted, columns, error)
                   : find_level(header, columns, error);
 }

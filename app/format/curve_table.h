@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     size_t count;
     char *cells[EQ_MAX_CELLS]; /* trimmed and unquoted */
+    size_t leading_tabs;       /* trimmed off a line that tabs part: indentation, or empty cells */
 } eq_row;
 
 typedef struct {
@@ -35,11 +36,20 @@ eq_dialect eq_dialect_of(const char *text);
 /* Cuts up `line`. */
 void eq_split_row(const eq_dialect *dialect, char *line, eq_row *row);
 
+/* Takes leading tabs for empty cells, as far as the row has fewer than `count`. */
+void eq_widen_row(eq_row *row, size_t count);
+
 /* NaN for a cell that holds no finite number, and for one beyond the row. */
 double eq_cell_value(const eq_dialect *dialect, const eq_row *row, size_t index, eq_unit unit);
 
 /* Whether the row names a frequency column and another. */
 bool eq_is_header(const eq_row *row);
+
+/* Whether the row gives the units of the header above it. */
+bool eq_is_units_row(const eq_row *row, const eq_row *header);
+
+/* From a header or a row of units. */
+void eq_take_units(const eq_row *row, eq_columns *columns);
 
 /* By name, or by position where `header` is NULL. `wanted` is as for eq_curve_open. */
 bool eq_find_columns(const eq_row *header, const char *wanted, eq_columns *columns,

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "app/format/comments.h"
-#include "app/format/curve.h"
 #include "app/format/format.h"
+#include "app/format/stray.h"
 #include "app/format/text.h"
 #include "engine/analysis/response.h"
 #include "engine/arith.h"
@@ -27,14 +27,13 @@ static bool read_input(const eq_input *input, eq_document *document, eq_error *e
 {
     eq_preset_init(&document->preset);
     document->format = eq_format_of_input(input);
+    bool is_known = document->format &&
+                    (document->format != eq_format_native() || document->format->recognises(input));
+    const char *advice = is_known ? NULL : eq_stray_advice(input);
+    if (advice)
+        return eq_fail(error, "%s%s: %s", input->name, input->text ? ":1" : "", advice);
     if (!document->format) /* the error is still the decoder's */
         return eq_fail_at(error, "%s: not a preset", input->name);
-    if (document->format == eq_format_native() && !document->format->recognises(input) &&
-        eq_curve_recognises(input->text))
-        return eq_fail(error,
-                       "%s:1: this is a measurement or a target, and holds no filters; eqlab fit "
-                       "makes a preset from it",
-                       input->name);
     return document->format->read(input, document, error);
 }
 

@@ -55,10 +55,26 @@ uint32_t eq_import_rate(eq_importer *importer)
     return importer->rate_hz;
 }
 
+/* Other tools have no limit, and a muted band changes no sound. */
+static void make_room(eq_preset *preset, unsigned channel)
+{
+    if (eq_preset_bands_on_channel(preset, channel) < EQ_MAX_CHANNEL_BANDS)
+        return;
+    for (size_t i = preset->band_count; i-- > 0;) {
+        if (!preset->bands[i].enabled && eq_band_is_on_channel(&preset->bands[i], channel)) {
+            eq_preset_remove(preset, i);
+            return;
+        }
+    }
+}
+
 bool eq_import_band(eq_importer *importer, eq_band band, eq_error *error)
 {
     band.channel_mask = (uint8_t)(importer->channels == EQ_ALL_CHANNELS ? 0 : importer->channels);
     band.source_line = importer->source_line;
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS && band.enabled; c++)
+        if (eq_band_is_on_channel(&band, c))
+            make_room(importer->preset, c);
     return eq_band_check(&band, error) &&
            eq_preset_insert(importer->preset, importer->preset->band_count, &band, error);
 }

@@ -31,7 +31,7 @@ EQ_PRINTF(2) void eq_import_warn(eq_importer *importer, const char *format, ...)
 /* The rate of raw coefficients. If it has to be assumed, a notice says so once. */
 uint32_t eq_import_rate(eq_importer *importer);
 
-/* Checks the band and appends it, on the present channels. */
+/* Checks the band and appends it, on the present channels. Muted bands give way to it. */
 bool eq_import_band(eq_importer *importer, eq_band band, eq_error *error);
 
 /* Adds a gain to the preamp where that means the same, and else appends it as a band. */

@@ -10,7 +10,7 @@ static const char *const sections[] = {"preset", "target", "band", "channel"};
 bool eq_ini_recognises(const eq_input *input)
 {
     char buffer[64];
-    const char *rest = input->text;
+    const char *rest = input->text && strchr(input->text, '[') ? input->text : NULL;
     for (char *line; rest && (line = eq_peek_line(&rest, buffer, sizeof buffer));) {
         if (line[0] != '[')
             continue;

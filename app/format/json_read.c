@@ -17,10 +17,20 @@ enum {
     MAX_VALUES = 2 * EQ_MAX_CHANNELS * EQ_MAX_SECTIONS * 10
 };
 
+/* The first brace, if it starts a line. What stands above it is a title. */
+static char *find_start(char *text)
+{
+    char *brace = strchr(text, '{');
+    const char *at = brace;
+    while (at && at > text && strchr(" \t", at[-1]))
+        at--;
+    return at && (at == text || at[-1] == '\n') ? brace : NULL;
+}
+
 bool eq_json_recognises(const eq_input *input)
 {
-    return input->text && input->text[strspn(input->text, " \t\n")] == '{' &&
-           (strstr(input->text, "\"arith\"") || strstr(input->text, "\"sections\""));
+    const char *start = input->text ? find_start(input->text) : NULL;
+    return start && (strstr(start, "\"arith\"") || strstr(start, "\"sections\""));
 }
 
 /* Every key that is read is removed, so that those left over are the unknown ones. */
@@ -223,6 +233,8 @@ static bool read_image(json_t *root, eq_image *image, eq_error *error)
 
 static json_t *load(const eq_input *input, eq_error *error)
 {
+    for (char *at = input->text, *start = find_start(at); at < start; at++)
+        *at = *at == '\n' ? '\n' : ' ';
     size_t value_count = 0;
     for (const char *at = input->text; value_count <= MAX_VALUES && (at = strpbrk(at, ",[{")); at++)
         value_count++;

@@ -26,6 +26,14 @@ typedef struct {
     double precision;
 } reader;
 
+/* A spreadsheet may have quoted each cell, and added empty ones. */
+static char *without_quotes(char *line)
+{
+    for (char *quote = line; (quote = strchr(quote, '"'));)
+        *quote = ' ';
+    return eq_trim(line + strspn(line, ", \t"));
+}
+
 /* What follows a word and its number, as in "biquad12," or "channel 2:". NULL for other text. */
 static const char *after_label(const char *text, const char *word, unsigned long *number)
 {
@@ -55,14 +63,15 @@ bool eq_minidsp_recognises(const eq_input *input)
 {
     char buffer[64];
     bool follows_label = false;
-    for (const char *rest = input->text, *line;
-         rest && (line = eq_peek_line(&rest, buffer, sizeof buffer));) {
+    const char *rest = input->text;
+    for (char *line; rest && (line = eq_peek_line(&rest, buffer, sizeof buffer));) {
+        line = without_quotes(line);
         unsigned long number;
         const char *value;
         const char *after = after_label(line, "biquad", &number);
         if ((after || follows_label) && key_at(after ? after : line, &value) >= 0)
             return true;
-        follows_label = after != NULL;
+        follows_label = after || (follows_label && strchr("#;/*", *line));
     }
     return false;
 }
@@ -176,9 +185,9 @@ bool eq_minidsp_read(const eq_input *input, eq_document *document, eq_error *err
     reader r = {.import = eq_import_begin(input, preset, " (a 2x4 HD runs at 96000)")};
     eq_lines lines = {.rest = input->text};
     bool is_good = true;
-    for (const char *line; is_good && (line = eq_next_line(&lines));) {
+    for (char *line; is_good && (line = eq_next_line(&lines));) {
         r.import.line = lines.number;
-        is_good = read_line(&r, line, error);
+        is_good = read_line(&r, without_quotes(line), error);
     }
     if (!is_good || !end_biquad(&r, error))
         return eq_fail_at(error, "%s:%u", input->name, r.import.line);

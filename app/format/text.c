@@ -6,7 +6,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "app/base/utf8.h"
 #include "engine/bounds.h"
@@ -45,7 +44,7 @@ static bool is_utf8(const char *bytes, size_t size)
 {
     uint32_t code;
     for (size_t at = 0, length; at < size; at += length) {
-        length = eq_utf8_decode(bytes + at, size - at, &code);
+        length = (unsigned char)bytes[at] < 0x80 ? 1 : eq_utf8_decode(bytes + at, size - at, &code);
         if (length == 0)
             return false;
     }
@@ -121,12 +120,13 @@ static void normalise(char *text, size_t size)
 {
     size_t used = 0;
     for (size_t at = 0, length; at < size; at += length) {
-        uint32_t code;
-        length = eq_utf8_decode(text + at, size - at, &code);
+        uint32_t code = (unsigned char)text[at];
+        length = code < 0x80 ? 1 : eq_utf8_decode(text + at, size - at, &code);
         const char *plain = replacement(code, text[at + length]);
-        size_t kept = plain ? strlen(plain) : length;
-        memmove(text + used, plain ? plain : text + at, kept);
-        used += kept;
+        for (size_t i = 0; !plain && i < length; i++)
+            text[used++] = text[at + i];
+        if (plain && *plain != '\0')
+            text[used++] = *plain;
     }
     text[used] = '\0';
 }
@@ -165,6 +165,16 @@ char *eq_trim(char *text)
     return text;
 }
 
+char *eq_unquote(char *text)
+{
+    text = eq_trim(text);
+    size_t length = strlen(text);
+    if (length < 2 || text[0] != '"' || text[length - 1] != '"')
+        return text;
+    text[length - 1] = '\0';
+    return eq_trim(text + 1);
+}
+
 char *eq_next_line(eq_lines *lines)
 {
     char *line = lines->rest;
@@ -189,16 +199,24 @@ char *eq_peek_line(const char **rest, char *line, size_t size)
     return length > 0 ? eq_trim(line) : NULL;
 }
 
+/* Of ASCII alone, whatever the locale. */
+static int lower_case(char c)
+{
+    return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
+}
+
 const char *eq_after_word(const char *text, const char *word)
 {
-    size_t length = strlen(word);
-    return strncasecmp(text, word, length) == 0 ? text + length : NULL;
+    for (; *word != '\0'; text++, word++)
+        if (lower_case(*text) != lower_case(*word))
+            return NULL;
+    return text;
 }
 
 bool eq_has_word(const char *text, const char *word)
 {
     for (; *text != '\0'; text++)
-        if ((*text | 0x20) == (*word | 0x20) && eq_after_word(text, word))
+        if (eq_after_word(text, word))
             return true;
     return false;
 }

@@ -41,6 +41,9 @@ const char *eq_after_word(const char *text, const char *word);
 /* Whether `word` is anywhere in `text`, in any letter case. */
 bool eq_has_word(const char *text, const char *word);
 
+/* Trims, and removes the pair of quotes that a spreadsheet puts around a cell, in place. */
+char *eq_unquote(char *text);
+
 /* Removes spaces and tabs from both ends, in place. */
 char *eq_trim(char *text);
 

@@ -60,6 +60,7 @@ typedef struct {
     const filter_code *code;
     double values[FIELD_COUNT]; /* 0 when absent, which is what a width of 0 counts as */
     bool is_given[FIELD_COUNT];
+    bool ignores_strays; /* one was told of, or they do no harm, as a Modal's T60 */
 } filter_line;
 
 static bool is_word(const char *text, size_t length, const char *word)
@@ -77,7 +78,8 @@ static size_t number_length(const char *text)
 {
     const char *at = text + strcspn(text, DIGITS LETTERS ".,;");
     const char *digits = at;
-    while (*at != '\0' && (strchr(DIGITS ".,", *at) || (*at == ' ' && has_three_digits(at + 1))))
+    while (*at != '\0' &&
+           (strchr(DIGITS ".,", *at) || (strchr(" '", *at) && has_three_digits(at + 1))))
         at++;
     while (at > digits && at[-1] == ',')
         at--;
@@ -88,7 +90,16 @@ static size_t number_length(const char *text)
     if (sign > 0 && strspn(at + sign, DIGITS) > 0)
         at += sign + strspn(at + sign, DIGITS);
     const char *unit = at + strspn(at, " \t");
-    return (size_t)((*unit == 'k' || *unit == 'K' ? unit + 1 : at) - text);
+    size_t length = strspn(unit, LETTERS);
+    bool is_kilo =
+        is_word(unit, length, "k") || is_word(unit, length, "kH") || is_word(unit, length, "kHz");
+    return (size_t)((is_kilo ? unit + 1 : at) - text);
+}
+
+/* A number that is no field's may be a slip, as in "1O0" and "1k2", or a second command. */
+static void warn_of_stray_number(eq_importer *import, const char *text)
+{
+    eq_import_warn(import, "the number at '%.30s' belongs to no setting, and is ignored", text);
 }
 
 /* REW writes 8000 as "8.000" or "8,000", so APO takes three digits after a mark for thousands. */
@@ -126,11 +137,12 @@ static bool parse_field(filter_line *line, size_t field, const char *text, size_
 /* Moves `text` past a field's value. Its name has been passed already. */
 static bool read_field(filter_line *line, size_t field, const char **text, eq_error *error)
 {
-    const char *at = *text + strspn(*text, " \t:=");
+    const char *at = *text + strspn(*text, " \t:=;");
     if (field == BW) {
         at = eq_after_word(at, "Oct");
         if (!at) {
             eq_import_warn(&line->reader->import, "BW is ignored; write it as in BW Oct 0.5");
+            line->ignores_strays = true;
             return true;
         }
         at += strspn(at, " \t:=");
@@ -149,16 +161,21 @@ static bool read_field(filter_line *line, size_t field, const char **text, eq_er
 /* The fields come in any order, and other words, such as units, are passed over. */
 static bool read_fields(filter_line *line, const char *text, eq_error *error)
 {
-    text += strspn(text, " \t");
+    text += strspn(text, EQ_APO_GAPS);
     size_t length = number_length(text);
-    if (length > 0 && eq_after_word(text + length + strspn(text + length, " \t"), "dB") &&
-        !parse_field(line, SLOPE, text, length, error))
-        return false;
+    if (length > 0 && eq_after_word(text + length + strspn(text + length, " \t"), "dB")) {
+        if (!parse_field(line, SLOPE, text, length, error))
+            return false;
+        text += length;
+    }
 
-    while (*(text += strcspn(text, LETTERS)) != '\0') {
+    while (*(text += strcspn(text, LETTERS DIGITS)) != '\0') {
         const char *word = text;
         length = strspn(word, LETTERS);
-        text += length;
+        text += length > 0 ? length : strspn(word, DIGITS);
+        if (length == 0 && !line->ignores_strays)
+            warn_of_stray_number(&line->reader->import, word);
+        line->ignores_strays |= length == 0 || eq_after_word(word, "T60");
         for (size_t field = 0; field < SLOPE; field++)
             if (is_word(word, length, fields[field].name) && !read_field(line, field, &text, error))
                 return false;
@@ -241,7 +258,7 @@ static bool read_filter(eq_apo_reader *r, char *text, bool enabled, eq_error *er
         return eq_apo_iir(r, text + length, enabled, error);
     for (size_t i = 0; i < EQ_COUNT(codes); i++) {
         if (is_word(text, length, codes[i].code)) {
-            filter_line line = {.reader = r, .code = &codes[i]};
+            filter_line line = {.reader = r, .code = &codes[i], .ignores_strays = !enabled};
             eq_apo_check_case(r, text, codes[i].code);
             return read_fields(&line, text + length, error) && add_band(&line, enabled, error);
         }
@@ -267,7 +284,7 @@ static bool has_room(const eq_importer *import)
 bool eq_apo_filter(eq_apo_reader *r, char *value, eq_error *error)
 {
     size_t length = strspn(value, LETTERS);
-    char *rest = value + length + strspn(value + length, " \t");
+    char *rest = value + length + strspn(value + length, EQ_APO_GAPS);
     if (is_word(value, length, "ON")) {
         eq_apo_check_case(r, value, "ON");
         return read_filter(r, rest, true, error);
@@ -282,6 +299,9 @@ bool eq_apo_filter(eq_apo_reader *r, char *value, eq_error *error)
 bool eq_apo_preamp(eq_apo_reader *r, char *value, eq_error *error)
 {
     size_t length = number_length(value);
+    const char *stray = length > 0 ? strpbrk(value + length, DIGITS) : NULL;
+    if (stray)
+        warn_of_stray_number(&r->import, stray);
     if (length > 0)
         value[length] = '\0';
     double gain_db;

@@ -18,11 +18,7 @@ enum {
  * file is sought beside the including one. */
 static bool locate(eq_apo_reader *r, char *typed, char *path, eq_error *error)
 {
-    size_t length = strlen(typed);
-    if (length >= 2 && typed[0] == '"' && typed[length - 1] == '"') {
-        typed[length - 1] = '\0';
-        typed++;
-    }
+    typed = eq_unquote(typed);
     for (char *slash = typed; (slash = strchr(slash, '\\'));)
         *slash = '/';
     if (typed[0] != '\0' && typed[1] == ':' && typed[2] == '/') {
@@ -82,7 +78,7 @@ bool eq_apo_include(eq_apo_reader *r, char *value, eq_error *error)
     const eq_apo_reader outer = *r;
     r->import.name = r->paths[++r->depth] = path;
     r->if_depth = 0;
-    bool is_read = eq_apo_read_text(r, text, error);
+    bool is_read = eq_apo_read_text(r, (eq_lines){.rest = text}, error);
     free(text);
     r->paths[r->depth--] = NULL;
     r->import.name = outer.import.name;

@@ -24,8 +24,8 @@ static bool show_equaliser(eq_apo_reader *r, char *value, eq_error *error)
 typedef struct {
     eq_choice id; /* the summary is the warning that it draws, or NULL */
     eq_apo_handler *handle;
+    int nesting; /* +1 opens a condition, and -1 closes one */
     bool needs_channels;
-    int nesting;     /* +1 opens a condition, and -1 closes one */
     bool is_branch;  /* it starts a condition's next branch */
     bool is_heading; /* of REW's: APO does not know it */
 } command;
@@ -78,7 +78,13 @@ static bool starts_with_switch(const char *value)
 {
     const char *rest = eq_after_word(value, "ON");
     rest = rest ? rest : eq_after_word(value, "OFF");
-    return rest && strchr(" \t", *rest);
+    return rest && strchr(EQ_APO_GAPS, *rest);
+}
+
+/* Whatever else is wrong with it. */
+static bool is_meant_as_filter(const char *line)
+{
+    return eq_after_word(line, "Filter") && (eq_has_word(line, "Fc ") || eq_has_word(line, "IIR "));
 }
 
 /* A filter or a preamp shows the format wherever it stands. Other commands could be a YAML key or a
@@ -90,15 +96,20 @@ bool eq_apo_recognises(const eq_input *input)
     size_t command_count = 0;
     size_t other_count = 0;
     const char *rest = input->text;
+    bool may_be_yaml = rest && (strstr(rest, "filters:") || strstr(rest, "pipeline:"));
     for (char *line; rest && (line = eq_peek_line(&rest, buffer, sizeof buffer));) {
         char *value;
+        line = eq_unquote(line);
         const command *found = is_comment(line) ? NULL : split(line, &value);
         if (strcmp(line, "filters:") == 0 || strcmp(line, "pipeline:") == 0)
             return false;
+        is_certain |= is_meant_as_filter(line);
         if (found && found->handle == eq_apo_filter)
             is_certain |= starts_with_switch(value);
         else if (found && (found->handle == eq_apo_preamp || found->handle == eq_apo_include))
             is_certain |= *value != '\0';
+        if (is_certain && !may_be_yaml)
+            return true;
         command_count += found && !found->is_heading && !eq_after_word(line, "GraphicEQ");
         other_count += !found && !is_comment(line);
     }
@@ -169,7 +180,8 @@ static bool read_line(eq_apo_reader *r, char *line, eq_error *error)
     }
     char *value;
     const command *found = split(line, &value);
-    bool is_titled_filter = found == rows && !r->is_past_title && !starts_with_switch(value);
+    bool is_titled_filter = found == rows && !r->is_past_title && !starts_with_switch(value) &&
+                            !is_meant_as_filter(line);
     if (!found || is_titled_filter) {
         skip_unknown(r, line);
         return true;
@@ -192,15 +204,14 @@ static bool read_line(eq_apo_reader *r, char *line, eq_error *error)
     return true;
 }
 
-bool eq_apo_read_text(eq_apo_reader *r, char *text, eq_error *error)
+bool eq_apo_read_text(eq_apo_reader *r, eq_lines lines, eq_error *error)
 {
-    eq_lines lines = {.rest = text};
     r->is_past_title = false;
     for (char *line; (line = eq_next_line(&lines));) {
         r->import.line = lines.number;
         if (r->depth == 0)
             r->import.source_line = lines.number;
-        if (read_line(r, line, error))
+        if (read_line(r, eq_unquote(line), error))
             continue;
         if (!r->is_error_placed)
             eq_error_prefix(error, "%s:%u", r->import.name, lines.number);
@@ -216,7 +227,7 @@ bool eq_apo_read(const eq_input *input, eq_document *document, eq_error *error)
     eq_apo_reader r = {.import = eq_import_begin(input, &document->preset, ""),
                        .paths = {input->path},
                        .total_bytes = input->size};
-    if (!eq_apo_read_text(&r, input->text, error))
+    if (!eq_apo_read_text(&r, (eq_lines){.rest = input->text}, error))
         return false;
     eq_apo_trim_routes(&r);
     eq_import_end(&r.import);

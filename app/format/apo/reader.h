@@ -3,6 +3,10 @@
 #define EQ_APO_READER_H
 
 #include "app/format/import.h"
+#include "app/format/text.h"
+
+/* Between the words of a line. APO itself takes only the first two. */
+#define EQ_APO_GAPS " \t,;"
 
 enum {
     EQ_APO_MAX_DEPTH = 16
@@ -37,7 +41,7 @@ eq_apo_handler eq_apo_include;                            /* include.c */
 bool eq_apo_iir(eq_apo_reader *r, char *text, bool enabled, eq_error *error);
 
 /* Reads the lines of the input or of an included file. */
-bool eq_apo_read_text(eq_apo_reader *r, char *text, eq_error *error);
+bool eq_apo_read_text(eq_apo_reader *r, eq_lines lines, eq_error *error);
 
 /* Once all is read: a delay on all channels does not make a stereo preset one of eight. */
 void eq_apo_trim_routes(eq_apo_reader *r);

@@ -36,13 +36,12 @@ static int channel_of(const char *word)
 
 bool eq_apo_channel(eq_apo_reader *r, char *value, eq_error *error)
 {
-    static const char separators[] = " \t,;";
     if (*value == '\0')
         eq_import_warn(&r->import, "no channel is named, so the filters that follow are skipped");
     r->import.channels = 0;
     char *rest;
-    for (char *word = strtok_r(value, separators, &rest); word;
-         word = strtok_r(NULL, separators, &rest)) {
+    for (char *word = strtok_r(value, EQ_APO_GAPS, &rest); word;
+         word = strtok_r(NULL, EQ_APO_GAPS, &rest)) {
         int channel = channel_of(word);
         if (channel != NO_CHANNEL) {
             r->import.channels |= 1U << channel;

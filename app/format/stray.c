@@ -1,0 +1,92 @@
+#include "app/format/stray.h"
+
+#include <string.h>
+
+#include "app/format/curve.h"
+#include "app/format/text.h"
+
+static bool is_audio(const eq_input *input)
+{
+    static const char *const marks[] = {"RIFF", "RF64", "FORM", "fLaC", "OggS", "ID3"};
+    for (size_t i = 0; i < EQ_COUNT(marks) && !input->text; i++)
+        if (input->size >= 4 && memcmp(input->bytes, marks[i], strlen(marks[i])) == 0)
+            return true;
+    return false;
+}
+
+static bool is_c_header(const eq_input *input)
+{
+    return strstr(input->text, "/* Exported by eqlab") != NULL;
+}
+
+static bool is_plot(const eq_input *input)
+{
+    return strstr(input->text, "<svg") != NULL;
+}
+
+/* Its rows hold Hz and dB, so it would pass for a measurement. */
+static bool is_filter_table(const eq_input *input)
+{
+    char buffer[128];
+    const char *rest = input->text;
+    for (const char *line; (line = eq_peek_line(&rest, buffer, sizeof buffer));)
+        if (eq_has_word(line, "Type") && eq_has_word(line, "Freq") && eq_has_word(line, "Gain") &&
+            !strpbrk(line, "=:"))
+            return true;
+    return false;
+}
+
+/* Five numbers, or six with a0, that are too small to be frequencies. */
+static bool is_bare_biquad(const eq_input *input)
+{
+    static const char between[] = " \t\n,;{}[]f+-";
+    size_t count = 0;
+    const char *at = input->text + strspn(input->text, between);
+    for (; count <= 6 && strspn(at, "0123456789") == 1; count++) {
+        at += strspn(at, "0123456789.eE");
+        at += at[-1] == 'e' || at[-1] == 'E' ? strspn(at, "+-0123456789") : 0;
+        at += strspn(at, between);
+    }
+    return *at == '\0' && (count == 5 || count == 6);
+}
+
+static bool is_curve(const eq_input *input)
+{
+    return eq_curve_recognises(input->text);
+}
+
+/* Anything nearer to an INI file is left to its reader, which can name the faulty line. */
+static bool is_unlike_ini(const eq_input *input)
+{
+    return !strpbrk(input->text, "[=");
+}
+
+#define OPEN_ITS_SOURCE "; open the preset that it came from"
+
+/* The first that matches is told. */
+static const struct {
+    bool (*matches)(const eq_input *input);
+    const char *advice;
+} texts[] = {
+    {is_c_header, "this is a C header, which eqlab writes but does not read" OPEN_ITS_SOURCE},
+    {is_plot, "this is an SVG plot, which eqlab writes but does not read" OPEN_ITS_SOURCE},
+    {is_filter_table, "this is a table of filters; export them from REW as text, in lines such as "
+                      "Filter 1: ON PK Fc 50 Hz Gain -3 dB Q 2"},
+    {is_bare_biquad, "bare coefficients show neither their order nor their signs; name them b0, "
+                     "b1, b2, a1 and a2 in a [band 1] with type = raw"},
+    {is_curve, "this is a measurement or a target, and holds no filters; eqlab fit makes a preset "
+               "from it"},
+    {is_unlike_ini, "not a preset; one needs a [preset], [target] or [band 1] section, or another "
+                    "tool's filters, as in Filter: ON PK Fc 50 Hz Gain -3 dB Q 2"},
+};
+
+const char *eq_stray_advice(const eq_input *input)
+{
+    if (is_audio(input))
+        return "this is audio, and holds no filters; for an exported impulse response, open the "
+               "preset that it came from";
+    for (size_t i = 0; i < EQ_COUNT(texts) && input->text; i++)
+        if (texts[i].matches(input))
+            return texts[i].advice;
+    return NULL;
+}
