@@ -138,6 +138,8 @@ def the_plot_shows_the_curve(case, name):
 
 CHECKS = {
     "ini": eqlab_reads_the_same_curves,
+    "apo": eqlab_reads_the_same_curves,
+    "minidsp": eqlab_reads_the_same_curves,
     "blob": eqlab_reads_the_same_words,
     "hex": eqlab_reads_the_same_words,
     "json": eqlab_reads_the_same_words,
