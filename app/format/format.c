@@ -6,6 +6,7 @@
 #include "app/format/apo/apo.h"
 #include "app/format/blob_file.h"
 #include "app/format/c_source.h"
+#include "app/format/camilla/camilla.h"
 #include "app/format/hex.h"
 #include "app/format/impulse.h"
 #include "app/format/ini.h"
@@ -13,6 +14,7 @@
 #include "app/format/layouts.h"
 #include "app/format/minidsp.h"
 #include "app/format/svg/svg.h"
+#include "app/format/tools/tools.h"
 
 enum {
     WORDS = EQ_FORMAT_HOLDS_WORDS,
@@ -34,6 +36,9 @@ static const eq_format formats[] = {
      eq_cmsis_write, NULL, NULL},
     {{"json", "the stored words, for scripts"}, ".json", WORDS,
      eq_json_write, eq_json_recognises, eq_json_read},
+    /* Before apo, to which `filters:` is a filter line. */
+    {{"camilladsp", "CamillaDSP's configuration"}, ".yml .yaml", WORDS,
+     eq_camilla_write, eq_camilla_recognises, eq_camilla_read},
     {{"apo", "Equalizer APO's configuration"}, ".txt", WORDS,
      eq_apo_write, eq_apo_recognises, eq_apo_read},
     {{"minidsp", "miniDSP's biquad text"}, "", WORDS,
@@ -44,6 +49,12 @@ static const eq_format formats[] = {
      eq_layout_write, NULL, NULL},
     {{"teensy", "a C header for the Teensy Audio Library"}, "", LAYOUT,
      eq_layout_write, NULL, NULL},
+    {{"sox", "a line of SoX effects"}, "", WORDS,
+     eq_sox_write, NULL, NULL},
+    {{"ffmpeg", "an FFmpeg filter graph"}, "", WORDS,
+     eq_ffmpeg_write, NULL, NULL},
+    {{"pipewire", "a PipeWire filter-chain"}, ".conf", WORDS,
+     eq_pipewire_write, NULL, NULL},
     {{"wav", "the impulse response"}, ".wav", WORDS | EQ_FORMAT_IS_BINARY,
      eq_impulse_write, NULL, NULL},
     {{"svg", "a plot of the curves"}, ".svg", WORDS,

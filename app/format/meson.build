@@ -7,7 +7,11 @@ format_lib = static_library('format',
   'apo/filter.c', 'apo/iir.c', 'apo/include.c', 'apo/read.c', 'apo/routing.c', 'apo/write.c',
   'curve.c', 'curve_table.c', 'import.c', 'ini_recognise.c', 'json_read.c', 'minidsp_read.c',
   'minidsp_write.c',
-  dependencies: [base_dep, dependency('inih'), dependency('jansson'), dependency('iconv')],
+  'camilla/biquads.c', 'camilla/fields.c', 'camilla/paths.c', 'camilla/read.c', 'camilla/steps.c',
+  'camilla/tidy.c', 'camilla/transform.c', 'camilla/tree.c', 'camilla/write.c',
+  'tools/ffmpeg.c', 'tools/pipewire.c', 'tools/sox.c', 'tools/wiring.c',
+  dependencies: [base_dep, dependency('inih'), dependency('jansson'), dependency('iconv'),
+                 dependency('yaml-0.1')],
   kwargs: layer,
 )
 format_dep = declare_dependency(link_with: format_lib, dependencies: base_dep)

@@ -3,6 +3,7 @@
 import re
 import xml.etree.ElementTree as ElementTree
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -59,6 +60,43 @@ LAYOUTS = {
 
 def cascade_db(sections, freqs, rate):
     return sum(decibels(spectrum(b, freqs, rate) / spectrum(a, freqs, rate)) for b, a in sections)
+
+
+def effects_db(line, channel, freqs, rate):
+    """The curve of a sox or ffmpeg export on one of two channels, from 0."""
+    gains = re.findall(r"vol(?: |ume=)([^ :\n]+)", line)
+    gains += re.findall(rf"\|c{channel}=([^*]+)\*c{channel}", line)
+    rows = [found.split() for found in re.findall(r"biquad((?: \S+){6})", line)]
+    rows += [re.findall(r"[ab]\d=([^:]+)", found) for found in re.findall(r"biquad=([^,]+)", line)
+             if f"channels={['FR', 'FL'][channel]}" not in found]
+    sections = np.array(rows, float).reshape(-1, 2, 3)
+    return decibels(np.prod(np.array(gains, float))) + cascade_db(sections, freqs, rate)
+
+
+def filter_chain_db(text, channel, freqs, rate):
+    """The curve of a PipeWire graph without delays, as version 1.4 reads it, but in doubles."""
+    nodes = {name: (label, keys) for name, label, keys in
+             re.findall(r"name = (\S+) label = (\S+)(.*)", text)}
+    links = re.findall(r'output = "(\S+):Out" input = "(\S+):In', text)
+
+    @cache
+    def output(name):
+        label, keys = nodes[name]
+        controls = [float(number) for number in re.findall(r"= ([-\d]\S*)", keys)]
+        inputs = [output(source) for source, sink in links if sink == name]
+        if label in ("copy", "mixer"):
+            return np.dot(controls, inputs) if inputs else np.ones(len(freqs))
+        hz, q, gain_db = controls
+        s, a = 1j * np.tan(np.pi * freqs / rate) / np.tan(np.pi * hz / rate), 10 ** (gain_db / 40)
+        poles = s * s + s / q + 1
+        low, high = s * s + a**0.5 / q * s + a, a * s * s + a**0.5 / q * s + 1
+        return inputs[0] * {
+            "bq_lowpass": 1 / poles, "bq_highpass": s * s / poles, "bq_bandpass": s / q / poles,
+            "bq_notch": (s * s + 1) / poles, "bq_allpass": 1 - 2 * s / q / poles,
+            "bq_lowshelf": a * low / high, "bq_highshelf": a * high / low,
+            "bq_peaking": (s * s + s * a / q + 1) / (s * s + s / a / q + 1)}[label]
+
+    return decibels(output(re.findall(r'"(\S+):Out"', text.partition("outputs =")[2])[channel]))
 
 
 def plotted(svg, curve, pane="magnitude"):

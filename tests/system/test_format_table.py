@@ -10,7 +10,8 @@ import pytest
 
 from audio import read_wav
 from board import export, random_band
-from exports import LAYOUTS, c_arrays, cascade_db, decibels, plotted, response, spectrum
+from exports import (LAYOUTS, c_arrays, cascade_db, decibels, effects_db, filter_chain_db, plotted,
+                     response, spectrum)
 from program import run, write_preset
 
 SEEDS = range(6)
@@ -136,10 +137,29 @@ def the_plot_shows_the_curve(case, name):
         case.assert_keeps(c, np.interp(case.freqs, *plotted(svg, f"ideal-{c + 1}")), 0.1, 30)
 
 
+def the_effects_make_the_curve(case, name):
+    if name == "sox" and len(case.ideal_db) > 1:
+        assert "every channel" in run("export", case.preset, "--format", name, status=2).stderr
+        return
+    line = case.export(name).read_text()
+    for c in range(len(case.ideal_db)):
+        case.assert_keeps(c, effects_db(line, c, case.freqs, case.rate))
+
+
+def the_graph_makes_the_curve(case, name):
+    text = case.export(name).read_text()
+    for c in range(len(case.ideal_db)):
+        case.assert_keeps(c, filter_chain_db(text, c, case.freqs, case.rate))
+
+
 CHECKS = {
     "ini": eqlab_reads_the_same_curves,
     "apo": eqlab_reads_the_same_curves,
     "minidsp": eqlab_reads_the_same_curves,
+    "camilladsp": eqlab_reads_the_same_curves,
+    "sox": the_effects_make_the_curve,
+    "ffmpeg": the_effects_make_the_curve,
+    "pipewire": the_graph_makes_the_curve,
     "blob": eqlab_reads_the_same_words,
     "hex": eqlab_reads_the_same_words,
     "json": eqlab_reads_the_same_words,

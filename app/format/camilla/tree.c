@@ -1,0 +1,258 @@
+/* Built from libyaml's events, since its own loader reads to any depth before it can be stopped. */
+#include "app/format/camilla/tree.h"
+
+#include <jansson.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <yaml.h>
+
+#include "app/format/camilla/tidy.h"
+
+enum {
+    MAX_DEPTH = 32,
+    BYTES_PER_WEIGHT = 32,
+};
+
+typedef struct {
+    eq_yaml *node;
+    const eq_yaml *key;     /* that waits for its value */
+    unsigned weight_before; /* of the document, when this one opened */
+} open_node;
+
+typedef struct {
+    eq_yaml_tree *tree;
+    open_node open[MAX_DEPTH];
+    size_t depth;
+    unsigned weight;
+    json_t *anchors; /* from a name to its index in `anchored` */
+    eq_yaml **anchored;
+    size_t anchored_count;
+    unsigned tabbed_line;
+} builder;
+
+/* The array doubles whenever its count reaches a power of two. */
+static bool append(eq_yaml ***array, size_t *count, eq_yaml *node)
+{
+    if ((*count & (*count - 1)) == 0) {
+        eq_yaml **grown = realloc(*array, (*count ? 2 * *count : 1) * sizeof(eq_yaml *));
+        if (!grown)
+            return false;
+        *array = grown;
+    }
+    (*array)[(*count)++] = node;
+    return true;
+}
+
+static bool note_anchor(builder *b, const yaml_char_t *name, eq_yaml *node)
+{
+    return !name || (json_object_set_new(b->anchors, (const char *)name,
+                                         json_integer((json_int_t)b->anchored_count)) == 0 &&
+                     append(&b->anchored, &b->anchored_count, node));
+}
+
+static bool attach(builder *b, eq_yaml *node, eq_error *error)
+{
+    if (b->depth == 0) {
+        if (b->tree->root && node->kind != EQ_YAML_NULL)
+            return eq_yaml_fail(error, node->line, "a second YAML document; keep one in a file");
+        b->tree->root = b->tree->root ? b->tree->root : node;
+        return true;
+    }
+    open_node *parent = &b->open[b->depth - 1];
+    if (parent->node->kind == EQ_YAML_MAP && !parent->key) {
+        parent->key = node;
+        return node->text ||
+               eq_yaml_fail(error, node->line, "a list or a map as a key; use a name");
+    }
+    if (parent->key) {
+        node->key = parent->key->text;
+        node->line = parent->key->line;
+        parent->key = NULL;
+    }
+    return append(&parent->node->items, &parent->node->count, node) ||
+           eq_yaml_fail(error, node->line, "out of memory");
+}
+
+static bool fill_scalar(const yaml_event_t *event, eq_yaml *node)
+{
+    const char *text = (const char *)event->data.scalar.value;
+    bool is_null = event->data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
+                   (text[0] == '\0' || strcmp(text, "~") == 0 || strcasecmp(text, "null") == 0);
+    node->kind = is_null ? EQ_YAML_NULL : EQ_YAML_SCALAR;
+    node->weight = 1 + (unsigned)(event->data.scalar.length / BYTES_PER_WEIGHT);
+    if (node->weight > EQ_MAX_YAML_WEIGHT)
+        return true; /* it is about to be refused */
+    node->text = strdup(text);
+    return node->text != NULL;
+}
+
+/* A list or a map has no weight until it is closed. */
+static bool fill_alias(const builder *b, const char *name, eq_yaml *node, eq_error *error)
+{
+    const json_t *index = json_object_get(b->anchors, name);
+    const eq_yaml *original = index && b->anchored ? b->anchored[json_integer_value(index)] : NULL;
+    if (!original || original->weight == 0)
+        return eq_yaml_fail(error, node->line, "*%.60s needs a finished &%.60s above it", name,
+                            name);
+    eq_yaml place = *node;
+    *node = *original;
+    node->key = "";
+    node->line = place.line;
+    node->column = place.column;
+    node->older = place.older;
+    node->is_alias = true;
+    return true;
+}
+
+static bool fill(builder *b, const yaml_event_t *event, eq_yaml *node, eq_error *error)
+{
+    if (event->type == YAML_ALIAS_EVENT)
+        return fill_alias(b, (const char *)event->data.alias.anchor, node, error);
+
+    bool is_map = event->type == YAML_MAPPING_START_EVENT;
+    node->kind = is_map ? EQ_YAML_MAP : EQ_YAML_LIST;
+    bool is_filled =
+        event->type == YAML_SCALAR_EVENT
+            ? fill_scalar(event, node) && note_anchor(b, event->data.scalar.anchor, node)
+            : note_anchor(
+                  b, is_map ? event->data.mapping_start.anchor : event->data.sequence_start.anchor,
+                  node);
+    return is_filled || eq_yaml_fail(error, node->line, "out of memory");
+}
+
+static bool add_node(builder *b, const yaml_event_t *event, eq_error *error)
+{
+    unsigned line = (unsigned)event->start_mark.line + 1;
+    eq_yaml *node = malloc(sizeof *node);
+    if (!node)
+        return eq_yaml_fail(error, line, "out of memory");
+    *node = (eq_yaml){.line = line,
+                      .column = (unsigned)event->start_mark.column,
+                      .key = "",
+                      .older = b->tree->newest};
+    b->tree->newest = node;
+    if (!fill(b, event, node, error))
+        return false;
+
+    bool opens = node->weight == 0;
+    b->weight += opens ? 1 : node->weight;
+    if (b->weight > EQ_MAX_YAML_WEIGHT)
+        return eq_yaml_fail(error, line,
+                            "too large, with its aliases spelt out; use up to %d values",
+                            EQ_MAX_YAML_WEIGHT);
+    if (opens && b->depth == MAX_DEPTH)
+        return eq_yaml_fail(error, line, "nested too deeply; use up to %d levels", MAX_DEPTH);
+    if (!attach(b, node, error))
+        return false;
+    if (opens)
+        b->open[b->depth++] = (open_node){node, NULL, b->weight - 1};
+    return true;
+}
+
+static int compare_keys(const void *a, const void *b)
+{
+    return strcmp((*(const eq_yaml *const *)a)->key, (*(const eq_yaml *const *)b)->key);
+}
+
+static bool index_keys(eq_yaml *map, eq_error *error)
+{
+    map->by_key = malloc(map->count * sizeof(eq_yaml *));
+    if (!map->by_key)
+        return eq_yaml_fail(error, map->line, "out of memory");
+    memcpy(map->by_key, map->items, map->count * sizeof(eq_yaml *));
+    qsort(map->by_key, map->count, sizeof(eq_yaml *), compare_keys);
+    for (size_t i = 1; i < map->count; i++) {
+        const eq_yaml *a = map->by_key[i - 1];
+        const eq_yaml *b = map->by_key[i];
+        if (strcmp(a->key, b->key) == 0)
+            return eq_yaml_fail(error, a->line > b->line ? a->line : b->line,
+                                "'%.60s' is given twice; keep one", a->key);
+    }
+    return true;
+}
+
+static bool take_event(builder *b, const yaml_event_t *event, eq_error *error)
+{
+    yaml_event_type_t type = event->type;
+    if (type == YAML_SCALAR_EVENT || type == YAML_ALIAS_EVENT ||
+        type == YAML_SEQUENCE_START_EVENT || type == YAML_MAPPING_START_EVENT)
+        return add_node(b, event, error);
+    if ((type != YAML_SEQUENCE_END_EVENT && type != YAML_MAPPING_END_EVENT) || b->depth == 0)
+        return true;
+
+    const open_node *closed = &b->open[--b->depth];
+    closed->node->weight = b->weight - closed->weight_before;
+    return type == YAML_SEQUENCE_END_EVENT || closed->node->count == 0 ||
+           index_keys(closed->node, error);
+}
+
+/* A forbidden character is reported by its offset, and all else by its line. */
+static bool fail_syntax(const builder *b, const yaml_parser_t *parser, const char *text,
+                        eq_error *error)
+{
+    size_t line = parser->problem_mark.line + 1;
+    for (size_t i = 0; parser->error == YAML_READER_ERROR && i < parser->problem_offset; i++)
+        line += text[i] == '\n';
+    if (b->tabbed_line && parser->problem)
+        return eq_yaml_fail(error, line,
+                            "not valid YAML: %s; line %u is indented with a tab, so try spaces",
+                            parser->problem, b->tabbed_line);
+    return eq_yaml_fail(error, line,
+                        "not valid YAML: %s; write `key: value`, with the keys of one level "
+                        "under each other",
+                        parser->problem ? parser->problem : "out of memory");
+}
+
+static bool build(builder *b, const char *text, eq_error *error)
+{
+    yaml_parser_t parser;
+    if (!b->anchors || !yaml_parser_initialize(&parser))
+        return eq_yaml_fail(error, 1, "out of memory");
+    yaml_parser_set_input_string(&parser, (const unsigned char *)text, strlen(text));
+
+    bool is_good = true;
+    for (bool is_over = false; is_good && !is_over;) {
+        yaml_event_t event;
+        is_good = yaml_parser_parse(&parser, &event) ? take_event(b, &event, error)
+                                                     : fail_syntax(b, &parser, text, error);
+        is_over = event.type == YAML_STREAM_END_EVENT;
+        yaml_event_delete(&event);
+    }
+    yaml_parser_delete(&parser);
+    return is_good && (b->tree->root || eq_yaml_fail(error, 1, "no YAML document"));
+}
+
+bool eq_yaml_parse(const char *text, eq_yaml_tree *tree, eq_error *error)
+{
+    *tree = (eq_yaml_tree){0};
+    builder b = {.tree = tree, .anchors = json_object(), .tabbed_line = eq_first_tabbed_line(text)};
+    char *tidy = eq_tidy_yaml(text, error);
+    bool is_built = tidy && build(&b, tidy, error);
+    free(tidy);
+    free(b.anchored);
+    json_decref(b.anchors);
+    return is_built;
+}
+
+void eq_yaml_free(eq_yaml_tree *tree)
+{
+    for (eq_yaml *node = tree->newest, *older; node; node = older) {
+        older = node->older;
+        if (!node->is_alias) {
+            free(node->text);
+            free(node->items);
+            free(node->by_key);
+        }
+        free(node);
+    }
+}
+
+const eq_yaml *eq_yaml_find(const eq_yaml *map, const char *key)
+{
+    if (!map || !map->by_key)
+        return NULL;
+    const eq_yaml *wanted = &(eq_yaml){.key = key};
+    eq_yaml **found = bsearch(&wanted, map->by_key, map->count, sizeof(eq_yaml *), compare_keys);
+    return found ? *found : NULL;
+}

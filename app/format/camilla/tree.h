@@ -1,0 +1,53 @@
+/* A YAML document as a tree of bounded size. Every error here and in fields.h starts "LINE: ". */
+#ifndef EQ_TREE_H
+#define EQ_TREE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "engine/error.h"
+
+enum {
+    EQ_MAX_YAML_WEIGHT = 200000
+};
+
+typedef enum {
+    EQ_YAML_NULL,
+    EQ_YAML_SCALAR,
+    EQ_YAML_LIST,
+    EQ_YAML_MAP,
+} eq_yaml_kind;
+
+typedef struct eq_yaml eq_yaml;
+
+struct eq_yaml {
+    eq_yaml_kind kind;
+    unsigned line; /* of its key, if it has one */
+    unsigned column;
+    unsigned weight; /* the values in it with aliases spelt out, where long texts count for more */
+    const char *key; /* "" outside a map */
+    char *text;      /* of a scalar or a null, or else NULL */
+    size_t count;
+    eq_yaml **items;  /* in the file's order */
+    eq_yaml **by_key; /* of a map */
+    bool is_alias;    /* it shares the text and the items of another */
+    eq_yaml *older;   /* links all nodes, for eq_yaml_free */
+};
+
+typedef struct {
+    const eq_yaml *root;
+    eq_yaml *newest;
+} eq_yaml_tree;
+
+/* Forgives a title above the document, and tabs as indentation. Free the tree after a failure too.
+ */
+bool eq_yaml_parse(const char *text, eq_yaml_tree *tree, eq_error *error);
+void eq_yaml_free(eq_yaml_tree *tree);
+
+/* The item with exactly this key. NULL if there is none, or if `map` is NULL or not a map. */
+const eq_yaml *eq_yaml_find(const eq_yaml *map, const char *key);
+
+#define eq_yaml_fail(error, at_line, ...)                                                          \
+    (eq_error_set(error, __VA_ARGS__), eq_fail_at(error, "%u", (unsigned)(at_line)))
+
+#endif

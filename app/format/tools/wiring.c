@@ -1,0 +1,89 @@
+#include "app/format/tools/wiring.h"
+
+#include <string.h>
+
+#include "app/base/utf8.h"
+
+eq_wiring eq_wiring_of(const eq_export_job *job)
+{
+    const eq_image *image = &job->chain->image;
+    const eq_document *document = job->document;
+    bool serves_any =
+        image->channel_count == 1 && (document->stored || !document->preset.target.channel_count);
+    eq_wiring wiring = {.output_count = serves_any ? 2 : image->channel_count};
+    for (unsigned c = 0; c < wiring.output_count; c++) {
+        eq_tap tap = serves_any ? (eq_tap){c, image->taps[0].delay_frames} : image->taps[c];
+        wiring.chains[c] = serves_any ? 0 : c;
+        wiring.taps[c] = tap;
+        wiring.has_delay |= tap.delay_frames != 0;
+        if (tap.input >= wiring.input_count)
+            wiring.input_count = tap.input + 1;
+    }
+    return wiring;
+}
+
+void eq_plain_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade)
+{
+    eq_design_cascade(design, channel, cascade);
+    size_t kept = 0;
+    for (size_t i = 0; i < cascade->count; i++) {
+        eq_biquad biquad = cascade->biquads[i];
+        if (eq_biquad_equal(&biquad, &(eq_biquad){.b0 = biquad.b0}))
+            cascade->gain *= biquad.b0;
+        else
+            cascade->biquads[kept++] = biquad;
+    }
+    cascade->count = kept;
+}
+
+bool eq_has_one_filter(const eq_design *design)
+{
+    eq_cascade first;
+    eq_plain_cascade(design, 0, &first);
+    for (unsigned c = 1; c < design->channel_count; c++) {
+        eq_cascade other;
+        eq_plain_cascade(design, c, &other);
+        if (other.count != first.count)
+            return false;
+        for (size_t i = 0; i < first.count; i++)
+            if (!eq_biquad_equal(&first.biquads[i], &other.biquads[i]))
+                return false;
+    }
+    return true;
+}
+
+bool eq_has_one_gain_and_no_crossover(const eq_chain *chain)
+{
+    eq_cascade first;
+    eq_plain_cascade(&chain->design, 0, &first);
+    for (unsigned c = 1; c < chain->design.channel_count; c++) {
+        eq_cascade other;
+        eq_plain_cascade(&chain->design, c, &other);
+        if (other.gain != first.gain)
+            return false;
+    }
+    return !eq_image_is_crossover(&chain->image);
+}
+
+/* Control characters, and those that YAML takes for a line's end or forbids. */
+static bool needs_escape(uint32_t code)
+{
+    return code < 0x20 || (code >= 0x7F && code <= 0xA0) || code == 0x2028 || code == 0x2029 ||
+           code == 0xFEFF || code == 0xFFFE || code == 0xFFFF;
+}
+
+void eq_write_quoted(const char *text, FILE *out)
+{
+    fputc('"', out);
+    for (size_t left = strlen(text), length; left > 0; text += length, left -= length) {
+        uint32_t code;
+        length = eq_utf8_decode(text, left, &code);
+        if (length == 0)
+            break;
+        if (needs_escape(code))
+            fprintf(out, "\\u%04X", (unsigned)code);
+        else
+            fprintf(out, "%s%.*s", code == '"' || code == '\\' ? "\\" : "", (int)length, text);
+    }
+    fputc('"', out);
+}
