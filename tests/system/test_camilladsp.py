@@ -255,8 +255,8 @@ HOSTILE = {
     "brackets": ("nested too deeply", lambda: "a: " + "[" * 15_000_000),
     "braces": ("nested too deeply", lambda: "a: " + "{a: " * 3_000_000),
     "dashes": ("nested too deeply", lambda: "a:\n" + "- " * 7_000_000),
-    "values": ("too large", lambda: "a: [" + "1," * 7_000_000 + "]"),
-    "anchors": ("too large", lambda: "a:\n" + "".join(f"- &a{n} x\n" for n in range(900_000))),
+    "values": ("too large", lambda: "a: [" + "1," * 8_300_000 + "]"),
+    "anchors": ("too many", lambda: "a:\n" + "".join(f"- &a{n} x\n" for n in range(1_250_000))),
     "one text": ("too large", lambda: "a: " + "x" * 16_000_000),
     "names": ("too large", lambda: "  - {type: Filter, bypassed: true, channels: [], names: ["
               + "bass, " * 100_000 + "]}\n"),
@@ -308,6 +308,19 @@ def test_a_name_stays_text(tmp_path, name):
     path = export(write_preset(tmp_path / "p.ini", preset={"name": name}), tmp_path / "p.yml")
     assert yaml.safe_load(path.read_bytes())["title"] == name
     assert json.loads(run("export", path, "--format", "json").stdout)["name"] == name
+
+
+def test_a_damaged_file_is_read_or_refused(tmp_path):
+    random = np.random.default_rng(1)
+    words = re.findall(r"\s+|\S+", run("export", TWO_WAY, "--format", "camilladsp").stdout)
+    spares = [*words, "[]", "{}", "null", "-1", "64", "1e999", "&a", "*a", "\n", "\t"]
+    for _ in range(100):
+        damaged = list(words)
+        damaged[random.integers(len(words))] = random.choice(spares)
+        result = subprocess.run([EQLAB, "export", saved(tmp_path, "".join(damaged))],
+                                capture_output=True, text=True, timeout=60)
+        assert result.returncode == 0 or (
+            result.returncode == 2 and re.search(r"config.yml:\d+: ", result.stderr)), damaged
 
 
 def test_a_title_cannot_reach_the_terminal_or_add_a_line(tmp_path):

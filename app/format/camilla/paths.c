@@ -16,7 +16,7 @@ void eq_paths_init(eq_paths *paths, unsigned width)
 
 uint64_t eq_paths_all(const eq_paths *paths)
 {
-    return UINT64_MAX >> (EQ_MAX_PATHS - paths->width);
+    return paths->width < EQ_MAX_PATHS ? (UINT64_C(1) << paths->width) - 1 : UINT64_MAX;
 }
 
 bool eq_paths_add(eq_paths *paths, const eq_placed_band *placed, eq_error *error)

@@ -135,8 +135,8 @@ bool eq_pipeline_filter(eq_pipeline *pipeline, const eq_yaml *filter, uint64_t c
 /* What a mixer feeds one of its outputs. */
 typedef struct {
     const eq_yaml *node; /* NULL for nothing */
-    unsigned channel;
     double gain_db;
+    unsigned channel;
     bool is_inverted;
 } feed;
 

@@ -11,6 +11,7 @@
 
 enum {
     MAX_DEPTH = 32,
+    MAX_ANCHORS = 10000,
     BYTES_PER_WEIGHT = 32,
 };
 
@@ -141,6 +142,8 @@ static bool add_node(builder *b, const yaml_event_t *event, eq_error *error)
         return eq_yaml_fail(error, line,
                             "too large, with its aliases spelt out; use up to %d values",
                             EQ_MAX_YAML_WEIGHT);
+    if (b->anchored_count > MAX_ANCHORS)
+        return eq_yaml_fail(error, line, "too many anchors; use up to %d", MAX_ANCHORS);
     if (opens && b->depth == MAX_DEPTH)
         return eq_yaml_fail(error, line, "nested too deeply; use up to %d levels", MAX_DEPTH);
     if (!attach(b, node, error))

@@ -18,7 +18,9 @@ static const double shelf_q = M_SQRT1_2;
 /* PipeWire 1.6 clamps its controls to these. */
 static const double max_q = 10, max_gain_db = 20, max_mixer_gain = 10;
 
-static const char *const positions[EQ_MAX_CHANNELS] = {
+/* By the number of channels. */
+static const char *const positions[EQ_MAX_CHANNELS + 1] = {
+    "",
     "MONO",
     "FL FR",
     "FL FR FC",
@@ -260,7 +262,7 @@ static void write_stream(const char *side, const char *properties, unsigned chan
     fprintf(out,
             "      %s.props = {\n        %s\n"
             "        audio.channels = %u\n        audio.position = [ %s ]\n      }\n",
-            side, properties, channel_count, positions[channel_count - 1]);
+            side, properties, channel_count, positions[channel_count]);
 }
 
 bool eq_pipewire_write(const eq_export_job *job, FILE *out, eq_error *error)
