@@ -1,5 +1,6 @@
 subdir('cortex_m4')
 
+engine_deps = [libm, dependency('lapacke')]
 engine_lib = static_library('engine',
   'arith.c', 'biquad.c', 'blob.c', 'chain.c', 'error.c', 'image.c', 'preset.c', 'router.c', 'runner.c',
   'table.c', 'target.c',
@@ -10,6 +11,8 @@ engine_lib = static_library('engine',
   'analysis/verdict.c',
   'design/analog.c', 'design/band.c', 'design/cookbook.c', 'design/design.c', 'design/family.c',
   'design/factor.c', 'design/prototypes.c', 'design/realise.c', 'design/recover.c',
+  'design/fitted.c',
+  'fit/levels.c', 'fit/parallel.c', 'fit/poles.c', 'fit/prepare.c', 'fit/samples.c', 'fit/sum.c',
   'kernel/board.c', 'kernel/dsp.c', 'kernel/f64.c', 'kernel/rounding_fixed.c',
   'kernel/rounding_float.c',
   'plan/gain_fit.c', 'plan/plan.c', 'plan/staging.c',
@@ -17,7 +20,7 @@ engine_lib = static_library('engine',
   'quantize/round.c', 'quantize/scorer.c', 'quantize/search.c',
   'words/cmsis.c', 'words/dsp.c', 'words/floats.c', 'words/layouts.c', 'words/q30.c',
   'words/words.c',
-  dependencies: libm,
+  dependencies: engine_deps,
   kwargs: layer,
 )
-engine_dep = declare_dependency(link_with: [engine_lib, cortex_m4_lib], dependencies: libm)
+engine_dep = declare_dependency(link_with: [engine_lib, cortex_m4_lib], dependencies: engine_deps)

@@ -9,22 +9,30 @@ void eq_preset_init(eq_preset *preset)
     preset->target = eq_target_default();
 }
 
-size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel)
+static size_t count_on_channel(const eq_preset *preset, unsigned channel, bool is_fitted)
 {
     size_t count = 0;
-    for (size_t i = 0; i < preset->band_count; i++)
-        count += eq_band_is_on_channel(&preset->bands[i], channel);
+    for (const eq_band *band = preset->bands; band < preset->bands + preset->band_count; band++)
+        count += eq_band_is_on_channel(band, channel) && band->type->is_fitted == is_fitted;
     return count;
+}
+
+size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel)
+{
+    return count_on_channel(preset, channel, false);
 }
 
 bool eq_preset_insert(eq_preset *preset, size_t index, const eq_band *band, eq_error *error)
 {
-    for (unsigned channel = 0; channel < EQ_MAX_CHANNELS; channel++) {
-        bool is_full = eq_preset_bands_on_channel(preset, channel) >= EQ_MAX_CHANNEL_BANDS;
-        if ((is_full && eq_band_is_on_channel(band, channel)) || preset->band_count == EQ_MAX_BANDS)
-            return eq_fail(error, "too many bands on channel %u; a channel takes up to %d",
-                           channel + 1, EQ_MAX_CHANNEL_BANDS);
-    }
+    bool is_fitted = band->type->is_fitted;
+    size_t most = is_fitted ? EQ_MAX_SECTIONS : EQ_MAX_CHANNEL_BANDS;
+    for (unsigned channel = 0; channel < EQ_MAX_CHANNELS; channel++)
+        if (eq_band_is_on_channel(band, channel) &&
+            count_on_channel(preset, channel, is_fitted) >= most)
+            return eq_fail(error, "too many %s on channel %u; a channel takes up to %zu",
+                           is_fitted ? "sections" : "bands", channel + 1, most);
+    if (preset->band_count == EQ_MAX_BANDS)
+        return eq_fail(error, "too many bands; a preset takes up to %d", EQ_MAX_BANDS);
     eq_band copy = *band; /* it may be one of those about to move */
     memmove(&preset->bands[index + 1], &preset->bands[index],
             (preset->band_count - index) * sizeof *band);

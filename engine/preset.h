@@ -35,7 +35,7 @@ void eq_preset_remove(eq_preset *preset, size_t index);
  */
 void eq_preset_stamp_raw_bands(eq_preset *preset);
 
-/* Muted bands included. `channel` counts from 0. */
+/* Muted bands included, and fitted ones left out. `channel` counts from 0. */
 size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel);
 
 /* The input that feeds an output; both count from 0. */

@@ -54,6 +54,7 @@ extern const eq_command eq_response_command;
 extern const eq_command eq_check_command;
 extern const eq_command eq_compare_command;
 extern const eq_command eq_export_command;
+extern const eq_command eq_fit_command;
 extern const eq_command eq_devices_command;
 
 #endif

@@ -11,8 +11,8 @@
 #include "app/cli/help.h"
 
 const eq_command *const eq_commands[] = {
-    &eq_render_command,  &eq_response_command, &eq_check_command,
-    &eq_compare_command, &eq_export_command,   &eq_devices_command,
+    &eq_render_command, &eq_response_command, &eq_check_command,   &eq_compare_command,
+    &eq_export_command, &eq_fit_command,      &eq_devices_command,
 };
 
 const size_t eq_command_count = EQ_COUNT(eq_commands);

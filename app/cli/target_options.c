@@ -41,7 +41,7 @@ static const eq_option options[] = {
 
 const eq_table eq_target_options = EQ_TABLE("option", options);
 
-static bool apply_options(const eq_args *args, eq_document *document, eq_error *error)
+bool eq_apply_target_options(const eq_args *args, eq_document *document, eq_error *error)
 {
     eq_target *target = &document->preset.target;
     for (size_t i = 0; i < EQ_COUNT(options); i++) {
@@ -91,7 +91,7 @@ eq_document *eq_open_with_options(const char *path, const eq_args *args, const e
         return NULL;
     eq_document *document =
         path ? eq_document_open_with(path, reading, warner, error) : eq_document_builtin(error);
-    if (document && !apply_options(args, document, error)) {
+    if (document && !eq_apply_target_options(args, document, error)) {
         eq_document_free(document);
         return NULL;
     }

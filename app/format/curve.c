@@ -118,6 +118,7 @@ static bool read_pairs(reader *r, char *text, eq_error *error)
 
 static bool read_graphic(reader *r, eq_lines lines, eq_error *error)
 {
+    r->curve->is_correction = true;
     for (char *line; (line = eq_next_line(&lines));) {
         r->line = lines.number;
         const char *values = r->curve->count == 0 ? graphic_values(line) : NULL;

@@ -7,23 +7,11 @@
 #include <stddef.h>
 
 #include "engine/error.h"
+#include "engine/fit/curve.h"
 
 enum {
     EQ_MAX_CURVE_POINTS = 1 << 20
 };
-
-typedef struct {
-    double freq_hz;
-    double level_db;
-    double phase_deg; /* 0 in a curve that has none */
-} eq_curve_point;
-
-/* At least two points, all finite, at frequencies that are above 0 and strictly rising. */
-typedef struct {
-    eq_curve_point *points;
-    size_t count;
-    bool has_phase;
-} eq_curve;
 
 /* "-" is standard input. `column` names the level's column in the header; NULL takes the measured
  * level. After a failure there is nothing to free. */

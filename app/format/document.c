@@ -140,7 +140,7 @@ static void warn_of_band(const eq_band *band, const char *place, uint32_t rate_h
     else if (band->channel_mask && (band->channel_mask & ((1U << channel_count) - 1)) == 0)
         eq_warn(warner, "%s is not used: its channels lie beyond the %u being filtered", place,
                 channel_count);
-    else if (eq_band_is_moved(band, rate_hz))
+    else if (eq_band_is_moved(band, rate_hz) && !band->type->is_fitted)
         eq_warn(warner, "%s has raw coefficients for %u Hz, which are converted to %u Hz", place,
                 (unsigned)band->raw_rate_hz, (unsigned)rate_hz);
     else if (band->family && band->family->is_for_linear_phase && band->freq_hz > rate_hz / 4.0)

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "engine/design/cookbook.h"
+#include "engine/design/fitted.h"
 #include "engine/design/realise.h"
 
 enum {
@@ -17,10 +18,10 @@ static const eq_band_type types[] = {
      eq_realise_filter, eq_cookbook_peak, .zolzer = eq_zolzer_peak},
     {{"lowshelf", "boost or cut below a frequency"}, SHELVING, EQ_SHAPE_SHELF,
      eq_realise_filter, eq_cookbook_lowshelf, eq_first_lowshelf,
-     eq_zolzer_lowshelf, eq_zolzer_first_lowshelf},
+     eq_zolzer_lowshelf, .zolzer_first_order = eq_zolzer_first_lowshelf},
     {{"highshelf", "boost or cut above a frequency"}, SHELVING, EQ_SHAPE_SHELF,
      eq_realise_filter, eq_cookbook_highshelf, eq_first_highshelf,
-     eq_zolzer_highshelf, eq_zolzer_first_highshelf},
+     eq_zolzer_highshelf, .zolzer_first_order = eq_zolzer_first_highshelf},
     {{"lowpass", "remove the treble"}, PASSING, EQ_SHAPE_LOWPASS,
      eq_realise_filter, eq_cookbook_lowpass, .first_order = eq_first_lowpass},
     {{"highpass", "remove the bass"}, PASSING, EQ_SHAPE_HIGHPASS,
@@ -39,6 +40,8 @@ static const eq_band_type types[] = {
      EQ_SHAPE_FREE, .realise = eq_realise_raw},
     {{"gain", "change the level or the polarity"}, EQ_USES_GAIN | EQ_USES_INVERT,
      EQ_SHAPE_FREE, .realise = eq_realise_gain},
+    {{"fitted", "one section of a parallel fit"}, EQ_USES_RAW,
+     EQ_SHAPE_FREE, .realise = eq_realise_fitted, .is_fitted = true},
 };
 /* clang-format on */
 
@@ -97,6 +100,8 @@ static bool is_plain_gain(const eq_biquad *biquad)
 
 double eq_band_top_hz(const eq_band *band)
 {
+    if (band->type->is_fitted)
+        return 0;
     if (eq_band_uses(band, EQ_USES_RAW))
         return is_plain_gain(&band->raw) ? 0 : eq_raw_centre_hz(&band->raw, band->raw_rate_hz);
     return fmax(eq_band_uses(band, EQ_USES_FREQ) ? band->freq_hz : 0,

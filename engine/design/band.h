@@ -70,6 +70,10 @@ typedef struct {
     /* For eq_realise_filter. The last two are NULL where Zölzer's design is the same. */
     eq_biquad (*cookbook)(const eq_cookbook_terms *terms);
     eq_prototype *first_order, *zolzer, *zolzer_first_order;
+
+    /* One of the many sections of a fit, which only work together: it exists at every rate, and
+     * counts as a section but not as a band. */
+    bool is_fitted;
 } eq_band_type;
 
 extern const eq_table eq_band_types;
@@ -102,7 +106,7 @@ void eq_band_retype(eq_band *band, const eq_band_type *type);
 /* A band of the first order, or of a family, has no width. */
 bool eq_band_uses(const eq_band *band, unsigned setting);
 
-/* The highest frequency that the band needs to be under half the rate; 0 for a plain gain. */
+/* The highest frequency that the band needs to be under half the rate; 0 if it needs none. */
 double eq_band_top_hz(const eq_band *band);
 
 /* Whether it has raw coefficients from another rate, which are then converted. */

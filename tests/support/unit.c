@@ -61,7 +61,9 @@ eq_band *add_band(eq_preset *preset, const char *type, double freq_hz, double ga
 
 eq_band *add_random_band(eq_preset *preset, rng *random)
 {
-    const eq_choice *type = eq_table_choice(&eq_band_types, rng_below(random, eq_band_types.count));
+    /* All but the last type, `fitted`, which at its own rate is `raw`. */
+    size_t index = rng_below(random, eq_band_types.count - 1);
+    const eq_choice *type = eq_table_choice(&eq_band_types, index);
     double freq_hz = rng_log_uniform(random, 30, 0.4 * preset->target.rate_hz);
     double gain_db = rng_uniform(random, -15, 15);
     eq_band *band = add_band(preset, type->name, freq_hz, gain_db, rng_log_uniform(random, 0.4, 6));

@@ -99,8 +99,12 @@ static bool nudge_type(eq_band *band, const eq_nudge *nudge, eq_error *error)
 {
     (void)error;
     size_t index = eq_table_index(&eq_band_types, band->type);
-    size_t next = eq_turn(index, eq_band_types.count, nudge->direction);
-    eq_band_retype(band, eq_table_row(&eq_band_types, next));
+    const eq_band_type *type;
+    do {
+        index = eq_turn(index, eq_band_types.count, nudge->direction);
+        type = eq_table_row(&eq_band_types, index);
+    } while (type->is_fitted); /* only a fit makes those */
+    eq_band_retype(band, type);
     return true;
 }
 

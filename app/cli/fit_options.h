@@ -1,0 +1,16 @@
+/* The values of eqlab fit's options. Errors name the option. */
+#ifndef EQ_FIT_OPTIONS_H
+#define EQ_FIT_OPTIONS_H
+
+#include "app/cli/command.h"
+#include "engine/fit/poles.h"
+#include "engine/fit/prepare.h"
+
+/* --range, --smooth and --max-boost. */
+bool eq_read_fit_limits(const eq_args *args, eq_fit_limits *limits, eq_error *error);
+
+/* --parallel and --fir. A bare count of poles is spread over `range_hz`. */
+bool eq_read_pole_layout(const eq_args *args, eq_range range_hz, eq_pole_layout *layout,
+                         eq_error *error);
+
+#endif
