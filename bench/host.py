@@ -1,5 +1,6 @@
 """Host benchmarks: every bench-* program in the build folder, then whole commands."""
 
+import math
 import statistics
 import subprocess
 import sys
@@ -17,7 +18,8 @@ def row(name: str, value: float, unit: str) -> None:
 def peak_memory_mb(command: list[str | Path]) -> float:
     """Through GNU time, since a child of Python starts out with Python's own peak."""
     with tempfile.NamedTemporaryFile("r") as report:
-        subprocess.run(["time", "-f", "%M", "-o", report.name, *command], check=True)
+        subprocess.run(["time", "-f", "%M", "-o", report.name, *command], check=True,
+                       stdout=subprocess.DEVNULL)
         return int(report.read()) / 1024
 
 
@@ -57,6 +59,21 @@ def bench_check(eqlab: Path, folder: Path) -> None:
         row(f"host.check.{name}", 1000 * statistics.median(times_s), "ms")
 
 
+def bench_fit(eqlab: Path, folder: Path) -> None:
+    """The whole process on a rippled curve of 100,000 rows, the median of five runs."""
+    curve = folder / "curve.csv"
+    freqs_hz = (0.24 * n for n in range(1, 100_001))
+    curve.write_text("".join(f"{f:.2f},{8 * math.sin(5 * math.log(f)):.3f}\n" for f in freqs_hz))
+    command: list[str | Path] = [eqlab, "fit", curve, "--parallel", "100", "-o", folder / "fit.ini"]
+    times_s = []
+    for _ in range(5):
+        start = time.perf_counter()
+        subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+        times_s.append(time.perf_counter() - start)
+    row("host.fit.parallel100", 1000 * statistics.median(times_s), "ms")
+    row("host.fit.parallel100.memory", peak_memory_mb(command), "MB")
+
+
 def main() -> None:
     build = Path(sys.argv[1])
     for program in sorted((build / "bench").glob("bench-*")):
@@ -64,6 +81,7 @@ def main() -> None:
             subprocess.run([program], check=True)
     with tempfile.TemporaryDirectory() as folder:
         bench_check(build / "eqlab", Path(folder))
+        bench_fit(build / "eqlab", Path(folder))
         bench_render_memory(build / "eqlab", Path(folder))
 
 

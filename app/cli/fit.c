@@ -11,7 +11,6 @@
 #include "app/cli/target_options.h"
 #include "app/format/curve.h"
 #include "app/format/format.h"
-#include "engine/analysis/response.h"
 #include "engine/fit/parallel.h"
 
 static const eq_option options[] = {
@@ -27,7 +26,7 @@ static const eq_option options[] = {
     {.id = {"smooth", "Octaves, such as 1/6, or off. By default from 1/12 in the bass to 1 in the "
                       "top octave."},
      .value_name = "OCT"},
-    {.id = {"max-boost", "The most boost to aim at. By default 6 dB."}, .value_name = "DB"},
+    {.id = {"max-boost", "The most boost. By default 6 dB."}, .value_name = "DB"},
     {.id = {"column", "The column of a table that holds the level, by its heading."},
      .value_name = "NAME"},
     {.id = {"channel", "The channel of an impulse response. By default 1."}, .value_name = "N"},
@@ -142,7 +141,7 @@ static void print_report(const job *j, FILE *out)
                 after.from_target_db);
     fprintf(out, "%-24s %8.2f %8.2f\n\n", "from the wanted curve", before.from_wanted_db,
             after.from_wanted_db);
-    fprintf(out, "%-24s %+8.1f dB\n", "highest gain", eq_cascade_peak_db(&j->fit.product));
+    fprintf(out, "%-24s %+8.1f dB\n", "highest gain", j->fit.peak_db);
     fprintf(out, "%-24s %+8.1f dB over that\n", "loudest section", j->fit.cancellation_db);
     fprintf(out, "%-24s %+8.1f dB\n", "preamp", j->chain.design.preamp_db);
 }

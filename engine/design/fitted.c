@@ -1,5 +1,6 @@
 #include "engine/design/fitted.h"
 
+#include <lapacke.h>
 #include <math.h>
 
 #include "engine/cmplx.h"
@@ -20,7 +21,8 @@ typedef struct {
     size_t count;
     struct {
         eq_angle angle;
-        double power, weight;
+        double power;
+        bool is_loose; /* above `top_hz`, where the level only has to stay near */
     } points[MAX_POINTS];
 } outline;
 
@@ -37,7 +39,7 @@ static double top_hz(const outline *o)
     return fmin(16500, 0.4 * fmin(o->old_rate_hz, o->rate_hz));
 }
 
-/* Above the old Nyquist frequency the level is held. Above `top_hz` it only has to stay near. */
+/* Above the old Nyquist frequency the level is held. */
 static void add_point(outline *o, double freq_hz)
 {
     if (!(freq_hz > 0 && freq_hz <= o->rate_hz / 2))
@@ -45,7 +47,7 @@ static void add_point(outline *o, double freq_hz)
     eq_angle old_angle = eq_angle_at(fmin(freq_hz, o->old_rate_hz / 2), o->old_rate_hz);
     o->points[o->count].angle = eq_angle_at(freq_hz, o->rate_hz);
     o->points[o->count].power = eq_biquad_power(o->old, old_angle) + 1e-30;
-    o->points[o->count++].weight = freq_hz <= top_hz(o) ? 1 : 0.003;
+    o->points[o->count++].is_loose = freq_hz > top_hz(o);
 }
 
 static void add_resonance(outline *o, double c1, double c2)
@@ -70,80 +72,164 @@ static void trace(outline *o)
     add_resonance(o, o->old->b1 / o->old->b0, o->old->b2 / o->old->b0);
 }
 
-/* Infinite for a section that is unstable or not a number. */
-static double miss_of(const outline *o, const eq_biquad *section)
+typedef struct {
+    double db, weight;
+} gap;
+
+/* Among the loose points a boost counts for more than a cut, since the preamp would pay for it. */
+static gap gap_at(const outline *o, size_t i, const eq_biquad *section)
+{
+    double db = 10 * log10(eq_biquad_power(section, o->points[i].angle) / o->points[i].power);
+    return (gap){db, !o->points[i].is_loose ? 1 : db > 0 ? 0.1 : 0.02};
+}
+
+typedef struct {
+    eq_biquad section;
+    double miss_db; /* RMS; infinite for a section that is unstable or not a number */
+} candidate;
+
+static candidate judge(const outline *o, eq_biquad section)
 {
     double sum = 0;
     for (size_t i = 0; i < o->count; i++) {
-        double gap = log(eq_biquad_power(section, o->points[i].angle) / o->points[i].power);
-        sum += o->points[i].weight * gap * gap;
+        gap g = gap_at(o, i, &section);
+        sum += g.weight * g.db * g.weight * g.db;
     }
-    return eq_biquad_is_stable(section) && !isnan(sum) ? sum : (double)INFINITY;
+    bool is_sound = eq_biquad_is_stable(&section) && !isnan(sum);
+    return (candidate){section, is_sound ? sqrt(sum / (double)o->count) : (double)INFINITY};
 }
 
-/* The same frequency and damping, but no higher than just under the new Nyquist frequency. */
-static void move_poles(const outline *o, eq_biquad *section)
+/* The roots of z^2 + c[0] z + c[1] keep their frequency and damping, but stay under Nyquist. */
+static void move_roots(const outline *o, double c[2])
 {
-    double complex poles[2];
-    find_roots(o->old->a1, o->old->a2, poles);
+    double complex roots[2];
+    find_roots(c[0], c[1], roots);
     double ratio = o->old_rate_hz / o->rate_hz;
-    bool are_real = cimag(poles[0]) == 0;
+    bool are_real = cimag(roots[0]) == 0;
     for (size_t i = 0; i < 2; i++) {
-        double angle = fmin(fabs(carg(poles[i])) * ratio, 0.98 * M_PI);
-        double radius = pow(cabs(poles[i]), ratio);
-        poles[i] = are_real ? copysign(radius, creal(poles[i]))
+        double angle = fmin(fabs(carg(roots[i])) * ratio, 0.98 * M_PI);
+        double radius = pow(cabs(roots[i]), ratio);
+        roots[i] = are_real ? copysign(radius, creal(roots[i]))
                             : radius * cexp(CMPLX(0, i == 0 ? angle : -angle));
     }
-    section->a1 = -creal(poles[0] + poles[1]);
-    section->a2 = creal(poles[0] * poles[1]);
+    c[0] = -creal(roots[0] + roots[1]);
+    c[1] = creal(roots[0] * roots[1]);
 }
 
-/* With v = 1 - cos w, a numerator's power is dc^2 + c1 v + c2 v^2. The gain at DC is kept, which
- * leaves c1 and c2 to least squares. The zeros stay on their side of the unit circle. */
-static void match_zeros(const outline *o, eq_biquad *section)
+static eq_biquad matched_z(const outline *o)
 {
-    const eq_biquad *old = o->old;
-    double dc = eq_biquad_dc_gain(old) * (1 + section->a1 + section->a2);
-    double xx = 0, xy = 0, yy = 0, xr = 0, yr = 0;
-    for (size_t i = 0; i < o->count; i++) {
-        eq_phasor a = eq_quadratic_at(1, section->a1, section->a2, o->points[i].angle);
-        double wanted = o->points[i].power * eq_phasor_dot(a, a);
-        double x = o->points[i].angle.versine / wanted;
-        double y = o->points[i].angle.versine * x;
-        double rest = 1 - dc * dc / wanted;
-        double weight = o->points[i].weight;
-        xx += weight * x * x;
-        xy += weight * x * y;
-        yy += weight * y * y;
-        xr += weight * x * rest;
-        yr += weight * y * rest;
-    }
-    double c1 = (xr * yy - yr * xy) / (xx * yy - xy * xy);
-    double c2 = (yr * xx - xr * xy) / (xx * yy - xy * xy);
+    double b[2] = {o->old->b1 / o->old->b0, o->old->b2 / o->old->b0};
+    double a[2] = {o->old->a1, o->old->a2};
+    move_roots(o, b);
+    move_roots(o, a);
+    eq_biquad monic = {1, b[0], b[1], a[0], a[1]};
+    return eq_biquad_scaled(&monic, eq_biquad_dc_gain(o->old) / eq_biquad_dc_gain(&monic));
+}
 
-    double nyquist = copysign(sqrt(dc * dc + 2 * c1 + 4 * c2), old->b0 - old->b1 + old->b2);
-    double outer = (dc + nyquist) / 2;
-    double tilt = copysign(sqrt(c1 / 2 + dc * outer), old->b0 - old->b2);
-    section->b0 = (outer + tilt) / 2;
-    section->b1 = dc - outer;
-    section->b2 = (outer - tilt) / 2;
+/* The moves (1, -2, 1) and (1, 0, -1) leave a quadratic's value at DC alone. The first two amounts
+ * are for the numerator, and the others for the denominator. */
+enum {
+    ZERO_MOVES = 2,
+    ALL_MOVES = 4,
+};
+
+static eq_biquad moved_by(const eq_biquad *c, const double amounts[ALL_MOVES], double share)
+{
+    double m[ALL_MOVES];
+    for (size_t i = 0; i < ALL_MOVES; i++)
+        m[i] = share * amounts[i];
+    double a0 = 1 + m[2] + m[3];
+    return (eq_biquad){(c->b0 + m[0] + m[1]) / a0, (c->b1 - 2 * m[0]) / a0,
+                       (c->b2 + m[0] - m[1]) / a0, (c->a1 - 2 * m[2]) / a0,
+                       (c->a2 + m[2] - m[3]) / a0};
+}
+
+/* One step of Gauss and Newton on the error in dB. */
+static bool find_step(const outline *o, const eq_biquad *c, int move_count,
+                      double amounts[ALL_MOVES])
+{
+    double slopes[ALL_MOVES][MAX_POINTS];
+    double gaps[MAX_POINTS];
+    for (size_t i = 0; i < o->count; i++) {
+        eq_angle angle = o->points[i].angle;
+        gap g = gap_at(o, i, c);
+        eq_phasor sides[2] = {eq_quadratic_at(c->b0, c->b1, c->b2, angle),
+                              eq_quadratic_at(1, c->a1, c->a2, angle)};
+        for (size_t k = 0; k < 2; k++) {
+            double scale = (k ? -40 : 40) / M_LN10 * g.weight / eq_phasor_dot(sides[k], sides[k]);
+            slopes[2 * k][i] = -scale * sides[k].real * angle.versine;
+            slopes[2 * k + 1][i] = scale * sides[k].imaginary * angle.sine;
+        }
+        gaps[i] = -g.weight * g.db;
+    }
+    lapack_int status = LAPACKE_dgels(LAPACK_COL_MAJOR, 'N', (lapack_int)o->count, move_count, 1,
+                                      &slopes[0][0], MAX_POINTS, gaps, MAX_POINTS);
+    for (int i = 0; i < ALL_MOVES; i++)
+        amounts[i] = i < move_count ? gaps[i] : 0;
+    return status == 0;
+}
+
+static candidate refine(const outline *o, candidate best, int move_count)
+{
+    for (int round = 0; round < 20 && isfinite(best.miss_db); round++) {
+        double amounts[ALL_MOVES];
+        if (!find_step(o, &best.section, move_count, amounts))
+            break;
+        const candidate before = best;
+        for (int halvings = 0; halvings < 8 && best.miss_db == before.miss_db; halvings++) {
+            candidate next = judge(o, moved_by(&before.section, amounts, ldexp(1, -halvings)));
+            best = next.miss_db < best.miss_db ? next : best;
+        }
+        if (best.miss_db > 0.99 * before.miss_db)
+            break;
+    }
+    return best;
+}
+
+/* The poles are freed only where no numerator will do: in wide sections near Nyquist. */
+static candidate redesign(const eq_biquad *old, double old_rate_hz, double rate_hz)
+{
+    const double near_enough_db = 0.02;
+    outline o = {.old = old, .old_rate_hz = old_rate_hz, .rate_hz = rate_hz};
+    trace(&o);
+    candidate bilinear = judge(&o, eq_convert_raw(old, old_rate_hz, rate_hz));
+    candidate matched = refine(&o, judge(&o, matched_z(&o)), ZERO_MOVES);
+    if (fmin(bilinear.miss_db, matched.miss_db) > near_enough_db) {
+        bilinear = refine(&o, bilinear, ALL_MOVES);
+        matched = refine(&o, matched, ALL_MOVES);
+    }
+    return matched.miss_db < bilinear.miss_db ? matched : bilinear;
+}
+
+/* A real zero near the old Nyquist frequency is a notch at a higher rate, which takes two zeros.
+ * If its section has another zero in the bass, there is no room, and it gets a section to itself.
+ */
+static void try_in_two(const eq_band *band, double rate_hz, double miss_db, eq_band_design *design)
+{
+    const eq_biquad *old = &band->raw;
+    double complex zeros[2];
+    find_roots(old->b1 / old->b0, old->b2 / old->b0, zeros);
+    const eq_biquad parts[2] = {{old->b0, -old->b0 * creal(zeros[0]), 0, old->a1, old->a2},
+                                {.b0 = 1, .b1 = -creal(zeros[1])}};
+    candidate low = redesign(&parts[0], band->raw_rate_hz, rate_hz);
+    candidate high = redesign(&parts[1], band->raw_rate_hz, rate_hz);
+    if (low.miss_db + high.miss_db < miss_db / 2) {
+        design->count = 2;
+        design->biquads[0] = low.section;
+        design->biquads[1] = high.section;
+    }
 }
 
 bool eq_realise_fitted(const eq_band *band, double rate_hz, eq_band_design *design, eq_error *error)
 {
-    if (!eq_realise_raw(band, rate_hz, design, error))
-        return false;
+    const double tolerated_db = 0.08;
     if (!eq_band_is_moved(band, rate_hz))
-        return true;
+        return eq_realise_raw(band, rate_hz, design, error);
 
-    outline o = {.old = &band->raw, .old_rate_hz = band->raw_rate_hz, .rate_hz = rate_hz};
-    trace(&o);
-    eq_biquad matched;
-    move_poles(&o, &matched);
-    match_zeros(&o, &matched);
-    if (miss_of(&o, &matched) < miss_of(&o, &design->biquads[0])) {
-        design->biquads[0] = matched;
-        design->shape = EQ_SHAPE_FREE;
-    }
+    candidate whole = redesign(&band->raw, band->raw_rate_hz, rate_hz);
+    design->count = 1;
+    design->biquads[0] = whole.section;
+    if (whole.miss_db > tolerated_db && band->raw.b0 * band->raw.b2 < 0)
+        try_in_two(band, rate_hz, whole.miss_db, design);
     return true;
 }

@@ -101,18 +101,22 @@ static eq_shape shape_of_raw(const eq_biquad *c)
                                 : EQ_SHAPE_FREE;
 }
 
-/* At another rate, the section goes back to its analogue form and is warped anew at its centre. For
- * a cookbook filter that gives what the cookbook would. */
+/* The section goes back to its analogue form and is warped anew at its centre. For a cookbook
+ * filter that gives what the cookbook would. */
+eq_biquad eq_convert_raw(const eq_biquad *raw, double old_rate_hz, double rate_hz)
+{
+    double centre_hz = eq_raw_centre_hz(raw, old_rate_hz);
+    double stretch = eq_warp(centre_hz, rate_hz) / eq_warp(centre_hz, old_rate_hz);
+    return eq_bilinear(eq_analog_of(raw), stretch);
+}
+
 bool eq_realise_raw(const eq_band *band, double rate_hz, eq_band_design *design, eq_error *error)
 {
     (void)error;
     design->count = 1;
     design->shape = shape_of_raw(&band->raw);
-    design->biquads[0] = band->raw;
-    if (eq_band_is_moved(band, rate_hz)) {
-        double centre_hz = eq_raw_centre_hz(&band->raw, band->raw_rate_hz);
-        double stretch = eq_warp(centre_hz, rate_hz) / eq_warp(centre_hz, band->raw_rate_hz);
-        design->biquads[0] = eq_bilinear(eq_analog_of(&band->raw), stretch);
-    }
+    design->biquads[0] = eq_band_is_moved(band, rate_hz)
+                             ? eq_convert_raw(&band->raw, band->raw_rate_hz, rate_hz)
+                             : band->raw;
     return true;
 }

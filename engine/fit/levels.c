@@ -14,6 +14,14 @@ double eq_levels_step_octaves(const eq_levels *grid)
     return log2(grid->range_hz.max / grid->range_hz.min) / (EQ_LEVEL_COUNT - 1);
 }
 
+double eq_levels_top_db(const eq_levels *grid)
+{
+    double top_db = grid->db[0];
+    for (size_t i = 1; i < EQ_LEVEL_COUNT; i++)
+        top_db = fmax(top_db, grid->db[i]);
+    return top_db;
+}
+
 double eq_levels_db_at(const eq_levels *grid, double freq_hz)
 {
     double place = log2(freq_hz / grid->range_hz.min) / eq_levels_step_octaves(grid);

@@ -16,6 +16,7 @@ typedef struct {
 
 double eq_levels_hz(const eq_levels *grid, size_t index);
 double eq_levels_step_octaves(const eq_levels *grid);
+double eq_levels_top_db(const eq_levels *grid);
 
 /* Between the points it is a straight line, and beyond the ends it is held. */
 double eq_levels_db_at(const eq_levels *grid, double freq_hz);

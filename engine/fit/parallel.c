@@ -81,8 +81,9 @@ static bool solve(const problem *p, double ridge, eq_pole_sum *sum)
     return true;
 }
 
-static double cancellation_db(const problem *p, const eq_pole_sum *sum)
+static void find_peaks(const problem *p, eq_parallel_fit *fit)
 {
+    const eq_pole_sum *sum = &fit->sum;
     double part_peak = 0;
     double sum_peak = 0;
     for (size_t i = 0; i < p->sample_count; i++) {
@@ -96,7 +97,8 @@ static double cancellation_db(const problem *p, const eq_pole_sum *sum)
         }
         sum_peak = fmax(sum_peak, cabs(total));
     }
-    return eq_gain_to_db(part_peak / sum_peak);
+    fit->peak_db = eq_gain_to_db(sum_peak);
+    fit->cancellation_db = eq_gain_to_db(part_peak / sum_peak);
 }
 
 /* With the least ridge that keeps the sections from cancelling. */
@@ -108,16 +110,13 @@ static bool find_residues(problem *p, eq_parallel_fit *fit)
     for (int step = 0; step < 16 && fit->cancellation_db > most_cancellation_db; step++) {
         if (!solve(p, ldexp(least_ridge, step), &fit->sum))
             return false;
-        fit->cancellation_db = cancellation_db(p, &fit->sum);
+        find_peaks(p, fit);
     }
     return true;
 }
 
-bool eq_fit_parallel(const eq_fit_goal *goal, const eq_pole_layout *layout, eq_parallel_fit *fit,
-                     eq_error *error)
+static bool fit_sum(const eq_fit_goal *goal, eq_parallel_fit *fit, eq_error *error)
 {
-    if (!eq_place_poles(layout, goal->rate_hz, &fit->sum, error))
-        return false;
     size_t n = 2 * fit->sum.count + fit->sum.tap_count;
     problem p = {.unknown_count = n};
     p.samples = eq_fit_samples(goal, &fit->sum, &p.sample_count);
@@ -129,7 +128,33 @@ bool eq_fit_parallel(const eq_fit_goal *goal, const eq_pole_layout *layout, eq_p
     free(p.samples);
     free(p.matrix);
     free(p.small);
-    return is_solved && eq_pole_sum_factor(&fit->sum, &fit->product, error);
+    return is_solved;
+}
+
+static void lower_top(eq_levels *levels, double by_db)
+{
+    double top_db = eq_levels_top_db(levels);
+    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++)
+        levels->db[i] = fmin(levels->db[i], top_db - by_db);
+}
+
+/* Least squares ripples about a flat top. Where that passes the most boost, it aims lower. */
+bool eq_fit_parallel(const eq_fit_goal *goal, const eq_pole_layout *layout, eq_parallel_fit *fit,
+                     eq_error *error)
+{
+    const double tolerated_db = 0.1;
+    const int most_passes = 5;
+    if (!eq_place_poles(layout, goal->rate_hz, &fit->sum, error))
+        return false;
+    eq_fit_goal aim = *goal;
+    for (int pass = 0; pass < most_passes; pass++) {
+        if (!fit_sum(&aim, fit, error))
+            return false;
+        if (fit->peak_db <= goal->max_boost_db + tolerated_db)
+            break;
+        lower_top(&aim.wanted, 1.5 * (fit->peak_db - goal->max_boost_db));
+    }
+    return eq_pole_sum_factor(&fit->sum, &fit->product, error);
 }
 
 bool eq_add_fitted_bands(const eq_cascade *product, eq_preset *preset, eq_error *error)

@@ -8,8 +8,9 @@
 
 typedef struct {
     eq_pole_sum sum;
-    eq_cascade product;     /* the same filter */
-    double cancellation_db; /* the peak of the loudest section, over that of the sum */
+    eq_cascade product; /* the same filter */
+    double peak_db;
+    double cancellation_db; /* the peak of the loudest section, over that */
 } eq_parallel_fit;
 
 bool eq_fit_parallel(const eq_fit_goal *goal, const eq_pole_layout *layout, eq_parallel_fit *fit,

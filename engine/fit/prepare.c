@@ -114,9 +114,7 @@ static double typical_level_db(const eq_levels *grid)
     const double depth_db = 20;
     eq_levels trend = *grid;
     smooth(&trend, 1);
-    double top_db = -INFINITY;
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++)
-        top_db = fmax(top_db, trend.db[i]);
+    double top_db = eq_levels_top_db(&trend);
 
     double levels_db[EQ_LEVEL_COUNT];
     size_t count = 0;

@@ -6,9 +6,9 @@
 #include "engine/fit/sum.h"
 
 typedef struct {
-    double complex delay;  /* 1/z */
-    double complex wanted; /* its log, while the phase is being found */
-    double weight;         /* of the relative error there */
+    double complex delay; /* 1/z */
+    double complex wanted;
+    double weight; /* of the relative error there */
 } eq_fit_sample;
 
 /* Dense enough to resolve each of the poles. The caller frees them. NULL when out of memory. */
