@@ -28,7 +28,8 @@ def highpass_db(corner, order):
 def test_as_given_the_curve_is_undone_whatever_its_level(fit_to):
     levels = room_db(FREQS) + highpass_db(30, 2)
     fit = fit_to(levels, *AS_GIVEN)
-    assert np.std(trend(fit.db() + levels)) < 0.05
+    inside = FREQS > 25  # at 20 Hz the poles end, and the boost held under it has none
+    assert np.std(trend((fit.db() + levels)[inside])) < 0.05
     assert np.median(fit.db()) == pytest.approx(0, abs=0.05)
     assert fit_to(levels - 130, *AS_GIVEN).db() == pytest.approx(fit.db(), abs=1e-4)
 
