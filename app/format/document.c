@@ -9,6 +9,7 @@
 #include "app/format/text.h"
 #include "engine/analysis/response.h"
 #include "engine/arith.h"
+#include "engine/crossover.h"
 #include "presets/builtin.h"
 
 static const char builtin_name[] = "built-in preset";
@@ -159,7 +160,8 @@ static bool check_bands(const eq_document *document, uint32_t rate_hz, unsigned 
 
         eq_error place = place_of_band(document, i);
         eq_band_design design;
-        if (!eq_band_realise(band, rate_hz, &design, error))
+        if (!eq_check_pass_stays(&document->preset, band, rate_hz, error) ||
+            !eq_band_realise(band, rate_hz, &design, error))
             return eq_fail_at(error, "%s", place.text);
         warn_of_band(band, place.text, rate_hz, channel_count, warner);
     }

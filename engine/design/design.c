@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "engine/analysis/response.h"
+#include "engine/crossover.h"
 
 /* Past these, a signal in the chain could leave the range of a double, or sink under the level at
  * which a kernel takes it for silence. */
@@ -109,9 +110,12 @@ bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channe
         design->channels[c].final_gain = 1;
     }
 
-    for (size_t i = 0; i < preset->band_count; i++)
-        if (preset->bands[i].enabled && !design_band(&preset->bands[i], (int)i, design, error))
+    for (size_t i = 0; i < preset->band_count; i++) {
+        const eq_band *band = &preset->bands[i];
+        if (band->enabled && !(eq_check_pass_stays(preset, band, rate_hz, error) &&
+                               design_band(band, (int)i, design, error)))
             return eq_fail_at(error, "band %zu", i + 1);
+    }
 
     /* `auto` looks at the bands alone, and at the preset's own channels alone: what is heard on
      * audio with more channels must have the words that are exported. */

@@ -81,6 +81,23 @@ def test_a_bad_route_is_refused(tmp_path, text, message):
     assert message in render(tmp_path, tmp_path / "p.ini", np.zeros((9, 2)), status=2)
 
 
+@pytest.mark.parametrize("kind", ["highpass", "bandpass"])
+def test_a_driver_never_loses_its_pass_to_a_low_rate(tmp_path, kind):
+    band = {"type": kind, "freq": 4000}
+    preset = write_preset(tmp_path / "p.ini", {**band, "channels": 2})
+    message = "p.ini:3: band 1: at or above half the rate, 4000 Hz, its driver would get the full"
+    assert message in render(tmp_path, preset, np.zeros((9, 2)), "--rate", 8000, status=2)
+    assert not (tmp_path / "out.wav").exists()
+    for command in [], ["check"], ["export", "--format", "ffmpeg"]:
+        assert message in run(*command, preset, "--rate", 8000, status=2).stderr
+    run("export", preset, "--rate", 8000, "-o", tmp_path / "to-mend.ini")
+
+    for harmless in band, {**band, "channels": 2, "type": "lowpass"}:
+        assert "is bypassed" in run("response", write_preset(preset, harmless), "--rate",
+                                    8000).stderr
+    run("response", write_preset(preset, {**band, "channels": 2, "enabled": "no"}), "--rate", 8000)
+
+
 @pytest.mark.parametrize("seed, arith", list(enumerate(ARITHS)))
 def test_the_firmware_routes_like_render(tmp_path, seed, arith):
     random = np.random.default_rng(seed)

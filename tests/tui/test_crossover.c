@@ -64,7 +64,7 @@ TEST(no_edit_loses_a_high_pass_beyond_half_the_rate)
 {
     rig_open(two_way);
     type("2:freq 30k\r");
-    assert_message("band 2 would be at or above half the rate");
+    assert_message("band 2: at or above half the rate");
     assert_false(editor->has_unsaved_edits);
     type(":freq 5k\r:rate 8k\r");
     assert_message("full range");

@@ -4,63 +4,10 @@
 
 #include "engine/analysis/response.h"
 
-/* A section with no type is taken for a pass if DC or Nyquist lies this far under its peak. */
-#define STOP_DEPTH_DB 30.0
-
-static bool stops_an_end(const eq_biquad *section)
-{
-    double end_gain = fmin(fabs(eq_biquad_dc_gain(section)), fabs(eq_biquad_nyquist_gain(section)));
-    return eq_gain_to_db(end_gain) < eq_biquad_peak_db(section) - STOP_DEPTH_DB;
-}
-
-static bool is_pass(const eq_band *band)
-{
-    eq_shape shape = band->type->shape;
-    if (eq_band_uses(band, EQ_USES_RAW))
-        return stops_an_end(&band->raw);
-    return shape == EQ_SHAPE_LOWPASS || shape == EQ_SHAPE_HIGHPASS || shape == EQ_SHAPE_BANDPASS;
-}
-
-bool eq_preset_splits(const eq_preset *preset)
-{
-    for (size_t i = 0; i < preset->band_count; i++) {
-        const eq_band *band = &preset->bands[i];
-        if (band->enabled && band->channel_mask != 0 && is_pass(band))
-            return true;
-    }
-    return eq_preset_is_crossover(preset);
-}
-
 bool eq_bypass_keeps(const eq_preset *preset, const eq_band *band)
 {
-    return band->enabled && (is_pass(band) || eq_band_uses(band, EQ_USES_INVERT)) &&
+    return band->enabled && (eq_band_is_pass(band) || eq_band_uses(band, EQ_USES_INVERT)) &&
            eq_preset_splits(preset);
-}
-
-/* `*last` becomes the index of the last one. */
-static size_t count_lost_passes(const eq_preset *preset, size_t *last)
-{
-    size_t count = 0;
-    for (size_t i = 0; i < preset->band_count; i++) {
-        const eq_band *band = &preset->bands[i];
-        if (!eq_band_fits_rate(band, preset->target.rate_hz) &&
-            band->type->shape != EQ_SHAPE_LOWPASS && eq_bypass_keeps(preset, band)) {
-            *last = i;
-            count++;
-        }
-    }
-    return count;
-}
-
-bool eq_check_passes_stay(const eq_preset *before, const eq_preset *after, eq_error *error)
-{
-    size_t band = 0;
-    size_t lost_before = count_lost_passes(before, &band);
-    return count_lost_passes(after, &band) <= lost_before ||
-           eq_fail(error,
-                   "band %zu would be at or above half the rate, and its driver would get the full "
-                   "range; mute the band first if you mean that",
-                   band + 1);
 }
 
 static bool words_split(const eq_image *stored)
@@ -72,7 +19,7 @@ static bool words_split(const eq_image *stored)
         eq_image_cascade(stored, c, &other);
         differs |= other.count != first.count;
         for (size_t i = 0; i < other.count; i++) {
-            has_pass |= stops_an_end(&other.biquads[i]);
+            has_pass |= eq_biquad_stops_an_end(&other.biquads[i]);
             differs |= i >= first.count || !eq_biquad_equal(&other.biquads[i], &first.biquads[i]);
         }
     }

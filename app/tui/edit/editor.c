@@ -202,8 +202,6 @@ bool eq_editor_edit(eq_editor *editor, eq_preset *preset, eq_error *error)
     eq_preset_stamp_raw_bands(preset);
     if (eq_same_preset(preset, &editor->document->preset))
         return true;
-    if (!eq_check_passes_stay(&editor->document->preset, preset, error))
-        return false;
     eq_snapshot *before = replace_preset(editor, preset, error);
     if (!before)
         return false;
