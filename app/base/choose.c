@@ -12,22 +12,30 @@ typedef struct {
     char letters[WORD_SIZE];
 } word;
 
-/* Lower case, with no separators. ASCII alone, since tolower('I') is not 'i' in every locale. */
+static const char *past_separators(const char *text)
+{
+    while (*text == ' ' || *text == '\t' || *text == '-' || *text == '_')
+        text++;
+    return text;
+}
+
+/* Lower case, with no separators. */
 static word plain_word(const char *text)
 {
     word plain = {0};
-    for (; *text && plain.length + 1 < WORD_SIZE; text++)
-        if (!strchr(" \t-_", *text))
-            plain.letters[plain.length++] =
-                (char)(*text >= 'A' && *text <= 'Z' ? *text + 32 : *text);
+    while (*(text = past_separators(text)) && plain.length + 1 < WORD_SIZE)
+        plain.letters[plain.length++] = eq_lower_case(*text++);
     return plain;
 }
 
 bool eq_same_word(const char *a, const char *b)
 {
-    word left = plain_word(a);
-    word right = plain_word(b);
-    return strcmp(left.letters, right.letters) == 0;
+    for (;; a++, b++) {
+        a = past_separators(a);
+        b = past_separators(b);
+        if (*a == '\0' || eq_lower_case(*a) != eq_lower_case(*b))
+            return *a == *b;
+    }
 }
 
 const void *eq_match(const eq_table *table, const char *text)

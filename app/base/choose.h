@@ -7,6 +7,12 @@
 #include "engine/error.h"
 #include "engine/table.h"
 
+/* Of ASCII alone, since tolower('I') is not 'i' in every locale. */
+static inline char eq_lower_case(char c)
+{
+    return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
+}
+
 /* Equality that ignores letter case, spaces, hyphens and underscores: "Low Shelf" is "lowshelf". */
 bool eq_same_word(const char *a, const char *b);
 

@@ -27,17 +27,25 @@ void eq_comments_free(eq_comments *comments)
     free(comments);
 }
 
-bool eq_comments_add(eq_comments *comments, const char *text)
+static bool begin_run(eq_comments *comments)
 {
     if (comments->count == comments->capacity) {
         size_t capacity = 2 * comments->capacity + 16;
-        eq_comment *items = realloc(comments->items, capacity * sizeof *items);
+        eq_comment_run *items = realloc(comments->items, capacity * sizeof *items);
         if (!items)
             return false;
         comments->items = items;
         comments->capacity = capacity;
     }
-    comments->items[comments->count++] = (eq_comment){.text_offset = comments->texts_size};
+    comments->items[comments->count++] = (eq_comment_run){.text_offset = comments->texts_size};
+    comments->is_waiting = true;
+    return true;
+}
+
+bool eq_comments_add(eq_comments *comments, const char *text)
+{
+    if (!comments->is_waiting && !begin_run(comments))
+        return false;
 
     /* A saved preset may go to a terminal, so no control character is carried over. */
     char *copy = comments->texts + comments->texts_size;
@@ -45,14 +53,16 @@ bool eq_comments_add(eq_comments *comments, const char *text)
     for (size_t i = 0; i < size; i++)
         copy[i] = (char)(text[i] == '\t' ? ' ' : text[i]);
     eq_printable(copy, false, copy, size);
-    comments->texts_size += size;
+    comments->texts_size += strlen(copy) + 1;
+    comments->items[comments->count - 1].line_count++;
     return true;
 }
 
 void eq_comments_place(eq_comments *comments, eq_comment_place place)
 {
-    while (comments->placed_count < comments->count)
-        comments->items[comments->placed_count++].place = place;
+    if (comments->is_waiting)
+        comments->items[comments->count - 1].place = place;
+    comments->is_waiting = false;
 }
 
 eq_comments eq_comments_of(const eq_comments *comments, unsigned anchor)

@@ -27,16 +27,17 @@ typedef struct {
     const eq_key *key; /* NULL: the section itself */
 } eq_comment_place;
 
+/* The comments of one place. Their strings follow each other in `texts`. */
 typedef struct {
     eq_comment_place place;
-    size_t text_offset;
-} eq_comment;
+    size_t text_offset, line_count;
+} eq_comment_run;
 
 /* In the file's order, so those of one anchor are neighbours. */
 struct eq_comments {
-    eq_comment *items;
+    eq_comment_run *items;
     size_t count, capacity;
-    size_t placed_count; /* the rest wait to learn what they are about */
+    bool is_waiting; /* the last run has yet to learn what it is about */
     char *texts;
     size_t texts_size;
 };

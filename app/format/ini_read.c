@@ -11,6 +11,7 @@
 
 enum {
     MAX_KEYS = 32,
+    MAX_TITLE_LINES = 1000,
     MAX_BAND_NUMBER = 1000000,
 };
 
@@ -41,6 +42,7 @@ typedef struct {
     eq_preset *preset;
     eq_comments *comments;
     unsigned line; /* where an error is, which need not be the line last read */
+    unsigned title_line_count;
     unsigned header_lines[CHANNEL + EQ_MAX_CHANNELS];
     unsigned band_numbers[EQ_MAX_BANDS];
 
@@ -241,6 +243,9 @@ static bool on_pair(reader *r, const eq_ini_event *event, eq_error *error)
 static bool on_title(reader *r, const eq_ini_event *event, eq_error *error)
 {
     bool is_setting = event->kind == EQ_INI_PAIR && event->text[strcspn(event->text, "=:")] == '=';
+    if (++r->title_line_count > MAX_TITLE_LINES)
+        return eq_fail(error, "over %d lines stand before any section; start notes with a ;",
+                       MAX_TITLE_LINES);
     if (is_setting && home_of_key(event->name))
         return fail_misplaced(event->name, error);
     if (is_setting)

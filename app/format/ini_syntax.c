@@ -117,7 +117,7 @@ bool eq_ini_scan(char *text, eq_ini_handler *handler, void *context, eq_error *e
     for (const char *line; is_good && (line = eq_next_line(&lines));) {
         pair parsed = {""};
         eq_ini_event event = {EQ_INI_OTHER, lines.number, line, .comment = ""};
-        if (line[0] == '\0') {
+        if (line[0] == '\0' || eq_is_fence(line)) {
             event.kind = EQ_INI_BLANK;
         } else if (line[0] == ';' || line[0] == '#') {
             event.kind = EQ_INI_COMMENT;

@@ -8,21 +8,26 @@ enum {
     COMMENT_COLUMN = 20
 };
 
-/* Writes the comments at one place, each after `indent` spaces, and returns whether there were any.
- */
+/* A title has no marker, and beside a name a # would become part of it. */
+static void write_comment(FILE *out, const char *text, int indent)
+{
+    bool is_marked = text[0] == ';' || (text[0] == '#' && indent == 0);
+    fprintf(out, "%*s%s%s\n", indent, "", is_marked ? "" : "; ",
+            is_marked || text[0] != '#' ? text : text + 1 + strspn(text + 1, " "));
+}
+
+/* Writes the comments at one place, each after `indent` spaces. Returns whether there were any. */
 static bool write_comments(FILE *out, const eq_comments *comments, eq_comment_side side,
                            const eq_key *key, int indent)
 {
     bool has_any = false;
     for (size_t i = 0; i < comments->count; i++) {
-        const eq_comment *comment = &comments->items[i];
-        if (comment->place.side != side || comment->place.key != key)
+        const eq_comment_run *run = &comments->items[i];
+        if (run->place.side != side || run->place.key != key)
             continue;
-        const char *text = comments->texts + comment->text_offset;
-        /* A title has no marker, and beside a name a # would become part of it. */
-        bool is_marked = text[0] == ';' || (text[0] == '#' && indent == 0);
-        fprintf(out, "%*s%s%s\n", indent, "", is_marked ? "" : "; ",
-                is_marked || text[0] != '#' ? text : text + 1 + strspn(text + 1, " "));
+        const char *text = comments->texts + run->text_offset;
+        for (size_t line = 0; line < run->line_count; line++, text += strlen(text) + 1)
+            write_comment(out, text, indent);
         has_any = true;
     }
     return has_any;

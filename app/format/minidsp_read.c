@@ -63,7 +63,7 @@ bool eq_minidsp_recognises(const eq_input *input)
 {
     char buffer[64];
     bool follows_label = false;
-    const char *rest = input->text;
+    const char *rest = input->text && eq_has_word(input->text, "biquad") ? input->text : NULL;
     for (char *line; rest && (line = eq_peek_line(&rest, buffer, sizeof buffer));) {
         line = without_quotes(line);
         unsigned long number;
@@ -171,7 +171,7 @@ static bool read_line(reader *r, const char *line, eq_error *error)
         } else if ((rest = after_label(line, "biquad", &number))) {
             line = begin_biquad(r, number, error) ? rest : NULL;
         } else {
-            if (r->start_line)
+            if (r->start_line && !eq_is_fence(line))
                 eq_import_warn(&r->import, "'%.60s' is skipped: it is no coefficient", line);
             break;
         }

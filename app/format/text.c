@@ -1,178 +1,41 @@
 #include "app/format/text.h"
 
-#include <errno.h>
-#include <iconv.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "app/base/utf8.h"
-#include "engine/bounds.h"
-
-static bool read_stream(FILE *in, eq_bytes *bytes, eq_error *error)
+/* Plain loops: on millions of short lines, calls of strspn cost most of the time. */
+static bool is_space(char c)
 {
-    /* Pages that are never written cost nothing, so there is no need to grow a buffer. */
-    bytes->data = malloc(EQ_MAX_TEXT_BYTES + 1);
-    bytes->size = bytes->data ? fread(bytes->data, 1, EQ_MAX_TEXT_BYTES + 1, in) : 0;
-    if (bytes->data && !ferror(in) && bytes->size <= EQ_MAX_TEXT_BYTES)
-        return true;
-
-    if (bytes->size > EQ_MAX_TEXT_BYTES)
-        eq_error_set(error, "too large; a preset takes up to %d MB", EQ_MAX_TEXT_BYTES >> 20);
-    else
-        eq_error_set(error, "cannot read: %s", strerror(errno));
-    free(bytes->data);
-    bytes->data = NULL;
-    return false;
+    return c == ' ' || c == '\t';
 }
 
-bool eq_read_bytes(const char *path, eq_bytes *bytes, eq_error *error)
+static size_t line_length(const char *text)
 {
-    if (strcmp(path, "-") == 0)
-        return read_stream(stdin, bytes, error);
-
-    FILE *in = fopen(path, "rb");
-    if (!in)
-        return eq_fail(error, "cannot read: %s", strerror(errno));
-    bool is_read = read_stream(in, bytes, error);
-    fclose(in);
-    return is_read;
-}
-
-static bool is_utf8(const char *bytes, size_t size)
-{
-    uint32_t code;
-    for (size_t at = 0, length; at < size; at += length) {
-        length = (unsigned char)bytes[at] < 0x80 ? 1 : eq_utf8_decode(bytes + at, size - at, &code);
-        if (length == 0)
-            return false;
-    }
-    return true;
-}
-
-/* Without a byte order mark, UTF-16 shows in the zero half of each Latin letter. */
-static bool has_zero_halves(const char *bytes, size_t size, size_t half)
-{
-    size_t count = 0;
-    for (size_t at = 0; at + 1 < size; at += 2)
-        count += bytes[at + half] == '\0' && bytes[at + 1 - half] != '\0';
-    return count > size / 4;
-}
-
-static const char *guess_encoding(const char *bytes, size_t size)
-{
-    static const struct {
-        const char *mark;
-        size_t size;
-        const char *encoding;
-    } marks[] = {
-        {"\xFF\xFE\0\0", 4, "UTF-32LE"},
-        {"\0\0\xFE\xFF", 4, "UTF-32BE"},
-        {"\xFF\xFE", 2, "UTF-16LE"},
-        {"\xFE\xFF", 2, "UTF-16BE"},
-    };
-    for (size_t i = 0; i < EQ_COUNT(marks); i++)
-        if (size >= marks[i].size && memcmp(bytes, marks[i].mark, marks[i].size) == 0)
-            return marks[i].encoding;
-    if (has_zero_halves(bytes, size, 1))
-        return "UTF-16LE";
-    if (has_zero_halves(bytes, size, 0))
-        return "UTF-16BE";
-    return is_utf8(bytes, size) ? "UTF-8" : "WINDOWS-1252";
-}
-
-/* Converts into `out`, which holds three times `size`. What the encoding lacks becomes '?'. */
-static bool convert(const char *encoding, const char *bytes, size_t size, char *out, size_t *length)
-{
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return false;
-
-    size_t unit = strstr(encoding, "32") ? 4 : strstr(encoding, "16") ? 2 : 1;
-    char *from = (char *)bytes;
-    char *to = out;
-    size_t room = 3 * size;
-    while (iconv(converter, &from, &size, &to, &room) == (size_t)-1 && errno == EILSEQ) {
-        *to++ = '?';
-        room--;
-        from += unit;
-        size -= unit;
-    }
-    iconv_close(converter);
-    *length = (size_t)(to - out);
-    return true;
-}
-
-/* What a character becomes: "" to drop it, or NULL to keep it. */
-static const char *replacement(uint32_t code, char next)
-{
-    if (code == '\r')
-        return next == '\n' ? "" : "\n";
-    if (code == 0xFEFF || code == 0x200B || code == 0x1A) /* BOM, zero-width space, DOS's end */
-        return "";
-    if (code == 0xA0 || code == 0x2007 || code == 0x2009 || code == 0x202F || code == '\f')
-        return " ";
-    return NULL;
-}
-
-static void normalise(char *text, size_t size)
-{
-    size_t used = 0;
-    for (size_t at = 0, length; at < size; at += length) {
-        uint32_t code = (unsigned char)text[at];
-        length = code < 0x80 ? 1 : eq_utf8_decode(text + at, size - at, &code);
-        const char *plain = replacement(code, text[at + length]);
-        for (size_t i = 0; !plain && i < length; i++)
-            text[used++] = text[at + i];
-        if (plain && *plain != '\0')
-            text[used++] = *plain;
-    }
-    text[used] = '\0';
-}
-
-char *eq_decode_text(const char *bytes, size_t size, eq_error *error)
-{
-    /* An editor may have put a UTF-8 mark in front of text that is not UTF-8. */
-    size_t skip = size >= 3 && memcmp(bytes, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
-    const char *encoding = guess_encoding(bytes + skip, size - skip);
-    char *text = calloc(3 * size + 1, 1);
     size_t length = 0;
-    if (!text || !convert(encoding, bytes + skip, size - skip, text, &length)) {
-        eq_error_set(error, "cannot decode %s text: %s", encoding, strerror(errno));
-        free(text);
-        return NULL;
-    }
+    while (text[length] != '\n' && text[length] != '\0')
+        length++;
+    return length;
+}
 
-    while (length > 0 && text[length - 1] == '\0')
-        length--;
-    if (strlen(text) < length || !is_utf8(text, length)) {
-        eq_error_set(error, "binary data, where a text file was expected");
-        free(text);
-        return NULL;
-    }
-    normalise(text, length);
-    return text;
+static char *trim_span(char *start, char *end)
+{
+    while (start < end && is_space(*start))
+        start++;
+    while (start < end && is_space(end[-1]))
+        end--;
+    *end = '\0';
+    return start;
 }
 
 char *eq_trim(char *text)
 {
-    text += strspn(text, " \t");
-    size_t length = strlen(text);
-    while (length > 0 && (text[length - 1] == ' ' || text[length - 1] == '\t'))
-        length--;
-    text[length] = '\0';
-    return text;
+    return trim_span(text, text + strlen(text));
 }
 
 char *eq_unquote(char *text)
 {
     text = eq_trim(text);
-    size_t length = strlen(text);
-    if (length < 2 || text[0] != '"' || text[length - 1] != '"')
-        return text;
-    text[length - 1] = '\0';
-    return eq_trim(text + 1);
+    size_t length = text[0] == '"' ? strlen(text) : 0;
+    return length >= 2 && text[length - 1] == '"' ? trim_span(text + 1, text + length - 1) : text;
 }
 
 char *eq_next_line(eq_lines *lines)
@@ -181,36 +44,23 @@ char *eq_next_line(eq_lines *lines)
     if (*line == '\0')
         return NULL;
 
-    char *end = line + strcspn(line, "\n");
+    char *end = line + line_length(line);
     lines->rest = end + (*end == '\n');
-    *end = '\0';
     lines->number++;
-    return eq_trim(line);
+    return trim_span(line, end);
 }
 
 char *eq_peek_line(const char **rest, char *line, size_t size)
 {
-    const char *start = *rest + strspn(*rest, " \t\n");
-    size_t length = strcspn(start, "\n");
+    const char *start = *rest;
+    while (is_space(*start) || *start == '\n')
+        start++;
+    size_t length = line_length(start);
     *rest = start + length;
-    size_t kept = length < size ? length : size - 1;
-    memcpy(line, start, kept);
-    line[kept] = '\0';
-    return length > 0 ? eq_trim(line) : NULL;
-}
-
-/* Of ASCII alone, whatever the locale. */
-static int lower_case(char c)
-{
-    return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
-}
-
-const char *eq_after_word(const char *text, const char *word)
-{
-    for (; *word != '\0'; text++, word++)
-        if (lower_case(*text) != lower_case(*word))
-            return NULL;
-    return text;
+    size_t kept = 0;
+    for (; kept < length && kept + 1 < size; kept++)
+        line[kept] = start[kept];
+    return length > 0 ? trim_span(line, line + kept) : NULL;
 }
 
 bool eq_has_word(const char *text, const char *word)

@@ -1,27 +1,12 @@
-/* The one reader under every text format. However a file was saved, a parser sees UTF-8 lines. */
+/* The lines and words of decoded text. */
 #ifndef EQ_TEXT_H
 #define EQ_TEXT_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "engine/error.h"
-
-enum {
-    EQ_MAX_TEXT_BYTES = 16 * 1024 * 1024
-};
-
-typedef struct {
-    char *data; /* the caller frees it */
-    size_t size;
-} eq_bytes;
-
-/* Reads a whole file of up to EQ_MAX_TEXT_BYTES; "-" is standard input. */
-bool eq_read_bytes(const char *path, eq_bytes *bytes, eq_error *error);
-
-/* Decodes UTF-8, UTF-16, UTF-32 or Windows-1252 into a new string with LF line ends, plain spaces
- * and no byte order marks. NULL when the bytes are not text. */
-char *eq_decode_text(const char *bytes, size_t size, eq_error *error);
+#include "app/base/choose.h"
+#include "app/format/decode.h"
 
 typedef struct {
     char *rest;
@@ -36,7 +21,19 @@ char *eq_next_line(eq_lines *lines);
 char *eq_peek_line(const char **rest, char *line, size_t size);
 
 /* What follows `word` at the start of `text`, in any letter case, or NULL if it is not there. */
-const char *eq_after_word(const char *text, const char *word);
+static inline const char *eq_after_word(const char *text, const char *word)
+{
+    for (; *word != '\0'; text++, word++)
+        if (eq_lower_case(*text) != eq_lower_case(*word))
+            return NULL;
+    return text;
+}
+
+/* Whether the line is a Markdown fence, as around a file that was copied from a forum. */
+static inline bool eq_is_fence(const char *line)
+{
+    return eq_after_word(line, "```") != NULL;
+}
 
 /* Whether `word` is anywhere in `text`, in any letter case. */
 bool eq_has_word(const char *text, const char *word);

@@ -39,7 +39,7 @@ Filter 16: OFF None
 """
 
 
-def test_a_rew_export_gives_every_filter_and_names_its_equaliser(tmp_path):
+def test_a_rew_export_gives_every_filter_and_names_an_unusual_equaliser(tmp_path):
     preset = imported(tmp_path, REW)
     types, freqs, qs, slopes = zip(*preset.bands("type", "freq", "q", "slope"))
     assert types == ("peak", "peak", *["lowpass", "highpass"] * 2, *["lowshelf", "highshelf"] * 3,
@@ -48,7 +48,9 @@ def test_a_rew_export_gives_every_filter_and_names_its_equaliser(tmp_path):
                                    75.68, 10000 / 10**0.1, 700, 600], abs=0.005)
     assert qs[:2] + qs[4:6] + qs[12:] == (3.25, 6.1, 0.6, 0.9, 30, 0.5)
     assert slopes[6:12] == (0.9, 0.9, 1, 1, 0.5, 0.5)
-    assert preset.warnings == ["warning: eq.txt:8: made for REW's equaliser 'Generic'"]
+    assert preset.warnings == []
+    warning, = imported(tmp_path, REW.replace("Generic", "DCX2496")).warnings
+    assert warning.startswith("warning: eq.txt:8: made for REW's equaliser 'DCX2496'")
 
 
 @pytest.mark.parametrize("typed, freq", [
@@ -116,6 +118,23 @@ def test_channels_includes_and_preamps(tmp_path):
                                 f"Channel: 2 sub\n{PEAK}{PEAK}Channel: all\n{PEAK}")
     assert [float(response(path, [100], c)["ideal_db"]) for c in (1, 2, 3, 4)] == pytest.approx(
         [-5.5, 2.5, -3.5, 2.5], abs=1e-6)
+
+
+@pytest.mark.parametrize("typed", ["rooms\\SOFA.TXT", '".\\ROOMS\\sofa.txt";;', "Rooms/Sofa.txt,"])
+def test_an_include_is_found_as_on_windows(tmp_path, typed):
+    (tmp_path / "Rooms").mkdir()
+    write_text(tmp_path, "Include: ..\\level.TXT", "Rooms/Sofa.txt")
+    write_text(tmp_path, "Preamp: -2 dB", "Level.txt")
+    assert imported(tmp_path, f"Include: {typed}").preamp == -2
+
+
+def test_an_include_that_could_be_two_files_must_be_spelt_as_one(tmp_path):
+    write_text(tmp_path, "Preamp: -1 dB", "room.txt")
+    write_text(tmp_path, "Preamp: -2 dB", "Room.txt")
+    assert imported(tmp_path, "Include: Room.txt").preamp == -2
+    message = refusal(tmp_path, "Include: ROOM.txt")
+    assert all(part in message for part in ("eq.txt:1: ", "could be", " room.txt", " Room.txt"))
+    assert "form a loop" in refusal(tmp_path, "Include: EQ.TXT")
 
 
 def test_a_copy_takes_along_what_was_done_to_its_source(tmp_path):

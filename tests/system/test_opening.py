@@ -123,9 +123,31 @@ def in_100_mb():
     ("", "Delay: 600 ms\n", 2, "add up to 1200 ms"),
     ("", "Copy: L=R\n", 65, "too many Copy lines"),
     ("", "q: 1\n", 2_000_000, "not a preset"),
+    ("", "Filter: ON IIR Order 128 Coefficients" + (" 1" + " 0" * 128) * 2 + "\n", 30_000,
+     "eq.txt:65: too many bands"),
 ])
 def test_input_past_a_limit_is_refused(tmp_path, head, part, count, cause):
     assert cause in refusal(tmp_path, head + part * count, preexec_fn=in_100_mb)
+
+
+@pytest.mark.parametrize("line, cause", [(";\n", "too many bands"), ("x\n", "over 1000 lines")])
+def test_millions_of_lines_above_a_preset_take_little_memory(tmp_path, line, cause):
+    text = line * 8_000_000 + "[band]\ntype = gain\ngain = 0\n" * 65
+    assert cause in refusal(tmp_path, text, preexec_fn=in_100_mb)
+
+
+@pytest.mark.parametrize("space", "\u2002\u2003\u200a\u3000")
+def test_any_typographic_space_is_a_space(tmp_path, space):
+    assert imported(tmp_path, f"Preamp:{space}-6{space}dB").preamp == -6
+
+
+@pytest.mark.parametrize("name", ["ini", "apo", "minidsp", "camilladsp"])
+def test_a_file_pasted_from_a_forum_opens(tmp_path, name):
+    write_text(tmp_path, PEAK)
+    text = run("export", tmp_path / "eq.txt", "--format", name).stdout
+    start = "---\n" * (name == "camilladsp")
+    preset = imported(tmp_path, f"My room: take 2\n```\n{start}{text}\n```\n", "--rate", 48000)
+    assert (preset.bands("freq"), preset.warnings) == ([(100,)], [])
 
 
 def test_a_full_channel_drops_only_muted_filters(tmp_path):

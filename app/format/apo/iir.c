@@ -17,17 +17,21 @@ static char *next_word(char **rest)
     return word;
 }
 
-static bool parse(char *text, eq_direct_form *filter, double *precision, eq_error *error)
+static bool parse_order(char **text, unsigned *order, eq_error *error)
 {
-    const char *order_word = next_word(&text);
-    const char *order_text = next_word(&text);
-    if (!eq_same_word(order_word, "Order") || !eq_same_word(next_word(&text), "Coefficients"))
+    const char *order_word = next_word(text);
+    const char *order_text = next_word(text);
+    if (!eq_same_word(order_word, "Order") || !eq_same_word(next_word(text), "Coefficients"))
         return eq_fail(error, "write it as in IIR Order 2 Coefficients b0 b1 b2 a0 a1 a2");
-    unsigned order;
-    if (!eq_parse_whole(order_text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_DIRECT_ORDER}, &order,
-                        error))
-        return eq_fail_at(error, "Order");
+    return eq_parse_whole(order_text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_DIRECT_ORDER}, order,
+                          error) ||
+           eq_fail_at(error, "Order");
+}
 
+/* Zeros at the end of both polynomials only pad a filter of lower order. */
+static bool parse_coefficients(char *text, unsigned order, eq_direct_form *filter,
+                               double *precision, eq_error *error)
+{
     *filter = (eq_direct_form){.order = order};
     size_t needed = 2 * (filter->order + 1);
     size_t count = 0;
@@ -39,6 +43,8 @@ static bool parse(char *text, eq_direct_form *filter, double *precision, eq_erro
     if (count != needed)
         return eq_fail(error, "too %s coefficients; order %u takes %zu, parted by spaces",
                        count < needed ? "few" : "many", order, needed);
+    while (filter->order > 0 && filter->b[filter->order] == 0 && filter->a[filter->order] == 0)
+        filter->order--;
     return fabs(filter->a[0]) >= 1e-100 || eq_fail(error, "a0 is 0, and all is divided by it");
 }
 
@@ -60,15 +66,21 @@ static bool add_sections(eq_apo_reader *r, const eq_direct_form *filter, double 
 
 bool eq_apo_iir(eq_apo_reader *r, char *text, bool enabled, eq_error *error)
 {
+    unsigned order = 0;
+    if (!parse_order(&text, &order, error))
+        return false;
+    if (order > 2 && !enabled)
+        return true;
+
     eq_direct_form filter;
     double precision = 0;
-    if (!parse(text, &filter, &precision, error))
+    if (!parse_coefficients(text, order, &filter, &precision, error))
         return false;
     const double *b = filter.b;
     const double *a = filter.a;
     precision /= fabs(a[0]);
     if (filter.order > 2)
-        return !enabled || add_sections(r, &filter, precision, error);
+        return add_sections(r, &filter, precision, error);
 
     eq_biquad raw = {b[0] / a[0], b[1] / a[0], b[2] / a[0], a[1] / a[0], a[2] / a[0]};
     return eq_import_section(&r->import, &raw, precision, enabled, error);

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 
 #include "app/base/outfile.h"
+#include "app/base/windows_path.h"
 #include "app/format/apo/reader.h"
 #include "app/format/text.h"
 
@@ -18,6 +19,8 @@ enum {
  * file is sought beside the including one. */
 static bool locate(eq_apo_reader *r, char *typed, char *path, eq_error *error)
 {
+    for (size_t end = strlen(typed); end > 0 && strchr(EQ_APO_GAPS, typed[end - 1]);)
+        typed[--end] = '\0';
     typed = eq_unquote(typed);
     for (char *slash = typed; (slash = strchr(slash, '\\'));)
         *slash = '/';
@@ -71,7 +74,8 @@ bool eq_apo_include(eq_apo_reader *r, char *value, eq_error *error)
     char path[PATH_MAX];
     if (!locate(r, value, path, error))
         return false;
-    char *text = admit(r, path, error) ? load(path, error) : NULL;
+    char *text =
+        eq_match_path_case(path, error) && admit(r, path, error) ? load(path, error) : NULL;
     if (!text)
         return eq_fail_at(error, "cannot include %.500s", path);
 

@@ -11,13 +11,14 @@
 
 static const char rew_title[] = "Filter Settings file";
 
-static bool show_equaliser(eq_apo_reader *r, char *value, eq_error *error)
+static bool check_equaliser(eq_apo_reader *r, char *value, eq_error *error)
 {
     (void)error;
-    eq_import_warn(&r->import, "made for REW's equaliser '%.60s'%s", value,
-                   eq_same_word(value, "Generic")
-                       ? ""
-                       : ", which may measure Q otherwise; it is read as for 'Generic'");
+    if (!eq_same_word(value, "Generic"))
+        eq_import_warn(&r->import,
+                       "made for REW's equaliser '%.60s', which may measure Q otherwise; it is "
+                       "read as for 'Generic'",
+                       value);
     return true;
 }
 
@@ -50,14 +51,14 @@ static const command rows[] = {
     {{"ElseIf", " is skipped with its lines"}, .is_branch = true},
     {{"Else", " is skipped with its lines"}, .is_branch = true},
     {{"EndIf", NULL}, .nesting = -1},
-    {{"Equaliser", NULL}, .handle = show_equaliser, .is_heading = true},
+    {{"Equaliser", NULL}, .handle = check_equaliser, .is_heading = true},
     {{"Dated", NULL}, .is_heading = true},
     {{"Notes", NULL}, .is_heading = true},
 };
 
 static bool is_comment(const char *line)
 {
-    return *line == '\0' || strchr("#;*", *line) || eq_after_word(line, "//");
+    return *line == '\0' || strchr("#;*", *line) || eq_after_word(line, "//") || eq_is_fence(line);
 }
 
 /* The command before the first colon, or NULL. Any key that starts with Filter is one. */

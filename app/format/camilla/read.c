@@ -1,30 +1,33 @@
 /* A configuration's top level, and the walk along its pipeline. */
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "app/base/utf8.h"
 #include "app/format/camilla/camilla.h"
 #include "app/format/camilla/fields.h"
 #include "app/format/camilla/steps.h"
+#include "app/format/text.h"
 
 static const char sections[] = "title description devices filters mixers processors pipeline";
 
 typedef struct {
     const eq_yaml *filters, *mixers;
     unsigned capture_count;
-    size_t
-        weight; /* of all that the steps have named: a name repeats its filter as an alias does */
+    size_t weight; /* of all that the steps have named, since a name repeats its filter */
     eq_pipeline pipeline;
 } reader;
 
 /* Whether `key` stands before a colon: at the start of a line or, if `is_inner`, inside braces. */
 static bool has_key(const char *text, const char *key, bool is_inner)
 {
-    size_t length = strlen(key);
-    for (const char *at = text; *at; at += strcspn(at, is_inner ? "\n{," : "\n")) {
-        at += strspn(at, is_inner ? "\n \t\"'{," : "\n \t\"'{");
-        if (strncasecmp(at, key, length) == 0 && at[length + strspn(at + length, " \t\"'")] == ':')
+    for (const char *at = text; *at; at++) {
+        const char *rest = eq_after_word(at, key);
+        if (!rest || rest[strspn(rest, " \t\"'")] != ':')
+            continue;
+        const char *start = at;
+        while (start > text && strchr(is_inner ? " \t\"'" : " \t\"'{", start[-1]))
+            start--;
+        if (start == text || strchr(is_inner ? "\n{," : "\n", start[-1]))
             return true;
     }
     return false;

@@ -16,15 +16,20 @@ static size_t tab_width(const char *text)
     return 2;
 }
 
+/* A title may have a colon too, but no key has a space in it. */
 static bool starts_document(const char *line, size_t length)
 {
-    return line[0] == '{' || (line[0] != '#' && memchr(line, ':', length));
+    const char *colon = memchr(line, ':', length);
+    if (line[0] == '{' || line[0] == '#' || !colon)
+        return line[0] == '{';
+    const char *gap = line + strcspn(line, " \t:");
+    return line[0] == '-' || gap + strspn(gap, " \t") == colon;
 }
 
-/* Directives mean nothing here, and libyaml is quadratic in them. A fence is from a forum post. */
+/* Directives mean nothing here, and libyaml is quadratic in them. */
 static bool is_dropped(const char *line, size_t indent)
 {
-    return (indent == 0 && line[0] == '%') || strncmp(line, "```", 3) == 0;
+    return (indent == 0 && line[0] == '%') || eq_is_fence(line);
 }
 
 /* `out` holds EQ_MAX_TEXT_BYTES and a terminator. */

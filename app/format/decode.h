@@ -1,0 +1,26 @@
+/* The one reader under every text format. However a file was saved, a parser sees UTF-8 lines. */
+#ifndef EQ_DECODE_H
+#define EQ_DECODE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "engine/error.h"
+
+enum {
+    EQ_MAX_TEXT_BYTES = 16 * 1024 * 1024
+};
+
+typedef struct {
+    char *data; /* the caller frees it */
+    size_t size;
+} eq_bytes;
+
+/* Reads a whole file of up to EQ_MAX_TEXT_BYTES; "-" is standard input. */
+bool eq_read_bytes(const char *path, eq_bytes *bytes, eq_error *error);
+
+/* Decodes UTF-8, UTF-16, UTF-32 or Windows-1252 into a new string with LF line ends, plain spaces
+ * and no byte order marks. NULL when the bytes are not text. */
+char *eq_decode_text(const char *bytes, size_t size, eq_error *error);
+
+#endif
