@@ -39,6 +39,8 @@ class Case:
     channels: int = 1
     is_overloaded: bool = False
     flags: str = ""
+    structure: str = "cascade"
+    warp: str = "off"
 
     @property
     def call(self) -> Call:
@@ -52,6 +54,11 @@ def cases() -> list[Case]:
         found += [Case("spdp.stereo", "spdp", block, channels=2),
                   Case("spdp.overloaded", "spdp", block, is_overloaded=True)]
     found += [Case(f"{arith}.pregain", arith, chain="pregain") for arith in ASSEMBLED[1:]]
+    found += [Case(f"{arith}.parallel", arith, structure="parallel")
+              for arith in ("spdp", "int32", "f32")]
+    for arith in "int32", "f32":
+        found += [Case(f"{arith}.warped", arith, warp="0.5"),
+                  Case(f"{arith}.parallel.warped", arith, structure="parallel", warp="0.5")]
     return found + [Case(f"{arith}.portable", arith, flags="-DEQ_M4_PORTABLE=1")
                     for arith in ASSEMBLED]
 
@@ -70,10 +77,12 @@ def export(eqlab: str, case: Case, folder: Path) -> Path:
     bands = "".join(f"[band {n}]\n{band}\n" for n, band in enumerate(CHAINS[case.chain], 1))
     preset, blob = folder / "preset.ini", folder / "blob.bin"
     preset.write_text(f"[preset]\npreamp = 0\n[target]\nrate = 48000\narith = {case.arith}\n"
-                      f"quant = round\nstaging = keep\n{bands}")
+                      f"quant = round\nstaging = keep\nstructure = {case.structure}\n"
+                      f"warp = {case.warp}\n{bands}")
     command = [eqlab, "export", str(preset), "-o", str(blob), "--force"]
     subprocess.run(command, check=True, capture_output=True)
-    if struct.unpack_from("<I", blob.read_bytes(), 24) != (SECTIONS,):
+    taps = case.structure == "parallel"  # one more section, whose cost the others share
+    if struct.unpack_from("<I", blob.read_bytes(), 24) != (SECTIONS + taps,):
         raise m4.Failure(f"{case.name}: the chain does not have {SECTIONS} sections")
     return blob
 

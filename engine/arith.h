@@ -9,6 +9,14 @@
 #include "engine/target.h"
 #include "engine/words/words.h"
 
+/* How an arithmetic runs parallel and warped structures. */
+typedef struct {
+    const eq_node_format *words;
+    eq_kernel *kernel;
+    bool can_warp;
+    eq_rounding_model *warped_rounding, *taps_rounding;
+} eq_node_arith;
+
 struct eq_arith {
     eq_choice id;
     const char *label; /* for the screen */
@@ -18,6 +26,7 @@ struct eq_arith {
     uint8_t blob_id;             /* 0: the host alone runs it, and it has no blob */
     uint8_t sample_bits;         /* that it takes and gives, unless it is simulated */
     double wrap_db; /* a stage wraps around this far above full scale; infinite if never */
+    const eq_node_arith *nodes; /* NULL if it has plain cascades alone */
 };
 
 enum {

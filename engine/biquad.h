@@ -2,6 +2,7 @@
 #ifndef EQ_BIQUAD_H
 #define EQ_BIQUAD_H
 
+#include <complex.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -12,10 +13,26 @@ typedef struct {
     double b0, b1, b2, a1, a2;
 } eq_biquad;
 
-/* One channel's transfer function: a gain and sections in series. */
+/* How a section is joined to the others. A channel has them in this order. */
+typedef enum {
+    EQ_JOIN_SERIES,
+    EQ_JOIN_BRANCH, /* it filters what the sections in series give, and adds to the output */
+    EQ_JOIN_TAPS,   /* likewise, as the next three taps of a FIR filter */
+} eq_join;
+
+const char *eq_join_name(eq_join join);
+
+enum {
+    EQ_TAPS_PER_SECTION = 3
+};
+
+/* One channel's transfer function: a gain and sections in series. In a parallel structure, the last
+ * few are summed, and that sum is in series with the others. */
 typedef struct {
     double gain;
     size_t count;
+    size_t summed_count; /* branches and taps */
+    size_t taps_count;
     eq_biquad biquads[EQ_MAX_SECTIONS];
 } eq_cascade;
 
@@ -50,19 +67,29 @@ static inline double eq_phasor_dot(eq_phasor a, eq_phasor b)
     return a.real * b.real + a.imaginary * b.imaginary;
 }
 
-/* The squared magnitude. Finite even at a pole on the unit circle. */
+/* Added to a denominator's power, so that a pole on the unit circle gives no infinity. */
+#define EQ_LEAST_POWER 1e-60
+
+/* The squared magnitude. */
 static inline double eq_biquad_power(const eq_biquad *biquad, eq_angle angle)
 {
-    const double least_denominator = 1e-60;
     eq_phasor b = eq_quadratic_at(biquad->b0, biquad->b1, biquad->b2, angle);
     eq_phasor a = eq_quadratic_at(1, biquad->a1, biquad->a2, angle);
-    return eq_phasor_dot(b, b) / (eq_phasor_dot(a, a) + least_denominator);
+    return eq_phasor_dot(b, b) / (eq_phasor_dot(a, a) + EQ_LEAST_POWER);
+}
+
+double complex eq_biquad_at(const eq_biquad *biquad, eq_angle angle);
+
+static inline double eq_power_of(double complex value)
+{
+    return creal(value) * creal(value) + cimag(value) * cimag(value);
 }
 
 /* With their signs. Infinite or NaN for a pole there. */
 double eq_biquad_dc_gain(const eq_biquad *biquad);
 double eq_biquad_nyquist_gain(const eq_biquad *biquad);
 
+bool eq_biquad_has_poles(const eq_biquad *biquad);
 bool eq_biquad_is_first_order(const eq_biquad *biquad);
 bool eq_biquad_equal(const eq_biquad *a, const eq_biquad *b);
 
@@ -75,5 +102,15 @@ double eq_biquad_largest_b(const eq_biquad *biquad);
 eq_biquad eq_biquad_scaled(const eq_biquad *biquad, double gain);
 
 eq_cascade eq_cascade_of(double gain, const eq_biquad *biquad);
+
+/* Sections come in the order of their joins. A summed one has a pre-gain of 1. */
+void eq_cascade_append(eq_cascade *cascade, double pregain, const eq_biquad *biquad, eq_join join);
+
+/* How many samples late section `index` gets its input: 0 but for taps. */
+size_t eq_cascade_lateness(const eq_cascade *cascade, size_t index);
+
+/* What a summed section adds to the sum, and the whole sum, which is 1 where there is none. */
+double complex eq_cascade_term_at(const eq_cascade *cascade, size_t index, eq_angle angle);
+double complex eq_cascade_sum_at(const eq_cascade *cascade, eq_angle angle);
 
 #endif

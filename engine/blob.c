@@ -43,15 +43,16 @@ bool eq_blob_from_image(const eq_image *image, eq_blob *blob, eq_error *error)
     }
     for (unsigned c = 0; c < image->channel_count; c++)
         append(blob, image->channels[c].words.bytes,
-               image->channels[c].section_count * arith->words->section_bytes);
+               image->channels[c].section_count * eq_image_words(image).section_bytes);
 
     eq_m4_header header = {
         .magic = EQ_M4_MAGIC,
         .version = EQ_M4_VERSION,
         .length = (uint32_t)(blob->size + sizeof(uint32_t)),
         .rate_hz = image->rate_hz,
-        .arith = arith->blob_id,
-        .structure = EQ_M4_CASCADE,
+        .arith = eq_image_blob_id(image),
+        .structure =
+            eq_image_is_parallel(image) ? EQ_M4_STRUCTURE_PARALLEL : EQ_M4_STRUCTURE_CASCADE,
         .channel_count = (uint8_t)image->channel_count,
         .post_shift = (uint8_t)image->settings.post_shift,
     };
@@ -107,8 +108,9 @@ bool eq_image_from_blob(const void *bytes, size_t size, eq_image *image, eq_erro
     if (status != EQ_M4_OK)
         return fail_refused(status, error);
 
-    const eq_arith *arith = arith_with_id(opened.header->arith);
+    const eq_arith *arith = arith_with_id(opened.header->arith % EQ_M4_NODES);
     eq_image_init(image, arith, opened.rate_hz, opened.channel_count);
+    image->has_nodes = opened.header->arith >= EQ_M4_NODES;
     image->settings.post_shift = opened.header->post_shift;
     for (unsigned c = 0; c < opened.channel_count; c++) {
         eq_m4_chain chain = eq_m4_chain_of(&opened, c, NULL);
@@ -117,7 +119,7 @@ bool eq_image_from_blob(const void *bytes, size_t size, eq_image *image, eq_erro
                                   EQ_M4_DELAY_OF(route)};
         image->channels[c].section_count = chain.section_count;
         memcpy(image->channels[c].words.bytes, chain.sections,
-               chain.section_count * arith->words->section_bytes);
+               chain.section_count * eq_image_words(image).section_bytes);
     }
-    return true;
+    return eq_image_check_joins(image, error);
 }

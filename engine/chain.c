@@ -7,7 +7,8 @@
 
 static eq_values values_of(const eq_section *section)
 {
-    return (eq_values){section->pregain, section->biquad};
+    return (eq_values){section->pregain,
+                       eq_biquad_scaled(&section->biquad, ldexp(1, -section->lift))};
 }
 
 /* One post-shift serves every section of every channel, so the largest word decides it. */
@@ -43,15 +44,17 @@ eq_grids eq_chain_grids(const eq_chain *chain, unsigned channel, size_t index)
     return eq_image_arith(&chain->image)->words->grids(&wanted, &chain->image.settings);
 }
 
-static void store_channel(eq_chain *chain, const eq_target *target, unsigned channel)
+static bool needs_nodes(const eq_plan *plan, unsigned channel_count)
 {
-    eq_image *image = &chain->image;
-    unsigned twin = eq_design_first_twin(&chain->design, channel);
-    if (twin != channel) {
-        image->channels[channel] = image->channels[twin];
-        return;
-    }
+    for (const eq_plan_channel *c = plan->channels; c < plan->channels + channel_count; c++)
+        for (const eq_section *section = c->sections; section < c->sections + c->count; section++)
+            if (section->join != EQ_JOIN_SERIES || section->lambda != 0)
+                return true;
+    return false;
+}
 
+static void store_cascade(eq_chain *chain, const eq_target *target, unsigned channel)
+{
     const eq_plan_channel *plan = &chain->plan.channels[channel];
     eq_quantize_job jobs[EQ_MAX_SECTIONS];
     eq_values values[EQ_MAX_SECTIONS];
@@ -60,7 +63,50 @@ static void store_channel(eq_chain *chain, const eq_target *target, unsigned cha
                                     target->rate_hz};
     eq_quantize_channel(target->quantizer, jobs, plan->count, values);
     for (size_t i = 0; i < plan->count; i++)
-        eq_image_append(image, channel, &values[i], &jobs[i].grids);
+        eq_image_append(&chain->image, channel, &values[i], &jobs[i].grids);
+}
+
+static bool fail_warping(const eq_section *section, const eq_target *target, eq_error *error)
+{
+    return eq_fail(error, "band %d: warped by %.6g, it does not fit the words of %s; use %s",
+                   section->band + 1, section->lambda, target->arith->id.name,
+                   target->warp.is_auto ? "wider ones, or warp = off" : "warp = auto");
+}
+
+static bool store_node(eq_chain *chain, const eq_target *target, unsigned channel, size_t index,
+                       eq_error *error)
+{
+    eq_section section = chain->plan.channels[channel].sections[index];
+    eq_node node = {.join = section.join, .lift = section.lift};
+    eq_warped_grids warped_grids;
+    if (section.lambda != 0 &&
+        !eq_quantize_warped(&section, chain->design.headroom_db, target->arith->nodes->words,
+                            &chain->image.settings, &node.warped, &warped_grids))
+        return fail_warping(&section, target, error);
+
+    /* The methods judge a section by its magnitude alone, and in a sum its phase counts as much. */
+    section.biquad = values_of(&section).biquad;
+    const eq_quantize_job job = {&section, eq_chain_grids(chain, channel, index), target->rate_hz};
+    if (node.warped.lambda == 0)
+        node.direct = section.join == EQ_JOIN_SERIES ? target->quantizer->quantize(&job)
+                                                     : eq_quantize_branch(&job);
+    eq_image_append_node(&chain->image, channel, &node, &job.grids, &warped_grids);
+    return true;
+}
+
+static bool store_channel(eq_chain *chain, const eq_target *target, unsigned channel,
+                          eq_error *error)
+{
+    unsigned twin = eq_design_first_twin(&chain->design, channel);
+    if (twin != channel)
+        chain->image.channels[channel] = chain->image.channels[twin];
+    else if (!chain->image.has_nodes)
+        store_cascade(chain, target, channel);
+    else
+        for (size_t i = 0; i < chain->plan.channels[channel].count; i++)
+            if (!store_node(chain, target, channel, i, error))
+                return false;
+    return true;
 }
 
 static bool check_channel_count(unsigned channel_count, eq_error *error)
@@ -107,7 +153,8 @@ bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned input
     if (target->rate_hz < EQ_MIN_RATE_HZ || target->rate_hz > EQ_MAX_RATE_HZ)
         return eq_fail(error, "a rate of %u Hz; use %d to %d", (unsigned)target->rate_hz,
                        EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
-    if (!eq_design_preset(preset, target->rate_hz, input_count, &chain->design, error) ||
+    if (!eq_check_structure(target, error) ||
+        !eq_design_preset(preset, target->rate_hz, input_count, &chain->design, error) ||
         !plan_channels(chain, target, error))
         return false;
 
@@ -117,6 +164,7 @@ bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned input
         eq_preset_is_crossover(preset) ? chain->design.channel_count : input_count;
     chain->has_ideal = true;
     eq_image_init(&chain->image, target->arith, target->rate_hz, channel_count);
+    chain->image.has_nodes = needs_nodes(&chain->plan, chain->design.channel_count);
     if (target->arith->words->is_simulated)
         chain->image.settings.dsp = eq_dsp_resolved(target->dsp);
     else if (target->arith->words->device)
@@ -124,7 +172,8 @@ bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned input
     chain->image.settings.post_shift =
         shared_post_shift(&chain->plan, chain->design.channel_count, target->arith->words);
     for (unsigned c = 0; c < channel_count; c++)
-        store_channel(chain, target, c);
+        if (!store_channel(chain, target, c, error))
+            return false;
     return route(preset, input_count, &chain->image, error);
 }
 
@@ -136,8 +185,14 @@ static void adopt_channel(eq_chain *chain, unsigned channel)
     design->final_gain = 1;
     for (size_t i = 0; i < plan->count; i++) {
         eq_values values = eq_image_values(&chain->image, channel, i);
-        design->sections[i] = plan->sections[i] = (eq_section){
-            .band = EQ_NO_BAND, .pregain = values.pregain, .biquad = values.biquad, .scale = 1};
+        eq_node node = eq_image_node(&chain->image, channel, i);
+        design->sections[i] = plan->sections[i] = (eq_section){.band = EQ_NO_BAND,
+                                                               .pregain = values.pregain,
+                                                               .biquad = values.biquad,
+                                                               .scale = 1,
+                                                               .join = node.join,
+                                                               .lift = node.lift,
+                                                               .lambda = node.warped.lambda};
     }
 }
 

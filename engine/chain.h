@@ -6,7 +6,7 @@
 #include "engine/image.h"
 #include "engine/plan/plan.h"
 
-/* About 200 KB: keep it off the stack. Section i of a channel in `plan` is section i in `image`. */
+/* About 260 KB: keep it off the stack. Section i of a channel in `plan` is section i in `image`. */
 typedef struct {
     bool has_ideal; /* if not, the design only repeats what the words stand for */
     eq_design design;

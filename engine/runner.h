@@ -8,7 +8,7 @@
 #include "engine/image.h"
 #include "engine/kernel/kernel.h"
 
-/* About 110 KB: keep it off small stacks. */
+/* About 160 KB: keep it off small stacks. */
 typedef struct {
     eq_image image;
     eq_state states[EQ_MAX_CHANNELS];

@@ -17,6 +17,11 @@ eq_target eq_target_default(void)
     };
 }
 
+bool eq_target_is_warped(const eq_target *target)
+{
+    return target->warp.is_auto || target->warp.lambda != 0;
+}
+
 eq_target eq_target_ideal(const eq_target *target)
 {
     eq_target ideal = *target;

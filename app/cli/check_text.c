@@ -22,6 +22,9 @@ static void print_title(const page *p)
     if (p->preset->name[0] != '\0')
         printf("%s\n", p->preset->name);
     printf("%s at %g kHz", arith->id.name, image->rate_hz / 1000.0);
+    if (image->has_nodes)
+        printf(", %s%s", eq_structure_of(eq_image_is_parallel(image))->id.name,
+               eq_image_is_warped(image) ? " and warped" : "");
     if (arith->words->is_simulated)
         printf(", %u-bit samples, %u-bit b's, %u-bit a's", (unsigned)image->settings.dsp.word_bits,
                (unsigned)image->settings.dsp.b_bits, (unsigned)image->settings.dsp.a_bits);
@@ -38,7 +41,10 @@ static void print_stage_name(const page *p, size_t index)
 {
     int band = p->channel->stages[index].band;
     if (band == EQ_NO_BAND)
-        printf("%5zu %4s %-10s", index + 1, "-", p->chain->has_ideal ? "gain" : "stored");
+        printf("%5zu %4s %-10s", index + 1, "-",
+               p->channel->stages[index].join == EQ_JOIN_TAPS ? "taps"
+               : p->chain->has_ideal                          ? "gain"
+                                                              : "stored");
     else
         printf("%5zu %4d %-10.10s", index + 1, band + 1, p->preset->bands[band].type->id.name);
 }
@@ -52,8 +58,8 @@ static double if_asked(const page *p, double value)
 static void print_stages(const page *p)
 {
     printf("%-21s%18s%16s %9s %7s %6s\n", "", "frequency, Hz", "Q", "error", "noise", "peak");
-    printf("%-21s %8s %8s %7s %7s %9s %7s %6s\n", "stage band type", "asked", "built", "asked",
-           "built", "dB", "dBFS", "dB");
+    printf("%-21s %8s %8s %7s %7s %9s %7s %6s%s\n", "stage band type", "asked", "built", "asked",
+           "built", "dB", "dBFS", "dB", p->chain->image.has_nodes ? " join   lambda" : "");
     for (size_t i = 0; i < p->channel->stage_count; i++) {
         const eq_stage_report *stage = &p->channel->stages[i];
         const eq_as_built *t = &stage->tuning;
@@ -62,14 +68,17 @@ static void print_stages(const page *p)
                                 : (double)NAN;
         print_stage_name(p, i);
         printf(
-            " %8s %8s %7s %7s %9s %7s %6s\n",
-            eq_figure_digits(if_asked(p, t->asked.freq_hz), 5).text,
+            " %8s %8s %7s %7s %9s %7s %6s", eq_figure_digits(if_asked(p, t->asked.freq_hz), 5).text,
             eq_figure_digits(t->built.freq_hz, 5).text,
             eq_figure_digits(if_asked(p, t->asked.q), 4).text, eq_figure_digits(t->built.q, 4).text,
             eq_figure_error(stage->is_silent ? (double)NAN : if_asked(p, stage->deviation.error_db))
                 .text,
             eq_figure_dbfs(noise_dbfs).text,
             eq_figure_db(p->channel->is_stable ? stage->peak_db : (double)NAN, 1).text);
+        if (p->chain->image.has_nodes)
+            printf(" %-6s %6s", eq_join_name(stage->join),
+                   eq_figure_digits(stage->lambda != 0 ? stage->lambda : (double)NAN, 4).text);
+        putchar('\n');
     }
 }
 

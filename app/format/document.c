@@ -92,6 +92,8 @@ void eq_document_adopt(eq_document *document, eq_image *image)
     document->stored = image;
     target->rate_hz = image->rate_hz;
     target->arith = eq_image_arith(image);
+    target->structure = eq_structure_of(eq_image_is_parallel(image));
+    target->warp.is_auto = eq_image_is_warped(image);
     target->channel_count = image->channel_count;
     if (target->arith->words->is_simulated)
         target->dsp = image->settings.dsp;
@@ -185,6 +187,24 @@ static void warn_of_extra_channels(const eq_preset *preset, const eq_chain *chai
                 described, peak_db, (unsigned)chain->image.channel_count);
 }
 
+static void warn_of_series(const eq_document *document, const eq_chain *chain,
+                           const eq_warner *warner)
+{
+    bool is_told[EQ_MAX_BANDS] = {false};
+    for (unsigned c = 0; c < chain->image.channel_count; c++) {
+        const eq_plan_channel *plan = &chain->plan.channels[c];
+        for (const eq_section *s = plan->sections; s < plan->sections + plan->count; s++) {
+            if (s->join != EQ_JOIN_SERIES || s->band == EQ_NO_BAND || is_told[s->band])
+                continue;
+            is_told[s->band] = true;
+            eq_warn(warner,
+                    "%s has a section that stays in series: its poles are too close to "
+                    "others for a branch of its own",
+                    place_of_band(document, (size_t)s->band).text);
+        }
+    }
+}
+
 bool eq_document_compile(const eq_document *document, const eq_target *target,
                          unsigned channel_count, eq_chain *chain, const eq_warner *warner,
                          eq_error *error)
@@ -200,5 +220,7 @@ bool eq_document_compile(const eq_document *document, const eq_target *target,
     if (!is_built)
         return document->path && eq_fail_at(error, "%s", document->path);
     warn_of_extra_channels(&document->preset, chain, warner);
+    if (target->structure->is_summed)
+        warn_of_series(document, chain, warner);
     return true;
 }

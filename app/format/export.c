@@ -24,6 +24,16 @@ static bool check_destination(const eq_document *document, const eq_format *form
     return true;
 }
 
+static bool check_structure(const eq_document *document, const eq_format *format, eq_error *error)
+{
+    return !(format->traits & EQ_FORMAT_IS_SERIES) || !document->stored ||
+           !eq_image_is_parallel(document->stored) ||
+           eq_fail(error,
+                   "%s holds sections in series, and these words are summed; export the "
+                   "preset that they came from",
+                   format->id.name);
+}
+
 /* Into memory first, so that a writer that gives up halfway has put nothing into a pipe. */
 static bool write_to_memory(const eq_export_job *job, const eq_format *format, eq_bytes *bytes,
                             eq_error *error)
@@ -82,7 +92,8 @@ static eq_export_result build_and_run(const eq_document *document, const eq_form
     const eq_preset *preset = &document->preset;
     eq_chain *chain = malloc(sizeof *chain);
     bool is_ready = (chain || eq_fail(error, "out of memory")) &&
-                    check_destination(document, format, path, error);
+                    check_destination(document, format, path, error) &&
+                    check_structure(document, format, error);
     if (is_ready && (format->traits & EQ_FORMAT_HOLDS_WORDS))
         is_ready = eq_document_compile(document, &preset->target, eq_preset_channel_count(preset),
                                        chain, warner, error);

@@ -18,6 +18,7 @@
 
 enum {
     WORDS = EQ_FORMAT_HOLDS_WORDS,
+    SERIES = WORDS | EQ_FORMAT_IS_SERIES,
     FIRMWARE = WORDS | EQ_FORMAT_IS_FIRMWARE,
     LAYOUT = FIRMWARE | EQ_FORMAT_HAS_SYMBOL | EQ_FORMAT_IS_LAYOUT,
 };
@@ -37,11 +38,11 @@ static const eq_format formats[] = {
     {{"json", "the stored words, for scripts"}, ".json", WORDS,
      eq_json_write, eq_json_recognises, eq_json_read},
     /* Before apo, to which `filters:` is a filter line. */
-    {{"camilladsp", "CamillaDSP's configuration"}, ".yml .yaml", WORDS,
+    {{"camilladsp", "CamillaDSP's configuration"}, ".yml .yaml", SERIES,
      eq_camilla_write, eq_camilla_recognises, eq_camilla_read},
-    {{"apo", "Equalizer APO's configuration"}, ".txt", WORDS,
+    {{"apo", "Equalizer APO's configuration"}, ".txt", SERIES,
      eq_apo_write, eq_apo_recognises, eq_apo_read},
-    {{"minidsp", "miniDSP's biquad text"}, "", WORDS,
+    {{"minidsp", "miniDSP's biquad text"}, "", SERIES,
      eq_minidsp_write, eq_minidsp_recognises, eq_minidsp_read},
     {{"sigma-5.23", "a C header for a SigmaDSP such as the ADAU1701"}, "", LAYOUT,
      eq_layout_write, NULL, NULL},
@@ -49,11 +50,11 @@ static const eq_format formats[] = {
      eq_layout_write, NULL, NULL},
     {{"teensy", "a C header for the Teensy Audio Library"}, "", LAYOUT,
      eq_layout_write, NULL, NULL},
-    {{"sox", "a line of SoX effects"}, "", WORDS,
+    {{"sox", "a line of SoX effects"}, "", SERIES,
      eq_sox_write, NULL, NULL},
-    {{"ffmpeg", "an FFmpeg filter graph"}, "", WORDS,
+    {{"ffmpeg", "an FFmpeg filter graph"}, "", SERIES,
      eq_ffmpeg_write, NULL, NULL},
-    {{"pipewire", "a PipeWire filter-chain"}, ".conf", WORDS,
+    {{"pipewire", "a PipeWire filter-chain"}, ".conf", SERIES,
      eq_pipewire_write, NULL, NULL},
     {{"wav", "the impulse response"}, ".wav", WORDS | EQ_FORMAT_IS_BINARY,
      eq_impulse_write, NULL, NULL},

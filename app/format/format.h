@@ -40,6 +40,7 @@ enum {
     EQ_FORMAT_HAS_SYMBOL = 1 << 3,
     EQ_FORMAT_IS_FIRMWARE = 1 << 4, /* it ends up on a board, so it must pass the verdict */
     EQ_FORMAT_IS_LAYOUT = 1 << 5,   /* its row of eq_layouts replaces the preset's arithmetic */
+    EQ_FORMAT_IS_SERIES = 1 << 6,   /* it holds the design as a cascade, whatever the structure */
 };
 
 struct eq_format {

@@ -14,7 +14,7 @@
 
 enum {
     /* Twice what the largest image has. Each value costs Jansson about 100 bytes. */
-    MAX_VALUES = 2 * EQ_MAX_CHANNELS * EQ_MAX_SECTIONS * 10
+    MAX_VALUES = 2 * EQ_MAX_CHANNELS * EQ_MAX_SECTIONS * 15
 };
 
 /* The first brace, if it starts a line. What stands above it is a title. */
@@ -106,33 +106,44 @@ static bool read_dsp(json_t *object, eq_dsp *dsp, eq_error *error)
             eq_fail(error, "\"gate\" must be 0, or under -20"));
 }
 
-static eq_range range_of_word(const eq_image *image, const char *name)
+static eq_range range_of_word(const eq_image *image, const char *name, bool is_warped)
 {
     const eq_arith *arith = eq_image_arith(image);
     const eq_dsp *dsp = &image->settings.dsp;
+    if (strcmp(name, "join") == 0)
+        return (eq_range){EQ_JOIN_SERIES, EQ_JOIN_TAPS};
+    if (arith->words->type != EQ_WORD_INT32 && strcmp(name, "lambda") == 0)
+        return (eq_range){-1 + DBL_EPSILON, 1 - DBL_EPSILON};
     if (arith->words->type != EQ_WORD_INT32)
         return arith->words->type == EQ_WORD_FLOAT32 ? (eq_range){-FLT_MAX, FLT_MAX}
                                                      : (eq_range){-1e100, 1e100};
-    if (strcmp(name, "shift") == 0 || strcmp(name, "halved") == 0)
-        return (eq_range){0, name[0] == 's' ? EQ_M4_MAX_SHIFT : 1};
 
-    uint32_t bits = !arith->words->is_simulated ? arith->sample_bits
-                    : name[0] == 'a'            ? dsp->a_bits
-                                                : dsp->b_bits;
-    double end = ldexp(1, (int)bits - 1);
-    return (eq_range){name[0] == 'g' ? 0 : -end, end - 1};
+    const bool is_feedback = name[0] == 'a' || name[0] == 'l' || (is_warped && name[0] == 'g');
+    const uint32_t bits = !arith->words->is_simulated ? arith->sample_bits
+                          : is_feedback               ? dsp->a_bits
+                                                      : dsp->b_bits;
+    if (strstr(name, "shift"))
+        return (eq_range){0, is_warped ? EQ_MAX_WARPED_SHIFT(bits) : EQ_M4_MAX_SHIFT};
+    if (strcmp(name, "halved") == 0 || strcmp(name, "lift") == 0)
+        return (eq_range){0, name[0] == 'l' ? EQ_M4_MAX_LIFT : 1};
+
+    const double end = ldexp(1, (int)bits - 1);
+    if (name[0] == 'g' && arith->words->is_simulated && !is_warped)
+        return (eq_range){-end, 0};
+    return (eq_range){name[0] == 'g' ? 0 : name[0] == 'l' ? 1 - end : -end, end - 1};
 }
 
 static bool read_section(json_t *object, const eq_image *image, unsigned char *words,
                          eq_error *error)
 {
-    const eq_word_format *format = eq_image_arith(image)->words;
+    const eq_word_format layout = eq_image_words(image), *format = &layout;
+    const bool is_warped = json_number_value(json_object_get(object, "lambda")) != 0;
     size_t size = format->section_bytes / format->word_count;
     for (size_t i = 0; i < format->word_count; i++) {
         const char *name = format->word_names[i];
         double value;
-        if (!take_number(object, name, range_of_word(image, name), format->type == EQ_WORD_INT32,
-                         &value, error))
+        if (!take_number(object, name, range_of_word(image, name, is_warped),
+                         format->type == EQ_WORD_INT32 || strcmp(name, "join") == 0, &value, error))
             return false;
         if (format->type == EQ_WORD_INT32)
             memcpy(words + i * size, &(int32_t){(int32_t)value}, size);
@@ -150,13 +161,17 @@ static bool check_reach(const eq_image *image, unsigned channel, eq_error *error
     const double most_boost_db = 2600;
     eq_cascade cascade;
     eq_image_cascade(image, channel, &cascade);
-    double boost_db = 0;
+    double boost_db = 0, branch_db = 0;
     for (size_t i = 0; i < cascade.count; i++) {
         if (!eq_biquad_is_stable(&cascade.biquads[i]))
             return eq_fail(error, "section %zu is unstable; a1 and a2 are stored negated", i + 1);
-        boost_db += fmax(0, eq_biquad_peak_db(&cascade.biquads[i]));
+        double own_db = fmax(0, eq_biquad_peak_db(&cascade.biquads[i]));
+        if (i < cascade.count - cascade.summed_count)
+            boost_db += own_db;
+        else
+            branch_db = fmax(branch_db, own_db);
     }
-    return boost_db <= most_boost_db ||
+    return boost_db + branch_db <= most_boost_db ||
            eq_fail(error, "its gains add up to over %g dB; use less", most_boost_db);
 }
 
@@ -165,12 +180,12 @@ static bool read_channel(json_t *object, eq_image *image, unsigned channel, eq_e
     const json_t *sections = json_object_get(object, "sections");
     if (!json_is_array(sections) || json_array_size(sections) > EQ_MAX_SECTIONS)
         return eq_fail(error, "\"sections\" must be a list of up to %d", EQ_MAX_SECTIONS);
-    const eq_word_format *format = eq_image_arith(image)->words;
+    const eq_word_format format = eq_image_words(image);
     eq_image_channel *chain = &image->channels[channel];
     chain->section_count = (uint32_t)json_array_size(sections);
     for (size_t i = 0; i < chain->section_count; i++)
         if (!read_section(json_array_get(sections, i), image,
-                          &chain->words.bytes[i * format->section_bytes], error))
+                          &chain->words.bytes[i * format.section_bytes], error))
             return eq_fail_at(error, "section %zu", i + 1);
     json_object_del(object, "sections");
 
@@ -182,7 +197,7 @@ static bool read_channel(json_t *object, eq_image *image, unsigned channel, eq_e
         return false;
     tap->input = source - 1;
     return check_nothing_left(object, error) &&
-           (format->type != EQ_WORD_FLOAT64 || check_reach(image, channel, error));
+           (format.type != EQ_WORD_FLOAT64 || check_reach(image, channel, error));
 }
 
 static bool read_settings(json_t *root, eq_image *image, eq_error *error)
@@ -209,6 +224,17 @@ static bool pass_loader(const eq_image *image, eq_error *error)
     return eq_image_arith(image)->blob_id == 0 || eq_blob_from_image(image, &blob, error);
 }
 
+/* Either all sections are nodes or none is. */
+static bool holds_nodes(const json_t *channels)
+{
+    for (size_t c = 0; c < json_array_size(channels); c++) {
+        const json_t *sections = json_object_get(json_array_get(channels, c), "sections");
+        if (json_object_get(json_array_get(sections, 0), "join"))
+            return true;
+    }
+    return false;
+}
+
 static bool read_image(json_t *root, eq_image *image, eq_error *error)
 {
     const json_t *channels = json_object_get(root, "channels");
@@ -222,13 +248,15 @@ static bool read_image(json_t *root, eq_image *image, eq_error *error)
         return false;
 
     eq_image_init(image, arith, rate_hz, (unsigned)channel_count);
+    image->has_nodes = arith->nodes && holds_nodes(channels);
     if (!read_settings(root, image, error))
         return false;
     for (unsigned c = 0; c < channel_count; c++)
         if (!read_channel(json_array_get(channels, c), image, c, error))
             return eq_fail_at(error, "channel %u", c + 1);
     json_object_del(root, "channels");
-    return check_nothing_left(root, error) && pass_loader(image, error);
+    return check_nothing_left(root, error) && eq_image_check_joins(image, error) &&
+           pass_loader(image, error);
 }
 
 static json_t *load(const eq_input *input, eq_error *error)

@@ -19,11 +19,11 @@ static json_t *section_json(const eq_word_format *format, const void *words)
 
 static json_t *channel_json(const eq_image *image, unsigned channel)
 {
-    const eq_word_format *format = eq_image_arith(image)->words;
+    const eq_word_format format = eq_image_words(image);
     json_t *sections = json_array();
     for (size_t i = 0; i < image->channels[channel].section_count; i++)
         sections =
-            eq_json_appended(sections, section_json(format, eq_image_section(image, channel, i)));
+            eq_json_appended(sections, section_json(&format, eq_image_section(image, channel, i)));
     return json_pack("{si si so}", "source", (int)image->taps[channel].input + 1, "delay_samples",
                      (int)image->taps[channel].delay_frames, "sections", sections);
 }
@@ -45,9 +45,10 @@ bool eq_json_write(const eq_export_job *job, FILE *out, eq_error *error)
     for (unsigned c = 0; c < image->channel_count; c++)
         channels = eq_json_appended(channels, channel_json(image, c));
 
-    json_t *root = json_pack("{ss si ss ss so}", "name", preset->name, "rate", (int)image->rate_hz,
-                             "arith", eq_image_arith(image)->id.name, "structure",
-                             preset->target.structure->id.name, "channels", channels);
+    json_t *root =
+        json_pack("{ss si ss ss so}", "name", preset->name, "rate", (int)image->rate_hz, "arith",
+                  eq_image_arith(image)->id.name, "structure",
+                  eq_structure_of(eq_image_is_parallel(image))->id.name, "channels", channels);
     if (eq_image_arith(image)->words->post_shift)
         json_object_set_new(root, "post_shift", json_integer(image->settings.post_shift));
     if (eq_image_arith(image)->words->is_simulated)

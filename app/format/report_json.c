@@ -61,7 +61,8 @@ static json_t *stage_json(const eq_report *report, const eq_channel_report *chan
 {
     const eq_stage_report *stage = &channel->stages[index];
     const eq_noise *share = &channel->forecast.sections[index];
-    return json_pack("{so so so so so so so so so}", "band", band_json(stage->band), "asked",
+    return json_pack("{so ss sf so so so so so so so so}", "band", band_json(stage->band), "join",
+                     eq_join_name(stage->join), "lambda", stage->lambda, "asked",
                      report->has_ideal ? tuning_json(&stage->tuning.asked) : json_null(), "built",
                      tuning_json(&stage->tuning.built), "reachable_hz",
                      range_json(stage->tuning.reachable_hz), "reachable_q",

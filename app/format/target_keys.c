@@ -130,14 +130,20 @@ static bool get_rate(const void *object, char *text)
 
 static bool set_warp(void *object, const char *text, eq_error *error)
 {
-    (void)object;
-    return eq_expect_word(text, "off", error);
+    eq_warping warp = {.is_auto = eq_same_word(text, "auto")};
+    if (!warp.is_auto && !eq_same_word(text, "off") &&
+        !eq_parse_number(text, EQ_UNIT_NONE, EQ_LAMBDA_RANGE, &warp.lambda, error))
+        return eq_fail_or(error, "off or auto");
+    ((eq_target *)object)->warp = warp;
+    return true;
 }
 
 static bool get_warp(const void *object, char *text)
 {
-    (void)object;
-    return !eq_put_text(text, "off");
+    const eq_warping *warp = &((const eq_target *)object)->warp;
+    if (warp->lambda != 0)
+        return eq_put_number(text, warp->lambda);
+    return eq_put_text(text, warp->is_auto ? "auto" : "off") && warp->is_auto;
 }
 
 static bool set_clock(void *object, const char *text, eq_error *error)
@@ -159,7 +165,7 @@ static const eq_key keys[] = {
     {{"quant", "how coefficients become words"}, 0, set_quantizer, get_quantizer},
     {{"staging", "order of the sections, and where the gain goes"}, 0, set_staging, get_staging},
     {{"structure", "how the sections are joined"}, 0, set_structure, get_structure},
-    {{"warp", "frequency warping"}, 0, set_warp, get_warp},
+    {{"warp", "off, auto, or a lambda for all sections"}, 0, set_warp, get_warp},
     {{"channels", "how many channels to export"}, 0, set_channel_count, get_channel_count},
     {{"clock-mhz", "the board's clock"}, 0, set_clock, get_clock},
     {{"word-bits", "fixed: width of a sample"}, 0, set_word_bits, get_word_bits},

@@ -39,12 +39,6 @@ bool eq_fail_or(eq_error *error, const char *word)
     return eq_fail(error, "%s, or %s", cause.text, word);
 }
 
-bool eq_expect_word(const char *text, const char *word, eq_error *error)
-{
-    return eq_same_word(text, word) ||
-           eq_fail(error, "'%.60s' is not supported; use %s", text, word);
-}
-
 bool eq_set_key(const eq_table *keys, void *object, const char *name, const char *text,
                 eq_error *error)
 {

@@ -16,7 +16,4 @@ bool eq_parse_switch(const char *text, bool *value, eq_error *error);
 /* Adds a word that would do as well to the message, and returns false. */
 bool eq_fail_or(eq_error *error, const char *word);
 
-/* For a key that takes one value alone. */
-bool eq_expect_word(const char *text, const char *word, eq_error *error);
-
 #endif

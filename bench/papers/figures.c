@@ -103,7 +103,8 @@ static double tidied(double gain)
 static void try_band(const eq_band *band, eq_quantize_method *quantize, eq_paper_errors *worst)
 {
     eq_band_design design = design_of(band, paper_rate_hz);
-    eq_section section = {0, design.shape, 1, design.biquads[0], 1};
+    eq_section section = {
+        .shape = design.shape, .pregain = 1, .biquad = design.biquads[0], .scale = 1};
     eq_values values =
         quantize(&(eq_quantize_job){&section, grids_of(&section.biquad), paper_rate_hz});
     eq_parameters ideal = eq_parameters_of(&section.biquad, paper_rate_hz);

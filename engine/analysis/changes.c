@@ -56,6 +56,21 @@ static void offer_free_changes(const eq_preset *preset, eq_changes *changes)
             ->sets_auto_preamp = true;
 }
 
+/* A cascade is the cheaper structure. Warping each section for itself costs no more than one lambda
+ * for all, and is how a parallel structure keeps its bass. */
+static void offer_structures(const eq_target *target, eq_changes *changes)
+{
+    eq_target other = *target;
+    other.warp = (eq_warping){.is_auto = true};
+    if (!target->warp.is_auto && (target->structure->is_summed || eq_target_is_warped(target)))
+        offer(changes, &other, ERRORS, "set warp = auto");
+
+    other = *target;
+    other.structure = eq_structure_of(false);
+    if (target->structure->is_summed)
+        offer(changes, &other, ERRORS | LEVELS, "set structure = %s", other.structure->id.name);
+}
+
 static void offer_dsp_settings(const eq_target *target, eq_changes *changes)
 {
     eq_target other = *target;
@@ -179,6 +194,7 @@ void eq_list_changes(const eq_preset *preset, eq_chain *scratch, eq_changes *cha
 {
     changes->count = 0;
     offer_free_changes(preset, changes);
+    offer_structures(&preset->target, changes);
     if (preset->target.arith->words->is_simulated) {
         offer_dsp_settings(&preset->target, changes);
         offer_dsp_widths(&preset->target, changes);

@@ -21,8 +21,8 @@ typedef struct {
     eq_change items[EQ_MAX_CHANGES];
 } eq_changes;
 
-/* First what costs the board nothing, then a simulated DSP's settings, then the arithmetics by
- * their cycles for this preset, and last a lower rate. `scratch` is built in. */
+/* First what costs the board nothing, then another structure, then a simulated DSP's settings, then
+ * the arithmetics by their cycles for this preset, and last a lower rate. `scratch` is built in. */
 void eq_list_changes(const eq_preset *preset, eq_chain *scratch, eq_changes *changes);
 
 #endif

@@ -79,6 +79,13 @@ static void find_cheapest(eq_comparison *comparison)
             comparison->cheapest = entry;
 }
 
+static bool runs_the_words(const eq_arith *arith, const eq_image *stored)
+{
+    return arith->words == eq_image_arith(stored)->words &&
+           (!stored->has_nodes ||
+            (arith->nodes && (arith->nodes->can_warp || !eq_image_is_warped(stored))));
+}
+
 eq_comparison *eq_compare(const eq_preset *preset, const eq_image *stored, unsigned channel_count,
                           eq_error *error)
 {
@@ -87,7 +94,7 @@ eq_comparison *eq_compare(const eq_preset *preset, const eq_image *stored, unsig
     bool is_done = (comparison && chain) || eq_fail(error, "out of memory");
     for (size_t i = 0; is_done && i < eq_ariths.count; i++) {
         const eq_arith *arith = eq_table_row(&eq_ariths, i);
-        if (stored && arith != eq_arith_ideal() && arith->words != eq_image_arith(stored)->words)
+        if (stored && arith != eq_arith_ideal() && !runs_the_words(arith, stored))
             continue;
         eq_entry *entry = &comparison->entries[comparison->count++];
         entry->arith = arith;

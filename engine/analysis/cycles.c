@@ -30,6 +30,19 @@ static const cost costs[] = {
     [EQ_M4_ID_CMSIS_F32_DF2T] = {.chain = 26.2, .section = 25.7},
 };
 
+/* Of a chain of nodes. Each pair is for a node in series, and for one that is summed. */
+typedef struct {
+    double chain[2]; /* once, by its last node */
+    double direct[2], warped[2];
+    double taps;
+} node_cost;
+
+static const node_cost node_costs[] = {
+    [EQ_M4_ID_SPDP] = {{6.8, 13.6}, {38.7, 47.3}, {0, 0}, 56.4},
+    [EQ_M4_ID_INT32] = {{2.3, 13.5}, {27.6, 36.8}, {73.2, 82.4}, 56.4},
+    [EQ_M4_ID_F32] = {{27.7, 14.4}, {31.3, 44.6}, {54.3, 67.6}, 39.3},
+};
+
 static double scaling_cycles(const cost *price, const eq_m4_q30_section *words)
 {
     if (words->g == EQ_M4_UNITY)
@@ -49,6 +62,31 @@ static double chain_cycles(const eq_arith *arith, const eq_image_channel *channe
     return cycles;
 }
 
+static double nodes_cycles(const eq_image *image, unsigned channel)
+{
+    const eq_arith *arith = eq_image_arith(image);
+    const node_cost *price = &node_costs[arith->blob_id];
+    const cost *plain = &costs[arith->blob_id];
+    const eq_image_channel *chain = &image->channels[channel];
+    double cycles = 0;
+    for (size_t i = 0; i < chain->section_count; i++) {
+        const eq_node node = eq_image_node(image, channel, i);
+        const bool is_summed = node.join != EQ_JOIN_SERIES;
+        if (node.join == EQ_JOIN_TAPS)
+            cycles += price->taps;
+        else if (node.warped.lambda != 0)
+            cycles += price->warped[is_summed];
+        else if (arith->words != &eq_words_q30 || plain->chain_scales_first)
+            cycles += price->direct[is_summed];
+        else
+            cycles += price->direct[is_summed] +
+                      scaling_cycles(plain, &chain->words.q30_nodes[i].section);
+        if (i + 1 == chain->section_count)
+            cycles += price->chain[is_summed];
+    }
+    return cycles;
+}
+
 double eq_cycles_per_frame(const eq_image *image)
 {
     const eq_arith *arith = eq_image_arith(image);
@@ -58,6 +96,7 @@ double eq_cycles_per_frame(const eq_image *image)
     for (unsigned channel = 0; channel < image->channel_count; channel++)
         cycles += (eq_image_is_crossover(image) ? crossover_cycles : interleaving_cycles) +
                   (image->taps[channel].delay_frames ? delay_cycles : 0) +
-                  chain_cycles(arith, &image->channels[channel]);
+                  (image->has_nodes ? nodes_cycles(image, channel)
+                                    : chain_cycles(arith, &image->channels[channel]));
     return cycles;
 }

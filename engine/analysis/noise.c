@@ -1,21 +1,24 @@
 #include "engine/analysis/noise.h"
 
-#include <complex.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/analysis/probes.h"
+#include "engine/analysis/noise_sources.h"
 #include "engine/arith.h"
 
-/* Integration is by trapezoids between probes, which crowd around each resonance. */
 typedef struct {
-    eq_probes probes;
-    eq_angle angles[EQ_MAX_PROBES];
-    double shares[EQ_MAX_PROBES];  /* of the band from DC to Nyquist; they add up to 1 */
-    double path[EQ_MAX_PROBES];    /* the power gain of a part of the chain */
+    const eq_image *image;
+    unsigned channel;
+    eq_cascade cascade;
+    eq_noise_grid grid;
+    eq_noise_sources sources;
+
+    /* From the section at hand to the output. The sections are taken from last to first. */
+    double path[EQ_MAX_PROBES]; /* as a power */
+    double dc_path;
+
     double density[EQ_MAX_PROBES]; /* of the error at the output */
-    eq_rounding roundings[EQ_MAX_SECTIONS];
 } workspace;
 
 double eq_third_octave_hz(size_t index)
@@ -28,105 +31,100 @@ double eq_power_to_db(double power)
     return eq_gain_to_db(sqrt(power));
 }
 
-/* The share of the band that lies below a probe. */
-static double share_below(double probe)
+static void lay_out(workspace *w)
 {
-    return atan(exp(probe)) / M_PI_2;
-}
-
-/* Each probe stands for the stretch that is nearer to it than to its neighbours. */
-static eq_range stretch_of(const eq_probes *probes, size_t i)
-{
-    return (eq_range){i > 0 ? share_below((probes->at[i - 1] + probes->at[i]) / 2) : 0,
-                      i + 1 < probes->count ? share_below((probes->at[i] + probes->at[i + 1]) / 2)
-                                            : 1};
-}
-
-static void lay_out(workspace *w, const eq_image *image, unsigned channel)
-{
-    eq_cascade cascade;
-    eq_image_cascade(image, channel, &cascade);
-    eq_probes_for(cascade.biquads, cascade.count, (eq_probe_density){{-22, 12}, 0.08, 1.3, false},
-                  &w->probes);
-    for (size_t i = 0; i < w->probes.count; i++) {
-        eq_range stretch = stretch_of(&w->probes, i);
-        w->angles[i] = eq_probe_angle(w->probes.at[i]);
-        w->shares[i] = stretch.max - stretch.min;
+    eq_noise_grid *grid = &w->grid;
+    eq_probes_for(w->cascade.biquads, w->cascade.count,
+                  (eq_probe_density){{-22, 12}, 0.08, 1.3, false}, &grid->probes);
+    for (size_t i = 0; i < grid->probes.count; i++) {
+        eq_range stretch = eq_probe_stretch(&grid->probes, i);
+        grid->angles[i] = eq_probe_angle(grid->probes.at[i]);
+        grid->shares[i] = stretch.max - stretch.min;
         w->density[i] = 0;
-    }
-}
-
-static void reset_path(workspace *w)
-{
-    for (size_t i = 0; i < w->probes.count; i++)
         w->path[i] = 1;
-}
-
-static double complex as_complex(eq_phasor phasor)
-{
-    return phasor.real + I * phasor.imaginary;
-}
-
-/* Takes `path` from the input to this section's input, and leaves it at the section's output. */
-static void find_covariance(workspace *w, eq_rounding_site *site)
-{
-    const eq_biquad *c = &site->values.biquad;
-    const double stimulus_power = pow(10, EQ_STIMULUS_DBFS / 10);
-    for (size_t i = 0; i < w->probes.count; i++) {
-        eq_angle angle = w->angles[i];
-        double complex delay = 1 - angle.versine - I * angle.sine;
-        double complex y = as_complex(eq_quadratic_at(c->b0, c->b1, c->b2, angle)) /
-                           as_complex(eq_quadratic_at(1, c->a1, c->a2, angle));
-        const double complex taps[EQ_TAP_COUNT] = {1, delay, delay * delay, y * delay,
-                                                   y * delay * delay};
-        double power = stimulus_power * w->path[i] * w->shares[i];
-        for (size_t j = 0; j < EQ_TAP_COUNT; j++)
-            for (size_t k = 0; k < EQ_TAP_COUNT; k++)
-                site->covariance[j][k] +=
-                    power * (creal(taps[j]) * creal(taps[k]) + cimag(taps[j]) * cimag(taps[k]));
-        w->path[i] *= eq_biquad_power(c, angle);
     }
+    w->dc_path = 1;
 }
 
-static void find_sources(workspace *w, const eq_image *image, unsigned channel)
+/* These two take the roundings inside a node to its own output. */
+static double inner_density(const eq_node *node, const eq_rounding *rounding, eq_angle angle)
 {
-    const eq_arith *arith = eq_image_arith(image);
-    reset_path(w);
-    for (size_t k = 0; k < image->channels[channel].section_count; k++) {
-        eq_rounding_site site = {eq_image_section(image, channel, k),
-                                 eq_image_values(image, channel, k), &image->settings,
-                                 .is_first = k == 0};
-        if (arith->words->type != EQ_WORD_INT32)
-            find_covariance(w, &site);
-        w->roundings[k] = arith->rounding(&site);
+    if (node->warped.lambda != 0) {
+        const eq_warped_paths p = eq_warped_paths_at(&node->warped, angle);
+        return rounding->loop.power * eq_power_of(p.errors[0]) + rounding->output.power +
+               rounding->allpass.power * (eq_power_of(p.errors[1]) + eq_power_of(p.errors[2]));
     }
+    const eq_biquad poles = {.b0 = 1, .a1 = node->direct.biquad.a1, .a2 = node->direct.biquad.a2};
+    double loop = rounding->loop.power * eq_biquad_power(&poles, angle);
+    for (unsigned order = 0; order < rounding->feedback_order; order++)
+        loop *= 2 * angle.versine;
+    return loop + rounding->output.power;
 }
 
-/* Takes `path` from this section's output to the chain's, and leaves it from the section's input.
- */
-static double add_section_noise(workspace *w, const eq_values *values, const eq_rounding *rounding)
+static double inner_dc(const eq_node *node, const eq_rounding *rounding)
 {
-    const eq_biquad poles = {.b0 = 1, .a1 = values->biquad.a1, .a2 = values->biquad.a2};
-    double power = 0;
-    for (size_t i = 0; i < w->probes.count; i++) {
-        double through = eq_biquad_power(&values->biquad, w->angles[i]);
-        double loop = rounding->loop.power * eq_biquad_power(&poles, w->angles[i]);
-        for (unsigned order = 0; order < rounding->feedback_order; order++)
-            loop *= 2 * w->angles[i].versine;
-
-        double density =
-            w->path[i] * (rounding->input.power * through + loop + rounding->output.power);
-        w->density[i] += density;
-        power += density * w->shares[i];
-        w->path[i] *= values->pregain * values->pregain * through;
+    if (node->warped.lambda != 0) {
+        const eq_warped_paths p = eq_warped_paths_at(&node->warped, (eq_angle){0, 0});
+        return rounding->loop.mean * creal(p.errors[0]) + rounding->output.mean +
+               rounding->allpass.mean * creal(p.errors[1] + p.errors[2]);
     }
-    return power;
-}
-
-static double section_dc(const eq_biquad *c, const eq_rounding *rounding)
-{
+    const eq_biquad *c = &node->direct.biquad;
     double loop = rounding->feedback_order > 0 ? 0 : rounding->loop.mean / (1 + c->a1 + c->a2);
-    return rounding->input.mean * eq_biquad_dc_gain(c) + loop + rounding->output.mean;
+    return loop + rounding->output.mean;
+}
+
+/* The power of a section's input rounding counts only if it is that section's alone. */
+static eq_noise add_section(workspace *w, size_t index)
+{
+    const eq_node node = eq_image_node(w->image, w->channel, index);
+    const eq_rounding *rounding = &w->sources.sections[index];
+    const eq_biquad *whole = &w->cascade.biquads[index];
+    const double input_power = node.join == EQ_JOIN_SERIES ? rounding->input.power : 0;
+    const double lift = ldexp(1, node.lift);
+
+    eq_noise share = {0, w->dc_path * (rounding->input.mean * eq_biquad_dc_gain(whole) +
+                                       lift * inner_dc(&node, rounding))};
+    for (size_t i = 0; i < w->grid.probes.count; i++) {
+        const eq_angle angle = w->grid.angles[i];
+        double density = w->path[i] * (input_power * eq_biquad_power(whole, angle) +
+                                       lift * lift * inner_density(&node, rounding, angle));
+        w->density[i] += density;
+        share.power += density * w->grid.shares[i];
+    }
+    return share;
+}
+
+/* Branches all round the same input, so those errors add up, or cancel, as the signal does. They
+ * and the additions are put down to the summed sections in equal parts. */
+static void add_sum(workspace *w, eq_noise *shares)
+{
+    const eq_cascade *cascade = &w->cascade;
+    const size_t first = cascade->count - cascade->summed_count;
+    double power = 0;
+    for (size_t i = 0; i < w->grid.probes.count; i++) {
+        double complex error = 0, sum = 0;
+        for (size_t k = first; k < cascade->count; k++) {
+            double complex term = eq_cascade_term_at(cascade, k, w->grid.angles[i]);
+            error += sqrt(w->sources.sections[k].input.power) * term;
+            sum += term;
+        }
+        double density = eq_power_of(error) + w->sources.sum_power;
+        w->density[i] += density;
+        power += density * w->grid.shares[i];
+        w->path[i] = eq_power_of(sum);
+    }
+    w->dc_path = creal(eq_cascade_sum_at(cascade, (eq_angle){0, 0}));
+    for (size_t k = first; k < cascade->count; k++)
+        shares[k].power += power / (double)cascade->summed_count;
+}
+
+static void extend_path(workspace *w, size_t index)
+{
+    const eq_values values = eq_image_values(w->image, w->channel, index);
+    for (size_t i = 0; i < w->grid.probes.count; i++)
+        w->path[i] *=
+            values.pregain * values.pregain * eq_biquad_power(&values.biquad, w->grid.angles[i]);
+    w->dc_path *= values.pregain * eq_biquad_dc_gain(&values.biquad);
 }
 
 static void sum_third_octaves(const workspace *w, double rate_hz, double *spectrum)
@@ -136,8 +134,8 @@ static void sum_third_octaves(const workspace *w, double rate_hz, double *spectr
     for (size_t band = 0; band < EQ_THIRD_OCTAVES; band++)
         centres[band] = eq_third_octave_hz(band) / (rate_hz / 2);
 
-    for (size_t i = 0; i < w->probes.count; i++) {
-        eq_range stretch = stretch_of(&w->probes, i);
+    for (size_t i = 0; i < w->grid.probes.count; i++) {
+        eq_range stretch = eq_probe_stretch(&w->grid.probes, i);
         for (size_t band = 0; band < EQ_THIRD_OCTAVES && centres[band] / half_band < stretch.max;
              band++)
             if (centres[band] * half_band > stretch.min)
@@ -155,18 +153,23 @@ bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_forecast
     if (!w)
         return false;
 
-    lay_out(w, image, channel);
-    find_sources(w, image, channel);
-    reset_path(w);
-    double dc_path = 1;
-    for (size_t k = image->channels[channel].section_count; k-- > 0;) {
-        eq_values values = eq_image_values(image, channel, k);
-        eq_noise *share = &forecast->sections[k];
-        share->power = add_section_noise(w, &values, &w->roundings[k]);
-        share->dc = dc_path * section_dc(&values.biquad, &w->roundings[k]);
-        dc_path *= values.pregain * eq_biquad_dc_gain(&values.biquad);
-        forecast->total.power += share->power;
-        forecast->total.dc += share->dc;
+    w->image = image;
+    w->channel = channel;
+    eq_image_cascade(image, channel, &w->cascade);
+    lay_out(w);
+    eq_find_noise_sources(image, channel, &w->cascade, &w->grid, &w->sources);
+
+    const size_t series_count = w->cascade.count - w->cascade.summed_count;
+    for (size_t k = w->cascade.count; k-- > 0;) {
+        forecast->sections[k] = add_section(w, k);
+        if (k == series_count)
+            add_sum(w, forecast->sections);
+        else if (k < series_count)
+            extend_path(w, k);
+    }
+    for (size_t k = 0; k < w->cascade.count; k++) {
+        forecast->total.power += forecast->sections[k].power;
+        forecast->total.dc += forecast->sections[k].dc;
     }
     sum_third_octaves(w, image->rate_hz, forecast->spectrum);
     free(w);

@@ -38,8 +38,7 @@ static band_terms terms_of(const eq_section *section, const eq_preset *preset, d
 /* The frequency and the Q alone. */
 static eq_tuning resonance_of(const eq_biquad *biquad, const band_terms *terms)
 {
-    bool is_plain_gain = eq_biquad_equal(biquad, &(eq_biquad){.b0 = biquad->b0});
-    if (is_plain_gain || !eq_biquad_is_stable(biquad))
+    if (!eq_biquad_has_poles(biquad) || !eq_biquad_is_stable(biquad))
         return (eq_tuning){.freq_hz = NAN, .q = NAN};
     eq_resonance poles = eq_poles_of(biquad);
     return (eq_tuning){.freq_hz = eq_unwarp_hz(terms->omega_factor * poles.omega, terms->rate_hz),
@@ -125,6 +124,10 @@ eq_as_built eq_as_built_of(const eq_chain *chain, const eq_preset *preset, unsig
     eq_biquad built = eq_biquad_scaled(&values.biquad, values.pregain / staged);
 
     eq_as_built result = {.asked = tuning_of(&asked, &terms), .built = tuning_of(&built, &terms)};
+    if (section->lambda != 0) { /* its words are not a1 and a2 */
+        result.reachable_hz = result.reachable_q = (eq_range){NAN, NAN};
+        return result;
+    }
     eq_grids grids = eq_chain_grids(chain, channel, index);
     result.reachable_hz = reachable_hz(&section->biquad, &grids, &terms, result.asked.freq_hz);
     result.reachable_q = reachable_q(&section->biquad, &grids, &terms, result.asked.q);

@@ -10,8 +10,8 @@ static double angle_of(eq_phasor phasor)
 double eq_cascade_phase_deg(const eq_cascade *cascade, double freq_hz, double rate_hz)
 {
     eq_angle angle = eq_angle_at(freq_hz, rate_hz);
-    double radians = cascade->gain < 0 ? M_PI : 0;
-    for (size_t i = 0; i < cascade->count; i++) {
+    double radians = (cascade->gain < 0 ? M_PI : 0) + carg(eq_cascade_sum_at(cascade, angle));
+    for (size_t i = 0; i < cascade->count - cascade->summed_count; i++) {
         const eq_biquad *c = &cascade->biquads[i];
         radians += angle_of(eq_quadratic_at(c->b0, c->b1, c->b2, angle)) -
                    angle_of(eq_quadratic_at(1, c->a1, c->a2, angle));
@@ -28,11 +28,28 @@ static double turning_rate(double c0, double c1, double c2, eq_angle angle)
     return power > 0 ? (c0 - c2) * ((c0 + c1 + c2) - c1 * angle.versine) / power : 0;
 }
 
+/* The real part of (the sum's derivative by ln 1/z) over the sum. */
+static double sum_delay_frames(const eq_cascade *cascade, eq_angle angle)
+{
+    const double complex w = 1 - angle.versine - I * angle.sine;
+    double complex slope = 0;
+    for (size_t i = cascade->count - cascade->summed_count; i < cascade->count; i++) {
+        const eq_biquad *c = &cascade->biquads[i];
+        const double lateness = (double)eq_cascade_lateness(cascade, i);
+        const double complex poles = eq_biquad_at(&(eq_biquad){1, 0, 0, c->a1, c->a2}, angle);
+        const double complex term = eq_cascade_term_at(cascade, i, angle);
+        slope += poles * w * (c->b1 + 2 * c->b2 * w) * cexp(I * (lateness * carg(w))) +
+                 term * (lateness - poles * w * (c->a1 + 2 * c->a2 * w));
+    }
+    const double complex sum = eq_cascade_sum_at(cascade, angle);
+    return eq_power_of(sum) > 0 ? creal(slope * conj(sum)) / eq_power_of(sum) : 0;
+}
+
 double eq_cascade_delay_s(const eq_cascade *cascade, double freq_hz, double rate_hz)
 {
     eq_angle angle = eq_angle_at(freq_hz, rate_hz);
-    double frames = 0;
-    for (size_t i = 0; i < cascade->count; i++) {
+    double frames = sum_delay_frames(cascade, angle);
+    for (size_t i = 0; i < cascade->count - cascade->summed_count; i++) {
         const eq_biquad *c = &cascade->biquads[i];
         frames += turning_rate(1, c->a1, c->a2, angle) - turning_rate(c->b0, c->b1, c->b2, angle);
     }

@@ -91,3 +91,16 @@ double eq_probe_hz(double probe, double rate_hz)
 {
     return eq_unwarp_hz(exp(probe), rate_hz);
 }
+
+/* The share of the band that lies below a probe. */
+static double share_below(double probe)
+{
+    return atan(exp(probe)) / M_PI_2;
+}
+
+eq_range eq_probe_stretch(const eq_probes *probes, size_t i)
+{
+    return (eq_range){i > 0 ? share_below((probes->at[i - 1] + probes->at[i]) / 2) : 0,
+                      i + 1 < probes->count ? share_below((probes->at[i] + probes->at[i + 1]) / 2)
+                                            : 1};
+}

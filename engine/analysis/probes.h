@@ -34,6 +34,9 @@ typedef struct {
 void eq_probes_for(const eq_biquad *biquads, size_t count, eq_probe_density density,
                    eq_probes *probes);
 
+/* The stretch that is nearer to probe `i` than to its neighbours, with DC at 0 and Nyquist at 1. */
+eq_range eq_probe_stretch(const eq_probes *probes, size_t i);
+
 eq_angle eq_probe_angle(double probe);
 double eq_probe_at(double freq_hz, double rate_hz);
 double eq_probe_hz(double probe, double rate_hz);

@@ -3,63 +3,98 @@
 #include <math.h>
 #include <string.h>
 
+#include "engine/analysis/branches.h"
 #include "engine/analysis/response.h"
 #include "engine/arith.h"
 
+static void find_levels(const eq_chain *chain, unsigned channel, eq_channel_report *report)
+{
+    eq_cascade built;
+    eq_image_cascade(&chain->image, channel, &built);
+    eq_cascade series = {.gain = 1, .count = built.count - built.summed_count};
+    for (size_t i = 0; i < series.count; i++)
+        series.biquads[i] =
+            eq_biquad_scaled(&built.biquads[i], eq_image_values(&chain->image, channel, i).pregain);
+
+    double peaks_db[EQ_MAX_SECTIONS];
+    eq_cascade_stage_peaks_db(&series, peaks_db);
+    for (size_t i = 0; i < built.count; i++)
+        report->stages[i].peak_db =
+            i < series.count
+                ? peaks_db[i]
+                : eq_branch_peak_db(&built, i, eq_image_node(&chain->image, channel, i).lift);
+    if (built.count > 0)
+        report->output_peak_db =
+            built.summed_count > 0 ? eq_cascade_peak_db(&built) : peaks_db[built.count - 1];
+}
+
+/* A sum is silent only if every one of its sections is. */
 static void describe_stages(const eq_chain *chain, const eq_preset *preset, unsigned channel,
                             eq_channel_report *report)
 {
     const eq_plan_channel *plan = &chain->plan.channels[channel];
-    eq_cascade staged = {.gain = 1, .count = plan->count};
+    bool is_sum_heard = false;
     report->stage_count = plan->count;
     report->is_stable = true;
     for (size_t i = 0; i < plan->count; i++) {
-        eq_values values = eq_image_values(&chain->image, channel, i);
-        staged.biquads[i] = eq_biquad_scaled(&values.biquad, values.pregain);
+        const eq_node node = eq_image_node(&chain->image, channel, i);
+        const eq_values values = eq_image_values(&chain->image, channel, i);
+        const bool is_zero = values.pregain * eq_biquad_largest_b(&values.biquad) == 0;
+        is_sum_heard |= node.join != EQ_JOIN_SERIES && !is_zero;
         eq_stage_report *stage = &report->stages[i];
         *stage = (eq_stage_report){
             .band = plan->sections[i].band,
+            .join = node.join,
+            .lambda = node.warped.lambda,
             .tuning = eq_as_built_of(chain, preset, channel, i),
             .is_stable = eq_biquad_is_stable(&values.biquad),
-            .is_silent = eq_biquad_largest_b(&staged.biquads[i]) == 0,
+            .is_silent =
+                node.join == EQ_JOIN_SERIES ? is_zero : !is_sum_heard && i + 1 == plan->count,
         };
         report->is_stable &= stage->is_stable;
         report->is_silent |= stage->is_silent;
     }
+    find_levels(chain, channel, report);
+}
 
-    double peaks_db[EQ_MAX_SECTIONS];
-    eq_cascade_stage_peaks_db(&staged, peaks_db);
-    for (size_t i = 0; i < plan->count; i++)
-        report->stages[i].peak_db = peaks_db[i];
+/* Fills in a stage's own deviation, and returns what it does at the chain's worst frequency. */
+static double series_deviation(const eq_chain *chain, unsigned channel, size_t index,
+                               eq_channel_report *report)
+{
+    const eq_section *section = &chain->plan.channels[channel].sections[index];
+    const double rate_hz = chain->image.rate_hz, freq_hz = report->deviation.freq_hz;
+    const eq_values values = eq_image_values(&chain->image, channel, index);
+    const eq_cascade ideal = eq_cascade_of(section->pregain, &section->biquad);
+    const eq_cascade built = eq_cascade_of(values.pregain, &values.biquad);
+    report->stages[index].deviation =
+        eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, EQ_FORGIVEN_SHIFT);
+    return copysign(1, report->deviation.error_db) *
+           (eq_cascade_db(&built, freq_hz, rate_hz) - eq_cascade_db(&ideal, freq_hz, rate_hz));
 }
 
 static void find_deviations(const eq_chain *chain, unsigned channel, eq_channel_report *report)
 {
     const eq_plan_channel *plan = &chain->plan.channels[channel];
     const double rate_hz = chain->image.rate_hz;
-    eq_cascade ideal = {.gain = 1, .count = plan->count};
+    eq_cascade ideal = {.gain = 1};
     eq_cascade built;
     eq_image_cascade(&chain->image, channel, &built);
-    for (size_t i = 0; i < plan->count; i++) {
-        ideal.gain *= plan->sections[i].pregain;
-        ideal.biquads[i] = plan->sections[i].biquad;
-    }
+    for (const eq_section *s = plan->sections; s < plan->sections + plan->count; s++)
+        eq_cascade_append(&ideal, s->pregain, &s->biquad, s->join);
+    if (ideal.summed_count > 0)
+        eq_design_cascade(&chain->design, channel, &ideal); /* which shows where the zeros are */
     report->deviation =
         eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, EQ_FORGIVEN_SHIFT);
     report->strict_deviation = eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, 0);
 
+    eq_deviation of_branches[EQ_MAX_SECTIONS];
+    eq_branch_deviations(chain, channel, of_branches);
     double largest_part_db = -INFINITY;
     for (size_t i = 0; i < plan->count; i++) {
-        eq_values values = eq_image_values(&chain->image, channel, i);
-        ideal = eq_cascade_of(plan->sections[i].pregain, &plan->sections[i].biquad);
-        built = eq_cascade_of(values.pregain, &values.biquad);
-        report->stages[i].deviation =
-            eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, EQ_FORGIVEN_SHIFT);
-
-        double freq_hz = report->deviation.freq_hz;
-        double part_db =
-            copysign(1, report->deviation.error_db) *
-            (eq_cascade_db(&built, freq_hz, rate_hz) - eq_cascade_db(&ideal, freq_hz, rate_hz));
+        report->stages[i].deviation = of_branches[i];
+        double part_db = plan->sections[i].join == EQ_JOIN_SERIES
+                             ? series_deviation(chain, channel, i, report)
+                             : fabs(of_branches[i].error_db);
         if (part_db > largest_part_db) {
             largest_part_db = part_db;
             report->worst_stage = i;

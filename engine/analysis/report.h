@@ -11,6 +11,8 @@
 
 typedef struct {
     int band; /* or EQ_NO_BAND */
+    eq_join join;
+    double lambda; /* 0: not warped */
     eq_as_built tuning;
     eq_deviation deviation; /* of this section alone, as the verdict reckons it */
     double peak_db;         /* of the curve from the input to this stage's output */
@@ -21,6 +23,7 @@ typedef struct {
     unsigned twin; /* the first channel with the same words; only there is the rest filled in */
     size_t stage_count;
     eq_stage_report stages[EQ_MAX_SECTIONS]; /* in running order */
+    double output_peak_db;
     bool is_stable, is_silent;
 
     eq_deviation deviation;        /* 20 Hz to 20 kHz, forgiving EQ_FORGIVEN_SHIFT */

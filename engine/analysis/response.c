@@ -10,8 +10,8 @@ double eq_cascade_db_at(const eq_cascade *cascade, eq_angle angle)
 {
     /* One logarithm serves many sections; it is taken early only to stay in a double's range. */
     double level_db = 20 * log10(fabs(cascade->gain));
-    double power = 1;
-    for (size_t i = 0; i < cascade->count; i++) {
+    double power = cascade->summed_count > 0 ? eq_power_of(eq_cascade_sum_at(cascade, angle)) : 1;
+    for (size_t i = 0; i < cascade->count - cascade->summed_count; i++) {
         power *= eq_biquad_power(&cascade->biquads[i], angle);
         if (power > 1e100 || power < 1e-100) {
             level_db += 10 * log10(power);
@@ -130,8 +130,20 @@ static void find_peaks(const eq_cascade *cascade, size_t first, double *peaks_db
     }
 }
 
+static double peak_with_sum_db(const eq_cascade *cascade)
+{
+    eq_probes probes;
+    double powers[EQ_MAX_PROBES];
+    probe_for_peaks(cascade, &probes);
+    for (size_t i = 0; i < probes.count; i++)
+        powers[i] = pow(10, eq_cascade_db_at(cascade, eq_probe_angle(probes.at[i])) / 10);
+    return climb_summits(cascade, &probes, powers, 0.7);
+}
+
 double eq_cascade_peak_db(const eq_cascade *cascade)
 {
+    if (cascade->summed_count > 0)
+        return peak_with_sum_db(cascade);
     double peak_db = eq_gain_to_db(cascade->gain);
     if (cascade->count == 1)
         return fmax(peak_db + eq_biquad_peak_db(&cascade->biquads[0]), EQ_SILENCE_DB);

@@ -13,7 +13,7 @@ double eq_cascade_db_at(const eq_cascade *cascade, eq_angle angle);
 double eq_cascade_peak_db(const eq_cascade *cascade);
 double eq_biquad_peak_db(const eq_biquad *biquad);
 
-/* The same for the curve up to and including each section. */
+/* The same for the curve up to and including each section. All must be in series. */
 void eq_cascade_stage_peaks_db(const eq_cascade *cascade, double *peaks_db);
 
 /* Point `index` of `count` (at least 2), evenly spaced in log frequency, both ends included. */

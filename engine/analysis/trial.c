@@ -66,7 +66,7 @@ bool eq_measure_noise(const eq_image *image, unsigned channel, eq_noise_trial *t
 
     /* Noise from a narrow resonance takes many of its time constants to average. */
     pace p = pace_of(image, channel);
-    double frames = fmin(fmax(300 * p.slowest_frames, 65536), p.most_frames);
+    double frames = fmin(fmax(2000 * p.slowest_frames, 65536), p.most_frames);
     double settling_frames = fmin(12 * p.slowest_frames, frames / 2);
     uint64_t random = 1;
     feed_noise(gauge, settling_frames, &random);

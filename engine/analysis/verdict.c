@@ -51,7 +51,8 @@ static eq_severity worse(eq_severity a, eq_severity b)
 /* A stage of plain gain finishes the work of the band before it. */
 static int band_of(const judge *j, size_t stage)
 {
-    while (stage > 0 && j->facts->stages[stage].band == EQ_NO_BAND)
+    while (stage > 0 && j->facts->stages[stage].band == EQ_NO_BAND &&
+           j->facts->stages[stage].join != EQ_JOIN_TAPS)
         stage--;
     return j->facts->stages[stage].band;
 }
@@ -63,7 +64,9 @@ static int name_stage(const judge *j, size_t stage, char *text, size_t size)
         return snprintf(text, size, "stage %zu of channel %u: ", stage + 1, j->channel + 1);
     if (index == EQ_NO_BAND)
         return snprintf(text, size, "stage %zu%s: ", stage + 1,
-                        j->chain->has_ideal ? " (gain)" : "");
+                        j->facts->stages[stage].join == EQ_JOIN_TAPS ? " (taps)"
+                        : j->chain->has_ideal                        ? " (gain)"
+                                                                     : "");
 
     const eq_band *band = &j->preset->bands[index];
     if (!eq_band_uses(band, EQ_USES_FREQ))
@@ -239,20 +242,22 @@ static void find_overload(const judge *j, eq_finding_kind kind, size_t stage, do
 static void judge_levels(const judge *j)
 {
     const eq_stage_report *stages = j->facts->stages;
-    double output_db = stages[j->facts->stage_count - 1].peak_db;
+    double output_db = j->facts->output_peak_db;
     double highest_db = output_db;
     for (size_t i = 0; !j->report->is_float && i < j->facts->stage_count; i++)
         highest_db = fmax(highest_db, stages[i].peak_db);
 
     size_t first = 0;
-    while (stages[first].peak_db < highest_db - overload_margin_db)
+    while (first + 1 < j->facts->stage_count &&
+           stages[first].peak_db < highest_db - overload_margin_db)
         first++;
     bool is_inner = highest_db > fmax(output_db, 0) + overload_margin_db;
     if (is_inner)
         find_overload(j, EQ_FINDING_STAGE_OVERLOAD, first, highest_db, false);
     if (output_db > overload_margin_db)
-        find_overload(j, EQ_FINDING_OVERLOAD, is_inner ? j->facts->stage_count - 1 : first,
-                      output_db, j->report->is_float);
+        find_overload(
+            j, EQ_FINDING_OVERLOAD, is_inner ? j->facts->stage_count - 1 : first, output_db,
+            j->report->is_float || stages[j->facts->stage_count - 1].join != EQ_JOIN_SERIES);
 }
 
 void eq_judge(const eq_chain *chain, const eq_preset *preset, const eq_report *report,

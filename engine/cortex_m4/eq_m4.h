@@ -34,7 +34,7 @@ typedef enum {
     EQ_M4_BAD_LENGTH = 4,    /* cut short, or longer than the space given */
     EQ_M4_BAD_CRC = 5,       /* damaged */
     EQ_M4_BAD_RATE = 6,      /* made for another sample rate */
-    EQ_M4_BAD_ARITH = 7,     /* its arithmetic, or crossovers, not built in */
+    EQ_M4_BAD_ARITH = 7,     /* its arithmetic, structure or routes not built in */
     EQ_M4_BAD_CONTENT = 8,   /* intact, but with a count or a word that this runtime cannot run */
     EQ_M4_MISALIGNED = 9,    /* a blob needs a multiple of 4, and state a multiple of 8 */
     EQ_M4_BAD_CHANNELS = 10, /* more channels asked for than the blob describes */

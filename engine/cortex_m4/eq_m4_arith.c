@@ -31,6 +31,15 @@ static const eq_m4_arith *const ariths[] = {
 #if EQ_M4_HAS(EQ_M4_CMSIS_F32_DF2T)
     &eq_m4_cmsis_f32_df2t,
 #endif
+#if EQ_M4_HAS(EQ_M4_PARALLEL) && EQ_M4_HAS(EQ_M4_SPDP)
+    &eq_m4_spdp_nodes,
+#endif
+#if EQ_M4_HAS(EQ_M4_PARALLEL) && EQ_M4_HAS(EQ_M4_INT32)
+    &eq_m4_int32_nodes,
+#endif
+#if EQ_M4_HAS(EQ_M4_PARALLEL) && EQ_M4_HAS(EQ_M4_F32)
+    &eq_m4_f32_nodes,
+#endif
     NULL,
 };
 

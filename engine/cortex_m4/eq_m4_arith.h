@@ -36,8 +36,18 @@ const eq_m4_arith *eq_m4_find_arith(unsigned id);
 extern const eq_m4_arith eq_m4_spdp, eq_m4_dp, eq_m4_int32, eq_m4_int32_ef;
 extern const eq_m4_arith eq_m4_f32, eq_m4_f32_acc64, eq_m4_cmsis_f32_df2t;
 extern const eq_m4_arith eq_m4_cmsis_q15, eq_m4_cmsis_q31, eq_m4_cmsis_q31x64;
+extern const eq_m4_arith eq_m4_spdp_nodes, eq_m4_int32_nodes, eq_m4_f32_nodes;
 
 int eq_m4_q30_words_are_valid(const void *section);
+
+/* Nodes are run on this many samples at a time. */
+#define EQ_M4_NODE_BLOCK 32
+
+/* The kernel of eq_m4_q30_node, for one block that is not empty. `direct` runs the nodes that are
+ * not warped. If `clipped` is not NULL, bit i of it is set where sample i met the end of a word's
+ * range. */
+void eq_m4_run_q30_nodes(const eq_m4_arith *direct, const eq_m4_chain *chain, int32_t *samples,
+                         size_t count, uint32_t *clipped);
 
 /* Defines `name`_sample from `name`_block, for an arithmetic with no one-sample routine of its own.
  */

@@ -32,9 +32,11 @@ static int content_is_valid(const eq_m4_header *header, const eq_m4_arith *arith
 {
     size_t body_size = header->length - sizeof *header - sizeof(uint32_t);
     size_t table_size = header->channel_count * sizeof(eq_m4_channel);
-    if (header->structure != EQ_M4_CASCADE || header->post_shift > arith->max_post_shift ||
-        header->channel_count < 1 || header->channel_count > EQ_M4_MAX_CHANNELS ||
-        table_size > body_size)
+    int is_summed = EQ_M4_HAS(EQ_M4_PARALLEL) && (header->arith & EQ_M4_NODES) &&
+                    header->structure == EQ_M4_STRUCTURE_PARALLEL;
+    if ((header->structure != EQ_M4_STRUCTURE_CASCADE && !is_summed) ||
+        header->post_shift > arith->max_post_shift || header->channel_count < 1 ||
+        header->channel_count > EQ_M4_MAX_CHANNELS || table_size > body_size)
         return 0;
 
     const eq_m4_channel *channels = eq_m4_channels_of(header);

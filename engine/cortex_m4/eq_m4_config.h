@@ -26,8 +26,9 @@
 #define EQ_M4_CMSIS_Q31X64 (1 << EQ_M4_ID_CMSIS_Q31X64)
 #define EQ_M4_CMSIS_F32_DF2T (1 << EQ_M4_ID_CMSIS_F32_DF2T)
 
-/* Not an arithmetic, but listed with them: sources and delays. */
-#define EQ_M4_CROSSOVERS (1 << 24)
+/* Not arithmetics, but listed with them. */
+#define EQ_M4_CROSSOVERS (1 << 24) /* sources and delays */
+#define EQ_M4_PARALLEL (1 << 25)   /* parallel and warped sections, in those that have them */
 
 /* The arithmetics to build in, as a sum: -DEQ_M4_ARITHS=EQ_M4_SPDP+EQ_M4_F32. All by default. */
 #ifndef EQ_M4_ARITHS

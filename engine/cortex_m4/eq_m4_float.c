@@ -9,54 +9,11 @@
  * flush turns anything under 2^-50 into 0. No word lies between 0 and 2^-52 either, so no product
  * or sum is ever subnormal, and the result is the same whether or not the FPU flushes to zero. */
 
-/* Compilers fuse a multiply and an add by default, which rounds once and gives other bits. */
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC optimize("fp-contract=off")
-#else
-#pragma STDC FP_CONTRACT OFF
-#endif
-
 #include "eq_m4_arith.h"
 
 #if EQ_M4_HAS(EQ_M4_F32 | EQ_M4_F32_ACC64 | EQ_M4_CMSIS_F32_DF2T)
 
-#include <float.h>
-
-#if defined(__FAST_MATH__) || FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2
-#error "bit-exact floats need IEEE arithmetic: build this file without -ffast-math or x87"
-#endif
-
-#define FLUSH_LEVEL 0x1p-50F
-
-#ifdef __GNUC__
-#define MAGNITUDE(value) __builtin_fabsf(value)
-#else
-#define MAGNITUDE(value) ((value) < 0 ? -(value) : (value))
-#endif
-
-/* Between sections, the caller's buffer holds the bits of floats. */
-typedef union {
-    int32_t bits;
-    float value;
-} pun;
-
-static inline float load(int32_t bits)
-{
-    return (pun){.bits = bits}.value;
-}
-
-static inline int32_t store(float value)
-{
-    return (pun){.value = value}.bits;
-}
-
-/* An unstable chain ends in NaN, which comes out as silence. */
-static int32_t to_q31(float value)
-{
-    if (MAGNITUDE(value) < 1)
-        return (int32_t)(value * 0x1p31F);
-    return value > 0 ? INT32_MAX : value < 0 ? INT32_MIN : 0;
-}
+#include "eq_m4_float.h"
 
 typedef void section_kernel(const eq_m4_float_section *words, void *state, int32_t *floats,
                             size_t count);
@@ -69,19 +26,11 @@ static inline void run_chain(const eq_m4_chain *chain, int32_t *samples, size_t 
         return; /* an empty chain keeps all 32 bits */
 
     for (size_t i = 0; i < count; i++)
-        samples[i] = store((float)samples[i] * 0x1p-31F);
+        samples[i] = store(from_q31(samples[i]));
     for (size_t k = 0; k < chain->section_count; k++)
         run_section(&sections[k], (uint8_t *)chain->states + k * state_size, samples, count);
     for (size_t i = 0; i < count; i++)
         samples[i] = to_q31(load(samples[i]));
-}
-
-/* By the bits, so that the FPU's mode plays no part. */
-static int word_is_valid(float word)
-{
-    int32_t magnitude = store(word) & INT32_MAX;
-    int32_t exponent = (magnitude >> 23) - 127;
-    return magnitude == 0 || (exponent >= EQ_M4_LEAST_FLOAT_EXPONENT && exponent < 128);
 }
 
 static int float_words_are_valid(const void *section)
@@ -92,32 +41,12 @@ static int float_words_are_valid(const void *section)
 }
 
 #endif
-#if EQ_M4_HAS(EQ_M4_F32 | EQ_M4_CMSIS_F32_DF2T)
-
-static inline float flush(float value)
-{
-    return MAGNITUDE(value) < FLUSH_LEVEL ? 0 : value;
-}
-
-#endif
 #if EQ_M4_HAS(EQ_M4_F32)
-
-typedef struct {
-    float x1, x2, y1, y2;
-} f32_state;
 
 static void f32_section(const eq_m4_float_section *words, void *state, int32_t *floats,
                         size_t count)
 {
-    const eq_m4_float_section c = *words;
-    f32_state s = *(f32_state *)state;
-    for (size_t i = 0; i < count; i++) {
-        float x = load(floats[i]);
-        float y = flush(c.b0 * x + c.b1 * s.x1 + c.b2 * s.x2 + c.a1 * s.y1 + c.a2 * s.y2);
-        s = (f32_state){x, s.x1, y, s.y1};
-        floats[i] = store(y);
-    }
-    *(f32_state *)state = s;
+    f32_filter(words, state, floats, floats, count);
 }
 
 static void f32_block(const eq_m4_chain *chain, int32_t *samples, size_t count)

@@ -14,7 +14,13 @@
 
 #define EQ_M4_MAGIC 0x424C5145U /* "EQLB" */
 #define EQ_M4_VERSION 1
-#define EQ_M4_CASCADE 1 /* as a structure */
+
+#define EQ_M4_STRUCTURE_CASCADE 1
+#define EQ_M4_STRUCTURE_PARALLEL 2
+
+/* Added to an arithmetic's number where the sections are nodes, which need a kernel of their own.
+ */
+#define EQ_M4_NODES 0x80
 
 typedef struct eq_m4_header {
     uint32_t magic;
@@ -64,6 +70,38 @@ typedef struct {
     float b0, b1, b2;
     float a1, a2; /* negated */
 } eq_m4_float_section;
+
+/* A node is a section that may be warped, and says how it is joined to the others. A channel has
+ * them in this order, and its output is the sum of the last two kinds if it has any. */
+#define EQ_M4_SERIES 0 /* filters the signal */
+#define EQ_M4_BRANCH 1 /* adds to the sum, and leaves the signal */
+#define EQ_M4_TAPS 2   /* adds b0, b1 and b2 as FIR taps, and delays the signal by three */
+
+#define EQ_M4_MAX_WARPED_SHIFT 30
+#define EQ_M4_MAX_LIFT 24
+
+/* In a warped node, b0 to b2 are times 2^(31 - shift), and g and a1 to a3 times 2^(31 - a_shift).
+ */
+typedef struct {
+    int32_t a3;
+    int32_t lambda; /* times 2^31; 0 in a node that is not warped */
+    int32_t a_shift;
+    int32_t lift; /* the output goes into the sum times 2^lift */
+    int32_t join;
+} eq_m4_node_tail;
+
+/* spdp and int32. */
+typedef struct {
+    eq_m4_q30_section section;
+    eq_m4_node_tail tail;
+} eq_m4_q30_node;
+
+/* f32. */
+typedef struct {
+    eq_m4_float_section section;
+    float a3, lambda, g; /* 0 in a node that is not warped */
+    float join;
+} eq_m4_float_node;
 
 static inline const eq_m4_channel *eq_m4_channels_of(const eq_m4_header *header)
 {

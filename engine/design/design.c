@@ -129,18 +129,15 @@ bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channe
 void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade)
 {
     const eq_design_channel *source = &design->channels[channel];
-    cascade->gain = eq_db_to_gain(design->preamp_db) * source->final_gain;
-    cascade->count = source->count;
-    for (size_t i = 0; i < source->count; i++) {
-        cascade->gain *= source->sections[i].pregain;
-        cascade->biquads[i] = source->sections[i].biquad;
-    }
+    *cascade = (eq_cascade){.gain = eq_db_to_gain(design->preamp_db) * source->final_gain};
+    for (const eq_section *s = source->sections; s < source->sections + source->count; s++)
+        eq_cascade_append(cascade, s->pregain, &s->biquad, s->join);
 }
 
 static bool is_same_section(const eq_section *a, const eq_section *b)
 {
-    return a->band == b->band && a->pregain == b->pregain &&
-           eq_biquad_equal(&a->biquad, &b->biquad);
+    return a->band == b->band && a->pregain == b->pregain && a->join == b->join &&
+           a->lift == b->lift && a->lambda == b->lambda && eq_biquad_equal(&a->biquad, &b->biquad);
 }
 
 static bool are_twins(const eq_design_channel *a, const eq_design_channel *b)

@@ -14,6 +14,11 @@ typedef struct {
     double pregain; /* applied to the section's input */
     eq_biquad biquad;
     double scale; /* what the plan has multiplied the band's own numerator by */
+
+    /* A plan's, for a structure that is parallel or warped. */
+    eq_join join;
+    int lift; /* it runs 2^lift times quieter than `biquad`, and is added up that much louder */
+    double lambda; /* 0: not warped */
 } eq_section;
 
 typedef struct {

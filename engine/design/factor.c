@@ -154,7 +154,7 @@ static factor take_nearest(product *from, const factor *other)
 static bool pair_up(product *zeros, product *poles, eq_cascade *cascade)
 {
     real gain = zeros->gain / poles->gain;
-    for (cascade->count = 0; zeros->count + poles->count > 0; cascade->count++) {
+    for (*cascade = (eq_cascade){0}; zeros->count + poles->count > 0; cascade->count++) {
         factor a = take_nearest(poles, &(factor){{1, -2, 1}, 1});
         factor b = take_nearest(zeros, &a);
         eq_biquad section = {(double)(b.c[0] / a.c[0]), (double)(b.c[1] / a.c[0]),

@@ -28,7 +28,7 @@ static int32_t to_q31(double sample)
 
 static void run_sections(block *b, size_t first, size_t section_count)
 {
-    const eq_m4_arith *arith = eq_m4_find_arith(eq_image_arith(b->image)->blob_id);
+    const eq_m4_arith *arith = eq_m4_find_arith(eq_image_blob_id(b->image));
     const eq_m4_chain chain = {
         .sections = eq_image_section(b->image, b->channel, first),
         .states = (char *)b->state->board + first * arith->state_size,
@@ -102,6 +102,20 @@ static void run_floating(block *b)
             b->overloaded[i] |= b->samples_q31[i] != in_q31[i];
 }
 
+static void run_q30_nodes(block *b)
+{
+    const eq_m4_arith *direct = eq_m4_find_arith(eq_image_arith(b->image)->blob_id);
+    const eq_m4_chain chain = {eq_image_section(b->image, b->channel, 0), b->state->board,
+                               (uint32_t)b->section_count, 0};
+    for (size_t done = 0; done < b->count; done += EQ_M4_NODE_BLOCK) {
+        size_t count = b->count - done < EQ_M4_NODE_BLOCK ? b->count - done : EQ_M4_NODE_BLOCK;
+        uint32_t clipped;
+        eq_m4_run_q30_nodes(direct, &chain, &b->samples_q31[done], count, &clipped);
+        for (size_t i = 0; i < count; i++)
+            b->overloaded[done + i] |= clipped >> i & 1;
+    }
+}
+
 static size_t run_board(void (*run)(block *), const eq_image *image, unsigned channel,
                         eq_state *state, double *samples, size_t count)
 {
@@ -141,4 +155,10 @@ size_t eq_kernel_floating(const eq_image *image, unsigned channel, eq_state *sta
                           size_t count)
 {
     return run_board(run_floating, image, channel, state, samples, count);
+}
+
+size_t eq_kernel_q30_nodes(const eq_image *image, unsigned channel, eq_state *state,
+                           double *samples, size_t count)
+{
+    return run_board(run_q30_nodes, image, channel, state, samples, count);
 }

@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "engine/arith.h"
 
@@ -88,12 +89,12 @@ static bool is_silenced(const machine *m, eq_dsp_state *s, int64_t u)
     return is_in_centre || s->quiet_frames >= m->gate_frames;
 }
 
-static int64_t step(const machine *m, const eq_dsp_section *c, eq_dsp_state *s, size_t stream,
-                    int64_t x, bool *clipped)
+static inline int64_t step(const machine *m, const eq_dsp_section *c, eq_dsp_state *s,
+                           size_t stream, int64_t x, bool *clipped)
 {
     int64_t u = shift_down(m, -x * c->g, (int)m->dsp.b_bits - 1);
     if (is_silenced(m, s, u)) {
-        *s = (eq_dsp_state){.random = s->random, .quiet_frames = s->quiet_frames};
+        s->u1 = s->u2 = s->y1 = s->y2 = s->e1 = s->e2 = 0;
         return 0;
     }
 
@@ -107,6 +108,72 @@ static int64_t step(const machine *m, const eq_dsp_section *c, eq_dsp_state *s, 
     s->y2 = s->y1;
     s->y1 = saturate(acc.whole + carry, m->dsp.state_bits, clipped);
     return saturate(shift_down(m, s->y1, m->guard_bits), m->dsp.word_bits, clipped);
+}
+
+/* To `dropped_bits` fewer than the accumulator's whole part has. */
+static int64_t rounded(const machine *m, accumulator acc, int dropped_bits)
+{
+    if (dropped_bits == 0)
+        return acc.whole + ((acc.fraction + m->half) >> FRACTION_BITS);
+    return shift_down(m, acc.whole + (acc.fraction >> FRACTION_BITS), dropped_bits);
+}
+
+static int64_t step_warped(const machine *m, const eq_dsp_node *node, int64_t *r, int64_t x,
+                           bool *clipped)
+{
+    const eq_dsp_section *c = &node->section;
+    const int lambda_bits = (int)m->dsp.a_bits - 1;
+    const int a_bits = lambda_bits - node->tail.a_shift;
+    const int b_bits = (int)m->dsp.b_bits - 1 - c->shift;
+    const int64_t before[] = {r[0], r[1], r[2]};
+    const int32_t a[] = {c->a1, c->a2, node->tail.a3}, b[] = {c->b0, c->b1, c->b2};
+
+    accumulator acc = {0, 0};
+    accumulate(&acc, c->g * x * (INT64_C(1) << m->guard_bits), a_bits);
+    for (size_t i = 0; i < 3; i++)
+        accumulate(&acc, a[i] * before[i], a_bits);
+    r[0] = saturate(rounded(m, acc, 0), m->dsp.state_bits, clipped);
+    for (size_t i = 1; i < 3; i++) {
+        acc = (accumulator){before[i - 1], 0};
+        accumulate(&acc, node->tail.lambda * (before[i] - r[i - 1]), lambda_bits);
+        r[i] = saturate(rounded(m, acc, 0), m->dsp.state_bits, clipped);
+    }
+
+    acc = (accumulator){0, 0};
+    for (size_t i = 0; i < 3; i++)
+        accumulate(&acc, b[i] * r[i], b_bits);
+    return saturate(rounded(m, acc, m->guard_bits), m->dsp.word_bits, clipped);
+}
+
+static int64_t step_nodes(const machine *m, const eq_image_channel *chain, eq_dsp_state *states,
+                          size_t stream, int64_t x, bool *clipped)
+{
+    int64_t sum = 0;
+    for (size_t k = 0; k < chain->section_count; k++) {
+        const eq_dsp_node *node = &chain->words.dsp_nodes[k];
+        int64_t *line = states[k].line;
+        int64_t y = node->tail.lambda ? step_warped(m, node, line, x, clipped)
+                                      : step(m, &node->section, &states[k], stream + k, x, clipped);
+        if (node->tail.join == EQ_JOIN_SERIES)
+            x = y;
+        else
+            sum += y * (INT64_C(1) << node->tail.lift);
+        if (node->tail.join == EQ_JOIN_TAPS) {
+            const int64_t oldest = line[2];
+            memcpy(line, (int64_t[]){x, line[0], line[1]}, sizeof states[k].line);
+            x = oldest;
+        }
+    }
+    bool has_sum = chain->words.dsp_nodes[chain->section_count - 1].tail.join != EQ_JOIN_SERIES;
+    return has_sum ? saturate(sum, m->dsp.word_bits, clipped) : x;
+}
+
+static int64_t step_cascade(const machine *m, const eq_image_channel *chain, eq_dsp_state *states,
+                            size_t stream, int64_t x, bool *clipped)
+{
+    for (size_t k = 0; k < chain->section_count; k++)
+        x = step(m, &chain->words.dsp[k], &states[k], stream + k, x, clipped);
+    return x;
 }
 
 size_t eq_kernel_dsp(const eq_image *image, unsigned channel, eq_state *state, double *samples,
@@ -123,13 +190,13 @@ size_t eq_kernel_dsp(const eq_image *image, unsigned channel, eq_state *state, d
         .gate_frames = (uint32_t)lround(gate_hold_s * image->rate_hz),
     };
 
+    const size_t stream = (size_t)channel * EQ_MAX_SECTIONS;
     size_t clipped_count = 0;
     for (size_t i = 0; i < count && chain->section_count > 0; i++) {
         bool clipped = fabs(samples[i]) > 1;
         int64_t x = llrint(fmin(fmax(samples[i] * full_scale, -full_scale), full_scale - 1));
-        for (size_t k = 0; k < chain->section_count; k++)
-            x = step(&m, &chain->words.dsp[k], &state->dsp[k],
-                     (size_t)channel * EQ_MAX_SECTIONS + k, x, &clipped);
+        x = image->has_nodes ? step_nodes(&m, chain, state->dsp, stream, x, &clipped)
+                             : step_cascade(&m, chain, state->dsp, stream, x, &clipped);
         samples[i] = (double)x / full_scale;
         clipped_count += clipped;
     }

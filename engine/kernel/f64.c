@@ -2,18 +2,14 @@
 
 #include <math.h>
 
-/* A decaying tail would end in subnormals, which are many times slower and may never reach zero.
- * Both state words go together: zeroing one alone would kick the section and keep it ringing. */
-static const double tail_floor = 0x1p-200;
-
-static void run_section(const eq_biquad *words, eq_f64_state *state, double *samples, size_t count)
+void eq_f64_filter(const eq_biquad *words, eq_f64_state *state, double *samples, size_t count)
 {
     const eq_biquad c = *words;
     eq_f64_state s = *state;
     for (size_t i = 0; i < count; i++) {
         double x = samples[i];
         double y = c.b0 * x + c.b1 * s.x1 + c.b2 * s.x2 + c.a2 * s.y2 + c.a1 * s.y1;
-        if (fabs(y) < tail_floor && fabs(s.y1) < tail_floor)
+        if (fabs(y) < EQ_F64_TAIL_FLOOR && fabs(s.y1) < EQ_F64_TAIL_FLOOR)
             y = s.y1 = 0;
         s = (eq_f64_state){.x1 = x, .x2 = s.x1, .y1 = y, .y2 = s.y1};
         samples[i] = y;
@@ -26,6 +22,6 @@ size_t eq_kernel_f64(const eq_image *image, unsigned channel, eq_state *state, d
 {
     const eq_image_channel *chain = &image->channels[channel];
     for (size_t i = 0; i < chain->section_count; i++)
-        run_section(&chain->words.f64[i], &state->f64[i], samples, count);
+        eq_f64_filter(&chain->words.f64[i], &state->f64[i], samples, count);
     return 0;
 }

@@ -14,6 +14,18 @@ typedef struct {
     double x1, x2, y1, y2;
 } eq_f64_state;
 
+/* A decaying tail would end in subnormals, which are many times slower and may never reach zero.
+ * A section's feedback is zeroed together under this: one word alone would keep it ringing. */
+#define EQ_F64_TAIL_FLOOR 0x1p-200
+
+/* Runs one stored section of f64 in place. */
+void eq_f64_filter(const eq_biquad *words, eq_f64_state *state, double *samples, size_t count);
+
+typedef struct {
+    eq_f64_state section;
+    double line[3]; /* a warped node's r0, r1 and r2, or the delay that follows taps */
+} eq_f64_node_state;
+
 /* The last two inputs and outputs of a section of the board's, the older first. */
 typedef struct {
     int32_t x[2], y[2];
@@ -21,7 +33,8 @@ typedef struct {
 
 typedef struct {
     int64_t u1, u2, y1, y2;
-    int64_t e1, e2; /* what rounding left over, times 2^32 */
+    int64_t e1, e2;  /* what rounding left over, times 2^32 */
+    int64_t line[3]; /* as for f64 */
     uint64_t random;
     uint32_t quiet_frames;
 } eq_dsp_state;
@@ -29,6 +42,7 @@ typedef struct {
 /* All zero bytes is silence in every arithmetic. */
 typedef union {
     eq_f64_state f64[EQ_MAX_SECTIONS];
+    eq_f64_node_state f64_nodes[EQ_MAX_SECTIONS];
     eq_dsp_state dsp[EQ_MAX_SECTIONS];
     struct {
         uint64_t board[EQ_M4_STATE_LENGTH(EQ_MAX_SECTIONS)];
@@ -40,12 +54,13 @@ typedef union {
 typedef size_t eq_kernel(const eq_image *image, unsigned channel, eq_state *state, double *samples,
                          size_t count);
 
-eq_kernel eq_kernel_f64;
+eq_kernel eq_kernel_f64, eq_kernel_f64_nodes;
 eq_kernel eq_kernel_dsp;
 
 /* These run the board's own code, and differ only in how they notice an overload. */
 eq_kernel eq_kernel_saturating; /* each section clamps its output */
 eq_kernel eq_kernel_wrapping;   /* each section wraps */
 eq_kernel eq_kernel_floating;   /* only the chain's output is clamped */
+eq_kernel eq_kernel_q30_nodes;  /* the board's code itself tells */
 
 #endif

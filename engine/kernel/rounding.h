@@ -2,7 +2,7 @@
 #ifndef EQ_ROUNDING_H
 #define EQ_ROUNDING_H
 
-#include "engine/words/words.h"
+#include "engine/words/nodes.h"
 
 /* White noise about a mean, with full scale at 1. */
 typedef struct {
@@ -12,19 +12,21 @@ typedef struct {
 typedef struct {
     eq_error_source input;   /* after the pre-gain, so it passes through the section */
     eq_error_source loop;    /* in the sum, so it passes through the poles alone */
+    eq_error_source allpass; /* in a warped section: at r1, and again at r2. `loop` is at r0 */
     eq_error_source output;  /* outside the feedback */
     unsigned feedback_order; /* of error feedback, which takes differences of the loop's error */
 } eq_rounding;
 
 enum {
-    EQ_TAP_COUNT = 5 /* x, x1, x2, y1, y2 */
+    EQ_TAP_COUNT = 5 /* x, x1, x2, y1, y2; if warped x, r0', r1', r2', r0 */
 };
 
 typedef struct {
     const void *words;
     eq_values values;
+    eq_warped warped;
     const eq_word_settings *settings;
-    bool is_first;
+    bool is_first; /* nothing lies between it and the input */
 
     /* Of the taps under the stimulus. Only for floats, whose error follows the signal. */
     double covariance[EQ_TAP_COUNT][EQ_TAP_COUNT];
@@ -36,5 +38,11 @@ eq_rounding_model eq_rounding_spdp, eq_rounding_dp, eq_rounding_int32, eq_roundi
 eq_rounding_model eq_rounding_cmsis_q15, eq_rounding_cmsis_q31, eq_rounding_cmsis_q31x64;
 eq_rounding_model eq_rounding_dsp;
 eq_rounding_model eq_rounding_f32, eq_rounding_f32_acc64, eq_rounding_f32_df2t;
+eq_rounding_model eq_rounding_q30_taps;
+eq_rounding_model eq_rounding_q30_warped, eq_rounding_dsp_warped, eq_rounding_f32_warped;
+
+/* What a float's rounding adds, as a share of its power: an ulp squared over 12, averaged over the
+ * binades that a noise-like signal visits. */
+#define EQ_FLOAT_ERROR_SHARE (0.18 * 0x1p-48)
 
 #endif

@@ -149,3 +149,33 @@ eq_rounding eq_rounding_dsp(const eq_rounding_site *site)
         rounding.loop.power += state_step * state_step / 6;
     return rounding;
 }
+
+static eq_rounding warped_rounding(const eq_dsp *dsp, const eq_warped *warped)
+{
+    double step = ldexp(1, 1 - (int)dsp->word_bits);
+    double state_step = ldexp(1, 1 - (int)dsp->state_bits);
+    return (eq_rounding){
+        .loop = dsp_source(dsp, state_step, 0),
+        .allpass = dsp_source(dsp, state_step, state_step * grain_of(warped->lambda)),
+        .output = dsp_source(dsp, step, 0),
+    };
+}
+
+eq_rounding eq_rounding_dsp_warped(const eq_rounding_site *site)
+{
+    return warped_rounding(&site->settings->dsp, &site->warped);
+}
+
+/* The board's nodes round to the nearest, as a simulated DSP of 32 bits does. */
+static const eq_dsp q30_nodes = {.word_bits = 32, .state_bits = 32};
+
+eq_rounding eq_rounding_q30_warped(const eq_rounding_site *site)
+{
+    return warped_rounding(&q30_nodes, &site->warped);
+}
+
+eq_rounding eq_rounding_q30_taps(const eq_rounding_site *site)
+{
+    double grain = q31_step * products_grain(&site->values.biquad);
+    return (eq_rounding){.output = dsp_source(&q30_nodes, q31_step, grain)};
+}

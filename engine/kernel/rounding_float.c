@@ -4,9 +4,6 @@
 
 #include <math.h>
 
-/* An ulp squared over 12, averaged over the binades that a noise-like signal visits. */
-static const double error_share = 0.18 * 0x1p-48;
-
 enum {
     X = 1 << 0,
     X1 = 1 << 1,
@@ -51,9 +48,9 @@ static eq_rounding float_rounding(const eq_rounding_site *site, const unsigned *
     const eq_biquad *c = &site->values.biquad;
     const double weights[EQ_TAP_COUNT] = {c->b0, c->b1, c->b2, -c->a1, -c->a2};
     return (eq_rounding){
-        .input.power = site->is_first ? error_share * site->covariance[0][0] : 0,
-        .loop.power = order ? error_share * rounded_power(site, weights, order) : 0,
-        .output.power = order ? 0 : error_share * power_of(site, weights, ALL_TAPS),
+        .input.power = site->is_first ? EQ_FLOAT_ERROR_SHARE * site->covariance[0][0] : 0,
+        .loop.power = order ? EQ_FLOAT_ERROR_SHARE * rounded_power(site, weights, order) : 0,
+        .output.power = order ? 0 : EQ_FLOAT_ERROR_SHARE * power_of(site, weights, ALL_TAPS),
     };
 }
 
@@ -71,4 +68,21 @@ eq_rounding eq_rounding_f32_df2t(const eq_rounding_site *site)
 eq_rounding eq_rounding_f32_acc64(const eq_rounding_site *site)
 {
     return float_rounding(site, NULL);
+}
+
+/* An all-pass step rounds a difference, its product with lambda, and a sum as loud as r0. */
+eq_rounding eq_rounding_f32_warped(const eq_rounding_site *site)
+{
+    static const unsigned order[] = {X, X1, X2, Y1, Y2};
+    const eq_warped *w = &site->warped;
+    const double feedback[EQ_TAP_COUNT] = {w->g, w->a[0], w->a[1], w->a[2], 0};
+    const double output[EQ_TAP_COUNT] = {0, w->b[0], w->b[1], w->b[2], 0};
+    const double difference = power_of(site, (const double[]){0, 0, 1, 0, -1}, ALL_TAPS);
+    return (eq_rounding){
+        .input.power = site->is_first ? EQ_FLOAT_ERROR_SHARE * site->covariance[0][0] : 0,
+        .loop.power = EQ_FLOAT_ERROR_SHARE * rounded_power(site, feedback, order),
+        .allpass.power = EQ_FLOAT_ERROR_SHARE *
+                         ((1 + w->lambda * w->lambda) * difference + site->covariance[1][1]),
+        .output.power = EQ_FLOAT_ERROR_SHARE * rounded_power(site, output, order),
+    };
 }

@@ -3,7 +3,7 @@
 #define EQ_QUANTIZE_H
 
 #include "engine/design/design.h"
-#include "engine/words/words.h"
+#include "engine/words/nodes.h"
 
 typedef struct {
     const eq_section *section;
@@ -35,6 +35,15 @@ eq_quantize_method eq_quantize_allpass;
 eq_quantize_method eq_quantize_forced_dc;
 eq_quantize_method eq_quantize_all_pole;
 eq_quantize_method eq_quantize_search;
+
+/* For a section that is summed, whatever the method. */
+eq_quantize_method eq_quantize_branch;
+
+/* For a warped one. A lambda that rounds to 0 leaves it unwarped. False if the words cannot hold
+ * it. */
+bool eq_quantize_warped(const eq_section *section, double headroom_db, const eq_node_format *format,
+                        const eq_word_settings *settings, eq_warped *rounded,
+                        eq_warped_grids *grids);
 
 /* For a low-pass: takes the error of its pass band out through the pre-gain, if there is one. */
 void eq_correct_lowpass_dc(const eq_quantize_job *job, eq_values *values);

@@ -15,6 +15,13 @@ eq_dsp eq_dsp_resolved(eq_dsp dsp)
     return dsp;
 }
 
+const char *eq_dsp_remedy_name(const eq_dsp *dsp)
+{
+    if (dsp->error_feedback || dsp->dithers)
+        return dsp->error_feedback ? "error-feedback" : "dither";
+    return dsp->centre_clip_lsb ? "centre-clip" : dsp->gate_dbfs ? "gate" : NULL;
+}
+
 static eq_grids grids_at(const eq_dsp *dsp, int shift, int halved)
 {
     int b_bits = (int)dsp->b_bits;

@@ -29,4 +29,7 @@ typedef struct {
 /* The same with every width spelt out. */
 eq_dsp eq_dsp_resolved(eq_dsp dsp);
 
+/* The key of a remedy for rounding that is switched on, or NULL. */
+const char *eq_dsp_remedy_name(const eq_dsp *dsp);
+
 #endif

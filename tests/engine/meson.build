@@ -3,7 +3,7 @@ foreach name : ['blob', 'design', 'recover', 'runtime', 'runner', 'search', 'wor
     link_whole: engine_lib, dependencies: unit_dep, kwargs: layer), timeout: 120)
 endforeach
 
-foreach name : ['extremes', 'methods', 'staging']
+foreach name : ['extremes', 'methods', 'staging', 'structures']
   test('engine/' + name, executable('test_' + name, 'test_@0@.c'.format(name),
     dependencies: unit_dep, kwargs: layer), timeout: 240)
 endforeach

@@ -6,6 +6,7 @@
 #include "engine/analysis/examine.h"
 #include "engine/analysis/response.h"
 #include "engine/arith.h"
+#include "engine/blob.h"
 #include "engine/quantize/quantize.h"
 #include "engine/runner.h"
 #include "tests/support/unit.h"
@@ -240,10 +241,44 @@ TEST(more_than_a_chain_holds_names_a_band_and_the_limit)
     }
 }
 
+/* Samples of extreme nodes, their analysis, and their blob, which the loader must take. */
+TEST(extreme_settings_in_parallel_and_warped)
+{
+    static const char *const ariths[] = {"f64", "fixed", "int32", "f32", "spdp"};
+    const size_t trials = 1500;
+    size_t built = 0;
+    for (trial = 0; trial < trials; trial++) {
+        rng random = {trial + 10000};
+        randomise(&random);
+        eq_target *target = &preset.target;
+        target->arith = eq_table_find(&eq_ariths, ariths[trial % EQ_COUNT(ariths)]);
+        target->structure = any_row(&random, &eq_structures);
+        target->dsp = (eq_dsp){target->dsp.word_bits, target->dsp.state_bits, target->dsp.coef_bits,
+                               .truncates = target->dsp.truncates};
+        if (target->arith->nodes->can_warp && rng_below(&random, 3))
+            target->warp = rng_below(&random, 2)
+                               ? (eq_warping){.is_auto = true}
+                               : (eq_warping){extreme(&random, EQ_LAMBDA_RANGE), false};
+        if (!compile_or_refuse() || !chain.image.has_nodes)
+            continue;
+
+        static eq_blob blob;
+        eq_error error;
+        expect(eq_image_check_joins(&chain.image, &error));
+        expect(!target->arith->blob_id || eq_blob_from_image(&chain.image, &blob, &error));
+        check_curves();
+        check_samples(&random);
+        if (built++ % 40 == 0)
+            check_examination(false);
+    }
+    assert_true(built > trials / 4);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(extreme_settings_compile_and_run),
+        cmocka_unit_test(extreme_settings_in_parallel_and_warped),
         cmocka_unit_test(extreme_settings_get_a_verdict),
         cmocka_unit_test(more_than_a_chain_holds_names_a_band_and_the_limit),
     };

@@ -71,7 +71,11 @@ CHAINS = {
     "lopsided": [peak(400, channels=2), peak(800, channels=2), peak(1600, channels=2)],
     "crossed": [peak(500)],
     "delayed": [peak(500)],
+    "parallel": [peak(70), peak(70), SHELF, peak(11000), {"type": "raw", "b0": 0.5, "b2": 0.4}],
 }
+CHAINS["parallel warped"] = CHAINS["warped"] = CHAINS["parallel"]
+FORMS = {"parallel": {"structure": "parallel"}, "warped": {"warp": "auto"},
+         "parallel warped": {"structure": "parallel", "warp": "auto"}}
 ROUTES = {"crossed": "[channel 2]\nsource = 1\n", "delayed": "[channel 2]\ndelay = 0.2\n"}
 
 
@@ -80,11 +84,12 @@ ROUTES = {"crossed": "[channel 2]\nsource = 1\n", "delayed": "[channel 2]\ndelay
     *((arith, chain) for arith in ("spdp", "dp", "int32", "int32-ef")
       for chain in ("pregains", "shifts")),
     ("spdp", "empty"), ("spdp", "plain"), ("spdp", "lopsided"), ("f32", "lopsided"),
-    ("spdp", "crossed"), ("spdp", "delayed"),
+    ("spdp", "crossed"), ("spdp", "delayed"), ("spdp", "parallel"),
+    *((arith, form) for arith in ("int32", "f32") for form in FORMS),
 ])
 def test_the_estimate_is_within_3_percent_of_the_trace(tmp_path, tracer, arith, chain):
     preset = write_preset(tmp_path / "p.ini", *CHAINS[chain], preset={"preamp": 0},
-                          target={"rate": 48000, "arith": arith, **AS_WRITTEN})
+                          target={"arith": arith, **AS_WRITTEN, **FORMS.get(chain, {})})
     preset.write_text(preset.read_text() + ROUTES.get(chain, ""))
     header = run(preset).stdout.splitlines()[0]
     estimate = int(re.search(r"(\d+) cyc", header)[1])

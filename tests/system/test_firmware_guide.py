@@ -87,10 +87,13 @@ def test_the_status_codes_are_the_headers():
 
 
 def test_the_stack_stays_within_its_bounds(folder):
-    bounds = dict(re.findall(r"^\| `(eq_m4_\w+)` \| (\d+) \|", GUIDE, re.MULTILINE))
+    rows = re.findall(r"^\| `(eq_m4_\w+)` \| (\d+) \| (\d+) \|", GUIDE, re.MULTILINE)
     firmware = Firmware.with_sources(folder / "stack", FIXTURES / "stack_depth.c")
-    for arith in ARITHS:
-        blob = export(folder / "room.ini", folder / "stack.bin", "--arith", arith).read_bytes()
+    parallel = ["--structure", "parallel"]
+    for arith in [*([name] for name in ARITHS), ["spdp", *parallel],
+                  *([name, *parallel, "--warp", "auto"] for name in ("int32", "f32"))]:
+        bounds = {row[0]: row[1 if len(arith) == 1 else 2] for row in rows}
+        blob = export(folder / "room.ini", folder / "stack.bin", "--arith", *arith).read_bytes()
         status, printed, _ = firmware.emulate(blob, np.zeros((0, 1)))
         depths = dict(map(str.split, printed.splitlines()))
         assert status == 0 and depths.keys() == bounds.keys()

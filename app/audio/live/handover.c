@@ -10,6 +10,7 @@
  * chain gets this many for each second of audio, so an edit costs the same however long it is. */
 #define STEPS_PER_S 60e6
 #define CHANNEL_OVERHEAD_STEPS 1
+#define STEPS_PER_NODE 2
 
 #define WARM_UP_S 0.010
 
@@ -76,7 +77,9 @@ eq_handover_pace eq_handover_pace_for(const eq_image *image)
 {
     double steps_per_frame = 0;
     for (unsigned channel = 0; channel < image->channel_count; channel++)
-        steps_per_frame += image->channels[channel].section_count + CHANNEL_OVERHEAD_STEPS;
+        steps_per_frame +=
+            image->channels[channel].section_count * (image->has_nodes ? STEPS_PER_NODE : 1) +
+            CHANNEL_OVERHEAD_STEPS;
     double speed = STEPS_PER_S / (steps_per_frame * image->rate_hz);
 
     if (speed < 1)

@@ -13,6 +13,7 @@ static const char *const rates[] = {"8000",  "16000", "22050",  "32000",  "44100
                                     "88200", "96000", "176400", "192000", "384000", NULL};
 static const char *const bits[] = {"8",  "10", "12", "14", "16", "18", "20",
                                    "22", "24", "26", "28", "30", "32", NULL};
+static const char *const warps[] = {"off", "auto", NULL};
 static const char *const roundings[] = {"round", "truncate", NULL};
 static const char *const orders[] = {"0", "1", "2", NULL};
 static const char *const switches[] = {"no", "yes", NULL};
@@ -27,6 +28,8 @@ static const eq_setting settings[] = {
     {{"arith", "what the board computes in"}, &eq_ariths, .heading = "Target"},
     {{"quant", "how coefficients become words"}, .choices = &eq_quantizers},
     {{"staging", "the order of the sections, and where the gain goes"}, .choices = &eq_stagings},
+    {{"structure", "how the sections are joined"}, .choices = &eq_structures},
+    {{"warp", "auto quietens the bass at twice the work; or type a lambda"}, .values = warps},
     {{"rate", "in Hz; halving it is worth two bits in the bass"}, .values = rates},
 
     {{"word-bits", "of a sample; each bit is 6 dB less noise"}, DSP(bits),

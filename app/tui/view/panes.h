@@ -7,7 +7,7 @@
 #include "app/tui/view/curves.h"
 
 enum {
-    EQ_TARGET_ROWS = 7,
+    EQ_TARGET_ROWS = 8,
     EQ_OUTPUTS_ROWS = 6,
     EQ_DETAILS_ROWS = 10,
 };

@@ -231,6 +231,8 @@ void eq_pane_poles(const eq_scene *scene, eq_rect rect)
         draw_excuse(&words, "It has no poles.");
     else if (eq_image_arith(&s.chain->image) == eq_arith_ideal())
         draw_excuse(&words, "Nothing is rounded.");
+    else if (s.chain->plan.channels[s.row.channel].sections[s.row.worst].lambda != 0)
+        draw_excuse(&words, "It is warped.");
     else
         draw_words(&s, &words);
 }

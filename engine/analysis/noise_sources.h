@@ -1,0 +1,25 @@
+/* Private to the noise analysis: what each section's roundings add where they happen. */
+#ifndef EQ_NOISE_SOURCES_H
+#define EQ_NOISE_SOURCES_H
+
+#include "engine/analysis/probes.h"
+#include "engine/image.h"
+#include "engine/kernel/rounding.h"
+
+/* Integration is by trapezoids between probes, which crowd around each resonance. */
+typedef struct {
+    eq_probes probes;
+    eq_angle angles[EQ_MAX_PROBES];
+    double shares[EQ_MAX_PROBES]; /* of the band from DC to Nyquist; they add up to 1 */
+} eq_noise_grid;
+
+typedef struct {
+    eq_rounding sections[EQ_MAX_SECTIONS];
+    double sum_power; /* of the additions of a parallel structure, in floats */
+} eq_noise_sources;
+
+/* `cascade` is the channel's own. */
+void eq_find_noise_sources(const eq_image *image, unsigned channel, const eq_cascade *cascade,
+                           const eq_noise_grid *grid, eq_noise_sources *sources);
+
+#endif

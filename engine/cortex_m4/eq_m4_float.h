@@ -1,0 +1,90 @@
+/* Private: the operations that the floating-point kernels are written in, and the section of f32.
+ * eq_m4_float.c has the definitions. */
+#ifndef EQ_M4_FLOAT_H
+#define EQ_M4_FLOAT_H
+
+/* Compilers fuse a multiply and an add by default, which rounds once and gives other bits. */
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("fp-contract=off")
+#else
+#pragma STDC FP_CONTRACT OFF
+#endif
+
+#include "eq_m4_arith.h"
+
+#include <float.h>
+
+#if defined(__FAST_MATH__) || FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2
+#error "bit-exact floats need IEEE arithmetic: build this file without -ffast-math or x87"
+#endif
+
+#define FLUSH_LEVEL 0x1p-50F
+
+#ifdef __GNUC__
+#define MAGNITUDE(value) __builtin_fabsf(value)
+#else
+#define MAGNITUDE(value) ((value) < 0 ? -(value) : (value))
+#endif
+
+/* Between sections, the caller's buffer holds the bits of floats. */
+typedef union {
+    int32_t bits;
+    float value;
+} pun;
+
+static inline float load(int32_t bits)
+{
+    return (pun){.bits = bits}.value;
+}
+
+static inline int32_t store(float value)
+{
+    return (pun){.value = value}.bits;
+}
+
+static inline float from_q31(int32_t sample)
+{
+    return (float)sample * 0x1p-31F;
+}
+
+/* An unstable chain ends in NaN, which comes out as silence. */
+static inline int32_t to_q31(float value)
+{
+    if (MAGNITUDE(value) < 1)
+        return (int32_t)(value * 0x1p31F);
+    return value > 0 ? INT32_MAX : value < 0 ? INT32_MIN : 0;
+}
+
+static inline float flush(float value)
+{
+    return MAGNITUDE(value) < FLUSH_LEVEL ? 0 : value;
+}
+
+/* By the bits, so that the FPU's mode plays no part. */
+static inline int word_is_valid(float word)
+{
+    int32_t magnitude = store(word) & INT32_MAX;
+    int32_t exponent = (magnitude >> 23) - 127;
+    return magnitude == 0 || (exponent >= EQ_M4_LEAST_FLOAT_EXPONENT && exponent < 128);
+}
+
+typedef struct {
+    float x1, x2, y1, y2;
+} f32_state;
+
+/* `out` may be `in`. */
+static inline void f32_filter(const eq_m4_float_section *words, f32_state *state, const int32_t *in,
+                              int32_t *out, size_t count)
+{
+    const eq_m4_float_section c = *words;
+    f32_state s = *state;
+    for (size_t i = 0; i < count; i++) {
+        float x = load(in[i]);
+        float y = flush(c.b0 * x + c.b1 * s.x1 + c.b2 * s.x2 + c.a1 * s.y1 + c.a2 * s.y2);
+        s = (f32_state){x, s.x1, y, s.y1};
+        out[i] = store(y);
+    }
+    *state = s;
+}
+
+#endif

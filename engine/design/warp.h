@@ -1,0 +1,41 @@
+/* A section with each delay replaced by the all-pass D = (1/z - lambda) / (1 - lambda/z), after
+ * Bank and Horváth. Its poles move away from z = 1, where they would amplify rounding. */
+#ifndef EQ_WARP_H
+#define EQ_WARP_H
+
+#include <complex.h>
+
+#include "engine/biquad.h"
+
+#define EQ_LAMBDA_RANGE ((eq_range){-0.9999, 0.9999})
+
+/* With a prime for the sample before:
+ *
+ *     r0 = g x + a[0] r0' + a[1] r1' + a[2] r2'     r1 = D r0     r2 = D r1
+ *     y  = b[0] r0 + b[1] r1 + b[2] r2
+ */
+typedef struct {
+    double lambda;
+    double g, a[3], b[3];
+} eq_warped;
+
+/* The lambda that turns the poles to a right angle, or at first order moves the pole to 0. */
+double eq_best_lambda(const eq_biquad *biquad);
+
+/* The same transfer function. At their loudest frequency, r0, r1 and r2 have a gain of `peak`. */
+eq_warped eq_warped_of(const eq_biquad *biquad, double lambda, double peak);
+
+/* The way back. Rounded feedback words add a third pole, about one of their steps from the origin;
+ * of that, only its gain at DC is kept. */
+eq_biquad eq_unwarped(const eq_warped *warped);
+
+/* At one frequency. */
+typedef struct {
+    double complex allpass;   /* D */
+    double complex state;     /* from x to r0 */
+    double complex errors[3]; /* from an error in r0, r1 or r2 to y */
+} eq_warped_paths;
+
+eq_warped_paths eq_warped_paths_at(const eq_warped *warped, eq_angle angle);
+
+#endif

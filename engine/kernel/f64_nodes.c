@@ -1,0 +1,67 @@
+/* Parallel and warped sections in doubles. */
+#include "engine/kernel/kernel.h"
+
+#include <math.h>
+#include <string.h>
+
+static void run_warped(const eq_f64_node *node, double *line, double *samples, size_t count)
+{
+    const eq_f64_node n = *node;
+    const eq_biquad *c = &n.section;
+    double r0 = line[0], r1 = line[1], r2 = line[2];
+    for (size_t i = 0; i < count; i++) {
+        const double r0_before = r0, r1_before = r1;
+        r0 = n.g * samples[i] + c->a1 * r0 + c->a2 * r1 + n.a3 * r2;
+        r1 = r0_before + n.lambda * (r1 - r0);
+        r2 = r1_before + n.lambda * (r2 - r1);
+        if (fabs(r0) < EQ_F64_TAIL_FLOOR && fabs(r1) + fabs(r2) < EQ_F64_TAIL_FLOOR)
+            r0 = r1 = r2 = 0;
+        samples[i] = c->b0 * r0 + c->b1 * r1 + c->b2 * r2;
+    }
+    memcpy(line, (double[]){r0, r1, r2}, 3 * sizeof *line);
+}
+
+static void delay_by_three(double *line, double *samples, size_t count)
+{
+    double joined[EQ_TAPS_PER_SECTION + EQ_KERNEL_BLOCK];
+    memcpy(joined, line, EQ_TAPS_PER_SECTION * sizeof *line);
+    memcpy(joined + EQ_TAPS_PER_SECTION, samples, count * sizeof *samples);
+    memcpy(samples, joined, count * sizeof *samples);
+    memcpy(line, joined + count, EQ_TAPS_PER_SECTION * sizeof *line);
+}
+
+static void run_node(const eq_f64_node *node, eq_f64_node_state *state, double *samples,
+                     size_t count)
+{
+    if (node->lambda != 0)
+        run_warped(node, state->line, samples, count);
+    else
+        eq_f64_filter(&node->section, &state->section, samples, count);
+}
+
+size_t eq_kernel_f64_nodes(const eq_image *image, unsigned channel, eq_state *state,
+                           double *samples, size_t count)
+{
+    const eq_image_channel *chain = &image->channels[channel];
+    double sum[EQ_KERNEL_BLOCK] = {0};
+    bool has_sum = false;
+    for (size_t k = 0; k < chain->section_count; k++) {
+        const eq_f64_node *node = &chain->words.f64_nodes[k];
+        if (node->join == EQ_JOIN_SERIES) {
+            run_node(node, &state->f64_nodes[k], samples, count);
+            continue;
+        }
+
+        double out[EQ_KERNEL_BLOCK];
+        memcpy(out, samples, count * sizeof *samples);
+        run_node(node, &state->f64_nodes[k], out, count);
+        for (size_t i = 0; i < count; i++)
+            sum[i] += out[i];
+        has_sum = true;
+        if (node->join == EQ_JOIN_TAPS)
+            delay_by_three(state->f64_nodes[k].line, samples, count);
+    }
+    if (has_sum)
+        memcpy(samples, sum, count * sizeof *samples);
+    return 0;
+}
