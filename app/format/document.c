@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "app/base/outfile.h"
 #include "app/format/comments.h"
 #include "app/format/format.h"
 #include "app/format/stray.h"
@@ -21,7 +22,32 @@ void eq_document_free(eq_document *document)
     eq_comments_free(document->comments);
     free(document->stored);
     free(document->path);
+    for (size_t i = 0; i < document->included_count; i++)
+        free(document->included[i]);
+    free((void *)document->included);
     free(document);
+}
+
+bool eq_document_note_include(eq_document *document, const char *path, eq_error *error)
+{
+    char **paths = (char **)realloc((void *)document->included,
+                                    (document->included_count + 1) * sizeof *paths);
+    if (paths) {
+        document->included = paths;
+        paths[document->included_count] = strdup(path);
+    }
+    if (!paths || !paths[document->included_count])
+        return eq_fail(error, "out of memory");
+    document->included_count++;
+    return true;
+}
+
+bool eq_document_includes(const eq_document *document, const char *path)
+{
+    for (size_t i = 0; i < document->included_count; i++)
+        if (eq_same_file(document->included[i], path))
+            return true;
+    return false;
 }
 
 static bool read_input(const eq_input *input, eq_document *document, eq_error *error)

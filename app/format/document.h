@@ -9,7 +9,9 @@ typedef struct eq_format eq_format;
 
 typedef struct {
     eq_preset preset;
-    char *path;              /* NULL when it came from no file */
+    char *path;      /* NULL when it came from no file */
+    char **included; /* the paths of the files that it includes */
+    size_t included_count;
     eq_comments *comments;   /* the user's own, which saving keeps; may be NULL */
     const eq_format *format; /* that it was read in */
 
@@ -46,6 +48,10 @@ eq_document *eq_document_builtin(eq_error *error);
 
 /* Accepts NULL. */
 void eq_document_free(eq_document *document);
+
+/* A file that a preset includes is part of it, and no export may replace it. */
+bool eq_document_note_include(eq_document *document, const char *path, eq_error *error);
+bool eq_document_includes(const eq_document *document, const char *path);
 
 /* For readers: makes `image`, from malloc, the document's stored words. */
 void eq_document_adopt(eq_document *document, eq_image *image);

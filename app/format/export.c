@@ -21,7 +21,8 @@ static bool check_destination(const eq_document *document, const eq_format *form
         return eq_fail(error,
                        "%s: is the preset itself, which a %s would replace; use another name", path,
                        format->id.name);
-    return true;
+    return !eq_document_includes(document, path) ||
+           eq_fail(error, "%s: the preset includes this file; use another name", path);
 }
 
 static bool check_structure(const eq_document *document, const eq_format *format, eq_error *error)

@@ -235,4 +235,7 @@ def test_a_crossover_keeps_its_sources_and_delays(tmp_path):
 def test_an_imported_file_is_never_replaced(tmp_path, name):
     path = write_text(tmp_path, REW)
     assert "use another name" in run("export", path, "-o", path, "--format", name, status=2).stderr
+    top = tmp_path / "top.txt"
+    top.write_text(f"Include: {path.name}\n")
+    assert "includes this file" in run("export", top, "-o", path, "--format", name, status=2).stderr
     assert path.read_text() == REW

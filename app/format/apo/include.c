@@ -74,8 +74,9 @@ bool eq_apo_include(eq_apo_reader *r, char *value, eq_error *error)
     char path[PATH_MAX];
     if (!locate(r, value, path, error))
         return false;
-    char *text =
-        eq_match_path_case(path, error) && admit(r, path, error) ? load(path, error) : NULL;
+    bool is_admitted = eq_match_path_case(path, error) && admit(r, path, error) &&
+                       eq_document_note_include(r->document, path, error);
+    char *text = is_admitted ? load(path, error) : NULL;
     if (!text)
         return eq_fail_at(error, "cannot include %.500s", path);
 

@@ -226,6 +226,7 @@ bool eq_apo_read_text(eq_apo_reader *r, eq_lines lines, eq_error *error)
 bool eq_apo_read(const eq_input *input, eq_document *document, eq_error *error)
 {
     eq_apo_reader r = {.import = eq_import_begin(input, &document->preset, ""),
+                       .document = document,
                        .paths = {input->path},
                        .total_bytes = input->size};
     if (!eq_apo_read_text(&r, (eq_lines){.rest = input->text}, error))

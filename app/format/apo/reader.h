@@ -14,6 +14,7 @@ enum {
 
 typedef struct {
     eq_importer import;
+    eq_document *document;
 
     const char *paths[EQ_APO_MAX_DEPTH + 1]; /* of the open files; the first may be NULL */
     unsigned depth;
