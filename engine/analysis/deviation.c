@@ -50,10 +50,19 @@ void eq_walk_window(const eq_cascade *ideal, const eq_probes *probes, eq_range r
 }
 
 typedef struct {
+    double size_db, probe;
+} summit;
+
+typedef struct {
     const eq_cascade *ideal, *built;
     double rate_hz;
     double forgiven_shift;
     double worst_db, worst_probe;
+
+    /* A probe may sit down the side of the highest summit, so the runners-up are looked at too. */
+    summit summits[3]; /* the highest first */
+    summit last;
+    bool is_climbing;
 } finder;
 
 /* What is left of `built_db` beyond all that the ideal curve passes through near a probe. */
@@ -70,11 +79,27 @@ static double unforgiven_db(const finder *f, double probe, double built_db)
     return built_db - fmin(fmax(built_db, passed.min), passed.max);
 }
 
+static void follow_summits(finder *f, summit here)
+{
+    summit passed = f->last;
+    for (size_t i = 0; f->is_climbing && here.size_db < f->last.size_db && i < EQ_COUNT(f->summits);
+         i++) {
+        if (passed.size_db > f->summits[i].size_db) {
+            summit lower = f->summits[i];
+            f->summits[i] = passed;
+            passed = lower;
+        }
+    }
+    f->is_climbing = here.size_db >= f->last.size_db;
+    f->last = here;
+}
+
 static void keep_worst(void *context, double probe, double ideal_db)
 {
     finder *f = context;
     double built_db = eq_cascade_db_at(f->built, eq_probe_angle(probe));
     double error_db = built_db - ideal_db;
+    follow_summits(f, (summit){fabs(error_db), probe});
     if (f->forgiven_shift > 0 && fabs(error_db) > fabs(f->worst_db))
         error_db = unforgiven_db(f, probe, built_db);
     if (fabs(error_db) > fabs(f->worst_db)) {
@@ -83,18 +108,19 @@ static void keep_worst(void *context, double probe, double ideal_db)
     }
 }
 
-/* Replaces the probes by a fine row between the neighbours of `probe`. */
-static void zoom_in(eq_probes *probes, double probe)
+/* Walks a fine row between the neighbours of `probe`. */
+static void zoom_in(const walker *w, const eq_probes *probes, eq_range range, double probe)
 {
-    const size_t count = 17;
+    eq_probes row;
+    row.count = 17;
     size_t above = 1;
     while (above + 1 < probes->count && probes->at[above] <= probe)
         above++;
     double low = probes->at[above > 1 ? above - 2 : 0];
     double high = probes->at[above];
-    for (size_t i = 0; i < count; i++)
-        probes->at[i] = low + (high - low) * (double)i / (double)(count - 1);
-    probes->count = count;
+    for (size_t i = 0; i < row.count; i++)
+        row.at[i] = low + (high - low) * (double)i / (double)(row.count - 1);
+    walk(w, &row, range);
 }
 
 static bool is_near(eq_resonance a, eq_resonance b)
@@ -123,10 +149,13 @@ eq_deviation eq_worst_deviation(const eq_cascade *ideal, const eq_cascade *built
     eq_probes_for(both, count, (eq_probe_density){EQ_PROBE_RANGE, 0.08, 1.5, true}, &probes);
 
     eq_range range = {eq_probe_at(range_hz.min, rate_hz), eq_probe_at(range_hz.max, rate_hz)};
-    finder f = {ideal, built, rate_hz, forgiven_shift, 0, range.min};
+    finder f = {ideal, built, rate_hz, forgiven_shift, .worst_probe = range.min};
     walker w = {ideal, eq_cascade_peak_db(ideal) - EQ_ERROR_DEPTH_DB, keep_worst, &f};
     walk(&w, &probes, range);
-    zoom_in(&probes, f.worst_probe);
-    walk(&w, &probes, range);
+    const finder coarse = f;
+    zoom_in(&w, &probes, range, coarse.worst_probe);
+    for (const summit *s = coarse.summits; s < coarse.summits + EQ_COUNT(coarse.summits); s++)
+        if (s->probe != coarse.worst_probe && s->size_db > 0.8 * fabs(coarse.worst_db))
+            zoom_in(&w, &probes, range, s->probe);
     return (eq_deviation){f.worst_db, eq_probe_hz(f.worst_probe, rate_hz)};
 }

@@ -5,6 +5,7 @@
 
 #include "engine/analysis/gauge.h"
 #include "engine/analysis/response.h"
+#include "engine/arith.h"
 #include "engine/design/analog.h"
 
 /* The most samples times sections that a trial runs: about a twentieth of a second. */
@@ -64,9 +65,11 @@ bool eq_measure_noise(const eq_image *image, unsigned channel, eq_noise_trial *t
     if (!gauge)
         return false;
 
-    /* Noise from a narrow resonance takes many of its time constants to average. */
+    /* Noise from a narrow resonance takes many of its time constants to average, and more where
+     * it swells and fades with the signal. */
+    const bool is_float = eq_image_arith(image)->words->type != EQ_WORD_INT32;
     pace p = pace_of(image, channel);
-    double frames = fmin(fmax(2000 * p.slowest_frames, 65536), p.most_frames);
+    double frames = fmin(fmax((is_float ? 1000 : 300) * p.slowest_frames, 65536), p.most_frames);
     double settling_frames = fmin(12 * p.slowest_frames, frames / 2);
     uint64_t random = 1;
     feed_noise(gauge, settling_frames, &random);

@@ -106,13 +106,15 @@ TEST(it_is_never_worse_than_another_method_in_any_words)
 TEST(the_reported_error_is_that_of_a_dense_scan)
 {
     rng random = {17};
-    for (size_t trial = 0; trial < 40; trial++) {
+    for (size_t trial = 0; trial < 300; trial++) {
         eq_preset_init(&preset);
         for (size_t count = 1 + rng_below(&random, 3); count > 0; count--)
             add_random_band(&preset, &random)->width *= 4;
         double reported_db = reported_error_db("fixed", trial % 2 ? "round" : "search");
         double scanned_db = scanned_error_db(60000);
-        if (reported_db < 0.99 * scanned_db - 1e-9 || reported_db > 1.5 * scanned_db + 1e-9)
+        bool has_null = scanned_db > 20; /* whose depth no scan reaches */
+        if (reported_db < 0.99 * scanned_db - 1e-9 ||
+            (reported_db > 1.5 * scanned_db + 1e-9 && !has_null))
             fail_msg("trial %zu: %g dB reported, %g dB scanned", trial, reported_db, scanned_db);
     }
 }

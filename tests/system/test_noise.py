@@ -81,7 +81,8 @@ class TestAgainstTheResidual:
             random = np.random.default_rng(seed)
             preset = random_preset(tmp_path, arith, random)
             result, channel = channel_report(preset)
-            measured_dbfs = decibels(residual(tmp_path, preset, 32, 4, random).var())
+            # A bass band's noise swells and fades with its signal, so it is slow to average.
+            measured_dbfs = decibels(residual(tmp_path, preset, 32, 30, random).var())
             assert result["noise_dbfs"] == pytest.approx(measured_dbfs, abs=1), seed
             assert channel["predicted"]["noise_dbfs"] == pytest.approx(measured_dbfs, abs=3), seed
 
