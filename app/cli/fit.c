@@ -64,9 +64,7 @@ static bool start_preset(job *j, eq_error *error)
     eq_preset *preset = &j->document.preset;
     eq_preset_init(preset);
     preset->preamp_auto = true;
-    const eq_structure *parallel = eq_table_find(&eq_structures, "parallel");
-    if (parallel)
-        preset->target.structure = parallel;
+    preset->target.structure = eq_structure_of(true);
     j->document.format = eq_format_native();
     return eq_apply_target_options(j->args, &j->document, error);
 }

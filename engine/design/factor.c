@@ -3,12 +3,12 @@
  * Polynomials are in w = 1/z, from the constant upwards. */
 #include "engine/design/factor.h"
 
-#include <complex.h>
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
 #include "engine/analysis/response.h"
+#include "engine/cmplx.h"
 
 typedef long double real;
 typedef long double complex point;

@@ -42,7 +42,7 @@ static void split_up(const eq_design_channel *channel, split *parts)
 {
     bool is_in_series[EQ_MAX_SECTIONS] = {false};
     for (;;) {
-        size_t origins[EQ_MAX_SECTIONS];
+        size_t origins[EQ_MAX_SECTIONS] = {0};
         parts->series.count = parts->summed.count = 0;
         for (size_t i = 0; i < channel->count; i++) {
             eq_design_channel *heap = is_in_series[i] ? &parts->series : &parts->summed;

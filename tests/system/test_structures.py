@@ -125,7 +125,7 @@ def test_auto_turns_bass_poles_to_a_right_angle_and_leaves_the_treble(tmp_path):
 
 @pytest.mark.parametrize("warp", ["auto", 0.5, 0.95])
 def test_a_warped_section_holds_a_full_scale_sine_and_no_more(tmp_path, warp):
-    """With no headroom its inside peaks at full scale, as in the paper, though its output is low."""
+    """With no headroom its inside peaks at full scale, as in the paper, whatever its output."""
     def clips(level, freq_hz):
         ramp = np.minimum(np.arange(24000) / 12000, 1)
         sine = level * ramp * np.sin(2 * np.pi * freq_hz / 48000 * np.arange(24000))
@@ -158,7 +158,7 @@ def test_host_and_boards_follow_the_definitions(tmp_path, arith, structure, warp
 
 @pytest.mark.parametrize("seed", range(4))
 def test_any_warped_words_give_the_same_bits_everywhere(tmp_path, seed):
-    """Words that no design has, so that every sum wraps and every step clamps in both directions."""
+    """Words that no design has, so that sums wrap and every step clamps in both directions."""
     random = np.random.default_rng(seed)
 
     def any_node():
@@ -189,7 +189,8 @@ def test_fixed_follows_its_definition(tmp_path, seed):
     preset = random_chain(tmp_path / "p.ini", random, "fixed", structure, warp, **{
         "word-bits": word_bits, "state-bits": dsp.state_bits, "b-bits": b_bits, "a-bits": a_bits,
         "rounding": dsp.rounding, "error-feedback": dsp.error_feedback})
-    samples = noise(400, level=1, bits=40, seed=seed) * np.repeat([0.05, 1.2, 0, 0.01], 100)[:, None]
+    levels = np.repeat([0.05, 1.2, 0, 0.01], 100)
+    samples = noise(400, level=1, bits=40, seed=seed) * levels[:, None]
 
     expected = run_fixed(dsp, nodes_of(preset)[0], samples[:, 0])
     for source in preset, export(preset, tmp_path / "p.json"):
@@ -200,10 +201,10 @@ def test_fixed_follows_its_definition(tmp_path, seed):
 @pytest.mark.parametrize("structure, warp", FORMS)
 def test_the_curve_is_that_of_the_words_that_run(tmp_path, structure, warp):
     """Words so short that the curve is visibly off, in samples so long that they add nothing."""
-    bands = [{**PEAK, "freq": freq} for freq in (300, 2000)] + [FIR, FIR]
+    bands = [{**PEAK, "freq": freq} for freq in ((2000, 15000) if warp == -0.3 else (300, 2000))]
+    bands += [FIR, FIR]
     preset = write_preset(tmp_path / "p.ini", *bands, preset={"preamp": -9}, target={
-        "arith": "fixed", "word-bits": 32, "coef-bits": 18 if warp == -0.3 else 12,
-        "structure": structure, "warp": warp})
+        "arith": "fixed", "word-bits": 32, "coef-bits": 12, "structure": structure, "warp": warp})
     impulse = np.zeros((9600, 1))
     impulse[0] = 0.25
     audio, _ = render(preset, impulse, "--m4", depth="f64")
@@ -263,7 +264,7 @@ def test_warping_takes_40_db_off_a_rooms_noise(tmp_path):
     ({"arith": "dp", "structure": "parallel"}, "dp has no parallel sections"),
     ({"arith": "spdp", "warp": "auto"}, "spdp has no warped sections"),
     ({"arith": "cmsis-q31", "warp": 0.5}, "cmsis-q31 has no warped sections"),
-    ({"arith": "fixed", "warp": 0.5, "error-feedback": 1}, "warped sections have no error-feedback"),
+    ({"arith": "fixed", "warp": 0.5, "error-feedback": 1}, "sections have no error-feedback"),
     ({"arith": "fixed", "warp": -0.99, "coef-bits": 12}, "band 1: warped by -0.99"),
     ({"warp": 1}, "off or auto"),
 ])

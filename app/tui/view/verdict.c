@@ -30,6 +30,10 @@ static void draw_target(eq_pen *pen, const eq_editor *editor)
                       (unsigned)target->dsp.coef_bits);
     if (editor->document->stored)
         return;
+    if (target->structure->is_summed)
+        eq_pen_format(pen, EQ_INK_PLAIN, ", %s", target->structure->id.name);
+    if (eq_target_is_warped(target))
+        eq_pen_text(pen, EQ_INK_PLAIN, ", warped");
     eq_pen_format(pen, EQ_INK_PLAIN, ", quant %s, staging %s", target->quantizer->id.name,
                   target->staging->id.name);
     for (size_t i = 0; is_simulated && i < eq_settings.count; i++) {
