@@ -69,3 +69,9 @@ const eq_arith *eq_arith_ideal(void)
 {
     return &ariths[0];
 }
+
+eq_kernel *eq_kernel_of(const eq_image *image)
+{
+    const eq_arith *arith = eq_image_arith(image);
+    return image->has_nodes ? arith->nodes->kernel : arith->kernel;
+}

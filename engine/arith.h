@@ -42,4 +42,7 @@ extern const eq_table eq_layouts;
 /* f64, the reference. */
 const eq_arith *eq_arith_ideal(void);
 
+/* What runs these words: a plain cascade and nodes each have a kernel of their own. */
+eq_kernel *eq_kernel_of(const eq_image *image);
+
 #endif

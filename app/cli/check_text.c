@@ -59,7 +59,7 @@ static void print_stages(const page *p)
 {
     printf("%-21s%18s%16s %9s %7s %6s\n", "", "frequency, Hz", "Q", "error", "noise", "peak");
     printf("%-21s %8s %8s %7s %7s %9s %7s %6s%s\n", "stage band type", "asked", "built", "asked",
-           "built", "dB", "dBFS", "dB", p->chain->image.has_nodes ? " join   lambda" : "");
+           "built", "dB", "dBFS", "dB", p->chain->image.has_nodes ? " join     lambda" : "");
     for (size_t i = 0; i < p->channel->stage_count; i++) {
         const eq_stage_report *stage = &p->channel->stages[i];
         const eq_as_built *t = &stage->tuning;
@@ -76,8 +76,7 @@ static void print_stages(const page *p)
             eq_figure_dbfs(noise_dbfs).text,
             eq_figure_db(p->channel->is_stable ? stage->peak_db : (double)NAN, 1).text);
         if (p->chain->image.has_nodes)
-            printf(" %-6s %6s", eq_join_name(stage->join),
-                   eq_figure_digits(stage->lambda != 0 ? stage->lambda : (double)NAN, 4).text);
+            printf(" %-6s %8s", eq_join_name(stage->join), eq_figure_lambda(stage->lambda).text);
         putchar('\n');
     }
 }

@@ -24,6 +24,11 @@ eq_figure eq_figure_digits(double value, int digits)
                          value > 0 ? value : (double)NAN);
 }
 
+eq_figure eq_figure_lambda(double lambda)
+{
+    return with_decimals(false, 5, lambda != 0 ? lambda : (double)NAN);
+}
+
 eq_figure eq_figure_db(double gain_db, int decimals)
 {
     return gain_db < -180 ? (eq_figure){"-inf"} : with_decimals(true, decimals, gain_db);

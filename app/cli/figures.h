@@ -9,6 +9,9 @@ typedef struct {
 /* With so many significant digits, and never an exponent. */
 eq_figure eq_figure_digits(double value, int digits);
 
+/* A warped section's lambda; "-" for 0, which is no warping. */
+eq_figure eq_figure_lambda(double lambda);
+
 /* A gain with its sign; "-inf" for silence. */
 eq_figure eq_figure_db(double gain_db, int decimals);
 

@@ -146,6 +146,9 @@ bool eq_cmsis_write(const eq_export_job *job, FILE *out, eq_error *error)
         return eq_fail(error, "CMSIS-DSP has no %s; export a preset with --arith %s",
                        arith->id.name, names);
     }
+    if (image.has_nodes)
+        return eq_fail(error, "CMSIS-DSP has no parallel or warped sections; export a preset with "
+                              "--structure cascade --warp off");
     if (eq_image_is_routed(&image))
         eq_warn(job->warner, "CMSIS-DSP's biquads have no source or delay; the header names them, "
                              "for the firmware to apply");

@@ -225,7 +225,7 @@ static void warn_of_series(const eq_document *document, const eq_chain *chain,
             is_told[s->band] = true;
             eq_warn(warner,
                     "%s has a section that stays in series: its poles are too close to "
-                    "others for a branch of its own",
+                    "others, or to z = 0, for a branch of its own",
                     place_of_band(document, (size_t)s->band).text);
         }
     }

@@ -8,6 +8,7 @@
 #include "app/format/text.h"
 #include "engine/analysis/examine.h"
 #include "engine/arith.h"
+#include "engine/plan/plan.h"
 
 static bool check_destination(const eq_document *document, const eq_format *format,
                               const char *path, eq_error *error)
@@ -33,6 +34,17 @@ static bool check_structure(const eq_document *document, const eq_format *format
                    "%s holds sections in series, and these words are summed; export the "
                    "preset that they came from",
                    format->id.name);
+}
+
+/* A format of cascades takes the design, so the preset's structure has no say in it. */
+static eq_target target_for(const eq_document *document, const eq_format *format)
+{
+    eq_target target = document->preset.target;
+    if (format->traits & EQ_FORMAT_IS_SERIES && !document->stored) {
+        target.structure = eq_structure_of(false);
+        target.warp = (eq_warping){0};
+    }
+    return target;
 }
 
 /* Into memory first, so that a writer that gives up halfway has put nothing into a pipe. */
@@ -91,13 +103,14 @@ static eq_export_result build_and_run(const eq_document *document, const eq_form
                                       const eq_warner *warner, eq_error *error)
 {
     const eq_preset *preset = &document->preset;
+    const eq_target target = target_for(document, format);
     eq_chain *chain = malloc(sizeof *chain);
     bool is_ready = (chain || eq_fail(error, "out of memory")) &&
                     check_destination(document, format, path, error) &&
                     check_structure(document, format, error);
     if (is_ready && (format->traits & EQ_FORMAT_HOLDS_WORDS))
-        is_ready = eq_document_compile(document, &preset->target, eq_preset_channel_count(preset),
-                                       chain, warner, error);
+        is_ready = eq_document_compile(document, &target, eq_preset_channel_count(preset), chain,
+                                       warner, error);
     else if (is_ready)
         is_ready = eq_document_has_bands(document, error);
 

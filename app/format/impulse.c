@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/kernel/kernel.h"
+#include "engine/arith.h"
 
 enum {
     LEAST_FRAMES = 1 << 10,
@@ -44,7 +44,7 @@ static double next_sample(response *r)
     if (at == 0) {
         memset(r->block, 0, sizeof r->block);
         r->block[0] = r->frame == 0;
-        eq_kernel_f64(r->image, r->channel, &r->state, r->block, EQ_KERNEL_BLOCK);
+        eq_kernel_of(r->image)(r->image, r->channel, &r->state, r->block, EQ_KERNEL_BLOCK);
     }
     r->frame++;
     return r->block[at];

@@ -57,12 +57,22 @@ static json_t *noise_json(bool is_known, eq_noise noise, double lsb)
                      eq_json_number(noise.dc / lsb));
 }
 
+static json_t *spectrum_json(bool is_known, const double *powers)
+{
+    json_t *spectrum = json_array();
+    for (size_t i = 0; is_known && i < EQ_THIRD_OCTAVES; i++)
+        spectrum = eq_json_appended(spectrum, json_pack("{sf so}", "freq_hz", eq_third_octave_hz(i),
+                                                        "noise_dbfs",
+                                                        eq_json_number(eq_power_to_db(powers[i]))));
+    return spectrum;
+}
+
 static json_t *stage_json(const eq_report *report, const eq_channel_report *channel, size_t index)
 {
     const eq_stage_report *stage = &channel->stages[index];
     const eq_noise *share = &channel->forecast.sections[index];
-    return json_pack("{so ss sf so so so so so so so so}", "band", band_json(stage->band), "join",
-                     eq_join_name(stage->join), "lambda", stage->lambda, "asked",
+    return json_pack("{so ss sf so so so so so so so so so}", "band", band_json(stage->band),
+                     "join", eq_join_name(stage->join), "lambda", stage->lambda, "asked",
                      report->has_ideal ? tuning_json(&stage->tuning.asked) : json_null(), "built",
                      tuning_json(&stage->tuning.built), "reachable_hz",
                      range_json(stage->tuning.reachable_hz), "reachable_q",
@@ -70,7 +80,8 @@ static json_t *stage_json(const eq_report *report, const eq_channel_report *chan
                      known(report->has_ideal, fabs(stage->deviation.error_db)), "noise_dbfs",
                      known(channel->is_stable, eq_power_to_db(share->power)), "dc_dbfs",
                      known(channel->is_stable, eq_gain_to_db(share->dc)), "peak_db",
-                     eq_json_number(stage->peak_db));
+                     eq_json_number(stage->peak_db), "noise_spectrum",
+                     spectrum_json(channel->is_stable, channel->forecast.section_spectra[index]));
 }
 
 static json_t *channel_json(const eq_report *report, const eq_channel_report *channel)
@@ -78,11 +89,6 @@ static json_t *channel_json(const eq_report *report, const eq_channel_report *ch
     json_t *stages = json_array();
     for (size_t i = 0; i < channel->stage_count; i++)
         stages = eq_json_appended(stages, stage_json(report, channel, i));
-    json_t *spectrum = json_array();
-    for (size_t i = 0; channel->is_stable && i < EQ_THIRD_OCTAVES; i++)
-        spectrum = eq_json_appended(
-            spectrum, json_pack("{sf so}", "freq_hz", eq_third_octave_hz(i), "noise_dbfs",
-                                eq_json_number(eq_power_to_db(channel->forecast.spectrum[i]))));
     return json_pack(
         "{so so so so so so so so}", "response_error_db",
         known(report->has_ideal, fabs(channel->deviation.error_db)), "response_error_hz",
@@ -91,7 +97,7 @@ static json_t *channel_json(const eq_report *report, const eq_channel_report *ch
         noise_json(channel->is_stable, channel->forecast.total, report->lsb), "measured",
         noise_json(channel->is_measured, channel->trial.noise, report->lsb), "limit_cycle_dbfs",
         known(channel->residue.is_known, eq_gain_to_db(channel->residue.level)), "stages", stages,
-        "noise_spectrum", spectrum);
+        "noise_spectrum", spectrum_json(channel->is_stable, channel->forecast.spectrum));
 }
 
 bool eq_examination_write_json(const eq_chain *chain, const eq_examination *examination, FILE *out,

@@ -18,7 +18,9 @@ typedef struct {
     double path[EQ_MAX_PROBES]; /* as a power */
     double dc_path;
 
-    double density[EQ_MAX_PROBES]; /* of the error at the output */
+    double density[EQ_MAX_PROBES]; /* of the error at hand, at the output */
+    eq_range stretches[EQ_MAX_PROBES];
+    double edges[EQ_THIRD_OCTAVES + 1]; /* of the thirds of an octave, with Nyquist at 1 */
 } workspace;
 
 double eq_third_octave_hz(size_t index)
@@ -37,13 +39,31 @@ static void lay_out(workspace *w)
     eq_probes_for(w->cascade.biquads, w->cascade.count,
                   (eq_probe_density){{-22, 12}, 0.08, 1.3, false}, &grid->probes);
     for (size_t i = 0; i < grid->probes.count; i++) {
-        eq_range stretch = eq_probe_stretch(&grid->probes, i);
+        w->stretches[i] = eq_probe_stretch(&grid->probes, i);
         grid->angles[i] = eq_probe_angle(grid->probes.at[i]);
-        grid->shares[i] = stretch.max - stretch.min;
-        w->density[i] = 0;
+        grid->shares[i] = w->stretches[i].max - w->stretches[i].min;
         w->path[i] = 1;
     }
     w->dc_path = 1;
+    for (size_t i = 0; i <= EQ_THIRD_OCTAVES; i++)
+        w->edges[i] = eq_third_octave_hz(i) / pow(10, 1 / 20.0) / (w->image->rate_hz / 2.0);
+}
+
+/* Adds the density to a spectrum, and returns its power over the whole band. */
+static double integrate(const workspace *w, double *spectrum)
+{
+    double power = 0;
+    size_t first = 0;
+    for (size_t i = 0; i < w->grid.probes.count; i++) {
+        const eq_range stretch = w->stretches[i];
+        power += w->density[i] * w->grid.shares[i];
+        while (first < EQ_THIRD_OCTAVES && w->edges[first + 1] <= stretch.min)
+            first++;
+        for (size_t k = first; k < EQ_THIRD_OCTAVES && w->edges[k] < stretch.max; k++)
+            spectrum[k] += w->density[i] *
+                           (fmin(stretch.max, w->edges[k + 1]) - fmax(stretch.min, w->edges[k]));
+    }
+    return power;
 }
 
 /* These two take the roundings inside a node to its own output. */
@@ -74,7 +94,7 @@ static double inner_dc(const eq_node *node, const eq_rounding *rounding)
 }
 
 /* The power of a section's input rounding counts only if it is that section's alone. */
-static eq_noise add_section(workspace *w, size_t index)
+static void add_section(workspace *w, size_t index, eq_noise_forecast *forecast)
 {
     const eq_node node = eq_image_node(w->image, w->channel, index);
     const eq_rounding *rounding = &w->sources.sections[index];
@@ -82,25 +102,23 @@ static eq_noise add_section(workspace *w, size_t index)
     const double input_power = node.join == EQ_JOIN_SERIES ? rounding->input.power : 0;
     const double lift = ldexp(1, node.lift);
 
-    eq_noise share = {0, w->dc_path * (rounding->input.mean * eq_biquad_dc_gain(whole) +
-                                       lift * inner_dc(&node, rounding))};
     for (size_t i = 0; i < w->grid.probes.count; i++) {
         const eq_angle angle = w->grid.angles[i];
-        double density = w->path[i] * (input_power * eq_biquad_power(whole, angle) +
-                                       lift * lift * inner_density(&node, rounding, angle));
-        w->density[i] += density;
-        share.power += density * w->grid.shares[i];
+        w->density[i] = w->path[i] * (input_power * eq_biquad_power(whole, angle) +
+                                      lift * lift * inner_density(&node, rounding, angle));
     }
-    return share;
+    forecast->sections[index] =
+        (eq_noise){integrate(w, forecast->section_spectra[index]),
+                   w->dc_path * (rounding->input.mean * eq_biquad_dc_gain(whole) +
+                                 lift * inner_dc(&node, rounding))};
 }
 
 /* Branches all round the same input, so those errors add up, or cancel, as the signal does. They
  * and the additions are put down to the summed sections in equal parts. */
-static void add_sum(workspace *w, eq_noise *shares)
+static void add_sum(workspace *w, eq_noise_forecast *forecast)
 {
     const eq_cascade *cascade = &w->cascade;
     const size_t first = cascade->count - cascade->summed_count;
-    double power = 0;
     for (size_t i = 0; i < w->grid.probes.count; i++) {
         double complex error = 0, sum = 0;
         for (size_t k = first; k < cascade->count; k++) {
@@ -108,14 +126,12 @@ static void add_sum(workspace *w, eq_noise *shares)
             error += sqrt(w->sources.sections[k].input.power) * term;
             sum += term;
         }
-        double density = eq_power_of(error) + w->sources.sum_power;
-        w->density[i] += density;
-        power += density * w->grid.shares[i];
+        w->density[i] = (eq_power_of(error) + w->sources.sum_power) / (double)cascade->summed_count;
         w->path[i] = eq_power_of(sum);
     }
     w->dc_path = creal(eq_cascade_sum_at(cascade, (eq_angle){0, 0}));
     for (size_t k = first; k < cascade->count; k++)
-        shares[k].power += power / (double)cascade->summed_count;
+        forecast->sections[k].power += integrate(w, forecast->section_spectra[k]);
 }
 
 static void extend_path(workspace *w, size_t index)
@@ -125,23 +141,6 @@ static void extend_path(workspace *w, size_t index)
         w->path[i] *=
             values.pregain * values.pregain * eq_biquad_power(&values.biquad, w->grid.angles[i]);
     w->dc_path *= values.pregain * eq_biquad_dc_gain(&values.biquad);
-}
-
-static void sum_third_octaves(const workspace *w, double rate_hz, double *spectrum)
-{
-    const double half_band = pow(10, 1 / 20.0);
-    double centres[EQ_THIRD_OCTAVES];
-    for (size_t band = 0; band < EQ_THIRD_OCTAVES; band++)
-        centres[band] = eq_third_octave_hz(band) / (rate_hz / 2);
-
-    for (size_t i = 0; i < w->grid.probes.count; i++) {
-        eq_range stretch = eq_probe_stretch(&w->grid.probes, i);
-        for (size_t band = 0; band < EQ_THIRD_OCTAVES && centres[band] / half_band < stretch.max;
-             band++)
-            if (centres[band] * half_band > stretch.min)
-                spectrum[band] += w->density[i] * (fmin(stretch.max, centres[band] * half_band) -
-                                                   fmax(stretch.min, centres[band] / half_band));
-    }
 }
 
 bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_forecast *forecast)
@@ -161,17 +160,18 @@ bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_forecast
 
     const size_t series_count = w->cascade.count - w->cascade.summed_count;
     for (size_t k = w->cascade.count; k-- > 0;) {
-        forecast->sections[k] = add_section(w, k);
+        add_section(w, k, forecast);
         if (k == series_count)
-            add_sum(w, forecast->sections);
+            add_sum(w, forecast);
         else if (k < series_count)
             extend_path(w, k);
     }
     for (size_t k = 0; k < w->cascade.count; k++) {
         forecast->total.power += forecast->sections[k].power;
         forecast->total.dc += forecast->sections[k].dc;
+        for (size_t i = 0; i < EQ_THIRD_OCTAVES; i++)
+            forecast->spectrum[i] += forecast->section_spectra[k][i];
     }
-    sum_third_octaves(w, image->rate_hz, forecast->spectrum);
     free(w);
     return true;
 }

@@ -24,6 +24,7 @@ typedef struct {
     eq_noise total;
     eq_noise sections[EQ_MAX_SECTIONS]; /* each one's share, at the output */
     double spectrum[EQ_THIRD_OCTAVES];  /* power in each third of an octave */
+    double section_spectra[EQ_MAX_SECTIONS][EQ_THIRD_OCTAVES]; /* each one's share of that */
 } eq_noise_forecast;
 
 /* The centre of a third of an octave. */

@@ -75,6 +75,13 @@ static int name_stage(const judge *j, size_t stage, char *text, size_t size)
                     band->freq_hz);
 }
 
+static int name_sum(const judge *j, char *text, size_t size)
+{
+    return j->report->channel_count > 1
+               ? snprintf(text, size, "the sum of channel %u: ", j->channel + 1)
+               : snprintf(text, size, "the sum: ");
+}
+
 /* A band has one finding of a kind, however many sections and channels share it. */
 static bool make_way(eq_verdict *verdict, const eq_finding *finding)
 {
@@ -98,7 +105,10 @@ static void find(const judge *j, eq_finding_kind kind, eq_severity severity, siz
                  const char *format, ...)
 {
     eq_verdict *verdict = j->verdict;
-    eq_finding finding = {kind, severity, band_of(j, stage), j->channel, stage, "", ""};
+    /* Branches cancel each other, so the level of their sum is no one band's doing. */
+    bool is_of_sum = kind == EQ_FINDING_OVERLOAD && j->facts->stages[stage].join != EQ_JOIN_SERIES;
+    eq_finding finding = {
+        kind, severity, is_of_sum ? EQ_NO_BAND : band_of(j, stage), j->channel, stage, "", ""};
     verdict->severity = worse(verdict->severity, severity);
     verdict->severities[kind] = worse(verdict->severities[kind], severity);
     if (finding.band != EQ_NO_BAND)
@@ -107,7 +117,8 @@ static void find(const judge *j, eq_finding_kind kind, eq_severity severity, siz
     if (severity == EQ_FINE || !make_way(verdict, &finding))
         return;
 
-    size_t used = (size_t)name_stage(j, stage, finding.text, sizeof finding.text);
+    size_t used = (size_t)(is_of_sum ? name_sum(j, finding.text, sizeof finding.text)
+                                     : name_stage(j, stage, finding.text, sizeof finding.text));
     va_list args;
     va_start(args, format);
     vsnprintf(finding.text + used, sizeof finding.text - used, format, args);
@@ -136,6 +147,12 @@ static void judge_words(const judge *j)
     }
 }
 
+/* Four, or as many as it takes to have no exponent. */
+static int digits_of(double freq_hz)
+{
+    return 4 + (freq_hz >= 9999) + (freq_hz >= 99999);
+}
+
 /* Says what became of the frequency or the Q, where that is the likely cause. */
 static void find_response(const judge *j, eq_severity severity, size_t stage,
                           eq_deviation deviation)
@@ -143,8 +160,9 @@ static void find_response(const judge *j, eq_severity severity, size_t stage,
     const eq_as_built *tuning = &j->facts->stages[stage].tuning;
     char cause[80] = "";
     if (fabs(tuning->built.freq_hz / tuning->asked.freq_hz - 1) > 0.002)
-        snprintf(cause, sizeof cause, "; it is built at %.4g Hz, not %.4g Hz",
-                 tuning->built.freq_hz, tuning->asked.freq_hz);
+        snprintf(cause, sizeof cause, "; it is built at %.*g Hz, not %.*g Hz",
+                 digits_of(tuning->built.freq_hz), tuning->built.freq_hz,
+                 digits_of(tuning->asked.freq_hz), tuning->asked.freq_hz);
     else if (fabs(tuning->built.q / tuning->asked.q - 1) > 0.005)
         snprintf(cause, sizeof cause, "; it is built with Q %.3g, not %.3g", tuning->built.q,
                  tuning->asked.q);
@@ -254,10 +272,11 @@ static void judge_levels(const judge *j)
     bool is_inner = highest_db > fmax(output_db, 0) + overload_margin_db;
     if (is_inner)
         find_overload(j, EQ_FINDING_STAGE_OVERLOAD, first, highest_db, false);
+    const size_t last = j->facts->stage_count - 1;
+    const bool has_sum = stages[last].join != EQ_JOIN_SERIES;
     if (output_db > overload_margin_db)
-        find_overload(
-            j, EQ_FINDING_OVERLOAD, is_inner ? j->facts->stage_count - 1 : first, output_db,
-            j->report->is_float || stages[j->facts->stage_count - 1].join != EQ_JOIN_SERIES);
+        find_overload(j, EQ_FINDING_OVERLOAD, is_inner || has_sum ? last : first, output_db,
+                      j->report->is_float || has_sum);
 }
 
 void eq_judge(const eq_chain *chain, const eq_preset *preset, const eq_report *report,

@@ -34,16 +34,18 @@ static bool offers(const eq_arith *arith, bool is_warped)
     return arith->nodes && (!is_warped || arith->nodes->can_warp);
 }
 
+/* Another maker's device has no choice of arithmetic. */
 static bool fail_lacking(const eq_target *target, bool is_warped, eq_error *error)
 {
     char others[128] = "";
-    for (size_t i = 0; i < eq_ariths.count; i++) {
+    for (size_t i = 0; !target->arith->words->device && i < eq_ariths.count; i++) {
         const eq_arith *other = eq_table_row(&eq_ariths, i);
         size_t used = strlen(others);
         if (offers(other, is_warped))
-            snprintf(others + used, sizeof others - used, "%s%s", used ? ", " : "", other->id.name);
+            snprintf(others + used, sizeof others - used, "%s%s", used ? ", " : ", or one of ",
+                     other->id.name);
     }
-    return eq_fail(error, "%s has no %s sections; use %s, or one of %s", target->arith->id.name,
+    return eq_fail(error, "%s has no %s sections; use %s%s", target->arith->id.name,
                    is_warped ? "warped" : "parallel",
                    is_warped ? "warp = off" : "structure = cascade", others);
 }
@@ -76,8 +78,6 @@ bool eq_plan_design(const eq_design *design, unsigned channel, const eq_target *
     eq_design_channel whole = design->channels[channel];
     double *first_gain = whole.count > 0 ? &whole.sections[0].pregain : &whole.final_gain;
     *first_gain *= eq_db_to_gain(design->preamp_db);
-    if (!target->structure->plan(&whole, design, target, plan, error))
-        return false;
-    eq_plan_warping(design, target, plan);
-    return true;
+    return target->structure->plan(&whole, design, target, plan, error) &&
+           eq_plan_warping(design, target, plan, error);
 }

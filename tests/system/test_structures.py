@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from audio import noise, render
+from audio import noise, read_wav, render
 from board import (
     AS_WRITTEN, assert_every_board_plays, assert_same, export, hard_signal, random_band, render_raw,
 )
@@ -206,10 +206,10 @@ def test_the_curve_is_that_of_the_words_that_run(tmp_path, structure, warp):
     preset = write_preset(tmp_path / "p.ini", *bands, preset={"preamp": -9}, target={
         "arith": "fixed", "word-bits": 32, "coef-bits": 12, "structure": structure, "warp": warp})
     impulse = np.zeros((9600, 1))
-    impulse[0] = 0.25
+    impulse[0] = 0.875  # loud, since a limit cycle of any size adds up in its own bin
     audio, _ = render(preset, impulse, "--m4", depth="f64")
     bins = np.array([10, 50, 60, 70, 400, 3000])
-    heard_db = 20 * np.log10(abs(np.fft.rfft(4 * audio.samples[:, 0])[bins]))
+    heard_db = 20 * np.log10(abs(np.fft.rfft(audio.samples[:, 0] / impulse[0])[bins]))
 
     curves = curves_of(preset, "--at", ",".join(map(str, 5 * bins)))
     assert curves["actual_db"] == pytest.approx(heard_db, abs=0.01)
@@ -266,6 +266,7 @@ def test_warping_takes_40_db_off_a_rooms_noise(tmp_path):
     ({"arith": "cmsis-q31", "warp": 0.5}, "cmsis-q31 has no warped sections"),
     ({"arith": "fixed", "warp": 0.5, "error-feedback": 1}, "sections have no error-feedback"),
     ({"arith": "fixed", "warp": -0.99, "coef-bits": 12}, "band 1: warped by -0.99"),
+    ({"arith": "f64", "warp": -0.9999}, "band 1: warped by -0.9999, it is too badly conditioned"),
     ({"warp": 1}, "off or auto"),
 ])
 def test_what_does_not_exist_is_refused_by_name(tmp_path, target, message):
@@ -278,8 +279,94 @@ def test_formats_of_cascades_take_the_design_and_refuse_summed_words(tmp_path, n
     preset = write_preset(tmp_path / "p.ini", PEAK, {**PEAK, "freq": 700})
     assert run("export", preset, "--format", name, "--structure", "parallel").stdout == \
         run("export", preset, "--format", name).stdout
+    unbuildable = run("export", preset, "--format", name, "--arith", "dp", "--warp", "auto")
+    assert unbuildable.stdout == run("export", preset, "--format", name).stdout
     blob = export(preset, tmp_path / "p.bin", "--structure", "parallel")
     assert "these words are summed" in run("export", blob, "--format", name, status=2).stderr
+
+
+@pytest.mark.parametrize("structure, warp", FORMS)
+def test_the_wav_is_the_impulse_response_in_every_form(tmp_path, structure, warp):
+    preset = write_preset(tmp_path / "p.ini", {**PEAK, "freq": 400}, {**PEAK, "freq": 3000}, FIR,
+                          preset={"preamp": "auto"}, target={"arith": "int32"})
+    expected = read_wav(export(preset, tmp_path / "cascade.wav")).samples
+    blob = export(preset, tmp_path / "p.bin", *options(structure, warp))
+    for source, more in (preset, options(structure, warp)), (blob, ()):
+        taps = read_wav(export(source, tmp_path / "p.wav", *more)).samples
+        assert taps == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("form", [("parallel", "off"), ("cascade", "auto")])
+def test_headers_of_plain_biquads_refuse_nodes(tmp_path, form):
+    preset = write_preset(tmp_path / "p.ini", PEAK,
+                          target={"arith": "f32", "structure": form[0], "warp": form[1]})
+    for source in preset, export(preset, tmp_path / "p.bin"):
+        result = run("export", source, "--format", "cmsis", status=2)
+        assert "--structure cascade --warp off" in result.stderr and result.stdout == ""
+    for name in "sigma-5.23", "teensy":
+        advice = run("export", preset, "--format", name, status=2).stderr
+        assert advice.endswith(("use structure = cascade\n", "use warp = off\n"))
+
+
+def test_a_lambda_is_either_refused_or_exact_in_doubles(tmp_path):
+    preset = write_preset(tmp_path / "p.ini", PEAK, {**PEAK, "freq": 12000, "q": 0.5},
+                          preset={"preamp": "auto"}, target={"arith": "f64"})
+    samples = noise(12000, level=0.5, bits=32, seed=1)
+    cascade, _ = render(preset, samples, depth="f64")
+    taken = set()
+    for warp in -0.9999, -0.999, -0.99, -0.9, 0.99, 0.999, 0.9999:
+        try:
+            warped, _ = render(preset, samples, "--warp", warp, depth="f64")
+        except AssertionError as refusal:
+            assert "badly conditioned" in str(refusal)
+            continue
+        assert abs(warped.samples - cascade.samples).max() < 1e-8, warp
+        taken.add(warp)
+    assert taken >= {-0.9, 0.99, 0.999}
+
+
+@pytest.mark.parametrize("warp", [-0.5, 0.9999])
+def test_check_lists_any_lambda(tmp_path, warp):
+    preset = write_preset(tmp_path / "p.ini", PEAK, target={"arith": "f64", "warp": warp})
+    (row,) = (line for line in run("check", preset).stdout.splitlines() if " series " in line)
+    assert float(row.split()[-1]) == warp
+
+
+def test_a_treble_band_is_told_its_frequency_without_an_exponent(tmp_path):
+    preset = write_preset(tmp_path / "p.ini", {**PEAK, "freq": 12000, "q": 0.5},
+                          preset={"preamp": "auto"},
+                          target={"arith": "fixed", "word-bits": 32, "coef-bits": 16, "warp": 0.98})
+    assert ", not 12000 Hz" in run("check", preset, status=None).stdout
+
+
+@pytest.mark.parametrize("arith", ["spdp", "f32"])
+def test_a_sum_that_clips_is_no_one_stages_fault(tmp_path, arith):
+    preset = write_preset(tmp_path / "p.ini", {**PEAK, "freq": 700, "gain": -12},
+                          {**PEAK, "freq": 5000}, target={"arith": arith, "structure": "parallel"})
+    (finding,) = report_of(preset)["findings"]
+    assert finding["band"] is None and finding["text"].startswith("the sum: the curve peaks at +")
+    assert finding["remedy"].startswith("set preamp = auto")
+
+
+def test_auto_leaves_the_branch_of_a_flat_band_alone(tmp_path):
+    preset = write_preset(tmp_path / "p.ini", {**PEAK, "gain": 0}, {**PEAK, "freq": 200},
+                          target={"arith": "int32", "structure": "parallel", "warp": "auto"})
+    assert [node["lambda"] != 0 for node in nodes_of(preset)[0]] == [False, True, False]
+
+
+def test_each_branch_has_its_own_noise_spectrum(tmp_path):
+    """A direct form's rounding is white, and reaches the sum through that branch's poles."""
+    preset = write_preset(tmp_path / "p.ini", {**PEAK, "freq": 200}, {**PEAK, "freq": 3000},
+                          preset={"preamp": "auto"},
+                          target={"arith": "int32", "structure": "parallel"})
+    (channel,) = report_of(preset)["channels"]
+    for node, stage in zip(nodes_of(preset)[0], channel["stages"], strict=True):
+        for third in stage["noise_spectrum"]:
+            freq_hz = third["freq_hz"] * np.linspace(10**-0.05, 10**0.05, 200)
+            _, path = signal.freqz(2 ** node["lift"], [1, -node["a1"] / 2**30, -node["a2"] / 2**30],
+                                   freq_hz, fs=48000)
+            power = 2.0**-62 / 12 * np.mean(abs(path) ** 2) * np.ptp(freq_hz) / 24000
+            assert third["noise_dbfs"] == pytest.approx(10 * np.log10(power), abs=0.3), third
 
 
 @pytest.mark.parametrize("arith", ["f64", "fixed", "int32", "f32"])
