@@ -12,6 +12,12 @@ bool eq_biquad_stops_an_end(const eq_biquad *section)
     return eq_gain_to_db(end_gain) < eq_biquad_peak_db(section) - STOP_DEPTH_DB;
 }
 
+bool eq_cascade_stops_an_end(const eq_cascade *cascade)
+{
+    double end_db = fmin(eq_cascade_db(cascade, 0, 1), eq_cascade_db(cascade, 0.5, 1));
+    return end_db < eq_cascade_peak_db(cascade) - STOP_DEPTH_DB;
+}
+
 bool eq_band_is_pass(const eq_band *band)
 {
     eq_shape shape = band->type->shape;

@@ -6,6 +6,7 @@
 
 /* Whether DC or Nyquist lies so far under the peak that the section may be a pass. */
 bool eq_biquad_stops_an_end(const eq_biquad *section);
+bool eq_cascade_stops_an_end(const eq_cascade *cascade);
 
 /* A low-, high- or band-pass, or raw coefficients that may be one. */
 bool eq_band_is_pass(const eq_band *band);

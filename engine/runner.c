@@ -17,8 +17,7 @@ void eq_runner_reset(eq_runner *runner)
 
 static size_t process_block(eq_runner *runner, const double *in, double *out, size_t frames)
 {
-    const eq_arith *arith = eq_image_arith(&runner->image);
-    eq_kernel *kernel = runner->image.has_nodes ? arith->nodes->kernel : arith->kernel;
+    eq_kernel *kernel = eq_kernel_of(&runner->image);
     size_t stride = runner->image.channel_count;
     size_t clipped = 0;
     for (unsigned c = 0; c < stride; c++) {

@@ -114,7 +114,7 @@ static void split(polynomial p, real snap, product *found)
 {
     found->count = found->single = 0;
     for (int end = -1; end <= 1; end += 2)
-        for (real slack = snap; p.degree > 0 && is_zero(evaluate(&p, end), slack); slack *= 4)
+        for (int n = 0; p.degree > 0 && is_zero(evaluate(&p, end), ldexpl(snap, 2 * n)); n++)
             take_real_root(&p, end, found);
 
     /* Starting from all round the circle keeps what is left of the roots spread out. */

@@ -20,10 +20,10 @@ typedef struct {
 } eq_warped;
 
 /* The lambda that turns the poles to a right angle, or at first order moves the pole to 0. */
-double eq_best_lambda(const eq_biquad *biquad);
+double eq_best_lambda(const eq_biquad *c);
 
 /* The same transfer function. At their loudest frequency, r0, r1 and r2 have a gain of `peak`. */
-eq_warped eq_warped_of(const eq_biquad *biquad, double lambda, double peak);
+eq_warped eq_warped_of(const eq_biquad *c, double lambda, double peak);
 
 /* The way back. Rounded feedback words add a third pole, about one of their steps from the origin;
  * of that, only its gain at DC is kept. */

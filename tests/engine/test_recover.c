@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "engine/cmplx.h"
 #include "engine/design/recover.h"
 #include "tests/support/unit.h"
 

@@ -35,7 +35,7 @@ def test_tab_and_shift_tab_reach_the_graphs(preset):
     with Terminal() as terminal:
         terminal.start(preset)
         terminal.press("Tab")
-        terminal.wait_for("Noise by third octave", "predicted total")
+        terminal.wait_for("Noise by 1/3 octave", "predicted total")
         terminal.press("BTab", "BTab")
         terminal.wait_for("Poles and zeros of band 1", "in reach")
 

@@ -80,7 +80,7 @@ TEST(the_table_and_the_details_show_what_the_words_amount_to)
 
 TEST(tab_goes_round_the_graphs)
 {
-    static const char *const titles[] = {"Noise by third octave", "Phase, degrees",
+    static const char *const titles[] = {"Noise by 1/3 octave", "Phase, degrees",
                                          "Group delay, ms", "Poles and zeros of band 1",
                                          "Quantization error"};
     rig_open(three_bands);
@@ -137,6 +137,26 @@ TEST(stored_words_are_listed_by_stage)
     assert_message("stored words");
 }
 
+TEST(a_parallel_chain_says_so_and_its_blob_can_be_bypassed)
+{
+    rig_open("[target]\narith = int32\nstructure = parallel\nwarp = auto\n"
+             "[band 1]\ntype = peak\nfreq = 50\ngain = -9\nq = 4\nchannels = 1\n"
+             "[band 2]\ntype = peak\nfreq = 80\ngain = -6\nq = 4\nchannels = 2\n");
+    type("I\t");
+    analyse();
+    assert_contains(screen(80, 30), "its branch's own");
+    assert_contains(screen(80, 30), " #1 ");
+    type(":export p.bin\r:open p.bin\rb");
+    assert_contains(screen(80, 24), "int32, parallel, warped");
+    assert_true(editor->listening.is_bypassed);
+
+    rig_open("[target]\nstructure = parallel\n"
+             "[band 1]\ntype = lowpass\nfreq = 2000\nchannels = 1\n"
+             "[band 2]\ntype = highpass\nfreq = 2000\nchannels = 2\n");
+    type(":preamp -6\r:export! p.bin\r:open! p.bin\rb");
+    assert_message("no bypass");
+}
+
 static void check_every_graph(void)
 {
     eq_error error;
@@ -183,6 +203,7 @@ int main(void)
         RIG_TEST(the_delay_of_a_narrow_band_shows_at_its_full_height),
         RIG_TEST(a_bass_pole_is_seen_apart_from_its_zero_and_among_the_words),
         RIG_TEST(stored_words_are_listed_by_stage),
+        RIG_TEST(a_parallel_chain_says_so_and_its_blob_can_be_bypassed),
         RIG_TEST(no_wreck_of_a_chain_puts_nan_on_the_screen),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -10,6 +10,15 @@ bool eq_bypass_keeps(const eq_preset *preset, const eq_band *band)
            eq_preset_splits(preset);
 }
 
+/* A branch may stop an end where the sum does not, so summed sections are judged together. */
+static bool holds_pass(const eq_cascade *cascade)
+{
+    for (size_t i = 0; i < cascade->count - cascade->summed_count; i++)
+        if (eq_biquad_stops_an_end(&cascade->biquads[i]))
+            return true;
+    return cascade->summed_count > 0 && eq_cascade_stops_an_end(cascade);
+}
+
 static bool words_split(const eq_image *stored)
 {
     eq_cascade first, other;
@@ -18,10 +27,9 @@ static bool words_split(const eq_image *stored)
     for (unsigned c = 0; c < stored->channel_count; c++) {
         eq_image_cascade(stored, c, &other);
         differs |= other.count != first.count;
-        for (size_t i = 0; i < other.count; i++) {
-            has_pass |= eq_biquad_stops_an_end(&other.biquads[i]);
+        has_pass |= holds_pass(&other);
+        for (size_t i = 0; i < other.count; i++)
             differs |= i >= first.count || !eq_biquad_equal(&other.biquads[i], &first.biquads[i]);
-        }
     }
     return eq_image_is_crossover(stored) || (has_pass && differs);
 }

@@ -30,6 +30,9 @@ static void draw_title(const eq_scene *scene, eq_pen pen, const eq_row_stages *r
         eq_pen_format(&pen, EQ_INK_PLAIN, " of %zu", stage_count);
     if (row->count > 1)
         eq_pen_format(&pen, EQ_INK_PLAIN, "; here is %zu", row->worst + 1);
+    if (row->count > 0 &&
+        editor->built->plan.channels[row->channel].sections[row->worst].join != EQ_JOIN_SERIES)
+        eq_pen_text(&pen, EQ_INK_PLAIN, "; these gains are its branch's own");
     pen.x++;
     eq_draw_extras(pen, &editor->document->preset.bands[editor->band], 0);
 }

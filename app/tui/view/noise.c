@@ -1,6 +1,7 @@
 /* The spectrum of the noise that rounding adds. */
 #include <math.h>
 
+#include "app/tui/edit/rows.h"
 #include "app/tui/view/panes.h"
 
 #define LEAST_SPAN_DB 20.0
@@ -27,8 +28,10 @@ static eq_range shown_range_db(const double *spectrum)
     return range;
 }
 
-static void draw_bars(const eq_plot *plot, const double *spectrum, int column_count, eq_style ink)
+/* Only the tops of the bars, unless `is_filled`. */
+static void draw_bars(const eq_plot *plot, const double *spectrum, bool is_filled, eq_style ink)
 {
+    const int column_count = plot->area.width * EQ_DOTS_ACROSS;
     const double half_band = pow(10, 0.05);
     eq_range spans[EQ_MAX_DOT_COLUMNS];
     for (int column = 0; column < column_count; column++)
@@ -36,10 +39,29 @@ static void draw_bars(const eq_plot *plot, const double *spectrum, int column_co
     for (size_t i = 0; i < EQ_THIRD_OCTAVES; i++) {
         int first = eq_log_part(plot->range_hz, column_count, eq_third_octave_hz(i) / half_band);
         int end = eq_log_part(plot->range_hz, column_count, eq_third_octave_hz(i) * half_band);
+        double top_db = eq_power_to_db(spectrum[i]);
         for (int column = first + 1; column < end && spectrum[i] > 0; column++)
-            spans[column] = (eq_range){2 * EQ_SILENCE_DB, eq_power_to_db(spectrum[i])};
+            spans[column] = (eq_range){is_filled ? 2 * EQ_SILENCE_DB : top_db, top_db};
     }
     eq_plot_curve(plot, spans, ink, false);
+}
+
+static void draw_share(const eq_scene *scene, const eq_plot *plot, const eq_noise_forecast *noise,
+                       eq_pen *legend)
+{
+    const eq_editor *editor = scene->editor;
+    const eq_row_stages row = eq_stages_of_row(editor, editor->band);
+    if (!scene->is_interactive || row.count == 0 || row.channel != editor->channel)
+        return;
+    double spectrum[EQ_THIRD_OCTAVES] = {0};
+    for (size_t k = 0; k < row.count; k++)
+        for (size_t i = 0; i < EQ_THIRD_OCTAVES; i++)
+            spectrum[i] += noise->section_spectra[row.stages[k]][i];
+    draw_bars(plot, spectrum, false, EQ_INK_ACCENT);
+
+    char name[32];
+    snprintf(name, sizeof name, "#%zu", editor->band + 1);
+    eq_plot_legend(legend, name, EQ_INK_ACCENT, false);
 }
 
 void eq_pane_noise(const eq_scene *scene, eq_rect rect)
@@ -51,7 +73,7 @@ void eq_pane_noise(const eq_scene *scene, eq_rect rect)
     bool has_bars = report && !excuse;
     eq_range range = has_bars ? shown_range_db(report->forecast.spectrum) : (eq_range){-180, -100};
     eq_plot plot = eq_plot_begin(scene->canvas, rect, scene->curves->range_hz, range);
-    eq_pen pen = eq_lower_title(scene, plot.area, "Noise by third octave, dBFS");
+    eq_pen pen = eq_lower_title(scene, plot.area, "Noise by 1/3 octave, dBFS");
     if (!has_bars) {
         eq_pen_text_right(&pen, EQ_INK_FAINT, excuse);
         return;
@@ -63,5 +85,6 @@ void eq_pane_noise(const eq_scene *scene, eq_rect rect)
     snprintf(text, sizeof text, " predicted total %.0f ",
              eq_power_to_db(report->forecast.total.power));
     eq_pen_text_right(&pen, ink, text);
-    draw_bars(&plot, report->forecast.spectrum, scene->curves->column_count, ink);
+    draw_bars(&plot, report->forecast.spectrum, true, ink);
+    draw_share(scene, &plot, &report->forecast, &pen);
 }

@@ -20,6 +20,19 @@ static void draw_key_of(eq_pen *pen, const char *action_name)
     eq_pen_format(pen, EQ_INK_ACCENT | EQ_BOLD, "%c ", action->keys[0]);
 }
 
+/* A file of stored words has no settings to tell, so its nodes do. */
+static void draw_stored_structure(eq_pen *pen, const eq_image *image, unsigned channel)
+{
+    bool is_summed = false, is_warped = false;
+    for (size_t i = 0; i < image->channels[channel].section_count; i++) {
+        eq_node node = eq_image_node(image, channel, i);
+        is_summed |= node.join != EQ_JOIN_SERIES;
+        is_warped |= node.warped.lambda != 0;
+    }
+    eq_pen_format(pen, EQ_INK_PLAIN, "%s%s", is_summed ? ", parallel" : "",
+                  is_warped ? ", warped" : "");
+}
+
 static void draw_target(eq_pen *pen, const eq_editor *editor)
 {
     const eq_target *target = &editor->document->preset.target;
@@ -28,8 +41,10 @@ static void draw_target(eq_pen *pen, const eq_editor *editor)
     if (is_simulated)
         eq_pen_format(pen, EQ_INK_TARGET, " %u/%u bits", (unsigned)target->dsp.word_bits,
                       (unsigned)target->dsp.coef_bits);
-    if (editor->document->stored)
+    if (editor->document->stored) {
+        draw_stored_structure(pen, &editor->built->image, editor->channel);
         return;
+    }
     if (target->structure->is_summed)
         eq_pen_format(pen, EQ_INK_PLAIN, ", %s", target->structure->id.name);
     if (eq_target_is_warped(target))
