@@ -93,6 +93,19 @@ def test_keys_change_what_is_heard(tmp_path):
     listen(write_tone(tmp_path, 1000, gain_db=3, q=1), scenario)
 
 
+def test_parallel_and_warped_chains_are_edited_while_they_play(tmp_path):
+    def scenario(terminal, server):
+        wait_for_level(server, TONE_DBFS + 3)
+        edits = [(":structure parallel", 4), (":warp auto", 5), (":structure cascade", 6)]
+        for command, gain_db in edits:
+            terminal.enter(command)
+            terminal.press("G")
+            wait_for_level(server, TONE_DBFS + gain_db)
+        terminal.wait_for("int32, warped")
+
+    listen([*write_tone(tmp_path, 100, gain_db=3, q=1), "--m4", "--arith", "int32"], scenario)
+
+
 def distance_from_a_fade_dbfs(heard, before, after):
     """The peak distance from the raised-cosine fade of 20 ms that fits best."""
     share = np.sum((heard - before) * (after - before)) / np.sum((after - before) ** 2)
