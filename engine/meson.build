@@ -1,6 +1,6 @@
 subdir('cortex_m4')
 
-engine_deps = [libm, dependency('lapacke')]
+engine_deps = [libm, dependency('lapacke'), dependency('cminpack')]
 engine_lib = static_library('engine',
   'arith.c', 'biquad.c', 'blob.c', 'chain.c', 'crossover.c', 'error.c', 'image.c', 'preset.c',
   'router.c', 'runner.c', 'table.c', 'target.c',
@@ -12,7 +12,9 @@ engine_lib = static_library('engine',
   'design/analog.c', 'design/band.c', 'design/cookbook.c', 'design/design.c', 'design/factor.c',
   'design/family.c', 'design/fitted.c', 'design/prototypes.c', 'design/realise.c',
   'design/recover.c', 'design/warp.c',
-  'fit/levels.c', 'fit/parallel.c', 'fit/poles.c', 'fit/prepare.c', 'fit/samples.c', 'fit/sum.c',
+  'fit/aim.c', 'fit/bands.c', 'fit/bank.c', 'fit/cost.c', 'fit/levels.c', 'fit/parallel.c',
+  'fit/place.c', 'fit/poles.c', 'fit/prepare.c', 'fit/refine.c', 'fit/samples.c', 'fit/sum.c',
+  'fit/tidy.c', 'fit/workshop.c',
   'kernel/board.c', 'kernel/dsp.c', 'kernel/f64.c', 'kernel/f64_nodes.c', 'kernel/rounding_fixed.c',
   'kernel/rounding_float.c',
   'plan/fractions.c', 'plan/gain_fit.c', 'plan/parallel.c', 'plan/plan.c', 'plan/staging.c',

@@ -8,17 +8,21 @@
 #include "app/cli/console.h"
 #include "app/cli/fit_impulse.h"
 #include "app/cli/fit_options.h"
+#include "app/cli/fit_report.h"
+#include "app/cli/progress.h"
 #include "app/cli/target_options.h"
 #include "app/format/curve.h"
 #include "app/format/format.h"
-#include "engine/fit/parallel.h"
 
 static const eq_option options[] = {
     {.id = {"output", "Write the preset to FILE, not to standard output."},
      .value_name = "FILE",
      .letter = 'o'},
-    {.id = {"parallel", "Fit N parallel sections, with their poles on a log scale over the range, "
-                        "or in ranges of your own: 16:20-500,9:500-20000."},
+    {.id = {"bands", "The most peaks and shelves. By default 10."}, .value_name = "N"},
+    {.id = {"max-q", "Their highest Q. By default 10."}, .value_name = "Q"},
+    {.id = {"parallel",
+            "Fit N parallel sections instead, with their poles on a log scale over the range, "
+            "or in ranges of your own: 16:20-500,9:500-20000."},
      .value_name = "N"},
     {.id = {"fir", "Taps of the FIR part beside them. By default 1."}, .value_name = "N"},
     {.id = {"target", "The response to aim at. By default a flat one."}, .value_name = "CURVE"},
@@ -37,6 +41,7 @@ typedef struct {
     const eq_args *args;
     const char *path; /* of the output */
     const eq_format *format;
+    bool is_parallel;
     eq_curve measurement, target;
     eq_fit_goal goal;
     eq_parallel_fit fit;
@@ -64,7 +69,7 @@ static bool start_preset(job *j, eq_error *error)
     eq_preset *preset = &j->document.preset;
     eq_preset_init(preset);
     preset->preamp_auto = true;
-    preset->target.structure = eq_structure_of(true);
+    preset->target.structure = eq_structure_of(j->is_parallel);
     j->document.format = eq_format_native();
     return eq_apply_target_options(j->args, &j->document, error);
 }
@@ -107,48 +112,44 @@ static bool prepare(job *j, eq_error *error)
            eq_fail_at(error, "%s", j->args->operands[0]);
 }
 
-/* Compiling refuses a target that cannot run the result, before anything is written. */
-static bool design(job *j, eq_error *error)
+static bool fit_parallel(job *j, eq_error *error)
 {
-    eq_preset *preset = &j->document.preset;
     eq_pole_layout layout;
     return eq_read_pole_layout(j->args, j->goal.wanted.range_hz, &layout, error) &&
            eq_fit_parallel(&j->goal, &layout, &j->fit, error) &&
-           eq_add_fitted_bands(&j->fit.product, preset, error) &&
-           eq_document_compile(&j->document, &preset->target, eq_preset_channel_count(preset),
-                               &j->chain, &eq_console_warner, error);
+           eq_add_fitted_bands(&j->fit.product, &j->document.preset, error);
 }
 
-static void print_report(const job *j, FILE *out)
+static bool show_progress(void *progress, double done)
 {
-    const eq_fit_goal *goal = &j->goal;
-    const eq_pole_sum *sum = &j->fit.sum;
-    eq_range range_hz = goal->wanted.range_hz;
-    eq_fit_score before = eq_fit_score_of(goal, &(eq_cascade){.gain = 1});
-    eq_fit_score after = eq_fit_score_of(goal, &j->fit.product);
-    fprintf(out, "%zu parallel section%s and %zu FIR tap%s at %u Hz, fitted from %.5g to %.5g Hz\n",
-            sum->count, sum->count == 1 ? "" : "s", sum->tap_count, sum->tap_count == 1 ? "" : "s",
-            (unsigned)goal->rate_hz, range_hz.min, range_hz.max);
-    if (goal->passband_hz.min > eq_levels_hz(&goal->wanted, 0))
-        fprintf(out, "The roll-off under %.0f Hz is left alone\n", goal->passband_hz.min);
-    if (goal->passband_hz.max < eq_levels_hz(&goal->wanted, EQ_LEVEL_COUNT - 1))
-        fprintf(out, "The roll-off over %.0f Hz is left alone\n", goal->passband_hz.max);
-    fprintf(out, "\n%-24s %8s %8s\n", "RMS error, dB", "before", "after");
-    if (!j->measurement.is_correction)
-        fprintf(out, "%-24s %8.2f %8.2f\n", "from the target", before.from_target_db,
-                after.from_target_db);
-    fprintf(out, "%-24s %8.2f %8.2f\n\n", "from the wanted curve", before.from_wanted_db,
-            after.from_wanted_db);
-    fprintf(out, "%-24s %+8.1f dB\n", "highest gain", j->fit.peak_db);
-    fprintf(out, "%-24s %+8.1f dB over that\n", "loudest section", j->fit.cancellation_db);
-    fprintf(out, "%-24s %+8.1f dB\n", "preamp", j->chain.design.preamp_db);
+    eq_progress_show_share(progress, done);
+    return true;
+}
+
+static bool fit_bands(job *j, eq_error *error)
+{
+    eq_progress progress = eq_progress_start();
+    eq_band_fit_options asked = {.as_built = true, .progress = show_progress, .context = &progress};
+    bool is_done = eq_read_band_limits(j->args, &asked, error) &&
+                   eq_fit_bands(&j->goal, &asked, 0, &j->document.preset, error);
+    eq_progress_hide(&progress);
+    return is_done;
+}
+
+/* Compiling refuses a target that cannot run the result, before anything is written. */
+static bool design(job *j, eq_error *error)
+{
+    const eq_preset *preset = &j->document.preset;
+    return (j->is_parallel ? fit_parallel : fit_bands)(j, error) &&
+           eq_document_compile(&j->document, &preset->target, eq_preset_channel_count(preset),
+                               &j->chain, &eq_console_warner, error);
 }
 
 static int run_job(job *j)
 {
     eq_error error;
-    if (!choose_output(j, &error) || !start_preset(j, &error) || !prepare(j, &error) ||
-        !design(j, &error))
+    if (!eq_read_fit_kind(j->args, &j->is_parallel, &error) || !choose_output(j, &error) ||
+        !start_preset(j, &error) || !prepare(j, &error) || !design(j, &error))
         return eq_console_fail(&error);
     eq_export_result result = eq_export(&j->document, j->format, j->path, (eq_export_options){0},
                                         &eq_console_warner, &error);
@@ -156,8 +157,11 @@ static int run_job(job *j)
         eq_console_fail(&error);
         return result == EQ_EXPORT_REFUSED ? EQ_EXIT_FAULTY : EQ_EXIT_ERROR;
     }
-    print_report(j, strcmp(j->path, "-") == 0 ? stderr : stdout);
-    return EQ_EXIT_DONE;
+    const eq_fit_outcome outcome = {&j->goal, j->measurement.is_correction, &j->document.preset,
+                                    &j->chain, j->is_parallel ? &j->fit : NULL};
+    return eq_print_fit(&outcome, strcmp(j->path, "-") == 0 ? stderr : stdout, &error)
+               ? EQ_EXIT_DONE
+               : eq_console_fail(&error);
 }
 
 static int run(const eq_args *args)
@@ -183,10 +187,11 @@ const eq_command eq_fit_command = {
         "file.\n"
         "The defaults are safe for listening: narrow dips, treble detail and a loudspeaker's "
         "roll-off are left alone. With --smooth off and a high --max-boost the curve is fitted as "
-        "it is.",
-    .examples = "eqlab fit room.csv --parallel 25 -o room.ini\n"
-                "eqlab fit room.wav --parallel 16:20-500,9:500-20000 -o room.ini\n"
-                "eqlab fit phones.csv --target harman.csv --parallel 20 -o phones.ini",
+        "it is.\n"
+        "Bands are scored on the target's stored words, and have no fault in its arithmetic.",
+    .examples = "eqlab fit phones.csv --target harman.csv --bands 10 -o phones.ini\n"
+                "eqlab fit room.csv --range 20:500 --arith cmsis-q31 -o room.ini\n"
+                "eqlab fit room.wav --parallel 16:20-500,9:500-20000 -o room.ini",
     .options = options,
     .option_count = EQ_COUNT(options),
     .designs = true,

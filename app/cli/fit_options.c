@@ -1,5 +1,6 @@
 #include "app/cli/fit_options.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -73,6 +74,34 @@ bool eq_read_fit_limits(const eq_args *args, eq_fit_limits *limits, eq_error *er
     return true;
 }
 
+bool eq_read_fit_kind(const eq_args *args, bool *is_parallel, eq_error *error)
+{
+    static const char *const for_bands[] = {"bands", "max-q"};
+    *is_parallel = eq_args_value(args, "parallel") != NULL;
+    for (size_t i = 0; i < EQ_COUNT(for_bands); i++)
+        if (*is_parallel && eq_args_value(args, for_bands[i]))
+            return eq_fail(error,
+                           "--%s is for peaks and shelves; leave out either it or --parallel",
+                           for_bands[i]);
+    return *is_parallel || !eq_args_value(args, "fir") ||
+           eq_fail(error,
+                   "--fir is for a parallel fit; add a count of sections, as in --parallel 25");
+}
+
+bool eq_read_band_limits(const eq_args *args, eq_band_fit_options *options, eq_error *error)
+{
+    const char *bands = eq_args_value(args, "bands");
+    const char *q = eq_args_value(args, "max-q");
+    unsigned count = EQ_DEFAULT_FIT_BANDS;
+    if (bands &&
+        !eq_parse_whole(bands, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNEL_BANDS}, &count, error))
+        return eq_fail_at(error, "--bands");
+    options->band_count = count;
+    options->max_q = NAN;
+    return !q || eq_parse_number(q, EQ_UNIT_NONE, EQ_FIT_MAX_Q_RANGE, &options->max_q, error) ||
+           eq_fail_at(error, "--max-q");
+}
+
 static bool parse_poles(const char *text, eq_range range_hz, eq_pole_layout *layout,
                         eq_error *error)
 {
@@ -103,8 +132,6 @@ bool eq_read_pole_layout(const eq_args *args, eq_range range_hz, eq_pole_layout 
     const char *poles = eq_args_value(args, "parallel");
     const char *taps = eq_args_value(args, "fir");
     *layout = (eq_pole_layout){.tap_count = 1};
-    if (!poles)
-        return eq_fail(error, "say how many sections to fit, as in --parallel 25");
     if (!parse_poles(poles, range_hz, layout, error))
         return eq_fail_at(error, "--parallel");
     return !taps ||

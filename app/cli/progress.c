@@ -13,6 +13,7 @@ enum {
 };
 
 static const double redraw_s = 0.1;
+static const double patience_s = 0.4;
 
 static double now_s(void)
 {
@@ -28,6 +29,13 @@ static int usable_columns(void)
     return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col - 1 : 79;
 }
 
+static int draw_bar(double done, char *line, size_t size)
+{
+    char bar[BAR_WIDTH + 1] = "";
+    memset(bar, '=', (size_t)(BAR_WIDTH * done));
+    return snprintf(line, size, "%3d%% [%-*s]", (int)(100 * done), BAR_WIDTH, bar);
+}
+
 static void describe(double done_s, double total_s, char *line, size_t size)
 {
     long done = (long)done_s;
@@ -36,27 +44,45 @@ static void describe(double done_s, double total_s, char *line, size_t size)
         snprintf(line, size, "%ld:%02ld", done / 60, done % 60);
         return;
     }
-    char bar[BAR_WIDTH + 1] = "";
-    memset(bar, '=', (size_t)(BAR_WIDTH * done_s / total_s));
-    snprintf(line, size, "%3d%% [%-*s] %ld:%02ld / %ld:%02ld", (int)(100 * done_s / total_s),
-             BAR_WIDTH, bar, done / 60, done % 60, total / 60, total % 60);
+    size_t used = (size_t)draw_bar(done_s / total_s, line, size);
+    snprintf(line + used, size - used, " %ld:%02ld / %ld:%02ld", done / 60, done % 60, total / 60,
+             total % 60);
 }
 
 eq_progress eq_progress_start(void)
 {
-    return (eq_progress){.is_wanted = isatty(STDERR_FILENO)};
+    return (eq_progress){.is_wanted = isatty(STDERR_FILENO), .started_at_s = now_s()};
+}
+
+static bool is_due(const eq_progress *progress)
+{
+    return progress->is_wanted &&
+           (!progress->shown_width || now_s() >= progress->shown_at_s + redraw_s);
+}
+
+static void show(eq_progress *progress, const char *line)
+{
+    progress->shown_width =
+        fprintf(stderr, "\r%-*.*s", progress->shown_width, usable_columns(), line) - 1;
+    progress->shown_at_s = now_s();
 }
 
 void eq_progress_show(eq_progress *progress, double done_s, double total_s)
 {
-    if (!progress->is_wanted ||
-        (progress->shown_width && now_s() < progress->shown_at_s + redraw_s))
+    if (!is_due(progress))
         return;
     char line[128];
     describe(done_s, total_s, line, sizeof line);
-    progress->shown_width =
-        fprintf(stderr, "\r%-*.*s", progress->shown_width, usable_columns(), line) - 1;
-    progress->shown_at_s = now_s();
+    show(progress, line);
+}
+
+void eq_progress_show_share(eq_progress *progress, double done)
+{
+    if (!is_due(progress) || now_s() < progress->started_at_s + patience_s)
+        return;
+    char line[128];
+    draw_bar(done, line, sizeof line);
+    show(progress, line);
 }
 
 void eq_progress_hide(eq_progress *progress)

@@ -7,13 +7,16 @@
 typedef struct {
     bool is_wanted;
     int shown_width; /* 0 while the line is blank */
-    double shown_at_s;
+    double started_at_s, shown_at_s;
 } eq_progress;
 
 eq_progress eq_progress_start(void);
 
 /* Cheap enough for every block. `total_s` is negative when unknown. */
 void eq_progress_show(eq_progress *progress, double done_s, double total_s);
+
+/* For work that has no length in seconds: `done` is 0 to 1. Quick work shows nothing. */
+void eq_progress_show_share(eq_progress *progress, double done);
 
 /* Blanks the line, for a message or for the prompt. */
 void eq_progress_hide(eq_progress *progress);
