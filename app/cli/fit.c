@@ -2,16 +2,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/audio/file/source.h"
 #include "app/base/number.h"
 #include "app/base/outfile.h"
 #include "app/cli/console.h"
-#include "app/cli/fit_impulse.h"
 #include "app/cli/fit_options.h"
 #include "app/cli/fit_report.h"
 #include "app/cli/progress.h"
 #include "app/cli/target_options.h"
-#include "app/format/curve.h"
+#include "app/fit/measurement.h"
 #include "app/format/format.h"
 
 static const eq_option options[] = {
@@ -42,6 +40,7 @@ typedef struct {
     const char *path; /* of the output */
     const eq_format *format;
     bool is_parallel;
+    eq_fit_settings settings;
     eq_curve measurement, target;
     eq_fit_goal goal;
     eq_parallel_fit fit;
@@ -76,38 +75,24 @@ static bool start_preset(job *j, eq_error *error)
 
 static bool open_measurement(job *j, eq_error *error)
 {
-    const char *path = j->args->operands[0];
-    const char *column = eq_args_value(j->args, "column");
-    const char *channel_text = eq_args_value(j->args, "channel");
-    if (!eq_source_is_audio(path)) {
-        if (channel_text)
-            return eq_fail(error, "--channel is for an impulse response; a table takes --column");
-        return eq_curve_open(path, column, &j->measurement, &eq_console_warner, error);
-    }
-    unsigned channel = 0;
-    if (column)
-        return eq_fail(error, "--column is for a table; an impulse response takes --channel");
-    if (channel_text &&
-        !eq_parse_whole(channel_text, EQ_UNIT_NONE, (eq_range){1, 1024}, &channel, error))
+    eq_curve_choice choice = {.column = eq_args_value(j->args, "column")};
+    const char *channel = eq_args_value(j->args, "channel");
+    if (channel &&
+        !eq_parse_whole(channel, EQ_UNIT_NONE, (eq_range){1, 1024}, &choice.channel, error))
         return eq_fail_at(error, "--channel");
-    return eq_impulse_open(path, channel, &j->measurement, &eq_console_warner, error);
-}
-
-static bool open_target(const char *path, eq_curve *target, eq_error *error)
-{
-    return eq_source_is_audio(path) ? eq_impulse_open(path, 1, target, &eq_console_warner, error)
-                                    : eq_curve_open(path, NULL, target, &eq_console_warner, error);
+    return eq_measurement_open(j->args->operands[0], choice, &j->measurement, &eq_console_warner,
+                               error);
 }
 
 static bool prepare(job *j, eq_error *error)
 {
     const char *target = eq_args_value(j->args, "target");
-    eq_fit_limits limits;
-    if (!eq_read_fit_limits(j->args, &limits, error) || !open_measurement(j, error) ||
-        (target && !open_target(target, &j->target, error)))
+    if (!eq_read_fit_settings(j->args, &j->settings, error) || !open_measurement(j, error) ||
+        (target &&
+         !eq_measurement_open(target, (eq_curve_choice){0}, &j->target, &eq_console_warner, error)))
         return false;
     j->measurement.is_correction |= eq_args_value(j->args, "correction") != NULL;
-    return eq_fit_prepare(&j->measurement, target ? &j->target : NULL, limits,
+    return eq_fit_prepare(&j->measurement, target ? &j->target : NULL, j->settings.limits,
                           j->document.preset.target.rate_hz, &j->goal, &eq_console_warner, error) ||
            eq_fail_at(error, "%s", j->args->operands[0]);
 }
@@ -129,9 +114,12 @@ static bool show_progress(void *progress, double done)
 static bool fit_bands(job *j, eq_error *error)
 {
     eq_progress progress = eq_progress_start();
-    eq_band_fit_options asked = {.as_built = true, .progress = show_progress, .context = &progress};
-    bool is_done = eq_read_band_limits(j->args, &asked, error) &&
-                   eq_fit_bands(&j->goal, &asked, 0, &j->document.preset, error);
+    eq_band_fit_options asked = {.band_count = j->settings.band_count,
+                                 .max_q = j->settings.max_q,
+                                 .as_built = true,
+                                 .progress = show_progress,
+                                 .context = &progress};
+    bool is_done = eq_fit_bands(&j->goal, &asked, 0, &j->document.preset, error);
     eq_progress_hide(&progress);
     return is_done;
 }

@@ -1,21 +1,9 @@
 #include "app/cli/fit_options.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "app/base/choose.h"
 #include "app/base/number.h"
-
-typedef struct {
-    char text[512];
-} copy;
-
-static bool copy_of(const char *text, copy *to, eq_error *error)
-{
-    return (size_t)snprintf(to->text, sizeof to->text, "%s", text) < sizeof to->text ||
-           eq_fail(error, "'%.20s...' is too long", text);
-}
 
 /* Ends `text` at the first of `marks`, and returns what follows; NULL if there is none. */
 static char *cut_at(char *text, const char *marks)
@@ -26,51 +14,15 @@ static char *cut_at(char *text, const char *marks)
     return mark;
 }
 
-static bool parse_range(const char *text, eq_range *range_hz, eq_error *error)
+bool eq_read_fit_settings(const eq_args *args, eq_fit_settings *settings, eq_error *error)
 {
-    copy low;
-    if (!copy_of(text, &low, error))
-        return false;
-    const char *high = cut_at(low.text, ":-");
-    if (!high)
-        return eq_fail(error, "'%.60s' is not a range; write it as in 20:500", text);
-    return eq_parse_number(low.text, EQ_UNIT_HZ, EQ_FREQ_RANGE_HZ, &range_hz->min, error) &&
-           eq_parse_number(high, EQ_UNIT_HZ, EQ_FREQ_RANGE_HZ, &range_hz->max, error);
-}
-
-static bool parse_smoothing(const char *text, double *octaves, eq_error *error)
-{
-    const double widest_octaves = 2;
-    *octaves = 0;
-    if (eq_same_word(text, "off") || eq_same_word(text, "none"))
-        return true;
-    copy above;
-    if (!copy_of(text, &above, error))
-        return false;
-    const char *below = cut_at(above.text, "/");
-    double divisor = 1;
-    bool is_read =
-        eq_parse_number(above.text, EQ_UNIT_OCTAVES, (eq_range){0, 1000}, octaves, error) &&
-        (!below || eq_parse_number(below, EQ_UNIT_OCTAVES, (eq_range){1, 1000}, &divisor, error));
-    *octaves /= divisor;
-    return (is_read && *octaves <= widest_octaves) ||
-           eq_fail(error, "'%.60s' is no width; use up to %g octaves, as in 1/6 or 0.5, or off",
-                   text, widest_octaves);
-}
-
-bool eq_read_fit_limits(const eq_args *args, eq_fit_limits *limits, eq_error *error)
-{
-    const char *range = eq_args_value(args, "range");
-    const char *smooth = eq_args_value(args, "smooth");
-    const char *boost = eq_args_value(args, "max-boost");
-    *limits = eq_fit_limits_default();
-    if (range && !parse_range(range, &limits->range_hz, error))
-        return eq_fail_at(error, "--range");
-    if (smooth && !parse_smoothing(smooth, &limits->smooth_octaves, error))
-        return eq_fail_at(error, "--smooth");
-    if (boost && !eq_parse_number(boost, EQ_UNIT_DB, (eq_range){0, EQ_GAIN_RANGE_DB.max},
-                                  &limits->max_boost_db, error))
-        return eq_fail_at(error, "--max-boost");
+    *settings = eq_fit_settings_default();
+    for (size_t i = 0; i < eq_fit_keys.count; i++) {
+        const eq_key *key = eq_table_row(&eq_fit_keys, i);
+        const char *text = eq_args_value(args, key->id.name);
+        if (text && !key->set(settings, text, error))
+            return eq_fail_at(error, "--%s", key->id.name);
+    }
     return true;
 }
 
@@ -88,27 +40,13 @@ bool eq_read_fit_kind(const eq_args *args, bool *is_parallel, eq_error *error)
                    "--fir is for a parallel fit; add a count of sections, as in --parallel 25");
 }
 
-bool eq_read_band_limits(const eq_args *args, eq_band_fit_options *options, eq_error *error)
-{
-    const char *bands = eq_args_value(args, "bands");
-    const char *q = eq_args_value(args, "max-q");
-    unsigned count = EQ_DEFAULT_FIT_BANDS;
-    if (bands &&
-        !eq_parse_whole(bands, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNEL_BANDS}, &count, error))
-        return eq_fail_at(error, "--bands");
-    options->band_count = count;
-    options->max_q = NAN;
-    return !q || eq_parse_number(q, EQ_UNIT_NONE, EQ_FIT_MAX_Q_RANGE, &options->max_q, error) ||
-           eq_fail_at(error, "--max-q");
-}
-
 static bool parse_poles(const char *text, eq_range range_hz, eq_pole_layout *layout,
                         eq_error *error)
 {
-    copy list;
-    if (!copy_of(text, &list, error))
-        return false;
-    for (char *item = list.text, *next; item; item = next) {
+    char list[512];
+    if ((size_t)snprintf(list, sizeof list, "%s", text) >= sizeof list)
+        return eq_fail(error, "'%.20s...' is too long", text);
+    for (char *item = list, *next; item; item = next) {
         next = cut_at(item, ",");
         const char *range = cut_at(item, ":");
         if (!range && (next || layout->range_count > 0))
@@ -120,7 +58,7 @@ static bool parse_poles(const char *text, eq_range range_hz, eq_pole_layout *lay
         poles->range_hz = range_hz;
         if (!eq_parse_whole(item, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_FIT_POLES}, &poles->count,
                             error) ||
-            (range && !parse_range(range, &poles->range_hz, error)))
+            (range && !eq_parse_range_hz(range, &poles->range_hz, error)))
             return false;
     }
     return true;

@@ -3,17 +3,14 @@
 #define EQ_FIT_OPTIONS_H
 
 #include "app/cli/command.h"
-#include "engine/fit/bands.h"
+#include "app/fit/settings.h"
 #include "engine/fit/poles.h"
 
-/* --range, --smooth and --max-boost. */
-bool eq_read_fit_limits(const eq_args *args, eq_fit_limits *limits, eq_error *error);
+/* The options that are rows of eq_fit_keys. */
+bool eq_read_fit_settings(const eq_args *args, eq_fit_settings *settings, eq_error *error);
 
 /* Whether --parallel is given. Refuses the options of the other kind of fit. */
 bool eq_read_fit_kind(const eq_args *args, bool *is_parallel, eq_error *error);
-
-/* --bands and --max-q. */
-bool eq_read_band_limits(const eq_args *args, eq_band_fit_options *options, eq_error *error);
 
 /* --parallel and --fir. A bare count of poles is spread over `range_hz`. */
 bool eq_read_pole_layout(const eq_args *args, eq_range range_hz, eq_pole_layout *layout,

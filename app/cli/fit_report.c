@@ -1,11 +1,10 @@
 #include "app/cli/fit_report.h"
 
-#include <math.h>
-
 #include "app/tui/draw/plot.h"
 #include "app/tui/term/terminal.h"
 #include "engine/analysis/response.h"
 #include "engine/arith.h"
+#include "engine/fit/prediction.h"
 
 enum {
     PLOT_WIDTH = 80,
@@ -36,84 +35,25 @@ static void print_heading(const eq_fit_outcome *o, FILE *out)
     fputc('\n', out);
 }
 
-static void draw_levels(const eq_plot *plot, const eq_levels *levels, bool is_dotted)
-{
-    eq_range spans[PLOT_WIDTH * EQ_DOTS_ACROSS];
-    int count = eq_plot_dot_columns(PLOT_WIDTH);
-    for (int column = 0; column < count; column++)
-        spans[column] = (eq_range){INFINITY, -INFINITY};
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++) {
-        eq_range *span = &spans[eq_log_part(plot->range_hz, count, eq_levels_hz(levels, i))];
-        *span = (eq_range){fmin(span->min, levels->db[i]), fmax(span->max, levels->db[i])};
-    }
-    eq_plot_curve(plot, spans, EQ_INK_PLAIN, is_dotted);
-}
-
-typedef struct {
-    const char *name;
-    eq_levels levels;
-} curve;
-
-/* With no colours to tell three curves apart, there are two graphs on one scale. */
-typedef struct {
-    curve aim;
-    size_t count;
-    curve shown[2];
-} picture;
-
-static void find_curves(const eq_fit_outcome *o, const eq_cascade *equaliser, picture *p)
-{
-    const eq_fit_goal *goal = o->goal;
-    eq_levels gain = goal->wanted;
-    double level_db = 0;
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++) {
-        gain.db[i] = eq_cascade_db(equaliser, eq_levels_hz(&gain, i), goal->rate_hz);
-        level_db += (goal->wanted.db[i] - gain.db[i]) / EQ_LEVEL_COUNT;
-    }
-    if (o->is_correction)
-        *p = (picture){{"wanted", goal->wanted}, 1, {{"result", goal->target}}};
-    else
-        *p = (picture){
-            {"target", goal->target}, 2, {{"measurement", goal->target}, {"result", goal->target}}};
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++) {
-        for (size_t c = 0; !o->is_correction && c < p->count; c++)
-            p->shown[c].levels.db[i] += goal->deviation.db[i];
-        p->shown[p->count - 1].levels.db[i] += gain.db[i] + level_db;
-    }
-}
-
-/* A deep roll-off runs out of the graph, and does not squeeze the rest. */
-static eq_range span_db(const picture *p)
-{
-    const double margin_db = 1;
-    const double depth_db = 15;
-    eq_range aim = {INFINITY, eq_levels_top_db(&p->aim.levels)};
-    eq_range all = aim;
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++) {
-        aim.min = fmin(aim.min, p->aim.levels.db[i]);
-        for (const curve *c = p->shown; c < p->shown + p->count; c++)
-            all = (eq_range){fmin(all.min, c->levels.db[i]), fmax(all.max, c->levels.db[i])};
-    }
-    return (eq_range){fmax(fmin(all.min, aim.min - margin_db), aim.min - depth_db),
-                      fmax(all.max, aim.max + margin_db)};
-}
-
-static bool print_plot(const eq_fit_outcome *o, const eq_cascade *equaliser, FILE *out,
+/* With no colours to tell three curves apart, a measurement gets two graphs on one scale. */
+static bool print_plot(const eq_fit_outcome *o, const eq_prediction *curves, FILE *out,
                        eq_error *error)
 {
-    picture p;
-    find_curves(o, equaliser, &p);
+    const int count = o->is_correction ? 1 : 2;
+    const eq_levels *shown[] = {&curves->measured, &curves->predicted};
     eq_canvas canvas = {.ascii = !eq_terminal_prepare()};
-    if (!eq_canvas_reset(&canvas, PLOT_WIDTH, (int)p.count * PLOT_HEIGHT, error))
+    if (!eq_canvas_reset(&canvas, PLOT_WIDTH, count * PLOT_HEIGHT, error))
         return false;
-    for (size_t c = 0; c < p.count; c++) {
-        eq_rect rect = {0, (int)c * PLOT_HEIGHT, PLOT_WIDTH, PLOT_HEIGHT};
-        eq_plot plot = eq_plot_begin(&canvas, rect, p.aim.levels.range_hz, span_db(&p));
+    for (int c = 0; c < count; c++) {
+        bool is_result = c == count - 1;
+        eq_rect rect = {0, c * PLOT_HEIGHT, PLOT_WIDTH, PLOT_HEIGHT};
+        eq_plot plot =
+            eq_plot_begin(&canvas, rect, curves->target.range_hz, eq_prediction_span_db(curves));
         eq_pen pen = eq_frame_title(&canvas, plot.area, "Level, dB");
-        eq_plot_legend(&pen, p.aim.name, EQ_INK_PLAIN, true);
-        eq_plot_legend(&pen, p.shown[c].name, EQ_INK_PLAIN, false);
-        draw_levels(&plot, &p.aim.levels, true);
-        draw_levels(&plot, &p.shown[c].levels, false);
+        eq_plot_legend(&pen, o->is_correction ? "wanted" : "target", EQ_INK_PLAIN, true);
+        eq_plot_legend(&pen, is_result ? "result" : "measurement", EQ_INK_PLAIN, false);
+        eq_plot_levels(&plot, &curves->target, EQ_INK_PLAIN, true);
+        eq_plot_levels(&plot, shown[is_result], EQ_INK_PLAIN, false);
     }
     eq_canvas_print(&canvas, out);
     eq_canvas_free(&canvas);
@@ -136,10 +76,9 @@ static void print_bands(const eq_preset *preset, FILE *out)
     fputc('\n', out);
 }
 
-static void print_errors(const eq_fit_outcome *o, const eq_cascade *equaliser, FILE *out)
+static void print_errors(const eq_fit_outcome *o, eq_fit_score before, eq_fit_score after,
+                         FILE *out)
 {
-    eq_fit_score before = eq_fit_score_of(o->goal, &(eq_cascade){.gain = 1});
-    eq_fit_score after = eq_fit_score_of(o->goal, equaliser);
     fprintf(out, "%-24s %8s %8s\n", "RMS error, dB", "before", "after");
     if (!o->is_correction)
         fprintf(out, "%-24s %8.2f %8.2f\n", "from the target", before.from_target_db,
@@ -160,12 +99,14 @@ bool eq_print_fit(const eq_fit_outcome *outcome, FILE *out, eq_error *error)
         equaliser.gain /= eq_db_to_gain(preamp_db);
     }
 
+    eq_prediction curves;
+    eq_predict(outcome->goal, outcome->is_correction, &equaliser, &curves);
     print_heading(outcome, out);
-    if (!print_plot(outcome, &equaliser, out, error))
+    if (!print_plot(outcome, &curves, out, error))
         return false;
     if (!parallel)
         print_bands(outcome->preset, out);
-    print_errors(outcome, &equaliser, out);
+    print_errors(outcome, curves.before, curves.after, out);
     fprintf(out, "%-24s %+8.1f dB\n", "highest gain",
             parallel ? parallel->peak_db : eq_cascade_peak_db(&equaliser));
     if (parallel)

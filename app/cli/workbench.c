@@ -23,6 +23,12 @@ static operands sort_operands(const eq_args *args)
     return (operands){.preset = first, .audio = second};
 }
 
+static bool load_curve(eq_editor *editor, eq_curve_role role, const char *path,
+                       const eq_warner *warner, eq_error *error)
+{
+    return !path || eq_editor_load_curve(editor, role, path, warner, error);
+}
+
 static eq_editor *open_editor(const eq_args *args, const char *path, const eq_source *source,
                               const eq_warner *warner, eq_error *error)
 {
@@ -33,7 +39,13 @@ static eq_editor *open_editor(const eq_args *args, const char *path, const eq_so
         .in_target_arith = eq_args_value(args, "m4") || document->stored,
         .channel_count = eq_player_channel_count(source),
     };
-    return eq_editor_new(document, listening, warner, error);
+    eq_editor *editor = eq_editor_new(document, listening, warner, error);
+    if (editor &&
+        load_curve(editor, EQ_CURVE_TARGET, eq_args_value(args, "target"), warner, error) &&
+        load_curve(editor, EQ_CURVE_MEASUREMENT, eq_args_value(args, "measurement"), warner, error))
+        return editor;
+    eq_editor_free(editor);
+    return NULL;
 }
 
 /* `keyboard` is NULL when there is no terminal. */
@@ -76,6 +88,9 @@ static const eq_option options[] = {
     {.id = {"ascii", "Draw with plain ASCII characters."}},
     {.id = {"device", "Play on the device with this name, or this part of a name."},
      .value_name = "NAME"},
+    {.id = {"measurement", "Show this measurement, and what the bands would make of it."},
+     .value_name = "CURVE"},
+    {.id = {"target", "The response to aim at. By default a flat one."}, .value_name = "CURVE"},
 };
 
 const eq_command eq_workbench_command = {

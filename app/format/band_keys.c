@@ -254,6 +254,18 @@ static bool get_enabled(const void *object, char *text)
     return eq_put_switch(text, band->enabled) && !band->enabled;
 }
 
+static bool set_locked(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    return eq_parse_switch(text, &band->locked, error);
+}
+
+static bool get_locked(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_switch(text, band->locked) && band->locked;
+}
+
 static const eq_key keys[] = {
     {{"type", "the kind of filter"}, 0, set_type, get_type},
     {{"freq", "centre, corner or midpoint in Hz"}, EQ_USES_FREQ, set_freq, get_freq},
@@ -279,6 +291,7 @@ static const eq_key keys[] = {
     {{"invert", "flip the polarity"}, EQ_USES_INVERT, set_invert, get_invert},
     {{"channels", "all, or a list from 1"}, 0, set_channels, get_channels},
     {{"enabled", "yes, or no to mute the band"}, 0, set_enabled, get_enabled},
+    {{"locked", "yes keeps the band through a fit"}, 0, set_locked, get_locked},
 };
 
 const eq_table eq_band_keys = EQ_TABLE("key", keys);

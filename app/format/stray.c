@@ -75,7 +75,7 @@ static const struct {
     {is_bare_biquad, "bare coefficients show neither their order nor their signs; name them b0, "
                      "b1, b2, a1 and a2 in a [band 1] with type = raw"},
     {is_curve, "this is a measurement or a target, and holds no filters; eqlab fit makes a preset "
-               "from it"},
+               "from it, and the workbench loads it with :measurement"},
     {is_unlike_ini, "not a preset; one needs a [preset], [target] or [band 1] section, or another "
                     "tool's filters, as in Filter: ON PK Fc 50 Hz Gain -3 dB Q 2"},
 };

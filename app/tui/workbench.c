@@ -26,6 +26,15 @@ enum {
  * flicker. Keys and sound do not wait. */
 #define GRACE_S 0.006
 
+typedef struct {
+    eq_editor *editor;
+    eq_view *view;
+    eq_terminal *terminal;
+    double attend_due_s;
+    eq_keystroke waiting[1024];
+    size_t waiting_count;
+} loop;
+
 static double now_s(void)
 {
     struct timespec time;
@@ -39,39 +48,71 @@ static eq_view *open_view(eq_workbench_options options, eq_error *error)
     return eq_view_new(options.ascii || !has_utf8, error);
 }
 
-static void press(eq_editor *editor, eq_terminal *terminal, eq_keystroke key)
+static bool draw(loop *l, eq_error *error)
 {
+    eq_rect area = eq_terminal_area(l->terminal);
+    return eq_view_draw(l->view, l->editor, area.width, area.height, error) &&
+           eq_terminal_show(l->terminal, &l->view->canvas, error);
+}
+
+/* Keys that are typed during a long action wait their turn, unless they cancel it. */
+static bool attend(void *context)
+{
+    loop *l = context;
+    if (now_s() < l->attend_due_s)
+        return true;
+    l->attend_due_s = now_s() + METER_PERIOD_MS / 1000.0;
+    eq_keystroke key;
+    for (eq_input input; (input = eq_terminal_read(l->terminal, 0, &key)) != EQ_INPUT_NONE;) {
+        if (input == EQ_INPUT_END || (input == EQ_INPUT_KEY && eq_keystroke_cancels(key))) {
+            l->waiting_count = 0;
+            return false;
+        }
+        if (input == EQ_INPUT_KEY && l->waiting_count < EQ_COUNT(l->waiting))
+            l->waiting[l->waiting_count++] = key;
+    }
+    eq_error error;
+    eq_transport_poll(&l->editor->transport, now_s(), &l->editor->message);
+    return draw(l, &error);
+}
+
+static eq_input read_input(loop *l, int wait_ms, eq_keystroke *key)
+{
+    if (l->waiting_count == 0)
+        return eq_terminal_read(l->terminal, wait_ms, key);
+    *key = l->waiting[0];
+    memmove(l->waiting, l->waiting + 1, --l->waiting_count * sizeof *key);
+    return EQ_INPUT_KEY;
+}
+
+static void press(loop *l, eq_keystroke key)
+{
+    eq_editor *editor = l->editor;
+    l->attend_due_s = now_s() + LONGEST_DRAIN_S;
     eq_editor_press(editor, key, now_s());
     if (editor->wants_suspend)
-        eq_terminal_suspend(terminal);
+        eq_terminal_suspend(l->terminal);
     if (editor->wants_repaint)
-        eq_terminal_forget(terminal);
+        eq_terminal_forget(l->terminal);
     editor->wants_suspend = editor->wants_repaint = false;
 }
 
 /* Waits for input, takes all there is, and returns the last that came. */
-static eq_input take_input(eq_editor *editor, eq_terminal *terminal, int wait_ms)
+static eq_input take_input(loop *l, int wait_ms)
 {
     eq_keystroke key;
     eq_input last = EQ_INPUT_NONE;
-    eq_input input = eq_terminal_read(terminal, wait_ms, &key);
+    eq_input input = read_input(l, wait_ms, &key);
     double deadline_s = now_s() + LONGEST_DRAIN_S;
     while (input != EQ_INPUT_NONE) {
         last = input;
         if (input == EQ_INPUT_KEY)
-            press(editor, terminal, key);
-        if (input == EQ_INPUT_END || editor->wants_quit || now_s() > deadline_s)
+            press(l, key);
+        if (input == EQ_INPUT_END || l->editor->wants_quit || now_s() > deadline_s)
             break;
-        input = eq_terminal_read(terminal, 0, &key);
+        input = read_input(l, 0, &key);
     }
     return last;
-}
-
-static bool draw(eq_view *view, const eq_editor *editor, eq_terminal *terminal, eq_error *error)
-{
-    eq_rect area = eq_terminal_area(terminal);
-    return eq_view_draw(view, editor, area.width, area.height, error) &&
-           eq_terminal_show(terminal, &view->canvas, error);
 }
 
 static int period_ms(const eq_editor *editor, const eq_analyst *analyst)
@@ -81,9 +122,11 @@ static int period_ms(const eq_editor *editor, const eq_analyst *analyst)
     return eq_transport_is_moving(&editor->transport) ? METER_PERIOD_MS : IDLE_PERIOD_MS;
 }
 
-static bool run_loop(eq_editor *editor, eq_analyst *analyst, eq_view *view, eq_terminal *terminal,
-                     eq_error *error)
+static bool run_loop(loop *l, eq_analyst *analyst, eq_error *error)
 {
+    eq_editor *editor = l->editor;
+    editor->attend = attend;
+    editor->loop = l;
     eq_input input = EQ_INPUT_RESIZE;
     double frame_due_s = INFINITY;
     while (!editor->wants_quit) {
@@ -94,11 +137,10 @@ static bool run_loop(eq_editor *editor, eq_analyst *analyst, eq_view *view, eq_t
             frame_due_s = fmin(frame_due_s, now_s() + GRACE_S);
         if (isfinite(frame_due_s) && (eq_editor_analysis(editor) || now_s() >= frame_due_s)) {
             frame_due_s = INFINITY;
-            if (!draw(view, editor, terminal, error))
+            if (!draw(l, error))
                 return false;
         }
-        input = take_input(editor, terminal,
-                           isfinite(frame_due_s) ? GRACE_PERIOD_MS : period_ms(editor, analyst));
+        input = take_input(l, isfinite(frame_due_s) ? GRACE_PERIOD_MS : period_ms(editor, analyst));
         if (input == EQ_INPUT_END)
             return eq_fail(error, "the terminal has gone");
     }
@@ -123,7 +165,8 @@ bool eq_workbench_run(eq_editor *editor, eq_source *source, FILE *keyboard,
         eq_source_close(source);
     else if (eq_editor_play(editor, source, options.device, error))
         terminal = eq_terminal_open(keyboard, stdout, error);
-    bool ok = terminal && run_loop(editor, analyst, view, terminal, error);
+    loop l = {.editor = editor, .view = view, .terminal = terminal};
+    bool ok = terminal && run_loop(&l, analyst, error);
 
     /* The terminal first: closing a sound device that has died can take a while. */
     eq_terminal_close(terminal);

@@ -93,6 +93,7 @@ struct eq_band {
     bool is_zolzer;
     bool enabled;
     bool invert;
+    bool locked;          /* a fit leaves it alone */
     unsigned source_line; /* where a file defined it, or 0; ties comments and messages to it */
 };
 

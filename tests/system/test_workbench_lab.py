@@ -1,6 +1,7 @@
 """The quantization lab in the workbench, typed into through a real terminal."""
 
 import json
+import math
 import re
 from pathlib import Path
 
@@ -46,6 +47,19 @@ def test_an_unstable_chain_plays_with_sane_meters(preset):
         terminal.enter(":freq 10")
         screen = terminal.wait_for("unstable", " FAULT", "L ■")
     assert not re.search(r"\b(nan|inf)\b", screen)
+
+
+def test_a_room_is_fitted_and_keys_typed_meanwhile_wait_their_turn(preset, tmp_path):
+    rows = [f"{20 * 1.02 ** i:.2f},{4 * math.sin(i / 9):.2f}" for i in range(350)]
+    (tmp_path / "room.csv").write_text("\n".join(rows))
+    with Terminal(cwd=tmp_path) as terminal:
+        terminal.start(preset, "--measurement", "room.csv", ready="off target")
+        terminal.type("X:fit 20\r:w\r")
+        terminal.wait_for("Saved", "=  1")
+        assert preset.read_text().count("[band ") > 8
+        assert "locked = yes" in preset.read_text()
+        terminal.press("u")
+        terminal.wait_for("3 kHz", "-3.0 dB", " * ")
 
 
 def niceness(task):

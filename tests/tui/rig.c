@@ -64,7 +64,7 @@ void rig_open(const char *ini)
     }
     preset = &editor->document->preset;
     player = editor->transport.player;
-    view->curves_revision = 0;
+    view->curves_revision = view->prediction_revision = 0;
 }
 
 void press_after(double pause_s, eq_keystroke key)

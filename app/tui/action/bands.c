@@ -198,6 +198,16 @@ bool eq_do_mute(eq_editor *editor, const eq_call *call, eq_error *error)
     return eq_editor_edit_band(editor, &band, NULL, error);
 }
 
+bool eq_do_lock(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call;
+    eq_band band;
+    if (!eq_editor_get_band(editor, &band, error))
+        return false;
+    band.locked = !band.locked;
+    return eq_editor_edit_band(editor, &band, NULL, error);
+}
+
 bool eq_do_undo(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     (void)call;

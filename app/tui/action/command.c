@@ -13,10 +13,8 @@ static const struct {
     const char *prefix;
     const eq_table *keys;
 } sections[] = {
-    {"band.", &eq_band_keys},
-    {"preset.", &eq_preset_keys},
-    {"target.", &eq_target_keys},
-    {"output.", &eq_route_keys},
+    {"band.", &eq_band_keys},    {"preset.", &eq_preset_keys}, {"target.", &eq_target_keys},
+    {"output.", &eq_route_keys}, {"fit.", &eq_fit_keys},
 };
 
 /* Ends the first word of `line`, and returns the rest, or NULL if there is none. As in a preset, an
@@ -70,6 +68,9 @@ static bool set_key(eq_editor *editor, const char *name, const char *value, eq_e
     eq_band band;
     eq_preset preset = editor->document->preset;
     void *object = keys == &eq_target_keys ? (void *)&preset.target : (void *)&preset;
+    eq_fit_settings settings = editor->fitting.settings;
+    if (keys == &eq_fit_keys)
+        object = &settings;
     if (keys == &eq_band_keys) {
         object = &band;
         if (!eq_editor_get_band(editor, &band, error) ||
@@ -86,6 +87,9 @@ static bool set_key(eq_editor *editor, const char *name, const char *value, eq_e
     }
     if (!eq_set_key(keys, object, key->id.name, value, error))
         return false;
+    eq_warner warner = eq_message_warner(&editor->message);
+    if (object == &settings)
+        return eq_fitting_set(&editor->fitting, &settings, &warner, error);
     return object == &band ? eq_editor_edit_band(editor, &band, NULL, error)
                            : eq_editor_edit(editor, &preset, error);
 }

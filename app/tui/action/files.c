@@ -1,77 +1,11 @@
 /* Actions that open, save, export and quit. None loses an edit or a file without asking. */
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "app/base/outfile.h"
 #include "app/format/format.h"
 #include "app/tui/action/handlers.h"
-
-typedef struct {
-    char text[EQ_LINE_SIZE];
-} path_text;
-
-/* The dot that starts the extension, or else the end of the path. */
-static const char *extension_of(const char *path)
-{
-    const char *name = eq_file_name(path);
-    const char *dot = strrchr(name, '.');
-    return dot && dot != name ? dot : name + strlen(name);
-}
-
-/* Expands a leading ~, and adds `extension` to a new file's name if it has none. The terminal is
- * taken, so whatever might block or write to it is refused. */
-static bool resolve(const char *typed, const char *extension, path_text *path, eq_error *error)
-{
-    if (strcmp(typed, "-") == 0)
-        return eq_fail(error, "the screen cannot use standard input or output; name a file");
-    const char *home = getenv("HOME");
-    bool is_in_home = home && typed[0] == '~' && (typed[1] == '/' || typed[1] == '\0');
-    int length = snprintf(path->text, sizeof path->text, "%s%s", is_in_home ? home : "",
-                          is_in_home ? typed + 1 : typed);
-    if ((size_t)length + strlen(extension) >= sizeof path->text)
-        return eq_fail(error, "the path is too long");
-
-    struct stat status;
-    bool exists = stat(path->text, &status) == 0;
-    if (exists && !S_ISREG(status.st_mode))
-        return eq_fail(error, "%s: this is %s; name a file", path->text,
-                       S_ISDIR(status.st_mode) ? "a folder" : "a device or a pipe");
-    if (!exists && *eq_file_name(path->text) && !*extension_of(path->text))
-        memcpy(path->text + length, extension, strlen(extension) + 1);
-    return true;
-}
-
-/* The preset's path with another extension, or else a file name made from the preset's name. */
-static path_text suggest_path(const eq_editor *editor, const char *extension)
-{
-    path_text path;
-    const char *own = editor->document->path;
-    if (own) {
-        snprintf(path.text, sizeof path.text, "%.*s%s", (int)(extension_of(own) - own), own,
-                 extension);
-        /* A file of another format may have this very extension. */
-        if (editor->document->format != eq_format_native() && strcmp(path.text, own) == 0)
-            snprintf(path.text, sizeof path.text, "%.*s-eqlab%s", (int)(extension_of(own) - own),
-                     own, extension);
-        return path;
-    }
-
-    size_t length = 0;
-    for (const char *c = editor->document->preset.name; *c && length < 64; c++) {
-        if ((*c >= 'a' && *c <= 'z') || (*c >= '0' && *c <= '9'))
-            path.text[length++] = *c;
-        else if (*c >= 'A' && *c <= 'Z')
-            path.text[length++] = (char)(*c - 'A' + 'a');
-        else if (length > 0 && path.text[length - 1] != '-')
-            path.text[length++] = '-';
-    }
-    length -= length > 0 && path.text[length - 1] == '-';
-    snprintf(path.text + length, sizeof path.text - length, "%s%s", length ? "" : "preset",
-             extension);
-    return path;
-}
+#include "app/tui/action/paths.h"
 
 static bool accepts_loss(const eq_call *call)
 {
@@ -125,9 +59,9 @@ bool eq_do_save_as(eq_editor *editor, const eq_call *call, eq_error *error)
     if (!eq_document_has_bands(editor->document, error))
         return false;
     if (!call->argument)
-        return eq_ask_argument(editor, call, "Save as: ", suggest_path(editor, ".ini").text);
-    path_text path;
-    if (!resolve(call->argument, ".ini", &path, error))
+        return eq_ask_argument(editor, call, "Save as: ", eq_suggest_path(editor, ".ini").text);
+    eq_path path;
+    if (!eq_resolve_path(call->argument, ".ini", &path, error))
         return false;
 
     const eq_format *format = eq_format_of_path(path.text, error);
@@ -174,11 +108,11 @@ static const eq_format *take_format(const char **typed)
 bool eq_do_export(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     if (!call->argument)
-        return eq_ask_argument(editor, call, "Export to: ", suggest_path(editor, ".bin").text);
-    path_text path;
+        return eq_ask_argument(editor, call, "Export to: ", eq_suggest_path(editor, ".bin").text);
+    eq_path path;
     const char *typed = call->argument;
     const eq_format *format = take_format(&typed);
-    if (!resolve(typed, format ? "" : ".bin", &path, error))
+    if (!eq_resolve_path(typed, format ? "" : ".bin", &path, error))
         return false;
     format = format ? format : eq_format_of_path(path.text, error);
     if (!format || (format == eq_format_native() && !check_not_foreign(path.text, error)))
@@ -237,8 +171,8 @@ bool eq_do_open(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     if (!call->argument)
         return eq_ask_argument(editor, call, "Open preset or audio: ", "");
-    path_text path;
-    if (!resolve(call->argument, "", &path, error))
+    eq_path path;
+    if (!eq_resolve_path(call->argument, "", &path, error))
         return false;
     return eq_source_is_audio(path.text) ? open_audio(editor, path.text, error)
                                          : open_preset(editor, call, path.text, error);

@@ -6,7 +6,7 @@
 
 /* bands.c */
 eq_handler eq_do_move_band, eq_do_select_band, eq_do_move_field, eq_do_nudge, eq_do_enter_value,
-    eq_do_add, eq_do_delete, eq_do_mute, eq_do_nudge_preamp, eq_do_undo, eq_do_redo;
+    eq_do_add, eq_do_delete, eq_do_mute, eq_do_lock, eq_do_nudge_preamp, eq_do_undo, eq_do_redo;
 
 /* target.c */
 eq_handler eq_do_step_setting, eq_do_step_words, eq_do_enter_setting, eq_do_move_setting,
@@ -19,6 +19,9 @@ eq_handler eq_do_outputs, eq_do_move_output, eq_do_move_route_key, eq_do_step_ro
 /* Sets a row of eq_route_keys, or with no value shows it, for the output that is selected in the
  * panel, or else on the graph. */
 bool eq_set_route_key(eq_editor *editor, const char *name, const char *value, eq_error *error);
+
+/* fit.c */
+eq_handler eq_do_measurement, eq_do_target_curve, eq_do_target, eq_do_fit;
 
 /* look.c */
 eq_handler eq_do_switch_graph, eq_do_toggle_panel, eq_do_next_channel;

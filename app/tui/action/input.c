@@ -55,11 +55,6 @@ bool eq_ask_to_confirm(eq_editor *editor, const eq_call *call, unsigned consent,
     return true;
 }
 
-static bool cancels(eq_keystroke key)
-{
-    return key == EQ_KEY_ESCAPE || key == EQ_CTRL('C');
-}
-
 static void press_in_edit(eq_editor *editor, eq_keystroke key)
 {
     const eq_action *action = eq_action_of_key(key);
@@ -86,7 +81,7 @@ static void press_in_prompt(eq_editor *editor, eq_keystroke key)
     bool edits_suggestion = key == EQ_KEY_RIGHT || key == EQ_KEY_LEFT || key == EQ_KEY_END;
     if (key == EQ_KEY_ENTER)
         submit_prompt(editor);
-    else if (cancels(key))
+    else if (eq_keystroke_cancels(key))
         editor->mode = EQ_MODE_EDIT;
     else if (edits_suggestion && !dialog->line.text[0])
         eq_line_set(&dialog->line, dialog->suggestion);
@@ -97,7 +92,7 @@ static void press_in_prompt(eq_editor *editor, eq_keystroke key)
 static void press_in_question(eq_editor *editor, eq_keystroke key)
 {
     bool is_yes = key == 'y' || key == 'Y';
-    if (is_yes || key == 'n' || key == 'N' || cancels(key))
+    if (is_yes || key == 'n' || key == 'N' || eq_keystroke_cancels(key))
         editor->mode = EQ_MODE_EDIT;
     if (is_yes) {
         eq_line line = editor->dialog.line;

@@ -61,8 +61,8 @@ static const eq_action actions[] = {
     {{"value", "type its value"}, {EQ_KEY_ENTER, 'i'}, eq_do_enter_value, .argument_name = "VALUE",
      .run_on_target = eq_do_enter_setting, .run_on_outputs = eq_do_enter_route, HINT("value", 13)},
 
-    {{"target", "all its settings, and the remedies"}, {'M'}, eq_do_toggle_panel,
-     .panel = EQ_PANEL_TARGET, .section = "The target"},
+    {{"target", "all its settings, and the remedies"}, {'M'}, eq_do_target,
+     .argument_name = "[CURVE]", .panel = EQ_PANEL_TARGET, .section = "The target"},
     {{"output", "each output's source and delay"}, {'O'}, eq_do_outputs, .argument_name = "[N]",
      .panel = EQ_PANEL_OUTPUTS, HINT("outputs", 30)},
     {{"next-arith", "the next arithmetic"}, {'n'}, SETTING("arith", +1), HINT("arithmetic", 25)},
@@ -80,6 +80,14 @@ static const eq_action actions[] = {
      .is_one_step_when_held = true, HINT("word size", 27)},
     {{"bits-up", "longer words, in arith = fixed"}, {')'}, eq_do_step_words, .step = +1,
      .is_one_step_when_held = true, HINT("word size", 27)},
+
+    {{"measurement", "load a measurement, or none"}, {EQ_KEY_NONE}, eq_do_measurement,
+     .argument_name = "FILE", .section = "Fitting"},
+    {{"target-curve", "load the curve to aim at, or none"}, {EQ_KEY_NONE}, eq_do_target_curve,
+     .argument_name = "FILE"},
+    {{"fit", "replace the unlocked bands by a fit"}, {EQ_CTRL('F')}, eq_do_fit,
+     .argument_name = "[BANDS]"},
+    {{"lock", "keep the band through a fit, or not"}, {'X'}, .run = eq_do_lock},
 
     {{"graph", "the next lower graph, or one by name"}, {EQ_KEY_TAB}, eq_do_switch_graph,
      .step = +1, .argument_name = "[NAME]", .section = "Looking"},

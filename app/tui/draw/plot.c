@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "engine/analysis/response.h"
+
 enum {
     LABEL_WIDTH = 6, /* left of the frame */
     BRAILLE = 0x2800,
@@ -156,6 +158,26 @@ void eq_plot_curve(const eq_plot *plot, const eq_range *spans, eq_style style, b
             if (!is_dotted || (column + dot) % 2 == 0)
                 eq_plot_dot(plot->canvas, area, column, dot, style, is_dotted);
     }
+}
+
+void eq_plot_levels(const eq_plot *plot, const eq_levels *levels, eq_style style, bool is_dotted)
+{
+    const int count = plot->area.width * EQ_DOTS_ACROSS;
+    eq_range spans[EQ_MAX_DOT_COLUMNS];
+    size_t point = 0;
+    for (int column = 0; column < count; column++) {
+        double left_hz = eq_log_grid_hz(plot->range_hz, (size_t)column, (size_t)count + 1);
+        double right_hz = eq_log_grid_hz(plot->range_hz, (size_t)column + 1, (size_t)count + 1);
+        spans[column] = EQ_EMPTY_RANGE;
+        if (right_hz < levels->range_hz.min || left_hz > levels->range_hz.max)
+            continue;
+        eq_range_widen(&spans[column], eq_levels_db_at(levels, left_hz));
+        eq_range_widen(&spans[column], eq_levels_db_at(levels, right_hz));
+        for (; point < EQ_LEVEL_COUNT && eq_levels_hz(levels, point) < right_hz; point++)
+            if (eq_levels_hz(levels, point) >= left_hz)
+                eq_range_widen(&spans[column], levels->db[point]);
+    }
+    eq_plot_curve(plot, spans, style, is_dotted);
 }
 
 void eq_plot_legend(eq_pen *pen, const char *name, eq_style style, bool is_dotted)

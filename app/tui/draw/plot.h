@@ -4,6 +4,7 @@
 
 #include "app/tui/draw/pen.h"
 #include "app/tui/draw/scale.h"
+#include "engine/fit/levels.h"
 
 typedef struct {
     eq_canvas *canvas;
@@ -29,6 +30,9 @@ void eq_plot_dot(eq_canvas *canvas, eq_rect area, int column, int row, eq_style 
 /* `spans` holds the least and the most that a curve reaches in each column of dots, with the least
  * above the most where there is no curve. A cell takes the look of the last curve to cross it. */
 void eq_plot_curve(const eq_plot *plot, const eq_range *spans, eq_style style, bool is_dotted);
+
+/* A curve that is known only over its own range. */
+void eq_plot_levels(const eq_plot *plot, const eq_levels *levels, eq_style style, bool is_dotted);
 
 /* A sample of a curve and its name, at the right end of `pen`. */
 void eq_plot_legend(eq_pen *pen, const char *name, eq_style style, bool is_dotted);

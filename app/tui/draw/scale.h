@@ -2,6 +2,7 @@
 #ifndef EQ_SCALE_H
 #define EQ_SCALE_H
 
+#include <math.h>
 #include <stdbool.h>
 
 #include "engine/bounds.h"
@@ -9,7 +10,16 @@
 enum {
     EQ_DOTS_ACROSS = 2,
     EQ_DOTS_DOWN = 4,
+    EQ_MAX_DOT_COLUMNS = 2048,
 };
+
+#define EQ_EMPTY_RANGE ((eq_range){INFINITY, -INFINITY})
+
+static inline void eq_range_widen(eq_range *range, double value)
+{
+    range->min = fmin(range->min, value);
+    range->max = fmax(range->max, value);
+}
 
 static inline int eq_clamp(int value, int min, int max)
 {

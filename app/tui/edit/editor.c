@@ -1,8 +1,10 @@
 #include "app/tui/edit/editor.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "app/fit/measurement.h"
 #include "app/format/format.h"
 #include "app/tui/edit/bypass.h"
 #include "app/tui/edit/fields.h"
@@ -68,6 +70,7 @@ static bool build(eq_editor *editor, subject what, eq_error *error)
     editor->spare = editor->built;
     editor->built = chain;
     editor->revision++;
+    eq_fitting_follow_rate(&editor->fitting, chain->image.rate_hz);
     return true;
 }
 
@@ -93,6 +96,7 @@ eq_editor *eq_editor_new(eq_document *document, eq_listening listening, const eq
         editor->spare = malloc(sizeof(eq_chain));
         editor->heard = malloc(sizeof(eq_chain));
         editor->listening = listening;
+        eq_fitting_init(&editor->fitting, document->preset.target.rate_hz);
         editor->field = eq_table_index(&eq_fields, eq_table_find(&eq_fields, "gain"));
     }
     if (!editor || !editor->built || !editor->spare || !editor->heard) {
@@ -111,6 +115,7 @@ void eq_editor_free(eq_editor *editor)
         return;
     eq_player_close(editor->transport.player);
     eq_history_clear(&editor->history);
+    eq_fitting_free(&editor->fitting);
     eq_document_free(editor->document);
     free(editor->built);
     free(editor->spare);
@@ -235,6 +240,28 @@ bool eq_editor_mark_saved(eq_editor *editor, const char *path, eq_error *error)
     editor->saved = editor->document->preset;
     editor->has_unsaved_edits = false;
     return true;
+}
+
+bool eq_editor_load_curve(eq_editor *editor, eq_curve_role role, const char *path,
+                          const eq_warner *warner, eq_error *error)
+{
+    eq_curve curve = {0};
+    if (path && !eq_measurement_open(path, (eq_curve_choice){0}, &curve, warner, error))
+        return false;
+    if (!eq_fitting_load(&editor->fitting, role, curve, warner, error))
+        return path && eq_fail_at(error, "%s", path);
+    if (path)
+        editor->graph = EQ_GRAPH_FIT;
+    return true;
+}
+
+bool eq_editor_wait(eq_editor *editor, const char *activity, double done)
+{
+    snprintf(editor->dialog.text, sizeof editor->dialog.text, "%s: %.0f %%", activity, 100 * done);
+    editor->mode = EQ_MODE_BUSY;
+    bool goes_on = !editor->attend || editor->attend(editor->loop);
+    editor->mode = EQ_MODE_EDIT;
+    return goes_on;
 }
 
 void eq_editor_select(eq_editor *editor, size_t band)

@@ -7,6 +7,7 @@
 
 #include "app/format/document.h"
 #include "app/tui/edit/analysis.h"
+#include "app/tui/edit/fitting.h"
 #include "app/tui/edit/history.h"
 #include "app/tui/edit/line.h"
 #include "app/tui/edit/notes.h"
@@ -27,6 +28,7 @@ typedef enum {
     EQ_MODE_PROMPT,
     EQ_MODE_QUESTION,
     EQ_MODE_HELP,
+    EQ_MODE_BUSY, /* nowhere yet: an action is at work, and dialog.text says at what */
 } eq_mode;
 
 /* What the lower graph shows: a row of eq_graphs. */
@@ -36,6 +38,7 @@ typedef enum {
     EQ_GRAPH_PHASE,
     EQ_GRAPH_DELAY,
     EQ_GRAPH_POLES,
+    EQ_GRAPH_FIT,
 } eq_graph;
 
 extern const eq_table eq_graphs;
@@ -90,6 +93,7 @@ typedef struct {
     eq_analysis analysis;    /* may be stale: read it through eq_editor_analysis */
     eq_listening listening;
     eq_transport transport;
+    eq_fitting fitting;
 
     size_t band;      /* selected row of the table; 0 when there are none */
     size_t field;     /* selected row of eq_fields */
@@ -113,6 +117,10 @@ typedef struct {
 
     /* For the loop that feeds the editor. */
     bool wants_quit, wants_suspend, wants_repaint;
+
+    /* Set by that loop, to keep the screen alive during a long action. False cancels the action. */
+    bool (*attend)(void *loop);
+    void *loop;
 } eq_editor;
 
 /* Owns the document from here on, also on failure. It plays nothing until it is given a source. */
@@ -146,6 +154,17 @@ bool eq_editor_travel(eq_editor *editor, eq_history_side side, eq_error *error);
 
 /* Notes that the preset now is what the file at `path` holds. */
 bool eq_editor_mark_saved(eq_editor *editor, const char *path, eq_error *error);
+
+/* Reads a measurement or a target, and shows it. A NULL `path` unloads. */
+bool eq_editor_load_curve(eq_editor *editor, eq_curve_role role, const char *path,
+                          const eq_warner *warner, eq_error *error);
+
+/* For a long action to call now and then, with `done` from 0 to 1. False means that the user has
+ * cancelled it. */
+bool eq_editor_wait(eq_editor *editor, const char *activity, double done);
+
+/* Where a step through the lower graphs leads. The fit is passed over without a measurement. */
+eq_graph eq_graph_after(const eq_editor *editor, int step);
 
 /* Clamps to the rows that there are, and keeps to a channel and a field that the band has. */
 void eq_editor_select(eq_editor *editor, size_t band);

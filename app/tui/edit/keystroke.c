@@ -43,3 +43,8 @@ eq_keystroke_text eq_keystroke_name(eq_keystroke key, bool ascii)
                      ascii || !names[i].symbol ? names[i].name : names[i].symbol);
     return name;
 }
+
+bool eq_keystroke_cancels(eq_keystroke key)
+{
+    return key == EQ_KEY_ESCAPE || key == EQ_CTRL('C');
+}

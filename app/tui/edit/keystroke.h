@@ -38,4 +38,6 @@ typedef struct {
 
 eq_keystroke_text eq_keystroke_name(eq_keystroke key, bool ascii);
 
+bool eq_keystroke_cancels(eq_keystroke key);
+
 #endif

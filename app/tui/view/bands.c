@@ -8,7 +8,7 @@
 #include "app/tui/view/panes.h"
 
 enum {
-    MARGIN_WIDTH = 6, /* the cursor, the number and the mark */
+    MARGIN_WIDTH = 6, /* the cursor, the lock, the number and the mark */
     LEAST_WIDTH_FOR_FULL_TITLES = 110,
     TEXT_SIZE = 64,
 };
@@ -166,7 +166,7 @@ static void draw_row(const table *t, eq_pen pen, size_t index)
     style |= is_selected ? EQ_BOLD : 0U;
 
     eq_pen_symbols(&pen, EQ_INK_ACCENT, is_selected ? U'▸' : U' ', 1);
-    eq_pen_format(&pen, style, "%4zu", index + 1);
+    eq_pen_format(&pen, style, "%c%3zu", band && band->locked ? '=' : ' ', index + 1);
     eq_pen_symbols(&pen, style | EQ_BOLD, marks[severity], 1);
     if (band)
         draw_columns(t, pen, band, style, cursor);

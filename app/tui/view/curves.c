@@ -5,20 +5,12 @@
 #include "app/tui/draw/scale.h"
 #include "engine/analysis/response.h"
 
-#define EMPTY_RANGE ((eq_range){INFINITY, -INFINITY})
-
 typedef struct {
     eq_curves *curves;
     eq_cascade ideal, built;
     double rate_hz;
     double floor_db; /* under which the error does not count */
 } sampler;
-
-static void widen(eq_range *range, double value)
-{
-    range->min = fmin(range->min, value);
-    range->max = fmax(range->max, value);
-}
 
 /* The audible range, stretched to take in every band that exists at this rate. */
 static eq_range axis_range_hz(const eq_preset *preset, double rate_hz)
@@ -47,12 +39,12 @@ static void sample(const sampler *from, double freq_hz, int first, int last)
     double ideal = curves->measure ? curves->measure(&from->ideal, freq_hz, from->rate_hz) : 0;
     double built = curves->measure ? curves->measure(&from->built, freq_hz, from->rate_hz) : 0;
     for (int column = first; column <= last; column++) {
-        widen(&curves->magnitude_db.ideal[column], ideal_db);
-        widen(&curves->magnitude_db.built[column], built_db);
-        widen(&curves->measured.ideal[column], ideal);
-        widen(&curves->measured.built[column], built);
+        eq_range_widen(&curves->magnitude_db.ideal[column], ideal_db);
+        eq_range_widen(&curves->magnitude_db.built[column], built_db);
+        eq_range_widen(&curves->measured.ideal[column], ideal);
+        eq_range_widen(&curves->measured.built[column], built);
         if (ideal_db >= from->floor_db)
-            widen(&curves->error_db[column], built_db - ideal_db);
+            eq_range_widen(&curves->error_db[column], built_db - ideal_db);
     }
 }
 
@@ -63,7 +55,7 @@ static void sample_columns(const sampler *from)
     for (int column = 0; column < count; column++)
         curves->magnitude_db.ideal[column] = curves->magnitude_db.built[column] =
             curves->measured.ideal[column] = curves->measured.built[column] =
-                curves->error_db[column] = EMPTY_RANGE;
+                curves->error_db[column] = EQ_EMPTY_RANGE;
 
     /* Neighbours share the edge between them, which joins their dots into a line. */
     for (int edge = 0; edge <= count; edge++)
@@ -130,8 +122,8 @@ void eq_curves_compute(eq_curves *curves, const eq_preset *preset, const eq_chai
 
     eq_deviation worst =
         eq_worst_deviation(&from.ideal, &from.built, from.rate_hz, curves->range_hz, 0);
-    widen(&curves->error_db[eq_log_part(curves->range_hz, column_count, worst.freq_hz)],
-          worst.error_db);
+    eq_range_widen(&curves->error_db[eq_log_part(curves->range_hz, column_count, worst.freq_hz)],
+                   worst.error_db);
     curves->worst = worst;
     for (size_t i = 0; i < preset->band_count; i++)
         curves->band_db[i] = eq_cascade_db(&from.ideal, preset->bands[i].freq_hz, from.rate_hz);
@@ -139,7 +131,7 @@ void eq_curves_compute(eq_curves *curves, const eq_preset *preset, const eq_chai
 
 eq_range eq_curve_extent(const eq_curves *curves, const eq_range *spans)
 {
-    eq_range extent = EMPTY_RANGE;
+    eq_range extent = EQ_EMPTY_RANGE;
     for (int column = 0; column < curves->column_count; column++) {
         extent.min = fmin(extent.min, spans[column].min);
         extent.max = fmax(extent.max, spans[column].max);

@@ -2,12 +2,9 @@
 #ifndef EQ_CURVES_H
 #define EQ_CURVES_H
 
+#include "app/tui/draw/scale.h"
 #include "engine/analysis/deviation.h"
 #include "engine/chain.h"
-
-enum {
-    EQ_MAX_DOT_COLUMNS = 2048
-};
 
 /* A curve is its range within each column of dots, so that a peak or notch far narrower than a
  * column still shows at its full height. An empty range has its least above its most. */

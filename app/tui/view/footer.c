@@ -19,6 +19,7 @@ static const hint dialog_hints[][3] = {
     [EQ_MODE_PROMPT] = {{"Enter", "accept", 0}, {"Esc", "cancel", 0}},
     [EQ_MODE_QUESTION] = {{"y", "yes", 0}, {"n", "no, go back", 0}},
     [EQ_MODE_HELP] = {{"Space", "next page", 0}, {"Esc", "close", 0}},
+    [EQ_MODE_BUSY] = {{"Esc", "cancel", 0}},
 };
 
 static const hint panel_hints[] = {

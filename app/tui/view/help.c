@@ -110,6 +110,7 @@ static void write_help(flow *text)
     write_choices(text, "Keys of the target, as in :rate 96k or :target.channels 2",
                   &eq_target_keys);
     write_choices(text, "Keys of an output, as in :output 3 and then :source 1", &eq_route_keys);
+    write_choices(text, "Keys of the fit, as in :smooth 1/6", &eq_fit_keys);
     write_choices(text, "Types of band, as in :type notch", &eq_band_types);
     write_choices(text, "Families of lowpass and highpass, as in :family bessel", &eq_families);
     write_choices(text, "Arithmetics, as in :arith int32", &eq_ariths);

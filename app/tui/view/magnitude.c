@@ -52,7 +52,8 @@ static eq_range shown_range_db(const eq_scene *scene)
     return (eq_range){range.min - margin_db, range.max + margin_db};
 }
 
-static void draw_handle(const eq_scene *scene, const eq_plot *plot, size_t index, bool is_selected)
+static void draw_handle(const eq_scene *scene, const eq_plot *plot, const eq_levels *levels,
+                        size_t index, bool is_selected)
 {
     const eq_band *band = &scene->editor->document->preset.bands[index];
     if (!has_handle(scene, band))
@@ -60,8 +61,18 @@ static void draw_handle(const eq_scene *scene, const eq_plot *plot, size_t index
     char text[32];
     snprintf(text, sizeof text, is_selected ? "[%zu]" : "%zu", index + 1);
     eq_style style = band->enabled ? EQ_BOLD : EQ_INK_FAINT;
-    eq_plot_label(plot, band->freq_hz, scene->curves->band_db[index],
-                  is_selected ? style | EQ_REVERSE : style, text);
+    double level_db =
+        levels ? eq_levels_db_at(levels, band->freq_hz) : scene->curves->band_db[index];
+    eq_plot_label(plot, band->freq_hz, level_db, is_selected ? style | EQ_REVERSE : style, text);
+}
+
+void eq_draw_handles(const eq_scene *scene, const eq_plot *plot, const eq_levels *levels)
+{
+    size_t band_count = scene->editor->document->preset.band_count;
+    if (band_count > 0 && scene->is_interactive)
+        draw_handle(scene, plot, levels, scene->editor->band, true);
+    for (size_t i = 0; i < band_count; i++)
+        draw_handle(scene, plot, levels, i, false);
 }
 
 void eq_draw_curve_pair(const eq_scene *scene, const eq_plot *plot, eq_pen *legend,
@@ -90,10 +101,5 @@ void eq_pane_magnitude(const eq_scene *scene, eq_rect rect)
     if (channel_count > 1 && scene->is_interactive)
         eq_pen_format(&pen, EQ_INK_FAINT, "(%c: next) ",
                       eq_action_of_handler(eq_do_next_channel)->keys[0]);
-
-    size_t band_count = editor->document->preset.band_count;
-    if (band_count > 0 && scene->is_interactive)
-        draw_handle(scene, &plot, editor->band, true);
-    for (size_t i = 0; i < band_count; i++)
-        draw_handle(scene, &plot, i, false);
+    eq_draw_handles(scene, &plot, NULL);
 }

@@ -5,6 +5,7 @@
 #include "app/tui/draw/plot.h"
 #include "app/tui/edit/editor.h"
 #include "app/tui/view/curves.h"
+#include "engine/fit/prediction.h"
 
 enum {
     EQ_TARGET_ROWS = 8,
@@ -16,9 +17,10 @@ typedef struct {
     eq_canvas *canvas;
     const eq_editor *editor;
     const eq_curves *curves;
-    size_t first_band;       /* at the top of the table */
-    bool is_interactive;     /* else this is a printout, where nothing is selected */
-    bool has_details_beside; /* the table, on a wide screen */
+    const eq_prediction *prediction; /* up to date on the graph of the fit */
+    size_t first_band;               /* at the top of the table */
+    bool is_interactive;             /* else this is a printout, where nothing is selected */
+    bool has_details_beside;         /* the table, on a wide screen */
 } eq_scene;
 
 typedef void eq_pane(const eq_scene *scene, eq_rect rect);
@@ -32,6 +34,7 @@ eq_pane eq_pane_noise;
 eq_pane eq_pane_phase;
 eq_pane eq_pane_delay;
 eq_pane eq_pane_poles;
+eq_pane eq_pane_fit;
 eq_pane eq_pane_verdict;
 eq_pane eq_pane_bands;
 eq_pane eq_pane_details;
@@ -63,6 +66,9 @@ eq_pen eq_lower_title(const eq_scene *scene, eq_rect area, const char *title);
 
 void eq_draw_curve_pair(const eq_scene *scene, const eq_plot *plot, eq_pen *legend,
                         const eq_curve_pair *pair);
+
+/* The bands' numbers, on `levels`, or with NULL on the ideal magnitude curve. */
+void eq_draw_handles(const eq_scene *scene, const eq_plot *plot, const eq_levels *levels);
 
 /* A value with a column to either side, for the brackets of the cursor. A negative width is flush
  * left. */

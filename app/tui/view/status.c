@@ -70,7 +70,7 @@ static void draw_question(eq_canvas *canvas, eq_rect rect, const eq_dialog *dial
 int eq_pane_status_rows(const eq_scene *scene, int width)
 {
     const eq_editor *editor = scene->editor;
-    if (editor->mode == EQ_MODE_PROMPT)
+    if (editor->mode == EQ_MODE_PROMPT || editor->mode == EQ_MODE_BUSY)
         return 1;
     if (editor->mode == EQ_MODE_QUESTION)
         return count_rows(scene->canvas, editor->dialog.text, width - (int)strlen(answers),
@@ -85,6 +85,8 @@ void eq_pane_status(const eq_scene *scene, eq_rect rect)
         draw_prompt(eq_pen_in(scene->canvas, rect, 0), &editor->dialog);
     else if (editor->mode == EQ_MODE_QUESTION)
         draw_question(scene->canvas, rect, &editor->dialog);
+    else if (editor->mode == EQ_MODE_BUSY)
+        draw_wrapped(scene->canvas, rect, EQ_INK_ACCENT, editor->dialog.text, 0);
     else
         draw_wrapped(scene->canvas, rect, tone_styles[editor->message.tone], editor->message.text,
                      0);

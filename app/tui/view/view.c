@@ -38,6 +38,7 @@ static const lower_graph lower_graphs[] = {
     [EQ_GRAPH_PHASE] = {eq_pane_phase, eq_cascade_phase_deg, 5, 15, 4, true},
     [EQ_GRAPH_DELAY] = {eq_pane_delay, delay_ms, 5, 15, 4, true},
     [EQ_GRAPH_POLES] = {eq_pane_poles, NULL, 11, 21, 6, false},
+    [EQ_GRAPH_FIT] = {eq_pane_fit, NULL, 9, 35, 7, true},
 };
 
 static eq_rect take_top(eq_rect *rect, int rows)
@@ -90,11 +91,26 @@ static void update_curves(eq_view *view, const eq_editor *editor, int width)
     view->curves_channel = editor->channel;
 }
 
+static void update_prediction(eq_view *view, const eq_editor *editor)
+{
+    /* Both counts only rise, so their sum changes when either does. */
+    unsigned long revision = editor->revision + editor->fitting.revision;
+    if (editor->graph != EQ_GRAPH_FIT || !editor->fitting.has_goal ||
+        (view->prediction_revision == revision && view->prediction_channel == editor->channel))
+        return;
+    eq_cascade built;
+    eq_image_cascade(&editor->built->image, editor->channel, &built);
+    eq_predict(&editor->fitting.goal, eq_fitting_is_correction(&editor->fitting), &built,
+               &view->prediction);
+    view->prediction_revision = revision;
+    view->prediction_channel = editor->channel;
+}
+
 eq_pen eq_lower_title(const eq_scene *scene, eq_rect area, const char *title)
 {
     eq_pen pen = eq_frame_title(scene->canvas, area, title);
     const eq_action *action = eq_action_of_handler(eq_do_switch_graph);
-    size_t next = (scene->editor->graph + 1) % eq_graphs.count;
+    eq_graph next = eq_graph_after(scene->editor, +1);
     if (scene->is_interactive)
         eq_pen_format(&pen, EQ_INK_FAINT, "(%s: %s) ",
                       eq_keystroke_name(action->keys[0], true).text,
@@ -109,6 +125,7 @@ static void draw_graphs(eq_view *view, const eq_scene *scene, eq_rect rect)
     if (rect.height < LEAST_GRAPH_ROWS)
         return;
     update_curves(view, scene->editor, rect.width);
+    update_prediction(view, scene->editor);
 
     /* An odd number of rows puts zero in the middle. */
     int rows = eq_clamp(rect.height * graph->share / 12, graph->least_rows, graph->most_rows);
@@ -213,7 +230,8 @@ bool eq_view_draw(eq_view *view, const eq_editor *editor, int width, int height,
         return true;
     }
 
-    eq_scene scene = {&view->canvas, editor, &view->curves, .is_interactive = true};
+    eq_scene scene = {&view->canvas, editor, &view->curves, &view->prediction,
+                      .is_interactive = true};
     eq_rect rect = {0, 0, eq_clamp(width, 0, MOST_WIDTH), height};
     scene.has_details_beside =
         width >= LEAST_WIDTH_FOR_DETAILS && height >= LEAST_HEIGHT_FOR_DETAILS;
@@ -227,7 +245,8 @@ bool eq_view_draw(eq_view *view, const eq_editor *editor, int width, int height,
 
 bool eq_view_draw_printout(eq_view *view, const eq_editor *editor, eq_error *error)
 {
-    eq_scene scene = {&view->canvas, editor, &view->curves, .is_interactive = false};
+    eq_scene scene = {&view->canvas, editor, &view->curves, &view->prediction,
+                      .is_interactive = false};
     int table_rows = 1 + eq_clamp((int)eq_row_count(editor), 1, EQ_MAX_BANDS);
     int finding_rows = eq_pane_findings_rows(&scene, EQ_LEAST_WIDTH);
     eq_rect rect = {0, 0, EQ_LEAST_WIDTH, 2 + PRINTOUT_GRAPH_ROWS + table_rows + finding_rows};

@@ -5,6 +5,7 @@
 #include "app/tui/draw/canvas.h"
 #include "app/tui/edit/editor.h"
 #include "app/tui/view/curves.h"
+#include "engine/fit/prediction.h"
 
 enum {
     EQ_LEAST_WIDTH = 80,
@@ -17,6 +18,9 @@ typedef struct {
     eq_curves curves;
     unsigned long curves_revision;
     unsigned curves_channel;
+    eq_prediction prediction;
+    unsigned long prediction_revision;
+    unsigned prediction_channel;
     size_t first_band;
 } eq_view;
 

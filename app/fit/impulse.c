@@ -1,4 +1,4 @@
-#include "app/cli/fit_impulse.h"
+#include "app/fit/impulse.h"
 
 #include <kiss_fftr.h>
 #include <math.h>

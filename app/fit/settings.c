@@ -1,0 +1,157 @@
+#include "app/fit/settings.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "app/base/choose.h"
+#include "app/format/values.h"
+
+#define WIDEST_SMOOTHING_OCTAVES 2.0
+
+static const char automatic[] = "auto";
+
+typedef struct {
+    char first[EQ_VALUE_SIZE];
+    const char *second; /* NULL if there is no mark */
+} halves;
+
+static bool split(const char *text, const char *marks, halves *parts, eq_error *error)
+{
+    size_t length = strcspn(text, marks);
+    if (length >= sizeof parts->first)
+        return eq_fail(error, "'%.20s...' is too long", text);
+    snprintf(parts->first, sizeof parts->first, "%.*s", (int)length, text);
+    parts->second = text[length] ? text + length + 1 : NULL;
+    return true;
+}
+
+bool eq_parse_range_hz(const char *text, eq_range *range_hz, eq_error *error)
+{
+    halves ends;
+    eq_range range;
+    if (!split(text, ":-", &ends, error))
+        return false;
+    if (!ends.second)
+        return eq_fail(error, "'%.60s' is not a range; write it as in 20:500", text);
+    if (!eq_parse_number(ends.first, EQ_UNIT_HZ, EQ_FREQ_RANGE_HZ, &range.min, error) ||
+        !eq_parse_number(ends.second, EQ_UNIT_HZ, EQ_FREQ_RANGE_HZ, &range.max, error))
+        return false;
+    *range_hz = range;
+    return true;
+}
+
+static bool parse_or_auto(const char *text, eq_unit unit, eq_range range, double *value,
+                          eq_error *error)
+{
+    if (!eq_same_word(text, automatic))
+        return eq_parse_number(text, unit, range, value, error);
+    *value = NAN;
+    return true;
+}
+
+static bool put_or_auto(char *text, double value)
+{
+    return isnan(value) ? eq_put_text(text, automatic) : eq_put_number(text, value);
+}
+
+static bool set_bands(void *object, const char *text, eq_error *error)
+{
+    eq_fit_settings *settings = object;
+    return eq_parse_whole(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNEL_BANDS},
+                          &settings->band_count, error);
+}
+
+static bool get_bands(const void *object, char *text)
+{
+    const eq_fit_settings *settings = object;
+    return eq_put_number(text, settings->band_count);
+}
+
+static bool set_range(void *object, const char *text, eq_error *error)
+{
+    eq_fit_limits *limits = &((eq_fit_settings *)object)->limits;
+    if (!eq_same_word(text, automatic))
+        return eq_parse_range_hz(text, &limits->range_hz, error);
+    limits->range_hz = eq_fit_limits_default().range_hz;
+    return true;
+}
+
+static bool get_range(const void *object, char *text)
+{
+    eq_range range_hz = ((const eq_fit_settings *)object)->limits.range_hz;
+    if (isnan(range_hz.min))
+        return eq_put_text(text, automatic);
+    snprintf(text, EQ_VALUE_SIZE, "%g:%g", range_hz.min, range_hz.max);
+    return true;
+}
+
+static bool parse_fraction(const char *text, double *octaves, eq_error *error)
+{
+    halves parts;
+    double divisor = 1;
+    if (!split(text, "/", &parts, error) ||
+        !parse_or_auto(parts.first, EQ_UNIT_OCTAVES, (eq_range){0, 1000}, octaves, error) ||
+        (parts.second &&
+         !eq_parse_number(parts.second, EQ_UNIT_OCTAVES, (eq_range){1, 1000}, &divisor, error)))
+        return false;
+    *octaves /= divisor;
+    return true;
+}
+
+static bool set_smooth(void *object, const char *text, eq_error *error)
+{
+    eq_fit_settings *settings = object;
+    double octaves = 0;
+    bool is_off = eq_same_word(text, "off") || eq_same_word(text, "none");
+    if (!is_off && (!parse_fraction(text, &octaves, error) || octaves > WIDEST_SMOOTHING_OCTAVES))
+        return eq_fail(error, "'%.60s' is no width; use up to %g octaves, as in 1/6 or 0.5, or off",
+                       text, WIDEST_SMOOTHING_OCTAVES);
+    settings->limits.smooth_octaves = octaves;
+    return true;
+}
+
+static bool get_smooth(const void *object, char *text)
+{
+    double octaves = ((const eq_fit_settings *)object)->limits.smooth_octaves;
+    return octaves == 0 ? eq_put_text(text, "off") : put_or_auto(text, octaves);
+}
+
+static bool set_max_boost(void *object, const char *text, eq_error *error)
+{
+    eq_fit_settings *settings = object;
+    return parse_or_auto(text, EQ_UNIT_DB, (eq_range){0, EQ_GAIN_RANGE_DB.max},
+                         &settings->limits.max_boost_db, error);
+}
+
+static bool get_max_boost(const void *object, char *text)
+{
+    return put_or_auto(text, ((const eq_fit_settings *)object)->limits.max_boost_db);
+}
+
+static bool set_max_q(void *object, const char *text, eq_error *error)
+{
+    eq_fit_settings *settings = object;
+    return parse_or_auto(text, EQ_UNIT_NONE, EQ_FIT_MAX_Q_RANGE, &settings->max_q, error);
+}
+
+static bool get_max_q(const void *object, char *text)
+{
+    return put_or_auto(text, ((const eq_fit_settings *)object)->max_q);
+}
+
+eq_fit_settings eq_fit_settings_default(void)
+{
+    return (eq_fit_settings){eq_fit_limits_default(), .band_count = EQ_DEFAULT_FIT_BANDS,
+                             .max_q = NAN};
+}
+
+static const eq_key keys[] = {
+    {{"bands", "the most bands that a fit makes"}, 0, set_bands, get_bands},
+    {{"range", "where it corrects, as in 20:500"}, 0, set_range, get_range},
+    {{"smooth", "octaves, as in 1/6, or off, or auto"}, 0, set_smooth, get_smooth},
+    {{"max-boost", "the most that it boosts, in dB"}, 0, set_max_boost, get_max_boost},
+    {{"max-q", "its narrowest band"}, 0, set_max_q, get_max_q},
+};
+
+const eq_table eq_fit_keys = EQ_TABLE("key", keys);

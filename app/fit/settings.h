@@ -1,0 +1,21 @@
+/* The limits of a fit as text. The options of `eqlab fit` and the workbench share them. */
+#ifndef EQ_FIT_SETTINGS_H
+#define EQ_FIT_SETTINGS_H
+
+#include "app/format/keys.h"
+#include "engine/fit/bands.h"
+
+typedef struct {
+    eq_fit_limits limits;
+    unsigned band_count;
+    double max_q; /* NaN: the default */
+} eq_fit_settings;
+
+eq_fit_settings eq_fit_settings_default(void);
+
+extern const eq_table eq_fit_keys; /* of an eq_fit_settings: bands, range, smooth, ... */
+
+/* LO:HI, or LO-HI. */
+bool eq_parse_range_hz(const char *text, eq_range *range_hz, eq_error *error);
+
+#endif

@@ -1,0 +1,55 @@
+#include "app/tui/edit/refit.h"
+
+#include "app/tui/edit/bypass.h"
+#include "engine/fit/bands.h"
+
+/* The fit replaces only what is heard on its channels and on no others, and never a band that a
+ * driver depends on. */
+static bool stays(const eq_preset *preset, const eq_band *band, uint8_t channel_mask)
+{
+    return band->locked || !band->enabled || eq_bypass_keeps(preset, band) ||
+           (channel_mask != 0 && band->channel_mask != channel_mask);
+}
+
+static bool tell_progress(void *editor, double done)
+{
+    return eq_editor_wait(editor, "Fitting", done);
+}
+
+static bool append_fit(eq_editor *editor, uint8_t channel_mask, eq_preset *preset, eq_error *error)
+{
+    const eq_fit_settings *settings = &editor->fitting.settings;
+    eq_band_fit_options options = {.band_count = settings->band_count,
+                                   .max_q = settings->max_q,
+                                   .as_built = true,
+                                   .progress = tell_progress,
+                                   .context = editor};
+    return eq_fit_bands(&editor->fitting.goal, &options, channel_mask, preset, error);
+}
+
+/* A number gives way to `auto` only if the new curve would pass full scale, so a fit never turns
+ * the preamp up. */
+static bool make_headroom(eq_preset *preset, eq_design *scratch, eq_error *error)
+{
+    bool was_auto = preset->preamp_auto;
+    preset->preamp_auto = true;
+    if (!eq_design_preset(preset, preset->target.rate_hz, 1, scratch, error))
+        return false;
+    preset->preamp_auto = was_auto || preset->preamp_db > scratch->preamp_db + scratch->headroom_db;
+    return true;
+}
+
+bool eq_refit_preset(eq_editor *editor, eq_refit *result, eq_error *error)
+{
+    const eq_preset *before = &editor->document->preset;
+    const uint8_t channel_mask =
+        (uint8_t)(editor->built->image.channel_count > 1 ? 1U << editor->channel : 0);
+    eq_preset *preset = &result->preset;
+    *preset = *before;
+    for (size_t i = before->band_count; i-- > 0;)
+        if (!stays(before, &before->bands[i], channel_mask))
+            eq_preset_remove(preset, i);
+    result->first_new_band = preset->band_count;
+    return append_fit(editor, channel_mask, preset, error) &&
+           make_headroom(preset, &editor->spare->design, error);
+}

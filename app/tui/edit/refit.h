@@ -1,0 +1,16 @@
+/* Which bands a fit replaces, and what it leaves. */
+#ifndef EQ_REFIT_H
+#define EQ_REFIT_H
+
+#include "app/tui/edit/editor.h"
+
+typedef struct {
+    eq_preset preset;
+    size_t first_new_band; /* the bands before it were kept */
+} eq_refit;
+
+/* Makes the preset that the editor would have after a fit of the channel on its graph. The editor
+ * must have a goal. */
+bool eq_refit_preset(eq_editor *editor, eq_refit *result, eq_error *error);
+
+#endif
