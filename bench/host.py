@@ -60,18 +60,24 @@ def bench_check(eqlab: Path, folder: Path) -> None:
 
 
 def bench_fit(eqlab: Path, folder: Path) -> None:
-    """The whole process on a rippled curve of 100,000 rows, the median of five runs."""
+    """The whole process on a rippled curve, the median of five runs."""
     curve = folder / "curve.csv"
-    freqs_hz = (0.24 * n for n in range(1, 100_001))
-    curve.write_text("".join(f"{f:.2f},{8 * math.sin(5 * math.log(f)):.3f}\n" for f in freqs_hz))
-    command: list[str | Path] = [eqlab, "fit", curve, "--parallel", "100", "-o", folder / "fit.ini"]
-    times_s = []
-    for _ in range(5):
-        start = time.perf_counter()
-        subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
-        times_s.append(time.perf_counter() - start)
-    row("host.fit.parallel100", 1000 * statistics.median(times_s), "ms")
-    row("host.fit.parallel100.memory", peak_memory_mb(command), "MB")
+    for name, row_count, option in (
+        ("ten", 1000, "--bands=10"), ("ten.q15", 1000, "--arith=cmsis-q15"),
+        ("ten.long", 100_000, "--bands=10"), ("parallel100", 100_000, "--parallel=100"),
+    ):
+        freqs_hz = (24000 * n / row_count for n in range(1, row_count + 1))
+        curve.write_text(
+            "".join(f"{f:.2f},{8 * math.sin(5 * math.log(f)):.3f}\n" for f in freqs_hz))
+        command: list[str | Path] = [eqlab, "fit", curve, option, "-o", folder / "fit.ini"]
+        times_s = []
+        for _ in range(5):
+            start = time.perf_counter()
+            subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+            times_s.append(time.perf_counter() - start)
+        row(f"host.fit.{name}", 1000 * statistics.median(times_s), "ms")
+        if row_count == 100_000:
+            row(f"host.fit.{name}.memory", peak_memory_mb(command), "MB")
 
 
 def main() -> None:

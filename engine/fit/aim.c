@@ -76,6 +76,13 @@ static void add_inner_points(const builder *b, size_t group)
                   (double)count / EQ_LEVEL_COUNT, (eq_range){level_db, level_db});
     }
     b->aim->inner_count = b->aim->count;
+    b->aim->mean_db = eq_aim_level_db(b->aim, (const double[EQ_LEVEL_COUNT]){0});
+}
+
+static bool is_left_alone(const eq_fit_goal *goal, double end_hz, double freq_hz)
+{
+    double known_hz = fmin(fmax(freq_hz, goal->known_hz.min), goal->known_hz.max);
+    return fabs(log2(known_hz / end_hz)) > 1;
 }
 
 /* Past an end that the limits chose, the bands have an octave in which to come back to 0 dB. Past
@@ -89,9 +96,8 @@ static eq_range outer_wanted_db(const eq_fit_goal *goal, double end_hz, double f
         double usual_db = mean_db(grid, 0, EQ_LEVEL_COUNT);
         return (eq_range){fmin(end_db, usual_db) - stray_db, fmax(end_db, usual_db) + stray_db};
     }
-    double known_hz = fmin(fmax(freq_hz, goal->known_hz.min), goal->known_hz.max);
-    double share = fabs(log2(known_hz / end_hz)) < 1;
-    return (eq_range){fmin(share * end_db, 0), fmax(share * end_db, 0)};
+    return is_left_alone(goal, end_hz, freq_hz) ? (eq_range){0, 0}
+                                                : (eq_range){fmin(end_db, 0), fmax(end_db, 0)};
 }
 
 static void add_outer_points(const builder *b, double end_hz, double far_hz)
@@ -105,6 +111,7 @@ static void add_outer_points(const builder *b, double end_hz, double far_hz)
     for (size_t i = 1; i <= count; i++) {
         double freq_hz = end_hz * exp2(octaves * (double)i / (double)count);
         add_point(b, freq_hz, weight, outer_wanted_db(b->goal, end_hz, freq_hz));
+        b->aim->level_weight += is_left_alone(b->goal, end_hz, freq_hz) ? weight : 0;
     }
 }
 
@@ -117,6 +124,7 @@ void eq_aim_init(eq_aim *aim, const eq_fit_goal *goal, const eq_design_channel *
     aim->freq_hz = (eq_range){fmax(range_hz.min, EQ_FREQ_RANGE_HZ.min), range_hz.max};
     aim->max_q = max_q;
     aim->ceiling_weight = is_fine ? 300 : 10;
+    aim->level_weight = 0;
     aim->count = 0;
 
     /* A peak is about 1.4 / Q octaves wide. */
@@ -128,11 +136,12 @@ void eq_aim_init(eq_aim *aim, const eq_fit_goal *goal, const eq_design_channel *
     add_outer_points(&b, range_hz.max, 0.499 * goal->rate_hz);
 }
 
-eq_range eq_aim_limits(const eq_aim *aim, const eq_fit_shape *shape, eq_fit_setting setting)
+eq_range eq_aim_limits(const eq_aim *aim, const eq_fit_band *band, eq_fit_setting setting)
 {
+    const eq_fit_shape *shape = band->shape;
     double max_q = fmin(shape->q.max, aim->max_q);
     const eq_range limits[] = {
-        [EQ_FIT_FREQ] = aim->freq_hz,
+        [EQ_FIT_FREQ] = {fmax(aim->freq_hz.min, band->floor_hz), aim->freq_hz.max},
         [EQ_FIT_GAIN] = {-most_gain_db, most_gain_db},
         [EQ_FIT_Q] = {fmin(shape->q.min, 0.75 * max_q), max_q},
     };

@@ -21,6 +21,8 @@ typedef struct {
     double rate_hz;
     eq_range freq_hz;
     double max_q;
+    double mean_db;        /* of what is wanted within the range */
+    double level_weight;   /* above 0 where much of the curve is to stay as it is */
     double ceiling_weight; /* of going over a ceiling, against missing the curve by as much */
     size_t inner_count;    /* the points within the range, which come first */
     size_t count;
@@ -33,7 +35,7 @@ typedef struct {
 void eq_aim_init(eq_aim *aim, const eq_fit_goal *goal, const eq_design_channel *kept, double max_q,
                  bool is_fine);
 
-eq_range eq_aim_limits(const eq_aim *aim, const eq_fit_shape *shape, eq_fit_setting setting);
+eq_range eq_aim_limits(const eq_aim *aim, const eq_fit_band *band, eq_fit_setting setting);
 
 /* The overall level that brings a curve nearest to the wanted one. */
 double eq_aim_level_db(const eq_aim *aim, const double *curve_db);

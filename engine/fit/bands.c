@@ -8,6 +8,7 @@
 #include "engine/fit/workshop.h"
 
 static const double default_max_q = 10;
+static const double floor_step = 1.26; /* a third of an octave */
 
 typedef struct {
     eq_design kept;
@@ -39,15 +40,23 @@ static double built_cost(fitter *f, const eq_bank *bank)
                                                         : (double)INFINITY;
 }
 
-/* Drops the bands at fault one by one, and lets the others make up for each. An empty bank is known
- * to pass. */
-static bool repair(fitter *f, eq_watch watch, eq_bank *bank)
+/* A band at fault may only have unlucky words, and then a nudge cures it. If not, it is moved up a
+ * little where it lies within `hopeful_hz`, and else dropped. The others make up for either, and so
+ * on until no fault is left: an empty bank is known to pass. */
+static bool repair(fitter *f, eq_range hopeful_hz, eq_watch watch, eq_bank *bank)
 {
+    const eq_bank_judge judge = eq_workshop_judge(&f->shop);
     size_t culprit;
     while (bank->count > 0 && !eq_workshop_passes(&f->shop, bank, &culprit)) {
         if (!eq_watch_tell(watch, 1))
             return false;
-        eq_bank_remove(bank, culprit);
+        if (f->shop.verdict.severities[EQ_FINDING_RESPONSE] == EQ_FAULT &&
+            eq_nudge_band(&f->fine, &judge, culprit, bank))
+            break;
+        eq_fit_band *band = &bank->bands[culprit];
+        band->floor_hz = band->settings[EQ_FIT_FREQ] * sqrt(floor_step);
+        if (band->floor_hz < hopeful_hz.min || band->floor_hz > hopeful_hz.max)
+            eq_bank_remove(bank, culprit);
         finish(f, bank);
     }
     return true;
@@ -56,36 +65,37 @@ static bool repair(fitter *f, eq_watch watch, eq_bank *bank)
 /* Short words fail in the bass first. This is where a mild peak starts to pass. */
 static double lowest_sound_hz(fitter *f, eq_range range_hz)
 {
-    const double step = exp2(1.0 / 3);
-    eq_bank probe = {1, {{&eq_fit_peak, {range_hz.min, -3, 1}}}};
+    eq_bank probe = {1, {{&eq_fit_peak, {range_hz.min, -3, 1}, 0}}};
     double *freq_hz = &probe.bands[0].settings[EQ_FIT_FREQ];
     size_t culprit;
     while (*freq_hz < range_hz.max && !eq_workshop_passes(&f->shop, &probe, &culprit))
-        *freq_hz *= step;
+        *freq_hz *= floor_step;
     return *freq_hz;
 }
 
-/* Fits afresh with the bands kept above a rising floor, until none has to be dropped. */
+/* Fits afresh with the bands kept above a rising floor, and keeps the best of what passes. Far
+ * under the sound frequencies a band passes only by luck, so the floor rises by octaves there. */
 static bool avoid_faults(fitter *f, eq_watch watch, eq_bank *best)
 {
-    const int floor_count = 8;
-    const double step = M_SQRT2;
     const eq_range range_hz = f->fine.freq_hz;
-    if (!repair(f, eq_watch_part(watch, 0, 0), best))
+    const double sound_hz = lowest_sound_hz(f, range_hz);
+    const eq_range hopeful_hz = {sound_hz / 2, fmin(2 * sound_hz, range_hz.max / floor_step)};
+    if (!repair(f, hopeful_hz, eq_watch_part(watch, 0, 0), best))
         return false;
+    const double octaves = log2(range_hz.max / range_hz.min);
     double best_cost = built_cost(f, best);
-    double first_hz = fmax(lowest_sound_hz(f, range_hz) / step, range_hz.min * step);
     eq_range best_range_hz = range_hz;
-    for (int i = 0; i < floor_count && first_hz * pow(step, i + 1) < range_hz.max; i++) {
-        eq_watch part = eq_watch_part(watch, (double)i / floor_count, (i + 1.0) / floor_count);
-        f->coarse.freq_hz.min = f->fine.freq_hz.min = first_hz * pow(step, i);
+    for (double floor_hz = range_hz.min; floor_hz * floor_step * floor_step < range_hz.max;) {
+        double done = log2(floor_hz / range_hz.min) / octaves;
+        floor_hz *= 3 * floor_hz < sound_hz ? 2 : floor_step;
+        eq_watch part = eq_watch_part(watch, done, log2(floor_hz / range_hz.min) / octaves);
+        f->coarse.freq_hz.min = f->fine.freq_hz.min = floor_hz;
         eq_bank bank;
         if (!fit_ideal(f, part, &bank))
             return false;
         if (eq_fit_cost(&f->fine, &bank, NULL) >= best_cost)
             break; /* a higher floor can only do worse */
-        size_t placed_count = bank.count;
-        if (!repair(f, part, &bank))
+        if (!repair(f, hopeful_hz, part, &bank))
             return false;
         double cost = built_cost(f, &bank);
         if (cost < best_cost) {
@@ -93,8 +103,6 @@ static bool avoid_faults(fitter *f, eq_watch watch, eq_bank *best)
             best_cost = cost;
             best_range_hz = f->fine.freq_hz;
         }
-        if (bank.count == placed_count)
-            break;
     }
     f->fine.freq_hz = best_range_hz;
     return true;
@@ -126,9 +134,9 @@ static bool fit_as_built(fitter *f, eq_watch watch, eq_bank *bank)
     if (!eq_workshop_passes(&f->shop, bank, &culprit))
         return eq_fail(watch.error, "even before the fit, the preset fails in %s: %.1000s",
                        f->shop.kept->target.arith->id.name, f->shop.refusal.text);
-    return fit_ideal(f, eq_watch_part(watch, 0, 0.5), bank) &&
+    return fit_ideal(f, eq_watch_part(watch, 0, 0.3), bank) &&
            (eq_workshop_passes(&f->shop, bank, &culprit) ||
-            avoid_faults(f, eq_watch_part(watch, 0.5, 0.9), bank)) &&
+            avoid_faults(f, eq_watch_part(watch, 0.3, 0.9), bank)) &&
            suit_words(f, eq_watch_part(watch, 0.9, 1), bank);
 }
 
@@ -167,7 +175,7 @@ static bool fit(fitter *f, const eq_fit_goal *goal, uint8_t channel_mask, const 
     eq_aim_init(&f->fine, goal, &f->kept.channels[channel], max_q, true);
     eq_workshop_init(&f->shop, preset, &f->kept, channel_mask, &f->fine);
 
-    /* Designing the result refuses one with too many sections, or on a channel that is not there.
+    /* Designing the result refuses one with too many sections.
      */
     eq_bank bank;
     return (watch.options->as_built ? fit_as_built : fit_ideal)(f, watch, &bank) &&
@@ -181,7 +189,7 @@ bool eq_fit_bands(const eq_fit_goal *goal, const eq_band_fit_options *options, u
 {
     if (!check_request(goal, options, channel_mask, preset, error))
         return false;
-    fitter *f = malloc(sizeof *f);
+    fitter *f = calloc(1, sizeof *f);
     if (!f)
         return eq_fail(error, "out of memory");
     bool is_done = fit(f, goal, channel_mask, preset, (eq_watch){options, {0, 1}, error});

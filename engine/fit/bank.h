@@ -29,6 +29,7 @@ enum {
 typedef struct {
     const eq_fit_shape *shape;
     double settings[EQ_FIT_SETTINGS]; /* Hz, dB and Q */
+    double floor_hz;                  /* its own lowest frequency, or 0 */
 } eq_fit_band;
 
 typedef struct {

@@ -7,15 +7,16 @@ enum {
     MAX_SEEDS = 1024,
     MAX_TRIES = 3,
     SPARE_BANDS = 3,
-    TURN_COUNT = 14,
-    FEW_BANDS = 20, /* among more, a step is dear and each band matters less, so less is tried */
-    DROP_STEPS = 4,
-    TRY_STEPS = 8,
-    SETTLE_STEPS = 25,
+    TURN_COUNT = 8,
+    FEW_BANDS = 16, /* among more, a step is dear and each band matters less, so less is tried */
+    DROP_STEPS = 3,
+    TRY_STEPS = 5,
+    SETTLE_STEPS = 10,
 };
 
-/* A band that lowers the RMS error by less than this does nothing. */
+/* A band that lowers the RMS error by less than these together does nothing. */
 static const double least_use_db = 0.003;
+static const double least_use_share = 0.003;
 static const double seed_gain_db = 6;
 
 /* A band to start from, with its curve for each dB of gain, less the mean of that. */
@@ -29,6 +30,8 @@ typedef struct {
     eq_refiner *refiner;
     const eq_aim *aim;
     size_t seed_count;
+    size_t shelf_count; /* these seeds come first */
+    size_t first_seed;  /* that is on offer */
     seed seeds[MAX_SEEDS];
     double curves[];
 } placer;
@@ -45,7 +48,7 @@ static void add_seed(placer *p, const eq_fit_shape *shape, double freq_hz, doubl
 {
     const eq_aim *aim = p->aim;
     seed *s = &p->seeds[p->seed_count];
-    s->band = (eq_fit_band){shape, {freq_hz, seed_gain_db, q}};
+    s->band = (eq_fit_band){shape, {freq_hz, seed_gain_db, q}, 0};
     s->curve = &p->curves[p->seed_count++ * aim->inner_count];
     eq_bands_db(&s->band, 1, aim->rate_hz, aim->squares, aim->inner_count, s->curve);
     double mean_db = 0;
@@ -75,6 +78,7 @@ static void add_seeds(placer *p)
 {
     p->seed_count = 0;
     add_seed_row(p, true, fmin(M_SQRT1_2, 0.9 * p->aim->max_q));
+    p->shelf_count = p->seed_count;
     for (int halvings = 0; halvings == 0 || ldexp(p->aim->max_q, -halvings) > 0.4; halvings++)
         add_seed_row(p, false, ldexp(0.8 * p->aim->max_q, -halvings));
 }
@@ -94,7 +98,7 @@ static size_t propose(const placer *p, const eq_bank *bank, size_t count, eq_fit
     eq_bands_db(bank->bands, bank->count, aim->rate_hz, aim->squares, aim->inner_count, left_db);
     for (size_t i = 0; i < aim->inner_count; i++)
         left_db[i] = aim->points[i].wanted_db.min - left_db[i];
-    for (size_t s = 0; s < p->seed_count; s++) {
+    for (size_t s = p->first_seed; s < p->seed_count; s++) {
         gains_db[s] = dot(aim, p->seeds[s].curve, left_db) / p->seeds[s].energy;
         uses[s] = gains_db[s] * gains_db[s] * p->seeds[s].energy;
     }
@@ -127,8 +131,8 @@ typedef struct {
 
 static void refine(const placer *p, int step_count, attempt *a)
 {
-    a->demerit_db = sqrt(eq_refine(p->refiner, p->aim, step_count, &a->bank)) +
-                    least_use_db * (double)a->bank.count;
+    double error_db = sqrt(eq_refine(p->refiner, p->aim, step_count, &a->bank));
+    a->demerit_db = error_db + (least_use_db + least_use_share * error_db) * (double)a->bank.count;
 }
 
 static bool keep_better(attempt *best, const attempt *other)
@@ -202,17 +206,18 @@ static bool overshoot(const placer *p, size_t most, eq_watch watch, attempt *bes
             break;
         a = fewer;
     }
-    keep_better(best, &a);
+    if (best->bank.count > most || a.demerit_db < best->demerit_db)
+        *best = a;
     return true;
 }
 
 /* Round and round the bands, oldest first: each is taken out, and may serve better elsewhere or not
  * be needed at all. */
-static bool exchange(const placer *p, size_t turn_count, eq_watch watch, attempt *best)
+static bool exchange(const placer *p, eq_watch watch, attempt *best)
 {
     size_t index = 0;
-    for (size_t turn = 0, idle = 0; turn < turn_count && idle < best->bank.count; turn++) {
-        if (!eq_watch_tell(watch, (double)turn / (double)turn_count))
+    for (size_t turn = 0, idle = 0; turn < TURN_COUNT && idle < best->bank.count; turn++) {
+        if (!eq_watch_tell(watch, (double)turn / TURN_COUNT))
             return false;
         index %= best->bank.count;
         attempt fewer = without(p, &best->bank, index, TRY_STEPS);
@@ -227,15 +232,71 @@ static bool exchange(const placer *p, size_t turn_count, eq_watch watch, attempt
     return true;
 }
 
-static bool search(const placer *p, eq_watch watch, attempt *best)
+/* With the level free, a valley may be drawn as a cut or as boosts on both sides of it, and no
+ * small move leads from the one to the other. Sharp peaks are seldom in doubt, so the wide bands
+ * are grown around them afresh, from each of these openings. */
+typedef struct {
+    size_t most_bands;   /* a larger fit skips it: it would take long there, and change little */
+    double least_kept_q; /* it starts from the peaks of the best bank that are this sharp */
+    double shelf_inset;  /* and from two shelves, this share of the range from its ends; 0: none */
+    bool adds_shelves;
+} opening;
+
+static const opening openings[] = {
+    {EQ_MAX_CHANNEL_BANDS, INFINITY, 0, false},
+    {FEW_BANDS, 2, 0.1, false},
+    {12, 1.3, 0, true},
+    {8, 1.3, 0.07, false},
+    {7, 1.3, 0.15, false},
+};
+
+static void add_shelves(const placer *p, double inset, eq_bank *bank)
+{
+    eq_range range_hz = p->aim->freq_hz;
+    double ratio = pow(range_hz.max / range_hz.min, inset);
+    bank->bands[bank->count++] =
+        (eq_fit_band){&eq_fit_lowshelf, {range_hz.min * ratio, 0, M_SQRT1_2}, 0};
+    bank->bands[bank->count++] =
+        (eq_fit_band){&eq_fit_highshelf, {range_hz.max / ratio, 0, M_SQRT1_2}, 0};
+}
+
+static bool open_with(placer *p, const opening *o, size_t most, eq_watch watch, attempt *best)
+{
+    attempt a = *best;
+    for (size_t i = a.bank.count; i-- > 0;)
+        if (a.bank.bands[i].shape != &eq_fit_peak ||
+            a.bank.bands[i].settings[EQ_FIT_Q] < o->least_kept_q)
+            eq_bank_remove(&a.bank, i);
+    if (o->shelf_inset > 0)
+        add_shelves(p, o->shelf_inset, &a.bank);
+    refine(p, 0, &a);
+    p->first_seed = o->adds_shelves ? 0 : p->shelf_count;
+    bool is_done = grow(p, most, eq_watch_part(watch, 0, 0.5), &a);
+    p->first_seed = 0;
+    if (!is_done || !overshoot(p, most, eq_watch_part(watch, 0.5, 1), &a))
+        return false;
+    keep_better(best, &a);
+    return true;
+}
+
+static bool search(placer *p, eq_watch watch, attempt *best)
 {
     const size_t most = watch.options->band_count;
+    const size_t few = most < FEW_BANDS ? most : FEW_BANDS;
+    size_t count = 0;
+    while (count < EQ_COUNT(openings) && most <= openings[count].most_bands)
+        count++;
+    const double share = 0.8 * pow((double)few / (double)most, 3); /* of the time */
+
     refine(p, 0, best);
-    return grow(p, most, eq_watch_part(watch, 0, 0.25), best) &&
-           (best->bank.count > FEW_BANDS || overshoot(p, (size_t)fmin((double)most, FEW_BANDS),
-                                                      eq_watch_part(watch, 0.25, 0.5), best)) &&
-           exchange(p, TURN_COUNT, eq_watch_part(watch, 0.5, 0.9), best) &&
-           grow(p, most, eq_watch_part(watch, 0.9, 1), best);
+    for (size_t i = 0; i < count; i++) {
+        eq_watch part = eq_watch_part(watch, share * (double)i / (double)count,
+                                      share * (double)(i + 1) / (double)count);
+        if (!open_with(p, &openings[i], few, part, best))
+            return false;
+    }
+    return grow(p, most, eq_watch_part(watch, share, 0.8), best) &&
+           exchange(p, eq_watch_part(watch, 0.8, 1), best);
 }
 
 bool eq_place_bands(eq_refiner *refiner, const eq_aim *aim, eq_watch watch, eq_bank *bank)

@@ -32,7 +32,7 @@ static double *setting_of(const problem *p, size_t unknown)
 static double start_angle(problem *p, size_t unknown)
 {
     const double most_sine = 0.9999;
-    eq_range limits = eq_aim_limits(p->aim, p->bank->bands[unknown / EQ_FIT_SETTINGS].shape,
+    eq_range limits = eq_aim_limits(p->aim, &p->bank->bands[unknown / EQ_FIT_SETTINGS],
                                     (eq_fit_setting)(unknown % EQ_FIT_SETTINGS));
     double value = *setting_of(p, unknown);
     if (is_logarithmic(unknown)) {
@@ -96,7 +96,7 @@ double eq_refine(eq_refiner *refiner, const eq_aim *aim, int step_count, eq_bank
 {
     /* What counts as a step of 1: about half an octave, 5 dB, or a factor of e in Q. */
     static const double units[EQ_FIT_SETTINGS] = {0.35, 5, 1};
-    const double tolerance = 1e-4;
+    const double tolerance = 1e-3;
     const double first_step = 0.1;
     const int scales_are_given = 2;
 

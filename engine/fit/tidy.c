@@ -19,7 +19,7 @@ static int decimals_of(const eq_fit_band *band, eq_fit_setting setting)
  * that its digits are read back as. */
 static double rounded(const eq_aim *aim, const eq_fit_band *band, eq_fit_setting setting, int steps)
 {
-    eq_range limits = eq_aim_limits(aim, band->shape, setting);
+    eq_range limits = eq_aim_limits(aim, band, setting);
     int decimals = decimals_of(band, setting);
     double up = pow(10, fmax(decimals, 0));
     double down = pow(10, fmax(-decimals, 0));

@@ -2,6 +2,7 @@
 
 import configparser
 import io
+from collections import namedtuple
 
 import numpy as np
 
@@ -35,8 +36,8 @@ def write_curve(path, levels, freqs=FREQS):
     return path
 
 
-class Fit:
-    """The preset that a fit wrote, read without eqlab."""
+class Written:
+    """The report of a fit, and the preset that it wrote, read without eqlab."""
 
     def __init__(self, measurement, *options):
         self.path = measurement.with_suffix(".ini")
@@ -45,7 +46,46 @@ class Fit:
         self.ini = configparser.ConfigParser()
         self.ini.read(self.path)
         self.rate = self.ini.getint("target", "rate")
-        level, *bands = (self.ini[name] for name in self.ini.sections() if name.startswith("band"))
+        self.keys = [self.ini[name] for name in self.ini.sections() if name.startswith("band")]
+
+    def figures(self, label):
+        line, = (line for line in self.report.splitlines() if line.startswith(label))
+        return [float(word) for word in line[len(label):].split() if word[-1].isdigit()]
+
+
+Band = namedtuple("Band", "type freq gain q")
+
+
+def bands_db(bands, freqs=FREQS, rate=48000):
+    """The cookbook's analogue prototypes, on the bilinear transform's scale of frequency."""
+    response = np.ones(len(freqs), complex)
+    for kind, centre, gain_db, q in bands:
+        s = 1j * np.tan(np.pi * freqs / rate) / np.tan(np.pi * centre / rate)
+        a = 10 ** (gain_db / 40)
+        skirt = s * np.sqrt(a) / q
+        response *= {"peak": (s * s + s * a / q + 1) / (s * s + s / (a * q) + 1),
+                     "lowshelf": a * (s * s + skirt + a) / (a * s * s + skirt + 1),
+                     "highshelf": a * (a * s * s + skirt + 1) / (s * s + skirt + a)}[kind]
+    return 20 * np.log10(np.abs(response))
+
+
+class BandFit(Written):
+    def __init__(self, measurement, *options):
+        super().__init__(measurement, *options)
+        self.bands = [Band(keys["type"], *map(keys.getfloat, ("freq", "gain", "q")))
+                      for keys in self.keys]
+
+    def db(self, freqs=FREQS):
+        """Without the preamp."""
+        return bands_db(self.bands, freqs, self.rate)
+
+
+class Fit(Written):
+    """A parallel one."""
+
+    def __init__(self, measurement, *options):
+        super().__init__(measurement, *options)
+        level, *bands = self.keys
         assert level["type"] == "gain" and {band["type"] for band in bands} == {"fitted"}
         self.gain = 10 ** (level.getfloat("gain") / 20) * (-1 if "invert" in level else 1)
         self.sections = np.array([
@@ -63,10 +103,6 @@ class Fit:
 
     def poles(self):
         return np.array([max(np.roots(a), key=np.imag) for a in self.sections[:, 3:] if a[2]])
-
-    def figures(self, label):
-        line, = (line for line in self.report.splitlines() if line.startswith(label))
-        return [float(word) for word in line[len(label):].split() if word[-1].isdigit()]
 
 
 def ideal_db(preset, freqs, *options):

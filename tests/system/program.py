@@ -1,7 +1,9 @@
 """Running the real binary, for the tests in this folder."""
 
 import os
+import pty
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -23,6 +25,20 @@ def run(*args, status=0, **options):
     expected = (0, 1) if status is None else (status,)
     assert result.returncode in expected, f"eqlab {args}: {result.stderr}"
     return result
+
+
+def on_terminal(stream, *args):
+    """Runs eqlab with one stream on a terminal. Returns its status and all that it said."""
+    master, slave = pty.openpty()
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": slave}
+    status = subprocess.run([EQLAB, *args], timeout=60, **{**streams, stream: slave}).returncode
+    os.close(slave)
+    shown = b""
+    with suppress(OSError):  # the end of a terminal's output is an error
+        while part := os.read(master, 4096):
+            shown += part
+    os.close(master)
+    return status, shown.decode()
 
 
 def write_preset(path, *bands, preset=None, target=None):

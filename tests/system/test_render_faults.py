@@ -1,18 +1,16 @@
 """Nothing is lost, and failure is never reported as success. Also the terminal's part."""
 
 import os
-import pty
 import resource
 import signal
 import subprocess
 import time
-from contextlib import suppress
 
 import numpy as np
 import pytest
 
 from audio import noise, read_wav, wav_bytes, write_wav
-from program import EQLAB, run, write_preset
+from program import EQLAB, on_terminal, run, write_preset
 
 MUSIC = noise(48000)
 
@@ -116,20 +114,6 @@ def test_out_may_not_be_the_preset(preset, song, tmp_path):
 
 def test_only_one_of_preset_and_in_may_be_a_pipe():
     assert "both" in run("render", "-", "-", "-", status=2).stderr
-
-
-def on_terminal(stream, *args):
-    """Runs eqlab with one stream on a terminal. Returns its status and all that it said."""
-    master, slave = pty.openpty()
-    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": slave}
-    status = subprocess.run([EQLAB, *args], timeout=60, **{**streams, stream: slave}).returncode
-    os.close(slave)
-    shown = b""
-    with suppress(OSError):  # the end of a terminal's output is an error
-        while part := os.read(master, 4096):
-            shown += part
-    os.close(master)
-    return status, shown.decode()
 
 
 def test_audio_neither_goes_to_nor_comes_from_a_terminal(preset, song, tmp_path):
