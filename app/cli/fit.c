@@ -40,6 +40,7 @@ typedef struct {
     const char *path; /* of the output */
     const eq_format *format;
     bool is_parallel;
+    eq_progress progress; /* the wait counts from the start, reading included */
     eq_fit_settings settings;
     eq_curve measurement, target;
     eq_fit_goal goal;
@@ -113,14 +114,13 @@ static bool show_progress(void *progress, double done)
 
 static bool fit_bands(job *j, eq_error *error)
 {
-    eq_progress progress = eq_progress_start();
     eq_band_fit_options asked = {.band_count = j->settings.band_count,
                                  .max_q = j->settings.max_q,
                                  .as_built = true,
                                  .progress = show_progress,
-                                 .context = &progress};
+                                 .context = &j->progress};
     bool is_done = eq_fit_bands(&j->goal, &asked, 0, &j->document.preset, error);
-    eq_progress_hide(&progress);
+    eq_progress_hide(&j->progress);
     return is_done;
 }
 
@@ -158,6 +158,7 @@ static int run(const eq_args *args)
     if (!j)
         return eq_console_fail(&(eq_error){"out of memory"});
     j->args = args;
+    j->progress = eq_progress_start();
     int status = run_job(j);
     eq_curve_free(&j->measurement);
     eq_curve_free(&j->target);

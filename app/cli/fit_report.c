@@ -50,10 +50,10 @@ static bool print_plot(const eq_fit_outcome *o, const eq_prediction *curves, FIL
         eq_plot plot =
             eq_plot_begin(&canvas, rect, curves->target.range_hz, eq_prediction_span_db(curves));
         eq_pen pen = eq_frame_title(&canvas, plot.area, "Level, dB");
-        eq_plot_legend(&pen, o->is_correction ? "wanted" : "target", EQ_INK_PLAIN, true);
-        eq_plot_legend(&pen, is_result ? "result" : "measurement", EQ_INK_PLAIN, false);
-        eq_plot_levels(&plot, &curves->target, EQ_INK_PLAIN, true);
-        eq_plot_levels(&plot, shown[is_result], EQ_INK_PLAIN, false);
+        eq_plot_legend(&pen, o->is_correction ? "wanted" : "target", EQ_INK_PLAIN, EQ_DOTTED);
+        eq_plot_legend(&pen, is_result ? "result" : "measurement", EQ_INK_PLAIN, EQ_SOLID);
+        eq_plot_levels(&plot, &curves->target, EQ_INK_PLAIN, EQ_DOTTED);
+        eq_plot_levels(&plot, shown[is_result], EQ_INK_PLAIN, EQ_SOLID);
     }
     eq_canvas_print(&canvas, out);
     eq_canvas_free(&canvas);
@@ -64,7 +64,8 @@ static bool print_plot(const eq_fit_outcome *o, const eq_prediction *curves, FIL
 static void print_bands(const eq_preset *preset, FILE *out)
 {
     if (preset->band_count == 0) {
-        fprintf(out, "No band that %s can build would help\n\n", preset->target.arith->id.name);
+        fprintf(out, "No band within --max-q and --max-boost would help, as built in %s\n\n",
+                preset->target.arith->id.name);
         return;
     }
     fprintf(out, "%2s  %-10s %9s %8s %8s\n", "#", "type", "Hz", "dB", "Q");

@@ -96,7 +96,7 @@ static bool parse_fraction(const char *text, double *octaves, eq_error *error)
          !eq_parse_number(parts.second, EQ_UNIT_OCTAVES, (eq_range){1, 1000}, &divisor, error)))
         return false;
     *octaves /= divisor;
-    return true;
+    return !parts.second || !isnan(*octaves) || eq_fail(error, "auto cannot be divided");
 }
 
 static bool set_smooth(void *object, const char *text, eq_error *error)

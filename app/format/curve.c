@@ -1,6 +1,7 @@
 #include "app/format/curve.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -315,6 +316,7 @@ bool eq_curve_parse(const char *bytes, size_t size, const char *name, const char
                     eq_curve *curve, const eq_warner *warner, eq_error *error)
 {
     *curve = (eq_curve){0};
+    snprintf(curve->name, sizeof curve->name, "%s", name);
     char *text = eq_decode_text(bytes, size, error);
     if (!text)
         return eq_fail_at(error, "%s", name);

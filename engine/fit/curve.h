@@ -17,6 +17,7 @@ typedef struct {
     size_t count;
     bool has_phase;
     bool is_correction; /* what an EQ should do, not what it should undo */
+    char name[1024];    /* of its file, for messages */
 } eq_curve;
 
 #endif

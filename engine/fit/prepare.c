@@ -70,9 +70,8 @@ static void warn_of_gap(const eq_curve *curve, eq_range range_hz, const eq_warne
     for (const eq_curve_point *p = curve->points; p + 1 < curve->points + curve->count; p++) {
         eq_range gap = overlap((eq_range){p->freq_hz, p[1].freq_hz}, range_hz);
         if (gap.max > 2.1 * gap.min) {
-            eq_warn(warner,
-                    "the measurement has no rows between %g and %g Hz; a straight line stands in",
-                    p->freq_hz, p[1].freq_hz);
+            eq_warn(warner, "%s: has no rows between %g and %g Hz; a straight line stands in",
+                    curve->name, p->freq_hz, p[1].freq_hz);
             return;
         }
     }

@@ -1,5 +1,7 @@
 #include "engine/fit/workshop.h"
 
+#include <stdlib.h>
+
 #include "engine/analysis/response.h"
 
 unsigned eq_first_channel(uint8_t channel_mask)
@@ -63,6 +65,21 @@ bool eq_workshop_passes(eq_workshop *shop, const eq_bank *bank, size_t *culprit)
         }
     }
     return true;
+}
+
+bool eq_has_no_fault(const eq_preset *preset, uint8_t channel_mask, eq_error *error)
+{
+    eq_workshop *shop = calloc(1, sizeof *shop);
+    if (!shop)
+        return eq_fail(error, "out of memory");
+    shop->kept = preset;
+    shop->channel = eq_first_channel(channel_mask);
+    size_t culprit;
+    bool passes = eq_workshop_passes(shop, &(eq_bank){0}, &culprit);
+    if (!passes)
+        *error = shop->refusal;
+    free(shop);
+    return passes;
 }
 
 static bool respond(void *context, const eq_bank *bank, double *curve_db)

@@ -33,6 +33,9 @@ bool eq_workshop_assemble(eq_workshop *shop, const eq_bank *bank, eq_error *erro
  * or else its lowest. */
 bool eq_workshop_passes(eq_workshop *shop, const eq_bank *bank, size_t *culprit);
 
+/* The same examination of a preset as it is. */
+bool eq_has_no_fault(const eq_preset *preset, uint8_t channel_mask, eq_error *error);
+
 /* Responds with the curve of the stored words, and accepts what passes. */
 eq_bank_judge eq_workshop_judge(eq_workshop *shop);
 

@@ -27,10 +27,10 @@ def run(*args, status=0, **options):
     return result
 
 
-def on_terminal(stream, *args):
+def on_terminal(stream, *args, stdin=subprocess.DEVNULL):
     """Runs eqlab with one stream on a terminal. Returns its status and all that it said."""
     master, slave = pty.openpty()
-    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": slave}
+    streams = {"stdin": stdin, "stdout": subprocess.DEVNULL, "stderr": slave}
     status = subprocess.run([EQLAB, *args], timeout=60, **{**streams, stream: slave}).returncode
     os.close(slave)
     shown = b""

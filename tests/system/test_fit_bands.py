@@ -4,6 +4,7 @@ import io
 import itertools
 import json
 import os
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -100,6 +101,13 @@ def test_every_band_is_put_to_use_on_a_curve_with_more_features(fit_to):
     assert len(fit.bands) == 10 and after < 0.8 * before
 
 
+def test_ripple_too_fine_for_the_highest_q_gets_no_band_and_the_report_says_why(fit_to):
+    ripple = 3 * np.sin(24 * np.log(FREQS))
+    fit = fit_to(ripple, *AS_GIVEN, "--max-q", 2)
+    assert fit.bands == [] and "No band within --max-q" in fit.report
+    assert len(fit_to(ripple, *AS_GIVEN, "--max-q", 20).bands) == 10
+
+
 def test_a_steep_step_is_not_drawn_with_large_bands_that_cancel(fit_to):
     step = np.log2(FREQS / 1000) * 3
     fit = fit_to(12 * step / (1 + step**2) ** 2, *AS_GIVEN, "--bands", 2)
@@ -190,9 +198,19 @@ def test_bands_make_up_for_the_errors_of_coarse_words(fit_to, tmp_path):
 
 
 def test_a_long_fit_shows_a_bar_and_wipes_it(tmp_path):
-    curve = write_curve(tmp_path / "m.csv", 6 * np.sin(20 * np.log(FREQS)))
-    status, shown = on_terminal("stderr", "fit", curve, *map(str, AS_GIVEN), "--bands", "48", "-o",
-                                tmp_path / "out.ini")
+    """It is long on any machine, since the measurement is slow to arrive."""
+    rows = write_curve(tmp_path / "m.csv", room_db(FREQS)).read_bytes()
+    reading, writing = os.pipe()
+
+    def send_slowly():
+        with open(writing, "wb", buffering=0) as pipe:
+            pipe.write(b" " * 2**21 + b"\n")  # more than a pipe holds, so eqlab has started
+            time.sleep(0.5)
+            pipe.write(rows)
+
+    with ThreadPoolExecutor() as pool, open(reading, "rb") as stdin:
+        pool.submit(send_slowly)
+        status, shown = on_terminal("stderr", "fit", "-", "-o", tmp_path / "out.ini", stdin=stdin)
     *bars, blank, end = shown.split("\r")
     assert status == 0 and "% [=" in bars[-1] and blank == " " * len(bars[-1]) and end == ""
 

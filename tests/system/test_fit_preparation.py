@@ -118,7 +118,7 @@ def test_dense_noisy_rows_are_averaged_and_not_picked_from(tmp_path):
 def test_a_gap_is_bridged_with_a_warning(tmp_path):
     freqs = FREQS[(FREQS < 200) | (FREQS > 900)]
     fit = Fit(write_curve(tmp_path / "m.csv", room_db(freqs), freqs), *FINE)
-    assert "no rows between 199" in fit.warnings
+    assert f"{tmp_path / 'm.csv'}: has no rows between 199" in fit.warnings
 
 
 def test_an_impulse_response_is_undone_whatever_its_delay_and_rate(tmp_path):
@@ -152,6 +152,7 @@ def test_audio_that_is_no_impulse_response_is_named(tmp_path):
     ("--target m.csv --correction", "takes no target"),
     ("--smooth 6", "as in 1/6"),
     ("--smooth 1/0", "--smooth"),
+    ("--smooth auto/3", "as in 1/6"),
     ("--max-boost -1", "use 0 to 60 dB"),
     ("--parallel 0", "use 1 to 112"),
     ("--parallel 100:20-500,100:500-20000", "up to 112 in all"),

@@ -49,9 +49,25 @@ def test_an_unstable_chain_plays_with_sane_meters(preset):
     assert not re.search(r"\b(nan|inf)\b", screen)
 
 
+def write_waves(path, rows_a_radian):
+    rows = [f"{20 * 1.02 ** i:.2f},{4 * math.sin(i / rows_a_radian):.2f}" for i in range(350)]
+    path.write_text("\n".join(rows))
+
+
+def test_a_fit_that_changes_the_preamp_has_no_fault_with_the_new_one(tmp_path):
+    """The bands that suit this curve at 0 dB have a fault at the preamp that they need."""
+    write_waves(tmp_path / "room.csv", 21)
+    path = write_preset(tmp_path / "q15.ini", target={"arith": "cmsis-q15"})
+    with Terminal(cwd=tmp_path) as terminal:
+        terminal.start(path, "--measurement", "room.csv", ready="off target")
+        terminal.type(":range 700:20k\r:fit 4\r:w\r")
+        terminal.wait_for("Saved")
+    assert "preamp = auto" in path.read_text() and "[band 2]" in path.read_text()
+    run("check", path)
+
+
 def test_a_room_is_fitted_and_keys_typed_meanwhile_wait_their_turn(preset, tmp_path):
-    rows = [f"{20 * 1.02 ** i:.2f},{4 * math.sin(i / 9):.2f}" for i in range(350)]
-    (tmp_path / "room.csv").write_text("\n".join(rows))
+    write_waves(tmp_path / "room.csv", 9)
     with Terminal(cwd=tmp_path) as terminal:
         terminal.start(preset, "--measurement", "room.csv", ready="off target")
         terminal.type("X:fit 20\r:w\r")

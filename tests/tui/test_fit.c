@@ -141,6 +141,27 @@ TEST(what_gives_no_goal_is_refused_and_changes_nothing)
     assert_near(shown_error_db(), error_db, 0);
 }
 
+TEST(a_faulty_locked_band_is_named_by_its_row)
+{
+    open_with_room("[target]\narith = cmsis-q15\n"
+                   "[band 1]\ntype = peak\nfreq = 5000\ngain = -3\n"
+                   "[band 2]\ntype = peak\nfreq = 25\ngain = -9\nq = 8\nlocked = yes\n");
+    type(":fit\r");
+    assert_message("band 2 (peak 25 Hz)");
+    assert_false(editor->has_unsaved_edits);
+}
+
+TEST(the_three_curves_differ_without_colours)
+{
+    open_with_room(three_bands);
+    const char *text = screen(80, 24);
+    assert_contains(text, "⠂⠂ measured  ⠒ ⠒ target  ⠒⠒ predicted");
+    view->canvas.ascii = true;
+    text = screen(80, 24);
+    assert_contains(text, ":: measured  = = target  -- predicted");
+    assert_contains(strstr(text, "predicted"), "= = = =");
+}
+
 static bool cancel(void *loop)
 {
     (void)loop;
@@ -167,6 +188,8 @@ int main(void)
         RIG_TEST(locked_bands_stay_and_the_others_make_up_the_rest),
         RIG_TEST(a_fit_keeps_a_crossover_and_the_other_channels),
         RIG_TEST(what_gives_no_goal_is_refused_and_changes_nothing),
+        RIG_TEST(a_faulty_locked_band_is_named_by_its_row),
+        RIG_TEST(the_three_curves_differ_without_colours),
         RIG_TEST(a_cancelled_fit_changes_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

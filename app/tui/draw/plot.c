@@ -127,25 +127,37 @@ static uint32_t ascii_stroke(unsigned dots)
     return left_top == right_top ? '|' : left_top < right_top ? '\\' : '/';
 }
 
-static void add_dots(eq_canvas *canvas, int x, int y, unsigned dots, eq_style style, bool is_dotted)
+static void add_dots(eq_canvas *canvas, int x, int y, unsigned dots, eq_style style,
+                     eq_stroke stroke)
 {
     eq_cell *cell = eq_canvas_cell(canvas, x, y);
     if (!cell)
         return;
     if (cell->style == style)
         dots |= cell->dots;
-    uint32_t glyph = !canvas->ascii ? BRAILLE + dots : is_dotted ? ':' : ascii_stroke(dots);
+    uint32_t glyph = !canvas->ascii        ? BRAILLE + dots
+                     : stroke == EQ_SOLID  ? ascii_stroke(dots)
+                     : stroke == EQ_DOTTED ? ':'
+                                           : '=';
     *cell = (eq_cell){.glyph = glyph, .style = (uint8_t)style, .dots = (uint8_t)dots};
 }
 
 void eq_plot_dot(eq_canvas *canvas, eq_rect area, int column, int row, eq_style style,
-                 bool is_dotted)
+                 eq_stroke stroke)
 {
     add_dots(canvas, area.x + column / EQ_DOTS_ACROSS, area.y + row / EQ_DOTS_DOWN,
-             dot_bits[row % EQ_DOTS_DOWN][column % EQ_DOTS_ACROSS], style, is_dotted);
+             dot_bits[(unsigned)row % EQ_DOTS_DOWN][(unsigned)column % EQ_DOTS_ACROSS], style,
+             stroke);
 }
 
-void eq_plot_curve(const eq_plot *plot, const eq_range *spans, eq_style style, bool is_dotted)
+/* A dash fills every other cell. */
+static bool is_inked(eq_stroke stroke, int column, int row)
+{
+    return stroke == EQ_SOLID ||
+           (stroke == EQ_DOTTED ? column + row : column / EQ_DOTS_ACROSS) % 2 == 0;
+}
+
+void eq_plot_curve(const eq_plot *plot, const eq_range *spans, eq_style style, eq_stroke stroke)
 {
     eq_rect area = plot->area;
     int last_dot = area.height * EQ_DOTS_DOWN - 1;
@@ -155,12 +167,12 @@ void eq_plot_curve(const eq_plot *plot, const eq_range *spans, eq_style style, b
         int top = eq_clamp(eq_scale_dot(&plot->scale, spans[column].max), 0, last_dot + 1);
         int bottom = eq_clamp(eq_scale_dot(&plot->scale, spans[column].min), -1, last_dot);
         for (int dot = top; dot <= bottom; dot++)
-            if (!is_dotted || (column + dot) % 2 == 0)
-                eq_plot_dot(plot->canvas, area, column, dot, style, is_dotted);
+            if (is_inked(stroke, column, dot))
+                eq_plot_dot(plot->canvas, area, column, dot, style, stroke);
     }
 }
 
-void eq_plot_levels(const eq_plot *plot, const eq_levels *levels, eq_style style, bool is_dotted)
+void eq_plot_levels(const eq_plot *plot, const eq_levels *levels, eq_style style, eq_stroke stroke)
 {
     const int count = plot->area.width * EQ_DOTS_ACROSS;
     eq_range spans[EQ_MAX_DOT_COLUMNS];
@@ -177,16 +189,18 @@ void eq_plot_levels(const eq_plot *plot, const eq_levels *levels, eq_style style
             if (eq_levels_hz(levels, point) >= left_hz)
                 eq_range_widen(&spans[column], levels->db[point]);
     }
-    eq_plot_curve(plot, spans, style, is_dotted);
+    eq_plot_curve(plot, spans, style, stroke);
 }
 
-void eq_plot_legend(eq_pen *pen, const char *name, eq_style style, bool is_dotted)
+void eq_plot_legend(eq_pen *pen, const char *name, eq_style style, eq_stroke stroke)
 {
-    eq_pen legend = eq_pen_take_right(pen, eq_text_width(pen->canvas, name) + 5);
-    eq_pen_text(&legend, EQ_INK_PLAIN, " ");
-    unsigned dots = dot_bits[1][0] | (is_dotted ? 0U : dot_bits[1][1]);
-    for (int i = 0; i < 2; i++)
-        add_dots(legend.canvas, legend.x++, legend.y, dots, style, is_dotted);
+    const int cell_count = stroke == EQ_DASHED ? 3 : 2;
+    eq_pen legend = eq_pen_take_right(pen, eq_text_width(pen->canvas, name) + cell_count + 3);
+    const eq_rect sample = {legend.x + 1, legend.y, cell_count, 1};
+    eq_pen_format(&legend, EQ_INK_PLAIN, " %*s", cell_count, "");
+    for (int column = 0; column < cell_count * EQ_DOTS_ACROSS; column++)
+        if (is_inked(stroke, column, 0))
+            eq_plot_dot(legend.canvas, sample, column, 1, style, stroke);
     eq_pen_format(&legend, style, " %s ", name);
 }
 

@@ -13,6 +13,13 @@ typedef struct {
     eq_scale scale;
 } eq_plot;
 
+/* What tells curves apart where there are no colours. */
+typedef enum {
+    EQ_SOLID,
+    EQ_DOTTED,
+    EQ_DASHED,
+} eq_stroke;
+
 /* How many columns of dots a graph of this width has. */
 int eq_plot_dot_columns(int width);
 
@@ -25,17 +32,17 @@ eq_pen eq_frame_title(eq_canvas *canvas, eq_rect area, const char *title);
 
 /* One dot of a curve, counted from the top left of `area`. */
 void eq_plot_dot(eq_canvas *canvas, eq_rect area, int column, int row, eq_style style,
-                 bool is_dotted);
+                 eq_stroke stroke);
 
 /* `spans` holds the least and the most that a curve reaches in each column of dots, with the least
  * above the most where there is no curve. A cell takes the look of the last curve to cross it. */
-void eq_plot_curve(const eq_plot *plot, const eq_range *spans, eq_style style, bool is_dotted);
+void eq_plot_curve(const eq_plot *plot, const eq_range *spans, eq_style style, eq_stroke stroke);
 
 /* A curve that is known only over its own range. */
-void eq_plot_levels(const eq_plot *plot, const eq_levels *levels, eq_style style, bool is_dotted);
+void eq_plot_levels(const eq_plot *plot, const eq_levels *levels, eq_style style, eq_stroke stroke);
 
 /* A sample of a curve and its name, at the right end of `pen`. */
-void eq_plot_legend(eq_pen *pen, const char *name, eq_style style, bool is_dotted);
+void eq_plot_legend(eq_pen *pen, const char *name, eq_style style, eq_stroke stroke);
 
 /* Centres `text` on a point, or as near as the frame allows. A label that would touch an earlier
  * one is left out, since 1 beside 2 would read as 12. */

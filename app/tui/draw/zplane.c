@@ -70,7 +70,7 @@ static void draw_circle(const eq_zplane *plane, eq_range arc)
         double column, row;
         if (locate(plane, (eq_phasor){cos(angle), sin(angle)}, &column, &row))
             eq_plot_dot(plane->canvas, plane->area, (int)(column * EQ_DOTS_ACROSS),
-                        (int)(row * EQ_DOTS_DOWN), EQ_INK_FAINT, false);
+                        (int)(row * EQ_DOTS_DOWN), EQ_INK_FAINT, EQ_SOLID);
     }
 }
 

@@ -1,7 +1,9 @@
 #include "app/tui/edit/refit.h"
 
 #include "app/tui/edit/bypass.h"
+#include "engine/arith.h"
 #include "engine/fit/bands.h"
+#include "engine/fit/workshop.h"
 
 /* The fit replaces only what is heard on its channels and on no others, and never a band that a
  * driver depends on. */
@@ -9,6 +11,17 @@ static bool stays(const eq_preset *preset, const eq_band *band, uint8_t channel_
 {
     return band->locked || !band->enabled || eq_bypass_keeps(preset, band) ||
            (channel_mask != 0 && band->channel_mask != channel_mask);
+}
+
+/* With the others muted and not removed, a fault names its band by the number in the table. */
+static bool check_what_stays(const eq_preset *before, uint8_t channel_mask, eq_preset *scratch,
+                             eq_error *error)
+{
+    *scratch = *before;
+    for (size_t i = 0; i < before->band_count; i++)
+        scratch->bands[i].enabled &= stays(before, &before->bands[i], channel_mask);
+    return eq_has_no_fault(scratch, channel_mask, error) ||
+           eq_fail_at(error, "what the fit must keep fails in %s", before->target.arith->id.name);
 }
 
 static bool tell_progress(void *editor, double done)
@@ -45,11 +58,21 @@ bool eq_refit_preset(eq_editor *editor, eq_refit *result, eq_error *error)
     const uint8_t channel_mask =
         (uint8_t)(editor->built->image.channel_count > 1 ? 1U << editor->channel : 0);
     eq_preset *preset = &result->preset;
+    if (!check_what_stays(before, channel_mask, preset, error))
+        return false;
     *preset = *before;
     for (size_t i = before->band_count; i-- > 0;)
         if (!stays(before, &before->bands[i], channel_mask))
             eq_preset_remove(preset, i);
     result->first_new_band = preset->band_count;
-    return append_fit(editor, channel_mask, preset, error) &&
-           make_headroom(preset, &editor->spare->design, error);
+    if (!append_fit(editor, channel_mask, preset, error) ||
+        !make_headroom(preset, &editor->spare->design, error))
+        return false;
+    if (preset->preamp_auto == before->preamp_auto || eq_has_no_fault(preset, channel_mask, error))
+        return true;
+
+    /* Another preamp means other words than those that the fit examined. */
+    while (preset->band_count > result->first_new_band)
+        eq_preset_remove(preset, preset->band_count - 1);
+    return append_fit(editor, channel_mask, preset, error);
 }

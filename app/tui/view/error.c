@@ -38,5 +38,5 @@ void eq_pane_error(const eq_scene *scene, eq_rect rect)
         return;
     }
     draw_worst(&pen, curves, ink_of(reach_db));
-    eq_plot_curve(&plot, curves->error_db, ink_of(reach_db), false);
+    eq_plot_curve(&plot, curves->error_db, ink_of(reach_db), EQ_SOLID);
 }

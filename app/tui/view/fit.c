@@ -14,14 +14,14 @@ void eq_pane_fit(const eq_scene *scene, eq_rect rect)
         return;
     }
 
-    eq_plot_legend(&pen, "predicted", EQ_INK_TARGET, false);
-    eq_plot_legend(&pen, "target", EQ_INK_ACCENT, true);
+    eq_plot_legend(&pen, "predicted", EQ_INK_TARGET, EQ_SOLID);
+    eq_plot_legend(&pen, "target", EQ_INK_ACCENT, EQ_DASHED);
     if (!eq_fitting_is_correction(fitting)) {
-        eq_plot_legend(&pen, "measured", EQ_INK_FAINT, true);
-        eq_plot_levels(&plot, &curves->measured, EQ_INK_FAINT, true);
+        eq_plot_legend(&pen, "measured", EQ_INK_FAINT, EQ_DOTTED);
+        eq_plot_levels(&plot, &curves->measured, EQ_INK_FAINT, EQ_DOTTED);
     }
-    eq_plot_levels(&plot, &curves->target, EQ_INK_ACCENT, true);
-    eq_plot_levels(&plot, &curves->predicted, EQ_INK_TARGET, false);
+    eq_plot_levels(&plot, &curves->target, EQ_INK_ACCENT, EQ_DASHED);
+    eq_plot_levels(&plot, &curves->predicted, EQ_INK_TARGET, EQ_SOLID);
     eq_draw_handles(scene, &plot, &curves->predicted);
 
     char text[64];

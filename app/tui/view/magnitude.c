@@ -78,11 +78,11 @@ void eq_draw_handles(const eq_scene *scene, const eq_plot *plot, const eq_levels
 void eq_draw_curve_pair(const eq_scene *scene, const eq_plot *plot, eq_pen *legend,
                         const eq_curve_pair *pair)
 {
-    eq_plot_legend(legend, "as built", EQ_INK_TARGET, false);
+    eq_plot_legend(legend, "as built", EQ_INK_TARGET, EQ_SOLID);
     if (scene->editor->built->has_ideal)
-        eq_plot_legend(legend, "ideal", EQ_INK_ACCENT, true);
-    eq_plot_curve(plot, pair->ideal, EQ_INK_ACCENT, true);
-    eq_plot_curve(plot, pair->built, EQ_INK_TARGET, false);
+        eq_plot_legend(legend, "ideal", EQ_INK_ACCENT, EQ_DOTTED);
+    eq_plot_curve(plot, pair->ideal, EQ_INK_ACCENT, EQ_DOTTED);
+    eq_plot_curve(plot, pair->built, EQ_INK_TARGET, EQ_SOLID);
 }
 
 void eq_pane_magnitude(const eq_scene *scene, eq_rect rect)
@@ -93,7 +93,7 @@ void eq_pane_magnitude(const eq_scene *scene, eq_rect rect)
 
     eq_pen pen = eq_frame_title(scene->canvas, plot.area, "Magnitude, dB");
     for (size_t i = 0; i < curves->other_count; i++)
-        eq_plot_curve(&plot, curves->others_db[i], EQ_INK_FAINT, true);
+        eq_plot_curve(&plot, curves->others_db[i], EQ_INK_FAINT, EQ_DOTTED);
     eq_draw_curve_pair(scene, &plot, &pen, &curves->magnitude_db);
     unsigned channel_count = editor->built->image.channel_count;
     if (channel_count > 1)

@@ -43,7 +43,7 @@ static void draw_bars(const eq_plot *plot, const double *spectrum, bool is_fille
         for (int column = first + 1; column < end && spectrum[i] > 0; column++)
             spans[column] = (eq_range){is_filled ? 2 * EQ_SILENCE_DB : top_db, top_db};
     }
-    eq_plot_curve(plot, spans, ink, false);
+    eq_plot_curve(plot, spans, ink, EQ_SOLID);
 }
 
 static void draw_share(const eq_scene *scene, const eq_plot *plot, const eq_noise_forecast *noise,
@@ -61,7 +61,7 @@ static void draw_share(const eq_scene *scene, const eq_plot *plot, const eq_nois
 
     char name[32];
     snprintf(name, sizeof name, "#%zu", editor->band + 1);
-    eq_plot_legend(legend, name, EQ_INK_ACCENT, false);
+    eq_plot_legend(legend, name, EQ_INK_ACCENT, EQ_SOLID);
 }
 
 void eq_pane_noise(const eq_scene *scene, eq_rect rect)
