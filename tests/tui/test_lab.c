@@ -80,9 +80,8 @@ TEST(the_table_and_the_details_show_what_the_words_amount_to)
 
 TEST(tab_goes_round_the_graphs)
 {
-    static const char *const titles[] = {"Noise by 1/3 octave", "Phase, degrees",
-                                         "Group delay, ms", "Poles and zeros of band 1",
-                                         "Quantization error"};
+    static const char *const titles[] = {"Noise by 1/3 octave", "Phase, degrees", "Group delay, ms",
+                                         "Poles and zeros of band 1", "Quantization error"};
     rig_open(three_bands);
     analyse();
     for (size_t i = 0; i < EQ_COUNT(titles); i++) {
