@@ -5,10 +5,10 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 
 #include "app/audio/live/playback.h"
 #include "app/audio/live/worker.h"
+#include "app/base/clock.h"
 #include "engine/chain.h"
 
 enum {
@@ -36,16 +36,9 @@ typedef struct {
     double level_db[MAX_CALLBACKS];   /* of its last frame, against the input */
 } trial;
 
-static double now_s(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 static void sleep_until(double time_s)
 {
-    eq_sleep(fmax(time_s - now_s(), 0));
+    eq_sleep(fmax(time_s - eq_now_s(), 0));
 }
 
 static void require(bool is_met, const char *complaint)
@@ -59,7 +52,7 @@ static void require(bool is_met, const char *complaint)
 static void *play(void *context)
 {
     trial *run = context;
-    double start_s = now_s();
+    double start_s = eq_now_s();
     for (size_t i = 0; i < run->callback_count; i++) {
         for (size_t left = eq_feed_wanted(&run->feed, RATE_HZ); left > 0; left--)
             eq_ring_write(&run->feed.ring, (double[CHANNELS]){INPUT, INPUT}, 1);
@@ -67,7 +60,7 @@ static void *play(void *context)
 
         float out[CALLBACK_FRAMES * CHANNELS];
         eq_playback_render(run->playback, out, CALLBACK_FRAMES);
-        run->callback_s[i] = now_s();
+        run->callback_s[i] = eq_now_s();
         run->level_db[i] = eq_gain_to_db(out[EQ_COUNT(out) - 1] / INPUT);
     }
     return NULL;
@@ -110,10 +103,10 @@ static void perform(trial *run, double interval_s)
 
     pthread_t card;
     require(pthread_create(&card, NULL, play, run) == 0, "cannot start a thread");
-    double start_s = now_s() + SETTLE_S;
+    double start_s = eq_now_s() + SETTLE_S;
     for (size_t edit = 1; edit <= EDITS; edit++) {
         sleep_until(start_s + (double)(edit - 1) * interval_s);
-        run->edit_s[edit] = now_s();
+        run->edit_s[edit] = eq_now_s();
         eq_playback_set_image(run->playback, compile_edit(run, edit));
     }
     pthread_join(card, NULL);

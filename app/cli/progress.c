@@ -1,9 +1,9 @@
 #include "app/cli/progress.h"
+#include "app/base/clock.h"
 
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "app/cli/console.h"
@@ -14,13 +14,6 @@ enum {
 
 static const double redraw_s = 0.1;
 static const double patience_s = 0.4;
-
-static double now_s(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 /* A line that wrapped could not be drawn over. */
 static int usable_columns(void)
@@ -51,20 +44,20 @@ static void describe(double done_s, double total_s, char *line, size_t size)
 
 eq_progress eq_progress_start(void)
 {
-    return (eq_progress){.is_wanted = isatty(STDERR_FILENO), .started_at_s = now_s()};
+    return (eq_progress){.is_wanted = isatty(STDERR_FILENO), .started_at_s = eq_now_s()};
 }
 
 static bool is_due(const eq_progress *progress)
 {
     return progress->is_wanted &&
-           (!progress->shown_width || now_s() >= progress->shown_at_s + redraw_s);
+           (!progress->shown_width || eq_now_s() >= progress->shown_at_s + redraw_s);
 }
 
 static void show(eq_progress *progress, const char *line)
 {
     progress->shown_width =
         fprintf(stderr, "\r%-*.*s", progress->shown_width, usable_columns(), line) - 1;
-    progress->shown_at_s = now_s();
+    progress->shown_at_s = eq_now_s();
 }
 
 void eq_progress_show(eq_progress *progress, double done_s, double total_s)
@@ -78,7 +71,7 @@ void eq_progress_show(eq_progress *progress, double done_s, double total_s)
 
 void eq_progress_show_share(eq_progress *progress, double done)
 {
-    if (!is_due(progress) || now_s() < progress->started_at_s + patience_s)
+    if (!is_due(progress) || eq_now_s() < progress->started_at_s + patience_s)
         return;
     char line[128];
     draw_bar(done, line, sizeof line);

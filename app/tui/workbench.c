@@ -1,9 +1,9 @@
 #include "app/tui/workbench.h"
+#include "app/base/clock.h"
 
 #include <errno.h>
 #include <math.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "app/tui/action/action.h"
@@ -35,13 +35,6 @@ typedef struct {
     size_t waiting_count;
 } loop;
 
-static double now_s(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
-
 static eq_view *open_view(eq_workbench_options options, eq_error *error)
 {
     bool has_utf8 = eq_terminal_prepare();
@@ -59,9 +52,9 @@ static bool draw(loop *l, eq_error *error)
 static bool attend(void *context)
 {
     loop *l = context;
-    if (now_s() < l->attend_due_s)
+    if (eq_now_s() < l->attend_due_s)
         return true;
-    l->attend_due_s = now_s() + METER_PERIOD_MS / 1000.0;
+    l->attend_due_s = eq_now_s() + METER_PERIOD_MS / 1000.0;
     eq_keystroke key;
     for (eq_input input; (input = eq_terminal_read(l->terminal, 0, &key)) != EQ_INPUT_NONE;) {
         if (input == EQ_INPUT_END || (input == EQ_INPUT_KEY && eq_keystroke_cancels(key))) {
@@ -72,7 +65,7 @@ static bool attend(void *context)
             l->waiting[l->waiting_count++] = key;
     }
     eq_error error;
-    eq_transport_poll(&l->editor->transport, now_s(), &l->editor->message);
+    eq_transport_poll(&l->editor->transport, eq_now_s(), &l->editor->message);
     return draw(l, &error);
 }
 
@@ -88,8 +81,8 @@ static eq_input read_input(loop *l, int wait_ms, eq_keystroke *key)
 static void press(loop *l, eq_keystroke key)
 {
     eq_editor *editor = l->editor;
-    l->attend_due_s = now_s() + LONGEST_DRAIN_S;
-    eq_editor_press(editor, key, now_s());
+    l->attend_due_s = eq_now_s() + LONGEST_DRAIN_S;
+    eq_editor_press(editor, key, eq_now_s());
     if (editor->wants_suspend)
         eq_terminal_suspend(l->terminal);
     if (editor->wants_repaint)
@@ -103,12 +96,12 @@ static eq_input take_input(loop *l, int wait_ms)
     eq_keystroke key;
     eq_input last = EQ_INPUT_NONE;
     eq_input input = read_input(l, wait_ms, &key);
-    double deadline_s = now_s() + LONGEST_DRAIN_S;
+    double deadline_s = eq_now_s() + LONGEST_DRAIN_S;
     while (input != EQ_INPUT_NONE) {
         last = input;
         if (input == EQ_INPUT_KEY)
             press(l, key);
-        if (input == EQ_INPUT_END || l->editor->wants_quit || now_s() > deadline_s)
+        if (input == EQ_INPUT_END || l->editor->wants_quit || eq_now_s() > deadline_s)
             break;
         input = read_input(l, 0, &key);
     }
@@ -131,11 +124,11 @@ static bool run_loop(loop *l, eq_analyst *analyst, eq_error *error)
     double frame_due_s = INFINITY;
     while (!editor->wants_quit) {
         bool has_changed = input != EQ_INPUT_NONE;
-        has_changed |= eq_transport_poll(&editor->transport, now_s(), &editor->message);
+        has_changed |= eq_transport_poll(&editor->transport, eq_now_s(), &editor->message);
         has_changed |= eq_analyst_poll(analyst, editor);
         if (has_changed)
-            frame_due_s = fmin(frame_due_s, now_s() + GRACE_S);
-        if (isfinite(frame_due_s) && (eq_editor_analysis(editor) || now_s() >= frame_due_s)) {
+            frame_due_s = fmin(frame_due_s, eq_now_s() + GRACE_S);
+        if (isfinite(frame_due_s) && (eq_editor_analysis(editor) || eq_now_s() >= frame_due_s)) {
             frame_due_s = INFINITY;
             if (!draw(l, error))
                 return false;

@@ -1,0 +1,10 @@
+#include "app/base/clock.h"
+
+#include <time.h>
+
+double eq_now_s(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
