@@ -9,7 +9,7 @@
 #include "app/audio/live/playback.h"
 #include "app/audio/live/worker.h"
 #include "app/base/clock.h"
-#include "engine/chain.h"
+#include "engine/compile/compile.h"
 
 enum {
     RATE_HZ = 48000,
@@ -26,7 +26,7 @@ enum {
 
 typedef struct {
     eq_preset preset;
-    eq_chain chain;
+    eq_compiled compiled;
     eq_feed feed;
     eq_playback *playback;
 
@@ -85,9 +85,9 @@ static const eq_image *compile_edit(trial *run, size_t edit)
 {
     eq_error error;
     run->preset.preamp_db = STEP_DB * (double)edit;
-    require(eq_compile(&run->preset, &run->preset.target, CHANNELS, &run->chain, &error),
+    require(eq_compile(&run->preset, &run->preset.target, CHANNELS, &run->compiled, &error),
             error.text);
-    return &run->chain.image;
+    return &run->compiled.image;
 }
 
 /* An interval that is no multiple of the callback's period meets it at every phase. */

@@ -5,9 +5,9 @@
 #include <stdlib.h>
 
 #include "app/base/clock.h"
-#include "engine/arith.h"
-#include "engine/chain.h"
-#include "engine/runner.h"
+#include "engine/compile/compile.h"
+#include "engine/effect/runner.h"
+#include "engine/kernel/arith.h"
 
 enum {
     CHANNELS = 2,
@@ -16,7 +16,7 @@ enum {
     ROUNDS = 15,
 };
 
-static eq_chain chain;
+static eq_compiled compiled;
 static eq_runner runner;
 
 static void compile(const eq_arith *arith, size_t band_count)
@@ -33,7 +33,7 @@ static void compile(const eq_arith *arith, size_t band_count)
         band->gain_db = preset.band_count % 2 ? -3 : 3;
         band->width = 1.41;
     }
-    if (!eq_compile(&preset, &preset.target, CHANNELS, &chain, &error)) {
+    if (!eq_compile(&preset, &preset.target, CHANNELS, &compiled, &error)) {
         fprintf(stderr, "bench-kernels: %s\n", error.text);
         exit(2);
     }
@@ -44,7 +44,7 @@ static double time_ns(eq_simd_level level)
     static double in[FRAMES * CHANNELS], out[FRAMES * CHANNELS];
     for (size_t i = 0; i < EQ_COUNT(in); i++)
         in[i] = 0.1 * sin((double)(i * i));
-    eq_runner_load(&runner, &chain.image);
+    eq_runner_load(&runner, &compiled.image);
     runner.simd = level;
     double best_s = INFINITY;
     for (int round = 0; round < ROUNDS; round++) {
@@ -53,7 +53,8 @@ static double time_ns(eq_simd_level level)
             eq_runner_process(&runner, in, out, FRAMES);
         best_s = fmin(best_s, eq_now_s() - start_s);
     }
-    return 1e9 * best_s / (CALLS * FRAMES * CHANNELS) / chain.image.channels[0].section_count;
+    return 1e9 * best_s / (CALLS * FRAMES * CHANNELS) /
+           compiled.image.outputs[0].filters.section_count;
 }
 
 int main(void)

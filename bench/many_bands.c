@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "engine/arith.h"
-#include "engine/chain.h"
+#include "engine/compile/compile.h"
 #include "engine/filter/deviation.h"
 #include "engine/filter/response.h"
+#include "engine/kernel/arith.h"
 
 enum {
     BAND_COUNT = 64,
@@ -17,7 +17,7 @@ enum {
 
 static const eq_range view_hz = {10, 24000};
 static eq_preset preset;
-static eq_chain chain, reference;
+static eq_compiled compiled, reference;
 
 static double cpu_ms(void)
 {
@@ -51,7 +51,7 @@ static void compile_both(void)
 {
     eq_error error;
     eq_target ideal = eq_target_ideal(&preset.target);
-    if (!eq_compile(&preset, &preset.target, 2, &chain, &error) ||
+    if (!eq_compile(&preset, &preset.target, 2, &compiled, &error) ||
         !eq_compile(&preset, &ideal, 2, &reference, &error)) {
         fprintf(stderr, "bench-many-bands: %s\n", error.text);
         exit(2);
@@ -62,8 +62,8 @@ static void trace_curves(void)
 {
     const double rate_hz = preset.target.rate_hz, step = log(view_hz.max / view_hz.min) / COLUMNS;
     eq_cascade both[2];
-    eq_design_cascade(&chain.design, 0, &both[0]);
-    eq_image_cascade(&chain.image, 0, &both[1]);
+    eq_design_cascade(&compiled.design, 0, &both[0]);
+    eq_image_cascade(&compiled.image, 0, &both[1]);
     eq_cascade_peak_db(&both[0]);
     eq_worst_deviation(&both[0], &both[1], rate_hz, view_hz, 0);
     for (size_t c = 0; c < 2; c++) {

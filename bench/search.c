@@ -4,17 +4,17 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "engine/arith.h"
-#include "engine/chain.h"
+#include "engine/compile/compile.h"
+#include "engine/compile/quantize.h"
 #include "engine/filter/deviation.h"
-#include "engine/quantize/quantize.h"
+#include "engine/kernel/arith.h"
 
 enum {
     BAND_COUNT = 120
 };
 
 static eq_preset preset;
-static eq_chain chain;
+static eq_compiled compiled;
 
 static double cpu_ms(void)
 {
@@ -47,7 +47,7 @@ static double quantize(const char *method, double *time_ms)
     eq_error error;
     preset.target.quantizer = eq_table_find(&eq_quantizers, method);
     double start_ms = cpu_ms();
-    if (!eq_compile(&preset, &preset.target, 1, &chain, &error)) {
+    if (!eq_compile(&preset, &preset.target, 1, &compiled, &error)) {
         fprintf(stderr, "%s\n", error.text);
         exit(EXIT_FAILURE);
     }
@@ -55,8 +55,8 @@ static double quantize(const char *method, double *time_ms)
 
     eq_cascade ideal;
     eq_cascade built;
-    eq_design_cascade(&chain.design, 0, &ideal);
-    eq_image_cascade(&chain.image, 0, &built);
+    eq_design_cascade(&compiled.design, 0, &ideal);
+    eq_image_cascade(&compiled.image, 0, &built);
     return fabs(eq_worst_deviation(&ideal, &built, preset.target.rate_hz, (eq_range){0, 20000}, 0)
                     .error_db);
 }

@@ -1,10 +1,10 @@
 /* What the public functions share: the way in and out, and warnings as one text. */
-#ifndef EQ_CALL_H
-#define EQ_CALL_H
+#ifndef LIB_CALL_H
+#define LIB_CALL_H
 
 #include <locale.h>
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 #include "include/eqlab.h"
 
 /* The layers below read and write numbers in the C locale, and a caller may be in any. */

@@ -3,23 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/blob.h"
-#include "engine/filter/response.h"
+#include "engine/image/blob.h"
 #include "lib/objects.h"
-
-/* Up to the highest one that feeds an output. */
-static unsigned inputs_needed(const eq_document *document)
-{
-    const eq_image *stored = document->stored;
-    unsigned output_count =
-        stored ? stored->channel_count : eq_preset_channel_count(&document->preset);
-    unsigned count = 1;
-    for (unsigned c = 0; c < output_count; c++) {
-        unsigned input = stored ? stored->taps[c].input : eq_preset_input_of(&document->preset, c);
-        count = input < count ? count : input + 1;
-    }
-    return count;
-}
 
 static bool build(eqlab_chain *chain, const eq_document *document, unsigned input_count,
                   eq_error *error)
@@ -29,13 +14,11 @@ static bool build(eqlab_chain *chain, const eq_document *document, unsigned inpu
     if (input_count > EQ_MAX_CHANNELS)
         return eq_fail(error, "%u channels; use 1 to %d", input_count, EQ_MAX_CHANNELS);
     if (!eq_document_compile(document, &preset->target,
-                             input_count ? input_count : inputs_needed(document), &chain->built,
-                             &warner, error))
+                             input_count ? input_count : eq_preset_input_count(preset),
+                             &chain->built, &warner, error))
         return false;
     chain->preset = *preset;
-    eq_runner_load(&chain->runner, &chain->built.image);
-    return (!chain->warnings.is_cut &&
-            eq_router_init(&chain->tape, &chain->built.image, EQ_LIBRARY_BLOCK_FRAMES)) ||
+    return (!chain->warnings.is_cut && eq_runner_load(&chain->runner, &chain->built.image)) ||
            eq_fail(error, "out of memory");
 }
 
@@ -55,7 +38,7 @@ void eqlab_chain_free(eqlab_chain *chain)
 {
     if (!chain)
         return;
-    eq_tape_release(&chain->tape);
+    eq_runner_release(&chain->runner);
     free(chain->warnings.text);
     free(chain);
 }
@@ -77,14 +60,7 @@ unsigned eqlab_chain_input_count(const eqlab_chain *chain)
 
 unsigned eqlab_chain_output_count(const eqlab_chain *chain)
 {
-    return chain->built.image.channel_count;
-}
-
-/* Turns the block from inputs into outputs. */
-static size_t run_block(eqlab_chain *chain, size_t frames)
-{
-    eq_route_block(&chain->tape, &chain->built.image, chain->block, frames);
-    return eq_runner_process(&chain->runner, chain->block, chain->block, frames);
+    return chain->built.image.output_count;
 }
 
 static size_t block_frames(size_t left)
@@ -99,10 +75,10 @@ size_t eqlab_chain_process(eqlab_chain *chain, const double *in, double *out, si
     for (size_t count; (count = block_frames(frames)) > 0; frames -= count) {
         /* A NaN would stay in the feedback for good, and a huge value would overflow into one. */
         for (size_t i = 0; i < count * image->input_count; i++, in++)
-            chain->block[i] = fabs(*in) <= FLT_MAX ? *in : 0;
-        clipped += run_block(chain, count);
-        for (size_t i = 0; i < count * image->channel_count; i++)
-            *out++ = chain->block[i];
+            chain->in[i] = fabs(*in) <= FLT_MAX ? *in : 0;
+        clipped += eq_runner_process(&chain->runner, chain->in, chain->out, count);
+        for (size_t i = 0; i < count * image->output_count; i++)
+            *out++ = chain->out[i];
     }
     return clipped;
 }
@@ -113,10 +89,10 @@ size_t eqlab_chain_process_q31(eqlab_chain *chain, const int32_t *in, int32_t *o
     size_t clipped = 0;
     for (size_t count; (count = block_frames(frames)) > 0; frames -= count) {
         for (size_t i = 0; i < count * image->input_count; i++)
-            chain->block[i] = *in++ * 0x1p-31;
-        clipped += run_block(chain, count);
-        for (size_t i = 0; i < count * image->channel_count; i++) {
-            const double word = rint(chain->block[i] * 0x1p31);
+            chain->in[i] = *in++ * 0x1p-31;
+        clipped += eq_runner_process(&chain->runner, chain->in, chain->out, count);
+        for (size_t i = 0; i < count * image->output_count; i++) {
+            const double word = rint(chain->out[i] * 0x1p31);
             const bool fits = word >= INT32_MIN && word <= INT32_MAX;
             clipped += !fits;
             *out++ = fits ? (int32_t)word : word > 0 ? INT32_MAX : INT32_MIN;
@@ -128,17 +104,15 @@ size_t eqlab_chain_process_q31(eqlab_chain *chain, const int32_t *in, int32_t *o
 void eqlab_chain_reset(eqlab_chain *chain)
 {
     eq_runner_reset(&chain->runner);
-    chain->tape.frame_count = 0;
 }
 
 double eqlab_chain_response_db(const eqlab_chain *chain, unsigned output, double freq_hz)
 {
     const eq_image *image = &chain->built.image;
-    if (output >= image->channel_count || !(freq_hz >= 0 && freq_hz <= image->rate_hz / 2.0))
+    if (output >= image->output_count || !(freq_hz >= 0 && freq_hz <= image->rate_hz / 2.0))
         return NAN;
-    eq_cascade cascade;
-    eq_image_cascade(image, output, &cascade);
-    return eq_cascade_db(&cascade, freq_hz, image->rate_hz);
+    const unsigned input = image->outputs[output].input;
+    return eq_gain_to_db(cabs(eq_image_response(image, output, input, freq_hz)));
 }
 
 size_t eqlab_chain_blob(const eqlab_chain *chain, void *bytes, size_t capacity, eqlab_error *error)

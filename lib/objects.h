@@ -1,10 +1,9 @@
 /* What lies behind the public header's names. */
-#ifndef EQ_OBJECTS_H
-#define EQ_OBJECTS_H
+#ifndef LIB_OBJECTS_H
+#define LIB_OBJECTS_H
 
 #include "app/format/document.h"
-#include "engine/router.h"
-#include "engine/runner.h"
+#include "engine/effect/runner.h"
 #include "lib/call.h"
 
 enum {
@@ -18,13 +17,13 @@ struct eqlab_preset {
 
 struct eqlab_chain {
     eq_preset preset; /* for the verdict */
-    eq_chain built;
+    eq_compiled built;
     eq_warning_log warnings;
 
     /* Only processing touches these. */
     eq_runner runner;
-    eq_tape tape;
-    double block[EQ_LIBRARY_BLOCK_FRAMES * EQ_MAX_CHANNELS];
+    double in[EQ_LIBRARY_BLOCK_FRAMES * EQ_MAX_CHANNELS];
+    double out[EQ_LIBRARY_BLOCK_FRAMES * EQ_MAX_CHANNELS];
 };
 
 #endif

@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "engine/analysis/examine.h"
+#include "engine/analysis/check.h"
 #include "lib/objects.h"
 
 struct eqlab_verdict {
@@ -13,7 +13,7 @@ static const eqlab_severity severities[] = {
 
 static bool judge(eqlab_verdict *verdict, const eqlab_chain *chain, eq_error *error)
 {
-    eq_examination *examination = eq_examine(&chain->built, &chain->preset, true, error);
+    eq_check_result *examination = eq_check_design(&chain->built, &chain->preset, true, error);
     if (!examination)
         return false;
     verdict->own = examination->verdict;

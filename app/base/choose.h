@@ -1,11 +1,11 @@
 /* Matching what a person typed against a table of choices. */
-#ifndef EQ_CHOOSE_H
-#define EQ_CHOOSE_H
+#ifndef APP_BASE_CHOOSE_H
+#define APP_BASE_CHOOSE_H
 
 #include <stdbool.h>
 
-#include "engine/error.h"
-#include "engine/table.h"
+#include "engine/base/error.h"
+#include "engine/base/table.h"
 
 /* Of ASCII alone, since tolower('I') is not 'i' in every locale. */
 static inline char eq_lower_case(char c)

@@ -1,6 +1,6 @@
 /* Telling one content from another. It guards against accidents, and not against forgery. */
-#ifndef EQ_DIGEST_H
-#define EQ_DIGEST_H
+#ifndef APP_BASE_DIGEST_H
+#define APP_BASE_DIGEST_H
 
 #include <stddef.h>
 #include <stdint.h>

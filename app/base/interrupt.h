@@ -1,6 +1,6 @@
 /* The signals that ask a program to end: SIGINT, SIGTERM, SIGHUP and SIGQUIT. */
-#ifndef EQ_INTERRUPT_H
-#define EQ_INTERRUPT_H
+#ifndef APP_BASE_INTERRUPT_H
+#define APP_BASE_INTERRUPT_H
 
 #include <signal.h>
 

@@ -1,13 +1,13 @@
 /* Numbers as people write them, whatever the locale. */
-#ifndef EQ_NUMBER_H
-#define EQ_NUMBER_H
+#ifndef APP_BASE_NUMBER_H
+#define APP_BASE_NUMBER_H
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-#include "engine/bounds.h"
-#include "engine/error.h"
+#include "engine/base/error.h"
+#include "engine/base/limits.h"
 
 typedef enum {
     EQ_UNIT_NONE,

@@ -3,14 +3,14 @@
  * Output goes to a temporary file beside the destination and is renamed over it once it is whole.
  * A symbolic link is followed, and an existing file keeps its permissions. Open streams, such as
  * "-", devices and FIFOs cannot be replaced, and are written directly. */
-#ifndef EQ_OUTFILE_H
-#define EQ_OUTFILE_H
+#ifndef APP_BASE_OUTFILE_H
+#define APP_BASE_OUTFILE_H
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <sys/types.h>
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 typedef struct eq_outfile eq_outfile;
 

@@ -3,13 +3,13 @@
  * Only the file system knows which names it takes for one: it may fold case, normalise Unicode or
  * follow links. So a missing output is created, empty, for as long as the rehearsal lasts.
  * Interrupts wait meanwhile, and cannot leave one behind. */
-#ifndef EQ_REHEARSAL_H
-#define EQ_REHEARSAL_H
+#ifndef APP_BASE_REHEARSAL_H
+#define APP_BASE_REHEARSAL_H
 
 #include <signal.h>
 #include <sys/stat.h>
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 typedef struct {
     struct eq_prop *props; /* what has been created, the latest first */

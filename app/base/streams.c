@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 const char *eq_input_name(const char *path)
 {

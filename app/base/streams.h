@@ -1,6 +1,6 @@
 /* The names that stand for an open stream, and not for a file of that name. */
-#ifndef EQ_STREAMS_H
-#define EQ_STREAMS_H
+#ifndef APP_BASE_STREAMS_H
+#define APP_BASE_STREAMS_H
 
 #include <stdbool.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* UTF-8, independent of the locale. */
-#ifndef EQ_UTF8_H
-#define EQ_UTF8_H
+#ifndef APP_BASE_UTF8_H
+#define APP_BASE_UTF8_H
 
 #include <stdbool.h>
 #include <stddef.h>

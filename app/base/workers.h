@@ -2,13 +2,13 @@
  *
  * Not threads: libsndfile keeps the cause of a failed open in a global, its codecs print to
  * standard error, and one that crashes should cost only its own file. */
-#ifndef EQ_WORKERS_H
-#define EQ_WORKERS_H
+#ifndef APP_BASE_WORKERS_H
+#define APP_BASE_WORKERS_H
 
 #include <stddef.h>
 #include <sys/types.h>
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 enum {
     EQ_MAX_WORKERS = 256

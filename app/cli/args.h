@@ -1,9 +1,9 @@
 /* Parsing a command's arguments. */
-#ifndef EQ_ARGS_H
-#define EQ_ARGS_H
+#ifndef APP_CLI_ARGS_H
+#define APP_CLI_ARGS_H
 
 #include "app/cli/command.h"
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 /* No operands and no values, but every option that the command takes: its own, --help, --version
  * for the workbench, and last those of the target. */

@@ -1,6 +1,6 @@
 /* Rendering many files into a folder. A batch is planned whole, checked, and only then run. */
-#ifndef EQ_BATCH_H
-#define EQ_BATCH_H
+#ifndef APP_CLI_BATCH_H
+#define APP_CLI_BATCH_H
 
 #include "app/cli/render_job.h"
 

@@ -13,21 +13,22 @@ static const eq_option options[] = {
     {.id = {"json", "Print all of it as JSON."}},
 };
 
-static int check(const eq_document *document, const eq_args *args, eq_chain *chain, eq_error *error)
+static int check(const eq_document *document, const eq_args *args, eq_compiled *compiled,
+                 eq_error *error)
 {
     const eq_preset *preset = &document->preset;
     eq_warn_of_idle_in(args, preset->target.arith, &eq_console_warner);
-    if (!eq_document_compile(document, &preset->target, eq_preset_channel_count(preset), chain,
+    if (!eq_document_compile(document, &preset->target, eq_preset_channel_count(preset), compiled,
                              &eq_console_warner, error))
         return eq_console_fail(error);
-    eq_examination *examination = eq_examine(chain, preset, true, error);
+    eq_check_result *examination = eq_check_design(compiled, preset, true, error);
     if (!examination)
         return eq_console_fail(error);
 
     int status = examination->verdict.severity == EQ_FAULT ? EQ_EXIT_FAULTY : EQ_EXIT_DONE;
     if (!eq_args_value(args, "json"))
-        eq_print_examination(chain, preset, examination, eq_args_value(args, "details") != NULL);
-    else if (!eq_examination_write_json(chain, examination, stdout, error))
+        eq_print_examination(compiled, preset, examination, eq_args_value(args, "details") != NULL);
+    else if (!eq_examination_write_json(compiled, examination, stdout, error))
         status = eq_console_fail(error);
     free(examination);
     return status;
@@ -35,11 +36,11 @@ static int check(const eq_document *document, const eq_args *args, eq_chain *cha
 
 static int run(const eq_args *args)
 {
-    static eq_chain chain;
+    static eq_compiled compiled;
     eq_error error;
     eq_document *document =
         eq_open_with_options(args->operands[0], args, &eq_console_warner, &error);
-    int status = document ? check(document, args, &chain, &error) : eq_console_fail(&error);
+    int status = document ? check(document, args, &compiled, &error) : eq_console_fail(&error);
     eq_document_free(document);
     return status;
 }

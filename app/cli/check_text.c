@@ -4,12 +4,12 @@
 #include <stdio.h>
 
 #include "app/cli/figures.h"
-#include "engine/analysis/cycles.h"
-#include "engine/arith.h"
-#include "engine/quantize/quantize.h"
+#include "engine/compile/quantize.h"
+#include "engine/effect/effect.h"
+#include "engine/kernel/arith.h"
 
 typedef struct {
-    const eq_chain *chain;
+    const eq_compiled *compiled;
     const eq_preset *preset;
     const eq_report *report;
     const eq_channel_report *channel;
@@ -19,13 +19,13 @@ static void print_load(const eq_image *image, double clock_mhz)
 {
     const double cycles = eq_cycles_per_frame(image);
     printf(", about %.0f M4 cycles a frame of %u channel%s (%.0f%% of %g MHz)", cycles,
-           image->channel_count, eq_plural(image->channel_count),
+           image->output_count, eq_plural(image->output_count),
            eq_load_percent(cycles, image->rate_hz, clock_mhz), clock_mhz);
 }
 
 static void print_title(const page *p)
 {
-    const eq_image *image = &p->chain->image;
+    const eq_image *image = &p->compiled->image;
     const eq_arith *arith = eq_image_arith(image);
     if (p->preset->name[0] != '\0')
         printf("%s\n", p->preset->name);
@@ -33,15 +33,15 @@ static void print_title(const page *p)
     if (image->has_nodes)
         printf(", %s%s", eq_structure_of(eq_image_is_parallel(image))->id.name,
                eq_image_is_warped(image) ? " and warped" : "");
-    if (arith->words->is_simulated)
+    if (arith->format->is_simulated)
         printf(", %u-bit samples, %u-bit b's, %u-bit a's", (unsigned)image->settings.dsp.word_bits,
                (unsigned)image->settings.dsp.b_bits, (unsigned)image->settings.dsp.a_bits);
     if (arith->blob_id)
         print_load(image, p->preset->target.clock_mhz);
-    if (p->chain->has_ideal)
+    if (p->compiled->has_ideal)
         printf("\nquant %s, staging %s, preamp %s dB", p->preset->target.quantizer->id.name,
                p->preset->target.staging->id.name,
-               eq_figure_db(p->chain->design.preamp_db, 1).text);
+               eq_figure_db(p->compiled->design.preamp_db, 1).text);
     putchar('\n');
 }
 
@@ -51,7 +51,7 @@ static void print_stage_name(const page *p, size_t index)
     if (band == EQ_NO_BAND)
         printf("%5zu %4s %-10s", index + 1, "-",
                p->channel->stages[index].join == EQ_JOIN_TAPS ? "taps"
-               : p->chain->has_ideal                          ? "gain"
+               : p->compiled->has_ideal                       ? "gain"
                                                               : "stored");
     else
         printf("%5zu %4d %-10.10s", index + 1, band + 1, p->preset->bands[band].type->id.name);
@@ -67,7 +67,7 @@ static void print_stages(const page *p)
 {
     printf("%-21s%18s%16s %9s %7s %6s\n", "", "frequency, Hz", "Q", "error", "noise", "peak");
     printf("%-21s %8s %8s %7s %7s %9s %7s %6s%s\n", "stage band type", "asked", "built", "asked",
-           "built", "dB", "dBFS", "dB", p->chain->image.has_nodes ? " join     lambda" : "");
+           "built", "dB", "dBFS", "dB", p->compiled->image.has_nodes ? " join     lambda" : "");
     for (size_t i = 0; i < p->channel->stage_count; i++) {
         const eq_stage_report *stage = &p->channel->stages[i];
         const eq_as_built *t = &stage->tuning;
@@ -83,7 +83,7 @@ static void print_stages(const page *p)
                 .text,
             eq_figure_dbfs(noise_dbfs).text,
             eq_figure_db(p->channel->is_stable ? stage->peak_db : (double)NAN, 1).text);
-        if (p->chain->image.has_nodes)
+        if (p->compiled->image.has_nodes)
             printf(" %-6s %8s", eq_join_name(stage->join), eq_figure_lambda(stage->lambda).text);
         putchar('\n');
     }
@@ -201,11 +201,11 @@ static void print_channel(const page *p, unsigned channel, bool details)
     print_totals(p);
 }
 
-void eq_print_examination(const eq_chain *chain, const eq_preset *preset,
-                          const eq_examination *examination, bool details)
+void eq_print_examination(const eq_compiled *compiled, const eq_preset *preset,
+                          const eq_check_result *examination, bool details)
 {
     const eq_verdict *verdict = &examination->verdict;
-    page p = {chain, preset, &examination->report, NULL};
+    page p = {compiled, preset, &examination->report, NULL};
     print_title(&p);
     for (unsigned c = 0; c < p.report->channel_count; c++) {
         p.channel = &p.report->channels[c];

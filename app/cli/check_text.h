@@ -1,11 +1,11 @@
 /* An examination as text, on standard output. */
-#ifndef EQ_CHECK_TEXT_H
-#define EQ_CHECK_TEXT_H
+#ifndef APP_CLI_CHECK_TEXT_H
+#define APP_CLI_CHECK_TEXT_H
 
-#include "engine/analysis/examine.h"
+#include "engine/analysis/check.h"
 
 /* With `details`, also each stage's gains, what its words can reach, and the noise's spectrum. */
-void eq_print_examination(const eq_chain *chain, const eq_preset *preset,
-                          const eq_examination *examination, bool details);
+void eq_print_examination(const eq_compiled *compiled, const eq_preset *preset,
+                          const eq_check_result *examination, bool details);
 
 #endif

@@ -1,11 +1,11 @@
 /* What a subcommand declares. Parsing and --help are both made from it. */
-#ifndef EQ_COMMAND_H
-#define EQ_COMMAND_H
+#ifndef APP_CLI_COMMAND_H
+#define APP_CLI_COMMAND_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "engine/table.h"
+#include "engine/base/table.h"
 
 enum {
     EQ_EXIT_DONE = 0,

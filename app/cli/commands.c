@@ -10,7 +10,7 @@
 #include "app/cli/console.h"
 #include "app/cli/help.h"
 #include "app/format/shipped.h"
-#include "engine/simd.h"
+#include "engine/base/simd.h"
 
 const eq_command *const eq_commands[] = {
     &eq_render_command, &eq_response_command, &eq_check_command,   &eq_compare_command,

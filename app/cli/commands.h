@@ -1,6 +1,6 @@
 /* The table of subcommands, and the way into them. */
-#ifndef EQ_COMMANDS_H
-#define EQ_COMMANDS_H
+#ifndef APP_CLI_COMMANDS_H
+#define APP_CLI_COMMANDS_H
 
 #include "app/cli/command.h"
 

@@ -11,7 +11,7 @@
 #include "app/cli/progress.h"
 #include "app/cli/target_options.h"
 #include "app/format/report_json.h"
-#include "engine/router.h"
+#include "engine/effect/runner.h"
 
 enum {
     BLOCK_FRAMES = 4096
@@ -21,15 +21,11 @@ static const eq_option options[] = {
     {.id = {"json", "Print the table as JSON, with every finding."}},
 };
 
-static bool play(eq_source *source, const eq_image *image, eq_comparison *comparison,
-                 eq_error *error)
+static bool play(eq_source *source, eq_comparison *comparison, eq_error *error)
 {
     static double samples[BLOCK_FRAMES * EQ_MAX_CHANNELS];
     if (!eq_source_set_rate(source, comparison->rate_hz, error))
         return false;
-    eq_tape tape;
-    if (!eq_router_init(&tape, image, BLOCK_FRAMES))
-        return eq_fail(error, "out of memory");
 
     eq_source_info audio = eq_source_describe(source);
     eq_progress progress = eq_progress_start();
@@ -39,11 +35,11 @@ static bool play(eq_source *source, const eq_image *image, eq_comparison *compar
     for (size_t frames = BLOCK_FRAMES; is_read && frames == BLOCK_FRAMES; done += frames) {
         eq_progress_show(&progress, (double)done / audio.rate_hz, audio.duration_s);
         is_read = eq_source_read(source, samples, BLOCK_FRAMES, &frames, &warner, error);
-        eq_route_block(&tape, image, samples, frames);
+
         eq_comparison_feed(comparison, samples, frames);
     }
     eq_progress_hide(&progress);
-    eq_tape_release(&tape);
+
     return is_read && (done > 0 || eq_fail(error, "%s: it holds no samples", audio.name));
 }
 
@@ -79,10 +75,10 @@ static void print_entry(const eq_comparison *comparison, const eq_entry *entry)
     print_findings(comparison, entry);
 }
 
-static void print_table(const eq_comparison *comparison, const eq_chain *chain,
+static void print_table(const eq_comparison *comparison, const eq_compiled *compiled,
                         const char *stimulus)
 {
-    const unsigned channel_count = chain->image.channel_count;
+    const unsigned channel_count = compiled->image.output_count;
     printf("%16s %7s %6s %6s %8s %6s\n", "", "error", "noise", "DC", "clipped", "M4");
     printf("  %-14s %7s %6s %6s %8s %6s  %s\n", "arith", "dB", "dBFS", "dBFS", "samples", "cycles",
            "verdict");
@@ -95,7 +91,7 @@ static void print_table(const eq_comparison *comparison, const eq_chain *chain,
     for (size_t i = 0; i < reference->count; i++)
         if (comparison->shared[reference->findings[i].kind] != EQ_FINE)
             printf("In all of them, %s.\n", reference->findings[i].text);
-    if (chain->has_ideal && chain->image.has_nodes)
+    if (compiled->has_ideal && compiled->image.has_nodes)
         puts("For the same bands as a plain cascade, add --structure cascade --warp off.");
     if (!comparison->cheapest)
         puts("None of the board's arithmetics is free of findings; eqlab check explains each.");
@@ -104,23 +100,23 @@ static void print_table(const eq_comparison *comparison, const eq_chain *chain,
 static bool compare(const eq_document *document, eq_source *source, bool as_json, eq_error *error)
 {
     /* The first build is for its messages, which name the file. */
-    static eq_chain chain;
+    static eq_compiled compiled;
     const eq_preset *preset = &document->preset;
     unsigned channel_count =
         source ? eq_source_describe(source).channel_count : eq_preset_channel_count(preset);
     eq_target ideal = eq_target_ideal(&preset->target);
-    if (!eq_document_compile(document, &ideal, channel_count, &chain, &eq_console_warner, error))
+    if (!eq_document_compile(document, &ideal, channel_count, &compiled, &eq_console_warner, error))
         return false;
 
     char stimulus[512];
     eq_printable(source ? eq_source_describe(source).name : EQ_STIMULUS_TEXT, false, stimulus,
                  sizeof stimulus);
-    eq_comparison *comparison = eq_compare(preset, document->stored, channel_count, error);
-    bool is_done = comparison && (!source || play(source, &chain.image, comparison, error));
+    eq_comparison *comparison = eq_compare(preset, channel_count, error);
+    bool is_done = comparison && (!source || play(source, comparison, error));
     if (is_done && as_json)
         is_done = eq_comparison_write_json(comparison, stimulus, stdout, error);
     else if (is_done)
-        print_table(comparison, &chain, stimulus);
+        print_table(comparison, &compiled, stimulus);
     eq_comparison_free(comparison);
     return is_done;
 }

@@ -1,8 +1,8 @@
 /* Messages on standard error. Users' text in them cannot reach the terminal as escape codes. */
-#ifndef EQ_CONSOLE_H
-#define EQ_CONSOLE_H
+#ifndef APP_CLI_CONSOLE_H
+#define APP_CLI_CONSOLE_H
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 /* Prints the error and returns EQ_EXIT_ERROR. */
 int eq_console_fail(const eq_error *error);

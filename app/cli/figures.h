@@ -1,6 +1,6 @@
 /* Figures for the tables that commands print. Each is "-" for NaN. */
-#ifndef EQ_FIGURES_H
-#define EQ_FIGURES_H
+#ifndef APP_CLI_FIGURES_H
+#define APP_CLI_FIGURES_H
 
 #include "app/base/number.h"
 

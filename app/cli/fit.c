@@ -50,7 +50,7 @@ typedef struct {
     eq_fit_goal goal;
     eq_parallel_fit fit;
     eq_document document;
-    eq_chain chain;
+    eq_compiled compiled;
 } job;
 
 static bool choose_output(job *j, eq_error *error)
@@ -139,7 +139,7 @@ static bool design(job *j, eq_error *error)
     const eq_preset *preset = &j->document.preset;
     return (j->is_parallel ? fit_parallel : fit_bands)(j, error) &&
            eq_document_compile(&j->document, &preset->target, eq_preset_channel_count(preset),
-                               &j->chain, &eq_console_warner, error);
+                               &j->compiled, &eq_console_warner, error);
 }
 
 static int run_job(job *j)
@@ -155,7 +155,7 @@ static int run_job(job *j)
         return result == EQ_EXPORT_REFUSED ? EQ_EXIT_FAULTY : EQ_EXIT_ERROR;
     }
     const eq_fit_outcome outcome = {&j->goal, j->measurement.is_correction, &j->document.preset,
-                                    &j->chain, j->is_parallel ? &j->fit : NULL};
+                                    &j->compiled, j->is_parallel ? &j->fit : NULL};
     return eq_print_fit(&outcome, eq_output_descriptor(j->path) == STDOUT_FILENO ? stderr : stdout,
                         &error)
                ? EQ_EXIT_DONE

@@ -1,6 +1,6 @@
 /* The values of eqlab fit's options. Errors name the option. */
-#ifndef EQ_FIT_OPTIONS_H
-#define EQ_FIT_OPTIONS_H
+#ifndef APP_CLI_FIT_OPTIONS_H
+#define APP_CLI_FIT_OPTIONS_H
 
 #include "app/cli/command.h"
 #include "app/fit/settings.h"

@@ -3,9 +3,9 @@
 #include "app/cli/figures.h"
 #include "app/tui/draw/plot.h"
 #include "app/tui/term/terminal.h"
-#include "engine/arith.h"
 #include "engine/filter/response.h"
 #include "engine/fit/prediction.h"
+#include "engine/kernel/arith.h"
 
 enum {
     PLOT_WIDTH = 80,
@@ -87,12 +87,12 @@ static void print_errors(const eq_fit_outcome *o, eq_fit_score before, eq_fit_sc
 bool eq_print_fit(const eq_fit_outcome *outcome, FILE *out, eq_error *error)
 {
     const eq_parallel_fit *parallel = outcome->parallel;
-    double preamp_db = outcome->chain->design.preamp_db;
+    double preamp_db = outcome->compiled->design.preamp_db;
     eq_cascade equaliser;
     if (parallel) {
         equaliser = parallel->product;
     } else {
-        eq_image_cascade(&outcome->chain->image, 0, &equaliser);
+        eq_image_cascade(&outcome->compiled->image, 0, &equaliser);
         equaliser.gain /= eq_db_to_gain(preamp_db);
     }
 

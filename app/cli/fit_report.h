@@ -1,17 +1,17 @@
 /* What eqlab fit prints: a plot, the bands, and the errors before and after. */
-#ifndef EQ_FIT_REPORT_H
-#define EQ_FIT_REPORT_H
+#ifndef APP_CLI_FIT_REPORT_H
+#define APP_CLI_FIT_REPORT_H
 
 #include <stdio.h>
 
-#include "engine/chain.h"
+#include "engine/compile/compile.h"
 #include "engine/fit/parallel.h"
 
 typedef struct {
     const eq_fit_goal *goal;
     bool is_correction;
     const eq_preset *preset;
-    const eq_chain *chain;
+    const eq_compiled *compiled;
     const eq_parallel_fit *parallel; /* NULL for a fit of bands */
 } eq_fit_outcome;
 

@@ -1,6 +1,6 @@
 /* --help, made from what a command declares. */
-#ifndef EQ_HELP_H
-#define EQ_HELP_H
+#ifndef APP_CLI_HELP_H
+#define APP_CLI_HELP_H
 
 #include "app/cli/command.h"
 

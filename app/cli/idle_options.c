@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 void eq_warn_of_idle(const eq_args *args, unsigned traits, const eq_warner *warner,
                      const char *reason_format, ...)
@@ -24,7 +24,7 @@ void eq_warn_of_idle_in(const eq_args *args, const eq_arith *arith, const eq_war
     if (arith == eq_arith_ideal())
         eq_warn_of_idle(args, EQ_OPTION_QUANT, warner, "on %s, which keeps the ideal coefficients",
                         arith->id.name);
-    if (!arith->words->is_simulated)
+    if (!arith->format->is_simulated)
         eq_warn_of_idle(args, EQ_OPTION_DSP, warner, "on %s; it is for --arith fixed",
                         arith->id.name);
 }

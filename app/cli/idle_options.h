@@ -1,10 +1,10 @@
 /* Warnings of options that were given, but change nothing. */
-#ifndef EQ_IDLE_OPTIONS_H
-#define EQ_IDLE_OPTIONS_H
+#ifndef APP_CLI_IDLE_OPTIONS_H
+#define APP_CLI_IDLE_OPTIONS_H
 
 #include "app/cli/command.h"
-#include "engine/error.h"
-#include "engine/target.h"
+#include "engine/base/error.h"
+#include "engine/model/target.h"
 
 /* Says "--NAME has no effect REASON" for each given option that has one of these EQ_OPTION_ traits.
  */

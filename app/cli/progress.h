@@ -1,10 +1,10 @@
 /* A progress bar on standard error. It shows only when that is a terminal. */
-#ifndef EQ_PROGRESS_H
-#define EQ_PROGRESS_H
+#ifndef APP_CLI_PROGRESS_H
+#define APP_CLI_PROGRESS_H
 
 #include <stddef.h>
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 typedef struct {
     bool is_wanted;

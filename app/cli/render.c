@@ -16,7 +16,7 @@
 #include "app/cli/replacing.h"
 #include "app/cli/target_options.h"
 #include "app/format/keys.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 typedef struct {
     eq_choice id;
@@ -197,14 +197,15 @@ static unsigned take_raw_channel_count(const eq_args *args, eq_preset *preset)
 
 static bool uses_target_arith(const eq_args *args, const eq_document *document)
 {
-    return eq_args_value(args, "m4") || eq_args_value(args, "arith") || document->stored;
+    return eq_args_value(args, "m4") || eq_args_value(args, "arith") ||
+           document->preset.is_quantized;
 }
 
 /* The document's target already holds --arith and --rate, if they were given. */
 static void choose_target(const eq_args *args, eq_render_settings *settings)
 {
     const eq_target *target = &settings->document->preset.target;
-    bool is_m4 = eq_args_value(args, "m4") || settings->document->stored;
+    bool is_m4 = eq_args_value(args, "m4") || settings->document->preset.is_quantized;
     settings->target =
         uses_target_arith(args, settings->document) ? *target : eq_target_ideal(target);
     settings->keeps_audio_rate = !is_m4 && !eq_args_value(args, "rate");
@@ -223,7 +224,8 @@ static void warn_of_idle_options(const eq_args *args, const eq_render_settings *
                         "on f64; add --m4 or --arith");
     if (settings->residual && settings->target.arith == eq_arith_ideal())
         eq_warn(warner, "f64 is the reference, so it leaves no residual; add --m4 or --arith");
-    if (!is_raw && !eq_preset_is_crossover(&settings->document->preset))
+    const eq_preset *preset = &settings->document->preset;
+    if (!is_raw && (preset->is_quantized || !eq_preset_is_crossover(preset)))
         eq_warn_of_idle(args, EQ_OPTION_CHANNELS, warner,
                         "without --raw; OUT has the channels of IN");
     eq_warn_of_idle(args, EQ_OPTION_CLOCK, warner, "on the samples");

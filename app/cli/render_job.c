@@ -8,7 +8,8 @@
 #include "app/base/choose.h"
 #include "app/base/streams.h"
 #include "app/cli/figures.h"
-#include "engine/arith.h"
+#include "engine/effect/effect.h"
+#include "engine/kernel/arith.h"
 
 typedef struct {
     const eq_render_settings *settings;
@@ -17,8 +18,8 @@ typedef struct {
     eq_source *source;
     eq_source_info audio;
     eq_origin origin; /* borrows the source's tags */
-    eq_chain chain;
-    eq_chain reference; /* its image is what a residual subtracts */
+    eq_compiled compiled;
+    eq_compiled reference; /* its image is what a residual subtracts */
 } job;
 
 static bool compile(job *self, eq_error *error)
@@ -32,11 +33,11 @@ static bool compile(job *self, eq_error *error)
                        self->audio.name, target.rate_hz, EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
 
     unsigned channels = self->audio.channel_count;
-    if (!eq_document_compile(settings->document, &target, channels, &self->chain,
+    if (!eq_document_compile(settings->document, &target, channels, &self->compiled,
                              settings->preset_warner, error))
         return false;
     if (settings->residual == EQ_RESIDUAL_ARITHMETIC)
-        eq_image_widen(&self->chain.image, &self->reference.image);
+        eq_image_to_f64(&self->compiled.image, &self->reference.image);
     if (settings->residual != EQ_RESIDUAL_TOTAL)
         return true;
     target = eq_target_ideal(&target);
@@ -60,7 +61,7 @@ static const eq_depth *choose_depth(const job *self, const eq_depth *input)
 /* By default, the channels whose result has more bits than a depth of 16 or less keeps. */
 static unsigned choose_dither(const job *self, const eq_depth *input, const eq_depth *output)
 {
-    const eq_image *image = &self->chain.image;
+    const eq_image *image = &self->compiled.image;
     eq_dither dither = self->settings->dither;
     if (dither == EQ_DITHER_NONE || (dither == EQ_DITHER_AUTO && output->size_bits > 16))
         return 0;
@@ -68,8 +69,8 @@ static unsigned choose_dither(const job *self, const eq_depth *input, const eq_d
     bool all = dither == EQ_DITHER_TPDF || input->size_bits > output->size_bits ||
                image->rate_hz != self->audio.native_rate_hz;
     unsigned mask = 0;
-    for (unsigned channel = 0; channel < image->channel_count; channel++)
-        if (all || image->channels[channel].section_count > 0)
+    for (unsigned channel = 0; channel < image->output_count; channel++)
+        if (all || image->outputs[channel].filters.section_count > 0)
             mask |= 1U << channel;
     return mask;
 }
@@ -89,8 +90,8 @@ static eq_sink_format choose_format(const job *self)
     return (eq_sink_format){
         .container = container,
         .depth = output,
-        .channel_count = self->chain.image.channel_count,
-        .rate_hz = self->chain.image.rate_hz,
+        .channel_count = self->compiled.image.output_count,
+        .rate_hz = self->compiled.image.rate_hz,
         .frame_count = eq_source_frame_count(self->source),
         .dither_mask = choose_dither(self, input, output),
         .origin = &self->origin,
@@ -106,7 +107,7 @@ static void report(const job *self, const eq_render_tally *tally, const eq_overs
     if (tally->clipped_count > 0)
         eq_warn(self->warner, "%" PRIu64 " sample%s clipped in the %s arithmetic; lower the preamp",
                 tally->clipped_count, eq_plural(tally->clipped_count),
-                eq_image_arith(&self->chain.image)->id.name);
+                eq_image_arith(&self->compiled.image)->id.name);
     if (overs->count > 0)
         eq_warn(self->warner,
                 "%" PRIu64 " sample%s %s, peaking at %+.2f dBFS; lower the preamp by %.1f dB",
@@ -130,14 +131,14 @@ static bool check_read_whole(const job *self, const eq_render_tally *tally, eq_e
 static bool write_output(job *self, const eq_render_observer *observer, eq_error *error)
 {
     self->origin = *eq_source_origin(self->source);
-    if (eq_image_is_crossover(&self->chain.image)) /* its outputs are not the input's speakers */
+    if (eq_image_is_crossover(&self->compiled.image)) /* its outputs are not the input's speakers */
         memset(self->origin.speakers, 0, sizeof self->origin.speakers);
     eq_sink_format format = choose_format(self);
     eq_sink *sink = eq_sink_open(self->out, &format, error);
     const eq_image *reference = self->settings->residual ? &self->reference.image : NULL;
     eq_render_tally tally;
     if (!sink ||
-        !eq_render_loop(self->source, &self->chain.image, reference, sink, observer, &tally,
+        !eq_render_loop(self->source, &self->compiled.image, reference, sink, observer, &tally,
                         error) ||
         !check_read_whole(self, &tally, error)) {
         eq_sink_discard(sink);
@@ -192,7 +193,7 @@ bool eq_render_file(const eq_render_settings *settings, const char *in, const ch
         self->audio = eq_source_describe(self->source);
 
     bool ok = self->source && compile(self, error) &&
-              eq_source_set_rate(self->source, self->chain.image.rate_hz, error) &&
+              eq_source_set_rate(self->source, self->compiled.image.rate_hz, error) &&
               write_output(self, observer, error);
     eq_source_close(self->source);
     free(self);

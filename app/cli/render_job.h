@@ -1,6 +1,6 @@
 /* Rendering one file: what the settings mean for this input, and what is worth saying after. */
-#ifndef EQ_RENDER_JOB_H
-#define EQ_RENDER_JOB_H
+#ifndef APP_CLI_RENDER_JOB_H
+#define APP_CLI_RENDER_JOB_H
 
 #include "app/cli/render_loop.h"
 #include "app/format/document.h"

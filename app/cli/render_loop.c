@@ -2,8 +2,7 @@
 
 #include <stdlib.h>
 
-#include "engine/router.h"
-#include "engine/runner.h"
+#include "engine/effect/runner.h"
 
 enum {
     SHORT_BLOCK_FRAMES = 4096,
@@ -12,46 +11,47 @@ enum {
 
 typedef struct {
     eq_runner runner;
-    eq_tape tape; /* only the output's lane has one: the reference is fed the same */
-    _Alignas(64) double samples[BLOCK_SAMPLES];
-} lane;
+    eq_runner reference; /* for a residual */
+    bool has_reference;
+    _Alignas(64) double in[BLOCK_SAMPLES];
+    _Alignas(64) double out[BLOCK_SAMPLES];
+    _Alignas(64) double reference_out[BLOCK_SAMPLES];
+} renderer;
 
 /* Long blocks save system calls, but somebody may be listening to what comes through a pipe. */
 static size_t choose_block_frames(const eq_source *source, const eq_image *image)
 {
     if (!eq_source_describe(source).is_seekable)
         return SHORT_BLOCK_FRAMES;
-    size_t width =
-        image->input_count > image->channel_count ? image->input_count : image->channel_count;
-    return SHORT_BLOCK_FRAMES * (EQ_MAX_CHANNELS / width);
+    return SHORT_BLOCK_FRAMES * (size_t)(EQ_MAX_CHANNELS / image->output_count);
 }
 
-/* Leaves the result in `output`, which holds the input at first. Returns the count of clips. */
-static size_t filter(lane *output, lane *reference, size_t frames)
+/* Returns how many samples clipped. */
+static size_t filter(renderer *r, double *out, size_t frames)
 {
-    eq_route_block(&output->tape, &output->runner.image, output->samples, frames);
-    if (reference)
-        eq_runner_process(&reference->runner, output->samples, reference->samples, frames);
-    size_t clipped = eq_runner_process(&output->runner, output->samples, output->samples, frames);
-    if (reference)
-        for (size_t i = 0; i < frames * output->runner.image.channel_count; i++)
-            output->samples[i] -= reference->samples[i];
+    if (r->has_reference)
+        eq_runner_process(&r->reference, r->in, r->reference_out, frames);
+    size_t clipped = eq_runner_process(&r->runner, r->in, out, frames);
+    if (r->has_reference)
+        for (size_t i = 0; i < frames * r->runner.image.output_count; i++)
+            out[i] -= r->reference_out[i];
     return clipped;
 }
 
-static bool pump(eq_source *source, lane *output, lane *reference, eq_sink *sink,
-                 const eq_render_observer *observer, eq_render_tally *tally, eq_error *error)
+static bool pump(eq_source *source, renderer *r, eq_sink *sink, const eq_render_observer *observer,
+                 eq_render_tally *tally, eq_error *error)
 {
+    const eq_image *image = &r->runner.image;
     eq_source_info info = eq_source_describe(source);
-    size_t block_frames = choose_block_frames(source, &output->runner.image);
+    size_t block_frames = choose_block_frames(source, image);
+    double *out = image->input_count == image->output_count ? r->in : r->out; /* saves cache */
     for (size_t frames = block_frames; frames == block_frames; tally->frame_count += frames) {
         observer->advance(observer->warner.context, (double)tally->frame_count / info.rate_hz,
                           info.duration_s);
-        if (!eq_source_read(source, output->samples, block_frames, &frames, &observer->warner,
-                            error))
+        if (!eq_source_read(source, r->in, block_frames, &frames, &observer->warner, error))
             return false;
-        tally->clipped_count += filter(output, reference, frames);
-        if (!eq_sink_write(sink, output->samples, frames, error))
+        tally->clipped_count += filter(r, out, frames);
+        if (!eq_sink_write(sink, out, frames, error))
             return false;
     }
     return true;
@@ -61,18 +61,19 @@ bool eq_render_loop(eq_source *source, const eq_image *image, const eq_image *re
                     eq_sink *sink, const eq_render_observer *observer, eq_render_tally *tally,
                     eq_error *error)
 {
-    lane *lanes = aligned_alloc(_Alignof(lane), 2 * sizeof *lanes);
-    if (!lanes || !eq_router_init(&lanes[0].tape, image, choose_block_frames(source, image))) {
-        free(lanes);
+    renderer *r = aligned_alloc(_Alignof(renderer), sizeof *r);
+    if (!r)
         return eq_fail(error, "out of memory");
-    }
-    eq_runner_load(&lanes[0].runner, image);
-    if (reference)
-        eq_runner_load(&lanes[1].runner, reference);
+    r->runner = r->reference = (eq_runner){0};
+    r->has_reference = reference != NULL;
 
     *tally = (eq_render_tally){0};
-    bool ok = pump(source, &lanes[0], reference ? &lanes[1] : NULL, sink, observer, tally, error);
-    eq_tape_release(&lanes[0].tape);
-    free(lanes);
+    bool ok = eq_runner_load(&r->runner, image) &&
+                      (!reference || eq_runner_load(&r->reference, reference))
+                  ? pump(source, r, sink, observer, tally, error)
+                  : eq_fail(error, "out of memory");
+    eq_runner_release(&r->runner);
+    eq_runner_release(&r->reference);
+    free(r);
     return ok;
 }

@@ -1,10 +1,10 @@
 /* The heart of a render: source, runner, sink. It prints nothing and knows no options. */
-#ifndef EQ_RENDER_LOOP_H
-#define EQ_RENDER_LOOP_H
+#ifndef APP_CLI_RENDER_LOOP_H
+#define APP_CLI_RENDER_LOOP_H
 
 #include "app/audio/file/sink.h"
 #include "app/audio/file/source.h"
-#include "engine/image.h"
+#include "engine/image/image.h"
 
 /* Whoever watches a render. Both calls get the warner's context. */
 typedef struct {

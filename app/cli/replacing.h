@@ -1,8 +1,8 @@
 /* Asks before an output replaces what is plainly not an earlier one, as happens when a glob matches
  * two files or a name is mistyped. It asks only a person at a terminal, and not after --overwrite.
  */
-#ifndef EQ_REPLACING_H
-#define EQ_REPLACING_H
+#ifndef APP_CLI_REPLACING_H
+#define APP_CLI_REPLACING_H
 
 #include "app/cli/command.h"
 #include "app/format/format.h"

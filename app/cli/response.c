@@ -56,25 +56,25 @@ static void make_grid(const eq_preset *preset, double nyquist_hz, frequencies *l
     }
 }
 
-static void print_rows(const eq_chain *chain, unsigned channel, const frequencies *list)
+static void print_rows(const eq_compiled *compiled, unsigned channel, const frequencies *list)
 {
     eq_cascade ideal;
     eq_cascade built;
-    eq_design_cascade(&chain->design, channel, &ideal);
-    eq_image_cascade(&chain->image, channel, &built);
+    eq_design_cascade(&compiled->design, channel, &ideal);
+    eq_image_cascade(&compiled->image, channel, &built);
 
     puts("freq_hz,ideal_db,actual_db,error_db");
     for (size_t i = 0; i < list->count; i++) {
-        double ideal_db = eq_cascade_db(&ideal, list->hz[i], chain->image.rate_hz);
-        double actual_db = eq_cascade_db(&built, list->hz[i], chain->image.rate_hz);
-        if (!chain->has_ideal)
+        double ideal_db = eq_cascade_db(&ideal, list->hz[i], compiled->image.rate_hz);
+        double actual_db = eq_cascade_db(&built, list->hz[i], compiled->image.rate_hz);
+        if (!compiled->has_ideal)
             printf("%.6f,nan,%.9f,nan\n", list->hz[i], actual_db);
         else
             printf("%.6f,%.9f,%.9f,%.9f\n", list->hz[i], ideal_db, actual_db, actual_db - ideal_db);
     }
 }
 
-static bool respond(const eq_document *document, const eq_args *args, eq_chain *chain,
+static bool respond(const eq_document *document, const eq_args *args, eq_compiled *compiled,
                     frequencies *list, eq_error *error)
 {
     const eq_preset *preset = &document->preset;
@@ -97,9 +97,9 @@ static bool respond(const eq_document *document, const eq_args *args, eq_chain *
         return eq_fail(error, "--channel: the target has %u channel%s", described,
                        eq_plural(described));
     if (!eq_document_compile(document, &preset->target, channel > described ? channel : described,
-                             chain, &eq_console_warner, error))
+                             compiled, &eq_console_warner, error))
         return false;
-    print_rows(chain, channel - 1, list);
+    print_rows(compiled, channel - 1, list);
     return true;
 }
 
@@ -115,10 +115,10 @@ static int run(const eq_args *args)
 
     const char *at = eq_args_value(args, "at");
     frequencies list = {calloc(at ? strlen(at) + 1 : MAX_GRID_POINTS, sizeof(double)), 0};
-    eq_chain *chain = malloc(sizeof *chain);
-    bool is_done = chain && list.hz ? respond(document, args, chain, &list, &error)
-                                    : eq_fail(&error, "out of memory");
-    free(chain);
+    eq_compiled *compiled = malloc(sizeof *compiled);
+    bool is_done = compiled && list.hz ? respond(document, args, compiled, &list, &error)
+                                       : eq_fail(&error, "out of memory");
+    free(compiled);
     free(list.hz);
     eq_document_free(document);
     return is_done ? EQ_EXIT_DONE : eq_console_fail(&error);

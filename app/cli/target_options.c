@@ -6,8 +6,8 @@
 #include "app/format/format.h"
 #include "app/format/keys.h"
 #include "app/format/shipped.h"
-#include "engine/arith.h"
-#include "engine/quantize/quantize.h"
+#include "engine/compile/quantize.h"
+#include "engine/kernel/arith.h"
 
 /* All but --shelf are named after the key that they override. */
 static const eq_option options[] = {
@@ -76,7 +76,8 @@ static bool override(const eq_option *option, const char *value, eq_document *do
     if (!key->set(owner, value, error))
         return false;
     key->get(owner, after);
-    return !document->stored || (option->traits & (EQ_OPTION_CHANNELS | EQ_OPTION_CLOCK)) ||
+    return !document->preset.is_quantized ||
+           (option->traits & (EQ_OPTION_CHANNELS | EQ_OPTION_CLOCK)) ||
            (!(option->traits & EQ_OPTION_UNSTORED) && strcmp(before, after) == 0) ||
            eq_fail(error, "the words of a %s cannot change; use the preset that it came from",
                    document->format->id.name);

@@ -1,6 +1,6 @@
 /* The options that override a preset's keys, or say how to read its file. */
-#ifndef EQ_TARGET_OPTIONS_H
-#define EQ_TARGET_OPTIONS_H
+#ifndef APP_CLI_TARGET_OPTIONS_H
+#define APP_CLI_TARGET_OPTIONS_H
 
 #include "app/cli/command.h"
 #include "app/format/document.h"

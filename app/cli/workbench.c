@@ -41,7 +41,7 @@ static eq_editor *open_editor(const eq_args *args, const char *path, const eq_so
         return NULL;
     eq_warn_of_idle_in(args, document->preset.target.arith, warner);
     eq_listening listening = {
-        .in_target_arith = eq_args_value(args, "m4") || document->stored,
+        .in_target_arith = eq_args_value(args, "m4") || document->preset.is_quantized,
         .channel_count = eq_player_channel_count(source),
     };
     eq_editor *editor = eq_editor_new(document, listening, warner, error);

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "app/audio/file/source.h"
-#include "engine/biquad.h"
+#include "engine/filter/biquad.h"
 
 enum {
     MAX_FRAMES = 1 << 20,

@@ -1,9 +1,9 @@
 /* The magnitude response of an impulse response in an audio file. */
-#ifndef EQ_FIT_IMPULSE_H
-#define EQ_FIT_IMPULSE_H
+#ifndef APP_FIT_IMPULSE_H
+#define APP_FIT_IMPULSE_H
 
-#include "engine/error.h"
-#include "engine/fit/curve.h"
+#include "engine/base/error.h"
+#include "engine/model/curve.h"
 
 /* `channel` counts from 1; 0 takes the first, and warns if there are more. The curve is freed by
  * eq_curve_free. */

@@ -1,6 +1,6 @@
 /* A curve from any file that can hold one: a table, a GraphicEQ line or an impulse response. */
-#ifndef EQ_MEASUREMENT_H
-#define EQ_MEASUREMENT_H
+#ifndef APP_FIT_MEASUREMENT_H
+#define APP_FIT_MEASUREMENT_H
 
 #include "app/format/curve.h"
 

@@ -1,6 +1,6 @@
 /* The limits of a fit as text. The options of `eqlab fit` and the workbench share them. */
-#ifndef EQ_FIT_SETTINGS_H
-#define EQ_FIT_SETTINGS_H
+#ifndef APP_FIT_SETTINGS_H
+#define APP_FIT_SETTINGS_H
 
 #include "app/format/keys.h"
 #include "engine/fit/bands.h"

@@ -1,6 +1,6 @@
 /* Lets the bands and comments of two versions of a file live in one undo history. */
-#ifndef EQ_ANCHORS_H
-#define EQ_ANCHORS_H
+#ifndef APP_FORMAT_ANCHORS_H
+#define APP_FORMAT_ANCHORS_H
 
 #include "app/format/document.h"
 

@@ -1,6 +1,6 @@
 /* A blob as a binary file. */
-#ifndef EQ_BLOB_FILE_H
-#define EQ_BLOB_FILE_H
+#ifndef APP_FORMAT_BLOB_FILE_H
+#define APP_FORMAT_BLOB_FILE_H
 
 #include "app/format/format.h"
 

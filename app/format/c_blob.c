@@ -1,7 +1,7 @@
 #include <string.h>
 
 #include "app/format/c_source.h"
-#include "engine/blob.h"
+#include "engine/image/blob.h"
 
 enum {
     WORDS_PER_LINE = 6
@@ -20,23 +20,24 @@ static void write_words(const eq_blob *blob, FILE *out)
 static unsigned delay_length(const eq_image *image)
 {
     unsigned length = 0;
-    for (unsigned c = 0; c < image->channel_count; c++)
-        length += EQ_M4_DELAY_LENGTH(image->taps[c].delay_frames);
+    for (unsigned c = 0; c < image->output_count; c++)
+        length += EQ_M4_DELAY_LENGTH(image->outputs[c].delay_frames);
     return length;
 }
 
 bool eq_c_blob_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
-    const eq_image *image = &job->chain->image;
+    const eq_image *image = &job->compiled->image;
     eq_blob blob;
     eq_c_prefix prefix;
     if (!eq_c_prefix_of(job, &prefix, error) || !eq_blob_from_image(image, &blob, error))
         return false;
 
     unsigned longest = 1; /* so that an array of state is never empty */
-    for (unsigned c = 0; c < image->channel_count; c++)
-        longest =
-            image->channels[c].section_count > longest ? image->channels[c].section_count : longest;
+    for (unsigned c = 0; c < image->output_count; c++)
+        longest = image->outputs[c].filters.section_count > longest
+                      ? image->outputs[c].filters.section_count
+                      : longest;
 
     const char *lower = prefix.lower;
     const char *upper = prefix.upper;

@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 enum {
     MAX_SYMBOL_LENGTH = 48 /* leaves room in a prefix for a channel's number */
@@ -32,7 +32,7 @@ eq_c_prefix eq_c_channel_prefix(const eq_c_prefix *prefix, const eq_image *image
 {
     eq_c_prefix name = *prefix;
     size_t length = strlen(name.lower);
-    if (image->channel_count > 1) {
+    if (image->output_count > 1) {
         snprintf(name.lower + length, sizeof name.lower - length, "_ch%u", channel + 1);
         snprintf(name.upper + length, sizeof name.upper - length, "_CH%u", channel + 1);
     }
@@ -43,9 +43,9 @@ void eq_c_define_tap(const eq_c_prefix *name, const eq_image *image, unsigned ch
 {
     if (!eq_image_is_routed(image))
         return;
-    const eq_tap *tap = &image->taps[channel];
-    fprintf(out, "#define %s_SOURCE %u /* from 1 */\n", name->upper, (unsigned)tap->input + 1);
-    fprintf(out, "#define %s_DELAY_SAMPLES %u\n", name->upper, (unsigned)tap->delay_frames);
+    const eq_image_output *output = &image->outputs[channel];
+    fprintf(out, "#define %s_SOURCE %u /* from 1 */\n", name->upper, (unsigned)output->input + 1);
+    fprintf(out, "#define %s_DELAY_SAMPLES %u\n", name->upper, (unsigned)output->delay_frames);
 }
 
 /* A space goes between the characters of a comment's marks, and of the ?? that starts a trigraph.
@@ -61,7 +61,7 @@ static void write_comment_text(const char *text, FILE *out)
 
 void eq_c_begin_comment(const eq_export_job *job, FILE *out)
 {
-    const eq_image *image = &job->chain->image;
+    const eq_image *image = &job->compiled->image;
     const char *name = job->document->preset.name;
     fputs("/* " EQ_EXPORT_MARK, out);
     if (name[0] != '\0') {

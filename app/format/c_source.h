@@ -1,6 +1,6 @@
 /* Exports that a firmware compiles. */
-#ifndef EQ_C_SOURCE_H
-#define EQ_C_SOURCE_H
+#ifndef APP_FORMAT_C_SOURCE_H
+#define APP_FORMAT_C_SOURCE_H
 
 #include "app/format/format.h"
 

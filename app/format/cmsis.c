@@ -1,6 +1,6 @@
 #include "app/base/choose.h"
 #include "app/format/c_source.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 /* How ARM's library spells each of its cascades. */
 typedef struct {
@@ -30,7 +30,7 @@ static const eq_table cascades = EQ_TABLE("arithmetic", rows);
 
 typedef struct {
     const eq_image *image;
-    const eq_word_format *format;
+    const eq_coef_format *format;
     const cascade *cascade;
     eq_c_prefix prefix;
     FILE *out;
@@ -38,7 +38,7 @@ typedef struct {
 
 static void write_word(const header *h, double word)
 {
-    if (h->format->type == EQ_WORD_FLOAT32)
+    if (h->format->type == EQ_COEF_FLOAT32)
         fprintf(h->out, " %.8ef,", word); /* nine digits tell any two floats apart */
     else if (word == INT32_MIN)
         fputs(" INT32_MIN,", h->out);
@@ -53,10 +53,10 @@ static void write_coefficients(const header *h, unsigned channel, const eq_c_pre
         "/* b0, %sb1, b2, a1, a2 for each stage, with a1 and a2 negated as CMSIS has them. */\n",
         h->cascade->pads_b0 ? "0, " : "");
     fprintf(h->out, "static const %s %s_coeffs[] = {\n", h->cascade->word_type, name->lower);
-    for (size_t k = 0; k < h->image->channels[channel].section_count; k++) {
+    for (size_t k = 0; k < h->image->outputs[channel].filters.section_count; k++) {
         fputs("   ", h->out);
-        for (size_t i = 0; i < h->format->word_count; i++) {
-            write_word(h, eq_word_value(h->format, eq_image_section(h->image, channel, k), i));
+        for (size_t i = 0; i < h->format->coef_count; i++) {
+            write_word(h, eq_coef_value(h->format, eq_image_section(h->image, channel, k), i));
             if (i == 0 && h->cascade->pads_b0)
                 write_word(h, 0);
         }
@@ -81,7 +81,7 @@ static void write_init(const header *h, const eq_c_prefix *name)
 static void write_channel(const header *h, unsigned channel)
 {
     eq_c_prefix name = eq_c_channel_prefix(&h->prefix, h->image, channel);
-    unsigned stages = h->image->channels[channel].section_count;
+    unsigned stages = h->image->outputs[channel].filters.section_count;
     eq_c_define_tap(&name, h->image, channel, h->out);
     fprintf(h->out, "#define %s_NUM_STAGES %u\n", name.upper, stages);
     fprintf(h->out, "#define %s_STATE_LENGTH %u\n\n", name.upper,
@@ -114,17 +114,17 @@ static void write_opening(const header *h, const eq_export_job *job)
  * post-shift to hold its 1, which words that are already stored may lack. */
 static bool fill_empty_channels(eq_image *image, eq_error *error)
 {
-    const eq_values wire = {1, {.b0 = 1}};
-    const eq_word_format *format = eq_image_arith(image)->words;
+    const eq_scaled_biquad wire = {1, {.b0 = 1}};
+    const eq_coef_format *format = eq_image_arith(image)->format;
     uint32_t section_count = 0;
-    for (unsigned c = 0; c < image->channel_count; c++)
-        section_count += image->channels[c].section_count;
+    for (unsigned c = 0; c < image->output_count; c++)
+        section_count += image->outputs[c].filters.section_count;
     if (section_count == 0 && format->post_shift)
         image->settings.post_shift = format->post_shift(&wire);
 
     eq_grids grids = format->grids(&wire, &image->settings);
-    for (unsigned c = 0; c < image->channel_count; c++) {
-        if (image->channels[c].section_count > 0)
+    for (unsigned c = 0; c < image->output_count; c++) {
+        if (image->outputs[c].filters.section_count > 0)
             continue;
         if (eq_grid_round(&grids.b, 1) != 1)
             return eq_fail(
@@ -137,9 +137,9 @@ static bool fill_empty_channels(eq_image *image, eq_error *error)
 
 bool eq_cmsis_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
-    eq_image image = job->chain->image;
+    eq_image image = job->compiled->image;
     const eq_arith *arith = eq_image_arith(&image);
-    header h = {&image, arith->words, eq_table_find(&cascades, arith->id.name), .out = out};
+    header h = {&image, arith->format, eq_table_find(&cascades, arith->id.name), .out = out};
     if (!h.cascade) {
         char names[256];
         eq_list_choices(&cascades, names, sizeof names);
@@ -156,7 +156,7 @@ bool eq_cmsis_write(const eq_export_job *job, FILE *out, eq_error *error)
         return false;
 
     write_opening(&h, job);
-    for (unsigned c = 0; c < image.channel_count; c++)
+    for (unsigned c = 0; c < image.output_count; c++)
         write_channel(&h, c);
     fputs("#endif\n", out);
     return true;

@@ -1,7 +1,7 @@
 /* The comments of an INI file, each tied to the section or key that it is about, so that it is
  * saved there again however the bands have been edited or moved. */
-#ifndef EQ_COMMENTS_H
-#define EQ_COMMENTS_H
+#ifndef APP_FORMAT_COMMENTS_H
+#define APP_FORMAT_COMMENTS_H
 
 #include "app/format/document.h"
 #include "app/format/keys.h"

@@ -1,13 +1,13 @@
 /* Measurements and targets: AutoEq's CSV, REW's text, FRD, GraphicEQ and plain tables.
  * docs/formats-apo.md has the rules. */
-#ifndef EQ_CURVE_H
-#define EQ_CURVE_H
+#ifndef APP_FORMAT_CURVE_H
+#define APP_FORMAT_CURVE_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "engine/error.h"
-#include "engine/fit/curve.h"
+#include "engine/base/error.h"
+#include "engine/model/curve.h"
 
 enum {
     EQ_MAX_CURVE_POINTS = 1 << 20

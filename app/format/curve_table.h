@@ -1,6 +1,6 @@
 /* Private: how a table of numbers is punctuated, and what its columns hold. */
-#ifndef EQ_CURVE_TABLE_H
-#define EQ_CURVE_TABLE_H
+#ifndef APP_FORMAT_CURVE_TABLE_H
+#define APP_FORMAT_CURVE_TABLE_H
 
 #include <stdbool.h>
 #include <stddef.h>

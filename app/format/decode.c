@@ -12,7 +12,7 @@
 
 #include "app/base/streams.h"
 #include "app/base/utf8.h"
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 static bool read_stream(FILE *in, eq_bytes *bytes, eq_error *error)
 {

@@ -1,11 +1,11 @@
 /* The one reader under every text format. However a file was saved, a parser sees UTF-8 lines. */
-#ifndef EQ_DECODE_H
-#define EQ_DECODE_H
+#ifndef APP_FORMAT_DECODE_H
+#define APP_FORMAT_DECODE_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 enum {
     EQ_MAX_TEXT_BYTES = 16 * 1024 * 1024

@@ -8,9 +8,9 @@
 #include "app/format/format.h"
 #include "app/format/stray.h"
 #include "app/format/text.h"
-#include "engine/arith.h"
-#include "engine/crossover.h"
 #include "engine/filter/response.h"
+#include "engine/kernel/arith.h"
+#include "engine/model/crossover.h"
 #include "presets/builtin.h"
 
 static const char builtin_name[] = "built-in preset";
@@ -20,7 +20,7 @@ void eq_document_free(eq_document *document)
     if (!document)
         return;
     eq_comments_free(document->comments);
-    free(document->stored);
+
     free(document->path);
     eq_provenance_clear(&document->provenance);
     free(document);
@@ -157,41 +157,24 @@ eq_document *eq_document_builtin(eq_error *error)
                              error);
 }
 
-void eq_document_adopt(eq_document *document, eq_image *image)
-{
-    eq_target *target = &document->preset.target;
-    document->stored = image;
-    target->rate_hz = image->rate_hz;
-    target->arith = eq_image_arith(image);
-    target->structure = eq_structure_of(eq_image_is_parallel(image));
-    target->warp.is_auto = eq_image_is_warped(image);
-    target->channel_count = image->channel_count;
-    if (target->arith->words->is_simulated)
-        target->dsp = image->settings.dsp;
-}
-
 bool eq_document_has_bands(const eq_document *document, eq_error *error)
 {
-    return !document->stored ||
-           eq_fail(error, "a %s holds stored words and no bands; open the preset that it came from",
-                   document->format->id.name);
+    return !document->preset.is_quantized ||
+           eq_fail(
+               error,
+               "a %s holds quantized coefficients and no bands; open the preset that it came from",
+               document->format->id.name);
 }
 
-static bool use_stored(const eq_image *stored, const eq_target *target, unsigned channel_count,
-                       eq_chain *chain, const eq_warner *warner, eq_error *error)
+static void warn_of_quantized(const eq_preset *preset, const eq_compiled *compiled,
+                              const eq_warner *warner)
 {
-    const eq_arith *arith = eq_image_arith(stored);
-    if (target->rate_hz != stored->rate_hz ||
-        (target->arith != arith && target->arith != eq_arith_ideal()))
-        return eq_fail(error,
-                       "its words are for %s at %u Hz, and cannot change; export its preset again",
-                       arith->id.name, (unsigned)stored->rate_hz);
-    if (!eq_adopt(stored, target->arith != arith, channel_count, chain, error))
-        return false;
-    eq_warn(warner, "the stored words are used as they are; their ideal curve is unknown");
-    if (chain->image.channel_count < stored->channel_count)
-        eq_warn(warner, "the words for channels above %u are not used", channel_count);
-    return true;
+    if (!preset->is_quantized)
+        return;
+    eq_warn(warner, "the stored coefficients are used as they are; their ideal curve is unknown");
+    if (compiled->image.output_count < preset->image.output_count)
+        eq_warn(warner, "the coefficients for channels above %u are not used",
+                (unsigned)compiled->image.output_count);
 }
 
 /* "FILE:LINE: band N", as far as that is known. */
@@ -242,28 +225,28 @@ static bool check_bands(const eq_document *document, uint32_t rate_hz, unsigned 
 }
 
 /* An auto preamp is set for the preset's own channels, and others lack their cuts. */
-static void warn_of_extra_channels(const eq_preset *preset, const eq_chain *chain,
+static void warn_of_extra_channels(const eq_preset *preset, const eq_compiled *compiled,
                                    const eq_warner *warner)
 {
     unsigned described = eq_preset_channel_count(preset);
-    if (!preset->preamp_auto || chain->image.channel_count <= described)
+    if (!preset->preamp_auto || compiled->image.output_count <= described)
         return;
     eq_cascade cascade;
-    eq_design_cascade(&chain->design, described, &cascade);
+    eq_design_cascade(&compiled->design, described, &cascade);
     double peak_db = eq_cascade_peak_db(&cascade);
     if (peak_db > 0.01 - preset->headroom_db)
         eq_warn(warner,
                 "the preamp is set for %u channels, and the others peak at %+.1f dB; give the "
                 "target channels = %u",
-                described, peak_db, (unsigned)chain->image.channel_count);
+                described, peak_db, (unsigned)compiled->image.output_count);
 }
 
-static void warn_of_series(const eq_document *document, const eq_chain *chain,
+static void warn_of_series(const eq_document *document, const eq_compiled *compiled,
                            const eq_warner *warner)
 {
     bool is_told[EQ_MAX_BANDS] = {false};
-    for (unsigned c = 0; c < chain->image.channel_count; c++) {
-        const eq_plan_channel *plan = &chain->plan.channels[c];
+    for (unsigned c = 0; c < compiled->image.output_count; c++) {
+        const eq_plan_channel *plan = &compiled->plan.channels[c];
         for (const eq_section *s = plan->sections; s < plan->sections + plan->count; s++) {
             if (s->join != EQ_JOIN_SERIES || s->band == EQ_NO_BAND || is_told[s->band])
                 continue;
@@ -277,21 +260,18 @@ static void warn_of_series(const eq_document *document, const eq_chain *chain,
 }
 
 bool eq_document_compile(const eq_document *document, const eq_target *target,
-                         unsigned channel_count, eq_chain *chain, const eq_warner *warner,
+                         unsigned channel_count, eq_compiled *compiled, const eq_warner *warner,
                          eq_error *error)
 {
-    unsigned described = eq_preset_channel_count(&document->preset);
-    bool fans_out = eq_preset_is_crossover(&document->preset) && described > channel_count;
-    if (!check_bands(document, target->rate_hz, fans_out ? described : channel_count, warner,
-                     error))
+    const eq_preset *preset = &document->preset;
+    if (!check_bands(document, target->rate_hz, eq_preset_output_count(preset, channel_count),
+                     warner, error))
         return false;
-    bool is_built = document->stored
-                        ? use_stored(document->stored, target, channel_count, chain, warner, error)
-                        : eq_compile(&document->preset, target, channel_count, chain, error);
-    if (!is_built)
+    if (!eq_compile(preset, target, channel_count, compiled, error))
         return document->path && eq_fail_at(error, "%s", document->path);
-    warn_of_extra_channels(&document->preset, chain, warner);
+    warn_of_quantized(preset, compiled, warner);
+    warn_of_extra_channels(&document->preset, compiled, warner);
     if (target->structure->is_summed)
-        warn_of_series(document, chain, warner);
+        warn_of_series(document, compiled, warner);
     return true;
 }

@@ -1,9 +1,9 @@
 /* A preset together with what came with it from its file. */
-#ifndef EQ_DOCUMENT_H
-#define EQ_DOCUMENT_H
+#ifndef APP_FORMAT_DOCUMENT_H
+#define APP_FORMAT_DOCUMENT_H
 
 #include "app/format/provenance.h"
-#include "engine/chain.h"
+#include "engine/compile/compile.h"
 
 typedef struct eq_comments eq_comments;
 typedef struct eq_format eq_format;
@@ -18,9 +18,6 @@ typedef struct {
     unsigned later_band_count; /* see EQ_ANCHOR_LATER_BAND */
     bool has_stale_lines;    /* the file has changed, so a band's source_line is only its anchor */
     const eq_format *format; /* that it was read in */
-
-    /* For a file that holds words and no bands, or else NULL. The preset then has only a target. */
-    eq_image *stored;
 } eq_document;
 
 /* Reads any format that eqlab knows; "-" is standard input. NULL on failure. */
@@ -57,19 +54,13 @@ bool eq_document_text(const eq_document *document, eq_bytes *text, eq_error *err
 /* Notes that the document has been saved to `path`, which is now its whole provenance. */
 bool eq_document_note_saved(eq_document *document, const char *path, eq_error *error);
 
-/* For readers: makes `image`, from malloc, the document's stored words. */
-void eq_document_adopt(eq_document *document, eq_image *image);
-
-/* Fails, and says why, for a document of stored words. */
+/* Fails, and says why, for a quantized preset. */
 bool eq_document_has_bands(const eq_document *document, eq_error *error);
 
 /* eq_compile with the file's name in its errors, and a warning for each band that is not heard:
- * one above half the rate, or for channels beyond `channel_count`.
- *
- * Stored words are used unchanged, so `target` must have their rate, and their arithmetic or f64.
- */
+ * one above half the rate, or for channels beyond `channel_count`. */
 bool eq_document_compile(const eq_document *document, const eq_target *target,
-                         unsigned channel_count, eq_chain *chain, const eq_warner *warner,
+                         unsigned channel_count, eq_compiled *compiled, const eq_warner *warner,
                          eq_error *error);
 
 #endif

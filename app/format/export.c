@@ -7,9 +7,9 @@
 #include "app/base/streams.h"
 #include "app/format/format.h"
 #include "app/format/text.h"
-#include "engine/analysis/examine.h"
-#include "engine/arith.h"
-#include "engine/plan/plan.h"
+#include "engine/analysis/check.h"
+#include "engine/compile/plan.h"
+#include "engine/kernel/arith.h"
 
 static bool check_destination(const eq_document *document, const eq_format *format,
                               const char *path, eq_error *error)
@@ -29,8 +29,8 @@ static bool check_destination(const eq_document *document, const eq_format *form
 
 static bool check_structure(const eq_document *document, const eq_format *format, eq_error *error)
 {
-    return !(format->traits & EQ_FORMAT_IS_SERIES) || !document->stored ||
-           !eq_image_is_parallel(document->stored) ||
+    return !(format->traits & EQ_FORMAT_IS_SERIES) || !document->preset.is_quantized ||
+           !eq_image_is_parallel(&document->preset.image) ||
            eq_fail(error,
                    "%s holds sections in series, and these words are summed; export the "
                    "preset that they came from",
@@ -41,7 +41,7 @@ static bool check_structure(const eq_document *document, const eq_format *format
 static eq_target target_for(const eq_document *document, const eq_format *format)
 {
     eq_target target = document->preset.target;
-    if (format->traits & EQ_FORMAT_IS_SERIES && !document->stored) {
+    if (format->traits & EQ_FORMAT_IS_SERIES && !document->preset.is_quantized) {
         target.structure = eq_structure_of(false);
         target.warp = (eq_warping){0};
     }
@@ -70,8 +70,8 @@ bool eq_document_text(const eq_document *document, eq_bytes *text, eq_error *err
 
 static eq_export_result pass_verdict(const eq_export_job *job, eq_error *error)
 {
-    eq_examination *examination =
-        eq_examine(job->chain, &job->document->preset, !job->options.is_forced, error);
+    eq_check_result *examination =
+        eq_check_design(job->compiled, &job->document->preset, !job->options.is_forced, error);
     if (!examination)
         return EQ_EXPORT_FAILED;
 
@@ -112,20 +112,20 @@ static eq_export_result build_and_run(const eq_document *document, const eq_form
 {
     const eq_preset *preset = &document->preset;
     const eq_target target = target_for(document, format);
-    eq_chain *chain = malloc(sizeof *chain);
-    bool is_ready = (chain || eq_fail(error, "out of memory")) &&
+    eq_compiled *compiled = malloc(sizeof *compiled);
+    bool is_ready = (compiled || eq_fail(error, "out of memory")) &&
                     check_destination(document, format, path, error) &&
                     check_structure(document, format, error);
     if (is_ready && (format->traits & EQ_FORMAT_HOLDS_WORDS))
-        is_ready = eq_document_compile(document, &target, eq_preset_channel_count(preset), chain,
+        is_ready = eq_document_compile(document, &target, eq_preset_channel_count(preset), compiled,
                                        warner, error);
     else if (is_ready)
         is_ready = eq_document_has_bands(document, error);
 
-    eq_export_job job = {document, format->traits & EQ_FORMAT_HOLDS_WORDS ? chain : NULL, options,
-                         warner};
+    eq_export_job job = {document, format->traits & EQ_FORMAT_HOLDS_WORDS ? compiled : NULL,
+                         options, warner};
     eq_export_result result = is_ready ? run_job(&job, format, path, error) : EQ_EXPORT_FAILED;
-    free(chain);
+    free(compiled);
     return result;
 }
 
@@ -138,6 +138,6 @@ eq_export_result eq_export(const eq_document *document, const eq_format *format,
         return EQ_EXPORT_FAILED;
 
     eq_document for_device = *document;
-    for_device.preset.target.arith = eq_table_find(&eq_layouts, format->id.name);
+    for_device.preset.target.arith = eq_table_find(&eq_device_ariths, format->id.name);
     return build_and_run(&for_device, format, path, options, warner, error);
 }

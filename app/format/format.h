@@ -1,6 +1,6 @@
 /* The table of file formats. */
-#ifndef EQ_FORMAT_H
-#define EQ_FORMAT_H
+#ifndef APP_FORMAT_FORMAT_H
+#define APP_FORMAT_FORMAT_H
 
 #include <stdio.h>
 
@@ -28,7 +28,7 @@ typedef struct {
 /* What a writer is given. */
 typedef struct {
     const eq_document *document;
-    const eq_chain *chain; /* built for the preset's own target and channels */
+    const eq_compiled *compiled; /* built for the preset's own target and channels */
     eq_export_options options;
     const eq_warner *warner; /* for what the format loses */
 } eq_export_job;
@@ -42,8 +42,8 @@ enum {
     EQ_FORMAT_HAS_ADDRESS = 1 << 2,
     EQ_FORMAT_HAS_SYMBOL = 1 << 3,
     EQ_FORMAT_IS_FIRMWARE = 1 << 4, /* it ends up on a board, so it must pass the verdict */
-    EQ_FORMAT_IS_LAYOUT = 1 << 5,   /* its row of eq_layouts replaces the preset's arithmetic */
-    EQ_FORMAT_IS_SERIES = 1 << 6,   /* it holds the design as a cascade, whatever the structure */
+    EQ_FORMAT_IS_LAYOUT = 1 << 5, /* its row of eq_device_ariths replaces the preset's arithmetic */
+    EQ_FORMAT_IS_SERIES = 1 << 6, /* it holds the design as a cascade, whatever the structure */
     EQ_FORMAT_HAS_SHELF_READINGS = 1 << 7, /* it is read as eq_read_options' shelf says */
     EQ_FORMAT_IS_IDEAL =
         1 << 8, /* it holds a preset's design in doubles, whatever the arithmetic */

@@ -5,7 +5,7 @@
 
 #include "app/format/blob_file.h"
 #include "app/format/text.h"
-#include "engine/blob.h"
+#include "engine/image/blob.h"
 
 enum {
     DATA = 0,
@@ -37,7 +37,7 @@ static void write_record(FILE *out, unsigned type, unsigned offset, const unsign
 bool eq_hex_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
     eq_blob blob;
-    if (!eq_blob_from_image(&job->chain->image, &blob, error))
+    if (!eq_blob_from_image(&job->compiled->image, &blob, error))
         return false;
     uint32_t start = job->options.has_address ? job->options.address : EQ_DEFAULT_HEX_ADDRESS;
     if (start % 4 != 0 || blob.size - 1 > UINT32_MAX - start)

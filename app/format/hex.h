@@ -1,6 +1,6 @@
 /* A blob as Intel HEX, which tells a flashing tool the address too. */
-#ifndef EQ_HEX_H
-#define EQ_HEX_H
+#ifndef APP_FORMAT_HEX_H
+#define APP_FORMAT_HEX_H
 
 #include "app/format/format.h"
 

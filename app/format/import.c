@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "app/base/number.h"
-#include "engine/design/recover.h"
+#include "engine/band/recover.h"
 
 enum {
     MAX_WARNINGS = 50

@@ -1,6 +1,6 @@
 /* What the readers of other tools' filter lists share. */
-#ifndef EQ_IMPORT_H
-#define EQ_IMPORT_H
+#ifndef APP_FORMAT_IMPORT_H
+#define APP_FORMAT_IMPORT_H
 
 #include "app/format/format.h"
 

@@ -4,60 +4,59 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/arith.h"
+#include "engine/effect/runner.h"
 
 enum {
     LEAST_FRAMES = 1 << 10,
     MOST_FRAMES = 1 << 20,
     SAMPLE_BYTES = 4,
+    BLOCK_FRAMES = 256,
 };
 
 /* A response has died away once its last quarter holds no more than this part of its absolute sum.
  */
 static const double negligible_share = 1e-6;
 
-/* One channel's response, drawn a sample at a time. */
+/* The response of an image to an impulse on every input, a frame at a time. */
 typedef struct {
-    const eq_image *image;
-    unsigned channel;
-    eq_state state;
-    double block[EQ_KERNEL_BLOCK];
+    eq_runner runner;
+    double block[BLOCK_FRAMES * EQ_MAX_CHANNELS];
     size_t frame;
 } response;
 
 typedef struct {
-    eq_chain chain; /* in f64 */
-    response responses[EQ_MAX_CHANNELS];
+    eq_compiled compiled; /* in f64 */
+    eq_image mono;
+    response response;
 } workspace;
 
-static response *start_response(workspace *w, unsigned channel)
+static bool start_response(response *r, const eq_image *image, eq_error *error)
 {
-    response *r = memset(&w->responses[channel], 0, sizeof *r);
-    r->image = &w->chain.image;
-    r->channel = channel;
-    return r;
+    r->frame = 0;
+    return eq_runner_load(&r->runner, image) || eq_fail(error, "out of memory");
 }
 
-static double next_sample(response *r)
+static const double *next_frame(response *r)
 {
-    size_t at = r->frame % EQ_KERNEL_BLOCK;
+    size_t at = r->frame % BLOCK_FRAMES;
     if (at == 0) {
-        memset(r->block, 0, sizeof r->block);
-        r->block[0] = r->frame == 0;
-        eq_kernel_of(r->image)(r->image, r->channel, &r->state, r->block, EQ_KERNEL_BLOCK);
+        double in[BLOCK_FRAMES * EQ_MAX_CHANNELS] = {0};
+        for (unsigned c = 0; c < r->runner.image.input_count; c++)
+            in[c] = r->frame == 0;
+        eq_runner_process(&r->runner, in, r->block, BLOCK_FRAMES);
     }
     r->frame++;
-    return r->block[at];
+    return &r->block[at * r->runner.image.output_count];
 }
 
 /* A power of two. */
-static size_t decay_frames(response *r, const eq_warner *warner)
+static size_t decay_frames(response *r, unsigned channel, const eq_warner *warner)
 {
     double sum = 0;
     for (size_t frames = LEAST_FRAMES;; frames *= 2) {
         double tail = 0;
         while (r->frame < frames) {
-            double size = fabs(next_sample(r));
+            double size = fabs(*next_frame(r));
             sum += size;
             tail += r->frame > frames / 4 * 3 ? size : 0;
         }
@@ -67,7 +66,7 @@ static size_t decay_frames(response *r, const eq_warner *warner)
             eq_warn(warner,
                     "channel %u still rings when its response is cut off, after %.1f s; lower the "
                     "Q of its narrowest band, or the rate",
-                    r->channel + 1, (double)frames / r->image->rate_hz);
+                    channel + 1, (double)frames / r->runner.image.rate_hz);
             return frames;
         }
     }
@@ -94,12 +93,12 @@ static void write_header(const eq_image *image, uint32_t frames, FILE *out)
         BYTES_BEFORE_DATA = 4 + (8 + FORMAT_BYTES) + (8 + 4) + (8 + INFO_BYTES) + 8,
     };
     _Static_assert(INFO_BYTES % 2 == 0, "a chunk of an odd size needs padding");
-    uint32_t frame_bytes = image->channel_count * SAMPLE_BYTES;
+    uint32_t frame_bytes = image->output_count * SAMPLE_BYTES;
     put_chunk("RIFF", BYTES_BEFORE_DATA + frames * frame_bytes, out);
     fputs("WAVE", out);
     put_chunk("fmt ", FORMAT_BYTES, out);
     put_number(IEEE_FLOAT, 2, out);
-    put_number(image->channel_count, 2, out);
+    put_number(image->output_count, 2, out);
     put_number(image->rate_hz, 4, out);
     put_number(image->rate_hz * frame_bytes, 4, out);
     put_number(frame_bytes, 2, out);
@@ -126,29 +125,34 @@ static bool put_sample(double value, FILE *out)
 
 static bool write_responses(workspace *w, const eq_warner *warner, FILE *out, eq_error *error)
 {
-    const eq_image *image = &w->chain.image;
+    const eq_image *image = &w->compiled.image;
     size_t frames = 0;
-    for (unsigned c = 0; c < image->channel_count; c++) {
-        size_t needed = image->taps[c].delay_frames + decay_frames(start_response(w, c), warner);
+    for (unsigned c = 0; c < image->output_count; c++) {
+        eq_image_init_filters_of(&w->mono, image, c);
+        if (!start_response(&w->response, &w->mono, error))
+            return false;
+        size_t needed = image->outputs[c].delay_frames + decay_frames(&w->response, c, warner);
         frames = needed > frames ? needed : frames;
-        start_response(w, c);
     }
+    if (!start_response(&w->response, image, error))
+        return false;
 
     write_header(image, (uint32_t)frames, out);
-    for (size_t i = 0; i < frames; i++)
-        for (unsigned c = 0; c < image->channel_count; c++)
-            if (!put_sample(i < image->taps[c].delay_frames ? 0 : next_sample(&w->responses[c]),
-                            out))
+    for (size_t i = 0; i < frames; i++) {
+        const double *frame = next_frame(&w->response);
+        for (unsigned c = 0; c < image->output_count; c++)
+            if (!put_sample(frame[c], out))
                 return eq_fail(error, "channel %u has more gain than floats hold; lower it", c + 1);
+    }
     return true;
 }
 
 /* Only stored words can be unstable: a band that is, is refused when it is read. */
 static bool check_stable(const eq_image *image, eq_error *error)
 {
-    for (unsigned c = 0; c < image->channel_count; c++) {
-        for (size_t i = 0; i < image->channels[c].section_count; i++) {
-            eq_values values = eq_image_values(image, c, i);
+    for (unsigned c = 0; c < image->output_count; c++) {
+        for (size_t i = 0; i < image->outputs[c].filters.section_count; i++) {
+            eq_scaled_biquad values = eq_image_biquad(image, c, i);
             if (!eq_biquad_is_stable(&values.biquad))
                 return eq_fail(error,
                                "stage %zu of channel %u is unstable, so its response never ends",
@@ -162,17 +166,18 @@ bool eq_impulse_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
     const eq_preset *preset = &job->document->preset;
     const eq_target ideal = eq_target_ideal(&preset->target);
-    workspace *w = malloc(sizeof *w);
+    workspace *w = calloc(1, sizeof *w);
     if (!w)
         return eq_fail(error, "out of memory");
 
-    if (eq_image_is_crossover(&job->chain->image))
+    if (eq_image_is_crossover(&job->compiled->image))
         eq_warn(job->warner, "a wav holds no source; feed each of its channels from the input "
                              "that the preset names");
     bool is_written = eq_document_compile(job->document, &ideal, eq_preset_channel_count(preset),
-                                          &w->chain, NULL, error) &&
-                      check_stable(&w->chain.image, error) &&
+                                          &w->compiled, NULL, error) &&
+                      check_stable(&w->compiled.image, error) &&
                       write_responses(w, job->warner, out, error);
+    eq_runner_release(&w->response.runner);
     free(w);
     return is_written;
 }

@@ -1,6 +1,6 @@
 /* The design's impulse response as a WAV file of floats, for convolvers. */
-#ifndef EQ_IMPULSE_H
-#define EQ_IMPULSE_H
+#ifndef APP_FORMAT_IMPULSE_H
+#define APP_FORMAT_IMPULSE_H
 
 #include "app/format/format.h"
 

@@ -1,6 +1,6 @@
 /* eqlab's own preset format. docs/presets.md describes it. */
-#ifndef EQ_INI_H
-#define EQ_INI_H
+#ifndef APP_FORMAT_INI_H
+#define APP_FORMAT_INI_H
 
 #include "app/format/format.h"
 

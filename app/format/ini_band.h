@@ -1,6 +1,6 @@
 /* What can be said of a [band N] section only once all its keys are read. */
-#ifndef EQ_INI_BAND_H
-#define EQ_INI_BAND_H
+#ifndef APP_FORMAT_INI_BAND_H
+#define APP_FORMAT_INI_BAND_H
 
 #include "app/format/keys.h"
 

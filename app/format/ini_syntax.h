@@ -3,12 +3,12 @@
  * inih decides what is a key, and is shown no more than that. Given whole files it cuts long lines
  * in two, takes an indented line for a continuation, cuts quoted values at a semicolon, and never
  * reports line numbers, comments or empty sections. */
-#ifndef EQ_INI_SYNTAX_H
-#define EQ_INI_SYNTAX_H
+#ifndef APP_FORMAT_INI_SYNTAX_H
+#define APP_FORMAT_INI_SYNTAX_H
 
 #include <stdbool.h>
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 typedef enum {
     EQ_INI_BLANK,

@@ -1,6 +1,6 @@
 /* The stored words as JSON, for scripts and other tools. */
-#ifndef EQ_JSON_H
-#define EQ_JSON_H
+#ifndef APP_FORMAT_JSON_H
+#define APP_FORMAT_JSON_H
 
 #include "app/format/format.h"
 

@@ -1,12 +1,12 @@
 /* Building JSON with Jansson. It passes a failed allocation up: a NULL member makes its parent
  * fail. */
-#ifndef EQ_JSON_BUILD_H
-#define EQ_JSON_BUILD_H
+#ifndef APP_FORMAT_JSON_BUILD_H
+#define APP_FORMAT_JSON_BUILD_H
 
 #include <jansson.h>
 #include <stdio.h>
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 /* Takes both, and returns the array or NULL. */
 json_t *eq_json_appended(json_t *array, json_t *item);

@@ -8,9 +8,9 @@
 #include "app/base/choose.h"
 #include "app/format/json.h"
 #include "app/format/keys.h"
-#include "engine/arith.h"
-#include "engine/blob.h"
 #include "engine/filter/response.h"
+#include "engine/image/blob.h"
+#include "engine/kernel/arith.h"
 
 enum {
     /* Twice what the largest image has. Each value costs Jansson about 100 bytes. */
@@ -110,23 +110,23 @@ static eq_range range_of_word(const eq_image *image, const char *name, bool is_w
     const eq_dsp *dsp = &image->settings.dsp;
     if (strcmp(name, "join") == 0)
         return (eq_range){EQ_JOIN_SERIES, EQ_JOIN_TAPS};
-    if (arith->words->type != EQ_WORD_INT32 && strcmp(name, "lambda") == 0)
+    if (arith->format->type != EQ_COEF_INT32 && strcmp(name, "lambda") == 0)
         return (eq_range){-1 + DBL_EPSILON, 1 - DBL_EPSILON};
-    if (arith->words->type != EQ_WORD_INT32)
-        return arith->words->type == EQ_WORD_FLOAT32 ? (eq_range){-FLT_MAX, FLT_MAX}
-                                                     : (eq_range){-1e100, 1e100};
+    if (arith->format->type != EQ_COEF_INT32)
+        return arith->format->type == EQ_COEF_FLOAT32 ? (eq_range){-FLT_MAX, FLT_MAX}
+                                                      : (eq_range){-1e100, 1e100};
 
     const bool is_feedback = name[0] == 'a' || name[0] == 'l' || (is_warped && name[0] == 'g');
-    const uint32_t bits = !arith->words->is_simulated ? arith->sample_bits
-                          : is_feedback               ? dsp->a_bits
-                                                      : dsp->b_bits;
+    const uint32_t bits = !arith->format->is_simulated ? arith->sample_bits
+                          : is_feedback                ? dsp->a_bits
+                                                       : dsp->b_bits;
     if (strstr(name, "shift"))
         return (eq_range){0, is_warped ? EQ_MAX_WARPED_SHIFT(bits) : EQ_M4_MAX_SHIFT};
     if (strcmp(name, "halved") == 0 || strcmp(name, "lift") == 0)
         return (eq_range){0, name[0] == 'l' ? EQ_M4_MAX_LIFT : 1};
 
     const double end = ldexp(1, (int)bits - 1);
-    if (name[0] == 'g' && arith->words->is_simulated && !is_warped)
+    if (name[0] == 'g' && arith->format->is_simulated && !is_warped)
         return (eq_range){-end, 0};
     return (eq_range){name[0] == 'g' ? 0 : name[0] == 'l' ? 1 - end : -end, end - 1};
 }
@@ -134,18 +134,18 @@ static eq_range range_of_word(const eq_image *image, const char *name, bool is_w
 static bool read_section(json_t *object, const eq_image *image, unsigned char *words,
                          eq_error *error)
 {
-    const eq_word_format layout = eq_image_words(image), *format = &layout;
+    const eq_coef_format layout = eq_image_coef_format(image), *format = &layout;
     const bool is_warped = json_number_value(json_object_get(object, "lambda")) != 0;
-    size_t size = format->section_bytes / format->word_count;
-    for (size_t i = 0; i < format->word_count; i++) {
-        const char *name = format->word_names[i];
+    size_t size = format->section_bytes / format->coef_count;
+    for (size_t i = 0; i < format->coef_count; i++) {
+        const char *name = format->coef_names[i];
         double value;
         if (!take_number(object, name, range_of_word(image, name, is_warped),
-                         format->type == EQ_WORD_INT32 || strcmp(name, "join") == 0, &value, error))
+                         format->type == EQ_COEF_INT32 || strcmp(name, "join") == 0, &value, error))
             return false;
-        if (format->type == EQ_WORD_INT32)
+        if (format->type == EQ_COEF_INT32)
             memcpy(words + i * size, &(int32_t){(int32_t)value}, size);
-        else if (format->type == EQ_WORD_FLOAT32)
+        else if (format->type == EQ_COEF_FLOAT32)
             memcpy(words + i * size, &(float){(float)value}, size);
         else
             memcpy(words + i * size, &value, size);
@@ -178,29 +178,29 @@ static bool read_channel(json_t *object, eq_image *image, unsigned channel, eq_e
     const json_t *sections = json_object_get(object, "sections");
     if (!json_is_array(sections) || json_array_size(sections) > EQ_MAX_SECTIONS)
         return eq_fail(error, "\"sections\" must be a list of up to %d", EQ_MAX_SECTIONS);
-    const eq_word_format format = eq_image_words(image);
-    eq_image_channel *chain = &image->channels[channel];
-    chain->section_count = (uint32_t)json_array_size(sections);
-    for (size_t i = 0; i < chain->section_count; i++)
+    const eq_coef_format format = eq_image_coef_format(image);
+    eq_filters *filters = &image->outputs[channel].filters;
+    filters->section_count = (uint32_t)json_array_size(sections);
+    for (size_t i = 0; i < filters->section_count; i++)
         if (!read_section(json_array_get(sections, i), image,
-                          &chain->words.bytes[i * format.section_bytes], error))
+                          &filters->coefs.bytes[i * format.section_bytes], error))
             return eq_fail_at(error, "section %zu", i + 1);
     json_object_del(object, "sections");
 
-    eq_tap *tap = &image->taps[channel];
+    eq_image_output *output = &image->outputs[channel];
     uint32_t source = channel + 1;
-    if (!take_optional(object, "source", 1, image->channel_count, &source, error) ||
+    if (!take_optional(object, "source", 1, image->output_count, &source, error) ||
         !take_optional(object, "delay_samples", 0, EQ_DELAY_RANGE_MS.max / 1000 * image->rate_hz,
-                       &tap->delay_frames, error))
+                       &output->delay_frames, error))
         return false;
-    tap->input = source - 1;
+    output->input = source - 1;
     return check_nothing_left(object, error) &&
-           (format.type != EQ_WORD_FLOAT64 || check_reach(image, channel, error));
+           (format.type != EQ_COEF_FLOAT64 || check_reach(image, channel, error));
 }
 
 static bool read_settings(json_t *root, eq_image *image, eq_error *error)
 {
-    const eq_word_format *format = eq_image_arith(image)->words;
+    const eq_coef_format *format = eq_image_arith(image)->format;
     if (json_object_get(root, "structure") &&
         !take_choice(root, "structure", &eq_structures, error))
         return false;
@@ -300,10 +300,8 @@ bool eq_json_read(const eq_input *input, eq_document *document, eq_error *error)
     bool is_read = image ? check_version(root, error) && read_image(root, image, error)
                          : eq_fail(error, "out of memory");
     json_decref(root);
-    if (!is_read) {
-        free(image);
-        return eq_fail_at(error, "%s", input->name);
-    }
-    eq_document_adopt(document, image);
-    return true;
+    if (is_read)
+        eq_preset_set_image(&document->preset, image);
+    free(image);
+    return is_read || eq_fail_at(error, "%s", input->name);
 }

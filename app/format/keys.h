@@ -1,9 +1,9 @@
 /* The settings of a preset as text. INI files, command-line options and values typed in the
  * workbench all go through these tables, so they accept the same things and fail alike. */
-#ifndef EQ_KEYS_H
-#define EQ_KEYS_H
+#ifndef APP_FORMAT_KEYS_H
+#define APP_FORMAT_KEYS_H
 
-#include "engine/preset.h"
+#include "engine/model/preset.h"
 
 enum {
     EQ_VALUE_SIZE = 256

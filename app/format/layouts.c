@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "app/format/c_source.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 typedef enum {
     B0,
@@ -138,14 +138,14 @@ static void warn_of_limits(const header *h, const eq_warner *warner)
 
 bool eq_layout_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
-    const eq_image *image = &job->chain->image;
+    const eq_image *image = &job->compiled->image;
     header h = {image, eq_table_find(&layouts, eq_image_arith(image)->id.name), .out = out};
     if (!eq_c_prefix_of(job, &h.prefix, error))
         return false;
 
     warn_of_limits(&h, job->warner);
     write_opening(&h, job);
-    for (unsigned c = 0; c < image->channel_count; c++)
+    for (unsigned c = 0; c < image->output_count; c++)
         write_channel(&h, c);
     fputs("#endif\n", out);
     return true;

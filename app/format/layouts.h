@@ -1,6 +1,6 @@
-/* C headers for other makers' biquads. Each format has the name of its row in eq_layouts. */
-#ifndef EQ_LAYOUTS_H
-#define EQ_LAYOUTS_H
+/* C headers for other makers' biquads. Each format has the name of its row in eq_device_ariths. */
+#ifndef APP_FORMAT_LAYOUTS_H
+#define APP_FORMAT_LAYOUTS_H
 
 #include "app/format/format.h"
 

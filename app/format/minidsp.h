@@ -1,6 +1,6 @@
 /* miniDSP's biquad text, as its plug-ins and REW write it. docs/formats-apo.md describes it. */
-#ifndef EQ_MINIDSP_H
-#define EQ_MINIDSP_H
+#ifndef APP_FORMAT_MINIDSP_H
+#define APP_FORMAT_MINIDSP_H
 
 #include "app/format/format.h"
 

@@ -24,20 +24,20 @@ static void write_block(const eq_design *design, unsigned channel, FILE *out)
 
 static void warn_of_route(const eq_image *image, unsigned channel, const eq_warner *warner)
 {
-    const eq_tap *tap = &image->taps[channel];
-    if (tap->input != channel)
+    const eq_image_output *output = &image->outputs[channel];
+    if (output->input != channel)
         eq_warn(warner,
                 "minidsp holds no source: in the miniDSP's routing, feed output %u from input %u",
-                channel + 1, (unsigned)tap->input + 1);
-    if (tap->delay_frames)
+                channel + 1, (unsigned)output->input + 1);
+    if (output->delay_frames)
         eq_warn(warner, "minidsp holds no delay: in the miniDSP, delay output %u by %.6g ms",
-                channel + 1, 1000.0 * tap->delay_frames / image->rate_hz);
+                channel + 1, 1000.0 * output->delay_frames / image->rate_hz);
 }
 
-static bool are_all_alike(const eq_chain *chain)
+static bool are_all_alike(const eq_compiled *compiled)
 {
-    for (unsigned c = 1; c < chain->image.channel_count; c++)
-        if (eq_design_first_twin(&chain->design, c) != 0)
+    for (unsigned c = 1; c < compiled->image.output_count; c++)
+        if (eq_design_first_equal(&compiled->design, c) != 0)
             return false;
     return true;
 }
@@ -45,26 +45,26 @@ static bool are_all_alike(const eq_chain *chain)
 bool eq_minidsp_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
     (void)error;
-    const eq_chain *chain = job->chain;
-    unsigned block_count = are_all_alike(chain) ? 1 : chain->image.channel_count;
+    const eq_compiled *compiled = job->compiled;
+    unsigned block_count = are_all_alike(compiled) ? 1 : compiled->image.output_count;
     size_t longest = 0;
     for (unsigned c = 0; c < block_count; c++) {
         if (block_count > 1)
             fprintf(out, "%s# channel %u\n", c > 0 ? "\n" : "", c + 1);
-        write_block(&chain->design, c, out);
-        size_t count = chain->design.channels[c].count;
+        write_block(&compiled->design, c, out);
+        size_t count = compiled->design.channels[c].count;
         longest = count > longest ? count : longest;
     }
 
-    for (unsigned c = 0; c < chain->image.channel_count; c++)
-        warn_of_route(&chain->image, c, job->warner);
+    for (unsigned c = 0; c < compiled->image.output_count; c++)
+        warn_of_route(&compiled->image, c, job->warner);
     if (longest > BLOCK_BIQUADS)
         eq_warn(job->warner,
                 "%zu biquads are more than the %d of most miniDSP blocks; share them between an "
                 "input and an output",
                 longest, BLOCK_BIQUADS);
-    if (longest > 0 && chain->image.rate_hz == eq_target_default().rate_hz)
+    if (longest > 0 && compiled->image.rate_hz == eq_target_default().rate_hz)
         eq_warn(job->warner, "these coefficients are for %u Hz; a 2x4 HD needs --rate %d",
-                (unsigned)chain->image.rate_hz, HD_RATE_HZ);
+                (unsigned)compiled->image.rate_hz, HD_RATE_HZ);
     return true;
 }

@@ -1,10 +1,10 @@
 /* Where a document came from: enough to tell whether that has changed, and to read it again. */
-#ifndef EQ_PROVENANCE_H
-#define EQ_PROVENANCE_H
+#ifndef APP_FORMAT_PROVENANCE_H
+#define APP_FORMAT_PROVENANCE_H
 
 #include "app/format/decode.h"
 #include "app/format/read_options.h"
-#include "engine/target.h"
+#include "engine/model/target.h"
 
 typedef struct {
     char *path;

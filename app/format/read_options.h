@@ -1,11 +1,11 @@
 /* What a file may leave open, for its user to say. */
-#ifndef EQ_READ_OPTIONS_H
-#define EQ_READ_OPTIONS_H
+#ifndef APP_FORMAT_READ_OPTIONS_H
+#define APP_FORMAT_READ_OPTIONS_H
 
 #include <stdint.h>
 
-#include "engine/error.h"
-#include "engine/table.h"
+#include "engine/base/error.h"
+#include "engine/base/table.h"
 
 /* What the frequency of Equalizer APO's LS and HS means when they have a Q. */
 typedef enum {

@@ -3,8 +3,8 @@
 #include <math.h>
 
 #include "app/format/json_build.h"
-#include "engine/analysis/cycles.h"
-#include "engine/arith.h"
+#include "engine/effect/effect.h"
+#include "engine/kernel/arith.h"
 
 enum {
     DIGITS = 9
@@ -102,8 +102,8 @@ static json_t *channel_json(const eq_report *report, const eq_channel_report *ch
         "noise_spectrum", spectrum_json(channel->is_stable, channel->forecast.spectrum));
 }
 
-bool eq_examination_write_json(const eq_chain *chain, const eq_examination *examination, FILE *out,
-                               eq_error *error)
+bool eq_examination_write_json(const eq_compiled *compiled, const eq_check_result *examination,
+                               FILE *out, eq_error *error)
 {
     const eq_report *report = &examination->report;
     json_t *channels = json_array();
@@ -111,12 +111,12 @@ bool eq_examination_write_json(const eq_chain *chain, const eq_examination *exam
         channels = eq_json_appended(channels, channel_json(report, eq_report_channel(report, c)));
 
     eq_summary summary = eq_report_summary(report);
-    const eq_image *image = &chain->image;
+    const eq_image *image = &compiled->image;
     json_t *root = json_pack(
         "{sb ss si ss so so so so so ss so so}", "ok", examination->verdict.severity != EQ_FAULT,
         "arith", eq_image_arith(image)->id.name, "rate", (int)image->rate_hz, "structure",
         eq_structure_of(eq_image_is_parallel(image))->id.name, "preamp_db",
-        known(chain->has_ideal, chain->design.preamp_db), "m4_cycles",
+        known(compiled->has_ideal, compiled->design.preamp_db), "m4_cycles",
         known(eq_image_arith(image)->blob_id, eq_cycles_per_frame(image)), "response_error_db",
         eq_json_number(summary.response_error_db), "noise_dbfs", eq_json_number(summary.noise_dbfs),
         "dc_dbfs", eq_json_number(summary.dc_dbfs), "stimulus", EQ_STIMULUS_TEXT, "findings",

@@ -1,14 +1,14 @@
 /* An examination as JSON. docs/quantization.md lists the fields. */
-#ifndef EQ_REPORT_JSON_H
-#define EQ_REPORT_JSON_H
+#ifndef APP_FORMAT_REPORT_JSON_H
+#define APP_FORMAT_REPORT_JSON_H
 
 #include <stdio.h>
 
+#include "engine/analysis/check.h"
 #include "engine/analysis/compare.h"
-#include "engine/analysis/examine.h"
 
-bool eq_examination_write_json(const eq_chain *chain, const eq_examination *examination, FILE *out,
-                               eq_error *error);
+bool eq_examination_write_json(const eq_compiled *compiled, const eq_check_result *examination,
+                               FILE *out, eq_error *error);
 
 /* `stimulus` says what the noise was measured on. */
 bool eq_comparison_write_json(const eq_comparison *comparison, const char *stimulus, FILE *out,

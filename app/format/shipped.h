@@ -1,6 +1,6 @@
 /* The presets that come with eqlab, which open by name. */
-#ifndef EQ_SHIPPED_H
-#define EQ_SHIPPED_H
+#ifndef APP_FORMAT_SHIPPED_H
+#define APP_FORMAT_SHIPPED_H
 
 #include "app/format/document.h"
 

@@ -1,6 +1,6 @@
 /* Files that get opened as presets, and are something else. */
-#ifndef EQ_STRAY_H
-#define EQ_STRAY_H
+#ifndef APP_FORMAT_STRAY_H
+#define APP_FORMAT_STRAY_H
 
 #include "app/format/format.h"
 

@@ -2,9 +2,9 @@
  * its words whatever the defaults become. */
 #include "app/base/choose.h"
 #include "app/format/values.h"
-#include "engine/arith.h"
-#include "engine/plan/plan.h"
-#include "engine/quantize/quantize.h"
+#include "engine/compile/plan.h"
+#include "engine/compile/quantize.h"
+#include "engine/kernel/arith.h"
 
 /* A key whose value is a row of `table`. */
 #define CHOICE_KEY(field, table)                                                                   \

@@ -1,6 +1,6 @@
 /* The lines and words of decoded text. */
-#ifndef EQ_TEXT_H
-#define EQ_TEXT_H
+#ifndef APP_FORMAT_TEXT_H
+#define APP_FORMAT_TEXT_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,6 +1,6 @@
 /* Pieces that the key tables share. */
-#ifndef EQ_VALUES_H
-#define EQ_VALUES_H
+#ifndef APP_FORMAT_VALUES_H
+#define APP_FORMAT_VALUES_H
 
 #include "app/base/number.h"
 #include "app/format/keys.h"

@@ -15,7 +15,7 @@ enum {
 /* A copy of all that the steps read. It belongs to one thread at a time. */
 typedef struct {
     eq_preset preset;
-    eq_chain chain;
+    eq_compiled compiled;
     eq_analysis analysis;
     bool has_failed;
 } job;
@@ -74,7 +74,7 @@ static void work(void *context)
     for (job *next = await_job(own); next; next = await_job(own)) {
         eq_error error;
         next->has_failed =
-            !eq_analysis_advance(&next->analysis, &next->chain, &next->preset, &error);
+            !eq_analysis_advance(&next->analysis, &next->compiled, &next->preset, &error);
         free(exchange(own, &own->finished, next));
     }
 }
@@ -143,7 +143,7 @@ static void start_job(eq_analyst *analyst, eq_editor *editor)
     job *fresh = calloc(1, sizeof *fresh);
     if (fresh) {
         fresh->preset = editor->document->preset;
-        fresh->chain = *editor->built;
+        fresh->compiled = *editor->built;
         fresh->analysis.revision = editor->revision;
     }
     analyst->revision = editor->revision;

@@ -2,8 +2,8 @@
  *
  * A step cannot be interrupted, so each has a thread of its own: the figures for a new edit never
  * queue behind the slow trials of an old one. The threads sleep when there is nothing to do. */
-#ifndef EQ_ANALYST_H
-#define EQ_ANALYST_H
+#ifndef APP_TUI_ANALYST_H
+#define APP_TUI_ANALYST_H
 
 #include "app/tui/edit/editor.h"
 

@@ -1,6 +1,6 @@
 /* What the mouse does to an editor, by where it is on the last frame. */
-#ifndef EQ_POINTER_H
-#define EQ_POINTER_H
+#ifndef APP_TUI_POINTER_H
+#define APP_TUI_POINTER_H
 
 #include "app/tui/edit/mouse.h"
 #include "app/tui/view/spots.h"

@@ -1,6 +1,6 @@
 /* The workbench: an editor, its analyst, a view of it, and a terminal. */
-#ifndef EQ_WORKBENCH_H
-#define EQ_WORKBENCH_H
+#ifndef APP_TUI_WORKBENCH_H
+#define APP_TUI_WORKBENCH_H
 
 #include <stdio.h>
 

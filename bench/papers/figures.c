@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "engine/chain.h"
+#include "engine/compile/compile.h"
 #include "engine/filter/analog.h"
 
 static const double paper_rate_hz = 48000;
@@ -36,8 +36,8 @@ static eq_band_design design_of(const eq_band *band, double rate_hz)
 
 static eq_grids grids_of(const eq_biquad *biquad)
 {
-    const eq_word_settings settings = {.dsp = eq_dsp_resolved((eq_dsp){24, .coef_bits = 24})};
-    eq_grids grids = eq_words_dsp.grids(&(eq_values){1, *biquad}, &settings);
+    const eq_coef_settings settings = {.dsp = eq_dsp_resolved((eq_dsp){24, .coef_bits = 24})};
+    eq_grids grids = eq_coefs_dsp.grids(&(eq_scaled_biquad){1, *biquad}, &settings);
     grids.pregain = (eq_grid){.range = {1, 1}};
     return grids;
 }
@@ -64,19 +64,19 @@ double eq_paper_step_at_20_hz(double rate_hz)
     return 1 - hz_at_steps(2, steps - 1, rate_hz) / hz_at_steps(2, steps, rate_hz);
 }
 
-eq_values eq_paper_equation_41(const eq_quantize_job *job)
+eq_scaled_biquad eq_paper_equation_41(const eq_quantize_job *job)
 {
-    eq_values values = eq_quantize_all_pole(job);
+    eq_scaled_biquad values = eq_quantize_all_pole(job);
     values.biquad.b0 = eq_grid_round(&job->grids.b, 4 * job->section->biquad.b0);
     return values;
 }
 
-eq_values eq_paper_equation_44(const eq_quantize_job *job)
+eq_scaled_biquad eq_paper_equation_44(const eq_quantize_job *job)
 {
     return eq_force_dc(job, EQ_FORCE_A1);
 }
 
-eq_values eq_paper_equation_46(const eq_quantize_job *job)
+eq_scaled_biquad eq_paper_equation_46(const eq_quantize_job *job)
 {
     return eq_force_dc(job, EQ_FORCE_BOTH);
 }
@@ -117,7 +117,7 @@ static void try_band(const eq_band *band, eq_quantize_method *quantize, eq_paper
     eq_band_design design = design_of(band, paper_rate_hz);
     eq_section section = {
         .shape = design.shape, .pregain = 1, .biquad = design.biquads[0], .scale = 1};
-    eq_values values =
+    eq_scaled_biquad values =
         quantize(&(eq_quantize_job){&section, grids_of(&section.biquad), paper_rate_hz});
     section_gains ideal = gains_of(&section.biquad);
     section_gains built = gains_of(&values.biquad);
@@ -161,7 +161,7 @@ size_t eq_paper_sections(const char *family, unsigned order, eq_resonance *secti
 void eq_paper_stage_peaks(eq_paper_stage *stages, size_t count)
 {
     static eq_preset preset;
-    static eq_chain chain;
+    static eq_compiled compiled;
     eq_error error;
     eq_preset_init(&preset);
     preset.preamp_auto = true;
@@ -173,11 +173,11 @@ void eq_paper_stage_peaks(eq_paper_stage *stages, size_t count)
         band.width = 2;
         require(eq_preset_insert(&preset, i, &band, &error), &error);
     }
-    require(eq_compile(&preset, &preset.target, 1, &chain, &error), &error);
+    require(eq_compile(&preset, &preset.target, 1, &compiled, &error), &error);
 
     for (size_t i = 0; i < count; i++) {
-        const eq_band *band = &preset.bands[chain.plan.channels[0].sections[i].band];
+        const eq_band *band = &preset.bands[compiled.plan.channels[0].sections[i].band];
         stages[i] = (eq_paper_stage){band->freq_hz, band->gain_db,
-                                     eq_gain_to_db(eq_image_values(&chain.image, 0, i).pregain)};
+                                     eq_gain_to_db(eq_image_biquad(&compiled.image, 0, i).pregain)};
     }
 }

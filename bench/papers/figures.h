@@ -1,9 +1,9 @@
 /* The papers' experiments, run through the engine's own design, words and methods. */
-#ifndef EQ_PAPER_FIGURES_H
-#define EQ_PAPER_FIGURES_H
+#ifndef BENCH_PAPERS_FIGURES_H
+#define BENCH_PAPERS_FIGURES_H
 
-#include "engine/plan/plan.h"
-#include "engine/quantize/quantize.h"
+#include "engine/compile/plan.h"
+#include "engine/compile/quantize.h"
 
 /* Neunaber's cases all have 24-bit words, with the two middle coefficients stored halved. */
 double eq_paper_lowest_hz(unsigned order, double rate_hz);

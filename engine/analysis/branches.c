@@ -24,10 +24,10 @@ static void keep_worst(void *context, const eq_window_point *point)
     }
 }
 
-void eq_branch_deviations(const eq_chain *chain, unsigned channel, eq_deviation *deviations)
+void eq_branch_deviations(const eq_compiled *compiled, unsigned channel, eq_deviation *deviations)
 {
-    const eq_plan_channel *plan = &chain->plan.channels[channel];
-    finder f = {.planned.gain = 1, .rate_hz = chain->image.rate_hz, .deviations = deviations};
+    const eq_plan_channel *plan = &compiled->plan.channels[channel];
+    finder f = {.planned.gain = 1, .rate_hz = compiled->image.rate_hz, .deviations = deviations};
     for (size_t i = 0; i < plan->count; i++) {
         eq_cascade_append(&f.planned, 1, &plan->sections[i].biquad, plan->sections[i].join);
         deviations[i] = (eq_deviation){0, EQ_AUDIBLE_HZ.min};
@@ -37,8 +37,8 @@ void eq_branch_deviations(const eq_chain *chain, unsigned channel, eq_deviation 
 
     eq_cascade ideal;
     eq_probes probes;
-    eq_image_cascade(&chain->image, channel, &f.built);
-    eq_design_cascade(&chain->design, channel, &ideal);
+    eq_image_cascade(&compiled->image, channel, &f.built);
+    eq_design_cascade(&compiled->design, channel, &ideal);
     eq_probes_for(ideal.biquads, ideal.count, (eq_probe_density){EQ_PROBE_RANGE, 0.08, 2, true},
                   &probes);
     eq_range range = {eq_probe_at(EQ_AUDIBLE_HZ.min, f.rate_hz),

@@ -5,9 +5,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "engine/analysis/cycles.h"
-#include "engine/arith.h"
-#include "engine/quantize/quantize.h"
+#include "engine/compile/quantize.h"
+#include "engine/effect/effect.h"
+#include "engine/kernel/arith.h"
 
 enum {
     LEVELS = 1 << EQ_FINDING_STAGE_OVERLOAD | 1 << EQ_FINDING_OVERLOAD,
@@ -134,7 +134,7 @@ static void offer_dsp_widths(const eq_target *target, eq_changes *changes)
 
 /* The cycles do not depend on the words' last bits, so plain rounding will do. Infinite for an
  * arithmetic that no board runs. */
-static double cycles_in(const eq_preset *preset, const eq_arith *arith, eq_chain *scratch)
+static double cycles_in(const eq_preset *preset, const eq_arith *arith, eq_compiled *scratch)
 {
     eq_target target = preset->target;
     eq_error unused;
@@ -162,7 +162,7 @@ static void offer_arithmetic(const eq_target *target, const eq_arith *arith, dou
             ->is_new_arith = true;
 }
 
-static void offer_arithmetics(const eq_preset *preset, eq_chain *scratch, eq_changes *changes)
+static void offer_arithmetics(const eq_preset *preset, eq_compiled *scratch, eq_changes *changes)
 {
     double cycles[EQ_MAX_ARITHS] = {0};
     for (size_t i = 0; i < eq_ariths.count; i++) {
@@ -203,16 +203,16 @@ static void offer_both(const eq_preset *preset, eq_changes *changes)
             ->sets_auto_preamp = true;
 }
 
-void eq_list_changes(const eq_preset *preset, eq_chain *scratch, eq_changes *changes)
+void eq_list_changes(const eq_preset *preset, eq_compiled *scratch, eq_changes *changes)
 {
     changes->count = 0;
     offer_free_changes(preset, changes);
     offer_structures(&preset->target, changes);
-    if (preset->target.arith->words->is_simulated) {
+    if (preset->target.arith->format->is_simulated) {
         offer_dsp_settings(&preset->target, changes);
         offer_dsp_widths(&preset->target, changes);
     }
-    if (!preset->target.arith->words->device) { /* a layout's export ignores `arith` */
+    if (!preset->target.arith->format->device) { /* a layout's export ignores `arith` */
         offer_arithmetics(preset, scratch, changes);
         offer_both(preset, changes);
     }

@@ -1,6 +1,6 @@
 /* The changes that might cure a design, cheapest first. */
-#ifndef EQ_CHANGES_H
-#define EQ_CHANGES_H
+#ifndef ENGINE_ANALYSIS_CHANGES_H
+#define ENGINE_ANALYSIS_CHANGES_H
 
 #include "engine/analysis/verdict.h"
 
@@ -23,6 +23,6 @@ typedef struct {
 
 /* First what costs the board nothing, then another structure, then a simulated DSP's settings, then
  * the arithmetics by their cycles for this preset, and last a lower rate. `scratch` is built in. */
-void eq_list_changes(const eq_preset *preset, eq_chain *scratch, eq_changes *changes);
+void eq_list_changes(const eq_preset *preset, eq_compiled *scratch, eq_changes *changes);
 
 #endif

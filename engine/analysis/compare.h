@@ -1,10 +1,10 @@
 /* One preset in every arithmetic. */
-#ifndef EQ_COMPARE_H
-#define EQ_COMPARE_H
+#ifndef ENGINE_ANALYSIS_COMPARE_H
+#define ENGINE_ANALYSIS_COMPARE_H
 
-#include "engine/analysis/gauge.h"
+#include "engine/analysis/error_meter.h"
 #include "engine/analysis/verdict.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 typedef struct {
     const eq_arith *arith;
@@ -15,7 +15,7 @@ typedef struct {
     bool wraps;    /* under an overload that the others merely clip */
     double cycles; /* a frame, on a Cortex-M4; 0 where it does not run */
     eq_verdict verdict;
-    eq_gauge *gauge; /* for eq_comparison_feed; NULL unless it is built */
+    eq_error_meter *gauge; /* for eq_comparison_feed; NULL unless it is built */
 } eq_entry;
 
 typedef struct {
@@ -26,15 +26,14 @@ typedef struct {
     const eq_entry *cheapest;             /* of the board's that have nothing else; may be NULL */
 } eq_comparison;
 
-/* Examines the preset on `channel_count` channels. With `stored`, only the arithmetics that run
- * those very words are compared. NULL on failure. */
-eq_comparison *eq_compare(const eq_preset *preset, const eq_image *stored, unsigned channel_count,
-                          eq_error *error);
+/* Examines the preset on `channel_count` channels. For a quantized preset, only the arithmetics
+ * that run its coefficients are compared. NULL on failure. */
+eq_comparison *eq_compare(const eq_preset *preset, unsigned channel_count, eq_error *error);
 
 /* Accepts NULL. */
 void eq_comparison_free(eq_comparison *comparison);
 
-/* Runs audio, already routed, through them all. From then on, the noise, DC and clipping are those
+/* Runs input frames through them all. From then on, the noise, DC and clipping are those
  * of the audio. */
 void eq_comparison_feed(eq_comparison *comparison, const double *in, size_t frames);
 

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "engine/analysis/noise_sources.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 typedef struct {
     const eq_image *image;
@@ -131,7 +131,7 @@ static void add_sum(workspace *w, eq_noise_forecast *forecast)
 
 static void extend_path(workspace *w, size_t index)
 {
-    const eq_values values = eq_image_values(w->image, w->channel, index);
+    const eq_scaled_biquad values = eq_image_biquad(w->image, w->channel, index);
     for (size_t i = 0; i < w->grid.probes.count; i++)
         w->path[i] *=
             values.pregain * values.pregain * eq_biquad_power(&values.biquad, w->grid.angles[i]);

@@ -1,9 +1,9 @@
 /* Arithmetic error as theory has it: each rounding is a source of white noise and DC, and reaches
  * the output through whatever follows it. */
-#ifndef EQ_NOISE_H
-#define EQ_NOISE_H
+#ifndef ENGINE_ANALYSIS_NOISE_H
+#define ENGINE_ANALYSIS_NOISE_H
 
-#include "engine/image.h"
+#include "engine/image/image.h"
 #include "engine/kernel/rounding.h"
 
 enum {

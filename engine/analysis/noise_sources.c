@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "engine/analysis/noise.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 static void add_covariance(eq_rounding_site *site, const double complex *taps, double power)
 {
@@ -59,7 +59,7 @@ void eq_find_noise_sources(const eq_image *image, unsigned channel, const eq_cas
                            const eq_noise_grid *grid, eq_noise_sources *sources)
 {
     const eq_arith *arith = eq_image_arith(image);
-    const bool is_float = eq_words_are_floats(arith->words);
+    const bool is_float = eq_coefs_are_floats(arith->format);
     const size_t series_count = eq_cascade_series_count(cascade);
     double feed[EQ_MAX_PROBES];
     for (size_t i = 0; i < grid->probes.count; i++)

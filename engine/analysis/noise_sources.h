@@ -1,9 +1,9 @@
 /* Private to the noise analysis: what each section's roundings add where they happen. */
-#ifndef EQ_NOISE_SOURCES_H
-#define EQ_NOISE_SOURCES_H
+#ifndef ENGINE_ANALYSIS_NOISE_SOURCES_H
+#define ENGINE_ANALYSIS_NOISE_SOURCES_H
 
 #include "engine/filter/probes.h"
-#include "engine/image.h"
+#include "engine/image/image.h"
 #include "engine/kernel/rounding.h"
 
 /* Integration is by trapezoids between probes, which crowd around each resonance. */

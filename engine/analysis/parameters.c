@@ -100,12 +100,12 @@ static eq_range reachable_q(const eq_biquad *ideal, const eq_grids *grids, const
     return nearest;
 }
 
-eq_as_built eq_as_built_of(const eq_chain *chain, const eq_preset *preset, unsigned channel,
+eq_as_built eq_as_built_of(const eq_compiled *compiled, const eq_preset *preset, unsigned channel,
                            size_t index)
 {
-    const eq_section *section = &chain->plan.channels[channel].sections[index];
-    band_terms terms = terms_of(section, preset, chain->image.rate_hz);
-    eq_values values = eq_image_values(&chain->image, channel, index);
+    const eq_section *section = &compiled->plan.channels[channel].sections[index];
+    band_terms terms = terms_of(section, preset, compiled->image.rate_hz);
+    eq_scaled_biquad values = eq_image_biquad(&compiled->image, channel, index);
     double staged = section->band == EQ_NO_BAND ? 1 : section->pregain * section->scale;
     eq_biquad asked = eq_biquad_scaled(&section->biquad, section->pregain / staged);
     eq_biquad built = eq_biquad_scaled(&values.biquad, values.pregain / staged);
@@ -115,7 +115,7 @@ eq_as_built eq_as_built_of(const eq_chain *chain, const eq_preset *preset, unsig
         result.reachable_hz = result.reachable_q = (eq_range){NAN, NAN};
         return result;
     }
-    eq_grids grids = eq_chain_grids(chain, channel, index);
+    eq_grids grids = eq_compiled_grids(compiled, channel, index);
     result.reachable_hz = reachable_hz(&section->biquad, &grids, &terms, result.asked.freq_hz);
     result.reachable_q = reachable_q(&section->biquad, &grids, &terms, result.asked.q);
     return result;

@@ -1,8 +1,8 @@
 /* Parameters as built: what a section's stored words amount to, in Hz, Q and dB. */
-#ifndef EQ_PARAMETERS_H
-#define EQ_PARAMETERS_H
+#ifndef ENGINE_ANALYSIS_PARAMETERS_H
+#define ENGINE_ANALYSIS_PARAMETERS_H
 
-#include "engine/chain.h"
+#include "engine/compile/compile.h"
 
 /* A section in its band's own terms, without the gain that staging gave it. */
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
 } eq_as_built;
 
 /* For section `index` of a channel, in running order. `preset` is the one that was compiled. */
-eq_as_built eq_as_built_of(const eq_chain *chain, const eq_preset *preset, unsigned channel,
+eq_as_built eq_as_built_of(const eq_compiled *compiled, const eq_preset *preset, unsigned channel,
                            size_t index);
 
 #endif

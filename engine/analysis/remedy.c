@@ -22,7 +22,7 @@ typedef struct {
 
     /* The change on trial. */
     eq_preset preset;
-    eq_chain chain;
+    eq_compiled compiled;
     eq_report report;
     eq_verdict after;
 } doctor;
@@ -70,7 +70,7 @@ static void keep_cures(doctor *d, const eq_change *change)
 {
     char preamp[32] = "";
     if (change->sets_auto_preamp)
-        snprintf(preamp, sizeof preamp, " (%.1f dB)", d->chain.design.preamp_db);
+        snprintf(preamp, sizeof preamp, " (%.1f dB)", d->compiled.design.preamp_db);
     for (eq_finding_kind kind = 0; kind < EQ_FINDING_KINDS; kind++) {
         cure found = cure_of(d, change, kind);
         if (!is_wanted(d, change, kind) || found <= d->cures[kind])
@@ -89,14 +89,14 @@ static bool try_change(doctor *d, const eq_preset *preset, const eq_change *chan
     d->preset.target = change->target;
     d->preset.preamp_auto |= change->sets_auto_preamp;
     if (!may_help(d, change, false) ||
-        !eq_compile(&d->preset, &change->target, eq_preset_channel_count(preset), &d->chain,
+        !eq_compile(&d->preset, &change->target, eq_preset_channel_count(preset), &d->compiled,
                     &refusal))
         return true;
 
     for (eq_report_step step = 0; step < EQ_REPORT_STEPS; step++) {
-        if (!eq_report_take_step(step, &d->chain, &d->preset, &d->report, error))
+        if (!eq_report_take_step(step, &d->compiled, &d->preset, &d->report, error))
             return false;
-        eq_judge(&d->chain, &d->preset, &d->report, &d->after);
+        eq_judge(&d->compiled, &d->preset, &d->report, &d->after);
         if (!may_help(d, change, true))
             return true;
     }
@@ -104,11 +104,11 @@ static bool try_change(doctor *d, const eq_preset *preset, const eq_change *chan
     return true;
 }
 
-static const char *last_resort(const eq_chain *chain, eq_finding_kind kind)
+static const char *last_resort(const eq_compiled *compiled, eq_finding_kind kind)
 {
     if (kind == EQ_FINDING_SPEED)
         return "use fewer bands or, if the board is faster, give its clock-mhz";
-    if (!chain->has_ideal)
+    if (!compiled->has_ideal)
         return "stored words cannot be changed; check the preset that they came from";
     if (kind == EQ_FINDING_OVERLOAD || kind == EQ_FINDING_STAGE_OVERLOAD)
         return "no setting that was tried cures it; use more headroom";
@@ -116,16 +116,16 @@ static const char *last_resort(const eq_chain *chain, eq_finding_kind kind)
 }
 
 /* Some arithmetic could carry even so faint an output, but that is not what its author meant. */
-static bool is_muted_by_design(const eq_chain *chain, const eq_finding *finding)
+static bool is_muted_by_design(const eq_compiled *compiled, const eq_finding *finding)
 {
-    if (finding->kind != EQ_FINDING_SILENT || !chain->has_ideal)
+    if (finding->kind != EQ_FINDING_SILENT || !compiled->has_ideal)
         return false;
     eq_cascade ideal;
-    eq_design_cascade(&chain->design, finding->channel, &ideal);
+    eq_design_cascade(&compiled->design, finding->channel, &ideal);
     return eq_cascade_peak_db(&ideal) < MUTED_DB;
 }
 
-bool eq_find_remedies(const eq_chain *chain, const eq_preset *preset, eq_verdict *verdict,
+bool eq_find_remedies(const eq_compiled *compiled, const eq_preset *preset, eq_verdict *verdict,
                       eq_error *error)
 {
     if (verdict->count == 0)
@@ -135,8 +135,8 @@ bool eq_find_remedies(const eq_chain *chain, const eq_preset *preset, eq_verdict
         return eq_fail(error, "out of memory");
 
     d->before = verdict;
-    if (chain->has_ideal)
-        eq_list_changes(preset, &d->chain, &d->changes);
+    if (compiled->has_ideal)
+        eq_list_changes(preset, &d->compiled, &d->changes);
     bool is_done = true;
     for (size_t i = 0; is_done && i < d->changes.count; i++)
         is_done = try_change(d, preset, &d->changes.items[i], error);
@@ -144,10 +144,10 @@ bool eq_find_remedies(const eq_chain *chain, const eq_preset *preset, eq_verdict
     for (size_t i = 0; i < verdict->count; i++) {
         eq_finding *finding = &verdict->findings[i];
         snprintf(finding->remedy, sizeof finding->remedy, "%s",
-                 is_muted_by_design(chain, finding)
+                 is_muted_by_design(compiled, finding)
                      ? "the preset itself mutes this output; if that is meant, export with --force"
                  : d->cures[finding->kind] ? d->remedies[finding->kind]
-                                           : last_resort(chain, finding->kind));
+                                           : last_resort(compiled, finding->kind));
     }
     free(d);
     return is_done;

@@ -4,17 +4,17 @@
 #include <string.h>
 
 #include "engine/analysis/branches.h"
-#include "engine/arith.h"
 #include "engine/filter/response.h"
+#include "engine/kernel/arith.h"
 
-static void find_levels(const eq_chain *chain, unsigned channel, eq_channel_report *report)
+static void find_levels(const eq_compiled *compiled, unsigned channel, eq_channel_report *report)
 {
     eq_cascade built;
-    eq_image_cascade(&chain->image, channel, &built);
+    eq_image_cascade(&compiled->image, channel, &built);
     eq_cascade series = {.gain = 1, .count = eq_cascade_series_count(&built)};
     for (size_t i = 0; i < series.count; i++)
-        series.biquads[i] =
-            eq_biquad_scaled(&built.biquads[i], eq_image_values(&chain->image, channel, i).pregain);
+        series.biquads[i] = eq_biquad_scaled(&built.biquads[i],
+                                             eq_image_biquad(&compiled->image, channel, i).pregain);
 
     double peaks_db[EQ_MAX_SECTIONS];
     eq_cascade_stage_peaks_db(&series, peaks_db);
@@ -22,23 +22,23 @@ static void find_levels(const eq_chain *chain, unsigned channel, eq_channel_repo
         report->stages[i].peak_db =
             i < series.count
                 ? peaks_db[i]
-                : eq_branch_peak_db(&built, i, eq_image_node(&chain->image, channel, i).lift);
+                : eq_branch_peak_db(&built, i, eq_image_node(&compiled->image, channel, i).lift);
     if (built.count > 0)
         report->output_peak_db =
             built.summed_count > 0 ? eq_cascade_peak_db(&built) : peaks_db[built.count - 1];
 }
 
 /* A sum is silent only if every one of its sections is. */
-static void describe_stages(const eq_chain *chain, const eq_preset *preset, unsigned channel,
+static void describe_stages(const eq_compiled *compiled, const eq_preset *preset, unsigned channel,
                             eq_channel_report *report)
 {
-    const eq_plan_channel *plan = &chain->plan.channels[channel];
+    const eq_plan_channel *plan = &compiled->plan.channels[channel];
     bool is_sum_heard = false;
     report->stage_count = plan->count;
     report->is_stable = true;
     for (size_t i = 0; i < plan->count; i++) {
-        const eq_node node = eq_image_node(&chain->image, channel, i);
-        const eq_values values = eq_image_values(&chain->image, channel, i);
+        const eq_node node = eq_image_node(&compiled->image, channel, i);
+        const eq_scaled_biquad values = eq_image_biquad(&compiled->image, channel, i);
         const bool is_zero = values.pregain * eq_biquad_largest_b(&values.biquad) == 0;
         is_sum_heard |= node.join != EQ_JOIN_SERIES && !is_zero;
         eq_stage_report *stage = &report->stages[i];
@@ -46,7 +46,7 @@ static void describe_stages(const eq_chain *chain, const eq_preset *preset, unsi
             .band = plan->sections[i].band,
             .join = node.join,
             .lambda = node.warped.lambda,
-            .tuning = eq_as_built_of(chain, preset, channel, i),
+            .tuning = eq_as_built_of(compiled, preset, channel, i),
             .is_stable = eq_biquad_is_stable(&values.biquad),
             .is_silent =
                 node.join == EQ_JOIN_SERIES ? is_zero : !is_sum_heard && i + 1 == plan->count,
@@ -54,16 +54,16 @@ static void describe_stages(const eq_chain *chain, const eq_preset *preset, unsi
         report->is_stable &= stage->is_stable;
         report->is_silent |= stage->is_silent;
     }
-    find_levels(chain, channel, report);
+    find_levels(compiled, channel, report);
 }
 
 /* Fills in a stage's own deviation, and returns what it does at the chain's worst frequency. */
-static double series_deviation(const eq_chain *chain, unsigned channel, size_t index,
+static double series_deviation(const eq_compiled *compiled, unsigned channel, size_t index,
                                eq_channel_report *report)
 {
-    const eq_section *section = &chain->plan.channels[channel].sections[index];
-    const double rate_hz = chain->image.rate_hz, freq_hz = report->deviation.freq_hz;
-    const eq_values values = eq_image_values(&chain->image, channel, index);
+    const eq_section *section = &compiled->plan.channels[channel].sections[index];
+    const double rate_hz = compiled->image.rate_hz, freq_hz = report->deviation.freq_hz;
+    const eq_scaled_biquad values = eq_image_biquad(&compiled->image, channel, index);
     const eq_cascade ideal = eq_cascade_of(section->pregain, &section->biquad);
     const eq_cascade built = eq_cascade_of(values.pregain, &values.biquad);
     report->stages[index].deviation =
@@ -72,28 +72,29 @@ static double series_deviation(const eq_chain *chain, unsigned channel, size_t i
            (eq_cascade_db(&built, freq_hz, rate_hz) - eq_cascade_db(&ideal, freq_hz, rate_hz));
 }
 
-static void find_deviations(const eq_chain *chain, unsigned channel, eq_channel_report *report)
+static void find_deviations(const eq_compiled *compiled, unsigned channel,
+                            eq_channel_report *report)
 {
-    const eq_plan_channel *plan = &chain->plan.channels[channel];
-    const double rate_hz = chain->image.rate_hz;
+    const eq_plan_channel *plan = &compiled->plan.channels[channel];
+    const double rate_hz = compiled->image.rate_hz;
     eq_cascade ideal = {.gain = 1};
     eq_cascade built;
-    eq_image_cascade(&chain->image, channel, &built);
+    eq_image_cascade(&compiled->image, channel, &built);
     for (const eq_section *s = plan->sections; s < plan->sections + plan->count; s++)
         eq_cascade_append(&ideal, s->pregain, &s->biquad, s->join);
     if (ideal.summed_count > 0)
-        eq_design_cascade(&chain->design, channel, &ideal); /* which shows where the zeros are */
+        eq_design_cascade(&compiled->design, channel, &ideal); /* which shows where the zeros are */
     report->deviation =
         eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, EQ_FORGIVEN_SHIFT);
     report->strict_deviation = eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, 0);
 
     eq_deviation of_branches[EQ_MAX_SECTIONS];
-    eq_branch_deviations(chain, channel, of_branches);
+    eq_branch_deviations(compiled, channel, of_branches);
     double largest_part_db = -INFINITY;
     for (size_t i = 0; i < plan->count; i++) {
         report->stages[i].deviation = of_branches[i];
         double part_db = plan->sections[i].join == EQ_JOIN_SERIES
-                             ? series_deviation(chain, channel, i, report)
+                             ? series_deviation(compiled, channel, i, report)
                              : fabs(of_branches[i].error_db);
         if (part_db > largest_part_db) {
             largest_part_db = part_db;
@@ -102,13 +103,13 @@ static void find_deviations(const eq_chain *chain, unsigned channel, eq_channel_
     }
 }
 
-static bool analyse(const eq_chain *chain, const eq_preset *preset, unsigned channel,
+static bool analyse(const eq_compiled *compiled, const eq_preset *preset, unsigned channel,
                     eq_channel_report *report)
 {
-    describe_stages(chain, preset, channel, report);
-    if (chain->has_ideal)
-        find_deviations(chain, channel, report);
-    return !report->is_stable || eq_predict_noise(&chain->image, channel, &report->forecast);
+    describe_stages(compiled, preset, channel, report);
+    if (compiled->has_ideal)
+        find_deviations(compiled, channel, report);
+    return !report->is_stable || eq_predict_noise(&compiled->image, channel, &report->forecast);
 }
 
 /* A chain that rings on is worth a longer trial only if its error is anywhere near mattering. */
@@ -124,37 +125,38 @@ static bool find_residue(const eq_image *image, unsigned channel, eq_channel_rep
     return residue->is_known || !may_matter || eq_find_residue(image, channel, patience, residue);
 }
 
-static bool take_step(eq_report_step step, const eq_chain *chain, const eq_preset *preset,
+static bool take_step(eq_report_step step, const eq_compiled *compiled, const eq_preset *preset,
                       unsigned channel, eq_channel_report *report)
 {
-    if (step == EQ_REPORT_WORDS)
-        return analyse(chain, preset, channel, report);
+    if (step == EQ_REPORT_COEFS)
+        return analyse(compiled, preset, channel, report);
 
     /* f64 is its own reference, and an empty channel a copy. */
-    bool is_exact = report->stage_count == 0 || eq_image_arith(&chain->image) == eq_arith_ideal();
+    bool is_exact =
+        report->stage_count == 0 || eq_image_arith(&compiled->image) == eq_arith_ideal();
     if (step == EQ_REPORT_RESIDUE) {
         report->residue.is_known = true;
-        return is_exact || find_residue(&chain->image, channel, report);
+        return is_exact || find_residue(&compiled->image, channel, report);
     }
     report->is_measured = report->is_stable;
     return is_exact || !report->is_stable ||
-           eq_measure_noise(&chain->image, channel, &report->trial);
+           eq_measure_noise(&compiled->image, channel, &report->trial);
 }
 
-bool eq_report_take_step(eq_report_step step, const eq_chain *chain, const eq_preset *preset,
+bool eq_report_take_step(eq_report_step step, const eq_compiled *compiled, const eq_preset *preset,
                          eq_report *report, eq_error *error)
 {
-    if (step == EQ_REPORT_WORDS) {
+    if (step == EQ_REPORT_COEFS) {
         memset(report, 0, sizeof *report);
-        report->has_ideal = chain->has_ideal;
-        report->is_float = eq_words_are_floats(eq_image_arith(&chain->image)->words);
-        report->lsb = eq_image_lsb(&chain->image);
-        report->channel_count = chain->image.channel_count;
+        report->has_ideal = compiled->has_ideal;
+        report->is_float = eq_coefs_are_floats(eq_image_arith(&compiled->image)->format);
+        report->lsb = eq_image_lsb(&compiled->image);
+        report->channel_count = compiled->image.output_count;
     }
     for (unsigned c = 0; c < report->channel_count; c++) {
         eq_channel_report *channel = &report->channels[c];
-        channel->twin = eq_design_first_twin(&chain->design, c);
-        if (channel->twin == c && !take_step(step, chain, preset, c, channel))
+        channel->twin = eq_design_first_equal(&compiled->design, c);
+        if (channel->twin == c && !take_step(step, compiled, preset, c, channel))
             return eq_fail(error, "out of memory");
     }
     return true;

@@ -1,9 +1,9 @@
 /* All that is known of a chain as built: its errors and levels, stage by stage. */
-#ifndef EQ_REPORT_H
-#define EQ_REPORT_H
+#ifndef ENGINE_ANALYSIS_REPORT_H
+#define ENGINE_ANALYSIS_REPORT_H
 
+#include "engine/analysis/measure.h"
 #include "engine/analysis/parameters.h"
-#include "engine/analysis/trial.h"
 #include "engine/filter/deviation.h"
 
 /* The shift of frequency that the verdict on response error forgives. */
@@ -47,14 +47,14 @@ typedef struct {
 
 /* A report is made in these steps, in this order, and can be judged after any of them. */
 typedef enum {
-    EQ_REPORT_WORDS,   /* what follows by calculation: a few milliseconds */
+    EQ_REPORT_COEFS,   /* what follows by calculation: a few milliseconds */
     EQ_REPORT_RESIDUE, /* the real kernel, run into silence */
     EQ_REPORT_NOISE,   /* and on the stimulus */
     EQ_REPORT_STEPS
 } eq_report_step;
 
 /* `preset` is the one that was compiled. Fails only for lack of memory. */
-bool eq_report_take_step(eq_report_step step, const eq_chain *chain, const eq_preset *preset,
+bool eq_report_take_step(eq_report_step step, const eq_compiled *compiled, const eq_preset *preset,
                          eq_report *report, eq_error *error);
 
 /* The channel's report, or its twin's. */

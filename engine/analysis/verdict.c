@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "engine/analysis/cycles.h"
-#include "engine/arith.h"
+#include "engine/effect/effect.h"
+#include "engine/kernel/arith.h"
 
 static const double audible_error = 1e-5;   /* -100 dBFS */
 static const double harmful_residue = 1e-3; /* -60 dBFS */
@@ -36,7 +36,7 @@ eq_severity eq_response_severity(double error_db)
 }
 
 typedef struct {
-    const eq_chain *chain;
+    const eq_compiled *compiled;
     const eq_preset *preset;
     const eq_report *report;
     eq_verdict *verdict;
@@ -66,7 +66,7 @@ static int name_stage(const judge *j, size_t stage, char *text, size_t size)
     if (index == EQ_NO_BAND)
         return snprintf(text, size, "stage %zu%s: ", stage + 1,
                         j->facts->stages[stage].join == EQ_JOIN_TAPS ? " (taps)"
-                        : j->chain->has_ideal                        ? " (gain)"
+                        : j->compiled->has_ideal                     ? " (gain)"
                                                                      : "");
 
     const eq_band *band = &j->preset->bands[index];
@@ -140,7 +140,7 @@ static void find(const judge *j, eq_finding_kind kind, eq_severity severity, siz
 static void judge_words(const judge *j)
 {
     for (size_t i = 0; i < j->facts->stage_count; i++) {
-        eq_values values = eq_image_values(&j->chain->image, j->channel, i);
+        eq_scaled_biquad values = eq_image_biquad(&j->compiled->image, j->channel, i);
         const eq_biquad *c = &values.biquad;
         bool is_outside = fabs(c->a2) > 1 || fabs(c->a1) > 1 + c->a2;
         if (!j->facts->stages[i].is_stable)
@@ -250,7 +250,7 @@ static void judge_noise(const judge *j)
 static void find_overload(const judge *j, eq_finding_kind kind, size_t stage, double peak_db,
                           bool is_output)
 {
-    const eq_arith *arith = eq_image_arith(&j->chain->image);
+    const eq_arith *arith = eq_image_arith(&j->compiled->image);
     bool wraps = peak_db > arith->wrap_db;
     if (is_output)
         find(j, kind, EQ_WARNING, stage,
@@ -300,12 +300,12 @@ static void judge_speed(const eq_image *image, double clock_mhz, eq_verdict *ver
     record(verdict, &finding);
 }
 
-void eq_judge(const eq_chain *chain, const eq_preset *preset, const eq_report *report,
+void eq_judge(const eq_compiled *compiled, const eq_preset *preset, const eq_report *report,
               eq_verdict *verdict)
 {
     memset(verdict, 0, sizeof *verdict);
     for (unsigned c = 0; c < report->channel_count; c++) {
-        const judge j = {chain, preset, report, verdict, c, &report->channels[c]};
+        const judge j = {compiled, preset, report, verdict, c, &report->channels[c]};
         if (j.facts->stage_count == 0)
             continue;
         judge_words(&j);
@@ -316,5 +316,5 @@ void eq_judge(const eq_chain *chain, const eq_preset *preset, const eq_report *r
         judge_noise(&j);
         judge_levels(&j);
     }
-    judge_speed(&chain->image, preset->target.clock_mhz, verdict);
+    judge_speed(&compiled->image, preset->target.clock_mhz, verdict);
 }

@@ -1,7 +1,7 @@
 /* The verdict: what in a report a person should know before flashing. docs/quantization.md has the
  * limits. */
-#ifndef EQ_VERDICT_H
-#define EQ_VERDICT_H
+#ifndef ENGINE_ANALYSIS_VERDICT_H
+#define ENGINE_ANALYSIS_VERDICT_H
 
 #include "engine/analysis/report.h"
 
@@ -55,7 +55,7 @@ typedef struct {
 eq_severity eq_response_severity(double error_db);
 
 /* Judges as much as the report holds. `preset` is the one that was compiled. */
-void eq_judge(const eq_chain *chain, const eq_preset *preset, const eq_report *report,
+void eq_judge(const eq_compiled *compiled, const eq_preset *preset, const eq_report *report,
               eq_verdict *verdict);
 
 #endif

@@ -51,7 +51,7 @@ const eq_m4_arith *eq_m4_find_arith(unsigned id)
     return *arith;
 }
 
-int eq_m4_q30_words_are_valid(const void *section)
+int eq_m4_q30_coefs_are_valid(const void *section)
 {
     const eq_m4_q30_section *words = section;
     return words->g >= 0 && words->shift >= 0 && words->shift <= EQ_M4_MAX_SHIFT &&

@@ -25,7 +25,7 @@ typedef struct eq_m4_arith {
     uint8_t section_size;
     uint8_t state_size; /* of one section: a multiple of 8, within EQ_M4_STATE_LENGTH(1) */
     uint8_t max_post_shift;
-    int (*words_are_valid)(const void *section);
+    int (*coefs_are_valid)(const void *section);
     eq_m4_block_kernel *run_block;
     eq_m4_sample_kernel *run_sample;
 } eq_m4_arith;
@@ -38,7 +38,7 @@ extern const eq_m4_arith eq_m4_f32, eq_m4_f32_acc64, eq_m4_cmsis_f32_df2t;
 extern const eq_m4_arith eq_m4_cmsis_q15, eq_m4_cmsis_q31, eq_m4_cmsis_q31x64;
 extern const eq_m4_arith eq_m4_spdp_nodes, eq_m4_int32_nodes, eq_m4_f32_nodes;
 
-int eq_m4_q30_words_are_valid(const void *section);
+int eq_m4_q30_coefs_are_valid(const void *section);
 
 /* Nodes are run on this many samples at a time. */
 #define EQ_M4_NODE_BLOCK 32

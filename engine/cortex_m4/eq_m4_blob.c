@@ -51,7 +51,7 @@ static int content_is_valid(const eq_m4_header *header, const eq_m4_arith *arith
 
     const uint8_t *sections = (const uint8_t *)channels + table_size;
     for (size_t i = 0; i < section_count; i++)
-        if (!arith->words_are_valid(sections + i * arith->section_size))
+        if (!arith->coefs_are_valid(sections + i * arith->section_size))
             return 0;
     return 1;
 }

@@ -29,7 +29,7 @@ static inline int32_t shifted_word(int64_t value, uint32_t shift)
 #endif
 #if EQ_M4_HAS(EQ_M4_CMSIS_Q31 | EQ_M4_CMSIS_Q31X64)
 
-static int any_words_are_valid(const void *section)
+static int any_coefs_are_valid(const void *section)
 {
     (void)section;
     return 1;
@@ -43,7 +43,7 @@ static int32_t sat16(int32_t value)
     return value > INT16_MAX ? INT16_MAX : value < INT16_MIN ? INT16_MIN : value;
 }
 
-static int q15_words_are_valid(const void *section)
+static int q15_coefs_are_valid(const void *section)
 {
     const eq_m4_cmsis_section *c = section;
     return c->b0 == sat16(c->b0) && c->b1 == sat16(c->b1) && c->b2 == sat16(c->b2) &&
@@ -74,7 +74,7 @@ const eq_m4_arith eq_m4_cmsis_q15 = {
     .section_size = sizeof(eq_m4_cmsis_section),
     .state_size = sizeof(df1_state),
     .max_post_shift = EQ_M4_MAX_SHIFT,
-    .words_are_valid = q15_words_are_valid,
+    .coefs_are_valid = q15_coefs_are_valid,
     .run_block = cmsis_q15_block,
     .run_sample = cmsis_q15_sample,
 };
@@ -106,7 +106,7 @@ const eq_m4_arith eq_m4_cmsis_q31 = {
     .section_size = sizeof(eq_m4_cmsis_section),
     .state_size = sizeof(df1_state),
     .max_post_shift = EQ_M4_MAX_SHIFT,
-    .words_are_valid = any_words_are_valid,
+    .coefs_are_valid = any_coefs_are_valid,
     .run_block = cmsis_q31_block,
     .run_sample = cmsis_q31_sample,
 };
@@ -145,7 +145,7 @@ const eq_m4_arith eq_m4_cmsis_q31x64 = {
     .section_size = sizeof(eq_m4_cmsis_section),
     .state_size = sizeof(wide_state),
     .max_post_shift = EQ_M4_MAX_SHIFT,
-    .words_are_valid = any_words_are_valid,
+    .coefs_are_valid = any_coefs_are_valid,
     .run_block = cmsis_q31x64_block,
     .run_sample = cmsis_q31x64_sample,
 };

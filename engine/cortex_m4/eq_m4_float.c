@@ -33,7 +33,7 @@ static inline void run_chain(const eq_m4_chain *chain, int32_t *samples, size_t 
         samples[i] = to_q31(load(samples[i]));
 }
 
-static int float_words_are_valid(const void *section)
+static int float_coefs_are_valid(const void *section)
 {
     const eq_m4_float_section *c = section;
     return word_is_valid(c->b0) && word_is_valid(c->b1) && word_is_valid(c->b2) &&
@@ -60,7 +60,7 @@ const eq_m4_arith eq_m4_f32 = {
     .id = EQ_M4_ID_F32,
     .section_size = sizeof(eq_m4_float_section),
     .state_size = sizeof(f32_state),
-    .words_are_valid = float_words_are_valid,
+    .coefs_are_valid = float_coefs_are_valid,
     .run_block = f32_block,
     .run_sample = f32_sample,
 };
@@ -100,7 +100,7 @@ const eq_m4_arith eq_m4_f32_acc64 = {
     .id = EQ_M4_ID_F32_ACC64,
     .section_size = sizeof(eq_m4_float_section),
     .state_size = sizeof(acc64_state),
-    .words_are_valid = float_words_are_valid,
+    .coefs_are_valid = float_coefs_are_valid,
     .run_block = f32_acc64_block,
     .run_sample = f32_acc64_sample,
 };
@@ -137,7 +137,7 @@ const eq_m4_arith eq_m4_cmsis_f32_df2t = {
     .id = EQ_M4_ID_CMSIS_F32_DF2T,
     .section_size = sizeof(eq_m4_float_section),
     .state_size = sizeof(df2t_state),
-    .words_are_valid = float_words_are_valid,
+    .coefs_are_valid = float_coefs_are_valid,
     .run_block = cmsis_f32_df2t_block,
     .run_sample = cmsis_f32_df2t_sample,
 };

@@ -105,7 +105,7 @@ static int f32_node_is_valid(const void *words)
 {
     const eq_m4_float_node *node = words;
     const eq_m4_float_section *c = &node->section;
-    if (!eq_m4_f32.words_are_valid(c) || !word_is_valid(node->a3) || !word_is_valid(node->lambda) ||
+    if (!eq_m4_f32.coefs_are_valid(c) || !word_is_valid(node->a3) || !word_is_valid(node->lambda) ||
         !word_is_valid(node->g) || !word_is_valid(node->join))
         return 0;
     if (node->lambda == 0 && (node->a3 != 0 || node->g != 0))
@@ -120,7 +120,7 @@ const eq_m4_arith eq_m4_f32_nodes = {
     .id = EQ_M4_NODES + EQ_M4_ID_F32,
     .section_size = sizeof(eq_m4_float_node),
     .state_size = sizeof(node_state),
-    .words_are_valid = f32_node_is_valid,
+    .coefs_are_valid = f32_node_is_valid,
     .run_block = f32_nodes_block,
     .run_sample = f32_nodes_sample,
 };

@@ -55,7 +55,7 @@ const eq_m4_arith eq_m4_int32 = {
     .id = EQ_M4_ID_INT32,
     .section_size = sizeof(eq_m4_q30_section),
     .state_size = sizeof(eq_m4_int32_state),
-    .words_are_valid = eq_m4_q30_words_are_valid,
+    .coefs_are_valid = eq_m4_q30_coefs_are_valid,
     .run_block = eq_m4_int32_block,
     .run_sample = eq_m4_int32_sample,
 };
@@ -83,7 +83,7 @@ const eq_m4_arith eq_m4_int32_ef = {
     .id = EQ_M4_ID_INT32_EF,
     .section_size = sizeof(eq_m4_q30_section),
     .state_size = sizeof(eq_m4_int32_state),
-    .words_are_valid = eq_m4_q30_words_are_valid,
+    .coefs_are_valid = eq_m4_q30_coefs_are_valid,
     .run_block = eq_m4_int32_ef_block,
     .run_sample = eq_m4_int32_ef_sample,
 };

@@ -215,7 +215,7 @@ static int direct_node_is_valid(const void *words)
 {
     const eq_m4_q30_node *node = words;
     const eq_m4_q30_section *c = &node->section;
-    return joint_is_valid(&node->tail) && eq_m4_q30_words_are_valid(c) &&
+    return joint_is_valid(&node->tail) && eq_m4_q30_coefs_are_valid(c) &&
            (node->tail.lambda | node->tail.a3 | node->tail.a_shift) == 0 &&
            (node->tail.join != EQ_M4_TAPS || (c->g == EQ_M4_UNITY && (c->a1 | c->a2) == 0));
 }
@@ -233,7 +233,7 @@ const eq_m4_arith eq_m4_spdp_nodes = {
     .id = EQ_M4_NODES + EQ_M4_ID_SPDP,
     .section_size = sizeof(eq_m4_q30_node),
     .state_size = STATE_SIZE,
-    .words_are_valid = direct_node_is_valid,
+    .coefs_are_valid = direct_node_is_valid,
     .run_block = spdp_nodes_block,
     .run_sample = spdp_nodes_sample,
 };
@@ -263,7 +263,7 @@ const eq_m4_arith eq_m4_int32_nodes = {
     .id = EQ_M4_NODES + EQ_M4_ID_INT32,
     .section_size = sizeof(eq_m4_q30_node),
     .state_size = STATE_SIZE,
-    .words_are_valid = int32_node_is_valid,
+    .coefs_are_valid = int32_node_is_valid,
     .run_block = int32_nodes_block,
     .run_sample = int32_nodes_sample,
 };

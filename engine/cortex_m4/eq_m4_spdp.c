@@ -45,7 +45,7 @@ const eq_m4_arith eq_m4_spdp = {
     .id = EQ_M4_ID_SPDP,
     .section_size = sizeof(eq_m4_q30_section),
     .state_size = sizeof(eq_m4_spdp_state),
-    .words_are_valid = eq_m4_q30_words_are_valid,
+    .coefs_are_valid = eq_m4_q30_coefs_are_valid,
     .run_block = eq_m4_spdp_block,
     .run_sample = eq_m4_spdp_sample,
 };

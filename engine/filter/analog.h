@@ -1,8 +1,8 @@
 /* Analogue sections, and the bilinear transform in both directions. */
-#ifndef EQ_ANALOG_H
-#define EQ_ANALOG_H
+#ifndef ENGINE_FILTER_ANALOG_H
+#define ENGINE_FILTER_ANALOG_H
 
-#include "engine/biquad.h"
+#include "engine/filter/biquad.h"
 
 /* (n2 s^2 + n1 s + n0) / (d2 s^2 + d1 s + d0). In a first-order section n2 and d2 are 0. */
 typedef struct {

@@ -1,6 +1,6 @@
 /* Response error: how far the curve of the stored words lies from the ideal one. */
-#ifndef EQ_DEVIATION_H
-#define EQ_DEVIATION_H
+#ifndef ENGINE_FILTER_DEVIATION_H
+#define ENGINE_FILTER_DEVIATION_H
 
 #include "engine/filter/probes.h"
 

@@ -1,9 +1,9 @@
 /* Phase, group delay, and the poles and zeros behind them. All are finite for any finite sections,
  * stable or not. */
-#ifndef EQ_PHASE_H
-#define EQ_PHASE_H
+#ifndef ENGINE_FILTER_PHASE_H
+#define ENGINE_FILTER_PHASE_H
 
-#include "engine/biquad.h"
+#include "engine/filter/biquad.h"
 
 /* From -180 to 180. */
 double eq_cascade_phase_deg(const eq_cascade *cascade, double freq_hz, double rate_hz);

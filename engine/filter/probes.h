@@ -2,10 +2,10 @@
  *
  * A probe is ln tan(w/2). On that axis every section has the shape of its analogue prototype, and
  * the regions near DC and near Nyquist are opened up alike. */
-#ifndef EQ_PROBES_H
-#define EQ_PROBES_H
+#ifndef ENGINE_FILTER_PROBES_H
+#define ENGINE_FILTER_PROBES_H
 
-#include "engine/biquad.h"
+#include "engine/filter/biquad.h"
 
 enum {
     EQ_MAX_PROBES = 6144

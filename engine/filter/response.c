@@ -3,9 +3,9 @@
 #include <float.h>
 #include <math.h>
 
+#include "engine/base/simd.h"
 #include "engine/filter/analog.h"
 #include "engine/filter/probes.h"
-#include "engine/wide.h"
 
 /* A product of powers that stays between these can take one more without leaving a double's range.
  */
@@ -36,8 +36,9 @@ enum {
 };
 
 /* Of sections in series. `strays` is not 0 where the product left its range on the way. */
-EQ_WIDE static void multiply_batch(const eq_cascade *cascade, const eq_angle *angles, size_t count,
-                                   double *restrict powers, double *restrict strays)
+EQ_VECTORIZED static void multiply_batch(const eq_cascade *cascade, const eq_angle *angles,
+                                         size_t count, double *restrict powers,
+                                         double *restrict strays)
 {
     double versines[BATCH], sines[BATCH];
     for (size_t i = 0; i < count; i++) {
@@ -156,8 +157,8 @@ static double highest(const double *powers, size_t count)
 }
 
 /* Scales the result to a top of 1, to stay in a double's range. */
-EQ_WIDE static void multiply_in(eq_biquad biquad, const eq_angle *angles, size_t count,
-                                double *restrict powers)
+EQ_VECTORIZED static void multiply_in(eq_biquad biquad, const eq_angle *angles, size_t count,
+                                      double *restrict powers)
 {
     for (size_t i = 0; i < count; i++)
         powers[i] *= eq_biquad_power(&biquad, angles[i]);

@@ -1,9 +1,9 @@
 /* Magnitude curves of a cascade. Ideal ones come from eq_design_cascade, built ones from
  * eq_image_cascade. */
-#ifndef EQ_RESPONSE_H
-#define EQ_RESPONSE_H
+#ifndef ENGINE_FILTER_RESPONSE_H
+#define ENGINE_FILTER_RESPONSE_H
 
-#include "engine/biquad.h"
+#include "engine/filter/biquad.h"
 
 /* Never under EQ_SILENCE_DB, and never NaN. */
 double eq_cascade_db(const eq_cascade *cascade, double freq_hz, double rate_hz);

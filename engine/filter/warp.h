@@ -1,11 +1,11 @@
 /* A section with each delay replaced by the all-pass D = (1/z - lambda) / (1 - lambda/z), after
  * Bank and Horváth. Its poles move away from z = 1, where they would amplify rounding. */
-#ifndef EQ_WARP_H
-#define EQ_WARP_H
+#ifndef ENGINE_FILTER_WARP_H
+#define ENGINE_FILTER_WARP_H
 
 #include <complex.h>
 
-#include "engine/biquad.h"
+#include "engine/filter/biquad.h"
 
 #define EQ_LAMBDA_RANGE ((eq_range){-0.9999, 0.9999})
 

@@ -1,8 +1,8 @@
 /* What new bands are to do, point by point, and the limits on their settings. */
-#ifndef EQ_FIT_AIM_H
-#define EQ_FIT_AIM_H
+#ifndef ENGINE_FIT_AIM_H
+#define ENGINE_FIT_AIM_H
 
-#include "engine/design/design.h"
+#include "engine/compile/design.h"
 #include "engine/fit/bank.h"
 #include "engine/fit/prepare.h"
 

@@ -3,9 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "engine/arith.h"
 #include "engine/fit/place.h"
 #include "engine/fit/workshop.h"
+#include "engine/kernel/arith.h"
 
 static const double default_max_q = 10;
 static const double floor_step = 1.26; /* a third of an octave */

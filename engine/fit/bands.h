@@ -1,9 +1,9 @@
 /* Fits ordinary peaks and shelves to a wanted curve. docs/fitting.md gives the method. */
-#ifndef EQ_FIT_BANDS_H
-#define EQ_FIT_BANDS_H
+#ifndef ENGINE_FIT_BANDS_H
+#define ENGINE_FIT_BANDS_H
 
 #include "engine/fit/prepare.h"
-#include "engine/preset.h"
+#include "engine/model/preset.h"
 
 #define EQ_FIT_MAX_Q_RANGE ((eq_range){0.2, 50})
 

@@ -2,10 +2,10 @@
  *
  * With u = (tan(w/2) / tan(w0/2))^2 and A = 10^(gain/40), a cookbook peak or shelf has the power
  * A^level P(A) / P(1/A), where P(A) = (A^centre - u)^2 + u A^damping / Q^2. */
-#ifndef EQ_FIT_BANK_H
-#define EQ_FIT_BANK_H
+#ifndef ENGINE_FIT_BANK_H
+#define ENGINE_FIT_BANK_H
 
-#include "engine/design/band.h"
+#include "engine/band/band.h"
 
 typedef struct {
     const char *type;              /* its name in eq_band_types */

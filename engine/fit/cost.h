@@ -1,7 +1,7 @@
 /* What a fit of bands minimises: a sum of squares, in dB^2. It holds the misses of the wanted
  * curve, whatever goes over a ceiling, and pairs of large bands that cancel. */
-#ifndef EQ_FIT_COST_H
-#define EQ_FIT_COST_H
+#ifndef ENGINE_FIT_COST_H
+#define ENGINE_FIT_COST_H
 
 #include "engine/fit/aim.h"
 

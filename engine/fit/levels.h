@@ -1,9 +1,9 @@
 /* Levels on a logarithmic grid, and smoothing them. */
-#ifndef EQ_FIT_LEVELS_H
-#define EQ_FIT_LEVELS_H
+#ifndef ENGINE_FIT_LEVELS_H
+#define ENGINE_FIT_LEVELS_H
 
-#include "engine/bounds.h"
-#include "engine/fit/curve.h"
+#include "engine/base/limits.h"
+#include "engine/model/curve.h"
 
 enum {
     EQ_LEVEL_COUNT = 1024

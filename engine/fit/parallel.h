@@ -1,10 +1,10 @@
 /* The fixed-pole parallel fit of Bank: with the poles chosen, the rest is linear least squares. */
-#ifndef EQ_FIT_PARALLEL_H
-#define EQ_FIT_PARALLEL_H
+#ifndef ENGINE_FIT_PARALLEL_H
+#define ENGINE_FIT_PARALLEL_H
 
 #include "engine/fit/poles.h"
 #include "engine/fit/prepare.h"
-#include "engine/preset.h"
+#include "engine/model/preset.h"
 
 typedef struct {
     eq_pole_sum sum;

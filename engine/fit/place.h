@@ -1,6 +1,6 @@
 /* Chooses the bands: how many, of which shapes, and roughly where. */
-#ifndef EQ_FIT_PLACE_H
-#define EQ_FIT_PLACE_H
+#ifndef ENGINE_FIT_PLACE_H
+#define ENGINE_FIT_PLACE_H
 
 #include "engine/fit/refine.h"
 #include "engine/fit/watch.h"

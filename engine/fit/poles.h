@@ -1,6 +1,6 @@
 /* Where a parallel fit's fixed poles go. */
-#ifndef EQ_FIT_POLES_H
-#define EQ_FIT_POLES_H
+#ifndef ENGINE_FIT_POLES_H
+#define ENGINE_FIT_POLES_H
 
 #include <stdint.h>
 

@@ -1,6 +1,6 @@
 /* What an equaliser would make of the measurement, for graphs and reports. */
-#ifndef EQ_FIT_PREDICTION_H
-#define EQ_FIT_PREDICTION_H
+#ifndef ENGINE_FIT_PREDICTION_H
+#define ENGINE_FIT_PREDICTION_H
 
 #include "engine/fit/prepare.h"
 

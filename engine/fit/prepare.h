@@ -1,12 +1,12 @@
 /* From a measurement and a target to the correction that a fit aims at. docs/fitting.md gives the
  * rules. */
-#ifndef EQ_FIT_PREPARE_H
-#define EQ_FIT_PREPARE_H
+#ifndef ENGINE_FIT_PREPARE_H
+#define ENGINE_FIT_PREPARE_H
 
 #include <stdint.h>
 
-#include "engine/biquad.h"
-#include "engine/error.h"
+#include "engine/base/error.h"
+#include "engine/filter/biquad.h"
 #include "engine/fit/levels.h"
 
 /* NaN asks for the default, which is safe for a measurement and leaves a correction as it is. */

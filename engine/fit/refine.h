@@ -1,7 +1,7 @@
 /* Moves all the settings of a bank together, within their limits, by MINPACK's Levenberg-Marquardt.
  */
-#ifndef EQ_FIT_REFINE_H
-#define EQ_FIT_REFINE_H
+#ifndef ENGINE_FIT_REFINE_H
+#define ENGINE_FIT_REFINE_H
 
 #include "engine/fit/cost.h"
 

@@ -1,6 +1,6 @@
 /* The wanted correction as a minimum-phase response, from far under the range to near Nyquist. */
-#ifndef EQ_FIT_SAMPLES_H
-#define EQ_FIT_SAMPLES_H
+#ifndef ENGINE_FIT_SAMPLES_H
+#define ENGINE_FIT_SAMPLES_H
 
 #include "engine/fit/prepare.h"
 #include "engine/fit/sum.h"

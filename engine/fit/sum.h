@@ -1,10 +1,9 @@
 /* A sum of resonators and an FIR part, and the same filter as a product of biquads. */
-#ifndef EQ_FIT_SUM_H
-#define EQ_FIT_SUM_H
+#ifndef ENGINE_FIT_SUM_H
+#define ENGINE_FIT_SUM_H
 
-#include "engine/biquad.h"
-#include "engine/cmplx.h"
-#include "engine/error.h"
+#include "engine/base/error.h"
+#include "engine/filter/biquad.h"
 
 /* Together they leave a channel a few sections for other bands. */
 enum {

@@ -1,7 +1,7 @@
 /* Settings as a person would type them: three digits of frequency, tenths of a dB, and a Q in
  * hundredths or, from 3 up, in tenths. */
-#ifndef EQ_FIT_TIDY_H
-#define EQ_FIT_TIDY_H
+#ifndef ENGINE_FIT_TIDY_H
+#define ENGINE_FIT_TIDY_H
 
 #include "engine/fit/aim.h"
 

@@ -1,9 +1,9 @@
 /* Reports the progress of one part of a fit, as a share of the whole. */
-#ifndef EQ_FIT_WATCH_H
-#define EQ_FIT_WATCH_H
+#ifndef ENGINE_FIT_WATCH_H
+#define ENGINE_FIT_WATCH_H
 
-#include "engine/bounds.h"
-#include "engine/error.h"
+#include "engine/base/error.h"
+#include "engine/base/limits.h"
 
 typedef struct {
     bool (*progress)(void *context, double done); /* or NULL */

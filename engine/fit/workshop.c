@@ -43,7 +43,7 @@ static bool build(eq_workshop *shop, const eq_bank *bank)
         return false;
     unsigned described = eq_preset_channel_count(&shop->preset);
     return eq_compile(&shop->preset, &shop->preset.target,
-                      described > shop->channel ? described : shop->channel + 1, &shop->chain,
+                      described > shop->channel ? described : shop->channel + 1, &shop->compiled,
                       &shop->refusal);
 }
 
@@ -54,9 +54,10 @@ bool eq_workshop_passes(eq_workshop *shop, const eq_bank *bank, size_t *culprit)
     if (!build(shop, bank))
         return false;
     for (eq_report_step step = 0; step < EQ_REPORT_STEPS; step++) {
-        if (!eq_report_take_step(step, &shop->chain, &shop->preset, &shop->report, &shop->refusal))
+        if (!eq_report_take_step(step, &shop->compiled, &shop->preset, &shop->report,
+                                 &shop->refusal))
             return false;
-        eq_judge(&shop->chain, &shop->preset, &shop->report, &shop->verdict);
+        eq_judge(&shop->compiled, &shop->preset, &shop->report, &shop->verdict);
         if (shop->verdict.severity == EQ_FAULT) {
             const eq_finding *fault = &shop->verdict.findings[0];
             if (fault->band >= (int)shop->kept->band_count)
@@ -89,10 +90,10 @@ static bool respond(void *context, const eq_bank *bank, double *curve_db)
     if (!build(shop, bank))
         return false;
     eq_cascade built;
-    eq_image_cascade(&shop->chain.image, shop->channel, &built);
+    eq_image_cascade(&shop->compiled.image, shop->channel, &built);
     for (size_t i = 0; i < aim->count; i++)
         curve_db[i] = eq_cascade_db(&built, aim->points[i].freq_hz, aim->rate_hz) -
-                      shop->chain.design.preamp_db - shop->kept_db[i];
+                      shop->compiled.design.preamp_db - shop->kept_db[i];
     return true;
 }
 

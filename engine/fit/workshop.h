@@ -1,6 +1,6 @@
 /* Tries a bank on the target: beside the bands that stay, compiled, and examined as by `check`. */
-#ifndef EQ_FIT_WORKSHOP_H
-#define EQ_FIT_WORKSHOP_H
+#ifndef ENGINE_FIT_WORKSHOP_H
+#define ENGINE_FIT_WORKSHOP_H
 
 #include "engine/analysis/verdict.h"
 #include "engine/fit/tidy.h"
@@ -14,7 +14,7 @@ typedef struct {
 
     /* The last bank tried. */
     eq_preset preset;
-    eq_chain chain;
+    eq_compiled compiled;
     eq_report report;
     eq_verdict verdict;
     eq_error refusal; /* why it has a fault, if it has */

@@ -5,14 +5,12 @@
 #include <math.h>
 #include <string.h>
 
-#include "engine/arith.h"
 #include "engine/cortex_m4/eq_m4_arith.h"
 
 typedef struct {
-    const eq_image *image;
-    unsigned channel;
+    const eq_filters *filters;
+    const eq_kernel_settings *settings;
     eq_state *state;
-    size_t section_count;
     size_t count;
     int32_t samples_q31[EQ_KERNEL_BLOCK];
     bool overloaded[EQ_KERNEL_BLOCK];
@@ -28,12 +26,12 @@ static int32_t to_q31(double sample)
 
 static void run_sections(block *b, size_t first, size_t section_count)
 {
-    const eq_m4_arith *arith = eq_m4_find_arith(eq_image_blob_id(b->image));
+    const eq_m4_arith *arith = eq_m4_find_arith(b->settings->blob_id);
     const eq_m4_chain chain = {
-        .sections = eq_image_section(b->image, b->channel, first),
+        .sections = &b->filters->coefs.bytes[first * arith->section_size],
         .states = (char *)b->state->board + first * arith->state_size,
         .section_count = (uint32_t)section_count,
-        .post_shift = b->image->settings.post_shift,
+        .post_shift = b->settings->coefs.post_shift,
     };
     arith->run_block(&chain, b->samples_q31, b->count);
 }
@@ -42,7 +40,7 @@ static void run_sections(block *b, size_t first, size_t section_count)
 typedef struct {
     int32_t x[2 + EQ_KERNEL_BLOCK];
     int32_t y[2 + EQ_KERNEL_BLOCK];
-    eq_values values;
+    eq_scaled_biquad values;
 } trace;
 
 static void trace_section(block *b, size_t index, trace *t)
@@ -56,7 +54,9 @@ static void trace_section(block *b, size_t index, trace *t)
     memcpy(&t->y[2], b->samples_q31, size);
     memcpy(history->x, &t->x[b->count], sizeof history->x);
     memcpy(history->y, &t->y[b->count], sizeof history->y);
-    t->values = eq_image_values(b->image, b->channel, index);
+    const eq_coef_format *format = b->settings->format;
+    t->values = format->decode(&b->filters->coefs.bytes[index * format->section_bytes],
+                               &b->settings->coefs);
 }
 
 /* How far output `i` is from what the section's own past leads to in doubles. */
@@ -71,9 +71,9 @@ static double miss_q31(const trace *t, size_t i)
  * comes out as it went in may just have passed through. */
 static void run_saturating(block *b)
 {
-    const int32_t step = INT32_C(1) << (32 - eq_image_arith(b->image)->sample_bits);
+    const int32_t step = INT32_C(1) << (32 - b->settings->sample_bits);
     const int32_t top = INT32_MAX - (step - 1);
-    for (size_t k = 0; k < b->section_count; k++) {
+    for (size_t k = 0; k < b->filters->section_count; k++) {
         trace t;
         trace_section(b, k, &t);
         for (size_t i = 0; i < b->count; i++)
@@ -84,7 +84,7 @@ static void run_saturating(block *b)
 
 static void run_wrapping(block *b)
 {
-    for (size_t k = 0; k < b->section_count; k++) {
+    for (size_t k = 0; k < b->filters->section_count; k++) {
         trace t;
         trace_section(b, k, &t);
         for (size_t i = 0; i < b->count; i++)
@@ -96,7 +96,7 @@ static void run_floating(block *b)
 {
     int32_t in_q31[EQ_KERNEL_BLOCK];
     memcpy(in_q31, b->samples_q31, b->count * sizeof in_q31[0]);
-    run_sections(b, 0, b->section_count);
+    run_sections(b, 0, b->filters->section_count);
     for (size_t i = 0; i < b->count; i++)
         if (b->samples_q31[i] == INT32_MAX || b->samples_q31[i] == INT32_MIN)
             b->overloaded[i] |= b->samples_q31[i] != in_q31[i];
@@ -104,9 +104,8 @@ static void run_floating(block *b)
 
 static void run_q30_nodes(block *b)
 {
-    const eq_m4_arith *direct = eq_m4_find_arith(eq_image_arith(b->image)->blob_id);
-    const eq_m4_chain chain = {eq_image_section(b->image, b->channel, 0), b->state->board,
-                               (uint32_t)b->section_count, 0};
+    const eq_m4_arith *direct = eq_m4_find_arith(b->settings->blob_id % EQ_M4_NODES);
+    const eq_m4_chain chain = {&b->filters->coefs, b->state->board, b->filters->section_count, 0};
     for (size_t done = 0; done < b->count; done += EQ_M4_NODE_BLOCK) {
         size_t count = b->count - done < EQ_M4_NODE_BLOCK ? b->count - done : EQ_M4_NODE_BLOCK;
         uint32_t clipped;
@@ -116,14 +115,11 @@ static void run_q30_nodes(block *b)
     }
 }
 
-static size_t run_board(void (*run)(block *), const eq_image *image, unsigned channel,
-                        eq_state *state, double *samples, size_t count)
+static size_t run_board(void (*run)(block *), const eq_filters *filters,
+                        const eq_kernel_settings *settings, eq_state *state, double *samples,
+                        size_t count)
 {
-    block b = {.image = image,
-               .channel = channel,
-               .state = state,
-               .section_count = image->channels[channel].section_count,
-               .count = count};
+    block b = {.filters = filters, .settings = settings, .state = state, .count = count};
     for (size_t i = 0; i < count; i++) {
         b.samples_q31[i] = to_q31(samples[i]);
         b.overloaded[i] = fabs(samples[i]) > 1;
@@ -139,26 +135,26 @@ static size_t run_board(void (*run)(block *), const eq_image *image, unsigned ch
     return overloaded_count;
 }
 
-size_t eq_kernel_saturating(const eq_image *image, unsigned channel, eq_state *state,
-                            double *samples, size_t count)
+size_t eq_kernel_saturating(const eq_filters *filters, const eq_kernel_settings *settings,
+                            eq_state *state, double *samples, size_t count)
 {
-    return run_board(run_saturating, image, channel, state, samples, count);
+    return run_board(run_saturating, filters, settings, state, samples, count);
 }
 
-size_t eq_kernel_wrapping(const eq_image *image, unsigned channel, eq_state *state, double *samples,
-                          size_t count)
+size_t eq_kernel_wrapping(const eq_filters *filters, const eq_kernel_settings *settings,
+                          eq_state *state, double *samples, size_t count)
 {
-    return run_board(run_wrapping, image, channel, state, samples, count);
+    return run_board(run_wrapping, filters, settings, state, samples, count);
 }
 
-size_t eq_kernel_floating(const eq_image *image, unsigned channel, eq_state *state, double *samples,
-                          size_t count)
+size_t eq_kernel_floating(const eq_filters *filters, const eq_kernel_settings *settings,
+                          eq_state *state, double *samples, size_t count)
 {
-    return run_board(run_floating, image, channel, state, samples, count);
+    return run_board(run_floating, filters, settings, state, samples, count);
 }
 
-size_t eq_kernel_q30_nodes(const eq_image *image, unsigned channel, eq_state *state,
-                           double *samples, size_t count)
+size_t eq_kernel_q30_nodes(const eq_filters *filters, const eq_kernel_settings *settings,
+                           eq_state *state, double *samples, size_t count)
 {
-    return run_board(run_q30_nodes, image, channel, state, samples, count);
+    return run_board(run_q30_nodes, filters, settings, state, samples, count);
 }

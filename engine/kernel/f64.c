@@ -32,15 +32,15 @@ static void filter(const eq_biquad *words, eq_f64_state *state, double *samples,
     *state = s;
 }
 
-size_t eq_kernel_f64(const eq_image *image, unsigned channel, eq_state *state, double *samples,
-                     size_t count)
+size_t eq_kernel_f64(const eq_filters *filters, const eq_kernel_settings *settings, eq_state *state,
+                     double *samples, size_t count)
 {
-    const eq_image_channel *chain = &image->channels[channel];
+    (void)settings;
     for (size_t done = 0, stretch; done < count; done += stretch) {
         stretch = eq_f64_stretch(&state->f64, count - done);
-        for (size_t k = 0; k < chain->section_count; k++)
-            filter(&chain->words.f64[k], &state->f64.sections[k], samples + done, stretch);
-        eq_f64_advance(&state->f64, chain->section_count, stretch);
+        for (size_t k = 0; k < filters->section_count; k++)
+            filter(&filters->coefs.f64[k], &state->f64.sections[k], samples + done, stretch);
+        eq_f64_advance(&state->f64, filters->section_count, stretch);
     }
     return 0;
 }

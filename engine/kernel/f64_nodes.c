@@ -53,14 +53,14 @@ static void run_node(const eq_f64_node *node, eq_f64_node_state *state, double *
         run_direct(&node->section, &state->section, samples, count);
 }
 
-size_t eq_kernel_f64_nodes(const eq_image *image, unsigned channel, eq_state *state,
-                           double *samples, size_t count)
+size_t eq_kernel_f64_nodes(const eq_filters *filters, const eq_kernel_settings *settings,
+                           eq_state *state, double *samples, size_t count)
 {
-    const eq_image_channel *chain = &image->channels[channel];
+    (void)settings;
     double sum[EQ_KERNEL_BLOCK] = {0};
     bool has_sum = false;
-    for (size_t k = 0; k < chain->section_count; k++) {
-        const eq_f64_node *node = &chain->words.f64_nodes[k];
+    for (size_t k = 0; k < filters->section_count; k++) {
+        const eq_f64_node *node = &filters->coefs.f64_nodes[k];
         if (node->join == EQ_JOIN_SERIES) {
             run_node(node, &state->f64_nodes[k], samples, count);
             continue;

@@ -1,14 +1,42 @@
-/* What the runner calls: each arithmetic, as a function on one channel of doubles. */
-#ifndef EQ_KERNEL_H
-#define EQ_KERNEL_H
+/* The kernels: each arithmetic as a function that filters one channel of doubles. */
+#ifndef ENGINE_KERNEL_KERNEL_H
+#define ENGINE_KERNEL_KERNEL_H
 
 #include <stddef.h>
 
-#include "engine/image.h"
+#include "engine/coefficients/nodes.h"
 
 enum {
     EQ_KERNEL_BLOCK = 256
 };
+
+/* One channel's sections back to back, in running order, as its kernel reads them. */
+typedef union {
+    eq_biquad f64[EQ_MAX_SECTIONS];
+    eq_m4_q30_section q30[EQ_MAX_SECTIONS];
+    eq_m4_cmsis_section cmsis[EQ_MAX_SECTIONS];
+    eq_m4_float_section f32[EQ_MAX_SECTIONS];
+    eq_dsp_section dsp[EQ_MAX_SECTIONS];
+    eq_f64_node f64_nodes[EQ_MAX_SECTIONS];
+    eq_m4_q30_node q30_nodes[EQ_MAX_SECTIONS];
+    eq_dsp_node dsp_nodes[EQ_MAX_SECTIONS];
+    unsigned char bytes[EQ_MAX_SECTIONS * sizeof(eq_f64_node)];
+} eq_coefs;
+
+typedef struct {
+    uint32_t section_count;
+    eq_coefs coefs;
+} eq_filters;
+
+/* What a kernel needs to know besides the coefficients. */
+typedef struct {
+    const eq_coef_format *format; /* of a plain section */
+    eq_coef_settings coefs;
+    uint32_t rate_hz;
+    uint8_t blob_id; /* selects the board's kernel; includes EQ_M4_NODES where that applies */
+    uint8_t sample_bits;
+    unsigned channel; /* selects the dither sequence, so that channels are uncorrelated */
+} eq_kernel_settings;
 
 typedef struct {
     double x1, x2, y1, y2;
@@ -68,11 +96,11 @@ typedef union {
 } eq_state;
 
 /* Filters up to EQ_KERNEL_BLOCK samples in place, and returns how many of them clipped. */
-typedef size_t eq_kernel(const eq_image *image, unsigned channel, eq_state *state, double *samples,
-                         size_t count);
+typedef size_t eq_kernel(const eq_filters *filters, const eq_kernel_settings *settings,
+                         eq_state *state, double *samples, size_t count);
 
 eq_kernel eq_kernel_f64, eq_kernel_f64_nodes;
-eq_kernel eq_kernel_dsp;
+eq_kernel eq_kernel_dsp, eq_kernel_dsp_nodes;
 
 /* These run the board's own code, and differ only in how they notice an overload. */
 eq_kernel eq_kernel_saturating; /* each section clamps its output */

@@ -1,8 +1,8 @@
 /* Where each arithmetic rounds, as sources of error that the noise analysis can follow. */
-#ifndef EQ_ROUNDING_H
-#define EQ_ROUNDING_H
+#ifndef ENGINE_KERNEL_ROUNDING_H
+#define ENGINE_KERNEL_ROUNDING_H
 
-#include "engine/words/nodes.h"
+#include "engine/coefficients/nodes.h"
 
 /* The stimulus for every noise figure is white noise of this RMS level that fills the input word.
  */
@@ -28,9 +28,9 @@ enum {
 
 typedef struct {
     const void *words;
-    eq_values values;
+    eq_scaled_biquad values;
     eq_warped warped;
-    const eq_word_settings *settings;
+    const eq_coef_settings *settings;
     bool is_first; /* nothing lies between it and the input */
 
     /* Of the taps under the stimulus. Only for floats, whose error follows the signal. */

@@ -42,7 +42,7 @@ static eq_error_source pregain_source(eq_error_source usual, double pregain, dou
 /* A flat section gives back its input exactly, as its products cancel. */
 static double products_grain(const eq_biquad *c)
 {
-    if (eq_biquad_is_wire(c))
+    if (eq_biquad_is_identity(c))
         return 1;
     return fmin(fmin(grain_of(c->b0), fmin(grain_of(c->b1), grain_of(c->b2))),
                 fmin(grain_of(c->a1), grain_of(c->a2)));
@@ -88,7 +88,8 @@ eq_rounding eq_rounding_cmsis_q31x64(const eq_rounding_site *site)
                          ldexp(0x1p-62, (int)site->settings->post_shift), 2);
 }
 
-static eq_rounding narrow_feedback(const eq_values *values, double step, unsigned feedback_order)
+static eq_rounding narrow_feedback(const eq_scaled_biquad *values, double step,
+                                   unsigned feedback_order)
 {
     return (eq_rounding){
         .input = pregain_source(floored(step, step * grain_of(values->pregain)), values->pregain,

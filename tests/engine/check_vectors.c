@@ -8,8 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/arith.h"
-#include "engine/runner.h"
+#include "engine/effect/runner.h"
+#include "engine/kernel/arith.h"
 
 enum {
     MOST_FRAMES = 2 * EQ_VECTOR_BLOCK + 100,
@@ -98,15 +98,15 @@ static void make_image(const eq_arith *arith, size_t index)
     const bool is_wild = below(4) == 0, is_ragged = below(3) == 0;
     const size_t longest = 1 + index * 37 % EQ_MAX_SECTIONS;
     eq_image_init(&image, arith, 48000, (unsigned)(1 + below(below(2) ? 3 : EQ_MAX_CHANNELS)));
-    for (unsigned c = 0; c < image.channel_count; c++) {
-        eq_image_channel *channel = &image.channels[c];
+    for (unsigned c = 0; c < image.output_count; c++) {
+        eq_filters *channel = &image.outputs[c].filters;
         channel->section_count = (uint32_t)(is_ragged && c > 0 ? below(longest + 1) : longest);
         for (size_t k = 0; k < channel->section_count; k++) {
             if (arith == eq_arith_ideal())
-                channel->words.f64[k] =
+                channel->coefs.f64[k] =
                     is_wild && below(8) == 0 ? wild_section() : random_section();
             else
-                channel->words.q30[k] = random_words(is_wild);
+                channel->coefs.q30[k] = random_words(is_wild);
         }
     }
 }
@@ -121,17 +121,18 @@ static void make_nearly_flat_image(const eq_arith *arith)
 {
     eq_image_init(&image, arith, 48000, 2);
     const uint32_t section_count = (uint32_t)(1 + below(3));
-    for (unsigned c = 0; c < image.channel_count; c++) {
-        image.channels[c].section_count = section_count;
+    for (unsigned c = 0; c < image.output_count; c++) {
+        image.outputs[c].filters.section_count = section_count;
         for (size_t k = 0; k < section_count; k++) {
             const int32_t shift = (int32_t)below(2); /* which the pre-gain takes back */
-            image.channels[c].words.q30[k] = (eq_m4_q30_section){shift ? 1 << 30 : EQ_M4_UNITY,
-                                                                 shift,
-                                                                 (1 << 30) + small_word(),
-                                                                 small_word(),
-                                                                 small_word(),
-                                                                 small_word(),
-                                                                 small_word()};
+            image.outputs[c].filters.coefs.q30[k] =
+                (eq_m4_q30_section){shift ? 1 << 30 : EQ_M4_UNITY,
+                                    shift,
+                                    (1 << 30) + small_word(),
+                                    small_word(),
+                                    small_word(),
+                                    small_word(),
+                                    small_word()};
         }
     }
 }
@@ -168,25 +169,27 @@ static void make_faint_input(size_t count)
 /* Returns what differs, or NULL. */
 static const char *run_call(input_maker *make_input, size_t frames)
 {
-    const size_t count = frames * image.channel_count;
+    const size_t count = frames * image.output_count;
     make_input(count);
     const size_t clipped = eq_runner_process(&scalar, in, expected, frames);
     clipped_count += clipped;
 
     static eq_state before[EQ_MAX_CHANNELS];
-    memcpy(before, vector.states, sizeof before);
+    const size_t state_size = eq_filters_effect.state_size(&image);
+    void *state = vector.states[EQ_EFFECT_FILTERS];
+    memcpy(before, state, state_size);
     const bool is_in_place = below(2);
     for (vector.simd = EQ_SIMD_SCALAR + 1; vector.simd < EQ_SIMD_LEVELS; vector.simd++) {
         if (!eq_simd_is_available(vector.simd))
             continue;
-        memcpy(vector.states, before, sizeof before);
+        memcpy(state, before, state_size);
         for (size_t i = 0; i < count; i++)
             got[i] = is_in_place ? in[i] : -7;
         if (eq_runner_process(&vector, is_in_place ? got : in, got, frames) != clipped)
             return "the count of clips";
         if (memcmp(got, expected, count * sizeof *got) != 0)
             return "the output";
-        if (memcmp((const char *)vector.states, (const char *)scalar.states, sizeof before) != 0)
+        if (memcmp(state, scalar.states[EQ_EFFECT_FILTERS], state_size) != 0)
             return "the state";
     }
     return NULL;
@@ -203,7 +206,7 @@ static void check_image(const eq_arith *arith, size_t index, input_maker *make_i
         if (difference) {
             printf("%s in %s: %s differs in chain %zu, of %u channels, at call %d of %zu frames\n",
                    arith->id.name, eq_table_choice(&eq_simd_levels, vector.simd)->name, difference,
-                   index, (unsigned)image.channel_count, call, frames);
+                   index, (unsigned)image.output_count, call, frames);
             exit(1);
         }
     }
@@ -227,12 +230,20 @@ static void check_chain(const eq_arith *arith, size_t index)
 static void check_clips_at_full_scale(const eq_arith *arith, eq_simd_level level)
 {
     eq_image_init(&image, arith, 48000, 1);
-    image.channels[0].section_count = 1;
-    image.channels[0].words.q30[0] = (eq_m4_q30_section){EQ_M4_UNITY, 1, 1 << 29, 0, 1 << 29, 0, 0};
+    image.outputs[0].filters.section_count = 1;
+    image.outputs[0].filters.coefs.q30[0] =
+        (eq_m4_q30_section){EQ_M4_UNITY, 1, 1 << 29, 0, 1 << 29, 0, 0};
     eq_runner_load(&vector, &image);
     for (size_t i = 0; i < 400; i++) /* y = x + x2, so frame 4n + 2 is n steps over */
         in[i] = i % 2 ? 0 : i % 4 ? -1 : ldexp(-(double)(i >> 2), -31);
-    const eq_vector_job job = {&image, 0, 1, vector.states, in, got, 400};
+    const eq_vector_job job = {.width = 1,
+                               .coefs = {&image.outputs[0].filters.coefs},
+                               .section_count = 1,
+                               .states = vector.states[EQ_EFFECT_FILTERS],
+                               .in = in,
+                               .out = got,
+                               .stride = 1,
+                               .frames = 400};
     /* Frames 4, 8 and so on to 396 reach the rail from elsewhere, and n goes from 66 to 99. */
     if (arith->vectors->at[level](&job) != 99 + 34) {
         printf("%s: the vector kernel miscounts clips at full scale\n", arith->id.name);

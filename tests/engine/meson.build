@@ -1,4 +1,5 @@
-foreach name : ['blob', 'design', 'fit', 'recover', 'response', 'runtime', 'runner', 'search', 'words']
+foreach name : ['blob', 'coefficients', 'design', 'effects', 'fit', 'recover', 'response', 'runner',
+                'runtime', 'search']
   test('engine/' + name, executable('test_' + name, 'test_@0@.c'.format(name),
     link_whole: engine_lib, dependencies: unit_dep, kwargs: layer), timeout: 120)
 endforeach
@@ -19,4 +20,4 @@ test('engine/papers-page', find_program('bash'), args: ['-c',
 test('engine/vectors', executable('check_vectors', 'check_vectors.c', dependencies: engine_dep,
   kwargs: layer), args: '128', timeout: 240)
 
-test('engine/layers', find_program('python3'), args: files('check_layers.py'))
+test('engine/layers', find_program('python3'), args: [files('check_layers.py'), engine_lib])

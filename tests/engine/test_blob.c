@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/arith.h"
-#include "engine/blob.h"
+#include "engine/image/blob.h"
+#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 static eq_preset preset;
-static eq_chain chain;
+static eq_compiled compiled;
 static eq_blob blob;
 static uint64_t scratch[EQ_M4_STATE_LENGTH(EQ_MAX_SECTIONS)];
 
@@ -19,8 +19,8 @@ static void make_blob(const char *arith)
     preset.target.rate_hz = 24000;
     add_band(&preset, "peak", 1000, 6, 1);
     add_band(&preset, "highshelf", 3000, 9, 0.7)->channel_mask = 2;
-    compile(&preset, arith, 2, &chain);
-    assert_true(eq_blob_from_image(&chain.image, &blob, &error));
+    compile(&preset, arith, 2, &compiled);
+    assert_true(eq_blob_from_image(&compiled.image, &blob, &error));
 }
 
 /* Opens the first `size` bytes, and runs the self-test if they are accepted. */
@@ -68,7 +68,7 @@ TEST(a_blob_gives_back_its_image_and_is_refused_after_any_flip_or_cut)
         make_blob(arith->id.name);
         assert_int_equal(try_blob(), EQ_M4_OK);
         assert_true(eq_image_from_blob(blob.bytes, blob.size + 100, &back, &error));
-        assert_memory_equal(&back, &chain.image, sizeof back);
+        assert_memory_equal(&back, &compiled.image, sizeof back);
 
         for (size_t size = 0; size < blob.size; size++)
             assert_int_equal(try_bytes(size, 24000), EQ_M4_BAD_LENGTH);
@@ -140,18 +140,19 @@ TEST(no_resealed_damage_gets_past_the_loader_and_the_self_test_into_a_fault)
     assert_true(accepted_count < 30);
 }
 
-TEST(adopted_words_keep_nothing_of_the_preset_that_the_chain_held)
+TEST(a_quantized_preset_keeps_nothing_of_what_was_compiled_before)
 {
-    static eq_image stored;
+    static eq_preset stored;
     eq_error error;
     make_blob("spdp");
-    stored = chain.image;
+    eq_preset_init(&stored);
+    eq_preset_set_image(&stored, &compiled.image);
     preset.preamp_auto = true;
-    compile(&preset, "spdp", 2, &chain);
-    assert_true(eq_adopt(&stored, false, 2, &chain, &error));
-    assert_false(chain.design.preamp_is_auto);
-    assert_near(chain.design.preamp_db, 0, 0);
-    assert_near(chain.design.headroom_db, 0, 0);
+    compile(&preset, "spdp", 2, &compiled);
+    assert_true(eq_compile(&stored, &stored.target, 2, &compiled, &error));
+    assert_false(compiled.design.preamp_is_auto);
+    assert_near(compiled.design.preamp_db, 0, 0);
+    assert_near(compiled.design.headroom_db, 0, 0);
 }
 
 int main(void)
@@ -161,7 +162,7 @@ int main(void)
         cmocka_unit_test(a_blob_gives_back_its_image_and_is_refused_after_any_flip_or_cut),
         cmocka_unit_test(each_fault_has_its_own_code),
         cmocka_unit_test(no_resealed_damage_gets_past_the_loader_and_the_self_test_into_a_fault),
-        cmocka_unit_test(adopted_words_keep_nothing_of_the_preset_that_the_chain_held),
+        cmocka_unit_test(a_quantized_preset_keeps_nothing_of_what_was_compiled_before),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -7,13 +7,13 @@
 #include "tests/support/unit.h"
 
 static eq_preset preset;
-static eq_chain chain;
+static eq_compiled compiled;
 
 static double ideal_db(unsigned channel, double freq_hz)
 {
     eq_cascade cascade;
-    compile(&preset, "f64", channel + 1, &chain);
-    eq_design_cascade(&chain.design, channel, &cascade);
+    compile(&preset, "f64", channel + 1, &compiled);
+    eq_design_cascade(&compiled.design, channel, &cascade);
     return eq_cascade_db(&cascade, freq_hz, preset.target.rate_hz);
 }
 
@@ -90,13 +90,13 @@ TEST(widths_that_cannot_be_built_name_the_band_and_the_limit)
     add_band(&preset, "peak", 100, 0, 1);
     eq_band *band = add_band(&preset, "lowshelf", 200, 24, 2);
     band->width_unit = EQ_WIDTH_SLOPE;
-    assert_false(eq_compile(&preset, &preset.target, 1, &chain, &error));
+    assert_false(eq_compile(&preset, &preset.target, 1, &compiled, &error));
     assert_contains(error.text, "band 2: slope 2 is too steep");
     assert_contains(error.text, "1.896"); /* (A^2 + 1) / (A - 1)^2, with A = 10^0.6 */
 
     band->width_unit = EQ_WIDTH_OCTAVES;
     band->freq_hz = 23990;
-    assert_false(eq_compile(&preset, &preset.target, 1, &chain, &error));
+    assert_false(eq_compile(&preset, &preset.target, 1, &compiled, &error));
     assert_contains(error.text, "band 2: 2 octaves at 23990 Hz");
 }
 
@@ -107,7 +107,7 @@ TEST(a_band_past_nyquist_is_a_wire)
     add_band(&preset, "peak", 9600, 6, 0.8);
     add_band(&preset, "lowpass", 8000, 0, 0.8);
     assert_near(ideal_db(0, 6400), 0, 0);
-    assert_int_equal(chain.image.channels[0].section_count, 0);
+    assert_int_equal(compiled.image.outputs[0].filters.section_count, 0);
 }
 
 TEST(bands_reach_only_their_channels)
@@ -129,8 +129,8 @@ TEST(bands_reach_only_their_channels)
 static double auto_preamp_db(void)
 {
     preset.preamp_auto = true;
-    compile(&preset, "f64", 1, &chain);
-    return chain.design.preamp_db;
+    compile(&preset, "f64", 1, &compiled);
+    return compiled.design.preamp_db;
 }
 
 TEST(auto_preamp_finds_peaks_at_the_ends_on_other_channels_and_however_narrow)
@@ -157,18 +157,18 @@ TEST(a_channel_has_the_same_words_however_many_are_run)
     preset.preamp_auto = true;
     add_band(&preset, "gain", 1000, -10, 1)->channel_mask = 3;
     add_band(&preset, "peak", 1000, 4, 1)->channel_mask = 2;
-    compile(&preset, "spdp", 2, &chain);
-    stereo = chain.image;
+    compile(&preset, "spdp", 2, &compiled);
+    stereo = compiled.image;
     for (unsigned count = 1; count <= EQ_MAX_CHANNELS; count++) {
-        compile(&preset, "spdp", count, &chain);
-        assert_near(chain.design.preamp_db, 3, 1e-9);
-        assert_memory_equal(&chain.image.channels[0], &stereo.channels[0],
-                            sizeof stereo.channels[0]);
+        compile(&preset, "spdp", count, &compiled);
+        assert_near(compiled.design.preamp_db, 3, 1e-9);
+        assert_memory_equal(&compiled.image.outputs[0], &stereo.outputs[0],
+                            sizeof stereo.outputs[0]);
     }
 
     eq_error error;
     preset.target.channel_count = 1; /* one chain would serve both sides */
-    assert_false(eq_compile(&preset, &preset.target, 1, &chain, &error));
+    assert_false(eq_compile(&preset, &preset.target, 1, &compiled, &error));
     assert_contains(error.text, "use 2 or more");
 }
 
@@ -179,9 +179,9 @@ TEST(the_peak_is_the_highest_point_of_a_dense_scan)
         eq_preset_init(&preset);
         for (int i = 0; i < 6; i++)
             add_random_band(&preset, &random);
-        compile(&preset, "f64", 1, &chain);
+        compile(&preset, "f64", 1, &compiled);
         eq_cascade cascade;
-        eq_design_cascade(&chain.design, 0, &cascade);
+        eq_design_cascade(&compiled.design, 0, &cascade);
 
         double highest_db = EQ_SILENCE_DB;
         for (size_t i = 0; i < 20000; i++) {
@@ -205,7 +205,7 @@ TEST(a_channel_takes_64_bands)
     assert_true(eq_preset_insert(&preset, 0, &band, &error));
 
     preset.bands[0].channel_mask = 0;
-    assert_false(eq_compile(&preset, &preset.target, 2, &chain, &error));
+    assert_false(eq_compile(&preset, &preset.target, 2, &compiled, &error));
 }
 
 int main(void)

@@ -3,16 +3,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/analysis/examine.h"
-#include "engine/arith.h"
-#include "engine/blob.h"
+#include "engine/analysis/check.h"
+#include "engine/compile/quantize.h"
+#include "engine/effect/runner.h"
 #include "engine/filter/response.h"
-#include "engine/quantize/quantize.h"
-#include "engine/runner.h"
+#include "engine/image/blob.h"
+#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 static eq_preset preset;
-static eq_chain chain;
+static eq_compiled compiled;
 static size_t trial;
 
 #define expect(condition)                                                                          \
@@ -118,7 +118,7 @@ static void randomise(rng *random)
 static bool compile_or_refuse(void)
 {
     eq_error error;
-    if (eq_compile(&preset, &preset.target, 1, &chain, &error))
+    if (eq_compile(&preset, &preset.target, 1, &compiled, &error))
         return true;
     if (!strstr(error.text, "band") || !strstr(error.text, "; ") || strstr(error.text, "nan"))
         fail_msg("trial %zu: %s", trial, error.text);
@@ -128,16 +128,16 @@ static bool compile_or_refuse(void)
 /* What a method chooses must fit the words, so that it is also what they are read back as. */
 static void check_words(void)
 {
-    const eq_word_format *format = preset.target.arith->words;
-    for (size_t i = 0; i < chain.plan.channels[0].count; i++) {
-        eq_quantize_job job = {&chain.plan.channels[0].sections[i], eq_chain_grids(&chain, 0, i),
-                               preset.target.rate_hz};
-        eq_values chosen = preset.target.quantizer->quantize(&job);
+    const eq_coef_format *format = preset.target.arith->format;
+    for (size_t i = 0; i < compiled.plan.channels[0].count; i++) {
+        eq_quantize_job job = {&compiled.plan.channels[0].sections[i],
+                               eq_compiled_grids(&compiled, 0, i), preset.target.rate_hz};
+        eq_scaled_biquad chosen = eq_quantize_section(preset.target.quantizer->method, &job);
         expect(eq_grids_span(&job.grids, &chosen.biquad));
 
-        static eq_words words;
+        static eq_coefs words;
         format->encode(&chosen, &job.grids, &words);
-        eq_values read = format->decode(&words, &chain.image.settings);
+        eq_scaled_biquad read = format->decode(&words, &compiled.image.settings);
         expect(eq_biquad_equal(&read.biquad, &chosen.biquad));
         expect(fabs(read.pregain - chosen.pregain) <= 0x1p-31);
     }
@@ -146,8 +146,8 @@ static void check_words(void)
 static void check_curves(void)
 {
     eq_cascade curves[2];
-    eq_design_cascade(&chain.design, 0, &curves[0]);
-    eq_image_cascade(&chain.image, 0, &curves[1]);
+    eq_design_cascade(&compiled.design, 0, &curves[0]);
+    eq_image_cascade(&compiled.image, 0, &curves[1]);
     for (size_t c = 0; c < EQ_COUNT(curves); c++) {
         expect(isfinite(eq_cascade_peak_db(&curves[c])));
         for (int k = 0; k <= 8; k++)
@@ -161,7 +161,7 @@ static void check_samples(rng *random)
     double samples[300];
     for (size_t i = 0; i < EQ_COUNT(samples); i++)
         samples[i] = i < 200 ? extreme(random, (eq_range){-1, 1}) : 0;
-    eq_runner_load(&runner, &chain.image);
+    eq_runner_load(&runner, &compiled.image);
     eq_runner_process(&runner, samples, samples, EQ_COUNT(samples));
     for (size_t i = 0; i < EQ_COUNT(samples); i++)
         expect(preset.target.arith == eq_arith_ideal() ? isfinite(samples[i])
@@ -171,7 +171,7 @@ static void check_samples(rng *random)
 static void check_examination(bool with_remedies)
 {
     eq_error error;
-    eq_examination *result = eq_examine(&chain, &preset, with_remedies, &error);
+    eq_check_result *result = eq_check_design(&compiled, &preset, with_remedies, &error);
     assert_non_null(result);
     const eq_channel_report *report = &result->report.channels[0];
     eq_summary summary = eq_report_summary(&result->report);
@@ -236,7 +236,7 @@ TEST(more_than_a_chain_holds_names_a_band_and_the_limit)
         add_band(&preset, "peak", 100, 1, 1);
         for (int k = 0; k < 30; k++)
             add_band(&preset, cases[i].type, 100, cases[i].gain_db, 0.7);
-        assert_false(eq_compile(&preset, &preset.target, 1, &chain, &error));
+        assert_false(eq_compile(&preset, &preset.target, 1, &compiled, &error));
         assert_contains(error.text, cases[i].message);
     }
 }
@@ -259,13 +259,13 @@ TEST(extreme_settings_in_parallel_and_warped)
             target->warp = rng_below(&random, 2)
                                ? (eq_warping){.is_auto = true}
                                : (eq_warping){extreme(&random, EQ_LAMBDA_RANGE), false};
-        if (!compile_or_refuse() || !chain.image.has_nodes)
+        if (!compile_or_refuse() || !compiled.image.has_nodes)
             continue;
 
         static eq_blob blob;
         eq_error error;
-        expect(eq_image_check_joins(&chain.image, &error));
-        expect(!target->arith->blob_id || eq_blob_from_image(&chain.image, &blob, &error));
+        expect(eq_image_check_joins(&compiled.image, &error));
+        expect(!target->arith->blob_id || eq_blob_from_image(&compiled.image, &blob, &error));
         check_curves();
         check_samples(&random);
         if (built++ % 40 == 0)

@@ -4,11 +4,11 @@
 #include <math.h>
 #include <string.h>
 
-#include "engine/arith.h"
 #include "engine/filter/response.h"
 #include "engine/fit/bands.h"
 #include "engine/fit/cost.h"
 #include "engine/fit/sum.h"
+#include "engine/kernel/arith.h"
 
 static const eq_fit_shape *const shapes[] = {&eq_fit_peak, &eq_fit_lowshelf, &eq_fit_highshelf};
 static eq_preset preset, before;

@@ -2,20 +2,20 @@
 #include <math.h>
 
 #include "engine/analysis/parameters.h"
-#include "engine/arith.h"
-#include "engine/quantize/quantize.h"
+#include "engine/compile/quantize.h"
+#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 static eq_preset preset;
-static eq_chain chain;
+static eq_compiled compiled;
 
 static const char *const ariths[] = {"fixed", "spdp", "cmsis-q31", "f32"};
 
 static eq_biquad built_with(const char *method, const char *arith)
 {
     preset.target.quantizer = eq_table_find(&eq_quantizers, method);
-    compile(&preset, arith, 1, &chain);
-    eq_values values = eq_image_values(&chain.image, 0, 0);
+    compile(&preset, arith, 1, &compiled);
+    eq_scaled_biquad values = eq_image_biquad(&compiled.image, 0, 0);
     return eq_biquad_scaled(&values.biquad, values.pregain);
 }
 
@@ -41,7 +41,7 @@ TEST(round_keeps_the_symmetry_of_passes_at_both_orders)
         band->type = eq_table_find(&eq_band_types, "lowpass");
         c = built_with("round", arith);
         assert_near(c.b0 - c.b1 + c.b2, 0, 0);
-        if (eq_image_arith(&chain.image)->words->has_pregain)
+        if (eq_image_arith(&compiled.image)->format->has_pregain)
             assert_near(eq_biquad_dc_gain(&c), 1, 5e-5);
 
         band->type = eq_table_find(&eq_band_types, "allpass");
@@ -70,7 +70,7 @@ TEST(forced_dc_is_within_half_a_step_of_a_shelfs_gain)
     for (size_t trial = 0; trial < 200; trial++) {
         double gain = eq_db_to_gain(start_with(&random, "lowshelf")->gain_db);
         eq_biquad c = built_with("forced-dc", ariths[trial % EQ_COUNT(ariths)]);
-        eq_grids grids = eq_chain_grids(&chain, 0, 0);
+        eq_grids grids = eq_compiled_grids(&compiled, 0, 0);
         assert_near(1 + c.a1 + c.a2, (c.b0 + c.b1 + c.b2) / gain,
                     0.5001 * eq_grid_step(&grids.a2, c.a2));
     }
@@ -88,9 +88,9 @@ TEST(all_pole_has_no_zeros_and_passes_dc_exactly)
 
     eq_error error;
     eq_target reference = eq_target_ideal(&preset.target);
-    assert_true(eq_compile(&preset, &reference, 1, &chain, &error));
-    eq_values ideal = eq_image_values(&chain.image, 0, 0);
-    assert_true(eq_biquad_equal(&ideal.biquad, &chain.design.channels[0].sections[0].biquad));
+    assert_true(eq_compile(&preset, &reference, 1, &compiled, &error));
+    eq_scaled_biquad ideal = eq_image_biquad(&compiled.image, 0, 0);
+    assert_true(eq_biquad_equal(&ideal.biquad, &compiled.design.channels[0].sections[0].biquad));
 }
 
 TEST(a_method_that_does_not_suit_rounds)
@@ -125,8 +125,8 @@ TEST(fine_words_are_built_as_asked)
         band->is_zolzer = rng_below(&random, 2);
         if (!eq_band_uses(band, EQ_USES_FREQ) || eq_band_uses(band, EQ_USES_TARGET))
             continue;
-        compile(&preset, "spdp", 1, &chain);
-        eq_tuning built = eq_as_built_of(&chain, &preset, 0, 0).built;
+        compile(&preset, "spdp", 1, &compiled);
+        eq_tuning built = eq_as_built_of(&compiled, &preset, 0, 0).built;
         assert_near(built.freq_hz / band->freq_hz, 1, 1e-3);
         assert_near(built.q / band->width, 1, 1e-3);
         if (band->type->shape == EQ_SHAPE_PEAK) {
@@ -144,8 +144,8 @@ TEST(the_reachable_frequencies_are_the_papers)
         init_plain_preset(&preset);
         preset.target.rate_hz = (uint32_t)rates_and_steps[k][0];
         add_band(&preset, "highpass", 20, 0, 0.707);
-        compile(&preset, "fixed", 1, &chain);
-        eq_range reachable = eq_as_built_of(&chain, &preset, 0, 0).reachable_hz;
+        compile(&preset, "fixed", 1, &compiled);
+        eq_range reachable = eq_as_built_of(&compiled, &preset, 0, 0).reachable_hz;
         double lowest_hz = preset.target.rate_hz / (2 * M_PI) * sqrt(0x1p-23);
         assert_near(reachable.min, lowest_hz * sqrt(rates_and_steps[k][1]), 0.03);
         assert_near(reachable.max, lowest_hz * sqrt(rates_and_steps[k][1] + 1), 0.03);
@@ -160,8 +160,8 @@ TEST(what_is_reachable_lies_close_on_both_sides_at_any_frequency)
         double freq_hz = rng_uniform(&random, 100, 23900);
         double q = rng_log_uniform(&random, 0.3, 20);
         add_band(&preset, "peak", freq_hz, rng_uniform(&random, -9, 9), q);
-        compile(&preset, ariths[trial % EQ_COUNT(ariths)], 1, &chain);
-        eq_as_built result = eq_as_built_of(&chain, &preset, 0, 0);
+        compile(&preset, ariths[trial % EQ_COUNT(ariths)], 1, &compiled);
+        eq_as_built result = eq_as_built_of(&compiled, &preset, 0, 0);
         assert_near(result.reachable_hz.min, freq_hz - 0.05, 0.05);
         assert_near(result.reachable_hz.max, freq_hz + 0.05, 0.05);
         assert_near(result.reachable_q.min / q, 0.9995, 0.0005);

@@ -1,7 +1,7 @@
 #include <math.h>
 
-#include "engine/cmplx.h"
-#include "engine/design/recover.h"
+#include "engine/band/recover.h"
+#include "engine/filter/biquad.h"
 #include "tests/support/unit.h"
 
 static eq_band filter(const char *type, double freq_hz, double gain_db, double q, unsigned order)

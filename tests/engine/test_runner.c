@@ -3,9 +3,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "engine/arith.h"
-#include "engine/quantize/quantize.h"
-#include "engine/runner.h"
+#include "engine/compile/quantize.h"
+#include "engine/effect/runner.h"
+#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 #include "tests/support/vectors.h"
 
@@ -15,7 +15,7 @@ enum {
 };
 
 static eq_preset preset;
-static eq_chain chain;
+static eq_compiled compiled;
 static eq_runner runner;
 static double in[SAMPLES];
 static double out[SAMPLES];
@@ -23,8 +23,8 @@ static double other[SAMPLES];
 
 static void load(const char *arith, unsigned channel_count)
 {
-    compile(&preset, arith, channel_count, &chain);
-    eq_runner_load(&runner, &chain.image);
+    compile(&preset, arith, channel_count, &compiled);
+    eq_runner_load(&runner, &compiled.image);
 }
 
 static void fill_with_noise(rng *random, double level)
@@ -35,11 +35,11 @@ static void fill_with_noise(rng *random, double level)
 
 static void assert_vector_case(const eq_arith *arith, const vector_case *vector)
 {
-    eq_image_init(&chain.image, arith, 48000, 1);
-    chain.image.settings.post_shift = (uint32_t)vector->post_shift;
-    chain.image.channels[0].section_count = (uint32_t)vector->section_count;
-    memcpy(chain.image.channels[0].words.bytes, vector->words, sizeof vector->words);
-    eq_runner_load(&runner, &chain.image);
+    eq_image_init(&compiled.image, arith, 48000, 1);
+    compiled.image.settings.post_shift = (uint32_t)vector->post_shift;
+    compiled.image.outputs[0].filters.section_count = (uint32_t)vector->section_count;
+    memcpy(compiled.image.outputs[0].filters.coefs.bytes, vector->words, sizeof vector->words);
+    eq_runner_load(&runner, &compiled.image);
 
     int fraction_bits = arith->sample_bits - 1;
     for (size_t i = 0; i < vector->sample_count; i++)
@@ -48,6 +48,12 @@ static void assert_vector_case(const eq_arith *arith, const vector_case *vector)
     assert_true(vector->sample_count > 100);
     for (size_t i = 0; i < vector->sample_count; i++)
         assert_near(ldexp(out[i], fraction_bits), vector->out[i], 0);
+}
+
+static const eq_f64_cascade_state *f64_state(void)
+{
+    const eq_state *states = runner.states[EQ_EFFECT_FILTERS];
+    return &states[0].f64;
 }
 
 TEST(every_file_of_vectors_matches)
@@ -71,8 +77,8 @@ TEST(a_q15_lowpass_has_its_known_impulse_response)
     add_band(&preset, "lowpass", 800, 0, 0.7071);
     load("cmsis-q15", 1);
     const eq_m4_cmsis_section words = {329, 658, 329, 25576, -10508};
-    assert_memory_equal(chain.image.channels[0].words.cmsis, &words, sizeof words);
-    assert_int_equal(chain.image.settings.post_shift, 1);
+    assert_memory_equal(compiled.image.outputs[0].filters.coefs.cmsis, &words, sizeof words);
+    assert_int_equal(compiled.image.settings.post_shift, 1);
 
     const double expected[] = {329, 1171, 1945, 2285, 2319, 2154};
     eq_runner_process(&runner, (double[6]){0.5}, out, 6);
@@ -186,7 +192,7 @@ TEST(a_widened_image_differs_by_arithmetic_error_alone)
     eq_runner_process(&runner, in, out, SAMPLES);
 
     static eq_image wide;
-    eq_image_widen(&chain.image, &wide);
+    eq_image_to_f64(&compiled.image, &wide);
     eq_runner_load(&runner, &wide);
     eq_runner_process(&runner, in, other, SAMPLES);
     for (size_t i = 0; i < SAMPLES; i++)
@@ -205,7 +211,7 @@ TEST(a_quick_f64_tail_leaves_the_subnormals_within_two_sweeps)
     eq_runner_process(&runner, in, out, 100);
     for (int frame = 0; frame < 2 * EQ_F64_SWEEP_FRAMES; frame++)
         eq_runner_process(&runner, &(double){0}, out, 1);
-    assert_memory_equal(runner.states[0].f64.sections, silence, sizeof silence);
+    assert_memory_equal(f64_state()->sections, silence, sizeof silence);
 }
 
 TEST(an_f64_tail_reaches_zero_without_passing_through_subnormals)
@@ -226,8 +232,7 @@ TEST(an_f64_tail_reaches_zero_without_passing_through_subnormals)
             subnormal_count += out[i] != 0 && fabs(out[i]) < DBL_MIN;
     }
     assert_int_equal(subnormal_count, 0);
-    assert_true(runner.states[0].f64.sections[0].y1 == 0 &&
-                runner.states[0].f64.sections[0].y2 == 0);
+    assert_true(f64_state()->sections[0].y1 == 0 && f64_state()->sections[0].y2 == 0);
 }
 
 int main(void)

@@ -3,10 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/arith.h"
-#include "engine/blob.h"
-#include "engine/router.h"
-#include "engine/runner.h"
+#include "engine/effect/runner.h"
+#include "engine/image/blob.h"
+#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 enum {
@@ -41,10 +40,6 @@ static void run_on_host(const eq_image *image, size_t from_frame, int32_t *expec
         samples[i] = ldexp(in[i], -31);
     eq_runner_load(&runner, image);
     double *start = &samples[from_frame * CHANNELS];
-    eq_tape tape;
-    assert_true(eq_router_init(&tape, image, FRAMES));
-    eq_route_block(&tape, image, start, FRAMES - from_frame);
-    eq_tape_release(&tape);
     eq_runner_process(&runner, start, start, FRAMES - from_frame);
     for (size_t i = 0; i < SAMPLES; i++)
         expected[i] = (int32_t)ldexp(samples[i], 31);
@@ -54,7 +49,7 @@ static void run_on_host(const eq_image *image, size_t from_frame, int32_t *expec
 static void set_up(rig *r, const char *arith, rng *random, size_t from_frame, bool with_sources)
 {
     static eq_preset preset;
-    static eq_chain chain;
+    static eq_compiled compiled;
     bool is_shared = rng_below(random, 2);
     eq_preset_init(&preset);
     for (size_t count = 1 + rng_below(random, 5); count > 0; count--)
@@ -63,13 +58,13 @@ static void set_up(rig *r, const char *arith, rng *random, size_t from_frame, bo
     for (unsigned c = 0; !is_shared && c < CHANNELS; c++)
         preset.routes[c] = (eq_route){with_sources ? (unsigned)rng_below(random, CHANNELS + 1) : 0,
                                       rng_below(random, 2) ? 0 : rng_uniform(random, 0, 1)};
-    compile(&preset, arith, CHANNELS, &chain);
-    run_on_host(&chain.image, from_frame, r->expected);
+    compile(&preset, arith, CHANNELS, &compiled);
+    run_on_host(&compiled.image, from_frame, r->expected);
 
     eq_error error;
     eq_m4_blob blob;
-    compile(&preset, arith, is_shared ? 1 : CHANNELS, &chain);
-    assert_true(eq_blob_from_image(&chain.image, &r->bytes, &error));
+    compile(&preset, arith, is_shared ? 1 : CHANNELS, &compiled);
+    assert_true(eq_blob_from_image(&compiled.image, &r->bytes, &error));
     assert_int_equal(eq_m4_open(&blob, r->bytes.bytes, r->bytes.size, 48000), EQ_M4_OK);
 
     size_t size = eq_m4_state_size(&blob, CHANNELS);
@@ -167,7 +162,7 @@ static void assert_passes_through(eq_m4 *eq)
 TEST(after_any_failure_the_sound_passes_through)
 {
     static eq_preset preset;
-    static eq_chain chain;
+    static eq_compiled compiled;
     static uint64_t state[EQ_M4_STATE_LENGTH(CHANNELS)];
     rng random = {14};
     eq_error error;
@@ -178,8 +173,8 @@ TEST(after_any_failure_the_sound_passes_through)
     add_band(&preset, "peak", 1000, 6, 1);
 
     for (unsigned blob_channels = 1; blob_channels <= 2; blob_channels++) {
-        compile(&preset, "spdp", blob_channels, &chain);
-        assert_true(eq_blob_from_image(&chain.image, &first.bytes, &error));
+        compile(&preset, "spdp", blob_channels, &compiled);
+        assert_true(eq_blob_from_image(&compiled.image, &first.bytes, &error));
         assert_int_equal(eq_m4_open(&blob, first.bytes.bytes, first.bytes.size, 48000), EQ_M4_OK);
         assert_int_equal(
             eq_m4_init(&eq, &blob, CHANNELS, state, eq_m4_state_size(&blob, CHANNELS) - 1),

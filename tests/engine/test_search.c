@@ -1,10 +1,10 @@
 /* `search` against the other methods. Errors here come from a plain, dense scan. */
 #include <math.h>
 
-#include "engine/arith.h"
+#include "engine/compile/quantize.h"
 #include "engine/filter/deviation.h"
 #include "engine/filter/response.h"
-#include "engine/quantize/quantize.h"
+#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 enum {
@@ -12,16 +12,16 @@ enum {
 };
 
 static eq_preset preset;
-static eq_chain chain;
+static eq_compiled compiled;
 static eq_cascade ideal;
 static eq_cascade built;
 
 static bool build(const char *arith, const char *method)
 {
     preset.target.quantizer = eq_table_find(&eq_quantizers, method);
-    compile(&preset, arith, 1, &chain);
-    eq_design_cascade(&chain.design, 0, &ideal);
-    eq_image_cascade(&chain.image, 0, &built);
+    compile(&preset, arith, 1, &compiled);
+    eq_design_cascade(&compiled.design, 0, &ideal);
+    eq_image_cascade(&compiled.image, 0, &built);
     bool is_stable = true;
     for (size_t i = 0; i < built.count; i++)
         is_stable &= eq_biquad_is_stable(&built.biquads[i]);
@@ -156,7 +156,7 @@ TEST(words_that_are_already_right_are_left_as_rounded)
     build("spdp", "search");
     const eq_m4_q30_section expected = {2147483647, 0,          1120936092, -2035085131,
                                         931709709,  2035085131, -978903977};
-    assert_memory_equal(chain.image.channels[0].words.q30, &expected, sizeof expected);
+    assert_memory_equal(compiled.image.outputs[0].filters.coefs.q30, &expected, sizeof expected);
 }
 
 int main(void)

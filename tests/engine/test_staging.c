@@ -2,15 +2,15 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "engine/analysis/examine.h"
-#include "engine/arith.h"
+#include "engine/analysis/check.h"
+#include "engine/effect/runner.h"
 #include "engine/filter/response.h"
-#include "engine/runner.h"
+#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 static eq_preset preset;
-static eq_chain chain;
-static const eq_plan_channel *const plan = &chain.plan.channels[0];
+static eq_compiled compiled;
+static const eq_plan_channel *const plan = &compiled.plan.channels[0];
 
 static void init_preset(const char *staging)
 {
@@ -22,7 +22,7 @@ static void assert_order(const char *staging, const char *band_numbers)
 {
     char order[EQ_MAX_SECTIONS + 1] = "";
     preset.target.staging = eq_table_find(&eq_stagings, staging);
-    compile(&preset, "spdp", 1, &chain);
+    compile(&preset, "spdp", 1, &compiled);
     for (size_t i = 0; i < plan->count; i++)
         order[i] = (char)('1' + plan->sections[i].band);
     assert_string_equal(order, band_numbers);
@@ -51,7 +51,7 @@ TEST(keep_leaves_each_cut_where_the_preset_has_it)
     add_band(&preset, "peak", 100, 9, 1);
     add_band(&preset, "gain", 1000, -5, 1);
     add_band(&preset, "peak", 300, -6, 8);
-    compile(&preset, "spdp", 1, &chain);
+    compile(&preset, "spdp", 1, &compiled);
     assert_int_equal(plan->count, 2);
     assert_near(eq_gain_to_db(plan->sections[0].pregain), -2, 1e-12);
     assert_near(eq_gain_to_db(plan->sections[1].pregain), -5, 1e-12);
@@ -63,14 +63,14 @@ TEST(a_family_needs_no_pregain_unless_its_sharpest_section_goes_first)
     eq_band *band = add_band(&preset, "highpass", 80, 0, 1);
     band->family = eq_table_find(&eq_families, "butterworth");
     band->order = 8;
-    compile(&preset, "spdp", 1, &chain);
+    compile(&preset, "spdp", 1, &compiled);
     assert_int_equal(plan->count, 4);
     for (size_t i = 0; i < plan->count; i++)
         assert_near(plan->sections[i].pregain * plan->sections[i].scale, 1, 1e-9);
 
     const double q = 2.5629; /* the highest of an eighth-order Butterworth */
     preset.target.staging = eq_table_find(&eq_stagings, "falling-q");
-    compile(&preset, "spdp", 1, &chain);
+    compile(&preset, "spdp", 1, &compiled);
     assert_near(plan->sections[0].pregain, sqrt(1 - 1 / (4 * q * q)) / q, 1e-4);
 }
 
@@ -120,13 +120,13 @@ TEST(staging_keeps_the_response_and_no_stage_passes_the_ceiling)
     for (size_t trial = 0; trial < 240; trial++) {
         const eq_staging *staging = eq_table_row(&eq_stagings, trial % eq_stagings.count);
         randomise(&random, staging->id.name);
-        compile(&preset, ariths[trial % EQ_COUNT(ariths)], 1, &chain);
+        compile(&preset, ariths[trial % EQ_COUNT(ariths)], 1, &compiled);
 
         double levels_db[SCAN_POINTS];
         double peaks_db[EQ_MAX_SECTIONS];
         eq_cascade ideal;
         scan_plan(levels_db, peaks_db);
-        eq_design_cascade(&chain.design, 0, &ideal);
+        eq_design_cascade(&compiled.design, 0, &ideal);
         for (size_t k = 0; k < SCAN_POINTS; k += 50) {
             double freq_hz = eq_log_grid_hz((eq_range){1, 23990}, k, SCAN_POINTS);
             double ideal_db = eq_cascade_db(&ideal, freq_hz, 48000);
@@ -142,7 +142,7 @@ TEST(staging_keeps_the_response_and_no_stage_passes_the_ceiling)
             preset.preamp_auto ? -preset.headroom_db : fmax(0, eq_cascade_peak_db(&ideal));
         for (size_t i = 0; i < plan->count; i++) {
             assert_true(plan->sections[i].pregain > 0 && plan->sections[i].pregain <= 1);
-            if (staging->stage && peaks_db[i] > ceiling_db + 0.025)
+            if (staging->method != EQ_STAGING_KEEP && peaks_db[i] > ceiling_db + 0.025)
                 fail_msg("trial %zu: stage %zu peaks at %g dB, over %g dB", trial, i + 1,
                          peaks_db[i], ceiling_db);
         }
@@ -160,7 +160,7 @@ static size_t run_loud_sine(double *largest_change)
     static double out[FRAMES];
     for (size_t i = 0; i < FRAMES; i++)
         in[i] = 0.89 * sin(2 * M_PI * (double)i / 48);
-    eq_runner_load(&runner, &chain.image);
+    eq_runner_load(&runner, &compiled.image);
     size_t clipped = eq_runner_process(&runner, in, out, FRAMES);
     *largest_change = 0;
     for (size_t i = 0; i < FRAMES; i++)
@@ -176,14 +176,14 @@ TEST(an_overflow_between_a_boost_and_its_cut_is_prevented_or_named)
         preset.target.arith = eq_table_find(&eq_ariths, "cmsis-q31");
         add_band(&preset, "peak", 1000, 6, 1);
         add_band(&preset, "peak", 1000, -6, 1);
-        compile(&preset, "cmsis-q31", 1, &chain);
+        compile(&preset, "cmsis-q31", 1, &compiled);
 
         double change;
         eq_error error;
         size_t clipped = run_loud_sine(&change);
-        eq_examination *result = eq_examine(&chain, &preset, false, &error);
+        eq_check_result *result = eq_check_design(&compiled, &preset, false, &error);
         assert_non_null(result);
-        if (staging->stage) {
+        if (staging->method != EQ_STAGING_KEEP) {
             assert_int_equal(clipped, 0);
             assert_near(change, 0, 1e-6);
             assert_int_equal(result->verdict.count, 0);

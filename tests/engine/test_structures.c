@@ -2,14 +2,14 @@
 #include <math.h>
 #include <string.h>
 
-#include "engine/arith.h"
+#include "engine/effect/runner.h"
 #include "engine/filter/phase.h"
 #include "engine/filter/response.h"
-#include "engine/runner.h"
+#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 static eq_preset preset;
-static eq_chain chain;
+static eq_compiled compiled;
 
 /* With enough zeros to need taps in more than one section. */
 static void randomise(rng *random)
@@ -32,10 +32,10 @@ TEST(phase_delay_and_peak_are_the_cascades)
         rng random = {seed};
         randomise(&random);
         preset.target.warp.is_auto = seed % 2;
-        compile(&preset, "f64", 1, &chain);
+        compile(&preset, "f64", 1, &compiled);
         eq_cascade product, sum;
-        eq_design_cascade(&chain.design, 0, &product);
-        eq_image_cascade(&chain.image, 0, &sum);
+        eq_design_cascade(&compiled.design, 0, &product);
+        eq_image_cascade(&compiled.image, 0, &sum);
         assert_true(sum.summed_count > 0);
         assert_near(eq_cascade_peak_db(&sum), -3, 1e-6);
         for (size_t i = 0; i < 20; i++) {
@@ -61,12 +61,12 @@ TEST(the_output_does_not_depend_on_the_blocks)
         const char *arith = ariths[seed % EQ_COUNT(ariths)];
         randomise(&random);
         preset.target.warp.is_auto = strcmp(arith, "spdp") != 0;
-        compile(&preset, arith, 1, &chain);
+        compile(&preset, arith, 1, &compiled);
 
         double in[FRAMES], whole[FRAMES], parts[FRAMES];
         for (size_t i = 0; i < FRAMES; i++)
             in[i] = rng_uniform(&random, -1.1, 1.1);
-        eq_runner_load(&runner, &chain.image);
+        eq_runner_load(&runner, &compiled.image);
         size_t clipped = eq_runner_process(&runner, in, whole, FRAMES);
         eq_runner_reset(&runner);
         for (size_t done = 0, count; done < FRAMES; done += count) {

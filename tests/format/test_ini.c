@@ -4,7 +4,7 @@
 
 #include "app/format/ini.h"
 #include "app/format/keys.h"
-#include "engine/quantize/quantize.h"
+#include "engine/compile/quantize.h"
 #include "tests/support/unit.h"
 
 static eq_error error;
@@ -268,8 +268,8 @@ static void randomise(eq_preset *preset, rng *random)
 TEST(saving_and_reloading_changes_no_stored_word)
 {
     static eq_document first;
-    static eq_chain before;
-    static eq_chain after;
+    static eq_compiled before;
+    static eq_compiled after;
     rng random = {10};
     for (int trial = 0; trial < 300; trial++) {
         randomise(&first.preset, &random);

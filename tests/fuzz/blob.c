@@ -4,9 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/blob.h"
-#include "engine/router.h"
-#include "engine/runner.h"
+#include "engine/effect/runner.h"
+#include "engine/image/blob.h"
 #include "tests/fuzz/fuzz.h"
 
 enum {
@@ -56,16 +55,12 @@ static void compare_with_host(const eq_image *image, const int32_t *from_board)
     static eq_runner runner;
     int32_t stimulus[SAMPLES];
     double samples[SAMPLES];
-    size_t count = (size_t)FRAMES * image->channel_count;
-    make_stimulus(stimulus, image->channel_count);
+    size_t count = (size_t)FRAMES * image->output_count;
+    make_stimulus(stimulus, image->output_count);
     for (size_t i = 0; i < count; i++)
         samples[i] = ldexp(stimulus[i], -31);
 
-    eq_tape tape;
-    REQUIRE(eq_router_init(&tape, image, FRAMES));
-    eq_route_block(&tape, image, samples, FRAMES);
-    eq_tape_release(&tape);
-    eq_runner_load(&runner, image);
+    REQUIRE(eq_runner_load(&runner, image));
     eq_runner_process(&runner, samples, samples, FRAMES);
     for (size_t i = 0; i < count; i++)
         if (ldexp(samples[i], 31) != from_board[i])
@@ -88,7 +83,7 @@ static void check_accepted(const eq_m4_blob *blob, uint32_t *words, size_t size)
     eq_document *document =
         eq_document_parse((const char *)words, size, "input", &fuzz_warner, &error);
     if (explained(document != NULL, &error) && has_run)
-        compare_with_host(document->stored, from_board);
+        compare_with_host(&document->preset.image, from_board);
     eq_document_free(document);
 }
 

@@ -4,8 +4,8 @@
 
 #include "app/format/format.h"
 #include "app/format/keys.h"
-#include "engine/quantize/quantize.h"
-#include "engine/runner.h"
+#include "engine/compile/quantize.h"
+#include "engine/effect/runner.h"
 #include "tests/fuzz/fuzz.h"
 
 enum {
@@ -65,17 +65,18 @@ void check_saving(const eq_document *document)
 }
 
 /* A format may refuse a design, but what it has written must open, and words as they were. */
-static void check_export(const eq_document *document, const eq_chain *chain, const char *name)
+static void check_export(const eq_document *document, const eq_compiled *compiled, const char *name)
 {
     const eq_format *format = eq_table_find(&eq_formats, name);
-    const eq_export_job job = {.document = document, .chain = chain, .warner = &fuzz_warner};
+    const eq_export_job job = {.document = document, .compiled = compiled, .warner = &fuzz_warner};
     eq_error error = {""};
     eq_bytes saved = {0};
     FILE *out = open_memstream(&saved.data, &saved.size);
     bool is_written = explained(format->write(&job, out, &error), &error);
     REQUIRE(fclose(out) == 0);
     eq_document *again = is_written ? reopen(&saved) : NULL;
-    if (again && again->stored && !eq_image_equal(&chain->image, again->stored))
+    if (again && again->preset.is_quantized &&
+        !eq_image_equal(&compiled->image, &again->preset.image))
         fuzz_fail("%s\nWhat was saved opens as other words", saved.data);
     eq_document_free(again);
     free(saved.data);
@@ -85,33 +86,34 @@ static void run(const eq_image *image)
 {
     static eq_runner runner;
     double samples[FRAMES * EQ_MAX_CHANNELS];
+    double out[FRAMES * EQ_MAX_CHANNELS];
     for (size_t i = 0; i < EQ_COUNT(samples); i++)
         samples[i] = i % 3 ? 0.75 : -1;
-    eq_runner_load(&runner, image);
-    eq_runner_process(&runner, samples, samples, FRAMES);
+    REQUIRE(eq_runner_load(&runner, image));
+    eq_runner_process(&runner, samples, out, FRAMES);
 }
 
 void check_document(const eq_document *document)
 {
     const eq_preset *preset = &document->preset;
-    if (!document->stored)
+    if (!document->preset.is_quantized)
         check_saving(document);
     if (preset->band_count > MOST_COMPILED_BANDS)
         return;
 
     /* A search for the best words takes as long as a thousand readings. */
     eq_target target = preset->target;
-    if (target.quantizer->tries_the_others)
+    if (target.quantizer->method == EQ_QUANT_SEARCH)
         target.quantizer = eq_table_find(&eq_quantizers, "round");
 
-    static eq_chain chain;
+    static eq_compiled compiled;
     eq_error error = {""};
-    if (!explained(eq_document_compile(document, &target, eq_preset_channel_count(preset), &chain,
-                                       &fuzz_warner, &error),
+    if (!explained(eq_document_compile(document, &target, eq_preset_channel_count(preset),
+                                       &compiled, &fuzz_warner, &error),
                    &error))
         return;
-    run(&chain.image);
-    check_export(document, &chain, "json");
+    run(&compiled.image);
+    check_export(document, &compiled, "json");
     if (document->format->traits & EQ_FORMAT_IS_SERIES)
-        check_export(document, &chain, document->format->id.name);
+        check_export(document, &compiled, document->format->id.name);
 }

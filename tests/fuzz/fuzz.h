@@ -1,11 +1,11 @@
 /* What the fuzz targets share. docs/fuzzing.md says what each one checks. */
-#ifndef EQ_TEST_FUZZ_H
-#define EQ_TEST_FUZZ_H
+#ifndef TESTS_FUZZ_FUZZ_H
+#define TESTS_FUZZ_FUZZ_H
 
 #include <stddef.h>
 
 #include "app/format/document.h"
-#include "engine/fit/curve.h"
+#include "engine/model/curve.h"
 
 /* Each runs in an empty temporary folder of its own. */
 typedef void fuzz_target(const char *bytes, size_t size);
@@ -41,7 +41,7 @@ void check_saving(const eq_document *document);
 /* Checks that too, and compiles the document and runs it. */
 void check_document(const eq_document *document);
 
-/* Checks what engine/fit/curve.h promises. */
+/* Checks what engine/model/curve.h promises. */
 void check_curve(const eq_curve *curve);
 
 #endif

@@ -3,7 +3,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 static const char *const numbers[] = {
     "0",      "1",     "-1",      "2",          "-2",          "3",          "8",

@@ -87,7 +87,7 @@ void fuzz_screen(const char *bytes, size_t size)
         type("\033\033");
         REQUIRE(editor->mode == EQ_MODE_EDIT);
     }
-    if (!editor->document->stored)
+    if (!editor->document->preset.is_quantized)
         check_saving(editor->document);
     if (!has_opened_another)
         check_undoing(&first);

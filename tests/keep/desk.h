@@ -1,6 +1,6 @@
 /* The rig's editor with a keeper, files to change under it, and a clock that the test moves. */
-#ifndef EQ_TEST_DESK_H
-#define EQ_TEST_DESK_H
+#ifndef TESTS_KEEP_DESK_H
+#define TESTS_KEEP_DESK_H
 
 #include "app/tui/keep/keeper.h"
 #include "tests/tui/rig.h"

@@ -6,7 +6,7 @@
 
 #include "app/format/format.h"
 #include "app/tui/keep/parts.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 #include "tests/keep/desk.h"
 
 static eq_error error;

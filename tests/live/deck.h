@@ -1,6 +1,6 @@
 /* A whole player, with its threads, on the fake sound card. */
-#ifndef EQ_TEST_DECK_H
-#define EQ_TEST_DECK_H
+#ifndef TESTS_LIVE_DECK_H
+#define TESTS_LIVE_DECK_H
 
 #include "app/audio/live/player.h"
 #include "app/audio/live/worker.h"

@@ -1,7 +1,7 @@
 /* Stands in for PortAudio at link time: one sound card, which can refuse, stall and vanish.
  * The test is its clock. */
-#ifndef EQ_TEST_FAKE_CARD_H
-#define EQ_TEST_FAKE_CARD_H
+#ifndef TESTS_LIVE_FAKE_CARD_H
+#define TESTS_LIVE_FAKE_CARD_H
 
 #include <stdatomic.h>
 #include <stdbool.h>

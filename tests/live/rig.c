@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "engine/runner.h"
+#include "engine/effect/runner.h"
 
 enum {
     MAX_CALLBACK_FRAMES = 4096
@@ -31,7 +31,7 @@ static void fill_frame(double frame[EQ_MAX_CHANNELS], double sample)
 rig *rig_open(const eq_image *image, double tone_hz, size_t callback_frames, double seconds)
 {
     rig *self = allocate(1, sizeof(*self));
-    assert_true(eq_feed_init(&self->feed, image->channel_count));
+    assert_true(eq_feed_init(&self->feed, image->output_count));
     self->playback = eq_playback_create(&self->feed, image);
     assert_non_null(self->playback);
     self->rate_hz = image->rate_hz;
@@ -91,7 +91,7 @@ double *run_alone(const eq_image *image, double tone_hz, size_t frames)
         double frame[EQ_MAX_CHANNELS];
         fill_frame(frame, tone_at(tone_hz, image->rate_hz, i));
         eq_runner_process(&runner, frame, frame, 1);
-        samples[i] = frame[image->channel_count - 1];
+        samples[i] = frame[image->output_count - 1];
     }
     return samples;
 }
@@ -99,16 +99,16 @@ double *run_alone(const eq_image *image, double tone_hz, size_t frames)
 eq_image *image_of(setting wanted, uint32_t rate_hz, unsigned channel_count)
 {
     static eq_preset preset;
-    static eq_chain chain;
+    static eq_compiled compiled;
     eq_preset_init(&preset);
     preset.target.rate_hz = rate_hz;
     preset.preamp_db = wanted.preamp_db;
     if (wanted.type)
         add_band(&preset, wanted.type, wanted.freq_hz, wanted.gain_db, wanted.q);
-    compile(&preset, wanted.arith, channel_count, &chain);
+    compile(&preset, wanted.arith, channel_count, &compiled);
 
     eq_image *image = allocate(1, sizeof(*image));
-    *image = chain.image;
+    *image = compiled.image;
     return image;
 }
 

@@ -1,6 +1,6 @@
 /* A playback without threads: the test fills its feed, and calls it as a device would. */
-#ifndef EQ_TEST_RIG_H
-#define EQ_TEST_RIG_H
+#ifndef TESTS_LIVE_RIG_H
+#define TESTS_LIVE_RIG_H
 
 #include "app/audio/live/playback.h"
 #include "tests/support/unit.h"

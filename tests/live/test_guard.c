@@ -198,7 +198,7 @@ TEST(dc_is_muted_the_sooner_the_higher_it_is)
 static eq_image *naive(const char *arith, const char *type, double band_hz, double q)
 {
     static eq_preset preset;
-    static eq_chain chain;
+    static eq_compiled chain;
     init_plain_preset(&preset);
     add_band(&preset, type, band_hz, 0, q);
     compile(&preset, arith, 1, &chain);
@@ -328,8 +328,8 @@ TEST(a_level_past_24_dbfs_is_not_heard)
 static eq_image *resonator(double b0, double radius)
 {
     eq_image *image = image_of(wire, RATE_HZ, 2);
-    image->channels[1].section_count = 1;
-    image->channels[1].words.f64[0] =
+    image->outputs[1].filters.section_count = 1;
+    image->outputs[1].filters.coefs.f64[0] =
         (eq_biquad){b0, 0, 0, 2 * radius * cos(2 * M_PI * 1000 / RATE_HZ), -radius * radius};
     return image;
 }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "app/audio/live/handover.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 #include "tests/live/rig.h"
 
 #define CLICK_LIMIT_DBFS (-80)
@@ -185,7 +185,7 @@ TEST(the_work_of_an_edit_is_bounded_for_any_chain)
         uint32_t sections = (uint32_t)rng_below(&random, EQ_MAX_SECTIONS + 1);
         eq_image_init(&image, eq_arith_ideal(), rate_hz, channel_count);
         for (unsigned channel = 0; channel < channel_count; channel++)
-            image.channels[channel].section_count = sections;
+            image.outputs[channel].filters.section_count = sections;
 
         eq_handover_pace pace = eq_handover_pace_for(&(eq_cue){.image = &image});
         double fade_frames = (double)eq_frames_in(EQ_FADE_S, rate_hz);
@@ -203,9 +203,9 @@ TEST(the_longest_chain_still_fades_in)
     rig_play(played, 0.05);
 
     for (unsigned channel = 0; channel < EQ_MAX_CHANNELS; channel++) {
-        image->channels[channel].section_count = EQ_MAX_SECTIONS;
+        image->outputs[channel].filters.section_count = EQ_MAX_SECTIONS;
         for (size_t i = 0; i < EQ_MAX_SECTIONS; i++)
-            image->channels[channel].words.f64[i] = (eq_biquad){.b0 = i == 0 ? 0.5 : 1};
+            image->outputs[channel].filters.coefs.f64[i] = (eq_biquad){.b0 = i == 0 ? 0.5 : 1};
     }
     rig_post(played, image);
     rig_play(played, 0.025);
@@ -215,6 +215,33 @@ TEST(the_longest_chain_still_fades_in)
     assert_true(click_dbfs(played->heard, 4000, played->heard_count, 96000) < CLICK_LIMIT_DBFS);
     rig_close(played);
     free(image);
+}
+
+/* The incoming chain has delay lines of its own, and must not start with them empty. */
+TEST(an_edit_behind_a_long_delay_leaves_no_gap)
+{
+    const edit *change = &edits[0];
+    static const uint32_t delays_frames[][2] = {{480, 480}, {48000, 48000}, {0, 47999}};
+    for (size_t i = 0; i < EQ_COUNT(delays_frames); i++) {
+        eq_image *images[] = {image_of(change->before, 48000, 2),
+                              image_of(change->after, 48000, 2)};
+        double *alone[2];
+        for (size_t side = 0; side < 2; side++) {
+            images[side]->outputs[1].delay_frames = delays_frames[i][side];
+            alone[side] = run_alone(images[side], change->tone_hz, (size_t)4 * 48000);
+        }
+        rig *played = rig_open(images[0], change->tone_hz, 64, 4);
+        rig_play(played, 3.003);
+        const size_t edit_at = played->heard_count;
+        rig_post(played, images[1]);
+        rig_play(played, 0.3);
+        assert_true(fade_distance_dbfs(played, edit_at, alone[0], alone[1]) < FADE_LIMIT_DBFS);
+        rig_close(played);
+        for (size_t side = 0; side < 2; side++) {
+            free(images[side]);
+            free(alone[side]);
+        }
+    }
 }
 
 int main(void)
@@ -227,6 +254,7 @@ int main(void)
         cmocka_unit_test(an_edit_during_a_pause_is_in_place_on_resuming),
         cmocka_unit_test(the_work_of_an_edit_is_bounded_for_any_chain),
         cmocka_unit_test(the_longest_chain_still_fades_in),
+        cmocka_unit_test(an_edit_behind_a_long_delay_leaves_no_gap),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,7 +2,7 @@
 #include "app/audio/live/feed.h"
 #include "app/audio/live/frames.h"
 #include "app/audio/live/mailbox.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 TEST(a_ring_is_a_bounded_queue_for_any_sizes)

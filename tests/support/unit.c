@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "engine/arith.h"
-#include "engine/quantize/quantize.h"
+#include "engine/compile/quantize.h"
+#include "engine/kernel/arith.h"
 
 void check_near(double actual, double expected, double tolerance, const char *what,
                 const char *file, int line)
@@ -86,13 +86,14 @@ void init_plain_preset(eq_preset *preset)
     preset->target.staging = eq_table_find(&eq_stagings, "keep");
 }
 
-void compile(const eq_preset *preset, const char *arith, unsigned channel_count, eq_chain *chain)
+void compile(const eq_preset *preset, const char *arith, unsigned channel_count,
+             eq_compiled *compiled)
 {
     eq_target target = preset->target;
     target.arith = eq_table_find(&eq_ariths, arith);
     assert_non_null(target.arith);
 
     eq_error error;
-    if (!eq_compile(preset, &target, channel_count, chain, &error))
+    if (!eq_compile(preset, &target, channel_count, compiled, &error))
         fail_msg("%s", error.text);
 }

@@ -1,6 +1,6 @@
 /* cmocka with the headers it needs, and what every unit test shares. */
-#ifndef EQ_TEST_UNIT_H
-#define EQ_TEST_UNIT_H
+#ifndef TESTS_SUPPORT_UNIT_H
+#define TESTS_SUPPORT_UNIT_H
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -9,7 +9,7 @@
 
 #include <cmocka.h>
 
-#include "engine/chain.h"
+#include "engine/compile/compile.h"
 
 #define TEST(name) static void name(__attribute__((unused)) void **fixture)
 
@@ -42,6 +42,7 @@ eq_band *add_random_band(eq_preset *preset, rng *random);
 void init_plain_preset(eq_preset *preset);
 
 /* Compiles for the preset's target in the arithmetic with this name, or fails the test. */
-void compile(const eq_preset *preset, const char *arith, unsigned channel_count, eq_chain *chain);
+void compile(const eq_preset *preset, const char *arith, unsigned channel_count,
+             eq_compiled *compiled);
 
 #endif

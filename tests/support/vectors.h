@@ -1,6 +1,6 @@
 /* The exact cases in tests/vectors. */
-#ifndef EQ_TEST_VECTORS_H
-#define EQ_TEST_VECTORS_H
+#ifndef TESTS_SUPPORT_VECTORS_H
+#define TESTS_SUPPORT_VECTORS_H
 
 #include <stdbool.h>
 #include <stdint.h>

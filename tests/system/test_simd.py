@@ -50,9 +50,9 @@ def test_an_older_processor_gets_what_it_can_run(noise, processor, level):
 
 def test_neon_equals_the_scalar_code_under_qemu(tmp_path):
     engine = ROOT / "engine"
-    sources = [engine / f"{name}.c" for name in
-               ["arith", "biquad", "error", "image", "runner", "simd", "table", "filter/warp"]]
-    for folder in "kernel", "kernel/vector", "words", "cortex_m4":
+    sources = []
+    for folder in ("base", "cortex_m4", "filter", "coefficients", "kernel", "kernel/vector",
+                   "image", "effect"):
         sources += (engine / folder).glob("*.c")
     subprocess.run(["aarch64-linux-gnu-gcc", *FLAGS, "-static", "-ffunction-sections",
                     "-Wl,--gc-sections", ROOT / "tests/engine/check_vectors.c", *sources, "-lm",

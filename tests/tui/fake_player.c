@@ -33,14 +33,14 @@ bool eq_player_set_image(eq_player *player, const eq_image *image, eq_error *err
         return eq_fail(error, "the player refuses");
     player->image = *image;
     player->is_residual = false;
-    player->status.channel_count = image->channel_count;
+    player->status.channel_count = image->output_count;
     return true;
 }
 
 bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_image *reference,
                             double makeup_db, eq_error *error)
 {
-    if (image->rate_hz != reference->rate_hz || image->channel_count != reference->channel_count)
+    if (image->rate_hz != reference->rate_hz || image->output_count != reference->output_count)
         abort();
     if (!eq_player_set_image(player, image, error))
         return false;
@@ -94,7 +94,7 @@ void eq_player_poll(eq_player *player, eq_player_status *status)
 size_t eq_player_take_samples(eq_player *player, unsigned channel, float *in, float *out,
                               size_t capacity)
 {
-    if (channel >= player->image.channel_count)
+    if (channel >= player->image.output_count)
         abort();
     size_t count = 0;
     for (; count < capacity && player->tone_frames > 0; count++) {

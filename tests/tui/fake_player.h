@@ -1,6 +1,6 @@
 /* Stands in for the sound card: it keeps what it is handed, and reports what a test tells it to. */
-#ifndef EQ_TEST_FAKE_PLAYER_H
-#define EQ_TEST_FAKE_PLAYER_H
+#ifndef TESTS_TUI_FAKE_PLAYER_H
+#define TESTS_TUI_FAKE_PLAYER_H
 
 #include "app/audio/live/player.h"
 

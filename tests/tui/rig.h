@@ -1,6 +1,6 @@
 /* An editor with a fake player, working in an empty folder that is also HOME. */
-#ifndef EQ_TEST_RIG_H
-#define EQ_TEST_RIG_H
+#ifndef TESTS_TUI_RIG_H
+#define TESTS_TUI_RIG_H
 
 #include "app/tui/edit/mouse.h"
 #include "app/tui/view/view.h"

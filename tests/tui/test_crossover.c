@@ -23,10 +23,10 @@ static double tweeter_db(double freq_hz)
 
 static void check_two_way_routes(void)
 {
-    assert_int_equal(player->image.channel_count, 4);
-    assert_int_equal(player->image.taps[2].input, 0);
-    assert_int_equal(player->image.taps[2].delay_frames, 24);
-    assert_int_equal(player->image.taps[3].input, 1);
+    assert_int_equal(player->image.output_count, 4);
+    assert_int_equal(player->image.outputs[2].input, 0);
+    assert_int_equal(player->image.outputs[2].delay_frames, 24);
+    assert_int_equal(player->image.outputs[3].input, 1);
 }
 
 TEST(bypass_keeps_the_crossover_in_either_arithmetic)
@@ -76,7 +76,7 @@ TEST(the_words_of_a_crossover_cannot_be_bypassed)
 {
     rig_open(two_way);
     type("4d:preamp -9\r:export x.bin\rb:open! x.bin\r");
-    assert_non_null(editor->document->stored);
+    assert_true(editor->document->preset.is_quantized);
     assert_false(editor->listening.is_bypassed);
     type("b");
     assert_message("tweeter");
@@ -98,7 +98,7 @@ TEST(a_crossover_is_made_and_unmade_with_keys)
 
     type(":output 4\r:source own\r");
     assert_message("Output 3 has lost its source too");
-    assert_int_equal(player->image.channel_count, 2);
+    assert_int_equal(player->image.output_count, 2);
     type("u");
     check_two_way_routes();
 }
@@ -108,12 +108,12 @@ TEST(a_route_is_an_edit_like_any_other)
     rig_open(two_way);
     type(":output 2\r:delay 2 ms\r");
     assert_true(editor->has_unsaved_edits);
-    assert_int_equal(player->image.taps[1].delay_frames, 96);
+    assert_int_equal(player->image.outputs[1].delay_frames, 96);
     type("u");
     assert_false(editor->has_unsaved_edits);
-    assert_int_equal(player->image.taps[1].delay_frames, 0);
+    assert_int_equal(player->image.outputs[1].delay_frames, 0);
     type("U:w x\r:open x.ini\r");
-    assert_int_equal(player->image.taps[1].delay_frames, 96);
+    assert_int_equal(player->image.outputs[1].delay_frames, 96);
 
     type(":output 3\r:source 5\r");
     assert_message("the audio has 2 channels");
@@ -129,7 +129,7 @@ TEST(a_fine_step_is_one_sample_at_any_rate)
         assert_message("no lower");
         for (unsigned frames = 1; frames <= 20; frames++) {
             type("]");
-            assert_int_equal(player->image.taps[0].delay_frames, frames);
+            assert_int_equal(player->image.outputs[0].delay_frames, frames);
         }
     }
 }

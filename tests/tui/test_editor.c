@@ -2,7 +2,8 @@
 
 #include "app/base/choose.h"
 #include "app/tui/action/action.h"
-#include "engine/arith.h"
+#include "engine/effect/effect.h"
+#include "engine/kernel/arith.h"
 #include "tests/tui/rig.h"
 
 /* What the other two bands of three_bands add at 1 kHz is far less than this. */
@@ -113,9 +114,9 @@ TEST(m_changes_the_arithmetic_and_not_the_level)
     rig_open(three_bands);
     assert_ptr_equal(eq_image_arith(&player->image), eq_arith_ideal());
     type("m");
-    static eq_chain chain;
-    compile(preset, "spdp", 2, &chain);
-    assert_true(eq_image_equal(&player->image, &chain.image));
+    static eq_compiled compiled;
+    compile(preset, "spdp", 2, &compiled);
+    assert_true(eq_image_equal(&player->image, &compiled.image));
     type("G");
     assert_string_equal(eq_image_arith(&player->image)->id.name, "spdp");
     type("m");

@@ -3,8 +3,9 @@
 #include <string.h>
 
 #include "app/tui/edit/same_preset.h"
-#include "engine/arith.h"
+#include "engine/effect/effect.h"
 #include "engine/filter/response.h"
+#include "engine/kernel/arith.h"
 #include "tests/tui/rig.h"
 
 #define NEAR_DB 0.01
@@ -95,7 +96,7 @@ TEST(the_residual_is_the_target_minus_f64)
     assert_true(player->is_residual && eq_image_equal(&player->reference, &ideal));
     assert_string_equal(eq_image_arith(&player->image)->id.name, "spdp");
     type(":residual arithmetic\r");
-    eq_image_widen(&player->image, &widened);
+    eq_image_to_f64(&player->image, &widened);
     assert_true(eq_image_equal(&player->reference, &widened));
     assert_false(eq_image_equal(&widened, &ideal));
     type("G\\");

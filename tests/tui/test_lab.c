@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 #include "tests/tui/rig.h"
 
 /* The first band has a2 = 0.9995, which 8 bits round to 1: a pole on the circle. */
@@ -62,7 +62,7 @@ TEST(the_table_and_the_details_show_what_the_words_amount_to)
     rig_open("[target]\narith = fixed\nquant = round\ncoef-bits = 16\n"
              "[band 1]\ntype = peak\nfreq = 5k\ngain = 3\n[band 2]\ntype = lowpass\nfreq = 200\n");
     analyse();
-    eq_biquad c = eq_image_values(&editor->built->image, 0, 0).biquad;
+    eq_biquad c = eq_image_biquad(&editor->built->image, 0, 0).biquad;
     double freq_hz = atan(sqrt((1 + c.a1 + c.a2) / (1 - c.a1 + c.a2))) * 48000 / M_PI;
     assert_true(fabs(freq_hz - 200) > 0.5);
 
@@ -133,7 +133,7 @@ TEST(stored_words_are_listed_by_stage)
     assert_contains(screen(80, 24), "Stage 3 of 3");
     assert_contains(screen(80, 24), " 1000.000");
     type("n");
-    assert_message("stored words");
+    assert_message("quantized coefficients");
 }
 
 TEST(a_parallel_chain_says_so_and_its_blob_can_be_bypassed)
@@ -159,7 +159,7 @@ TEST(a_parallel_chain_says_so_and_its_blob_can_be_bypassed)
 static void check_every_graph(void)
 {
     eq_error error;
-    assert_true(eq_editor_analyse(editor, EQ_REPORT_WORDS + 1, &error));
+    assert_true(eq_editor_analyse(editor, EQ_REPORT_COEFS + 1, &error));
     for (size_t i = 0; i < eq_graphs.count; i++) {
         const char *text = screen(i % 2 ? 80 : 200, i % 2 ? 24 : 50);
         assert_null(strstr(text, "nan"));

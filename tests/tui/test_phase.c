@@ -18,10 +18,10 @@ static long double complex response_at(const eq_cascade *cascade, long double fr
 
 static eq_cascade cascade_of(const eq_preset *preset)
 {
-    static eq_chain chain;
+    static eq_compiled compiled;
     eq_cascade cascade;
-    compile(preset, "f64", 1, &chain);
-    eq_design_cascade(&chain.design, 0, &cascade);
+    compile(preset, "f64", 1, &compiled);
+    eq_design_cascade(&compiled.design, 0, &cascade);
     return cascade;
 }
 

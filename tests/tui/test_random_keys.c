@@ -3,6 +3,7 @@
 
 #include "app/tui/action/action.h"
 #include "app/tui/edit/same_preset.h"
+#include "engine/effect/effect.h"
 #include "tests/tui/rig.h"
 
 enum {
@@ -101,7 +102,7 @@ static void draw_at_random_size(rng *random)
     int height = (int)rng_below(random, 40) + (is_tiny ? 0 : EQ_LEAST_HEIGHT);
     eq_error error;
     if (rng_below(random, 4) == 0)
-        assert_true(eq_editor_analyse(editor, EQ_REPORT_WORDS + 1, &error));
+        assert_true(eq_editor_analyse(editor, EQ_REPORT_COEFS + 1, &error));
     view->has_colour = rng_below(random, 2);
     view->canvas.ascii = rng_below(random, 2);
     for (const char *c = screen(width, height); *c; c++) {

@@ -2,14 +2,15 @@
 #include <string.h>
 
 #include "app/tui/edit/settings.h"
-#include "engine/arith.h"
+#include "engine/effect/effect.h"
+#include "engine/kernel/arith.h"
 #include "tests/tui/rig.h"
 
 static void assert_heard_as_compiled(void)
 {
-    static eq_chain chain;
-    compile(preset, preset->target.arith->id.name, 2, &chain);
-    assert_true(eq_image_equal(&player->image, &chain.image));
+    static eq_compiled compiled;
+    compile(preset, preset->target.arith->id.name, 2, &compiled);
+    assert_true(eq_image_equal(&player->image, &compiled.image));
 }
 
 TEST(each_key_is_an_edit_that_is_heard_shown_and_undone)

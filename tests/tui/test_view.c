@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "app/tui/action/action.h"
-#include "engine/analysis/cycles.h"
+#include "engine/effect/effect.h"
 #include "engine/filter/response.h"
 #include "tests/tui/rig.h"
 

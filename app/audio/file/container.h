@@ -1,9 +1,9 @@
 /* The tables of audio file types and sample depths that can be written. */
-#ifndef EQ_CONTAINER_H
-#define EQ_CONTAINER_H
+#ifndef APP_AUDIO_FILE_CONTAINER_H
+#define APP_AUDIO_FILE_CONTAINER_H
 
 #include "app/audio/file/origin.h"
-#include "engine/table.h"
+#include "engine/base/table.h"
 
 typedef struct {
     eq_choice id;

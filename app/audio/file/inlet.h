@@ -2,10 +2,10 @@
  *
  * Several formats are misread from a pipe, and only the first bytes tell which format it is. Those
  * that stream are passed on as they arrive; the others are gathered in a temporary file first. */
-#ifndef EQ_INLET_H
-#define EQ_INLET_H
+#ifndef APP_AUDIO_FILE_INLET_H
+#define APP_AUDIO_FILE_INLET_H
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 typedef struct eq_inlet eq_inlet;
 

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 enum {
     LOG_BYTES = 16384,

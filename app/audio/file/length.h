@@ -1,6 +1,6 @@
 /* How far the length in an audio file's header can be trusted. */
-#ifndef EQ_LENGTH_H
-#define EQ_LENGTH_H
+#ifndef APP_AUDIO_FILE_LENGTH_H
+#define APP_AUDIO_FILE_LENGTH_H
 
 #include <sndfile.h>
 #include <stdbool.h>

@@ -1,6 +1,6 @@
 #include "app/audio/file/marks.h"
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 enum {
     ID3V2_HEADER_BYTES = 10,

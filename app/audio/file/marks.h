@@ -1,6 +1,6 @@
 /* Tells audio headers and tags by their first bytes. */
-#ifndef EQ_MARKS_H
-#define EQ_MARKS_H
+#ifndef APP_AUDIO_FILE_MARKS_H
+#define APP_AUDIO_FILE_MARKS_H
 
 #include "app/audio/file/peek.h"
 

@@ -1,11 +1,11 @@
 /* What an audio file holds besides its samples, so that a filtered copy can keep it. */
-#ifndef EQ_ORIGIN_H
-#define EQ_ORIGIN_H
+#ifndef APP_AUDIO_FILE_ORIGIN_H
+#define APP_AUDIO_FILE_ORIGIN_H
 
 #include <sndfile.h>
 
 #include "app/audio/file/source.h"
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 enum {
     EQ_UNKNOWN_LENGTH = -1

@@ -1,7 +1,7 @@
 /* Carries libsndfile's bytes to a file or a pipe. libsndfile loses some write errors and will not
  * write most types to a pipe, so it never gets the descriptor. */
-#ifndef EQ_OUTLET_H
-#define EQ_OUTLET_H
+#ifndef APP_AUDIO_FILE_OUTLET_H
+#define APP_AUDIO_FILE_OUTLET_H
 
 #include "app/audio/file/container.h"
 

@@ -1,7 +1,7 @@
 /* Where the audio in a file really ends. libsndfile believes the first header that it meets, but
  * that may state too little, and `cat` may have put more files behind it. Each is a part. */
-#ifndef EQ_PART_H
-#define EQ_PART_H
+#ifndef APP_AUDIO_FILE_PART_H
+#define APP_AUDIO_FILE_PART_H
 
 #include "app/audio/file/peek.h"
 

@@ -5,7 +5,7 @@
 #include "app/audio/file/length.h"
 #include "app/audio/file/marks.h"
 #include "app/audio/file/part.h"
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 enum {
     STRAY_BYTES = 256, /* fewer than this behind a stated length are not taken for samples */

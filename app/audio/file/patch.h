@@ -1,6 +1,6 @@
 /* Corrections to the bytes that libsndfile writes. */
-#ifndef EQ_PATCH_H
-#define EQ_PATCH_H
+#ifndef APP_AUDIO_FILE_PATCH_H
+#define APP_AUDIO_FILE_PATCH_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -1,6 +1,6 @@
 /* Reads a file's bytes at any offset, for the code that looks where its audio ends. */
-#ifndef EQ_PEEK_H
-#define EQ_PEEK_H
+#ifndef APP_AUDIO_FILE_PEEK_H
+#define APP_AUDIO_FILE_PEEK_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,9 +1,9 @@
 /* What is done to doubles on their way to a file: overs are counted, and dither is added. */
-#ifndef EQ_SAMPLES_H
-#define EQ_SAMPLES_H
+#ifndef APP_AUDIO_FILE_SAMPLES_H
+#define APP_AUDIO_FILE_SAMPLES_H
 
 #include "app/audio/file/sample_loops.h"
-#include "engine/simd.h"
+#include "engine/base/simd.h"
 
 /* The processor must have `level`. */
 const eq_sample_loops *eq_sample_loops_at(eq_simd_level level);

@@ -1,7 +1,7 @@
 /* Writes audio to a file or a pipe. A file is replaced whole or not at all, and equal samples give
  * equal bytes. */
-#ifndef EQ_SINK_H
-#define EQ_SINK_H
+#ifndef APP_AUDIO_FILE_SINK_H
+#define APP_AUDIO_FILE_SINK_H
 
 #include "app/audio/file/container.h"
 #include "app/audio/file/samples.h"

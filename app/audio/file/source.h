@@ -1,14 +1,14 @@
 /* Audio to be filtered: a file, a pipe or a built-in signal, as doubles at the rate asked for.
  * One thread uses a source at a time. */
-#ifndef EQ_SOURCE_H
-#define EQ_SOURCE_H
+#ifndef APP_AUDIO_FILE_SOURCE_H
+#define APP_AUDIO_FILE_SOURCE_H
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-#include "engine/error.h"
-#include "engine/table.h"
+#include "engine/base/error.h"
+#include "engine/base/table.h"
 
 typedef struct eq_source eq_source;
 typedef struct eq_origin eq_origin; /* app/audio/file/origin.h */

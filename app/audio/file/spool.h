@@ -1,11 +1,11 @@
 /* Nameless temporary files, for formats that cannot pass through a pipe. */
-#ifndef EQ_SPOOL_H
-#define EQ_SPOOL_H
+#ifndef APP_AUDIO_FILE_SPOOL_H
+#define APP_AUDIO_FILE_SPOOL_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 /* A file in $TMPDIR or /tmp that goes away when it is closed, or -1. */
 int eq_spool_open(eq_error *error);

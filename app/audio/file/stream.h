@@ -1,9 +1,9 @@
 /* What stands behind a source: a decoded file, a built-in signal, or a resampler on either. */
-#ifndef EQ_STREAM_H
-#define EQ_STREAM_H
+#ifndef APP_AUDIO_FILE_STREAM_H
+#define APP_AUDIO_FILE_STREAM_H
 
 #include "app/audio/file/origin.h"
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 typedef struct eq_stream eq_stream;
 

@@ -1,9 +1,9 @@
 /* The parts of a file that can be read as one: see part.h. */
-#ifndef EQ_SURVEY_H
-#define EQ_SURVEY_H
+#ifndef APP_AUDIO_FILE_SURVEY_H
+#define APP_AUDIO_FILE_SURVEY_H
 
 #include "app/audio/file/part.h"
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 typedef struct {
     eq_part part;

@@ -1,6 +1,6 @@
 #include "app/audio/file/transfer.h"
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 /* The encoding of a file that holds its samples one after another, or else 0. Other types claim the
  * same encodings, but store them in blocks or with spare bits. */

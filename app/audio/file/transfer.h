@@ -1,8 +1,8 @@
 /* Moves doubles into and out of libsndfile, in the form that it passes on untouched where there is
  * one. Its own conversions go a sample at a time, and on the way out they scale by 2^(n-1) - 1 and
  * either wrap or floor. */
-#ifndef EQ_TRANSFER_H
-#define EQ_TRANSFER_H
+#ifndef APP_AUDIO_FILE_TRANSFER_H
+#define APP_AUDIO_FILE_TRANSFER_H
 
 #include <sndfile.h>
 

@@ -1,7 +1,7 @@
 /* One opening of an input by libsndfile. Start from all zeros, and close it even after a failure.
  */
-#ifndef EQ_VIEW_H
-#define EQ_VIEW_H
+#ifndef APP_AUDIO_FILE_VIEW_H
+#define APP_AUDIO_FILE_VIEW_H
 
 #include <sndfile.h>
 

@@ -1,13 +1,13 @@
 /* Fits the chain's output to a device with fewer channels or another rate. Where the two agree, the
  * samples pass untouched. */
-#ifndef EQ_ADAPTER_H
-#define EQ_ADAPTER_H
+#ifndef APP_AUDIO_LIVE_ADAPTER_H
+#define APP_AUDIO_LIVE_ADAPTER_H
 
 #include <stddef.h>
 #include <stdint.h>
 
-#include "engine/bounds.h"
-#include "engine/error.h"
+#include "engine/base/error.h"
+#include "engine/base/limits.h"
 
 typedef struct {
     uint32_t rate_hz;

@@ -19,16 +19,19 @@ static double ring_frames(const eq_biquad *biquad)
 
 static bool repeats_previous(const eq_image *image, unsigned channel)
 {
-    const eq_image_channel *own = &image->channels[channel];
-    return channel > 0 && own->section_count == own[-1].section_count &&
-           memcmp(own->words.bytes, own[-1].words.bytes,
-                  own->section_count * eq_image_words(image).section_bytes) == 0;
+    if (channel == 0)
+        return false;
+    const eq_filters *own = &image->outputs[channel].filters;
+    const eq_filters *previous = &image->outputs[channel - 1].filters;
+    return own->section_count == previous->section_count &&
+           memcmp(own->coefs.bytes, previous->coefs.bytes,
+                  own->section_count * eq_image_coef_format(image).section_bytes) == 0;
 }
 
 eq_allowance eq_allowance_of(const eq_image *image)
 {
     eq_allowance allowance = {0};
-    for (unsigned channel = 0; channel < image->channel_count; channel++) {
+    for (unsigned channel = 0; channel < image->output_count; channel++) {
         if (repeats_previous(image, channel)) {
             allowance.power_gains[channel] = allowance.power_gains[channel - 1];
             allowance.is_unstable[channel] = allowance.is_unstable[channel - 1];

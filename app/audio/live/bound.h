@@ -1,12 +1,12 @@
 /* How loud a chain's output may honestly be. A linear filter gives out no more energy than its
  * input times the peak of its curve, so what is far louder comes from the arithmetic: an overflow
  * that feeds itself, or rounding errors that add up. */
-#ifndef EQ_BOUND_H
-#define EQ_BOUND_H
+#ifndef APP_AUDIO_LIVE_BOUND_H
+#define APP_AUDIO_LIVE_BOUND_H
 
 #include <stddef.h>
 
-#include "engine/image.h"
+#include "engine/image/image.h"
 
 /* From the mildest to the worst. */
 typedef enum {

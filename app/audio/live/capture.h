@@ -1,6 +1,6 @@
 /* Turns what a device records into a feed. Where the rates agree, the samples pass untouched. */
-#ifndef EQ_CAPTURE_H
-#define EQ_CAPTURE_H
+#ifndef APP_AUDIO_LIVE_CAPTURE_H
+#define APP_AUDIO_LIVE_CAPTURE_H
 
 #include "app/audio/live/adapter.h"
 #include "app/audio/live/feed.h"

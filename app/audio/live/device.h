@@ -1,8 +1,8 @@
 /* The sound output, and the input with it if there is one, run by a thread of their own. PortAudio
  * blocks when a sound server stalls, and reports neither that nor its death, so that thread makes
  * every call, keeps watch and reconnects. These calls are for the UI thread. */
-#ifndef EQ_DEVICE_H
-#define EQ_DEVICE_H
+#ifndef APP_AUDIO_LIVE_DEVICE_H
+#define APP_AUDIO_LIVE_DEVICE_H
 
 #include <stdbool.h>
 

@@ -1,11 +1,11 @@
 /* The sound devices of this machine. */
-#ifndef EQ_DEVICE_LIST_H
-#define EQ_DEVICE_LIST_H
+#ifndef APP_AUDIO_LIVE_DEVICE_LIST_H
+#define APP_AUDIO_LIVE_DEVICE_LIST_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 typedef struct {
     char name[128]; /* safe to print */

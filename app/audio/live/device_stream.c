@@ -5,7 +5,7 @@
 
 #include "app/audio/live/frames.h"
 #include "app/audio/live/worker.h"
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 /* We run without real-time priority, perhaps beside a compiler. PortAudio's own "low latency" of
  * about 10 ms then drops out. */

@@ -3,8 +3,8 @@
  *
  * Live input has a stream of its own, because PortAudio 19.6 replays bits of old output, with no
  * flag, in a duplex stream with a fixed callback size. */
-#ifndef EQ_DEVICE_STREAM_H
-#define EQ_DEVICE_STREAM_H
+#ifndef APP_AUDIO_LIVE_DEVICE_STREAM_H
+#define APP_AUDIO_LIVE_DEVICE_STREAM_H
 
 #include <stdatomic.h>
 

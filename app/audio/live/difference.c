@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "app/audio/live/frames.h"
-#include "engine/biquad.h"
+#include "engine/filter/biquad.h"
 
 /* It takes 0.3 dB off at 20 Hz. */
 #define DC_CORNER_HZ 5.0

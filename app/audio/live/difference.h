@@ -1,7 +1,7 @@
 /* Makes the difference between two chains fit to be heard: blocks its DC, raises it and limits it.
  * Nothing here allocates, locks or prints. */
-#ifndef EQ_DIFFERENCE_H
-#define EQ_DIFFERENCE_H
+#ifndef APP_AUDIO_LIVE_DIFFERENCE_H
+#define APP_AUDIO_LIVE_DIFFERENCE_H
 
 #include <stdint.h>
 

@@ -1,6 +1,6 @@
 /* Counts dropouts, but not those that come of suspending the whole program. For the UI thread. */
-#ifndef EQ_DROPOUTS_H
-#define EQ_DROPOUTS_H
+#ifndef APP_AUDIO_LIVE_DROPOUTS_H
+#define APP_AUDIO_LIVE_DROPOUTS_H
 
 #include <stdint.h>
 

@@ -6,8 +6,8 @@
  *
  * A live feed has no marks. Its producer keeps its own time, so the consumer keeps a short way
  * behind it, and when it has fallen further back it fades out and drops the difference. */
-#ifndef EQ_FEED_H
-#define EQ_FEED_H
+#ifndef APP_AUDIO_LIVE_FEED_H
+#define APP_AUDIO_LIVE_FEED_H
 
 #include "app/audio/live/ring.h"
 

@@ -1,6 +1,6 @@
 /* Counting frames, and the one curve that every change of sound follows. */
-#ifndef EQ_FRAMES_H
-#define EQ_FRAMES_H
+#ifndef APP_AUDIO_LIVE_FRAMES_H
+#define APP_AUDIO_LIVE_FRAMES_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -1,7 +1,7 @@
 /* The last stage before the device: it mutes every channel when one is harmful, and lets the sound
  * back when all have been healthy for a while. Unmuted, it is eq_to_output and nothing more. */
-#ifndef EQ_GUARD_H
-#define EQ_GUARD_H
+#ifndef APP_AUDIO_LIVE_GUARD_H
+#define APP_AUDIO_LIVE_GUARD_H
 
 #include <stdatomic.h>
 

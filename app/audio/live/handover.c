@@ -19,6 +19,7 @@
 
 typedef enum {
     STEADY,
+    FILLING, /* the spare voice's delay lines */
     WARMING,
     FADING,
 } stage;
@@ -38,7 +39,12 @@ struct eq_handover {
     double incoming[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
 
     size_t history_frames; /* that a warm-up may use */
-    eq_tape tape;          /* as long as that and the longest delay */
+
+    /* Recent input: as much as that, and the longest delay. Frame n is at n % capacity. */
+    double *history;
+    size_t capacity;
+    unsigned input_count;
+    uint64_t frame_count; /* of all input so far */
 };
 
 eq_handover *eq_handover_create(const eq_image *image)
@@ -47,14 +53,17 @@ eq_handover *eq_handover_create(const eq_image *image)
         eq_fewer(eq_frames_in(HISTORY_S, image->rate_hz), MAX_HISTORY_SAMPLES / image->input_count);
     size_t delay_frames = eq_frames_in(EQ_DELAY_RANGE_MS.max / 1000, image->rate_hz);
     eq_handover *handover = calloc(1, sizeof(*handover));
-    if (!handover ||
-        !eq_tape_init(&handover->tape, frames + delay_frames + EQ_LIVE_BLOCK, image->input_count)) {
-        free(handover);
+    if (!handover)
+        return NULL;
+    handover->capacity = frames + delay_frames + EQ_LIVE_BLOCK;
+    handover->input_count = image->input_count;
+    handover->history = calloc(handover->capacity * image->input_count, sizeof(double));
+    if (!handover->history || !eq_mailbox_init(&handover->mailbox, image)) {
+        eq_handover_destroy(handover);
         return NULL;
     }
 
-    eq_mailbox_init(&handover->mailbox, image);
-    handover->channel_count = image->channel_count;
+    handover->channel_count = image->output_count;
     handover->fade_frames = eq_frames_in(EQ_FADE_S, image->rate_hz);
     handover->history_frames = frames;
     return handover;
@@ -62,21 +71,49 @@ eq_handover *eq_handover_create(const eq_image *image)
 
 void eq_handover_destroy(eq_handover *handover)
 {
-    if (handover)
-        eq_tape_release(&handover->tape);
+    if (!handover)
+        return;
+    eq_mailbox_release(&handover->mailbox);
+    free(handover->history);
     free(handover);
 }
 
-void eq_handover_post(eq_handover *handover, const eq_cue *cue)
+/* Where a frame lies in the history. Cuts `*frames` to those that follow it without a wrap. */
+static double *history_at(eq_handover *handover, uint64_t frame, size_t *frames)
 {
-    eq_mailbox_post(&handover->mailbox, cue);
+    const size_t at = (size_t)(frame % handover->capacity);
+    *frames = eq_fewer(*frames, handover->capacity - at);
+    return &handover->history[at * handover->input_count];
+}
+
+static void record(eq_handover *handover, const double *in, size_t frames)
+{
+    for (size_t run; (run = frames) > 0; frames -= run, in += run * handover->input_count) {
+        double *to = history_at(handover, handover->frame_count, &run);
+        memcpy(to, in, run * handover->input_count * sizeof *in);
+        handover->frame_count += run;
+    }
+}
+
+/* The frame that lies `lead_frames` before the start of a warm-up that would begin now. */
+static uint64_t warm_up_start(const eq_handover *handover, size_t lead_frames)
+{
+    const size_t back =
+        eq_fewer(handover->pace.warm_up_frames, handover->history_frames) + lead_frames;
+    return handover->frame_count > back ? handover->frame_count - back : 0;
+}
+
+bool eq_handover_post(eq_handover *handover, const eq_cue *cue)
+{
+    return eq_mailbox_post(&handover->mailbox, cue);
 }
 
 static double steps_per_frame(const eq_image *image)
 {
     double steps = 0;
-    for (unsigned channel = 0; image && channel < image->channel_count; channel++)
-        steps += image->channels[channel].section_count * (image->has_nodes ? STEPS_PER_NODE : 1) +
+    for (unsigned channel = 0; image && channel < image->output_count; channel++)
+        steps += image->outputs[channel].filters.section_count *
+                     (image->has_nodes ? STEPS_PER_NODE : 1) +
                  CHANNEL_OVERHEAD_STEPS;
     return steps;
 }
@@ -109,26 +146,44 @@ static void collect(eq_handover *handover)
     handover->pace = eq_handover_pace_for(
         &(eq_cue){.image = &next->runner.image,
                   .reference = next->is_residual ? &next->reference.image : NULL});
-    size_t back = eq_fewer(handover->pace.warm_up_frames, handover->history_frames);
-    handover->warmed_to = handover->tape.frame_count > back ? handover->tape.frame_count - back : 0;
+    handover->warmed_to = warm_up_start(handover, eq_voice_delay_frames(next));
     eq_trial_begin(&handover->trial, &next->runner.image);
-    handover->stage = WARMING;
+    handover->stage = FILLING;
+}
+
+/* A frame costs one step for each output of each of two runners, so this always gains on the input.
+ */
+static void fill_delay_lines(eq_handover *handover, size_t frames)
+{
+    eq_voice *spare = eq_mailbox_spare(&handover->mailbox);
+    const size_t speed =
+        (size_t)(STEPS_PER_S / (2.0 * handover->channel_count * spare->runner.image.rate_hz));
+    const uint64_t end = warm_up_start(handover, 0);
+    for (size_t left = eq_fewer((size_t)(end - handover->warmed_to), frames * speed); left > 0;) {
+        size_t run = eq_fewer(left, EQ_LIVE_BLOCK);
+        const double *in = history_at(handover, handover->warmed_to, &run);
+        eq_voice_fill_delay_lines(spare, in, run);
+        handover->warmed_to += run;
+        left -= run;
+    }
+    if (handover->warmed_to == end)
+        handover->stage = WARMING;
 }
 
 static void warm_up(eq_handover *handover, size_t frames)
 {
-    size_t behind = (size_t)(handover->tape.frame_count - handover->warmed_to);
+    size_t behind = (size_t)(handover->frame_count - handover->warmed_to);
     for (size_t left = eq_fewer(behind, frames * handover->pace.speed); left > 0;) {
         size_t run = eq_fewer(left, EQ_LIVE_BLOCK);
+        const double *in = history_at(handover, handover->warmed_to, &run);
         eq_bound bound = {0};
-        if (eq_voice_rehearse(eq_mailbox_spare(&handover->mailbox),
-                              (eq_passage){&handover->tape, handover->warmed_to, run},
-                              handover->incoming, &bound))
+        if (eq_voice_rehearse(eq_mailbox_spare(&handover->mailbox), in, handover->incoming, run,
+                              &bound))
             eq_trial_watch(&handover->trial, handover->incoming, &bound, run);
         handover->warmed_to += run;
         left -= run;
     }
-    if (handover->warmed_to == handover->tape.frame_count) {
+    if (handover->warmed_to == handover->frame_count) {
         handover->faded = 0;
         handover->stage = FADING;
     }
@@ -141,6 +196,8 @@ static void prepare(eq_handover *handover, size_t frames)
         handover->resting -= eq_fewer(handover->resting, frames);
     else if (handover->stage == STEADY)
         collect(handover);
+    if (handover->stage == FILLING)
+        fill_delay_lines(handover, frames);
     if (handover->stage == WARMING)
         warm_up(handover, frames);
 }
@@ -169,12 +226,13 @@ static void fade_in(eq_handover *handover, double *out, size_t frames)
         finish(handover);
 }
 
-static void play_incoming(eq_handover *handover, eq_passage passage, eq_reading *levels,
-                          eq_bound *bound)
+static void play_incoming(eq_handover *handover, const double *in, size_t frames,
+                          eq_reading *levels, eq_bound *bound)
 {
     eq_bound own = {0};
-    eq_voice_play(eq_mailbox_spare(&handover->mailbox), passage, handover->incoming, levels, &own);
-    eq_trial_watch(&handover->trial, handover->incoming, &own, passage.frames);
+    eq_voice_play(eq_mailbox_spare(&handover->mailbox), in, handover->incoming, frames, levels,
+                  &own);
+    eq_trial_watch(&handover->trial, handover->incoming, &own, frames);
     eq_trial_testify(&handover->trial, bound);
     for (unsigned channel = 0; channel < handover->channel_count; channel++)
         eq_bound_widen(&bound->channels[channel], &own.channels[channel]);
@@ -184,14 +242,13 @@ void eq_handover_process(eq_handover *handover, const double *in, double *out, s
                          eq_reading *levels, eq_bound *bound)
 {
     prepare(handover, frames);
-    const eq_passage passage = {&handover->tape, handover->tape.frame_count, frames};
-    eq_tape_record(&handover->tape, in, frames);
-    eq_voice_play(eq_mailbox_playing(&handover->mailbox), passage, out, levels, bound);
+    record(handover, in, frames);
+    eq_voice_play(eq_mailbox_playing(&handover->mailbox), in, out, frames, levels, bound);
     if (handover->stage == STEADY)
         return;
 
     if (handover->stage == FADING) {
-        play_incoming(handover, passage, levels, bound);
+        play_incoming(handover, in, frames, levels, bound);
         fade_in(handover, out, frames);
     }
     levels->residual_frames = 0;

@@ -3,8 +3,8 @@
  * A fade alone is not enough, because a bass filter that starts from zero state collapses and
  * regrows. So the new chain first runs unheard over recent input, faster than real time, and is
  * faded in once it has caught up. */
-#ifndef EQ_HANDOVER_H
-#define EQ_HANDOVER_H
+#ifndef APP_AUDIO_LIVE_HANDOVER_H
+#define APP_AUDIO_LIVE_HANDOVER_H
 
 #include "app/audio/live/frames.h"
 #include "app/audio/live/trial.h"
@@ -19,8 +19,9 @@ eq_handover *eq_handover_create(const eq_image *image);
 void eq_handover_destroy(eq_handover *handover);
 
 /* For the UI. The images have the rate and the counts of inputs and outputs of the first one. The
- * newest wins. If they equal those that play, no more than the make-up changes. */
-void eq_handover_post(eq_handover *handover, const eq_cue *cue);
+ * newest wins. If they equal those that play, no more than the make-up changes. Fails
+ * only for lack of memory. */
+bool eq_handover_post(eq_handover *handover, const eq_cue *cue);
 
 /* For the callback. Filters up to EQ_LIVE_BLOCK frames; `out` is not `in`. It adds to `levels` and
  * `bound` as eq_voice_play does, but measures no residual while it hands over. */

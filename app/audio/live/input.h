@@ -1,6 +1,6 @@
 /* Live input, as a source that the player takes like any other. */
-#ifndef EQ_LIVE_INPUT_H
-#define EQ_LIVE_INPUT_H
+#ifndef APP_AUDIO_LIVE_INPUT_H
+#define APP_AUDIO_LIVE_INPUT_H
 
 #include "app/audio/file/source.h"
 

@@ -1,6 +1,6 @@
 /* Looks at one channel of the output for what would harm ears or speakers. */
-#ifndef EQ_LOOKOUT_H
-#define EQ_LOOKOUT_H
+#ifndef APP_AUDIO_LIVE_LOOKOUT_H
+#define APP_AUDIO_LIVE_LOOKOUT_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -5,19 +5,27 @@ enum {
     FRESH = 4,
 };
 
-void eq_mailbox_init(eq_mailbox *mailbox, const eq_image *image)
+bool eq_mailbox_init(eq_mailbox *mailbox, const eq_image *image)
 {
     mailbox->playing = 0;
     mailbox->spare = 1;
     mailbox->draft = 2;
     atomic_init(&mailbox->word, 3);
-    eq_voice_load(eq_mailbox_playing(mailbox), &(eq_cue){.image = image});
+    return eq_voice_load(eq_mailbox_playing(mailbox), &(eq_cue){.image = image});
 }
 
-void eq_mailbox_post(eq_mailbox *mailbox, const eq_cue *cue)
+void eq_mailbox_release(eq_mailbox *mailbox)
 {
-    eq_voice_load(&mailbox->voices[mailbox->draft], cue);
+    for (size_t i = 0; i < EQ_COUNT(mailbox->voices); i++)
+        eq_voice_release(&mailbox->voices[i]);
+}
+
+bool eq_mailbox_post(eq_mailbox *mailbox, const eq_cue *cue)
+{
+    if (!eq_voice_load(&mailbox->voices[mailbox->draft], cue))
+        return false;
     mailbox->draft = atomic_exchange(&mailbox->word, mailbox->draft | FRESH) & INDEX_MASK;
+    return true;
 }
 
 bool eq_mailbox_collect(eq_mailbox *mailbox)

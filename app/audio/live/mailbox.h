@@ -1,9 +1,9 @@
-/* Passes voices from the UI thread to the callback, with no lock and no allocation.
+/* Passes voices from the UI thread to the callback, with no lock. Only the UI allocates.
  *
  * Of four voices the UI owns one and the callback two. The fourth is named by an atomic word, and
  * each side only ever exchanges a voice of its own for that one. */
-#ifndef EQ_MAILBOX_H
-#define EQ_MAILBOX_H
+#ifndef APP_AUDIO_LIVE_MAILBOX_H
+#define APP_AUDIO_LIVE_MAILBOX_H
 
 #include <stdatomic.h>
 
@@ -16,11 +16,12 @@ typedef struct {
     unsigned playing, spare;
 } eq_mailbox;
 
-/* Starts with `image` playing. */
-void eq_mailbox_init(eq_mailbox *mailbox, const eq_image *image);
+/* Starts a zeroed mailbox with `image` playing. Fails only for lack of memory. */
+bool eq_mailbox_init(eq_mailbox *mailbox, const eq_image *image);
+void eq_mailbox_release(eq_mailbox *mailbox);
 
-/* For the UI. Replaces one that has not been collected yet. */
-void eq_mailbox_post(eq_mailbox *mailbox, const eq_cue *cue);
+/* For the UI. Replaces one that has not been collected yet. Fails only for lack of memory. */
+bool eq_mailbox_post(eq_mailbox *mailbox, const eq_cue *cue);
 
 /* The rest is for the callback. If one was posted, makes it the spare, with zeroed state. */
 bool eq_mailbox_collect(eq_mailbox *mailbox);

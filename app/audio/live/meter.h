@@ -1,12 +1,12 @@
 /* Levels that the callback gathers and the UI takes. The callback never waits. */
-#ifndef EQ_METER_H
-#define EQ_METER_H
+#ifndef APP_AUDIO_LIVE_METER_H
+#define APP_AUDIO_LIVE_METER_H
 
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 /* A higher level is counted as this, which keeps the squares of a runaway finite. */
 #define EQ_TOP_LEVEL 1e30

@@ -37,10 +37,10 @@ static eq_sound sound_of(eq_playback *playback, const eq_image *image)
     eq_sound sound = {.render = eq_playback_render,
                       .restart = eq_playback_restart,
                       .context = playback,
-                      .format = {image->rate_hz, image->channel_count},
+                      .format = {image->rate_hz, image->output_count},
                       .input_count = image->input_count};
-    for (unsigned c = 0; c < image->channel_count; c++)
-        sound.inputs[c] = (unsigned char)image->taps[c].input;
+    for (unsigned c = 0; c < image->output_count; c++)
+        sound.inputs[c] = (unsigned char)image->outputs[c].input;
     return sound;
 }
 
@@ -87,7 +87,8 @@ bool eq_output_take(eq_output *output, const eq_cue *cue)
         next.format.channel_count != now->format.channel_count ||
         (!is_whole && memcmp(next.inputs, now->inputs, sizeof next.inputs) != 0))
         return false;
-    eq_playback_set_cue(output->playback, cue);
+    if (!eq_playback_set_cue(output->playback, cue))
+        return false;
     output->sound = next;
     return true;
 }

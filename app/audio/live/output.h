@@ -1,7 +1,7 @@
 /* A playback and the device that it plays on. Both are replaced when the source, the rate or the
  * count of outputs changes. These calls are for the UI thread. */
-#ifndef EQ_OUTPUT_H
-#define EQ_OUTPUT_H
+#ifndef APP_AUDIO_LIVE_OUTPUT_H
+#define APP_AUDIO_LIVE_OUTPUT_H
 
 #include "app/audio/live/device.h"
 #include "app/audio/live/dropouts.h"

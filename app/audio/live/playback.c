@@ -39,9 +39,9 @@ eq_playback *eq_playback_create(eq_feed *feed, const eq_image *image)
     playback->feed = feed;
     playback->handover = handover;
     playback->rate_hz = image->rate_hz;
-    playback->channel_count = image->channel_count;
+    playback->channel_count = image->output_count;
     playback->ramp_frames = eq_frames_in(EQ_FADE_S, image->rate_hz);
-    eq_guard_init(&playback->guard, image->rate_hz, image->channel_count);
+    eq_guard_init(&playback->guard, image->rate_hz, image->output_count);
     atomic_init(&playback->is_playing, true);
     return playback;
 }
@@ -150,9 +150,9 @@ void eq_playback_restart(void *context)
     eq_handover_settle(playback->handover);
 }
 
-void eq_playback_set_cue(eq_playback *playback, const eq_cue *cue)
+bool eq_playback_set_cue(eq_playback *playback, const eq_cue *cue)
 {
-    eq_handover_post(playback->handover, cue);
+    return eq_handover_post(playback->handover, cue);
 }
 
 void eq_playback_set_playing(eq_playback *playback, bool playing)

@@ -1,6 +1,6 @@
 /* The body of the audio callback: feed, chain, pause ramp, meter, guard. It knows no sound API. */
-#ifndef EQ_PLAYBACK_H
-#define EQ_PLAYBACK_H
+#ifndef APP_AUDIO_LIVE_PLAYBACK_H
+#define APP_AUDIO_LIVE_PLAYBACK_H
 
 #include "app/audio/live/feed.h"
 #include "app/audio/live/guard.h"
@@ -26,7 +26,7 @@ void eq_playback_render(void *context, float *out, size_t frames);
 void eq_playback_restart(void *context);
 
 /* The rest is for the UI. Images have the rate and the channel counts of the first one. */
-void eq_playback_set_cue(eq_playback *playback, const eq_cue *cue);
+bool eq_playback_set_cue(eq_playback *playback, const eq_cue *cue);
 void eq_playback_set_playing(eq_playback *playback, bool playing);
 eq_meter *eq_playback_meter(eq_playback *playback);
 eq_scope *eq_playback_scope(eq_playback *playback);

@@ -79,7 +79,10 @@ static bool set_cue(eq_player *player, const eq_cue *cue, eq_error *error)
     eq_playback *playback = create_playback(player->reader, image, error);
     if (!playback)
         return false;
-    eq_playback_set_cue(playback, cue);
+    if (!eq_playback_set_cue(playback, cue)) {
+        eq_playback_destroy(playback);
+        return eq_fail(error, "out of memory");
+    }
     eq_output_stop(&player->output, false);
     eq_reader_jump(player->reader, eq_reader_progress_now(player->reader).position_s,
                    image->rate_hz);
@@ -95,7 +98,7 @@ bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_i
                             double makeup_db, eq_error *error)
 {
     if (reference->rate_hz != image->rate_hz || reference->input_count != image->input_count ||
-        reference->channel_count != image->channel_count)
+        reference->output_count != image->output_count)
         return eq_fail(error, "a residual needs two chains with the same rate and channels");
     if (!(makeup_db >= 0 && makeup_db <= TOP_MAKEUP_DB))
         return eq_fail(error, "the make-up gain must be from 0 to %g dB", TOP_MAKEUP_DB);

@@ -1,14 +1,14 @@
 /* Plays a source through an image on a sound card. Everything here is for the UI thread, and
  * nothing here waits on the device for long. Without a device a player still takes every call, and
  * plays on from the same place when it finds one. */
-#ifndef EQ_PLAYER_H
-#define EQ_PLAYER_H
+#ifndef APP_AUDIO_LIVE_PLAYER_H
+#define APP_AUDIO_LIVE_PLAYER_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
 #include "app/audio/file/source.h"
-#include "engine/image.h"
+#include "engine/image/image.h"
 
 typedef struct eq_player eq_player;
 

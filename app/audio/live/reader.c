@@ -8,7 +8,7 @@
 #include "app/audio/live/span.h"
 #include "app/audio/live/worker.h"
 #include "app/base/utf8.h"
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 enum {
     CHUNK_FRAMES = 1024

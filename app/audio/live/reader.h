@@ -1,11 +1,11 @@
 /* The thread that keeps a feed full from a source. These calls are for the UI thread, and none of
  * them waits for a read. */
-#ifndef EQ_READER_H
-#define EQ_READER_H
+#ifndef APP_AUDIO_LIVE_READER_H
+#define APP_AUDIO_LIVE_READER_H
 
 #include "app/audio/file/source.h"
 #include "app/audio/live/feed.h"
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 typedef struct eq_reader eq_reader;
 

@@ -1,6 +1,6 @@
 /* A lock-free queue of interleaved frames, from one producer thread to one consumer thread. */
-#ifndef EQ_RING_H
-#define EQ_RING_H
+#ifndef APP_AUDIO_LIVE_RING_H
+#define APP_AUDIO_LIVE_RING_H
 
 #include <stdatomic.h>
 #include <stdbool.h>

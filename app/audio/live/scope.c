@@ -12,7 +12,7 @@ bool eq_scope_init(eq_scope *scope, const eq_image *image)
 {
     scope->input_count = image->input_count;
     return eq_ring_init(&scope->ring, eq_frames_in(CAPACITY_S, image->rate_hz),
-                        image->input_count + image->channel_count);
+                        image->input_count + image->output_count);
 }
 
 void eq_scope_release(eq_scope *scope)

@@ -1,9 +1,9 @@
 /* A copy of what goes into the chain and what goes to the device, from the callback to the UI. */
-#ifndef EQ_SCOPE_H
-#define EQ_SCOPE_H
+#ifndef APP_AUDIO_LIVE_SCOPE_H
+#define APP_AUDIO_LIVE_SCOPE_H
 
 #include "app/audio/live/ring.h"
-#include "engine/image.h"
+#include "engine/image/image.h"
 
 typedef struct {
     eq_ring ring; /* a frame is the inputs, and then the outputs */

@@ -1,12 +1,12 @@
 /* The part of the audio that an A-B loop repeats. */
-#ifndef EQ_SPAN_H
-#define EQ_SPAN_H
+#ifndef APP_AUDIO_LIVE_SPAN_H
+#define APP_AUDIO_LIVE_SPAN_H
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 /* In frames, from `start` up to but not including `end`. */
 typedef struct {

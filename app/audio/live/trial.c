@@ -2,7 +2,7 @@
 
 void eq_trial_begin(eq_trial *trial, const eq_image *image)
 {
-    *trial = (eq_trial){.rate_hz = image->rate_hz, .channel_count = image->channel_count};
+    *trial = (eq_trial){.rate_hz = image->rate_hz, .channel_count = image->output_count};
 }
 
 void eq_trial_watch(eq_trial *trial, const double *out, const eq_bound *bound, size_t frames)

@@ -1,7 +1,7 @@
 /* What an incoming chain shows while it warms up unheard and fades in. So a harmful one is muted
  * before it is heard, and a healthy one ends a mute without a second wait. */
-#ifndef EQ_TRIAL_H
-#define EQ_TRIAL_H
+#ifndef APP_AUDIO_LIVE_TRIAL_H
+#define APP_AUDIO_LIVE_TRIAL_H
 
 #include "app/audio/live/lookout.h"
 

@@ -2,16 +2,21 @@
 
 #include "app/audio/live/frames.h"
 
-void eq_voice_load(eq_voice *voice, const eq_cue *cue)
+bool eq_voice_load(eq_voice *voice, const eq_cue *cue)
 {
     const eq_image *image = cue->image;
-    eq_runner_load(&voice->runner, image);
     voice->is_residual = cue->reference != NULL;
-    eq_difference_init(&voice->difference, image->rate_hz, image->channel_count, cue->makeup_db);
-    if (voice->is_residual)
-        eq_runner_load(&voice->reference, cue->reference);
-    else
+    eq_difference_init(&voice->difference, image->rate_hz, image->output_count, cue->makeup_db);
+    if (!voice->is_residual)
         voice->allowance = eq_allowance_of(image);
+    return eq_runner_load(&voice->runner, image) &&
+           (!cue->reference || eq_runner_load(&voice->reference, cue->reference));
+}
+
+void eq_voice_release(eq_voice *voice)
+{
+    eq_runner_release(&voice->runner);
+    eq_runner_release(&voice->reference);
 }
 
 bool eq_voice_is_like(const eq_voice *a, const eq_voice *b)
@@ -20,46 +25,48 @@ bool eq_voice_is_like(const eq_voice *a, const eq_voice *b)
            (!a->is_residual || eq_image_equal(&a->reference.image, &b->reference.image));
 }
 
-static void fetch(const eq_runner *runner, eq_passage passage, double *samples)
+size_t eq_voice_delay_frames(const eq_voice *voice)
 {
-    eq_tape_play(passage.tape, &runner->image, passage.first, passage.frames, samples);
+    const size_t own = eq_image_max_delay_frames(&voice->runner.image);
+    const size_t other =
+        voice->is_residual ? eq_image_max_delay_frames(&voice->reference.image) : 0;
+    return own > other ? own : other;
 }
 
-/* Turns the fetched input into the output, before any make-up. Returns whether the chain clipped.
- */
-static bool filter(eq_voice *voice, eq_passage passage, double *samples)
+void eq_voice_fill_delay_lines(eq_voice *voice, const double *in, size_t frames)
 {
-    size_t clipped = eq_runner_process(&voice->runner, samples, samples, passage.frames);
+    eq_runner_fill_delay_lines(&voice->runner, in, frames);
+    if (voice->is_residual)
+        eq_runner_fill_delay_lines(&voice->reference, in, frames);
+}
+
+/* Makes the output, before any make-up. Returns whether the chain clipped. */
+static bool filter(eq_voice *voice, const double *in, double *out, size_t frames, eq_bound *bound)
+{
+    double scratch[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
+    size_t clipped = eq_runner_process_probed(&voice->runner, in, out, frames, scratch);
     if (voice->is_residual) {
-        double reference[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
-        fetch(&voice->reference, passage, reference);
-        eq_runner_process(&voice->reference, reference, reference, passage.frames);
-        eq_difference_subtract(&voice->difference, samples, reference, passage.frames);
+        eq_runner_process(&voice->reference, in, scratch, frames);
+        eq_difference_subtract(&voice->difference, out, scratch, frames);
+    } else {
+        eq_bound_admit(bound, &voice->allowance, scratch, frames, voice->runner.image.output_count);
     }
     return clipped > 0;
 }
 
-bool eq_voice_rehearse(eq_voice *voice, eq_passage passage, double *out, eq_bound *bound)
+bool eq_voice_rehearse(eq_voice *voice, const double *in, double *out, size_t frames,
+                       eq_bound *bound)
 {
-    fetch(&voice->runner, passage, out);
-    if (!voice->is_residual)
-        eq_bound_admit(bound, &voice->allowance, out, passage.frames,
-                       voice->runner.image.channel_count);
-    filter(voice, passage, out);
+    filter(voice, in, out, frames, bound);
     return !voice->is_residual;
 }
 
-void eq_voice_play(eq_voice *voice, eq_passage passage, double *out, eq_reading *levels,
-                   eq_bound *bound)
+void eq_voice_play(eq_voice *voice, const double *in, double *out, size_t frames,
+                   eq_reading *levels, eq_bound *bound)
 {
-    const unsigned width = voice->runner.image.channel_count;
-    fetch(&voice->runner, passage, out);
-    if (voice->is_residual)
-        eq_bound_admit_level(bound, EQ_RESIDUAL_CEILING, passage.frames, width);
-    else
-        eq_bound_admit(bound, &voice->allowance, out, passage.frames, width);
-
-    levels->clipped |= filter(voice, passage, out);
-    if (voice->is_residual)
-        eq_difference_raise(&voice->difference, out, passage.frames, levels);
+    levels->clipped |= filter(voice, in, out, frames, bound);
+    if (voice->is_residual) {
+        eq_bound_admit_level(bound, EQ_RESIDUAL_CEILING, frames, voice->runner.image.output_count);
+        eq_difference_raise(&voice->difference, out, frames, levels);
+    }
 }

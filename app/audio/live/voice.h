@@ -1,11 +1,10 @@
 /* What the hand-over passes between: a chain, or the residual of one, with its state. */
-#ifndef EQ_VOICE_H
-#define EQ_VOICE_H
+#ifndef APP_AUDIO_LIVE_VOICE_H
+#define APP_AUDIO_LIVE_VOICE_H
 
 #include "app/audio/live/bound.h"
 #include "app/audio/live/difference.h"
-#include "engine/router.h"
-#include "engine/runner.h"
+#include "engine/effect/runner.h"
 
 /* What the UI wants to hear. The two images have the same rate, inputs and outputs. */
 typedef struct {
@@ -23,25 +22,27 @@ typedef struct {
     eq_difference difference;
 } eq_voice;
 
-/* For the UI. Copies the images and zeroes the state. */
-void eq_voice_load(eq_voice *voice, const eq_cue *cue);
+/* For the UI. Copies the images and zeroes the state. All zeros is a voice that was never loaded.
+ * Fails only for lack of memory. */
+bool eq_voice_load(eq_voice *voice, const eq_cue *cue);
+void eq_voice_release(eq_voice *voice);
 
 /* The rest is for the callback. Whether the two differ in nothing but their make-up and state. */
 bool eq_voice_is_like(const eq_voice *a, const eq_voice *b);
 
-/* Up to EQ_LIVE_BLOCK frames of input that is on a tape. */
-typedef struct {
-    const eq_tape *tape;
-    uint64_t first;
-    size_t frames;
-} eq_passage;
+/* The longest delay of either image. */
+size_t eq_voice_delay_frames(const eq_voice *voice);
+
+/* These three take up to EQ_LIVE_BLOCK frames of input. This one leaves the filters alone. */
+void eq_voice_fill_delay_lines(eq_voice *voice, const double *in, size_t frames);
 
 /* Moves the state on, unheard. Returns whether `out` and `bound` are what playing would have made
  * them, which for a residual they are not. */
-bool eq_voice_rehearse(eq_voice *voice, eq_passage passage, double *out, eq_bound *bound);
+bool eq_voice_rehearse(eq_voice *voice, const double *in, double *out, size_t frames,
+                       eq_bound *bound);
 
 /* Notes clipping and the residual's figures in `levels`, and widens `bound` to cover this voice. */
-void eq_voice_play(eq_voice *voice, eq_passage passage, double *out, eq_reading *levels,
-                   eq_bound *bound);
+void eq_voice_play(eq_voice *voice, const double *in, double *out, size_t frames,
+                   eq_reading *levels, eq_bound *bound);
 
 #endif

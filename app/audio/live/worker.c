@@ -6,7 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 /* POSIX makes the choice of a condition's clock optional, and macOS does not offer it. */
 #if defined(_POSIX_CLOCK_SELECTION) && _POSIX_CLOCK_SELECTION > 0

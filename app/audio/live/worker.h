@@ -1,12 +1,12 @@
 /* A thread that may get stuck in a call that we cannot interrupt, such as a read from a pipe or a
  * request to a stalled sound server. Its owner waits for it only until a deadline. */
-#ifndef EQ_WORKER_H
-#define EQ_WORKER_H
+#ifndef APP_AUDIO_LIVE_WORKER_H
+#define APP_AUDIO_LIVE_WORKER_H
 
 #include <pthread.h>
 #include <stdbool.h>
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 typedef struct {
     void (*run)(void *context);

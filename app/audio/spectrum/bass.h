@@ -2,8 +2,8 @@
  *
  * Each band has a window of its own, the shortest that gives its width. So the bass is as quick as
  * its resolution allows, and even a drum hit shows no step from one octave to the next. */
-#ifndef EQ_SPECTRUM_BASS_H
-#define EQ_SPECTRUM_BASS_H
+#ifndef APP_AUDIO_SPECTRUM_BASS_H
+#define APP_AUDIO_SPECTRUM_BASS_H
 
 #include <stddef.h>
 

@@ -10,14 +10,14 @@
  * averaged with a time constant of 0.12 s and 4 cycles. In dB that is a fast rise, and a steady
  * fall of 36 dB a second in the treble and 20 at 40 Hz. The average is linear, so the difference
  * between two analysers is the gain between their inputs. Only the samples fed move it. */
-#ifndef EQ_SPECTRUM_H
-#define EQ_SPECTRUM_H
+#ifndef APP_AUDIO_SPECTRUM_SPECTRUM_H
+#define APP_AUDIO_SPECTRUM_SPECTRUM_H
 
 #include <stddef.h>
 #include <stdint.h>
 
-#include "engine/bounds.h"
-#include "engine/error.h"
+#include "engine/base/error.h"
+#include "engine/base/limits.h"
 
 enum {
     EQ_SPECTRUM_FLOOR_DB = -200

@@ -1,6 +1,6 @@
 /* The top octaves, where a band is wider than a bin: weighted sums over one FFT's powers. */
-#ifndef EQ_SPECTRUM_TREBLE_H
-#define EQ_SPECTRUM_TREBLE_H
+#ifndef APP_AUDIO_SPECTRUM_TREBLE_H
+#define APP_AUDIO_SPECTRUM_TREBLE_H
 
 #include <stddef.h>
 

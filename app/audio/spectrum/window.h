@@ -1,6 +1,6 @@
 /* What the two halves of the analyser share, so that a band has one shape in both. */
-#ifndef EQ_SPECTRUM_WINDOW_H
-#define EQ_SPECTRUM_WINDOW_H
+#ifndef APP_AUDIO_SPECTRUM_WINDOW_H
+#define APP_AUDIO_SPECTRUM_WINDOW_H
 
 #include <math.h>
 #include <stddef.h>

@@ -1,6 +1,6 @@
 /* The man page and the shells' completions, made at build time from what the commands declare. */
-#ifndef EQ_MANUAL_H
-#define EQ_MANUAL_H
+#ifndef APP_CLI_MANUAL_MANUAL_H
+#define APP_CLI_MANUAL_MANUAL_H
 
 #include "app/cli/args.h"
 #include "app/cli/commands.h"

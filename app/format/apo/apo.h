@@ -1,7 +1,7 @@
 /* Equalizer APO's configuration, which AutoEq and REW write too. docs/formats-apo.md has the rules.
  */
-#ifndef EQ_APO_H
-#define EQ_APO_H
+#ifndef APP_FORMAT_APO_APO_H
+#define APP_FORMAT_APO_APO_H
 
 #include "app/format/format.h"
 

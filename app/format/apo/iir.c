@@ -5,7 +5,7 @@
 #include "app/base/choose.h"
 #include "app/base/number.h"
 #include "app/format/apo/reader.h"
-#include "engine/design/factor.h"
+#include "engine/band/factor.h"
 
 /* Commas may part the numbers, or be their decimal marks. */
 static char *next_word(char **rest)

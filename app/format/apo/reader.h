@@ -1,6 +1,6 @@
 /* Private: what the parts of the Equalizer APO reader share. */
-#ifndef EQ_APO_READER_H
-#define EQ_APO_READER_H
+#ifndef APP_FORMAT_APO_READER_H
+#define APP_FORMAT_APO_READER_H
 
 #include "app/format/import.h"
 #include "app/format/text.h"

@@ -7,7 +7,7 @@
 #include "app/base/utf8.h"
 #include "app/format/apo/apo.h"
 #include "app/format/text.h"
-#include "engine/design/recover.h"
+#include "engine/band/recover.h"
 
 static const struct {
     const char *type, *code;
@@ -16,7 +16,7 @@ static const struct {
 
 typedef struct {
     FILE *out;
-    const eq_chain *chain;
+    const eq_compiled *compiled;
     unsigned channel_mask; /* as a band has it */
     unsigned filter_count;
     bool depends_on_rate;
@@ -24,7 +24,7 @@ typedef struct {
 
 static void put_channel(const writer *w, const char *before, unsigned channel)
 {
-    if (w->chain->image.channel_count <= 2)
+    if (w->compiled->image.output_count <= 2)
         fprintf(w->out, "%s%c", before, channel == 0 ? 'L' : 'R');
     else
         fprintf(w->out, "%s%u", before, channel + 1);
@@ -44,7 +44,7 @@ static void select_channels(writer *w, unsigned mask)
 
 static void select_channel(writer *w, unsigned channel)
 {
-    select_channels(w, w->chain->image.channel_count > 1 ? 1U << channel : 0);
+    select_channels(w, w->compiled->image.output_count > 1 ? 1U << channel : 0);
 }
 
 /* In steps, where it is more than one band could hold. */
@@ -91,7 +91,7 @@ static bool write_coded(writer *w, const eq_band *band, bool enabled)
     fprintf(w->out, " Fc %s%s Hz", freq.text, point && strlen(point + 1) == 3 ? "0" : "");
     if (eq_band_uses(band, EQ_USES_GAIN))
         fprintf(w->out, " Gain %.9g dB", band->gain_db + 0);
-    fprintf(w->out, " Q %.9g\n", eq_band_q(band, w->chain->design.rate_hz));
+    fprintf(w->out, " Q %.9g\n", eq_band_q(band, w->compiled->design.rate_hz));
     return true;
 }
 
@@ -99,7 +99,7 @@ static bool write_coded(writer *w, const eq_band *band, bool enabled)
 static void write_section(writer *w, const eq_biquad *section, bool enabled)
 {
     eq_band band;
-    if (!eq_recover_band(section, 0, w->chain->design.rate_hz, &band) ||
+    if (!eq_recover_band(section, 0, w->compiled->design.rate_hz, &band) ||
         !write_coded(w, &band, enabled))
         write_iir(w, section, enabled);
 }
@@ -122,7 +122,7 @@ static bool has_plain_q(const eq_band *band, double rate_hz)
 /* A band above half the rate is bypassed here, but would be unstable in APO, so it is OFF. */
 static void write_band(writer *w, const eq_band *band)
 {
-    double rate_hz = w->chain->design.rate_hz;
+    double rate_hz = w->compiled->design.rate_hz;
     bool enabled = band->enabled && eq_band_fits_rate(band, rate_hz);
     select_channels(w, band->channel_mask);
     eq_band_design design;
@@ -139,7 +139,7 @@ static void write_band(writer *w, const eq_band *band)
 static void write_stored_channel(writer *w, unsigned channel)
 {
     eq_cascade cascade;
-    eq_design_cascade(&w->chain->design, channel, &cascade);
+    eq_design_cascade(&w->compiled->design, channel, &cascade);
     select_channel(w, channel);
     write_gain(w, cascade.gain, true);
     for (size_t i = 0; i < cascade.count; i++)
@@ -149,14 +149,14 @@ static void write_stored_channel(writer *w, unsigned channel)
 /* The assignments of one Copy happen at once, so channels can change places. */
 static void write_copy(const writer *w)
 {
-    const eq_image *image = &w->chain->image;
+    const eq_image *image = &w->compiled->image;
     if (!eq_image_is_crossover(image))
         return;
     fputs("Copy:", w->out);
-    for (unsigned c = 0; c < image->channel_count; c++) {
-        if (image->taps[c].input != c) {
+    for (unsigned c = 0; c < image->output_count; c++) {
+        if (image->outputs[c].input != c) {
             put_channel(w, " ", c);
-            put_channel(w, "=", image->taps[c].input);
+            put_channel(w, "=", image->outputs[c].input);
         }
     }
     fputc('\n', w->out);
@@ -164,11 +164,11 @@ static void write_copy(const writer *w)
 
 static void write_delays(writer *w, const eq_preset *preset)
 {
-    const eq_image *image = &w->chain->image;
-    for (unsigned c = 0; c < image->channel_count; c++) {
-        double delay_ms = w->chain->has_ideal
+    const eq_image *image = &w->compiled->image;
+    for (unsigned c = 0; c < image->output_count; c++) {
+        double delay_ms = w->compiled->has_ideal
                               ? preset->routes[c].delay_ms
-                              : 1000.0 * image->taps[c].delay_frames / image->rate_hz;
+                              : 1000.0 * image->outputs[c].delay_frames / image->rate_hz;
         if (delay_ms != 0) {
             select_channel(w, c);
             fprintf(w->out, "Delay: %s ms\n", eq_format_number(delay_ms).text);
@@ -178,11 +178,11 @@ static void write_delays(writer *w, const eq_preset *preset)
 
 static void write_commands(writer *w, const eq_preset *preset)
 {
-    write_preamp(w, w->chain->design.preamp_db);
+    write_preamp(w, w->compiled->design.preamp_db);
     write_copy(w);
     for (size_t i = 0; i < preset->band_count; i++)
         write_band(w, &preset->bands[i]);
-    for (unsigned c = 0; !w->chain->has_ideal && c < w->chain->image.channel_count; c++)
+    for (unsigned c = 0; !w->compiled->has_ideal && c < w->compiled->image.output_count; c++)
         write_stored_channel(w, c);
     write_delays(w, preset);
 }
@@ -191,7 +191,7 @@ bool eq_apo_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
     const eq_preset *preset = &job->document->preset;
     eq_bytes body = {0};
-    writer w = {.out = open_memstream(&body.data, &body.size), .chain = job->chain};
+    writer w = {.out = open_memstream(&body.data, &body.size), .compiled = job->compiled};
     if (!w.out)
         return eq_fail(error, "out of memory");
     write_commands(&w, preset);
@@ -199,7 +199,7 @@ bool eq_apo_write(const eq_export_job *job, FILE *out, eq_error *error)
 
     char name[sizeof preset->name];
     eq_printable(preset->name, false, name, sizeof name);
-    unsigned rate_hz = job->chain->design.rate_hz;
+    unsigned rate_hz = job->compiled->design.rate_hz;
     if (name[0] != '\0')
         fprintf(out, EQ_APO_NAME_LABEL " %s\n", name);
     if (w.depends_on_rate || rate_hz != eq_target_default().rate_hz)

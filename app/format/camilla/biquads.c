@@ -5,7 +5,7 @@
 
 #include "app/format/camilla/fields.h"
 #include "app/format/camilla/transform.h"
-#include "engine/design/recover.h"
+#include "engine/band/recover.h"
 #include "engine/filter/analog.h"
 
 static eq_band named_band(const char *type)

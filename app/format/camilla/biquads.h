@@ -1,6 +1,6 @@
 /* CamillaDSP's Biquad and BiquadCombo filters, as bands. */
-#ifndef EQ_BIQUADS_H
-#define EQ_BIQUADS_H
+#ifndef APP_FORMAT_CAMILLA_BIQUADS_H
+#define APP_FORMAT_CAMILLA_BIQUADS_H
 
 #include "app/format/camilla/tree.h"
 #include "app/format/import.h"

@@ -1,6 +1,6 @@
 /* CamillaDSP's YAML configuration. */
-#ifndef EQ_CAMILLA_H
-#define EQ_CAMILLA_H
+#ifndef APP_FORMAT_CAMILLA_CAMILLA_H
+#define APP_FORMAT_CAMILLA_CAMILLA_H
 
 #include "app/format/format.h"
 

@@ -1,12 +1,12 @@
 /* Typed values from a YAML tree. Keys match in any letter case, and a null is as good as absent.
  *
  * The functions that read take a node that may be NULL, and then leave the value as it is. */
-#ifndef EQ_FIELDS_H
-#define EQ_FIELDS_H
+#ifndef APP_FORMAT_CAMILLA_FIELDS_H
+#define APP_FORMAT_CAMILLA_FIELDS_H
 
 #include "app/base/number.h"
 #include "app/format/camilla/tree.h"
-#include "engine/table.h"
+#include "engine/base/table.h"
 
 /* NULL if it is absent, or if `map` is NULL or not a map. */
 const eq_yaml *eq_field(const eq_yaml *map, const char *key);

@@ -1,9 +1,9 @@
 /* What a pipeline has done to each of its channels so far. Errors start "LINE: ". */
-#ifndef EQ_PATHS_H
-#define EQ_PATHS_H
+#ifndef APP_FORMAT_CAMILLA_PATHS_H
+#define APP_FORMAT_CAMILLA_PATHS_H
 
 #include "app/format/camilla/tree.h"
-#include "engine/preset.h"
+#include "engine/model/preset.h"
 
 enum {
     EQ_MAX_PATHS = 64, /* an interface may have more channels than the preset ends up with */

@@ -1,6 +1,6 @@
 /* Running the steps of a CamillaDSP pipeline over its paths. Errors start "LINE: ". */
-#ifndef EQ_STEPS_H
-#define EQ_STEPS_H
+#ifndef APP_FORMAT_CAMILLA_STEPS_H
+#define APP_FORMAT_CAMILLA_STEPS_H
 
 #include "app/format/camilla/paths.h"
 #include "app/format/import.h"

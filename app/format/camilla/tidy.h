@@ -1,8 +1,8 @@
 /* From YAML as people save it to YAML as libyaml takes it. */
-#ifndef EQ_TIDY_H
-#define EQ_TIDY_H
+#ifndef APP_FORMAT_CAMILLA_TIDY_H
+#define APP_FORMAT_CAMILLA_TIDY_H
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 /* A new string with the same line numbers, without a title, and indented with spaces. NULL on
  * failure, with an error that starts "LINE: ". */

@@ -1,11 +1,11 @@
 /* A YAML document as a tree of bounded size. Every error here and in fields.h starts "LINE: ". */
-#ifndef EQ_TREE_H
-#define EQ_TREE_H
+#ifndef APP_FORMAT_CAMILLA_TREE_H
+#define APP_FORMAT_CAMILLA_TREE_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 enum {
     EQ_MAX_YAML_WEIGHT = 200000

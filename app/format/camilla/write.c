@@ -188,19 +188,19 @@ static void add_stored_words(writer *w, const eq_design *design)
 static size_t write_filters(const eq_export_job *job, const eq_wiring *wiring, bool is_naming,
                             FILE *out)
 {
-    const eq_design *design = &job->chain->design;
+    const eq_design *design = &job->compiled->design;
     const eq_preset *preset = &job->document->preset;
     writer w = {.out = out, .rate_hz = design->rate_hz, .is_naming = is_naming, .needs_step = true};
     if (design->preamp_db != 0)
         add_gain(&w, "preamp", design->preamp_db, false);
     for (size_t i = 0; i < preset->band_count; i++)
         add_band(&w, preset->bands[i]);
-    if (!job->chain->has_ideal)
+    if (!job->compiled->has_ideal)
         add_stored_words(&w, design);
     for (unsigned c = 0; c < wiring->output_count; c++) {
         use_step(&w, 1U << c, false);
-        if (wiring->taps[c].delay_frames && begin_filter(&w, "delay", "Delay")) {
-            put(&w, "delay", wiring->taps[c].delay_frames);
+        if (wiring->delay_frames[c] && begin_filter(&w, "delay", "Delay")) {
+            put(&w, "delay", wiring->delay_frames[c]);
             fputs("      unit: samples\n", out);
         }
     }
@@ -224,7 +224,7 @@ static void write_mixer(const eq_wiring *wiring, FILE *out)
             wiring->input_count, wiring->output_count);
     for (unsigned c = 0; c < wiring->output_count; c++)
         fprintf(out, "      - dest: %u\n        sources:\n          - channel: %u\n", c,
-                (unsigned)wiring->taps[c].input);
+                wiring->inputs[c]);
 }
 
 bool eq_camilla_write(const eq_export_job *job, FILE *out, eq_error *error)
@@ -232,7 +232,7 @@ bool eq_camilla_write(const eq_export_job *job, FILE *out, eq_error *error)
     (void)error;
     const char *name = job->document->preset.name;
     eq_wiring wiring = eq_wiring_of(job);
-    bool has_mixer = eq_image_is_crossover(&job->chain->image);
+    bool has_mixer = eq_image_is_crossover(&job->compiled->image);
 
     fputs("# " EQ_EXPORT_MARK
           ", for CamillaDSP 3 or later. Put in your own capture and playback.\n",
@@ -242,7 +242,7 @@ bool eq_camilla_write(const eq_export_job *job, FILE *out, eq_error *error)
         eq_write_quoted(name, out);
         fputc('\n', out);
     }
-    write_devices(&wiring, job->chain->design.rate_hz, out);
+    write_devices(&wiring, job->compiled->design.rate_hz, out);
     if (has_mixer)
         write_mixer(&wiring, out);
     bool has_filters = write_filters(job, &wiring, false, out) > 0;

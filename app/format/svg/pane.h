@@ -1,11 +1,11 @@
 /* A graph of decibels over log frequency, in SVG. Lengths are in pixels. */
-#ifndef EQ_SVG_PANE_H
-#define EQ_SVG_PANE_H
+#ifndef APP_FORMAT_SVG_PANE_H
+#define APP_FORMAT_SVG_PANE_H
 
 #include <stddef.h>
 #include <stdio.h>
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 enum {
     EQ_SVG_WIDTH = 960,

@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "app/format/svg/pane.h"
-#include "engine/arith.h"
 #include "engine/filter/deviation.h"
 #include "engine/filter/response.h"
+#include "engine/kernel/arith.h"
 
 enum {
     TITLE_CHARACTERS = 64,
@@ -40,7 +40,7 @@ typedef struct {
 } trace;
 
 typedef struct {
-    const eq_chain *chain;
+    const eq_compiled *compiled;
     FILE *out;
     eq_svg_pane magnitude, error;
     eq_deviation worst;
@@ -55,18 +55,18 @@ static void place_probes(plot *p, const eq_cascade *ideal, const eq_cascade *bui
     eq_biquad both[2 * EQ_MAX_SECTIONS];
     memcpy(both, ideal->biquads, ideal->count * sizeof both[0]);
     memcpy(both + ideal->count, built->biquads, built->count * sizeof both[0]);
-    eq_range range = {eq_probe_at(lowest_hz, p->chain->image.rate_hz), EQ_PROBE_RANGE.max};
+    eq_range range = {eq_probe_at(lowest_hz, p->compiled->image.rate_hz), EQ_PROBE_RANGE.max};
     eq_probes_for(both, ideal->count + built->count, (eq_probe_density){range, 0.015, 1.2, true},
                   &p->probes);
 }
 
 static void add_trace(plot *p, unsigned channel)
 {
-    const double rate_hz = p->chain->image.rate_hz;
+    const double rate_hz = p->compiled->image.rate_hz;
     eq_cascade ideal;
     eq_cascade built;
-    eq_design_cascade(&p->chain->design, channel, &ideal);
-    eq_image_cascade(&p->chain->image, channel, &built);
+    eq_design_cascade(&p->compiled->design, channel, &ideal);
+    eq_image_cascade(&p->compiled->image, channel, &built);
     place_probes(p, &ideal, &built);
 
     const double floor_db = eq_cascade_peak_db(&ideal) - EQ_ERROR_DEPTH_DB;
@@ -107,7 +107,7 @@ static void lay_out(plot *p)
     double lack_db = fmax(least_span_db - (db.max - db.min), 0);
     eq_range error_db = widen_to(p, ERROR, (eq_range){-least_error_db, least_error_db});
 
-    eq_range hz = {lowest_hz, p->chain->image.rate_hz / 2.0};
+    eq_range hz = {lowest_hz, p->compiled->image.rate_hz / 2.0};
     p->magnitude = (eq_svg_pane){"magnitude", "Magnitude, dB", 76, 340, .hz = hz};
     p->error = (eq_svg_pane){"error", "Error, dB", 466, 130, .hz = hz};
     eq_svg_pane_fit(&p->magnitude, (eq_range){db.min - lack_db / 2, db.max + lack_db / 2});
@@ -117,7 +117,7 @@ static void lay_out(plot *p)
 
 static void write_heading(const plot *p, const char *name, int height)
 {
-    const eq_chain *chain = p->chain;
+    const eq_compiled *compiled = p->compiled;
     const char *title = name[0] != '\0' ? name : "Frequency response";
     fprintf(p->out,
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!-- " EQ_EXPORT_MARK " -->\n"
@@ -131,9 +131,9 @@ static void write_heading(const plot *p, const char *name, int height)
     eq_svg_text(title, TITLE_CHARACTERS, p->out);
 
     fprintf(p->out, "</text>\n<text x=\"%d\" y=\"64\">%s at %g kHz", EQ_SVG_LEFT,
-            eq_image_arith(&chain->image)->id.name, chain->image.rate_hz / 1000.0);
-    if (chain->has_ideal)
-        fprintf(p->out, ", preamp %+.1f dB</text>\n", chain->design.preamp_db);
+            eq_image_arith(&compiled->image)->id.name, compiled->image.rate_hz / 1000.0);
+    if (compiled->has_ideal)
+        fprintf(p->out, ", preamp %+.1f dB</text>\n", compiled->design.preamp_db);
     else
         fputs("; stored words, whose ideal curve is unknown</text>\n", p->out);
 }
@@ -193,35 +193,34 @@ static void draw_ideal_and_error(const plot *p)
 
 static void draw_channel_key(const plot *p, unsigned channel, int top)
 {
-    const eq_image *image = &p->chain->image;
+    const eq_image *image = &p->compiled->image;
     size_t index = 0;
-    while (p->traces[index].channel != eq_design_first_twin(&p->chain->design, channel))
+    while (p->traces[index].channel != eq_design_first_equal(&p->compiled->design, channel))
         index++;
     int column_px = (EQ_SVG_RIGHT - EQ_SVG_LEFT) / KEY_COLUMNS;
     begin_key(p, EQ_SVG_LEFT + column_px * (int)(channel % KEY_COLUMNS),
               top + KEY_ROW_PX * (int)(channel / KEY_COLUMNS), BUILT, colours[index]);
 
-    const eq_tap *tap = &image->taps[channel];
+    const eq_image_output *output = &image->outputs[channel];
     fprintf(p->out, "channel %u", channel + 1);
     if (eq_image_is_crossover(image))
-        fprintf(p->out, ", input %u", (unsigned)tap->input + 1);
-    if (tap->delay_frames > 0)
-        fprintf(p->out, ", %.4g ms", 1000.0 * tap->delay_frames / image->rate_hz);
+        fprintf(p->out, ", input %u", (unsigned)output->input + 1);
+    if (output->delay_frames > 0)
+        fprintf(p->out, ", %.4g ms", 1000.0 * output->delay_frames / image->rate_hz);
     fputs("</text>\n", p->out);
 }
 
 static void draw(const plot *p, const char *name)
 {
-    const eq_image *image = &p->chain->image;
-    const eq_svg_pane *lowest = p->chain->has_ideal ? &p->error : &p->magnitude;
+    const eq_image *image = &p->compiled->image;
+    const eq_svg_pane *lowest = p->compiled->has_ideal ? &p->error : &p->magnitude;
     int caption_y = lowest->top + lowest->height + 38;
-    unsigned keys =
-        image->channel_count > 1 || eq_image_is_routed(image) ? image->channel_count : 0;
+    unsigned keys = image->output_count > 1 || eq_image_is_routed(image) ? image->output_count : 0;
     int key_rows = (int)(keys + KEY_COLUMNS - 1) / KEY_COLUMNS;
 
     write_heading(p, name, caption_y + KEY_ROW_PX * (key_rows + 1));
     eq_svg_pane_draw(&p->magnitude, p->out);
-    if (p->chain->has_ideal)
+    if (p->compiled->has_ideal)
         draw_ideal_and_error(p);
     draw_curves(p, &p->magnitude, BUILT);
     fprintf(p->out, "<text x=\"%d\" y=\"%d\" text-anchor=\"middle\">Frequency, Hz</text>\n",
@@ -237,10 +236,10 @@ bool eq_svg_write(const eq_export_job *job, FILE *out, eq_error *error)
     if (!p)
         return eq_fail(error, "out of memory");
 
-    p->chain = job->chain;
+    p->compiled = job->compiled;
     p->out = out;
-    for (unsigned c = 0; c < job->chain->image.channel_count; c++)
-        if (eq_design_first_twin(&job->chain->design, c) == c)
+    for (unsigned c = 0; c < job->compiled->image.output_count; c++)
+        if (eq_design_first_equal(&job->compiled->design, c) == c)
             add_trace(p, c);
     lay_out(p);
     draw(p, job->document->preset.name);

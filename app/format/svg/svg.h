@@ -1,6 +1,6 @@
 /* A plot of the curves, for a report. */
-#ifndef EQ_SVG_H
-#define EQ_SVG_H
+#ifndef APP_FORMAT_SVG_SVG_H
+#define APP_FORMAT_SVG_SVG_H
 
 #include "app/format/format.h"
 

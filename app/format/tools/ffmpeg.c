@@ -43,7 +43,7 @@ static void write_pan(const eq_design *design, const eq_wiring *wiring, FILE *ou
         eq_plain_cascade(design, wiring->chains[c], &cascade);
         is_halved |= c == 0 && cascade.gain == 1;
         fprintf(out, "|c%u=%s*c%u", c, eq_format_number(cascade.gain / (is_halved ? 2 : 1)).text,
-                (unsigned)wiring->taps[c].input);
+                wiring->inputs[c]);
     }
     fputs(is_halved ? ",volume=2:precision=double" : "", out);
 }
@@ -51,7 +51,7 @@ static void write_pan(const eq_design *design, const eq_wiring *wiring, FILE *ou
 bool eq_ffmpeg_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
     (void)error;
-    const eq_design *design = &job->chain->design;
+    const eq_design *design = &job->compiled->design;
     eq_wiring wiring = eq_wiring_of(job);
     bool has_one_filter = eq_has_one_filter(design);
     eq_cascade cascade;
@@ -59,7 +59,7 @@ bool eq_ffmpeg_write(const eq_export_job *job, FILE *out, eq_error *error)
 
     fprintf(out, "aresample=%u:filter_size=128:internal_sample_fmt=dblp:out_sample_fmt=dblp",
             (unsigned)design->rate_hz);
-    if (!has_one_filter || !eq_has_one_gain_and_no_crossover(job->chain))
+    if (!has_one_filter || !eq_has_one_gain_and_no_crossover(job->compiled))
         write_pan(design, &wiring, out);
     else if (cascade.gain != 1)
         fprintf(out, ",volume=%s:precision=double", eq_format_number(cascade.gain).text);
@@ -71,7 +71,7 @@ bool eq_ffmpeg_write(const eq_export_job *job, FILE *out, eq_error *error)
         write_biquads(&cascade, layouts[wiring.output_count - 1].channels[c], out);
     }
     for (unsigned c = 0; wiring.has_delay && c < wiring.output_count; c++)
-        fprintf(out, "%s%uS", c == 0 ? ",adelay=" : "|", (unsigned)wiring.taps[c].delay_frames);
+        fprintf(out, "%s%uS", c == 0 ? ",adelay=" : "|", wiring.delay_frames[c]);
     fputc('\n', out);
     return true;
 }

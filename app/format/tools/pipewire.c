@@ -181,7 +181,7 @@ static node_name add_band(graph *g, node_name name, node_name from, const eq_sec
         {"notch", "bq_notch", 0},       {"allpass", "bq_allpass", 0},
         {"lowshelf", "bq_lowshelf", 1}, {"highshelf", "bq_highshelf", -1},
     };
-    if (!g->job->chain->has_ideal || section->band == EQ_NO_BAND)
+    if (!g->job->compiled->has_ideal || section->band == EQ_NO_BAND)
         return add_section(g, name, from, &section->biquad);
 
     const eq_band *band = &g->job->document->preset.bands[section->band];
@@ -202,18 +202,18 @@ static node_name add_band(graph *g, node_name name, node_name from, const eq_sec
 
 static void add_output(graph *g, const eq_wiring *wiring, unsigned output)
 {
-    const eq_design *design = &g->job->chain->design;
+    const eq_design *design = &g->job->compiled->design;
     const eq_design_channel *channel = &design->channels[wiring->chains[output]];
-    eq_tap tap = wiring->taps[output];
+
     eq_cascade cascade;
     eq_design_cascade(design, wiring->chains[output], &cascade);
 
-    node_name last = name_of("in%u", (unsigned)tap.input + 1);
+    node_name last = name_of("in%u", wiring->inputs[output] + 1);
     last = add_gain(g, name_of("ch%u_gain", output + 1), last, cascade.gain);
     for (size_t i = 0; i < channel->count; i++)
         last = add_band(g, name_of("ch%u_%zu", output + 1, i + 1), last, &channel->sections[i]);
-    if (tap.delay_frames)
-        last = add_delay(g, name_of("ch%u_delay", output + 1), last, tap.delay_frames);
+    if (wiring->delay_frames[output])
+        last = add_delay(g, name_of("ch%u_delay", output + 1), last, wiring->delay_frames[output]);
     if (g->list == OUTPUTS)
         fprintf(g->out, " \"%s:Out\"", last.text);
 }
@@ -221,7 +221,7 @@ static void add_output(graph *g, const eq_wiring *wiring, unsigned output)
 static bool is_input_used(const eq_wiring *wiring, unsigned input)
 {
     for (unsigned c = 0; c < wiring->output_count; c++)
-        if (wiring->taps[c].input == input)
+        if (wiring->inputs[c] == input)
             return true;
     return false;
 }
@@ -229,7 +229,7 @@ static bool is_input_used(const eq_wiring *wiring, unsigned input)
 static void write_list(const eq_export_job *job, const eq_wiring *wiring, graph_list list,
                        FILE *out)
 {
-    graph g = {out, list, job, job->chain->design.rate_hz, false};
+    graph g = {out, list, job, job->compiled->design.rate_hz, false};
     for (unsigned i = 0; i < wiring->input_count; i++)
         if (is_input_used(wiring, i) && begin_node(&g, name_of("in%u", i + 1), "copy"))
             fputs(" }\n", out);
@@ -278,11 +278,11 @@ bool eq_pipewire_write(const eq_export_job *job, FILE *out, eq_error *error)
           "      node.description = ",
           out);
     eq_write_quoted(name[0] != '\0' ? name : "eqlab", out);
-    fprintf(out, "\n      audio.rate = %u\n", (unsigned)job->chain->design.rate_hz);
+    fprintf(out, "\n      audio.rate = %u\n", (unsigned)job->compiled->design.rate_hz);
     write_graph(job, &wiring, out);
     write_stream("capture", "node.name = eqlab media.class = Audio/Sink", wiring.input_count, out);
     write_stream("playback",
-                 eq_image_is_crossover(&job->chain->image)
+                 eq_image_is_crossover(&job->compiled->image)
                      ? "node.name = eqlab.output node.passive = true stream.dont-remix = true"
                      : "node.name = eqlab.output node.passive = true",
                  wiring.output_count, out);

@@ -26,16 +26,15 @@ static double write_attenuation(const eq_export_job *job, const eq_wiring *wirin
     double rest = 1;
     for (unsigned c = 0; c < wiring->output_count; c++) {
         eq_cascade cascade;
-        eq_plain_cascade(&job->chain->design, wiring->chains[c], &cascade);
+        eq_plain_cascade(&job->compiled->design, wiring->chains[c], &cascade);
         gains[c] = cascade.gain;
         rest = fmax(rest, fabs(cascade.gain) / room);
     }
 
-    if (!eq_has_one_gain_and_no_crossover(job->chain)) {
+    if (!eq_has_one_gain_and_no_crossover(job->compiled)) {
         fputs("remix ", out);
         for (unsigned c = 0; c < wiring->output_count; c++)
-            fprintf(out, "%uv%s ", (unsigned)wiring->taps[c].input + 1,
-                    eq_format_number(gains[c] / rest).text);
+            fprintf(out, "%uv%s ", wiring->inputs[c] + 1, eq_format_number(gains[c] / rest).text);
     } else if (gains[0] != rest) {
         fprintf(out, "vol %s ", eq_format_number(gains[0] / rest).text);
     }
@@ -51,7 +50,7 @@ static void write_biquad(const eq_biquad *c, FILE *out)
 
 bool eq_sox_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
-    const eq_design *design = &job->chain->design;
+    const eq_design *design = &job->compiled->design;
     if (!eq_has_one_filter(design))
         return eq_fail(error, "SoX runs a filter on every channel, and these channels have "
                               "different ones; use --format ffmpeg, camilladsp or pipewire");
@@ -66,7 +65,7 @@ bool eq_sox_write(const eq_export_job *job, FILE *out, eq_error *error)
     if (rest != 1)
         fprintf(out, " vol %s", eq_format_number(rest).text);
     for (unsigned c = 0; wiring.has_delay && c < wiring.output_count; c++)
-        fprintf(out, "%s %us", c == 0 ? " delay" : "", (unsigned)wiring.taps[c].delay_frames);
+        fprintf(out, "%s %us", c == 0 ? " delay" : "", wiring.delay_frames[c]);
     fputc('\n', out);
     return true;
 }

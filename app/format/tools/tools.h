@@ -1,6 +1,6 @@
 /* Exports for programs that filter audio on a computer. They hold the design in doubles. */
-#ifndef EQ_TOOLS_H
-#define EQ_TOOLS_H
+#ifndef APP_FORMAT_TOOLS_TOOLS_H
+#define APP_FORMAT_TOOLS_TOOLS_H
 
 #include "app/format/format.h"
 

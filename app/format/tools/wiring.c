@@ -6,18 +6,18 @@
 
 eq_wiring eq_wiring_of(const eq_export_job *job)
 {
-    const eq_image *image = &job->chain->image;
+    const eq_image *image = &job->compiled->image;
     const eq_document *document = job->document;
-    bool serves_any =
-        image->channel_count == 1 && (document->stored || !document->preset.target.channel_count);
-    eq_wiring wiring = {.output_count = serves_any ? 2 : image->channel_count};
+    bool serves_any = image->output_count == 1 &&
+                      (document->preset.is_quantized || !document->preset.target.channel_count);
+    eq_wiring wiring = {.output_count = serves_any ? 2 : image->output_count};
     for (unsigned c = 0; c < wiring.output_count; c++) {
-        eq_tap tap = serves_any ? (eq_tap){c, image->taps[0].delay_frames} : image->taps[c];
         wiring.chains[c] = serves_any ? 0 : c;
-        wiring.taps[c] = tap;
-        wiring.has_delay |= tap.delay_frames != 0;
-        if (tap.input >= wiring.input_count)
-            wiring.input_count = tap.input + 1;
+        wiring.inputs[c] = serves_any ? c : image->outputs[c].input;
+        wiring.delay_frames[c] = image->outputs[wiring.chains[c]].delay_frames;
+        wiring.has_delay |= wiring.delay_frames[c] != 0;
+        if (wiring.inputs[c] >= wiring.input_count)
+            wiring.input_count = wiring.inputs[c] + 1;
     }
     return wiring;
 }
@@ -52,17 +52,17 @@ bool eq_has_one_filter(const eq_design *design)
     return true;
 }
 
-bool eq_has_one_gain_and_no_crossover(const eq_chain *chain)
+bool eq_has_one_gain_and_no_crossover(const eq_compiled *compiled)
 {
     eq_cascade first;
-    eq_plain_cascade(&chain->design, 0, &first);
-    for (unsigned c = 1; c < chain->design.channel_count; c++) {
+    eq_plain_cascade(&compiled->design, 0, &first);
+    for (unsigned c = 1; c < compiled->design.channel_count; c++) {
         eq_cascade other;
-        eq_plain_cascade(&chain->design, c, &other);
+        eq_plain_cascade(&compiled->design, c, &other);
         if (other.gain != first.gain)
             return false;
     }
-    return !eq_image_is_crossover(&chain->image);
+    return !eq_image_is_crossover(&compiled->image);
 }
 
 /* Control characters, and those that YAML takes for a line's end or forbids. */

@@ -1,13 +1,14 @@
 /* What the writers for other programs share: the channels of a chain, and text that stays text. */
-#ifndef EQ_WIRING_H
-#define EQ_WIRING_H
+#ifndef APP_FORMAT_TOOLS_WIRING_H
+#define APP_FORMAT_TOOLS_WIRING_H
 
 #include "app/format/format.h"
 
 typedef struct {
     unsigned input_count, output_count;
     unsigned chains[EQ_MAX_CHANNELS]; /* the channel of the design that each output runs */
-    eq_tap taps[EQ_MAX_CHANNELS];
+    unsigned inputs[EQ_MAX_CHANNELS];
+    unsigned delay_frames[EQ_MAX_CHANNELS];
     bool has_delay;
 } eq_wiring;
 
@@ -21,7 +22,7 @@ void eq_plain_cascade(const eq_design *design, unsigned channel, eq_cascade *cas
 bool eq_has_one_filter(const eq_design *design);
 
 /* Whether they have the same gain there, and each output has its own input. */
-bool eq_has_one_gain_and_no_crossover(const eq_chain *chain);
+bool eq_has_one_gain_and_no_crossover(const eq_compiled *compiled);
 
 /* In double quotes, with the escapes that YAML and JSON have in common. */
 void eq_write_quoted(const char *text, FILE *out);

@@ -8,19 +8,20 @@
 #include "app/tui/action/handlers.h"
 #include "app/tui/edit/loudness.h"
 #include "app/tui/edit/sound.h"
-#include "engine/arith.h"
+#include "engine/effect/effect.h"
+#include "engine/kernel/arith.h"
 
 static bool compile_snapshot(eq_editor *editor, size_t index, char *name, size_t size,
                              eq_error *error)
 {
     if (!eq_require_snapshot(editor, index, error))
         return false;
-    eq_subject what = {&editor->takes[index]->preset, NULL};
+    const eq_preset *preset = &editor->takes[index]->preset;
     const bool in_target_arith = editor->listening.in_target_arith;
     snprintf(name, size, "snapshot %c in %s", "AB"[index],
-             (in_target_arith ? what.preset->target.arith : eq_arith_ideal()) -> id.name);
-    return eq_subject_compile(what, in_target_arith, editor->listening.channel_count, editor->spare,
-                              error);
+             (in_target_arith ? preset->target.arith : eq_arith_ideal()) -> id.name);
+    return eq_compile_as_heard(preset, in_target_arith, editor->listening.channel_count,
+                               editor->spare, error);
 }
 
 /* Builds a snapshot, or the preset in an arithmetic, in editor->spare. */
@@ -36,8 +37,8 @@ static bool compile_side(eq_editor *editor, const char *typed, char *name, size_
         return false;
     snprintf(name, size, "%s", target.arith->id.name);
     if (target.arith == eq_arith_ideal())
-        return eq_subject_compile(eq_subject_of(editor->document), false,
-                                  editor->listening.channel_count, editor->spare, error);
+        return eq_compile_as_heard(&editor->document->preset, false,
+                                   editor->listening.channel_count, editor->spare, error);
     return eq_document_compile(editor->document, &target, editor->listening.channel_count,
                                editor->spare, NULL, error);
 }
@@ -45,9 +46,9 @@ static bool compile_side(eq_editor *editor, const char *typed, char *name, size_
 /* Anything else would have the device reopened, and the gap would tell. */
 static bool share_an_output(const eq_image *a, const eq_image *b)
 {
-    bool is_alike = a->rate_hz == b->rate_hz && a->channel_count == b->channel_count;
-    for (unsigned c = 0; is_alike && c < a->channel_count; c++)
-        is_alike = a->taps[c].input == b->taps[c].input;
+    bool is_alike = a->rate_hz == b->rate_hz && a->output_count == b->output_count;
+    for (unsigned c = 0; is_alike && c < a->output_count; c++)
+        is_alike = a->outputs[c].input == b->outputs[c].input;
     return is_alike;
 }
 

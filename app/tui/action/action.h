@@ -1,7 +1,7 @@
 /* Everything that the user can do, as one table. Keys, the command line, the footer and the help
  * screen are all made from it. */
-#ifndef EQ_ACTION_H
-#define EQ_ACTION_H
+#ifndef APP_TUI_ACTION_ACTION_H
+#define APP_TUI_ACTION_ACTION_H
 
 #include "app/tui/edit/editor.h"
 

@@ -1,6 +1,6 @@
 /* What the rows of eq_actions run, and the two ways in which a handler can ask for more. */
-#ifndef EQ_HANDLERS_H
-#define EQ_HANDLERS_H
+#ifndef APP_TUI_ACTION_HANDLERS_H
+#define APP_TUI_ACTION_HANDLERS_H
 
 #include "app/format/keys.h"
 #include "app/tui/action/action.h"

@@ -3,7 +3,7 @@
 
 static bool is_editable(const eq_editor *editor)
 {
-    return !editor->document->stored;
+    return !editor->document->preset.is_quantized;
 }
 
 static bool has_band(const eq_editor *editor)
@@ -38,7 +38,7 @@ static bool can_fit(const eq_editor *editor)
 
 static bool has_channels(const eq_editor *editor)
 {
-    return editor->built->image.channel_count > 1;
+    return editor->built->image.output_count > 1;
 }
 
 static bool hears_residual(const eq_editor *editor)

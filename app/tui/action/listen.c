@@ -4,7 +4,7 @@
 #include "app/base/number.h"
 #include "app/tui/action/handlers.h"
 #include "app/tui/edit/bypass.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 static const eq_choice residuals[] = {
     [EQ_NO_RESIDUAL] = {"off", "the music again"},
@@ -50,7 +50,7 @@ bool eq_do_bypass(eq_editor *editor, const eq_call *call, eq_error *error)
         return true;
     eq_message_add(&editor->message, EQ_TONE_NEWS,
                    "Bypass plays at %+.1f dB, to match the loudness",
-                   editor->heard->chain.design.preamp_db);
+                   editor->heard->compiled.design.preamp_db);
     tell_what_stays(editor, "Bypass");
     return true;
 }

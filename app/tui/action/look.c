@@ -36,11 +36,11 @@ bool eq_do_toggle_panel(eq_editor *editor, const eq_call *call, eq_error *error)
 bool eq_do_next_channel(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     (void)call, (void)error;
-    const unsigned count = editor->built->image.channel_count;
+    const unsigned count = editor->built->image.output_count;
     editor->look.output = (eq_editor_shown_output(editor) + 1) % eq_editor_output_count(editor);
     editor->channel = (editor->channel + 1) % count;
     editor->output = editor->channel;
-    if (editor->document->stored)
+    if (editor->document->preset.is_quantized)
         eq_editor_select(editor, editor->band);
     if (count == 1)
         eq_message_add(&editor->message, EQ_TONE_NEWS,

@@ -16,9 +16,9 @@ static unsigned current_output(const eq_editor *editor)
 void eq_select_output(eq_editor *editor, unsigned output)
 {
     editor->output = output;
-    if (output < editor->built->image.channel_count)
+    if (output < editor->built->image.output_count)
         editor->channel = output;
-    if (editor->document->stored)
+    if (editor->document->preset.is_quantized)
         eq_editor_select(editor, editor->band);
 }
 

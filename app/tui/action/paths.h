@@ -1,6 +1,6 @@
 /* Paths as they are typed in the workbench, and as it suggests them. */
-#ifndef EQ_PATHS_H
-#define EQ_PATHS_H
+#ifndef APP_TUI_ACTION_PATHS_H
+#define APP_TUI_ACTION_PATHS_H
 
 #include "app/tui/edit/editor.h"
 

@@ -4,7 +4,7 @@
 #include "app/base/choose.h"
 #include "app/format/format.h"
 #include "app/tui/action/handlers.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 #define NUDGE(name, direction)                                                                     \
     .run = eq_do_nudge, .field = (name), .step = (direction), .is_one_step_when_held = true

@@ -4,7 +4,7 @@
 #include "app/tui/action/handlers.h"
 #include "app/tui/edit/settings.h"
 #include "app/tui/edit/vocabulary.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 static const eq_setting *selected_setting(const eq_editor *editor)
 {
@@ -14,7 +14,7 @@ static const eq_setting *selected_setting(const eq_editor *editor)
 static const eq_arith *simulated_arith(void)
 {
     const eq_arith *arith = eq_table_row(&eq_ariths, 0);
-    while (!arith->words->is_simulated)
+    while (!arith->format->is_simulated)
         arith++;
     return arith;
 }
@@ -41,7 +41,7 @@ static bool apply(eq_editor *editor, const eq_setting *setting, eq_target target
     const eq_table *choices = eq_values_of_key(setting->id.name);
     const eq_choice *choice = choices ? eq_table_find(choices, value.text) : NULL;
     const char *link = choice ? ": " : "", *remark = choice ? choice->summary : "";
-    if (setting->is_simulated && !target.arith->words->is_simulated) {
+    if (setting->is_simulated && !target.arith->format->is_simulated) {
         target.arith = simulated_arith();
         link = ", and so arith = ";
         remark = target.arith->id.name;
@@ -83,7 +83,7 @@ bool eq_do_step_setting(eq_editor *editor, const eq_call *call, eq_error *error)
 bool eq_do_step_words(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     eq_target target = editor->document->preset.target;
-    const bool is_simulated = target.arith->words->is_simulated;
+    const bool is_simulated = target.arith->format->is_simulated;
     bool has_changed = !is_simulated;
     for (size_t i = 0; is_simulated && i < eq_settings.count; i++) {
         const eq_setting *setting = eq_table_row(&eq_settings, i);

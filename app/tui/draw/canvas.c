@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <wchar.h>
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 static const struct {
     uint32_t symbol;

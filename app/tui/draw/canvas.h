@@ -1,13 +1,13 @@
 /* A grid of character cells. Panes draw on it; the terminal, a pipe or a test reads it. */
-#ifndef EQ_CANVAS_H
-#define EQ_CANVAS_H
+#ifndef APP_TUI_DRAW_CANVAS_H
+#define APP_TUI_DRAW_CANVAS_H
 
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 
 #include "app/tui/draw/rect.h"
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 /* An ink, which names a purpose and not a colour, plus any of the flags. Nothing may be told by
  * style alone: a screen has to make sense as plain text. */

@@ -1,6 +1,6 @@
 /* Text on a canvas. Any bytes may be given: what a terminal could misread is shown as '?'. */
-#ifndef EQ_PEN_H
-#define EQ_PEN_H
+#ifndef APP_TUI_DRAW_PEN_H
+#define APP_TUI_DRAW_PEN_H
 
 #include "app/tui/draw/canvas.h"
 

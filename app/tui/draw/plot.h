@@ -1,6 +1,6 @@
 /* A graph against log frequency: frame, axes, grid and curves. */
-#ifndef EQ_PLOT_H
-#define EQ_PLOT_H
+#ifndef APP_TUI_DRAW_PLOT_H
+#define APP_TUI_DRAW_PLOT_H
 
 #include "app/tui/draw/pen.h"
 #include "app/tui/draw/scale.h"

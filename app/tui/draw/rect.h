@@ -1,6 +1,6 @@
 /* Rectangles of cells, and cutting them up. */
-#ifndef EQ_RECT_H
-#define EQ_RECT_H
+#ifndef APP_TUI_DRAW_RECT_H
+#define APP_TUI_DRAW_RECT_H
 
 #include <stdbool.h>
 

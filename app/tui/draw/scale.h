@@ -1,11 +1,11 @@
 /* The axes of a graph, in dots. A cell is as many dots as a braille character has. */
-#ifndef EQ_SCALE_H
-#define EQ_SCALE_H
+#ifndef APP_TUI_DRAW_SCALE_H
+#define APP_TUI_DRAW_SCALE_H
 
 #include <math.h>
 #include <stdbool.h>
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 enum {
     EQ_DOTS_ACROSS = 2,

@@ -1,9 +1,9 @@
 /* A window on the z-plane. */
-#ifndef EQ_ZPLANE_H
-#define EQ_ZPLANE_H
+#ifndef APP_TUI_DRAW_ZPLANE_H
+#define APP_TUI_DRAW_ZPLANE_H
 
 #include "app/tui/draw/pen.h"
-#include "engine/biquad.h"
+#include "engine/filter/biquad.h"
 
 typedef struct {
     eq_canvas *canvas;

@@ -2,9 +2,8 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <string.h>
 
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 /* A little longer than the player takes to hand over. */
 #define GAP_S 0.04
@@ -29,11 +28,12 @@ void eq_abx_make_silence(eq_abx *abx)
 {
     const eq_image *model = &abx->images[0];
     eq_image *silence = &abx->silence;
-    eq_image_init(silence, eq_arith_ideal(), model->rate_hz, model->channel_count);
+    eq_image_init(silence, eq_arith_ideal(), model->rate_hz, model->output_count);
     silence->input_count = model->input_count;
-    memcpy(silence->taps, model->taps, sizeof silence->taps);
-    for (unsigned c = 0; c < silence->channel_count; c++)
-        silence->channels[c].section_count = 1; /* whose words are all 0 */
+    for (unsigned c = 0; c < silence->output_count; c++) {
+        silence->outputs[c].input = model->outputs[c].input;
+        silence->outputs[c].filters.section_count = 1; /* whose coefficients are all 0 */
+    }
 }
 
 void eq_abx_switch(eq_abx *abx, unsigned heard)

@@ -1,8 +1,8 @@
 /* A blind test: X is A or B by the toss of a coin, and the listener says which. */
-#ifndef EQ_ABX_H
-#define EQ_ABX_H
+#ifndef APP_TUI_EDIT_ABX_H
+#define APP_TUI_EDIT_ABX_H
 
-#include "engine/image.h"
+#include "engine/image/image.h"
 
 enum {
     EQ_ABX_A,

@@ -2,16 +2,16 @@
 
 #include "engine/analysis/remedy.h"
 
-bool eq_analysis_advance(eq_analysis *analysis, const eq_chain *chain, const eq_preset *preset,
-                         eq_error *error)
+bool eq_analysis_advance(eq_analysis *analysis, const eq_compiled *compiled,
+                         const eq_preset *preset, eq_error *error)
 {
     if (eq_analysis_is_judged(analysis)) {
-        if (!eq_find_remedies(chain, preset, &analysis->verdict, error))
+        if (!eq_find_remedies(compiled, preset, &analysis->verdict, error))
             return false;
     } else {
-        if (!eq_report_take_step(analysis->steps_taken, chain, preset, &analysis->report, error))
+        if (!eq_report_take_step(analysis->steps_taken, compiled, preset, &analysis->report, error))
             return false;
-        eq_judge(chain, preset, &analysis->report, &analysis->verdict);
+        eq_judge(compiled, preset, &analysis->report, &analysis->verdict);
     }
     analysis->steps_taken++;
     return true;

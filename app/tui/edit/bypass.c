@@ -26,7 +26,7 @@ static bool words_split(const eq_image *stored)
     eq_cascade first, other;
     bool has_pass = false, differs = false;
     eq_image_cascade(stored, 0, &first);
-    for (unsigned c = 0; c < stored->channel_count; c++) {
+    for (unsigned c = 0; c < stored->output_count; c++) {
         eq_image_cascade(stored, c, &other);
         differs |= other.count != first.count;
         has_pass |= holds_pass(&other);
@@ -36,9 +36,9 @@ static bool words_split(const eq_image *stored)
     return eq_image_is_crossover(stored) || (has_pass && differs);
 }
 
-bool eq_can_bypass(const eq_image *stored, eq_error *error)
+bool eq_can_bypass(const eq_preset *preset, eq_error *error)
 {
-    return !stored || !words_split(stored) ||
+    return !preset->is_quantized || !words_split(&preset->image) ||
            eq_fail(error, "no bypass: these words may be a crossover, and a tweeter would get the "
                           "full range; open the preset that they came from");
 }
@@ -61,17 +61,17 @@ static double excess_db(const eq_design *plain, const eq_design *built, bool spl
     return most_db;
 }
 
-bool eq_bypass_preset(const eq_preset *preset, const eq_band *solo, const eq_chain *built,
+bool eq_bypass_preset(const eq_preset *preset, const eq_band *solo, const eq_compiled *built,
                       eq_design *scratch, eq_preset *bypass, eq_error *error)
 {
     const eq_image *image = &built->image;
     eq_preset_init(bypass);
     bypass->target = preset->target;
-    bypass->target.channel_count = image->channel_count > 1 ? image->channel_count : 0;
+    bypass->target.channel_count = image->output_count > 1 ? image->output_count : 0;
     bypass->preamp_db = built->design.preamp_db;
-    for (unsigned c = 0; c < image->channel_count; c++)
+    for (unsigned c = 0; c < image->output_count; c++)
         bypass->routes[c] = (eq_route){preset->routes[c].source,
-                                       1000.0 * image->taps[c].delay_frames / image->rate_hz};
+                                       1000.0 * image->outputs[c].delay_frames / image->rate_hz};
     for (size_t i = 0; i < preset->band_count; i++)
         if (eq_bypass_keeps(preset, &preset->bands[i]) || &preset->bands[i] == solo) {
             bypass->bands[bypass->band_count] = preset->bands[i];

@@ -1,9 +1,9 @@
 /* What the end of a line that is being typed might become. */
-#ifndef EQ_CANDIDATES_H
-#define EQ_CANDIDATES_H
+#ifndef APP_TUI_EDIT_CANDIDATES_H
+#define APP_TUI_EDIT_CANDIDATES_H
 
 #include "app/tui/edit/line.h"
-#include "engine/table.h"
+#include "engine/base/table.h"
 
 typedef struct {
     char *name;          /* a folder's ends in a slash */

@@ -14,17 +14,17 @@
 #include "app/tui/edit/same_preset.h"
 #include "app/tui/edit/sound.h"
 
-/* Builds the subject and has it heard. On success the caller must make it the document's. */
-static bool build(eq_editor *editor, eq_subject what, eq_error *error)
+/* Builds the preset and has it heard. On success the caller must make it the document's. */
+static bool build(eq_editor *editor, const eq_preset *preset, eq_error *error)
 {
-    eq_chain *chain = editor->spare;
-    if (!eq_subject_compile(what, true, eq_preset_channel_count(what.preset), chain, error) ||
-        !eq_editor_sound_or_end_solo(editor, what, chain, error))
+    eq_compiled *compiled = editor->spare;
+    if (!eq_compile(preset, &preset->target, eq_preset_channel_count(preset), compiled, error) ||
+        !eq_editor_sound_or_end_solo(editor, preset, compiled, error))
         return false;
     editor->spare = editor->built;
-    editor->built = chain;
+    editor->built = compiled;
     editor->revision++;
-    eq_fitting_follow_rate(&editor->fitting, chain->image.rate_hz);
+    eq_fitting_follow_rate(&editor->fitting, compiled->image.rate_hz);
     return true;
 }
 
@@ -32,7 +32,7 @@ static bool build(eq_editor *editor, eq_subject what, eq_error *error)
 static eq_undo_step *replace_preset(eq_editor *editor, const eq_preset *preset, eq_error *error)
 {
     eq_undo_step *before = eq_undo_step_new(&editor->document->preset, editor->band, error);
-    if (!before || !build(editor, (eq_subject){preset, NULL}, error)) {
+    if (!before || !build(editor, preset, error)) {
         free(before);
         return NULL;
     }
@@ -46,8 +46,8 @@ eq_editor *eq_editor_new(eq_document *document, eq_listening listening, const eq
 {
     eq_editor *editor = calloc(1, sizeof *editor);
     if (editor) {
-        editor->built = malloc(sizeof(eq_chain));
-        editor->spare = malloc(sizeof(eq_chain));
+        editor->built = malloc(sizeof(eq_compiled));
+        editor->spare = malloc(sizeof(eq_compiled));
         editor->heard = malloc(sizeof(eq_programme));
         editor->listening = listening;
         eq_fitting_init(&editor->fitting, document->preset.target.rate_hz);
@@ -113,12 +113,12 @@ bool eq_editor_load(eq_editor *editor, eq_document *document, const eq_warner *w
 {
     const eq_listening before = editor->listening;
     editor->listening.is_solo = false;
-    editor->listening.is_bypassed &= eq_can_bypass(document->stored, error);
+    editor->listening.is_bypassed &= eq_can_bypass(&document->preset, error);
 
     /* The first build is for its messages, which name the file and the bands that go unheard. */
     if (!eq_document_compile(document, &document->preset.target, editor->listening.channel_count,
                              editor->spare, warner, error) ||
-        !build(editor, eq_subject_of(document), error)) {
+        !build(editor, &document->preset, error)) {
         editor->listening = before;
         eq_document_free(document);
         return false;
@@ -220,7 +220,7 @@ bool eq_editor_can_select_field(const eq_editor *editor, size_t field)
 
 void eq_editor_select(eq_editor *editor, size_t band)
 {
-    if (editor->channel >= editor->built->image.channel_count)
+    if (editor->channel >= editor->built->image.output_count)
         editor->channel = 0;
     size_t count = eq_row_count(editor);
     editor->band = band < count ? band : count - (count > 0);
@@ -233,7 +233,7 @@ void eq_editor_select(eq_editor *editor, size_t band)
 bool eq_editor_is_at_take(const eq_editor *editor, size_t index)
 {
     const eq_take *take = editor->takes[index];
-    return take && !editor->document->stored &&
+    return take && !editor->document->preset.is_quantized &&
            eq_same_preset(&take->preset, &editor->document->preset);
 }
 
@@ -268,8 +268,7 @@ void eq_editor_follow(eq_editor *editor)
     if (!listening->is_solo || listening->solo_band == editor->band)
         return;
     listening->solo_band = editor->band;
-    if (!eq_editor_sound_or_end_solo(editor, eq_subject_of(editor->document), editor->built,
-                                     &error))
+    if (!eq_editor_sound_or_end_solo(editor, &editor->document->preset, editor->built, &error))
         eq_message_add_error(&editor->message, &error);
 }
 

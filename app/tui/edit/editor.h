@@ -2,8 +2,8 @@
  *
  * Every change to the preset or the sound goes through the functions here. Each one first builds
  * what would be heard, and changes nothing if that fails. */
-#ifndef EQ_EDITOR_H
-#define EQ_EDITOR_H
+#ifndef APP_TUI_EDIT_EDITOR_H
+#define APP_TUI_EDIT_EDITOR_H
 
 #include "app/format/document.h"
 #include "app/tui/edit/abx.h"
@@ -108,9 +108,9 @@ typedef struct {
     eq_notes notes;
     eq_keeper *keeper; /* or NULL */
 
-    eq_chain *built;        /* for the preset's own target and channels, as it would be exported */
+    eq_compiled *built;     /* for the preset's own target and channels, as it would be exported */
     unsigned long revision; /* counts the changes of `built` */
-    eq_chain *spare;        /* room to build in */
+    eq_compiled *spare;     /* room to build in */
     eq_analysis analysis;   /* may be stale: read it through eq_editor_analysis */
     eq_take *takes[2];      /* the snapshots A and B; NULL until they are taken */
     eq_listening listening;

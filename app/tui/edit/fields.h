@@ -1,10 +1,10 @@
 /* The fields of a band: how each is shown, nudged and typed. The first few are the columns of the
  * table. The others are extras, which only some bands have, and which lie beyond the last column.
  */
-#ifndef EQ_FIELDS_H
-#define EQ_FIELDS_H
+#ifndef APP_TUI_EDIT_FIELDS_H
+#define APP_TUI_EDIT_FIELDS_H
 
-#include "engine/preset.h"
+#include "engine/model/preset.h"
 
 enum {
     EQ_COLUMN_COUNT = 5

@@ -1,6 +1,6 @@
 /* The curves that the workbench fits to, and the goal that follows from them. */
-#ifndef EQ_FITTING_H
-#define EQ_FITTING_H
+#ifndef APP_TUI_EDIT_FITTING_H
+#define APP_TUI_EDIT_FITTING_H
 
 #include "app/fit/settings.h"
 

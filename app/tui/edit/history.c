@@ -3,9 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-_Static_assert(offsetof(eq_preset, bands) + EQ_MAX_BANDS * sizeof(eq_band) == sizeof(eq_preset),
-               "a step cuts a preset short, so the bands must come last");
-
 struct eq_undo_step {
     eq_undo_step *below;
     size_t selected_band;
@@ -34,7 +31,7 @@ static void empty(eq_undo_step **stack)
 
 eq_undo_step *eq_undo_step_new(const eq_preset *preset, size_t selected_band, eq_error *error)
 {
-    size_t size = offsetof(eq_preset, bands) + preset->band_count * sizeof(eq_band);
+    size_t size = eq_preset_size(preset);
     eq_undo_step *step = malloc(sizeof *step + size);
     if (!step) {
         eq_error_set(error, "out of memory");

@@ -1,8 +1,8 @@
 /* Undo and redo, without limit. */
-#ifndef EQ_HISTORY_H
-#define EQ_HISTORY_H
+#ifndef APP_TUI_EDIT_HISTORY_H
+#define APP_TUI_EDIT_HISTORY_H
 
-#include "engine/preset.h"
+#include "engine/model/preset.h"
 
 typedef struct eq_undo_step eq_undo_step;
 

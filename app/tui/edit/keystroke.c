@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 static const struct {
     eq_keystroke key;

@@ -1,6 +1,6 @@
 /* Keys, as the editor sees them. */
-#ifndef EQ_KEYSTROKE_H
-#define EQ_KEYSTROKE_H
+#ifndef APP_TUI_EDIT_KEYSTROKE_H
+#define APP_TUI_EDIT_KEYSTROKE_H
 
 #include <stdbool.h>
 

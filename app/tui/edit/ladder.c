@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 /* Rungs are whole numbers times or over exact powers of ten, so each is the very double that its
  * decimal reads as. This only absorbs the rounding on the way back to the whole number. */

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "engine/biquad.h"
+#include "engine/filter/biquad.h"
 
 #define CEILING_DB 60.0
 #define FALL_DB_PER_S 24.0

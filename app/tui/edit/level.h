@@ -1,6 +1,6 @@
 /* The ballistics of one channel's meter. */
-#ifndef EQ_LEVEL_H
-#define EQ_LEVEL_H
+#ifndef APP_TUI_EDIT_LEVEL_H
+#define APP_TUI_EDIT_LEVEL_H
 
 #include <stdbool.h>
 

@@ -1,6 +1,6 @@
 /* A line of UTF-8 being typed, with the usual editing keys. */
-#ifndef EQ_LINE_H
-#define EQ_LINE_H
+#ifndef APP_TUI_EDIT_LINE_H
+#define APP_TUI_EDIT_LINE_H
 
 #include <stddef.h>
 

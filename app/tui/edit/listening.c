@@ -1,52 +1,53 @@
 #include "app/tui/edit/listening.h"
 
 #include "app/tui/edit/bypass.h"
+#include "engine/effect/effect.h"
 
-bool eq_subject_compile(eq_subject what, bool in_target_arith, unsigned channel_count,
-                        eq_chain *chain, eq_error *error)
+bool eq_compile_as_heard(const eq_preset *preset, bool in_target_arith, unsigned channel_count,
+                         eq_compiled *compiled, eq_error *error)
 {
-    if (what.stored)
-        return eq_adopt(what.stored, !in_target_arith, channel_count, chain, error);
-    eq_target target =
-        in_target_arith ? what.preset->target : eq_target_ideal(&what.preset->target);
-    return eq_compile(what.preset, &target, channel_count, chain, error);
+    const eq_target target = in_target_arith ? preset->target : eq_target_ideal(&preset->target);
+    return eq_compile(preset, &target, channel_count, compiled, error);
 }
 
-/* `built` may be NULL. Its words serve, unless the audio has channels that they know nothing of. */
-static bool build_chain(eq_subject what, const eq_chain *built, bool in_target_arith,
-                        unsigned channel_count, eq_chain *chain, eq_error *error)
+/* Reuses the coefficients of `built`, which may be NULL, unless the audio has more channels. */
+static bool build_chain(const eq_preset *preset, const eq_compiled *built, bool in_target_arith,
+                        unsigned channel_count, eq_compiled *compiled, eq_error *error)
 {
+    eq_preset quantized;
     if (built && in_target_arith &&
-        (built->image.channel_count == 1 || channel_count <= built->image.channel_count))
-        return eq_adopt(&built->image, false, channel_count, chain, error);
-    return eq_subject_compile(what, in_target_arith, channel_count, chain, error);
+        (built->image.output_count == 1 || channel_count <= built->image.output_count)) {
+        eq_preset_init(&quantized);
+        eq_preset_set_image(&quantized, &built->image);
+        preset = &quantized;
+    }
+    return eq_compile_as_heard(preset, in_target_arith, channel_count, compiled, error);
 }
 
-bool eq_programme_build(eq_programme *heard, eq_subject what, const eq_chain *built,
+bool eq_programme_build(eq_programme *heard, const eq_preset *preset, const eq_compiled *built,
                         eq_listening listening, eq_error *error)
 {
     eq_preset stand_in;
-    const bool has_solo = listening.is_solo && listening.solo_band < what.preset->band_count;
+    const bool has_solo = listening.is_solo && listening.solo_band < preset->band_count;
     if (listening.is_bypassed || has_solo) {
-        const eq_band *solo =
-            listening.is_bypassed ? NULL : &what.preset->bands[listening.solo_band];
-        if (!eq_can_bypass(what.stored, error) ||
-            !eq_bypass_preset(what.preset, solo, built, &heard->chain.design, &stand_in, error))
+        const eq_band *solo = listening.is_bypassed ? NULL : &preset->bands[listening.solo_band];
+        if (!eq_can_bypass(preset, error) ||
+            !eq_bypass_preset(preset, solo, built, &heard->compiled.design, &stand_in, error))
             return false;
-        what = (eq_subject){&stand_in, NULL};
+        preset = &stand_in;
         built = NULL;
     }
 
     const unsigned count = listening.channel_count;
     if (listening.residual == EQ_WHOLE_RESIDUAL) {
-        if (!eq_subject_compile(what, false, count, &heard->chain, error))
+        if (!eq_compile_as_heard(preset, false, count, &heard->compiled, error))
             return false;
-        heard->reference = heard->chain.image;
+        heard->reference = heard->compiled.image;
     }
     const bool in_target_arith = listening.in_target_arith || listening.residual;
-    if (!build_chain(what, built, in_target_arith, count, &heard->chain, error))
+    if (!build_chain(preset, built, in_target_arith, count, &heard->compiled, error))
         return false;
     if (listening.residual == EQ_ARITHMETIC_RESIDUAL)
-        eq_image_widen(&heard->chain.image, &heard->reference);
+        eq_image_to_f64(&heard->compiled.image, &heard->reference);
     return true;
 }

@@ -1,8 +1,8 @@
 /* What is heard of a preset, and the images that it takes to hear that. */
-#ifndef EQ_LISTENING_H
-#define EQ_LISTENING_H
+#ifndef APP_TUI_EDIT_LISTENING_H
+#define APP_TUI_EDIT_LISTENING_H
 
-#include "engine/chain.h"
+#include "engine/compile/compile.h"
 
 typedef enum {
     EQ_NO_RESIDUAL,
@@ -20,24 +20,18 @@ typedef struct {
     double makeup_db;
 } eq_listening;
 
-/* What there is to hear: a preset's bands, or a file's stored words in their place. */
-typedef struct {
-    const eq_preset *preset;
-    const eq_image *stored; /* or NULL */
-} eq_subject;
-
 /* What the player is given. */
 typedef struct {
-    eq_chain chain;
+    eq_compiled compiled;
     eq_image reference; /* that a residual subtracts */
 } eq_programme;
 
 /* In the preset's own arithmetic, or else in f64. */
-bool eq_subject_compile(eq_subject what, bool in_target_arith, unsigned channel_count,
-                        eq_chain *chain, eq_error *error);
+bool eq_compile_as_heard(const eq_preset *preset, bool in_target_arith, unsigned channel_count,
+                         eq_compiled *compiled, eq_error *error);
 
-/* `built` is the subject in its own arithmetic. */
-bool eq_programme_build(eq_programme *heard, eq_subject what, const eq_chain *built,
+/* `built` is the preset in its own arithmetic. */
+bool eq_programme_build(eq_programme *heard, const eq_preset *preset, const eq_compiled *built,
                         eq_listening listening, eq_error *error);
 
 #endif

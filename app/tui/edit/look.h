@@ -1,11 +1,11 @@
 /* What part of the graphs is on show, and the cursor on them. None of it is saved or undone. */
-#ifndef EQ_LOOK_H
-#define EQ_LOOK_H
+#ifndef APP_TUI_EDIT_LOOK_H
+#define APP_TUI_EDIT_LOOK_H
 
 #include <stdbool.h>
 
 #include "app/tui/edit/range.h"
-#include "engine/preset.h"
+#include "engine/model/preset.h"
 
 /* All zero shows everything. */
 typedef struct {

@@ -1,8 +1,8 @@
 /* How loud a chain is, for matching levels. */
-#ifndef EQ_LOUDNESS_H
-#define EQ_LOUDNESS_H
+#ifndef APP_TUI_EDIT_LOUDNESS_H
+#define APP_TUI_EDIT_LOUDNESS_H
 
-#include "engine/design/design.h"
+#include "engine/compile/design.h"
 
 /* The gain in loudness that ITU-R BS.1770 would measure on pink noise from 20 Hz to 20 kHz, over
  * all channels. Never under EQ_SILENCE_DB. */

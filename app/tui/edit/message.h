@@ -1,8 +1,8 @@
 /* What the status line has to say. */
-#ifndef EQ_MESSAGE_H
-#define EQ_MESSAGE_H
+#ifndef APP_TUI_EDIT_MESSAGE_H
+#define APP_TUI_EDIT_MESSAGE_H
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 typedef enum {
     EQ_TONE_NEWS,

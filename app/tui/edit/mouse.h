@@ -1,6 +1,6 @@
 /* The mouse, as the workbench sees it. */
-#ifndef EQ_MOUSE_H
-#define EQ_MOUSE_H
+#ifndef APP_TUI_EDIT_MOUSE_H
+#define APP_TUI_EDIT_MOUSE_H
 
 typedef enum {
     EQ_MOUSE_PRESS, /* of the first button, as are the next two */

@@ -1,10 +1,10 @@
 /* The warnings that came with opening a preset. They outlast the status line. */
-#ifndef EQ_NOTES_H
-#define EQ_NOTES_H
+#ifndef APP_TUI_EDIT_NOTES_H
+#define APP_TUI_EDIT_NOTES_H
 
 #include <stddef.h>
 
-#include "engine/error.h"
+#include "engine/base/error.h"
 
 enum {
     EQ_MAX_NOTES = 64

@@ -1,6 +1,6 @@
 /* A path that fits on a line. */
-#ifndef EQ_PATH_H
-#define EQ_PATH_H
+#ifndef APP_TUI_EDIT_PATH_H
+#define APP_TUI_EDIT_PATH_H
 
 #include "app/tui/edit/line.h"
 

@@ -66,7 +66,7 @@ static bool load_preset(eq_preview *preview)
     const eq_preset *preset = preview->document ? &preview->document->preset : NULL;
     return preset &&
            eq_document_compile(preview->document, &preset->target, eq_preset_channel_count(preset),
-                               &preview->chain, NULL, &preview->reason);
+                               &preview->compiled, NULL, &preview->reason);
 }
 
 void eq_preview_load(eq_preview *preview, const char *path)

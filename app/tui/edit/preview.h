@@ -1,6 +1,6 @@
 /* A glance at a file, before it is opened. */
-#ifndef EQ_PREVIEW_H
-#define EQ_PREVIEW_H
+#ifndef APP_TUI_EDIT_PREVIEW_H
+#define APP_TUI_EDIT_PREVIEW_H
 
 #include "app/audio/file/source.h"
 #include "app/format/document.h"
@@ -23,7 +23,7 @@ typedef struct {
     eq_error reason;
 
     eq_document *document;
-    eq_chain chain;
+    eq_compiled compiled;
 
     eq_source_info audio;           /* without its name */
     double peaks[EQ_PREVIEW_PARTS]; /* of a moment in each part; negative if there was no time */

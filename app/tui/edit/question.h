@@ -1,6 +1,6 @@
 /* Asking before a command goes on. */
-#ifndef EQ_QUESTION_H
-#define EQ_QUESTION_H
+#ifndef APP_TUI_EDIT_QUESTION_H
+#define APP_TUI_EDIT_QUESTION_H
 
 #include "app/tui/edit/editor.h"
 

@@ -1,10 +1,10 @@
-#ifndef EQ_RANGE_H
-#define EQ_RANGE_H
+#ifndef APP_TUI_EDIT_RANGE_H
+#define APP_TUI_EDIT_RANGE_H
 
 #include <math.h>
 #include <stdbool.h>
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 static inline bool eq_range_is_set(eq_range range)
 {

@@ -1,6 +1,6 @@
 /* The commands that have been typed. */
-#ifndef EQ_RECALL_H
-#define EQ_RECALL_H
+#ifndef APP_TUI_EDIT_RECALL_H
+#define APP_TUI_EDIT_RECALL_H
 
 #include "app/tui/edit/line.h"
 

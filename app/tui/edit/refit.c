@@ -1,14 +1,14 @@
 #include "app/tui/edit/refit.h"
 
 #include "app/tui/edit/bypass.h"
-#include "engine/arith.h"
 #include "engine/fit/bands.h"
 #include "engine/fit/workshop.h"
+#include "engine/kernel/arith.h"
 
 bool eq_refit_is_of_driver(const eq_editor *editor)
 {
     const eq_preset *preset = &editor->document->preset;
-    const unsigned all = (1U << editor->built->image.channel_count) - 1;
+    const unsigned all = (1U << editor->built->image.output_count) - 1;
     for (const eq_band *band = preset->bands; band < preset->bands + preset->band_count; band++)
         if (band->enabled && band->channel_mask != 0 && (band->channel_mask & all) != all &&
             eq_band_is_pass(band))
@@ -28,7 +28,7 @@ static bool share_bands(const eq_preset *preset, unsigned one, unsigned other)
 static uint8_t channels_to_fit(const eq_editor *editor)
 {
     const eq_preset *preset = &editor->document->preset;
-    const unsigned channel_count = editor->built->image.channel_count;
+    const unsigned channel_count = editor->built->image.output_count;
     if (channel_count == 1)
         return 0;
     const bool is_of_driver = eq_refit_is_of_driver(editor);

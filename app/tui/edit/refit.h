@@ -1,6 +1,6 @@
 /* Which bands a fit replaces, and what it leaves. */
-#ifndef EQ_REFIT_H
-#define EQ_REFIT_H
+#ifndef APP_TUI_EDIT_REFIT_H
+#define APP_TUI_EDIT_REFIT_H
 
 #include "app/tui/edit/editor.h"
 

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "app/tui/edit/range.h"
-#include "engine/biquad.h"
+#include "engine/filter/biquad.h"
 
 #define AVERAGE_S 0.3
 #define LEAST_MEASURED_S 0.15

@@ -1,6 +1,6 @@
 /* How loud the residual is, and how far to raise it. */
-#ifndef EQ_RESIDUAL_H
-#define EQ_RESIDUAL_H
+#ifndef APP_TUI_EDIT_RESIDUAL_H
+#define APP_TUI_EDIT_RESIDUAL_H
 
 #include "app/audio/live/player.h"
 

@@ -4,14 +4,15 @@
 
 size_t eq_row_count(const eq_editor *editor)
 {
-    return editor->document->stored ? editor->built->image.channels[editor->channel].section_count
-                                    : editor->document->preset.band_count;
+    return editor->document->preset.is_quantized
+               ? editor->built->image.outputs[editor->channel].filters.section_count
+               : editor->document->preset.band_count;
 }
 
 static unsigned channel_of_row(const eq_editor *editor, size_t row)
 {
     const eq_preset *preset = &editor->document->preset;
-    unsigned channel_count = editor->built->image.channel_count;
+    unsigned channel_count = editor->built->image.output_count;
     for (unsigned i = 0; row < preset->band_count && i < channel_count; i++)
         if (eq_band_is_on_channel(&preset->bands[row], (editor->channel + i) % channel_count))
             return (editor->channel + i) % channel_count;
@@ -25,7 +26,7 @@ eq_row_stages eq_stages_of_row(const eq_editor *editor, size_t row)
     const eq_analysis *analysis = eq_editor_analysis(editor);
     double worst_db = -1;
     for (size_t i = 0; i < plan->count; i++) {
-        if (editor->document->stored ? i != row : plan->sections[i].band != (int)row)
+        if (editor->document->preset.is_quantized ? i != row : plan->sections[i].band != (int)row)
             continue;
         found.stages[found.count++] = i;
         const eq_stage_report *stage =
@@ -43,16 +44,16 @@ eq_row_stages eq_stages_of_row(const eq_editor *editor, size_t row)
 
 bool eq_finding_is_of_row(const eq_editor *editor, const eq_finding *finding, size_t row)
 {
-    if (!editor->document->stored)
+    if (!editor->document->preset.is_quantized)
         return finding->band == (int)row;
     return finding->stage == row &&
-           finding->channel == eq_design_first_twin(&editor->built->design, editor->channel);
+           finding->channel == eq_design_first_equal(&editor->built->design, editor->channel);
 }
 
 eq_severity eq_row_severity(const eq_editor *editor, size_t row)
 {
     const eq_analysis *analysis = eq_editor_analysis(editor);
-    if (analysis && !editor->document->stored)
+    if (analysis && !editor->document->preset.is_quantized)
         return analysis->verdict.band_severities[row];
     for (size_t i = 0; analysis && i < analysis->verdict.count; i++)
         if (eq_finding_is_of_row(editor, &analysis->verdict.findings[i], row))

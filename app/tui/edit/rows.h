@@ -1,7 +1,7 @@
 /* The rows of the table, and the stages of the built chain that each stands for. A row is a band,
  * or in a file of stored words, a stage. */
-#ifndef EQ_ROWS_H
-#define EQ_ROWS_H
+#ifndef APP_TUI_EDIT_ROWS_H
+#define APP_TUI_EDIT_ROWS_H
 
 #include "app/tui/edit/editor.h"
 

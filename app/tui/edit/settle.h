@@ -1,6 +1,6 @@
 /* What follows from a change to one of a band's keys. */
-#ifndef EQ_SETTLE_H
-#define EQ_SETTLE_H
+#ifndef APP_TUI_EDIT_SETTLE_H
+#define APP_TUI_EDIT_SETTLE_H
 
 #include "app/tui/edit/editor.h"
 

@@ -4,37 +4,32 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-eq_subject eq_subject_of(const eq_document *document)
-{
-    return (eq_subject){&document->preset, document->stored};
-}
-
 static bool post(eq_editor *editor, eq_listening listening, eq_error *error)
 {
     eq_player *player = editor->transport.player;
     const eq_programme *heard = editor->heard;
     if (player && listening.residual)
-        return eq_player_set_residual(player, &heard->chain.image, &heard->reference,
+        return eq_player_set_residual(player, &heard->compiled.image, &heard->reference,
                                       listening.makeup_db, error);
-    return !player || eq_player_set_image(player, &heard->chain.image, error);
+    return !player || eq_player_set_image(player, &heard->compiled.image, error);
 }
 
-static bool sound(eq_editor *editor, eq_subject what, const eq_chain *built, eq_listening listening,
-                  eq_error *error)
+static bool sound(eq_editor *editor, const eq_preset *preset, const eq_compiled *built,
+                  eq_listening listening, eq_error *error)
 {
-    return eq_programme_build(editor->heard, what, built, listening, error) &&
+    return eq_programme_build(editor->heard, preset, built, listening, error) &&
            post(editor, listening, error);
 }
 
-bool eq_editor_sound_or_end_solo(eq_editor *editor, eq_subject what, const eq_chain *built,
-                                 eq_error *error)
+bool eq_editor_sound_or_end_solo(eq_editor *editor, const eq_preset *preset,
+                                 const eq_compiled *built, eq_error *error)
 {
     eq_listening listening = editor->listening;
-    if (sound(editor, what, built, listening, error))
+    if (sound(editor, preset, built, listening, error))
         return true;
     const eq_error reason = *error;
     listening.is_solo = false;
-    if (!editor->listening.is_solo || !sound(editor, what, built, listening, error))
+    if (!editor->listening.is_solo || !sound(editor, preset, built, listening, error))
         return false;
     editor->listening = listening;
     eq_message_add(&editor->message, EQ_TONE_WARNING, "The solo has ended: %s", reason.text);
@@ -43,7 +38,7 @@ bool eq_editor_sound_or_end_solo(eq_editor *editor, eq_subject what, const eq_ch
 
 bool eq_editor_listen(eq_editor *editor, eq_listening listening, eq_error *error)
 {
-    if (!sound(editor, eq_subject_of(editor->document), editor->built, listening, error))
+    if (!sound(editor, &editor->document->preset, editor->built, listening, error))
         return false;
     editor->listening = listening;
     return true;
@@ -51,15 +46,12 @@ bool eq_editor_listen(eq_editor *editor, eq_listening listening, eq_error *error
 
 unsigned eq_editor_output_count(const eq_editor *editor)
 {
-    const eq_image *image = &editor->built->image;
-    unsigned input_count = editor->listening.channel_count;
-    bool fans_out = eq_image_is_crossover(image) && image->channel_count > input_count;
-    return fans_out ? image->channel_count : input_count;
+    return eq_preset_output_count(&editor->document->preset, editor->listening.channel_count);
 }
 
 unsigned eq_editor_shown_output(const eq_editor *editor)
 {
-    if (editor->built->image.channel_count > 1)
+    if (editor->built->image.output_count > 1)
         return editor->channel;
     return editor->look.output < eq_editor_output_count(editor) ? editor->look.output : 0;
 }
@@ -87,12 +79,13 @@ bool eq_editor_play(eq_editor *editor, eq_source *source, const char *device, eq
     listening.makeup_db = 0;
     eq_playlist playlist = editor->playlist;
     note_source(&playlist, eq_source_describe(source));
-    if (!eq_programme_build(editor->heard, eq_subject_of(editor->document), editor->built,
-                            listening, error)) {
+    if (!eq_programme_build(editor->heard, &editor->document->preset, editor->built, listening,
+                            error)) {
         eq_source_close(source);
         return false;
     }
-    if (!eq_transport_play(&editor->transport, source, &editor->heard->chain.image, device, error))
+    if (!eq_transport_play(&editor->transport, source, &editor->heard->compiled.image, device,
+                           error))
         return false;
     editor->listening = listening;
     editor->playlist = playlist;

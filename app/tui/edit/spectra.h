@@ -1,6 +1,6 @@
 /* The live spectra of one output, and of the input that feeds it. */
-#ifndef EQ_SPECTRA_H
-#define EQ_SPECTRA_H
+#ifndef APP_TUI_EDIT_SPECTRA_H
+#define APP_TUI_EDIT_SPECTRA_H
 
 #include "app/audio/live/player.h"
 #include "app/audio/spectrum/spectrum.h"

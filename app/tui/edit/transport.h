@@ -1,6 +1,6 @@
 /* The player, and what the screen shows of it. */
-#ifndef EQ_TRANSPORT_H
-#define EQ_TRANSPORT_H
+#ifndef APP_TUI_EDIT_TRANSPORT_H
+#define APP_TUI_EDIT_TRANSPORT_H
 
 #include "app/audio/live/player.h"
 #include "app/tui/edit/level.h"

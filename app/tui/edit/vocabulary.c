@@ -2,9 +2,9 @@
 
 #include "app/base/choose.h"
 #include "app/format/keys.h"
-#include "engine/arith.h"
-#include "engine/plan/plan.h"
-#include "engine/quantize/quantize.h"
+#include "engine/compile/plan.h"
+#include "engine/compile/quantize.h"
+#include "engine/kernel/arith.h"
 
 static const eq_vocabulary vocabularies[] = {
     {{"type", "Types of band, as in :type notch"}, &eq_band_types},

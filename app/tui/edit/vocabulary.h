@@ -1,8 +1,8 @@
 /* The keys whose values are names, and where those are listed. */
-#ifndef EQ_VOCABULARY_H
-#define EQ_VOCABULARY_H
+#ifndef APP_TUI_EDIT_VOCABULARY_H
+#define APP_TUI_EDIT_VOCABULARY_H
 
-#include "engine/table.h"
+#include "engine/base/table.h"
 
 typedef struct {
     eq_choice id; /* the key, and a heading for its list */

@@ -1,6 +1,6 @@
 /* Sees that nothing is lost: follows the preset's file, and journals unsaved edits. */
-#ifndef EQ_KEEPER_H
-#define EQ_KEEPER_H
+#ifndef APP_TUI_KEEP_KEEPER_H
+#define APP_TUI_KEEP_KEEPER_H
 
 #include "app/tui/edit/editor.h"
 

@@ -1,6 +1,6 @@
 /* What the files of this folder share. */
-#ifndef EQ_KEEPER_PARTS_H
-#define EQ_KEEPER_PARTS_H
+#ifndef APP_TUI_KEEP_PARTS_H
+#define APP_TUI_KEEP_PARTS_H
 
 #include "app/tui/keep/journal.h"
 #include "app/tui/keep/keeper.h"

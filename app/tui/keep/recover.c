@@ -65,7 +65,7 @@ static bool ask(eq_editor *editor, const eq_orphan *orphan)
 void eq_offer_recovery(eq_editor *editor)
 {
     eq_orphan orphan;
-    if (editor->document->stored || !claim(editor, &orphan))
+    if (editor->document->preset.is_quantized || !claim(editor, &orphan))
         return;
     ask(editor, &orphan);
     eq_orphan_close(&orphan);

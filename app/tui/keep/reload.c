@@ -40,9 +40,9 @@ static eq_document *read_version(eq_editor *editor, eq_notes *notes, eq_error *e
         eq_document_reread(editor->document, &editor->keeper->watch.seen, &warner, error);
     if (!version)
         return NULL;
-    if (!version->stored == !editor->document->stored)
+    if (!version->preset.is_quantized == !editor->document->preset.is_quantized)
         keep_overrides(editor, &version->preset.target);
-    if (!version->stored && !editor->document->stored)
+    if (!version->preset.is_quantized && !editor->document->preset.is_quantized)
         keep_preamp_override(editor, &version->preset);
     if (eq_document_compile(version, &version->preset.target, editor->listening.channel_count,
                             editor->spare, &warner, error))
@@ -60,7 +60,8 @@ static bool is_as_opened(const eq_editor *editor, const eq_document *version)
 static bool would_lose_edits(const eq_editor *editor, const eq_document *version)
 {
     return editor->has_unsaved_edits &&
-           (version->stored || !eq_same_preset(&version->preset, &editor->document->preset));
+           (version->preset.is_quantized ||
+            !eq_same_preset(&version->preset, &editor->document->preset));
 }
 
 static bool take_bands(eq_editor *editor, eq_document *version, eq_error *error)
@@ -83,9 +84,11 @@ static bool take_bands(eq_editor *editor, eq_document *version, eq_error *error)
 static bool take(eq_editor *editor, eq_document *version, const eq_notes *notes, eq_error *error)
 {
     const unsigned long revision = editor->revision;
-    const bool keeps_history = !version->stored == !editor->document->stored;
-    if (!(version->stored || editor->document->stored ? eq_take_words(editor, version, error)
-                                                      : take_bands(editor, version, error)))
+    const bool keeps_history =
+        !version->preset.is_quantized == !editor->document->preset.is_quantized;
+    if (!(version->preset.is_quantized || editor->document->preset.is_quantized
+              ? eq_take_words(editor, version, error)
+              : take_bands(editor, version, error)))
         return false;
     eq_follow_files(editor);
 
@@ -142,7 +145,7 @@ bool eq_keeper_reload(eq_editor *editor, bool accepts_loss, eq_error *error)
         editor->keeper->alert.text[0] = '\0';
         if (!is_as_opened(editor, version))
             alert_of_change(editor);
-        const char *outlook = version->stored ? "" : " u brings them back.";
+        const char *outlook = version->preset.is_quantized ? "" : " u brings them back.";
         eq_document_free(version);
         return eq_editor_ask(editor, (eq_sequel){"reload", NULL, EQ_CONSENT_LOSS},
                              "There are unsaved edits. Replace them with %s?%s",

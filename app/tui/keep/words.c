@@ -40,7 +40,7 @@ static bool load(eq_editor *editor, eq_document *version, eq_blob_version **stac
         return eq_fail(error, "out of memory");
     }
     if (before)
-        *before = (eq_blob_version){*stack, *old->stored, old->preset.target,
+        *before = (eq_blob_version){*stack, old->preset.image, old->preset.target,
                                     old->provenance.target, old->format};
 
     size_t row = editor->band;
@@ -57,7 +57,7 @@ static bool load(eq_editor *editor, eq_document *version, eq_blob_version **stac
 bool eq_take_words(eq_editor *editor, eq_document *version, eq_error *error)
 {
     eq_blob_version **stacks = editor->keeper->words;
-    bool can_undo = version->stored && editor->document->stored;
+    bool can_undo = version->preset.is_quantized && editor->document->preset.is_quantized;
     if (!load(editor, version, can_undo ? &stacks[EQ_UNDO] : NULL, error))
         return false;
     eq_adopt_takes(editor);
@@ -78,15 +78,15 @@ static eq_document *document_of(const eq_blob_version *words, const eq_document 
             .path = strdup(like->path),
             .provenance = {.options = like->provenance.options, .target = words->file_target},
             .format = words->format,
-            .stored = malloc(sizeof(eq_image)),
+
         };
-    if (!document || !document->path || !document->stored ||
+    if (!document || !document->path ||
         !eq_provenance_copy_files(&document->provenance, &like->provenance, error)) {
         eq_document_free(document);
         eq_error_set(error, "out of memory");
         return NULL;
     }
-    *document->stored = words->image;
+    eq_preset_set_image(&document->preset, &words->image);
     document->preset.target = words->target;
     return document;
 }

@@ -2,7 +2,7 @@
 
 #include <stddef.h>
 
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 enum {
     MODIFIER_BITS = 4 | 8 | 16,

@@ -1,7 +1,7 @@
 /* xterm's mouse reports. ncurses reads only the one form that a terminal's description names, which
  * for tmux ends at column 223, and asks for no drags. So we ask for both, and read either. */
-#ifndef EQ_MOUSE_REPORT_H
-#define EQ_MOUSE_REPORT_H
+#ifndef APP_TUI_TERM_MOUSE_REPORT_H
+#define APP_TUI_TERM_MOUSE_REPORT_H
 
 #include <stdbool.h>
 

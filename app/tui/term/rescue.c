@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "app/base/quiet.h"
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 static const int fatal_signals[] = {SIGHUP,  SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM,
                                     SIGXCPU, SIGILL, SIGABRT, SIGBUS,  SIGFPE,  SIGSEGV, SIGTRAP};

@@ -1,7 +1,7 @@
 /* Gives the terminal back, however the process ends. Signal handlers belong to the process, and so
  * does the state here: there is one rescue at a time. */
-#ifndef EQ_RESCUE_H
-#define EQ_RESCUE_H
+#ifndef APP_TUI_TERM_RESCUE_H
+#define APP_TUI_TERM_RESCUE_H
 
 /* Notes the terminal's present modes. From here on, a fatal signal or a call of exit restores them
  * and standard error, and writes the farewell; a signal then goes on to its former handler. */

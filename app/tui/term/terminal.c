@@ -12,7 +12,7 @@
 
 #include "app/tui/term/mouse_report.h"
 #include "app/tui/term/rescue.h"
-#include "engine/bounds.h"
+#include "engine/base/limits.h"
 
 enum {
     ESCAPE_WAIT_MS = 25,

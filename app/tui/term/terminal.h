@@ -1,6 +1,6 @@
 /* The terminal: the only user of ncurses. There is one at a time. */
-#ifndef EQ_TERMINAL_H
-#define EQ_TERMINAL_H
+#ifndef APP_TUI_TERM_TERMINAL_H
+#define APP_TUI_TERM_TERMINAL_H
 
 #include "app/tui/draw/canvas.h"
 #include "app/tui/edit/keystroke.h"

@@ -3,7 +3,7 @@
 #include "app/tui/action/handlers.h"
 #include "app/tui/keep/keeper.h"
 #include "app/tui/view/panes.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 enum {
     MOST_ROWS_EACH = 2

@@ -38,7 +38,7 @@ static table lay_out(const eq_scene *scene, eq_rect rect)
         result.widths[i] = width;
         result.as_built_x += width + 2;
     }
-    if (document->stored)
+    if (document->preset.is_quantized)
         result.as_built_x = rect.x + MARGIN_WIDTH + (int)strlen(stored_title);
     return result;
 }
@@ -52,9 +52,9 @@ static void draw_titles(const table *t, eq_rect rect)
     else
         eq_pen_text(&pen, EQ_INK_FAINT, "    # ");
 
-    if (editor->document->stored)
+    if (editor->document->preset.is_quantized)
         eq_pen_text(&pen, EQ_INK_FAINT, stored_title);
-    for (size_t i = 0; i < EQ_COLUMN_COUNT && !editor->document->stored; i++) {
+    for (size_t i = 0; i < EQ_COLUMN_COUNT && !editor->document->preset.is_quantized; i++) {
         const eq_field *field = eq_table_row(&eq_fields, i);
         bool is_selected = t->scene->is_interactive && i == editor->field;
         bool fits = (int)strlen(field->id.name) <= t->widths[i];
@@ -137,7 +137,8 @@ static void draw_row(const table *t, eq_pen pen, size_t index)
 {
     static const uint32_t marks[] = {[EQ_FINE] = ' ', [EQ_WARNING] = '!', [EQ_FAULT] = U'✗'};
     const eq_editor *editor = t->scene->editor;
-    const eq_band *band = editor->document->stored ? NULL : &editor->document->preset.bands[index];
+    const eq_band *band =
+        editor->document->preset.is_quantized ? NULL : &editor->document->preset.bands[index];
     const char *silence = band ? silence_of(editor, band) : NULL;
     const eq_severity severity = eq_row_severity(editor, index);
     const bool is_selected = t->scene->is_interactive && index == editor->band;
@@ -174,7 +175,7 @@ static void note_spots(const table *t, eq_rect row, size_t index)
     const eq_scene *scene = t->scene;
     eq_spots_add(scene->spots, (eq_spot){EQ_SPOT_FIELD, row, index, .column = eq_fields.count});
     row.x += MARGIN_WIDTH;
-    for (size_t i = 0; i < EQ_COLUMN_COUNT && !scene->editor->document->stored; i++) {
+    for (size_t i = 0; i < EQ_COLUMN_COUNT && !scene->editor->document->preset.is_quantized; i++) {
         row.width = t->widths[i] + 2;
         eq_spots_add(scene->spots, (eq_spot){EQ_SPOT_FIELD, row, index, .column = i});
         row.x += row.width;
@@ -193,7 +194,7 @@ void eq_pane_bands(const eq_scene *scene, eq_rect rect)
         draw_row(&t, eq_pen_in(scene->canvas, rect, row), index);
         note_spots(&t, (eq_rect){rect.x, rect.y + row, rect.width, 1}, index);
     }
-    if (count > 0 || scene->editor->document->stored)
+    if (count > 0 || scene->editor->document->preset.is_quantized)
         return;
 
     eq_pen pen = eq_pen_in(scene->canvas, rect, 1);

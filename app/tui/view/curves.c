@@ -131,8 +131,8 @@ void eq_sample_image(const eq_image *image, unsigned channel, eq_range range_hz,
 static void sample_other_ways(eq_curves *curves, const eq_image *image, unsigned channel)
 {
     curves->other_count = 0;
-    for (unsigned c = 0; c < image->channel_count; c++)
-        if (c != channel && image->taps[c].input == image->taps[channel].input)
+    for (unsigned c = 0; c < image->output_count; c++)
+        if (c != channel && image->outputs[c].input == image->outputs[channel].input)
             eq_sample_image(image, c, curves->range_hz, curves->column_count,
                             curves->others_db[curves->other_count++]);
 }
@@ -174,16 +174,16 @@ static void sample_bands(eq_curves *curves, const eq_preset *preset, unsigned ch
     }
 }
 
-void eq_curves_compute(eq_curves *curves, const eq_preset *preset, const eq_chain *chain,
+void eq_curves_compute(eq_curves *curves, const eq_preset *preset, const eq_compiled *compiled,
                        unsigned channel)
 {
-    sampler from = {.curves = curves, .rate_hz = chain->image.rate_hz};
-    eq_design_cascade(&chain->design, channel, &from.ideal);
-    eq_image_cascade(&chain->image, channel, &from.built);
+    sampler from = {.curves = curves, .rate_hz = compiled->image.rate_hz};
+    eq_design_cascade(&compiled->design, channel, &from.ideal);
+    eq_image_cascade(&compiled->image, channel, &from.built);
     from.floor_db = eq_window_floor_db(&from.ideal);
 
     sample_columns(&from);
-    sample_other_ways(curves, &chain->image, channel);
+    sample_other_ways(curves, &compiled->image, channel);
     sample_resonances(&from, &from.ideal);
     sample_resonances(&from, &from.built);
 

@@ -1,9 +1,9 @@
 /* What the graphs show, worked out once for each edit or change of width. */
-#ifndef EQ_CURVES_H
-#define EQ_CURVES_H
+#ifndef APP_TUI_VIEW_CURVES_H
+#define APP_TUI_VIEW_CURVES_H
 
 #include "app/tui/draw/scale.h"
-#include "engine/chain.h"
+#include "engine/compile/compile.h"
 #include "engine/filter/deviation.h"
 
 /* A curve is its range within each column of dots, so that a peak or notch far narrower than a
@@ -37,9 +37,9 @@ typedef struct {
     eq_band_curve bands[EQ_MAX_CHANNEL_BANDS];
 } eq_curves;
 
-/* The caller sets the range, the count of columns and the measure. `chain` is the preset as built,
- * and has `channel`. */
-void eq_curves_compute(eq_curves *curves, const eq_preset *preset, const eq_chain *chain,
+/* The caller sets the range, the count of columns and the measure. `compiled` is the preset as
+ * built, and has `channel`. */
+void eq_curves_compute(eq_curves *curves, const eq_preset *preset, const eq_compiled *compiled,
                        unsigned channel);
 
 /* The magnitude of stored words, sampled only at the edges of the columns. */

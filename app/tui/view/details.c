@@ -14,7 +14,7 @@ static void draw_title(const eq_scene *scene, eq_pen pen, const eq_row_stages *r
 {
     const eq_editor *editor = scene->editor;
     const size_t stage_count = editor->built->plan.channels[row->channel].count;
-    if (editor->document->stored) {
+    if (editor->document->preset.is_quantized) {
         eq_pen_format(&pen, EQ_BOLD, "Stage %zu of %zu", editor->band + 1, stage_count);
         return;
     }

@@ -4,8 +4,8 @@
 
 #include "app/tui/action/handlers.h"
 #include "app/tui/view/panes.h"
-#include "engine/analysis/cycles.h"
-#include "engine/arith.h"
+#include "engine/effect/effect.h"
+#include "engine/kernel/arith.h"
 
 enum {
     LOAD_FULL,
@@ -86,7 +86,7 @@ static load estimate_load(const eq_editor *editor)
     double cycles = eq_cycles_per_frame(image);
     if (cycles == 0)
         return (load){0};
-    if (image->channel_count == 1)
+    if (image->output_count == 1)
         cycles *= editor->listening.channel_count;
 
     const double percent = eq_load_percent(cycles, image->rate_hz, clock_mhz);
@@ -114,7 +114,7 @@ static void format_facts(const eq_editor *editor, char *facts, size_t size)
 {
     const eq_preset *preset = &editor->document->preset;
     const double rate_khz = preset->target.rate_hz / 1000.0;
-    if (editor->document->stored)
+    if (editor->document->preset.is_quantized)
         snprintf(facts, size, "  %g kHz", rate_khz);
     else
         snprintf(facts, size, "  %g kHz  preamp %+.1f dB%s", rate_khz,

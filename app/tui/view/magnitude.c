@@ -103,7 +103,7 @@ static void draw_snapshots(const eq_scene *scene, eq_plot plot, eq_pen *legend)
 static void draw_channel(const eq_scene *scene, eq_pen *pen)
 {
     const eq_editor *editor = scene->editor;
-    const unsigned built_count = editor->built->image.channel_count;
+    const unsigned built_count = editor->built->image.output_count;
     const unsigned output = eq_editor_shown_output(editor);
     const int from_x = pen->x;
     if (built_count > 1 || output > 0)

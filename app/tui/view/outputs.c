@@ -9,22 +9,11 @@ enum {
 
 #define SOUND_CM_PER_MS 34.3
 
-/* Stored words have no preset, but their taps say the same. */
-static eq_route route_of(const eq_editor *editor, unsigned output)
-{
-    const eq_image *stored = editor->document->stored;
-    if (!stored || output >= stored->channel_count)
-        return editor->document->preset.routes[output];
-    const eq_tap tap = stored->taps[output];
-    return (eq_route){tap.input == output ? 0 : tap.input + 1,
-                      1000.0 * tap.delay_frames / stored->rate_hz};
-}
-
 static void draw_output(const eq_scene *scene, eq_rect column, unsigned output)
 {
     const eq_editor *editor = scene->editor;
     const eq_image *image = &editor->built->image;
-    const eq_route route = route_of(editor, output);
+    const eq_route route = editor->document->preset.routes[output];
     const bool is_heard = output < eq_editor_output_count(editor);
     const bool is_selected = output == editor->output;
     const eq_style style = is_heard ? EQ_INK_PLAIN : EQ_INK_FAINT;
@@ -43,7 +32,7 @@ static void draw_output(const eq_scene *scene, eq_rect column, unsigned output)
         eq_draw_cell(&pen, CELL_WIDTH, text, style, is_selected && i == editor->route_key);
     }
 
-    const double frames = output < image->channel_count ? image->taps[output].delay_frames : 0;
+    const double frames = output < image->output_count ? image->outputs[output].delay_frames : 0;
     const double distance_cm = SOUND_CM_PER_MS * 1000 * frames / image->rate_hz;
     pen = eq_pen_in(scene->canvas, column, row++);
     eq_draw_cell(&pen, CELL_WIDTH, is_heard ? eq_fit_number(frames, CELL_WIDTH, 0).text : "unheard",

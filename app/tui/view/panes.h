@@ -1,6 +1,6 @@
 /* The parts of the screen. Each draws inside its rectangle, and changes nothing else. */
-#ifndef EQ_PANES_H
-#define EQ_PANES_H
+#ifndef APP_TUI_VIEW_PANES_H
+#define APP_TUI_VIEW_PANES_H
 
 #include "app/tui/action/action.h"
 #include "app/tui/view/scene.h"

@@ -6,8 +6,8 @@
 #include "app/tui/draw/zplane.h"
 #include "app/tui/edit/rows.h"
 #include "app/tui/view/panes.h"
-#include "engine/arith.h"
 #include "engine/filter/phase.h"
+#include "engine/kernel/arith.h"
 
 enum {
     LEAST_WIDTH_FOR_THREE = 130,
@@ -32,14 +32,14 @@ static const kind kinds[] = {
 
 typedef struct {
     const eq_scene *scene;
-    const eq_chain *chain;
+    const eq_compiled *compiled;
     eq_row_stages row;
 } subject;
 
 static eq_biquad biquad_of(const subject *s, size_t stage, bool is_ideal)
 {
-    return is_ideal ? s->chain->plan.channels[s->row.channel].sections[stage].biquad
-                    : eq_image_values(&s->chain->image, s->row.channel, stage).biquad;
+    return is_ideal ? s->compiled->plan.channels[s->row.channel].sections[stage].biquad
+                    : eq_image_biquad(&s->compiled->image, s->row.channel, stage).biquad;
 }
 
 static eq_style style_of(const kind *mark)
@@ -61,8 +61,8 @@ static void draw_stage(const subject *s, const eq_zplane *plane, size_t stage, b
 
 static void draw_roots(const subject *s, const eq_zplane *plane)
 {
-    eq_zplane_axes(plane, s->chain->image.rate_hz);
-    for (size_t i = 0; i < s->chain->plan.channels[s->row.channel].count; i++)
+    eq_zplane_axes(plane, s->compiled->image.rate_hz);
+    for (size_t i = 0; i < s->compiled->plan.channels[s->row.channel].count; i++)
         draw_stage(s, plane, i, false);
     for (size_t i = 0; i < s->row.count; i++)
         draw_stage(s, plane, s->row.stages[i], true);
@@ -120,7 +120,7 @@ static eq_pen caption_of(const eq_zplane *plane)
 static void draw_legend(const subject *s, const eq_zplane *plane)
 {
     eq_pen pen = caption_of(plane);
-    for (size_t i = EQ_COUNT(kinds); i-- > 0 && (s->chain->has_ideal || !kinds[i].is_ideal);) {
+    for (size_t i = EQ_COUNT(kinds); i-- > 0 && (s->compiled->has_ideal || !kinds[i].is_ideal);) {
         eq_pen_text(&pen, EQ_INK_PLAIN, " ");
         eq_pen_symbols(&pen, style_of(&kinds[i]), kinds[i].symbol, 1);
         eq_pen_format(&pen, EQ_INK_PLAIN, " %s ", kinds[i].name);
@@ -154,7 +154,7 @@ static void draw_words(const subject *s, eq_zplane *plane)
 {
     const eq_biquad ideal = biquad_of(s, s->row.worst, true);
     const eq_biquad built = biquad_of(s, s->row.worst, false);
-    const eq_grids grids = eq_chain_grids(s->chain, s->row.channel, s->row.worst);
+    const eq_grids grids = eq_compiled_grids(s->compiled, s->row.channel, s->row.worst);
     const double a1_step = eq_grid_step(&grids.a1, built.a1);
     const double a2_step = eq_grid_step(&grids.a2, built.a2);
     const eq_phasor from = eq_biquad_poles(&ideal).at[0], to = eq_biquad_poles(&built).at[0];
@@ -187,7 +187,7 @@ static void draw_words(const subject *s, eq_zplane *plane)
     }
     if (height > 0)
         eq_pen_format(&pen, EQ_INK_PLAIN, ", %.2g Hz apart",
-                      rise * s->chain->image.rate_hz / (2 * M_PI));
+                      rise * s->compiled->image.rate_hz / (2 * M_PI));
     eq_pen_text(&pen, EQ_INK_PLAIN, " ");
     draw_stage(s, plane, s->row.worst, true);
 }
@@ -213,7 +213,7 @@ void eq_pane_poles(const eq_scene *scene, eq_rect rect)
 
     char title[64];
     snprintf(title, sizeof title, "Poles and zeros of %s %zu",
-             editor->document->stored ? "stage" : "band", editor->band + 1);
+             editor->document->preset.is_quantized ? "stage" : "band", editor->band + 1);
     part.x += part.width;
     part.width = (rect.x + rect.width - part.x) * 3 / 5;
     eq_zplane band = eq_zplane_begin(scene->canvas, part, title);
@@ -229,9 +229,9 @@ void eq_pane_poles(const eq_scene *scene, eq_rect rect)
     eq_zplane words = eq_zplane_begin(scene->canvas, part, "Its pole, among the words");
     if (!has_poles)
         draw_excuse(&words, "It has no poles.");
-    else if (eq_image_arith(&s.chain->image) == eq_arith_ideal())
+    else if (eq_image_arith(&s.compiled->image) == eq_arith_ideal())
         draw_excuse(&words, "Nothing is rounded.");
-    else if (s.chain->plan.channels[s.row.channel].sections[s.row.worst].lambda != 0)
+    else if (s.compiled->plan.channels[s.row.channel].sections[s.row.worst].lambda != 0)
         draw_excuse(&words, "It is warped.");
     else
         draw_words(&s, &words);

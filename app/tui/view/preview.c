@@ -5,7 +5,7 @@
 #include "app/format/format.h"
 #include "app/tui/edit/fields.h"
 #include "app/tui/view/panes.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 enum {
     LEAST_GRAPH_ROWS = 9,
@@ -17,21 +17,21 @@ enum {
 
 static void draw_curve(const eq_scene *scene, eq_rect rect)
 {
-    const eq_chain *chain = &scene->view->preview.chain;
-    const eq_range range_hz = eq_audible_at(chain->image.rate_hz);
+    const eq_compiled *compiled = &scene->view->preview.compiled;
+    const eq_range range_hz = eq_audible_at(compiled->image.rate_hz);
     const int column_count = eq_plot_dot_columns(rect.width);
     eq_range spans[EQ_MAX_CHANNELS][EQ_MAX_DOT_COLUMNS], extent = EQ_EMPTY_RANGE;
-    for (unsigned c = 0; c < chain->image.channel_count; c++) {
-        eq_sample_image(&chain->image, c, range_hz, column_count, spans[c]);
+    for (unsigned c = 0; c < compiled->image.output_count; c++) {
+        eq_sample_image(&compiled->image, c, range_hz, column_count, spans[c]);
         for (int column = 0; column < column_count; column++) {
-            eq_range_widen(&extent, spans[c][column].min - chain->design.preamp_db);
-            eq_range_widen(&extent, spans[c][column].max - chain->design.preamp_db);
+            eq_range_widen(&extent, spans[c][column].min - compiled->design.preamp_db);
+            eq_range_widen(&extent, spans[c][column].max - compiled->design.preamp_db);
         }
     }
     extent.min = fmin(fmax(extent.min, extent.max - MOST_DEPTH_DB), extent.max - LEAST_SPAN_DB);
     eq_plot plot = eq_plot_begin(scene->canvas, rect, range_hz, extent);
-    plot.origin = chain->design.preamp_db;
-    for (unsigned c = chain->image.channel_count; c-- > 0;)
+    plot.origin = compiled->design.preamp_db;
+    for (unsigned c = compiled->image.output_count; c-- > 0;)
         eq_plot_curve(&plot, spans[c], c == 0 ? EQ_INK_TARGET : eq_band_ink(c), EQ_SOLID);
 }
 
@@ -54,11 +54,12 @@ static void draw_preset(const eq_scene *scene, eq_rect area)
     eq_pen_format(&pen, EQ_BOLD, "%s%s", preset->name, *preset->name ? "  " : "");
     eq_pen_text(&pen, EQ_INK_FAINT, document->format->id.name);
     pen = eq_pen_in(scene->canvas, eq_take_top(&area, 1), 0);
-    if (document->stored)
+    if (document->preset.is_quantized)
         eq_pen_text(&pen, EQ_INK_PLAIN, "stored words");
     else
         eq_pen_format(&pen, EQ_INK_PLAIN, "%zu band%s, preamp %+.1f dB", preset->band_count,
-                      eq_plural(preset->band_count), scene->view->preview.chain.design.preamp_db);
+                      eq_plural(preset->band_count),
+                      scene->view->preview.compiled.design.preamp_db);
     eq_pen_format(&pen, EQ_INK_PLAIN, ", %g kHz, %s", preset->target.rate_hz / 1000.0,
                   preset->target.arith->id.name);
 

@@ -39,18 +39,18 @@ static void draw_spectra(eq_pen *pen, const eq_spectra *spectra, double freq_hz)
 void eq_pane_readout(const eq_scene *scene, eq_rect rect)
 {
     const eq_editor *editor = scene->editor;
-    const eq_chain *chain = editor->built;
-    const double freq_hz = eq_editor_focus_hz(editor), rate_hz = chain->image.rate_hz;
+    const eq_compiled *compiled = editor->built;
+    const double freq_hz = eq_editor_focus_hz(editor), rate_hz = compiled->image.rate_hz;
     eq_cascade ideal, built;
-    eq_design_cascade(&chain->design, editor->channel, &ideal);
-    eq_image_cascade(&chain->image, editor->channel, &built);
+    eq_design_cascade(&compiled->design, editor->channel, &ideal);
+    eq_image_cascade(&compiled->image, editor->channel, &built);
     const double built_db = eq_cascade_db(&built, freq_hz, rate_hz);
 
     eq_pen pen = eq_pen_in(scene->canvas, rect, 0);
     eq_pen_format(&pen, EQ_INK_ACCENT | EQ_BOLD, "%.6g Hz", freq_hz);
     draw_note(&pen, freq_hz);
-    draw_value(&pen, "", "%+.2f dB", built_db - chain->design.preamp_db);
-    if (chain->has_ideal)
+    draw_value(&pen, "", "%+.2f dB", built_db - compiled->design.preamp_db);
+    if (compiled->has_ideal)
         draw_value(&pen, "error ", "%+.2g", built_db - eq_cascade_db(&ideal, freq_hz, rate_hz));
     draw_value(&pen, "", "%+.0f deg", eq_cascade_phase_deg(&built, freq_hz, rate_hz));
     draw_value(&pen, "", "%.3g ms", 1000 * eq_cascade_delay_s(&built, freq_hz, rate_hz));

@@ -44,7 +44,7 @@ static void update_takes(eq_view *view, const eq_editor *editor, bool have_curve
         const eq_take *take = editor->takes[i];
         if (!take || (take->revision == view->takes_revision[i] && !have_curves_changed))
             continue;
-        const unsigned channel = editor->channel < take->image.channel_count ? editor->channel : 0;
+        const unsigned channel = editor->channel < take->image.output_count ? editor->channel : 0;
         eq_sample_image(&take->image, channel, view->curves.range_hz, view->curves.column_count,
                         view->takes_db[i]);
         view->takes_revision[i] = take->revision;

@@ -1,6 +1,6 @@
 /* All that panes draw from: the editor, and what has been worked out from it. */
-#ifndef EQ_SCENE_H
-#define EQ_SCENE_H
+#ifndef APP_TUI_VIEW_SCENE_H
+#define APP_TUI_VIEW_SCENE_H
 
 #include "app/tui/edit/editor.h"
 #include "app/tui/edit/preview.h"

@@ -1,6 +1,6 @@
 /* The places on a frame that answer to the mouse. Panes note them as they draw. */
-#ifndef EQ_SPOTS_H
-#define EQ_SPOTS_H
+#ifndef APP_TUI_VIEW_SPOTS_H
+#define APP_TUI_VIEW_SPOTS_H
 
 #include "app/tui/draw/plot.h"
 #include "app/tui/edit/editor.h"

@@ -1,7 +1,7 @@
 /* The target panel: its settings in columns, and a word on the selected one. */
 #include "app/tui/edit/settings.h"
 #include "app/tui/view/panes.h"
-#include "engine/arith.h"
+#include "engine/kernel/arith.h"
 
 enum {
     COLUMN_WIDTH = 26,
@@ -12,7 +12,7 @@ static void draw_setting(const eq_scene *scene, eq_pen pen, size_t index, int na
     const eq_target *target = &scene->editor->document->preset.target;
     const eq_setting *setting = eq_table_row(&eq_settings, index);
     const bool is_selected = index == scene->editor->setting;
-    const bool is_idle = setting->is_simulated && !target->arith->words->is_simulated;
+    const bool is_idle = setting->is_simulated && !target->arith->format->is_simulated;
     const eq_style style = is_idle ? EQ_INK_FAINT : EQ_INK_PLAIN;
     const eq_rect row = {pen.x, pen.y, pen.end - pen.x, 1};
     eq_spots_add(scene->spots, (eq_spot){EQ_SPOT_SETTING, row, .row = index});

@@ -5,8 +5,8 @@
 #include "app/tui/action/action.h"
 #include "app/tui/edit/settings.h"
 #include "app/tui/view/panes.h"
-#include "engine/arith.h"
-#include "engine/quantize/quantize.h"
+#include "engine/compile/quantize.h"
+#include "engine/kernel/arith.h"
 
 /* An action's key and a label. */
 static void draw_offer(const eq_scene *scene, eq_pen *pen, const char *action_name, eq_style style,
@@ -23,7 +23,7 @@ static void draw_offer(const eq_scene *scene, eq_pen *pen, const char *action_na
 static void draw_stored_structure(eq_pen *pen, const eq_image *image, unsigned channel)
 {
     bool is_summed = false, is_warped = false;
-    for (size_t i = 0; i < image->channels[channel].section_count; i++) {
+    for (size_t i = 0; i < image->outputs[channel].filters.section_count; i++) {
         eq_node node = eq_image_node(image, channel, i);
         is_summed |= node.join != EQ_JOIN_SERIES;
         is_warped |= node.warped.lambda != 0;
@@ -35,12 +35,12 @@ static void draw_stored_structure(eq_pen *pen, const eq_image *image, unsigned c
 void eq_draw_target(eq_pen *pen, const eq_editor *editor)
 {
     const eq_target *target = &editor->document->preset.target;
-    const bool is_simulated = target->arith->words->is_simulated;
+    const bool is_simulated = target->arith->format->is_simulated;
     eq_pen_text(pen, EQ_INK_TARGET, target->arith->id.name);
     if (is_simulated)
         eq_pen_format(pen, EQ_INK_TARGET, " %u/%u bits", (unsigned)target->dsp.word_bits,
                       (unsigned)target->dsp.coef_bits);
-    if (editor->document->stored) {
+    if (editor->document->preset.is_quantized) {
         draw_stored_structure(pen, &editor->built->image, editor->channel);
         return;
     }

@@ -1,6 +1,6 @@
 /* Lays the panes out on a canvas. */
-#ifndef EQ_VIEW_H
-#define EQ_VIEW_H
+#ifndef APP_TUI_VIEW_VIEW_H
+#define APP_TUI_VIEW_VIEW_H
 
 #include "app/tui/view/scene.h"
 

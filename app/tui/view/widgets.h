@@ -1,6 +1,6 @@
 /* The small parts that panes are made of. */
-#ifndef EQ_WIDGETS_H
-#define EQ_WIDGETS_H
+#ifndef APP_TUI_VIEW_WIDGETS_H
+#define APP_TUI_VIEW_WIDGETS_H
 
 #include "app/tui/view/scene.h"
 

@@ -10,7 +10,7 @@ typedef struct {
     real_lanes x1, x2, y1, y2;
 } memory;
 
-static void load_section(const eq_words *stored, const eq_state *state, size_t index, words *w,
+static void load_section(const eq_coefs *stored, const eq_state *state, size_t index, words *w,
                          memory *m, unsigned lane)
 {
     const eq_biquad *c = &stored->f64[index];
@@ -36,14 +36,14 @@ INLINE void advance(const words *w, memory *m, lanes input)
 
 size_t FOR_THIS_SET(eq_vector_f64)(const eq_vector_job *job)
 {
-    const size_t stride = job->image->channel_count;
-    const size_t section_count = job->image->channels[job->channel].section_count;
+    const size_t stride = job->stride;
+
     for (size_t done = 0, stretch; done < job->frames; done += stretch) {
         stretch = eq_f64_stretch(&job->states[0].f64, job->frames - done);
         run_skewed(
             job, (skew_block){job->in + done * stride, job->out + done * stride, stride, stretch});
         for (unsigned c = 0; c < job->width; c++)
-            eq_f64_advance(&job->states[c].f64, section_count, stretch);
+            eq_f64_advance(&job->states[c].f64, job->section_count, stretch);
     }
     return 0;
 }

@@ -1,7 +1,7 @@
 /* int32 and int32-ef in vectors, which differ in ERROR_MASK alone. engine/cortex_m4/eq_m4_int32.c
  * defines them. */
-#ifndef EQ_VECTOR_INT32_H
-#define EQ_VECTOR_INT32_H
+#ifndef ENGINE_KERNEL_VECTOR_INT32_H
+#define ENGINE_KERNEL_VECTOR_INT32_H
 
 #include "engine/kernel/vector/q30.h"
 

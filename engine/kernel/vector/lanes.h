@@ -1,6 +1,6 @@
 /* A vector of 64-bit lanes. All that differs between instruction sets is in this file. */
-#ifndef EQ_LANES_H
-#define EQ_LANES_H
+#ifndef ENGINE_KERNEL_VECTOR_LANES_H
+#define ENGINE_KERNEL_VECTOR_LANES_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -2,8 +2,8 @@
  *
  * A 32-bit value lives in the low half of a lane, and the high half is then of no account. Between
  * sections, that half says whether the sample has overloaded on its way. */
-#ifndef EQ_VECTOR_Q30_H
-#define EQ_VECTOR_Q30_H
+#ifndef ENGINE_KERNEL_VECTOR_Q30_H
+#define ENGINE_KERNEL_VECTOR_Q30_H
 
 #include "engine/cortex_m4/eq_m4_fixed.h"
 #include "engine/kernel/vector/lanes.h"

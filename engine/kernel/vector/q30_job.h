@@ -6,10 +6,10 @@
  *     memory                 the same in lanes, and x1, x2, y1 and y2
  *     load_state, state_in   from the one to the other
  *     filter                 the output for one input; it leaves those four alone */
-#ifndef EQ_VECTOR_Q30_JOB_H
-#define EQ_VECTOR_Q30_JOB_H
+#ifndef ENGINE_KERNEL_VECTOR_Q30_JOB_H
+#define ENGINE_KERNEL_VECTOR_Q30_JOB_H
 
-static void load_section(const eq_words *stored, const eq_state *state, size_t index, words *w,
+static void load_section(const eq_coefs *stored, const eq_state *state, size_t index, words *w,
                          memory *m, unsigned lane)
 {
     const eq_board_history *past = &state->histories[index];
@@ -63,7 +63,7 @@ static void copy_frames(void *to, size_t to_stride, const void *from, size_t fro
 
 static size_t run_q30_job(const eq_vector_job *job)
 {
-    const size_t stride = job->image->channel_count;
+    const size_t stride = job->stride;
     const size_t count = (job->frames * job->width + LANES - 1) / LANES;
     lanes bus[2 * EQ_VECTOR_BLOCK / LANES];
     bus[count - 1] = all_lanes(0);

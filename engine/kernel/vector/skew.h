@@ -22,8 +22,8 @@
  *     load_section     puts a section's words and state into one lane
  *     store_section    takes its state back
  *     advance          one sample through a section */
-#ifndef EQ_SKEW_H
-#define EQ_SKEW_H
+#ifndef ENGINE_KERNEL_VECTOR_SKEW_H
+#define ENGINE_KERNEL_VECTOR_SKEW_H
 
 #include <string.h>
 
@@ -185,8 +185,8 @@ static void run_pass(const eq_vector_job *job, size_t first, size_t section_coun
         for (unsigned lane = 0; lane < LANES; lane++) {
             const unsigned c = lane % job->width;
             if (pass.places[v][lane] != NO_PLACE)
-                load_section(&job->image->channels[job->channel + c].words, &job->states[c],
-                             first + pass.places[v][lane], &pass.words[v], &pass.memories[v], lane);
+                load_section(job->coefs[c], &job->states[c], first + pass.places[v][lane],
+                             &pass.words[v], &pass.memories[v], lane);
         }
     if (job->width == 1)
         run_steps(&pass, block, 1);
@@ -202,7 +202,7 @@ static void run_pass(const eq_vector_job *job, size_t first, size_t section_coun
 /* A chain that is too long for the registers takes several passes, of even length. */
 static void run_skewed(const eq_vector_job *job, skew_block block)
 {
-    const size_t count = job->image->channels[job->channel].section_count;
+    const size_t count = job->section_count;
     const size_t room = LANES / job->width; /* in one vector */
     const size_t vector_count = (count + room - 1) / room;
     const size_t pass_count = (vector_count + MOST_VECTORS - 1) / MOST_VECTORS;

@@ -1,23 +1,25 @@
 /* Faster ways to run a plain cascade, with the very bits and the state of its scalar kernel.
  * skew.h has the method. Each source here is built once for each instruction set. */
-#ifndef EQ_VECTOR_H
-#define EQ_VECTOR_H
+#ifndef ENGINE_KERNEL_VECTOR_VECTOR_H
+#define ENGINE_KERNEL_VECTOR_VECTOR_H
 
+#include "engine/base/simd.h"
 #include "engine/kernel/kernel.h"
-#include "engine/simd.h"
 
 enum {
     EQ_VECTOR_BLOCK = 1024
 };
 
-/* Some frames of one channel, or of two neighbours with as many sections each; at least one. */
+/* Some frames of one channel, or of two neighbours with as many sections each. */
 typedef struct {
-    const eq_image *image;
-    unsigned channel, width;
-    eq_state *states; /* from that of `channel` on */
-    const double *in; /* both at `channel`, in frames of the image's width; they may be the same */
+    unsigned width;           /* the number of channels: 1 or 2 */
+    const eq_coefs *coefs[2]; /* of each channel */
+    size_t section_count;     /* at least 1 */
+    eq_state *states;         /* one for each channel */
+    const double *in;         /* the first channel's first sample; may equal `out` */
     double *out;
-    size_t frames; /* EQ_VECTOR_BLOCK at most */
+    size_t stride; /* samples from one frame to the next */
+    size_t frames; /* 1 to EQ_VECTOR_BLOCK */
 } eq_vector_job;
 
 /* Returns how many samples clipped, as the scalar kernel would. */

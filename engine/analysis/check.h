@@ -1,0 +1,17 @@
+/* The whole examination of a chain, from its words to the remedies. */
+#ifndef ENGINE_ANALYSIS_CHECK_H
+#define ENGINE_ANALYSIS_CHECK_H
+
+#include "engine/analysis/verdict.h"
+
+typedef struct {
+    eq_report report;
+    eq_verdict verdict;
+} eq_check_result;
+
+/* `compiled` is `preset` compiled for its own target. NULL when out of memory; else the caller
+ * frees it. */
+eq_check_result *eq_check_design(const eq_compiled *compiled, const eq_preset *preset,
+                                 bool with_remedies, eq_error *error);
+
+#endif

@@ -1,0 +1,164 @@
+#include "engine/band/band.h"
+
+#include <math.h>
+
+#include "engine/band/cookbook.h"
+
+static const struct {
+    const char *name;
+    eq_range range;
+} widths[] = {
+    [EQ_WIDTH_Q] = {"Q", {0.01, 1000}},
+    [EQ_WIDTH_OCTAVES] = {"bandwidth", {0.001, 12}},
+    [EQ_WIDTH_SLOPE] = {"slope", {0.01, 100}},
+};
+
+/* Far under that of a low-pass at 1 Hz and 384 kHz, which is 1e-10. */
+static const double least_raw_b = 1e-15;
+
+void eq_band_retype(eq_band *band, const eq_band_type *type)
+{
+    if (band->width_unit == EQ_WIDTH_SLOPE && !(type->uses & EQ_USES_SLOPE)) {
+        band->width =
+            fmin(eq_q_from_slope(band->width, band->gain_db), widths[EQ_WIDTH_Q].range.max);
+        band->width_unit = EQ_WIDTH_Q;
+    }
+    if (!(type->uses & EQ_USES_FAMILY))
+        band->family = NULL;
+    if (!band->family && (band->order > 2 || !(type->uses & EQ_USES_ORDER)))
+        band->order = 2;
+    if (type->uses & ~band->type->uses & EQ_USES_TARGET)
+        band->target_freq_hz = band->freq_hz; /* so that it starts out gentle */
+    band->type = type;
+}
+
+bool eq_band_uses(const eq_band *band, unsigned setting)
+{
+    bool has_no_width = band->family || band->order == 1;
+    return (band->type->uses & setting & ~(has_no_width ? (unsigned)EQ_USES_WIDTH : 0U)) != 0;
+}
+
+/* Midway between poles and zeros, as for a shelf, unless the zeros are at DC or Nyquist. */
+double eq_raw_centre_hz(const eq_biquad *raw, double rate_hz)
+{
+    double poles = eq_poles_of(raw).omega;
+    double zeros = eq_zeros_of(raw).omega;
+    return eq_unwarp_hz(fabs(log(zeros / poles)) < log(1000) ? sqrt(poles * zeros) : poles,
+                        rate_hz);
+}
+
+/* The section goes back to its analogue form and is warped anew at its centre. For a cookbook
+ * filter that gives what the cookbook would. */
+eq_biquad eq_convert_raw(const eq_biquad *raw, double old_rate_hz, double rate_hz)
+{
+    double centre_hz = eq_raw_centre_hz(raw, old_rate_hz);
+    double stretch = eq_warp(centre_hz, rate_hz) / eq_warp(centre_hz, old_rate_hz);
+    return eq_bilinear(eq_analog_of(raw), stretch);
+}
+
+double eq_band_top_hz(const eq_band *band)
+{
+    if (band->type->is_fitted)
+        return 0;
+    if (eq_band_uses(band, EQ_USES_RAW))
+        return eq_biquad_is_gain(&band->raw) ? 0 : eq_raw_centre_hz(&band->raw, band->raw_rate_hz);
+    return fmax(eq_band_uses(band, EQ_USES_FREQ) ? band->freq_hz : 0,
+                eq_band_uses(band, EQ_USES_TARGET) ? band->target_freq_hz : 0);
+}
+
+bool eq_band_is_moved(const eq_band *band, double rate_hz)
+{
+    return eq_band_uses(band, EQ_USES_RAW) && band->raw_rate_hz != 0 &&
+           band->raw_rate_hz != rate_hz && !eq_biquad_is_gain(&band->raw);
+}
+
+bool eq_band_is_on_channel(const eq_band *band, unsigned channel)
+{
+    return band->channel_mask == 0 || (band->channel_mask >> channel & 1);
+}
+
+bool eq_band_fits_rate(const eq_band *band, double rate_hz)
+{
+    return !(eq_band_top_hz(band) >= rate_hz / 2);
+}
+
+eq_range eq_width_range(eq_width_unit unit)
+{
+    return widths[unit].range;
+}
+
+double eq_band_q(const eq_band *band, double rate_hz)
+{
+    if (band->width_unit == EQ_WIDTH_OCTAVES)
+        return eq_q_from_octaves(band->width, band->freq_hz, rate_hz);
+    if (band->width_unit == EQ_WIDTH_SLOPE)
+        return eq_q_from_slope(band->width, band->gain_db);
+    return band->width;
+}
+
+static bool check_range(const char *name, double value, eq_range range, eq_error *error)
+{
+    if (value >= range.min && value <= range.max)
+        return true;
+    return eq_fail(error, "%s %g is out of range; use %g to %g", name, value, range.min, range.max);
+}
+
+static bool check_slope(const eq_band *band, eq_error *error)
+{
+    if (eq_band_uses(band, EQ_USES_FAMILY))
+        return eq_fail(error,
+                       "only a shelf has a slope; give a %s a q, or a family and an order (each "
+                       "order is 6 dB per octave)",
+                       band->type->id.name);
+    if (!eq_band_uses(band, EQ_USES_SLOPE))
+        return eq_fail(error, "only a shelf has a slope; give a %s a q or a bandwidth",
+                       band->type->id.name);
+    if (eq_band_uses(band, EQ_USES_WIDTH) && isnan(eq_q_from_slope(band->width, band->gain_db)))
+        return eq_fail(error, "slope %g is too steep for a gain of %g dB; use less than %.4g",
+                       band->width, band->gain_db, eq_steepest_slope(band->gain_db));
+    return true;
+}
+
+static bool check_order(const eq_band *band, eq_error *error)
+{
+    const char *type = band->type->id.name;
+    if (band->family && !eq_band_uses(band, EQ_USES_FAMILY))
+        return eq_fail(error, "a %s has no family; only a lowpass or a highpass has", type);
+    if (band->order != 2 && !eq_band_uses(band, EQ_USES_ORDER))
+        return eq_fail(error, "a %s has order 2 alone; leave the order out", type);
+    if (band->order > 2 && !band->family && eq_band_uses(band, EQ_USES_FAMILY))
+        return eq_fail(error, "order %u needs a family: butterworth, linkwitz-riley or bessel",
+                       band->order);
+    if (band->family && band->family->has_even_orders_only && band->order % 2)
+        return eq_fail(error, "%s has no order %u; use 2, 4, 6 or 8", band->family->id.name,
+                       band->order);
+    return check_range("order", band->order, (eq_range){1, band->family ? EQ_MAX_ORDER : 2}, error);
+}
+
+static bool check_raw(const eq_biquad *raw, eq_error *error)
+{
+    if (eq_biquad_largest_b(raw) < least_raw_b)
+        return eq_fail(error, "it passes nothing; one of b0, b1 and b2 must reach %g", least_raw_b);
+    if (eq_biquad_largest_b(raw) > EQ_RAW_RANGE.max)
+        return eq_fail(error, "its gain is too high; b0, b1 and b2 must be within %g",
+                       EQ_RAW_RANGE.max);
+    if (eq_biquad_is_stable(raw))
+        return true;
+    bool is_stable_negated = eq_biquad_is_stable(&(eq_biquad){.a1 = -raw->a1, .a2 = -raw->a2});
+    return eq_fail(
+        error, "a1 = %.10g and a2 = %.10g are unstable; they need |a2| < 1 and |a1| < 1 + a2%s",
+        raw->a1, raw->a2,
+        is_stable_negated ? ". If they come from CMSIS or miniDSP, flip both signs" : "");
+}
+
+bool eq_band_check(const eq_band *band, eq_error *error)
+{
+    eq_width_unit unit = band->width_unit;
+    return check_range("frequency", band->freq_hz, EQ_FREQ_RANGE_HZ, error) &&
+           check_range("gain", band->gain_db, EQ_GAIN_RANGE_DB, error) &&
+           check_range(widths[unit].name, band->width, widths[unit].range, error) &&
+           check_range("target frequency", band->target_freq_hz, EQ_FREQ_RANGE_HZ, error) &&
+           check_range("target Q", band->target_q, widths[EQ_WIDTH_Q].range, error) &&
+           check_order(band, error) && (unit != EQ_WIDTH_SLOPE || check_slope(band, error)) &&
+           (!eq_band_uses(band, EQ_USES_RAW) || check_raw(&band->raw, error));
+}

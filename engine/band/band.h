@@ -1,0 +1,147 @@
+/* One band of a preset, and the table of band types. */
+#ifndef ENGINE_BAND_BAND_H
+#define ENGINE_BAND_BAND_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "engine/band/family.h"
+#include "engine/band/prototypes.h"
+#include "engine/base/error.h"
+#include "engine/base/table.h"
+#include "engine/filter/biquad.h"
+
+typedef enum {
+    EQ_WIDTH_Q,
+    EQ_WIDTH_OCTAVES,
+    EQ_WIDTH_SLOPE, /* the cookbook's S */
+} eq_width_unit;
+
+/* The settings that a band type listens to. It keeps the others, so retyping loses nothing. */
+enum {
+    EQ_USES_FREQ = 1 << 0,
+    EQ_USES_GAIN = 1 << 1,
+    EQ_USES_WIDTH = 1 << 2,
+    EQ_USES_INVERT = 1 << 3,
+    EQ_USES_SLOPE = 1 << 4, /* its width may be given as a slope */
+    EQ_USES_ORDER = 1 << 5,
+    EQ_USES_FAMILY = 1 << 6,
+    EQ_USES_TARGET = 1 << 7, /* the frequency and Q that a Linkwitz transform leads to */
+    EQ_USES_RAW = 1 << 8,
+};
+
+/* What a section is, as far as staging and quantization care. At first order, a pass has two b's.
+ */
+typedef enum {
+    EQ_SHAPE_FREE,
+    EQ_SHAPE_PEAK, /* b = a + (d, 0, -d) */
+    EQ_SHAPE_SHELF,
+    EQ_SHAPE_LOWPASS,  /* b = k (1, 2, 1) */
+    EQ_SHAPE_HIGHPASS, /* b = k (1, -2, 1) */
+    EQ_SHAPE_BANDPASS, /* b = k (1, 0, -1) */
+    EQ_SHAPE_NOTCH,    /* b0 = b2 */
+    EQ_SHAPE_ALLPASS,  /* b = (a2, a1, 1) */
+} eq_shape;
+
+static inline bool eq_shape_is_pass(eq_shape shape)
+{
+    return shape == EQ_SHAPE_LOWPASS || shape == EQ_SHAPE_HIGHPASS || shape == EQ_SHAPE_BANDPASS;
+}
+
+enum {
+    EQ_MAX_BAND_SECTIONS = EQ_MAX_ORDER / 2
+};
+
+/* A band's ideal transfer function. */
+typedef struct {
+    double gain;
+    eq_shape shape;
+    size_t count;
+    eq_biquad biquads[EQ_MAX_BAND_SECTIONS];
+} eq_band_design;
+
+typedef struct eq_band eq_band;
+typedef struct eq_cookbook_terms eq_cookbook_terms;
+
+typedef bool eq_realiser(const eq_band *band, double rate_hz, eq_band_design *design,
+                         eq_error *error);
+
+typedef struct {
+    eq_choice id;
+    unsigned uses;
+    eq_shape shape;
+    eq_realiser *realise;
+
+    /* For the cookbook filters. The last two are NULL where Zölzer's design is the same. */
+    eq_biquad (*cookbook)(const eq_cookbook_terms *terms);
+    eq_prototype *first_order, *zolzer, *zolzer_first_order;
+
+    /* One of the many sections of a fit, which only work together: it exists at every rate, and
+     * counts as a section but not as a band. */
+    bool is_fitted;
+} eq_band_type;
+
+extern const eq_table eq_band_types;
+
+struct eq_band {
+    const eq_band_type *type;
+    double freq_hz;
+    double gain_db;
+    double width;
+    eq_width_unit width_unit;
+    unsigned order;
+    const eq_family *family; /* or NULL */
+    double target_freq_hz, target_q;
+    eq_biquad raw;
+    uint32_t raw_rate_hz; /* that `raw` was made for; 0 until eq_preset_stamp_raw_bands */
+    uint8_t channel_mask; /* bit 0 is channel 1; 0 means all */
+    bool is_zolzer;
+    bool enabled;
+    bool invert;
+    bool locked;          /* a fit leaves it alone */
+    unsigned source_line; /* where a file defined it, or 0; ties comments and messages to it */
+};
+
+/* A flat peak at 1 kHz with Q = 1/sqrt(2), enabled, on all channels. */
+eq_band eq_band_default(void);
+
+/* Changes the type, and what the new one cannot have: a slope becomes the same width as a Q, and
+ * an order or a family gives way to the default. */
+void eq_band_retype(eq_band *band, const eq_band_type *type);
+
+/* A band of the first order, or of a family, has no width. */
+bool eq_band_uses(const eq_band *band, unsigned setting);
+
+/* The highest frequency that the band needs to be under half the rate; 0 if it needs none. */
+double eq_band_top_hz(const eq_band *band);
+
+/* Whether it has raw coefficients from another rate, which are then converted. */
+bool eq_band_is_moved(const eq_band *band, double rate_hz);
+
+/* `channel` counts from 0. */
+bool eq_band_is_on_channel(const eq_band *band, unsigned channel);
+
+/* A band at or above half the rate cannot exist there. It is bypassed, and keeps its settings. */
+bool eq_band_fits_rate(const eq_band *band, double rate_hz);
+
+eq_range eq_width_range(eq_width_unit unit);
+
+/* The band's width as a Q, whatever its unit. NaN for a slope that is too steep for its gain. */
+double eq_band_q(const eq_band *band, double rate_hz);
+
+/* Checks what holds at any rate: the ranges, the order, the slope and stability. */
+bool eq_band_check(const eq_band *band, eq_error *error);
+
+/* Designs the band whether or not it is enabled. One that does not fit the rate is a wire. */
+bool eq_band_realise(const eq_band *band, double rate_hz, eq_band_design *design, eq_error *error);
+
+/* Designs a `fitted` band, one section of a fit, for another rate than its own. */
+void eq_redesign_fitted(const eq_band *band, double rate_hz, eq_band_design *design);
+
+/* Where raw coefficients do their work, at the rate that they were made for. */
+double eq_raw_centre_hz(const eq_biquad *raw, double rate_hz);
+
+/* The same section at another rate, by the bilinear transform. */
+eq_biquad eq_convert_raw(const eq_biquad *raw, double old_rate_hz, double rate_hz);
+
+#endif

@@ -1,0 +1,24 @@
+/* A filter of any order, split into sections. */
+#ifndef ENGINE_BAND_FACTOR_H
+#define ENGINE_BAND_FACTOR_H
+
+#include "engine/base/error.h"
+#include "engine/filter/biquad.h"
+
+enum {
+    EQ_MAX_DIRECT_ORDER = 2 * EQ_MAX_CHANNEL_BANDS
+};
+
+/* (b[0] + b[1]/z + ...) / (a[0] + a[1]/z + ...), where a[0] is not 0. */
+typedef struct {
+    size_t order;
+    double b[EQ_MAX_DIRECT_ORDER + 1];
+    double a[EQ_MAX_DIRECT_ORDER + 1];
+} eq_direct_form;
+
+/* Each section peaks at 0 dB. `precision` is as for eq_recover_band. Fails for an unstable filter,
+ * and for one whose sections would miss its response by 0.001 dB where that is above -80 dB. */
+bool eq_factor(const eq_direct_form *filter, double precision, eq_cascade *cascade,
+               eq_error *error);
+
+#endif

@@ -1,0 +1,97 @@
+#include "engine/band/family.h"
+
+#include <complex.h>
+#include <math.h>
+#include <stdlib.h>
+
+/* The poles are evenly spaced on a half circle. */
+static void butterworth(unsigned order, eq_resonance *sections)
+{
+    for (unsigned k = 0; k < order / 2; k++)
+        *sections++ = (eq_resonance){1, 1 / (2 * sin(M_PI * (2 * k + 1) / (2 * order)))};
+    if (order % 2)
+        *sections = (eq_resonance){1, 0};
+}
+
+/* A Butterworth of half the order, twice. Its two first-order sections make one with Q = 0.5. */
+static void linkwitz_riley(unsigned order, eq_resonance *sections)
+{
+    eq_resonance half[EQ_MAX_ORDER / 2] = {0};
+    butterworth(order / 2, half);
+    for (unsigned k = 0; k < order / 2; k++)
+        sections[k] = half[k / 2].q > 0 ? half[k / 2] : (eq_resonance){1, 0.5};
+}
+
+/* The reverse Bessel polynomial, by its recurrence. */
+static double complex bessel_at(unsigned order, double complex s)
+{
+    double complex before = 1;
+    double complex value = s + 1;
+    for (unsigned n = 2; n <= order; n++) {
+        double complex next = (2 * n - 1) * value + s * s * before;
+        before = value;
+        value = next;
+    }
+    return value;
+}
+
+/* The magnitude falls all the way, and is 3 dB down somewhere below 4 at every order. */
+static double bessel_cutoff(unsigned order)
+{
+    double low = 0;
+    double high = 4;
+    double limit = M_SQRT2 * creal(bessel_at(order, 0));
+    for (int step = 0; step < 56; step++) {
+        double middle = (low + high) / 2;
+        *(cabs(bessel_at(order, I * middle)) < limit ? &low : &high) = middle;
+    }
+    return low;
+}
+
+/* Weierstrass's iteration finds all the roots at once. They lie near a half circle of about the
+ * order's radius, and from there it settles in a dozen steps. */
+static void bessel(unsigned order, eq_resonance *sections)
+{
+    double complex roots[EQ_MAX_ORDER];
+    for (unsigned k = 0; k < order; k++)
+        roots[k] = 0.8 * order * cexp(I * M_PI * (0.5 + (k + 0.45) / order));
+    for (int step = 0; step < 30; step++) {
+        for (unsigned k = 0; k < order; k++) {
+            double complex others = 1;
+            for (unsigned j = 0; j < order; j++)
+                others *= j == k ? 1 : roots[k] - roots[j];
+            roots[k] -= bessel_at(order, roots[k]) / others;
+        }
+    }
+
+    double cutoff = bessel_cutoff(order);
+    for (unsigned k = 0; k < order; k++) {
+        double radius = cabs(roots[k]);
+        if (cimag(roots[k]) > -1e-6)
+            *sections++ = (eq_resonance){
+                radius / cutoff, cimag(roots[k]) > 1e-6 ? -radius / (2 * creal(roots[k])) : 0};
+    }
+}
+
+static const eq_family families[] = {
+    {{"butterworth", "the flattest pass band; -3 dB at freq"}, false, false, butterworth},
+    {{"linkwitz-riley", "for crossovers; -6 dB at freq"}, true, false, linkwitz_riley},
+    {{"bessel", "the flattest delay; -3 dB at freq"}, false, true, bessel},
+};
+
+const eq_table eq_families = EQ_TABLE("family", families);
+
+static int compare_q(const void *a, const void *b)
+{
+    double left = ((const eq_resonance *)a)->q;
+    double right = ((const eq_resonance *)b)->q;
+    return (left > right) - (left < right);
+}
+
+size_t eq_family_poles(const eq_family *family, unsigned order, eq_resonance *sections)
+{
+    size_t count = (order + 1) / 2;
+    family->poles(order, sections);
+    qsort(sections, count, sizeof sections[0], compare_q);
+    return count;
+}

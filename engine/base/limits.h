@@ -1,0 +1,30 @@
+/* The limits of a chain. Everything beyond them is refused with a message. */
+#ifndef ENGINE_BASE_LIMITS_H
+#define ENGINE_BASE_LIMITS_H
+
+enum {
+    EQ_MAX_CHANNELS = 8,
+    EQ_MAX_CHANNEL_BANDS = 64,
+    EQ_MAX_BANDS = EQ_MAX_CHANNELS * EQ_MAX_CHANNEL_BANDS,
+    EQ_MAX_SECTIONS = 128, /* on one channel */
+    EQ_MIN_RATE_HZ = 8000,
+    EQ_MAX_RATE_HZ = 384000,
+};
+
+/* Both ends are included. */
+typedef struct {
+    double min, max;
+} eq_range;
+
+#define EQ_FREQ_RANGE_HZ ((eq_range){1, EQ_MAX_RATE_HZ / 2.0})
+#define EQ_GAIN_RANGE_DB ((eq_range){-120, 60})
+#define EQ_RAW_RANGE ((eq_range){-1e6, 1e6}) /* of a raw band's coefficients */
+#define EQ_HEADROOM_RANGE_DB ((eq_range){0, 60})
+#define EQ_DELAY_RANGE_MS ((eq_range){0, 1000})
+
+/* Not a limit: where errors count in full, and what a fit covers unless it is told otherwise. */
+#define EQ_AUDIBLE_HZ ((eq_range){20, 20000})
+
+#define EQ_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+#endif

@@ -1,0 +1,3 @@
+engine_sources += files(
+  'error.c', 'simd.c', 'table.c',
+)

@@ -1,0 +1,247 @@
+#include "engine/compile/compile.h"
+
+#include <math.h>
+
+#include "engine/compile/quantize.h"
+#include "engine/effect/effect.h"
+
+static eq_scaled_biquad values_of(const eq_section *section)
+{
+    return (eq_scaled_biquad){section->pregain,
+                              eq_biquad_scaled(&section->biquad, ldexp(1, -section->lift))};
+}
+
+/* One post-shift serves every section of every channel, so the largest word decides it. */
+static uint32_t shared_post_shift(const eq_plan *plan, unsigned channel_count,
+                                  const eq_coef_format *format)
+{
+    uint32_t post_shift = 0;
+    for (unsigned c = 0; format->post_shift && c < channel_count; c++) {
+        for (size_t i = 0; i < plan->channels[c].count; i++) {
+            eq_scaled_biquad wanted = values_of(&plan->channels[c].sections[i]);
+            uint32_t needed = format->post_shift(&wanted);
+            post_shift = needed > post_shift ? needed : post_shift;
+        }
+    }
+    return post_shift;
+}
+
+static bool plan_channels(eq_compiled *compiled, const eq_target *target, eq_error *error)
+{
+    for (unsigned c = 0; c < compiled->design.channel_count; c++) {
+        unsigned twin = eq_design_first_equal(&compiled->design, c);
+        if (twin != c)
+            compiled->plan.channels[c] = compiled->plan.channels[twin];
+        else if (!eq_plan_design(&compiled->design, c, target, &compiled->plan.channels[c], error))
+            return false;
+    }
+    return true;
+}
+
+eq_grids eq_compiled_grids(const eq_compiled *compiled, unsigned channel, size_t index)
+{
+    eq_scaled_biquad wanted = values_of(&compiled->plan.channels[channel].sections[index]);
+    return eq_image_arith(&compiled->image)->format->grids(&wanted, &compiled->image.settings);
+}
+
+static bool needs_nodes(const eq_plan *plan, unsigned channel_count)
+{
+    for (const eq_plan_channel *c = plan->channels; c < plan->channels + channel_count; c++)
+        for (const eq_section *section = c->sections; section < c->sections + c->count; section++)
+            if (section->join != EQ_JOIN_SERIES || section->lambda != 0)
+                return true;
+    return false;
+}
+
+static void store_cascade(eq_compiled *compiled, const eq_target *target, unsigned channel)
+{
+    const eq_plan_channel *plan = &compiled->plan.channels[channel];
+    eq_quantize_job jobs[EQ_MAX_SECTIONS];
+    eq_scaled_biquad values[EQ_MAX_SECTIONS];
+    for (size_t i = 0; i < plan->count; i++)
+        jobs[i] = (eq_quantize_job){&plan->sections[i], eq_compiled_grids(compiled, channel, i),
+                                    target->rate_hz};
+    eq_quantize_channel(target->quantizer->method, jobs, plan->count, values);
+    for (size_t i = 0; i < plan->count; i++)
+        eq_image_append(&compiled->image, channel, &values[i], &jobs[i].grids);
+}
+
+static bool fail_warping(const eq_section *section, const eq_target *target, eq_error *error)
+{
+    return eq_fail(error, "band %d: warped by %.6g, it does not fit the words of %s; use %s",
+                   section->band + 1, section->lambda, target->arith->id.name,
+                   target->warp.is_auto ? "wider ones, or warp = off" : "warp = auto");
+}
+
+static bool store_node(eq_compiled *compiled, const eq_target *target, unsigned channel,
+                       size_t index, eq_error *error)
+{
+    eq_section section = compiled->plan.channels[channel].sections[index];
+    eq_node node = {.join = section.join, .lift = section.lift};
+    eq_warped_grids warped_grids;
+    if (section.lambda != 0 &&
+        !eq_quantize_warped(&section, compiled->design.headroom_db, target->arith->nodes->format,
+                            &compiled->image.settings, &node.warped, &warped_grids))
+        return fail_warping(&section, target, error);
+
+    /* The methods judge a section by its magnitude alone, and in a sum its phase counts as much. */
+    section.biquad = values_of(&section).biquad;
+    const eq_quantize_job job = {&section, eq_compiled_grids(compiled, channel, index),
+                                 target->rate_hz};
+    if (node.warped.lambda == 0)
+        node.direct = section.join == EQ_JOIN_SERIES
+                          ? eq_quantize_section(target->quantizer->method, &job)
+                          : eq_quantize_branch(&job);
+    eq_image_append_node(&compiled->image, channel, &node, &job.grids, &warped_grids);
+    return true;
+}
+
+static bool store_channel(eq_compiled *compiled, const eq_target *target, unsigned channel,
+                          eq_error *error)
+{
+    unsigned twin = eq_design_first_equal(&compiled->design, channel);
+    if (twin != channel)
+        compiled->image.outputs[channel].filters = compiled->image.outputs[twin].filters;
+    else if (!compiled->image.has_nodes)
+        store_cascade(compiled, target, channel);
+    else
+        for (size_t i = 0; i < compiled->plan.channels[channel].count; i++)
+            if (!store_node(compiled, target, channel, i, error))
+                return false;
+    return true;
+}
+
+/* Mono audio feeds every input of a crossover. */
+static bool connect_inputs(eq_image *image, unsigned input_count, eq_error *error)
+{
+    image->input_count = input_count;
+    for (unsigned c = 0; c < image->output_count; c++) {
+        eq_image_output *output = &image->outputs[c];
+        if (input_count == 1)
+            output->input = 0;
+        if (output->input >= input_count)
+            return eq_fail(error,
+                           "channel %u is fed by input %u, and the audio has %u channels; give "
+                           "[channel %u] a source from 1 to %u",
+                           c + 1, (unsigned)output->input + 1, input_count, c + 1, input_count);
+    }
+    return true;
+}
+
+static bool store_routes(const eq_preset *preset, eq_image *image, eq_error *error)
+{
+    for (unsigned c = 0; c < image->output_count; c++) {
+        double delay_ms = preset->routes[c].delay_ms;
+        if (!(delay_ms >= 0 && delay_ms <= EQ_DELAY_RANGE_MS.max))
+            return eq_fail(error, "channel %u has a delay of %g ms; use 0 to %g", c + 1, delay_ms,
+                           EQ_DELAY_RANGE_MS.max);
+        image->outputs[c].input = eq_preset_input_of(preset, c);
+        image->outputs[c].delay_frames = (uint32_t)lround(delay_ms * image->rate_hz / 1000);
+    }
+    return true;
+}
+
+static bool compile_bands(const eq_preset *preset, const eq_target *target, unsigned output_count,
+                          eq_compiled *compiled, eq_error *error)
+{
+    if (target->rate_hz < EQ_MIN_RATE_HZ || target->rate_hz > EQ_MAX_RATE_HZ)
+        return eq_fail(error, "a rate of %u Hz; use %d to %d", (unsigned)target->rate_hz,
+                       EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
+    if (!eq_check_structure(target, error) ||
+        !eq_design_preset(preset, target->rate_hz, output_count, &compiled->design, error) ||
+        !plan_channels(compiled, target, error))
+        return false;
+
+    /* Channels that are designed but not run still count, so that a channel has the same
+     * coefficients on mono audio as in a stereo blob. */
+    const unsigned designed_count = compiled->design.channel_count;
+    const eq_coef_format *format = target->arith->format;
+    eq_image *image = &compiled->image;
+    eq_image_init(image, target->arith, target->rate_hz, output_count);
+    image->has_nodes = needs_nodes(&compiled->plan, designed_count);
+    if (format->is_simulated)
+        image->settings.dsp = eq_dsp_resolved(target->dsp);
+    else if (format->device)
+        image->settings.dsp = eq_dsp_resolved(*format->device);
+    image->settings.post_shift = shared_post_shift(&compiled->plan, designed_count, format);
+    for (unsigned c = 0; c < output_count; c++)
+        if (!store_channel(compiled, target, c, error))
+            return false;
+    return store_routes(preset, image, error);
+}
+
+/* Fills in the design and the plan of a channel from its quantized coefficients. */
+static void describe_channel(eq_compiled *compiled, unsigned channel)
+{
+    eq_design_channel *design = &compiled->design.channels[channel];
+    eq_plan_channel *plan = &compiled->plan.channels[channel];
+    design->count = plan->count = compiled->image.outputs[channel].filters.section_count;
+    design->final_gain = 1;
+    for (size_t i = 0; i < plan->count; i++) {
+        eq_scaled_biquad values = eq_image_biquad(&compiled->image, channel, i);
+        eq_node node = eq_image_node(&compiled->image, channel, i);
+        design->sections[i] = plan->sections[i] = (eq_section){.band = EQ_NO_BAND,
+                                                               .pregain = values.pregain,
+                                                               .biquad = values.biquad,
+                                                               .scale = 1,
+                                                               .join = node.join,
+                                                               .lift = node.lift,
+                                                               .lambda = node.warped.lambda};
+    }
+}
+
+bool eq_can_compile_in(const eq_preset *preset, const eq_arith *arith)
+{
+    return !preset->is_quantized || arith == eq_arith_ideal() ||
+           eq_image_runs_in(&preset->image, arith);
+}
+
+static bool compile_quantized(const eq_preset *preset, const eq_target *target,
+                              unsigned output_count, eq_compiled *compiled, eq_error *error)
+{
+    const eq_image *stored = &preset->image;
+    if (target->rate_hz != stored->rate_hz || !eq_can_compile_in(preset, target->arith))
+        return eq_fail(
+            error,
+            "its coefficients are for %s at %u Hz, and cannot change; export its preset again",
+            eq_image_arith(stored)->id.name, (unsigned)stored->rate_hz);
+    if (stored->output_count > 1 && output_count > stored->output_count)
+        return eq_fail(error,
+                       "holds coefficients for %u channels, not %u; export its preset again with "
+                       "--channels %u",
+                       (unsigned)stored->output_count, output_count, output_count);
+
+    eq_image *image = &compiled->image;
+    if (eq_image_runs_in(stored, target->arith)) {
+        *image = *stored;
+        eq_image_set_arith(image, target->arith);
+    } else {
+        eq_image_to_f64(stored, image);
+    }
+    for (unsigned c = stored->output_count; c < output_count; c++) {
+        image->outputs[c] = image->outputs[0];
+        image->outputs[c].input = c;
+    }
+    image->output_count = output_count;
+
+    compiled->design.rate_hz = stored->rate_hz;
+    compiled->design.preamp_db = compiled->design.headroom_db = 0;
+    compiled->design.preamp_is_auto = false;
+    compiled->design.channel_count = output_count;
+    for (unsigned c = 0; c < output_count; c++)
+        describe_channel(compiled, c);
+    return true;
+}
+
+bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned input_count,
+                eq_compiled *compiled, eq_error *error)
+{
+    if (input_count < 1 || input_count > EQ_MAX_CHANNELS)
+        return eq_fail(error, "%u channels; use 1 to %d", input_count, EQ_MAX_CHANNELS);
+    const unsigned output_count = eq_preset_output_count(preset, input_count);
+    compiled->has_ideal = !preset->is_quantized;
+    const bool is_built = preset->is_quantized
+                              ? compile_quantized(preset, target, output_count, compiled, error)
+                              : compile_bands(preset, target, output_count, compiled, error);
+    return is_built && connect_inputs(&compiled->image, input_count, error);
+}

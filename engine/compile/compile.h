@@ -1,0 +1,30 @@
+/* The one path from a preset to quantized coefficients: design, plan, image. */
+#ifndef ENGINE_COMPILE_COMPILE_H
+#define ENGINE_COMPILE_COMPILE_H
+
+#include "engine/compile/plan.h"
+
+/* About 260 KB: keep it off the stack. Section i of a channel in `plan` is section i in `image`. */
+typedef struct {
+    bool has_ideal; /* false for a quantized preset, whose design only repeats its coefficients */
+    eq_design design;
+    eq_plan plan;
+    eq_image image;
+} eq_compiled;
+
+/* Builds an image for audio of `input_count` channels and for `target`, which need not be the
+ * preset's own. It has eq_preset_output_count outputs. A pure function. After a failure `compiled`
+ * holds nothing of use.
+ *
+ * A quantized preset keeps its coefficients, so `target` must have their rate and an arithmetic
+ * that eq_can_compile_in accepts. If it has one channel, that serves any number. */
+bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned input_count,
+                eq_compiled *compiled, eq_error *error);
+
+/* Bands compile in any arithmetic, and quantized coefficients in f64 or in one that runs them. */
+bool eq_can_compile_in(const eq_preset *preset, const eq_arith *arith);
+
+/* The values that a section's coefficients could have had. */
+eq_grids eq_compiled_grids(const eq_compiled *compiled, unsigned channel, size_t index);
+
+#endif

@@ -1,0 +1,207 @@
+/* Plans a cascade: orders its sections, and places its gain where the coefficients can hold it. */
+#include "engine/compile/plan.h"
+
+#include <math.h>
+
+#include "engine/filter/analog.h"
+#include "engine/filter/response.h"
+
+/* ---- Gain staging ---------------------------------------------------------------------------- */
+
+/* A smaller change of level is not worth a pre-gain's cycles. */
+static const double negligible_db = 0.01;
+
+/* Sorts by rising rank, and leaves sections of equal rank in the preset's order. */
+static void sort_sections(eq_design_channel *channel, double (*rank_of)(const eq_section *))
+{
+    double ranks[EQ_MAX_SECTIONS];
+    for (size_t i = 0; i < channel->count; i++) {
+        eq_section section = channel->sections[i];
+        double rank = round(rank_of(&section) * 1e6); /* or rounding would order equal bands */
+        size_t at = i;
+        for (; at > 0 && ranks[at - 1] > rank; at--) {
+            ranks[at] = ranks[at - 1];
+            channel->sections[at] = channel->sections[at - 1];
+        }
+        ranks[at] = rank;
+        channel->sections[at] = section;
+    }
+}
+
+/* Keeps the signal as loud as it may be: each pre-gain cuts only what brings the curve so far down
+ * to the headroom. It cuts no deeper than the overall gain, which would only have to be made up
+ * again, unless the stage would then overload where the output does not. */
+static void spread_gain(eq_design_channel *channel, const eq_design *design)
+{
+    if (channel->count == 0)
+        return;
+
+    const eq_cascade bare = eq_design_bare_cascade(channel);
+    const double overall = eq_design_overall_gain(channel);
+    double peaks_db[EQ_MAX_SECTIONS];
+    eq_cascade_stage_peaks_db(&bare, peaks_db);
+    double overall_db = 20 * log10(fabs(overall));
+    double ceiling_db = fmax(design->preamp_is_auto ? -design->headroom_db : 0,
+                             overall_db + peaks_db[channel->count - 1]);
+
+    double applied_db = 0;
+    for (size_t i = 0; i < channel->count; i++) {
+        double wanted_db =
+            fmax(-design->headroom_db - peaks_db[i], fmin(overall_db, ceiling_db - peaks_db[i]));
+        if (wanted_db < overall_db + negligible_db && wanted_db > overall_db - negligible_db)
+            wanted_db = overall_db;
+        bool is_worth_it = wanted_db < applied_db - (wanted_db == overall_db ? 0 : negligible_db);
+        double cut_db = is_worth_it ? wanted_db - applied_db : 0;
+        channel->sections[i].pregain = eq_db_to_gain(cut_db);
+        applied_db = is_worth_it ? wanted_db : applied_db;
+    }
+    channel->final_gain = copysign(eq_db_to_gain(overall_db - applied_db), overall);
+}
+
+/* Passes and notches take nothing from what they let through, so they count as neutral. */
+static double gain_rank(const eq_section *section)
+{
+    double peak_db = eq_biquad_peak_db(&section->biquad);
+    bool may_cut = section->shape == EQ_SHAPE_PEAK || section->shape == EQ_SHAPE_SHELF ||
+                   section->shape == EQ_SHAPE_FREE;
+    bool is_wire = eq_biquad_is_identity(&section->biquad);
+    return peak_db > negligible_db ? peak_db : may_cut && !is_wire ? 0 : -1;
+}
+
+static double q_rank(const eq_section *section)
+{
+    return -eq_poles_of(&section->biquad).q;
+}
+
+static void stage(eq_design_channel *channel, const eq_design *design, eq_staging_method method)
+{
+    switch (method) {
+    case EQ_STAGING_AUTO: /* the SP/DP paper's order: neutral sections, cuts, then rising boosts */
+        sort_sections(channel, gain_rank);
+        spread_gain(channel, design);
+        break;
+    case EQ_STAGING_FALLING_Q: /* the later sections filter the noise of the sharpest */
+        sort_sections(channel, q_rank);
+        spread_gain(channel, design);
+        break;
+    case EQ_STAGING_KEEP:
+        break;
+    }
+}
+
+/* ---- Fitting the gains to the coefficient format --------------------------------------------- */
+
+static const eq_section wire = {.band = EQ_NO_BAND, .pregain = 1, .biquad = {.b0 = 1}, .scale = 1};
+
+/* Gains that were meant to cancel miss 1 by a few roundings, and deserve no section. */
+static bool is_unity(double gain)
+{
+    return fabs(gain - 1) < 1e-12;
+}
+
+/* A power of two, at most 1, that brings the numerator within the words' range. */
+static double fitting_scale(const eq_biquad *biquad, const eq_coef_format *format)
+{
+    double excess = eq_biquad_largest_b(biquad) / format->numerator_limit;
+    return excess > 1 ? exp2(-ceil(log2(excess))) : 1;
+}
+
+static void scale_numerator(eq_section *section, double scale)
+{
+    section->biquad = eq_biquad_scaled(&section->biquad, scale);
+    section->scale *= scale;
+}
+
+/* Gives `section` as much of `gain` as it holds without boosting, and returns the rest. */
+static double attenuate(eq_section *section, double gain, const eq_coef_format *format)
+{
+    double scale = fitting_scale(&section->biquad, format);
+    double pregain = fmin(fabs(gain) / scale, 1);
+    double rest = fabs(gain) > scale ? fabs(gain) / scale : 1;
+
+    section->pregain = format->has_pregain ? pregain : 1;
+    scale *= format->has_pregain ? 1 : pregain;
+    scale_numerator(section, copysign(scale, gain));
+    return rest;
+}
+
+/* Multiplies a fitted section by `gain`, unless that overfills its words or its headroom. */
+static bool absorb(eq_section *section, double gain, const eq_coef_format *format)
+{
+    double total = gain * section->pregain;
+    if (fabs(total) <= 1) {
+        attenuate(section, total, format);
+        return true;
+    }
+
+    eq_biquad boosted = eq_biquad_scaled(&section->biquad, total);
+    if (eq_biquad_largest_b(&boosted) > format->numerator_limit ||
+        eq_db_to_gain(eq_biquad_peak_db(&boosted)) > format->gain_limit)
+        return false;
+    section->pregain = 1;
+    scale_numerator(section, total);
+    return true;
+}
+
+static bool append_gain(eq_plan_channel *plan, double gain, const eq_coef_format *format,
+                        eq_error *error)
+{
+    double most = fmin(format->numerator_limit, format->gain_limit);
+    while (!is_unity(gain)) {
+        if (plan->count == EQ_MAX_SECTIONS)
+            return eq_fail(error,
+                           "%.1f dB of gain fits in none of a channel's %d sections; lower "
+                           "the preamp or a band's gain",
+                           eq_gain_to_db(gain), EQ_MAX_SECTIONS);
+        eq_section *section = &plan->sections[plan->count++];
+        *section = wire;
+        if (fabs(gain) <= 1) {
+            attenuate(section, gain, format);
+            break;
+        }
+        scale_numerator(section, copysign(fmin(fabs(gain), most), gain));
+        gain /= section->scale;
+    }
+    return true;
+}
+
+/* Of a channel that has sections. */
+static int loudest_band(const eq_design_channel *channel)
+{
+    size_t loudest = 0;
+    for (size_t i = 1; i < channel->count; i++)
+        if (eq_biquad_peak_db(&channel->sections[i].biquad) >
+            eq_biquad_peak_db(&channel->sections[loudest].biquad))
+            loudest = i;
+    return channel->sections[loudest].band;
+}
+
+/* Attenuation stays where it is. Boost that a pre-gain or a numerator cannot hold moves towards the
+ * output, where it can clip nothing that follows: it cancels later attenuation, then joins the last
+ * section, and failing that gets sections of its own. */
+static bool fit_gains(const eq_design_channel *staged, const eq_coef_format *format,
+                      eq_plan_channel *plan, eq_error *error)
+{
+    double owed = 1;
+    plan->count = staged->count;
+    for (size_t i = 0; i < staged->count; i++) {
+        plan->sections[i] = staged->sections[i];
+        owed = attenuate(&plan->sections[i], owed * staged->sections[i].pregain, format);
+    }
+
+    owed *= staged->final_gain;
+    if (is_unity(owed))
+        return true;
+    if (plan->count > 0 && absorb(&plan->sections[plan->count - 1], owed, format))
+        return true;
+    return append_gain(plan, owed, format, error) ||
+           (staged->count > 0 && eq_fail_at(error, "band %d", loudest_band(staged) + 1));
+}
+
+bool eq_plan_cascade(const eq_design_channel *channel, const eq_design *design,
+                     const eq_target *target, eq_plan_channel *plan, eq_error *error)
+{
+    eq_design_channel staged = *channel;
+    stage(&staged, design, target->staging->method);
+    return fit_gains(&staged, target->arith->format, plan, error);
+}

@@ -1,0 +1,178 @@
+/* The quantization methods that have a closed form: rounding, and the three of Neunaber. */
+#include "engine/compile/quantize.h"
+
+#include <math.h>
+
+#include "engine/filter/analog.h"
+
+/* ---- round ----------------------------------------------------------------------------------- */
+
+/* Rounding to the nearest word, but never at the cost of a section's defining symmetry: a
+ * high-pass whose b's do not sum to zero leaks DC, however close each of them is. */
+
+/* A DC error this small (0.00001 dB) is not worth the cycles that a pre-gain costs. */
+static const double negligible_dc_error = 1e-6;
+
+/* b = k (1, 2 side, 1), or k (1, side) at first order, with k as near to `b0` as leaves room for
+ * b1. */
+static void set_zeros(const eq_quantize_job *job, eq_biquad *biquad, double b0, double side)
+{
+    bool is_first_order = eq_biquad_is_first_order(&job->section->biquad);
+    double middle = is_first_order ? side : 2 * side;
+    double k = eq_grid_round(&job->grids.b, b0);
+    if (middle * k > job->grids.b1.range.max)
+        k -= copysign(job->grids.b.step, k);
+    biquad->b0 = k;
+    biquad->b1 = middle * k;
+    biquad->b2 = is_first_order ? 0 : k;
+}
+
+/* A low-pass's numerator is only a few steps large, so rounding it moves the whole pass band. The
+ * pre-gain has far finer steps. As it cannot boost, the numerator goes up a step where it has to.
+ */
+void eq_correct_lowpass_dc(const eq_quantize_job *job, eq_scaled_biquad *values)
+{
+    const eq_grids *grids = &job->grids;
+    eq_biquad *built = &values->biquad;
+    double wanted = job->section->pregain * eq_biquad_dc_gain(&job->section->biquad);
+    if (grids->pregain.step == 0 || !eq_biquad_is_stable(built) || wanted == 0 ||
+        fabs(values->pregain * eq_biquad_dc_gain(built) / wanted - 1) < negligible_dc_error)
+        return;
+
+    double least_b0 = wanted * (1 + built->a1 + built->a2) /
+                      (eq_biquad_is_first_order(&job->section->biquad) ? 2 : 4);
+    if (fabs(built->b0) < fabs(least_b0))
+        set_zeros(job, built,
+                  copysign(ceil(fabs(least_b0) / grids->b.step) * grids->b.step, wanted), 1);
+    values->pregain = eq_grid_round(&grids->pregain, least_b0 / built->b0);
+}
+
+static double round_no_finer(eq_grid grid, const eq_grid *other, double value)
+{
+    grid.step = fmax(grid.step, other->step);
+    if (grid.step > 0)
+        grid.range = (eq_range){ceil(grid.range.min / grid.step) * grid.step,
+                                floor(grid.range.max / grid.step) * grid.step};
+    return eq_grid_round(&grid, value);
+}
+
+eq_biquad eq_round_on_shared_steps(const eq_quantize_job *job)
+{
+    const eq_grids *grids = &job->grids;
+    eq_biquad built = eq_grids_round(grids, &job->section->biquad);
+    built.a1 = round_no_finer(grids->a1, &grids->b1, job->section->biquad.a1);
+    built.a2 = round_no_finer(grids->a2, &grids->b, job->section->biquad.a2);
+    return built;
+}
+
+/* The numerator is the denominator backwards, times the section's gain. */
+static eq_biquad round_allpass(const eq_quantize_job *job)
+{
+    eq_biquad built = eq_round_on_shared_steps(job);
+    if (eq_biquad_is_first_order(&job->section->biquad)) {
+        built.b0 = built.b1 * built.a1;
+    } else {
+        built.b0 = built.b2 * built.a2;
+        built.b1 = built.b2 * built.a1;
+    }
+    return eq_grids_round(&job->grids, &built);
+}
+
+eq_scaled_biquad eq_quantize_round(const eq_quantize_job *job)
+{
+    const eq_section *section = job->section;
+    eq_scaled_biquad values = {eq_grid_round(&job->grids.pregain, section->pregain),
+                               eq_grids_round(&job->grids, &section->biquad)};
+
+    if (section->shape == EQ_SHAPE_LOWPASS) {
+        set_zeros(job, &values.biquad, section->biquad.b0, 1);
+        eq_correct_lowpass_dc(job, &values);
+    } else if (section->shape == EQ_SHAPE_HIGHPASS) {
+        set_zeros(job, &values.biquad, section->biquad.b0, -1);
+    } else if (section->shape == EQ_SHAPE_ALLPASS) {
+        values.biquad = round_allpass(job);
+    }
+    return values;
+}
+
+/* ---- allpass --------------------------------------------------------------------------------- */
+
+/* Neunaber's all-pass quantization (equation 54). A peak is a wire plus a band-pass, so its b's are
+ * its a's plus (d, 0, -d). Rounding d alone leaves the gain at DC and at Nyquist exact. */
+
+eq_scaled_biquad eq_quantize_allpass(const eq_quantize_job *job)
+{
+    eq_scaled_biquad values = eq_quantize_round(job);
+    if (job->section->shape != EQ_SHAPE_PEAK)
+        return values;
+
+    /* Where gain was folded into the b's, the sums can be only as near as their words allow. */
+    double scale = job->section->scale;
+    eq_biquad built = eq_round_on_shared_steps(job);
+    built.b1 = eq_grid_round(&job->grids.b1, scale * built.a1);
+    built.b2 =
+        eq_grid_round(&job->grids.b, scale * (1 + built.a1 + built.a2) - built.b0 - built.b1);
+    if (eq_biquad_is_stable(&built))
+        values.biquad = built;
+    return values;
+}
+
+/* ---- forced-dc ------------------------------------------------------------------------------- */
+
+/* Neunaber's forced DC gain: the numerator is rounded, and the poles are solved from it. A shelf
+ * gives up a little of its frequency and Q for the gain that it was asked for. */
+
+eq_scaled_biquad eq_force_dc(const eq_quantize_job *job, eq_forcing forcing)
+{
+    eq_scaled_biquad values = eq_quantize_round(job);
+    eq_biquad *c = &values.biquad;
+    double at_dc = (c->b0 + c->b1 + c->b2) / eq_biquad_dc_gain(&job->section->biquad);
+    double at_nyquist = (c->b0 - c->b1 + c->b2) / eq_biquad_nyquist_gain(&job->section->biquad);
+
+    if (forcing == EQ_FORCE_A1) {
+        c->a1 = at_dc - 1 - c->a2;
+    } else if (forcing == EQ_FORCE_A2) {
+        c->a2 = at_dc - 1 - c->a1;
+    } else {
+        c->a1 = (at_dc - at_nyquist) / 2;
+        c->a2 = (at_dc + at_nyquist) / 2 - 1;
+    }
+    *c = eq_grids_round(&job->grids, c);
+    return values;
+}
+
+eq_scaled_biquad eq_quantize_forced_dc(const eq_quantize_job *job)
+{
+    /* Condition 47. The poles are under a quarter of the rate just when a1 is negative. */
+    const eq_biquad *ideal = &job->section->biquad;
+    bool suits = job->section->shape == EQ_SHAPE_SHELF && !eq_biquad_is_first_order(ideal) &&
+                 ideal->a1 < 0 &&
+                 16 * fabs(eq_biquad_dc_gain(ideal)) >= fabs(eq_biquad_nyquist_gain(ideal));
+    if (suits) {
+        eq_scaled_biquad forced = eq_force_dc(job, EQ_FORCE_A2);
+        if (eq_biquad_is_stable(&forced.biquad))
+            return forced;
+    }
+    return eq_quantize_round(job);
+}
+
+/* ---- all-pole -------------------------------------------------------------------------------- */
+
+/* Neunaber's all-pole low-pass (equations 40 to 43). Far below Nyquist the double zero there does
+ * little, and without it the numerator can be the very sum that the stored poles have. */
+
+eq_scaled_biquad eq_quantize_all_pole(const eq_quantize_job *job)
+{
+    const eq_section *section = job->section;
+    eq_scaled_biquad values = eq_quantize_round(job);
+    eq_biquad *built = &values.biquad;
+    if (section->shape != EQ_SHAPE_LOWPASS || eq_biquad_is_first_order(&section->biquad) ||
+        !(eq_poles_of(&section->biquad).omega < eq_warp(1, 500)) || !eq_biquad_is_stable(built))
+        return values;
+
+    values.pregain = eq_grid_round(&job->grids.pregain, section->pregain);
+    built->b0 = eq_grid_round(&job->grids.b,
+                              eq_biquad_dc_gain(&section->biquad) * (1 + built->a1 + built->a2));
+    built->b1 = built->b2 = 0;
+    return values;
+}

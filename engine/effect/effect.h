@@ -1,0 +1,78 @@
+/* The table of effect kinds, and what is computed from an image by walking it.
+ *
+ * Each output takes one input and passes it through its effects, in the order of eq_effect_kind.
+ * An effect's parameters are a member of eq_image_output, and its behaviour is a row here. */
+#ifndef ENGINE_EFFECT_EFFECT_H
+#define ENGINE_EFFECT_EFFECT_H
+
+#include "engine/base/simd.h"
+#include "engine/image/image.h"
+
+enum {
+    EQ_EFFECT_BLOCK = 1024
+};
+
+/* Interleaved frames of all outputs, so that an effect can link them. */
+typedef struct {
+    const double *in; /* may equal `out` */
+    double *out;
+    size_t frames; /* 1 to EQ_EFFECT_BLOCK */
+    eq_simd_level simd;
+} eq_effect_block;
+
+typedef struct {
+    const char *name; /* for messages */
+
+    /* Whether the output has this effect. If none has, it gets no state and is not run. */
+    bool (*is_used)(const eq_image_output *output);
+
+    /* Whether the output has the same parameters in two images of the same arithmetic. */
+    bool (*equal)(const eq_image *a, const eq_image *b, unsigned output);
+
+    /* The bytes of state for all outputs. All zero bytes must be silence. */
+    size_t (*state_size)(const eq_image *image);
+
+    /* Writes every sample of block->out, and returns how many clipped. It must not allocate, lock
+     * or print, and its output must not depend on how the signal is split into blocks. */
+    size_t (*run)(const eq_image *image, void *state, const eq_effect_block *block);
+
+    /* The small-signal frequency response. */
+    double complex (*response)(const eq_image *image, unsigned output, double freq_hz);
+
+    /* Estimated Cortex-M4 cycles a sample, for an output that has the effect. */
+    double (*cycles)(const eq_image *image, unsigned output);
+
+    /* Rewrites the output's parameters in `f64`, a copy of `image` whose arithmetic has become f64.
+     * NULL if they are the same in every arithmetic. */
+    void (*to_f64)(const eq_image *image, unsigned output, eq_image *f64);
+} eq_effect;
+
+extern const eq_effect eq_delay_effect, eq_filters_effect;
+
+/* Indexed by eq_effect_kind. */
+extern const eq_effect *const eq_effects[EQ_EFFECT_KINDS];
+
+/* Whether any output has the effect. */
+bool eq_image_has_effect(const eq_image *image, eq_effect_kind kind);
+
+/* Whether the two compute the same samples in the same way. */
+bool eq_image_equal(const eq_image *a, const eq_image *b);
+
+/* The small-signal response from an input to an output, with its delay and polarity. It is 0 if the
+ * input does not feed that output. */
+double complex eq_image_response(const eq_image *image, unsigned output, unsigned input,
+                                 double freq_hz);
+
+/* The same quantized coefficients, run in f64. The outputs of the two images differ only by the
+ * arithmetic error of `image`. `f64` must not be `image`. */
+void eq_image_to_f64(const eq_image *image, eq_image *f64);
+
+/* Estimated Cortex-M4 cycles for all outputs, through eq_m4_process in blocks of 32 interleaved
+ * frames; 0 for an arithmetic that only the host runs. The figures come from an emulator's trace,
+ * and tests/system/test_cycles.py checks them against it. */
+double eq_cycles_per_frame(const eq_image *image);
+
+/* The share of a processor's time that so many cycles a frame take, rounded up. */
+double eq_load_percent(double cycles_per_frame, uint32_t rate_hz, double clock_mhz);
+
+#endif

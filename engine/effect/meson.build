@@ -1,0 +1,3 @@
+engine_sources += files(
+  'delay.c', 'effect.c', 'filters.c', 'runner.c',
+)

@@ -1,0 +1,46 @@
+/* The runner: an image with its state, which turns input frames into output frames. Files, live
+ * audio, analysis and the library all go through it.
+ *
+ * One thread owns a runner at a time. Only eq_runner_load and eq_runner_release allocate or free,
+ * and nothing locks or prints, so the audio callback may call the rest. */
+#ifndef ENGINE_EFFECT_RUNNER_H
+#define ENGINE_EFFECT_RUNNER_H
+
+#include "engine/effect/effect.h"
+
+/* All zeros is an empty runner. About 75 KB: keep it off small stacks. */
+typedef struct {
+    eq_image image;
+    eq_simd_level simd;            /* any that is available; it may change between calls */
+    void *states[EQ_EFFECT_KINDS]; /* NULL for an effect that no output has */
+} eq_runner;
+
+/* Copies the image, which may be the runner's own, starts from silence, and takes eq_simd_in_use.
+ * Fails only for lack of memory, and the runner is then empty. */
+bool eq_runner_load(eq_runner *runner, const eq_image *image);
+
+/* Frees the state, and leaves the runner empty. */
+void eq_runner_release(eq_runner *runner);
+
+/* Back to silence. */
+void eq_runner_reset(eq_runner *runner);
+
+/* Turns interleaved frames of image.input_count finite samples into frames of image.output_count.
+ * Full scale is 1.0. Doubles hold int32 and float exactly, so no bit is lost on the way. `out` may
+ * be `in` if the two counts are equal. The output does not depend on how a signal is split into
+ * calls.
+ *
+ * Returns how many samples clipped, at the input or in any section. f64 never clips: there, an
+ * output beyond 1.0 is the caller's to count. */
+size_t eq_runner_process(eq_runner *runner, const double *in, double *out, size_t frames);
+
+/* eq_runner_process, which also copies the input of the filters, after routing and delay, to
+ * `filter_input`. That has as many samples as `out`. */
+size_t eq_runner_process_probed(eq_runner *runner, const double *in, double *out, size_t frames,
+                                double *filter_input);
+
+/* Runs only the routing and the effects before the filters, and discards their output. It is the
+ * cheap way to fill the delay lines with past input before a pre-roll. */
+void eq_runner_fill_delay_lines(eq_runner *runner, const double *in, size_t frames);
+
+#endif

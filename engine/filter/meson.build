@@ -1,0 +1,3 @@
+engine_sources += files(
+  'analog.c', 'biquad.c', 'deviation.c', 'phase.c', 'probes.c', 'response.c', 'warp.c',
+)

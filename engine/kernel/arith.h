@@ -1,0 +1,46 @@
+/* The table of arithmetics. docs/arithmetic.md defines each one; no other code knows their names.
+ */
+#ifndef ENGINE_KERNEL_ARITH_H
+#define ENGINE_KERNEL_ARITH_H
+
+#include "engine/base/table.h"
+#include "engine/coefficients/format.h"
+#include "engine/kernel/kernel.h"
+#include "engine/kernel/rounding.h"
+#include "engine/kernel/vector/vector.h"
+
+/* How an arithmetic runs parallel and warped structures. */
+typedef struct {
+    const eq_node_format *format;
+    eq_kernel *kernel;
+    bool can_warp;
+    eq_rounding_model *warped_rounding, *taps_rounding;
+} eq_node_arith;
+
+typedef struct {
+    eq_choice id;
+    const char *label; /* for the screen */
+    const eq_coef_format *format;
+    eq_kernel *kernel;
+    eq_rounding_model *rounding; /* NULL for the reference */
+    uint8_t blob_id;             /* 0: the host alone runs it, and it has no blob */
+    uint8_t sample_bits;         /* that it takes and gives, unless it is simulated */
+    double wrap_db; /* a stage wraps around this far above full scale; infinite if never */
+    const eq_node_arith *nodes;       /* NULL if it has plain cascades alone */
+    const eq_vector_kernels *vectors; /* or NULL */
+} eq_arith;
+
+enum {
+    EQ_MAX_ARITHS = 16
+};
+
+extern const eq_table eq_ariths;
+
+/* Other makers' devices, which only the export of the same name builds for. Their words are exact,
+ * and their kernels only resemble the device. */
+extern const eq_table eq_device_ariths;
+
+/* f64, the reference. */
+const eq_arith *eq_arith_ideal(void);
+
+#endif

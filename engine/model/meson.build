@@ -1,0 +1,3 @@
+engine_sources += files(
+  'crossover.c', 'preset.c', 'target.c',
+)

@@ -1,0 +1,140 @@
+#include "engine/model/preset.h"
+
+#include <string.h>
+
+void eq_preset_init(eq_preset *preset)
+{
+    memset(preset, 0, sizeof *preset);
+    preset->headroom_db = 3;
+    preset->target = eq_target_default();
+}
+
+void eq_preset_set_image(eq_preset *preset, const eq_image *image)
+{
+    preset->is_quantized = true;
+    preset->band_count = 0;
+    preset->image = *image;
+    for (unsigned c = 0; c < image->output_count; c++) {
+        const eq_image_output *output = &image->outputs[c];
+        preset->routes[c] = (eq_route){output->input == c ? 0 : output->input + 1,
+                                       1000.0 * output->delay_frames / image->rate_hz};
+    }
+
+    eq_target *target = &preset->target;
+    target->rate_hz = image->rate_hz;
+    target->arith = eq_image_arith(image);
+    target->structure = eq_structure_of(eq_image_is_parallel(image));
+    target->warp.is_auto = eq_image_is_warped(image);
+    target->channel_count = image->output_count;
+    if (target->arith->format->is_simulated)
+        target->dsp = image->settings.dsp;
+}
+
+size_t eq_preset_size(const eq_preset *preset)
+{
+    return offsetof(eq_preset, bands) +
+           (preset->is_quantized ? sizeof preset->image : preset->band_count * sizeof(eq_band));
+}
+
+static size_t count_on_channel(const eq_preset *preset, unsigned channel, bool is_fitted)
+{
+    size_t count = 0;
+    for (const eq_band *band = preset->bands; band < preset->bands + preset->band_count; band++)
+        count += eq_band_is_on_channel(band, channel) && band->type->is_fitted == is_fitted;
+    return count;
+}
+
+size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel)
+{
+    return count_on_channel(preset, channel, false);
+}
+
+bool eq_preset_insert(eq_preset *preset, size_t index, const eq_band *band, eq_error *error)
+{
+    if (preset->is_quantized)
+        return eq_fail(error, "quantized coefficients take no bands; open their preset");
+    bool is_fitted = band->type->is_fitted;
+    size_t most = is_fitted ? EQ_MAX_SECTIONS : EQ_MAX_CHANNEL_BANDS;
+    for (unsigned channel = 0; channel < EQ_MAX_CHANNELS; channel++)
+        if (eq_band_is_on_channel(band, channel) &&
+            count_on_channel(preset, channel, is_fitted) >= most)
+            return eq_fail(error, "too many %s on channel %u; a channel takes up to %zu",
+                           is_fitted ? "sections" : "bands", channel + 1, most);
+    if (preset->band_count == EQ_MAX_BANDS)
+        return eq_fail(error, "too many bands; a preset takes up to %d", EQ_MAX_BANDS);
+    eq_band copy = *band; /* it may be one of those about to move */
+    memmove(&preset->bands[index + 1], &preset->bands[index],
+            (preset->band_count - index) * sizeof *band);
+    preset->bands[index] = copy;
+    preset->band_count++;
+    return true;
+}
+
+void eq_preset_remove(eq_preset *preset, size_t index)
+{
+    preset->band_count--;
+    memmove(&preset->bands[index], &preset->bands[index + 1],
+            (preset->band_count - index) * sizeof preset->bands[0]);
+}
+
+void eq_preset_stamp_raw_bands(eq_preset *preset)
+{
+    for (size_t i = 0; i < preset->band_count; i++) {
+        eq_band *band = &preset->bands[i];
+        if (eq_band_uses(band, EQ_USES_RAW) && band->raw_rate_hz == 0)
+            band->raw_rate_hz = preset->target.rate_hz;
+    }
+}
+
+unsigned eq_preset_input_of(const eq_preset *preset, unsigned output)
+{
+    unsigned source = preset->routes[output].source;
+    return source != 0 ? source - 1 : output;
+}
+
+bool eq_preset_is_crossover(const eq_preset *preset)
+{
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (eq_preset_input_of(preset, c) != c)
+            return true;
+    return false;
+}
+
+unsigned eq_preset_least_channel_count(const eq_preset *preset)
+{
+    unsigned named = 0;
+    for (size_t i = 0; i < preset->band_count; i++)
+        named |= preset->bands[i].channel_mask;
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (eq_preset_input_of(preset, c) != c || preset->routes[c].delay_ms != 0)
+            named |= 1U << c | 1U << eq_preset_input_of(preset, c);
+    if (named == 0)
+        return 1;
+
+    unsigned count = 2;
+    while (named >> count)
+        count++;
+    return count;
+}
+
+unsigned eq_preset_channel_count(const eq_preset *preset)
+{
+    unsigned asked = preset->target.channel_count;
+    return asked != 0 ? asked : eq_preset_least_channel_count(preset);
+}
+
+unsigned eq_preset_output_count(const eq_preset *preset, unsigned input_count)
+{
+    const unsigned described =
+        preset->is_quantized ? preset->image.output_count : eq_preset_channel_count(preset);
+    return eq_preset_is_crossover(preset) && described > input_count ? described : input_count;
+}
+
+unsigned eq_preset_input_count(const eq_preset *preset)
+{
+    unsigned count = 1;
+    for (unsigned c = 0; c < eq_preset_channel_count(preset); c++)
+        if (eq_preset_input_of(preset, c) >= count)
+            count = eq_preset_input_of(preset, c) + 1;
+    return count;
+}

@@ -1,0 +1,81 @@
+/* A preset: what the user wants, in Hz, dB and Q. It is the only thing that is edited, undone or
+ * saved, and it is a plain value that copies by assignment.
+ *
+ * A file of quantized coefficients, such as a blob, opens as a preset too. It has a target and
+ * routes like any other, and an image in place of its bands. */
+#ifndef ENGINE_MODEL_PRESET_H
+#define ENGINE_MODEL_PRESET_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "engine/band/band.h"
+#include "engine/base/error.h"
+#include "engine/base/limits.h"
+#include "engine/image/image.h"
+#include "engine/model/target.h"
+
+/* What feeds an output. All zeros is the input of the same number, with no delay. */
+typedef struct {
+    unsigned source; /* the input, from 1; 0 for the output's own number */
+    double delay_ms;
+} eq_route;
+
+typedef struct {
+    char name[256]; /* UTF-8, one line; may be empty */
+    bool preamp_auto;
+    double preamp_db;   /* unused while preamp_auto */
+    double headroom_db; /* how far under 0 dB `auto` puts the peak of the curve */
+    eq_target target;
+    eq_route routes[EQ_MAX_CHANNELS]; /* of each output; bands are on outputs */
+    bool is_quantized;                /* it holds `image`, and band_count is 0 */
+    size_t band_count;
+    union {
+        eq_band bands[EQ_MAX_BANDS];
+        eq_image image;
+    };
+} eq_preset;
+
+/* No bands, 0 dB and the default target. */
+void eq_preset_init(eq_preset *preset);
+
+/* Makes the preset hold `image` in place of bands, and sets its target and routes to match. */
+void eq_preset_set_image(eq_preset *preset, const eq_image *image);
+
+/* How many bytes at the start of the preset are in use. A copy of that many is a whole copy. */
+size_t eq_preset_size(const eq_preset *preset);
+
+/* Puts `band` at `index`, moving the rest down. Fails when a channel would have too many, and for a
+ * quantized preset. */
+bool eq_preset_insert(eq_preset *preset, size_t index, const eq_band *band, eq_error *error);
+void eq_preset_remove(eq_preset *preset, size_t index);
+
+/* Notes the target's rate in each raw band that has none yet, so that it survives a change of rate.
+ */
+void eq_preset_stamp_raw_bands(eq_preset *preset);
+
+/* Muted bands included, and fitted ones left out. `channel` counts from 0. */
+size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel);
+
+/* The input that feeds an output; both count from 0. */
+unsigned eq_preset_input_of(const eq_preset *preset, unsigned output);
+
+/* Whether any output is fed by another input than its own. */
+bool eq_preset_is_crossover(const eq_preset *preset);
+
+/* The chains that it takes to tell the outputs apart: 1 when every band is for all channels and no
+ * output has a source or a delay, and otherwise the highest channel named, but at least 2. */
+unsigned eq_preset_least_channel_count(const eq_preset *preset);
+
+/* How many chains the preset describes: the target's `channels` if set, or else the least. */
+unsigned eq_preset_channel_count(const eq_preset *preset);
+
+/* How many outputs the preset has for audio of `input_count` channels: as many as that, unless it
+ * is a crossover that describes more. */
+unsigned eq_preset_output_count(const eq_preset *preset, unsigned input_count);
+
+/* The fewest inputs that feed all the outputs that the preset describes. */
+unsigned eq_preset_input_count(const eq_preset *preset);
+
+#endif

@@ -1,0 +1,55 @@
+#include "engine/model/target.h"
+
+static const eq_quantizer quantizers[] = {
+    {{"round", "the nearest coefficients that keep a section's symmetry"}, EQ_QUANT_ROUND},
+    {{"allpass", "peaks that are exact at DC and Nyquist"}, EQ_QUANT_ALLPASS},
+    {{"forced-dc", "shelves with the right gain at DC"}, EQ_QUANT_FORCED_DC},
+    {{"all-pole", "bass low-passes without their zeros"}, EQ_QUANT_ALL_POLE},
+    {{"search", "the stable coefficients with the least response error"}, EQ_QUANT_SEARCH},
+};
+
+static const eq_staging stagings[] = {
+    {{"auto", "neutral sections, cuts, then boosts"}, EQ_STAGING_AUTO},
+    {{"falling-q", "the sharpest section first"}, EQ_STAGING_FALLING_Q},
+    {{"keep", "the preset's own order and gains"}, EQ_STAGING_KEEP},
+};
+
+static const eq_structure structures[] = {
+    {{"cascade", "sections in series"}, false},
+    {{"parallel", "sections side by side, and summed"}, true},
+};
+
+const eq_table eq_quantizers = EQ_TABLE("quantization method", quantizers);
+const eq_table eq_stagings = EQ_TABLE("staging", stagings);
+const eq_table eq_structures = EQ_TABLE("structure", structures);
+
+const eq_structure *eq_structure_of(bool is_summed)
+{
+    return &structures[is_summed];
+}
+
+eq_target eq_target_default(void)
+{
+    return (eq_target){
+        .rate_hz = 48000,
+        .arith = eq_table_find(&eq_ariths, "spdp"),
+        .quantizer = eq_table_find(&eq_quantizers, "search"),
+        .staging = eq_table_find(&eq_stagings, "auto"),
+        .structure = eq_table_find(&eq_structures, "cascade"),
+        .clock_mhz = 168,
+        .dsp = {.word_bits = 24, .coef_bits = 24},
+    };
+}
+
+bool eq_target_is_warped(const eq_target *target)
+{
+    return target->warp.is_auto || target->warp.lambda != 0;
+}
+
+eq_target eq_target_ideal(const eq_target *target)
+{
+    eq_target ideal = *target;
+    ideal.arith = eq_arith_ideal();
+    ideal.quantizer = eq_table_find(&eq_quantizers, "round"); /* which changes no double */
+    return ideal;
+}

@@ -1,0 +1,66 @@
+/* The target: the board that a preset is meant for, and how its coefficients are to be made. */
+#ifndef ENGINE_MODEL_TARGET_H
+#define ENGINE_MODEL_TARGET_H
+
+#include "engine/kernel/arith.h"
+
+/* The rows of eq_quantizers. engine/compile/quantize.c implements them. */
+typedef enum {
+    EQ_QUANT_ROUND,
+    EQ_QUANT_ALLPASS,
+    EQ_QUANT_FORCED_DC,
+    EQ_QUANT_ALL_POLE,
+    EQ_QUANT_SEARCH,
+} eq_quant_method;
+
+typedef struct {
+    eq_choice id;
+    eq_quant_method method;
+} eq_quantizer;
+
+/* The rows of eq_stagings. engine/compile/plan_cascade.c implements them. */
+typedef enum {
+    EQ_STAGING_AUTO,
+    EQ_STAGING_FALLING_Q,
+    EQ_STAGING_KEEP,
+} eq_staging_method;
+
+typedef struct {
+    eq_choice id;
+    eq_staging_method method;
+} eq_staging;
+
+typedef struct {
+    eq_choice id;
+    bool is_summed; /* parallel, rather than a cascade */
+} eq_structure;
+
+extern const eq_table eq_quantizers, eq_stagings, eq_structures;
+
+const eq_structure *eq_structure_of(bool is_summed);
+
+typedef struct {
+    double lambda; /* for every section; 0 is off */
+    bool is_auto;  /* each section gets its best one instead, if that helps */
+} eq_warping;
+
+typedef struct {
+    uint32_t rate_hz;
+    const eq_arith *arith;
+    const eq_quantizer *quantizer;
+    const eq_staging *staging;
+    const eq_structure *structure;
+    eq_warping warp;
+    unsigned channel_count; /* 0: as many as the bands need */
+    double clock_mhz;
+    eq_dsp dsp; /* for `fixed` */
+} eq_target;
+
+eq_target eq_target_default(void);
+
+bool eq_target_is_warped(const eq_target *target);
+
+/* The same target in f64: the reference that every other arithmetic is heard against. */
+eq_target eq_target_ideal(const eq_target *target);
+
+#endif
