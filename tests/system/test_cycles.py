@@ -14,6 +14,8 @@ sys.path.append(str(ROOT / "bench"))
 from m4_cycles import count_cycles, decode  # noqa: E402
 from m4_trace import Tracer, runtime_size  # noqa: E402
 
+pytestmark = pytest.mark.slow
+
 # Instructions as objdump spells them; one that ends in * jumps.
 COUNTED_BY_HAND = {
     "adds r0, #1 | smlal r2, r3, r8, r0 | ssat r6, #29, r6 | umull r0, r1, r2, lr": 1 + 1 + 1 + 1,

@@ -15,6 +15,8 @@ from board import (
 from model import ARITHS, FLOATS
 from program import write_preset
 
+pytestmark = pytest.mark.slow
+
 GCC = "arm-none-eabi-gcc"
 BAD_ARITH, SELF_TEST_FAILED = 7, 12
 FLUSH_TO_ZERO, DEFAULT_NAN, ROUND_TO_ZERO = 1 << 24, 1 << 25, 3 << 22

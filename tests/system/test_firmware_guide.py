@@ -13,6 +13,8 @@ from board import (
 from model import ARITHS
 from program import EQLAB, ROOT, write_preset
 
+pytestmark = pytest.mark.slow
+
 GUIDE = (ROOT / "docs" / "firmware.md").read_text()
 FADE_FRAMES = int(re.search(r"#define FADE_FRAMES (\d+)", GUIDE)[1])
 

@@ -18,6 +18,8 @@ from board import (
 from model import UNITY, Blob, seal
 from program import ROOT, run, write_preset
 
+pytestmark = pytest.mark.slow
+
 PEAK = (UNITY, 0, 1120936092, -2035085131, 931709709, 2035085131, -978903977)
 BLOB = Blob("spdp", [[PEAK]])
 GOOD = bytes(BLOB)

@@ -45,6 +45,7 @@ def built_db(preset):
     return np.loadtxt(io.StringIO(table), delimiter=",", skiprows=1)[:, 2]
 
 
+@pytest.mark.slow
 def test_six_random_bands_are_recovered_with_six(tmp_path):
     def error_db(seed):
         wanted = bands_db(six_bands(seed))
@@ -173,6 +174,7 @@ def without_faults(path, bands, arith):
         bands = bands[:blamed - 1] + bands[blamed:]
 
 
+@pytest.mark.slow
 def test_in_q15_it_beats_the_float_fit_less_its_faulty_bands(fit_to, tmp_path):
     levels = headphone_db(0)
     floating = fit_to(levels, *AS_GIVEN, "--arith", "f64").bands

@@ -10,6 +10,8 @@ import audio
 from fitting import AS_GIVEN, FREQS, PAPER_POLES, Fit, ideal_db, room_db, write_curve
 from program import run, write_preset
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def room(tmp_path):

@@ -8,6 +8,8 @@ import audio
 from fitting import AS_GIVEN, FREQS, Fit, peak_db, room_db, write_curve
 from program import run
 
+pytestmark = pytest.mark.slow
+
 FINE = "--parallel", 100
 
 

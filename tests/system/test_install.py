@@ -11,6 +11,8 @@ from program import ROOT, run
 from shells import SHELLS, Shell
 from test_install_package import assert_nothing_comes_from_elsewhere
 
+pytestmark = pytest.mark.slow
+
 PRESETS = {path.stem for path in (ROOT / "presets").glob("*.ini")}
 
 

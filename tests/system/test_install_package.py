@@ -13,6 +13,8 @@ from board import export, hard_signal
 from installing import assert_does_the_main_job, blocks, call, copy_working_tree, environment_for
 from program import ROOT, run, write_preset
 
+pytestmark = pytest.mark.slow
+
 STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 FRAMES = hard_signal(np.random.default_rng(2), channels=2)
 

@@ -12,6 +12,8 @@ from board import (
 from installing import blocks, call
 from program import ROOT
 
+pytestmark = pytest.mark.slow
+
 GUIDE = ROOT / "docs" / "firmware.md"
 C_FLAGS = [*CORTEX_M4F, *STRICT, "-O1"]
 BAD_ARITH = 7

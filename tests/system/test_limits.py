@@ -10,6 +10,8 @@ import pytest
 from audio import noise, wav_bytes
 from program import run
 
+pytestmark = pytest.mark.slow
+
 MB = 2**20
 PEAK = "[band]\ntype = peak\nfreq = 1000\ngain = -1\n"
 STEEP = "[band]\ntype = lowpass\nfreq = 9000\nfamily = butterworth\norder = 8\n"  # four sections

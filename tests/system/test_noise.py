@@ -9,6 +9,8 @@ from scipy.io import wavfile
 
 from program import run, write_preset
 
+pytestmark = pytest.mark.slow
+
 FIXED_POINT = {
     "spdp": 32, "dp": 32, "int32": 32, "int32-ef": 32, "cmsis-q15": 16, "cmsis-q31": 32,
     "cmsis-q31x64": 32, "fixed": 24,

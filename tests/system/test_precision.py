@@ -7,6 +7,8 @@ import pytest
 from audio import tool
 from program import EQLAB, ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def errors():

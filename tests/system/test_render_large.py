@@ -10,6 +10,8 @@ import pytest
 from audio import tool, wav_bytes
 from program import EQLAB, write_preset
 
+pytestmark = pytest.mark.slow
+
 FRAMES = 2**28 + 3  # of two doubles: 48 bytes past 4 GiB
 SIZE = 16 * FRAMES
 ENDING = np.array([[0.5, -0.25], [0.125, -1]])

@@ -48,6 +48,7 @@ def test_an_older_processor_gets_what_it_can_run(noise, processor, level):
         assert render(noise, arith, qemu).stdout == render(noise, arith).stdout
 
 
+@pytest.mark.slow
 def test_neon_equals_the_scalar_code_under_qemu(tmp_path):
     engine = ROOT / "engine"
     sources = []

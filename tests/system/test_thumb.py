@@ -14,6 +14,8 @@ from audio import tool
 from board import CORTEX_M4F, FIXTURES, RUNTIME, Firmware, m4
 from model import ARITHS, UNITY, run_chain
 
+pytestmark = pytest.mark.slow
+
 ASSEMBLED = ["spdp", "dp", "int32", "int32-ef"]
 FIRST_SEED = int(os.environ.get("EQLAB_SEED", 0)) * 1000
 LOW, HIGH = -2**31, 2**31 - 1

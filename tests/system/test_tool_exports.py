@@ -10,6 +10,8 @@ from program import ROOT, run, write_preset
 from test_crossover import with_routes
 from test_format_table import random_case, unusual_bands
 
+pytestmark = pytest.mark.slow
+
 TWO_WAY = ROOT / "presets" / "crossover-2way.ini"
 HOSTILE_NAME = """a" } ] # $(touch x) `id` '; \\" \\ {x: *y} é"""
 PEAK = {"type": "peak", "freq": 900, "gain": 5, "q": 2}

@@ -10,6 +10,8 @@ from scipy import signal
 from sound_server import SoundServer, wait_for
 from terminal import Terminal
 
+pytestmark = pytest.mark.slow
+
 SCREENS = [(size, lang) for size in [(80, 24), (200, 50)] for lang in ["C.UTF-8", "C"]]
 PRESS, OTHER_PRESS, DRAG, WHEEL_UP, WHEEL_DOWN, WHEEL_LEFT = 0, 2, 32, 64, 65, 66
 
