@@ -1,5 +1,5 @@
 /* Measurements and targets: AutoEq's CSV, REW's text, FRD, GraphicEQ and plain tables.
- * docs/formats-apo.md has the rules. */
+ * docs/reference/formats-apo.md has the rules. */
 #ifndef APP_FORMAT_CURVE_H
 #define APP_FORMAT_CURVE_H
 

@@ -1,4 +1,4 @@
-/* eqlab's own preset format. docs/presets.md describes it. */
+/* eqlab's own preset format. docs/reference/presets.md describes it. */
 #ifndef APP_FORMAT_INI_H
 #define APP_FORMAT_INI_H
 

@@ -1,4 +1,5 @@
-/* miniDSP's biquad text, as its plug-ins and REW write it. docs/formats-apo.md describes it. */
+/* miniDSP's biquad text, as its plug-ins and REW write it. docs/reference/formats-apo.md describes
+ * it. */
 #ifndef APP_FORMAT_MINIDSP_H
 #define APP_FORMAT_MINIDSP_H
 

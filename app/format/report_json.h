@@ -1,4 +1,4 @@
-/* An examination as JSON. docs/quantization.md lists the fields. */
+/* An examination as JSON. docs/reference/verdict.md lists the fields. */
 #ifndef APP_FORMAT_REPORT_JSON_H
 #define APP_FORMAT_REPORT_JSON_H
 

@@ -1,4 +1,5 @@
-/* Prints the papers' tables beside eqlab's values, as Markdown. docs/papers.md holds the output. */
+/* Prints the papers' tables beside eqlab's values, as Markdown. docs/dev/papers.md holds the
+ * output. */
 #include <stdio.h>
 
 #include "bench/papers/figures.h"

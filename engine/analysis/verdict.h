@@ -1,5 +1,5 @@
-/* The verdict: what in a report a person should know before flashing. docs/quantization.md has the
- * limits. */
+/* The verdict: what in a report a person should know before flashing. docs/reference/verdict.md has
+ * the limits. */
 #ifndef ENGINE_ANALYSIS_VERDICT_H
 #define ENGINE_ANALYSIS_VERDICT_H
 

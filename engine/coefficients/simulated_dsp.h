@@ -1,4 +1,4 @@
-/* The words of `fixed`, a simulated DSP. docs/arithmetic.md defines it. */
+/* The words of `fixed`, a simulated DSP. docs/reference/arithmetic.md defines it. */
 #ifndef ENGINE_COEFFICIENTS_SIMULATED_DSP_H
 #define ENGINE_COEFFICIENTS_SIMULATED_DSP_H
 

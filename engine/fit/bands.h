@@ -1,4 +1,5 @@
-/* Fits ordinary peaks and shelves to a wanted curve. docs/fitting.md gives the method. */
+/* Fits ordinary peaks and shelves to a wanted curve. docs/reference/fit-method.md gives the method.
+ */
 #ifndef ENGINE_FIT_BANDS_H
 #define ENGINE_FIT_BANDS_H
 

@@ -1,5 +1,5 @@
-/* From a measurement and a target to the correction that a fit aims at. docs/fitting.md gives the
- * rules. */
+/* From a measurement and a target to the correction that a fit aims at.
+ * docs/reference/fit-method.md gives the rules. */
 #ifndef ENGINE_FIT_PREPARE_H
 #define ENGINE_FIT_PREPARE_H
 

@@ -1,4 +1,5 @@
-/* The table of arithmetics. docs/arithmetic.md defines each one; no other code knows their names.
+/* The table of arithmetics. docs/reference/arithmetic.md defines each one; no other code knows
+ * their names.
  */
 #ifndef ENGINE_KERNEL_ARITH_H
 #define ENGINE_KERNEL_ARITH_H

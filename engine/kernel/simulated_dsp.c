@@ -1,5 +1,5 @@
 /* `fixed`: a DSP with words of any width and an accumulator that never overflows.
- * docs/arithmetic.md defines it. Samples here are whole numbers of their own last bit. */
+ * docs/reference/arithmetic.md defines it. Samples here are whole numbers of their own last bit. */
 #include "engine/kernel/kernel.h"
 
 #include <math.h>

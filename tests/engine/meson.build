@@ -15,7 +15,7 @@ test('engine/papers', executable('test_papers', 'test_papers.c', link_with: pape
 # The page holds what the program prints, between two comments.
 test('engine/papers-page', find_program('bash'), args: ['-c',
   'diff <("$0") <(sed -n "/^<!--/,/^<!--/{//!p}" "$1") && grep -q "^<!--" "$1"',
-  papers, meson.project_source_root() / 'docs/papers.md'])
+  papers, meson.project_source_root() / 'docs/dev/papers.md'])
 
 test('engine/vectors', executable('check_vectors', 'check_vectors.c', dependencies: engine_dep,
   kwargs: layer), args: '128', timeout: 240)

@@ -1,4 +1,4 @@
-/* The figures of the papers. docs/papers.md says why a few expected values are not theirs. */
+/* The figures of the papers. docs/dev/papers.md says why a few expected values are not theirs. */
 #include <math.h>
 
 #include "bench/papers/figures.h"

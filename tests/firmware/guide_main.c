@@ -1,4 +1,4 @@
-/* Drives the code of docs/firmware.md, with SysTick as the DMA's interrupt.
+/* Drives the code of docs/guide/firmware.md, with SysTick as the DMA's interrupt.
  *
  * It plays in.raw three times into out.raw: as half-words from flash, the same from the blob that
  * is compiled in, and while swapping between the blobs in flash, one in each kilobyte. It prints

@@ -1,4 +1,4 @@
-/* What the fuzz targets share. docs/fuzzing.md says what each one checks. */
+/* What the fuzz targets share. docs/dev/fuzzing.md says what each one checks. */
 #ifndef TESTS_FUZZ_FUZZ_H
 #define TESTS_FUZZ_FUZZ_H
 

@@ -48,7 +48,7 @@ def assert_does_the_main_job(prefix, folder):
     before = listing(prefix)
     write_wav(folder / "song.wav", noise())
     commands = "eqlab export stereo-room -o room.ini\n"
-    commands += "".join(blocks(prefix / "share/eqlab/docs/firmware.md", "sh")[:2])
+    commands += "".join(blocks(prefix / "share/eqlab/docs/guide/firmware.md", "sh")[:2])
     call("bash", "-ec", commands, cwd=folder, env=environment_for(prefix))
 
     song, heard, board = (np.fromfile(folder / f"{name}.raw", "<i4")

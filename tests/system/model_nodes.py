@@ -1,4 +1,4 @@
-"""The parallel and warped structures of docs/arithmetic.md, written from that page.
+"""The parallel and warped structures of docs/reference/arithmetic.md, written from that page.
 
 A node is a dict of its stored words, as the JSON export has them."""
 

@@ -1,4 +1,4 @@
-"""The commands, the code and the figures of docs/firmware.md."""
+"""The commands, the code and the figures of docs/guide/firmware.md."""
 
 import os
 import re
@@ -15,7 +15,7 @@ from program import EQLAB, ROOT, write_preset
 
 pytestmark = pytest.mark.slow
 
-GUIDE = (ROOT / "docs" / "firmware.md").read_text()
+GUIDE = (ROOT / "docs/guide/firmware.md").read_text()
 FADE_FRAMES = int(re.search(r"#define FADE_FRAMES (\d+)", GUIDE)[1])
 
 

@@ -1,4 +1,4 @@
-"""What a released file does, it does for good. docs/compatibility.md has the promises.
+"""What a released file does, it does for good. docs/reference/compatibility.md has the promises.
 
 Each preset in tests/frozen has its words beside it: a blob, its HEX, or JSON. The words called
 shipped-NAME are those of presets/NAME.ini."""

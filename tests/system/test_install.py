@@ -17,7 +17,7 @@ PRESETS = {path.stem for path in (ROOT / "presets").glob("*.ini")}
 
 
 def documented(words):
-    [block] = (block for block in blocks(ROOT / "docs/install.md", "sh") if words in block)
+    [block] = (block for block in blocks(ROOT / "docs/guide/install.md", "sh") if words in block)
     return block
 
 
@@ -65,7 +65,7 @@ def test_the_documented_variables_lead_to_this_copy_and_its_example_runs(prefix,
     environment = dict(setting.split("=", 1) for setting in settings.split("\0")[:-1])
     assert_nothing_comes_from_elsewhere(prefix, environment, tmp_path)
 
-    page = prefix / "share/eqlab/docs/library.md"
+    page = prefix / "share/eqlab/docs/reference/library.md"
     (tmp_path / "example.c").write_text(blocks(page, "c")[0])
     printed = call("sh", "-ec", blocks(page, "sh")[0], cwd=tmp_path, env=environment)
     assert printed == blocks(page, "text")[0]

@@ -104,10 +104,10 @@ def test_it_is_built_with_what_the_scripts_install():
 def test_it_holds_the_pages_completions_and_presets(prefix):
     share = prefix / "share"
     for name in ("man/man1/eqlab.1.gz", "bash-completion/completions/eqlab",
-                 "zsh/vendor-completions/_eqlab", "doc/eqlab/manual/tutorial.md",
+                 "zsh/vendor-completions/_eqlab", "doc/eqlab/manual/guide/tutorial.md",
                  "eqlab/presets/loudness.ini", "eqlab/engine/cortex_m4/CMakeLists.txt"):
         assert (share / name).is_file(), name
-    for page in (share / "eqlab/docs").glob("*.md"):
+    for page in (share / "eqlab/docs").rglob("*.md"):
         for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
             assert (page.parent / link).exists(), f"{page.name} links to {link}"
 
@@ -139,7 +139,7 @@ def test_the_header_serves_c_plus_plus(environment, tmp_path):
 
 
 def test_the_documented_example(prefix, environment, tmp_path):
-    page = prefix / "share/eqlab/docs/library.md"
+    page = prefix / "share/eqlab/docs/reference/library.md"
     (tmp_path / "example.c").write_text(blocks(page, "c")[0])
     printed = call("sh", "-ec", blocks(page, "sh")[0], cwd=tmp_path, env=environment)
     assert printed == blocks(page, "text")[0]

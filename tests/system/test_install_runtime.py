@@ -14,7 +14,7 @@ from program import ROOT
 
 pytestmark = pytest.mark.slow
 
-GUIDE = ROOT / "docs" / "firmware.md"
+GUIDE = ROOT / "docs/guide/firmware.md"
 C_FLAGS = [*CORTEX_M4F, *STRICT, "-O1"]
 BAD_ARITH = 7
 

@@ -11,7 +11,7 @@ from sound_server import sound_environment
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 EXAMPLES = [line for line in README.splitlines() if line.startswith("eqlab ") and "](" not in line]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +42,7 @@ def test_an_example_works(folder, line):
 
 def test_the_readme_has_its_examples_and_lists_every_page():
     assert len(EXAMPLES) > 10
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name}) |" not in README] == []
+    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT)}) |" not in README] == []
 
 
 def anchors_of(page):

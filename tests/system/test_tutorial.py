@@ -15,7 +15,7 @@ STEP = re.compile(r"^\| (`.*?`) \| .* \| `(.*)` \|$", re.MULTILINE)
 
 def follow(page, folder, *args):
     """Returns how many steps there were."""
-    steps = STEP.findall((ROOT / "docs" / page).read_text(encoding="utf-8"))
+    steps = STEP.findall((ROOT / "docs/guide" / page).read_text(encoding="utf-8"))
     with SoundServer() as server, Terminal(cwd=folder, env=server.variables) as terminal:
         terminal.start(*args, ready="playing")
         for keys, seen in steps:
@@ -47,7 +47,7 @@ def test_the_crossover_guide_gives_two_flat_woofers_beneath_linkwitz_riley_slope
 
     np.savetxt(tmp_path / "woofer.txt", [(f, woofer_db(f)) for f in np.geomspace(20, 20000, 300)])
     assert follow("crossovers.md", tmp_path, "empty") > 5
-    call("bash", "-ec", "".join(blocks(ROOT / "docs/crossovers.md", "sh")), cwd=tmp_path,
+    call("bash", "-ec", "".join(blocks(ROOT / "docs/guide/crossovers.md", "sh")), cwd=tmp_path,
          env={**os.environ, "PATH": f"{EQLAB.parent}:{os.environ['PATH']}"})
 
     freqs = np.array([200, 1000, 1800, 2200, 3000])

@@ -1,4 +1,5 @@
-/* Equalizer APO's configuration, which AutoEq and REW write too. docs/formats-apo.md has the rules.
+/* Equalizer APO's configuration, which AutoEq and REW write too. docs/reference/formats-apo.md has
+ * the rules.
  */
 #ifndef APP_FORMAT_APO_APO_H
 #define APP_FORMAT_APO_APO_H
