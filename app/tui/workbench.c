@@ -9,7 +9,6 @@
 #include "app/tui/analyst.h"
 #include "app/tui/keep/keeper.h"
 #include "app/tui/pointer.h"
-#include "app/tui/term/rescue.h"
 #include "app/tui/term/terminal.h"
 #include "app/tui/view/view.h"
 
@@ -58,9 +57,9 @@ static bool attend(void *context)
     if (eq_now_s() < l->attend_due_s)
         return true;
     l->attend_due_s = eq_now_s() + METER_PERIOD_MS / 1000.0;
-    for (eq_event event; (event = eq_terminal_read(l->terminal, 0)).kind != EQ_INPUT_NONE;) {
-        const bool is_key = event.kind == EQ_INPUT_KEY;
-        if (event.kind == EQ_INPUT_END || (is_key && eq_keystroke_cancels(event.key))) {
+    for (eq_event event; (event = eq_terminal_read(l->terminal, 0)).kind != EQ_EVENT_NONE;) {
+        const bool is_key = event.kind == EQ_EVENT_KEY;
+        if (event.kind == EQ_EVENT_HANGUP || (is_key && eq_keystroke_cancels(event.key))) {
             l->waiting_count = 0;
             return false;
         }
@@ -76,7 +75,7 @@ static eq_event read_input(loop *l, int wait_ms)
 {
     if (l->waiting_count == 0)
         return eq_terminal_read(l->terminal, wait_ms);
-    const eq_event event = {EQ_INPUT_KEY, .key = l->waiting[0]};
+    const eq_event event = {EQ_EVENT_KEY, .key = l->waiting[0]};
     memmove(l->waiting, l->waiting + 1, --l->waiting_count * sizeof event.key);
     return event;
 }
@@ -86,31 +85,31 @@ static void react(loop *l, eq_event event)
     eq_editor *editor = l->editor;
     l->input_s = eq_now_s();
     l->attend_due_s = l->input_s + LONGEST_DRAIN_S;
-    if (event.kind == EQ_INPUT_MOUSE)
+    if (event.kind == EQ_EVENT_MOUSE)
         eq_pointer_take(&l->pointer, editor, &l->view->spots, event.mouse, eq_now_s());
     else
         eq_pointer_let_go(&l->pointer, editor);
-    if (event.kind == EQ_INPUT_KEY)
+    if (event.kind == EQ_EVENT_KEY)
         eq_editor_press(editor, event.key, eq_now_s());
     if (editor->wants_suspend) {
         eq_keeper_poll(editor, eq_now_s());
         eq_terminal_suspend(l->terminal);
     }
     if (editor->wants_repaint)
-        eq_terminal_forget(l->terminal);
+        eq_terminal_invalidate(l->terminal);
     editor->wants_suspend = editor->wants_repaint = false;
 }
 
 /* Waits for input, takes all there is, and returns the last that came. */
-static eq_input_kind take_input(loop *l, int wait_ms)
+static eq_event_kind take_input(loop *l, int wait_ms)
 {
-    eq_input_kind last = EQ_INPUT_NONE;
+    eq_event_kind last = EQ_EVENT_NONE;
     eq_event event = read_input(l, wait_ms);
     const double deadline_s = eq_now_s() + LONGEST_DRAIN_S;
-    for (; event.kind != EQ_INPUT_NONE; event = read_input(l, 0)) {
+    for (; event.kind != EQ_EVENT_NONE; event = read_input(l, 0)) {
         last = event.kind;
         react(l, event);
-        if (last == EQ_INPUT_END || l->editor->wants_quit || eq_now_s() > deadline_s)
+        if (last == EQ_EVENT_HANGUP || l->editor->wants_quit || eq_now_s() > deadline_s)
             break;
     }
     return last;
@@ -129,10 +128,10 @@ static bool run_loop(loop *l, eq_analyst *analyst, eq_error *error)
     editor->attend = attend;
     editor->loop = l;
     l->view->has_colour = eq_terminal_has_colour(l->terminal);
-    eq_input_kind input = EQ_INPUT_RESIZE;
+    eq_event_kind input = EQ_EVENT_RESIZE;
     double frame_due_s = INFINITY;
     while (!editor->wants_quit) {
-        bool has_changed = input != EQ_INPUT_NONE;
+        bool has_changed = input != EQ_EVENT_NONE;
         has_changed |= eq_editor_poll(editor, eq_now_s());
         has_changed |= eq_keeper_poll(editor, eq_now_s());
         has_changed |= eq_analyst_poll(analyst, editor);
@@ -144,7 +143,7 @@ static bool run_loop(loop *l, eq_analyst *analyst, eq_error *error)
                 return false;
         }
         input = take_input(l, isfinite(frame_due_s) ? GRACE_PERIOD_MS : period_ms(editor, analyst));
-        if (input == EQ_INPUT_END)
+        if (input == EQ_EVENT_HANGUP)
             return eq_fail(error, "the terminal has gone");
     }
     return true;

@@ -151,8 +151,8 @@ static void check_mouse(bool (*read)(eq_byte_reader *, eq_mouse *), const char *
 
 void fuzz_typed(const char *bytes, size_t size)
 {
-    check_mouse(eq_read_mouse_bytes, bytes, size);
-    check_mouse(eq_read_mouse_decimal, bytes, size);
+    check_mouse(eq_read_mouse_x10, bytes, size);
+    check_mouse(eq_read_mouse_sgr, bytes, size);
 
     static eq_document *builtin;
     eq_error error = {""};

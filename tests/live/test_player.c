@@ -60,8 +60,8 @@ TEST(the_meters_and_the_samples_cover_what_was_played)
     assert_true(status.residual_rms < 0);
 
     turn(player, true);
-    assert_int_equal(eq_player_take_samples(player, 1, in, out, BLOCK), BLOCK);
-    assert_int_equal(eq_player_take_samples(player, 1, in + BLOCK, out + BLOCK, RATE_HZ), BLOCK);
+    assert_int_equal(eq_player_read_samples(player, 1, in, out, BLOCK), BLOCK);
+    assert_int_equal(eq_player_read_samples(player, 1, in + BLOCK, out + BLOCK, RATE_HZ), BLOCK);
     assert_near(out[2 * BLOCK - 1], block[2 * BLOCK - 1], 0);
     for (size_t i = 0; i < (size_t)2 * BLOCK; i++) {
         assert_near(in[i], ldexp((double)i + 1, -20), 0);
@@ -70,13 +70,13 @@ TEST(the_meters_and_the_samples_cover_what_was_played)
 
     for (size_t played = 0; played < RATE_HZ; played += BLOCK)
         turn(player, true);
-    assert_int_equal(eq_player_take_samples(player, 0, in, out, RATE_HZ), RATE_HZ / 2);
+    assert_int_equal(eq_player_read_samples(player, 0, in, out, RATE_HZ), RATE_HZ / 2);
 
     eq_player_set_playing(player, false);
     RUN_UNTIL(player, true, status.metered_s == 0);
-    eq_player_take_samples(player, 0, in, out, RATE_HZ);
+    eq_player_read_samples(player, 0, in, out, RATE_HZ);
     turn(player, true);
-    assert_int_equal(eq_player_take_samples(player, 0, in, out, RATE_HZ), 0);
+    assert_int_equal(eq_player_read_samples(player, 0, in, out, RATE_HZ), 0);
     assert_near(status.rms[0], 0, 0);
     eq_player_close(player);
 }
@@ -125,10 +125,10 @@ TEST(a_span_repeats_to_the_frame_and_is_left_at_once)
     eq_player *player = open_player(open_ramp(2, 30000), RATE_HZ);
     eq_player_set_looping(player, false);
     RUN_UNTIL(player, true, status.position_s > 0);
-    eq_player_set_span(player, (eq_range){0.25, 0.35});
+    eq_player_set_ab_loop(player, (eq_range){0.25, 0.35});
     turn(player, false);
     assert_near(status.position_s, 0.25, 0);
-    assert_near(status.span_s.max, 0.35, 0);
+    assert_near(status.ab_loop_s.max, 0.35, 0);
     RUN_UNTIL(player, true, status.position_s > 0.28);
     check_laps(player, 12000, 16800, 80);
 
@@ -136,11 +136,11 @@ TEST(a_span_repeats_to_the_frame_and_is_left_at_once)
     turn(player, false);
     assert_near(status.position_s, 0.25, 0);
     RUN_UNTIL(player, true, status.position_s > 0.3);
-    eq_player_set_span(player, (eq_range){0, 0});
+    eq_player_set_ab_loop(player, (eq_range){0, 0});
     RUN_UNTIL(player, true, (assert_true(status.position_s > 0.3), !status.is_playing));
     assert_near(status.position_s * RATE_HZ, 30000, 1e-6);
 
-    eq_player_set_span(player, (eq_range){0.5, 9});
+    eq_player_set_ab_loop(player, (eq_range){0.5, 9});
     eq_player_set_playing(player, true);
     RUN_UNTIL(player, true, status.position_s > 0.53);
     check_laps(player, 24000, 30000, 60);
@@ -150,7 +150,7 @@ TEST(a_span_repeats_to_the_frame_and_is_left_at_once)
     eq_image *image = image_of(wire, RATE_HZ, 2);
     assert_true(eq_player_set_source(player, open_ramp(2, 30000), image, &error));
     turn(player, false);
-    assert_true(status.span_s.max <= status.span_s.min && status.position_s == 0);
+    assert_true(status.ab_loop_s.max <= status.ab_loop_s.min && status.position_s == 0);
     free(image);
     eq_player_close(player);
 }
@@ -160,9 +160,9 @@ TEST(a_span_that_ends_far_ahead_does_not_interrupt)
     fake_card_reset();
     eq_player *player = open_player(open_ramp(2, 48000), RATE_HZ);
     RUN_UNTIL(player, true, status.position_s > 0.05);
-    eq_player_set_span(player, (eq_range){0.02, 0.7});
+    eq_player_set_ab_loop(player, (eq_range){0.02, 0.7});
     check_laps(player, 960, 33600, 130);
-    eq_player_set_span(player, (eq_range){0.01, 0.69});
+    eq_player_set_ab_loop(player, (eq_range){0.01, 0.69});
     check_laps(player, 480, 33120, 140);
     eq_player_close(player);
 }
@@ -218,10 +218,10 @@ static void act_at_random(eq_player *player, rng *random, uint32_t rate_hz)
     else if (action == 2)
         eq_player_set_looping(player, rng_below(random, 4) > 0);
     else if (action == 3)
-        eq_player_set_span(
+        eq_player_set_ab_loop(
             player, (eq_range){rng_uniform(random, -0.1, 0.6), rng_uniform(random, -0.1, 0.6)});
     else if (action < 8)
-        eq_player_take_samples(player, action % 2, in, out, EQ_COUNT(in));
+        eq_player_read_samples(player, action % 2, in, out, EQ_COUNT(in));
     else
         apply(player, (setting){action % 2 ? "f64" : "spdp", "peak", 900, (double)action, 1, -20},
               rate_hz);
@@ -242,7 +242,7 @@ TEST(after_a_storm_of_calls_the_last_edit_plays)
         turn(player, false);
     }
     apply(player, (setting){.arith = "f64", .preamp_db = 20}, RATE_HZ);
-    eq_player_set_span(player, (eq_range){0, 0});
+    eq_player_set_ab_loop(player, (eq_range){0, 0});
     eq_player_set_looping(player, true);
     eq_player_set_playing(player, true);
     RUN_UNTIL(player, false, fabs(status.peak[0] - 10 * ldexp(24000, -20)) < 1e-9);

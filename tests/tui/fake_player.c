@@ -56,7 +56,7 @@ bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *
     player->input_count = eq_player_channel_count(source);
     player->status.duration_s = eq_source_describe(source).duration_s;
     player->status.position_s = 0;
-    player->status.span_s = (eq_range){0, 0};
+    player->status.ab_loop_s = (eq_range){0, 0};
     player->status.is_playing = true;
     eq_source_close(source);
     return eq_player_set_image(player, image, error);
@@ -72,9 +72,9 @@ void eq_player_set_looping(eq_player *player, bool looping)
     player->status.is_looping = looping;
 }
 
-void eq_player_set_span(eq_player *player, eq_range span_s)
+void eq_player_set_ab_loop(eq_player *player, eq_range span_s)
 {
-    player->status.span_s = span_s;
+    player->status.ab_loop_s = span_s;
 }
 
 void eq_player_seek(eq_player *player, double position_s)
@@ -91,7 +91,7 @@ void eq_player_poll(eq_player *player, eq_player_status *status)
     player->status.notice[0] = '\0';
 }
 
-size_t eq_player_take_samples(eq_player *player, unsigned channel, float *in, float *out,
+size_t eq_player_read_samples(eq_player *player, unsigned channel, float *in, float *out,
                               size_t capacity)
 {
     if (channel >= player->image.output_count)

@@ -1,7 +1,7 @@
 #include <math.h>
 
-#include "app/tui/draw/pen.h"
 #include "app/tui/draw/scale.h"
+#include "app/tui/draw/text.h"
 #include "tests/tui/rig.h"
 
 static const char *written(bool ascii, int width, const char *text)

@@ -264,9 +264,9 @@ TEST(one_key_marks_a_loop_and_clears_it)
     type("/");
     assert_message("at least");
     type("./");
-    assert_true(player->status.span_s.min == 5 && player->status.span_s.max == 10);
+    assert_true(player->status.ab_loop_s.min == 5 && player->status.ab_loop_s.max == 10);
     type("/");
-    assert_false(eq_range_is_set(player->status.span_s));
+    assert_false(eq_range_is_set(player->status.ab_loop_s));
     type(":ab-loop 0:20 - 1:00\r");
     assert_contains(screen(80, 24), "loop 0:20-0:30");
 }

@@ -27,17 +27,17 @@ TEST(both_forms_of_report_are_read_and_broken_ones_are_swallowed)
     eq_mouse mouse;
     for (size_t i = 0; i < EQ_COUNT(cases); i++) {
         report = cases[i].bytes;
-        assert_true(eq_read_mouse_bytes(next_byte, &mouse));
+        assert_true(eq_read_mouse_x10(next_byte, &mouse));
         assert_memory_equal(&mouse, &cases[i].mouse, sizeof mouse);
         report = cases[i].decimal;
-        assert_true(eq_read_mouse_decimal(next_byte, &mouse));
+        assert_true(eq_read_mouse_sgr(next_byte, &mouse));
         assert_memory_equal(&mouse, &cases[i].mouse, sizeof mouse);
     }
     static const char *const broken[] = {"0;1M",  "0;1;1;1M", "0;-1;1M", "0;99999999999;1M",
                                          "0;1;1", "66;1;1M"};
     for (size_t i = 0; i < EQ_COUNT(broken); i++) {
         report = broken[i];
-        assert_false(eq_read_mouse_decimal(next_byte, &mouse));
+        assert_false(eq_read_mouse_sgr(next_byte, &mouse));
         assert_string_equal(report, "");
     }
 }

@@ -147,7 +147,7 @@ void eq_player_set_looping(eq_player *player, bool looping)
     eq_reader_set_looping(player->reader, looping);
 }
 
-void eq_player_set_span(eq_player *player, eq_range span_s)
+void eq_player_set_ab_loop(eq_player *player, eq_range span_s)
 {
     if (!player->info.is_seekable)
         return;
@@ -175,7 +175,7 @@ void eq_player_poll(eq_player *player, eq_player_status *status)
         .is_looping = player->is_looping,
         .position_s = progress.position_s,
         .duration_s = player->info.duration_s,
-        .span_s = player->span_s,
+        .ab_loop_s = player->span_s,
     };
     eq_output_poll(&player->output, status);
     eq_reader_set_idle(player->reader, !status->is_playing);
@@ -183,7 +183,7 @@ void eq_player_poll(eq_player *player, eq_player_status *status)
         eq_reader_take_notice(player->reader, status->notice, sizeof(status->notice));
 }
 
-size_t eq_player_take_samples(eq_player *player, unsigned channel, float *in, float *out,
+size_t eq_player_read_samples(eq_player *player, unsigned channel, float *in, float *out,
                               size_t capacity)
 {
     const eq_output *output = &player->output;

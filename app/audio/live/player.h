@@ -18,8 +18,8 @@ typedef struct {
     bool is_playing;
     bool is_looping;
     double position_s;
-    double duration_s; /* negative when unknown */
-    eq_range span_s;   /* the part that repeats; max <= min for none */
+    double duration_s;  /* negative when unknown */
+    eq_range ab_loop_s; /* the part that repeats; max <= min for none */
     unsigned channel_count;
     double peak[EQ_MAX_CHANNELS]; /* largest |output| since the last poll; full scale is 1.0 */
     double rms[EQ_MAX_CHANNELS];  /* likewise; a full-scale square wave has 1.0 */
@@ -67,7 +67,7 @@ void eq_player_set_looping(eq_player *player, bool looping);
 
 /* Repeats this part of a seekable source, whether or not it is looping; max <= min clears it, and
  * so does a new source. It is clamped to the audio, and widened to 50 ms. */
-void eq_player_set_span(eq_player *player, eq_range span_s);
+void eq_player_set_ab_loop(eq_player *player, eq_range span_s);
 
 /* Clamps to the audio, and goes to a span's start from outside it. Does nothing on a pipe. */
 void eq_player_seek(eq_player *player, double position_s);
@@ -78,7 +78,7 @@ void eq_player_poll(eq_player *player, eq_player_status *status);
 /* Takes the frames that were played since the last call, oldest first, at the image's rate: output
  * `channel` as it goes to the device, and the input that feeds it. Returns their count. Those
  * beyond `capacity` wait for the next call; once 0.5 s is waiting, newer ones are dropped. */
-size_t eq_player_take_samples(eq_player *player, unsigned channel, float *in, float *out,
+size_t eq_player_read_samples(eq_player *player, unsigned channel, float *in, float *out,
                               size_t capacity);
 
 #endif

@@ -97,7 +97,7 @@ static bool loop_between(eq_editor *editor, eq_range ends_s, eq_error *error)
     if (span_s.max - span_s.min < LEAST_LOOP_S)
         return eq_fail(error, "a loop must hold at least %g s of the audio", LEAST_LOOP_S);
     editor->transport.has_mark = false;
-    eq_player_set_span(editor->transport.player, span_s);
+    eq_player_set_ab_loop(editor->transport.player, span_s);
     eq_editor_catch_up(editor);
     return true;
 }
@@ -114,9 +114,9 @@ bool eq_do_ab_loop(eq_editor *editor, const eq_call *call, eq_error *error)
     if (call->argument || transport->has_mark)
         return loop_between(editor, ends_s, error);
 
-    transport->has_mark = !eq_range_is_set(transport->status.span_s);
+    transport->has_mark = !eq_range_is_set(transport->status.ab_loop_s);
     transport->mark_s = transport->status.position_s;
-    eq_player_set_span(transport->player, (eq_range){0, 0});
+    eq_player_set_ab_loop(transport->player, (eq_range){0, 0});
     if (transport->has_mark)
         eq_message_add(&editor->message, EQ_TONE_NEWS, "The loop starts here; press %c at its end",
                        eq_key_of(eq_do_ab_loop));

@@ -7,7 +7,7 @@
 
 static const struct {
     uint32_t symbol;
-    char stand_in;
+    char ascii_fallback;
 } symbols[] = {
     {U'─', '-'}, {U'│', '|'}, {U'╭', '+'}, {U'╮', '+'}, {U'╰', '+'}, {U'╯', '+'},
     {U'├', '+'}, {U'┤', '+'}, {U'·', ' '}, {U'┊', ' '}, {U'━', '='}, {U'■', '#'},
@@ -15,11 +15,11 @@ static const struct {
     {U'∙', '.'}, {U'▪', '='}, {U'┃', '|'}, {U'╌', '-'},
 };
 
-static uint32_t stand_in(uint32_t symbol)
+static uint32_t ascii_fallback(uint32_t symbol)
 {
     for (size_t i = 0; i < EQ_COUNT(symbols); i++)
         if (symbols[i].symbol == symbol)
-            return (uint32_t)symbols[i].stand_in;
+            return (uint32_t)symbols[i].ascii_fallback;
     return '?';
 }
 
@@ -57,8 +57,9 @@ void eq_canvas_put(eq_canvas *canvas, int x, int y, uint32_t symbol, eq_style st
     if (x + 1 < canvas->width && cell[1].glyph == 0)
         cell[1] = (eq_cell){.glyph = ' '};
 
-    bool needs_stand_in = canvas->ascii && symbol > '~';
-    *cell = (eq_cell){.glyph = needs_stand_in ? stand_in(symbol) : symbol, .style = (uint8_t)style};
+    bool needs_fallback = canvas->ascii && symbol > '~';
+    *cell = (eq_cell){.glyph = needs_fallback ? ascii_fallback(symbol) : symbol,
+                      .style = (uint8_t)style};
 }
 
 void eq_canvas_box(eq_canvas *canvas, eq_rect rect)

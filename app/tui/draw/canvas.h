@@ -1,4 +1,4 @@
-/* A grid of character cells. Panes draw on it; the terminal, a pipe or a test reads it. */
+/* A grid of character cells. Panes draw on a canvas; the terminal, a pipe or a test reads it. */
 #ifndef APP_TUI_DRAW_CANVAS_H
 #define APP_TUI_DRAW_CANVAS_H
 
@@ -6,23 +6,59 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#include "app/tui/draw/rect.h"
 #include "engine/base/error.h"
 
-/* An ink, which names a purpose and not a colour, plus any of the flags. Nothing may be told by
- * style alone: a screen has to make sense as plain text. */
+typedef struct {
+    int x, y, width, height;
+} eq_rect;
+
+static inline bool eq_rect_contains(eq_rect rect, int x, int y)
+{
+    return x >= rect.x && x < rect.x + rect.width && y >= rect.y && y < rect.y + rect.height;
+}
+
+/* The area inside a frame on `rect`, less a blank column at each side. */
+static inline eq_rect eq_rect_inside(eq_rect rect)
+{
+    return (eq_rect){rect.x + 2, rect.y + 1, rect.width - 4, rect.height - 2};
+}
+
+/* The three cuts return the part that is cut off, and leave the rest in `rect`. */
+
+static inline eq_rect eq_rect_cut_top(eq_rect *rect, int rows)
+{
+    eq_rect top = {rect->x, rect->y, rect->width, rows};
+    rect->y += rows;
+    rect->height -= rows;
+    return top;
+}
+
+static inline eq_rect eq_rect_cut_bottom(eq_rect *rect, int rows)
+{
+    rect->height -= rows;
+    return (eq_rect){rect->x, rect->y + rect->height, rect->width, rows};
+}
+
+static inline eq_rect eq_rect_cut_right(eq_rect *rect, int columns)
+{
+    rect->width -= columns;
+    return (eq_rect){rect->x + rect->width, rect->y, columns, rect->height};
+}
+
+/* A style is an ink, which names a purpose and not a colour, plus any of the attribute flags.
+ * Nothing may be shown by style alone: a screen has to make sense as plain text. */
 typedef unsigned eq_style;
 enum {
     EQ_INK_PLAIN,
     EQ_INK_FAINT,
     EQ_INK_ACCENT,
-    EQ_INK_TARGET, /* whatever stands for the board */
+    EQ_INK_TARGET, /* everything that shows the board */
     EQ_INK_DEVIATION,
     EQ_INK_GOOD,
     EQ_INK_WARNING,
     EQ_INK_FAULT,
     EQ_INK_SPECTRUM,
-    EQ_INK_BAND, /* the first of those that bands take in turn */
+    EQ_INK_BAND, /* the first of the inks that bands take in turn */
     EQ_BAND_INKS = 6,
     EQ_INK_COUNT = EQ_INK_BAND + EQ_BAND_INKS,
     EQ_INK_MASK = 0x1f,
@@ -35,10 +71,11 @@ typedef struct {
     uint32_t glyph; /* 0 in the right half of a wide character */
     uint32_t mark;  /* a combining character, or 0 */
     uint8_t style;
-    uint8_t dots; /* of the curves that cross this cell, as braille bits */
+    uint8_t dots; /* braille bits of the curves that cross this cell */
 } eq_cell;
 
-/* All zero but `ascii` is an empty canvas. Without `ascii`, LC_CTYPE must be UTF-8. */
+/* A canvas that is all zero, apart from `ascii`, is empty. Without `ascii`, LC_CTYPE must be UTF-8.
+ */
 typedef struct {
     bool ascii;
     int width, height;
@@ -57,8 +94,7 @@ static inline eq_cell *eq_canvas_cell(const eq_canvas *canvas, int x, int y)
     return &canvas->cells[(size_t)y * (size_t)canvas->width + (size_t)x];
 }
 
-/* Puts one of the screen's own narrow symbols, or its stand-in on an ASCII canvas. For text, see
- * eq_pen. */
+/* Puts a one-column symbol, or its ASCII fallback on an ASCII canvas. For text, see text.h. */
 void eq_canvas_put(eq_canvas *canvas, int x, int y, uint32_t symbol, eq_style style);
 
 /* A frame on the outermost cells of `rect`. */

@@ -2,8 +2,8 @@
 #ifndef APP_TUI_DRAW_PLOT_H
 #define APP_TUI_DRAW_PLOT_H
 
-#include "app/tui/draw/pen.h"
 #include "app/tui/draw/scale.h"
+#include "app/tui/draw/text.h"
 #include "engine/fit/levels.h"
 
 typedef struct {
@@ -14,7 +14,7 @@ typedef struct {
     double origin; /* the value of a curve that is drawn at zero */
 } eq_plot;
 
-/* What tells curves apart where there are no colours. */
+/* The line style, which tells curves apart where there are no colours. */
 typedef enum {
     EQ_SOLID,
     EQ_DOTTED,
@@ -25,7 +25,7 @@ typedef enum {
 /* How many columns of dots a graph of this width has. */
 int eq_plot_dot_columns(int width);
 
-/* At the middle of a column of the screen, which may lie outside the graph. */
+/* The frequency at the middle of screen column `x`, which may lie outside the graph. */
 double eq_plot_freq_hz(const eq_plot *plot, int x);
 
 /* Draws the frame, the axes and the grid of a graph that fills `rect` and shows all of `values`. */
@@ -39,12 +39,12 @@ eq_pen eq_frame_title(eq_canvas *canvas, eq_rect area, const char *title);
 void eq_plot_dot(eq_canvas *canvas, eq_rect area, int column, int row, eq_style style,
                  eq_stroke stroke);
 
-/* `spans` holds the least and the most that a curve reaches in each column of dots, with the least
- * above the most where there is no curve. A cell takes the look of the last curve to cross it. */
+/* `spans` holds the minimum and maximum of a curve in each column of dots, with min > max where
+ * there is no curve. A cell takes the style of the last curve to cross it. */
 void eq_plot_curve(const eq_plot *plot, const eq_range *spans, eq_style style, eq_stroke stroke);
 
-/* Shades all under `levels`, one for each column of dots, on a scale of its own on which `range`
- * fills the graph. Without `is_filled`, it dots the outline. */
+/* Shades the area under `levels`, which has a level for each column of dots, on a separate scale
+ * where `range` fills the graph. Without `is_filled`, only the outline is drawn. */
 void eq_plot_backdrop(const eq_plot *plot, const double *levels, eq_range range, bool is_filled,
                       eq_style style);
 
@@ -52,14 +52,14 @@ void eq_plot_backdrop(const eq_plot *plot, const double *levels, eq_range range,
 void eq_plot_level_line(const eq_plot *plot, double value, eq_style style, const char *label);
 void eq_plot_frequency_line(const eq_plot *plot, double freq_hz, eq_style style);
 
-/* A curve that is known only over its own range. */
+/* Draws `levels` as a curve, only over the frequencies that they cover. */
 void eq_plot_levels(const eq_plot *plot, const eq_levels *levels, eq_style style, eq_stroke stroke);
 
 /* A sample of a curve and its name, at the right end of `pen`. */
 void eq_plot_legend(eq_pen *pen, const char *name, eq_style style, eq_stroke stroke);
 
 /* Centres `text` on a point, or as near as the frame allows. A label that would touch an earlier
- * one is left out, since 1 beside 2 would read as 12. Returns the cells that it took. */
+ * label is left out, since 1 beside 2 would read as 12. Returns the cells that were used. */
 eq_rect eq_plot_label(const eq_plot *plot, double freq_hz, double value, eq_style style,
                       const char *text);
 

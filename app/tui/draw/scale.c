@@ -3,13 +3,9 @@
 #include <math.h>
 #include <stddef.h>
 
-/* A tick's dot within its row: just above the middle, where a line or a label sits. */
 enum {
-    TICK_DOT = 1
-};
-
-enum {
-    FAR_DOTS = 100000000
+    TICK_DOT = 1,         /* within its row: just above the middle, where a line or a label sits */
+    MAX_DOTS = 100000000, /* far outside any graph, and safely inside an int */
 };
 
 static double dots_per_unit(const eq_scale *scale)
@@ -18,7 +14,7 @@ static double dots_per_unit(const eq_scale *scale)
 }
 
 /* Centres `range`, and says whether it fits. */
-static bool place(eq_scale *scale, eq_range range, int rows)
+static bool centre_range(eq_scale *scale, eq_range range, int rows)
 {
     double top_dots = round(range.max * dots_per_unit(scale));
     double bottom_dots = round(range.min * dots_per_unit(scale));
@@ -31,11 +27,11 @@ static bool place(eq_scale *scale, eq_range range, int rows)
 static eq_scale fit_step(eq_range range, int rows, int rows_per_step)
 {
     static const double mantissas[] = {1, 2, 3, 5, 6};
-    double least_step = (range.max - range.min) * rows_per_step / rows;
-    for (int exponent = (int)floor(log10(least_step));; exponent++)
+    double min_step = (range.max - range.min) * rows_per_step / rows;
+    for (int exponent = (int)floor(log10(min_step));; exponent++)
         for (size_t i = 0; i < EQ_COUNT(mantissas); i++) {
             eq_scale scale = {mantissas[i] * pow(10, exponent), rows_per_step, 0};
-            if (place(&scale, range, rows))
+            if (centre_range(&scale, range, rows))
                 return scale;
         }
 }
@@ -54,11 +50,11 @@ eq_scale eq_scale_fit(eq_range range, int rows)
 
 int eq_scale_dot(const eq_scale *scale, double value)
 {
-    /* Every dot of every frame comes through here, and libm's rounding and limits are calls. */
+    /* This runs for every dot of every frame, so it avoids calls to libm's round, fmin and fmax. */
     const double dots = value * dots_per_unit(scale);
-    const int whole = dots < -FAR_DOTS  ? -FAR_DOTS
-                      : dots < FAR_DOTS ? (int)(dots + copysign(0.5, dots))
-                                        : FAR_DOTS;
+    const int whole = dots < -MAX_DOTS  ? -MAX_DOTS
+                      : dots < MAX_DOTS ? (int)(dots + copysign(0.5, dots))
+                                        : MAX_DOTS;
     return scale->zero_row * EQ_DOTS_DOWN + TICK_DOT - whole;
 }
 
@@ -74,7 +70,7 @@ bool eq_scale_tick(const eq_scale *scale, int row, double *value)
     return steps * scale->rows_per_step == scale->zero_row - row;
 }
 
-int eq_log_part(eq_range range_hz, int count, double freq_hz)
+int eq_log_axis_index(eq_range range_hz, int count, double freq_hz)
 {
     double part = count * log(freq_hz / range_hz.min) / log(range_hz.max / range_hz.min);
     return (int)fmax(0, fmin(count - 1, part));

@@ -1,4 +1,4 @@
-/* The axes of a graph, in dots. A cell is as many dots as a braille character has. */
+/* The scales of a graph's axes, in dots. A cell has the 2 by 4 dots of a braille character. */
 #ifndef APP_TUI_DRAW_SCALE_H
 #define APP_TUI_DRAW_SCALE_H
 
@@ -30,22 +30,23 @@ static inline int eq_clamp(int value, int min, int max)
 typedef struct {
     double step; /* from one tick to the next */
     int rows_per_step;
-    int zero_row; /* from the top; it may lie outside the graph */
+    int zero_row; /* from the top; may lie outside the graph */
 } eq_scale;
 
 /* The finest scale on which `rows` (at least 3) show all of `range`, which must not be empty. */
 eq_scale eq_scale_fit(eq_range range, int rows);
 
-/* Counted from the top. Values outside the graph give dots outside it. */
+/* The row of dots for `value`, counted from the top. Values outside the graph give dots outside it.
+ */
 int eq_scale_dot(const eq_scale *scale, double value);
 
-/* What one row is worth. */
+/* The change in value from one row to the next. */
 double eq_scale_per_row(const eq_scale *scale);
 
 /* Whether `row` has a tick, and its value. */
 bool eq_scale_tick(const eq_scale *scale, int row, double *value);
 
-/* Which of `count` equal parts of a logarithmic axis holds `freq_hz`; the nearest, outside it. */
-int eq_log_part(eq_range range_hz, int count, double freq_hz);
+/* Which of `count` equal parts of a logarithmic axis holds `freq_hz`, clamped to the axis. */
+int eq_log_axis_index(eq_range range_hz, int count, double freq_hz);
 
 #endif

@@ -23,7 +23,7 @@ void eq_zplane_fit(eq_zplane *plane, eq_phasor low, eq_phasor high)
         (eq_phasor){(low.real + high.real) / 2 + width, (low.imaginary + high.imaginary) / 2};
 }
 
-/* In cells from the top left corner of the window. */
+/* Columns and rows count cells from the top left corner of the window. */
 static double column_of(const eq_zplane *plane, double real)
 {
     return floor(plane->area.width / 2.0) + 0.5 + (real - plane->centre.real) / plane->cell.real;
@@ -74,7 +74,7 @@ static void draw_circle(const eq_zplane *plane, eq_range arc)
     }
 }
 
-/* Just outside the circle, where no stable pole is. */
+/* The label goes just outside the circle, where no stable pole is. */
 static void label_circle(const eq_zplane *plane, double freq_hz, double angle)
 {
     char text[32];
@@ -99,12 +99,12 @@ void eq_zplane_axes(const eq_zplane *plane, double rate_hz)
     eq_range arc = arc_in_view(plane);
     draw_circle(plane, arc);
 
-    /* Where the circle runs across, the labels lie end to end and need more of it each. */
+    /* Where the circle is horizontal, the labels lie end to end, so each needs a longer arc. */
     const double hz_per_radian = rate_hz / (2 * M_PI);
     const double middle = (arc.min + arc.max) / 2;
-    const double least_hz = (5 + 8 * sin(middle)) * plane->cell.real * hz_per_radian;
-    double step_hz = pow(10, ceil(log10(least_hz)));
-    step_hz /= step_hz >= 5 * least_hz ? 5 : step_hz >= 2 * least_hz ? 2 : 1;
+    const double min_step_hz = (5 + 8 * sin(middle)) * plane->cell.real * hz_per_radian;
+    double step_hz = pow(10, ceil(log10(min_step_hz)));
+    step_hz /= step_hz >= 5 * min_step_hz ? 5 : step_hz >= 2 * min_step_hz ? 2 : 1;
     const double first = ceil(arc.min * hz_per_radian / step_hz);
     for (int i = 0; (first + i) * step_hz <= arc.max * hz_per_radian; i++)
         label_circle(plane, (first + i) * step_hz, (first + i) * step_hz / hz_per_radian);

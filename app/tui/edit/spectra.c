@@ -24,7 +24,7 @@ bool eq_spectra_poll(eq_spectra *spectra, eq_player *player, uint32_t rate_hz, u
     bool has_moved = false;
     for (size_t count = BLOCK_FRAMES; count == BLOCK_FRAMES;) {
         float in[BLOCK_FRAMES], out[BLOCK_FRAMES];
-        count = eq_player_take_samples(player, output, in, out, BLOCK_FRAMES);
+        count = eq_player_read_samples(player, output, in, out, BLOCK_FRAMES);
         if (count == 0 || spectra->is_hidden || !prepare(spectra, rate_hz))
             continue;
         eq_spectrum_feed(spectra->in, in, count);

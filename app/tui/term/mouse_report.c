@@ -8,7 +8,7 @@ enum {
     MODIFIER_BITS = 4 | 8 | 16,
     NO_BUTTON = 3,
     BYTE_OFFSET = 32,
-    LARGEST_NUMBER = 99999,
+    MAX_NUMBER = 99999,
 };
 
 static const struct {
@@ -30,7 +30,7 @@ static bool decode(const int numbers[3], eq_mouse *mouse)
     return false;
 }
 
-bool eq_read_mouse_bytes(eq_byte_reader *next, eq_mouse *mouse)
+bool eq_read_mouse_x10(eq_byte_reader *next, eq_mouse *mouse)
 {
     int numbers[3];
     for (size_t i = 0; i < EQ_COUNT(numbers); i++)
@@ -38,21 +38,21 @@ bool eq_read_mouse_bytes(eq_byte_reader *next, eq_mouse *mouse)
     return numbers[1] > 0 && numbers[2] > 0 && decode(numbers, mouse);
 }
 
-bool eq_read_mouse_decimal(eq_byte_reader *next, eq_mouse *mouse)
+bool eq_read_mouse_sgr(eq_byte_reader *next, eq_mouse *mouse)
 {
     int numbers[3] = {0};
     size_t count = 0;
-    bool is_whole = true;
+    bool is_valid = true;
     int byte = next();
     for (; byte >= ' ' && byte < '@'; byte = next()) {
         if (byte == ';' && count + 1 < EQ_COUNT(numbers))
             count++;
-        else if (byte >= '0' && byte <= '9' && numbers[count] <= LARGEST_NUMBER)
+        else if (byte >= '0' && byte <= '9' && numbers[count] <= MAX_NUMBER)
             numbers[count] = numbers[count] * 10 + (byte - '0');
         else
-            is_whole = false;
+            is_valid = false;
     }
     if (byte == 'm')
         numbers[0] = NO_BUTTON;
-    return is_whole && count == 2 && (byte == 'M' || byte == 'm') && decode(numbers, mouse);
+    return is_valid && count == 2 && (byte == 'M' || byte == 'm') && decode(numbers, mouse);
 }

@@ -8,17 +8,18 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <termios.h>
 #include <unistd.h>
 
+#include "app/base/quiet.h"
 #include "app/tui/term/mouse_report.h"
-#include "app/tui/term/rescue.h"
 #include "engine/base/limits.h"
 
 enum {
     ESCAPE_WAIT_MS = 25,
     DEFAULT_COLOUR = -1,
-    KEY_MOUSE_BYTES = 0x1000, /* past the codes that ncurses gives out */
-    KEY_MOUSE_DECIMAL,
+    KEY_MOUSE_X10 = 0x1000, /* past the codes that ncurses gives out */
+    KEY_MOUSE_SGR,
 };
 
 struct eq_terminal {
@@ -27,10 +28,10 @@ struct eq_terminal {
     FILE *out;
     bool has_colour, has_grey, has_mouse;
     eq_canvas shown;
-    struct sigaction former_stop; /* of SIGTSTP */
+    struct sigaction previous_sigtstp;
 };
 
-static volatile sig_atomic_t is_asked_to_stop;
+static volatile sig_atomic_t got_sigtstp;
 
 /* The 256-colour shades are mid tones, which can be read on white and on black. */
 static const struct {
@@ -77,7 +78,7 @@ static const struct {
     {'\n', EQ_KEY_ENTER},
 };
 
-/* What terminals send although their description may not say so. */
+/* Sequences that terminals send even where their terminfo entry omits them. */
 static const struct {
     const char *sequence;
     int code;
@@ -89,9 +90,119 @@ static const struct {
     {"\033[Z", KEY_BTAB},
 };
 
+/* ---- Restoring the terminal, however the process ends ------------------------------------ */
+
+static const int fatal_signals[] = {SIGHUP,  SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM,
+                                    SIGXCPU, SIGILL, SIGABRT, SIGBUS,  SIGFPE,  SIGSEGV, SIGTRAP};
+
+/* Signal handlers belong to the process, so their state is global. */
+static struct {
+    volatile sig_atomic_t is_armed;
+    int input_fd, output_fd;
+    bool has_modes;
+    struct termios modes;
+    char reset[256];
+    size_t reset_length;
+    struct sigaction previous_actions[EQ_COUNT(fatal_signals)];
+} cleanup;
+
+static volatile sig_atomic_t real_stderr_fd = -1;
+
+void eq_stderr_mute(void)
+{
+    real_stderr_fd = eq_quiet_begin();
+}
+
+void eq_stderr_restore(void)
+{
+    eq_quiet_end(real_stderr_fd);
+    real_stderr_fd = -1;
+}
+
+/* Makes only calls that are safe in a signal handler. */
+static void restore_terminal(void)
+{
+    if (!cleanup.is_armed)
+        return;
+    cleanup.is_armed = false;
+    eq_stderr_restore();
+
+    /* While the job is stopped the shell owns the terminal, which is already restored. */
+    pid_t owner = tcgetpgrp(cleanup.input_fd);
+    if (owner >= 0 && owner != getpgrp())
+        return;
+    if (cleanup.has_modes)
+        tcsetattr(cleanup.input_fd, TCSANOW, &cleanup.modes);
+    ssize_t written = write(cleanup.output_fd, cleanup.reset, cleanup.reset_length);
+    (void)written;
+}
+
+static void restore_signal_handlers(void)
+{
+    for (size_t i = 0; i < EQ_COUNT(fatal_signals); i++)
+        sigaction(fatal_signals[i], &cleanup.previous_actions[i], NULL);
+}
+
+static void on_fatal_signal(int number)
+{
+    restore_terminal();
+    restore_signal_handlers();
+    raise(number);
+}
+
+/* An alternate stack lets the handler run after a stack overflow too. */
+static void provide_signal_stack(void)
+{
+    static char bytes[1 << 16];
+    stack_t current;
+    if (sigaltstack(NULL, &current) == 0 && (current.ss_flags & SS_DISABLE))
+        sigaltstack(&(stack_t){.ss_sp = bytes, .ss_size = sizeof bytes}, NULL);
+}
+
+/* Saves the terminal's modes. From here on, a fatal signal or a call of exit restores them and
+ * standard error, and writes the reset sequence. A signal then goes on to its previous handler. */
+static void arm_cleanup(int input_fd, int output_fd)
+{
+    static bool runs_at_exit;
+    if (!runs_at_exit)
+        runs_at_exit = atexit(restore_terminal) == 0;
+    provide_signal_stack();
+
+    cleanup.input_fd = input_fd;
+    cleanup.output_fd = output_fd;
+    cleanup.has_modes = tcgetattr(input_fd, &cleanup.modes) == 0;
+    cleanup.reset_length = 0;
+    cleanup.is_armed = true;
+
+    struct sigaction action = {.sa_handler = on_fatal_signal, .sa_flags = SA_ONSTACK};
+    sigfillset(&action.sa_mask);
+    for (size_t i = 0; i < EQ_COUNT(fatal_signals); i++) {
+        sigaction(fatal_signals[i], NULL, &cleanup.previous_actions[i]);
+        if (cleanup.previous_actions[i].sa_handler != SIG_IGN)
+            sigaction(fatal_signals[i], &action, NULL);
+    }
+}
+
+/* Appends a control string to the reset sequence. */
+static void add_reset_string(const char *text)
+{
+    size_t room = sizeof cleanup.reset - cleanup.reset_length;
+    int length = snprintf(cleanup.reset + cleanup.reset_length, room, "%s", text);
+    if ((size_t)length < room)
+        cleanup.reset_length += (size_t)length;
+}
+
+static void disarm_cleanup(void)
+{
+    cleanup.is_armed = false;
+    restore_signal_handlers();
+}
+
+/* ---- Opening, suspending and closing ----------------------------------------------------- */
+
 bool eq_terminal_prepare(void)
 {
-    /* With these set, ncurses would keep one size for good. */
+    /* With LINES or COLUMNS set, ncurses would ignore a resize. */
     unsetenv("LINES");
     unsetenv("COLUMNS");
     return setlocale(LC_CTYPE, "") && strcmp(nl_langinfo(CODESET), "UTF-8") == 0;
@@ -102,14 +213,14 @@ static void start_colours(eq_terminal *terminal)
     const char *no_colour = getenv("NO_COLOR");
     terminal->has_colour = !(no_colour && *no_colour) && has_colors() && start_color() == OK &&
                            use_default_colors() == OK;
-    /* With more than 256, a colour's number is its red, green and blue. */
+    /* With more than 256 colours, a colour's number is its red, green and blue. */
     terminal->has_grey = terminal->has_colour && COLORS == 256;
     for (short ink = 1; terminal->has_colour && ink < EQ_INK_COUNT; ink++)
         init_pair(ink, (short)(terminal->has_grey ? palette[ink].of_256 : palette[ink].of_8),
                   DEFAULT_COLOUR);
 }
 
-static void send(const eq_terminal *terminal, const char *mouse_mode)
+static void set_mouse_mode(const eq_terminal *terminal, const char *mouse_mode)
 {
     if (terminal->has_mouse && fputs(mouse_mode, terminal->out) >= 0)
         fflush(terminal->out);
@@ -118,23 +229,24 @@ static void send(const eq_terminal *terminal, const char *mouse_mode)
 static void start_mouse(eq_terminal *terminal)
 {
     const char *start = tigetstr("kmous");
-    terminal->has_mouse = start && (strcmp(start, EQ_MOUSE_BYTES_START) == 0 ||
-                                    strcmp(start, EQ_MOUSE_DECIMAL_START) == 0);
+    terminal->has_mouse = start && (strcmp(start, EQ_MOUSE_X10_PREFIX) == 0 ||
+                                    strcmp(start, EQ_MOUSE_SGR_PREFIX) == 0);
     if (!terminal->has_mouse)
         return;
     define_key(NULL, KEY_MOUSE);
-    define_key(EQ_MOUSE_BYTES_START, KEY_MOUSE_BYTES);
-    define_key(EQ_MOUSE_DECIMAL_START, KEY_MOUSE_DECIMAL);
-    eq_rescue_add_farewell(EQ_MOUSE_OFF);
+    define_key(EQ_MOUSE_X10_PREFIX, KEY_MOUSE_X10);
+    define_key(EQ_MOUSE_SGR_PREFIX, KEY_MOUSE_SGR);
+    add_reset_string(EQ_MOUSE_OFF);
 }
 
 static void start_screen(eq_terminal *terminal)
 {
-    static const char *const farewells[] = {"sgr0", "cnorm", "rmkx", "rmcup"};
-    for (size_t i = 0; i < EQ_COUNT(farewells); i++) {
-        const char *text = tigetstr(farewells[i]);
+    static const char *const resets[] = {"sgr0", "cnorm", "rmkx", "rmcup"};
+    for (size_t i = 0; i < EQ_COUNT(resets); i++) {
+        const char *text = tigetstr(resets[i]);
         /* A delay is spelt $<n>, which only ncurses can carry out. */
-        eq_rescue_add_farewell(text && !strstr(text, "$<") ? text : NULL);
+        if (text && !strstr(text, "$<"))
+            add_reset_string(text);
     }
 
     /* Raw, so that Ctrl-C is a key that can ask about unsaved edits, and Ctrl-S stops nothing. */
@@ -155,16 +267,16 @@ static void start_screen(eq_terminal *terminal)
 static void on_stop_signal(int number)
 {
     (void)number;
-    is_asked_to_stop = true;
+    got_sigtstp = true;
 }
 
-/* ncurses' own handler would leave the mouse on. It installs none where it finds another. */
+/* ncurses' own handler would leave the mouse on. ncurses installs no handler if it finds one. */
 static void catch_stop_signal(eq_terminal *terminal)
 {
     struct sigaction action = {.sa_handler = on_stop_signal, .sa_flags = SA_RESTART};
     sigemptyset(&action.sa_mask);
-    sigaction(SIGTSTP, NULL, &terminal->former_stop);
-    if (terminal->former_stop.sa_handler != SIG_IGN)
+    sigaction(SIGTSTP, NULL, &terminal->previous_sigtstp);
+    if (terminal->previous_sigtstp.sa_handler != SIG_IGN)
         sigaction(SIGTSTP, &action, NULL);
 }
 
@@ -176,21 +288,21 @@ static void leave_screen(const eq_terminal *terminal)
     sigemptyset(&held);
     sigaddset(&held, SIGTTOU);
     pthread_sigmask(SIG_BLOCK, &held, &before);
-    send(terminal, EQ_MOUSE_OFF);
+    set_mouse_mode(terminal, EQ_MOUSE_OFF);
     endwin();
     pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
-/* `whom` is as for kill, and takes in this process. */
-static void stop_until_continued(eq_terminal *terminal, pid_t whom)
+/* `pid` is as for kill, and must include this process. */
+static void stop_until_continued(eq_terminal *terminal, pid_t pid)
 {
     leave_screen(terminal);
-    sigaction(SIGTSTP, &terminal->former_stop, NULL);
-    is_asked_to_stop = false;
-    kill(whom, SIGTSTP);
+    sigaction(SIGTSTP, &terminal->previous_sigtstp, NULL);
+    got_sigtstp = false;
+    kill(pid, SIGTSTP);
     catch_stop_signal(terminal);
     refresh();
-    eq_terminal_forget(terminal);
+    eq_terminal_invalidate(terminal);
 }
 
 eq_terminal *eq_terminal_open(FILE *in, FILE *out, eq_error *error)
@@ -202,7 +314,7 @@ eq_terminal *eq_terminal_open(FILE *in, FILE *out, eq_error *error)
     }
     terminal->input_fd = fileno(in);
     terminal->out = out;
-    eq_rescue_arm(terminal->input_fd, fileno(out));
+    arm_cleanup(terminal->input_fd, fileno(out));
 
     catch_stop_signal(terminal);
     terminal->screen = newterm(NULL, out, in);
@@ -226,8 +338,8 @@ void eq_terminal_close(eq_terminal *terminal)
         leave_screen(terminal);
         delscreen(terminal->screen);
     }
-    sigaction(SIGTSTP, &terminal->former_stop, NULL);
-    eq_rescue_disarm();
+    sigaction(SIGTSTP, &terminal->previous_sigtstp, NULL);
+    disarm_cleanup();
     eq_canvas_free(&terminal->shown);
     free(terminal);
 }
@@ -242,6 +354,8 @@ bool eq_terminal_has_colour(const eq_terminal *terminal)
 {
     return terminal->has_colour;
 }
+
+/* ---- Output and input -------------------------------------------------------------------- */
 
 static void put_cell(const eq_terminal *terminal, int x, int y, const eq_cell *cell)
 {
@@ -263,7 +377,7 @@ bool eq_terminal_show(eq_terminal *terminal, const eq_canvas *canvas, eq_error *
         if (!eq_canvas_reset(shown, canvas->width, canvas->height, error))
             return false;
         clear();
-        send(terminal, EQ_MOUSE_ON);
+        set_mouse_mode(terminal, EQ_MOUSE_ON);
     }
     for (int y = 0; y < canvas->height; y++) {
         const eq_cell *row = eq_canvas_cell(canvas, 0, y);
@@ -280,7 +394,7 @@ bool eq_terminal_show(eq_terminal *terminal, const eq_canvas *canvas, eq_error *
     return true;
 }
 
-void eq_terminal_forget(eq_terminal *terminal)
+void eq_terminal_invalidate(eq_terminal *terminal)
 {
     eq_canvas_free(&terminal->shown);
 }
@@ -312,7 +426,7 @@ static int next_report_byte(void)
 {
     timeout(ESCAPE_WAIT_MS);
     int code = getch();
-    return code == KEY_BACKSPACE ? 0x7f : code; /* here it is column 95 */
+    return code == KEY_BACKSPACE ? 0x7f : code; /* in a report, 0x7f is column 95 */
 }
 
 static eq_keystroke keystroke_of(int code)
@@ -326,26 +440,26 @@ static eq_keystroke keystroke_of(int code)
 
 eq_event eq_terminal_read(eq_terminal *terminal, int wait_ms)
 {
-    if (is_asked_to_stop) {
+    if (got_sigtstp) {
         stop_until_continued(terminal, getpid());
-        return (eq_event){.kind = EQ_INPUT_RESIZE};
+        return (eq_event){.kind = EQ_EVENT_RESIZE};
     }
     timeout(wait_ms);
     const int code = getch();
     if (code == ERR)
-        return (eq_event){.kind = has_hung_up(terminal) ? EQ_INPUT_END : EQ_INPUT_NONE};
+        return (eq_event){.kind = has_hung_up(terminal) ? EQ_EVENT_HANGUP : EQ_EVENT_NONE};
     if (code == KEY_RESIZE) {
-        eq_terminal_forget(terminal);
-        return (eq_event){.kind = EQ_INPUT_RESIZE};
+        eq_terminal_invalidate(terminal);
+        return (eq_event){.kind = EQ_EVENT_RESIZE};
     }
-    eq_event event = {.kind = EQ_INPUT_MOUSE};
-    if ((code == KEY_MOUSE_BYTES && eq_read_mouse_bytes(next_report_byte, &event.mouse)) ||
-        (code == KEY_MOUSE_DECIMAL && eq_read_mouse_decimal(next_report_byte, &event.mouse)))
+    eq_event event = {.kind = EQ_EVENT_MOUSE};
+    if ((code == KEY_MOUSE_X10 && eq_read_mouse_x10(next_report_byte, &event.mouse)) ||
+        (code == KEY_MOUSE_SGR && eq_read_mouse_sgr(next_report_byte, &event.mouse)))
         return event;
-    /* A report of no use here, such as a touchpad's sideways scroll, is no key either. */
-    if (code == KEY_MOUSE_BYTES || code == KEY_MOUSE_DECIMAL)
-        return (eq_event){.kind = EQ_INPUT_NONE};
-    return (eq_event){EQ_INPUT_KEY, .key = keystroke_of(code)};
+    /* An unused report, such as a touchpad's sideways scroll, must not count as a key. */
+    if (code == KEY_MOUSE_X10 || code == KEY_MOUSE_SGR)
+        return (eq_event){.kind = EQ_EVENT_NONE};
+    return (eq_event){EQ_EVENT_KEY, .key = keystroke_of(code)};
 }
 
 void eq_terminal_suspend(eq_terminal *terminal)

@@ -1,4 +1,5 @@
-/* The terminal: the only user of ncurses. There is one at a time. */
+/* The terminal: the only user of ncurses. Only one may be open at a time, on the UI thread. It is
+ * restored however the process ends, by a fatal signal too. */
 #ifndef APP_TUI_TERM_TERMINAL_H
 #define APP_TUI_TERM_TERMINAL_H
 
@@ -9,22 +10,22 @@
 typedef struct eq_terminal eq_terminal;
 
 typedef enum {
-    EQ_INPUT_NONE,
-    EQ_INPUT_KEY,
-    EQ_INPUT_MOUSE,
-    EQ_INPUT_RESIZE,
-    EQ_INPUT_END, /* the terminal has gone */
-} eq_input_kind;
+    EQ_EVENT_NONE,
+    EQ_EVENT_KEY,
+    EQ_EVENT_MOUSE,
+    EQ_EVENT_RESIZE,
+    EQ_EVENT_HANGUP,
+} eq_event_kind;
 
 typedef struct {
-    eq_input_kind kind;
+    eq_event_kind kind;
     eq_keystroke key;
     eq_mouse mouse;
 } eq_event;
 
-/* Takes up the user's character set, and nothing else of the locale, so that numbers keep their
- * point. Returns whether it is UTF-8. It changes the environment: call it before any thread
- * starts. */
+/* Adopts the user's character set, and nothing else of the locale, so that numbers keep their
+ * decimal point. Returns whether that set is UTF-8. It changes the environment: call it before any
+ * thread starts. */
 bool eq_terminal_prepare(void);
 
 /* Takes over the terminal that TERM describes. The streams stay the caller's. NULL on failure. */
@@ -37,16 +38,21 @@ eq_rect eq_terminal_area(const eq_terminal *terminal);
 
 bool eq_terminal_has_colour(const eq_terminal *terminal);
 
-/* Sends what differs from the last canvas shown. */
+/* Draws the cells that differ from the last canvas shown. */
 bool eq_terminal_show(eq_terminal *terminal, const eq_canvas *canvas, eq_error *error);
 
-/* Has the next eq_terminal_show send everything. */
-void eq_terminal_forget(eq_terminal *terminal);
+/* Makes the next eq_terminal_show redraw everything. */
+void eq_terminal_invalidate(eq_terminal *terminal);
 
-/* A SIGTSTP from outside stops the process here, and then reads as a resize. */
+/* Waits up to `wait_ms` for an event. A SIGTSTP from outside stops the process here, and then reads
+ * as a resize. */
 eq_event eq_terminal_read(eq_terminal *terminal, int wait_ms);
 
 /* Stops the job, as Ctrl-Z does in a shell, and returns when it is continued. */
 void eq_terminal_suspend(eq_terminal *terminal);
+
+/* Libraries write to standard error at will, which would corrupt the screen. */
+void eq_stderr_mute(void);
+void eq_stderr_restore(void);
 
 #endif

@@ -51,7 +51,7 @@ static const char *conclusion_of(const eq_abx *abx)
 static void draw_score(const eq_scene *scene, eq_rect area)
 {
     const eq_abx *abx = scene->editor->abx;
-    eq_pen pen = eq_pen_in(scene->canvas, eq_take_top(&area, 1), 0);
+    eq_pen pen = eq_pen_in(scene->canvas, eq_rect_cut_top(&area, 1), 0);
     for (unsigned i = 0; i < abx->trial_count; i++) {
         if (i >= abx->answer_count)
             eq_pen_symbols(&pen, EQ_INK_FAINT, U'∙', 1);
@@ -61,7 +61,7 @@ static void draw_score(const eq_scene *scene, eq_rect area)
     }
     char score[64];
     eq_abx_describe_score(abx, score, sizeof score);
-    pen = eq_pen_in(scene->canvas, eq_take_top(&area, 1), 0);
+    pen = eq_pen_in(scene->canvas, eq_rect_cut_top(&area, 1), 0);
     if (abx->answer_count == 0)
         return;
     eq_pen_text(&pen, EQ_BOLD, score);
@@ -71,18 +71,18 @@ static void draw_score(const eq_scene *scene, eq_rect area)
 void eq_pane_abx(const eq_scene *scene, eq_rect rect)
 {
     const eq_abx *abx = scene->editor->abx;
-    eq_pane_transport(scene, eq_take_top(&rect, 1));
+    eq_pane_transport(scene, eq_rect_cut_top(&rect, 1));
     const int height = eq_clamp(rect.height, 0, HEIGHT);
     const eq_rect frame = {(rect.width - WIDTH) / 2, rect.y + (rect.height - height) / 2, WIDTH,
                            height};
     eq_rect area = eq_draw_box(scene, frame, "Blind test");
-    eq_take_top(&area, 1);
-    draw_sides(scene, eq_take_top(&area, 3));
+    eq_rect_cut_top(&area, 1);
+    draw_sides(scene, eq_rect_cut_top(&area, 3));
 
-    const eq_rect buttons = eq_take_top(&area, 4);
+    const eq_rect buttons = eq_rect_cut_top(&area, 4);
     draw_button(scene, buttons, -1, EQ_ABX_A);
     draw_button(scene, buttons, +1, EQ_ABX_B);
-    eq_pen pen = eq_pen_in(scene->canvas, eq_take_top(&area, 2), 0);
+    eq_pen pen = eq_pen_in(scene->canvas, eq_rect_cut_top(&area, 2), 0);
     if (abx->mute_reason[0]) {
         eq_pen_format(&pen, EQ_INK_FAULT | EQ_BOLD, "A mute has ended the test: %s",
                       abx->mute_reason);

@@ -59,7 +59,8 @@ int eq_pane_alerts_rows(const eq_scene *scene, int width)
 {
     int rows = 0;
     for (size_t i = 0; i < EQ_COUNT(sources); i++)
-        rows += eq_count_rows(scene->canvas, sources[i](scene->editor).text, width, MOST_ROWS_EACH);
+        rows += eq_wrapped_row_count(scene->canvas, sources[i](scene->editor).text, width,
+                                     MOST_ROWS_EACH);
     return rows;
 }
 
@@ -67,7 +68,7 @@ void eq_pane_alerts(const eq_scene *scene, eq_rect rect)
 {
     for (size_t i = 0; i < EQ_COUNT(sources); i++) {
         const alert told = sources[i](scene->editor);
-        const int rows = eq_count_rows(scene->canvas, told.text, rect.width, MOST_ROWS_EACH);
-        eq_draw_wrapped(scene->canvas, eq_take_top(&rect, rows), told.style, told.text, 0);
+        const int rows = eq_wrapped_row_count(scene->canvas, told.text, rect.width, MOST_ROWS_EACH);
+        eq_draw_wrapped(scene->canvas, eq_rect_cut_top(&rect, rows), told.style, told.text, 0);
     }
 }

@@ -26,7 +26,7 @@ void eq_pane_candidates(const eq_scene *scene, eq_rect rect)
     const size_t count = scene->editor->candidates.count;
     if (count == 0)
         return;
-    rect = eq_take_bottom(&rect, 2 + (count < MOST_POPUP_ROWS ? (int)count : MOST_POPUP_ROWS));
+    rect = eq_rect_cut_bottom(&rect, 2 + (count < MOST_POPUP_ROWS ? (int)count : MOST_POPUP_ROWS));
     rect.width = POPUP_WIDTH;
     draw_candidates(scene, eq_draw_box(scene, rect, ""));
 }
@@ -35,7 +35,7 @@ void eq_pane_picker(const eq_scene *scene, eq_rect rect)
 {
     const eq_editor *editor = scene->editor;
     const int width = eq_clamp(rect.width * 2 / 5, 0, MOST_PICKER_WIDTH);
-    eq_pane_preview(scene, eq_take_right(&rect, rect.width - width));
+    eq_pane_preview(scene, eq_rect_cut_right(&rect, rect.width - width));
 
     eq_line folder = editor->dialog.line;
     folder.text[eq_file_name(folder.text) - folder.text] = '\0';

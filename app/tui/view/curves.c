@@ -92,7 +92,7 @@ static void sample_resonances(const sampler *from, const eq_cascade *cascade)
     batch waiting = {0};
     for (size_t i = 0; i < probes.count; i++) {
         double freq_hz = eq_probe_hz(probes.at[i], from->rate_hz);
-        int column = eq_log_part(range_hz, curves->column_count, freq_hz);
+        int column = eq_log_axis_index(range_hz, curves->column_count, freq_hz);
         if (freq_hz >= range_hz.min && freq_hz < range_hz.max)
             sample(from, &waiting, freq_hz, column, column);
     }
@@ -169,7 +169,7 @@ static void sample_bands(eq_curves *curves, const eq_preset *preset, unsigned ch
         join_edges(&cascade, edges, curves->column_count, own->spans_db);
         if (band->freq_hz >= range_hz.min && band->freq_hz <= range_hz.max)
             eq_range_widen(
-                &own->spans_db[eq_log_part(range_hz, curves->column_count, band->freq_hz)],
+                &own->spans_db[eq_log_axis_index(range_hz, curves->column_count, band->freq_hz)],
                 level_db);
     }
 }
@@ -189,7 +189,7 @@ void eq_curves_compute(eq_curves *curves, const eq_preset *preset, const eq_comp
 
     eq_deviation worst = eq_worst_deviation_above(from.floor_db, &from.ideal, &from.built,
                                                   from.rate_hz, curves->range_hz, 0);
-    const int column = eq_log_part(curves->range_hz, curves->column_count, worst.freq_hz);
+    const int column = eq_log_axis_index(curves->range_hz, curves->column_count, worst.freq_hz);
     eq_range_widen(&curves->error_db[column], worst.error_db);
     curves->worst = worst;
     sample_bands(curves, preset, channel, from.rate_hz);

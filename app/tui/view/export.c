@@ -37,10 +37,10 @@ static const char *bearing_on(const eq_format *format, const eq_analysis *analys
 static void draw_verdict(const eq_scene *scene, eq_rect area, const eq_format *format)
 {
     const eq_analysis *analysis = eq_editor_analysis(scene->editor);
-    eq_pen pen = eq_pen_in(scene->canvas, eq_take_top(&area, 1), 0);
+    eq_pen pen = eq_pen_in(scene->canvas, eq_rect_cut_top(&area, 1), 0);
     eq_draw_outcome(&pen, analysis);
     eq_draw_target(&pen, scene->editor);
-    pen = eq_pen_in(scene->canvas, eq_take_bottom(&area, 1), 0);
+    pen = eq_pen_in(scene->canvas, eq_rect_cut_bottom(&area, 1), 0);
     eq_pen_text(&pen, EQ_BOLD, bearing_on(format, analysis));
 
     /* With no band selected, each finding names its own. */
@@ -57,6 +57,8 @@ void eq_pane_export(const eq_scene *scene, eq_rect rect)
     const int wanted_rows = eq_pane_findings_rows(scene, eq_rect_inside(rect).width) + 4;
     const int verdict_rows = eq_clamp(wanted_rows, 0, rect.height - LEAST_FORMAT_ROWS - 2);
     const int format_rows = eq_clamp((int)eq_formats.count + 2, 0, rect.height - verdict_rows);
-    draw_formats(scene, eq_draw_box(scene, eq_take_bottom(&rect, format_rows), "Format"), format);
-    draw_verdict(scene, eq_draw_box(scene, eq_take_bottom(&rect, verdict_rows), "Verdict"), format);
+    draw_formats(scene, eq_draw_box(scene, eq_rect_cut_bottom(&rect, format_rows), "Format"),
+                 format);
+    draw_verdict(scene, eq_draw_box(scene, eq_rect_cut_bottom(&rect, verdict_rows), "Verdict"),
+                 format);
 }

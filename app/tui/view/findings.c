@@ -36,7 +36,7 @@ static void flow(eq_pen *pen, int left, int end_y, eq_style style, const char *t
     while (*text) {
         eq_pen visible = {pen->canvas, pen->x, pen->y < end_y ? pen->y : -1, pen->end};
         if (pen->x + (int)strcspn(text, " ") <= pen->end || pen->x <= left)
-            text = eq_pen_words(&visible, style, text);
+            text = eq_pen_wrap_line(&visible, style, text);
         *pen =
             (eq_pen){pen->canvas, *text ? left : visible.x + 1, pen->y + (*text != '\0'), pen->end};
     }

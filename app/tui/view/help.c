@@ -89,7 +89,7 @@ static void write_choices(flow *text, const char *heading, const eq_table *table
         for (const char *name = choice->name; *name || *summary; name = "") {
             eq_pen pen = next_line(text);
             eq_pen_format(&pen, EQ_INK_ACCENT, " %-*s", KEYS_WIDTH - 1, name);
-            summary = eq_pen_words(&pen, EQ_INK_PLAIN, summary);
+            summary = eq_pen_wrap_line(&pen, EQ_INK_PLAIN, summary);
         }
     }
 }
@@ -101,7 +101,7 @@ static void write_notes(flow *text, const eq_notes *notes)
         for (const char *rest = notes->texts[i]; *rest; indent = 2) {
             eq_pen pen = next_line(text);
             pen.x += indent;
-            rest = eq_pen_words(&pen, EQ_INK_PLAIN, rest);
+            rest = eq_pen_wrap_line(&pen, EQ_INK_PLAIN, rest);
         }
     }
     if (notes->count <= EQ_MAX_NOTES)

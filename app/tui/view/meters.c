@@ -21,7 +21,7 @@ static void draw_meter(eq_pen pen, char name, const eq_level *level)
 {
     const bool has_readout = pen.end - pen.x >= LEAST_WIDTH_WITH_READOUT;
     const bool has_rms = pen.end - pen.x >= LEAST_WIDTH_WITH_RMS;
-    eq_pen readout = eq_pen_take_right(&pen, READOUT_WIDTH * (has_readout + has_rms));
+    eq_pen readout = eq_pen_cut_right(&pen, READOUT_WIDTH * (has_readout + has_rms));
     if (has_rms && level->hold_db > EQ_METER_FLOOR_DB)
         eq_pen_format(&readout, EQ_INK_FAINT, "%+4.0f", level->rms_db);
     if (level->hold_db > EQ_METER_FLOOR_DB)

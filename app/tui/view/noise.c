@@ -37,8 +37,10 @@ static void draw_bars(const eq_plot *plot, const double *spectrum, bool is_fille
     for (int column = 0; column < column_count; column++)
         spans[column] = EQ_EMPTY_RANGE;
     for (size_t i = 0; i < EQ_THIRD_OCTAVES; i++) {
-        int first = eq_log_part(plot->range_hz, column_count, eq_third_octave_hz(i) / half_band);
-        int end = eq_log_part(plot->range_hz, column_count, eq_third_octave_hz(i) * half_band);
+        int first =
+            eq_log_axis_index(plot->range_hz, column_count, eq_third_octave_hz(i) / half_band);
+        int end =
+            eq_log_axis_index(plot->range_hz, column_count, eq_third_octave_hz(i) * half_band);
         double top_db = eq_power_to_db(spectrum[i]);
         for (int column = first + 1; column < end && spectrum[i] > 0; column++)
             spans[column] = (eq_range){is_filled ? 2 * EQ_SILENCE_DB : top_db, top_db};

@@ -50,10 +50,10 @@ static void draw_preset(const eq_scene *scene, eq_rect area)
 {
     const eq_document *document = scene->view->preview.document;
     const eq_preset *preset = &document->preset;
-    eq_pen pen = eq_pen_in(scene->canvas, eq_take_top(&area, 1), 0);
+    eq_pen pen = eq_pen_in(scene->canvas, eq_rect_cut_top(&area, 1), 0);
     eq_pen_format(&pen, EQ_BOLD, "%s%s", preset->name, *preset->name ? "  " : "");
     eq_pen_text(&pen, EQ_INK_FAINT, document->format->id.name);
-    pen = eq_pen_in(scene->canvas, eq_take_top(&area, 1), 0);
+    pen = eq_pen_in(scene->canvas, eq_rect_cut_top(&area, 1), 0);
     if (document->preset.is_quantized)
         eq_pen_text(&pen, EQ_INK_PLAIN, "stored words");
     else
@@ -64,7 +64,7 @@ static void draw_preset(const eq_scene *scene, eq_rect area)
                   preset->target.arith->id.name);
 
     const int rows = eq_clamp(area.height / 2, LEAST_GRAPH_ROWS, MOST_GRAPH_ROWS);
-    draw_curve(scene, eq_take_top(&area, rows));
+    draw_curve(scene, eq_rect_cut_top(&area, rows));
     for (size_t i = 0; i < preset->band_count && i < (size_t)area.height; i++)
         draw_band(eq_pen_in(scene->canvas, area, (int)i), &preset->bands[i], i);
 }
@@ -87,13 +87,13 @@ static void draw_waveform(const eq_scene *scene, eq_rect area)
 static void draw_audio(const eq_scene *scene, eq_rect area)
 {
     const eq_source_info *audio = &scene->view->preview.audio;
-    eq_pen pen = eq_pen_in(scene->canvas, eq_take_top(&area, 2), 0);
+    eq_pen pen = eq_pen_in(scene->canvas, eq_rect_cut_top(&area, 2), 0);
     eq_pen_text(&pen, EQ_BOLD, "Audio");
     eq_pen_format(&pen, EQ_INK_PLAIN, "  %g kHz, %u channel%s", audio->native_rate_hz / 1000.0,
                   audio->channel_count, eq_plural(audio->channel_count));
     if (audio->duration_s > 0) {
         eq_draw_time(&pen, EQ_INK_PLAIN, ", ", audio->duration_s);
-        draw_waveform(scene, eq_take_top(&area, LEAST_GRAPH_ROWS));
+        draw_waveform(scene, eq_rect_cut_top(&area, LEAST_GRAPH_ROWS));
     }
 }
 

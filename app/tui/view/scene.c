@@ -105,7 +105,7 @@ static double focus_db(const eq_curves *curves, const eq_editor *editor)
         if (curves->bands[i].index == editor->band)
             return curves->bands[i].handle_db;
     const int column =
-        eq_log_part(curves->range_hz, curves->column_count, eq_editor_focus_hz(editor));
+        eq_log_axis_index(curves->range_hz, curves->column_count, eq_editor_focus_hz(editor));
     return curves->magnitude_db.built[column].max - editor->built->design.preamp_db;
 }
 

@@ -14,7 +14,7 @@ void eq_spots_add_key(eq_spots *spots, const eq_pen *pen, int from_x, eq_keystro
 const eq_spot *eq_spot_at(const eq_spots *spots, int x, int y)
 {
     for (size_t i = spots->count; i-- > 0;)
-        if (eq_rect_holds(spots->list[i].rect, x, y))
+        if (eq_rect_contains(spots->list[i].rect, x, y))
             return &spots->list[i];
     return NULL;
 }

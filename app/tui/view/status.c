@@ -48,9 +48,9 @@ int eq_pane_status_rows(const eq_scene *scene, int width)
     if (editor->mode == EQ_MODE_PROMPT || editor->mode == EQ_MODE_BUSY)
         return 1;
     if (editor->mode == EQ_MODE_QUESTION)
-        return eq_count_rows(scene->canvas, editor->dialog.text, width - (int)strlen(answers),
-                             MOST_QUESTION_ROWS);
-    return eq_count_rows(scene->canvas, editor->message.text, width, MOST_ROWS);
+        return eq_wrapped_row_count(scene->canvas, editor->dialog.text,
+                                    width - (int)strlen(answers), MOST_QUESTION_ROWS);
+    return eq_wrapped_row_count(scene->canvas, editor->message.text, width, MOST_ROWS);
 }
 
 void eq_pane_status(const eq_scene *scene, eq_rect rect)

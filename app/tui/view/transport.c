@@ -22,9 +22,10 @@ static void draw_progress(const eq_scene *scene, eq_pen *pen)
     pen->x = bar.x;
     eq_pen_symbols(pen, EQ_INK_ACCENT, U'━', done);
     eq_pen_symbols(pen, EQ_INK_FAINT, U'─', bar.width - done);
-    if (eq_range_is_set(status->span_s)) {
-        const int from = eq_clamp((int)(status->span_s.min * cells_per_s), 0, bar.width - 2);
-        const int to = eq_clamp((int)(status->span_s.max * cells_per_s), from + 1, bar.width - 1);
+    if (eq_range_is_set(status->ab_loop_s)) {
+        const int from = eq_clamp((int)(status->ab_loop_s.min * cells_per_s), 0, bar.width - 2);
+        const int to =
+            eq_clamp((int)(status->ab_loop_s.max * cells_per_s), from + 1, bar.width - 1);
         eq_canvas_put(pen->canvas, bar.x + from, bar.y, '[', EQ_BOLD);
         eq_canvas_put(pen->canvas, bar.x + to, bar.y, ']', EQ_BOLD);
     }
@@ -37,9 +38,9 @@ static void draw_loop(eq_pen *pen, const eq_transport *transport)
     if (transport->has_mark) {
         eq_draw_time(pen, EQ_INK_ACCENT, " loop ", transport->mark_s);
         eq_pen_text(pen, EQ_INK_ACCENT, "-");
-    } else if (eq_range_is_set(status->span_s)) {
-        eq_draw_time(pen, EQ_INK_ACCENT, " loop ", status->span_s.min);
-        eq_draw_time(pen, EQ_INK_ACCENT, "-", status->span_s.max);
+    } else if (eq_range_is_set(status->ab_loop_s)) {
+        eq_draw_time(pen, EQ_INK_ACCENT, " loop ", status->ab_loop_s.min);
+        eq_draw_time(pen, EQ_INK_ACCENT, "-", status->ab_loop_s.max);
     } else if (status->is_looping && transport->is_seekable) {
         eq_pen_text(pen, EQ_INK_FAINT, " loop");
     }

@@ -88,7 +88,7 @@ static void draw_totals(eq_pen pen, const eq_report *report)
 static void offer_right(const eq_scene *scene, eq_pen *pen, const char *action_name, eq_style style,
                         const char *label)
 {
-    eq_pen right = eq_pen_take_right(pen, (int)strlen(label) + 4);
+    eq_pen right = eq_pen_cut_right(pen, (int)strlen(label) + 4);
     right.x++;
     draw_offer(scene, &right, action_name, style, label);
 }
@@ -111,7 +111,7 @@ void eq_pane_verdict(const eq_scene *scene, eq_rect rect)
 {
     const eq_analysis *analysis = eq_editor_analysis(scene->editor);
     eq_pen pen = eq_pen_in(scene->canvas, rect, 0);
-    eq_pen outcome = eq_pen_take_right(&pen, (int)strlen(" WARNING "));
+    eq_pen outcome = eq_pen_cut_right(&pen, (int)strlen(" WARNING "));
     eq_draw_outcome(&outcome, analysis);
     if (scene->is_interactive) {
         draw_offers(&pen, scene);

@@ -76,7 +76,7 @@ static void draw_graphs(eq_view *view, const eq_scene *scene, eq_rect rect)
         graph->draw(scene, rect);
         return;
     }
-    eq_rect lower = eq_take_bottom(&rect, rows);
+    eq_rect lower = eq_rect_cut_bottom(&rect, rows);
     rect.height += shares_axis;
     eq_pane_magnitude(scene, rect);
     graph->draw(scene, lower);
@@ -106,13 +106,13 @@ static void draw_panel(eq_view *view, const eq_scene *scene, eq_rect *rect)
     } else if (panel == EQ_PANEL_OUTPUTS) {
         rows = EQ_OUTPUTS_ROWS;
     } else if (panel == EQ_PANEL_DETAILS) {
-        eq_pane_details(scene, eq_take_bottom(rect, EQ_DETAILS_ROWS));
+        eq_pane_details(scene, eq_rect_cut_bottom(rect, EQ_DETAILS_ROWS));
         rows = eq_clamp(most_rows - EQ_DETAILS_ROWS / 2, 2, rows);
     }
 
-    eq_rect area = eq_take_bottom(rect, rows);
+    eq_rect area = eq_rect_cut_bottom(rect, rows);
     if (scene->has_details_beside)
-        eq_pane_details(scene, eq_take_right(&area, DETAILS_WIDTH));
+        eq_pane_details(scene, eq_rect_cut_right(&area, DETAILS_WIDTH));
     if (panel == EQ_PANEL_TARGET)
         eq_pane_target(scene, area);
     else if (panel == EQ_PANEL_OUTPUTS)
@@ -123,17 +123,17 @@ static void draw_panel(eq_view *view, const eq_scene *scene, eq_rect *rect)
 
 static void draw_workbench(eq_view *view, const eq_scene *scene, eq_rect rect)
 {
-    eq_pane_header(scene, eq_take_top(&rect, 1));
+    eq_pane_header(scene, eq_rect_cut_top(&rect, 1));
     if (scene->editor->transport.player) {
-        eq_rect row = eq_take_top(&rect, 1);
-        eq_pane_meters(scene, eq_take_right(&row, eq_pane_meters_width(scene, row.width)));
+        eq_rect row = eq_rect_cut_top(&rect, 1);
+        eq_pane_meters(scene, eq_rect_cut_right(&row, eq_pane_meters_width(scene, row.width)));
         eq_pane_transport(scene, row);
     }
-    eq_pane_alerts(scene, eq_take_top(&rect, eq_pane_alerts_rows(scene, rect.width)));
-    eq_pane_verdict(scene, eq_take_bottom(&rect, 1));
+    eq_pane_alerts(scene, eq_rect_cut_top(&rect, eq_pane_alerts_rows(scene, rect.width)));
+    eq_pane_verdict(scene, eq_rect_cut_bottom(&rect, 1));
     draw_panel(view, scene, &rect);
     if (scene->editor->panel == EQ_PANEL_CURSOR)
-        eq_pane_readout(scene, eq_take_bottom(&rect, 1));
+        eq_pane_readout(scene, eq_rect_cut_bottom(&rect, 1));
     draw_graphs(view, scene, rect);
 }
 
@@ -173,10 +173,10 @@ static void draw_foot(const eq_scene *scene, eq_rect *rect)
                        editor->panel != EQ_PANEL_DETAILS;
     /* The cursor's readout has it, so that a click does not move the graph. */
     const bool is_spare = is_silent && !tells && editor->panel != EQ_PANEL_CURSOR;
-    eq_pane_footer(scene, eq_take_bottom(rect, 1 + is_spare));
-    eq_pane_status(scene, eq_take_bottom(rect, status_rows));
+    eq_pane_footer(scene, eq_rect_cut_bottom(rect, 1 + is_spare));
+    eq_pane_status(scene, eq_rect_cut_bottom(rect, status_rows));
     if (tells)
-        eq_pane_first_finding(scene, eq_take_bottom(rect, 1));
+        eq_pane_first_finding(scene, eq_rect_cut_bottom(rect, 1));
 }
 
 static void draw_too_small(eq_canvas *canvas, const eq_editor *editor)
@@ -189,7 +189,7 @@ static void draw_too_small(eq_canvas *canvas, const eq_editor *editor)
              editor->mode == EQ_MODE_QUESTION ? " (y/n)" : "");
     const char *rest = text;
     for (int y = 0; y < canvas->height; y++)
-        rest = eq_pen_words(&(eq_pen){canvas, 0, y, canvas->width}, EQ_INK_PLAIN, rest);
+        rest = eq_pen_wrap_line(&(eq_pen){canvas, 0, y, canvas->width}, EQ_INK_PLAIN, rest);
 }
 
 bool eq_view_draw(eq_view *view, const eq_editor *editor, int width, int height, eq_error *error)
@@ -223,10 +223,10 @@ bool eq_view_draw_printout(eq_view *view, const eq_editor *editor, eq_error *err
     if (!eq_canvas_reset(&view->canvas, rect.width, rect.height, error))
         return false;
 
-    eq_pane_header(&scene, eq_take_top(&rect, 1));
-    eq_pane_findings(&scene, eq_take_bottom(&rect, finding_rows));
-    eq_pane_verdict(&scene, eq_take_bottom(&rect, 1));
-    eq_pane_bands(&scene, eq_take_bottom(&rect, table_rows));
+    eq_pane_header(&scene, eq_rect_cut_top(&rect, 1));
+    eq_pane_findings(&scene, eq_rect_cut_bottom(&rect, finding_rows));
+    eq_pane_verdict(&scene, eq_rect_cut_bottom(&rect, 1));
+    eq_pane_bands(&scene, eq_rect_cut_bottom(&rect, table_rows));
     draw_graphs(view, &scene, rect);
     return true;
 }

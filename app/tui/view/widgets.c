@@ -103,7 +103,7 @@ void eq_draw_list(const eq_scene *scene, eq_rect area, const eq_list *list)
     size_t index = first_shown(list->selected, list->count, area.height);
     draw_place(scene, area, list->selected, list->count);
     for (; index < list->count && area.height > 0; index++) {
-        const eq_rect row = eq_take_top(&area, 1);
+        const eq_rect row = eq_rect_cut_top(&area, 1);
         draw_item(eq_pen_in(scene->canvas, row, 0), list->item_at(scene->editor, index),
                   index == list->selected);
         eq_spots_add(scene->spots, (eq_spot){list->spot, row, .row = index});

@@ -1,4 +1,4 @@
-#include "app/tui/draw/pen.h"
+#include "app/tui/draw/text.h"
 
 #include <stdarg.h>
 #include <string.h>
@@ -45,7 +45,8 @@ static void write_character(eq_pen *pen, eq_style style, character c)
             right_half->glyph = 0;
     }
 
-    /* From U+2000 up, what has no width joins or selects, and terminals disagree on the result. */
+    /* Zero-width characters from U+2000 up are joiners or selectors, on which terminals disagree.
+     */
     eq_cell *base = eq_canvas_cell(pen->canvas, pen->x - 1, pen->y);
     if (c.width == 0 && c.code < 0x2000 && base && base->glyph)
         base->mark = c.code;
@@ -80,7 +81,7 @@ eq_pen eq_pen_in(eq_canvas *canvas, eq_rect rect, int row)
     return (eq_pen){canvas, rect.x, rect.y + row, rect.x + rect.width};
 }
 
-eq_pen eq_pen_take_right(eq_pen *pen, int width)
+eq_pen eq_pen_cut_right(eq_pen *pen, int width)
 {
     eq_pen right = *pen;
     if (pen->end - width > pen->x)
@@ -111,11 +112,11 @@ void eq_pen_format(eq_pen *pen, eq_style style, const char *format, ...)
 
 void eq_pen_text_right(eq_pen *pen, eq_style style, const char *text)
 {
-    eq_pen right = eq_pen_take_right(pen, eq_text_width(pen->canvas, text));
+    eq_pen right = eq_pen_cut_right(pen, eq_text_width(pen->canvas, text));
     eq_pen_text(&right, style, text);
 }
 
-const char *eq_pen_words(eq_pen *pen, eq_style style, const char *text)
+const char *eq_pen_wrap_line(eq_pen *pen, eq_style style, const char *text)
 {
     size_t fitting = fitting_length(pen->canvas, text, pen->end - pen->x);
     size_t length = fitting;
@@ -154,25 +155,26 @@ const char *eq_text_tail(const eq_canvas *canvas, const char *text, int width)
     return text;
 }
 
-eq_pen eq_draw_wrapped(eq_canvas *canvas, eq_rect rect, eq_style style, const char *text, int spare)
+eq_pen eq_draw_wrapped(eq_canvas *canvas, eq_rect rect, eq_style style, const char *text,
+                       int margin)
 {
     eq_pen pen = eq_pen_in(canvas, rect, 0);
     for (int row = 0; row < rect.height; row++) {
         pen = eq_pen_in(canvas, rect, row);
-        pen.end -= spare;
+        pen.end -= margin;
         if (row + 1 < rect.height)
-            text = eq_pen_words(&pen, style, text);
+            text = eq_pen_wrap_line(&pen, style, text);
         else
             eq_pen_text(&pen, style, text);
     }
-    pen.end += spare;
+    pen.end += margin;
     return pen;
 }
 
-int eq_count_rows(eq_canvas *canvas, const char *text, int width, int most_rows)
+int eq_wrapped_row_count(eq_canvas *canvas, const char *text, int width, int max_rows)
 {
     int rows = 0;
-    for (; *text && rows < most_rows; rows++)
-        text = eq_pen_words(&(eq_pen){canvas, 0, -1, width}, EQ_INK_PLAIN, text);
+    for (; *text && rows < max_rows; rows++)
+        text = eq_pen_wrap_line(&(eq_pen){canvas, 0, -1, width}, EQ_INK_PLAIN, text);
     return rows;
 }
