@@ -82,7 +82,7 @@ static bool work(const eq_args *args, FILE *keyboard, eq_error *error)
     eq_workbench_options options = {eq_args_value(args, "ascii") != NULL,
                                     eq_args_value(args, "device")};
     if (editor && keyboard) {
-        eq_editor_keep_notes(editor, &notes);
+        eq_editor_set_notes(editor, &notes);
         return eq_workbench_run(editor, source, keyboard, options, error);
     }
 

@@ -6,9 +6,9 @@
 
 #include "app/base/clock.h"
 #include "app/tui/action/action.h"
-#include "app/tui/analyst.h"
+#include "app/tui/analysis_threads.h"
 #include "app/tui/keep/keeper.h"
-#include "app/tui/pointer.h"
+#include "app/tui/mouse.h"
 #include "app/tui/term/terminal.h"
 #include "app/tui/view/view.h"
 

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "app/tui/edit/editor.h"
+#include "app/tui/state/editor.h"
 
 typedef struct {
     bool ascii;         /* even on a UTF-8 terminal */

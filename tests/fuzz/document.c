@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "app/base/digest.h"
-#include "app/tui/keep/journal.h"
+#include "app/tui/state/autosave.h"
 #include "tests/fuzz/fuzz.h"
 
 /* Every Include passes through eq_match_path_case before its file is touched. The linker puts this

@@ -8,7 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "app/tui/keep/journal.h"
+#include "app/tui/state/autosave.h"
 #include "tests/keep/desk.h"
 
 static char journal[PATH_MAX];

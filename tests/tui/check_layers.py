@@ -5,12 +5,14 @@ import sys
 from pathlib import Path
 
 BUILT_ON = {
+    "base": [],
     "draw": [],
-    "edit": [],
-    "keep": ["edit"],
-    "action": ["keep", "edit"],
-    "view": ["action", "keep", "edit", "draw"],
-    "term": ["edit", "draw"],
+    "edit": ["state", "base"],
+    "state": ["edit", "base"],
+    "keep": ["state", "edit", "base"],
+    "action": ["keep", "state", "edit", "base"],
+    "view": ["action", "keep", "state", "edit", "base", "draw"],
+    "term": ["base", "draw"],
 }
 
 

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "app/tui/action/action.h"
-#include "app/tui/pointer.h"
+#include "app/tui/mouse.h"
 #include "engine/filter/response.h"
 
 eq_editor *editor;

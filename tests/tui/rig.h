@@ -2,7 +2,7 @@
 #ifndef TESTS_TUI_RIG_H
 #define TESTS_TUI_RIG_H
 
-#include "app/tui/edit/mouse.h"
+#include "app/tui/base/input.h"
 #include "app/tui/view/view.h"
 #include "tests/support/unit.h"
 #include "tests/tui/fake_player.h"

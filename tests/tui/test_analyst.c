@@ -1,5 +1,5 @@
 #include "app/audio/live/worker.h"
-#include "app/tui/analyst.h"
+#include "app/tui/analysis_threads.h"
 #include "tests/tui/rig.h"
 
 static eq_analyst *start(void)

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "app/tui/edit/ladder.h"
+#include "app/tui/base/steps.h"
 #include "tests/support/unit.h"
 
 static eq_ladder *const ladders[] = {eq_ladder_whole, eq_ladder_halves, eq_ladder_tenths,

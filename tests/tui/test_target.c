@@ -1,7 +1,7 @@
 /* The keys and the panel that edit the target. */
 #include <string.h>
 
-#include "app/tui/edit/settings.h"
+#include "app/tui/edit/target_settings.h"
 #include "engine/effect/effect.h"
 #include "engine/kernel/arith.h"
 #include "tests/tui/rig.h"

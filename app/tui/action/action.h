@@ -3,7 +3,7 @@
 #ifndef APP_TUI_ACTION_ACTION_H
 #define APP_TUI_ACTION_ACTION_H
 
-#include "app/tui/edit/editor.h"
+#include "app/tui/state/editor.h"
 
 /* One use of an action. */
 typedef struct {

@@ -5,7 +5,7 @@
 #include "app/base/choose.h"
 #include "app/format/keys.h"
 #include "app/tui/action/handlers.h"
-#include "app/tui/edit/fields.h"
+#include "app/tui/edit/band_fields.h"
 #include "app/tui/edit/settle.h"
 #include "app/tui/edit/vocabulary.h"
 

@@ -153,7 +153,7 @@ static bool open_preset(eq_editor *editor, const eq_call *call, const char *path
     }
     if (!eq_editor_load(editor, document, &warner, error))
         return false;
-    eq_editor_keep_notes(editor, &notes);
+    eq_editor_set_notes(editor, &notes);
     eq_keeper_greet(editor);
     return true;
 }

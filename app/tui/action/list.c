@@ -3,7 +3,7 @@
 
 #include "app/format/keys.h"
 #include "app/tui/action/handlers.h"
-#include "app/tui/edit/ladder.h"
+#include "app/tui/base/steps.h"
 
 /* The round frequency that is farthest, in octaves, from the other bands and the ends of hearing,
  * so that a new band's handle stands alone. */

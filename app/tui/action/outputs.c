@@ -6,7 +6,7 @@
 #include "app/base/number.h"
 #include "app/format/keys.h"
 #include "app/tui/action/handlers.h"
-#include "app/tui/edit/ladder.h"
+#include "app/tui/base/steps.h"
 
 static unsigned current_output(const eq_editor *editor)
 {

@@ -2,7 +2,7 @@
 #ifndef APP_TUI_ACTION_PATHS_H
 #define APP_TUI_ACTION_PATHS_H
 
-#include "app/tui/edit/editor.h"
+#include "app/tui/state/editor.h"
 
 /* Expands a leading ~, and adds `extension` to a new file's name if it has none. The terminal is
  * taken, so whatever might block or write to it is refused. */

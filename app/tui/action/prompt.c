@@ -5,7 +5,7 @@
 #include "app/format/format.h"
 #include "app/format/text.h"
 #include "app/tui/action/handlers.h"
-#include "app/tui/edit/ladder.h"
+#include "app/tui/base/steps.h"
 
 enum {
     PAGE_ROWS = 10

@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "app/tui/action/handlers.h"
-#include "app/tui/edit/settings.h"
+#include "app/tui/edit/target_settings.h"
 #include "app/tui/edit/vocabulary.h"
 #include "engine/kernel/arith.h"
 

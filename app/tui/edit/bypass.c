@@ -2,8 +2,8 @@
 
 #include <math.h>
 
+#include "app/tui/base/range.h"
 #include "app/tui/edit/loudness.h"
-#include "app/tui/edit/range.h"
 #include "engine/filter/response.h"
 
 bool eq_bypass_keeps(const eq_preset *preset, const eq_band *band)

@@ -10,7 +10,7 @@
 
 #include "app/format/shipped.h"
 #include "app/format/text.h"
-#include "app/tui/edit/path.h"
+#include "app/tui/base/path.h"
 
 enum {
     RANK_EXACT,

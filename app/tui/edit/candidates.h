@@ -2,7 +2,7 @@
 #ifndef APP_TUI_EDIT_CANDIDATES_H
 #define APP_TUI_EDIT_CANDIDATES_H
 
-#include "app/tui/edit/line.h"
+#include "app/tui/base/line_edit.h"
 #include "engine/base/table.h"
 
 typedef struct {

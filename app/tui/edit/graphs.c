@@ -1,6 +1,6 @@
 /* The lower graphs, by name and in their order. */
-#include "app/tui/edit/editor.h"
-#include "app/tui/edit/ladder.h"
+#include "app/tui/base/steps.h"
+#include "app/tui/state/editor.h"
 
 static const eq_choice graphs[] = {
     [EQ_GRAPH_ERROR] = {"error", "the response as built minus the ideal one"},

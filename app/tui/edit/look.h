@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "app/tui/edit/range.h"
+#include "app/tui/base/range.h"
 #include "engine/model/preset.h"
 
 /* All zero shows everything. */

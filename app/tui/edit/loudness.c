@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "app/tui/edit/range.h"
+#include "app/tui/base/range.h"
 #include "engine/filter/deviation.h"
 #include "engine/filter/response.h"
 

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "app/tui/edit/path.h"
+#include "app/tui/base/path.h"
 
 static void warn(void *context, const char *text)
 {

@@ -4,7 +4,7 @@
 
 #include "app/audio/file/source.h"
 #include "app/format/document.h"
-#include "app/tui/edit/path.h"
+#include "app/tui/base/path.h"
 
 enum {
     EQ_PREVIEW_PARTS = 128

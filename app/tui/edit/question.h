@@ -2,7 +2,7 @@
 #ifndef APP_TUI_EDIT_QUESTION_H
 #define APP_TUI_EDIT_QUESTION_H
 
-#include "app/tui/edit/editor.h"
+#include "app/tui/state/editor.h"
 
 /* What a yes runs. */
 typedef struct {

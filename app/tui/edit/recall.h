@@ -2,7 +2,7 @@
 #ifndef APP_TUI_EDIT_RECALL_H
 #define APP_TUI_EDIT_RECALL_H
 
-#include "app/tui/edit/line.h"
+#include "app/tui/base/line_edit.h"
 
 enum {
     EQ_RECALLED_LINES = 200

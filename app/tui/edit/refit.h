@@ -2,7 +2,7 @@
 #ifndef APP_TUI_EDIT_REFIT_H
 #define APP_TUI_EDIT_REFIT_H
 
-#include "app/tui/edit/editor.h"
+#include "app/tui/state/editor.h"
 
 typedef struct {
     eq_preset preset;

@@ -3,7 +3,7 @@
 #ifndef APP_TUI_EDIT_ROWS_H
 #define APP_TUI_EDIT_ROWS_H
 
-#include "app/tui/edit/editor.h"
+#include "app/tui/state/editor.h"
 
 size_t eq_row_count(const eq_editor *editor);
 

@@ -2,7 +2,7 @@
 #ifndef APP_TUI_EDIT_SETTLE_H
 #define APP_TUI_EDIT_SETTLE_H
 
-#include "app/tui/edit/editor.h"
+#include "app/tui/state/editor.h"
 
 /* Puts `band` in the place of the selected one, in a way that can be undone.
  *

@@ -2,7 +2,7 @@
 #ifndef APP_TUI_EDIT_SOUND_H
 #define APP_TUI_EDIT_SOUND_H
 
-#include "app/tui/edit/editor.h"
+#include "app/tui/state/editor.h"
 
 /* Has the subject heard as things stand. `built` is the subject in its own arithmetic. A band that
  * cannot be built alone ends the solo, and so holds up no edit or undo. */

@@ -3,9 +3,9 @@
 #define APP_TUI_EDIT_TRANSPORT_H
 
 #include "app/audio/live/player.h"
+#include "app/tui/base/message.h"
+#include "app/tui/base/path.h"
 #include "app/tui/edit/level.h"
-#include "app/tui/edit/message.h"
-#include "app/tui/edit/path.h"
 #include "app/tui/edit/residual.h"
 
 typedef enum {

@@ -2,7 +2,7 @@
 #ifndef APP_TUI_KEEP_KEEPER_H
 #define APP_TUI_KEEP_KEEPER_H
 
-#include "app/tui/edit/editor.h"
+#include "app/tui/state/editor.h"
 
 /* Becomes editor->keeper. An editor without one is neither watched nor journalled. */
 bool eq_keeper_start(eq_editor *editor, eq_error *error);

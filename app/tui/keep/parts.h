@@ -2,9 +2,9 @@
 #ifndef APP_TUI_KEEP_PARTS_H
 #define APP_TUI_KEEP_PARTS_H
 
-#include "app/tui/keep/journal.h"
 #include "app/tui/keep/keeper.h"
-#include "app/tui/keep/watch.h"
+#include "app/tui/state/autosave.h"
+#include "app/tui/state/file_watch.h"
 
 typedef struct eq_blob_version eq_blob_version;
 

@@ -100,7 +100,7 @@ static bool take(eq_editor *editor, eq_document *version, const eq_notes *notes,
                    editor->revision == revision ? "; the sound is the same"
                    : keeps_history              ? "; u undoes that"
                                                 : "");
-    eq_editor_keep_notes(editor, notes);
+    eq_editor_set_notes(editor, notes);
     return true;
 }
 

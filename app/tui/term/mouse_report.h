@@ -6,7 +6,7 @@
 
 #include <stdbool.h>
 
-#include "app/tui/edit/mouse.h"
+#include "app/tui/base/input.h"
 
 #define EQ_MOUSE_ON "\033[?1000h\033[?1002h\033[?1006h"
 #define EQ_MOUSE_OFF "\033[?1006l\033[?1002l\033[?1000l"

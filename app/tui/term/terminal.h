@@ -3,9 +3,8 @@
 #ifndef APP_TUI_TERM_TERMINAL_H
 #define APP_TUI_TERM_TERMINAL_H
 
+#include "app/tui/base/input.h"
 #include "app/tui/draw/canvas.h"
-#include "app/tui/edit/keystroke.h"
-#include "app/tui/edit/mouse.h"
 
 typedef struct eq_terminal eq_terminal;
 

@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "app/tui/action/handlers.h"
+#include "app/tui/edit/band_fields.h"
 #include "app/tui/edit/bypass.h"
-#include "app/tui/edit/fields.h"
 #include "app/tui/edit/rows.h"
 #include "app/tui/view/panes.h"
 

@@ -3,7 +3,7 @@
 
 #include "app/base/number.h"
 #include "app/format/format.h"
-#include "app/tui/edit/fields.h"
+#include "app/tui/edit/band_fields.h"
 #include "app/tui/view/panes.h"
 #include "engine/kernel/arith.h"
 

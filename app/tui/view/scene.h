@@ -2,8 +2,8 @@
 #ifndef APP_TUI_VIEW_SCENE_H
 #define APP_TUI_VIEW_SCENE_H
 
-#include "app/tui/edit/editor.h"
 #include "app/tui/edit/preview.h"
+#include "app/tui/state/editor.h"
 #include "app/tui/view/curves.h"
 #include "app/tui/view/spots.h"
 #include "engine/fit/prediction.h"

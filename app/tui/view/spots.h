@@ -3,7 +3,7 @@
 #define APP_TUI_VIEW_SPOTS_H
 
 #include "app/tui/draw/plot.h"
-#include "app/tui/edit/editor.h"
+#include "app/tui/state/editor.h"
 
 typedef enum {
     EQ_SPOT_KEY,   /* stands for `key` */

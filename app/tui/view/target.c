@@ -1,5 +1,5 @@
 /* The target panel: its settings in columns, and a word on the selected one. */
-#include "app/tui/edit/settings.h"
+#include "app/tui/edit/target_settings.h"
 #include "app/tui/view/panes.h"
 #include "engine/kernel/arith.h"
 

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "app/tui/action/action.h"
-#include "app/tui/edit/settings.h"
+#include "app/tui/edit/target_settings.h"
 #include "app/tui/view/panes.h"
 #include "engine/compile/quantize.h"
 #include "engine/kernel/arith.h"

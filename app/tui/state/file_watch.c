@@ -1,4 +1,4 @@
-#include "app/tui/keep/watch.h"
+#include "app/tui/state/file_watch.h"
 
 #include <sys/stat.h>
 

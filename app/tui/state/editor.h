@@ -2,8 +2,8 @@
  *
  * Every change to the preset or the sound goes through the functions here. Each one first builds
  * what would be heard, and changes nothing if that fails. */
-#ifndef APP_TUI_EDIT_EDITOR_H
-#define APP_TUI_EDIT_EDITOR_H
+#ifndef APP_TUI_STATE_EDITOR_H
+#define APP_TUI_STATE_EDITOR_H
 
 #include "app/format/document.h"
 #include "app/tui/edit/abx.h"
@@ -166,7 +166,7 @@ bool eq_editor_load(eq_editor *editor, eq_document *document, const eq_warner *w
                     eq_error *error);
 
 /* Keeps what opening the document had to say, and puts the first of it on the status line. */
-void eq_editor_keep_notes(eq_editor *editor, const eq_notes *notes);
+void eq_editor_set_notes(eq_editor *editor, const eq_notes *notes);
 
 /* How many outputs are played. */
 unsigned eq_editor_output_count(const eq_editor *editor);

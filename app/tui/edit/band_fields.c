@@ -1,4 +1,4 @@
-#include "app/tui/edit/fields.h"
+#include "app/tui/edit/band_fields.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "app/format/keys.h"
-#include "app/tui/edit/ladder.h"
+#include "app/tui/base/steps.h"
 
 static const struct {
     const char *key, *prefix, *suffix;

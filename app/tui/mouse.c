@@ -1,10 +1,10 @@
-#include "app/tui/pointer.h"
+#include "app/tui/mouse.h"
 
 #include <math.h>
 
 #include "app/format/format.h"
 #include "app/tui/action/handlers.h"
-#include "app/tui/edit/fields.h"
+#include "app/tui/edit/band_fields.h"
 #include "app/tui/edit/settle.h"
 
 #define DOUBLE_CLICK_S 0.4

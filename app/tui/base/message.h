@@ -1,6 +1,6 @@
 /* What the status line has to say. */
-#ifndef APP_TUI_EDIT_MESSAGE_H
-#define APP_TUI_EDIT_MESSAGE_H
+#ifndef APP_TUI_BASE_MESSAGE_H
+#define APP_TUI_BASE_MESSAGE_H
 
 #include "engine/base/error.h"
 

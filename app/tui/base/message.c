@@ -1,4 +1,4 @@
-#include "app/tui/edit/message.h"
+#include "app/tui/base/message.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,8 +1,8 @@
 /* The fields of a band: how each is shown, nudged and typed. The first few are the columns of the
  * table. The others are extras, which only some bands have, and which lie beyond the last column.
  */
-#ifndef APP_TUI_EDIT_FIELDS_H
-#define APP_TUI_EDIT_FIELDS_H
+#ifndef APP_TUI_EDIT_BAND_FIELDS_H
+#define APP_TUI_EDIT_BAND_FIELDS_H
 
 #include "engine/model/preset.h"
 

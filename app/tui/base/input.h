@@ -1,6 +1,6 @@
-/* Keys, as the editor sees them. */
-#ifndef APP_TUI_EDIT_KEYSTROKE_H
-#define APP_TUI_EDIT_KEYSTROKE_H
+/* Key presses and mouse events, independent of the terminal that reports them. */
+#ifndef APP_TUI_BASE_INPUT_H
+#define APP_TUI_BASE_INPUT_H
 
 #include <stdbool.h>
 
@@ -39,5 +39,20 @@ typedef struct {
 eq_keystroke_text eq_keystroke_name(eq_keystroke key, bool ascii);
 
 bool eq_keystroke_cancels(eq_keystroke key);
+
+typedef enum {
+    EQ_MOUSE_PRESS, /* of the first button, as are the next two */
+    EQ_MOUSE_DRAG,
+    EQ_MOUSE_RELEASE,
+    EQ_MOUSE_OTHER_PRESS,
+    EQ_MOUSE_WHEEL_UP,
+    EQ_MOUSE_WHEEL_DOWN,
+    EQ_MOUSE_GESTURES,
+} eq_gesture;
+
+typedef struct {
+    eq_gesture gesture;
+    int x, y; /* from 0; a drag may leave the screen */
+} eq_mouse;
 
 #endif

@@ -2,10 +2,10 @@
  *
  * A step cannot be interrupted, so each has a thread of its own: the figures for a new edit never
  * queue behind the slow trials of an old one. The threads sleep when there is nothing to do. */
-#ifndef APP_TUI_ANALYST_H
-#define APP_TUI_ANALYST_H
+#ifndef APP_TUI_ANALYSIS_THREADS_H
+#define APP_TUI_ANALYSIS_THREADS_H
 
-#include "app/tui/edit/editor.h"
+#include "app/tui/state/editor.h"
 
 typedef struct eq_analyst eq_analyst;
 

@@ -1,4 +1,4 @@
-#include "app/tui/analyst.h"
+#include "app/tui/analysis_threads.h"
 
 #include <stdlib.h>
 #include <sys/resource.h>

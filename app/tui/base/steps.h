@@ -1,6 +1,6 @@
 /* The round values that nudging steps through. */
-#ifndef APP_TUI_EDIT_LADDER_H
-#define APP_TUI_EDIT_LADDER_H
+#ifndef APP_TUI_BASE_STEPS_H
+#define APP_TUI_BASE_STEPS_H
 
 #include <stddef.h>
 

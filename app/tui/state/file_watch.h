@@ -1,6 +1,6 @@
 /* Notices that files have changed, however they were written, at the cost of a stat for each. */
-#ifndef APP_TUI_KEEP_WATCH_H
-#define APP_TUI_KEEP_WATCH_H
+#ifndef APP_TUI_STATE_FILE_WATCH_H
+#define APP_TUI_STATE_FILE_WATCH_H
 
 #include "app/format/provenance.h"
 

@@ -1,4 +1,4 @@
-#include "app/tui/edit/keystroke.h"
+#include "app/tui/base/input.h"
 
 #include <stdio.h>
 

@@ -1,4 +1,4 @@
-#include "app/tui/edit/path.h"
+#include "app/tui/base/path.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* The target's keys that can be stepped through, in the order of the target panel. */
-#ifndef APP_TUI_EDIT_SETTINGS_H
-#define APP_TUI_EDIT_SETTINGS_H
+#ifndef APP_TUI_EDIT_TARGET_SETTINGS_H
+#define APP_TUI_EDIT_TARGET_SETTINGS_H
 
 #include "app/format/keys.h"
 

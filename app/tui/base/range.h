@@ -1,5 +1,5 @@
-#ifndef APP_TUI_EDIT_RANGE_H
-#define APP_TUI_EDIT_RANGE_H
+#ifndef APP_TUI_BASE_RANGE_H
+#define APP_TUI_BASE_RANGE_H
 
 #include <math.h>
 #include <stdbool.h>

@@ -1,4 +1,4 @@
-#include "app/tui/edit/editor.h"
+#include "app/tui/state/editor.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -8,8 +8,8 @@
 #include "app/base/outfile.h"
 #include "app/fit/measurement.h"
 #include "app/format/format.h"
+#include "app/tui/edit/band_fields.h"
 #include "app/tui/edit/bypass.h"
-#include "app/tui/edit/fields.h"
 #include "app/tui/edit/rows.h"
 #include "app/tui/edit/same_preset.h"
 #include "app/tui/edit/sound.h"
@@ -135,7 +135,7 @@ bool eq_editor_load(eq_editor *editor, eq_document *document, const eq_warner *w
     return true;
 }
 
-void eq_editor_keep_notes(eq_editor *editor, const eq_notes *notes)
+void eq_editor_set_notes(eq_editor *editor, const eq_notes *notes)
 {
     editor->notes = *notes;
     eq_notes_shorten(&editor->notes, editor->document->path);

@@ -1,4 +1,4 @@
-#include "app/tui/edit/line.h"
+#include "app/tui/base/line_edit.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,10 +1,10 @@
 /* A line of UTF-8 being typed, with the usual editing keys. */
-#ifndef APP_TUI_EDIT_LINE_H
-#define APP_TUI_EDIT_LINE_H
+#ifndef APP_TUI_BASE_LINE_EDIT_H
+#define APP_TUI_BASE_LINE_EDIT_H
 
 #include <stddef.h>
 
-#include "app/tui/edit/keystroke.h"
+#include "app/tui/base/input.h"
 
 enum {
     EQ_LINE_SIZE = 4096

@@ -1,8 +1,8 @@
 /* A path that fits on a line. */
-#ifndef APP_TUI_EDIT_PATH_H
-#define APP_TUI_EDIT_PATH_H
+#ifndef APP_TUI_BASE_PATH_H
+#define APP_TUI_BASE_PATH_H
 
-#include "app/tui/edit/line.h"
+#include "app/tui/base/line_edit.h"
 
 typedef struct {
     char text[EQ_LINE_SIZE];

@@ -1,7 +1,7 @@
 /* The folder of journals. A journal is a preset under a header that holds its checksum, and it is
  * locked for as long as its workbench lives. One that is not locked is an orphan. */
-#ifndef APP_TUI_KEEP_JOURNAL_H
-#define APP_TUI_KEEP_JOURNAL_H
+#ifndef APP_TUI_STATE_AUTOSAVE_H
+#define APP_TUI_STATE_AUTOSAVE_H
 
 #include <limits.h>
 

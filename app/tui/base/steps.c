@@ -1,4 +1,4 @@
-#include "app/tui/edit/ladder.h"
+#include "app/tui/base/steps.h"
 
 #include <math.h>
 #include <stdbool.h>

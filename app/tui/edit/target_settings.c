@@ -1,10 +1,10 @@
-#include "app/tui/edit/settings.h"
+#include "app/tui/edit/target_settings.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/tui/edit/ladder.h"
+#include "app/tui/base/steps.h"
 #include "app/tui/edit/vocabulary.h"
 
 static const char *const rates[] = {"8000",  "16000", "22050",  "32000",  "44100",  "48000",

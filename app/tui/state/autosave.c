@@ -1,4 +1,4 @@
-#include "app/tui/keep/journal.h"
+#include "app/tui/state/autosave.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -1,8 +1,8 @@
 /* What the mouse does to an editor, by where it is on the last frame. */
-#ifndef APP_TUI_POINTER_H
-#define APP_TUI_POINTER_H
+#ifndef APP_TUI_MOUSE_H
+#define APP_TUI_MOUSE_H
 
-#include "app/tui/edit/mouse.h"
+#include "app/tui/base/input.h"
 #include "app/tui/view/spots.h"
 
 /* What lasts from one event to the next. All zero has seen none. */
