@@ -1,4 +1,5 @@
 #include "app/base/outfile.h"
+#include "app/base/std_streams.h"
 #include "app/cli/commands.h"
 
 /* The locale is left alone, so numbers are read and written alike everywhere. The workbench sets
@@ -6,6 +7,6 @@
 int main(int argc, char **argv)
 {
     eq_reserve_standard_streams();
-    eq_outfile_guard_signals();
+    eq_outfile_handle_signals();
     return eq_cli_run(argc, argv);
 }

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <time.h>
 
-#include "app/audio/file/noise.h"
+#include "app/audio/generator/noise.h"
 #include "app/audio/spectrum/spectrum.h"
 
 enum {

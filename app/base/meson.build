@@ -1,6 +1,6 @@
 base_lib = static_library('base',
-  'choose.c', 'clock.c', 'digest.c', 'interrupt.c', 'number.c', 'outfile.c', 'quiet.c',
-  'rehearsal.c', 'streams.c', 'utf8.c', 'windows_path.c', 'workers.c',
+  'choose.c', 'exit_signals.c', 'hash.c', 'number.c', 'outfile.c', 'path.c', 'process_pool.c',
+  'std_streams.c', 'utf8.c',
   dependencies: [engine_dep, threads],
   kwargs: layer,
 )

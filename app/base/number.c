@@ -184,8 +184,8 @@ bool eq_parse_number(const char *text, eq_unit unit, eq_range range, double *val
                    unit_names[unit]);
 }
 
-bool eq_parse_whole(const char *text, eq_unit unit, eq_range range, unsigned *value,
-                    eq_error *error)
+bool eq_parse_unsigned(const char *text, eq_unit unit, eq_range range, unsigned *value,
+                       eq_error *error)
 {
     double number;
     if (!eq_parse_number(text, unit, range, &number, error))

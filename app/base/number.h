@@ -25,8 +25,8 @@ bool eq_parse_number(const char *text, eq_unit unit, eq_range range, double *val
                      eq_error *error);
 
 /* The same for a whole number. */
-bool eq_parse_whole(const char *text, eq_unit unit, eq_range range, unsigned *value,
-                    eq_error *error);
+bool eq_parse_unsigned(const char *text, eq_unit unit, eq_range range, unsigned *value,
+                       eq_error *error);
 
 /* The same for a list that is parted by commas. `values` needs room for one more than it has. */
 bool eq_parse_numbers(const char *text, eq_unit unit, eq_range range, double *values, size_t *count,

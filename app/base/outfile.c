@@ -12,14 +12,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "app/base/interrupt.h"
-#include "app/base/streams.h"
+#include "app/base/exit_signals.h"
+#include "app/base/path.h"
 
 #define TEMPORARY_PREFIX ".eqlab-%ld-" /* with the number of the process */
 
 enum {
-    MAX_OPEN_FILES = 256,
-    MAX_LINK_DEPTH = 40,
+    MAX_OPEN_FILES = 256
 };
 
 struct eq_outfile {
@@ -52,20 +51,11 @@ static void remove_unfinished_and_die(int signal_number)
     raise(signal_number);
 }
 
-void eq_outfile_guard_signals(void)
+void eq_outfile_handle_signals(void)
 {
-    eq_interrupts_catch(remove_unfinished_and_die);
+    eq_exit_signals_catch(remove_unfinished_and_die);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-}
-
-void eq_reserve_standard_streams(void)
-{
-    /* Each open takes the lowest free number. The mode is the one that the stream has no use for.
-     */
-    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
-        if (fcntl(fd, F_GETFD) < 0)
-            (void)open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY);
 }
 
 static bool fail_with_errno(const char *name, eq_error *error)
@@ -74,33 +64,10 @@ static bool fail_with_errno(const char *name, eq_error *error)
     return eq_fail(error, "%s: cannot write: %s", name, cause);
 }
 
-/* The length of the folder part of `path`, with its last slash. */
-static int folder_length(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    return slash ? (int)(slash - path) + 1 : 0;
-}
-
 static bool fits(int length)
 {
     errno = ENAMETOOLONG;
     return length >= 0 && length < PATH_MAX;
-}
-
-bool eq_follow_links(char *path)
-{
-    for (int depth = 0; depth < MAX_LINK_DEPTH; depth++) {
-        char link[PATH_MAX];
-        ssize_t length = readlink(path, link, sizeof link - 1);
-        if (length < 0)
-            return true;
-        link[length] = '\0';
-        int kept = link[0] == '/' ? 0 : folder_length(path);
-        if (!fits(kept + snprintf(path + kept, (size_t)(PATH_MAX - kept), "%s", link)))
-            return false;
-    }
-    errno = ELOOP;
-    return false;
 }
 
 /* Not mkstemp, whose mode of 0600 would take the place of the user's umask. */
@@ -110,7 +77,7 @@ static bool create_temporary(eq_outfile *file)
     char path[PATH_MAX];
     do {
         if (!fits(snprintf(path, sizeof path, "%.*s" TEMPORARY_PREFIX "%u.tmp",
-                           folder_length(file->destination), file->destination, (long)getpid(),
+                           eq_folder_length(file->destination), file->destination, (long)getpid(),
                            atomic_fetch_add(&serial, 1))))
             return false;
         file->fd = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
@@ -136,9 +103,9 @@ static bool open_path(eq_outfile *file)
     if (exists && access(file->name, W_OK) != 0)
         return false;
     memcpy(file->destination, file->name, sizeof file->name);
-    sigset_t mask = eq_interrupts_hold(); /* until the handler knows of the new file */
+    sigset_t mask = eq_exit_signals_block(); /* until the handler knows of the new file */
     bool is_created = eq_follow_links(file->destination) && create_temporary(file);
-    eq_interrupts_release(&mask);
+    eq_exit_signals_unblock(&mask);
     if (!is_created)
         return false;
     if (exists) {
@@ -238,7 +205,7 @@ void eq_outfile_remove_orphans(const char *path, pid_t writer)
     char folder[PATH_MAX];
     if (!fits(snprintf(folder, sizeof folder, "%s", path)) || !eq_follow_links(folder))
         return;
-    folder[folder_length(folder)] = '\0';
+    folder[eq_folder_length(folder)] = '\0';
     DIR *entries = opendir(folder[0] ? folder : ".");
     if (!entries)
         return;
@@ -258,12 +225,4 @@ bool eq_write_file(const char *path, const void *bytes, size_t size, eq_error *e
         return eq_outfile_commit(file, error);
     eq_outfile_discard(file);
     return false;
-}
-
-bool eq_same_file(const char *a, const char *b)
-{
-    struct stat left;
-    struct stat right;
-    return stat(a, &left) == 0 && stat(b, &right) == 0 && left.st_dev == right.st_dev &&
-           left.st_ino == right.st_ino;
 }

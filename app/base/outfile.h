@@ -40,17 +40,6 @@ bool eq_write_file(const char *path, const void *bytes, size_t size, eq_error *e
 
 /* Makes SIGINT, SIGTERM, SIGHUP and SIGQUIT remove unfinished temporary files before they end the
  * process, and turns a closed pipe or a file size limit into a write error. */
-void eq_outfile_guard_signals(void);
-
-/* Keeps a file from taking the number of a standard stream that was closed, as by 2>&-, and with it
- * the warnings. Using such a stream still fails. */
-void eq_reserve_standard_streams(void);
-
-/* Replaces `path`, of PATH_MAX bytes, by what it links to. Unlike realpath, this takes a link to a
- * file that does not exist yet. Sets errno when it fails. */
-bool eq_follow_links(char *path);
-
-/* Whether both paths exist and are one file. */
-bool eq_same_file(const char *a, const char *b);
+void eq_outfile_handle_signals(void);
 
 #endif

@@ -2,11 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/base/outfile.h"
-#include "app/base/rehearsal.h"
-#include "app/base/streams.h"
+#include "app/base/path.h"
 #include "app/cli/batch.h"
 #include "app/cli/console.h"
+#include "app/cli/path_clash.h"
 
 typedef enum {
     USE_PRESET,

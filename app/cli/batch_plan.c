@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "app/base/quiet.h"
+#include "app/base/std_streams.h"
 #include "app/cli/batch.h"
 
 enum {
@@ -41,7 +41,7 @@ static bool examine(const eq_render_settings *settings, eq_batch_file *file, eq_
     file->duration_s = duration_s >= 0 ? duration_s : (double)status.st_size / CD_BYTES_PER_S;
     file->container = settings->container
                           ? settings->container
-                          : eq_container_of_origin(file->in, eq_source_origin(source));
+                          : eq_container_of_source(file->in, eq_source_metadata(source));
     eq_source_close(source);
     if (!file->container)
         return eq_fail(error,
@@ -52,13 +52,13 @@ static bool examine(const eq_render_settings *settings, eq_batch_file *file, eq_
 /* What a codec prints of a header it prints again in the file's job, where it gets a name. */
 static void examine_quietly(eq_batch *batch)
 {
-    const int console = eq_quiet_begin();
+    const int console = eq_stderr_silence();
     for (size_t i = 0; i < batch->file_count; i++) {
         eq_error error;
         if (!examine(batch->settings, &batch->files[i], &error))
             eq_batch_fail(&batch->files[i], error.text);
     }
-    eq_quiet_end(console);
+    eq_stderr_unsilence(console);
 }
 
 typedef struct {

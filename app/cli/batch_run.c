@@ -6,7 +6,7 @@
 
 #include "app/base/clock.h"
 #include "app/base/outfile.h"
-#include "app/base/workers.h"
+#include "app/base/process_pool.h"
 #include "app/cli/batch.h"
 #include "app/cli/progress.h"
 
@@ -164,7 +164,7 @@ bool eq_batch_run(eq_batch *batch, unsigned job_count, eq_error *error)
         }
     qsort(self.tasks, self.task_count, sizeof *self.tasks, longest_first);
 
-    eq_workers_run(&(eq_work){self.task_count, &self, render, hear, end}, job_count);
+    eq_process_pool_run(&(eq_task_list){self.task_count, &self, render, hear, end}, job_count);
     eq_progress_hide(&self.progress);
     for (told *old; (old = self.preset_warnings); free(old))
         self.preset_warnings = old->earlier;

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "app/audio/file/source.h"
+#include "app/audio/source.h"
 #include "app/base/utf8.h"
 #include "app/cli/console.h"
 #include "app/cli/figures.h"

@@ -2,7 +2,7 @@
 
 #include "app/base/choose.h"
 #include "app/base/number.h"
-#include "app/base/streams.h"
+#include "app/base/path.h"
 #include "app/cli/console.h"
 #include "app/cli/idle_options.h"
 #include "app/cli/replacing.h"

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "app/base/number.h"
-#include "app/base/streams.h"
+#include "app/base/path.h"
 #include "app/cli/console.h"
 #include "app/cli/fit_options.h"
 #include "app/cli/fit_report.h"
@@ -88,7 +88,7 @@ static bool open_measurement(job *j, eq_error *error)
     eq_curve_choice choice = {.column = eq_args_value(j->args, "column")};
     const char *channel = eq_args_value(j->args, "channel");
     if (channel &&
-        !eq_parse_whole(channel, EQ_UNIT_NONE, (eq_range){1, 1024}, &choice.channel, error))
+        !eq_parse_unsigned(channel, EQ_UNIT_NONE, (eq_range){1, 1024}, &choice.channel, error))
         return eq_fail_at(error, "--channel");
     return eq_measurement_open(j->args->operands[0], choice, &j->measurement, &eq_console_warner,
                                error);

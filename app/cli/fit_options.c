@@ -56,8 +56,8 @@ static bool parse_poles(const char *text, eq_range range_hz, eq_pole_layout *lay
             return eq_fail(error, "too many ranges; use up to %d", EQ_MAX_POLE_RANGES);
         eq_pole_range *poles = &layout->ranges[layout->range_count++];
         poles->range_hz = range_hz;
-        if (!eq_parse_whole(item, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_FIT_POLES}, &poles->count,
-                            error) ||
+        if (!eq_parse_unsigned(item, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_FIT_POLES}, &poles->count,
+                               error) ||
             (range && !eq_parse_range_hz(range, &poles->range_hz, error)))
             return false;
     }
@@ -73,7 +73,7 @@ bool eq_read_pole_layout(const eq_args *args, eq_range range_hz, eq_pole_layout 
     if (!parse_poles(poles, range_hz, layout, error))
         return eq_fail_at(error, "--parallel");
     return !taps ||
-           eq_parse_whole(taps, EQ_UNIT_NONE, (eq_range){0, EQ_MAX_FIT_TAPS}, &layout->tap_count,
-                          error) ||
+           eq_parse_unsigned(taps, EQ_UNIT_NONE, (eq_range){0, EQ_MAX_FIT_TAPS}, &layout->tap_count,
+                             error) ||
            eq_fail_at(error, "--fir");
 }

@@ -6,8 +6,8 @@
 
 #include "app/base/choose.h"
 #include "app/base/number.h"
-#include "app/base/streams.h"
-#include "app/base/workers.h"
+#include "app/base/path.h"
+#include "app/base/process_pool.h"
 #include "app/cli/batch.h"
 #include "app/cli/console.h"
 #include "app/cli/idle_options.h"
@@ -121,7 +121,7 @@ static bool read_job_count(const eq_args *args, unsigned *count, eq_error *error
     const char *text = eq_args_value(args, "jobs");
     *count = eq_core_count();
     return !text ||
-           eq_parse_whole(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_WORKERS}, count, error) ||
+           eq_parse_unsigned(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_WORKERS}, count, error) ||
            eq_fail_at(error, "--jobs");
 }
 

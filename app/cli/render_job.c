@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "app/base/choose.h"
-#include "app/base/streams.h"
+#include "app/base/path.h"
 #include "app/cli/figures.h"
 #include "engine/effect/effect.h"
 #include "engine/kernel/arith.h"
@@ -17,7 +17,7 @@ typedef struct {
     const eq_warner *warner;
     eq_source *source;
     eq_source_info audio;
-    eq_origin origin; /* borrows the source's tags */
+    eq_metadata origin; /* borrows the source's tags */
     eq_compiled compiled;
     eq_compiled reference; /* its image is what a residual subtracts */
 } job;
@@ -51,7 +51,7 @@ static const eq_depth *choose_depth(const job *self, const eq_depth *input)
     if (settings->depth)
         return settings->depth;
     const eq_depth *wanted = settings->residual ? eq_table_find(&eq_depths, "f64") : input;
-    const eq_depth *depth = eq_container_nearest(settings->container, wanted);
+    const eq_depth *depth = eq_container_nearest_depth(settings->container, wanted);
     if (depth != wanted && !eq_container_is_lossy(settings->container))
         eq_warn(self->warner, "%s cannot hold %s; writing %s", settings->container->id.name,
                 wanted->id.summary, depth->id.summary);
@@ -77,8 +77,8 @@ static unsigned choose_dither(const job *self, const eq_depth *input, const eq_d
 
 static eq_sink_format choose_format(const job *self)
 {
-    const eq_origin *origin = eq_source_origin(self->source);
-    const eq_depth *input = eq_depth_of_origin(origin);
+    const eq_metadata *origin = eq_source_metadata(self->source);
+    const eq_depth *input = eq_depth_of_source(origin);
     const eq_depth *output = choose_depth(self, input);
     const eq_container *container = self->settings->container;
 
@@ -94,8 +94,8 @@ static eq_sink_format choose_format(const job *self)
         .rate_hz = self->compiled.image.rate_hz,
         .frame_count = eq_source_frame_count(self->source),
         .dither_mask = choose_dither(self, input, output),
-        .origin = &self->origin,
-        .origin_path = eq_is_dash(self->in) ? NULL : self->in,
+        .metadata = &self->origin,
+        .source_path = eq_is_dash(self->in) ? NULL : self->in,
     };
 }
 
@@ -119,10 +119,11 @@ static void report(const job *self, const eq_render_tally *tally, const eq_overs
 /* What was not read may still be saved by another tool, so the file must stay. */
 static bool check_read_whole(const job *self, const eq_render_tally *tally, eq_error *error)
 {
-    const char *kind = eq_source_was_cut(self->source)       ? "a damaged file"
-                       : eq_source_is_in_doubt(self->source) ? "a file that may have been misread"
-                       : tally->frame_count == 0             ? "a file that gave no samples"
-                                                             : NULL;
+    const char *kind = eq_source_is_truncated(self->source) ? "a damaged file"
+                       : eq_source_may_be_misread(self->source)
+                           ? "a file that may have been misread"
+                       : tally->frame_count == 0 ? "a file that gave no samples"
+                                                 : NULL;
     if (!kind || !eq_output_is_input(self->out, self->in))
         return true;
     return eq_fail(error, "%s: %s is not replaced; choose another OUT", self->out, kind);
@@ -130,7 +131,7 @@ static bool check_read_whole(const job *self, const eq_render_tally *tally, eq_e
 
 static bool write_output(job *self, const eq_render_observer *observer, eq_error *error)
 {
-    self->origin = *eq_source_origin(self->source);
+    self->origin = *eq_source_metadata(self->source);
     if (eq_image_is_crossover(&self->compiled.image)) /* its outputs are not the input's speakers */
         memset(self->origin.speakers, 0, sizeof self->origin.speakers);
     eq_sink_format format = choose_format(self);

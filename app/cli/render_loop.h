@@ -3,7 +3,7 @@
 #define APP_CLI_RENDER_LOOP_H
 
 #include "app/audio/file/sink.h"
-#include "app/audio/file/source.h"
+#include "app/audio/source.h"
 #include "engine/image/image.h"
 
 /* Whoever watches a render. Both calls get the warner's context. */

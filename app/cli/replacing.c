@@ -6,8 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "app/audio/file/source.h"
-#include "app/base/streams.h"
+#include "app/audio/source.h"
+#include "app/base/path.h"
 #include "app/cli/console.h"
 
 /* What a file is found to hold. */

@@ -80,8 +80,8 @@ static bool respond(const eq_document *document, const eq_args *args, eq_compile
     const eq_preset *preset = &document->preset;
     const char *channel_text = eq_args_value(args, "channel");
     unsigned channel = 1;
-    if (channel_text && !eq_parse_whole(channel_text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNELS},
-                                        &channel, error))
+    if (channel_text && !eq_parse_unsigned(channel_text, EQ_UNIT_NONE,
+                                           (eq_range){1, EQ_MAX_CHANNELS}, &channel, error))
         return eq_fail_at(error, "--channel");
 
     const char *at = eq_args_value(args, "at");

@@ -1,9 +1,9 @@
 /* eqlab [PRESET] [AUDIO] */
 #include <string.h>
 
-#include "app/audio/file/signal.h"
+#include "app/audio/generator/signals.h"
 #include "app/audio/live/input.h"
-#include "app/base/streams.h"
+#include "app/base/path.h"
 #include "app/cli/console.h"
 #include "app/cli/idle_options.h"
 #include "app/cli/target_options.h"

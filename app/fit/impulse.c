@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "app/audio/file/source.h"
+#include "app/audio/source.h"
 #include "engine/filter/biquad.h"
 
 enum {

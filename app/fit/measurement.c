@@ -1,6 +1,6 @@
 #include "app/fit/measurement.h"
 
-#include "app/audio/file/source.h"
+#include "app/audio/source.h"
 #include "app/fit/impulse.h"
 
 bool eq_measurement_open(const char *path, eq_curve_choice choice, eq_curve *curve,

@@ -58,8 +58,8 @@ static bool put_or_auto(char *text, double value)
 static bool set_bands(void *object, const char *text, eq_error *error)
 {
     eq_fit_settings *settings = object;
-    return eq_parse_whole(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNEL_BANDS},
-                          &settings->band_count, error);
+    return eq_parse_unsigned(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNEL_BANDS},
+                             &settings->band_count, error);
 }
 
 static bool get_bands(const void *object, char *text)

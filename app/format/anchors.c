@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "app/base/digest.h"
+#include "app/base/hash.h"
 #include "app/format/comments.h"
 
 static uint64_t digest_of_band(const eq_band *band)
@@ -14,7 +14,7 @@ static uint64_t digest_of_band(const eq_band *band)
         bool is_idle = key->band_setting && !eq_band_uses(band, key->band_setting);
         if (is_idle || !key->get(band, text))
             text[0] = '\0';
-        digest = eq_digest(digest, text, strlen(text) + 1);
+        digest = eq_hash(digest, text, strlen(text) + 1);
     }
     return digest;
 }

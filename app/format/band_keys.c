@@ -83,7 +83,7 @@ static bool get_slope(const void *object, char *text)
 static bool set_order(void *object, const char *text, eq_error *error)
 {
     eq_band *band = object;
-    return eq_parse_whole(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_ORDER}, &band->order, error);
+    return eq_parse_unsigned(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_ORDER}, &band->order, error);
 }
 
 static bool get_order(const void *object, char *text)

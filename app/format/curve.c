@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/base/streams.h"
+#include "app/base/path.h"
 #include "app/format/curve_table.h"
 #include "app/format/text.h"
 

@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "app/base/streams.h"
+#include "app/base/path.h"
 #include "app/base/utf8.h"
 #include "engine/base/limits.h"
 

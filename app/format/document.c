@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/base/streams.h"
+#include "app/base/path.h"
 #include "app/format/comments.h"
 #include "app/format/format.h"
 #include "app/format/stray.h"

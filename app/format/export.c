@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "app/base/outfile.h"
-#include "app/base/streams.h"
+#include "app/base/path.h"
 #include "app/format/format.h"
 #include "app/format/text.h"
 #include "engine/analysis/check.h"

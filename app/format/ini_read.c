@@ -102,8 +102,8 @@ static bool end_section(reader *r, eq_error *error)
 static bool begin_band(reader *r, const char *number, eq_error *error)
 {
     r->band = (eq_ini_band){eq_band_default(), r->band.number + 1, .key_lines = r->key_lines};
-    if (*number && !eq_parse_whole(number, EQ_UNIT_NONE, (eq_range){0, MAX_BAND_NUMBER},
-                                   &r->band.number, error))
+    if (*number && !eq_parse_unsigned(number, EQ_UNIT_NONE, (eq_range){0, MAX_BAND_NUMBER},
+                                      &r->band.number, error))
         return eq_fail(error, "'%.60s' is not a band number; write it as in [band 1]", number);
     r->band.band.source_line = r->anchor = r->line;
     r->object = &r->band.band;
@@ -115,7 +115,7 @@ static bool begin_single(reader *r, const char *number, eq_error *error)
     size_t index = eq_table_index(&section_kinds, r->kind);
     unsigned channel = 1;
     if (index == CHANNEL &&
-        !eq_parse_whole(number, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNELS}, &channel, error))
+        !eq_parse_unsigned(number, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNELS}, &channel, error))
         return eq_fail(error, "'%.60s' is not a channel; use [channel 1] to [channel %d]", number,
                        EQ_MAX_CHANNELS);
     if (index != CHANNEL && *number)

@@ -13,7 +13,7 @@ static bool set_version(void *object, const char *text, eq_error *error)
 {
     (void)object;
     unsigned version;
-    if (!eq_parse_whole(text, EQ_UNIT_NONE, (eq_range){1, 9999}, &version, error))
+    if (!eq_parse_unsigned(text, EQ_UNIT_NONE, (eq_range){1, 9999}, &version, error))
         return eq_fail(error, "'%.60s' is not a version; use %d", text, PRESET_VERSION);
     if (version > PRESET_VERSION)
         return eq_fail(

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/base/digest.h"
-#include "app/base/streams.h"
+#include "app/base/hash.h"
+#include "app/base/path.h"
 
 void eq_provenance_clear(eq_provenance *provenance)
 {
@@ -32,7 +32,7 @@ static bool append(eq_provenance *provenance, const char *path, uint64_t digest,
 bool eq_provenance_add(eq_provenance *provenance, const char *path, const eq_bytes *bytes,
                        bool is_included, eq_error *error)
 {
-    uint64_t digest = bytes ? eq_digest(0, bytes->data, bytes->size) : 0;
+    uint64_t digest = bytes ? eq_hash(0, bytes->data, bytes->size) : 0;
     return append(provenance, path, digest, is_included, error);
 }
 
@@ -51,7 +51,7 @@ uint64_t eq_provenance_digest(const eq_provenance *provenance)
 {
     uint64_t digest = 0;
     for (size_t i = 0; i < provenance->count; i++)
-        digest = eq_digest(digest, &provenance->files[i].digest, sizeof digest);
+        digest = eq_hash(digest, &provenance->files[i].digest, sizeof digest);
     return digest;
 }
 
@@ -61,7 +61,7 @@ static uint64_t present_digest(const char *path)
     eq_bytes bytes;
     if (!eq_read_regular_file(path, &bytes, &error))
         return 0;
-    uint64_t digest = eq_digest(0, bytes.data, bytes.size);
+    uint64_t digest = eq_hash(0, bytes.data, bytes.size);
     free(bytes.data);
     return digest;
 }

@@ -13,8 +13,8 @@ static bool set_source(void *object, const char *text, eq_error *error)
             return true;
         }
     }
-    return eq_parse_whole(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNELS}, &route->source,
-                          error);
+    return eq_parse_unsigned(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNELS}, &route->source,
+                             error);
 }
 
 static bool get_source(const void *object, char *text)

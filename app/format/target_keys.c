@@ -41,7 +41,7 @@ static bool parse_whole(const char *text, eq_unit unit, eq_range range, const ch
         *value = 0;
         return true;
     }
-    return eq_parse_whole(text, unit, range, value, error) || (zero && eq_fail_or(error, zero));
+    return eq_parse_unsigned(text, unit, range, value, error) || (zero && eq_fail_or(error, zero));
 }
 
 static bool put_whole(char *text, unsigned value, unsigned usual, const char *zero)

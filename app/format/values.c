@@ -36,8 +36,8 @@ bool eq_parse_switch(const char *text, bool *value, eq_error *error)
 bool eq_parse_rate_hz(const char *text, uint32_t *rate_hz, eq_error *error)
 {
     unsigned whole;
-    if (!eq_parse_whole(text, EQ_UNIT_HZ, (eq_range){EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ}, &whole,
-                        error))
+    if (!eq_parse_unsigned(text, EQ_UNIT_HZ, (eq_range){EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ}, &whole,
+                           error))
         return false;
     *rate_hz = whole;
     return true;

@@ -2,8 +2,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "app/audio/file/signal.h"
-#include "app/audio/file/stream.h"
+#include "app/audio/generator/signals.h"
+#include "app/audio/stream.h"
 #include "tests/support/unit.h"
 
 enum {

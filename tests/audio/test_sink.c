@@ -10,7 +10,7 @@ enum {
 };
 
 static eq_error error;
-static const eq_origin no_origin;
+static const eq_metadata no_origin;
 
 static eq_sink_format stereo(const char *container, const char *depth)
 {
@@ -21,7 +21,7 @@ static eq_sink_format stereo(const char *container, const char *depth)
         .rate_hz = 48000,
         .frame_count = FRAMES,
         .dither_mask = 3,
-        .origin = &no_origin,
+        .metadata = &no_origin,
     };
 }
 
@@ -103,7 +103,7 @@ TEST(the_nearest_depth_loses_least)
     };
     for (size_t i = 0; i < EQ_COUNT(cases); i++) {
         eq_sink_format format = stereo(cases[i][0], cases[i][1]);
-        assert_string_equal(eq_container_nearest(format.container, format.depth)->id.name,
+        assert_string_equal(eq_container_nearest_depth(format.container, format.depth)->id.name,
                             cases[i][2]);
     }
 }

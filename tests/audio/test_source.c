@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "app/audio/file/source.h"
+#include "app/audio/source.h"
 #include "tests/audio/scratch.h"
 #include "tests/support/unit.h"
 
@@ -81,7 +81,7 @@ TEST(a_seek_lands_on_its_frame_and_clamps)
     assert_int_equal(read_frames(source, second, ROOM), 0);
     assert_true(eq_source_seek(source, -1, &error));
     assert_int_equal(read_frames(source, second, ROOM), 44100);
-    assert_false(eq_source_was_cut(source));
+    assert_false(eq_source_is_truncated(source));
     eq_source_close(source);
 }
 
@@ -97,7 +97,7 @@ TEST(every_compressed_type_can_loop)
             assert_near(second[12012], 0.5, 0.02);
             assert_true(eq_source_seek(source, 0, &error));
         }
-        if (eq_source_was_cut(source))
+        if (eq_source_is_truncated(source))
             fail_msg("format %x seems cut short", formats[i]);
         eq_source_close(source);
     }
@@ -132,7 +132,7 @@ TEST(joined_files_have_one_length_and_seek_across_the_joint)
             if (starts[k] < 36012)
                 assert_near(second[36012 - starts[k]], 0.5, 0.02);
         }
-        assert_false(eq_source_was_cut(source) || eq_source_is_in_doubt(source));
+        assert_false(eq_source_is_truncated(source) || eq_source_may_be_misread(source));
         eq_source_close(source);
     }
 }

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <unistd.h>
 
-#include "app/audio/file/source.h"
+#include "app/audio/source.h"
 #include "app/fit/impulse.h"
 #include "app/format/curve.h"
 #include "tests/fuzz/fuzz.h"

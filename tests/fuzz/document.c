@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "app/base/digest.h"
+#include "app/base/hash.h"
 #include "app/tui/state/autosave.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -72,7 +72,7 @@ static void repair_checksum(char *journal, size_t size)
     size_t start = strlen(journal_magic) + sizeof digits;
     if (size < start)
         return;
-    snprintf(digits, sizeof digits, "%016" PRIx64, eq_digest(0, journal + start, size - start));
+    snprintf(digits, sizeof digits, "%016" PRIx64, eq_hash(0, journal + start, size - start));
     memcpy(journal + strlen(journal_magic), digits, sizeof digits - 1);
 }
 
@@ -82,7 +82,7 @@ static void claim_journal(const char *bytes, size_t size)
     static const eq_journal_subject subject = {""};
     char path[64];
     char aside[80];
-    snprintf(path, sizeof path, "eqlab/%016" PRIx64 ".journal", eq_digest(0, "", 0));
+    snprintf(path, sizeof path, "eqlab/%016" PRIx64 ".journal", eq_hash(0, "", 0));
     snprintf(aside, sizeof aside, "%s.damaged", path);
 
     char *journal = malloc(size);

@@ -2,8 +2,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "app/audio/file/signal.h"
-#include "app/audio/file/source.h"
+#include "app/audio/generator/signals.h"
+#include "app/audio/source.h"
 #include "tests/live/rig.h"
 
 enum {

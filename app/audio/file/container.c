@@ -81,7 +81,7 @@ int eq_container_format(const eq_container *container, const eq_depth *depth)
     return 0;
 }
 
-const eq_depth *eq_container_nearest(const eq_container *container, const eq_depth *wanted)
+const eq_depth *eq_container_nearest_depth(const eq_container *container, const eq_depth *wanted)
 {
     const eq_depth *nearest = NULL;
     for (const eq_depth *depth = depths; depth < depths + EQ_COUNT(depths); depth++) {
@@ -95,7 +95,7 @@ const eq_depth *eq_container_nearest(const eq_container *container, const eq_dep
     return nearest;
 }
 
-const eq_depth *eq_depth_of_origin(const eq_origin *origin)
+const eq_depth *eq_depth_of_source(const eq_metadata *origin)
 {
     /* The other encodings that are not plain samples decode to 16 bits. */
     static const struct {
@@ -126,7 +126,7 @@ static bool is_wav(int format)
     return type == SF_FORMAT_WAV || type == SF_FORMAT_WAVEX || type == SF_FORMAT_RF64;
 }
 
-const eq_container *eq_container_of_origin(const char *path, const eq_origin *origin)
+const eq_container *eq_container_of_source(const char *path, const eq_metadata *origin)
 {
     const int format = origin->format;
     const eq_container *named = eq_container_of_path(path);

@@ -2,7 +2,7 @@
 #ifndef APP_AUDIO_FILE_CONTAINER_H
 #define APP_AUDIO_FILE_CONTAINER_H
 
-#include "app/audio/file/origin.h"
+#include "app/audio/file/metadata.h"
 #include "engine/base/table.h"
 
 typedef struct {
@@ -37,7 +37,7 @@ const eq_container *eq_container_of_path(const char *path);
 
 /* The type of a file that has been read, or NULL if it cannot be written. The content decides,
  * since an .ogg may hold Opus; the name only among the kinds of WAV. */
-const eq_container *eq_container_of_origin(const char *path, const eq_origin *origin);
+const eq_container *eq_container_of_source(const char *path, const eq_metadata *origin);
 
 /* A lossy type has no depth to choose. */
 bool eq_container_is_lossy(const eq_container *container);
@@ -46,9 +46,9 @@ bool eq_container_is_lossy(const eq_container *container);
 int eq_container_format(const eq_container *container, const eq_depth *depth);
 
 /* The narrowest depth of `container` that loses nothing of `wanted`, or else its widest. */
-const eq_depth *eq_container_nearest(const eq_container *container, const eq_depth *wanted);
+const eq_depth *eq_container_nearest_depth(const eq_container *container, const eq_depth *wanted);
 
 /* The depth that holds a file's decoded samples: 24 bits for the perceptual codecs. */
-const eq_depth *eq_depth_of_origin(const eq_origin *origin);
+const eq_depth *eq_depth_of_source(const eq_metadata *origin);
 
 #endif

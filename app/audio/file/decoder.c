@@ -10,11 +10,11 @@
 
 #include "app/audio/file/length.h"
 #include "app/audio/file/samples.h"
-#include "app/audio/file/stream.h"
 #include "app/audio/file/survey.h"
 #include "app/audio/file/transfer.h"
 #include "app/audio/file/view.h"
-#include "app/base/streams.h"
+#include "app/audio/stream.h"
+#include "app/base/path.h"
 
 typedef struct {
     eq_stream stream;
@@ -254,7 +254,7 @@ static bool open_input(decoder *self, const char *path, eq_error *error)
     return eq_view_open_file(&self->whole, path, self->fd, error);
 }
 
-static bool start(decoder *self, const char *path, eq_origin *origin, eq_error *error)
+static bool start(decoder *self, const char *path, eq_metadata *origin, eq_error *error)
 {
     if (!open_input(self, path, error))
         return false;
@@ -264,7 +264,7 @@ static bool start(decoder *self, const char *path, eq_origin *origin, eq_error *
                        EQ_MAX_CHANNELS);
     if (eq_length_would_be_made_up(input->file, &input->info))
         return eq_fail(error, "cut short or damaged; a MIDI sample dump is read only when whole");
-    eq_origin_read(origin, input->file, &input->info);
+    eq_metadata_read(origin, input->file, &input->info);
     if (!eq_view_ignore_placeholder(input, error))
         return false;
 
@@ -282,7 +282,7 @@ static bool start(decoder *self, const char *path, eq_origin *origin, eq_error *
     return true;
 }
 
-eq_stream *eq_decoder_open(const char *path, const char *name, eq_origin *origin, eq_error *error)
+eq_stream *eq_decoder_open(const char *path, const char *name, eq_metadata *origin, eq_error *error)
 {
     decoder *self = calloc(1, sizeof *self);
     if (!self) {

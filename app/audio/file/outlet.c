@@ -10,7 +10,7 @@
 #include "app/audio/file/patch.h"
 #include "app/audio/file/spool.h"
 #include "app/base/outfile.h"
-#include "app/base/streams.h"
+#include "app/base/path.h"
 
 enum {
     /* SoX can tell the type of a pipe only if its first read brings this much. */

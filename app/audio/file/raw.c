@@ -8,8 +8,8 @@
 
 #include "app/audio/file/marks.h"
 #include "app/audio/file/part.h"
-#include "app/audio/file/stream.h"
-#include "app/base/streams.h"
+#include "app/audio/stream.h"
+#include "app/base/path.h"
 
 typedef struct {
     eq_stream stream;

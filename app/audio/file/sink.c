@@ -81,7 +81,7 @@ static void configure(eq_sink *sink, const SF_INFO *info)
     double compression = container->compression;
     if (compression > 0)
         sf_command(sink->file, SFC_SET_COMPRESSION_LEVEL, &compression, sizeof compression);
-    eq_origin_write(sink->format.origin, sink->file, info);
+    eq_metadata_write(sink->format.metadata, sink->file, info);
 }
 
 static bool start(eq_sink *sink, eq_error *error)
@@ -199,11 +199,11 @@ static bool copy_flac_tags(const eq_sink *sink, const eq_warner *warner, eq_erro
     const eq_sink_format *format = &sink->format;
     const int fd = eq_outlet_readable_fd(sink->outlet);
     struct stat status;
-    const bool applies = format->origin_path && fd >= 0 &&
+    const bool applies = format->source_path && fd >= 0 &&
                          (format->container->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC &&
-                         (format->origin->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC &&
-                         stat(format->origin_path, &status) == 0 && S_ISREG(status.st_mode);
-    return !applies || eq_flac_copy_tags(format->origin_path, fd, warner, error) ||
+                         (format->metadata->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC &&
+                         stat(format->source_path, &status) == 0 && S_ISREG(status.st_mode);
+    return !applies || eq_flac_copy_tags(format->source_path, fd, warner, error) ||
            eq_fail_at(error, "%s", eq_outlet_name(sink->outlet));
 }
 

@@ -13,10 +13,10 @@ typedef struct {
     const eq_depth *depth; /* one that the container holds */
     unsigned channel_count;
     uint32_t rate_hz;
-    int64_t frame_count;     /* to come, or EQ_UNKNOWN_LENGTH */
-    unsigned dither_mask;    /* bit 0 is channel 1; floats are never dithered */
-    const eq_origin *origin; /* whose tags to keep */
-    const char *origin_path; /* of the file that it describes, or NULL */
+    int64_t frame_count;         /* to come, or EQ_UNKNOWN_LENGTH */
+    unsigned dither_mask;        /* bit 0 is channel 1; floats are never dithered */
+    const eq_metadata *metadata; /* whose tags to keep */
+    const char *source_path;     /* of the file that it describes, or NULL */
 } eq_sink_format;
 
 /* "-" is standard output. `path` must outlive the sink. NULL on failure. End it with either

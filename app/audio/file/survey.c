@@ -5,7 +5,7 @@
 
 #include "app/audio/file/length.h"
 #include "app/audio/file/marks.h"
-#include "app/audio/file/origin.h"
+#include "app/audio/file/metadata.h"
 #include "app/audio/file/view.h"
 
 static bool describe(int fd, const eq_part *part, SF_INFO *info)

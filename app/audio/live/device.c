@@ -8,7 +8,7 @@
 #include "app/audio/live/device_stream.h"
 #include "app/audio/live/worker.h"
 #include "app/base/clock.h"
-#include "app/base/quiet.h"
+#include "app/base/std_streams.h"
 
 /* The thread counts looks, and the UI no more than a short step for each call, so that suspending
  * the whole program is not a stall. */
@@ -235,14 +235,14 @@ static void run(void *context)
 
 static bool start(eq_device *device, double patience_s, eq_error *error)
 {
-    int saved = eq_quiet_begin();
+    int saved = eq_stderr_silence();
     bool started = eq_worker_start(&device->worker, run, free, device, error);
     if (started) {
         eq_worker_lock(&device->worker);
         eq_worker_await(&device->worker, &device->has_outcome, patience_s);
         eq_worker_unlock(&device->worker);
     }
-    eq_quiet_end(saved);
+    eq_stderr_unsilence(saved);
     return started;
 }
 
@@ -276,9 +276,9 @@ void eq_device_close(eq_device *device, double patience_s)
         return;
     for (size_t i = 0; i < device->stream_count; i++)
         eq_device_stream_detach(&device->streams[i]);
-    int saved = eq_quiet_begin();
+    int saved = eq_stderr_silence();
     eq_worker_stop(&device->worker, patience_s);
-    eq_quiet_end(saved);
+    eq_stderr_unsilence(saved);
 }
 
 void eq_device_set_paused(eq_device *device, bool paused)

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "app/base/quiet.h"
+#include "app/base/std_streams.h"
 #include "app/base/utf8.h"
 
 static void describe(PaDeviceIndex index, eq_device_entry *entry)
@@ -50,12 +50,12 @@ bool eq_portaudio_start(eq_error *error)
 eq_device_list *eq_device_list_probe(eq_error *error)
 {
     eq_device_list *list = NULL;
-    int saved = eq_quiet_begin();
+    int saved = eq_stderr_silence();
     if (eq_portaudio_start(error)) {
         list = eq_device_list_read(error);
         Pa_Terminate();
     }
-    eq_quiet_end(saved);
+    eq_stderr_unsilence(saved);
     return list;
 }
 

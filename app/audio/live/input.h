@@ -2,7 +2,7 @@
 #ifndef APP_AUDIO_LIVE_INPUT_H
 #define APP_AUDIO_LIVE_INPUT_H
 
-#include "app/audio/file/source.h"
+#include "app/audio/source.h"
 
 /* The first two channels of the input with this name, or a part of one, or of "default". It only
  * looks the device up, which is not for use while a player is open. NULL if there is none. */

@@ -7,7 +7,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "app/audio/file/source.h"
+#include "app/audio/source.h"
 #include "engine/image/image.h"
 
 typedef struct eq_player eq_player;

@@ -3,8 +3,8 @@
 #ifndef APP_AUDIO_LIVE_READER_H
 #define APP_AUDIO_LIVE_READER_H
 
-#include "app/audio/file/source.h"
 #include "app/audio/live/feed.h"
+#include "app/audio/source.h"
 #include "engine/base/limits.h"
 
 typedef struct eq_reader eq_reader;

@@ -23,8 +23,8 @@ static bool parse_order(char **text, unsigned *order, eq_error *error)
     const char *order_text = next_word(text);
     if (!eq_same_word(order_word, "Order") || !eq_same_word(next_word(text), "Coefficients"))
         return eq_fail(error, "write it as in IIR Order 2 Coefficients b0 b1 b2 a0 a1 a2");
-    return eq_parse_whole(order_text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_DIRECT_ORDER}, order,
-                          error) ||
+    return eq_parse_unsigned(order_text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_DIRECT_ORDER}, order,
+                             error) ||
            eq_fail_at(error, "Order");
 }
 

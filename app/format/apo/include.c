@@ -6,8 +6,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "app/base/outfile.h"
-#include "app/base/windows_path.h"
+#include "app/base/path.h"
 #include "app/format/apo/reader.h"
 #include "app/format/text.h"
 

@@ -137,8 +137,8 @@ static void read_comment(eq_apo_reader *r, const char *line)
     unsigned rate_hz;
     eq_error ignored;
     if (rate && !r->is_past_title &&
-        eq_parse_whole(rate, EQ_UNIT_HZ, (eq_range){EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ}, &rate_hz,
-                       &ignored))
+        eq_parse_unsigned(rate, EQ_UNIT_HZ, (eq_range){EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ}, &rate_hz,
+                          &ignored))
         r->import.rate_hz = rate_hz;
 }
 

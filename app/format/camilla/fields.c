@@ -98,7 +98,7 @@ bool eq_field_whole(const eq_yaml *node, eq_unit unit, eq_range range, unsigned 
 {
     return !node ||
            (eq_field_is(node, EQ_YAML_SCALAR, error) &&
-            (eq_parse_whole(node->text, unit, range, value, error) || fail_in(node, error)));
+            (eq_parse_unsigned(node->text, unit, range, value, error) || fail_in(node, error)));
 }
 
 bool eq_field_switch(const eq_yaml *node, bool *value, eq_error *error)

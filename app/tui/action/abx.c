@@ -100,8 +100,8 @@ bool eq_do_abx(eq_editor *editor, const eq_call *call, eq_error *error)
         return eq_fail(error, "name two arithmetics or snapshots, and perhaps a number of trials, "
                               "as in :abx f64 cmsis-q15 10");
     unsigned trial_count = EQ_ABX_USUAL_TRIALS;
-    if (words[2] && !eq_parse_whole(words[2], EQ_UNIT_NONE, (eq_range){1, EQ_ABX_MOST_TRIALS},
-                                    &trial_count, error))
+    if (words[2] && !eq_parse_unsigned(words[2], EQ_UNIT_NONE, (eq_range){1, EQ_ABX_MOST_TRIALS},
+                                       &trial_count, error))
         return eq_fail_at(error, "trials");
 
     eq_abx *abx = calloc(1, sizeof *abx);

@@ -29,7 +29,7 @@ bool eq_do_select_band(eq_editor *editor, const eq_call *call, eq_error *error)
 
     unsigned number;
     eq_range numbers = {1, (double)eq_row_count(editor)};
-    if (!eq_parse_whole(call->argument, EQ_UNIT_NONE, numbers, &number, error))
+    if (!eq_parse_unsigned(call->argument, EQ_UNIT_NONE, numbers, &number, error))
         return eq_fail_at(error, "band");
     eq_editor_select(editor, number - 1);
     return true;

@@ -3,7 +3,7 @@
 #include <sys/stat.h>
 
 #include "app/base/choose.h"
-#include "app/base/outfile.h"
+#include "app/base/path.h"
 #include "app/format/comments.h"
 #include "app/format/format.h"
 #include "app/format/shipped.h"

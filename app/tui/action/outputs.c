@@ -80,8 +80,8 @@ bool eq_set_route_key(eq_editor *editor, const eq_key *key, const char *value, e
 bool eq_do_outputs(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     unsigned number = editor->channel + 1;
-    if (call->argument && !eq_parse_whole(call->argument, EQ_UNIT_NONE,
-                                          (eq_range){1, EQ_MAX_CHANNELS}, &number, error))
+    if (call->argument && !eq_parse_unsigned(call->argument, EQ_UNIT_NONE,
+                                             (eq_range){1, EQ_MAX_CHANNELS}, &number, error))
         return eq_fail_at(error, "output");
     eq_select_output(editor, number - 1);
     if (call->argument)

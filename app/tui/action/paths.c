@@ -6,7 +6,7 @@
 
 #include "app/base/choose.h"
 #include "app/base/outfile.h"
-#include "app/base/streams.h"
+#include "app/base/path.h"
 #include "app/format/format.h"
 
 bool eq_resolve_path(const char *typed, const char *extension, eq_path *path, eq_error *error)

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/audio/file/signal.h"
+#include "app/audio/generator/signals.h"
 #include "app/base/choose.h"
 #include "app/tui/action/handlers.h"
 

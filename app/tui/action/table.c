@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "app/audio/file/signal.h"
+#include "app/audio/generator/signals.h"
 #include "app/base/choose.h"
 #include "app/format/format.h"
 #include "app/tui/action/handlers.h"

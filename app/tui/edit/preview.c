@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 
 #include "app/base/clock.h"
-#include "app/base/streams.h"
+#include "app/base/path.h"
 #include "app/format/shipped.h"
 
 enum {

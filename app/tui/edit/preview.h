@@ -2,7 +2,7 @@
 #ifndef APP_TUI_EDIT_PREVIEW_H
 #define APP_TUI_EDIT_PREVIEW_H
 
-#include "app/audio/file/source.h"
+#include "app/audio/source.h"
 #include "app/format/document.h"
 #include "app/tui/base/path.h"
 

@@ -12,7 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "app/base/digest.h"
+#include "app/base/hash.h"
 #include "app/base/utf8.h"
 
 /* A name is the subject's digest, the time at which the journal was begun, a process id and an
@@ -51,7 +51,7 @@ eq_journal_subject eq_journal_subject_of(const eq_document *document)
 
 static uint64_t key_of(const eq_journal_subject *subject)
 {
-    return eq_digest(0, subject->text, strlen(subject->text));
+    return eq_hash(0, subject->text, strlen(subject->text));
 }
 
 static double seconds_of(struct timespec time)
@@ -157,7 +157,7 @@ static bool write_content(int fd, const eq_journal_subject *subject, uint64_t fi
     char line[PATH_MAX + 2 * HEX_DIGITS];
     eq_printable(subject->text, false, name, sizeof name);
     int length = snprintf(line, sizeof line, "%016" PRIx64 " %s\n", files_digest, name);
-    uint64_t checksum = eq_digest(eq_digest(0, line, (size_t)length), text->data, text->size);
+    uint64_t checksum = eq_hash(eq_hash(0, line, (size_t)length), text->data, text->size);
     return dprintf(fd, MAGIC "%016" PRIx64 " %s%.*s", checksum, line, (int)text->size,
                    text->data) == FILES_AT + length + (int)text->size;
 }
@@ -234,7 +234,7 @@ static bool read_orphan(eq_orphan *orphan, eq_error *error)
     const char *line_end = bytes.size > SUBJECT_AT ? memchr(bytes.data, '\n', bytes.size) : NULL;
     if (line_end && line_end >= bytes.data + SUBJECT_AT &&
         strtoull(bytes.data + CHECKSUM_AT, NULL, 16) ==
-            eq_digest(0, bytes.data + FILES_AT, bytes.size - FILES_AT)) {
+            eq_hash(0, bytes.data + FILES_AT, bytes.size - FILES_AT)) {
         orphan->files_digest = strtoull(bytes.data + FILES_AT, NULL, 16);
         orphan->document =
             eq_document_parse(line_end + 1, (size_t)(end - line_end - 1), "journal", NULL, error);

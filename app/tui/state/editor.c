@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/base/outfile.h"
+#include "app/base/path.h"
 #include "app/fit/measurement.h"
 #include "app/format/format.h"
 #include "app/tui/edit/band_fields.h"

@@ -2,7 +2,7 @@
 
 #include <sys/stat.h>
 
-#include "app/base/digest.h"
+#include "app/base/hash.h"
 
 #define LOOK_PERIOD_S 0.1
 
@@ -28,7 +28,7 @@ static uint64_t stamp_of(const eq_provenance *provenance)
                                   (uint64_t)s.st_mtim.tv_nsec,
                                   (uint64_t)s.st_ctim.tv_sec,
                                   (uint64_t)s.st_ctim.tv_nsec};
-        stamp = eq_digest(stamp, parts, sizeof parts);
+        stamp = eq_hash(stamp, parts, sizeof parts);
     }
     return stamp;
 }

@@ -11,7 +11,7 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "app/base/quiet.h"
+#include "app/base/std_streams.h"
 #include "app/tui/term/mouse_report.h"
 #include "engine/base/limits.h"
 
@@ -110,12 +110,12 @@ static volatile sig_atomic_t real_stderr_fd = -1;
 
 void eq_stderr_mute(void)
 {
-    real_stderr_fd = eq_quiet_begin();
+    real_stderr_fd = eq_stderr_silence();
 }
 
 void eq_stderr_restore(void)
 {
-    eq_quiet_end(real_stderr_fd);
+    eq_stderr_unsilence(real_stderr_fd);
     real_stderr_fd = -1;
 }
 

@@ -1,5 +1,5 @@
 /* The help screen: every action and every key of a preset, flowed into columns and pages. */
-#include "app/audio/file/signal.h"
+#include "app/audio/generator/signals.h"
 #include "app/format/format.h"
 #include "app/format/keys.h"
 #include "app/tui/action/handlers.h"

@@ -1,8 +1,8 @@
 /* What stands behind a source: a decoded file, a built-in signal, or a resampler on either. */
-#ifndef APP_AUDIO_FILE_STREAM_H
-#define APP_AUDIO_FILE_STREAM_H
+#ifndef APP_AUDIO_STREAM_H
+#define APP_AUDIO_STREAM_H
 
-#include "app/audio/file/origin.h"
+#include "app/audio/file/metadata.h"
 #include "engine/base/error.h"
 
 typedef struct eq_stream eq_stream;
@@ -18,11 +18,12 @@ struct eq_stream {
     int64_t frame_count; /* or EQ_UNKNOWN_LENGTH */
     bool may_overrun;    /* that count may be a guess, and too low */
     bool was_cut;        /* a read has ended early, at damage */
-    bool is_in_doubt;    /* see eq_source_is_in_doubt */
+    bool is_in_doubt;    /* see eq_source_may_be_misread */
 };
 
 /* `name` is for messages, and must outlive the stream. Fills in `origin`. */
-eq_stream *eq_decoder_open(const char *path, const char *name, eq_origin *origin, eq_error *error);
+eq_stream *eq_decoder_open(const char *path, const char *name, eq_metadata *origin,
+                           eq_error *error);
 
 eq_stream *eq_raw_open(const char *path, const char *name, uint32_t rate_hz, unsigned channel_count,
                        eq_error *error);

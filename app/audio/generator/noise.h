@@ -1,6 +1,6 @@
 /* Random bits as a pure function of an index, so that signals can seek and dither repeats. */
-#ifndef APP_AUDIO_FILE_NOISE_H
-#define APP_AUDIO_FILE_NOISE_H
+#ifndef APP_AUDIO_GENERATOR_NOISE_H
+#define APP_AUDIO_GENERATOR_NOISE_H
 
 #include <stdint.h>
 

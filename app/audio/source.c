@@ -1,14 +1,14 @@
-#include "app/audio/file/source.h"
+#include "app/audio/source.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
-#include "app/audio/file/signal.h"
-#include "app/audio/file/stream.h"
+#include "app/audio/generator/signals.h"
+#include "app/audio/stream.h"
 #include "app/base/choose.h"
-#include "app/base/streams.h"
+#include "app/base/path.h"
 
 enum {
     SIGNAL_RATE_HZ = 48000
@@ -17,7 +17,7 @@ enum {
 struct eq_source {
     char *name;
     const eq_choice *signal;
-    eq_origin origin;
+    eq_metadata origin;
     eq_stream *native;
     eq_stream *output; /* `native`, or a resampler on it */
     int64_t position;  /* in frames of `output` */
@@ -123,7 +123,7 @@ void eq_source_close(eq_source *source)
     drop_resampler(source);
     if (source->native)
         source->native->close(source->native);
-    eq_origin_clear(&source->origin);
+    eq_metadata_free(&source->origin);
     free(source->name);
     free(source);
 }
@@ -148,17 +148,17 @@ int64_t eq_source_frame_count(const eq_source *source)
     return source->native->may_overrun ? EQ_UNKNOWN_LENGTH : source->output->frame_count;
 }
 
-bool eq_source_was_cut(const eq_source *source)
+bool eq_source_is_truncated(const eq_source *source)
 {
     return source->native->was_cut;
 }
 
-bool eq_source_is_in_doubt(const eq_source *source)
+bool eq_source_may_be_misread(const eq_source *source)
 {
     return source->native->is_in_doubt;
 }
 
-const eq_origin *eq_source_origin(const eq_source *source)
+const eq_metadata *eq_source_metadata(const eq_source *source)
 {
     return &source->origin;
 }

@@ -10,7 +10,7 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 sample_loops = []
 foreach name, flags : loop_sets
-  sample_loops += static_library('sample_loops_' + name, 'sample_loops.c',
+  sample_loops += static_library('sample_loops_' + name, 'file/sample_loops.c',
     c_args: loop_args + flags + ['-DEQ_SAMPLE_LOOPS=eq_sample_loops_' + name], kwargs: layer,
   )
 endforeach
@@ -19,10 +19,14 @@ audio_file_deps = [
   base_dep, dependency('sndfile'), dependency('flac'), dependency('soxr'), libm, threads,
 ]
 audio_file_lib = static_library('audio_file',
-  'container.c', 'decoder.c', 'flac_tags.c', 'groove.c', 'inlet.c', 'length.c', 'marks.c',
-  'origin.c', 'outlet.c', 'part.c', 'part_chunks.c', 'part_flac.c', 'part_mpeg.c', 'patch.c',
-  'peek.c', 'raw.c', 'resampler.c', 'samples.c', 'signal.c', 'sink.c', 'source.c', 'spool.c',
-  'survey.c', 'transfer.c', 'view.c',
+  'file/container.c', 'file/decoder.c', 'file/flac_tags.c', 'file/inlet.c', 'file/length.c',
+  'file/marks.c', 'file/metadata.c', 'file/outlet.c', 'file/part.c', 'file/part_chunks.c',
+  'file/part_flac.c', 'file/part_mpeg.c', 'file/patch.c', 'file/peek.c', 'file/raw.c',
+  'file/samples.c', 'file/sink.c', 'file/spool.c', 'file/survey.c', 'file/transfer.c',
+  'file/view.c', 'generator/demo.c', 'generator/signals.c', 'resampler.c', 'source.c',
   link_whole: sample_loops, dependencies: audio_file_deps, kwargs: layer,
 )
 audio_file_dep = declare_dependency(link_with: audio_file_lib, dependencies: audio_file_deps)
+
+subdir('live')
+subdir('spectrum')

@@ -2,10 +2,10 @@
  *
  * All are stereo, the same at every run, seekable, and loop without a seam. The demo is made at
  * 48 kHz. The others are made at the rate asked for, in doubles. */
-#ifndef APP_AUDIO_FILE_SIGNAL_H
-#define APP_AUDIO_FILE_SIGNAL_H
+#ifndef APP_AUDIO_GENERATOR_SIGNALS_H
+#define APP_AUDIO_GENERATOR_SIGNALS_H
 
-#include "app/audio/file/source.h"
+#include "app/audio/source.h"
 #include "engine/base/table.h"
 
 extern const eq_table eq_signals;

@@ -1,23 +1,23 @@
-#include "app/base/interrupt.h"
+#include "app/base/exit_signals.h"
 
 #include <stddef.h>
 
-static const int interrupts[EQ_INTERRUPT_COUNT] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
+static const int interrupts[EQ_EXIT_SIGNAL_COUNT] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
 
 static sigset_t interrupt_set(void)
 {
     sigset_t set;
     sigemptyset(&set);
-    for (size_t i = 0; i < EQ_INTERRUPT_COUNT; i++)
+    for (size_t i = 0; i < EQ_EXIT_SIGNAL_COUNT; i++)
         sigaddset(&set, interrupts[i]);
     return set;
 }
 
-eq_interrupt_handlers eq_interrupts_catch(void (*handler)(int signal_number))
+eq_exit_signal_handlers eq_exit_signals_catch(void (*handler)(int signal_number))
 {
-    eq_interrupt_handlers before = {0};
+    eq_exit_signal_handlers before = {0};
     struct sigaction action = {.sa_handler = handler, .sa_mask = interrupt_set()};
-    for (size_t i = 0; i < EQ_INTERRUPT_COUNT; i++) {
+    for (size_t i = 0; i < EQ_EXIT_SIGNAL_COUNT; i++) {
         sigaction(interrupts[i], NULL, &before.actions[i]);
         if (before.actions[i].sa_handler != SIG_IGN)
             sigaction(interrupts[i], &action, NULL);
@@ -25,13 +25,13 @@ eq_interrupt_handlers eq_interrupts_catch(void (*handler)(int signal_number))
     return before;
 }
 
-void eq_interrupts_restore(const eq_interrupt_handlers *handlers)
+void eq_exit_signals_restore(const eq_exit_signal_handlers *handlers)
 {
-    for (size_t i = 0; i < EQ_INTERRUPT_COUNT; i++)
+    for (size_t i = 0; i < EQ_EXIT_SIGNAL_COUNT; i++)
         sigaction(interrupts[i], &handlers->actions[i], NULL);
 }
 
-sigset_t eq_interrupts_hold(void)
+sigset_t eq_exit_signals_block(void)
 {
     sigset_t held = interrupt_set();
     sigset_t before;
@@ -39,7 +39,7 @@ sigset_t eq_interrupts_hold(void)
     return before;
 }
 
-void eq_interrupts_release(const sigset_t *before)
+void eq_exit_signals_unblock(const sigset_t *before)
 {
     pthread_sigmask(SIG_SETMASK, before, NULL);
 }

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/audio/file/noise.h"
-#include "app/audio/file/stream.h"
+#include "app/audio/generator/noise.h"
+#include "app/audio/stream.h"
 
 enum {
     RATE_HZ = 48000,

@@ -1,5 +1,5 @@
 #define _GNU_SOURCE /* for sched_getaffinity, where there is one */
-#include "app/base/workers.h"
+#include "app/base/process_pool.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "app/base/interrupt.h"
+#include "app/base/exit_signals.h"
 
 typedef struct {
     _Atomic pid_t pid; /* 0 while the place is free */
@@ -21,7 +21,7 @@ typedef struct {
 
 /* The signal handler needs both. */
 static worker workers[EQ_MAX_WORKERS];
-static eq_interrupt_handlers usual_handlers;
+static eq_exit_signal_handlers usual_handlers;
 
 unsigned eq_core_count(void)
 {
@@ -45,11 +45,11 @@ static void pass_on(int signal_number)
     for (worker *w = workers; w < workers + EQ_MAX_WORKERS; w++)
         if (w->pid)
             waitpid(w->pid, NULL, 0);
-    eq_interrupts_restore(&usual_handlers);
+    eq_exit_signals_restore(&usual_handlers);
     raise(signal_number);
 }
 
-static _Noreturn void be_worker(const eq_work *work, size_t task, const int ends[2],
+static _Noreturn void be_worker(const eq_task_list *work, size_t task, const int ends[2],
                                 const sigset_t *mask)
 {
     for (worker *w = workers; w < workers + EQ_MAX_WORKERS; w++)
@@ -57,20 +57,20 @@ static _Noreturn void be_worker(const eq_work *work, size_t task, const int ends
             close(w->fd);
     close(ends[0]);
     dup2(ends[1], STDERR_FILENO);
-    eq_interrupts_restore(&usual_handlers);
-    eq_interrupts_release(mask);
+    eq_exit_signals_restore(&usual_handlers);
+    eq_exit_signals_unblock(mask);
     work->run(work->context, task);
     _exit(0);
 }
 
 /* There must be a free place. */
-static bool start(const eq_work *work, size_t task, eq_error *error)
+static bool start(const eq_task_list *work, size_t task, eq_error *error)
 {
     int ends[2];
     if (pipe(ends) != 0)
         return eq_fail(error, "cannot start a job: %s", strerror(errno));
 
-    sigset_t mask = eq_interrupts_hold();
+    sigset_t mask = eq_exit_signals_block();
     pid_t pid = fork();
     if (pid == 0)
         be_worker(work, task, ends, &mask);
@@ -86,20 +86,20 @@ static bool start(const eq_work *work, size_t task, eq_error *error)
         close(ends[0]);
     }
     close(ends[1]);
-    eq_interrupts_release(&mask);
+    eq_exit_signals_unblock(&mask);
     return pid > 0;
 }
 
-static void end_line(const eq_work *work, worker *from)
+static void end_line(const eq_task_list *work, worker *from)
 {
     from->line[from->length] = '\0';
     if (from->length > 0)
-        work->hear(work->context, from->task, from->line);
+        work->on_line(work->context, from->task, from->line);
     from->length = 0;
 }
 
 /* Returns false once the worker has gone. */
-static bool listen_to(const eq_work *work, worker *from)
+static bool listen_to(const eq_task_list *work, worker *from)
 {
     char bytes[4096];
     ssize_t count = read(from->fd, bytes, sizeof bytes);
@@ -112,28 +112,28 @@ static bool listen_to(const eq_work *work, worker *from)
     return count > 0 || (count < 0 && errno == EINTR);
 }
 
-static void reap(const eq_work *work, worker *gone)
+static void reap(const eq_task_list *work, worker *gone)
 {
     end_line(work, gone);
     close(gone->fd);
 
     /* Held, or the handler could signal a number that is no longer ours. */
-    sigset_t mask = eq_interrupts_hold();
+    sigset_t mask = eq_exit_signals_block();
     pid_t pid = atomic_exchange(&gone->pid, 0);
     int status = 0;
     waitpid(pid, &status, 0);
-    eq_interrupts_release(&mask);
+    eq_exit_signals_unblock(&mask);
 
     eq_error fault;
     if (WIFSIGNALED(status))
         eq_error_set(&fault, "its job was ended by a signal: %s", strsignal(WTERMSIG(status)));
     else
         eq_error_set(&fault, "its job ended with status %d", WEXITSTATUS(status));
-    work->end(work->context, gone->task, pid, status ? &fault : NULL);
+    work->on_end(work->context, gone->task, pid, status ? &fault : NULL);
 }
 
 /* Waits for news from any worker. Returns how many have ended. */
-static unsigned attend(const eq_work *work)
+static unsigned attend(const eq_task_list *work)
 {
     struct pollfd polls[EQ_MAX_WORKERS];
     worker *polled[EQ_MAX_WORKERS];
@@ -154,12 +154,12 @@ static unsigned attend(const eq_work *work)
     return ended;
 }
 
-void eq_workers_run(const eq_work *work, unsigned worker_count)
+void eq_process_pool_run(const eq_task_list *work, unsigned worker_count)
 {
     signal(SIGCHLD, SIG_DFL); /* if it came to us ignored, no status would be kept */
-    sigset_t mask = eq_interrupts_hold();
-    usual_handlers = eq_interrupts_catch(pass_on);
-    eq_interrupts_release(&mask);
+    sigset_t mask = eq_exit_signals_block();
+    usual_handlers = eq_exit_signals_catch(pass_on);
+    eq_exit_signals_unblock(&mask);
 
     unsigned running = 0;
     for (size_t next = 0; next < work->task_count || running > 0;) {
@@ -170,8 +170,8 @@ void eq_workers_run(const eq_work *work, unsigned worker_count)
         } else if (running > 0) { /* which may also free the descriptor or process that we lack */
             running -= attend(work);
         } else {
-            work->end(work->context, next++, -1, &fault);
+            work->on_end(work->context, next++, -1, &fault);
         }
     }
-    eq_interrupts_restore(&usual_handlers);
+    eq_exit_signals_restore(&usual_handlers);
 }

@@ -1,11 +1,11 @@
 /* Every sample is a function of its frame number alone, so seeking is free. */
-#include "app/audio/file/signal.h"
+#include "app/audio/generator/signals.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#include "app/audio/file/noise.h"
-#include "app/audio/file/stream.h"
+#include "app/audio/generator/noise.h"
+#include "app/audio/stream.h"
 #include "app/base/choose.h"
 
 enum {

@@ -1,4 +1,4 @@
-#include "app/base/rehearsal.h"
+#include "app/cli/path_clash.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -8,8 +8,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "app/base/interrupt.h"
-#include "app/base/outfile.h"
+#include "app/base/exit_signals.h"
+#include "app/base/path.h"
 
 typedef struct eq_prop {
     struct eq_prop *earlier;
@@ -19,7 +19,7 @@ typedef struct eq_prop {
 
 eq_rehearsal eq_rehearsal_begin(void)
 {
-    return (eq_rehearsal){.mask = eq_interrupts_hold()};
+    return (eq_rehearsal){.mask = eq_exit_signals_block()};
 }
 
 static bool create_empty(const char *path)
@@ -102,5 +102,5 @@ void eq_rehearsal_end(eq_rehearsal *rehearsal, bool keeps_folders)
         else if (!keeps_folders)
             rmdir(made->path);
     }
-    eq_interrupts_release(&rehearsal->mask);
+    eq_exit_signals_unblock(&rehearsal->mask);
 }

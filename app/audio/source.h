@@ -1,7 +1,7 @@
 /* Audio to be filtered: a file, a pipe or a built-in signal, as doubles at the rate asked for.
  * One thread uses a source at a time. */
-#ifndef APP_AUDIO_FILE_SOURCE_H
-#define APP_AUDIO_FILE_SOURCE_H
+#ifndef APP_AUDIO_SOURCE_H
+#define APP_AUDIO_SOURCE_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -11,7 +11,7 @@
 #include "engine/base/table.h"
 
 typedef struct eq_source eq_source;
-typedef struct eq_origin eq_origin; /* app/audio/file/origin.h */
+typedef struct eq_metadata eq_metadata; /* app/audio/file/metadata.h */
 
 typedef struct {
     const char *name; /* the path as given, or the signal's name; lives as long as the source */
@@ -63,12 +63,12 @@ bool eq_source_seek(eq_source *source, double position_s, eq_error *error);
 int64_t eq_source_frame_count(const eq_source *source);
 
 /* Whether reading has ended early, because the file is cut short or damaged. */
-bool eq_source_was_cut(const eq_source *source);
+bool eq_source_is_truncated(const eq_source *source);
 
 /* Whether reading has warned that the file holds more, or something else, than was made of it. */
-bool eq_source_is_in_doubt(const eq_source *source);
+bool eq_source_may_be_misread(const eq_source *source);
 
 /* Lives as long as the source. */
-const eq_origin *eq_source_origin(const eq_source *source);
+const eq_metadata *eq_source_metadata(const eq_source *source);
 
 #endif

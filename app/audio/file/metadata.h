@@ -1,10 +1,10 @@
 /* What an audio file holds besides its samples, so that a filtered copy can keep it. */
-#ifndef APP_AUDIO_FILE_ORIGIN_H
-#define APP_AUDIO_FILE_ORIGIN_H
+#ifndef APP_AUDIO_FILE_METADATA_H
+#define APP_AUDIO_FILE_METADATA_H
 
 #include <sndfile.h>
 
-#include "app/audio/file/source.h"
+#include "app/audio/source.h"
 #include "engine/base/limits.h"
 
 enum {
@@ -12,7 +12,7 @@ enum {
 };
 
 /* All zero for audio that came from no file. */
-struct eq_origin {
+struct eq_metadata {
     int format;                    /* libsndfile's code for the container and the encoding */
     char *tags[SF_STR_LAST + 1];   /* UTF-8, or NULL */
     int speakers[EQ_MAX_CHANNELS]; /* SF_CHANNEL_MAP_ values; zero when the file names none */
@@ -24,11 +24,11 @@ static inline bool eq_is_ogg(int format)
 }
 
 /* `info` must have at most EQ_MAX_CHANNELS channels. */
-void eq_origin_read(eq_origin *origin, SNDFILE *file, const SF_INFO *info);
+void eq_metadata_read(eq_metadata *origin, SNDFILE *file, const SF_INFO *info);
 
 /* Gives a file that has just been opened for writing as much as its container holds. */
-void eq_origin_write(const eq_origin *origin, SNDFILE *file, const SF_INFO *info);
+void eq_metadata_write(const eq_metadata *origin, SNDFILE *file, const SF_INFO *info);
 
-void eq_origin_clear(eq_origin *origin);
+void eq_metadata_free(eq_metadata *origin);
 
 #endif

@@ -3,8 +3,8 @@
  * Only the file system knows which names it takes for one: it may fold case, normalise Unicode or
  * follow links. So a missing output is created, empty, for as long as the rehearsal lasts.
  * Interrupts wait meanwhile, and cannot leave one behind. */
-#ifndef APP_BASE_REHEARSAL_H
-#define APP_BASE_REHEARSAL_H
+#ifndef APP_CLI_PATH_CLASH_H
+#define APP_CLI_PATH_CLASH_H
 
 #include <signal.h>
 #include <sys/stat.h>

@@ -1,6 +1,6 @@
-#include "app/base/digest.h"
+#include "app/base/hash.h"
 
-uint64_t eq_digest(uint64_t digest, const void *bytes, size_t size)
+uint64_t eq_hash(uint64_t digest, const void *bytes, size_t size)
 {
     if (digest == 0)
         digest = 0xcbf29ce484222325;

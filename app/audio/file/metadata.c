@@ -1,4 +1,4 @@
-#include "app/audio/file/origin.h"
+#include "app/audio/file/metadata.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -50,9 +50,9 @@ static int map_size(const SF_INFO *info)
     return info->channels * (int)sizeof(int);
 }
 
-void eq_origin_read(eq_origin *origin, SNDFILE *file, const SF_INFO *info)
+void eq_metadata_read(eq_metadata *origin, SNDFILE *file, const SF_INFO *info)
 {
-    *origin = (eq_origin){.format = info->format};
+    *origin = (eq_metadata){.format = info->format};
     sf_command(file, SFC_GET_CHANNEL_MAP_INFO, origin->speakers, map_size(info));
     for (int tag = SF_STR_FIRST; tag <= SF_STR_LAST; tag++) {
         const char *text = sf_get_string(file, tag);
@@ -61,7 +61,7 @@ void eq_origin_read(eq_origin *origin, SNDFILE *file, const SF_INFO *info)
     }
 }
 
-void eq_origin_write(const eq_origin *origin, SNDFILE *file, const SF_INFO *info)
+void eq_metadata_write(const eq_metadata *origin, SNDFILE *file, const SF_INFO *info)
 {
     if (info->channels > 2 && origin->speakers[0] != SF_CHANNEL_MAP_INVALID) {
         int speakers[EQ_MAX_CHANNELS];
@@ -80,9 +80,9 @@ void eq_origin_write(const eq_origin *origin, SNDFILE *file, const SF_INFO *info
     }
 }
 
-void eq_origin_clear(eq_origin *origin)
+void eq_metadata_free(eq_metadata *origin)
 {
     for (size_t tag = 0; tag < EQ_COUNT(origin->tags); tag++)
         free(origin->tags[tag]);
-    *origin = (eq_origin){0};
+    *origin = (eq_metadata){0};
 }

@@ -3,7 +3,7 @@
 #include <soxr.h>
 #include <stdlib.h>
 
-#include "app/audio/file/stream.h"
+#include "app/audio/stream.h"
 
 enum {
     INPUT_FRAMES = 1024,

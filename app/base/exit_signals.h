@@ -1,0 +1,25 @@
+/* The signals that ask a program to end: SIGINT, SIGTERM, SIGHUP and SIGQUIT. */
+#ifndef APP_BASE_EXIT_SIGNALS_H
+#define APP_BASE_EXIT_SIGNALS_H
+
+#include <signal.h>
+
+enum {
+    EQ_EXIT_SIGNAL_COUNT = 4
+};
+
+typedef struct {
+    struct sigaction actions[EQ_EXIT_SIGNAL_COUNT];
+} eq_exit_signal_handlers;
+
+/* Returns the handlers that were in place. A signal that is ignored, as under nohup, stays so. */
+eq_exit_signal_handlers eq_exit_signals_catch(void (*handler)(int signal_number));
+
+void eq_exit_signals_restore(const eq_exit_signal_handlers *handlers);
+
+/* Makes them wait, in this thread, until the result is given to eq_exit_signals_unblock. */
+sigset_t eq_exit_signals_block(void);
+
+void eq_exit_signals_unblock(const sigset_t *before);
+
+#endif
