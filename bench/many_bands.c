@@ -67,11 +67,12 @@ static void trace_curves(void)
     eq_cascade_peak_db(&both[0]);
     eq_worst_deviation(&both[0], &both[1], rate_hz, view_hz, 0);
     for (size_t c = 0; c < 2; c++) {
-        eq_probes probes;
-        eq_probes_for(both[c].biquads, both[c].count,
-                      (eq_probe_density){{-EQ_PROBE_END, -EQ_PROBE_END}, step, 2, true}, &probes);
+        eq_freq_grid probes;
+        eq_freq_grid_for(both[c].biquads, both[c].count,
+                         (eq_freq_grid_spec){{-EQ_LOG_OMEGA_END, -EQ_LOG_OMEGA_END}, step, 2, true},
+                         &probes);
         for (size_t i = 0; i < 2 * probes.count; i++)
-            eq_cascade_db(&both[i % 2], eq_probe_hz(probes.at[i / 2], rate_hz), rate_hz);
+            eq_cascade_db(&both[i % 2], eq_log_omega_to_hz(probes.at[i / 2], rate_hz), rate_hz);
         for (size_t i = 0; i <= COLUMNS; i++)
             eq_cascade_db(&both[c], eq_log_grid_hz(view_hz, i, COLUMNS + 1), rate_hz);
     }

@@ -72,7 +72,7 @@ static void print_stages(const page *p)
         const eq_stage_report *stage = &p->channel->stages[i];
         const eq_as_built *t = &stage->tuning;
         double noise_dbfs = p->channel->is_stable
-                                ? eq_power_to_db(p->channel->forecast.sections[i].power)
+                                ? eq_power_to_db(p->channel->predicted.sections[i].power)
                                 : (double)NAN;
         print_stage_name(p, i);
         printf(
@@ -127,7 +127,7 @@ static void print_reachable(const page *p)
 static void print_spectrum(const page *p)
 {
     const int full_bar = 50;
-    const double *spectrum = p->channel->forecast.spectrum;
+    const double *spectrum = p->channel->predicted.spectrum;
     double top = 0;
     for (size_t i = 0; i < EQ_THIRD_OCTAVES; i++)
         top = fmax(top, spectrum[i]);
@@ -162,20 +162,20 @@ static void print_totals(const page *p)
     else
         puts("response error  unknown, as the ideal curve is");
     if (c->is_stable) {
-        print_level("noise, dBFS", eq_power_to_db(c->forecast.total.power),
-                    eq_power_to_db(c->trial.noise.power),
-                    c->trial.clipped_count ? ", clipping, on white noise at -25"
-                                           : ", on white noise at -25");
-        print_level("DC, dBFS", eq_gain_to_db(c->forecast.total.dc),
-                    eq_gain_to_db(c->trial.noise.dc), "");
+        print_level("noise, dBFS", eq_power_to_db(c->predicted.total.power),
+                    eq_power_to_db(c->measured.noise.power),
+                    c->measured.clipped_count ? ", clipping, on white noise at -25"
+                                              : ", on white noise at -25");
+        print_level("DC, dBFS", eq_gain_to_db(c->predicted.total.dc),
+                    eq_gain_to_db(c->measured.noise.dc), "");
     }
-    if (!c->residue.is_known)
+    if (!c->limit_cycle.is_known)
         puts("after a burst   not found out: the filters ring for longer than the trial lasts");
-    else if (fabs(c->residue.level) < 1e-6)
+    else if (fabs(c->limit_cycle.level) < 1e-6)
         puts("after a burst   the output falls under -120 dBFS");
     else
         printf("after a burst   %s dBFS remains\n",
-               eq_figure_dbfs(eq_gain_to_db(c->residue.level)).text);
+               eq_figure_dbfs(eq_gain_to_db(c->limit_cycle.level)).text);
 }
 
 static void print_channel(const page *p, unsigned channel, bool details)
@@ -184,7 +184,7 @@ static void print_channel(const page *p, unsigned channel, bool details)
     if (p->report->channel_count > 1) {
         printf("channel %u", channel + 1);
         for (unsigned c = channel + 1; c < p->report->channel_count; c++)
-            if (p->report->channels[c].twin == channel)
+            if (p->report->channels[c].first_equal == channel)
                 printf(", %u", c + 1);
         putchar('\n');
     }
@@ -209,7 +209,7 @@ void eq_print_examination(const eq_compiled *compiled, const eq_preset *preset,
     print_title(&p);
     for (unsigned c = 0; c < p.report->channel_count; c++) {
         p.channel = &p.report->channels[c];
-        if (p.channel->twin == c)
+        if (p.channel->first_equal == c)
             print_channel(&p, c, details);
     }
 

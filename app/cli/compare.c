@@ -43,9 +43,9 @@ static bool play(eq_source *source, eq_comparison *comparison, eq_error *error)
     return is_read && (done > 0 || eq_fail(error, "%s: it holds no samples", audio.name));
 }
 
-static void print_findings(const eq_comparison *comparison, const eq_entry *entry)
+static void print_findings(const eq_comparison *comparison, const eq_comparison_entry *entry)
 {
-    eq_severity own = eq_own_severity(comparison, entry);
+    eq_severity own = eq_comparison_own_severity(comparison, entry);
     printf("  %s", entry == comparison->cheapest ? "good, and the cheapest"
                    : own == EQ_FINE              ? "good"
                                                  : eq_severity_name(own));
@@ -61,7 +61,7 @@ static void print_findings(const eq_comparison *comparison, const eq_entry *entr
     putchar('\n');
 }
 
-static void print_entry(const eq_comparison *comparison, const eq_entry *entry)
+static void print_entry(const eq_comparison *comparison, const eq_comparison_entry *entry)
 {
     printf("%c %-14s", entry == comparison->cheapest ? '*' : ' ', entry->arith->id.name);
     if (!entry->is_built) {

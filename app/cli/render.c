@@ -190,7 +190,7 @@ static unsigned take_raw_channel_count(const eq_args *args, eq_preset *preset)
         return 0;
     const unsigned asked = eq_args_value(args, "channels") ? preset->target.channel_count : 0;
     if (eq_preset_is_crossover(preset) &&
-        eq_preset_channel_count(preset) < eq_preset_least_channel_count(preset))
+        eq_preset_channel_count(preset) < eq_preset_min_channel_count(preset))
         preset->target.channel_count = 0;
     return asked > 0 ? asked : 1;
 }

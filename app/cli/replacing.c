@@ -67,7 +67,7 @@ static content look_into(const char *path)
     if (document) {
         found.format = document->format;
         found.has_channels =
-            !document->preset.is_quantized && eq_preset_least_channel_count(&document->preset) > 1;
+            !document->preset.is_quantized && eq_preset_min_channel_count(&document->preset) > 1;
     } else if (source) {
         found.is_audio = true;
         found.duration_s =

@@ -142,7 +142,7 @@ static bool set_a0(void *object, const char *text, eq_error *error)
     double a0;
     if (!eq_parse_number(text, EQ_UNIT_NONE, EQ_RAW_RANGE, &a0, error))
         return false;
-    if (a0 == 0 || eq_biquad_largest_b(raw) / fabs(a0) > EQ_RAW_RANGE.max)
+    if (a0 == 0 || eq_biquad_max_b(raw) / fabs(a0) > EQ_RAW_RANGE.max)
         return eq_fail(error, "'%.60s' is too near to zero; each b over a0 must be within %g", text,
                        EQ_RAW_RANGE.max);
     *raw = (eq_biquad){raw->b0 / a0, raw->b1 / a0, raw->b2 / a0, raw->a1 / a0, raw->a2 / a0};

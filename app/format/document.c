@@ -10,7 +10,7 @@
 #include "app/format/text.h"
 #include "engine/filter/response.h"
 #include "engine/kernel/arith.h"
-#include "engine/model/crossover.h"
+#include "engine/model/driver_protection.h"
 #include "presets/builtin.h"
 
 static const char builtin_name[] = "built-in preset";
@@ -193,11 +193,11 @@ static void warn_of_band(const eq_band *band, const char *place, uint32_t rate_h
 {
     if (!eq_band_fits_rate(band, rate_hz))
         eq_warn(warner, "%s is bypassed: %g Hz is not under the Nyquist frequency, %g Hz", place,
-                eq_band_top_hz(band), rate_hz / 2.0);
+                eq_band_max_hz(band), rate_hz / 2.0);
     else if (band->channel_mask && (band->channel_mask & ((1U << channel_count) - 1)) == 0)
         eq_warn(warner, "%s is not used: its channels lie beyond the %u being filtered", place,
                 channel_count);
-    else if (eq_band_is_moved(band, rate_hz) && !band->type->is_fitted)
+    else if (eq_band_is_from_other_rate(band, rate_hz) && !band->type->is_fitted)
         eq_warn(warner, "%s has raw coefficients for %u Hz, which are converted to %u Hz", place,
                 (unsigned)band->raw_rate_hz, (unsigned)rate_hz);
     else if (band->family && band->family->is_for_linear_phase && band->freq_hz > rate_hz / 4.0)
@@ -215,9 +215,9 @@ static bool check_bands(const eq_document *document, uint32_t rate_hz, unsigned 
             continue;
 
         eq_error place = place_of_band(document, i);
-        eq_band_design design;
-        if (!eq_check_pass_stays(&document->preset, band, rate_hz, error) ||
-            !eq_band_realise(band, rate_hz, &design, error))
+        eq_band_sections design;
+        if (!eq_check_driver_protection(&document->preset, band, rate_hz, error) ||
+            !eq_band_to_sections(band, rate_hz, &design, error))
             return eq_fail_at(error, "%s", place.text);
         warn_of_band(band, place.text, rate_hz, channel_count, warner);
     }

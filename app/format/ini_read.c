@@ -338,7 +338,7 @@ bool eq_ini_read(const eq_input *input, eq_document *document, eq_error *error)
         return eq_fail(
             error, "%s:1: not a preset; one needs a [preset], [target] or [band 1] section", name);
 
-    eq_preset_stamp_raw_bands(r.preset);
+    eq_preset_set_raw_rates(r.preset);
     on_blank(&r);
     end_comments(&r, true);
     place_comments(&r, SIZE_MAX, EQ_ANCHOR_TAIL, true);

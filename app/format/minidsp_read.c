@@ -193,7 +193,7 @@ bool eq_minidsp_read(const eq_input *input, eq_document *document, eq_error *err
         return eq_fail_at(error, "%s:%u", input->name, r.import.line);
 
     /* The last channels may have nothing but unity blocks. */
-    for (unsigned count = eq_preset_least_channel_count(preset); r.headed_channels >> count;)
+    for (unsigned count = eq_preset_min_channel_count(preset); r.headed_channels >> count;)
         preset->target.channel_count = ++count;
     eq_import_end(&r.import);
     return true;

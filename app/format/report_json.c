@@ -72,7 +72,7 @@ static json_t *spectrum_json(bool is_known, const double *powers)
 static json_t *stage_json(const eq_report *report, const eq_channel_report *channel, size_t index)
 {
     const eq_stage_report *stage = &channel->stages[index];
-    const eq_noise *share = &channel->forecast.sections[index];
+    const eq_noise *share = &channel->predicted.sections[index];
     return json_pack("{so ss sf so so so so so so so so so}", "band", band_json(stage->band),
                      "join", eq_join_name(stage->join), "lambda", stage->lambda, "asked",
                      report->has_ideal ? tuning_json(&stage->tuning.asked) : json_null(), "built",
@@ -83,7 +83,7 @@ static json_t *stage_json(const eq_report *report, const eq_channel_report *chan
                      known(channel->is_stable, eq_power_to_db(share->power)), "dc_dbfs",
                      known(channel->is_stable, eq_gain_to_db(share->dc)), "peak_db",
                      eq_json_number(stage->peak_db), "noise_spectrum",
-                     spectrum_json(channel->is_stable, channel->forecast.section_spectra[index]));
+                     spectrum_json(channel->is_stable, channel->predicted.section_spectra[index]));
 }
 
 static json_t *channel_json(const eq_report *report, const eq_channel_report *channel)
@@ -96,10 +96,10 @@ static json_t *channel_json(const eq_report *report, const eq_channel_report *ch
         known(report->has_ideal, fabs(channel->deviation.error_db)), "response_error_hz",
         known(report->has_ideal, channel->deviation.freq_hz), "strict_response_error_db",
         known(report->has_ideal, fabs(channel->strict_deviation.error_db)), "predicted",
-        noise_json(channel->is_stable, channel->forecast.total, report->lsb), "measured",
-        noise_json(channel->is_measured, channel->trial.noise, report->lsb), "limit_cycle_dbfs",
-        known(channel->residue.is_known, eq_gain_to_db(channel->residue.level)), "stages", stages,
-        "noise_spectrum", spectrum_json(channel->is_stable, channel->forecast.spectrum));
+        noise_json(channel->is_stable, channel->predicted.total, report->lsb), "measured",
+        noise_json(channel->is_measured, channel->measured.noise, report->lsb), "limit_cycle_dbfs",
+        known(channel->limit_cycle.is_known, eq_gain_to_db(channel->limit_cycle.level)), "stages",
+        stages, "noise_spectrum", spectrum_json(channel->is_stable, channel->predicted.spectrum));
 }
 
 bool eq_examination_write_json(const eq_compiled *compiled, const eq_check_result *examination,
@@ -110,7 +110,7 @@ bool eq_examination_write_json(const eq_compiled *compiled, const eq_check_resul
     for (unsigned c = 0; c < report->channel_count; c++)
         channels = eq_json_appended(channels, channel_json(report, eq_report_channel(report, c)));
 
-    eq_summary summary = eq_report_summary(report);
+    eq_error_summary summary = eq_report_summary(report);
     const eq_image *image = &compiled->image;
     json_t *root = json_pack(
         "{sb ss si ss so so so so so ss so so}", "ok", examination->verdict.severity != EQ_FAULT,
@@ -124,21 +124,22 @@ bool eq_examination_write_json(const eq_compiled *compiled, const eq_check_resul
     return eq_json_dump(root, DIGITS, out, error);
 }
 
-static json_t *entry_json(const eq_comparison *comparison, const eq_entry *entry)
+static json_t *entry_json(const eq_comparison *comparison, const eq_comparison_entry *entry)
 {
     const char *name = entry->arith->id.name;
     if (!entry->is_built)
         return json_pack("{ss sb sb sb s[] ss}", "arith", name, "ok", false, "good", false,
                          "cheapest", false, "findings", "error", entry->refusal.text);
-    return json_pack(
-        "{ss sb sb sb sb so so so sI so so}", "arith", name, "wraps", entry->wraps, "ok",
-        entry->verdict.severity != EQ_FAULT, "good", eq_own_severity(comparison, entry) == EQ_FINE,
-        "cheapest", entry == comparison->cheapest, "response_error_db",
-        eq_json_number(entry->summary.response_error_db), "noise_dbfs",
-        eq_json_number(entry->summary.noise_dbfs), "dc_dbfs",
-        eq_json_number(entry->summary.dc_dbfs), "clipped_samples", (json_int_t)entry->clipped_count,
-        "m4_cycles", known(entry->arith->blob_id, entry->cycles), "findings",
-        findings_json(&entry->verdict));
+    return json_pack("{ss sb sb sb sb so so so sI so so}", "arith", name, "wraps", entry->wraps,
+                     "ok", entry->verdict.severity != EQ_FAULT, "good",
+                     eq_comparison_own_severity(comparison, entry) == EQ_FINE, "cheapest",
+                     entry == comparison->cheapest, "response_error_db",
+                     eq_json_number(entry->summary.response_error_db), "noise_dbfs",
+                     eq_json_number(entry->summary.noise_dbfs), "dc_dbfs",
+                     eq_json_number(entry->summary.dc_dbfs), "clipped_samples",
+                     (json_int_t)entry->clipped_count, "m4_cycles",
+                     known(entry->arith->blob_id, entry->cycles), "findings",
+                     findings_json(&entry->verdict));
 }
 
 bool eq_comparison_write_json(const eq_comparison *comparison, const char *stimulus, FILE *out,

@@ -26,11 +26,11 @@ static eq_band band_of(const char *type, unsigned order, double freq_hz)
     return band;
 }
 
-static eq_band_design design_of(const eq_band *band, double rate_hz)
+static eq_band_sections design_of(const eq_band *band, double rate_hz)
 {
-    eq_band_design design;
+    eq_band_sections design;
     eq_error error;
-    require(eq_band_realise(band, rate_hz, &design, &error), &error);
+    require(eq_band_to_sections(band, rate_hz, &design, &error), &error);
     return design;
 }
 
@@ -50,7 +50,8 @@ static double hz_at_steps(unsigned order, double steps, double rate_hz)
     eq_grids grids = grids_of(&c);
     c = eq_grids_round(&grids, &c);
     *(order == 1 ? &c.a1 : &c.a2) += steps * grids.a2.step - (1 + c.a1 + c.a2);
-    return eq_biquad_is_stable(&c) ? eq_unwarp_hz(eq_poles_of(&c).omega, rate_hz) : (double)NAN;
+    return eq_biquad_is_stable(&c) ? eq_prewarped_to_hz(eq_poles_of(&c).omega, rate_hz)
+                                   : (double)NAN;
 }
 
 double eq_paper_lowest_hz(unsigned order, double rate_hz)
@@ -114,7 +115,7 @@ static section_gains gains_of(const eq_biquad *c)
 
 static void try_band(const eq_band *band, eq_quantize_method *quantize, eq_paper_errors *worst)
 {
-    eq_band_design design = design_of(band, paper_rate_hz);
+    eq_band_sections design = design_of(band, paper_rate_hz);
     eq_section section = {
         .shape = design.shape, .pregain = 1, .biquad = design.biquads[0], .scale = 1};
     eq_scaled_biquad values =
@@ -150,10 +151,10 @@ size_t eq_paper_sections(const char *family, unsigned order, eq_resonance *secti
 {
     eq_band band = band_of("lowpass", order, 1000);
     band.family = eq_table_find(&eq_families, family);
-    eq_band_design design = design_of(&band, paper_rate_hz);
+    eq_band_sections design = design_of(&band, paper_rate_hz);
     for (size_t i = 0; i < design.count; i++) {
         sections[i] = eq_poles_of(&design.biquads[i]);
-        sections[i].omega /= eq_warp(band.freq_hz, paper_rate_hz);
+        sections[i].omega /= eq_prewarp(band.freq_hz, paper_rate_hz);
     }
     return design.count;
 }

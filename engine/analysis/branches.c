@@ -10,7 +10,7 @@ typedef struct {
     eq_deviation *deviations;
 } finder;
 
-static void keep_worst(void *context, const eq_window_point *point)
+static void keep_worst(void *context, const eq_deviation_point *point)
 {
     const finder *f = context;
     const eq_angle angle = point->angle;
@@ -20,7 +20,8 @@ static void keep_worst(void *context, const eq_window_point *point)
             eq_cascade_term_at(&f->built, k, angle) - eq_cascade_term_at(&f->planned, k, angle);
         double error_db = fmax(10 * log10(eq_power_of(1 + miss * per_sum)), EQ_SILENCE_DB);
         if (fabs(error_db) > fabs(f->deviations[k].error_db))
-            f->deviations[k] = (eq_deviation){error_db, eq_probe_hz(point->probe, f->rate_hz)};
+            f->deviations[k] =
+                (eq_deviation){error_db, eq_log_omega_to_hz(point->probe, f->rate_hz)};
     }
 }
 
@@ -36,14 +37,14 @@ void eq_branch_deviations(const eq_compiled *compiled, unsigned channel, eq_devi
         return;
 
     eq_cascade ideal;
-    eq_probes probes;
+    eq_freq_grid probes;
     eq_image_cascade(&compiled->image, channel, &f.built);
     eq_design_cascade(&compiled->design, channel, &ideal);
-    eq_probes_for(ideal.biquads, ideal.count, (eq_probe_density){EQ_PROBE_RANGE, 0.08, 2, true},
-                  &probes);
-    eq_range range = {eq_probe_at(EQ_AUDIBLE_HZ.min, f.rate_hz),
-                      eq_probe_at(EQ_AUDIBLE_HZ.max, f.rate_hz)};
-    eq_walk_window(&ideal, &probes, range, keep_worst, &f);
+    eq_freq_grid_for(ideal.biquads, ideal.count,
+                     (eq_freq_grid_spec){EQ_LOG_OMEGA_RANGE, 0.08, 2, true}, &probes);
+    eq_range range = {eq_hz_to_log_omega(EQ_AUDIBLE_HZ.min, f.rate_hz),
+                      eq_hz_to_log_omega(EQ_AUDIBLE_HZ.max, f.rate_hz)};
+    eq_deviation_visit_points(&ideal, &probes, range, keep_worst, &f);
 }
 
 double eq_branch_peak_db(const eq_cascade *built, size_t index, int lift)

@@ -12,7 +12,7 @@
 enum {
     LEVELS = 1 << EQ_FINDING_STAGE_OVERLOAD | 1 << EQ_FINDING_OVERLOAD,
     COEFFICIENTS = 1 << EQ_FINDING_UNSTABLE | 1 << EQ_FINDING_SILENT | 1 << EQ_FINDING_RESPONSE,
-    ROUNDING = 1 << EQ_FINDING_RESIDUE | 1 << EQ_FINDING_NOISE | 1 << EQ_FINDING_DC,
+    ROUNDING = 1 << EQ_FINDING_LIMIT_CYCLE | 1 << EQ_FINDING_NOISE | 1 << EQ_FINDING_DC,
     ERRORS = COEFFICIENTS | ROUNDING,
     SPEED = 1 << EQ_FINDING_SPEED,
 };
@@ -48,7 +48,7 @@ static void offer_free_changes(const eq_preset *preset, eq_changes *changes)
         offer(changes, &other, ERRORS | LEVELS, "set staging = %s", best.staging->id.name);
 
     /* A chain that overloads can ring on from that alone. */
-    const unsigned overloads = LEVELS | 1 << EQ_FINDING_RESIDUE;
+    const unsigned overloads = LEVELS | 1 << EQ_FINDING_LIMIT_CYCLE;
     if (!preset->preamp_auto)
         offer(changes, &preset->target, overloads, "set preamp = auto")->sets_auto_preamp = true;
     if (!preset->preamp_auto && restages)
@@ -94,7 +94,8 @@ static void offer_dsp_settings(const eq_target *target, eq_changes *changes)
     other = *target;
     other.dsp.gate_dbfs = -120;
     if (!target->dsp.gate_dbfs)
-        offer(changes, &other, 1 << EQ_FINDING_RESIDUE, "set gate = %d", (int)other.dsp.gate_dbfs);
+        offer(changes, &other, 1 << EQ_FINDING_LIMIT_CYCLE, "set gate = %d",
+              (int)other.dsp.gate_dbfs);
 
     for (other = *target; ++other.dsp.error_feedback <= 2;)
         offer(changes, &other, ROUNDING, "set error-feedback = %u",

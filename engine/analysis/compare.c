@@ -6,8 +6,8 @@
 #include "engine/analysis/check.h"
 #include "engine/effect/effect.h"
 
-static bool examine(eq_entry *entry, const eq_preset *preset, const eq_compiled *compiled,
-                    eq_error *error)
+static bool examine(eq_comparison_entry *entry, const eq_preset *preset,
+                    const eq_compiled *compiled, eq_error *error)
 {
     eq_check_result *examination = eq_check_design(compiled, preset, false, error);
     if (!examination)
@@ -16,7 +16,7 @@ static bool examine(eq_entry *entry, const eq_preset *preset, const eq_compiled 
     entry->verdict = examination->verdict;
     for (unsigned c = 0; c < compiled->image.output_count; c++) {
         const eq_channel_report *channel = eq_report_channel(&examination->report, c);
-        entry->clipped_count += channel->trial.clipped_count;
+        entry->clipped_count += channel->measured.clipped_count;
         for (size_t i = 0; i < channel->stage_count; i++)
             entry->wraps |= entry->verdict.severities[EQ_FINDING_OVERLOAD] &&
                             channel->stages[i].peak_db > entry->arith->wrap_db;
@@ -28,7 +28,8 @@ static bool examine(eq_entry *entry, const eq_preset *preset, const eq_compiled 
     return entry->gauge || eq_fail(error, "out of memory");
 }
 
-eq_severity eq_own_severity(const eq_comparison *comparison, const eq_entry *entry)
+eq_severity eq_comparison_own_severity(const eq_comparison *comparison,
+                                       const eq_comparison_entry *entry)
 {
     eq_severity worst = !entry->is_built ? EQ_FAULT : entry->wraps ? EQ_WARNING : EQ_FINE;
     for (size_t kind = 0; kind < EQ_FINDING_KINDS; kind++) {
@@ -44,7 +45,7 @@ static void find_shared(eq_comparison *comparison)
 {
     for (size_t kind = 0; kind < EQ_FINDING_KINDS; kind++) {
         eq_severity least = EQ_FAULT;
-        for (const eq_entry *entry = comparison->entries;
+        for (const eq_comparison_entry *entry = comparison->entries;
              entry < comparison->entries + comparison->count; entry++) {
             const eq_severity *found = entry->verdict.severities;
             if (entry->is_built && entry->verdict.severity != EQ_FAULT && found[kind] < least)
@@ -56,9 +57,9 @@ static void find_shared(eq_comparison *comparison)
 
 static void find_cheapest(eq_comparison *comparison)
 {
-    for (const eq_entry *entry = comparison->entries;
+    for (const eq_comparison_entry *entry = comparison->entries;
          entry < comparison->entries + comparison->count; entry++)
-        if (entry->arith->blob_id && eq_own_severity(comparison, entry) == EQ_FINE &&
+        if (entry->arith->blob_id && eq_comparison_own_severity(comparison, entry) == EQ_FINE &&
             (!comparison->cheapest || entry->cycles < comparison->cheapest->cycles))
             comparison->cheapest = entry;
 }
@@ -72,7 +73,7 @@ eq_comparison *eq_compare(const eq_preset *preset, unsigned channel_count, eq_er
         const eq_arith *arith = eq_table_row(&eq_ariths, i);
         if (!eq_can_compile_in(preset, arith))
             continue;
-        eq_entry *entry = &comparison->entries[comparison->count++];
+        eq_comparison_entry *entry = &comparison->entries[comparison->count++];
         entry->arith = arith;
         eq_target target = preset->target;
         target.arith = arith;
@@ -99,8 +100,8 @@ void eq_comparison_free(eq_comparison *comparison)
 
 void eq_comparison_feed(eq_comparison *comparison, const double *in, size_t frames)
 {
-    for (eq_entry *entry = comparison->entries; entry < comparison->entries + comparison->count;
-         entry++) {
+    for (eq_comparison_entry *entry = comparison->entries;
+         entry < comparison->entries + comparison->count; entry++) {
         if (!entry->is_built)
             continue;
         eq_error_meter_feed(entry->gauge, in, frames);

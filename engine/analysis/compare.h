@@ -10,20 +10,20 @@ typedef struct {
     const eq_arith *arith;
     bool is_built;
     eq_error refusal; /* if not */
-    eq_summary summary;
+    eq_error_summary summary;
     uint64_t clipped_count;
     bool wraps;    /* under an overload that the others merely clip */
     double cycles; /* a frame, on a Cortex-M4; 0 where it does not run */
     eq_verdict verdict;
     eq_error_meter *gauge; /* for eq_comparison_feed; NULL unless it is built */
-} eq_entry;
+} eq_comparison_entry;
 
 typedef struct {
     uint32_t rate_hz;
     size_t count;
-    eq_entry entries[EQ_MAX_ARITHS];
+    eq_comparison_entry entries[EQ_MAX_ARITHS];
     eq_severity shared[EQ_FINDING_KINDS]; /* what no arithmetic escapes */
-    const eq_entry *cheapest;             /* of the board's that have nothing else; may be NULL */
+    const eq_comparison_entry *cheapest;  /* of the board's that have nothing else; may be NULL */
 } eq_comparison;
 
 /* Examines the preset on `channel_count` channels. For a quantized preset, only the arithmetics
@@ -38,6 +38,7 @@ void eq_comparison_free(eq_comparison *comparison);
 void eq_comparison_feed(eq_comparison *comparison, const double *in, size_t frames);
 
 /* The worst of an entry's findings, less those that all entries share. */
-eq_severity eq_own_severity(const eq_comparison *comparison, const eq_entry *entry);
+eq_severity eq_comparison_own_severity(const eq_comparison *comparison,
+                                       const eq_comparison_entry *entry);
 
 #endif

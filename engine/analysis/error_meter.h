@@ -3,7 +3,7 @@
 #ifndef ENGINE_ANALYSIS_ERROR_METER_H
 #define ENGINE_ANALYSIS_ERROR_METER_H
 
-#include "engine/analysis/noise.h"
+#include "engine/analysis/noise_prediction.h"
 #include "engine/effect/runner.h"
 
 typedef struct {
@@ -35,5 +35,27 @@ void eq_error_meter_clear(eq_error_meter *gauge);
 void eq_error_meter_feed(eq_error_meter *gauge, const double *in, size_t frames);
 
 eq_noise eq_error_meter_noise(const eq_error_meter *gauge, unsigned channel);
+
+typedef struct {
+    eq_noise noise;
+    uint64_t clipped_count;
+} eq_noise_measurement;
+
+/* Under the stimulus of rounding.h, once the filters have settled. */
+bool eq_measure_noise(const eq_image *image, unsigned channel, eq_noise_measurement *trial);
+
+/* What stays in the output after a burst, when the same words in doubles have died away. */
+typedef struct {
+    bool is_known;      /* not if the doubles ring on for longer than the trial lasts */
+    bool is_stuck;      /* a constant, rather than an oscillation */
+    bool is_burst_lost; /* it was rounded away, and nothing came out at all */
+    double level;       /* the error furthest from 0, with its sign; if not known, the last seen */
+} eq_limit_cycle;
+
+/* The burst is 0.1 s of a 997 Hz sine at a quarter of full scale, in both polarities, and one in
+ * the pass band if that lies elsewhere. A `patience` above 1 lets the trial last so many times
+ * longer. */
+bool eq_measure_limit_cycle(const eq_image *image, unsigned channel, double patience,
+                            eq_limit_cycle *residue);
 
 #endif

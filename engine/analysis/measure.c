@@ -1,9 +1,8 @@
-#include "engine/analysis/measure.h"
+#include "engine/analysis/error_meter.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#include "engine/analysis/error_meter.h"
 #include "engine/filter/analog.h"
 #include "engine/filter/response.h"
 #include "engine/kernel/arith.h"
@@ -58,7 +57,7 @@ static void feed_noise(eq_error_meter *gauge, double frames, uint64_t *random)
     }
 }
 
-bool eq_measure_noise(const eq_image *image, unsigned channel, eq_noise_trial *trial)
+bool eq_measure_noise(const eq_image *image, unsigned channel, eq_noise_measurement *trial)
 {
     eq_error_meter *gauge = eq_error_meter_new_mono(image, channel);
     if (!gauge)
@@ -75,7 +74,7 @@ bool eq_measure_noise(const eq_image *image, unsigned channel, eq_noise_trial *t
     eq_error_meter_clear(gauge);
     feed_noise(gauge, frames - settling_frames, &random);
 
-    *trial = (eq_noise_trial){eq_error_meter_noise(gauge, 0), gauge->clipped_count};
+    *trial = (eq_noise_measurement){eq_error_meter_noise(gauge, 0), gauge->clipped_count};
     eq_error_meter_free(gauge);
     return true;
 }
@@ -113,7 +112,7 @@ static burst choose_burst(const eq_image *image, unsigned channel)
     double best_db = eq_cascade_db(&cascade, best.freq_hz, image->rate_hz) + 20;
     for (size_t i = 0; i < 3 * cascade.count; i++) {
         double omega = eq_poles_of(&cascade.biquads[i / 3]).omega * ldexp(0.5, (int)(i % 3));
-        double freq_hz = eq_unwarp_hz(omega, image->rate_hz);
+        double freq_hz = eq_prewarped_to_hz(omega, image->rate_hz);
         double level_db =
             freq_hz >= 5 ? eq_cascade_db(&cascade, freq_hz, image->rate_hz) : EQ_SILENCE_DB;
         if (level_db > best_db) {
@@ -127,7 +126,7 @@ static burst choose_burst(const eq_image *image, unsigned channel)
 
 /* An error that still falls is no limit cycle, but the slow end of something that clipped. Unstable
  * words never die away in doubles either, so their error is taken as it stands. */
-static eq_residue run_into_silence(eq_error_meter *gauge, const pace *p, burst tone)
+static eq_limit_cycle run_into_silence(eq_error_meter *gauge, const pace *p, burst tone)
 {
     const double rate_hz = gauge->runner.image.rate_hz;
     const double window_frames =
@@ -139,13 +138,13 @@ static eq_residue run_into_silence(eq_error_meter *gauge, const pace *p, burst t
     bool is_lost =
         t->output_peak == 0 && t->reference_peak > 4 * eq_image_lsb(&gauge->runner.image);
 
-    eq_residue residue = {.level = INFINITY};
+    eq_limit_cycle residue = {.level = INFINITY};
     for (size_t left = (size_t)(p->is_stable ? p->most_frames / 2 / window_frames : 4); left > 0;
          left--) {
         feed_burst(gauge, (burst){.duration_s = window_frames / rate_hz});
         double level = t->extent.max > -t->extent.min ? t->extent.max : t->extent.min;
         bool is_falling = fabs(level) > died_away && fabs(level) < 0.98 * fabs(residue.level);
-        residue = (eq_residue){
+        residue = (eq_limit_cycle){
             .is_known = !p->is_stable || (t->reference_peak < died_away && !is_falling),
             .is_stuck = t->extent.max - t->extent.min < 0.1 * fabs(level),
             .is_burst_lost = is_lost,
@@ -157,15 +156,16 @@ static eq_residue run_into_silence(eq_error_meter *gauge, const pace *p, burst t
     return residue;
 }
 
-static eq_residue worse_of(eq_residue a, eq_residue b)
+static eq_limit_cycle worse_of(eq_limit_cycle a, eq_limit_cycle b)
 {
-    eq_residue worse = fabs(b.level) > 1.01 * fabs(a.level) ? b : a;
+    eq_limit_cycle worse = fabs(b.level) > 1.01 * fabs(a.level) ? b : a;
     worse.is_known = a.is_known && b.is_known;
     worse.is_burst_lost = a.is_burst_lost || b.is_burst_lost;
     return worse;
 }
 
-bool eq_find_residue(const eq_image *image, unsigned channel, double patience, eq_residue *residue)
+bool eq_measure_limit_cycle(const eq_image *image, unsigned channel, double patience,
+                            eq_limit_cycle *residue)
 {
     eq_error_meter *gauge = eq_error_meter_new_mono(image, channel);
     if (!gauge)

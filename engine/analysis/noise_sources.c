@@ -2,19 +2,20 @@
 
 #include <math.h>
 
-#include "engine/analysis/noise.h"
+#include "engine/analysis/noise_prediction.h"
 #include "engine/kernel/arith.h"
 
-static void add_covariance(eq_rounding_site *site, const double complex *taps, double power)
+static void add_covariance(eq_rounding_context *site, const double complex *taps, double power)
 {
-    for (size_t j = 0; j < EQ_TAP_COUNT; j++)
-        for (size_t k = 0; k < EQ_TAP_COUNT; k++)
+    for (size_t j = 0; j < EQ_OPERAND_COUNT; j++)
+        for (size_t k = 0; k < EQ_OPERAND_COUNT; k++)
             site->covariance[j][k] +=
                 power * (creal(taps[j]) * creal(taps[k]) + cimag(taps[j]) * cimag(taps[k]));
 }
 
 /* `feed` is the power that reaches the section in the stretch of each probe. */
-static void find_covariance(const eq_noise_grid *grid, const double *feed, eq_rounding_site *site)
+static void find_covariance(const eq_noise_grid *grid, const double *feed,
+                            eq_rounding_context *site)
 {
     for (size_t i = 0; i < grid->probes.count; i++) {
         const eq_angle angle = grid->angles[i];
@@ -30,11 +31,11 @@ static void find_covariance(const eq_noise_grid *grid, const double *feed, eq_ro
     }
 }
 
-static eq_rounding rounding_of(const eq_arith *arith, const eq_rounding_site *site, eq_join join)
+static eq_rounding rounding_of(const eq_arith *arith, const eq_rounding_context *site, eq_join join)
 {
     if (site->warped.lambda != 0)
         return arith->nodes->warped_rounding(site);
-    if (join != EQ_JOIN_SERIES && eq_biquad_largest_b(&site->values.biquad) == 0)
+    if (join != EQ_JOIN_SERIES && eq_biquad_max_b(&site->values.biquad) == 0)
         return (eq_rounding){0}; /* the branch of a flat band never leaves zero */
     return join == EQ_JOIN_TAPS ? arith->nodes->taps_rounding(site) : arith->rounding(site);
 }
@@ -61,14 +62,14 @@ void eq_find_noise_sources(const eq_image *image, unsigned channel, const eq_cas
     const eq_arith *arith = eq_image_arith(image);
     const bool is_float = eq_coefs_are_floats(arith->format);
     const size_t series_count = eq_cascade_series_count(cascade);
-    double feed[EQ_MAX_PROBES];
+    double feed[EQ_MAX_FREQ_POINTS];
     for (size_t i = 0; i < grid->probes.count; i++)
         feed[i] = pow(10, EQ_STIMULUS_DBFS / 10) * grid->shares[i];
 
     for (size_t k = 0; k < cascade->count; k++) {
         const eq_node node = eq_image_node(image, channel, k);
-        eq_rounding_site site = {eq_image_section(image, channel, k), node.direct, node.warped,
-                                 &image->settings, .is_first = k == 0 || series_count == 0};
+        eq_rounding_context site = {eq_image_section(image, channel, k), node.direct, node.warped,
+                                    &image->settings, .is_first = k == 0 || series_count == 0};
         if (is_float)
             find_covariance(grid, feed, &site);
         for (size_t i = 0; is_float && k < series_count && i < grid->probes.count; i++)

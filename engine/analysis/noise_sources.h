@@ -2,15 +2,15 @@
 #ifndef ENGINE_ANALYSIS_NOISE_SOURCES_H
 #define ENGINE_ANALYSIS_NOISE_SOURCES_H
 
-#include "engine/filter/probes.h"
+#include "engine/filter/freq_grid.h"
 #include "engine/image/image.h"
-#include "engine/kernel/rounding.h"
+#include "engine/kernel/rounding_noise.h"
 
 /* Integration is by trapezoids between probes, which crowd around each resonance. */
 typedef struct {
-    eq_probes probes;
-    eq_angle angles[EQ_MAX_PROBES];
-    double shares[EQ_MAX_PROBES]; /* of the band from DC to Nyquist; they add up to 1 */
+    eq_freq_grid probes;
+    eq_angle angles[EQ_MAX_FREQ_POINTS];
+    double shares[EQ_MAX_FREQ_POINTS]; /* of the band from DC to Nyquist; they add up to 1 */
 } eq_noise_grid;
 
 typedef struct {

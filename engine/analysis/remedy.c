@@ -1,4 +1,4 @@
-#include "engine/analysis/remedy.h"
+#include "engine/analysis/verdict.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -94,9 +94,9 @@ static bool try_change(doctor *d, const eq_preset *preset, const eq_change *chan
         return true;
 
     for (eq_report_step step = 0; step < EQ_REPORT_STEPS; step++) {
-        if (!eq_report_take_step(step, &d->compiled, &d->preset, &d->report, error))
+        if (!eq_report_run_step(step, &d->compiled, &d->preset, &d->report, error))
             return false;
-        eq_judge(&d->compiled, &d->preset, &d->report, &d->after);
+        eq_verdict_from_report(&d->compiled, &d->preset, &d->report, &d->after);
         if (!may_help(d, change, true))
             return true;
     }

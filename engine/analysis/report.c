@@ -39,7 +39,7 @@ static void describe_stages(const eq_compiled *compiled, const eq_preset *preset
     for (size_t i = 0; i < plan->count; i++) {
         const eq_node node = eq_image_node(&compiled->image, channel, i);
         const eq_scaled_biquad values = eq_image_biquad(&compiled->image, channel, i);
-        const bool is_zero = values.pregain * eq_biquad_largest_b(&values.biquad) == 0;
+        const bool is_zero = values.pregain * eq_biquad_max_b(&values.biquad) == 0;
         is_sum_heard |= node.join != EQ_JOIN_SERIES && !is_zero;
         eq_stage_report *stage = &report->stages[i];
         *stage = (eq_stage_report){
@@ -67,7 +67,7 @@ static double series_deviation(const eq_compiled *compiled, unsigned channel, si
     const eq_cascade ideal = eq_cascade_of(section->pregain, &section->biquad);
     const eq_cascade built = eq_cascade_of(values.pregain, &values.biquad);
     report->stages[index].deviation =
-        eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, EQ_FORGIVEN_SHIFT);
+        eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, EQ_FREQ_TOLERANCE);
     return copysign(1, report->deviation.error_db) *
            (eq_cascade_db(&built, freq_hz, rate_hz) - eq_cascade_db(&ideal, freq_hz, rate_hz));
 }
@@ -85,7 +85,7 @@ static void find_deviations(const eq_compiled *compiled, unsigned channel,
     if (ideal.summed_count > 0)
         eq_design_cascade(&compiled->design, channel, &ideal); /* which shows where the zeros are */
     report->deviation =
-        eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, EQ_FORGIVEN_SHIFT);
+        eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, EQ_FREQ_TOLERANCE);
     report->strict_deviation = eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, 0);
 
     eq_deviation of_branches[EQ_MAX_SECTIONS];
@@ -109,7 +109,7 @@ static bool analyse(const eq_compiled *compiled, const eq_preset *preset, unsign
     describe_stages(compiled, preset, channel, report);
     if (compiled->has_ideal)
         find_deviations(compiled, channel, report);
-    return !report->is_stable || eq_predict_noise(&compiled->image, channel, &report->forecast);
+    return !report->is_stable || eq_predict_noise(&compiled->image, channel, &report->predicted);
 }
 
 /* A chain that rings on is worth a longer trial only if its error is anywhere near mattering. */
@@ -117,12 +117,13 @@ static bool find_residue(const eq_image *image, unsigned channel, eq_channel_rep
 {
     const double harmless = 1e-6;
     const double patience = 12;
-    eq_residue *residue = &report->residue;
-    const eq_noise *forecast = &report->forecast.total;
-    if (!eq_find_residue(image, channel, 1, residue))
+    eq_limit_cycle *residue = &report->limit_cycle;
+    const eq_noise *forecast = &report->predicted.total;
+    if (!eq_measure_limit_cycle(image, channel, 1, residue))
         return false;
     bool may_matter = fmax(fabs(residue->level), 2 * fabs(forecast->dc)) > harmless;
-    return residue->is_known || !may_matter || eq_find_residue(image, channel, patience, residue);
+    return residue->is_known || !may_matter ||
+           eq_measure_limit_cycle(image, channel, patience, residue);
 }
 
 static bool take_step(eq_report_step step, const eq_compiled *compiled, const eq_preset *preset,
@@ -134,17 +135,17 @@ static bool take_step(eq_report_step step, const eq_compiled *compiled, const eq
     /* f64 is its own reference, and an empty channel a copy. */
     bool is_exact =
         report->stage_count == 0 || eq_image_arith(&compiled->image) == eq_arith_ideal();
-    if (step == EQ_REPORT_RESIDUE) {
-        report->residue.is_known = true;
+    if (step == EQ_REPORT_LIMIT_CYCLE) {
+        report->limit_cycle.is_known = true;
         return is_exact || find_residue(&compiled->image, channel, report);
     }
     report->is_measured = report->is_stable;
     return is_exact || !report->is_stable ||
-           eq_measure_noise(&compiled->image, channel, &report->trial);
+           eq_measure_noise(&compiled->image, channel, &report->measured);
 }
 
-bool eq_report_take_step(eq_report_step step, const eq_compiled *compiled, const eq_preset *preset,
-                         eq_report *report, eq_error *error)
+bool eq_report_run_step(eq_report_step step, const eq_compiled *compiled, const eq_preset *preset,
+                        eq_report *report, eq_error *error)
 {
     if (step == EQ_REPORT_COEFS) {
         memset(report, 0, sizeof *report);
@@ -155,8 +156,8 @@ bool eq_report_take_step(eq_report_step step, const eq_compiled *compiled, const
     }
     for (unsigned c = 0; c < report->channel_count; c++) {
         eq_channel_report *channel = &report->channels[c];
-        channel->twin = eq_design_first_equal(&compiled->design, c);
-        if (channel->twin == c && !take_step(step, compiled, preset, c, channel))
+        channel->first_equal = eq_design_first_equal(&compiled->design, c);
+        if (channel->first_equal == c && !take_step(step, compiled, preset, c, channel))
             return eq_fail(error, "out of memory");
     }
     return true;
@@ -164,18 +165,18 @@ bool eq_report_take_step(eq_report_step step, const eq_compiled *compiled, const
 
 const eq_channel_report *eq_report_channel(const eq_report *report, unsigned channel)
 {
-    return &report->channels[report->channels[channel].twin];
+    return &report->channels[report->channels[channel].first_equal];
 }
 
 eq_noise eq_report_noise(const eq_report *report, unsigned channel)
 {
     const double doubt_db = 2;
     const eq_channel_report *r = eq_report_channel(report, channel);
-    eq_noise noise = r->forecast.total;
-    if (!r->is_measured || r->trial.clipped_count > 0)
+    eq_noise noise = r->predicted.total;
+    if (!r->is_measured || r->measured.clipped_count > 0)
         return noise;
 
-    const eq_noise *measured = &r->trial.noise;
+    const eq_noise *measured = &r->measured.noise;
     if (report->is_float ||
         fabs(eq_power_to_db(measured->power) - eq_power_to_db(noise.power)) > doubt_db)
         noise.power = measured->power;
@@ -188,9 +189,9 @@ eq_noise eq_report_noise(const eq_report *report, unsigned channel)
     return noise;
 }
 
-eq_summary eq_report_summary(const eq_report *report)
+eq_error_summary eq_report_summary(const eq_report *report)
 {
-    eq_summary summary = {0, EQ_SILENCE_DB, EQ_SILENCE_DB};
+    eq_error_summary summary = {0, EQ_SILENCE_DB, EQ_SILENCE_DB};
     bool is_stable = true;
     for (unsigned c = 0; c < report->channel_count; c++) {
         const eq_channel_report *channel = eq_report_channel(report, c);

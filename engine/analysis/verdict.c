@@ -195,7 +195,7 @@ static void judge_response(const judge *j)
 /* An unstable stage, or else the one with the most noise or DC at the output. */
 static size_t loudest_stage(const judge *j, bool by_dc)
 {
-    const eq_noise *shares = j->facts->forecast.sections;
+    const eq_noise *shares = j->facts->predicted.sections;
     size_t loudest = 0;
     for (size_t i = 0; i < j->facts->stage_count; i++) {
         if (!j->facts->stages[i].is_stable)
@@ -214,21 +214,21 @@ static bool is_audible(const judge *j, double level)
 
 static void judge_residue(const judge *j)
 {
-    const eq_residue *residue = &j->facts->residue;
+    const eq_limit_cycle *residue = &j->facts->limit_cycle;
     if (residue->is_burst_lost && !j->facts->is_silent)
         find(j, EQ_FINDING_SILENT, EQ_FAULT, loudest_stage(j, false),
              "a sine at -12 dBFS is rounded away, so the output is silent");
     if (!is_audible(j, residue->level))
         return;
     if (!residue->is_known) {
-        find(j, EQ_FINDING_RESIDUE, EQ_WARNING, loudest_stage(j, false),
+        find(j, EQ_FINDING_LIMIT_CYCLE, EQ_WARNING, loudest_stage(j, false),
              "it rings for longer than the trial lasts, with an error of %.0f dBFS that may never "
              "end",
              eq_gain_to_db(residue->level));
         return;
     }
-    find(j, EQ_FINDING_RESIDUE, fabs(residue->level) > harmful_residue ? EQ_FAULT : EQ_WARNING,
-         loudest_stage(j, residue->is_stuck && j->facts->forecast.total.dc != 0),
+    find(j, EQ_FINDING_LIMIT_CYCLE, fabs(residue->level) > harmful_residue ? EQ_FAULT : EQ_WARNING,
+         loudest_stage(j, residue->is_stuck && j->facts->predicted.total.dc != 0),
          "after a burst the output never falls silent: it %s at %.0f dBFS (%.0f LSB)",
          residue->is_stuck ? "sticks" : "oscillates", round(eq_gain_to_db(residue->level)) + 0.0,
          fabs(residue->level) / j->report->lsb);
@@ -300,8 +300,8 @@ static void judge_speed(const eq_image *image, double clock_mhz, eq_verdict *ver
     record(verdict, &finding);
 }
 
-void eq_judge(const eq_compiled *compiled, const eq_preset *preset, const eq_report *report,
-              eq_verdict *verdict)
+void eq_verdict_from_report(const eq_compiled *compiled, const eq_preset *preset,
+                            const eq_report *report, eq_verdict *verdict)
 {
     memset(verdict, 0, sizeof *verdict);
     for (unsigned c = 0; c < report->channel_count; c++) {
@@ -310,7 +310,7 @@ void eq_judge(const eq_compiled *compiled, const eq_preset *preset, const eq_rep
             continue;
         judge_words(&j);
         judge_residue(&j);
-        if (!j.facts->is_stable || j.facts->is_silent || j.facts->residue.is_burst_lost)
+        if (!j.facts->is_stable || j.facts->is_silent || j.facts->limit_cycle.is_burst_lost)
             continue; /* anything else would only be a symptom */
         judge_response(&j);
         judge_noise(&j);

@@ -15,7 +15,7 @@ typedef enum {
     EQ_FINDING_UNSTABLE,
     EQ_FINDING_SILENT,
     EQ_FINDING_RESPONSE,
-    EQ_FINDING_RESIDUE,
+    EQ_FINDING_LIMIT_CYCLE,
     EQ_FINDING_NOISE,
     EQ_FINDING_DC,
     EQ_FINDING_STAGE_OVERLOAD, /* at a level that the output would still take */
@@ -55,7 +55,12 @@ typedef struct {
 eq_severity eq_response_severity(double error_db);
 
 /* Judges as much as the report holds. `preset` is the one that was compiled. */
-void eq_judge(const eq_compiled *compiled, const eq_preset *preset, const eq_report *report,
-              eq_verdict *verdict);
+void eq_verdict_from_report(const eq_compiled *compiled, const eq_preset *preset,
+                            const eq_report *report, eq_verdict *verdict);
+
+/* Fills in every finding's remedy. `compiled` is `preset` compiled for its own target. Fails only
+ * for lack of memory. */
+bool eq_find_remedies(const eq_compiled *compiled, const eq_preset *preset, eq_verdict *verdict,
+                      eq_error *error);
 
 #endif

@@ -43,20 +43,20 @@ double eq_raw_centre_hz(const eq_biquad *raw, double rate_hz)
 {
     double poles = eq_poles_of(raw).omega;
     double zeros = eq_zeros_of(raw).omega;
-    return eq_unwarp_hz(fabs(log(zeros / poles)) < log(1000) ? sqrt(poles * zeros) : poles,
-                        rate_hz);
+    return eq_prewarped_to_hz(fabs(log(zeros / poles)) < log(1000) ? sqrt(poles * zeros) : poles,
+                              rate_hz);
 }
 
 /* The section goes back to its analogue form and is warped anew at its centre. For a cookbook
  * filter that gives what the cookbook would. */
-eq_biquad eq_convert_raw(const eq_biquad *raw, double old_rate_hz, double rate_hz)
+eq_biquad eq_convert_raw_rate(const eq_biquad *raw, double old_rate_hz, double rate_hz)
 {
     double centre_hz = eq_raw_centre_hz(raw, old_rate_hz);
-    double stretch = eq_warp(centre_hz, rate_hz) / eq_warp(centre_hz, old_rate_hz);
+    double stretch = eq_prewarp(centre_hz, rate_hz) / eq_prewarp(centre_hz, old_rate_hz);
     return eq_bilinear(eq_analog_of(raw), stretch);
 }
 
-double eq_band_top_hz(const eq_band *band)
+double eq_band_max_hz(const eq_band *band)
 {
     if (band->type->is_fitted)
         return 0;
@@ -66,7 +66,7 @@ double eq_band_top_hz(const eq_band *band)
                 eq_band_uses(band, EQ_USES_TARGET) ? band->target_freq_hz : 0);
 }
 
-bool eq_band_is_moved(const eq_band *band, double rate_hz)
+bool eq_band_is_from_other_rate(const eq_band *band, double rate_hz)
 {
     return eq_band_uses(band, EQ_USES_RAW) && band->raw_rate_hz != 0 &&
            band->raw_rate_hz != rate_hz && !eq_biquad_is_gain(&band->raw);
@@ -79,7 +79,7 @@ bool eq_band_is_on_channel(const eq_band *band, unsigned channel)
 
 bool eq_band_fits_rate(const eq_band *band, double rate_hz)
 {
-    return !(eq_band_top_hz(band) >= rate_hz / 2);
+    return !(eq_band_max_hz(band) >= rate_hz / 2);
 }
 
 eq_range eq_width_range(eq_width_unit unit)
@@ -137,9 +137,9 @@ static bool check_order(const eq_band *band, eq_error *error)
 
 static bool check_raw(const eq_biquad *raw, eq_error *error)
 {
-    if (eq_biquad_largest_b(raw) < least_raw_b)
+    if (eq_biquad_max_b(raw) < least_raw_b)
         return eq_fail(error, "it passes nothing; one of b0, b1 and b2 must reach %g", least_raw_b);
-    if (eq_biquad_largest_b(raw) > EQ_RAW_RANGE.max)
+    if (eq_biquad_max_b(raw) > EQ_RAW_RANGE.max)
         return eq_fail(error, "its gain is too high; b0, b1 and b2 must be within %g",
                        EQ_RAW_RANGE.max);
     if (eq_biquad_is_stable(raw))

@@ -5,11 +5,29 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "engine/band/family.h"
 #include "engine/band/prototypes.h"
 #include "engine/base/error.h"
 #include "engine/base/table.h"
 #include "engine/filter/biquad.h"
+
+enum {
+    EQ_MAX_ORDER = 8
+};
+
+typedef struct {
+    eq_choice id;
+    bool has_even_orders_only;
+    bool is_for_linear_phase; /* which the bilinear transform spoils above a quarter of the rate */
+
+    /* Fills in the (order + 1) / 2 sections of the low-pass, in any order, in units of its cutoff.
+     */
+    void (*poles)(unsigned order, eq_resonance *sections);
+} eq_family;
+
+extern const eq_table eq_families;
+
+/* The same by rising Q, so that no section peaks before the others have cut. */
+size_t eq_family_poles(const eq_family *family, unsigned order, eq_resonance *sections);
 
 typedef enum {
     EQ_WIDTH_Q,
@@ -43,7 +61,7 @@ typedef enum {
     EQ_SHAPE_ALLPASS,  /* b = (a2, a1, 1) */
 } eq_shape;
 
-static inline bool eq_shape_is_pass(eq_shape shape)
+static inline bool eq_shape_is_pass_filter(eq_shape shape)
 {
     return shape == EQ_SHAPE_LOWPASS || shape == EQ_SHAPE_HIGHPASS || shape == EQ_SHAPE_BANDPASS;
 }
@@ -58,19 +76,19 @@ typedef struct {
     eq_shape shape;
     size_t count;
     eq_biquad biquads[EQ_MAX_BAND_SECTIONS];
-} eq_band_design;
+} eq_band_sections;
 
 typedef struct eq_band eq_band;
 typedef struct eq_cookbook_terms eq_cookbook_terms;
 
-typedef bool eq_realiser(const eq_band *band, double rate_hz, eq_band_design *design,
-                         eq_error *error);
+typedef bool eq_band_designer(const eq_band *band, double rate_hz, eq_band_sections *design,
+                              eq_error *error);
 
 typedef struct {
     eq_choice id;
     unsigned uses;
     eq_shape shape;
-    eq_realiser *realise;
+    eq_band_designer *realise;
 
     /* For the cookbook filters. The last two are NULL where Zölzer's design is the same. */
     eq_biquad (*cookbook)(const eq_cookbook_terms *terms);
@@ -93,7 +111,7 @@ struct eq_band {
     const eq_family *family; /* or NULL */
     double target_freq_hz, target_q;
     eq_biquad raw;
-    uint32_t raw_rate_hz; /* that `raw` was made for; 0 until eq_preset_stamp_raw_bands */
+    uint32_t raw_rate_hz; /* that `raw` was made for; 0 until eq_preset_set_raw_rates */
     uint8_t channel_mask; /* bit 0 is channel 1; 0 means all */
     bool is_zolzer;
     bool enabled;
@@ -113,10 +131,10 @@ void eq_band_retype(eq_band *band, const eq_band_type *type);
 bool eq_band_uses(const eq_band *band, unsigned setting);
 
 /* The highest frequency that the band needs to be under half the rate; 0 if it needs none. */
-double eq_band_top_hz(const eq_band *band);
+double eq_band_max_hz(const eq_band *band);
 
 /* Whether it has raw coefficients from another rate, which are then converted. */
-bool eq_band_is_moved(const eq_band *band, double rate_hz);
+bool eq_band_is_from_other_rate(const eq_band *band, double rate_hz);
 
 /* `channel` counts from 0. */
 bool eq_band_is_on_channel(const eq_band *band, unsigned channel);
@@ -133,15 +151,16 @@ double eq_band_q(const eq_band *band, double rate_hz);
 bool eq_band_check(const eq_band *band, eq_error *error);
 
 /* Designs the band whether or not it is enabled. One that does not fit the rate is a wire. */
-bool eq_band_realise(const eq_band *band, double rate_hz, eq_band_design *design, eq_error *error);
+bool eq_band_to_sections(const eq_band *band, double rate_hz, eq_band_sections *design,
+                         eq_error *error);
 
 /* Designs a `fitted` band, one section of a fit, for another rate than its own. */
-void eq_redesign_fitted(const eq_band *band, double rate_hz, eq_band_design *design);
+void eq_convert_fitted_rate(const eq_band *band, double rate_hz, eq_band_sections *design);
 
 /* Where raw coefficients do their work, at the rate that they were made for. */
 double eq_raw_centre_hz(const eq_biquad *raw, double rate_hz);
 
 /* The same section at another rate, by the bilinear transform. */
-eq_biquad eq_convert_raw(const eq_biquad *raw, double old_rate_hz, double rate_hz);
+eq_biquad eq_convert_raw_rate(const eq_biquad *raw, double old_rate_hz, double rate_hz);
 
 #endif

@@ -1,4 +1,4 @@
-#include "engine/band/family.h"
+#include "engine/band/band.h"
 
 #include <complex.h>
 #include <math.h>

@@ -109,9 +109,9 @@ static bool agree_around(const eq_biquad *x, const eq_biquad *y, double omega)
 static bool fits(const guess *g, const sought *s)
 {
     eq_band band = band_of(g);
-    eq_band_design design;
+    eq_band_sections design;
     eq_error error;
-    if (!eq_band_realise(&band, s->rate_hz, &design, &error))
+    if (!eq_band_to_sections(&band, s->rate_hz, &design, &error))
         return false;
 
     const eq_biquad *raw = s->raw;
@@ -152,7 +152,7 @@ static guess estimate(const filter_form *form, const sought *s, bool is_scaled)
     eq_resonance poles = eq_poles_of(s->raw);
     g.is_inverted = level < 0;
     g.band.invert = gain < 0 && eq_band_uses(&g.band, EQ_USES_INVERT);
-    g.settings[FREQ] = eq_unwarp_hz(poles.omega * pow(gain, form->omega_power), s->rate_hz);
+    g.settings[FREQ] = eq_prewarped_to_hz(poles.omega * pow(gain, form->omega_power), s->rate_hz);
     g.settings[GAIN] = eq_gain_to_db(gain);
     g.settings[LEVEL] = eq_gain_to_db(level);
     g.settings[Q] = poles.q * pow(gain, form->q_power);
@@ -229,7 +229,7 @@ static bool find_roundest(const sought *s, bool is_scaled, guess *best)
 static bool recover(const eq_biquad *raw, double precision, uint32_t rate_hz, bool is_scaled,
                     guess *found)
 {
-    double size = fmax(1, eq_biquad_largest_b(raw));
+    double size = fmax(1, eq_biquad_max_b(raw));
     double noise = 16 * DBL_EPSILON * size; /* of designing in doubles, there and here */
     sought strict = {raw, rate_hz, precision + noise};
     sought loose = {raw, rate_hz, 8 * (precision * size + noise)};

@@ -7,11 +7,11 @@
 
 /* The whole filter is warped once, at its cutoff, so that it keeps its level there. A high-pass is
  * the low-pass with 1/s in place of s. */
-static void realise_family(const eq_band *band, double rate_hz, eq_band_design *design)
+static void realise_family(const eq_band *band, double rate_hz, eq_band_sections *design)
 {
     eq_resonance poles[EQ_MAX_BAND_SECTIONS];
     bool is_high = band->type->shape == EQ_SHAPE_HIGHPASS;
-    double cutoff = eq_warp(band->freq_hz, rate_hz);
+    double cutoff = eq_prewarp(band->freq_hz, rate_hz);
     design->count = eq_family_poles(band->family, band->order, poles);
     for (size_t i = 0; i < design->count; i++) {
         eq_analog section = poles[i].q > 0 ? (eq_analog){is_high, 0, !is_high, 1, 1 / poles[i].q, 1}
@@ -41,7 +41,7 @@ static eq_prototype *prototype_of(const eq_band *band)
                                                        : type->first_order;
 }
 
-static bool realise_filter(const eq_band *band, double rate_hz, eq_band_design *design,
+static bool realise_filter(const eq_band *band, double rate_hz, eq_band_sections *design,
                            eq_error *error)
 {
     if (band->family) {
@@ -56,27 +56,27 @@ static bool realise_filter(const eq_band *band, double rate_hz, eq_band_design *
     eq_cookbook_terms terms = eq_cookbook_terms_for(band->freq_hz, band->gain_db, q, rate_hz);
     design->count = 1;
     design->biquads[0] = prototype ? eq_bilinear(prototype(eq_db_to_gain(band->gain_db), q),
-                                                 eq_warp(band->freq_hz, rate_hz))
+                                                 eq_prewarp(band->freq_hz, rate_hz))
                                    : band->type->cookbook(&terms);
     return true;
 }
 
 /* Zeros cancel the resonance of a closed box, and poles put another in its place. */
-static bool realise_linkwitz_transform(const eq_band *band, double rate_hz, eq_band_design *design,
-                                       eq_error *error)
+static bool realise_linkwitz_transform(const eq_band *band, double rate_hz,
+                                       eq_band_sections *design, eq_error *error)
 {
     double q;
     if (!find_q(band, rate_hz, &q, error))
         return false;
-    double from = eq_warp(band->freq_hz, rate_hz);
-    double to = eq_warp(band->target_freq_hz, rate_hz);
+    double from = eq_prewarp(band->freq_hz, rate_hz);
+    double to = eq_prewarp(band->target_freq_hz, rate_hz);
     design->count = 1;
     design->biquads[0] =
         eq_bilinear((eq_analog){1, from / q, from * from, 1, to / band->target_q, to * to}, 1);
     return true;
 }
 
-static bool realise_gain(const eq_band *band, double rate_hz, eq_band_design *design,
+static bool realise_gain(const eq_band *band, double rate_hz, eq_band_sections *design,
                          eq_error *error)
 {
     (void)rate_hz;
@@ -95,24 +95,24 @@ static eq_shape shape_of_raw(const eq_biquad *c)
                                 : EQ_SHAPE_FREE;
 }
 
-static bool realise_raw(const eq_band *band, double rate_hz, eq_band_design *design,
+static bool realise_raw(const eq_band *band, double rate_hz, eq_band_sections *design,
                         eq_error *error)
 {
     (void)error;
     design->count = 1;
     design->shape = shape_of_raw(&band->raw);
-    design->biquads[0] = eq_band_is_moved(band, rate_hz)
-                             ? eq_convert_raw(&band->raw, band->raw_rate_hz, rate_hz)
+    design->biquads[0] = eq_band_is_from_other_rate(band, rate_hz)
+                             ? eq_convert_raw_rate(&band->raw, band->raw_rate_hz, rate_hz)
                              : band->raw;
     return true;
 }
 
-static bool realise_fitted(const eq_band *band, double rate_hz, eq_band_design *design,
+static bool realise_fitted(const eq_band *band, double rate_hz, eq_band_sections *design,
                            eq_error *error)
 {
-    if (!eq_band_is_moved(band, rate_hz))
+    if (!eq_band_is_from_other_rate(band, rate_hz))
         return realise_raw(band, rate_hz, design, error);
-    eq_redesign_fitted(band, rate_hz, design);
+    eq_convert_fitted_rate(band, rate_hz, design);
     return true;
 }
 
@@ -169,9 +169,10 @@ eq_band eq_band_default(void)
                      .enabled = true};
 }
 
-bool eq_band_realise(const eq_band *band, double rate_hz, eq_band_design *design, eq_error *error)
+bool eq_band_to_sections(const eq_band *band, double rate_hz, eq_band_sections *design,
+                         eq_error *error)
 {
-    *design = (eq_band_design){.gain = 1, .shape = band->type->shape};
+    *design = (eq_band_sections){.gain = 1, .shape = band->type->shape};
     if (!eq_band_check(band, error))
         return false;
     if (!eq_band_fits_rate(band, rate_hz))

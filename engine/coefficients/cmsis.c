@@ -20,8 +20,8 @@ static uint32_t least_post_shift(int bits, const eq_biquad *c)
     for (uint32_t post_shift = 0; post_shift < EQ_M4_MAX_SHIFT; post_shift++) {
         eq_grids grids = grids_at(bits, post_shift);
         bool poles_fit =
-            post_shift > 0 || (eq_grid_holds(&grids.a1, c->a1) && eq_grid_holds(&grids.a2, c->a2));
-        if (poles_fit && eq_grids_hold_numerator(&grids, c))
+            post_shift > 0 || (eq_grid_fits(&grids.a1, c->a1) && eq_grid_fits(&grids.a2, c->a2));
+        if (poles_fit && eq_grids_fit_numerator(&grids, c))
             return post_shift;
     }
     return EQ_M4_MAX_SHIFT;

@@ -31,7 +31,7 @@ double eq_grid_round(const eq_grid *grid, double value)
     return fmin(fmax(nearest, grid->range.min), grid->range.max);
 }
 
-bool eq_grid_holds(const eq_grid *grid, double value)
+bool eq_grid_fits(const eq_grid *grid, double value)
 {
     return value > grid->range.min - grid->step / 2 && value < grid->range.max + grid->step / 2;
 }
@@ -50,10 +50,10 @@ eq_biquad eq_grids_round(const eq_grids *grids, const eq_biquad *c)
                        eq_grid_round(&grids->a2, c->a2)};
 }
 
-bool eq_grids_hold_numerator(const eq_grids *grids, const eq_biquad *c)
+bool eq_grids_fit_numerator(const eq_grids *grids, const eq_biquad *c)
 {
-    return eq_grid_holds(&grids->b, c->b0) && eq_grid_holds(&grids->b1, c->b1) &&
-           eq_grid_holds(&grids->b, c->b2);
+    return eq_grid_fits(&grids->b, c->b0) && eq_grid_fits(&grids->b1, c->b1) &&
+           eq_grid_fits(&grids->b, c->b2);
 }
 
 static bool spans(const eq_grid *grid, double value)
@@ -61,7 +61,7 @@ static bool spans(const eq_grid *grid, double value)
     return value >= grid->range.min && value <= grid->range.max;
 }
 
-bool eq_grids_span(const eq_grids *grids, const eq_biquad *c)
+bool eq_grids_in_range(const eq_grids *grids, const eq_biquad *c)
 {
     return spans(&grids->b, c->b0) && spans(&grids->b1, c->b1) && spans(&grids->b, c->b2) &&
            spans(&grids->a1, c->a1) && spans(&grids->a2, c->a2);

@@ -6,7 +6,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "engine/coefficients/simulated_dsp.h"
 #include "engine/filter/biquad.h"
 
 /* The values that a word can hold, within `range`. In fixed point they are the multiples of `step`.
@@ -30,6 +29,34 @@ typedef struct {
     eq_grid b; /* of b0 and b2 */
     eq_grid b1, a1, a2;
 } eq_grids;
+
+/* With B bits for the numerator and A for the denominator. */
+typedef struct {
+    int32_t g;          /* pre-gain, negated so that 1 fits, times 2^(B - 1) */
+    int32_t shift;      /* 0 to 3 */
+    int32_t halved;     /* 1 in a second-order section, whose b1 and a1 are stored halved; else 0 */
+    int32_t b0, b1, b2; /* times 2^(B - 1 - shift) */
+    int32_t a1, a2;     /* negated, times 2^(A - 1) */
+} eq_dsp_section;
+
+/* Whole words alone, so that two of these compare as bytes. */
+typedef struct {
+    uint32_t word_bits;  /* of a sample */
+    uint32_t state_bits; /* of the feedback; 0 for the same */
+    uint32_t coef_bits;
+    uint32_t b_bits, a_bits; /* 0 for coef_bits */
+    uint32_t truncates;      /* else it rounds */
+    uint32_t error_feedback; /* its order: 0, 1 or 2 */
+    uint32_t dithers;
+    uint32_t centre_clip_lsb; /* 0 for off */
+    int32_t gate_dbfs;        /* 0 for off */
+} eq_dsp;
+
+/* The same with every width spelt out. */
+eq_dsp eq_dsp_resolved(eq_dsp dsp);
+
+/* The key of a remedy for rounding that is switched on, or NULL. */
+const char *eq_dsp_remedy_name(const eq_dsp *dsp);
 
 typedef enum {
     EQ_COEF_INT32,
@@ -88,7 +115,7 @@ eq_grid eq_fixed_grid(int bits, int fraction_bits);
 eq_grid eq_negated_grid(eq_grid grid);
 
 /* Whether rounding alone, with no clamping, puts `value` on a fixed-point grid. */
-bool eq_grid_holds(const eq_grid *grid, double value);
+bool eq_grid_fits(const eq_grid *grid, double value);
 
 /* The nearest value on the grid; a tie goes away from zero. */
 double eq_grid_round(const eq_grid *grid, double value);
@@ -99,10 +126,10 @@ double eq_grid_step(const eq_grid *grid, double value);
 eq_biquad eq_grids_round(const eq_grids *grids, const eq_biquad *c);
 
 /* Whether rounding alone puts the b's on their fixed-point grids. */
-bool eq_grids_hold_numerator(const eq_grids *grids, const eq_biquad *biquad);
+bool eq_grids_fit_numerator(const eq_grids *grids, const eq_biquad *biquad);
 
 /* Whether every coefficient is within its grid's range. */
-bool eq_grids_span(const eq_grids *grids, const eq_biquad *biquad);
+bool eq_grids_in_range(const eq_grids *grids, const eq_biquad *biquad);
 
 static inline bool eq_coefs_are_floats(const eq_coef_format *format)
 {

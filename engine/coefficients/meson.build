@@ -1,4 +1,4 @@
 engine_sources += files(
-  'cmsis.c', 'devices.c', 'floats.c', 'format.c', 'nodes_fixed.c', 'nodes_float.c', 'q30.c',
-  'simulated_dsp.c',
+  'cmsis.c', 'devices.c', 'fixed_point.c', 'floating_point.c', 'format.c', 'nodes_fixed.c',
+  'nodes_float.c', 'simulated_dsp.c',
 )

@@ -5,7 +5,7 @@
 
 #include "engine/coefficients/format.h"
 #include "engine/cortex_m4/eq_m4_layout.h"
-#include "engine/filter/warp.h"
+#include "engine/filter/warped.h"
 
 /* A node as the real numbers that its words stand for. */
 typedef struct {

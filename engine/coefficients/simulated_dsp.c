@@ -40,7 +40,7 @@ static eq_grids grids_for(const eq_scaled_biquad *wanted, const eq_coef_settings
     int halved = !eq_biquad_is_first_order(&wanted->biquad);
     eq_grids grids = grids_at(&settings->dsp, 0, halved);
     for (int shift = 1;
-         shift <= EQ_M4_MAX_SHIFT && !eq_grids_hold_numerator(&grids, &wanted->biquad); shift++)
+         shift <= EQ_M4_MAX_SHIFT && !eq_grids_fit_numerator(&grids, &wanted->biquad); shift++)
         grids = grids_at(&settings->dsp, shift, halved);
     return grids;
 }

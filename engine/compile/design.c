@@ -3,14 +3,14 @@
 #include <math.h>
 
 #include "engine/filter/response.h"
-#include "engine/model/crossover.h"
+#include "engine/model/driver_protection.h"
 
 /* Past these, a signal in the chain could leave the range of a double, or sink under the level at
  * which a kernel takes it for silence. */
 static const double most_boost_db = 2000;
 static const double most_plain_gain_db = 600;
 
-static bool append_band(eq_design_channel *channel, int band_index, const eq_band_design *parts,
+static bool append_band(eq_design_channel *channel, int band_index, const eq_band_sections *parts,
                         eq_error *error)
 {
     channel->final_gain *= parts->gain;
@@ -34,8 +34,8 @@ static bool append_band(eq_design_channel *channel, int band_index, const eq_ban
 
 static bool design_band(const eq_band *band, int band_index, eq_design *design, eq_error *error)
 {
-    eq_band_design parts;
-    if (!eq_band_realise(band, design->rate_hz, &parts, error))
+    eq_band_sections parts;
+    if (!eq_band_to_sections(band, design->rate_hz, &parts, error))
         return false;
     for (unsigned c = 0; c < design->channel_count; c++)
         if (eq_band_is_on_channel(band, c) &&
@@ -47,7 +47,7 @@ static bool design_band(const eq_band *band, int band_index, eq_design *design, 
 /* Muted bands count too, so that unmuting one can never fail. */
 static bool check_counts(const eq_preset *preset, eq_error *error)
 {
-    unsigned least = eq_preset_least_channel_count(preset);
+    unsigned least = eq_preset_min_channel_count(preset);
     if (eq_preset_channel_count(preset) < least)
         return eq_fail(
             error,
@@ -112,7 +112,7 @@ bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channe
 
     for (size_t i = 0; i < preset->band_count; i++) {
         const eq_band *band = &preset->bands[i];
-        if (band->enabled && !(eq_check_pass_stays(preset, band, rate_hz, error) &&
+        if (band->enabled && !(eq_check_driver_protection(preset, band, rate_hz, error) &&
                                design_band(band, (int)i, design, error)))
             return eq_fail_at(error, "band %zu", i + 1);
     }
@@ -134,19 +134,19 @@ void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *ca
         eq_cascade_append(cascade, s->pregain, &s->biquad, s->join);
 }
 
-void eq_design_part_passes(const eq_design_channel *channel, const eq_preset *preset,
-                           eq_design_channel *passes, eq_design_channel *others)
+void eq_design_split_pass_filters(const eq_design_channel *channel, const eq_preset *preset,
+                                  eq_design_channel *passes, eq_design_channel *others)
 {
     *passes = (eq_design_channel){.final_gain = 1};
     *others = (eq_design_channel){.final_gain = channel->final_gain};
     for (const eq_section *s = channel->sections; s < channel->sections + channel->count; s++) {
-        bool is_pass = s->band != EQ_NO_BAND && eq_band_is_pass(&preset->bands[s->band]);
+        bool is_pass = s->band != EQ_NO_BAND && eq_band_is_pass_filter(&preset->bands[s->band]);
         eq_design_channel *part = is_pass ? passes : others;
         part->sections[part->count++] = *s;
     }
 }
 
-eq_cascade eq_design_bare_cascade(const eq_design_channel *channel)
+eq_cascade eq_design_cascade_without_gains(const eq_design_channel *channel)
 {
     eq_cascade bare = {.gain = 1, .count = channel->count};
     for (size_t i = 0; i < channel->count; i++)

@@ -46,12 +46,12 @@ bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channe
 void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade);
 
 /* A channel in two factors: its sections without their pre-gains, and all those gains as one. */
-eq_cascade eq_design_bare_cascade(const eq_design_channel *channel);
+eq_cascade eq_design_cascade_without_gains(const eq_design_channel *channel);
 double eq_design_overall_gain(const eq_design_channel *channel);
 
 /* Parts a channel's sections into those of the preset's passes, and the others. */
-void eq_design_part_passes(const eq_design_channel *channel, const eq_preset *preset,
-                           eq_design_channel *passes, eq_design_channel *others);
+void eq_design_split_pass_filters(const eq_design_channel *channel, const eq_preset *preset,
+                                  eq_design_channel *passes, eq_design_channel *others);
 
 /* The first channel with the same sections as `channel`, so that work on one serves both. */
 unsigned eq_design_first_equal(const eq_design *design, unsigned channel);

@@ -4,7 +4,7 @@
 #define ENGINE_COMPILE_PLAN_H
 
 #include "engine/compile/design.h"
-#include "engine/filter/warp.h"
+#include "engine/filter/warped.h"
 
 /* Every pre-gain is in (0, 1], and every numerator fits the arithmetic's words. */
 typedef struct {

@@ -36,7 +36,7 @@ static void spread_gain(eq_design_channel *channel, const eq_design *design)
     if (channel->count == 0)
         return;
 
-    const eq_cascade bare = eq_design_bare_cascade(channel);
+    const eq_cascade bare = eq_design_cascade_without_gains(channel);
     const double overall = eq_design_overall_gain(channel);
     double peaks_db[EQ_MAX_SECTIONS];
     eq_cascade_stage_peaks_db(&bare, peaks_db);
@@ -102,7 +102,7 @@ static bool is_unity(double gain)
 /* A power of two, at most 1, that brings the numerator within the words' range. */
 static double fitting_scale(const eq_biquad *biquad, const eq_coef_format *format)
 {
-    double excess = eq_biquad_largest_b(biquad) / format->numerator_limit;
+    double excess = eq_biquad_max_b(biquad) / format->numerator_limit;
     return excess > 1 ? exp2(-ceil(log2(excess))) : 1;
 }
 
@@ -135,7 +135,7 @@ static bool absorb(eq_section *section, double gain, const eq_coef_format *forma
     }
 
     eq_biquad boosted = eq_biquad_scaled(&section->biquad, total);
-    if (eq_biquad_largest_b(&boosted) > format->numerator_limit ||
+    if (eq_biquad_max_b(&boosted) > format->numerator_limit ||
         eq_db_to_gain(eq_biquad_peak_db(&boosted)) > format->gain_limit)
         return false;
     section->pregain = 1;

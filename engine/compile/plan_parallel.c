@@ -143,7 +143,7 @@ static void split_up(const eq_design_channel *channel, split *parts)
             heap->sections[heap->count++].pregain = 1;
         }
 
-        const eq_cascade product = eq_design_bare_cascade(&parts->summed);
+        const eq_cascade product = eq_design_cascade_without_gains(&parts->summed);
         expand(&product, &parts->fractions);
         size_t troublemaker = find_troublemaker(&product, &parts->fractions);
         if (troublemaker >= product.count)
@@ -156,8 +156,7 @@ static void split_up(const eq_design_channel *channel, split *parts)
 static bool append(eq_plan_channel *plan, eq_section section, double peak,
                    const eq_coef_format *format, eq_error *error)
 {
-    const double excess =
-        fmax(peak, eq_biquad_largest_b(&section.biquad) / format->numerator_limit);
+    const double excess = fmax(peak, eq_biquad_max_b(&section.biquad) / format->numerator_limit);
     if (!eq_coefs_are_floats(format) && excess > 1.001)
         section.lift = (int)ceil(log2(excess));
     if (section.lift > EQ_M4_MAX_LIFT)
@@ -212,7 +211,7 @@ bool eq_plan_parallel(const eq_design_channel *channel, const eq_design *design,
     split_up(channel, &parts);
 
     /* What is in series keeps under full scale, and the sum has the rest of the gain. */
-    const eq_cascade series = eq_design_bare_cascade(&parts.series);
+    const eq_cascade series = eq_design_cascade_without_gains(&parts.series);
     const double series_db = eq_cascade_peak_db(&series);
     const double series_gain =
         series_db > 0.01 ? eq_db_to_gain(-series_db - design->headroom_db) : 1;

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "engine/filter/probes.h"
+#include "engine/filter/freq_grid.h"
 #include "engine/filter/response.h"
 
 /* Warping is over twice the work, so it has to halve the noise. */
@@ -30,13 +30,13 @@ static noise_gains noise_gains_of(const eq_section *section, double lambda, doub
 {
     const eq_warped warped = eq_warped_section(section, lambda, headroom_db);
     const eq_biquad poles = eq_biquad_feedback(&section->biquad);
-    eq_probes probes;
-    eq_probes_for(&poles, 1, (eq_probe_density){EQ_PROBE_RANGE, 0.3, 2, false}, &probes);
+    eq_freq_grid probes;
+    eq_freq_grid_for(&poles, 1, (eq_freq_grid_spec){EQ_LOG_OMEGA_RANGE, 0.3, 2, false}, &probes);
 
     noise_gains gains = {0, 0};
     for (size_t i = 0; i < probes.count; i++) {
-        const eq_angle angle = eq_probe_angle(probes.at[i]);
-        const eq_range stretch = eq_probe_stretch(&probes, i);
+        const eq_angle angle = eq_log_omega_to_angle(probes.at[i]);
+        const eq_range stretch = eq_freq_grid_bin(&probes, i);
         const eq_warped_paths paths = eq_warped_paths_at(&warped, angle);
         gains.direct += (stretch.max - stretch.min) * eq_biquad_power(&poles, angle);
         for (size_t k = 0; k < EQ_COUNT(paths.errors); k++)

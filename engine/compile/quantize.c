@@ -34,7 +34,7 @@ static void make_yardstick(const eq_quantize_job *jobs, size_t count, yardstick 
     for (size_t i = 0; i < count; i++)
         eq_cascade_append(&against->ideal, jobs[i].section->pregain, &jobs[i].section->biquad,
                           EQ_JOIN_SERIES);
-    against->floor_db = eq_window_floor_db(&against->ideal);
+    against->floor_db = eq_deviation_floor_db(&against->ideal);
     against->rate_hz = jobs[0].rate_hz;
 }
 

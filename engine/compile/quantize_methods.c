@@ -167,7 +167,7 @@ eq_scaled_biquad eq_quantize_all_pole(const eq_quantize_job *job)
     eq_scaled_biquad values = eq_quantize_round(job);
     eq_biquad *built = &values.biquad;
     if (section->shape != EQ_SHAPE_LOWPASS || eq_biquad_is_first_order(&section->biquad) ||
-        !(eq_poles_of(&section->biquad).omega < eq_warp(1, 500)) || !eq_biquad_is_stable(built))
+        !(eq_poles_of(&section->biquad).omega < eq_prewarp(1, 500)) || !eq_biquad_is_stable(built))
         return values;
 
     values.pregain = eq_grid_round(&job->grids.pregain, section->pregain);

@@ -5,7 +5,7 @@
 
 #include "engine/compile/plan.h"
 #include "engine/filter/analog.h"
-#include "engine/filter/probes.h"
+#include "engine/filter/freq_grid.h"
 
 /* ---- Branches -------------------------------------------------------------------------------- */
 
@@ -28,7 +28,7 @@ static gauge gauge_of(const eq_biquad *ideal)
     const eq_resonance poles = eq_poles_of(ideal);
     gauge g = {.angles = {{0, 0}, {2, 0}}};
     for (size_t i = 2; i < POINT_COUNT; i++)
-        g.angles[i] = eq_probe_angle(log(poles.omega) + widths[i - 2] / fmax(poles.q, 0.5));
+        g.angles[i] = eq_log_omega_to_angle(log(poles.omega) + widths[i - 2] / fmax(poles.q, 0.5));
     for (size_t i = 0; i < POINT_COUNT; i++)
         g.ideal[i] = eq_biquad_at(ideal, g.angles[i]);
     return g;

@@ -111,7 +111,7 @@ static bool consider(searcher *s, eq_scaled_biquad candidate)
     if (s->corrects_dc)
         eq_correct_lowpass_dc(s->job, &candidate);
     if (!(eq_score(&s->scorer, &candidate, bound) < bound) ||
-        !eq_grids_span(&s->job->grids, &candidate.biquad))
+        !eq_grids_in_range(&s->job->grids, &candidate.biquad))
         return false;
 
     candidate.biquad = eq_grids_round(&s->job->grids, &candidate.biquad);

@@ -12,11 +12,11 @@ typedef struct {
     double audible_end; /* as a probe */
 } collector;
 
-static void collect(void *context, const eq_window_point *point)
+static void collect(void *context, const eq_deviation_point *point)
 {
     const collector *c = context;
     eq_scorer *scorer = c->scorer;
-    scorer->starts_at_dc |= point->probe == -EQ_PROBE_END;
+    scorer->starts_at_dc |= point->probe == -EQ_LOG_OMEGA_END;
     if (scorer->count == EQ_MAX_SCORER_POINTS)
         return;
     size_t i = scorer->count++;
@@ -32,19 +32,21 @@ void eq_scorer_init(eq_scorer *scorer, const eq_quantize_job *job)
     eq_resonance poles = eq_poles_of(biquad);
     double reach = 5 + (poles.q > 0 ? log1p(1 / poles.q) : 0);
     eq_range range = {log(poles.omega) - reach, log(poles.omega) + reach};
-    eq_probes probes;
-    eq_probes_for(biquad, 1, (eq_probe_density){range, 0.25, 1.5, true}, &probes);
+    eq_freq_grid probes;
+    eq_freq_grid_for(biquad, 1, (eq_freq_grid_spec){range, 0.25, 1.5, true}, &probes);
 
     eq_cascade ideal = eq_cascade_of(job->section->pregain, biquad);
-    collector c = {scorer, eq_probe_at(EQ_AUDIBLE_HZ.max, job->rate_hz)};
+    collector c = {scorer, eq_hz_to_log_omega(EQ_AUDIBLE_HZ.max, job->rate_hz)};
     *scorer = (eq_scorer){0};
-    double audible_start = eq_probe_at(EQ_AUDIBLE_HZ.min, job->rate_hz);
-    eq_walk_window(&ideal, &probes, (eq_range){-EQ_PROBE_END, audible_start - 1e-9}, collect, &c);
+    double audible_start = eq_hz_to_log_omega(EQ_AUDIBLE_HZ.min, job->rate_hz);
+    eq_deviation_visit_points(&ideal, &probes, (eq_range){-EQ_LOG_OMEGA_END, audible_start - 1e-9},
+                              collect, &c);
     scorer->subsonic_count = scorer->count;
-    eq_walk_window(&ideal, &probes, (eq_range){audible_start, c.audible_end}, collect, &c);
-    if (c.audible_end < EQ_PROBE_END)
-        eq_walk_window(&ideal, &probes, (eq_range){c.audible_end + 1e-6, EQ_PROBE_END}, collect,
-                       &c);
+    eq_deviation_visit_points(&ideal, &probes, (eq_range){audible_start, c.audible_end}, collect,
+                              &c);
+    if (c.audible_end < EQ_LOG_OMEGA_END)
+        eq_deviation_visit_points(&ideal, &probes,
+                                  (eq_range){c.audible_end + 1e-6, EQ_LOG_OMEGA_END}, collect, &c);
 }
 
 static inline eq_angle angle_at(const eq_scorer *scorer, size_t i)

@@ -10,11 +10,11 @@
 
 /* To keep the flash small at -O2. */
 #ifdef __GNUC__
-#define EQ_M4_ONE_COPY __attribute__((noinline))
-#define EQ_M4_SELDOM __attribute__((cold))
+#define EQ_M4_NOINLINE __attribute__((noinline))
+#define EQ_M4_COLD __attribute__((cold))
 #else
-#define EQ_M4_ONE_COPY
-#define EQ_M4_SELDOM
+#define EQ_M4_NOINLINE
+#define EQ_M4_COLD
 #endif
 
 typedef void eq_m4_block_kernel(const eq_m4_chain *chain, int32_t *samples, size_t count);
@@ -62,7 +62,7 @@ void eq_m4_run_q30_nodes(const eq_m4_arith *direct, const eq_m4_chain *chain, in
 size_t eq_m4_delays_size(const eq_m4_blob *blob, unsigned channel_count);
 
 /* Gives an eq_m4 whose chains are set the blob's sources and delays. */
-void eq_m4_connect(eq_m4 *eq, const eq_m4_blob *blob);
+void eq_m4_init_routes(eq_m4 *eq, const eq_m4_blob *blob);
 
 /* The input that feeds an output; it may be one that is not there. */
 unsigned eq_m4_input_of(const eq_m4 *eq, unsigned channel);

@@ -72,8 +72,8 @@ static eq_m4_status check_routes(const eq_m4_header *header, uint32_t *is_crosso
     return EQ_M4_OK;
 }
 
-EQ_M4_SELDOM eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size,
-                                     uint32_t rate_hz)
+EQ_M4_COLD eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size,
+                                   uint32_t rate_hz)
 {
     const eq_m4_header *header = bytes;
     blob->rate_hz = blob->length = blob->channel_count = blob->is_crossover = 0;
@@ -100,7 +100,7 @@ EQ_M4_SELDOM eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t
     return EQ_M4_OK;
 }
 
-EQ_M4_SELDOM eq_m4_chain eq_m4_chain_of(const eq_m4_blob *blob, unsigned channel, void *states)
+EQ_M4_COLD eq_m4_chain eq_m4_chain_of(const eq_m4_blob *blob, unsigned channel, void *states)
 {
     const eq_m4_channel *next = eq_m4_channels_of(blob->header);
     const uint8_t *sections = (const uint8_t *)(next + blob->channel_count);
@@ -109,7 +109,7 @@ EQ_M4_SELDOM eq_m4_chain eq_m4_chain_of(const eq_m4_blob *blob, unsigned channel
     return (eq_m4_chain){sections, states, next->section_count, blob->header->post_shift};
 }
 
-EQ_M4_SELDOM size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_count)
+EQ_M4_COLD size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_count)
 {
     if (!blob->header)
         return 0;

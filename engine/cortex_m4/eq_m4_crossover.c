@@ -61,7 +61,7 @@ static void delayed_block(const eq_m4_chain *chain, int32_t *samples, size_t cou
 
 EQ_M4_SAMPLE_FROM_BLOCK(delayed)
 
-void eq_m4_connect(eq_m4 *eq, const eq_m4_blob *blob)
+void eq_m4_init_routes(eq_m4 *eq, const eq_m4_blob *blob)
 {
     for (unsigned c = 0; c < eq->channel_count; c++)
         eq->sources |= EQ_M4_SOURCE_OF(route_of(blob, c)) << 4 * c;

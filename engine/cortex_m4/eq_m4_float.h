@@ -65,7 +65,7 @@ static inline int word_is_valid(float word)
 {
     int32_t magnitude = store(word) & INT32_MAX;
     int32_t exponent = (magnitude >> 23) - 127;
-    return magnitude == 0 || (exponent >= EQ_M4_LEAST_FLOAT_EXPONENT && exponent < 128);
+    return magnitude == 0 || (exponent >= EQ_M4_MIN_FLOAT_EXPONENT && exponent < 128);
 }
 
 typedef struct {

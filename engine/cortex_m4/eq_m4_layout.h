@@ -63,7 +63,7 @@ typedef struct {
 } eq_m4_cmsis_section;
 
 /* A float word is 0 or at least this large, which keeps every product clear of the subnormals. */
-#define EQ_M4_LEAST_FLOAT_EXPONENT (-52)
+#define EQ_M4_MIN_FLOAT_EXPONENT (-52)
 
 /* f32, f32-acc64 and cmsis-f32-df2t. */
 typedef struct {

@@ -58,7 +58,7 @@ static inline int32_t warp(int32_t lambda, int32_t in, int32_t in_before, int32_
     return eq_m4_sat32(out);
 }
 
-EQ_M4_ONE_COPY static uint32_t run_warped(const eq_m4_q30_node *node, line *state,
+EQ_M4_NOINLINE static uint32_t run_warped(const eq_m4_q30_node *node, line *state,
                                           const int32_t *in, int32_t *out, size_t count)
 {
     const eq_m4_q30_section *c = &node->section;
@@ -82,7 +82,7 @@ EQ_M4_ONE_COPY static uint32_t run_warped(const eq_m4_q30_node *node, line *stat
 
 #endif
 
-EQ_M4_ONE_COPY static uint32_t run_taps(const eq_m4_q30_section *c, line *state, int32_t *signal,
+EQ_M4_NOINLINE static uint32_t run_taps(const eq_m4_q30_section *c, line *state, int32_t *signal,
                                         int32_t *out, size_t count)
 {
     const int bits = 30 - c->shift;

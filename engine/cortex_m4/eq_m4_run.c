@@ -4,7 +4,7 @@
 /* Interleaved channels pass through a buffer of this many samples on the stack. */
 #define BLOCK 32
 
-EQ_M4_ONE_COPY void eq_m4_clear(void *states, size_t size)
+EQ_M4_NOINLINE void eq_m4_clear(void *states, size_t size)
 {
     /* Bytes, because state is read as several types; volatile, or this becomes a call to memset. */
     volatile uint8_t *next = states;
@@ -40,8 +40,8 @@ static eq_m4_status check_fit(const eq_m4_blob *blob, unsigned channel_count, co
     return state_size < eq_m4_state_size(blob, channel_count) ? EQ_M4_SMALL_STATE : EQ_M4_OK;
 }
 
-EQ_M4_SELDOM eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned channel_count,
-                                     void *state, size_t state_size)
+EQ_M4_COLD eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned channel_count,
+                                   void *state, size_t state_size)
 {
     eq->run_block = pass_block;
     eq->run_sample = pass_sample;
@@ -64,14 +64,14 @@ EQ_M4_SELDOM eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned
     eq->run_block = blob->arith->run_block;
     eq->run_sample = blob->arith->run_sample;
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
-    eq_m4_connect(eq, blob);
+    eq_m4_init_routes(eq, blob);
 #endif
     eq_m4_reset(eq);
     return EQ_M4_OK;
 }
 
-EQ_M4_SELDOM eq_m4_status eq_m4_load(eq_m4 *eq, const void *bytes, size_t size, uint32_t rate_hz,
-                                     unsigned channel_count, void *state, size_t state_size)
+EQ_M4_COLD eq_m4_status eq_m4_load(eq_m4 *eq, const void *bytes, size_t size, uint32_t rate_hz,
+                                   unsigned channel_count, void *state, size_t state_size)
 {
     eq_m4_blob blob;
     eq_m4_status status = eq_m4_open(&blob, bytes, size, rate_hz);
@@ -102,7 +102,7 @@ static int is_routed(const eq_m4 *eq)
 
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
 /* Every output's input is gathered before any is written, since `out` may be `in`. */
-EQ_M4_ONE_COPY static void process_routed(eq_m4 *eq, const sample_layout *layout, const void *in,
+EQ_M4_NOINLINE static void process_routed(eq_m4 *eq, const sample_layout *layout, const void *in,
                                           void *out, size_t frames)
 {
     int32_t blocks[4 * BLOCK];
@@ -126,7 +126,7 @@ EQ_M4_ONE_COPY static void process_routed(eq_m4 *eq, const sample_layout *layout
 }
 #endif
 
-EQ_M4_ONE_COPY static void process_interleaved(eq_m4 *eq, const sample_layout *layout,
+EQ_M4_NOINLINE static void process_interleaved(eq_m4 *eq, const sample_layout *layout,
                                                const void *in, void *out, size_t frames)
 {
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)

@@ -18,7 +18,7 @@ static void fill(int32_t *samples, unsigned quarter, uint32_t *random)
     }
 }
 
-EQ_M4_SELDOM uint32_t eq_m4_output_crc(const eq_m4_blob *blob, void *scratch)
+EQ_M4_COLD uint32_t eq_m4_output_crc(const eq_m4_blob *blob, void *scratch)
 {
     const eq_m4_arith *arith = blob->arith;
     uint32_t crc = 0;
@@ -42,8 +42,7 @@ EQ_M4_SELDOM uint32_t eq_m4_output_crc(const eq_m4_blob *blob, void *scratch)
     return crc;
 }
 
-EQ_M4_SELDOM eq_m4_status eq_m4_self_test(const eq_m4_blob *blob, void *scratch,
-                                          size_t scratch_size)
+EQ_M4_COLD eq_m4_status eq_m4_self_test(const eq_m4_blob *blob, void *scratch, size_t scratch_size)
 {
     if (!blob->header)
         return EQ_M4_BAD_CONTENT;

@@ -16,7 +16,7 @@
 
 /* The fader's chains have the switch for their sections, their channel's number for a count, and
  * the frames that it has faded for a state. */
-EQ_M4_ONE_COPY static void fade_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+EQ_M4_NOINLINE static void fade_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
 {
     const eq_m4_switch *player = chain->sections;
     uint32_t *faded_frames = chain->states;
@@ -40,7 +40,7 @@ EQ_M4_ONE_COPY static void fade_block(const eq_m4_chain *chain, int32_t *samples
 
 EQ_M4_SAMPLE_FROM_BLOCK(fade)
 
-EQ_M4_SELDOM void eq_m4_switch_init(eq_m4_switch *player, eq_m4 *first)
+EQ_M4_COLD void eq_m4_switch_init(eq_m4_switch *player, eq_m4 *first)
 {
     player->active = first;
     player->next = NULL;
@@ -57,7 +57,7 @@ int eq_m4_switch_is_busy(const eq_m4_switch *player)
     return is_busy;
 }
 
-EQ_M4_SELDOM eq_m4_status eq_m4_switch_to(eq_m4_switch *player, eq_m4 *next, uint32_t fade_frames)
+EQ_M4_COLD eq_m4_status eq_m4_switch_to(eq_m4_switch *player, eq_m4 *next, uint32_t fade_frames)
 {
     if (eq_m4_switch_is_busy(player) || next == player->active)
         return EQ_M4_BUSY;

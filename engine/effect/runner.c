@@ -70,8 +70,8 @@ static size_t run_block(eq_runner *runner, eq_effect_kind end, eq_effect_block b
     return clipped;
 }
 
-size_t eq_runner_process_probed(eq_runner *runner, const double *in, double *out, size_t frames,
-                                double *filter_input)
+size_t eq_runner_process_monitored(eq_runner *runner, const double *in, double *out, size_t frames,
+                                   double *filter_input)
 {
     size_t clipped = 0;
     for (size_t done = 0; done < frames; done += EQ_EFFECT_BLOCK) {
@@ -88,7 +88,7 @@ size_t eq_runner_process_probed(eq_runner *runner, const double *in, double *out
 
 size_t eq_runner_process(eq_runner *runner, const double *in, double *out, size_t frames)
 {
-    return eq_runner_process_probed(runner, in, out, frames, NULL);
+    return eq_runner_process_monitored(runner, in, out, frames, NULL);
 }
 
 void eq_runner_fill_delay_lines(eq_runner *runner, const double *in, size_t frames)

@@ -36,8 +36,8 @@ size_t eq_runner_process(eq_runner *runner, const double *in, double *out, size_
 
 /* eq_runner_process, which also copies the input of the filters, after routing and delay, to
  * `filter_input`. That has as many samples as `out`. */
-size_t eq_runner_process_probed(eq_runner *runner, const double *in, double *out, size_t frames,
-                                double *filter_input);
+size_t eq_runner_process_monitored(eq_runner *runner, const double *in, double *out, size_t frames,
+                                   double *filter_input);
 
 /* Runs only the routing and the effects before the filters, and discards their output. It is the
  * cheap way to fill the delay lines with past input before a pre-roll. */

@@ -2,12 +2,12 @@
 
 #include <math.h>
 
-double eq_warp(double freq_hz, double rate_hz)
+double eq_prewarp(double freq_hz, double rate_hz)
 {
     return tan(M_PI * freq_hz / rate_hz);
 }
 
-double eq_unwarp_hz(double omega, double rate_hz)
+double eq_prewarped_to_hz(double omega, double rate_hz)
 {
     return atan(omega) * rate_hz / M_PI;
 }

@@ -11,8 +11,8 @@ typedef struct {
 } eq_analog;
 
 /* tan(w/2): the analogue frequency that the transform takes to `freq_hz`. */
-double eq_warp(double freq_hz, double rate_hz);
-double eq_unwarp_hz(double omega, double rate_hz);
+double eq_prewarp(double freq_hz, double rate_hz);
+double eq_prewarped_to_hz(double omega, double rate_hz);
 
 /* Takes s = j to the frequency whose warp is `omega`. */
 eq_biquad eq_bilinear(eq_analog section, double omega);

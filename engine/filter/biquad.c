@@ -28,7 +28,7 @@ double complex eq_biquad_at(const eq_biquad *biquad, eq_angle angle)
 {
     eq_phasor b = eq_quadratic_at(biquad->b0, biquad->b1, biquad->b2, angle);
     eq_phasor a = eq_quadratic_at(1, biquad->a1, biquad->a2, angle);
-    double scale = 1 / (eq_phasor_dot(a, a) + EQ_LEAST_POWER);
+    double scale = 1 / (eq_phasor_dot(a, a) + EQ_MIN_POWER);
     return scale * eq_phasor_dot(a, b) +
            I * (scale * (a.real * b.imaginary - a.imaginary * b.real));
 }
@@ -74,7 +74,7 @@ bool eq_biquad_equal(const eq_biquad *a, const eq_biquad *b)
     return a->b0 == b->b0 && a->b1 == b->b1 && a->b2 == b->b2 && a->a1 == b->a1 && a->a2 == b->a2;
 }
 
-double eq_biquad_largest_b(const eq_biquad *biquad)
+double eq_biquad_max_b(const eq_biquad *biquad)
 {
     return fmax(fabs(biquad->b0), fmax(fabs(biquad->b1), fabs(biquad->b2)));
 }
@@ -104,7 +104,7 @@ void eq_cascade_append(eq_cascade *cascade, double pregain, const eq_biquad *biq
     cascade->taps_count += join == EQ_JOIN_TAPS;
 }
 
-size_t eq_cascade_lateness(const eq_cascade *cascade, size_t index)
+size_t eq_cascade_tap_delay(const eq_cascade *cascade, size_t index)
 {
     size_t first = cascade->count - cascade->taps_count;
     return index > first ? EQ_TAPS_PER_SECTION * (index - first) : 0;
@@ -113,7 +113,7 @@ size_t eq_cascade_lateness(const eq_cascade *cascade, size_t index)
 double complex eq_cascade_term_at(const eq_cascade *cascade, size_t index, eq_angle angle)
 {
     double complex term = eq_biquad_at(&cascade->biquads[index], angle);
-    double lateness = (double)eq_cascade_lateness(cascade, index);
+    double lateness = (double)eq_cascade_tap_delay(cascade, index);
     return lateness > 0 ? term * cexp(I * (-lateness * atan2(angle.sine, 1 - angle.versine)))
                         : term;
 }

@@ -76,14 +76,14 @@ static inline double eq_phasor_dot(eq_phasor a, eq_phasor b)
 }
 
 /* Added to a denominator's power, so that a pole on the unit circle gives no infinity. */
-#define EQ_LEAST_POWER 1e-60
+#define EQ_MIN_POWER 1e-60
 
 /* The squared magnitude. */
 static inline double eq_biquad_power(const eq_biquad *biquad, eq_angle angle)
 {
     eq_phasor b = eq_quadratic_at(biquad->b0, biquad->b1, biquad->b2, angle);
     eq_phasor a = eq_quadratic_at(1, biquad->a1, biquad->a2, angle);
-    return eq_phasor_dot(b, b) / (eq_phasor_dot(a, a) + EQ_LEAST_POWER);
+    return eq_phasor_dot(b, b) / (eq_phasor_dot(a, a) + EQ_MIN_POWER);
 }
 
 double complex eq_biquad_at(const eq_biquad *biquad, eq_angle angle);
@@ -118,7 +118,7 @@ static inline bool eq_biquad_is_stable(const eq_biquad *biquad)
 }
 
 /* The largest of |b0|, |b1| and |b2|. */
-double eq_biquad_largest_b(const eq_biquad *biquad);
+double eq_biquad_max_b(const eq_biquad *biquad);
 
 eq_biquad eq_biquad_scaled(const eq_biquad *biquad, double gain);
 
@@ -140,7 +140,7 @@ static inline size_t eq_cascade_series_count(const eq_cascade *cascade)
 }
 
 /* How many samples late section `index` gets its input: 0 but for taps. */
-size_t eq_cascade_lateness(const eq_cascade *cascade, size_t index);
+size_t eq_cascade_tap_delay(const eq_cascade *cascade, size_t index);
 
 /* What a summed section adds to the sum, and the whole sum, which is 1 where there is none. */
 double complex eq_cascade_term_at(const eq_cascade *cascade, size_t index, eq_angle angle);

@@ -14,7 +14,7 @@ typedef struct {
     const eq_cascade *ideal;
     const eq_cascade *built; /* or NULL */
     double floor_db;
-    eq_window_visitor *visit;
+    eq_deviation_visitor *visit;
     void *context;
 } walker;
 
@@ -22,17 +22,18 @@ static void visit_edge(const walker *w, double inside, double outside)
 {
     for (int step = 0; step < 24; step++) {
         double middle = (inside + outside) / 2;
-        *(eq_cascade_db_at(w->ideal, eq_probe_angle(middle)) >= w->floor_db ? &inside : &outside) =
+        *(eq_cascade_db_at(w->ideal, eq_log_omega_to_angle(middle)) >= w->floor_db ? &inside
+                                                                                   : &outside) =
             middle;
     }
-    eq_angle angle = eq_probe_angle(inside);
-    w->visit(w->context, &(eq_window_point){inside, angle, eq_cascade_db_at(w->ideal, angle),
-                                            w->built ? eq_cascade_db_at(w->built, angle) : 0});
+    eq_angle angle = eq_log_omega_to_angle(inside);
+    w->visit(w->context, &(eq_deviation_point){inside, angle, eq_cascade_db_at(w->ideal, angle),
+                                               w->built ? eq_cascade_db_at(w->built, angle) : 0});
 }
 
 /* The next few points, from probe `*next` on. Those outside `range` count once, at its ends. */
-static size_t look_ahead(const walker *w, const eq_probes *probes, eq_range range, size_t *next,
-                         double before, eq_window_point *points)
+static size_t look_ahead(const walker *w, const eq_freq_grid *probes, eq_range range, size_t *next,
+                         double before, eq_deviation_point *points)
 {
     eq_angle angles[STRIDE];
     size_t count = 0;
@@ -42,7 +43,7 @@ static size_t look_ahead(const walker *w, const eq_probes *probes, eq_range rang
         if (probe == before)
             continue;
         points[count].probe = before = probe;
-        angles[count++] = eq_probe_angle(probe);
+        angles[count++] = eq_log_omega_to_angle(probe);
     }
 
     double ideal_db[STRIDE], built_db[STRIDE] = {0};
@@ -50,18 +51,18 @@ static size_t look_ahead(const walker *w, const eq_probes *probes, eq_range rang
     if (w->built)
         eq_cascade_levels_db(w->built, angles, count, built_db);
     for (size_t i = 0; i < count; i++)
-        points[i] = (eq_window_point){points[i].probe, angles[i], ideal_db[i], built_db[i]};
+        points[i] = (eq_deviation_point){points[i].probe, angles[i], ideal_db[i], built_db[i]};
     return count;
 }
 
-static void walk(const walker *w, const eq_probes *probes, eq_range range)
+static void walk(const walker *w, const eq_freq_grid *probes, eq_range range)
 {
     double before = NAN;
     bool was_inside = false;
     for (size_t next = 0; next < probes->count;) {
-        eq_window_point points[STRIDE];
+        eq_deviation_point points[STRIDE];
         size_t count = look_ahead(w, probes, range, &next, before, points);
-        for (const eq_window_point *point = points; point < points + count; point++) {
+        for (const eq_deviation_point *point = points; point < points + count; point++) {
             bool is_inside = point->ideal_db >= w->floor_db;
             if (!isnan(before) && is_inside != was_inside)
                 visit_edge(w, is_inside ? point->probe : before, is_inside ? before : point->probe);
@@ -73,15 +74,15 @@ static void walk(const walker *w, const eq_probes *probes, eq_range range)
     }
 }
 
-double eq_window_floor_db(const eq_cascade *ideal)
+double eq_deviation_floor_db(const eq_cascade *ideal)
 {
     return eq_cascade_peak_db(ideal) - EQ_ERROR_DEPTH_DB;
 }
 
-void eq_walk_window(const eq_cascade *ideal, const eq_probes *probes, eq_range range,
-                    eq_window_visitor *visit, void *context)
+void eq_deviation_visit_points(const eq_cascade *ideal, const eq_freq_grid *probes, eq_range range,
+                               eq_deviation_visitor *visit, void *context)
 {
-    walk(&(walker){ideal, NULL, eq_window_floor_db(ideal), visit, context}, probes, range);
+    walk(&(walker){ideal, NULL, eq_deviation_floor_db(ideal), visit, context}, probes, range);
 }
 
 typedef struct {
@@ -104,7 +105,7 @@ typedef struct {
 static double unforgiven_db(const finder *f, double probe, double built_db)
 {
     const int side_points = 4;
-    double freq_hz = eq_probe_hz(probe, f->rate_hz);
+    double freq_hz = eq_log_omega_to_hz(probe, f->rate_hz);
     eq_range passed = {INFINITY, -INFINITY};
     for (int k = -side_points; k <= side_points; k++) {
         double level_db = eq_cascade_db(
@@ -129,7 +130,7 @@ static void follow_summits(finder *f, summit here)
     f->last = here;
 }
 
-static void keep_worst(void *context, const eq_window_point *point)
+static void keep_worst(void *context, const eq_deviation_point *point)
 {
     finder *f = context;
     double probe = point->probe, error_db = point->built_db - point->ideal_db;
@@ -143,9 +144,9 @@ static void keep_worst(void *context, const eq_window_point *point)
 }
 
 /* Walks a fine row between the neighbours of `probe`. */
-static void zoom_in(const walker *w, const eq_probes *probes, eq_range range, double probe)
+static void zoom_in(const walker *w, const eq_freq_grid *probes, eq_range range, double probe)
 {
-    eq_probes row;
+    eq_freq_grid row;
     row.count = 17;
     size_t above = 1;
     while (above + 1 < probes->count && probes->at[above] <= probe)
@@ -180,10 +181,12 @@ eq_deviation eq_worst_deviation_above(double floor_db, const eq_cascade *ideal,
     for (size_t i = 0; i < built->count; i++)
         if (i >= ideal->count || !is_close(&built->biquads[i], &ideal->biquads[i]))
             both[count++] = built->biquads[i];
-    eq_probes probes;
-    eq_probes_for(both, count, (eq_probe_density){EQ_PROBE_RANGE, 0.08, 1.5, true}, &probes);
+    eq_freq_grid probes;
+    eq_freq_grid_for(both, count, (eq_freq_grid_spec){EQ_LOG_OMEGA_RANGE, 0.08, 1.5, true},
+                     &probes);
 
-    eq_range range = {eq_probe_at(range_hz.min, rate_hz), eq_probe_at(range_hz.max, rate_hz)};
+    eq_range range = {eq_hz_to_log_omega(range_hz.min, rate_hz),
+                      eq_hz_to_log_omega(range_hz.max, rate_hz)};
     finder f = {ideal, rate_hz, forgiven_shift, .worst_probe = range.min};
     walker w = {ideal, built, floor_db, keep_worst, &f};
     walk(&w, &probes, range);
@@ -192,12 +195,12 @@ eq_deviation eq_worst_deviation_above(double floor_db, const eq_cascade *ideal,
     for (const summit *s = coarse.summits; s < coarse.summits + EQ_COUNT(coarse.summits); s++)
         if (s->probe != coarse.worst_probe && s->size_db > 0.8 * fabs(coarse.worst_db))
             zoom_in(&w, &probes, range, s->probe);
-    return (eq_deviation){f.worst_db, eq_probe_hz(f.worst_probe, rate_hz)};
+    return (eq_deviation){f.worst_db, eq_log_omega_to_hz(f.worst_probe, rate_hz)};
 }
 
 eq_deviation eq_worst_deviation(const eq_cascade *ideal, const eq_cascade *built, double rate_hz,
                                 eq_range range_hz, double forgiven_shift)
 {
-    return eq_worst_deviation_above(eq_window_floor_db(ideal), ideal, built, rate_hz, range_hz,
+    return eq_worst_deviation_above(eq_deviation_floor_db(ideal), ideal, built, rate_hz, range_hz,
                                     forgiven_shift);
 }

@@ -5,7 +5,7 @@
 
 #include "engine/base/simd.h"
 #include "engine/filter/analog.h"
-#include "engine/filter/probes.h"
+#include "engine/filter/freq_grid.h"
 
 /* A product of powers that stays between these can take one more without leaving a double's range.
  */
@@ -78,10 +78,10 @@ static double summit_db(const eq_cascade *cascade, double low, double high)
 {
     const double golden = 0.6180339887498949;
     double inner = low + golden * (high - low);
-    double inner_db = eq_cascade_db_at(cascade, eq_probe_angle(inner));
+    double inner_db = eq_cascade_db_at(cascade, eq_log_omega_to_angle(inner));
     for (int step = 0; step < 24; step++) {
         double trial = high + golden * (low - high);
-        double trial_db = eq_cascade_db_at(cascade, eq_probe_angle(trial));
+        double trial_db = eq_cascade_db_at(cascade, eq_log_omega_to_angle(trial));
         if (trial_db > inner_db) {
             high = inner;
             inner = trial;
@@ -112,26 +112,27 @@ double eq_biquad_peak_db(const eq_biquad *biquad)
         fmax(eq_biquad_power(biquad, (eq_angle){0, 0}), eq_biquad_power(biquad, (eq_angle){2, 0}));
     for (size_t i = 0; i < EQ_COUNT(squares); i++)
         if (squares[i] > 0 && isfinite(squares[i]))
-            power = fmax(power, eq_biquad_power(biquad, eq_probe_angle(log(squares[i]) / 2)));
+            power =
+                fmax(power, eq_biquad_power(biquad, eq_log_omega_to_angle(log(squares[i]) / 2)));
     return eq_power_to_db(power);
 }
 
-static void probe_for_peaks(const eq_cascade *cascade, eq_probes *probes)
+static void probe_for_peaks(const eq_cascade *cascade, eq_freq_grid *probes)
 {
-    eq_probes_for(cascade->biquads, cascade->count,
-                  (eq_probe_density){EQ_PROBE_RANGE, 0.08, 2, false}, probes);
+    eq_freq_grid_for(cascade->biquads, cascade->count,
+                     (eq_freq_grid_spec){EQ_LOG_OMEGA_RANGE, 0.08, 2, false}, probes);
 }
 
 /* `powers` is the curve at the probes, on any scale. Summits within `margin` of the highest are
  * climbed, since a probe may sit that far down the side of a higher one. */
-static double climb_summits(const eq_cascade *cascade, const eq_probes *probes,
+static double climb_summits(const eq_cascade *cascade, const eq_freq_grid *probes,
                             const double *powers, double margin)
 {
     size_t top = 0;
     for (size_t i = 1; i < probes->count; i++)
         top = powers[i] > powers[top] ? i : top;
 
-    double peak_db = eq_cascade_db_at(cascade, eq_probe_angle(probes->at[top]));
+    double peak_db = eq_cascade_db_at(cascade, eq_log_omega_to_angle(probes->at[top]));
     for (size_t i = 1; i + 1 < probes->count; i++) {
         if (powers[i] < powers[top] * margin)
             continue;
@@ -171,12 +172,12 @@ EQ_VECTORIZED static void multiply_in(eq_biquad biquad, const eq_angle *angles, 
  * may be low by a hundredth of a dB, where two summits are about as high. */
 static void find_peaks(const eq_cascade *cascade, size_t first, double *peaks_db)
 {
-    eq_probes probes;
-    eq_angle angles[EQ_MAX_PROBES];
-    double powers[EQ_MAX_PROBES];
+    eq_freq_grid probes;
+    eq_angle angles[EQ_MAX_FREQ_POINTS];
+    double powers[EQ_MAX_FREQ_POINTS];
     probe_for_peaks(cascade, &probes);
     for (size_t i = 0; i < probes.count; i++) {
-        angles[i] = eq_probe_angle(probes.at[i]);
+        angles[i] = eq_log_omega_to_angle(probes.at[i]);
         powers[i] = 1;
     }
 
@@ -192,11 +193,11 @@ static void find_peaks(const eq_cascade *cascade, size_t first, double *peaks_db
 
 static double peak_with_sum_db(const eq_cascade *cascade)
 {
-    eq_probes probes;
-    double powers[EQ_MAX_PROBES];
+    eq_freq_grid probes;
+    double powers[EQ_MAX_FREQ_POINTS];
     probe_for_peaks(cascade, &probes);
     for (size_t i = 0; i < probes.count; i++)
-        powers[i] = pow(10, eq_cascade_db_at(cascade, eq_probe_angle(probes.at[i])) / 10);
+        powers[i] = pow(10, eq_cascade_db_at(cascade, eq_log_omega_to_angle(probes.at[i])) / 10);
     return climb_summits(cascade, &probes, powers, 0.7);
 }
 
@@ -222,4 +223,96 @@ double eq_log_grid_hz(eq_range range_hz, size_t index, size_t count)
     if (index + 1 == count)
         return range_hz.max;
     return range_hz.min * pow(range_hz.max / range_hz.min, (double)index / (double)(count - 1));
+}
+
+/* ---- Phase, group delay, poles and zeros ----------------------------------------------------- */
+
+static double angle_of(eq_phasor phasor)
+{
+    return atan2(phasor.imaginary, phasor.real);
+}
+
+double eq_cascade_phase_deg(const eq_cascade *cascade, double freq_hz, double rate_hz)
+{
+    eq_angle angle = eq_angle_at(freq_hz, rate_hz);
+    double radians = (cascade->gain < 0 ? M_PI : 0) + carg(eq_cascade_sum_at(cascade, angle));
+    for (size_t i = 0; i < eq_cascade_series_count(cascade); i++) {
+        const eq_biquad *c = &cascade->biquads[i];
+        radians += angle_of(eq_quadratic_at(c->b0, c->b1, c->b2, angle)) -
+                   angle_of(eq_quadratic_at(1, c->a1, c->a2, angle));
+    }
+    return remainder(radians, 2 * M_PI) * 180 / M_PI;
+}
+
+/* The derivative by w of the angle of c0 z + c1 + c2/z. It comes to
+ * (c0 - c2)(c0 + c2 + c1 cos w) over the squared magnitude, and is written about w = 0. */
+static double turning_rate(double c0, double c1, double c2, eq_angle angle)
+{
+    eq_phasor value = eq_quadratic_at(c0, c1, c2, angle);
+    double power = eq_phasor_dot(value, value);
+    return power > 0 ? (c0 - c2) * ((c0 + c1 + c2) - c1 * angle.versine) / power : 0;
+}
+
+/* The real part of (the sum's derivative by ln 1/z) over the sum. */
+static double sum_delay_frames(const eq_cascade *cascade, eq_angle angle)
+{
+    const double complex w = 1 - angle.versine - I * angle.sine;
+    double complex slope = 0;
+    for (size_t i = eq_cascade_series_count(cascade); i < cascade->count; i++) {
+        const eq_biquad *c = &cascade->biquads[i];
+        const double lateness = (double)eq_cascade_tap_delay(cascade, i);
+        const eq_biquad feedback = eq_biquad_feedback(c);
+        const double complex poles = eq_biquad_at(&feedback, angle);
+        const double complex term = eq_cascade_term_at(cascade, i, angle);
+        slope += poles * w * (c->b1 + 2 * c->b2 * w) * cexp(I * (lateness * carg(w))) +
+                 term * (lateness - poles * w * (c->a1 + 2 * c->a2 * w));
+    }
+    const double complex sum = eq_cascade_sum_at(cascade, angle);
+    return eq_power_of(sum) > 0 ? creal(slope * conj(sum)) / eq_power_of(sum) : 0;
+}
+
+double eq_cascade_group_delay_s(const eq_cascade *cascade, double freq_hz, double rate_hz)
+{
+    eq_angle angle = eq_angle_at(freq_hz, rate_hz);
+    double frames = sum_delay_frames(cascade, angle);
+    for (size_t i = 0; i < eq_cascade_series_count(cascade); i++) {
+        const eq_biquad *c = &cascade->biquads[i];
+        frames += turning_rate(1, c->a1, c->a2, angle) - turning_rate(c->b0, c->b1, c->b2, angle);
+    }
+    return frames / rate_hz;
+}
+
+static void add_real_root(eq_roots *roots, double root)
+{
+    if (root != 0 && isfinite(root))
+        roots->at[roots->count++] = (eq_phasor){root, 0};
+}
+
+/* Of c0 z^2 + c1 z + c2. In the bass the two products of the discriminant all but cancel, so what
+ * their rounding drops is put back. */
+static eq_roots roots_of(double c0, double c1, double c2)
+{
+    double half = c1 / 2;
+    double product = c0 * c2;
+    double discriminant = fma(half, half, -product) - fma(c0, c2, -product);
+    if (discriminant < 0) {
+        eq_phasor upper = {-half / c0, sqrt(-discriminant) / fabs(c0)};
+        return (eq_roots){2, {upper, {upper.real, -upper.imaginary}}};
+    }
+
+    eq_roots roots = {0};
+    double pivot = -half - copysign(sqrt(discriminant), half);
+    add_real_root(&roots, pivot / c0);
+    add_real_root(&roots, c2 / pivot);
+    return roots;
+}
+
+eq_roots eq_biquad_poles(const eq_biquad *biquad)
+{
+    return roots_of(1, biquad->a1, biquad->a2);
+}
+
+eq_roots eq_biquad_zeros(const eq_biquad *biquad)
+{
+    return roots_of(biquad->b0, biquad->b1, biquad->b2);
 }

@@ -16,7 +16,7 @@ typedef struct {
 
 static bool removes_a_range(eq_shape shape)
 {
-    return eq_shape_is_pass(shape) || shape == EQ_SHAPE_NOTCH;
+    return eq_shape_is_pass_filter(shape) || shape == EQ_SHAPE_NOTCH;
 }
 
 /* What the kept sections do towards `wanted_db`. A filter that removes more than that is meant to,

@@ -175,7 +175,7 @@ static bool fit(fitter *f, const eq_fit_goal *goal, uint8_t channel_mask, const 
     double max_q = isnan(f->options->max_q) ? default_max_q : f->options->max_q;
     const eq_design_channel *counted = &f->kept.channels[channel];
     if (f->options->ignores_passes) {
-        eq_design_part_passes(counted, preset, &f->passes, &f->others);
+        eq_design_split_pass_filters(counted, preset, &f->passes, &f->others);
         counted = &f->others;
     }
     eq_aim_init(&f->coarse, goal, counted, max_q, false);

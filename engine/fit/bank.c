@@ -32,7 +32,7 @@ void eq_bank_sort(eq_bank *bank)
 
 double eq_warped_square(double freq_hz, double rate_hz)
 {
-    double tangent = eq_warp(freq_hz, rate_hz);
+    double tangent = eq_prewarp(freq_hz, rate_hz);
     return tangent * tangent;
 }
 

@@ -50,7 +50,7 @@ static void add_minimum_phase(eq_fit_sample *samples, size_t count, double step)
 eq_fit_sample *eq_fit_samples(const eq_fit_goal *goal, const eq_pole_sum *sum, size_t *count)
 {
     double step = step_for(sum);
-    double edge = eq_warp(goal->wanted.range_hz.min, goal->rate_hz);
+    double edge = eq_prewarp(goal->wanted.range_hz.min, goal->rate_hz);
     double steps_under = ceil(log(8 * fmax(1, edge / tan(carg(sum->poles[0]) / 2))) / step);
     double lowest = edge * exp(-(steps_under + 0.5) * step); /* the edge parts two samples */
     double highest = fmax(40, 2 * tan(carg(sum->poles[sum->count - 1]) / 2));
@@ -60,7 +60,7 @@ eq_fit_sample *eq_fit_samples(const eq_fit_goal *goal, const eq_pole_sum *sum, s
         return NULL;
 
     for (size_t i = 0; i < *count; i++) {
-        double freq_hz = eq_unwarp_hz(lowest * exp((double)i * step), goal->rate_hz);
+        double freq_hz = eq_prewarped_to_hz(lowest * exp((double)i * step), goal->rate_hz);
         double angle = 2 * M_PI * freq_hz / goal->rate_hz;
         samples[i] = (eq_fit_sample){
             .delay = cexp(CMPLX(0, -angle)),

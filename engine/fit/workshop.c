@@ -54,10 +54,10 @@ bool eq_workshop_passes(eq_workshop *shop, const eq_bank *bank, size_t *culprit)
     if (!build(shop, bank))
         return false;
     for (eq_report_step step = 0; step < EQ_REPORT_STEPS; step++) {
-        if (!eq_report_take_step(step, &shop->compiled, &shop->preset, &shop->report,
-                                 &shop->refusal))
+        if (!eq_report_run_step(step, &shop->compiled, &shop->preset, &shop->report,
+                                &shop->refusal))
             return false;
-        eq_judge(&shop->compiled, &shop->preset, &shop->report, &shop->verdict);
+        eq_verdict_from_report(&shop->compiled, &shop->preset, &shop->report, &shop->verdict);
         if (shop->verdict.severity == EQ_FAULT) {
             const eq_finding *fault = &shop->verdict.findings[0];
             if (fault->band >= (int)shop->kept->band_count)

@@ -7,7 +7,7 @@
 #include "engine/base/table.h"
 #include "engine/coefficients/format.h"
 #include "engine/kernel/kernel.h"
-#include "engine/kernel/rounding.h"
+#include "engine/kernel/rounding_noise.h"
 #include "engine/kernel/vector/vector.h"
 
 /* How an arithmetic runs parallel and warped structures. */

@@ -10,7 +10,7 @@ static void run_direct(const eq_biquad *words, eq_f64_state *state, double *samp
     eq_f64_state s = *state;
     for (size_t i = 0; i < count; i++) {
         double y = eq_f64_output(&c, &s, samples[i]);
-        if (fabs(y) < EQ_F64_TAIL_FLOOR && fabs(s.y1) < EQ_F64_TAIL_FLOOR)
+        if (fabs(y) < EQ_F64_FLUSH_LEVEL && fabs(s.y1) < EQ_F64_FLUSH_LEVEL)
             y = s.y1 = 0;
         s = (eq_f64_state){.x1 = samples[i], .x2 = s.x1, .y1 = y, .y2 = s.y1};
         samples[i] = y;
@@ -28,7 +28,7 @@ static void run_warped(const eq_f64_node *node, double *line, double *samples, s
         r0 = n.g * samples[i] + c->a1 * r0 + c->a2 * r1 + n.a3 * r2;
         r1 = r0_before + n.lambda * (r1 - r0);
         r2 = r1_before + n.lambda * (r2 - r1);
-        if (fabs(r0) < EQ_F64_TAIL_FLOOR && fabs(r1) + fabs(r2) < EQ_F64_TAIL_FLOOR)
+        if (fabs(r0) < EQ_F64_FLUSH_LEVEL && fabs(r1) + fabs(r2) < EQ_F64_FLUSH_LEVEL)
             r0 = r1 = r2 = 0;
         samples[i] = c->b0 * r0 + c->b1 * r1 + c->b2 * r2;
     }

@@ -44,12 +44,12 @@ typedef struct {
 
 /* A decaying tail would end in subnormals, which are many times slower and may never reach zero.
  * A section's feedback is zeroed together under this: one word alone would keep it ringing. */
-#define EQ_F64_TAIL_FLOOR 0x1p-200
+#define EQ_F64_FLUSH_LEVEL 0x1p-200
 
 /* A cascade looks for such tails only once in so many frames, counted from its start. That keeps
  * the test out of the inner loop, and the output the same however it is split into calls. */
 enum {
-    EQ_F64_SWEEP_FRAMES = 1024
+    EQ_F64_FLUSH_FRAMES = 1024
 };
 
 typedef struct {
@@ -57,9 +57,9 @@ typedef struct {
     size_t unswept_frames;
 } eq_f64_cascade_state;
 
-/* How many of `frames` may be run before the next call of eq_f64_advance. */
-size_t eq_f64_stretch(const eq_f64_cascade_state *state, size_t frames);
-void eq_f64_advance(eq_f64_cascade_state *state, size_t section_count, size_t frames);
+/* How many of `frames` may be run before the next call of eq_f64_flush_if_due. */
+size_t eq_f64_frames_before_flush(const eq_f64_cascade_state *state, size_t frames);
+void eq_f64_flush_if_due(eq_f64_cascade_state *state, size_t section_count, size_t frames);
 
 static inline double eq_f64_output(const eq_biquad *c, const eq_f64_state *s, double x)
 {

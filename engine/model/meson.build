@@ -1,3 +1,3 @@
 engine_sources += files(
-  'crossover.c', 'preset.c', 'target.c',
+  'driver_protection.c', 'preset.c', 'target.c',
 )

@@ -77,7 +77,7 @@ void eq_preset_remove(eq_preset *preset, size_t index)
             (preset->band_count - index) * sizeof preset->bands[0]);
 }
 
-void eq_preset_stamp_raw_bands(eq_preset *preset)
+void eq_preset_set_raw_rates(eq_preset *preset)
 {
     for (size_t i = 0; i < preset->band_count; i++) {
         eq_band *band = &preset->bands[i];
@@ -100,7 +100,7 @@ bool eq_preset_is_crossover(const eq_preset *preset)
     return false;
 }
 
-unsigned eq_preset_least_channel_count(const eq_preset *preset)
+unsigned eq_preset_min_channel_count(const eq_preset *preset)
 {
     unsigned named = 0;
     for (size_t i = 0; i < preset->band_count; i++)
@@ -120,7 +120,7 @@ unsigned eq_preset_least_channel_count(const eq_preset *preset)
 unsigned eq_preset_channel_count(const eq_preset *preset)
 {
     unsigned asked = preset->target.channel_count;
-    return asked != 0 ? asked : eq_preset_least_channel_count(preset);
+    return asked != 0 ? asked : eq_preset_min_channel_count(preset);
 }
 
 unsigned eq_preset_output_count(const eq_preset *preset, unsigned input_count)

@@ -53,7 +53,7 @@ void eq_preset_remove(eq_preset *preset, size_t index);
 
 /* Notes the target's rate in each raw band that has none yet, so that it survives a change of rate.
  */
-void eq_preset_stamp_raw_bands(eq_preset *preset);
+void eq_preset_set_raw_rates(eq_preset *preset);
 
 /* Muted bands included, and fitted ones left out. `channel` counts from 0. */
 size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel);
@@ -66,7 +66,7 @@ bool eq_preset_is_crossover(const eq_preset *preset);
 
 /* The chains that it takes to tell the outputs apart: 1 when every band is for all channels and no
  * output has a source or a delay, and otherwise the highest channel named, but at least 2. */
-unsigned eq_preset_least_channel_count(const eq_preset *preset);
+unsigned eq_preset_min_channel_count(const eq_preset *preset);
 
 /* How many chains the preset describes: the target's `channels` if set, or else the least. */
 unsigned eq_preset_channel_count(const eq_preset *preset);

@@ -1,10 +1,10 @@
 foreach name : ['blob', 'coefficients', 'design', 'effects', 'fit', 'recover', 'response', 'runner',
-                'runtime', 'search']
+                'm4_runtime', 'quantize_search']
   test('engine/' + name, executable('test_' + name, 'test_@0@.c'.format(name),
     link_whole: engine_lib, dependencies: unit_dep, kwargs: layer), timeout: 120)
 endforeach
 
-foreach name : ['extremes', 'methods', 'staging', 'structures']
+foreach name : ['extremes', 'quantize_methods', 'staging', 'structures']
   test('engine/' + name, executable('test_' + name, 'test_@0@.c'.format(name),
     dependencies: unit_dep, kwargs: layer), timeout: 240)
 endforeach
@@ -17,7 +17,7 @@ test('engine/papers-page', find_program('bash'), args: ['-c',
   'diff <("$0") <(sed -n "/^<!--/,/^<!--/{//!p}" "$1") && grep -q "^<!--" "$1"',
   papers, meson.project_source_root() / 'docs/dev/papers.md'])
 
-test('engine/vectors', executable('check_vectors', 'check_vectors.c', dependencies: engine_dep,
+test('engine/simd', executable('check_simd', 'check_simd.c', dependencies: engine_dep,
   kwargs: layer), args: '128', timeout: 240)
 
 test('engine/layers', find_program('python3'), args: [files('check_layers.py'), engine_lib])

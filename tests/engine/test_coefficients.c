@@ -147,7 +147,7 @@ TEST(the_overall_gain_is_the_bands_plus_the_preamp_in_every_arithmetic)
             compile(&preset, arith->id.name, 1, &compiled);
             assert_near(planned_db(1234), expected_db, 1e-8);
             for (size_t k = 0; k < compiled.plan.channels[0].count; k++)
-                assert_true(eq_biquad_largest_b(&compiled.plan.channels[0].sections[k].biquad) <=
+                assert_true(eq_biquad_max_b(&compiled.plan.channels[0].sections[k].biquad) <=
                             arith->format->numerator_limit);
         }
     }

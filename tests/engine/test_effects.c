@@ -146,10 +146,10 @@ TEST(filled_delay_lines_feed_the_filters_what_playing_would_have)
     for (int round = 0; round < ROUNDS; round++) {
         const eq_image *image = load_random_crossover(&random, "spdp", true);
         fill_with_noise(&random);
-        eq_runner_process_probed(&runner, in, out, FRAMES, played);
+        eq_runner_process_monitored(&runner, in, out, FRAMES, played);
         eq_runner_reset(&runner);
         eq_runner_fill_delay_lines(&runner, in, half);
-        eq_runner_process_probed(&runner, &in[half * image->input_count], out, half, other);
+        eq_runner_process_monitored(&runner, &in[half * image->input_count], out, half, other);
         assert_memory_equal(other, &played[half * image->output_count],
                             sizeof *other * half * image->output_count);
         assert_near(played[image->outputs[1].delay_frames * image->output_count + 1], in[0], 0);

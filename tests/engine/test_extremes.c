@@ -133,7 +133,7 @@ static void check_words(void)
         eq_quantize_job job = {&compiled.plan.channels[0].sections[i],
                                eq_compiled_grids(&compiled, 0, i), preset.target.rate_hz};
         eq_scaled_biquad chosen = eq_quantize_section(preset.target.quantizer->method, &job);
-        expect(eq_grids_span(&job.grids, &chosen.biquad));
+        expect(eq_grids_in_range(&job.grids, &chosen.biquad));
 
         static eq_coefs words;
         format->encode(&chosen, &job.grids, &words);
@@ -174,7 +174,7 @@ static void check_examination(bool with_remedies)
     eq_check_result *result = eq_check_design(&compiled, &preset, with_remedies, &error);
     assert_non_null(result);
     const eq_channel_report *report = &result->report.channels[0];
-    eq_summary summary = eq_report_summary(&result->report);
+    eq_error_summary summary = eq_report_summary(&result->report);
     expect(isfinite(summary.response_error_db));
     expect(!report->is_stable || (isfinite(summary.noise_dbfs) && isfinite(summary.dc_dbfs)));
     expect(report->is_stable || result->verdict.severity == EQ_FAULT);

@@ -29,9 +29,9 @@ static eq_band round_filter(rng *random)
 
 static eq_biquad section_of(const eq_band *band, double rate_hz)
 {
-    eq_band_design design;
+    eq_band_sections design;
     eq_error error;
-    assert_true(eq_band_realise(band, rate_hz, &design, &error));
+    assert_true(eq_band_to_sections(band, rate_hz, &design, &error));
     return design.count ? design.biquads[0] : (eq_biquad){.b0 = design.gain};
 }
 

@@ -1,7 +1,7 @@
 #include <math.h>
 
 #include "engine/filter/analog.h"
-#include "engine/filter/probes.h"
+#include "engine/filter/freq_grid.h"
 #include "engine/filter/response.h"
 #include "tests/support/unit.h"
 
@@ -41,7 +41,7 @@ TEST(levels_in_batches_are_those_one_by_one)
         eq_angle angles[100];
         size_t count = rng_below(&random, 101);
         for (size_t i = 0; i < count; i++)
-            angles[i] = eq_probe_angle(probes[i] = rng_uniform(&random, -8, 4));
+            angles[i] = eq_log_omega_to_angle(probes[i] = rng_uniform(&random, -8, 4));
         eq_cascade_levels_db(&cascade, angles, count, levels_db);
         for (size_t i = 0; i < count; i++) {
             assert_near(levels_db[i], eq_cascade_db_at(&cascade, angles[i]), 0);
@@ -59,11 +59,12 @@ TEST(probes_rise_from_end_to_end_and_meet_every_sharp_pole)
         size_t count = (size_t)rng_log_uniform(&random, 0.5, 2 * EQ_MAX_SECTIONS);
         for (size_t i = 0; i < count; i++)
             biquads[i] = i % 5 == 4 ? biquads[i / 2] : random_peak(&random, 10);
-        eq_probes probes;
-        eq_probes_for(biquads, count, (eq_probe_density){EQ_PROBE_RANGE, 0.08, 1.5, true}, &probes);
+        eq_freq_grid probes;
+        eq_freq_grid_for(biquads, count, (eq_freq_grid_spec){EQ_LOG_OMEGA_RANGE, 0.08, 1.5, true},
+                         &probes);
 
-        assert_near(probes.at[0], -EQ_PROBE_END, 0);
-        assert_near(probes.at[probes.count - 1], EQ_PROBE_END, 0);
+        assert_near(probes.at[0], -EQ_LOG_OMEGA_END, 0);
+        assert_near(probes.at[probes.count - 1], EQ_LOG_OMEGA_END, 0);
         for (size_t i = 1; i < probes.count; i++)
             assert_true(probes.at[i] > probes.at[i - 1]);
         for (size_t k = 0; k < count; k++) {

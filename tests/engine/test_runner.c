@@ -209,7 +209,7 @@ TEST(a_quick_f64_tail_leaves_the_subnormals_within_two_sweeps)
     load("f64", 1);
     fill_with_noise(&random, 0.5);
     eq_runner_process(&runner, in, out, 100);
-    for (int frame = 0; frame < 2 * EQ_F64_SWEEP_FRAMES; frame++)
+    for (int frame = 0; frame < 2 * EQ_F64_FLUSH_FRAMES; frame++)
         eq_runner_process(&runner, &(double){0}, out, 1);
     assert_memory_equal(f64_state()->sections, silence, sizeof silence);
 }

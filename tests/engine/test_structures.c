@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "engine/effect/runner.h"
-#include "engine/filter/phase.h"
 #include "engine/filter/response.h"
 #include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
@@ -43,8 +42,8 @@ TEST(phase_delay_and_peak_are_the_cascades)
             double turn_deg =
                 eq_cascade_phase_deg(&sum, hz, 48000) - eq_cascade_phase_deg(&product, hz, 48000);
             assert_near(remainder(turn_deg, 360), 0, 1e-5);
-            assert_near(eq_cascade_delay_s(&sum, hz, 48000),
-                        eq_cascade_delay_s(&product, hz, 48000), 1e-8);
+            assert_near(eq_cascade_group_delay_s(&sum, hz, 48000),
+                        eq_cascade_group_delay_s(&product, hz, 48000), 1e-8);
         }
     }
 }

@@ -108,7 +108,7 @@ TEST(every_comment_is_saved_once_in_order_and_changes_nothing)
         eq_document *document = parse("[channel 2]\ndelay = 1");
         for (int i = 0; i < 4; i++)
             add_random_band(&document->preset, &random);
-        eq_preset_stamp_raw_bands(&document->preset);
+        eq_preset_set_raw_rates(&document->preset);
         char *plain = strdup(saved(document));
         eq_bytes text;
         FILE *out = open_memstream(&text.data, &text.size);

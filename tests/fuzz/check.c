@@ -58,7 +58,7 @@ void check_saving(const eq_document *document)
     eq_document *again = reopen(&saved);
     static eq_preset before;
     before = document->preset;
-    eq_preset_stamp_raw_bands(&before); /* as opening does */
+    eq_preset_set_raw_rates(&before); /* as opening does */
     compare_presets(&before, &again->preset, &saved);
     eq_document_free(again);
     free(saved.data);

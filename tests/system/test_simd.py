@@ -56,7 +56,7 @@ def test_neon_equals_the_scalar_code_under_qemu(tmp_path):
                    "image", "effect"):
         sources += (engine / folder).glob("*.c")
     subprocess.run(["aarch64-linux-gnu-gcc", *FLAGS, "-static", "-ffunction-sections",
-                    "-Wl,--gc-sections", ROOT / "tests/engine/check_vectors.c", *sources, "-lm",
+                    "-Wl,--gc-sections", ROOT / "tests/engine/check_simd.c", *sources, "-lm",
                     "-o", tmp_path / "check"], check=True)
     result = subprocess.run(["qemu-aarch64", tmp_path / "check", "128"], capture_output=True,
                             text=True)

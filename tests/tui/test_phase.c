@@ -1,7 +1,7 @@
 #include <complex.h>
 #include <math.h>
 
-#include "engine/filter/phase.h"
+#include "engine/filter/response.h"
 #include "tests/support/unit.h"
 
 #define RATE_HZ 48000.0
@@ -45,7 +45,7 @@ TEST(phase_is_the_angle_of_the_response_and_delay_is_its_slope)
         long double turn = cargl(response_at(&cascade, freq_hz + step_hz) /
                                  response_at(&cascade, freq_hz - step_hz));
         double delay_s = (double)-turn / (2 * M_PI * 2 * step_hz);
-        assert_near(eq_cascade_delay_s(&cascade, freq_hz, RATE_HZ), delay_s,
+        assert_near(eq_cascade_group_delay_s(&cascade, freq_hz, RATE_HZ), delay_s,
                     1e-9 + 1e-4 * fabs(delay_s));
     }
 }
@@ -59,18 +59,18 @@ TEST(a_lowpass_has_the_phase_and_delay_of_its_prototype)
     add_band(&preset, "lowpass", 20, 0, 5);
     eq_cascade cascade = cascade_of(&preset);
     assert_near(eq_cascade_phase_deg(&cascade, 20, RATE_HZ), -90, 1e-6);
-    assert_near(eq_cascade_delay_s(&cascade, 20, RATE_HZ) * RATE_HZ,
+    assert_near(eq_cascade_group_delay_s(&cascade, 20, RATE_HZ) * RATE_HZ,
                 2 * 5 / sin(2 * M_PI * 20 / RATE_HZ), 1e-3);
 }
 
 TEST(a_pure_delay_is_itself_and_roots_on_the_circle_are_harmless)
 {
     eq_cascade cascade = eq_cascade_of(1, &(eq_biquad){.b2 = 1});
-    assert_near(eq_cascade_delay_s(&cascade, 1000, RATE_HZ) * RATE_HZ, 2, 1e-12);
+    assert_near(eq_cascade_group_delay_s(&cascade, 1000, RATE_HZ) * RATE_HZ, 2, 1e-12);
     assert_near(eq_cascade_phase_deg(&cascade, 1000, RATE_HZ), -15, 1e-9);
 
     cascade = eq_cascade_of(0, &(eq_biquad){0, 0, 0, -2, 1});
-    assert_true(isfinite(eq_cascade_delay_s(&cascade, 0, RATE_HZ)));
+    assert_true(isfinite(eq_cascade_group_delay_s(&cascade, 0, RATE_HZ)));
     assert_true(isfinite(eq_cascade_phase_deg(&cascade, 0, RATE_HZ)));
 }
 

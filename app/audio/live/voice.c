@@ -44,7 +44,7 @@ void eq_voice_fill_delay_lines(eq_voice *voice, const double *in, size_t frames)
 static bool filter(eq_voice *voice, const double *in, double *out, size_t frames, eq_bound *bound)
 {
     double scratch[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
-    size_t clipped = eq_runner_process_probed(&voice->runner, in, out, frames, scratch);
+    size_t clipped = eq_runner_process_monitored(&voice->runner, in, out, frames, scratch);
     if (voice->is_residual) {
         eq_runner_process(&voice->reference, in, scratch, frames);
         eq_difference_subtract(&voice->difference, out, scratch, frames);

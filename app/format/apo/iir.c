@@ -5,7 +5,7 @@
 #include "app/base/choose.h"
 #include "app/base/number.h"
 #include "app/format/apo/reader.h"
-#include "engine/band/factor.h"
+#include "engine/filter/tf2sos.h"
 
 /* Commas may part the numbers, or be their decimal marks. */
 static char *next_word(char **rest)
@@ -54,7 +54,7 @@ static bool add_sections(eq_apo_reader *r, const eq_direct_form *filter, double 
 {
     const double split_precision = 1e-10;
     eq_cascade cascade;
-    if (!eq_factor(filter, precision, &cascade, error) ||
+    if (!eq_tf2sos(filter, precision, &cascade, error) ||
         !eq_import_level(&r->import, eq_gain_to_db(cascade.gain), cascade.gain < 0, error))
         return false;
     for (size_t i = 0; i < cascade.count; i++)

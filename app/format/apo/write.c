@@ -125,10 +125,10 @@ static void write_band(writer *w, const eq_band *band)
     double rate_hz = w->compiled->design.rate_hz;
     bool enabled = band->enabled && eq_band_fits_rate(band, rate_hz);
     select_channels(w, band->channel_mask);
-    eq_band_design design;
+    eq_band_sections design;
     eq_error only_if_muted;
     if ((has_plain_q(band, rate_hz) && write_coded(w, band, enabled)) ||
-        !eq_band_realise(band, rate_hz, &design, &only_if_muted))
+        !eq_band_to_sections(band, rate_hz, &design, &only_if_muted))
         return;
     if (design.gain != 1)
         write_gain(w, design.gain, enabled);

@@ -123,8 +123,8 @@ static bool read_general_notch(const eq_camilla_biquad *kind, const eq_yaml *par
         !eq_field_switch(eq_field(parameters, "normalize_at_dc"), &is_unity_at_dc, error))
         return false;
 
-    double pole = eq_warp(pole_hz, rate_hz);
-    double ratio = pow(eq_warp(zero_hz, rate_hz) / pole, 2);
+    double pole = eq_prewarp(pole_hz, rate_hz);
+    double ratio = pow(eq_prewarp(zero_hz, rate_hz) / pole, 2);
     double gain = is_unity_at_dc ? 1 / ratio : 1;
     eq_band band = named_band("raw");
     band.raw = eq_bilinear((eq_analog){gain, 0, gain * ratio, 1, 1 / q, 1}, pole);

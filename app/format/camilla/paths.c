@@ -135,7 +135,7 @@ bool eq_paths_finish(eq_paths *paths, unsigned line, eq_preset *preset, eq_error
     if (silence.channel_mask && !eq_preset_insert(preset, preset->band_count, &silence, error))
         return eq_fail_at(error, "%u", line);
 
-    unsigned least = eq_preset_least_channel_count(preset);
+    unsigned least = eq_preset_min_channel_count(preset);
     if (paths->is_width_known && least > 1 && paths->width > least)
         preset->target.channel_count = paths->width;
     return true;

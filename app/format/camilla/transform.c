@@ -18,17 +18,17 @@ static void move_transform(eq_band *band, double from_hz, double to_hz)
 void eq_camilla_import_transform(eq_band *band, double rate_hz)
 {
     double middle_hz = (band->freq_hz + band->target_freq_hz) / 2;
-    double per_hz = eq_warp(middle_hz, rate_hz) / middle_hz;
+    double per_hz = eq_prewarp(middle_hz, rate_hz) / middle_hz;
     if (eq_band_fits_rate(band, rate_hz))
-        move_transform(band, eq_unwarp_hz(band->freq_hz * per_hz, rate_hz),
-                       eq_unwarp_hz(band->target_freq_hz * per_hz, rate_hz));
+        move_transform(band, eq_prewarped_to_hz(band->freq_hz * per_hz, rate_hz),
+                       eq_prewarped_to_hz(band->target_freq_hz * per_hz, rate_hz));
 }
 
 void eq_camilla_export_transform(eq_band *band, double rate_hz)
 {
-    double from = eq_warp(band->freq_hz, rate_hz);
-    double to = eq_warp(band->target_freq_hz, rate_hz);
+    double from = eq_prewarp(band->freq_hz, rate_hz);
+    double to = eq_prewarp(band->target_freq_hz, rate_hz);
     double middle = (from + to) / 2;
-    double hz_per = eq_unwarp_hz(middle, rate_hz) / middle;
+    double hz_per = eq_prewarped_to_hz(middle, rate_hz) / middle;
     move_transform(band, from * hz_per, to * hz_per);
 }

@@ -147,10 +147,10 @@ static void add_band(writer *w, eq_band band)
 {
     const char *name = band.type->id.name;
     const eq_camilla_biquad *kind = kind_of(&band);
-    eq_band_design design;
+    eq_band_sections design;
     eq_error unused;
     if (!eq_band_fits_rate(&band, w->rate_hz) ||
-        !eq_band_realise(&band, w->rate_hz, &design, &unused))
+        !eq_band_to_sections(&band, w->rate_hz, &design, &unused))
         return;
     double q = eq_band_uses(&band, EQ_USES_WIDTH) ? eq_band_q(&band, w->rate_hz) : 1;
     if (eq_band_uses(&band, EQ_USES_TARGET)) {

@@ -35,8 +35,8 @@ enum {
 typedef struct {
     unsigned channel; /* the first of them */
     size_t count;
-    double hz[EQ_MAX_PROBES];
-    double db[CURVES][EQ_MAX_PROBES]; /* the error is NaN where it does not count */
+    double hz[EQ_MAX_FREQ_POINTS];
+    double db[CURVES][EQ_MAX_FREQ_POINTS]; /* the error is NaN where it does not count */
 } trace;
 
 typedef struct {
@@ -46,7 +46,7 @@ typedef struct {
     eq_deviation worst;
     size_t trace_count;
     trace traces[EQ_MAX_CHANNELS];
-    eq_probes probes;
+    eq_freq_grid probes;
 } plot;
 
 /* The points crowd around every pole and zero, asked or built, so no band is too narrow to show. */
@@ -55,9 +55,10 @@ static void place_probes(plot *p, const eq_cascade *ideal, const eq_cascade *bui
     eq_biquad both[2 * EQ_MAX_SECTIONS];
     memcpy(both, ideal->biquads, ideal->count * sizeof both[0]);
     memcpy(both + ideal->count, built->biquads, built->count * sizeof both[0]);
-    eq_range range = {eq_probe_at(lowest_hz, p->compiled->image.rate_hz), EQ_PROBE_RANGE.max};
-    eq_probes_for(both, ideal->count + built->count, (eq_probe_density){range, 0.015, 1.2, true},
-                  &p->probes);
+    eq_range range = {eq_hz_to_log_omega(lowest_hz, p->compiled->image.rate_hz),
+                      EQ_LOG_OMEGA_RANGE.max};
+    eq_freq_grid_for(both, ideal->count + built->count,
+                     (eq_freq_grid_spec){range, 0.015, 1.2, true}, &p->probes);
 }
 
 static void add_trace(plot *p, unsigned channel)
@@ -73,7 +74,7 @@ static void add_trace(plot *p, unsigned channel)
     trace *t = &p->traces[p->trace_count++];
     t->channel = channel;
     for (size_t i = 0; i < p->probes.count; i++) {
-        double hz = eq_probe_hz(p->probes.at[i], rate_hz);
+        double hz = eq_log_omega_to_hz(p->probes.at[i], rate_hz);
         if (hz < 0.999 * lowest_hz)
             continue;
         double ideal_db = eq_cascade_db(&ideal, hz, rate_hz);

@@ -123,7 +123,7 @@ static node_name add_q_change(graph *g, node_name name, node_name from, double o
 {
     if (fabs(pole_q / zero_q - 1) < 1e-7)
         return from;
-    return add_filter(g, name, from, "bq_peaking", eq_unwarp_hz(omega, g->rate_hz),
+    return add_filter(g, name, from, "bq_peaking", eq_prewarped_to_hz(omega, g->rate_hz),
                       sqrt(zero_q * pole_q), eq_gain_to_db(pole_q / zero_q));
 }
 
@@ -149,7 +149,7 @@ static node_name add_section(graph *g, node_name name, node_name from, const eq_
             continue;
         gains[count] = shares[i];
         parts[count++] = add_filter(g, name_of("%s_%s", name.text, passes[i]), from, passes[i],
-                                    eq_unwarp_hz(omega, g->rate_hz), pass_q, 0);
+                                    eq_prewarped_to_hz(omega, g->rate_hz), pass_q, 0);
     }
     node_name mix = parts[0];
     if (count > 1)
@@ -163,7 +163,7 @@ static node_name add_section(graph *g, node_name name, node_name from, const eq_
  */
 static node_name add_shelf_q(graph *g, node_name name, const eq_band *band, int side)
 {
-    double omega = eq_warp(band->freq_hz, g->rate_hz);
+    double omega = eq_prewarp(band->freq_hz, g->rate_hz);
     double spread = eq_db_to_gain(side * band->gain_db / 4);
     double q = eq_band_q(band, g->rate_hz);
     node_name zeros =

@@ -32,7 +32,7 @@ bool eq_do_toggle_arith(eq_editor *editor, const eq_call *call, eq_error *error)
 
 static void tell_what_stays(eq_editor *editor, const char *mode)
 {
-    if (eq_preset_splits(&editor->document->preset))
+    if (eq_preset_may_feed_drivers(&editor->document->preset))
         eq_message_add(&editor->message, EQ_TONE_NEWS,
                        "%s keeps the crossover: its sources, delays, passes and gain bands", mode);
     else if (eq_image_is_routed(&editor->built->image))

@@ -1,6 +1,6 @@
 #include "app/tui/edit/analysis.h"
 
-#include "engine/analysis/remedy.h"
+#include "engine/analysis/verdict.h"
 
 bool eq_analysis_advance(eq_analysis *analysis, const eq_compiled *compiled,
                          const eq_preset *preset, eq_error *error)
@@ -9,9 +9,9 @@ bool eq_analysis_advance(eq_analysis *analysis, const eq_compiled *compiled,
         if (!eq_find_remedies(compiled, preset, &analysis->verdict, error))
             return false;
     } else {
-        if (!eq_report_take_step(analysis->steps_taken, compiled, preset, &analysis->report, error))
+        if (!eq_report_run_step(analysis->steps_taken, compiled, preset, &analysis->report, error))
             return false;
-        eq_judge(compiled, preset, &analysis->report, &analysis->verdict);
+        eq_verdict_from_report(compiled, preset, &analysis->report, &analysis->verdict);
     }
     analysis->steps_taken++;
     return true;

@@ -8,17 +8,17 @@
 
 bool eq_bypass_keeps(const eq_preset *preset, const eq_band *band)
 {
-    return band->enabled && (eq_band_is_pass(band) || eq_band_uses(band, EQ_USES_INVERT)) &&
-           eq_preset_splits(preset);
+    return band->enabled && (eq_band_is_pass_filter(band) || eq_band_uses(band, EQ_USES_INVERT)) &&
+           eq_preset_may_feed_drivers(preset);
 }
 
 /* A branch may stop an end where the sum does not, so summed sections are judged together. */
 static bool holds_pass(const eq_cascade *cascade)
 {
     for (size_t i = 0; i < cascade->count - cascade->summed_count; i++)
-        if (eq_biquad_stops_an_end(&cascade->biquads[i]))
+        if (eq_biquad_blocks_dc_or_nyquist(&cascade->biquads[i]))
             return true;
-    return cascade->summed_count > 0 && eq_cascade_stops_an_end(cascade);
+    return cascade->summed_count > 0 && eq_cascade_blocks_dc_or_nyquist(cascade);
 }
 
 static bool words_split(const eq_image *stored)
@@ -82,7 +82,8 @@ bool eq_bypass_preset(const eq_preset *preset, const eq_band *solo, const eq_com
 
     double change_db =
         solo ? 0 : eq_design_loudness_db(&built->design) - eq_design_loudness_db(scratch);
-    change_db = fmin(change_db, -excess_db(scratch, &built->design, eq_preset_splits(preset)));
+    change_db =
+        fmin(change_db, -excess_db(scratch, &built->design, eq_preset_may_feed_drivers(preset)));
     if (fabs(change_db) > 0.01)
         bypass->preamp_db = eq_range_clamp(EQ_GAIN_RANGE_DB, bypass->preamp_db + change_db);
     return true;

@@ -4,7 +4,7 @@
 #define APP_TUI_EDIT_BYPASS_H
 
 #include "app/format/document.h"
-#include "engine/model/crossover.h"
+#include "engine/model/driver_protection.h"
 
 /* In a preset that splits, whether the band stays: it is a pass, or a plain gain. */
 bool eq_bypass_keeps(const eq_preset *preset, const eq_band *band);

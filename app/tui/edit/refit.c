@@ -11,7 +11,7 @@ bool eq_refit_is_of_driver(const eq_editor *editor)
     const unsigned all = (1U << editor->built->image.output_count) - 1;
     for (const eq_band *band = preset->bands; band < preset->bands + preset->band_count; band++)
         if (band->enabled && band->channel_mask != 0 && (band->channel_mask & all) != all &&
-            eq_band_is_pass(band))
+            eq_band_is_pass_filter(band))
             return true;
     return false;
 }

@@ -67,7 +67,7 @@ eq_row_figures eq_figures_of_row(const eq_report *report, const eq_row_stages *r
     const eq_stage_report *worst = &channel->stages[row->worst];
     double power = 0, peak_db = EQ_SILENCE_DB;
     for (size_t i = 0; i < row->count; i++) {
-        power += channel->forecast.sections[row->stages[i]].power;
+        power += channel->predicted.sections[row->stages[i]].power;
         peak_db = fmax(peak_db, channel->stages[row->stages[i]].peak_db);
     }
     const double none = NAN;

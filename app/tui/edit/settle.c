@@ -26,8 +26,8 @@ static void settle_order(const eq_band *before, eq_band *band, eq_message *news)
 
 static bool freeze(const eq_band *origin, uint32_t rate_hz, outcome *result, eq_error *error)
 {
-    eq_band_design design;
-    if (!eq_band_realise(origin, rate_hz, &design, error))
+    eq_band_sections design;
+    if (!eq_band_to_sections(origin, rate_hz, &design, error))
         return false;
     if (design.count == 0)
         design.biquads[design.count++] = (eq_biquad){.b0 = 1};

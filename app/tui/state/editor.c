@@ -150,7 +150,7 @@ bool eq_editor_edit(eq_editor *editor, eq_preset *preset, eq_error *error)
 {
     if (!eq_document_has_bands(editor->document, error))
         return false;
-    eq_preset_stamp_raw_bands(preset);
+    eq_preset_set_raw_rates(preset);
     if (eq_same_preset(preset, &editor->document->preset))
         return true;
     eq_undo_step *before = replace_preset(editor, preset, error);

@@ -83,15 +83,15 @@ static void sample_resonances(const sampler *from, const eq_cascade *cascade)
 {
     const eq_curves *curves = from->curves;
     const eq_range range_hz = curves->range_hz;
-    const eq_probe_density density = {{-EQ_PROBE_END, -EQ_PROBE_END},
-                                      log(range_hz.max / range_hz.min) / curves->column_count,
-                                      2,
-                                      true};
-    eq_probes probes;
-    eq_probes_for(cascade->biquads, cascade->count, density, &probes);
+    const eq_freq_grid_spec density = {{-EQ_LOG_OMEGA_END, -EQ_LOG_OMEGA_END},
+                                       log(range_hz.max / range_hz.min) / curves->column_count,
+                                       2,
+                                       true};
+    eq_freq_grid probes;
+    eq_freq_grid_for(cascade->biquads, cascade->count, density, &probes);
     batch waiting = {0};
     for (size_t i = 0; i < probes.count; i++) {
-        double freq_hz = eq_probe_hz(probes.at[i], from->rate_hz);
+        double freq_hz = eq_log_omega_to_hz(probes.at[i], from->rate_hz);
         int column = eq_log_axis_index(range_hz, curves->column_count, freq_hz);
         if (freq_hz >= range_hz.min && freq_hz < range_hz.max)
             sample(from, &waiting, freq_hz, column, column);
@@ -139,10 +139,10 @@ static void sample_other_ways(eq_curves *curves, const eq_image *image, unsigned
 
 static bool cascade_of_band(const eq_band *band, double rate_hz, eq_cascade *cascade)
 {
-    eq_band_design design;
+    eq_band_sections design;
     eq_error error;
     if (!eq_band_uses(band, EQ_USES_FREQ) || !eq_band_fits_rate(band, rate_hz) ||
-        !eq_band_realise(band, rate_hz, &design, &error))
+        !eq_band_to_sections(band, rate_hz, &design, &error))
         return false;
     *cascade = (eq_cascade){.gain = design.gain};
     for (size_t i = 0; i < design.count; i++)
@@ -180,7 +180,7 @@ void eq_curves_compute(eq_curves *curves, const eq_preset *preset, const eq_comp
     sampler from = {.curves = curves, .rate_hz = compiled->image.rate_hz};
     eq_design_cascade(&compiled->design, channel, &from.ideal);
     eq_image_cascade(&compiled->image, channel, &from.built);
-    from.floor_db = eq_window_floor_db(&from.ideal);
+    from.floor_db = eq_deviation_floor_db(&from.ideal);
 
     sample_columns(&from);
     sample_other_ways(curves, &compiled->image, channel);

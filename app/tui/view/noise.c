@@ -14,7 +14,7 @@ static const char *excuse_of(const eq_channel_report *report)
         return " checking ";
     if (!report->is_stable)
         return " unknown: the chain is unstable ";
-    return report->forecast.total.power > 0 ? NULL : " none ";
+    return report->predicted.total.power > 0 ? NULL : " none ";
 }
 
 static eq_range shown_range_db(const double *spectrum)
@@ -48,7 +48,7 @@ static void draw_bars(const eq_plot *plot, const double *spectrum, bool is_fille
     eq_plot_curve(plot, spans, ink, EQ_SOLID);
 }
 
-static void draw_share(const eq_scene *scene, const eq_plot *plot, const eq_noise_forecast *noise,
+static void draw_share(const eq_scene *scene, const eq_plot *plot, const eq_noise_prediction *noise,
                        eq_pen *legend)
 {
     const eq_editor *editor = scene->editor;
@@ -73,7 +73,7 @@ void eq_pane_noise(const eq_scene *scene, eq_rect rect)
         analysis ? eq_report_channel(&analysis->report, scene->editor->channel) : NULL;
     const char *excuse = excuse_of(report);
     bool has_bars = report && !excuse;
-    eq_range range = has_bars ? shown_range_db(report->forecast.spectrum) : (eq_range){-180, -100};
+    eq_range range = has_bars ? shown_range_db(report->predicted.spectrum) : (eq_range){-180, -100};
     eq_plot plot = eq_begin_graph(scene, rect, range);
     eq_pen pen = eq_lower_title(scene, plot.area, "Noise by 1/3 octave, dBFS");
     if (!has_bars) {
@@ -84,9 +84,9 @@ void eq_pane_noise(const eq_scene *scene, eq_rect rect)
     const eq_style ink = eq_deviation_ink(analysis->verdict.severities[EQ_FINDING_NOISE]);
     char text[64];
     snprintf(text, sizeof text, " predicted total %.0f ",
-             eq_power_to_db(report->forecast.total.power));
+             eq_power_to_db(report->predicted.total.power));
     eq_pen_text_right(&pen, ink, text);
-    draw_bars(&plot, report->forecast.spectrum, true, ink);
-    draw_share(scene, &plot, &report->forecast, &pen);
+    draw_bars(&plot, report->predicted.spectrum, true, ink);
+    draw_share(scene, &plot, &report->predicted, &pen);
     eq_draw_cursor(scene, &plot);
 }

@@ -6,7 +6,7 @@
 #include "app/tui/draw/zplane.h"
 #include "app/tui/edit/rows.h"
 #include "app/tui/view/panes.h"
-#include "engine/filter/phase.h"
+#include "engine/filter/response.h"
 #include "engine/kernel/arith.h"
 
 enum {

@@ -2,7 +2,6 @@
 #include <math.h>
 
 #include "app/tui/view/panes.h"
-#include "engine/filter/phase.h"
 #include "engine/filter/response.h"
 
 /* The nearest note of equal temperament, with A4 at 440 Hz. */
@@ -53,7 +52,7 @@ void eq_pane_readout(const eq_scene *scene, eq_rect rect)
     if (compiled->has_ideal)
         draw_value(&pen, "error ", "%+.2g", built_db - eq_cascade_db(&ideal, freq_hz, rate_hz));
     draw_value(&pen, "", "%+.0f deg", eq_cascade_phase_deg(&built, freq_hz, rate_hz));
-    draw_value(&pen, "", "%.3g ms", 1000 * eq_cascade_delay_s(&built, freq_hz, rate_hz));
+    draw_value(&pen, "", "%.3g ms", 1000 * eq_cascade_group_delay_s(&built, freq_hz, rate_hz));
     if (editor->spectra.in)
         draw_spectra(&pen, &editor->spectra, freq_hz);
     draw_value(&pen, "with the preamp ", "%+.2f dB", built_db);

@@ -61,9 +61,9 @@ static void update_prediction(eq_view *view, const eq_editor *editor)
     eq_cascade built;
     eq_image_cascade(&editor->built->image, editor->channel, &built);
     eq_design_channel passes, others;
-    eq_design_part_passes(&editor->built->design.channels[editor->channel],
-                          &editor->document->preset, &passes, &others);
-    const eq_cascade slopes = eq_design_bare_cascade(&passes);
+    eq_design_split_pass_filters(&editor->built->design.channels[editor->channel],
+                                 &editor->document->preset, &passes, &others);
+    const eq_cascade slopes = eq_design_cascade_without_gains(&passes);
     eq_predict(&editor->fitting.goal, eq_fitting_is_correction(&editor->fitting), &built,
                eq_refit_is_of_driver(editor) ? &slopes : NULL, &view->prediction);
     view->prediction_revision = revision;

@@ -71,7 +71,7 @@ void eq_draw_outcome(eq_pen *pen, const eq_analysis *analysis)
 
 static void draw_totals(eq_pen pen, const eq_report *report)
 {
-    const eq_summary summary = eq_report_summary(report);
+    const eq_error_summary summary = eq_report_summary(report);
     char text[96] = "";
     int length = 0;
     if (!isnan(summary.noise_dbfs) && !isnan(summary.response_error_db))

@@ -5,7 +5,7 @@
 #include "app/tui/action/handlers.h"
 #include "app/tui/edit/rows.h"
 #include "app/tui/view/panes.h"
-#include "engine/filter/phase.h"
+#include "engine/filter/response.h"
 
 enum {
     MOST_WIDTH = EQ_MAX_DOT_COLUMNS / EQ_DOTS_ACROSS,
@@ -21,7 +21,7 @@ enum {
 
 static double delay_ms(const eq_cascade *cascade, double freq_hz, double rate_hz)
 {
-    return 1000 * eq_cascade_delay_s(cascade, freq_hz, rate_hz);
+    return 1000 * eq_cascade_group_delay_s(cascade, freq_hz, rate_hz);
 }
 
 typedef struct {

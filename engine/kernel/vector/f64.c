@@ -32,18 +32,18 @@ INLINE void advance(const words *w, memory *m, lanes input)
     *m = (memory){x, m->x1, y, m->y1};
 }
 
-#include "engine/kernel/vector/skew.h"
+#include "engine/kernel/vector/pipeline.h"
 
 size_t FOR_THIS_SET(eq_vector_f64)(const eq_vector_job *job)
 {
     const size_t stride = job->stride;
 
     for (size_t done = 0, stretch; done < job->frames; done += stretch) {
-        stretch = eq_f64_stretch(&job->states[0].f64, job->frames - done);
+        stretch = eq_f64_frames_before_flush(&job->states[0].f64, job->frames - done);
         run_skewed(
             job, (skew_block){job->in + done * stride, job->out + done * stride, stride, stretch});
         for (unsigned c = 0; c < job->width; c++)
-            eq_f64_advance(&job->states[c].f64, job->section_count, stretch);
+            eq_f64_flush_if_due(&job->states[c].f64, job->section_count, stretch);
     }
     return 0;
 }

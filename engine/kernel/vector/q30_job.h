@@ -33,7 +33,7 @@ INLINE void advance(const words *w, memory *m, lanes x)
     m->x2 = m->x1, m->x1 = x;
 }
 
-#include "engine/kernel/vector/skew.h"
+#include "engine/kernel/vector/pipeline.h"
 
 /* Adding this rounds a double to a whole number, ties to even, and leaves that in its low bits. */
 #define ROUNDER 0x1.8p52

@@ -1,4 +1,4 @@
-#include "engine/analysis/noise.h"
+#include "engine/analysis/noise_prediction.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -15,11 +15,11 @@ typedef struct {
     eq_noise_sources sources;
 
     /* From the section at hand to the output. The sections are taken from last to first. */
-    double path[EQ_MAX_PROBES]; /* as a power */
+    double path[EQ_MAX_FREQ_POINTS]; /* as a power */
     double dc_path;
 
-    double density[EQ_MAX_PROBES]; /* of the error at hand, at the output */
-    eq_range stretches[EQ_MAX_PROBES];
+    double density[EQ_MAX_FREQ_POINTS]; /* of the error at hand, at the output */
+    eq_range stretches[EQ_MAX_FREQ_POINTS];
     double edges[EQ_THIRD_OCTAVES + 1]; /* of the thirds of an octave, with Nyquist at 1 */
 } workspace;
 
@@ -31,11 +31,11 @@ double eq_third_octave_hz(size_t index)
 static void lay_out(workspace *w)
 {
     eq_noise_grid *grid = &w->grid;
-    eq_probes_for(w->cascade.biquads, w->cascade.count,
-                  (eq_probe_density){{-22, 12}, 0.08, 1.3, false}, &grid->probes);
+    eq_freq_grid_for(w->cascade.biquads, w->cascade.count,
+                     (eq_freq_grid_spec){{-22, 12}, 0.08, 1.3, false}, &grid->probes);
     for (size_t i = 0; i < grid->probes.count; i++) {
-        w->stretches[i] = eq_probe_stretch(&grid->probes, i);
-        grid->angles[i] = eq_probe_angle(grid->probes.at[i]);
+        w->stretches[i] = eq_freq_grid_bin(&grid->probes, i);
+        grid->angles[i] = eq_log_omega_to_angle(grid->probes.at[i]);
         grid->shares[i] = w->stretches[i].max - w->stretches[i].min;
         w->path[i] = 1;
     }
@@ -89,7 +89,7 @@ static double inner_dc(const eq_node *node, const eq_rounding *rounding)
 }
 
 /* The power of a section's input rounding counts only if it is that section's alone. */
-static void add_section(workspace *w, size_t index, eq_noise_forecast *forecast)
+static void add_section(workspace *w, size_t index, eq_noise_prediction *forecast)
 {
     const eq_node node = eq_image_node(w->image, w->channel, index);
     const eq_rounding *rounding = &w->sources.sections[index];
@@ -110,7 +110,7 @@ static void add_section(workspace *w, size_t index, eq_noise_forecast *forecast)
 
 /* Branches all round the same input, so those errors add up, or cancel, as the signal does. They
  * and the additions are put down to the summed sections in equal parts. */
-static void add_sum(workspace *w, eq_noise_forecast *forecast)
+static void add_sum(workspace *w, eq_noise_prediction *forecast)
 {
     const eq_cascade *cascade = &w->cascade;
     const size_t first = eq_cascade_series_count(cascade);
@@ -138,7 +138,7 @@ static void extend_path(workspace *w, size_t index)
     w->dc_path *= values.pregain * eq_biquad_dc_gain(&values.biquad);
 }
 
-bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_forecast *forecast)
+bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_prediction *forecast)
 {
     memset(forecast, 0, sizeof *forecast);
     if (!eq_image_arith(image)->rounding)

@@ -1,4 +1,4 @@
-#include "engine/filter/warp.h"
+#include "engine/filter/warped.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* Parameters as built: what a section's stored words amount to, in Hz, Q and dB. */
-#ifndef ENGINE_ANALYSIS_PARAMETERS_H
-#define ENGINE_ANALYSIS_PARAMETERS_H
+#ifndef ENGINE_ANALYSIS_AS_BUILT_H
+#define ENGINE_ANALYSIS_AS_BUILT_H
 
 #include "engine/compile/compile.h"
 

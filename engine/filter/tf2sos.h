@@ -1,6 +1,6 @@
 /* A filter of any order, split into sections. */
-#ifndef ENGINE_BAND_FACTOR_H
-#define ENGINE_BAND_FACTOR_H
+#ifndef ENGINE_FILTER_TF2SOS_H
+#define ENGINE_FILTER_TF2SOS_H
 
 #include "engine/base/error.h"
 #include "engine/filter/biquad.h"
@@ -18,7 +18,7 @@ typedef struct {
 
 /* Each section peaks at 0 dB. `precision` is as for eq_recover_band. Fails for an unstable filter,
  * and for one whose sections would miss its response by 0.001 dB where that is above -80 dB. */
-bool eq_factor(const eq_direct_form *filter, double precision, eq_cascade *cascade,
+bool eq_tf2sos(const eq_direct_form *filter, double precision, eq_cascade *cascade,
                eq_error *error);
 
 #endif

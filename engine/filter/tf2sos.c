@@ -1,7 +1,7 @@
 /* Laguerre's method finds a root, which is then divided out. A repeated root cannot be found
  * accurately, but dividing moves the others to make up for it, so the product stays right.
  * Polynomials are in w = 1/z, from the constant upwards. */
-#include "engine/band/factor.h"
+#include "engine/filter/tf2sos.h"
 
 #include <float.h>
 #include <math.h>
@@ -197,7 +197,7 @@ static bool agrees(const polynomial *b, const polynomial *a, const eq_cascade *c
     return true;
 }
 
-bool eq_factor(const eq_direct_form *filter, double precision, eq_cascade *cascade, eq_error *error)
+bool eq_tf2sos(const eq_direct_form *filter, double precision, eq_cascade *cascade, eq_error *error)
 {
     polynomial b = polynomial_of(filter->b, filter->order);
     polynomial a = polynomial_of(filter->a, filter->order);

@@ -1,7 +1,7 @@
 /* What each of the paper's methods promises, in every word format, and parameters as built. */
 #include <math.h>
 
-#include "engine/analysis/parameters.h"
+#include "engine/analysis/as_built.h"
 #include "engine/compile/quantize.h"
 #include "engine/kernel/arith.h"
 #include "tests/support/unit.h"

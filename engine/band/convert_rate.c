@@ -191,7 +191,7 @@ static candidate redesign(const eq_biquad *old, double old_rate_hz, double rate_
     const double near_enough_db = 0.02;
     outline o = {.old = old, .old_rate_hz = old_rate_hz, .rate_hz = rate_hz};
     trace(&o);
-    candidate bilinear = judge(&o, eq_convert_raw(old, old_rate_hz, rate_hz));
+    candidate bilinear = judge(&o, eq_convert_raw_rate(old, old_rate_hz, rate_hz));
     candidate matched = refine(&o, judge(&o, matched_z(&o)), ZERO_MOVES);
     if (fmin(bilinear.miss_db, matched.miss_db) > near_enough_db) {
         bilinear = refine(&o, bilinear, ALL_MOVES);
@@ -203,7 +203,8 @@ static candidate redesign(const eq_biquad *old, double old_rate_hz, double rate_
 /* A real zero near the old Nyquist frequency is a notch at a higher rate, which takes two zeros.
  * If its section has another zero in the bass, there is no room, and it gets a section to itself.
  */
-static void try_in_two(const eq_band *band, double rate_hz, double miss_db, eq_band_design *design)
+static void try_in_two(const eq_band *band, double rate_hz, double miss_db,
+                       eq_band_sections *design)
 {
     const eq_biquad *old = &band->raw;
     double complex zeros[2];
@@ -219,7 +220,7 @@ static void try_in_two(const eq_band *band, double rate_hz, double miss_db, eq_b
     }
 }
 
-void eq_redesign_fitted(const eq_band *band, double rate_hz, eq_band_design *design)
+void eq_convert_fitted_rate(const eq_band *band, double rate_hz, eq_band_sections *design)
 {
     const double tolerated_db = 0.08;
 

@@ -1,10 +1,10 @@
 /* Arithmetic error as theory has it: each rounding is a source of white noise and DC, and reaches
  * the output through whatever follows it. */
-#ifndef ENGINE_ANALYSIS_NOISE_H
-#define ENGINE_ANALYSIS_NOISE_H
+#ifndef ENGINE_ANALYSIS_NOISE_PREDICTION_H
+#define ENGINE_ANALYSIS_NOISE_PREDICTION_H
 
 #include "engine/image/image.h"
-#include "engine/kernel/rounding.h"
+#include "engine/kernel/rounding_noise.h"
 
 enum {
     EQ_THIRD_OCTAVES = 31 /* 20 Hz to 20 kHz */
@@ -21,12 +21,12 @@ typedef struct {
     eq_noise sections[EQ_MAX_SECTIONS]; /* each one's share, at the output */
     double spectrum[EQ_THIRD_OCTAVES];  /* power in each third of an octave */
     double section_spectra[EQ_MAX_SECTIONS][EQ_THIRD_OCTAVES]; /* each one's share of that */
-} eq_noise_forecast;
+} eq_noise_prediction;
 
 /* The centre of a third of an octave. */
 double eq_third_octave_hz(size_t index);
 
 /* The sections must be stable. Fails only for lack of memory. */
-bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_forecast *forecast);
+bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_prediction *forecast);
 
 #endif

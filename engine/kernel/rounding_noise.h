@@ -1,6 +1,6 @@
 /* Where each arithmetic rounds, as sources of error that the noise analysis can follow. */
-#ifndef ENGINE_KERNEL_ROUNDING_H
-#define ENGINE_KERNEL_ROUNDING_H
+#ifndef ENGINE_KERNEL_ROUNDING_NOISE_H
+#define ENGINE_KERNEL_ROUNDING_NOISE_H
 
 #include "engine/coefficients/nodes.h"
 
@@ -23,7 +23,7 @@ typedef struct {
 } eq_rounding;
 
 enum {
-    EQ_TAP_COUNT = 5 /* x, x1, x2, y1, y2; if warped x, r0', r1', r2', r0 */
+    EQ_OPERAND_COUNT = 5 /* x, x1, x2, y1, y2; if warped x, r0', r1', r2', r0 */
 };
 
 typedef struct {
@@ -34,10 +34,10 @@ typedef struct {
     bool is_first; /* nothing lies between it and the input */
 
     /* Of the taps under the stimulus. Only for floats, whose error follows the signal. */
-    double covariance[EQ_TAP_COUNT][EQ_TAP_COUNT];
-} eq_rounding_site;
+    double covariance[EQ_OPERAND_COUNT][EQ_OPERAND_COUNT];
+} eq_rounding_context;
 
-typedef eq_rounding eq_rounding_model(const eq_rounding_site *site);
+typedef eq_rounding eq_rounding_model(const eq_rounding_context *site);
 
 eq_rounding_model eq_rounding_spdp, eq_rounding_dp, eq_rounding_int32, eq_rounding_int32_ef;
 eq_rounding_model eq_rounding_cmsis_q15, eq_rounding_cmsis_q31, eq_rounding_cmsis_q31x64;

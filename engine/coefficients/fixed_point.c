@@ -17,7 +17,7 @@ static eq_grids grids_for(const eq_scaled_biquad *wanted, const eq_coef_settings
     eq_grids grids = {.pregain = {.step = q31_step, .range = {0, 1}}, .a1 = a, .a2 = a};
     for (int shift = 0; shift <= EQ_M4_MAX_SHIFT; shift++) {
         grids.b = grids.b1 = eq_fixed_grid(32, 30 - shift);
-        if (eq_grids_hold_numerator(&grids, &wanted->biquad))
+        if (eq_grids_fit_numerator(&grids, &wanted->biquad))
             break;
     }
     return grids;

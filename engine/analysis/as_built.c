@@ -1,4 +1,4 @@
-#include "engine/analysis/parameters.h"
+#include "engine/analysis/as_built.h"
 
 #include <math.h>
 
@@ -18,7 +18,7 @@ static band_terms terms_of(const eq_section *section, const eq_preset *preset, d
         band->family)
         return (band_terms){rate_hz, 1, 1};
     eq_resonance poles = eq_poles_of(&section->biquad);
-    return (band_terms){rate_hz, eq_warp(band->freq_hz, rate_hz) / poles.omega,
+    return (band_terms){rate_hz, eq_prewarp(band->freq_hz, rate_hz) / poles.omega,
                         poles.q > 0 ? eq_band_q(band, rate_hz) / poles.q : 1};
 }
 
@@ -28,7 +28,8 @@ static eq_tuning resonance_of(const eq_biquad *biquad, const band_terms *terms)
     if (!eq_biquad_has_poles(biquad) || !eq_biquad_is_stable(biquad))
         return (eq_tuning){.freq_hz = NAN, .q = NAN};
     eq_resonance poles = eq_poles_of(biquad);
-    return (eq_tuning){.freq_hz = eq_unwarp_hz(terms->omega_factor * poles.omega, terms->rate_hz),
+    return (eq_tuning){.freq_hz =
+                           eq_prewarped_to_hz(terms->omega_factor * poles.omega, terms->rate_hz),
                        .q = terms->q_factor * poles.q};
 }
 

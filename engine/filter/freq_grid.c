@@ -1,4 +1,4 @@
-#include "engine/filter/probes.h"
+#include "engine/filter/freq_grid.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,7 +13,7 @@ static bool is_sharp(eq_resonance resonance, double step)
 }
 
 /* Adds at most `budget` rising points, thinning the cluster out if need be. */
-static void add_cluster(eq_probes *probes, eq_resonance resonance, eq_probe_density density,
+static void add_cluster(eq_freq_grid *probes, eq_resonance resonance, eq_freq_grid_spec density,
                         size_t budget)
 {
     double centre = log(resonance.omega);
@@ -25,7 +25,7 @@ static void add_cluster(eq_probes *probes, eq_resonance resonance, eq_probe_dens
     double reach = density.step / (density.ratio - 1);
     size_t most_pairs = (budget - 1) / 2, pairs = 0;
     double ratio = fmax(density.ratio, pow(reach / offset, 1 / (double)most_pairs));
-    double offsets[EQ_MAX_PROBES / 2];
+    double offsets[EQ_MAX_FREQ_POINTS / 2];
     for (; pairs < most_pairs && offset < reach; pairs++) {
         offsets[pairs] = offset;
         offset *= ratio;
@@ -56,9 +56,9 @@ static size_t end_of_run(const double *values, size_t start, size_t count)
 }
 
 /* The grid and each cluster rise already, so merging those runs is far quicker than qsort. */
-static void sort(eq_probes *probes)
+static void sort(eq_freq_grid *probes)
 {
-    double merged[EQ_MAX_PROBES];
+    double merged[EQ_MAX_FREQ_POINTS];
     while (end_of_run(probes->at, 0, probes->count) < probes->count) {
         for (size_t start = 0, end; start < probes->count; start = end) {
             size_t middle = end_of_run(probes->at, start, probes->count);
@@ -70,7 +70,7 @@ static void sort(eq_probes *probes)
 }
 
 /* Equal neighbours would leave a search between them no room. */
-static void thin(eq_probes *probes)
+static void thin(eq_freq_grid *probes)
 {
     size_t kept = 1;
     for (size_t i = 1; i < probes->count; i++)
@@ -79,18 +79,18 @@ static void thin(eq_probes *probes)
     probes->count = kept;
 }
 
-void eq_probes_for(const eq_biquad *biquads, size_t count, eq_probe_density density,
-                   eq_probes *probes)
+void eq_freq_grid_for(const eq_biquad *biquads, size_t count, eq_freq_grid_spec density,
+                      eq_freq_grid *probes)
 {
-    size_t steps =
-        (size_t)fmin((density.range.max - density.range.min) / density.step, EQ_MAX_PROBES / 4.0);
+    size_t steps = (size_t)fmin((density.range.max - density.range.min) / density.step,
+                                EQ_MAX_FREQ_POINTS / 4.0);
     probes->count = 0;
-    probes->at[probes->count++] = -EQ_PROBE_END;
+    probes->at[probes->count++] = -EQ_LOG_OMEGA_END;
     for (size_t i = 0; i <= steps; i++)
         probes->at[probes->count++] = density.range.min + density.step * (double)i;
-    probes->at[probes->count++] = EQ_PROBE_END;
+    probes->at[probes->count++] = EQ_LOG_OMEGA_END;
 
-    size_t budget = (EQ_MAX_PROBES - probes->count) / (2 * count + 1);
+    size_t budget = (EQ_MAX_FREQ_POINTS - probes->count) / (2 * count + 1);
     for (size_t i = 0; i < count; i++) {
         eq_resonance poles = eq_poles_of(&biquads[i]);
         eq_resonance zeros = eq_zeros_of(&biquads[i]);
@@ -103,23 +103,23 @@ void eq_probes_for(const eq_biquad *biquads, size_t count, eq_probe_density dens
     thin(probes);
 }
 
-eq_angle eq_probe_angle(double probe)
+eq_angle eq_log_omega_to_angle(double probe)
 {
     double tangent = exp(probe);
     double sine = 2 * tangent / (1 + tangent * tangent);
     return (eq_angle){.versine = sine * tangent, .sine = sine};
 }
 
-double eq_probe_at(double freq_hz, double rate_hz)
+double eq_hz_to_log_omega(double freq_hz, double rate_hz)
 {
     if (freq_hz <= 0 || freq_hz >= rate_hz / 2)
-        return freq_hz <= 0 ? -EQ_PROBE_END : EQ_PROBE_END;
-    return log(eq_warp(freq_hz, rate_hz));
+        return freq_hz <= 0 ? -EQ_LOG_OMEGA_END : EQ_LOG_OMEGA_END;
+    return log(eq_prewarp(freq_hz, rate_hz));
 }
 
-double eq_probe_hz(double probe, double rate_hz)
+double eq_log_omega_to_hz(double probe, double rate_hz)
 {
-    return eq_unwarp_hz(exp(probe), rate_hz);
+    return eq_prewarped_to_hz(exp(probe), rate_hz);
 }
 
 /* The share of the band that lies below a probe. */
@@ -128,7 +128,7 @@ static double share_below(double probe)
     return atan(exp(probe)) / M_PI_2;
 }
 
-eq_range eq_probe_stretch(const eq_probes *probes, size_t i)
+eq_range eq_freq_grid_bin(const eq_freq_grid *probes, size_t i)
 {
     return (eq_range){i > 0 ? share_below((probes->at[i - 1] + probes->at[i]) / 2) : 0,
                       i + 1 < probes->count ? share_below((probes->at[i] + probes->at[i + 1]) / 2)

@@ -1,4 +1,4 @@
-/* check_vectors CHAINS: runs that many seeded random chains for each arithmetic that has vector
+/* check_simd CHAINS: runs that many seeded random chains for each arithmetic that has vector
  * kernels, at every level that this processor has, against the scalar kernel. The samples, the
  * count of clips and the state must agree to the bit.
  *
@@ -163,7 +163,7 @@ static void make_input_at_rails(size_t count)
 static void make_faint_input(size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        in[i] = 2 * EQ_F64_TAIL_FLOOR * between(-1, 1);
+        in[i] = 2 * EQ_F64_FLUSH_LEVEL * between(-1, 1);
 }
 
 /* Returns what differs, or NULL. */

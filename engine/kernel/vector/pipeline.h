@@ -22,8 +22,8 @@
  *     load_section     puts a section's words and state into one lane
  *     store_section    takes its state back
  *     advance          one sample through a section */
-#ifndef ENGINE_KERNEL_VECTOR_SKEW_H
-#define ENGINE_KERNEL_VECTOR_SKEW_H
+#ifndef ENGINE_KERNEL_VECTOR_PIPELINE_H
+#define ENGINE_KERNEL_VECTOR_PIPELINE_H
 
 #include <string.h>
 

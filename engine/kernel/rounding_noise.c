@@ -1,7 +1,7 @@
 /* A fixed-point rounding adds step^2 / 12, unless what it rounds is itself coarse: dropping three
  * bits of a sample has eight outcomes, and a product with 1 or 2 has no bits to drop. So each
  * source is reckoned from the step and from the grain of its operand. */
-#include "engine/kernel/rounding.h"
+#include "engine/kernel/rounding_noise.h"
 
 #include <math.h>
 
@@ -61,7 +61,7 @@ static eq_rounding wide_feedback(const eq_biquad *c, double input_grain, double 
     };
 }
 
-eq_rounding eq_rounding_spdp(const eq_rounding_site *site)
+eq_rounding eq_rounding_spdp(const eq_rounding_context *site)
 {
     const eq_m4_q30_section *words = site->words;
     double input_step = ldexp(0x1p-28, -words->shift);
@@ -70,7 +70,7 @@ eq_rounding eq_rounding_spdp(const eq_rounding_site *site)
     return rounding;
 }
 
-eq_rounding eq_rounding_dp(const eq_rounding_site *site)
+eq_rounding eq_rounding_dp(const eq_rounding_context *site)
 {
     const eq_biquad *c = &site->values.biquad;
     eq_rounding rounding = wide_feedback(c, q31_step * grain_of(site->values.pregain), 0x1p-58, 5);
@@ -82,7 +82,7 @@ eq_rounding eq_rounding_dp(const eq_rounding_site *site)
     return rounding;
 }
 
-eq_rounding eq_rounding_cmsis_q31x64(const eq_rounding_site *site)
+eq_rounding eq_rounding_cmsis_q31x64(const eq_rounding_context *site)
 {
     return wide_feedback(&site->values.biquad, q31_step,
                          ldexp(0x1p-62, (int)site->settings->post_shift), 2);
@@ -99,22 +99,22 @@ static eq_rounding narrow_feedback(const eq_scaled_biquad *values, double step,
     };
 }
 
-eq_rounding eq_rounding_int32(const eq_rounding_site *site)
+eq_rounding eq_rounding_int32(const eq_rounding_context *site)
 {
     return narrow_feedback(&site->values, q31_step, 0);
 }
 
-eq_rounding eq_rounding_int32_ef(const eq_rounding_site *site)
+eq_rounding eq_rounding_int32_ef(const eq_rounding_context *site)
 {
     return narrow_feedback(&site->values, q31_step, 1);
 }
 
-eq_rounding eq_rounding_cmsis_q15(const eq_rounding_site *site)
+eq_rounding eq_rounding_cmsis_q15(const eq_rounding_context *site)
 {
     return narrow_feedback(&site->values, 0x1p-15, 0);
 }
 
-eq_rounding eq_rounding_cmsis_q31(const eq_rounding_site *site)
+eq_rounding eq_rounding_cmsis_q31(const eq_rounding_context *site)
 {
     return narrow_feedback(&site->values, q31_step, 0);
 }
@@ -128,7 +128,7 @@ static eq_error_source dsp_source(const eq_dsp *dsp, double step, double grain)
     return source;
 }
 
-eq_rounding eq_rounding_dsp(const eq_rounding_site *site)
+eq_rounding eq_rounding_dsp(const eq_rounding_context *site)
 {
     const eq_dsp *dsp = &site->settings->dsp;
     const eq_biquad *c = &site->values.biquad;
@@ -161,7 +161,7 @@ static eq_rounding warped_rounding(const eq_dsp *dsp, const eq_warped *warped)
     };
 }
 
-eq_rounding eq_rounding_dsp_warped(const eq_rounding_site *site)
+eq_rounding eq_rounding_dsp_warped(const eq_rounding_context *site)
 {
     return warped_rounding(&site->settings->dsp, &site->warped);
 }
@@ -169,12 +169,12 @@ eq_rounding eq_rounding_dsp_warped(const eq_rounding_site *site)
 /* The board's nodes round to the nearest, as a simulated DSP of 32 bits does. */
 static const eq_dsp q30_nodes = {.word_bits = 32, .state_bits = 32};
 
-eq_rounding eq_rounding_q30_warped(const eq_rounding_site *site)
+eq_rounding eq_rounding_q30_warped(const eq_rounding_context *site)
 {
     return warped_rounding(&q30_nodes, &site->warped);
 }
 
-eq_rounding eq_rounding_q30_taps(const eq_rounding_site *site)
+eq_rounding eq_rounding_q30_taps(const eq_rounding_context *site)
 {
     double grain = q31_step * products_grain(&site->values.biquad);
     return (eq_rounding){.output = dsp_source(&q30_nodes, q31_step, grain)};

@@ -56,7 +56,7 @@ static eq_grids f32_grids(const eq_scaled_biquad *wanted, const eq_coef_settings
     (void)settings;
     return grids_of((eq_grid){.range = {-FLT_MAX, FLT_MAX},
                               .mantissa_bits = FLT_MANT_DIG,
-                              .least = ldexp(1, EQ_M4_LEAST_FLOAT_EXPONENT)});
+                              .least = ldexp(1, EQ_M4_MIN_FLOAT_EXPONENT)});
 }
 
 static void f32_encode(const eq_scaled_biquad *values, const eq_grids *grids, void *words)

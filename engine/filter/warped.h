@@ -1,7 +1,7 @@
 /* A section with each delay replaced by the all-pass D = (1/z - lambda) / (1 - lambda/z), after
  * Bank and Horváth. Its poles move away from z = 1, where they would amplify rounding. */
-#ifndef ENGINE_FILTER_WARP_H
-#define ENGINE_FILTER_WARP_H
+#ifndef ENGINE_FILTER_WARPED_H
+#define ENGINE_FILTER_WARPED_H
 
 #include <complex.h>
 
