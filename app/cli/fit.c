@@ -112,7 +112,7 @@ static bool fit_parallel(job *j, eq_error *error)
     eq_pole_layout layout;
     return eq_read_pole_layout(j->args, j->goal.wanted.range_hz, &layout, error) &&
            eq_fit_parallel(&j->goal, &layout, &j->fit, error) &&
-           eq_add_fitted_bands(&j->fit.product, &j->document.preset, error);
+           eq_add_fitted_bands(&j->fit.cascade, &j->document.preset, error);
 }
 
 static bool show_progress(void *progress, double done)
@@ -125,7 +125,6 @@ static bool fit_bands(job *j, eq_error *error)
 {
     eq_band_fit_options asked = {.band_count = j->settings.band_count,
                                  .max_q = j->settings.max_q,
-                                 .as_built = true,
                                  .progress = show_progress,
                                  .context = &j->progress};
     bool is_done = eq_fit_bands(&j->goal, &asked, 0, &j->document.preset, error);

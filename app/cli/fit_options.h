@@ -4,7 +4,7 @@
 
 #include "app/cli/command.h"
 #include "app/fit/settings.h"
-#include "engine/fit/poles.h"
+#include "engine/fit/parallel_fit.h"
 
 /* The options that are rows of eq_fit_keys. */
 bool eq_read_fit_settings(const eq_args *args, eq_fit_settings *settings, eq_error *error);

@@ -15,7 +15,7 @@ enum {
 static void print_heading(const eq_fit_outcome *o, FILE *out)
 {
     const eq_fit_goal *goal = o->goal;
-    const eq_pole_sum *sum = o->parallel ? &o->parallel->sum : NULL;
+    const eq_parallel_model *sum = o->parallel ? &o->parallel->model : NULL;
     if (sum)
         fprintf(out, "%zu parallel section%s and %zu FIR tap%s", sum->count, eq_plural(sum->count),
                 sum->tap_count, eq_plural(sum->tap_count));
@@ -24,9 +24,9 @@ static void print_heading(const eq_fit_outcome *o, FILE *out)
                 o->preset->target.arith->id.name);
     fprintf(out, " at %u Hz, fitted from %.5g to %.5g Hz\n", (unsigned)goal->rate_hz,
             goal->wanted.range_hz.min, goal->wanted.range_hz.max);
-    if (goal->passband_hz.min > eq_levels_hz(&goal->wanted, 0))
+    if (goal->passband_hz.min > eq_log_curve_hz(&goal->wanted, 0))
         fprintf(out, "The roll-off under %.0f Hz is left alone\n", goal->passband_hz.min);
-    if (goal->passband_hz.max < eq_levels_hz(&goal->wanted, EQ_LEVEL_COUNT - 1))
+    if (goal->passband_hz.max < eq_log_curve_hz(&goal->wanted, EQ_LOG_CURVE_POINTS - 1))
         fprintf(out, "The roll-off over %.0f Hz is left alone\n", goal->passband_hz.max);
     fputc('\n', out);
 }
@@ -36,15 +36,15 @@ static bool print_plot(const eq_fit_outcome *o, const eq_prediction *curves, FIL
                        eq_error *error)
 {
     const int count = o->is_correction ? 1 : 2;
-    const eq_levels *shown[] = {&curves->measured, &curves->predicted};
+    const eq_log_curve *shown[] = {&curves->measured, &curves->predicted};
     eq_canvas canvas = {.ascii = !eq_terminal_prepare()};
     if (!eq_canvas_reset(&canvas, PLOT_WIDTH, count * PLOT_HEIGHT, error))
         return false;
     for (int c = 0; c < count; c++) {
         bool is_result = c == count - 1;
         eq_rect rect = {0, c * PLOT_HEIGHT, PLOT_WIDTH, PLOT_HEIGHT};
-        eq_plot plot =
-            eq_plot_begin(&canvas, rect, curves->target.range_hz, eq_prediction_span_db(curves));
+        eq_plot plot = eq_plot_begin(&canvas, rect, curves->target.range_hz,
+                                     eq_prediction_plot_range_db(curves));
         eq_pen pen = eq_frame_title(&canvas, plot.area, "Level, dB");
         eq_plot_legend(&pen, o->is_correction ? "wanted" : "target", EQ_INK_PLAIN, EQ_DOTTED);
         eq_plot_legend(&pen, is_result ? "result" : "measurement", EQ_INK_PLAIN, EQ_SOLID);
@@ -90,7 +90,7 @@ bool eq_print_fit(const eq_fit_outcome *outcome, FILE *out, eq_error *error)
     double preamp_db = outcome->compiled->design.preamp_db;
     eq_cascade equaliser;
     if (parallel) {
-        equaliser = parallel->product;
+        equaliser = parallel->cascade;
     } else {
         eq_image_cascade(&outcome->compiled->image, 0, &equaliser);
         equaliser.gain /= eq_db_to_gain(preamp_db);

@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "engine/compile/compile.h"
-#include "engine/fit/parallel.h"
+#include "engine/fit/parallel_fit.h"
 
 typedef struct {
     const eq_fit_goal *goal;

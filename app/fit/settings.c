@@ -7,18 +7,18 @@
 #include "app/base/choose.h"
 #include "app/format/values.h"
 
-#define WIDEST_SMOOTHING_OCTAVES 2.0
+#define MAX_SMOOTHING_OCTAVES 2.0
 
 static const char automatic[] = "auto";
 
 typedef struct {
     char first[EQ_VALUE_SIZE];
-    const char *second; /* NULL if there is no mark */
-} halves;
+    const char *second; /* NULL if there is no separator */
+} split_text;
 
-static bool split(const char *text, const char *marks, halves *parts, eq_error *error)
+static bool split(const char *text, const char *separators, split_text *parts, eq_error *error)
 {
-    size_t length = strcspn(text, marks);
+    size_t length = strcspn(text, separators);
     if (length >= sizeof parts->first)
         return eq_fail(error, "'%.20s...' is too long", text);
     snprintf(parts->first, sizeof parts->first, "%.*s", (int)length, text);
@@ -28,7 +28,7 @@ static bool split(const char *text, const char *marks, halves *parts, eq_error *
 
 bool eq_parse_range_hz(const char *text, eq_range *range_hz, eq_error *error)
 {
-    halves ends;
+    split_text ends;
     eq_range range;
     if (!split(text, ":-", &ends, error))
         return false;
@@ -88,7 +88,7 @@ static bool get_range(const void *object, char *text)
 
 static bool parse_fraction(const char *text, double *octaves, eq_error *error)
 {
-    halves parts;
+    split_text parts;
     double divisor = 1;
     if (!split(text, "/", &parts, error) ||
         !parse_or_auto(parts.first, EQ_UNIT_OCTAVES, (eq_range){0, 1000}, octaves, error) ||
@@ -96,7 +96,7 @@ static bool parse_fraction(const char *text, double *octaves, eq_error *error)
          !eq_parse_number(parts.second, EQ_UNIT_OCTAVES, (eq_range){1, 1000}, &divisor, error)))
         return false;
     *octaves /= divisor;
-    return !parts.second || !isnan(*octaves) || eq_fail(error, "auto cannot be divided");
+    return !parts.second || !isnan(*octaves) || eq_fail(error, "auto is not a number");
 }
 
 static bool set_smooth(void *object, const char *text, eq_error *error)
@@ -104,9 +104,11 @@ static bool set_smooth(void *object, const char *text, eq_error *error)
     eq_fit_settings *settings = object;
     double octaves = 0;
     bool is_off = eq_same_word(text, "off") || eq_same_word(text, "none");
-    if (!is_off && (!parse_fraction(text, &octaves, error) || octaves > WIDEST_SMOOTHING_OCTAVES))
-        return eq_fail(error, "'%.60s' is no width; use up to %g octaves, as in 1/6 or 0.5, or off",
-                       text, WIDEST_SMOOTHING_OCTAVES);
+    if (!is_off && (!parse_fraction(text, &octaves, error) || octaves > MAX_SMOOTHING_OCTAVES))
+        return eq_fail(
+            error,
+            "'%.60s' is not a smoothing width; use up to %g octaves, as in 1/6 or 0.5, or off",
+            text, MAX_SMOOTHING_OCTAVES);
     settings->limits.smooth_octaves = octaves;
     return true;
 }
@@ -148,10 +150,10 @@ eq_fit_settings eq_fit_settings_default(void)
 
 static const eq_key keys[] = {
     {{"bands", "the most bands that a fit makes"}, 0, set_bands, get_bands},
-    {{"range", "where it corrects, as in 20:500"}, 0, set_range, get_range},
+    {{"range", "the range to correct, as in 20:500"}, 0, set_range, get_range},
     {{"smooth", "octaves, as in 1/6, or off, or auto"}, 0, set_smooth, get_smooth},
-    {{"max-boost", "the most that it boosts, in dB"}, 0, set_max_boost, get_max_boost},
-    {{"max-q", "its narrowest band"}, 0, set_max_q, get_max_q},
+    {{"max-boost", "the highest boost, in dB"}, 0, set_max_boost, get_max_boost},
+    {{"max-q", "the highest Q of a fitted band"}, 0, set_max_q, get_max_q},
 };
 
 const eq_table eq_fit_keys = EQ_TABLE("key", keys);

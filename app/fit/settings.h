@@ -1,9 +1,9 @@
-/* The limits of a fit as text. The options of `eqlab fit` and the workbench share them. */
+/* A fit's settings, parsed from and printed as text, for both `eqlab fit` and the workbench. */
 #ifndef APP_FIT_SETTINGS_H
 #define APP_FIT_SETTINGS_H
 
 #include "app/format/keys.h"
-#include "engine/fit/bands.h"
+#include "engine/fit/band_fit.h"
 
 typedef struct {
     eq_fit_limits limits;

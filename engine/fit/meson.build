@@ -1,4 +1,4 @@
 engine_sources += files(
-  'aim.c', 'bands.c', 'bank.c', 'cost.c', 'levels.c', 'parallel.c', 'place.c', 'poles.c',
-  'prediction.c', 'prepare.c', 'refine.c', 'samples.c', 'sum.c', 'tidy.c', 'workshop.c',
+  'band_fit.c', 'band_model.c', 'band_objective.c', 'band_search.c', 'correction.c',
+  'least_squares.c', 'log_curve.c', 'parallel_fit.c', 'parallel_model.c', 'prediction.c',
 )

@@ -4,14 +4,40 @@
 
 #include "engine/filter/response.h"
 
-#define MARGIN_DB 1.0
-#define DEPTH_DB 15.0
+typedef struct {
+    double count, sum, squares;
+} moments;
 
-static double mean_db(const eq_levels *levels, eq_range range_hz)
+static void accumulate(moments *m, double value)
+{
+    *m = (moments){m->count + 1, m->sum + value, m->squares + value * value};
+}
+
+static double standard_deviation(moments m)
+{
+    return sqrt(fmax(m.squares / m.count - m.sum * m.sum / (m.count * m.count), 0));
+}
+
+/* `gains_db` has the equaliser's gain at each of the goal's points. */
+static eq_fit_score score_of(const eq_fit_goal *goal, const double *gains_db)
+{
+    moments from_target = {0};
+    moments from_wanted = {0};
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++) {
+        double freq_hz = eq_log_curve_hz(&goal->wanted, i);
+        double gain_db = gains_db[i];
+        accumulate(&from_wanted, gain_db - goal->wanted.db[i]);
+        if (freq_hz >= goal->passband_hz.min && freq_hz <= goal->passband_hz.max)
+            accumulate(&from_target, gain_db + goal->deviation.db[i]);
+    }
+    return (eq_fit_score){standard_deviation(from_target), standard_deviation(from_wanted)};
+}
+
+static double mean_db(const eq_log_curve *levels, eq_range range_hz)
 {
     double sum_db = 0, count = 0;
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++) {
-        double freq_hz = eq_levels_hz(levels, i);
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++) {
+        double freq_hz = eq_log_curve_hz(levels, i);
         if (freq_hz >= range_hz.min && freq_hz <= range_hz.max) {
             sum_db += levels->db[i];
             count++;
@@ -20,9 +46,9 @@ static double mean_db(const eq_levels *levels, eq_range range_hz)
     return count > 0 ? sum_db / count : 0;
 }
 
-static void shift(eq_levels *levels, double gain_db)
+static void shift(eq_log_curve *levels, double gain_db)
 {
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++)
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++)
         levels->db[i] += gain_db;
 }
 
@@ -35,9 +61,9 @@ void eq_predict(const eq_fit_goal *goal, bool is_correction, const eq_cascade *e
         p->target = goal->wanted;
     else
         shift(&p->target, -mean_db(&goal->target, goal->passband_hz));
-    double gains_db[EQ_LEVEL_COUNT];
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++) {
-        double freq_hz = eq_levels_hz(&p->target, i);
+    double gains_db[EQ_LOG_CURVE_POINTS];
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++) {
+        double freq_hz = eq_log_curve_hz(&p->target, i);
         gains_db[i] = eq_cascade_db(equaliser, freq_hz, goal->rate_hz) -
                       (ignored ? eq_cascade_db(ignored, freq_hz, goal->rate_hz) : 0);
         p->measured.db[i] = is_correction ? 0 : p->target.db[i] + goal->deviation.db[i];
@@ -45,19 +71,20 @@ void eq_predict(const eq_fit_goal *goal, bool is_correction, const eq_cascade *e
     }
     shift(&p->predicted,
           mean_db(&p->target, goal->passband_hz) - mean_db(&p->predicted, goal->passband_hz));
-    p->before = eq_fit_score_of(goal, (const double[EQ_LEVEL_COUNT]){0});
-    p->after = eq_fit_score_of(goal, gains_db);
+    p->before = score_of(goal, (const double[EQ_LOG_CURVE_POINTS]){0});
+    p->after = score_of(goal, gains_db);
 }
 
-eq_range eq_prediction_span_db(const eq_prediction *prediction)
+eq_range eq_prediction_plot_range_db(const eq_prediction *prediction)
 {
+    const double margin_db = 1, max_depth_db = 15;
     const eq_prediction *p = prediction;
-    double target_db = INFINITY, lowest_db = INFINITY;
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++) {
-        target_db = fmin(target_db, p->target.db[i]);
-        lowest_db = fmin(lowest_db, fmin(p->measured.db[i], p->predicted.db[i]));
+    double min_target_db = INFINITY, min_db = INFINITY;
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++) {
+        min_target_db = fmin(min_target_db, p->target.db[i]);
+        min_db = fmin(min_db, fmin(p->measured.db[i], p->predicted.db[i]));
     }
-    double top_db = fmax(eq_levels_top_db(&p->measured), eq_levels_top_db(&p->predicted));
-    return (eq_range){fmax(fmin(lowest_db, target_db - MARGIN_DB), target_db - DEPTH_DB),
-                      fmax(top_db, eq_levels_top_db(&p->target) + MARGIN_DB)};
+    double max_db = fmax(eq_log_curve_max_db(&p->measured), eq_log_curve_max_db(&p->predicted));
+    return (eq_range){fmax(fmin(min_db, min_target_db - margin_db), min_target_db - max_depth_db),
+                      fmax(max_db, eq_log_curve_max_db(&p->target) + margin_db)};
 }

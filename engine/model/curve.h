@@ -8,7 +8,7 @@
 typedef struct {
     double freq_hz;
     double level_db;
-    double phase_deg; /* 0 in a curve that has none */
+    double phase_deg; /* 0 unless has_phase */
 } eq_curve_point;
 
 /* At least two points, all finite, at frequencies that are above 0 and strictly rising. */
@@ -16,8 +16,8 @@ typedef struct {
     eq_curve_point *points;
     size_t count;
     bool has_phase;
-    bool is_correction; /* what an EQ should do, not what it should undo */
-    char name[1024];    /* of its file, for messages */
+    bool is_correction; /* the curve is the EQ's own response, not a measurement to undo */
+    char name[1024];    /* the file's name, for messages */
 } eq_curve;
 
 #endif

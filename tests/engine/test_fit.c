@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "engine/filter/response.h"
-#include "engine/fit/bands.h"
-#include "engine/fit/cost.h"
-#include "engine/fit/sum.h"
+#include "engine/fit/band_fit.h"
+#include "engine/fit/band_objective.h"
+#include "engine/fit/parallel_model.h"
 #include "engine/kernel/arith.h"
 
 static const eq_fit_shape *const shapes[] = {&eq_fit_peak, &eq_fit_lowshelf, &eq_fit_highshelf};
@@ -25,7 +25,7 @@ static double channel_db(const eq_preset *of, unsigned channel, double freq_hz)
 }
 
 /* The goal is the curve of three peaks, and the preset is left empty. */
-static void start(double max_boost_db)
+static void prepare_goal(double max_boost_db)
 {
     eq_curve_point points[400];
     eq_preset_init(&preset);
@@ -46,7 +46,7 @@ static void start(double max_boost_db)
 static bool fit(size_t band_count, uint8_t channel_mask)
 {
     memcpy(&before, &preset, sizeof before);
-    const eq_band_fit_options options = {band_count, NAN, .as_built = true};
+    const eq_band_fit_options options = {band_count, .max_q = NAN};
     return eq_fit_bands(&goal, &options, channel_mask, &preset, &error);
 }
 
@@ -61,13 +61,13 @@ static void check_band(const eq_band *band, double freq_hz, double gain_db, doub
 static eq_fit_band random_band(rng *random, eq_range freq_hz)
 {
     eq_fit_band band = {.shape = shapes[rng_below(random, EQ_COUNT(shapes))]};
-    band.settings[EQ_FIT_FREQ] = rng_log_uniform(random, freq_hz.min, freq_hz.max);
-    band.settings[EQ_FIT_GAIN] = rng_uniform(random, -20, 20);
-    band.settings[EQ_FIT_Q] = rng_log_uniform(random, 0.3, 4);
+    band.params[EQ_FIT_FREQ] = rng_log_uniform(random, freq_hz.min, freq_hz.max);
+    band.params[EQ_FIT_GAIN] = rng_uniform(random, -20, 20);
+    band.params[EQ_FIT_Q] = rng_log_uniform(random, 0.3, 4);
     return band;
 }
 
-TEST(the_closed_form_is_the_band_as_designed)
+TEST(the_closed_form_equals_the_designed_band)
 {
     rng random = {1};
     for (int i = 0; i < 200; i++) {
@@ -75,40 +75,42 @@ TEST(the_closed_form_is_the_band_as_designed)
         eq_preset_init(&preset);
         preset.bands[preset.band_count++] = eq_band_of_fit(&band, 0);
         double freq_hz = rng_log_uniform(&random, 5, 23900);
-        double square = eq_warped_square(freq_hz, preset.target.rate_hz);
+        double tan2 = eq_fit_tan2(freq_hz, preset.target.rate_hz);
         double level_db;
-        eq_bands_db(&band, 1, preset.target.rate_hz, &square, 1, &level_db);
+        eq_fit_bands_db(&band, 1, preset.target.rate_hz, &tan2, 1, &level_db);
         assert_near(level_db, channel_db(&preset, 0, freq_hz), 1e-6);
     }
 }
 
-/* The bands crowd together, so that they cancel and pass the ceiling. */
-TEST(the_gradient_is_that_of_finite_differences)
+/* The bands crowd together, so that they cancel and exceed the ceiling. */
+TEST(the_gradient_matches_finite_differences)
 {
-    static eq_aim aim;
-    static eq_normal_equations equations;
+    static eq_objective objective;
+    static eq_objective_workspace workspace;
+    eq_normal_equations *equations = &workspace.solver.equations;
     static const eq_design_channel none;
     const double step = 1e-6;
     const double ridge = 0.01;
     rng random = {2};
-    start(3);
-    eq_aim_init(&aim, &goal, &none, 10, false);
+    prepare_goal(3);
+    eq_objective_init(&objective, &goal, &none, 10, false);
     for (int trial = 0; trial < 20; trial++) {
-        eq_bank bank = {.count = 5};
-        for (size_t b = 0; b < bank.count; b++)
-            bank.bands[b] = random_band(&random, (eq_range){4000, 9000});
-        size_t count = EQ_FIT_SETTINGS * bank.count;
-        double sum = eq_fit_squares(&aim, &bank, ridge, &equations);
+        eq_band_model model = {.count = 5};
+        for (size_t b = 0; b < model.count; b++)
+            model.bands[b] = random_band(&random, (eq_range){4000, 9000});
+        size_t count = EQ_FIT_BAND_PARAMS * model.count;
+        double sum =
+            eq_objective_sum_of_squares(&objective, &model, ridge, equations, workspace.jacobian);
         for (size_t k = 0; k < count; k++) {
             double sums[2];
             for (int side = 0; side < 2; side++) {
-                eq_bank moved = bank;
-                double *value = &moved.bands[k / EQ_FIT_SETTINGS].settings[k % EQ_FIT_SETTINGS];
+                eq_band_model moved = model;
+                double *value = &moved.bands[k / EQ_FIT_BAND_PARAMS].params[k % EQ_FIT_BAND_PARAMS];
                 double move = side ? step : -step;
-                *value = k % EQ_FIT_SETTINGS == EQ_FIT_GAIN ? *value + move : *value * exp(move);
-                sums[side] = eq_fit_squares(&aim, &moved, ridge, NULL);
+                *value = k % EQ_FIT_BAND_PARAMS == EQ_FIT_GAIN ? *value + move : *value * exp(move);
+                sums[side] = eq_objective_sum_of_squares(&objective, &moved, ridge, NULL, NULL);
             }
-            assert_near(2 * equations.products[(1 + k) * (1 + count)],
+            assert_near(2 * equations->products[(1 + k) * (1 + count)],
                         (sums[1] - sums[0]) / (2 * step), 1e-6 * sum);
         }
     }
@@ -116,7 +118,7 @@ TEST(the_gradient_is_that_of_finite_differences)
 
 TEST(new_bands_make_up_the_rest_on_their_own_channels)
 {
-    start(NAN);
+    prepare_goal(NAN);
     add_band(&preset, "peak", 700, 4, 1.5)->channel_mask = 2;
     add_band(&preset, "peak", 200, 9, 1)->channel_mask = 1;
     add_band(&preset, "peak", 300, 9, 1)->enabled = false;
@@ -131,7 +133,7 @@ TEST(new_bands_make_up_the_rest_on_their_own_channels)
 
 TEST(a_kept_band_that_is_not_wanted_is_undone)
 {
-    start(NAN);
+    prepare_goal(NAN);
     add_band(&preset, "peak", 2000, -8, 4);
     assert_true(fit(4, 0));
     check_band(&preset.bands[3], 2000, 8, 4);
@@ -139,16 +141,16 @@ TEST(a_kept_band_that_is_not_wanted_is_undone)
 
 TEST(a_kept_high_pass_is_not_undone)
 {
-    start(NAN);
+    prepare_goal(NAN);
     add_band(&preset, "highpass", 35, 0, M_SQRT1_2);
     assert_true(fit(5, 0));
     assert_near(channel_db(&preset, 0, 20), channel_db(&before, 0, 20), 0.5);
     assert_near(channel_db(&preset, 0, 80), -6, 0.3);
 }
 
-TEST(kept_bands_count_towards_the_most_boost)
+TEST(kept_bands_count_towards_the_boost_limit)
 {
-    start(3);
+    prepare_goal(3);
     add_band(&preset, "peak", 700, 2, 1);
     assert_true(fit(3, 0));
     for (int freq_hz = 400; freq_hz < 1200; freq_hz += 20)
@@ -159,11 +161,11 @@ TEST(kept_bands_count_towards_the_most_boost)
 typedef struct {
     int calls_left;
     double done;
-} watcher;
+} progress_counter;
 
-static bool watch(void *context, double done)
+static bool count_progress(void *context, double done)
 {
-    watcher *w = context;
+    progress_counter *w = context;
     assert_true(done >= w->done - 1e-12 && done <= 1);
     w->done = done;
     return --w->calls_left > 0;
@@ -171,19 +173,19 @@ static bool watch(void *context, double done)
 
 TEST(progress_rises_to_one_and_a_cancelled_fit_changes_nothing)
 {
-    start(NAN);
+    prepare_goal(NAN);
     preset.target.arith = eq_table_find(&eq_ariths, "cmsis-q15");
     memcpy(&before, &preset, sizeof before);
-    watcher w = {1000, 0};
+    progress_counter w = {1000, 0};
     const eq_band_fit_options options = {
-        .band_count = 2, .max_q = NAN, .as_built = true, .progress = watch, .context = &w};
+        .band_count = 2, .max_q = NAN, .progress = count_progress, .context = &w};
     assert_true(eq_fit_bands(&goal, &options, 0, &preset, &error));
     assert_near(w.done, 1, 1e-12);
 
     memcpy(&preset, &before, sizeof before);
     const int call_count = 1000 - w.calls_left;
     for (int third = 0; third <= 3; third++) {
-        w = (watcher){1 + (call_count - 1) * third / 3, 0};
+        w = (progress_counter){1 + (call_count - 1) * third / 3, 0};
         assert_false(eq_fit_bands(&goal, &options, 0, &preset, &error));
         assert_int_equal(w.calls_left, 0);
         assert_contains(error.text, "cancelled");
@@ -200,7 +202,7 @@ static void check_refusal(size_t band_count, uint8_t channel_mask, const char *c
 
 TEST(what_cannot_be_done_is_refused_with_its_cause)
 {
-    start(NAN);
+    prepare_goal(NAN);
     add_band(&preset, "peak", 30, 6, 4);
     check_refusal(0, 0, "no bands to fit");
     check_refusal(64, 0, "has room for 63");
@@ -213,28 +215,28 @@ TEST(what_cannot_be_done_is_refused_with_its_cause)
 }
 
 /* At DC, a pole at j/2 with a residue of 1 gives 2 / (1 + 1/4), and the tap adds 1. */
-TEST(a_factored_sum_owes_nothing_to_what_its_cascade_held)
+TEST(factoring_overwrites_the_whole_cascade)
 {
-    const eq_pole_sum sum = {1, {CMPLX(0, 0.5)}, {1}, 1, {1}};
-    eq_cascade product = {.count = 2, .summed_count = 1, .taps_count = 1};
-    assert_true(eq_pole_sum_factor(&sum, &product, &error));
-    assert_int_equal(product.summed_count, 0);
-    assert_int_equal(product.taps_count, 0);
-    assert_near(eq_cascade_db(&product, 0, 48000), 20 * log10(2.6), 1e-9);
+    const eq_parallel_model model = {1, {CMPLX(0, 0.5)}, {1}, 1, {1}};
+    eq_cascade cascade = {.count = 2, .summed_count = 1, .taps_count = 1};
+    assert_true(eq_parallel_model_factor(&model, &cascade, &error));
+    assert_int_equal(cascade.summed_count, 0);
+    assert_int_equal(cascade.taps_count, 0);
+    assert_near(eq_cascade_db(&cascade, 0, 48000), 20 * log10(2.6), 1e-9);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_closed_form_is_the_band_as_designed),
-        cmocka_unit_test(the_gradient_is_that_of_finite_differences),
+        cmocka_unit_test(the_closed_form_equals_the_designed_band),
+        cmocka_unit_test(the_gradient_matches_finite_differences),
         cmocka_unit_test(new_bands_make_up_the_rest_on_their_own_channels),
         cmocka_unit_test(a_kept_band_that_is_not_wanted_is_undone),
         cmocka_unit_test(a_kept_high_pass_is_not_undone),
-        cmocka_unit_test(kept_bands_count_towards_the_most_boost),
+        cmocka_unit_test(kept_bands_count_towards_the_boost_limit),
         cmocka_unit_test(progress_rises_to_one_and_a_cancelled_fit_changes_nothing),
         cmocka_unit_test(what_cannot_be_done_is_refused_with_its_cause),
-        cmocka_unit_test(a_factored_sum_owes_nothing_to_what_its_cascade_held),
+        cmocka_unit_test(factoring_overwrites_the_whole_cascade),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

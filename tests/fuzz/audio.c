@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "app/audio/source.h"
-#include "app/fit/impulse.h"
+#include "app/fit/measurement.h"
 #include "app/format/curve.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -47,7 +47,9 @@ void fuzz_audio(const char *bytes, size_t size)
     eq_source_close(source);
 
     eq_curve curve;
-    if (is_small && explained(eq_impulse_open(path, 0, &curve, &fuzz_warner, &error), &error)) {
+    if (is_small &&
+        explained(eq_measurement_open(path, (eq_curve_choice){0}, &curve, &fuzz_warner, &error),
+                  &error)) {
         check_curve(&curve);
         eq_curve_free(&curve);
     }

@@ -282,7 +282,8 @@ void eq_plot_frequency_line(const eq_plot *plot, double freq_hz, eq_style style)
         put_behind(plot->canvas, x, plot->area.y + row, U'│', style);
 }
 
-void eq_plot_levels(const eq_plot *plot, const eq_levels *levels, eq_style style, eq_stroke stroke)
+void eq_plot_levels(const eq_plot *plot, const eq_log_curve *levels, eq_style style,
+                    eq_stroke stroke)
 {
     const int count = plot->area.width * EQ_DOTS_ACROSS;
     eq_range spans[EQ_MAX_DOT_COLUMNS];
@@ -293,10 +294,10 @@ void eq_plot_levels(const eq_plot *plot, const eq_levels *levels, eq_style style
         spans[column] = EQ_EMPTY_RANGE;
         if (right_hz < levels->range_hz.min || left_hz > levels->range_hz.max)
             continue;
-        eq_range_widen(&spans[column], eq_levels_db_at(levels, left_hz));
-        eq_range_widen(&spans[column], eq_levels_db_at(levels, right_hz));
-        for (; point < EQ_LEVEL_COUNT && eq_levels_hz(levels, point) < right_hz; point++)
-            if (eq_levels_hz(levels, point) >= left_hz)
+        eq_range_widen(&spans[column], eq_log_curve_db_at(levels, left_hz));
+        eq_range_widen(&spans[column], eq_log_curve_db_at(levels, right_hz));
+        for (; point < EQ_LOG_CURVE_POINTS && eq_log_curve_hz(levels, point) < right_hz; point++)
+            if (eq_log_curve_hz(levels, point) >= left_hz)
                 eq_range_widen(&spans[column], levels->db[point]);
     }
     eq_plot_curve(plot, spans, style, stroke);

@@ -4,7 +4,7 @@
 
 #include "app/tui/draw/scale.h"
 #include "app/tui/draw/text.h"
-#include "engine/fit/levels.h"
+#include "engine/fit/log_curve.h"
 
 typedef struct {
     eq_canvas *canvas;
@@ -53,7 +53,8 @@ void eq_plot_level_line(const eq_plot *plot, double value, eq_style style, const
 void eq_plot_frequency_line(const eq_plot *plot, double freq_hz, eq_style style);
 
 /* Draws `levels` as a curve, only over the frequencies that they cover. */
-void eq_plot_levels(const eq_plot *plot, const eq_levels *levels, eq_style style, eq_stroke stroke);
+void eq_plot_levels(const eq_plot *plot, const eq_log_curve *levels, eq_style style,
+                    eq_stroke stroke);
 
 /* A sample of a curve and its name, at the right end of `pen`. */
 void eq_plot_legend(eq_pen *pen, const char *name, eq_style style, eq_stroke stroke);

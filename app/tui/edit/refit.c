@@ -1,8 +1,7 @@
 #include "app/tui/edit/refit.h"
 
 #include "app/tui/edit/bypass.h"
-#include "engine/fit/bands.h"
-#include "engine/fit/workshop.h"
+#include "engine/fit/band_fit.h"
 #include "engine/kernel/arith.h"
 
 bool eq_refit_is_of_driver(const eq_editor *editor)
@@ -54,7 +53,7 @@ static bool check_what_stays(const eq_preset *before, uint8_t channel_mask, eq_p
     *scratch = *before;
     for (size_t i = 0; i < before->band_count; i++)
         scratch->bands[i].enabled &= stays(before, &before->bands[i], channel_mask);
-    return eq_has_no_fault(scratch, channel_mask, error) ||
+    return eq_fit_verify_preset(scratch, channel_mask, error) ||
            eq_fail_at(error, "what the fit must keep fails in %s", before->target.arith->id.name);
 }
 
@@ -68,7 +67,6 @@ static bool append_fit(eq_editor *editor, uint8_t channel_mask, eq_preset *prese
     const eq_fit_settings *settings = &editor->fitting.settings;
     eq_band_fit_options options = {.band_count = settings->band_count,
                                    .max_q = settings->max_q,
-                                   .as_built = true,
                                    .ignores_passes = eq_refit_is_of_driver(editor),
                                    .progress = tell_progress,
                                    .context = editor};
@@ -102,7 +100,8 @@ bool eq_refit_preset(eq_editor *editor, eq_refit *result, eq_error *error)
     if (!append_fit(editor, channel_mask, preset, error) ||
         !make_headroom(preset, &editor->spare->design, error))
         return false;
-    if (preset->preamp_auto == before->preamp_auto || eq_has_no_fault(preset, channel_mask, error))
+    if (preset->preamp_auto == before->preamp_auto ||
+        eq_fit_verify_preset(preset, channel_mask, error))
         return true;
 
     /* Another preamp means other words than those that the fit examined. */

@@ -6,7 +6,7 @@ void eq_pane_fit(const eq_scene *scene, eq_rect rect)
 {
     const eq_fitting *fitting = &scene->editor->fitting;
     const eq_prediction *curves = &scene->view->prediction;
-    eq_range range_db = fitting->has_goal ? eq_prediction_span_db(curves) : (eq_range){-6, 6};
+    eq_range range_db = fitting->has_goal ? eq_prediction_plot_range_db(curves) : (eq_range){-6, 6};
     eq_plot plot = eq_begin_graph(scene, rect, range_db);
     eq_pen pen = eq_lower_title(scene, plot.area,
                                 eq_refit_is_of_driver(scene->editor) ? "Fit before the passes, dB"

@@ -37,7 +37,7 @@ void eq_draw_curve_pair(const eq_scene *scene, const eq_plot *plot, eq_pen *lege
     eq_plot_curve(plot, pair->built, EQ_INK_TARGET | EQ_BOLD, EQ_SOLID);
 }
 
-static void draw_handle(const eq_scene *scene, const eq_plot *plot, const eq_levels *levels,
+static void draw_handle(const eq_scene *scene, const eq_plot *plot, const eq_log_curve *levels,
                         const eq_band_curve *own, bool is_selected)
 {
     const eq_band *band = &scene->editor->document->preset.bands[own->index];
@@ -46,7 +46,7 @@ static void draw_handle(const eq_scene *scene, const eq_plot *plot, const eq_lev
     char text[32];
     snprintf(text, sizeof text, is_selected ? "[%zu]" : "%zu", own->index + 1);
     const eq_style ink = band->enabled ? eq_band_ink(own->index) : EQ_INK_FAINT;
-    const double level_db = levels ? eq_levels_db_at(levels, band->freq_hz) : own->handle_db;
+    const double level_db = levels ? eq_log_curve_db_at(levels, band->freq_hz) : own->handle_db;
     eq_rect rect = eq_plot_label(plot, band->freq_hz, level_db, ink | EQ_REVERSE, text);
 
     /* One cell is hard to hit, and no other handle lies beside it. */
@@ -55,7 +55,7 @@ static void draw_handle(const eq_scene *scene, const eq_plot *plot, const eq_lev
     eq_spots_add(scene->spots, (eq_spot){EQ_SPOT_HANDLE, rect, own->index, .plot = *plot});
 }
 
-void eq_draw_handles(const eq_scene *scene, const eq_plot *plot, const eq_levels *levels)
+void eq_draw_handles(const eq_scene *scene, const eq_plot *plot, const eq_log_curve *levels)
 {
     const eq_curves *curves = scene->curves;
     for (size_t i = 0; i < curves->band_count && scene->is_interactive; i++)

@@ -77,7 +77,7 @@ void eq_draw_curve_pair(const eq_scene *scene, const eq_plot *plot, eq_pen *lege
                         const eq_curve_pair *pair);
 
 /* The bands' numbers, on `levels`, or with NULL each on its own curve. */
-void eq_draw_handles(const eq_scene *scene, const eq_plot *plot, const eq_levels *levels);
+void eq_draw_handles(const eq_scene *scene, const eq_plot *plot, const eq_log_curve *levels);
 
 /* The name and value of each extra that the band has. `cursor` is a row of eq_fields. */
 void eq_draw_extras(eq_pen pen, const eq_band *band, size_t cursor);

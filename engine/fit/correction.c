@@ -1,10 +1,10 @@
-#include "engine/fit/prepare.h"
+#include "engine/fit/correction.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-static const double highest_share_of_rate = 0.475;
-static const double least_range_octaves = 1.0 / 3;
+static const double max_fraction_of_rate = 0.475;
+static const double min_range_octaves = 1.0 / 3;
 static const double default_max_boost_db = 6;
 static const double narrow_dip_octaves = 1.0 / 3;
 static const double fade_octaves = 0.5;
@@ -26,33 +26,34 @@ static eq_range overlap(eq_range a, eq_range b)
 
 static bool is_wide_enough(eq_range range_hz)
 {
-    return log2(range_hz.max / range_hz.min) >= least_range_octaves;
+    return log2(range_hz.max / range_hz.min) >= min_range_octaves;
 }
 
 static bool find_range(const eq_curve *measurement, const eq_curve *target, eq_range asked_hz,
                        eq_fit_goal *goal, eq_range *range_hz, eq_error *error)
 {
     eq_range measured = span_of(measurement);
-    eq_range aimed = target ? span_of(target) : measured;
-    eq_range known = overlap(measured, aimed);
-    eq_range wished = isnan(asked_hz.min) ? EQ_AUDIBLE_HZ : asked_hz;
-    eq_range possible = {0, highest_share_of_rate * goal->rate_hz};
-    if (!is_wide_enough(wished))
+    eq_range targeted = target ? span_of(target) : measured;
+    eq_range known = overlap(measured, targeted);
+    eq_range requested = isnan(asked_hz.min) ? EQ_AUDIBLE_HZ : asked_hz;
+    eq_range possible = {0, max_fraction_of_rate * goal->rate_hz};
+    if (!is_wide_enough(requested))
         return eq_fail(error, "the range, %g to %g Hz, must rise by a third of an octave or more",
-                       wished.min, wished.max);
+                       requested.min, requested.max);
     if (target && !is_wide_enough(known))
         return eq_fail(error,
                        "the measurement covers %g to %g Hz and the target %g to %g Hz; they must "
                        "share a third of an octave or more",
-                       measured.min, measured.max, aimed.min, aimed.max);
-    if (!is_wide_enough(overlap(known, wished)))
+                       measured.min, measured.max, targeted.min, targeted.max);
+    if (!is_wide_enough(overlap(known, requested)))
         return eq_fail(error,
                        "the %s %g to %g Hz and the range is %g to %g Hz; they must share a third "
                        "of an octave or more",
                        target ? "curves share" : "measurement covers", known.min, known.max,
-                       wished.min, wished.max);
-    *range_hz = overlap(overlap(known, wished), possible);
-    eq_range widest = {fmin(wished.min, EQ_AUDIBLE_HZ.min), fmax(wished.max, EQ_AUDIBLE_HZ.max)};
+                       requested.min, requested.max);
+    *range_hz = overlap(overlap(known, requested), possible);
+    eq_range widest = {fmin(requested.min, EQ_AUDIBLE_HZ.min),
+                       fmax(requested.max, EQ_AUDIBLE_HZ.max)};
     goal->known_hz = overlap(overlap(known, widest), possible);
     return is_wide_enough(*range_hz) ||
            eq_fail(error,
@@ -67,7 +68,8 @@ static void warn_of_gap(const eq_curve *curve, eq_range range_hz, const eq_warne
     for (const eq_curve_point *p = curve->points; p + 1 < curve->points + curve->count; p++) {
         eq_range gap = overlap((eq_range){p->freq_hz, p[1].freq_hz}, range_hz);
         if (gap.max > 2.1 * gap.min) {
-            eq_warn(warner, "%s: has no rows between %g and %g Hz; a straight line stands in",
+            eq_warn(warner,
+                    "%s: has no rows between %g and %g Hz; the gap is bridged with a straight line",
                     curve->name, p->freq_hz, p[1].freq_hz);
             return;
         }
@@ -84,16 +86,19 @@ static double default_smoothing_octaves(double freq_hz)
     size_t i = 0;
     while (i + 2 < EQ_COUNT(knees) && freq_hz > knees[i + 1].freq_hz)
         i++;
-    double share = log(freq_hz / knees[i].freq_hz) / log(knees[i + 1].freq_hz / knees[i].freq_hz);
-    return knees[i].octaves * pow(knees[i + 1].octaves / knees[i].octaves, fmin(fmax(share, 0), 1));
+    double fraction =
+        log(freq_hz / knees[i].freq_hz) / log(knees[i + 1].freq_hz / knees[i].freq_hz);
+    return knees[i].octaves *
+           pow(knees[i + 1].octaves / knees[i].octaves, fmin(fmax(fraction, 0), 1));
 }
 
-static void smooth(eq_levels *grid, double octaves)
+/* NaN octaves asks for the default, which varies with frequency. */
+static void smooth(eq_log_curve *curve, double octaves)
 {
-    double widths[EQ_LEVEL_COUNT];
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++)
-        widths[i] = isnan(octaves) ? default_smoothing_octaves(eq_levels_hz(grid, i)) : octaves;
-    eq_levels_smooth(grid, widths);
+    double widths[EQ_LOG_CURVE_POINTS];
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++)
+        widths[i] = isnan(octaves) ? default_smoothing_octaves(eq_log_curve_hz(curve, i)) : octaves;
+    eq_log_curve_smooth(curve, widths);
 }
 
 static int compare_levels(const void *left, const void *right)
@@ -103,42 +108,42 @@ static int compare_levels(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-/* The median, of the part that is not far under the loudest octave: most of a subwoofer's
+/* The median level, leaving out what lies far under the loudest octave: most of a subwoofer's
  * measurement is noise. */
-static double typical_level_db(const eq_levels *grid)
+static double median_level_db(const eq_log_curve *curve)
 {
     const double depth_db = 20;
-    eq_levels trend = *grid;
+    eq_log_curve trend = *curve;
     smooth(&trend, 1);
-    double top_db = eq_levels_top_db(&trend);
+    double max_db = eq_log_curve_max_db(&trend);
 
-    double levels_db[EQ_LEVEL_COUNT];
+    double levels_db[EQ_LOG_CURVE_POINTS];
     size_t count = 0;
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++)
-        if (trend.db[i] >= top_db - depth_db)
-            levels_db[count++] = grid->db[i];
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++)
+        if (trend.db[i] >= max_db - depth_db)
+            levels_db[count++] = curve->db[i];
     qsort(levels_db, count, sizeof levels_db[0], compare_levels);
     return levels_db[count / 2];
 }
 
-/* Where the level first comes within 3 dB, walking in from one end. That end itself if there is no
- * roll-off: the lack is gentle, or the boost allowed makes up for all of it. */
+/* The -3 dB point of the roll-off at one end of the range. Returns the end itself if there is no
+ * roll-off: the level falls only gently, or the allowed boost makes up for the whole fall. */
 static double corner_hz(const eq_fit_goal *goal, bool is_upper)
 {
     const double corner_db = 3;
     const double steep_db_per_octave = 4.5;
     const double deep_db = 15;
-    const eq_levels *grid = &goal->deviation;
-    size_t end = is_upper ? EQ_LEVEL_COUNT - 1 : 0;
+    const eq_log_curve *curve = &goal->deviation;
+    size_t end = is_upper ? EQ_LOG_CURVE_POINTS - 1 : 0;
     size_t at = end;
-    double lack_db = 0;
-    for (size_t n = 1; n < EQ_LEVEL_COUNT && grid->db[at] < -corner_db; n++) {
-        lack_db = fmax(lack_db, -grid->db[at]);
+    double droop_db = 0;
+    for (size_t n = 1; n < EQ_LOG_CURVE_POINTS && curve->db[at] < -corner_db; n++) {
+        droop_db = fmax(droop_db, -curve->db[at]);
         at = is_upper ? end - n : n;
     }
-    double octaves = fabs((double)at - (double)end) * eq_levels_step_octaves(grid);
-    bool falls = lack_db > deep_db || lack_db - corner_db > steep_db_per_octave * octaves;
-    return eq_levels_hz(grid, falls && lack_db > goal->max_boost_db ? at : end);
+    double octaves = fabs((double)at - (double)end) * eq_log_curve_step_octaves(curve);
+    bool falls = droop_db > deep_db || droop_db - corner_db > steep_db_per_octave * octaves;
+    return eq_log_curve_hz(curve, falls && droop_db > goal->max_boost_db ? at : end);
 }
 
 /* 1 within the range, and 0 from `fade_octaves` outside it. */
@@ -150,21 +155,21 @@ static double fade(eq_range range_hz, double freq_hz)
 
 static void find_wanted(eq_fit_goal *goal, bool is_measured, bool is_smoothed)
 {
-    eq_levels *wanted = &goal->wanted;
+    eq_log_curve *wanted = &goal->wanted;
     wanted->range_hz = goal->passband_hz = goal->deviation.range_hz;
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++)
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++)
         wanted->db[i] = -goal->deviation.db[i];
     if (is_measured)
         goal->passband_hz = (eq_range){corner_hz(goal, false), corner_hz(goal, true)};
 
-    eq_levels broad = *wanted;
+    eq_log_curve broad = *wanted;
     if (is_measured && is_smoothed)
-        eq_levels_shave(&broad, narrow_dip_octaves);
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++) {
-        double freq_hz = eq_levels_hz(wanted, i);
+        eq_log_curve_clip_peaks(&broad, narrow_dip_octaves);
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++) {
+        double freq_hz = eq_log_curve_hz(wanted, i);
         double corner = fmin(fmax(freq_hz, goal->passband_hz.min), goal->passband_hz.max);
-        double most_db = fmin(fmax(eq_levels_db_at(&broad, corner), 0), goal->max_boost_db);
-        wanted->db[i] = fmin(wanted->db[i], most_db * fade(goal->passband_hz, freq_hz));
+        double max_db = fmin(fmax(eq_log_curve_db_at(&broad, corner), 0), goal->max_boost_db);
+        wanted->db[i] = fmin(wanted->db[i], max_db * fade(goal->passband_hz, freq_hz));
     }
 }
 
@@ -181,32 +186,35 @@ bool eq_fit_prepare(const eq_curve *measurement, const eq_curve *target, eq_fit_
     if (is_measured)
         warn_of_gap(measurement, range_hz, warner);
     if (limits.range_hz.min < range_hz.min / 1.01 || limits.range_hz.max > range_hz.max * 1.01)
-        eq_warn(warner, "the curves and the rate leave only %g to %g Hz of the range", range_hz.min,
-                range_hz.max);
+        eq_warn(warner,
+                "the range is cut to %g to %g Hz, which is all that the curves and the sample rate "
+                "cover",
+                range_hz.min, range_hz.max);
 
-    eq_levels *deviation = &goal->deviation;
-    goal->target = (eq_levels){.range_hz = range_hz};
+    eq_log_curve *deviation = &goal->deviation;
+    goal->target = (eq_log_curve){.range_hz = range_hz};
     if (target)
-        eq_levels_sample(target, range_hz, &goal->target);
-    eq_levels_sample(measurement, range_hz, deviation);
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++)
+        eq_log_curve_resample(target, range_hz, &goal->target);
+    eq_log_curve_resample(measurement, range_hz, deviation);
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++)
         deviation->db[i] = is_measured ? deviation->db[i] - goal->target.db[i] : -deviation->db[i];
 
     bool is_smoothed = isnan(limits.smooth_octaves) ? is_measured : limits.smooth_octaves > 0;
     if (is_smoothed)
         smooth(deviation, limits.smooth_octaves);
-    goal->level_db = is_measured ? typical_level_db(deviation) : 0;
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++)
-        deviation->db[i] -= goal->level_db;
+    double offset_db = is_measured ? median_level_db(deviation) : 0;
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++)
+        deviation->db[i] -= offset_db;
 
-    double usual_boost_db = is_measured ? default_max_boost_db : EQ_GAIN_RANGE_DB.max;
-    goal->max_boost_db = isnan(limits.max_boost_db) ? usual_boost_db : limits.max_boost_db;
+    double default_boost_db = is_measured ? default_max_boost_db : EQ_GAIN_RANGE_DB.max;
+    goal->max_boost_db = isnan(limits.max_boost_db) ? default_boost_db : limits.max_boost_db;
     find_wanted(goal, is_measured, is_smoothed);
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++)
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++)
         if (goal->wanted.db[i] < EQ_GAIN_RANGE_DB.min)
-            return eq_fail(error,
-                           "it would take a cut of %.0f dB at %.4g Hz; are its levels in dB?",
-                           -goal->wanted.db[i], eq_levels_hz(deviation, i));
+            return eq_fail(
+                error,
+                "the correction would need a cut of %.0f dB at %.4g Hz; are the levels in dB?",
+                -goal->wanted.db[i], eq_log_curve_hz(deviation, i));
     return true;
 }
 
@@ -216,33 +224,5 @@ double eq_fit_wanted_db(const eq_fit_goal *goal, double freq_hz)
     bool is_chosen = freq_hz < range_hz.min ? range_hz.min > goal->known_hz.min
                                             : range_hz.max < goal->known_hz.max;
     double known_hz = fmin(fmax(freq_hz, goal->known_hz.min), goal->known_hz.max);
-    return eq_levels_db_at(&goal->wanted, freq_hz) * (is_chosen ? fade(range_hz, known_hz) : 1);
-}
-
-typedef struct {
-    double count, sum, squares;
-} moments;
-
-static void gather(moments *m, double value)
-{
-    *m = (moments){m->count + 1, m->sum + value, m->squares + value * value};
-}
-
-static double spread_of(moments m)
-{
-    return sqrt(fmax(m.squares / m.count - m.sum * m.sum / (m.count * m.count), 0));
-}
-
-eq_fit_score eq_fit_score_of(const eq_fit_goal *goal, const double *gains_db)
-{
-    moments from_target = {0};
-    moments from_wanted = {0};
-    for (size_t i = 0; i < EQ_LEVEL_COUNT; i++) {
-        double freq_hz = eq_levels_hz(&goal->wanted, i);
-        double gain_db = gains_db[i];
-        gather(&from_wanted, gain_db - goal->wanted.db[i]);
-        if (freq_hz >= goal->passband_hz.min && freq_hz <= goal->passband_hz.max)
-            gather(&from_target, gain_db + goal->deviation.db[i]);
-    }
-    return (eq_fit_score){spread_of(from_target), spread_of(from_wanted)};
+    return eq_log_curve_db_at(&goal->wanted, freq_hz) * (is_chosen ? fade(range_hz, known_hz) : 1);
 }

@@ -1,0 +1,41 @@
+/* From a measurement and a target curve to the wanted correction, which every fit approximates.
+ * docs/reference/fit-method.md gives the rules. */
+#ifndef ENGINE_FIT_CORRECTION_H
+#define ENGINE_FIT_CORRECTION_H
+
+#include <stdint.h>
+
+#include "engine/base/error.h"
+#include "engine/filter/biquad.h"
+#include "engine/fit/log_curve.h"
+
+/* NaN asks for the default, which is safe for a measurement and leaves a correction as it is. */
+typedef struct {
+    eq_range range_hz;
+    double smooth_octaves; /* 0 is off */
+    double max_boost_db;
+} eq_fit_limits;
+
+eq_fit_limits eq_fit_limits_default(void);
+
+/* The three curves share the fit's range: the limits' range, cut to what the input curves and the
+ * sample rate cover. */
+typedef struct {
+    uint32_t rate_hz;
+    eq_log_curve target;    /* 0 dB throughout if no target was given */
+    eq_log_curve deviation; /* the measurement minus the target, smoothed, and aligned to 0 dB */
+    eq_log_curve wanted;    /* the inverted deviation, without the boosts that are not safe */
+    double max_boost_db;
+    eq_range passband_hz; /* the range less the roll-offs, which get no boost */
+    eq_range known_hz;    /* where the inputs have data, within 20 Hz to 20 kHz or the range */
+} eq_fit_goal;
+
+/* A NULL `target` is flat. */
+bool eq_fit_prepare(const eq_curve *measurement, const eq_curve *target, eq_fit_limits limits,
+                    uint32_t rate_hz, eq_fit_goal *goal, const eq_warner *warner, eq_error *error);
+
+/* The wanted correction at any frequency. Past an end that the limits chose, it fades to 0 dB; past
+ * the end of the data, it is held. */
+double eq_fit_wanted_db(const eq_fit_goal *goal, double freq_hz);
+
+#endif

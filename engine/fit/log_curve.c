@@ -1,0 +1,112 @@
+#include "engine/fit/log_curve.h"
+
+#include <math.h>
+
+#include "engine/filter/response.h"
+
+double eq_log_curve_hz(const eq_log_curve *curve, size_t index)
+{
+    return eq_log_grid_hz(curve->range_hz, index, EQ_LOG_CURVE_POINTS);
+}
+
+double eq_log_curve_step_octaves(const eq_log_curve *curve)
+{
+    return log2(curve->range_hz.max / curve->range_hz.min) / (EQ_LOG_CURVE_POINTS - 1);
+}
+
+double eq_log_curve_max_db(const eq_log_curve *curve)
+{
+    double max_db = curve->db[0];
+    for (size_t i = 1; i < EQ_LOG_CURVE_POINTS; i++)
+        max_db = fmax(max_db, curve->db[i]);
+    return max_db;
+}
+
+double eq_log_curve_db_at(const eq_log_curve *curve, double freq_hz)
+{
+    double position = log2(freq_hz / curve->range_hz.min) / eq_log_curve_step_octaves(curve);
+    position = fmin(fmax(position, 0), EQ_LOG_CURVE_POINTS - 1);
+    size_t below = (size_t)fmin(position, EQ_LOG_CURVE_POINTS - 2);
+    return curve->db[below] +
+           (position - (double)below) * (curve->db[below + 1] - curve->db[below]);
+}
+
+static double power_of(double level_db)
+{
+    return pow(10, level_db / 10);
+}
+
+/* Integrates power over octaves, from `from_hz` to `to_hz`, along the line from `left` to left[1].
+ */
+static double area_under(const eq_curve_point *left, double from_hz, double to_hz)
+{
+    double db_per_octave =
+        (left[1].level_db - left->level_db) / (log2(left[1].freq_hz / left->freq_hz) + 1e-300);
+    double middle_octaves = log2(sqrt(from_hz * to_hz) / left->freq_hz);
+    return power_of(left->level_db + db_per_octave * middle_octaves) * log2(to_hz / from_hz);
+}
+
+void eq_log_curve_resample(const eq_curve *source, eq_range range_hz, eq_log_curve *curve)
+{
+    curve->range_hz = range_hz;
+    const eq_curve_point *left = source->points;
+    const eq_curve_point *last = &source->points[source->count - 1];
+    double half_cell = exp2(eq_log_curve_step_octaves(curve) / 2);
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++) {
+        double from_hz = fmax(eq_log_curve_hz(curve, i) / half_cell, source->points[0].freq_hz);
+        double to_hz = fmin(eq_log_curve_hz(curve, i) * half_cell, last->freq_hz);
+        while (left + 1 < last && left[1].freq_hz <= from_hz)
+            left++;
+        double area = 0;
+        for (const eq_curve_point *p = left; p < last && p->freq_hz < to_hz; p++)
+            area += area_under(p, fmax(p->freq_hz, from_hz), fmin(p[1].freq_hz, to_hz));
+        curve->db[i] = 10 * log10(area / log2(to_hz / from_hz));
+    }
+}
+
+typedef struct {
+    size_t first, last;
+} window;
+
+static window window_around(size_t centre, double radius)
+{
+    return (window){(size_t)fmax(ceil((double)centre - radius), 0),
+                    (size_t)fmin((double)centre + radius, EQ_LOG_CURVE_POINTS - 1)};
+}
+
+void eq_log_curve_smooth(eq_log_curve *curve, const double octaves[EQ_LOG_CURVE_POINTS])
+{
+    double powers[EQ_LOG_CURVE_POINTS];
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++)
+        powers[i] = power_of(curve->db[i]);
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++) {
+        double radius = fmax(octaves[i] / eq_log_curve_step_octaves(curve), 1);
+        window w = window_around(i, radius);
+        double sum = 0;
+        double weights = 0;
+        for (size_t j = w.first; j <= w.last; j++) {
+            double weight = 1 + cos(M_PI * ((double)j - (double)i) / radius);
+            sum += weight * powers[j];
+            weights += weight;
+        }
+        curve->db[i] = 10 * log10(sum / weights);
+    }
+}
+
+static void rank_filter(eq_log_curve *curve, double radius, double (*pick)(double, double))
+{
+    const eq_log_curve before = *curve;
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++) {
+        window w = window_around(i, radius);
+        for (size_t j = w.first; j <= w.last; j++)
+            curve->db[i] = pick(curve->db[i], before.db[j]);
+    }
+}
+
+/* A running minimum and then a running maximum: a morphological opening. */
+void eq_log_curve_clip_peaks(eq_log_curve *curve, double octaves)
+{
+    double radius = octaves / 2 / eq_log_curve_step_octaves(curve);
+    rank_filter(curve, radius, fmin);
+    rank_filter(curve, radius, fmax);
+}
