@@ -1,6 +1,6 @@
 """What a run of instructions costs on a Cortex-M4, after its manual (ARM DDI 0439D).
 
-docs/reference/performance.md has the rules as a table. A trace does not tell whether IT skipped an
+docs/dev/benchmarks.md has the rules as a table. A trace does not tell whether IT skipped an
 instruction, so each is charged as if it ran."""
 
 import re

@@ -1,4 +1,4 @@
-"""The arithmetics of docs/reference/arithmetic.md and the blob of docs/guide/firmware.md, written from those pages.
+"""The arithmetics and the blob, written from docs/reference/arithmetic.md and blob.md.
 
 A section is a tuple of its stored words, in their stored order. Samples are Q1.31."""
 

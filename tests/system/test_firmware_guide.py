@@ -1,4 +1,4 @@
-"""The commands, the code and the figures of docs/guide/firmware.md."""
+"""The commands and code of docs/guide/firmware.md, and the tables of docs/reference/runtime.md."""
 
 import os
 import re
@@ -16,6 +16,7 @@ from program import EQLAB, ROOT, write_preset
 pytestmark = pytest.mark.slow
 
 GUIDE = (ROOT / "docs/guide/firmware.md").read_text()
+REFERENCE = (ROOT / "docs/reference/runtime.md").read_text()
 FADE_FRAMES = int(re.search(r"#define FADE_FRAMES (\d+)", GUIDE)[1])
 
 
@@ -84,13 +85,13 @@ def test_the_cmsis_code_compiles(folder):
 
 
 def test_the_status_codes_are_the_headers():
-    documented = re.findall(r"^\| (\d+) \| `([A-Z_]+)` \|", GUIDE, re.MULTILINE)
+    documented = re.findall(r"^\| (\d+) \| `([A-Z_]+)` \|", REFERENCE, re.MULTILINE)
     declared = re.findall(r"EQ_M4_([A-Z_]+) = (\d+)", (RUNTIME / "eq_m4.h").read_text())
     assert documented and documented == [(number, name) for name, number in declared]
 
 
 def test_the_stack_stays_within_its_bounds(folder):
-    rows = re.findall(r"^\| `(eq_m4_\w+)` \| (\d+) \| (\d+) \|", GUIDE, re.MULTILINE)
+    rows = re.findall(r"^\| `(eq_m4_\w+)` \| (\d+) \| (\d+) \|", REFERENCE, re.MULTILINE)
     firmware = Firmware.with_sources(folder / "stack", FIXTURES / "stack_depth.c")
     parallel = ["--structure", "parallel"]
     for arith in [*([name] for name in ARITHS), ["spdp", *parallel],

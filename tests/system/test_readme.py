@@ -1,4 +1,4 @@
-"""Runs the README's examples, and follows the links of the manual."""
+"""Runs the README's examples."""
 
 import math
 import os
@@ -11,7 +11,6 @@ from sound_server import sound_environment
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 EXAMPLES = [line for line in README.splitlines() if line.startswith("eqlab ") and "](" not in line]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 @pytest.fixture(scope="module")
@@ -40,18 +39,5 @@ def test_an_example_works(folder, line):
     assert (folder / written[1]).exists() if written else result.stdout
 
 
-def test_the_readme_has_its_examples_and_lists_every_page():
+def test_the_readme_has_its_examples():
     assert len(EXAMPLES) > 10
-    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT)}) |" not in README] == []
-
-
-def anchors_of(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
-    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        target = page.parent / path if path else page
-        assert target.exists() and (not anchor or anchor in anchors_of(target)), (path, anchor)

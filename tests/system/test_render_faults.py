@@ -100,7 +100,9 @@ def test_a_damaged_file_is_not_replaced_by_its_readable_part(preset, song, tmp_p
 
 @pytest.mark.parametrize("kind", "wavex caf avr iff mat4 mat5 mpc nist sds voc wve".split())
 def test_a_cut_shows_in_the_rarer_types_too(preset, tmp_path, kind):
-    """The common ones are in test_render_files.py. docs/guide/render.md says which types cannot tell."""
+    """The common types are in test_render_files.py.
+
+    docs/reference/audio-files.md lists the types in which truncation cannot be detected."""
     path, output = tmp_path / f"cut.{kind}", tmp_path / "out.wav"
     channels = 1 if kind in ("iff", "sds", "wve") else 2
     run("render", preset, write_wav(tmp_path / "in.wav", noise(9001, channels), 8000), path)
