@@ -27,9 +27,10 @@ int main(int argc, char **argv)
     if (!out)
         return fail(argv[2], NULL);
 
-    static int words[BLOCK_SAMPLES];
-    for (sf_count_t frames; (frames = sf_readf_int(in, words, BLOCK_SAMPLES / info.channels)) > 0;)
-        if (sf_writef_int(out, words, frames) != frames)
+    static int samples[BLOCK_SAMPLES];
+    for (sf_count_t frames;
+         (frames = sf_readf_int(in, samples, BLOCK_SAMPLES / info.channels)) > 0;)
+        if (sf_writef_int(out, samples, frames) != frames)
             return fail(argv[2], out);
     sf_close(in);
     return sf_close(out) != 0;

@@ -15,18 +15,20 @@ foreach name, flags : loop_sets
   )
 endforeach
 
-audio_file_deps = [
+audio_deps = [
   base_dep, dependency('sndfile'), dependency('flac'), dependency('soxr'), libm, threads,
 ]
-audio_file_lib = static_library('audio_file',
-  'file/container.c', 'file/decoder.c', 'file/flac_tags.c', 'file/inlet.c', 'file/length.c',
-  'file/marks.c', 'file/metadata.c', 'file/outlet.c', 'file/part.c', 'file/part_chunks.c',
-  'file/part_flac.c', 'file/part_mpeg.c', 'file/patch.c', 'file/peek.c', 'file/raw.c',
-  'file/samples.c', 'file/sink.c', 'file/spool.c', 'file/survey.c', 'file/transfer.c',
-  'file/view.c', 'generator/demo.c', 'generator/signals.c', 'resampler.c', 'source.c',
-  link_whole: sample_loops, dependencies: audio_file_deps, kwargs: layer,
+audio_lib = static_library('audio',
+  'resampler.c', 'source.c',
+  'file/container.c', 'file/decoder.c', 'file/metadata.c', 'file/pipe_in.c', 'file/raw_decoder.c',
+  'file/sample_convert.c', 'file/sink.c', 'file/sndfile_in.c', 'file/sndfile_out.c',
+  'file/temp_file.c',
+  'file/scan/bytes.c', 'file/scan/chunks.c', 'file/scan/flac.c', 'file/scan/mpeg.c',
+  'file/scan/scan.c',
+  'generator/demo.c', 'generator/signals.c',
+  link_whole: sample_loops, dependencies: audio_deps, kwargs: layer,
 )
-audio_file_dep = declare_dependency(link_with: audio_file_lib, dependencies: audio_file_deps)
+audio_dep = declare_dependency(link_with: audio_lib, dependencies: audio_deps)
 
 subdir('live')
 subdir('spectrum')

@@ -1,4 +1,5 @@
-/* Rate conversion by libsoxr: linear phase, no delay, and the same duration out as in. */
+/* The stream that converts the sample rate of another stream, by libsoxr: linear phase, no delay,
+ * and the same duration out as in. */
 #include <math.h>
 #include <soxr.h>
 #include <stdlib.h>
@@ -7,7 +8,8 @@
 
 enum {
     INPUT_FRAMES = 1024,
-    /* Beyond these the header is surely damaged, and the converter's buffers grow very large. */
+    /* Beyond these rates the header is surely damaged, and the converter's buffers grow very large.
+     */
     MIN_INPUT_RATE_HZ = 1000,
     MAX_INPUT_RATE_HZ = 8 * EQ_MAX_RATE_HZ,
 };
@@ -32,11 +34,12 @@ static bool restart(resampler *self, eq_error *error)
     soxr_quality_spec_t quality =
         soxr_quality_spec(SOXR_VHQ, SOXR_DOUBLE_PRECISION | SOXR_HI_PREC_CLOCK);
     soxr_runtime_spec_t one_thread = soxr_runtime_spec(1);
-    soxr_error_t fault;
-    soxr_t converter = soxr_create(self->input->rate_hz, self->stream.rate_hz,
-                                   self->stream.channel_count, &fault, &io, &quality, &one_thread);
+    soxr_error_t failure;
+    soxr_t converter =
+        soxr_create(self->input->rate_hz, self->stream.rate_hz, self->stream.channel_count,
+                    &failure, &io, &quality, &one_thread);
     if (!converter)
-        return eq_fail(error, "cannot resample: %s", soxr_strerror(fault));
+        return eq_fail(error, "cannot resample: %s", soxr_strerror(failure));
 
     soxr_delete(self->converter);
     self->converter = converter;
@@ -68,10 +71,11 @@ static bool read_resampled(eq_stream *stream, double *samples, size_t capacity, 
         /* No input at all tells the converter to drain. */
         const double *in = self->input_has_ended ? NULL : self->buffer + self->used * channels;
         size_t taken, made;
-        soxr_error_t fault = soxr_process(self->converter, in, self->buffered - self->used, &taken,
-                                          samples + *frames * channels, capacity - *frames, &made);
-        if (fault)
-            return eq_fail(error, "cannot resample: %s", fault);
+        soxr_error_t failure =
+            soxr_process(self->converter, in, self->buffered - self->used, &taken,
+                         samples + *frames * channels, capacity - *frames, &made);
+        if (failure)
+            return eq_fail(error, "cannot resample: %s", failure);
         self->used += taken;
         *frames += made;
         if (!in && made == 0)
@@ -102,11 +106,9 @@ eq_stream *eq_resampler_open(eq_stream *input, uint32_t rate_hz, eq_error *error
                      input->rate_hz, MIN_INPUT_RATE_HZ, MAX_INPUT_RATE_HZ);
         return NULL;
     }
-    resampler *self = calloc(1, sizeof *self);
-    if (!self) {
-        eq_error_set(error, "out of memory");
+    resampler *self = eq_stream_alloc(sizeof *self, error);
+    if (!self)
         return NULL;
-    }
     self->input = input;
     self->stream = (eq_stream){
         .read = read_resampled,

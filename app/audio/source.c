@@ -5,6 +5,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "app/audio/file/metadata.h"
 #include "app/audio/generator/signals.h"
 #include "app/audio/stream.h"
 #include "app/base/choose.h"
@@ -17,7 +18,7 @@ enum {
 struct eq_source {
     char *name;
     const eq_choice *signal;
-    eq_metadata origin;
+    eq_metadata metadata;
     eq_stream *native;
     eq_stream *output; /* `native`, or a resampler on it */
     int64_t position;  /* in frames of `output` */
@@ -33,6 +34,7 @@ static eq_source *new_source(const char *name, eq_error *error)
     return NULL;
 }
 
+/* Closes the source, and returns NULL, if its stream has failed to open. */
 static eq_source *attach(eq_source *source, eq_stream *stream)
 {
     source->native = source->output = stream;
@@ -47,7 +49,7 @@ eq_source *eq_source_open(const char *path, eq_error *error)
     eq_source *source = new_source(eq_input_name(path), error);
     if (!source)
         return NULL;
-    return attach(source, eq_decoder_open(path, source->name, &source->origin, error));
+    return attach(source, eq_decoder_open(path, source->name, &source->metadata, error));
 }
 
 eq_source *eq_source_open_raw(const char *path, uint32_t rate_hz, unsigned channel_count,
@@ -56,7 +58,7 @@ eq_source *eq_source_open_raw(const char *path, uint32_t rate_hz, unsigned chann
     eq_source *source = new_source(eq_input_name(path), error);
     if (!source)
         return NULL;
-    source->origin.format = SF_FORMAT_RAW | SF_FORMAT_PCM_32;
+    source->metadata.format = SF_FORMAT_RAW | SF_FORMAT_PCM_32;
     return attach(source, eq_raw_open(path, source->name, rate_hz, channel_count, error));
 }
 
@@ -67,17 +69,12 @@ eq_source *eq_source_open_signal(const char *name, eq_error *error)
     if (!source)
         return NULL;
     source->signal = signal;
-    return attach(source, eq_signal_open(signal->name, SIGNAL_RATE_HZ, error));
+    return attach(source, eq_signal_open(signal, SIGNAL_RATE_HZ, error));
 }
 
 eq_source *eq_source_open_demo(eq_error *error)
 {
     return eq_source_open_signal(eq_table_choice(&eq_signals, 0)->name, error);
-}
-
-static void close_live(eq_stream *stream)
-{
-    free(stream);
 }
 
 eq_source *eq_source_open_live(const char *name, uint32_t rate_hz, unsigned channel_count,
@@ -86,14 +83,12 @@ eq_source *eq_source_open_live(const char *name, uint32_t rate_hz, unsigned chan
     eq_source *source = new_source(name, error);
     if (!source)
         return NULL;
-    eq_stream *stream = malloc(sizeof *stream);
+    eq_stream *stream = eq_stream_alloc(sizeof *stream, error);
     if (stream)
-        *stream = (eq_stream){.close = close_live,
+        *stream = (eq_stream){.close = eq_stream_free,
                               .channel_count = channel_count,
                               .rate_hz = rate_hz,
                               .frame_count = EQ_UNKNOWN_LENGTH};
-    else
-        eq_error_set(error, "out of memory");
     return attach(source, stream);
 }
 
@@ -123,7 +118,7 @@ void eq_source_close(eq_source *source)
     drop_resampler(source);
     if (source->native)
         source->native->close(source->native);
-    eq_metadata_free(&source->origin);
+    eq_metadata_free(&source->metadata);
     free(source->name);
     free(source);
 }
@@ -145,28 +140,28 @@ eq_source_info eq_source_describe(const eq_source *source)
 
 int64_t eq_source_frame_count(const eq_source *source)
 {
-    return source->native->may_overrun ? EQ_UNKNOWN_LENGTH : source->output->frame_count;
+    return source->native->may_be_longer ? EQ_UNKNOWN_LENGTH : source->output->frame_count;
 }
 
 bool eq_source_is_truncated(const eq_source *source)
 {
-    return source->native->was_cut;
+    return source->native->is_truncated;
 }
 
 bool eq_source_may_be_misread(const eq_source *source)
 {
-    return source->native->is_in_doubt;
+    return source->native->may_be_misread;
 }
 
 const eq_metadata *eq_source_metadata(const eq_source *source)
 {
-    return &source->origin;
+    return &source->metadata;
 }
 
 /* A resampler would ring into a signal's silences, and add errors of its own. */
-static bool remake_signal(eq_source *source, uint32_t rate_hz, eq_error *error)
+static bool regenerate_signal(eq_source *source, uint32_t rate_hz, eq_error *error)
 {
-    eq_stream *stream = eq_signal_open(source->signal->name, rate_hz, error);
+    eq_stream *stream = eq_signal_open(source->signal, rate_hz, error);
     if (!stream)
         return false;
     double position_s = (double)source->position / source->native->rate_hz;
@@ -180,7 +175,7 @@ bool eq_source_set_rate(eq_source *source, uint32_t rate_hz, eq_error *error)
     if (rate_hz == source->output->rate_hz)
         return true;
     if (source->signal && eq_signal_has_any_rate(source->signal))
-        return remake_signal(source, rate_hz, error);
+        return regenerate_signal(source, rate_hz, error);
 
     eq_stream *output = source->native;
     if (rate_hz != output->rate_hz && !(output = eq_resampler_open(output, rate_hz, error)))
@@ -212,8 +207,9 @@ bool eq_source_seek(eq_source *source, double position_s, eq_error *error)
     if (!output->seek)
         return eq_fail(error, "%s: a pipe cannot seek", source->name);
 
-    double end = output->frame_count == EQ_UNKNOWN_LENGTH ? 0x1p48 : (double)output->frame_count;
-    int64_t frame = llround(fmin(fmax(position_s * output->rate_hz, 0), end));
+    int64_t end =
+        output->frame_count == EQ_UNKNOWN_LENGTH ? EQ_MAX_FRAME_COUNT : output->frame_count;
+    int64_t frame = llround(fmin(fmax(position_s * output->rate_hz, 0), (double)end));
     if (!output->seek(output, frame, error))
         return eq_fail_at(error, "%s", source->name);
     source->position = frame;

@@ -10,12 +10,16 @@
 #include "engine/base/error.h"
 #include "engine/base/table.h"
 
+enum {
+    EQ_UNKNOWN_LENGTH = -1
+};
+
 typedef struct eq_source eq_source;
 typedef struct eq_metadata eq_metadata; /* app/audio/file/metadata.h */
 
 typedef struct {
     const char *name; /* the path as given, or the signal's name; lives as long as the source */
-    const eq_choice *signal; /* its row of eq_signals, or NULL */
+    const eq_choice *signal; /* a built-in signal's row of eq_signals, or NULL */
     unsigned channel_count;
     uint32_t native_rate_hz;
     uint32_t rate_hz;  /* of what eq_source_read returns */
@@ -27,15 +31,15 @@ typedef struct {
 /* Opens anything that libsndfile reads; "-" is standard input. NULL on failure. */
 eq_source *eq_source_open(const char *path, eq_error *error);
 
-/* Headerless, interleaved Q1.31 samples. It cannot seek. */
+/* Opens headerless, interleaved Q1.31 samples. Such a source cannot seek. */
 eq_source *eq_source_open_raw(const char *path, uint32_t rate_hz, unsigned channel_count,
                               eq_error *error);
 
-/* A row of eq_signals, by its name; and the first of them. */
+/* Opens a built-in signal by its name in eq_signals. The demo is the first signal. */
 eq_source *eq_source_open_signal(const char *name, eq_error *error);
 eq_source *eq_source_open_demo(eq_error *error);
 
-/* Stands for an input device; see app/audio/live/input.h. Reading it fails. */
+/* A source that only names an input device, for a player to capture from. Reading it fails. */
 eq_source *eq_source_open_live(const char *name, uint32_t rate_hz, unsigned channel_count,
                                eq_error *error);
 
@@ -56,19 +60,19 @@ bool eq_source_set_rate(eq_source *source, uint32_t rate_hz, eq_error *error);
 bool eq_source_read(eq_source *source, double *samples, size_t capacity, size_t *frames,
                     const eq_warner *warner, eq_error *error);
 
-/* Clamps to the audio. Fails on a pipe. */
+/* Clamps the position to the length of the audio. Fails on a pipe. */
 bool eq_source_seek(eq_source *source, double position_s, eq_error *error);
 
-/* The length at the present rate; only a damaged file has less. Negative when it is not sure. */
+/* The length at the current rate, or EQ_UNKNOWN_LENGTH if unsure. Only a damaged file has less. */
 int64_t eq_source_frame_count(const eq_source *source);
 
 /* Whether reading has ended early, because the file is cut short or damaged. */
 bool eq_source_is_truncated(const eq_source *source);
 
-/* Whether reading has warned that the file holds more, or something else, than was made of it. */
+/* Whether reading has warned that the file holds more, or something else, than was read. */
 bool eq_source_may_be_misread(const eq_source *source);
 
-/* Lives as long as the source. */
+/* The format and tags of the file. The result lives as long as the source. */
 const eq_metadata *eq_source_metadata(const eq_source *source);
 
 #endif

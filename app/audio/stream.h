@@ -1,13 +1,20 @@
-/* What stands behind a source: a decoded file, a built-in signal, or a resampler on either. */
+/* The interface behind a source. A new kind of source implements eq_stream, and gets an opener in
+ * source.c; resampling, clamping seeks and naming the source in errors are done there. */
 #ifndef APP_AUDIO_STREAM_H
 #define APP_AUDIO_STREAM_H
 
-#include "app/audio/file/metadata.h"
-#include "engine/base/error.h"
+#include <stdlib.h>
+
+#include "app/audio/source.h"
+#include "engine/base/limits.h"
+
+/* A header that states a greater length states none. */
+#define EQ_MAX_FRAME_COUNT ((int64_t)1 << 48)
 
 typedef struct eq_stream eq_stream;
 
-/* The first member of each kind's own struct. The calls keep the contracts of source.h. */
+/* The first member of the struct of each kind of stream. `read` and `seek` keep the contracts of
+ * eq_source_read and eq_source_seek. */
 struct eq_stream {
     bool (*read)(eq_stream *stream, double *samples, size_t capacity, size_t *frames,
                  const eq_warner *warner, eq_error *error);          /* NULL for live input */
@@ -16,22 +23,39 @@ struct eq_stream {
     unsigned channel_count;
     uint32_t rate_hz;
     int64_t frame_count; /* or EQ_UNKNOWN_LENGTH */
-    bool may_overrun;    /* that count may be a guess, and too low */
-    bool was_cut;        /* a read has ended early, at damage */
-    bool is_in_doubt;    /* see eq_source_may_be_misread */
+    bool may_be_longer;  /* `frame_count` may be a guess, and too low */
+    bool is_truncated;   /* see eq_source_is_truncated */
+    bool may_be_misread; /* see eq_source_may_be_misread */
 };
 
-/* `name` is for messages, and must outlive the stream. Fills in `origin`. */
-eq_stream *eq_decoder_open(const char *path, const char *name, eq_metadata *origin,
+/* Zeroed memory for the struct of a stream, or NULL. */
+static inline void *eq_stream_alloc(size_t size, eq_error *error)
+{
+    void *stream = calloc(1, size);
+    if (!stream)
+        eq_error_set(error, "out of memory");
+    return stream;
+}
+
+/* The `close` of a stream that owns nothing but its struct. */
+static inline void eq_stream_free(eq_stream *stream)
+{
+    free(stream);
+}
+
+/* Each opener returns NULL on failure. `name` is for messages, and must outlive the stream. */
+
+/* A file or a pipe that libsndfile reads. Fills in `metadata`. */
+eq_stream *eq_decoder_open(const char *path, const char *name, eq_metadata *metadata,
                            eq_error *error);
 
 eq_stream *eq_raw_open(const char *path, const char *name, uint32_t rate_hz, unsigned channel_count,
                        eq_error *error);
 
-/* Drums, bass and keys: 30 seconds of stereo. */
-eq_stream *eq_groove_open(eq_error *error);
+/* `signal` is a row of eq_signals. The demo ignores `rate_hz`. */
+eq_stream *eq_signal_open(const eq_choice *signal, uint32_t rate_hz, eq_error *error);
 
-/* Borrows `input`, and reads on from where it stands. */
+/* Borrows `input`, and reads on from its current position. */
 eq_stream *eq_resampler_open(eq_stream *input, uint32_t rate_hz, eq_error *error);
 
 #endif

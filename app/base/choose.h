@@ -7,7 +7,7 @@
 #include "engine/base/error.h"
 #include "engine/base/table.h"
 
-/* Of ASCII alone, since tolower('I') is not 'i' in every locale. */
+/* tolower() for ASCII only, since tolower('I') is not 'i' in every locale. */
 static inline char eq_lower_case(char c)
 {
     return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
@@ -16,7 +16,7 @@ static inline char eq_lower_case(char c)
 /* Equality that ignores letter case, spaces, hyphens and underscores: "Low Shelf" is "lowshelf". */
 bool eq_same_word(const char *a, const char *b);
 
-/* Whether `name`, in any letter case, is among `words`, which are parted by spaces. */
+/* Whether `name`, in any letter case, is among `words`, a list separated by spaces. */
 bool eq_is_listed(const char *words, const char *name);
 
 /* The row that `text` names, or NULL. */
@@ -28,7 +28,7 @@ const eq_choice *eq_suggest(const eq_table *table, const char *text);
 /* eq_match, failing with a message that suggests a correction and lists the choices. */
 const void *eq_choose(const eq_table *table, const char *text, eq_error *error);
 
-/* "a, b or c". */
+/* Writes the names in the table as "a, b or c". */
 void eq_list_choices(const eq_table *table, char *text, size_t size);
 
 #endif

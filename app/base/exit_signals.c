@@ -2,25 +2,25 @@
 
 #include <stddef.h>
 
-static const int interrupts[EQ_EXIT_SIGNAL_COUNT] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
+static const int exit_signals[EQ_EXIT_SIGNAL_COUNT] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
 
-static sigset_t interrupt_set(void)
+static sigset_t exit_signal_set(void)
 {
     sigset_t set;
     sigemptyset(&set);
     for (size_t i = 0; i < EQ_EXIT_SIGNAL_COUNT; i++)
-        sigaddset(&set, interrupts[i]);
+        sigaddset(&set, exit_signals[i]);
     return set;
 }
 
 eq_exit_signal_handlers eq_exit_signals_catch(void (*handler)(int signal_number))
 {
     eq_exit_signal_handlers before = {0};
-    struct sigaction action = {.sa_handler = handler, .sa_mask = interrupt_set()};
+    struct sigaction action = {.sa_handler = handler, .sa_mask = exit_signal_set()};
     for (size_t i = 0; i < EQ_EXIT_SIGNAL_COUNT; i++) {
-        sigaction(interrupts[i], NULL, &before.actions[i]);
+        sigaction(exit_signals[i], NULL, &before.actions[i]);
         if (before.actions[i].sa_handler != SIG_IGN)
-            sigaction(interrupts[i], &action, NULL);
+            sigaction(exit_signals[i], &action, NULL);
     }
     return before;
 }
@@ -28,14 +28,14 @@ eq_exit_signal_handlers eq_exit_signals_catch(void (*handler)(int signal_number)
 void eq_exit_signals_restore(const eq_exit_signal_handlers *handlers)
 {
     for (size_t i = 0; i < EQ_EXIT_SIGNAL_COUNT; i++)
-        sigaction(interrupts[i], &handlers->actions[i], NULL);
+        sigaction(exit_signals[i], &handlers->actions[i], NULL);
 }
 
 sigset_t eq_exit_signals_block(void)
 {
-    sigset_t held = interrupt_set();
+    sigset_t blocked = exit_signal_set();
     sigset_t before;
-    pthread_sigmask(SIG_BLOCK, &held, &before);
+    pthread_sigmask(SIG_BLOCK, &blocked, &before);
     return before;
 }
 

@@ -12,12 +12,13 @@ typedef struct {
     struct sigaction actions[EQ_EXIT_SIGNAL_COUNT];
 } eq_exit_signal_handlers;
 
-/* Returns the handlers that were in place. A signal that is ignored, as under nohup, stays so. */
+/* Returns the handlers that were in place. A signal that is ignored, as under nohup, stays ignored.
+ */
 eq_exit_signal_handlers eq_exit_signals_catch(void (*handler)(int signal_number));
 
 void eq_exit_signals_restore(const eq_exit_signal_handlers *handlers);
 
-/* Makes them wait, in this thread, until the result is given to eq_exit_signals_unblock. */
+/* Blocks the exit signals in this thread, until the result is given to eq_exit_signals_unblock. */
 sigset_t eq_exit_signals_block(void);
 
 void eq_exit_signals_unblock(const sigset_t *before);

@@ -34,11 +34,11 @@ static const struct {
     {"us", EQ_UNIT_MS, -3},         {"s", EQ_UNIT_MS, 3},
 };
 
-/* A number taken apart. */
+/* The text of a number, split into digits and exponent. */
 typedef struct {
     char digits[TEXT_SIZE]; /* sign, digits, commas and dots */
-    long exponent;          /* of ten, the unit's included */
-    bool is_scaled;         /* written with an exponent or a k, so surely not in thousands */
+    long exponent;          /* power of ten, including that of the unit */
+    bool is_scaled;         /* has an exponent or a k, so a comma cannot separate thousands */
 } numeral;
 
 static bool is_digit(char c)
@@ -46,8 +46,8 @@ static bool is_digit(char c)
     return c >= '0' && c <= '9';
 }
 
-/* What word processors put in place of a minus and a space. */
-static char plain_character(uint32_t code)
+/* Maps the minus signs, spaces and apostrophes of word processors to ASCII. */
+static char to_ascii(uint32_t code)
 {
     if (code == 0x2212 || (code >= 0x2010 && code <= 0x2014))
         return '-';
@@ -58,7 +58,7 @@ static char plain_character(uint32_t code)
     return (char)(code < 0x80 ? code : '?');
 }
 
-static bool to_plain_text(const char *text, char *plain)
+static bool normalise(const char *text, char *ascii)
 {
     size_t used = 0;
     for (size_t left = strlen(text), length; left > 0; text += length, left -= length) {
@@ -66,18 +66,18 @@ static bool to_plain_text(const char *text, char *plain)
         length = eq_utf8_decode(text, left, &code);
         if (length == 0 || used + 1 == TEXT_SIZE)
             return false;
-        plain[used++] = plain_character(code);
+        ascii[used++] = to_ascii(code);
     }
-    plain[used] = '\0';
+    ascii[used] = '\0';
     return true;
 }
 
-static bool starts_with_group(const char *text)
+static bool starts_with_three_digits(const char *text)
 {
     return strspn(text, "0123456789") == 3;
 }
 
-/* Copies the sign and the digits, less the spaces and apostrophes that part thousands. */
+/* Copies the sign and the digits, without the spaces and apostrophes that separate thousands. */
 static const char *scan_digits(const char *text, char *digits)
 {
     text += strspn(text, " ");
@@ -88,7 +88,8 @@ static const char *scan_digits(const char *text, char *digits)
     for (const char *start = text;; text++) {
         if (is_digit(*text) || *text == '.' || *text == ',')
             *digits++ = *text;
-        else if (!((*text == ' ' || *text == '\'') && text > start && starts_with_group(text + 1)))
+        else if (!((*text == ' ' || *text == '\'') && text > start &&
+                   starts_with_three_digits(text + 1)))
             break;
     }
     *digits = '\0';
@@ -110,12 +111,12 @@ static bool scan_unit(const char *text, eq_unit unit, numeral *number)
 
 static bool scan_numeral(const char *text, eq_unit unit, numeral *number)
 {
-    char plain[TEXT_SIZE] = "";
+    char ascii[TEXT_SIZE] = "";
     *number = (numeral){0};
-    if (!to_plain_text(text, plain))
+    if (!normalise(text, ascii))
         return false;
 
-    const char *rest = scan_digits(plain, number->digits);
+    const char *rest = scan_digits(ascii, number->digits);
     if ((*rest == 'e' || *rest == 'E') && is_digit(rest[1 + (rest[1] == '+' || rest[1] == '-')])) {
         char *end;
         number->exponent = (long)fmax(fmin((double)strtol(rest + 1, &end, 10), 9999), -9999);
@@ -126,16 +127,16 @@ static bool scan_numeral(const char *text, eq_unit unit, numeral *number)
 }
 
 /* Whether the mark at `at` can stand between thousands: not so in "1,25", "0,250" or "1234,567". */
-static bool parts_thousands(const char *digits, const char *at)
+static bool is_thousands_separator(const char *digits, const char *at)
 {
     const char *first = digits + strspn(digits, "+-");
     size_t leading = strspn(first, "0123456789");
-    return leading >= 1 && leading <= 3 && *first != '0' && starts_with_group(at + 1);
+    return leading >= 1 && leading <= 3 && *first != '0' && starts_with_three_digits(at + 1);
 }
 
-/* Reads the digits with `point` as the decimal mark and the other mark between thousands. NaN if
- * they cannot be read so. */
-static double read_as(const numeral *number, char point)
+/* Reads the digits with `point` as the decimal mark and the other mark between thousands. Returns
+ * NaN if the digits do not fit that pattern. */
+static double value_with_point(const numeral *number, char point)
 {
     char text[TEXT_SIZE + 32];
     size_t used = 0;
@@ -146,7 +147,7 @@ static double read_as(const numeral *number, char point)
             text[used++] = '.';
         } else if (*c != '.' && *c != ',') {
             text[used++] = *c;
-        } else if (in_fraction || !parts_thousands(number->digits, c)) {
+        } else if (in_fraction || !is_thousands_separator(number->digits, c)) {
             return NAN;
         }
     }
@@ -157,7 +158,7 @@ static double read_as(const numeral *number, char point)
     return *end == '\0' ? value + 0.0 : (double)NAN;
 }
 
-static bool is_within(double value, eq_range range)
+static bool in_range(double value, eq_range range)
 {
     return value >= range.min && value <= range.max;
 }
@@ -166,21 +167,21 @@ bool eq_parse_number(const char *text, eq_unit unit, eq_range range, double *val
 {
     numeral number;
     bool is_numeral = scan_numeral(text, unit, &number);
-    double with_dot = is_numeral ? read_as(&number, '.') : (double)NAN;
+    double with_dot = is_numeral ? value_with_point(&number, '.') : (double)NAN;
     double with_comma =
-        is_numeral && strchr(number.digits, ',') ? read_as(&number, ',') : (double)NAN;
+        is_numeral && strchr(number.digits, ',') ? value_with_point(&number, ',') : (double)NAN;
     if (!isnan(with_comma) && (number.is_scaled || unit != EQ_UNIT_HZ))
         with_dot = NAN; /* only frequencies run into the thousands */
 
-    if (is_within(with_dot, range) && is_within(with_comma, range))
+    if (in_range(with_dot, range) && in_range(with_comma, range))
         return eq_fail(error, "'%.60s' could mean %g or %g; write one of those", text, with_dot,
                        with_comma);
-    if (is_within(with_dot, range) || is_within(with_comma, range)) {
-        *value = is_within(with_dot, range) ? with_dot : with_comma;
+    if (in_range(with_dot, range) || in_range(with_comma, range)) {
+        *value = in_range(with_dot, range) ? with_dot : with_comma;
         return true;
     }
-    const char *fault = isnan(with_dot) && isnan(with_comma) ? "not a number" : "out of range";
-    return eq_fail(error, "'%.60s' is %s; use %g to %g%s", text, fault, range.min, range.max,
+    const char *problem = isnan(with_dot) && isnan(with_comma) ? "not a number" : "out of range";
+    return eq_fail(error, "'%.60s' is %s; use %g to %g%s", text, problem, range.min, range.max,
                    unit_names[unit]);
 }
 
@@ -202,7 +203,7 @@ bool eq_parse_numbers(const char *text, eq_unit unit, eq_range range, double *va
 {
     *count = 0;
     do {
-        char item[TEXT_SIZE + 1]; /* so that one which is cut is still too long */
+        char item[TEXT_SIZE + 1]; /* one byte over, so that a truncated item is still refused */
         size_t length = strcspn(text, ",");
         snprintf(item, sizeof item, "%.*s", (int)length, text);
         if (!eq_parse_number(item, unit, range, &values[(*count)++], error))

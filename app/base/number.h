@@ -20,19 +20,21 @@ typedef enum {
 } eq_unit;
 
 /* Reads "1200", "1.2 kHz", "1,2k", "+3dB", "48 000" and the like; the unit is optional. "1,250"
- * is read in the one way that lands in `range`, and refused when both do. */
+ * is 1250 or 1.25, whichever lies in `range`, and is refused if both do. */
 bool eq_parse_number(const char *text, eq_unit unit, eq_range range, double *value,
                      eq_error *error);
 
-/* The same for a whole number. */
+/* eq_parse_number for a whole number. */
 bool eq_parse_unsigned(const char *text, eq_unit unit, eq_range range, unsigned *value,
                        eq_error *error);
 
-/* The same for a list that is parted by commas. `values` needs room for one more than it has. */
+/* eq_parse_number for each item of a comma-separated list. `values` needs room for one more number
+ * than `text` has commas. */
 bool eq_parse_numbers(const char *text, eq_unit unit, eq_range range, double *values, size_t *count,
                       eq_error *error);
 
-/* Hexadecimal after 0x, else decimal. 08060000 is refused, as one copied from a memory map. */
+/* Hexadecimal after 0x, else decimal. 08060000 is refused: it is probably hexadecimal, copied from
+ * a memory map. */
 bool eq_parse_address(const char *text, uint32_t *address, eq_error *error);
 
 typedef struct {

@@ -15,7 +15,7 @@
 #include "app/base/exit_signals.h"
 #include "app/base/path.h"
 
-#define TEMPORARY_PREFIX ".eqlab-%ld-" /* with the number of the process */
+#define TEMPORARY_PREFIX ".eqlab-%ld-" /* takes the process ID */
 
 enum {
     MAX_OPEN_FILES = 256
@@ -64,7 +64,7 @@ static bool fail_with_errno(const char *name, eq_error *error)
     return eq_fail(error, "%s: cannot write: %s", name, cause);
 }
 
-static bool fits(int length)
+static bool fits_path_max(int length)
 {
     errno = ENAMETOOLONG;
     return length >= 0 && length < PATH_MAX;
@@ -76,9 +76,9 @@ static bool create_temporary(eq_outfile *file)
     static atomic_uint serial;
     char path[PATH_MAX];
     do {
-        if (!fits(snprintf(path, sizeof path, "%.*s" TEMPORARY_PREFIX "%u.tmp",
-                           eq_folder_length(file->destination), file->destination, (long)getpid(),
-                           atomic_fetch_add(&serial, 1))))
+        if (!fits_path_max(snprintf(path, sizeof path, "%.*s" TEMPORARY_PREFIX "%u.tmp",
+                                    eq_folder_length(file->destination), file->destination,
+                                    (long)getpid(), atomic_fetch_add(&serial, 1))))
             return false;
         file->fd = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     } while (file->fd < 0 && errno == EEXIST);
@@ -103,7 +103,7 @@ static bool open_path(eq_outfile *file)
     if (exists && access(file->name, W_OK) != 0)
         return false;
     memcpy(file->destination, file->name, sizeof file->name);
-    sigset_t mask = eq_exit_signals_block(); /* until the handler knows of the new file */
+    sigset_t mask = eq_exit_signals_block(); /* until the new file is in `unfinished` */
     bool is_created = eq_follow_links(file->destination) && create_temporary(file);
     eq_exit_signals_unblock(&mask);
     if (!is_created)
@@ -129,7 +129,7 @@ eq_outfile *eq_outfile_open(const char *path, eq_error *error)
     }
 
     const int open_fd = eq_output_descriptor(path);
-    bool has_name = fits(snprintf(file->name, PATH_MAX, "%s", eq_output_name(path)));
+    bool has_name = fits_path_max(snprintf(file->name, PATH_MAX, "%s", eq_output_name(path)));
     file->fd = open_fd >= 0 ? dup(open_fd) : -1;
     if (open_fd >= 0 ? file->fd >= 0 : has_name && open_path(file))
         return file;
@@ -203,7 +203,7 @@ void eq_outfile_discard(eq_outfile *file)
 void eq_outfile_remove_orphans(const char *path, pid_t writer)
 {
     char folder[PATH_MAX];
-    if (!fits(snprintf(folder, sizeof folder, "%s", path)) || !eq_follow_links(folder))
+    if (!fits_path_max(snprintf(folder, sizeof folder, "%s", path)) || !eq_follow_links(folder))
         return;
     folder[eq_folder_length(folder)] = '\0';
     DIR *entries = opendir(folder[0] ? folder : ".");

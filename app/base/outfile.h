@@ -1,7 +1,8 @@
 /* Writing a file without ever damaging the one that is there.
  *
- * Output goes to a temporary file beside the destination and is renamed over it once it is whole.
- * A symbolic link is followed, and an existing file keeps its permissions. Open streams, such as
+ * Output goes to a temporary file beside the destination and is renamed over it once it is
+ * complete. A symbolic link is followed, and an existing file keeps its permissions. Open streams,
+ * such as
  * "-", devices and FIFOs cannot be replaced, and are written directly. */
 #ifndef APP_BASE_OUTFILE_H
 #define APP_BASE_OUTFILE_H
@@ -17,13 +18,13 @@ typedef struct eq_outfile eq_outfile;
 /* NULL on failure. End it with either eq_outfile_commit or eq_outfile_discard. */
 eq_outfile *eq_outfile_open(const char *path, eq_error *error);
 
-/* The descriptor to write to; it stays the outfile's to close. */
+/* The descriptor to write to. The caller must not close it. */
 int eq_outfile_fd(const eq_outfile *file);
 
-/* Whether this is a temporary file of our own: empty at first, seekable and readable. */
+/* Whether output goes to a temporary file, which starts empty and is seekable and readable. */
 bool eq_outfile_is_seekable(const eq_outfile *file);
 
-/* To any descriptor. Sets errno on failure. */
+/* Writes all the bytes to any descriptor, retrying after short writes. Sets errno on failure. */
 bool eq_write_all(int fd, const void *bytes, size_t size);
 
 /* Syncs, renames and frees. After a failure the destination is as it was. */
@@ -32,7 +33,7 @@ bool eq_outfile_commit(eq_outfile *file, eq_error *error);
 /* Removes the temporary file and frees. Accepts NULL. */
 void eq_outfile_discard(eq_outfile *file);
 
-/* Removes the temporary files that a process which was killed has left beside `path`. */
+/* Removes the temporary files that the killed process `writer` has left beside `path`. */
 void eq_outfile_remove_orphans(const char *path, pid_t writer);
 
 /* Open, write and commit in one call. */

@@ -4,7 +4,7 @@
 
 size_t eq_utf8_decode(const char *text, size_t size, uint32_t *code)
 {
-    static const uint32_t least_code[] = {0, 0, 0x80, 0x800, 0x10000};
+    static const uint32_t min_code[] = {0, 0, 0x80, 0x800, 0x10000};
     const unsigned char *bytes = (const unsigned char *)text;
     if (size == 0)
         return 0;
@@ -22,7 +22,7 @@ size_t eq_utf8_decode(const char *text, size_t size, uint32_t *code)
         *code = *code << 6 | (bytes[i] & 0x3FU);
     }
     bool is_surrogate = *code >= 0xD800 && *code <= 0xDFFF;
-    return *code < least_code[length] || *code > 0x10FFFF || is_surrogate ? 0 : length;
+    return *code < min_code[length] || *code > 0x10FFFF || is_surrogate ? 0 : length;
 }
 
 /* C0, DEL and C1, and the marks that reorder or break the text around them. */

@@ -124,7 +124,9 @@ static char *name_output(const eq_batch *batch, const char *name)
     const eq_container *type = batch->settings->container;
     bool keeps_name =
         !type || batch->settings->raw_channel_count || type == eq_container_of_path(name);
-    const char *extension = keeps_name ? "" : type->piping == EQ_PIPING_WAV ? "wav" : type->id.name;
+    const char *extension = keeps_name                       ? ""
+                            : type->pipe_mode == EQ_PIPE_WAV ? "wav"
+                                                             : type->id.name;
     const char *folder = batch->folder;
 
     char out[sizeof(full_path)]; /* one that is cut off is still too long to be opened */

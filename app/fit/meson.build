@@ -1,4 +1,4 @@
-fit_deps = [format_dep, audio_file_dep, dependency('kissfft-float')]
+fit_deps = [format_dep, audio_dep, dependency('kissfft-float')]
 fit_lib = static_library('fit', 'measurement.c', 'settings.c',
   dependencies: fit_deps, kwargs: layer,
 )

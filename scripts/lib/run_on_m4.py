@@ -166,7 +166,7 @@ def copy_audio(name: str, path: Path, channel_count: int) -> int:
         size = copy.tell()
     excess = size % (4 * channel_count)
     if excess:
-        say(f"warning: {name}: cut short; its last {excess} bytes are no whole frame")
+        say(f"warning: {name}: cut short; its last {excess} bytes do not make a whole frame")
     return size - excess
 
 

@@ -1,6 +1,6 @@
-foreach name : ['samples', 'signal', 'sink', 'source', 'transfer']
+foreach name : ['sample_convert', 'sample_loops', 'signals', 'sink', 'source']
   test(name, executable('test_' + name, 'test_' + name + '.c', 'scratch.c',
-    link_whole: audio_file_lib, dependencies: [unit_dep, audio_file_deps], kwargs: layer,
+    link_whole: audio_lib, dependencies: [unit_dep, audio_deps], kwargs: layer,
   ), suite: 'audio', timeout: 120)
 endforeach
 

@@ -1,3 +1,4 @@
+/* Writing audio files, and the tables of file types and bit depths. */
 #include <stdio.h>
 #include <string.h>
 
@@ -10,7 +11,7 @@ enum {
 };
 
 static eq_error error;
-static const eq_metadata no_origin;
+static const eq_metadata no_metadata;
 
 static eq_sink_format stereo(const char *container, const char *depth)
 {
@@ -21,12 +22,13 @@ static eq_sink_format stereo(const char *container, const char *depth)
         .rate_hz = 48000,
         .frame_count = FRAMES,
         .dither_mask = 3,
-        .metadata = &no_origin,
+        .metadata = &no_metadata,
     };
 }
 
-/* Writes the same noise in blocks of up to `longest` frames, and reads back the file's bytes. */
-static size_t write_noise(const eq_sink_format *format, size_t longest, char *bytes, size_t room)
+/* Writes the same noise in blocks of up to `max_block` frames, and reads back the file's bytes. */
+static size_t write_noise(const eq_sink_format *format, size_t max_block, char *bytes,
+                          size_t capacity)
 {
     static double samples[2 * FRAMES];
     rng random = {1};
@@ -36,14 +38,14 @@ static size_t write_noise(const eq_sink_format *format, size_t longest, char *by
     eq_sink *sink = eq_sink_open(scratch_path(), format, &error);
     assert_non_null(sink);
     for (size_t done = 0, count; done < FRAMES; done += count) {
-        count = longest - rng_below(&random, longest / 2);
+        count = max_block - rng_below(&random, max_block / 2);
         count = count < FRAMES - done ? count : FRAMES - done;
         assert_true(eq_sink_write(sink, samples + 2 * done, count, &error));
     }
     assert_true(eq_sink_commit(sink, NULL, &error));
 
     FILE *file = fopen(scratch_path(), "rb");
-    size_t size = fread(bytes, 1, room, file);
+    size_t size = fread(bytes, 1, capacity, file);
     fclose(file);
     return size;
 }

@@ -1,3 +1,4 @@
+/* Reading, seeking and resampling files, pipes and the demo. */
 #include <math.h>
 #include <sndfile.h>
 #include <stdio.h>
@@ -5,16 +6,17 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "app/audio/file/scan/scan.h"
 #include "app/audio/source.h"
 #include "tests/audio/scratch.h"
 #include "tests/support/unit.h"
 
 enum {
-    ROOM = 1 << 17
+    MAX_SAMPLES = 1 << 17
 };
 
 static eq_error error;
-static double first[ROOM], second[ROOM];
+static double first[MAX_SAMPLES], second[MAX_SAMPLES];
 
 static size_t read_frames(eq_source *source, double *samples, size_t capacity)
 {
@@ -23,7 +25,7 @@ static size_t read_frames(eq_source *source, double *samples, size_t capacity)
     return frames;
 }
 
-/* Mono, at 1 kHz and half of full scale. */
+/* A sine at 1 kHz and half of full scale. */
 static double tone(double frame, double rate_hz)
 {
     return 0.5 * sin(2 * M_PI * 1000 * frame / rate_hz);
@@ -75,12 +77,12 @@ TEST(a_seek_lands_on_its_frame_and_clamps)
     assert_near(eq_source_describe(source).duration_s, 1, 0);
 
     assert_true(eq_source_seek(source, 12345 / 44100.0, &error));
-    assert_int_equal(read_frames(source, second, ROOM), 44100 - 12345);
+    assert_int_equal(read_frames(source, second, MAX_SAMPLES), 44100 - 12345);
     assert_near(second[0], tone(12345, 44100), 1e-6);
     assert_true(eq_source_seek(source, 99, &error));
-    assert_int_equal(read_frames(source, second, ROOM), 0);
+    assert_int_equal(read_frames(source, second, MAX_SAMPLES), 0);
     assert_true(eq_source_seek(source, -1, &error));
-    assert_int_equal(read_frames(source, second, ROOM), 44100);
+    assert_int_equal(read_frames(source, second, MAX_SAMPLES), 44100);
     assert_false(eq_source_is_truncated(source));
     eq_source_close(source);
 }
@@ -93,7 +95,7 @@ TEST(every_compressed_type_can_loop)
     for (size_t i = 0; i < EQ_COUNT(formats); i++) {
         eq_source *source = open_tone(formats[i], 48000, 24000);
         for (int lap = 0; lap < 3; lap++) {
-            assert_int_equal(read_frames(source, second, ROOM), 24000);
+            assert_int_equal(read_frames(source, second, MAX_SAMPLES), 24000);
             assert_near(second[12012], 0.5, 0.02);
             assert_true(eq_source_seek(source, 0, &error));
         }
@@ -103,7 +105,7 @@ TEST(every_compressed_type_can_loop)
     }
 }
 
-/* As `cat` would. */
+/* Appends the file to itself, as `cat` would. */
 static void double_the_scratch_file(void)
 {
     FILE *file = fopen(scratch_path(), "a+b");
@@ -128,12 +130,30 @@ TEST(joined_files_have_one_length_and_seek_across_the_joint)
         assert_near(eq_source_describe(source).duration_s, 1, 0);
         for (size_t k = 0; k < EQ_COUNT(starts); k++) {
             assert_true(eq_source_seek(source, (double)starts[k] / 48000, &error));
-            assert_int_equal(read_frames(source, second, ROOM), 48000 - starts[k]);
+            assert_int_equal(read_frames(source, second, MAX_SAMPLES), 48000 - starts[k]);
             if (starts[k] < 36012)
                 assert_near(second[36012 - starts[k]], 0.5, 0.02);
         }
         assert_false(eq_source_is_truncated(source) || eq_source_may_be_misread(source));
         eq_source_close(source);
+    }
+}
+
+TEST(a_chained_ogg_stream_is_found_however_the_bytes_are_split)
+{
+    static const unsigned char pages[][16] = {
+        "OggS\0\2",   "OggS\0\2",                             /* two streams that play together */
+        "OggS\0\0",                                           /* a data page */
+        "OggS\0\2\1", {'O', 'g', 'g', 'S', 0, 4, [15] = 'O'}, /* not beginnings */
+        "OggS\0\2",   "OggS\0\2",
+    };
+    const unsigned char *bytes = (const unsigned char *)pages;
+    for (size_t split = 0; split <= sizeof pages; split++) {
+        eq_ogg_scanner scanner = {0};
+        eq_scan_ogg(&scanner, bytes, split);
+        assert_int_equal(scanner.chain_at != 0, split >= 5 * 16 + 14);
+        eq_scan_ogg(&scanner, bytes + split, sizeof pages - split);
+        assert_int_equal(scanner.chain_at, 5 * 16);
     }
 }
 
@@ -143,7 +163,7 @@ TEST(a_change_of_rate_keeps_the_position)
     assert_true(eq_source_set_rate(source, 96000, &error));
     assert_int_equal(read_frames(source, second, 20010), 20010);
     assert_true(eq_source_set_rate(source, 48000, &error));
-    assert_int_equal(read_frames(source, second, ROOM), 48000 - 10005);
+    assert_int_equal(read_frames(source, second, MAX_SAMPLES), 48000 - 10005);
     assert_memory_equal(second, first + 10005, (48000 - 10005) * sizeof(double));
     eq_source_close(source);
 }
@@ -195,7 +215,7 @@ TEST(the_demo_loops_without_a_seam_at_any_rate)
         assert_true(eq_source_set_rate(source, rates[i], &error));
         assert_int_equal(read_frames(source, first, 1), 1);
         assert_true(eq_source_seek(source, 29.5, &error));
-        assert_int_equal(read_frames(source, second, ROOM / 2), rates[i] / 2);
+        assert_int_equal(read_frames(source, second, MAX_SAMPLES / 2), rates[i] / 2);
         assert_near(first[0], 0, 1e-4);
         assert_near(second[rates[i] - 2], 0, 1e-4);
         eq_source_close(source);
@@ -242,6 +262,7 @@ int main(void)
         cmocka_unit_test(a_seek_lands_on_its_frame_and_clamps),
         cmocka_unit_test(every_compressed_type_can_loop),
         cmocka_unit_test(joined_files_have_one_length_and_seek_across_the_joint),
+        cmocka_unit_test(a_chained_ogg_stream_is_found_however_the_bytes_are_split),
         cmocka_unit_test(a_change_of_rate_keeps_the_position),
         cmocka_unit_test(a_pipe_cannot_seek_and_closes_while_its_writer_is_idle),
         cmocka_unit_test(the_demo_is_the_same_after_any_seek),

@@ -1,4 +1,4 @@
-/* Numbers and words as people type them. */
+/* Parsing numbers and names as people type them, and making text safe to print. */
 #include <math.h>
 
 #include "app/base/choose.h"
@@ -66,7 +66,7 @@ TEST(what_is_not_a_number_is_refused_with_the_range)
     }
 }
 
-TEST(a_comma_that_could_be_either_mark_is_settled_by_the_range_or_refused)
+TEST(an_ambiguous_comma_is_resolved_by_the_range_or_refused)
 {
     eq_error error;
     double value;
@@ -90,7 +90,7 @@ TEST(every_double_reads_back_from_its_text)
     assert_string_equal(eq_format_number(-0.0).text, "0");
 }
 
-TEST(misspellings_get_the_likely_word)
+TEST(misspellings_get_a_suggestion)
 {
     static const char *const pairs[][2] = {{"frq", "freq"},         {"frequency", "freq"},
                                            {"gian", "gain"},        {"Qfactor", "q"},
@@ -118,9 +118,9 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(usual_spellings_give_the_exact_value),
         cmocka_unit_test(what_is_not_a_number_is_refused_with_the_range),
-        cmocka_unit_test(a_comma_that_could_be_either_mark_is_settled_by_the_range_or_refused),
+        cmocka_unit_test(an_ambiguous_comma_is_resolved_by_the_range_or_refused),
         cmocka_unit_test(every_double_reads_back_from_its_text),
-        cmocka_unit_test(misspellings_get_the_likely_word),
+        cmocka_unit_test(misspellings_get_a_suggestion),
         cmocka_unit_test(printable_text_holds_no_control_and_no_half_character),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

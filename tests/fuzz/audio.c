@@ -1,5 +1,5 @@
-/* libsndfile parses audio files. This tries what we make of its answers: lengths, tags, the log's
- * word on a file that was cut, and an impulse response's curve. */
+/* Fuzzes audio input from files and pipes. libsndfile parses the audio; the target is our handling
+ * of lengths, tags, truncated files and an impulse response's curve. */
 #include <math.h>
 #include <unistd.h>
 
@@ -10,8 +10,8 @@
 
 enum {
     BLOCK_FRAMES = 256,
-    MOST_BLOCKS = 16,
-    MOST_IMPULSE_RATE_HZ = 500, /* its transform has four points for each hertz */
+    MAX_BLOCKS = 16,
+    MAX_IMPULSE_RATE_HZ = 500, /* an impulse's FFT has four points for each hertz */
 };
 
 /* Returns whether the audio has ended. */
@@ -22,7 +22,7 @@ static bool read_some(eq_source *source)
     eq_error error = {""};
     const unsigned channel_count = eq_source_describe(source).channel_count;
     REQUIRE(channel_count >= 1 && channel_count <= EQ_MAX_CHANNELS);
-    for (size_t block = 0; block < MOST_BLOCKS && frames == BLOCK_FRAMES; block++) {
+    for (size_t block = 0; block < MAX_BLOCKS && frames == BLOCK_FRAMES; block++) {
         if (!explained(eq_source_read(source, samples, BLOCK_FRAMES, &frames, &fuzz_warner, &error),
                        &error))
             return false;
@@ -41,7 +41,7 @@ void fuzz_audio(const char *bytes, size_t size)
     eq_source *source = eq_source_open(path, &error);
     if (!explained(source != NULL, &error))
         return;
-    bool is_small = read_some(source) && eq_source_describe(source).rate_hz <= MOST_IMPULSE_RATE_HZ;
+    bool is_small = read_some(source) && eq_source_describe(source).rate_hz <= MAX_IMPULSE_RATE_HZ;
     if (explained(eq_source_seek(source, 0.001, &error), &error))
         read_some(source);
     eq_source_close(source);
@@ -55,7 +55,7 @@ void fuzz_audio(const char *bytes, size_t size)
     }
 }
 
-/* The input is short enough to wait in the pipe. */
+/* The input is short enough to fit in the pipe's buffer. */
 void fuzz_piped(const char *bytes, size_t size)
 {
     int ends[2];

@@ -85,7 +85,7 @@ def test_a_minute_of_stereo(folder):
 
 
 @pytest.mark.parametrize("content, warning", [
-    (IN + b"\1\2\3", "last 3 bytes are no whole frame"),
+    (IN + b"\1\2\3", "last 3 bytes do not make a whole frame"),
     (wav_bytes(FRAMES / 2**31, depth="32"), "looks like a WAV"),
 ], ids=["cut", "wav"])
 def test_odd_input_draws_the_warning_that_eqlab_gives(content, warning):

@@ -93,7 +93,7 @@ def ape_tag(has_header):
 def test_a_length_of_0_is_read_past_and_a_stale_one_is_told(flat, kind):
     """Only FLAC's frames show that they are audio."""
     stale = stating(kind, 5000)
-    expected = (A, "too short a length") if kind == "flac" else (A[:5000], "goes on beyond")
+    expected = (A, "too short a length") if kind == "flac" else (A[:5000], "more data follows")
     for is_piped in False, True:
         assert_read(flat, stating(kind, 0), A, is_piped=is_piped)
         assert_read(flat, stale, *expected, is_piped=is_piped)
@@ -102,7 +102,7 @@ def test_a_length_of_0_is_read_past_and_a_stale_one_is_told(flat, kind):
 
 def test_unknown_bytes_behind_a_wav_are_never_played(flat):
     for is_piped in False, True:
-        assert_read(flat, WAV + JUNK[:2000], A, "if that is audio", is_piped)
+        assert_read(flat, WAV + JUNK[:2000], A, "if it is audio", is_piped)
 
 
 def test_the_cure_for_a_stale_length_works(flat):
@@ -140,7 +140,7 @@ def test_silence_behind_a_stale_length_does_not_hide_what_follows(flat):
     samples = np.vstack([A, 0 * A, B])
     stale = wav_bytes(samples, depth="16", data_size=4 * len(A))
     for is_piped in False, True:
-        assert_read(flat, stale, A, "goes on", is_piped)
+        assert_read(flat, stale, A, "more data follows", is_piped)
 
 
 def test_a_wav_too_long_for_its_header_draws_a_warning(flat, tmp_path):
@@ -163,7 +163,7 @@ def test_joined_lossless_files_are_read_as_one(flat, kind):
     joined = encoded(kind) + ID3V1 + ID3V2 + encoded(kind) + encoded(kind)
     assert_read(flat, joined, np.vstack([A, A, A]))
     if kind in STREAMED:
-        assert_read(flat, joined, A, "goes on beyond the 0.62 s", is_piped=True)
+        assert_read(flat, joined, A, "more data follows the 0.62 s", is_piped=True)
     else:
         assert_read(flat, joined, np.vstack([A, A, A]), is_piped=True)
 
@@ -180,7 +180,7 @@ def test_joined_lossy_files_are_read_as_one(flat, first, second):
     joined = (b"" if first in STREAMED else ID3V1 + ape_tag(False) + ID3V2).join(parts)
     assert_read(flat, joined, np.vstack(alone))
     if first in STREAMED:
-        assert_read(flat, joined, alone[0], "save it as a file", is_piped=True)
+        assert_read(flat, joined, alone[0], "save the stream as a file", is_piped=True)
     else:
         assert_read(flat, joined, np.vstack(alone), is_piped=True)
 

@@ -14,24 +14,24 @@ static const eq_depth depths[] = {
     {{"f64", "64-bit floats"}, 64, 53, true, {SF_FORMAT_DOUBLE}},
 };
 
-/* All that libsndfile writes but Sound Designer II, which is two files. */
+/* Every type that libsndfile writes, except Sound Designer II, which is two files. */
 static const eq_container containers[] = {
-    {{"wav", "WAV; RF64 past 4 GiB"}, "wave bwf", .format = SF_FORMAT_WAV, .piping = EQ_PIPING_WAV},
+    {{"wav", "WAV; RF64 past 4 GiB"}, "wave bwf", .format = SF_FORMAT_WAV, .pipe_mode = EQ_PIPE_WAV},
     {{"flac", "FLAC"}, "fla", .format = SF_FORMAT_FLAC},
     {{"aiff", "Apple AIFF"}, "aif aifc", .format = SF_FORMAT_AIFF},
-    {{"ogg", "Ogg Vorbis"}, "oga", SF_FORMAT_OGG | SF_FORMAT_VORBIS, EQ_PIPING_PLAIN, 0.2,
+    {{"ogg", "Ogg Vorbis"}, "oga", SF_FORMAT_OGG | SF_FORMAT_VORBIS, EQ_PIPE_DIRECT, 0.2,
      "rates up to 192 kHz"},
-    {{"opus", "Ogg Opus"}, "", SF_FORMAT_OGG | SF_FORMAT_OPUS, EQ_PIPING_PLAIN, 0.6,
+    {{"opus", "Ogg Opus"}, "", SF_FORMAT_OGG | SF_FORMAT_OPUS, EQ_PIPE_DIRECT, 0.6,
      "8, 12, 16, 24 or 48 kHz"},
-    {{"mp3", "MPEG layer III"}, "", SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III, EQ_PIPING_SPOOLED,
+    {{"mp3", "MPEG layer III"}, "", SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III, EQ_PIPE_VIA_TEMP_FILE,
      0.1, "8, 11.025, 12, 16, 22.05, 24, 32, 44.1 or 48 kHz"},
     {{"caf", "Apple Core Audio"}, "", .format = SF_FORMAT_CAF},
     {{"w64", "Sony Wave64"}, "", .format = SF_FORMAT_W64},
     {{"rf64", "RF64 at any size"}, "", .format = SF_FORMAT_RF64},
-    {{"wavex", "extensible WAV"}, "", .format = SF_FORMAT_WAVEX, .piping = EQ_PIPING_WAV},
+    {{"wavex", "extensible WAV"}, "", .format = SF_FORMAT_WAVEX, .pipe_mode = EQ_PIPE_WAV},
     {{"au", "Sun and NeXT"}, "snd", .format = SF_FORMAT_AU},
     {{"raw", "little-endian samples with no header"}, "pcm",
-     .format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE, .piping = EQ_PIPING_PLAIN},
+     .format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE, .pipe_mode = EQ_PIPE_DIRECT},
     {{"avr", "Audio Visual Research"}, "", .format = SF_FORMAT_AVR},
     {{"htk", "HMM Tool Kit"}, "", .format = SF_FORMAT_HTK},
     {{"iff", "Amiga IFF"}, "svx 8svx", .format = SF_FORMAT_SVX},
@@ -69,7 +69,7 @@ bool eq_container_is_lossy(const eq_container *container)
 
 int eq_container_format(const eq_container *container, const eq_depth *depth)
 {
-    /* The encoders are fed 24 bits. */
+    /* The lossy encoders are fed 24 bits. */
     if (eq_container_is_lossy(container))
         return depth->size_bits == 24 ? container->format : 0;
 
@@ -95,9 +95,9 @@ const eq_depth *eq_container_nearest_depth(const eq_container *container, const 
     return nearest;
 }
 
-const eq_depth *eq_depth_of_source(const eq_metadata *origin)
+const eq_depth *eq_depth_of_source(const eq_metadata *metadata)
 {
-    /* The other encodings that are not plain samples decode to 16 bits. */
+    /* Codecs that are not listed here decode to 16 bits. */
     static const struct {
         int encoding;
         const char *depth;
@@ -109,7 +109,7 @@ const eq_depth *eq_depth_of_source(const eq_metadata *origin)
         {SF_FORMAT_DWVW_24, "24"},
     };
 
-    int encoding = origin->format & SF_FORMAT_SUBMASK;
+    int encoding = metadata->format & SF_FORMAT_SUBMASK;
     for (size_t i = 0; encoding && i < EQ_COUNT(depths); i++)
         for (size_t j = 0; j < EQ_COUNT(depths[i].encodings); j++)
             if (depths[i].encodings[j] == encoding)
@@ -126,9 +126,9 @@ static bool is_wav(int format)
     return type == SF_FORMAT_WAV || type == SF_FORMAT_WAVEX || type == SF_FORMAT_RF64;
 }
 
-const eq_container *eq_container_of_source(const char *path, const eq_metadata *origin)
+const eq_container *eq_container_of_source(const char *path, const eq_metadata *metadata)
 {
-    const int format = origin->format;
+    const int format = metadata->format;
     const eq_container *named = eq_container_of_path(path);
     if (named && is_wav(named->format) && is_wav(format))
         return named;

@@ -1,4 +1,4 @@
-/* The tables of audio file types and sample depths that can be written. */
+/* The tables of audio file types and bit depths that can be written. */
 #ifndef APP_AUDIO_FILE_CONTAINER_H
 #define APP_AUDIO_FILE_CONTAINER_H
 
@@ -15,18 +15,18 @@ typedef struct {
 
 /* How a file gets through a pipe. */
 typedef enum {
-    EQ_PIPING_SPOOLED, /* it is sent once it is whole, since its header is written last */
-    EQ_PIPING_PLAIN,
-    EQ_PIPING_WAV, /* its header is filled in beforehand */
-} eq_piping;
+    EQ_PIPE_VIA_TEMP_FILE, /* sent once it is complete, since its header is written last */
+    EQ_PIPE_DIRECT,        /* sent as it is encoded */
+    EQ_PIPE_WAV,           /* sent as it is encoded, with the sizes filled in beforehand */
+} eq_pipe_mode;
 
 typedef struct {
     eq_choice id;
-    const char *extensions; /* besides its name, parted by spaces */
+    const char *extensions; /* besides its name, separated by spaces */
     int format;             /* libsndfile's; a lossy type has its encoding too */
-    eq_piping piping;
+    eq_pipe_mode pipe_mode;
     double compression; /* of a lossy type, from 0 (best) to 1 */
-    const char *rates;  /* for messages, when its encoder takes only some */
+    const char *rates;  /* for messages, if the encoder takes only some sample rates */
 } eq_container;
 
 extern const eq_table eq_depths;     /* from the narrowest up */
@@ -36,19 +36,19 @@ extern const eq_table eq_containers; /* WAV first */
 const eq_container *eq_container_of_path(const char *path);
 
 /* The type of a file that has been read, or NULL if it cannot be written. The content decides,
- * since an .ogg may hold Opus; the name only among the kinds of WAV. */
-const eq_container *eq_container_of_source(const char *path, const eq_metadata *origin);
+ * since an .ogg may hold Opus. The extension only chooses among the kinds of WAV. */
+const eq_container *eq_container_of_source(const char *path, const eq_metadata *metadata);
 
 /* A lossy type has no depth to choose. */
 bool eq_container_is_lossy(const eq_container *container);
 
-/* libsndfile's code for this type at this depth, or 0 if it cannot hold that. */
+/* libsndfile's code for this type at this depth, or 0 if the type cannot hold the depth. */
 int eq_container_format(const eq_container *container, const eq_depth *depth);
 
 /* The narrowest depth of `container` that loses nothing of `wanted`, or else its widest. */
 const eq_depth *eq_container_nearest_depth(const eq_container *container, const eq_depth *wanted);
 
 /* The depth that holds a file's decoded samples: 24 bits for the perceptual codecs. */
-const eq_depth *eq_depth_of_source(const eq_metadata *origin);
+const eq_depth *eq_depth_of_source(const eq_metadata *metadata);
 
 #endif

@@ -1,4 +1,5 @@
-/* Audio files and pipes, through libsndfile. */
+/* The stream that decodes an audio file or a pipe through libsndfile. Concatenated files are read
+ * as one, and damage that can be read past gives a warning. */
 #include <errno.h>
 #include <fcntl.h>
 #include <float.h>
@@ -8,28 +9,36 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "app/audio/file/length.h"
-#include "app/audio/file/samples.h"
-#include "app/audio/file/survey.h"
-#include "app/audio/file/transfer.h"
-#include "app/audio/file/view.h"
+#include "app/audio/file/metadata.h"
+#include "app/audio/file/sample_convert.h"
+#include "app/audio/file/sndfile_in.h"
 #include "app/audio/stream.h"
 #include "app/base/path.h"
+
+typedef struct {
+    eq_file_part part;
+    int64_t frame_count; /* or EQ_UNKNOWN_LENGTH */
+} listed_part;
 
 typedef struct {
     eq_stream stream;
     const char *name;
     int fd;
-    eq_inlet *inlet; /* NULL when a regular file is read directly */
-    eq_survey survey;
+    eq_pipe_in *pipe; /* NULL when a regular file is read directly */
+
+    listed_part *parts;
+    size_t part_count; /* 0 for an ordinary file, which libsndfile is given as it is */
     size_t part_index;
-    eq_view whole;    /* of the file, or of that part if the survey has any */
-    eq_view overrun;  /* of a regular file that goes on beyond the length that `whole` stops at */
-    int64_t position; /* in `whole` */
-    int64_t earlier_frames; /* in the parts before it */
+    bool
+        has_unread_data; /* the parts are followed by audio of another format, or by unknown data */
+
+    eq_sndfile_in input;     /* the file, or its current part */
+    eq_sndfile_in unbounded; /* takes over when `input` stops at a guessed length */
+    int64_t position;        /* in frames of `input` */
+    int64_t earlier_frames;  /* in the parts before the current part */
     bool is_at_end;
-    bool has_told_of_nan, has_told_of_stale, has_sought_more;
-    eq_transfer transfer;
+    bool has_warned_of_nan, has_warned_of_length, has_checked_for_more;
+    eq_converter converter;
 } decoder;
 
 static double position_s(const decoder *self)
@@ -39,135 +48,136 @@ static double position_s(const decoder *self)
 
 static int input_fd(const decoder *self)
 {
-    return self->inlet ? eq_inlet_fd(self->inlet) : self->fd;
+    return self->pipe ? eq_pipe_in_fd(self->pipe) : self->fd;
 }
 
-/* After a failure `whole` has no file, and only a seek can go on. */
+/* After a failure `input` has no file, and only a seek can recover. */
 static bool open_part(decoder *self, size_t index, eq_error *error)
 {
-    eq_view_close(&self->overrun);
-    eq_view_close(&self->whole);
+    eq_sndfile_in_close(&self->unbounded);
+    eq_sndfile_in_close(&self->input);
     self->part_index = index;
     self->position = 0;
     self->is_at_end = true;
-    if (!eq_view_open_part(&self->whole, input_fd(self), &self->survey.parts[index].part, error))
+    if (!eq_sndfile_in_open_part(&self->input, input_fd(self), &self->parts[index].part, error))
         return false;
     const bool is_first = self->stream.channel_count == 0;
-    if (!is_first && self->whole.info.channels != (int)self->stream.channel_count) {
-        eq_view_close(&self->whole);
-        return eq_fail(error, "it has changed while it was read");
+    if (!is_first && self->input.info.channels != (int)self->stream.channel_count) {
+        eq_sndfile_in_close(&self->input);
+        return eq_fail(error, "the file changed while it was being read");
     }
     self->is_at_end = false;
     return true;
 }
 
-static bool skip_frames(eq_view *input, int64_t count)
+static bool skip_frames(eq_sndfile_in *in, int64_t count)
 {
     float dropped[1024 * EQ_MAX_CHANNELS];
     for (sf_count_t done = 1; count > 0 && done > 0; count -= done)
-        done = sf_readf_float(input->file, dropped, count < 1024 ? count : 1024);
+        done = sf_readf_float(in->file, dropped, count < 1024 ? count : 1024);
     return count == 0;
 }
 
-/* Returns whether the file's length was a guess. If that has stopped it, `overrun` takes over. */
+/* Returns whether the file's length was a guess. If reading stopped there, `unbounded` takes over.
+ */
 static bool read_past_guess(decoder *self)
 {
-    if (!eq_view_may_overrun(&self->whole))
+    if (!eq_sndfile_in_may_be_longer(&self->input))
         return false;
-    bool is_guess = eq_view_open_unbounded(&self->overrun, &self->whole);
-    if (!is_guess || self->position < self->whole.info.frames ||
-        !skip_frames(&self->overrun, self->position))
-        eq_view_close(&self->overrun);
+    bool is_guess = eq_sndfile_in_open_unbounded(&self->unbounded, &self->input);
+    if (!is_guess || self->position < self->input.info.frames ||
+        !skip_frames(&self->unbounded, self->position))
+        eq_sndfile_in_close(&self->unbounded);
     return is_guess;
 }
 
-static void warn_of_cut(decoder *self, const eq_warner *warner)
+static void warn_of_truncation(decoder *self, const eq_warner *warner)
 {
-    if (!self->stream.was_cut)
+    if (!self->stream.is_truncated)
         eq_warn(warner, "%s: cut short or damaged; the audio ends after %.2f s", self->name,
                 position_s(self));
-    self->stream.was_cut = true;
+    self->stream.is_truncated = true;
 }
 
-static void warn_of_stale_length(decoder *self, const eq_warner *warner)
+static void warn_if_understated(decoder *self, const eq_warner *warner)
 {
-    if (!self->whole.part.is_stale || self->has_told_of_stale)
+    if (!self->input.part.was_understated || self->has_warned_of_length)
         return;
     eq_warn(warner, "%s: its header states too short a length; read on to the end, at %.2f s",
             self->name, position_s(self));
-    self->has_told_of_stale = self->stream.is_in_doubt = true;
+    self->has_warned_of_length = self->stream.may_be_misread = true;
 }
 
-static void warn_of_more(decoder *self, const eq_warner *warner)
+static void warn_if_more_follows(decoder *self, const eq_warner *warner)
 {
-    if (self->has_sought_more)
+    if (self->has_checked_for_more)
         return;
-    self->has_sought_more = true;
-    const char *cure = "if that is audio, save it as a file, and give that file's name";
-    if (self->survey.goes_on)
-        cure = "if that is audio, take joined files one by one, or mend a WAV that states too "
+    self->has_checked_for_more = true;
+    const char *cure = "if it is audio, save the stream as a file, and give that file's name";
+    if (self->has_unread_data)
+        cure = "if it is audio, give joined files one by one, or repair a WAV that states too "
                "short a length with ffmpeg -ignore_length 1";
-    else if (!self->inlet || !eq_inlet_goes_on(self->inlet))
+    else if (!self->pipe || !eq_pipe_in_has_more_audio(self->pipe))
         return;
-    eq_warn(warner, "%s: it goes on beyond the %.2f s that were read; %s", self->name,
+    eq_warn(warner, "%s: more data follows the %.2f s that were read; %s", self->name,
             position_s(self), cure);
-    self->stream.is_in_doubt = true;
+    self->stream.may_be_misread = true;
 }
 
-static bool leave_part(decoder *self, const eq_warner *warner, eq_error *error)
+static bool next_part(decoder *self, const eq_warner *warner, eq_error *error)
 {
-    warn_of_stale_length(self, warner);
-    if (self->part_index + 1 < self->survey.count) {
+    warn_if_understated(self, warner);
+    if (self->part_index + 1 < self->part_count) {
         self->earlier_frames += self->position;
         return open_part(self, self->part_index + 1, error);
     }
-    warn_of_more(self, warner);
+    warn_if_more_follows(self, warner);
     self->is_at_end = true;
     return true;
 }
 
-/* Negative if the length is missing. */
-static int64_t frames_left(const decoder *self, const eq_view *input)
+/* Negative if the length is unknown. */
+static int64_t frames_left(const decoder *self, const eq_sndfile_in *in)
 {
-    return eq_length_is_missing(&input->info) ? -1 : input->info.frames - self->position;
+    int64_t frame_count = eq_sndfile_in_frame_count(in);
+    return frame_count == EQ_UNKNOWN_LENGTH ? -1 : frame_count - self->position;
 }
 
 /* Called once a read has come up short. */
-static bool meet_end(decoder *self, eq_view *input, const eq_warner *warner, eq_error *error)
+static bool handle_end(decoder *self, eq_sndfile_in *in, const eq_warner *warner, eq_error *error)
 {
-    int fault = sf_error(input->file);
-    if (fault == SF_ERR_SYSTEM)
+    int sf_status = sf_error(in->file);
+    if (sf_status == SF_ERR_SYSTEM)
         return eq_fail(error, "cannot read: %s", strerror(errno));
-    const eq_inlet *inlet = input->inlet ? input->inlet : self->inlet;
-    if (inlet && eq_inlet_fault(inlet))
-        return eq_fail(error, "cannot read: %s", strerror(eq_inlet_fault(inlet)));
+    const eq_pipe_in *pipe = in->pipe ? in->pipe : self->pipe;
+    if (pipe && eq_pipe_in_errno(pipe))
+        return eq_fail(error, "cannot read: %s", strerror(eq_pipe_in_errno(pipe)));
 
-    bool was_guess = input == &self->overrun || read_past_guess(self);
-    if (!was_guess && (fault || frames_left(self, input) > 0 ||
-                       eq_length_was_cut(input->file, &input->info, input->fd)))
-        warn_of_cut(self, warner);
-    bool has_taken_over = input != &self->overrun && self->overrun.file;
-    return has_taken_over || leave_part(self, warner, error);
+    bool was_guess = in == &self->unbounded || read_past_guess(self);
+    if (!was_guess && (sf_status || frames_left(self, in) > 0 || eq_sndfile_in_was_truncated(in)))
+        warn_of_truncation(self, warner);
+    bool has_taken_over = in != &self->unbounded && self->unbounded.file;
+    return has_taken_over || next_part(self, warner, error);
 }
 
-/* One NaN would silence a recursive filter for good, and a huge value would overflow into one. */
+/* One NaN would silence a recursive filter for good, and a huge value would overflow into a NaN. */
 static void sanitise(decoder *self, double *samples, size_t frames, const eq_warner *warner)
 {
-    int encoding = self->whole.info.format & SF_FORMAT_SUBMASK;
+    int encoding = self->input.info.format & SF_FORMAT_SUBMASK;
     if (encoding >= SF_FORMAT_PCM_S8 && encoding <= SF_FORMAT_PCM_U8)
         return;
     size_t channels = self->stream.channel_count;
-    if (self->transfer.loops->count_outside(samples, frames * channels, -FLT_MAX, FLT_MAX) == 0)
+    if (self->converter.loops->count_outside(samples, frames * channels, -FLT_MAX, FLT_MAX) == 0)
         return;
     for (size_t i = 0; i < frames * channels; i++) {
         if (fabs(samples[i]) <= FLT_MAX)
             continue;
         samples[i] = 0;
         int64_t frame = self->earlier_frames + self->position + (int64_t)(i / channels);
-        if (!self->has_told_of_nan)
+        if (!self->has_warned_of_nan)
             eq_warn(warner, "%s: NaN or infinite samples are read as 0; the first is at %.3f s",
                     self->name, (double)frame / self->stream.rate_hz);
-        self->has_told_of_nan = true;
+        self->has_warned_of_nan = true;
     }
 }
 
@@ -176,44 +186,45 @@ static bool read_decoded(eq_stream *stream, double *samples, size_t capacity, si
 {
     decoder *self = (decoder *)stream;
     for (*frames = 0; *frames < capacity && !self->is_at_end;) {
-        eq_view *input = self->overrun.file ? &self->overrun : &self->whole;
+        eq_sndfile_in *in = self->unbounded.file ? &self->unbounded : &self->input;
         double *block = samples + *frames * stream->channel_count;
         /* Asked for more, libsndfile would swallow what follows the samples in a pipe. */
-        int64_t left = frames_left(self, input);
+        int64_t left = frames_left(self, in);
         size_t room = capacity - *frames;
-        size_t count = eq_transfer_read(&self->transfer, input->file, &input->info, block,
-                                        left >= 0 && (uint64_t)left < room ? (size_t)left : room);
+        size_t count = eq_converter_read(&self->converter, in->file, &in->info, block,
+                                         left >= 0 && (uint64_t)left < room ? (size_t)left : room);
         sanitise(self, block, count, warner);
         self->position += (int64_t)count;
         *frames += count;
-        if (*frames < capacity && !meet_end(self, input, warner, error))
+        if (*frames < capacity && !handle_end(self, in, warner, error))
             return false;
     }
     return true;
 }
 
-/* Opens the part that holds `frame`. One of unknown length holds all that lie beyond its start. */
+/* Opens the part that holds `frame`. A part of unknown length holds every frame beyond its start.
+ */
 static bool seek_part(decoder *self, int64_t frame, eq_error *error)
 {
     size_t index = 0;
-    for (self->earlier_frames = 0; index + 1 < self->survey.count; index++) {
-        int64_t count = self->survey.parts[index].frame_count;
+    for (self->earlier_frames = 0; index + 1 < self->part_count; index++) {
+        int64_t count = self->parts[index].frame_count;
         if (count == EQ_UNKNOWN_LENGTH || frame < self->earlier_frames + count)
             break;
         self->earlier_frames += count;
     }
-    return (index == self->part_index && self->whole.file) || open_part(self, index, error);
+    return (index == self->part_index && self->input.file) || open_part(self, index, error);
 }
 
 static bool seek_decoded(eq_stream *stream, int64_t frame, eq_error *error)
 {
     decoder *self = (decoder *)stream;
-    eq_view_close(&self->overrun);
+    eq_sndfile_in_close(&self->unbounded);
     if (!seek_part(self, frame, error))
         return false;
     int64_t position = frame - self->earlier_frames;
     self->is_at_end = frame == stream->frame_count;
-    if (!self->is_at_end && sf_seek(self->whole.file, position, SEEK_SET) != position)
+    if (!self->is_at_end && sf_seek(self->input.file, position, SEEK_SET) != position)
         return eq_fail(error, "cannot seek to %.2f s", (double)frame / stream->rate_hz);
     self->position = position;
     return true;
@@ -222,13 +233,71 @@ static bool seek_decoded(eq_stream *stream, int64_t frame, eq_error *error)
 static void close_decoder(eq_stream *stream)
 {
     decoder *self = (decoder *)stream;
-    eq_view_close(&self->overrun);
-    eq_view_close(&self->whole);
-    eq_survey_free(&self->survey);
-    eq_inlet_close(self->inlet);
+    eq_sndfile_in_close(&self->unbounded);
+    eq_sndfile_in_close(&self->input);
+    free(self->parts);
+    eq_pipe_in_close(self->pipe);
     if (self->fd >= 0)
         close(self->fd);
     free(self);
+}
+
+/* The encoding counts too, since the first part's encoding decides the bit depth of a render. */
+static bool same_format(const SF_INFO *a, const SF_INFO *b)
+{
+    return a->samplerate == b->samplerate && a->channels == b->channels &&
+           (a->format & SF_FORMAT_SUBMASK) == (b->format & SF_FORMAT_SUBMASK);
+}
+
+/* Opens a part briefly, to learn its format and length. */
+static bool inspect_part(int fd, listed_part *listed, SF_INFO *info)
+{
+    eq_sndfile_in in = {0};
+    eq_error unused;
+    bool is_open = eq_sndfile_in_open_part(&in, fd, &listed->part, &unused);
+    *info = in.info;
+    listed->frame_count = eq_sndfile_in_frame_count(&in);
+    eq_sndfile_in_close(&in);
+    return is_open;
+}
+
+/* Lists the parts that can be read as one stream. An ordinary file and a relayed pipe have none. */
+static bool list_parts(decoder *self, eq_error *error)
+{
+    const int fd = input_fd(self);
+    struct stat status;
+    listed_part listed;
+    if (fstat(fd, &status) != 0 || !S_ISREG(status.st_mode) ||
+        !eq_scan_part(fd, status.st_size, 0, &listed.part) || listed.part.is_whole_file)
+        return true;
+
+    SF_INFO previous = {0}, info;
+    while (inspect_part(fd, &listed, &info) &&
+           (self->part_count == 0 || same_format(&previous, &info))) {
+        previous = info;
+        listed_part *parts = realloc(self->parts, (self->part_count + 1) * sizeof *parts);
+        if (!parts)
+            return eq_fail(error, "out of memory");
+        self->parts = parts;
+        self->parts[self->part_count++] = listed;
+        if (!listed.part.next)
+            return true;
+        if (!eq_scan_part(fd, status.st_size, listed.part.next, &listed.part))
+            break;
+    }
+    self->has_unread_data = true;
+    return true;
+}
+
+static int64_t total_frames(const decoder *self)
+{
+    int64_t total = 0;
+    for (size_t i = 0; i < self->part_count; i++) {
+        total += self->parts[i].frame_count;
+        if (self->parts[i].frame_count == EQ_UNKNOWN_LENGTH || total > EQ_MAX_FRAME_COUNT)
+            return EQ_UNKNOWN_LENGTH;
+    }
+    return total;
 }
 
 static bool open_input(decoder *self, const char *path, eq_error *error)
@@ -242,56 +311,53 @@ static bool open_input(decoder *self, const char *path, eq_error *error)
         return eq_fail(error, "a folder, not an audio file");
     if (isatty(self->fd))
         return eq_fail(error, "a terminal, not audio; name a file, or pipe one in");
-    if ((is_stdin || !S_ISREG(status.st_mode)) && !(self->inlet = eq_inlet_open(self->fd, error)))
+    if ((is_stdin || !S_ISREG(status.st_mode)) && !(self->pipe = eq_pipe_in_open(self->fd, error)))
         return false;
 
-    if (!eq_survey_file(&self->survey, input_fd(self), error))
+    if (!list_parts(self, error))
         return false;
-    if (self->survey.count > 0)
+    if (self->part_count > 0)
         return open_part(self, 0, error);
-    if (self->inlet)
-        return eq_view_open_fd(&self->whole, input_fd(self), error);
-    return eq_view_open_file(&self->whole, path, self->fd, error);
+    if (self->pipe)
+        return eq_sndfile_in_open_fd(&self->input, input_fd(self), error);
+    return eq_sndfile_in_open_path(&self->input, path, self->fd, error);
 }
 
-static bool start(decoder *self, const char *path, eq_metadata *origin, eq_error *error)
+static bool start(decoder *self, const char *path, eq_metadata *metadata, eq_error *error)
 {
     if (!open_input(self, path, error))
         return false;
-    eq_view *input = &self->whole;
-    if (input->info.channels > EQ_MAX_CHANNELS)
-        return eq_fail(error, "it has %d channels; up to %d are accepted", input->info.channels,
+    eq_sndfile_in *in = &self->input;
+    if (in->info.channels > EQ_MAX_CHANNELS)
+        return eq_fail(error, "it has %d channels; up to %d are accepted", in->info.channels,
                        EQ_MAX_CHANNELS);
-    if (eq_length_would_be_made_up(input->file, &input->info))
+    if (eq_sndfile_in_is_truncated_sds(in))
         return eq_fail(error, "cut short or damaged; a MIDI sample dump is read only when whole");
-    eq_metadata_read(origin, input->file, &input->info);
-    if (!eq_view_ignore_placeholder(input, error))
+    eq_metadata_read(metadata, in->file, &in->info);
+    if (!eq_sndfile_in_ignore_placeholder(in, error))
         return false;
 
     self->stream = (eq_stream){
         .read = read_decoded,
-        .seek = input->info.seekable ? seek_decoded : NULL,
+        .seek = in->info.seekable ? seek_decoded : NULL,
         .close = close_decoder,
-        .channel_count = (unsigned)input->info.channels,
-        .rate_hz = (uint32_t)input->info.samplerate,
-        .frame_count = eq_length_is_missing(&input->info) ? EQ_UNKNOWN_LENGTH : input->info.frames,
-        .may_overrun = eq_view_may_overrun(input),
+        .channel_count = (unsigned)in->info.channels,
+        .rate_hz = (uint32_t)in->info.samplerate,
+        .frame_count = self->part_count > 0 ? total_frames(self) : eq_sndfile_in_frame_count(in),
+        .may_be_longer = eq_sndfile_in_may_be_longer(in),
     };
-    if (self->survey.count > 0)
-        self->stream.frame_count = self->survey.frame_count;
     return true;
 }
 
-eq_stream *eq_decoder_open(const char *path, const char *name, eq_metadata *origin, eq_error *error)
+eq_stream *eq_decoder_open(const char *path, const char *name, eq_metadata *metadata,
+                           eq_error *error)
 {
-    decoder *self = calloc(1, sizeof *self);
-    if (!self) {
-        eq_error_set(error, "out of memory");
+    decoder *self = eq_stream_alloc(sizeof *self, error);
+    if (!self)
         return NULL;
-    }
     self->name = name;
-    self->transfer.loops = eq_sample_loops_at(eq_simd_in_use());
-    if (start(self, path, origin, error))
+    self->converter.loops = eq_sample_loops_for(eq_simd_in_use());
+    if (start(self, path, metadata, error))
         return &self->stream;
     eq_error_prefix(error, "%s", name);
     close_decoder(&self->stream);

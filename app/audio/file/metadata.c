@@ -1,12 +1,18 @@
 #include "app/audio/file/metadata.h"
 
+#include <FLAC/metadata.h>
+#include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
+#include <unistd.h>
 
+#include "app/audio/file/temp_file.h"
 #include "app/base/utf8.h"
 
 enum {
-    /* libsndfile writes longer ones into AIFF and Opus files that it then cannot open. */
+    /* libsndfile writes longer tags into AIFF and Opus files that it then cannot open. */
     MAX_TAG_BYTES = 4000
 };
 
@@ -50,27 +56,27 @@ static int map_size(const SF_INFO *info)
     return info->channels * (int)sizeof(int);
 }
 
-void eq_metadata_read(eq_metadata *origin, SNDFILE *file, const SF_INFO *info)
+void eq_metadata_read(eq_metadata *metadata, SNDFILE *file, const SF_INFO *info)
 {
-    *origin = (eq_metadata){.format = info->format};
-    sf_command(file, SFC_GET_CHANNEL_MAP_INFO, origin->speakers, map_size(info));
+    *metadata = (eq_metadata){.format = info->format};
+    sf_command(file, SFC_GET_CHANNEL_MAP_INFO, metadata->speakers, map_size(info));
     for (int tag = SF_STR_FIRST; tag <= SF_STR_LAST; tag++) {
         const char *text = sf_get_string(file, tag);
         if (text && *text && tag != SF_STR_SOFTWARE)
-            origin->tags[tag] = copy_as_utf8(text);
+            metadata->tags[tag] = copy_as_utf8(text);
     }
 }
 
-void eq_metadata_write(const eq_metadata *origin, SNDFILE *file, const SF_INFO *info)
+void eq_metadata_write(const eq_metadata *metadata, SNDFILE *file, const SF_INFO *info)
 {
-    if (info->channels > 2 && origin->speakers[0] != SF_CHANNEL_MAP_INVALID) {
+    if (info->channels > 2 && metadata->speakers[0] != SF_CHANNEL_MAP_INVALID) {
         int speakers[EQ_MAX_CHANNELS];
-        memcpy(speakers, origin->speakers, sizeof speakers);
+        memcpy(speakers, metadata->speakers, sizeof speakers);
         sf_command(file, SFC_SET_CHANNEL_MAP_INFO, speakers, map_size(info));
     }
     int container = info->format & SF_FORMAT_TYPEMASK;
     for (int tag = SF_STR_FIRST; tag <= SF_STR_LAST; tag++) {
-        const char *text = origin->tags[tag];
+        const char *text = metadata->tags[tag];
         if (!text || (container != SF_FORMAT_FLAC && strlen(text) > MAX_TAG_BYTES))
             continue;
         if (container == SF_FORMAT_MPEG)
@@ -80,9 +86,156 @@ void eq_metadata_write(const eq_metadata *origin, SNDFILE *file, const SF_INFO *
     }
 }
 
-void eq_metadata_free(eq_metadata *origin)
+void eq_metadata_free(eq_metadata *metadata)
 {
-    for (size_t tag = 0; tag < EQ_COUNT(origin->tags); tag++)
-        free(origin->tags[tag]);
-    *origin = (eq_metadata){0};
+    for (size_t tag = 0; tag < EQ_COUNT(metadata->tags); tag++)
+        free(metadata->tags[tag]);
+    *metadata = (eq_metadata){0};
+}
+
+/* From FLAC to FLAC, through libFLAC. */
+
+static size_t on_read(void *bytes, size_t size, size_t count, FLAC__IOHandle file)
+{
+    return fread(bytes, size, count, file);
+}
+
+static size_t on_write(const void *bytes, size_t size, size_t count, FLAC__IOHandle file)
+{
+    return fwrite(bytes, size, count, file);
+}
+
+static int on_seek(FLAC__IOHandle file, FLAC__int64 offset, int whence)
+{
+    return fseeko(file, offset, whence);
+}
+
+static FLAC__int64 on_tell(FLAC__IOHandle file)
+{
+    return ftello(file);
+}
+
+static int on_eof(FLAC__IOHandle file)
+{
+    return feof((FILE *)file);
+}
+
+static const FLAC__IOCallbacks stdio_callbacks = {on_read, on_write, on_seek,
+                                                  on_tell, on_eof,   NULL};
+
+/* The metadata blocks of one FLAC file, and an iterator that starts at the STREAMINFO block. */
+typedef struct {
+    FLAC__Metadata_Chain *chain;
+    FLAC__Metadata_Iterator *iterator;
+    uint32_t channel_count;
+} flac_blocks;
+
+static bool read_blocks(FILE *file, flac_blocks *blocks)
+{
+    *blocks = (flac_blocks){FLAC__metadata_chain_new(), FLAC__metadata_iterator_new(), 0};
+    if (!file || !blocks->chain || !blocks->iterator ||
+        !FLAC__metadata_chain_read_with_callbacks(blocks->chain, file, stdio_callbacks))
+        return false;
+    FLAC__metadata_iterator_init(blocks->iterator, blocks->chain);
+    blocks->channel_count =
+        FLAC__metadata_iterator_get_block(blocks->iterator)->data.stream_info.channels;
+    return true;
+}
+
+static void free_blocks(flac_blocks *blocks)
+{
+    if (blocks->iterator)
+        FLAC__metadata_iterator_delete(blocks->iterator);
+    if (blocks->chain)
+        FLAC__metadata_chain_delete(blocks->chain);
+}
+
+static void drop_comments(FLAC__StreamMetadata *block, const char *prefix)
+{
+    const FLAC__StreamMetadata_VorbisComment *list = &block->data.vorbis_comment;
+    for (uint32_t i = list->num_comments; i-- > 0;)
+        if (list->comments[i].length >= strlen(prefix) &&
+            strncasecmp((const char *)list->comments[i].entry, prefix, strlen(prefix)) == 0)
+            FLAC__metadata_object_vorbiscomment_delete_comment(block, i);
+}
+
+static bool replace_tags(const flac_blocks *from, const flac_blocks *to)
+{
+    while (FLAC__metadata_iterator_next(to->iterator))
+        if (FLAC__metadata_iterator_get_block_type(to->iterator) ==
+            FLAC__METADATA_TYPE_VORBIS_COMMENT)
+            FLAC__metadata_iterator_delete_block(to->iterator, false);
+    while (FLAC__metadata_iterator_next(from->iterator)) {
+        const FLAC__StreamMetadata *block = FLAC__metadata_iterator_get_block(from->iterator);
+        const bool is_comments = block->type == FLAC__METADATA_TYPE_VORBIS_COMMENT;
+        if (!is_comments && block->type != FLAC__METADATA_TYPE_PICTURE)
+            continue;
+        FLAC__StreamMetadata *copy = FLAC__metadata_object_clone(block);
+        if (!copy)
+            return false;
+        if (is_comments)
+            drop_comments(copy, "REPLAYGAIN_");
+        if (is_comments && from->channel_count != to->channel_count)
+            drop_comments(copy, "WAVEFORMATEXTENSIBLE_CHANNEL_MASK=");
+        if (!FLAC__metadata_iterator_insert_block_after(to->iterator, copy)) {
+            FLAC__metadata_object_delete(copy);
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A stdio stream on a duplicate of `fd`, or NULL. */
+static FILE *open_stdio(int fd)
+{
+    const int copy = dup(fd);
+    FILE *file = copy < 0 ? NULL : fdopen(copy, "r+");
+    if (!file && copy >= 0)
+        close(copy);
+    return file;
+}
+
+/* Tags of another size move all the audio, which then goes through a temporary file. */
+static bool write_blocks(const flac_blocks *blocks, FILE *file, int fd, eq_error *error)
+{
+    if (!FLAC__metadata_chain_check_if_tempfile_needed(blocks->chain, false))
+        return (FLAC__metadata_chain_write_with_callbacks(blocks->chain, false, file,
+                                                          stdio_callbacks) &&
+                fflush(file) == 0) ||
+               eq_fail(error, "cannot write: %s", strerror(errno));
+
+    const int temp_fd = eq_temp_file_open(error);
+    if (temp_fd < 0)
+        return false;
+    FILE *temp = open_stdio(temp_fd);
+    bool ok = (temp &&
+               FLAC__metadata_chain_write_with_callbacks_and_tempfile(
+                   blocks->chain, false, file, stdio_callbacks, temp, stdio_callbacks) &&
+               fflush(temp) == 0) ||
+              eq_temp_file_fail(errno, error);
+    ok = ok && ((lseek(temp_fd, 0, SEEK_SET) == 0 && lseek(fd, 0, SEEK_SET) == 0 &&
+                 ftruncate(fd, 0) == 0 && eq_copy_bytes(temp_fd, fd, SIZE_MAX)) ||
+                eq_fail(error, "cannot write: %s", strerror(errno)));
+    if (temp)
+        fclose(temp);
+    close(temp_fd);
+    return ok;
+}
+
+bool eq_metadata_copy_flac(const char *path, int fd, const eq_warner *warner, eq_error *error)
+{
+    FILE *source = fopen(path, "rb"), *file = open_stdio(fd);
+    flac_blocks from = {0}, to = {0};
+    const bool has_tags =
+        read_blocks(source, &from) && read_blocks(file, &to) && replace_tags(&from, &to);
+    if (!has_tags)
+        eq_warn(warner, "%s: not all of its tags can be read; only the common ones are kept", path);
+    const bool ok = !has_tags || write_blocks(&to, file, fd, error);
+    free_blocks(&from);
+    free_blocks(&to);
+    if (source)
+        fclose(source);
+    if (file)
+        fclose(file);
+    return ok;
 }

@@ -13,26 +13,26 @@
 #endif
 
 /* Compilers do not find the byte shuffles that 24-bit samples need, so those are spelt out, for
- * each word of the widest vector whose bytes one instruction can move. */
+ * each 32-bit lane of the widest vector whose bytes one instruction can move. */
 #define FOUR(each, k) each(k), each((k) + 1), each((k) + 2), each((k) + 3)
 #if defined(__AVX512VBMI__)
 #define SHUFFLE_BYTES 64
-#define EACH_WORD(each) FOUR(each, 0), FOUR(each, 4), FOUR(each, 8), FOUR(each, 12)
+#define EACH_LANE(each) FOUR(each, 0), FOUR(each, 4), FOUR(each, 8), FOUR(each, 12)
 #elif defined(__SSSE3__) || defined(__ARM_NEON)
 #define SHUFFLE_BYTES 16
-#define EACH_WORD(each) FOUR(each, 0)
+#define EACH_LANE(each) FOUR(each, 0)
 #endif
 #if defined(SHUFFLE_BYTES) && (defined(__clang__) || __GNUC__ >= 12)
 #define HAS_SHUFFLE
 typedef uint8_t byte_vector __attribute__((vector_size(SHUFFLE_BYTES)));
-#define TRIPLE(k) 3 * (k), 3 * (k), 3 * (k) + 1, 3 * (k) + 2
-#define TOP_OF_WORD(k) 4 * (k) + 1, 4 * (k) + 2, 4 * (k) + 3
+#define WIDENED_BYTES(k) 3 * (k), 3 * (k), 3 * (k) + 1, 3 * (k) + 2
+#define TOP_THREE_BYTES(k) 4 * (k) + 1, 4 * (k) + 2, 4 * (k) + 3
 #define TOP_MASK(k) 0, 0xFF, 0xFF, 0xFF
 #define ANY_BYTE(k) 0
 #endif
 
 enum {
-    BATCH = 512 /* words that wait in the nearest cache between two loops */
+    BATCH = 512 /* samples that wait in the L1 cache between two loops */
 };
 
 static size_t batch_of(size_t count)
@@ -49,9 +49,9 @@ static void unpack_16(const void *restrict packed, size_t count, double *restric
 
 static void unpack_32(const void *restrict packed, size_t count, double *restrict samples)
 {
-    const int32_t *words = packed;
+    const int32_t *ints = packed;
     for (size_t i = 0; i < count; i++)
-        samples[i] = words[i] * 0x1p-31;
+        samples[i] = ints[i] * 0x1p-31;
 }
 
 static void unpack_floats(const void *restrict packed, size_t count, double *restrict samples)
@@ -61,31 +61,32 @@ static void unpack_floats(const void *restrict packed, size_t count, double *res
         samples[i] = floats[i];
 }
 
-/* This and narrow_words do one batch of the `room` samples that are left at `bytes`. */
-static void widen_triples(const uint8_t *restrict bytes, size_t room, uint32_t *restrict words)
+/* Widens one batch of 24-bit samples to 32 bits. `left` is how many samples `bytes` holds. */
+static void widen_24(const uint8_t *restrict bytes, size_t left, uint32_t *restrict ints)
 {
-    size_t i = 0, count = batch_of(room);
+    size_t i = 0, count = batch_of(left);
 #ifdef HAS_SHUFFLE
-    for (byte_vector v; i < count && 3 * i + sizeof v <= 3 * room; i += sizeof v / 4) {
+    for (byte_vector v; i < count && 3 * i + sizeof v <= 3 * left; i += sizeof v / 4) {
         memcpy(&v, bytes + 3 * i, sizeof v);
-        v = __builtin_shufflevector(v, v, EACH_WORD(TRIPLE)) & (byte_vector){EACH_WORD(TOP_MASK)};
-        memcpy(words + i, &v, sizeof v);
+        v = __builtin_shufflevector(v, v, EACH_LANE(WIDENED_BYTES)) &
+            (byte_vector){EACH_LANE(TOP_MASK)};
+        memcpy(ints + i, &v, sizeof v);
     }
 #endif
     for (const uint8_t *b = bytes + 3 * i; i < count; i++, b += 3)
-        words[i] = (uint32_t)b[0] << 8 | (uint32_t)b[1] << 16 | (uint32_t)b[2] << 24;
+        ints[i] = (uint32_t)b[0] << 8 | (uint32_t)b[1] << 16 | (uint32_t)b[2] << 24;
 }
 
 static void unpack_24(const void *packed, size_t count, double *samples)
 {
-    _Alignas(64) uint32_t words[BATCH];
+    _Alignas(64) uint32_t ints[BATCH];
     for (size_t i = 0; i < count; i += BATCH) {
-        widen_triples((const uint8_t *)packed + 3 * i, count - i, words);
-        unpack_32(words, batch_of(count - i), samples + i);
+        widen_24((const uint8_t *)packed + 3 * i, count - i, ints);
+        unpack_32(ints, batch_of(count - i), samples + i);
     }
 }
 
-/* NaN gives `low`. */
+/* Clamps NaN to `low`. */
 static double clamp(double value, double low, double high)
 {
     value = value > low ? value : low;
@@ -94,7 +95,7 @@ static double clamp(double value, double low, double high)
 
 /* The nearest whole number of steps, in two's complement. Beside `rounder` a double has room for
  * whole steps only, so the sum is rounded and its low bits count them. */
-static uint32_t count_steps(double sample, double step)
+static uint32_t round_to_steps(double sample, double step)
 {
     double rounder = 0x1.8p52 * step;
     double sum = clamp(sample, -1, 1 - step) + rounder;
@@ -107,38 +108,39 @@ static void pack_16(const double *restrict samples, size_t count, void *restrict
 {
     uint16_t *shorts = packed;
     for (size_t i = 0; i < count; i++)
-        shorts[i] = (uint16_t)count_steps(samples[i], 0x1p-15);
+        shorts[i] = (uint16_t)round_to_steps(samples[i], 0x1p-15);
 }
 
-static void pack_words(const double *restrict samples, size_t count, unsigned bits,
-                       int32_t *restrict words)
+static void pack_32(const double *restrict samples, size_t count, unsigned bits,
+                    int32_t *restrict ints)
 {
     double step = 2 / (double)(UINT64_C(1) << bits);
     for (size_t i = 0; i < count; i++)
-        words[i] = (int32_t)(count_steps(samples[i], step) << (32 - bits));
+        ints[i] = (int32_t)(round_to_steps(samples[i], step) << (32 - bits));
 }
 
-static void narrow_words(const int32_t *restrict words, size_t room, uint8_t *restrict bytes)
+/* Narrows one batch of samples to 24 bits. `left` is how many samples `bytes` has room for. */
+static void narrow_24(const int32_t *restrict ints, size_t left, uint8_t *restrict bytes)
 {
-    size_t i = 0, count = batch_of(room);
+    size_t i = 0, count = batch_of(left);
 #ifdef HAS_SHUFFLE
     /* The last quarter of each store is overwritten by the next. */
-    for (byte_vector v; i < count && 3 * i + sizeof v <= 3 * room; i += sizeof v / 4) {
-        memcpy(&v, words + i, sizeof v);
-        v = __builtin_shufflevector(v, v, EACH_WORD(TOP_OF_WORD), EACH_WORD(ANY_BYTE));
+    for (byte_vector v; i < count && 3 * i + sizeof v <= 3 * left; i += sizeof v / 4) {
+        memcpy(&v, ints + i, sizeof v);
+        v = __builtin_shufflevector(v, v, EACH_LANE(TOP_THREE_BYTES), EACH_LANE(ANY_BYTE));
         memcpy(bytes + 3 * i, &v, sizeof v);
     }
 #endif
     for (; i < count; i++)
-        memcpy(bytes + 3 * i, (const uint8_t *)&words[i] + 1, 3);
+        memcpy(bytes + 3 * i, (const uint8_t *)&ints[i] + 1, 3);
 }
 
 static void pack_24(const double *samples, size_t count, void *packed)
 {
-    _Alignas(64) int32_t words[BATCH];
+    _Alignas(64) int32_t ints[BATCH];
     for (size_t i = 0; i < count; i += BATCH) {
-        pack_words(samples + i, batch_of(count - i), 24, words);
-        narrow_words(words, count - i, (uint8_t *)packed + 3 * i);
+        pack_32(samples + i, batch_of(count - i), 24, ints);
+        narrow_24(ints, count - i, (uint8_t *)packed + 3 * i);
     }
 }
 
@@ -189,7 +191,7 @@ const eq_sample_loops EQ_SAMPLE_LOOPS = {
     .pack_16 = pack_16,
     .pack_24 = pack_24,
     .pack_floats = pack_floats,
-    .pack_words = pack_words,
+    .pack_32 = pack_32,
     .count_outside = count_outside,
     .add_noise = add_noise,
 };

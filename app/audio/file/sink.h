@@ -4,19 +4,19 @@
 #define APP_AUDIO_FILE_SINK_H
 
 #include "app/audio/file/container.h"
-#include "app/audio/file/samples.h"
+#include "app/audio/file/sample_convert.h"
 
 typedef struct eq_sink eq_sink;
 
 typedef struct {
     const eq_container *container;
-    const eq_depth *depth; /* one that the container holds */
+    const eq_depth *depth; /* a bit depth that the container holds */
     unsigned channel_count;
     uint32_t rate_hz;
-    int64_t frame_count;         /* to come, or EQ_UNKNOWN_LENGTH */
+    int64_t frame_count;         /* the frames to be written, or EQ_UNKNOWN_LENGTH */
     unsigned dither_mask;        /* bit 0 is channel 1; floats are never dithered */
-    const eq_metadata *metadata; /* whose tags to keep */
-    const char *source_path;     /* of the file that it describes, or NULL */
+    const eq_metadata *metadata; /* the source's tags and speakers, to keep */
+    const char *source_path;     /* the file that `metadata` came from, or NULL */
 } eq_sink_format;
 
 /* "-" is standard output. `path` must outlive the sink. NULL on failure. End it with either
@@ -30,7 +30,7 @@ bool eq_sink_write(eq_sink *sink, double *samples, size_t frames, eq_error *erro
 /* The samples so far that an integer depth has clipped, or a float depth holds beyond 1.0. */
 eq_overs eq_sink_overs(const eq_sink *sink);
 
-/* Finishes the file and frees. */
+/* Finishes the file and frees the sink. */
 bool eq_sink_commit(eq_sink *sink, const eq_warner *warner, eq_error *error);
 
 /* Accepts NULL. */

@@ -1,26 +1,25 @@
-/* The demo signal: twelve bars of drums, bass and keys, with a roughly pink spectrum.
- *
- * Every sample is a function of its frame number alone, so there is nothing to prepare and seeking
+/* Every sample is a function of its frame number alone, so there is nothing to prepare and seeking
  * is free. Every note has faded by the end of its bar, so the loop has no seam at any rate. */
+#include "app/audio/generator/demo.h"
+
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "app/audio/generator/noise.h"
-#include "app/audio/stream.h"
+#include "engine/base/limits.h"
 
 enum {
-    RATE_HZ = 48000,
     STEP_FRAMES = 7500, /* a sixteenth note at 96 beats a minute */
     BAR_STEPS = 16,
     BAR_FRAMES = BAR_STEPS * STEP_FRAMES,
-    BAR_COUNT = 12,
-    SWING_FRAMES = 900, /* by which every second sixteenth is late */
-    GAP_FRAMES = 240,   /* before each note, where a resampler may ring */
+    SWING_FRAMES = 900, /* the delay of every second sixteenth */
+    GAP_FRAMES = 240,   /* silence before each note, where a resampler may ring */
     ATTACK_FRAMES = 72,
     RELEASE_FRAMES = 1500,
     CHORD_NOTES = 5,
 };
+
+_Static_assert(EQ_DEMO_FRAMES == 12 * BAR_FRAMES, "the demo is twelve whole bars");
 
 /* MIDI note numbers, the bass first. The roots lie from 33 to 55 Hz. */
 static const int chords[][CHORD_NOTES] = {
@@ -34,12 +33,12 @@ static const int chords[][CHORD_NOTES] = {
 typedef struct {
     double time_s;
     double phase;   /* of the note's pitch, in turns */
-    uint64_t index; /* for noise: rises by one a frame, and differs between parts */
-} moment;
+    uint64_t index; /* for noise: rises by one a frame, and differs between tracks */
+} note_position;
 
-/* The two functions here are good enough for an instrument, and libm's would cost the workbench
- * more than its filters do. This is the eighth power of three terms of the series of exp. */
-static double decay(const moment *now, double time_constant_s)
+/* An exponential decay, from the eighth power of three terms of the series of exp. Like sine(), it
+ * is good enough for an instrument; libm would cost the workbench more than its filters do. */
+static double decay(const note_position *now, double time_constant_s)
 {
     const double x = now->time_s * (0.125 / time_constant_s);
     double growth = 1 + x * (1 + x * (0.5 + x * (1.0 / 6)));
@@ -57,66 +56,67 @@ static double sine(double turns)
     return (half_turns % 2 ? -x : x) * (1 - xx * (1.0 / 6 - xx * (1.0 / 120 - xx * tail)));
 }
 
-/* Noise that falls away above RATE_HZ / 2^(octave + 1). */
-static double dull_noise(uint64_t index, unsigned octave)
+/* Noise that falls away above the rate / 2^(octave + 1). */
+static double lowpass_noise(uint64_t index, unsigned octave)
 {
     uint64_t knot = index >> octave;
-    double along = (double)(index - (knot << octave)) / (1U << octave);
-    return eq_white_noise(knot) * (1 - along) + eq_white_noise(knot + 1) * along;
+    double fraction = (double)(index - (knot << octave)) / (1U << octave);
+    return eq_white_noise(knot) * (1 - fraction) + eq_white_noise(knot + 1) * fraction;
 }
 
-/* A band from about 6 to 18 kHz. */
-static double bright_noise(uint64_t index)
+/* Noise in a band from about 6 to 18 kHz. */
+static double treble_noise(uint64_t index)
 {
     return (eq_white_noise(index) - eq_white_noise(index + 2)) / 2;
 }
 
-/* All harmonics at once, each `ratio` times as strong as the one below: a geometric series. */
+/* All harmonics at once, each `ratio` times as strong as the harmonic below: a geometric series. */
 static double harmonics(double phase, double ratio)
 {
     return (1 - ratio * ratio) * sine(phase) / (1 - 2 * ratio * sine(phase + 0.25) + ratio * ratio);
 }
 
-static double kick(const moment *now)
+static double kick(const note_position *now)
 {
     double cycles = 44 * now->time_s + 3.2 * (1 - decay(now, 0.025));
-    return sine(cycles) * decay(now, 0.11) + 0.25 * dull_noise(now->index, 2) * decay(now, 0.006);
+    return sine(cycles) * decay(now, 0.11) +
+           0.25 * lowpass_noise(now->index, 2) * decay(now, 0.006);
 }
 
-static double snare(const moment *now)
+static double snare(const note_position *now)
 {
-    double wires = dull_noise(now->index, 1) + dull_noise(now->index, 2) +
-                   dull_noise(now->index, 3) + dull_noise(now->index, 4);
+    double wires = lowpass_noise(now->index, 1) + lowpass_noise(now->index, 2) +
+                   lowpass_noise(now->index, 3) + lowpass_noise(now->index, 4);
     return 0.7 * sine(185 * now->time_s) * decay(now, 0.04) + 0.5 * wires * decay(now, 0.085);
 }
 
-static double closed_hat(const moment *now)
+static double closed_hat(const note_position *now)
 {
-    return bright_noise(now->index) * decay(now, 0.035);
+    return treble_noise(now->index) * decay(now, 0.035);
 }
 
-static double cymbal(const moment *now)
+static double cymbal(const note_position *now)
 {
-    return (bright_noise(now->index) + 0.5 * dull_noise(now->index, 1)) * decay(now, 0.3);
+    return (treble_noise(now->index) + 0.5 * lowpass_noise(now->index, 1)) * decay(now, 0.3);
 }
 
-static double shaker(const moment *now)
+static double shaker(const note_position *now)
 {
-    double band = dull_noise(now->index, 2) - dull_noise(now->index, 4);
+    double band = lowpass_noise(now->index, 2) - lowpass_noise(now->index, 4);
     return band * (decay(now, 0.06) - decay(now, 0.01));
 }
 
-static double bass(const moment *now)
+static double bass(const note_position *now)
 {
     return harmonics(now->phase, 0.55 + 0.25 * decay(now, 0.12)) * decay(now, 1.2);
 }
 
-static double keys(const moment *now)
+static double keys(const note_position *now)
 {
     return harmonics(now->phase, 0.62 + 0.2 * decay(now, 0.5)) * decay(now, 1.3);
 }
 
-static double pluck(const moment *now)
+static double pluck(const note_position *now)
 {
     return harmonics(now->phase, 0.45 + 0.25 * decay(now, 0.12)) * decay(now, 0.2);
 }
@@ -124,14 +124,14 @@ static double pluck(const moment *now)
 /* A pattern has a character for each step of a bar. A digit starts that note of the chord, 'x' a
  * drum hit and 'o' a soft one; '-' holds, and '.' rests. */
 typedef struct {
-    double (*voice)(const moment *now);
+    double (*voice)(const note_position *now);
     const char *patterns[2]; /* for alternate bars */
     int transpose;           /* semitones */
     unsigned first_bar;
     double left, right;
-} part;
+} track_spec;
 
-static const part parts[] = {
+static const track_spec tracks[] = {
     {kick, {"x--...o-x--.....", "x--...o-..x--.o-"}, 0, 0, 0.18, 0.18},
     {snare, {"....x--.....x--.", "....x--..o-.x--o"}, 0, 0, 0.19, 0.17},
     {closed_hat, {"xoxoxoxoxoxoxoxo", "xoxoxoxoxoxoxo.."}, 0, 0, 0.07, 0.13},
@@ -144,7 +144,7 @@ static const part parts[] = {
     {keys, {"3-----3---3-----", "3--3------3---3-"}, 0, 0, 0.040, 0.018},
     {keys, {"4-----4---4-----", "4--4------4---4-"}, 0, 0, 0.016, 0.038},
     {pluck, {"..4-3-.2-.3-4---", "..3-2-.1-.2---.."}, 12, 2, 0.035, 0.065},
-    {pluck, {".....4-3-.2-.3--", ".....3-2-.1-.2--"}, 12, 2, 0.030, 0.008}, /* its echo */
+    {pluck, {".....4-3-.2-.3--", ".....3-2-.1-.2--"}, 12, 2, 0.030, 0.008}, /* the echo */
     {pluck, {"1-.2-.3-.4-.3-2-", "4-.3-.2-.1-.2-3-"}, 24, 8, 0.030, 0.015},
 };
 
@@ -152,7 +152,7 @@ static const part parts[] = {
 typedef struct {
     size_t bar, start, end;
     double *samples;
-} span;
+} bar_slice;
 
 static size_t step_frame(size_t step)
 {
@@ -168,89 +168,49 @@ static double ramp(size_t frame, size_t length)
     return x * x * (3 - 2 * x);
 }
 
-static void add_note(const part *player, char symbol, size_t on, size_t off, const span *out)
+static void add_note(const track_spec *track, char symbol, size_t on, size_t off,
+                     const bar_slice *out)
 {
     const int *chord = chords[out->bar % EQ_COUNT(chords)];
-    int note = chord[symbol >= '0' && symbol <= '9' ? symbol - '0' : 0] + player->transpose;
+    int note = chord[symbol >= '0' && symbol <= '9' ? symbol - '0' : 0] + track->transpose;
     double pitch_hz = 440 * exp2((note - 69) / 12.0);
     double level = symbol == 'o' ? 0.5 : 1;
-    uint64_t bar_index = ((uint64_t)(player - parts) << 32) + out->bar * BAR_FRAMES;
+    uint64_t bar_index = ((uint64_t)(track - tracks) << 32) + out->bar * BAR_FRAMES;
 
     for (size_t frame = on > out->start ? on : out->start; frame < off && frame < out->end;
          frame++) {
-        double time_s = (double)(frame - on) * (1.0 / RATE_HZ);
-        moment now = {time_s, pitch_hz * time_s, bar_index + frame};
-        double sample = level * player->voice(&now) * ramp(frame - on, ATTACK_FRAMES) *
+        double time_s = (double)(frame - on) * (1.0 / EQ_DEMO_RATE_HZ);
+        note_position now = {time_s, pitch_hz * time_s, bar_index + frame};
+        double sample = level * track->voice(&now) * ramp(frame - on, ATTACK_FRAMES) *
                         ramp(off - frame, RELEASE_FRAMES);
-        out->samples[2 * (frame - out->start)] += player->left * sample;
-        out->samples[2 * (frame - out->start) + 1] += player->right * sample;
+        out->samples[2 * (frame - out->start)] += track->left * sample;
+        out->samples[2 * (frame - out->start) + 1] += track->right * sample;
     }
 }
 
-static void add_part(const part *player, const span *out)
+static void add_track(const track_spec *track, const bar_slice *out)
 {
-    const char *pattern = player->patterns[out->bar % 2];
+    const char *pattern = track->patterns[out->bar % 2];
     for (size_t step = 0; step < BAR_STEPS; step++) {
         if (pattern[step] == '.' || pattern[step] == '-')
             continue;
         size_t end_step = step + 1 + strspn(pattern + step + 1, "-");
-        add_note(player, pattern[step], step_frame(step) + GAP_FRAMES, step_frame(end_step), out);
+        add_note(track, pattern[step], step_frame(step) + GAP_FRAMES, step_frame(end_step), out);
     }
 }
 
-typedef struct {
-    eq_stream stream;
-    size_t position;
-} groove;
-
-static bool read_groove(eq_stream *stream, double *samples, size_t capacity, size_t *frames,
-                        const eq_warner *warner, eq_error *error)
+void eq_demo_render(size_t first, size_t frame_count, double *stereo)
 {
-    (void)warner, (void)error;
-    groove *self = (groove *)stream;
-    memset(samples, 0, 2 * capacity * sizeof *samples);
-    for (*frames = 0; *frames < capacity && self->position < (size_t)stream->frame_count;) {
-        size_t start = self->position % BAR_FRAMES;
-        size_t count = capacity - *frames;
+    memset(stereo, 0, 2 * frame_count * sizeof *stereo);
+    for (size_t done = 0, count; done < frame_count; done += count) {
+        size_t position = first + done, start = position % BAR_FRAMES;
+        count = frame_count - done;
         if (count > BAR_FRAMES - start)
             count = BAR_FRAMES - start;
 
-        span out = {self->position / BAR_FRAMES, start, start + count, samples + 2 * *frames};
-        for (size_t i = 0; i < EQ_COUNT(parts); i++)
-            if (out.bar >= parts[i].first_bar)
-                add_part(&parts[i], &out);
-        *frames += count;
-        self->position += count;
+        bar_slice out = {position / BAR_FRAMES, start, start + count, stereo + 2 * done};
+        for (size_t i = 0; i < EQ_COUNT(tracks); i++)
+            if (out.bar >= tracks[i].first_bar)
+                add_track(&tracks[i], &out);
     }
-    return true;
-}
-
-static bool seek_groove(eq_stream *stream, int64_t frame, eq_error *error)
-{
-    (void)error;
-    ((groove *)stream)->position = (size_t)frame;
-    return true;
-}
-
-static void close_groove(eq_stream *stream)
-{
-    free(stream);
-}
-
-eq_stream *eq_groove_open(eq_error *error)
-{
-    groove *self = calloc(1, sizeof *self);
-    if (!self) {
-        eq_error_set(error, "out of memory");
-        return NULL;
-    }
-    self->stream = (eq_stream){
-        .read = read_groove,
-        .seek = seek_groove,
-        .close = close_groove,
-        .channel_count = 2,
-        .rate_hz = RATE_HZ,
-        .frame_count = (int64_t)BAR_COUNT * BAR_FRAMES,
-    };
-    return &self->stream;
 }

@@ -2,14 +2,13 @@
 #include "app/audio/generator/signals.h"
 
 #include <math.h>
-#include <stdlib.h>
 
+#include "app/audio/generator/demo.h"
 #include "app/audio/generator/noise.h"
 #include "app/audio/stream.h"
-#include "app/base/choose.h"
 
 enum {
-    LOW_HZ = 41, /* like 997 a prime, so that a second passes before any sample comes again */
+    LOW_HZ = 41, /* prime, like 997, so that the samples repeat only after a second */
     MIDDLE_HZ = 997,
     SINE_S = 10,
     SWEEP_S = 12,
@@ -18,7 +17,7 @@ enum {
     SLOWEST_KNOTS_HZ = 16, /* pink noise levels off under about half of this */
 };
 
-/* A frame of a signal, and the rate. */
+/* A time, as an exact fraction of a second. */
 typedef struct {
     int64_t frame, rate_hz;
 } instant;
@@ -44,8 +43,9 @@ static void make_sine(instant now, double *stereo)
     stereo[0] = stereo[1] = 0.25 * low_tone(now);
 }
 
-/* It fades in and out beyond 20 Hz and 20 kHz, where the rate leaves room. The cycles are counted
- * in long doubles: in doubles, their rounding would come near that of a 32-bit word. */
+/* The sweep fades in and out beyond 20 Hz and 20 kHz, where the rate leaves room. The cycles are
+ * counted in long doubles: in doubles, the rounding error would come near that of 32-bit samples.
+ */
 static void make_sweep(instant now, double *stereo)
 {
     const double start_hz = 16, fade_s = 0.1;
@@ -67,52 +67,54 @@ static unsigned pink_octave_count(int64_t rate_hz)
     return count;
 }
 
-/* A whole number of the slowest octave's knots. */
+/* The length of the loop: a whole number of the slowest octave's knots. */
 static int64_t pink_frame_count(int64_t rate_hz)
 {
     unsigned slowest = pink_octave_count(rate_hz) - 1;
     return PINK_S * rate_hz >> slowest << slowest;
 }
 
-/* Straight lines between random knots, 2^octave frames apart, that close into a loop. */
-static double wander(uint64_t seed, int64_t frame, unsigned octave, int64_t frame_count)
+/* Noise that interpolates between random knots, 2^octave frames apart, and closes into a loop. */
+static double octave_noise(uint64_t seed, int64_t frame, unsigned octave, int64_t frame_count)
 {
     int64_t knot = frame >> octave, next = knot + 1 == frame_count >> octave ? 0 : knot + 1;
-    double along = (double)(frame - (knot << octave)) / (1 << octave);
-    return eq_white_noise(seed + (uint64_t)knot) * (1 - along) +
-           eq_white_noise(seed + (uint64_t)next) * along;
+    double fraction = (double)(frame - (knot << octave)) / (1 << octave);
+    return eq_white_noise(seed + (uint64_t)knot) * (1 - fraction) +
+           eq_white_noise(seed + (uint64_t)next) * fraction;
 }
 
-/* Equal noises an octave apart add up to pink. The top one also stands in for those that would lie
- * above it; its two taps keep the sum within 0.15 dB up to 0.46 of the rate. No sum can clip. */
+/* Equal noises an octave apart add up to pink. The top octave also stands in for those that would
+ * lie above it; its two taps keep the sum within 0.15 dB up to 0.46 of the rate. No sum can clip.
+ */
 static void make_pink(instant now, double *stereo)
 {
     const double gain = 0.055, top_taps[] = {1.2, 0.168};
     unsigned octave_count = pink_octave_count(now.rate_hz);
     int64_t frame_count = pink_frame_count(now.rate_hz);
     for (uint64_t channel = 0; channel < 2; channel++) {
-        double sum =
-            top_taps[0] * wander(channel << 48, now.frame, 0, frame_count) +
-            top_taps[1] * wander(channel << 48, (now.frame + 1) % frame_count, 0, frame_count);
+        double sum = top_taps[0] * octave_noise(channel << 48, now.frame, 0, frame_count) +
+                     top_taps[1] *
+                         octave_noise(channel << 48, (now.frame + 1) % frame_count, 0, frame_count);
         for (unsigned octave = 1; octave < octave_count; octave++)
-            sum += wander(channel << 48 | (uint64_t)octave << 32, now.frame, octave, frame_count);
+            sum += octave_noise(channel << 48 | (uint64_t)octave << 32, now.frame, octave,
+                                frame_count);
         stereo[channel] = gain * sum;
     }
 }
 
-static double hiss(instant now)
+static double white_noise(instant now)
 {
     return eq_white_noise((uint64_t)now.frame);
 }
 
-/* Each stops dead, and leaves a filter in a different state to come to rest from. */
+/* Each burst stops dead, and leaves a filter in a different state to come to rest from. */
 static const struct {
     double (*wave)(instant now);
     double peak, duration_s;
 } bursts[] = {
     {middle_tone, 0.25, 0.1},
     {low_tone, 0.25, 16.0 / LOW_HZ},
-    {hiss, 0.125, 0.1},
+    {white_noise, 0.125, 0.1},
     {middle_tone, -0.004, 0.1},
 };
 
@@ -141,29 +143,31 @@ static int64_t bursts_frame_count(int64_t rate_hz)
 
 typedef struct {
     eq_choice id;
-    void (*make)(instant now, double *stereo); /* NULL for the demo, which has its own stream */
+    void (*make)(instant now, double *stereo); /* NULL for the demo, which eq_demo_render makes */
     int64_t (*frame_count)(int64_t rate_hz);
-} recipe;
+} signal_spec;
 
-static const recipe recipes[] = {
+static const signal_spec signals[] = {
     {{"demo", "drums, bass and keys: how it sounds on music"}, NULL, NULL},
     {{"pink", "pink noise: errors in the response"}, make_pink, pink_frame_count},
     {{"sweep", "20 Hz to 20 kHz: overload and aliased distortion"}, make_sweep, sweep_frame_count},
     {{"sine", "41 Hz: rounding noise and distortion"}, make_sine, sine_frame_count},
-    {{"bursts", "into silence: limit cycles and stuck DC"}, make_bursts, bursts_frame_count},
+    {{"bursts", "bursts, then silence: limit cycles and stuck DC"},
+     make_bursts,
+     bursts_frame_count},
 };
 
-const eq_table eq_signals = EQ_TABLE("signal", recipes);
+const eq_table eq_signals = EQ_TABLE("signal", signals);
 
 bool eq_signal_has_any_rate(const eq_choice *signal)
 {
-    return ((const recipe *)signal)->make != NULL;
+    return ((const signal_spec *)signal)->make != NULL;
 }
 
 typedef struct {
     eq_stream stream;
-    const recipe *recipe;
-    instant now;
+    const signal_spec *signal;
+    int64_t position;
 } generator;
 
 static bool read_signal(eq_stream *stream, double *samples, size_t capacity, size_t *frames,
@@ -171,51 +175,44 @@ static bool read_signal(eq_stream *stream, double *samples, size_t capacity, siz
 {
     (void)warner, (void)error;
     generator *self = (generator *)stream;
-    for (*frames = 0; *frames < capacity && self->now.frame < stream->frame_count; ++*frames) {
-        self->recipe->make(self->now, samples + 2 * *frames);
-        self->now.frame++;
-    }
+    size_t left = (size_t)(stream->frame_count - self->position);
+    *frames = capacity < left ? capacity : left;
+    if (self->signal->make)
+        for (size_t i = 0; i < *frames; i++)
+            self->signal->make((instant){self->position + (int64_t)i, stream->rate_hz},
+                               samples + 2 * i);
+    else
+        eq_demo_render((size_t)self->position, *frames, samples);
+    self->position += (int64_t)*frames;
     return true;
 }
 
 static bool seek_signal(eq_stream *stream, int64_t frame, eq_error *error)
 {
     (void)error;
-    ((generator *)stream)->now.frame = frame;
+    ((generator *)stream)->position = frame < stream->frame_count ? frame : stream->frame_count;
     return true;
 }
 
-static void close_signal(eq_stream *stream)
+eq_stream *eq_signal_open(const eq_choice *signal, uint32_t rate_hz, eq_error *error)
 {
-    free(stream);
-}
-
-eq_stream *eq_signal_open(const char *name, uint32_t rate_hz, eq_error *error)
-{
-    const recipe *chosen = eq_choose(&eq_signals, name, error);
-    if (!chosen)
-        return NULL;
     if (rate_hz < EQ_MIN_RATE_HZ || rate_hz > EQ_MAX_RATE_HZ) {
-        eq_error_set(error, "a rate of %u Hz; use %d to %d", rate_hz, EQ_MIN_RATE_HZ,
-                     EQ_MAX_RATE_HZ);
+        eq_error_set(error, "cannot generate a signal at %u Hz; use %d to %d", rate_hz,
+                     EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
         return NULL;
     }
-    if (!chosen->make)
-        return eq_groove_open(error);
-
-    generator *self = malloc(sizeof *self);
-    if (!self) {
-        eq_error_set(error, "out of memory");
+    generator *self = eq_stream_alloc(sizeof *self, error);
+    if (!self)
         return NULL;
-    }
-    *self = (generator){.recipe = chosen, .now.rate_hz = rate_hz};
+    self->signal = (const signal_spec *)signal;
+    const bool is_demo = !self->signal->make;
     self->stream = (eq_stream){
         .read = read_signal,
         .seek = seek_signal,
-        .close = close_signal,
+        .close = eq_stream_free,
         .channel_count = 2,
-        .rate_hz = rate_hz,
-        .frame_count = chosen->frame_count(rate_hz),
+        .rate_hz = is_demo ? EQ_DEMO_RATE_HZ : rate_hz,
+        .frame_count = is_demo ? EQ_DEMO_FRAMES : self->signal->frame_count(rate_hz),
     };
     return &self->stream;
 }

@@ -1,4 +1,4 @@
-audio_live_deps = [audio_file_dep, dependency('portaudio-2.0'), dependency('samplerate'), threads]
+audio_live_deps = [audio_dep, dependency('portaudio-2.0'), dependency('samplerate'), threads]
 
 audio_live_lib = static_library('audio_live',
   'adapter.c', 'bound.c', 'capture.c', 'device.c', 'device_list.c', 'device_stream.c',

@@ -1,4 +1,4 @@
-#include "app/audio/file/spool.h"
+#include "app/audio/file/temp_file.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -9,27 +9,27 @@
 
 #include "app/base/outfile.h"
 
-static const char *spool_folder(void)
+static const char *temp_folder(void)
 {
     const char *folder = getenv("TMPDIR");
     return folder && *folder ? folder : "/tmp";
 }
 
-bool eq_spool_fail(int fault, eq_error *error)
+bool eq_temp_file_fail(int errno_value, eq_error *error)
 {
     return eq_fail(error, "cannot write a temporary file in %s: %s; TMPDIR chooses the folder",
-                   spool_folder(), strerror(fault));
+                   temp_folder(), strerror(errno_value));
 }
 
-int eq_spool_open(eq_error *error)
+int eq_temp_file_open(eq_error *error)
 {
     char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/eqlab-XXXXXX", spool_folder());
+    snprintf(path, sizeof path, "%s/eqlab-XXXXXX", temp_folder());
     int fd = mkstemp(path);
     if (fd >= 0)
         unlink(path);
     else
-        eq_spool_fail(errno, error);
+        eq_temp_file_fail(errno, error);
     return fd;
 }
 

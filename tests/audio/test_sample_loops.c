@@ -3,12 +3,12 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "app/audio/file/samples.h"
+#include "app/audio/file/sample_convert.h"
 #include "tests/support/unit.h"
 
 enum {
     TRIALS = 120,
-    LONGEST = 1600,
+    MAX_SAMPLES = 1600,
 };
 
 typedef void trial(const eq_sample_loops *loops, rng *random, const double *samples, size_t count);
@@ -37,11 +37,11 @@ static void run_trials(trial *check)
     for (eq_simd_level level = 0; level < EQ_SIMD_LEVELS; level++) {
         rng random = {1};
         for (size_t n = 1; n <= TRIALS && eq_simd_is_available(level); n++) {
-            size_t count = n <= TRIALS / 2 ? n : 1 + rng_below(&random, LONGEST);
+            size_t count = n <= TRIALS / 2 ? n : 1 + rng_below(&random, MAX_SAMPLES);
             double *samples = malloc(count * sizeof *samples);
             for (size_t i = 0; i < count; i++)
                 samples[i] = awkward_sample(&random);
-            check(eq_sample_loops_at(level), &random, samples, count);
+            check(eq_sample_loops_for(level), &random, samples, count);
             free(samples);
         }
     }
@@ -65,22 +65,21 @@ static double steps_in(const void *packed, size_t index, size_t size)
 static void pack_integers(const eq_sample_loops *loops, __attribute__((unused)) rng *random,
                           const double *samples, size_t count)
 {
-    void *shorts = malloc(2 * count), *triples = malloc(3 * count), *words = malloc(4 * count);
+    void *shorts = malloc(2 * count), *packed_24 = malloc(3 * count), *ints = malloc(4 * count);
     loops->pack_16(samples, count, shorts);
-    loops->pack_24(samples, count, triples);
+    loops->pack_24(samples, count, packed_24);
     for (size_t i = 0; i < count; i++) {
         assert_near(steps_in(shorts, i, 2), nearest_steps(samples[i], 16), 0);
-        assert_near(steps_in(triples, i, 3), nearest_steps(samples[i], 24), 0);
+        assert_near(steps_in(packed_24, i, 3), nearest_steps(samples[i], 24), 0);
     }
     for (int bits = 8; bits <= 32; bits += 8) {
-        loops->pack_words(samples, count, (unsigned)bits, words);
+        loops->pack_32(samples, count, (unsigned)bits, ints);
         for (size_t i = 0; i < count; i++)
-            assert_near(ldexp(steps_in(words, i, 4), bits - 32), nearest_steps(samples[i], bits),
-                        0);
+            assert_near(ldexp(steps_in(ints, i, 4), bits - 32), nearest_steps(samples[i], bits), 0);
     }
     free(shorts);
-    free(triples);
-    free(words);
+    free(packed_24);
+    free(ints);
 }
 
 TEST(integers_round_to_even_and_clamp)
@@ -96,8 +95,8 @@ static void pack_floats(const eq_sample_loops *loops, __attribute__((unused)) rn
     loops->pack_floats(samples, count, floats);
     loops->unpack_floats(floats, count, back);
     for (size_t i = 0; i < count; i++) {
-        double held = fmin(fmax(samples[i], -FLT_MAX), FLT_MAX);
-        float expected = fabs(held) < FLT_MIN ? 0 : (float)held;
+        double clamped = fmin(fmax(samples[i], -FLT_MAX), FLT_MAX);
+        float expected = fabs(clamped) < FLT_MIN ? 0 : (float)clamped;
         assert_memory_equal(&floats[i], &expected, sizeof expected);
         assert_near(back[i], expected, 0);
     }
@@ -135,13 +134,13 @@ TEST(integers_unpack_exactly)
 static void count_overs(const eq_sample_loops *loops, rng *random, const double *samples,
                         size_t count)
 {
-    double top = rng_below(random, 2) ? 1 : nextafter(1, 0);
+    double max = rng_below(random, 2) ? 1 : nextafter(1, 0);
     eq_overs overs = {0}, expected = {0};
     for (size_t done = 0, run; done < count; done += run) {
         run = 1 + rng_below(random, count - done < 40 ? count - done : 40);
-        eq_count_overs(loops, samples + done, run, top, &overs);
+        eq_count_overs(loops, samples + done, run, max, &overs);
         for (size_t i = done; i < done + run; i++)
-            if (isnan(samples[i]) || samples[i] < -1 || samples[i] > top)
+            if (isnan(samples[i]) || samples[i] < -1 || samples[i] > max)
                 expected = (eq_overs){expected.count + 1, fmax(expected.peak, fabs(samples[i]))};
         assert_int_equal(overs.count, expected.count);
         assert_true(overs.peak == expected.peak);

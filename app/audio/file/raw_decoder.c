@@ -1,4 +1,5 @@
-/* Headerless Q1.31 samples, little-endian like every host of eqlab: what a firmware is fed. */
+/* The stream of headerless Q1.31 samples, which is what a firmware is fed. They are little-endian,
+ * like every host of eqlab. */
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -6,8 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "app/audio/file/marks.h"
-#include "app/audio/file/part.h"
+#include "app/audio/file/scan/scan.h"
 #include "app/audio/stream.h"
 #include "app/base/path.h"
 
@@ -16,54 +16,41 @@ typedef struct {
     const char *name;
     FILE *file;
     bool has_begun;
-} raw;
-
-static void warn_of_header(raw *self, const void *first, size_t size, const eq_warner *warner)
-{
-    eq_peek head;
-    eq_peek_hold(&head, size < sizeof head.held ? size : sizeof head.held);
-    memcpy(head.held, first, (size_t)head.size);
-
-    int64_t at = eq_marks_skip_tags(&head, 0);
-    const char *type = eq_marks_name_header(&head, at);
-    if (!type && (eq_part_is_mpeg(&head, at) || (at > 0 && eq_peek_match(&head, 0, "ID3"))))
-        type = "an MP3";
-    if (!type)
-        return;
-    eq_warn(warner, "%s: looks like %s, but is read as raw samples", self->name, type);
-    self->stream.is_in_doubt = true;
-}
+} raw_decoder;
 
 static bool read_raw(eq_stream *stream, double *samples, size_t capacity, size_t *frames,
                      const eq_warner *warner, eq_error *error)
 {
-    raw *self = (raw *)stream;
+    raw_decoder *self = (raw_decoder *)stream;
     size_t frame_bytes = stream->channel_count * sizeof(int32_t);
     size_t size = fread(samples, 1, capacity * frame_bytes, self->file);
     if (ferror(self->file))
         return eq_fail(error, "cannot read: %s", strerror(errno));
-    if (!self->has_begun)
-        warn_of_header(self, samples, size, warner);
+    const char *type = self->has_begun ? NULL : eq_scan_file_type(samples, size);
+    if (type) {
+        eq_warn(warner, "%s: looks like %s, but is read as raw samples", self->name, type);
+        stream->may_be_misread = true;
+    }
     self->has_begun = true;
     if (size % frame_bytes != 0) {
-        eq_warn(warner, "%s: cut short; its last %zu bytes are no whole frame", self->name,
+        eq_warn(warner, "%s: cut short; its last %zu bytes do not make a whole frame", self->name,
                 size % frame_bytes);
-        stream->was_cut = true;
+        stream->is_truncated = true;
     }
 
-    /* Widened in place, so from the end. */
+    /* The samples are widened to doubles in place, so the last goes first. */
     *frames = size / frame_bytes;
     for (size_t i = *frames * stream->channel_count; i-- > 0;) {
-        int32_t word;
-        memcpy(&word, (const char *)samples + i * sizeof word, sizeof word);
-        samples[i] = word * 0x1p-31;
+        int32_t sample;
+        memcpy(&sample, (const char *)samples + i * sizeof sample, sizeof sample);
+        samples[i] = sample * 0x1p-31;
     }
     return true;
 }
 
 static void close_raw(eq_stream *stream)
 {
-    raw *self = (raw *)stream;
+    raw_decoder *self = (raw_decoder *)stream;
     if (self->file && self->file != stdin)
         fclose(self->file);
     free(self);
@@ -72,11 +59,9 @@ static void close_raw(eq_stream *stream)
 eq_stream *eq_raw_open(const char *path, const char *name, uint32_t rate_hz, unsigned channel_count,
                        eq_error *error)
 {
-    raw *self = calloc(1, sizeof *self);
-    if (!self) {
-        eq_error_set(error, "out of memory");
+    raw_decoder *self = eq_stream_alloc(sizeof *self, error);
+    if (!self)
         return NULL;
-    }
     self->name = name;
     self->file = eq_is_dash(path) ? stdin : fopen(path, "rb");
 

@@ -1,3 +1,4 @@
+/* The built-in test signals: their levels, spectra, seeking and looping. */
 #include <complex.h>
 #include <math.h>
 #include <string.h>
@@ -7,22 +8,22 @@
 #include "tests/support/unit.h"
 
 enum {
-    ROOM = 1 << 20
+    MAX_FRAMES = 1 << 20
 };
 
 static const uint32_t rates_hz[] = {8000, 44100, 48000, 384000};
 static eq_error error;
-static double stereo[ROOM][2];
+static double stereo[MAX_FRAMES][2];
 
 static eq_stream *open_signal(const char *name, uint32_t rate_hz)
 {
-    eq_stream *stream = eq_signal_open(name, rate_hz, &error);
+    eq_stream *stream = eq_signal_open(eq_table_find(&eq_signals, name), rate_hz, &error);
     assert_non_null(stream);
     assert_int_equal(stream->channel_count, 2);
     return stream;
 }
 
-/* Into `stereo`, from index `at`. */
+/* Reads `count` frames from `frame` on into `stereo`, at index `at`. */
 static size_t read_at(eq_stream *stream, int64_t frame, size_t count, size_t at)
 {
     size_t frames;
@@ -57,13 +58,13 @@ TEST(every_signal_is_the_same_after_a_seek_and_ends_on_time)
 
 TEST(a_wrong_name_or_rate_is_refused)
 {
-    assert_null(eq_signal_open("pnik", 48000, &error));
+    assert_null(eq_source_open_signal("pnik", &error));
     assert_contains(error.text, "demo, pink, sweep, sine or bursts");
-    assert_null(eq_signal_open("pink", 0, &error));
+    assert_null(eq_signal_open(eq_table_find(&eq_signals, "pink"), 0, &error));
     assert_contains(error.text, "8000 to 384000");
 }
 
-/* Across the seam too, and to 50 bits. */
+/* The sine is exact to 50 bits, across the seam of its loop too. */
 TEST(the_sine_is_pure)
 {
     for (size_t i = 0; i < EQ_COUNT(rates_hz); i++) {
@@ -81,12 +82,12 @@ TEST(the_sine_is_pure)
 static double sweep_hz(uint32_t rate_hz, double time_s)
 {
     read_signal("sweep", rate_hz, llround(time_s * rate_hz), 9);
-    double along = 0, power = 0;
+    double correlation = 0, power = 0;
     for (size_t n = 1; n < 8; n++) {
-        along += stereo[n][0] * (stereo[n - 1][0] + stereo[n + 1][0]);
+        correlation += stereo[n][0] * (stereo[n - 1][0] + stereo[n + 1][0]);
         power += stereo[n][0] * stereo[n][0];
     }
-    return acos(along / power / 2) * rate_hz / (2 * M_PI);
+    return acos(correlation / power / 2) * rate_hz / (2 * M_PI);
 }
 
 TEST(the_sweep_takes_equal_times_for_equal_ratios_and_fades_at_its_seam)
@@ -113,7 +114,7 @@ TEST(the_sweep_takes_equal_times_for_equal_ratios_and_fades_at_its_seam)
 }
 
 /* Notches at the sweep's own frequency leave only its noise. */
-TEST(the_sweep_is_far_cleaner_than_a_32_bit_word)
+TEST(the_sweep_is_far_cleaner_than_32_bit_samples)
 {
     double twice_cosine = 2 * cos(2 * M_PI * sweep_hz(384000, 11.5) / 384000);
     size_t count = read_signal("sweep", 384000, llround(11.5 * 384000) - 8, 24);
@@ -148,7 +149,7 @@ TEST(pink_noise_has_equal_power_in_equal_ratios)
 {
     const double expected_db = 10 * log10(0.055 * 0.055 * 2 / 9 * 1.5 / (8 * M_LN2));
     for (size_t i = 0; i < 2; i++) {
-        size_t frames = read_signal("pink", rates_hz[i], 0, ROOM);
+        size_t frames = read_signal("pink", rates_hz[i], 0, MAX_FRAMES);
         for (int step = 0; 20 * pow(1.6, step) < 0.45 * rates_hz[i]; step++) {
             double deviation_db;
             double level_db = band_db(frames, 0.44 / pow(1.6, step), &deviation_db);
@@ -184,7 +185,7 @@ TEST(pink_noise_steps_no_further_at_its_seam_than_elsewhere)
 
 TEST(bursts_fall_into_seconds_of_true_silence)
 {
-    size_t frames = read_signal("bursts", 44100, 0, ROOM), silent = 0, silence_count = 0;
+    size_t frames = read_signal("bursts", 44100, 0, MAX_FRAMES), silent = 0, silence_count = 0;
     for (size_t n = 0; n < frames; n++) {
         assert_true(fabs(stereo[n][0]) <= 0.25 && stereo[n][0] == stereo[n][1]);
         silent = stereo[n][0] == 0 ? silent + 1 : 0;
@@ -208,7 +209,7 @@ int main(void)
         cmocka_unit_test(a_wrong_name_or_rate_is_refused),
         cmocka_unit_test(the_sine_is_pure),
         cmocka_unit_test(the_sweep_takes_equal_times_for_equal_ratios_and_fades_at_its_seam),
-        cmocka_unit_test(the_sweep_is_far_cleaner_than_a_32_bit_word),
+        cmocka_unit_test(the_sweep_is_far_cleaner_than_32_bit_samples),
         cmocka_unit_test(pink_noise_has_equal_power_in_equal_ratios),
         cmocka_unit_test(pink_noise_steps_no_further_at_its_seam_than_elsewhere),
         cmocka_unit_test(bursts_fall_into_seconds_of_true_silence),

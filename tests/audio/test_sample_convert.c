@@ -1,19 +1,18 @@
-/* The short cuts through libsndfile, against its ordinary calls. */
+/* The converter's fast reads and writes, against libsndfile's ordinary calls. */
 #include <math.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "app/audio/file/samples.h"
-#include "app/audio/file/transfer.h"
+#include "app/audio/file/sample_convert.h"
 #include "tests/audio/scratch.h"
 #include "tests/support/unit.h"
 
 enum {
-    ROOM = EQ_TRANSFER_SAMPLES * 5 / 4
+    ROOM = EQ_CONVERTER_SAMPLES * 5 / 4
 };
 
-static eq_transfer transfer;
-static double written[ROOM], ordinary[ROOM], transferred[ROOM];
+static eq_converter converter;
+static double written[ROOM], ordinary[ROOM], converted[ROOM];
 
 static void write_noise(SF_INFO info, const eq_depth *depth, size_t frames, rng *random)
 {
@@ -24,14 +23,14 @@ static void write_noise(SF_INFO info, const eq_depth *depth, size_t frames, rng 
 
     SNDFILE *file = sf_open(scratch_path(), SFM_WRITE, &info);
     assert_non_null(file);
-    size_t most = eq_transfer_block_frames(&info);
-    for (size_t done = 0; done < frames; done += most)
-        assert_true(eq_transfer_write(&transfer, file, &info, depth, written + done * channels,
-                                      frames - done < most ? frames - done : most));
+    size_t max_frames = eq_converter_block_frames(&info);
+    for (size_t done = 0; done < frames; done += max_frames)
+        assert_true(eq_converter_write(&converter, file, &info, depth, written + done * channels,
+                                       frames - done < max_frames ? frames - done : max_frames));
     sf_close(file);
 }
 
-/* Reads the file in both ways, and returns its frames; none if it does not open. */
+/* Reads the file in both ways, and returns its length in frames, or 0 if it does not open. */
 static size_t compare_reads(SF_INFO info)
 {
     if ((info.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_RAW)
@@ -42,9 +41,9 @@ static size_t compare_reads(SF_INFO info)
     size_t channels = (size_t)info.channels;
     size_t frames = (size_t)sf_readf_double(file, ordinary, ROOM / info.channels);
     assert_int_equal(sf_seek(file, 0, SEEK_SET), 0);
-    assert_int_equal(eq_transfer_read(&transfer, file, &info, transferred, ROOM / channels),
+    assert_int_equal(eq_converter_read(&converter, file, &info, converted, ROOM / channels),
                      frames);
-    assert_memory_equal(transferred, ordinary, frames * channels * sizeof(double));
+    assert_memory_equal(converted, ordinary, frames * channels * sizeof(double));
     sf_close(file);
     return frames;
 }
@@ -69,11 +68,11 @@ static void check_format(int format, const eq_depth *depth, rng *random)
     assert_true(compare_reads(info) < frames);
 }
 
-TEST(whole_and_cut_files_hold_the_same_samples_either_way)
+TEST(whole_and_truncated_files_read_the_same_as_through_libsndfile)
 {
     static const char *const types[] = {"wav", "wavex", "rf64", "w64", "aiff", "caf", "au", "raw"};
     static const int orders[] = {SF_ENDIAN_FILE, SF_ENDIAN_LITTLE, SF_ENDIAN_BIG};
-    transfer.loops = eq_sample_loops_at(eq_simd_in_use());
+    converter.loops = eq_sample_loops_for(eq_simd_in_use());
     rng random = {1};
     for (size_t t = 0; t < EQ_COUNT(types); t++) {
         for (size_t d = 0; d < eq_depths.count; d++) {
@@ -89,7 +88,7 @@ TEST(whole_and_cut_files_hold_the_same_samples_either_way)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(whole_and_cut_files_hold_the_same_samples_either_way),
+        cmocka_unit_test(whole_and_truncated_files_read_the_same_as_through_libsndfile),
     };
     return cmocka_run_group_tests(tests, make_scratch, remove_scratch);
 }

@@ -1,22 +1,21 @@
-/* The end of an MPEG audio stream. Its decoder stops after the frames that a Xing header counts, at
- * a change of format, and at a long gap. */
-#include "app/audio/file/marks.h"
-#include "app/audio/file/part.h"
+/* Finds the end of an MPEG audio stream. The decoder stops after the frames that a Xing header
+ * counts, at a change of format, and at a long gap. */
+#include "app/audio/file/scan/formats.h"
 
 enum {
-    RUN_FRAMES = 3, /* so many in a row are no accident */
-    LONGEST_GAP_BYTES = 1000,
-    HAS_COUNT = 1, /* flags of a Xing header */
-    HAS_SIZE = 2,
+    RUN_FRAMES = 3, /* this many frames in a row are no accident */
+    MAX_GAP_BYTES = 1000,
+    XING_HAS_COUNT = 1,
+    XING_HAS_SIZE = 2,
 };
 
 typedef struct {
-    int64_t size_bytes; /* 0 if it is no frame */
+    int64_t size_bytes; /* 0 if there is no valid frame */
     int64_t xing_at;    /* where a Xing header would be */
     unsigned format;    /* equal for the same version, layer, rate and channel count */
 } frame;
 
-static frame read_frame(eq_peek *bytes, int64_t at)
+static frame read_frame(eq_byte_reader *bytes, int64_t at)
 {
     static const short rates_kbps[5][16] = {
         {0, 32, 64, 96, 128, 160, 192, 224, 256, 288, 320, 352, 384, 416, 448}, /* MPEG-1: I */
@@ -28,7 +27,7 @@ static frame read_frame(eq_peek *bytes, int64_t at)
     static const int rates_hz[4][4] = {
         {11025, 12000, 8000}, {0}, {22050, 24000, 16000}, {44100, 48000, 32000}};
 
-    const unsigned char *header = eq_peek_at(bytes, at, 4);
+    const unsigned char *header = eq_bytes_at(bytes, at, 4);
     if (!header || header[0] != 0xFF || header[1] < 0xE0 || (header[1] & 6) == 0)
         return (frame){0};
     int version = header[1] >> 3 & 3, layer = 4 - (header[1] >> 1 & 3), pad = header[2] >> 1 & 1;
@@ -46,87 +45,88 @@ static frame read_frame(eq_peek *bytes, int64_t at)
     };
 }
 
-bool eq_part_is_mpeg(eq_peek *bytes, int64_t at)
+bool eq_is_mpeg_at(eq_byte_reader *bytes, int64_t at)
 {
     const unsigned format = read_frame(bytes, at).format;
     for (int i = 0; i < RUN_FRAMES; i++) {
-        frame one = read_frame(bytes, at);
-        if (one.size_bytes == 0 || one.format != format)
+        frame current = read_frame(bytes, at);
+        if (current.size_bytes == 0 || current.format != format)
             return false;
-        at += one.size_bytes;
+        at += current.size_bytes;
     }
     return true;
 }
 
-/* The next run of frames or header of another type, or the size. */
-static int64_t find_audio(eq_peek *bytes, int64_t at)
+/* The offset of the next run of frames or header of another type, or else the size of the file. */
+static int64_t find_audio(eq_byte_reader *bytes, int64_t at)
 {
-    at = eq_marks_skip_tags(bytes, at);
-    if (eq_marks_name_header(bytes, at))
+    at = eq_bytes_skip_tags(bytes, at);
+    if (eq_bytes_header_type(bytes, at))
         return at;
-    while (at < bytes->size && !eq_part_is_mpeg(bytes, at))
+    while (at < bytes->size && !eq_is_mpeg_at(bytes, at))
         at++;
     return at < bytes->size ? at : bytes->size;
 }
 
-static bool has_xing(eq_peek *bytes, frame one)
+static bool has_xing(eq_byte_reader *bytes, frame current)
 {
-    return eq_peek_match(bytes, one.xing_at, "Xing") || eq_peek_match(bytes, one.xing_at, "Info");
+    return eq_bytes_match(bytes, current.xing_at, "Xing") ||
+           eq_bytes_match(bytes, current.xing_at, "Info");
 }
 
-static int64_t xing_flags(eq_peek *bytes, frame one)
+static int64_t xing_flags(eq_byte_reader *bytes, frame current)
 {
-    return has_xing(bytes, one) ? eq_peek_number(bytes, one.xing_at + 4, 4, true) : 0;
+    return has_xing(bytes, current) ? eq_bytes_number(bytes, current.xing_at + 4, 4, true) : 0;
 }
 
-/* Not counting the frame that holds the header. */
-static int64_t stated_frames(eq_peek *bytes, frame first)
+/* The frames that a Xing header counts, which exclude its own frame. INT64_MAX without a count. */
+static int64_t stated_frames(eq_byte_reader *bytes, frame first)
 {
-    bool has_count = xing_flags(bytes, first) & HAS_COUNT;
-    int64_t count = has_count ? eq_peek_number(bytes, first.xing_at + 8, 4, true) : 0;
+    bool has_count = xing_flags(bytes, first) & XING_HAS_COUNT;
+    int64_t count = has_count ? eq_bytes_number(bytes, first.xing_at + 8, 4, true) : 0;
     return count > 0 ? count : INT64_MAX;
 }
 
 /* The end of the last frame that the decoder will take. */
-static int64_t walk_frames(eq_peek *bytes, int64_t start)
+static int64_t walk_frames(eq_byte_reader *bytes, int64_t start)
 {
     const frame first = read_frame(bytes, start);
     int64_t last = start, end = start + first.size_bytes;
     for (int64_t left = stated_frames(bytes, first); left > 0; left--) {
-        /* If the last frame was cut, the next file begins inside it. */
+        /* If the last frame was truncated, the next file begins inside it. */
         int64_t at = read_frame(bytes, end).size_bytes ? end : find_audio(bytes, last + 1);
-        frame one = read_frame(bytes, at);
-        if (one.format != first.format || has_xing(bytes, one) || at > end + LONGEST_GAP_BYTES)
+        frame current = read_frame(bytes, at);
+        if (current.format != first.format || has_xing(bytes, current) || at > end + MAX_GAP_BYTES)
             return at < end ? at : end;
         last = at;
-        end = at + one.size_bytes;
+        end = at + current.size_bytes;
     }
     return end < bytes->size ? end : bytes->size;
 }
 
-/* The decoder prints a warning if large closing tags make the size in a Xing header seem wrong. */
-static void count_tags_in(eq_peek *bytes, int64_t start, eq_part *part)
+/* The decoder prints a warning if large trailing tags make the size in a Xing header seem wrong. */
+static void include_tags_in_size(eq_byte_reader *bytes, int64_t start, eq_file_part *part)
 {
     const frame first = read_frame(bytes, start);
-    const bool has_id3v1 = eq_peek_match(bytes, bytes->size - EQ_ID3V1_BYTES, "TAG");
-    if (xing_flags(bytes, first) & HAS_COUNT && xing_flags(bytes, first) & HAS_SIZE)
-        eq_part_mend(part, first.xing_at + 12, 4, true,
-                     bytes->size - start - (has_id3v1 ? EQ_ID3V1_BYTES : 0));
+    const bool has_id3v1 = eq_bytes_match(bytes, bytes->size - EQ_ID3V1_BYTES, "TAG");
+    if (xing_flags(bytes, first) & XING_HAS_COUNT && xing_flags(bytes, first) & XING_HAS_SIZE)
+        part->fix = eq_header_fix_of(first.xing_at + 12, 4, true,
+                                     bytes->size - start - (has_id3v1 ? EQ_ID3V1_BYTES : 0));
 }
 
-bool eq_part_fit_mpeg(eq_peek *bytes, int64_t tags_at, eq_part *part)
+bool eq_scan_mpeg(eq_byte_reader *bytes, int64_t tags_at, eq_file_part *part)
 {
     /* Padding may follow a tag. */
     int64_t first = part->start > tags_at ? find_audio(bytes, part->start) : part->start;
-    if (!eq_part_is_mpeg(bytes, first))
+    if (!eq_is_mpeg_at(bytes, first))
         return false;
     int64_t end = walk_frames(bytes, first), next = find_audio(bytes, end);
     part->start = first == part->start ? tags_at : first;
     if (next < bytes->size) {
-        part->end = end + (eq_peek_match(bytes, end, "TAG") ? EQ_ID3V1_BYTES : 0);
+        part->end = end + (eq_bytes_match(bytes, end, "TAG") ? EQ_ID3V1_BYTES : 0);
         part->next = next;
     } else if (part->start == tags_at && bytes->size - end > EQ_ID3V1_BYTES) {
-        count_tags_in(bytes, first, part);
+        include_tags_in_size(bytes, first, part);
     }
     return true;
 }
