@@ -28,7 +28,7 @@ static int check(const eq_document *document, const eq_args *args, eq_compiled *
     int status = examination->verdict.severity == EQ_FAULT ? EQ_EXIT_FAULTY : EQ_EXIT_DONE;
     if (!eq_args_value(args, "json"))
         eq_print_examination(compiled, preset, examination, eq_args_value(args, "details") != NULL);
-    else if (!eq_examination_write_json(compiled, examination, stdout, error))
+    else if (!eq_check_result_write_json(compiled, examination, stdout, error))
         status = eq_console_fail(error);
     free(examination);
     return status;

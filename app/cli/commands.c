@@ -9,7 +9,7 @@
 #include "app/cli/args.h"
 #include "app/cli/console.h"
 #include "app/cli/help.h"
-#include "app/format/shipped.h"
+#include "app/format/document.h"
 #include "engine/base/simd.h"
 
 const eq_command *const eq_commands[] = {

@@ -58,22 +58,22 @@ static void warn_of_idle_options(const eq_args *args, const eq_format *format,
 {
     const eq_warner *warner = &eq_console_warner;
     const char *name = format->id.name;
-    if (!(format->traits & EQ_FORMAT_HAS_ADDRESS))
+    if (!format->takes_address)
         eq_warn_of_idle(args, EQ_OPTION_ADDRESS, warner, "on %s", name);
-    if (!(format->traits & EQ_FORMAT_HAS_SYMBOL))
+    if (!format->takes_symbol)
         eq_warn_of_idle(args, EQ_OPTION_SYMBOL, warner, "on %s", name);
-    if (format->traits & EQ_FORMAT_HOLDS_WORDS && !(format->traits & EQ_FORMAT_IS_FIRMWARE))
+    if (format->content != EQ_CONTENT_BANDS && !format->is_firmware)
         eq_warn_of_idle(args, EQ_OPTION_CLOCK, warner, "on %s", name);
 
     const unsigned of_words = EQ_OPTION_ARITH | EQ_OPTION_QUANT | EQ_OPTION_DSP;
-    if (format->traits & EQ_FORMAT_IS_IDEAL)
-        eq_warn_of_idle(args,
-                        of_words | (format->traits & EQ_FORMAT_IS_SERIES ? EQ_OPTION_PLAN : 0),
-                        warner, "on %s, which holds the ideal design", name);
-    else if (format->traits & EQ_FORMAT_IS_LAYOUT)
+    const bool is_cascade = format->content == EQ_CONTENT_IDEAL_CASCADE;
+    if (is_cascade || format->content == EQ_CONTENT_IDEAL_RESPONSE)
+        eq_warn_of_idle(args, of_words | (is_cascade ? EQ_OPTION_PLAN : 0), warner,
+                        "on %s, which holds the ideal design", name);
+    else if (format->content == EQ_CONTENT_DEVICE)
         eq_warn_of_idle(args, EQ_OPTION_ARITH | EQ_OPTION_DSP, warner,
                         "on %s, which has its own words", name);
-    else if (format->traits & EQ_FORMAT_HOLDS_WORDS)
+    else if (format->content == EQ_CONTENT_QUANTIZED)
         eq_warn_of_idle_in(args, document->preset.target.arith, warner);
 }
 

@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "app/cli/command.h"
-#include "app/format/shipped.h"
+#include "app/format/document.h"
 
 static int run(const eq_args *args)
 {

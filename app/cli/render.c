@@ -15,7 +15,7 @@
 #include "app/cli/render_job.h"
 #include "app/cli/replacing.h"
 #include "app/cli/target_options.h"
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "engine/kernel/arith.h"
 
 typedef struct {

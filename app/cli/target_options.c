@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "app/cli/idle_options.h"
+#include "app/format/document.h"
 #include "app/format/format.h"
-#include "app/format/keys.h"
-#include "app/format/shipped.h"
+#include "app/format/preset/keys.h"
 #include "engine/compile/quantize.h"
 #include "engine/kernel/arith.h"
 
@@ -118,7 +118,7 @@ eq_document *eq_open_with_options(const char *path, const eq_args *args, const e
         eq_document_free(document);
         return NULL;
     }
-    if (!(document->format->traits & EQ_FORMAT_HAS_SHELF_READINGS))
+    if (!document->format->takes_shelf)
         eq_warn_of_idle(args, EQ_OPTION_SHELF, warner, "on %s; it is for Equalizer APO's files",
                         document->format->id.name);
     return document;

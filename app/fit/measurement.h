@@ -3,7 +3,7 @@
 #ifndef APP_FIT_MEASUREMENT_H
 #define APP_FIT_MEASUREMENT_H
 
-#include "app/format/curve.h"
+#include "app/format/measurement/curve.h"
 
 /* Chooses among a file's curves. All zeros is the default. */
 typedef struct {

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "app/base/choose.h"
-#include "app/format/values.h"
+#include "app/format/preset/keys.h"
 
 #define MAX_SMOOTHING_OCTAVES 2.0
 

@@ -2,7 +2,7 @@
 #ifndef APP_FIT_SETTINGS_H
 #define APP_FIT_SETTINGS_H
 
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "engine/fit/band_fit.h"
 
 typedef struct {

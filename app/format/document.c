@@ -2,25 +2,23 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
+#include "app/base/choose.h"
 #include "app/base/path.h"
-#include "app/format/comments.h"
 #include "app/format/format.h"
-#include "app/format/stray.h"
-#include "app/format/text.h"
+#include "app/format/preset/comments.h"
+
 #include "engine/filter/response.h"
 #include "engine/kernel/arith.h"
 #include "engine/model/driver_protection.h"
 #include "presets/builtin.h"
-
-static const char builtin_name[] = "built-in preset";
 
 void eq_document_free(eq_document *document)
 {
     if (!document)
         return;
     eq_comments_free(document->comments);
-
     free(document->path);
     eq_provenance_clear(&document->provenance);
     free(document);
@@ -29,15 +27,8 @@ void eq_document_free(eq_document *document)
 static bool read_input(const eq_input *input, eq_document *document, eq_error *error)
 {
     eq_preset_init(&document->preset);
-    document->format = eq_format_of_input(input);
-    bool is_known = document->format &&
-                    (document->format != eq_format_native() || document->format->recognises(input));
-    const char *advice = is_known ? NULL : eq_stray_advice(input);
-    if (advice)
-        return eq_fail(error, "%s%s: %s", input->name, input->text ? ":1" : "", advice);
-    if (!document->format) /* the error is still the decoder's */
-        return eq_fail_at(error, "%s: not a preset", input->name);
-    return document->format->read(input, document, error);
+    document->format = eq_sniff_format(input, error);
+    return document->format && document->format->read(input, document, error);
 }
 
 static void note_overridable_keys(eq_provenance *provenance, const eq_preset *preset)
@@ -73,27 +64,17 @@ static eq_document *parse(eq_input input, eq_provenance *tried, eq_error *error)
 }
 
 eq_document *eq_document_parse(const char *bytes, size_t size, const char *name,
-                               const eq_warner *warner, eq_error *error)
+                               const eq_read_options *options, const eq_warner *warner,
+                               eq_error *error)
 {
-    return eq_document_parse_with(bytes, size, name, (eq_read_options){0}, warner, error);
-}
-
-eq_document *eq_document_parse_with(const char *bytes, size_t size, const char *name,
-                                    eq_read_options options, const eq_warner *warner,
-                                    eq_error *error)
-{
-    eq_input input = {
-        .name = name, .bytes = bytes, .size = size, .warner = warner, .options = options};
+    eq_input input = {.name = name, .bytes = bytes, .size = size, .warner = warner};
+    if (options)
+        input.options = *options;
     return parse(input, NULL, error);
 }
 
-eq_document *eq_document_open(const char *path, const eq_warner *warner, eq_error *error)
-{
-    return eq_document_open_with(path, (eq_read_options){0}, warner, error);
-}
-
-eq_document *eq_document_open_with(const char *path, eq_read_options options,
-                                   const eq_warner *warner, eq_error *error)
+static eq_document *open_file(const char *path, eq_read_options options, const eq_warner *warner,
+                              eq_error *error)
 {
     bool is_stdin = eq_is_dash(path);
     const char *name = eq_input_name(path);
@@ -109,6 +90,11 @@ eq_document *eq_document_open_with(const char *path, eq_read_options options,
     if (document)
         document->is_from_stdin = is_stdin;
     return document;
+}
+
+eq_document *eq_document_open(const char *path, const eq_warner *warner, eq_error *error)
+{
+    return open_file(path, (eq_read_options){0}, warner, error);
 }
 
 bool eq_document_is_at(const eq_document *document, const char *path)
@@ -135,7 +121,7 @@ eq_document *eq_document_reread(const eq_document *document, eq_provenance *trie
     return version;
 }
 
-bool eq_document_note_saved(eq_document *document, const char *path, eq_error *error)
+bool eq_document_mark_saved(eq_document *document, const char *path, eq_error *error)
 {
     /* Not read back from the file, which someone else may have changed already. */
     eq_bytes text = {0};
@@ -151,11 +137,53 @@ bool eq_document_note_saved(eq_document *document, const char *path, eq_error *e
     return ok;
 }
 
+/* ---- Shipped presets --------------------------------------------------------------------- */
+
+static const eq_shipped_preset rows[] = {EQ_SHIPPED_PRESETS};
+
+const eq_table eq_shipped_presets = EQ_TABLE("preset", rows);
+
+/* A folder cannot have been meant, but a broken link may have been. */
+static bool is_file(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 ? !S_ISDIR(status.st_mode) : lstat(path, &status) == 0;
+}
+
+bool eq_is_shipped_name(const char *typed)
+{
+    return eq_table_find(&eq_shipped_presets, typed) && !is_file(typed);
+}
+
+eq_document *eq_document_open_named(const char *typed, eq_read_options options,
+                                    const eq_warner *warner, eq_error *error)
+{
+    if (eq_is_shipped_name(typed)) {
+        const eq_shipped_preset *row = eq_table_find(&eq_shipped_presets, typed);
+        eq_document *shipped =
+            eq_document_parse(row->text, strlen(row->text), row->id.name, NULL, warner, error);
+        if (shipped)
+            shipped->shipped_name = row->id.name;
+        return shipped;
+    }
+
+    eq_document *document = open_file(typed, options, warner, error);
+    const bool may_be_misspelt = !document && !strchr(typed, '/') && !is_file(typed);
+    const eq_choice *likely = may_be_misspelt ? eq_suggest(&eq_shipped_presets, typed) : NULL;
+    if (likely) {
+        const eq_error cause = *error;
+        eq_error_set(error, "%s (did you mean the preset '%s'?)", cause.text, likely->name);
+    }
+    return document;
+}
+
 eq_document *eq_document_builtin(eq_error *error)
 {
-    return eq_document_parse(EQ_BUILTIN_PRESET, strlen(EQ_BUILTIN_PRESET), builtin_name, NULL,
-                             error);
+    return eq_document_parse(EQ_BUILTIN_PRESET, strlen(EQ_BUILTIN_PRESET), "built-in preset", NULL,
+                             NULL, error);
 }
+
+/* ---- Compiling --------------------------------------------------------------------------- */
 
 bool eq_document_has_bands(const eq_document *document, eq_error *error)
 {

@@ -20,24 +20,35 @@ typedef struct {
     const eq_format *format; /* that it was read in */
 } eq_document;
 
-/* Reads any format that eqlab knows; "-" is standard input. NULL on failure. */
-eq_document *eq_document_open_with(const char *path, eq_read_options options,
-                                   const eq_warner *warner, eq_error *error);
+/* The presets that come with eqlab, which open by name. */
+typedef struct {
+    eq_choice id;
+    const char *text;
+} eq_shipped_preset;
 
-/* The same with no options. */
+extern const eq_table eq_shipped_presets;
+
+/* Whether `typed` is the name of a shipped preset, and of no file. */
+bool eq_is_shipped_name(const char *typed);
+
+/* Reads a file in any format that eqlab knows; "-" is standard input. Like the other functions that
+ * return a document, it returns NULL on failure. */
 eq_document *eq_document_open(const char *path, const eq_warner *warner, eq_error *error);
+
+/* Opens what a user named: the file called `typed` or, if there is none, the shipped preset of that
+ * name. A shipped preset has no path, so saving it asks for one. */
+eq_document *eq_document_open_named(const char *typed, eq_read_options options,
+                                    const eq_warner *warner, eq_error *error);
 
 /* Reads the document's file as it is now, and never waits for it. Whether or not that succeeds,
  * `tried` gets the files that it depends on. */
 eq_document *eq_document_reread(const eq_document *document, eq_provenance *tried,
                                 const eq_warner *warner, eq_error *error);
 
-/* Reads from memory. Messages call the file `name`. */
+/* Reads from memory. Messages call the file `name`. `options` may be NULL. */
 eq_document *eq_document_parse(const char *bytes, size_t size, const char *name,
-                               const eq_warner *warner, eq_error *error);
-eq_document *eq_document_parse_with(const char *bytes, size_t size, const char *name,
-                                    eq_read_options options, const eq_warner *warner,
-                                    eq_error *error);
+                               const eq_read_options *options, const eq_warner *warner,
+                               eq_error *error);
 
 /* The preset that is compiled in. */
 eq_document *eq_document_builtin(eq_error *error);
@@ -52,7 +63,7 @@ void eq_document_free(eq_document *document);
 bool eq_document_text(const eq_document *document, eq_bytes *text, eq_error *error);
 
 /* Notes that the document has been saved to `path`, which is now its whole provenance. */
-bool eq_document_note_saved(eq_document *document, const char *path, eq_error *error);
+bool eq_document_mark_saved(eq_document *document, const char *path, eq_error *error);
 
 /* Fails, and says why, for a quantized preset. */
 bool eq_document_has_bands(const eq_document *document, eq_error *error);

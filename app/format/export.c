@@ -1,4 +1,5 @@
-/* From a document to a file: compile, examine, write. */
+/* From a document to a file: compile, check that the format can hold the design, write, and ask
+ * for the verdict. */
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -6,16 +7,105 @@
 #include "app/base/outfile.h"
 #include "app/base/path.h"
 #include "app/format/format.h"
-#include "app/format/text.h"
+#include "app/format/programs/channels.h"
 #include "engine/analysis/check.h"
-#include "engine/compile/plan.h"
-#include "engine/kernel/arith.h"
+#include "engine/effect/effect.h"
+
+/* ---- What a format can hold -------------------------------------------------------------- */
+
+static bool has_feature(const eq_export_job *job, unsigned feature)
+{
+    const eq_image *image = &job->compiled->image;
+    const eq_preset *preset = &job->document->preset;
+    switch (feature) {
+    case EQ_FEATURE_SOURCES:
+        return eq_image_is_crossover(image);
+    case EQ_FEATURE_PARALLEL:
+        return eq_image_is_parallel(preset->is_quantized ? &preset->image : image);
+    case EQ_FEATURE_WARPED:
+        /* All sections are stored as nodes even if the warped ones are on channels left out. */
+        return eq_image_is_warped(image) || (image->has_nodes && !eq_image_is_parallel(image));
+    case EQ_FEATURE_CHANNEL_FILTERS:
+        return !eq_channels_share_filters(&job->compiled->design);
+    default:
+        return eq_image_has_effect(image, (eq_effect_kind)feature);
+    }
+}
+
+typedef struct {
+    const char *name;
+    const char *cure; /* for a format that refuses the feature */
+} feature_text;
+
+static feature_text text_of(unsigned feature)
+{
+    static const char use_another[] = "remove that from the preset, or use another format";
+    static const char use_cascade[] = "export the original preset as a plain cascade "
+                                      "(--structure cascade --warp off)";
+    static const feature_text texts[EQ_FEATURE_COUNT] = {
+        [EQ_FEATURE_SOURCES] = {"source routing", use_another},
+        [EQ_FEATURE_PARALLEL] = {"parallel sections", use_cascade},
+        [EQ_FEATURE_WARPED] = {"warped sections", use_cascade},
+        [EQ_FEATURE_CHANNEL_FILTERS] = {"separate filters for each channel",
+                                        "give every channel the same filters, or use --format "
+                                        "ffmpeg, camilladsp or pipewire"},
+    };
+    return feature < EQ_EFFECT_KINDS ? (feature_text){eq_effects[feature]->name, use_another}
+                                     : texts[feature];
+}
+
+/* The one place that refuses a design for what the format cannot hold. */
+static bool check_features(const eq_export_job *job, const eq_format *format, eq_error *error)
+{
+    const unsigned accepted = format->holds | format->by_hand;
+    for (unsigned feature = 0; feature < EQ_FEATURE_COUNT; feature++)
+        if (!(accepted & EQ_FEATURE_BIT(feature)) && has_feature(job, feature))
+            return eq_fail(error, "%s cannot hold this design's %s; %s", format->id.name,
+                           text_of(feature).name, text_of(feature).cure);
+    return true;
+}
+
+/* Writes what the user must do for one output, or nothing if that output needs nothing. */
+static void describe_step(const eq_image *image, unsigned feature, unsigned channel, char *step,
+                          size_t size)
+{
+    const eq_image_output *output = &image->outputs[channel];
+    step[0] = '\0';
+    if (feature == EQ_FEATURE_SOURCES && output->input != channel)
+        snprintf(step, size, "feed output %u from input %u", channel + 1,
+                 (unsigned)output->input + 1);
+    else if (feature == EQ_EFFECT_DELAY && output->delay_frames > 0)
+        snprintf(step, size, "delay output %u by %.6g ms", channel + 1,
+                 1000.0 * output->delay_frames / image->rate_hz);
+    else if (feature < EQ_EFFECT_KINDS && eq_effects[feature]->is_used(output))
+        snprintf(step, size, "add the %s to output %u", eq_effects[feature]->name, channel + 1);
+}
+
+/* One warning for each feature that the format leaves to the user. */
+static void warn_of_steps_by_hand(const eq_export_job *job, const eq_format *format)
+{
+    for (unsigned feature = 0; feature < EQ_FEATURE_COUNT; feature++) {
+        if (!(format->by_hand & EQ_FEATURE_BIT(feature)) || !has_feature(job, feature))
+            continue;
+        char step[64];
+        char steps[EQ_MAX_CHANNELS * (sizeof step + 2)] = "";
+        for (unsigned c = 0; c < job->compiled->image.output_count; c++) {
+            const size_t used = strlen(steps);
+            describe_step(&job->compiled->image, feature, c, step, sizeof step);
+            snprintf(steps + used, sizeof steps - used, "%s%s", used && *step ? ", " : "", step);
+        }
+        eq_warn(job->warner, "%s holds no %s; %s, %s", format->id.name, text_of(feature).name,
+                format->by_hand_hint, *steps ? steps : "set that up");
+    }
+}
+
+/* ---- Export ------------------------------------------------------------------------------ */
 
 static bool check_destination(const eq_document *document, const eq_format *format,
                               const char *path, eq_error *error)
 {
     const int open_fd = eq_output_descriptor(path);
-    if (open_fd >= 0 && isatty(open_fd) && (format->traits & EQ_FORMAT_IS_BINARY))
+    if (open_fd >= 0 && isatty(open_fd) && format->is_binary)
         return eq_fail(error, "a %s is binary, and %s is a terminal; give -o FILE", format->id.name,
                        eq_output_name(path));
     bool is_saving = format == eq_format_native() && document->format == format && open_fd < 0;
@@ -27,28 +117,7 @@ static bool check_destination(const eq_document *document, const eq_format *form
            eq_fail(error, "%s: the preset includes this file; use another name", path);
 }
 
-static bool check_structure(const eq_document *document, const eq_format *format, eq_error *error)
-{
-    return !(format->traits & EQ_FORMAT_IS_SERIES) || !document->preset.is_quantized ||
-           !eq_image_is_parallel(&document->preset.image) ||
-           eq_fail(error,
-                   "%s holds sections in series, and these words are summed; export the "
-                   "preset that they came from",
-                   format->id.name);
-}
-
-/* A format of cascades takes the design, so the preset's structure has no say in it. */
-static eq_target target_for(const eq_document *document, const eq_format *format)
-{
-    eq_target target = document->preset.target;
-    if (format->traits & EQ_FORMAT_IS_SERIES && !document->preset.is_quantized) {
-        target.structure = eq_structure_of(false);
-        target.warp = (eq_warping){0};
-    }
-    return target;
-}
-
-/* Into memory first, so that a writer that gives up halfway has put nothing into a pipe. */
+/* Writing to memory first keeps a writer that fails halfway from putting anything into a pipe. */
 static bool write_to_memory(const eq_export_job *job, const eq_format *format, eq_bytes *bytes,
                             eq_error *error)
 {
@@ -56,11 +125,11 @@ static bool write_to_memory(const eq_export_job *job, const eq_format *format, e
     if (!out)
         return eq_fail(error, "out of memory");
 
-    bool is_made = format->write(job, out, error);
-    bool is_whole = !ferror(out);
-    if (fclose(out) != 0 || !is_whole)
-        is_made = eq_fail(error, "out of memory");
-    return is_made;
+    bool is_written = format->write(job, out, error);
+    bool is_complete = !ferror(out);
+    if (fclose(out) != 0 || !is_complete)
+        is_written = eq_fail(error, "out of memory");
+    return is_written;
 }
 
 bool eq_document_text(const eq_document *document, eq_bytes *text, eq_error *error)
@@ -68,63 +137,60 @@ bool eq_document_text(const eq_document *document, eq_bytes *text, eq_error *err
     return write_to_memory(&(eq_export_job){.document = document}, eq_format_native(), text, error);
 }
 
-static eq_export_result pass_verdict(const eq_export_job *job, eq_error *error)
+static eq_export_result check_verdict(const eq_export_job *job, eq_error *error)
 {
-    eq_check_result *examination =
+    eq_check_result *result =
         eq_check_design(job->compiled, &job->document->preset, !job->options.is_forced, error);
-    if (!examination)
+    if (!result)
         return EQ_EXPORT_FAILED;
 
-    const eq_verdict *verdict = &examination->verdict;
+    const eq_verdict *verdict = &result->verdict;
     bool refuses = verdict->severity == EQ_FAULT && !job->options.is_forced;
     const char *fault_label = refuses ? "also a fault: " : "forced past a fault: ";
     for (size_t i = 0; i < verdict->count; i++) {
         const eq_finding *finding = &verdict->findings[i];
-        const char *joint = finding->remedy[0] != '\0' ? ". Remedy: " : "";
+        const char *remedy_label = finding->remedy[0] != '\0' ? ". Remedy: " : "";
         if (refuses && i == 0)
-            eq_error_set(error, "fault: %s%s%s", finding->text, joint, finding->remedy);
+            eq_error_set(error, "fault: %s%s%s", finding->text, remedy_label, finding->remedy);
         else
             eq_warn(job->warner, "%s%s%s%s", finding->severity == EQ_FAULT ? fault_label : "",
-                    finding->text, joint, finding->remedy);
+                    finding->text, remedy_label, finding->remedy);
     }
-    free(examination);
+    free(result);
     return refuses ? EQ_EXPORT_REFUSED : EQ_EXPORT_DONE;
 }
 
-/* A design that the format cannot hold at all is told that before any verdict. */
+/* The verdict comes last, so that a design that cannot be written at all is told that first. */
 static eq_export_result run_job(const eq_export_job *job, const eq_format *format, const char *path,
                                 eq_error *error)
 {
     eq_bytes bytes = {0};
-    eq_export_result result =
-        write_to_memory(job, format, &bytes, error) ? EQ_EXPORT_DONE : EQ_EXPORT_FAILED;
-    if (result == EQ_EXPORT_DONE && (format->traits & EQ_FORMAT_IS_FIRMWARE))
-        result = pass_verdict(job, error);
+    eq_export_result result = EQ_EXPORT_FAILED;
+    if (check_features(job, format, error) && write_to_memory(job, format, &bytes, error)) {
+        warn_of_steps_by_hand(job, format);
+        result = format->is_firmware ? check_verdict(job, error) : EQ_EXPORT_DONE;
+    }
     if (result == EQ_EXPORT_DONE && !eq_write_file(path, bytes.data, bytes.size, error))
         result = EQ_EXPORT_FAILED;
     free(bytes.data);
     return result;
 }
 
-static eq_export_result build_and_run(const eq_document *document, const eq_format *format,
-                                      const char *path, eq_export_options options,
-                                      const eq_warner *warner, eq_error *error)
+static eq_export_result compile_and_run(eq_export_job job, const eq_format *format,
+                                        const char *path, eq_error *error)
 {
-    const eq_preset *preset = &document->preset;
-    const eq_target target = target_for(document, format);
+    const eq_preset *preset = &job.document->preset;
+    eq_target target = preset->target;
+    if (format->content == EQ_CONTENT_IDEAL_CASCADE) {
+        target.structure = eq_structure_of(false);
+        target.warp = (eq_warping){0};
+    }
     eq_compiled *compiled = malloc(sizeof *compiled);
-    bool is_ready = (compiled || eq_fail(error, "out of memory")) &&
-                    check_destination(document, format, path, error) &&
-                    check_structure(document, format, error);
-    if (is_ready && (format->traits & EQ_FORMAT_HOLDS_WORDS))
-        is_ready = eq_document_compile(document, &target, eq_preset_channel_count(preset), compiled,
-                                       warner, error);
-    else if (is_ready)
-        is_ready = eq_document_has_bands(document, error);
-
-    eq_export_job job = {document, format->traits & EQ_FORMAT_HOLDS_WORDS ? compiled : NULL,
-                         options, warner};
-    eq_export_result result = is_ready ? run_job(&job, format, path, error) : EQ_EXPORT_FAILED;
+    bool is_compiled = (compiled || eq_fail(error, "out of memory")) &&
+                       eq_document_compile(job.document, &target, eq_preset_channel_count(preset),
+                                           compiled, job.warner, error);
+    job.compiled = compiled;
+    eq_export_result result = is_compiled ? run_job(&job, format, path, error) : EQ_EXPORT_FAILED;
     free(compiled);
     return result;
 }
@@ -132,12 +198,21 @@ static eq_export_result build_and_run(const eq_document *document, const eq_form
 eq_export_result eq_export(const eq_document *document, const eq_format *format, const char *path,
                            eq_export_options options, const eq_warner *warner, eq_error *error)
 {
-    if (!(format->traits & EQ_FORMAT_IS_LAYOUT))
-        return build_and_run(document, format, path, options, warner, error);
-    if (!eq_document_has_bands(document, error))
+    const bool needs_bands =
+        format->content == EQ_CONTENT_BANDS || format->content == EQ_CONTENT_DEVICE;
+    if (!check_destination(document, format, path, error) ||
+        (needs_bands && !eq_document_has_bands(document, error)))
         return EQ_EXPORT_FAILED;
 
+    eq_export_job job = {.document = document, .options = options, .warner = warner};
+    if (format->content == EQ_CONTENT_BANDS)
+        return run_job(&job, format, path, error);
+    if (format->content != EQ_CONTENT_DEVICE)
+        return compile_and_run(job, format, path, error);
+
+    /* The verdict tries its remedies on the preset, so the preset itself must name the device. */
     eq_document for_device = *document;
     for_device.preset.target.arith = eq_table_find(&eq_device_ariths, format->id.name);
-    return build_and_run(&for_device, format, path, options, warner, error);
+    job.document = &for_device;
+    return compile_and_run(job, format, path, error);
 }

@@ -3,63 +3,89 @@
 #include <string.h>
 
 #include "app/base/choose.h"
-#include "app/format/apo/apo.h"
-#include "app/format/blob_file.h"
-#include "app/format/c_source.h"
-#include "app/format/camilla/camilla.h"
-#include "app/format/hex.h"
-#include "app/format/impulse.h"
-#include "app/format/ini.h"
-#include "app/format/json.h"
-#include "app/format/layouts.h"
-#include "app/format/minidsp.h"
-#include "app/format/svg/svg.h"
-#include "app/format/tools/tools.h"
+#include "app/format/readers_writers.h"
 
+/* No set here may grow by itself when an effect is added: each format must refuse the new effect
+ * until its writer stores it. Only the preset's own format holds everything. */
 enum {
-    WORDS = EQ_FORMAT_HOLDS_WORDS,
-    SERIES = WORDS | EQ_FORMAT_IS_IDEAL | EQ_FORMAT_IS_SERIES,
-    FIRMWARE = WORDS | EQ_FORMAT_IS_FIRMWARE,
-    LAYOUT = FIRMWARE | EQ_FORMAT_HAS_SYMBOL | EQ_FORMAT_IS_LAYOUT,
+    SOURCES = EQ_FEATURE_BIT(EQ_FEATURE_SOURCES),
+    DELAY = EQ_FEATURE_BIT(EQ_EFFECT_DELAY),
+    FILTERS = EQ_FEATURE_BIT(EQ_EFFECT_FILTERS),
+    CHANNEL_FILTERS = EQ_FEATURE_BIT(EQ_FEATURE_CHANNEL_FILTERS),
+    PARALLEL = EQ_FEATURE_BIT(EQ_FEATURE_PARALLEL),
+    WARPED = EQ_FEATURE_BIT(EQ_FEATURE_WARPED), /* a cascade in doubles holds the equal biquad */
+
+    BLOB_FEATURES = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED,
+    EVERYTHING = EQ_FEATURE_BIT(EQ_FEATURE_COUNT) - 1,
 };
 
+static const char header_hint[] = "in your firmware, as the header defines";
+
 /* clang-format off */
+#define DEVICE_HEADER(name, summary) \
+    {{name, summary}, "", EQ_CONTENT_DEVICE, \
+     .holds = FILTERS | CHANNEL_FILTERS, .by_hand = SOURCES | DELAY, .by_hand_hint = header_hint, \
+     .is_firmware = true, .takes_symbol = true, .write = eq_device_header_write}
+
 static const eq_format formats[] = {
-    {{"ini", "the preset itself"}, ".ini", 0,
-     eq_ini_write, eq_ini_recognises, eq_ini_read},
-    {{"blob", "the stored words, to flash"}, ".bin .blob .eqb", FIRMWARE | EQ_FORMAT_IS_BINARY,
-     eq_blob_write, eq_blob_recognises, eq_blob_read},
-    {{"hex", "the blob as Intel HEX"}, ".hex .ihex", FIRMWARE | EQ_FORMAT_HAS_ADDRESS,
-     eq_hex_write, eq_hex_recognises, eq_hex_read},
-    {{"c", "the blob as a C header"}, ".h", FIRMWARE | EQ_FORMAT_HAS_SYMBOL,
-     eq_c_blob_write, NULL, NULL},
-    {{"cmsis", "a C header for ARM's CMSIS-DSP"}, "", FIRMWARE | EQ_FORMAT_HAS_SYMBOL,
-     eq_cmsis_write, NULL, NULL},
-    {{"json", "the stored words, for scripts"}, ".json", WORDS,
-     eq_json_write, eq_json_recognises, eq_json_read},
-    /* Before apo, to which `filters:` is a filter line. */
-    {{"camilladsp", "CamillaDSP's configuration"}, ".yml .yaml", SERIES,
-     eq_camilla_write, eq_camilla_recognises, eq_camilla_read},
-    {{"apo", "Equalizer APO's configuration"}, ".txt", SERIES | EQ_FORMAT_HAS_SHELF_READINGS,
-     eq_apo_write, eq_apo_recognises, eq_apo_read},
-    {{"minidsp", "miniDSP's biquad text"}, "", SERIES,
-     eq_minidsp_write, eq_minidsp_recognises, eq_minidsp_read},
-    {{"sigma-5.23", "a C header for a SigmaDSP such as the ADAU1701"}, "", LAYOUT,
-     eq_layout_write, NULL, NULL},
-    {{"sigma-8.24", "a C header for a SigmaDSP such as the ADAU1452"}, "", LAYOUT,
-     eq_layout_write, NULL, NULL},
-    {{"teensy", "a C header for the Teensy Audio Library"}, "", LAYOUT,
-     eq_layout_write, NULL, NULL},
-    {{"sox", "a line of SoX effects"}, "", SERIES,
-     eq_sox_write, NULL, NULL},
-    {{"ffmpeg", "an FFmpeg filter graph"}, "", SERIES,
-     eq_ffmpeg_write, NULL, NULL},
-    {{"pipewire", "a PipeWire filter-chain"}, ".conf", SERIES,
-     eq_pipewire_write, NULL, NULL},
-    {{"wav", "the impulse response"}, ".wav", WORDS | EQ_FORMAT_IS_IDEAL | EQ_FORMAT_IS_BINARY,
-     eq_impulse_write, NULL, NULL},
-    {{"svg", "a plot of the curves"}, ".svg", WORDS,
-     eq_svg_write, NULL, NULL},
+    {{"ini", "the preset itself"}, ".ini", EQ_CONTENT_BANDS,
+     .holds = EVERYTHING,
+     .write = eq_ini_write, .recognises = eq_ini_recognises, .read = eq_ini_read},
+
+    {{"blob", "the quantized coefficients, to flash"}, ".bin .blob .eqb", EQ_CONTENT_QUANTIZED,
+     .holds = BLOB_FEATURES, .is_firmware = true, .is_binary = true,
+     .write = eq_blob_write, .recognises = eq_blob_recognises, .read = eq_blob_read},
+
+    {{"hex", "the blob as Intel HEX"}, ".hex .ihex", EQ_CONTENT_QUANTIZED,
+     .holds = BLOB_FEATURES, .is_firmware = true, .takes_address = true,
+     .write = eq_hex_write, .recognises = eq_hex_recognises, .read = eq_hex_read},
+
+    {{"c", "the blob as a C header"}, ".h", EQ_CONTENT_QUANTIZED,
+     .holds = BLOB_FEATURES, .is_firmware = true, .takes_symbol = true, .write = eq_c_blob_write},
+
+    {{"cmsis", "a C header for ARM's CMSIS-DSP"}, "", EQ_CONTENT_QUANTIZED,
+     .holds = FILTERS | CHANNEL_FILTERS, .by_hand = SOURCES | DELAY, .by_hand_hint = header_hint,
+     .is_firmware = true, .takes_symbol = true, .write = eq_cmsis_write},
+
+    {{"json", "the quantized coefficients, for scripts"}, ".json", EQ_CONTENT_QUANTIZED,
+     .holds = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED,
+     .write = eq_json_write, .recognises = eq_json_recognises, .read = eq_json_read},
+
+    /* CamillaDSP must be recognised before APO, to which `filters:` is a filter line. */
+    {{"camilladsp", "CamillaDSP's configuration"}, ".yml .yaml", EQ_CONTENT_IDEAL_CASCADE,
+     .holds = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | WARPED,
+     .write = eq_camilla_write, .recognises = eq_camilla_recognises, .read = eq_camilla_read},
+
+    {{"apo", "Equalizer APO's configuration"}, ".txt", EQ_CONTENT_IDEAL_CASCADE,
+     .holds = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | WARPED, .takes_shelf = true,
+     .write = eq_apo_write, .recognises = eq_apo_recognises, .read = eq_apo_read},
+
+    {{"minidsp", "miniDSP's biquad text"}, "", EQ_CONTENT_IDEAL_CASCADE,
+     .holds = FILTERS | CHANNEL_FILTERS | WARPED,
+     .by_hand = SOURCES | DELAY, .by_hand_hint = "in the miniDSP",
+     .write = eq_minidsp_write, .recognises = eq_minidsp_recognises, .read = eq_minidsp_read},
+
+    DEVICE_HEADER("sigma-5.23", "a C header for a SigmaDSP such as the ADAU1701"),
+    DEVICE_HEADER("sigma-8.24", "a C header for a SigmaDSP such as the ADAU1452"),
+    DEVICE_HEADER("teensy", "a C header for the Teensy Audio Library"),
+
+    {{"sox", "a line of SoX effects"}, "", EQ_CONTENT_IDEAL_CASCADE,
+     .holds = SOURCES | DELAY | FILTERS | WARPED, .write = eq_sox_write},
+
+    {{"ffmpeg", "an FFmpeg filter graph"}, "", EQ_CONTENT_IDEAL_CASCADE,
+     .holds = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | WARPED, .write = eq_ffmpeg_write},
+
+    {{"pipewire", "a PipeWire filter-chain"}, ".conf", EQ_CONTENT_IDEAL_CASCADE,
+     .holds = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | WARPED, .write = eq_pipewire_write},
+
+    {{"wav", "the impulse response"}, ".wav", EQ_CONTENT_IDEAL_RESPONSE,
+     .holds = DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED,
+     .by_hand = SOURCES, .by_hand_hint = "in your convolver",
+     .is_binary = true, .write = eq_impulse_wav_write},
+
+    {{"svg", "a plot of the curves"}, ".svg", EQ_CONTENT_QUANTIZED,
+     .holds = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED,
+     .write = eq_svg_write},
 };
 /* clang-format on */
 
@@ -68,14 +94,6 @@ const eq_table eq_formats = EQ_TABLE("format", formats);
 const eq_format *eq_format_native(void)
 {
     return &formats[0];
-}
-
-const eq_format *eq_format_of_input(const eq_input *input)
-{
-    for (size_t i = 0; i < EQ_COUNT(formats); i++)
-        if (formats[i].recognises && formats[i].recognises(input))
-            return &formats[i];
-    return input->text ? eq_format_native() : NULL;
 }
 
 const eq_format *eq_format_of_path(const char *path, eq_error *error)

@@ -1,4 +1,4 @@
-/* The table of file formats. */
+/* The table of file formats, what each can hold, and export. */
 #ifndef APP_FORMAT_FORMAT_H
 #define APP_FORMAT_FORMAT_H
 
@@ -11,9 +11,9 @@ typedef struct {
     const char *name; /* of the file, for messages */
     const char *bytes;
     size_t size;
-    char *text; /* the bytes decoded, for the reader to cut up; NULL if they are not text */
+    char *text; /* the bytes decoded, which the reader may modify; NULL if they are not text */
     const eq_warner *warner;
-    const char *path; /* NULL when it came from no file */
+    const char *path; /* NULL if the bytes came from no file */
     eq_read_options options;
 } eq_input;
 
@@ -22,42 +22,65 @@ typedef struct {
     bool is_forced; /* a firmware format is written even for a faulty design */
     bool has_address;
     uint32_t address;   /* of a blob in flash */
-    const char *symbol; /* what the names in C source start with */
+    const char *symbol; /* the prefix of the names in a C header */
 } eq_export_options;
 
 /* What a writer is given. */
 typedef struct {
     const eq_document *document;
-    const eq_compiled *compiled; /* built for the preset's own target and channels */
+    const eq_compiled *compiled; /* for the preset's own channels; NULL for EQ_CONTENT_BANDS */
     eq_export_options options;
-    const eq_warner *warner; /* for what the format loses */
+    const eq_warner *warner;
 } eq_export_job;
 
-/* Stands near the start of an export that has room for it. */
+/* Stands near the start of every export that has room for a comment. */
 #define EQ_EXPORT_MARK "Exported by eqlab"
 
-enum {
-    EQ_FORMAT_IS_BINARY = 1 << 0,
-    EQ_FORMAT_HOLDS_WORDS = 1 << 1, /* if not, it holds bands, and its job has no chain */
-    EQ_FORMAT_HAS_ADDRESS = 1 << 2,
-    EQ_FORMAT_HAS_SYMBOL = 1 << 3,
-    EQ_FORMAT_IS_FIRMWARE = 1 << 4, /* it ends up on a board, so it must pass the verdict */
-    EQ_FORMAT_IS_LAYOUT = 1 << 5, /* its row of eq_device_ariths replaces the preset's arithmetic */
-    EQ_FORMAT_IS_SERIES = 1 << 6, /* it holds the design as a cascade, whatever the structure */
-    EQ_FORMAT_HAS_SHELF_READINGS = 1 << 7, /* it is read as eq_read_options' shelf says */
-    EQ_FORMAT_IS_IDEAL =
-        1 << 8, /* it holds a preset's design in doubles, whatever the arithmetic */
-};
+typedef bool eq_format_writer(const eq_export_job *job, FILE *out, eq_error *error);
+typedef bool eq_format_recogniser(const eq_input *input);
+
+/* A reader puts the file's name in its errors. */
+typedef bool eq_format_reader(const eq_input *input, eq_document *document, eq_error *error);
+
+/* The form in which a format holds the filters, which decides what export compiles. */
+typedef enum {
+    EQ_CONTENT_BANDS,          /* the preset as it is; nothing is compiled */
+    EQ_CONTENT_QUANTIZED,      /* coefficients in the preset's arithmetic */
+    EQ_CONTENT_DEVICE,         /* coefficients in the row of eq_device_ariths with its name */
+    EQ_CONTENT_IDEAL_CASCADE,  /* the design in doubles, as a cascade whatever the structure */
+    EQ_CONTENT_IDEAL_RESPONSE, /* the output of the design in doubles, in the preset's structure */
+} eq_format_content;
+
+/* What a design may have and a format may lack. Every eq_effect_kind is a feature, under its own
+ * number, and the features that are not effects follow. */
+typedef enum {
+    EQ_FEATURE_SOURCES = EQ_EFFECT_KINDS, /* an output is fed by an input of another number */
+    EQ_FEATURE_PARALLEL,
+    EQ_FEATURE_WARPED,
+    EQ_FEATURE_CHANNEL_FILTERS, /* different filters on different channels */
+    EQ_FEATURE_COUNT
+} eq_feature;
+
+#define EQ_FEATURE_BIT(feature) (1U << (feature))
 
 struct eq_format {
     eq_choice id;
-    const char *extensions; /* each with its dot, parted by spaces; the usual one first */
-    unsigned traits;
-    bool (*write)(const eq_export_job *job, FILE *out, eq_error *error);
+    const char *extensions; /* each with its dot, separated by spaces; the usual one first */
+    eq_format_content content;
 
-    /* NULL for a format that is only written. `read` names the file in its errors. */
-    bool (*recognises)(const eq_input *input);
-    bool (*read)(const eq_input *input, eq_document *document, eq_error *error);
+    /* Sets of EQ_FEATURE_BIT. Export refuses a design with a feature that is in neither set. */
+    unsigned holds;
+    unsigned by_hand;         /* not in the file: a warning tells the user what to set up */
+    const char *by_hand_hint; /* for that warning: where to set it up */
+
+    bool is_binary;
+    bool is_firmware; /* the file goes to a board, so the design must pass the verdict */
+    bool takes_address, takes_symbol; /* of eq_export_options */
+    bool takes_shelf;                 /* of eq_read_options */
+
+    eq_format_writer *write;
+    eq_format_recogniser *recognises; /* NULL, like `read`, for a format that is only written */
+    eq_format_reader *read;
 };
 
 extern const eq_table eq_formats;
@@ -65,11 +88,13 @@ extern const eq_table eq_formats;
 /* The format that presets are saved in. */
 const eq_format *eq_format_native(void);
 
-/* The format that the content of `input` shows. Text of no other kind is taken for the native one.
- * NULL for binary data that is not eqlab's. */
-const eq_format *eq_format_of_input(const eq_input *input);
+/* The format that the content of `input` shows. Text of no known kind is taken for the native
+ * format. Otherwise NULL, with an error that names the file and says what it seems to be. If the
+ * input is not text, `error` must hold the decoder's reason on entry. */
+const eq_format *eq_sniff_format(const eq_input *input, eq_error *error);
 
-/* The format that the extension of `path` stands for, or NULL with a message that lists them. */
+/* The format that the extension of `path` stands for, or NULL with an error that lists the known
+ * extensions. */
 const eq_format *eq_format_of_path(const char *path, eq_error *error);
 
 typedef enum {
@@ -79,9 +104,11 @@ typedef enum {
 } eq_export_result;
 
 /* Writes the document for its own target to `path` ("-" is standard output), whole or not at all.
- * Saving is exporting in the native format. The file that the document came from is replaced only
- * by saving: an imported one holds more than was read. For a firmware format, the verdict's
- * findings go to `warner`, but for the fault that a refusal gives in `error`. */
+ * Saving is exporting in the native format. Only saving may replace the file that the document came
+ * from, since an imported file holds more than was read.
+ *
+ * For a firmware format, the fault that refuses a design goes to `error`, and the verdict's other
+ * findings to `warner`. */
 eq_export_result eq_export(const eq_document *document, const eq_format *format, const char *path,
                            eq_export_options options, const eq_warner *warner, eq_error *error);
 

@@ -2,8 +2,8 @@
 #ifndef APP_FORMAT_PROVENANCE_H
 #define APP_FORMAT_PROVENANCE_H
 
-#include "app/format/decode.h"
 #include "app/format/read_options.h"
+#include "app/format/text/decode.h"
 #include "engine/model/target.h"
 
 typedef struct {

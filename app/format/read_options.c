@@ -1,7 +1,7 @@
 #include "app/format/read_options.h"
 
 #include "app/base/choose.h"
-#include "app/format/values.h"
+#include "app/format/preset/keys.h"
 
 typedef struct {
     eq_choice id;

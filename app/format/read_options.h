@@ -9,7 +9,7 @@
 
 /* What the frequency of Equalizer APO's LS and HS means when they have a Q. */
 typedef enum {
-    EQ_SHELF_UNSAID, /* the corner, with a notice */
+    EQ_SHELF_UNSPECIFIED, /* the corner, with a notice */
     EQ_SHELF_MIDPOINT,
     EQ_SHELF_CORNER,
 } eq_shelf_reading;

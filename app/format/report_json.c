@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "app/format/json_build.h"
+#include "app/format/text/json_build.h"
 #include "engine/effect/effect.h"
 #include "engine/kernel/arith.h"
 
@@ -102,8 +102,8 @@ static json_t *channel_json(const eq_report *report, const eq_channel_report *ch
         stages, "noise_spectrum", spectrum_json(channel->is_stable, channel->predicted.spectrum));
 }
 
-bool eq_examination_write_json(const eq_compiled *compiled, const eq_check_result *examination,
-                               FILE *out, eq_error *error)
+bool eq_check_result_write_json(const eq_compiled *compiled, const eq_check_result *examination,
+                                FILE *out, eq_error *error)
 {
     const eq_report *report = &examination->report;
     json_t *channels = json_array();

@@ -7,8 +7,8 @@
 #include "engine/analysis/check.h"
 #include "engine/analysis/compare.h"
 
-bool eq_examination_write_json(const eq_compiled *compiled, const eq_check_result *examination,
-                               FILE *out, eq_error *error);
+bool eq_check_result_write_json(const eq_compiled *compiled, const eq_check_result *examination,
+                                FILE *out, eq_error *error);
 
 /* `stimulus` says what the noise was measured on. */
 bool eq_comparison_write_json(const eq_comparison *comparison, const char *stimulus, FILE *out,

@@ -22,6 +22,23 @@ static void seal(eq_blob *blob, const eq_m4_header *header)
     append(blob, &crc, sizeof crc);
 }
 
+/* Fails if an output has anything beyond what a blob stores, so that a new kind of effect is never
+ * dropped silently. An effect that is not used is all zeros. */
+static bool check_nothing_is_lost(const eq_image *image, eq_error *error)
+{
+    for (unsigned c = 0; c < image->output_count; c++) {
+        eq_image_output rest;
+        memcpy(&rest, &image->outputs[c], sizeof rest);
+        memset(&rest.input, 0, sizeof rest.input);
+        memset(&rest.delay_frames, 0, sizeof rest.delay_frames);
+        memset(&rest.filters, 0, sizeof rest.filters);
+        for (size_t i = 0; i < sizeof rest; i++)
+            if (((const unsigned char *)&rest)[i] != 0)
+                return eq_fail(error, "output %u has an effect that a blob cannot hold", c + 1);
+    }
+    return true;
+}
+
 bool eq_blob_from_image(const eq_image *image, eq_blob *blob, eq_error *error)
 {
     const eq_arith *arith = eq_image_arith(image);
@@ -30,6 +47,9 @@ bool eq_blob_from_image(const eq_image *image, eq_blob *blob, eq_error *error)
                        "%s runs on the host alone and has no blob; use an arithmetic of the "
                        "board, such as spdp",
                        arith->id.name);
+
+    if (!check_nothing_is_lost(image, error))
+        return false;
 
     blob->size = sizeof(eq_m4_header);
     for (unsigned c = 0; c < image->output_count; c++) {

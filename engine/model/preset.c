@@ -132,8 +132,9 @@ unsigned eq_preset_output_count(const eq_preset *preset, unsigned input_count)
 
 unsigned eq_preset_input_count(const eq_preset *preset)
 {
+    const unsigned output_count = eq_preset_output_count(preset, eq_preset_channel_count(preset));
     unsigned count = 1;
-    for (unsigned c = 0; c < eq_preset_channel_count(preset); c++)
+    for (unsigned c = 0; c < output_count; c++)
         if (eq_preset_input_of(preset, c) >= count)
             count = eq_preset_input_of(preset, c) + 1;
     return count;

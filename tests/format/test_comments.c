@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "app/format/document.h"
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "tests/support/unit.h"
 
 #define TOP                                                                                        \
@@ -23,7 +23,7 @@ static eq_error error;
 
 static eq_document *parse(const char *text)
 {
-    eq_document *document = eq_document_parse(text, strlen(text), "f.ini", NULL, &error);
+    eq_document *document = eq_document_parse(text, strlen(text), "f.ini", NULL, NULL, &error);
     if (!document)
         fail_msg("%s in:\n%s", error.text, text);
     return document;

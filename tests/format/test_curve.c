@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/format/curve.h"
+#include "app/format/measurement/curve.h"
 #include "tests/support/unit.h"
 
 static eq_error error;

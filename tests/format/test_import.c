@@ -36,7 +36,7 @@ TEST(a_damaged_file_gives_sound_bands_or_an_error_that_names_it)
             char *text = strdup(samples[i]);
             eq_error error = {""};
             eq_document *document =
-                eq_document_parse(text, damage(text, &random), "eq.txt", NULL, &error);
+                eq_document_parse(text, damage(text, &random), "eq.txt", NULL, NULL, &error);
             if (!document)
                 assert_contains(error.text, "eq.txt:");
             for (size_t b = 0; document && b < document->preset.band_count; b++)
@@ -51,7 +51,7 @@ TEST(a_damaged_file_gives_sound_bands_or_an_error_that_names_it)
 
 static eq_document *parse(const char *text, eq_error *error)
 {
-    return eq_document_parse(text, strlen(text), "eq.txt", NULL, error);
+    return eq_document_parse(text, strlen(text), "eq.txt", NULL, NULL, error);
 }
 
 TEST(coefficients_that_a_preset_could_not_store_are_refused)

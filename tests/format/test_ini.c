@@ -1,9 +1,10 @@
 /* Reading and saving presets. */
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/format/ini.h"
-#include "app/format/keys.h"
+#include "app/format/document.h"
+#include "app/format/preset/keys.h"
 #include "engine/compile/quantize.h"
 #include "tests/support/unit.h"
 
@@ -18,8 +19,8 @@ static void keep_warning(void *context, const char *text)
 static eq_document *parse(const char *text)
 {
     warning.text[0] = '\0';
-    return eq_document_parse(text, strlen(text), "f.ini", &(eq_warner){keep_warning, &warning},
-                             &error);
+    return eq_document_parse(text, strlen(text), "f.ini", NULL,
+                             &(eq_warner){keep_warning, &warning}, &error);
 }
 
 static eq_document *parse_good(const char *text)
@@ -33,12 +34,9 @@ static eq_document *parse_good(const char *text)
 /* The caller frees the result. */
 static char *save(const eq_document *document)
 {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *out = open_memstream(&text, &size);
-    assert_true(eq_ini_write(&(eq_export_job){.document = document}, out, &error));
-    fclose(out);
-    return text;
+    eq_bytes text = {0};
+    assert_true(eq_document_text(document, &text, &error));
+    return text.data;
 }
 
 TEST(errors_give_the_line_the_cause_and_the_cure)

@@ -4,7 +4,7 @@
 #include "app/base/choose.h"
 #include "app/base/number.h"
 #include "app/base/utf8.h"
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "tests/support/unit.h"
 
 static bool parse(const char *text, eq_unit unit, double *value, eq_error *error)

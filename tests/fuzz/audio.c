@@ -5,7 +5,7 @@
 
 #include "app/audio/source.h"
 #include "app/fit/measurement.h"
-#include "app/format/curve.h"
+#include "app/format/measurement/curve.h"
 #include "tests/fuzz/fuzz.h"
 
 enum {

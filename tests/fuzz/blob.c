@@ -81,7 +81,7 @@ static void check_accepted(const eq_m4_blob *blob, uint32_t *words, size_t size)
 
     eq_error error = {""};
     eq_document *document =
-        eq_document_parse((const char *)words, size, "input", &fuzz_warner, &error);
+        eq_document_parse((const char *)words, size, "input", NULL, &fuzz_warner, &error);
     if (explained(document != NULL, &error) && has_run)
         compare_with_host(&document->preset.image, from_board);
     eq_document_free(document);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "app/base/utf8.h"
-#include "app/format/curve.h"
+#include "app/format/measurement/curve.h"
 #include "tests/fuzz/fuzz.h"
 
 static bool is_utf8(const char *text)

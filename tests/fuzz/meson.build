@@ -1,6 +1,6 @@
 fuzz_deps = [cli_dep, tui_dep, unit_dep]
 fuzz_lib = static_library('fuzz_targets',
-  'audio.c', 'blob.c', 'check.c', 'curve.c', 'document.c', 'main.c', 'mutate.c', 'screen.c',
+  'audio.c', 'blob.c',  'curve.c', 'document.c', 'main.c', 'mutate.c', 'screen.c',
   'typed.c',
   dependencies: fuzz_deps, kwargs: layer,
 )

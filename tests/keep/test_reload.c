@@ -127,7 +127,7 @@ TEST(includes_are_watched_even_when_missing)
 
 static void put_blob(const char *path, const char *ini)
 {
-    eq_document *document = eq_document_parse(ini, strlen(ini), "test", NULL, &error);
+    eq_document *document = eq_document_parse(ini, strlen(ini), "test", NULL, NULL, &error);
     assert_int_equal(eq_export(document, eq_format_of_path("a.bin", &error), path,
                                (eq_export_options){.is_forced = true}, NULL, &error),
                      EQ_EXPORT_DONE);

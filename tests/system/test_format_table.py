@@ -139,7 +139,8 @@ def the_plot_shows_the_curve(case, name):
 
 def the_effects_make_the_curve(case, name):
     if name == "sox" and len(case.ideal_db) > 1:
-        assert "every channel" in run("export", case.preset, "--format", name, status=2).stderr
+        refusal = run("export", case.preset, "--format", name, status=2).stderr
+        assert "separate filters for each channel" in refusal
         return
     line = case.export(name).read_text()
     for c in range(len(case.ideal_db)):

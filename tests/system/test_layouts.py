@@ -60,7 +60,7 @@ def test_the_method_works_on_the_layouts_own_grid(tmp_path):
 def test_shipped_presets_have_no_fault(preset, layout):
     """The Teensy's 16 bits are noisy in the bass, and the hard case is meant to be hard."""
     warnings = header(preset, layout, "--rate", 44100).stderr.splitlines()
-    allowed = ["no source or delay", *["adds noise"] * (layout == "teensy"),
+    allowed = ["holds no source", "holds no delay", *["adds noise"] * (layout == "teensy"),
                *["response is off"] * ("hard" in preset.stem)]
     assert [line for line in warnings if not any(text in line for text in allowed)] == []
 
@@ -112,7 +112,7 @@ def test_a_header_compiles_as_c_and_as_cpp(tmp_path, layout):
     assert [int(word) for word in tool(tmp_path / "main").split()] == sum(c_arrays(text), [])
 
     (b, a), = LAYOUTS[layout].channels(text)[0]
-    assert (list(b), list(a)) == ([1, 0, 0], [1, 0, 0]), "a channel with no bands gets a wire"
+    assert (list(b), list(a)) == ([1, 0, 0], [1, 0, 0]), "a channel with no bands passes through"
 
 
 @every_layout
@@ -120,5 +120,6 @@ def test_a_source_and_a_delay_are_handed_on(tmp_path, layout):
     preset = write_preset(tmp_path / "p.ini", PEAK)
     preset.write_text(preset.read_text() + "[channel 3]\nsource = 1\ndelay = 2.5\n")
     result = header(preset, layout)
-    assert "no source or delay" in result.stderr
+    assert "feed output 3 from input 1" in result.stderr
+    assert "delay output 3 by 2.5 ms" in result.stderr
     assert "_CH3_SOURCE 1 " in result.stdout and "_CH3_DELAY_SAMPLES 120\n" in result.stdout

@@ -282,7 +282,7 @@ def test_formats_of_cascades_take_the_design_and_refuse_summed_words(tmp_path, n
     unbuildable = run("export", preset, "--format", name, "--arith", "dp", "--warp", "auto")
     assert unbuildable.stdout == run("export", preset, "--format", name).stdout
     blob = export(preset, tmp_path / "p.bin", "--structure", "parallel")
-    assert "these words are summed" in run("export", blob, "--format", name, status=2).stderr
+    assert "design's parallel sections" in run("export", blob, "--format", name, status=2).stderr
 
 
 @pytest.mark.parametrize("structure, warp", FORMS)

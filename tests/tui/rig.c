@@ -58,7 +58,7 @@ void rig_open(const char *ini)
 {
     eq_error error;
     eq_editor_free(editor);
-    eq_document *document = eq_document_parse(ini, strlen(ini), "test", NULL, &error);
+    eq_document *document = eq_document_parse(ini, strlen(ini), "test", NULL, NULL, &error);
     editor =
         document ? eq_editor_new(document, (eq_listening){.channel_count = 2}, NULL, &error) : NULL;
     if (!editor || !eq_editor_play(editor, eq_source_open_demo(&error), NULL, &error)) {

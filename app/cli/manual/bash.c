@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "app/cli/manual/manual.h"
-#include "app/format/shipped.h"
+#include "app/format/document.h"
 
 static const char *const offers[] = {
     [EQ_OFFER_NOTHING] = "nothing",

@@ -5,7 +5,7 @@
 #include "app/base/utf8.h"
 #include "app/cli/manual/manual.h"
 #include "app/cli/target_options.h"
-#include "app/format/shipped.h"
+#include "app/format/document.h"
 
 /* Hyphens stay those of the keyboard, so that an option can be searched for and pasted. */
 static void print_text(const char *text, const char *newline)

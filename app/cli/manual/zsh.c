@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "app/cli/manual/manual.h"
-#include "app/format/shipped.h"
+#include "app/format/document.h"
 
 static const char *const actions[] = {
     [EQ_OFFER_NOTHING] = " ",

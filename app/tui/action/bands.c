@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "app/base/number.h"
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "app/tui/action/handlers.h"
 #include "app/tui/base/steps.h"
 #include "app/tui/edit/band_fields.h"

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "app/base/choose.h"
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "app/tui/action/handlers.h"
 #include "app/tui/edit/band_fields.h"
 #include "app/tui/edit/settle.h"

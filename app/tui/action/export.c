@@ -35,9 +35,7 @@ void eq_export_choose(eq_editor *editor, const eq_format *format)
     const char *path = eq_prompt_answer(editor);
     take_format(&path);
     const bool is_named = !*format->extensions;
-    const char *extension = !is_named                               ? format->extensions
-                            : format->traits & EQ_FORMAT_HAS_SYMBOL ? ".h"
-                                                                    : ".txt";
+    const char *extension = !is_named ? format->extensions : format->takes_symbol ? ".h" : ".txt";
     eq_line line;
     snprintf(line.text, sizeof line.text, "%s%s%.*s%.*s", is_named ? format->id.name : "",
              is_named ? " " : "", (int)(eq_extension_of(path) - path), path,

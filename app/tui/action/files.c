@@ -4,9 +4,9 @@
 
 #include "app/base/choose.h"
 #include "app/base/path.h"
-#include "app/format/comments.h"
+#include "app/format/document.h"
 #include "app/format/format.h"
-#include "app/format/shipped.h"
+#include "app/format/preset/comments.h"
 #include "app/tui/action/handlers.h"
 #include "app/tui/action/paths.h"
 #include "app/tui/keep/keeper.h"
@@ -78,7 +78,7 @@ static bool save_to(eq_editor *editor, const eq_call *call, const char *path, eq
     if (result != WRITE_DONE)
         return result == WRITE_ASKED;
     tell_saved(editor, path);
-    if (!eq_document_note_saved(editor->document, path, error) ||
+    if (!eq_document_mark_saved(editor->document, path, error) ||
         !eq_editor_mark_saved(editor, path, error))
         return false;
     eq_keeper_follow(editor);
@@ -162,7 +162,7 @@ bool eq_do_open(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     if (!call->argument)
         return eq_ask_argument(editor, call, "Open preset or audio: ", "");
-    if (eq_names_shipped_preset(call->argument))
+    if (eq_is_shipped_name(call->argument))
         return open_preset(editor, call, call->argument, error);
     eq_path path;
     if (!eq_resolve_path(call->argument, "", &path, error))

@@ -2,7 +2,7 @@
 #ifndef APP_TUI_ACTION_HANDLERS_H
 #define APP_TUI_ACTION_HANDLERS_H
 
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "app/tui/action/action.h"
 #include "app/tui/edit/question.h"
 

@@ -1,7 +1,7 @@
 /* Actions that add, remove and reorder bands. */
 #include <math.h>
 
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "app/tui/action/handlers.h"
 #include "app/tui/base/steps.h"
 

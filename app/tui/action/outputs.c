@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "app/base/number.h"
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "app/tui/action/handlers.h"
 #include "app/tui/base/steps.h"
 

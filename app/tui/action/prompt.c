@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "app/format/format.h"
-#include "app/format/text.h"
+#include "app/format/text/lines.h"
 #include "app/tui/action/handlers.h"
 #include "app/tui/base/steps.h"
 

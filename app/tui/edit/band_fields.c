@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "app/tui/base/steps.h"
 
 static const struct {

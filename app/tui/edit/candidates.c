@@ -8,8 +8,8 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-#include "app/format/shipped.h"
-#include "app/format/text.h"
+#include "app/format/document.h"
+#include "app/format/text/lines.h"
 #include "app/tui/base/path.h"
 
 enum {
@@ -72,7 +72,7 @@ static void add_entry(eq_candidates *found, DIR *folder, const char *name, const
     const bool is_hidden = is_parent ? !is_loose : name[0] == '.' && (typed[0] != '.' || !name[1]);
     const bool starts = (is_loose ? strncasecmp : strncmp)(name, typed, strlen(typed)) == 0;
     struct stat status;
-    if (is_hidden || !(starts || (is_loose && eq_has_word(name, typed))) ||
+    if (is_hidden || !(starts || (is_loose && eq_contains_text(name, typed))) ||
         fstatat(dirfd(folder), name, &status, 0) != 0 ||
         !(S_ISDIR(status.st_mode) || S_ISREG(status.st_mode)))
         return;
@@ -114,9 +114,9 @@ void eq_candidates_add_shipped(eq_candidates *found, const char *line, size_t st
 {
     for (size_t i = 0; i < eq_shipped_presets.count; i++) {
         const eq_choice *shipped = eq_table_choice(&eq_shipped_presets, i);
-        const bool fits = is_loose ? eq_has_word(shipped->name, line + start)
-                                   : eq_after_word(shipped->name, line + start) != NULL;
-        if (fits && eq_names_shipped_preset(shipped->name)) {
+        const bool fits = is_loose ? eq_contains_text(shipped->name, line + start)
+                                   : eq_after_prefix(shipped->name, line + start) != NULL;
+        if (fits && eq_is_shipped_name(shipped->name)) {
             found->start = start;
             /* The picker has no room for a summary, and its preview says more. */
             add(found, shipped->name, is_loose ? "shipped" : shipped->summary, RANK_LOOSE);

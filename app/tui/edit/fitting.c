@@ -1,6 +1,6 @@
 #include "app/tui/edit/fitting.h"
 
-#include "app/format/curve.h"
+#include "app/format/measurement/curve.h"
 
 bool eq_fitting_has(const eq_fitting *fitting, eq_curve_role role)
 {

@@ -7,7 +7,7 @@
 
 #include "app/base/clock.h"
 #include "app/base/path.h"
-#include "app/format/shipped.h"
+#include "app/format/document.h"
 
 enum {
     MOST_PRESET_BYTES = 1 << 20,

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 
 static bool same_keys(const eq_table *keys, const void *a, const void *b, size_t size)
 {

@@ -2,7 +2,7 @@
 #ifndef APP_TUI_EDIT_TARGET_SETTINGS_H
 #define APP_TUI_EDIT_TARGET_SETTINGS_H
 
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 
 typedef struct {
     eq_choice id;              /* the name is a row of eq_target_keys */

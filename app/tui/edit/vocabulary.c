@@ -1,7 +1,7 @@
 #include "app/tui/edit/vocabulary.h"
 
 #include "app/base/choose.h"
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "engine/compile/plan.h"
 #include "engine/compile/quantize.h"
 #include "engine/kernel/arith.h"

@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 
 #include "app/base/clock.h"
-#include "app/format/anchors.h"
+#include "app/format/preset/comments.h"
 #include "app/tui/edit/same_preset.h"
 #include "app/tui/keep/parts.h"
 

@@ -1,7 +1,7 @@
 /* Reading the preset's file again, when it has changed or on request. */
 #include <string.h>
 
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "app/tui/edit/question.h"
 #include "app/tui/edit/same_preset.h"
 #include "app/tui/keep/parts.h"

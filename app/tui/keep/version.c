@@ -1,6 +1,5 @@
 /* Another version of the preset, from its file or a journal, as an edit. */
-#include "app/format/anchors.h"
-#include "app/format/comments.h"
+#include "app/format/preset/comments.h"
 #include "app/tui/keep/parts.h"
 
 static void select_same_band(eq_editor *editor, unsigned anchor)
@@ -46,5 +45,5 @@ void eq_adopt_takes(eq_editor *editor)
 {
     for (size_t i = 0; i < EQ_COUNT(editor->takes); i++)
         if (editor->takes[i])
-            eq_adopt_bands(&editor->takes[i]->preset, editor->document);
+            eq_anchor_bands_to(&editor->takes[i]->preset, editor->document);
 }

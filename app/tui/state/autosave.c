@@ -236,8 +236,8 @@ static bool read_orphan(eq_orphan *orphan, eq_error *error)
         strtoull(bytes.data + CHECKSUM_AT, NULL, 16) ==
             eq_hash(0, bytes.data + FILES_AT, bytes.size - FILES_AT)) {
         orphan->files_digest = strtoull(bytes.data + FILES_AT, NULL, 16);
-        orphan->document =
-            eq_document_parse(line_end + 1, (size_t)(end - line_end - 1), "journal", NULL, error);
+        orphan->document = eq_document_parse(line_end + 1, (size_t)(end - line_end - 1), "journal",
+                                             NULL, NULL, error);
     } else {
         eq_error_set(error, "its checksum is wrong");
     }

@@ -23,9 +23,9 @@ static void draw_formats(const eq_scene *scene, eq_rect area, const eq_format *c
 /* What the verdict means for the chosen format. */
 static const char *bearing_on(const eq_format *format, const eq_analysis *analysis)
 {
-    if (format && (format->traits & EQ_FORMAT_IS_LAYOUT))
+    if (format && format->content == EQ_CONTENT_DEVICE)
         return "This format has words of its own, which are checked as it is written.";
-    if (format && !(format->traits & EQ_FORMAT_IS_FIRMWARE))
+    if (format && !format->is_firmware)
         return "This format does not go to the board, so the verdict does not hold it back.";
     if (analysis && analysis->verdict.severity == EQ_FAULT)
         return "A faulty design is exported only if you confirm it.";

@@ -1,7 +1,7 @@
 /* The help screen: every action and every key of a preset, flowed into columns and pages. */
 #include "app/audio/generator/signals.h"
 #include "app/format/format.h"
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "app/tui/action/handlers.h"
 #include "app/tui/edit/vocabulary.h"
 #include "app/tui/view/panes.h"

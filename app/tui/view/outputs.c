@@ -1,5 +1,5 @@
 /* The outputs panel: a column for each output, with its route and what that comes to. */
-#include "app/format/keys.h"
+#include "app/format/preset/keys.h"
 #include "app/tui/view/panes.h"
 
 enum {

@@ -1,0 +1,198 @@
+/* The blob as a binary file, and as Intel HEX, which also tells a flashing tool the address. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/format/readers_writers.h"
+#include "app/format/text/lines.h"
+#include "engine/image/blob.h"
+
+bool eq_blob_write(const eq_export_job *job, FILE *out, eq_error *error)
+{
+    eq_blob blob;
+    if (!eq_blob_from_image(&job->compiled->image, &blob, error))
+        return false;
+    fwrite(blob.bytes, 1, blob.size, out);
+    return true;
+}
+
+bool eq_blob_recognises(const eq_input *input)
+{
+    return eq_blob_has_magic(input->bytes, input->size);
+}
+
+bool eq_blob_read(const eq_input *input, eq_document *document, eq_error *error)
+{
+    eq_image *image = malloc(sizeof *image);
+    bool is_read = image ? eq_image_from_blob(input->bytes, input->size, image, error)
+                         : eq_fail(error, "out of memory");
+    if (is_read)
+        eq_preset_set_image(&document->preset, image);
+    free(image);
+    return is_read || eq_fail_at(error, "%s", input->name);
+}
+
+/* ---- Intel HEX --------------------------------------------------------------------------- */
+
+/* The last 128 KB sector of an STM32F405, where the example firmware looks. */
+#define DEFAULT_ADDRESS 0x080E0000U
+
+enum {
+    DATA = 0,
+    END = 1,
+    SEGMENT_BASE = 2,
+    LINEAR_BASE = 4,
+    LAST_TYPE = 5,
+};
+
+enum {
+    LINE_BYTES = 16,
+    FRAME_BYTES = 5, /* a record's count, offset, type and checksum */
+};
+
+static const char hex_digits[] = "0123456789abcdefABCDEF";
+
+static void write_record(FILE *out, unsigned type, unsigned offset, const unsigned char *data,
+                         size_t size)
+{
+    unsigned sum = (unsigned)size + (offset >> 8) + offset + type;
+    fprintf(out, ":%02zX%04X%02X", size, offset, type);
+    for (size_t i = 0; i < size; i++) {
+        fprintf(out, "%02X", data[i]);
+        sum += data[i];
+    }
+    fprintf(out, "%02X\n", -sum & 0xFF);
+}
+
+bool eq_hex_write(const eq_export_job *job, FILE *out, eq_error *error)
+{
+    eq_blob blob;
+    if (!eq_blob_from_image(&job->compiled->image, &blob, error))
+        return false;
+    uint32_t start = job->options.has_address ? job->options.address : DEFAULT_ADDRESS;
+    if (start % 4 != 0 || blob.size - 1 > UINT32_MAX - start)
+        return eq_fail(
+            error,
+            "a blob cannot lie at 0x%08X; use a multiple of 4 that leaves room for %zu bytes",
+            (unsigned)start, blob.size);
+
+    /* Records end on multiples of their size, so none crosses into the next 64 KB. */
+    for (size_t done = 0, size; done < blob.size; done += size) {
+        uint32_t address = start + (uint32_t)done;
+        if (done == 0 || address % 0x10000 == 0)
+            write_record(
+                out, LINEAR_BASE, 0,
+                (unsigned char[]){(unsigned char)(address >> 24), (unsigned char)(address >> 16)},
+                2);
+        size = LINE_BYTES - address % LINE_BYTES;
+        size = size < blob.size - done ? size : blob.size - done;
+        write_record(out, DATA, address & 0xFFFF, &blob.bytes[done], size);
+    }
+    write_record(out, END, 0, NULL, 0);
+    return true;
+}
+
+bool eq_hex_recognises(const eq_input *input)
+{
+    if (!input->text)
+        return false;
+    const char *first = input->text + strspn(input->text, " \t\n");
+    return first[0] == ':' && strspn(first + 1, hex_digits) >= (size_t)2 * FRAME_BYTES;
+}
+
+typedef struct {
+    unsigned char bytes[FRAME_BYTES + 255];
+    size_t size; /* of the data */
+    unsigned offset, type;
+    const unsigned char *data;
+} record;
+
+static bool parse_record(const char *line, record *r, eq_error *error)
+{
+    size_t digits = strlen(line) - 1;
+    size_t count = digits / 2;
+    if (line[0] != ':' || strspn(line + 1, hex_digits) != digits || digits % 2 != 0 ||
+        count < FRAME_BYTES || count > sizeof r->bytes)
+        return eq_fail(error, "not an Intel HEX record, which is a colon and pairs of hex digits");
+
+    unsigned sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        r->bytes[i] =
+            (unsigned char)strtoul((char[]){line[1 + 2 * i], line[2 + 2 * i], '\0'}, NULL, 16);
+        sum += r->bytes[i];
+    }
+    r->size = r->bytes[0];
+    r->offset = (unsigned)r->bytes[1] << 8 | r->bytes[2];
+    r->type = r->bytes[3];
+    r->data = &r->bytes[4];
+    if (r->size != count - FRAME_BYTES || sum % 256 != 0 || r->type > LAST_TYPE)
+        return eq_fail(error,
+                       "a damaged record: its length, type or checksum is wrong; export it again");
+    return true;
+}
+
+/* The file may hold a firmware too, which has the magic among its constants. So each record that
+ * starts with it begins a candidate, and one that is intact is kept. */
+typedef struct {
+    uint32_t base;
+    uint32_t start;
+    eq_blob blob;
+    eq_blob intact;
+    uint32_t intact_start;
+    unsigned intact_count;
+} loader;
+
+static void end_candidate(loader *l)
+{
+    eq_m4_blob opened;
+    if (eq_m4_open(&opened, l->blob.bytes, l->blob.size, EQ_M4_ANY_RATE) != EQ_M4_OK)
+        return;
+    l->intact = l->blob;
+    l->intact_start = l->start;
+    l->intact_count++;
+}
+
+static void load_record(loader *l, const record *r)
+{
+    if ((r->type == SEGMENT_BASE || r->type == LINEAR_BASE) && r->size == 2)
+        l->base = ((uint32_t)r->data[0] << 8 | r->data[1]) << (r->type == LINEAR_BASE ? 16 : 4);
+    if (r->type != DATA)
+        return;
+
+    uint32_t address = l->base + r->offset;
+    if (eq_blob_has_magic(r->data, r->size)) {
+        end_candidate(l);
+        l->start = address;
+        l->blob.size = 0;
+    } else if (l->blob.size == 0) {
+        return;
+    }
+    if (address - l->start == l->blob.size && r->size <= sizeof l->blob.bytes - l->blob.size) {
+        memcpy(&l->blob.bytes[l->blob.size], r->data, r->size);
+        l->blob.size += r->size;
+    }
+}
+
+bool eq_hex_read(const eq_input *input, eq_document *document, eq_error *error)
+{
+    loader l = {0};
+    eq_lines lines = {.rest = input->text};
+    for (const char *line; (line = eq_next_line(&lines));) {
+        record r;
+        if (line[0] == '\0')
+            continue;
+        if (!parse_record(line, &r, error))
+            return eq_fail_at(error, "%s:%u", input->name, lines.number);
+        load_record(&l, &r);
+    }
+    if (l.blob.size == 0)
+        return eq_fail(error, "%s: this Intel HEX file holds no eqlab blob", input->name);
+
+    end_candidate(&l);
+    if (l.intact_count > 1)
+        eq_warn(input->warner, "%s: holds %u blobs; opening the last, at 0x%08X", input->name,
+                l.intact_count, (unsigned)l.intact_start);
+
+    const eq_blob *blob = l.intact_count > 0 ? &l.intact : &l.blob;
+    eq_input binary = {.name = input->name, .bytes = (const char *)blob->bytes, .size = blob->size};
+    return eq_blob_read(&binary, document, error);
+}

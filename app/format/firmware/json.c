@@ -1,0 +1,366 @@
+/* The quantized coefficients as JSON, for scripts and other tools. JSON has no checksum and invites
+ * editing, so the reader checks every number before a kernel sees it. */
+#include <float.h>
+#include <jansson.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/base/choose.h"
+#include "app/format/preset/keys.h"
+#include "app/format/readers_writers.h"
+#include "app/format/text/json_build.h"
+#include "engine/filter/response.h"
+#include "engine/image/blob.h"
+#include "engine/kernel/arith.h"
+
+enum {
+    JSON_VERSION = 1,
+
+    /* Twice what the largest image has. Each value costs Jansson about 100 bytes. */
+    MAX_VALUES = 2 * EQ_MAX_CHANNELS * EQ_MAX_SECTIONS * 15
+};
+
+/* ---- Writing ----------------------------------------------------------------------------- */
+
+static json_t *section_json(const eq_coef_format *format, const void *words)
+{
+    json_t *section = json_object();
+    for (size_t i = 0; i < format->coef_count; i++) {
+        double value = eq_coef_value(format, words, i);
+        json_t *word =
+            format->type == EQ_COEF_INT32 ? json_integer((json_int_t)value) : json_real(value);
+        if (json_object_set_new(section, format->coef_names[i], word) != 0) {
+            json_decref(section);
+            return NULL;
+        }
+    }
+    return section;
+}
+
+static json_t *channel_json(const eq_image *image, unsigned channel)
+{
+    const eq_coef_format format = eq_image_coef_format(image);
+    json_t *sections = json_array();
+    for (size_t i = 0; i < image->outputs[channel].filters.section_count; i++)
+        sections =
+            eq_json_appended(sections, section_json(&format, eq_image_section(image, channel, i)));
+    return json_pack("{si si so}", "source", (int)image->outputs[channel].input + 1,
+                     "delay_samples", (int)image->outputs[channel].delay_frames, "sections",
+                     sections);
+}
+
+static json_t *dsp_json(const eq_dsp *dsp)
+{
+    return json_pack("{si si si si ss si sb si si}", "word_bits", (int)dsp->word_bits, "state_bits",
+                     (int)dsp->state_bits, "b_bits", (int)dsp->b_bits, "a_bits", (int)dsp->a_bits,
+                     "rounding", dsp->truncates ? "truncate" : "round", "error_feedback",
+                     (int)dsp->error_feedback, "dither", (int)dsp->dithers, "centre_clip_lsb",
+                     (int)dsp->centre_clip_lsb, "gate_dbfs", (int)dsp->gate_dbfs);
+}
+
+bool eq_json_write(const eq_export_job *job, FILE *out, eq_error *error)
+{
+    const eq_image *image = &job->compiled->image;
+    const eq_preset *preset = &job->document->preset;
+    json_t *channels = json_array();
+    for (unsigned c = 0; c < image->output_count; c++)
+        channels = eq_json_appended(channels, channel_json(image, c));
+
+    json_t *root =
+        json_pack("{si ss si ss ss so}", "version", JSON_VERSION, "name", preset->name, "rate",
+                  (int)image->rate_hz, "arith", eq_image_arith(image)->id.name, "structure",
+                  eq_structure_of(eq_image_is_parallel(image))->id.name, "channels", channels);
+    if (eq_image_arith(image)->format->post_shift)
+        json_object_set_new(root, "post_shift", json_integer(image->settings.post_shift));
+    if (eq_image_arith(image)->format->is_simulated)
+        json_object_set_new(root, "dsp", dsp_json(&image->settings.dsp));
+    return eq_json_dump(root, 0, out, error);
+}
+
+/* ---- Reading ----------------------------------------------------------------------------- */
+
+/* The first brace, if it starts a line. What stands above it is a title. */
+static char *find_start(char *text)
+{
+    char *brace = strchr(text, '{');
+    const char *at = brace;
+    while (at && at > text && strchr(" \t", at[-1]))
+        at--;
+    return at && (at == text || at[-1] == '\n') ? brace : NULL;
+}
+
+bool eq_json_recognises(const eq_input *input)
+{
+    const char *start = input->text ? find_start(input->text) : NULL;
+    return start && (strstr(start, "\"arith\"") || strstr(start, "\"sections\""));
+}
+
+/* Every key that is read is removed, so that those left over are the unknown ones. */
+static bool check_nothing_left(json_t *object, eq_error *error)
+{
+    const char *key = json_object_iter_key(json_object_iter(object));
+    return !key || eq_fail(error, "unknown key \"%.60s\"; remove it, or mend its spelling", key);
+}
+
+static bool take_number(json_t *object, const char *key, eq_range range, bool is_whole,
+                        double *value, eq_error *error)
+{
+    const json_t *item = json_object_get(object, key);
+    *value = json_is_number(item) ? json_number_value(item) : (double)NAN;
+    json_object_del(object, key);
+    return (*value >= range.min && *value <= range.max && (!is_whole || *value == floor(*value))) ||
+           eq_fail(error, "\"%s\" must be a %snumber from %.10g to %.10g", key,
+                   is_whole ? "whole " : "", range.min, range.max);
+}
+
+static bool take_count(json_t *object, const char *key, double min, double max, uint32_t *count,
+                       eq_error *error)
+{
+    double value;
+    if (!take_number(object, key, (eq_range){min, max}, true, &value, error))
+        return false;
+    *count = (uint32_t)value;
+    return true;
+}
+
+/* `count` stays as it is if the key is absent. */
+static bool take_optional(json_t *object, const char *key, double min, double max, uint32_t *count,
+                          eq_error *error)
+{
+    return !json_object_get(object, key) || take_count(object, key, min, max, count, error);
+}
+
+static const void *take_choice(json_t *object, const char *key, const eq_table *table,
+                               eq_error *error)
+{
+    const char *name = json_string_value(json_object_get(object, key));
+    const void *row = eq_choose(table, name ? name : "", error);
+    if (!row)
+        eq_error_prefix(error, "\"%s\"", key);
+    json_object_del(object, key);
+    return row;
+}
+
+static bool read_dsp(json_t *object, eq_dsp *dsp, eq_error *error)
+{
+    if (!json_is_boolean(json_object_get(object, "dither")))
+        return eq_fail(error, "it needs all the settings, with \"dither\" true or false");
+    dsp->dithers = json_is_true(json_object_get(object, "dither"));
+    json_object_del(object, "dither");
+
+    const eq_choice *rounding = take_choice(object, "rounding", &eq_rounding_modes, error);
+    double gate_dbfs;
+    if (!rounding || !take_count(object, "word_bits", 8, 32, &dsp->word_bits, error) ||
+        !take_count(object, "state_bits", dsp->word_bits, 32, &dsp->state_bits, error) ||
+        !take_count(object, "b_bits", 8, 32, &dsp->b_bits, error) ||
+        !take_count(object, "a_bits", 8, 32, &dsp->a_bits, error) ||
+        !take_count(object, "error_feedback", 0, 2, &dsp->error_feedback, error) ||
+        !take_count(object, "centre_clip_lsb", 0, 1 << 30, &dsp->centre_clip_lsb, error) ||
+        !take_number(object, "gate_dbfs", (eq_range){-200, 0}, true, &gate_dbfs, error))
+        return false;
+    dsp->coef_bits = dsp->b_bits;
+    dsp->truncates = rounding != eq_table_choice(&eq_rounding_modes, 0);
+    dsp->gate_dbfs = (int32_t)gate_dbfs;
+    return check_nothing_left(object, error) &&
+           (gate_dbfs == 0 || gate_dbfs <= -20 ||
+            eq_fail(error, "\"gate_dbfs\" must be 0, or under -20"));
+}
+
+static eq_range range_of_word(const eq_image *image, const char *name, bool is_warped)
+{
+    const eq_arith *arith = eq_image_arith(image);
+    const eq_dsp *dsp = &image->settings.dsp;
+    if (strcmp(name, "join") == 0)
+        return (eq_range){EQ_JOIN_SERIES, EQ_JOIN_TAPS};
+    if (arith->format->type != EQ_COEF_INT32 && strcmp(name, "lambda") == 0)
+        return (eq_range){-1 + DBL_EPSILON, 1 - DBL_EPSILON};
+    if (arith->format->type != EQ_COEF_INT32)
+        return arith->format->type == EQ_COEF_FLOAT32 ? (eq_range){-FLT_MAX, FLT_MAX}
+                                                      : (eq_range){-1e100, 1e100};
+
+    const bool is_feedback = name[0] == 'a' || name[0] == 'l' || (is_warped && name[0] == 'g');
+    const uint32_t bits = !arith->format->is_simulated ? arith->sample_bits
+                          : is_feedback                ? dsp->a_bits
+                                                       : dsp->b_bits;
+    if (strstr(name, "shift"))
+        return (eq_range){0, is_warped ? EQ_MAX_WARPED_SHIFT(bits) : EQ_M4_MAX_SHIFT};
+    if (strcmp(name, "halved") == 0 || strcmp(name, "lift") == 0)
+        return (eq_range){0, name[0] == 'l' ? EQ_M4_MAX_LIFT : 1};
+
+    const double end = ldexp(1, (int)bits - 1);
+    if (name[0] == 'g' && arith->format->is_simulated && !is_warped)
+        return (eq_range){-end, 0};
+    return (eq_range){name[0] == 'g' ? 0 : name[0] == 'l' ? 1 - end : -end, end - 1};
+}
+
+static bool read_section(json_t *object, const eq_image *image, unsigned char *words,
+                         eq_error *error)
+{
+    const eq_coef_format layout = eq_image_coef_format(image), *format = &layout;
+    const bool is_warped = json_number_value(json_object_get(object, "lambda")) != 0;
+    size_t size = format->section_bytes / format->coef_count;
+    for (size_t i = 0; i < format->coef_count; i++) {
+        const char *name = format->coef_names[i];
+        double value;
+        if (!take_number(object, name, range_of_word(image, name, is_warped),
+                         format->type == EQ_COEF_INT32 || strcmp(name, "join") == 0, &value, error))
+            return false;
+        if (format->type == EQ_COEF_INT32)
+            memcpy(words + i * size, &(int32_t){(int32_t)value}, size);
+        else if (format->type == EQ_COEF_FLOAT32)
+            memcpy(words + i * size, &(float){(float)value}, size);
+        else
+            memcpy(words + i * size, &value, size);
+    }
+    return check_nothing_left(object, error);
+}
+
+/* Fixed point clips and the board's floats are guarded, but doubles have to stay in range. */
+static bool check_reach(const eq_image *image, unsigned channel, eq_error *error)
+{
+    const double most_boost_db = 2600;
+    eq_cascade cascade;
+    eq_image_cascade(image, channel, &cascade);
+    double boost_db = 0, branch_db = 0;
+    for (size_t i = 0; i < cascade.count; i++) {
+        if (!eq_biquad_is_stable(&cascade.biquads[i]))
+            return eq_fail(error, "section %zu is unstable; a1 and a2 are stored negated", i + 1);
+        double own_db = fmax(0, eq_biquad_peak_db(&cascade.biquads[i]));
+        if (i < cascade.count - cascade.summed_count)
+            boost_db += own_db;
+        else
+            branch_db = fmax(branch_db, own_db);
+    }
+    return boost_db + branch_db <= most_boost_db ||
+           eq_fail(error, "its gains add up to over %g dB; use less", most_boost_db);
+}
+
+static bool read_channel(json_t *object, eq_image *image, unsigned channel, eq_error *error)
+{
+    const json_t *sections = json_object_get(object, "sections");
+    if (!json_is_array(sections) || json_array_size(sections) > EQ_MAX_SECTIONS)
+        return eq_fail(error, "\"sections\" must be a list of up to %d", EQ_MAX_SECTIONS);
+    const eq_coef_format format = eq_image_coef_format(image);
+    eq_filters *filters = &image->outputs[channel].filters;
+    filters->section_count = (uint32_t)json_array_size(sections);
+    for (size_t i = 0; i < filters->section_count; i++)
+        if (!read_section(json_array_get(sections, i), image,
+                          &filters->coefs.bytes[i * format.section_bytes], error))
+            return eq_fail_at(error, "section %zu", i + 1);
+    json_object_del(object, "sections");
+
+    eq_image_output *output = &image->outputs[channel];
+    uint32_t source = channel + 1;
+    if (!take_optional(object, "source", 1, image->output_count, &source, error) ||
+        !take_optional(object, "delay_samples", 0, EQ_DELAY_RANGE_MS.max / 1000 * image->rate_hz,
+                       &output->delay_frames, error))
+        return false;
+    output->input = source - 1;
+    return check_nothing_left(object, error) &&
+           (format.type != EQ_COEF_FLOAT64 || check_reach(image, channel, error));
+}
+
+static bool read_settings(json_t *root, eq_image *image, eq_error *error)
+{
+    const eq_coef_format *format = eq_image_arith(image)->format;
+    if (json_object_get(root, "structure") &&
+        !take_choice(root, "structure", &eq_structures, error))
+        return false;
+    if (format->post_shift &&
+        !take_count(root, "post_shift", 0, EQ_M4_MAX_SHIFT, &image->settings.post_shift, error))
+        return false;
+    if (format->is_simulated) {
+        if (!read_dsp(json_object_get(root, "dsp"), &image->settings.dsp, error))
+            return eq_fail_at(error, "\"dsp\"");
+        json_object_del(root, "dsp");
+    }
+    return true;
+}
+
+/* The board's own loader has the last word. */
+static bool pass_loader(const eq_image *image, eq_error *error)
+{
+    eq_blob blob;
+    return eq_image_arith(image)->blob_id == 0 || eq_blob_from_image(image, &blob, error);
+}
+
+/* Either all sections are nodes or none is. */
+static bool holds_nodes(const json_t *channels)
+{
+    for (size_t c = 0; c < json_array_size(channels); c++) {
+        const json_t *sections = json_object_get(json_array_get(channels, c), "sections");
+        if (json_object_get(json_array_get(sections, 0), "join"))
+            return true;
+    }
+    return false;
+}
+
+static bool read_image(json_t *root, eq_image *image, eq_error *error)
+{
+    const json_t *channels = json_object_get(root, "channels");
+    size_t channel_count = json_array_size(channels);
+    if (channel_count < 1 || channel_count > EQ_MAX_CHANNELS)
+        return eq_fail(error, "\"channels\" must be a list of 1 to %d, as eqlab export writes it",
+                       EQ_MAX_CHANNELS);
+    const eq_arith *arith = take_choice(root, "arith", &eq_ariths, error);
+    uint32_t rate_hz;
+    if (!arith || !take_count(root, "rate", EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ, &rate_hz, error))
+        return false;
+
+    eq_image_init(image, arith, rate_hz, (unsigned)channel_count);
+    image->has_nodes = arith->nodes && holds_nodes(channels);
+    if (!read_settings(root, image, error))
+        return false;
+    for (unsigned c = 0; c < channel_count; c++)
+        if (!read_channel(json_array_get(channels, c), image, c, error))
+            return eq_fail_at(error, "channel %u", c + 1);
+    json_object_del(root, "channels");
+    return check_nothing_left(root, error) && eq_image_check_joins(image, error) &&
+           pass_loader(image, error);
+}
+
+static bool check_version(json_t *root, eq_error *error)
+{
+    uint32_t version = 1;
+    return take_optional(root, "version", 1, UINT32_MAX, &version, error) &&
+           eq_check_format_version(version, JSON_VERSION, error);
+}
+
+static json_t *load(const eq_input *input, eq_error *error)
+{
+    for (char *at = input->text, *start = find_start(at); at < start; at++)
+        *at = *at == '\n' ? '\n' : ' ';
+    size_t value_count = 0;
+    for (const char *at = input->text; value_count <= MAX_VALUES && (at = strpbrk(at, ",[{")); at++)
+        value_count++;
+    if (value_count > MAX_VALUES) {
+        eq_error_set(error, "%s: too many values; it may hold %d channels of %d sections",
+                     input->name, EQ_MAX_CHANNELS, EQ_MAX_SECTIONS);
+        return NULL;
+    }
+    json_error_t fault;
+    json_t *root = json_loads(input->text, JSON_REJECT_DUPLICATES, &fault);
+    if (!root)
+        eq_error_set(error, "%s:%d: not valid JSON: %s", input->name, fault.line, fault.text);
+    return root;
+}
+
+bool eq_json_read(const eq_input *input, eq_document *document, eq_error *error)
+{
+    json_t *root = load(input, error);
+    if (!root)
+        return false;
+    const char *name = json_string_value(json_object_get(root, "name"));
+    eq_sanitize_line(name ? name : "", document->preset.name, sizeof document->preset.name);
+    json_object_del(root, "name");
+
+    eq_image *image = malloc(sizeof *image);
+    bool is_read = image ? check_version(root, error) && read_image(root, image, error)
+                         : eq_fail(error, "out of memory");
+    json_decref(root);
+    if (is_read)
+        eq_preset_set_image(&document->preset, image);
+    free(image);
+    return is_read || eq_fail_at(error, "%s", input->name);
+}

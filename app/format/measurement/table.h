@@ -1,0 +1,58 @@
+/* Private: how a table of numbers is punctuated, and what its columns hold. */
+#ifndef APP_FORMAT_MEASUREMENT_TABLE_H
+#define APP_FORMAT_MEASUREMENT_TABLE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "app/base/number.h"
+
+enum {
+    EQ_MAX_CELLS = 64,
+    EQ_NO_COLUMN = EQ_MAX_CELLS,
+};
+
+typedef struct {
+    const char *separator; /* " " is any run of spaces and tabs, and ", " a comma before one */
+    char point;            /* the decimal mark, or 0 if no level shows it */
+    size_t row_count;      /* with two numbers or more, among the first rows */
+} eq_dialect;
+
+typedef struct {
+    size_t count;
+    char *cells[EQ_MAX_CELLS]; /* trimmed and unquoted */
+    size_t leading_tabs;       /* trimmed off a line that tabs part: indentation, or empty cells */
+} eq_row;
+
+typedef struct {
+    size_t freq, level, phase; /* from 0; the last may be EQ_NO_COLUMN */
+    double hz_per_unit, degrees_per_unit;
+    bool is_guessed; /* the level's, among several with unknown names */
+} eq_columns;
+
+/* The punctuation under which most of the first rows hold numbers. */
+eq_dialect eq_dialect_of(const char *text);
+
+/* Cuts up `line`. */
+void eq_split_row(const eq_dialect *dialect, char *line, eq_row *row);
+
+/* Takes leading tabs for empty cells, as far as the row has fewer than `count`. */
+void eq_pad_row(eq_row *row, size_t count);
+
+/* NaN for a cell that holds no finite number, and for one beyond the row. */
+double eq_cell_value(const eq_dialect *dialect, const eq_row *row, size_t index, eq_unit unit);
+
+/* Whether the row names a frequency column and another. */
+bool eq_is_header(const eq_row *row);
+
+/* Whether the row gives the units of the header above it. */
+bool eq_is_units_row(const eq_row *row, const eq_row *header);
+
+/* From a header or a row of units. */
+void eq_apply_units(const eq_row *row, eq_columns *columns);
+
+/* By name, or by position where `header` is NULL. `wanted` is as for eq_curve_open. */
+bool eq_find_columns(const eq_row *header, const char *wanted, eq_columns *columns,
+                     eq_error *error);
+
+#endif

@@ -1,0 +1,294 @@
+/* The keys of [band N]. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/base/choose.h"
+#include "app/format/preset/keys.h"
+
+#define NUMBER_KEY(name, field, unit, range)                                                       \
+    static bool set_##name(void *object, const char *text, eq_error *error)                        \
+    {                                                                                              \
+        return eq_parse_number(text, (unit), (range), &((eq_band *)object)->field, error);         \
+    }                                                                                              \
+    static bool get_##name(const void *object, char *text)                                         \
+    {                                                                                              \
+        return eq_put_number(text, ((const eq_band *)object)->field);                              \
+    }
+
+static bool set_type(void *object, const char *text, eq_error *error)
+{
+    const eq_band_type *type = eq_choose(&eq_band_types, text, error);
+    if (type)
+        eq_band_retype(object, type);
+    return type != NULL;
+}
+
+static bool get_type(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_text(text, band->type->id.name);
+}
+
+NUMBER_KEY(freq, freq_hz, EQ_UNIT_HZ, EQ_FREQ_RANGE_HZ)
+NUMBER_KEY(gain, gain_db, EQ_UNIT_DB, EQ_GAIN_RANGE_DB)
+
+static bool set_width(eq_band *band, eq_width_unit unit, const char *text, eq_error *error)
+{
+    eq_unit suffix = unit == EQ_WIDTH_OCTAVES ? EQ_UNIT_OCTAVES : EQ_UNIT_NONE;
+    if (!eq_parse_number(text, suffix, eq_width_range(unit), &band->width, error))
+        return false;
+    band->width_unit = unit;
+    return true;
+}
+
+static bool get_width(const eq_band *band, eq_width_unit unit, char *text)
+{
+    return eq_put_number(text, band->width) && band->width_unit == unit;
+}
+
+static bool set_q(void *object, const char *text, eq_error *error)
+{
+    return set_width(object, EQ_WIDTH_Q, text, error);
+}
+
+/* The default has seventeen digits, and is better left unsaid. */
+static bool get_q(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return get_width(band, EQ_WIDTH_Q, text) && band->width != eq_band_default().width;
+}
+
+static bool set_bandwidth(void *object, const char *text, eq_error *error)
+{
+    return set_width(object, EQ_WIDTH_OCTAVES, text, error);
+}
+
+static bool get_bandwidth(const void *object, char *text)
+{
+    return get_width(object, EQ_WIDTH_OCTAVES, text);
+}
+
+static bool set_slope(void *object, const char *text, eq_error *error)
+{
+    return set_width(object, EQ_WIDTH_SLOPE, text, error);
+}
+
+static bool get_slope(const void *object, char *text)
+{
+    return get_width(object, EQ_WIDTH_SLOPE, text);
+}
+
+static bool set_order(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    return eq_parse_unsigned(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_ORDER}, &band->order, error);
+}
+
+static bool get_order(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_number(text, band->order) && (band->order != 2 || band->family);
+}
+
+static bool set_family(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    bool is_none = eq_same_word(text, "none");
+    const eq_family *family = is_none ? NULL : eq_choose(&eq_families, text, error);
+    if (family || is_none)
+        band->family = family;
+    return family || is_none;
+}
+
+static bool get_family(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_text(text, band->family ? band->family->id.name : "none") && band->family;
+}
+
+static const eq_choice design_rows[] = {{"cookbook", NULL}, {"zolzer", NULL}};
+static const eq_table designs = EQ_TABLE("design", design_rows);
+
+static bool set_design(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    const eq_choice *row =
+        eq_same_word(text, "z\u00F6lzer") ? &design_rows[1] : eq_choose(&designs, text, error);
+    if (row)
+        band->is_zolzer = row != design_rows;
+    return row != NULL;
+}
+
+static bool get_design(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_text(text, design_rows[band->is_zolzer].name) && band->is_zolzer;
+}
+
+NUMBER_KEY(target_freq, target_freq_hz, EQ_UNIT_HZ, EQ_FREQ_RANGE_HZ)
+NUMBER_KEY(target_q, target_q, EQ_UNIT_NONE, eq_width_range(EQ_WIDTH_Q))
+NUMBER_KEY(b0, raw.b0, EQ_UNIT_NONE, EQ_RAW_RANGE)
+NUMBER_KEY(b1, raw.b1, EQ_UNIT_NONE, EQ_RAW_RANGE)
+NUMBER_KEY(b2, raw.b2, EQ_UNIT_NONE, EQ_RAW_RANGE)
+NUMBER_KEY(a1, raw.a1, EQ_UNIT_NONE, EQ_RAW_RANGE)
+NUMBER_KEY(a2, raw.a2, EQ_UNIT_NONE, EQ_RAW_RANGE)
+
+/* It divides the other five, and so is always 1. */
+static bool set_a0(void *object, const char *text, eq_error *error)
+{
+    eq_biquad *raw = &((eq_band *)object)->raw;
+    double a0;
+    if (!eq_parse_number(text, EQ_UNIT_NONE, EQ_RAW_RANGE, &a0, error))
+        return false;
+    if (a0 == 0 || eq_biquad_max_b(raw) / fabs(a0) > EQ_RAW_RANGE.max)
+        return eq_fail(error, "'%.60s' is too near to zero; each b over a0 must be within %g", text,
+                       EQ_RAW_RANGE.max);
+    *raw = (eq_biquad){raw->b0 / a0, raw->b1 / a0, raw->b2 / a0, raw->a1 / a0, raw->a2 / a0};
+    return true;
+}
+
+static bool get_a0(const void *object, char *text)
+{
+    (void)object;
+    return !eq_put_number(text, 1);
+}
+
+static bool set_raw_rate(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    return eq_parse_rate_hz(text, &band->raw_rate_hz, error);
+}
+
+static bool get_raw_rate(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_number(text, band->raw_rate_hz) && band->raw_rate_hz != 0;
+}
+
+static bool set_invert(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    return eq_parse_switch(text, &band->invert, error);
+}
+
+static bool get_invert(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_switch(text, band->invert) && band->invert;
+}
+
+/* One item of a list: "3", "1-4", "L" or "right". Returns 0 for anything else. */
+static unsigned channel_item_mask(const char *item)
+{
+    if (eq_same_word(item, "l") || eq_same_word(item, "left"))
+        return 1;
+    if (eq_same_word(item, "r") || eq_same_word(item, "right"))
+        return 2;
+
+    char *end;
+    long first = strtol(item, &end, 10);
+    long last = *end == '-' ? strtol(end + 1, &end, 10) : first;
+    if (*end != '\0' || first < 1 || last < first || last > EQ_MAX_CHANNELS)
+        return 0;
+    return (1U << last) - (1U << (first - 1));
+}
+
+static unsigned channel_list_mask(const char *text)
+{
+    const char *separators = " \t,;";
+    unsigned mask = 0;
+    for (text += strspn(text, separators); *text; text += strspn(text, separators)) {
+        char item[16];
+        size_t length = strcspn(text, separators);
+        snprintf(item, sizeof item, "%.*s", (int)length, text);
+        unsigned item_mask = length < sizeof item ? channel_item_mask(item) : 0;
+        if (item_mask == 0)
+            return 0;
+        mask |= item_mask;
+        text += length;
+    }
+    return mask;
+}
+
+static bool set_channels(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    unsigned mask = channel_list_mask(text);
+    if (mask == 0 && !eq_same_word(text, "all"))
+        return eq_fail(error,
+                       "'%.60s' is not a list of channels; use all, or numbers from 1 to %d "
+                       "such as 1, 2",
+                       text, EQ_MAX_CHANNELS);
+    band->channel_mask = (uint8_t)mask;
+    return true;
+}
+
+static bool get_channels(const void *object, char *text)
+{
+    const eq_band *band = object;
+    if (band->channel_mask == 0)
+        return !eq_put_text(text, "all");
+
+    int used = 0;
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (eq_band_is_on_channel(band, c))
+            used +=
+                snprintf(text + used, (size_t)(EQ_VALUE_SIZE - used), used ? ", %u" : "%u", c + 1);
+    return true;
+}
+
+static bool set_enabled(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    return eq_parse_switch(text, &band->enabled, error);
+}
+
+static bool get_enabled(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_switch(text, band->enabled) && !band->enabled;
+}
+
+static bool set_locked(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    return eq_parse_switch(text, &band->locked, error);
+}
+
+static bool get_locked(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return eq_put_switch(text, band->locked) && band->locked;
+}
+
+static const eq_key keys[] = {
+    {{"type", "the kind of filter"}, 0, set_type, get_type},
+    {{"freq", "centre, corner or midpoint in Hz"}, EQ_USES_FREQ, set_freq, get_freq},
+    {{"gain", "in dB"}, EQ_USES_GAIN, set_gain, get_gain},
+    {{"q", "width as a quality factor"}, EQ_USES_WIDTH, set_q, get_q},
+    {{"bandwidth", "width in octaves"}, EQ_USES_WIDTH, set_bandwidth, get_bandwidth},
+    {{"slope", "a shelf's steepness; 1 is the most without overshoot"},
+     EQ_USES_WIDTH,
+     set_slope,
+     get_slope},
+    {{"family", "butterworth, linkwitz-riley or bessel"}, 0, set_family, get_family},
+    {{"order", "1 or 2; up to 8 with a family"}, 0, set_order, get_order},
+    {{"design", "cookbook or zolzer"}, 0, set_design, get_design},
+    {{"target-freq", "the new resonance in Hz"}, EQ_USES_TARGET, set_target_freq, get_target_freq},
+    {{"target-q", "its Q"}, EQ_USES_TARGET, set_target_q, get_target_q},
+    {{"b0", "a raw coefficient"}, EQ_USES_RAW, set_b0, get_b0},
+    {{"b1", "a raw coefficient"}, EQ_USES_RAW, set_b1, get_b1},
+    {{"b2", "a raw coefficient"}, EQ_USES_RAW, set_b2, get_b2},
+    {{"a0", "divides the other five"}, EQ_USES_RAW, set_a0, get_a0},
+    {{"a1", "a raw coefficient, with its textbook sign"}, EQ_USES_RAW, set_a1, get_a1},
+    {{"a2", "a raw coefficient, with its textbook sign"}, EQ_USES_RAW, set_a2, get_a2},
+    {{"raw-rate", "the rate that they were made for"}, EQ_USES_RAW, set_raw_rate, get_raw_rate},
+    {{"invert", "flip the polarity"}, EQ_USES_INVERT, set_invert, get_invert},
+    {{"channels", "all, or a list from 1"}, 0, set_channels, get_channels},
+    {{"enabled", "yes, or no to mute the band"}, 0, set_enabled, get_enabled},
+    {{"locked", "yes keeps the band through a fit"}, 0, set_locked, get_locked},
+};
+
+const eq_table eq_band_keys = EQ_TABLE("key", keys);

@@ -1,0 +1,288 @@
+#include "app/format/preset/comments.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/base/hash.h"
+#include "app/base/utf8.h"
+
+eq_comments *eq_comments_new(size_t text_size)
+{
+    eq_comments *comments = calloc(1, sizeof *comments);
+    char *texts = malloc(text_size + 1);
+    if (!comments || !texts) {
+        free(comments);
+        free(texts);
+        return NULL;
+    }
+    comments->texts = texts;
+    return comments;
+}
+
+void eq_comments_free(eq_comments *comments)
+{
+    if (!comments)
+        return;
+    free(comments->items);
+    free(comments->texts);
+    free(comments);
+}
+
+static bool begin_run(eq_comments *comments)
+{
+    if (comments->count == comments->capacity) {
+        size_t capacity = 2 * comments->capacity + 16;
+        eq_comment_block *items = realloc(comments->items, capacity * sizeof *items);
+        if (!items)
+            return false;
+        comments->items = items;
+        comments->capacity = capacity;
+    }
+    comments->items[comments->count++] = (eq_comment_block){.text_offset = comments->texts_size};
+    comments->is_open = true;
+    return true;
+}
+
+bool eq_comments_add(eq_comments *comments, const char *text)
+{
+    if (!comments->is_open && !begin_run(comments))
+        return false;
+
+    /* A saved preset may go to a terminal, so no control character is carried over. */
+    char *copy = comments->texts + comments->texts_size;
+    size_t size = strlen(text) + 1;
+    for (size_t i = 0; i < size; i++)
+        copy[i] = (char)(text[i] == '\t' ? ' ' : text[i]);
+    eq_printable(copy, false, copy, size);
+    comments->texts_size += strlen(copy) + 1;
+    comments->items[comments->count - 1].line_count++;
+    return true;
+}
+
+void eq_comments_place(eq_comments *comments, size_t run_count, eq_comment_place place)
+{
+    for (; run_count > 0 && comments->placed_count < comments->count; run_count--)
+        comments->items[comments->placed_count++].place = place;
+    comments->is_open &= comments->placed_count < comments->count;
+}
+
+void eq_comments_record_bands(eq_comments *comments, const eq_preset *preset)
+{
+    comments->band_count = preset->band_count;
+    for (size_t i = 0; i < preset->band_count; i++)
+        comments->band_anchors[i] = preset->bands[i].source_line;
+}
+
+eq_comment_view eq_comments_of(const eq_comments *comments, unsigned anchor)
+{
+    eq_comment_view view = {0};
+    for (size_t i = 0; comments && i < comments->count; i++) {
+        if (comments->items[i].place.anchor != anchor)
+            continue;
+        if (view.count++ == 0)
+            view.items = &comments->items[i];
+        view.texts = comments->texts;
+    }
+    return view;
+}
+
+size_t eq_band_of_anchor(const eq_preset *preset, unsigned anchor)
+{
+    size_t index = 0;
+    while (index < preset->band_count && preset->bands[index].source_line != anchor)
+        index++;
+    return index;
+}
+
+static bool has_same_text(const eq_comments *comments, const eq_comment_block *a,
+                          const eq_comment_block *b)
+{
+    if (a->line_count != b->line_count)
+        return false;
+    for (size_t line = 0, at = 0; line < a->line_count; line++) {
+        const char *text = comments->texts + a->text_offset + at;
+        if (strcmp(text, comments->texts + b->text_offset + at) != 0)
+            return false;
+        at += strlen(text) + 1;
+    }
+    return true;
+}
+
+/* Another version of a band has an anchor of its own, and its own copy of the comments. */
+static bool has_heir(const eq_comments *comments, const eq_comment_block *run,
+                     const eq_preset *before, const eq_preset *after)
+{
+    for (size_t i = 0; i < comments->count; i++) {
+        unsigned anchor = comments->items[i].place.anchor;
+        if (has_same_text(comments, run, &comments->items[i]) &&
+            eq_band_of_anchor(after, anchor) < after->band_count &&
+            eq_band_of_anchor(before, anchor) == before->band_count)
+            return true;
+    }
+    return false;
+}
+
+size_t eq_comments_count_lost(const eq_comments *comments, const eq_preset *before,
+                              const eq_preset *after)
+{
+    size_t count = 0;
+    for (size_t band = 0; band < before->band_count; band++) {
+        unsigned anchor = before->bands[band].source_line;
+        if (eq_band_of_anchor(after, anchor) < after->band_count)
+            continue;
+        eq_comment_view own = eq_comments_of(comments, anchor);
+        bool has_lost = false;
+        for (size_t i = 0; i < own.count && !has_lost; i++)
+            has_lost =
+                !own.items[i].place.is_loose && !has_heir(comments, &own.items[i], before, after);
+        count += has_lost;
+    }
+    return count;
+}
+
+static bool copy_run(eq_comments *to, const eq_comments *from, const eq_comment_block *run)
+{
+    const char *text = from->texts + run->text_offset;
+    for (size_t line = 0; line < run->line_count; line++, text += strlen(text) + 1)
+        if (!eq_comments_add(to, text))
+            return false;
+    eq_comments_place(to, 1, run->place);
+    return true;
+}
+
+static bool is_superseded(eq_comment_place place, const eq_comments *newer)
+{
+    if (place.is_loose || (place.anchor >= EQ_ANCHOR_HEAD && place.anchor < EQ_ANCHOR_LATER_BAND))
+        return true;
+    for (size_t i = 0; newer && i < newer->band_count; i++)
+        if (newer->band_anchors[i] == place.anchor)
+            return true;
+    return eq_comments_of(newer, place.anchor).count > 0;
+}
+
+eq_comments *eq_comments_merge(const eq_comments *newer, const eq_comments *older)
+{
+    eq_comments *merged =
+        eq_comments_new((newer ? newer->texts_size : 0) + (older ? older->texts_size : 0));
+    bool ok = merged != NULL;
+    for (size_t i = 0; ok && newer && i < newer->count; i++)
+        ok = copy_run(merged, newer, &newer->items[i]);
+    for (size_t i = 0; ok && older && i < older->count; i++)
+        ok = is_superseded(older->items[i].place, newer) ||
+             copy_run(merged, older, &older->items[i]);
+    if (!ok) {
+        eq_comments_free(merged);
+        return NULL;
+    }
+    if (newer) {
+        merged->band_count = newer->band_count;
+        memcpy(merged->band_anchors, newer->band_anchors, sizeof merged->band_anchors);
+    }
+    return merged;
+}
+
+/* ---- Anchors across versions of a file --------------------------------------------------- */
+
+static uint64_t digest_of_band(const eq_band *band)
+{
+    uint64_t digest = 0;
+    for (size_t i = 0; i < eq_band_keys.count; i++) {
+        const eq_key *key = eq_table_row(&eq_band_keys, i);
+        char text[EQ_VALUE_SIZE];
+        bool is_idle = key->band_setting && !eq_band_uses(band, key->band_setting);
+        if (is_idle || !key->get(band, text))
+            text[0] = '\0';
+        digest = eq_hash(digest, text, strlen(text) + 1);
+    }
+    return digest;
+}
+
+/* Of bands that share an anchor, as a copy does with its original, only the first can pass it on.
+ */
+static void list_heirs(const eq_preset *known, uint64_t *digests)
+{
+    for (size_t i = 0; i < known->band_count; i++) {
+        unsigned anchor = known->bands[i].source_line;
+        bool owns_anchor = anchor != 0 && eq_band_of_anchor(known, anchor) == i;
+        digests[i] = owns_anchor ? digest_of_band(&known->bands[i]) : 0;
+    }
+}
+
+static unsigned unused_anchor(eq_document *document)
+{
+    return EQ_ANCHOR_LATER_BAND + document->later_band_count++;
+}
+
+static bool is_edit_of(const eq_band *band, const eq_band *other)
+{
+    return band->type == other->type &&
+           (band->freq_hz == other->freq_hz ||
+            (band->gain_db == other->gain_db && band->width == other->width));
+}
+
+/* Returns the anchor of the first heir that matches, who has none to give after that, or else 0. */
+static unsigned inherit(const eq_band *band, const eq_preset *known, uint64_t *digests,
+                        eq_band_match match)
+{
+    uint64_t digest = digest_of_band(band);
+    for (size_t i = 0; i < known->band_count; i++) {
+        if (digests[i] == digest ||
+            (match == EQ_MATCH_EDITED && digests[i] != 0 && is_edit_of(band, &known->bands[i]))) {
+            digests[i] = 0;
+            return known->bands[i].source_line;
+        }
+    }
+    return 0;
+}
+
+/* Bands with the same settings choose first. */
+static void choose_anchors(const eq_preset *preset, eq_document *document, const eq_preset *known,
+                           eq_band_match match, unsigned *anchors)
+{
+    uint64_t digests[EQ_MAX_BANDS];
+    list_heirs(known, digests);
+    for (size_t i = 0; i < preset->band_count; i++)
+        anchors[i] = inherit(&preset->bands[i], known, digests, EQ_MATCH_SAME);
+    for (size_t i = 0; i < preset->band_count; i++) {
+        if (anchors[i] == 0)
+            anchors[i] = inherit(&preset->bands[i], known, digests, match);
+        if (anchors[i] == 0)
+            anchors[i] = unused_anchor(document);
+    }
+}
+
+void eq_anchor_bands_to(eq_preset *preset, eq_document *document)
+{
+    unsigned anchors[EQ_MAX_BANDS] = {0};
+    choose_anchors(preset, document, &document->preset, EQ_MATCH_SAME, anchors);
+    for (size_t i = 0; i < preset->band_count; i++)
+        preset->bands[i].source_line = anchors[i];
+}
+
+void eq_anchor_new_bands(eq_document *document)
+{
+    eq_band *bands = document->preset.bands;
+    for (size_t i = 0; i < document->preset.band_count; i++)
+        if (bands[i].source_line == 0)
+            bands[i].source_line = unused_anchor(document);
+}
+
+void eq_align_anchors(eq_document *version, eq_document *document, const eq_preset *known,
+                      eq_band_match match)
+{
+    eq_preset *preset = &version->preset;
+    unsigned anchors[EQ_MAX_BANDS] = {0};
+    choose_anchors(preset, document, known, match, anchors);
+
+    eq_comments *comments = version->comments;
+    for (size_t i = 0; comments && i < comments->count; i++) {
+        unsigned *anchor = &comments->items[i].place.anchor;
+        size_t band = eq_band_of_anchor(preset, *anchor);
+        if (band < preset->band_count)
+            *anchor = anchors[band];
+    }
+    for (size_t i = 0; i < preset->band_count; i++)
+        preset->bands[i].source_line = anchors[i];
+    if (comments)
+        eq_comments_record_bands(comments, preset);
+}

@@ -1,0 +1,141 @@
+#include "app/format/preset/ini_syntax.h"
+
+#include <ini.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/base/choose.h"
+#include "app/format/text/lines.h"
+
+enum {
+    KEY_SIZE = 64
+};
+
+typedef struct {
+    char key[KEY_SIZE];
+} pair;
+
+/* The character after the quoted value that starts at `value`, or NULL if it is not one. */
+static const char *skip_quoted(const char *value)
+{
+    if (*value != '"')
+        return NULL;
+    for (value++; *value; value++) {
+        if (*value == '"' && *++value != '"') {
+            char next = value[strspn(value, " \t")];
+            return next == '\0' || next == ';' || next == '#' ? value : NULL;
+        }
+    }
+    return NULL;
+}
+
+static void unquote(char *value)
+{
+    char *out = value;
+    for (const char *in = value + 1; in[1] != '\0'; in++) {
+        in += *in == '"';
+        *out++ = *in;
+    }
+    *out = '\0';
+}
+
+/* A " ;" always starts a comment. So does any ; or #, but for those that `literals` lists. */
+static size_t comment_offset(const char *text, const char *literals)
+{
+    const char *quoted_end = skip_quoted(text);
+    if (quoted_end)
+        return (size_t)(quoted_end - text) + strspn(quoted_end, " \t");
+
+    const char *at = text;
+    for (; *at; at++) {
+        bool is_spaced = at == text || at[-1] == ' ' || at[-1] == '\t';
+        if ((*at == ';' && is_spaced) || (strchr(";#", *at) && !strchr(literals, *at)))
+            break;
+    }
+    return (size_t)(at - text);
+}
+
+/* "Mix #2" is a name, and "L;R" a list. */
+static const char *literals_of(const char *key)
+{
+    return eq_same_word(key, "name") ? ";#" : eq_same_word(key, "channels") ? ";" : "";
+}
+
+/* Copies `text` up to its comment into `scratch`, and returns that trimmed. */
+static char *split_comment(const char *text, const char *literals, char *scratch,
+                           eq_ini_event *event)
+{
+    size_t length = comment_offset(text, literals);
+    memcpy(scratch, text, length);
+    scratch[length] = '\0';
+    event->comment = text + length;
+    return eq_trim(scratch);
+}
+
+static int keep_key(void *context, const char *section, const char *key, const char *value)
+{
+    (void)section;
+    (void)value;
+    snprintf(((pair *)context)->key, KEY_SIZE, "%s", key);
+    return key[0] != '\0';
+}
+
+static void scan_section(const char *line, char *scratch, eq_ini_event *event)
+{
+    char *header = split_comment(line, "", scratch, event);
+    size_t length = strlen(header);
+    if (header[length - 1] != ']')
+        return;
+    header[length - 1] = '\0';
+    event->kind = EQ_INI_SECTION;
+    event->name = eq_trim(header + 1);
+}
+
+static void scan_pair(const char *line, char *scratch, pair *parsed, eq_ini_event *event)
+{
+    size_t value_offset = strcspn(line, "=:") + 1;
+    char head[KEY_SIZE];
+    snprintf(head, sizeof head, "%.*s", (int)value_offset, line);
+    if (ini_parse_string(head, keep_key, parsed) != 0 || parsed->key[0] == '\0')
+        return;
+
+    const char *rest = line + value_offset + strspn(line + value_offset, " \t");
+    char *value = split_comment(rest, literals_of(parsed->key), scratch, event);
+    if (skip_quoted(value))
+        unquote(value);
+    event->kind = EQ_INI_PAIR;
+    event->name = parsed->key;
+    event->value = value;
+}
+
+bool eq_ini_scan(char *text, eq_ini_handler *handler, void *context, eq_error *error)
+{
+    char *scratch = malloc(strlen(text) + 1);
+    bool is_good = scratch || eq_fail(error, "out of memory");
+    eq_lines lines = {.rest = text};
+    for (const char *line; is_good && (line = eq_next_line(&lines));) {
+        pair parsed = {""};
+        eq_ini_event event = {EQ_INI_OTHER, lines.number, line, .comment = ""};
+        if (line[0] == '\0' || eq_is_fence(line)) {
+            event.kind = EQ_INI_BLANK;
+        } else if (line[0] == ';' || line[0] == '#') {
+            event.kind = EQ_INI_COMMENT;
+            event.comment = line;
+        } else if (line[0] == '[') {
+            scan_section(line, scratch, &event);
+        } else {
+            scan_pair(line, scratch, &parsed, &event);
+        }
+        is_good = handler(context, &event, error);
+    }
+    free(scratch);
+    return is_good;
+}
+
+bool eq_ini_needs_quotes(const char *value)
+{
+    size_t length = strlen(value);
+    return length > 0 &&
+           (strchr(value, ';') || strchr(" \"", value[0]) || value[length - 1] == ' ');
+}

@@ -1,0 +1,195 @@
+#include <string.h>
+
+#include "app/format/preset/comments.h"
+#include "app/format/preset/ini_syntax.h"
+#include "app/format/readers_writers.h"
+
+enum {
+    COMMENT_COLUMN = 20
+};
+
+/* A title has no marker, and beside a name a # would become part of it. */
+static void write_comment(FILE *out, const char *text, int indent)
+{
+    bool is_marked = text[0] == ';' || (text[0] == '#' && indent == 0);
+    fprintf(out, "%*s%s%s\n", indent, "", is_marked ? "" : "; ",
+            is_marked || text[0] != '#' ? text : text + 1 + strspn(text + 1, " "));
+}
+
+static void write_run(FILE *out, const eq_comment_view *comments, size_t index, int indent)
+{
+    const eq_comment_block *run = &comments->items[index];
+    const char *text = comments->texts + run->text_offset;
+    for (size_t line = 0; line < run->line_count; line++, text += strlen(text) + 1)
+        write_comment(out, text, indent);
+}
+
+static bool is_width(const eq_key *key)
+{
+    return key && key->band_setting == EQ_USES_WIDTH;
+}
+
+/* What was said of a width holds in any unit. */
+static bool is_about(const eq_comment_block *run, const eq_key *key)
+{
+    return run->place.key == key || (is_width(run->place.key) && is_width(key));
+}
+
+/* Writes the comments at one place, each after `indent` spaces. Returns whether there were any. */
+static bool write_comments(FILE *out, const eq_comment_view *comments, eq_comment_side side,
+                           const eq_key *key, int indent)
+{
+    bool has_any = false;
+    for (size_t i = 0; i < comments->count; i++) {
+        const eq_comment_block *run = &comments->items[i];
+        if (run->place.side != side || !is_about(run, key))
+            continue;
+        write_run(out, comments, i, indent);
+        if (run->place.is_loose && side == EQ_COMMENT_ABOVE)
+            fputc('\n', out);
+        has_any = true;
+    }
+    return has_any;
+}
+
+static void write_loose_comments(FILE *out, eq_comment_view comments)
+{
+    for (size_t i = 0; i < comments.count; i++) {
+        if (comments.items[i].place.is_loose) {
+            fputc('\n', out);
+            write_run(out, &comments, i, 0);
+        }
+    }
+}
+
+static void end_line(FILE *out, int column, const eq_comment_view *comments, const eq_key *key)
+{
+    int indent = column + 2 < COMMENT_COLUMN ? COMMENT_COLUMN - column : 2;
+    if (!write_comments(out, comments, EQ_COMMENT_BESIDE, key, indent))
+        fputc('\n', out);
+}
+
+static int write_value(FILE *out, const char *value)
+{
+    if (!eq_ini_needs_quotes(value))
+        return fprintf(out, "%s", value);
+    fputc('"', out);
+    for (const char *c = value; *c; c++)
+        fprintf(out, *c == '"' ? "\"%c" : "%c", *c);
+    fputc('"', out);
+    return (int)strlen(value) + 2;
+}
+
+static const eq_key *width_key_of(const eq_band *band)
+{
+    static const char *const names[] = {
+        [EQ_WIDTH_Q] = "q", [EQ_WIDTH_OCTAVES] = "bandwidth", [EQ_WIDTH_SLOPE] = "slope"};
+    return eq_table_find(&eq_band_keys, names[band->width_unit]);
+}
+
+/* A comment keeps its key in the file, even at the default, and as a comment if it has no effect.
+ */
+static void write_key(FILE *out, const eq_key *key, const void *object,
+                      const eq_comment_view *comments)
+{
+    if (is_width(key) && key != width_key_of(object))
+        return;
+    bool has_comment = false;
+    for (size_t i = 0; i < comments->count; i++)
+        has_comment |= is_about(&comments->items[i], key);
+    bool is_idle = key->band_setting && !eq_band_uses(object, key->band_setting);
+    if (is_idle && !has_comment)
+        return;
+    char value[EQ_VALUE_SIZE];
+    if (!key->get(object, value) && !has_comment)
+        return;
+
+    write_comments(out, comments, EQ_COMMENT_ABOVE, key, 0);
+    int column = fprintf(out, "%s%s = ", is_idle ? "; " : "", key->id.name);
+    column += write_value(out, value);
+    end_line(out, column, comments, key);
+}
+
+static void write_section(FILE *out, const char *name, const eq_table *keys, const void *object,
+                          eq_comment_view comments)
+{
+    write_comments(out, &comments, EQ_COMMENT_ABOVE, NULL, 0);
+    end_line(out, fprintf(out, "[%s]", name), &comments, NULL);
+    for (size_t i = 0; i < keys->count; i++)
+        write_key(out, eq_table_row(keys, i), object, &comments);
+    write_comments(out, &comments, EQ_COMMENT_BELOW, NULL, 0);
+}
+
+/* The loose comments of removed bands, which in the file followed the band with this anchor, or
+ * with 0 followed none. */
+static void write_orphans(FILE *out, const eq_document *document, unsigned after_anchor)
+{
+    const eq_comments *comments = document->comments;
+    const eq_preset *preset = &document->preset;
+    bool follows = after_anchor == 0;
+    for (size_t i = 0; comments && i < comments->band_count; i++) {
+        unsigned anchor = comments->band_anchors[i];
+        if (follows && eq_band_of_anchor(preset, anchor) < preset->band_count)
+            return;
+        if (follows)
+            write_loose_comments(out, eq_comments_of(comments, anchor));
+        follows |= anchor == after_anchor;
+    }
+}
+
+/* Loose comments stand first and last. */
+static eq_comment_view without_loose(eq_comment_view comments)
+{
+    for (; comments.count > 0 && comments.items[0].place.is_loose; comments.count--)
+        comments.items++;
+    comments.count -= comments.count > 0 && comments.items[comments.count - 1].place.is_loose;
+    return comments;
+}
+
+static void write_bands(FILE *out, const eq_document *document)
+{
+    const eq_preset *preset = &document->preset;
+    write_orphans(out, document, 0);
+    for (size_t i = 0; i < preset->band_count; i++) {
+        unsigned anchor = preset->bands[i].source_line;
+        bool is_copy = eq_band_of_anchor(preset, anchor) < i;
+        eq_comment_view own = eq_comments_of(document->comments, anchor);
+        char name[32];
+        snprintf(name, sizeof name, "band %zu", i + 1);
+        fputc('\n', out);
+        write_section(out, name, &eq_band_keys, &preset->bands[i],
+                      is_copy ? without_loose(own) : own);
+        if (anchor != 0 && !is_copy)
+            write_orphans(out, document, anchor);
+    }
+}
+
+bool eq_ini_write(const eq_export_job *job, FILE *out, eq_error *error)
+{
+    (void)error;
+    const eq_preset *preset = &job->document->preset;
+    const eq_comments *comments = job->document->comments;
+
+    eq_comment_view head = eq_comments_of(comments, EQ_ANCHOR_HEAD);
+    write_comments(out, &head, EQ_COMMENT_ABOVE, NULL, 0);
+    write_section(out, "preset", &eq_preset_keys, preset,
+                  eq_comments_of(comments, EQ_ANCHOR_PRESET));
+    fputc('\n', out);
+    write_section(out, "target", &eq_target_keys, &preset->target,
+                  eq_comments_of(comments, EQ_ANCHOR_TARGET));
+
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
+        const eq_route *route = &preset->routes[c];
+        eq_comment_view own = eq_comments_of(comments, EQ_ANCHOR_CHANNEL + c);
+        if (route->source == 0 && route->delay_ms == 0 && own.count == 0)
+            continue;
+        char name[32];
+        snprintf(name, sizeof name, "channel %u", c + 1);
+        fputc('\n', out);
+        write_section(out, name, &eq_route_keys, route, own);
+    }
+
+    write_bands(out, job->document);
+    write_loose_comments(out, eq_comments_of(comments, EQ_ANCHOR_TAIL));
+    return true;
+}

@@ -1,0 +1,364 @@
+/* The keys of [preset], [channel N] and [target], and the helpers that all key tables share. */
+#include "app/format/preset/keys.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "app/base/choose.h"
+#include "app/format/text/decode.h"
+#include "engine/compile/plan.h"
+#include "engine/compile/quantize.h"
+#include "engine/kernel/arith.h"
+
+bool eq_put_text(char *text, const char *value)
+{
+    snprintf(text, EQ_VALUE_SIZE, "%s", value);
+    return true;
+}
+
+bool eq_put_number(char *text, double value)
+{
+    eq_number_text number = eq_format_number(value);
+    return eq_put_text(text, number.text);
+}
+
+bool eq_put_switch(char *text, bool value)
+{
+    return eq_put_text(text, value ? "yes" : "no");
+}
+
+bool eq_parse_switch(const char *text, bool *value, eq_error *error)
+{
+    static const char *const words[] = {"no", "yes", "off", "on", "false", "true", "0", "1"};
+    for (size_t i = 0; i < EQ_COUNT(words) && text[0] != '-'; i++) {
+        if (eq_same_word(text, words[i])) {
+            *value = i % 2 == 1;
+            return true;
+        }
+    }
+    return eq_fail(error, "'%.60s' is not a switch; use yes or no", text);
+}
+
+bool eq_parse_rate_hz(const char *text, uint32_t *rate_hz, eq_error *error)
+{
+    unsigned whole;
+    if (!eq_parse_unsigned(text, EQ_UNIT_HZ, (eq_range){EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ}, &whole,
+                           error))
+        return false;
+    *rate_hz = whole;
+    return true;
+}
+
+bool eq_fail_with_alternative(eq_error *error, const char *word)
+{
+    eq_error cause = *error;
+    return eq_fail(error, "%s, or %s", cause.text, word);
+}
+
+bool eq_check_format_version(unsigned version, unsigned newest, eq_error *error)
+{
+    return version <= newest ||
+           eq_fail(error,
+                   "format %u comes from a newer eqlab, and this one reads up to %u; upgrade eqlab",
+                   version, newest);
+}
+
+bool eq_set_key(const eq_table *keys, void *object, const char *name, const char *text,
+                eq_error *error)
+{
+    const eq_key *key = eq_choose(keys, name, error);
+    if (!key)
+        return false;
+    return key->set(object, text, error) || eq_fail_at(error, "%s", key->id.name);
+}
+
+/* ---- [preset] ---------------------------------------------------------------------------- */
+
+enum {
+    PRESET_VERSION = 1
+};
+
+static bool set_version(void *object, const char *text, eq_error *error)
+{
+    (void)object;
+    unsigned version;
+    if (!eq_parse_unsigned(text, EQ_UNIT_NONE, (eq_range){1, 9999}, &version, error))
+        return eq_fail(error, "'%.60s' is not a version; use %d", text, PRESET_VERSION);
+    return eq_check_format_version(version, PRESET_VERSION, error);
+}
+
+static bool get_version(const void *object, char *text)
+{
+    (void)object;
+    return eq_put_number(text, PRESET_VERSION);
+}
+
+static bool set_name(void *object, const char *text, eq_error *error)
+{
+    eq_preset *preset = object;
+    if (strlen(text) >= sizeof preset->name)
+        return eq_fail(error, "too long; use up to %zu bytes", sizeof preset->name - 1);
+    eq_sanitize_line(text, preset->name, sizeof preset->name);
+    return true;
+}
+
+static bool get_name(const void *object, char *text)
+{
+    const eq_preset *preset = object;
+    return eq_put_text(text, preset->name) && preset->name[0] != '\0';
+}
+
+static bool set_preamp(void *object, const char *text, eq_error *error)
+{
+    eq_preset *preset = object;
+    bool is_auto = eq_same_word(text, "auto");
+    if (!is_auto && !eq_parse_number(text, EQ_UNIT_DB, EQ_GAIN_RANGE_DB, &preset->preamp_db, error))
+        return eq_fail_with_alternative(error, "auto");
+    preset->preamp_auto = is_auto;
+    return true;
+}
+
+static bool get_preamp(const void *object, char *text)
+{
+    const eq_preset *preset = object;
+    return preset->preamp_auto ? eq_put_text(text, "auto") : eq_put_number(text, preset->preamp_db);
+}
+
+static bool set_headroom(void *object, const char *text, eq_error *error)
+{
+    eq_preset *preset = object;
+    return eq_parse_number(text, EQ_UNIT_DB, EQ_HEADROOM_RANGE_DB, &preset->headroom_db, error);
+}
+
+static bool get_headroom(const void *object, char *text)
+{
+    const eq_preset *preset = object;
+    return eq_put_number(text, preset->headroom_db);
+}
+
+static const eq_key preset_keys[] = {
+    {{"version", "of the file format"}, 0, set_version, get_version},
+    {{"name", "what the screen and exports call the preset"}, 0, set_name, get_name},
+    {{"preamp", "gain before the bands, in dB, or auto"}, 0, set_preamp, get_preamp},
+    {{"headroom", "dB that an auto preamp leaves free"}, 0, set_headroom, get_headroom},
+};
+
+const eq_table eq_preset_keys = EQ_TABLE("key", preset_keys);
+
+/* ---- [channel N] ------------------------------------------------------------------------- */
+
+static bool set_source(void *object, const char *text, eq_error *error)
+{
+    static const char *const words[] = {"own", "l", "r", "own", "left", "right"};
+    eq_route *route = object;
+    for (unsigned i = 0; i < EQ_COUNT(words); i++) {
+        if (eq_same_word(text, words[i])) {
+            route->source = i % 3;
+            return true;
+        }
+    }
+    return eq_parse_unsigned(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNELS}, &route->source,
+                             error);
+}
+
+static bool get_source(const void *object, char *text)
+{
+    const eq_route *route = object;
+    return route->source ? eq_put_number(text, route->source) : !eq_put_text(text, "own");
+}
+
+static bool set_delay(void *object, const char *text, eq_error *error)
+{
+    eq_route *route = object;
+    return eq_parse_number(text, EQ_UNIT_MS, EQ_DELAY_RANGE_MS, &route->delay_ms, error);
+}
+
+static bool get_delay(const void *object, char *text)
+{
+    const eq_route *route = object;
+    return eq_put_number(text, route->delay_ms) && route->delay_ms != 0;
+}
+
+static const eq_key route_keys[] = {
+    {{"source", "the input that feeds this output"}, 0, set_source, get_source},
+    {{"delay", "in ms, rounded to samples"}, 0, set_delay, get_delay},
+};
+
+const eq_table eq_route_keys = EQ_TABLE("key", route_keys);
+
+/* ---- [target] ---------------------------------------------------------------------------- */
+
+/* The keys that decide the quantized coefficients are always saved, so that a preset keeps its
+ * coefficients whatever the defaults become. */
+
+/* A key whose value is a row of `table`. */
+#define CHOICE_KEY(field, table)                                                                   \
+    static bool set_##field(void *object, const char *text, eq_error *error)                       \
+    {                                                                                              \
+        const void *row = eq_choose(&(table), text, error);                                        \
+        if (row)                                                                                   \
+            ((eq_target *)object)->field = row;                                                    \
+        return row != NULL;                                                                        \
+    }                                                                                              \
+    static bool get_##field(const void *object, char *text)                                        \
+    {                                                                                              \
+        return eq_put_text(text, ((const eq_target *)object)->field->id.name);                     \
+    }
+
+/* A whole number that is saved only when it is not the default. With a `zero` word, that word may
+ * stand for 0. */
+#define WHOLE_KEY(name, field, unit, min, max, zero)                                               \
+    static bool set_##name(void *object, const char *text, eq_error *error)                        \
+    {                                                                                              \
+        return parse_whole(text, (unit), (eq_range){(min), (max)}, (zero),                         \
+                           &((eq_target *)object)->field, error);                                  \
+    }                                                                                              \
+    static bool get_##name(const void *object, char *text)                                         \
+    {                                                                                              \
+        return put_whole(text, ((const eq_target *)object)->field, eq_target_default().field,      \
+                         (zero));                                                                  \
+    }
+
+static bool parse_whole(const char *text, eq_unit unit, eq_range range, const char *zero,
+                        unsigned *value, eq_error *error)
+{
+    if (zero && eq_same_word(text, zero)) {
+        *value = 0;
+        return true;
+    }
+    return eq_parse_unsigned(text, unit, range, value, error) ||
+           (zero && eq_fail_with_alternative(error, zero));
+}
+
+static bool put_whole(char *text, unsigned value, unsigned usual, const char *zero)
+{
+    return (zero && value == 0 ? eq_put_text(text, zero) : eq_put_number(text, value)) &&
+           value != usual;
+}
+
+CHOICE_KEY(arith, eq_ariths)
+CHOICE_KEY(quantizer, eq_quantizers)
+CHOICE_KEY(staging, eq_stagings)
+CHOICE_KEY(structure, eq_structures)
+WHOLE_KEY(channel_count, channel_count, EQ_UNIT_NONE, 1, EQ_MAX_CHANNELS, "auto")
+WHOLE_KEY(word_bits, dsp.word_bits, EQ_UNIT_BITS, 8, 32, NULL)
+WHOLE_KEY(state_bits, dsp.state_bits, EQ_UNIT_BITS, 8, 32, "same")
+WHOLE_KEY(coef_bits, dsp.coef_bits, EQ_UNIT_BITS, 8, 32, NULL)
+WHOLE_KEY(b_bits, dsp.b_bits, EQ_UNIT_BITS, 8, 32, "same")
+WHOLE_KEY(a_bits, dsp.a_bits, EQ_UNIT_BITS, 8, 32, "same")
+WHOLE_KEY(error_feedback, dsp.error_feedback, EQ_UNIT_NONE, 0, 2, NULL)
+WHOLE_KEY(centre_clip, dsp.centre_clip_lsb, EQ_UNIT_NONE, 0, 1 << 30, "off")
+
+static const eq_choice rounding_rows[] = {{"round", "to the nearest"}, {"truncate", "downwards"}};
+const eq_table eq_rounding_modes = EQ_TABLE("rounding", rounding_rows);
+
+static bool set_rounding(void *object, const char *text, eq_error *error)
+{
+    const eq_choice *row = eq_choose(&eq_rounding_modes, text, error);
+    if (row)
+        ((eq_target *)object)->dsp.truncates = row != rounding_rows;
+    return row != NULL;
+}
+
+static bool get_rounding(const void *object, char *text)
+{
+    uint32_t truncates = ((const eq_target *)object)->dsp.truncates;
+    return eq_put_text(text, rounding_rows[truncates].name) && truncates;
+}
+
+static bool set_dither(void *object, const char *text, eq_error *error)
+{
+    bool dithers;
+    if (!eq_parse_switch(text, &dithers, error))
+        return false;
+    ((eq_target *)object)->dsp.dithers = dithers;
+    return true;
+}
+
+static bool get_dither(const void *object, char *text)
+{
+    bool dithers = ((const eq_target *)object)->dsp.dithers;
+    return eq_put_switch(text, dithers) && dithers;
+}
+
+static bool set_gate(void *object, const char *text, eq_error *error)
+{
+    double level_db = 0;
+    if (!eq_same_word(text, "off") &&
+        !eq_parse_number(text, EQ_UNIT_DB, (eq_range){-200, -20}, &level_db, error))
+        return eq_fail_with_alternative(error, "off");
+    if (level_db != (int32_t)level_db)
+        return eq_fail(error, "'%.60s' is not a whole number of dB", text);
+    ((eq_target *)object)->dsp.gate_dbfs = (int32_t)level_db;
+    return true;
+}
+
+static bool get_gate(const void *object, char *text)
+{
+    int32_t level_db = ((const eq_target *)object)->dsp.gate_dbfs;
+    return level_db ? eq_put_number(text, level_db) : !eq_put_text(text, "off");
+}
+
+static bool set_rate(void *object, const char *text, eq_error *error)
+{
+    return eq_parse_rate_hz(text, &((eq_target *)object)->rate_hz, error);
+}
+
+static bool get_rate(const void *object, char *text)
+{
+    return eq_put_number(text, ((const eq_target *)object)->rate_hz);
+}
+
+static bool set_warp(void *object, const char *text, eq_error *error)
+{
+    eq_warping warp = {.is_auto = eq_same_word(text, "auto")};
+    if (!warp.is_auto && !eq_same_word(text, "off") &&
+        !eq_parse_number(text, EQ_UNIT_NONE, EQ_LAMBDA_RANGE, &warp.lambda, error))
+        return eq_fail_with_alternative(error, "off or auto");
+    ((eq_target *)object)->warp = warp;
+    return true;
+}
+
+static bool get_warp(const void *object, char *text)
+{
+    const eq_warping *warp = &((const eq_target *)object)->warp;
+    if (warp->lambda != 0)
+        return eq_put_number(text, warp->lambda);
+    return eq_put_text(text, warp->is_auto ? "auto" : "off") && warp->is_auto;
+}
+
+static bool set_clock(void *object, const char *text, eq_error *error)
+{
+    eq_target *target = object;
+    return eq_parse_number(text, EQ_UNIT_MHZ, (eq_range){1, 2000}, &target->clock_mhz, error);
+}
+
+static bool get_clock(const void *object, char *text)
+{
+    const eq_target *target = object;
+    return eq_put_number(text, target->clock_mhz) &&
+           target->clock_mhz != eq_target_default().clock_mhz;
+}
+
+static const eq_key target_keys[] = {
+    {{"rate", "sample rate in Hz"}, 0, set_rate, get_rate},
+    {{"arith", "arithmetic"}, 0, set_arith, get_arith},
+    {{"quant", "how coefficients become words"}, 0, set_quantizer, get_quantizer},
+    {{"staging", "order of the sections, and where the gain goes"}, 0, set_staging, get_staging},
+    {{"structure", "how the sections are joined"}, 0, set_structure, get_structure},
+    {{"warp", "off, auto, or a lambda for all sections"}, 0, set_warp, get_warp},
+    {{"channels", "how many channels to export"}, 0, set_channel_count, get_channel_count},
+    {{"clock-mhz", "the board's clock"}, 0, set_clock, get_clock},
+    {{"word-bits", "fixed: width of a sample"}, 0, set_word_bits, get_word_bits},
+    {{"state-bits", "fixed: width of the feedback"}, 0, set_state_bits, get_state_bits},
+    {{"coef-bits", "fixed: width of a coefficient"}, 0, set_coef_bits, get_coef_bits},
+    {{"b-bits", "fixed: the same for the numerator"}, 0, set_b_bits, get_b_bits},
+    {{"a-bits", "fixed: the same for the denominator"}, 0, set_a_bits, get_a_bits},
+    {{"rounding", "fixed: round or truncate"}, 0, set_rounding, get_rounding},
+    {{"error-feedback", "fixed: its order, 0 to 2"}, 0, set_error_feedback, get_error_feedback},
+    {{"dither", "fixed: add noise before each rounding"}, 0, set_dither, get_dither},
+    {{"centre-clip", "fixed: LSBs to clear in silence"}, 0, set_centre_clip, get_centre_clip},
+    {{"gate", "fixed: dBFS under which a section shuts"}, 0, set_gate, get_gate},
+};
+
+const eq_table eq_target_keys = EQ_TABLE("key", target_keys);

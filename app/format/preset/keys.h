@@ -1,0 +1,55 @@
+/* The settings of a preset as text. INI files, command-line options and values typed in the
+ * workbench all go through these tables, so they accept the same values and give the same
+ * errors. */
+#ifndef APP_FORMAT_PRESET_KEYS_H
+#define APP_FORMAT_PRESET_KEYS_H
+
+#include "app/base/number.h"
+#include "engine/model/preset.h"
+
+enum {
+    EQ_VALUE_SIZE = 256
+};
+
+typedef struct {
+    eq_choice id;
+    unsigned band_setting; /* for a band's key, the EQ_USES_ bit that makes it matter, or 0 */
+
+    /* Leaves `object` as it was on failure. */
+    bool (*set)(void *object, const char *text, eq_error *error);
+
+    /* Writes EQ_VALUE_SIZE bytes at most. Returns false when the key need not be saved. */
+    bool (*get)(const void *object, char *text);
+} eq_key;
+
+extern const eq_table eq_preset_keys; /* of an eq_preset: name, preamp, headroom */
+extern const eq_table eq_target_keys; /* of an eq_target: rate, arith, quant, ... */
+extern const eq_table eq_route_keys;  /* of an eq_route: source, delay */
+extern const eq_table eq_band_keys;   /* of an eq_band: type, freq, gain, q, ..., channels */
+
+extern const eq_table eq_rounding_modes; /* the values of the target's `rounding` */
+
+/* Sets the key called `name` in the object that `keys` is for. */
+bool eq_set_key(const eq_table *keys, void *object, const char *name, const char *text,
+                eq_error *error);
+
+/* ---- For the `set` and `get` of a key ---------------------------------------------------- */
+
+/* These three write a value and return true, for `return eq_put_...` in a key's `get`. */
+bool eq_put_text(char *text, const char *value);
+bool eq_put_number(char *text, double value);
+bool eq_put_switch(char *text, bool value);
+
+/* yes or no, and their usual synonyms. */
+bool eq_parse_switch(const char *text, bool *value, eq_error *error);
+
+/* A sample rate that a chain can run at. */
+bool eq_parse_rate_hz(const char *text, uint32_t *rate_hz, eq_error *error);
+
+/* Adds a word that would do as well to the message, and returns false. */
+bool eq_fail_with_alternative(eq_error *error, const char *word);
+
+/* Fails for a file whose format is newer than `newest`, the last that this eqlab reads. */
+bool eq_check_format_version(unsigned version, unsigned newest, eq_error *error);
+
+#endif

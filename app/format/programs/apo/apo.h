@@ -1,0 +1,46 @@
+/* Private: what the parts of the Equalizer APO reader share. */
+#ifndef APP_FORMAT_PROGRAMS_APO_APO_H
+#define APP_FORMAT_PROGRAMS_APO_APO_H
+
+#include "app/format/programs/import.h"
+#include "app/format/text/lines.h"
+
+/* Comments in which an export keeps what APO has no command for. */
+#define EQ_APO_NAME_LABEL "# Name:"
+#define EQ_APO_RATE_LABEL "# Sample rate:"
+
+/* Between the words of a line. APO itself takes only the first two. */
+#define EQ_APO_SEPARATORS " \t,;"
+
+enum {
+    EQ_APO_MAX_DEPTH = 16
+};
+
+typedef struct {
+    eq_importer import;
+    eq_document *document;
+
+    const char *paths[EQ_APO_MAX_DEPTH + 1]; /* of the open files; the first may be NULL */
+    unsigned depth;
+    unsigned include_count;
+    size_t total_bytes;
+    bool is_error_placed; /* the error already starts with FILE:LINE */
+
+    bool is_past_title; /* of the file being read */
+    unsigned if_depth;
+    unsigned skipped_depth; /* of the If whose later branches are being skipped, or 0 */
+    unsigned copy_count;
+    unsigned named_channels; /* one bit each */
+    bool is_full;            /* of bands, so muted ones are no longer kept */
+    bool has_told_case, has_told_shelf;
+} eq_apo_reader;
+
+/* Handles what follows a command's colon, and may cut it up. */
+typedef bool eq_apo_handler(eq_apo_reader *r, char *value, eq_error *error);
+
+eq_apo_handler eq_apo_filter, eq_apo_preamp;
+
+/* Says once that a word is read although APO would not know it in this letter case. */
+void eq_apo_check_case(eq_apo_reader *r, const char *typed, const char *proper);
+
+#endif

@@ -1,0 +1,519 @@
+/* Reads Equalizer APO's configuration, which AutoEq and REW write too. APO silently skips whatever
+ * it does not know; here such a line draws a warning, unless it is a comment or a title. */
+#include <errno.h>
+#include <limits.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+#include "app/base/choose.h"
+#include "app/base/number.h"
+#include "app/base/path.h"
+#include "app/base/utf8.h"
+#include "app/format/programs/apo/apo.h"
+#include "app/format/readers_writers.h"
+#include "app/format/text/lines.h"
+
+static bool read_lines(eq_apo_reader *r, eq_lines lines, eq_error *error);
+
+/* ---- Channel, Delay and Copy ------------------------------------------------------------- */
+
+enum {
+    MAX_COPIES = 64,
+    NO_CHANNEL = -1,
+};
+
+/* In the order of 7.1 audio. The last two are another name for LFE, and the back of 6.1. */
+static const struct {
+    const char *name;
+    int channel;
+} speakers[] = {{"L", 0},  {"R", 1},  {"C", 2},  {"LFE", 3}, {"RL", 4},
+                {"RR", 5}, {"SL", 6}, {"SR", 7}, {"SUB", 3}, {"RC", 6}};
+
+static bool is_whole_number(const char *word)
+{
+    return *word != '\0' && word[strspn(word, "0123456789")] == '\0';
+}
+
+static int channel_of(const char *word)
+{
+    for (size_t i = 0; i < EQ_COUNT(speakers); i++)
+        if (strcasecmp(word, speakers[i].name) == 0)
+            return speakers[i].channel;
+    unsigned long number = is_whole_number(word) ? strtoul(word, NULL, 10) : 0;
+    return number >= 1 && number <= EQ_MAX_CHANNELS ? (int)number - 1 : NO_CHANNEL;
+}
+
+static bool read_channel(eq_apo_reader *r, char *value, eq_error *error)
+{
+    if (*value == '\0')
+        eq_import_warn(&r->import, "no channel is named, so the filters that follow are skipped");
+    r->import.channels = 0;
+    char *rest;
+    for (char *word = strtok_r(value, EQ_APO_SEPARATORS, &rest); word;
+         word = strtok_r(NULL, EQ_APO_SEPARATORS, &rest)) {
+        int channel = channel_of(word);
+        if (channel != NO_CHANNEL) {
+            r->import.channels |= 1U << channel;
+            r->named_channels |= 1U << channel;
+        } else if (strcasecmp(word, "all") == 0) {
+            r->import.channels = EQ_ALL_CHANNELS;
+        } else if (is_whole_number(word)) {
+            return eq_fail(error, "there is no channel %.20s; use 1 to %d", word, EQ_MAX_CHANNELS);
+        } else {
+            eq_import_warn(&r->import,
+                           "the filters for channel '%.20s' are skipped; use L, R, C, LFE, RL, RR, "
+                           "SL, SR, a number or ALL",
+                           word);
+        }
+    }
+    return true;
+}
+
+static bool read_delay(eq_apo_reader *r, char *value, eq_error *error)
+{
+    char *unit = value + strcspn(value, "mMsS");
+    bool is_in_samples = eq_after_prefix(unit, "sample") != NULL;
+    if (!is_in_samples && !eq_after_prefix(unit, "ms")) {
+        eq_import_warn(&r->import,
+                       "Delay is skipped, as Equalizer APO would; end it in ms or samples");
+        return true;
+    }
+
+    *unit = '\0';
+    double per_ms = is_in_samples ? eq_import_rate(&r->import) / 1000.0 : 1;
+    double amount;
+    if (!eq_parse_number(eq_trim(value), EQ_UNIT_NONE,
+                         (eq_range){0, EQ_DELAY_RANGE_MS.max * per_ms}, &amount, error))
+        return eq_fail_at(error, "Delay");
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
+        double *delay_ms = &r->import.preset->routes[c].delay_ms;
+        *delay_ms += r->import.channels >> c & 1 ? amount / per_ms : 0;
+        if (*delay_ms > EQ_DELAY_RANGE_MS.max)
+            return eq_fail(error, "the delays of channel %u add up to %g ms; use up to %g", c + 1,
+                           *delay_ms, EQ_DELAY_RANGE_MS.max);
+    }
+    return true;
+}
+
+/* A delay on all channels must not turn a stereo preset into one of eight channels. */
+static void trim_delays(eq_apo_reader *r)
+{
+    for (unsigned c = 2; c < EQ_MAX_CHANNELS; c++)
+        if (r->named_channels >> c == 0)
+            r->import.preset->routes[c].delay_ms = 0;
+}
+
+typedef struct {
+    unsigned sources[EQ_MAX_CHANNELS];
+    double gains[EQ_MAX_CHANNELS];
+} copy;
+
+static bool parse_factor(const char *text, double *gain)
+{
+    eq_error ignored;
+    if (strpbrk(text, "dD")) {
+        double gain_db;
+        bool is_read = eq_parse_number(text, EQ_UNIT_DB, EQ_GAIN_RANGE_DB, &gain_db, &ignored);
+        *gain = is_read ? eq_db_to_gain(gain_db) : 0;
+        return is_read;
+    }
+    return eq_parse_number(text, EQ_UNIT_NONE, (eq_range){-1000, 1000}, gain, &ignored) &&
+           eq_gain_to_db(*gain) >= EQ_GAIN_RANGE_DB.min;
+}
+
+/* TARGET=SOURCE or TARGET=FACTOR*SOURCE. Returns why it cannot be used, or NULL. */
+static const char *parse_assignment(eq_apo_reader *r, char *text, copy *plan)
+{
+    char *sum = strchr(text, '=');
+    if (!sum)
+        return "it should read as in L=R, without spaces";
+    *sum++ = '\0';
+    if (*sum != '\0' && strchr(sum + 1, '+'))
+        return "it mixes channels, and an output has one source";
+
+    char *star = strchr(sum, '*');
+    double gain = 1;
+    if (star)
+        *star = '\0';
+    int target = channel_of(text);
+    int source = channel_of(star ? star + 1 : sum);
+    if (target == NO_CHANNEL || source == NO_CHANNEL || (star && !parse_factor(sum, &gain)))
+        return "only one of the 8 channels, times a gain, can be copied to another";
+    plan->sources[target] = (unsigned)source;
+    plan->gains[target] = gain;
+    r->named_channels |= 1U << target | 1U << source;
+    return NULL;
+}
+
+/* A copy hands on all that was done to its source so far, and undoes what was done to its target.
+ */
+static void reroute(eq_preset *preset, const unsigned *sources)
+{
+    eq_route routes[EQ_MAX_CHANNELS];
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
+        unsigned input = eq_preset_input_of(preset, sources[c]);
+        routes[c] = (eq_route){input == c ? 0 : input + 1, preset->routes[sources[c]].delay_ms};
+    }
+    memcpy(preset->routes, routes, sizeof routes);
+
+    for (size_t i = preset->band_count; i-- > 0;) {
+        eq_band *band = &preset->bands[i];
+        unsigned mask = 0;
+        for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
+            mask |= (unsigned)eq_band_is_on_channel(band, sources[c]) << c;
+        band->channel_mask = (uint8_t)(band->channel_mask ? mask : 0);
+        if (mask == 0)
+            eq_preset_remove(preset, i);
+    }
+}
+
+static bool read_copy(eq_apo_reader *r, char *value, eq_error *error)
+{
+    if (++r->copy_count > MAX_COPIES)
+        return eq_fail(error, "too many Copy lines; a preset takes up to %d", MAX_COPIES);
+    copy plan;
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
+        plan.sources[c] = c;
+        plan.gains[c] = 1;
+    }
+    char *rest;
+    for (char *word = strtok_r(value, " \t", &rest); word; word = strtok_r(NULL, " \t", &rest)) {
+        char shown[64];
+        snprintf(shown, sizeof shown, "%.60s", word);
+        const char *fault = parse_assignment(r, word, &plan);
+        if (fault)
+            eq_import_warn(&r->import, "Copy '%s' is skipped: %s", shown, fault);
+    }
+    reroute(r->import.preset, plan.sources);
+
+    eq_importer single = r->import;
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
+        single.channels = 1U << c;
+        if (!eq_import_gain(&single, eq_gain_to_db(plan.gains[c]), plan.gains[c] < 0, error))
+            return false;
+    }
+    return true;
+}
+
+/* ---- Include ----------------------------------------------------------------------------- */
+
+/* Depth, count and total size are all bounded, since files can include each other many times over
+ * without any loop. */
+enum {
+    MAX_INCLUDES = 1000
+};
+
+/* A path is relative to the including file. One with a drive letter is from another machine, so the
+ * file is sought beside the including one. */
+static bool locate(eq_apo_reader *r, char *typed, char *path, eq_error *error)
+{
+    for (size_t end = strlen(typed); end > 0 && strchr(EQ_APO_SEPARATORS, typed[end - 1]);)
+        typed[--end] = '\0';
+    typed = eq_unquote(typed);
+    for (char *slash = typed; (slash = strchr(slash, '\\'));)
+        *slash = '/';
+    if (typed[0] != '\0' && typed[1] == ':' && typed[2] == '/') {
+        typed = strrchr(typed, '/') + 1;
+        eq_import_warn(&r->import, "the path is for Windows, so %.60s is sought beside this file",
+                       typed);
+    }
+    if (typed[0] == '\0')
+        return eq_fail(error, "Include names no file; write it as in Include: room.txt");
+
+    const char *own = r->paths[r->depth];
+    const char *slash = own && typed[0] != '/' ? strrchr(own, '/') : NULL;
+    return snprintf(path, PATH_MAX, "%.*s%s", slash ? (int)(slash + 1 - own) : 2 * (*typed != '/'),
+                    slash ? own : "./", typed) < PATH_MAX ||
+           eq_fail(error, "the path is too long");
+}
+
+static bool admit(eq_apo_reader *r, const char *path, eq_error *error)
+{
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return eq_fail(error, "%s; put the file there, or a # before this line", strerror(errno));
+    if (!S_ISREG(status.st_mode))
+        return eq_fail(error, "it is a folder, a device or a pipe; name a file");
+    for (unsigned i = 0; i <= r->depth; i++)
+        if (r->paths[i] && eq_same_file(r->paths[i], path))
+            return eq_fail(error, "it is already being read, so the includes form a loop");
+    if (r->depth == EQ_APO_MAX_DEPTH)
+        return eq_fail(error, "too deep; includes nest up to %d deep", EQ_APO_MAX_DEPTH);
+    if (++r->include_count > MAX_INCLUDES)
+        return eq_fail(error, "too many includes; a preset takes up to %d", MAX_INCLUDES);
+    r->total_bytes += (size_t)status.st_size;
+    return r->total_bytes <= EQ_MAX_TEXT_BYTES ||
+           eq_fail(error, "too much text; a preset and its includes take up to %d MB",
+                   EQ_MAX_TEXT_BYTES >> 20);
+}
+
+/* A file that is missing or refused is noted too, since a change to it may mend the preset. */
+static char *load(eq_apo_reader *r, char *path, eq_error *error)
+{
+    eq_bytes bytes = {0};
+    bool is_found = eq_match_path_case(path, error);
+    eq_error cause;
+    bool is_read = eq_read_regular_file(path, &bytes, &cause);
+    bool is_good =
+        eq_provenance_add(&r->document->provenance, path, is_read ? &bytes : NULL, true, error) &&
+        is_found && admit(r, path, error) && (is_read || eq_fail(error, "%s", cause.text));
+    char *text = is_good ? eq_decode_text(bytes.data, bytes.size, error) : NULL;
+    free(bytes.data);
+    return text;
+}
+
+static bool read_include(eq_apo_reader *r, char *value, eq_error *error)
+{
+    char path[PATH_MAX];
+    if (!locate(r, value, path, error))
+        return false;
+    char *text = load(r, path, error);
+    if (!text)
+        return eq_fail_at(error, "cannot include %.500s", path);
+
+    const eq_apo_reader outer = *r;
+    r->import.name = r->paths[++r->depth] = path;
+    r->if_depth = 0;
+    bool is_read = read_lines(r, (eq_lines){.rest = text}, error);
+    free(text);
+    r->paths[r->depth--] = NULL;
+    r->import.name = outer.import.name;
+    r->import.channels = outer.import.channels;
+    r->if_depth = outer.if_depth;
+    r->skipped_depth = 0;
+    return is_read;
+}
+
+/* ---- From lines to commands -------------------------------------------------------------- */
+
+static const char rew_title[] = "Filter Settings file";
+
+static bool check_equaliser(eq_apo_reader *r, char *value, eq_error *error)
+{
+    (void)error;
+    if (!eq_same_word(value, "Generic"))
+        eq_import_warn(&r->import,
+                       "made for REW's equaliser '%.60s', which may measure Q otherwise; it is "
+                       "read as for 'Generic'",
+                       value);
+    return true;
+}
+
+typedef struct {
+    eq_choice id; /* the summary is the warning that it draws, or NULL */
+    eq_apo_handler *handle;
+    int nesting; /* +1 opens a condition, and -1 closes one */
+    bool needs_channels;
+    bool is_branch;  /* it starts a condition's next branch */
+    bool is_heading; /* of REW's: APO does not know it */
+} command;
+
+#define UNSUPPORTED " is not supported, and is skipped"
+
+static const command rows[] = {
+    {{"Filter", NULL}, .handle = eq_apo_filter, .needs_channels = true},
+    {{"Preamp", NULL}, .handle = eq_apo_preamp, .needs_channels = true},
+    {{"Delay", NULL}, .handle = read_delay, .needs_channels = true},
+    {{"Channel", NULL}, .handle = read_channel},
+    {{"Copy", NULL}, .handle = read_copy},
+    {{"Include", NULL}, .handle = read_include},
+    {.id = {"GraphicEQ", " is a curve and no filter, and is skipped; eqlab fit makes bands of it"}},
+    {.id = {"Convolution", UNSUPPORTED}},
+    {.id = {"VSTPlugin", UNSUPPORTED}},
+    {.id = {"LoudnessCorrection", UNSUPPORTED}},
+    {.id = {"Eval", UNSUPPORTED}},
+    {.id = {"Device", " is ignored: what follows is used whatever the device"}},
+    {.id = {"Stage", " is ignored: what follows is used whatever the stage"}},
+    {{"If", " is not evaluated: its condition is taken to hold"}, .nesting = 1},
+    {{"ElseIf", " is skipped with its lines"}, .is_branch = true},
+    {{"Else", " is skipped with its lines"}, .is_branch = true},
+    {{"EndIf", NULL}, .nesting = -1},
+    {{"Equaliser", NULL}, .handle = check_equaliser, .is_heading = true},
+    {{"Dated", NULL}, .is_heading = true},
+    {{"Notes", NULL}, .is_heading = true},
+};
+
+static bool is_comment(const char *line)
+{
+    return *line == '\0' || strchr("#;*", *line) || eq_after_prefix(line, "//") ||
+           eq_is_fence(line);
+}
+
+/* The command before the first colon, or NULL. Any key that starts with Filter is one. */
+static const command *split(char *line, char **value)
+{
+    char *colon = strchr(line, ':');
+    for (size_t i = 0; colon && i < EQ_COUNT(rows); i++) {
+        const char *rest = eq_after_prefix(line, rows[i].id.name);
+        if (rest && (i == 0 || rest + strspn(rest, " \t") == colon)) {
+            *value = colon + 1 + strspn(colon + 1, " \t");
+            return &rows[i];
+        }
+    }
+    return NULL;
+}
+
+static bool starts_with_switch(const char *value)
+{
+    const char *rest = eq_after_prefix(value, "ON");
+    rest = rest ? rest : eq_after_prefix(value, "OFF");
+    return rest && strchr(EQ_APO_SEPARATORS, *rest);
+}
+
+/* Whatever else is wrong with it. */
+static bool is_meant_as_filter(const char *line)
+{
+    return eq_after_prefix(line, "Filter") &&
+           (eq_contains_text(line, "Fc ") || eq_contains_text(line, "IIR "));
+}
+
+/* A filter or a preamp shows the format wherever it stands. Other commands could be a YAML key or a
+ * measurement's heading, so they count only in a file that has nothing else. */
+bool eq_apo_recognises(const eq_input *input)
+{
+    char buffer[128];
+    bool is_certain = false;
+    size_t command_count = 0;
+    size_t other_count = 0;
+    const char *rest = input->text;
+    bool may_be_yaml = rest && (strstr(rest, "filters:") || strstr(rest, "pipeline:"));
+    for (char *line; rest && (line = eq_peek_line(&rest, buffer, sizeof buffer));) {
+        char *value;
+        line = eq_unquote(line);
+        const command *found = is_comment(line) ? NULL : split(line, &value);
+        if (strcmp(line, "filters:") == 0 || strcmp(line, "pipeline:") == 0)
+            return false;
+        is_certain |= is_meant_as_filter(line);
+        if (found && found->handle == eq_apo_filter)
+            is_certain |= starts_with_switch(value);
+        else if (found && (found->handle == eq_apo_preamp || found->handle == read_include))
+            is_certain |= *value != '\0';
+        if (is_certain && !may_be_yaml)
+            return true;
+        command_count += found && !found->is_heading && !eq_after_prefix(line, "GraphicEQ");
+        other_count += !found && !is_comment(line);
+    }
+    return is_certain || (command_count > 0 && other_count == 0);
+}
+
+void eq_apo_check_case(eq_apo_reader *r, const char *typed, const char *proper)
+{
+    if (r->has_told_case || strncmp(typed, proper, strlen(proper)) == 0)
+        return;
+    r->has_told_case = true;
+    eq_import_warn(&r->import, "'%.*s' is read as '%s', but Equalizer APO minds the letter case",
+                   (int)strlen(proper), typed, proper);
+}
+
+static void read_comment(eq_apo_reader *r, const char *line)
+{
+    eq_preset *preset = r->import.preset;
+    const char *name = eq_after_prefix(line, EQ_APO_NAME_LABEL);
+    if (name && r->depth == 0 && !r->is_past_title)
+        eq_printable(name + strspn(name, " \t"), false, preset->name, sizeof preset->name);
+
+    const char *rate = eq_after_prefix(line, EQ_APO_RATE_LABEL);
+    unsigned rate_hz;
+    eq_error ignored;
+    if (rate && !r->is_past_title &&
+        eq_parse_unsigned(rate, EQ_UNIT_HZ, (eq_range){EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ}, &rate_hz,
+                          &ignored))
+        r->import.rate_hz = rate_hz;
+}
+
+/* Text above the first command is a title, unless it may be a mistyped command. */
+static void skip_unknown(eq_apo_reader *r, const char *line)
+{
+    static const char *const clues[] = {"Fc ",    " dB",     "IIR ",  ".txt", ".wav",
+                                        "Preamp", "Channel", "Delay", "Copy"};
+    if (eq_after_prefix(line, rew_title))
+        r->is_past_title = false;
+    bool is_title = !r->is_past_title;
+    for (size_t i = 0; i < EQ_COUNT(clues) && is_title; i++)
+        is_title = !eq_contains_text(line, clues[i]);
+    if (is_title)
+        return;
+    eq_import_warn(&r->import,
+                   "'%.60s' is skipped, as Equalizer APO would; a command is a name such as Filter "
+                   "or Preamp, and a colon",
+                   line);
+}
+
+/* Only the first branch of a condition is read. Returns whether this line is. */
+static bool follow_conditions(eq_apo_reader *r, const command *found)
+{
+    bool is_read = r->skipped_depth == 0;
+    if (found->is_branch && is_read)
+        r->skipped_depth = r->if_depth;
+    if (found->nesting < 0 && r->if_depth == r->skipped_depth)
+        r->skipped_depth = 0;
+    if (found->nesting > 0 || r->if_depth > 0)
+        r->if_depth += (unsigned)found->nesting;
+    return is_read;
+}
+
+static bool read_line(eq_apo_reader *r, char *line, eq_error *error)
+{
+    if (is_comment(line)) {
+        read_comment(r, line);
+        return true;
+    }
+    char *value;
+    const command *found = split(line, &value);
+    bool is_titled_filter = found == rows && !r->is_past_title && !starts_with_switch(value) &&
+                            !is_meant_as_filter(line);
+    if (!found || is_titled_filter) {
+        skip_unknown(r, line);
+        return true;
+    }
+    if (!follow_conditions(r, found) || (found->needs_channels && r->import.channels == 0))
+        return true;
+    if (!found->is_heading) {
+        r->is_past_title = true;
+        eq_apo_check_case(r, line, found->id.name);
+    }
+
+    if (found->handle != read_include)
+        value[strcspn(value, "#")] = '\0';
+    if (found->id.summary)
+        eq_import_warn(&r->import, "%s%s", found->id.name, found->id.summary);
+    else if (found->handle && strchr(value, '`'))
+        eq_import_warn(&r->import, "this line is skipped: expressions in ` ` are not evaluated");
+    else if (found->handle)
+        return found->handle(r, eq_trim(value), error);
+    return true;
+}
+
+static bool read_lines(eq_apo_reader *r, eq_lines lines, eq_error *error)
+{
+    r->is_past_title = false;
+    for (char *line; (line = eq_next_line(&lines));) {
+        r->import.line = lines.number;
+        if (r->depth == 0)
+            r->import.source_line = lines.number;
+        if (read_line(r, eq_unquote(line), error))
+            continue;
+        if (!r->is_error_placed)
+            eq_error_prefix(error, "%s:%u", r->import.name, lines.number);
+        r->is_error_placed = true;
+        return false;
+    }
+    r->is_past_title = true;
+    return true;
+}
+
+bool eq_apo_read(const eq_input *input, eq_document *document, eq_error *error)
+{
+    eq_apo_reader r = {.import = eq_import_begin(input, &document->preset, ""),
+                       .document = document,
+                       .paths = {input->path},
+                       .total_bytes = input->size};
+    if (!read_lines(&r, (eq_lines){.rest = input->text}, error))
+        return false;
+    trim_delays(&r);
+    eq_import_end(&r.import);
+    return true;
+}

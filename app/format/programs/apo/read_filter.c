@@ -1,0 +1,396 @@
+/* Reads Equalizer APO's Filter and Preamp lines. */
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "app/base/choose.h"
+#include "app/base/number.h"
+#include "app/format/programs/apo/apo.h"
+#include "app/format/text/lines.h"
+#include "engine/filter/tf2sos.h"
+
+/* ---- Filter: ON IIR Order m Coefficients b0 .. bm a0 .. am ------------------------------- */
+
+/* Commas may part the numbers, or be their decimal marks. */
+static char *next_word(char **rest)
+{
+    char *word = *rest + strspn(*rest, " \t;,");
+    char *end = word + strcspn(word, " \t;");
+    *rest = end + (*end != '\0');
+    end[end > word && end[-1] == ',' ? -1 : 0] = '\0';
+    return word;
+}
+
+static bool parse_order(char **text, unsigned *order, eq_error *error)
+{
+    const char *order_word = next_word(text);
+    const char *order_text = next_word(text);
+    if (!eq_same_word(order_word, "Order") || !eq_same_word(next_word(text), "Coefficients"))
+        return eq_fail(error, "write it as in IIR Order 2 Coefficients b0 b1 b2 a0 a1 a2");
+    return eq_parse_unsigned(order_text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_DIRECT_ORDER}, order,
+                             error) ||
+           eq_fail_at(error, "Order");
+}
+
+/* Zeros at the end of both polynomials only pad a filter of lower order. */
+static bool parse_coefficients(char *text, unsigned order, eq_direct_form *filter,
+                               double *precision, eq_error *error)
+{
+    *filter = (eq_direct_form){.order = order};
+    size_t needed = 2 * (filter->order + 1);
+    size_t count = 0;
+    for (const char *word; count <= needed && *(word = next_word(&text)); count++) {
+        double *place = count <= order ? &filter->b[count] : &filter->a[count - order - 1];
+        if (count < needed && !eq_parse_coefficient(word, place, precision, error))
+            return false;
+    }
+    if (count != needed)
+        return eq_fail(error, "too %s coefficients; order %u takes %zu, parted by spaces",
+                       count < needed ? "few" : "many", order, needed);
+    while (filter->order > 0 && filter->b[filter->order] == 0 && filter->a[filter->order] == 0)
+        filter->order--;
+    return fabs(filter->a[0]) >= 1e-100 || eq_fail(error, "a0 is 0, and all is divided by it");
+}
+
+/* Splitting costs digits, so the sections are known less well than the printed coefficients. */
+static bool add_sections(eq_apo_reader *r, const eq_direct_form *filter, double precision,
+                         eq_error *error)
+{
+    const double split_precision = 1e-10;
+    eq_cascade cascade;
+    if (!eq_tf2sos(filter, precision, &cascade, error) ||
+        !eq_import_gain(&r->import, eq_gain_to_db(cascade.gain), cascade.gain < 0, error))
+        return false;
+    for (size_t i = 0; i < cascade.count; i++)
+        if (!eq_import_section(&r->import, &cascade.biquads[i], fmax(precision, split_precision),
+                               true, error))
+            return false;
+    return true;
+}
+
+static bool read_iir(eq_apo_reader *r, char *text, bool enabled, eq_error *error)
+{
+    unsigned order = 0;
+    if (!parse_order(&text, &order, error))
+        return false;
+    if (order > 2 && !enabled)
+        return true;
+
+    eq_direct_form filter;
+    double precision = 0;
+    if (!parse_coefficients(text, order, &filter, &precision, error))
+        return false;
+    const double *b = filter.b;
+    const double *a = filter.a;
+    precision /= fabs(a[0]);
+    if (filter.order > 2)
+        return add_sections(r, &filter, precision, error);
+
+    eq_biquad raw = {b[0] / a[0], b[1] / a[0], b[2] / a[0], a[1] / a[0], a[2] / a[0]};
+    return eq_import_section(&r->import, &raw, precision, enabled, error);
+}
+
+/* ---- Filter: ON PK Fc 50 Hz Gain -3 dB Q 2 ----------------------------------------------- */
+
+#define DIGITS "0123456789"
+#define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+
+enum {
+    FC,
+    GAIN,
+    Q,
+    BW,
+    SLOPE, /* has no name: it follows the code */
+    FIELD_COUNT
+};
+
+static const struct {
+    const char *name;
+    eq_unit unit;
+    eq_range range; /* wide: eq_band_check has the last word */
+} fields[] = {
+    [FC] = {"Fc", EQ_UNIT_HZ, {0, 1e9}},
+    [GAIN] = {"Gain", EQ_UNIT_DB, {-1000, 1000}},
+    [Q] = {"Q", EQ_UNIT_NONE, {0, 1000}},
+    [BW] = {"BW", EQ_UNIT_NONE, {0, 12}},
+    [SLOPE] = {"the slope", EQ_UNIT_DB, {0, 1200}},
+};
+
+typedef struct {
+    const char *code;
+    const char *type;
+    double usual_q;  /* without a width; 0 if it needs one, or is a shelf */
+    bool has_corner; /* with a width, Fc is a corner and not the midpoint */
+} filter_code;
+
+static const filter_code codes[] = {
+    {"PK", "peak", 0, false},
+    {"PEQ", "peak", 0, false},
+    {"Modal", "peak", 0, false},
+    {"LP", "lowpass", M_SQRT1_2, false},
+    {"LPQ", "lowpass", M_SQRT1_2, false},
+    {"HP", "highpass", M_SQRT1_2, false},
+    {"HPQ", "highpass", M_SQRT1_2, false},
+    {"BP", "bandpass", M_SQRT1_2, false},
+    {"NO", "notch", 30, false},
+    {"AP", "allpass", 0, false},
+    {"LS", "lowshelf", 0, true},
+    {"HS", "highshelf", 0, true},
+    {"LSC", "lowshelf", 0, false},
+    {"HSC", "highshelf", 0, false},
+};
+
+typedef struct {
+    eq_apo_reader *reader;
+    const filter_code *code;
+    double values[FIELD_COUNT]; /* 0 when absent, which is what a width of 0 counts as */
+    bool is_given[FIELD_COUNT];
+    bool ignores_strays; /* one was told of, or they do no harm, as a Modal's T60 */
+} filter_line;
+
+static bool is_word(const char *text, size_t length, const char *word)
+{
+    return length == strlen(word) && strncasecmp(text, word, length) == 0;
+}
+
+static bool has_three_digits(const char *text)
+{
+    return strspn(text, DIGITS) == 3;
+}
+
+/* The length of the number at `text`, with its sign, its exponent and a k. 0 if there is none. */
+static size_t number_length(const char *text)
+{
+    const char *at = text + strcspn(text, DIGITS LETTERS ".,;");
+    const char *digits = at;
+    while (*at != '\0' &&
+           (strchr(DIGITS ".,", *at) || (strchr(" '", *at) && has_three_digits(at + 1))))
+        at++;
+    while (at > digits && at[-1] == ',')
+        at--;
+    if (at == digits)
+        return 0;
+
+    size_t sign = *at == 'e' || *at == 'E' ? 1 + strspn(at + 1, "+-") : 0;
+    if (sign > 0 && strspn(at + sign, DIGITS) > 0)
+        at += sign + strspn(at + sign, DIGITS);
+    const char *unit = at + strspn(at, " \t");
+    size_t length = strspn(unit, LETTERS);
+    bool is_kilo =
+        is_word(unit, length, "k") || is_word(unit, length, "kH") || is_word(unit, length, "kHz");
+    return (size_t)((is_kilo ? unit + 1 : at) - text);
+}
+
+/* A number that is no field's may be a slip, as in "1O0" and "1k2", or a second command. */
+static void warn_of_stray_number(eq_importer *import, const char *text)
+{
+    eq_import_warn(import, "the number at '%.30s' belongs to no setting, and is ignored", text);
+}
+
+/* REW writes 8000 as "8.000" or "8,000", so APO takes three digits after a mark for thousands. */
+static bool is_in_thousands(const char *number)
+{
+    const char *mark = strchr(number, '.');
+    return mark && strlen(number) >= 5 && has_three_digits(mark + 1) && mark[4] == '\0';
+}
+
+static bool parse_field(filter_line *line, size_t field, const char *text, size_t length,
+                        eq_error *error)
+{
+    char number[128];
+    snprintf(number, sizeof number, "%.*s", (int)(length < sizeof number ? length : 127), text);
+    char *comma = strchr(number, ',');
+    if (comma && !strchr(number, '.'))
+        *comma = '.';
+    double *value = &line->values[field];
+    if (!eq_parse_number(number, fields[field].unit, fields[field].range, value, error))
+        return eq_fail_at(error, "%s", fields[field].name);
+    line->is_given[field] = true;
+
+    if (field == FC && strchr(number, ','))
+        eq_import_warn(&line->reader->import,
+                       "Fc %s is read as %g Hz, but Equalizer APO stops at the second mark", number,
+                       *value);
+    else if (field == FC && is_in_thousands(number) && (*value = round(*value * 1000)) > 24000)
+        eq_import_warn(&line->reader->import,
+                       "Fc %s is read as %g Hz, as Equalizer APO does; for %g Hz, do not write "
+                       "three decimals",
+                       number, *value, *value / 1000);
+    return true;
+}
+
+/* Moves `text` past a field's value. Its name has been passed already. */
+static bool read_field(filter_line *line, size_t field, const char **text, eq_error *error)
+{
+    const char *at = *text + strspn(*text, " \t:=;");
+    if (field == BW) {
+        at = eq_after_prefix(at, "Oct");
+        if (!at) {
+            eq_import_warn(&line->reader->import, "BW is ignored; write it as in BW Oct 0.5");
+            line->ignores_strays = true;
+            return true;
+        }
+        at += strspn(at, " \t:=");
+    }
+    size_t length = number_length(at);
+    *text = at + length;
+    if (length == 0 && field == Q && eq_after_prefix(at, "Fc")) /* REW's "LS Q" is one code */
+        return true;
+    if (length == 0)
+        return eq_fail(error, "%s needs a number, not '%.20s'", fields[field].name, at);
+    if (line->is_given[field])
+        return eq_fail(error, "%s is given twice; keep one filter to a line", fields[field].name);
+    return parse_field(line, field, at, length, error);
+}
+
+/* The fields come in any order, and other words, such as units, are passed over. */
+static bool read_fields(filter_line *line, const char *text, eq_error *error)
+{
+    text += strspn(text, EQ_APO_SEPARATORS);
+    size_t length = number_length(text);
+    if (length > 0 && eq_after_prefix(text + length + strspn(text + length, " \t"), "dB")) {
+        if (!parse_field(line, SLOPE, text, length, error))
+            return false;
+        text += length;
+    }
+
+    while (*(text += strcspn(text, LETTERS DIGITS)) != '\0') {
+        const char *word = text;
+        length = strspn(word, LETTERS);
+        text += length > 0 ? length : strspn(word, DIGITS);
+        if (length == 0 && !line->ignores_strays)
+            warn_of_stray_number(&line->reader->import, word);
+        line->ignores_strays |= length == 0 || eq_after_prefix(word, "T60");
+        for (size_t field = 0; field < SLOPE; field++)
+            if (is_word(word, length, fields[field].name) && !read_field(line, field, &text, error))
+                return false;
+    }
+    return true;
+}
+
+static void move_to_midpoint(const filter_line *line, eq_band *band)
+{
+    eq_apo_reader *r = line->reader;
+    eq_shelf_reading reading = r->import.input->options.shelf;
+    double slope = band->width;
+    if (band->width_unit == EQ_WIDTH_Q) {
+        if (reading == EQ_SHELF_MIDPOINT)
+            return;
+        if (reading == EQ_SHELF_UNSPECIFIED && band->enabled && !r->has_told_shelf) {
+            r->has_told_shelf = true;
+            eq_import_warn(&r->import,
+                           "the Fc of LS and HS with a Q is read as a corner, as Equalizer APO "
+                           "does; older AutoEq files need --shelf midpoint");
+        }
+        double amplitude = eq_db_to_gain(band->gain_db / 2);
+        slope = 1 / (1 + (1 / (band->width * band->width) - 2) / (amplitude + 1 / amplitude));
+    }
+    double factor = pow(10, fabs(band->gain_db) / (80 * slope));
+    band->freq_hz *= line->code->code[0] == 'L' ? factor : 1 / factor;
+}
+
+static void set_width(const filter_line *line, eq_band *band)
+{
+    const double usual_slope = 0.9;
+    const double *v = line->values;
+    bool is_shelf = eq_band_uses(band, EQ_USES_SLOPE);
+    band->width = v[Q] > 0 ? v[Q] : line->code->usual_q;
+    if (is_shelf && (v[SLOPE] > 0 || v[Q] == 0)) {
+        band->width_unit = EQ_WIDTH_SLOPE;
+        band->width = v[SLOPE] > 0 ? v[SLOPE] / 12 : usual_slope;
+    } else if (!is_shelf && v[BW] > 0) {
+        band->width_unit = EQ_WIDTH_OCTAVES;
+        band->width = v[BW];
+    }
+    if (line->code->has_corner && (v[SLOPE] > 0 || v[Q] > 0))
+        move_to_midpoint(line, band);
+}
+
+static bool add_band(const filter_line *line, bool enabled, eq_error *error)
+{
+    eq_importer *import = &line->reader->import;
+    eq_band band = eq_band_default();
+    band.type = eq_table_find(&eq_band_types, line->code->type);
+    band.enabled = enabled;
+    bool has_gain = eq_band_uses(&band, EQ_USES_GAIN);
+    band.freq_hz = line->values[FC];
+    band.gain_db = has_gain ? line->values[GAIN] : 0;
+    set_width(line, &band);
+
+    const char *missing = !line->is_given[FC]                 ? "an Fc"
+                          : has_gain && !line->is_given[GAIN] ? "a Gain"
+                          : band.width == 0                   ? "a Q or a BW Oct"
+                                                              : NULL;
+    if (missing && enabled)
+        eq_import_warn(import, "this filter is skipped, as Equalizer APO would: %s needs %s",
+                       line->code->code, missing);
+    if (missing)
+        return true;
+
+    size_t unused = eq_band_uses(&band, EQ_USES_SLOPE)    ? BW
+                    : has_gain || line->values[SLOPE] > 0 ? SLOPE
+                                                          : GAIN;
+    if (enabled && line->values[unused] != 0)
+        eq_import_warn(import, "%s has no effect on %s, here or in Equalizer APO",
+                       fields[unused].name, line->code->code);
+    return eq_import_band(import, band, error);
+}
+
+static bool read_filter(eq_apo_reader *r, char *text, bool enabled, eq_error *error)
+{
+    size_t length = strspn(text, LETTERS DIGITS);
+    if (is_word(text, length, "IIR"))
+        return read_iir(r, text + length, enabled, error);
+    for (size_t i = 0; i < EQ_COUNT(codes); i++) {
+        if (is_word(text, length, codes[i].code)) {
+            filter_line line = {.reader = r, .code = &codes[i], .ignores_strays = !enabled};
+            eq_apo_check_case(r, text, codes[i].code);
+            return read_fields(&line, text + length, error) && add_band(&line, enabled, error);
+        }
+    }
+    if (enabled && !is_word(text, length, "None"))
+        eq_import_warn(&r->import,
+                       "'%.20s' is skipped, as Equalizer APO would; use PK, LP, HP, BP, NO, AP, "
+                       "LSC, HSC, LS, HS or IIR",
+                       text);
+    return true;
+}
+
+static bool has_room(const eq_importer *import)
+{
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (import->channels >> c & 1 &&
+            eq_preset_bands_on_channel(import->preset, c) >= EQ_MAX_CHANNEL_BANDS)
+            return false;
+    return true;
+}
+
+/* A filter that is OFF becomes a muted band if it can, and changes no sound if it cannot. */
+bool eq_apo_filter(eq_apo_reader *r, char *value, eq_error *error)
+{
+    size_t length = strspn(value, LETTERS);
+    char *rest = value + length + strspn(value + length, EQ_APO_SEPARATORS);
+    if (is_word(value, length, "ON")) {
+        eq_apo_check_case(r, value, "ON");
+        return read_filter(r, rest, true, error);
+    }
+    if (!is_word(value, length, "OFF"))
+        eq_import_warn(&r->import, "this filter is skipped, as Equalizer APO would: it is not ON");
+    else if (!r->is_full && !(r->is_full = !has_room(&r->import)))
+        read_filter(r, rest, false, error);
+    return true;
+}
+
+bool eq_apo_preamp(eq_apo_reader *r, char *value, eq_error *error)
+{
+    size_t length = number_length(value);
+    const char *stray = length > 0 ? strpbrk(value + length, DIGITS) : NULL;
+    if (stray)
+        warn_of_stray_number(&r->import, stray);
+    if (length > 0)
+        value[length] = '\0';
+    double gain_db;
+    if (!eq_parse_number(value, EQ_UNIT_DB, EQ_GAIN_RANGE_DB, &gain_db, error))
+        return eq_fail_at(error, "Preamp");
+    return eq_import_gain(&r->import, gain_db, false, error);
+}

@@ -1,0 +1,147 @@
+#include "app/format/programs/camilladsp/pipeline.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "app/format/programs/camilladsp/biquads.h"
+
+void eq_pipeline_init(eq_pipeline *pipeline, unsigned width)
+{
+    pipeline->width = width ? width : EQ_MAX_CHANNELS;
+    pipeline->is_width_known = width != 0;
+    pipeline->band_count = 0;
+    for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++)
+        pipeline->channels[c] = (eq_pipeline_channel){.input = c};
+}
+
+uint64_t eq_pipeline_all_channels(const eq_pipeline *pipeline)
+{
+    return pipeline->width < EQ_PIPELINE_MAX_CHANNELS ? (UINT64_C(1) << pipeline->width) - 1
+                                                      : UINT64_MAX;
+}
+
+bool eq_pipeline_add_band(eq_pipeline *pipeline, const eq_pipeline_band *placed, eq_error *error)
+{
+    if (placed->channels == 0)
+        return true;
+    for (size_t i = pipeline->band_count;
+         i-- > 0 && !(pipeline->bands[i].channels & placed->channels);) {
+        eq_pipeline_band *earlier = &pipeline->bands[i];
+        if (earlier->origin == placed->origin && earlier->part == placed->part &&
+            earlier->band.enabled == placed->band.enabled) {
+            earlier->channels |= placed->channels;
+            return true;
+        }
+    }
+    if (pipeline->band_count == EQ_COUNT(pipeline->bands))
+        return eq_yaml_fail(error, placed->origin->line, "too many bands; a channel takes up to %d",
+                            EQ_MAX_CHANNEL_BANDS);
+    pipeline->bands[pipeline->band_count] = *placed;
+    pipeline->bands[pipeline->band_count++].band.source_line = placed->origin->line;
+    return true;
+}
+
+void eq_pipeline_route(eq_pipeline *pipeline, const unsigned *sources, unsigned width)
+{
+    eq_pipeline_channel old[EQ_PIPELINE_MAX_CHANNELS];
+    memcpy(old, pipeline->channels, sizeof old);
+    for (unsigned c = 0; c < width; c++)
+        pipeline->channels[c] = sources[c] == EQ_NO_SOURCE
+                                    ? (eq_pipeline_channel){.input = EQ_NO_SOURCE}
+                                    : old[sources[c]];
+    for (size_t i = 0; i < pipeline->band_count; i++) {
+        uint64_t channels = 0;
+        for (unsigned c = 0; c < width; c++)
+            if (sources[c] != EQ_NO_SOURCE)
+                channels |= (pipeline->bands[i].channels >> sources[c] & 1) << c;
+        pipeline->bands[i].channels = channels;
+    }
+    pipeline->width = width;
+    pipeline->is_width_known = true;
+}
+
+static bool set_route(const eq_pipeline_channel *path, unsigned channel, eq_preset *preset,
+                      eq_error *error)
+{
+    eq_route *route = &preset->routes[channel];
+    double frames_per_ms = preset->target.rate_hz / 1000.0;
+    unsigned input = path->input == EQ_NO_SOURCE ? 0 : path->input;
+    if (input >= EQ_MAX_CHANNELS)
+        return eq_fail(error, "channel %u is fed by capture channel %u; use 0 to %d", channel,
+                       input, EQ_MAX_CHANNELS - 1);
+    route->source = input == channel ? 0 : input + 1;
+
+    /* The file's own figure reads better, unless it could round to another sample. */
+    bool is_faithful = fabs(path->delay_ms * frames_per_ms - path->delay_frames) < 0.499;
+    route->delay_ms = is_faithful ? path->delay_ms : path->delay_frames / frames_per_ms;
+    return route->delay_ms <= EQ_DELAY_RANGE_MS.max ||
+           eq_fail(error, "the delays of channel %u add up to %g ms; use up to %g", channel,
+                   route->delay_ms, EQ_DELAY_RANGE_MS.max);
+}
+
+static bool is_preamp(const eq_band *band)
+{
+    return eq_band_uses(band, EQ_USES_INVERT) && !band->invert && band->enabled &&
+           band->channel_mask == 0;
+}
+
+/* The first gain on all channels is the preamp, wherever it stands. */
+static bool insert_bands(const eq_pipeline *pipeline, eq_preset *preset, eq_error *error)
+{
+    uint64_t all = eq_pipeline_all_channels(pipeline);
+    bool has_preamp = false;
+    for (size_t i = 0; i < pipeline->band_count; i++) {
+        eq_band band = pipeline->bands[i].band;
+        uint64_t channels = pipeline->bands[i].channels & all;
+        band.channel_mask = channels == all ? 0 : (uint8_t)channels;
+        if (!has_preamp && channels && is_preamp(&band)) {
+            preset->preamp_db = band.gain_db;
+            has_preamp = true;
+        } else if (channels && !eq_preset_insert(preset, preset->band_count, &band, error)) {
+            return eq_fail_at(error, "%u", band.source_line);
+        }
+    }
+    return true;
+}
+
+/* A preset has an output for each input that it uses. Those that the pipeline lacks are silent. */
+static void fit_width(eq_pipeline *pipeline)
+{
+    while (pipeline->width > EQ_MAX_CHANNELS &&
+           pipeline->channels[pipeline->width - 1].input == EQ_NO_SOURCE)
+        pipeline->width--;
+    unsigned sources[EQ_PIPELINE_MAX_CHANNELS];
+    unsigned width = pipeline->width;
+    for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++) {
+        unsigned input = pipeline->channels[c].input;
+        sources[c] = c < pipeline->width ? c : EQ_NO_SOURCE;
+        if (c < pipeline->width && input < EQ_MAX_CHANNELS && input >= width)
+            width = input + 1;
+    }
+    if (width > pipeline->width)
+        eq_pipeline_route(pipeline, sources, width);
+}
+
+bool eq_pipeline_to_preset(eq_pipeline *pipeline, unsigned line, eq_preset *preset, eq_error *error)
+{
+    fit_width(pipeline);
+    if (pipeline->width > EQ_MAX_CHANNELS)
+        return eq_yaml_fail(error, line, "%u output channels; use up to %d", pipeline->width,
+                            EQ_MAX_CHANNELS);
+
+    eq_band silence = eq_camilla_gain_band(-(double)INFINITY, false);
+    for (unsigned c = 0; c < pipeline->width; c++) {
+        if (!set_route(&pipeline->channels[c], c, preset, error))
+            return eq_fail_at(error, "%u", line);
+        silence.channel_mask |= (uint8_t)((pipeline->channels[c].input == EQ_NO_SOURCE) << c);
+    }
+    if (!insert_bands(pipeline, preset, error))
+        return false;
+    if (silence.channel_mask && !eq_preset_insert(preset, preset->band_count, &silence, error))
+        return eq_fail_at(error, "%u", line);
+
+    unsigned least = eq_preset_min_channel_count(preset);
+    if (pipeline->is_width_known && least > 1 && pipeline->width > least)
+        preset->target.channel_count = pipeline->width;
+    return true;
+}

@@ -1,0 +1,252 @@
+/* A whole configuration, in the keys that CamillaDSP 3 and 4 share. */
+#include <math.h>
+#include <string.h>
+
+#include "app/format/programs/camilladsp/biquads.h"
+#include "app/format/programs/channels.h"
+#include "app/format/readers_writers.h"
+#include "app/format/text/lines.h"
+#include "app/format/text/yaml.h"
+
+/* The filters are walked twice: to define them, and then to name them in the pipeline. */
+typedef struct {
+    FILE *out;
+    uint32_t rate_hz;
+    bool is_naming;
+    size_t count;
+
+    unsigned channels; /* of the filters to come; 0 for all */
+    bool is_bypassed;
+    bool needs_step;
+} writer;
+
+static void use_step(writer *w, unsigned channels, bool is_bypassed)
+{
+    w->needs_step |= channels != w->channels || is_bypassed != w->is_bypassed;
+    w->channels = channels;
+    w->is_bypassed = is_bypassed;
+}
+
+static void write_step(const writer *w)
+{
+    fputs("  - type: Filter\n", w->out);
+    const char *joint = "    channels: [";
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
+        if (w->channels >> c & 1) {
+            fprintf(w->out, "%s%u", joint, c);
+            joint = ", ";
+        }
+    }
+    fprintf(w->out, "%s%s    names:\n", w->channels ? "]\n" : "",
+            w->is_bypassed ? "    bypassed: true\n" : "");
+}
+
+/* True if the caller is to write the parameters. */
+static bool begin_filter(writer *w, const char *name, const char *type)
+{
+    if (w->count++ == 0)
+        fputs(w->is_naming ? "" : "\nfilters:\n", w->out);
+    if (!w->is_naming) {
+        fprintf(w->out, "  %s_%zu:\n    type: %s\n    parameters:\n", name, w->count, type);
+        return true;
+    }
+    if (w->needs_step)
+        write_step(w);
+    w->needs_step = false;
+    fprintf(w->out, "      - %s_%zu\n", name, w->count);
+    return false;
+}
+
+/* YAML 1.1 takes "1e-05" for text, so an exponent gets a point before it. */
+static void put_exactly(const writer *w, const char *key, double value)
+{
+    eq_number_text number = eq_format_number(value);
+    int digits = (int)strcspn(number.text, "e");
+    bool needs_point = number.text[digits] == 'e' && !strchr(number.text, '.');
+    fprintf(w->out, "      %s: %.*s%s%s\n", key, digits, number.text, needs_point ? ".0" : "",
+            number.text + digits);
+}
+
+/* So that 12 times 0.7 is 8.4. */
+static void put(const writer *w, const char *key, double value)
+{
+    put_exactly(w, key, round(value * 1e10) / 1e10 + 0);
+}
+
+/* In as many filters as it takes to stay within the range of a gain. */
+static void add_gain(writer *w, const char *name, double gain_db, bool is_inverted)
+{
+    do {
+        double part_db = fmax(EQ_GAIN_RANGE_DB.min, fmin(gain_db, EQ_GAIN_RANGE_DB.max));
+        if (begin_filter(w, name, "Gain")) {
+            put(w, "gain", part_db);
+            fputs(is_inverted ? "      inverted: true\n" : "", w->out);
+        }
+        gain_db -= part_db;
+        is_inverted = false;
+    } while (gain_db != 0);
+}
+
+static void add_free(writer *w, const char *name, const eq_biquad *biquad)
+{
+    if (!begin_filter(w, name, "Biquad"))
+        return;
+    fputs("      type: Free\n", w->out);
+    put_exactly(w, "b0", biquad->b0);
+    put_exactly(w, "b1", biquad->b1);
+    put_exactly(w, "b2", biquad->b2);
+    put_exactly(w, "a1", biquad->a1);
+    put_exactly(w, "a2", biquad->a2);
+}
+
+/* NULL where CamillaDSP has no such filter. */
+static const eq_camilla_biquad *kind_of(const eq_band *band)
+{
+    for (size_t i = 0; i < eq_camilla_biquads.count; i++) {
+        const eq_camilla_biquad *kind = eq_table_row(&eq_camilla_biquads, i);
+        bool has_order = band->family
+                             ? kind->family && strcmp(kind->family, band->family->id.name) == 0
+                             : kind->order == band->order;
+        if (has_order && strcmp(kind->band_type, band->type->id.name) == 0)
+            return band->is_zolzer && band->type->zolzer ? NULL : kind;
+    }
+    return NULL;
+}
+
+static void put_width(const writer *w, const eq_camilla_biquad *kind, const eq_band *band)
+{
+    if (band->width_unit == EQ_WIDTH_OCTAVES && eq_yaml_key_is_among("bandwidth", kind->optional))
+        put(w, "bandwidth", band->width);
+    else if (band->width_unit == EQ_WIDTH_SLOPE && band->width <= 1) /* it takes none steeper */
+        put(w, "slope", 12 * band->width);
+    else
+        put(w, "q", eq_band_q(band, w->rate_hz));
+}
+
+static void put_parameters(const writer *w, const eq_camilla_biquad *kind, const eq_band *band)
+{
+    fprintf(w->out, "      type: %s\n", kind->id.name);
+    if (eq_band_uses(band, EQ_USES_TARGET)) {
+        put(w, "freq_act", band->freq_hz);
+        put(w, "q_act", band->width);
+        put(w, "freq_target", band->target_freq_hz);
+        put(w, "q_target", band->target_q);
+        return;
+    }
+    put(w, "freq", band->freq_hz);
+    if (eq_band_uses(band, EQ_USES_GAIN))
+        put(w, "gain", band->gain_db);
+    if (eq_band_uses(band, EQ_USES_WIDTH))
+        put_width(w, kind, band);
+    if (band->family)
+        put(w, "order", band->order);
+}
+
+/* A band that cannot exist at the rate is left out: it is muted, or has drawn a warning. */
+static void add_band(writer *w, eq_band band)
+{
+    const char *name = band.type->id.name;
+    const eq_camilla_biquad *kind = kind_of(&band);
+    eq_band_sections design;
+    eq_error unused;
+    if (!eq_band_fits_rate(&band, w->rate_hz) ||
+        !eq_band_to_sections(&band, w->rate_hz, &design, &unused))
+        return;
+    double q = eq_band_uses(&band, EQ_USES_WIDTH) ? eq_band_q(&band, w->rate_hz) : 1;
+    if (eq_band_uses(&band, EQ_USES_TARGET)) {
+        band.width = q;
+        band.width_unit = EQ_WIDTH_Q;
+        eq_camilla_export_transform(&band, w->rate_hz);
+    }
+    eq_range q_range = eq_width_range(EQ_WIDTH_Q);
+    bool is_native =
+        kind && eq_band_fits_rate(&band, w->rate_hz) && q >= q_range.min && q <= q_range.max;
+
+    use_step(w, band.channel_mask, !band.enabled);
+    if (eq_band_uses(&band, EQ_USES_INVERT))
+        add_gain(w, name, band.gain_db, band.invert);
+    else if (is_native && begin_filter(w, name, band.family ? "BiquadCombo" : "Biquad"))
+        put_parameters(w, kind, &band);
+    for (size_t i = 0; i < design.count && !is_native; i++)
+        add_free(w, name, &design.biquads[i]);
+}
+
+static void add_stored_words(writer *w, const eq_design *design)
+{
+    for (unsigned c = 0; c < design->channel_count; c++) {
+        use_step(w, design->channel_count > 1 ? 1U << c : 0, false);
+        eq_cascade cascade;
+        eq_reduced_cascade(design, c, &cascade);
+        if (cascade.gain != 1)
+            add_free(w, "level", &(eq_biquad){.b0 = cascade.gain});
+        for (size_t i = 0; i < cascade.count; i++)
+            add_free(w, "section", &cascade.biquads[i]);
+    }
+}
+
+/* Returns how many filters there are. */
+static size_t write_filters(const eq_export_job *job, const eq_channel_map *map, bool is_naming,
+                            FILE *out)
+{
+    const eq_design *design = &job->compiled->design;
+    const eq_preset *preset = &job->document->preset;
+    writer w = {.out = out, .rate_hz = design->rate_hz, .is_naming = is_naming, .needs_step = true};
+    if (design->preamp_db != 0)
+        add_gain(&w, "preamp", design->preamp_db, false);
+    for (size_t i = 0; i < preset->band_count; i++)
+        add_band(&w, preset->bands[i]);
+    if (!job->compiled->has_ideal)
+        add_stored_words(&w, design);
+    for (unsigned c = 0; c < map->output_count; c++) {
+        use_step(&w, 1U << c, false);
+        if (map->delay_frames[c] && begin_filter(&w, "delay", "Delay")) {
+            put(&w, "delay", map->delay_frames[c]);
+            fputs("      unit: samples\n", out);
+        }
+    }
+    return w.count;
+}
+
+static void write_devices(const eq_channel_map *map, uint32_t rate_hz, FILE *out)
+{
+    fprintf(out,
+            "devices:\n  samplerate: %u\n  chunksize: %d\n"
+            "  capture:\n    type: Alsa\n    channels: %u\n    device: \"hw:Loopback,1\"\n"
+            "  playback:\n    type: Alsa\n    channels: %u\n    device: \"hw:0\"\n",
+            (unsigned)rate_hz, rate_hz > 48000 ? 4096 : 1024, map->input_count, map->output_count);
+}
+
+static void write_mixer(const eq_channel_map *map, FILE *out)
+{
+    fprintf(out,
+            "\nmixers:\n  sources:\n    channels:\n      in: %u\n      out: %u\n    mapping:\n",
+            map->input_count, map->output_count);
+    for (unsigned c = 0; c < map->output_count; c++)
+        fprintf(out, "      - dest: %u\n        sources:\n          - channel: %u\n", c,
+                map->inputs[c]);
+}
+
+bool eq_camilla_write(const eq_export_job *job, FILE *out, eq_error *error)
+{
+    (void)error;
+    const char *name = job->document->preset.name;
+    eq_channel_map map = eq_channel_map_of(job);
+    bool has_mixer = eq_image_is_crossover(&job->compiled->image);
+
+    fputs("# " EQ_EXPORT_MARK
+          ", for CamillaDSP 3 or later. Put in your own capture and playback.\n",
+          out);
+    if (name[0] != '\0') {
+        fputs("title: ", out);
+        eq_write_quoted(name, out);
+        fputc('\n', out);
+    }
+    write_devices(&map, job->compiled->design.rate_hz, out);
+    if (has_mixer)
+        write_mixer(&map, out);
+    bool has_filters = write_filters(job, &map, false, out) > 0;
+    fputs(has_mixer || has_filters ? "\npipeline:\n" : "\npipeline: []\n", out);
+    fputs(has_mixer ? "  - type: Mixer\n    name: sources\n" : "", out);
+    write_filters(job, &map, true, out);
+    return true;
+}

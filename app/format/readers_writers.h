@@ -1,0 +1,27 @@
+/* Private: the functions behind the rows of eq_formats. */
+#ifndef APP_FORMAT_READERS_WRITERS_H
+#define APP_FORMAT_READERS_WRITERS_H
+
+#include "app/format/format.h"
+
+/* preset/ */
+eq_format_recogniser eq_ini_recognises;
+eq_format_reader eq_ini_read;
+eq_format_writer eq_ini_write;
+
+/* firmware/ */
+eq_format_recogniser eq_blob_recognises, eq_hex_recognises, eq_json_recognises;
+eq_format_reader eq_blob_read, eq_hex_read, eq_json_read;
+eq_format_writer eq_blob_write, eq_hex_write, eq_json_write;
+eq_format_writer eq_c_blob_write, eq_cmsis_write, eq_device_header_write;
+
+/* programs/ */
+eq_format_recogniser eq_apo_recognises, eq_camilla_recognises, eq_minidsp_recognises;
+eq_format_reader eq_apo_read, eq_camilla_read, eq_minidsp_read;
+eq_format_writer eq_apo_write, eq_camilla_write, eq_minidsp_write;
+eq_format_writer eq_sox_write, eq_ffmpeg_write, eq_pipewire_write;
+
+/* response/ */
+eq_format_writer eq_impulse_wav_write, eq_svg_write;
+
+#endif

@@ -1,0 +1,109 @@
+/* Tells a file's format from its content, and names the files that get opened as presets but are
+ * something else. */
+#include <string.h>
+
+#include "app/format/format.h"
+#include "app/format/measurement/curve.h"
+#include "app/format/text/lines.h"
+
+static bool is_audio(const eq_input *input)
+{
+    static const char *const marks[] = {"RIFF", "RF64", "FORM", "fLaC", "OggS", "ID3"};
+    for (size_t i = 0; i < EQ_COUNT(marks) && !input->text; i++)
+        if (input->size >= 4 && memcmp(input->bytes, marks[i], strlen(marks[i])) == 0)
+            return true;
+    return false;
+}
+
+static bool is_c_header(const eq_input *input)
+{
+    return strstr(input->text, "/* " EQ_EXPORT_MARK) != NULL;
+}
+
+static bool is_plot(const eq_input *input)
+{
+    return strstr(input->text, "<svg") != NULL;
+}
+
+/* Its rows hold Hz and dB, so it would pass for a measurement. */
+static bool is_filter_table(const eq_input *input)
+{
+    char buffer[128];
+    const char *rest = input->text;
+    for (const char *line; (line = eq_peek_line(&rest, buffer, sizeof buffer));)
+        if (eq_contains_text(line, "Type") && eq_contains_text(line, "Freq") &&
+            eq_contains_text(line, "Gain") && !strpbrk(line, "=:"))
+            return true;
+    return false;
+}
+
+/* Five numbers, or six with a0, that are too small to be frequencies. */
+static bool is_bare_biquad(const eq_input *input)
+{
+    static const char between[] = " \t\n,;{}[]f+-";
+    size_t count = 0;
+    const char *at = input->text + strspn(input->text, between);
+    for (; count <= 6 && strspn(at, "0123456789") == 1; count++) {
+        at += strspn(at, "0123456789.eE");
+        at += at[-1] == 'e' || at[-1] == 'E' ? strspn(at, "+-0123456789") : 0;
+        at += strspn(at, between);
+    }
+    return *at == '\0' && (count == 5 || count == 6);
+}
+
+static bool is_curve(const eq_input *input)
+{
+    return eq_curve_recognises(input->text);
+}
+
+/* Anything nearer to an INI file is left to its reader, which can name the faulty line. */
+static bool is_unlike_ini(const eq_input *input)
+{
+    return !strpbrk(input->text, "[=");
+}
+
+#define OPEN_ITS_SOURCE "; open the preset that it came from"
+
+/* The first that matches is told. */
+static const struct {
+    bool (*matches)(const eq_input *input);
+    const char *advice;
+} texts[] = {
+    {is_c_header, "this is a C header, which eqlab writes but does not read" OPEN_ITS_SOURCE},
+    {is_plot, "this is an SVG plot, which eqlab writes but does not read" OPEN_ITS_SOURCE},
+    {is_filter_table, "this is a table of filters; export them from REW as text, in lines such as "
+                      "Filter 1: ON PK Fc 50 Hz Gain -3 dB Q 2"},
+    {is_bare_biquad, "bare coefficients show neither their order nor their signs; name them b0, "
+                     "b1, b2, a1 and a2 in a [band 1] with type = raw"},
+    {is_curve, "this is a measurement or a target, and holds no filters; eqlab fit makes a preset "
+               "from it, and the workbench loads it with :measurement"},
+    {is_unlike_ini, "not a preset; one needs a [preset], [target] or [band 1] section, or another "
+                    "tool's filters, as in Filter: ON PK Fc 50 Hz Gain -3 dB Q 2"},
+};
+
+/* For input that no format recognises: what it is and what to do instead, or NULL if unknown. */
+static const char *advice_for(const eq_input *input)
+{
+    if (is_audio(input))
+        return "this is audio, and holds no filters; for an exported impulse response, open the "
+               "preset that it came from";
+    for (size_t i = 0; i < EQ_COUNT(texts) && input->text; i++)
+        if (texts[i].matches(input))
+            return texts[i].advice;
+    return NULL;
+}
+
+const eq_format *eq_sniff_format(const eq_input *input, eq_error *error)
+{
+    for (size_t i = 0; i < eq_formats.count; i++) {
+        const eq_format *format = eq_table_row(&eq_formats, i);
+        if (format->recognises && format->recognises(input))
+            return format;
+    }
+    const char *advice = advice_for(input);
+    if (advice)
+        eq_error_set(error, "%s%s: %s", input->name, input->text ? ":1" : "", advice);
+    else if (!input->text)
+        eq_error_prefix(error, "%s: not a preset", input->name);
+    return advice || !input->text ? NULL : eq_format_native();
+}

@@ -1,0 +1,51 @@
+/* The lines and words of decoded text. */
+#ifndef APP_FORMAT_TEXT_LINES_H
+#define APP_FORMAT_TEXT_LINES_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdio.h>
+
+#include "app/base/choose.h"
+#include "app/format/text/decode.h"
+
+typedef struct {
+    char *rest;
+    unsigned number; /* of the line last returned, from 1 */
+} eq_lines;
+
+/* Cuts the next line out of the text and trims it. NULL at the end. */
+char *eq_next_line(eq_lines *lines);
+
+/* Copies the start of the next line that is not blank, trimmed, and leaves the text whole: for
+ * telling formats apart. NULL at the end. */
+char *eq_peek_line(const char **rest, char *line, size_t size);
+
+/* What follows `word` at the start of `text`, in any letter case, or NULL if it is not there. */
+static inline const char *eq_after_prefix(const char *text, const char *word)
+{
+    for (; *word != '\0'; text++, word++)
+        if (eq_lower_case(*text) != eq_lower_case(*word))
+            return NULL;
+    return text;
+}
+
+/* Whether the line is a Markdown fence, as around a file that was copied from a forum. */
+static inline bool eq_is_fence(const char *line)
+{
+    return eq_after_prefix(line, "```") != NULL;
+}
+
+/* Whether `word` is anywhere in `text`, in any letter case. */
+bool eq_contains_text(const char *text, const char *word);
+
+/* Trims, and removes the pair of quotes that a spreadsheet puts around a cell, in place. */
+char *eq_unquote(char *text);
+
+/* Removes spaces and tabs from both ends, in place. */
+char *eq_trim(char *text);
+
+/* Writes `text` in double quotes, with the escapes that YAML and JSON have in common. */
+void eq_write_quoted(const char *text, FILE *out);
+
+#endif
