@@ -1,6 +1,6 @@
 #include "app/base/outfile.h"
 #include "app/base/std_streams.h"
-#include "app/cli/commands.h"
+#include "app/cli/command.h"
 
 /* The locale is left alone, so numbers are read and written alike everywhere. The workbench sets
  * LC_CTYPE for its screen, and nothing else. */

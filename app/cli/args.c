@@ -1,10 +1,13 @@
-#include "app/cli/args.h"
+/* Parses a command's arguments with getopt_long, and reads the options' values. */
+#include "app/cli/command.h"
 
 #include <getopt.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "app/base/choose.h"
+#include "app/base/number.h"
 #include "app/cli/target_options.h"
 
 enum {
@@ -22,7 +25,15 @@ const char *eq_args_value(const eq_args *args, const char *name)
     return NULL;
 }
 
-eq_args eq_args_blank(const eq_command *command)
+bool eq_args_unsigned(const eq_args *args, const char *name, eq_range range, unsigned *value,
+                      eq_error *error)
+{
+    const char *text = eq_args_value(args, name);
+    return !text || eq_parse_unsigned(text, EQ_UNIT_NONE, range, value, error) ||
+           eq_fail_at(error, "--%s", name);
+}
+
+eq_args eq_args_init(const eq_command *command)
 {
     eq_args args = {0};
     for (size_t i = 0; i < command->option_count; i++)
@@ -30,12 +41,12 @@ eq_args eq_args_blank(const eq_command *command)
     args.options[args.option_count++] = &help_option;
     if (command == &eq_workbench_command)
         args.options[args.option_count++] = &version_option;
-    for (size_t i = 0; command->designs && i < eq_target_options.count; i++)
+    for (size_t i = 0; command->takes_target_options && i < eq_target_options.count; i++)
         args.options[args.option_count++] = eq_table_row(&eq_target_options, i);
     return args;
 }
 
-static int code_of(const eq_args *args, size_t index)
+static int getopt_code(const eq_args *args, size_t index)
 {
     char letter = args->options[index]->letter;
     return letter ? letter : FIRST_LONG_CODE + (int)index;
@@ -45,7 +56,7 @@ static int code_of(const eq_args *args, size_t index)
 static size_t index_of(const eq_args *args, int code)
 {
     size_t index = 0;
-    while (index < args->option_count && code_of(args, index) != code)
+    while (index < args->option_count && getopt_code(args, index) != code)
         index++;
     return index;
 }
@@ -54,9 +65,9 @@ static void describe_for_getopt(const eq_args *args, struct option *longs, char 
 {
     for (size_t i = 0; i < args->option_count; i++) {
         const eq_option *option = args->options[i];
-        int needs = option->value_is_optional ? optional_argument : required_argument;
-        longs[i] = (struct option){option->id.name, option->value_name ? needs : no_argument, NULL,
-                                   code_of(args, i)};
+        int value_kind = option->value_is_optional ? optional_argument : required_argument;
+        longs[i] = (struct option){option->id.name, option->value_name ? value_kind : no_argument,
+                                   NULL, getopt_code(args, i)};
         if (option->letter)
             *letters++ = option->letter;
         if (option->letter && option->value_name)
@@ -92,7 +103,7 @@ static bool fail_option(const eq_args *args, const char *typed, eq_error *error)
     return eq_fail(error, "--%s takes no value", option->id.name);
 }
 
-static bool check_operands(const eq_command *command, const eq_args *args, eq_error *error)
+static bool check_operand_count(const eq_command *command, const eq_args *args, eq_error *error)
 {
     if (args->operand_count < command->min_operands)
         return eq_fail(error, "too few arguments; give %s%s%s", command->operands,
@@ -106,8 +117,8 @@ static bool check_operands(const eq_command *command, const eq_args *args, eq_er
     return true;
 }
 
-/* getopt_long takes any prefix of a name, which the next new option could make ambiguous. */
-static bool check_spelt_out(const eq_args *args, size_t index, char **argv, eq_error *error)
+/* getopt_long accepts any prefix of a name, but a new option could make a prefix ambiguous. */
+static bool reject_abbreviation(const eq_args *args, size_t index, char **argv, eq_error *error)
 {
     const char *typed = argv[optarg == argv[optind - 1] ? optind - 2 : optind - 1];
     return strcspn(typed, "=") == strlen("--") + strlen(args->options[index]->id.name) ||
@@ -117,7 +128,7 @@ static bool check_spelt_out(const eq_args *args, size_t index, char **argv, eq_e
 
 bool eq_args_parse(const eq_command *command, int argc, char **argv, eq_args *args, eq_error *error)
 {
-    *args = eq_args_blank(command);
+    *args = eq_args_init(command);
     struct option longs[EQ_MAX_OPTIONS + 1] = {0};
     char letters[2 * EQ_MAX_OPTIONS + 1] = "";
     describe_for_getopt(args, longs, letters);
@@ -128,12 +139,26 @@ bool eq_args_parse(const eq_command *command, int argc, char **argv, eq_args *ar
         size_t index = index_of(args, code);
         if (index == args->option_count)
             return fail_option(args, argv[optind - 1], error);
-        if (row >= 0 && !check_spelt_out(args, index, argv, error))
+        if (row >= 0 && !reject_abbreviation(args, index, argv, error))
             return false;
         args->values[index] = optarg ? optarg : "";
     }
     args->operands = argv + optind;
     args->operand_count = (size_t)(argc - optind);
     return eq_args_value(args, "help") || eq_args_value(args, "version") ||
-           check_operands(command, args, error);
+           check_operand_count(command, args, error);
+}
+
+void eq_warn_no_effect(const eq_args *args, unsigned traits, const eq_warner *warner,
+                       const char *reason_format, ...)
+{
+    char reason[128];
+    va_list arguments;
+    va_start(arguments, reason_format);
+    vsnprintf(reason, sizeof reason, reason_format, arguments);
+    va_end(arguments);
+
+    for (size_t i = 0; i < args->option_count; i++)
+        if (args->values[i] && (args->options[i]->traits & traits))
+            eq_warn(warner, "--%s has no effect %s", args->options[i]->id.name, reason);
 }

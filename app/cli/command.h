@@ -1,10 +1,13 @@
-/* What a subcommand declares. Parsing and --help are both made from it. */
+/* How a subcommand describes itself, and how it reads its arguments. Parsing, --help, the man page
+ * and the shell completions are all generated from an eq_command. */
 #ifndef APP_CLI_COMMAND_H
 #define APP_CLI_COMMAND_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "engine/base/error.h"
+#include "engine/base/limits.h"
 #include "engine/base/table.h"
 
 enum {
@@ -13,11 +16,11 @@ enum {
     EQ_EXIT_ERROR = 2,  /* bad usage, bad input or an I/O failure */
 };
 
-/* What an option bears on, which tells where it has no effect. */
+/* An option's traits: what it affects, so that a command can warn where it has no effect. */
 enum {
     EQ_OPTION_ARITH = 1 << 0,
     EQ_OPTION_QUANT = 1 << 1,
-    EQ_OPTION_DSP = 1 << 2,  /* the simulated one */
+    EQ_OPTION_DSP = 1 << 2,  /* the simulated DSP of --arith fixed */
     EQ_OPTION_PLAN = 1 << 3, /* how sections are ordered and joined */
     EQ_OPTION_CHANNELS = 1 << 4,
     EQ_OPTION_CLOCK = 1 << 5,
@@ -25,7 +28,7 @@ enum {
     EQ_OPTION_BATCH = 1 << 7,
     EQ_OPTION_ADDRESS = 1 << 8,
     EQ_OPTION_SYMBOL = 1 << 9,
-    EQ_OPTION_UNSTORED = 1 << 10, /* it changes the words, which do not record it */
+    EQ_OPTION_UNSTORED = 1 << 10, /* changes the coefficients, but is not recorded in a blob */
 };
 
 typedef struct {
@@ -33,7 +36,7 @@ typedef struct {
     const char *value_name;  /* NULL for a flag */
     const eq_table *choices; /* listed in the help, if not NULL */
     char letter;             /* the short form, or 0 */
-    bool value_is_optional;  /* and then it must be attached: --name=VALUE */
+    bool value_is_optional;  /* an optional value must be attached: --name=VALUE */
     unsigned traits;
 } eq_option;
 
@@ -45,7 +48,7 @@ typedef struct {
     size_t operand_count;
     char **operands;
     size_t option_count;
-    const eq_option *options[EQ_MAX_OPTIONS]; /* all that the command takes */
+    const eq_option *options[EQ_MAX_OPTIONS]; /* every option that the command takes */
     const char *values[EQ_MAX_OPTIONS];
 } eq_args;
 
@@ -54,16 +57,13 @@ typedef struct {
     const char *operands;       /* as the usage line shows them */
     const char *other_operands; /* for a second usage line, or NULL */
     size_t min_operands, max_operands;
-    const char *description; /* paragraphs parted by newlines; help wraps them */
+    const char *description; /* a paragraph on each line; the help wraps them */
     const char *examples;    /* lines, shown as they are */
     const eq_option *options;
     size_t option_count;
-    bool designs; /* also takes the options that override the preset's keys */
+    bool takes_target_options; /* see target_options.h */
     int (*run)(const eq_args *args);
 } eq_command;
-
-/* The last value given for the option called `name`: "" for a flag, NULL when it is absent. */
-const char *eq_args_value(const eq_args *args, const char *name);
 
 extern const eq_command eq_workbench_command;
 extern const eq_command eq_render_command;
@@ -74,5 +74,44 @@ extern const eq_command eq_export_command;
 extern const eq_command eq_fit_command;
 extern const eq_command eq_presets_command;
 extern const eq_command eq_devices_command;
+
+/* Every command but the workbench, which has no name. */
+extern const eq_command *const eq_commands[];
+extern const size_t eq_command_count;
+
+/* Runs the command line, and returns the exit status. */
+int eq_cli_run(int argc, char **argv);
+
+typedef struct {
+    char text[32];
+} eq_title;
+
+/* "eqlab render", or "eqlab" for the workbench. */
+eq_title eq_command_title(const eq_command *command);
+
+/* The workbench's help also lists the other commands. */
+void eq_print_help(const eq_command *command);
+
+/* Arguments with no operands and no values. The options are the command's own, --help, --version
+ * for the workbench, and last the target options. */
+eq_args eq_args_init(const eq_command *command);
+
+/* argv[0] is skipped. Options and operands may be mixed, and "--" ends the options. With --help or
+ * --version, the number of operands is not checked. */
+bool eq_args_parse(const eq_command *command, int argc, char **argv, eq_args *args,
+                   eq_error *error);
+
+/* The last value given for the option called `name`: "" for a flag, NULL when it is absent. */
+const char *eq_args_value(const eq_args *args, const char *name);
+
+/* Parses an option's value as a whole number. Leaves `*value` alone if the option is absent. */
+bool eq_args_unsigned(const eq_args *args, const char *name, eq_range range, unsigned *value,
+                      eq_error *error);
+
+/* Warns "--NAME has no effect REASON" for each given option that has any of the EQ_OPTION_ traits.
+ */
+EQ_PRINTF(4)
+void eq_warn_no_effect(const eq_args *args, unsigned traits, const eq_warner *warner,
+                       const char *reason_format, ...);
 
 #endif

@@ -1,10 +1,14 @@
 #include "app/cli/console.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
 #include "app/base/choose.h"
+#include "app/base/clock.h"
 #include "app/base/utf8.h"
 #include "app/cli/command.h"
 
@@ -15,7 +19,7 @@ static void print_text(const char *prefix, const char *text, const char *end)
     fprintf(stderr, "%s%s%s", prefix, line.text, end);
 }
 
-/* No prefix, so that editors can jump to a FILE:LINE at the start. */
+/* An error has no prefix, so that editors can jump to a FILE:LINE at the start. */
 int eq_console_fail(const eq_error *error)
 {
     print_text("", error->text, "\n");
@@ -54,4 +58,103 @@ bool eq_console_ask(const char *format, ...)
         return false;
     answer[strcspn(answer, "\n")] = '\0';
     return eq_is_listed("y yes", answer);
+}
+
+enum {
+    BAR_WIDTH = 30
+};
+
+static const double redraw_interval_s = 0.1;
+static const double show_after_s = 0.4;
+
+/* The bar must not wrap, or a carriage return could not overwrite it. */
+static int usable_columns(void)
+{
+    struct winsize size;
+    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col - 1 : 79;
+}
+
+static int format_bar(double done, char *line, size_t size)
+{
+    char bar[BAR_WIDTH + 1] = "";
+    memset(bar, '=', (size_t)(BAR_WIDTH * done));
+    return snprintf(line, size, "%3d%% [%-*s]", (int)(100 * done), BAR_WIDTH, bar);
+}
+
+static void format_time_progress(double done_s, double total_s, char *line, size_t size)
+{
+    long done = (long)done_s;
+    long total = (long)total_s;
+    if (total_s < done_s || total_s <= 0) {
+        snprintf(line, size, "%ld:%02ld", done / 60, done % 60);
+        return;
+    }
+    size_t used = (size_t)format_bar(done_s / total_s, line, size);
+    snprintf(line + used, size - used, " %ld:%02ld / %ld:%02ld", done / 60, done % 60, total / 60,
+             total % 60);
+}
+
+eq_progress eq_progress_start(void)
+{
+    return (eq_progress){.is_enabled = isatty(STDERR_FILENO), .started_at_s = eq_now_s()};
+}
+
+static bool should_redraw(const eq_progress *progress)
+{
+    return progress->is_enabled &&
+           (!progress->shown_width || eq_now_s() >= progress->shown_at_s + redraw_interval_s);
+}
+
+static void show(eq_progress *progress, const char *line)
+{
+    progress->shown_width =
+        fprintf(stderr, "\r%-*.*s", progress->shown_width, usable_columns(), line) - 1;
+    progress->shown_at_s = eq_now_s();
+}
+
+void eq_progress_show(eq_progress *progress, double done_s, double total_s)
+{
+    if (!should_redraw(progress))
+        return;
+    char line[128];
+    format_time_progress(done_s, total_s, line, sizeof line);
+    show(progress, line);
+}
+
+void eq_progress_show_fraction(eq_progress *progress, double done)
+{
+    if (!should_redraw(progress) || eq_now_s() < progress->started_at_s + show_after_s)
+        return;
+    char line[128];
+    format_bar(done, line, sizeof line);
+    show(progress, line);
+}
+
+void eq_progress_show_files(eq_progress *progress, double done, size_t finished_count,
+                            size_t file_count)
+{
+    if (!should_redraw(progress))
+        return;
+    char line[128];
+    size_t used = (size_t)format_bar(fmin(fmax(done, 0), 1), line, sizeof line);
+    snprintf(line + used, sizeof line - used, " %zu / %zu files", finished_count, file_count);
+    show(progress, line);
+}
+
+void eq_progress_hide(eq_progress *progress)
+{
+    if (progress->shown_width > 0)
+        fprintf(stderr, "\r%*s\r", progress->shown_width, "");
+    progress->shown_width = 0;
+}
+
+static void warn_over_progress(void *progress, const char *text)
+{
+    eq_progress_hide(progress);
+    eq_warn(&eq_console_warner, "%s", text);
+}
+
+eq_warner eq_progress_warner(eq_progress *progress)
+{
+    return (eq_warner){warn_over_progress, progress};
 }

@@ -1,6 +1,9 @@
-/* Messages on standard error. Users' text in them cannot reach the terminal as escape codes. */
+/* What commands print on standard error: messages, questions and the progress bar. Control
+ * characters in a message are replaced, so that a file's name cannot send escape codes. */
 #ifndef APP_CLI_CONSOLE_H
 #define APP_CLI_CONSOLE_H
+
+#include <stddef.h>
 
 #include "engine/base/error.h"
 
@@ -15,5 +18,30 @@ EQ_PRINTF(1) void eq_console_note(const char *format, ...);
 
 /* Prints the question, and reads a line from standard input. Anything but a yes is a no. */
 EQ_PRINTF(1) bool eq_console_ask(const char *format, ...);
+
+/* A progress bar. It shows only when standard error is a terminal. */
+typedef struct {
+    bool is_enabled;
+    int shown_width; /* 0 while the line is blank */
+    double started_at_s, shown_at_s;
+} eq_progress;
+
+eq_progress eq_progress_start(void);
+
+/* Cheap enough for every block. `total_s` is negative when unknown. */
+void eq_progress_show(eq_progress *progress, double done_s, double total_s);
+
+/* For work that has no length in seconds: `done` is 0 to 1. Quick work shows nothing. */
+void eq_progress_show_fraction(eq_progress *progress, double done);
+
+/* For many files: `done` is the fraction of their total duration. */
+void eq_progress_show_files(eq_progress *progress, double done, size_t finished_count,
+                            size_t file_count);
+
+/* Blanks the line, for a message or for the prompt. */
+void eq_progress_hide(eq_progress *progress);
+
+/* Prints warnings, hiding the bar first. */
+eq_warner eq_progress_warner(eq_progress *progress);
 
 #endif

@@ -1,10 +1,9 @@
-#include "app/cli/help.h"
+/* Prints --help from a command's declaration. */
+#include "app/cli/command.h"
 
 #include <stdio.h>
 #include <string.h>
 
-#include "app/cli/args.h"
-#include "app/cli/commands.h"
 #include "app/cli/target_options.h"
 
 enum {
@@ -13,7 +12,7 @@ enum {
     CHOICE_WIDTH = 16,
 };
 
-/* Goes on from `column`, with every line starting at `indent`. A newline parts paragraphs. */
+/* Continues from `column`, and indents every line to `indent`. A newline starts a paragraph. */
 static void print_wrapped(const char *text, int column, int indent)
 {
     if (column > 0 && column + 2 > indent) {
@@ -82,7 +81,7 @@ void eq_print_help(const eq_command *command)
         print_commands();
 
     puts("\nOptions:");
-    const eq_args all = eq_args_blank(command);
+    const eq_args all = eq_args_init(command);
     for (size_t i = 0; i < all.option_count; i++) {
         if (all.options[i] == eq_target_options.rows)
             puts("\nOptions that override the preset's keys, or say how to read its file:");

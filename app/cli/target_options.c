@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "app/cli/idle_options.h"
 #include "app/format/document.h"
 #include "app/format/format.h"
 #include "app/format/preset/keys.h"
@@ -16,7 +15,7 @@ static const eq_option options[] = {
      .value_name = "NAME",
      .choices = &eq_ariths,
      .traits = EQ_OPTION_ARITH},
-    {.id = {"quant", "How coefficients become words:"},
+    {.id = {"quant", "How the coefficients are quantized:"},
      .value_name = "NAME",
      .choices = &eq_quantizers,
      .traits = EQ_OPTION_QUANT | EQ_OPTION_UNSTORED},
@@ -28,27 +27,28 @@ static const eq_option options[] = {
      .value_name = "NAME",
      .choices = &eq_structures,
      .traits = EQ_OPTION_PLAN},
-    {.id = {"warp", "Warp the sections against noise in the bass: off, auto, or a lambda under 1."},
+    {.id = {"warp",
+            "Warp the sections to lower the noise in the bass: off, auto, or a lambda under 1."},
      .value_name = "X",
      .traits = EQ_OPTION_PLAN},
-    {.id = {"word-bits", "Sample width of a simulated DSP, 8 to 32."},
+    {.id = {"word-bits", "Bits in a sample of the simulated DSP, 8 to 32."},
      .value_name = "N",
      .traits = EQ_OPTION_DSP},
-    {.id = {"coef-bits", "Coefficient width of a simulated DSP, 8 to 32."},
+    {.id = {"coef-bits", "Bits in a coefficient of the simulated DSP, 8 to 32."},
      .value_name = "N",
      .traits = EQ_OPTION_DSP},
-    {.id = {"error-feedback", "Its order in a simulated DSP: 0, 1 or 2."},
+    {.id = {"error-feedback", "Order of the simulated DSP's error feedback: 0, 1 or 2."},
      .value_name = "N",
      .traits = EQ_OPTION_DSP},
-    {.id = {"rounding", "How a simulated DSP drops bits:"},
+    {.id = {"rounding", "How the simulated DSP rounds:"},
      .value_name = "NAME",
      .choices = &eq_rounding_modes,
      .traits = EQ_OPTION_DSP},
-    {.id = {"channels", "Channels of an export, by default as many as the bands tell apart; with "
-                        "--raw, those of IN."},
+    {.id = {"channels", "Number of channels in an export; by default the fewest that the bands "
+                        "need. With --raw, the number in IN."},
      .value_name = "N",
      .traits = EQ_OPTION_CHANNELS},
-    {.id = {"clock-mhz", "The board's clock, for its load."},
+    {.id = {"clock-mhz", "The board's clock, for estimating its CPU load."},
      .value_name = "MHZ",
      .traits = EQ_OPTION_CLOCK},
     {.id = {"preamp", "Gain before the bands, or auto."},
@@ -62,14 +62,14 @@ static const eq_option options[] = {
 
 const eq_table eq_target_options = EQ_TABLE("option", options);
 
-/* Stored words can serve another count of channels at another clock. Otherwise an option can only
- * say of them what they record. */
-static bool override(const eq_option *option, const char *value, eq_document *document,
-                     eq_error *error)
+/* For a quantized preset, only the channel count and the clock may change. Any other option is
+ * accepted only if it repeats a value that the file records. */
+static bool override_key(const eq_option *option, const char *value, eq_document *document,
+                         eq_error *error)
 {
-    const eq_key *of_target = eq_table_find(&eq_target_keys, option->id.name);
-    const eq_key *key = of_target ? of_target : eq_table_find(&eq_preset_keys, option->id.name);
-    void *owner = of_target ? (void *)&document->preset.target : &document->preset;
+    const eq_key *target_key = eq_table_find(&eq_target_keys, option->id.name);
+    const eq_key *key = target_key ? target_key : eq_table_find(&eq_preset_keys, option->id.name);
+    void *owner = target_key ? (void *)&document->preset.target : &document->preset;
     char before[EQ_VALUE_SIZE];
     char after[EQ_VALUE_SIZE];
     key->get(owner, before);
@@ -79,8 +79,10 @@ static bool override(const eq_option *option, const char *value, eq_document *do
     return !document->preset.is_quantized ||
            (option->traits & (EQ_OPTION_CHANNELS | EQ_OPTION_CLOCK)) ||
            (!(option->traits & EQ_OPTION_UNSTORED) && strcmp(before, after) == 0) ||
-           eq_fail(error, "the words of a %s cannot change; use the preset that it came from",
-                   document->format->id.name);
+           eq_fail(
+               error,
+               "the quantized coefficients of a %s cannot change; use the preset that it came from",
+               document->format->id.name);
 }
 
 bool eq_apply_target_options(const eq_args *args, eq_document *document, eq_error *error)
@@ -88,13 +90,13 @@ bool eq_apply_target_options(const eq_args *args, eq_document *document, eq_erro
     for (const eq_option *option = options; option < options + EQ_COUNT(options); option++) {
         const char *value = eq_args_value(args, option->id.name);
         if (value && !(option->traits & EQ_OPTION_SHELF) &&
-            !override(option, value, document, error))
+            !override_key(option, value, document, error))
             return eq_fail_at(error, "--%s", option->id.name);
     }
     return true;
 }
 
-static bool find_read_options(const eq_args *args, eq_read_options *found, eq_error *error)
+static bool parse_read_options(const eq_args *args, eq_read_options *found, eq_error *error)
 {
     *found = (eq_read_options){0};
     for (size_t i = 0; i < eq_read_option_table.count; i++) {
@@ -110,7 +112,7 @@ eq_document *eq_open_with_options(const char *path, const eq_args *args, const e
                                   eq_error *error)
 {
     eq_read_options reading;
-    if (!find_read_options(args, &reading, error))
+    if (!parse_read_options(args, &reading, error))
         return NULL;
     eq_document *document =
         path ? eq_document_open_named(path, reading, warner, error) : eq_document_builtin(error);
@@ -119,7 +121,17 @@ eq_document *eq_open_with_options(const char *path, const eq_args *args, const e
         return NULL;
     }
     if (!document->format->takes_shelf)
-        eq_warn_of_idle(args, EQ_OPTION_SHELF, warner, "on %s; it is for Equalizer APO's files",
-                        document->format->id.name);
+        eq_warn_no_effect(args, EQ_OPTION_SHELF, warner, "on %s; it is for Equalizer APO's files",
+                          document->format->id.name);
     return document;
+}
+
+void eq_warn_no_effect_in_arith(const eq_args *args, const eq_arith *arith, const eq_warner *warner)
+{
+    if (arith == eq_arith_ideal())
+        eq_warn_no_effect(args, EQ_OPTION_QUANT, warner,
+                          "on %s, which keeps the ideal coefficients", arith->id.name);
+    if (!arith->format->is_simulated)
+        eq_warn_no_effect(args, EQ_OPTION_DSP, warner, "on %s; it is for --arith fixed",
+                          arith->id.name);
 }

@@ -9,8 +9,12 @@ extern const eq_table eq_target_options; /* of eq_option */
 
 bool eq_apply_target_options(const eq_args *args, eq_document *document, eq_error *error);
 
-/* Opens a file or a shipped preset, the default one for NULL, and applies the options to it. */
+/* Opens a file or a shipped preset, or the default preset for NULL, and applies the options. */
 eq_document *eq_open_with_options(const char *path, const eq_args *args, const eq_warner *warner,
                                   eq_error *error);
+
+/* Warns of each given option that `arith` ignores. */
+void eq_warn_no_effect_in_arith(const eq_args *args, const eq_arith *arith,
+                                const eq_warner *warner);
 
 #endif

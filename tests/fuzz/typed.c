@@ -6,9 +6,8 @@
 #include <string.h>
 
 #include "app/base/number.h"
-#include "app/cli/args.h"
-#include "app/cli/commands.h"
-#include "app/cli/fit_options.h"
+#include "app/cli/command.h"
+#include "app/cli/commands/fit.h"
 #include "app/cli/target_options.h"
 #include "app/tui/term/mouse_report.h"
 #include "tests/fuzz/fuzz.h"

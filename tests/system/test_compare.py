@@ -28,7 +28,7 @@ def test_the_cheapest_good_one_is_marked_and_a_shared_finding_does_not_count(tmp
 
     table = run("compare", preset).stdout
     assert [line.split()[1] for line in table.splitlines() if line.startswith("*")] == ["int32-ef"]
-    assert "In all of them, band 1" in table
+    assert "In every arithmetic, band 1" in table
 
 
 def test_each_row_is_what_check_says(tmp_path):

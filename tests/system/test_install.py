@@ -72,8 +72,8 @@ def test_the_documented_variables_lead_to_this_copy_and_its_example_runs(prefix,
 
 
 def test_help_lists_every_option_that_the_source_reads(helps):
-    source = "".join(path.read_text() for path in (ROOT / "app/cli").glob("*.c"))
-    read = set(re.findall(r'eq_args_value\(\s*&?\w+,\s*"([\w-]+)"', source))
+    source = "".join(path.read_text() for path in (ROOT / "app/cli").rglob("*.c"))
+    read = set(re.findall(r'eq_args_(?:value|unsigned)\(\s*&?\w+,\s*"([\w-]+)"', source))
     listed = {option[2:] for options in helps.values() for option in options}
     assert len(read) > 20 and read <= listed
 

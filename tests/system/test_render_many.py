@@ -148,7 +148,7 @@ def test_bad_files_are_listed_at_the_end_and_stop_no_others():
     os.mkfifo("x/pipe")
     causes = {"x/slow.wav": "--rate", "x/a.jpg": "*.flac leaves it out", "x/empty.flac": "is empty",
               "x/scans": "as in x/scans/*.flac", "typo.wav": "No such file",
-              "x/pipe": "render it alone", "x/blocked.wav": "in the way"}
+              "x/pipe": "render it alone", "x/blocked.wav": "is not a regular file"}
     heading, *lines = many("x/a.wav", *causes, "x/z.wav", "--format", "wav", status=2)
     assert heading == "7 of 9 files failed:"
     for line, (name, cause) in zip(lines, causes.items(), strict=True):
@@ -159,12 +159,12 @@ def test_bad_files_are_listed_at_the_end_and_stop_no_others():
 def test_two_inputs_never_share_an_output():
     songs("01.wav", "01.wave", "02.wav")
     assert refusal("01.wav", "01.wave", "02.wav", "--format", "flac") == [
-        "01.wave: its output out/01.flac is also that of 01.wav"]
+        "01.wave: its output out/01.flac is also the output of 01.wav"]
 
 
 @pytest.mark.parametrize("link, target, clash", [
-    ("out/b/1.wav", "../a/1.wav", "is also that of a/1.wav, under the name out/a/1.wav"),
-    ("out/b", "a", "is also that of a/1.wav, under the name out/a/1.wav"),
+    ("out/b/1.wav", "../a/1.wav", "is also the output of a/1.wav, under the name out/a/1.wav"),
+    ("out/b", "a", "is also the output of a/1.wav, under the name out/a/1.wav"),
     ("out/b/1.wav", "../../a/1.wav", "would overwrite the input a/1.wav"),
     ("out/b", "../b", "would overwrite the input b/1.wav"),
     ("out/b/1.wav", "../../p.ini", "would overwrite the preset p.ini"),
@@ -181,7 +181,7 @@ def test_case_matters_only_where_the_file_system_says_so():
     tool("cc", "-shared", "-fPIC", "-o", "fold.so", "-xc", "-", input=FOLDING.encode())
     folding = {**os.environ, "LD_PRELOAD": "./fold.so"}
     assert refusal("A.wav", "a.wav", folder="folded", env=folding) == [
-        "a.wav: its output folded/a.wav is also that of A.wav, under the name folded/A.wav"]
+        "a.wav: its output folded/a.wav is also the output of A.wav, under the name folded/A.wav"]
     many("A.wav", "a.wav")
     assert files_in("out") == ["A.wav", "a.wav"]
 

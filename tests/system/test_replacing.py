@@ -104,7 +104,7 @@ def shell(line):
     ("render - 1.wav speaker.ini --format wav <speaker.ini", "overwrite the preset"),
     ("export - --format blob -o speaker.ini <speaker.ini", "the preset itself"),
     ("export speaker.ini >>speaker.ini", "the preset itself"),
-    *((f"render speech - /dev/fd/{fd} <1.wav", "it is not open") for fd in (3, 4, 5)),
+    *((f"render speech - /dev/fd/{fd} <1.wav", "descriptor is not open") for fd in (3, 4, 5)),
     ("fit - -o room.txt <room.txt", "a curve that the fit reads"),
     ("fit woofer.txt --target - -o room.txt <room.txt", "a curve that the fit reads"),
 ])

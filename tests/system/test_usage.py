@@ -43,7 +43,7 @@ def test_version():
     (["render", PRESET, "a.wav", "."], "a folder; to render into it, give --out-dir ."),
     (["render", PRESET, "a.wav", "-", "--out-dir", "."], "render it alone, as PRESET - OUT"),
     (["render", PRESET, "a.wav", "--out-dir", ""], "needs the name of a folder"),
-    (["render", PRESET, "a.wav", "--out-dir", PRESET], "a file, where a folder is needed"),
+    (["render", PRESET, "a.wav", "--out-dir", PRESET], "is a file, but a folder is needed"),
     (["render", PRESET, "a.wav", "--out-dir", ".", "--jobs", "0"], "use 1 to 256"),
     (["response", PRESET, "--at", "100,25000"], "'25000' is out of range; use 0 to 24000 Hz"),
     (["response", PRESET, "--at", "100,"], "--at: '' is not a number"),
@@ -96,7 +96,7 @@ def output_and_warnings(folder, command):
     ("export loudness --format json", "--symbol eq", "on json"),
     ("export loudness --format minidsp", "--structure parallel", "ideal design"),
     ("export loudness --format sox", "--arith int32", "ideal design"),
-    ("export loudness --format sigma-8.24", "--coef-bits 16", "its own words"),
+    ("export loudness --format sigma-8.24", "--coef-bits 16", "its own coefficient format"),
     ("export loudness --format wav", "--arith cmsis-q15", "ideal design"),
     ("fit room.txt --bands 1", "--shelf corner", "no preset"),
 ])

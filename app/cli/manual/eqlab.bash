@@ -1,8 +1,8 @@
 # shellcheck shell=bash disable=SC2154
 # Bash completion for eqlab. It needs nothing from the bash-completion package.
 #
-# `_eqlab_command NAME` sets the command's `options`, what its `first` operand is, and the `most`
-# that it takes. `_eqlab_value COMMAND:OPTION` sets what to `offer` and the `words` to choose from,
+# `_eqlab_command NAME` sets the command's `options`, what its `first` operand is, and its
+# `max_operands`. `_eqlab_value COMMAND:OPTION` sets what to `offer` and the `words` to choose from,
 # and fails if no value follows. Both are generated, as are the lists of commands and presets.
 
 # @TABLES@
@@ -22,7 +22,7 @@ _eqlab_offer() {
 }
 
 _eqlab() {
-    local typed=$2 command='' first most options offer words
+    local typed=$2 command='' first max_operands options offer words
     local i word pending='' operand_count=0 has_options=1
     COMPREPLY=()
     if ((COMP_CWORD == 2)) && [[ ${COMP_WORDS[1]} == help ]]; then
@@ -59,7 +59,7 @@ _eqlab() {
         _eqlab_offer "$first" "$_eqlab_commands" "$typed"
     elif ((operand_count == 0)); then
         _eqlab_offer "$first" '' "$typed"
-    elif ((operand_count < most)); then
+    elif ((operand_count < max_operands)); then
         _eqlab_offer file '' "$typed"
     fi
     return 0

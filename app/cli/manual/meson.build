@@ -1,10 +1,10 @@
-# A program that is not installed writes these, so a cross build has them only with an exe_wrapper.
+# write_manual runs at build time, so a cross build needs an exe_wrapper to get its files.
 if not meson.can_run_host_binaries()
   warning('The man page and the completions are left out: nothing built here can be run.')
   subdir_done()
 endif
 
-write_manual = executable('write_manual', 'bash.c', 'main.c', 'man.c', 'zsh.c',
+write_manual = executable('write_manual', 'write_manual.c',
   c_args: version_flag, dependencies: cli_dep, kwargs: layer)
 
 foreach kind, file : {

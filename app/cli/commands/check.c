@@ -1,0 +1,293 @@
+/* eqlab check: analyses a preset on its target, and prints the report and the verdict. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "app/base/number.h"
+#include "app/cli/command.h"
+#include "app/cli/console.h"
+#include "app/cli/table_numbers.h"
+#include "app/cli/target_options.h"
+#include "app/format/report_json.h"
+#include "engine/analysis/check.h"
+#include "engine/compile/quantize.h"
+#include "engine/effect/effect.h"
+#include "engine/kernel/arith.h"
+
+/* What is being printed. */
+typedef struct {
+    const eq_compiled *compiled;
+    const eq_preset *preset;
+    const eq_report *report;
+    const eq_channel_report *channel;
+} printer;
+
+static void print_load(const eq_image *image, double clock_mhz)
+{
+    const double cycles = eq_cycles_per_frame(image);
+    printf(", about %.0f M4 cycles a frame of %u channel%s (%.0f%% of %g MHz)", cycles,
+           image->output_count, eq_plural(image->output_count),
+           eq_load_percent(cycles, image->rate_hz, clock_mhz), clock_mhz);
+}
+
+static void print_title(const printer *p)
+{
+    const eq_image *image = &p->compiled->image;
+    const eq_arith *arith = eq_image_arith(image);
+    if (p->preset->name[0] != '\0')
+        printf("%s\n", p->preset->name);
+    printf("%s at %g kHz", arith->id.name, image->rate_hz / 1000.0);
+    if (image->has_nodes)
+        printf(", %s%s", eq_structure_of(eq_image_is_parallel(image))->id.name,
+               eq_image_is_warped(image) ? " and warped" : "");
+    if (arith->format->is_simulated)
+        printf(", %u-bit samples, %u-bit b and %u-bit a coefficients",
+               (unsigned)image->settings.dsp.word_bits, (unsigned)image->settings.dsp.b_bits,
+               (unsigned)image->settings.dsp.a_bits);
+    if (arith->blob_id)
+        print_load(image, p->preset->target.clock_mhz);
+    if (p->compiled->has_ideal)
+        printf("\nquant %s, staging %s, preamp %s dB", p->preset->target.quantizer->id.name,
+               p->preset->target.staging->id.name,
+               eq_figure_db(p->compiled->design.preamp_db, 1).text);
+    putchar('\n');
+}
+
+static void print_stage_name(const printer *p, size_t index)
+{
+    int band = p->channel->stages[index].band;
+    if (band == EQ_NO_BAND)
+        printf("%5zu %4s %-10s", index + 1, "-",
+               p->channel->stages[index].join == EQ_JOIN_TAPS ? "taps"
+               : p->compiled->has_ideal                       ? "gain"
+                                                              : "stored");
+    else
+        printf("%5zu %4d %-10.10s", index + 1, band + 1, p->preset->bands[band].type->id.name);
+}
+
+/* A quantized preset does not record what was asked for. */
+static double if_ideal_known(const printer *p, double value)
+{
+    return p->report->has_ideal ? value : (double)NAN;
+}
+
+static void print_stages(const printer *p)
+{
+    printf("%-21s%18s%16s %9s %7s %6s\n", "", "frequency, Hz", "Q", "error", "noise", "peak");
+    printf("%-21s %8s %8s %7s %7s %9s %7s %6s%s\n", "stage band type", "asked", "built", "asked",
+           "built", "dB", "dBFS", "dB", p->compiled->image.has_nodes ? " join     lambda" : "");
+    for (size_t i = 0; i < p->channel->stage_count; i++) {
+        const eq_stage_report *stage = &p->channel->stages[i];
+        const eq_as_built *t = &stage->tuning;
+        double noise_dbfs = p->channel->is_stable
+                                ? eq_power_to_db(p->channel->predicted.sections[i].power)
+                                : (double)NAN;
+        print_stage_name(p, i);
+        printf(" %8s %8s %7s %7s %9s %7s %6s",
+               eq_figure_digits(if_ideal_known(p, t->asked.freq_hz), 5).text,
+               eq_figure_digits(t->built.freq_hz, 5).text,
+               eq_figure_digits(if_ideal_known(p, t->asked.q), 4).text,
+               eq_figure_digits(t->built.q, 4).text,
+               eq_figure_error(stage->is_silent ? (double)NAN
+                                                : if_ideal_known(p, stage->deviation.error_db))
+                   .text,
+               eq_figure_dbfs(noise_dbfs).text,
+               eq_figure_db(p->channel->is_stable ? stage->peak_db : (double)NAN, 1).text);
+        if (p->compiled->image.has_nodes)
+            printf(" %-6s %8s", eq_join_name(stage->join), eq_figure_lambda(stage->lambda).text);
+        putchar('\n');
+    }
+}
+
+static void print_gains(const printer *p)
+{
+    printf("\n%-21s%18s%18s%18s\n%-21s", "", "dB at DC", "at the centre", "at Nyquist",
+           "stage band type");
+    for (int i = 0; i < 3; i++)
+        printf(" %8s %8s", "asked", "built");
+    putchar('\n');
+    for (size_t i = 0; i < p->channel->stage_count; i++) {
+        const eq_as_built *t = &p->channel->stages[i].tuning;
+        const double pairs[][2] = {{t->asked.dc_db, t->built.dc_db},
+                                   {t->asked.centre_db, t->built.centre_db},
+                                   {t->asked.nyquist_db, t->built.nyquist_db}};
+        print_stage_name(p, i);
+        for (size_t k = 0; k < EQ_COUNT(pairs); k++)
+            printf(" %8s %8s", eq_figure_db(if_ideal_known(p, pairs[k][0]), 3).text,
+                   eq_figure_db(pairs[k][1], 3).text);
+        putchar('\n');
+    }
+}
+
+static void print_reachable(const printer *p)
+{
+    printf("\n%-21s%26s%22s\n", "nearest possible", "frequency, Hz", "Q");
+    printf("%-21s %12s %12s %10s %10s\n", "stage band type", "below", "above", "below", "above");
+    for (size_t i = 0; i < p->channel->stage_count; i++) {
+        const eq_as_built *t = &p->channel->stages[i].tuning;
+        print_stage_name(p, i);
+        printf(" %12s %12s %10s %10s\n", eq_figure_digits(t->reachable_hz.min, 8).text,
+               eq_figure_digits(t->reachable_hz.max, 8).text,
+               eq_figure_digits(t->reachable_q.min, 6).text,
+               eq_figure_digits(t->reachable_q.max, 6).text);
+    }
+}
+
+/* A bar has a character for each 2 dB, down from the loudest third of an octave. */
+static void print_spectrum(const printer *p)
+{
+    const int full_bar = 50;
+    const double *spectrum = p->channel->predicted.spectrum;
+    double max_power = 0;
+    for (size_t i = 0; i < EQ_THIRD_OCTAVES; i++)
+        max_power = fmax(max_power, spectrum[i]);
+    if (max_power > 0)
+        puts("\n      Hz    dBFS  predicted noise in each third of an octave");
+    for (size_t i = 0; i < EQ_THIRD_OCTAVES && spectrum[i] > 0; i++) {
+        printf("%8.0f %7s  ", eq_third_octave_hz(i),
+               eq_figure_dbfs(eq_power_to_db(spectrum[i])).text);
+        for (long left = full_bar + lround(eq_power_to_db(spectrum[i] / max_power) / 2); left > 0;
+             left--)
+            putchar('#');
+        putchar('\n');
+    }
+}
+
+static void print_level(const char *what, double predicted_dbfs, double measured_dbfs,
+                        const char *note)
+{
+    printf("%-16s%s predicted, %s measured%s\n", what, eq_figure_dbfs(predicted_dbfs).text,
+           eq_figure_dbfs(measured_dbfs).text, note);
+}
+
+static void print_totals(const printer *p)
+{
+    const eq_channel_report *c = p->channel;
+    putchar('\n');
+    if (c->is_silent)
+        puts("response error  total: the output is silent");
+    else if (p->report->has_ideal)
+        printf("response error  %s dB at %.0f Hz; %s dB with no tolerance in frequency\n",
+               eq_figure_error(c->deviation.error_db).text, c->deviation.freq_hz,
+               eq_figure_error(c->strict_deviation.error_db).text);
+    else
+        puts("response error  unknown: the file holds no ideal curve");
+    if (c->is_stable) {
+        print_level("noise, dBFS", eq_power_to_db(c->predicted.total.power),
+                    eq_power_to_db(c->measured.noise.power),
+                    c->measured.clipped_count ? ", clipping, on white noise at -25"
+                                              : ", on white noise at -25");
+        print_level("DC, dBFS", eq_gain_to_db(c->predicted.total.dc),
+                    eq_gain_to_db(c->measured.noise.dc), "");
+    }
+    if (!c->limit_cycle.is_known)
+        puts("after a burst   unknown: the filters ring for longer than the test lasts");
+    else if (fabs(c->limit_cycle.level) < 1e-6)
+        puts("after a burst   the output falls under -120 dBFS");
+    else
+        printf("after a burst   %s dBFS remains\n",
+               eq_figure_dbfs(eq_gain_to_db(c->limit_cycle.level)).text);
+}
+
+static void print_channel(const printer *p, unsigned channel, bool details)
+{
+    putchar('\n');
+    if (p->report->channel_count > 1) {
+        printf("channel %u", channel + 1);
+        for (unsigned c = channel + 1; c < p->report->channel_count; c++)
+            if (p->report->channels[c].first_equal == channel)
+                printf(", %u", c + 1);
+        putchar('\n');
+    }
+    if (p->channel->stage_count == 0) {
+        puts("no stages: the input is copied");
+        return;
+    }
+    print_stages(p);
+    if (details) {
+        print_gains(p);
+        print_reachable(p);
+        print_spectrum(p);
+    }
+    print_totals(p);
+}
+
+static void print_report(const eq_compiled *compiled, const eq_preset *preset,
+                         const eq_check_result *result, bool details)
+{
+    const eq_verdict *verdict = &result->verdict;
+    printer p = {compiled, preset, &result->report, NULL};
+    print_title(&p);
+    for (unsigned c = 0; c < p.report->channel_count; c++) {
+        p.channel = &p.report->channels[c];
+        if (p.channel->first_equal == c)
+            print_channel(&p, c, details);
+    }
+
+    putchar('\n');
+    for (size_t i = 0; i < verdict->count; i++) {
+        const eq_finding *finding = &verdict->findings[i];
+        printf("%s: %s\n  remedy: %s\n", eq_severity_name(finding->severity), finding->text,
+               finding->remedy);
+    }
+    static const char *const summaries[] = {"OK", "OK, with the reservations above",
+                                            "NOT OK: do not flash this"};
+    puts(summaries[verdict->severity]);
+}
+
+static const eq_option options[] = {
+    {.id = {"details", "Also show each stage's gains, the nearest frequencies and Qs that its "
+                       "coefficients can give, and the spectrum of the noise."}},
+    {.id = {"json", "Print the whole report as JSON."}},
+};
+
+static int check(const eq_document *document, const eq_args *args, eq_compiled *compiled,
+                 eq_error *error)
+{
+    const eq_preset *preset = &document->preset;
+    eq_warn_no_effect_in_arith(args, preset->target.arith, &eq_console_warner);
+    if (!eq_document_compile(document, &preset->target, eq_preset_channel_count(preset), compiled,
+                             &eq_console_warner, error))
+        return eq_console_fail(error);
+    eq_check_result *result = eq_check_design(compiled, preset, true, error);
+    if (!result)
+        return eq_console_fail(error);
+
+    int status = result->verdict.severity == EQ_FAULT ? EQ_EXIT_FAULTY : EQ_EXIT_DONE;
+    if (!eq_args_value(args, "json"))
+        print_report(compiled, preset, result, eq_args_value(args, "details") != NULL);
+    else if (!eq_check_result_write_json(compiled, result, stdout, error))
+        status = eq_console_fail(error);
+    free(result);
+    return status;
+}
+
+static int run(const eq_args *args)
+{
+    static eq_compiled compiled;
+    eq_error error;
+    eq_document *document =
+        eq_open_with_options(args->operands[0], args, &eq_console_warner, &error);
+    int status = document ? check(document, args, &compiled, &error) : eq_console_fail(&error);
+    eq_document_free(document);
+    return status;
+}
+
+const eq_command eq_check_command = {
+    .id = {"check", "say what the hardware will do to each band, before flashing"},
+    .operands = "PRESET",
+    .min_operands = 1,
+    .max_operands = 1,
+    .description =
+        "Shows each band as it is built on the target, with its response error, noise and level, "
+        "and gives a verdict. Each finding comes with a remedy: the cheapest change that was "
+        "tested and cures it.\n"
+        "The exit status is 1 if the design has a fault, and 0 if it has only warnings or none.",
+    .examples = "eqlab check room.ini\n"
+                "eqlab check room.ini --arith cmsis-q15\n"
+                "eqlab check room.ini --arith fixed --word-bits 24 --coef-bits 24 --details",
+    .options = options,
+    .option_count = EQ_COUNT(options),
+    .takes_target_options = true,
+    .run = run,
+};

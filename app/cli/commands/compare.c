@@ -1,0 +1,155 @@
+/* eqlab compare: a table of one preset's error, noise and cycles in every arithmetic. */
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "app/audio/source.h"
+#include "app/base/number.h"
+#include "app/base/utf8.h"
+#include "app/cli/command.h"
+#include "app/cli/console.h"
+#include "app/cli/table_numbers.h"
+#include "app/cli/target_options.h"
+#include "app/format/report_json.h"
+#include "engine/effect/runner.h"
+
+enum {
+    BLOCK_FRAMES = 4096
+};
+
+static const eq_option options[] = {
+    {.id = {"json", "Print the table as JSON, with every finding."}},
+};
+
+static bool feed_audio(eq_source *source, eq_comparison *comparison, eq_error *error)
+{
+    static double samples[BLOCK_FRAMES * EQ_MAX_CHANNELS];
+    if (!eq_source_set_rate(source, comparison->rate_hz, error))
+        return false;
+
+    eq_source_info audio = eq_source_describe(source);
+    eq_progress progress = eq_progress_start();
+    eq_warner warner = eq_progress_warner(&progress);
+    bool is_read = true;
+    uint64_t done = 0;
+    for (size_t frames = BLOCK_FRAMES; is_read && frames == BLOCK_FRAMES; done += frames) {
+        eq_progress_show(&progress, (double)done / audio.rate_hz, audio.duration_s);
+        is_read = eq_source_read(source, samples, BLOCK_FRAMES, &frames, &warner, error);
+
+        eq_comparison_feed(comparison, samples, frames);
+    }
+    eq_progress_hide(&progress);
+
+    return is_read && (done > 0 || eq_fail(error, "%s: it holds no samples", audio.name));
+}
+
+static void print_findings(const eq_comparison *comparison, const eq_comparison_entry *entry)
+{
+    eq_severity own = eq_comparison_own_severity(comparison, entry);
+    printf("  %s", entry == comparison->cheapest ? "good, and the cheapest"
+                   : own == EQ_FINE              ? "good"
+                                                 : eq_severity_name(own));
+    const char *separator = ": ";
+    for (eq_finding_kind kind = 0; own != EQ_FINE && kind < EQ_FINDING_KINDS; kind++) {
+        if (entry->verdict.severities[kind] == own && own > comparison->shared[kind]) {
+            printf("%s%s", separator, eq_finding_name(kind));
+            separator = ", ";
+        }
+    }
+    if (own == EQ_WARNING && entry->wraps)
+        printf("%swraps", separator);
+    putchar('\n');
+}
+
+static void print_entry(const eq_comparison *comparison, const eq_comparison_entry *entry)
+{
+    printf("%c %-14s", entry == comparison->cheapest ? '*' : ' ', entry->arith->id.name);
+    if (!entry->is_built) {
+        printf(" cannot be built: %s\n", entry->refusal.text);
+        return;
+    }
+    printf(" %7s %6s %6s %8" PRIu64 " %6s", eq_figure_error(entry->summary.response_error_db).text,
+           eq_figure_dbfs(entry->summary.noise_dbfs).text,
+           eq_figure_dbfs(entry->summary.dc_dbfs).text, entry->clipped_count,
+           eq_figure_digits(entry->cycles, 1).text);
+    print_findings(comparison, entry);
+}
+
+static void print_table(const eq_comparison *comparison, const eq_compiled *compiled,
+                        const char *stimulus)
+{
+    const unsigned channel_count = compiled->image.output_count;
+    printf("%16s %7s %6s %6s %8s %6s\n", "", "error", "noise", "DC", "clipped", "M4");
+    printf("  %-14s %7s %6s %6s %8s %6s  %s\n", "arith", "dB", "dBFS", "dBFS", "samples", "cycles",
+           "verdict");
+    for (size_t i = 0; i < comparison->count; i++)
+        print_entry(comparison, &comparison->entries[i]);
+
+    printf("\nAt %g kHz, on %s.\nCycles are estimates, for a frame of %u channel%s.\n",
+           comparison->rate_hz / 1000.0, stimulus, channel_count, eq_plural(channel_count));
+    const eq_verdict *reference = &comparison->entries[0].verdict;
+    for (size_t i = 0; i < reference->count; i++)
+        if (comparison->shared[reference->findings[i].kind] != EQ_FINE)
+            printf("In every arithmetic, %s.\n", reference->findings[i].text);
+    if (compiled->has_ideal && compiled->image.has_nodes)
+        puts("For the same bands as a plain cascade, add --structure cascade --warp off.");
+    if (!comparison->cheapest)
+        puts("None of the board's arithmetics is free of findings; eqlab check explains each.");
+}
+
+static bool compare(const eq_document *document, eq_source *source, bool as_json, eq_error *error)
+{
+    /* Compile once through the document, so that errors and warnings name the file. */
+    static eq_compiled compiled;
+    const eq_preset *preset = &document->preset;
+    unsigned channel_count =
+        source ? eq_source_describe(source).channel_count : eq_preset_channel_count(preset);
+    eq_target ideal = eq_target_ideal(&preset->target);
+    if (!eq_document_compile(document, &ideal, channel_count, &compiled, &eq_console_warner, error))
+        return false;
+
+    char stimulus[512];
+    eq_printable(source ? eq_source_describe(source).name : EQ_STIMULUS_TEXT, false, stimulus,
+                 sizeof stimulus);
+    eq_comparison *comparison = eq_compare(preset, channel_count, error);
+    bool is_done = comparison && (!source || feed_audio(source, comparison, error));
+    if (is_done && as_json)
+        is_done = eq_comparison_write_json(comparison, stimulus, stdout, error);
+    else if (is_done)
+        print_table(comparison, &compiled, stimulus);
+    eq_comparison_free(comparison);
+    return is_done;
+}
+
+static int run(const eq_args *args)
+{
+    eq_error error;
+    const char *audio = args->operand_count > 1 ? args->operands[1] : NULL;
+    eq_warn_no_effect(args, EQ_OPTION_ARITH, &eq_console_warner,
+                      "on compare, which tries them all");
+    eq_document *document =
+        eq_open_with_options(args->operands[0], args, &eq_console_warner, &error);
+    eq_source *source = document && audio ? eq_source_open(audio, &error) : NULL;
+    bool is_done = document && (!audio || source) &&
+                   compare(document, source, eq_args_value(args, "json") != NULL, &error);
+    eq_source_close(source);
+    eq_document_free(document);
+    return is_done ? EQ_EXIT_DONE : eq_console_fail(&error);
+}
+
+const eq_command eq_compare_command = {
+    .id = {"compare", "put every arithmetic side by side"},
+    .operands = "PRESET [AUDIO]",
+    .min_operands = 1,
+    .max_operands = 2,
+    .description =
+        "Builds the preset in every arithmetic. A star marks the fastest Cortex-M4 arithmetic with "
+        "no finding of its own; findings that every arithmetic shares do not count.\n"
+        "With AUDIO, the noise, DC and clipping are measured on it, at the target's "
+        "rate. For a blob, the arithmetics that can run its coefficients are compared.",
+    .examples = "eqlab compare room.ini\n"
+                "eqlab compare room.ini song.flac --rate 96k",
+    .options = options,
+    .option_count = EQ_COUNT(options),
+    .takes_target_options = true,
+    .run = run,
+};

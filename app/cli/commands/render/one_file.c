@@ -1,0 +1,267 @@
+/* Renders one file: compiles the preset for the input, chooses the output's format, and runs the
+ * audio from source through runner to sink. */
+#include "app/cli/commands/render/render.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/base/choose.h"
+#include "app/base/number.h"
+#include "app/base/path.h"
+#include "engine/effect/runner.h"
+#include "engine/kernel/arith.h"
+
+enum {
+    SHORT_BLOCK_FRAMES = 4096,
+    BLOCK_SAMPLES = SHORT_BLOCK_FRAMES * EQ_MAX_CHANNELS, /* 256 KiB, to fit the L2 cache */
+};
+
+typedef struct {
+    _Alignas(64) double in[BLOCK_SAMPLES];
+    _Alignas(64) double out[BLOCK_SAMPLES];
+    _Alignas(64) double reference_out[BLOCK_SAMPLES];
+} block_buffers;
+
+typedef struct {
+    const eq_render_settings *settings;
+    const char *in, *out;
+    const eq_render_observer *observer;
+    const eq_warner *warner; /* the observer's */
+    eq_source *source;
+    eq_source_info audio;
+    eq_metadata metadata; /* for the output; borrows the source's tags */
+    eq_compiled compiled;
+    eq_compiled reference; /* a residual subtracts this image's output */
+    eq_runner runner, reference_runner;
+    uint64_t frame_count;
+    uint64_t clipped_count; /* samples that clipped inside the arithmetic */
+} job;
+
+static bool compile(job *self, eq_error *error)
+{
+    const eq_render_settings *settings = self->settings;
+    eq_target target = settings->target;
+    if (settings->uses_input_rate)
+        target.rate_hz = self->audio.native_rate_hz;
+    if (target.rate_hz < EQ_MIN_RATE_HZ || target.rate_hz > EQ_MAX_RATE_HZ)
+        return eq_fail(error, "%s: its rate is %u Hz; filters run at %d to %d Hz, so give --rate",
+                       self->audio.name, target.rate_hz, EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
+
+    unsigned channels = self->audio.channel_count;
+    if (!eq_document_compile(settings->document, &target, channels, &self->compiled,
+                             settings->preset_warner, error))
+        return false;
+    if (settings->residual == EQ_RESIDUAL_ARITHMETIC)
+        eq_image_to_f64(&self->compiled.image, &self->reference.image);
+    if (settings->residual != EQ_RESIDUAL_TOTAL)
+        return true;
+    target = eq_target_ideal(&target);
+    return eq_document_compile(settings->document, &target, channels, &self->reference, NULL,
+                               error);
+}
+
+static const eq_depth *choose_depth(const job *self, const eq_depth *input)
+{
+    const eq_render_settings *settings = self->settings;
+    if (settings->depth)
+        return settings->depth;
+    const eq_depth *wanted = settings->residual ? eq_table_find(&eq_depths, "f64") : input;
+    const eq_depth *depth = eq_container_nearest_depth(settings->container, wanted);
+    if (depth != wanted && !eq_container_is_lossy(settings->container))
+        eq_warn(self->warner, "%s cannot hold %s; writing %s", settings->container->id.name,
+                wanted->id.summary, depth->id.summary);
+    return depth;
+}
+
+/* Returns the mask of the channels to dither. By default those are the channels that lose bits on
+ * the way into a bit depth of 16 or less. */
+static unsigned choose_dither(const job *self, const eq_depth *input, const eq_depth *output)
+{
+    const eq_image *image = &self->compiled.image;
+    eq_dither dither = self->settings->dither;
+    if (dither == EQ_DITHER_NONE || (dither == EQ_DITHER_AUTO && output->size_bits > 16))
+        return 0;
+
+    bool all = dither == EQ_DITHER_TPDF || input->size_bits > output->size_bits ||
+               image->rate_hz != self->audio.native_rate_hz;
+    unsigned mask = 0;
+    for (unsigned channel = 0; channel < image->output_count; channel++)
+        if (all || image->outputs[channel].filters.section_count > 0)
+            mask |= 1U << channel;
+    return mask;
+}
+
+static eq_sink_format choose_format(const job *self)
+{
+    const eq_metadata *metadata = eq_source_metadata(self->source);
+    const eq_depth *input = eq_depth_of_source(metadata);
+    const eq_depth *output = choose_depth(self, input);
+    const eq_container *container = self->settings->container;
+
+    if (self->settings->dither == EQ_DITHER_TPDF && output->is_float)
+        eq_warn(self->warner, "floats are not dithered; choose an integer format with --depth");
+    if (self->audio.channel_count > 2 &&
+        eq_is_ogg(metadata->format) != eq_is_ogg(container->format))
+        eq_warn(self->warner, "the channels keep their order, though Ogg orders surround "
+                              "speakers differently from other types");
+    return (eq_sink_format){
+        .container = container,
+        .depth = output,
+        .channel_count = self->compiled.image.output_count,
+        .rate_hz = self->compiled.image.rate_hz,
+        .frame_count = eq_source_frame_count(self->source),
+        .dither_mask = choose_dither(self, input, output),
+        .metadata = &self->metadata,
+        .source_path = eq_is_dash(self->in) ? NULL : self->in,
+    };
+}
+
+static void warn_of_result(const job *self, const eq_overs *overs, const eq_depth *depth)
+{
+    if (self->frame_count == 0)
+        eq_warn(self->warner, "%s: it holds no samples", self->audio.name);
+    if (self->clipped_count > 0)
+        eq_warn(self->warner, "%" PRIu64 " sample%s clipped in the %s arithmetic; lower the preamp",
+                self->clipped_count, eq_plural(self->clipped_count),
+                eq_image_arith(&self->compiled.image)->id.name);
+    if (overs->count > 0)
+        eq_warn(self->warner,
+                "%" PRIu64 " sample%s %s, peaking at %+.2f dBFS; lower the preamp by %.1f dB",
+                overs->count, eq_plural(overs->count),
+                depth->is_float ? "kept beyond full scale" : "clipped", eq_gain_to_db(overs->peak),
+                floor(10 * eq_gain_to_db(overs->peak) + 1) / 10);
+}
+
+/* An input that was not read in full is never replaced: another tool may still recover the rest. */
+static bool check_fully_read(const job *self, eq_error *error)
+{
+    const char *kind = eq_source_is_truncated(self->source) ? "a damaged file"
+                       : eq_source_may_be_misread(self->source)
+                           ? "a file that may have been misread"
+                       : self->frame_count == 0 ? "a file that gave no samples"
+                                                : NULL;
+    if (!kind || !eq_output_is_input(self->out, self->in))
+        return true;
+    return eq_fail(error, "%s: %s is not replaced; choose another OUT", self->out, kind);
+}
+
+/* Long blocks save system calls, but somebody may be listening to what comes through a pipe. */
+static size_t choose_block_frames(const job *self)
+{
+    if (!self->audio.is_seekable)
+        return SHORT_BLOCK_FRAMES;
+    return SHORT_BLOCK_FRAMES * (size_t)(EQ_MAX_CHANNELS / self->compiled.image.output_count);
+}
+
+static void filter_block(job *self, block_buffers *buffers, double *out, size_t frames)
+{
+    if (self->settings->residual)
+        eq_runner_process(&self->reference_runner, buffers->in, buffers->reference_out, frames);
+    self->clipped_count += eq_runner_process(&self->runner, buffers->in, out, frames);
+    if (self->settings->residual)
+        for (size_t i = 0; i < frames * self->compiled.image.output_count; i++)
+            out[i] -= buffers->reference_out[i];
+}
+
+static bool filter_blocks(job *self, block_buffers *buffers, eq_sink *sink, eq_error *error)
+{
+    const eq_image *image = &self->compiled.image;
+    const eq_source_info info = eq_source_describe(self->source);
+    const size_t block_frames = choose_block_frames(self);
+    /* Filtering in place saves cache. */
+    double *out = image->input_count == image->output_count ? buffers->in : buffers->out;
+    for (size_t frames = block_frames; frames == block_frames; self->frame_count += frames) {
+        self->observer->on_progress(self->warner->context, (double)self->frame_count / info.rate_hz,
+                                    info.duration_s);
+        if (!eq_source_read(self->source, buffers->in, block_frames, &frames, self->warner, error))
+            return false;
+        filter_block(self, buffers, out, frames);
+        if (!eq_sink_write(sink, out, frames, error))
+            return false;
+    }
+    return true;
+}
+
+static bool filter_source(job *self, eq_sink *sink, eq_error *error)
+{
+    block_buffers *buffers = aligned_alloc(_Alignof(block_buffers), sizeof *buffers);
+    bool is_loaded = buffers && eq_runner_load(&self->runner, &self->compiled.image) &&
+                     (!self->settings->residual ||
+                      eq_runner_load(&self->reference_runner, &self->reference.image));
+    bool ok =
+        is_loaded ? filter_blocks(self, buffers, sink, error) : eq_fail(error, "out of memory");
+    eq_runner_release(&self->runner);
+    eq_runner_release(&self->reference_runner);
+    free(buffers);
+    return ok;
+}
+
+static bool write_output(job *self, eq_error *error)
+{
+    self->metadata = *eq_source_metadata(self->source);
+    if (eq_image_is_crossover(&self->compiled.image)) /* its outputs are not the input's speakers */
+        memset(self->metadata.speakers, 0, sizeof self->metadata.speakers);
+    eq_sink_format format = choose_format(self);
+    eq_sink *sink = eq_sink_open(self->out, &format, error);
+    if (!sink || !filter_source(self, sink, error) || !check_fully_read(self, error)) {
+        eq_sink_discard(sink);
+        return false;
+    }
+
+    eq_overs overs = eq_sink_overs(sink);
+    if (!eq_sink_commit(sink, self->warner, error))
+        return false;
+    warn_of_result(self, &overs, format.depth);
+    return true;
+}
+
+bool eq_render_check_depth(const eq_container *container, const eq_depth *depth, eq_error *error)
+{
+    if (eq_container_is_lossy(container))
+        return eq_fail(error, "--depth: %s is lossy and has no depth; leave the option out",
+                       container->id.name);
+    if (eq_container_format(container, depth))
+        return true;
+
+    eq_choice held[16];
+    eq_table table = {.rows = held, .row_size = sizeof held[0]};
+    for (size_t i = 0; i < eq_depths.count && i < EQ_COUNT(held); i++)
+        if (eq_container_format(container, eq_table_row(&eq_depths, i)))
+            held[table.count++] = *eq_table_choice(&eq_depths, i);
+    char names[128];
+    eq_list_choices(&table, names, sizeof names);
+    return eq_fail(error, "--depth: %s cannot hold %s; it takes %s", container->id.name,
+                   depth->id.summary, names);
+}
+
+eq_source *eq_render_open(const eq_render_settings *settings, const char *in, eq_error *error)
+{
+    if (settings->raw_channel_count)
+        return eq_source_open_raw(in, settings->target.rate_hz, settings->raw_channel_count, error);
+    return eq_source_open(in, error);
+}
+
+bool eq_render_file(const eq_render_settings *settings, const char *in, const char *out,
+                    const eq_render_observer *observer, eq_error *error)
+{
+    job *self = calloc(1, sizeof *self);
+    if (!self)
+        return eq_fail(error, "out of memory");
+    self->settings = settings;
+    self->in = in;
+    self->out = out;
+    self->observer = observer;
+    self->warner = &observer->warner;
+    self->source = eq_render_open(settings, in, error);
+    if (self->source)
+        self->audio = eq_source_describe(self->source);
+
+    bool ok = self->source && compile(self, error) &&
+              eq_source_set_rate(self->source, self->compiled.image.rate_hz, error) &&
+              write_output(self, error);
+    eq_source_close(self->source);
+    free(self);
+    return ok;
+}
