@@ -6,15 +6,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "app/audio/live/playback.h"
-#include "app/audio/live/worker.h"
+#include "app/audio/live/signal_path.h"
 #include "app/base/clock.h"
+#include "app/base/worker_thread.h"
 #include "engine/compile/compile.h"
 
 enum {
     RATE_HZ = 48000,
     CHANNELS = 2,
-    CALLBACK_FRAMES = 512, /* as app/audio/live/stream.c asks for at this rate */
+    CALLBACK_FRAMES = 512, /* as the PortAudio backend asks for at this rate */
     BANDS = 10,
     EDITS = 60,
     MAX_CALLBACKS = 2048,
@@ -22,44 +22,44 @@ enum {
 
 #define INPUT 0.015625 /* DC, so it must stay under what the protection mutes */
 #define STEP_DB (-0.25)
-#define SETTLE_S 1.5
+#define LEAD_IN_S 1.5
 
 typedef struct {
     eq_preset preset;
     eq_compiled compiled;
-    eq_feed feed;
-    eq_playback *playback;
+    eq_input_queue queue;
+    eq_signal_path *path;
 
-    double edit_s[EDITS + 1]; /* when each began; edit 0 is the first chain */
+    double edit_s[EDITS + 1]; /* when each edit began; edit 0 is the first chain */
     size_t callback_count;
-    double callback_s[MAX_CALLBACKS]; /* when each returned */
-    double level_db[MAX_CALLBACKS];   /* of its last frame, against the input */
-} trial;
+    double callback_s[MAX_CALLBACKS]; /* when each callback returned */
+    double level_db[MAX_CALLBACKS];   /* of each callback's last frame, against the input */
+} bench_run;
 
 static void sleep_until(double time_s)
 {
     eq_sleep(fmax(time_s - eq_now_s(), 0));
 }
 
-static void require(bool is_met, const char *complaint)
+static void require(bool is_met, const char *message)
 {
     if (!is_met) {
-        fprintf(stderr, "bench-edit-latency: %s\n", complaint);
+        fprintf(stderr, "bench-edit-latency: %s\n", message);
         exit(EXIT_FAILURE);
     }
 }
 
 static void *play(void *context)
 {
-    trial *run = context;
+    bench_run *run = context;
     double start_s = eq_now_s();
     for (size_t i = 0; i < run->callback_count; i++) {
-        for (size_t left = eq_feed_wanted(&run->feed, RATE_HZ); left > 0; left--)
-            eq_ring_write(&run->feed.ring, (double[CHANNELS]){INPUT, INPUT}, 1);
+        for (size_t left = eq_input_queue_wanted(&run->queue, RATE_HZ); left > 0; left--)
+            eq_ring_write(&run->queue.ring, (double[CHANNELS]){INPUT, INPUT}, 1);
         sleep_until(start_s + (double)i * CALLBACK_FRAMES / RATE_HZ);
 
         float out[CALLBACK_FRAMES * CHANNELS];
-        eq_playback_render(run->playback, out, CALLBACK_FRAMES);
+        eq_signal_path_render(run->path, out, CALLBACK_FRAMES);
         run->callback_s[i] = eq_now_s();
         run->level_db[i] = eq_gain_to_db(out[EQ_COUNT(out) - 1] / INPUT);
     }
@@ -81,7 +81,7 @@ static void make_preset(eq_preset *preset)
     }
 }
 
-static const eq_image *compile_edit(trial *run, size_t edit)
+static const eq_image *compile_edit(bench_run *run, size_t edit)
 {
     eq_error error;
     run->preset.preamp_db = STEP_DB * (double)edit;
@@ -91,31 +91,31 @@ static const eq_image *compile_edit(trial *run, size_t edit)
 }
 
 /* An interval that is no multiple of the callback's period meets it at every phase. */
-static void perform(trial *run, double interval_s)
+static void run_edits(bench_run *run, double interval_s)
 {
     make_preset(&run->preset);
-    require(eq_feed_init(&run->feed, CHANNELS), "out of memory");
-    run->playback = eq_playback_create(&run->feed, compile_edit(run, 0));
-    require(run->playback != NULL, "out of memory");
+    require(eq_input_queue_init(&run->queue, CHANNELS), "out of memory");
+    run->path = eq_signal_path_create(&run->queue, compile_edit(run, 0));
+    require(run->path != NULL, "out of memory");
     run->callback_count =
-        (size_t)((SETTLE_S + EDITS * interval_s + 0.3) * RATE_HZ / CALLBACK_FRAMES);
-    require(run->callback_count <= MAX_CALLBACKS, "the trial is too long");
+        (size_t)((LEAD_IN_S + EDITS * interval_s + 0.3) * RATE_HZ / CALLBACK_FRAMES);
+    require(run->callback_count <= MAX_CALLBACKS, "the run is too long");
 
     pthread_t card;
     require(pthread_create(&card, NULL, play, run) == 0, "cannot start a thread");
-    double start_s = eq_now_s() + SETTLE_S;
+    double start_s = eq_now_s() + LEAD_IN_S;
     for (size_t edit = 1; edit <= EDITS; edit++) {
         sleep_until(start_s + (double)(edit - 1) * interval_s);
         run->edit_s[edit] = eq_now_s();
-        eq_playback_set_cue(run->playback, &(eq_cue){.image = compile_edit(run, edit)});
+        eq_signal_path_set_chain(run->path, &(eq_chain_request){.image = compile_edit(run, edit)});
     }
     pthread_join(card, NULL);
-    eq_playback_destroy(run->playback);
-    eq_feed_release(&run->feed);
+    eq_signal_path_destroy(run->path);
+    eq_input_queue_release(&run->queue);
 }
 
 /* The longest that any edit took to move the level by this part of its step. */
-static double worst_ms(const trial *run, double part)
+static double worst_ms(const bench_run *run, double part)
 {
     double worst_s = 0;
     for (size_t edit = 1; edit <= EDITS; edit++) {
@@ -132,8 +132,8 @@ static double worst_ms(const trial *run, double part)
 
 static void report(const char *name, double interval_s)
 {
-    static trial run;
-    perform(&run, interval_s);
+    static bench_run run;
+    run_edits(&run, interval_s);
     printf("%s\t%.1f\tms\n", name, worst_ms(&run, 0.01));
     printf("%s.faded\t%.1f\tms\n", name, worst_ms(&run, 0.99));
 }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-#include "app/audio/live/worker.h"
+#include "app/base/worker_thread.h"
 
 enum {
     NICENESS = 5

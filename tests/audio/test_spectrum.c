@@ -1,3 +1,4 @@
+/* The spectrum analyser: its levels, its resolution and its response in time. */
 #include <math.h>
 #include <string.h>
 
@@ -39,7 +40,8 @@ static void feed_tones(eq_spectrum *spectrum, uint32_t rate_hz, tone a, tone b, 
     }
 }
 
-/* After long enough to read within 0.1 dB of the final level. */
+/* An analyser that has been fed two tones for long enough to read within 0.1 dB of the final level.
+ */
 static eq_spectrum *settled(uint32_t rate_hz, tone a, tone b)
 {
     eq_spectrum *spectrum = new_spectrum(rate_hz);

@@ -3,7 +3,7 @@
 #include <portaudio.h>
 #include <pthread.h>
 
-#include "app/audio/live/worker.h"
+#include "app/base/worker_thread.h"
 
 fake_card_settings fake_card;
 

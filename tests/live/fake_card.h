@@ -11,7 +11,7 @@ typedef struct {
     atomic_int device_count;
     _Atomic(const char *) name;
     atomic_int channel_count, input_count;
-    _Atomic double only_rate_hz; /* 0: it takes any */
+    _Atomic double only_rate_hz; /* 0 for any rate */
 
     atomic_bool is_gone;
     atomic_bool is_stuck; /* stopping a stream blocks for as long as this is set */
@@ -21,14 +21,13 @@ typedef struct {
 
 extern fake_card_settings fake_card;
 
-/* Waits until PortAudio is left alone, and makes it a stereo card, in and out, that takes any rate.
- */
+/* Waits until PortAudio is terminated, and resets the card to stereo in and out at any rate. */
 void fake_card_reset(void);
 
-/* Runs the callback on the calling thread. False if no stream is running. */
+/* Runs the output callback on the calling thread. False if no stream is running. */
 bool fake_card_pull(float *out, size_t frames);
 
-/* The same for the input stream. */
+/* Runs the input callback on the calling thread. False if no stream is running. */
 bool fake_card_push(const float *in, size_t frames);
 
 #endif

@@ -1,19 +1,19 @@
 live_test_deps = [unit_dep, audio_live_dep]
-rig_lib = static_library('rig', 'rig.c', dependencies: live_test_deps, kwargs: layer)
+rig_lib = static_library('callback_rig', 'callback_rig.c', dependencies: live_test_deps, kwargs: layer)
 live_test = layer + {'dependencies': live_test_deps, 'link_with': rig_lib}
 
-foreach name : ['queues', 'handover', 'playback', 'guard', 'residual']
+foreach name : ['queues', 'crossfade', 'signal_path', 'protection', 'residual']
   test(name, executable('test_' + name, 'test_' + name + '.c', kwargs: live_test),
     suite: 'live', timeout: 120)
 endforeach
 
 foreach name : ['player', 'device', 'input']
-  program = executable('test_' + name, 'test_' + name + '.c', 'deck.c', 'fake_card.c',
+  program = executable('test_' + name, 'test_' + name + '.c', 'player_rig.c', 'fake_card.c',
     kwargs: live_test)
   test(name, program, suite: ['live', 'threads'], timeout: 120)
 endforeach
 
-# It counts allocations through a sanitizer, which scripts/test always has.
+# This test counts allocations through a sanitizer, which scripts/test always has.
 test_allocation = executable('test_allocation', 'test_allocation.c', kwargs: live_test)
 if get_option('b_sanitize').contains('address')
   test('allocation', test_allocation, suite: 'live')

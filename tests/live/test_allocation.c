@@ -1,8 +1,8 @@
 /* The callback keeps off the heap. The sanitizers' hooks see into shared libraries too. */
 #include <stdlib.h>
 
-#include "app/audio/live/capture.h"
-#include "tests/live/rig.h"
+#include "app/audio/live/device/convert.h"
+#include "tests/live/callback_rig.h"
 
 __attribute__((weak)) int
 __sanitizer_install_malloc_and_free_hooks(void (*on_malloc)(const volatile void *, size_t),
@@ -22,43 +22,49 @@ static void count_malloc(const volatile void *memory, size_t size)
     count_free(memory);
 }
 
-TEST(edits_residuals_pauses_jumps_folding_and_resampling_do_not_allocate)
+TEST(edits_residuals_pauses_seeks_downmixing_and_resampling_do_not_allocate)
 {
     assert_non_null(__sanitizer_install_malloc_and_free_hooks);
     assert_true(__sanitizer_install_malloc_and_free_hooks(count_malloc, count_free));
 
-    eq_image *images[] = {image_of((setting){"f64", "peak", 40, 6, 4, 0}, 96000, 6),
-                          image_of((setting){"spdp", "peak", 40, 3, 4, 0}, 96000, 6)};
+    eq_image *images[] = {image_of((chain_spec){"f64", "peak", 40, 6, 4, 0}, 96000, 6),
+                          image_of((chain_spec){"spdp", "peak", 40, 3, 4, 0}, 96000, 6)};
+    images[1]->outputs[2].delay_frames = 4800;
     rig *played = rig_open(images[0], 40, 256, 1);
     eq_error error;
-    eq_sound sound = {eq_playback_render, played->playback, .format = {96000, 6}};
-    eq_adapter *adapter = eq_adapter_create(&sound, (eq_sound_format){44100, 2}, &error);
-    eq_feed live;
-    assert_true(eq_feed_init(&live, 2));
-    eq_capture *capture = eq_capture_create(&live, 96000, (eq_sound_format){44100, 2}, &error);
-    size_t before = heap_calls;
-    assert_true(before > 0);
+    eq_device_client client = {eq_signal_path_render, NULL, played->path, {96000, 6}, 6,
+                               {0, 1, 2, 3, 4, 5}};
+    eq_output_converter *converter =
+        eq_output_converter_create(&client, (eq_device_format){44100, 2}, &error);
+    eq_input_queue live;
+    assert_true(eq_input_queue_init(&live, 2));
+    eq_input_converter *input_converter =
+        eq_input_converter_create(&live, 96000, (eq_device_format){44100, 2}, &error);
+    assert_true(heap_calls > 0);
 
     for (unsigned round = 1; round <= 12; round++) {
-        eq_cue cue = {images[round % 2], round % 5 < 2 ? images[0] : NULL, round};
-        eq_playback_set_cue(played->playback, &cue);
-        eq_playback_restart(played->playback);
-        eq_playback_set_playing(played->playback, round % 3 != 0);
+        eq_chain_request request = {images[round % 2], round % 5 < 2 ? images[0] : NULL, round};
+        assert_true(eq_signal_path_set_chain(played->path, &request)); /* the UI may allocate */
+
+        const size_t before = heap_calls;
+        if (round % 4 != 1)
+            eq_signal_path_restart(played->path);
+        eq_signal_path_set_playing(played->path, round % 3 != 0);
         if (round % 4 == 0) {
-            eq_feed_ask_jump(&played->feed);
-            eq_feed_serve_jump(&played->feed, round / 4);
+            eq_input_queue_request_seek(&played->queue);
+            eq_input_queue_mark_seek(&played->queue, round / 4);
         }
         rig_play(played, 0.01);
 
         static float out[4096 * 2];
-        eq_adapter_render(adapter, out, (size_t)300 * round);
-        eq_capture_push(capture, out, (size_t)300 * round);
+        eq_output_converter_render(converter, out, (size_t)300 * round);
+        eq_input_converter_push(input_converter, out, (size_t)300 * round);
+        assert_int_equal(heap_calls, before);
     }
-    assert_int_equal(heap_calls, before);
 
-    eq_capture_destroy(capture);
-    eq_feed_release(&live);
-    eq_adapter_destroy(adapter);
+    eq_input_converter_destroy(input_converter);
+    eq_input_queue_release(&live);
+    eq_output_converter_destroy(converter);
     rig_close(played);
     free(images[0]);
     free(images[1]);
@@ -67,7 +73,7 @@ TEST(edits_residuals_pauses_jumps_folding_and_resampling_do_not_allocate)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(edits_residuals_pauses_jumps_folding_and_resampling_do_not_allocate),
+        cmocka_unit_test(edits_residuals_pauses_seeks_downmixing_and_resampling_do_not_allocate),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "app/base/clock.h"
-#include "tests/live/deck.h"
+#include "tests/live/player_rig.h"
 
 TEST(without_a_card_every_call_is_harmless_and_one_that_comes_is_used)
 {
@@ -13,7 +13,7 @@ TEST(without_a_card_every_call_is_harmless_and_one_that_comes_is_used)
     eq_player *player = open_player(open_ramp(2, 48000), RATE_HZ);
     eq_player_set_playing(player, true);
     eq_player_seek(player, 0.5);
-    apply(player, wire, 44100);
+    apply(player, identity, 44100);
     eq_player_poll(player, &status);
     assert_false(status.has_device || status.is_playing);
     assert_string_equal(status.device, "no sound card found; retrying");
@@ -80,7 +80,7 @@ TEST(a_card_that_returns_fades_in_at_the_same_place_through_the_newest_image)
     const double frame = status.position_s * RATE_HZ;
     unplug(player);
     assert_string_equal(status.device, "the sound device went away; retrying");
-    apply(player, (setting){.arith = "f64", .preamp_db = -20}, RATE_HZ);
+    apply(player, (chain_spec){.arith = "f64", .preamp_db = -20}, RATE_HZ);
 
     fake_card.device_count = 1;
     RUN_UNTIL(player, true, status.metered_s > 0);
@@ -98,8 +98,8 @@ TEST(another_card_does_not_stand_in_for_the_one_that_went)
     unplug(player);
     fake_card.name = "Bare Fake Card";
     fake_card.device_count = 1;
-    apply(player, wire, 44100);
-    for (double end_s = eq_now_s() + 0.4; eq_now_s() < end_s; turn(player, false))
+    apply(player, identity, 44100);
+    for (double end_s = eq_now_s() + 0.4; eq_now_s() < end_s; step_player(player, false))
         assert_false(fake_card_pull(block, BLOCK) || status.has_device);
 
     fake_card.name = "Fake Card";
@@ -117,7 +117,7 @@ TEST(a_pause_closes_the_stream_and_playing_opens_it_again)
     for (int seeks = 1; seeks <= 10; seeks++) {
         eq_player_seek(player, 0.05 * seeks);
         eq_sleep(0.01);
-        turn(player, false);
+        step_player(player, false);
         assert_true(status.has_device);
     }
 
@@ -131,7 +131,7 @@ TEST(a_pause_closes_the_stream_and_playing_opens_it_again)
 static void underflow(eq_player *player)
 {
     fake_card.has_underflowed = true;
-    turn(player, true);
+    step_player(player, true);
 }
 
 TEST(a_suspension_of_any_length_is_no_dropout_and_a_later_one_counts)

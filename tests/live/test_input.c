@@ -2,11 +2,11 @@
 #include <math.h>
 #include <string.h>
 
-#include "app/audio/live/input.h"
-#include "tests/live/deck.h"
+#include "app/audio/live/device/list.h"
+#include "tests/live/player_rig.h"
 
-static size_t
-    recorded; /* frames; each holds what that frame of a ramp does, with alternate signs */
+/* Frames so far. Each holds the value of that frame of a ramp, with alternating signs. */
+static size_t recorded;
 
 static eq_player *open_input(const char *name)
 {
@@ -30,16 +30,17 @@ static bool record(size_t frames)
     return fake_card_push(in, frames);
 }
 
-/* While the card plays this long, its input gives `pace` frames to each block. */
-static void run(double seconds, size_t pace)
+/* While the card plays this long, its input gives `frames_per_block` frames to each block. */
+static void run(double seconds, size_t frames_per_block)
 {
     for (size_t played = 0; played < (size_t)(seconds * RATE_HZ); played += BLOCK) {
-        assert_true(record(pace));
+        assert_true(record(frames_per_block));
         assert_true(fake_card_pull(block, BLOCK));
     }
 }
 
-/* Negative unless the last block is a run of frames just as they were recorded. */
+/* The latency of the last block; negative unless it is a run of frames just as they were recorded.
+ */
 static double delay_s(void)
 {
     const double first = ldexp(fabsf(block[0]), 20);
@@ -62,7 +63,7 @@ TEST(input_is_exact_and_as_prompt_after_a_pause_or_a_stall_as_before)
     eq_player_set_playing(player, true);
     run(0.1, BLOCK);
     assert_near(delay_s(), 0.080, 1e-9);
-    turn(player, false);
+    step_player(player, false);
     assert_int_equal(status.underrun_count, 0);
 
     const double stalls_s[] = {0.1, 1, 4};
@@ -89,7 +90,7 @@ TEST(bursts_in_any_phase_and_one_that_is_late_cause_no_dropout)
             for (int pulled = 0; tick % 8 == phase && pulled < 8; pulled++)
                 assert_true(fake_card_pull(block, BLOCK));
         }
-        turn(player, false);
+        step_player(player, false);
         assert_int_equal(status.underrun_count, 0);
         eq_player_close(player);
     }
@@ -97,18 +98,19 @@ TEST(bursts_in_any_phase_and_one_that_is_late_cause_no_dropout)
 
 TEST(clocks_that_drift_apart_cost_a_rare_gap_and_no_delay)
 {
-    for (size_t pace = BLOCK - 1; pace <= BLOCK + 1; pace += 2) {
+    for (size_t frames_per_block = BLOCK - 1; frames_per_block <= BLOCK + 1;
+         frames_per_block += 2) {
         fake_card_reset();
         fake_card.input_count = 1;
         eq_player *player = open_input("card");
         int exact_count = 0;
         for (int round = 0; round < 200; round++) {
-            run(0.1, pace);
+            run(0.1, frames_per_block);
             assert_true(delay_s() < 0.125);
             exact_count += delay_s() > 0;
         }
         assert_in_range(exact_count, 196, 200);
-        turn(player, false);
+        step_player(player, false);
         assert_in_range(status.underrun_count, 1, 2);
         eq_player_close(player);
     }
@@ -131,7 +133,7 @@ TEST(an_input_at_another_rate_is_resampled_and_nan_is_silenced)
     /* Any three samples in a row of a sine tell its frequency. */
     for (size_t i = 2; i < (size_t)2 * (BLOCK - 1); i++)
         assert_near(block[i - 2] + block[i + 2], 2 * cos(2 * M_PI * 1000 / 44100) * block[i], 1e-5);
-    turn(player, false);
+    step_player(player, false);
     assert_near(status.peak[0], TONE_LEVEL, 0.1);
     assert_string_equal(status.mute_reason, "");
     eq_player_close(player);
@@ -142,7 +144,7 @@ TEST(a_new_rate_a_stalled_input_and_a_lost_one_all_pass)
     fake_card_reset();
     eq_player *player = open_input("default");
     run(0.5, BLOCK);
-    apply(player, wire, 96000);
+    apply(player, identity, 96000);
     RUN_UNTIL(player, true, (record(BLOCK), delay_s() > 0));
     assert_near(delay_s() / 2, 0.080, 0.006);
     assert_near(status.position_s, 0.5, 0.1);

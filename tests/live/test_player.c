@@ -3,7 +3,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-#include "tests/live/deck.h"
+#include "tests/live/player_rig.h"
 
 TEST(mono_plays_on_both_sides_and_loops_without_a_gap)
 {
@@ -18,12 +18,12 @@ TEST(mono_plays_on_both_sides_and_loops_without_a_gap)
             assert_near(block[2 * i], block[2 * i + 1], 0);
         }
         assert_near(status.position_s * RATE_HZ, (double)((played + BLOCK) % 1000), 1e-6);
-        turn(player, true);
+        step_player(player, true);
     }
     assert_true(status.is_playing && status.is_looping);
 
     fake_card.has_underflowed = true;
-    turn(player, true);
+    step_player(player, true);
     assert_int_equal(status.underrun_count, 1);
     eq_player_close(player);
 }
@@ -52,14 +52,14 @@ TEST(the_meters_and_the_samples_cover_what_was_played)
     static float in[RATE_HZ], out[RATE_HZ];
     fake_card_reset();
     eq_player *player = open_player(open_ramp(2, 1000), RATE_HZ);
-    apply(player, (setting){.arith = "f64", .preamp_db = 20}, RATE_HZ);
+    apply(player, (chain_spec){.arith = "f64", .preamp_db = 20}, RATE_HZ);
     RUN_UNTIL(player, true, block[0] != 0);
     assert_near(status.metered_s * RATE_HZ, BLOCK, 1e-9);
     double sum_of_squares = BLOCK * (BLOCK + 1.0) * (2 * BLOCK + 1) / 6;
     assert_near(status.rms[1], 10 * ldexp(sqrt(sum_of_squares / BLOCK), -20), 1e-12);
     assert_true(status.residual_rms < 0);
 
-    turn(player, true);
+    step_player(player, true);
     assert_int_equal(eq_player_read_samples(player, 1, in, out, BLOCK), BLOCK);
     assert_int_equal(eq_player_read_samples(player, 1, in + BLOCK, out + BLOCK, RATE_HZ), BLOCK);
     assert_near(out[2 * BLOCK - 1], block[2 * BLOCK - 1], 0);
@@ -69,13 +69,13 @@ TEST(the_meters_and_the_samples_cover_what_was_played)
     }
 
     for (size_t played = 0; played < RATE_HZ; played += BLOCK)
-        turn(player, true);
+        step_player(player, true);
     assert_int_equal(eq_player_read_samples(player, 0, in, out, RATE_HZ), RATE_HZ / 2);
 
     eq_player_set_playing(player, false);
     RUN_UNTIL(player, true, status.metered_s == 0);
     eq_player_read_samples(player, 0, in, out, RATE_HZ);
-    turn(player, true);
+    step_player(player, true);
     assert_int_equal(eq_player_read_samples(player, 0, in, out, RATE_HZ), 0);
     assert_near(status.rms[0], 0, 0);
     eq_player_close(player);
@@ -85,7 +85,7 @@ TEST(a_residual_comes_with_a_new_rate_and_goes_with_the_next_image)
 {
     fake_card_reset();
     eq_player *player = open_player(open_ramp(2, 1000), RATE_HZ);
-    eq_image *images[] = {image_of(wire, 96000, 2), image_of(wire, RATE_HZ, 2)};
+    eq_image *images[] = {image_of(identity, 96000, 2), image_of(identity, RATE_HZ, 2)};
     eq_error error;
     assert_false(eq_player_set_residual(player, images[0], images[1], 0, &error));
     assert_false(eq_player_set_residual(player, images[0], images[0], NAN, &error));
@@ -94,7 +94,7 @@ TEST(a_residual_comes_with_a_new_rate_and_goes_with_the_next_image)
     assert_near(status.residual_rms, 0, 0);
     assert_near(status.peak[0], 0, 0);
 
-    apply(player, wire, 96000);
+    apply(player, identity, 96000);
     RUN_UNTIL(player, true, status.peak[0] > 0);
     assert_true(status.residual_rms < 0);
     eq_player_close(player);
@@ -104,12 +104,12 @@ TEST(a_residual_comes_with_a_new_rate_and_goes_with_the_next_image)
 
 /* Plays blocks that must be the frames from `first` to `end`, round and round, faded at the seam.
  */
-static void check_laps(eq_player *player, size_t first, size_t end, int block_count)
+static void check_loop(eq_player *player, size_t first, size_t end, int block_count)
 {
     const double seam = 0.010 * RATE_HZ;
     size_t frame = (size_t)llround(status.position_s * RATE_HZ);
     while (block_count-- > 0) {
-        turn(player, true);
+        step_player(player, true);
         for (size_t i = 0; i < BLOCK; i++, frame = frame + 1 < end ? frame + 1 : first) {
             double t = fmin(1, fmin((double)(frame - first), (double)(end - frame)) / seam);
             double weight = 6 * pow(t, 5) - 15 * pow(t, 4) + 10 * pow(t, 3);
@@ -119,21 +119,21 @@ static void check_laps(eq_player *player, size_t first, size_t end, int block_co
     }
 }
 
-TEST(a_span_repeats_to_the_frame_and_is_left_at_once)
+TEST(an_ab_loop_repeats_to_the_frame_and_is_left_at_once)
 {
     fake_card_reset();
     eq_player *player = open_player(open_ramp(2, 30000), RATE_HZ);
     eq_player_set_looping(player, false);
     RUN_UNTIL(player, true, status.position_s > 0);
     eq_player_set_ab_loop(player, (eq_range){0.25, 0.35});
-    turn(player, false);
+    step_player(player, false);
     assert_near(status.position_s, 0.25, 0);
     assert_near(status.ab_loop_s.max, 0.35, 0);
     RUN_UNTIL(player, true, status.position_s > 0.28);
-    check_laps(player, 12000, 16800, 80);
+    check_loop(player, 12000, 16800, 80);
 
     eq_player_seek(player, 0.5);
-    turn(player, false);
+    step_player(player, false);
     assert_near(status.position_s, 0.25, 0);
     RUN_UNTIL(player, true, status.position_s > 0.3);
     eq_player_set_ab_loop(player, (eq_range){0, 0});
@@ -143,27 +143,27 @@ TEST(a_span_repeats_to_the_frame_and_is_left_at_once)
     eq_player_set_ab_loop(player, (eq_range){0.5, 9});
     eq_player_set_playing(player, true);
     RUN_UNTIL(player, true, status.position_s > 0.53);
-    check_laps(player, 24000, 30000, 60);
+    check_loop(player, 24000, 30000, 60);
     assert_int_equal(status.underrun_count, 0);
 
     eq_error error;
-    eq_image *image = image_of(wire, RATE_HZ, 2);
+    eq_image *image = image_of(identity, RATE_HZ, 2);
     assert_true(eq_player_set_source(player, open_ramp(2, 30000), image, &error));
-    turn(player, false);
+    step_player(player, false);
     assert_true(status.ab_loop_s.max <= status.ab_loop_s.min && status.position_s == 0);
     free(image);
     eq_player_close(player);
 }
 
-TEST(a_span_that_ends_far_ahead_does_not_interrupt)
+TEST(an_ab_loop_that_ends_far_ahead_does_not_interrupt)
 {
     fake_card_reset();
     eq_player *player = open_player(open_ramp(2, 48000), RATE_HZ);
     RUN_UNTIL(player, true, status.position_s > 0.05);
     eq_player_set_ab_loop(player, (eq_range){0.02, 0.7});
-    check_laps(player, 960, 33600, 130);
+    check_loop(player, 960, 33600, 130);
     eq_player_set_ab_loop(player, (eq_range){0.01, 0.69});
-    check_laps(player, 480, 33120, 140);
+    check_loop(player, 480, 33120, 140);
     eq_player_close(player);
 }
 
@@ -174,7 +174,7 @@ TEST(another_rate_keeps_the_position)
     RUN_UNTIL(player, true, status.position_s > 0.2);
     double position_s = status.position_s;
 
-    apply(player, wire, 96000);
+    apply(player, identity, 96000);
     eq_player_poll(player, &status);
     assert_near(status.position_s, position_s, 1e-4);
     RUN_UNTIL(player, true, status.position_s > position_s + 0.05);
@@ -223,12 +223,13 @@ static void act_at_random(eq_player *player, rng *random, uint32_t rate_hz)
     else if (action < 8)
         eq_player_read_samples(player, action % 2, in, out, EQ_COUNT(in));
     else
-        apply(player, (setting){action % 2 ? "f64" : "spdp", "peak", 900, (double)action, 1, -20},
+        apply(player,
+              (chain_spec){action % 2 ? "f64" : "spdp", "peak", 900, (double)action, 1, -20},
               rate_hz);
 }
 
 /* ThreadSanitizer is the main judge here. */
-TEST(after_a_storm_of_calls_the_last_edit_plays)
+TEST(after_many_random_calls_the_last_edit_plays)
 {
     fake_card_reset();
     eq_player *player = open_player(open_ramp(2, 24000), RATE_HZ);
@@ -239,9 +240,9 @@ TEST(after_a_storm_of_calls_the_last_edit_plays)
     rng random = {6};
     for (int round = 0; round < 1000; round++) {
         act_at_random(player, &random, round / 250 == 1 ? 32000 : RATE_HZ);
-        turn(player, false);
+        step_player(player, false);
     }
-    apply(player, (setting){.arith = "f64", .preamp_db = 20}, RATE_HZ);
+    apply(player, (chain_spec){.arith = "f64", .preamp_db = 20}, RATE_HZ);
     eq_player_set_ab_loop(player, (eq_range){0, 0});
     eq_player_set_looping(player, true);
     eq_player_set_playing(player, true);
@@ -259,11 +260,11 @@ int main(void)
         cmocka_unit_test(seeking_ending_and_playing_again),
         cmocka_unit_test(the_meters_and_the_samples_cover_what_was_played),
         cmocka_unit_test(a_residual_comes_with_a_new_rate_and_goes_with_the_next_image),
-        cmocka_unit_test(a_span_repeats_to_the_frame_and_is_left_at_once),
-        cmocka_unit_test(a_span_that_ends_far_ahead_does_not_interrupt),
+        cmocka_unit_test(an_ab_loop_repeats_to_the_frame_and_is_left_at_once),
+        cmocka_unit_test(an_ab_loop_that_ends_far_ahead_does_not_interrupt),
         cmocka_unit_test(another_rate_keeps_the_position),
         cmocka_unit_test(a_card_that_refuses_the_format_still_plays_and_says_so),
-        cmocka_unit_test(after_a_storm_of_calls_the_last_edit_plays),
+        cmocka_unit_test(after_many_random_calls_the_last_edit_plays),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,4 +1,4 @@
-#include "app/audio/live/worker.h"
+#include "app/base/worker_thread.h"
 #include "app/tui/analysis_threads.h"
 #include "tests/tui/rig.h"
 

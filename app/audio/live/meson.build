@@ -1,10 +1,10 @@
 audio_live_deps = [audio_dep, dependency('portaudio-2.0'), dependency('samplerate'), threads]
 
 audio_live_lib = static_library('audio_live',
-  'adapter.c', 'bound.c', 'capture.c', 'device.c', 'device_list.c', 'device_stream.c',
-  'difference.c', 'dropouts.c', 'feed.c', 'guard.c', 'handover.c', 'input.c', 'lookout.c',
-  'mailbox.c', 'meter.c', 'output.c', 'playback.c', 'player.c', 'reader.c', 'ring.c',
-  'scope.c', 'span.c', 'trial.c', 'voice.c', 'worker.c',
+  'chain_slot.c', 'crossfade.c', 'input_queue.c', 'meter.c', 'player.c', 'reader.c', 'residual.c',
+  'ring_buffer.c', 'signal_path.c',
+  'device/convert.c', 'device/device.c', 'device/list.c', 'device/portaudio_backend.c',
+  'protect/detector.c', 'protect/energy_bound.c', 'protect/mute.c',
   dependencies: audio_live_deps,
   kwargs: layer,
 )

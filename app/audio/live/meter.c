@@ -8,8 +8,8 @@ enum {
     WRITING = 2,
 };
 
-void eq_reading_measure(eq_reading *levels, const double *samples, size_t frames,
-                        unsigned channel_count)
+void eq_meter_measure(eq_meter_reading *levels, const double *samples, size_t frames,
+                      unsigned channel_count)
 {
     levels->frames = frames;
     for (unsigned channel = 0; channel < channel_count; channel++) {
@@ -19,7 +19,7 @@ void eq_reading_measure(eq_reading *levels, const double *samples, size_t frames
             double level = fabs(samples[frame * channel_count + channel]);
             if (!(level <= 1)) {
                 levels->clipped = true;
-                level = isfinite(level) ? fmin(level, EQ_TOP_LEVEL) : 0;
+                level = isfinite(level) ? fmin(level, EQ_METER_MAX_LEVEL) : 0;
             }
             peak = level > peak ? level : peak;
             energy += level * level;
@@ -29,7 +29,7 @@ void eq_reading_measure(eq_reading *levels, const double *samples, size_t frames
     }
 }
 
-static void merge(eq_reading *sum, const eq_reading *more)
+static void merge(eq_meter_reading *sum, const eq_meter_reading *more)
 {
     sum->frames += more->frames;
     sum->residual_frames += more->residual_frames;
@@ -42,21 +42,21 @@ static void merge(eq_reading *sum, const eq_reading *more)
     }
 }
 
-void eq_meter_add(eq_meter *meter, const eq_reading *levels)
+void eq_meter_add(eq_meter *meter, const eq_meter_reading *levels)
 {
-    unsigned page = atomic_fetch_or(&meter->word, WRITING);
+    unsigned page = atomic_fetch_or(&meter->state, WRITING);
     merge(&meter->pages[page], levels);
-    atomic_store(&meter->word, page);
+    atomic_store(&meter->state, page);
 }
 
-eq_reading eq_meter_take(eq_meter *meter)
+eq_meter_reading eq_meter_read(eq_meter *meter)
 {
-    const unsigned page = atomic_load(&meter->word) & PAGE_MASK;
-    for (unsigned idle = page; !atomic_compare_exchange_strong(&meter->word, &idle, page ^ 1);) {
+    const unsigned page = atomic_load(&meter->state) & PAGE_MASK;
+    for (unsigned idle = page; !atomic_compare_exchange_strong(&meter->state, &idle, page ^ 1);) {
         idle = page;
         sched_yield();
     }
-    eq_reading levels = meter->pages[page];
-    meter->pages[page] = (eq_reading){0};
+    eq_meter_reading levels = meter->pages[page];
+    meter->pages[page] = (eq_meter_reading){0};
     return levels;
 }

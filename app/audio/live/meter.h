@@ -1,4 +1,4 @@
-/* Levels that the callback gathers and the UI takes. The callback never waits. */
+/* The level meter: the audio callback adds readings, and the UI thread collects them. */
 #ifndef APP_AUDIO_LIVE_METER_H
 #define APP_AUDIO_LIVE_METER_H
 
@@ -8,10 +8,10 @@
 
 #include "engine/base/limits.h"
 
-/* A higher level is counted as this, which keeps the squares of a runaway finite. */
-#define EQ_TOP_LEVEL 1e30
+/* Levels are clamped to this, which keeps the squares of a runaway finite. */
+#define EQ_METER_MAX_LEVEL 1e30
 
-/* Of a stretch of audio; all zero for none. An energy is a sum of squares. */
+/* The levels of a stretch of audio; all zero for no audio. An energy is a sum of squares. */
 typedef struct {
     size_t frames;
     double peaks[EQ_MAX_CHANNELS];
@@ -19,25 +19,25 @@ typedef struct {
     bool clipped;
 
     size_t residual_frames;
-    double residual_energies[EQ_MAX_CHANNELS]; /* before the make-up */
-    double limited_db;
-} eq_reading;
+    double residual_energies[EQ_MAX_CHANNELS]; /* before the make-up gain */
+    double limited_db;                         /* the residual limiter's largest gain reduction */
+} eq_meter_reading;
 
-/* Fills in the frames, peaks and energies. A sample beyond full scale sets `clipped`, and so does
- * one that is not finite, which otherwise counts as silence. */
-void eq_reading_measure(eq_reading *levels, const double *samples, size_t frames,
-                        unsigned channel_count);
-
-/* The callback adds to one page while the UI reads the other. It starts as all zero. */
+/* A double buffer: the callback adds to one page while the UI reads the other. Starts all zero. */
 typedef struct {
-    eq_reading pages[2];
-    atomic_uint word; /* the callback's page, and a bit that says it is writing */
+    eq_meter_reading pages[2];
+    atomic_uint state; /* the callback's page, and a bit that is set while the callback writes */
 } eq_meter;
 
-/* For the callback. */
-void eq_meter_add(eq_meter *meter, const eq_reading *levels);
+/* Fills in the frames, peaks and energies. A sample beyond full scale sets `clipped`. A sample that
+ * is not finite sets `clipped` too, and counts as silence. */
+void eq_meter_measure(eq_meter_reading *levels, const double *samples, size_t frames,
+                      unsigned channel_count);
 
-/* For the UI: all that was added since the last call. */
-eq_reading eq_meter_take(eq_meter *meter);
+/* Audio callback. Never waits. */
+void eq_meter_add(eq_meter *meter, const eq_meter_reading *levels);
+
+/* UI thread. Returns and clears everything that was added since the last call. */
+eq_meter_reading eq_meter_read(eq_meter *meter);
 
 #endif

@@ -1,23 +1,120 @@
 #include "app/audio/live/player.h"
 
 #include <math.h>
+#include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
-#include "app/audio/live/output.h"
+#include "app/audio/live/device/device.h"
+#include "app/audio/live/dsp_util.h"
 #include "app/audio/live/reader.h"
-#include "app/audio/live/span.h"
+#include "app/audio/live/signal_path.h"
+#include "app/base/clock.h"
+#include "app/base/utf8.h"
+#include "app/base/worker_thread.h"
 
-#define TOP_MAKEUP_DB 160.0
+#define OPEN_TIMEOUT_S 3.0
+#define CLOSE_TIMEOUT_S 1.0
+#define LOST_CLOSE_TIMEOUT_S 0.1 /* for a device that is not running */
+
+#define MAX_MAKEUP_DB 160.0
+
+#define MIN_AB_LOOP_S 0.050
+#define MAX_AB_LOOP_END_S 1e9 /* in audio of unknown length; keeps the frames countable */
+
+/* After the program has been suspended, a sound server reports the gap, and may underrun a few
+ * times more as it refills. Underruns are not counted for this long. */
+#define RESUME_GRACE_S 0.5
 
 struct eq_player {
-    eq_output output;
-    bool is_looping;
+    bool is_playing, is_looping;
 
-    /* These last as long as the source. */
+    /* Replaced with the source. */
     eq_reader *reader;
     eq_source_info info;
-    eq_range span_s;
+    eq_range ab_loop_s;
+
+    /* Replaced when the source, the rate or the count of outputs changes. */
+    eq_signal_path *path;
+    eq_device_client client;
+    eq_device *device; /* NULL if not even its thread could start */
+    bool has_reported_format;
+
+    eq_device_status device_status; /* as last polled; it passes from one device to the next */
+
+    uint64_t underrun_count;
+    unsigned sigconts_seen;
+    double grace_end_s;
 };
+
+/* No clock can tell a short suspension from a busy machine, but only a suspension ends in SIGCONT.
+ */
+static atomic_uint sigcont_count;
+
+static void on_sigcont(int signal_number)
+{
+    (void)signal_number;
+    atomic_fetch_add(&sigcont_count, 1);
+}
+
+/* ---- Starting and stopping the device ---------------------------------------------------- */
+
+static const eq_device_status *poll_device(eq_player *player)
+{
+    if (player->device)
+        eq_device_poll(player->device, &player->device_status);
+    return &player->device_status;
+}
+
+static eq_device_client client_of(eq_signal_path *path, const eq_image *image)
+{
+    eq_device_client client = {.render = eq_signal_path_render,
+                               .restart = eq_signal_path_restart,
+                               .context = path,
+                               .format = {image->rate_hz, image->output_count},
+                               .input_count = image->input_count};
+    for (unsigned c = 0; c < image->output_count; c++)
+        client.inputs[c] = (unsigned char)image->outputs[c].input;
+    return client;
+}
+
+/* Takes over `path`, which was made for `image` on the reader's queue. */
+static bool start_output(eq_player *player, eq_signal_path *path, const eq_image *image,
+                         double timeout_s, eq_error *error)
+{
+    player->path = path;
+    player->client = client_of(path, image);
+    player->has_reported_format = false;
+    eq_signal_path_set_playing(path, player->is_playing);
+
+    eq_input_queue *queue = eq_reader_queue(player->reader);
+    const eq_device_config config = {player->client, queue->is_live ? queue : NULL,
+                                     !player->is_playing, player->device_status};
+    player->device = eq_device_open(&config, timeout_s, error);
+    if (!player->device) {
+        player->device_status.state = EQ_DEVICE_ABSENT;
+        player->device_status.text = *error;
+    }
+    return player->device != NULL;
+}
+
+/* Fades out, and frees the signal path. Afterwards no callback touches the reader's queue. */
+static void stop_output(eq_player *player, bool waits_for_device)
+{
+    const bool is_running = player->device && poll_device(player)->state == EQ_DEVICE_RUNNING;
+    if (is_running) {
+        eq_signal_path_set_playing(player->path, false);
+        eq_sleep(2 * EQ_FADE_S + player->device_status.latency_s);
+    }
+    const double timeout_s = is_running ? CLOSE_TIMEOUT_S : LOST_CLOSE_TIMEOUT_S;
+    eq_device_close(player->device, waits_for_device ? timeout_s : 0);
+    eq_signal_path_destroy(player->path);
+    player->device = NULL;
+    player->path = NULL;
+}
+
+/* ---- Sources and chains ------------------------------------------------------------------ */
 
 unsigned eq_player_channel_count(const eq_source *source)
 {
@@ -32,14 +129,6 @@ static bool check_channels(const eq_image *image, unsigned channel_count, eq_err
                    (unsigned)image->input_count, channel_count);
 }
 
-static eq_playback *create_playback(eq_reader *reader, const eq_image *image, eq_error *error)
-{
-    eq_playback *playback = eq_playback_create(eq_reader_feed(reader), image);
-    if (!playback)
-        eq_error_set(error, "out of memory");
-    return playback;
-}
-
 bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *image,
                           eq_error *error)
 {
@@ -50,48 +139,66 @@ bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *
     eq_source_info info = eq_source_describe(source);
     eq_reader *reader =
         eq_reader_open(source, image->rate_hz, image->input_count, player->is_looping, error);
-    eq_playback *playback = reader ? create_playback(reader, image, error) : NULL;
-    if (!playback) {
-        eq_reader_close(reader);
+    if (!reader)
         return false;
+    eq_signal_path *path = eq_signal_path_create(eq_reader_queue(reader), image);
+    if (!path) {
+        eq_reader_close(reader);
+        return eq_fail(error, "out of memory");
     }
 
-    eq_output_stop(&player->output, false);
+    const bool is_first_source = !player->reader;
+    stop_output(player, false);
     eq_reader_close(player->reader);
     player->reader = reader;
     player->info = info;
-    player->span_s = (eq_range){0, 0};
-    player->output.is_playing = true;
+    player->ab_loop_s = (eq_range){0, 0};
+    player->is_playing = true;
     if (info.is_live)
-        eq_output_choose_input(&player->output, info.name);
-    return eq_output_start(&player->output, playback, eq_reader_feed(reader), image, error);
+        player->device_status.choices[EQ_INPUT] = eq_device_choose(EQ_INPUT, info.name);
+    return start_output(player, path, image, is_first_source ? OPEN_TIMEOUT_S : 0, error);
 }
 
-static bool set_cue(eq_player *player, const eq_cue *cue, eq_error *error)
+/* Whether the open streams can play `next`. A downmix is made for one routing of inputs to outputs,
+ * and a device that is not open yet may still need a downmix. */
+static bool can_crossfade_to(eq_player *player, const eq_device_client *next)
 {
-    const eq_image *image = cue->image;
-    eq_feed *feed = eq_reader_feed(player->reader);
-    if (!check_channels(image, feed->ring.channel_count, error))
-        return false;
-    if (eq_output_take(&player->output, cue))
-        return true;
+    const eq_device_client *now = &player->client;
+    const bool may_downmix =
+        poll_device(player)->formats[EQ_OUTPUT].channel_count != now->format.channel_count;
+    return next->format.rate_hz == now->format.rate_hz &&
+           next->format.channel_count == now->format.channel_count &&
+           (!may_downmix || memcmp(next->inputs, now->inputs, sizeof next->inputs) == 0);
+}
 
-    eq_playback *playback = create_playback(player->reader, image, error);
-    if (!playback)
+static bool set_chain(eq_player *player, const eq_chain_request *request, eq_error *error)
+{
+    const eq_image *image = request->image;
+    if (!check_channels(image, player->client.input_count, error))
         return false;
-    if (!eq_playback_set_cue(playback, cue)) {
-        eq_playback_destroy(playback);
+
+    const eq_device_client next = client_of(player->path, image);
+    if (can_crossfade_to(player, &next)) {
+        if (!eq_signal_path_set_chain(player->path, request))
+            return eq_fail(error, "out of memory");
+        player->client = next;
+        return true;
+    }
+
+    eq_signal_path *path = eq_signal_path_create(eq_reader_queue(player->reader), image);
+    if (!path || !eq_signal_path_set_chain(path, request)) {
+        eq_signal_path_destroy(path);
         return eq_fail(error, "out of memory");
     }
-    eq_output_stop(&player->output, false);
-    eq_reader_jump(player->reader, eq_reader_progress_now(player->reader).position_s,
+    stop_output(player, false);
+    eq_reader_seek(player->reader, eq_reader_get_progress(player->reader).position_s,
                    image->rate_hz);
-    return eq_output_start(&player->output, playback, feed, image, error);
+    return start_output(player, path, image, 0, error);
 }
 
 bool eq_player_set_image(eq_player *player, const eq_image *image, eq_error *error)
 {
-    return set_cue(player, &(eq_cue){.image = image}, error);
+    return set_chain(player, &(eq_chain_request){.image = image}, error);
 }
 
 bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_image *reference,
@@ -100,9 +207,9 @@ bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_i
     if (reference->rate_hz != image->rate_hz || reference->input_count != image->input_count ||
         reference->output_count != image->output_count)
         return eq_fail(error, "a residual needs two chains with the same rate and channels");
-    if (!(makeup_db >= 0 && makeup_db <= TOP_MAKEUP_DB))
-        return eq_fail(error, "the make-up gain must be from 0 to %g dB", TOP_MAKEUP_DB);
-    return set_cue(player, &(eq_cue){image, reference, makeup_db}, error);
+    if (!(makeup_db >= 0 && makeup_db <= MAX_MAKEUP_DB))
+        return eq_fail(error, "the make-up gain must be from 0 to %g dB", MAX_MAKEUP_DB);
+    return set_chain(player, &(eq_chain_request){image, reference, makeup_db}, error);
 }
 
 eq_player *eq_player_open(eq_source *source, const eq_image *image, const char *device,
@@ -114,12 +221,20 @@ eq_player *eq_player_open(eq_source *source, const eq_image *image, const char *
         eq_error_set(error, "out of memory");
         return NULL;
     }
-    eq_output_init(&player->output, device);
-    player->is_looping = true;
+    struct sigaction action = {.sa_handler = on_sigcont, .sa_flags = SA_RESTART};
+    sigemptyset(&action.sa_mask);
+    sigaction(SIGCONT, &action, NULL);
 
-    if (eq_player_set_source(player, source, image, error) &&
-        eq_output_check_name(&player->output, error))
-        return player;
+    player->is_looping = true;
+    player->sigconts_seen = atomic_load(&sigcont_count);
+    player->device_status = (eq_device_status){.state = EQ_DEVICE_OPENING,
+                                               .text = {"waiting for the sound device to answer"},
+                                               .choices = {eq_device_choose(EQ_OUTPUT, device)}};
+    if (eq_player_set_source(player, source, image, error)) {
+        if (poll_device(player)->state != EQ_DEVICE_UNKNOWN)
+            return player;
+        *error = player->device_status.text;
+    }
     eq_player_close(player);
     return NULL;
 }
@@ -128,17 +243,22 @@ void eq_player_close(eq_player *player)
 {
     if (!player)
         return;
-    eq_output_stop(&player->output, true);
+    stop_output(player, true);
     eq_reader_close(player->reader);
     free(player);
 }
 
+/* ---- Transport --------------------------------------------------------------------------- */
+
 void eq_player_set_playing(eq_player *player, bool playing)
 {
-    if (playing && eq_reader_progress_now(player->reader).is_finished)
+    if (playing && eq_reader_get_progress(player->reader).is_finished)
         eq_player_seek(player, 0);
     eq_reader_set_idle(player->reader, !playing);
-    eq_output_set_playing(&player->output, playing);
+    player->is_playing = playing;
+    eq_signal_path_set_playing(player->path, playing);
+    if (player->device)
+        eq_device_set_paused(player->device, !playing);
 }
 
 void eq_player_set_looping(eq_player *player, bool looping)
@@ -147,12 +267,22 @@ void eq_player_set_looping(eq_player *player, bool looping)
     eq_reader_set_looping(player->reader, looping);
 }
 
-void eq_player_set_ab_loop(eq_player *player, eq_range span_s)
+/* Gives {0, 0} for no loop. `duration_s` is negative if it is unknown. */
+static eq_range clamp_ab_loop(eq_range loop_s, double duration_s)
+{
+    const double end_s = duration_s < 0 ? MAX_AB_LOOP_END_S : duration_s;
+    if (!(loop_s.max > loop_s.min) || loop_s.min >= end_s || loop_s.max <= 0)
+        return (eq_range){0, 0};
+    const double min = fmax(0, fmin(loop_s.min, end_s - MIN_AB_LOOP_S));
+    return (eq_range){min, fmin(end_s, fmax(loop_s.max, min + MIN_AB_LOOP_S))};
+}
+
+void eq_player_set_ab_loop(eq_player *player, eq_range loop_s)
 {
     if (!player->info.is_seekable)
         return;
-    player->span_s = eq_span_fit(span_s, player->info.duration_s);
-    eq_reader_set_span(player->reader, player->span_s);
+    player->ab_loop_s = clamp_ab_loop(loop_s, player->info.duration_s);
+    eq_reader_set_ab_loop(player->reader, player->ab_loop_s);
 }
 
 void eq_player_seek(eq_player *player, double position_s)
@@ -162,22 +292,104 @@ void eq_player_seek(eq_player *player, double position_s)
     position_s = fmax(position_s, 0);
     if (player->info.duration_s >= 0)
         position_s = fmin(position_s, player->info.duration_s);
-    eq_reader_jump(player->reader, position_s, player->output.sound.format.rate_hz);
+    eq_reader_seek(player->reader, position_s, player->client.format.rate_hz);
+}
+
+/* ---- Status ------------------------------------------------------------------------------ */
+
+/* Says how the devices' formats keep the listener from hearing exact samples. Leaves `text` alone
+ * if they match the chain's format. */
+static void describe_conversions(const eq_player *player, char *text, size_t size)
+{
+    const eq_device_format chain = player->client.format;
+    const eq_device_format device = player->device_status.formats[EQ_OUTPUT];
+    const uint32_t input_rate_hz = player->device_status.formats[EQ_INPUT].rate_hz;
+    int used = 0;
+    if (device.channel_count != chain.channel_count)
+        used = snprintf(text, size, "the device does not take %u channels: you hear a mix in %s",
+                        chain.channel_count, device.channel_count == 1 ? "mono" : "stereo");
+    if (device.rate_hz != chain.rate_hz)
+        used += snprintf(text + used, size - (size_t)used,
+                         "%sthe device does not take %u Hz: you hear the chain resampled to %u Hz",
+                         used ? "; " : "", (unsigned)chain.rate_hz, (unsigned)device.rate_hz);
+    if (input_rate_hz != 0 && input_rate_hz != chain.rate_hz)
+        snprintf(text + used, size - (size_t)used,
+                 "%sthe input does not give %u Hz: it is resampled from %u Hz", used ? "; " : "",
+                 (unsigned)chain.rate_hz, (unsigned)input_rate_hz);
+}
+
+static void report_device(eq_player *player, eq_player_status *status)
+{
+    static const char retrying[] = "; retrying";
+    const eq_device_status *device = poll_device(player);
+    status->has_device = device->state == EQ_DEVICE_RUNNING;
+    eq_printable(device->text.text, false, status->device,
+                 sizeof status->device - strlen(retrying));
+    if (!status->has_device && device->state != EQ_DEVICE_OPENING && player->device)
+        memcpy(status->device + strlen(status->device), retrying, sizeof retrying);
+
+    if (!status->has_device) {
+        player->has_reported_format = false;
+    } else if (!player->has_reported_format && device->formats[EQ_OUTPUT].rate_hz != 0) {
+        describe_conversions(player, status->notice, sizeof status->notice);
+        player->has_reported_format = true;
+    }
+}
+
+static double rms_of(double energy, size_t frames)
+{
+    return frames > 0 ? sqrt(energy / (double)frames) : 0;
+}
+
+static void report_levels(eq_player *player, eq_player_status *status)
+{
+    const eq_meter_reading levels = eq_signal_path_read_meter(player->path);
+    double residual_energy = 0;
+    for (unsigned channel = 0; channel < EQ_MAX_CHANNELS; channel++) {
+        status->peak[channel] = levels.peaks[channel];
+        status->rms[channel] = rms_of(levels.energies[channel], levels.frames);
+        residual_energy = fmax(residual_energy, levels.residual_energies[channel]);
+    }
+    status->metered_s = (double)levels.frames / player->client.format.rate_hz;
+    status->clipped = levels.clipped;
+    status->residual_rms =
+        levels.residual_frames > 0 ? rms_of(residual_energy, levels.residual_frames) : -1;
+    status->limited_db = levels.limited_db;
+    eq_signal_path_mute_reason(player->path, status->mute_reason, sizeof status->mute_reason);
+}
+
+/* The grace period runs from the poll that learns of the SIGCONT, however late that poll comes. */
+static void count_underruns(eq_player *player)
+{
+    const unsigned underruns = eq_signal_path_take_underruns(player->path) +
+                               (player->device ? eq_device_take_underruns(player->device) : 0);
+    const double now_s = eq_now_s();
+    const unsigned sigconts = atomic_load(&sigcont_count);
+    if (sigconts != player->sigconts_seen)
+        player->grace_end_s = now_s + RESUME_GRACE_S;
+    player->sigconts_seen = sigconts;
+    if (now_s >= player->grace_end_s)
+        player->underrun_count += underruns;
 }
 
 void eq_player_poll(eq_player *player, eq_player_status *status)
 {
-    eq_reader_progress progress = eq_reader_progress_now(player->reader);
+    eq_reader_progress progress = eq_reader_get_progress(player->reader);
     if (progress.is_finished)
         eq_player_set_playing(player, false);
+    count_underruns(player);
 
     *status = (eq_player_status){
         .is_looping = player->is_looping,
         .position_s = progress.position_s,
         .duration_s = player->info.duration_s,
-        .ab_loop_s = player->span_s,
+        .ab_loop_s = player->ab_loop_s,
+        .channel_count = player->client.format.channel_count,
+        .underrun_count = player->underrun_count,
     };
-    eq_output_poll(&player->output, status);
+    report_device(player, status);
+    report_levels(player, status);
+    status->is_playing = player->is_playing && status->has_device;
     eq_reader_set_idle(player->reader, !status->is_playing);
     if (!status->notice[0])
         eq_reader_take_notice(player->reader, status->notice, sizeof(status->notice));
@@ -186,9 +398,8 @@ void eq_player_poll(eq_player *player, eq_player_status *status)
 size_t eq_player_read_samples(eq_player *player, unsigned channel, float *in, float *out,
                               size_t capacity)
 {
-    const eq_output *output = &player->output;
-    if (channel >= output->sound.format.channel_count)
+    if (channel >= player->client.format.channel_count)
         return 0;
-    return eq_scope_take(eq_playback_scope(output->playback), output->sound.inputs[channel],
-                         channel, in, out, capacity);
+    return eq_signal_path_read_samples(player->path, player->client.inputs[channel], channel, in,
+                                       out, capacity);
 }

@@ -1,6 +1,11 @@
-/* Plays a source through an image on a sound card. Everything here is for the UI thread, and
- * nothing here waits on the device for long. Without a device a player still takes every call, and
- * plays on from the same place when it finds one. */
+/* Plays a source through an image on a sound card. This is the interface of live audio.
+ *
+ * Every function here is for the UI thread, and none waits on the device for long. Without a device
+ * a player still accepts every call, and plays on from the same position when it finds one.
+ *
+ *     reader thread, or input callback -> input_queue -> signal_path -> output device
+ *     UI thread -> chain_slot -> crossfade, which runs inside signal_path
+ */
 #ifndef APP_AUDIO_LIVE_PLAYER_H
 #define APP_AUDIO_LIVE_PLAYER_H
 
@@ -14,7 +19,7 @@ typedef struct eq_player eq_player;
 
 typedef struct {
     bool has_device;
-    char device[160]; /* its name; without one, why there is no sound */
+    char device[160]; /* the device's name, or why there is no sound */
     bool is_playing;
     bool is_looping;
     double position_s;
@@ -22,20 +27,20 @@ typedef struct {
     eq_range ab_loop_s; /* the part that repeats; max <= min for none */
     unsigned channel_count;
     double peak[EQ_MAX_CHANNELS]; /* largest |output| since the last poll; full scale is 1.0 */
-    double rms[EQ_MAX_CHANNELS];  /* likewise; a full-scale square wave has 1.0 */
-    double metered_s;             /* how much audio those two cover; 0 if none */
-    bool clipped;                 /* since the last poll, in any stage or at the output */
-    char mute_reason[160];        /* can follow "Muted: "; "" if not. The meters ignore a mute. */
+    double rms[EQ_MAX_CHANNELS];  /* since the last poll; a full-scale square wave has 1.0 */
+    double metered_s;             /* how much audio `peak` and `rms` cover; 0 if none */
+    bool clipped;                 /* since the last poll, in any section or at the output */
+    char mute_reason[160];        /* follows "Muted: ", or is ""; the meters are pre-mute */
 
     /* Since the last poll. */
-    double residual_rms; /* of the loudest channel, before the make-up; negative if not measured */
-    double limited_db;   /* the most that the residual's limiter took off */
+    double residual_rms; /* of the loudest channel, before make-up gain; negative if not measured */
+    double limited_db;   /* the residual limiter's largest gain reduction */
 
     uint64_t underrun_count;
     char notice[320]; /* a warning or a read error that is new since the last poll, or "" */
 } eq_player_status;
 
-/* The inputs that images must have for this source: its own, but mono plays as stereo. */
+/* How many inputs an image must have for this source: the source's channels, but 2 for mono. */
 unsigned eq_player_channel_count(const eq_source *source);
 
 /* Starts playing, and looping, `source` through `image` at the image's rate. Owns the source from
@@ -47,14 +52,15 @@ eq_player *eq_player_open(eq_source *source, const eq_image *image, const char *
 /* Returns promptly even if the sound server is dead or stalled. Accepts NULL. */
 void eq_player_close(eq_player *player);
 
-/* Hands over to a copy of `image` without a click; the newest wins, and an equal one changes
- * nothing. An image at another rate, or with another count of outputs, reopens the device, and
- * keeps the position. */
+/* Crossfades to a copy of `image`. The newest image wins, and an image equal to the one that plays
+ * changes nothing. An image at another rate, or with another count of outputs, reopens the device,
+ * and keeps the position. */
 bool eq_player_set_image(eq_player *player, const eq_image *image, eq_error *error);
 
-/* The same for `image` minus `reference`, without its DC, raised by `makeup_db` (0 to 160) and
- * limited to -12 dBFS. The two have the same rate and channels. A change of the make-up alone
- * leaves the chains running. Setting an image or a source goes back to plain sound. */
+/* eq_player_set_image for the residual: `image` minus `reference`, without its DC, raised by
+ * `makeup_db` (0 to 160) and limited to -12 dBFS. The two images have the same rate and channels. A
+ * change of `makeup_db` alone leaves the chains running. Setting an image or a source goes back to
+ * plain sound. */
 bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_image *reference,
                             double makeup_db, eq_error *error);
 
@@ -65,19 +71,20 @@ bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *
 void eq_player_set_playing(eq_player *player, bool playing);
 void eq_player_set_looping(eq_player *player, bool looping);
 
-/* Repeats this part of a seekable source, whether or not it is looping; max <= min clears it, and
- * so does a new source. It is clamped to the audio, and widened to 50 ms. */
-void eq_player_set_ab_loop(eq_player *player, eq_range span_s);
+/* Repeats this part of a seekable source, whether or not the player is looping. The loop is clamped
+ * to the audio, and widened to 50 ms. max <= min clears the loop, and so does a new source. */
+void eq_player_set_ab_loop(eq_player *player, eq_range loop_s);
 
-/* Clamps to the audio, and goes to a span's start from outside it. Does nothing on a pipe. */
+/* Clamps to the audio. A position outside the A-B loop goes to the loop's start. Does nothing on a
+ * pipe. */
 void eq_player_seek(eq_player *player, double position_s);
 
-/* Call it regularly: this is also where a lost or stalled device is noticed. */
+/* Call this regularly: it is also where a lost or stalled device is noticed. */
 void eq_player_poll(eq_player *player, eq_player_status *status);
 
-/* Takes the frames that were played since the last call, oldest first, at the image's rate: output
- * `channel` as it goes to the device, and the input that feeds it. Returns their count. Those
- * beyond `capacity` wait for the next call; once 0.5 s is waiting, newer ones are dropped. */
+/* Reads the frames that were played since the last call, oldest first, at the image's rate: output
+ * `channel` as it goes to the device, and the input that feeds it. Returns their count. Frames
+ * beyond `capacity` wait for the next call; once 0.5 s is waiting, newer frames are dropped. */
 size_t eq_player_read_samples(eq_player *player, unsigned channel, float *in, float *out,
                               size_t capacity);
 

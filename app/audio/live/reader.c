@@ -4,48 +4,81 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/audio/live/frames.h"
-#include "app/audio/live/span.h"
-#include "app/audio/live/worker.h"
+#include "app/audio/live/dsp_util.h"
 #include "app/base/utf8.h"
+#include "app/base/worker_thread.h"
 #include "engine/base/limits.h"
 
 enum {
     CHUNK_FRAMES = 1024
 };
 
-/* The callback may not signal anyone, so a full feed is looked at again after a nap. */
-#define NAP_S 0.04
-#define IDLE_NAP_S 0.4
-#define CLOSE_PATIENCE_S 0.2
+/* The callback must not signal another thread, so the reader polls a full queue. */
+#define POLL_S 0.04
+#define IDLE_POLL_S 0.4
+#define CLOSE_TIMEOUT_S 0.2
+
+/* The fade at each end of an A-B loop. */
+#define SEAM_S 0.010
+
+/* The frames that repeat, from `start` up to but not including `end`. */
+typedef struct {
+    uint64_t start, end;
+    size_t seam_frames;
+} loop_region;
 
 /* What the UI wants. */
 typedef struct {
-    unsigned jump_count;
+    unsigned seek_count;
     double position_s;
     uint32_t rate_hz;
     bool looping;
-    eq_range span_s;
-} orders;
+    eq_range ab_loop_s;
+} reader_request;
 
 struct eq_reader {
     eq_worker worker;
-    eq_feed feed;
+    eq_input_queue queue;
 
     /* Under the worker's lock. */
-    orders orders;
-    bool has_news, is_idle;
-    int64_t start_frame; /* plus the frames played since the last jump: the position, unwrapped */
-    uint64_t end_frame;  /* 0 until the end is met */
+    reader_request request;
+    bool has_new_request, is_idle;
+    int64_t start_frame; /* the unwrapped position, less the frames played since the last seek */
+    uint64_t end_frame;  /* 0 until the end has been read */
     char notice[sizeof(eq_error)];
 
-    /* The thread's own. */
+    /* Reader thread only. */
     eq_source *source;
     eq_source_info info;
     uint64_t next_frame;
     bool is_at_end, has_failed;
     double chunk[CHUNK_FRAMES * EQ_MAX_CHANNELS];
 };
+
+/* With no A-B loop, the region starts at 0, never ends and has no seam. */
+static loop_region region_of(eq_range loop_s, uint32_t rate_hz)
+{
+    const loop_region loop = {eq_seconds_to_frames(loop_s.min, rate_hz),
+                              eq_seconds_to_frames(loop_s.max, rate_hz),
+                              eq_seconds_to_frames(SEAM_S, rate_hz)};
+    return loop.end > loop.start ? loop : (loop_region){0, UINT64_MAX, 0};
+}
+
+/* ---- Reader thread ----------------------------------------------------------------------- */
+
+/* Fades the frames of the chunk that lie at either end of the loop. The loop keeps its length. */
+static void fade_seam(eq_reader *reader, loop_region loop, size_t frames)
+{
+    const size_t width = reader->info.channel_count;
+    for (size_t i = 0; loop.seam_frames > 0 && i < frames; i++) {
+        const uint64_t frame = reader->next_frame + i;
+        const size_t depth = eq_min_size(frame - loop.start, loop.end - frame);
+        if (depth >= loop.seam_frames)
+            continue;
+        for (size_t channel = 0; channel < width; channel++)
+            reader->chunk[i * width + channel] *= eq_fade_weight(depth, loop.seam_frames);
+    }
+}
 
 static void add_notice(void *context, const char *text)
 {
@@ -56,58 +89,58 @@ static void add_notice(void *context, const char *text)
     eq_worker_unlock(&reader->worker);
 }
 
-/* The audio ends here, until the next jump. */
-static void give_up(eq_reader *reader, const eq_error *error)
+/* Ends the audio here, until the next seek. */
+static void end_with_error(eq_reader *reader, const eq_error *error)
 {
     add_notice(reader, error->text);
     reader->has_failed = true;
     reader->is_at_end = true;
 }
 
-static void serve_jump(eq_reader *reader, const orders *wish)
+static void do_seek(eq_reader *reader, const reader_request *request)
 {
     double position_s = reader->info.is_seekable
-                            ? wish->position_s
+                            ? request->position_s
                             : (double)reader->next_frame / reader->info.rate_hz;
     reader->is_at_end = false;
     reader->has_failed = false;
 
     eq_error error;
-    if ((wish->rate_hz != reader->info.rate_hz &&
-         !eq_source_set_rate(reader->source, wish->rate_hz, &error)) ||
+    if ((request->rate_hz != reader->info.rate_hz &&
+         !eq_source_set_rate(reader->source, request->rate_hz, &error)) ||
         (reader->info.is_seekable && !eq_source_seek(reader->source, position_s, &error)))
-        give_up(reader, &error);
+        end_with_error(reader, &error);
     reader->info = eq_source_describe(reader->source);
-    reader->next_frame = eq_frames_in(position_s, wish->rate_hz);
+    reader->next_frame = eq_seconds_to_frames(position_s, request->rate_hz);
 
     eq_worker_lock(&reader->worker);
     reader->start_frame = (int64_t)reader->next_frame;
     reader->end_frame = 0;
-    eq_feed_serve_jump(&reader->feed, wish->jump_count);
+    eq_input_queue_mark_seek(&reader->queue, request->seek_count);
     eq_worker_unlock(&reader->worker);
 }
 
-/* Backwards, so that it can work in place. */
-static void spread_mono(double *samples, size_t frames, unsigned channel_count)
+/* Runs backwards, so that it can work in place. */
+static void upmix_mono(double *samples, size_t frames, unsigned channel_count)
 {
     for (size_t i = frames * channel_count; i-- > 0;)
         samples[i] = samples[i / channel_count];
 }
 
-static void read_chunk(eq_reader *reader, eq_span span)
+static void read_chunk(eq_reader *reader, loop_region loop)
 {
     eq_warner warner = {add_notice, reader};
     eq_error error;
-    size_t wanted = eq_fewer(CHUNK_FRAMES, span.end - reader->next_frame);
+    size_t wanted = eq_min_size(CHUNK_FRAMES, loop.end - reader->next_frame);
     size_t frames = 0;
     if (!eq_source_read(reader->source, reader->chunk, wanted, &frames, &warner, &error)) {
-        give_up(reader, &error);
+        end_with_error(reader, &error);
         return;
     }
-    eq_span_soften(span, reader->next_frame, reader->chunk, frames, reader->info.channel_count);
+    fade_seam(reader, loop, frames);
     if (reader->info.channel_count == 1)
-        spread_mono(reader->chunk, frames, reader->feed.ring.channel_count);
-    reader->next_frame += eq_ring_write(&reader->feed.ring, reader->chunk, frames);
+        upmix_mono(reader->chunk, frames, reader->queue.ring.channel_count);
+    reader->next_frame += eq_ring_write(&reader->queue.ring, reader->chunk, frames);
 
     reader->is_at_end = frames < wanted;
     if (reader->is_at_end) {
@@ -118,35 +151,36 @@ static void read_chunk(eq_reader *reader, eq_span span)
 }
 
 /* Empty audio does not loop: it would spin. */
-static bool can_loop(const eq_reader *reader, eq_span span)
+static bool can_loop(const eq_reader *reader, loop_region loop)
 {
-    return reader->info.is_seekable && !reader->has_failed && reader->next_frame > span.start;
+    return reader->info.is_seekable && !reader->has_failed && reader->next_frame > loop.start;
 }
 
-static void start_over(eq_reader *reader, eq_span span)
+static void rewind_loop(eq_reader *reader, loop_region loop)
 {
     reader->is_at_end = false;
-    reader->next_frame = span.start;
+    reader->next_frame = loop.start;
 
     eq_error error;
-    if (!eq_source_seek(reader->source, (double)span.start / reader->info.rate_hz, &error))
-        give_up(reader, &error);
+    if (!eq_source_seek(reader->source, (double)loop.start / reader->info.rate_hz, &error))
+        end_with_error(reader, &error);
 }
 
 /* Does one piece of work, or returns false when there is none. */
-static bool step(eq_reader *reader, const orders *wish)
+static bool step(eq_reader *reader, const reader_request *request)
 {
-    if (wish->jump_count != atomic_load(&reader->feed.served))
-        serve_jump(reader, wish);
-    const eq_span span = eq_span_at(wish->span_s, wish->rate_hz);
-    bool is_at_seam = reader->is_at_end || reader->next_frame >= span.end;
-    if (is_at_seam && (wish->looping || eq_span_is_set(wish->span_s)) && can_loop(reader, span))
-        start_over(reader, span);
-    atomic_store(&reader->feed.has_ended, reader->is_at_end);
+    if (request->seek_count != atomic_load(&reader->queue.seeks_marked))
+        do_seek(reader, request);
+    const loop_region loop = region_of(request->ab_loop_s, request->rate_hz);
+    bool is_at_seam = reader->is_at_end || reader->next_frame >= loop.end;
+    if (is_at_seam && (request->looping || request->ab_loop_s.max > request->ab_loop_s.min) &&
+        can_loop(reader, loop))
+        rewind_loop(reader, loop);
+    atomic_store(&reader->queue.has_ended, reader->is_at_end);
 
-    if (reader->is_at_end || eq_feed_wanted(&reader->feed, wish->rate_hz) < CHUNK_FRAMES)
+    if (reader->is_at_end || eq_input_queue_wanted(&reader->queue, request->rate_hz) < CHUNK_FRAMES)
         return false;
-    read_chunk(reader, span);
+    read_chunk(reader, loop);
     return true;
 }
 
@@ -156,34 +190,38 @@ static void run(void *context)
     eq_worker *worker = &reader->worker;
 
     eq_worker_lock(worker);
-    while (!worker->is_stopping && !reader->feed.is_live) {
-        orders wish = reader->orders;
-        reader->has_news = false;
+    while (!worker->is_stopping && !reader->queue.is_live) {
+        reader_request request = reader->request;
+        reader->has_new_request = false;
         eq_worker_unlock(worker);
 
-        bool is_busy = step(reader, &wish);
+        bool is_busy = step(reader, &request);
 
         eq_worker_lock(worker);
         if (!is_busy)
-            eq_worker_await(worker, &reader->has_news, reader->is_idle ? IDLE_NAP_S : NAP_S);
+            eq_worker_await(worker, &reader->has_new_request,
+                            reader->is_idle ? IDLE_POLL_S : POLL_S);
     }
     eq_worker_unlock(worker);
 }
+
+/* ---- UI thread --------------------------------------------------------------------------- */
 
 static void release(void *context)
 {
     eq_reader *reader = context;
     eq_source_close(reader->source);
-    eq_feed_release(&reader->feed);
+    eq_input_queue_release(&reader->queue);
     free(reader);
 }
 
 static bool start(eq_reader *reader, unsigned channel_count, eq_error *error)
 {
-    if (!eq_feed_init(&reader->feed, channel_count))
+    if (!eq_input_queue_init(&reader->queue, channel_count))
         return eq_fail(error, "out of memory");
-    reader->feed.is_live = eq_source_describe(reader->source).is_live;
-    if (!reader->feed.is_live && !eq_source_set_rate(reader->source, reader->orders.rate_hz, error))
+    reader->queue.is_live = eq_source_describe(reader->source).is_live;
+    if (!reader->queue.is_live &&
+        !eq_source_set_rate(reader->source, reader->request.rate_hz, error))
         return false;
     reader->info = eq_source_describe(reader->source);
     return eq_worker_start(&reader->worker, run, release, reader, error);
@@ -199,7 +237,7 @@ eq_reader *eq_reader_open(eq_source *source, uint32_t rate_hz, unsigned channel_
         return NULL;
     }
     reader->source = source;
-    reader->orders = (orders){.rate_hz = rate_hz, .looping = looping};
+    reader->request = (reader_request){.rate_hz = rate_hz, .looping = looping};
     if (start(reader, channel_count, error))
         return reader;
     release(reader);
@@ -209,35 +247,38 @@ eq_reader *eq_reader_open(eq_source *source, uint32_t rate_hz, unsigned channel_
 void eq_reader_close(eq_reader *reader)
 {
     if (reader)
-        eq_worker_stop(&reader->worker, CLOSE_PATIENCE_S);
+        eq_worker_stop(&reader->worker, CLOSE_TIMEOUT_S);
 }
 
-eq_feed *eq_reader_feed(eq_reader *reader)
+eq_input_queue *eq_reader_queue(eq_reader *reader)
 {
-    return &reader->feed;
+    return &reader->queue;
 }
 
-static void locked_jump(eq_reader *reader, double position_s, uint32_t rate_hz)
+/* The functions named locked_ need the worker's lock. */
+static void locked_seek(eq_reader *reader, double position_s, uint32_t rate_hz)
 {
-    const eq_range span_s = reader->orders.span_s;
-    bool is_inside = eq_span_holds(eq_span_at(span_s, rate_hz), eq_frames_in(position_s, rate_hz));
-    eq_feed_ask_jump(&reader->feed);
-    reader->orders.jump_count++;
-    reader->orders.position_s = is_inside ? position_s : span_s.min;
-    reader->orders.rate_hz = rate_hz;
-    reader->has_news = true;
+    const eq_range loop_s = reader->request.ab_loop_s;
+    const loop_region loop = region_of(loop_s, rate_hz);
+    const uint64_t frame = eq_seconds_to_frames(position_s, rate_hz);
+    const bool is_inside = frame >= loop.start && frame < loop.end;
+    eq_input_queue_request_seek(&reader->queue);
+    reader->request.seek_count++;
+    reader->request.position_s = is_inside ? position_s : loop_s.min;
+    reader->request.rate_hz = rate_hz;
+    reader->has_new_request = true;
     eq_worker_wake(&reader->worker);
 }
 
-void eq_reader_jump(eq_reader *reader, double position_s, uint32_t rate_hz)
+void eq_reader_seek(eq_reader *reader, double position_s, uint32_t rate_hz)
 {
     eq_worker_lock(&reader->worker);
-    if (reader->feed.is_live) {
-        reader->orders.rate_hz = rate_hz;
-        reader->start_frame =
-            (int64_t)eq_frames_in(position_s, rate_hz) - (int64_t)eq_feed_played(&reader->feed);
+    if (reader->queue.is_live) {
+        reader->request.rate_hz = rate_hz;
+        reader->start_frame = (int64_t)eq_seconds_to_frames(position_s, rate_hz) -
+                              (int64_t)eq_input_queue_played(&reader->queue);
     } else {
-        locked_jump(reader, position_s, rate_hz);
+        locked_seek(reader, position_s, rate_hz);
     }
     eq_worker_unlock(&reader->worker);
 }
@@ -245,7 +286,7 @@ void eq_reader_jump(eq_reader *reader, double position_s, uint32_t rate_hz)
 void eq_reader_set_looping(eq_reader *reader, bool looping)
 {
     eq_worker_lock(&reader->worker);
-    reader->orders.looping = looping;
+    reader->request.looping = looping;
     eq_worker_unlock(&reader->worker);
 }
 
@@ -253,77 +294,82 @@ void eq_reader_set_idle(eq_reader *reader, bool idle)
 {
     eq_worker_lock(&reader->worker);
     if (reader->is_idle && !idle) {
-        reader->has_news = true;
+        reader->has_new_request = true;
         eq_worker_wake(&reader->worker);
     }
     reader->is_idle = idle;
     eq_worker_unlock(&reader->worker);
 }
 
-static bool is_jumping(const eq_reader *reader)
+static bool locked_is_seeking(const eq_reader *reader)
 {
-    return reader->orders.jump_count != atomic_load(&reader->feed.served);
+    return reader->request.seek_count != atomic_load(&reader->queue.seeks_marked);
 }
 
-/* What repeats: the span or all of the audio, as far as it is known to reach. */
-static eq_span locked_lap(const eq_reader *reader)
+/* What repeats: the A-B loop or all of the audio, cut at the end of the audio if that is known. */
+static loop_region locked_loop(const eq_reader *reader)
 {
-    eq_span lap = eq_span_at(reader->orders.span_s, reader->orders.rate_hz);
-    if (reader->end_frame > lap.start && reader->end_frame < lap.end)
-        lap.end = reader->end_frame;
-    return lap;
+    loop_region loop = region_of(reader->request.ab_loop_s, reader->request.rate_hz);
+    if (reader->end_frame > loop.start && reader->end_frame < loop.end)
+        loop.end = reader->end_frame;
+    return loop;
 }
 
+/* The position in the audio, after `played` frames since the last seek. */
 static uint64_t locked_frame(const eq_reader *reader, uint64_t played)
 {
-    return eq_span_wrap(locked_lap(reader), (uint64_t)(reader->start_frame + (int64_t)played));
+    const loop_region loop = locked_loop(reader);
+    const uint64_t frame = (uint64_t)(reader->start_frame + (int64_t)played);
+    return frame < loop.end ? frame : loop.start + (frame - loop.start) % (loop.end - loop.start);
 }
 
 static eq_reader_progress locked_progress(const eq_reader *reader)
 {
-    const eq_feed *feed = &reader->feed;
-    if (is_jumping(reader))
-        return (eq_reader_progress){reader->orders.position_s, false};
+    const eq_input_queue *queue = &reader->queue;
+    if (locked_is_seeking(reader))
+        return (eq_reader_progress){reader->request.position_s, false};
 
-    bool is_finished = atomic_load(&feed->has_ended) && eq_feed_queued(feed) == 0;
+    bool is_finished = atomic_load(&queue->has_ended) && eq_input_queue_length(queue) == 0;
     uint64_t frame = is_finished && reader->end_frame > 0
                          ? reader->end_frame
-                         : locked_frame(reader, eq_feed_played(feed));
-    return (eq_reader_progress){(double)frame / reader->orders.rate_hz, is_finished};
+                         : locked_frame(reader, eq_input_queue_played(queue));
+    return (eq_reader_progress){(double)frame / reader->request.rate_hz, is_finished};
 }
 
-/* Moves to another span without a jump, if neither has a seam in what is queued or being read. */
-static bool slip_into(eq_reader *reader, eq_range span_s)
+/* Moves into another A-B loop without a seek. Returns false if the position is outside the new
+ * loop, or if either loop has a seam in what is queued or being read. */
+static bool locked_change_loop(eq_reader *reader, eq_range loop_s)
 {
-    if (is_jumping(reader) || atomic_load(&reader->feed.has_ended))
+    if (locked_is_seeking(reader) || atomic_load(&reader->queue.has_ended))
         return false;
-    const uint64_t played = eq_feed_played(&reader->feed);
+    const uint64_t played = eq_input_queue_played(&reader->queue);
     const uint64_t frame = locked_frame(reader, played);
-    const uint64_t reach = frame + eq_feed_queued(&reader->feed) + (uint64_t)2 * CHUNK_FRAMES;
-    const eq_span next = eq_span_at(span_s, reader->orders.rate_hz);
-    const eq_span lap = locked_lap(reader);
+    const uint64_t reach =
+        frame + eq_input_queue_length(&reader->queue) + (uint64_t)2 * CHUNK_FRAMES;
+    const loop_region next = region_of(loop_s, reader->request.rate_hz);
+    const loop_region loop = locked_loop(reader);
     if (frame < next.start || reach + next.seam_frames > next.end ||
-        reach + lap.seam_frames > lap.end)
+        reach + loop.seam_frames > loop.end)
         return false;
     reader->start_frame = (int64_t)frame - (int64_t)played;
     return true;
 }
 
-void eq_reader_set_span(eq_reader *reader, eq_range span_s)
+void eq_reader_set_ab_loop(eq_reader *reader, eq_range loop_s)
 {
     eq_worker_lock(&reader->worker);
-    orders *wish = &reader->orders;
-    if (span_s.min != wish->span_s.min || span_s.max != wish->span_s.max) {
+    reader_request *request = &reader->request;
+    if (loop_s.min != request->ab_loop_s.min || loop_s.max != request->ab_loop_s.max) {
         double position_s = locked_progress(reader).position_s;
-        bool has_slipped = slip_into(reader, span_s);
-        wish->span_s = span_s;
-        if (!has_slipped)
-            locked_jump(reader, position_s, wish->rate_hz);
+        bool is_seamless = locked_change_loop(reader, loop_s);
+        request->ab_loop_s = loop_s;
+        if (!is_seamless)
+            locked_seek(reader, position_s, request->rate_hz);
     }
     eq_worker_unlock(&reader->worker);
 }
 
-eq_reader_progress eq_reader_progress_now(eq_reader *reader)
+eq_reader_progress eq_reader_get_progress(eq_reader *reader)
 {
     eq_worker_lock(&reader->worker);
     eq_reader_progress progress = locked_progress(reader);

@@ -9,7 +9,7 @@
  * Time. A band sees the last 25 of its cycles, and 32 to 64 ms in the treble. Its power is then
  * averaged with a time constant of 0.12 s and 4 cycles. In dB that is a fast rise, and a steady
  * fall of 36 dB a second in the treble and 20 at 40 Hz. The average is linear, so the difference
- * between two analysers is the gain between their inputs. Only the samples fed move it. */
+ * between two analysers is the gain between their inputs. Time passes only as samples are fed. */
 #ifndef APP_AUDIO_SPECTRUM_SPECTRUM_H
 #define APP_AUDIO_SPECTRUM_SPECTRUM_H
 

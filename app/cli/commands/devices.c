@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "app/audio/live/device_list.h"
+#include "app/audio/live/device/list.h"
 #include "app/cli/command.h"
 #include "app/cli/console.h"
 

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "app/audio/generator/signals.h"
-#include "app/audio/live/input.h"
+#include "app/audio/live/device/list.h"
 #include "app/base/path.h"
 #include "app/cli/command.h"
 #include "app/cli/console.h"

@@ -1,0 +1,217 @@
+#include "app/audio/live/device/portaudio_backend.h"
+
+#include <portaudio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/audio/live/dsp_util.h"
+#include "app/base/utf8.h"
+#include "app/base/worker_thread.h"
+#include "engine/base/limits.h"
+
+/* eqlab runs without real-time priority, perhaps beside a compiler. PortAudio's own "low latency"
+ * of about 10 ms then drops out. */
+#define LATENCY_S 0.080
+#define CALLBACK_S 0.008
+
+/* Through PulseAudio, input comes in bursts of half of this, which the queue's LIVE_BUFFER_S
+ * must cover.
+ */
+#define INPUT_LATENCY_S 0.040
+
+static void describe(PaDeviceIndex index, eq_device_entry *entry)
+{
+    const PaDeviceInfo *info = Pa_GetDeviceInfo(index);
+    eq_printable(info->name, false, entry->name, sizeof(entry->name));
+    const PaHostApiInfo *api = Pa_GetHostApiInfo(info->hostApi);
+    eq_printable(api->type == paJACK ? "JACK" : api->name, false, entry->host_api,
+                 sizeof(entry->host_api));
+    entry->output_count = (unsigned)info->maxOutputChannels;
+    entry->input_count = (unsigned)info->maxInputChannels;
+    entry->default_rate_hz = info->defaultSampleRate;
+    entry->is_default_output = index == Pa_GetDefaultOutputDevice();
+    entry->is_default_input = index == Pa_GetDefaultInputDevice();
+}
+
+static eq_device_list *list_devices(eq_error *error)
+{
+    PaDeviceIndex count = Pa_GetDeviceCount();
+    if (count < 0) {
+        eq_error_set(error, "cannot list the sound devices: %s", Pa_GetErrorText(count));
+        return NULL;
+    }
+    eq_device_list *list = calloc(1, sizeof(*list) + (size_t)count * sizeof(eq_device_entry));
+    if (!list) {
+        eq_error_set(error, "out of memory");
+        return NULL;
+    }
+    list->count = (size_t)count;
+    for (PaDeviceIndex index = 0; index < count; index++)
+        describe(index, &list->entries[index]);
+    return list;
+}
+
+eq_device_list *eq_backend_start(eq_error *error)
+{
+    PaError code = Pa_Initialize();
+    if (code != paNoError) {
+        eq_error_set(error, "cannot start PortAudio: %s", Pa_GetErrorText(code));
+        return NULL;
+    }
+    eq_device_list *list = list_devices(error);
+    if (!list)
+        eq_backend_stop();
+    return list;
+}
+
+void eq_backend_stop(void)
+{
+    Pa_Terminate();
+}
+
+static void render(eq_device_stream *stream, float *out, size_t frames)
+{
+    if (stream->to_restart)
+        stream->to_restart->restart(stream->to_restart->context);
+    stream->to_restart = NULL;
+    eq_output_converter_render(stream->output, out, frames);
+}
+
+static int callback(const void *input, void *output, unsigned long frames,
+                    const PaStreamCallbackTimeInfo *time, PaStreamCallbackFlags flags,
+                    void *context)
+{
+    (void)time;
+    eq_device_stream *stream = context;
+    atomic_fetch_add(&stream->callback_count, 1);
+    if (flags & (paOutputUnderflow | paInputOverflow))
+        atomic_fetch_add(&stream->underruns, 1);
+
+    /* The callback and eq_device_stream_detach each set their own flag and then read the other's,
+     * so at least one of them gives way. */
+    atomic_store(&stream->is_in_callback, true);
+    bool is_attached = !atomic_load(&stream->is_detached);
+    if (is_attached && output)
+        render(stream, output, frames);
+    else if (is_attached)
+        eq_input_converter_push(stream->input, input, frames);
+    else if (output)
+        memset(output, 0, frames * stream->format.channel_count * sizeof(float));
+    atomic_store(&stream->is_in_callback, false);
+
+    /* Never paComplete: ALSA would drop the audio that is still in its buffer. */
+    return paContinue;
+}
+
+void eq_device_stream_detach(eq_device_stream *stream)
+{
+    atomic_store(&stream->is_detached, true);
+    while (atomic_load(&stream->is_in_callback))
+        eq_sleep(0.001);
+}
+
+static unsigned long callback_frames(uint32_t rate_hz)
+{
+    unsigned long frames = 32;
+    while (frames < eq_seconds_to_frames(CALLBACK_S, rate_hz))
+        frames *= 2;
+    return frames;
+}
+
+/* Not paClipOff: with it, PortAudio turns +1.0 into negative full scale on a 32-bit integer device.
+ * Its clipping is a part of converting to integers, and never touches a device that takes floats.
+ */
+static PaError try_format(eq_device_stream *stream, size_t index, eq_direction direction,
+                          eq_device_format format)
+{
+    PaStreamParameters wanted = {
+        .device = (PaDeviceIndex)index,
+        .channelCount = (int)format.channel_count,
+        .sampleFormat = paFloat32,
+        .suggestedLatency = direction == EQ_INPUT ? INPUT_LATENCY_S : LATENCY_S,
+    };
+    stream->format = format;
+    return Pa_OpenStream(&stream->handle, direction == EQ_INPUT ? &wanted : NULL,
+                         direction == EQ_OUTPUT ? &wanted : NULL, format.rate_hz,
+                         callback_frames(format.rate_hz), paDitherOff, callback, stream);
+}
+
+/* Prefers the wanted channel count, and then the wanted rate. On failure, returns the error of the
+ * best format that was tried. */
+static PaError negotiate(eq_device_stream *stream, size_t index, eq_direction direction,
+                         eq_device_format wanted)
+{
+    const eq_device_entry *entry = &stream->entry;
+    const unsigned channel_counts[] = {wanted.channel_count, 2, 1};
+    const uint32_t rates_hz[] = {wanted.rate_hz, (uint32_t)entry->default_rate_hz, 48000, 44100};
+    PaError first = paNoError;
+
+    for (size_t c = 0; c < EQ_COUNT(channel_counts); c++) {
+        if (channel_counts[c] > eq_device_channel_count(entry, direction))
+            continue;
+        for (size_t r = 0; r < EQ_COUNT(rates_hz); r++) {
+            PaError code = try_format(stream, index, direction,
+                                      (eq_device_format){rates_hz[r], channel_counts[c]});
+            if (code == paNoError)
+                return code;
+            first = first == paNoError ? code : first;
+        }
+    }
+    return first;
+}
+
+bool eq_device_stream_open(eq_device_stream *stream, const eq_device_list *list, size_t index,
+                           eq_direction direction, eq_device_format wanted, eq_error *error)
+{
+    stream->entry = list->entries[index];
+    PaError code = negotiate(stream, index, direction, wanted);
+    if (code != paNoError) {
+        stream->handle = NULL;
+        stream->format = (eq_device_format){0};
+        return eq_fail(error, "cannot open \"%s\": %s", stream->entry.name, Pa_GetErrorText(code));
+    }
+    stream->latency_s = Pa_GetStreamInfo(stream->handle)->outputLatency;
+    return true;
+}
+
+static bool start(eq_device_stream *stream, eq_error *error)
+{
+    PaError code = Pa_StartStream(stream->handle);
+    return code == paNoError ||
+           eq_fail(error, "cannot start \"%s\": %s", stream->entry.name, Pa_GetErrorText(code));
+}
+
+bool eq_device_stream_play(eq_device_stream *stream, const eq_device_client *client,
+                           eq_error *error)
+{
+    stream->to_restart = client;
+    stream->output = eq_output_converter_create(client, stream->format, error);
+    return stream->output && start(stream, error);
+}
+
+bool eq_device_stream_record(eq_device_stream *stream, eq_input_queue *queue,
+                             uint32_t queue_rate_hz, eq_error *error)
+{
+    stream->input = eq_input_converter_create(queue, queue_rate_hz, stream->format, error);
+    return stream->input && start(stream, error);
+}
+
+bool eq_device_stream_is_active(const eq_device_stream *stream)
+{
+    return Pa_IsStreamActive(stream->handle) == 1;
+}
+
+void eq_device_stream_close(eq_device_stream *stream)
+{
+    if (!stream->handle)
+        return;
+    /* Not Pa_AbortStream: it cancels the callback's thread, perhaps with ALSA's locks held. */
+    if (stream->output || stream->input)
+        Pa_StopStream(stream->handle);
+    Pa_CloseStream(stream->handle);
+    eq_output_converter_destroy(stream->output);
+    eq_input_converter_destroy(stream->input);
+    stream->handle = NULL;
+    stream->output = NULL;
+    stream->input = NULL;
+}

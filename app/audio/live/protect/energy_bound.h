@@ -1,0 +1,70 @@
+/* An upper bound on the energy of a chain's output. A linear filter puts out no more energy than
+ * its input times its peak power gain. Output that is far louder comes from the arithmetic:
+ * overflow oscillation, or rounding errors that add up.
+ *
+ * eq_bound_model_of is for the UI thread, and the other functions are for the audio callback. */
+#ifndef APP_AUDIO_LIVE_PROTECT_ENERGY_BOUND_H
+#define APP_AUDIO_LIVE_PROTECT_ENERGY_BOUND_H
+
+#include <stddef.h>
+
+#include "engine/image/image.h"
+
+/* Output that could harm ears or speakers, from the mildest to the worst. */
+typedef enum {
+    EQ_HAZARD_NONE,
+    EQ_HAZARD_DC,
+    EQ_HAZARD_RUNAWAY,
+    EQ_HAZARD_UNSTABLE,
+    EQ_HAZARD_NOT_FINITE,
+} eq_hazard;
+
+static inline eq_hazard eq_worse_hazard(eq_hazard a, eq_hazard b)
+{
+    return a > b ? a : b;
+}
+
+/* The bound holds for the signal, and also for its first difference, which commutes with a filter.
+ * The first difference weights the treble. Music has little energy there and a wrapping overflow
+ * has much, so the overflow shows even under loud music. Clipping makes no difference larger. */
+enum {
+    EQ_ENERGY_SIGNAL,
+    EQ_ENERGY_DIFF,
+    EQ_ENERGY_KINDS
+};
+
+/* What the bound needs to know about one chain. */
+typedef struct {
+    double power_gains[EQ_MAX_CHANNELS]; /* at the peak of each output's response */
+    bool is_unstable[EQ_MAX_CHANNELS];   /* a pole is on or outside the unit circle */
+    double decay_s;                      /* the longest time constant of a stable pole */
+    double last_inputs[EQ_MAX_CHANNELS]; /* state, for the first difference */
+} eq_bound_model;
+
+typedef struct {
+    double energies[EQ_ENERGY_KINDS];
+    double tail_powers[EQ_ENERGY_KINDS]; /* what an incoming chain may still ring with */
+    double decay_s;
+    eq_hazard known_hazard; /* known before the block's samples are scanned */
+} eq_channel_bound;
+
+/* The bound for one block of output. It starts as all zero. */
+typedef struct {
+    eq_channel_bound channels[EQ_MAX_CHANNELS];
+} eq_energy_bound;
+
+/* Searches each output's response for its peak, which is too slow for the callback. */
+eq_bound_model eq_bound_model_of(const eq_image *image);
+
+/* Widens `bound` to cover what the modelled chain can make of `in`, the input of its filters. */
+void eq_bound_add_input(eq_energy_bound *bound, eq_bound_model *model, const double *in,
+                        size_t frames, unsigned channel_count);
+
+/* Widens `bound` to cover any signal whose peak is at most `level`. */
+void eq_bound_add_level(eq_energy_bound *bound, double level, size_t frames,
+                        unsigned channel_count);
+
+/* Widens `bound` to cover `other`. */
+void eq_bound_widen(eq_channel_bound *bound, const eq_channel_bound *other);
+
+#endif
