@@ -8,8 +8,7 @@
 
 enum {
     INPUT_FRAMES = 1024,
-    /* Beyond these rates the header is surely damaged, and the converter's buffers grow very large.
-     */
+    /* Beyond these rates the header is surely damaged, and libsoxr's buffers grow very large. */
     MIN_INPUT_RATE_HZ = 1000,
     MAX_INPUT_RATE_HZ = 8 * EQ_MAX_RATE_HZ,
 };

@@ -129,11 +129,11 @@ const void *eq_choose(const eq_table *table, const char *text, eq_error *error)
     return NULL;
 }
 
-bool eq_is_listed(const char *words, const char *name)
+bool eq_is_listed(const char *list, const char *name)
 {
-    for (size_t length; *words; words += length + strspn(words + length, " ")) {
-        length = strcspn(words, " ");
-        if (length == strlen(name) && strncasecmp(words, name, length) == 0)
+    for (size_t length; *list; list += length + strspn(list + length, " ")) {
+        length = strcspn(list, " ");
+        if (length == strlen(name) && strncasecmp(list, name, length) == 0)
             return true;
     }
     return false;

@@ -16,8 +16,8 @@ static inline char eq_lower_case(char c)
 /* Equality that ignores letter case, spaces, hyphens and underscores: "Low Shelf" is "lowshelf". */
 bool eq_same_word(const char *a, const char *b);
 
-/* Whether `name`, in any letter case, is among `words`, a list separated by spaces. */
-bool eq_is_listed(const char *words, const char *name);
+/* Whether `name`, in any letter case, is in `list`, whose items are separated by spaces. */
+bool eq_is_listed(const char *list, const char *name);
 
 /* The row that `text` names, or NULL. */
 const void *eq_match(const eq_table *table, const char *text);

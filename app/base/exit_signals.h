@@ -12,8 +12,7 @@ typedef struct {
     struct sigaction actions[EQ_EXIT_SIGNAL_COUNT];
 } eq_exit_signal_handlers;
 
-/* Returns the handlers that were in place. A signal that is ignored, as under nohup, stays ignored.
- */
+/* Returns the previous handlers. A signal that is ignored, as under nohup, stays ignored. */
 eq_exit_signal_handlers eq_exit_signals_catch(void (*handler)(int signal_number));
 
 void eq_exit_signals_restore(const eq_exit_signal_handlers *handlers);

@@ -2,8 +2,7 @@
  *
  * Output goes to a temporary file beside the destination and is renamed over it once it is
  * complete. A symbolic link is followed, and an existing file keeps its permissions. Open streams,
- * such as
- * "-", devices and FIFOs cannot be replaced, and are written directly. */
+ * such as "-", devices and FIFOs cannot be replaced, and are written directly. */
 #ifndef APP_BASE_OUTFILE_H
 #define APP_BASE_OUTFILE_H
 

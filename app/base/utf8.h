@@ -12,8 +12,7 @@ size_t eq_utf8_decode(const char *text, size_t size, uint32_t *code);
 bool eq_is_utf8(const char *bytes, size_t size);
 
 /* Copies `text` so that it is safe to show on a terminal: control characters and invalid bytes
- * become
- * '?', and with `ascii` so does everything beyond ASCII. Truncates only between
+ * become '?', and with `ascii` so does everything beyond ASCII. Truncates only between
  * characters. */
 void eq_printable(const char *text, bool ascii, char *out, size_t size);
 

@@ -29,8 +29,7 @@ typedef struct {
     listed_part *parts;
     size_t part_count; /* 0 for an ordinary file, which libsndfile is given as it is */
     size_t part_index;
-    bool
-        has_unread_data; /* the parts are followed by audio of another format, or by unknown data */
+    bool has_unread_data; /* other audio, or unknown data, follows the parts */
 
     eq_sndfile_in input;     /* the file, or its current part */
     eq_sndfile_in unbounded; /* takes over when `input` stops at a guessed length */
@@ -78,8 +77,7 @@ static bool skip_frames(eq_sndfile_in *in, int64_t count)
     return count == 0;
 }
 
-/* Returns whether the file's length was a guess. If reading stopped there, `unbounded` takes over.
- */
+/* Returns whether the length was a guess. If reading stopped there, `unbounded` takes over. */
 static bool read_past_guess(decoder *self)
 {
     if (!eq_sndfile_in_may_be_longer(&self->input))
@@ -202,8 +200,7 @@ static bool read_decoded(eq_stream *stream, double *samples, size_t capacity, si
     return true;
 }
 
-/* Opens the part that holds `frame`. A part of unknown length holds every frame beyond its start.
- */
+/* Opens the part that holds `frame`. A part of unknown length holds all the later frames. */
 static bool seek_part(decoder *self, int64_t frame, eq_error *error)
 {
     size_t index = 0;

@@ -16,8 +16,8 @@ eq_pipe_in *eq_pipe_in_open(int fd, eq_error *error);
 /* The descriptor for libsndfile. The caller must not close it. */
 int eq_pipe_in_fd(const eq_pipe_in *in);
 
-/* Whether more audio follows what libsndfile has read of a relayed stream. Call it once,
- * after the last frame: it reads on, and may wait for the writer of the pipe. */
+/* Whether more audio follows what libsndfile has read of a relayed stream. Call it once, after the
+ * last frame: it reads on, and may wait for the writer of the pipe. */
 bool eq_pipe_in_has_more_audio(eq_pipe_in *in);
 
 /* The errno that ended the input early, or 0. */

@@ -208,8 +208,7 @@ static bool copy_flac_tags(const eq_sink *sink, const eq_warner *warner, eq_erro
 
 bool eq_sink_commit(eq_sink *sink, const eq_warner *warner, eq_error *error)
 {
-    /* Several types write their header only along with the first samples. Ogg would write it twice.
-     */
+    /* Several types write their header only with the first samples. Ogg would write it twice. */
     if (sink->frames_written == 0 && !eq_is_ogg(sink->format.container->format))
         sf_command(sink->file, SFC_UPDATE_HEADER_NOW, NULL, 0);
     sf_close(sink->file);

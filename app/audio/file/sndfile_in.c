@@ -7,9 +7,8 @@
 
 #include "app/audio/stream.h"
 
-#define READABLE_FORMATS                                                                           \
-    "eqlab reads WAV, FLAC, AIFF, Ogg, Opus, MP3 and the other formats of libsndfile"
-#define UNKNOWN_FORMAT "not audio in a known format; " READABLE_FORMATS
+#define READABLE "eqlab reads WAV, FLAC, AIFF, Ogg, Opus, MP3 and the other formats of libsndfile"
+#define UNKNOWN_FORMAT "not audio in a known format; " READABLE
 
 enum {
     LOG_BYTES = 16384,
@@ -69,11 +68,10 @@ static bool check_open(eq_sndfile_in *in, eq_error *error)
     if (in->file)
         return true;
     if (file_size(in->fd) == 0)
-        return eq_fail(error, "it is empty; " READABLE_FORMATS);
+        return eq_fail(error, "it is empty; " READABLE);
     if (sf_error(NULL) == SF_ERR_UNRECOGNISED_FORMAT)
         return eq_fail(error, UNKNOWN_FORMAT);
-    return eq_fail(error,
-                   "cut short, damaged, or in a format that is not supported; " READABLE_FORMATS);
+    return eq_fail(error, "cut short, damaged, or in a format that is not supported; " READABLE);
 }
 
 bool eq_sndfile_in_open_path(eq_sndfile_in *in, const char *path, int fd, eq_error *error)

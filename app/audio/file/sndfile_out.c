@@ -291,8 +291,7 @@ static bool rewrite_header(const eq_sndfile_out *out)
     return pwrite(out->fd, out->pending, out->pending_size, 0) >= 0;
 }
 
-/* The text that starts a MAT5 file holds the time of day, so equal audio would give unequal files.
- */
+/* The text that starts a MAT5 file holds the time of day, but equal audio must give equal files. */
 static bool remove_date(const eq_sndfile_out *out)
 {
     static const char text[116] = "MATLAB 5.0 MAT-file, written by eqlab";

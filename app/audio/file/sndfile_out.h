@@ -11,8 +11,7 @@
 
 typedef struct eq_sndfile_out eq_sndfile_out;
 
-/* `path` must outlive the result. End with either eq_sndfile_out_commit or eq_sndfile_out_discard.
- */
+/* `path` must outlive the result. End with eq_sndfile_out_commit or eq_sndfile_out_discard. */
 eq_sndfile_out *eq_sndfile_out_open(const char *path, const eq_container *container,
                                     eq_error *error);
 

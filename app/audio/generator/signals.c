@@ -44,8 +44,7 @@ static void make_sine(instant now, double *stereo)
 }
 
 /* The sweep fades in and out beyond 20 Hz and 20 kHz, where the rate leaves room. The cycles are
- * counted in long doubles: in doubles, the rounding error would come near that of 32-bit samples.
- */
+ * counted in long doubles: in doubles, their rounding would come near that of 32-bit samples. */
 static void make_sweep(instant now, double *stereo)
 {
     const double start_hz = 16, fade_s = 0.1;
@@ -84,8 +83,8 @@ static double octave_noise(uint64_t seed, int64_t frame, unsigned octave, int64_
 }
 
 /* Equal noises an octave apart add up to pink. The top octave also stands in for those that would
- * lie above it; its two taps keep the sum within 0.15 dB up to 0.46 of the rate. No sum can clip.
- */
+ * lie above it; its two taps keep the sum within 0.15 dB up to 0.46 of the rate. No sum can
+ * clip. */
 static void make_pink(instant now, double *stereo)
 {
     const double gain = 0.055, top_taps[] = {1.2, 0.168};

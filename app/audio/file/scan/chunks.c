@@ -139,9 +139,8 @@ static int64_t skip_extras(eq_byte_reader *bytes, const chunk_layout *layout, in
         if (eq_bytes_header_type(bytes, at) || eq_is_mpeg_at(bytes, at))
             break;
         at = skip_chunk(bytes, layout, at);
-        if (at == before &&
-            skip_chunk(bytes, layout, at + 1) > at + 1) /* a pad byte that is not 0 */
-            at++;
+        if (at == before && skip_chunk(bytes, layout, at + 1) > at + 1)
+            at++; /* a pad byte that is not 0 */
     }
     return at;
 }
