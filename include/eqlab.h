@@ -1,7 +1,7 @@
 /* eqlab's engine: design an EQ, run it in a board's exact arithmetic, check it and get its blob.
  *
  * A preset says what is wanted. A chain is a preset built for its target, with the state that runs
- * it. A verdict says what is wrong with a chain. None needs the one that it was made from to live.
+ * it. A verdict says what is wrong with a chain. Each outlives whatever it was made from.
  *
  * A call that takes an `error` returns NULL, false or 0 on failure, and then fills in `error`
  * unless that is NULL. Each `_free` accepts NULL. Text is UTF-8, ignores the locale, and belongs to
@@ -37,16 +37,16 @@ const char *eqlab_version(void);
 /* No bands, 0 dB, and the default target: spdp at 48 kHz. */
 eqlab_preset *eqlab_preset_new(eqlab_error *error);
 
-/* Reads the content of any file that the eqlab command takes as a preset, told apart by that
- * content. Of a blob it keeps the stored words, and such a preset cannot be changed. An Equalizer
- * APO `Include:` line reads the file that it names, from the current folder. */
+/* Reads the content of any file that the eqlab command takes as a preset; the content shows the
+ * format. A blob gives a preset of quantized coefficients, which cannot be changed. An Equalizer
+ * APO `Include:` line reads the file that it names, relative to the current folder. */
 eqlab_preset *eqlab_preset_read(const void *bytes, size_t size, eqlab_error *error);
 
-/* The same, told what a file leaves open. `options` is NULL, or keys and values in turn and then
- * NULL, such as {"rate", "96000", "shelf", "midpoint", NULL}. Each key is named after the command's
- * option, which is how warnings speak of it:
+/* Like eqlab_preset_read, with options for what a file leaves open. `options` is NULL, or keys and
+ * values in turn and then NULL, such as {"rate", "96000", "shelf", "midpoint", NULL}. Each key has
+ * the name of the command's option, which is what warnings call it:
  *
- *   "rate"   What a file that stores no rate, such as miniDSP's, was made for. It becomes the
+ *   "rate"   The sample rate of a file that stores none, such as miniDSP's. It becomes the
  *            preset's rate. To run a preset at another rate, use eqlab_preset_set.
  *   "shelf"  What Fc is in Equalizer APO's LS and HS filters that have a Q: "corner" or "midpoint".
  *
@@ -67,47 +67,51 @@ bool eqlab_preset_set(eqlab_preset *preset, const char *key, const char *value, 
 bool eqlab_preset_add_band(eqlab_preset *preset, const char *type, double freq_hz, double gain_db,
                            double q, eqlab_error *error);
 
-/* What reading skipped or assumed, each on a line that ends in a newline; "" if nothing. */
+/* Warnings about what reading skipped or assumed, each on a line that ends in a newline; "" if
+ * there are none. */
 const char *eqlab_preset_warnings(const eqlab_preset *preset);
 
 /* Chains */
 
-/* Builds the preset for audio of `input_count` channels, 1 to 8. With 0, it has the inputs that
- * the preset needs, and the outputs and the blob that `eqlab export` would give it: 2 inputs for a
- * stereo crossover, and 1 if no band tells channels apart. Size buffers by the counts below. */
+/* Builds the preset for audio of `input_count` channels, 1 to 8. With 0, the chain has the inputs
+ * that the preset needs, and the outputs and the blob that `eqlab export` would give: 2 inputs for
+ * a stereo crossover, and 1 if no band tells channels apart. Size buffers by
+ * eqlab_chain_input_count and eqlab_chain_output_count. */
 eqlab_chain *eqlab_chain_new(const eqlab_preset *preset, unsigned input_count, eqlab_error *error);
 
 void eqlab_chain_free(eqlab_chain *chain);
 
-/* What building left out, such as a band above half the rate; in the same form as a preset's. */
+/* Warnings about what building left out, such as a band above half the rate, each on a line that
+ * ends in a newline; "" if there are none. */
 const char *eqlab_chain_warnings(const eqlab_chain *chain);
 
 /* Audio must be at this rate: nothing here resamples. */
 uint32_t eqlab_chain_rate_hz(const eqlab_chain *chain);
 
-/* The two differ only for a crossover. */
+/* The input and output counts differ only for a crossover. */
 unsigned eqlab_chain_input_count(const eqlab_chain *chain);
 unsigned eqlab_chain_output_count(const eqlab_chain *chain);
 
 /* Filters interleaved frames of the inputs into interleaved frames of the outputs. Full scale is
  * 1.0, and a sample that is NaN or beyond FLT_MAX counts as 0. `out` may be `in` if the two counts
  * are equal. The output does not depend on how a signal is split into calls. Nothing is allocated
- * or locked, so an audio callback may call this and the next two.
+ * or locked, so an audio callback may call this, eqlab_chain_process_q31 and eqlab_chain_reset.
  *
- * Returns how many samples hit the end of the arithmetic's range, which f64 does not have. */
+ * Returns how many samples clipped. f64 never clips. */
 size_t eqlab_chain_process(eqlab_chain *chain, const double *in, double *out, size_t frames);
 
-/* The same for Q1.31 words: the very bits that a board computes from this chain's blob. */
+/* Like eqlab_chain_process, for Q1.31 samples. The output is bit for bit what a board computes from
+ * this chain's blob. */
 size_t eqlab_chain_process_q31(eqlab_chain *chain, const int32_t *in, int32_t *out, size_t frames);
 
-/* Back to silence, as when it was new. */
+/* Clears the chain's filter state and delay lines, as in a new chain. */
 void eqlab_chain_reset(eqlab_chain *chain);
 
-/* The gain of an output's stored words, preamp included; -400 for silence. NaN if there is no such
- * output, or the frequency is not from 0 to half the rate. */
+/* The response of an output's quantized coefficients in dB, preamp included; -400 for silence. NaN
+ * if there is no such output, or the frequency is not from 0 to half the rate. */
 double eqlab_chain_response_db(const eqlab_chain *chain, unsigned output, double freq_hz);
 
-/* Returns the size of the blob, and copies it to `bytes` if that is at most `capacity`; so ask
+/* Returns the size of the blob, and copies the blob to `bytes` if it fits in `capacity`; so ask
  * first with NULL and 0. Fails for an arithmetic that no board runs, such as f64. Unlike `eqlab
  * export`, it does not refuse a faulty design: ask for the verdict before flashing. */
 size_t eqlab_chain_blob(const eqlab_chain *chain, void *bytes, size_t capacity, eqlab_error *error);
@@ -120,23 +124,24 @@ typedef enum eqlab_severity {
     EQLAB_FAULT = 2
 } eqlab_severity;
 
-/* Only the library makes these, so a later version may add members at the end. */
+/* Only the library allocates findings, so a later version may add members at the end. */
 typedef struct eqlab_finding {
     eqlab_severity severity;
-    int band;           /* or -1 when no one band is to blame */
+    int band;           /* the band's index, or -1 if no single band is at fault */
     const char *text;   /* what goes wrong, and by how much */
-    const char *remedy; /* the cheapest change that cured it when it was tried, or "" */
+    const char *remedy; /* the cheapest change that was tried and cured it, or "" */
 } eqlab_finding;
 
-/* Examines the chain as `eqlab check` does, which may take seconds. Its state is not touched. */
+/* Checks the chain as `eqlab check` does, which may take seconds. The chain's state is not
+ * touched. */
 eqlab_verdict *eqlab_verdict_new(const eqlab_chain *chain, eqlab_error *error);
 
 void eqlab_verdict_free(eqlab_verdict *verdict);
 
-/* The worst of the findings. */
+/* The severity of the worst finding. */
 eqlab_severity eqlab_verdict_severity(const eqlab_verdict *verdict);
 
-/* Faults come first. NULL after the last. */
+/* The finding at `index`, or NULL after the last. Faults come first. */
 const eqlab_finding *eqlab_verdict_finding(const eqlab_verdict *verdict, size_t index);
 
 #ifdef __cplusplus

@@ -15,13 +15,14 @@
 #include "engine/image/blob.h"
 #include "include/eqlab.h"
 
-/* The layers below read and write numbers in the C locale, and a caller may be in any. */
+/* The state of one public call. The layers below read and write numbers in the C locale, and the
+ * caller may be in any other. */
 typedef struct {
     locale_t c_locale, caller_locale;
     eq_error error;
 } library_call;
 
-/* All zero is empty. */
+/* Warnings as one text, a line each. All zeros is an empty log. */
 typedef struct {
     char *text; /* the owner frees it */
     size_t length;
@@ -42,7 +43,7 @@ struct eqlab_chain {
     eq_compiled compiled;
     warning_log warnings;
 
-    /* Only processing touches these. */
+    /* The state of processing, which no function that takes a const chain touches. */
     eq_runner runner;
     double in[BLOCK_FRAMES * EQ_MAX_CHANNELS];
     double out[BLOCK_FRAMES * EQ_MAX_CHANNELS];
@@ -338,7 +339,7 @@ size_t eqlab_chain_blob(const eqlab_chain *chain, void *bytes, size_t capacity, 
 
 struct eqlab_verdict {
     eq_verdict checked;
-    eqlab_finding findings[EQ_MAX_FINDINGS]; /* whose texts are in `own` */
+    eqlab_finding findings[EQ_MAX_FINDINGS]; /* their texts point into `checked` */
 };
 
 static const eqlab_severity severities[] = {

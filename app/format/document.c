@@ -8,7 +8,6 @@
 #include "app/base/path.h"
 #include "app/format/format.h"
 #include "app/format/preset/comments.h"
-
 #include "engine/filter/response.h"
 #include "engine/kernel/arith.h"
 #include "engine/model/driver_protection.h"
@@ -31,7 +30,7 @@ static bool read_input(const eq_input *input, eq_document *document, eq_error *e
     return document->format && document->format->read(input, document, error);
 }
 
-static void note_overridable_keys(eq_provenance *provenance, const eq_preset *preset)
+static void record_file_settings(eq_provenance *provenance, const eq_preset *preset)
 {
     provenance->target = preset->target;
     provenance->preamp_db = preset->preamp_db;
@@ -59,7 +58,7 @@ static eq_document *parse(eq_input input, eq_provenance *tried, eq_error *error)
     }
     document->path = input.path ? strdup(input.path) : NULL;
     document->provenance.options = input.options;
-    note_overridable_keys(&document->provenance, &document->preset);
+    record_file_settings(&document->provenance, &document->preset);
     return document;
 }
 
@@ -99,8 +98,8 @@ eq_document *eq_document_open(const char *path, const eq_warner *warner, eq_erro
 
 bool eq_document_is_at(const eq_document *document, const char *path)
 {
-    const char *own = document->path ? document->path : document->is_from_stdin ? "-" : NULL;
-    return own && eq_output_is_input(path, own);
+    const char *source = document->path ? document->path : document->is_from_stdin ? "-" : NULL;
+    return source && eq_output_is_input(path, source);
 }
 
 eq_document *eq_document_reread(const eq_document *document, eq_provenance *tried,
@@ -123,10 +122,10 @@ eq_document *eq_document_reread(const eq_document *document, eq_provenance *trie
 
 bool eq_document_mark_saved(eq_document *document, const char *path, eq_error *error)
 {
-    /* Not read back from the file, which someone else may have changed already. */
+    /* The text is not read back from the file, which someone else may have changed already. */
     eq_bytes text = {0};
     eq_provenance provenance = {0};
-    note_overridable_keys(&provenance, &document->preset);
+    record_file_settings(&provenance, &document->preset);
     bool ok = eq_document_text(document, &text, error) &&
               eq_provenance_add(&provenance, path, &text, false, error);
     free(text.data);
@@ -143,7 +142,7 @@ static const eq_shipped_preset rows[] = {EQ_SHIPPED_PRESETS};
 
 const eq_table eq_shipped_presets = EQ_TABLE("preset", rows);
 
-/* A folder cannot have been meant, but a broken link may have been. */
+/* A folder cannot have been meant as a preset, but a broken link may have been. */
 static bool is_file(const char *path)
 {
     struct stat status;
@@ -205,32 +204,32 @@ static void warn_of_quantized(const eq_preset *preset, const eq_compiled *compil
                 (unsigned)compiled->image.output_count);
 }
 
-/* "FILE:LINE: band N", as far as that is known. */
-static eq_error place_of_band(const eq_document *document, size_t index)
+/* "FILE:LINE: band N", or "band N" if the line is not known. */
+static eq_error band_location(const eq_document *document, size_t index)
 {
-    eq_error place;
+    eq_error location;
     unsigned line = document->preset.bands[index].source_line;
-    eq_error_set(&place, "band %zu", index + 1);
+    eq_error_set(&location, "band %zu", index + 1);
     if (document->path && line && line < EQ_ANCHOR_HEAD && !document->has_stale_lines)
-        eq_error_prefix(&place, "%s:%u", document->path, line);
-    return place;
+        eq_error_prefix(&location, "%s:%u", document->path, line);
+    return location;
 }
 
-static void warn_of_band(const eq_band *band, const char *place, uint32_t rate_hz,
+static void warn_of_band(const eq_band *band, const char *location, uint32_t rate_hz,
                          unsigned channel_count, const eq_warner *warner)
 {
     if (!eq_band_fits_rate(band, rate_hz))
-        eq_warn(warner, "%s is bypassed: %g Hz is not under the Nyquist frequency, %g Hz", place,
+        eq_warn(warner, "%s is bypassed: %g Hz is not under the Nyquist frequency, %g Hz", location,
                 eq_band_max_hz(band), rate_hz / 2.0);
     else if (band->channel_mask && (band->channel_mask & ((1U << channel_count) - 1)) == 0)
-        eq_warn(warner, "%s is not used: its channels lie beyond the %u being filtered", place,
+        eq_warn(warner, "%s is not used: its channels lie beyond the %u being filtered", location,
                 channel_count);
     else if (eq_band_is_from_other_rate(band, rate_hz) && !band->type->is_fitted)
-        eq_warn(warner, "%s has raw coefficients for %u Hz, which are converted to %u Hz", place,
+        eq_warn(warner, "%s has raw coefficients for %u Hz, which are converted to %u Hz", location,
                 (unsigned)band->raw_rate_hz, (unsigned)rate_hz);
     else if (band->family && band->family->is_for_linear_phase && band->freq_hz > rate_hz / 4.0)
         eq_warn(warner, "%s: a %s filter loses its linear phase above a quarter of the rate, %g Hz",
-                place, band->family->id.name, rate_hz / 4.0);
+                location, band->family->id.name, rate_hz / 4.0);
 }
 
 /* Designs each band alone first, since only here is it known which line an error belongs to. */
@@ -242,17 +241,18 @@ static bool check_bands(const eq_document *document, uint32_t rate_hz, unsigned 
         if (!band->enabled)
             continue;
 
-        eq_error place = place_of_band(document, i);
+        eq_error location = band_location(document, i);
         eq_band_sections design;
         if (!eq_check_driver_protection(&document->preset, band, rate_hz, error) ||
             !eq_band_to_sections(band, rate_hz, &design, error))
-            return eq_fail_at(error, "%s", place.text);
-        warn_of_band(band, place.text, rate_hz, channel_count, warner);
+            return eq_fail_at(error, "%s", location.text);
+        warn_of_band(band, location.text, rate_hz, channel_count, warner);
     }
     return true;
 }
 
-/* An auto preamp is set for the preset's own channels, and others lack their cuts. */
+/* An auto preamp is set for the channels that the preset describes. Further channels lack their
+ * cuts, and may peak higher. */
 static void warn_of_extra_channels(const eq_preset *preset, const eq_compiled *compiled,
                                    const eq_warner *warner)
 {
@@ -269,20 +269,20 @@ static void warn_of_extra_channels(const eq_preset *preset, const eq_compiled *c
                 described, peak_db, (unsigned)compiled->image.output_count);
 }
 
-static void warn_of_series(const eq_document *document, const eq_compiled *compiled,
-                           const eq_warner *warner)
+static void warn_of_unbranched_sections(const eq_document *document, const eq_compiled *compiled,
+                                        const eq_warner *warner)
 {
-    bool is_told[EQ_MAX_BANDS] = {false};
+    bool has_warned[EQ_MAX_BANDS] = {false};
     for (unsigned c = 0; c < compiled->image.output_count; c++) {
         const eq_plan_channel *plan = &compiled->plan.channels[c];
         for (const eq_section *s = plan->sections; s < plan->sections + plan->count; s++) {
-            if (s->join != EQ_JOIN_SERIES || s->band == EQ_NO_BAND || is_told[s->band])
+            if (s->join != EQ_JOIN_SERIES || s->band == EQ_NO_BAND || has_warned[s->band])
                 continue;
-            is_told[s->band] = true;
+            has_warned[s->band] = true;
             eq_warn(warner,
                     "%s has a section that stays in series: its poles are too close to "
                     "others, or to z = 0, for a branch of its own",
-                    place_of_band(document, (size_t)s->band).text);
+                    band_location(document, (size_t)s->band).text);
         }
     }
 }
@@ -300,6 +300,6 @@ bool eq_document_compile(const eq_document *document, const eq_target *target,
     warn_of_quantized(preset, compiled, warner);
     warn_of_extra_channels(&document->preset, compiled, warner);
     if (target->structure->is_summed)
-        warn_of_series(document, compiled, warner);
+        warn_of_unbranched_sections(document, compiled, warner);
     return true;
 }

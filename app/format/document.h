@@ -1,4 +1,5 @@
-/* A preset together with what came with it from its file. */
+/* A document: a preset, with its comments and a record of the files that it came from. Opening, and
+ * compiling with messages that name the file and line. */
 #ifndef APP_FORMAT_DOCUMENT_H
 #define APP_FORMAT_DOCUMENT_H
 
@@ -10,14 +11,14 @@ typedef struct eq_format eq_format;
 
 typedef struct {
     eq_preset preset;
-    char *path; /* NULL when it came from no file */
+    char *path; /* NULL if the preset came from no file */
     bool is_from_stdin;
-    const char *shipped_name; /* of the shipped preset that it was opened as, or NULL */
+    const char *shipped_name; /* NULL unless opened as a shipped preset */
     eq_provenance provenance;
-    eq_comments *comments;     /* the user's own, which saving keeps; may be NULL */
+    eq_comments *comments;     /* the user's, which saving keeps; may be NULL */
     unsigned later_band_count; /* see EQ_ANCHOR_LATER_BAND */
-    bool has_stale_lines;    /* the file has changed, so a band's source_line is only its anchor */
-    const eq_format *format; /* that it was read in */
+    bool has_stale_lines;      /* the file changed, so source_line is only an anchor */
+    const eq_format *format;   /* of the file that was read */
 } eq_document;
 
 /* The presets that come with eqlab, which open by name. */
@@ -40,8 +41,8 @@ eq_document *eq_document_open(const char *path, const eq_warner *warner, eq_erro
 eq_document *eq_document_open_named(const char *typed, eq_read_options options,
                                     const eq_warner *warner, eq_error *error);
 
-/* Reads the document's file as it is now, and never waits for it. Whether or not that succeeds,
- * `tried` gets the files that it depends on. */
+/* Reads the document's file again, without ever blocking. Whether or not that succeeds, `tried`
+ * gets the files that the new version depends on. */
 eq_document *eq_document_reread(const eq_document *document, eq_provenance *tried,
                                 const eq_warner *warner, eq_error *error);
 
@@ -50,7 +51,7 @@ eq_document *eq_document_parse(const char *bytes, size_t size, const char *name,
                                const eq_read_options *options, const eq_warner *warner,
                                eq_error *error);
 
-/* The preset that is compiled in. */
+/* The default preset, which is compiled into the program. */
 eq_document *eq_document_builtin(eq_error *error);
 
 /* Whether writing to `path` would change the file that the document was read from. */
@@ -59,17 +60,18 @@ bool eq_document_is_at(const eq_document *document, const char *path);
 /* Accepts NULL. */
 void eq_document_free(eq_document *document);
 
-/* What saving would write. The caller frees it, also on failure. */
+/* The text that saving would write. The caller frees text->data, also after a failure. */
 bool eq_document_text(const eq_document *document, eq_bytes *text, eq_error *error);
 
-/* Notes that the document has been saved to `path`, which is now its whole provenance. */
+/* Records that the document has been saved to `path`, which becomes the only file of its
+ * provenance. */
 bool eq_document_mark_saved(eq_document *document, const char *path, eq_error *error);
 
 /* Fails, and says why, for a quantized preset. */
 bool eq_document_has_bands(const eq_document *document, eq_error *error);
 
-/* eq_compile with the file's name in its errors, and a warning for each band that is not heard:
- * one above half the rate, or for channels beyond `channel_count`. */
+/* eq_compile, with the file's name in errors, and a warning for each band that is not heard: a band
+ * above the Nyquist frequency, or for channels beyond `channel_count`. */
 bool eq_document_compile(const eq_document *document, const eq_target *target,
                          unsigned channel_count, eq_compiled *compiled, const eq_warner *warner,
                          eq_error *error);

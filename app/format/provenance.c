@@ -55,7 +55,7 @@ uint64_t eq_provenance_digest(const eq_provenance *provenance)
     return digest;
 }
 
-static uint64_t present_digest(const char *path)
+static uint64_t current_digest(const char *path)
 {
     eq_error error;
     eq_bytes bytes;
@@ -69,7 +69,7 @@ static uint64_t present_digest(const char *path)
 bool eq_provenance_has_changed(const eq_provenance *provenance)
 {
     for (size_t i = 0; i < provenance->count; i++)
-        if (present_digest(provenance->files[i].path) != provenance->files[i].digest)
+        if (current_digest(provenance->files[i].path) != provenance->files[i].digest)
             return true;
     return false;
 }

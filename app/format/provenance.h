@@ -1,4 +1,5 @@
-/* Where a document came from: enough to tell whether that has changed, and to read it again. */
+/* The files that a document was read from, each with a digest: enough to tell whether they have
+ * changed, and to read them again. */
 #ifndef APP_FORMAT_PROVENANCE_H
 #define APP_FORMAT_PROVENANCE_H
 
@@ -12,36 +13,36 @@ typedef struct {
     bool is_included;
 } eq_provenance_file;
 
-/* All zero is no file. */
+/* All zeros is a document that came from no file. */
 typedef struct {
-    eq_provenance_file *files; /* the preset's own comes first */
+    eq_provenance_file *files; /* the main file first, then those that it includes */
     size_t count;
     eq_read_options options;
 
-    /* As the file has them, before any option has changed them. */
+    /* The settings that options can override, as the file has them. */
     eq_target target;
     double preamp_db;
     bool preamp_auto;
 } eq_provenance;
 
-/* Frees the list of files, and empties it. */
+/* Frees and empties the list of files. */
 void eq_provenance_clear(eq_provenance *provenance);
 
 /* `bytes` is NULL for a file that could not be read. */
 bool eq_provenance_add(eq_provenance *provenance, const char *path, const eq_bytes *bytes,
                        bool is_included, eq_error *error);
 
-/* Replaces the files of `provenance`. */
+/* Replaces the list of files with a copy of the list in `from`. */
 bool eq_provenance_copy_files(eq_provenance *provenance, const eq_provenance *from,
                               eq_error *error);
 
-/* Of the content of all the files together; 0 when there are none. */
+/* One digest for the content of all the files; 0 if there are none. */
 uint64_t eq_provenance_digest(const eq_provenance *provenance);
 
-/* Whether any of the files now holds something else. Reads them, but never waits for one. */
+/* Whether any file's content has changed. Reads the files, without ever blocking. */
 bool eq_provenance_has_changed(const eq_provenance *provenance);
 
-/* A file that a preset includes is part of it, and no export may replace it. */
+/* Whether `path` is a file that the preset includes, which no export may replace. */
 bool eq_provenance_includes(const eq_provenance *provenance, const char *path);
 
 #endif

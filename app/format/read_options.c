@@ -29,7 +29,7 @@ static bool set_rate(eq_read_options *options, const char *text, eq_error *error
 }
 
 static const eq_read_option rows[] = {
-    {{"rate", "what a file that stores no rate was made for"}, set_rate},
+    {{"rate", "the sample rate of a file that stores none"}, set_rate},
     {{"shelf", "what Fc is in LS and HS filters that have a Q"}, set_shelf},
 };
 

@@ -1,4 +1,5 @@
-/* What a file may leave open, for its user to say. */
+/* Options for reading a file that leaves something open: its sample rate, or what a shelf's
+ * frequency means. */
 #ifndef APP_FORMAT_READ_OPTIONS_H
 #define APP_FORMAT_READ_OPTIONS_H
 
@@ -9,14 +10,14 @@
 
 /* What the frequency of Equalizer APO's LS and HS means when they have a Q. */
 typedef enum {
-    EQ_SHELF_UNSPECIFIED, /* the corner, with a notice */
+    EQ_SHELF_UNSPECIFIED, /* read as the corner, with a warning */
     EQ_SHELF_MIDPOINT,
     EQ_SHELF_CORNER,
 } eq_shelf_reading;
 
-/* All zeros leaves it to the reader, which says what it assumed. */
+/* With all zeros, a reader uses its defaults and says what it assumed. */
 typedef struct {
-    uint32_t rate_hz; /* that raw coefficients were made for */
+    uint32_t rate_hz; /* the rate that raw coefficients were made for */
     eq_shelf_reading shelf;
 } eq_read_options;
 

@@ -45,7 +45,7 @@ static json_t *range_json(eq_range range)
     return json_pack("[oo]", eq_json_number(range.min), eq_json_number(range.max));
 }
 
-static json_t *known(bool is_known, double value)
+static json_t *number_or_null(bool is_known, double value)
 {
     return is_known ? eq_json_number(value) : json_null();
 }
@@ -79,10 +79,10 @@ static json_t *stage_json(const eq_report *report, const eq_channel_report *chan
                      tuning_json(&stage->tuning.built), "reachable_hz",
                      range_json(stage->tuning.reachable_hz), "reachable_q",
                      range_json(stage->tuning.reachable_q), "response_error_db",
-                     known(report->has_ideal, fabs(stage->deviation.error_db)), "noise_dbfs",
-                     known(channel->is_stable, eq_power_to_db(share->power)), "dc_dbfs",
-                     known(channel->is_stable, eq_gain_to_db(share->dc)), "peak_db",
-                     eq_json_number(stage->peak_db), "noise_spectrum",
+                     number_or_null(report->has_ideal, fabs(stage->deviation.error_db)),
+                     "noise_dbfs", number_or_null(channel->is_stable, eq_power_to_db(share->power)),
+                     "dc_dbfs", number_or_null(channel->is_stable, eq_gain_to_db(share->dc)),
+                     "peak_db", eq_json_number(stage->peak_db), "noise_spectrum",
                      spectrum_json(channel->is_stable, channel->predicted.section_spectra[index]));
 }
 
@@ -93,19 +93,20 @@ static json_t *channel_json(const eq_report *report, const eq_channel_report *ch
         stages = eq_json_appended(stages, stage_json(report, channel, i));
     return json_pack(
         "{so so so so so so so so}", "response_error_db",
-        known(report->has_ideal, fabs(channel->deviation.error_db)), "response_error_hz",
-        known(report->has_ideal, channel->deviation.freq_hz), "strict_response_error_db",
-        known(report->has_ideal, fabs(channel->strict_deviation.error_db)), "predicted",
+        number_or_null(report->has_ideal, fabs(channel->deviation.error_db)), "response_error_hz",
+        number_or_null(report->has_ideal, channel->deviation.freq_hz), "strict_response_error_db",
+        number_or_null(report->has_ideal, fabs(channel->strict_deviation.error_db)), "predicted",
         noise_json(channel->is_stable, channel->predicted.total, report->lsb), "measured",
         noise_json(channel->is_measured, channel->measured.noise, report->lsb), "limit_cycle_dbfs",
-        known(channel->limit_cycle.is_known, eq_gain_to_db(channel->limit_cycle.level)), "stages",
-        stages, "noise_spectrum", spectrum_json(channel->is_stable, channel->predicted.spectrum));
+        number_or_null(channel->limit_cycle.is_known, eq_gain_to_db(channel->limit_cycle.level)),
+        "stages", stages, "noise_spectrum",
+        spectrum_json(channel->is_stable, channel->predicted.spectrum));
 }
 
-bool eq_check_result_write_json(const eq_compiled *compiled, const eq_check_result *examination,
+bool eq_check_result_write_json(const eq_compiled *compiled, const eq_check_result *result,
                                 FILE *out, eq_error *error)
 {
-    const eq_report *report = &examination->report;
+    const eq_report *report = &result->report;
     json_t *channels = json_array();
     for (unsigned c = 0; c < report->channel_count; c++)
         channels = eq_json_appended(channels, channel_json(report, eq_report_channel(report, c)));
@@ -113,14 +114,14 @@ bool eq_check_result_write_json(const eq_compiled *compiled, const eq_check_resu
     eq_error_summary summary = eq_report_summary(report);
     const eq_image *image = &compiled->image;
     json_t *root = json_pack(
-        "{sb ss si ss so so so so so ss so so}", "ok", examination->verdict.severity != EQ_FAULT,
+        "{sb ss si ss so so so so so ss so so}", "ok", result->verdict.severity != EQ_FAULT,
         "arith", eq_image_arith(image)->id.name, "rate", (int)image->rate_hz, "structure",
         eq_structure_of(eq_image_is_parallel(image))->id.name, "preamp_db",
-        known(compiled->has_ideal, compiled->design.preamp_db), "m4_cycles",
-        known(eq_image_arith(image)->blob_id, eq_cycles_per_frame(image)), "response_error_db",
-        eq_json_number(summary.response_error_db), "noise_dbfs", eq_json_number(summary.noise_dbfs),
-        "dc_dbfs", eq_json_number(summary.dc_dbfs), "stimulus", EQ_STIMULUS_TEXT, "findings",
-        findings_json(&examination->verdict), "channels", channels);
+        number_or_null(compiled->has_ideal, compiled->design.preamp_db), "m4_cycles",
+        number_or_null(eq_image_arith(image)->blob_id, eq_cycles_per_frame(image)),
+        "response_error_db", eq_json_number(summary.response_error_db), "noise_dbfs",
+        eq_json_number(summary.noise_dbfs), "dc_dbfs", eq_json_number(summary.dc_dbfs), "stimulus",
+        EQ_STIMULUS_TEXT, "findings", findings_json(&result->verdict), "channels", channels);
     return eq_json_dump(root, DIGITS, out, error);
 }
 
@@ -138,7 +139,7 @@ static json_t *entry_json(const eq_comparison *comparison, const eq_comparison_e
                      eq_json_number(entry->summary.noise_dbfs), "dc_dbfs",
                      eq_json_number(entry->summary.dc_dbfs), "clipped_samples",
                      (json_int_t)entry->clipped_count, "m4_cycles",
-                     known(entry->arith->blob_id, entry->cycles), "findings",
+                     number_or_null(entry->arith->blob_id, entry->cycles), "findings",
                      findings_json(&entry->verdict));
 }
 

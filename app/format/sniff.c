@@ -25,7 +25,7 @@ static bool is_plot(const eq_input *input)
     return strstr(input->text, "<svg") != NULL;
 }
 
-/* Its rows hold Hz and dB, so it would pass for a measurement. */
+/* A table of filters has Hz and dB in its rows, so it would pass for a measurement. */
 static bool is_filter_table(const eq_input *input)
 {
     char buffer[128];
@@ -56,7 +56,7 @@ static bool is_curve(const eq_input *input)
     return eq_curve_recognises(input->text);
 }
 
-/* Anything nearer to an INI file is left to its reader, which can name the faulty line. */
+/* Text that looks at all like INI is left to the INI reader, which can name the faulty line. */
 static bool is_unlike_ini(const eq_input *input)
 {
     return !strpbrk(input->text, "[=");
@@ -64,7 +64,7 @@ static bool is_unlike_ini(const eq_input *input)
 
 #define OPEN_ITS_SOURCE "; open the preset that it came from"
 
-/* The first that matches is told. */
+/* The first row that matches gives the advice. */
 static const struct {
     bool (*matches)(const eq_input *input);
     const char *advice;

@@ -22,7 +22,7 @@ static bool parse(const char *text, const char *column, eq_curve *curve)
                           &(eq_warner){keep_warning, &warning}, &error);
 }
 
-/* Every sample holds these two points. */
+/* Checks that `text` reads as the two points that every sample holds. */
 static void check_sample(const char *text, const char *column, bool has_phase)
 {
     static const eq_curve_point expected[] = {{20, -1.5, 90}, {1250, 3, -45}};
@@ -63,7 +63,7 @@ TEST(levels_as_tools_and_people_write_them)
     }
 }
 
-TEST(phase_by_name_or_by_place)
+TEST(phase_by_name_or_by_position)
 {
     static const char *const samples[] = {
         "20 -1.5 90\n1250 3 -45",
@@ -110,11 +110,11 @@ TEST(errors_give_the_line_and_the_cause)
     static const char *const cases[][2] = {
         {"", "f:1: not a curve"},
         {"frequency,raw\n20,1", "f:1: not a curve"},
-        {"20,5,75,1\n21,5,75,2", "f:1: commas seem both"},
+        {"20,5,75,1\n21,5,75,2", "f:1: commas seem to be both"},
         {"20;1\n1,250;3", "f:2: the comma in '1,250'"},
         {"20 1\n-30 1\n40 1", "f:2: -30 Hz is negative"},
-        {"20 1\n30 20000", "f:2: 20000 is no level"},
-        {"GraphicEQ: 20 1; 30", "f:1: '30 ' is no frequency and gain"},
+        {"20 1\n30 20000", "f:2: 20000 is too large for a level"},
+        {"GraphicEQ: 20 1; 30", "f:1: '30 ' is not a frequency and a gain"},
     };
     for (size_t i = 0; i < EQ_COUNT(cases); i++) {
         eq_curve curve;
@@ -136,7 +136,7 @@ TEST(rows_past_the_limit_are_refused)
     free(text);
 }
 
-TEST(any_text_gives_a_sound_curve_or_an_error)
+TEST(any_text_gives_a_valid_curve_or_an_error)
 {
     static const char *const cells[] = {"20", "5",    "3.5", "1e3", "7,5",   "0",
                                         "1k", "-2",   "",    "nan", "*",     "\xE9",
@@ -170,12 +170,12 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(levels_as_tools_and_people_write_them),
-        cmocka_unit_test(phase_by_name_or_by_place),
+        cmocka_unit_test(phase_by_name_or_by_position),
         cmocka_unit_test(a_column_is_chosen_by_name),
         cmocka_unit_test(every_repair_draws_a_warning_with_its_line),
         cmocka_unit_test(errors_give_the_line_and_the_cause),
         cmocka_unit_test(rows_past_the_limit_are_refused),
-        cmocka_unit_test(any_text_gives_a_sound_curve_or_an_error),
+        cmocka_unit_test(any_text_gives_a_valid_curve_or_an_error),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

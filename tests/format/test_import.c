@@ -27,7 +27,7 @@ static size_t damage(char *text, rng *random)
     return size;
 }
 
-TEST(a_damaged_file_gives_sound_bands_or_an_error_that_names_it)
+TEST(a_damaged_file_gives_valid_bands_or_an_error_that_names_it)
 {
     rng random = {5};
     for (size_t i = 0; i < EQ_COUNT(samples); i++) {
@@ -86,7 +86,7 @@ TEST(the_highest_gain_of_camilladsp_is_kept_whole)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_damaged_file_gives_sound_bands_or_an_error_that_names_it),
+        cmocka_unit_test(a_damaged_file_gives_valid_bands_or_an_error_that_names_it),
         cmocka_unit_test(coefficients_that_a_preset_could_not_store_are_refused),
         cmocka_unit_test(the_highest_gain_of_camilladsp_is_kept_whole),
     };

@@ -91,7 +91,7 @@ TEST(an_impossible_band_gets_its_line_and_its_limit)
          "f.ini:2: band 7: order 4 is out of range; use 1 to 2"},
         {"family=bessel\norder=2\ntype=notch\nfreq=99", "f.ini:2: band 7: a notch has no family"},
         {"type=lowshelf\nfreq=99\nslope=5\ngain=20\norder=2", "f.ini:4: band 7: slope 5 is too"},
-        {"type=linkwitz-transform\nfreq=50", "f.ini:1: band 7 has only the box's resonance"},
+        {"type=linkwitz-transform\nfreq=50", "f.ini:1: band 7 has no target frequency"},
         {"type=raw", "f.ini:1: band 7 has no coefficients"},
         {"type=raw\nb0=0", "f.ini:1: band 7: it passes nothing"},
         {"type=raw\nb0=1\na2=1\norder=2", "f.ini:4: band 7: a1 = 0 and a2 = 1 are unstable"},
@@ -147,7 +147,7 @@ TEST(untidy_files_mean_what_they_say)
     eq_document_free(document);
 }
 
-TEST(a_semicolon_parts_channels_and_ends_any_other_value)
+TEST(a_semicolon_separates_channels_and_ends_any_other_value)
 {
     eq_document *document =
         parse_good("[band 1]\ntype = peak;\nfreq = 1000;\nq = 2;3\nchannels = L;R ; both");
@@ -157,7 +157,7 @@ TEST(a_semicolon_parts_channels_and_ends_any_other_value)
     eq_document_free(document);
 }
 
-TEST(a_dot_that_may_part_thousands_draws_a_warning)
+TEST(a_dot_that_may_separate_thousands_draws_a_warning)
 {
     eq_document_free(parse_good("[band 1]\ntype = peak\nfreq = 10.000"));
     assert_contains(warning.text, "f.ini:3: 10.000 is read as 10 Hz");
@@ -263,7 +263,7 @@ static void randomise(eq_preset *preset, rng *random)
     }
 }
 
-TEST(saving_and_reloading_changes_no_stored_word)
+TEST(saving_and_reloading_changes_no_coefficient)
 {
     static eq_document first;
     static eq_compiled before;
@@ -299,12 +299,12 @@ int main(void)
         cmocka_unit_test(an_impossible_band_gets_its_line_and_its_limit),
         cmocka_unit_test(a0_divides_wherever_it_stands_and_the_rate_is_remembered),
         cmocka_unit_test(untidy_files_mean_what_they_say),
-        cmocka_unit_test(a_semicolon_parts_channels_and_ends_any_other_value),
-        cmocka_unit_test(a_dot_that_may_part_thousands_draws_a_warning),
+        cmocka_unit_test(a_semicolon_separates_channels_and_ends_any_other_value),
+        cmocka_unit_test(a_dot_that_may_separate_thousands_draws_a_warning),
         cmocka_unit_test(the_end_of_a_long_comment_sets_nothing),
         cmocka_unit_test(a_key_with_no_effect_draws_a_warning),
         cmocka_unit_test(comments_follow_their_bands),
-        cmocka_unit_test(saving_and_reloading_changes_no_stored_word),
+        cmocka_unit_test(saving_and_reloading_changes_no_coefficient),
         cmocka_unit_test(the_builtin_preset_opens),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,4 +1,4 @@
-/* A blob as the board takes it, then as the host does. Every buffer has exactly the size that the
+/* Fuzzes the board's blob loader, then the host's. Every buffer has exactly the size that the
  * runtime asks for, so that AddressSanitizer sees one byte too many. */
 #include <math.h>
 #include <stdlib.h>
@@ -11,7 +11,7 @@
 enum {
     FRAMES = 40,
     SAMPLES = FRAMES * EQ_MAX_CHANNELS,
-    MOST_STATE_BYTES = 1 << 16, /* longer delays only take longer to clear */
+    MAX_STATE_BYTES = 1 << 16, /* longer delays only take longer to clear */
 };
 
 static void repair_crc(uint32_t *words, size_t size)
@@ -35,11 +35,11 @@ static void make_stimulus(int32_t *samples, unsigned channel_count)
     }
 }
 
-/* False if the blob's delays are too long to bother. */
+/* Returns false, without running, if the blob's delay lines are too long. */
 static bool run_on_board(const eq_m4_blob *blob, unsigned channel_count, int32_t *samples)
 {
     size_t state_size = eq_m4_state_size(blob, channel_count);
-    if (state_size > MOST_STATE_BYTES)
+    if (state_size > MAX_STATE_BYTES)
         return false;
     void *state = malloc(state_size);
     eq_m4 eq;

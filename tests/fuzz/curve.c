@@ -1,4 +1,4 @@
-/* Measurements and targets, and the decoder under every text format. */
+/* Fuzzes the reader of measurements and targets, and the decoder under every text format. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

@@ -16,7 +16,7 @@
 
 enum {
     FRAMES = 16,
-    MOST_COMPILED_BANDS = 6,
+    MAX_COMPILED_BANDS = 6,
 };
 
 static eq_document *reopen(const eq_bytes *saved)
@@ -70,7 +70,8 @@ void check_saving(const eq_document *document)
     free(saved.data);
 }
 
-/* A format may refuse a design, but what it has written must open, and words as they were. */
+/* A writer may refuse a design, but what it has written must open, with quantized coefficients
+ * unchanged. */
 static void check_export(const eq_document *document, const eq_compiled *compiled, const char *name)
 {
     const eq_format *format = eq_table_find(&eq_formats, name);
@@ -83,7 +84,7 @@ static void check_export(const eq_document *document, const eq_compiled *compile
     eq_document *again = is_written ? reopen(&saved) : NULL;
     if (again && again->preset.is_quantized &&
         !eq_image_equal(&compiled->image, &again->preset.image))
-        fuzz_fail("%s\nWhat was saved opens as other words", saved.data);
+        fuzz_fail("%s\nWhat was saved opens with other coefficients", saved.data);
     eq_document_free(again);
     free(saved.data);
 }
@@ -104,10 +105,10 @@ void check_document(const eq_document *document)
     const eq_preset *preset = &document->preset;
     if (!document->preset.is_quantized)
         check_saving(document);
-    if (preset->band_count > MOST_COMPILED_BANDS)
+    if (preset->band_count > MAX_COMPILED_BANDS)
         return;
 
-    /* A search for the best words takes as long as a thousand readings. */
+    /* A search for the best coefficients takes as long as parsing a thousand inputs. */
     eq_target target = preset->target;
     if (target.quantizer->method == EQ_QUANT_SEARCH)
         target.quantizer = eq_table_find(&eq_quantizers, "round");
@@ -126,8 +127,8 @@ void check_document(const eq_document *document)
 
 /* ---- Opening the input ------------------------------------------------------------------- */
 
-/* Every Include passes through eq_match_path_case before its file is touched. The linker puts this
- * in between, and a path that would leave the temporary folder becomes the folder itself. */
+/* Every Include passes through eq_match_path_case before its file is touched. The linker wraps that
+ * function, so that a path that would leave the temporary folder becomes the folder itself. */
 /* NOLINTBEGIN(bugprone-reserved-identifier, cert-*, readability-identifier-naming) */
 bool __real_eq_match_path_case(char *path, eq_error *error);
 bool __wrap_eq_match_path_case(char *path, eq_error *error);

@@ -7,7 +7,7 @@
 #include "app/format/document.h"
 #include "engine/model/curve.h"
 
-/* Each runs in an empty temporary folder of its own. */
+/* Each target runs in a new, empty temporary folder. */
 typedef void fuzz_target(const char *bytes, size_t size);
 
 fuzz_target fuzz_audio, fuzz_blob, fuzz_curve, fuzz_document, fuzz_piped, fuzz_screen, fuzz_typed;
@@ -22,7 +22,7 @@ EQ_PRINTF(1) _Noreturn void fuzz_fail(const char *format, ...);
 #define REQUIRE_OK(call, error)                                                                    \
     ((call) ? (void)0 : fuzz_fail("%s:%d: %s: %s", __FILE__, __LINE__, #call, (error)->text))
 
-/* Passes on `ok`, once a failure is seen to have left a message, and empties that message. */
+/* Returns `ok`, after checking that a failure left a message. Clears the message. */
 static inline bool explained(bool ok, eq_error *error)
 {
     REQUIRE(ok || error->text[0] != '\0');
@@ -38,7 +38,7 @@ void put_file(const char *path, const void *bytes, size_t size);
 /* Checks that a document with bands reads back the same once it is saved. */
 void check_saving(const eq_document *document);
 
-/* Checks that too, and compiles the document and runs it. */
+/* Calls check_saving on a document with bands, then compiles, runs and exports the document. */
 void check_document(const eq_document *document);
 
 /* Checks what engine/model/curve.h promises. */

@@ -19,7 +19,7 @@ typedef struct {
 /* A document's content tells its format, so three targets differ only in their seeds. */
 static const target rows[] = {
     {{"blob", "the board's loader, and the host's"}, fuzz_blob},
-    {{"words", "Intel HEX and JSON"}, fuzz_document},
+    {{"quantized", "Intel HEX and JSON"}, fuzz_document},
     {{"ini", "presets and their journals"}, fuzz_document},
     {{"import", "Equalizer APO, miniDSP and CamillaDSP"}, fuzz_document},
     {{"curve", "measurements, and the decoding of text"}, fuzz_curve},
@@ -85,7 +85,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     if (!chosen) {
         fprintf(stderr, "Give %sNAME first:\n", option);
         for (size_t i = 0; i < targets.count; i++)
-            fprintf(stderr, "  %-8s%s\n", rows[i].id.name, rows[i].id.summary);
+            fprintf(stderr, "  %-11s%s\n", rows[i].id.name, rows[i].id.summary);
         exit(2);
     }
 

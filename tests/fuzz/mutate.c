@@ -1,5 +1,5 @@
-/* Changing bytes seldom turns one number into a very different one, and most faults lie at the ends
- * of a range. So every third change to a text replaces a whole number. */
+/* A custom mutator. Changing bytes seldom turns one number into a very different one, and most
+ * faults lie at the ends of a range, so every third change to a text replaces a whole number. */
 #include <stdint.h>
 #include <string.h>
 

@@ -13,7 +13,7 @@
 #include <string.h>
 
 #define MAX_SAMPLES 100000
-#define MAX_OPTION_WORDS 8
+#define MAX_OPTION_STRINGS 8
 #define CHECK(claim) check(claim, #claim)
 
 static eqlab_error error;
@@ -41,11 +41,12 @@ static void save(const char *path, const void *bytes, size_t size)
     CHECK(file && fwrite(bytes, 1, size, file) == size && fclose(file) == 0);
 }
 
-/* Once as words in a single call, and after a reset as doubles, in calls of growing length. */
+/* Filters once as Q1.31 in a single call, and after a reset as doubles, in calls of growing
+ * length. */
 static void filter(eqlab_chain *chain)
 {
     static int32_t in[MAX_SAMPLES], out[8 * MAX_SAMPLES];
-    static double wide_in[MAX_SAMPLES], wide_out[8 * MAX_SAMPLES];
+    static double double_in[MAX_SAMPLES], double_out[8 * MAX_SAMPLES];
     const size_t inputs = eqlab_chain_input_count(chain);
     const size_t outputs = eqlab_chain_output_count(chain);
     const size_t frames = load("in.raw", in, sizeof in) / sizeof in[0] / inputs;
@@ -54,24 +55,24 @@ static void filter(eqlab_chain *chain)
 
     static const double as_zero[] = {NAN, INFINITY, 1e308, -DBL_MAX, 2.0 * FLT_MAX};
     for (size_t i = 0; i < frames * inputs; i++)
-        wide_in[i] = in[i] != 0 ? in[i] * 0x1p-31 : as_zero[i % 5];
-    eqlab_chain_process(chain, wide_in, wide_out, frames / 4);
+        double_in[i] = in[i] != 0 ? in[i] * 0x1p-31 : as_zero[i % 5];
+    eqlab_chain_process(chain, double_in, double_out, frames / 4);
     eqlab_chain_reset(chain);
     for (size_t done = 0, count = 0; done < frames; done += count) {
         count = 2 * count + 1 < frames - done ? 2 * count + 1 : frames - done;
-        eqlab_chain_process(chain, &wide_in[done * inputs], &wide_out[done * outputs], count);
+        eqlab_chain_process(chain, &double_in[done * inputs], &double_out[done * outputs], count);
     }
     for (size_t i = 0; i < frames * outputs; i++) {
-        CHECK(isfinite(wide_out[i]));
-        CHECK(fabs(fmax(fmin(wide_out[i] * 0x1p31, INT32_MAX), INT32_MIN) - out[i]) <= 0.5);
+        CHECK(isfinite(double_out[i]));
+        CHECK(fabs(fmax(fmin(double_out[i] * 0x1p31, INT32_MAX), INT32_MIN) - out[i]) <= 0.5);
     }
 
-    /* The largest samples that count overflow nothing. */
+    /* The largest samples that are accepted overflow nothing. */
     for (size_t i = 0; i < frames * inputs; i++)
-        wide_in[i] = in[i] < 0 ? -FLT_MAX : FLT_MAX;
-    eqlab_chain_process(chain, wide_in, wide_out, frames);
+        double_in[i] = in[i] < 0 ? -FLT_MAX : FLT_MAX;
+    eqlab_chain_process(chain, double_in, double_out, frames);
     for (size_t i = 0; i < frames * outputs; i++)
-        CHECK(isfinite(wide_out[i]));
+        CHECK(isfinite(double_out[i]));
 }
 
 static void describe(const eqlab_chain *chain)
@@ -89,7 +90,7 @@ static void describe(const eqlab_chain *chain)
     CHECK(isnan(eqlab_chain_response_db(chain, 0, 1e6)));
 }
 
-static void judge(const eqlab_chain *chain)
+static void print_verdict(const eqlab_chain *chain)
 {
     eqlab_verdict *verdict = eqlab_verdict_new(chain, &error);
     CHECK(verdict != NULL);
@@ -129,10 +130,10 @@ int main(int argc, char **argv)
     try_bad_bands();
     try_bad_options();
 
-    const char *options[MAX_OPTION_WORDS + 1] = {NULL};
+    const char *options[MAX_OPTION_STRINGS + 1] = {NULL};
     int first_key = 3;
     for (int n = 0; first_key + 1 < argc && strncmp(argv[first_key], "--", 2) == 0;) {
-        CHECK(n < MAX_OPTION_WORDS);
+        CHECK(n < MAX_OPTION_STRINGS);
         options[n++] = argv[first_key++] + 2;
         options[n++] = argv[first_key++];
     }
@@ -154,7 +155,7 @@ int main(int argc, char **argv)
     filter(chain);
     describe(chain);
     if (getenv("JUDGE"))
-        judge(chain);
+        print_verdict(chain);
     eqlab_chain_free(chain);
     printf("version %s\nhalf %.1f\n", eqlab_version(), 0.5);
     return 0;

@@ -46,7 +46,7 @@ enum {
 
 enum {
     LINE_BYTES = 16,
-    FRAME_BYTES = 5, /* a record's count, offset, type and checksum */
+    OVERHEAD_BYTES = 5, /* a record's count, offset, type and checksum */
 };
 
 static const char hex_digits[] = "0123456789abcdefABCDEF";
@@ -96,11 +96,11 @@ bool eq_hex_recognises(const eq_input *input)
     if (!input->text)
         return false;
     const char *first = input->text + strspn(input->text, " \t\n");
-    return first[0] == ':' && strspn(first + 1, hex_digits) >= (size_t)2 * FRAME_BYTES;
+    return first[0] == ':' && strspn(first + 1, hex_digits) >= (size_t)2 * OVERHEAD_BYTES;
 }
 
 typedef struct {
-    unsigned char bytes[FRAME_BYTES + 255];
+    unsigned char bytes[OVERHEAD_BYTES + 255];
     size_t size; /* of the data */
     unsigned offset, type;
     const unsigned char *data;
@@ -111,7 +111,7 @@ static bool parse_record(const char *line, record *r, eq_error *error)
     size_t digits = strlen(line) - 1;
     size_t count = digits / 2;
     if (line[0] != ':' || strspn(line + 1, hex_digits) != digits || digits % 2 != 0 ||
-        count < FRAME_BYTES || count > sizeof r->bytes)
+        count < OVERHEAD_BYTES || count > sizeof r->bytes)
         return eq_fail(error, "not an Intel HEX record, which is a colon and pairs of hex digits");
 
     unsigned sum = 0;
@@ -124,14 +124,14 @@ static bool parse_record(const char *line, record *r, eq_error *error)
     r->offset = (unsigned)r->bytes[1] << 8 | r->bytes[2];
     r->type = r->bytes[3];
     r->data = &r->bytes[4];
-    if (r->size != count - FRAME_BYTES || sum % 256 != 0 || r->type > LAST_TYPE)
+    if (r->size != count - OVERHEAD_BYTES || sum % 256 != 0 || r->type > LAST_TYPE)
         return eq_fail(error,
                        "a damaged record: its length, type or checksum is wrong; export it again");
     return true;
 }
 
-/* The file may hold a firmware too, which has the magic among its constants. So each record that
- * starts with it begins a candidate, and one that is intact is kept. */
+/* The file may hold a firmware too, which has the blob's magic number among its constants. So each
+ * record that starts with the magic begins a candidate, and the last intact candidate is kept. */
 typedef struct {
     uint32_t base;
     uint32_t start;
@@ -139,9 +139,9 @@ typedef struct {
     eq_blob intact;
     uint32_t intact_start;
     unsigned intact_count;
-} loader;
+} blob_finder;
 
-static void end_candidate(loader *l)
+static void end_candidate(blob_finder *l)
 {
     eq_m4_blob opened;
     if (eq_m4_open(&opened, l->blob.bytes, l->blob.size, EQ_M4_ANY_RATE) != EQ_M4_OK)
@@ -151,7 +151,7 @@ static void end_candidate(loader *l)
     l->intact_count++;
 }
 
-static void load_record(loader *l, const record *r)
+static void load_record(blob_finder *l, const record *r)
 {
     if ((r->type == SEGMENT_BASE || r->type == LINEAR_BASE) && r->size == 2)
         l->base = ((uint32_t)r->data[0] << 8 | r->data[1]) << (r->type == LINEAR_BASE ? 16 : 4);
@@ -174,7 +174,7 @@ static void load_record(loader *l, const record *r)
 
 bool eq_hex_read(const eq_input *input, eq_document *document, eq_error *error)
 {
-    loader l = {0};
+    blob_finder l = {0};
     eq_lines lines = {.rest = input->text};
     for (const char *line; (line = eq_next_line(&lines));) {
         record r;

@@ -17,20 +17,20 @@
 enum {
     JSON_VERSION = 1,
 
-    /* Twice what the largest image has. Each value costs Jansson about 100 bytes. */
+    /* Twice the values of the largest image. Each costs Jansson about 100 bytes. */
     MAX_VALUES = 2 * EQ_MAX_CHANNELS * EQ_MAX_SECTIONS * 15
 };
 
 /* ---- Writing ----------------------------------------------------------------------------- */
 
-static json_t *section_json(const eq_coef_format *format, const void *words)
+static json_t *section_json(const eq_coef_format *format, const void *coefs)
 {
     json_t *section = json_object();
     for (size_t i = 0; i < format->coef_count; i++) {
-        double value = eq_coef_value(format, words, i);
-        json_t *word =
+        double value = eq_coef_value(format, coefs, i);
+        json_t *coef =
             format->type == EQ_COEF_INT32 ? json_integer((json_int_t)value) : json_real(value);
-        if (json_object_set_new(section, format->coef_names[i], word) != 0) {
+        if (json_object_set_new(section, format->coef_names[i], coef) != 0) {
             json_decref(section);
             return NULL;
         }
@@ -80,7 +80,7 @@ bool eq_json_write(const eq_export_job *job, FILE *out, eq_error *error)
 
 /* ---- Reading ----------------------------------------------------------------------------- */
 
-/* The first brace, if it starts a line. What stands above it is a title. */
+/* The first brace, if it starts a line, or else NULL. Text above it is a title. */
 static char *find_start(char *text)
 {
     char *brace = strchr(text, '{');
@@ -96,11 +96,11 @@ bool eq_json_recognises(const eq_input *input)
     return start && (strstr(start, "\"arith\"") || strstr(start, "\"sections\""));
 }
 
-/* Every key that is read is removed, so that those left over are the unknown ones. */
-static bool check_nothing_left(json_t *object, eq_error *error)
+/* Each take_ function removes the key that it reads, so the keys left over are unknown. */
+static bool check_no_unknown_keys(json_t *object, eq_error *error)
 {
     const char *key = json_object_iter_key(json_object_iter(object));
-    return !key || eq_fail(error, "unknown key \"%.60s\"; remove it, or mend its spelling", key);
+    return !key || eq_fail(error, "unknown key \"%.60s\"; remove it, or correct its spelling", key);
 }
 
 static bool take_number(json_t *object, const char *key, eq_range range, bool is_whole,
@@ -145,7 +145,7 @@ static const void *take_choice(json_t *object, const char *key, const eq_table *
 static bool read_dsp(json_t *object, eq_dsp *dsp, eq_error *error)
 {
     if (!json_is_boolean(json_object_get(object, "dither")))
-        return eq_fail(error, "it needs all the settings, with \"dither\" true or false");
+        return eq_fail(error, "give every setting, with \"dither\" true or false");
     dsp->dithers = json_is_true(json_object_get(object, "dither"));
     json_object_del(object, "dither");
 
@@ -162,12 +162,12 @@ static bool read_dsp(json_t *object, eq_dsp *dsp, eq_error *error)
     dsp->coef_bits = dsp->b_bits;
     dsp->truncates = rounding != eq_table_choice(&eq_rounding_modes, 0);
     dsp->gate_dbfs = (int32_t)gate_dbfs;
-    return check_nothing_left(object, error) &&
+    return check_no_unknown_keys(object, error) &&
            (gate_dbfs == 0 || gate_dbfs <= -20 ||
             eq_fail(error, "\"gate_dbfs\" must be 0, or under -20"));
 }
 
-static eq_range range_of_word(const eq_image *image, const char *name, bool is_warped)
+static eq_range range_of_coef(const eq_image *image, const char *name, bool is_warped)
 {
     const eq_arith *arith = eq_image_arith(image);
     const eq_dsp *dsp = &image->settings.dsp;
@@ -194,7 +194,7 @@ static eq_range range_of_word(const eq_image *image, const char *name, bool is_w
     return (eq_range){name[0] == 'g' ? 0 : name[0] == 'l' ? 1 - end : -end, end - 1};
 }
 
-static bool read_section(json_t *object, const eq_image *image, unsigned char *words,
+static bool read_section(json_t *object, const eq_image *image, unsigned char *coefs,
                          eq_error *error)
 {
     const eq_coef_format layout = eq_image_coef_format(image), *format = &layout;
@@ -203,37 +203,39 @@ static bool read_section(json_t *object, const eq_image *image, unsigned char *w
     for (size_t i = 0; i < format->coef_count; i++) {
         const char *name = format->coef_names[i];
         double value;
-        if (!take_number(object, name, range_of_word(image, name, is_warped),
+        if (!take_number(object, name, range_of_coef(image, name, is_warped),
                          format->type == EQ_COEF_INT32 || strcmp(name, "join") == 0, &value, error))
             return false;
         if (format->type == EQ_COEF_INT32)
-            memcpy(words + i * size, &(int32_t){(int32_t)value}, size);
+            memcpy(coefs + i * size, &(int32_t){(int32_t)value}, size);
         else if (format->type == EQ_COEF_FLOAT32)
-            memcpy(words + i * size, &(float){(float)value}, size);
+            memcpy(coefs + i * size, &(float){(float)value}, size);
         else
-            memcpy(words + i * size, &value, size);
+            memcpy(coefs + i * size, &value, size);
     }
-    return check_nothing_left(object, error);
+    return check_no_unknown_keys(object, error);
 }
 
-/* Fixed point clips and the board's floats are guarded, but doubles have to stay in range. */
-static bool check_reach(const eq_image *image, unsigned channel, eq_error *error)
+/* Fixed point clips and the board's floats are guarded, but nothing stops doubles from
+ * overflowing. */
+static bool check_f64_range(const eq_image *image, unsigned channel, eq_error *error)
 {
-    const double most_boost_db = 2600;
+    const double max_boost_db = 2600;
     eq_cascade cascade;
     eq_image_cascade(image, channel, &cascade);
     double boost_db = 0, branch_db = 0;
     for (size_t i = 0; i < cascade.count; i++) {
         if (!eq_biquad_is_stable(&cascade.biquads[i]))
             return eq_fail(error, "section %zu is unstable; a1 and a2 are stored negated", i + 1);
-        double own_db = fmax(0, eq_biquad_peak_db(&cascade.biquads[i]));
+        double peak_db = fmax(0, eq_biquad_peak_db(&cascade.biquads[i]));
         if (i < cascade.count - cascade.summed_count)
-            boost_db += own_db;
+            boost_db += peak_db;
         else
-            branch_db = fmax(branch_db, own_db);
+            branch_db = fmax(branch_db, peak_db);
     }
-    return boost_db + branch_db <= most_boost_db ||
-           eq_fail(error, "its gains add up to over %g dB; use less", most_boost_db);
+    return boost_db + branch_db <= max_boost_db ||
+           eq_fail(error, "the gains of its sections add up to over %g dB; lower them",
+                   max_boost_db);
 }
 
 static bool read_channel(json_t *object, eq_image *image, unsigned channel, eq_error *error)
@@ -257,8 +259,8 @@ static bool read_channel(json_t *object, eq_image *image, unsigned channel, eq_e
                        &output->delay_frames, error))
         return false;
     output->input = source - 1;
-    return check_nothing_left(object, error) &&
-           (format.type != EQ_COEF_FLOAT64 || check_reach(image, channel, error));
+    return check_no_unknown_keys(object, error) &&
+           (format.type != EQ_COEF_FLOAT64 || check_f64_range(image, channel, error));
 }
 
 static bool read_settings(json_t *root, eq_image *image, eq_error *error)
@@ -278,8 +280,8 @@ static bool read_settings(json_t *root, eq_image *image, eq_error *error)
     return true;
 }
 
-/* The board's own loader has the last word. */
-static bool pass_loader(const eq_image *image, eq_error *error)
+/* Coefficients for a board must also pass the board's own loader. */
+static bool check_with_board_loader(const eq_image *image, eq_error *error)
 {
     eq_blob blob;
     return eq_image_arith(image)->blob_id == 0 || eq_blob_from_image(image, &blob, error);
@@ -316,8 +318,8 @@ static bool read_image(json_t *root, eq_image *image, eq_error *error)
         if (!read_channel(json_array_get(channels, c), image, c, error))
             return eq_fail_at(error, "channel %u", c + 1);
     json_object_del(root, "channels");
-    return check_nothing_left(root, error) && eq_image_check_joins(image, error) &&
-           pass_loader(image, error);
+    return check_no_unknown_keys(root, error) && eq_image_check_joins(image, error) &&
+           check_with_board_loader(image, error);
 }
 
 static bool check_version(json_t *root, eq_error *error)

@@ -9,7 +9,7 @@
 #include "app/format/measurement/table.h"
 #include "app/format/text/lines.h"
 
-/* What is mended. Each draws one warning, at its first line. */
+/* Faults in a file that the reader repairs. Each kind draws one warning, at its first line. */
 typedef enum {
     NO_LEVEL,
     NO_FREQUENCY,
@@ -41,7 +41,7 @@ typedef struct {
     } repairs[REPAIR_COUNT];
 } reader;
 
-static void note(reader *r, repair kind, unsigned line)
+static void count_repair(reader *r, repair kind, unsigned line)
 {
     if (r->repairs[kind].count++ == 0)
         r->repairs[kind].line = line;
@@ -50,7 +50,7 @@ static void note(reader *r, repair kind, unsigned line)
 /* A row at 0 Hz is usual in linear sweeps, and has no place on a logarithmic axis. */
 static bool add_point(reader *r, eq_curve_point point, eq_error *error)
 {
-    const double most_db = 1000;
+    const double max_db = 1000;
     eq_curve *curve = r->curve;
     if (point.freq_hz < 0)
         return eq_fail(error, "%g Hz is negative; a row holds Hz, dB and perhaps degrees",
@@ -58,20 +58,22 @@ static bool add_point(reader *r, eq_curve_point point, eq_error *error)
     if (point.freq_hz == 0)
         return true;
     if (isnan(point.level_db)) {
-        note(r, NO_LEVEL, r->line);
+        count_repair(r, NO_LEVEL, r->line);
         return true;
     }
-    if (fabs(point.level_db) > most_db)
-        return eq_fail(error, "%g is no level in dB; a row holds Hz, dB and perhaps degrees",
+    if (fabs(point.level_db) > max_db)
+        return eq_fail(error,
+                       "%g is too large for a level in dB; a row holds Hz, dB and perhaps degrees",
                        point.level_db);
     if (curve->count == EQ_MAX_CURVE_POINTS)
         return eq_fail(error, "too many rows; a curve takes up to %d", EQ_MAX_CURVE_POINTS);
 
     if (curve->count > 0 && point.freq_hz <= curve->points[curve->count - 1].freq_hz)
-        note(r, point.freq_hz < curve->points[curve->count - 1].freq_hz ? UNSORTED : REPEATED,
-             r->line);
+        count_repair(r,
+                     point.freq_hz < curve->points[curve->count - 1].freq_hz ? UNSORTED : REPEATED,
+                     r->line);
     if (isnan(point.phase_deg))
-        note(r, NO_PHASE, r->line);
+        count_repair(r, NO_PHASE, r->line);
     curve->points[curve->count++] = point;
     return true;
 }
@@ -101,7 +103,7 @@ static bool has_graphic(const char *text)
 static bool read_pairs(reader *r, char *text, eq_error *error)
 {
     const eq_dialect dialect = {" ", strchr(text, '.') ? '.' : ',', 0};
-    const char *separators = dialect.point == '.' ? " \t;," : " \t;";
+    const char *separators = dialect.decimal_mark == '.' ? " \t;," : " \t;";
     char *rest;
     for (char *freq = strtok_r(text, separators, &rest); freq;
          freq = strtok_r(NULL, separators, &rest)) {
@@ -110,7 +112,8 @@ static bool read_pairs(reader *r, char *text, eq_error *error)
         eq_curve_point point = {eq_cell_value(&dialect, &row, 0, EQ_UNIT_HZ),
                                 eq_cell_value(&dialect, &row, 1, EQ_UNIT_DB), NAN};
         if (isnan(point.freq_hz) || isnan(point.level_db))
-            return eq_fail(error, "'%.20s %.20s' is no frequency and gain; write 20 -1.5; 25 -1",
+            return eq_fail(error,
+                           "'%.20s %.20s' is not a frequency and a gain; write 20 -1.5; 25 -1",
                            freq, row.cells[1] ? row.cells[1] : "");
         if (!add_point(r, point, error))
             return false;
@@ -127,7 +130,7 @@ static bool read_graphic(reader *r, eq_lines lines, eq_error *error)
         if (values && !read_pairs(r, line + (values - line), error))
             return false;
         if (!values && !is_comment(line) && strchr(line, ':'))
-            note(r, BESIDE_GRAPHIC, r->line);
+            count_repair(r, BESIDE_GRAPHIC, r->line);
     }
     return true;
 }
@@ -142,23 +145,23 @@ static bool is_data(const reader *r, const eq_row *row, const eq_row *header)
             return false;
         number_count += is_number;
     }
-    bool has_words = row->count > number_count && row->count > 3;
-    return number_count >= 2 || (number_count == 1 && row->count >= 2 && header && !has_words);
+    bool has_text = row->count > number_count && row->count > 3;
+    return number_count >= 2 || (number_count == 1 && row->count >= 2 && header && !has_text);
 }
 
 /* "20,5,75,1" could be two numbers or four. */
 static bool check_commas(const reader *r, const eq_row *row, const eq_row *header, eq_error *error)
 {
-    return strcmp(r->dialect.separator, ",") != 0 || r->dialect.point != 0 ||
+    return strcmp(r->dialect.separator, ",") != 0 || r->dialect.decimal_mark != 0 ||
            row->count <= (header ? header->count : 3) || row->cells[row->count - 1][0] == '\0' ||
-           eq_fail(error, "commas seem both to part the columns and to be decimal marks; part the "
-                          "columns by semicolons or tabs");
+           eq_fail(error, "commas seem to be both column separators and decimal marks; separate "
+                          "the columns with semicolons or tabs");
 }
 
 static bool begin_data(reader *r, const eq_row *row, const eq_row *header, const char *wanted,
                        eq_columns *columns, eq_error *error)
 {
-    /* Words with spaces in them cannot be matched to columns that spaces part. */
+    /* In a space-separated table, column names that contain spaces cannot be matched to columns. */
     if (header && *r->dialect.separator == ' ' && header->count > row->count && !wanted)
         header = NULL;
     if (!eq_find_columns(header, wanted, columns, error))
@@ -171,7 +174,8 @@ static bool begin_data(reader *r, const eq_row *row, const eq_row *header, const
     return true;
 }
 
-/* Text after the last row is passed over, unless it starts like a row. */
+/* Text after the last row is skipped silently, unless it starts like a row. `text_line` is the
+ * first line of text since the last row, or 0. */
 static bool read_row(reader *r, const eq_row *row, const eq_columns *columns, unsigned *text_line,
                      eq_error *error)
 {
@@ -181,31 +185,31 @@ static bool read_row(reader *r, const eq_row *row, const eq_columns *columns, un
                             eq_cell_value(d, row, columns->phase, EQ_UNIT_NONE) *
                                 columns->degrees_per_unit};
     const char *cell = columns->freq < row->count ? row->cells[columns->freq] : "";
-    if (isnan(point.freq_hz) && d->point == 0 && strchr(cell, ',') && !isnan(point.level_db))
+    if (isnan(point.freq_hz) && d->decimal_mark == 0 && strchr(cell, ',') && !isnan(point.level_db))
         return eq_fail(error,
-                       "the comma in '%.20s' could part thousands or decimals; leave it out, "
-                       "or write a dot",
+                       "the comma in '%.20s' could be a thousands separator or a decimal mark; "
+                       "leave it out, or write a dot",
                        cell);
     if (isnan(point.freq_hz)) {
         if (!isnan(point.level_db) || (*cell >= '0' && *cell <= '9'))
-            note(r, NO_FREQUENCY, r->line);
+            count_repair(r, NO_FREQUENCY, r->line);
         else if (*cell != '\0' && *text_line == 0)
             *text_line = r->line;
         return true;
     }
     if (*text_line)
-        note(r, NO_FREQUENCY, *text_line);
+        count_repair(r, NO_FREQUENCY, *text_line);
     *text_line = 0;
     return add_point(r, point, error);
 }
 
-/* What stands above the data. A row that is absent has no cells. */
+/* The header rows above the data. A row that is absent has no cells. */
 typedef struct {
     eq_row names, units;
 } heading;
 
-/* The header is the last line that looks like one. Returns whether `row` is part of the heading. */
-static bool take_heading(heading *head, const eq_row *row)
+/* The last line that looks like a header is used. Returns whether `row` is part of the heading. */
+static bool add_to_heading(heading *head, const eq_row *row)
 {
     if (head->names.count > 0 && eq_is_units_row(row, &head->names))
         head->units = *row;
@@ -224,7 +228,7 @@ static char *next_line(reader *r, eq_lines *lines, size_t *leading_tabs)
     return line;
 }
 
-/* REW's header is a comment. */
+/* Comments above the data may be the header, as REW's is. */
 static bool read_table(reader *r, eq_lines lines, const char *wanted, eq_error *error)
 {
     heading head = {0};
@@ -233,14 +237,15 @@ static bool read_table(reader *r, eq_lines lines, const char *wanted, eq_error *
     unsigned text_line = 0;
     size_t leading_tabs;
     for (char *line; (line = next_line(r, &lines, &leading_tabs));) {
-        bool is_aside = is_comment(line) || (*line == ';' && *r->dialect.separator != ';');
-        if (is_aside && width > 0)
+        bool is_comment_line = is_comment(line) || (*line == ';' && *r->dialect.separator != ';');
+        if (is_comment_line && width > 0)
             continue;
         eq_row row;
-        eq_split_row(&r->dialect, is_aside ? line + strspn(line, "*#/; \t") : line, &row);
+        eq_split_row(&r->dialect, is_comment_line ? line + strspn(line, "*#/; \t") : line, &row);
         row.leading_tabs = leading_tabs;
         const eq_row *header = head.names.count > 0 ? &head.names : NULL;
-        if (width == 0 && (take_heading(&head, &row) || is_aside || !is_data(r, &row, header)))
+        if (width == 0 &&
+            (add_to_heading(&head, &row) || is_comment_line || !is_data(r, &row, header)))
             continue;
 
         eq_pad_row(&row, width > 0 ? width : head.names.count);
@@ -270,7 +275,7 @@ static int compare_points(const void *left, const void *right)
     return (order > 0) - (order < 0);
 }
 
-/* The first of them gives the phase. */
+/* Merges points of equal frequency: their levels are averaged, and the first gives the phase. */
 static void average_repeats(eq_curve *curve)
 {
     eq_curve_point *points = curve->points;
@@ -310,7 +315,8 @@ static bool finish(reader *r, eq_error *error)
     }
     r->line = 1;
     return curve->count >= 2 ||
-           eq_fail(error, "not a curve; one needs at least two rows of Hz and dB, or a GraphicEQ");
+           eq_fail(error,
+                   "not a curve; a curve needs at least two rows of Hz and dB, or a GraphicEQ");
 }
 
 bool eq_curve_parse(const char *bytes, size_t size, const char *name, const char *column,
@@ -322,10 +328,10 @@ bool eq_curve_parse(const char *bytes, size_t size, const char *name, const char
     if (!text)
         return eq_fail_at(error, "%s", name);
 
-    /* A point takes two numbers. Pages that are never written cost nothing. */
-    size_t room = strlen(text) / 2 + 1;
-    curve->points =
-        calloc(room < EQ_MAX_CURVE_POINTS ? room : EQ_MAX_CURVE_POINTS, sizeof *curve->points);
+    /* A point takes at least two characters. Pages that are never written cost nothing. */
+    size_t max_points = strlen(text) / 2 + 1;
+    curve->points = calloc(max_points < EQ_MAX_CURVE_POINTS ? max_points : EQ_MAX_CURVE_POINTS,
+                           sizeof *curve->points);
     reader r = {name, warner, curve, eq_dialect_of(text), .line = 1};
     eq_lines lines = {.rest = text};
     bool is_read = (curve->points || eq_fail(error, "out of memory")) &&

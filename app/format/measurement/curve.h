@@ -1,5 +1,4 @@
-/* Measurements and targets: AutoEq's CSV, REW's text, FRD, GraphicEQ and plain tables.
- * docs/reference/formats-apo.md has the rules. */
+/* Reads measurements and targets: AutoEq's CSV, REW's text, FRD, GraphicEQ and plain tables. */
 #ifndef APP_FORMAT_MEASUREMENT_CURVE_H
 #define APP_FORMAT_MEASUREMENT_CURVE_H
 
@@ -13,12 +12,12 @@ enum {
     EQ_MAX_CURVE_POINTS = 1 << 20
 };
 
-/* "-" is standard input. `column` names the level's column in the header; NULL takes the measured
- * level. After a failure there is nothing to free. */
+/* Reads a file; "-" is standard input. `column` names the level's column in the header; NULL picks
+ * the measured level. After a failure there is nothing to free. */
 bool eq_curve_open(const char *path, const char *column, eq_curve *curve, const eq_warner *warner,
                    eq_error *error);
 
-/* The same from memory. Messages call the file `name`. */
+/* Like eq_curve_open, from memory. Messages call the file `name`. */
 bool eq_curve_parse(const char *bytes, size_t size, const char *name, const char *column,
                     eq_curve *curve, const eq_warner *warner, eq_error *error);
 

@@ -67,9 +67,10 @@ void eq_pad_row(eq_row *row, size_t count)
     }
 }
 
-/* With a dot for the decimal mark, and none between thousands, as far as the dialect tells. */
-static bool normalise(const eq_dialect *dialect, const char *cell, eq_unit unit, char *plain,
-                      size_t size)
+/* Copies the cell with a dot as its decimal mark and no thousands separators, as far as the dialect
+ * tells them apart. */
+static bool normalise_number(const eq_dialect *dialect, const char *cell, eq_unit unit, char *plain,
+                             size_t size)
 {
     bool has_unit = strpbrk(cell, "kK") != NULL;
     size_t used = 0;
@@ -77,10 +78,11 @@ static bool normalise(const eq_dialect *dialect, const char *cell, eq_unit unit,
         if (used + 1 == size || (*at == ' ' && *dialect->separator == ',' && strchr(DIGITS, at[1])))
             return false;
         bool is_mark = *at == ',' || *at == '.';
-        bool parts_thousands = is_mark && unit == EQ_UNIT_HZ && !has_unit && dialect->point &&
-                               *at != dialect->point && strspn(at + 1, DIGITS) == 3 && *cell != '0';
-        if (!parts_thousands)
-            plain[used++] = (char)(is_mark && dialect->point ? '.' : *at);
+        bool separates_thousands = is_mark && unit == EQ_UNIT_HZ && !has_unit &&
+                                   dialect->decimal_mark && *at != dialect->decimal_mark &&
+                                   strspn(at + 1, DIGITS) == 3 && *cell != '0';
+        if (!separates_thousands)
+            plain[used++] = (char)(is_mark && dialect->decimal_mark ? '.' : *at);
     }
     plain[used] = '\0';
     return used > 0 && *cell != ',';
@@ -89,22 +91,22 @@ static bool normalise(const eq_dialect *dialect, const char *cell, eq_unit unit,
 double eq_cell_value(const eq_dialect *dialect, const eq_row *row, size_t index, eq_unit unit)
 {
     char plain[64];
-    if (index >= row->count || !normalise(dialect, row->cells[index], unit, plain, sizeof plain) ||
+    if (index >= row->count ||
+        !normalise_number(dialect, row->cells[index], unit, plain, sizeof plain) ||
         !strpbrk(plain, DIGITS))
         return NAN;
     char *end = strstr(plain, "°");
     if (end || (end = strstr(plain, "deg")))
         *end = '\0';
 
-    /* Plain numbers take the quick way. */
-    const double most = 1e12;
+    /* strtod is the fast path, for a number with no unit. */
+    const double max = 1e12;
     double value = strtod(plain, &end);
     eq_error ignored;
     if (*end != '\0' || strpbrk(plain, "xX"))
-        return eq_parse_number(plain, unit, (eq_range){-most, most}, &value, &ignored)
-                   ? value
-                   : (double)NAN;
-    return fabs(value) <= most ? value : (double)NAN;
+        return eq_parse_number(plain, unit, (eq_range){-max, max}, &value, &ignored) ? value
+                                                                                     : (double)NAN;
+    return fabs(value) <= max ? value : (double)NAN;
 }
 
 static char last_mark(const char *cell)
@@ -113,40 +115,41 @@ static char last_mark(const char *cell)
     return comma && !strchr(comma, '.') ? ',' : '.';
 }
 
-/* Levels never run into the thousands, so their marks are decimal ones. */
-static void weigh_row(const eq_dialect *dialect, char *line, size_t *row_count, long *comma_lead)
+/* Counts the row if it has two numbers. Levels never reach the thousands, so their marks are
+ * decimal: each comma adds a vote, and each dot takes one away. */
+static void score_row(const eq_dialect *dialect, char *line, size_t *row_count, long *comma_votes)
 {
     eq_row row;
     eq_split_row(dialect, line, &row);
     size_t number_count = 0;
-    long lead = 0;
+    long votes = 0;
     for (size_t i = 0; i < row.count; i++) {
         const eq_dialect either = {dialect->separator, last_mark(row.cells[i]), 0};
         if (isnan(eq_cell_value(&either, &row, i, EQ_UNIT_HZ)) &&
             isnan(eq_cell_value(&either, &row, i, EQ_UNIT_DB)))
             continue;
         if (number_count++ > 0)
-            lead += !strpbrk(row.cells[i], ".,") ? 0 : either.point == ',' ? 1 : -1;
+            votes += !strpbrk(row.cells[i], ".,") ? 0 : either.decimal_mark == ',' ? 1 : -1;
     }
     *row_count += number_count >= 2;
-    *comma_lead += number_count >= 2 ? lead : 0;
+    *comma_votes += number_count >= 2 ? votes : 0;
 }
 
 static eq_dialect try_separator(const char *text, const char *separator)
 {
     eq_dialect dialect = {separator, 0, 0};
-    long comma_lead = 0;
+    long comma_votes = 0;
     char buffer[1024];
     char *line;
     for (size_t lines = 0, rows = 0; lines < SAMPLE_LINES && rows < SAMPLE_ROWS &&
                                      (line = eq_peek_line(&text, buffer, sizeof buffer));
          lines++) {
         if (strchr(DIGITS ".+", line[strspn(line, "\",;| \t")])) {
-            weigh_row(&dialect, line, &dialect.row_count, &comma_lead);
+            score_row(&dialect, line, &dialect.row_count, &comma_votes);
             rows++;
         }
     }
-    dialect.point = (char)(comma_lead > 0 ? ',' : comma_lead < 0 ? '.' : 0);
+    dialect.decimal_mark = (char)(comma_votes > 0 ? ',' : comma_votes < 0 ? '.' : 0);
     return dialect;
 }
 
@@ -216,14 +219,15 @@ static bool find_wanted(const eq_row *header, const char *wanted, eq_columns *co
     return found != NULL;
 }
 
-/* AutoEq's "raw" comes first, and a whole name before a part of one: not "equalized_raw". */
+/* The lower the rank, the likelier the column holds the level. AutoEq's "raw" is first, and only
+ * the start of a name counts, so that "equalized_raw" does not match it. */
 static size_t rank_as_level(const char *name)
 {
-    static const char *const usual[] = {"raw", "spl", "mag", "level", "gain", "amp", "db", "resp"};
-    for (size_t i = 0; i < EQ_COUNT(usual); i++)
-        if (eq_after_prefix(name, usual[i]))
+    static const char *const known[] = {"raw", "spl", "mag", "level", "gain", "amp", "db", "resp"};
+    for (size_t i = 0; i < EQ_COUNT(known); i++)
+        if (eq_after_prefix(name, known[i]))
             return i;
-    return EQ_COUNT(usual) + !eq_contains_text(name, "dB");
+    return EQ_COUNT(known) + !eq_contains_text(name, "dB");
 }
 
 static bool find_level(const eq_row *header, eq_columns *columns, eq_error *error)

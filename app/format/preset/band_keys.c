@@ -7,6 +7,7 @@
 #include "app/base/choose.h"
 #include "app/format/preset/keys.h"
 
+/* Defines set_ and get_ for a number that is always saved. */
 #define NUMBER_KEY(name, field, unit, range)                                                       \
     static bool set_##name(void *object, const char *text, eq_error *error)                        \
     {                                                                                              \
@@ -15,6 +16,18 @@
     static bool get_##name(const void *object, char *text)                                         \
     {                                                                                              \
         return eq_put_number(text, ((const eq_band *)object)->field);                              \
+    }
+
+/* Defines set_ and get_ for a yes or no that is saved only when it is not the default. */
+#define SWITCH_KEY(field, default_value)                                                           \
+    static bool set_##field(void *object, const char *text, eq_error *error)                       \
+    {                                                                                              \
+        return eq_parse_switch(text, &((eq_band *)object)->field, error);                          \
+    }                                                                                              \
+    static bool get_##field(const void *object, char *text)                                        \
+    {                                                                                              \
+        const bool value = ((const eq_band *)object)->field;                                       \
+        return eq_put_switch(text, value) && value != (default_value);                             \
     }
 
 static bool set_type(void *object, const char *text, eq_error *error)
@@ -53,7 +66,7 @@ static bool set_q(void *object, const char *text, eq_error *error)
     return set_width(object, EQ_WIDTH_Q, text, error);
 }
 
-/* The default has seventeen digits, and is better left unsaid. */
+/* The default Q has seventeen digits, so it is not saved. */
 static bool get_q(const void *object, char *text)
 {
     const eq_band *band = object;
@@ -135,7 +148,7 @@ NUMBER_KEY(b2, raw.b2, EQ_UNIT_NONE, EQ_RAW_RANGE)
 NUMBER_KEY(a1, raw.a1, EQ_UNIT_NONE, EQ_RAW_RANGE)
 NUMBER_KEY(a2, raw.a2, EQ_UNIT_NONE, EQ_RAW_RANGE)
 
-/* It divides the other five, and so is always 1. */
+/* a0 is not stored: it divides the other five coefficients, and so always reads back as 1. */
 static bool set_a0(void *object, const char *text, eq_error *error)
 {
     eq_biquad *raw = &((eq_band *)object)->raw;
@@ -167,19 +180,9 @@ static bool get_raw_rate(const void *object, char *text)
     return eq_put_number(text, band->raw_rate_hz) && band->raw_rate_hz != 0;
 }
 
-static bool set_invert(void *object, const char *text, eq_error *error)
-{
-    eq_band *band = object;
-    return eq_parse_switch(text, &band->invert, error);
-}
+SWITCH_KEY(invert, false)
 
-static bool get_invert(const void *object, char *text)
-{
-    const eq_band *band = object;
-    return eq_put_switch(text, band->invert) && band->invert;
-}
-
-/* One item of a list: "3", "1-4", "L" or "right". Returns 0 for anything else. */
+/* The channel mask for one item of a list: "3", "1-4", "L" or "right". 0 for anything else. */
 static unsigned channel_item_mask(const char *item)
 {
     if (eq_same_word(item, "l") || eq_same_word(item, "left"))
@@ -239,29 +242,8 @@ static bool get_channels(const void *object, char *text)
     return true;
 }
 
-static bool set_enabled(void *object, const char *text, eq_error *error)
-{
-    eq_band *band = object;
-    return eq_parse_switch(text, &band->enabled, error);
-}
-
-static bool get_enabled(const void *object, char *text)
-{
-    const eq_band *band = object;
-    return eq_put_switch(text, band->enabled) && !band->enabled;
-}
-
-static bool set_locked(void *object, const char *text, eq_error *error)
-{
-    eq_band *band = object;
-    return eq_parse_switch(text, &band->locked, error);
-}
-
-static bool get_locked(const void *object, char *text)
-{
-    const eq_band *band = object;
-    return eq_put_switch(text, band->locked) && band->locked;
-}
+SWITCH_KEY(enabled, true)
+SWITCH_KEY(locked, false)
 
 static const eq_key keys[] = {
     {{"type", "the kind of filter"}, 0, set_type, get_type},
@@ -269,22 +251,19 @@ static const eq_key keys[] = {
     {{"gain", "in dB"}, EQ_USES_GAIN, set_gain, get_gain},
     {{"q", "width as a quality factor"}, EQ_USES_WIDTH, set_q, get_q},
     {{"bandwidth", "width in octaves"}, EQ_USES_WIDTH, set_bandwidth, get_bandwidth},
-    {{"slope", "a shelf's steepness; 1 is the most without overshoot"},
-     EQ_USES_WIDTH,
-     set_slope,
-     get_slope},
+    {{"slope", "a shelf's steepness; above 1 it overshoots"}, EQ_USES_WIDTH, set_slope, get_slope},
     {{"family", "butterworth, linkwitz-riley or bessel"}, 0, set_family, get_family},
     {{"order", "1 or 2; up to 8 with a family"}, 0, set_order, get_order},
     {{"design", "cookbook or zolzer"}, 0, set_design, get_design},
     {{"target-freq", "the new resonance in Hz"}, EQ_USES_TARGET, set_target_freq, get_target_freq},
-    {{"target-q", "its Q"}, EQ_USES_TARGET, set_target_q, get_target_q},
+    {{"target-q", "the Q of the new resonance"}, EQ_USES_TARGET, set_target_q, get_target_q},
     {{"b0", "a raw coefficient"}, EQ_USES_RAW, set_b0, get_b0},
     {{"b1", "a raw coefficient"}, EQ_USES_RAW, set_b1, get_b1},
     {{"b2", "a raw coefficient"}, EQ_USES_RAW, set_b2, get_b2},
-    {{"a0", "divides the other five"}, EQ_USES_RAW, set_a0, get_a0},
+    {{"a0", "divides the other coefficients"}, EQ_USES_RAW, set_a0, get_a0},
     {{"a1", "a raw coefficient, with its textbook sign"}, EQ_USES_RAW, set_a1, get_a1},
     {{"a2", "a raw coefficient, with its textbook sign"}, EQ_USES_RAW, set_a2, get_a2},
-    {{"raw-rate", "the rate that they were made for"}, EQ_USES_RAW, set_raw_rate, get_raw_rate},
+    {{"raw-rate", "the rate of the raw coefficients"}, EQ_USES_RAW, set_raw_rate, get_raw_rate},
     {{"invert", "flip the polarity"}, EQ_USES_INVERT, set_invert, get_invert},
     {{"channels", "all, or a list from 1"}, 0, set_channels, get_channels},
     {{"enabled", "yes, or no to mute the band"}, 0, set_enabled, get_enabled},

@@ -28,7 +28,7 @@ void eq_comments_free(eq_comments *comments)
     free(comments);
 }
 
-static bool begin_run(eq_comments *comments)
+static bool begin_block(eq_comments *comments)
 {
     if (comments->count == comments->capacity) {
         size_t capacity = 2 * comments->capacity + 16;
@@ -45,7 +45,7 @@ static bool begin_run(eq_comments *comments)
 
 bool eq_comments_add(eq_comments *comments, const char *text)
 {
-    if (!comments->is_open && !begin_run(comments))
+    if (!comments->is_open && !begin_block(comments))
         return false;
 
     /* A saved preset may go to a terminal, so no control character is carried over. */
@@ -59,9 +59,9 @@ bool eq_comments_add(eq_comments *comments, const char *text)
     return true;
 }
 
-void eq_comments_place(eq_comments *comments, size_t run_count, eq_comment_place place)
+void eq_comments_place(eq_comments *comments, size_t block_count, eq_comment_place place)
 {
-    for (; run_count > 0 && comments->placed_count < comments->count; run_count--)
+    for (; block_count > 0 && comments->placed_count < comments->count; block_count--)
         comments->items[comments->placed_count++].place = place;
     comments->is_open &= comments->placed_count < comments->count;
 }
@@ -108,13 +108,14 @@ static bool has_same_text(const eq_comments *comments, const eq_comment_block *a
     return true;
 }
 
-/* Another version of a band has an anchor of its own, and its own copy of the comments. */
-static bool has_heir(const eq_comments *comments, const eq_comment_block *run,
-                     const eq_preset *before, const eq_preset *after)
+/* Whether a band that is new in `after` has the same comment. An edited version of a band has a new
+ * anchor, and a copy of the comments. */
+static bool survives_on_new_band(const eq_comments *comments, const eq_comment_block *block,
+                                 const eq_preset *before, const eq_preset *after)
 {
     for (size_t i = 0; i < comments->count; i++) {
         unsigned anchor = comments->items[i].place.anchor;
-        if (has_same_text(comments, run, &comments->items[i]) &&
+        if (has_same_text(comments, block, &comments->items[i]) &&
             eq_band_of_anchor(after, anchor) < after->band_count &&
             eq_band_of_anchor(before, anchor) == before->band_count)
             return true;
@@ -130,29 +131,30 @@ size_t eq_comments_count_lost(const eq_comments *comments, const eq_preset *befo
         unsigned anchor = before->bands[band].source_line;
         if (eq_band_of_anchor(after, anchor) < after->band_count)
             continue;
-        eq_comment_view own = eq_comments_of(comments, anchor);
+        eq_comment_view blocks = eq_comments_of(comments, anchor);
         bool has_lost = false;
-        for (size_t i = 0; i < own.count && !has_lost; i++)
-            has_lost =
-                !own.items[i].place.is_loose && !has_heir(comments, &own.items[i], before, after);
+        for (size_t i = 0; i < blocks.count && !has_lost; i++)
+            has_lost = !blocks.items[i].place.is_detached &&
+                       !survives_on_new_band(comments, &blocks.items[i], before, after);
         count += has_lost;
     }
     return count;
 }
 
-static bool copy_run(eq_comments *to, const eq_comments *from, const eq_comment_block *run)
+static bool copy_block(eq_comments *to, const eq_comments *from, const eq_comment_block *block)
 {
-    const char *text = from->texts + run->text_offset;
-    for (size_t line = 0; line < run->line_count; line++, text += strlen(text) + 1)
+    const char *text = from->texts + block->text_offset;
+    for (size_t line = 0; line < block->line_count; line++, text += strlen(text) + 1)
         if (!eq_comments_add(to, text))
             return false;
-    eq_comments_place(to, 1, run->place);
+    eq_comments_place(to, 1, block->place);
     return true;
 }
 
 static bool is_superseded(eq_comment_place place, const eq_comments *newer)
 {
-    if (place.is_loose || (place.anchor >= EQ_ANCHOR_HEAD && place.anchor < EQ_ANCHOR_LATER_BAND))
+    if (place.is_detached ||
+        (place.anchor >= EQ_ANCHOR_HEAD && place.anchor < EQ_ANCHOR_LATER_BAND))
         return true;
     for (size_t i = 0; newer && i < newer->band_count; i++)
         if (newer->band_anchors[i] == place.anchor)
@@ -166,10 +168,10 @@ eq_comments *eq_comments_merge(const eq_comments *newer, const eq_comments *olde
         eq_comments_new((newer ? newer->texts_size : 0) + (older ? older->texts_size : 0));
     bool ok = merged != NULL;
     for (size_t i = 0; ok && newer && i < newer->count; i++)
-        ok = copy_run(merged, newer, &newer->items[i]);
+        ok = copy_block(merged, newer, &newer->items[i]);
     for (size_t i = 0; ok && older && i < older->count; i++)
         ok = is_superseded(older->items[i].place, newer) ||
-             copy_run(merged, older, &older->items[i]);
+             copy_block(merged, older, &older->items[i]);
     if (!ok) {
         eq_comments_free(merged);
         return NULL;
@@ -189,17 +191,17 @@ static uint64_t digest_of_band(const eq_band *band)
     for (size_t i = 0; i < eq_band_keys.count; i++) {
         const eq_key *key = eq_table_row(&eq_band_keys, i);
         char text[EQ_VALUE_SIZE];
-        bool is_idle = key->band_setting && !eq_band_uses(band, key->band_setting);
-        if (is_idle || !key->get(band, text))
+        bool is_unused = key->band_setting && !eq_band_uses(band, key->band_setting);
+        if (is_unused || !key->get(band, text))
             text[0] = '\0';
         digest = eq_hash(digest, text, strlen(text) + 1);
     }
     return digest;
 }
 
-/* Of bands that share an anchor, as a copy does with its original, only the first can pass it on.
- */
-static void list_heirs(const eq_preset *known, uint64_t *digests)
+/* The digest of each band whose anchor can be claimed, and 0 for the others. A copied band shares
+ * the anchor of its original, and only the first of them offers it. */
+static void digest_candidates(const eq_preset *known, uint64_t *digests)
 {
     for (size_t i = 0; i < known->band_count; i++) {
         unsigned anchor = known->bands[i].source_line;
@@ -220,9 +222,10 @@ static bool is_edit_of(const eq_band *band, const eq_band *other)
             (band->gain_db == other->gain_db && band->width == other->width));
 }
 
-/* Returns the anchor of the first heir that matches, who has none to give after that, or else 0. */
-static unsigned inherit(const eq_band *band, const eq_preset *known, uint64_t *digests,
-                        eq_band_match match)
+/* The anchor of the first unclaimed band of `known` that matches `band`, or 0. That band is marked
+ * as claimed. */
+static unsigned claim_anchor(const eq_band *band, const eq_preset *known, uint64_t *digests,
+                             eq_band_match match)
 {
     uint64_t digest = digest_of_band(band);
     for (size_t i = 0; i < known->band_count; i++) {
@@ -235,17 +238,17 @@ static unsigned inherit(const eq_band *band, const eq_preset *known, uint64_t *d
     return 0;
 }
 
-/* Bands with the same settings choose first. */
+/* Bands with identical settings claim their anchors before edited bands do. */
 static void choose_anchors(const eq_preset *preset, eq_document *document, const eq_preset *known,
                            eq_band_match match, unsigned *anchors)
 {
     uint64_t digests[EQ_MAX_BANDS];
-    list_heirs(known, digests);
+    digest_candidates(known, digests);
     for (size_t i = 0; i < preset->band_count; i++)
-        anchors[i] = inherit(&preset->bands[i], known, digests, EQ_MATCH_SAME);
+        anchors[i] = claim_anchor(&preset->bands[i], known, digests, EQ_MATCH_SAME);
     for (size_t i = 0; i < preset->band_count; i++) {
         if (anchors[i] == 0)
-            anchors[i] = inherit(&preset->bands[i], known, digests, match);
+            anchors[i] = claim_anchor(&preset->bands[i], known, digests, match);
         if (anchors[i] == 0)
             anchors[i] = unused_anchor(document);
     }

@@ -12,7 +12,7 @@
 enum {
     MAX_KEYS = 32,
     MAX_TITLE_LINES = 1000,
-    MAX_COMMENT_RUNS = 100000,
+    MAX_COMMENT_BLOCKS = 100000,
     MAX_BAND_NUMBER = 1000000,
 };
 
@@ -39,10 +39,10 @@ static const eq_table section_kinds = EQ_TABLE("section", kinds);
 
 typedef struct {
     eq_band band;
-    unsigned number;           /* as the file has it */
-    const unsigned *key_lines; /* for each row of eq_band_keys; 0 if it was not given */
+    unsigned number;           /* the N of [band N] */
+    const unsigned *key_lines; /* the line of each row of eq_band_keys; 0 if absent */
     unsigned rate_line;        /* of a `rate` that was taken for `raw-rate` */
-    char a0[EQ_VALUE_SIZE];    /* waits for the coefficients that it divides */
+    char a0[EQ_VALUE_SIZE];    /* applied last, since it divides the coefficients */
 } band_section;
 
 typedef struct {
@@ -50,7 +50,7 @@ typedef struct {
     const eq_warner *warner;
     eq_preset *preset;
     eq_comments *comments;
-    unsigned line; /* where an error is, which need not be the line last read */
+    unsigned line; /* the line at fault, which need not be the line last read */
     unsigned title_line_count;
     unsigned header_lines[CHANNEL + EQ_MAX_CHANNELS];
     unsigned band_numbers[EQ_MAX_BANDS];
@@ -60,8 +60,8 @@ typedef struct {
     void *object;
     unsigned anchor;
     unsigned key_lines[MAX_KEYS];
-    bool after_blank;       /* there has been one since the last key or header */
-    bool has_comment_below; /* the first run that waits touches that line */
+    bool after_blank;       /* a blank line has come since the last key or header */
+    bool has_comment_below; /* the first pending block follows that line directly */
     band_section band;
 } reader;
 
@@ -76,11 +76,11 @@ static bool check_required(const band_section *section, eq_error *error)
 {
     static const struct {
         unsigned setting;
-        const char *key, *complaint;
+        const char *key, *message;
     } required[] = {
         {EQ_USES_FREQ, "freq", "no frequency; add freq = HZ"},
         {EQ_USES_TARGET, "target-freq",
-         "only the box's resonance; add target-freq = HZ for the new one"},
+         "no target frequency; add target-freq = HZ for the new resonance"},
         {EQ_USES_RAW, "b0", "no coefficients; add b0, and any of b1, b2, a1 and a2"},
     };
     if (!line_of(section, "type")) {
@@ -90,12 +90,13 @@ static bool check_required(const band_section *section, eq_error *error)
     }
     for (size_t i = 0; i < EQ_COUNT(required); i++)
         if (eq_band_uses(&section->band, required[i].setting) && !line_of(section, required[i].key))
-            return eq_fail(error, "band %u has %s", section->number, required[i].complaint);
+            return eq_fail(error, "band %u has %s", section->number, required[i].message);
     return true;
 }
 
-/* Of the keys that can be at odds with others, the first without which the complaint changes. */
-static unsigned line_to_blame(const band_section *section, const eq_error *complaint)
+/* Among the keys that can conflict with others, the line of the first whose removal changes the
+ * error; or else the line of the section. */
+static unsigned line_at_fault(const band_section *section, const eq_error *message)
 {
     static const struct {
         const char *key, *harmless_key, *harmless_value;
@@ -110,7 +111,7 @@ static unsigned line_to_blame(const band_section *section, const eq_error *compl
         if (line_of(section, suspects[i].key) &&
             eq_set_key(&eq_band_keys, &without, suspects[i].harmless_key,
                        suspects[i].harmless_value, &other) &&
-            (eq_band_check(&without, &other) || strcmp(other.text, complaint->text) != 0))
+            (eq_band_check(&without, &other) || strcmp(other.text, message->text) != 0))
             return line_of(section, suspects[i].key);
     }
     return section->band.source_line;
@@ -132,7 +133,7 @@ static bool finish_band(band_section *section, unsigned *line, eq_error *error)
 
     if (eq_band_check(&section->band, error))
         return true;
-    *line = line_to_blame(section, error);
+    *line = line_at_fault(section, error);
     return eq_fail_at(error, "band %u", section->number);
 }
 
@@ -143,12 +144,12 @@ static void warn_of_unused_keys(const band_section *section, const char *file,
     const eq_band *band = &section->band;
     for (size_t i = 0; i < eq_band_keys.count; i++) {
         const eq_key *key = eq_table_row(&eq_band_keys, i);
-        bool is_idle = key->band_setting && !eq_band_uses(band, key->band_setting);
+        bool is_unused = key->band_setting && !eq_band_uses(band, key->band_setting);
         bool is_zero_gain = key->band_setting == EQ_USES_GAIN && band->gain_db == 0;
         const char *kind = !(band->type->uses & key->band_setting) ? ""
                            : band->family                          ? " with a family"
                                                                    : " of the first order";
-        if (section->key_lines[i] && is_idle && !is_zero_gain)
+        if (section->key_lines[i] && is_unused && !is_zero_gain)
             eq_warn(warner, "%s:%u: %s has no effect on a %s band%s", file, section->key_lines[i],
                     key->id.name, band->type->id.name, kind);
     }
@@ -212,7 +213,7 @@ static bool begin_band(reader *r, const char *number, eq_error *error)
     return true;
 }
 
-static bool begin_single(reader *r, const char *number, eq_error *error)
+static bool begin_unique_section(reader *r, const char *number, eq_error *error)
 {
     size_t index = eq_table_index(&section_kinds, r->kind);
     unsigned channel = 1;
@@ -237,14 +238,14 @@ static bool begin_single(reader *r, const char *number, eq_error *error)
     return true;
 }
 
-static void place_comments(reader *r, size_t run_count, unsigned anchor, bool is_loose)
+static void place_comments(reader *r, size_t block_count, unsigned anchor, bool is_detached)
 {
-    eq_comments_place(r->comments, run_count,
-                      (eq_comment_place){anchor, EQ_COMMENT_ABOVE, NULL, is_loose});
+    eq_comments_place(r->comments, block_count,
+                      (eq_comment_place){anchor, EQ_COMMENT_ABOVE, NULL, is_detached});
 }
 
-/* Of the runs that wait, those that a blank line follows. */
-static size_t count_closed_runs(const reader *r)
+/* How many of the pending comment blocks a blank line has ended. */
+static size_t count_closed_blocks(const reader *r)
 {
     return r->comments->count - r->comments->placed_count - r->comments->is_open;
 }
@@ -253,7 +254,7 @@ static bool keep_comments(reader *r, const eq_key *key, const char *beside, eq_e
 {
     r->after_blank = r->has_comment_below = false;
     if (!key)
-        place_comments(r, count_closed_runs(r), r->anchor, true);
+        place_comments(r, count_closed_blocks(r), r->anchor, true);
     eq_comment_place place = {r->anchor, EQ_COMMENT_ABOVE, key, false};
     eq_comments_place(r->comments, SIZE_MAX, place);
     if (*beside && !eq_comments_add(r->comments, beside))
@@ -263,11 +264,11 @@ static bool keep_comments(reader *r, const eq_key *key, const char *beside, eq_e
     return true;
 }
 
-/* Comments that touch a section's last key and stand apart from what follows are that section's.
- * The file's first comments are about the file. */
+/* A comment block that follows a section's last key directly, and has a blank line after it,
+ * belongs to that section. The file's first comments are about the whole file. */
 static void end_comments(reader *r, bool is_end_of_file)
 {
-    size_t closed_count = count_closed_runs(r);
+    size_t closed_count = count_closed_blocks(r);
     if (!r->kind)
         place_comments(r, closed_count > 0 ? closed_count : 1, EQ_ANCHOR_HEAD, true);
     else if (r->has_comment_below)
@@ -293,11 +294,11 @@ static bool on_section(reader *r, const eq_ini_event *event, eq_error *error)
     memset(r->key_lines, 0, sizeof r->key_lines);
     const char *number = event->name + length;
     return (r->kind == &kinds[BAND] ? begin_band(r, number, error)
-                                    : begin_single(r, number, error)) &&
+                                    : begin_unique_section(r, number, error)) &&
            keep_comments(r, NULL, event->comment, error);
 }
 
-static const section_kind *home_of_key(const char *name)
+static const section_kind *section_of_key(const char *name)
 {
     for (size_t i = EQ_COUNT(kinds); i-- > 0;)
         if (eq_match(kinds[i].keys, name))
@@ -307,9 +308,9 @@ static const section_kind *home_of_key(const char *name)
 
 static bool fail_misplaced(const char *name, eq_error *error)
 {
-    const section_kind *home = home_of_key(name);
-    return eq_fail(error, "%s belongs under [%s%s]", name, home->id.name,
-                   home >= &kinds[CHANNEL] ? " N" : "");
+    const section_kind *section = section_of_key(name);
+    return eq_fail(error, "%s belongs under [%s%s]", name, section->id.name,
+                   section >= &kinds[CHANNEL] ? " N" : "");
 }
 
 /* The three ways to give a width share one setting, so they count as one key. */
@@ -329,8 +330,8 @@ static bool check_first_use(const reader *r, const eq_key *key, eq_error *error)
     return true;
 }
 
-/* A dot is always the decimal mark, but "10.000" as a frequency under the audible ones is suspect.
- */
+/* A dot is always the decimal mark, but "10.000" gives an inaudible frequency, and probably means
+ * 10000. */
 static void warn_of_thousands(const reader *r, const eq_key *key, const char *value)
 {
     const char *dot = strchr(value, '.');
@@ -340,8 +341,8 @@ static void warn_of_thousands(const reader *r, const eq_key *key, const char *va
                 r->line, value, r->band.band.freq_hz);
 }
 
-/* Retyping a band adapts its other settings, but in a file they must suit the type as they are. And
- * a0 divides the other coefficients wherever it stands. */
+/* Setting `type` normally adapts a band's other settings, but in a file they must suit the type as
+ * written, so that is undone. a0 is kept for finish_band, wherever it stands. */
 static bool set_key(reader *r, const eq_key *key, const char *value, eq_error *error)
 {
     if (strcmp(key->id.name, "a0") == 0)
@@ -363,7 +364,7 @@ static bool on_pair(reader *r, const eq_ini_event *event, eq_error *error)
         r->band.rate_line = event->line;
     const eq_key *key = eq_choose(r->kind->keys, is_raw_rate ? "raw-rate" : event->name, error);
     if (!key)
-        return home_of_key(event->name) && fail_misplaced(event->name, error);
+        return section_of_key(event->name) && fail_misplaced(event->name, error);
     if (!check_first_use(r, key, error) || !set_key(r, key, event->value, error))
         return false;
     warn_of_thousands(r, key, event->value);
@@ -378,14 +379,14 @@ static bool on_title(reader *r, const eq_ini_event *event, eq_error *error)
     if (++r->title_line_count > MAX_TITLE_LINES)
         return eq_fail(error, "over %d lines stand before any section; start notes with a ;",
                        MAX_TITLE_LINES);
-    if (is_setting && home_of_key(event->name))
+    if (is_setting && section_of_key(event->name))
         return fail_misplaced(event->name, error);
     if (is_setting)
         return eq_fail(error,
                        "'%.60s' stands before any section; start with [preset], [target] or "
                        "[band 1]",
                        event->text);
-    if (event->kind == EQ_INI_PAIR && home_of_key(event->name) &&
+    if (event->kind == EQ_INI_PAIR && section_of_key(event->name) &&
         !eq_same_word(event->name, "name"))
         eq_warn(r->warner, "%s:%u: '%.60s' stands before any section, and is taken for a title",
                 r->name, event->line, event->text);
@@ -407,9 +408,9 @@ static bool on_event(void *context, const eq_ini_event *event, eq_error *error)
         on_blank(r);
         return true;
     }
-    if (r->comments->count > MAX_COMMENT_RUNS)
+    if (r->comments->count > MAX_COMMENT_BLOCKS)
         return eq_fail(error, "too many comments; a preset takes up to %d paragraphs of them",
-                       MAX_COMMENT_RUNS);
+                       MAX_COMMENT_BLOCKS);
     if (event->kind == EQ_INI_COMMENT)
         return eq_comments_add(r->comments, event->comment) || eq_fail(error, "out of memory");
     if (event->kind == EQ_INI_SECTION)

@@ -12,11 +12,8 @@ enum {
     KEY_SIZE = 64
 };
 
-typedef struct {
-    char key[KEY_SIZE];
-} pair;
-
-/* The character after the quoted value that starts at `value`, or NULL if it is not one. */
+/* The character after the quoted value that starts at `value`, or NULL if the value is not
+ * quoted. */
 static const char *skip_quoted(const char *value)
 {
     if (*value != '"')
@@ -40,7 +37,8 @@ static void unquote(char *value)
     *out = '\0';
 }
 
-/* A " ;" always starts a comment. So does any ; or #, but for those that `literals` lists. */
+/* Where the comment in `text` starts. A ; after a space always starts one. Any other ; or # does
+ * too, unless `literals` lists it. */
 static size_t comment_offset(const char *text, const char *literals)
 {
     const char *quoted_end = skip_quoted(text);
@@ -56,13 +54,13 @@ static size_t comment_offset(const char *text, const char *literals)
     return (size_t)(at - text);
 }
 
-/* "Mix #2" is a name, and "L;R" a list. */
+/* The comment markers that a key's value may contain: "Mix #2" is a name, and "L;R" a list. */
 static const char *literals_of(const char *key)
 {
     return eq_same_word(key, "name") ? ";#" : eq_same_word(key, "channels") ? ";" : "";
 }
 
-/* Copies `text` up to its comment into `scratch`, and returns that trimmed. */
+/* Copies `text` up to its comment into `scratch`, and returns the copy, trimmed. */
 static char *split_comment(const char *text, const char *literals, char *scratch,
                            eq_ini_event *event)
 {
@@ -77,7 +75,7 @@ static int keep_key(void *context, const char *section, const char *key, const c
 {
     (void)section;
     (void)value;
-    snprintf(((pair *)context)->key, KEY_SIZE, "%s", key);
+    snprintf(context, KEY_SIZE, "%s", key);
     return key[0] != '\0';
 }
 
@@ -92,30 +90,30 @@ static void scan_section(const char *line, char *scratch, eq_ini_event *event)
     event->name = eq_trim(header + 1);
 }
 
-static void scan_pair(const char *line, char *scratch, pair *parsed, eq_ini_event *event)
+static void scan_pair(const char *line, char *scratch, char *key, eq_ini_event *event)
 {
     size_t value_offset = strcspn(line, "=:") + 1;
     char head[KEY_SIZE];
     snprintf(head, sizeof head, "%.*s", (int)value_offset, line);
-    if (ini_parse_string(head, keep_key, parsed) != 0 || parsed->key[0] == '\0')
+    if (ini_parse_string(head, keep_key, key) != 0 || key[0] == '\0')
         return;
 
     const char *rest = line + value_offset + strspn(line + value_offset, " \t");
-    char *value = split_comment(rest, literals_of(parsed->key), scratch, event);
+    char *value = split_comment(rest, literals_of(key), scratch, event);
     if (skip_quoted(value))
         unquote(value);
     event->kind = EQ_INI_PAIR;
-    event->name = parsed->key;
+    event->name = key;
     event->value = value;
 }
 
 bool eq_ini_scan(char *text, eq_ini_handler *handler, void *context, eq_error *error)
 {
     char *scratch = malloc(strlen(text) + 1);
-    bool is_good = scratch || eq_fail(error, "out of memory");
+    bool ok = scratch || eq_fail(error, "out of memory");
     eq_lines lines = {.rest = text};
-    for (const char *line; is_good && (line = eq_next_line(&lines));) {
-        pair parsed = {""};
+    for (const char *line; ok && (line = eq_next_line(&lines));) {
+        char key[KEY_SIZE] = "";
         eq_ini_event event = {EQ_INI_OTHER, lines.number, line, .comment = ""};
         if (line[0] == '\0' || eq_is_fence(line)) {
             event.kind = EQ_INI_BLANK;
@@ -125,17 +123,10 @@ bool eq_ini_scan(char *text, eq_ini_handler *handler, void *context, eq_error *e
         } else if (line[0] == '[') {
             scan_section(line, scratch, &event);
         } else {
-            scan_pair(line, scratch, &parsed, &event);
+            scan_pair(line, scratch, key, &event);
         }
-        is_good = handler(context, &event, error);
+        ok = handler(context, &event, error);
     }
     free(scratch);
-    return is_good;
-}
-
-bool eq_ini_needs_quotes(const char *value)
-{
-    size_t length = strlen(value);
-    return length > 0 &&
-           (strchr(value, ';') || strchr(" \"", value[0]) || value[length - 1] == ' ');
+    return ok;
 }

@@ -1,8 +1,8 @@
 /* INI text as a stream of events, with no knowledge of presets.
  *
- * inih decides what is a key, and is shown no more than that. Given whole files it cuts long lines
- * in two, takes an indented line for a continuation, cuts quoted values at a semicolon, and never
- * reports line numbers, comments or empty sections. */
+ * inih only decides what is a key, and sees no more of a line than that. Given whole files it cuts
+ * long lines in two, takes an indented line for a continuation, cuts quoted values at a semicolon,
+ * and never reports line numbers, comments or empty sections. */
 #ifndef APP_FORMAT_PRESET_INI_SYNTAX_H
 #define APP_FORMAT_PRESET_INI_SYNTAX_H
 
@@ -15,7 +15,7 @@ typedef enum {
     EQ_INI_COMMENT,
     EQ_INI_SECTION,
     EQ_INI_PAIR,
-    EQ_INI_OTHER, /* a line that is none of those */
+    EQ_INI_OTHER, /* any other line */
 } eq_ini_kind;
 
 typedef struct {
@@ -24,15 +24,12 @@ typedef struct {
     const char *text;    /* the whole line */
     const char *name;    /* of a section or key */
     const char *value;   /* unquoted */
-    const char *comment; /* with its marker, or "" */
+    const char *comment; /* with its ; or #, or "" */
 } eq_ini_event;
 
 typedef bool eq_ini_handler(void *context, const eq_ini_event *event, eq_error *error);
 
-/* Calls `handler` for each line until it fails. Cuts up `text`. */
+/* Calls `handler` for each line, and stops when it fails. Modifies `text`. */
 bool eq_ini_scan(char *text, eq_ini_handler *handler, void *context, eq_error *error);
-
-/* Whether a value must be quoted to read back as it is. Inside quotes, a quote is doubled. */
-bool eq_ini_needs_quotes(const char *value);
 
 #endif

@@ -1,14 +1,15 @@
+/* Writes eqlab's own preset format, an INI file, with the user's comments in their places. */
 #include <string.h>
 
 #include "app/format/preset/comments.h"
-#include "app/format/preset/ini_syntax.h"
 #include "app/format/readers_writers.h"
 
 enum {
     COMMENT_COLUMN = 20
 };
 
-/* A title has no marker, and beside a name a # would become part of it. */
+/* Adds a ; where one is needed: a title line has no marker, and a # beside a name would become part
+ * of the name. */
 static void write_comment(FILE *out, const char *text, int indent)
 {
     bool is_marked = text[0] == ';' || (text[0] == '#' && indent == 0);
@@ -16,11 +17,11 @@ static void write_comment(FILE *out, const char *text, int indent)
             is_marked || text[0] != '#' ? text : text + 1 + strspn(text + 1, " "));
 }
 
-static void write_run(FILE *out, const eq_comment_view *comments, size_t index, int indent)
+static void write_block(FILE *out, const eq_comment_view *comments, size_t index, int indent)
 {
-    const eq_comment_block *run = &comments->items[index];
-    const char *text = comments->texts + run->text_offset;
-    for (size_t line = 0; line < run->line_count; line++, text += strlen(text) + 1)
+    const eq_comment_block *block = &comments->items[index];
+    const char *text = comments->texts + block->text_offset;
+    for (size_t line = 0; line < block->line_count; line++, text += strlen(text) + 1)
         write_comment(out, text, indent);
 }
 
@@ -29,10 +30,10 @@ static bool is_width(const eq_key *key)
     return key && key->band_setting == EQ_USES_WIDTH;
 }
 
-/* What was said of a width holds in any unit. */
-static bool is_about(const eq_comment_block *run, const eq_key *key)
+/* A comment on q, bandwidth or slope follows the width into whichever unit it has now. */
+static bool is_about(const eq_comment_block *block, const eq_key *key)
 {
-    return run->place.key == key || (is_width(run->place.key) && is_width(key));
+    return block->place.key == key || (is_width(block->place.key) && is_width(key));
 }
 
 /* Writes the comments at one place, each after `indent` spaces. Returns whether there were any. */
@@ -41,23 +42,23 @@ static bool write_comments(FILE *out, const eq_comment_view *comments, eq_commen
 {
     bool has_any = false;
     for (size_t i = 0; i < comments->count; i++) {
-        const eq_comment_block *run = &comments->items[i];
-        if (run->place.side != side || !is_about(run, key))
+        const eq_comment_block *block = &comments->items[i];
+        if (block->place.side != side || !is_about(block, key))
             continue;
-        write_run(out, comments, i, indent);
-        if (run->place.is_loose && side == EQ_COMMENT_ABOVE)
+        write_block(out, comments, i, indent);
+        if (block->place.is_detached && side == EQ_COMMENT_ABOVE)
             fputc('\n', out);
         has_any = true;
     }
     return has_any;
 }
 
-static void write_loose_comments(FILE *out, eq_comment_view comments)
+static void write_detached_comments(FILE *out, eq_comment_view comments)
 {
     for (size_t i = 0; i < comments.count; i++) {
-        if (comments.items[i].place.is_loose) {
+        if (comments.items[i].place.is_detached) {
             fputc('\n', out);
-            write_run(out, &comments, i, 0);
+            write_block(out, &comments, i, 0);
         }
     }
 }
@@ -69,9 +70,18 @@ static void end_line(FILE *out, int column, const eq_comment_view *comments, con
         fputc('\n', out);
 }
 
+/* Whether a value must be quoted to read back as it is. */
+static bool needs_quotes(const char *value)
+{
+    size_t length = strlen(value);
+    return length > 0 &&
+           (strchr(value, ';') || strchr(" \"", value[0]) || value[length - 1] == ' ');
+}
+
+/* Inside quotes, a quote is doubled. Returns the width of what was written. */
 static int write_value(FILE *out, const char *value)
 {
-    if (!eq_ini_needs_quotes(value))
+    if (!needs_quotes(value))
         return fprintf(out, "%s", value);
     fputc('"', out);
     for (const char *c = value; *c; c++)
@@ -87,8 +97,7 @@ static const eq_key *width_key_of(const eq_band *band)
     return eq_table_find(&eq_band_keys, names[band->width_unit]);
 }
 
-/* A comment keeps its key in the file, even at the default, and as a comment if it has no effect.
- */
+/* A key with a comment is written even at its default, and is commented out if it has no effect. */
 static void write_key(FILE *out, const eq_key *key, const void *object,
                       const eq_comment_view *comments)
 {
@@ -97,15 +106,15 @@ static void write_key(FILE *out, const eq_key *key, const void *object,
     bool has_comment = false;
     for (size_t i = 0; i < comments->count; i++)
         has_comment |= is_about(&comments->items[i], key);
-    bool is_idle = key->band_setting && !eq_band_uses(object, key->band_setting);
-    if (is_idle && !has_comment)
+    bool is_unused = key->band_setting && !eq_band_uses(object, key->band_setting);
+    if (is_unused && !has_comment)
         return;
     char value[EQ_VALUE_SIZE];
     if (!key->get(object, value) && !has_comment)
         return;
 
     write_comments(out, comments, EQ_COMMENT_ABOVE, key, 0);
-    int column = fprintf(out, "%s%s = ", is_idle ? "; " : "", key->id.name);
+    int column = fprintf(out, "%s%s = ", is_unused ? "; " : "", key->id.name);
     column += write_value(out, value);
     end_line(out, column, comments, key);
 }
@@ -120,8 +129,8 @@ static void write_section(FILE *out, const char *name, const eq_table *keys, con
     write_comments(out, &comments, EQ_COMMENT_BELOW, NULL, 0);
 }
 
-/* The loose comments of removed bands, which in the file followed the band with this anchor, or
- * with 0 followed none. */
+/* Writes the detached comments of removed bands that came after the band with `after_anchor` in the
+ * file, or with 0 before any remaining band. */
 static void write_orphans(FILE *out, const eq_document *document, unsigned after_anchor)
 {
     const eq_comments *comments = document->comments;
@@ -132,17 +141,17 @@ static void write_orphans(FILE *out, const eq_document *document, unsigned after
         if (follows && eq_band_of_anchor(preset, anchor) < preset->band_count)
             return;
         if (follows)
-            write_loose_comments(out, eq_comments_of(comments, anchor));
+            write_detached_comments(out, eq_comments_of(comments, anchor));
         follows |= anchor == after_anchor;
     }
 }
 
-/* Loose comments stand first and last. */
-static eq_comment_view without_loose(eq_comment_view comments)
+/* A section's detached comments are its first blocks and its last one. */
+static eq_comment_view without_detached(eq_comment_view comments)
 {
-    for (; comments.count > 0 && comments.items[0].place.is_loose; comments.count--)
+    for (; comments.count > 0 && comments.items[0].place.is_detached; comments.count--)
         comments.items++;
-    comments.count -= comments.count > 0 && comments.items[comments.count - 1].place.is_loose;
+    comments.count -= comments.count > 0 && comments.items[comments.count - 1].place.is_detached;
     return comments;
 }
 
@@ -153,12 +162,12 @@ static void write_bands(FILE *out, const eq_document *document)
     for (size_t i = 0; i < preset->band_count; i++) {
         unsigned anchor = preset->bands[i].source_line;
         bool is_copy = eq_band_of_anchor(preset, anchor) < i;
-        eq_comment_view own = eq_comments_of(document->comments, anchor);
+        eq_comment_view section_comments = eq_comments_of(document->comments, anchor);
         char name[32];
         snprintf(name, sizeof name, "band %zu", i + 1);
         fputc('\n', out);
         write_section(out, name, &eq_band_keys, &preset->bands[i],
-                      is_copy ? without_loose(own) : own);
+                      is_copy ? without_detached(section_comments) : section_comments);
         if (anchor != 0 && !is_copy)
             write_orphans(out, document, anchor);
     }
@@ -180,16 +189,16 @@ bool eq_ini_write(const eq_export_job *job, FILE *out, eq_error *error)
 
     for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
         const eq_route *route = &preset->routes[c];
-        eq_comment_view own = eq_comments_of(comments, EQ_ANCHOR_CHANNEL + c);
-        if (route->source == 0 && route->delay_ms == 0 && own.count == 0)
+        eq_comment_view section_comments = eq_comments_of(comments, EQ_ANCHOR_CHANNEL + c);
+        if (route->source == 0 && route->delay_ms == 0 && section_comments.count == 0)
             continue;
         char name[32];
         snprintf(name, sizeof name, "channel %u", c + 1);
         fputc('\n', out);
-        write_section(out, name, &eq_route_keys, route, own);
+        write_section(out, name, &eq_route_keys, route, section_comments);
     }
 
     write_bands(out, job->document);
-    write_loose_comments(out, eq_comments_of(comments, EQ_ANCHOR_TAIL));
+    write_detached_comments(out, eq_comments_of(comments, EQ_ANCHOR_TAIL));
     return true;
 }

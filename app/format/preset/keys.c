@@ -36,7 +36,7 @@ bool eq_parse_switch(const char *text, bool *value, eq_error *error)
             return true;
         }
     }
-    return eq_fail(error, "'%.60s' is not a switch; use yes or no", text);
+    return eq_fail(error, "'%.60s' is not valid here; use yes or no", text);
 }
 
 bool eq_parse_rate_hz(const char *text, uint32_t *rate_hz, eq_error *error)
@@ -191,7 +191,7 @@ const eq_table eq_route_keys = EQ_TABLE("key", route_keys);
 /* The keys that decide the quantized coefficients are always saved, so that a preset keeps its
  * coefficients whatever the defaults become. */
 
-/* A key whose value is a row of `table`. */
+/* Defines set_ and get_ for a key whose value is a row of `table`. */
 #define CHOICE_KEY(field, table)                                                                   \
     static bool set_##field(void *object, const char *text, eq_error *error)                       \
     {                                                                                              \
@@ -205,8 +205,8 @@ const eq_table eq_route_keys = EQ_TABLE("key", route_keys);
         return eq_put_text(text, ((const eq_target *)object)->field->id.name);                     \
     }
 
-/* A whole number that is saved only when it is not the default. With a `zero` word, that word may
- * stand for 0. */
+/* Defines set_ and get_ for a whole number that is saved only when it is not the default. `zero` is
+ * NULL, or a word that stands for 0. */
 #define WHOLE_KEY(name, field, unit, min, max, zero)                                               \
     static bool set_##name(void *object, const char *text, eq_error *error)                        \
     {                                                                                              \
@@ -230,10 +230,10 @@ static bool parse_whole(const char *text, eq_unit unit, eq_range range, const ch
            (zero && eq_fail_with_alternative(error, zero));
 }
 
-static bool put_whole(char *text, unsigned value, unsigned usual, const char *zero)
+static bool put_whole(char *text, unsigned value, unsigned default_value, const char *zero)
 {
     return (zero && value == 0 ? eq_put_text(text, zero) : eq_put_number(text, value)) &&
-           value != usual;
+           value != default_value;
 }
 
 CHOICE_KEY(arith, eq_ariths)
@@ -343,7 +343,7 @@ static bool get_clock(const void *object, char *text)
 static const eq_key target_keys[] = {
     {{"rate", "sample rate in Hz"}, 0, set_rate, get_rate},
     {{"arith", "arithmetic"}, 0, set_arith, get_arith},
-    {{"quant", "how coefficients become words"}, 0, set_quantizer, get_quantizer},
+    {{"quant", "how coefficients are quantized"}, 0, set_quantizer, get_quantizer},
     {{"staging", "order of the sections, and where the gain goes"}, 0, set_staging, get_staging},
     {{"structure", "how the sections are joined"}, 0, set_structure, get_structure},
     {{"warp", "off, auto, or a lambda for all sections"}, 0, set_warp, get_warp},
@@ -352,13 +352,16 @@ static const eq_key target_keys[] = {
     {{"word-bits", "fixed: width of a sample"}, 0, set_word_bits, get_word_bits},
     {{"state-bits", "fixed: width of the feedback"}, 0, set_state_bits, get_state_bits},
     {{"coef-bits", "fixed: width of a coefficient"}, 0, set_coef_bits, get_coef_bits},
-    {{"b-bits", "fixed: the same for the numerator"}, 0, set_b_bits, get_b_bits},
-    {{"a-bits", "fixed: the same for the denominator"}, 0, set_a_bits, get_a_bits},
+    {{"b-bits", "fixed: width of b0, b1 and b2"}, 0, set_b_bits, get_b_bits},
+    {{"a-bits", "fixed: width of a1 and a2"}, 0, set_a_bits, get_a_bits},
     {{"rounding", "fixed: round or truncate"}, 0, set_rounding, get_rounding},
-    {{"error-feedback", "fixed: its order, 0 to 2"}, 0, set_error_feedback, get_error_feedback},
+    {{"error-feedback", "fixed: error feedback order, 0 to 2"},
+     0,
+     set_error_feedback,
+     get_error_feedback},
     {{"dither", "fixed: add noise before each rounding"}, 0, set_dither, get_dither},
     {{"centre-clip", "fixed: LSBs to clear in silence"}, 0, set_centre_clip, get_centre_clip},
-    {{"gate", "fixed: dBFS under which a section shuts"}, 0, set_gate, get_gate},
+    {{"gate", "fixed: dBFS below which a section mutes"}, 0, set_gate, get_gate},
 };
 
 const eq_table eq_target_keys = EQ_TABLE("key", target_keys);

@@ -13,7 +13,7 @@ enum {
 
 typedef struct {
     eq_choice id;
-    unsigned band_setting; /* for a band's key, the EQ_USES_ bit that makes it matter, or 0 */
+    unsigned band_setting; /* for a band's key, the EQ_USES_ bit of its setting, or 0 */
 
     /* Leaves `object` as it was on failure. */
     bool (*set)(void *object, const char *text, eq_error *error);
@@ -29,24 +29,24 @@ extern const eq_table eq_band_keys;   /* of an eq_band: type, freq, gain, q, ...
 
 extern const eq_table eq_rounding_modes; /* the values of the target's `rounding` */
 
-/* Sets the key called `name` in the object that `keys` is for. */
+/* Sets the key called `name` in `object`, which must be of the type that `keys` is for. */
 bool eq_set_key(const eq_table *keys, void *object, const char *name, const char *text,
                 eq_error *error);
 
 /* ---- For the `set` and `get` of a key ---------------------------------------------------- */
 
-/* These three write a value and return true, for `return eq_put_...` in a key's `get`. */
+/* Each eq_put_ function writes a value and returns true, so that a `get` can return it. */
 bool eq_put_text(char *text, const char *value);
 bool eq_put_number(char *text, double value);
 bool eq_put_switch(char *text, bool value);
 
-/* yes or no, and their usual synonyms. */
+/* Reads yes or no, or one of their usual synonyms. */
 bool eq_parse_switch(const char *text, bool *value, eq_error *error);
 
-/* A sample rate that a chain can run at. */
+/* Reads a sample rate in the range that eqlab runs at. */
 bool eq_parse_rate_hz(const char *text, uint32_t *rate_hz, eq_error *error);
 
-/* Adds a word that would do as well to the message, and returns false. */
+/* Appends ", or WORD" to the message, for a word that is accepted too. Returns false. */
 bool eq_fail_with_alternative(eq_error *error, const char *word);
 
 /* Fails for a file whose format is newer than `newest`, the last that this eqlab reads. */

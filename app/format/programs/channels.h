@@ -1,4 +1,5 @@
-/* What the writers for other programs share: the channels of a chain, and text that stays text. */
+/* The channels of a design, as the writers for other programs need them: routing, delays, and
+ * whether the channels differ. */
 #ifndef APP_FORMAT_PROGRAMS_CHANNELS_H
 #define APP_FORMAT_PROGRAMS_CHANNELS_H
 
@@ -12,16 +13,17 @@ typedef struct {
     bool has_delay;
 } eq_channel_map;
 
-/* A chain that serves any number of channels is wired for stereo. */
+/* A design that suits any number of channels is mapped to stereo. */
 eq_channel_map eq_channel_map_of(const eq_export_job *job);
 
 /* A channel's transfer function, with the sections that only scale moved into its gain. */
 void eq_reduced_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade);
 
-/* Whether all channels of the design have the same sections in their plain cascades. */
+/* Whether all channels have the same sections in their reduced cascades. Their gains may differ. */
 bool eq_channels_share_filters(const eq_design *design);
 
-/* Whether they have the same gain there, and each output has its own input. */
+/* Whether all channels have the same gain in their reduced cascades, and each output is fed by the
+ * input of its own number. */
 bool eq_channels_share_gain(const eq_compiled *compiled);
 
 #endif

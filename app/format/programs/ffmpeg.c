@@ -1,9 +1,11 @@
-/* An FFmpeg filter graph that stays in doubles, which do not clip. */
+/* Writes an FFmpeg filter graph, as one line for -af. The graph stays in doubles, which do not
+ * clip. */
 #include "app/base/number.h"
 #include "app/format/programs/channels.h"
 #include "app/format/readers_writers.h"
 
-/* A biquad picks its channels by name, so the graph has to give them names that it knows. */
+/* FFmpeg's biquad picks its channels by name, so the graph must set a layout whose names are known.
+ * Indexed by the number of channels, less 1. */
 static const struct {
     const char *name;
     const char *channels[EQ_MAX_CHANNELS];
@@ -18,7 +20,7 @@ static const struct {
     {"7.1", {"FL", "FR", "FC", "LFE", "BL", "BR", "SL", "SR"}},
 };
 
-/* `channel` is NULL for all of them. */
+/* `channel` is a channel's name, or NULL for all channels. */
 static void write_biquads(const eq_cascade *cascade, const char *channel, FILE *out)
 {
     for (size_t i = 0; i < cascade->count; i++) {
@@ -53,20 +55,20 @@ bool eq_ffmpeg_write(const eq_export_job *job, FILE *out, eq_error *error)
     (void)error;
     const eq_design *design = &job->compiled->design;
     eq_channel_map map = eq_channel_map_of(job);
-    bool has_one_filter = eq_channels_share_filters(design);
+    bool shares_filters = eq_channels_share_filters(design);
     eq_cascade cascade;
     eq_reduced_cascade(design, 0, &cascade);
 
     fprintf(out, "aresample=%u:filter_size=128:internal_sample_fmt=dblp:out_sample_fmt=dblp",
             (unsigned)design->rate_hz);
-    if (!has_one_filter || !eq_channels_share_gain(job->compiled))
+    if (!shares_filters || !eq_channels_share_gain(job->compiled))
         write_pan(design, &map, out);
     else if (cascade.gain != 1)
         fprintf(out, ",volume=%s:precision=double", eq_format_number(cascade.gain).text);
 
-    if (has_one_filter)
+    if (shares_filters)
         write_biquads(&cascade, NULL, out);
-    for (unsigned c = 0; !has_one_filter && c < map.output_count; c++) {
+    for (unsigned c = 0; !shares_filters && c < map.output_count; c++) {
         eq_reduced_cascade(design, map.design_channels[c], &cascade);
         write_biquads(&cascade, layouts[map.output_count - 1].channels[c], out);
     }

@@ -55,7 +55,8 @@ uint32_t eq_import_rate(eq_importer *importer)
     return importer->rate_hz;
 }
 
-/* Other tools have no limit, and a muted band changes no sound. */
+/* Removes a muted band from a full channel: other programs have no limit, and a muted band changes
+ * no sound. */
 static void make_room(eq_preset *preset, unsigned channel)
 {
     if (eq_preset_bands_on_channel(preset, channel) < EQ_MAX_CHANNEL_BANDS)
@@ -79,16 +80,16 @@ bool eq_import_band(eq_importer *importer, eq_band band, eq_error *error)
            eq_preset_insert(importer->preset, importer->preset->band_count, &band, error);
 }
 
-/* So that -6.1 and -0.2 make -6.3. */
-static double tidy_db(double gain_db)
+/* Rounds away binary error, so that -6.1 and -0.2 make -6.3. */
+static double round_db(double gain_db)
 {
     return round(gain_db * 1e9) / 1e9 + 0;
 }
 
-static bool add_level(eq_importer *importer, double gain_db, bool invert, bool enabled,
-                      eq_error *error)
+static bool add_gain(eq_importer *importer, double gain_db, bool invert, bool enabled,
+                     eq_error *error)
 {
-    double preamp_db = tidy_db(importer->preset->preamp_db + gain_db);
+    double preamp_db = round_db(importer->preset->preamp_db + gain_db);
     if (enabled && importer->channels == EQ_ALL_CHANNELS && preamp_db >= EQ_GAIN_RANGE_DB.min &&
         preamp_db <= EQ_GAIN_RANGE_DB.max) {
         importer->preset->preamp_db = preamp_db;
@@ -96,7 +97,7 @@ static bool add_level(eq_importer *importer, double gain_db, bool invert, bool e
     }
     eq_band band = eq_band_default();
     band.type = eq_table_find(&eq_band_types, "gain");
-    band.gain_db = tidy_db(gain_db);
+    band.gain_db = round_db(gain_db);
     band.invert = invert;
     band.enabled = enabled;
     return (band.gain_db == 0 && !invert) || eq_import_band(importer, band, error);
@@ -104,7 +105,7 @@ static bool add_level(eq_importer *importer, double gain_db, bool invert, bool e
 
 bool eq_import_gain(eq_importer *importer, double gain_db, bool invert, eq_error *error)
 {
-    return add_level(importer, gain_db, invert, true, error);
+    return add_gain(importer, gain_db, invert, true, error);
 }
 
 bool eq_import_section(eq_importer *importer, const eq_biquad *raw, double precision, bool enabled,
@@ -117,7 +118,7 @@ bool eq_import_section(eq_importer *importer, const eq_biquad *raw, double preci
                            needs_rate ? eq_import_rate(importer) : importer->preset->target.rate_hz,
                            &band, &level);
     band.enabled = enabled;
-    return add_level(importer, level.gain_db, level.invert, enabled, error) &&
+    return add_gain(importer, level.gain_db, level.invert, enabled, error) &&
            eq_import_band(importer, band, error);
 }
 

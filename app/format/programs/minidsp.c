@@ -31,7 +31,7 @@ static void write_block(const eq_design *design, unsigned channel, FILE *out)
     }
 }
 
-static bool are_all_alike(const eq_compiled *compiled)
+static bool all_channels_equal(const eq_compiled *compiled)
 {
     for (unsigned c = 1; c < compiled->image.output_count; c++)
         if (eq_design_first_equal(&compiled->design, c) != 0)
@@ -43,7 +43,7 @@ bool eq_minidsp_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
     (void)error;
     const eq_compiled *compiled = job->compiled;
-    unsigned block_count = are_all_alike(compiled) ? 1 : compiled->image.output_count;
+    unsigned block_count = all_channels_equal(compiled) ? 1 : compiled->image.output_count;
     size_t longest = 0;
     for (unsigned c = 0; c < block_count; c++) {
         if (block_count > 1)
@@ -74,7 +74,7 @@ enum {
 
 typedef struct {
     eq_importer import;
-    unsigned headed_channels; /* that have had a heading, one bit each */
+    unsigned headed_channels; /* a mask of the channels that have had a heading */
     unsigned section_count;
 
     /* The biquad being read. */
@@ -231,7 +231,7 @@ static bool read_line(reader *r, const char *line, eq_error *error)
             line = begin_biquad(r, number, error) ? rest : NULL;
         } else {
             if (r->start_line && !eq_is_fence(line))
-                eq_import_warn(&r->import, "'%.60s' is skipped: it is no coefficient", line);
+                eq_import_warn(&r->import, "'%.60s' is skipped: it is not a coefficient", line);
             break;
         }
     }
@@ -243,12 +243,12 @@ bool eq_minidsp_read(const eq_input *input, eq_document *document, eq_error *err
     eq_preset *preset = &document->preset;
     reader r = {.import = eq_import_begin(input, preset, " (a 2x4 HD runs at 96000)")};
     eq_lines lines = {.rest = input->text};
-    bool is_good = true;
-    for (char *line; is_good && (line = eq_next_line(&lines));) {
+    bool ok = true;
+    for (char *line; ok && (line = eq_next_line(&lines));) {
         r.import.line = lines.number;
-        is_good = read_line(&r, without_quotes(line), error);
+        ok = read_line(&r, without_quotes(line), error);
     }
-    if (!is_good || !end_biquad(&r, error))
+    if (!ok || !end_biquad(&r, error))
         return eq_fail_at(error, "%s:%u", input->name, r.import.line);
 
     /* The last channels may have nothing but unity blocks. */

@@ -1,8 +1,9 @@
-/* A filter-chain that does not depend on PipeWire's version.
+/* Writes a PipeWire filter-chain that makes a sink, and sounds the same in every version of
+ * PipeWire.
  *
- * Before 1.4 its shelves ignore Q and its passes read Q as decibels of resonance, and 0.3.65 takes
- * no raw coefficients. So shelves and passes get the one Q that all versions read alike, and peaks
- * then turn that into the Q that is wanted. */
+ * Before 1.4, PipeWire's shelves ignore Q and its passes read Q as decibels of resonance, and
+ * 0.3.65 takes no raw coefficients. So shelves and passes get the one Q that all versions read
+ * alike, and peaking filters then correct that to the band's Q. */
 #include <math.h>
 #include <stdarg.h>
 #include <string.h>
@@ -12,14 +13,14 @@
 #include "app/format/text/lines.h"
 #include "engine/filter/analog.h"
 
-/* A pass with this Q has a resonance of this many decibels. */
+/* The Q of a low-pass or high-pass whose resonance in decibels is the same number. */
 static const double pass_q = 0.947164542;
 static const double shelf_q = M_SQRT1_2;
 
-/* PipeWire 1.6 clamps its controls to these. */
+/* The limits to which PipeWire 1.6 clamps its controls. */
 static const double max_q = 10, max_gain_db = 20, max_mixer_gain = 10;
 
-/* By the number of channels. */
+/* The speaker positions, indexed by the number of channels. */
 static const char *const positions[EQ_MAX_CHANNELS + 1] = {
     "",
     "MONO",
@@ -36,7 +37,7 @@ typedef struct {
     char text[48];
 } node_name;
 
-/* The graph is walked once for each of these lists. */
+/* The lists of a filter.graph. The graph is walked once to write each. */
 typedef enum {
     NODES,
     LINKS,
@@ -112,7 +113,8 @@ static node_name add_mixer(graph *g, node_name name, const node_name *from, cons
     return name;
 }
 
-/* In two halves, because 0.3.65 ignores the gain of a mixer with one input. */
+/* A gain is a mixer of two equal halves, because 0.3.65 ignores the gain of a mixer with one
+ * input. */
 static node_name add_gain(graph *g, node_name name, node_name from, double gain)
 {
     return add_mixer(g, name, (node_name[]){from, from}, (double[]){gain / 2, gain / 2}, 2);
@@ -140,13 +142,13 @@ static node_name add_section(graph *g, node_name name, node_name from, const eq_
     double q = at_dc / (2 * (1 - c->a2) * omega);
     double shares[] = {eq_biquad_dc_gain(c), (c->b0 - c->b2) / (1 - c->a2) * pass_q / q,
                        eq_biquad_nyquist_gain(c)};
-    double least = 1e-8 * fmax(fabs(shares[0]), fmax(fabs(shares[1]), fabs(shares[2])));
+    double negligible = 1e-8 * fmax(fabs(shares[0]), fmax(fabs(shares[1]), fabs(shares[2])));
 
     node_name parts[EQ_COUNT(passes)] = {from};
     double gains[EQ_COUNT(passes)] = {0};
     size_t count = 0;
     for (size_t i = 0; i < EQ_COUNT(passes); i++) {
-        if (fabs(shares[i]) < least)
+        if (fabs(shares[i]) < negligible)
             continue;
         gains[count] = shares[i];
         parts[count++] = add_filter(g, name_of("%s_%s", name.text, passes[i]), from, passes[i],

@@ -1,4 +1,5 @@
-/* SoX computes each effect in doubles, and passes 32-bit integers between them, which clip. */
+/* Writes a line of SoX effects. SoX runs each filter on every channel. It computes an effect in
+ * doubles, but passes 32-bit integers between effects, which clip. */
 #include <math.h>
 
 #include "app/base/number.h"
@@ -7,7 +8,7 @@
 #include "engine/filter/response.h"
 
 /* The largest gain, up to 1, that can come first without a full-scale sine clipping later. */
-static double room_in(eq_cascade cascade)
+static double max_input_gain(eq_cascade cascade)
 {
     double peaks_db[EQ_MAX_SECTIONS];
     double highest_db = 0;
@@ -18,27 +19,29 @@ static double room_in(eq_cascade cascade)
     return highest_db < 1e-6 ? 1 : eq_db_to_gain(-highest_db);
 }
 
-/* Writes as much of each channel's gain as there is room for, and returns what is left. */
-static double write_attenuation(const eq_export_job *job, const eq_channel_map *map, double room,
-                                FILE *out)
+/* Writes each channel's gain, lowered by a common factor so that none exceeds `max_gain`. Returns
+ * that factor, to be applied after the filters. */
+static double write_attenuation(const eq_export_job *job, const eq_channel_map *map,
+                                double max_gain, FILE *out)
 {
     double gains[EQ_MAX_CHANNELS] = {0};
-    double rest = 1;
+    double makeup_gain = 1;
     for (unsigned c = 0; c < map->output_count; c++) {
         eq_cascade cascade;
         eq_reduced_cascade(&job->compiled->design, map->design_channels[c], &cascade);
         gains[c] = cascade.gain;
-        rest = fmax(rest, fabs(cascade.gain) / room);
+        makeup_gain = fmax(makeup_gain, fabs(cascade.gain) / max_gain);
     }
 
     if (!eq_channels_share_gain(job->compiled)) {
         fputs("remix ", out);
         for (unsigned c = 0; c < map->output_count; c++)
-            fprintf(out, "%uv%s ", map->inputs[c] + 1, eq_format_number(gains[c] / rest).text);
-    } else if (gains[0] != rest) {
-        fprintf(out, "vol %s ", eq_format_number(gains[0] / rest).text);
+            fprintf(out, "%uv%s ", map->inputs[c] + 1,
+                    eq_format_number(gains[c] / makeup_gain).text);
+    } else if (gains[0] != makeup_gain) {
+        fprintf(out, "vol %s ", eq_format_number(gains[0] / makeup_gain).text);
     }
-    return rest;
+    return makeup_gain;
 }
 
 static void write_biquad(const eq_biquad *c, FILE *out)
@@ -56,12 +59,12 @@ bool eq_sox_write(const eq_export_job *job, FILE *out, eq_error *error)
     eq_channel_map map = eq_channel_map_of(job);
     eq_cascade cascade;
     eq_reduced_cascade(design, 0, &cascade);
-    double rest = write_attenuation(job, &map, room_in(cascade), out);
+    double makeup_gain = write_attenuation(job, &map, max_input_gain(cascade), out);
     fprintf(out, "rate -v %u", (unsigned)design->rate_hz);
     for (size_t i = 0; i < cascade.count; i++)
         write_biquad(&cascade.biquads[i], out);
-    if (rest != 1)
-        fprintf(out, " vol %s", eq_format_number(rest).text);
+    if (makeup_gain != 1)
+        fprintf(out, " vol %s", eq_format_number(makeup_gain).text);
     for (unsigned c = 0; map.has_delay && c < map.output_count; c++)
         fprintf(out, "%s %us", c == 0 ? " delay" : "", map.delay_frames[c]);
     fputc('\n', out);

@@ -25,10 +25,10 @@ typedef struct {
     double step_db; /* from one grid line to the next */
 } svg_pane;
 
-static const double least_step_px = 28;
+static const double min_step_px = 28;
 
 /* Points nearer to each other than this are drawn as one. */
-static const double least_move_px = 0.05;
+static const double min_move_px = 0.05;
 
 static double x_of(const svg_pane *pane, double hz)
 {
@@ -45,9 +45,9 @@ static double y_of(const svg_pane *pane, double db)
 static void fit_level_axis(svg_pane *pane, eq_range db)
 {
     double margin_db = 0.02 * (db.max - db.min);
-    double least_db = (db.max - db.min) * least_step_px / pane->height;
-    double decade = pow(10, floor(log10(least_db)));
-    double digit = least_db / decade;
+    double min_step_db = (db.max - db.min) * min_step_px / pane->height;
+    double decade = pow(10, floor(log10(min_step_db)));
+    double digit = min_step_db / decade;
     double step_db = decade * (digit <= 1 ? 1 : digit <= 2 ? 2 : digit <= 5 ? 5 : 10);
     pane->step_db = step_db;
     pane->db = (eq_range){step_db * floor((db.min - margin_db) / step_db),
@@ -117,7 +117,7 @@ static void draw_path(const svg_pane *pane, const char *attributes, const double
         double y = fmin(fmax(y_of(pane, db[i]), 0), pane->top + 2 * pane->height);
         if (isnan(db[i])) {
             last_x = NAN;
-        } else if (isnan(last_x) || hypot(x - last_x, y - last_y) >= least_move_px) {
+        } else if (isnan(last_x) || hypot(x - last_x, y - last_y) >= min_move_px) {
             fprintf(out, "%s%.2f %.2f", isnan(last_x) ? "\nM" : "\nL", x, y);
             last_x = x;
             last_y = y;
@@ -127,12 +127,12 @@ static void draw_path(const svg_pane *pane, const char *attributes, const double
 }
 
 /* Writes up to `max_characters` of untrusted text as XML, and an ellipsis for the rest. */
-static void write_xml_text(const char *text, size_t most, FILE *out)
+static void write_xml_text(const char *text, size_t max_characters, FILE *out)
 {
     char safe[512];
     eq_printable(text, false, safe, sizeof safe);
     const char *next = safe;
-    for (; *next && most > 0; most--) {
+    for (; *next && max_characters > 0; max_characters--) {
         uint32_t code;
         size_t length = eq_utf8_decode(next, strlen(next), &code);
         if (code == 0xFFFE || code == 0xFFFF) /* which XML forbids */
@@ -151,15 +151,15 @@ static void write_xml_text(const char *text, size_t most, FILE *out)
 
 enum {
     TITLE_CHARACTERS = 64,
-    KEY_COLUMNS = 3,
-    KEY_ROW_PX = 20,
+    LEGEND_COLUMNS = 3,
+    LEGEND_ROW_PX = 20,
     CURVES = 3,
 };
 
-static const double lowest_hz = 10;
-static const double deepest_db = 60; /* under the highest point */
-static const double least_span_db = 6;
-static const double least_error_db = 1e-3;
+static const double min_hz = 10;
+static const double max_depth_db = 60; /* under the highest point */
+static const double min_span_db = 6;
+static const double min_error_db = 1e-3;
 
 /* Okabe and Ito's colours, which colour-blind readers tell apart, with grey for their yellow. */
 static const char *const colours[EQ_MAX_CHANNELS] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
@@ -173,7 +173,7 @@ enum {
 
 /* The curves of all the channels that have the same sections. */
 typedef struct {
-    unsigned channel; /* the first of them */
+    unsigned channel; /* the first of those channels */
     size_t count;
     double hz[EQ_MAX_FREQ_POINTS];
     double db[CURVES][EQ_MAX_FREQ_POINTS]; /* the error is NaN where it does not count */
@@ -186,19 +186,19 @@ typedef struct {
     eq_deviation worst;
     size_t trace_count;
     trace traces[EQ_MAX_CHANNELS];
-    eq_freq_grid probes;
+    eq_freq_grid grid;
 } plot;
 
 /* The points crowd around every pole and zero, asked or built, so no band is too narrow to show. */
-static void place_probes(plot *p, const eq_cascade *ideal, const eq_cascade *built)
+static void make_grid(plot *p, const eq_cascade *ideal, const eq_cascade *built)
 {
     eq_biquad both[2 * EQ_MAX_SECTIONS];
     memcpy(both, ideal->biquads, ideal->count * sizeof both[0]);
     memcpy(both + ideal->count, built->biquads, built->count * sizeof both[0]);
-    eq_range range = {eq_hz_to_log_omega(lowest_hz, p->compiled->image.rate_hz),
+    eq_range range = {eq_hz_to_log_omega(min_hz, p->compiled->image.rate_hz),
                       EQ_LOG_OMEGA_RANGE.max};
     eq_freq_grid_for(both, ideal->count + built->count,
-                     (eq_freq_grid_spec){range, 0.015, 1.2, true}, &p->probes);
+                     (eq_freq_grid_spec){range, 0.015, 1.2, true}, &p->grid);
 }
 
 static void add_trace(plot *p, unsigned channel)
@@ -208,14 +208,14 @@ static void add_trace(plot *p, unsigned channel)
     eq_cascade built;
     eq_design_cascade(&p->compiled->design, channel, &ideal);
     eq_image_cascade(&p->compiled->image, channel, &built);
-    place_probes(p, &ideal, &built);
+    make_grid(p, &ideal, &built);
 
     const double floor_db = eq_cascade_peak_db(&ideal) - EQ_ERROR_DEPTH_DB;
     trace *t = &p->traces[p->trace_count++];
     t->channel = channel;
-    for (size_t i = 0; i < p->probes.count; i++) {
-        double hz = eq_log_omega_to_hz(p->probes.at[i], rate_hz);
-        if (hz < 0.999 * lowest_hz)
+    for (size_t i = 0; i < p->grid.count; i++) {
+        double hz = eq_log_omega_to_hz(p->grid.at[i], rate_hz);
+        if (hz < 0.999 * min_hz)
             continue;
         double ideal_db = eq_cascade_db(&ideal, hz, rate_hz);
         double built_db = eq_cascade_db(&built, hz, rate_hz);
@@ -225,9 +225,9 @@ static void add_trace(plot *p, unsigned channel)
         t->hz[t->count++] = hz;
     }
 
-    eq_deviation own = eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, 0);
-    if (fabs(own.error_db) > fabs(p->worst.error_db))
-        p->worst = own;
+    eq_deviation deviation = eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, 0);
+    if (fabs(deviation.error_db) > fabs(p->worst.error_db))
+        p->worst = deviation;
 }
 
 /* `range`, widened to hold one curve of every trace. */
@@ -244,16 +244,16 @@ static void lay_out(plot *p)
 {
     eq_range asked = widen_to(p, IDEAL, (eq_range){INFINITY, -INFINITY});
     eq_range db = widen_to(p, BUILT, asked);
-    db = (eq_range){fmax(db.min, asked.max - deepest_db), fmin(db.max, asked.max + deepest_db)};
-    double lack_db = fmax(least_span_db - (db.max - db.min), 0);
-    eq_range error_db = widen_to(p, ERROR, (eq_range){-least_error_db, least_error_db});
+    db = (eq_range){fmax(db.min, asked.max - max_depth_db), fmin(db.max, asked.max + max_depth_db)};
+    double padding_db = fmax(min_span_db - (db.max - db.min), 0);
+    eq_range error_db = widen_to(p, ERROR, (eq_range){-min_error_db, min_error_db});
 
-    eq_range hz = {lowest_hz, p->compiled->image.rate_hz / 2.0};
+    eq_range hz = {min_hz, p->compiled->image.rate_hz / 2.0};
     p->magnitude = (svg_pane){"magnitude", "Magnitude, dB", 76, 340, .hz = hz};
     p->error = (svg_pane){"error", "Error, dB", 466, 130, .hz = hz};
-    fit_level_axis(&p->magnitude, (eq_range){db.min - lack_db / 2, db.max + lack_db / 2});
+    fit_level_axis(&p->magnitude, (eq_range){db.min - padding_db / 2, db.max + padding_db / 2});
     fit_level_axis(&p->error,
-                   (eq_range){fmax(error_db.min, -deepest_db), fmin(error_db.max, deepest_db)});
+                   (eq_range){fmax(error_db.min, -max_depth_db), fmin(error_db.max, max_depth_db)});
 }
 
 static void write_heading(const plot *p, const char *name, int height)
@@ -305,8 +305,8 @@ static void draw_curves(const plot *p, const svg_pane *pane, int curve)
     }
 }
 
-/* Leaves the label's element open for its text. */
-static void begin_key(const plot *p, int x, int y, int curve, const char *colour)
+/* Draws a sample of the line, and leaves the label's element open for its text. */
+static void begin_legend_entry(const plot *p, int x, int y, int curve, const char *colour)
 {
     fprintf(p->out, "<path d=\"M%d %dh24\" %s/>\n<text x=\"%d\" y=\"%d\">", x, y - 4,
             style_of(curve, colour).text, x + 30, y);
@@ -315,15 +315,15 @@ static void begin_key(const plot *p, int x, int y, int curve, const char *colour
 static void draw_ideal_and_error(const plot *p)
 {
     const char *colour = p->trace_count > 1 ? "#222" : colours[0];
-    begin_key(p, PANE_RIGHT - 160, 64, IDEAL, colour);
+    begin_legend_entry(p, PANE_RIGHT - 160, 64, IDEAL, colour);
     fputs("ideal</text>\n", p->out);
-    begin_key(p, PANE_RIGHT - 74, 64, BUILT, colour);
+    begin_legend_entry(p, PANE_RIGHT - 74, 64, BUILT, colour);
     fputs("as built</text>\n", p->out);
     draw_curves(p, &p->magnitude, IDEAL);
 
     fprintf(p->out, "<text x=\"%d\" y=\"%d\">As built minus ideal. ", PANE_LEFT, p->error.top - 8);
-    if (fabs(p->worst.error_db) < least_error_db)
-        fprintf(p->out, "In the audio band it is under %g dB.</text>\n", least_error_db);
+    if (fabs(p->worst.error_db) < min_error_db)
+        fprintf(p->out, "In the audio band it is under %g dB.</text>\n", min_error_db);
     else
         fprintf(p->out, "The worst in the audio band is %+.3g dB, at %.0f Hz.</text>\n",
                 p->worst.error_db, p->worst.freq_hz);
@@ -331,15 +331,16 @@ static void draw_ideal_and_error(const plot *p)
     draw_curves(p, &p->error, ERROR);
 }
 
-static void draw_channel_key(const plot *p, unsigned channel, int top)
+static void draw_channel_legend(const plot *p, unsigned channel, int top)
 {
     const eq_image *image = &p->compiled->image;
     size_t index = 0;
     while (p->traces[index].channel != eq_design_first_equal(&p->compiled->design, channel))
         index++;
-    int column_px = (PANE_RIGHT - PANE_LEFT) / KEY_COLUMNS;
-    begin_key(p, PANE_LEFT + column_px * (int)(channel % KEY_COLUMNS),
-              top + KEY_ROW_PX * (int)(channel / KEY_COLUMNS), BUILT, colours[index]);
+    int column_px = (PANE_RIGHT - PANE_LEFT) / LEGEND_COLUMNS;
+    begin_legend_entry(p, PANE_LEFT + column_px * (int)(channel % LEGEND_COLUMNS),
+                       top + LEGEND_ROW_PX * (int)(channel / LEGEND_COLUMNS), BUILT,
+                       colours[index]);
 
     const eq_image_output *output = &image->outputs[channel];
     fprintf(p->out, "channel %u", channel + 1);
@@ -355,18 +356,19 @@ static void draw(const plot *p, const char *name)
     const eq_image *image = &p->compiled->image;
     const svg_pane *lowest = p->compiled->has_ideal ? &p->error : &p->magnitude;
     int caption_y = lowest->top + lowest->height + 38;
-    unsigned keys = image->output_count > 1 || eq_image_is_routed(image) ? image->output_count : 0;
-    int key_rows = (int)(keys + KEY_COLUMNS - 1) / KEY_COLUMNS;
+    unsigned legend_count =
+        image->output_count > 1 || eq_image_is_routed(image) ? image->output_count : 0;
+    int legend_rows = (int)(legend_count + LEGEND_COLUMNS - 1) / LEGEND_COLUMNS;
 
-    write_heading(p, name, caption_y + KEY_ROW_PX * (key_rows + 1));
+    write_heading(p, name, caption_y + LEGEND_ROW_PX * (legend_rows + 1));
     draw_axes(&p->magnitude, p->out);
     if (p->compiled->has_ideal)
         draw_ideal_and_error(p);
     draw_curves(p, &p->magnitude, BUILT);
     fprintf(p->out, "<text x=\"%d\" y=\"%d\" text-anchor=\"middle\">Frequency, Hz</text>\n",
             (PANE_LEFT + PANE_RIGHT) / 2, caption_y);
-    for (unsigned c = 0; c < keys; c++)
-        draw_channel_key(p, c, caption_y + KEY_ROW_PX + 4);
+    for (unsigned c = 0; c < legend_count; c++)
+        draw_channel_legend(p, c, caption_y + LEGEND_ROW_PX + 4);
     fputs("</svg>\n", p->out);
 }
 

@@ -1,14 +1,14 @@
-#include "app/format/readers_writers.h"
-
+/* The design's impulse response as a WAV file of floats, for convolvers. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "app/format/readers_writers.h"
 #include "engine/effect/runner.h"
 
 enum {
-    LEAST_FRAMES = 1 << 10,
-    MOST_FRAMES = 1 << 20,
+    MIN_FRAMES = 1 << 10,
+    MAX_FRAMES = 1 << 20,
     SAMPLE_BYTES = 4,
     BLOCK_FRAMES = 256,
 };
@@ -41,11 +41,11 @@ static double next_sample(response *r)
     return r->block[at];
 }
 
-/* A power of two. */
+/* How many frames the response takes to die away, as a power of two. */
 static size_t decay_frames(response *r, unsigned channel, const eq_warner *warner)
 {
     double sum = 0;
-    for (size_t frames = LEAST_FRAMES;; frames *= 2) {
+    for (size_t frames = MIN_FRAMES;; frames *= 2) {
         double tail = 0;
         while (r->frame < frames) {
             double size = fabs(next_sample(r));
@@ -54,7 +54,7 @@ static size_t decay_frames(response *r, unsigned channel, const eq_warner *warne
         }
         if (tail <= negligible_share * sum)
             return frames;
-        if (frames == MOST_FRAMES) {
+        if (frames == MAX_FRAMES) {
             eq_warn(warner,
                     "channel %u still rings when its response is cut off, after %.1f s; lower the "
                     "Q of its narrowest band, or the rate",
@@ -105,7 +105,7 @@ static void write_header(const eq_image *image, uint32_t frames, FILE *out)
     put_chunk("data", frames * frame_bytes, out);
 }
 
-/* A subnormal would slow a convolver down, and says nothing. */
+/* Subnormals are flushed, since they would slow a convolver down. Returns false on overflow. */
 static bool put_sample(double value, FILE *out)
 {
     float sample = fpclassify((float)value) == FP_SUBNORMAL ? 0 : (float)value;
@@ -142,7 +142,7 @@ static bool write_responses(workspace *w, const eq_warner *warner, FILE *out, eq
     return true;
 }
 
-/* Only stored words can be unstable: a band that is, is refused when it is read. */
+/* Only quantized coefficients can be unstable: an unstable band is refused when it is read. */
 static bool check_stable(const eq_image *image, eq_error *error)
 {
     for (unsigned c = 0; c < image->output_count; c++) {

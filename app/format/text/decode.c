@@ -48,7 +48,8 @@ bool eq_read_bytes(const char *path, eq_bytes *bytes, eq_error *error)
 
 bool eq_read_regular_file(const char *path, eq_bytes *bytes, eq_error *error)
 {
-    /* Merely opening a device can have effects. O_NONBLOCK is for one that comes after the look. */
+    /* Merely opening a device can have effects, so stat comes first. O_NONBLOCK covers a path that
+     * becomes a pipe or a device after the stat. */
     struct stat status;
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
         return eq_fail(error, "it is a folder, a device or a pipe");
@@ -94,9 +95,9 @@ static const char *guess_encoding(const char *bytes, size_t size)
     return eq_is_utf8(bytes, size) ? "UTF-8" : "WINDOWS-1252";
 }
 
-/* Converts as much as `room` bytes hold. What the encoding lacks becomes '?'. */
-static bool convert(const char *encoding, const char *bytes, size_t size, char *out, size_t room,
-                    size_t *length)
+/* Converts to UTF-8 until `capacity` is full. An invalid sequence becomes '?'. */
+static bool convert(const char *encoding, const char *bytes, size_t size, char *out,
+                    size_t capacity, size_t *length)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
@@ -105,10 +106,10 @@ static bool convert(const char *encoding, const char *bytes, size_t size, char *
     size_t unit = strstr(encoding, "32") ? 4 : strstr(encoding, "16") ? 2 : 1;
     char *from = (char *)bytes;
     char *to = out;
-    while (iconv(converter, &from, &size, &to, &room) == (size_t)-1 && errno == EILSEQ &&
-           room > 0) {
+    while (iconv(converter, &from, &size, &to, &capacity) == (size_t)-1 && errno == EILSEQ &&
+           capacity > 0) {
         *to++ = '?';
-        room--;
+        capacity--;
         from += unit;
         size -= unit;
     }
@@ -130,7 +131,7 @@ static const char *replacement(uint32_t code, char next)
     return NULL;
 }
 
-/* Returns the new size. */
+/* Applies `replacement` to every character, in place. Returns the new size. */
 static size_t normalise(char *text, size_t size)
 {
     size_t used = 0;
@@ -152,11 +153,12 @@ char *eq_decode_text(const char *bytes, size_t size, eq_error *error)
     /* An editor may have put a UTF-8 mark in front of text that is not UTF-8. */
     size_t skip = size >= 3 && memcmp(bytes, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
     const char *encoding = guess_encoding(bytes + skip, size - skip);
-    /* A byte can grow into three. The limit holds for the result too, as that is what is saved. */
-    size_t room = 3 * size < EQ_MAX_TEXT_BYTES ? 3 * size : EQ_MAX_TEXT_BYTES + 4;
-    char *text = calloc(room + 1, 1);
+    /* One byte can become three. The size limit applies to the result too, as that is what is
+     * saved. */
+    size_t capacity = 3 * size < EQ_MAX_TEXT_BYTES ? 3 * size : EQ_MAX_TEXT_BYTES + 4;
+    char *text = calloc(capacity + 1, 1);
     size_t length = 0;
-    if (!text || !convert(encoding, bytes + skip, size - skip, text, room, &length)) {
+    if (!text || !convert(encoding, bytes + skip, size - skip, text, capacity, &length)) {
         eq_error_set(error, "cannot decode %s text: %s", encoding, strerror(errno));
         free(text);
         return NULL;
@@ -174,8 +176,8 @@ char *eq_decode_text(const char *bytes, size_t size, eq_error *error)
         free(text);
         return NULL;
     }
-    char *fitted = realloc(text, normalise(text, length) + 1);
-    return fitted ? fitted : text;
+    char *shrunk = realloc(text, normalise(text, length) + 1);
+    return shrunk ? shrunk : text;
 }
 
 void eq_sanitize_line(const char *text, char *out, size_t size)

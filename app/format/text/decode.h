@@ -1,4 +1,5 @@
-/* The one reader under every text format. However a file was saved, a parser sees UTF-8 lines. */
+/* Reading a file and decoding it, for every text format. However a file was saved, a parser sees
+ * UTF-8 lines. */
 #ifndef APP_FORMAT_TEXT_DECODE_H
 #define APP_FORMAT_TEXT_DECODE_H
 
@@ -19,15 +20,15 @@ typedef struct {
 /* Reads a whole file of up to EQ_MAX_TEXT_BYTES, and puts a NUL after it; "-" is standard input. */
 bool eq_read_bytes(const char *path, eq_bytes *bytes, eq_error *error);
 
-/* The same, but it refuses whatever might keep it waiting, such as a pipe or a device. */
+/* Like eq_read_bytes, but refuses whatever might block, such as a pipe or a device. */
 bool eq_read_regular_file(const char *path, eq_bytes *bytes, eq_error *error);
 
 /* Decodes UTF-8, UTF-16, UTF-32 or Windows-1252 into a new string with LF line ends, plain spaces
  * and no byte order marks. NULL when the bytes are not text. */
 char *eq_decode_text(const char *bytes, size_t size, eq_error *error);
 
-/* Copies text that came by another way, such as a YAML escape or the keyboard, as one printable
- * line that eq_decode_text would leave as it is. */
+/* Copies text that did not pass through the decoder, such as a YAML escape or typed input, as one
+ * printable line that eq_decode_text would leave unchanged. */
 void eq_sanitize_line(const char *text, char *out, size_t size);
 
 #endif

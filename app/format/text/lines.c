@@ -65,10 +65,10 @@ char *eq_peek_line(const char **rest, char *line, size_t size)
     return length > 0 ? trim_span(line, line + kept) : NULL;
 }
 
-bool eq_contains_text(const char *text, const char *word)
+bool eq_contains_text(const char *text, const char *part)
 {
     for (; *text != '\0'; text++)
-        if (eq_after_prefix(text, word))
+        if (eq_after_prefix(text, part))
             return true;
     return false;
 }

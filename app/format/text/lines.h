@@ -1,4 +1,4 @@
-/* The lines and words of decoded text. */
+/* Splitting decoded text into lines, and trimming, matching and quoting it. */
 #ifndef APP_FORMAT_TEXT_LINES_H
 #define APP_FORMAT_TEXT_LINES_H
 
@@ -17,15 +17,16 @@ typedef struct {
 /* Cuts the next line out of the text and trims it. NULL at the end. */
 char *eq_next_line(eq_lines *lines);
 
-/* Copies the start of the next line that is not blank, trimmed, and leaves the text whole: for
- * telling formats apart. NULL at the end. */
+/* Copies the start of the next line that is not blank, trimmed, without modifying the text. NULL at
+ * the end. */
 char *eq_peek_line(const char **rest, char *line, size_t size);
 
-/* What follows `word` at the start of `text`, in any letter case, or NULL if it is not there. */
-static inline const char *eq_after_prefix(const char *text, const char *word)
+/* What follows `prefix` at the start of `text`, in any letter case, or NULL if `text` does not
+ * start with it. */
+static inline const char *eq_after_prefix(const char *text, const char *prefix)
 {
-    for (; *word != '\0'; text++, word++)
-        if (eq_lower_case(*text) != eq_lower_case(*word))
+    for (; *prefix != '\0'; text++, prefix++)
+        if (eq_lower_case(*text) != eq_lower_case(*prefix))
             return NULL;
     return text;
 }
@@ -36,8 +37,8 @@ static inline bool eq_is_fence(const char *line)
     return eq_after_prefix(line, "```") != NULL;
 }
 
-/* Whether `word` is anywhere in `text`, in any letter case. */
-bool eq_contains_text(const char *text, const char *word);
+/* Whether `part` is anywhere in `text`, in any letter case. */
+bool eq_contains_text(const char *text, const char *part);
 
 /* Trims, and removes the pair of quotes that a spreadsheet puts around a cell, in place. */
 char *eq_unquote(char *text);

@@ -17,8 +17,8 @@ enum {
     TAB_STOP = 8
 };
 
-/* Tabs alone stand for a level each, which lines up under "- ". Beside spaces they are tab stops.
- */
+/* In a file that is indented with tabs alone, a tab is 2 columns, which lines up under "- ". In a
+ * file that also uses spaces, a tab goes to the next tab stop. */
 static size_t tab_width(const char *text)
 {
     for (const char *at = strstr(text, "\n "); at; at = strstr(at + 1, "\n "))
@@ -37,7 +37,7 @@ static bool starts_document(const char *line, size_t length)
     return line[0] == '-' || gap + strspn(gap, " \t") == colon;
 }
 
-/* Directives mean nothing here, and libyaml is quadratic in them. */
+/* YAML directives mean nothing here, and libyaml takes quadratic time in their number. */
 static bool is_dropped(const char *line, size_t indent)
 {
     return (indent == 0 && line[0] == '%') || eq_is_fence(line);
@@ -71,6 +71,7 @@ static bool copy_lines(const char *text, char *out, eq_error *error)
     return true;
 }
 
+/* The first line that has a tab in its indentation, from 1, or 0 if none has. */
 static unsigned first_tabbed_line(const char *text)
 {
     for (unsigned number = 1; *text; number++) {
@@ -83,13 +84,15 @@ static unsigned first_tabbed_line(const char *text)
     return 0;
 }
 
+/* A new string with the same line numbers, without a title, and indented with spaces. NULL on
+ * failure. */
 static char *normalise_text(const char *text, eq_error *error)
 {
-    size_t room = TAB_STOP * strlen(text) + 1; /* the last line may lack its end */
-    char *tidy = malloc((room < EQ_MAX_TEXT_BYTES ? room : EQ_MAX_TEXT_BYTES) + 1);
-    if (tidy ? copy_lines(text, tidy, error) : eq_yaml_fail(error, 1, "out of memory"))
-        return tidy;
-    free(tidy);
+    size_t capacity = TAB_STOP * strlen(text) + 1; /* the last line may lack its end */
+    char *normalised = malloc((capacity < EQ_MAX_TEXT_BYTES ? capacity : EQ_MAX_TEXT_BYTES) + 1);
+    if (normalised ? copy_lines(text, normalised, error) : eq_yaml_fail(error, 1, "out of memory"))
+        return normalised;
+    free(normalised);
     return NULL;
 }
 
@@ -101,20 +104,20 @@ static char *normalise_text(const char *text, eq_error *error)
 enum {
     MAX_DEPTH = 32,
     MAX_ANCHORS = 10000,
-    BYTES_PER_WEIGHT = 32,
+    BYTES_PER_VALUE = 32,
 };
 
 typedef struct {
     eq_yaml *node;
-    const eq_yaml *key;     /* that waits for its value */
-    unsigned weight_before; /* of the document, when this one opened */
+    const eq_yaml *key;   /* a key whose value has not come yet */
+    unsigned size_before; /* the document's, when this node opened */
 } open_node;
 
 typedef struct {
     eq_yaml_tree *tree;
     open_node open[MAX_DEPTH];
     size_t depth;
-    unsigned weight;
+    unsigned expanded_size;
     json_t *anchors; /* from a name to its index in `anchored` */
     eq_yaml **anchored;
     size_t anchored_count;
@@ -134,7 +137,7 @@ static bool append(eq_yaml ***array, size_t *count, eq_yaml *node)
     return true;
 }
 
-static bool note_anchor(builder *b, const yaml_char_t *name, eq_yaml *node)
+static bool add_anchor(builder *b, const yaml_char_t *name, eq_yaml *node)
 {
     return !name || (json_object_set_new(b->anchors, (const char *)name,
                                          json_integer((json_int_t)b->anchored_count)) == 0 &&
@@ -170,27 +173,27 @@ static bool fill_scalar(const yaml_event_t *event, eq_yaml *node)
     bool is_null = event->data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
                    (text[0] == '\0' || strcmp(text, "~") == 0 || strcasecmp(text, "null") == 0);
     node->kind = is_null ? EQ_YAML_NULL : EQ_YAML_SCALAR;
-    node->weight = 1 + (unsigned)(event->data.scalar.length / BYTES_PER_WEIGHT);
-    if (node->weight > EQ_MAX_YAML_SIZE)
-        return true; /* it is about to be refused */
+    node->expanded_size = 1 + (unsigned)(event->data.scalar.length / BYTES_PER_VALUE);
+    if (node->expanded_size > EQ_MAX_YAML_SIZE)
+        return true; /* add_node is about to refuse the document */
     node->text = strdup(text);
     return node->text != NULL;
 }
 
-/* A list or a map has no weight until it is closed. */
+/* A list or a map has an expanded size of 0 until it is closed. */
 static bool fill_alias(const builder *b, const char *name, eq_yaml *node, eq_error *error)
 {
     const json_t *index = json_object_get(b->anchors, name);
     const eq_yaml *original = index && b->anchored ? b->anchored[json_integer_value(index)] : NULL;
-    if (!original || original->weight == 0)
+    if (!original || original->expanded_size == 0)
         return eq_yaml_fail(error, node->line, "*%.60s needs a finished &%.60s above it", name,
                             name);
-    eq_yaml place = *node;
+    eq_yaml position = *node;
     *node = *original;
     node->key = "";
-    node->line = place.line;
-    node->column = place.column;
-    node->older = place.older;
+    node->line = position.line;
+    node->column = position.column;
+    node->next_allocated = position.next_allocated;
     node->is_alias = true;
     return true;
 }
@@ -204,8 +207,8 @@ static bool fill(builder *b, const yaml_event_t *event, eq_yaml *node, eq_error 
     node->kind = is_map ? EQ_YAML_MAP : EQ_YAML_LIST;
     bool is_filled =
         event->type == YAML_SCALAR_EVENT
-            ? fill_scalar(event, node) && note_anchor(b, event->data.scalar.anchor, node)
-            : note_anchor(
+            ? fill_scalar(event, node) && add_anchor(b, event->data.scalar.anchor, node)
+            : add_anchor(
                   b, is_map ? event->data.mapping_start.anchor : event->data.sequence_start.anchor,
                   node);
     return is_filled || eq_yaml_fail(error, node->line, "out of memory");
@@ -220,16 +223,16 @@ static bool add_node(builder *b, const yaml_event_t *event, eq_error *error)
     *node = (eq_yaml){.line = line,
                       .column = (unsigned)event->start_mark.column,
                       .key = "",
-                      .older = b->tree->newest};
-    b->tree->newest = node;
+                      .next_allocated = b->tree->allocated};
+    b->tree->allocated = node;
     if (!fill(b, event, node, error))
         return false;
 
-    bool opens = node->weight == 0;
-    b->weight += opens ? 1 : node->weight;
-    if (b->weight > EQ_MAX_YAML_SIZE)
+    bool opens = node->expanded_size == 0;
+    b->expanded_size += opens ? 1 : node->expanded_size;
+    if (b->expanded_size > EQ_MAX_YAML_SIZE)
         return eq_yaml_fail(error, line,
-                            "too large, with its aliases spelt out; use up to %d values",
+                            "too large, with its aliases expanded; use up to %d values",
                             EQ_MAX_YAML_SIZE);
     if (b->anchored_count > MAX_ANCHORS)
         return eq_yaml_fail(error, line, "too many anchors; use up to %d", MAX_ANCHORS);
@@ -238,7 +241,7 @@ static bool add_node(builder *b, const yaml_event_t *event, eq_error *error)
     if (!attach(b, node, error))
         return false;
     if (opens)
-        b->open[b->depth++] = (open_node){node, NULL, b->weight - 1};
+        b->open[b->depth++] = (open_node){node, NULL, b->expanded_size - 1};
     return true;
 }
 
@@ -264,7 +267,7 @@ static bool index_keys(eq_yaml *map, eq_error *error)
     return true;
 }
 
-static bool take_event(builder *b, const yaml_event_t *event, eq_error *error)
+static bool handle_event(builder *b, const yaml_event_t *event, eq_error *error)
 {
     yaml_event_type_t type = event->type;
     if (type == YAML_SCALAR_EVENT || type == YAML_ALIAS_EVENT ||
@@ -274,12 +277,12 @@ static bool take_event(builder *b, const yaml_event_t *event, eq_error *error)
         return true;
 
     const open_node *closed = &b->open[--b->depth];
-    closed->node->weight = b->weight - closed->weight_before;
+    closed->node->expanded_size = b->expanded_size - closed->size_before;
     return type == YAML_SEQUENCE_END_EVENT || closed->node->count == 0 ||
            index_keys(closed->node, error);
 }
 
-/* A forbidden character is reported by its offset, and all else by its line. */
+/* libyaml reports a forbidden character by its offset, and any other error by its line. */
 static bool fail_syntax(const builder *b, const yaml_parser_t *parser, const char *text,
                         eq_error *error)
 {
@@ -303,25 +306,25 @@ static bool build(builder *b, const char *text, eq_error *error)
         return eq_yaml_fail(error, 1, "out of memory");
     yaml_parser_set_input_string(&parser, (const unsigned char *)text, strlen(text));
 
-    bool is_good = true;
-    for (bool is_over = false; is_good && !is_over;) {
+    bool ok = true;
+    for (bool is_over = false; ok && !is_over;) {
         yaml_event_t event;
-        is_good = yaml_parser_parse(&parser, &event) ? take_event(b, &event, error)
-                                                     : fail_syntax(b, &parser, text, error);
+        ok = yaml_parser_parse(&parser, &event) ? handle_event(b, &event, error)
+                                                : fail_syntax(b, &parser, text, error);
         is_over = event.type == YAML_STREAM_END_EVENT;
         yaml_event_delete(&event);
     }
     yaml_parser_delete(&parser);
-    return is_good && (b->tree->root || eq_yaml_fail(error, 1, "no YAML document"));
+    return ok && (b->tree->root || eq_yaml_fail(error, 1, "no YAML document"));
 }
 
 bool eq_yaml_parse(const char *text, eq_yaml_tree *tree, eq_error *error)
 {
     *tree = (eq_yaml_tree){0};
     builder b = {.tree = tree, .anchors = json_object(), .tabbed_line = first_tabbed_line(text)};
-    char *tidy = normalise_text(text, error);
-    bool is_built = tidy && build(&b, tidy, error);
-    free(tidy);
+    char *normalised = normalise_text(text, error);
+    bool is_built = normalised && build(&b, normalised, error);
+    free(normalised);
     free(b.anchored);
     json_decref(b.anchors);
     return is_built;
@@ -329,8 +332,8 @@ bool eq_yaml_parse(const char *text, eq_yaml_tree *tree, eq_error *error)
 
 void eq_yaml_free(eq_yaml_tree *tree)
 {
-    for (eq_yaml *node = tree->newest, *older; node; node = older) {
-        older = node->older;
+    for (eq_yaml *node = tree->allocated, *next_allocated; node; node = next_allocated) {
+        next_allocated = node->next_allocated;
         if (!node->is_alias) {
             free(node->text);
             free(node->items);
@@ -363,7 +366,7 @@ const eq_yaml *eq_yaml_get(const eq_yaml *map, const char *key)
     return NULL;
 }
 
-/* Takes the first word off `*keys`. */
+/* Moves the first key of the list `*keys` into `key`. False at the end of the list. */
 static bool next_key(const char **keys, char *key)
 {
     size_t length = strcspn(*keys, " ");
@@ -405,7 +408,8 @@ bool eq_yaml_expect(const eq_yaml *node, eq_yaml_kind kind, eq_error *error)
 static bool check_item(const eq_yaml *map, const eq_yaml *item, const char *required,
                        const char *optional, eq_error *error)
 {
-    /* Editors write out the keys of other types as null. A bare number is half of "{q: 0,7}". */
+    /* Configuration editors write the keys of other filter types as null. A bare number as a key is
+     * the second half of "{q: 0,7}", and must be refused. */
     if (item->kind == EQ_YAML_NULL && strspn(item->key, "0123456789") == 0)
         return true;
     if (!eq_yaml_key_is_among(item->key, required) && !eq_yaml_key_is_among(item->key, optional) &&

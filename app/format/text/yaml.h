@@ -24,25 +24,26 @@ typedef struct eq_yaml eq_yaml;
 
 struct eq_yaml {
     eq_yaml_kind kind;
-    unsigned line; /* of its key, if it has one */
+    unsigned line; /* the line of its key, if it has one */
     unsigned column;
-    unsigned weight; /* the values in it with aliases spelt out, where long texts count for more */
-    const char *key; /* "" outside a map */
-    char *text;      /* of a scalar or a null, or else NULL */
+    unsigned
+        expanded_size; /* a count of values, with aliases expanded; a long text counts as several */
+    const char *key;   /* "" outside a map */
+    char *text;        /* of a scalar or a null, or else NULL */
     size_t count;
-    eq_yaml **items;  /* in the file's order */
-    eq_yaml **by_key; /* of a map */
-    bool is_alias;    /* it shares the text and the items of another */
-    eq_yaml *older;   /* links all nodes, for eq_yaml_free */
+    eq_yaml **items;         /* in the file's order */
+    eq_yaml **by_key;        /* a map's items, sorted by key */
+    bool is_alias;           /* `text` and the items belong to another node */
+    eq_yaml *next_allocated; /* links all nodes, for eq_yaml_free */
 };
 
 typedef struct {
     const eq_yaml *root;
-    eq_yaml *newest;
+    eq_yaml *allocated;
 } eq_yaml_tree;
 
-/* Forgives a title above the document, and tabs as indentation. Free the tree after a failure too.
- */
+/* Accepts a title above the document, and tabs as indentation. Free the tree after a failure
+ * too. */
 bool eq_yaml_parse(const char *text, eq_yaml_tree *tree, eq_error *error);
 void eq_yaml_free(eq_yaml_tree *tree);
 
@@ -57,10 +58,10 @@ const eq_yaml *eq_yaml_find(const eq_yaml *map, const char *key);
 /* Keys match in any letter case, and a null counts as absent. The functions that read a value take
  * a node that may be NULL, and then leave the value as it is. */
 
-/* NULL if it is absent, or if `map` is NULL or not a map. */
+/* The map's value for `key`. NULL if that is absent, or if `map` is NULL or not a map. */
 const eq_yaml *eq_yaml_get(const eq_yaml *map, const char *key);
 
-/* Whether `key` is among `keys`, which are parted by spaces. */
+/* Whether `key` is among `keys`, which are separated by spaces. */
 bool eq_yaml_key_is_among(const char *key, const char *keys);
 
 /* Fails unless `map` is a map with all of `required`, none twice and no others but `optional`.
@@ -75,7 +76,8 @@ bool eq_yaml_whole(const eq_yaml *node, eq_unit unit, eq_range range, unsigned *
                    eq_error *error);
 bool eq_yaml_switch(const eq_yaml *node, bool *value, eq_error *error);
 
-/* The row that the map's `key` names. If that is absent: `fallback`, or an error if it is NULL. */
+/* The row of `table` that the map's `key` names. An absent key gives `fallback`, or an error if
+ * `fallback` is NULL. */
 const void *eq_yaml_choice(const eq_yaml *map, const char *key, const eq_table *table,
                            const void *fallback, eq_error *error);
 

@@ -1,4 +1,4 @@
-/* Private: what the parts of the Equalizer APO reader share. */
+/* Private: what the parts of the Equalizer APO reader and writer share. */
 #ifndef APP_FORMAT_PROGRAMS_APO_APO_H
 #define APP_FORMAT_PROGRAMS_APO_APO_H
 
@@ -9,7 +9,7 @@
 #define EQ_APO_NAME_LABEL "# Name:"
 #define EQ_APO_RATE_LABEL "# Sample rate:"
 
-/* Between the words of a line. APO itself takes only the first two. */
+/* What may separate the words of a line. APO itself takes only spaces and tabs. */
 #define EQ_APO_SEPARATORS " \t,;"
 
 enum {
@@ -24,23 +24,23 @@ typedef struct {
     unsigned depth;
     unsigned include_count;
     size_t total_bytes;
-    bool is_error_placed; /* the error already starts with FILE:LINE */
+    bool error_has_location; /* the error already starts with FILE:LINE */
 
     bool is_past_title; /* of the file being read */
     unsigned if_depth;
     unsigned skipped_depth; /* of the If whose later branches are being skipped, or 0 */
     unsigned copy_count;
-    unsigned named_channels; /* one bit each */
-    bool is_full;            /* of bands, so muted ones are no longer kept */
-    bool has_told_case, has_told_shelf;
+    unsigned named_channels; /* a mask of the channels that commands have named */
+    bool is_full;            /* a channel is full, so muted bands are no longer kept */
+    bool has_warned_of_case, has_warned_of_shelf;
 } eq_apo_reader;
 
-/* Handles what follows a command's colon, and may cut it up. */
+/* Handles what follows a command's colon, and may modify it. */
 typedef bool eq_apo_handler(eq_apo_reader *r, char *value, eq_error *error);
 
 eq_apo_handler eq_apo_filter, eq_apo_preamp;
 
-/* Says once that a word is read although APO would not know it in this letter case. */
+/* Warns once that a word is accepted although APO would not know it in this letter case. */
 void eq_apo_check_case(eq_apo_reader *r, const char *typed, const char *proper);
 
 #endif

@@ -25,7 +25,7 @@ enum {
     NO_CHANNEL = -1,
 };
 
-/* In the order of 7.1 audio. The last two are another name for LFE, and the back of 6.1. */
+/* APO's channel names, in 7.1 order. SUB is another name for LFE, and RC is the back of 6.1. */
 static const struct {
     const char *name;
     int channel;
@@ -109,7 +109,7 @@ static void trim_delays(eq_apo_reader *r)
 typedef struct {
     unsigned sources[EQ_MAX_CHANNELS];
     double gains[EQ_MAX_CHANNELS];
-} copy;
+} copy_plan;
 
 static bool parse_factor(const char *text, double *gain)
 {
@@ -124,8 +124,9 @@ static bool parse_factor(const char *text, double *gain)
            eq_gain_to_db(*gain) >= EQ_GAIN_RANGE_DB.min;
 }
 
-/* TARGET=SOURCE or TARGET=FACTOR*SOURCE. Returns why it cannot be used, or NULL. */
-static const char *parse_assignment(eq_apo_reader *r, char *text, copy *plan)
+/* Reads TARGET=SOURCE or TARGET=FACTOR*SOURCE. Returns why it cannot be used, or NULL on
+ * success. */
+static const char *parse_assignment(eq_apo_reader *r, char *text, copy_plan *plan)
 {
     char *sum = strchr(text, '=');
     if (!sum)
@@ -148,8 +149,8 @@ static const char *parse_assignment(eq_apo_reader *r, char *text, copy *plan)
     return NULL;
 }
 
-/* A copy hands on all that was done to its source so far, and undoes what was done to its target.
- */
+/* After a Copy, a target has all the bands and the delay that its source had so far, and loses
+ * those it had before. */
 static void reroute(eq_preset *preset, const unsigned *sources)
 {
     eq_route routes[EQ_MAX_CHANNELS];
@@ -174,7 +175,7 @@ static bool read_copy(eq_apo_reader *r, char *value, eq_error *error)
 {
     if (++r->copy_count > MAX_COPIES)
         return eq_fail(error, "too many Copy lines; a preset takes up to %d", MAX_COPIES);
-    copy plan;
+    copy_plan plan;
     for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
         plan.sources[c] = c;
         plan.gains[c] = 1;
@@ -206,9 +207,9 @@ enum {
     MAX_INCLUDES = 1000
 };
 
-/* A path is relative to the including file. One with a drive letter is from another machine, so the
- * file is sought beside the including one. */
-static bool locate(eq_apo_reader *r, char *typed, char *path, eq_error *error)
+/* A path is relative to the including file. A path with a drive letter is from another machine, so
+ * only its last part is used. */
+static bool resolve_include_path(eq_apo_reader *r, char *typed, char *path, eq_error *error)
 {
     for (size_t end = strlen(typed); end > 0 && strchr(EQ_APO_SEPARATORS, typed[end - 1]);)
         typed[--end] = '\0';
@@ -217,20 +218,21 @@ static bool locate(eq_apo_reader *r, char *typed, char *path, eq_error *error)
         *slash = '/';
     if (typed[0] != '\0' && typed[1] == ':' && typed[2] == '/') {
         typed = strrchr(typed, '/') + 1;
-        eq_import_warn(&r->import, "the path is for Windows, so %.60s is sought beside this file",
-                       typed);
+        eq_import_warn(&r->import,
+                       "the path is for Windows, so %.60s is looked for beside this file", typed);
     }
     if (typed[0] == '\0')
         return eq_fail(error, "Include names no file; write it as in Include: room.txt");
 
-    const char *own = r->paths[r->depth];
-    const char *slash = own && typed[0] != '/' ? strrchr(own, '/') : NULL;
-    return snprintf(path, PATH_MAX, "%.*s%s", slash ? (int)(slash + 1 - own) : 2 * (*typed != '/'),
-                    slash ? own : "./", typed) < PATH_MAX ||
+    const char *including = r->paths[r->depth];
+    const char *slash = including && typed[0] != '/' ? strrchr(including, '/') : NULL;
+    return snprintf(path, PATH_MAX, "%.*s%s",
+                    slash ? (int)(slash + 1 - including) : 2 * (*typed != '/'),
+                    slash ? including : "./", typed) < PATH_MAX ||
            eq_fail(error, "the path is too long");
 }
 
-static bool admit(eq_apo_reader *r, const char *path, eq_error *error)
+static bool check_include(eq_apo_reader *r, const char *path, eq_error *error)
 {
     struct stat status;
     if (stat(path, &status) != 0)
@@ -250,17 +252,18 @@ static bool admit(eq_apo_reader *r, const char *path, eq_error *error)
                    EQ_MAX_TEXT_BYTES >> 20);
 }
 
-/* A file that is missing or refused is noted too, since a change to it may mend the preset. */
-static char *load(eq_apo_reader *r, char *path, eq_error *error)
+/* A missing or refused file is recorded in the provenance too, since a change to it may repair the
+ * preset. */
+static char *load_include(eq_apo_reader *r, char *path, eq_error *error)
 {
     eq_bytes bytes = {0};
     bool is_found = eq_match_path_case(path, error);
     eq_error cause;
     bool is_read = eq_read_regular_file(path, &bytes, &cause);
-    bool is_good =
+    bool ok =
         eq_provenance_add(&r->document->provenance, path, is_read ? &bytes : NULL, true, error) &&
-        is_found && admit(r, path, error) && (is_read || eq_fail(error, "%s", cause.text));
-    char *text = is_good ? eq_decode_text(bytes.data, bytes.size, error) : NULL;
+        is_found && check_include(r, path, error) && (is_read || eq_fail(error, "%s", cause.text));
+    char *text = ok ? eq_decode_text(bytes.data, bytes.size, error) : NULL;
     free(bytes.data);
     return text;
 }
@@ -268,9 +271,9 @@ static char *load(eq_apo_reader *r, char *path, eq_error *error)
 static bool read_include(eq_apo_reader *r, char *value, eq_error *error)
 {
     char path[PATH_MAX];
-    if (!locate(r, value, path, error))
+    if (!resolve_include_path(r, value, path, error))
         return false;
-    char *text = load(r, path, error);
+    char *text = load_include(r, path, error);
     if (!text)
         return eq_fail_at(error, "cannot include %.500s", path);
 
@@ -296,31 +299,32 @@ static bool check_equaliser(eq_apo_reader *r, char *value, eq_error *error)
     (void)error;
     if (!eq_same_word(value, "Generic"))
         eq_import_warn(&r->import,
-                       "made for REW's equaliser '%.60s', which may measure Q otherwise; it is "
+                       "made for REW's equaliser '%.60s', which may define Q differently; it is "
                        "read as for 'Generic'",
                        value);
     return true;
 }
 
 typedef struct {
-    eq_choice id; /* the summary is the warning that it draws, or NULL */
+    eq_choice id; /* the summary is the warning that the command draws, or NULL */
     eq_apo_handler *handle;
     int nesting; /* +1 opens a condition, and -1 closes one */
     bool needs_channels;
-    bool is_branch;  /* it starts a condition's next branch */
-    bool is_heading; /* of REW's: APO does not know it */
+    bool is_branch;  /* starts a condition's next branch */
+    bool is_heading; /* a heading of REW's, which APO does not know */
 } command;
 
 #define UNSUPPORTED " is not supported, and is skipped"
 
-static const command rows[] = {
+static const command commands[] = {
     {{"Filter", NULL}, .handle = eq_apo_filter, .needs_channels = true},
     {{"Preamp", NULL}, .handle = eq_apo_preamp, .needs_channels = true},
     {{"Delay", NULL}, .handle = read_delay, .needs_channels = true},
     {{"Channel", NULL}, .handle = read_channel},
     {{"Copy", NULL}, .handle = read_copy},
     {{"Include", NULL}, .handle = read_include},
-    {.id = {"GraphicEQ", " is a curve and no filter, and is skipped; eqlab fit makes bands of it"}},
+    {.id = {"GraphicEQ",
+            " is a curve, not a filter, and is skipped; eqlab fit turns it into bands"}},
     {.id = {"Convolution", UNSUPPORTED}},
     {.id = {"VSTPlugin", UNSUPPORTED}},
     {.id = {"LoudnessCorrection", UNSUPPORTED}},
@@ -342,15 +346,16 @@ static bool is_comment(const char *line)
            eq_is_fence(line);
 }
 
-/* The command before the first colon, or NULL. Any key that starts with Filter is one. */
-static const command *split(char *line, char **value)
+/* The command before the first colon, or NULL. Any name that starts with Filter counts as
+ * Filter. */
+static const command *find_command(char *line, char **value)
 {
     char *colon = strchr(line, ':');
-    for (size_t i = 0; colon && i < EQ_COUNT(rows); i++) {
-        const char *rest = eq_after_prefix(line, rows[i].id.name);
+    for (size_t i = 0; colon && i < EQ_COUNT(commands); i++) {
+        const char *rest = eq_after_prefix(line, commands[i].id.name);
         if (rest && (i == 0 || rest + strspn(rest, " \t") == colon)) {
             *value = colon + 1 + strspn(colon + 1, " \t");
-            return &rows[i];
+            return &commands[i];
         }
     }
     return NULL;
@@ -363,7 +368,7 @@ static bool starts_with_switch(const char *value)
     return rest && strchr(EQ_APO_SEPARATORS, *rest);
 }
 
-/* Whatever else is wrong with it. */
+/* Whether the line is meant as a filter, however malformed it is. */
 static bool is_meant_as_filter(const char *line)
 {
     return eq_after_prefix(line, "Filter") &&
@@ -383,7 +388,7 @@ bool eq_apo_recognises(const eq_input *input)
     for (char *line; rest && (line = eq_peek_line(&rest, buffer, sizeof buffer));) {
         char *value;
         line = eq_unquote(line);
-        const command *found = is_comment(line) ? NULL : split(line, &value);
+        const command *found = is_comment(line) ? NULL : find_command(line, &value);
         if (strcmp(line, "filters:") == 0 || strcmp(line, "pipeline:") == 0)
             return false;
         is_certain |= is_meant_as_filter(line);
@@ -401,10 +406,10 @@ bool eq_apo_recognises(const eq_input *input)
 
 void eq_apo_check_case(eq_apo_reader *r, const char *typed, const char *proper)
 {
-    if (r->has_told_case || strncmp(typed, proper, strlen(proper)) == 0)
+    if (r->has_warned_of_case || strncmp(typed, proper, strlen(proper)) == 0)
         return;
-    r->has_told_case = true;
-    eq_import_warn(&r->import, "'%.*s' is read as '%s', but Equalizer APO minds the letter case",
+    r->has_warned_of_case = true;
+    eq_import_warn(&r->import, "'%.*s' is read as '%s', but Equalizer APO is case-sensitive",
                    (int)strlen(proper), typed, proper);
 }
 
@@ -442,7 +447,8 @@ static void skip_unknown(eq_apo_reader *r, const char *line)
                    line);
 }
 
-/* Only the first branch of a condition is read. Returns whether this line is. */
+/* Tracks If, Else and EndIf, of which only the first branch is read. Returns whether this line is
+ * read. */
 static bool follow_conditions(eq_apo_reader *r, const command *found)
 {
     bool is_read = r->skipped_depth == 0;
@@ -462,8 +468,8 @@ static bool read_line(eq_apo_reader *r, char *line, eq_error *error)
         return true;
     }
     char *value;
-    const command *found = split(line, &value);
-    bool is_titled_filter = found == rows && !r->is_past_title && !starts_with_switch(value) &&
+    const command *found = find_command(line, &value);
+    bool is_titled_filter = found == commands && !r->is_past_title && !starts_with_switch(value) &&
                             !is_meant_as_filter(line);
     if (!found || is_titled_filter) {
         skip_unknown(r, line);
@@ -496,9 +502,9 @@ static bool read_lines(eq_apo_reader *r, eq_lines lines, eq_error *error)
             r->import.source_line = lines.number;
         if (read_line(r, eq_unquote(line), error))
             continue;
-        if (!r->is_error_placed)
+        if (!r->error_has_location)
             eq_error_prefix(error, "%s:%u", r->import.name, lines.number);
-        r->is_error_placed = true;
+        r->error_has_location = true;
         return false;
     }
     r->is_past_title = true;

@@ -11,7 +11,8 @@
 
 /* ---- Filter: ON IIR Order m Coefficients b0 .. bm a0 .. am ------------------------------- */
 
-/* Commas may part the numbers, or be their decimal marks. */
+/* Cuts the next word out of `*rest`. A comma at either end of the word is a separator, and a comma
+ * inside the word is a decimal mark. */
 static char *next_word(char **rest)
 {
     char *word = *rest + strspn(*rest, " \t;,");
@@ -45,14 +46,15 @@ static bool parse_coefficients(char *text, unsigned order, eq_direct_form *filte
             return false;
     }
     if (count != needed)
-        return eq_fail(error, "too %s coefficients; order %u takes %zu, parted by spaces",
+        return eq_fail(error, "too %s coefficients; order %u takes %zu, separated by spaces",
                        count < needed ? "few" : "many", order, needed);
     while (filter->order > 0 && filter->b[filter->order] == 0 && filter->a[filter->order] == 0)
         filter->order--;
-    return fabs(filter->a[0]) >= 1e-100 || eq_fail(error, "a0 is 0, and all is divided by it");
+    return fabs(filter->a[0]) >= 1e-100 ||
+           eq_fail(error, "a0 is 0, and cannot divide the other coefficients");
 }
 
-/* Splitting costs digits, so the sections are known less well than the printed coefficients. */
+/* Factoring loses digits, so the sections are less precise than the printed coefficients. */
 static bool add_sections(eq_apo_reader *r, const eq_direct_form *filter, double precision,
                          eq_error *error)
 {
@@ -100,14 +102,14 @@ enum {
     GAIN,
     Q,
     BW,
-    SLOPE, /* has no name: it follows the code */
+    SLOPE, /* has no keyword: it follows the filter's code */
     FIELD_COUNT
 };
 
 static const struct {
     const char *name;
     eq_unit unit;
-    eq_range range; /* wide: eq_band_check has the last word */
+    eq_range range; /* generous, since eq_band_check follows */
 } fields[] = {
     [FC] = {"Fc", EQ_UNIT_HZ, {0, 1e9}},
     [GAIN] = {"Gain", EQ_UNIT_DB, {-1000, 1000}},
@@ -119,8 +121,8 @@ static const struct {
 typedef struct {
     const char *code;
     const char *type;
-    double usual_q;  /* without a width; 0 if it needs one, or is a shelf */
-    bool has_corner; /* with a width, Fc is a corner and not the midpoint */
+    double default_q; /* used without a width; 0 if one is needed, and for a shelf */
+    bool has_corner;  /* with a width, Fc is a corner and not the midpoint */
 } filter_code;
 
 static const filter_code codes[] = {
@@ -143,9 +145,9 @@ static const filter_code codes[] = {
 typedef struct {
     eq_apo_reader *reader;
     const filter_code *code;
-    double values[FIELD_COUNT]; /* 0 when absent, which is what a width of 0 counts as */
+    double values[FIELD_COUNT]; /* 0 when absent; a width of 0 counts as absent */
     bool is_given[FIELD_COUNT];
-    bool ignores_strays; /* one was told of, or they do no harm, as a Modal's T60 */
+    bool ignores_extra_numbers; /* after one warning, or after a Modal's harmless T60 */
 } filter_line;
 
 static bool is_word(const char *text, size_t length, const char *word)
@@ -181,8 +183,9 @@ static size_t number_length(const char *text)
     return (size_t)((is_kilo ? unit + 1 : at) - text);
 }
 
-/* A number that is no field's may be a slip, as in "1O0" and "1k2", or a second command. */
-static void warn_of_stray_number(eq_importer *import, const char *text)
+/* A number that belongs to no field may be a typing slip, as in "1O0" and "1k2", or a second
+ * command. */
+static void warn_of_extra_number(eq_importer *import, const char *text)
 {
     eq_import_warn(import, "the number at '%.30s' belongs to no setting, and is ignored", text);
 }
@@ -209,8 +212,8 @@ static bool parse_field(filter_line *line, size_t field, const char *text, size_
 
     if (field == FC && strchr(number, ','))
         eq_import_warn(&line->reader->import,
-                       "Fc %s is read as %g Hz, but Equalizer APO stops at the second mark", number,
-                       *value);
+                       "Fc %s is read as %g Hz, but Equalizer APO stops at the second dot or comma",
+                       number, *value);
     else if (field == FC && is_in_thousands(number) && (*value = round(*value * 1000)) > 24000)
         eq_import_warn(&line->reader->import,
                        "Fc %s is read as %g Hz, as Equalizer APO does; for %g Hz, do not write "
@@ -219,7 +222,7 @@ static bool parse_field(filter_line *line, size_t field, const char *text, size_
     return true;
 }
 
-/* Moves `text` past a field's value. Its name has been passed already. */
+/* Reads the value that follows a field's name, and moves `text` past it. */
 static bool read_field(filter_line *line, size_t field, const char **text, eq_error *error)
 {
     const char *at = *text + strspn(*text, " \t:=;");
@@ -227,7 +230,7 @@ static bool read_field(filter_line *line, size_t field, const char **text, eq_er
         at = eq_after_prefix(at, "Oct");
         if (!at) {
             eq_import_warn(&line->reader->import, "BW is ignored; write it as in BW Oct 0.5");
-            line->ignores_strays = true;
+            line->ignores_extra_numbers = true;
             return true;
         }
         at += strspn(at, " \t:=");
@@ -258,9 +261,9 @@ static bool read_fields(filter_line *line, const char *text, eq_error *error)
         const char *word = text;
         length = strspn(word, LETTERS);
         text += length > 0 ? length : strspn(word, DIGITS);
-        if (length == 0 && !line->ignores_strays)
-            warn_of_stray_number(&line->reader->import, word);
-        line->ignores_strays |= length == 0 || eq_after_prefix(word, "T60");
+        if (length == 0 && !line->ignores_extra_numbers)
+            warn_of_extra_number(&line->reader->import, word);
+        line->ignores_extra_numbers |= length == 0 || eq_after_prefix(word, "T60");
         for (size_t field = 0; field < SLOPE; field++)
             if (is_word(word, length, fields[field].name) && !read_field(line, field, &text, error))
                 return false;
@@ -276,8 +279,8 @@ static void move_to_midpoint(const filter_line *line, eq_band *band)
     if (band->width_unit == EQ_WIDTH_Q) {
         if (reading == EQ_SHELF_MIDPOINT)
             return;
-        if (reading == EQ_SHELF_UNSPECIFIED && band->enabled && !r->has_told_shelf) {
-            r->has_told_shelf = true;
+        if (reading == EQ_SHELF_UNSPECIFIED && band->enabled && !r->has_warned_of_shelf) {
+            r->has_warned_of_shelf = true;
             eq_import_warn(&r->import,
                            "the Fc of LS and HS with a Q is read as a corner, as Equalizer APO "
                            "does; older AutoEq files need --shelf midpoint");
@@ -291,13 +294,13 @@ static void move_to_midpoint(const filter_line *line, eq_band *band)
 
 static void set_width(const filter_line *line, eq_band *band)
 {
-    const double usual_slope = 0.9;
+    const double default_slope = 0.9;
     const double *v = line->values;
     bool is_shelf = eq_band_uses(band, EQ_USES_SLOPE);
-    band->width = v[Q] > 0 ? v[Q] : line->code->usual_q;
+    band->width = v[Q] > 0 ? v[Q] : line->code->default_q;
     if (is_shelf && (v[SLOPE] > 0 || v[Q] == 0)) {
         band->width_unit = EQ_WIDTH_SLOPE;
-        band->width = v[SLOPE] > 0 ? v[SLOPE] / 12 : usual_slope;
+        band->width = v[SLOPE] > 0 ? v[SLOPE] / 12 : default_slope;
     } else if (!is_shelf && v[BW] > 0) {
         band->width_unit = EQ_WIDTH_OCTAVES;
         band->width = v[BW];
@@ -343,7 +346,7 @@ static bool read_filter(eq_apo_reader *r, char *text, bool enabled, eq_error *er
         return read_iir(r, text + length, enabled, error);
     for (size_t i = 0; i < EQ_COUNT(codes); i++) {
         if (is_word(text, length, codes[i].code)) {
-            filter_line line = {.reader = r, .code = &codes[i], .ignores_strays = !enabled};
+            filter_line line = {.reader = r, .code = &codes[i], .ignores_extra_numbers = !enabled};
             eq_apo_check_case(r, text, codes[i].code);
             return read_fields(&line, text + length, error) && add_band(&line, enabled, error);
         }
@@ -365,7 +368,8 @@ static bool has_room(const eq_importer *import)
     return true;
 }
 
-/* A filter that is OFF becomes a muted band if it can, and changes no sound if it cannot. */
+/* A filter that is OFF becomes a muted band if it is valid and there is room, and is otherwise
+ * dropped. */
 bool eq_apo_filter(eq_apo_reader *r, char *value, eq_error *error)
 {
     size_t length = strspn(value, LETTERS);
@@ -384,9 +388,9 @@ bool eq_apo_filter(eq_apo_reader *r, char *value, eq_error *error)
 bool eq_apo_preamp(eq_apo_reader *r, char *value, eq_error *error)
 {
     size_t length = number_length(value);
-    const char *stray = length > 0 ? strpbrk(value + length, DIGITS) : NULL;
-    if (stray)
-        warn_of_stray_number(&r->import, stray);
+    const char *extra = length > 0 ? strpbrk(value + length, DIGITS) : NULL;
+    if (extra)
+        warn_of_extra_number(&r->import, extra);
     if (length > 0)
         value[length] = '\0';
     double gain_db;

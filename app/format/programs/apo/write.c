@@ -1,4 +1,5 @@
-/* Shelves are written as LSC and HSC with a Q, which every importer reads alike. */
+/* Writes Equalizer APO's configuration. Shelves are written as LSC and HSC with a Q, which every
+ * importer reads alike. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,7 +19,7 @@ static const struct {
 typedef struct {
     FILE *out;
     const eq_compiled *compiled;
-    unsigned channel_mask; /* as a band has it */
+    unsigned channel_mask; /* of the last Channel line; 0 for all */
     unsigned filter_count;
     bool depends_on_rate;
 } writer;
@@ -48,7 +49,7 @@ static void select_channel(writer *w, unsigned channel)
     select_channels(w, w->compiled->image.output_count > 1 ? 1U << channel : 0);
 }
 
-/* In steps, where it is more than one band could hold. */
+/* A gain beyond the range of one band is written as several Preamp lines. */
 static void write_preamp(const writer *w, double gain_db)
 {
     do {
@@ -77,7 +78,7 @@ static void write_iir(writer *w, const eq_biquad *c, bool enabled)
 }
 
 /* Returns false for a band that APO has no code for. */
-static bool write_coded(writer *w, const eq_band *band, bool enabled)
+static bool write_named_filter(writer *w, const eq_band *band, bool enabled)
 {
     const char *code = NULL;
     for (size_t i = 0; i < EQ_COUNT(codes); i++)
@@ -96,12 +97,12 @@ static bool write_coded(writer *w, const eq_band *band, bool enabled)
     return true;
 }
 
-/* A code holds at any rate, so IIR is the last resort. */
+/* A named filter is right at any rate, so IIR is the last resort. */
 static void write_section(writer *w, const eq_biquad *section, bool enabled)
 {
     eq_band band;
     if (!eq_recover_band(section, 0, w->compiled->design.rate_hz, &band) ||
-        !write_coded(w, &band, enabled))
+        !write_named_filter(w, &band, enabled))
         write_iir(w, section, enabled);
 }
 
@@ -114,22 +115,23 @@ static void write_gain(writer *w, double gain, bool enabled)
 }
 
 /* A width in octaves can amount to a Q that no band may have. */
-static bool has_plain_q(const eq_band *band, double rate_hz)
+static bool has_valid_q(const eq_band *band, double rate_hz)
 {
     double q = eq_band_q(band, rate_hz);
     return q >= eq_width_range(EQ_WIDTH_Q).min && q <= eq_width_range(EQ_WIDTH_Q).max;
 }
 
-/* A band above half the rate is bypassed here, but would be unstable in APO, so it is OFF. */
+/* A band above the Nyquist frequency is bypassed in eqlab, but would be unstable in APO, so it is
+ * written as OFF. Only a muted band can fail to be designed here. */
 static void write_band(writer *w, const eq_band *band)
 {
     double rate_hz = w->compiled->design.rate_hz;
     bool enabled = band->enabled && eq_band_fits_rate(band, rate_hz);
     select_channels(w, band->channel_mask);
     eq_band_sections design;
-    eq_error only_if_muted;
-    if ((has_plain_q(band, rate_hz) && write_coded(w, band, enabled)) ||
-        !eq_band_to_sections(band, rate_hz, &design, &only_if_muted))
+    eq_error ignored;
+    if ((has_valid_q(band, rate_hz) && write_named_filter(w, band, enabled)) ||
+        !eq_band_to_sections(band, rate_hz, &design, &ignored))
         return;
     if (design.gain != 1)
         write_gain(w, design.gain, enabled);
@@ -137,7 +139,7 @@ static void write_band(writer *w, const eq_band *band)
         write_section(w, &design.biquads[i], enabled);
 }
 
-static void write_stored_channel(writer *w, unsigned channel)
+static void write_quantized_channel(writer *w, unsigned channel)
 {
     eq_cascade cascade;
     eq_design_cascade(&w->compiled->design, channel, &cascade);
@@ -184,7 +186,7 @@ static void write_commands(writer *w, const eq_preset *preset)
     for (size_t i = 0; i < preset->band_count; i++)
         write_band(w, &preset->bands[i]);
     for (unsigned c = 0; !w->compiled->has_ideal && c < w->compiled->image.output_count; c++)
-        write_stored_channel(w, c);
+        write_quantized_channel(w, c);
     write_delays(w, preset);
 }
 

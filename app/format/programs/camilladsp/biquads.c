@@ -7,7 +7,7 @@
 #include "engine/band/recover.h"
 #include "engine/filter/analog.h"
 
-static eq_band named_band(const char *type)
+static eq_band band_of_type(const char *type)
 {
     eq_band band = eq_band_default();
     band.type = eq_table_find(&eq_band_types, type);
@@ -17,7 +17,7 @@ static eq_band named_band(const char *type)
 eq_band eq_camilla_gain_band(double gain_db, bool is_inverted)
 {
     bool fits = gain_db >= EQ_GAIN_RANGE_DB.min && gain_db <= EQ_GAIN_RANGE_DB.max;
-    eq_band band = named_band(fits ? "gain" : "raw");
+    eq_band band = band_of_type(fits ? "gain" : "raw");
     if (fits) {
         band.gain_db = gain_db;
         band.invert = is_inverted;
@@ -27,7 +27,8 @@ eq_band eq_camilla_gain_band(double gain_db, bool is_inverted)
     return band;
 }
 
-static bool add(eq_camilla_bands *bands, const eq_band *band, const eq_yaml *node, eq_error *error)
+static bool add_band(eq_camilla_bands *bands, const eq_band *band, const eq_yaml *node,
+                     eq_error *error)
 {
     if (!eq_band_check(band, error))
         return eq_fail_at(error, "%u", node->line);
@@ -73,15 +74,15 @@ static bool read_width(const eq_camilla_biquad *kind, const eq_yaml *parameters,
     return is_read;
 }
 
-static bool read_plain(const eq_camilla_biquad *kind, const eq_yaml *parameters,
-                       eq_camilla_bands *bands, eq_error *error)
+static bool read_simple(const eq_camilla_biquad *kind, const eq_yaml *parameters,
+                        eq_camilla_bands *bands, eq_error *error)
 {
-    eq_band band = named_band(kind->band_type);
+    eq_band band = band_of_type(kind->band_type);
     band.order = kind->order;
     return read_hz(parameters, "freq", &band.freq_hz, error) &&
            read_db(parameters, "gain", &band.gain_db, error) &&
            (kind->order == 1 || read_width(kind, parameters, &band, error)) &&
-           add(bands, &band, parameters, error);
+           add_band(bands, &band, parameters, error);
 }
 
 static bool read_free(const eq_camilla_biquad *kind, const eq_yaml *parameters,
@@ -102,8 +103,8 @@ static bool read_free(const eq_camilla_biquad *kind, const eq_yaml *parameters,
     eq_band band;
     eq_band level;
     eq_recover_scaled_band(&raw, precision, eq_import_rate(bands->import), &band, &level);
-    return ((level.gain_db == 0 && !level.invert) || add(bands, &level, parameters, error)) &&
-           add(bands, &band, parameters, error);
+    return ((level.gain_db == 0 && !level.invert) || add_band(bands, &level, parameters, error)) &&
+           add_band(bands, &band, parameters, error);
 }
 
 static bool read_general_notch(const eq_camilla_biquad *kind, const eq_yaml *parameters,
@@ -125,13 +126,14 @@ static bool read_general_notch(const eq_camilla_biquad *kind, const eq_yaml *par
     double pole = eq_prewarp(pole_hz, rate_hz);
     double ratio = pow(eq_prewarp(zero_hz, rate_hz) / pole, 2);
     double gain = is_unity_at_dc ? 1 / ratio : 1;
-    eq_band band = named_band("raw");
+    eq_band band = band_of_type("raw");
     band.raw = eq_bilinear((eq_analog){gain, 0, gain * ratio, 1, 1 / q, 1}, pole);
     band.raw_rate_hz = rate_hz;
-    return add(bands, &band, parameters, error);
+    return add_band(bands, &band, parameters, error);
 }
 
-/* A move that changes the response by less than about 0.0005 dB is not worth the digits. */
+/* Sets a Linkwitz transform's two frequencies, unless that would change its response by less than
+ * about 0.0005 dB, which is not worth the extra digits. */
 static void move_transform(eq_band *band, double from_hz, double to_hz)
 {
     double shift = fabs(from_hz / band->freq_hz - 1) * fmax(1, band->width) +
@@ -163,24 +165,24 @@ void eq_camilla_export_transform(eq_band *band, double rate_hz)
 static bool read_transform(const eq_camilla_biquad *kind, const eq_yaml *parameters,
                            eq_camilla_bands *bands, eq_error *error)
 {
-    eq_band band = named_band(kind->band_type);
+    eq_band band = band_of_type(kind->band_type);
     if (!read_hz(parameters, "freq_act", &band.freq_hz, error) ||
         !read_q(parameters, "q_act", &band.width, error) ||
         !read_hz(parameters, "freq_target", &band.target_freq_hz, error) ||
         !read_q(parameters, "q_target", &band.target_q, error))
         return false;
     import_transform(&band, bands->import->preset->target.rate_hz);
-    return add(bands, &band, parameters, error);
+    return add_band(bands, &band, parameters, error);
 }
 
-/* Beyond the order that one band holds, each pair of poles is a band. */
+/* For an order higher than one band holds, each pair of poles becomes a band. */
 static bool add_butterworth(eq_band band, unsigned order, const eq_yaml *node,
                             eq_camilla_bands *bands, eq_error *error)
 {
     for (unsigned k = (order + 1) / 2; k-- > 0;) {
         band.order = 2 * k + 1 == order ? 1 : 2;
         band.width = 1 / (2 * sin(M_PI * (2 * k + 1) / (2 * order)));
-        if (!add(bands, &band, node, error))
+        if (!add_band(bands, &band, node, error))
             return false;
     }
     return true;
@@ -191,7 +193,7 @@ static bool read_family(const eq_camilla_biquad *kind, const eq_yaml *parameters
 {
     const eq_family *family = eq_table_find(&eq_families, kind->family);
     const eq_yaml *node = eq_yaml_get(parameters, "order");
-    eq_band band = named_band(kind->band_type);
+    eq_band band = band_of_type(kind->band_type);
     if (!read_hz(parameters, "freq", &band.freq_hz, error) ||
         !eq_yaml_whole(node, EQ_UNIT_NONE, (eq_range){1, 128}, &band.order, error))
         return false;
@@ -199,7 +201,7 @@ static bool read_family(const eq_camilla_biquad *kind, const eq_yaml *parameters
     unsigned passes = family->has_even_orders_only ? 2 : 1;
     if (band.order <= EQ_MAX_ORDER || band.order % passes != 0) {
         band.family = family;
-        return add(bands, &band, node, error);
+        return add_band(bands, &band, node, error);
     }
     for (unsigned i = 0; i < passes; i++)
         if (!add_butterworth(band, band.order / passes, node, bands, error))
@@ -214,14 +216,14 @@ static bool read_tilt(const eq_camilla_biquad *kind, const eq_yaml *parameters,
     double tilt_db = 0;
     if (!read_db(parameters, "gain", &tilt_db, error))
         return false;
-    eq_band low = named_band("lowshelf");
-    eq_band high = named_band("highshelf");
+    eq_band low = band_of_type("lowshelf");
+    eq_band high = band_of_type("highshelf");
     low.freq_hz = 110;
     high.freq_hz = 3500;
     low.width = high.width = 0.35;
     low.gain_db = -tilt_db / 2;
     high.gain_db = tilt_db / 2;
-    return add(bands, &low, parameters, error) && add(bands, &high, parameters, error);
+    return add_band(bands, &low, parameters, error) && add_band(bands, &high, parameters, error);
 }
 
 static bool read_five_points(const eq_camilla_biquad *kind, const eq_yaml *parameters,
@@ -236,11 +238,11 @@ static bool read_five_points(const eq_camilla_biquad *kind, const eq_yaml *param
     };
     (void)kind;
     for (size_t i = 0; i < EQ_COUNT(points); i++) {
-        eq_band band = named_band(points[i].type);
+        eq_band band = band_of_type(points[i].type);
         if (!read_hz(parameters, points[i].freq, &band.freq_hz, error) ||
             !read_db(parameters, points[i].gain, &band.gain_db, error) ||
             !read_q(parameters, points[i].q, &band.width, error) ||
-            !add(bands, &band, parameters, error))
+            !add_band(bands, &band, parameters, error))
             return false;
     }
     return true;
@@ -262,7 +264,8 @@ static bool check_commas(const eq_yaml *list, eq_error *error)
                         "some of these commas may be decimal; write the list as [1.5, 2.5]");
 }
 
-/* Peaks that share the range evenly in octaves. Those at 0 dB are left out. */
+/* A GraphicEqualizer is peaks that divide its range evenly in octaves. Those at 0 dB are left
+ * out. */
 static bool read_graphic(const eq_camilla_biquad *kind, const eq_yaml *parameters,
                          eq_camilla_bands *bands, eq_error *error)
 {
@@ -276,13 +279,13 @@ static bool read_graphic(const eq_camilla_biquad *kind, const eq_yaml *parameter
     if (hz.min >= hz.max)
         return eq_yaml_fail(error, parameters->line, "freq_min must be under freq_max");
 
-    eq_band band = named_band("peak");
+    eq_band band = band_of_type("peak");
     band.width_unit = EQ_WIDTH_OCTAVES;
     for (size_t i = 0; i < gains->count; i++) {
         band.width = log2(hz.max / hz.min) / (double)gains->count;
         band.freq_hz = hz.min * exp2(((double)i + 0.5) * band.width);
         if (!eq_yaml_number(gains->items[i], EQ_UNIT_DB, EQ_GAIN_RANGE_DB, &band.gain_db, error) ||
-            (fabs(band.gain_db) > 0.001 && !add(bands, &band, gains->items[i], error)))
+            (fabs(band.gain_db) > 0.001 && !add_band(bands, &band, gains->items[i], error)))
             return false;
     }
     return true;
@@ -290,19 +293,19 @@ static bool read_graphic(const eq_camilla_biquad *kind, const eq_yaml *parameter
 
 /* clang-format off */
 static const eq_camilla_biquad kinds[] = {
-    {{"Peaking", ""}, "freq gain", "q bandwidth", read_plain, "peak", NULL, 2},
-    {{"Lowshelf", ""}, "freq gain", "q slope", read_plain, "lowshelf", NULL, 2},
-    {{"Highshelf", ""}, "freq gain", "q slope", read_plain, "highshelf", NULL, 2},
-    {{"Lowpass", ""}, "freq", "q", read_plain, "lowpass", NULL, 2},
-    {{"Highpass", ""}, "freq", "q", read_plain, "highpass", NULL, 2},
-    {{"Notch", ""}, "freq", "q bandwidth", read_plain, "notch", NULL, 2},
-    {{"Bandpass", ""}, "freq", "q bandwidth", read_plain, "bandpass", NULL, 2},
-    {{"Allpass", ""}, "freq", "q bandwidth", read_plain, "allpass", NULL, 2},
-    {{"LowshelfFO", ""}, "freq gain", "", read_plain, "lowshelf", NULL, 1},
-    {{"HighshelfFO", ""}, "freq gain", "", read_plain, "highshelf", NULL, 1},
-    {{"LowpassFO", ""}, "freq", "", read_plain, "lowpass", NULL, 1},
-    {{"HighpassFO", ""}, "freq", "", read_plain, "highpass", NULL, 1},
-    {{"AllpassFO", ""}, "freq", "", read_plain, "allpass", NULL, 1},
+    {{"Peaking", ""}, "freq gain", "q bandwidth", read_simple, "peak", NULL, 2},
+    {{"Lowshelf", ""}, "freq gain", "q slope", read_simple, "lowshelf", NULL, 2},
+    {{"Highshelf", ""}, "freq gain", "q slope", read_simple, "highshelf", NULL, 2},
+    {{"Lowpass", ""}, "freq", "q", read_simple, "lowpass", NULL, 2},
+    {{"Highpass", ""}, "freq", "q", read_simple, "highpass", NULL, 2},
+    {{"Notch", ""}, "freq", "q bandwidth", read_simple, "notch", NULL, 2},
+    {{"Bandpass", ""}, "freq", "q bandwidth", read_simple, "bandpass", NULL, 2},
+    {{"Allpass", ""}, "freq", "q bandwidth", read_simple, "allpass", NULL, 2},
+    {{"LowshelfFO", ""}, "freq gain", "", read_simple, "lowshelf", NULL, 1},
+    {{"HighshelfFO", ""}, "freq gain", "", read_simple, "highshelf", NULL, 1},
+    {{"LowpassFO", ""}, "freq", "", read_simple, "lowpass", NULL, 1},
+    {{"HighpassFO", ""}, "freq", "", read_simple, "highpass", NULL, 1},
+    {{"AllpassFO", ""}, "freq", "", read_simple, "allpass", NULL, 1},
     {{"LinkwitzTransform", ""}, "freq_act q_act freq_target q_target", "", read_transform,
      "linkwitz-transform", NULL, 2},
     {{"Free", ""}, "b0 b1 b2 a1 a2", "", read_free, NULL, NULL, 0},

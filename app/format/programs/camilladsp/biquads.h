@@ -5,7 +5,7 @@
 #include "app/format/programs/import.h"
 #include "app/format/text/yaml.h"
 
-/* What one filter of the file comes to. */
+/* The bands that one CamillaDSP filter becomes. */
 typedef struct {
     eq_importer *import; /* for the rate */
     size_t count;
@@ -20,17 +20,19 @@ struct eq_camilla_biquad {
     bool (*read)(const eq_camilla_biquad *kind, const eq_yaml *parameters, eq_camilla_bands *bands,
                  eq_error *error);
 
-    /* The band that it is, where it is one. Those with a family are BiquadCombos. */
+    /* The equivalent band, or NULL if there is no single one. A row with a family is a
+     * BiquadCombo. */
     const char *band_type, *family;
     unsigned order;
 };
 
 extern const eq_table eq_camilla_biquads;
 
-/* A gain band, or a raw one for a level beyond that. Silence is the least that a band may pass. */
+/* A gain band, or a raw band for a gain beyond a gain band's range. Silence becomes the lowest gain
+ * that a band may have. */
 eq_band eq_camilla_gain_band(double gain_db, bool is_inverted);
 
-/* Reads the `parameters` of either kind of filter. */
+/* Reads the `parameters` of a Biquad or a BiquadCombo. */
 bool eq_camilla_read_biquad(const eq_yaml *parameters, eq_camilla_bands *bands, eq_error *error);
 
 /* CamillaDSP warps a Linkwitz transform once, midway between its two frequencies, and eqlab warps

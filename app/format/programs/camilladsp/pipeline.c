@@ -5,10 +5,10 @@
 
 #include "app/format/programs/camilladsp/biquads.h"
 
-void eq_pipeline_init(eq_pipeline *pipeline, unsigned width)
+void eq_pipeline_init(eq_pipeline *pipeline, unsigned channel_count)
 {
-    pipeline->width = width ? width : EQ_MAX_CHANNELS;
-    pipeline->is_width_known = width != 0;
+    pipeline->channel_count = channel_count ? channel_count : EQ_MAX_CHANNELS;
+    pipeline->is_count_known = channel_count != 0;
     pipeline->band_count = 0;
     for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++)
         pipeline->channels[c] = (eq_pipeline_channel){.input = c};
@@ -16,8 +16,9 @@ void eq_pipeline_init(eq_pipeline *pipeline, unsigned width)
 
 uint64_t eq_pipeline_all_channels(const eq_pipeline *pipeline)
 {
-    return pipeline->width < EQ_PIPELINE_MAX_CHANNELS ? (UINT64_C(1) << pipeline->width) - 1
-                                                      : UINT64_MAX;
+    return pipeline->channel_count < EQ_PIPELINE_MAX_CHANNELS
+               ? (UINT64_C(1) << pipeline->channel_count) - 1
+               : UINT64_MAX;
 }
 
 bool eq_pipeline_add_band(eq_pipeline *pipeline, const eq_pipeline_band *placed, eq_error *error)
@@ -41,39 +42,39 @@ bool eq_pipeline_add_band(eq_pipeline *pipeline, const eq_pipeline_band *placed,
     return true;
 }
 
-void eq_pipeline_route(eq_pipeline *pipeline, const unsigned *sources, unsigned width)
+void eq_pipeline_route(eq_pipeline *pipeline, const unsigned *sources, unsigned channel_count)
 {
     eq_pipeline_channel old[EQ_PIPELINE_MAX_CHANNELS];
     memcpy(old, pipeline->channels, sizeof old);
-    for (unsigned c = 0; c < width; c++)
+    for (unsigned c = 0; c < channel_count; c++)
         pipeline->channels[c] = sources[c] == EQ_NO_SOURCE
                                     ? (eq_pipeline_channel){.input = EQ_NO_SOURCE}
                                     : old[sources[c]];
     for (size_t i = 0; i < pipeline->band_count; i++) {
         uint64_t channels = 0;
-        for (unsigned c = 0; c < width; c++)
+        for (unsigned c = 0; c < channel_count; c++)
             if (sources[c] != EQ_NO_SOURCE)
                 channels |= (pipeline->bands[i].channels >> sources[c] & 1) << c;
         pipeline->bands[i].channels = channels;
     }
-    pipeline->width = width;
-    pipeline->is_width_known = true;
+    pipeline->channel_count = channel_count;
+    pipeline->is_count_known = true;
 }
 
-static bool set_route(const eq_pipeline_channel *path, unsigned channel, eq_preset *preset,
+static bool set_route(const eq_pipeline_channel *state, unsigned channel, eq_preset *preset,
                       eq_error *error)
 {
     eq_route *route = &preset->routes[channel];
     double frames_per_ms = preset->target.rate_hz / 1000.0;
-    unsigned input = path->input == EQ_NO_SOURCE ? 0 : path->input;
+    unsigned input = state->input == EQ_NO_SOURCE ? 0 : state->input;
     if (input >= EQ_MAX_CHANNELS)
         return eq_fail(error, "channel %u is fed by capture channel %u; use 0 to %d", channel,
                        input, EQ_MAX_CHANNELS - 1);
     route->source = input == channel ? 0 : input + 1;
 
-    /* The file's own figure reads better, unless it could round to another sample. */
-    bool is_faithful = fabs(path->delay_ms * frames_per_ms - path->delay_frames) < 0.499;
-    route->delay_ms = is_faithful ? path->delay_ms : path->delay_frames / frames_per_ms;
+    /* The delay in ms is easier to read, and is kept unless it could round to another sample. */
+    bool rounds_alike = fabs(state->delay_ms * frames_per_ms - state->delay_frames) < 0.499;
+    route->delay_ms = rounds_alike ? state->delay_ms : state->delay_frames / frames_per_ms;
     return route->delay_ms <= EQ_DELAY_RANGE_MS.max ||
            eq_fail(error, "the delays of channel %u add up to %g ms; use up to %g", channel,
                    route->delay_ms, EQ_DELAY_RANGE_MS.max);
@@ -104,33 +105,34 @@ static bool insert_bands(const eq_pipeline *pipeline, eq_preset *preset, eq_erro
     return true;
 }
 
-/* A preset has an output for each input that it uses. Those that the pipeline lacks are silent. */
-static void fit_width(eq_pipeline *pipeline)
+/* A preset has an output for each input that it uses, so silent outputs are added where the
+ * pipeline has fewer. Silent outputs beyond the last that a preset can have are dropped. */
+static void fit_channel_count(eq_pipeline *pipeline)
 {
-    while (pipeline->width > EQ_MAX_CHANNELS &&
-           pipeline->channels[pipeline->width - 1].input == EQ_NO_SOURCE)
-        pipeline->width--;
+    while (pipeline->channel_count > EQ_MAX_CHANNELS &&
+           pipeline->channels[pipeline->channel_count - 1].input == EQ_NO_SOURCE)
+        pipeline->channel_count--;
     unsigned sources[EQ_PIPELINE_MAX_CHANNELS];
-    unsigned width = pipeline->width;
+    unsigned channel_count = pipeline->channel_count;
     for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++) {
         unsigned input = pipeline->channels[c].input;
-        sources[c] = c < pipeline->width ? c : EQ_NO_SOURCE;
-        if (c < pipeline->width && input < EQ_MAX_CHANNELS && input >= width)
-            width = input + 1;
+        sources[c] = c < pipeline->channel_count ? c : EQ_NO_SOURCE;
+        if (c < pipeline->channel_count && input < EQ_MAX_CHANNELS && input >= channel_count)
+            channel_count = input + 1;
     }
-    if (width > pipeline->width)
-        eq_pipeline_route(pipeline, sources, width);
+    if (channel_count > pipeline->channel_count)
+        eq_pipeline_route(pipeline, sources, channel_count);
 }
 
 bool eq_pipeline_to_preset(eq_pipeline *pipeline, unsigned line, eq_preset *preset, eq_error *error)
 {
-    fit_width(pipeline);
-    if (pipeline->width > EQ_MAX_CHANNELS)
-        return eq_yaml_fail(error, line, "%u output channels; use up to %d", pipeline->width,
-                            EQ_MAX_CHANNELS);
+    fit_channel_count(pipeline);
+    if (pipeline->channel_count > EQ_MAX_CHANNELS)
+        return eq_yaml_fail(error, line, "%u output channels; use up to %d",
+                            pipeline->channel_count, EQ_MAX_CHANNELS);
 
     eq_band silence = eq_camilla_gain_band(-(double)INFINITY, false);
-    for (unsigned c = 0; c < pipeline->width; c++) {
+    for (unsigned c = 0; c < pipeline->channel_count; c++) {
         if (!set_route(&pipeline->channels[c], c, preset, error))
             return eq_fail_at(error, "%u", line);
         silence.channel_mask |= (uint8_t)((pipeline->channels[c].input == EQ_NO_SOURCE) << c);
@@ -140,8 +142,8 @@ bool eq_pipeline_to_preset(eq_pipeline *pipeline, unsigned line, eq_preset *pres
     if (silence.channel_mask && !eq_preset_insert(preset, preset->band_count, &silence, error))
         return eq_fail_at(error, "%u", line);
 
-    unsigned least = eq_preset_min_channel_count(preset);
-    if (pipeline->is_width_known && least > 1 && pipeline->width > least)
-        preset->target.channel_count = pipeline->width;
+    unsigned min_count = eq_preset_min_channel_count(preset);
+    if (pipeline->is_count_known && min_count > 1 && pipeline->channel_count > min_count)
+        preset->target.channel_count = pipeline->channel_count;
     return true;
 }

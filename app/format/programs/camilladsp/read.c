@@ -15,7 +15,7 @@ static const char sections[] = "title description devices filters mixers process
 typedef struct {
     const eq_yaml *filters, *mixers;
     unsigned capture_count;
-    size_t weight; /* of all that the steps have named, since a name repeats its filter */
+    size_t expanded_size; /* of all the filters and mixers named so far, with repeats */
     eq_importer import;
     eq_pipeline pipeline;
 } reader;
@@ -28,7 +28,7 @@ typedef struct {
     const eq_yaml *node, *parameters;
     uint64_t channels;
     bool is_bypassed;
-} use;
+} filter_use;
 
 /* The importer, set to the line of `node` for eq_import_warn. */
 static eq_importer *importer_at(reader *r, const eq_yaml *node)
@@ -37,26 +37,26 @@ static eq_importer *importer_at(reader *r, const eq_yaml *node)
     return &r->import;
 }
 
-static bool place(const use *u, const eq_band *band, size_t part, eq_error *error)
+static bool add_band(const filter_use *u, const eq_band *band, size_t part, eq_error *error)
 {
     eq_pipeline_band placed = {*band, u->channels, u->node, part};
     placed.band.enabled = !u->is_bypassed;
     return eq_pipeline_add_band(&u->reader->pipeline, &placed, error);
 }
 
-static bool apply_biquad(const use *u, eq_error *error)
+static bool apply_biquad(const filter_use *u, eq_error *error)
 {
     eq_camilla_bands bands = {.import = &u->reader->import};
     if (!eq_camilla_read_biquad(u->parameters, &bands, error))
         return false;
     for (size_t i = 0; i < bands.count; i++)
-        if (!place(u, &bands.bands[i], i, error))
+        if (!add_band(u, &bands.bands[i], i, error))
             return false;
     return true;
 }
 
 /* `gain_db` is minus infinity for silence. */
-static bool read_level(const eq_yaml *map, double *gain_db, bool *is_inverted, eq_error *error)
+static bool read_gain(const eq_yaml *map, double *gain_db, bool *is_inverted, eq_error *error)
 {
     static const eq_choice scales[] = {{"dB", ""}, {"linear", ""}};
     static const eq_table table = EQ_TABLE("scale", scales);
@@ -74,25 +74,25 @@ static bool read_level(const eq_yaml *map, double *gain_db, bool *is_inverted, e
     return true;
 }
 
-/* CamillaDSP allows more than one band holds, even a raw one. */
-static bool place_level(const use *u, double gain_db, bool is_inverted, eq_error *error)
+/* CamillaDSP allows more gain than one band holds, even a raw band, so a gain may take two. */
+static bool add_gain(const filter_use *u, double gain_db, bool is_inverted, eq_error *error)
 {
     double extra_db = eq_db_to_gain(gain_db) > EQ_RAW_RANGE.max ? EQ_GAIN_RANGE_DB.max : 0;
     eq_band band = eq_camilla_gain_band(gain_db - extra_db, is_inverted);
     eq_band extra = eq_camilla_gain_band(extra_db, false);
-    return place(u, &band, 0, error) && (extra_db == 0 || place(u, &extra, 1, error));
+    return add_band(u, &band, 0, error) && (extra_db == 0 || add_band(u, &extra, 1, error));
 }
 
-static bool apply_gain(const use *u, eq_error *error)
+static bool apply_gain(const filter_use *u, eq_error *error)
 {
     double gain_db = 0;
     bool is_inverted = false;
     return eq_yaml_check_keys(u->parameters, "gain", "inverted mute scale", error) &&
-           read_level(u->parameters, &gain_db, &is_inverted, error) &&
-           place_level(u, gain_db, is_inverted, error);
+           read_gain(u->parameters, &gain_db, &is_inverted, error) &&
+           add_gain(u, gain_db, is_inverted, error);
 }
 
-static bool apply_delay(const use *u, eq_error *error)
+static bool apply_delay(const filter_use *u, eq_error *error)
 {
     static const struct unit {
         eq_choice id;
@@ -127,7 +127,7 @@ static bool apply_delay(const use *u, eq_error *error)
 
 static const struct filter_kind {
     eq_choice id;
-    bool (*apply)(const use *u, eq_error *error); /* NULL where eqlab has no such thing */
+    bool (*apply)(const filter_use *u, eq_error *error); /* NULL where eqlab has no such thing */
 } filter_kinds[] = {
     {{"Biquad", ""}, apply_biquad}, {{"BiquadCombo", ""}, apply_biquad},
     {{"Gain", ""}, apply_gain},     {{"Delay", ""}, apply_delay},
@@ -146,7 +146,8 @@ static bool apply_filter(reader *r, const eq_yaml *filter, uint64_t channels, bo
         return false;
     if (kind->apply)
         return kind->apply(
-            &(use){r, filter, eq_yaml_get(filter, "parameters"), channels, is_bypassed}, error);
+            &(filter_use){r, filter, eq_yaml_get(filter, "parameters"), channels, is_bypassed},
+            error);
     if (!is_bypassed)
         eq_import_warn(importer_at(r, filter),
                        "'%.60s' is left out: eqlab has no %s filter, so the sound will differ",
@@ -156,22 +157,22 @@ static bool apply_filter(reader *r, const eq_yaml *filter, uint64_t channels, bo
 
 /* ---- Mixers ------------------------------------------------------------------------------ */
 
-/* What a mixer feeds one of its outputs. */
+/* The source that a mixer gives one of its outputs. */
 typedef struct {
-    const eq_yaml *node; /* NULL for nothing */
+    const eq_yaml *node; /* NULL for silence */
     double gain_db;
     unsigned channel;
     bool is_inverted;
-} feed;
+} mixer_source;
 
-static bool read_source(reader *r, const eq_yaml *source, unsigned in_count, feed *chosen,
+static bool read_source(reader *r, const eq_yaml *source, unsigned in_count, mixer_source *chosen,
                         eq_error *error)
 {
-    feed next = {.node = source};
+    mixer_source next = {.node = source};
     if (!eq_yaml_check_keys(source, "channel", "gain inverted mute scale", error) ||
         !eq_yaml_whole(eq_yaml_get(source, "channel"), EQ_UNIT_NONE, (eq_range){0, in_count - 1},
                        &next.channel, error) ||
-        !read_level(source, &next.gain_db, &next.is_inverted, error))
+        !read_gain(source, &next.gain_db, &next.is_inverted, error))
         return false;
     if (isinf(next.gain_db))
         return true;
@@ -186,7 +187,7 @@ static bool read_source(reader *r, const eq_yaml *source, unsigned in_count, fee
 }
 
 static bool read_mapping(reader *r, const eq_yaml *mapping, unsigned in_count, unsigned out_count,
-                         feed *feeds, eq_error *error)
+                         mixer_source *mixer_sources, eq_error *error)
 {
     const eq_yaml *sources = eq_yaml_get(mapping, "sources");
     unsigned dest = 0;
@@ -198,22 +199,22 @@ static bool read_mapping(reader *r, const eq_yaml *mapping, unsigned in_count, u
         !eq_yaml_expect(sources, EQ_YAML_LIST, error))
         return false;
     for (size_t i = 0; i < sources->count && !is_mute; i++)
-        if (!read_source(r, sources->items[i], in_count, &feeds[dest], error))
+        if (!read_source(r, sources->items[i], in_count, &mixer_sources[dest], error))
             return false;
     return true;
 }
 
-static bool read_widths(const eq_pipeline *pipeline, const eq_yaml *channels, unsigned *in_count,
-                        unsigned *out_count, eq_error *error)
+static bool read_channel_counts(const eq_pipeline *pipeline, const eq_yaml *channels,
+                                unsigned *in_count, unsigned *out_count, eq_error *error)
 {
     eq_range range = {1, EQ_PIPELINE_MAX_CHANNELS};
     if (!eq_yaml_check_keys(channels, "in out", "", error) ||
         !eq_yaml_whole(eq_yaml_get(channels, "in"), EQ_UNIT_NONE, range, in_count, error) ||
         !eq_yaml_whole(eq_yaml_get(channels, "out"), EQ_UNIT_NONE, range, out_count, error))
         return false;
-    return !pipeline->is_width_known || *in_count == pipeline->width ||
+    return !pipeline->is_count_known || *in_count == pipeline->channel_count ||
            eq_yaml_fail(error, channels->line, "this mixer takes %u channels, and is given %u",
-                        *in_count, pipeline->width);
+                        *in_count, pipeline->channel_count);
 }
 
 static bool apply_mixer(reader *r, const eq_yaml *mixer, eq_error *error)
@@ -222,23 +223,24 @@ static bool apply_mixer(reader *r, const eq_yaml *mixer, eq_error *error)
     unsigned in_count = 1;
     unsigned out_count = 1;
     if (!eq_yaml_check_keys(mixer, "channels mapping", "labels", error) ||
-        !read_widths(&r->pipeline, eq_yaml_get(mixer, "channels"), &in_count, &out_count, error) ||
+        !read_channel_counts(&r->pipeline, eq_yaml_get(mixer, "channels"), &in_count, &out_count,
+                             error) ||
         !eq_yaml_expect(mappings, EQ_YAML_LIST, error))
         return false;
 
-    feed feeds[EQ_PIPELINE_MAX_CHANNELS] = {0};
+    mixer_source mixer_sources[EQ_PIPELINE_MAX_CHANNELS] = {0};
     for (size_t i = 0; i < mappings->count; i++)
-        if (!read_mapping(r, mappings->items[i], in_count, out_count, feeds, error))
+        if (!read_mapping(r, mappings->items[i], in_count, out_count, mixer_sources, error))
             return false;
 
     unsigned sources[EQ_PIPELINE_MAX_CHANNELS];
     for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++)
-        sources[c] = feeds[c].node ? feeds[c].channel : EQ_NO_SOURCE;
+        sources[c] = mixer_sources[c].node ? mixer_sources[c].channel : EQ_NO_SOURCE;
     eq_pipeline_route(&r->pipeline, sources, out_count);
     for (unsigned c = 0; c < out_count; c++) {
-        use u = {.reader = r, .node = feeds[c].node, .channels = UINT64_C(1) << c};
-        if ((feeds[c].gain_db != 0 || feeds[c].is_inverted) &&
-            !place_level(&u, feeds[c].gain_db, feeds[c].is_inverted, error))
+        filter_use u = {.reader = r, .node = mixer_sources[c].node, .channels = UINT64_C(1) << c};
+        if ((mixer_sources[c].gain_db != 0 || mixer_sources[c].is_inverted) &&
+            !add_gain(&u, mixer_sources[c].gain_db, mixer_sources[c].is_inverted, error))
             return false;
     }
     return true;
@@ -273,7 +275,7 @@ bool eq_camilla_recognises(const eq_input *input)
             has_key(text, "mapping", true) || has_key(text, "names", true));
 }
 
-/* Puts the rate and the capture's channel count in place of their tokens. */
+/* Replaces $samplerate$ and $channels$ in a name by their values. */
 static void expand_name(const reader *r, const char *name, char *out, size_t size)
 {
     const struct {
@@ -309,11 +311,12 @@ static bool look_up(reader *r, const eq_yaml *section, const char *noun, const e
             error, name->line,
             "there is no %s '%.60s'; define it under `%ss`, in the same letter case", noun,
             expanded, noun);
-    r->weight += (*found)->weight;
-    return r->weight <= EQ_MAX_YAML_SIZE ||
-           eq_yaml_fail(error, name->line,
-                        "too large, with its names spelt out; use up to %d values",
-                        EQ_MAX_YAML_SIZE);
+    r->expanded_size += (*found)->expanded_size;
+    return r->expanded_size <= EQ_MAX_YAML_SIZE ||
+           eq_yaml_fail(
+               error, name->line,
+               "too large, with every use of a filter or mixer counted; use up to %d values",
+               EQ_MAX_YAML_SIZE);
 }
 
 static bool run_names(reader *r, const eq_yaml *names, uint64_t channels, bool is_bypassed,
@@ -324,7 +327,7 @@ static bool run_names(reader *r, const eq_yaml *names, uint64_t channels, bool i
         bool is_run = look_up(r, r->filters, "filter", names->items[i], &filter, error) &&
                       apply_filter(r, filter, channels, is_bypassed, error);
         /* CamillaDSP never looks into a bypassed step, so what is wrong there harms nothing. */
-        if (!is_run && (!is_bypassed || r->weight > EQ_MAX_YAML_SIZE))
+        if (!is_run && (!is_bypassed || r->expanded_size > EQ_MAX_YAML_SIZE))
             return false;
     }
     return true;
@@ -333,7 +336,8 @@ static bool run_names(reader *r, const eq_yaml *names, uint64_t channels, bool i
 static bool add_channel(const reader *r, const eq_yaml *node, uint64_t *channels, eq_error *error)
 {
     unsigned channel = 0;
-    if (!eq_yaml_whole(node, EQ_UNIT_NONE, (eq_range){0, r->pipeline.width - 1}, &channel, error))
+    if (!eq_yaml_whole(node, EQ_UNIT_NONE, (eq_range){0, r->pipeline.channel_count - 1}, &channel,
+                       error))
         return false;
     if (*channels >> channel & 1)
         return eq_yaml_fail(error, node->line, "channel %u is listed twice; keep one", channel);

@@ -1,4 +1,4 @@
-/* A whole configuration, in the keys that CamillaDSP 3 and 4 share. */
+/* Writes a whole CamillaDSP configuration, in the keys that versions 3 and 4 share. */
 #include <math.h>
 #include <string.h>
 
@@ -12,7 +12,7 @@
 typedef struct {
     FILE *out;
     uint32_t rate_hz;
-    bool is_naming;
+    bool is_in_pipeline;
     size_t count;
 
     unsigned channels; /* of the filters to come; 0 for all */
@@ -30,23 +30,24 @@ static void use_step(writer *w, unsigned channels, bool is_bypassed)
 static void write_step(const writer *w)
 {
     fputs("  - type: Filter\n", w->out);
-    const char *joint = "    channels: [";
+    const char *separator = "    channels: [";
     for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
         if (w->channels >> c & 1) {
-            fprintf(w->out, "%s%u", joint, c);
-            joint = ", ";
+            fprintf(w->out, "%s%u", separator, c);
+            separator = ", ";
         }
     }
     fprintf(w->out, "%s%s    names:\n", w->channels ? "]\n" : "",
             w->is_bypassed ? "    bypassed: true\n" : "");
 }
 
-/* True if the caller is to write the parameters. */
+/* Defines a filter, or names it in the pipeline. Returns true if the caller must write its
+ * parameters. */
 static bool begin_filter(writer *w, const char *name, const char *type)
 {
     if (w->count++ == 0)
-        fputs(w->is_naming ? "" : "\nfilters:\n", w->out);
-    if (!w->is_naming) {
+        fputs(w->is_in_pipeline ? "" : "\nfilters:\n", w->out);
+    if (!w->is_in_pipeline) {
         fprintf(w->out, "  %s_%zu:\n    type: %s\n    parameters:\n", name, w->count, type);
         return true;
     }
@@ -67,19 +68,19 @@ static void put_exactly(const writer *w, const char *key, double value)
             number.text + digits);
 }
 
-/* So that 12 times 0.7 is 8.4. */
-static void put(const writer *w, const char *key, double value)
+/* Rounds away binary error, so that 12 times 0.7 is 8.4. */
+static void put_rounded(const writer *w, const char *key, double value)
 {
     put_exactly(w, key, round(value * 1e10) / 1e10 + 0);
 }
 
-/* In as many filters as it takes to stay within the range of a gain. */
+/* A gain beyond the range of one band is written as several filters. */
 static void add_gain(writer *w, const char *name, double gain_db, bool is_inverted)
 {
     do {
         double part_db = fmax(EQ_GAIN_RANGE_DB.min, fmin(gain_db, EQ_GAIN_RANGE_DB.max));
         if (begin_filter(w, name, "Gain")) {
-            put(w, "gain", part_db);
+            put_rounded(w, "gain", part_db);
             fputs(is_inverted ? "      inverted: true\n" : "", w->out);
         }
         gain_db -= part_db;
@@ -99,7 +100,7 @@ static void add_free(writer *w, const char *name, const eq_biquad *biquad)
     put_exactly(w, "a2", biquad->a2);
 }
 
-/* NULL where CamillaDSP has no such filter. */
+/* The CamillaDSP filter that equals the band, or NULL if there is none. */
 static const eq_camilla_biquad *kind_of(const eq_band *band)
 {
     for (size_t i = 0; i < eq_camilla_biquads.count; i++) {
@@ -116,30 +117,30 @@ static const eq_camilla_biquad *kind_of(const eq_band *band)
 static void put_width(const writer *w, const eq_camilla_biquad *kind, const eq_band *band)
 {
     if (band->width_unit == EQ_WIDTH_OCTAVES && eq_yaml_key_is_among("bandwidth", kind->optional))
-        put(w, "bandwidth", band->width);
-    else if (band->width_unit == EQ_WIDTH_SLOPE && band->width <= 1) /* it takes none steeper */
-        put(w, "slope", 12 * band->width);
+        put_rounded(w, "bandwidth", band->width);
+    else if (band->width_unit == EQ_WIDTH_SLOPE && band->width <= 1) /* CamillaDSP's steepest */
+        put_rounded(w, "slope", 12 * band->width);
     else
-        put(w, "q", eq_band_q(band, w->rate_hz));
+        put_rounded(w, "q", eq_band_q(band, w->rate_hz));
 }
 
 static void put_parameters(const writer *w, const eq_camilla_biquad *kind, const eq_band *band)
 {
     fprintf(w->out, "      type: %s\n", kind->id.name);
     if (eq_band_uses(band, EQ_USES_TARGET)) {
-        put(w, "freq_act", band->freq_hz);
-        put(w, "q_act", band->width);
-        put(w, "freq_target", band->target_freq_hz);
-        put(w, "q_target", band->target_q);
+        put_rounded(w, "freq_act", band->freq_hz);
+        put_rounded(w, "q_act", band->width);
+        put_rounded(w, "freq_target", band->target_freq_hz);
+        put_rounded(w, "q_target", band->target_q);
         return;
     }
-    put(w, "freq", band->freq_hz);
+    put_rounded(w, "freq", band->freq_hz);
     if (eq_band_uses(band, EQ_USES_GAIN))
-        put(w, "gain", band->gain_db);
+        put_rounded(w, "gain", band->gain_db);
     if (eq_band_uses(band, EQ_USES_WIDTH))
         put_width(w, kind, band);
     if (band->family)
-        put(w, "order", band->order);
+        put_rounded(w, "order", band->order);
 }
 
 /* A band that cannot exist at the rate is left out: it is muted, or has drawn a warning. */
@@ -171,7 +172,7 @@ static void add_band(writer *w, eq_band band)
         add_free(w, name, &design.biquads[i]);
 }
 
-static void add_stored_words(writer *w, const eq_design *design)
+static void add_quantized_sections(writer *w, const eq_design *design)
 {
     for (unsigned c = 0; c < design->channel_count; c++) {
         use_step(w, design->channel_count > 1 ? 1U << c : 0, false);
@@ -185,22 +186,25 @@ static void add_stored_words(writer *w, const eq_design *design)
 }
 
 /* Returns how many filters there are. */
-static size_t write_filters(const eq_export_job *job, const eq_channel_map *map, bool is_naming,
-                            FILE *out)
+static size_t write_filters(const eq_export_job *job, const eq_channel_map *map,
+                            bool is_in_pipeline, FILE *out)
 {
     const eq_design *design = &job->compiled->design;
     const eq_preset *preset = &job->document->preset;
-    writer w = {.out = out, .rate_hz = design->rate_hz, .is_naming = is_naming, .needs_step = true};
+    writer w = {.out = out,
+                .rate_hz = design->rate_hz,
+                .is_in_pipeline = is_in_pipeline,
+                .needs_step = true};
     if (design->preamp_db != 0)
         add_gain(&w, "preamp", design->preamp_db, false);
     for (size_t i = 0; i < preset->band_count; i++)
         add_band(&w, preset->bands[i]);
     if (!job->compiled->has_ideal)
-        add_stored_words(&w, design);
+        add_quantized_sections(&w, design);
     for (unsigned c = 0; c < map->output_count; c++) {
         use_step(&w, 1U << c, false);
         if (map->delay_frames[c] && begin_filter(&w, "delay", "Delay")) {
-            put(&w, "delay", map->delay_frames[c]);
+            put_rounded(&w, "delay", map->delay_frames[c]);
             fputs("      unit: samples\n", out);
         }
     }
