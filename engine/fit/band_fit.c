@@ -68,7 +68,7 @@ static bool compile(verifier *v, const eq_band_model *model)
                       &v->failure);
 }
 
-/* Whether the bands compile and have no fault. The slow analyses run only if the quick ones pass.
+/* Whether the bands compile and have no fault. Slow analyses run only if the quick ones pass.
  */
 static bool verify(verifier *v, const eq_band_model *model)
 {

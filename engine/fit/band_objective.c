@@ -259,7 +259,7 @@ static double *clear_derivatives(evaluation *e)
 }
 
 /* How much two opposed bands cancel is estimated as the geometric mean of their gains, falling off
- * as a Gaussian with the distance between their frequencies, in bandwidths, and between their Qs.
+ * as a Gaussian with their distance in frequency, measured in bandwidths, and in Q.
  */
 static void add_cancellation_residual(evaluation *e, size_t first, size_t second)
 {

@@ -21,7 +21,7 @@ static const double min_benefit_db = 0.003;
 static const double min_benefit_fraction = 0.003;
 static const double candidate_gain_db = 6;
 
-/* A starting point for a new band. `curve` is its response per dB of gain, with the mean removed.
+/* A starting point for a new band. `curve` is its response per dB of gain, less the mean.
  */
 typedef struct {
     eq_fit_band band;
@@ -108,11 +108,11 @@ static void add_candidates(searcher *s)
 static bool are_similar(const searcher *s, const candidate *a, const candidate *b)
 {
     double overlap = dot(s->objective, a->curve, b->curve);
-    double max_correlation = a->band.shape == b->band.shape ? 0.3 : 0.95;
-    return overlap * overlap > max_correlation * a->energy * b->energy;
+    double max_squared_correlation = a->band.shape == b->band.shape ? 0.3 : 0.95;
+    return overlap * overlap > max_squared_correlation * a->energy * b->energy;
 }
 
-/* Up to `count` dissimilar candidates: those that would each remove most of the model's residual.
+/* Up to `count` dissimilar candidates that would each remove most of the model's residual.
  */
 static size_t propose(const searcher *s, const eq_band_model *model, size_t count,
                       eq_fit_band *bands)

@@ -165,7 +165,7 @@ static double complex column_at(const eq_parallel_model *model, size_t column,
                                   : point->wanted;
 }
 
-/* Fills the matrix and factors it. Dividing by the wanted level makes the error relative, as in dB.
+/* Fills the matrix and factors it. Dividing by the wanted level makes the error relative.
  */
 static bool factor_qr(problem *p, const eq_parallel_model *model)
 {

@@ -1,4 +1,5 @@
-/* Bank's fixed-pole parallel fit: with the poles chosen, the rest is linear least squares. */
+/* The fixed-pole parallel fit of Bank and Horváth. With the poles chosen, the numerators follow by
+ * linear least squares. */
 #ifndef ENGINE_FIT_PARALLEL_FIT_H
 #define ENGINE_FIT_PARALLEL_FIT_H
 

@@ -96,11 +96,11 @@ def shell(line):
 
 
 @pytest.mark.parametrize("line, cause", [
-    ("render speech --m4 --residual 1.wav ./1.wav", "only its error"),
-    ("render speech --m4 --residual - 1.wav <1.wav", "only its error"),
+    ("render speech --m4 --residual 1.wav ./1.wav", "with the error signal"),
+    ("render speech --m4 --residual - 1.wav <1.wav", "with the error signal"),
     ("render speech --m4 --raw 1.wav 1.wav", "destroy its header"),
     ("render speech --format raw 1.wav 1.wav", "destroy its header"),
-    ("render speech - - <1.wav >>1.wav", "also standard output"),
+    ("render speech - - <1.wav >>1.wav", "same file as standard output"),
     ("render - 1.wav speaker.ini --format wav <speaker.ini", "overwrite the preset"),
     ("export - --format blob -o speaker.ini <speaker.ini", "the preset itself"),
     ("export speaker.ini >>speaker.ini", "the preset itself"),

@@ -1,4 +1,4 @@
-/* eqlab fit: reads a measurement, fits bands or parallel sections, writes the preset and reports.
+/* eqlab fit: fits bands or parallel sections to a measurement, and prints a report.
  */
 #include "app/cli/commands/fit.h"
 
@@ -34,10 +34,8 @@ static const eq_option options[] = {
     {.id = {"fir", "Taps in the FIR part of a parallel fit. By default 1."}, .value_name = "N"},
     {.id = {"target", "The target curve to aim at. By default flat."}, .value_name = "CURVE"},
     {.id = {"range", "Where to correct, in Hz. By default 20:20000."}, .value_name = "LO:HI"},
-    {.id =
-         {"smooth",
-          "Smoothing in octaves, such as 1/6, or off. By default from 1/12 in the bass to 1 in the "
-          "top octave."},
+    {.id = {"smooth", "Smoothing in octaves, such as 1/6, or off. By default from 1/12 in the "
+                      "bass to 1 in the top octave."},
      .value_name = "OCT"},
     {.id = {"max-boost", "The highest boost. By default 6 dB."}, .value_name = "DB"},
     {.id = {"column", "The column of a table that holds the level, by its heading."},

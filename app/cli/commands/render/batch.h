@@ -1,5 +1,5 @@
 /* Rendering many files into a folder. The whole batch is planned and checked before any file is
- * rendered. A step records a file's failure in that file, and returns false only to stop the batch.
+ * rendered. A step records a file's failure in that file; returning false stops the batch.
  */
 #ifndef APP_CLI_COMMANDS_RENDER_BATCH_H
 #define APP_CLI_COMMANDS_RENDER_BATCH_H

@@ -49,7 +49,7 @@ static bool inspect_input(const eq_render_settings *settings, eq_batch_file *fil
     return !settings->depth || eq_render_check_depth(file->container, settings->depth, error);
 }
 
-/* Codecs are silenced here. They repeat their warnings in the worker, which adds the file's name.
+/* Codecs are silenced here. Their warnings come again from the worker, with a file name.
  */
 static void inspect_inputs(eq_batch *batch)
 {
