@@ -1,5 +1,5 @@
-/* Each arithmetic at each instruction set that it has, alone: octave-spaced peaks on stereo noise
- * that stays in the cache. It prints the best of several rounds. */
+/* Times each kernel at each instruction set: octave-spaced peaks on stereo noise that stays in the
+ * cache. It prints the best of several rounds. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -7,7 +7,6 @@
 #include "app/base/clock.h"
 #include "engine/compile/compile.h"
 #include "engine/effect/runner.h"
-#include "engine/kernel/arith.h"
 
 enum {
     CHANNELS = 2,

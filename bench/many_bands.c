@@ -1,4 +1,4 @@
-/* The engine's part of an edit with 64 bands: both compiles, and what the curves ask of it. */
+/* Times the engine's part of an edit with 64 bands: both compiles, and the response curves. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -7,7 +7,6 @@
 #include "engine/compile/compile.h"
 #include "engine/filter/deviation.h"
 #include "engine/filter/response.h"
-#include "engine/kernel/arith.h"
 
 enum {
     BAND_COUNT = 64,
@@ -67,12 +66,12 @@ static void trace_curves(void)
     eq_cascade_peak_db(&both[0]);
     eq_worst_deviation(&both[0], &both[1], rate_hz, view_hz, 0);
     for (size_t c = 0; c < 2; c++) {
-        eq_freq_grid probes;
+        eq_freq_grid grid;
         eq_freq_grid_for(both[c].biquads, both[c].count,
                          (eq_freq_grid_spec){{-EQ_LOG_OMEGA_END, -EQ_LOG_OMEGA_END}, step, 2, true},
-                         &probes);
-        for (size_t i = 0; i < 2 * probes.count; i++)
-            eq_cascade_db(&both[i % 2], eq_log_omega_to_hz(probes.at[i / 2], rate_hz), rate_hz);
+                         &grid);
+        for (size_t i = 0; i < 2 * grid.count; i++)
+            eq_cascade_db(&both[i % 2], eq_log_omega_to_hz(grid.at[i / 2], rate_hz), rate_hz);
         for (size_t i = 0; i <= COLUMNS; i++)
             eq_cascade_db(&both[c], eq_log_grid_hz(view_hz, i, COLUMNS + 1), rate_hz);
     }

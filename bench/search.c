@@ -1,4 +1,4 @@
-/* What `search` costs for a bass band in 24-bit words, and what it gains over rounding. */
+/* What `search` costs for a bass band with 24-bit coefficients, and what it gains over rounding. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -7,7 +7,6 @@
 #include "engine/compile/compile.h"
 #include "engine/compile/quantize.h"
 #include "engine/filter/deviation.h"
-#include "engine/kernel/arith.h"
 
 enum {
     BAND_COUNT = 120

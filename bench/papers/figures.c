@@ -42,7 +42,7 @@ static eq_grids grids_of(const eq_biquad *biquad)
     return grids;
 }
 
-/* The frequency of the words whose 1 + a1 + a2 is this many steps, at about Q = 0.707. */
+/* The frequency of the poles whose 1 + a1 + a2 is this many steps, at about Q = 0.707. */
 static double hz_at_steps(unsigned order, double steps, double rate_hz)
 {
     eq_band band = band_of("lowpass", order, 20);
@@ -97,7 +97,7 @@ static void keep_worst(double *worst_percent, double built, double ideal)
 
 /* The ideal gains are the paper's tables 1 and 2. Those of doubles are a billionth off, which would
  * hide an error of exactly 0. */
-static double tidied(double gain)
+static double rounded_gain(double gain)
 {
     return round(gain * 1e6) / 1e6;
 }
@@ -122,9 +122,9 @@ static void try_band(const eq_band *band, eq_quantize_method *quantize, eq_paper
         quantize(&(eq_quantize_job){&section, grids_of(&section.biquad), paper_rate_hz});
     section_gains ideal = gains_of(&section.biquad);
     section_gains built = gains_of(&values.biquad);
-    keep_worst(&worst->dc, built.low, tidied(ideal.low));
-    keep_worst(&worst->centre, built.band, tidied(ideal.band));
-    keep_worst(&worst->nyquist, built.high, tidied(ideal.high));
+    keep_worst(&worst->dc, built.low, rounded_gain(ideal.low));
+    keep_worst(&worst->centre, built.band, rounded_gain(ideal.band));
+    keep_worst(&worst->nyquist, built.high, rounded_gain(ideal.high));
 }
 
 eq_paper_errors eq_paper_worst_errors(const eq_paper_case *filter)

@@ -1,14 +1,17 @@
-/* The papers' experiments, run through the engine's own design, words and methods. */
+/* The papers' experiments, run through the engine's own design and quantization code. */
 #ifndef BENCH_PAPERS_FIGURES_H
 #define BENCH_PAPERS_FIGURES_H
 
 #include "engine/compile/plan.h"
 #include "engine/compile/quantize.h"
 
-/* Neunaber's cases all have 24-bit words, with the two middle coefficients stored halved. */
+/* Neunaber's cases all have 24-bit coefficients, with b1 and a1 stored halved. */
+
+/* The lowest frequency that the poles can reach. */
 double eq_paper_lowest_hz(unsigned order, double rate_hz);
 
-/* The step below the frequency nearest to 20 Hz, as a fraction of it (equation 23). */
+/* The gap from the reachable frequency nearest to 20 Hz to the next below, as a fraction (equation
+ * 23). */
 double eq_paper_step_at_20_hz(double rate_hz);
 
 typedef struct {

@@ -2,35 +2,34 @@
 
 #include <math.h>
 
-#include "engine/filter/analog.h"
-
-/* A band's frequency and Q are seldom those of its poles: a shelf's frequency lies beside them, and
- * a peak's Q depends on its gain. So they are taken to move by the same factors as the poles do. */
+/* The factors from the frequency and Q of a section's poles to those of its band. They are seldom
+ * 1: a shelf's frequency lies beside its poles, and a peak's Q depends on its gain. Quantization is
+ * assumed to leave the factors unchanged. */
 typedef struct {
     double rate_hz;
     double omega_factor, q_factor;
-} band_terms;
+} pole_to_band;
 
-static band_terms terms_of(const eq_section *section, const eq_preset *preset, double rate_hz)
+static pole_to_band factors_of(const eq_section *section, const eq_preset *preset, double rate_hz)
 {
     const eq_band *band = section->band == EQ_NO_BAND ? NULL : &preset->bands[section->band];
     if (!band || !eq_band_uses(band, EQ_USES_FREQ) || eq_band_uses(band, EQ_USES_TARGET) ||
         band->family)
-        return (band_terms){rate_hz, 1, 1};
+        return (pole_to_band){rate_hz, 1, 1};
     eq_resonance poles = eq_poles_of(&section->biquad);
-    return (band_terms){rate_hz, eq_prewarp(band->freq_hz, rate_hz) / poles.omega,
-                        poles.q > 0 ? eq_band_q(band, rate_hz) / poles.q : 1};
+    return (pole_to_band){rate_hz, eq_prewarp(band->freq_hz, rate_hz) / poles.omega,
+                          poles.q > 0 ? eq_band_q(band, rate_hz) / poles.q : 1};
 }
 
-/* The frequency and the Q alone. */
-static eq_tuning resonance_of(const eq_biquad *biquad, const band_terms *terms)
+/* Fills in only the frequency and the Q. */
+static eq_tuning resonance_of(const eq_biquad *biquad, const pole_to_band *factors)
 {
     if (!eq_biquad_has_poles(biquad) || !eq_biquad_is_stable(biquad))
         return (eq_tuning){.freq_hz = NAN, .q = NAN};
     eq_resonance poles = eq_poles_of(biquad);
-    return (eq_tuning){.freq_hz =
-                           eq_prewarped_to_hz(terms->omega_factor * poles.omega, terms->rate_hz),
-                       .q = terms->q_factor * poles.q};
+    return (eq_tuning){
+        .freq_hz = eq_prewarped_to_hz(factors->omega_factor * poles.omega, factors->rate_hz),
+        .q = factors->q_factor * poles.q};
 }
 
 static double level_db(const eq_biquad *biquad, eq_angle angle)
@@ -38,12 +37,12 @@ static double level_db(const eq_biquad *biquad, eq_angle angle)
     return eq_power_to_db(eq_biquad_power(biquad, angle));
 }
 
-static eq_tuning tuning_of(const eq_biquad *biquad, const band_terms *terms)
+static eq_tuning tuning_of(const eq_biquad *biquad, const pole_to_band *factors)
 {
-    eq_tuning tuning = resonance_of(biquad, terms);
+    eq_tuning tuning = resonance_of(biquad, factors);
     double centre_hz = isnan(tuning.freq_hz) ? 0 : tuning.freq_hz;
     tuning.dc_db = level_db(biquad, (eq_angle){0, 0});
-    tuning.centre_db = level_db(biquad, eq_angle_at(centre_hz, terms->rate_hz));
+    tuning.centre_db = level_db(biquad, eq_angle_at(centre_hz, factors->rate_hz));
     tuning.nyquist_db = level_db(biquad, (eq_angle){2, 0});
     return tuning;
 }
@@ -57,33 +56,34 @@ static void bracket(eq_range *nearest, double value, double asked)
 }
 
 enum {
-    REACH = 2 /* steps either way */
+    STEPS = 2 /* how far a1 and a2 are moved, in each direction */
 };
 
-/* Tries the poles a few words away. A low frequency goes with 1 + a1 + a2, and others with a1. */
-static eq_range reachable_hz(const eq_biquad *ideal, const eq_grids *grids, const band_terms *terms,
-                             double asked_hz)
+/* Tries the poles a few steps away. A low frequency depends on 1 + a1 + a2, and others on a1. */
+static eq_range reachable_hz(const eq_biquad *ideal, const eq_grids *grids,
+                             const pole_to_band *factors, double asked_hz)
 {
     eq_biquad centre = eq_grids_round(grids, ideal);
     double a1_step = eq_grid_step(&grids->a1, centre.a1);
     double a2_step = eq_grid_step(&grids->a2, centre.a2);
-    int a2_reach = eq_biquad_is_first_order(ideal) ? 0 : REACH;
+    int a2_steps = eq_biquad_is_first_order(ideal) ? 0 : STEPS;
     eq_range nearest = {NAN, NAN};
-    for (int i = -REACH; i <= REACH; i++) {
-        for (int j = -a2_reach; j <= a2_reach; j++) {
+    for (int i = -STEPS; i <= STEPS; i++) {
+        for (int j = -a2_steps; j <= a2_steps; j++) {
             eq_biquad other = centre;
             other.a1 = eq_grid_round(&grids->a1, centre.a1 + i * a1_step);
             other.a2 = eq_grid_round(&grids->a2, centre.a2 + j * a2_step);
-            bracket(&nearest, resonance_of(&other, terms).freq_hz, asked_hz);
+            bracket(&nearest, resonance_of(&other, factors).freq_hz, asked_hz);
         }
     }
     return nearest;
 }
 
-/* Keeps the frequency as built by holding 1 - |a1| + a2, the sum that is small near DC or Nyquist.
- * The damping that gives the Q asked for then follows from that sum as it was rounded. */
-static eq_range reachable_q(const eq_biquad *ideal, const eq_grids *grids, const band_terms *terms,
-                            double asked_q)
+/* Varies the Q while holding 1 - |a1| + a2, the sum that is small near DC or Nyquist, so that the
+ * frequency stays as built. The damping that gives `asked_q` follows from that sum as it was
+ * rounded. */
+static eq_range reachable_q(const eq_biquad *ideal, const eq_grids *grids,
+                            const pole_to_band *factors, double asked_q)
 {
     eq_biquad other = eq_grids_round(grids, ideal);
     double side = copysign(1, ideal->a1);
@@ -93,10 +93,10 @@ static eq_range reachable_q(const eq_biquad *ideal, const eq_grids *grids, const
     double damping = (sqrt(sum * (sum + 4 * q * q * (4 - sum))) - sum) / (4 * q * q);
 
     eq_range nearest = {NAN, NAN};
-    for (int k = -REACH; k <= REACH && q > 0; k++) {
+    for (int k = -STEPS; k <= STEPS && q > 0; k++) {
         other.a1 = eq_grid_round(&grids->a1, side * (2 - sum - damping) + k * step);
         other.a2 = eq_grid_round(&grids->a2, sum - 1 + side * other.a1);
-        bracket(&nearest, resonance_of(&other, terms).q, asked_q);
+        bracket(&nearest, resonance_of(&other, factors).q, asked_q);
     }
     return nearest;
 }
@@ -105,19 +105,20 @@ eq_as_built eq_as_built_of(const eq_compiled *compiled, const eq_preset *preset,
                            size_t index)
 {
     const eq_section *section = &compiled->plan.channels[channel].sections[index];
-    band_terms terms = terms_of(section, preset, compiled->image.rate_hz);
+    pole_to_band factors = factors_of(section, preset, compiled->image.rate_hz);
     eq_scaled_biquad values = eq_image_biquad(&compiled->image, channel, index);
     double staged = section->band == EQ_NO_BAND ? 1 : section->pregain * section->scale;
     eq_biquad asked = eq_biquad_scaled(&section->biquad, section->pregain / staged);
     eq_biquad built = eq_biquad_scaled(&values.biquad, values.pregain / staged);
 
-    eq_as_built result = {.asked = tuning_of(&asked, &terms), .built = tuning_of(&built, &terms)};
-    if (section->lambda != 0) { /* its words are not a1 and a2 */
+    eq_as_built result = {.asked = tuning_of(&asked, &factors),
+                          .built = tuning_of(&built, &factors)};
+    if (section->lambda != 0) { /* a warped section has no grid of a1 and a2 */
         result.reachable_hz = result.reachable_q = (eq_range){NAN, NAN};
         return result;
     }
     eq_grids grids = eq_compiled_grids(compiled, channel, index);
-    result.reachable_hz = reachable_hz(&section->biquad, &grids, &terms, result.asked.freq_hz);
-    result.reachable_q = reachable_q(&section->biquad, &grids, &terms, result.asked.q);
+    result.reachable_hz = reachable_hz(&section->biquad, &grids, &factors, result.asked.freq_hz);
+    result.reachable_q = reachable_q(&section->biquad, &grids, &factors, result.asked.q);
     return result;
 }

@@ -1,10 +1,10 @@
-/* Parameters as built: what a section's stored words amount to, in Hz, Q and dB. */
+/* A section's parameters as built: the frequency, Q and gains of its quantized coefficients. */
 #ifndef ENGINE_ANALYSIS_AS_BUILT_H
 #define ENGINE_ANALYSIS_AS_BUILT_H
 
 #include "engine/compile/compile.h"
 
-/* A section in its band's own terms, without the gain that staging gave it. */
+/* A section's parameters as its band defines them, without the gain that staging gave it. */
 typedef struct {
     double freq_hz, q; /* Q is 0 at first order, and both are NaN where there is none */
     double dc_db, centre_db, nyquist_db;
@@ -13,12 +13,13 @@ typedef struct {
 typedef struct {
     eq_tuning asked, built;
 
-    /* The nearest that any words of this size reach, below and above what was asked. NaN for none.
-     */
+    /* The nearest values that the coefficient grid allows, below and above those asked. NaN for
+     * none. */
     eq_range reachable_hz, reachable_q;
 } eq_as_built;
 
-/* For section `index` of a channel, in running order. `preset` is the one that was compiled. */
+/* Describes section `index` of a channel, in running order. `preset` is the one that was
+ * compiled. */
 eq_as_built eq_as_built_of(const eq_compiled *compiled, const eq_preset *preset, unsigned channel,
                            size_t index);
 

@@ -1,4 +1,4 @@
-/* The whole examination of a chain, from its words to the remedies. */
+/* The whole of `eqlab check` in one call: the report, the verdict and the remedies. */
 #ifndef ENGINE_ANALYSIS_CHECK_H
 #define ENGINE_ANALYSIS_CHECK_H
 
@@ -9,8 +9,8 @@ typedef struct {
     eq_verdict verdict;
 } eq_check_result;
 
-/* `compiled` is `preset` compiled for its own target. NULL when out of memory; else the caller
- * frees it. */
+/* `compiled` is `preset` compiled for its own target. The caller frees the result, which is NULL if
+ * memory ran out. */
 eq_check_result *eq_check_design(const eq_compiled *compiled, const eq_preset *preset,
                                  bool with_remedies, eq_error *error);
 

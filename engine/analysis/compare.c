@@ -6,26 +6,26 @@
 #include "engine/analysis/check.h"
 #include "engine/effect/effect.h"
 
-static bool examine(eq_comparison_entry *entry, const eq_preset *preset,
-                    const eq_compiled *compiled, eq_error *error)
+static bool check_entry(eq_comparison_entry *entry, const eq_preset *preset,
+                        const eq_compiled *compiled, eq_error *error)
 {
-    eq_check_result *examination = eq_check_design(compiled, preset, false, error);
-    if (!examination)
+    eq_check_result *result = eq_check_design(compiled, preset, false, error);
+    if (!result)
         return false;
-    entry->summary = eq_report_summary(&examination->report);
-    entry->verdict = examination->verdict;
+    entry->summary = eq_report_summary(&result->report);
+    entry->verdict = result->verdict;
     for (unsigned c = 0; c < compiled->image.output_count; c++) {
-        const eq_channel_report *channel = eq_report_channel(&examination->report, c);
+        const eq_channel_report *channel = eq_report_channel(&result->report, c);
         entry->clipped_count += channel->measured.clipped_count;
         for (size_t i = 0; i < channel->stage_count; i++)
             entry->wraps |= entry->verdict.severities[EQ_FINDING_OVERLOAD] &&
                             channel->stages[i].peak_db > entry->arith->wrap_db;
     }
-    free(examination);
+    free(result);
 
     entry->cycles = eq_cycles_per_frame(&compiled->image);
-    entry->gauge = eq_error_meter_new(&compiled->image);
-    return entry->gauge || eq_fail(error, "out of memory");
+    entry->meter = eq_error_meter_new(&compiled->image);
+    return entry->meter || eq_fail(error, "out of memory");
 }
 
 eq_severity eq_comparison_own_severity(const eq_comparison *comparison,
@@ -40,18 +40,20 @@ eq_severity eq_comparison_own_severity(const eq_comparison *comparison,
     return worst;
 }
 
-/* A faulty arithmetic builds some other filter, so it has no say in what all share. */
+/* An arithmetic with a fault builds a different filter, so it is left out of what all entries
+ * share. */
 static void find_shared(eq_comparison *comparison)
 {
     for (size_t kind = 0; kind < EQ_FINDING_KINDS; kind++) {
-        eq_severity least = EQ_FAULT;
+        eq_severity mildest = EQ_FAULT;
         for (const eq_comparison_entry *entry = comparison->entries;
              entry < comparison->entries + comparison->count; entry++) {
-            const eq_severity *found = entry->verdict.severities;
-            if (entry->is_built && entry->verdict.severity != EQ_FAULT && found[kind] < least)
-                least = found[kind];
+            const eq_severity *severities = entry->verdict.severities;
+            if (entry->is_built && entry->verdict.severity != EQ_FAULT &&
+                severities[kind] < mildest)
+                mildest = severities[kind];
         }
-        comparison->shared[kind] = least == EQ_FAULT ? EQ_FINE : least;
+        comparison->shared[kind] = mildest == EQ_FAULT ? EQ_FINE : mildest;
     }
 }
 
@@ -78,7 +80,7 @@ eq_comparison *eq_compare(const eq_preset *preset, unsigned channel_count, eq_er
         eq_target target = preset->target;
         target.arith = arith;
         entry->is_built = eq_compile(preset, &target, channel_count, compiled, &entry->refusal);
-        is_done = !entry->is_built || examine(entry, preset, compiled, error);
+        is_done = !entry->is_built || check_entry(entry, preset, compiled, error);
     }
     free(compiled);
     if (!is_done) {
@@ -94,7 +96,7 @@ eq_comparison *eq_compare(const eq_preset *preset, unsigned channel_count, eq_er
 void eq_comparison_free(eq_comparison *comparison)
 {
     for (size_t i = 0; comparison && i < comparison->count; i++)
-        eq_error_meter_free(comparison->entries[i].gauge);
+        eq_error_meter_free(comparison->entries[i].meter);
     free(comparison);
 }
 
@@ -104,11 +106,11 @@ void eq_comparison_feed(eq_comparison *comparison, const double *in, size_t fram
          entry < comparison->entries + comparison->count; entry++) {
         if (!entry->is_built)
             continue;
-        eq_error_meter_feed(entry->gauge, in, frames);
-        entry->clipped_count = entry->gauge->clipped_count;
+        eq_error_meter_feed(entry->meter, in, frames);
+        entry->clipped_count = entry->meter->clipped_count;
         entry->summary.noise_dbfs = entry->summary.dc_dbfs = EQ_SILENCE_DB;
-        for (unsigned c = 0; c < entry->gauge->runner.image.output_count; c++) {
-            eq_noise noise = eq_error_meter_noise(entry->gauge, c);
+        for (unsigned c = 0; c < entry->meter->runner.image.output_count; c++) {
+            eq_noise noise = eq_error_meter_noise(entry->meter, c);
             entry->summary.noise_dbfs =
                 fmax(entry->summary.noise_dbfs, eq_power_to_db(noise.power));
             entry->summary.dc_dbfs = fmax(entry->summary.dc_dbfs, eq_gain_to_db(noise.dc));

@@ -1,40 +1,40 @@
-/* One preset in every arithmetic. */
+/* `eqlab compare`: checks one preset in every arithmetic. */
 #ifndef ENGINE_ANALYSIS_COMPARE_H
 #define ENGINE_ANALYSIS_COMPARE_H
 
 #include "engine/analysis/error_meter.h"
 #include "engine/analysis/verdict.h"
-#include "engine/kernel/arith.h"
 
 typedef struct {
     const eq_arith *arith;
     bool is_built;
-    eq_error refusal; /* if not */
+    eq_error refusal; /* why it could not be built */
     eq_error_summary summary;
     uint64_t clipped_count;
-    bool wraps;    /* under an overload that the others merely clip */
+    bool wraps;    /* it wraps around at an overload that others only clip */
     double cycles; /* a frame, on a Cortex-M4; 0 where it does not run */
     eq_verdict verdict;
-    eq_error_meter *gauge; /* for eq_comparison_feed; NULL unless it is built */
+    eq_error_meter *meter; /* for eq_comparison_feed; NULL unless it is built */
 } eq_comparison_entry;
 
 typedef struct {
     uint32_t rate_hz;
     size_t count;
     eq_comparison_entry entries[EQ_MAX_ARITHS];
-    eq_severity shared[EQ_FINDING_KINDS]; /* what no arithmetic escapes */
-    const eq_comparison_entry *cheapest;  /* of the board's that have nothing else; may be NULL */
+    eq_severity shared[EQ_FINDING_KINDS]; /* of the findings that all entries have */
+    const eq_comparison_entry
+        *cheapest; /* the fastest on the board with no finding of its own; or NULL */
 } eq_comparison;
 
-/* Examines the preset on `channel_count` channels. For a quantized preset, only the arithmetics
- * that run its coefficients are compared. NULL on failure. */
+/* Checks the preset on `channel_count` channels. For a quantized preset, only the arithmetics that
+ * run its coefficients are compared. NULL on failure. */
 eq_comparison *eq_compare(const eq_preset *preset, unsigned channel_count, eq_error *error);
 
 /* Accepts NULL. */
 void eq_comparison_free(eq_comparison *comparison);
 
-/* Runs input frames through them all. From then on, the noise, DC and clipping are those
- * of the audio. */
+/* Runs input frames through every entry. From then on, the entries' noise, DC and clipping are
+ * those of this audio. */
 void eq_comparison_feed(eq_comparison *comparison, const double *in, size_t frames);
 
 /* The worst of an entry's findings, less those that all entries share. */

@@ -3,56 +3,59 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "engine/kernel/arith.h"
+#include "engine/filter/analog.h"
+#include "engine/filter/response.h"
+
+/* Zeroes the sums, and leaves the state of the filters. */
+static void clear_sums(eq_error_meter *meter)
+{
+    meter->frame_count = meter->clipped_count = 0;
+    for (size_t c = 0; c < EQ_MAX_CHANNELS; c++)
+        meter->sums[c] = (eq_error_sums){.extent = {INFINITY, -INFINITY}};
+}
 
 /* Loads the image that is already in the meter's runner. Frees the meter on failure. */
-static eq_error_meter *start(eq_error_meter *gauge)
+static eq_error_meter *load_runners(eq_error_meter *meter)
 {
-    eq_image_to_f64(&gauge->runner.image, &gauge->reference.image);
-    eq_error_meter_clear(gauge);
-    if (eq_runner_load(&gauge->runner, &gauge->runner.image) &&
-        eq_runner_load(&gauge->reference, &gauge->reference.image))
-        return gauge;
-    eq_error_meter_free(gauge);
+    eq_image_to_f64(&meter->runner.image, &meter->reference.image);
+    clear_sums(meter);
+    if (eq_runner_load(&meter->runner, &meter->runner.image) &&
+        eq_runner_load(&meter->reference, &meter->reference.image))
+        return meter;
+    eq_error_meter_free(meter);
     return NULL;
 }
 
 eq_error_meter *eq_error_meter_new(const eq_image *image)
 {
-    eq_error_meter *gauge = calloc(1, sizeof *gauge);
-    if (!gauge)
+    eq_error_meter *meter = calloc(1, sizeof *meter);
+    if (!meter)
         return NULL;
-    gauge->runner.image = *image;
-    return start(gauge);
+    meter->runner.image = *image;
+    return load_runners(meter);
 }
 
-eq_error_meter *eq_error_meter_new_mono(const eq_image *image, unsigned channel)
+/* A meter for only the filters of one output. */
+static eq_error_meter *new_mono_meter(const eq_image *image, unsigned channel)
 {
-    eq_error_meter *gauge = calloc(1, sizeof *gauge);
-    if (!gauge)
+    eq_error_meter *meter = calloc(1, sizeof *meter);
+    if (!meter)
         return NULL;
-    eq_image_init_filters_of(&gauge->runner.image, image, channel);
-    return start(gauge);
+    eq_image_init_filters_of(&meter->runner.image, image, channel);
+    return load_runners(meter);
 }
 
-void eq_error_meter_free(eq_error_meter *gauge)
+void eq_error_meter_free(eq_error_meter *meter)
 {
-    if (!gauge)
+    if (!meter)
         return;
-    eq_runner_release(&gauge->runner);
-    eq_runner_release(&gauge->reference);
-    free(gauge);
+    eq_runner_release(&meter->runner);
+    eq_runner_release(&meter->reference);
+    free(meter);
 }
 
-void eq_error_meter_clear(eq_error_meter *gauge)
-{
-    gauge->frame_count = gauge->clipped_count = 0;
-    for (size_t c = 0; c < EQ_MAX_CHANNELS; c++)
-        gauge->tallies[c] = (eq_error_sums){.extent = {INFINITY, -INFINITY}};
-}
-
-static void tally(eq_error_sums *sums, const double *out, const double *reference, size_t count,
-                  size_t stride)
+static void accumulate(eq_error_sums *sums, const double *out, const double *reference,
+                       size_t count, size_t stride)
 {
     eq_error_sums t = *sums;
     for (size_t i = 0; i < count; i += stride) {
@@ -68,31 +71,212 @@ static void tally(eq_error_sums *sums, const double *out, const double *referenc
     *sums = t;
 }
 
-static void feed_block(eq_error_meter *gauge, const double *in, size_t frames)
+static void feed_block(eq_error_meter *meter, const double *in, size_t frames)
 {
     double out[EQ_KERNEL_BLOCK * EQ_MAX_CHANNELS];
     double reference[EQ_KERNEL_BLOCK * EQ_MAX_CHANNELS];
-    size_t width = gauge->runner.image.output_count;
-    gauge->clipped_count += eq_runner_process(&gauge->runner, in, out, frames);
-    eq_runner_process(&gauge->reference, in, reference, frames);
-    gauge->frame_count += frames;
+    size_t width = meter->runner.image.output_count;
+    meter->clipped_count += eq_runner_process(&meter->runner, in, out, frames);
+    eq_runner_process(&meter->reference, in, reference, frames);
+    meter->frame_count += frames;
     for (size_t c = 0; c < width; c++)
-        tally(&gauge->tallies[c], out + c, reference + c, frames * width, width);
+        accumulate(&meter->sums[c], out + c, reference + c, frames * width, width);
     for (size_t i = 0; i < frames * width; i++)
-        gauge->clipped_count += fabs(out[i]) > 1;
+        meter->clipped_count += fabs(out[i]) > 1;
 }
 
-void eq_error_meter_feed(eq_error_meter *gauge, const double *in, size_t frames)
+void eq_error_meter_feed(eq_error_meter *meter, const double *in, size_t frames)
 {
     for (size_t done = 0; done < frames; done += EQ_KERNEL_BLOCK)
-        feed_block(gauge, in + done * gauge->runner.image.input_count,
+        feed_block(meter, in + done * meter->runner.image.input_count,
                    frames - done < EQ_KERNEL_BLOCK ? frames - done : EQ_KERNEL_BLOCK);
 }
 
-eq_noise eq_error_meter_noise(const eq_error_meter *gauge, unsigned channel)
+eq_noise eq_error_meter_noise(const eq_error_meter *meter, unsigned channel)
 {
-    const eq_error_sums *t = &gauge->tallies[channel];
-    double count = gauge->frame_count > 0 ? (double)gauge->frame_count : 1;
+    const eq_error_sums *t = &meter->sums[channel];
+    double count = meter->frame_count > 0 ? (double)meter->frame_count : 1;
     double mean = t->sum / count;
     return (eq_noise){fmax(t->square_sum / count - mean * mean, 0), mean};
+}
+
+/* ---- Noise ----------------------------------------------------------------------------------- */
+
+/* The most samples times sections that a measurement runs: about a twentieth of a second. */
+static const double max_work = 6e6;
+
+static const double silent_level = 1e-6; /* -120 dBFS */
+
+typedef struct {
+    bool is_stable;
+    double slowest_frames; /* the longest time constant */
+    double period_frames;  /* of the lowest resonance */
+    double max_frames;     /* that a measurement may run */
+} time_scales;
+
+static time_scales time_scales_of(const eq_image *image, unsigned channel)
+{
+    size_t count = image->outputs[channel].filters.section_count;
+    time_scales result = {true, 1, 1, max_work / (double)(count + 2)};
+    for (size_t k = 0; k < count; k++) {
+        eq_biquad c = eq_image_biquad(image, channel, k).biquad;
+        double radius = eq_biquad_pole_radius(&c);
+        result.is_stable &= eq_biquad_is_stable(&c);
+        result.slowest_frames = fmax(result.slowest_frames, 1 / fmax(1 - radius, 1e-12));
+        result.period_frames = fmax(result.period_frames, M_PI / eq_poles_of(&c).omega);
+    }
+    return result;
+}
+
+/* The sum of four uniform numbers is close enough to Gaussian, here with a variance of 1. The
+ * distribution matters to floats, whose error depends on the binades that a signal visits. */
+static double next_gaussian(uint64_t *random)
+{
+    double sum = 0;
+    for (int i = 0; i < 4; i++) {
+        *random = *random * 6364136223846793005U + 1442695040888963407U;
+        sum += (double)(int64_t)*random;
+    }
+    return sum * 0x1p-63 * sqrt(0.75);
+}
+
+static void feed_noise(eq_error_meter *meter, double frames, uint64_t *random)
+{
+    const double lsb = eq_image_lsb(&meter->runner.image);
+    const double rms_lsb = eq_db_to_gain(EQ_STIMULUS_DBFS) / lsb;
+    for (size_t done = 0; done < (size_t)frames; done += EQ_KERNEL_BLOCK) {
+        double in[EQ_KERNEL_BLOCK];
+        for (size_t i = 0; i < EQ_KERNEL_BLOCK; i++)
+            in[i] = rint(next_gaussian(random) * rms_lsb) * lsb;
+        eq_error_meter_feed(meter, in, EQ_KERNEL_BLOCK);
+    }
+}
+
+bool eq_measure_noise(const eq_image *image, unsigned channel, eq_noise_measurement *result)
+{
+    eq_error_meter *meter = new_mono_meter(image, channel);
+    if (!meter)
+        return false;
+
+    /* Noise from a narrow resonance takes many time constants to average, and more in floats, where
+     * it rises and falls with the signal. */
+    const bool is_float = eq_coefs_are_floats(eq_image_arith(image)->format);
+    time_scales times = time_scales_of(image, channel);
+    double frames =
+        fmin(fmax((is_float ? 1000 : 300) * times.slowest_frames, 65536), times.max_frames);
+    double settling_frames = fmin(12 * times.slowest_frames, frames / 2);
+    uint64_t random = 1;
+    feed_noise(meter, settling_frames, &random);
+    clear_sums(meter);
+    feed_noise(meter, frames - settling_frames, &random);
+
+    *result = (eq_noise_measurement){eq_error_meter_noise(meter, 0), meter->clipped_count};
+    eq_error_meter_free(meter);
+    return true;
+}
+
+/* ---- Limit cycles ---------------------------------------------------------------------------- */
+
+typedef struct {
+    double freq_hz, amplitude, duration_s;
+} burst;
+
+static const burst standard_burst = {997, 0.25, 0.1};
+
+static void feed_burst(eq_error_meter *meter, burst tone)
+{
+    const double rate_hz = meter->runner.image.rate_hz;
+    const double lsb = eq_image_lsb(&meter->runner.image);
+    const size_t frames = (size_t)lround(tone.duration_s * rate_hz);
+    clear_sums(meter);
+    for (size_t done = 0; done < frames; done += EQ_KERNEL_BLOCK) {
+        double in[EQ_KERNEL_BLOCK] = {0};
+        size_t count = frames - done < EQ_KERNEL_BLOCK ? frames - done : EQ_KERNEL_BLOCK;
+        for (size_t i = 0; tone.amplitude != 0 && i < count; i++)
+            in[i] = rint(tone.amplitude *
+                         sin(2 * M_PI * tone.freq_hz / rate_hz * (double)(done + i)) / lsb) *
+                    lsb;
+        eq_error_meter_feed(meter, in, count);
+    }
+}
+
+/* Filters that block the standard burst are hardly excited by it. They get a burst at the loudest
+ * of their pole frequencies and the octaves above and below those. */
+static burst choose_burst(const eq_image *image, unsigned channel)
+{
+    eq_cascade cascade;
+    eq_image_cascade(image, channel, &cascade);
+    burst best = standard_burst;
+    double best_db = eq_cascade_db(&cascade, best.freq_hz, image->rate_hz) + 20;
+    for (size_t i = 0; i < 3 * cascade.count; i++) {
+        double omega = eq_poles_of(&cascade.biquads[i / 3]).omega * ldexp(0.5, (int)(i % 3));
+        double freq_hz = eq_prewarped_to_hz(omega, image->rate_hz);
+        double level_db =
+            freq_hz >= 5 ? eq_cascade_db(&cascade, freq_hz, image->rate_hz) : EQ_SILENCE_DB;
+        if (level_db > best_db) {
+            best_db = level_db;
+            best = (burst){freq_hz, standard_burst.amplitude,
+                           fmax(standard_burst.duration_s, 4 / freq_hz)};
+        }
+    }
+    return best;
+}
+
+/* An error that is still falling is no limit cycle, but the slow decay of a clipped signal.
+ * Unstable coefficients never die away in f64 either, so their error is taken as it stands. */
+static eq_limit_cycle run_into_silence(eq_error_meter *meter, const time_scales *times, burst tone)
+{
+    const double rate_hz = meter->runner.image.rate_hz;
+    const double window_frames =
+        fmin(fmax(times->period_frames, 0.1 * rate_hz), fmin(rate_hz, times->max_frames / 8));
+    const eq_error_sums *t = &meter->sums[0];
+    eq_runner_reset(&meter->runner);
+    eq_runner_reset(&meter->reference);
+    feed_burst(meter, tone);
+    bool is_lost =
+        t->output_peak == 0 && t->reference_peak > 4 * eq_image_lsb(&meter->runner.image);
+
+    eq_limit_cycle cycle = {.level = INFINITY};
+    for (size_t left = (size_t)(times->is_stable ? times->max_frames / 2 / window_frames : 4);
+         left > 0; left--) {
+        feed_burst(meter, (burst){.duration_s = window_frames / rate_hz});
+        double level = t->extent.max > -t->extent.min ? t->extent.max : t->extent.min;
+        bool is_falling = fabs(level) > silent_level && fabs(level) < 0.98 * fabs(cycle.level);
+        cycle = (eq_limit_cycle){
+            .is_known = !times->is_stable || (t->reference_peak < silent_level && !is_falling),
+            .is_stuck = t->extent.max - t->extent.min < 0.1 * fabs(level),
+            .is_burst_lost = is_lost,
+            .level = fmax(fmin(level, 1), -1),
+        };
+        if (cycle.is_known && times->is_stable)
+            break;
+    }
+    return cycle;
+}
+
+static eq_limit_cycle worse_of(eq_limit_cycle a, eq_limit_cycle b)
+{
+    eq_limit_cycle worse = fabs(b.level) > 1.01 * fabs(a.level) ? b : a;
+    worse.is_known = a.is_known && b.is_known;
+    worse.is_burst_lost = a.is_burst_lost || b.is_burst_lost;
+    return worse;
+}
+
+bool eq_measure_limit_cycle(const eq_image *image, unsigned channel, double time_factor,
+                            eq_limit_cycle *result)
+{
+    eq_error_meter *meter = new_mono_meter(image, channel);
+    if (!meter)
+        return false;
+
+    time_scales times = time_scales_of(image, channel);
+    times.max_frames *= time_factor;
+    burst tone = choose_burst(image, channel);
+    *result = run_into_silence(meter, &times, tone);
+    tone.amplitude = -tone.amplitude;
+    *result = worse_of(*result, run_into_silence(meter, &times, tone));
+    if (tone.freq_hz != standard_burst.freq_hz)
+        *result = worse_of(*result, run_into_silence(meter, &times, standard_burst));
+    eq_error_meter_free(meter);
+    return true;
 }

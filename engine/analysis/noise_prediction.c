@@ -4,23 +4,28 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/analysis/noise_sources.h"
-#include "engine/kernel/arith.h"
+#include "engine/filter/freq_grid.h"
 
 typedef struct {
     const eq_image *image;
     unsigned channel;
     eq_cascade cascade;
-    eq_noise_grid grid;
-    eq_noise_sources sources;
 
-    /* From the section at hand to the output. The sections are taken from last to first. */
+    /* Spectra are integrated over this grid. Bins, widths and edges have Nyquist at 1. */
+    eq_freq_grid grid;
+    eq_angle angles[EQ_MAX_FREQ_POINTS];
+    eq_range bins[EQ_MAX_FREQ_POINTS];
+    double widths[EQ_MAX_FREQ_POINTS];  /* of the bins; they add up to 1 */
+    double edges[EQ_THIRD_OCTAVES + 1]; /* of the third-octave bands */
+
+    eq_rounding sources[EQ_MAX_SECTIONS];
+    double sum_power; /* of the error that floats make in adding up a parallel structure */
+
+    /* The gain from the current section to the output. Sections are taken from last to first. */
     double path[EQ_MAX_FREQ_POINTS]; /* as a power */
     double dc_path;
 
-    double density[EQ_MAX_FREQ_POINTS]; /* of the error at hand, at the output */
-    eq_range stretches[EQ_MAX_FREQ_POINTS];
-    double edges[EQ_THIRD_OCTAVES + 1]; /* of the thirds of an octave, with Nyquist at 1 */
+    double density[EQ_MAX_FREQ_POINTS]; /* of the current error, at the output */
 } workspace;
 
 double eq_third_octave_hz(size_t index)
@@ -28,15 +33,14 @@ double eq_third_octave_hz(size_t index)
     return 1000 * pow(10, ((double)index - 17) / 10);
 }
 
-static void lay_out(workspace *w)
+static void init_grid(workspace *w)
 {
-    eq_noise_grid *grid = &w->grid;
     eq_freq_grid_for(w->cascade.biquads, w->cascade.count,
-                     (eq_freq_grid_spec){{-22, 12}, 0.08, 1.3, false}, &grid->probes);
-    for (size_t i = 0; i < grid->probes.count; i++) {
-        w->stretches[i] = eq_freq_grid_bin(&grid->probes, i);
-        grid->angles[i] = eq_log_omega_to_angle(grid->probes.at[i]);
-        grid->shares[i] = w->stretches[i].max - w->stretches[i].min;
+                     (eq_freq_grid_spec){{-22, 12}, 0.08, 1.3, false}, &w->grid);
+    for (size_t i = 0; i < w->grid.count; i++) {
+        w->bins[i] = eq_freq_grid_bin(&w->grid, i);
+        w->angles[i] = eq_log_omega_to_angle(w->grid.at[i]);
+        w->widths[i] = w->bins[i].max - w->bins[i].min;
         w->path[i] = 1;
     }
     w->dc_path = 1;
@@ -44,24 +48,108 @@ static void lay_out(workspace *w)
         w->edges[i] = eq_third_octave_hz(i) / pow(10, 1 / 20.0) / (w->image->rate_hz / 2.0);
 }
 
+/* ---- The error that each rounding adds ------------------------------------------------------- */
+
+static void add_covariance(eq_rounding_context *context, const double complex *operands,
+                           double power)
+{
+    for (size_t j = 0; j < EQ_OPERAND_COUNT; j++)
+        for (size_t k = 0; k < EQ_OPERAND_COUNT; k++)
+            context->covariance[j][k] += power * (creal(operands[j]) * creal(operands[k]) +
+                                                  cimag(operands[j]) * cimag(operands[k]));
+}
+
+/* `input_powers` is the power of the stimulus at the section's input, in each bin. */
+static void find_covariance(const workspace *w, const double *input_powers,
+                            eq_rounding_context *context)
+{
+    for (size_t i = 0; i < w->grid.count; i++) {
+        const eq_angle angle = w->angles[i];
+        const double complex z1 = 1 - angle.versine - I * angle.sine;
+        if (context->warped.lambda != 0) {
+            const eq_warped_paths paths = eq_warped_paths_at(&context->warped, angle);
+            const double complex r = paths.state * z1, d = paths.allpass;
+            add_covariance(context, (double complex[]){1, r, r * d, r * d * d, paths.state},
+                           input_powers[i]);
+        } else {
+            const double complex y = eq_biquad_at(&context->values.biquad, angle);
+            add_covariance(context, (double complex[]){1, z1, z1 * z1, y * z1, y * z1 * z1},
+                           input_powers[i]);
+        }
+    }
+}
+
+static eq_rounding rounding_of(const eq_arith *arith, const eq_rounding_context *context,
+                               eq_join join)
+{
+    if (context->warped.lambda != 0)
+        return arith->nodes->warped_rounding(context);
+    if (join != EQ_JOIN_SERIES && eq_biquad_max_b(&context->values.biquad) == 0)
+        return (eq_rounding){0}; /* the branch of a flat band never leaves zero */
+    return join == EQ_JOIN_TAPS ? arith->nodes->taps_rounding(context) : arith->rounding(context);
+}
+
+/* The total power of the partial sums of a parallel structure, each of which a float rounds. */
+static double partial_sums_power(const workspace *w, const double *input_powers)
+{
+    const eq_cascade *cascade = &w->cascade;
+    const size_t first = eq_cascade_series_count(cascade);
+    double power = 0;
+    for (size_t i = 0; i < w->grid.count; i++) {
+        double complex sum = 0;
+        for (size_t k = first; k < cascade->count; k++) {
+            sum += eq_cascade_term_at(cascade, k, w->angles[i]);
+            power += k > first ? input_powers[i] * eq_power_of(sum) : 0;
+        }
+    }
+    return power;
+}
+
+static void find_sources(workspace *w)
+{
+    const eq_image *image = w->image;
+    const eq_cascade *cascade = &w->cascade;
+    const eq_arith *arith = eq_image_arith(image);
+    const bool is_float = eq_coefs_are_floats(arith->format);
+    const size_t series_count = eq_cascade_series_count(cascade);
+    double input_powers[EQ_MAX_FREQ_POINTS];
+    for (size_t i = 0; i < w->grid.count; i++)
+        input_powers[i] = pow(10, EQ_STIMULUS_DBFS / 10) * w->widths[i];
+
+    for (size_t k = 0; k < cascade->count; k++) {
+        const eq_node node = eq_image_node(image, w->channel, k);
+        eq_rounding_context context = {eq_image_section(image, w->channel, k), node.direct,
+                                       node.warped, &image->settings,
+                                       .is_first = k == 0 || series_count == 0};
+        if (is_float)
+            find_covariance(w, input_powers, &context);
+        for (size_t i = 0; is_float && k < series_count && i < w->grid.count; i++)
+            input_powers[i] *= eq_biquad_power(&cascade->biquads[k], w->angles[i]);
+        w->sources[k] = rounding_of(arith, &context, node.join);
+    }
+    w->sum_power = is_float ? EQ_FLOAT_ERROR_SHARE * partial_sums_power(w, input_powers) : 0;
+}
+
+/* ---- The error at the output ----------------------------------------------------------------- */
+
 /* Adds the density to a spectrum, and returns its power over the whole band. */
 static double integrate(const workspace *w, double *spectrum)
 {
     double power = 0;
     size_t first = 0;
-    for (size_t i = 0; i < w->grid.probes.count; i++) {
-        const eq_range stretch = w->stretches[i];
-        power += w->density[i] * w->grid.shares[i];
-        while (first < EQ_THIRD_OCTAVES && w->edges[first + 1] <= stretch.min)
+    for (size_t i = 0; i < w->grid.count; i++) {
+        const eq_range bin = w->bins[i];
+        power += w->density[i] * w->widths[i];
+        while (first < EQ_THIRD_OCTAVES && w->edges[first + 1] <= bin.min)
             first++;
-        for (size_t k = first; k < EQ_THIRD_OCTAVES && w->edges[k] < stretch.max; k++)
-            spectrum[k] += w->density[i] *
-                           (fmin(stretch.max, w->edges[k + 1]) - fmax(stretch.min, w->edges[k]));
+        for (size_t k = first; k < EQ_THIRD_OCTAVES && w->edges[k] < bin.max; k++)
+            spectrum[k] +=
+                w->density[i] * (fmin(bin.max, w->edges[k + 1]) - fmax(bin.min, w->edges[k]));
     }
     return power;
 }
 
-/* These two take the roundings inside a node to its own output. */
+/* The noise density at a node's own output, from the roundings inside it. */
 static double inner_density(const eq_node *node, const eq_rounding *rounding, eq_angle angle)
 {
     if (node->warped.lambda != 0) {
@@ -76,6 +164,7 @@ static double inner_density(const eq_node *node, const eq_rounding *rounding, eq
     return loop + rounding->output.power;
 }
 
+/* The DC at a node's own output, from the roundings inside it. */
 static double inner_dc(const eq_node *node, const eq_rounding *rounding)
 {
     if (node->warped.lambda != 0) {
@@ -88,59 +177,59 @@ static double inner_dc(const eq_node *node, const eq_rounding *rounding)
     return loop + rounding->output.mean;
 }
 
-/* The power of a section's input rounding counts only if it is that section's alone. */
-static void add_section(workspace *w, size_t index, eq_noise_prediction *forecast)
+/* Adds a section's error. The input rounding of a summed section is left to add_sum. */
+static void add_section(workspace *w, size_t index, eq_noise_prediction *prediction)
 {
     const eq_node node = eq_image_node(w->image, w->channel, index);
-    const eq_rounding *rounding = &w->sources.sections[index];
-    const eq_biquad *whole = &w->cascade.biquads[index];
+    const eq_rounding *rounding = &w->sources[index];
+    const eq_biquad *biquad = &w->cascade.biquads[index];
     const double input_power = node.join == EQ_JOIN_SERIES ? rounding->input.power : 0;
     const double lift = ldexp(1, node.lift);
 
-    for (size_t i = 0; i < w->grid.probes.count; i++) {
-        const eq_angle angle = w->grid.angles[i];
-        w->density[i] = w->path[i] * (input_power * eq_biquad_power(whole, angle) +
+    for (size_t i = 0; i < w->grid.count; i++) {
+        const eq_angle angle = w->angles[i];
+        w->density[i] = w->path[i] * (input_power * eq_biquad_power(biquad, angle) +
                                       lift * lift * inner_density(&node, rounding, angle));
     }
-    forecast->sections[index] =
-        (eq_noise){integrate(w, forecast->section_spectra[index]),
-                   w->dc_path * (rounding->input.mean * eq_biquad_dc_gain(whole) +
+    prediction->sections[index] =
+        (eq_noise){integrate(w, prediction->section_spectra[index]),
+                   w->dc_path * (rounding->input.mean * eq_biquad_dc_gain(biquad) +
                                  lift * inner_dc(&node, rounding))};
 }
 
-/* Branches all round the same input, so those errors add up, or cancel, as the signal does. They
- * and the additions are put down to the summed sections in equal parts. */
-static void add_sum(workspace *w, eq_noise_prediction *forecast)
+/* All branches round the same input, so those errors add up, or cancel, as the signal does. They
+ * and the errors of the additions are shared equally among the summed sections. */
+static void add_sum(workspace *w, eq_noise_prediction *prediction)
 {
     const eq_cascade *cascade = &w->cascade;
     const size_t first = eq_cascade_series_count(cascade);
-    for (size_t i = 0; i < w->grid.probes.count; i++) {
+    for (size_t i = 0; i < w->grid.count; i++) {
         double complex error = 0, sum = 0;
         for (size_t k = first; k < cascade->count; k++) {
-            double complex term = eq_cascade_term_at(cascade, k, w->grid.angles[i]);
-            error += sqrt(w->sources.sections[k].input.power) * term;
+            double complex term = eq_cascade_term_at(cascade, k, w->angles[i]);
+            error += sqrt(w->sources[k].input.power) * term;
             sum += term;
         }
-        w->density[i] = (eq_power_of(error) + w->sources.sum_power) / (double)cascade->summed_count;
+        w->density[i] = (eq_power_of(error) + w->sum_power) / (double)cascade->summed_count;
         w->path[i] = eq_power_of(sum);
     }
     w->dc_path = creal(eq_cascade_sum_at(cascade, (eq_angle){0, 0}));
     for (size_t k = first; k < cascade->count; k++)
-        forecast->sections[k].power += integrate(w, forecast->section_spectra[k]);
+        prediction->sections[k].power += integrate(w, prediction->section_spectra[k]);
 }
 
 static void extend_path(workspace *w, size_t index)
 {
     const eq_scaled_biquad values = eq_image_biquad(w->image, w->channel, index);
-    for (size_t i = 0; i < w->grid.probes.count; i++)
+    for (size_t i = 0; i < w->grid.count; i++)
         w->path[i] *=
-            values.pregain * values.pregain * eq_biquad_power(&values.biquad, w->grid.angles[i]);
+            values.pregain * values.pregain * eq_biquad_power(&values.biquad, w->angles[i]);
     w->dc_path *= values.pregain * eq_biquad_dc_gain(&values.biquad);
 }
 
-bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_prediction *forecast)
+bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_prediction *prediction)
 {
-    memset(forecast, 0, sizeof *forecast);
+    memset(prediction, 0, sizeof *prediction);
     if (!eq_image_arith(image)->rounding)
         return true;
     workspace *w = malloc(sizeof *w);
@@ -150,22 +239,22 @@ bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_predicti
     w->image = image;
     w->channel = channel;
     eq_image_cascade(image, channel, &w->cascade);
-    lay_out(w);
-    eq_find_noise_sources(image, channel, &w->cascade, &w->grid, &w->sources);
+    init_grid(w);
+    find_sources(w);
 
     const size_t series_count = eq_cascade_series_count(&w->cascade);
     for (size_t k = w->cascade.count; k-- > 0;) {
-        add_section(w, k, forecast);
+        add_section(w, k, prediction);
         if (k == series_count)
-            add_sum(w, forecast);
+            add_sum(w, prediction);
         else if (k < series_count)
             extend_path(w, k);
     }
     for (size_t k = 0; k < w->cascade.count; k++) {
-        forecast->total.power += forecast->sections[k].power;
-        forecast->total.dc += forecast->sections[k].dc;
+        prediction->total.power += prediction->sections[k].power;
+        prediction->total.dc += prediction->sections[k].dc;
         for (size_t i = 0; i < EQ_THIRD_OCTAVES; i++)
-            forecast->spectrum[i] += forecast->section_spectra[k][i];
+            prediction->spectrum[i] += prediction->section_spectra[k][i];
     }
     free(w);
     return true;

@@ -1,16 +1,15 @@
-/* Arithmetic error as theory has it: each rounding is a source of white noise and DC, and reaches
- * the output through whatever follows it. */
+/* Predicts arithmetic error: each rounding is a source of white noise and DC, which reaches the
+ * output through the filters that follow it. */
 #ifndef ENGINE_ANALYSIS_NOISE_PREDICTION_H
 #define ENGINE_ANALYSIS_NOISE_PREDICTION_H
 
 #include "engine/image/image.h"
-#include "engine/kernel/rounding_noise.h"
 
 enum {
     EQ_THIRD_OCTAVES = 31 /* 20 Hz to 20 kHz */
 };
 
-/* With full scale at 1. */
+/* An error signal, with full scale at 1. */
 typedef struct {
     double power; /* over the whole band, DC left out */
     double dc;
@@ -18,15 +17,16 @@ typedef struct {
 
 typedef struct {
     eq_noise total;
-    eq_noise sections[EQ_MAX_SECTIONS]; /* each one's share, at the output */
+    eq_noise sections[EQ_MAX_SECTIONS]; /* each section's share of `total` */
     double spectrum[EQ_THIRD_OCTAVES];  /* power in each third of an octave */
-    double section_spectra[EQ_MAX_SECTIONS][EQ_THIRD_OCTAVES]; /* each one's share of that */
+    double section_spectra[EQ_MAX_SECTIONS]
+                          [EQ_THIRD_OCTAVES]; /* each section's share of `spectrum` */
 } eq_noise_prediction;
 
-/* The centre of a third of an octave. */
+/* The centre frequency of third-octave band `index`. */
 double eq_third_octave_hz(size_t index);
 
 /* The sections must be stable. Fails only for lack of memory. */
-bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_prediction *forecast);
+bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_prediction *prediction);
 
 #endif

@@ -1,4 +1,5 @@
-/* All that is known of a chain as built: its errors and levels, stage by stage. */
+/* The report: the response error, noise, limit cycles and levels of an image, stage by stage. A
+ * stage is a section in its running order. */
 #ifndef ENGINE_ANALYSIS_REPORT_H
 #define ENGINE_ANALYSIS_REPORT_H
 
@@ -6,7 +7,7 @@
 #include "engine/analysis/error_meter.h"
 #include "engine/filter/deviation.h"
 
-/* The shift of frequency that the verdict on response error forgives. */
+/* The verdict ignores a response error that a relative shift of frequency this small explains. */
 #define EQ_FREQ_TOLERANCE 0.001
 
 typedef struct {
@@ -14,25 +15,24 @@ typedef struct {
     eq_join join;
     double lambda; /* 0: not warped */
     eq_as_built tuning;
-    eq_deviation deviation; /* of this section alone, as the verdict reckons it */
+    eq_deviation deviation; /* of this section alone, with EQ_FREQ_TOLERANCE */
     double peak_db;         /* of the curve from the input to this stage's output */
     bool is_stable, is_silent;
 } eq_stage_report;
 
 typedef struct {
-    unsigned
-        first_equal; /* the first channel with the same words; only there is the rest filled in */
+    unsigned first_equal; /* the first channel with equal sections; only it is filled in */
     size_t stage_count;
     eq_stage_report stages[EQ_MAX_SECTIONS]; /* in running order */
     double output_peak_db;
     bool is_stable, is_silent;
 
-    eq_deviation deviation;        /* 20 Hz to 20 kHz, forgiving EQ_FREQ_TOLERANCE */
-    eq_deviation strict_deviation; /* forgiving nothing */
-    size_t worst_stage;            /* which does the most to `deviation` */
+    eq_deviation deviation;        /* 20 Hz to 20 kHz, with EQ_FREQ_TOLERANCE */
+    eq_deviation strict_deviation; /* with no tolerance */
+    size_t worst_stage;            /* the stage that adds the most to `deviation` */
 
     eq_noise_prediction predicted; /* all zero unless stable */
-    bool is_measured;
+    bool is_measured;              /* `measured` is filled in */
     eq_noise_measurement measured;
     eq_limit_cycle limit_cycle;
 } eq_channel_report;
@@ -40,17 +40,17 @@ typedef struct {
 /* About 200 KB. Without an ideal curve, the deviations are 0. */
 typedef struct {
     bool has_ideal;
-    bool is_float; /* so its noise follows the signal */
+    bool is_float; /* so the noise depends on the signal */
     double lsb;    /* of the output */
     unsigned channel_count;
     eq_channel_report channels[EQ_MAX_CHANNELS];
 } eq_report;
 
-/* A report is made in these steps, in this order, and can be judged after any of them. */
+/* A report is made in these steps, in this order. A verdict can be given after any of them. */
 typedef enum {
-    EQ_REPORT_COEFS,       /* what follows by calculation: a few milliseconds */
-    EQ_REPORT_LIMIT_CYCLE, /* the real kernel, run into silence */
-    EQ_REPORT_NOISE,       /* and on the stimulus */
+    EQ_REPORT_COEFS,       /* all that is calculated from the coefficients: a few ms */
+    EQ_REPORT_LIMIT_CYCLE, /* measured with tone bursts */
+    EQ_REPORT_NOISE,       /* measured with white noise */
     EQ_REPORT_STEPS
 } eq_report_step;
 
@@ -58,16 +58,16 @@ typedef enum {
 bool eq_report_run_step(eq_report_step step, const eq_compiled *compiled, const eq_preset *preset,
                         eq_report *report, eq_error *error);
 
-/* The channel's report, or its twin's. */
+/* A channel's report, which is stored at its `first_equal`. */
 const eq_channel_report *eq_report_channel(const eq_report *report, unsigned channel);
 
-/* The best figure there is: the forecast, unless a measurement shows that it does not hold. For
- * floats it is only rough, and in fixed point it fails where a signal is too small to stir the last
+/* A channel's noise and DC: as predicted, unless the measurement contradicts that. The prediction
+ * is only rough for floats, and fails in fixed point where a signal is too small to toggle the last
  * bit. */
 eq_noise eq_report_noise(const eq_report *report, unsigned channel);
 
-/* The worst of all channels. NaN where a figure is unknown: without an ideal curve, or if unstable.
- */
+/* The worst figures of all channels. The response error is NaN without an ideal curve, and the
+ * noise and the DC are NaN if a channel is unstable. */
 typedef struct {
     double response_error_db, noise_dbfs, dc_dbfs;
 } eq_error_summary;

@@ -6,13 +6,13 @@
 #include <string.h>
 
 #include "engine/effect/effect.h"
-#include "engine/kernel/arith.h"
 
-static const double audible_error = 1e-5;   /* -100 dBFS */
-static const double harmful_residue = 1e-3; /* -60 dBFS */
-static const double least_lsbs = 2;
+static const double audible_error = 1e-5;     /* -100 dBFS */
+static const double fault_limit_cycle = 1e-3; /* -60 dBFS */
+static const double min_audible_lsbs = 2;
 
-/* Rounding alone lifts a flat top by this much, and a sine that close to full scale is no music. */
+/* A peak this far over 0 dB is no overload: quantization alone raises a flat response by as
+ * much. */
 static const double overload_margin_db = 0.05;
 
 const char *eq_severity_name(eq_severity severity)
@@ -35,56 +35,59 @@ eq_severity eq_response_severity(double error_db)
     return fabs(error_db) > 1 ? EQ_FAULT : fabs(error_db) > 0.1 ? EQ_WARNING : EQ_FINE;
 }
 
+/* ---- Adding a finding ------------------------------------------------------------------------ */
+
 typedef struct {
     const eq_compiled *compiled;
     const eq_preset *preset;
     const eq_report *report;
     eq_verdict *verdict;
     unsigned channel;
-    const eq_channel_report *facts;
-} judge;
+    const eq_channel_report *data; /* the report of `channel` */
+} context;
 
 static eq_severity worse(eq_severity a, eq_severity b)
 {
     return a > b ? a : b;
 }
 
-/* A stage of plain gain finishes the work of the band before it. */
-static int band_of(const judge *j, size_t stage)
+/* A stage that only holds gain belongs to the band before it. */
+static int band_of(const context *ctx, size_t stage)
 {
-    while (stage > 0 && j->facts->stages[stage].band == EQ_NO_BAND &&
-           j->facts->stages[stage].join != EQ_JOIN_TAPS)
+    while (stage > 0 && ctx->data->stages[stage].band == EQ_NO_BAND &&
+           ctx->data->stages[stage].join != EQ_JOIN_TAPS)
         stage--;
-    return j->facts->stages[stage].band;
+    return ctx->data->stages[stage].band;
 }
 
-static int name_stage(const judge *j, size_t stage, char *text, size_t size)
+static int name_stage(const context *ctx, size_t stage, char *text, size_t size)
 {
-    int index = band_of(j, stage);
-    if (index == EQ_NO_BAND && j->report->channel_count > 1)
-        return snprintf(text, size, "stage %zu of channel %u: ", stage + 1, j->channel + 1);
+    int index = band_of(ctx, stage);
+    if (index == EQ_NO_BAND && ctx->report->channel_count > 1)
+        return snprintf(text, size, "stage %zu of channel %u: ", stage + 1, ctx->channel + 1);
     if (index == EQ_NO_BAND)
         return snprintf(text, size, "stage %zu%s: ", stage + 1,
-                        j->facts->stages[stage].join == EQ_JOIN_TAPS ? " (taps)"
-                        : j->compiled->has_ideal                     ? " (gain)"
-                                                                     : "");
+                        ctx->data->stages[stage].join == EQ_JOIN_TAPS ? " (taps)"
+                        : ctx->compiled->has_ideal                    ? " (gain)"
+                                                                      : "");
 
-    const eq_band *band = &j->preset->bands[index];
+    const eq_band *band = &ctx->preset->bands[index];
     if (!eq_band_uses(band, EQ_USES_FREQ))
         return snprintf(text, size, "band %d (%s): ", index + 1, band->type->id.name);
     return snprintf(text, size, "band %d (%s %g Hz): ", index + 1, band->type->id.name,
                     band->freq_hz);
 }
 
-static int name_sum(const judge *j, char *text, size_t size)
+static int name_sum(const context *ctx, char *text, size_t size)
 {
-    return j->report->channel_count > 1
-               ? snprintf(text, size, "the sum of channel %u: ", j->channel + 1)
+    return ctx->report->channel_count > 1
+               ? snprintf(text, size, "the sum of channel %u: ", ctx->channel + 1)
                : snprintf(text, size, "the sum: ");
 }
 
-/* A band has one finding of a kind, however many sections and channels share it. */
-static bool make_way(eq_verdict *verdict, const eq_finding *finding)
+/* Whether the list should take `finding`; removes the finding that it replaces. A band keeps only
+ * its worst finding of each kind, however many sections and channels have one. */
+static bool make_room(eq_verdict *verdict, const eq_finding *finding)
 {
     for (size_t i = 0; i < verdict->count && finding->band != EQ_NO_BAND; i++) {
         eq_finding *old = &verdict->findings[i];
@@ -109,7 +112,7 @@ static void record(eq_verdict *verdict, const eq_finding *finding)
     if (finding->band != EQ_NO_BAND)
         verdict->band_severities[finding->band] =
             (uint8_t)worse(verdict->band_severities[finding->band], severity);
-    if (!make_way(verdict, finding))
+    if (!make_room(verdict, finding))
         return;
 
     size_t at = verdict->count++;
@@ -119,52 +122,54 @@ static void record(eq_verdict *verdict, const eq_finding *finding)
 }
 
 EQ_PRINTF(5)
-static void find(const judge *j, eq_finding_kind kind, eq_severity severity, size_t stage,
-                 const char *format, ...)
+static void add_finding(const context *ctx, eq_finding_kind kind, eq_severity severity,
+                        size_t stage, const char *format, ...)
 {
     if (severity == EQ_FINE)
         return;
-    /* Branches cancel each other, so the level of their sum is no one band's doing. */
-    bool is_of_sum = kind == EQ_FINDING_OVERLOAD && j->facts->stages[stage].join != EQ_JOIN_SERIES;
+    /* Branches cancel each other, so the level of their sum belongs to no one band. */
+    bool is_of_sum = kind == EQ_FINDING_OVERLOAD && ctx->data->stages[stage].join != EQ_JOIN_SERIES;
     eq_finding finding = {
-        kind, severity, is_of_sum ? EQ_NO_BAND : band_of(j, stage), j->channel, stage, "", ""};
-    size_t used = (size_t)(is_of_sum ? name_sum(j, finding.text, sizeof finding.text)
-                                     : name_stage(j, stage, finding.text, sizeof finding.text));
+        kind, severity, is_of_sum ? EQ_NO_BAND : band_of(ctx, stage), ctx->channel, stage, "", ""};
+    size_t used = (size_t)(is_of_sum ? name_sum(ctx, finding.text, sizeof finding.text)
+                                     : name_stage(ctx, stage, finding.text, sizeof finding.text));
     va_list args;
     va_start(args, format);
     vsnprintf(finding.text + used, sizeof finding.text - used, format, args);
     va_end(args);
-    record(j->verdict, &finding);
+    record(ctx->verdict, &finding);
 }
 
-static void judge_words(const judge *j)
+/* ---- The checks ------------------------------------------------------------------------------ */
+
+static void check_coefs(const context *ctx)
 {
-    for (size_t i = 0; i < j->facts->stage_count; i++) {
-        eq_scaled_biquad values = eq_image_biquad(&j->compiled->image, j->channel, i);
+    for (size_t i = 0; i < ctx->data->stage_count; i++) {
+        eq_scaled_biquad values = eq_image_biquad(&ctx->compiled->image, ctx->channel, i);
         const eq_biquad *c = &values.biquad;
         bool is_outside = fabs(c->a2) > 1 || fabs(c->a1) > 1 + c->a2;
-        if (!j->facts->stages[i].is_stable)
-            find(j, EQ_FINDING_UNSTABLE, EQ_FAULT, i,
-                 "a pole lands %s the unit circle, so the filter is unstable",
-                 is_outside ? "outside" : "on");
-        if (j->facts->stages[i].is_silent)
-            find(j, EQ_FINDING_SILENT, EQ_FAULT, i,
-                 "its %s rounds to zero, so the output is silent",
-                 values.pregain == 0 ? "pre-gain" : "numerator");
+        if (!ctx->data->stages[i].is_stable)
+            add_finding(ctx, EQ_FINDING_UNSTABLE, EQ_FAULT, i,
+                        "a pole lands %s the unit circle, so the filter is unstable",
+                        is_outside ? "outside" : "on");
+        if (ctx->data->stages[i].is_silent)
+            add_finding(ctx, EQ_FINDING_SILENT, EQ_FAULT, i,
+                        "its %s rounds to zero, so the output is silent",
+                        values.pregain == 0 ? "pre-gain" : "numerator");
     }
 }
 
-/* Four, or as many as it takes to have no exponent. */
+/* The digits with which %g prints a frequency without an exponent: at least four. */
 static int digits_of(double freq_hz)
 {
     return 4 + (freq_hz >= 9999) + (freq_hz >= 99999);
 }
 
-/* Says what became of the frequency or the Q, where that is the likely cause. */
-static void find_response(const judge *j, eq_severity severity, size_t stage,
-                          eq_deviation deviation)
+/* The text names the frequency or the Q as built, if that is the likely cause of the error. */
+static void add_response_finding(const context *ctx, eq_severity severity, size_t stage,
+                                 eq_deviation deviation)
 {
-    const eq_as_built *tuning = &j->facts->stages[stage].tuning;
+    const eq_as_built *tuning = &ctx->data->stages[stage].tuning;
     char cause[80] = "";
     if (fabs(tuning->built.freq_hz / tuning->asked.freq_hz - 1) > 0.002)
         snprintf(cause, sizeof cause, "; it is built at %.*g Hz, not %.*g Hz",
@@ -173,121 +178,126 @@ static void find_response(const judge *j, eq_severity severity, size_t stage,
     else if (fabs(tuning->built.q / tuning->asked.q - 1) > 0.005)
         snprintf(cause, sizeof cause, "; it is built with Q %.3g, not %.3g", tuning->built.q,
                  tuning->asked.q);
-    find(j, EQ_FINDING_RESPONSE, severity, stage, "the response is off by %+.2f dB at %.*f Hz%s",
-         deviation.error_db, deviation.freq_hz < 100, deviation.freq_hz, cause);
+    add_finding(ctx, EQ_FINDING_RESPONSE, severity, stage,
+                "the response is off by %+.2f dB at %.*f Hz%s", deviation.error_db,
+                deviation.freq_hz < 100, deviation.freq_hz, cause);
 }
 
-/* The chain's error decides. It goes to the band that does the most, and others that are off on
- * their own are named too. */
-static void judge_response(const judge *j)
+/* The error of the whole channel sets the severity. The finding goes to the band that adds the
+ * most, and other bands that are off by themselves get one too. */
+static void check_response(const context *ctx)
 {
-    eq_severity overall = eq_response_severity(j->facts->deviation.error_db);
+    eq_severity overall = eq_response_severity(ctx->data->deviation.error_db);
     if (overall == EQ_FINE)
         return;
-    find_response(j, overall, j->facts->worst_stage, j->facts->deviation);
-    for (size_t i = 0; i < j->facts->stage_count; i++) {
-        eq_severity own = eq_response_severity(j->facts->stages[i].deviation.error_db);
-        if (i != j->facts->worst_stage)
-            find_response(j, own < overall ? own : overall, i, j->facts->stages[i].deviation);
+    add_response_finding(ctx, overall, ctx->data->worst_stage, ctx->data->deviation);
+    for (size_t i = 0; i < ctx->data->stage_count; i++) {
+        eq_severity own = eq_response_severity(ctx->data->stages[i].deviation.error_db);
+        if (i != ctx->data->worst_stage)
+            add_response_finding(ctx, own < overall ? own : overall, i,
+                                 ctx->data->stages[i].deviation);
     }
 }
 
-/* An unstable stage, or else the one with the most noise or DC at the output. */
-static size_t loudest_stage(const judge *j, bool by_dc)
+/* The stage to blame: an unstable one, or else the one with the most noise or DC at the output. */
+static size_t noisiest_stage(const context *ctx, bool by_dc)
 {
-    const eq_noise *shares = j->facts->predicted.sections;
-    size_t loudest = 0;
-    for (size_t i = 0; i < j->facts->stage_count; i++) {
-        if (!j->facts->stages[i].is_stable)
+    const eq_noise *shares = ctx->data->predicted.sections;
+    size_t noisiest = 0;
+    for (size_t i = 0; i < ctx->data->stage_count; i++) {
+        if (!ctx->data->stages[i].is_stable)
             return i;
-        if (by_dc ? fabs(shares[i].dc) > fabs(shares[loudest].dc)
-                  : shares[i].power > shares[loudest].power)
-            loudest = i;
+        if (by_dc ? fabs(shares[i].dc) > fabs(shares[noisiest].dc)
+                  : shares[i].power > shares[noisiest].power)
+            noisiest = i;
     }
-    return loudest;
+    return noisiest;
 }
 
-static bool is_audible(const judge *j, double level)
+static bool is_audible(const context *ctx, double level)
 {
-    return fabs(level) > audible_error && fabs(level) > least_lsbs * j->report->lsb;
+    return fabs(level) > audible_error && fabs(level) > min_audible_lsbs * ctx->report->lsb;
 }
 
-static void judge_residue(const judge *j)
+static void check_limit_cycle(const context *ctx)
 {
-    const eq_limit_cycle *residue = &j->facts->limit_cycle;
-    if (residue->is_burst_lost && !j->facts->is_silent)
-        find(j, EQ_FINDING_SILENT, EQ_FAULT, loudest_stage(j, false),
-             "a sine at -12 dBFS is rounded away, so the output is silent");
-    if (!is_audible(j, residue->level))
+    const eq_limit_cycle *cycle = &ctx->data->limit_cycle;
+    if (cycle->is_burst_lost && !ctx->data->is_silent)
+        add_finding(ctx, EQ_FINDING_SILENT, EQ_FAULT, noisiest_stage(ctx, false),
+                    "a sine at -12 dBFS rounds to zero inside the filter, so the output is silent");
+    if (!is_audible(ctx, cycle->level))
         return;
-    if (!residue->is_known) {
-        find(j, EQ_FINDING_LIMIT_CYCLE, EQ_WARNING, loudest_stage(j, false),
-             "it rings for longer than the trial lasts, with an error of %.0f dBFS that may never "
-             "end",
-             eq_gain_to_db(residue->level));
+    if (!cycle->is_known) {
+        add_finding(ctx, EQ_FINDING_LIMIT_CYCLE, EQ_WARNING, noisiest_stage(ctx, false),
+                    "the filter still rings when the limit-cycle test ends, with an error of %.0f "
+                    "dBFS that may never die away",
+                    eq_gain_to_db(cycle->level));
         return;
     }
-    find(j, EQ_FINDING_LIMIT_CYCLE, fabs(residue->level) > harmful_residue ? EQ_FAULT : EQ_WARNING,
-         loudest_stage(j, residue->is_stuck && j->facts->predicted.total.dc != 0),
-         "after a burst the output never falls silent: it %s at %.0f dBFS (%.0f LSB)",
-         residue->is_stuck ? "sticks" : "oscillates", round(eq_gain_to_db(residue->level)) + 0.0,
-         fabs(residue->level) / j->report->lsb);
+    add_finding(ctx, EQ_FINDING_LIMIT_CYCLE,
+                fabs(cycle->level) > fault_limit_cycle ? EQ_FAULT : EQ_WARNING,
+                noisiest_stage(ctx, cycle->is_stuck && ctx->data->predicted.total.dc != 0),
+                "after a burst the output never falls silent: it %s at %.0f dBFS (%.0f LSB)",
+                cycle->is_stuck ? "sticks" : "oscillates", round(eq_gain_to_db(cycle->level)) + 0.0,
+                fabs(cycle->level) / ctx->report->lsb);
 }
 
-static void judge_noise(const judge *j)
+static void check_noise(const context *ctx)
 {
-    eq_noise noise = eq_report_noise(j->report, j->channel);
-    if (is_audible(j, sqrt(noise.power)))
-        find(j, EQ_FINDING_NOISE, EQ_WARNING, loudest_stage(j, false),
-             "rounding adds noise at %.0f dBFS%s", eq_power_to_db(noise.power),
-             j->report->is_float ? " to " EQ_STIMULUS_TEXT ", and more to a louder signal" : "");
-    if (is_audible(j, noise.dc))
-        find(j, EQ_FINDING_DC, EQ_WARNING, loudest_stage(j, true),
-             "truncation adds DC at %.0f dBFS (%+.0f LSB)", eq_gain_to_db(noise.dc),
-             noise.dc / j->report->lsb);
+    eq_noise noise = eq_report_noise(ctx->report, ctx->channel);
+    if (is_audible(ctx, sqrt(noise.power)))
+        add_finding(ctx, EQ_FINDING_NOISE, EQ_WARNING, noisiest_stage(ctx, false),
+                    "rounding adds noise at %.0f dBFS%s", eq_power_to_db(noise.power),
+                    ctx->report->is_float ? " for an input of " EQ_STIMULUS_TEXT
+                                            ", and more for a louder one"
+                                          : "");
+    if (is_audible(ctx, noise.dc))
+        add_finding(ctx, EQ_FINDING_DC, EQ_WARNING, noisiest_stage(ctx, true),
+                    "truncation adds DC at %.0f dBFS (%+.0f LSB)", eq_gain_to_db(noise.dc),
+                    noise.dc / ctx->report->lsb);
 }
 
-static void find_overload(const judge *j, eq_finding_kind kind, size_t stage, double peak_db,
-                          bool is_output)
+static void add_overload_finding(const context *ctx, eq_finding_kind kind, size_t stage,
+                                 double peak_db, bool is_output)
 {
-    const eq_arith *arith = eq_image_arith(&j->compiled->image);
+    const eq_arith *arith = eq_image_arith(&ctx->compiled->image);
     bool wraps = peak_db > arith->wrap_db;
     if (is_output)
-        find(j, kind, EQ_WARNING, stage,
-             "the curve peaks at %+.1f dB, so a sine above %.1f dBFS clips at the output", peak_db,
-             -peak_db);
+        add_finding(ctx, kind, EQ_WARNING, stage,
+                    "the curve peaks at %+.1f dB, so a sine above %.1f dBFS clips at the output",
+                    peak_db, -peak_db);
     else
-        find(j, kind, EQ_WARNING, stage,
-             "stage %zu peaks at %+.1f dB, so a sine above %.1f dBFS %s there%s", stage + 1,
-             peak_db, -peak_db, wraps && arith->wrap_db == 0 ? "wraps" : "clips",
-             wraps && arith->wrap_db > 0 ? ", and a far louder one wraps" : "");
+        add_finding(ctx, kind, EQ_WARNING, stage,
+                    "stage %zu peaks at %+.1f dB, so a sine above %.1f dBFS %s there%s", stage + 1,
+                    peak_db, -peak_db, wraps && arith->wrap_db == 0 ? "wraps" : "clips",
+                    wraps && arith->wrap_db > 0 ? ", and a far louder one wraps" : "");
 }
 
-/* Floats clip only at the output. The stage named is the first to come near the highest level. */
-static void judge_levels(const judge *j)
+/* Floats clip only at the output. A finding names the first stage that nears the highest level. */
+static void check_levels(const context *ctx)
 {
-    const eq_stage_report *stages = j->facts->stages;
-    double output_db = j->facts->output_peak_db;
+    const eq_stage_report *stages = ctx->data->stages;
+    double output_db = ctx->data->output_peak_db;
     double highest_db = output_db;
-    for (size_t i = 0; !j->report->is_float && i < j->facts->stage_count; i++)
+    for (size_t i = 0; !ctx->report->is_float && i < ctx->data->stage_count; i++)
         highest_db = fmax(highest_db, stages[i].peak_db);
 
     size_t first = 0;
-    while (first + 1 < j->facts->stage_count &&
+    while (first + 1 < ctx->data->stage_count &&
            stages[first].peak_db < highest_db - overload_margin_db)
         first++;
     bool is_inner = highest_db > fmax(output_db, 0) + overload_margin_db;
     if (is_inner)
-        find_overload(j, EQ_FINDING_STAGE_OVERLOAD, first, highest_db, false);
-    const size_t last = j->facts->stage_count - 1;
+        add_overload_finding(ctx, EQ_FINDING_STAGE_OVERLOAD, first, highest_db, false);
+    const size_t last = ctx->data->stage_count - 1;
     const bool has_sum = stages[last].join != EQ_JOIN_SERIES;
     if (output_db > overload_margin_db)
-        find_overload(j, EQ_FINDING_OVERLOAD, is_inner || has_sum ? last : first, output_db,
-                      j->report->is_float || has_sum);
+        add_overload_finding(ctx, EQ_FINDING_OVERLOAD, is_inner || has_sum ? last : first,
+                             output_db, ctx->report->is_float || has_sum);
 }
 
-/* Only a warning, since the cycles are estimates. */
-static void judge_speed(const eq_image *image, double clock_mhz, eq_verdict *verdict)
+/* Too few cycles is only a warning, since the cycle counts are estimates. */
+static void check_speed(const eq_image *image, double clock_mhz, eq_verdict *verdict)
 {
     const double cycles = eq_cycles_per_frame(image);
     const double percent = eq_load_percent(cycles, image->rate_hz, clock_mhz);
@@ -305,16 +315,16 @@ void eq_verdict_from_report(const eq_compiled *compiled, const eq_preset *preset
 {
     memset(verdict, 0, sizeof *verdict);
     for (unsigned c = 0; c < report->channel_count; c++) {
-        const judge j = {compiled, preset, report, verdict, c, &report->channels[c]};
-        if (j.facts->stage_count == 0)
+        const context ctx = {compiled, preset, report, verdict, c, &report->channels[c]};
+        if (ctx.data->stage_count == 0)
             continue;
-        judge_words(&j);
-        judge_residue(&j);
-        if (!j.facts->is_stable || j.facts->is_silent || j.facts->limit_cycle.is_burst_lost)
-            continue; /* anything else would only be a symptom */
-        judge_response(&j);
-        judge_noise(&j);
-        judge_levels(&j);
+        check_coefs(&ctx);
+        check_limit_cycle(&ctx);
+        if (!ctx.data->is_stable || ctx.data->is_silent || ctx.data->limit_cycle.is_burst_lost)
+            continue; /* any other finding would only be a symptom */
+        check_response(&ctx);
+        check_noise(&ctx);
+        check_levels(&ctx);
     }
-    judge_speed(&compiled->image, preset->target.clock_mhz, verdict);
+    check_speed(&compiled->image, preset->target.clock_mhz, verdict);
 }

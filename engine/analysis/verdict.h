@@ -1,5 +1,5 @@
-/* The verdict: what in a report a person should know before flashing. docs/reference/verdict.md has
- * the limits. */
+/* The verdict: the findings in a report that a user should know before flashing, and their
+ * remedies. docs/reference/verdict.md has the limits. */
 #ifndef ENGINE_ANALYSIS_VERDICT_H
 #define ENGINE_ANALYSIS_VERDICT_H
 
@@ -18,13 +18,13 @@ typedef enum {
     EQ_FINDING_LIMIT_CYCLE,
     EQ_FINDING_NOISE,
     EQ_FINDING_DC,
-    EQ_FINDING_STAGE_OVERLOAD, /* at a level that the output would still take */
+    EQ_FINDING_STAGE_OVERLOAD, /* a stage overloads at a level at which the output would not */
     EQ_FINDING_OVERLOAD,
     EQ_FINDING_SPEED, /* the board has too few cycles */
     EQ_FINDING_KINDS
 } eq_finding_kind;
 
-/* Both give one word. */
+/* The names of severities and findings, as they appear in JSON. */
 const char *eq_severity_name(eq_severity severity);
 const char *eq_finding_name(eq_finding_kind kind);
 
@@ -32,7 +32,7 @@ typedef struct {
     eq_finding_kind kind;
     eq_severity severity;
     int band;         /* or EQ_NO_BAND */
-    unsigned channel; /* the first that has it */
+    unsigned channel; /* the first channel with this finding */
     size_t stage;
     char text[256];   /* names the band, what goes wrong and by how much */
     char remedy[160]; /* empty until eq_find_remedies */
@@ -47,19 +47,20 @@ typedef struct {
     eq_severity severities[EQ_FINDING_KINDS]; /* the worst of each kind */
     uint8_t band_severities[EQ_MAX_BANDS];    /* the worst of each band */
     size_t count;
-    eq_finding
-        findings[EQ_MAX_FINDINGS]; /* faults first; the list may be cut, the severities not */
+    /* Faults come first. The list may be cut short, but the severities count every finding. */
+    eq_finding findings[EQ_MAX_FINDINGS];
 } eq_verdict;
 
-/* What a response error of this size counts as. */
+/* The severity of a response error of this size. */
 eq_severity eq_response_severity(double error_db);
 
-/* Judges as much as the report holds. `preset` is the one that was compiled. */
+/* Gives a verdict on the steps of the report that have run. `preset` is the one that was
+ * compiled. */
 void eq_verdict_from_report(const eq_compiled *compiled, const eq_preset *preset,
                             const eq_report *report, eq_verdict *verdict);
 
-/* Fills in every finding's remedy. `compiled` is `preset` compiled for its own target. Fails only
- * for lack of memory. */
+/* Fills in every finding's remedy: the cheapest change that cures it, found by trying them.
+ * `compiled` is `preset` compiled for its own target. Fails only for lack of memory. */
 bool eq_find_remedies(const eq_compiled *compiled, const eq_preset *preset, eq_verdict *verdict,
                       eq_error *error);
 

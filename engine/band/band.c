@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "engine/band/cookbook.h"
-
 static const struct {
     const char *name;
     eq_range range;
@@ -13,14 +11,37 @@ static const struct {
     [EQ_WIDTH_SLOPE] = {"slope", {0.01, 100}},
 };
 
-/* Far under that of a low-pass at 1 Hz and 384 kHz, which is 1e-10. */
-static const double least_raw_b = 1e-15;
+/* Far below the b's of a low-pass at 1 Hz and 384 kHz, which are about 1e-10. */
+static const double min_raw_b = 1e-15;
+
+static double q_from_octaves(double octaves, double freq_hz, double rate_hz)
+{
+    double w0 = 2 * M_PI * freq_hz / rate_hz;
+    return 1 / (2 * sinh(M_LN2 / 2 * octaves * w0 / sin(w0)));
+}
+
+/* The cookbook's A + 1/A. */
+static double amplitude_sum(double gain_db)
+{
+    return eq_db_to_gain(gain_db / 2) + eq_db_to_gain(-gain_db / 2);
+}
+
+/* The cookbook's Q for a shelf's slope S. NaN at and beyond max_slope. */
+static double q_from_slope(double slope, double gain_db)
+{
+    double inverse_square = amplitude_sum(gain_db) * (1 / slope - 1) + 2;
+    return inverse_square > 0 ? 1 / sqrt(inverse_square) : (double)NAN;
+}
+
+static double max_slope(double gain_db)
+{
+    return 1 / (1 - 2 / amplitude_sum(gain_db));
+}
 
 void eq_band_retype(eq_band *band, const eq_band_type *type)
 {
     if (band->width_unit == EQ_WIDTH_SLOPE && !(type->uses & EQ_USES_SLOPE)) {
-        band->width =
-            fmin(eq_q_from_slope(band->width, band->gain_db), widths[EQ_WIDTH_Q].range.max);
+        band->width = fmin(q_from_slope(band->width, band->gain_db), widths[EQ_WIDTH_Q].range.max);
         band->width_unit = EQ_WIDTH_Q;
     }
     if (!(type->uses & EQ_USES_FAMILY))
@@ -28,7 +49,7 @@ void eq_band_retype(eq_band *band, const eq_band_type *type)
     if (!band->family && (band->order > 2 || !(type->uses & EQ_USES_ORDER)))
         band->order = 2;
     if (type->uses & ~band->type->uses & EQ_USES_TARGET)
-        band->target_freq_hz = band->freq_hz; /* so that it starts out gentle */
+        band->target_freq_hz = band->freq_hz; /* so that a new transform changes little */
     band->type = type;
 }
 
@@ -38,22 +59,14 @@ bool eq_band_uses(const eq_band *band, unsigned setting)
     return (band->type->uses & setting & ~(has_no_width ? (unsigned)EQ_USES_WIDTH : 0U)) != 0;
 }
 
-/* Midway between poles and zeros, as for a shelf, unless the zeros are at DC or Nyquist. */
+/* The centre is midway between poles and zeros, as for a shelf. If the zeros are at or near DC or
+ * Nyquist, it is at the poles. */
 double eq_raw_centre_hz(const eq_biquad *raw, double rate_hz)
 {
     double poles = eq_poles_of(raw).omega;
     double zeros = eq_zeros_of(raw).omega;
     return eq_prewarped_to_hz(fabs(log(zeros / poles)) < log(1000) ? sqrt(poles * zeros) : poles,
                               rate_hz);
-}
-
-/* The section goes back to its analogue form and is warped anew at its centre. For a cookbook
- * filter that gives what the cookbook would. */
-eq_biquad eq_convert_raw_rate(const eq_biquad *raw, double old_rate_hz, double rate_hz)
-{
-    double centre_hz = eq_raw_centre_hz(raw, old_rate_hz);
-    double stretch = eq_prewarp(centre_hz, rate_hz) / eq_prewarp(centre_hz, old_rate_hz);
-    return eq_bilinear(eq_analog_of(raw), stretch);
 }
 
 double eq_band_max_hz(const eq_band *band)
@@ -90,11 +103,13 @@ eq_range eq_width_range(eq_width_unit unit)
 double eq_band_q(const eq_band *band, double rate_hz)
 {
     if (band->width_unit == EQ_WIDTH_OCTAVES)
-        return eq_q_from_octaves(band->width, band->freq_hz, rate_hz);
+        return q_from_octaves(band->width, band->freq_hz, rate_hz);
     if (band->width_unit == EQ_WIDTH_SLOPE)
-        return eq_q_from_slope(band->width, band->gain_db);
+        return q_from_slope(band->width, band->gain_db);
     return band->width;
 }
+
+/* ---- Validation ------------------------------------------------------------------------------ */
 
 static bool check_range(const char *name, double value, eq_range range, eq_error *error)
 {
@@ -113,9 +128,9 @@ static bool check_slope(const eq_band *band, eq_error *error)
     if (!eq_band_uses(band, EQ_USES_SLOPE))
         return eq_fail(error, "only a shelf has a slope; give a %s a q or a bandwidth",
                        band->type->id.name);
-    if (eq_band_uses(band, EQ_USES_WIDTH) && isnan(eq_q_from_slope(band->width, band->gain_db)))
+    if (eq_band_uses(band, EQ_USES_WIDTH) && isnan(q_from_slope(band->width, band->gain_db)))
         return eq_fail(error, "slope %g is too steep for a gain of %g dB; use less than %.4g",
-                       band->width, band->gain_db, eq_steepest_slope(band->gain_db));
+                       band->width, band->gain_db, max_slope(band->gain_db));
     return true;
 }
 
@@ -125,7 +140,7 @@ static bool check_order(const eq_band *band, eq_error *error)
     if (band->family && !eq_band_uses(band, EQ_USES_FAMILY))
         return eq_fail(error, "a %s has no family; only a lowpass or a highpass has", type);
     if (band->order != 2 && !eq_band_uses(band, EQ_USES_ORDER))
-        return eq_fail(error, "a %s has order 2 alone; leave the order out", type);
+        return eq_fail(error, "a %s is always of order 2; leave the order out", type);
     if (band->order > 2 && !band->family && eq_band_uses(band, EQ_USES_FAMILY))
         return eq_fail(error, "order %u needs a family: butterworth, linkwitz-riley or bessel",
                        band->order);
@@ -137,8 +152,8 @@ static bool check_order(const eq_band *band, eq_error *error)
 
 static bool check_raw(const eq_biquad *raw, eq_error *error)
 {
-    if (eq_biquad_max_b(raw) < least_raw_b)
-        return eq_fail(error, "it passes nothing; one of b0, b1 and b2 must reach %g", least_raw_b);
+    if (eq_biquad_max_b(raw) < min_raw_b)
+        return eq_fail(error, "it passes nothing; one of b0, b1 and b2 must reach %g", min_raw_b);
     if (eq_biquad_max_b(raw) > EQ_RAW_RANGE.max)
         return eq_fail(error, "its gain is too high; b0, b1 and b2 must be within %g",
                        EQ_RAW_RANGE.max);

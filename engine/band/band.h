@@ -2,31 +2,31 @@
 #ifndef ENGINE_BAND_BAND_H
 #define ENGINE_BAND_BAND_H
 
-#include <stdbool.h>
 #include <stdint.h>
 
-#include "engine/band/prototypes.h"
 #include "engine/base/error.h"
 #include "engine/base/table.h"
-#include "engine/filter/biquad.h"
+#include "engine/filter/analog.h"
 
 enum {
     EQ_MAX_ORDER = 8
 };
 
+/* A family of low-pass and high-pass filters of higher order, such as Butterworth. */
 typedef struct {
     eq_choice id;
     bool has_even_orders_only;
     bool is_for_linear_phase; /* which the bilinear transform spoils above a quarter of the rate */
 
-    /* Fills in the (order + 1) / 2 sections of the low-pass, in any order, in units of its cutoff.
-     */
+    /* Fills in the poles of the low-pass's (order + 1) / 2 sections, unsorted, with its cutoff at
+     * 1. */
     void (*poles)(unsigned order, eq_resonance *sections);
 } eq_family;
 
 extern const eq_table eq_families;
 
-/* The same by rising Q, so that no section peaks before the others have cut. */
+/* A family's poles by rising Q, so that no section peaks before the others have cut. Returns the
+ * number of sections. */
 size_t eq_family_poles(const eq_family *family, unsigned order, eq_resonance *sections);
 
 typedef enum {
@@ -35,7 +35,8 @@ typedef enum {
     EQ_WIDTH_SLOPE, /* the cookbook's S */
 } eq_width_unit;
 
-/* The settings that a band type listens to. It keeps the others, so retyping loses nothing. */
+/* The settings that a band type uses. A band keeps the others, so a change of type loses
+ * nothing. */
 enum {
     EQ_USES_FREQ = 1 << 0,
     EQ_USES_GAIN = 1 << 1,
@@ -48,8 +49,8 @@ enum {
     EQ_USES_RAW = 1 << 8,
 };
 
-/* What a section is, as far as staging and quantization care. At first order, a pass has two b's.
- */
+/* The form of a section's numerator, which staging and quantization preserve. A first-order
+ * low-pass has b = k (1, 1), and a first-order high-pass b = k (1, -1). */
 typedef enum {
     EQ_SHAPE_FREE,
     EQ_SHAPE_PEAK, /* b = a + (d, 0, -d) */
@@ -81,21 +82,25 @@ typedef struct {
 typedef struct eq_band eq_band;
 typedef struct eq_cookbook_terms eq_cookbook_terms;
 
-typedef bool eq_band_designer(const eq_band *band, double rate_hz, eq_band_sections *design,
+/* An analogue prototype, with s in units of the band's frequency. `gain` is a plain ratio. */
+typedef eq_analog eq_prototype(double gain, double q);
+
+typedef bool eq_band_designer(const eq_band *band, double rate_hz, eq_band_sections *sections,
                               eq_error *error);
 
 typedef struct {
     eq_choice id;
-    unsigned uses;
+    unsigned uses; /* EQ_USES_ flags */
     eq_shape shape;
-    eq_band_designer *realise;
+    eq_band_designer *design;
 
-    /* For the cookbook filters. The last two are NULL where Zölzer's design is the same. */
+    /* The designs of the cookbook filters. The Zölzer ones are NULL where they would be no
+     * different. */
     eq_biquad (*cookbook)(const eq_cookbook_terms *terms);
     eq_prototype *first_order, *zolzer, *zolzer_first_order;
 
-    /* One of the many sections of a fit, which only work together: it exists at every rate, and
-     * counts as a section but not as a band. */
+    /* Marks the sections of a parallel fit, which only work together. Such a band exists at every
+     * rate, and counts towards the limit on sections but not the limit on bands. */
     bool is_fitted;
 } eq_band_type;
 
@@ -111,29 +116,30 @@ struct eq_band {
     const eq_family *family; /* or NULL */
     double target_freq_hz, target_q;
     eq_biquad raw;
-    uint32_t raw_rate_hz; /* that `raw` was made for; 0 until eq_preset_set_raw_rates */
+    uint32_t raw_rate_hz; /* the rate of `raw`; 0 until eq_preset_set_raw_rates */
     uint8_t channel_mask; /* bit 0 is channel 1; 0 means all */
     bool is_zolzer;
     bool enabled;
     bool invert;
     bool locked;          /* a fit leaves it alone */
-    unsigned source_line; /* where a file defined it, or 0; ties comments and messages to it */
+    unsigned source_line; /* its line in a preset file, for comments and messages; or 0 */
 };
 
 /* A flat peak at 1 kHz with Q = 1/sqrt(2), enabled, on all channels. */
 eq_band eq_band_default(void);
 
-/* Changes the type, and what the new one cannot have: a slope becomes the same width as a Q, and
- * an order or a family gives way to the default. */
+/* Changes the type, and adapts the settings that the new type cannot have: a slope becomes the
+ * equivalent Q, and an order or a family returns to the default. */
 void eq_band_retype(eq_band *band, const eq_band_type *type);
 
-/* A band of the first order, or of a family, has no width. */
+/* Whether the band uses an EQ_USES_ setting. A first-order band, or one with a family, has no
+ * width. */
 bool eq_band_uses(const eq_band *band, unsigned setting);
 
-/* The highest frequency that the band needs to be under half the rate; 0 if it needs none. */
+/* The band's highest frequency, which must be under half the rate; 0 if it has none. */
 double eq_band_max_hz(const eq_band *band);
 
-/* Whether it has raw coefficients from another rate, which are then converted. */
+/* Whether the band has raw coefficients for another rate, which must be converted. */
 bool eq_band_is_from_other_rate(const eq_band *band, double rate_hz);
 
 /* `channel` counts from 0. */
@@ -147,20 +153,22 @@ eq_range eq_width_range(eq_width_unit unit);
 /* The band's width as a Q, whatever its unit. NaN for a slope that is too steep for its gain. */
 double eq_band_q(const eq_band *band, double rate_hz);
 
-/* Checks what holds at any rate: the ranges, the order, the slope and stability. */
+/* Validates everything that does not depend on the rate: ranges, order, slope and stability. */
 bool eq_band_check(const eq_band *band, eq_error *error);
 
-/* Designs the band whether or not it is enabled. One that does not fit the rate is a wire. */
-bool eq_band_to_sections(const eq_band *band, double rate_hz, eq_band_sections *design,
+/* Designs the band, whether or not it is enabled. A band that does not fit the rate gets no
+ * sections. */
+bool eq_band_to_sections(const eq_band *band, double rate_hz, eq_band_sections *sections,
                          eq_error *error);
 
-/* Designs a `fitted` band, one section of a fit, for another rate than its own. */
-void eq_convert_fitted_rate(const eq_band *band, double rate_hz, eq_band_sections *design);
+/* Converts a `fitted` band to another rate, as one or two sections with the same magnitude in
+ * Hz. */
+void eq_convert_fitted_rate(const eq_band *band, double rate_hz, eq_band_sections *sections);
 
-/* Where raw coefficients do their work, at the rate that they were made for. */
+/* The centre frequency of raw coefficients that were made for `rate_hz`. */
 double eq_raw_centre_hz(const eq_biquad *raw, double rate_hz);
 
-/* The same section at another rate, by the bilinear transform. */
+/* Converts raw coefficients to another rate, by the bilinear transform. */
 eq_biquad eq_convert_raw_rate(const eq_biquad *raw, double old_rate_hz, double rate_hz);
 
 #endif

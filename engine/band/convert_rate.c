@@ -1,9 +1,22 @@
+/* Converts the coefficients of `raw` and `fitted` bands to another sample rate. */
 #include "engine/band/band.h"
 
 #include <lapacke.h>
 #include <math.h>
 
-#include "engine/filter/biquad.h"
+/* The section goes back to its analogue form, and is pre-warped anew at its centre. For a cookbook
+ * filter, the result is the cookbook's at the new rate. */
+eq_biquad eq_convert_raw_rate(const eq_biquad *raw, double old_rate_hz, double rate_hz)
+{
+    double centre_hz = eq_raw_centre_hz(raw, old_rate_hz);
+    double ratio = eq_prewarp(centre_hz, rate_hz) / eq_prewarp(centre_hz, old_rate_hz);
+    return eq_bilinear(eq_analog_of(raw), ratio);
+}
+
+/* ---- Fitted sections ------------------------------------------------------------------------- */
+
+/* The sections of a fit only work together, so each must keep its magnitude in Hz closely. Both the
+ * bilinear and the matched-z transform give a start, which least squares then refines. */
 
 enum {
     LOG_POINTS = 48,
@@ -13,7 +26,7 @@ enum {
     MAX_POINTS = LOG_POINTS + LINEAR_POINTS + HELD_POINTS + 2 * RESONANCE_POINTS,
 };
 
-/* The section's own magnitude, as the new rate sees it. */
+/* The old section's magnitude, sampled at the angles of the new rate. */
 typedef struct {
     const eq_biquad *old;
     double old_rate_hz, rate_hz;
@@ -21,11 +34,11 @@ typedef struct {
     struct {
         eq_angle angle;
         double power;
-        bool is_loose; /* above `top_hz`, where the level only has to stay near */
+        bool is_approximate; /* above exact_limit_hz, where the level only has to be near */
     } points[MAX_POINTS];
-} outline;
+} target_curve;
 
-/* Of z^2 + c1 z + c2. */
+/* The roots of z^2 + c1 z + c2. */
 static void find_roots(double c1, double c2, double complex roots[2])
 {
     double complex spread = csqrt(c1 * c1 / 4 - c2);
@@ -33,77 +46,79 @@ static void find_roots(double c1, double c2, double complex roots[2])
     roots[1] = -c1 / 2 - spread;
 }
 
-static double top_hz(const outline *o)
+static double exact_limit_hz(const target_curve *target)
 {
-    return fmin(16500, 0.4 * fmin(o->old_rate_hz, o->rate_hz));
+    return fmin(16500, 0.4 * fmin(target->old_rate_hz, target->rate_hz));
 }
 
-/* Above the old Nyquist frequency the level is held. */
-static void add_point(outline *o, double freq_hz)
+/* Above the old Nyquist frequency, the target is the level at that frequency. */
+static void add_point(target_curve *target, double freq_hz)
 {
-    if (!(freq_hz > 0 && freq_hz <= o->rate_hz / 2))
+    if (!(freq_hz > 0 && freq_hz <= target->rate_hz / 2))
         return;
-    eq_angle old_angle = eq_angle_at(fmin(freq_hz, o->old_rate_hz / 2), o->old_rate_hz);
-    o->points[o->count].angle = eq_angle_at(freq_hz, o->rate_hz);
-    o->points[o->count].power = eq_biquad_power(o->old, old_angle) + 1e-30;
-    o->points[o->count++].is_loose = freq_hz > top_hz(o);
+    eq_angle old_angle = eq_angle_at(fmin(freq_hz, target->old_rate_hz / 2), target->old_rate_hz);
+    target->points[target->count].angle = eq_angle_at(freq_hz, target->rate_hz);
+    target->points[target->count].power = eq_biquad_power(target->old, old_angle) + 1e-30;
+    target->points[target->count++].is_approximate = freq_hz > exact_limit_hz(target);
 }
 
-static void add_resonance(outline *o, double c1, double c2)
+static void add_resonance(target_curve *target, double c1, double c2)
 {
     double complex roots[2];
     find_roots(c1, c2, roots);
-    double complex s_hz = clog(roots[0]) * o->old_rate_hz / (2 * M_PI);
+    double complex s_hz = clog(roots[0]) * target->old_rate_hz / (2 * M_PI);
     for (int i = 0; i < RESONANCE_POINTS; i++)
-        add_point(o, cimag(s_hz) + (i - (RESONANCE_POINTS - 1) / 2.0) * creal(s_hz));
+        add_point(target, cimag(s_hz) + (i - (RESONANCE_POINTS - 1) / 2.0) * creal(s_hz));
 }
 
-static void trace(outline *o)
+static void sample_target(target_curve *target)
 {
-    double top = top_hz(o);
+    double limit_hz = exact_limit_hz(target);
     for (int i = 1; i <= LOG_POINTS; i++)
-        add_point(o, top * exp2(-i / 4.0));
+        add_point(target, limit_hz * exp2(-i / 4.0));
     for (int i = 1; i <= LINEAR_POINTS; i++)
-        add_point(o, top * i / LINEAR_POINTS);
+        add_point(target, limit_hz * i / LINEAR_POINTS);
     for (int i = 0; i < HELD_POINTS; i++)
-        add_point(o, o->rate_hz / 2 * pow(2 * top / o->rate_hz, (double)i / HELD_POINTS));
-    add_resonance(o, o->old->a1, o->old->a2);
-    add_resonance(o, o->old->b1 / o->old->b0, o->old->b2 / o->old->b0);
+        add_point(target, target->rate_hz / 2 *
+                              pow(2 * limit_hz / target->rate_hz, (double)i / HELD_POINTS));
+    add_resonance(target, target->old->a1, target->old->a2);
+    add_resonance(target, target->old->b1 / target->old->b0, target->old->b2 / target->old->b0);
 }
 
 typedef struct {
     double db, weight;
-} gap;
+} point_error;
 
-/* Among the loose points a boost counts for more than a cut, since the preamp would pay for it. */
-static gap gap_at(const outline *o, size_t i, const eq_biquad *section)
+/* At the approximate points a boost weighs more than a cut, since it would lower the preamp. */
+static point_error error_at(const target_curve *target, size_t i, const eq_biquad *section)
 {
-    double db = 10 * log10(eq_biquad_power(section, o->points[i].angle) / o->points[i].power);
-    return (gap){db, !o->points[i].is_loose ? 1 : db > 0 ? 0.1 : 0.02};
+    double db =
+        10 * log10(eq_biquad_power(section, target->points[i].angle) / target->points[i].power);
+    return (point_error){db, !target->points[i].is_approximate ? 1 : db > 0 ? 0.1 : 0.02};
 }
 
 typedef struct {
     eq_biquad section;
-    double miss_db; /* RMS; infinite for a section that is unstable or not a number */
+    double error_db; /* RMS; infinite for a section that is unstable or not a number */
 } candidate;
 
-static candidate judge(const outline *o, eq_biquad section)
+static candidate evaluate(const target_curve *target, eq_biquad section)
 {
     double sum = 0;
-    for (size_t i = 0; i < o->count; i++) {
-        gap g = gap_at(o, i, &section);
-        sum += g.weight * g.db * g.weight * g.db;
+    for (size_t i = 0; i < target->count; i++) {
+        point_error error = error_at(target, i, &section);
+        sum += error.weight * error.db * error.weight * error.db;
     }
-    bool is_sound = eq_biquad_is_stable(&section) && !isnan(sum);
-    return (candidate){section, is_sound ? sqrt(sum / (double)o->count) : (double)INFINITY};
+    bool is_valid = eq_biquad_is_stable(&section) && !isnan(sum);
+    return (candidate){section, is_valid ? sqrt(sum / (double)target->count) : (double)INFINITY};
 }
 
 /* The roots of z^2 + c[0] z + c[1] keep their frequency and damping, but stay under Nyquist. */
-static void move_roots(const outline *o, double c[2])
+static void move_roots(const target_curve *target, double c[2])
 {
     double complex roots[2];
     find_roots(c[0], c[1], roots);
-    double ratio = o->old_rate_hz / o->rate_hz;
+    double ratio = target->old_rate_hz / target->rate_hz;
     bool are_real = cimag(roots[0]) == 0;
     for (size_t i = 0; i < 2; i++) {
         double angle = fmin(fabs(carg(roots[i])) * ratio, 0.98 * M_PI);
@@ -115,14 +130,14 @@ static void move_roots(const outline *o, double c[2])
     c[1] = creal(roots[0] * roots[1]);
 }
 
-static eq_biquad matched_z(const outline *o)
+static eq_biquad matched_z(const target_curve *target)
 {
-    double b[2] = {o->old->b1 / o->old->b0, o->old->b2 / o->old->b0};
-    double a[2] = {o->old->a1, o->old->a2};
-    move_roots(o, b);
-    move_roots(o, a);
+    double b[2] = {target->old->b1 / target->old->b0, target->old->b2 / target->old->b0};
+    double a[2] = {target->old->a1, target->old->a2};
+    move_roots(target, b);
+    move_roots(target, a);
     eq_biquad monic = {1, b[0], b[1], a[0], a[1]};
-    return eq_biquad_scaled(&monic, eq_biquad_dc_gain(o->old) / eq_biquad_dc_gain(&monic));
+    return eq_biquad_scaled(&monic, eq_biquad_dc_gain(target->old) / eq_biquad_dc_gain(&monic));
 }
 
 /* The moves (1, -2, 1) and (1, 0, -1) leave a quadratic's value at DC alone. The first two amounts
@@ -132,79 +147,81 @@ enum {
     ALL_MOVES = 4,
 };
 
-static eq_biquad moved_by(const eq_biquad *c, const double amounts[ALL_MOVES], double share)
+static eq_biquad moved_by(const eq_biquad *c, const double amounts[ALL_MOVES], double fraction)
 {
     double m[ALL_MOVES];
     for (size_t i = 0; i < ALL_MOVES; i++)
-        m[i] = share * amounts[i];
+        m[i] = fraction * amounts[i];
     double a0 = 1 + m[2] + m[3];
     return (eq_biquad){(c->b0 + m[0] + m[1]) / a0, (c->b1 - 2 * m[0]) / a0,
                        (c->b2 + m[0] - m[1]) / a0, (c->a1 - 2 * m[2]) / a0,
                        (c->a2 + m[2] - m[3]) / a0};
 }
 
-/* One step of Gauss and Newton on the error in dB. */
-static bool find_step(const outline *o, const eq_biquad *c, int move_count,
+/* One Gauss-Newton step on the error in dB. */
+static bool find_step(const target_curve *target, const eq_biquad *c, int move_count,
                       double amounts[ALL_MOVES])
 {
     double slopes[ALL_MOVES][MAX_POINTS];
-    double gaps[MAX_POINTS];
-    for (size_t i = 0; i < o->count; i++) {
-        eq_angle angle = o->points[i].angle;
-        gap g = gap_at(o, i, c);
+    double errors[MAX_POINTS];
+    for (size_t i = 0; i < target->count; i++) {
+        eq_angle angle = target->points[i].angle;
+        point_error error = error_at(target, i, c);
         eq_phasor sides[2] = {eq_quadratic_at(c->b0, c->b1, c->b2, angle),
                               eq_quadratic_at(1, c->a1, c->a2, angle)};
         for (size_t k = 0; k < 2; k++) {
-            double scale = (k ? -40 : 40) / M_LN10 * g.weight / eq_phasor_dot(sides[k], sides[k]);
+            double scale =
+                (k ? -40 : 40) / M_LN10 * error.weight / eq_phasor_dot(sides[k], sides[k]);
             slopes[2 * k][i] = -scale * sides[k].real * angle.versine;
             slopes[2 * k + 1][i] = scale * sides[k].imaginary * angle.sine;
         }
-        gaps[i] = -g.weight * g.db;
+        errors[i] = -error.weight * error.db;
     }
-    lapack_int status = LAPACKE_dgels(LAPACK_COL_MAJOR, 'N', (lapack_int)o->count, move_count, 1,
-                                      &slopes[0][0], MAX_POINTS, gaps, MAX_POINTS);
+    lapack_int status = LAPACKE_dgels(LAPACK_COL_MAJOR, 'N', (lapack_int)target->count, move_count,
+                                      1, &slopes[0][0], MAX_POINTS, errors, MAX_POINTS);
     for (int i = 0; i < ALL_MOVES; i++)
-        amounts[i] = i < move_count ? gaps[i] : 0;
+        amounts[i] = i < move_count ? errors[i] : 0;
     return status == 0;
 }
 
-static candidate refine(const outline *o, candidate best, int move_count)
+static candidate refine(const target_curve *target, candidate best, int move_count)
 {
-    for (int round = 0; round < 20 && isfinite(best.miss_db); round++) {
+    for (int round = 0; round < 20 && isfinite(best.error_db); round++) {
         double amounts[ALL_MOVES];
-        if (!find_step(o, &best.section, move_count, amounts))
+        if (!find_step(target, &best.section, move_count, amounts))
             break;
         const candidate before = best;
-        for (int halvings = 0; halvings < 8 && best.miss_db == before.miss_db; halvings++) {
-            candidate next = judge(o, moved_by(&before.section, amounts, ldexp(1, -halvings)));
-            best = next.miss_db < best.miss_db ? next : best;
+        for (int halvings = 0; halvings < 8 && best.error_db == before.error_db; halvings++) {
+            candidate next =
+                evaluate(target, moved_by(&before.section, amounts, ldexp(1, -halvings)));
+            best = next.error_db < best.error_db ? next : best;
         }
-        if (best.miss_db > 0.99 * before.miss_db)
+        if (best.error_db > 0.99 * before.error_db)
             break;
     }
     return best;
 }
 
-/* The poles are freed only where no numerator will do: in wide sections near Nyquist. */
+/* The poles are refined only if no numerator is good enough: in wide sections near Nyquist. */
 static candidate redesign(const eq_biquad *old, double old_rate_hz, double rate_hz)
 {
     const double near_enough_db = 0.02;
-    outline o = {.old = old, .old_rate_hz = old_rate_hz, .rate_hz = rate_hz};
-    trace(&o);
-    candidate bilinear = judge(&o, eq_convert_raw_rate(old, old_rate_hz, rate_hz));
-    candidate matched = refine(&o, judge(&o, matched_z(&o)), ZERO_MOVES);
-    if (fmin(bilinear.miss_db, matched.miss_db) > near_enough_db) {
-        bilinear = refine(&o, bilinear, ALL_MOVES);
-        matched = refine(&o, matched, ALL_MOVES);
+    target_curve target = {.old = old, .old_rate_hz = old_rate_hz, .rate_hz = rate_hz};
+    sample_target(&target);
+    candidate bilinear = evaluate(&target, eq_convert_raw_rate(old, old_rate_hz, rate_hz));
+    candidate matched = refine(&target, evaluate(&target, matched_z(&target)), ZERO_MOVES);
+    if (fmin(bilinear.error_db, matched.error_db) > near_enough_db) {
+        bilinear = refine(&target, bilinear, ALL_MOVES);
+        matched = refine(&target, matched, ALL_MOVES);
     }
-    return matched.miss_db < bilinear.miss_db ? matched : bilinear;
+    return matched.error_db < bilinear.error_db ? matched : bilinear;
 }
 
-/* A real zero near the old Nyquist frequency is a notch at a higher rate, which takes two zeros.
- * If its section has another zero in the bass, there is no room, and it gets a section to itself.
- */
-static void try_in_two(const eq_band *band, double rate_hz, double miss_db,
-                       eq_band_sections *design)
+/* A real zero near the old Nyquist frequency is a notch at a higher rate, which takes two zeros. If
+ * the section's other zero is in the bass, there is no room for them, so the notch gets its own
+ * section. */
+static void try_two_sections(const eq_band *band, double rate_hz, double error_db,
+                             eq_band_sections *sections)
 {
     const eq_biquad *old = &band->raw;
     double complex zeros[2];
@@ -213,20 +230,20 @@ static void try_in_two(const eq_band *band, double rate_hz, double miss_db,
                                 {.b0 = 1, .b1 = -creal(zeros[1])}};
     candidate low = redesign(&parts[0], band->raw_rate_hz, rate_hz);
     candidate high = redesign(&parts[1], band->raw_rate_hz, rate_hz);
-    if (low.miss_db + high.miss_db < miss_db / 2) {
-        design->count = 2;
-        design->biquads[0] = low.section;
-        design->biquads[1] = high.section;
+    if (low.error_db + high.error_db < error_db / 2) {
+        sections->count = 2;
+        sections->biquads[0] = low.section;
+        sections->biquads[1] = high.section;
     }
 }
 
-void eq_convert_fitted_rate(const eq_band *band, double rate_hz, eq_band_sections *design)
+void eq_convert_fitted_rate(const eq_band *band, double rate_hz, eq_band_sections *sections)
 {
     const double tolerated_db = 0.08;
 
     candidate whole = redesign(&band->raw, band->raw_rate_hz, rate_hz);
-    design->count = 1;
-    design->biquads[0] = whole.section;
-    if (whole.miss_db > tolerated_db && band->raw.b0 * band->raw.b2 < 0)
-        try_in_two(band, rate_hz, whole.miss_db, design);
+    sections->count = 1;
+    sections->biquads[0] = whole.section;
+    if (whole.error_db > tolerated_db && band->raw.b0 * band->raw.b2 < 0)
+        try_two_sections(band, rate_hz, whole.error_db, sections);
 }

@@ -1,10 +1,10 @@
+/* The poles of the Butterworth, Linkwitz-Riley and Bessel filters. */
 #include "engine/band/band.h"
 
-#include <complex.h>
 #include <math.h>
 #include <stdlib.h>
 
-/* The poles are evenly spaced on a half circle. */
+/* Butterworth poles are evenly spaced on a half circle. */
 static void butterworth(unsigned order, eq_resonance *sections)
 {
     for (unsigned k = 0; k < order / 2; k++)
@@ -13,7 +13,8 @@ static void butterworth(unsigned order, eq_resonance *sections)
         *sections = (eq_resonance){1, 0};
 }
 
-/* A Butterworth of half the order, twice. Its two first-order sections make one with Q = 0.5. */
+/* Two Butterworths of half the order. Their first-order sections, if any, join into one of Q
+ * 0.5. */
 static void linkwitz_riley(unsigned order, eq_resonance *sections)
 {
     eq_resonance half[EQ_MAX_ORDER / 2] = {0};
@@ -35,7 +36,8 @@ static double complex bessel_at(unsigned order, double complex s)
     return value;
 }
 
-/* The magnitude falls all the way, and is 3 dB down somewhere below 4 at every order. */
+/* Bisects for the -3 dB point. The magnitude falls monotonically, and passes it below 4 at any
+ * order. */
 static double bessel_cutoff(unsigned order)
 {
     double low = 0;
@@ -48,8 +50,8 @@ static double bessel_cutoff(unsigned order)
     return low;
 }
 
-/* Weierstrass's iteration finds all the roots at once. They lie near a half circle of about the
- * order's radius, and from there it settles in a dozen steps. */
+/* Weierstrass's iteration finds all the roots at once. They lie near a half circle whose radius is
+ * about the order, and from there it converges in a dozen steps. */
 static void bessel(unsigned order, eq_resonance *sections)
 {
     double complex roots[EQ_MAX_ORDER];

@@ -1,13 +1,11 @@
 /* A section's analogue form has one pair of poles and three gains over them: low, band and high.
- * Each kind of filter reads its settings from those, and is then designed anew to see if it fits.
- */
+ * For each type of filter, the settings are estimated from those, and the band is then designed
+ * anew to see whether it matches. */
 #include "engine/band/recover.h"
 
 #include <float.h>
 #include <limits.h>
 #include <math.h>
-
-#include "engine/filter/analog.h"
 
 typedef enum {
     ONE, /* exactly 1 */
@@ -16,14 +14,14 @@ typedef enum {
     HIGH,
     ENDS, /* low and high, where they are equal */
     GAIN_COUNT,
-} gain_place;
+} gain_index;
 
 typedef struct {
     const char *type;
     unsigned order;
-    gain_place unity, boost; /* where it passes the signal as it is, and where it has its gain */
-    double omega_power;      /* its frequency is the poles' times its gain to this power */
-    double q_power;          /* and so is its Q */
+    gain_index unity, boost; /* where the filter has 0 dB, and where it has its own gain */
+    double omega_power;      /* its frequency is that of the poles times gain^omega_power */
+    double q_power;          /* its Q is that of the poles times gain^q_power */
 } filter_form;
 
 static const filter_form forms[] = {
@@ -55,7 +53,7 @@ typedef struct {
     const eq_biquad *raw;
     double rate_hz;
     double tolerance; /* of a coefficient */
-} sought;
+} recovery_target;
 
 static eq_band band_of_type(const char *name)
 {
@@ -82,8 +80,8 @@ static eq_phasor product(eq_phasor a, eq_phasor b)
 /* Compares the two fractions over their common denominator, phase included. */
 static bool agree_at(const eq_biquad *x, const eq_biquad *y, double omega)
 {
-    const double most_error = 1e-4;
-    const double least_gain = 1e-4;
+    const double max_error = 1e-4;
+    const double min_gain = 1e-4;
     eq_angle angle = eq_angle_at(atan(omega), M_PI);
     eq_phasor x_poles = eq_quadratic_at(1, x->a1, x->a2, angle);
     eq_phasor y_poles = eq_quadratic_at(1, y->a1, y->a2, angle);
@@ -91,11 +89,11 @@ static bool agree_at(const eq_biquad *x, const eq_biquad *y, double omega)
     eq_phasor right = product(eq_quadratic_at(y->b0, y->b1, y->b2, angle), x_poles);
     eq_phasor common = product(x_poles, y_poles);
     return hypot(left.real - right.real, left.imaginary - right.imaginary) <=
-           most_error * fmax(hypot(left.real, left.imaginary),
-                             least_gain * hypot(common.real, common.imaginary));
+           max_error * fmax(hypot(left.real, left.imaginary),
+                            min_gain * hypot(common.real, common.imaginary));
 }
 
-/* At distances that halve towards the resonance, so that no width is too narrow to be seen. */
+/* Compares at distances that shrink towards the resonance, so that no peak is too narrow to see. */
 static bool agree_around(const eq_biquad *x, const eq_biquad *y, double omega)
 {
     for (int step = -8; step <= 64 && !isnan(omega); step++) {
@@ -106,28 +104,29 @@ static bool agree_around(const eq_biquad *x, const eq_biquad *y, double omega)
     return true;
 }
 
-static bool fits(const guess *g, const sought *s)
+static bool matches(const guess *g, const recovery_target *target)
 {
     eq_band band = band_of(g);
-    eq_band_sections design;
+    eq_band_sections sections;
     eq_error error;
-    if (!eq_band_to_sections(&band, s->rate_hz, &design, &error))
+    if (!eq_band_to_sections(&band, target->rate_hz, &sections, &error))
         return false;
 
-    const eq_biquad *raw = s->raw;
-    double level = (g->is_inverted ? -1 : 1) * eq_db_to_gain(g->settings[LEVEL]) * design.gain;
-    eq_biquad made = eq_biquad_scaled(design.count ? design.biquads : &(eq_biquad){.b0 = 1}, level);
-    double misses[] = {made.b0 - raw->b0, made.b1 - raw->b1, made.b2 - raw->b2, made.a1 - raw->a1,
-                       made.a2 - raw->a2};
-    for (size_t i = 0; i < EQ_COUNT(misses); i++)
-        if (!(fabs(misses[i]) <= s->tolerance))
+    const eq_biquad *raw = target->raw;
+    double level = (g->is_inverted ? -1 : 1) * eq_db_to_gain(g->settings[LEVEL]) * sections.gain;
+    eq_biquad designed =
+        eq_biquad_scaled(sections.count ? sections.biquads : &(eq_biquad){.b0 = 1}, level);
+    double errors[] = {designed.b0 - raw->b0, designed.b1 - raw->b1, designed.b2 - raw->b2,
+                       designed.a1 - raw->a1, designed.a2 - raw->a2};
+    for (size_t i = 0; i < EQ_COUNT(errors); i++)
+        if (!(fabs(errors[i]) <= target->tolerance))
             return false;
-    return agree_around(raw, &made, 1) && agree_around(raw, &made, eq_poles_of(raw).omega) &&
-           agree_around(raw, &made, eq_zeros_of(raw).omega);
+    return agree_around(raw, &designed, 1) &&
+           agree_around(raw, &designed, eq_poles_of(raw).omega) &&
+           agree_around(raw, &designed, eq_zeros_of(raw).omega);
 }
 
-/* A gain whose denominator is small has lost digits, so it is taken from the others if it can be.
- */
+/* A gain with a small denominator has lost digits, so a shelf takes it from the other two. */
 static void read_gains(const eq_biquad *raw, const eq_band *band, double *gains)
 {
     eq_analog s = eq_analog_of(raw);
@@ -140,26 +139,27 @@ static void read_gains(const eq_biquad *raw, const eq_band *band, double *gains)
         gains[s.d0 > s.d2 ? HIGH : LOW] = gains[BAND] * gains[BAND] / gains[ENDS];
 }
 
-static guess estimate(const filter_form *form, const sought *s, bool is_scaled)
+static guess estimate(const filter_form *form, const recovery_target *target, bool is_scaled)
 {
     guess g = {.band = band_of_type(form->type)};
     g.band.order = form->order == 1 ? 1 : 2;
     double gains[GAIN_COUNT];
-    read_gains(s->raw, &g.band, gains);
+    read_gains(target->raw, &g.band, gains);
 
     double level = is_scaled ? gains[form->unity] : 1;
     double gain = eq_band_uses(&g.band, EQ_USES_GAIN) ? gains[form->boost] / level : 1;
-    eq_resonance poles = eq_poles_of(s->raw);
+    eq_resonance poles = eq_poles_of(target->raw);
     g.is_inverted = level < 0;
     g.band.invert = gain < 0 && eq_band_uses(&g.band, EQ_USES_INVERT);
-    g.settings[FREQ] = eq_prewarped_to_hz(poles.omega * pow(gain, form->omega_power), s->rate_hz);
+    g.settings[FREQ] =
+        eq_prewarped_to_hz(poles.omega * pow(gain, form->omega_power), target->rate_hz);
     g.settings[GAIN] = eq_gain_to_db(gain);
     g.settings[LEVEL] = eq_gain_to_db(level);
     g.settings[Q] = poles.q * pow(gain, form->q_power);
     return g;
 }
 
-/* To `digits` significant digits, where the zeros that follow a decimal point count too. */
+/* Rounds to `digits` significant digits, where the zeros that follow a decimal point count too. */
 static double rounded(double value, int digits)
 {
     double decimals = digits - 1 - fmax(floor(log10(fabs(value))), 0);
@@ -167,23 +167,23 @@ static double rounded(double value, int digits)
     return 0 + (decimals < 0 ? round(value / scale) * scale : round(value * scale) / scale);
 }
 
-/* Shortens one setting as far as it still fits, and returns its digits. */
-static int shorten(guess *g, size_t setting, const sought *s)
+/* Rounds one setting as far as the band still matches, and returns its number of digits. */
+static int shorten(guess *g, size_t setting, const recovery_target *target)
 {
-    guess trial = *g;
+    guess shorter = *g;
     for (int digits = 1; digits <= DBL_DIG; digits++) {
-        trial.settings[setting] = rounded(g->settings[setting], digits);
-        if (trial.settings[setting] == g->settings[setting] || fits(&trial, s)) {
-            *g = trial;
+        shorter.settings[setting] = rounded(g->settings[setting], digits);
+        if (shorter.settings[setting] == g->settings[setting] || matches(&shorter, target)) {
+            *g = shorter;
             return digits;
         }
     }
     return DBL_DIG + 1;
 }
 
-/* The estimates' errors offset each other, so they are rounded together before each is rounded
- * alone. Returns the digits that it takes in all, or INT_MAX if nothing fits. */
-static int settle(guess *g, const sought *s)
+/* The estimates' errors offset each other, so all are rounded together before each is rounded
+ * alone. Returns the total number of digits, or INT_MAX if no rounding matches. */
+static int round_settings(guess *g, const recovery_target *target)
 {
     const guess exact = *g;
     bool is_found = false;
@@ -193,48 +193,48 @@ static int settle(guess *g, const sought *s)
                 digits <= DBL_DIG ? rounded(exact.settings[i], digits) : exact.settings[i];
         guess butterworth = *g;
         butterworth.settings[Q] = M_SQRT1_2;
-        is_found = fits(g, s);
-        if (!is_found && fits(&butterworth, s)) {
+        is_found = matches(g, target);
+        if (!is_found && matches(&butterworth, target)) {
             *g = butterworth;
             is_found = true;
         }
     }
     int total = 0;
     for (size_t i = 0; i < SETTING_COUNT && is_found; i++)
-        total += i == Q && g->settings[Q] == M_SQRT1_2 ? 1 : shorten(g, i, s);
+        total += i == Q && g->settings[Q] == M_SQRT1_2 ? 1 : shorten(g, i, target);
     return is_found ? total : INT_MAX;
 }
 
-static bool find_roundest(const sought *s, bool is_scaled, guess *best)
+static bool find_simplest(const recovery_target *target, bool is_scaled, guess *best)
 {
-    const eq_biquad *raw = s->raw;
+    const eq_biquad *raw = target->raw;
     unsigned order = !eq_biquad_is_first_order(raw) ? 2 : raw->b1 != 0 || raw->a1 != 0;
-    int fewest = INT_MAX;
+    int min_digits = INT_MAX;
     for (size_t i = 0; i < EQ_COUNT(forms); i++) {
         if (forms[i].order != order)
             continue;
-        guess g = estimate(&forms[i], s, is_scaled);
-        int digits = settle(&g, s);
-        if (digits < fewest && g.settings[LEVEL] >= EQ_GAIN_RANGE_DB.min &&
+        guess g = estimate(&forms[i], target, is_scaled);
+        int digits = round_settings(&g, target);
+        if (digits < min_digits && g.settings[LEVEL] >= EQ_GAIN_RANGE_DB.min &&
             g.settings[LEVEL] <= EQ_GAIN_RANGE_DB.max) {
-            fewest = digits;
+            min_digits = digits;
             *best = g;
         }
     }
-    return fewest < INT_MAX;
+    return min_digits < INT_MAX;
 }
 
-/* Round settings reproduce the printed digits themselves. Others are known only through those
- * digits, and miss by a few times as much. */
+/* Round settings reproduce the printed digits exactly, which the strict pass finds. Other settings
+ * are known only through those digits, so the loose pass allows a few times the error. */
 static bool recover(const eq_biquad *raw, double precision, uint32_t rate_hz, bool is_scaled,
                     guess *found)
 {
     double size = fmax(1, eq_biquad_max_b(raw));
     double noise = 16 * DBL_EPSILON * size; /* of designing in doubles, there and here */
-    sought strict = {raw, rate_hz, precision + noise};
-    sought loose = {raw, rate_hz, 8 * (precision * size + noise)};
+    recovery_target strict = {raw, rate_hz, precision + noise};
+    recovery_target loose = {raw, rate_hz, 8 * (precision * size + noise)};
     if (eq_biquad_is_stable(raw) &&
-        (find_roundest(&strict, is_scaled, found) || find_roundest(&loose, is_scaled, found)))
+        (find_simplest(&strict, is_scaled, found) || find_simplest(&loose, is_scaled, found)))
         return true;
 
     *found = (guess){.band = band_of_type("raw")};

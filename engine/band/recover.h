@@ -1,4 +1,4 @@
-/* From five coefficients back to a band that can be edited. */
+/* Recovers an editable band (type, frequency, gain and Q) from five coefficients. */
 #ifndef ENGINE_BAND_RECOVER_H
 #define ENGINE_BAND_RECOVER_H
 
@@ -13,8 +13,9 @@
  * Either way it is enabled and on all channels. */
 bool eq_recover_band(const eq_biquad *raw, double precision, uint32_t rate_hz, eq_band *band);
 
-/* The same, but also finds such a filter times a gain, as where a preamp was folded into it.
- * `level` becomes the gain band that goes with `band`: 0 dB and not inverted if none is needed. */
+/* eq_recover_band, which also finds such a filter times a gain, as when a preamp was folded into
+ * it. `level` becomes the gain band that goes with `band`: 0 dB and not inverted if none is
+ * needed. */
 bool eq_recover_scaled_band(const eq_biquad *raw, double precision, uint32_t rate_hz, eq_band *band,
                             eq_band *level);
 

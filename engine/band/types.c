@@ -1,27 +1,172 @@
-/* The table of band types, and how each becomes sections. */
+/* The table of band types, and the formulas that turn each into sections. */
 #include "engine/band/band.h"
 
 #include <math.h>
 
-#include "engine/band/cookbook.h"
+/* ---- Robert Bristow-Johnson's Audio EQ Cookbook ---------------------------------------------- */
 
-/* The whole filter is warped once, at its cutoff, so that it keeps its level there. A high-pass is
- * the low-pass with 1/s in place of s. */
-static void realise_family(const eq_band *band, double rate_hz, eq_band_sections *design)
+struct eq_cookbook_terms {
+    double amplitude; /* the cookbook's A: the square root of the gain */
+    double cosine;    /* cos w0 */
+    double sine;      /* sin w0 */
+    double versine;   /* 1 - cos w0, without the cancellation */
+    double alpha;
+};
+
+static eq_cookbook_terms cookbook_terms_for(double freq_hz, double gain_db, double q,
+                                            double rate_hz)
+{
+    double w0 = 2 * M_PI * freq_hz / rate_hz;
+    return (eq_cookbook_terms){
+        .amplitude = eq_db_to_gain(gain_db / 2),
+        .cosine = cos(w0),
+        .sine = sin(w0),
+        .versine = eq_angle_at(freq_hz, rate_hz).versine,
+        .alpha = sin(w0) / (2 * q),
+    };
+}
+
+static eq_biquad normalised(double b0, double b1, double b2, double a0, double a1, double a2)
+{
+    return (eq_biquad){b0 / a0, b1 / a0, b2 / a0, a1 / a0, a2 / a0};
+}
+
+/* Six of the nine cookbook filters have the same poles. */
+static eq_biquad over_common_poles(const eq_cookbook_terms *t, double b0, double b1, double b2)
+{
+    return normalised(b0, b1, b2, 1 + t->alpha, -2 * t->cosine, 1 - t->alpha);
+}
+
+static eq_biquad cookbook_peak(const eq_cookbook_terms *t)
+{
+    double above = t->alpha * t->amplitude;
+    double below = t->alpha / t->amplitude;
+    return normalised(1 + above, -2 * t->cosine, 1 - above, 1 + below, -2 * t->cosine, 1 - below);
+}
+
+/* A high shelf is a low shelf mirrored about a quarter of the rate: `side` is 1 or -1. */
+static eq_biquad shelf(const eq_cookbook_terms *t, double side)
+{
+    double a = t->amplitude;
+    double cosine = side * t->cosine;
+    double skirt = 2 * sqrt(a) * t->alpha;
+    double zeros = (a + 1) - (a - 1) * cosine;
+    double poles = (a + 1) + (a - 1) * cosine;
+    return normalised(a * (zeros + skirt), side * 2 * a * ((a - 1) - (a + 1) * cosine),
+                      a * (zeros - skirt), poles + skirt, side * -2 * ((a - 1) + (a + 1) * cosine),
+                      poles - skirt);
+}
+
+static eq_biquad cookbook_lowshelf(const eq_cookbook_terms *t)
+{
+    return shelf(t, 1);
+}
+
+static eq_biquad cookbook_highshelf(const eq_cookbook_terms *t)
+{
+    return shelf(t, -1);
+}
+
+static eq_biquad cookbook_lowpass(const eq_cookbook_terms *t)
+{
+    return over_common_poles(t, t->versine / 2, t->versine, t->versine / 2);
+}
+
+static eq_biquad cookbook_highpass(const eq_cookbook_terms *t)
+{
+    double sum = 1 + t->cosine;
+    return over_common_poles(t, sum / 2, -sum, sum / 2);
+}
+
+static eq_biquad cookbook_bandpass(const eq_cookbook_terms *t)
+{
+    return over_common_poles(t, t->alpha, 0, -t->alpha);
+}
+
+static eq_biquad cookbook_bandpass_skirt(const eq_cookbook_terms *t)
+{
+    return over_common_poles(t, t->sine / 2, 0, -t->sine / 2);
+}
+
+static eq_biquad cookbook_notch(const eq_cookbook_terms *t)
+{
+    return over_common_poles(t, 1, -2 * t->cosine, 1);
+}
+
+static eq_biquad cookbook_allpass(const eq_cookbook_terms *t)
+{
+    return over_common_poles(t, 1 - t->alpha, -2 * t->cosine, 1 + t->alpha);
+}
+
+/* ---- Analogue prototypes that the cookbook lacks --------------------------------------------- */
+
+/* Every prototype is a low, a band and a high gain over the same poles (Neunaber's equations 1 and
+ * 8). */
+static eq_analog first_order(double omega, double low, double high)
+{
+    return (eq_analog){0, high, low * omega, 0, 1, omega};
+}
+
+static eq_analog second_order(double omega, double q, double low, double band, double high)
+{
+    return (eq_analog){high, band * omega / q, low * omega * omega, 1, omega / q, omega * omega};
+}
+
+#define FIRST_ORDER(name, omega, low, high)                                                        \
+    static eq_analog name(double gain, double q)                                                   \
+    {                                                                                              \
+        (void)gain;                                                                                \
+        (void)q;                                                                                   \
+        return first_order(omega, low, high);                                                      \
+    }
+
+/* The shelves have their midpoints at s = j. */
+FIRST_ORDER(first_order_lowpass, 1, 1, 0)
+FIRST_ORDER(first_order_highpass, 1, 0, 1)
+FIRST_ORDER(first_order_allpass, 1, 1, -1)
+FIRST_ORDER(first_order_lowshelf, 1 / sqrt(gain), gain, 1)
+FIRST_ORDER(first_order_highshelf, sqrt(gain), 1, gain)
+
+/* Zölzer's boosts have their poles at the band's frequency and Q, and each of his cuts is the
+ * inverse of a boost. So a peak keeps its bandwidth at any gain, and a shelf's frequency is its
+ * corner at the far end from 0 dB. */
+FIRST_ORDER(zolzer_first_lowshelf, fmax(1 / gain, 1), gain, 1)
+FIRST_ORDER(zolzer_first_highshelf, fmin(gain, 1), 1, gain)
+
+static eq_analog zolzer_peak(double gain, double q)
+{
+    return second_order(1, q * fmin(gain, 1), 1, gain, 1);
+}
+
+static eq_analog zolzer_lowshelf(double gain, double q)
+{
+    return second_order(fmax(1 / sqrt(gain), 1), q, gain, sqrt(gain), 1);
+}
+
+static eq_analog zolzer_highshelf(double gain, double q)
+{
+    return second_order(fmin(sqrt(gain), 1), q, 1, sqrt(gain), gain);
+}
+
+/* ---- From a band to its sections ------------------------------------------------------------- */
+
+/* The whole filter is pre-warped once, at its cutoff, so that it keeps its level there. A high-pass
+ * is the low-pass with 1/s in place of s. */
+static void design_family(const eq_band *band, double rate_hz, eq_band_sections *sections)
 {
     eq_resonance poles[EQ_MAX_BAND_SECTIONS];
     bool is_high = band->type->shape == EQ_SHAPE_HIGHPASS;
     double cutoff = eq_prewarp(band->freq_hz, rate_hz);
-    design->count = eq_family_poles(band->family, band->order, poles);
-    for (size_t i = 0; i < design->count; i++) {
+    sections->count = eq_family_poles(band->family, band->order, poles);
+    for (size_t i = 0; i < sections->count; i++) {
         eq_analog section = poles[i].q > 0 ? (eq_analog){is_high, 0, !is_high, 1, 1 / poles[i].q, 1}
                                            : band->type->first_order(1, 0);
-        design->biquads[i] =
+        sections->biquads[i] =
             eq_bilinear(section, is_high ? cutoff / poles[i].omega : cutoff * poles[i].omega);
     }
 }
 
-/* The bilinear transform squeezes octaves so hard near Nyquist that their Q underflows. */
+/* Near Nyquist, the bilinear transform compresses a bandwidth so much that its Q underflows. */
 static bool find_q(const eq_band *band, double rate_hz, double *q, eq_error *error)
 {
     *q = eq_band_uses(band, EQ_USES_WIDTH) ? eq_band_q(band, rate_hz) : 1;
@@ -31,7 +176,7 @@ static bool find_q(const eq_band *band, double rate_hz, double *q, eq_error *err
                                 band->width, band->freq_hz, rate_hz / 2);
 }
 
-/* NULL where the cookbook has the filter. */
+/* The band's analogue prototype, or NULL if the cookbook's formula applies. */
 static eq_prototype *prototype_of(const eq_band *band)
 {
     const eq_band_type *type = band->type;
@@ -41,11 +186,11 @@ static eq_prototype *prototype_of(const eq_band *band)
                                                        : type->first_order;
 }
 
-static bool realise_filter(const eq_band *band, double rate_hz, eq_band_sections *design,
-                           eq_error *error)
+static bool design_filter(const eq_band *band, double rate_hz, eq_band_sections *sections,
+                          eq_error *error)
 {
     if (band->family) {
-        realise_family(band, rate_hz, design);
+        design_family(band, rate_hz, sections);
         return true;
     }
     double q;
@@ -53,35 +198,35 @@ static bool realise_filter(const eq_band *band, double rate_hz, eq_band_sections
         return false;
 
     eq_prototype *prototype = prototype_of(band);
-    eq_cookbook_terms terms = eq_cookbook_terms_for(band->freq_hz, band->gain_db, q, rate_hz);
-    design->count = 1;
-    design->biquads[0] = prototype ? eq_bilinear(prototype(eq_db_to_gain(band->gain_db), q),
-                                                 eq_prewarp(band->freq_hz, rate_hz))
-                                   : band->type->cookbook(&terms);
+    eq_cookbook_terms terms = cookbook_terms_for(band->freq_hz, band->gain_db, q, rate_hz);
+    sections->count = 1;
+    sections->biquads[0] = prototype ? eq_bilinear(prototype(eq_db_to_gain(band->gain_db), q),
+                                                   eq_prewarp(band->freq_hz, rate_hz))
+                                     : band->type->cookbook(&terms);
     return true;
 }
 
-/* Zeros cancel the resonance of a closed box, and poles put another in its place. */
-static bool realise_linkwitz_transform(const eq_band *band, double rate_hz,
-                                       eq_band_sections *design, eq_error *error)
+/* The zeros cancel the resonance of a closed box, and the poles put a new one in its place. */
+static bool design_linkwitz_transform(const eq_band *band, double rate_hz,
+                                      eq_band_sections *sections, eq_error *error)
 {
     double q;
     if (!find_q(band, rate_hz, &q, error))
         return false;
     double from = eq_prewarp(band->freq_hz, rate_hz);
     double to = eq_prewarp(band->target_freq_hz, rate_hz);
-    design->count = 1;
-    design->biquads[0] =
+    sections->count = 1;
+    sections->biquads[0] =
         eq_bilinear((eq_analog){1, from / q, from * from, 1, to / band->target_q, to * to}, 1);
     return true;
 }
 
-static bool realise_gain(const eq_band *band, double rate_hz, eq_band_sections *design,
-                         eq_error *error)
+static bool design_gain(const eq_band *band, double rate_hz, eq_band_sections *sections,
+                        eq_error *error)
 {
     (void)rate_hz;
     (void)error;
-    design->gain = (band->invert ? -1 : 1) * eq_db_to_gain(band->gain_db);
+    sections->gain = (band->invert ? -1 : 1) * eq_db_to_gain(band->gain_db);
     return true;
 }
 
@@ -95,63 +240,65 @@ static eq_shape shape_of_raw(const eq_biquad *c)
                                 : EQ_SHAPE_FREE;
 }
 
-static bool realise_raw(const eq_band *band, double rate_hz, eq_band_sections *design,
-                        eq_error *error)
+static bool design_raw(const eq_band *band, double rate_hz, eq_band_sections *sections,
+                       eq_error *error)
 {
     (void)error;
-    design->count = 1;
-    design->shape = shape_of_raw(&band->raw);
-    design->biquads[0] = eq_band_is_from_other_rate(band, rate_hz)
-                             ? eq_convert_raw_rate(&band->raw, band->raw_rate_hz, rate_hz)
-                             : band->raw;
+    sections->count = 1;
+    sections->shape = shape_of_raw(&band->raw);
+    sections->biquads[0] = eq_band_is_from_other_rate(band, rate_hz)
+                               ? eq_convert_raw_rate(&band->raw, band->raw_rate_hz, rate_hz)
+                               : band->raw;
     return true;
 }
 
-static bool realise_fitted(const eq_band *band, double rate_hz, eq_band_sections *design,
-                           eq_error *error)
+static bool design_fitted(const eq_band *band, double rate_hz, eq_band_sections *sections,
+                          eq_error *error)
 {
     if (!eq_band_is_from_other_rate(band, rate_hz))
-        return realise_raw(band, rate_hz, design, error);
-    eq_convert_fitted_rate(band, rate_hz, design);
+        return design_raw(band, rate_hz, sections, error);
+    eq_convert_fitted_rate(band, rate_hz, sections);
     return true;
 }
 
+/* ---- The table ------------------------------------------------------------------------------- */
+
 enum {
-    TUNED = EQ_USES_FREQ | EQ_USES_WIDTH,
-    SHELVING = TUNED | EQ_USES_GAIN | EQ_USES_SLOPE | EQ_USES_ORDER,
-    PASSING = TUNED | EQ_USES_ORDER | EQ_USES_FAMILY,
+    USES_TUNING = EQ_USES_FREQ | EQ_USES_WIDTH,
+    USES_SHELF = USES_TUNING | EQ_USES_GAIN | EQ_USES_SLOPE | EQ_USES_ORDER,
+    USES_PASS = USES_TUNING | EQ_USES_ORDER | EQ_USES_FAMILY,
 };
 
 /* clang-format off */
 static const eq_band_type types[] = {
-    {{"peak", "boost or cut around a frequency"}, TUNED | EQ_USES_GAIN, EQ_SHAPE_PEAK,
-     realise_filter, eq_cookbook_peak, .zolzer = eq_zolzer_peak},
-    {{"lowshelf", "boost or cut below a frequency"}, SHELVING, EQ_SHAPE_SHELF,
-     realise_filter, eq_cookbook_lowshelf, eq_first_lowshelf,
-     eq_zolzer_lowshelf, .zolzer_first_order = eq_zolzer_first_lowshelf},
-    {{"highshelf", "boost or cut above a frequency"}, SHELVING, EQ_SHAPE_SHELF,
-     realise_filter, eq_cookbook_highshelf, eq_first_highshelf,
-     eq_zolzer_highshelf, .zolzer_first_order = eq_zolzer_first_highshelf},
-    {{"lowpass", "remove the treble"}, PASSING, EQ_SHAPE_LOWPASS,
-     realise_filter, eq_cookbook_lowpass, .first_order = eq_first_lowpass},
-    {{"highpass", "remove the bass"}, PASSING, EQ_SHAPE_HIGHPASS,
-     realise_filter, eq_cookbook_highpass, .first_order = eq_first_highpass},
-    {{"bandpass", "keep a band, with its peak at 0 dB"}, TUNED, EQ_SHAPE_BANDPASS,
-     realise_filter, .cookbook = eq_cookbook_bandpass},
-    {{"bandpass-skirt", "keep a band, with a peak gain of Q"}, TUNED, EQ_SHAPE_BANDPASS,
-     realise_filter, .cookbook = eq_cookbook_bandpass_skirt},
-    {{"notch", "remove one frequency"}, TUNED, EQ_SHAPE_NOTCH,
-     realise_filter, .cookbook = eq_cookbook_notch},
-    {{"allpass", "turn the phase alone"}, TUNED | EQ_USES_ORDER, EQ_SHAPE_ALLPASS,
-     realise_filter, eq_cookbook_allpass, .first_order = eq_first_allpass},
-    {{"linkwitz-transform", "move a closed box's resonance"}, TUNED | EQ_USES_TARGET,
-     EQ_SHAPE_SHELF, .realise = realise_linkwitz_transform},
+    {{"peak", "boost or cut around a frequency"}, USES_TUNING | EQ_USES_GAIN, EQ_SHAPE_PEAK,
+     design_filter, cookbook_peak, .zolzer = zolzer_peak},
+    {{"lowshelf", "boost or cut below a frequency"}, USES_SHELF, EQ_SHAPE_SHELF,
+     design_filter, cookbook_lowshelf, first_order_lowshelf,
+     zolzer_lowshelf, .zolzer_first_order = zolzer_first_lowshelf},
+    {{"highshelf", "boost or cut above a frequency"}, USES_SHELF, EQ_SHAPE_SHELF,
+     design_filter, cookbook_highshelf, first_order_highshelf,
+     zolzer_highshelf, .zolzer_first_order = zolzer_first_highshelf},
+    {{"lowpass", "remove the treble"}, USES_PASS, EQ_SHAPE_LOWPASS,
+     design_filter, cookbook_lowpass, .first_order = first_order_lowpass},
+    {{"highpass", "remove the bass"}, USES_PASS, EQ_SHAPE_HIGHPASS,
+     design_filter, cookbook_highpass, .first_order = first_order_highpass},
+    {{"bandpass", "keep a band, with its peak at 0 dB"}, USES_TUNING, EQ_SHAPE_BANDPASS,
+     design_filter, .cookbook = cookbook_bandpass},
+    {{"bandpass-skirt", "keep a band, with a peak gain of Q"}, USES_TUNING, EQ_SHAPE_BANDPASS,
+     design_filter, .cookbook = cookbook_bandpass_skirt},
+    {{"notch", "remove one frequency"}, USES_TUNING, EQ_SHAPE_NOTCH,
+     design_filter, .cookbook = cookbook_notch},
+    {{"allpass", "shift the phase, and keep the level"}, USES_TUNING | EQ_USES_ORDER, EQ_SHAPE_ALLPASS,
+     design_filter, cookbook_allpass, .first_order = first_order_allpass},
+    {{"linkwitz-transform", "move a closed box's resonance"}, USES_TUNING | EQ_USES_TARGET,
+     EQ_SHAPE_SHELF, .design = design_linkwitz_transform},
     {{"raw", "five coefficients of your own"}, EQ_USES_RAW,
-     EQ_SHAPE_FREE, .realise = realise_raw},
+     EQ_SHAPE_FREE, .design = design_raw},
     {{"gain", "change the level or the polarity"}, EQ_USES_GAIN | EQ_USES_INVERT,
-     EQ_SHAPE_FREE, .realise = realise_gain},
+     EQ_SHAPE_FREE, .design = design_gain},
     {{"fitted", "one section of a parallel fit"}, EQ_USES_RAW,
-     EQ_SHAPE_FREE, .realise = realise_fitted, .is_fitted = true},
+     EQ_SHAPE_FREE, .design = design_fitted, .is_fitted = true},
 };
 /* clang-format on */
 
@@ -169,18 +316,18 @@ eq_band eq_band_default(void)
                      .enabled = true};
 }
 
-bool eq_band_to_sections(const eq_band *band, double rate_hz, eq_band_sections *design,
+bool eq_band_to_sections(const eq_band *band, double rate_hz, eq_band_sections *sections,
                          eq_error *error)
 {
-    *design = (eq_band_sections){.gain = 1, .shape = band->type->shape};
+    *sections = (eq_band_sections){.gain = 1, .shape = band->type->shape};
     if (!eq_band_check(band, error))
         return false;
     if (!eq_band_fits_rate(band, rate_hz))
         return true;
-    if (!band->type->realise(band, rate_hz, design, error))
+    if (!band->type->design(band, rate_hz, sections, error))
         return false;
-    for (size_t i = 0; i < design->count; i++)
-        if (!eq_biquad_is_stable(&design->biquads[i]))
+    for (size_t i = 0; i < sections->count; i++)
+        if (!eq_biquad_is_stable(&sections->biquads[i]))
             return eq_fail(
                 error,
                 "its poles are too close to the unit circle even for doubles; move it away from DC "

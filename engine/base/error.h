@@ -1,4 +1,4 @@
-/* How errors and warnings travel. Only the command line and the status line print them. */
+/* Errors and warnings as text. Only the command line and the status line print them. */
 #ifndef ENGINE_BASE_ERROR_H
 #define ENGINE_BASE_ERROR_H
 
@@ -6,7 +6,7 @@
 
 #define EQ_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
 
-/* One line without a full stop: the cause, then what would be accepted. */
+/* An error message: one line without a full stop that gives the cause, and then the cure. */
 typedef struct {
     char text[1536];
 } eq_error;
@@ -16,11 +16,11 @@ EQ_PRINTF(2) void eq_error_set(eq_error *error, const char *format, ...);
 /* Puts the formatted text and ": " in front of the message. */
 EQ_PRINTF(2) void eq_error_prefix(eq_error *error, const char *format, ...);
 
-/* The same two as expressions that are false, for `return eq_fail(...)`. */
+/* eq_error_set and eq_error_prefix as expressions that are false, for `return eq_fail(...)`. */
 #define eq_fail(...) (eq_error_set(__VA_ARGS__), false)
 #define eq_fail_at(...) (eq_error_prefix(__VA_ARGS__), false)
 
-/* Receives what is worth saying but stops nothing. A NULL warner discards it. */
+/* A callback for warnings. Functions that take one also accept NULL, and discard their warnings. */
 typedef struct {
     void (*warn)(void *context, const char *text);
     void *context;

@@ -1,4 +1,4 @@
-/* The limits of a chain. Everything beyond them is refused with a message. */
+/* The limits of a preset. A value beyond them is refused with a message. */
 #ifndef ENGINE_BASE_LIMITS_H
 #define ENGINE_BASE_LIMITS_H
 
@@ -11,7 +11,7 @@ enum {
     EQ_MAX_RATE_HZ = 384000,
 };
 
-/* Both ends are included. */
+/* A closed interval. */
 typedef struct {
     double min, max;
 } eq_range;
@@ -22,7 +22,7 @@ typedef struct {
 #define EQ_HEADROOM_RANGE_DB ((eq_range){0, 60})
 #define EQ_DELAY_RANGE_MS ((eq_range){0, 1000})
 
-/* Not a limit: where errors count in full, and what a fit covers unless it is told otherwise. */
+/* Not a limit: the range in which response error counts in full, and the default range of a fit. */
 #define EQ_AUDIBLE_HZ ((eq_range){20, 20000})
 
 #define EQ_COUNT(array) (sizeof(array) / sizeof((array)[0]))

@@ -28,7 +28,7 @@ bool eq_simd_is_available(eq_simd_level level)
     return level == EQ_SIMD_SCALAR;
 }
 
-/* EQ_SIMD_LEVELS if the variable names no level that is available. */
+/* The level that EQLAB_SIMD names, or EQ_SIMD_LEVELS if it names none that is available. */
 static eq_simd_level forced_level(void)
 {
     const char *name = getenv(EQ_SIMD_VARIABLE);

@@ -1,4 +1,4 @@
-/* The instruction sets that the vector kernels are built for. All give the same bits. */
+/* The instruction sets that the vector kernels are built for. All give bit-identical output. */
 #ifndef ENGINE_BASE_SIMD_H
 #define ENGINE_BASE_SIMD_H
 
@@ -10,9 +10,9 @@
 
 #define EQ_SIMD_VARIABLE "EQLAB_SIMD"
 
-/* Builds a static function with vectorizable loops for AVX2 as well; the loader picks one. Nothing
- * is fused or reordered, so both give the same bits. The picking runs before ThreadSanitizer is
- * ready. */
+/* Builds a static function for AVX2 as well as for the baseline, and lets the dynamic loader
+ * choose. Nothing is fused or reordered, so the results are bit-identical. It is off under
+ * ThreadSanitizer, which is not yet running when the loader chooses. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
     !defined(__SANITIZE_THREAD__)
 #define EQ_VECTORIZED __attribute__((target_clones("avx2", "default")))
@@ -34,10 +34,10 @@ extern const eq_table eq_simd_levels;
 /* Whether this build has the level, and this processor runs it. */
 bool eq_simd_is_available(eq_simd_level level);
 
-/* The level that the environment variable names, if that is available; or else the fastest. */
+/* The level that EQLAB_SIMD names, if it is available; otherwise the fastest available level. */
 eq_simd_level eq_simd_in_use(void);
 
-/* Fails if the variable is set to anything that eq_simd_in_use would pass over. */
+/* Fails if EQLAB_SIMD is set, but does not name an available level. */
 bool eq_simd_check_variable(eq_error *error);
 
 #endif

@@ -1,7 +1,6 @@
 #include "engine/coefficients/format.h"
 
 #include <math.h>
-#include <stdint.h>
 
 eq_grid eq_fixed_grid(int bits, int fraction_bits)
 {
@@ -21,7 +20,7 @@ static double round_to_float(const eq_grid *grid, double value)
     int exponent;
     double mantissa = round(ldexp(frexp(value, &exponent), grid->mantissa_bits));
     double nearest = ldexp(mantissa, exponent - grid->mantissa_bits);
-    return fabs(nearest) < grid->least ? 0 : nearest;
+    return fabs(nearest) < grid->min_magnitude ? 0 : nearest;
 }
 
 double eq_grid_round(const eq_grid *grid, double value)
@@ -40,7 +39,7 @@ double eq_grid_step(const eq_grid *grid, double value)
 {
     if (grid->step > 0)
         return grid->step;
-    return value == 0 ? grid->least : ldexp(1, ilogb(value) + 1 - grid->mantissa_bits);
+    return value == 0 ? grid->min_magnitude : ldexp(1, ilogb(value) + 1 - grid->mantissa_bits);
 }
 
 eq_biquad eq_grids_round(const eq_grids *grids, const eq_biquad *c)
@@ -56,22 +55,22 @@ bool eq_grids_fit_numerator(const eq_grids *grids, const eq_biquad *c)
            eq_grid_fits(&grids->b, c->b2);
 }
 
-static bool spans(const eq_grid *grid, double value)
+static bool in_range(const eq_grid *grid, double value)
 {
     return value >= grid->range.min && value <= grid->range.max;
 }
 
 bool eq_grids_in_range(const eq_grids *grids, const eq_biquad *c)
 {
-    return spans(&grids->b, c->b0) && spans(&grids->b1, c->b1) && spans(&grids->b, c->b2) &&
-           spans(&grids->a1, c->a1) && spans(&grids->a2, c->a2);
+    return in_range(&grids->b, c->b0) && in_range(&grids->b1, c->b1) &&
+           in_range(&grids->b, c->b2) && in_range(&grids->a1, c->a1) && in_range(&grids->a2, c->a2);
 }
 
-double eq_coef_value(const eq_coef_format *format, const void *words, size_t index)
+double eq_coef_value(const eq_coef_format *format, const void *coefs, size_t index)
 {
     if (format->type == EQ_COEF_FLOAT64)
-        return ((const double *)words)[index];
+        return ((const double *)coefs)[index];
     if (format->type == EQ_COEF_FLOAT32)
-        return ((const float *)words)[index];
-    return ((const int32_t *)words)[index];
+        return ((const float *)coefs)[index];
+    return ((const int32_t *)coefs)[index];
 }

@@ -1,5 +1,5 @@
-/* The words of a chain that is parallel or warped. Each section is then stored as a node: the words
- * that it would have in a plain cascade, followed by a few more. */
+/* Coefficient formats for parallel and warped structures. There each section is stored as a node:
+ * the coefficients that it would have in a plain cascade, followed by a few more. */
 #ifndef ENGINE_COEFFICIENTS_NODES_H
 #define ENGINE_COEFFICIENTS_NODES_H
 
@@ -7,12 +7,12 @@
 #include "engine/cortex_m4/eq_m4_layout.h"
 #include "engine/filter/warped.h"
 
-/* A node as the real numbers that its words stand for. */
+/* A node's coefficients as real numbers. */
 typedef struct {
     eq_join join;
     int lift;                /* its output goes into the sum times 2^lift */
-    eq_warped warped;        /* with a lambda of 0 if it is not */
-    eq_scaled_biquad direct; /* unless it is warped */
+    eq_warped warped;        /* its lambda is 0 if the node is not warped */
+    eq_scaled_biquad direct; /* only if the node is not warped */
 } eq_node;
 
 typedef struct {
@@ -31,7 +31,7 @@ typedef struct {
     eq_m4_node_tail tail;
 } eq_dsp_node;
 
-/* Of a simulated DSP with words of so many bits. */
+/* The largest shift in a warped node whose coefficients have `bits` bits. */
 #define EQ_MAX_WARPED_SHIFT(bits) ((int)(bits)-3)
 
 typedef struct {
@@ -42,10 +42,10 @@ typedef struct {
     /* The finest grids that hold `wanted`, or else the coarsest. */
     eq_warped_grids (*grids)(const eq_warped *wanted, const eq_coef_settings *settings);
 
-    /* Neither touches the words of a section that is not warped, which its own format has. A warped
-     * one must lie on `grids`. */
-    void (*encode)(const eq_node *node, const eq_warped_grids *grids, void *words);
-    eq_node (*decode)(const void *words, const eq_coef_settings *settings);
+    /* In a node that is not warped, these two leave the plain section to its eq_coef_format. A
+     * warped node must lie on `grids`. */
+    void (*encode)(const eq_node *node, const eq_warped_grids *grids, void *coefs);
+    eq_node (*decode)(const void *coefs, const eq_coef_settings *settings);
 } eq_node_format;
 
 extern const eq_node_format eq_nodes_f64, eq_nodes_f32, eq_nodes_q30, eq_nodes_dsp;

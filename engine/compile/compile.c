@@ -5,20 +5,23 @@
 #include "engine/compile/quantize.h"
 #include "engine/effect/effect.h"
 
-static eq_scaled_biquad values_of(const eq_section *section)
+/* ---- A preset of bands ----------------------------------------------------------------------- */
+
+/* A section as it is stored, which is without its lift. */
+static eq_scaled_biquad planned_values(const eq_section *section)
 {
     return (eq_scaled_biquad){section->pregain,
                               eq_biquad_scaled(&section->biquad, ldexp(1, -section->lift))};
 }
 
-/* One post-shift serves every section of every channel, so the largest word decides it. */
+/* One post-shift serves every section of every channel, so the largest coefficient decides it. */
 static uint32_t shared_post_shift(const eq_plan *plan, unsigned channel_count,
                                   const eq_coef_format *format)
 {
     uint32_t post_shift = 0;
     for (unsigned c = 0; format->post_shift && c < channel_count; c++) {
         for (size_t i = 0; i < plan->channels[c].count; i++) {
-            eq_scaled_biquad wanted = values_of(&plan->channels[c].sections[i]);
+            eq_scaled_biquad wanted = planned_values(&plan->channels[c].sections[i]);
             uint32_t needed = format->post_shift(&wanted);
             post_shift = needed > post_shift ? needed : post_shift;
         }
@@ -29,9 +32,9 @@ static uint32_t shared_post_shift(const eq_plan *plan, unsigned channel_count,
 static bool plan_channels(eq_compiled *compiled, const eq_target *target, eq_error *error)
 {
     for (unsigned c = 0; c < compiled->design.channel_count; c++) {
-        unsigned twin = eq_design_first_equal(&compiled->design, c);
-        if (twin != c)
-            compiled->plan.channels[c] = compiled->plan.channels[twin];
+        unsigned first_equal = eq_design_first_equal(&compiled->design, c);
+        if (first_equal != c)
+            compiled->plan.channels[c] = compiled->plan.channels[first_equal];
         else if (!eq_plan_design(&compiled->design, c, target, &compiled->plan.channels[c], error))
             return false;
     }
@@ -40,7 +43,7 @@ static bool plan_channels(eq_compiled *compiled, const eq_target *target, eq_err
 
 eq_grids eq_compiled_grids(const eq_compiled *compiled, unsigned channel, size_t index)
 {
-    eq_scaled_biquad wanted = values_of(&compiled->plan.channels[channel].sections[index]);
+    eq_scaled_biquad wanted = planned_values(&compiled->plan.channels[channel].sections[index]);
     return eq_image_arith(&compiled->image)->format->grids(&wanted, &compiled->image.settings);
 }
 
@@ -53,7 +56,7 @@ static bool needs_nodes(const eq_plan *plan, unsigned channel_count)
     return false;
 }
 
-static void store_cascade(eq_compiled *compiled, const eq_target *target, unsigned channel)
+static void quantize_cascade(eq_compiled *compiled, const eq_target *target, unsigned channel)
 {
     const eq_plan_channel *plan = &compiled->plan.channels[channel];
     eq_quantize_job jobs[EQ_MAX_SECTIONS];
@@ -68,13 +71,13 @@ static void store_cascade(eq_compiled *compiled, const eq_target *target, unsign
 
 static bool fail_warping(const eq_section *section, const eq_target *target, eq_error *error)
 {
-    return eq_fail(error, "band %d: warped by %.6g, it does not fit the words of %s; use %s",
+    return eq_fail(error, "band %d: with a lambda of %.6g, its coefficients do not fit %s; use %s",
                    section->band + 1, section->lambda, target->arith->id.name,
-                   target->warp.is_auto ? "wider ones, or warp = off" : "warp = auto");
+                   target->warp.is_auto ? "more coefficient bits, or warp = off" : "warp = auto");
 }
 
-static bool store_node(eq_compiled *compiled, const eq_target *target, unsigned channel,
-                       size_t index, eq_error *error)
+static bool quantize_node(eq_compiled *compiled, const eq_target *target, unsigned channel,
+                          size_t index, eq_error *error)
 {
     eq_section section = compiled->plan.channels[channel].sections[index];
     eq_node node = {.join = section.join, .lift = section.lift};
@@ -84,8 +87,8 @@ static bool store_node(eq_compiled *compiled, const eq_target *target, unsigned 
                             &compiled->image.settings, &node.warped, &warped_grids))
         return fail_warping(&section, target, error);
 
-    /* The methods judge a section by its magnitude alone, and in a sum its phase counts as much. */
-    section.biquad = values_of(&section).biquad;
+    /* The quantization methods look only at magnitude. In a sum, phase matters as much. */
+    section.biquad = planned_values(&section).biquad;
     const eq_quantize_job job = {&section, eq_compiled_grids(compiled, channel, index),
                                  target->rate_hz};
     if (node.warped.lambda == 0)
@@ -96,39 +99,22 @@ static bool store_node(eq_compiled *compiled, const eq_target *target, unsigned 
     return true;
 }
 
-static bool store_channel(eq_compiled *compiled, const eq_target *target, unsigned channel,
-                          eq_error *error)
+static bool quantize_channel(eq_compiled *compiled, const eq_target *target, unsigned channel,
+                             eq_error *error)
 {
-    unsigned twin = eq_design_first_equal(&compiled->design, channel);
-    if (twin != channel)
-        compiled->image.outputs[channel].filters = compiled->image.outputs[twin].filters;
+    unsigned first_equal = eq_design_first_equal(&compiled->design, channel);
+    if (first_equal != channel)
+        compiled->image.outputs[channel].filters = compiled->image.outputs[first_equal].filters;
     else if (!compiled->image.has_nodes)
-        store_cascade(compiled, target, channel);
+        quantize_cascade(compiled, target, channel);
     else
         for (size_t i = 0; i < compiled->plan.channels[channel].count; i++)
-            if (!store_node(compiled, target, channel, i, error))
+            if (!quantize_node(compiled, target, channel, i, error))
                 return false;
     return true;
 }
 
-/* Mono audio feeds every input of a crossover. */
-static bool connect_inputs(eq_image *image, unsigned input_count, eq_error *error)
-{
-    image->input_count = input_count;
-    for (unsigned c = 0; c < image->output_count; c++) {
-        eq_image_output *output = &image->outputs[c];
-        if (input_count == 1)
-            output->input = 0;
-        if (output->input >= input_count)
-            return eq_fail(error,
-                           "channel %u is fed by input %u, and the audio has %u channels; give "
-                           "[channel %u] a source from 1 to %u",
-                           c + 1, (unsigned)output->input + 1, input_count, c + 1, input_count);
-    }
-    return true;
-}
-
-static bool store_routes(const eq_preset *preset, eq_image *image, eq_error *error)
+static bool set_routes(const eq_preset *preset, eq_image *image, eq_error *error)
 {
     for (unsigned c = 0; c < image->output_count; c++) {
         double delay_ms = preset->routes[c].delay_ms;
@@ -145,8 +131,8 @@ static bool compile_bands(const eq_preset *preset, const eq_target *target, unsi
                           eq_compiled *compiled, eq_error *error)
 {
     if (target->rate_hz < EQ_MIN_RATE_HZ || target->rate_hz > EQ_MAX_RATE_HZ)
-        return eq_fail(error, "a rate of %u Hz; use %d to %d", (unsigned)target->rate_hz,
-                       EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
+        return eq_fail(error, "a rate of %u Hz is out of range; use %d to %d",
+                       (unsigned)target->rate_hz, EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
     if (!eq_check_structure(target, error) ||
         !eq_design_preset(preset, target->rate_hz, output_count, &compiled->design, error) ||
         !plan_channels(compiled, target, error))
@@ -165,13 +151,15 @@ static bool compile_bands(const eq_preset *preset, const eq_target *target, unsi
         image->settings.dsp = eq_dsp_resolved(*format->device);
     image->settings.post_shift = shared_post_shift(&compiled->plan, designed_count, format);
     for (unsigned c = 0; c < output_count; c++)
-        if (!store_channel(compiled, target, c, error))
+        if (!quantize_channel(compiled, target, c, error))
             return false;
-    return store_routes(preset, image, error);
+    return set_routes(preset, image, error);
 }
 
+/* ---- A quantized preset ---------------------------------------------------------------------- */
+
 /* Fills in the design and the plan of a channel from its quantized coefficients. */
-static void describe_channel(eq_compiled *compiled, unsigned channel)
+static void derive_design_and_plan(eq_compiled *compiled, unsigned channel)
 {
     eq_design_channel *design = &compiled->design.channels[channel];
     eq_plan_channel *plan = &compiled->plan.channels[channel];
@@ -229,7 +217,26 @@ static bool compile_quantized(const eq_preset *preset, const eq_target *target,
     compiled->design.preamp_is_auto = false;
     compiled->design.channel_count = output_count;
     for (unsigned c = 0; c < output_count; c++)
-        describe_channel(compiled, c);
+        derive_design_and_plan(compiled, c);
+    return true;
+}
+
+/* ---- Either kind ----------------------------------------------------------------------------- */
+
+/* Mono audio feeds every input of a crossover. */
+static bool connect_inputs(eq_image *image, unsigned input_count, eq_error *error)
+{
+    image->input_count = input_count;
+    for (unsigned c = 0; c < image->output_count; c++) {
+        eq_image_output *output = &image->outputs[c];
+        if (input_count == 1)
+            output->input = 0;
+        if (output->input >= input_count)
+            return eq_fail(error,
+                           "channel %u is fed by input %u, and the audio has %u channels; give "
+                           "[channel %u] a source from 1 to %u",
+                           c + 1, (unsigned)output->input + 1, input_count, c + 1, input_count);
+    }
     return true;
 }
 
@@ -237,7 +244,8 @@ bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned input
                 eq_compiled *compiled, eq_error *error)
 {
     if (input_count < 1 || input_count > EQ_MAX_CHANNELS)
-        return eq_fail(error, "%u channels; use 1 to %d", input_count, EQ_MAX_CHANNELS);
+        return eq_fail(error, "a count of %u channels is out of range; use 1 to %d", input_count,
+                       EQ_MAX_CHANNELS);
     const unsigned output_count = eq_preset_output_count(preset, input_count);
     compiled->has_ideal = !preset->is_quantized;
     const bool is_built = preset->is_quantized

@@ -21,10 +21,11 @@ typedef struct {
 bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned input_count,
                 eq_compiled *compiled, eq_error *error);
 
-/* Bands compile in any arithmetic, and quantized coefficients in f64 or in one that runs them. */
+/* Bands compile in any arithmetic. Quantized coefficients compile in f64, and in the arithmetics
+ * that share their format. */
 bool eq_can_compile_in(const eq_preset *preset, const eq_arith *arith);
 
-/* The values that a section's coefficients could have had. */
+/* The grids on which a section's coefficients were quantized. */
 eq_grids eq_compiled_grids(const eq_compiled *compiled, unsigned channel, size_t index);
 
 #endif

@@ -5,26 +5,25 @@
 #include "engine/filter/response.h"
 #include "engine/model/driver_protection.h"
 
-/* Past these, a signal in the chain could leave the range of a double, or sink under the level at
- * which a kernel takes it for silence. */
-static const double most_boost_db = 2000;
-static const double most_plain_gain_db = 600;
+/* Beyond these gains, a signal could overflow a double, or fall below EQ_F64_FLUSH_LEVEL. */
+static const double max_boost_db = 2000;
+static const double max_plain_gain_db = 600;
 
-static bool append_band(eq_design_channel *channel, int band_index, const eq_band_sections *parts,
-                        eq_error *error)
+static bool append_band(eq_design_channel *channel, int band_index,
+                        const eq_band_sections *sections, eq_error *error)
 {
-    channel->final_gain *= parts->gain;
-    if (fabs(20 * log10(fabs(channel->final_gain))) > most_plain_gain_db)
+    channel->final_gain *= sections->gain;
+    if (fabs(20 * log10(fabs(channel->final_gain))) > max_plain_gain_db)
         return eq_fail(error, "the gain bands up to here add up to over %g dB; use less",
-                       most_plain_gain_db);
-    for (size_t i = 0; i < parts->count; i++) {
+                       max_plain_gain_db);
+    for (size_t i = 0; i < sections->count; i++) {
         if (channel->count == EQ_MAX_SECTIONS)
             return eq_fail(error, "too many sections; a channel takes up to %d", EQ_MAX_SECTIONS);
         channel->sections[channel->count++] = (eq_section){
             .band = band_index,
-            .shape = parts->shape,
+            .shape = sections->shape,
             .pregain = channel->final_gain,
-            .biquad = parts->biquads[i],
+            .biquad = sections->biquads[i],
             .scale = 1,
         };
         channel->final_gain = 1;
@@ -34,12 +33,12 @@ static bool append_band(eq_design_channel *channel, int band_index, const eq_ban
 
 static bool design_band(const eq_band *band, int band_index, eq_design *design, eq_error *error)
 {
-    eq_band_sections parts;
-    if (!eq_band_to_sections(band, design->rate_hz, &parts, error))
+    eq_band_sections sections;
+    if (!eq_band_to_sections(band, design->rate_hz, &sections, error))
         return false;
     for (unsigned c = 0; c < design->channel_count; c++)
         if (eq_band_is_on_channel(band, c) &&
-            !append_band(&design->channels[c], band_index, &parts, error))
+            !append_band(&design->channels[c], band_index, &sections, error))
             return false;
     return true;
 }
@@ -47,12 +46,12 @@ static bool design_band(const eq_band *band, int band_index, eq_design *design, 
 /* Muted bands count too, so that unmuting one can never fail. */
 static bool check_counts(const eq_preset *preset, eq_error *error)
 {
-    unsigned least = eq_preset_min_channel_count(preset);
-    if (eq_preset_channel_count(preset) < least)
+    unsigned min_count = eq_preset_min_channel_count(preset);
+    if (eq_preset_channel_count(preset) < min_count)
         return eq_fail(
             error,
-            "the target has channels = %u, too few for those that the preset names; use %u or more",
-            preset->target.channel_count, least);
+            "the target has channels = %u, but the preset uses a higher channel; use %u or more",
+            preset->target.channel_count, min_count);
     for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
         if (eq_preset_bands_on_channel(preset, c) > EQ_MAX_CHANNEL_BANDS)
             return eq_fail(error, "too many bands on channel %u; a channel takes up to %d", c + 1,
@@ -60,38 +59,38 @@ static bool check_counts(const eq_preset *preset, eq_error *error)
     return true;
 }
 
-static bool check_reach(const eq_design *design, eq_error *error)
+static bool check_total_gain(const eq_design *design, eq_error *error)
 {
-    if (fabs(design->preamp_db) > most_plain_gain_db)
+    if (fabs(design->preamp_db) > max_plain_gain_db)
         return eq_fail(error,
                        "the bands would need a preamp of %.0f dB; keep their sum within %g dB",
-                       design->preamp_db, most_plain_gain_db);
+                       design->preamp_db, max_plain_gain_db);
     for (unsigned c = 0; c < design->channel_count; c++) {
         const eq_design_channel *channel = &design->channels[c];
         double boost_db = fabs(eq_gain_to_db(channel->final_gain));
         for (size_t i = 0; i < channel->count; i++) {
             boost_db += fabs(eq_gain_to_db(channel->sections[i].pregain)) +
                         fmax(0, eq_biquad_peak_db(&channel->sections[i].biquad));
-            if (boost_db > most_boost_db)
+            if (boost_db > max_boost_db)
                 return eq_fail(error,
                                "band %d: the gains up to here add up to over %g dB; use less",
-                               channel->sections[i].band + 1, most_boost_db);
+                               channel->sections[i].band + 1, max_boost_db);
         }
     }
     return true;
 }
 
-static double highest_point_db(const eq_design *design, unsigned channel_count)
+static double max_peak_db(const eq_design *design, unsigned channel_count)
 {
-    double highest_db = EQ_SILENCE_DB;
+    double peak_db = EQ_SILENCE_DB;
     for (unsigned c = 0; c < channel_count; c++) {
         if (eq_design_first_equal(design, c) != c)
             continue;
         eq_cascade cascade;
         eq_design_cascade(design, c, &cascade);
-        highest_db = fmax(highest_db, eq_cascade_peak_db(&cascade));
+        peak_db = fmax(peak_db, eq_cascade_peak_db(&cascade));
     }
-    return highest_db;
+    return peak_db;
 }
 
 bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channel_count,
@@ -117,13 +116,12 @@ bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channe
             return eq_fail_at(error, "band %zu", i + 1);
     }
 
-    /* `auto` looks at the bands alone, and at the preset's own channels alone: what is heard on
-     * audio with more channels must have the words that are exported. */
+    /* `auto` measures the bands with no preamp, and only on the channels that the preset describes.
+     * That way, audio with more channels is heard through the coefficients that are exported. */
     design->preamp_db = 0;
-    design->preamp_db = preset->preamp_auto
-                            ? -preset->headroom_db - highest_point_db(design, described)
-                            : preset->preamp_db;
-    return check_reach(design, error);
+    design->preamp_db = preset->preamp_auto ? -preset->headroom_db - max_peak_db(design, described)
+                                            : preset->preamp_db;
+    return check_total_gain(design, error);
 }
 
 void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade)
@@ -148,10 +146,10 @@ void eq_design_split_pass_filters(const eq_design_channel *channel, const eq_pre
 
 eq_cascade eq_design_cascade_without_gains(const eq_design_channel *channel)
 {
-    eq_cascade bare = {.gain = 1, .count = channel->count};
+    eq_cascade cascade = {.gain = 1, .count = channel->count};
     for (size_t i = 0; i < channel->count; i++)
-        bare.biquads[i] = channel->sections[i].biquad;
-    return bare;
+        cascade.biquads[i] = channel->sections[i].biquad;
+    return cascade;
 }
 
 double eq_design_overall_gain(const eq_design_channel *channel)
@@ -162,26 +160,26 @@ double eq_design_overall_gain(const eq_design_channel *channel)
     return gain;
 }
 
-static bool is_same_section(const eq_section *a, const eq_section *b)
+static bool sections_equal(const eq_section *a, const eq_section *b)
 {
     return a->band == b->band && a->pregain == b->pregain && a->join == b->join &&
            a->lift == b->lift && a->lambda == b->lambda && eq_biquad_equal(&a->biquad, &b->biquad);
 }
 
-static bool are_twins(const eq_design_channel *a, const eq_design_channel *b)
+static bool channels_equal(const eq_design_channel *a, const eq_design_channel *b)
 {
     if (a->count != b->count || a->final_gain != b->final_gain)
         return false;
     for (size_t i = 0; i < a->count; i++)
-        if (!is_same_section(&a->sections[i], &b->sections[i]))
+        if (!sections_equal(&a->sections[i], &b->sections[i]))
             return false;
     return true;
 }
 
 unsigned eq_design_first_equal(const eq_design *design, unsigned channel)
 {
-    unsigned twin = 0;
-    while (twin < channel && !are_twins(&design->channels[twin], &design->channels[channel]))
-        twin++;
-    return twin;
+    unsigned first = 0;
+    while (first < channel && !channels_equal(&design->channels[first], &design->channels[channel]))
+        first++;
+    return first;
 }

@@ -1,4 +1,5 @@
-/* The ideal chain: double-precision sections at one rate, each tagged with its band. */
+/* The design: a preset's ideal sections in double precision at one rate, each tagged with its
+ * band. */
 #ifndef ENGINE_COMPILE_DESIGN_H
 #define ENGINE_COMPILE_DESIGN_H
 
@@ -13,19 +14,19 @@ typedef struct {
     eq_shape shape;
     double pregain; /* applied to the section's input */
     eq_biquad biquad;
-    double scale; /* what the plan has multiplied the band's own numerator by */
+    double scale; /* the factor by which the plan has scaled the band's numerator */
 
-    /* A plan's, for a structure that is parallel or warped. */
+    /* Set by the plan, for a structure that is parallel or warped. */
     eq_join join;
-    int lift; /* it runs 2^lift times quieter than `biquad`, and is added up that much louder */
+    int lift;      /* it is stored as `biquad` / 2^lift, and multiplied by 2^lift in the sum */
     double lambda; /* 0: not warped */
 } eq_section;
 
 typedef struct {
     size_t count;
     eq_section sections[EQ_MAX_SECTIONS];
-    /* The pre-gains hold the `gain` bands that come before a section; this holds those after the
-     * last one. The preamp is in neither. */
+    /* The `gain` bands after the last section. Those before a section are in its pre-gain. The
+     * preamp is in neither. */
     double final_gain;
 } eq_design_channel;
 
@@ -45,11 +46,13 @@ bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channe
 /* The ideal transfer function of a channel, preamp included. */
 void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade);
 
-/* A channel in two factors: its sections without their pre-gains, and all those gains as one. */
+/* A channel as two factors: its sections without their pre-gains, and the product of all its
+ * gains. */
 eq_cascade eq_design_cascade_without_gains(const eq_design_channel *channel);
 double eq_design_overall_gain(const eq_design_channel *channel);
 
-/* Parts a channel's sections into those of the preset's passes, and the others. */
+/* Splits a channel's sections into those of pass filters (see eq_band_is_pass_filter) and the
+ * rest. */
 void eq_design_split_pass_filters(const eq_design_channel *channel, const eq_preset *preset,
                                   eq_design_channel *passes, eq_design_channel *others);
 

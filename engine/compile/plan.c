@@ -1,23 +1,27 @@
 #include "engine/compile/plan.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "engine/kernel/arith.h"
+#include "engine/filter/freq_grid.h"
+#include "engine/filter/response.h"
 
-static bool offers(const eq_arith *arith, bool is_warped)
+/* ---- Which arithmetics have which structures ------------------------------------------------- */
+
+static bool supports(const eq_arith *arith, bool is_warped)
 {
     return arith->nodes && (!is_warped || arith->nodes->can_warp);
 }
 
-/* Another maker's device has no choice of arithmetic. */
-static bool fail_lacking(const eq_target *target, bool is_warped, eq_error *error)
+/* The message lists other arithmetics, except for another maker's device, which has no choice. */
+static bool fail_unsupported(const eq_target *target, bool is_warped, eq_error *error)
 {
     char others[128] = "";
     for (size_t i = 0; !target->arith->format->device && i < eq_ariths.count; i++) {
         const eq_arith *other = eq_table_row(&eq_ariths, i);
         size_t used = strlen(others);
-        if (offers(other, is_warped))
+        if (supports(other, is_warped))
             snprintf(others + used, sizeof others - used, "%s%s", used ? ", " : ", or one of ",
                      other->id.name);
     }
@@ -26,27 +30,119 @@ static bool fail_lacking(const eq_target *target, bool is_warped, eq_error *erro
                    is_warped ? "warp = off" : "structure = cascade", others);
 }
 
+/* The key of a simulated DSP's setting that is on and that warped sections lack, or NULL. */
+static const char *key_that_prevents_warping(const eq_dsp *dsp)
+{
+    if (dsp->error_feedback || dsp->dithers)
+        return dsp->error_feedback ? "error-feedback" : "dither";
+    return dsp->centre_clip_lsb ? "centre-clip" : dsp->gate_dbfs ? "gate" : NULL;
+}
+
 bool eq_check_structure(const eq_target *target, eq_error *error)
 {
-    if (target->structure->is_summed && !offers(target->arith, false))
-        return fail_lacking(target, false, error);
+    if (target->structure->is_summed && !supports(target->arith, false))
+        return fail_unsupported(target, false, error);
     if (!eq_target_is_warped(target))
         return true;
-    if (!offers(target->arith, true))
-        return fail_lacking(target, true, error);
-    const char *remedy = eq_dsp_remedy_name(&target->dsp);
-    return !target->arith->format->is_simulated || !remedy ||
-           eq_fail(error, "warped sections have no %s; switch that off, or use warp = off", remedy);
+    if (!supports(target->arith, true))
+        return fail_unsupported(target, true, error);
+    const char *key = key_that_prevents_warping(&target->dsp);
+    return !target->arith->format->is_simulated || !key ||
+           eq_fail(error, "warped sections have no %s; switch that off, or use warp = off", key);
 }
+
+/* ---- Warping --------------------------------------------------------------------------------- */
+
+/* Warping more than doubles the cycles, so it has to halve the noise power. */
+static const double min_benefit = 2;
+
+/* A branch below this level belongs to a flat band, and holds only rounding errors. */
+static const double silent_branch_db = -200;
+
+/* A noise gain of 150 dB leaves the rounding errors of doubles under -160 dBFS. */
+static const double max_noise_gain = 1e15;
+
+eq_warped eq_warped_section(const eq_section *section, double lambda, double headroom_db)
+{
+    eq_biquad biquad = eq_biquad_scaled(&section->biquad, ldexp(section->pregain, -section->lift));
+    return eq_warped_of(&biquad, lambda, eq_db_to_gain(-headroom_db));
+}
+
+/* The power gain from equal rounding errors in a section's feedback to its output, in both
+ * forms. */
+typedef struct {
+    double direct, warped;
+} noise_gains;
+
+static noise_gains noise_gains_of(const eq_section *section, double lambda, double headroom_db)
+{
+    const eq_warped warped = eq_warped_section(section, lambda, headroom_db);
+    const eq_biquad poles = eq_biquad_feedback(&section->biquad);
+    eq_freq_grid grid;
+    eq_freq_grid_for(&poles, 1, (eq_freq_grid_spec){EQ_LOG_OMEGA_RANGE, 0.3, 2, false}, &grid);
+
+    noise_gains gains = {0, 0};
+    for (size_t i = 0; i < grid.count; i++) {
+        const eq_angle angle = eq_log_omega_to_angle(grid.at[i]);
+        const eq_range bin = eq_freq_grid_bin(&grid, i);
+        const eq_warped_paths paths = eq_warped_paths_at(&warped, angle);
+        gains.direct += (bin.max - bin.min) * eq_biquad_power(&poles, angle);
+        for (size_t k = 0; k < EQ_COUNT(paths.errors); k++)
+            gains.warped += (bin.max - bin.min) * eq_power_of(paths.errors[k]);
+    }
+    return gains;
+}
+
+/* The lambda for `warp = auto`, or 0 if warping would not pay. The + 1 is a warped section's
+ * rounding of its output. A silent branch makes no noise in either form. */
+static double best_lambda(const eq_section *section, double headroom_db)
+{
+    if (section->join == EQ_JOIN_BRANCH && eq_biquad_peak_db(&section->biquad) < silent_branch_db)
+        return 0;
+    const double lambda = eq_best_lambda(&section->biquad);
+    const noise_gains gains = noise_gains_of(section, lambda, headroom_db);
+    return gains.direct >= min_benefit * (gains.warped + 1) ? lambda : 0;
+}
+
+/* Fails for a lambda so far from the section's best that even doubles would be noisy. */
+static bool check_lambda(const eq_section *section, double headroom_db, eq_error *error)
+{
+    const noise_gains gains = noise_gains_of(section, section->lambda, headroom_db);
+    const double peak = section->pregain * eq_db_to_gain(eq_biquad_peak_db(&section->biquad));
+    const double level = fmax(peak, 1);
+    return gains.warped <= fmax(max_noise_gain, gains.direct) * level * level ||
+           eq_fail(error,
+                   "band %d: a lambda of %.6g makes it too noisy even in double precision; its "
+                   "best lambda is %.4f, so use warp = auto",
+                   section->band + 1, section->lambda, eq_best_lambda(&section->biquad));
+}
+
+/* Sets each section's lambda as the target asks. */
+static bool choose_lambdas(const eq_design *design, const eq_target *target, eq_plan_channel *plan,
+                           eq_error *error)
+{
+    for (eq_section *section = plan->sections; section < plan->sections + plan->count; section++) {
+        if (!eq_biquad_has_poles(&section->biquad))
+            continue;
+        section->lambda =
+            target->warp.is_auto ? best_lambda(section, design->headroom_db) : target->warp.lambda;
+        if (target->warp.lambda != 0 && !check_lambda(section, design->headroom_db, error))
+            return false;
+    }
+    return true;
+}
+
+/* ---- The whole plan -------------------------------------------------------------------------- */
 
 bool eq_plan_design(const eq_design *design, unsigned channel, const eq_target *target,
                     eq_plan_channel *plan, eq_error *error)
 {
-    eq_design_channel whole = design->channels[channel];
-    double *first_gain = whole.count > 0 ? &whole.sections[0].pregain : &whole.final_gain;
+    eq_design_channel with_preamp = design->channels[channel];
+    double *first_gain =
+        with_preamp.count > 0 ? &with_preamp.sections[0].pregain : &with_preamp.final_gain;
     *first_gain *= eq_db_to_gain(design->preamp_db);
     const bool is_planned = target->structure->is_summed
-                                ? eq_plan_parallel(&whole, design, target, plan, error)
-                                : eq_plan_cascade(&whole, design, target, plan, error);
-    return is_planned && eq_plan_warping(design, target, plan, error);
+                                ? eq_plan_parallel(&with_preamp, design, target, plan, error)
+                                : eq_plan_cascade(&with_preamp, design, target, plan, error);
+    return is_planned && choose_lambdas(design, target, plan, error);
 }

@@ -3,12 +3,11 @@
 
 #include <math.h>
 
-#include "engine/filter/analog.h"
 #include "engine/filter/response.h"
 
 /* ---- Gain staging ---------------------------------------------------------------------------- */
 
-/* A smaller change of level is not worth a pre-gain's cycles. */
+/* A change of level below this is not worth the cycles of a pre-gain. */
 static const double negligible_db = 0.01;
 
 /* Sorts by rising rank, and leaves sections of equal rank in the preset's order. */
@@ -17,7 +16,7 @@ static void sort_sections(eq_design_channel *channel, double (*rank_of)(const eq
     double ranks[EQ_MAX_SECTIONS];
     for (size_t i = 0; i < channel->count; i++) {
         eq_section section = channel->sections[i];
-        double rank = round(rank_of(&section) * 1e6); /* or rounding would order equal bands */
+        double rank = round(rank_of(&section) * 1e6); /* so that rounding errors break no ties */
         size_t at = i;
         for (; at > 0 && ranks[at - 1] > rank; at--) {
             ranks[at] = ranks[at - 1];
@@ -28,18 +27,19 @@ static void sort_sections(eq_design_channel *channel, double (*rank_of)(const eq
     }
 }
 
-/* Keeps the signal as loud as it may be: each pre-gain cuts only what brings the curve so far down
- * to the headroom. It cuts no deeper than the overall gain, which would only have to be made up
- * again, unless the stage would then overload where the output does not. */
+/* Sets the pre-gains to keep the signal as loud as it may be: each cuts only enough to bring the
+ * response up to its section down to the headroom. They cut no more in all than the overall gain,
+ * since that would have to be made up again, unless a section would then overload where the output
+ * does not. */
 static void spread_gain(eq_design_channel *channel, const eq_design *design)
 {
     if (channel->count == 0)
         return;
 
-    const eq_cascade bare = eq_design_cascade_without_gains(channel);
+    const eq_cascade sections = eq_design_cascade_without_gains(channel);
     const double overall = eq_design_overall_gain(channel);
     double peaks_db[EQ_MAX_SECTIONS];
-    eq_cascade_stage_peaks_db(&bare, peaks_db);
+    eq_cascade_stage_peaks_db(&sections, peaks_db);
     double overall_db = 20 * log10(fabs(overall));
     double ceiling_db = fmax(design->preamp_is_auto ? -design->headroom_db : 0,
                              overall_db + peaks_db[channel->count - 1]);
@@ -58,14 +58,15 @@ static void spread_gain(eq_design_channel *channel, const eq_design *design)
     channel->final_gain = copysign(eq_db_to_gain(overall_db - applied_db), overall);
 }
 
-/* Passes and notches take nothing from what they let through, so they count as neutral. */
+/* Neutral sections rank first, then cuts, then boosts by size. Pass filters and notches leave their
+ * pass band at 0 dB, so they count as neutral. */
 static double gain_rank(const eq_section *section)
 {
     double peak_db = eq_biquad_peak_db(&section->biquad);
     bool may_cut = section->shape == EQ_SHAPE_PEAK || section->shape == EQ_SHAPE_SHELF ||
                    section->shape == EQ_SHAPE_FREE;
-    bool is_wire = eq_biquad_is_identity(&section->biquad);
-    return peak_db > negligible_db ? peak_db : may_cut && !is_wire ? 0 : -1;
+    bool is_identity = eq_biquad_is_identity(&section->biquad);
+    return peak_db > negligible_db ? peak_db : may_cut && !is_identity ? 0 : -1;
 }
 
 static double q_rank(const eq_section *section)
@@ -73,7 +74,8 @@ static double q_rank(const eq_section *section)
     return -eq_poles_of(&section->biquad).q;
 }
 
-static void stage(eq_design_channel *channel, const eq_design *design, eq_staging_method method)
+static void apply_staging(eq_design_channel *channel, const eq_design *design,
+                          eq_staging_method method)
 {
     switch (method) {
     case EQ_STAGING_AUTO: /* the SP/DP paper's order: neutral sections, cuts, then rising boosts */
@@ -91,15 +93,16 @@ static void stage(eq_design_channel *channel, const eq_design *design, eq_stagin
 
 /* ---- Fitting the gains to the coefficient format --------------------------------------------- */
 
-static const eq_section wire = {.band = EQ_NO_BAND, .pregain = 1, .biquad = {.b0 = 1}, .scale = 1};
+static const eq_section identity = {
+    .band = EQ_NO_BAND, .pregain = 1, .biquad = {.b0 = 1}, .scale = 1};
 
-/* Gains that were meant to cancel miss 1 by a few roundings, and deserve no section. */
+/* Gains that were meant to cancel miss 1 by a few rounding errors, and need no section. */
 static bool is_unity(double gain)
 {
     return fabs(gain - 1) < 1e-12;
 }
 
-/* A power of two, at most 1, that brings the numerator within the words' range. */
+/* A power of two, at most 1, that brings the numerator within the format's range. */
 static double fitting_scale(const eq_biquad *biquad, const eq_coef_format *format)
 {
     double excess = eq_biquad_max_b(biquad) / format->numerator_limit;
@@ -125,7 +128,7 @@ static double attenuate(eq_section *section, double gain, const eq_coef_format *
     return rest;
 }
 
-/* Multiplies a fitted section by `gain`, unless that overfills its words or its headroom. */
+/* Multiplies a section by `gain`. False if its coefficients would not fit, or it might wrap. */
 static bool absorb(eq_section *section, double gain, const eq_coef_format *format)
 {
     double total = gain * section->pregain;
@@ -146,7 +149,7 @@ static bool absorb(eq_section *section, double gain, const eq_coef_format *forma
 static bool append_gain(eq_plan_channel *plan, double gain, const eq_coef_format *format,
                         eq_error *error)
 {
-    double most = fmin(format->numerator_limit, format->gain_limit);
+    double max_gain = fmin(format->numerator_limit, format->gain_limit);
     while (!is_unity(gain)) {
         if (plan->count == EQ_MAX_SECTIONS)
             return eq_fail(error,
@@ -154,18 +157,18 @@ static bool append_gain(eq_plan_channel *plan, double gain, const eq_coef_format
                            "the preamp or a band's gain",
                            eq_gain_to_db(gain), EQ_MAX_SECTIONS);
         eq_section *section = &plan->sections[plan->count++];
-        *section = wire;
+        *section = identity;
         if (fabs(gain) <= 1) {
             attenuate(section, gain, format);
             break;
         }
-        scale_numerator(section, copysign(fmin(fabs(gain), most), gain));
+        scale_numerator(section, copysign(fmin(fabs(gain), max_gain), gain));
         gain /= section->scale;
     }
     return true;
 }
 
-/* Of a channel that has sections. */
+/* The band with the highest peak. The channel must have sections. */
 static int loudest_band(const eq_design_channel *channel)
 {
     size_t loudest = 0;
@@ -176,25 +179,26 @@ static int loudest_band(const eq_design_channel *channel)
     return channel->sections[loudest].band;
 }
 
-/* Attenuation stays where it is. Boost that a pre-gain or a numerator cannot hold moves towards the
- * output, where it can clip nothing that follows: it cancels later attenuation, then joins the last
- * section, and failing that gets sections of its own. */
+/* Attenuation stays where it is. A boost that a pre-gain or a numerator cannot hold moves towards
+ * the output, where it has less to clip: it cancels later attenuation, then joins the last section,
+ * and failing that gets sections of its own. */
 static bool fit_gains(const eq_design_channel *staged, const eq_coef_format *format,
                       eq_plan_channel *plan, eq_error *error)
 {
-    double owed = 1;
+    double pending_gain = 1;
     plan->count = staged->count;
     for (size_t i = 0; i < staged->count; i++) {
         plan->sections[i] = staged->sections[i];
-        owed = attenuate(&plan->sections[i], owed * staged->sections[i].pregain, format);
+        pending_gain =
+            attenuate(&plan->sections[i], pending_gain * staged->sections[i].pregain, format);
     }
 
-    owed *= staged->final_gain;
-    if (is_unity(owed))
+    pending_gain *= staged->final_gain;
+    if (is_unity(pending_gain))
         return true;
-    if (plan->count > 0 && absorb(&plan->sections[plan->count - 1], owed, format))
+    if (plan->count > 0 && absorb(&plan->sections[plan->count - 1], pending_gain, format))
         return true;
-    return append_gain(plan, owed, format, error) ||
+    return append_gain(plan, pending_gain, format, error) ||
            (staged->count > 0 && eq_fail_at(error, "band %d", loudest_band(staged) + 1));
 }
 
@@ -202,6 +206,6 @@ bool eq_plan_cascade(const eq_design_channel *channel, const eq_design *design,
                      const eq_target *target, eq_plan_channel *plan, eq_error *error)
 {
     eq_design_channel staged = *channel;
-    stage(&staged, design, target->staging->method);
+    apply_staging(&staged, design, target->staging->method);
     return fit_gains(&staged, target->arith->format, plan, error);
 }

@@ -2,20 +2,21 @@
 #include "engine/compile/plan.h"
 
 #include <math.h>
-#include <stddef.h>
 
 #include "engine/filter/response.h"
 
 /* ---- Partial fractions: a product of sections as a sum --------------------------------------- */
 
 typedef struct {
-    /* One for each section, with the same poles and a numerator of lower order. It is all zeros for
-     * a section without poles, and not finite where two sections share one. */
+    /* A branch for each section, with the same poles and a numerator of lower order. It is all
+     * zeros for a section without poles, and not finite if two sections share a pole. */
     eq_biquad branches[EQ_MAX_SECTIONS];
     size_t tap_count;
     double taps[2 * EQ_MAX_SECTIONS + 1];
-} fractions;
+} partial_fractions;
 
+/* A polynomial in v = 1 - 1/z, which keeps the small sums of a bass section accurate. A branch's
+ * numerator is the rest of the product, modulo the branch's denominator. */
 typedef struct {
     double c0, c1, c2;
 } polynomial;
@@ -33,7 +34,7 @@ static polynomial modulo(polynomial p, polynomial m)
     return (polynomial){p.c0 + root * (p.c1 + root * p.c2), 0, 0};
 }
 
-/* These two take remainders, and give one. */
+/* The product and the inverse modulo `m`. The arguments must be reduced modulo `m` already. */
 static polynomial times(polynomial p, polynomial q, polynomial m)
 {
     return modulo((polynomial){p.c0 * q.c0, p.c0 * q.c1 + p.c1 * q.c0, p.c1 * q.c1}, m);
@@ -77,7 +78,7 @@ static size_t tap_count_of(const eq_cascade *product)
     return excess < 0 ? 0 : (size_t)excess + 1;
 }
 
-static void filter(const eq_biquad *c, double *samples, size_t count)
+static void filter_in_place(const eq_biquad *c, double *samples, size_t count)
 {
     double next = 0, after_next = 0;
     for (size_t i = 0; i < count; i++) {
@@ -88,17 +89,17 @@ static void filter(const eq_biquad *c, double *samples, size_t count)
     }
 }
 
-/* The taps are what the branches leave of the start of the impulse response. */
-/* `product` has its sections in series. */
-static void expand(const eq_cascade *product, fractions *sum)
+/* Expands sections in series into a sum. The taps are the start of the impulse response, less what
+ * the branches give. */
+static void expand(const eq_cascade *product, partial_fractions *sum)
 {
-    *sum = (fractions){.tap_count = tap_count_of(product), .taps = {product->gain}};
+    *sum = (partial_fractions){.tap_count = tap_count_of(product), .taps = {product->gain}};
     for (size_t k = 0; k < product->count; k++)
-        filter(&product->biquads[k], sum->taps, sum->tap_count);
+        filter_in_place(&product->biquads[k], sum->taps, sum->tap_count);
     for (size_t k = 0; k < product->count; k++) {
         double response[EQ_COUNT(sum->taps)] = {1};
         sum->branches[k] = branch_of(product, k);
-        filter(&sum->branches[k], response, sum->tap_count);
+        filter_in_place(&sum->branches[k], response, sum->tap_count);
         for (size_t i = 0; i < sum->tap_count; i++)
             sum->taps[i] -= response[i];
     }
@@ -106,17 +107,23 @@ static void expand(const eq_cascade *product, fractions *sum)
 
 /* ---- The plan -------------------------------------------------------------------------------- */
 
-/* A channel's sections in two heaps, each in the preset's order and without its pre-gains. */
+/* A branch that is louder than the whole sum must be cancelled by other branches, and each 6 dB of
+ * that costs one bit of precision. So a section stays in series, ahead of the sum, if its branch
+ * would be louder by more than this. Of sections that share a pole, all but one stay in series
+ * too. */
+static const double max_cancelled_db = 24;
+
+/* A channel's sections in two groups, each in the preset's order and without its pre-gains. */
 typedef struct {
     eq_design_channel series, summed;
-    fractions fractions; /* of `summed` */
-} split;
+    partial_fractions fractions; /* of `summed` */
+} partition;
 
-/* The section to keep in series, or the count if the sum is sound. */
-static size_t find_troublemaker(const eq_cascade *product, const fractions *sum)
+/* The index of a section that must stay in series, or product->count if all can be summed. */
+static size_t find_series_section(const eq_cascade *product, const partial_fractions *sum)
 {
     size_t loudest = product->count;
-    double loudest_db = eq_cascade_peak_db(product) + EQ_MOST_CANCELLED_DB;
+    double loudest_db = eq_cascade_peak_db(product) + max_cancelled_db;
     for (size_t i = 0; i < product->count; i++) {
         const eq_biquad *branch = &sum->branches[i];
         if (!isfinite(branch->b0 * branch->b0 + branch->b1 * branch->b1))
@@ -130,51 +137,52 @@ static size_t find_troublemaker(const eq_cascade *product, const fractions *sum)
     return loudest;
 }
 
-static void split_up(const eq_design_channel *channel, split *parts)
+static void partition_sections(const eq_design_channel *channel, partition *parts)
 {
     bool is_in_series[EQ_MAX_SECTIONS] = {false};
     for (;;) {
         size_t origins[EQ_MAX_SECTIONS] = {0};
         parts->series.count = parts->summed.count = 0;
         for (size_t i = 0; i < channel->count; i++) {
-            eq_design_channel *heap = is_in_series[i] ? &parts->series : &parts->summed;
+            eq_design_channel *group = is_in_series[i] ? &parts->series : &parts->summed;
             origins[parts->summed.count] = i;
-            heap->sections[heap->count] = channel->sections[i];
-            heap->sections[heap->count++].pregain = 1;
+            group->sections[group->count] = channel->sections[i];
+            group->sections[group->count++].pregain = 1;
         }
 
         const eq_cascade product = eq_design_cascade_without_gains(&parts->summed);
         expand(&product, &parts->fractions);
-        size_t troublemaker = find_troublemaker(&product, &parts->fractions);
-        if (troublemaker >= product.count)
+        size_t to_series = find_series_section(&product, &parts->fractions);
+        if (to_series >= product.count)
             return;
-        is_in_series[origins[troublemaker]] = true;
+        is_in_series[origins[to_series]] = true;
     }
 }
 
-/* Fixed point makes room in a node by running it quieter, and lifts it again in the sum. */
-static bool append(eq_plan_channel *plan, eq_section section, double peak,
-                   const eq_coef_format *format, eq_error *error)
+/* In fixed point, a node that would overload is scaled down by 2^lift, and up again in the sum. */
+static bool append_node(eq_plan_channel *plan, eq_section section, double peak,
+                        const eq_coef_format *format, eq_error *error)
 {
     const double excess = fmax(peak, eq_biquad_max_b(&section.biquad) / format->numerator_limit);
     if (!eq_coefs_are_floats(format) && excess > 1.001)
         section.lift = (int)ceil(log2(excess));
     if (section.lift > EQ_M4_MAX_LIFT)
         return eq_fail(error,
-                       "a parallel branch has a gain of %.0f dB, too much for its words; "
+                       "a parallel branch has a gain of %.0f dB, too much for its coefficients; "
                        "lower the preamp or a band's gain",
                        eq_gain_to_db(peak));
     if (plan->count == EQ_MAX_SECTIONS)
-        return eq_fail(error, "in parallel it takes over %d sections; use structure = cascade",
-                       EQ_MAX_SECTIONS);
+        return eq_fail(
+            error, "the parallel structure needs more than %d sections; use structure = cascade",
+            EQ_MAX_SECTIONS);
     plan->sections[plan->count++] = section;
     return true;
 }
 
-static bool append_sum(const split *parts, double gain, double headroom,
+static bool append_sum(const partition *parts, double gain, double headroom,
                        const eq_coef_format *format, eq_plan_channel *plan, eq_error *error)
 {
-    const fractions *sum = &parts->fractions;
+    const partial_fractions *sum = &parts->fractions;
     for (size_t i = 0; i < parts->summed.count; i++) {
         const eq_section branch = {.band = parts->summed.sections[i].band,
                                    .pregain = 1,
@@ -182,7 +190,7 @@ static bool append_sum(const split *parts, double gain, double headroom,
                                    .scale = gain,
                                    .join = EQ_JOIN_BRANCH};
         double peak = headroom * eq_db_to_gain(eq_biquad_peak_db(&branch.biquad));
-        if (eq_biquad_has_poles(&branch.biquad) && !append(plan, branch, peak, format, error))
+        if (eq_biquad_has_poles(&branch.biquad) && !append_node(plan, branch, peak, format, error))
             return false;
     }
     for (size_t i = 0; i < sum->tap_count; i += EQ_TAPS_PER_SECTION) {
@@ -194,7 +202,7 @@ static bool append_sum(const split *parts, double gain, double headroom,
                                  .biquad = {b[0], b[1], b[2], 0, 0},
                                  .scale = gain,
                                  .join = EQ_JOIN_TAPS};
-        if (!append(plan, taps, fabs(b[0]) + fabs(b[1]) + fabs(b[2]), format, error))
+        if (!append_node(plan, taps, fabs(b[0]) + fabs(b[1]) + fabs(b[2]), format, error))
             return false;
     }
     return true;
@@ -207,10 +215,10 @@ bool eq_plan_parallel(const eq_design_channel *channel, const eq_design *design,
         return eq_plan_cascade(channel, design, target, plan, error);
 
     const double overall = eq_design_overall_gain(channel);
-    split parts;
-    split_up(channel, &parts);
+    partition parts;
+    partition_sections(channel, &parts);
 
-    /* What is in series keeps under full scale, and the sum has the rest of the gain. */
+    /* The sections in series are kept under full scale, and the sum gets the rest of the gain. */
     const eq_cascade series = eq_design_cascade_without_gains(&parts.series);
     const double series_db = eq_cascade_peak_db(&series);
     const double series_gain =

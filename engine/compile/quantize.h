@@ -2,7 +2,6 @@
 #ifndef ENGINE_COMPILE_QUANTIZE_H
 #define ENGINE_COMPILE_QUANTIZE_H
 
-#include "engine/coefficients/nodes.h"
 #include "engine/compile/design.h"
 
 typedef struct {
@@ -11,39 +10,36 @@ typedef struct {
     double rate_hz;
 } eq_quantize_job;
 
-/* Words that come this close are not improved on: they stay the ones that any other tool gives. */
+/* Rounded coefficients with less error than this are kept, so that they match those of other
+ * tools. */
 #define EQ_NEGLIGIBLE_ERROR_DB 1e-6
 
-/* Returns values that lie on the job's grids. A method that does not suit the section rounds. */
+/* A method returns values on the job's grids. If it does not suit the section, it simply rounds. */
 typedef eq_scaled_biquad eq_quantize_method(const eq_quantize_job *job);
 
 eq_scaled_biquad eq_quantize_section(eq_quant_method method, const eq_quantize_job *job);
 
-/* Quantizes a channel's sections. Errors can cancel by luck, so `search` also tries each other
- * method on the channel as a whole, and is never worse than any. */
+/* Quantizes a plain cascade. The errors of sections can cancel by luck, so `search` also tries each
+ * other method on the whole channel, and is never worse than any of them. */
 void eq_quantize_channel(eq_quant_method method, const eq_quantize_job *jobs, size_t count,
                          eq_scaled_biquad *values);
 
-eq_quantize_method eq_quantize_round;
-eq_quantize_method eq_quantize_allpass;
-eq_quantize_method eq_quantize_forced_dc;
-eq_quantize_method eq_quantize_all_pole;
+/* quantize_methods.c has the closed forms, and quantize_search.c the search. */
+eq_quantize_method eq_quantize_round, eq_quantize_allpass, eq_quantize_forced_dc,
+    eq_quantize_all_pole;
 eq_quantize_method eq_quantize_search;
 
-/* For a section that is summed, whatever the method. */
+/* Quantizes a summed section. The choice of method does not apply to those. */
 eq_quantize_method eq_quantize_branch;
 
-/* For a warped one. A lambda that rounds to 0 leaves it unwarped. False if the words cannot hold
- * it. */
+/* Quantizes a warped section. If its lambda rounds to 0, `rounded` is all zeros and the section
+ * stays unwarped. False if the coefficients do not fit the format. */
 bool eq_quantize_warped(const eq_section *section, double headroom_db, const eq_node_format *format,
                         const eq_coef_settings *settings, eq_warped *rounded,
                         eq_warped_grids *grids);
 
-/* For a low-pass: takes the error of its pass band out through the pre-gain, if there is one. */
+/* Corrects the DC gain of a quantized low-pass with its pre-gain, if the format has one. */
 void eq_correct_lowpass_dc(const eq_quantize_job *job, eq_scaled_biquad *values);
-
-/* The poles rounded to steps that the numerator's words can repeat. */
-eq_biquad eq_round_on_shared_steps(const eq_quantize_job *job);
 
 /* Which of Neunaber's equations solves the poles for a shelf's gain at DC. */
 typedef enum {

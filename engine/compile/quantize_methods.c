@@ -3,18 +3,16 @@
 
 #include <math.h>
 
-#include "engine/filter/analog.h"
-
 /* ---- round ----------------------------------------------------------------------------------- */
 
-/* Rounding to the nearest word, but never at the cost of a section's defining symmetry: a
+/* Rounds each coefficient to the nearest, but keeps the symmetry that defines the section: a
  * high-pass whose b's do not sum to zero leaks DC, however close each of them is. */
 
 /* A DC error this small (0.00001 dB) is not worth the cycles that a pre-gain costs. */
 static const double negligible_dc_error = 1e-6;
 
-/* b = k (1, 2 side, 1), or k (1, side) at first order, with k as near to `b0` as leaves room for
- * b1. */
+/* Sets b = k (1, 2 side, 1), or k (1, side) at first order. k is the nearest to `b0` for which b1
+ * fits. */
 static void set_zeros(const eq_quantize_job *job, eq_biquad *biquad, double b0, double side)
 {
     bool is_first_order = eq_biquad_is_first_order(&job->section->biquad);
@@ -28,8 +26,7 @@ static void set_zeros(const eq_quantize_job *job, eq_biquad *biquad, double b0, 
 }
 
 /* A low-pass's numerator is only a few steps large, so rounding it moves the whole pass band. The
- * pre-gain has far finer steps. As it cannot boost, the numerator goes up a step where it has to.
- */
+ * pre-gain has far finer steps, but cannot boost, so the numerator is rounded up if need be. */
 void eq_correct_lowpass_dc(const eq_quantize_job *job, eq_scaled_biquad *values)
 {
     const eq_grids *grids = &job->grids;
@@ -39,12 +36,12 @@ void eq_correct_lowpass_dc(const eq_quantize_job *job, eq_scaled_biquad *values)
         fabs(values->pregain * eq_biquad_dc_gain(built) / wanted - 1) < negligible_dc_error)
         return;
 
-    double least_b0 = wanted * (1 + built->a1 + built->a2) /
-                      (eq_biquad_is_first_order(&job->section->biquad) ? 2 : 4);
-    if (fabs(built->b0) < fabs(least_b0))
-        set_zeros(job, built,
-                  copysign(ceil(fabs(least_b0) / grids->b.step) * grids->b.step, wanted), 1);
-    values->pregain = eq_grid_round(&grids->pregain, least_b0 / built->b0);
+    double min_b0 = wanted * (1 + built->a1 + built->a2) /
+                    (eq_biquad_is_first_order(&job->section->biquad) ? 2 : 4);
+    if (fabs(built->b0) < fabs(min_b0))
+        set_zeros(job, built, copysign(ceil(fabs(min_b0) / grids->b.step) * grids->b.step, wanted),
+                  1);
+    values->pregain = eq_grid_round(&grids->pregain, min_b0 / built->b0);
 }
 
 static double round_no_finer(eq_grid grid, const eq_grid *other, double value)
@@ -56,7 +53,8 @@ static double round_no_finer(eq_grid grid, const eq_grid *other, double value)
     return eq_grid_round(&grid, value);
 }
 
-eq_biquad eq_round_on_shared_steps(const eq_quantize_job *job)
+/* Rounds a section, with a1 and a2 on steps that the numerator can hold too. */
+static eq_biquad round_on_shared_steps(const eq_quantize_job *job)
 {
     const eq_grids *grids = &job->grids;
     eq_biquad built = eq_grids_round(grids, &job->section->biquad);
@@ -65,10 +63,10 @@ eq_biquad eq_round_on_shared_steps(const eq_quantize_job *job)
     return built;
 }
 
-/* The numerator is the denominator backwards, times the section's gain. */
+/* An all-pass's numerator is its denominator backwards, times the section's gain. */
 static eq_biquad round_allpass(const eq_quantize_job *job)
 {
-    eq_biquad built = eq_round_on_shared_steps(job);
+    eq_biquad built = round_on_shared_steps(job);
     if (eq_biquad_is_first_order(&job->section->biquad)) {
         built.b0 = built.b1 * built.a1;
     } else {
@@ -97,8 +95,8 @@ eq_scaled_biquad eq_quantize_round(const eq_quantize_job *job)
 
 /* ---- allpass --------------------------------------------------------------------------------- */
 
-/* Neunaber's all-pass quantization (equation 54). A peak is a wire plus a band-pass, so its b's are
- * its a's plus (d, 0, -d). Rounding d alone leaves the gain at DC and at Nyquist exact. */
+/* Neunaber's all-pass quantization (equation 54). A peak is the identity plus a band-pass, so its
+ * b's are its a's plus (d, 0, -d). Rounding only d leaves the gain at DC and at Nyquist exact. */
 
 eq_scaled_biquad eq_quantize_allpass(const eq_quantize_job *job)
 {
@@ -106,9 +104,9 @@ eq_scaled_biquad eq_quantize_allpass(const eq_quantize_job *job)
     if (job->section->shape != EQ_SHAPE_PEAK)
         return values;
 
-    /* Where gain was folded into the b's, the sums can be only as near as their words allow. */
+    /* If a gain was folded into the b's, their sums can only be rounded to the nearest. */
     double scale = job->section->scale;
-    eq_biquad built = eq_round_on_shared_steps(job);
+    eq_biquad built = round_on_shared_steps(job);
     built.b1 = eq_grid_round(&job->grids.b1, scale * built.a1);
     built.b2 =
         eq_grid_round(&job->grids.b, scale * (1 + built.a1 + built.a2) - built.b0 - built.b1);
@@ -158,8 +156,8 @@ eq_scaled_biquad eq_quantize_forced_dc(const eq_quantize_job *job)
 
 /* ---- all-pole -------------------------------------------------------------------------------- */
 
-/* Neunaber's all-pole low-pass (equations 40 to 43). Far below Nyquist the double zero there does
- * little, and without it the numerator can be the very sum that the stored poles have. */
+/* Neunaber's all-pole low-pass (equations 40 to 43). In a bass low-pass the double zero at Nyquist
+ * does little. Without it, the numerator can equal 1 + a1 + a2 of the quantized poles exactly. */
 
 eq_scaled_biquad eq_quantize_all_pole(const eq_quantize_job *job)
 {

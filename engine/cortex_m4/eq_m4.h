@@ -28,22 +28,22 @@ extern "C" {
 /* The numbers never change. */
 typedef enum {
     EQ_M4_OK = 0,
-    EQ_M4_ERASED = 1,        /* nothing was flashed: the first word is all ones or all zeros */
-    EQ_M4_BAD_MAGIC = 2,     /* something else is there */
-    EQ_M4_BAD_VERSION = 3,   /* a format that this runtime does not know */
-    EQ_M4_BAD_LENGTH = 4,    /* cut short, or longer than the space given */
-    EQ_M4_BAD_CRC = 5,       /* damaged */
-    EQ_M4_BAD_RATE = 6,      /* made for another sample rate */
-    EQ_M4_BAD_ARITH = 7,     /* its arithmetic, structure or routes not built in */
-    EQ_M4_BAD_CONTENT = 8,   /* intact, but with a count or a word that this runtime cannot run */
-    EQ_M4_MISALIGNED = 9,    /* a blob needs a multiple of 4, and state a multiple of 8 */
-    EQ_M4_BAD_CHANNELS = 10, /* more channels asked for than the blob describes */
-    EQ_M4_SMALL_STATE = 11,  /* less than eq_m4_state_size */
+    EQ_M4_ERASED = 1,            /* nothing was flashed: the first word is all ones or all zeros */
+    EQ_M4_BAD_MAGIC = 2,         /* the bytes are not a blob */
+    EQ_M4_BAD_VERSION = 3,       /* a format that this runtime does not know */
+    EQ_M4_BAD_LENGTH = 4,        /* cut short, or longer than the space given */
+    EQ_M4_BAD_CRC = 5,           /* damaged */
+    EQ_M4_BAD_RATE = 6,          /* made for another sample rate */
+    EQ_M4_BAD_ARITH = 7,         /* its arithmetic, structure or routes are not built in */
+    EQ_M4_BAD_CONTENT = 8,       /* intact, but with a count or a coefficient out of range */
+    EQ_M4_MISALIGNED = 9,        /* a blob needs a multiple of 4, and state a multiple of 8 */
+    EQ_M4_BAD_CHANNELS = 10,     /* more channels asked for than the blob describes */
+    EQ_M4_SMALL_STATE = 11,      /* less state than eq_m4_state_size asks for */
     EQ_M4_SELF_TEST_FAILED = 12, /* this build does not compute what eqlab did */
-    EQ_M4_BUSY = 13              /* a switch is under way, or to what is playing */
+    EQ_M4_BUSY = 13              /* a switch is under way, or `next` is already playing */
 } eq_m4_status;
 
-/* A few words for a log. */
+/* A short description of a status, for a log. */
 const char *eq_m4_status_text(eq_m4_status status);
 
 /* ---- Opening a blob ---------------------------------------------------------------------- */
@@ -63,7 +63,7 @@ typedef struct {
 #define EQ_M4_ANY_RATE 0
 
 /* Checks the blob at `bytes` against the board's sample rate. `size` is how much may be read, such
- * as a whole flash sector; nothing beyond it is, whatever the header claims. */
+ * as a whole flash sector. Nothing beyond it is read, whatever the header claims. */
 eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size, uint32_t rate_hz);
 
 /* The bytes of state that running the blob on `channel_count` channels needs, the self-test
@@ -77,13 +77,13 @@ size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_count);
 #define EQ_M4_DELAY_LENGTH(frames) ((frames) / 2 + 6)
 
 /* Runs a fixed stimulus through every channel, and compares the output's CRC with the one that
- * eqlab stored. It catches what a compiler flag or an FPU mode has changed. `scratch` is
- * overwritten: lend it the state before eq_m4_init, not while that is in use. */
+ * eqlab stored. That catches a compiler flag or an FPU mode that changes the result. `scratch` is
+ * overwritten: it may be the state buffer before eq_m4_init, but not while that is in use. */
 eq_m4_status eq_m4_self_test(const eq_m4_blob *blob, void *scratch, size_t scratch_size);
 
-/* ---- Running it -------------------------------------------------------------------------- */
+/* ---- Running a blob ---------------------------------------------------------------------- */
 
-/* Private. */
+/* Private: the sections of one channel, and their state. */
 typedef struct {
     const void *sections;
     void *states;
@@ -97,7 +97,7 @@ typedef struct {
     int32_t (*run_sample)(const eq_m4_chain *chain, int32_t sample);
     uint32_t channel_count;
     uint32_t input_count;
-    uint32_t sources; /* four bits for each output, as a blob has them */
+    uint32_t sources; /* four bits for each output: its input from 1, or 0 for its own */
     void *state;
     size_t state_size;
     eq_m4_chain chains[EQ_M4_MAX_CHANNELS];
@@ -123,31 +123,31 @@ eq_m4_status eq_m4_load(eq_m4 *eq, const void *bytes, size_t size, uint32_t rate
  * EQ_M4_BAD_ARITH, and input frames stay as wide as the output's. */
 eq_m4_status eq_m4_set_inputs(eq_m4 *eq, unsigned input_count);
 
-/* Back to silence. */
+/* Clears the state of the filters and the delay lines. */
 void eq_m4_reset(eq_m4 *eq);
 
 /* Samples are Q1.31, so 24-bit audio is left-justified. The output never depends on how a signal is
  * split into calls, nor on which of these calls is used. `out` may be `in`. */
 
-/* Interleaved frames. */
+/* Processes interleaved frames. */
 void eq_m4_process(eq_m4 *eq, const int32_t *in, int32_t *out, size_t frames);
 
-/* Interleaved 16-bit frames. The output is rounded to the nearest, without dither. */
+/* Processes interleaved 16-bit frames. The output is rounded to the nearest, without dither. */
 void eq_m4_process_16(eq_m4 *eq, const int16_t *in, int16_t *out, size_t frames);
 
-/* Interleaved frames with each sample as two half-words, the high one first: what the I2S DMA of an
- * STM32F4 delivers at 24 and 32 bits. */
+/* Processes interleaved frames with each sample as two half-words, the high one first, as the I2S
+ * DMA of an STM32F4 delivers them at 24 and 32 bits. */
 void eq_m4_process_halves(eq_m4 *eq, const uint16_t *in, uint16_t *out, size_t frames);
 
-/* One channel, counted from 0, in place. This is the fastest way. This call and the next apply a
- * channel's delay, but leave it to the caller to pass its source. */
+/* Processes one channel, counted from 0, in place. This is the fastest call. It applies the
+ * channel's delay, but not its routing: the caller must pass the samples of the right input. */
 static inline void eq_m4_process_channel(eq_m4 *eq, unsigned channel, int32_t *samples,
                                          size_t count)
 {
     eq->run_block(&eq->chains[channel], samples, count);
 }
 
-/* One sample of one channel. */
+/* eq_m4_process_channel for a single sample. */
 static inline int32_t eq_m4_process_sample(eq_m4 *eq, unsigned channel, int32_t sample)
 {
     return eq->run_sample(&eq->chains[channel], sample);
@@ -155,7 +155,7 @@ static inline int32_t eq_m4_process_sample(eq_m4 *eq, unsigned channel, int32_t 
 
 /* ---- Changing blobs while the audio runs ------------------------------------------------- */
 
-/* Hands the audio interrupt from one eq_m4 to another, on a single core. All of it is private. */
+/* Crossfades the audio from one eq_m4 to another, on a single core. All of it is private. */
 typedef struct {
     eq_m4 *active;
     eq_m4 *volatile next;
@@ -166,14 +166,15 @@ typedef struct {
 
 void eq_m4_switch_init(eq_m4_switch *player, eq_m4 *first);
 
-/* From the main loop: fades over to `next`, which has its own state and as many channels and
- * inputs. Both run during the fade; with 0 frames it is a cut, and costs nothing. */
+/* Call from the main loop. Starts a crossfade to `next`, which has its own state and as many
+ * channels and inputs. Both run during the crossfade. With 0 frames it is a cut, and costs
+ * nothing. */
 eq_m4_status eq_m4_switch_to(eq_m4_switch *player, eq_m4 *next, uint32_t fade_frames);
 
-/* Once this is 0, the eq_m4 that was left, its state and its blob are free to be reused. */
+/* Once this returns 0, the previous eq_m4, its state and its blob may be reused. */
 int eq_m4_switch_is_busy(const eq_m4_switch *player);
 
-/* From the audio interrupt, once each time: what to process all channels with, until it returns.
+/* Call once in each audio interrupt. Returns the eq_m4 with which to process all channels in it.
  *
  *     eq_m4_process(eq_m4_switch_eq(&player), rx, tx, frames);
  */

@@ -1,3 +1,4 @@
+/* The table of the arithmetics that are built in. */
 #include "eq_m4_arith.h"
 
 static const eq_m4_arith *const ariths[] = {
@@ -53,7 +54,7 @@ const eq_m4_arith *eq_m4_find_arith(unsigned id)
 
 int eq_m4_q30_coefs_are_valid(const void *section)
 {
-    const eq_m4_q30_section *words = section;
-    return words->g >= 0 && words->shift >= 0 && words->shift <= EQ_M4_MAX_SHIFT &&
-           words->a1 != INT32_MIN && words->a2 != INT32_MIN;
+    const eq_m4_q30_section *coefs = section;
+    return coefs->g >= 0 && coefs->shift >= 0 && coefs->shift <= EQ_M4_MAX_SHIFT &&
+           coefs->a1 != INT32_MIN && coefs->a2 != INT32_MIN;
 }

@@ -1,14 +1,14 @@
 /* Private: the table of arithmetics, and their kernels.
  *
- * A kernel filters Q1.31 samples in place through a chain, which may be empty. Its state starts as
- * zero bytes. The definitions are above each kernel; >> floors, and wrapN and satN wrap or clamp to
- * N signed bits. */
+ * A kernel filters Q1.31 samples in place through a chain of sections, which may be empty. Its
+ * state starts as zero bytes. Each kernel's file starts with its definition, in which >> rounds
+ * down, and wrapN and satN wrap or clamp to N signed bits. */
 #ifndef EQ_M4_ARITH_H
 #define EQ_M4_ARITH_H
 
 #include "eq_m4_layout.h"
 
-/* To keep the flash small at -O2. */
+/* These attributes keep the code small at -O2. */
 #ifdef __GNUC__
 #define EQ_M4_NOINLINE __attribute__((noinline))
 #define EQ_M4_COLD __attribute__((cold))
@@ -30,7 +30,7 @@ typedef struct eq_m4_arith {
     eq_m4_sample_kernel *run_sample;
 } eq_m4_arith;
 
-/* NULL if it is not built in. */
+/* The arithmetic with this number in a blob, or NULL if it is not built in. */
 const eq_m4_arith *eq_m4_find_arith(unsigned id);
 
 extern const eq_m4_arith eq_m4_spdp, eq_m4_dp, eq_m4_int32, eq_m4_int32_ef;
@@ -43,9 +43,8 @@ int eq_m4_q30_coefs_are_valid(const void *section);
 /* Nodes are run on this many samples at a time. */
 #define EQ_M4_NODE_BLOCK 32
 
-/* The kernel of eq_m4_q30_node, for one block that is not empty. `direct` runs the nodes that are
- * not warped. If `clipped` is not NULL, bit i of it is set where sample i met the end of a word's
- * range. */
+/* The kernel of eq_m4_q30_node, for 1 to EQ_M4_NODE_BLOCK samples. `direct` runs the nodes that are
+ * not warped. If `clipped` is not NULL, its bit i is set if sample i clipped. */
 void eq_m4_run_q30_nodes(const eq_m4_arith *direct, const eq_m4_chain *chain, int32_t *samples,
                          size_t count, uint32_t *clipped);
 
@@ -58,13 +57,14 @@ void eq_m4_run_q30_nodes(const eq_m4_arith *direct, const eq_m4_chain *chain, in
         return sample;                                                                             \
     }
 
-/* With EQ_M4_CROSSOVERS. The state that a blob's delays need, on top of its sections'. */
+/* Only with EQ_M4_CROSSOVERS: the bytes of state that a blob's delays add to that of its
+ * sections. */
 size_t eq_m4_delays_size(const eq_m4_blob *blob, unsigned channel_count);
 
-/* Gives an eq_m4 whose chains are set the blob's sources and delays. */
+/* Applies the blob's sources and delays to an eq_m4 whose chains are already set. */
 void eq_m4_init_routes(eq_m4 *eq, const eq_m4_blob *blob);
 
-/* The input that feeds an output; it may be one that is not there. */
+/* The input that feeds an output. It may be beyond `input_count`, if that source is missing. */
 unsigned eq_m4_input_of(const eq_m4 *eq, unsigned channel);
 
 /* Zeroes `size` bytes of state. */

@@ -1,8 +1,8 @@
-/* Checking a blob, and finding things in it. Each check reads only what an earlier one has shown to
- * be there. */
+/* Validates a blob, and finds its channels. Each check reads only bytes that an earlier check has
+ * shown to be there. */
 #include "eq_m4_arith.h"
 
-static eq_m4_status check_frame(const eq_m4_header *header, size_t size)
+static eq_m4_status check_header_and_crc(const eq_m4_header *header, size_t size)
 {
     const size_t word = sizeof(uint32_t);
     if ((uintptr_t)header % word != 0)
@@ -80,7 +80,7 @@ EQ_M4_COLD eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t s
     blob->header = NULL;
     blob->arith = NULL;
 
-    eq_m4_status status = check_frame(header, size);
+    eq_m4_status status = check_header_and_crc(header, size);
     if (status != EQ_M4_OK)
         return status;
     const eq_m4_arith *arith = eq_m4_find_arith(header->arith);

@@ -1,5 +1,5 @@
-/* What a build of the runtime holds. Set these on the compiler's command line, or edit them here.
- * The assembler reads this file too. */
+/* Chooses what is built into the runtime. Set these macros on the compiler's command line, or edit
+ * them here. The assembler reads this file too. */
 #ifndef EQ_M4_CONFIG_H
 #define EQ_M4_CONFIG_H
 
@@ -26,9 +26,9 @@
 #define EQ_M4_CMSIS_Q31X64 (1 << EQ_M4_ID_CMSIS_Q31X64)
 #define EQ_M4_CMSIS_F32_DF2T (1 << EQ_M4_ID_CMSIS_F32_DF2T)
 
-/* Not arithmetics, but listed with them. */
+/* Features, which are also selected through EQ_M4_ARITHS. */
 #define EQ_M4_CROSSOVERS (1 << 24) /* sources and delays */
-#define EQ_M4_PARALLEL (1 << 25)   /* parallel and warped sections, in those that have them */
+#define EQ_M4_PARALLEL (1 << 25)   /* parallel and warped sections, in spdp, int32 and f32 */
 
 /* The arithmetics to build in, as a sum: -DEQ_M4_ARITHS=EQ_M4_SPDP+EQ_M4_F32. All by default. */
 #ifndef EQ_M4_ARITHS
@@ -39,7 +39,7 @@
 
 /* spdp, dp, int32 and int32-ef run as Thumb-2 assembly on a Cortex-M with the DSP instructions: an
  * M4, M7 or M33. Set this to 1 for the portable C instead, which gives the same bits. The assembly
- * saves r9 and uses it, so a firmware whose interrupts need r9 left alone (-ffixed-r9) must. */
+ * saves r9 and uses it, so set it if your interrupts need r9 left alone (-ffixed-r9). */
 #ifndef EQ_M4_PORTABLE
 #define EQ_M4_PORTABLE 0
 #endif

@@ -1,17 +1,21 @@
-/* Sources and delays. A delay is a kernel that stands in front of a channel's own, so a blob
- * without one pays nothing. */
+/* Routing and delays.
+ *
+ * The delay wraps a channel's kernel. If a blob has any delay, eq_m4_init_routes makes
+ * delayed_block the kernel of the eq_m4, and gives each channel a stand-in chain: `sections` points
+ * to a delay_setup, which holds the real chain, and `states` to a delay_line. delayed_block delays
+ * the samples, and then calls the real kernel. So a blob without delays spends no cycles here. */
 #include "eq_m4_arith.h"
 
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
 
-/* These lie at the start of the state, and are set once. */
+/* One for each channel, at the start of the state buffer. eq_m4_reset leaves them alone. */
 typedef struct {
     eq_m4_chain chain;
     const eq_m4_arith *arith;
     uint32_t frames;
-} delay;
+} delay_setup;
 
-/* Each follows the states of all the sections, and is cleared with them. */
+/* One for each channel, after the state of all sections. eq_m4_reset clears them with it. */
 typedef struct {
     uint32_t next;
     int32_t samples[];
@@ -35,18 +39,18 @@ static size_t line_size(const eq_m4_blob *blob, unsigned channel)
 size_t eq_m4_delays_size(const eq_m4_blob *blob, unsigned channel_count)
 {
     size_t size = 0;
-    uint32_t delays = 0;
+    uint32_t any_delay = 0;
     for (unsigned c = 0; c < channel_count && (blob->channel_count == 1 || c < blob->channel_count);
          c++) {
         size += line_size(blob, c);
-        delays |= EQ_M4_DELAY_OF(route_of(blob, c));
+        any_delay |= EQ_M4_DELAY_OF(route_of(blob, c));
     }
-    return delays ? padded(size) + padded(channel_count * sizeof(delay)) : 0;
+    return any_delay ? padded(size) + padded(channel_count * sizeof(delay_setup)) : 0;
 }
 
 static void delayed_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
 {
-    const delay *d = chain->sections;
+    const delay_setup *d = chain->sections;
     delay_line *line = chain->states;
     uint32_t next = line->next;
     for (size_t i = 0; i < count && d->frames > 0; i++) {
@@ -70,18 +74,18 @@ void eq_m4_init_routes(eq_m4 *eq, const eq_m4_blob *blob)
     if (size == 0)
         return;
 
-    /* The sections' states move up to make room. */
-    const size_t delays_size = padded(eq->channel_count * sizeof(delay));
-    delay *delays = eq->state;
-    uint8_t *line = (uint8_t *)eq->state + delays_size + eq->state_size;
+    /* The state of the sections moves up, to make room for the setups. */
+    const size_t setups_size = padded(eq->channel_count * sizeof(delay_setup));
+    delay_setup *setups = eq->state;
+    uint8_t *line = (uint8_t *)eq->state + setups_size + eq->state_size;
     for (unsigned c = 0; c < eq->channel_count; c++) {
-        delays[c] = (delay){eq->chains[c], blob->arith, EQ_M4_DELAY_OF(route_of(blob, c))};
-        delays[c].chain.states = (uint8_t *)eq->chains[c].states + delays_size;
-        eq->chains[c] = (eq_m4_chain){&delays[c], line, 0, 0};
+        setups[c] = (delay_setup){eq->chains[c], blob->arith, EQ_M4_DELAY_OF(route_of(blob, c))};
+        setups[c].chain.states = (uint8_t *)eq->chains[c].states + setups_size;
+        eq->chains[c] = (eq_m4_chain){&setups[c], line, 0, 0};
         line += line_size(blob, c);
     }
-    eq->state = (uint8_t *)eq->state + delays_size;
-    eq->state_size += size - delays_size;
+    eq->state = (uint8_t *)eq->state + setups_size;
+    eq->state_size += size - setups_size;
     eq->run_block = delayed_block;
     eq->run_sample = delayed_sample;
 }

@@ -1,6 +1,6 @@
 /* dp in Thumb-2. eq_m4_dp.c defines it, and eq_m4_thumb.inc explains H and L.
  *
- * In direct form I, five words and four 64-bit values would fill 13 registers. The transposed form
+ * In direct form I, five coefficients and four 64-bit values would fill 13 registers. The transposed form
  * holds two sums, d1 and d2, and gives the same bits.
  *
  * u is x * M >> 2 with M = g * 2^shift, which may need 35 bits. Written as
@@ -15,7 +15,7 @@
 
 #include "eq_m4_thumb.inc"
 
-/* dp_state */
+/* eq_m4_dp_state */
         .equ    STATE_D1, 0
         .equ    STATE_D2, 8
         .equ    STATE_SIZE, 16
@@ -44,7 +44,7 @@ L       .req    lr
         add     uH, uH, L, lsr #31
         .endm
 
-/* u, from those three. */
+/* u = the scaled input, from the three results of split_gain. */
         .macro  scaled_input x
         smmul   uL, \x, uL
         muls    uH, \x, uH
@@ -88,7 +88,7 @@ L       .req    lr
 
 /* ---- A block ----------------------------------------------------------------------------- */
 
-/* The three pieces of the gain find no registers, so they lie on top of the frame. */
+/* The three pieces of the gain get no registers, so they lie on top of the frame. */
         .equ    GAIN_SIZE, 12
 
         .macro  filter n
@@ -116,7 +116,7 @@ function eq_m4_dp_block
         repeat_until_last .Lplain, H
 .Lleave:
         leave_section d1_lo, d1_hi, d2_lo, d2_hi
-        cmp     words, final
+        cmp     coefs, final
         bls     .Lenter
 .Ldone:
         end_block
@@ -141,41 +141,41 @@ end_function eq_m4_dp_block
 /* ---- One sample -------------------------------------------------------------------------- */
 
 y       .req    r7
-w       .req    r8
+c       .req    r8
 s       .req    r9
 left    .req    r10
-word_b  .req    r11
-word_a  .req    r12
+coef_b  .req    r11
+coef_a  .req    r12
 
 function eq_m4_dp_sample
         push    {r4-r11, lr}
-        ldm     r0, {w, s, left}
+        ldm     r0, {c, s, left}
         mov     y, r1
         cmp     left, #0
         beq     .Lreturn
 .Lsection:
-        ldr     uL, [w, #WORD_G]
-        ldr     uH, [w, #WORD_SHIFT]
-        ldr     word_b, [w, #WORD_B0]
+        ldr     uL, [c, #COEF_G]
+        ldr     uH, [c, #COEF_SHIFT]
+        ldr     coef_b, [c, #COEF_B0]
         ldr     d1_lo, [s, #STATE_D1]
         ldr     d1_hi, [s, #STATE_D1 + 4]
         ldr     d2_lo, [s, #STATE_D2]
         ldr     d2_hi, [s, #STATE_D2 + 4]
-        ldr     word_a, [w, #WORD_A1]
+        ldr     coef_a, [c, #COEF_A1]
         test_plain uL, uH, H
         bvc     .Lscale_sample
         plain_input y
 .Lhave_u:
-        accumulate word_b
+        accumulate coef_b
         saturate y, d1_lo, d1_hi, 27, 30
         times_four L, H, d1_lo, d1_hi
-        ldr     word_b, [w, #WORD_B1]
-        next_d1 word_b, word_a
-        ldr     word_b, [w, #WORD_B2]
-        ldr     word_a, [w, #WORD_A2]
-        next_d2 word_b, word_a
+        ldr     coef_b, [c, #COEF_B1]
+        next_d1 coef_b, coef_a
+        ldr     coef_b, [c, #COEF_B2]
+        ldr     coef_a, [c, #COEF_A2]
+        next_d2 coef_b, coef_a
         stm     s!, {d1_lo, d1_hi, d2_lo, d2_hi}
-        add     w, #SECTION_SIZE
+        add     c, #SECTION_SIZE
         subs    left, #1
         bne     .Lsection
 .Lreturn:

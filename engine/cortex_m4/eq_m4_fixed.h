@@ -44,7 +44,7 @@ static inline int64_t eq_m4_pregain(int32_t x, int32_t g)
     return (int64_t)x * g + (g == EQ_M4_UNITY ? x : 0);
 }
 
-/* The state of one section, which the Thumb-2 and the host's vector kernels share. */
+/* The state of one section, in a layout that the Thumb-2 and the host's vector kernels share. */
 typedef struct {
     int32_t u1_q28, u2_q28;
     eq_m4_split y1_q60, y2_q60;

@@ -6,8 +6,8 @@
  *
  * A chain rounds each Q1.31 sample to a float once, and at its end truncates and clamps it back.
  *
- * flush turns anything under 2^-50 into 0. No word lies between 0 and 2^-52 either, so no product
- * or sum is ever subnormal, and the result is the same whether or not the FPU flushes to zero. */
+ * flush turns anything under 2^-50 into 0. No coefficient lies between 0 and 2^-52 either, so no
+ * product or sum is ever subnormal, and it makes no difference whether the FPU flushes to zero. */
 
 #include "eq_m4_arith.h"
 
@@ -15,7 +15,7 @@
 
 #include "eq_m4_float.h"
 
-typedef void section_kernel(const eq_m4_float_section *words, void *state, int32_t *floats,
+typedef void section_kernel(const eq_m4_float_section *coefs, void *state, int32_t *floats,
                             size_t count);
 
 static inline void run_chain(const eq_m4_chain *chain, int32_t *samples, size_t count,
@@ -36,17 +36,17 @@ static inline void run_chain(const eq_m4_chain *chain, int32_t *samples, size_t 
 static int float_coefs_are_valid(const void *section)
 {
     const eq_m4_float_section *c = section;
-    return word_is_valid(c->b0) && word_is_valid(c->b1) && word_is_valid(c->b2) &&
-           word_is_valid(c->a1) && word_is_valid(c->a2);
+    return float_coef_is_valid(c->b0) && float_coef_is_valid(c->b1) && float_coef_is_valid(c->b2) &&
+           float_coef_is_valid(c->a1) && float_coef_is_valid(c->a2);
 }
 
 #endif
 #if EQ_M4_HAS(EQ_M4_F32)
 
-static void f32_section(const eq_m4_float_section *words, void *state, int32_t *floats,
+static void f32_section(const eq_m4_float_section *coefs, void *state, int32_t *floats,
                         size_t count)
 {
-    f32_filter(words, state, floats, floats, count);
+    f32_filter(coefs, state, floats, floats, count);
 }
 
 static void f32_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
@@ -72,10 +72,10 @@ typedef struct {
     double x1, x2, y1, y2;
 } acc64_state;
 
-static void acc64_section(const eq_m4_float_section *words, void *state, int32_t *floats,
+static void acc64_section(const eq_m4_float_section *coefs, void *state, int32_t *floats,
                           size_t count)
 {
-    const double b0 = words->b0, b1 = words->b1, b2 = words->b2, a1 = words->a1, a2 = words->a2;
+    const double b0 = coefs->b0, b1 = coefs->b1, b2 = coefs->b2, a1 = coefs->a1, a2 = coefs->a2;
     acc64_state s = *(acc64_state *)state;
     for (size_t i = 0; i < count; i++) {
         double x = load(floats[i]);
@@ -112,10 +112,10 @@ typedef struct {
     float d1, d2;
 } df2t_state;
 
-static void df2t_section(const eq_m4_float_section *words, void *state, int32_t *floats,
+static void df2t_section(const eq_m4_float_section *coefs, void *state, int32_t *floats,
                          size_t count)
 {
-    const eq_m4_float_section c = *words;
+    const eq_m4_float_section c = *coefs;
     df2t_state s = *(df2t_state *)state;
     for (size_t i = 0; i < count; i++) {
         float x = load(floats[i]);

@@ -30,16 +30,16 @@
 typedef union {
     int32_t bits;
     float value;
-} pun;
+} float_bits;
 
 static inline float load(int32_t bits)
 {
-    return (pun){.bits = bits}.value;
+    return (float_bits){.bits = bits}.value;
 }
 
 static inline int32_t store(float value)
 {
-    return (pun){.value = value}.bits;
+    return (float_bits){.value = value}.bits;
 }
 
 static inline float from_q31(int32_t sample)
@@ -60,10 +60,10 @@ static inline float flush(float value)
     return MAGNITUDE(value) < FLUSH_LEVEL ? 0 : value;
 }
 
-/* By the bits, so that the FPU's mode plays no part. */
-static inline int word_is_valid(float word)
+/* Tests the bits, so that the FPU's mode plays no part. */
+static inline int float_coef_is_valid(float coef)
 {
-    int32_t magnitude = store(word) & INT32_MAX;
+    int32_t magnitude = store(coef) & INT32_MAX;
     int32_t exponent = (magnitude >> 23) - 127;
     return magnitude == 0 || (exponent >= EQ_M4_MIN_FLOAT_EXPONENT && exponent < 128);
 }
@@ -73,10 +73,10 @@ typedef struct {
 } f32_state;
 
 /* `out` may be `in`. */
-static inline void f32_filter(const eq_m4_float_section *words, f32_state *state, const int32_t *in,
+static inline void f32_filter(const eq_m4_float_section *coefs, f32_state *state, const int32_t *in,
                               int32_t *out, size_t count)
 {
-    const eq_m4_float_section c = *words;
+    const eq_m4_float_section c = *coefs;
     f32_state s = *state;
     for (size_t i = 0; i < count; i++) {
         float x = load(in[i]);

@@ -101,12 +101,13 @@ static void f32_nodes_block(const eq_m4_chain *chain, int32_t *samples, size_t c
 
 EQ_M4_SAMPLE_FROM_BLOCK(f32_nodes)
 
-static int f32_node_is_valid(const void *words)
+static int f32_node_is_valid(const void *coefs)
 {
-    const eq_m4_float_node *node = words;
+    const eq_m4_float_node *node = coefs;
     const eq_m4_float_section *c = &node->section;
-    if (!eq_m4_f32.coefs_are_valid(c) || !word_is_valid(node->a3) || !word_is_valid(node->lambda) ||
-        !word_is_valid(node->g) || !word_is_valid(node->join))
+    if (!eq_m4_f32.coefs_are_valid(c) || !float_coef_is_valid(node->a3) ||
+        !float_coef_is_valid(node->lambda) || !float_coef_is_valid(node->g) ||
+        !float_coef_is_valid(node->join))
         return 0;
     if (node->lambda == 0 && (node->a3 != 0 || node->g != 0))
         return 0;

@@ -9,7 +9,7 @@
 
 #include "eq_m4_thumb.inc"
 
-/* int32_state */
+/* eq_m4_int32_state */
         .equ    STATE_U1, 0
         .equ    STATE_U2, 4
         .equ    STATE_Y1, 8
@@ -83,7 +83,7 @@ e       .req    r4
 function \name
         begin_block \one_sample, .Ldone\has_ef
 .Lenter\has_ef:
-        ldr     r4, [words, #WORD_G]
+        ldr     r4, [coefs, #COEF_G]
         test_unity r4, r0
         bvc     .Lpregain\has_ef
 .Lhave_u\has_ef:
@@ -98,7 +98,7 @@ function \name
         bne     .Lunshifted\has_ef
 .Lleave\has_ef:
         leave_section u_a, u_b, y_a, y_b, e, r5 /* r5 fills the padding */
-        cmp     words, final
+        cmp     coefs, final
         bls     .Lenter\has_ef
 .Ldone\has_ef:
         end_block
@@ -120,7 +120,7 @@ end_function \name
 /* ---- One sample -------------------------------------------------------------------------- */
 
 x       .req    r5
-w       .req    r7
+c       .req    r7
 s       .req    r8
 left    .req    r9
 shift   .req    r10
@@ -129,7 +129,7 @@ gain    .req    lr
         .macro  one_sample name, has_ef
 function \name
         push    {r4-r11, lr}
-        ldm     r0, {w, s, left}
+        ldm     r0, {c, s, left}
         mov     x, r1
         cmp     left, #0
         beq     .Lreturn\has_ef
@@ -141,19 +141,19 @@ function \name
         .if     \has_ef
         ldr     e, [s, #STATE_E]
         .endif
-        ldr     gain, [w, #WORD_G]
-        ldr     shift, [w, #WORD_SHIFT]
-        ldr     a_1, [w, #WORD_A1]
-        ldr     a_2, [w, #WORD_A2]
+        ldr     gain, [c, #COEF_G]
+        ldr     shift, [c, #COEF_SHIFT]
+        ldr     a_1, [c, #COEF_A1]
+        ldr     a_2, [c, #COEF_A2]
         pregain x, gain, t
         feedback \has_ef, y_a, y_b
         str     u_a, [s, #STATE_U2]
         str     y_a, [s, #STATE_Y2]
         str     x, [s], #STATE_SIZE
 
-        ldr     r11, [w, #WORD_B0]
-        ldr     r12, [w, #WORD_B1]
-        ldr     lr, [w, #WORD_B2]
+        ldr     r11, [c, #COEF_B0]
+        ldr     r12, [c, #COEF_B1]
+        ldr     lr, [c, #COEF_B2]
         smull   y_a, y_b, r11, x
         smlal   y_a, y_b, r12, u_a
         smlal   y_a, y_b, lr, u_b
@@ -165,7 +165,7 @@ function \name
         .if     \has_ef
         str     e, [s, #STATE_E - STATE_SIZE]
         .endif
-        adds    w, #SECTION_SIZE
+        adds    c, #SECTION_SIZE
         subs    left, #1
         bne     .Lsection\has_ef
 .Lreturn\has_ef:

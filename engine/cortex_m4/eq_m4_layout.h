@@ -1,4 +1,4 @@
-/* Private: the bytes of a blob.
+/* Private: the layout of a blob.
  *
  * A blob is little-endian and is used in place. It holds the header, one eq_m4_channel for each
  * channel, each channel's sections in running order, and the CRC-32 of all that. */
@@ -31,12 +31,12 @@ typedef struct eq_m4_header {
     uint8_t structure;
     uint8_t channel_count;
     uint8_t post_shift;  /* of the fixed-point CMSIS arithmetics; else 0 */
-    uint32_t output_crc; /* what the self-test must arrive at */
+    uint32_t output_crc; /* the CRC of the self-test's output */
 } eq_m4_header;
 
 typedef struct {
     uint32_t section_count;
-    uint32_t route; /* 0 for a channel that is fed by its own input, at once */
+    uint32_t route; /* see EQ_M4_ROUTE; 0 for its own input and no delay */
 } eq_m4_channel;
 
 /* A route's top byte is the source, from 1, or 0 for the channel's own. The rest is the delay in
@@ -48,7 +48,7 @@ typedef struct {
 #define EQ_M4_UNITY 0x7FFFFFFF /* as a pre-gain: exactly 1 */
 #define EQ_M4_MAX_SHIFT 3      /* for a section's shift and for post_shift */
 
-/* spdp, dp, int32 and int32-ef. */
+/* A section of spdp, dp, int32 or int32-ef. */
 typedef struct {
     int32_t g;          /* pre-gain, Q1.31, not negative */
     int32_t shift;      /* 0 to EQ_M4_MAX_SHIFT */
@@ -56,23 +56,24 @@ typedef struct {
     int32_t a1, a2;     /* negated, times 2^30; never INT32_MIN */
 } eq_m4_q30_section;
 
-/* cmsis-q31 and cmsis-q31x64, times 2^(31 - post_shift); cmsis-q15, times 2^(15 - post_shift). */
+/* A section of cmsis-q31 or cmsis-q31x64, times 2^(31 - post_shift), or of cmsis-q15, times 2^(15 -
+ * post_shift). */
 typedef struct {
     int32_t b0, b1, b2;
     int32_t a1, a2; /* negated */
 } eq_m4_cmsis_section;
 
-/* A float word is 0 or at least this large, which keeps every product clear of the subnormals. */
+/* A float coefficient is 0 or at least 2 to this power, so that no product is subnormal. */
 #define EQ_M4_MIN_FLOAT_EXPONENT (-52)
 
-/* f32, f32-acc64 and cmsis-f32-df2t. */
+/* A section of f32, f32-acc64 or cmsis-f32-df2t. */
 typedef struct {
     float b0, b1, b2;
     float a1, a2; /* negated */
 } eq_m4_float_section;
 
-/* A node is a section that may be warped, and says how it is joined to the others. A channel has
- * them in this order, and its output is the sum of the last two kinds if it has any. */
+/* A node is a section that may be warped, and that says how it is joined to the others. A channel's
+ * nodes come in the order of these joins. If it has branches or taps, its output is their sum. */
 #define EQ_M4_SERIES 0 /* filters the signal */
 #define EQ_M4_BRANCH 1 /* adds to the sum, and leaves the signal */
 #define EQ_M4_TAPS 2   /* adds b0, b1 and b2 as FIR taps, and delays the signal by three */
@@ -90,13 +91,13 @@ typedef struct {
     int32_t join;
 } eq_m4_node_tail;
 
-/* spdp and int32. */
+/* A node of spdp or int32. */
 typedef struct {
     eq_m4_q30_section section;
     eq_m4_node_tail tail;
 } eq_m4_q30_node;
 
-/* f32. */
+/* A node of f32. */
 typedef struct {
     eq_m4_float_section section;
     float a3, lambda, g; /* 0 in a node that is not warped */
@@ -114,7 +115,8 @@ eq_m4_chain eq_m4_chain_of(const eq_m4_blob *blob, unsigned channel, void *state
 /* The CRC-32 of zlib and Ethernet. Pass 0 to start, or an earlier result to go on. */
 uint32_t eq_m4_crc32(uint32_t crc, const void *bytes, size_t size);
 
-/* What output_crc should hold. `scratch` has room for the state of the longest channel. */
+/* Runs the self-test, and returns its output's CRC. `scratch` holds the state of the longest
+ * channel. */
 uint32_t eq_m4_output_crc(const eq_m4_blob *blob, void *scratch);
 
 #endif

@@ -15,9 +15,9 @@
 /* A warped node's r0, r1 and r2, or the last three inputs of taps. */
 typedef struct {
     int32_t q31[3];
-} line;
+} node_history;
 
-/* That of a section in spdp or int32, which also holds a line. */
+/* The size of a section's state in spdp and int32. A node_history fits in it too. */
 #define STATE_SIZE 24
 
 static inline uint64_t half_of(int bits)
@@ -38,17 +38,17 @@ static inline int32_t narrow(uint64_t sum, int bits, uint32_t *clipped, size_t i
 
 #if EQ_M4_THUMB
 
-void eq_m4_run_warped(const eq_m4_q30_node *node, line *state, const int32_t *in, int32_t *out,
-                      size_t count);
+void eq_m4_run_warped(const eq_m4_q30_node *node, node_history *state, const int32_t *in,
+                      int32_t *out, size_t count);
 
-/* Only the host asks where it clipped. */
+/* Only the host needs to know which samples clipped. */
 #define run_warped(...) (eq_m4_run_warped(__VA_ARGS__), 0U)
 
 #elif EQ_M4_HAS(EQ_M4_INT32)
 
 /* One all-pass step: from its input now and before, and its output before. */
-static inline int32_t warp(int32_t lambda, int32_t in, int32_t in_before, int32_t out_before,
-                           uint32_t *clipped, size_t index)
+static inline int32_t allpass_step(int32_t lambda, int32_t in, int32_t in_before,
+                                   int32_t out_before, uint32_t *clipped, size_t index)
 {
     const uint64_t turn_q62 = half_of(31) + eq_m4_mul(lambda, out_before) + eq_m4_mul(-lambda, in);
     const int64_t out = in_before + ((int64_t)turn_q62 >> 31);
@@ -58,7 +58,7 @@ static inline int32_t warp(int32_t lambda, int32_t in, int32_t in_before, int32_
     return eq_m4_sat32(out);
 }
 
-EQ_M4_NOINLINE static uint32_t run_warped(const eq_m4_q30_node *node, line *state,
+EQ_M4_NOINLINE static uint32_t run_warped(const eq_m4_q30_node *node, node_history *state,
                                           const int32_t *in, int32_t *out, size_t count)
 {
     const eq_m4_q30_section *c = &node->section;
@@ -70,20 +70,20 @@ EQ_M4_NOINLINE static uint32_t run_warped(const eq_m4_q30_node *node, line *stat
         r0 = narrow(half_of(a_bits) + eq_m4_mul(c->g, in[i]) + eq_m4_mul(c->a1, r0) +
                         eq_m4_mul(c->a2, r1) + eq_m4_mul(node->tail.a3, r2),
                     a_bits, &clipped, i);
-        r1 = warp(node->tail.lambda, r0, r0_before, r1, &clipped, i);
-        r2 = warp(node->tail.lambda, r1, r1_before, r2, &clipped, i);
+        r1 = allpass_step(node->tail.lambda, r0, r0_before, r1, &clipped, i);
+        r2 = allpass_step(node->tail.lambda, r1, r1_before, r2, &clipped, i);
         out[i] = narrow(half_of(b_bits) + eq_m4_mul(c->b0, r0) + eq_m4_mul(c->b1, r1) +
                             eq_m4_mul(c->b2, r2),
                         b_bits, &clipped, i);
     }
-    *state = (line){{r0, r1, r2}};
+    *state = (node_history){{r0, r1, r2}};
     return clipped;
 }
 
 #endif
 
-EQ_M4_NOINLINE static uint32_t run_taps(const eq_m4_q30_section *c, line *state, int32_t *signal,
-                                        int32_t *out, size_t count)
+EQ_M4_NOINLINE static uint32_t run_taps(const eq_m4_q30_section *c, node_history *state,
+                                        int32_t *signal, int32_t *out, size_t count)
 {
     const int bits = 30 - c->shift;
     int32_t x1 = state->q31[0], x2 = state->q31[1], x3 = state->q31[2];
@@ -98,11 +98,11 @@ EQ_M4_NOINLINE static uint32_t run_taps(const eq_m4_q30_section *c, line *state,
         x2 = x1;
         x1 = x;
     }
-    *state = (line){{x1, x2, x3}};
+    *state = (node_history){{x1, x2, x3}};
     return clipped;
 }
 
-/* The kernels do not tell when they clamp. A full-scale input may just have passed through. */
+/* The kernels do not report clipping. A full-scale output counts, unless it equals its input. */
 static uint32_t find_clamped(const int32_t *in, const int32_t *out, size_t count)
 {
     uint32_t clipped = 0;
@@ -112,7 +112,7 @@ static uint32_t find_clamped(const int32_t *in, const int32_t *out, size_t count
     return clipped;
 }
 
-/* Volatile, or this becomes a call to memcpy. */
+/* `to` is volatile, so that the compiler does not turn this into a call to memcpy. */
 static void copy(volatile int32_t *to, const int32_t *from, size_t count)
 {
     for (; count >= 4; count -= 4, to += 4, from += 4) {
@@ -130,7 +130,7 @@ typedef struct {
     const eq_m4_arith *direct;
     int32_t *signal;
     size_t count;
-    int is_watched;
+    int reports_clipping;
     int32_t out[EQ_M4_NODE_BLOCK];
     int64_t sum[EQ_M4_NODE_BLOCK];
 } block;
@@ -148,7 +148,7 @@ static uint32_t run_node(block *b, const eq_m4_q30_node *node, void *state)
     const eq_m4_chain section = {&node->section, state, 1, 0};
     copy(b->out, b->signal, b->count);
     b->direct->run_block(&section, b->out, b->count);
-    return b->is_watched ? find_clamped(b->signal, b->out, b->count) : 0;
+    return b->reports_clipping ? find_clamped(b->signal, b->out, b->count) : 0;
 }
 
 static void add_to_sum(block *b, int32_t weight, int is_first)
@@ -169,7 +169,7 @@ void eq_m4_run_q30_nodes(const eq_m4_arith *direct, const eq_m4_chain *chain, in
     b.direct = direct;
     b.signal = samples;
     b.count = count;
-    b.is_watched = clipped != NULL;
+    b.reports_clipping = clipped != NULL;
 
     uint32_t found = 0;
     int has_sum = 0;
@@ -200,22 +200,22 @@ static void run_blocks(const eq_m4_arith *direct, const eq_m4_chain *chain, int3
                             NULL);
 }
 
-static int is_within(int32_t word, int32_t most)
+static int is_within(int32_t value, int32_t max)
 {
-    return word >= 0 && word <= most;
+    return value >= 0 && value <= max;
 }
 
-static int joint_is_valid(const eq_m4_node_tail *tail)
+static int join_is_valid(const eq_m4_node_tail *tail)
 {
     return is_within(tail->join, EQ_M4_TAPS) &&
            is_within(tail->lift, tail->join == EQ_M4_SERIES ? 0 : EQ_M4_MAX_LIFT);
 }
 
-static int direct_node_is_valid(const void *words)
+static int direct_node_is_valid(const void *coefs)
 {
-    const eq_m4_q30_node *node = words;
+    const eq_m4_q30_node *node = coefs;
     const eq_m4_q30_section *c = &node->section;
-    return joint_is_valid(&node->tail) && eq_m4_q30_coefs_are_valid(c) &&
+    return join_is_valid(&node->tail) && eq_m4_q30_coefs_are_valid(c) &&
            (node->tail.lambda | node->tail.a3 | node->tail.a_shift) == 0 &&
            (node->tail.join != EQ_M4_TAPS || (c->g == EQ_M4_UNITY && (c->a1 | c->a2) == 0));
 }
@@ -241,12 +241,12 @@ const eq_m4_arith eq_m4_spdp_nodes = {
 #endif
 #if EQ_M4_HAS(EQ_M4_INT32)
 
-static int int32_node_is_valid(const void *words)
+static int int32_node_is_valid(const void *coefs)
 {
-    const eq_m4_q30_node *node = words;
+    const eq_m4_q30_node *node = coefs;
     if (node->tail.lambda == 0)
         return direct_node_is_valid(node);
-    return joint_is_valid(&node->tail) && node->tail.join != EQ_M4_TAPS &&
+    return join_is_valid(&node->tail) && node->tail.join != EQ_M4_TAPS &&
            node->tail.lambda != INT32_MIN &&
            is_within(node->section.shift, EQ_M4_MAX_WARPED_SHIFT) &&
            is_within(node->tail.a_shift, EQ_M4_MAX_WARPED_SHIFT);

@@ -1,4 +1,4 @@
-/* Giving a blob its state, and taking samples to and from the kernels. */
+/* Sets up an eq_m4 for a blob, and moves interleaved samples to and from the kernels. */
 #include "eq_m4_arith.h"
 
 /* Interleaved channels pass through a buffer of this many samples on the stack. */
@@ -26,8 +26,8 @@ static int32_t pass_sample(const eq_m4_chain *chain, int32_t sample)
     return sample;
 }
 
-static eq_m4_status check_fit(const eq_m4_blob *blob, unsigned channel_count, const void *state,
-                              size_t state_size)
+static eq_m4_status check_init_args(const eq_m4_blob *blob, unsigned channel_count,
+                                    const void *state, size_t state_size)
 {
     if (channel_count < 1 || channel_count > EQ_M4_MAX_CHANNELS)
         return EQ_M4_BAD_CHANNELS;
@@ -53,7 +53,7 @@ EQ_M4_COLD eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned c
     eq->sources = 0;
 #endif
 
-    eq_m4_status status = check_fit(blob, channel_count, state, state_size);
+    eq_m4_status status = check_init_args(blob, channel_count, state, state_size);
     if (status != EQ_M4_OK)
         return status;
 
@@ -87,8 +87,8 @@ void eq_m4_reset(eq_m4 *eq)
     eq_m4_clear(eq->state, eq->state_size);
 }
 
-/* How interleaved samples lie in memory. Both move `count` samples, `stride` apart from index `at`.
- */
+/* Converts between an interleaved buffer and a block of one channel. Both functions move `count`
+ * samples, which lie `stride` apart from index `at`. */
 typedef struct {
     void (*gather)(const void *in, size_t at, size_t stride, int32_t *block, size_t count);
     void (*scatter)(void *out, size_t at, size_t stride, const int32_t *block, size_t count);
@@ -107,20 +107,20 @@ EQ_M4_NOINLINE static void process_routed(eq_m4 *eq, const sample_layout *layout
 {
     int32_t blocks[4 * BLOCK];
     const size_t stride = eq->channel_count;
-    const size_t most = stride > 4 ? BLOCK / 2 : BLOCK;
-    for (size_t done = 0; done < frames; done += most) {
-        const size_t count = frames - done < most ? frames - done : most;
+    const size_t max_count = stride > 4 ? BLOCK / 2 : BLOCK;
+    for (size_t done = 0; done < frames; done += max_count) {
+        const size_t count = frames - done < max_count ? frames - done : max_count;
         for (unsigned c = 0; c < stride; c++) {
             const unsigned input = eq_m4_input_of(eq, c);
             if (input < eq->input_count)
                 layout->gather(in, done * eq->input_count + input, eq->input_count,
-                               &blocks[c * most], count);
+                               &blocks[c * max_count], count);
             else
-                eq_m4_clear(&blocks[c * most], count * sizeof blocks[0]);
+                eq_m4_clear(&blocks[c * max_count], count * sizeof blocks[0]);
         }
         for (unsigned c = 0; c < stride; c++) {
-            eq_m4_process_channel(eq, c, &blocks[c * most], count);
-            layout->scatter(out, done * stride + c, stride, &blocks[c * most], count);
+            eq_m4_process_channel(eq, c, &blocks[c * max_count], count);
+            layout->scatter(out, done * stride + c, stride, &blocks[c * max_count], count);
         }
     }
 }

@@ -1,9 +1,9 @@
-/* The stimulus is part of the blob format: it can never change.
+/* The self-test. Its stimulus is part of the blob format, and can never change.
  *
  * Each channel gets 1024 samples from zero state. With r stepping as r * 1664525 + 1013904223
  * modulo 2^32 from 1, and read as signed after each step, the four quarters are r >> 16, r >> 4, r
- * itself, which overloads most chains, and silence. The CRC covers the output words, channel after
- * channel. */
+ * itself, which overloads most chains, and silence. The CRC covers the output samples, channel
+ * after channel. */
 #include "eq_m4_arith.h"
 
 #define BLOCK 32
@@ -31,7 +31,7 @@ EQ_M4_COLD uint32_t eq_m4_output_crc(const eq_m4_blob *blob, void *scratch)
             int32_t samples[BLOCK];
             fill(samples, block / QUARTER_BLOCKS, &random);
 
-            /* Both routines get their turn, and the blocks have many lengths. */
+            /* This exercises the one-sample routine, and the block routine at several lengths. */
             size_t single_count = block % QUARTER_BLOCKS;
             for (size_t i = 0; i < single_count; i++)
                 samples[i] = arith->run_sample(&chain, samples[i]);

@@ -21,7 +21,7 @@
 
 #include "eq_m4_thumb.inc"
 
-/* spdp_state */
+/* eq_m4_spdp_state */
         .equ    STATE_U1, 0
         .equ    STATE_U2, 4
         .equ    STATE_L1, 8
@@ -103,7 +103,7 @@ H_b     .req    r5
 function eq_m4_spdp_block
         begin_block eq_m4_spdp_sample, .Ldone
 .Lscale:
-        ldrd    r4, r5, [words, #WORD_G]
+        ldrd    r4, r5, [coefs, #COEF_G]
         rsb     r5, r5, #3
         scale_block .Lenter
 
@@ -115,15 +115,15 @@ function eq_m4_spdp_block
 .Lleave:
         leave_section r0-r5
 .Lenter:
-        cmp     words, final
-        add     words, #WORD_B0
-        ldm     words!, {b_0, b_1, b_2, a_1, a_2}
+        cmp     coefs, final
+        add     coefs, #COEF_B0
+        ldm     coefs!, {b_0, b_1, b_2, a_1, a_2}
         str     state, [sp, #FRAME_STATE]
-        str     words, [sp, #FRAME_WORDS]
+        str     coefs, [sp, #FRAME_COEFS]
         beq     .Lenter_to_y
         ldr     r0, [sp, #FRAME_LAST_GROUP]
-        ldr     r1, [words, #WORD_SHIFT]
-        ldr     spare, [words, #WORD_G]
+        ldr     r1, [coefs, #COEF_SHIFT]
+        ldr     spare, [coefs, #COEF_G]
         test_plain spare, r1, r2
         bvc     .Lnot_plain
         eors    r0, p
@@ -150,7 +150,7 @@ function eq_m4_spdp_block
         cmp     p, spare
         bne     .Lto_y
         leave_section r0-r5
-        cmp     words, final
+        cmp     coefs, final
         bls     .Lscale
 .Ldone:
         end_block
@@ -158,9 +158,9 @@ end_function eq_m4_spdp_block
 
 /* ---- One sample -------------------------------------------------------------------------- */
 
-/* Here the cost is in moving words and state. The loads come in two unbroken runs, at one cycle
+/* Here the cost is in moving coefficients and state. The loads come in two unbroken runs, at one cycle
  * each, and Y passes between sections as F = Y >> 32 and L. */
-w       .req    r0
+c       .req    r0
 F       .req    r1
 s       .req    r2
 left    .req    r3
@@ -170,7 +170,7 @@ L       .req    r12
 four    .req    lr
 
 function eq_m4_spdp_sample
-        ldm     r0, {w, s, left}
+        ldm     r0, {c, s, left}
         push    {r4-r11, lr}
         mov     four, #4
         lsl     L, r1, #29
@@ -180,11 +180,11 @@ function eq_m4_spdp_sample
         ldr     lo, [s, #STATE_L2]
         ldr     hi, [s, #STATE_L1]
         ldr     r6, [s, #STATE_H1]
-        ldr     r7, [w, #WORD_A1]
-        ldr     r8, [w, #WORD_A2]
+        ldr     r7, [c, #COEF_A1]
+        ldr     r8, [c, #COEF_A2]
         ldr     r9, [s, #STATE_H2]
-        ldr     r11, [w, #WORD_SHIFT]
-        ldr     r10, [w], #SECTION_SIZE         /* g */
+        ldr     r11, [c, #COEF_SHIFT]
+        ldr     r10, [c], #SECTION_SIZE         /* g */
         str     hi, [s, #STATE_L2]
         str     r6, [s, #STATE_H2]
         smmul   lo, r8, lo
@@ -199,9 +199,9 @@ function eq_m4_spdp_sample
 .Lhave_u:
         ldr     r6, [s, #STATE_U1]
         ldr     r7, [s, #STATE_U2]
-        ldr     r8, [w, #WORD_B0 - SECTION_SIZE]
-        ldr     r9, [w, #WORD_B1 - SECTION_SIZE]
-        ldr     r10, [w, #WORD_B2 - SECTION_SIZE]
+        ldr     r8, [c, #COEF_B0 - SECTION_SIZE]
+        ldr     r9, [c, #COEF_B1 - SECTION_SIZE]
+        ldr     r10, [c, #COEF_B2 - SECTION_SIZE]
         str     r6, [s, #STATE_U2]
         str     F, [s], #STATE_SIZE
         smlal   lo, hi, r8, F

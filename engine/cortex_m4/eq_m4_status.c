@@ -1,3 +1,4 @@
+/* The text of each status. */
 #include "eq_m4.h"
 
 const char *eq_m4_status_text(eq_m4_status status)

@@ -1,8 +1,11 @@
-/* The main loop owns `next` and the fade while `next` is NULL, and the interrupt owns them
- * otherwise. On one core that needs no lock, only stores that stay in order.
+/* The crossfade from one blob to another.
  *
- * During a fade the interrupt is handed an eq_m4 whose kernel runs both blobs and mixes them, so
- * that every way to process samples works unchanged. */
+ * The crossfade wraps the kernels of both blobs. While it lasts, eq_m4_switch_eq returns `fader`, a
+ * stand-in eq_m4 whose kernel is fade_block. That runs a channel through the old and the new eq_m4
+ * and mixes them, so every eq_m4_process call works unchanged.
+ *
+ * The main loop owns `next` and the fade counters while `next` is NULL, and the interrupt owns them
+ * otherwise. On one core that needs no lock, only stores that stay in order. */
 #include "eq_m4_arith.h"
 
 #define BLOCK 32 /* samples on the stack */
@@ -11,11 +14,11 @@
 #ifdef __GNUC__
 #define KEEP_ORDER() __asm__ volatile("" ::: "memory")
 #else
-#define KEEP_ORDER() ((void)0) /* being in a file of its own has to do */
+#define KEEP_ORDER() ((void)0) /* rely on the calls into this file as barriers */
 #endif
 
-/* The fader's chains have the switch for their sections, their channel's number for a count, and
- * the frames that it has faded for a state. */
+/* In a chain of `fader`, `sections` points to the eq_m4_switch, `section_count` is the channel's
+ * number, and `states` points to its count of faded frames. */
 EQ_M4_NOINLINE static void fade_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
 {
     const eq_m4_switch *player = chain->sections;

@@ -8,24 +8,24 @@
  *     a * value >> 32  =  a*H + (a*L >> 32)
  *
  * which is one SMLAL and one SMMUL. A term a*L >> 32 lies in [-2^30, 2^30), or is 2^30 if both
- * are -2^31. No feedback word is -2^31, so two terms add up in one register, by SMMLA.
+ * are -2^31. No feedback coefficient is -2^31, so SMMLA can add two terms in one register.
  *
- * A BLOCK runs one section at a time over the whole buffer, with that section's words and state in
- * registers, and in groups of four samples. One that is no multiple of four starts with calls to
- * the one-sample routine. */
+ * A BLOCK runs one section at a time over the whole buffer, with that section's coefficients and
+ * state in registers, and in groups of four samples. A block whose length is not a multiple of four
+ * starts with calls to the one-sample routine. */
 
         .syntax unified
         .thumb
         .eabi_attribute Tag_ABI_align_preserved, 1
 
 /* eq_m4_q30_section */
-        .equ    WORD_G, 0
-        .equ    WORD_SHIFT, 4
-        .equ    WORD_B0, 8
-        .equ    WORD_B1, 12
-        .equ    WORD_B2, 16
-        .equ    WORD_A1, 20
-        .equ    WORD_A2, 24
+        .equ    COEF_G, 0
+        .equ    COEF_SHIFT, 4
+        .equ    COEF_B0, 8
+        .equ    COEF_B1, 12
+        .equ    COEF_B2, 16
+        .equ    COEF_A1, 20
+        .equ    COEF_A2, 24
         .equ    SECTION_SIZE, 28
 
         .equ    GROUP_SIZE, 16
@@ -33,8 +33,8 @@
 /* A block's frame. With the nine saved registers, it leaves sp a multiple of 8. */
         .equ    FRAME_STATE, 0          /* of the running section */
         .equ    FRAME_START, 4          /* one group before the first */
-        .equ    FRAME_FINAL_WORDS, 8    /* of the chain's last section */
-        .equ    FRAME_WORDS, 12         /* of the next section */
+        .equ    FRAME_FINAL_COEFS, 8    /* of the chain's last section */
+        .equ    FRAME_COEFS, 12         /* of the next section */
         .equ    FRAME_LAST_GROUP, 16
         .equ    FRAME_SIZE, 20
 
@@ -48,12 +48,12 @@ a_1     .req    r11
 a_2     .req    r12
 spare   .req    lr
 
-/* Between two sections, three of those have other jobs. */
+/* Between two sections, t, a_2 and spare have other jobs. */
 state   .req    r6
 final   .req    r12
-words   .req    lr
+coefs   .req    lr
 
-/* Each function has a section of its own. Its rare paths collect in subsection 1, after it. */
+/* Each function has its own linker section. Its rare paths collect in subsection 1, after it. */
         .macro  function name
         .section .text.\name, "ax", %progbits
         .p2align 2
@@ -126,7 +126,7 @@ words   .req    lr
 
 /* ---- Blocks ------------------------------------------------------------------------------ */
 
-/* From (chain, samples, count) to a frame, with state, p, final and words set for the first
+/* From (chain, samples, count) to a frame, with state, p, final and coefs set for the first
  * section. Goes to `done` if no group is left to run. */
         .macro  begin_block one_sample, done
         push    {r4-r11, lr}
@@ -143,13 +143,13 @@ words   .req    lr
         cmpne   r2, #0
         beq     \done
         add     r5, p, r5, lsl #2
-        mov     words, r0
+        mov     coefs, r0
         mov     state, r1
         subs    r2, #1
         movs    r3, #SECTION_SIZE
-        mla     final, r2, r3, words
+        mla     final, r2, r3, coefs
         str     p, [sp, #FRAME_START]
-        str     final, [sp, #FRAME_FINAL_WORDS]
+        str     final, [sp, #FRAME_FINAL_COEFS]
         str     r5, [sp, #FRAME_LAST_GROUP]
         .subsection 1
 .Lsingle\@:
@@ -168,17 +168,17 @@ words   .req    lr
         pop     {r4-r11, pc}
         .endm
 
-/* Loads a section's words. */
+/* Loads a section's coefficients. */
         .macro  enter_section g, shift
-        ldm     words!, {\g, \shift, b_0, b_1, b_2, a_1, a_2}
+        ldm     coefs!, {\g, \shift, b_0, b_1, b_2, a_1, a_2}
         str     state, [sp, #FRAME_STATE]
-        str     words, [sp, #FRAME_WORDS]
+        str     coefs, [sp, #FRAME_COEFS]
         .endm
 
-/* Stores the state that is in `registers`, and sets state, p, final and words for the next section.
- * Compare words with final to learn whether there is one. */
+/* Stores the state that is in `registers`, and sets state, p, final and coefs for the next section.
+ * Compare coefs with final to learn whether there is one. */
         .macro  leave_section registers:vararg
-        ldm     sp, {state, p, final, words}
+        ldm     sp, {state, p, final, coefs}
         stm     state!, {\registers}
         .endm
 

@@ -1,6 +1,6 @@
 /* A warped node of int32 in Thumb-2. eq_m4_nodes.c defines it.
  *
- * Its words outnumber the registers, so those of each sum are laid out on the stack for one LDM. */
+ * Its coefficients outnumber the registers, so those of each sum lie on the stack for one LDM. */
 #include "eq_m4_config.h"
 
 #if EQ_M4_THUMB && EQ_M4_HAS(EQ_M4_PARALLEL) && EQ_M4_HAS(EQ_M4_INT32)
@@ -8,11 +8,12 @@
 #include "eq_m4_thumb.inc"
 
 /* eq_m4_q30_node, after its section. */
-        .equ    WORD_A3, 28
-        .equ    WORD_LAMBDA, 32
-        .equ    WORD_A_SHIFT, 36
+        .equ    COEF_A3, 28
+        .equ    COEF_LAMBDA, 32
+        .equ    COEF_A_SHIFT, 36
 
-/* The frame. Each sum has the half step that rounds it, its words, and its two shift counts. */
+/* The stack frame. Each sum has the half step that rounds it, its coefficients and two shift
+ * counts. */
         .equ    FEEDBACK, 0             /* half, g, a1, a2, a3 */
         .equ    FEEDBACK_BITS, 20
         .equ    OUTPUT_BITS, 28
@@ -22,7 +23,7 @@
         .equ    NODE_FRAME_SIZE, 60
         .equ    COUNT_ARGUMENT, NODE_FRAME_SIZE + 36
 
-/* r0 to r4 take a sum's words, and r0 is then its low half. */
+/* r0 to r4 take a sum's coefficients, and r0 is then its low half. */
 lo      .req    r0
 hi      .req    r5
 in      .req    r6
@@ -83,19 +84,19 @@ function eq_m4_run_warped
         add     r0, in, r0, lsl #2
         strd    r1, r0, [sp, #LINE]
         ldm     r1, {line_0, line_1, line_2}
-        ldr     lambda, [hi, #WORD_LAMBDA]
+        ldr     lambda, [hi, #COEF_LAMBDA]
         rsb     minus_lambda, lambda, #0
 
-        ldr     r4, [hi, #WORD_A_SHIFT]
+        ldr     r4, [hi, #COEF_A_SHIFT]
         prepare FEEDBACK_BITS
-        ldr     r1, [hi, #WORD_G]
-        ldrd    r2, r3, [hi, #WORD_A1]
-        ldr     r4, [hi, #WORD_A3]
+        ldr     r1, [hi, #COEF_G]
+        ldrd    r2, r3, [hi, #COEF_A1]
+        ldr     r4, [hi, #COEF_A3]
         stm     sp, {r0-r4}
-        ldr     r4, [hi, #WORD_SHIFT]
+        ldr     r4, [hi, #COEF_SHIFT]
         prepare OUTPUT_BITS
-        ldr     r1, [hi, #WORD_B0]
-        ldrd    r2, r3, [hi, #WORD_B1]
+        ldr     r1, [hi, #COEF_B0]
+        ldrd    r2, r3, [hi, #COEF_B1]
         add     r4, sp, #OUTPUT
         stm     r4, {r0-r3}
 

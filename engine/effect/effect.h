@@ -55,7 +55,7 @@ extern const eq_effect *const eq_effects[EQ_EFFECT_KINDS];
 /* Whether any output has the effect. */
 bool eq_image_has_effect(const eq_image *image, eq_effect_kind kind);
 
-/* Whether the two compute the same samples in the same way. */
+/* Whether two images have the same arithmetic, routing and effects, and so the same output. */
 bool eq_image_equal(const eq_image *a, const eq_image *b);
 
 /* The small-signal response from an input to an output, with its delay and polarity. It is 0 if the
@@ -72,7 +72,7 @@ void eq_image_to_f64(const eq_image *image, eq_image *f64);
  * and tests/system/test_cycles.py checks them against it. */
 double eq_cycles_per_frame(const eq_image *image);
 
-/* The share of a processor's time that so many cycles a frame take, rounded up. */
+/* The percentage of a processor's time that `cycles_per_frame` takes, rounded up. */
 double eq_load_percent(double cycles_per_frame, uint32_t rate_hz, double clock_mhz);
 
 #endif

@@ -3,14 +3,15 @@
 
 #include <string.h>
 
-/* Under this, laying the sections out in vector lanes costs more than it saves. */
+/* In a shorter block, loading the sections into vector lanes costs more than it saves. */
 enum {
     MIN_VECTOR_FRAMES = 16
 };
 
 _Static_assert((int)EQ_EFFECT_BLOCK <= (int)EQ_VECTOR_BLOCK, "a vector kernel takes a whole block");
 
-/* Even with no sections, a board's kernel rounds and clips the samples to Q1.31. */
+/* Every output has this effect: even with no sections, a board's kernel rounds and clips to
+ * Q1.31. */
 static bool is_used(const eq_image_output *output)
 {
     (void)output;
@@ -150,7 +151,7 @@ static const cascade_cost cascade_costs[] = {
     [EQ_M4_ID_CMSIS_F32_DF2T] = {.chain = 26.2, .section = 25.7},
 };
 
-/* Each pair is for a node in series, and for one that is summed. */
+/* In each array, index 0 is for a node in series, and index 1 for a summed node. */
 typedef struct {
     double chain[2]; /* once for an output, chosen by its last node */
     double direct[2], warped[2];

@@ -15,14 +15,14 @@ typedef struct {
     void *states[EQ_EFFECT_KINDS]; /* NULL for an effect that no output has */
 } eq_runner;
 
-/* Copies the image, which may be the runner's own, starts from silence, and takes eq_simd_in_use.
- * Fails only for lack of memory, and the runner is then empty. */
+/* Copies the image, which may be the runner's own, and starts from silence at the level of
+ * eq_simd_in_use. Fails only for lack of memory, and the runner is then empty. */
 bool eq_runner_load(eq_runner *runner, const eq_image *image);
 
 /* Frees the state, and leaves the runner empty. */
 void eq_runner_release(eq_runner *runner);
 
-/* Back to silence. */
+/* Clears the state of every effect, as if the input had always been silent. */
 void eq_runner_reset(eq_runner *runner);
 
 /* Turns interleaved frames of image.input_count finite samples into frames of image.output_count.
@@ -35,7 +35,7 @@ void eq_runner_reset(eq_runner *runner);
 size_t eq_runner_process(eq_runner *runner, const double *in, double *out, size_t frames);
 
 /* eq_runner_process, which also copies the input of the filters, after routing and delay, to
- * `filter_input`. That has as many samples as `out`. */
+ * `filter_input`. That buffer holds as many samples as `out`. */
 size_t eq_runner_process_monitored(eq_runner *runner, const double *in, double *out, size_t frames,
                                    double *filter_input);
 

@@ -10,18 +10,18 @@ typedef struct {
     double d2, d1, d0;
 } eq_analog;
 
-/* tan(w/2): the analogue frequency that the transform takes to `freq_hz`. */
+/* Pre-warping: tan(w/2), the analogue frequency that the bilinear transform maps to `freq_hz`. */
 double eq_prewarp(double freq_hz, double rate_hz);
 double eq_prewarped_to_hz(double omega, double rate_hz);
 
-/* Takes s = j to the frequency whose warp is `omega`. */
+/* The bilinear transform, scaled to map s = j to the pre-warped frequency `omega`. */
 eq_biquad eq_bilinear(eq_analog section, double omega);
 
-/* The inverse, for an `omega` of 1. */
+/* The inverse of eq_bilinear, for an `omega` of 1. */
 eq_analog eq_analog_of(const eq_biquad *c);
 
-/* The analogue frequency and Q of a polynomial's roots. A first-order one has a Q of 0. Both are
- * NaN where the roots lie at DC or Nyquist, or to either side of the imaginary axis. */
+/* The pre-warped frequency and the Q of a pair of poles or zeros. At first order, Q is 0. Both are
+ * NaN if the roots lie at DC or Nyquist, or on opposite sides of the imaginary axis. */
 typedef struct {
     double omega, q;
 } eq_resonance;

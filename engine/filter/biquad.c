@@ -1,7 +1,5 @@
 #include "engine/filter/biquad.h"
 
-#include <math.h>
-
 double eq_db_to_gain(double gain_db)
 {
     return pow(10, gain_db / 20);
@@ -113,9 +111,8 @@ size_t eq_cascade_tap_delay(const eq_cascade *cascade, size_t index)
 double complex eq_cascade_term_at(const eq_cascade *cascade, size_t index, eq_angle angle)
 {
     double complex term = eq_biquad_at(&cascade->biquads[index], angle);
-    double lateness = (double)eq_cascade_tap_delay(cascade, index);
-    return lateness > 0 ? term * cexp(I * (-lateness * atan2(angle.sine, 1 - angle.versine)))
-                        : term;
+    double delay = (double)eq_cascade_tap_delay(cascade, index);
+    return delay > 0 ? term * cexp(I * (-delay * atan2(angle.sine, 1 - angle.versine))) : term;
 }
 
 double complex eq_cascade_sum_at(const eq_cascade *cascade, eq_angle angle)

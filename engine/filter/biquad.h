@@ -1,4 +1,4 @@
-/* A second-order section in doubles, and its frequency response. */
+/* Second-order sections in doubles, cascades of them, and their complex frequency response. */
 #ifndef ENGINE_FILTER_BIQUAD_H
 #define ENGINE_FILTER_BIQUAD_H
 
@@ -9,7 +9,7 @@
 
 #include "engine/base/limits.h"
 
-/* glibc gives these to GCC alone. */
+/* glibc defines CMPLX and CMPLXL only for GCC. */
 #ifndef CMPLX
 #define CMPLX(x, y) __builtin_complex((double)(x), (double)(y))
 #define CMPLXL(x, y) __builtin_complex((long double)(x), (long double)(y))
@@ -20,11 +20,11 @@ typedef struct {
     double b0, b1, b2, a1, a2;
 } eq_biquad;
 
-/* How a section is joined to the others. A channel has them in this order. */
+/* How a section is connected to the others. A channel's sections are sorted in this order. */
 typedef enum {
     EQ_JOIN_SERIES,
-    EQ_JOIN_BRANCH, /* it filters what the sections in series give, and adds to the output */
-    EQ_JOIN_TAPS,   /* likewise, as the next three taps of a FIR filter */
+    EQ_JOIN_BRANCH, /* filters the output of the series sections, and adds to the sum */
+    EQ_JOIN_TAPS,   /* adds to the sum as the next three taps of a FIR filter */
 } eq_join;
 
 const char *eq_join_name(eq_join join);
@@ -33,8 +33,8 @@ enum {
     EQ_TAPS_PER_SECTION = 3
 };
 
-/* One channel's transfer function: a gain and sections in series. In a parallel structure, the last
- * few are summed, and that sum is in series with the others. */
+/* One channel's transfer function: a gain, and sections in series. In a parallel structure the last
+ * `summed_count` sections are summed, and their sum is in series with the rest. */
 typedef struct {
     double gain;
     size_t count;
@@ -49,7 +49,7 @@ typedef struct {
     double sine;    /* sin w */
 } eq_angle;
 
-/* Stands for the logarithm of zero, so that no curve holds an infinity. */
+/* The level given to a gain of zero, so that no curve holds an infinity. */
 #define EQ_SILENCE_DB (-400.0)
 
 double eq_db_to_gain(double gain_db);
@@ -62,9 +62,9 @@ typedef struct {
     double real, imaginary;
 } eq_phasor;
 
-/* c0 z + c1 + c2/z: a section's numerator or denominator, less a delay that cancels between them.
- * Its real part is (c0 + c2) cos w + c1, written about w = 0, where the sum of the coefficients is
- * tiny and cos w would round it away. */
+/* c0 z + c1 + c2/z: a section's numerator or denominator, without the delay that cancels between
+ * the two. The real part, (c0 + c2) cos w + c1, is expanded about w = 0, where the sum of the
+ * coefficients is tiny and cos w would round it away. */
 static inline eq_phasor eq_quadratic_at(double c0, double c1, double c2, eq_angle angle)
 {
     return (eq_phasor){(c0 + c1 + c2) - (c0 + c2) * angle.versine, (c0 - c2) * angle.sine};
@@ -93,20 +93,20 @@ static inline double eq_power_of(double complex value)
     return creal(value) * creal(value) + cimag(value) * cimag(value);
 }
 
-/* With their signs. Infinite or NaN for a pole there. */
+/* The signed gains at DC and at Nyquist. Infinite or NaN if a pole lies there. */
 double eq_biquad_dc_gain(const eq_biquad *biquad);
 double eq_biquad_nyquist_gain(const eq_biquad *biquad);
 
-/* Whether all but b0 are zero. */
+/* Whether every coefficient but b0 is zero. */
 bool eq_biquad_is_gain(const eq_biquad *biquad);
 
-/* Of the pole that is further from the origin. */
+/* The radius of the pole that is further from the origin. */
 double eq_biquad_pole_radius(const eq_biquad *biquad);
 
 bool eq_biquad_has_poles(const eq_biquad *biquad);
 bool eq_biquad_is_first_order(const eq_biquad *biquad);
 
-/* Whether its zeros cancel its poles exactly, at a gain of 1. */
+/* Whether the zeros cancel the poles exactly, at a gain of 1. */
 bool eq_biquad_is_identity(const eq_biquad *biquad);
 
 bool eq_biquad_equal(const eq_biquad *a, const eq_biquad *b);
@@ -122,7 +122,7 @@ double eq_biquad_max_b(const eq_biquad *biquad);
 
 eq_biquad eq_biquad_scaled(const eq_biquad *biquad, double gain);
 
-/* The same poles under a numerator of 1: the way from the section's sum to its output. */
+/* The section's poles with a numerator of 1: the path from its accumulator to its output. */
 static inline eq_biquad eq_biquad_feedback(const eq_biquad *biquad)
 {
     return (eq_biquad){.b0 = 1, .a1 = biquad->a1, .a2 = biquad->a2};
@@ -130,19 +130,19 @@ static inline eq_biquad eq_biquad_feedback(const eq_biquad *biquad)
 
 eq_cascade eq_cascade_of(double gain, const eq_biquad *biquad);
 
-/* Sections come in the order of their joins. A summed one has a pre-gain of 1. */
+/* Sections must be appended in the order of eq_join. A summed section has a pre-gain of 1. */
 void eq_cascade_append(eq_cascade *cascade, double pregain, const eq_biquad *biquad, eq_join join);
 
-/* Also the index of the first section that is summed. */
+/* The number of sections in series, which is also the index of the first summed section. */
 static inline size_t eq_cascade_series_count(const eq_cascade *cascade)
 {
     return cascade->count - cascade->summed_count;
 }
 
-/* How many samples late section `index` gets its input: 0 but for taps. */
+/* The delay of a section's input, in samples. Only taps after the first three have one. */
 size_t eq_cascade_tap_delay(const eq_cascade *cascade, size_t index);
 
-/* What a summed section adds to the sum, and the whole sum, which is 1 where there is none. */
+/* The response of one summed section, and of the whole sum. A cascade without a sum gives 1. */
 double complex eq_cascade_term_at(const eq_cascade *cascade, size_t index, eq_angle angle);
 double complex eq_cascade_sum_at(const eq_cascade *cascade, eq_angle angle);
 

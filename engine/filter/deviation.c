@@ -7,7 +7,7 @@
 #include "engine/filter/response.h"
 
 enum {
-    STRIDE = 32 /* probes whose levels are worked out together */
+    BATCH = 32 /* points whose levels are computed together */
 };
 
 typedef struct {
@@ -16,59 +16,63 @@ typedef struct {
     double floor_db;
     eq_deviation_visitor *visit;
     void *context;
-} walker;
+} grid_scan;
 
-static void visit_edge(const walker *w, double inside, double outside)
+/* Bisects for the frequency at which the ideal curve crosses the floor, and visits it. */
+static void visit_edge(const grid_scan *scan, double inside, double outside)
 {
     for (int step = 0; step < 24; step++) {
         double middle = (inside + outside) / 2;
-        *(eq_cascade_db_at(w->ideal, eq_log_omega_to_angle(middle)) >= w->floor_db ? &inside
-                                                                                   : &outside) =
-            middle;
+        *(eq_cascade_db_at(scan->ideal, eq_log_omega_to_angle(middle)) >= scan->floor_db
+              ? &inside
+              : &outside) = middle;
     }
     eq_angle angle = eq_log_omega_to_angle(inside);
-    w->visit(w->context, &(eq_deviation_point){inside, angle, eq_cascade_db_at(w->ideal, angle),
-                                               w->built ? eq_cascade_db_at(w->built, angle) : 0});
+    scan->visit(scan->context,
+                &(eq_deviation_point){inside, angle, eq_cascade_db_at(scan->ideal, angle),
+                                      scan->built ? eq_cascade_db_at(scan->built, angle) : 0});
 }
 
-/* The next few points, from probe `*next` on. Those outside `range` count once, at its ends. */
-static size_t look_ahead(const walker *w, const eq_freq_grid *probes, eq_range range, size_t *next,
-                         double before, eq_deviation_point *points)
+/* Evaluates the points of the grid from `*next` on, and returns how many. All those outside `range`
+ * collapse into one point at each end. */
+static size_t evaluate_batch(const grid_scan *scan, const eq_freq_grid *grid, eq_range range,
+                             size_t *next, double previous, eq_deviation_point *points)
 {
-    eq_angle angles[STRIDE];
+    eq_angle angles[BATCH];
     size_t count = 0;
-    for (; count < STRIDE && *next < probes->count; ++*next) {
-        double probe = probes->at[*next] > range.min ? probes->at[*next] : range.min;
-        probe = probe < range.max ? probe : range.max;
-        if (probe == before)
+    for (; count < BATCH && *next < grid->count; ++*next) {
+        double log_omega = grid->at[*next] > range.min ? grid->at[*next] : range.min;
+        log_omega = log_omega < range.max ? log_omega : range.max;
+        if (log_omega == previous)
             continue;
-        points[count].probe = before = probe;
-        angles[count++] = eq_log_omega_to_angle(probe);
+        points[count].log_omega = previous = log_omega;
+        angles[count++] = eq_log_omega_to_angle(log_omega);
     }
 
-    double ideal_db[STRIDE], built_db[STRIDE] = {0};
-    eq_cascade_levels_db(w->ideal, angles, count, ideal_db);
-    if (w->built)
-        eq_cascade_levels_db(w->built, angles, count, built_db);
+    double ideal_db[BATCH], built_db[BATCH] = {0};
+    eq_cascade_levels_db(scan->ideal, angles, count, ideal_db);
+    if (scan->built)
+        eq_cascade_levels_db(scan->built, angles, count, built_db);
     for (size_t i = 0; i < count; i++)
-        points[i] = (eq_deviation_point){points[i].probe, angles[i], ideal_db[i], built_db[i]};
+        points[i] = (eq_deviation_point){points[i].log_omega, angles[i], ideal_db[i], built_db[i]};
     return count;
 }
 
-static void walk(const walker *w, const eq_freq_grid *probes, eq_range range)
+static void scan_grid(const grid_scan *scan, const eq_freq_grid *grid, eq_range range)
 {
-    double before = NAN;
+    double previous = NAN;
     bool was_inside = false;
-    for (size_t next = 0; next < probes->count;) {
-        eq_deviation_point points[STRIDE];
-        size_t count = look_ahead(w, probes, range, &next, before, points);
+    for (size_t next = 0; next < grid->count;) {
+        eq_deviation_point points[BATCH];
+        size_t count = evaluate_batch(scan, grid, range, &next, previous, points);
         for (const eq_deviation_point *point = points; point < points + count; point++) {
-            bool is_inside = point->ideal_db >= w->floor_db;
-            if (!isnan(before) && is_inside != was_inside)
-                visit_edge(w, is_inside ? point->probe : before, is_inside ? before : point->probe);
+            bool is_inside = point->ideal_db >= scan->floor_db;
+            if (!isnan(previous) && is_inside != was_inside)
+                visit_edge(scan, is_inside ? point->log_omega : previous,
+                           is_inside ? previous : point->log_omega);
             if (is_inside)
-                w->visit(w->context, point);
-            before = point->probe;
+                scan->visit(scan->context, point);
+            previous = point->log_omega;
             was_inside = is_inside;
         }
     }
@@ -79,128 +83,134 @@ double eq_deviation_floor_db(const eq_cascade *ideal)
     return eq_cascade_peak_db(ideal) - EQ_ERROR_DEPTH_DB;
 }
 
-void eq_deviation_visit_points(const eq_cascade *ideal, const eq_freq_grid *probes, eq_range range,
+void eq_deviation_visit_points(const eq_cascade *ideal, const eq_freq_grid *grid, eq_range range,
                                eq_deviation_visitor *visit, void *context)
 {
-    walk(&(walker){ideal, NULL, eq_deviation_floor_db(ideal), visit, context}, probes, range);
+    scan_grid(&(grid_scan){ideal, NULL, eq_deviation_floor_db(ideal), visit, context}, grid, range);
 }
 
 typedef struct {
-    double size_db, probe;
-} summit;
+    double size_db, log_omega;
+} error_peak;
 
 typedef struct {
     const eq_cascade *ideal;
     double rate_hz;
-    double forgiven_shift;
-    double worst_db, worst_probe;
+    double freq_tolerance;
+    double worst_db, worst_log_omega;
 
-    /* A probe may sit down the side of the highest summit, so the runners-up are looked at too. */
-    summit summits[3]; /* the highest first */
-    summit last;
-    bool is_climbing;
-} finder;
+    /* A grid point may lie on the flank of the highest peak, so the runners-up are refined too. */
+    error_peak peaks[3]; /* the highest first */
+    error_peak last;
+    bool is_rising;
+} worst_search;
 
-/* What is left of `built_db` beyond all that the ideal curve passes through near a probe. */
-static double unforgiven_db(const finder *f, double probe, double built_db)
+/* How far `built_db` lies outside the levels that the ideal curve takes within the tolerance. */
+static double error_beyond_tolerance_db(const worst_search *search, double log_omega,
+                                        double built_db)
 {
     const int side_points = 4;
-    double freq_hz = eq_log_omega_to_hz(probe, f->rate_hz);
-    eq_range passed = {INFINITY, -INFINITY};
+    double freq_hz = eq_log_omega_to_hz(log_omega, search->rate_hz);
+    eq_range swept_db = {INFINITY, -INFINITY};
     for (int k = -side_points; k <= side_points; k++) {
-        double level_db = eq_cascade_db(
-            f->ideal, freq_hz * (1 + f->forgiven_shift * k / side_points), f->rate_hz);
-        passed = (eq_range){fmin(passed.min, level_db), fmax(passed.max, level_db)};
+        double level_db =
+            eq_cascade_db(search->ideal, freq_hz * (1 + search->freq_tolerance * k / side_points),
+                          search->rate_hz);
+        swept_db = (eq_range){fmin(swept_db.min, level_db), fmax(swept_db.max, level_db)};
     }
-    return built_db - fmin(fmax(built_db, passed.min), passed.max);
+    return built_db - fmin(fmax(built_db, swept_db.min), swept_db.max);
 }
 
-static void follow_summits(finder *f, summit here)
+static void track_peaks(worst_search *search, error_peak current)
 {
-    summit passed = f->last;
-    for (size_t i = 0; f->is_climbing && here.size_db < f->last.size_db && i < EQ_COUNT(f->summits);
+    error_peak candidate = search->last;
+    for (size_t i = 0;
+         search->is_rising && current.size_db < search->last.size_db && i < EQ_COUNT(search->peaks);
          i++) {
-        if (passed.size_db > f->summits[i].size_db) {
-            summit lower = f->summits[i];
-            f->summits[i] = passed;
-            passed = lower;
+        if (candidate.size_db > search->peaks[i].size_db) {
+            error_peak displaced = search->peaks[i];
+            search->peaks[i] = candidate;
+            candidate = displaced;
         }
     }
-    f->is_climbing = here.size_db >= f->last.size_db;
-    f->last = here;
+    search->is_rising = current.size_db >= search->last.size_db;
+    search->last = current;
 }
 
 static void keep_worst(void *context, const eq_deviation_point *point)
 {
-    finder *f = context;
-    double probe = point->probe, error_db = point->built_db - point->ideal_db;
-    follow_summits(f, (summit){fabs(error_db), probe});
-    if (f->forgiven_shift > 0 && fabs(error_db) > fabs(f->worst_db))
-        error_db = unforgiven_db(f, probe, point->built_db);
-    if (fabs(error_db) > fabs(f->worst_db)) {
-        f->worst_db = error_db;
-        f->worst_probe = probe;
+    worst_search *search = context;
+    double log_omega = point->log_omega, error_db = point->built_db - point->ideal_db;
+    track_peaks(search, (error_peak){fabs(error_db), log_omega});
+    if (search->freq_tolerance > 0 && fabs(error_db) > fabs(search->worst_db))
+        error_db = error_beyond_tolerance_db(search, log_omega, point->built_db);
+    if (fabs(error_db) > fabs(search->worst_db)) {
+        search->worst_db = error_db;
+        search->worst_log_omega = log_omega;
     }
 }
 
-/* Walks a fine row between the neighbours of `probe`. */
-static void zoom_in(const walker *w, const eq_freq_grid *probes, eq_range range, double probe)
+/* Scans a fine grid between the two neighbours of the point at `log_omega`. */
+static void refine_around(const grid_scan *scan, const eq_freq_grid *grid, eq_range range,
+                          double log_omega)
 {
-    eq_freq_grid row;
-    row.count = 17;
+    eq_freq_grid fine;
+    fine.count = 17;
     size_t above = 1;
-    while (above + 1 < probes->count && probes->at[above] <= probe)
+    while (above + 1 < grid->count && grid->at[above] <= log_omega)
         above++;
-    double low = probes->at[above > 1 ? above - 2 : 0];
-    double high = probes->at[above];
-    for (size_t i = 0; i < row.count; i++)
-        row.at[i] = low + (high - low) * (double)i / (double)(row.count - 1);
-    walk(w, &row, range);
+    double low = grid->at[above > 1 ? above - 2 : 0];
+    double high = grid->at[above];
+    for (size_t i = 0; i < fine.count; i++)
+        fine.at[i] = low + (high - low) * (double)i / (double)(fine.count - 1);
+    scan_grid(scan, &fine, range);
 }
 
-static bool is_near(eq_resonance a, eq_resonance b)
+static bool resonances_are_close(eq_resonance a, eq_resonance b)
 {
     return !(fabs(log(a.omega / b.omega)) * fmin(fmax(a.q, b.q), 1e4) > 0.05 ||
              fabs(log(a.q / b.q)) > 0.2);
 }
 
-/* Whether the probes for one section do for the other. */
-static bool is_close(const eq_biquad *a, const eq_biquad *b)
+/* Whether the grid points for one section also resolve the other. */
+static bool sections_are_close(const eq_biquad *a, const eq_biquad *b)
 {
-    return is_near(eq_poles_of(a), eq_poles_of(b)) && is_near(eq_zeros_of(a), eq_zeros_of(b));
+    return resonances_are_close(eq_poles_of(a), eq_poles_of(b)) &&
+           resonances_are_close(eq_zeros_of(a), eq_zeros_of(b));
 }
 
 eq_deviation eq_worst_deviation_above(double floor_db, const eq_cascade *ideal,
                                       const eq_cascade *built, double rate_hz, eq_range range_hz,
-                                      double forgiven_shift)
+                                      double freq_tolerance)
 {
-    /* A narrow resonance may be built several of its own widths away, so both sets are probed. */
+    /* Quantization may move a narrow resonance by several widths, so the grid covers both. */
     eq_biquad both[2 * EQ_MAX_SECTIONS];
     memcpy(both, ideal->biquads, ideal->count * sizeof both[0]);
     size_t count = ideal->count;
     for (size_t i = 0; i < built->count; i++)
-        if (i >= ideal->count || !is_close(&built->biquads[i], &ideal->biquads[i]))
+        if (i >= ideal->count || !sections_are_close(&built->biquads[i], &ideal->biquads[i]))
             both[count++] = built->biquads[i];
-    eq_freq_grid probes;
-    eq_freq_grid_for(both, count, (eq_freq_grid_spec){EQ_LOG_OMEGA_RANGE, 0.08, 1.5, true},
-                     &probes);
+    eq_freq_grid grid;
+    eq_freq_grid_for(both, count, (eq_freq_grid_spec){EQ_LOG_OMEGA_RANGE, 0.08, 1.5, true}, &grid);
 
     eq_range range = {eq_hz_to_log_omega(range_hz.min, rate_hz),
                       eq_hz_to_log_omega(range_hz.max, rate_hz)};
-    finder f = {ideal, rate_hz, forgiven_shift, .worst_probe = range.min};
-    walker w = {ideal, built, floor_db, keep_worst, &f};
-    walk(&w, &probes, range);
-    const finder coarse = f;
-    zoom_in(&w, &probes, range, coarse.worst_probe);
-    for (const summit *s = coarse.summits; s < coarse.summits + EQ_COUNT(coarse.summits); s++)
-        if (s->probe != coarse.worst_probe && s->size_db > 0.8 * fabs(coarse.worst_db))
-            zoom_in(&w, &probes, range, s->probe);
-    return (eq_deviation){f.worst_db, eq_log_omega_to_hz(f.worst_probe, rate_hz)};
+    worst_search search = {ideal, rate_hz, freq_tolerance, .worst_log_omega = range.min};
+    grid_scan scan = {ideal, built, floor_db, keep_worst, &search};
+    scan_grid(&scan, &grid, range);
+    const worst_search coarse = search;
+    refine_around(&scan, &grid, range, coarse.worst_log_omega);
+    for (const error_peak *peak = coarse.peaks; peak < coarse.peaks + EQ_COUNT(coarse.peaks);
+         peak++)
+        if (peak->log_omega != coarse.worst_log_omega &&
+            peak->size_db > 0.8 * fabs(coarse.worst_db))
+            refine_around(&scan, &grid, range, peak->log_omega);
+    return (eq_deviation){search.worst_db, eq_log_omega_to_hz(search.worst_log_omega, rate_hz)};
 }
 
 eq_deviation eq_worst_deviation(const eq_cascade *ideal, const eq_cascade *built, double rate_hz,
-                                eq_range range_hz, double forgiven_shift)
+                                eq_range range_hz, double freq_tolerance)
 {
     return eq_worst_deviation_above(eq_deviation_floor_db(ideal), ideal, built, rate_hz, range_hz,
-                                    forgiven_shift);
+                                    freq_tolerance);
 }

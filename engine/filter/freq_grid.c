@@ -5,37 +5,36 @@
 
 #include "engine/filter/analog.h"
 
-/* A resonance is 1/Q wide on this axis, and needs a cluster if the even grid would not resolve it.
- */
+/* A resonance is 1/Q wide in log omega. It needs a cluster if the even grid cannot resolve it. */
 static bool is_sharp(eq_resonance resonance, double step)
 {
     return 4 * step * resonance.q > 1;
 }
 
-/* Adds at most `budget` rising points, thinning the cluster out if need be. */
-static void add_cluster(eq_freq_grid *probes, eq_resonance resonance, eq_freq_grid_spec density,
-                        size_t budget)
+/* Adds at most `max_points` rising points, spacing them more widely if need be. */
+static void add_cluster(eq_freq_grid *grid, eq_resonance resonance, eq_freq_grid_spec spec,
+                        size_t max_points)
 {
     double centre = log(resonance.omega);
     if (resonance.q > 1e8) { /* on the unit circle, where there is no width to resolve */
-        probes->at[probes->count++] = centre;
+        grid->at[grid->count++] = centre;
         return;
     }
-    double offset = (density.ratio - 1) / (4 * resonance.q);
-    double reach = density.step / (density.ratio - 1);
-    size_t most_pairs = (budget - 1) / 2, pairs = 0;
-    double ratio = fmax(density.ratio, pow(reach / offset, 1 / (double)most_pairs));
+    double offset = (spec.ratio - 1) / (4 * resonance.q);
+    double reach = spec.step / (spec.ratio - 1);
+    size_t max_pairs = (max_points - 1) / 2, pairs = 0;
+    double ratio = fmax(spec.ratio, pow(reach / offset, 1 / (double)max_pairs));
     double offsets[EQ_MAX_FREQ_POINTS / 2];
-    for (; pairs < most_pairs && offset < reach; pairs++) {
+    for (; pairs < max_pairs && offset < reach; pairs++) {
         offsets[pairs] = offset;
         offset *= ratio;
     }
 
     for (size_t i = pairs; i > 0; i--)
-        probes->at[probes->count++] = centre - offsets[i - 1];
-    probes->at[probes->count++] = centre;
+        grid->at[grid->count++] = centre - offsets[i - 1];
+    grid->at[grid->count++] = centre;
     for (size_t i = 0; i < pairs; i++)
-        probes->at[probes->count++] = centre + offsets[i];
+        grid->at[grid->count++] = centre + offsets[i];
 }
 
 static void merge(const double *from, size_t start, size_t middle, size_t end, double *to)
@@ -55,57 +54,57 @@ static size_t end_of_run(const double *values, size_t start, size_t count)
     return end;
 }
 
-/* The grid and each cluster rise already, so merging those runs is far quicker than qsort. */
-static void sort(eq_freq_grid *probes)
+/* The even grid and each cluster are sorted already, so merging them is far faster than qsort. */
+static void sort(eq_freq_grid *grid)
 {
     double merged[EQ_MAX_FREQ_POINTS];
-    while (end_of_run(probes->at, 0, probes->count) < probes->count) {
-        for (size_t start = 0, end; start < probes->count; start = end) {
-            size_t middle = end_of_run(probes->at, start, probes->count);
-            end = end_of_run(probes->at, middle, probes->count);
-            merge(probes->at, start, middle, end, merged);
+    while (end_of_run(grid->at, 0, grid->count) < grid->count) {
+        for (size_t start = 0, end; start < grid->count; start = end) {
+            size_t middle = end_of_run(grid->at, start, grid->count);
+            end = end_of_run(grid->at, middle, grid->count);
+            merge(grid->at, start, middle, end, merged);
         }
-        memcpy(probes->at, merged, probes->count * sizeof *merged);
+        memcpy(grid->at, merged, grid->count * sizeof *merged);
     }
 }
 
-/* Equal neighbours would leave a search between them no room. */
-static void thin(eq_freq_grid *probes)
+/* Two equal points would leave no interval for a search between them. */
+static void drop_duplicates(eq_freq_grid *grid)
 {
     size_t kept = 1;
-    for (size_t i = 1; i < probes->count; i++)
-        if (probes->at[i] - probes->at[kept - 1] > 1e-9)
-            probes->at[kept++] = probes->at[i];
-    probes->count = kept;
+    for (size_t i = 1; i < grid->count; i++)
+        if (grid->at[i] - grid->at[kept - 1] > 1e-9)
+            grid->at[kept++] = grid->at[i];
+    grid->count = kept;
 }
 
-void eq_freq_grid_for(const eq_biquad *biquads, size_t count, eq_freq_grid_spec density,
-                      eq_freq_grid *probes)
+void eq_freq_grid_for(const eq_biquad *biquads, size_t count, eq_freq_grid_spec spec,
+                      eq_freq_grid *grid)
 {
-    size_t steps = (size_t)fmin((density.range.max - density.range.min) / density.step,
-                                EQ_MAX_FREQ_POINTS / 4.0);
-    probes->count = 0;
-    probes->at[probes->count++] = -EQ_LOG_OMEGA_END;
+    size_t steps =
+        (size_t)fmin((spec.range.max - spec.range.min) / spec.step, EQ_MAX_FREQ_POINTS / 4.0);
+    grid->count = 0;
+    grid->at[grid->count++] = -EQ_LOG_OMEGA_END;
     for (size_t i = 0; i <= steps; i++)
-        probes->at[probes->count++] = density.range.min + density.step * (double)i;
-    probes->at[probes->count++] = EQ_LOG_OMEGA_END;
+        grid->at[grid->count++] = spec.range.min + spec.step * (double)i;
+    grid->at[grid->count++] = EQ_LOG_OMEGA_END;
 
-    size_t budget = (EQ_MAX_FREQ_POINTS - probes->count) / (2 * count + 1);
+    size_t max_points = (EQ_MAX_FREQ_POINTS - grid->count) / (2 * count + 1);
     for (size_t i = 0; i < count; i++) {
         eq_resonance poles = eq_poles_of(&biquads[i]);
         eq_resonance zeros = eq_zeros_of(&biquads[i]);
-        if (is_sharp(poles, density.step))
-            add_cluster(probes, poles, density, budget);
-        if (density.has_zeros && is_sharp(zeros, density.step))
-            add_cluster(probes, zeros, density, budget);
+        if (is_sharp(poles, spec.step))
+            add_cluster(grid, poles, spec, max_points);
+        if (spec.has_zeros && is_sharp(zeros, spec.step))
+            add_cluster(grid, zeros, spec, max_points);
     }
-    sort(probes);
-    thin(probes);
+    sort(grid);
+    drop_duplicates(grid);
 }
 
-eq_angle eq_log_omega_to_angle(double probe)
+eq_angle eq_log_omega_to_angle(double log_omega)
 {
-    double tangent = exp(probe);
+    double tangent = exp(log_omega);
     double sine = 2 * tangent / (1 + tangent * tangent);
     return (eq_angle){.versine = sine * tangent, .sine = sine};
 }
@@ -117,20 +116,19 @@ double eq_hz_to_log_omega(double freq_hz, double rate_hz)
     return log(eq_prewarp(freq_hz, rate_hz));
 }
 
-double eq_log_omega_to_hz(double probe, double rate_hz)
+double eq_log_omega_to_hz(double log_omega, double rate_hz)
 {
-    return eq_prewarped_to_hz(exp(probe), rate_hz);
+    return eq_prewarped_to_hz(exp(log_omega), rate_hz);
 }
 
-/* The share of the band that lies below a probe. */
-static double share_below(double probe)
+static double fraction_of_nyquist(double log_omega)
 {
-    return atan(exp(probe)) / M_PI_2;
+    return atan(exp(log_omega)) / M_PI_2;
 }
 
-eq_range eq_freq_grid_bin(const eq_freq_grid *probes, size_t i)
+eq_range eq_freq_grid_bin(const eq_freq_grid *grid, size_t i)
 {
-    return (eq_range){i > 0 ? share_below((probes->at[i - 1] + probes->at[i]) / 2) : 0,
-                      i + 1 < probes->count ? share_below((probes->at[i] + probes->at[i + 1]) / 2)
-                                            : 1};
+    return (eq_range){i > 0 ? fraction_of_nyquist((grid->at[i - 1] + grid->at[i]) / 2) : 0,
+                      i + 1 < grid->count ? fraction_of_nyquist((grid->at[i] + grid->at[i + 1]) / 2)
+                                          : 1};
 }

@@ -7,18 +7,19 @@
 #include "engine/filter/analog.h"
 #include "engine/filter/freq_grid.h"
 
-/* A product of powers that stays between these can take one more without leaving a double's range.
- */
-static const double least_product = 1e-100, most_product = 1e100;
+/* ---- Magnitude ------------------------------------------------------------------------------- */
+
+/* A product of powers in this range can take one more factor without overflow or underflow. */
+static const double min_product = 1e-100, max_product = 1e100;
 
 double eq_cascade_db_at(const eq_cascade *cascade, eq_angle angle)
 {
-    /* One logarithm serves many sections; it is taken early only to stay in a double's range. */
+    /* One logarithm serves many sections. It is taken early only to stay in a double's range. */
     double level_db = 20 * log10(fabs(cascade->gain));
     double power = cascade->summed_count > 0 ? eq_power_of(eq_cascade_sum_at(cascade, angle)) : 1;
     for (size_t i = 0; i < eq_cascade_series_count(cascade); i++) {
         power *= eq_biquad_power(&cascade->biquads[i], angle);
-        if (power > most_product || power < least_product) {
+        if (power > max_product || power < min_product) {
             level_db += 10 * log10(power);
             power = 1;
         }
@@ -35,24 +36,25 @@ enum {
     BATCH = 32
 };
 
-/* Of sections in series. `strays` is not 0 where the product left its range on the way. */
+/* The power of sections in series at each angle. `out_of_range` is not 0 where the product left its
+ * range on the way. */
 EQ_VECTORIZED static void multiply_batch(const eq_cascade *cascade, const eq_angle *angles,
                                          size_t count, double *restrict powers,
-                                         double *restrict strays)
+                                         double *restrict out_of_range)
 {
     double versines[BATCH], sines[BATCH];
     for (size_t i = 0; i < count; i++) {
         versines[i] = angles[i].versine;
         sines[i] = angles[i].sine;
         powers[i] = 1;
-        strays[i] = 0;
+        out_of_range[i] = 0;
     }
     for (size_t k = 0; k < cascade->count; k++) {
         const eq_biquad biquad = cascade->biquads[k];
         for (size_t i = 0; i < count; i++) {
             powers[i] *= eq_biquad_power(&biquad, (eq_angle){versines[i], sines[i]});
-            strays[i] +=
-                (powers[i] > most_product ? 1.0 : 0.0) + (powers[i] < least_product ? 1.0 : 0.0);
+            out_of_range[i] +=
+                (powers[i] > max_product ? 1.0 : 0.0) + (powers[i] < min_product ? 1.0 : 0.0);
         }
     }
 }
@@ -63,32 +65,32 @@ void eq_cascade_levels_db(const eq_cascade *cascade, const eq_angle *angles, siz
     const double gain_db = 20 * log10(fabs(cascade->gain));
     for (size_t first = 0; first < count; first += BATCH) {
         size_t size = count - first < BATCH ? count - first : BATCH;
-        double powers[BATCH], strays[BATCH];
+        double powers[BATCH], out_of_range[BATCH];
         if (cascade->summed_count == 0)
-            multiply_batch(cascade, angles + first, size, powers, strays);
+            multiply_batch(cascade, angles + first, size, powers, out_of_range);
         for (size_t i = 0; i < size; i++)
-            levels_db[first + i] = cascade->summed_count > 0 || strays[i] != 0
+            levels_db[first + i] = cascade->summed_count > 0 || out_of_range[i] != 0
                                        ? eq_cascade_db_at(cascade, angles[first + i])
                                        : fmax(gain_db + 10 * log10(powers[i]), EQ_SILENCE_DB);
     }
 }
 
-/* Golden-section search for the one summit between two probes. */
-static double summit_db(const eq_cascade *cascade, double low, double high)
+/* Golden-section search for the one peak between two values of log omega. */
+static double refine_peak_db(const eq_cascade *cascade, double low, double high)
 {
     const double golden = 0.6180339887498949;
     double inner = low + golden * (high - low);
     double inner_db = eq_cascade_db_at(cascade, eq_log_omega_to_angle(inner));
     for (int step = 0; step < 24; step++) {
-        double trial = high + golden * (low - high);
-        double trial_db = eq_cascade_db_at(cascade, eq_log_omega_to_angle(trial));
-        if (trial_db > inner_db) {
+        double other = high + golden * (low - high);
+        double other_db = eq_cascade_db_at(cascade, eq_log_omega_to_angle(other));
+        if (other_db > inner_db) {
             high = inner;
-            inner = trial;
-            inner_db = trial_db;
+            inner = other;
+            inner_db = other_db;
         } else {
             low = high; /* the ends swap, so that `inner` stays the point nearer to `high` */
-            high = trial;
+            high = other;
         }
     }
     return inner_db;
@@ -106,7 +108,8 @@ double eq_biquad_peak_db(const eq_biquad *biquad)
     double c0 = n[1] * d[0] - n[0] * d[1];
     double pivot = -half_c1 - copysign(sqrt(half_c1 * half_c1 - c2 * c0), half_c1);
 
-    /* The poles' own frequency stands in where a sharp resonance leaves the roots to rounding. */
+    /* The frequency of the poles is tried too, since at a sharp resonance rounding spoils the
+     * roots. */
     const double squares[] = {pivot / c2, c0 / pivot, s.d0 / s.d2};
     double power =
         fmax(eq_biquad_power(biquad, (eq_angle){0, 0}), eq_biquad_power(biquad, (eq_angle){2, 0}));
@@ -117,88 +120,88 @@ double eq_biquad_peak_db(const eq_biquad *biquad)
     return eq_power_to_db(power);
 }
 
-static void probe_for_peaks(const eq_cascade *cascade, eq_freq_grid *probes)
+static void make_peak_grid(const eq_cascade *cascade, eq_freq_grid *grid)
 {
     eq_freq_grid_for(cascade->biquads, cascade->count,
-                     (eq_freq_grid_spec){EQ_LOG_OMEGA_RANGE, 0.08, 2, false}, probes);
+                     (eq_freq_grid_spec){EQ_LOG_OMEGA_RANGE, 0.08, 2, false}, grid);
 }
 
-/* `powers` is the curve at the probes, on any scale. Summits within `margin` of the highest are
- * climbed, since a probe may sit that far down the side of a higher one. */
-static double climb_summits(const eq_cascade *cascade, const eq_freq_grid *probes,
-                            const double *powers, double margin)
+/* `powers` is the curve on the grid, at any scale. Every peak within a factor of `margin` of the
+ * highest point is refined, since a grid point may lie that far down the flank of a higher peak. */
+static double highest_peak_db(const eq_cascade *cascade, const eq_freq_grid *grid,
+                              const double *powers, double margin)
 {
-    size_t top = 0;
-    for (size_t i = 1; i < probes->count; i++)
-        top = powers[i] > powers[top] ? i : top;
+    size_t highest_index = 0;
+    for (size_t i = 1; i < grid->count; i++)
+        highest_index = powers[i] > powers[highest_index] ? i : highest_index;
 
-    double peak_db = eq_cascade_db_at(cascade, eq_log_omega_to_angle(probes->at[top]));
-    for (size_t i = 1; i + 1 < probes->count; i++) {
-        if (powers[i] < powers[top] * margin)
+    double peak_db = eq_cascade_db_at(cascade, eq_log_omega_to_angle(grid->at[highest_index]));
+    for (size_t i = 1; i + 1 < grid->count; i++) {
+        if (powers[i] < powers[highest_index] * margin)
             continue;
-        bool is_summit = powers[i] >= powers[i - 1] && powers[i] >= powers[i + 1] &&
-                         powers[i] > fmin(powers[i - 1], powers[i + 1]) * (1 + 1e-9);
-        if (is_summit)
-            peak_db = fmax(peak_db, summit_db(cascade, probes->at[i - 1], probes->at[i + 1]));
+        bool is_peak = powers[i] >= powers[i - 1] && powers[i] >= powers[i + 1] &&
+                       powers[i] > fmin(powers[i - 1], powers[i + 1]) * (1 + 1e-9);
+        if (is_peak)
+            peak_db = fmax(peak_db, refine_peak_db(cascade, grid->at[i - 1], grid->at[i + 1]));
     }
     return peak_db;
 }
 
-/* Several running maxima, so that none waits for another. */
-static double highest(const double *powers, size_t count)
+/* Keeps four running maxima, so that no comparison waits for the one before. */
+static double max_of(const double *powers, size_t count)
 {
-    double tops[4] = {DBL_MIN, DBL_MIN, DBL_MIN, DBL_MIN};
+    double maxima[4] = {DBL_MIN, DBL_MIN, DBL_MIN, DBL_MIN};
     size_t i = 0;
     for (; i + 4 <= count; i += 4)
         for (size_t k = 0; k < 4; k++)
-            tops[k] = powers[i + k] > tops[k] ? powers[i + k] : tops[k];
+            maxima[k] = powers[i + k] > maxima[k] ? powers[i + k] : maxima[k];
     for (; i < count; i++)
-        tops[0] = powers[i] > tops[0] ? powers[i] : tops[0];
-    return fmax(fmax(tops[0], tops[1]), fmax(tops[2], tops[3]));
+        maxima[0] = powers[i] > maxima[0] ? powers[i] : maxima[0];
+    return fmax(fmax(maxima[0], maxima[1]), fmax(maxima[2], maxima[3]));
 }
 
-/* Scales the result to a top of 1, to stay in a double's range. */
+/* Multiplies `powers` by a section's, and scales them to a maximum of 1 to stay in range. */
 EQ_VECTORIZED static void multiply_in(eq_biquad biquad, const eq_angle *angles, size_t count,
                                       double *restrict powers)
 {
     for (size_t i = 0; i < count; i++)
         powers[i] *= eq_biquad_power(&biquad, angles[i]);
-    double scale = 1 / highest(powers, count);
+    double scale = 1 / max_of(powers, count);
     for (size_t i = 0; i < count; i++)
         powers[i] *= scale;
 }
 
-/* The peaks after each section from `first` on. Only the last is exact to a rounding; the others
- * may be low by a hundredth of a dB, where two summits are about as high. */
+/* The peak after each section from `first` on. The last is exact. The others may be low by a
+ * hundredth of a dB, where two peaks are almost equally high. */
 static void find_peaks(const eq_cascade *cascade, size_t first, double *peaks_db)
 {
-    eq_freq_grid probes;
+    eq_freq_grid grid;
     eq_angle angles[EQ_MAX_FREQ_POINTS];
     double powers[EQ_MAX_FREQ_POINTS];
-    probe_for_peaks(cascade, &probes);
-    for (size_t i = 0; i < probes.count; i++) {
-        angles[i] = eq_log_omega_to_angle(probes.at[i]);
+    make_peak_grid(cascade, &grid);
+    for (size_t i = 0; i < grid.count; i++) {
+        angles[i] = eq_log_omega_to_angle(grid.at[i]);
         powers[i] = 1;
     }
 
-    eq_cascade so_far = *cascade;
+    eq_cascade partial = *cascade;
     for (size_t k = 0; k < cascade->count; k++) {
-        multiply_in(cascade->biquads[k], angles, probes.count, powers);
-        so_far.count = k + 1;
+        multiply_in(cascade->biquads[k], angles, grid.count, powers);
+        partial.count = k + 1;
         if (k >= first)
             peaks_db[k - first] =
-                climb_summits(&so_far, &probes, powers, k + 1 == cascade->count ? 0.7 : 0.998);
+                highest_peak_db(&partial, &grid, powers, k + 1 == cascade->count ? 0.7 : 0.998);
     }
 }
 
 static double peak_with_sum_db(const eq_cascade *cascade)
 {
-    eq_freq_grid probes;
+    eq_freq_grid grid;
     double powers[EQ_MAX_FREQ_POINTS];
-    probe_for_peaks(cascade, &probes);
-    for (size_t i = 0; i < probes.count; i++)
-        powers[i] = pow(10, eq_cascade_db_at(cascade, eq_log_omega_to_angle(probes.at[i])) / 10);
-    return climb_summits(cascade, &probes, powers, 0.7);
+    make_peak_grid(cascade, &grid);
+    for (size_t i = 0; i < grid.count; i++)
+        powers[i] = pow(10, eq_cascade_db_at(cascade, eq_log_omega_to_angle(grid.at[i])) / 10);
+    return highest_peak_db(cascade, &grid, powers, 0.7);
 }
 
 double eq_cascade_peak_db(const eq_cascade *cascade)
@@ -244,28 +247,29 @@ double eq_cascade_phase_deg(const eq_cascade *cascade, double freq_hz, double ra
     return remainder(radians, 2 * M_PI) * 180 / M_PI;
 }
 
-/* The derivative by w of the angle of c0 z + c1 + c2/z. It comes to
- * (c0 - c2)(c0 + c2 + c1 cos w) over the squared magnitude, and is written about w = 0. */
-static double turning_rate(double c0, double c1, double c2, eq_angle angle)
+/* The derivative by w of the angle of c0 z + c1 + c2/z. That is (c0 - c2)(c0 + c2 + c1 cos w) over
+ * the squared magnitude, here expanded about w = 0. */
+static double phase_slope(double c0, double c1, double c2, eq_angle angle)
 {
     eq_phasor value = eq_quadratic_at(c0, c1, c2, angle);
     double power = eq_phasor_dot(value, value);
     return power > 0 ? (c0 - c2) * ((c0 + c1 + c2) - c1 * angle.versine) / power : 0;
 }
 
-/* The real part of (the sum's derivative by ln 1/z) over the sum. */
+/* The group delay of the summed sections: the real part of S'/S, where S' is the derivative of
+ * their sum S by ln 1/z. */
 static double sum_delay_frames(const eq_cascade *cascade, eq_angle angle)
 {
     const double complex w = 1 - angle.versine - I * angle.sine;
     double complex slope = 0;
     for (size_t i = eq_cascade_series_count(cascade); i < cascade->count; i++) {
         const eq_biquad *c = &cascade->biquads[i];
-        const double lateness = (double)eq_cascade_tap_delay(cascade, i);
+        const double delay = (double)eq_cascade_tap_delay(cascade, i);
         const eq_biquad feedback = eq_biquad_feedback(c);
         const double complex poles = eq_biquad_at(&feedback, angle);
         const double complex term = eq_cascade_term_at(cascade, i, angle);
-        slope += poles * w * (c->b1 + 2 * c->b2 * w) * cexp(I * (lateness * carg(w))) +
-                 term * (lateness - poles * w * (c->a1 + 2 * c->a2 * w));
+        slope += poles * w * (c->b1 + 2 * c->b2 * w) * cexp(I * (delay * carg(w))) +
+                 term * (delay - poles * w * (c->a1 + 2 * c->a2 * w));
     }
     const double complex sum = eq_cascade_sum_at(cascade, angle);
     return eq_power_of(sum) > 0 ? creal(slope * conj(sum)) / eq_power_of(sum) : 0;
@@ -277,7 +281,7 @@ double eq_cascade_group_delay_s(const eq_cascade *cascade, double freq_hz, doubl
     double frames = sum_delay_frames(cascade, angle);
     for (size_t i = 0; i < eq_cascade_series_count(cascade); i++) {
         const eq_biquad *c = &cascade->biquads[i];
-        frames += turning_rate(1, c->a1, c->a2, angle) - turning_rate(c->b0, c->b1, c->b2, angle);
+        frames += phase_slope(1, c->a1, c->a2, angle) - phase_slope(c->b0, c->b1, c->b2, angle);
     }
     return frames / rate_hz;
 }
@@ -288,8 +292,8 @@ static void add_real_root(eq_roots *roots, double root)
         roots->at[roots->count++] = (eq_phasor){root, 0};
 }
 
-/* Of c0 z^2 + c1 z + c2. In the bass the two products of the discriminant all but cancel, so what
- * their rounding drops is put back. */
+/* The roots of c0 z^2 + c1 z + c2. In the bass the two products of the discriminant almost cancel,
+ * so fma recovers what their rounding would lose. */
 static eq_roots roots_of(double c0, double c1, double c2)
 {
     double half = c1 / 2;

@@ -1,17 +1,16 @@
 /* Laguerre's method finds a root, which is then divided out. A repeated root cannot be found
- * accurately, but dividing moves the others to make up for it, so the product stays right.
- * Polynomials are in w = 1/z, from the constant upwards. */
+ * accurately, but the division moves the other roots to make up for the error, so the product stays
+ * right. Polynomials are in w = 1/z, from the constant term upwards. */
 #include "engine/filter/tf2sos.h"
 
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
-#include "engine/filter/biquad.h"
 #include "engine/filter/response.h"
 
 typedef long double real;
-typedef long double complex point;
+typedef long double complex complex_real;
 
 typedef struct {
     size_t degree;
@@ -20,18 +19,18 @@ typedef struct {
 
 typedef struct {
     real c[3];
-    point root;
+    complex_real root;
 } factor;
 
 typedef struct {
     real gain;
     size_t count;
     factor factors[EQ_MAX_DIRECT_ORDER / 2];
-    size_t single; /* the factor that has one real root and waits for another, from 1; or 0 */
-} product;
+    size_t unpaired; /* the factor, from 1, whose real root has no partner yet; 0 if none */
+} factor_list;
 
 typedef struct {
-    point value, slope, half_bend;
+    complex_real value, slope, half_curvature;
     real size; /* the sum of the terms' magnitudes, which bounds the rounding error */
 } evaluation;
 
@@ -45,12 +44,12 @@ static polynomial polynomial_of(const double *c, size_t degree)
     return p;
 }
 
-static evaluation evaluate(const polynomial *p, point w)
+static evaluation evaluate(const polynomial *p, complex_real w)
 {
     evaluation e = {0, 0, 0, 0};
     real radius = cabsl(w);
     for (size_t i = p->degree + 1; i-- > 0;) {
-        e.half_bend = e.half_bend * w + e.slope;
+        e.half_curvature = e.half_curvature * w + e.slope;
         e.slope = e.slope * w + e.value;
         e.value = e.value * w + p->c[i];
         e.size = e.size * radius + fabsl(p->c[i]);
@@ -63,25 +62,26 @@ static bool is_zero(evaluation e, real tolerance)
     return cabsl(e.value) <= tolerance * e.size;
 }
 
-/* Every few steps one is cut short, which breaks the method's rare cycles. */
-static point find_root(const polynomial *p, point w)
+/* Every seventh step is cut short, which breaks the rare cycles of Laguerre's method. */
+static complex_real find_root(const polynomial *p, complex_real w)
 {
     real n = (real)p->degree;
     for (int i = 1; i <= 200; i++) {
         evaluation e = evaluate(p, w);
         if (is_zero(e, 2 * LDBL_EPSILON))
             break;
-        point g = e.slope / e.value;
-        point spread = csqrtl((n - 1) * (n * (g * g - 2 * e.half_bend / e.value) - g * g));
-        point larger = cabsl(g + spread) > cabsl(g - spread) ? g + spread : g - spread;
-        point step = larger != 0 ? n / larger : cexpl(CMPLXL(0, i));
+        complex_real g = e.slope / e.value;
+        complex_real spread =
+            csqrtl((n - 1) * (n * (g * g - 2 * e.half_curvature / e.value) - g * g));
+        complex_real larger = cabsl(g + spread) > cabsl(g - spread) ? g + spread : g - spread;
+        complex_real step = larger != 0 ? n / larger : cexpl(CMPLXL(0, i));
         w -= i % 7 ? step : step * fmodl(i * 0.618L, 1);
     }
     return w;
 }
 
-/* By a monic divisor. Working down from the top is accurate for roots inside the unit circle, and
- * working up for those outside. */
+/* Divides by a monic factor. Working down from the highest power is accurate for roots inside the
+ * unit circle, and working up is accurate for roots outside. */
 static void divide(polynomial *p, const factor *f, size_t degree)
 {
     polynomial rest = *p;
@@ -95,31 +95,31 @@ static void divide(polynomial *p, const factor *f, size_t degree)
     }
 }
 
-static void take_real_root(polynomial *p, real root, product *found)
+static void take_real_root(polynomial *p, real root, factor_list *found)
 {
     factor linear = {{-root, 1, 0}, root};
     divide(p, &linear, 1);
-    if (found->single) {
-        real *c = found->factors[found->single - 1].c;
+    if (found->unpaired) {
+        real *c = found->factors[found->unpaired - 1].c;
         memcpy(c, (real[]){-root * c[0], c[0] - root, 1}, sizeof linear.c);
-        found->single = 0;
+        found->unpaired = 0;
     } else {
         found->factors[found->count++] = linear;
-        found->single = found->count;
+        found->unpaired = found->count;
     }
 }
 
-/* Roots within `snap` of DC or Nyquist are put there, as those of a high-pass or a low-pass are. */
-static void split(polynomial p, real snap, product *found)
+/* Roots within `snap` of DC or Nyquist are put exactly there, as in a high-pass or a low-pass. */
+static void factorize(polynomial p, real snap, factor_list *found)
 {
-    found->count = found->single = 0;
+    found->count = found->unpaired = 0;
     for (int end = -1; end <= 1; end += 2)
         for (int n = 0; p.degree > 0 && is_zero(evaluate(&p, end), ldexpl(snap, 2 * n)); n++)
             take_real_root(&p, end, found);
 
-    /* Starting from all round the circle keeps what is left of the roots spread out. */
+    /* Starting points all round the circle keep the remaining roots spread out. */
     while (p.degree > 0) {
-        point root = find_root(&p, cexpl(CMPLXL(0, 1.2L * (real)p.degree)));
+        complex_real root = find_root(&p, cexpl(CMPLXL(0, 1.2L * (real)p.degree)));
         real x = creall(root);
         real y = cimagl(root);
         if (p.degree == 1 || is_zero(evaluate(&p, x), 16 * LDBL_EPSILON)) {
@@ -133,25 +133,25 @@ static void split(polynomial p, real snap, product *found)
     found->gain = p.c[0];
 }
 
-/* The factor most like `other`: of the same degree if there is one, and then the nearest. */
-static factor take_nearest(product *from, const factor *other)
+/* Removes the factor nearest to `other`, preferring one of the same degree. */
+static factor take_nearest(factor_list *from, const factor *other)
 {
     if (from->count == 0)
         return (factor){{1, 0, 0}, 0};
     size_t best = 0;
-    real least = INFINITY;
+    real min_distance = INFINITY;
     for (size_t i = 0; i < from->count; i++) {
         const factor *f = &from->factors[i];
         real distance = cabsl(f->root - other->root) + 1000 * fabsl(f->c[2] - other->c[2]);
-        best = distance < least ? i : best;
-        least = fminl(distance, least);
+        best = distance < min_distance ? i : best;
+        min_distance = fminl(distance, min_distance);
     }
     factor taken = from->factors[best];
     from->factors[best] = from->factors[--from->count];
     return taken;
 }
 
-static bool pair_up(product *zeros, product *poles, eq_cascade *cascade)
+static bool pair_up(factor_list *zeros, factor_list *poles, eq_cascade *cascade)
 {
     real gain = zeros->gain / poles->gain;
     for (*cascade = (eq_cascade){0}; zeros->count + poles->count > 0; cascade->count++) {
@@ -173,17 +173,17 @@ static bool pair_up(product *zeros, product *poles, eq_cascade *cascade)
 static bool agrees_at(const polynomial *b, const polynomial *a, const eq_cascade *cascade,
                       real angle)
 {
-    point w = cexpl(CMPLXL(0, -angle));
-    point wanted = evaluate(b, w).value / evaluate(a, w).value;
-    point made = cascade->gain;
+    complex_real w = cexpl(CMPLXL(0, -angle));
+    complex_real wanted = evaluate(b, w).value / evaluate(a, w).value;
+    complex_real actual = cascade->gain;
     for (size_t i = 0; i < cascade->count; i++) {
         const eq_biquad *c = &cascade->biquads[i];
-        made *= (c->b0 + (c->b1 + c->b2 * w) * w) / (1 + (c->a1 + c->a2 * w) * w);
+        actual *= (c->b0 + (c->b1 + c->b2 * w) * w) / (1 + (c->a1 + c->a2 * w) * w);
     }
-    return cabsl(made - wanted) <= 1e-4L * fmaxl(cabsl(wanted), 1e-4L);
+    return cabsl(actual - wanted) <= 1e-4L * fmaxl(cabsl(wanted), 1e-4L);
 }
 
-/* From Nyquist down over 14 octaves, and at each resonance. */
+/* Compares the responses from Nyquist down over 14 octaves, and at each resonance. */
 static bool agrees(const polynomial *b, const polynomial *a, const eq_cascade *cascade)
 {
     for (int step = 0; step <= 14 * 24; step++)
@@ -203,10 +203,10 @@ bool eq_tf2sos(const eq_direct_form *filter, double precision, eq_cascade *casca
     polynomial a = polynomial_of(filter->a, filter->order);
     const real snaps[] = {precision + DBL_EPSILON, 0};
     for (size_t i = 0; i < EQ_COUNT(snaps); i++) {
-        product zeros;
-        product poles;
-        split(b, snaps[i], &zeros);
-        split(a, 0, &poles);
+        factor_list zeros;
+        factor_list poles;
+        factorize(b, snaps[i], &zeros);
+        factorize(a, 0, &poles);
         if (!pair_up(&zeros, &poles, cascade))
             return eq_fail(error, "this filter is unstable; check the signs of its denominator, "
                                   "and give it more digits, or as second-order sections");

@@ -1,4 +1,4 @@
-/* A filter of any order, split into sections. */
+/* Splits a transfer function of any order into second-order sections. */
 #ifndef ENGINE_FILTER_TF2SOS_H
 #define ENGINE_FILTER_TF2SOS_H
 
@@ -16,8 +16,9 @@ typedef struct {
     double a[EQ_MAX_DIRECT_ORDER + 1];
 } eq_direct_form;
 
-/* Each section peaks at 0 dB. `precision` is as for eq_recover_band. Fails for an unstable filter,
- * and for one whose sections would miss its response by 0.001 dB where that is above -80 dB. */
+/* Each section peaks at 0 dB. `precision` is how far printing may have moved a coefficient. Fails
+ * for an unstable filter, and if the sections would miss its response by 0.001 dB anywhere above
+ * -80 dB. */
 bool eq_tf2sos(const eq_direct_form *filter, double precision, eq_cascade *cascade,
                eq_error *error);
 

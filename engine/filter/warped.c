@@ -30,25 +30,26 @@ static quadratic substituted(double c0, double c1, double c2, double lambda, boo
 eq_warped eq_warped_of(const eq_biquad *c, double lambda, double peak)
 {
     const bool is_first_order = eq_biquad_is_first_order(c);
-    const quadratic top = substituted(c->b0, c->b1, c->b2, lambda, is_first_order);
-    const quadratic bottom = substituted(1, c->a1, c->a2, lambda, is_first_order);
-    const eq_biquad poles = {
-        .b0 = 1, .a1 = bottom.c[1] / bottom.c[0], .a2 = bottom.c[2] / bottom.c[0]};
+    const quadratic numerator = substituted(c->b0, c->b1, c->b2, lambda, is_first_order);
+    const quadratic denominator = substituted(1, c->a1, c->a2, lambda, is_first_order);
+    const eq_biquad poles = {.b0 = 1,
+                             .a1 = denominator.c[1] / denominator.c[0],
+                             .a2 = denominator.c[2] / denominator.c[0]};
 
-    /* D only bends the frequency axis, so the peak is that of the same poles in z. */
+    /* D only distorts the frequency axis, so the peak equals that of the same poles in z. */
     const double scale = eq_db_to_gain(eq_biquad_peak_db(&poles)) / peak;
     const double s1 = poles.a1 - lambda * poles.a2;
     const double g = 1 / (1 - lambda * s1);
-    const double out = scale / bottom.c[0];
+    const double out = scale / denominator.c[0];
     return (eq_warped){
         .lambda = lambda,
         .g = g / scale,
         .a = {-g * s1, -g * (lambda * s1 + poles.a2), -g * lambda * poles.a2},
-        .b = {out * top.c[0], out * top.c[1], out * top.c[2]},
+        .b = {out * numerator.c[0], out * numerator.c[1], out * numerator.c[2]},
     };
 }
 
-/* A polynomial in D as one in 1/z, times (1 - lambda/z) to the section's order. */
+/* A polynomial in D as a polynomial in 1/z, times (1 - lambda/z) to the section's order. */
 static quadratic expanded(const double *c, double lambda, bool is_first_order)
 {
     if (is_first_order)
@@ -61,23 +62,23 @@ static quadratic expanded(const double *c, double lambda, bool is_first_order)
 eq_biquad eq_unwarped(const eq_warped *w)
 {
     const bool is_first_order = w->a[2] == 0 && w->b[2] == 0;
-    const quadratic top = expanded(w->b, w->lambda, is_first_order);
+    const quadratic numerator = expanded(w->b, w->lambda, is_first_order);
     const quadratic one = expanded((const double[]){1, 0, 0}, w->lambda, is_first_order);
-    const quadratic back = expanded(w->a, w->lambda, is_first_order);
-    const double k1 = one.c[1] - back.c[0], k2 = one.c[2] - back.c[1], k3 = -back.c[2];
+    const quadratic feedback = expanded(w->a, w->lambda, is_first_order);
+    const double k1 = one.c[1] - feedback.c[0], k2 = one.c[2] - feedback.c[1], k3 = -feedback.c[2];
 
-    /* Where the stray pole does not stand clear of the others, its term joins the one before. */
-    eq_biquad c = {top.c[0], top.c[1], top.c[2], is_first_order ? k1 + k2 : k1,
+    /* If the third pole is not well clear of the others, its term is added to the previous one. */
+    eq_biquad c = {numerator.c[0], numerator.c[1], numerator.c[2], is_first_order ? k1 + k2 : k1,
                    is_first_order ? 0 : k2 + k3};
-    double stray = 0;
+    double third_pole = 0;
     if (!is_first_order && k2 * k2 > 100 * fabs(k3)) {
         for (int step = 0; step < 8; step++) {
-            stray = -k3 / c.a2;
-            c.a1 = k1 + stray;
-            c.a2 = k2 + stray * c.a1;
+            third_pole = -k3 / c.a2;
+            c.a1 = k1 + third_pole;
+            c.a2 = k2 + third_pole * c.a1;
         }
     }
-    return eq_biquad_scaled(&c, w->g / (1 - stray));
+    return eq_biquad_scaled(&c, w->g / (1 - third_pole));
 }
 
 eq_warped_paths eq_warped_paths_at(const eq_warped *w, eq_angle angle)

@@ -1,5 +1,6 @@
-/* A section with each delay replaced by the all-pass D = (1/z - lambda) / (1 - lambda/z), after
- * Bank and Horváth. Its poles move away from z = 1, where they would amplify rounding. */
+/* Warped filters, after Bank and Horváth: a section with each delay replaced by the all-pass D =
+ * (1/z - lambda) / (1 - lambda/z). That moves its poles away from z = 1, where they would amplify
+ * rounding errors. */
 #ifndef ENGINE_FILTER_WARPED_H
 #define ENGINE_FILTER_WARPED_H
 
@@ -19,17 +20,17 @@ typedef struct {
     double g, a[3], b[3];
 } eq_warped;
 
-/* The lambda that turns the poles to a right angle, or at first order moves the pole to 0. */
+/* The lambda that moves the poles to a right angle, or a first-order pole to the origin. */
 double eq_best_lambda(const eq_biquad *c);
 
-/* The same transfer function. At their loudest frequency, r0, r1 and r2 have a gain of `peak`. */
+/* The warped form of a section, scaled so that r0, r1 and r2 have a peak gain of `peak`. */
 eq_warped eq_warped_of(const eq_biquad *c, double lambda, double peak);
 
-/* The way back. Rounded feedback words add a third pole, about one of their steps from the origin;
- * of that, only its gain at DC is kept. */
+/* The inverse of eq_warped_of. Quantizing the feedback coefficients adds a third pole, about one
+ * step from the origin. Only the DC gain of that pole is kept. */
 eq_biquad eq_unwarped(const eq_warped *warped);
 
-/* At one frequency. */
+/* The transfer functions inside a warped section, at one frequency. */
 typedef struct {
     double complex allpass;   /* D */
     double complex state;     /* from x to r0 */

@@ -13,8 +13,7 @@ static void append(eq_blob *blob, const void *bytes, size_t size)
     blob->size += size;
 }
 
-/* Puts the header in front of the body, and the CRC of both behind. */
-static void seal(eq_blob *blob, const eq_m4_header *header)
+static void write_header_and_crc(eq_blob *blob, const eq_m4_header *header)
 {
     memcpy(blob->bytes, header, sizeof *header);
     blob->size = header->length - sizeof(uint32_t);
@@ -55,7 +54,7 @@ bool eq_blob_from_image(const eq_image *image, eq_blob *blob, eq_error *error)
     for (unsigned c = 0; c < image->output_count; c++) {
         const eq_image_output *output = &image->outputs[c];
         eq_m4_channel channel = {
-            image->outputs[c].filters.section_count,
+            output->filters.section_count,
             EQ_M4_ROUTE(output->input == c ? 0 : output->input + 1, output->delay_frames)};
         append(blob, &channel, sizeof channel);
     }
@@ -74,16 +73,17 @@ bool eq_blob_from_image(const eq_image *image, eq_blob *blob, eq_error *error)
         .channel_count = (uint8_t)image->output_count,
         .post_shift = (uint8_t)image->settings.post_shift,
     };
-    seal(blob, &header);
+    write_header_and_crc(blob, &header);
 
-    /* The output's CRC comes from running these very bytes, so they are sealed twice. */
+    /* The self-test's CRC comes from running these very bytes, so the header is written twice. */
     eq_m4_blob opened;
     eq_m4_status status = eq_m4_open(&opened, blob->bytes, blob->size, image->rate_hz);
     if (status != EQ_M4_OK)
-        return eq_fail(error, "a board would refuse these words: %s", eq_m4_status_text(status));
+        return eq_fail(error, "a board would refuse these coefficients: %s",
+                       eq_m4_status_text(status));
     scratch_state scratch;
     header.output_crc = eq_m4_output_crc(&opened, scratch);
-    seal(blob, &header);
+    write_header_and_crc(blob, &header);
     return true;
 }
 
@@ -93,7 +93,7 @@ bool eq_blob_has_magic(const void *bytes, size_t size)
     return size >= sizeof magic && memcmp(bytes, &magic, sizeof magic) == 0;
 }
 
-/* The loader checks the CRC before the content, so what fails after that is not damaged. */
+/* The loader checks the CRC before the content, so a blob that fails a later check is intact. */
 static const char *advice_for(eq_m4_status status)
 {
     switch (status) {
@@ -101,8 +101,8 @@ static const char *advice_for(eq_m4_status status)
     case EQ_M4_BAD_CONTENT:
         return "it is intact, and may come from a newer eqlab; upgrade eqlab";
     case EQ_M4_SELF_TEST_FAILED:
-        return "it is intact, but its words do not give the output that it records; export it "
-               "again";
+        return "it is intact, but its coefficients do not give the output that its self-test "
+               "expects; export it again";
     case EQ_M4_BAD_LENGTH:
         return "it is cut short or damaged; export it again";
     default:
@@ -124,7 +124,7 @@ static const eq_arith *arith_with_id(uint8_t blob_id)
 {
     const eq_arith *arith = eq_table_row(&eq_ariths, 0);
     while (arith->blob_id != blob_id)
-        arith++; /* the host builds in every arithmetic, and no other passes the loader */
+        arith++; /* it is there: the loader accepts only the host's arithmetics */
     return arith;
 }
 
@@ -152,10 +152,11 @@ bool eq_image_from_blob(const void *bytes, size_t size, eq_image *image, eq_erro
     for (unsigned c = 0; c < opened.channel_count; c++) {
         eq_m4_chain chain = eq_m4_chain_of(&opened, c, NULL);
         uint32_t route = eq_m4_channels_of(opened.header)[c].route;
-        image->outputs[c].input = EQ_M4_SOURCE_OF(route) ? EQ_M4_SOURCE_OF(route) - 1 : c;
-        image->outputs[c].delay_frames = EQ_M4_DELAY_OF(route);
-        image->outputs[c].filters.section_count = chain.section_count;
-        memcpy(image->outputs[c].filters.coefs.bytes, chain.sections,
+        eq_image_output *output = &image->outputs[c];
+        output->input = EQ_M4_SOURCE_OF(route) ? EQ_M4_SOURCE_OF(route) - 1 : c;
+        output->delay_frames = EQ_M4_DELAY_OF(route);
+        output->filters.section_count = chain.section_count;
+        memcpy(output->filters.coefs.bytes, chain.sections,
                chain.section_count * eq_image_coef_format(image).section_bytes);
     }
     return eq_image_check_joins(image, error);

@@ -60,50 +60,14 @@ uint8_t eq_image_blob_id(const eq_image *image)
     return id != 0 && image->has_nodes ? id | EQ_M4_NODES : id;
 }
 
-bool eq_image_is_parallel(const eq_image *image)
+double eq_image_lsb(const eq_image *image)
 {
-    for (unsigned c = 0; image->has_nodes && c < image->output_count; c++)
-        for (size_t i = 0; i < image->outputs[c].filters.section_count; i++)
-            if (eq_image_node(image, c, i).join != EQ_JOIN_SERIES)
-                return true;
-    return false;
+    const eq_arith *arith = eq_image_arith(image);
+    return ldexp(1, 1 - (int)(arith->format->is_simulated ? image->settings.dsp.word_bits
+                                                          : arith->sample_bits));
 }
 
-bool eq_image_is_warped(const eq_image *image)
-{
-    for (unsigned c = 0; image->has_nodes && c < image->output_count; c++)
-        for (size_t i = 0; i < image->outputs[c].filters.section_count; i++)
-            if (eq_image_node(image, c, i).warped.lambda != 0)
-                return true;
-    return false;
-}
-
-static const char *fault_of(const eq_node *node, eq_join before)
-{
-    const bool is_warped = node->warped.lambda != 0;
-    if (node->join < before)
-        return "is out of order; those in series come first, then branches, then taps";
-    if (node->join == EQ_JOIN_SERIES)
-        return node->lift != 0 ? "is in series, and cannot have a lift" : NULL;
-    if (node->join == EQ_JOIN_TAPS && (is_warped || eq_biquad_has_poles(&node->direct.biquad)))
-        return "holds taps, and cannot have feedback or a lambda";
-    return !is_warped && node->direct.pregain != 1 ? "is summed, and cannot have a pre-gain" : NULL;
-}
-
-bool eq_image_check_joins(const eq_image *image, eq_error *error)
-{
-    for (unsigned c = 0; c < image->output_count; c++) {
-        eq_join before = EQ_JOIN_SERIES;
-        for (size_t i = 0; i < image->outputs[c].filters.section_count; i++) {
-            const eq_node node = eq_image_node(image, c, i);
-            const char *fault = fault_of(&node, before);
-            if (fault)
-                return eq_fail(error, "channel %u: section %zu %s", c + 1, i + 1, fault);
-            before = node.join;
-        }
-    }
-    return true;
-}
+/* ---- Routing --------------------------------------------------------------------------------- */
 
 bool eq_image_is_crossover(const eq_image *image)
 {
@@ -127,12 +91,7 @@ uint32_t eq_image_max_delay_frames(const eq_image *image)
     return longest;
 }
 
-double eq_image_lsb(const eq_image *image)
-{
-    const eq_arith *arith = eq_image_arith(image);
-    return ldexp(1, 1 - (int)(arith->format->is_simulated ? image->settings.dsp.word_bits
-                                                          : arith->sample_bits));
-}
+/* ---- Filter sections ------------------------------------------------------------------------- */
 
 const void *eq_image_section(const eq_image *image, unsigned output, size_t index)
 {
@@ -187,4 +146,49 @@ void eq_image_cascade(const eq_image *image, unsigned output, eq_cascade *cascad
         eq_cascade_append(cascade, values.pregain, &values.biquad,
                           eq_image_node(image, output, i).join);
     }
+}
+
+bool eq_image_is_parallel(const eq_image *image)
+{
+    for (unsigned c = 0; image->has_nodes && c < image->output_count; c++)
+        for (size_t i = 0; i < image->outputs[c].filters.section_count; i++)
+            if (eq_image_node(image, c, i).join != EQ_JOIN_SERIES)
+                return true;
+    return false;
+}
+
+bool eq_image_is_warped(const eq_image *image)
+{
+    for (unsigned c = 0; image->has_nodes && c < image->output_count; c++)
+        for (size_t i = 0; i < image->outputs[c].filters.section_count; i++)
+            if (eq_image_node(image, c, i).warped.lambda != 0)
+                return true;
+    return false;
+}
+
+static const char *join_error(const eq_node *node, eq_join previous)
+{
+    const bool is_warped = node->warped.lambda != 0;
+    if (node->join < previous)
+        return "is out of order; those in series come first, then branches, then taps";
+    if (node->join == EQ_JOIN_SERIES)
+        return node->lift != 0 ? "is in series, and cannot have a lift" : NULL;
+    if (node->join == EQ_JOIN_TAPS && (is_warped || eq_biquad_has_poles(&node->direct.biquad)))
+        return "holds taps, and cannot have feedback or a lambda";
+    return !is_warped && node->direct.pregain != 1 ? "is summed, and cannot have a pre-gain" : NULL;
+}
+
+bool eq_image_check_joins(const eq_image *image, eq_error *error)
+{
+    for (unsigned c = 0; c < image->output_count; c++) {
+        eq_join previous = EQ_JOIN_SERIES;
+        for (size_t i = 0; i < image->outputs[c].filters.section_count; i++) {
+            const eq_node node = eq_image_node(image, c, i);
+            const char *problem = join_error(&node, previous);
+            if (problem)
+                return eq_fail(error, "channel %u: section %zu %s", c + 1, i + 1, problem);
+            previous = node.join;
+        }
+    }
+    return true;
 }

@@ -15,8 +15,8 @@ typedef enum {
     EQ_EFFECT_KINDS
 } eq_effect_kind;
 
-/* An output's input, and then one member for each kind of effect. An effect whose member is all
- * zeros passes its input unchanged. */
+/* The parameters of one output: its input, and one member for each kind of effect. A member that is
+ * all zeros means that the output does not have that effect. */
 typedef struct {
     uint32_t input; /* from 0 */
     uint32_t delay_frames;
@@ -46,13 +46,13 @@ void eq_image_set_arith(eq_image *image, const eq_arith *arith);
 /* Whether `arith` has a kernel for the image's coefficients as they are stored. */
 bool eq_image_runs_in(const eq_image *image, const eq_arith *arith);
 
-/* The arithmetic's coefficient format, with the names and the size of a node if it has nodes. */
+/* The image's coefficient format. If the image has nodes, the names and the size are a node's. */
 eq_coef_format eq_image_coef_format(const eq_image *image);
 
 /* The number of the image's kernel in a blob; 0 if no board runs it. */
 uint8_t eq_image_blob_id(const eq_image *image);
 
-/* The step of the input and output samples. For floats, that of Q1.31. */
+/* The LSB of the input and output samples, with full scale at 1. Floats have that of Q1.31. */
 double eq_image_lsb(const eq_image *image);
 
 /* ---- Routing ----------------------------------------------------------------------------- */
@@ -72,7 +72,8 @@ uint32_t eq_image_max_delay_frames(const eq_image *image);
 void eq_image_append(eq_image *image, unsigned output, const eq_scaled_biquad *values,
                      const eq_grids *grids);
 
-/* Adds a node to an output's filters. `grids` serve one that is not warped. */
+/* Adds a node to an output's filters. A warped node must lie on `warped_grids`, and any other on
+ * `grids`. */
 void eq_image_append_node(eq_image *image, unsigned output, const eq_node *node,
                           const eq_grids *grids, const eq_warped_grids *warped_grids);
 
@@ -82,7 +83,7 @@ const void *eq_image_section(const eq_image *image, unsigned output, size_t inde
 /* One section's coefficients as real numbers. A section of a plain cascade is a node in series. */
 eq_node eq_image_node(const eq_image *image, unsigned output, size_t index);
 
-/* One section's transfer function, whatever its form, with its lift. */
+/* One section's transfer function as a biquad: unwarped if it is warped, and with its lift. */
 eq_scaled_biquad eq_image_biquad(const eq_image *image, unsigned output, size_t index);
 
 /* The transfer function of an output's filters. */
@@ -92,7 +93,7 @@ void eq_image_cascade(const eq_image *image, unsigned output, eq_cascade *cascad
 bool eq_image_is_parallel(const eq_image *image);
 bool eq_image_is_warped(const eq_image *image);
 
-/* For an image from a file: fails unless each output has its joins in order, and coefficients that
+/* Validates an image from a file: each output must have its joins in order, and coefficients that
  * suit them. */
 bool eq_image_check_joins(const eq_image *image, eq_error *error);
 

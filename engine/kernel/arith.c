@@ -36,7 +36,7 @@ static const eq_arith ariths[] = {
     {{"f32", "floats, direct form I"}, "f32",
      &eq_coefs_f32, eq_kernel_floating, eq_rounding_f32, EQ_M4_ID_F32, 32, INFINITY,
      &f32_nodes, NULL},
-    {{"f32-acc64", "float words, sum and feedback in doubles"}, "f32-acc64",
+    {{"f32-acc64", "floats, with the sum and the feedback in doubles"}, "f32-acc64",
      &eq_coefs_f32, eq_kernel_floating, eq_rounding_f32_acc64, EQ_M4_ID_F32_ACC64, 32, INFINITY,
      NULL, NULL},
     {{"fixed", "a simulated DSP of any word size, on the host alone"}, "fixed",
@@ -48,7 +48,7 @@ static const eq_arith ariths[] = {
     {{"cmsis-q31", "CMSIS-DSP's 32-bit cascade"}, "CMSIS q31",
      &eq_coefs_cmsis_q31, eq_kernel_wrapping, eq_rounding_cmsis_q31, EQ_M4_ID_CMSIS_Q31, 32, 0,
      NULL, NULL},
-    {{"cmsis-q31x64", "CMSIS-DSP's, with 64-bit feedback"}, "CMSIS 32x64",
+    {{"cmsis-q31x64", "CMSIS-DSP's 32-bit cascade, with 64-bit feedback"}, "CMSIS 32x64",
      &eq_coefs_cmsis_q31, eq_kernel_wrapping, eq_rounding_cmsis_q31x64,
      EQ_M4_ID_CMSIS_Q31X64, 32, 0, NULL, NULL},
     {{"cmsis-f32-df2t", "CMSIS-DSP's transposed form II in floats"}, "CMSIS df2T",
@@ -64,16 +64,16 @@ static const eq_arith ariths[] = {
 };
 /* clang-format on */
 
-/* The layouts come last, so that an image can name any row by its index. */
+/* The devices come last, so that an image can name any row by its index. */
 enum {
-    LAYOUT_COUNT = 3,
-    ARITH_COUNT = EQ_COUNT(ariths) - LAYOUT_COUNT,
+    DEVICE_COUNT = 3,
+    ARITH_COUNT = EQ_COUNT(ariths) - DEVICE_COUNT,
 };
 
 _Static_assert(EQ_COUNT(ariths) <= EQ_MAX_ARITHS, "arrays have a place for each arithmetic");
 
 const eq_table eq_ariths = {"arithmetic", ariths, sizeof ariths[0], ARITH_COUNT};
-const eq_table eq_device_ariths = {"layout", &ariths[ARITH_COUNT], sizeof ariths[0], LAYOUT_COUNT};
+const eq_table eq_device_ariths = {"device", &ariths[ARITH_COUNT], sizeof ariths[0], DEVICE_COUNT};
 
 const eq_arith *eq_arith_ideal(void)
 {

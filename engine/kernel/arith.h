@@ -1,6 +1,4 @@
-/* The table of arithmetics. docs/reference/arithmetic.md defines each one; no other code knows
- * their names.
- */
+/* The table of arithmetics. docs/reference/arithmetic.md defines each one. */
 #ifndef ENGINE_KERNEL_ARITH_H
 #define ENGINE_KERNEL_ARITH_H
 
@@ -24,10 +22,10 @@ typedef struct {
     const eq_coef_format *format;
     eq_kernel *kernel;
     eq_rounding_model *rounding; /* NULL for the reference */
-    uint8_t blob_id;             /* 0: the host alone runs it, and it has no blob */
-    uint8_t sample_bits;         /* that it takes and gives, unless it is simulated */
-    double wrap_db; /* a stage wraps around this far above full scale; infinite if never */
-    const eq_node_arith *nodes;       /* NULL if it has plain cascades alone */
+    uint8_t blob_id;             /* its number in a blob; 0 if only the host runs it */
+    uint8_t sample_bits;         /* of its input and output; 0 if the target sets that */
+    double wrap_db;              /* a section wraps this far above full scale; infinite if never */
+    const eq_node_arith *nodes;  /* NULL if it runs only plain cascades */
     const eq_vector_kernels *vectors; /* or NULL */
 } eq_arith;
 
@@ -37,8 +35,8 @@ enum {
 
 extern const eq_table eq_ariths;
 
-/* Other makers' devices, which only the export of the same name builds for. Their words are exact,
- * and their kernels only resemble the device. */
+/* Other makers' devices, each used only by the export format of the same name. Their coefficients
+ * are exact, but their kernels only approximate the device. */
 extern const eq_table eq_device_ariths;
 
 /* f64, the reference. */

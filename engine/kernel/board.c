@@ -1,5 +1,5 @@
-/* Runs the board's own kernels on the host: doubles to Q1.31, through the chain, and back.
- * The board does not count overloads, so they are looked for here, between its calls. */
+/* Runs the board's own kernels on the host: doubles to Q1.31, through the sections, and back. The
+ * board's code does not count overloads, so this file detects them between its calls. */
 #include "engine/kernel/kernel.h"
 
 #include <math.h>
@@ -36,14 +36,14 @@ static void run_sections(block *b, size_t first, size_t section_count)
     arith->run_block(&chain, b->samples_q31, b->count);
 }
 
-/* A section's input and output over a block, each after the two samples that came before. */
+/* A section's input and output over a block, each preceded by the two samples before it. */
 typedef struct {
     int32_t x[2 + EQ_KERNEL_BLOCK];
     int32_t y[2 + EQ_KERNEL_BLOCK];
     eq_scaled_biquad values;
-} trace;
+} section_trace;
 
-static void trace_section(block *b, size_t index, trace *t)
+static void trace_section(block *b, size_t index, section_trace *t)
 {
     eq_board_history *history = &b->state->histories[index];
     size_t size = b->count * sizeof b->samples_q31[0];
@@ -59,36 +59,36 @@ static void trace_section(block *b, size_t index, trace *t)
                                &b->settings->coefs);
 }
 
-/* How far output `i` is from what the section's own past leads to in doubles. */
-static double miss_q31(const trace *t, size_t i)
+/* The distance of output `i` from the result of the same inputs and past outputs in doubles. */
+static double error_q31(const section_trace *t, size_t i)
 {
     const eq_biquad *c = &t->values.biquad;
     double forward = c->b0 * t->x[i + 2] + c->b1 * t->x[i + 1] + c->b2 * t->x[i];
     return fabs(t->values.pregain * forward - c->a1 * t->y[i + 1] - c->a2 * t->y[i] - t->y[i + 2]);
 }
 
-/* A section at a time, to see clipping that a later section would hide. A full-scale input that
- * comes out as it went in may just have passed through. */
+/* Runs one section at a time, to see clipping that a later section would hide. A full-scale output
+ * that equals its input counts as clipped only if it is far from the exact result. */
 static void run_saturating(block *b)
 {
     const int32_t step = INT32_C(1) << (32 - b->settings->sample_bits);
-    const int32_t top = INT32_MAX - (step - 1);
+    const int32_t max_sample = INT32_MAX - (step - 1);
     for (size_t k = 0; k < b->filters->section_count; k++) {
-        trace t;
+        section_trace t;
         trace_section(b, k, &t);
         for (size_t i = 0; i < b->count; i++)
-            if (t.y[i + 2] == top || t.y[i + 2] == INT32_MIN)
-                b->overloaded[i] |= t.x[i + 2] != t.y[i + 2] || miss_q31(&t, i) > 64 + step;
+            if (t.y[i + 2] == max_sample || t.y[i + 2] == INT32_MIN)
+                b->overloaded[i] |= t.x[i + 2] != t.y[i + 2] || error_q31(&t, i) > 64 + step;
     }
 }
 
 static void run_wrapping(block *b)
 {
     for (size_t k = 0; k < b->filters->section_count; k++) {
-        trace t;
+        section_trace t;
         trace_section(b, k, &t);
         for (size_t i = 0; i < b->count; i++)
-            b->overloaded[i] |= miss_q31(&t, i) > 0x1p31;
+            b->overloaded[i] |= error_q31(&t, i) > 0x1p31;
     }
 }
 
@@ -115,9 +115,9 @@ static void run_q30_nodes(block *b)
     }
 }
 
-static size_t run_board(void (*run)(block *), const eq_filters *filters,
-                        const eq_kernel_settings *settings, eq_state *state, double *samples,
-                        size_t count)
+static size_t run_as_q31(void (*run)(block *), const eq_filters *filters,
+                         const eq_kernel_settings *settings, eq_state *state, double *samples,
+                         size_t count)
 {
     block b = {.filters = filters, .settings = settings, .state = state, .count = count};
     for (size_t i = 0; i < count; i++) {
@@ -138,23 +138,23 @@ static size_t run_board(void (*run)(block *), const eq_filters *filters,
 size_t eq_kernel_saturating(const eq_filters *filters, const eq_kernel_settings *settings,
                             eq_state *state, double *samples, size_t count)
 {
-    return run_board(run_saturating, filters, settings, state, samples, count);
+    return run_as_q31(run_saturating, filters, settings, state, samples, count);
 }
 
 size_t eq_kernel_wrapping(const eq_filters *filters, const eq_kernel_settings *settings,
                           eq_state *state, double *samples, size_t count)
 {
-    return run_board(run_wrapping, filters, settings, state, samples, count);
+    return run_as_q31(run_wrapping, filters, settings, state, samples, count);
 }
 
 size_t eq_kernel_floating(const eq_filters *filters, const eq_kernel_settings *settings,
                           eq_state *state, double *samples, size_t count)
 {
-    return run_board(run_floating, filters, settings, state, samples, count);
+    return run_as_q31(run_floating, filters, settings, state, samples, count);
 }
 
 size_t eq_kernel_q30_nodes(const eq_filters *filters, const eq_kernel_settings *settings,
                            eq_state *state, double *samples, size_t count)
 {
-    return run_board(run_q30_nodes, filters, settings, state, samples, count);
+    return run_as_q31(run_q30_nodes, filters, settings, state, samples, count);
 }

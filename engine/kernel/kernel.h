@@ -42,23 +42,26 @@ typedef struct {
     double x1, x2, y1, y2;
 } eq_f64_state;
 
-/* A decaying tail would end in subnormals, which are many times slower and may never reach zero.
- * A section's feedback is zeroed together under this: one word alone would keep it ringing. */
+/* A decaying f64 tail would end in subnormals, which are many times slower and may never reach
+ * zero. So y1 and y2 are flushed to zero once both are below this level. Flushing only one would
+ * keep the section ringing. */
 #define EQ_F64_FLUSH_LEVEL 0x1p-200
 
-/* A cascade looks for such tails only once in so many frames, counted from its start. That keeps
- * the test out of the inner loop, and the output the same however it is split into calls. */
+/* An f64 cascade flushes only once in this many frames, counted from its start. That keeps the test
+ * out of the inner loop, and the output independent of how it is split into calls. */
 enum {
     EQ_F64_FLUSH_FRAMES = 1024
 };
 
 typedef struct {
     eq_f64_state sections[EQ_MAX_SECTIONS];
-    size_t unswept_frames;
+    size_t frames_since_flush;
 } eq_f64_cascade_state;
 
 /* How many of `frames` may be run before the next call of eq_f64_flush_if_due. */
 size_t eq_f64_frames_before_flush(const eq_f64_cascade_state *state, size_t frames);
+
+/* Counts `frames` as run, and flushes the tails at each multiple of EQ_F64_FLUSH_FRAMES. */
 void eq_f64_flush_if_due(eq_f64_cascade_state *state, size_t section_count, size_t frames);
 
 static inline double eq_f64_output(const eq_biquad *c, const eq_f64_state *s, double x)
@@ -71,15 +74,15 @@ typedef struct {
     double line[3]; /* a warped node's r0, r1 and r2, or the delay that follows taps */
 } eq_f64_node_state;
 
-/* The last two inputs and outputs of a section of the board's, the older first. */
+/* The last two inputs and outputs of a board section, the older first, to detect overloads. */
 typedef struct {
     int32_t x[2], y[2];
 } eq_board_history;
 
 typedef struct {
     int64_t u1, u2, y1, y2;
-    int64_t e1, e2;  /* what rounding left over, times 2^32 */
-    int64_t line[3]; /* as for f64 */
+    int64_t e1, e2;  /* the last two rounding errors, times 2^32 */
+    int64_t line[3]; /* a warped node's r0, r1 and r2, or the delay that follows taps */
     uint64_t random;
     uint32_t quiet_frames;
 } eq_dsp_state;
@@ -102,10 +105,10 @@ typedef size_t eq_kernel(const eq_filters *filters, const eq_kernel_settings *se
 eq_kernel eq_kernel_f64, eq_kernel_f64_nodes;
 eq_kernel eq_kernel_dsp, eq_kernel_dsp_nodes;
 
-/* These run the board's own code, and differ only in how they notice an overload. */
+/* The kernels that run the board's own code. They differ only in how they detect an overload. */
 eq_kernel eq_kernel_saturating; /* each section clamps its output */
 eq_kernel eq_kernel_wrapping;   /* each section wraps */
-eq_kernel eq_kernel_floating;   /* only the chain's output is clamped */
-eq_kernel eq_kernel_q30_nodes;  /* the board's code itself tells */
+eq_kernel eq_kernel_floating;   /* only the last output is clamped */
+eq_kernel eq_kernel_q30_nodes;  /* the board's code reports it */
 
 #endif

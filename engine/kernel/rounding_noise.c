@@ -1,11 +1,12 @@
-/* A fixed-point rounding adds step^2 / 12, unless what it rounds is itself coarse: dropping three
- * bits of a sample has eight outcomes, and a product with 1 or 2 has no bits to drop. So each
- * source is reckoned from the step and from the grain of its operand. */
 #include "engine/kernel/rounding_noise.h"
 
 #include <math.h>
 
-#include "engine/cortex_m4/eq_m4_layout.h"
+/* ---- Fixed point ----------------------------------------------------------------------------- */
+
+/* A rounding adds a power of step^2 / 12, unless its operand is itself coarse: dropping three bits
+ * of a sample has eight outcomes, and a product with 1 or 2 has no bits to drop. So each source
+ * depends on the step and on the operand's grain, the value of its lowest bit that can be set. */
 
 static const double q31_step = 0x1p-31;
 
@@ -25,21 +26,21 @@ static eq_error_source floored(double step, double grain)
     return (eq_error_source){(step * step - grain * grain) / 12, (grain - step) / 2};
 }
 
-/* A pre-gain a hair under 1 moves a sample by less than a step. Rounding then only undoes it, and a
- * floor takes a whole step off the positive samples alone. */
+/* A pre-gain just under 1 changes a sample by less than a step. Rounding then only undoes the
+ * change, and a floor takes a whole step off the positive samples alone. */
 static eq_error_source pregain_source(eq_error_source usual, double pregain, double step,
                                       bool rounds)
 {
-    double moved = (1 - pregain) * eq_db_to_gain(EQ_STIMULUS_DBFS);
-    if (pregain == 1 || moved * moved >= step * step / 12)
+    double change = (1 - pregain) * eq_db_to_gain(EQ_STIMULUS_DBFS);
+    if (pregain == 1 || change * change >= step * step / 12)
         return usual;
     if (rounds)
-        return (eq_error_source){moved * moved, 0};
-    return (eq_error_source){step * step / 4 - step * moved * sqrt(2 / M_PI) + moved * moved,
+        return (eq_error_source){change * change, 0};
+    return (eq_error_source){step * step / 4 - step * change * sqrt(2 / M_PI) + change * change,
                              -step / 2};
 }
 
-/* A flat section gives back its input exactly, as its products cancel. */
+/* The grain of a section's products. An identity section is exact, since its products cancel. */
 static double products_grain(const eq_biquad *c)
 {
     if (eq_biquad_is_identity(c))
@@ -53,39 +54,40 @@ static eq_rounding wide_feedback(const eq_biquad *c, double input_grain, double 
                                  int floor_count)
 {
     double grain = products_grain(c);
-    bool recurs = grain < 1 && eq_biquad_has_poles(c);
-    eq_error_source one = floored(sum_step, recurs ? 0 : sum_step);
+    bool is_recursive = grain < 1 && eq_biquad_has_poles(c);
+    eq_error_source one = floored(sum_step, is_recursive ? 0 : sum_step);
     return (eq_rounding){
         .loop = {floor_count * one.power, floor_count * one.mean},
-        .output = floored(q31_step, recurs ? 0 : input_grain * grain),
+        .output = floored(q31_step, is_recursive ? 0 : input_grain * grain),
     };
 }
 
-eq_rounding eq_rounding_spdp(const eq_rounding_context *site)
+eq_rounding eq_rounding_spdp(const eq_rounding_context *context)
 {
-    const eq_m4_q30_section *words = site->words;
-    double input_step = ldexp(0x1p-28, -words->shift);
-    eq_rounding rounding = wide_feedback(&site->values.biquad, input_step, 0x1p-58, 2);
-    rounding.input = floored(input_step, q31_step * grain_of(site->values.pregain));
+    const eq_m4_q30_section *coefs = context->coefs;
+    double input_step = ldexp(0x1p-28, -coefs->shift);
+    eq_rounding rounding = wide_feedback(&context->values.biquad, input_step, 0x1p-58, 2);
+    rounding.input = floored(input_step, q31_step * grain_of(context->values.pregain));
     return rounding;
 }
 
-eq_rounding eq_rounding_dp(const eq_rounding_context *site)
+eq_rounding eq_rounding_dp(const eq_rounding_context *context)
 {
-    const eq_biquad *c = &site->values.biquad;
-    eq_rounding rounding = wide_feedback(c, q31_step * grain_of(site->values.pregain), 0x1p-58, 5);
+    const eq_biquad *c = &context->values.biquad;
+    eq_rounding rounding =
+        wide_feedback(c, q31_step * grain_of(context->values.pregain), 0x1p-58, 5);
 
-    /* In a flat section the products cancel but their floors do not, which tips the output's floor.
-     */
-    if (products_grain(c) == 1 && c->a1 != 0 && site->values.pregain == 1)
+    /* In an identity section the products cancel but their floors do not, so the output is a step
+     * low. */
+    if (products_grain(c) == 1 && c->a1 != 0 && context->values.pregain == 1)
         rounding.output.mean = -q31_step;
     return rounding;
 }
 
-eq_rounding eq_rounding_cmsis_q31x64(const eq_rounding_context *site)
+eq_rounding eq_rounding_cmsis_q31x64(const eq_rounding_context *context)
 {
-    return wide_feedback(&site->values.biquad, q31_step,
-                         ldexp(0x1p-62, (int)site->settings->post_shift), 2);
+    return wide_feedback(&context->values.biquad, q31_step,
+                         ldexp(0x1p-62, (int)context->settings->post_shift), 2);
 }
 
 static eq_rounding narrow_feedback(const eq_scaled_biquad *values, double step,
@@ -99,24 +101,24 @@ static eq_rounding narrow_feedback(const eq_scaled_biquad *values, double step,
     };
 }
 
-eq_rounding eq_rounding_int32(const eq_rounding_context *site)
+eq_rounding eq_rounding_int32(const eq_rounding_context *context)
 {
-    return narrow_feedback(&site->values, q31_step, 0);
+    return narrow_feedback(&context->values, q31_step, 0);
 }
 
-eq_rounding eq_rounding_int32_ef(const eq_rounding_context *site)
+eq_rounding eq_rounding_int32_ef(const eq_rounding_context *context)
 {
-    return narrow_feedback(&site->values, q31_step, 1);
+    return narrow_feedback(&context->values, q31_step, 1);
 }
 
-eq_rounding eq_rounding_cmsis_q15(const eq_rounding_context *site)
+eq_rounding eq_rounding_cmsis_q15(const eq_rounding_context *context)
 {
-    return narrow_feedback(&site->values, 0x1p-15, 0);
+    return narrow_feedback(&context->values, 0x1p-15, 0);
 }
 
-eq_rounding eq_rounding_cmsis_q31(const eq_rounding_context *site)
+eq_rounding eq_rounding_cmsis_q31(const eq_rounding_context *context)
 {
-    return narrow_feedback(&site->values, q31_step, 0);
+    return narrow_feedback(&context->values, q31_step, 0);
 }
 
 /* Rounding is a floor after adding half a step. */
@@ -128,19 +130,19 @@ static eq_error_source dsp_source(const eq_dsp *dsp, double step, double grain)
     return source;
 }
 
-eq_rounding eq_rounding_dsp(const eq_rounding_context *site)
+eq_rounding eq_rounding_dsp(const eq_rounding_context *context)
 {
-    const eq_dsp *dsp = &site->settings->dsp;
-    const eq_biquad *c = &site->values.biquad;
+    const eq_dsp *dsp = &context->settings->dsp;
+    const eq_biquad *c = &context->values.biquad;
     double step = ldexp(1, 1 - (int)dsp->word_bits);
     double state_step = ldexp(1, 1 - (int)dsp->state_bits);
     double grain = products_grain(c);
-    bool recurs = grain < 1 && eq_biquad_has_poles(c);
-    double sum_grain = dsp->dithers ? 0 : grain * (recurs ? state_step : step);
+    bool is_recursive = grain < 1 && eq_biquad_has_poles(c);
+    double sum_grain = dsp->dithers ? 0 : grain * (is_recursive ? state_step : step);
 
     eq_rounding rounding = {
-        .input = pregain_source(dsp_source(dsp, step, step * grain_of(site->values.pregain)),
-                                site->values.pregain, step, !dsp->truncates),
+        .input = pregain_source(dsp_source(dsp, step, step * grain_of(context->values.pregain)),
+                                context->values.pregain, step, !dsp->truncates),
         .loop = dsp_source(dsp, state_step, sum_grain),
         .output = dsp_source(dsp, step, fmax(state_step, sum_grain)),
         .feedback_order = dsp->error_feedback,
@@ -161,21 +163,112 @@ static eq_rounding warped_rounding(const eq_dsp *dsp, const eq_warped *warped)
     };
 }
 
-eq_rounding eq_rounding_dsp_warped(const eq_rounding_context *site)
+eq_rounding eq_rounding_dsp_warped(const eq_rounding_context *context)
 {
-    return warped_rounding(&site->settings->dsp, &site->warped);
+    return warped_rounding(&context->settings->dsp, &context->warped);
 }
 
 /* The board's nodes round to the nearest, as a simulated DSP of 32 bits does. */
 static const eq_dsp q30_nodes = {.word_bits = 32, .state_bits = 32};
 
-eq_rounding eq_rounding_q30_warped(const eq_rounding_context *site)
+eq_rounding eq_rounding_q30_warped(const eq_rounding_context *context)
 {
-    return warped_rounding(&q30_nodes, &site->warped);
+    return warped_rounding(&q30_nodes, &context->warped);
 }
 
-eq_rounding eq_rounding_q30_taps(const eq_rounding_context *site)
+eq_rounding eq_rounding_q30_taps(const eq_rounding_context *context)
 {
-    double grain = q31_step * products_grain(&site->values.biquad);
+    double grain = q31_step * products_grain(&context->values.biquad);
     return (eq_rounding){.output = dsp_source(&q30_nodes, q31_step, grain)};
+}
+
+/* ---- Floating point -------------------------------------------------------------------------- */
+
+/* Each product and each sum is rounded by a fraction of its size, so the error's power is a
+ * fraction of the powers of all those results. */
+
+enum {
+    X = 1 << 0,
+    X1 = 1 << 1,
+    X2 = 1 << 2,
+    Y1 = 1 << 3,
+    Y2 = 1 << 4,
+    ALL_OPERANDS = (1 << EQ_OPERAND_COUNT) - 1,
+};
+
+/* The power of the weighted sum of the operands whose bits are set in `operands`. */
+static double power_of_sum(const eq_rounding_context *context, const double *weights,
+                           unsigned operands)
+{
+    double power = 0;
+    for (unsigned i = 0; i < EQ_OPERAND_COUNT; i++)
+        for (unsigned j = 0; j < EQ_OPERAND_COUNT; j++)
+            if ((operands >> i & 1) && (operands >> j & 1))
+                power += weights[i] * weights[j] * context->covariance[i][j];
+    return fmax(power, 0);
+}
+
+/* The total power of all results that are rounded, when the products are added in `order`. A
+ * product with a power of two is exact, and the first product needs no addition. */
+static double rounded_power(const eq_rounding_context *context, const double *weights,
+                            const unsigned *order)
+{
+    double power = 0;
+    unsigned summed = 0;
+    for (size_t i = 0; i < EQ_OPERAND_COUNT; i++) {
+        int exponent;
+        double weight = weights[ilogb(order[i])];
+        if (weight == 0)
+            continue;
+        power +=
+            fabs(frexp(weight, &exponent)) == 0.5 ? 0 : power_of_sum(context, weights, order[i]);
+        power += summed ? power_of_sum(context, weights, summed | order[i]) : 0;
+        summed |= order[i];
+    }
+    return power;
+}
+
+static eq_rounding float_rounding(const eq_rounding_context *context, const unsigned *order)
+{
+    const eq_biquad *c = &context->values.biquad;
+    const double weights[EQ_OPERAND_COUNT] = {c->b0, c->b1, c->b2, -c->a1, -c->a2};
+    return (eq_rounding){
+        .input.power = context->is_first ? EQ_FLOAT_ERROR_SHARE * context->covariance[0][0] : 0,
+        .loop.power = order ? EQ_FLOAT_ERROR_SHARE * rounded_power(context, weights, order) : 0,
+        .output.power =
+            order ? 0 : EQ_FLOAT_ERROR_SHARE * power_of_sum(context, weights, ALL_OPERANDS),
+    };
+}
+
+eq_rounding eq_rounding_f32(const eq_rounding_context *context)
+{
+    return float_rounding(context, (const unsigned[]){X, X1, X2, Y1, Y2});
+}
+
+/* The transposed form adds up the same products, the oldest first. */
+eq_rounding eq_rounding_f32_df2t(const eq_rounding_context *context)
+{
+    return float_rounding(context, (const unsigned[]){X2, Y2, X1, Y1, X});
+}
+
+eq_rounding eq_rounding_f32_acc64(const eq_rounding_context *context)
+{
+    return float_rounding(context, NULL);
+}
+
+/* An all-pass step rounds a difference, its product with lambda, and a sum with the power of r0. */
+eq_rounding eq_rounding_f32_warped(const eq_rounding_context *context)
+{
+    static const unsigned order[] = {X, X1, X2, Y1, Y2};
+    const eq_warped *w = &context->warped;
+    const double feedback[EQ_OPERAND_COUNT] = {w->g, w->a[0], w->a[1], w->a[2], 0};
+    const double output[EQ_OPERAND_COUNT] = {0, w->b[0], w->b[1], w->b[2], 0};
+    const double difference = power_of_sum(context, (const double[]){0, 0, 1, 0, -1}, ALL_OPERANDS);
+    return (eq_rounding){
+        .input.power = context->is_first ? EQ_FLOAT_ERROR_SHARE * context->covariance[0][0] : 0,
+        .loop.power = EQ_FLOAT_ERROR_SHARE * rounded_power(context, feedback, order),
+        .allpass.power = EQ_FLOAT_ERROR_SHARE *
+                         ((1 + w->lambda * w->lambda) * difference + context->covariance[1][1]),
+        .output.power = EQ_FLOAT_ERROR_SHARE * rounded_power(context, output, order),
+    };
 }

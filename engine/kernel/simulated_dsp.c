@@ -1,12 +1,12 @@
-/* `fixed`: a DSP with words of any width and an accumulator that never overflows.
- * docs/reference/arithmetic.md defines it. Samples here are whole numbers of their own last bit. */
+/* The kernels of `fixed`: a DSP of any word length, whose accumulator never overflows.
+ * docs/reference/arithmetic.md defines it. Samples here are integers, in units of their LSB. */
 #include "engine/kernel/kernel.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* The gate closes after this much quiet. */
+/* The gate closes after the input has been quiet for this long. */
 static const double gate_hold_s = 0.1;
 
 /* A sum of products can need over 64 bits, so it is kept in two parts. */
@@ -28,27 +28,27 @@ static void accumulate(accumulator *acc, int64_t product, int bits)
 
 typedef struct {
     eq_dsp dsp;
-    int64_t half;       /* what is added before a floor, as a fraction */
-    int guard_bits;     /* that the feedback has beyond a sample */
-    int64_t gate_level; /* in samples; negative for no gate */
+    int64_t half;       /* added before each floor: half a step to round, 0 to truncate */
+    int guard_bits;     /* how many more bits the feedback has than a sample */
+    int64_t gate_level; /* in LSB; negative for no gate */
     uint32_t gate_frames;
-} machine;
+} simulator;
 
-static int64_t shift_down(const machine *m, int64_t value, int bits)
+static int64_t shift_down(const simulator *sim, int64_t value, int bits)
 {
-    return (value + (m->half >> (FRACTION_BITS - bits))) >> bits;
+    return (value + (sim->half >> (FRACTION_BITS - bits))) >> bits;
 }
 
 static int64_t saturate(int64_t value, uint32_t bits, bool *clipped)
 {
-    int64_t top = (INT64_C(1) << (bits - 1)) - 1;
-    int64_t held = value > top ? top : value < -top - 1 ? -top - 1 : value;
-    *clipped |= held != value;
-    return held;
+    int64_t max = (INT64_C(1) << (bits - 1)) - 1;
+    int64_t clamped = value > max ? max : value < -max - 1 ? -max - 1 : value;
+    *clipped |= clamped != value;
+    return clamped;
 }
 
-/* Two uniform numbers make a triangle from -1 to 1. Each section has its own sequence. */
-static int64_t draw_dither(eq_dsp_state *s, size_t stream)
+/* TPDF dither from -1 to 1 LSB, times 2^32. Each `stream` has its own sequence. */
+static int64_t next_dither(eq_dsp_state *s, size_t stream)
 {
     int64_t sum = -(INT64_C(1) << FRACTION_BITS);
     for (int i = 0; i < 2; i++) {
@@ -58,100 +58,101 @@ static int64_t draw_dither(eq_dsp_state *s, size_t stream)
     return sum;
 }
 
-static accumulator sum_products(const machine *m, const eq_dsp_section *c, const eq_dsp_state *s,
-                                int64_t u)
+static accumulator sum_products(const simulator *sim, const eq_dsp_section *c,
+                                const eq_dsp_state *s, int64_t u)
 {
-    const int64_t widen = INT64_C(1) << m->guard_bits;
-    const int b_bits = (int)m->dsp.b_bits - 1 - c->shift;
-    const int a_bits = (int)m->dsp.a_bits - 1;
+    const int64_t widen = INT64_C(1) << sim->guard_bits;
+    const int b_bits = (int)sim->dsp.b_bits - 1 - c->shift;
+    const int a_bits = (int)sim->dsp.a_bits - 1;
     accumulator acc = {0, 0};
     accumulate(&acc, c->b0 * u * widen, b_bits);
     accumulate(&acc, c->b1 * s->u1 * widen, b_bits - c->halved);
     accumulate(&acc, c->b2 * s->u2 * widen, b_bits);
     accumulate(&acc, c->a1 * s->y1, a_bits - c->halved);
     accumulate(&acc, c->a2 * s->y2, a_bits);
-    if (m->dsp.error_feedback)
-        acc.fraction += m->dsp.error_feedback == 1 ? s->e1 : 2 * s->e1 - s->e2;
+    if (sim->dsp.error_feedback)
+        acc.fraction += sim->dsp.error_feedback == 1 ? s->e1 : 2 * s->e1 - s->e2;
     return acc;
 }
 
-/* Both remedies wait for quiet at the input. Clipping the centre of a live signal would kick the
- * section at every zero crossing. */
-static bool is_silenced(const machine *m, eq_dsp_state *s, int64_t u)
+/* Whether the gate or the centre clipper zeroes the section. Both wait for a quiet input, since
+ * centre-clipping a live signal would disturb the section at every zero crossing. */
+static bool is_silenced(const simulator *sim, eq_dsp_state *s, int64_t u)
 {
     s->quiet_frames =
-        llabs(u) > m->gate_level ? 0 : s->quiet_frames + (s->quiet_frames < m->gate_frames);
-    int64_t centre = (int64_t)m->dsp.centre_clip_lsb << m->guard_bits;
+        llabs(u) > sim->gate_level ? 0 : s->quiet_frames + (s->quiet_frames < sim->gate_frames);
+    int64_t centre = (int64_t)sim->dsp.centre_clip_lsb << sim->guard_bits;
     bool is_in_centre = centre > 0 && u == 0 && s->u1 == 0 && s->u2 == 0 &&
                         llabs(s->y1) <= centre && llabs(s->y2) <= centre;
-    return is_in_centre || s->quiet_frames >= m->gate_frames;
+    return is_in_centre || s->quiet_frames >= sim->gate_frames;
 }
 
-static inline int64_t step(const machine *m, const eq_dsp_section *c, eq_dsp_state *s,
-                           size_t stream, int64_t x, bool *clipped)
+static inline int64_t step_direct(const simulator *sim, const eq_dsp_section *c, eq_dsp_state *s,
+                                  size_t stream, int64_t x, bool *clipped)
 {
-    int64_t u = shift_down(m, -x * c->g, (int)m->dsp.b_bits - 1);
-    if (is_silenced(m, s, u)) {
+    int64_t u = shift_down(sim, -x * c->g, (int)sim->dsp.b_bits - 1);
+    if (is_silenced(sim, s, u)) {
         s->u1 = s->u2 = s->y1 = s->y2 = s->e1 = s->e2 = 0;
         return 0;
     }
 
-    accumulator acc = sum_products(m, c, s, u);
-    int64_t carry =
-        (acc.fraction + m->half + (m->dsp.dithers ? draw_dither(s, stream) : 0)) >> FRACTION_BITS;
+    accumulator acc = sum_products(sim, c, s, u);
+    int64_t carry = (acc.fraction + sim->half + (sim->dsp.dithers ? next_dither(s, stream) : 0)) >>
+                    FRACTION_BITS;
     s->e2 = s->e1;
     s->e1 = acc.fraction - carry * (INT64_C(1) << FRACTION_BITS);
     s->u2 = s->u1;
     s->u1 = u;
     s->y2 = s->y1;
-    s->y1 = saturate(acc.whole + carry, m->dsp.state_bits, clipped);
-    return saturate(shift_down(m, s->y1, m->guard_bits), m->dsp.word_bits, clipped);
+    s->y1 = saturate(acc.whole + carry, sim->dsp.state_bits, clipped);
+    return saturate(shift_down(sim, s->y1, sim->guard_bits), sim->dsp.word_bits, clipped);
 }
 
-/* To `dropped_bits` fewer than the accumulator's whole part has. */
-static int64_t rounded(const machine *m, accumulator acc, int dropped_bits)
+/* Rounds the accumulator to an integer, and drops `dropped_bits` more bits. */
+static int64_t rounded(const simulator *sim, accumulator acc, int dropped_bits)
 {
     if (dropped_bits == 0)
-        return acc.whole + ((acc.fraction + m->half) >> FRACTION_BITS);
-    return shift_down(m, acc.whole + (acc.fraction >> FRACTION_BITS), dropped_bits);
+        return acc.whole + ((acc.fraction + sim->half) >> FRACTION_BITS);
+    return shift_down(sim, acc.whole + (acc.fraction >> FRACTION_BITS), dropped_bits);
 }
 
-static int64_t step_warped(const machine *m, const eq_dsp_node *node, int64_t *r, int64_t x,
+static int64_t step_warped(const simulator *sim, const eq_dsp_node *node, int64_t *r, int64_t x,
                            bool *clipped)
 {
     const eq_dsp_section *c = &node->section;
-    const int lambda_bits = (int)m->dsp.a_bits - 1;
+    const int lambda_bits = (int)sim->dsp.a_bits - 1;
     const int a_bits = lambda_bits - node->tail.a_shift;
-    const int b_bits = (int)m->dsp.b_bits - 1 - c->shift;
+    const int b_bits = (int)sim->dsp.b_bits - 1 - c->shift;
     const int64_t before[] = {r[0], r[1], r[2]};
     const int32_t a[] = {c->a1, c->a2, node->tail.a3}, b[] = {c->b0, c->b1, c->b2};
 
     accumulator acc = {0, 0};
-    accumulate(&acc, c->g * x * (INT64_C(1) << m->guard_bits), a_bits);
+    accumulate(&acc, c->g * x * (INT64_C(1) << sim->guard_bits), a_bits);
     for (size_t i = 0; i < 3; i++)
         accumulate(&acc, a[i] * before[i], a_bits);
-    r[0] = saturate(rounded(m, acc, 0), m->dsp.state_bits, clipped);
+    r[0] = saturate(rounded(sim, acc, 0), sim->dsp.state_bits, clipped);
     for (size_t i = 1; i < 3; i++) {
         acc = (accumulator){before[i - 1], 0};
         accumulate(&acc, node->tail.lambda * (before[i] - r[i - 1]), lambda_bits);
-        r[i] = saturate(rounded(m, acc, 0), m->dsp.state_bits, clipped);
+        r[i] = saturate(rounded(sim, acc, 0), sim->dsp.state_bits, clipped);
     }
 
     acc = (accumulator){0, 0};
     for (size_t i = 0; i < 3; i++)
         accumulate(&acc, b[i] * r[i], b_bits);
-    return saturate(rounded(m, acc, m->guard_bits), m->dsp.word_bits, clipped);
+    return saturate(rounded(sim, acc, sim->guard_bits), sim->dsp.word_bits, clipped);
 }
 
-static int64_t step_nodes(const machine *m, const eq_filters *filters, eq_dsp_state *states,
+static int64_t step_nodes(const simulator *sim, const eq_filters *filters, eq_dsp_state *states,
                           size_t stream, int64_t x, bool *clipped)
 {
     int64_t sum = 0;
     for (size_t k = 0; k < filters->section_count; k++) {
         const eq_dsp_node *node = &filters->coefs.dsp_nodes[k];
         int64_t *line = states[k].line;
-        int64_t y = node->tail.lambda ? step_warped(m, node, line, x, clipped)
-                                      : step(m, &node->section, &states[k], stream + k, x, clipped);
+        int64_t y = node->tail.lambda
+                        ? step_warped(sim, node, line, x, clipped)
+                        : step_direct(sim, &node->section, &states[k], stream + k, x, clipped);
         if (node->tail.join == EQ_JOIN_SERIES)
             x = y;
         else
@@ -163,14 +164,14 @@ static int64_t step_nodes(const machine *m, const eq_filters *filters, eq_dsp_st
         }
     }
     bool has_sum = filters->coefs.dsp_nodes[filters->section_count - 1].tail.join != EQ_JOIN_SERIES;
-    return has_sum ? saturate(sum, m->dsp.word_bits, clipped) : x;
+    return has_sum ? saturate(sum, sim->dsp.word_bits, clipped) : x;
 }
 
-static int64_t step_cascade(const machine *m, const eq_filters *filters, eq_dsp_state *states,
+static int64_t step_cascade(const simulator *sim, const eq_filters *filters, eq_dsp_state *states,
                             size_t stream, int64_t x, bool *clipped)
 {
     for (size_t k = 0; k < filters->section_count; k++)
-        x = step(m, &filters->coefs.dsp[k], &states[k], stream + k, x, clipped);
+        x = step_direct(sim, &filters->coefs.dsp[k], &states[k], stream + k, x, clipped);
     return x;
 }
 
@@ -180,7 +181,7 @@ static size_t run(bool has_nodes, const eq_filters *filters, const eq_kernel_set
     const eq_dsp *dsp = &settings->coefs.dsp;
 
     const double full_scale = ldexp(1, (int)dsp->word_bits - 1);
-    const machine m = {
+    const simulator sim = {
         .dsp = *dsp,
         .half = dsp->truncates ? 0 : INT64_C(1) << (FRACTION_BITS - 1),
         .guard_bits = (int)(dsp->state_bits - dsp->word_bits),
@@ -193,8 +194,8 @@ static size_t run(bool has_nodes, const eq_filters *filters, const eq_kernel_set
     for (size_t i = 0; i < count && filters->section_count > 0; i++) {
         bool clipped = fabs(samples[i]) > 1;
         int64_t x = llrint(fmin(fmax(samples[i] * full_scale, -full_scale), full_scale - 1));
-        x = has_nodes ? step_nodes(&m, filters, state->dsp, stream, x, &clipped)
-                      : step_cascade(&m, filters, state->dsp, stream, x, &clipped);
+        x = has_nodes ? step_nodes(&sim, filters, state->dsp, stream, x, &clipped)
+                      : step_cascade(&sim, filters, state->dsp, stream, x, &clipped);
         samples[i] = (double)x / full_scale;
         clipped_count += clipped;
     }

@@ -42,7 +42,7 @@ bool eq_check_driver_protection(const eq_preset *preset, const eq_band *band, ui
         !eq_band_is_pass_filter(band) || !eq_preset_may_feed_drivers(preset))
         return true;
     return eq_fail(error,
-                   "at or above half the rate, %g Hz, its driver would get the full range; lower "
-                   "it, raise the rate, or mute it if you mean that",
+                   "at or above half the rate, %g Hz, it is bypassed, and its driver would get the "
+                   "full range; lower its frequency, raise the rate, or mute it if you mean that",
                    rate_hz / 2.0);
 }

@@ -52,17 +52,19 @@ size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel)
 bool eq_preset_insert(eq_preset *preset, size_t index, const eq_band *band, eq_error *error)
 {
     if (preset->is_quantized)
-        return eq_fail(error, "quantized coefficients take no bands; open their preset");
+        return eq_fail(
+            error,
+            "bands cannot be added to quantized coefficients; open the preset that they came from");
     bool is_fitted = band->type->is_fitted;
-    size_t most = is_fitted ? EQ_MAX_SECTIONS : EQ_MAX_CHANNEL_BANDS;
+    size_t max_count = is_fitted ? EQ_MAX_SECTIONS : EQ_MAX_CHANNEL_BANDS;
     for (unsigned channel = 0; channel < EQ_MAX_CHANNELS; channel++)
         if (eq_band_is_on_channel(band, channel) &&
-            count_on_channel(preset, channel, is_fitted) >= most)
+            count_on_channel(preset, channel, is_fitted) >= max_count)
             return eq_fail(error, "too many %s on channel %u; a channel takes up to %zu",
-                           is_fitted ? "sections" : "bands", channel + 1, most);
+                           is_fitted ? "sections" : "bands", channel + 1, max_count);
     if (preset->band_count == EQ_MAX_BANDS)
         return eq_fail(error, "too many bands; a preset takes up to %d", EQ_MAX_BANDS);
-    eq_band copy = *band; /* it may be one of those about to move */
+    eq_band copy = *band; /* `band` may be one of those about to move */
     memmove(&preset->bands[index + 1], &preset->bands[index],
             (preset->band_count - index) * sizeof *band);
     preset->bands[index] = copy;

@@ -6,13 +6,7 @@
 #ifndef ENGINE_MODEL_PRESET_H
 #define ENGINE_MODEL_PRESET_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
 #include "engine/band/band.h"
-#include "engine/base/error.h"
-#include "engine/base/limits.h"
 #include "engine/image/image.h"
 #include "engine/model/target.h"
 
@@ -28,8 +22,8 @@ typedef struct {
     double preamp_db;   /* unused while preamp_auto */
     double headroom_db; /* how far under 0 dB `auto` puts the peak of the curve */
     eq_target target;
-    eq_route routes[EQ_MAX_CHANNELS]; /* of each output; bands are on outputs */
-    bool is_quantized;                /* it holds `image`, and band_count is 0 */
+    eq_route routes[EQ_MAX_CHANNELS]; /* of each output; a band's channels are outputs too */
+    bool is_quantized; /* it holds `image` in place of `bands`, and band_count is 0 */
     size_t band_count;
     union {
         eq_band bands[EQ_MAX_BANDS];
@@ -37,10 +31,11 @@ typedef struct {
     };
 } eq_preset;
 
-/* No bands, 0 dB and the default target. */
+/* Makes an empty preset: no bands, a preamp of 0 dB and the default target. */
 void eq_preset_init(eq_preset *preset);
 
-/* Makes the preset hold `image` in place of bands, and sets its target and routes to match. */
+/* Makes a preset from eq_preset_init hold `image` in place of bands, with a target and routes to
+ * match. */
 void eq_preset_set_image(eq_preset *preset, const eq_image *image);
 
 /* How many bytes at the start of the preset are in use. A copy of that many is a whole copy. */
@@ -51,11 +46,11 @@ size_t eq_preset_size(const eq_preset *preset);
 bool eq_preset_insert(eq_preset *preset, size_t index, const eq_band *band, eq_error *error);
 void eq_preset_remove(eq_preset *preset, size_t index);
 
-/* Notes the target's rate in each raw band that has none yet, so that it survives a change of rate.
- */
+/* Gives the target's rate to each raw band that has none yet, so that the band can be converted
+ * when the rate changes. */
 void eq_preset_set_raw_rates(eq_preset *preset);
 
-/* Muted bands included, and fitted ones left out. `channel` counts from 0. */
+/* Counts the bands on `channel` (from 0), including muted bands but not fitted sections. */
 size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel);
 
 /* The input that feeds an output; both count from 0. */
@@ -64,11 +59,11 @@ unsigned eq_preset_input_of(const eq_preset *preset, unsigned output);
 /* Whether any output is fed by another input than its own. */
 bool eq_preset_is_crossover(const eq_preset *preset);
 
-/* The chains that it takes to tell the outputs apart: 1 when every band is for all channels and no
- * output has a source or a delay, and otherwise the highest channel named, but at least 2. */
+/* The fewest channels that tell the outputs apart. That is 1 if every band is on all channels and
+ * no output has a source or a delay. Otherwise it is the highest channel named, but at least 2. */
 unsigned eq_preset_min_channel_count(const eq_preset *preset);
 
-/* How many chains the preset describes: the target's `channels` if set, or else the least. */
+/* How many channels the preset describes: the target's `channels` if set, or else the minimum. */
 unsigned eq_preset_channel_count(const eq_preset *preset);
 
 /* How many outputs the preset has for audio of `input_count` channels: as many as that, unless it

@@ -50,6 +50,6 @@ eq_target eq_target_ideal(const eq_target *target)
 {
     eq_target ideal = *target;
     ideal.arith = eq_arith_ideal();
-    ideal.quantizer = eq_table_find(&eq_quantizers, "round"); /* which changes no double */
+    ideal.quantizer = eq_table_find(&eq_quantizers, "round"); /* it leaves doubles as they are */
     return ideal;
 }

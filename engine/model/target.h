@@ -41,7 +41,7 @@ const eq_structure *eq_structure_of(bool is_summed);
 
 typedef struct {
     double lambda; /* for every section; 0 is off */
-    bool is_auto;  /* each section gets its best one instead, if that helps */
+    bool is_auto;  /* each section gets its best lambda instead, if that helps */
 } eq_warping;
 
 typedef struct {
@@ -60,7 +60,7 @@ eq_target eq_target_default(void);
 
 bool eq_target_is_warped(const eq_target *target);
 
-/* The same target in f64: the reference that every other arithmetic is heard against. */
+/* A copy of the target in f64: the reference that every other arithmetic is compared with. */
 eq_target eq_target_ideal(const eq_target *target);
 
 #endif

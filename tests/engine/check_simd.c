@@ -9,10 +9,9 @@
 #include <string.h>
 
 #include "engine/effect/runner.h"
-#include "engine/kernel/arith.h"
 
 enum {
-    MOST_FRAMES = 2 * EQ_VECTOR_BLOCK + 100,
+    MAX_FRAMES = 2 * EQ_VECTOR_BLOCK + 100,
     CALLS = 5,
 };
 
@@ -22,65 +21,65 @@ static uint64_t seed = 9;
 static size_t clipped_count;
 static eq_image image;
 static eq_runner scalar, vector;
-static double in[MOST_FRAMES * EQ_MAX_CHANNELS];
+static double in[MAX_FRAMES * EQ_MAX_CHANNELS];
 static double expected[EQ_COUNT(in)], got[EQ_COUNT(in)];
 
-static size_t below(size_t limit)
+static size_t random_below(size_t limit)
 {
     seed = seed * 6364136223846793005U + 1442695040888963407U;
     return (size_t)(seed >> 33) % limit;
 }
 
-static double between(double least, double most)
+static double random_between(double min, double max)
 {
-    return least + (most - least) * (double)below(1 << 30) * 0x1p-30;
+    return min + (max - min) * (double)random_below(1 << 30) * 0x1p-30;
 }
 
-/* Stable, with its zeros so near its poles that a long chain neither dies nor explodes. Some pass
- * their input on as it is, with no poles or as a band of 0 dB does. The a's are negated. */
+/* A stable section, with its zeros so near its poles that a long chain neither dies nor explodes.
+ * Some are the identity, with no poles or as a band of 0 dB. The a's are negated. */
 static eq_biquad random_section(void)
 {
-    if (below(8) == 0)
+    if (random_below(8) == 0)
         return (eq_biquad){.b0 = 1};
-    const double a2 = between(-0.9, 0.999), a1 = between(-0.999, 0.999) * (1 + a2);
-    const double lift = below(4) == 0 ? 0 : between(-0.15, 0.15) * (1 - a2);
-    return (eq_biquad){1 + lift, a1, a2 - lift, -a1, -a2};
+    const double a2 = random_between(-0.9, 0.999), a1 = random_between(-0.999, 0.999) * (1 + a2);
+    const double boost = random_below(4) == 0 ? 0 : random_between(-0.15, 0.15) * (1 - a2);
+    return (eq_biquad){1 + boost, a1, a2 - boost, -a1, -a2};
 }
 
-static int32_t any_word(void)
+static int32_t any_coef(void)
 {
     static const int32_t ends[] = {INT32_MIN, INT32_MAX, 0, -1, 1 << 30};
-    return below(4) == 0 ? ends[below(EQ_COUNT(ends))]
-                         : (int32_t)(below(1U << 16) << 16 | below(1U << 16));
+    return random_below(4) == 0 ? ends[random_below(EQ_COUNT(ends))]
+                                : (int32_t)(random_below(1U << 16) << 16 | random_below(1U << 16));
 }
 
 /* A blob's a's are never INT32_MIN. */
-static int32_t any_feedback_word(void)
+static int32_t any_feedback_coef(void)
 {
-    const int32_t word = any_word();
-    return word + (word == INT32_MIN);
+    const int32_t coef = any_coef();
+    return coef + (coef == INT32_MIN);
 }
 
-/* Unstable, so that it reaches infinity and then NaN. */
-static eq_biquad wild_section(void)
+/* A section that reaches infinity, and then NaN. */
+static eq_biquad unstable_section(void)
 {
-    return (eq_biquad){between(-9, 9), between(-9, 9), between(-9, 9), between(-9, 9),
-                       between(-9, 9)};
+    return (eq_biquad){random_between(-9, 9), random_between(-9, 9), random_between(-9, 9),
+                       random_between(-9, 9), random_between(-9, 9)};
 }
 
-/* Wild words are any that a blob may hold: they saturate and wrap all the time. */
-static eq_m4_q30_section random_words(bool is_wild)
+/* Extreme coefficients are any that a blob may hold: they saturate and wrap all the time. */
+static eq_m4_q30_section random_q30_section(bool is_extreme)
 {
-    const int32_t shift = (int32_t)below(EQ_M4_MAX_SHIFT + 1);
-    const int32_t g = below(2) ? EQ_M4_UNITY : (int32_t)(between(0.8, 1) * 0x1p31);
-    if (is_wild)
-        return (eq_m4_q30_section){below(2) ? g : any_word() & INT32_MAX,
+    const int32_t shift = (int32_t)random_below(EQ_M4_MAX_SHIFT + 1);
+    const int32_t g = random_below(2) ? EQ_M4_UNITY : (int32_t)(random_between(0.8, 1) * 0x1p31);
+    if (is_extreme)
+        return (eq_m4_q30_section){random_below(2) ? g : any_coef() & INT32_MAX,
                                    shift,
-                                   any_word(),
-                                   any_word(),
-                                   any_word(),
-                                   any_feedback_word(),
-                                   any_feedback_word()};
+                                   any_coef(),
+                                   any_coef(),
+                                   any_coef(),
+                                   any_feedback_coef(),
+                                   any_feedback_coef()};
     const eq_biquad c = random_section();
     const double scale = ldexp(1, 30 - shift);
     return (eq_m4_q30_section){g,
@@ -95,44 +94,46 @@ static eq_m4_q30_section random_words(bool is_wild)
 /* The chains take each length in turn, so 128 of them try every layout of the lanes. */
 static void make_image(const eq_arith *arith, size_t index)
 {
-    const bool is_wild = below(4) == 0, is_ragged = below(3) == 0;
+    const bool is_extreme = random_below(4) == 0, is_ragged = random_below(3) == 0;
     const size_t longest = 1 + index * 37 % EQ_MAX_SECTIONS;
-    eq_image_init(&image, arith, 48000, (unsigned)(1 + below(below(2) ? 3 : EQ_MAX_CHANNELS)));
+    eq_image_init(&image, arith, 48000,
+                  (unsigned)(1 + random_below(random_below(2) ? 3 : EQ_MAX_CHANNELS)));
     for (unsigned c = 0; c < image.output_count; c++) {
         eq_filters *channel = &image.outputs[c].filters;
-        channel->section_count = (uint32_t)(is_ragged && c > 0 ? below(longest + 1) : longest);
+        channel->section_count =
+            (uint32_t)(is_ragged && c > 0 ? random_below(longest + 1) : longest);
         for (size_t k = 0; k < channel->section_count; k++) {
             if (arith == eq_arith_ideal())
                 channel->coefs.f64[k] =
-                    is_wild && below(8) == 0 ? wild_section() : random_section();
+                    is_extreme && random_below(8) == 0 ? unstable_section() : random_section();
             else
-                channel->coefs.q30[k] = random_words(is_wild);
+                channel->coefs.q30[k] = random_q30_section(is_extreme);
         }
     }
 }
 
-static int32_t small_word(void)
+static int32_t small_coef(void)
 {
-    return (int32_t)below(49) - 24;
+    return (int32_t)random_below(49) - 24;
 }
 
 /* Sections that move a full-scale sample by some dozens of steps, on either side of a clip. */
 static void make_nearly_flat_image(const eq_arith *arith)
 {
     eq_image_init(&image, arith, 48000, 2);
-    const uint32_t section_count = (uint32_t)(1 + below(3));
+    const uint32_t section_count = (uint32_t)(1 + random_below(3));
     for (unsigned c = 0; c < image.output_count; c++) {
         image.outputs[c].filters.section_count = section_count;
         for (size_t k = 0; k < section_count; k++) {
-            const int32_t shift = (int32_t)below(2); /* which the pre-gain takes back */
+            const int32_t shift = (int32_t)random_below(2); /* which the pre-gain takes back */
             image.outputs[c].filters.coefs.q30[k] =
                 (eq_m4_q30_section){shift ? 1 << 30 : EQ_M4_UNITY,
                                     shift,
-                                    (1 << 30) + small_word(),
-                                    small_word(),
-                                    small_word(),
-                                    small_word(),
-                                    small_word()};
+                                    (1 << 30) + small_coef(),
+                                    small_coef(),
+                                    small_coef(),
+                                    small_coef(),
+                                    small_coef()};
         }
     }
 }
@@ -143,27 +144,27 @@ static void make_mixed_input(size_t count)
 {
     static const double levels[] = {0, 0x1p-198, 1e-8, 0.1, 0.1, 0.999, 0.999, 3};
     static const double edges[] = {1, -1, 1 - 0x1p-31, 1 - 0x1p-32, 0x3p-32, -0x1p-32, -0.0, 1e30};
-    const double level = levels[below(EQ_COUNT(levels))];
-    const bool has_edges = below(4) == 0;
+    const double level = levels[random_below(EQ_COUNT(levels))];
+    const bool has_edges = random_below(4) == 0;
     for (size_t i = 0; i < count; i++)
-        in[i] =
-            has_edges && below(50) == 0 ? edges[below(EQ_COUNT(edges))] : level * between(-1, 1);
+        in[i] = has_edges && random_below(50) == 0 ? edges[random_below(EQ_COUNT(edges))]
+                                                   : level * random_between(-1, 1);
 }
 
 /* Each sample is within a few steps of full scale, and half of them are on it. */
 static void make_input_at_rails(size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        const double inset = below(2) ? 0 : (double)below(40) * 0x1p-31;
-        in[i] = below(2) ? inset - 1 : 1 - inset;
+        const double inset = random_below(2) ? 0 : (double)random_below(40) * 0x1p-31;
+        in[i] = random_below(2) ? inset - 1 : 1 - inset;
     }
 }
 
-/* So faint that each sweep of f64 clears some sections and spares others. */
+/* Input so faint that each flush of f64 clears some sections and spares others. */
 static void make_faint_input(size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        in[i] = 2 * EQ_F64_FLUSH_LEVEL * between(-1, 1);
+        in[i] = 2 * EQ_F64_FLUSH_LEVEL * random_between(-1, 1);
 }
 
 /* Returns what differs, or NULL. */
@@ -178,7 +179,7 @@ static const char *run_call(input_maker *make_input, size_t frames)
     const size_t state_size = eq_filters_effect.state_size(&image);
     void *state = vector.states[EQ_EFFECT_FILTERS];
     memcpy(before, state, state_size);
-    const bool is_in_place = below(2);
+    const bool is_in_place = random_below(2);
     for (vector.simd = EQ_SIMD_SCALAR + 1; vector.simd < EQ_SIMD_LEVELS; vector.simd++) {
         if (!eq_simd_is_available(vector.simd))
             continue;
@@ -201,7 +202,9 @@ static void check_image(const eq_arith *arith, size_t index, input_maker *make_i
     eq_runner_load(&vector, &image);
     scalar.simd = EQ_SIMD_SCALAR;
     for (int call = 0; call < CALLS; call++) {
-        const size_t frames = 1 + below(below(4) == 0 ? MOST_FRAMES : below(2) ? 300 : 40);
+        const size_t frames = 1 + random_below(random_below(4) == 0 ? MAX_FRAMES
+                                               : random_below(2)    ? 300
+                                                                    : 40);
         const char *difference = run_call(make_input, frames);
         if (difference) {
             printf("%s in %s: %s differs in chain %zu, of %u channels, at call %d of %zu frames\n",

@@ -1,12 +1,10 @@
-foreach name : ['blob', 'coefficients', 'design', 'effects', 'fit', 'recover', 'response', 'runner',
-                'm4_runtime', 'quantize_search']
+vectors_folder = '-DVECTORS_FOLDER="@0@"'.format(meson.project_source_root() / 'tests/vectors')
+foreach name : ['blob', 'coefficients', 'design', 'effects', 'extremes', 'fit', 'm4_runtime',
+                'quantize_methods', 'quantize_search', 'recover', 'response', 'runner', 'staging',
+                'structures']
   test('engine/' + name, executable('test_' + name, 'test_@0@.c'.format(name),
-    link_whole: engine_lib, dependencies: unit_dep, kwargs: layer), timeout: 120)
-endforeach
-
-foreach name : ['extremes', 'quantize_methods', 'staging', 'structures']
-  test('engine/' + name, executable('test_' + name, 'test_@0@.c'.format(name),
-    dependencies: unit_dep, kwargs: layer), timeout: 240)
+    c_args: vectors_folder, link_whole: engine_lib, dependencies: unit_dep, kwargs: layer),
+    timeout: 240)
 endforeach
 
 test('engine/papers', executable('test_papers', 'test_papers.c', link_with: paper_figures,

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "engine/image/blob.h"
-#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 static eq_preset preset;
@@ -41,7 +40,7 @@ static eq_m4_status try_blob(void)
     return try_bytes(blob.size, 24000);
 }
 
-static void reseal(void)
+static void update_crc(void)
 {
     uint32_t crc = eq_m4_crc32(0, blob.bytes, blob.size - sizeof crc);
     memcpy(&blob.bytes[blob.size - sizeof crc], &crc, sizeof crc);
@@ -103,7 +102,7 @@ TEST(each_fault_has_its_own_code)
     for (size_t i = 0; i < EQ_COUNT(cases); i++) {
         make_blob("spdp");
         blob.bytes[cases[i].offset] = cases[i].value;
-        reseal();
+        update_crc();
         assert_int_equal(try_blob(), cases[i].status);
     }
 
@@ -119,8 +118,8 @@ TEST(each_fault_has_its_own_code)
     }
 }
 
-/* A right CRC proves nothing about the counts and words inside. */
-TEST(no_resealed_damage_gets_past_the_loader_and_the_self_test_into_a_fault)
+/* A right CRC proves nothing about the counts and coefficients inside. */
+TEST(damage_under_a_valid_crc_is_refused_or_runs_safely)
 {
     rng random = {11};
     size_t accepted_count = 0;
@@ -131,7 +130,7 @@ TEST(no_resealed_damage_gets_past_the_loader_and_the_self_test_into_a_fault)
         make_blob(arith->id.name);
         for (size_t count = 1 + rng_below(&random, 3); count > 0; count--)
             flip(8 * offsetof(eq_m4_header, arith) + rng_below(&random, 8 * (blob.size - 20)));
-        reseal();
+        update_crc();
         const eq_m4_channel *channels = eq_m4_channels_of((const eq_m4_header *)blob.bytes);
         accepted_count +=
             try_blob() == EQ_M4_OK && channels[0].route == 0 && channels[1].route == 0;
@@ -161,7 +160,7 @@ int main(void)
         cmocka_unit_test(the_crc_has_its_standard_check_value),
         cmocka_unit_test(a_blob_gives_back_its_image_and_is_refused_after_any_flip_or_cut),
         cmocka_unit_test(each_fault_has_its_own_code),
-        cmocka_unit_test(no_resealed_damage_gets_past_the_loader_and_the_self_test_into_a_fault),
+        cmocka_unit_test(damage_under_a_valid_crc_is_refused_or_runs_safely),
         cmocka_unit_test(a_quantized_preset_keeps_nothing_of_what_was_compiled_before),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

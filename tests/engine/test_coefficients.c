@@ -1,15 +1,13 @@
-/* From a design to stored words: the words are right, and so is the response that they stand for.
- */
+/* From a design to quantized coefficients: their values, and the response that they give. */
 #include <math.h>
 
 #include "engine/filter/response.h"
-#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 static eq_preset preset;
 static eq_compiled compiled;
 
-static const eq_m4_q30_section *spdp_words(void)
+static const eq_m4_q30_section *compile_spdp(void)
 {
     compile(&preset, "spdp", 1, &compiled);
     return compiled.image.outputs[0].filters.coefs.q30;
@@ -30,9 +28,8 @@ static void assert_built_is_ideal(double freq_hz, double tolerance_db)
                 tolerance_db);
 }
 
-/* The distance between neighbouring words near `value`, in the arithmetic that was last compiled.
- */
-static double word_step(double value)
+/* The step of the coefficients near `value`, in the arithmetic that was last compiled. */
+static double coef_step(double value)
 {
     eq_scaled_biquad wanted = {1, {.b0 = value}};
     eq_grid grid =
@@ -40,13 +37,13 @@ static double word_step(double value)
     return grid.step > 0 ? grid.step : ldexp(value, 1 - grid.mantissa_bits);
 }
 
-TEST(a_peak_has_its_published_words)
+TEST(a_peak_has_its_published_coefficients)
 {
     init_plain_preset(&preset);
     add_band(&preset, "peak", 1000, 6, 1);
     const eq_m4_q30_section expected = {2147483647, 0,          1120936092, -2035085131,
                                         931709709,  2035085131, -978903977};
-    assert_memory_equal(spdp_words(), &expected, sizeof expected);
+    assert_memory_equal(compile_spdp(), &expected, sizeof expected);
 
     compile(&preset, "cmsis-q31", 1, &compiled);
     assert_memory_equal(compiled.image.outputs[0].filters.coefs.cmsis, &expected.b0,
@@ -62,14 +59,14 @@ TEST(a_large_numerator_is_shifted_and_never_clipped)
 {
     init_plain_preset(&preset);
     add_band(&preset, "highshelf", 1000, 12, sqrt(0.5));
-    const eq_m4_q30_section *words = spdp_words();
-    assert_int_equal(words->shift, 2);
-    assert_near(ldexp(words->b1, -28), -6.97, 0.005);
+    const eq_m4_q30_section *coefs = compile_spdp();
+    assert_int_equal(coefs->shift, 2);
+    assert_near(ldexp(coefs->b1, -28), -6.97, 0.005);
 
     for (size_t i = 0; i < eq_ariths.count; i++) {
         compile(&preset, eq_table_choice(&eq_ariths, i)->name, 1, &compiled);
-        /* At DC a step of the words is set against 1 + a1 + a2, which is 0.03. */
-        double tolerance_db = 1e-4 + 8.7 * 2.5 * word_step(4) / 0.03;
+        /* At DC, a step of the coefficients is relative to 1 + a1 + a2, which is 0.03. */
+        double tolerance_db = 1e-4 + 8.7 * 2.5 * coef_step(4) / 0.03;
         assert_near(built_db(0), 0, tolerance_db);
         assert_near(built_db(1000), 6, tolerance_db);
         assert_near(built_db(24000), 12, tolerance_db);
@@ -82,13 +79,13 @@ TEST(gain_that_fits_no_section_gets_its_own)
 {
     init_plain_preset(&preset);
     add_band(&preset, "highshelf", 1000, 30, sqrt(0.5));
-    spdp_words();
+    compile_spdp();
     assert_int_equal(compiled.image.outputs[0].filters.section_count, 2);
     assert_int_equal(compiled.plan.channels[0].sections[1].band, EQ_NO_BAND);
     assert_near(built_db(24000), 30, 1e-5);
 
     preset.preamp_auto = true; /* now the preamp's cut pays for it */
-    spdp_words();
+    compile_spdp();
     assert_int_equal(compiled.image.outputs[0].filters.section_count, 1);
     assert_near(built_db(24000), -3, 1e-5);
 }
@@ -99,10 +96,10 @@ TEST(the_preamp_is_the_first_pregain)
     preset.preamp_db = 20 * log10(0.5);
     add_band(&preset, "peak", 1000, 6, 1);
     add_band(&preset, "peak", 100, 6, 1);
-    const eq_m4_q30_section *words = spdp_words();
-    assert_int_equal(words[0].g, 1 << 30);
-    assert_int_equal(words[0].b0, 1120936092);
-    assert_int_equal(words[1].g, EQ_M4_UNITY);
+    const eq_m4_q30_section *coefs = compile_spdp();
+    assert_int_equal(coefs[0].g, 1 << 30);
+    assert_int_equal(coefs[0].b0, 1120936092);
+    assert_int_equal(coefs[1].g, EQ_M4_UNITY);
 }
 
 TEST(gains_that_cancel_need_no_section)
@@ -110,7 +107,7 @@ TEST(gains_that_cancel_need_no_section)
     init_plain_preset(&preset);
     preset.preamp_db = -7.3;
     add_band(&preset, "gain", 1000, 7.3, 1);
-    spdp_words();
+    compile_spdp();
     assert_int_equal(compiled.image.outputs[0].filters.section_count, 0);
 }
 
@@ -123,8 +120,8 @@ static double planned_db(double freq_hz)
     return eq_cascade_db(&cascade, freq_hz, preset.target.rate_hz);
 }
 
-/* The plan is exact everywhere, and its words are in range; what rounding then costs depends on
- * the word size, so that is held only for the default arithmetic. */
+/* The plan is exact and within range in every arithmetic. The error of rounding depends on the word
+ * length, so that is checked only for the default arithmetic. */
 TEST(the_overall_gain_is_the_bands_plus_the_preamp_in_every_arithmetic)
 {
     rng random = {3};
@@ -137,7 +134,7 @@ TEST(the_overall_gain_is_the_bands_plus_the_preamp_in_every_arithmetic)
             band->invert = rng_below(&random, 2);
             band->freq_hz = rng_log_uniform(&random, 300, 15000);
         }
-        spdp_words();
+        compile_spdp();
         assert_built_is_ideal(200, 0.005);
         assert_built_is_ideal(17000, 0.005);
 
@@ -161,24 +158,24 @@ TEST(rounding_keeps_symmetry_and_a_lowpass_keeps_its_level)
         init_plain_preset(&preset);
         preset.target.rate_hz = 96000;
         add_band(&preset, "lowpass", freq_hz, 0, 0.7);
-        const eq_m4_q30_section *words = spdp_words();
-        assert_true(words->b1 == 2 * (int64_t)words->b0 && words->b2 == words->b0);
+        const eq_m4_q30_section *coefs = compile_spdp();
+        assert_true(coefs->b1 == 2 * (int64_t)coefs->b0 && coefs->b2 == coefs->b0);
         assert_near(built_db(0), 0, 1e-5);
 
         preset.bands[0].type = eq_table_find(&eq_band_types, "highpass");
-        words = spdp_words();
-        assert_true(words->b1 == -2 * (int64_t)words->b0 && words->b2 == words->b0);
+        coefs = compile_spdp();
+        assert_true(coefs->b1 == -2 * (int64_t)coefs->b0 && coefs->b2 == coefs->b0);
 
         preset.bands[0].type = eq_table_find(&eq_band_types, "allpass");
-        words = spdp_words();
-        assert_true(words->b0 == -words->a2 && words->b1 == -words->a1 && words->b2 == 1 << 30);
+        coefs = compile_spdp();
+        assert_true(coefs->b0 == -coefs->a2 && coefs->b1 == -coefs->a1 && coefs->b2 == 1 << 30);
     }
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_peak_has_its_published_words),
+        cmocka_unit_test(a_peak_has_its_published_coefficients),
         cmocka_unit_test(a_large_numerator_is_shifted_and_never_clipped),
         cmocka_unit_test(gain_that_fits_no_section_gets_its_own),
         cmocka_unit_test(the_preamp_is_the_first_pregain),

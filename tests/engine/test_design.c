@@ -52,7 +52,7 @@ static double complex prototype(const eq_band *band, double complex s)
     return NAN;
 }
 
-TEST(every_type_is_its_prototype_on_the_warped_axis)
+TEST(every_type_is_its_prototype_on_the_prewarped_axis)
 {
     rng random = {1};
     for (int trial = 0; trial < 500; trial++) {
@@ -100,7 +100,7 @@ TEST(widths_that_cannot_be_built_name_the_band_and_the_limit)
     assert_contains(error.text, "band 2: 2 octaves at 23990 Hz");
 }
 
-TEST(a_band_past_nyquist_is_a_wire)
+TEST(a_band_past_nyquist_is_bypassed)
 {
     eq_preset_init(&preset);
     preset.target.rate_hz = 16000;
@@ -150,7 +150,7 @@ TEST(auto_preamp_finds_peaks_at_the_ends_on_other_channels_and_however_narrow)
     assert_near(auto_preamp_db(), -20 * log10(2 / sqrt(1 - 1 / 16.0)), 1e-9);
 }
 
-TEST(a_channel_has_the_same_words_however_many_are_run)
+TEST(a_channel_has_the_same_coefficients_however_many_are_run)
 {
     static eq_image stereo;
     eq_preset_init(&preset);
@@ -211,14 +211,14 @@ TEST(a_channel_takes_64_bands)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(every_type_is_its_prototype_on_the_warped_axis),
+        cmocka_unit_test(every_type_is_its_prototype_on_the_prewarped_axis),
         cmocka_unit_test(bandwidth_spans_the_half_gain_points),
         cmocka_unit_test(a_slope_of_one_is_butterworth_at_any_gain),
         cmocka_unit_test(widths_that_cannot_be_built_name_the_band_and_the_limit),
-        cmocka_unit_test(a_band_past_nyquist_is_a_wire),
+        cmocka_unit_test(a_band_past_nyquist_is_bypassed),
         cmocka_unit_test(bands_reach_only_their_channels),
         cmocka_unit_test(auto_preamp_finds_peaks_at_the_ends_on_other_channels_and_however_narrow),
-        cmocka_unit_test(a_channel_has_the_same_words_however_many_are_run),
+        cmocka_unit_test(a_channel_has_the_same_coefficients_however_many_are_run),
         cmocka_unit_test(the_peak_is_the_highest_point_of_a_dense_scan),
         cmocka_unit_test(a_channel_takes_64_bands),
     };

@@ -1,4 +1,5 @@
-/* Any setting is refused with its band and its limit, or else gives numbers all the way through. */
+/* Extreme settings: each is refused with its band and its limit, or gives finite numbers
+ * throughout. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,7 +9,6 @@
 #include "engine/effect/runner.h"
 #include "engine/filter/response.h"
 #include "engine/image/blob.h"
-#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 static eq_preset preset;
@@ -21,7 +21,7 @@ static size_t trial;
             fail_msg("trial %zu, %s: %s", trial, preset.target.arith->id.name, #condition);        \
     } while (0)
 
-/* As often at an end of the range as anywhere between. */
+/* A value that is as often at an end of the range as anywhere between. */
 static double extreme(rng *random, eq_range range)
 {
     size_t pick = rng_below(random, 4);
@@ -125,8 +125,8 @@ static bool compile_or_refuse(void)
     return false;
 }
 
-/* What a method chooses must fit the words, so that it is also what they are read back as. */
-static void check_words(void)
+/* A method's result must be on the grids, so that it survives encoding and decoding. */
+static void check_coefs(void)
 {
     const eq_coef_format *format = preset.target.arith->format;
     for (size_t i = 0; i < compiled.plan.channels[0].count; i++) {
@@ -135,9 +135,9 @@ static void check_words(void)
         eq_scaled_biquad chosen = eq_quantize_section(preset.target.quantizer->method, &job);
         expect(eq_grids_in_range(&job.grids, &chosen.biquad));
 
-        static eq_coefs words;
-        format->encode(&chosen, &job.grids, &words);
-        eq_scaled_biquad read = format->decode(&words, &compiled.image.settings);
+        static eq_coefs coefs;
+        format->encode(&chosen, &job.grids, &coefs);
+        eq_scaled_biquad read = format->decode(&coefs, &compiled.image.settings);
         expect(eq_biquad_equal(&read.biquad, &chosen.biquad));
         expect(fabs(read.pregain - chosen.pregain) <= 0x1p-31);
     }
@@ -168,7 +168,7 @@ static void check_samples(rng *random)
                                                        : fabs(samples[i]) <= 1);
 }
 
-static void check_examination(bool with_remedies)
+static void check_verdict(bool with_remedies)
 {
     eq_error error;
     eq_check_result *result = eq_check_design(&compiled, &preset, with_remedies, &error);
@@ -201,7 +201,7 @@ TEST(extreme_settings_compile_and_run)
         if (!compile_or_refuse())
             continue;
         built++;
-        check_words();
+        check_coefs();
         check_curves();
         check_samples(&random);
     }
@@ -214,7 +214,7 @@ TEST(extreme_settings_get_a_verdict)
         rng random = {trial};
         randomise(&random);
         if (compile_or_refuse())
-            check_examination(trial % 27 == 0);
+            check_verdict(trial % 27 == 0);
     }
 }
 
@@ -269,7 +269,7 @@ TEST(extreme_settings_in_parallel_and_warped)
         check_curves();
         check_samples(&random);
         if (built++ % 40 == 0)
-            check_examination(false);
+            check_verdict(false);
     }
     assert_true(built > trials / 4);
 }

@@ -1,11 +1,10 @@
-/* The board's ways to run a blob all give the samples of the host's runner. */
+/* Every call of the board's runtime gives the samples of the host's runner. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "engine/effect/runner.h"
 #include "engine/image/blob.h"
-#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 enum {
@@ -19,10 +18,10 @@ typedef struct {
     eq_m4 eq;
     void *state; /* of exactly the size asked for */
     int32_t expected[SAMPLES];
-} rig;
+} board;
 
-static rig first;
-static rig second;
+static board first;
+static board second;
 static int32_t in[SAMPLES];
 static int32_t out[SAMPLES];
 
@@ -45,8 +44,8 @@ static void run_on_host(const eq_image *image, size_t from_frame, int32_t *expec
         expected[i] = (int32_t)ldexp(samples[i], 31);
 }
 
-/* A random chain, as one that serves all channels or as one for each. */
-static void set_up(rig *r, const char *arith, rng *random, size_t from_frame, bool with_sources)
+/* Loads a random preset, as a blob of one channel for all or as a blob with a channel for each. */
+static void set_up(board *r, const char *arith, rng *random, size_t from_frame, bool with_sources)
 {
     static eq_preset preset;
     static eq_compiled compiled;

@@ -1,9 +1,9 @@
-/* What each of the paper's methods promises, in every word format, and parameters as built. */
+/* What each of Neunaber's methods promises, in every coefficient format, and parameters as
+ * built. */
 #include <math.h>
 
 #include "engine/analysis/as_built.h"
 #include "engine/compile/quantize.h"
-#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 static eq_preset preset;
@@ -115,7 +115,7 @@ TEST(a_method_that_does_not_suit_rounds)
     }
 }
 
-TEST(fine_words_are_built_as_asked)
+TEST(fine_coefficients_are_built_as_asked)
 {
     rng random = {55};
     for (int trial = 0; trial < 300; trial++) {
@@ -137,7 +137,7 @@ TEST(fine_words_are_built_as_asked)
 }
 
 /* With i steps of 2^-23 in 1 + a1 + a2, the frequency is rate / 2 pi * sqrt(i 2^-23). */
-TEST(the_reachable_frequencies_are_the_papers)
+TEST(the_reachable_frequencies_match_neunabers_paper)
 {
     static const double rates_and_steps[][2] = {{48000, 57}, {96000, 14}, {192000, 3}};
     for (size_t k = 0; k < EQ_COUNT(rates_and_steps); k++) {
@@ -177,8 +177,8 @@ int main(void)
         cmocka_unit_test(forced_dc_is_within_half_a_step_of_a_shelfs_gain),
         cmocka_unit_test(all_pole_has_no_zeros_and_passes_dc_exactly),
         cmocka_unit_test(a_method_that_does_not_suit_rounds),
-        cmocka_unit_test(fine_words_are_built_as_asked),
-        cmocka_unit_test(the_reachable_frequencies_are_the_papers),
+        cmocka_unit_test(fine_coefficients_are_built_as_asked),
+        cmocka_unit_test(the_reachable_frequencies_match_neunabers_paper),
         cmocka_unit_test(what_is_reachable_lies_close_on_both_sides_at_any_frequency),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

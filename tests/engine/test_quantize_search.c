@@ -4,7 +4,6 @@
 #include "engine/compile/quantize.h"
 #include "engine/filter/deviation.h"
 #include "engine/filter/response.h"
-#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 enum {
@@ -48,7 +47,7 @@ static double error_db(const char *arith, const char *method)
     return build(arith, method) ? scanned_error_db(SCAN_POINTS) : (double)INFINITY;
 }
 
-TEST(in_24_bit_bass_it_has_a_quarter_of_the_error_of_rounding)
+TEST(in_24_bit_bass_search_has_a_quarter_of_the_error_of_rounding)
 {
     static const char *const types[] = {"peak", "lowshelf", "peak", "highshelf"};
     for (uint64_t seed = 1; seed <= 3; seed++) {
@@ -80,7 +79,7 @@ static double reported_error_db(const char *arith, const char *method)
                     .error_db);
 }
 
-TEST(it_is_never_worse_than_another_method_in_any_words)
+TEST(search_is_never_worse_than_another_method_in_any_format)
 {
     static const char *const ariths[] = {"spdp", "f32", "fixed", "cmsis-q15", "cmsis-q31"};
     rng random = {16};
@@ -119,7 +118,7 @@ TEST(the_reported_error_is_that_of_a_dense_scan)
     }
 }
 
-TEST(it_keeps_nulls_and_finds_stable_words_where_rounding_has_none)
+TEST(search_keeps_nulls_and_is_stable_where_rounding_is_not)
 {
     rng random = {18};
     for (size_t trial = 0; trial < 100; trial++) {
@@ -149,7 +148,7 @@ TEST(it_keeps_nulls_and_finds_stable_words_where_rounding_has_none)
     }
 }
 
-TEST(words_that_are_already_right_are_left_as_rounded)
+TEST(search_keeps_rounded_coefficients_that_are_already_right)
 {
     eq_preset_init(&preset);
     add_band(&preset, "peak", 1000, 6, 1);
@@ -162,11 +161,11 @@ TEST(words_that_are_already_right_are_left_as_rounded)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(in_24_bit_bass_it_has_a_quarter_of_the_error_of_rounding),
-        cmocka_unit_test(it_is_never_worse_than_another_method_in_any_words),
+        cmocka_unit_test(in_24_bit_bass_search_has_a_quarter_of_the_error_of_rounding),
+        cmocka_unit_test(search_is_never_worse_than_another_method_in_any_format),
         cmocka_unit_test(the_reported_error_is_that_of_a_dense_scan),
-        cmocka_unit_test(it_keeps_nulls_and_finds_stable_words_where_rounding_has_none),
-        cmocka_unit_test(words_that_are_already_right_are_left_as_rounded),
+        cmocka_unit_test(search_keeps_nulls_and_is_stable_where_rounding_is_not),
+        cmocka_unit_test(search_keeps_rounded_coefficients_that_are_already_right),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

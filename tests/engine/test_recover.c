@@ -1,3 +1,4 @@
+/* Recovering a band's type and settings from its coefficients. */
 #include <math.h>
 
 #include "engine/band/recover.h"

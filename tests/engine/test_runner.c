@@ -1,13 +1,13 @@
-/* The samples that an image computes. */
+/* The samples that the runner computes, and the clips that it counts, in every arithmetic. */
 #include <float.h>
 #include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "engine/compile/quantize.h"
 #include "engine/effect/runner.h"
-#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
-#include "tests/support/vectors.h"
 
 enum {
     FRAMES = 3000,
@@ -33,12 +33,76 @@ static void fill_with_noise(rng *random, double level)
         in[i] = ldexp(round(ldexp(rng_uniform(random, -level, level), 31)), -31);
 }
 
+enum {
+    VECTOR_MAX_COEFS = 64,
+    VECTOR_MAX_SAMPLES = 1024,
+};
+
+/* One of the test vectors in tests/vectors. */
+typedef struct {
+    int32_t post_shift;
+    size_t section_count;
+    int32_t coefs[VECTOR_MAX_COEFS]; /* of all sections, back to back */
+    size_t sample_count;
+    int32_t in[VECTOR_MAX_SAMPLES];
+    int32_t out[VECTOR_MAX_SAMPLES];
+} vector_case;
+
+static FILE *open_vectors(const char *arith)
+{
+    char path[4096];
+    snprintf(path, sizeof path, "%s/%s.txt", VECTORS_FOLDER, arith);
+    FILE *file = fopen(path, "r");
+    assert_non_null(file);
+    return file;
+}
+
+static size_t read_numbers(const char *line, int32_t *numbers, size_t capacity)
+{
+    size_t count = 0;
+    char *end;
+    for (line = strchr(line, ' '); line && *line == ' '; line = end) {
+        assert_true(count < capacity);
+        numbers[count++] = (int32_t)strtol(line, &end, 10);
+    }
+    return count;
+}
+
+static bool starts_with(const char *line, const char *prefix)
+{
+    return strncmp(line, prefix, strlen(prefix)) == 0;
+}
+
+/* False at the end of the file. */
+static bool read_vector_case(FILE *file, vector_case *vector)
+{
+    static char line[16 * VECTOR_MAX_SAMPLES];
+    size_t coef_count = 0;
+    memset(vector, 0, sizeof *vector);
+    while (fgets(line, sizeof line, file)) {
+        if (starts_with(line, "post_shift ")) {
+            read_numbers(line, &vector->post_shift, 1);
+        } else if (starts_with(line, "section ")) {
+            coef_count +=
+                read_numbers(line, &vector->coefs[coef_count], VECTOR_MAX_COEFS - coef_count);
+            vector->section_count++;
+        } else if (starts_with(line, "in ")) {
+            vector->sample_count = read_numbers(line, vector->in, VECTOR_MAX_SAMPLES);
+        } else if (starts_with(line, "out ")) {
+            assert_int_equal(read_numbers(line, vector->out, VECTOR_MAX_SAMPLES),
+                             vector->sample_count);
+            return true;
+        }
+    }
+    return false;
+}
+
 static void assert_vector_case(const eq_arith *arith, const vector_case *vector)
 {
     eq_image_init(&compiled.image, arith, 48000, 1);
     compiled.image.settings.post_shift = (uint32_t)vector->post_shift;
     compiled.image.outputs[0].filters.section_count = (uint32_t)vector->section_count;
-    memcpy(compiled.image.outputs[0].filters.coefs.bytes, vector->words, sizeof vector->words);
+    memcpy(compiled.image.outputs[0].filters.coefs.bytes, vector->coefs, sizeof vector->coefs);
     eq_runner_load(&runner, &compiled.image);
 
     int fraction_bits = arith->sample_bits - 1;
@@ -56,7 +120,7 @@ static const eq_f64_cascade_state *f64_state(void)
     return &states[0].f64;
 }
 
-TEST(every_file_of_vectors_matches)
+TEST(every_test_vector_matches)
 {
     static const char *const names[] = {"spdp", "dp", "cmsis-q15", "cmsis-q31", "cmsis-q31x64"};
     static vector_case vector;
@@ -76,8 +140,8 @@ TEST(a_q15_lowpass_has_its_known_impulse_response)
     preset.target.rate_hz = 16000;
     add_band(&preset, "lowpass", 800, 0, 0.7071);
     load("cmsis-q15", 1);
-    const eq_m4_cmsis_section words = {329, 658, 329, 25576, -10508};
-    assert_memory_equal(compiled.image.outputs[0].filters.coefs.cmsis, &words, sizeof words);
+    const eq_m4_cmsis_section coefs = {329, 658, 329, 25576, -10508};
+    assert_memory_equal(compiled.image.outputs[0].filters.coefs.cmsis, &coefs, sizeof coefs);
     assert_int_equal(compiled.image.settings.post_shift, 1);
 
     const double expected[] = {329, 1171, 1945, 2285, 2319, 2154};
@@ -167,7 +231,7 @@ TEST(every_arithmetic_but_f64_counts_overloads_and_nothing_else)
 TEST(a_full_scale_sample_that_only_passes_through_has_not_clipped)
 {
     init_plain_preset(&preset);
-    preset.target.quantizer = eq_table_find(&eq_quantizers, "allpass"); /* flat in any words */
+    preset.target.quantizer = eq_table_find(&eq_quantizers, "allpass"); /* flat in any format */
     add_band(&preset, "peak", 1000, 0, 1);
     for (size_t i = 0; i < FRAMES; i++)
         in[i] = i % 7 < 3 ? -1 : 0.25;
@@ -180,7 +244,7 @@ TEST(a_full_scale_sample_that_only_passes_through_has_not_clipped)
     assert_int_equal(eq_runner_process(&runner, in, out, 700), 300);
 }
 
-TEST(a_widened_image_differs_by_arithmetic_error_alone)
+TEST(the_f64_image_differs_by_arithmetic_error_alone)
 {
     rng random = {7};
     fill_with_noise(&random, 0.1);
@@ -191,15 +255,15 @@ TEST(a_widened_image_differs_by_arithmetic_error_alone)
     load("spdp", 1);
     eq_runner_process(&runner, in, out, SAMPLES);
 
-    static eq_image wide;
-    eq_image_to_f64(&compiled.image, &wide);
-    eq_runner_load(&runner, &wide);
+    static eq_image f64;
+    eq_image_to_f64(&compiled.image, &f64);
+    eq_runner_load(&runner, &f64);
     eq_runner_process(&runner, in, other, SAMPLES);
     for (size_t i = 0; i < SAMPLES; i++)
         assert_near(out[i], other[i], 11 * 0x1p-31); /* u drops three bits */
 }
 
-TEST(a_quick_f64_tail_leaves_the_subnormals_within_two_sweeps)
+TEST(a_quick_f64_tail_is_zero_within_two_flush_intervals)
 {
     static const eq_f64_state silence[2];
     rng random = {8};
@@ -238,7 +302,7 @@ TEST(an_f64_tail_reaches_zero_without_passing_through_subnormals)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(every_file_of_vectors_matches),
+        cmocka_unit_test(every_test_vector_matches),
         cmocka_unit_test(a_q15_lowpass_has_its_known_impulse_response),
         cmocka_unit_test(any_split_into_blocks_gives_the_same_output),
         cmocka_unit_test(an_empty_chain_copies_32_bit_samples),
@@ -246,8 +310,8 @@ int main(void)
         cmocka_unit_test(clipping_is_counted_even_when_a_later_stage_hides_it),
         cmocka_unit_test(every_arithmetic_but_f64_counts_overloads_and_nothing_else),
         cmocka_unit_test(a_full_scale_sample_that_only_passes_through_has_not_clipped),
-        cmocka_unit_test(a_widened_image_differs_by_arithmetic_error_alone),
-        cmocka_unit_test(a_quick_f64_tail_leaves_the_subnormals_within_two_sweeps),
+        cmocka_unit_test(the_f64_image_differs_by_arithmetic_error_alone),
+        cmocka_unit_test(a_quick_f64_tail_is_zero_within_two_flush_intervals),
         cmocka_unit_test(an_f64_tail_reaches_zero_without_passing_through_subnormals),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -5,7 +5,6 @@
 #include "engine/analysis/check.h"
 #include "engine/effect/runner.h"
 #include "engine/filter/response.h"
-#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 static eq_preset preset;

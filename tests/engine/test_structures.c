@@ -1,16 +1,15 @@
-/* A chain in parallel or warped form is the filter that its cascade is. */
+/* A parallel or warped structure has the same response as the cascade that it came from. */
 #include <math.h>
 #include <string.h>
 
 #include "engine/effect/runner.h"
 #include "engine/filter/response.h"
-#include "engine/kernel/arith.h"
 #include "tests/support/unit.h"
 
 static eq_preset preset;
 static eq_compiled compiled;
 
-/* With enough zeros to need taps in more than one section. */
+/* A random parallel preset, with enough zeros to need taps in more than one section. */
 static void randomise(rng *random)
 {
     eq_preset_init(&preset);
@@ -25,7 +24,7 @@ static void randomise(rng *random)
             (eq_biquad){1, rng_uniform(random, -0.4, 0.4), rng_uniform(random, 0.1, 0.4), 0, 0};
 }
 
-TEST(phase_delay_and_peak_are_the_cascades)
+TEST(phase_group_delay_and_peak_equal_those_of_the_cascade)
 {
     for (uint64_t seed = 0; seed < 40; seed++) {
         rng random = {seed};
@@ -80,7 +79,7 @@ TEST(the_output_does_not_depend_on_the_blocks)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(phase_delay_and_peak_are_the_cascades),
+        cmocka_unit_test(phase_group_delay_and_peak_equal_those_of_the_cascade),
         cmocka_unit_test(the_output_does_not_depend_on_the_blocks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

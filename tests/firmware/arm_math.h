@@ -1,5 +1,5 @@
 /* Declarations that stand in for CMSIS-DSP's header. Each init call prints what it was given, as
- * JSON: the stages, the post-shift and the words. */
+ * JSON: the stages, the post-shift and the coefficients. */
 #ifndef ARM_MATH_H
 #define ARM_MATH_H
 
@@ -11,29 +11,29 @@ typedef int32_t q31_t;
 typedef int64_t q63_t;
 typedef float float32_t;
 
-#define REPORT(words_per_stage, post_shift)                                                        \
+#define REPORT(coefs_per_stage, post_shift)                                                        \
     {                                                                                              \
         (void)filter;                                                                              \
         (void)state;                                                                               \
         printf("[%d, %d", stages, post_shift);                                                     \
-        for (int i = 0; i < stages * (words_per_stage); i++)                                       \
-            printf(", %.17g", (double)words[i]);                                                   \
+        for (int i = 0; i < stages * (coefs_per_stage); i++)                                       \
+            printf(", %.17g", (double)coefs[i]);                                                   \
         puts("]");                                                                                 \
     }
 
-#define FIXED(instance, init, word, state_word, shift, words_per_stage)                            \
+#define FIXED(instance, init, coef_type, state_type, shift, coefs_per_stage)                       \
     typedef struct {                                                                               \
         int unused;                                                                                \
     } instance;                                                                                    \
-    static inline void init(instance *filter, uint8_t stages, const word *words,                   \
-                            state_word *state, shift post_shift)                                   \
-        REPORT(words_per_stage, post_shift)
+    static inline void init(instance *filter, uint8_t stages, const coef_type *coefs,              \
+                            state_type *state, shift post_shift)                                   \
+        REPORT(coefs_per_stage, post_shift)
 
 #define FLOATING(instance, init)                                                                   \
     typedef struct {                                                                               \
         int unused;                                                                                \
     } instance;                                                                                    \
-    static inline void init(instance *filter, uint8_t stages, const float32_t *words,              \
+    static inline void init(instance *filter, uint8_t stages, const float32_t *coefs,              \
                             float32_t *state) REPORT(5, 0)
 
 FIXED(arm_biquad_casd_df1_inst_q15, arm_biquad_cascade_df1_init_q15, q15_t, q15_t, int8_t, 6)

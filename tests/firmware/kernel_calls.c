@@ -2,7 +2,7 @@
  *
  * It is 32-bit words, one case after another:
  *
- *     arithmetic, section count, call count, the sections' words, a guard, zeroed state, a guard,
+ *     arithmetic, section count, call count, the coefficients, a guard, zeroed state, a guard,
  *     and for each call: its length or -1 for the one-sample routine, its samples, a guard
  *
  * A case starts on a multiple of 8 bytes, as does its state. State is private to a build, so it is

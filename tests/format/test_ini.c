@@ -86,7 +86,7 @@ TEST(an_impossible_band_gets_its_line_and_its_limit)
         {"type=lowpass\nfreq=99\nslope=24", "each order is 6 dB per octave"},
         {"order=3\nfamily=linkwitz-riley\ntype=lowpass\nfreq=99",
          "f.ini:2: band 7: linkwitz-riley has no order 3; use 2, 4, 6 or 8"},
-        {"order=1\ntype=peak\nfreq=99", "f.ini:2: band 7: a peak has order 2 alone"},
+        {"order=1\ntype=peak\nfreq=99", "f.ini:2: band 7: a peak is always of order 2"},
         {"order=4\nslope=1\ntype=lowshelf\nfreq=99",
          "f.ini:2: band 7: order 4 is out of range; use 1 to 2"},
         {"family=bessel\norder=2\ntype=notch\nfreq=99", "f.ini:2: band 7: a notch has no family"},

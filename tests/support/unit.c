@@ -3,9 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "engine/compile/quantize.h"
-#include "engine/kernel/arith.h"
-
 void check_near(double actual, double expected, double tolerance, const char *what,
                 const char *file, int line)
 {

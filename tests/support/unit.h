@@ -13,7 +13,7 @@
 
 #define TEST(name) static void name(__attribute__((unused)) void **fixture)
 
-/* NaN is near nothing. */
+/* Fails for NaN too. */
 #define assert_near(actual, expected, tolerance)                                                   \
     check_near((actual), (expected), (tolerance), #actual, __FILE__, __LINE__)
 void check_near(double actual, double expected, double tolerance, const char *what,
@@ -38,7 +38,7 @@ eq_band *add_band(eq_preset *preset, const char *type, double freq_hz, double ga
 /* Appends a band of any type, with settings that a person might choose. */
 eq_band *add_random_band(eq_preset *preset, rng *random);
 
-/* An empty preset whose words are plainly rounded, and whose sections keep their order. */
+/* An empty preset with `quant = round` and `staging = keep`. */
 void init_plain_preset(eq_preset *preset);
 
 /* Compiles for the preset's target in the arithmetic with this name, or fails the test. */

@@ -107,7 +107,7 @@ def changed(at, value):
     (changed(12, 0), "it is damaged"),
     (bytes(Blob("spdp", [[]], rate=4000)), "for 4000 Hz; eqlab runs at 8000 to 384000 Hz"),
     (seal(changed(17, 9)[:-4]), "it is intact, and may come from a newer eqlab"),
-    (seal(changed(20, 0)[:-4]), "it is intact, but its words do not give the output"),
+    (seal(changed(20, 0)[:-4]), "it is intact, but its coefficients do not give the output"),
 ], ids=["flipped", "rate", "structure", "self-test"])
 def test_only_a_blob_with_a_wrong_crc_is_called_damaged(content, cause):
     message = run("response", "-", input=content, text=False, status=2).stderr.decode()

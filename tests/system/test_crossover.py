@@ -85,7 +85,8 @@ def test_a_bad_route_is_refused(tmp_path, text, message):
 def test_a_driver_never_loses_its_pass_to_a_low_rate(tmp_path, kind):
     band = {"type": kind, "freq": 4000}
     preset = write_preset(tmp_path / "p.ini", {**band, "channels": 2})
-    message = "p.ini:3: band 1: at or above half the rate, 4000 Hz, its driver would get the full"
+    message = ("p.ini:3: band 1: at or above half the rate, 4000 Hz, it is bypassed, and its "
+               "driver would get the full")
     assert message in render(tmp_path, preset, np.zeros((9, 2)), "--rate", 8000, status=2)
     assert not (tmp_path / "out.wav").exists()
     for command in [], ["check"], ["export", "--format", "ffmpeg"]:

@@ -265,8 +265,8 @@ def test_warping_takes_40_db_off_a_rooms_noise(tmp_path):
     ({"arith": "spdp", "warp": "auto"}, "spdp has no warped sections"),
     ({"arith": "cmsis-q31", "warp": 0.5}, "cmsis-q31 has no warped sections"),
     ({"arith": "fixed", "warp": 0.5, "error-feedback": 1}, "sections have no error-feedback"),
-    ({"arith": "fixed", "warp": -0.99, "coef-bits": 12}, "band 1: warped by -0.99"),
-    ({"arith": "f64", "warp": -0.9999}, "band 1: warped by -0.9999, it is too badly conditioned"),
+    ({"arith": "fixed", "warp": -0.99, "coef-bits": 12}, "band 1: with a lambda of -0.99"),
+    ({"arith": "f64", "warp": -0.9999}, "band 1: a lambda of -0.9999 makes it too noisy"),
     ({"warp": 1}, "off or auto"),
 ])
 def test_what_does_not_exist_is_refused_by_name(tmp_path, target, message):
@@ -318,7 +318,7 @@ def test_a_lambda_is_either_refused_or_exact_in_doubles(tmp_path):
         try:
             warped, _ = render(preset, samples, "--warp", warp, depth="f64")
         except AssertionError as refusal:
-            assert "badly conditioned" in str(refusal)
+            assert "too noisy even in double precision" in str(refusal)
             continue
         assert abs(warped.samples - cascade.samples).max() < 1e-8, warp
         taken.add(warp)

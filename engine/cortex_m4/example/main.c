@@ -35,8 +35,8 @@ static uint64_t state[EQ_M4_STATE_LENGTH(EQ_M4_MAX_CHANNELS * EQ_M4_MAX_SECTIONS
 static eq_m4 eq;
 
 /* Whatever this returns, `eq` is ready: after a refusal it passes the audio through. A product
- * knows its outputs; here a crossover gets all that it has, and any other blob as many as there are
- * inputs. */
+ * knows how many outputs it has. Here a crossover gets all the outputs of its blob, and any other
+ * blob one for each input. */
 static eq_m4_status load_blob(const settings *board, unsigned *output_count)
 {
     eq_m4_blob blob;
@@ -58,12 +58,12 @@ static eq_m4_status load_blob(const settings *board, unsigned *output_count)
 static bool play(int in, int out, const settings *board, unsigned output_count)
 {
     static int32_t rx[BUFFER_SAMPLES], tx[BUFFER_SAMPLES];
-    const size_t most = BUFFER_SAMPLES / output_count;
-    const size_t block = board->block_frames < most ? board->block_frames : most;
+    const size_t max_frames = BUFFER_SAMPLES / output_count;
+    const size_t block = board->block_frames < max_frames ? board->block_frames : max_frames;
     const size_t frame_size = board->channel_count * sizeof rx[0];
 
     ssize_t size;
-    while ((size = read(in, rx, most / block * block * frame_size)) > 0) {
+    while ((size = read(in, rx, max_frames / block * block * frame_size)) > 0) {
         const size_t frames = (size_t)size / frame_size;
         for (size_t done = 0; done < frames; done += block)
             eq_m4_process(&eq, &rx[done * board->channel_count], &tx[done * output_count],

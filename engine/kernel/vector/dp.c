@@ -1,40 +1,40 @@
-/* dp in vectors. engine/cortex_m4/eq_m4_dp.c defines it. */
-#include "engine/kernel/vector/q30.h"
+/* The vector kernel of dp. engine/cortex_m4/eq_m4_dp.c has the scalar definition. */
+#include "engine/cortex_m4/eq_m4_fixed.h"
+#include "engine/kernel/vector/lanes.h"
 
-typedef eq_m4_dp_state section_state;
+typedef eq_m4_dp_state board_state;
 
 typedef struct {
     lanes d1, d2;
     lanes x1, x2, y1, y2; /* as in eq_board_history */
-} memory;
+} state_lanes;
 
-INLINE void load_state(const section_state *s, memory *m, unsigned lane)
+#include "engine/kernel/vector/q30.h"
+
+INLINE void load_state(const board_state *stored, state_lanes *s, unsigned lane)
 {
-    m->d1[lane] = s->d1_q58, m->d2[lane] = s->d2_q58;
+    s->d1[lane] = stored->d1_q58, s->d2[lane] = stored->d2_q58;
 }
 
-INLINE section_state state_in(const memory *m, unsigned lane)
+INLINE board_state state_of_lane(const state_lanes *s, unsigned lane)
 {
-    return (section_state){m->d1[lane], m->d2[lane]};
+    return (board_state){s->d1[lane], s->d2[lane]};
 }
 
-INLINE lanes filter(const words *w, memory *m, lanes x)
+INLINE lanes filter(const coef_lanes *c, state_lanes *s, lanes x)
 {
-    const lanes u_q60 =
-        (lanes)((signed_lanes)(pregain(w, x) << 1) >> (signed_lanes)w->shift_left_over);
+    const lanes u_q60 = (lanes)((signed_lanes)(pregain(c, x) << 1) >> (signed_lanes)c->right_shift);
     const lanes u_high = high_of(u_q60);
-    const lanes y_q60 = (multiply_split(w->b0, u_q60, u_high) + (m->d1 - SPLIT_BIAS)) << 2;
+    const lanes y_q60 = (multiply_split(c->b0, u_q60, u_high) + (s->d1 - SPLIT_BIAS)) << 2;
     const lanes y_high = high_of(y_q60);
-    m->d1 = multiply_split(w->b1, u_q60, u_high) + multiply_split(w->a1, y_q60, y_high) + m->d2 -
+    s->d1 = multiply_split(c->b1, u_q60, u_high) + multiply_split(c->a1, y_q60, y_high) + s->d2 -
             2 * SPLIT_BIAS;
-    m->d2 = multiply_split(w->b2, u_q60, u_high) + multiply_split(w->a2, y_q60, y_high) -
+    s->d2 = multiply_split(c->b2, u_q60, u_high) + multiply_split(c->a2, y_q60, y_high) -
             2 * SPLIT_BIAS;
-    return output_of(w, HISTORY_IN(m), y_q60, 29, x);
+    return saturate(c, s, y_q60, 29, x);
 }
 
-#include "engine/kernel/vector/q30_job.h"
-
-size_t FOR_THIS_SET(eq_vector_dp)(const eq_vector_job *job)
+size_t WITH_SIMD_SUFFIX(eq_vector_dp)(const eq_vector_job *job)
 {
     return run_q30_job(job);
 }

@@ -8,15 +8,15 @@
 #if defined(__AVX512DQ__)
 #include <immintrin.h>
 #define LANES 8
-#define FOR_THIS_SET(name) name##_avx512
+#define WITH_SIMD_SUFFIX(name) name##_avx512
 #elif defined(__AVX2__)
 #include <immintrin.h>
 #define LANES 4
-#define FOR_THIS_SET(name) name##_avx2
+#define WITH_SIMD_SUFFIX(name) name##_avx2
 #elif defined(__aarch64__)
 #include <arm_neon.h>
 #define LANES 2
-#define FOR_THIS_SET(name) name##_neon
+#define WITH_SIMD_SUFFIX(name) name##_neon
 #else
 #error "build this file through meson.build, which sets the instruction set"
 #endif
@@ -28,7 +28,7 @@
 #define UNROLLED _Pragma("GCC unroll 8")
 #endif
 
-/* Unsigned, so that sums wrap. A cast between these keeps the bits. */
+/* `lanes` is unsigned, so that sums wrap. A cast between these types keeps the bits. */
 typedef uint64_t lanes __attribute__((vector_size(8 * LANES)));
 typedef int64_t signed_lanes __attribute__((vector_size(8 * LANES)));
 typedef double real_lanes __attribute__((vector_size(8 * LANES)));
@@ -39,8 +39,8 @@ INLINE lanes all_lanes(uint64_t value)
     return (lanes){0} + value;
 }
 
-/* Each lane of `mask` is all ones or all zeros. */
-INLINE lanes choose(lanes mask, lanes yes, lanes no)
+/* Selects lane by lane. Each lane of `mask` is all ones or all zeros. */
+INLINE lanes select_lanes(lanes mask, lanes yes, lanes no)
 {
 #if LANES == 4
     return (lanes)_mm256_blendv_pd((__m256d)no, (__m256d)yes, (__m256d)mask);
@@ -61,17 +61,17 @@ INLINE bool has_above(lanes value, int64_t limit)
 #endif
 }
 
-/* The low half of each lane from one, and the high half from the other. */
+/* Joins the low half of each lane of `low` and the high half of each lane of `high`. */
 INLINE lanes join_halves(lanes low, lanes high)
 {
 #if LANES == 4
     return (lanes)_mm256_blend_epi32((__m256i)low, (__m256i)high, 0xaa);
 #else
-    return choose(all_lanes(UINT32_MAX), low, high);
+    return select_lanes(all_lanes(UINT32_MAX), low, high);
 #endif
 }
 
-/* The whole product of the low halves, taken as signed. */
+/* The 64-bit product of the low halves, taken as signed. */
 INLINE lanes multiply(lanes a, lanes b)
 {
 #if LANES == 8
@@ -83,7 +83,7 @@ INLINE lanes multiply(lanes a, lanes b)
 #endif
 }
 
-/* Moves every lane up by `width`, which is 1 or 2. The lowest are then of no use. */
+/* Moves every lane up by `width`, which is 1 or 2. The lowest `width` lanes become undefined. */
 INLINE lanes move_up(lanes v, unsigned width)
 {
 #if LANES == 8
@@ -97,19 +97,19 @@ INLINE lanes move_up(lanes v, unsigned width)
 #endif
 }
 
-/* One or two words from memory, over and over. */
-INLINE lanes repeat(const void *words, unsigned width)
+/* Loads `width` 64-bit samples, 1 or 2, and repeats them across the vector. */
+INLINE lanes broadcast(const void *samples, unsigned width)
 {
     uint64_t first;
-    __builtin_memcpy(&first, words, sizeof first);
+    __builtin_memcpy(&first, samples, sizeof first);
     if (width == 1)
         return all_lanes(first);
 #if LANES == 8
-    return (lanes)_mm512_broadcast_i64x2(_mm_loadu_si128(words));
+    return (lanes)_mm512_broadcast_i64x2(_mm_loadu_si128(samples));
 #elif LANES == 4
-    return (lanes)_mm256_broadcastsi128_si256(_mm_loadu_si128(words));
+    return (lanes)_mm256_broadcastsi128_si256(_mm_loadu_si128(samples));
 #else
-    return (lanes)vld1q_u8(words);
+    return (lanes)vld1q_u8(samples);
 #endif
 }
 

@@ -3,9 +3,13 @@ vector_sets = {
   'aarch64': {'neon': []},
 }.get(host_machine.cpu_family(), {})
 
-# They read the board's state, which is bytes to the rest of the engine, through its own types.
+# The kernels read the board's state, which is bytes to the rest of the engine, through its own
+# types, so they need -fno-strict-aliasing.
 vector_libs = []
 foreach name, flags : vector_sets
-  vector_libs += static_library('vector_' + name, 'dp.c', 'f64.c', 'int32.c', 'int32_ef.c', 'spdp.c',
-    c_args: flags + ['-fno-strict-aliasing'], kwargs: layer)
+  vector_args = flags + ['-fno-strict-aliasing']
+  vector_libs += static_library('vector_' + name, 'dp.c', 'f64.c', 'int32.c', 'spdp.c',
+    c_args: vector_args, kwargs: layer)
+  vector_libs += static_library('vector_ef_' + name, 'int32.c',
+    c_args: vector_args + ['-DERROR_FEEDBACK'], kwargs: layer)
 endforeach

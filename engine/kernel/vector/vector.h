@@ -1,5 +1,6 @@
-/* Faster ways to run a plain cascade, with the very bits and the state of its scalar kernel.
- * skew.h has the method. Each source here is built once for each instruction set. */
+/* The vector kernels: faster ways to run a plain cascade, with exactly the output and the state of
+ * its scalar kernel. pipeline.h has the method. Each .c file here is built once for each
+ * instruction set. */
 #ifndef ENGINE_KERNEL_VECTOR_VECTOR_H
 #define ENGINE_KERNEL_VECTOR_VECTOR_H
 
@@ -10,7 +11,7 @@ enum {
     EQ_VECTOR_BLOCK = 1024
 };
 
-/* Some frames of one channel, or of two neighbours with as many sections each. */
+/* A block of one channel, or of two adjacent channels that have equally many sections. */
 typedef struct {
     unsigned width;           /* the number of channels: 1 or 2 */
     const eq_coefs *coefs[2]; /* of each channel */
@@ -25,36 +26,24 @@ typedef struct {
 /* Returns how many samples clipped, as the scalar kernel would. */
 typedef size_t eq_vector_kernel(const eq_vector_job *job);
 
-/* One arithmetic's, with NULL where there is none. */
+/* An arithmetic's kernel for each instruction set, or NULL where it has none. */
 typedef struct {
     eq_vector_kernel *at[EQ_SIMD_LEVELS];
 } eq_vector_kernels;
 
+/* clang-format off */
 #if defined(__x86_64__)
 #define EQ_VECTOR_DECLARE(name) eq_vector_kernel eq_vector_##name##_avx2, eq_vector_##name##_avx512
-#define EQ_VECTOR_KERNELS(name)                                                                    \
-    {                                                                                              \
-        {                                                                                          \
-            [EQ_SIMD_AVX2] = eq_vector_##name##_avx2, [EQ_SIMD_AVX512] = eq_vector_##name##_avx512 \
-        }                                                                                          \
-    }
+#define EQ_VECTOR_KERNELS(name) \
+    {{[EQ_SIMD_AVX2] = eq_vector_##name##_avx2, [EQ_SIMD_AVX512] = eq_vector_##name##_avx512}}
 #elif defined(__aarch64__)
 #define EQ_VECTOR_DECLARE(name) eq_vector_kernel eq_vector_##name##_neon
-#define EQ_VECTOR_KERNELS(name)                                                                    \
-    {                                                                                              \
-        {                                                                                          \
-            [EQ_SIMD_NEON] = eq_vector_##name##_neon                                               \
-        }                                                                                          \
-    }
+#define EQ_VECTOR_KERNELS(name) {{[EQ_SIMD_NEON] = eq_vector_##name##_neon}}
 #else
 #define EQ_VECTOR_DECLARE(name) eq_vector_kernel eq_vector_##name##_none
-#define EQ_VECTOR_KERNELS(name)                                                                    \
-    {                                                                                              \
-        {                                                                                          \
-            NULL                                                                                   \
-        }                                                                                          \
-    }
+#define EQ_VECTOR_KERNELS(name) {{NULL}}
 #endif
+/* clang-format on */
 
 EQ_VECTOR_DECLARE(f64);
 EQ_VECTOR_DECLARE(spdp);
