@@ -51,8 +51,9 @@ static const struct expectation {
 
 static const eq_table expectations = EQ_TABLE("format", expectation_rows);
 
-/* A temporary file, named by its descriptor so that no export waits for the disk. */
-static int fd;
+/* The last export. Each gets a new temporary file, named by its descriptor, since replacing or
+ * truncating a file waits for the disk. */
+static FILE *file;
 static char path[32];
 
 static eq_error error, by_hand_warning;
@@ -68,7 +69,11 @@ static bool export_file(const eq_document *document, eq_format format)
 {
     by_hand_warning.text[0] = '\0';
     format.is_firmware = false;
-    assert_true(ftruncate(fd, 0) == 0 && lseek(fd, 0, SEEK_SET) == 0);
+    if (file)
+        fclose(file);
+    file = tmpfile();
+    assert_non_null(file);
+    snprintf(path, sizeof path, "/dev/fd/%d", fileno(file));
     return eq_export(document, &format, path, (eq_export_options){0},
                      &(eq_warner){keep_by_hand_warning, &by_hand_warning},
                      &error) == EQ_EXPORT_DONE;
@@ -86,7 +91,7 @@ static eq_document *parse(const char *bytes, size_t size)
 static eq_bytes exported_bytes(void)
 {
     eq_bytes bytes;
-    assert_true(lseek(fd, 0, SEEK_SET) == 0 && eq_read_bytes(path, &bytes, &error));
+    assert_true(lseek(fileno(file), 0, SEEK_SET) == 0 && eq_read_bytes(path, &bytes, &error));
     return bytes;
 }
 
@@ -192,12 +197,5 @@ int main(void)
         cmocka_unit_test(an_effect_that_a_row_does_not_name_is_refused),
         cmocka_unit_test(one_warning_names_every_output_that_needs_a_delay),
     };
-    FILE *file = tmpfile();
-    if (!file)
-        return 1;
-    fd = fileno(file);
-    snprintf(path, sizeof path, "/dev/fd/%d", fd);
-    const int failures = cmocka_run_group_tests(tests, NULL, NULL);
-    fclose(file);
-    return failures;
+    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -301,8 +301,7 @@ typedef enum {
     COEF_COUNT
 } coef_name;
 
-/* How a device's library takes its coefficients. Each is named after its row of eq_device_ariths.
- */
+/* How a device's library takes its coefficients. The name is that of a row of eq_device_ariths. */
 typedef struct {
     eq_choice id; /* the summary describes a row of the array */
     const char *guard, *coef_type;

@@ -6,6 +6,7 @@
 
 #include "app/base/choose.h"
 #include "app/format/preset/keys.h"
+#include "app/format/text/lines.h"
 
 /* Defines set_ and get_ for a number that is always saved. */
 #define NUMBER_KEY(name, field, unit, range)                                                       \

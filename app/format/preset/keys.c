@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "app/base/choose.h"
-#include "app/format/text/decode.h"
+#include "app/format/text/lines.h"
 #include "engine/compile/plan.h"
 #include "engine/compile/quantize.h"
 #include "engine/kernel/arith.h"
@@ -25,18 +25,6 @@ bool eq_put_number(char *text, double value)
 bool eq_put_switch(char *text, bool value)
 {
     return eq_put_text(text, value ? "yes" : "no");
-}
-
-bool eq_parse_switch(const char *text, bool *value, eq_error *error)
-{
-    static const char *const words[] = {"no", "yes", "off", "on", "false", "true", "0", "1"};
-    for (size_t i = 0; i < EQ_COUNT(words) && text[0] != '-'; i++) {
-        if (eq_same_word(text, words[i])) {
-            *value = i % 2 == 1;
-            return true;
-        }
-    }
-    return eq_fail(error, "'%.60s' is not valid here; use yes or no", text);
 }
 
 bool eq_parse_rate_hz(const char *text, uint32_t *rate_hz, eq_error *error)

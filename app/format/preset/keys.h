@@ -40,9 +40,6 @@ bool eq_put_text(char *text, const char *value);
 bool eq_put_number(char *text, double value);
 bool eq_put_switch(char *text, bool value);
 
-/* Reads yes or no, or one of their usual synonyms. */
-bool eq_parse_switch(const char *text, bool *value, eq_error *error);
-
 /* Reads a sample rate in the range that eqlab runs at. */
 bool eq_parse_rate_hz(const char *text, uint32_t *rate_hz, eq_error *error);
 

@@ -162,8 +162,8 @@ static node_name add_section(graph *g, node_name name, node_name from, const eq_
     return add_q_change(g, name_of("%s_q", name.text), mix, omega, pass_q, q);
 }
 
-/* A shelf's zeros and poles lie either side of its midpoint. `side` is 1 if gain raises the zeros.
- */
+/* Corrects a shelf's Q at its zeros and at its poles, which lie either side of its midpoint. `side`
+ * is 1 if gain raises the zeros, and -1 if it lowers them. */
 static node_name add_shelf_q(graph *g, node_name name, const eq_band *band, int side)
 {
     double omega = eq_prewarp(band->freq_hz, g->rate_hz);

@@ -13,8 +13,7 @@ enum {
     BLOCK_FRAMES = 256,
 };
 
-/* A response has died away once its last quarter holds no more than this part of its absolute sum.
- */
+/* A response has died away once its last quarter holds at most this share of its absolute sum. */
 static const double negligible_share = 1e-6;
 
 /* The impulse response of one output's filters, read a sample at a time. */

@@ -73,6 +73,18 @@ bool eq_contains_text(const char *text, const char *part)
     return false;
 }
 
+bool eq_parse_switch(const char *text, bool *value, eq_error *error)
+{
+    static const char *const words[] = {"no", "yes", "off", "on", "false", "true", "0", "1"};
+    for (size_t i = 0; i < EQ_COUNT(words) && text[0] != '-'; i++) {
+        if (eq_same_word(text, words[i])) {
+            *value = i % 2 == 1;
+            return true;
+        }
+    }
+    return eq_fail(error, "'%.60s' is not valid here; use yes or no", text);
+}
+
 /* Control characters, and those that YAML takes for a line's end or forbids. */
 static bool needs_escape(uint32_t code)
 {

@@ -46,6 +46,9 @@ char *eq_unquote(char *text);
 /* Removes spaces and tabs from both ends, in place. */
 char *eq_trim(char *text);
 
+/* Reads yes or no, or one of their usual synonyms. */
+bool eq_parse_switch(const char *text, bool *value, eq_error *error);
+
 /* Writes `text` in double quotes, with the escapes that YAML and JSON have in common. */
 void eq_write_quoted(const char *text, FILE *out);
 

@@ -8,7 +8,6 @@
 #include <yaml.h>
 
 #include "app/base/choose.h"
-#include "app/format/preset/keys.h"
 #include "app/format/text/lines.h"
 
 /* ---- From YAML as people save it to YAML as libyaml takes it ----------------------------- */

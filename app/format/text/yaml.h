@@ -26,10 +26,9 @@ struct eq_yaml {
     eq_yaml_kind kind;
     unsigned line; /* the line of its key, if it has one */
     unsigned column;
-    unsigned
-        expanded_size; /* a count of values, with aliases expanded; a long text counts as several */
-    const char *key;   /* "" outside a map */
-    char *text;        /* of a scalar or a null, or else NULL */
+    unsigned expanded_size; /* its values, with aliases expanded; a long text counts as several */
+    const char *key;        /* "" outside a map */
+    char *text;             /* of a scalar or a null, or else NULL */
     size_t count;
     eq_yaml **items;         /* in the file's order */
     eq_yaml **by_key;        /* a map's items, sorted by key */
