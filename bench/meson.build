@@ -1,6 +1,5 @@
 executable('bench-edit-latency', 'edit_latency.c', dependencies: audio_live_dep, kwargs: layer)
-executable('bench-search', 'search.c', dependencies: engine_dep, kwargs: layer)
 executable('bench-spectrum', 'spectrum.c', dependencies: spectrum_dep, kwargs: layer)
-executable('bench-many-bands', 'many_bands.c', dependencies: engine_dep, kwargs: layer)
+executable('bench-compile-time', 'compile_time.c', dependencies: engine_dep, kwargs: layer)
 executable('sndfile-copy', 'sndfile_copy.c', dependencies: dependency('sndfile'), kwargs: layer)
 executable('bench-kernels', 'kernels.c', dependencies: base_dep, kwargs: layer)

@@ -10,8 +10,7 @@
 /* The lowest frequency that the poles can reach. */
 double eq_paper_lowest_hz(unsigned order, double rate_hz);
 
-/* The gap from the reachable frequency nearest to 20 Hz to the next below, as a fraction (equation
- * 23). */
+/* Equation 23: the relative gap below the reachable frequency that is nearest to 20 Hz. */
 double eq_paper_step_at_20_hz(double rate_hz);
 
 typedef struct {
@@ -32,8 +31,7 @@ typedef struct {
 } eq_paper_errors;
 
 /* The worst errors of the three gains in percent, from 20 to 22 Hz at 48 kHz and over the paper's
- * range of Q, with no pre-gain to correct anything. Where a gain should be 0, it is percent of 1.
- */
+ * range of Q, with no pre-gain. Where a gain should be 0, the error is in percent of 1. */
 eq_paper_errors eq_paper_worst_errors(const eq_paper_case *filter);
 
 /* The sections of a low-pass as designed, by rising Q, with frequencies in units of its cutoff. */

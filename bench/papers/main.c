@@ -1,5 +1,4 @@
-/* Prints the papers' tables beside eqlab's values, as Markdown. docs/dev/papers.md holds the
- * output. */
+/* Prints the papers' tables beside eqlab's values, as the Markdown of docs/dev/papers.md. */
 #include <stdio.h>
 
 #include "bench/papers/figures.h"

@@ -79,9 +79,8 @@ static eq_range reachable_hz(const eq_biquad *ideal, const eq_grids *grids,
     return nearest;
 }
 
-/* Varies the Q while holding 1 - |a1| + a2, the sum that is small near DC or Nyquist, so that the
- * frequency stays as built. The damping that gives `asked_q` follows from that sum as it was
- * rounded. */
+/* Varies the Q at the frequency as built, by holding 1 - |a1| + a2, the sum that is small near DC
+ * or Nyquist. The damping that gives `asked_q` follows from that sum as it was rounded. */
 static eq_range reachable_q(const eq_biquad *ideal, const eq_grids *grids,
                             const pole_to_band *factors, double asked_q)
 {

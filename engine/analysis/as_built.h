@@ -13,13 +13,11 @@ typedef struct {
 typedef struct {
     eq_tuning asked, built;
 
-    /* The nearest values that the coefficient grid allows, below and above those asked. NaN for
-     * none. */
+    /* The nearest values that the grids allow, below and above those asked; NaN for none. */
     eq_range reachable_hz, reachable_q;
 } eq_as_built;
 
-/* Describes section `index` of a channel, in running order. `preset` is the one that was
- * compiled. */
+/* Describes section `index` of a channel, in running order. `compiled` comes from `preset`. */
 eq_as_built eq_as_built_of(const eq_compiled *compiled, const eq_preset *preset, unsigned channel,
                            size_t index);
 

@@ -9,8 +9,8 @@ typedef struct {
     eq_verdict verdict;
 } eq_check_result;
 
-/* `compiled` is `preset` compiled for its own target. The caller frees the result, which is NULL if
- * memory ran out. */
+/* Checks `preset`, compiled for its own target. The caller frees the result; NULL means no
+ * memory. */
 eq_check_result *eq_check_design(const eq_compiled *compiled, const eq_preset *preset,
                                  bool with_remedies, eq_error *error);
 

@@ -40,8 +40,7 @@ eq_severity eq_comparison_own_severity(const eq_comparison *comparison,
     return worst;
 }
 
-/* An arithmetic with a fault builds a different filter, so it is left out of what all entries
- * share. */
+/* An entry with a fault builds a different filter, so it is left out of what all entries share. */
 static void find_shared(eq_comparison *comparison)
 {
     for (size_t kind = 0; kind < EQ_FINDING_KINDS; kind++) {

@@ -124,8 +124,7 @@ static uint32_t widened(uint32_t bits, uint32_t extra)
     return bits + extra < 32 ? bits + extra : 32;
 }
 
-/* For each number of extra bits, tries them on the coefficients, on the feedback, and on
- * everything. */
+/* Tries each number of extra bits on the coefficients, on the feedback, and on everything. */
 static void offer_dsp_widths(const eq_target *target, change_list *changes)
 {
     static const uint32_t extras[] = {1, 2, 3, 4, 6, 8, 12, 16, 24};
@@ -221,9 +220,8 @@ static void offer_arith_and_preamp(const eq_preset *preset, change_list *changes
             ->sets_auto_preamp = true;
 }
 
-/* Lists first what costs the board nothing, then another structure, then a simulated DSP's
- * settings, then the arithmetics by their cycles for this preset, and last a lower rate. `scratch`
- * is overwritten. */
+/* Lists first what costs the board nothing, then structures, a simulated DSP's settings, the
+ * arithmetics by their cycles for this preset, and last a lower rate. `scratch` is overwritten. */
 static void list_changes(const eq_preset *preset, eq_compiled *scratch, change_list *changes)
 {
     offer_free_changes(preset, changes);

@@ -61,9 +61,8 @@ bool eq_report_run_step(eq_report_step step, const eq_compiled *compiled, const 
 /* A channel's report, which is stored at its `first_equal`. */
 const eq_channel_report *eq_report_channel(const eq_report *report, unsigned channel);
 
-/* A channel's noise and DC: as predicted, unless the measurement contradicts that. The prediction
- * is only rough for floats, and fails in fixed point where a signal is too small to toggle the last
- * bit. */
+/* A channel's noise and DC: as predicted, unless the measurement disagrees. The prediction is only
+ * rough for floats, and fails in fixed point if a signal is too small to toggle the last bit. */
 eq_noise eq_report_noise(const eq_report *report, unsigned channel);
 
 /* The worst figures of all channels. The response error is NaN without an ideal curve, and the

@@ -11,8 +11,7 @@ static const double audible_error = 1e-5;     /* -100 dBFS */
 static const double fault_limit_cycle = 1e-3; /* -60 dBFS */
 static const double min_audible_lsbs = 2;
 
-/* A peak this far over 0 dB is no overload: quantization alone raises a flat response by as
- * much. */
+/* A peak this far over 0 dB is no overload: quantization alone can raise a flat curve as much. */
 static const double overload_margin_db = 0.05;
 
 const char *eq_severity_name(eq_severity severity)

@@ -54,8 +54,7 @@ typedef struct {
 /* The severity of a response error of this size. */
 eq_severity eq_response_severity(double error_db);
 
-/* Gives a verdict on the steps of the report that have run. `preset` is the one that was
- * compiled. */
+/* Gives a verdict on the steps of the report that have run. `compiled` comes from `preset`. */
 void eq_verdict_from_report(const eq_compiled *compiled, const eq_preset *preset,
                             const eq_report *report, eq_verdict *verdict);
 

@@ -18,8 +18,7 @@ typedef struct {
     bool has_even_orders_only;
     bool is_for_linear_phase; /* which the bilinear transform spoils above a quarter of the rate */
 
-    /* Fills in the poles of the low-pass's (order + 1) / 2 sections, unsorted, with its cutoff at
-     * 1. */
+    /* Fills in the (order + 1) / 2 sections of the low-pass, unsorted, with its cutoff at 1. */
     void (*poles)(unsigned order, eq_resonance *sections);
 } eq_family;
 
@@ -35,8 +34,7 @@ typedef enum {
     EQ_WIDTH_SLOPE, /* the cookbook's S */
 } eq_width_unit;
 
-/* The settings that a band type uses. A band keeps the others, so a change of type loses
- * nothing. */
+/* The settings that a band type uses. A band keeps the rest, so a change of type loses nothing. */
 enum {
     EQ_USES_FREQ = 1 << 0,
     EQ_USES_GAIN = 1 << 1,
@@ -94,8 +92,7 @@ typedef struct {
     eq_shape shape;
     eq_band_designer *design;
 
-    /* The designs of the cookbook filters. The Zölzer ones are NULL where they would be no
-     * different. */
+    /* The formulas of a cookbook filter. The Zölzer ones are NULL where they would not differ. */
     eq_biquad (*cookbook)(const eq_cookbook_terms *terms);
     eq_prototype *first_order, *zolzer, *zolzer_first_order;
 
@@ -132,8 +129,7 @@ eq_band eq_band_default(void);
  * equivalent Q, and an order or a family returns to the default. */
 void eq_band_retype(eq_band *band, const eq_band_type *type);
 
-/* Whether the band uses an EQ_USES_ setting. A first-order band, or one with a family, has no
- * width. */
+/* Whether the band uses an EQ_USES_ setting. With order 1 or a family, it has no width. */
 bool eq_band_uses(const eq_band *band, unsigned setting);
 
 /* The band's highest frequency, which must be under half the rate; 0 if it has none. */
@@ -156,13 +152,11 @@ double eq_band_q(const eq_band *band, double rate_hz);
 /* Validates everything that does not depend on the rate: ranges, order, slope and stability. */
 bool eq_band_check(const eq_band *band, eq_error *error);
 
-/* Designs the band, whether or not it is enabled. A band that does not fit the rate gets no
- * sections. */
+/* Designs the band, even if it is muted. A band that does not fit the rate gets no sections. */
 bool eq_band_to_sections(const eq_band *band, double rate_hz, eq_band_sections *sections,
                          eq_error *error);
 
-/* Converts a `fitted` band to another rate, as one or two sections with the same magnitude in
- * Hz. */
+/* Converts a `fitted` band to one or two sections with the same magnitude at another rate. */
 void eq_convert_fitted_rate(const eq_band *band, double rate_hz, eq_band_sections *sections);
 
 /* The centre frequency of raw coefficients that were made for `rate_hz`. */

@@ -218,8 +218,7 @@ static candidate redesign(const eq_biquad *old, double old_rate_hz, double rate_
 }
 
 /* A real zero near the old Nyquist frequency is a notch at a higher rate, which takes two zeros. If
- * the section's other zero is in the bass, there is no room for them, so the notch gets its own
- * section. */
+ * the section needs its other zero in the bass, the notch gets a section of its own. */
 static void try_two_sections(const eq_band *band, double rate_hz, double error_db,
                              eq_band_sections *sections)
 {

@@ -13,8 +13,7 @@ static void butterworth(unsigned order, eq_resonance *sections)
         *sections = (eq_resonance){1, 0};
 }
 
-/* Two Butterworths of half the order. Their first-order sections, if any, join into one of Q
- * 0.5. */
+/* Two Butterworths of half the order. Any first-order sections join into one of Q 0.5. */
 static void linkwitz_riley(unsigned order, eq_resonance *sections)
 {
     eq_resonance half[EQ_MAX_ORDER / 2] = {0};
@@ -36,8 +35,7 @@ static double complex bessel_at(unsigned order, double complex s)
     return value;
 }
 
-/* Bisects for the -3 dB point. The magnitude falls monotonically, and passes it below 4 at any
- * order. */
+/* Bisects for the -3 dB point, which is below 4 at any order. The magnitude only ever falls. */
 static double bessel_cutoff(unsigned order)
 {
     double low = 0;

@@ -13,9 +13,8 @@
  * Either way it is enabled and on all channels. */
 bool eq_recover_band(const eq_biquad *raw, double precision, uint32_t rate_hz, eq_band *band);
 
-/* eq_recover_band, which also finds such a filter times a gain, as when a preamp was folded into
- * it. `level` becomes the gain band that goes with `band`: 0 dB and not inverted if none is
- * needed. */
+/* Like eq_recover_band, but also finds a filter times a gain, such as a folded-in preamp. `level`
+ * becomes the gain band that goes with `band`: 0 dB and not inverted if none is needed. */
 bool eq_recover_scaled_band(const eq_biquad *raw, double precision, uint32_t rate_hz, eq_band *band,
                             eq_band *level);
 

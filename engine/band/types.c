@@ -100,8 +100,7 @@ static eq_biquad cookbook_allpass(const eq_cookbook_terms *t)
 
 /* ---- Analogue prototypes that the cookbook lacks --------------------------------------------- */
 
-/* Every prototype is a low, a band and a high gain over the same poles (Neunaber's equations 1 and
- * 8). */
+/* Each prototype is a low, a band and a high gain over common poles (Neunaber, equations 1, 8). */
 static eq_analog first_order(double omega, double low, double high)
 {
     return (eq_analog){0, high, low * omega, 0, 1, omega};
@@ -289,8 +288,8 @@ static const eq_band_type types[] = {
      design_filter, .cookbook = cookbook_bandpass_skirt},
     {{"notch", "remove one frequency"}, USES_TUNING, EQ_SHAPE_NOTCH,
      design_filter, .cookbook = cookbook_notch},
-    {{"allpass", "shift the phase, and keep the level"}, USES_TUNING | EQ_USES_ORDER, EQ_SHAPE_ALLPASS,
-     design_filter, cookbook_allpass, .first_order = first_order_allpass},
+    {{"allpass", "shift the phase, and keep the level"}, USES_TUNING | EQ_USES_ORDER,
+     EQ_SHAPE_ALLPASS, design_filter, cookbook_allpass, .first_order = first_order_allpass},
     {{"linkwitz-transform", "move a closed box's resonance"}, USES_TUNING | EQ_USES_TARGET,
      EQ_SHAPE_SHELF, .design = design_linkwitz_transform},
     {{"raw", "five coefficients of your own"}, EQ_USES_RAW,

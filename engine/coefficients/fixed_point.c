@@ -223,8 +223,7 @@ const eq_coef_format eq_coefs_dsp = {
 /* Five coefficients with a fixed binary point, and no pre-gain or shift. They are stored as an
  * eq_dsp_section, so that the simulated DSP can stand in for the device. */
 
-/* a1 and a2 are negated on one side of the device's interface, so they avoid the most negative
- * value. */
+/* The device's interface negates a1 and a2, so they must avoid the most negative value. */
 static eq_grids device_grids_at(int bits, int fraction_bits)
 {
     eq_grid b = eq_fixed_grid(bits, fraction_bits);

@@ -1,5 +1,4 @@
-/* The design: a preset's ideal sections in double precision at one rate, each tagged with its
- * band. */
+/* The design: a preset's ideal sections in doubles at one rate, each tagged with its band. */
 #ifndef ENGINE_COMPILE_DESIGN_H
 #define ENGINE_COMPILE_DESIGN_H
 
@@ -46,13 +45,11 @@ bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channe
 /* The ideal transfer function of a channel, preamp included. */
 void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade);
 
-/* A channel as two factors: its sections without their pre-gains, and the product of all its
- * gains. */
+/* A channel as two factors: its sections without their pre-gains, and the product of its gains. */
 eq_cascade eq_design_cascade_without_gains(const eq_design_channel *channel);
 double eq_design_overall_gain(const eq_design_channel *channel);
 
-/* Splits a channel's sections into those of pass filters (see eq_band_is_pass_filter) and the
- * rest. */
+/* Splits a channel's sections into those whose band is a pass filter, and the rest. */
 void eq_design_split_pass_filters(const eq_design_channel *channel, const eq_preset *preset,
                                   eq_design_channel *passes, eq_design_channel *others);
 

@@ -68,8 +68,7 @@ eq_warped eq_warped_section(const eq_section *section, double lambda, double hea
     return eq_warped_of(&biquad, lambda, eq_db_to_gain(-headroom_db));
 }
 
-/* The power gain from equal rounding errors in a section's feedback to its output, in both
- * forms. */
+/* The power gain from equal rounding errors in a section's feedback to its output. */
 typedef struct {
     double direct, warped;
 } noise_gains;

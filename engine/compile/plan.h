@@ -15,8 +15,7 @@ typedef struct {
     eq_plan_channel channels[EQ_MAX_CHANNELS];
 } eq_plan;
 
-/* Fails if the target's arithmetic lacks its structure or its warping, and names those that have
- * it. */
+/* Fails if the target's arithmetic lacks its structure or warping, and lists those that do not. */
 bool eq_check_structure(const eq_target *target, eq_error *error);
 
 /* Plans one channel of a design for a target that has passed eq_check_structure. */

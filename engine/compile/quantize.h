@@ -10,8 +10,7 @@ typedef struct {
     double rate_hz;
 } eq_quantize_job;
 
-/* Rounded coefficients with less error than this are kept, so that they match those of other
- * tools. */
+/* Rounded coefficients with less error than this are kept, so that they match other tools. */
 #define EQ_NEGLIGIBLE_ERROR_DB 1e-6
 
 /* A method returns values on the job's grids. If it does not suit the section, it simply rounds. */

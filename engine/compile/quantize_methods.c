@@ -11,8 +11,7 @@
 /* A DC error this small (0.00001 dB) is not worth the cycles that a pre-gain costs. */
 static const double negligible_dc_error = 1e-6;
 
-/* Sets b = k (1, 2 side, 1), or k (1, side) at first order. k is the nearest to `b0` for which b1
- * fits. */
+/* Sets b = k (1, 2 side, 1), or k (1, side) at first order, with k as near `b0` as b1 allows. */
 static void set_zeros(const eq_quantize_job *job, eq_biquad *biquad, double b0, double side)
 {
     bool is_first_order = eq_biquad_is_first_order(&job->section->biquad);

@@ -1,7 +1,7 @@
 /* The `search` method: finds the quantized coefficients with the least response error.
  *
- * In the bass, a section's frequency and its gain at DC depend on two tiny sums, 1 + a1 + a2 and b0
- * + b1 + b2, which are only a few steps large. Coarse moves change those sums, and a few steps of
+ * In the bass, the two tiny sums 1 + a1 + a2 and b0 + b1 + b2 set a section's frequency and its DC
+ * gain, and they are only a few steps large. Coarse moves change those sums, and a few steps of
  * each are tried. Fine moves leave both sums alone, and have so small an effect that they can be
  * solved for as real numbers and then rounded. A descent through the neighbouring coefficients ends
  * the search, and does most of the work at short word lengths. */
@@ -79,8 +79,7 @@ static inline eq_angle angle_at(const scoring_points *points, size_t i)
     return (eq_angle){points->versines[i], points->sines[i]};
 }
 
-/* For a power ratio r, 2 (r - 1) / (r + 1) equals ln r to the third order, and needs no
- * logarithm. */
+/* For a power ratio r, 2 (r - 1) / (r + 1) is ln r to the third order, and needs no logarithm. */
 static inline double error_at(const scoring_points *points, size_t i, double built_power)
 {
     return 2 * points->weights[i] * (built_power - points->ideal_powers[i]) /
@@ -169,8 +168,7 @@ static inline eq_biquad moved(eq_biquad biquad, const eq_biquad *move, double am
 /* The normal equations, with the right-hand side as the last column. */
 typedef double normal_equations[MAX_FINE_MOVES][MAX_FINE_MOVES + 1];
 
-/* The equations need no pivoting: with a small ridge for nearly equal moves, they are positive
- * definite. */
+/* A small ridge keeps `rows` positive definite for similar moves, so no pivot is needed. */
 static void solve(normal_equations rows, size_t count, double *solution)
 {
     for (size_t i = 0; i < count; i++)
@@ -273,8 +271,7 @@ typedef struct {
     eq_biquad coarse, fine[2]; /* all zeros where there is none */
 } numerator_moves;
 
-/* Every move keeps the shape's symmetry, so a notch stays a null and a high-pass still blocks
- * DC. */
+/* The moves keep a shape's symmetry, so a notch stays a null and a high-pass still blocks DC. */
 static numerator_moves moves_for(eq_shape shape, const eq_biquad *start, bool is_first_order)
 {
     const eq_biquad tilt = {.b0 = 1, .b2 = -1};
@@ -355,8 +352,7 @@ static void choose_moves(search_state *s, const eq_biquad *start)
 
 static bool consider(search_state *s, eq_scaled_biquad candidate)
 {
-    /* Most candidates lose at the first point. Only a winner is worth checking against the
-     * grids. */
+    /* Most candidates lose at the first point, so only a winner is checked against the grids. */
     double bound = s->best_score * min_improvement;
     if (s->corrects_dc)
         eq_correct_lowpass_dc(s->job, &candidate);
@@ -389,8 +385,7 @@ static void try_coarse_moves(search_state *s, eq_scaled_biquad values, int pole_
     consider(s, values);
 }
 
-/* 0, 1, -1, 2, -2, ...: small steps are the likely winners, and their score cuts the others
- * short. */
+/* 0, 1, -1, 2, -2, ...: small steps usually win, and their score then cuts the others short. */
 static int nth_step(int n)
 {
     return n % 2 ? (n + 1) / 2 : -n / 2;

@@ -70,9 +70,8 @@ eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size, uint32
  * included. 0 for a blob that eq_m4_open refused. */
 size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_count);
 
-/* The length of a uint64_t array that holds the state of so many sections, counted over all
- * channels, in any arithmetic. If the blob has any delay, add EQ_M4_DELAY_LENGTH for each channel.
- */
+/* The length of a uint64_t array for the state of so many sections, counted over all channels, in
+ * any arithmetic. If the blob has any delay, add EQ_M4_DELAY_LENGTH for each channel. */
 #define EQ_M4_STATE_LENGTH(sections) (4 * (sections))
 #define EQ_M4_DELAY_LENGTH(frames) ((frames) / 2 + 6)
 
@@ -167,8 +166,7 @@ typedef struct {
 void eq_m4_switch_init(eq_m4_switch *player, eq_m4 *first);
 
 /* Call from the main loop. Starts a crossfade to `next`, which has its own state and as many
- * channels and inputs. Both run during the crossfade. With 0 frames it is a cut, and costs
- * nothing. */
+ * channels and inputs. Both run during the fade. With 0 frames it is a cut, and costs nothing. */
 eq_m4_status eq_m4_switch_to(eq_m4_switch *player, eq_m4 *next, uint32_t fade_frames);
 
 /* Once this returns 0, the previous eq_m4, its state and its blob may be reused. */

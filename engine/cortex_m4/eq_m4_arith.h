@@ -48,8 +48,7 @@ int eq_m4_q30_coefs_are_valid(const void *section);
 void eq_m4_run_q30_nodes(const eq_m4_arith *direct, const eq_m4_chain *chain, int32_t *samples,
                          size_t count, uint32_t *clipped);
 
-/* Defines `name`_sample from `name`_block, for an arithmetic with no one-sample routine of its own.
- */
+/* Defines `name`_sample from `name`_block, for an arithmetic with no one-sample routine. */
 #define EQ_M4_SAMPLE_FROM_BLOCK(name)                                                              \
     static int32_t name##_sample(const eq_m4_chain *chain, int32_t sample)                         \
     {                                                                                              \
@@ -57,8 +56,7 @@ void eq_m4_run_q30_nodes(const eq_m4_arith *direct, const eq_m4_chain *chain, in
         return sample;                                                                             \
     }
 
-/* Only with EQ_M4_CROSSOVERS: the bytes of state that a blob's delays add to that of its
- * sections. */
+/* Only with EQ_M4_CROSSOVERS: the bytes of state that a blob's delays need. */
 size_t eq_m4_delays_size(const eq_m4_blob *blob, unsigned channel_count);
 
 /* Applies the blob's sources and delays to an eq_m4 whose chains are already set. */

@@ -1,7 +1,7 @@
 /* dp in Thumb-2. eq_m4_dp.c defines it, and eq_m4_thumb.inc explains H and L.
  *
- * In direct form I, five coefficients and four 64-bit values would fill 13 registers. The transposed form
- * holds two sums, d1 and d2, and gives the same bits.
+ * In direct form I, five coefficients and four 64-bit values would fill 13 registers. The
+ * transposed form holds two sums, d1 and d2, and gives the same bits.
  *
  * u is x * M >> 2 with M = g * 2^shift, which may need 35 bits. Written as
  *

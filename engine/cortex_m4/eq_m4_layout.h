@@ -18,8 +18,7 @@
 #define EQ_M4_STRUCTURE_CASCADE 1
 #define EQ_M4_STRUCTURE_PARALLEL 2
 
-/* Added to an arithmetic's number where the sections are nodes, which need a kernel of their own.
- */
+/* Added to an arithmetic's number if the sections are nodes, which have their own kernel. */
 #define EQ_M4_NODES 0x80
 
 typedef struct eq_m4_header {
@@ -81,8 +80,7 @@ typedef struct {
 #define EQ_M4_MAX_WARPED_SHIFT 30
 #define EQ_M4_MAX_LIFT 24
 
-/* In a warped node, b0 to b2 are times 2^(31 - shift), and g and a1 to a3 times 2^(31 - a_shift).
- */
+/* In a warped node, the b's are times 2^(31 - shift), and g and the a's times 2^(31 - a_shift). */
 typedef struct {
     int32_t a3;
     int32_t lambda; /* times 2^31; 0 in a node that is not warped */
@@ -115,8 +113,7 @@ eq_m4_chain eq_m4_chain_of(const eq_m4_blob *blob, unsigned channel, void *state
 /* The CRC-32 of zlib and Ethernet. Pass 0 to start, or an earlier result to go on. */
 uint32_t eq_m4_crc32(uint32_t crc, const void *bytes, size_t size);
 
-/* Runs the self-test, and returns its output's CRC. `scratch` holds the state of the longest
- * channel. */
+/* The CRC of the self-test's output. `scratch` must hold the state of the longest channel. */
 uint32_t eq_m4_output_crc(const eq_m4_blob *blob, void *scratch);
 
 #endif

@@ -158,8 +158,8 @@ end_function eq_m4_spdp_block
 
 /* ---- One sample -------------------------------------------------------------------------- */
 
-/* Here the cost is in moving coefficients and state. The loads come in two unbroken runs, at one cycle
- * each, and Y passes between sections as F = Y >> 32 and L. */
+/* Here the cost is in moving coefficients and state. The loads come in two unbroken runs, at
+ * one cycle each, and Y passes between sections as F = Y >> 32 and L. */
 c       .req    r0
 F       .req    r1
 s       .req    r2

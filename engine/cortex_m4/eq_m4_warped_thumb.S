@@ -12,8 +12,7 @@
         .equ    COEF_LAMBDA, 32
         .equ    COEF_A_SHIFT, 36
 
-/* The stack frame. Each sum has the half step that rounds it, its coefficients and two shift
- * counts. */
+/* The frame. Each sum has the half step that rounds it, its coefficients and two shift counts. */
         .equ    FEEDBACK, 0             /* half, g, a1, a2, a3 */
         .equ    FEEDBACK_BITS, 20
         .equ    OUTPUT_BITS, 28

@@ -10,8 +10,7 @@ enum {
 
 _Static_assert((int)EQ_EFFECT_BLOCK <= (int)EQ_VECTOR_BLOCK, "a vector kernel takes a whole block");
 
-/* Every output has this effect: even with no sections, a board's kernel rounds and clips to
- * Q1.31. */
+/* Every output has filters: even with no sections, a board's kernel rounds and clips to Q1.31. */
 static bool is_used(const eq_image_output *output)
 {
     (void)output;
@@ -132,10 +131,10 @@ static void to_f64(const eq_image *image, unsigned output, eq_image *f64)
 /* ---- Cycles a sample on a Cortex-M4 ------------------------------------------------------ */
 
 typedef struct {
-    double chain; /* once for an output, unless it has no sections */
+    double setup; /* once for an output, unless it has no sections */
     double section;
     double pregain, shift, both; /* extra, for a section with a pre-gain, a shift, or both */
-    bool chain_scales_first;     /* `chain` includes the first section's pre-gain and shift */
+    bool setup_scales_first;     /* `setup` includes the first section's pre-gain and shift */
 } cascade_cost;
 
 static const cascade_cost cascade_costs[] = {
@@ -143,17 +142,17 @@ static const cascade_cost cascade_costs[] = {
     [EQ_M4_ID_DP] = {0, 30.4, 5.7, 5.7, 5.7, false},
     [EQ_M4_ID_INT32] = {0, 14.2, 5.7, 2.7, 8.3, false},
     [EQ_M4_ID_INT32_EF] = {0, 16.2, 5.7, 2.7, 8.3, false},
-    [EQ_M4_ID_F32] = {.chain = 26.2, .section = 29.9},
-    [EQ_M4_ID_F32_ACC64] = {.chain = 27.6, .section = 798},
+    [EQ_M4_ID_F32] = {.setup = 26.2, .section = 29.9},
+    [EQ_M4_ID_F32_ACC64] = {.setup = 27.6, .section = 798},
     [EQ_M4_ID_CMSIS_Q15] = {.section = 36.6},
     [EQ_M4_ID_CMSIS_Q31] = {.section = 25.4},
     [EQ_M4_ID_CMSIS_Q31X64] = {.section = 59.9},
-    [EQ_M4_ID_CMSIS_F32_DF2T] = {.chain = 26.2, .section = 25.7},
+    [EQ_M4_ID_CMSIS_F32_DF2T] = {.setup = 26.2, .section = 25.7},
 };
 
 /* In each array, index 0 is for a node in series, and index 1 for a summed node. */
 typedef struct {
-    double chain[2]; /* once for an output, chosen by its last node */
+    double setup[2]; /* once for an output, chosen by its last node */
     double direct[2], warped[2];
     double taps;
 } node_cost;
@@ -174,9 +173,9 @@ static double scaling_cycles(const cascade_cost *cost, const eq_m4_q30_section *
 static double cascade_cycles(const eq_arith *arith, const eq_filters *filters)
 {
     const cascade_cost *cost = &cascade_costs[arith->blob_id];
-    double cycles = cost->chain + cost->section * filters->section_count;
+    double cycles = cost->setup + cost->section * filters->section_count;
     if (arith->format == &eq_coefs_q30)
-        for (size_t i = cost->chain_scales_first ? 1 : 0; i < filters->section_count; i++)
+        for (size_t i = cost->setup_scales_first ? 1 : 0; i < filters->section_count; i++)
             cycles += scaling_cycles(cost, &filters->coefs.q30[i]);
     return cycles;
 }
@@ -195,13 +194,13 @@ static double nodes_cycles(const eq_image *image, unsigned output)
             cycles += cost->taps;
         else if (node.warped.lambda != 0)
             cycles += cost->warped[is_summed];
-        else if (arith->format != &eq_coefs_q30 || plain->chain_scales_first)
+        else if (arith->format != &eq_coefs_q30 || plain->setup_scales_first)
             cycles += cost->direct[is_summed];
         else
             cycles += cost->direct[is_summed] +
                       scaling_cycles(plain, &filters->coefs.q30_nodes[i].section);
         if (i + 1 == filters->section_count)
-            cycles += cost->chain[is_summed];
+            cycles += cost->setup[is_summed];
     }
     return cycles;
 }

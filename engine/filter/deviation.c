@@ -23,9 +23,8 @@ static void visit_edge(const grid_scan *scan, double inside, double outside)
 {
     for (int step = 0; step < 24; step++) {
         double middle = (inside + outside) / 2;
-        *(eq_cascade_db_at(scan->ideal, eq_log_omega_to_angle(middle)) >= scan->floor_db
-              ? &inside
-              : &outside) = middle;
+        double level_db = eq_cascade_db_at(scan->ideal, eq_log_omega_to_angle(middle));
+        *(level_db >= scan->floor_db ? &inside : &outside) = middle;
     }
     eq_angle angle = eq_log_omega_to_angle(inside);
     scan->visit(scan->context,
@@ -124,9 +123,8 @@ static double error_beyond_tolerance_db(const worst_search *search, double log_o
 static void track_peaks(worst_search *search, error_peak current)
 {
     error_peak candidate = search->last;
-    for (size_t i = 0;
-         search->is_rising && current.size_db < search->last.size_db && i < EQ_COUNT(search->peaks);
-         i++) {
+    const bool has_peaked = search->is_rising && current.size_db < search->last.size_db;
+    for (size_t i = 0; has_peaked && i < EQ_COUNT(search->peaks); i++) {
         if (candidate.size_db > search->peaks[i].size_db) {
             error_peak displaced = search->peaks[i];
             search->peaks[i] = candidate;

@@ -35,9 +35,8 @@ typedef struct {
 
 typedef void eq_deviation_visitor(void *context, const eq_deviation_point *point);
 
-/* Visits the points of `grid` within `range` (in log omega) at which error counts. It also visits
- * the exact edges of those regions, since beside a notch or down a slope the error is largest
- * there. */
+/* Visits the points of `grid` within `range` (in log omega) at which error counts, and the exact
+ * edges of those regions: beside a notch or down a slope, the error is largest there. */
 void eq_deviation_visit_points(const eq_cascade *ideal, const eq_freq_grid *grid, eq_range range,
                                eq_deviation_visitor *visit, void *context);
 

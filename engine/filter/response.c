@@ -108,8 +108,7 @@ double eq_biquad_peak_db(const eq_biquad *biquad)
     double c0 = n[1] * d[0] - n[0] * d[1];
     double pivot = -half_c1 - copysign(sqrt(half_c1 * half_c1 - c2 * c0), half_c1);
 
-    /* The frequency of the poles is tried too, since at a sharp resonance rounding spoils the
-     * roots. */
+    /* The poles' frequency is tried too, since at a sharp resonance rounding spoils the roots. */
     const double squares[] = {pivot / c2, c0 / pivot, s.d0 / s.d2};
     double power =
         fmax(eq_biquad_power(biquad, (eq_angle){0, 0}), eq_biquad_power(biquad, (eq_angle){2, 0}));

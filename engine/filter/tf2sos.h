@@ -17,8 +17,7 @@ typedef struct {
 } eq_direct_form;
 
 /* Each section peaks at 0 dB. `precision` is how far printing may have moved a coefficient. Fails
- * for an unstable filter, and if the sections would miss its response by 0.001 dB anywhere above
- * -80 dB. */
+ * if the filter is unstable, or the sections miss its response by 0.001 dB above -80 dB. */
 bool eq_tf2sos(const eq_direct_form *filter, double precision, eq_cascade *cascade,
                eq_error *error);
 

@@ -72,8 +72,7 @@ uint32_t eq_image_max_delay_frames(const eq_image *image);
 void eq_image_append(eq_image *image, unsigned output, const eq_scaled_biquad *values,
                      const eq_grids *grids);
 
-/* Adds a node to an output's filters. A warped node must lie on `warped_grids`, and any other on
- * `grids`. */
+/* Adds a node to an output's filters. It must lie on `grids`, or if warped on `warped_grids`. */
 void eq_image_append_node(eq_image *image, unsigned output, const eq_node *node,
                           const eq_grids *grids, const eq_warped_grids *warped_grids);
 
@@ -93,8 +92,7 @@ void eq_image_cascade(const eq_image *image, unsigned output, eq_cascade *cascad
 bool eq_image_is_parallel(const eq_image *image);
 bool eq_image_is_warped(const eq_image *image);
 
-/* Validates an image from a file: each output must have its joins in order, and coefficients that
- * suit them. */
+/* Validates an image from a file: its joins must be in order, and suit their coefficients. */
 bool eq_image_check_joins(const eq_image *image, eq_error *error);
 
 #endif

@@ -46,7 +46,7 @@ static const eq_arith ariths[] = {
      &eq_coefs_cmsis_q15, eq_kernel_saturating, eq_rounding_cmsis_q15,
      EQ_M4_ID_CMSIS_Q15, 16, INFINITY, NULL, NULL},
     {{"cmsis-q31", "CMSIS-DSP's 32-bit cascade"}, "CMSIS q31",
-     &eq_coefs_cmsis_q31, eq_kernel_wrapping, eq_rounding_cmsis_q31, EQ_M4_ID_CMSIS_Q31, 32, 0,
+     &eq_coefs_cmsis_q31, eq_kernel_wrapping, eq_rounding_int32, EQ_M4_ID_CMSIS_Q31, 32, 0,
      NULL, NULL},
     {{"cmsis-q31x64", "CMSIS-DSP's 32-bit cascade, with 64-bit feedback"}, "CMSIS 32x64",
      &eq_coefs_cmsis_q31, eq_kernel_wrapping, eq_rounding_cmsis_q31x64,

@@ -77,8 +77,7 @@ eq_rounding eq_rounding_dp(const eq_rounding_context *context)
     eq_rounding rounding =
         wide_feedback(c, q31_step * grain_of(context->values.pregain), 0x1p-58, 5);
 
-    /* In an identity section the products cancel but their floors do not, so the output is a step
-     * low. */
+    /* In an identity section the products cancel but their floors do not, so y is a step low. */
     if (products_grain(c) == 1 && c->a1 != 0 && context->values.pregain == 1)
         rounding.output.mean = -q31_step;
     return rounding;
@@ -101,6 +100,7 @@ static eq_rounding narrow_feedback(const eq_scaled_biquad *values, double step,
     };
 }
 
+/* cmsis-q31 rounds in the same way, and has no pre-gain. */
 eq_rounding eq_rounding_int32(const eq_rounding_context *context)
 {
     return narrow_feedback(&context->values, q31_step, 0);
@@ -114,11 +114,6 @@ eq_rounding eq_rounding_int32_ef(const eq_rounding_context *context)
 eq_rounding eq_rounding_cmsis_q15(const eq_rounding_context *context)
 {
     return narrow_feedback(&context->values, 0x1p-15, 0);
-}
-
-eq_rounding eq_rounding_cmsis_q31(const eq_rounding_context *context)
-{
-    return narrow_feedback(&context->values, q31_step, 0);
 }
 
 /* Rounding is a floor after adding half a step. */

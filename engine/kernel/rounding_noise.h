@@ -42,7 +42,7 @@ typedef struct {
 typedef eq_rounding eq_rounding_model(const eq_rounding_context *context);
 
 eq_rounding_model eq_rounding_spdp, eq_rounding_dp, eq_rounding_int32, eq_rounding_int32_ef;
-eq_rounding_model eq_rounding_cmsis_q15, eq_rounding_cmsis_q31, eq_rounding_cmsis_q31x64;
+eq_rounding_model eq_rounding_cmsis_q15, eq_rounding_cmsis_q31x64;
 eq_rounding_model eq_rounding_dsp;
 eq_rounding_model eq_rounding_f32, eq_rounding_f32_acc64, eq_rounding_f32_df2t;
 eq_rounding_model eq_rounding_q30_taps;

@@ -1,5 +1,4 @@
-/* Extreme settings: each is refused with its band and its limit, or gives finite numbers
- * throughout. */
+/* Each extreme setting is refused with its band and its limit, or gives only finite numbers. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,4 @@
-/* What each of Neunaber's methods promises, in every coefficient format, and parameters as
- * built. */
+/* What Neunaber's methods promise in every coefficient format, and the parameters as built. */
 #include <math.h>
 
 #include "engine/analysis/as_built.h"

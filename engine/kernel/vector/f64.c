@@ -18,8 +18,8 @@ static void load_section(const eq_coefs *stored, const eq_state *state, size_t i
     const eq_f64_state *section = &state->f64.sections[index];
     c->b0[lane] = biquad->b0, c->b1[lane] = biquad->b1, c->b2[lane] = biquad->b2;
     c->a1[lane] = biquad->a1, c->a2[lane] = biquad->a2;
-    s->x1[lane] = section->x1, s->x2[lane] = section->x2, s->y1[lane] = section->y1,
-    s->y2[lane] = section->y2;
+    s->x1[lane] = section->x1, s->x2[lane] = section->x2;
+    s->y1[lane] = section->y1, s->y2[lane] = section->y2;
 }
 
 static void store_section(const state_lanes *s, unsigned lane, eq_state *state, size_t index)
@@ -42,8 +42,8 @@ size_t WITH_SIMD_SUFFIX(eq_vector_f64)(const eq_vector_job *job)
         run = eq_f64_frames_before_flush(&job->states[0].f64, job->frames - done);
         run_pipeline(
             job, (pipeline_block){job->in + done * stride, job->out + done * stride, stride, run});
-        for (unsigned biquad = 0; biquad < job->width; biquad++)
-            eq_f64_flush_if_due(&job->states[biquad].f64, job->section_count, run);
+        for (unsigned c = 0; c < job->width; c++)
+            eq_f64_flush_if_due(&job->states[c].f64, job->section_count, run);
     }
     return 0;
 }

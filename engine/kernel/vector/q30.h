@@ -79,15 +79,13 @@ INLINE lanes is_far_from_exact(const coef_lanes *c, const state_lanes *past, lan
     return (lanes)((error_q31 > 65) | (error_q31 < -65));
 }
 
-/* sat32(sum >> bits) as the output for `x`. It is marked CLIPPED if it clips, or if `x` is
- * marked. */
+/* sat32(sum >> bits) as the output for `x`, marked CLIPPED if it clips or `x` is marked. */
 INLINE lanes saturate(const coef_lanes *c, const state_lanes *past, lanes sum, int bits, lanes x)
 {
     const int64_t step = INT64_C(1) << bits;
     const int64_t min = INT32_MIN * step + step, max = INT32_MAX * step - 1; /* inside the rails */
     const lanes y = join_halves(sum >> bits, x);
-    const uint64_t offset =
-        (UINT64_C(1) << 63) - (uint64_t)min; /* so that one comparison tests both */
+    const uint64_t offset = (UINT64_C(1) << 63) - (uint64_t)min; /* one comparison tests both */
     if (__builtin_expect(!has_above(sum + offset, (int64_t)((uint64_t)max + offset)), 1))
         return y;
 
@@ -108,7 +106,7 @@ INLINE void load_coefs(const eq_m4_q30_section *section, coef_lanes *c, unsigned
     c->minus_g[lane] = (uint32_t)(section->g == EQ_M4_UNITY ? INT32_MIN : -section->g);
     c->shift[lane] = (uint32_t)section->shift;
     c->right_shift[lane] = (uint32_t)(EQ_M4_MAX_SHIFT - section->shift);
-    c->b0[lane] = (uint32_t)section->b0, c->b1[lane] = (uint32_t)section->b1,
+    c->b0[lane] = (uint32_t)section->b0, c->b1[lane] = (uint32_t)section->b1;
     c->b2[lane] = (uint32_t)section->b2;
     c->a1[lane] = (uint32_t)section->a1, c->a2[lane] = (uint32_t)section->a2;
 }
