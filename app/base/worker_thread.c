@@ -17,8 +17,7 @@
 
 #define WAITING_CLOCK (CHOOSES_CLOCK ? CLOCK_MONOTONIC : CLOCK_REALTIME)
 
-/* The engine keeps frequency grids on the stack, and a thread's default may be as little as 128 KB.
- */
+/* The engine keeps frequency grids on the stack, and a thread's default may be only 128 KB. */
 enum {
     STACK_BYTES = 8 << 20
 };

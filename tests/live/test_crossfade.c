@@ -255,8 +255,7 @@ TEST(a_new_delay_line_holds_exactly_the_past_input)
     enum {
         RATE_HZ = 192000
     };
-    const double edits_s[] = {0.1, 1.2,
-                              3.5}; /* before a delay has passed, after it, and much later */
+    const double edits_s[] = {0.1, 1.2, 3.5}; /* with little history, and after it has wrapped */
     for (size_t i = 0; i < EQ_COUNT(edits_s); i++) {
         eq_image *image = image_of(identity, RATE_HZ, EQ_MAX_CHANNELS);
         rig *played = rig_open(image, 0, 441, 4);

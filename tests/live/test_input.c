@@ -39,8 +39,7 @@ static void run(double seconds, size_t frames_per_block)
     }
 }
 
-/* The latency of the last block; negative unless it is a run of frames just as they were recorded.
- */
+/* The latency of the last block; negative unless its frames are exactly as they were recorded. */
 static double delay_s(void)
 {
     const double first = ldexp(fabsf(block[0]), 20);

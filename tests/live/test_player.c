@@ -102,8 +102,7 @@ TEST(a_residual_comes_with_a_new_rate_and_goes_with_the_next_image)
     free(images[1]);
 }
 
-/* Plays blocks that must be the frames from `first` to `end`, round and round, faded at the seam.
- */
+/* Plays blocks, which must repeat the frames from `first` to `end`, faded at the seam. */
 static void check_loop(eq_player *player, size_t first, size_t end, int block_count)
 {
     const double seam = 0.010 * RATE_HZ;

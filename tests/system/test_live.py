@@ -133,9 +133,9 @@ def distance_from_a_fade_dbfs(heard, before, after):
 @pytest.mark.parametrize("key, gain_db", [("G", 11), ("b", loudness_db(40, 10, 4))])
 def test_changing_a_bass_band_does_not_click(tmp_path, key, gain_db):
     def scenario(terminal, server):
-        origin = first_sound(server)
-        server.recording(origin, 0.6)
-        start = server.frame_count() - RATE_HZ // 10
+        server.recording(first_sound(server), 0.6)
+        lead_frames = RATE_HZ // 10
+        start = server.frame_count() - lead_frames
         terminal.press(key)
         wait_for_level(server, TONE_DBFS + gain_db)
         heard = server.recording(start)[:, 0].astype(float)
@@ -143,8 +143,10 @@ def test_changing_a_bass_band_does_not_click(tmp_path, key, gain_db):
         high_pass = signal.butter(8, 1000, "highpass", fs=RATE_HZ, output="sos")
         click_dbfs = dbfs(signal.sosfilt(high_pass, heard)[RATE_HZ // 20:])
 
-        # At its centre, a peak that has settled is a plain gain.
-        played = tone(40, np.arange(len(heard)) + start - origin)
+        # At its centre, a peak that has settled is a plain gain. The phase comes from the four
+        # cycles before the key, because an earlier dropout shifts the tone in the recording.
+        phase = np.angle(np.fft.rfft(heard[:lead_frames])[4])
+        played = tone(40, np.arange(len(heard)) + phase / (2 * np.pi * 40) * RATE_HZ)
         distance_dbfs = distance_from_a_fade_dbfs(
             heard, played * 10 ** (10 / 20), played * 10 ** (gain_db / 20)
         )

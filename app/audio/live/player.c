@@ -48,8 +48,7 @@ struct eq_player {
     double grace_end_s;
 };
 
-/* No clock can tell a short suspension from a busy machine, but only a suspension ends in SIGCONT.
- */
+/* Only SIGCONT tells a short suspension from a busy machine. No clock can. */
 static atomic_uint sigcont_count;
 
 static void on_sigcont(int signal_number)

@@ -1,5 +1,4 @@
-/* A lock-free ring buffer of interleaved frames, from one producer thread to one consumer thread.
- */
+/* A lock-free ring buffer of interleaved frames, for one producer and one consumer thread. */
 #ifndef APP_AUDIO_LIVE_RING_BUFFER_H
 #define APP_AUDIO_LIVE_RING_BUFFER_H
 

@@ -17,8 +17,7 @@ typedef struct eq_signal_path eq_signal_path;
  * signal path. */
 void eq_signal_path_render(void *context, float *out, size_t frames);
 
-/* Before a stream's first frames: makes the sound fade in from silence, through the newest chain.
- */
+/* Before a stream's first frames: fades the sound in from silence, through the newest chain. */
 void eq_signal_path_restart(void *context);
 
 /* ---- UI thread --------------------------------------------------------------------------- */

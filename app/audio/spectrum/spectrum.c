@@ -243,9 +243,8 @@ static void shape_kernel(kernel *self, size_t band)
     }
 }
 
-/* For the octaves from `first_octave`, at least 2, up to but not including `end_octave`. Octaves
- * count down from half the rate. The caller frees the result, which is NULL when memory runs out.
- */
+/* Covers the octaves from `first_octave`, at least 2, to before `end_octave`. Octaves count down
+ * from half the rate. The caller frees the result, which is NULL when memory runs out. */
 static cqt *cqt_new(size_t first_octave, size_t end_octave, size_t hop_size)
 {
     size_t stage_count = end_octave - STAGE_OCTAVE;
@@ -429,8 +428,7 @@ void eq_spectrum_feed(eq_spectrum *spectrum, const float *samples, size_t count)
     }
 }
 
-/* The slope at a band of a curve that never overshoots: the harmonic mean of the steps either side.
- */
+/* The harmonic mean of the steps either side of a band, which is a slope that never overshoots. */
 static double slope_at(const double *level_db)
 {
     double before = level_db[0] - level_db[-1], after = level_db[1] - level_db[0];

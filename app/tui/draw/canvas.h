@@ -74,8 +74,7 @@ typedef struct {
     uint8_t dots; /* braille bits of the curves that cross this cell */
 } eq_cell;
 
-/* A canvas that is all zero, apart from `ascii`, is empty. Without `ascii`, LC_CTYPE must be UTF-8.
- */
+/* All zero, apart from `ascii`, is an empty canvas. Without `ascii`, LC_CTYPE must be UTF-8. */
 typedef struct {
     bool ascii;
     int width, height;

@@ -36,8 +36,7 @@ typedef struct {
 /* The finest scale on which `rows` (at least 3) show all of `range`, which must not be empty. */
 eq_scale eq_scale_fit(eq_range range, int rows);
 
-/* The row of dots for `value`, counted from the top. Values outside the graph give dots outside it.
- */
+/* The row of dots for `value`, from the top. A value outside the graph gives a row outside it. */
 int eq_scale_dot(const eq_scale *scale, double value);
 
 /* The change in value from one row to the next. */

@@ -45,8 +45,7 @@ static void write_character(eq_pen *pen, eq_style style, character c)
             right_half->glyph = 0;
     }
 
-    /* Zero-width characters from U+2000 up are joiners or selectors, on which terminals disagree.
-     */
+    /* Zero-width characters from U+2000 up join or select, and terminals disagree on them. */
     eq_cell *base = eq_canvas_cell(pen->canvas, pen->x - 1, pen->y);
     if (c.width == 0 && c.code < 0x2000 && base && base->glyph)
         base->mark = c.code;

@@ -14,9 +14,8 @@
 #define LATENCY_S 0.080
 #define CALLBACK_S 0.008
 
-/* Through PulseAudio, input comes in bursts of half of this, which the queue's LIVE_BUFFER_S
- * must cover.
- */
+/* Through PulseAudio, input comes in bursts of half this latency. LIVE_BUFFER_S in input_queue.c
+ * must cover a burst. */
 #define INPUT_LATENCY_S 0.040
 
 static void describe(PaDeviceIndex index, eq_device_entry *entry)
@@ -118,9 +117,8 @@ static unsigned long callback_frames(uint32_t rate_hz)
     return frames;
 }
 
-/* Not paClipOff: with it, PortAudio turns +1.0 into negative full scale on a 32-bit integer device.
- * Its clipping is a part of converting to integers, and never touches a device that takes floats.
- */
+/* Not paClipOff: with that flag, PortAudio turns +1.0 into negative full scale on a 32-bit integer
+ * device. PortAudio clips only as it converts to integers, so float samples stay untouched. */
 static PaError try_format(eq_device_stream *stream, size_t index, eq_direction direction,
                           eq_device_format format)
 {

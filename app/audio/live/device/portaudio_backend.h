@@ -29,9 +29,8 @@ typedef struct {
     atomic_bool is_detached, is_in_callback;
 } eq_device_stream;
 
-/* Starts the backend, and lists the devices, which it finds only as it starts. On failure, returns
- * NULL and leaves the backend stopped. Otherwise the caller frees the list, and stops the backend.
- */
+/* Starts the backend, and lists the devices, which it finds only as it starts. The caller frees the
+ * list, and stops the backend. On failure, returns NULL and leaves the backend stopped. */
 eq_device_list *eq_backend_start(eq_error *error);
 void eq_backend_stop(void);
 

@@ -88,8 +88,7 @@ void eq_mute_switch_chain(eq_mute *mute, const eq_detector *incoming)
     const eq_alarm found = eq_detector_worst(incoming);
     mute->next_hold_s = FIRST_HOLD_S;
 
-    /* With no alarm the detector runs on, or a stream of edits could keep its windows from filling.
-     */
+    /* With no alarm, keep the detector: repeated edits could stop its windows from filling. */
     if (!found && !atomic_load(&mute->alarm))
         return;
 
