@@ -59,7 +59,7 @@ def test_the_two_ways_sum_flat_once_aligned(tmp_path):
 
 def test_routes_survive_saving_and_a_blob(tmp_path):
     run("export", TWO_WAY, "-o", tmp_path / "saved.ini")
-    assert "so they wait.\n[channel 3]\nsource = 1\n" in (tmp_path / "saved.ini").read_text()
+    assert "so they are delayed.\n[channel 3]\nsource = 1\n" in (tmp_path / "saved.ini").read_text()
     run("export", tmp_path / "saved.ini", "-o", tmp_path / "p.hex")
     audio = np.random.default_rng(2).uniform(-0.5, 0.5, (999, 2))
     assert np.array_equal(render(tmp_path, tmp_path / "p.hex", audio),
