@@ -90,8 +90,9 @@ static eq_document *parse(const char *bytes, size_t size)
 /* The caller frees the bytes. */
 static eq_bytes exported_bytes(void)
 {
-    eq_bytes bytes;
-    assert_true(lseek(fileno(file), 0, SEEK_SET) == 0 && eq_read_bytes(path, &bytes, &error));
+    eq_bytes bytes = {0};
+    assert_int_equal(lseek(fileno(file), 0, SEEK_SET), 0);
+    assert_true(eq_read_bytes(path, &bytes, &error));
     return bytes;
 }
 
