@@ -90,9 +90,9 @@ static eq_document *parse(const char *bytes, size_t size)
 /* The caller frees the bytes. */
 static eq_bytes exported_bytes(void)
 {
-    eq_bytes bytes = {0};
-    assert_int_equal(lseek(fileno(file), 0, SEEK_SET), 0);
-    assert_true(eq_read_bytes(path, &bytes, &error));
+    const size_t size = (size_t)lseek(fileno(file), 0, SEEK_END);
+    eq_bytes bytes = {malloc(size), size};
+    assert_int_equal(pread(fileno(file), bytes.data, size, 0), size);
     return bytes;
 }
 
