@@ -10,9 +10,9 @@ enum {
 };
 
 /* Long enough for a thread that is asleep to end. */
-#define PATIENCE_S 0.02
+#define STOP_TIMEOUT_S 0.02
 
-/* A copy of all that the steps read. It belongs to one thread at a time. */
+/* A copy of all that the steps read. One thread at a time owns a job. */
 typedef struct {
     eq_preset preset;
     eq_compiled compiled;
@@ -23,151 +23,153 @@ typedef struct {
 typedef struct {
     eq_worker worker;
     job *waiting, *finished; /* under the worker's lock */
-} lane;
+} step_thread;
 
-struct eq_analyst {
-    lane *lanes[EQ_ANALYSIS_STEPS];
-    unsigned long revision; /* the last that was started on */
+struct eq_analysis_threads {
+    step_thread *steps[EQ_ANALYSIS_STEPS];
+    unsigned long revision; /* of the draft when the last job was started */
     bool is_busy;
 };
 
 /* Puts `next` in a slot, and returns what was there. */
-static job *exchange(lane *own, job **slot, job *next)
+static job *exchange(step_thread *self, job **slot, job *next)
 {
-    eq_worker_lock(&own->worker);
+    eq_worker_lock(&self->worker);
     job *before = *slot;
     *slot = next;
     if (next)
-        eq_worker_wake(&own->worker);
-    eq_worker_unlock(&own->worker);
+        eq_worker_wake(&self->worker);
+    eq_worker_unlock(&self->worker);
     return before;
 }
 
-/* NULL when it is time to stop. */
-static job *await_job(lane *own)
+/* Returns NULL when the thread should stop. */
+static job *await_job(step_thread *self)
 {
-    eq_worker *worker = &own->worker;
+    eq_worker *worker = &self->worker;
     job *next = NULL;
     eq_worker_lock(worker);
-    while (!own->waiting && !worker->is_stopping)
+    while (!self->waiting && !worker->is_stopping)
         pthread_cond_wait(&worker->changed, &worker->lock);
     if (!worker->is_stopping) {
-        next = own->waiting;
-        own->waiting = NULL;
+        next = self->waiting;
+        self->waiting = NULL;
     }
     eq_worker_unlock(worker);
     return next;
 }
 
 /* Only Linux has a niceness for each thread. Elsewhere this would slow the screen as well. */
-static void give_way(void)
+static void lower_priority(void)
 {
 #ifdef __linux__
     setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + NICENESS);
 #endif
 }
 
-static void work(void *context)
+static void run_steps(void *context)
 {
-    lane *own = context;
-    give_way();
-    for (job *next = await_job(own); next; next = await_job(own)) {
+    step_thread *self = context;
+    lower_priority();
+    for (job *next = await_job(self); next; next = await_job(self)) {
         eq_error error;
         next->has_failed =
             !eq_analysis_advance(&next->analysis, &next->compiled, &next->preset, &error);
-        free(exchange(own, &own->finished, next));
+        free(exchange(self, &self->finished, next));
     }
 }
 
 static void release(void *context)
 {
-    lane *own = context;
-    free(own->waiting);
-    free(own->finished);
-    free(own);
+    step_thread *self = context;
+    free(self->waiting);
+    free(self->finished);
+    free(self);
 }
 
-static lane *start_lane(eq_error *error)
+static step_thread *start_thread(eq_error *error)
 {
-    lane *own = calloc(1, sizeof *own);
-    if (own ? eq_worker_start(&own->worker, work, release, own, error)
-            : eq_fail(error, "out of memory"))
-        return own;
-    free(own);
+    step_thread *self = calloc(1, sizeof *self);
+    if (self ? eq_worker_start(&self->worker, run_steps, release, self, error)
+             : eq_fail(error, "out of memory"))
+        return self;
+    free(self);
     return NULL;
 }
 
-eq_analyst *eq_analyst_new(eq_error *error)
+eq_analysis_threads *eq_analysis_threads_new(eq_error *error)
 {
-    eq_analyst *analyst = calloc(1, sizeof *analyst);
-    bool ok = analyst || eq_fail(error, "out of memory");
+    eq_analysis_threads *threads = calloc(1, sizeof *threads);
+    bool ok = threads || eq_fail(error, "out of memory");
     for (size_t i = 0; ok && i < EQ_ANALYSIS_STEPS; i++) {
-        analyst->lanes[i] = start_lane(error);
-        ok = analyst->lanes[i] != NULL;
+        threads->steps[i] = start_thread(error);
+        ok = threads->steps[i] != NULL;
     }
     if (ok)
-        return analyst;
-    eq_analyst_free(analyst);
+        return threads;
+    eq_analysis_threads_free(threads);
     return NULL;
 }
 
-void eq_analyst_free(eq_analyst *analyst)
+void eq_analysis_threads_free(eq_analysis_threads *threads)
 {
-    for (size_t i = 0; analyst && i < EQ_ANALYSIS_STEPS && analyst->lanes[i]; i++)
-        eq_worker_stop(&analyst->lanes[i]->worker, PATIENCE_S);
-    free(analyst);
+    for (size_t i = 0; threads && i < EQ_ANALYSIS_STEPS && threads->steps[i]; i++)
+        eq_worker_stop(&threads->steps[i]->worker, STOP_TIMEOUT_S);
+    free(threads);
 }
 
-/* Publishes what the job holds, and sends it on to its next step. NULL stands for a failed one. */
-static void pass_on(eq_analyst *analyst, job *current, eq_editor *editor)
+/* Stores the job's results in the draft, and queues its next step. A NULL job could not be
+ * allocated. */
+static void publish_and_continue(eq_analysis_threads *threads, job *current, eq_editor *editor)
 {
-    bool is_sound = current && !current->has_failed;
-    if (is_sound)
-        editor->analysis = current->analysis;
+    bool ok = current && !current->has_failed;
+    if (ok)
+        eq_draft_set_analysis(&editor->draft, &current->analysis);
     else
-        eq_message_add(&editor->message, EQ_TONE_ERROR, "cannot check the design: out of memory");
+        eq_message_add(&editor->message, EQ_MESSAGE_ERROR,
+                       "cannot check the design: out of memory");
 
-    analyst->is_busy = is_sound && current->analysis.steps_taken < EQ_ANALYSIS_STEPS;
-    if (analyst->is_busy) {
-        lane *next = analyst->lanes[current->analysis.steps_taken];
+    threads->is_busy = ok && current->analysis.steps_taken < EQ_ANALYSIS_STEPS;
+    if (threads->is_busy) {
+        step_thread *next = threads->steps[current->analysis.steps_taken];
         current = exchange(next, &next->waiting, current);
     }
     free(current);
 }
 
-static void start_job(eq_analyst *analyst, eq_editor *editor)
+static void start_job(eq_analysis_threads *threads, eq_editor *editor)
 {
     for (size_t i = 0; i < EQ_ANALYSIS_STEPS; i++)
-        free(exchange(analyst->lanes[i], &analyst->lanes[i]->waiting, NULL));
+        free(exchange(threads->steps[i], &threads->steps[i]->waiting, NULL));
 
     job *fresh = calloc(1, sizeof *fresh);
     if (fresh) {
-        fresh->preset = editor->document->preset;
-        fresh->compiled = *editor->built;
-        fresh->analysis.revision = editor->revision;
+        fresh->preset = *editor->draft.preset;
+        fresh->compiled = *editor->draft.built;
+        fresh->analysis.revision = editor->draft.revision;
     }
-    analyst->revision = editor->revision;
-    pass_on(analyst, fresh, editor);
+    threads->revision = editor->draft.revision;
+    publish_and_continue(threads, fresh, editor);
 }
 
-bool eq_analyst_poll(eq_analyst *analyst, eq_editor *editor)
+bool eq_analysis_threads_poll(eq_analysis_threads *threads, eq_editor *editor)
 {
-    bool has_news = analyst->revision != editor->revision;
-    if (has_news)
-        start_job(analyst, editor);
+    bool has_changed = threads->revision != editor->draft.revision;
+    if (has_changed)
+        start_job(threads, editor);
     for (size_t i = 0; i < EQ_ANALYSIS_STEPS; i++) {
-        job *done = exchange(analyst->lanes[i], &analyst->lanes[i]->finished, NULL);
-        if (done && done->analysis.revision == editor->revision) {
-            pass_on(analyst, done, editor);
-            has_news = true;
+        job *done = exchange(threads->steps[i], &threads->steps[i]->finished, NULL);
+        if (done && done->analysis.revision == editor->draft.revision) {
+            publish_and_continue(threads, done, editor);
+            has_changed = true;
         } else {
             free(done);
         }
     }
-    return has_news;
+    return has_changed;
 }
 
-bool eq_analyst_is_busy(const eq_analyst *analyst)
+bool eq_analysis_threads_are_busy(const eq_analysis_threads *threads)
 {
-    return analyst->is_busy;
+    return threads->is_busy;
 }

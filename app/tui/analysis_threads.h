@@ -1,25 +1,26 @@
-/* Keeps an editor's analysis up to date in the background. No call here waits for a step.
+/* Analyses the editor's draft in the background. No call here waits for a step.
  *
- * A step cannot be interrupted, so each has a thread of its own: the figures for a new edit never
- * queue behind the slow trials of an old one. The threads sleep when there is nothing to do. */
+ * A step cannot be interrupted, so each step has its own thread: the figures for a new edit never
+ * queue behind the slow measurements of an old one. The threads sleep when there is nothing to do.
+ */
 #ifndef APP_TUI_ANALYSIS_THREADS_H
 #define APP_TUI_ANALYSIS_THREADS_H
 
 #include "app/tui/state/editor.h"
 
-typedef struct eq_analyst eq_analyst;
+typedef struct eq_analysis_threads eq_analysis_threads;
 
 /* NULL on failure. */
-eq_analyst *eq_analyst_new(eq_error *error);
+eq_analysis_threads *eq_analysis_threads_new(eq_error *error);
 
-/* A step that is under way is left to clean up after itself. Accepts NULL. */
-void eq_analyst_free(eq_analyst *analyst);
+/* A thread that is in the middle of a step cleans up after itself. Accepts NULL. */
+void eq_analysis_threads_free(eq_analysis_threads *threads);
 
-/* Starts on the editor's chain if that has changed, and hands over what has been found out about
- * it. Returns whether there is anything new to show. */
-bool eq_analyst_poll(eq_analyst *analyst, eq_editor *editor);
+/* Starts a new analysis if the draft has changed, and stores finished steps in the draft. Returns
+ * whether there is anything new to show. */
+bool eq_analysis_threads_poll(eq_analysis_threads *threads, eq_editor *editor);
 
-/* Whether more is to come without another edit. */
-bool eq_analyst_is_busy(const eq_analyst *analyst);
+/* Whether more results will come without another edit. */
+bool eq_analysis_threads_are_busy(const eq_analysis_threads *threads);
 
 #endif

@@ -3,287 +3,287 @@
 #include <math.h>
 
 #include "app/format/format.h"
-#include "app/tui/action/handlers.h"
-#include "app/tui/edit/band_fields.h"
-#include "app/tui/edit/settle.h"
+#include "app/tui/action/action.h"
+#include "app/tui/base/range.h"
 
 #define DOUBLE_CLICK_S 0.4
 
-/* One event, on the spot that it is for. */
+/* A mouse event, and the hitbox that it applies to. */
 typedef struct {
-    eq_pointer *pointer;
+    eq_mouse_state *state;
     eq_editor *editor;
-    const eq_spot *spot;
+    const eq_hitbox *hitbox;
     eq_mouse mouse;
     bool is_double;
-    int turn; /* of the wheel: +1 is up */
-} touch;
+    int wheel; /* +1 is up, -1 is down, and 0 is no wheel event */
+} hit;
 
-typedef void reaction(const touch *at);
+typedef void hit_handler(const hit *at);
 
-static void run(const touch *at, const char *action_name)
+static void run(const hit *at, const char *action_name)
 {
     eq_action_run(at->editor, &(eq_call){eq_action_named(action_name), NULL, 0});
 }
 
-static void report(const touch *at, bool ok, const eq_error *error)
+static void report_failure(const hit *at, bool ok, const eq_error *error)
 {
     if (!ok)
         eq_message_add_error(&at->editor->message, error);
 }
 
-static void press_key(const touch *at)
+static void press_key(const hit *at)
 {
-    if (at->spot->key != EQ_KEY_NONE)
-        eq_editor_press(at->editor, at->spot->key, at->editor->now_s);
+    if (at->hitbox->key != EQ_KEY_NONE)
+        eq_editor_press(at->editor, at->hitbox->key, at->editor->loop.now_s);
 }
 
-/* The keys that change a value then go to that band, and are no repeat of those before. */
-static void select_band(const touch *at)
+/* Closes any panel that would take the editing keys, so that they go to the clicked band. */
+static void select_band(const hit *at)
 {
     eq_editor *editor = at->editor;
-    if (editor->band != at->spot->row)
-        editor->last_action = NULL;
-    if (editor->panel != EQ_PANEL_DETAILS)
-        editor->panel = EQ_PANEL_BANDS;
-    eq_editor_select(editor, at->spot->row);
+    if (editor->selection.row != at->hitbox->row)
+        eq_key_repeat_interrupt(&editor->repeat);
+    if (editor->viewport.panel != EQ_PANEL_DETAILS)
+        eq_viewport_show_panel(&editor->viewport, EQ_PANEL_BANDS);
+    eq_editor_select_row(editor, at->hitbox->row);
 }
 
-static void mute_band(const touch *at)
+static void mute_band(const hit *at)
 {
     select_band(at);
     run(at, "mute");
 }
 
-static void move_cursor(const touch *at)
+static void move_cursor(const hit *at)
 {
-    const eq_rect area = at->spot->plot.area;
+    const eq_rect area = at->hitbox->plot.area;
     const int x = eq_clamp(at->mouse.x, area.x, area.x + area.width - 1);
-    eq_place_cursor(at->editor, eq_plot_freq_hz(&at->spot->plot, x));
+    eq_viewport_snap_cursor(&at->editor->viewport, &at->editor->draft,
+                            eq_plot_freq_hz(&at->hitbox->plot, x), 0);
 }
 
-static void press_graph(const touch *at)
+static void press_graph(const hit *at)
 {
     move_cursor(at);
     if (at->is_double) {
         run(at, "value");
-        at->pointer->is_down = false;
+        at->state->is_down = false;
     }
 }
 
-static void press_handle(const touch *at)
+static void press_handle(const hit *at)
 {
     eq_editor *editor = at->editor;
     eq_error error;
     select_band(at);
-    at->pointer->is_down = eq_editor_get_band(editor, &at->pointer->band, &error) &&
-                           eq_band_uses(&at->pointer->band, EQ_USES_FREQ);
-    at->pointer->revision = editor->revision;
-    editor->look.is_frozen = at->pointer->is_down;
-    editor->history.step_is_open = false;
-    editor->last_action = NULL;
+    at->state->is_down = eq_editor_get_band(editor, &at->state->band, &error) &&
+                         eq_band_uses(&at->state->band, EQ_USES_FREQ);
+    at->state->revision = editor->draft.revision;
+    eq_viewport_freeze(&editor->viewport, at->state->is_down);
+    eq_draft_end_step(&editor->draft);
+    eq_key_repeat_interrupt(&editor->repeat);
 }
 
-static double dragged_freq_hz(const touch *at)
+static double dragged_freq_hz(const hit *at)
 {
-    const eq_plot *plot = &at->spot->plot;
-    const double from_hz = at->pointer->band.freq_hz;
-    if (at->mouse.x == at->pointer->x)
+    const eq_plot *plot = &at->hitbox->plot;
+    const double from_hz = at->state->band.freq_hz;
+    if (at->mouse.x == at->state->x)
         return from_hz;
     const double cell_ratio = eq_plot_freq_hz(plot, 1) / eq_plot_freq_hz(plot, 0);
-    const double freq_hz = from_hz * pow(cell_ratio, at->mouse.x - at->pointer->x);
+    const double freq_hz = from_hz * pow(cell_ratio, at->mouse.x - at->state->x);
     const eq_range ends_hz = {eq_plot_freq_hz(plot, plot->area.x),
                               eq_plot_freq_hz(plot, plot->area.x + plot->area.width - 1)};
     return eq_round_freq_hz(eq_range_clamp(ends_hz, freq_hz), cell_ratio);
 }
 
-static double dragged_gain_db(const touch *at)
+static double dragged_gain_db(const hit *at)
 {
-    const eq_band *from = &at->pointer->band;
-    if (at->mouse.y == at->pointer->y || !eq_band_uses(from, EQ_USES_GAIN))
+    const eq_band *from = &at->state->band;
+    if (at->mouse.y == at->state->y || !eq_band_uses(from, EQ_USES_GAIN))
         return from->gain_db;
-    const eq_rect area = at->spot->plot.area;
-    const int rows = at->pointer->y - eq_clamp(at->mouse.y, area.y - 1, area.y + area.height);
+    const eq_rect area = at->hitbox->plot.area;
+    const int rows = at->state->y - eq_clamp(at->mouse.y, area.y - 1, area.y + area.height);
     /* A shelf's handle is halfway up it. */
-    const double db_per_row = eq_scale_per_row(&at->spot->plot.scale) *
+    const double db_per_row = eq_scale_per_row(&at->hitbox->plot.scale) *
                               (from->type->shape == EQ_SHAPE_SHELF && !from->is_zolzer ? 2 : 1);
     const double steps_per_db = db_per_row < 0.2 ? 100 : 10;
     const double gain_db = round((from->gain_db + rows * db_per_row) * steps_per_db) / steps_per_db;
     return eq_range_clamp(EQ_GAIN_RANGE_DB, gain_db) + 0.0; /* never -0 */
 }
 
-static void drag_handle(const touch *at)
+static void drag_handle(const hit *at)
 {
     eq_editor *editor = at->editor;
-    if (editor->revision != at->pointer->revision) { /* the file has been reloaded */
-        eq_pointer_let_go(at->pointer, editor);
+    if (editor->draft.revision != at->state->revision) { /* the file has been reloaded */
+        eq_mouse_end_drag(at->state, editor);
         return;
     }
-    eq_band band = at->pointer->band;
+    eq_band band = at->state->band;
     band.freq_hz = dragged_freq_hz(at);
     band.gain_db = dragged_gain_db(at);
     eq_error error;
-    if (eq_band_fits_rate(&band, editor->built->image.rate_hz))
-        report(at, eq_editor_edit_band(editor, &band, NULL, &error), &error);
-    at->pointer->revision = editor->revision;
+    if (eq_band_fits_rate(&band, editor->draft.built->image.rate_hz))
+        report_failure(at, eq_editor_edit_band(editor, &band, NULL, &error), &error);
+    at->state->revision = editor->draft.revision;
 }
 
-static void turn_on_graph(const touch *at)
+static void scroll_graph(const hit *at)
 {
-    run(at, at->turn > 0 ? "width-up" : "width-down");
+    run(at, at->wheel > 0 ? "width-up" : "width-down");
 }
 
-static void turn_on_handle(const touch *at)
+static void scroll_handle(const hit *at)
 {
     select_band(at);
-    turn_on_graph(at);
+    scroll_graph(at);
 }
 
-static void turn_on_freq_axis(const touch *at)
+static void scroll_freq_axis(const hit *at)
 {
-    eq_look_zoom(&at->editor->look, eq_editor_whole_axis_hz(at->editor),
-                 eq_plot_freq_hz(&at->spot->plot, at->mouse.x), at->turn);
-    at->editor->followed_hz = eq_editor_focus_hz(at->editor);
+    /* Catch up with the selection first, or that would pan the axis right after the zoom. */
+    eq_viewport_follow(&at->editor->viewport, &at->editor->draft, eq_editor_focus_hz(at->editor));
+    eq_viewport_zoom(&at->editor->viewport, &at->editor->draft,
+                     eq_plot_freq_hz(&at->hitbox->plot, at->mouse.x), at->wheel);
 }
 
-static void turn_on_level_axis(const touch *at)
+static void scroll_level_axis(const hit *at)
 {
-    run(at, at->turn > 0 ? "levels" : "levels-out");
+    run(at, at->wheel > 0 ? "levels" : "levels-out");
 }
 
-static void select_cell(const touch *at)
+static void select_cell(const hit *at)
 {
     eq_editor *editor = at->editor;
-    const eq_spot *spot = at->spot;
-    if (spot->kind == EQ_SPOT_SETTING) {
-        editor->setting = spot->row;
-    } else if (spot->kind == EQ_SPOT_ROUTE) {
-        editor->route_key = spot->row;
-        eq_select_output(editor, (unsigned)spot->column);
+    const eq_hitbox *hitbox = at->hitbox;
+    if (hitbox->kind == EQ_HIT_SETTING) {
+        eq_select_setting(&editor->selection, hitbox->row);
+    } else if (hitbox->kind == EQ_HIT_ROUTE) {
+        eq_select_route_key(&editor->selection, hitbox->row);
+        eq_select_output(&editor->selection, &editor->draft, (unsigned)hitbox->column);
     } else {
-        editor->field = spot->column < eq_fields.count ? spot->column : editor->field;
+        eq_select_field(&editor->selection, hitbox->column);
         select_band(at);
     }
 }
 
-static void press_cell(const touch *at)
+static void press_cell(const hit *at)
 {
     select_cell(at);
-    at->editor->last_action = NULL;
+    eq_key_repeat_interrupt(&at->editor->repeat);
     if (at->is_double)
         run(at, "value");
 }
 
-static bool is_selected(const eq_editor *editor, const eq_spot *cell)
+static bool is_selected(const eq_editor *editor, const eq_hitbox *cell)
 {
-    if (cell->kind == EQ_SPOT_SETTING)
-        return cell->row == editor->setting;
-    if (cell->kind == EQ_SPOT_ROUTE)
-        return cell->row == editor->route_key && cell->column == editor->output;
-    return cell->row == editor->band && cell->column == editor->field;
+    if (cell->kind == EQ_HIT_SETTING)
+        return cell->row == editor->selection.setting;
+    if (cell->kind == EQ_HIT_ROUTE)
+        return cell->row == editor->selection.route_key && cell->column == editor->selection.output;
+    return cell->row == editor->selection.row && cell->column == editor->selection.field;
 }
 
 /* Scrolling through a table must not edit whatever passes under the pointer. */
-static void turn_on_cell(const touch *at)
+static void scroll_cell(const hit *at)
 {
-    const eq_spot *clicked = &at->pointer->spot;
-    if (clicked->kind == at->spot->kind && clicked->row == at->spot->row &&
-        is_selected(at->editor, at->spot)) {
-        run(at, at->turn > 0 ? "increase" : "decrease");
+    const eq_hitbox *clicked = &at->state->hitbox;
+    if (clicked->kind == at->hitbox->kind && clicked->row == at->hitbox->row &&
+        is_selected(at->editor, at->hitbox)) {
+        run(at, at->wheel > 0 ? "increase" : "decrease");
     } else {
-        at->pointer->spot = (eq_spot){.kind = EQ_SPOT_KEY};
-        run(at, at->turn > 0 ? "up" : "down");
+        at->state->hitbox = (eq_hitbox){.kind = EQ_HIT_KEY};
+        run(at, at->wheel > 0 ? "up" : "down");
     }
 }
 
-static void press_progress(const touch *at)
+static void press_progress(const hit *at)
 {
-    const eq_rect bar = at->spot->rect;
+    const eq_rect bar = at->hitbox->rect;
     const double part = (double)eq_clamp(at->mouse.x - bar.x, 0, bar.width - 1) / bar.width;
     eq_error error;
-    report(at, eq_seek(at->editor, part * at->editor->transport.status.duration_s, &error), &error);
+    report_failure(at,
+                   eq_playback_seek(&at->editor->playback,
+                                    part * at->editor->playback.status.duration_s, &error),
+                   &error);
 }
 
-/* In the picker, the first click previews a file and the next opens it. */
-static void press_candidate(const touch *at)
+static void press_candidate(const hit *at)
 {
-    eq_candidates *found = &at->editor->candidates;
-    if (at->spot->row >= found->count)
-        return;
-    if (at->editor->dialog.action->prompt == EQ_PROMPT_PICKER && found->selected != at->spot->row)
-        found->selected = at->spot->row;
-    else
-        eq_prompt_take(at->editor, at->spot->row);
+    if (eq_dialog_click_candidate(&at->editor->dialog, at->hitbox->row))
+        eq_run_dialog_call(at->editor);
 }
 
-static void press_format(const touch *at)
+static void press_format(const hit *at)
 {
-    eq_export_choose(at->editor, eq_table_row(&eq_formats, at->spot->row));
+    eq_dialog_choose_format(&at->editor->dialog, eq_table_row(&eq_formats, at->hitbox->row));
 }
 
-static void turn_on_list(const touch *at)
+static void scroll_list(const hit *at)
 {
-    eq_editor_press(at->editor, at->turn > 0 ? EQ_KEY_UP : EQ_KEY_DOWN, at->editor->now_s);
+    eq_editor_press(at->editor, at->wheel > 0 ? EQ_KEY_UP : EQ_KEY_DOWN, at->editor->loop.now_s);
 }
 
 static const struct {
-    reaction *press, *drag, *turn, *other_press;
-} reactions[EQ_SPOT_KINDS] = {
-    [EQ_SPOT_KEY] = {.press = press_key},
-    [EQ_SPOT_GRAPH] = {press_graph, move_cursor, .turn = turn_on_graph},
-    [EQ_SPOT_FREQ_AXIS] = {move_cursor, move_cursor, .turn = turn_on_freq_axis},
-    [EQ_SPOT_LEVEL_AXIS] = {.turn = turn_on_level_axis},
-    [EQ_SPOT_HANDLE] = {press_handle, drag_handle, turn_on_handle, mute_band},
-    [EQ_SPOT_FIELD] = {press_cell, NULL, turn_on_cell, mute_band},
-    [EQ_SPOT_SETTING] = {press_cell, .turn = turn_on_cell},
-    [EQ_SPOT_ROUTE] = {press_cell, .turn = turn_on_cell},
-    [EQ_SPOT_PROGRESS] = {press_progress, .drag = press_progress},
-    [EQ_SPOT_CANDIDATE] = {press_candidate, .turn = turn_on_list},
-    [EQ_SPOT_FORMAT] = {press_format, .turn = turn_on_list},
+    hit_handler *press, *drag, *wheel, *other_press;
+} handlers[EQ_HIT_KINDS] = {
+    [EQ_HIT_KEY] = {.press = press_key},
+    [EQ_HIT_GRAPH] = {press_graph, move_cursor, .wheel = scroll_graph},
+    [EQ_HIT_FREQ_AXIS] = {move_cursor, move_cursor, .wheel = scroll_freq_axis},
+    [EQ_HIT_LEVEL_AXIS] = {.wheel = scroll_level_axis},
+    [EQ_HIT_HANDLE] = {press_handle, drag_handle, scroll_handle, mute_band},
+    [EQ_HIT_FIELD] = {press_cell, NULL, scroll_cell, mute_band},
+    [EQ_HIT_SETTING] = {press_cell, .wheel = scroll_cell},
+    [EQ_HIT_ROUTE] = {press_cell, .wheel = scroll_cell},
+    [EQ_HIT_PROGRESS] = {press_progress, .drag = press_progress},
+    [EQ_HIT_CANDIDATE] = {press_candidate, .wheel = scroll_list},
+    [EQ_HIT_FORMAT] = {press_format, .wheel = scroll_list},
 };
 
-void eq_pointer_let_go(eq_pointer *pointer, eq_editor *editor)
+void eq_mouse_end_drag(eq_mouse_state *state, eq_editor *editor)
 {
-    pointer->is_down = editor->look.is_frozen = false;
+    state->is_down = false;
+    eq_viewport_freeze(&editor->viewport, false);
 }
 
-/* Notes a press, and returns whether it is the second of a double click. */
-static bool note_press(eq_pointer *pointer, const eq_spot *spot, eq_mouse mouse, double now_s)
+/* Records a press, and returns whether it is the second of a double click. */
+static bool record_press(eq_mouse_state *state, const eq_hitbox *hitbox, eq_mouse mouse,
+                         double now_s)
 {
-    const bool is_double = now_s - pointer->pressed_s < DOUBLE_CLICK_S && mouse.x == pointer->x &&
-                           mouse.y == pointer->y;
-    *pointer = (eq_pointer){true, *spot, mouse.x, mouse.y, .pressed_s = is_double ? 0 : now_s};
+    const bool is_double =
+        now_s - state->pressed_s < DOUBLE_CLICK_S && mouse.x == state->x && mouse.y == state->y;
+    *state = (eq_mouse_state){true, *hitbox, mouse.x, mouse.y, .pressed_s = is_double ? 0 : now_s};
     return is_double;
 }
 
-void eq_pointer_take(eq_pointer *pointer, eq_editor *editor, const eq_spots *spots, eq_mouse mouse,
-                     double now_s)
+void eq_mouse_handle(eq_mouse_state *state, eq_editor *editor, const eq_hitboxes *hitboxes,
+                     eq_mouse mouse, double now_s)
 {
-    const bool is_drag = mouse.gesture == EQ_MOUSE_DRAG && pointer->is_down;
-    const int turn = (mouse.gesture == EQ_MOUSE_WHEEL_UP) - (mouse.gesture == EQ_MOUSE_WHEEL_DOWN);
-    const eq_spot *spot = is_drag ? &pointer->spot : eq_spot_at(spots, mouse.x, mouse.y);
-    if (!is_drag || spots->mode != editor->mode)
-        eq_pointer_let_go(pointer, editor);
-    if (editor->mode == EQ_MODE_HELP && turn != 0)
-        editor->help_page -= turn;
-    if (!spot || spots->mode != editor->mode)
+    const bool is_drag = mouse.gesture == EQ_MOUSE_DRAG && state->is_down;
+    const int wheel = (mouse.gesture == EQ_MOUSE_WHEEL_UP) - (mouse.gesture == EQ_MOUSE_WHEEL_DOWN);
+    const eq_hitbox *hitbox = is_drag ? &state->hitbox : eq_hitbox_at(hitboxes, mouse.x, mouse.y);
+    if (!is_drag || hitboxes->mode != editor->dialog.mode)
+        eq_mouse_end_drag(state, editor);
+    if (editor->dialog.mode == EQ_MODE_HELP && wheel != 0)
+        eq_dialog_turn_page(&editor->dialog, -wheel);
+    if (!hitbox || hitboxes->mode != editor->dialog.mode)
         return;
 
-    touch at = {pointer, editor, spot, mouse, false, turn};
-    reaction *react = turn != 0 ? reactions[spot->kind].turn : NULL;
+    hit at = {state, editor, hitbox, mouse, false, wheel};
+    hit_handler *handler = wheel != 0 ? handlers[hitbox->kind].wheel : NULL;
     if (is_drag) {
-        react = reactions[spot->kind].drag;
+        handler = handlers[hitbox->kind].drag;
     } else if (mouse.gesture == EQ_MOUSE_OTHER_PRESS) {
-        react = reactions[spot->kind].other_press;
+        handler = handlers[hitbox->kind].other_press;
     } else if (mouse.gesture == EQ_MOUSE_PRESS) {
-        at.is_double = note_press(pointer, spot, mouse, now_s);
-        react = reactions[spot->kind].press;
+        at.is_double = record_press(state, hitbox, mouse, now_s);
+        handler = handlers[hitbox->kind].press;
     }
-    if (!react)
+    if (!handler)
         return;
-    editor->now_s = now_s;
-    if (editor->mode == EQ_MODE_EDIT)
+    eq_editor_set_time(editor, now_s);
+    if (editor->dialog.mode == EQ_MODE_EDIT)
         eq_message_clear(&editor->message);
-    react(&at);
-    eq_editor_follow(editor);
+    handler(&at);
+    eq_editor_finish_action(editor);
 }

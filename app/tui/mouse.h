@@ -1,24 +1,25 @@
-/* What the mouse does to an editor, by where it is on the last frame. */
+/* Turns mouse events into actions and edits, by what was under the pointer on the last frame. */
 #ifndef APP_TUI_MOUSE_H
 #define APP_TUI_MOUSE_H
 
-#include "app/tui/base/input.h"
-#include "app/tui/view/spots.h"
+#include "app/tui/state/editor.h"
+#include "app/tui/view/hitbox.h"
 
-/* What lasts from one event to the next. All zero has seen none. */
+/* What lasts from one mouse event to the next. All zeros is the initial state. */
 typedef struct {
     bool is_down;
-    eq_spot spot; /* of the last press */
+    eq_hitbox hitbox; /* of the last press */
     int x, y;
     double pressed_s;
-    eq_band band;           /* as it was when its handle was pressed */
-    unsigned long revision; /* that the drag has led to */
-} eq_pointer;
+    eq_band band;           /* the dragged band as it was when its handle was pressed */
+    unsigned long revision; /* of the draft after the last step of the drag */
+} eq_mouse_state;
 
-void eq_pointer_take(eq_pointer *pointer, eq_editor *editor, const eq_spots *spots, eq_mouse mouse,
-                     double now_s);
+void eq_mouse_handle(eq_mouse_state *state, eq_editor *editor, const eq_hitboxes *hitboxes,
+                     eq_mouse mouse, double now_s);
 
-/* Ends a drag where it is. For a key or a resize, and so also for a release that never came. */
-void eq_pointer_let_go(eq_pointer *pointer, eq_editor *editor);
+/* Ends a drag where it is. Call it for a key or a resize, which also covers a release that never
+ * came. */
+void eq_mouse_end_drag(eq_mouse_state *state, eq_editor *editor);
 
 #endif

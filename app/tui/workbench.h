@@ -1,4 +1,4 @@
-/* The workbench: an editor, its analyst, a view of it, and a terminal. */
+/* The workbench's main loop, which joins an editor, its analysis threads, a view and a terminal. */
 #ifndef APP_TUI_WORKBENCH_H
 #define APP_TUI_WORKBENCH_H
 
@@ -11,8 +11,9 @@ typedef struct {
     const char *device; /* NULL for the default */
 } eq_workbench_options;
 
-/* Where keys come from: standard input, or the controlling terminal when that is something else.
- * NULL when there is no terminal to work in. The caller closes it, unless it is stdin. */
+/* The stream that keys come from: standard input, or the controlling terminal when standard input
+ * is something else. NULL when there is no terminal. The caller closes the stream, unless it is
+ * stdin. */
 FILE *eq_workbench_open_keyboard(void);
 
 /* Plays `source` and edits on the terminal until the user quits. Owns the editor and the source

@@ -3,17 +3,17 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "app/tui/edit/same_preset.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/tui/rig.h"
 
 enum {
-    MOST_LINES = 8,
-    MOST_QUESTIONS = 3,
+    MAX_LINES = 8,
+    MAX_QUESTIONS = 3,
 };
 
-/* Rounding, since a search for the best words takes as long as a thousand commands. */
-static const char start[] =
+/* The preset uses plain rounding, since a search for the best coefficients takes as long as a
+ * thousand commands. */
+static const char start_preset[] =
     "[target]\nquant = round\n[band]\ntype = peak\nfreq = 2000\ngain = -3\n";
 
 /* The rig works in an empty folder. A slash after a digit, as in 1/6, cannot lead out of it. */
@@ -31,8 +31,8 @@ static void check_screen(int width, int height)
         REQUIRE(*c == '\n' || !iscntrl((unsigned char)*c));
 }
 
-/* Each key makes the completions afresh, which is slow, so all but the last of these are put there.
- */
+/* Each key recomputes the completions, which is slow. So the printable start of the line is pasted,
+ * but for its last byte. Returns the pasted length. */
 static size_t paste_plain_start(const char *line, size_t size)
 {
     char text[sizeof editor->dialog.line.text] = "";
@@ -50,12 +50,13 @@ static size_t paste_plain_start(const char *line, size_t size)
 static void type_line(const char *line, size_t size)
 {
     type(":");
-    for (size_t i = paste_plain_start(line, size); i < size && editor->mode == EQ_MODE_PROMPT; i++)
+    for (size_t i = paste_plain_start(line, size);
+         i < size && editor->dialog.mode == EQ_MODE_PROMPT; i++)
         if (line[i] != '\r')
             press_after(0.1, (unsigned char)line[i]);
-    if (editor->mode == EQ_MODE_PROMPT && stays_in_folder(editor->dialog.line.text))
+    if (editor->dialog.mode == EQ_MODE_PROMPT && stays_in_folder(editor->dialog.line.text))
         type("\r");
-    for (int i = 0; i < MOST_QUESTIONS && editor->mode == EQ_MODE_QUESTION; i++)
+    for (int i = 0; i < MAX_QUESTIONS && editor->dialog.mode == EQ_MODE_QUESTION; i++)
         type("y");
 }
 
@@ -63,7 +64,7 @@ static void check_undoing(const eq_preset *first)
 {
     int step_count = 0;
     for (type("u"); !strstr(editor->message.text, "nothing to undo"); type("u"))
-        REQUIRE(++step_count <= MOST_LINES);
+        REQUIRE(++step_count <= MAX_LINES);
     REQUIRE(eq_same_preset(preset, first));
 }
 
@@ -71,24 +72,24 @@ void fuzz_screen(const char *bytes, size_t size)
 {
     static eq_preset first;
     REQUIRE(rig_set_up(NULL) == 0);
-    rig_open(start);
+    rig_open(start_preset);
     first = *preset;
     bool has_opened_another = false;
 
-    for (size_t at = 0, count = 0; at < size && count < MOST_LINES; count++) {
+    for (size_t at = 0, count = 0; at < size && count < MAX_LINES; count++) {
         const char *end = memchr(bytes + at, '\n', size - at);
         const size_t length = end ? (size_t)(end - bytes) - at : size - at;
-        const eq_document *before = editor->document;
+        const eq_document *before = editor->draft.document;
         type_line(bytes + at, length);
-        has_opened_another |= editor->document != before;
+        has_opened_another |= editor->draft.document != before;
         at += length + 1;
         if (at >= size)
-            check_screen(EQ_LEAST_WIDTH + (int)(size % 64), EQ_LEAST_HEIGHT + (int)(size % 16));
+            check_screen(EQ_MIN_WIDTH + (int)(size % 64), EQ_MIN_HEIGHT + (int)(size % 16));
         type("\033\033");
-        REQUIRE(editor->mode == EQ_MODE_EDIT);
+        REQUIRE(editor->dialog.mode == EQ_MODE_EDIT);
     }
-    if (!editor->document->preset.is_quantized)
-        check_saving(editor->document);
+    if (eq_draft_is_editable(&editor->draft))
+        check_saving(editor->draft.document);
     if (!has_opened_another)
         check_undoing(&first);
     REQUIRE(rig_tear_down(NULL) == 0);

@@ -52,7 +52,7 @@ def test_response_has_the_actual_curve_and_no_ideal_one(preset, blob):
 def test_the_workbench_shows_it(blob):
     with Terminal() as terminal:
         terminal.start(blob)
-        terminal.wait_for("Stored words", "int32-EF", "44.1 kHz")
+        terminal.wait_for("Quantized coefficients", "int32-EF", "44.1 kHz")
         terminal.press("q")
         assert terminal.wait_for_exit() == 0
 

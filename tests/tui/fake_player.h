@@ -1,4 +1,5 @@
-/* Stands in for the sound card: it keeps what it is handed, and reports what a test tells it to. */
+/* Replaces the real player: it stores the images that it is given, and reports the status that a
+ * test sets. */
 #ifndef TESTS_TUI_FAKE_PLAYER_H
 #define TESTS_TUI_FAKE_PLAYER_H
 
@@ -12,7 +13,7 @@ struct eq_player {
     unsigned input_count;
     bool refuses_images;
 
-    /* A sine of full scale that waits to be taken, and is played at a tenth of that. */
+    /* A full-scale input sine that waits to be read. The output is a tenth of it. */
     double tone_hz;
     size_t tone_frames;
 };

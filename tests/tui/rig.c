@@ -1,13 +1,12 @@
 #include "tests/tui/rig.h"
 
-#include <dirent.h>
+#include <ftw.h>
 #include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "app/tui/action/action.h"
 #include "app/tui/mouse.h"
 #include "engine/filter/response.h"
 
@@ -23,7 +22,7 @@ const char three_bands[] = "[preset]\nname = Three bands\npreamp = -6\n"
 
 static char folder[32];
 static char *screen_text;
-static eq_pointer pointer;
+static eq_mouse_state mouse;
 
 int rig_set_up(void **fixture)
 {
@@ -32,51 +31,96 @@ int rig_set_up(void **fixture)
     view = eq_view_new(false, &error);
     snprintf(folder, sizeof folder, "/tmp/eqlab-XXXXXX");
     bool is_ready = view && setlocale(LC_CTYPE, "C.UTF-8") && mkdtemp(folder) &&
-                    chdir(folder) == 0 && setenv("HOME", folder, 1) == 0;
+                    chdir(folder) == 0 && setenv("HOME", folder, 1) == 0 &&
+                    unsetenv("XDG_STATE_HOME") == 0;
     return is_ready ? 0 : -1;
+}
+
+void stop_autosave(eq_editor *stopped)
+{
+    eq_autosave_stop(&stopped->autosave, &stopped->draft, &stopped->snapshots,
+                     stopped->loop.requests & EQ_REQUEST_QUIT);
+}
+
+bool wants_quit(void)
+{
+    return editor->loop.requests & EQ_REQUEST_QUIT;
+}
+
+static void quit(void)
+{
+    if (editor) {
+        eq_editor_request(editor, EQ_REQUEST_QUIT);
+        stop_autosave(editor);
+    }
+    eq_editor_free(editor);
+    editor = NULL;
+}
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
+{
+    (void)status, (void)kind, (void)walk;
+    return remove(path);
 }
 
 int rig_tear_down(void **fixture)
 {
     (void)fixture;
-    eq_editor_free(editor);
+    quit();
     eq_view_free(view);
     free(screen_text);
-    editor = NULL;
     screen_text = NULL;
+    return nftw(folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+}
 
-    DIR *files = opendir(folder);
-    if (!files)
-        return -1;
-    for (struct dirent *file = readdir(files); file; file = readdir(files))
-        unlinkat(dirfd(files), file->d_name, 0);
-    closedir(files);
-    return rmdir(folder);
+void restart_with(eq_document *document)
+{
+    eq_error error;
+    assert_non_null(document);
+    if (editor)
+        stop_autosave(editor);
+    eq_editor_free(editor);
+    editor = eq_editor_new(document, (eq_listening){.channel_count = 2}, NULL, &error);
+    if (!editor || !eq_editor_play(editor, eq_source_open_demo(&error), NULL, &error)) {
+        fail_msg("%s", error.text);
+        return;
+    }
+    eq_offer_recovery(editor);
+    preset = editor->draft.preset;
+    player = editor->playback.player;
+    view->graphs.curves_revision = view->graphs.prediction_revision = 0;
+    view->hitboxes.count = 0;
+    mouse = (eq_mouse_state){0};
+}
+
+void restart(const char *path)
+{
+    eq_error error;
+    restart_with(path ? eq_document_open(path, NULL, &error) : eq_document_builtin(&error));
 }
 
 void rig_open(const char *ini)
 {
     eq_error error;
-    eq_editor_free(editor);
     eq_document *document = eq_document_parse(ini, strlen(ini), "test", NULL, NULL, &error);
-    editor =
-        document ? eq_editor_new(document, (eq_listening){.channel_count = 2}, NULL, &error) : NULL;
-    if (!editor || !eq_editor_play(editor, eq_source_open_demo(&error), NULL, &error)) {
+    if (!document)
         fail_msg("%s", error.text);
-        return;
-    }
-    preset = &editor->document->preset;
-    player = editor->transport.player;
-    view->curves_revision = view->prediction_revision = 0;
-    view->spots.count = 0;
-    pointer = (eq_pointer){0};
+    quit();
+    restart_with(document);
+}
+
+const char *peak_preset(int gain_db)
+{
+    static char text[128];
+    snprintf(text, sizeof text, "[band 1]\ntype = peak\nfreq = 1000\ngain = %d\n", gain_db);
+    return text;
 }
 
 void press_after(double pause_s, eq_keystroke key)
 {
-    let_go();
-    eq_editor_press(editor, key, editor->now_s + pause_s);
-    preset = &editor->document->preset;
+    end_drag();
+    eq_editor_press(editor, key, editor->loop.now_s + pause_s);
+    preset = editor->draft.preset;
 }
 
 void type(const char *keys)
@@ -87,23 +131,32 @@ void type(const char *keys)
 
 void poll_after(double pause_s)
 {
-    editor->now_s += pause_s;
-    eq_editor_poll(editor, editor->now_s);
+    eq_editor_poll(editor, editor->loop.now_s + pause_s);
 }
 
-void point_after(double pause_s, eq_gesture gesture, int x, int y)
+bool idle(double duration_s)
 {
-    editor->now_s += pause_s;
-    eq_pointer_take(&pointer, editor, &view->spots, (eq_mouse){gesture, x, y}, editor->now_s);
-    preset = &editor->document->preset;
+    bool has_changed = false;
+    for (int i = 0; i < duration_s * 4; i++) {
+        eq_editor_set_time(editor, editor->loop.now_s + 0.25);
+        has_changed |= eq_poll_files(editor, editor->loop.now_s);
+    }
+    return has_changed;
 }
 
-void let_go(void)
+void mouse_after(double pause_s, eq_gesture gesture, int x, int y)
 {
-    eq_pointer_let_go(&pointer, editor);
+    eq_editor_set_time(editor, editor->loop.now_s + pause_s);
+    eq_mouse_handle(&mouse, editor, &view->hitboxes, (eq_mouse){gesture, x, y}, editor->loop.now_s);
+    preset = editor->draft.preset;
 }
 
-place place_of(const char *text)
+void end_drag(void)
+{
+    eq_mouse_end_drag(&mouse, editor);
+}
+
+position find_text(const char *text)
 {
     const eq_canvas *canvas = &view->canvas;
     for (int y = 0; y < canvas->height; y++)
@@ -113,17 +166,17 @@ place place_of(const char *text)
             while (text[length] && cell[length].glyph == (uint32_t)text[length])
                 length++;
             if (!text[length])
-                return (place){x, y};
+                return (position){x, y};
         }
     fail_msg("'%s' is not on the screen:\n%s", text, screen_text);
-    return (place){0};
+    return (position){0};
 }
 
 void click(const char *text)
 {
-    const place at = place_of(text);
-    point_after(1, EQ_MOUSE_PRESS, at.x, at.y);
-    point_after(0.05, EQ_MOUSE_RELEASE, at.x, at.y);
+    const position at = find_text(text);
+    mouse_after(1, EQ_MOUSE_PRESS, at.x, at.y);
+    mouse_after(0.05, EQ_MOUSE_RELEASE, at.x, at.y);
     screen(view->canvas.width, view->canvas.height);
 }
 
@@ -142,7 +195,7 @@ const char *screen(int width, int height)
 void analyse(void)
 {
     eq_error error;
-    assert_true(eq_editor_analyse(editor, EQ_ANALYSIS_STEPS, &error));
+    assert_true(eq_draft_analyse(&editor->draft, EQ_ANALYSIS_STEPS, &error));
 }
 
 double heard_db(unsigned channel, double freq_hz)
@@ -152,7 +205,7 @@ double heard_db(unsigned channel, double freq_hz)
     return eq_cascade_db(&cascade, freq_hz, player->image.rate_hz);
 }
 
-const char *contents(const char *path)
+const char *read_file(const char *path)
 {
     static char text[4096];
     FILE *file = fopen(path, "r");
@@ -160,4 +213,12 @@ const char *contents(const char *path)
     text[fread(text, 1, sizeof text - 1, file)] = '\0';
     fclose(file);
     return text;
+}
+
+void write_file(const char *path, const char *text)
+{
+    FILE *file = fopen(path, "w");
+    assert_non_null(file);
+    fputs(text, file);
+    assert_int_equal(fclose(file), 0);
 }

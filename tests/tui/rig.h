@@ -2,7 +2,7 @@
 #ifndef TESTS_TUI_RIG_H
 #define TESTS_TUI_RIG_H
 
-#include "app/tui/base/input.h"
+#include "app/tui/action/action.h"
 #include "app/tui/view/view.h"
 #include "tests/support/unit.h"
 #include "tests/tui/fake_player.h"
@@ -23,43 +23,64 @@ extern const char three_bands[];
 /* Opens a preset that has no file, with the built-in signal playing. */
 void rig_open(const char *ini);
 
+/* Ends the editor, if there is one, as a lost connection would, and starts another on a document or
+ * a file. A NULL path is the built-in preset. */
+void restart_with(eq_document *document);
+void restart(const char *path);
+
+/* Does to the autosave journal what the end of the main loop does. */
+void stop_autosave(eq_editor *stopped);
+
+bool wants_quit(void);
+
+/* A preset of one peak at 1 kHz with this gain, which lasts until the next call. */
+const char *peak_preset(int gain_db);
+
 /* Presses a key after a pause. */
 void press_after(double pause_s, eq_keystroke key);
 
 /* Presses each byte as a key, a second apart. */
 void type(const char *keys);
 
-/* Lets time pass, and catches up with the player. */
+/* Lets time pass, and polls the player. */
 void poll_after(double pause_s);
 
+/* Polls the files as the idle loop does. Returns whether the screen has changed. */
+bool idle(double duration_s);
+
 /* A mouse event on the last frame, after a pause. */
-void point_after(double pause_s, eq_gesture gesture, int x, int y);
+void mouse_after(double pause_s, eq_gesture gesture, int x, int y);
 
 /* Ends a drag, as a key does in the loop. */
-void let_go(void);
+void end_drag(void);
 
 typedef struct {
     int x, y;
-} place;
+} position;
 
-/* Where the last frame first has this ASCII text. Fails the test if it has not. */
-place place_of(const char *text);
+/* The first position of this ASCII text on the last frame. Fails the test if the text is not there.
+ */
+position find_text(const char *text);
 
-/* Presses and releases the first button on that text, and draws the next frame. */
+/* Clicks on the first occurrence of the text, and draws the next frame. */
 void click(const char *text);
 
 /* Draws a frame, and returns it as text that lasts until the next call. */
 const char *screen(int width, int height);
 
-/* Takes the analysis of the chain as it is now to its end. */
+/* Analyses the draft to the last step. */
 void analyse(void);
 
-/* The level of what the player was last handed. */
+/* The response of the image that the player was last given. */
 double heard_db(unsigned channel, double freq_hz);
 
 /* A file's text, which lasts until the next call. */
-const char *contents(const char *path);
+const char *read_file(const char *path);
 
+/* Overwrites the file in place. */
+void write_file(const char *path, const char *text);
+
+#define assert_gain(db) assert_near(editor->draft.preset->bands[0].gain_db, (db), 0)
 #define assert_message(part) assert_contains(editor->message.text, part)
 
 #endif

@@ -1,4 +1,4 @@
-/* Editing the bands that have more to them than frequency, gain and width. */
+/* Editing bands that have more fields than frequency, gain and width. */
 #include <math.h>
 
 #include "tests/tui/rig.h"
@@ -70,7 +70,7 @@ TEST(a_band_of_several_sections_becomes_as_many_raw_bands_in_one_step)
     assert_int_equal(preset->band_count, 3);
     assert_near(heard_db(0, 50), before_db, 1e-6);
     type("u");
-    assert_false(editor->has_unsaved_edits);
+    assert_false(editor->draft.has_unsaved_edits);
 }
 
 TEST(a_new_raw_band_remembers_its_rate)

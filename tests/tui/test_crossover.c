@@ -1,7 +1,7 @@
+/* Crossovers in the workbench: editing their routes, and keeping them through bypass. */
 #include <math.h>
 #include <string.h>
 
-#include "app/tui/action/action.h"
 #include "tests/tui/rig.h"
 
 #define WAYS                                                                                       \
@@ -66,18 +66,18 @@ TEST(no_edit_loses_a_high_pass_beyond_half_the_rate)
     rig_open(two_way);
     type("2:freq 30k\r");
     assert_message("band 2: at or above half the rate");
-    assert_false(editor->has_unsaved_edits);
+    assert_false(editor->draft.has_unsaved_edits);
     type(":freq 5k\r:rate 8k\r");
     assert_message("full range");
     assert_int_equal(player->image.rate_hz, 48000);
 }
 
-TEST(the_words_of_a_crossover_cannot_be_bypassed)
+TEST(the_blob_of_a_crossover_cannot_be_bypassed)
 {
     rig_open(two_way);
     type("4d:preamp -9\r:export x.bin\rb:open! x.bin\r");
-    assert_true(editor->document->preset.is_quantized);
-    assert_false(editor->listening.is_bypassed);
+    assert_true(editor->draft.preset->is_quantized);
+    assert_false(editor->playback.listening.is_bypassed);
     type("b");
     assert_message("tweeter");
     check_two_way_routes();
@@ -107,10 +107,10 @@ TEST(a_route_is_an_edit_like_any_other)
 {
     rig_open(two_way);
     type(":output 2\r:delay 2 ms\r");
-    assert_true(editor->has_unsaved_edits);
+    assert_true(editor->draft.has_unsaved_edits);
     assert_int_equal(player->image.outputs[1].delay_frames, 96);
     type("u");
-    assert_false(editor->has_unsaved_edits);
+    assert_false(editor->draft.has_unsaved_edits);
     assert_int_equal(player->image.outputs[1].delay_frames, 0);
     type("U:w x\r:open x.ini\r");
     assert_int_equal(player->image.outputs[1].delay_frames, 96);
@@ -141,7 +141,7 @@ int main(void)
         RIG_TEST(bypass_knows_a_pass_without_routes_or_a_type),
         RIG_TEST(bypass_raises_no_driver),
         RIG_TEST(no_edit_loses_a_high_pass_beyond_half_the_rate),
-        RIG_TEST(the_words_of_a_crossover_cannot_be_bypassed),
+        RIG_TEST(the_blob_of_a_crossover_cannot_be_bypassed),
         RIG_TEST(a_crossover_is_made_and_unmade_with_keys),
         RIG_TEST(a_route_is_an_edit_like_any_other),
         RIG_TEST(a_fine_step_is_one_sample_at_any_rate),

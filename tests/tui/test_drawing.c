@@ -1,3 +1,4 @@
+/* Text on a canvas, and the scale of a graph. */
 #include <math.h>
 
 #include "app/tui/draw/scale.h"
@@ -27,7 +28,7 @@ TEST(text_is_cut_by_columns)
     assert_string_equal(written(false, 2, "e\u0301x"), "e\u0301x\n");
 }
 
-TEST(text_stays_text)
+TEST(control_characters_and_bad_utf8_are_replaced)
 {
     assert_string_equal(written(false, 20, "a\033[2J\xff\xc2\x9b"), "a?[2J??\n");
     assert_string_equal(written(true, 4, "低é and more"), "?? ~\n");
@@ -65,7 +66,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         RIG_TEST(text_is_cut_by_columns),
-        RIG_TEST(text_stays_text),
+        RIG_TEST(control_characters_and_bad_utf8_are_replaced),
         RIG_TEST(a_scale_shows_its_whole_range_with_round_ticks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,7 +1,7 @@
+/* The basic keys and commands: editing, undo, bypass and the transport. */
 #include <string.h>
 
 #include "app/base/choose.h"
-#include "app/tui/action/action.h"
 #include "engine/effect/effect.h"
 #include "engine/kernel/arith.h"
 #include "tests/tui/rig.h"
@@ -9,14 +9,13 @@
 /* What the other two bands of three_bands add at 1 kHz is far less than this. */
 #define NEAR_DB 0.01
 
-TEST(no_key_or_name_has_two_actions_and_each_hint_has_a_rank)
+TEST(no_key_or_name_has_two_actions)
 {
     for (size_t i = 0; i < eq_actions.count; i++) {
         const eq_action *action = eq_table_row(&eq_actions, i);
         assert_ptr_equal(eq_match(&eq_actions, action->id.name), action);
         for (const eq_keystroke *key = action->keys; *key; key++)
-            assert_ptr_equal(eq_action_of_key(*key), action);
-        assert_true(!action->hint || eq_table_find(&eq_hints, action->hint));
+            assert_ptr_equal(eq_action_of_key(&eq_actions, *key), action);
     }
 }
 
@@ -57,9 +56,9 @@ TEST(a_nudge_and_back_leaves_nothing_to_save)
                             "tT";
          *keys; keys += 2) {
         press_after(1, keys[0]);
-        assert_true(editor->has_unsaved_edits);
+        assert_true(editor->draft.has_unsaved_edits);
         press_after(1, keys[1]);
-        assert_false(editor->has_unsaved_edits);
+        assert_false(editor->draft.has_unsaved_edits);
     }
 }
 
@@ -90,14 +89,14 @@ TEST(the_command_line_sets_any_key)
 {
     rig_open(three_bands);
     type(":q 4\r:set gain = -1\r:name Two  words\r:rate 96k\r:target.channels 2\r:channels 2\r");
-    assert_false(editor->wants_quit);
+    assert_false(wants_quit());
     assert_near(preset->bands[0].width, 4, 0);
     assert_string_equal(preset->name, "Two  words");
     assert_int_equal(player->image.rate_hz, 96000);
     assert_int_equal(preset->target.channel_count, 2);
     assert_near(heard_db(0, 1000), -6, NEAR_DB);
     assert_near(heard_db(1, 1000), -7, NEAR_DB);
-    assert_int_equal(editor->channel, 1);
+    assert_int_equal(editor->selection.channel, 1);
 
     type(":gian 3\r");
     assert_message("did you mean gain?");
@@ -134,7 +133,7 @@ TEST(bypass_is_as_loud_as_the_bands)
     rig_open("[preset]\npreamp = auto\n[band 1]\ntype = lowshelf\ngain = 12\nfreq = 2\n");
     type("b");
     assert_near(heard_db(0, 0), -15, 0.01);
-    assert_false(editor->has_unsaved_edits);
+    assert_false(editor->draft.has_unsaved_edits);
     type("b");
     assert_near(heard_db(0, 0), -3, 1e-4);
 
@@ -165,8 +164,9 @@ TEST(a_refused_edit_changes_nothing)
     player->refuses_images = true;
     type("Gmb");
     assert_message("refuses");
-    assert_false(editor->has_unsaved_edits);
-    assert_false(editor->listening.in_target_arith || editor->listening.is_bypassed);
+    assert_false(editor->draft.has_unsaved_edits);
+    assert_false(editor->playback.listening.in_target_arith ||
+                 editor->playback.listening.is_bypassed);
 }
 
 TEST(a_held_key_is_one_step_of_undo)
@@ -185,7 +185,7 @@ TEST(a_held_key_is_one_step_of_undo)
     assert_near(preset->bands[0].gain_db, 4, 0);
     type("uu");
     assert_message("nothing to undo");
-    assert_false(editor->has_unsaved_edits);
+    assert_false(editor->draft.has_unsaved_edits);
     type("UU");
     assert_near(heard_db(0, 1000), 5, NEAR_DB);
     type("gU");
@@ -236,7 +236,7 @@ TEST(a_line_is_edited_by_whole_characters)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        RIG_TEST(no_key_or_name_has_two_actions_and_each_hint_has_a_rank),
+        RIG_TEST(no_key_or_name_has_two_actions),
         RIG_TEST(a_gain_key_is_heard),
         RIG_TEST(arrows_and_vi_keys_agree),
         RIG_TEST(a_nudge_and_back_leaves_nothing_to_save),

@@ -1,3 +1,4 @@
+/* Opening, saving, exporting and quitting. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -6,24 +7,18 @@
 #include "app/base/outfile.h"
 #include "tests/tui/rig.h"
 
-static void put(const char *path, const char *text)
-{
-    eq_error error;
-    assert_true(eq_write_file(path, text, strlen(text), &error));
-}
-
 TEST(saving_asks_for_a_name_once)
 {
     rig_open(three_bands);
     type("Gs");
-    assert_int_equal(editor->mode, EQ_MODE_PROMPT);
+    assert_int_equal(editor->dialog.mode, EQ_MODE_PROMPT);
     type("\r");
-    assert_contains(contents("three-bands.ini"), "gain = 4");
-    assert_false(editor->has_unsaved_edits);
+    assert_contains(read_file("three-bands.ini"), "gain = 4");
+    assert_false(editor->draft.has_unsaved_edits);
     type("Gs");
-    assert_contains(contents("three-bands.ini"), "gain = 5");
+    assert_contains(read_file("three-bands.ini"), "gain = 5");
     type("u");
-    assert_true(editor->has_unsaved_edits);
+    assert_true(editor->draft.has_unsaved_edits);
 }
 
 TEST(another_file_is_replaced_only_after_a_yes)
@@ -32,13 +27,13 @@ TEST(another_file_is_replaced_only_after_a_yes)
                                               {":export other.json\r", "other.json"}};
     rig_open(three_bands);
     for (size_t i = 0; i < EQ_COUNT(commands); i++) {
-        put(commands[i][1], "precious");
+        write_file(commands[i][1], "precious");
         type(commands[i][0]);
         type("\rx n");
-        assert_string_equal(contents(commands[i][1]), "precious");
+        assert_string_equal(read_file(commands[i][1]), "precious");
         type(commands[i][0]);
         type("y");
-        assert_contains(contents(commands[i][1]), "spdp");
+        assert_contains(read_file(commands[i][1]), "spdp");
     }
 }
 
@@ -49,20 +44,20 @@ static const char foreign[] = "Convolution: room.wav\n"
 TEST(an_imported_file_is_never_saved_over)
 {
     static const char *const attempts[] = {":w! theirs.ini\r", ":export! theirs.ini\r"};
-    put("theirs.ini", foreign);
+    write_file("theirs.ini", foreign);
     rig_open(three_bands);
     type(":open theirs.ini\rGs\r");
-    assert_contains(contents("theirs-eqlab.ini"), "gain = 4");
+    assert_contains(read_file("theirs-eqlab.ini"), "gain = 4");
     for (size_t i = 0; i < EQ_COUNT(attempts); i++) {
         type(attempts[i]);
         assert_message("is in the apo format");
-        assert_string_equal(contents("theirs.ini"), foreign);
+        assert_string_equal(read_file("theirs.ini"), foreign);
     }
 }
 
 TEST(the_warnings_of_an_import_can_be_read_later)
 {
-    put("theirs.txt", foreign);
+    write_file("theirs.txt", foreign);
     rig_open(three_bands);
     type(":open ~/theirs.txt\r");
     assert_message("2 notes; the first: theirs.txt:1:");
@@ -79,7 +74,7 @@ TEST(a_format_with_no_extension_is_exported_by_its_name)
 {
     rig_open(three_bands);
     type("eminidsp  my eq.txt\r");
-    assert_contains(contents("my eq.txt"), "biquad1,");
+    assert_contains(read_file("my eq.txt"), "biquad1,");
 }
 
 TEST(a_failed_save_keeps_the_edits_and_the_program)
@@ -87,20 +82,20 @@ TEST(a_failed_save_keeps_the_edits_and_the_program)
     rig_open(three_bands);
     type("G:wq nowhere/x.ini\r");
     assert_message("nowhere/x.ini");
-    assert_true(editor->has_unsaved_edits);
-    assert_false(editor->wants_quit);
+    assert_true(editor->draft.has_unsaved_edits);
+    assert_false(wants_quit());
     type(":wq\rx\r");
-    assert_contains(contents("x.ini"), "gain = 4");
-    assert_true(editor->wants_quit);
+    assert_contains(read_file("x.ini"), "gain = 4");
+    assert_true(wants_quit());
 }
 
 TEST(export_is_named_after_the_preset_and_expands_home)
 {
     rig_open(three_bands);
-    type("G:w room.ini\rGe\re~/words.json\r");
+    type("G:w room.ini\rGe\re~/coefs.json\r");
     assert_int_equal(access("room.bin", F_OK), 0);
-    assert_contains(contents("words.json"), "\"sections\"");
-    assert_true(editor->has_unsaved_edits);
+    assert_contains(read_file("coefs.json"), "\"sections\"");
+    assert_true(editor->draft.has_unsaved_edits);
     type("eroom.xyz\r");
     assert_message(".json");
     type(":w room.bin\r");
@@ -109,7 +104,7 @@ TEST(export_is_named_after_the_preset_and_expands_home)
 
 TEST(a_faulty_design_is_exported_only_after_a_yes_of_its_own)
 {
-    put("bad.bin", "precious");
+    write_file("bad.bin", "precious");
     rig_open("[target]\narith = cmsis-q15\n[band 1]\ntype = peak\nfreq = 30\ngain = 6\nq = 4\n");
     type("ebad.bin\r");
     assert_contains(screen(80, 24), "Overwrite");
@@ -117,12 +112,12 @@ TEST(a_faulty_design_is_exported_only_after_a_yes_of_its_own)
     assert_contains(screen(80, 24), "fault: band 1 (peak 30 Hz)");
     assert_contains(screen(80, 24), "anyway? (y/n)");
     type("n");
-    assert_string_equal(contents("bad.bin"), "precious");
+    assert_string_equal(read_file("bad.bin"), "precious");
     type(":export! bad.bin\r");
-    assert_string_equal(contents("bad.bin"), "precious");
+    assert_string_equal(read_file("bad.bin"), "precious");
     type("y");
     assert_contains(screen(80, 24), "Exported bad.bin");
-    assert_string_not_equal(contents("bad.bin"), "precious");
+    assert_string_not_equal(read_file("bad.bin"), "precious");
 }
 
 TEST(what_could_block_or_tear_the_screen_is_refused)
@@ -139,8 +134,8 @@ TEST(what_could_block_or_tear_the_screen_is_refused)
 
 TEST(opening_asks_before_it_drops_edits)
 {
-    put("next.ini", "[target]\nrate = 44100\n[band 1]\ntype = notch\nfreq = 30000\n");
-    put("bad.ini", "[band 1]\ntype = peek\n");
+    write_file("next.ini", "[target]\nrate = 44100\n[band 1]\ntype = notch\nfreq = 30000\n");
+    write_file("bad.ini", "[band 1]\ntype = peek\n");
     rig_open(three_bands);
     type("Gobad.ini\r");
     assert_message("bad.ini:2");
@@ -149,7 +144,7 @@ TEST(opening_asks_before_it_drops_edits)
     type("onext.ini\ry");
     assert_message("bypassed");
     assert_int_equal(player->image.rate_hz, 44100);
-    assert_false(editor->has_unsaved_edits);
+    assert_false(editor->draft.has_unsaved_edits);
     type("u");
     assert_message("nothing to undo");
 }
@@ -162,7 +157,7 @@ TEST(opening_audio_keeps_the_edits_and_follows_its_channels)
     assert_true(eq_write_file("four.au", au, sizeof au, &error));
     rig_open(three_bands);
     type("Gofour.au\r");
-    assert_string_equal(editor->transport.title, "four.au");
+    assert_string_equal(editor->playback.title, "four.au");
     type("G");
     assert_near(heard_db(3, 1000), -1, 0.01);
 }
@@ -171,17 +166,17 @@ TEST(quitting_asks_only_about_unsaved_edits)
 {
     rig_open(three_bands);
     type("Gqqn\x03\x1b:q\rn");
-    assert_false(editor->wants_quit);
+    assert_false(wants_quit());
     type("\x03y");
-    assert_true(editor->wants_quit);
+    assert_true(wants_quit());
 
     rig_open(three_bands);
     type("G:q!\r");
-    assert_true(editor->wants_quit);
+    assert_true(wants_quit());
 
     rig_open(three_bands);
     type("Gumbq");
-    assert_true(editor->wants_quit);
+    assert_true(wants_quit());
 }
 
 int main(void)

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/tui/edit/same_preset.h"
 #include "tests/tui/rig.h"
 
 /* An analogue peak, which the cookbook's matches far under half the rate. */
@@ -151,13 +150,13 @@ TEST(a_high_pass_on_both_speakers_does_not_make_them_one)
     assert_near(heard_db(1, 600), heard_db(1, 10000), 0.01);
 }
 
-TEST(what_gives_no_goal_is_refused_and_changes_nothing)
+TEST(a_curve_or_setting_that_gives_no_goal_is_refused)
 {
     rig_open(three_bands);
     type(":fit\r");
     assert_message("no measurement");
     type("\t\t\t\t\t");
-    assert_int_equal(editor->graph, EQ_GRAPH_ERROR);
+    assert_int_equal(editor->viewport.graph, EQ_GRAPH_ERROR);
 
     open_with_room(three_bands);
     double error_db = shown_error_db();
@@ -169,7 +168,7 @@ TEST(what_gives_no_goal_is_refused_and_changes_nothing)
     assert_near(shown_error_db(), error_db, 0);
 
     type(":range 5k:20k\r:rate 8k\r:fit\r");
-    assert_int_equal(editor->message.tone, EQ_TONE_ERROR);
+    assert_int_equal(editor->message.level, EQ_MESSAGE_ERROR);
     type(":range auto\r:rate 48k\r");
     assert_near(shown_error_db(), error_db, 0);
 }
@@ -181,7 +180,7 @@ TEST(a_faulty_locked_band_is_named_by_its_row)
                    "[band 2]\ntype = peak\nfreq = 25\ngain = -9\nq = 8\nlocked = yes\n");
     type(":fit\r");
     assert_message("band 2 (peak 25 Hz)");
-    assert_false(editor->has_unsaved_edits);
+    assert_false(editor->draft.has_unsaved_edits);
 }
 
 TEST(the_three_curves_differ_without_colours)
@@ -195,9 +194,9 @@ TEST(the_three_curves_differ_without_colours)
     assert_contains(strstr(text, "predicted"), "= = = =");
 }
 
-static bool cancel(void *loop)
+static bool cancel(void *context)
 {
-    (void)loop;
+    (void)context;
     assert_contains(screen(80, 24), "Fitting: ");
     return false;
 }
@@ -205,11 +204,11 @@ static bool cancel(void *loop)
 TEST(a_cancelled_fit_changes_nothing)
 {
     open_with_room(three_bands);
-    editor->attend = cancel;
+    eq_editor_set_busy_callback(editor, cancel, NULL);
     type(":fit\r");
     assert_message("cancelled");
-    assert_false(editor->has_unsaved_edits);
-    assert_int_equal(editor->mode, EQ_MODE_EDIT);
+    assert_false(editor->draft.has_unsaved_edits);
+    assert_int_equal(editor->dialog.mode, EQ_MODE_EDIT);
 }
 
 int main(void)
@@ -222,7 +221,7 @@ int main(void)
         RIG_TEST(a_fit_keeps_a_crossover_and_the_other_channels),
         RIG_TEST(both_woofers_are_made_flat_beneath_their_low_pass),
         RIG_TEST(a_high_pass_on_both_speakers_does_not_make_them_one),
-        RIG_TEST(what_gives_no_goal_is_refused_and_changes_nothing),
+        RIG_TEST(a_curve_or_setting_that_gives_no_goal_is_refused),
         RIG_TEST(a_faulty_locked_band_is_named_by_its_row),
         RIG_TEST(the_three_curves_differ_without_colours),
         RIG_TEST(a_cancelled_fit_changes_nothing),

@@ -1,3 +1,4 @@
+/* Parsing mouse reports, and what clicks, drags and the wheel do. */
 #include <math.h>
 #include <string.h>
 
@@ -43,12 +44,12 @@ TEST(both_forms_of_report_are_read_and_broken_ones_are_swallowed)
 }
 
 /* A frame is drawn after each step, as in the loop. */
-static void drag(place from, int across, int down)
+static void drag(position from, int across, int down)
 {
-    point_after(1, EQ_MOUSE_PRESS, from.x, from.y);
+    mouse_after(1, EQ_MOUSE_PRESS, from.x, from.y);
     for (int step = 1; step <= 4; step++) {
         screen(view->canvas.width, view->canvas.height);
-        point_after(1, EQ_MOUSE_DRAG, from.x + across * step / 4, from.y + down * step / 4);
+        mouse_after(1, EQ_MOUSE_DRAG, from.x + across * step / 4, from.y + down * step / 4);
     }
     screen(view->canvas.width, view->canvas.height);
 }
@@ -63,16 +64,16 @@ TEST(a_handle_follows_the_pointer_and_the_drag_is_one_step)
     for (size_t i = 0; i < 20; i++) {
         rig_open(presets[i % 2]);
         screen(200, 50);
-        const place from = place_of("[1]");
+        const position from = find_text("[1]");
         const int across = (int)rng_below(&random, 100) - 40, down = (int)rng_below(&random, 9) - 4;
         drag(from, across, down);
-        assert_in_range(place_of("[1]").x, from.x + across - 1, from.x + across + 1);
-        assert_int_equal(place_of("[1]").y, from.y + down);
+        assert_in_range(find_text("[1]").x, from.x + across - 1, from.x + across + 1);
+        assert_int_equal(find_text("[1]").y, from.y + down);
         assert_near(heard_db(0, 20000) - heard_db(0, preset->bands[0].freq_hz),
                     -preset->bands[0].gain_db / (i % 2 ? 2 : 1), 0.1);
 
-        point_after(1, EQ_MOUSE_RELEASE, 0, 0);
-        assert_false(editor->look.is_frozen);
+        mouse_after(1, EQ_MOUSE_RELEASE, 0, 0);
+        assert_false(editor->viewport.is_frozen);
         type("u");
         assert_true(preset->bands[0].freq_hz == 200 && preset->bands[0].gain_db == 3);
     }
@@ -82,14 +83,14 @@ TEST(two_drags_are_two_steps_and_a_key_ends_one)
 {
     rig_open(three_bands);
     screen(80, 24);
-    drag(place_of("[1]"), 8, 0);
+    drag(find_text("[1]"), 8, 0);
     const double first_hz = preset->bands[0].freq_hz;
     assert_near(first_hz, 1000 * pow(2400, 8 / 72.0), 100);
     assert_near(preset->bands[0].gain_db, 3, 0);
-    drag(place_of("[1]"), 500, 0);
+    drag(find_text("[1]"), 500, 0);
     assert_true(preset->bands[0].freq_hz > 20000 && preset->bands[0].freq_hz < 24000);
     type("u");
-    point_after(0.1, EQ_MOUSE_DRAG, 10, 5);
+    mouse_after(0.1, EQ_MOUSE_DRAG, 10, 5);
     assert_near(preset->bands[0].freq_hz, first_hz, 0);
 }
 
@@ -97,50 +98,51 @@ TEST(the_wheel_sets_q_on_the_graph_and_zooms_on_an_axis)
 {
     rig_open(three_bands);
     screen(80, 24);
-    const place handle = place_of("[1]"), axis = place_of("500");
+    const position handle = find_text("[1]"), axis = find_text("500");
     type("2");
     for (int i = 0; i < 3; i++)
-        point_after(0.1, EQ_MOUSE_WHEEL_UP, handle.x + 1, handle.y);
+        mouse_after(0.1, EQ_MOUSE_WHEEL_UP, handle.x + 1, handle.y);
     assert_near(preset->bands[0].width, 2.8, 0);
     type("u");
     assert_near(preset->bands[0].width, 2, 0);
-    point_after(1, EQ_MOUSE_WHEEL_DOWN, 20, handle.y + 2);
+    mouse_after(1, EQ_MOUSE_WHEEL_DOWN, 20, handle.y + 2);
     assert_near(preset->bands[0].width, 1.8, 0);
 
-    point_after(1, EQ_MOUSE_WHEEL_UP, axis.x + 1, axis.y);
+    mouse_after(1, EQ_MOUSE_WHEEL_UP, axis.x + 1, axis.y);
     screen(80, 24);
-    assert_near(view->curves.range_hz.max / view->curves.range_hz.min, sqrt(2400), 1e-6);
-    assert_in_range(place_of("500").x, axis.x - 1, axis.x + 1);
+    assert_near(view->graphs.curves.range_hz.max / view->graphs.curves.range_hz.min, sqrt(2400),
+                1e-6);
+    assert_in_range(find_text("500").x, axis.x - 1, axis.x + 1);
 }
 
 TEST(scrolling_the_table_edits_only_a_field_that_was_clicked)
 {
     rig_open(three_bands);
     screen(80, 24);
-    const place gain = place_of("+3.0 dB");
-    point_after(1, EQ_MOUSE_WHEEL_DOWN, gain.x, gain.y);
-    assert_true(editor->band == 1 && !editor->has_unsaved_edits);
+    const position gain = find_text("+3.0 dB");
+    mouse_after(1, EQ_MOUSE_WHEEL_DOWN, gain.x, gain.y);
+    assert_true(editor->selection.row == 1 && !editor->draft.has_unsaved_edits);
     click("1 kHz");
-    point_after(1, EQ_MOUSE_WHEEL_UP, place_of("1 kHz").x, gain.y);
+    mouse_after(1, EQ_MOUSE_WHEEL_UP, find_text("1 kHz").x, gain.y);
     assert_near(preset->bands[0].freq_hz, 1120, 0);
-    point_after(1, EQ_MOUSE_OTHER_PRESS, 2, gain.y + 1);
+    mouse_after(1, EQ_MOUSE_OTHER_PRESS, 2, gain.y + 1);
     assert_false(preset->bands[1].enabled);
 }
 
-TEST(nor_does_scrolling_change_a_setting_that_was_not_clicked)
+TEST(scrolling_a_panel_changes_only_a_setting_that_was_clicked)
 {
     static const char *const cases[][2] = {{":rate 96k\rM", "96000"}, {":delay 1.3\rO", "1.3"}};
     for (size_t i = 0; i < EQ_COUNT(cases); i++) {
         rig_open(three_bands);
         type(cases[i][0]);
         screen(80, 24);
-        const unsigned long revision = editor->revision;
-        const place value = place_of(cases[i][1]);
-        point_after(1, EQ_MOUSE_WHEEL_UP, value.x, value.y);
-        assert_int_equal(editor->revision, revision);
+        const unsigned long revision = editor->draft.revision;
+        const position value = find_text(cases[i][1]);
+        mouse_after(1, EQ_MOUSE_WHEEL_UP, value.x, value.y);
+        assert_int_equal(editor->draft.revision, revision);
         click(cases[i][1]);
-        point_after(1, EQ_MOUSE_WHEEL_UP, value.x, value.y);
-        assert_int_equal(editor->revision, revision + 1);
+        mouse_after(1, EQ_MOUSE_WHEEL_UP, value.x, value.y);
+        assert_int_equal(editor->draft.revision, revision + 1);
     }
 }
 
@@ -149,19 +151,19 @@ TEST(what_names_a_key_can_be_clicked_but_not_behind_a_dialog)
     rig_open(three_bands);
     screen(80, 24);
     click("M4 SP/DP");
-    assert_true(editor->listening.in_target_arith);
+    assert_true(editor->playback.listening.in_target_arith);
     click("G gain");
     assert_near(preset->bands[0].gain_db, 4, 0);
     click("(Tab");
-    assert_int_equal(editor->graph, EQ_GRAPH_NOISE);
+    assert_int_equal(editor->viewport.graph, EQ_GRAPH_NOISE);
     click("q quit");
     click("M4 SP/DP");
     click("n no");
-    assert_true(editor->listening.in_target_arith && editor->mode == EQ_MODE_EDIT);
+    assert_true(editor->playback.listening.in_target_arith && editor->dialog.mode == EQ_MODE_EDIT);
 
-    const eq_spot *bar = eq_spot_at(&view->spots, 40, 1);
-    assert_int_equal(bar->kind, EQ_SPOT_PROGRESS);
-    point_after(1, EQ_MOUSE_PRESS, bar->rect.x + bar->rect.width / 2, 1);
+    const eq_hitbox *bar = eq_hitbox_at(&view->hitboxes, 40, 1);
+    assert_int_equal(bar->kind, EQ_HIT_PROGRESS);
+    mouse_after(1, EQ_MOUSE_PRESS, bar->rect.x + bar->rect.width / 2, 1);
     assert_near(player->status.position_s, 15, 1);
 }
 
@@ -169,11 +171,11 @@ TEST(a_click_places_the_cursor_and_a_double_click_adds_a_band)
 {
     rig_open(three_bands);
     screen(80, 24);
-    const int x = place_of("200").x + 1;
-    point_after(1, EQ_MOUSE_PRESS, x, 8);
-    point_after(0.05, EQ_MOUSE_RELEASE, x, 8);
-    assert_true(editor->panel == EQ_PANEL_CURSOR && preset->band_count == 3);
-    point_after(0.1, EQ_MOUSE_PRESS, x, 8);
+    const int x = find_text("200").x + 1;
+    mouse_after(1, EQ_MOUSE_PRESS, x, 8);
+    mouse_after(0.05, EQ_MOUSE_RELEASE, x, 8);
+    assert_true(editor->viewport.panel == EQ_PANEL_CURSOR && preset->band_count == 3);
+    mouse_after(0.1, EQ_MOUSE_PRESS, x, 8);
     assert_int_equal(preset->band_count, 4);
     assert_near(preset->bands[3].freq_hz, 200, 12);
 }
@@ -195,7 +197,7 @@ int main(void)
         RIG_TEST(two_drags_are_two_steps_and_a_key_ends_one),
         RIG_TEST(the_wheel_sets_q_on_the_graph_and_zooms_on_an_axis),
         RIG_TEST(scrolling_the_table_edits_only_a_field_that_was_clicked),
-        RIG_TEST(nor_does_scrolling_change_a_setting_that_was_not_clicked),
+        RIG_TEST(scrolling_a_panel_changes_only_a_setting_that_was_clicked),
         RIG_TEST(what_names_a_key_can_be_clicked_but_not_behind_a_dialog),
         RIG_TEST(a_click_places_the_cursor_and_a_double_click_adds_a_band),
         RIG_TEST(the_graphs_follow_a_click_on_an_output),

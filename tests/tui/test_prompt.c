@@ -1,3 +1,4 @@
+/* Prompts: completion, the command history, the file picker and the export dialog. */
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -6,14 +7,6 @@
 #include "tests/tui/rig.h"
 
 #define assert_line(expected) assert_string_equal(editor->dialog.line.text, expected)
-
-static void write_text(const char *path, const char *text)
-{
-    FILE *file = fopen(path, "w");
-    assert_non_null(file);
-    fputs(text, file);
-    assert_int_equal(fclose(file), 0);
-}
 
 TEST(tab_completes_commands_keys_values_and_paths)
 {
@@ -31,10 +24,10 @@ TEST(tab_completes_commands_keys_values_and_paths)
         {"gain 3\t", "gain 3"},
     };
     rig_open(three_bands);
-    write_text("küche a.ini", "");
-    write_text("küche b.ini", "");
-    write_text("lä", "");
-    write_text("lö", "");
+    write_file("küche a.ini", "");
+    write_file("küche b.ini", "");
+    write_file("lä", "");
+    write_file("lö", "");
     for (size_t i = 0; i < EQ_COUNT(cases); i++) {
         type(":");
         type(cases[i][0]);
@@ -63,22 +56,22 @@ TEST(the_arrows_recall_commands_that_start_alike)
         assert_line(steps[i].line);
     }
     type("\033");
-    for (int i = 0; i < EQ_RECALLED_LINES + 5; i++) {
+    for (int i = 0; i < EQ_MAX_HISTORY_LINES + 5; i++) {
         char command[32];
         snprintf(command, sizeof command, ":seek %d\r", i);
         type(command);
     }
-    assert_int_equal(editor->recall.count, EQ_RECALLED_LINES);
-    assert_string_equal(editor->recall.lines[EQ_RECALLED_LINES - 1], "seek 5");
+    assert_int_equal(editor->dialog.commands.count, EQ_MAX_HISTORY_LINES);
+    assert_string_equal(editor->dialog.commands.lines[EQ_MAX_HISTORY_LINES - 1], "seek 5");
 }
 
 TEST(the_picker_previews_without_changing_anything)
 {
     rig_open(three_bands);
     assert_int_equal(mkdir("sub", 0700), 0);
-    write_text("sub/hum.ini", "[preset]\nname = Hum\n[band]\ntype = notch\nfreq = 50\n");
-    write_text("sub/broken.ini", "[band]\ntype = peak\nfreq = loud\n");
-    write_text("sub/.hidden", "");
+    write_file("sub/hum.ini", "[preset]\nname = Hum\n[band]\ntype = notch\nfreq = 50\n");
+    write_file("sub/broken.ini", "[band]\ntype = peak\nfreq = loud\n");
+    write_file("sub/.hidden", "");
     assert_int_equal(mkfifo("sub/pipe", 0600), 0);
     type(":export sub/impulse.wav\ro\r");
     assert_contains(screen(80, 24), "sub/broken.ini:3");
@@ -113,24 +106,24 @@ TEST(a_double_click_opens_the_file_under_it_in_a_long_list)
     for (int i = 0; i < 40; i++) {
         char name[32];
         snprintf(name, sizeof name, "eq%02d.ini", i);
-        write_text(name, three_bands);
+        write_file(name, three_bands);
     }
     type("o");
     screen(80, 24);
-    const place file = place_of("eq17.ini");
+    const position file = find_text("eq17.ini");
     for (int i = 0; i < 2; i++) {
-        point_after(0.1, EQ_MOUSE_PRESS, file.x, file.y);
+        mouse_after(0.1, EQ_MOUSE_PRESS, file.x, file.y);
         screen(80, 24);
     }
-    assert_int_equal(editor->mode, EQ_MODE_EDIT);
-    assert_string_equal(editor->document->path, "eq17.ini");
+    assert_int_equal(editor->dialog.mode, EQ_MODE_EDIT);
+    assert_string_equal(editor->draft.document->path, "eq17.ini");
 }
 
 TEST(a_snapshot_of_one_file_takes_no_comments_from_another)
 {
     rig_open(three_bands);
-    write_text("bass.ini", "[preset]\n# more bass\n[band]\ntype = peak\nfreq = 80\n");
-    write_text("hum.ini", "[preset]\n# mains hum\n[band]\ntype = notch\nfreq = 50\n");
+    write_file("bass.ini", "[preset]\n# more bass\n[band]\ntype = peak\nfreq = 80\n");
+    write_file("hum.ini", "[preset]\n# mains hum\n[band]\ntype = notch\nfreq = 50\n");
     type(":open bass.ini\rA:open hum.ini\rEs");
     assert_message("1 removed band took its comments");
     type("Es");
@@ -169,7 +162,7 @@ TEST(the_shipped_presets_are_listed_previewed_and_completed)
     assert_contains(screen(80, 24), "Hum, 50 Hz");
     type("\r");
     assert_string_equal(preset->name, "Hum, 50 Hz");
-    assert_null(editor->document->path);
+    assert_null(editor->draft.document->path);
     type(":open cro\t");
     assert_line("open crossover-2way ");
 }
@@ -182,9 +175,9 @@ TEST(a_file_hides_a_shipped_preset_but_a_folder_does_not)
     assert_int_equal(rmdir("hum-50hz"), 0);
     assert_string_equal(preset->name, "Hum, 50 Hz");
 
-    write_text("speech", three_bands);
+    write_file("speech", three_bands);
     type("ospeech");
-    assert_int_equal(editor->candidates.count, 1);
+    assert_int_equal(editor->dialog.candidates.count, 1);
     type("\r");
     assert_string_equal(preset->name, "Three bands");
 

@@ -1,14 +1,13 @@
+/* Random keys, clicks and resizes, all of which undo must take back. */
 #include <math.h>
 #include <string.h>
 
-#include "app/tui/action/action.h"
-#include "app/tui/edit/same_preset.h"
 #include "engine/effect/effect.h"
 #include "tests/tui/rig.h"
 
 enum {
     RUN_COUNT = 40,
-    EVENT_COUNT = 500, /* in each; every edit is slower once a long one has piled up bands */
+    EVENT_COUNT = 500, /* in each run; a longer run piles up bands, which slows every edit */
 };
 
 static const char *const commands[] = {
@@ -59,28 +58,28 @@ static eq_keystroke random_key(rng *random)
 
     /* In a prompt, these could lead out of the test's folder. */
     const bool is_unsafe = key == '/' || key == '~' || key == '.';
-    return is_unsafe && editor->mode == EQ_MODE_PROMPT ? EQ_KEY_ESCAPE : key;
+    return is_unsafe && editor->dialog.mode == EQ_MODE_PROMPT ? EQ_KEY_ESCAPE : key;
 }
 
-/* Mostly on something that answers, and now and then anywhere, on the screen or off it. */
+/* Mostly on a hitbox, and now and then anywhere, on the screen or off it. */
 static void point_at_random(rng *random)
 {
     eq_rect area = {-5, -5, view->canvas.width + 10, view->canvas.height + 10};
-    if (view->spots.count > 0 && rng_below(random, 4) > 0)
-        area = view->spots.list[rng_below(random, view->spots.count)].rect;
-    point_after(rng_uniform(random, 0, 0.5), (eq_gesture)rng_below(random, EQ_MOUSE_GESTURES),
+    if (view->hitboxes.count > 0 && rng_below(random, 4) > 0)
+        area = view->hitboxes.list[rng_below(random, view->hitboxes.count)].rect;
+    mouse_after(rng_uniform(random, 0, 0.5), (eq_gesture)rng_below(random, EQ_MOUSE_GESTURES),
                 area.x + (int)rng_below(random, (size_t)area.width + 1),
                 area.y + (int)rng_below(random, (size_t)area.height + 1));
 }
 
 static void drag_at_random(rng *random)
 {
-    for (size_t i = 0; i < view->spots.count; i++) {
-        const eq_spot *spot = &view->spots.list[i];
-        if (spot->kind == EQ_SPOT_HANDLE && rng_below(random, 3) == 0)
-            point_after(1, EQ_MOUSE_PRESS, spot->rect.x, spot->rect.y);
+    for (size_t i = 0; i < view->hitboxes.count; i++) {
+        const eq_hitbox *hitbox = &view->hitboxes.list[i];
+        if (hitbox->kind == EQ_HIT_HANDLE && rng_below(random, 3) == 0)
+            mouse_after(1, EQ_MOUSE_PRESS, hitbox->rect.x, hitbox->rect.y);
     }
-    point_after(0.1, EQ_MOUSE_DRAG, (int)rng_below(random, 240), (int)rng_below(random, 70));
+    mouse_after(0.1, EQ_MOUSE_DRAG, (int)rng_below(random, 240), (int)rng_below(random, 70));
 }
 
 static void play_at_random(rng *random)
@@ -98,11 +97,11 @@ static void play_at_random(rng *random)
 static void draw_at_random_size(rng *random)
 {
     bool is_tiny = rng_below(random, 8) == 0;
-    int width = (int)rng_below(random, 140) + (is_tiny ? 0 : EQ_LEAST_WIDTH);
-    int height = (int)rng_below(random, 40) + (is_tiny ? 0 : EQ_LEAST_HEIGHT);
+    int width = (int)rng_below(random, 140) + (is_tiny ? 0 : EQ_MIN_WIDTH);
+    int height = (int)rng_below(random, 40) + (is_tiny ? 0 : EQ_MIN_HEIGHT);
     eq_error error;
     if (rng_below(random, 4) == 0)
-        assert_true(eq_editor_analyse(editor, EQ_REPORT_COEFS + 1, &error));
+        assert_true(eq_draft_analyse(&editor->draft, EQ_REPORT_COEFS + 1, &error));
     view->has_colour = rng_below(random, 2);
     view->canvas.ascii = rng_below(random, 2);
     for (const char *c = screen(width, height); *c; c++) {
@@ -119,20 +118,21 @@ static int edit_and_undo(rng *random)
     static eq_image first_image;
     rig_open(three_bands);
     first = *preset;
-    first_image = editor->built->image;
+    first_image = editor->draft.built->image;
 
     for (int event = 0; event < EVENT_COUNT; event++) {
         size_t kind = rng_below(random, 50);
         /* Opening a file would forget the history. */
-        if (editor->mode == EQ_MODE_PROMPT && editor->dialog.action->prompt == EQ_PROMPT_PICKER) {
+        if (editor->dialog.mode == EQ_MODE_PROMPT &&
+            editor->dialog.prompt.kind == EQ_PROMPT_PICKER) {
             draw_at_random_size(random);
             type("\033");
         }
         if (kind < 2)
             draw_at_random_size(random);
-        else if (kind == 2 && editor->mode == EQ_MODE_EDIT)
+        else if (kind == 2 && editor->dialog.mode == EQ_MODE_EDIT)
             type(commands[rng_below(random, EQ_COUNT(commands))]);
-        else if (kind < 12 && editor->mode != EQ_MODE_EDIT)
+        else if (kind < 12 && editor->dialog.mode != EQ_MODE_EDIT)
             type(rng_below(random, 4) ? "\033" : "\r");
         else if (kind == 12)
             drag_at_random(random);
@@ -142,7 +142,7 @@ static int edit_and_undo(rng *random)
             press_after(rng_uniform(random, 0, 1), random_key(random));
         if (event % 50 == 0)
             play_at_random(random);
-        assert_true(editor->band < preset->band_count || editor->band == 0);
+        assert_true(editor->selection.row < preset->band_count || editor->selection.row == 0);
     }
 
     int step_count = 0;
@@ -150,7 +150,7 @@ static int edit_and_undo(rng *random)
         if (++step_count > EVENT_COUNT)
             fail_msg("undo is stuck: %s", editor->message.text);
     assert_true(eq_same_preset(preset, &first));
-    assert_true(eq_image_equal(&editor->built->image, &first_image));
+    assert_true(eq_image_equal(&editor->draft.built->image, &first_image));
     return step_count;
 }
 

@@ -27,11 +27,11 @@ TEST(each_key_is_an_edit_that_is_heard_shown_and_undone)
         assert_contains(screen(80, 24), cases[i][1]);
         assert_heard_as_compiled();
         type("u");
-        assert_false(editor->has_unsaved_edits);
+        assert_false(editor->draft.has_unsaved_edits);
     }
 }
 
-TEST(what_is_heard_has_the_words_of_a_compilation_for_the_audio)
+TEST(what_is_heard_equals_a_compilation_for_the_audio)
 {
     static const char *const edits[] = {"G", ":channels 2\r", ":target.channels 4\r",
                                         "2:channels 4\r:gain 20\r"};
@@ -69,11 +69,11 @@ TEST(every_setting_of_the_panel_reaches_the_sound_and_comes_back)
         const eq_setting *setting = eq_table_row(&eq_settings, i);
         assert_contains(screen(80, 24), setting->id.summary);
         type("+");
-        assert_true(editor->has_unsaved_edits);
+        assert_true(editor->draft.has_unsaved_edits);
         assert_heard_as_compiled();
         assert_false(setting->is_simulated && eq_image_equal(&player->image, &before));
         type("-j");
-        assert_false(editor->has_unsaved_edits);
+        assert_false(editor->draft.has_unsaved_edits);
     }
     assert_null(strstr(screen(80, 24), "…"));
 }
@@ -106,7 +106,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         RIG_TEST(each_key_is_an_edit_that_is_heard_shown_and_undone),
-        RIG_TEST(what_is_heard_has_the_words_of_a_compilation_for_the_audio),
+        RIG_TEST(what_is_heard_equals_a_compilation_for_the_audio),
         RIG_TEST(the_word_size_moves_samples_and_coefficients_together),
         RIG_TEST(every_setting_of_the_panel_reaches_the_sound_and_comes_back),
         RIG_TEST(a_remedy_brings_the_arithmetic_that_has_it),

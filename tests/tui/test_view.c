@@ -1,7 +1,7 @@
+/* The layout of the screen, and the accuracy of its curves. */
 #include <math.h>
 #include <string.h>
 
-#include "app/tui/action/action.h"
 #include "engine/effect/effect.h"
 #include "engine/filter/response.h"
 #include "tests/tui/rig.h"
@@ -10,8 +10,8 @@
 static double searched_error_db(eq_range range_hz)
 {
     static eq_cascade ideal, built;
-    eq_design_cascade(&editor->built->design, 0, &ideal);
-    eq_image_cascade(&editor->built->image, 0, &built);
+    eq_design_cascade(&editor->draft.built->design, 0, &ideal);
+    eq_image_cascade(&editor->draft.built->image, 0, &built);
     double floor_db = eq_cascade_peak_db(&ideal) - EQ_ERROR_DEPTH_DB;
     double worst_db = 0;
     for (size_t i = 0; i < 50000; i++) {
@@ -30,7 +30,8 @@ TEST(a_narrow_peak_or_notch_never_falls_between_dots)
         rig_open("[band 1]\ntype = peak\nfreq = 20\ngain = 12\nq = 50\n"
                  "[band 2]\ntype = notch\nfreq = 3000\nq = 500\n");
         screen(width, 24);
-        eq_range built = eq_curve_extent(&view->curves, view->curves.magnitude_db.built);
+        eq_range built =
+            eq_curve_extent(&view->graphs.curves, view->graphs.curves.magnitude_db.built);
         assert_near(built.max, 12, 0.01);
         assert_true(built.min < -60);
     }
@@ -48,7 +49,7 @@ TEST(the_worst_error_of_a_narrow_band_is_found)
         rig_open(presets[i]);
         screen(80, 24);
         double worst_db = searched_error_db((eq_range){19, 21});
-        assert_near(fabs(view->curves.worst.error_db), worst_db, worst_db * 0.05);
+        assert_near(fabs(view->graphs.curves.worst.error_db), worst_db, worst_db * 0.05);
     }
 }
 
@@ -57,7 +58,7 @@ TEST(the_error_is_left_out_deep_in_a_stop_band)
     /* A Butterworth high-pass of order 2 is 40 dB down a decade under its corner. */
     rig_open("[band 1]\ntype = highpass\nfreq = 1000\n");
     screen(80, 24);
-    const eq_curves *curves = &view->curves;
+    const eq_curves *curves = &view->graphs.curves;
     for (int column = 0; column < curves->column_count; column++) {
         double freq_hz =
             eq_log_grid_hz(curves->range_hz, (size_t)column, (size_t)curves->column_count + 1);
@@ -97,7 +98,8 @@ TEST(the_header_shows_the_load_at_any_width)
 {
     rig_open(three_bands);
     char text[96];
-    const double cycles = 2 * eq_cycles_per_frame(&editor->built->image); /* it plays in stereo */
+    const double cycles =
+        2 * eq_cycles_per_frame(&editor->draft.built->image); /* it plays in stereo */
     const double percent = ceil(cycles * 48000 / 168e6 * 100);
     snprintf(text, sizeof text, "est. %.0f cycles/frame, %.0f%% of 168 MHz", cycles, percent);
     assert_contains(screen(120, 24), text);
@@ -177,8 +179,8 @@ TEST(a_paused_screen_has_nothing_to_redraw)
 {
     rig_open(three_bands);
     type(" ");
-    assert_false(eq_transport_poll(&editor->transport, 100, &editor->message));
-    assert_false(eq_transport_is_moving(&editor->transport));
+    assert_false(eq_editor_poll(editor, 100));
+    assert_false(eq_meters_are_moving(&editor->meters, &editor->playback.status));
 }
 
 TEST(help_shows_every_action_in_full)

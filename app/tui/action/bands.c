@@ -1,80 +1,59 @@
-/* Actions that select and edit. */
+/* Actions that select, edit, add, remove and reorder bands, and undo. */
 #include <math.h>
-#include <stdio.h>
 
-#include "app/base/number.h"
-#include "app/format/preset/keys.h"
 #include "app/tui/action/handlers.h"
+#include "app/tui/base/range.h"
 #include "app/tui/base/steps.h"
 #include "app/tui/edit/band_fields.h"
-#include "app/tui/edit/rows.h"
-#include "app/tui/edit/settle.h"
-#include "app/tui/edit/vocabulary.h"
-#include "app/tui/keep/keeper.h"
 
-bool eq_do_move_band(eq_editor *editor, const eq_call *call, eq_error *error)
+bool eq_do_move_row(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     (void)error;
-    long band = (long)editor->band + call->action->step;
-    eq_editor_select(editor, band < 0 ? 0 : (size_t)band);
+    long row = (long)editor->selection.row + call->action->step;
+    eq_editor_select_row(editor, row < 0 ? 0 : (size_t)row);
     return true;
 }
 
-bool eq_do_select_band(eq_editor *editor, const eq_call *call, eq_error *error)
+bool eq_do_select_row(eq_editor *editor, const eq_call *call, eq_error *error)
 {
-    if (eq_row_count(editor) == 0)
+    const size_t count = eq_row_count(&editor->selection, &editor->draft);
+    if (count == 0)
         return eq_fail(error, "there is no band to select");
     if (!call->argument)
         return eq_ask_argument(editor, call, "Band: ", "");
 
     unsigned number;
-    eq_range numbers = {1, (double)eq_row_count(editor)};
-    if (!eq_parse_unsigned(call->argument, EQ_UNIT_NONE, numbers, &number, error))
+    if (!eq_parse_unsigned(call->argument, EQ_UNIT_NONE, (eq_range){1, (double)count}, &number,
+                           error))
         return eq_fail_at(error, "band");
-    eq_editor_select(editor, number - 1);
+    eq_editor_select_row(editor, number - 1);
     return true;
 }
 
 bool eq_do_move_field(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     (void)error;
-    const int step = call->action->step;
-    for (int i = (int)editor->field + step; i >= 0 && i < (int)eq_fields.count; i += step) {
-        if (eq_editor_can_select_field(editor, (size_t)i)) {
-            editor->field = (size_t)i;
-            break;
-        }
-    }
+    eq_select_next_field(&editor->selection, &editor->draft, call->action->step);
     return true;
 }
 
-static double *nudge_origin(eq_editor *editor, const void *subject)
-{
-    if (editor->nudge.subject != subject || editor->nudge.band != editor->band)
-        editor->nudge = (eq_nudge_memory){subject, editor->band, NAN};
-    return &editor->nudge.origin;
-}
-
-/* Gets the selected band and its selected field, or NULL if it has none there. */
+/* Copies the selected band, and returns its selected field. Fails with NULL if the band has no such
+ * field. */
 static const eq_field *get_field(const eq_editor *editor, eq_band *band, eq_error *error)
 {
     if (!eq_editor_get_band(editor, band, error))
         return NULL;
-    const eq_field *field = eq_field_at(band, editor->field);
-    return eq_band_require(band, field->uses, field->id.summary, error) ? field : NULL;
+    const eq_field *field = eq_field_at(band, editor->selection.field);
+    return eq_band_check_uses(band, field->uses, field->id.summary, error) ? field : NULL;
 }
 
-/* The way to `raw` leads through other types, so the coefficients that it keeps are those from
- * before the first step. Several sections would not fit in the one band that is passing by. */
 static bool step_type(eq_editor *editor, const eq_band *band, eq_error *error)
 {
-    eq_retype_memory *run = &editor->retype;
-    const eq_band *before = &editor->document->preset.bands[editor->band];
-    if (run->revision != editor->revision || run->band != editor->band || run->origin.order > 2)
-        *run = (eq_retype_memory){.origin = *before, .band = editor->band};
-    if (!eq_editor_edit_band(editor, band, &run->origin, error))
+    const eq_band *origin =
+        eq_key_repeat_retype_origin(&editor->repeat, &editor->draft, editor->selection.row);
+    if (!eq_editor_edit_band(editor, band, origin, error))
         return false;
-    run->revision = editor->revision;
+    eq_key_repeat_record_retype(&editor->repeat, &editor->draft);
     return true;
 }
 
@@ -82,17 +61,18 @@ bool eq_do_nudge(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     const eq_action *action = call->action;
     if (action->field)
-        editor->field = eq_table_index(&eq_fields, eq_table_find(&eq_fields, action->field));
+        eq_select_field(&editor->selection,
+                        eq_table_index(&eq_fields, eq_table_find(&eq_fields, action->field)));
     eq_band band;
     const eq_field *field = get_field(editor, &band, error);
     if (!field)
         return false;
 
-    const eq_target *target = &editor->document->preset.target;
+    const eq_target *target = &editor->draft.preset->target;
     eq_nudge nudge = {
         .direction = action->step,
         .is_fine = action->is_fine,
-        .origin = nudge_origin(editor, field),
+        .origin = eq_key_repeat_nudge_origin(&editor->repeat, field, editor->selection.row),
         .rate_hz = target->rate_hz,
         .channel_count =
             target->channel_count ? target->channel_count : eq_editor_output_count(editor),
@@ -116,23 +96,19 @@ bool eq_do_enter_value(eq_editor *editor, const eq_call *call, eq_error *error)
     if (call->argument)
         return eq_set_key(&eq_band_keys, &band, name, call->argument, error) &&
                eq_editor_edit_band(editor, &band, NULL, error);
-
-    const eq_key *key = eq_table_find(&eq_band_keys, name);
-    char prompt[64];
-    char value[EQ_VALUE_SIZE] = "";
-    snprintf(prompt, sizeof prompt, "Band %zu %s: ", editor->band + 1, name);
-    key->get(&band, value);
-    return eq_ask_choice(editor, call, prompt, value, eq_values_of_key(name));
+    return eq_ask_value(editor, call, "Band", editor->selection.row,
+                        eq_table_find(&eq_band_keys, name), &band);
 }
 
 bool eq_do_nudge_preamp(eq_editor *editor, const eq_call *call, eq_error *error)
 {
-    eq_preset preset = editor->document->preset;
-    double *origin = nudge_origin(editor, &editor->document->preset.preamp_db);
-    /* What `auto` came to, as the header shows it. */
-    double from_db =
-        preset.preamp_auto ? round(editor->built->design.preamp_db * 10) / 10 : preset.preamp_db;
-    double to_db = eq_ladder_step(eq_ladder_halves, from_db, call->action->step, origin);
+    eq_preset preset = *editor->draft.preset;
+    double *origin = eq_key_repeat_nudge_origin(&editor->repeat, &editor->draft.preset->preamp_db,
+                                                editor->selection.row);
+    /* An `auto` preamp starts from its resolved value, rounded as the header shows it. */
+    double from_db = preset.preamp_auto ? round(editor->draft.built->design.preamp_db * 10) / 10
+                                        : preset.preamp_db;
+    double to_db = eq_step_reversibly(eq_step_halves, from_db, call->action->step, origin);
     return eq_set_key(&eq_preset_keys, &preset, "preamp", eq_format_number(to_db).text, error) &&
            eq_editor_edit(editor, &preset, error);
 }
@@ -159,12 +135,98 @@ bool eq_do_lock(eq_editor *editor, const eq_call *call, eq_error *error)
 
 bool eq_do_undo(eq_editor *editor, const eq_call *call, eq_error *error)
 {
-    (void)call;
-    return eq_keeper_travel(editor, EQ_UNDO, error);
+    return eq_editor_undo(editor, (eq_history_side)call->action->step, error);
 }
 
-bool eq_do_redo(eq_editor *editor, const eq_call *call, eq_error *error)
+/* The round frequency that is farthest, in octaves, from the other bands and the ends of hearing,
+ * so that a new band's handle stands alone. */
+static double vacant_freq_hz(const eq_preset *preset)
+{
+    const eq_range range_hz = eq_audible_range_hz(preset->target.rate_hz);
+    double best_hz = 1000, best_distance = 0;
+    double freq_hz = range_hz.min;
+    while (preset->band_count > 0 && freq_hz < range_hz.max) {
+        double distance = fmin(log(freq_hz / range_hz.min), log(range_hz.max / freq_hz));
+        for (size_t i = 0; i < preset->band_count; i++)
+            distance = fmin(distance, fabs(log(freq_hz / preset->bands[i].freq_hz)));
+        if (distance > best_distance) {
+            best_distance = distance;
+            best_hz = freq_hz;
+        }
+        freq_hz = eq_step_r20(freq_hz, +1);
+    }
+    return best_hz;
+}
+
+static bool insert_band(eq_editor *editor, size_t index, const eq_band *band, eq_error *error)
+{
+    eq_preset preset = *editor->draft.preset;
+    if (!eq_preset_insert(&preset, index, band, error) || !eq_editor_edit(editor, &preset, error))
+        return false;
+    eq_editor_select_row(editor, index);
+    return true;
+}
+
+bool eq_do_add(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    const eq_preset *preset = editor->draft.preset;
+    eq_band band = eq_band_default();
+    band.freq_hz = editor->viewport.panel == EQ_PANEL_CURSOR ? eq_editor_focus_hz(editor)
+                                                             : vacant_freq_hz(preset);
+    return (!call->argument || eq_set_key(&eq_band_keys, &band, "type", call->argument, error)) &&
+           insert_band(editor, preset->band_count, &band, error);
+}
+
+bool eq_do_add_at_cursor(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    if (call->argument)
+        return eq_do_enter_value(editor, call, error);
+    if (!eq_do_add(editor, call, error))
+        return false;
+    eq_viewport_show_panel(&editor->viewport, EQ_PANEL_BANDS);
+    return true;
+}
+
+bool eq_do_duplicate(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     (void)call;
-    return eq_keeper_travel(editor, EQ_REDO, error);
+    eq_band band;
+    if (!eq_editor_get_band(editor, &band, error))
+        return false;
+    band.source_line = 0; /* the comments stay with the original */
+    return insert_band(editor, editor->selection.row + 1, &band, error);
+}
+
+bool eq_do_delete(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call;
+    eq_band band;
+    if (!eq_editor_get_band(editor, &band, error))
+        return false;
+    size_t index = editor->selection.row;
+    eq_preset preset = *editor->draft.preset;
+    eq_preset_remove(&preset, index);
+    if (!eq_editor_edit(editor, &preset, error))
+        return false;
+    eq_message_info(&editor->message, "Deleted band %zu (%s)", index + 1, band.type->id.name);
+    return true;
+}
+
+bool eq_do_reorder(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    eq_band band;
+    if (!eq_editor_get_band(editor, &band, error))
+        return false;
+    eq_preset preset = *editor->draft.preset;
+    const bool goes_up = call->action->step < 0;
+    if (editor->selection.row == (goes_up ? 0 : preset.band_count - 1))
+        return eq_fail(error, "the band is already the %s", goes_up ? "first" : "last");
+
+    const size_t other = goes_up ? editor->selection.row - 1 : editor->selection.row + 1;
+    preset.bands[editor->selection.row] = preset.bands[other];
+    preset.bands[other] = band;
+    if (!eq_editor_edit(editor, &preset, error))
+        return false;
+    eq_editor_select_row(editor, other);
+    return true;
 }

@@ -1,96 +1,114 @@
-/* Actions that open, save, reload and quit. None loses an edit or a file without asking. */
+/* Actions that open, save, export and quit. None loses an edit or a file without asking. */
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "app/base/choose.h"
 #include "app/base/path.h"
-#include "app/format/document.h"
 #include "app/format/format.h"
 #include "app/format/preset/comments.h"
 #include "app/tui/action/handlers.h"
-#include "app/tui/action/paths.h"
-#include "app/tui/keep/keeper.h"
+
+/* The preset's path with another extension, or else a file name made from the preset's name. */
+static eq_path suggest_path(const eq_editor *editor, const char *extension)
+{
+    eq_path path;
+    const char *own = editor->draft.document->path;
+    if (own) {
+        snprintf(path.text, sizeof path.text, "%.*s%s", (int)(eq_extension_of(own) - own), own,
+                 extension);
+        /* A file of another format may have the same extension, and must not be suggested. */
+        if (editor->draft.document->format != eq_format_native() && strcmp(path.text, own) == 0)
+            snprintf(path.text, sizeof path.text, "%.*s-eqlab%s", (int)(eq_extension_of(own) - own),
+                     own, extension);
+        return path;
+    }
+
+    size_t length = 0;
+    for (const char *c = editor->draft.preset->name; *c && length < 64; c++) {
+        const char lower = eq_lower_case(*c);
+        if ((lower >= 'a' && lower <= 'z') || (lower >= '0' && lower <= '9'))
+            path.text[length++] = lower;
+        else if (length > 0 && path.text[length - 1] != '-')
+            path.text[length++] = '-';
+    }
+    length -= length > 0 && path.text[length - 1] == '-';
+    snprintf(path.text + length, sizeof path.text - length, "%s%s", length ? "" : "preset",
+             extension);
+    return path;
+}
 
 static bool is_own_file(const eq_editor *editor, const char *path)
 {
-    const char *own = editor->document->path;
+    const char *own = editor->draft.document->path;
     return own && eq_same_file(own, path);
 }
 
-bool eq_asks_to_replace(eq_editor *editor, const eq_call *call, const char *path)
+/* Asks, and returns true, if writing to `path` would overwrite another file or changes made on
+ * disk. */
+static bool asks_to_overwrite(eq_editor *editor, const eq_call *call, const char *path)
 {
     struct stat status;
-    if (eq_accepts_loss(call) || stat(path, &status) != 0)
+    if (eq_loss_is_confirmed(call) || stat(path, &status) != 0)
         return false;
     if (!is_own_file(editor, path))
-        return eq_editor_ask(editor, eq_call_again(call, EQ_CONSENT_LOSS), "Overwrite %s?",
+        return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS, "Overwrite %s?",
+                                 eq_file_name(path));
+    return eq_provenance_has_changed(&editor->draft.document->provenance) &&
+           eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS,
+                             "%s has changed on disk since it was read. Overwrite it?",
                              eq_file_name(path));
-    return eq_provenance_has_changed(&editor->document->provenance) &&
-           eq_editor_ask(editor, eq_call_again(call, EQ_CONSENT_LOSS),
-                         "%s has changed on disk since it was read. Overwrite it?",
-                         eq_file_name(path));
 }
 
-/* Another tool's file holds more than eqlab reads, and that tool could not read a preset. */
+/* Never overwrites another tool's file with a preset: that file holds more than eqlab reads, and
+ * that tool could not read a preset. */
 static bool check_not_foreign(const char *path, eq_error *error)
 {
-    eq_document *there = eq_document_open(path, NULL, error);
-    const eq_format *format = there ? there->format : eq_format_native();
-    eq_document_free(there);
+    eq_document *existing = eq_document_open(path, NULL, error);
+    const eq_format *format = existing ? existing->format : eq_format_native();
+    eq_document_free(existing);
     return format == eq_format_native() ||
            eq_fail(error, "%s: is in the %s format, which a preset would replace; use another name",
                    path, format->id.name);
 }
 
-typedef enum {
-    WRITE_FAILED,
-    WRITE_ASKED, /* whether to replace a file */
-    WRITE_DONE,
-} write_result;
+static void report_saved(eq_editor *editor, const char *path)
+{
+    const eq_document *document = editor->draft.document;
+    size_t lost =
+        eq_comments_count_lost(document->comments, &editor->draft.saved, &document->preset);
+    eq_message_info(&editor->message, "Saved %s", path);
+    if (lost > 0)
+        eq_message_info(&editor->message, "%zu removed band%s comments along; u brings them back",
+                        lost, lost == 1 ? " took its" : "s took their");
+}
 
-static write_result write_preset(eq_editor *editor, const eq_call *call, const char *path,
-                                 eq_error *error)
+/* Writes the preset, unless it has to ask first. Only a save makes `path` the document's file. */
+static bool write_preset(eq_editor *editor, const eq_call *call, const char *path, bool is_save,
+                         eq_error *error)
 {
     if (!check_not_foreign(path, error))
-        return WRITE_FAILED;
-    if (eq_asks_to_replace(editor, call, path))
-        return WRITE_ASKED;
-    eq_warner warner = eq_message_warner(&editor->message);
-    const eq_export_result result = eq_export(editor->document, eq_format_native(), path,
-                                              (eq_export_options){0}, &warner, error);
-    return result == EQ_EXPORT_DONE ? WRITE_DONE : WRITE_FAILED;
-}
-
-static void tell_saved(eq_editor *editor, const char *path)
-{
-    const eq_document *document = editor->document;
-    size_t lost = eq_comments_count_lost(document->comments, &editor->saved, &document->preset);
-    eq_message_add(&editor->message, EQ_TONE_NEWS, "Saved %s", path);
-    if (lost > 0)
-        eq_message_add(&editor->message, EQ_TONE_NEWS,
-                       "%zu removed band%s comments along; u brings them back", lost,
-                       lost == 1 ? " took its" : "s took their");
-}
-
-static bool save_to(eq_editor *editor, const eq_call *call, const char *path, eq_error *error)
-{
-    const write_result result = write_preset(editor, call, path, error);
-    if (result != WRITE_DONE)
-        return result == WRITE_ASKED;
-    tell_saved(editor, path);
-    if (!eq_document_mark_saved(editor->document, path, error) ||
-        !eq_editor_mark_saved(editor, path, error))
         return false;
-    eq_keeper_follow(editor);
-    return true;
+    if (asks_to_overwrite(editor, call, path))
+        return true;
+    const eq_warner warner = eq_message_warner(&editor->message);
+    if (eq_export(editor->draft.document, eq_format_native(), path, (eq_export_options){0}, &warner,
+                  error) != EQ_EXPORT_DONE)
+        return false;
+    if (!is_save) {
+        eq_message_info(&editor->message, "Exported %s (ini)", path);
+        return true;
+    }
+    report_saved(editor, path);
+    return eq_editor_mark_saved(editor, path, error);
 }
 
 bool eq_do_save_as(eq_editor *editor, const eq_call *call, eq_error *error)
 {
-    if (!eq_document_has_bands(editor->document, error))
+    if (!eq_draft_check_editable(&editor->draft, error))
         return false;
     if (!call->argument)
-        return eq_ask_argument(editor, call, "Save as: ", eq_suggest_path(editor, ".ini").text);
+        return eq_ask_argument(editor, call, "Save as: ", suggest_path(editor, ".ini").text);
     eq_path path;
     if (!eq_resolve_path(call->argument, ".ini", &path, error))
         return false;
@@ -99,35 +117,64 @@ bool eq_do_save_as(eq_editor *editor, const eq_call *call, eq_error *error)
     if (format && format != eq_format_native())
         return eq_fail(error, "%s: a preset is saved as .ini; export writes %s", path.text,
                        format->id.name);
-    return save_to(editor, call, path.text, error);
+    return write_preset(editor, call, path.text, true, error);
 }
 
 bool eq_do_save(eq_editor *editor, const eq_call *call, eq_error *error)
 {
-    const char *own = editor->document->path;
+    const char *own = editor->draft.document->path;
     struct stat status;
     bool came_from_pipe = own && stat(own, &status) == 0 && !S_ISREG(status.st_mode);
-    if (call->argument || !own || came_from_pipe || editor->document->format != eq_format_native())
+    if (call->argument || !own || came_from_pipe ||
+        editor->draft.document->format != eq_format_native())
         return eq_do_save_as(editor, call, error);
-    return save_to(editor, call, own, error);
+    return write_preset(editor, call, own, true, error);
 }
 
 bool eq_do_save_and_quit(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     if (!eq_do_save(editor, call, error))
         return false;
-    editor->wants_quit = editor->mode == EQ_MODE_EDIT;
+    if (editor->dialog.mode == EQ_MODE_EDIT) /* the save has not stopped to ask anything */
+        eq_editor_request(editor, EQ_REQUEST_QUIT);
     return true;
 }
 
-bool eq_export_preset(eq_editor *editor, const eq_call *call, const char *path, eq_error *error)
+bool eq_do_export(eq_editor *editor, const eq_call *call, eq_error *error)
 {
-    if (is_own_file(editor, path))
-        return save_to(editor, call, path, error);
-    const write_result result = write_preset(editor, call, path, error);
-    if (result != WRITE_DONE)
-        return result == WRITE_ASKED;
-    eq_message_add(&editor->message, EQ_TONE_NEWS, "Exported %s (ini)", path);
+    if (!call->argument)
+        return eq_ask_argument(editor, call, "Export to: ", suggest_path(editor, ".bin").text);
+    eq_path path;
+    const char *typed = call->argument;
+    const eq_format *format = eq_parse_format_prefix(&typed);
+    if (!eq_resolve_path(typed, format ? "" : ".bin", &path, error))
+        return false;
+    format = format ? format : eq_format_of_path(path.text, error);
+    if (!format)
+        return false;
+    if (format == eq_format_native())
+        return write_preset(editor, call, path.text, is_own_file(editor, path.text), error);
+    if (asks_to_overwrite(editor, call, path.text))
+        return true;
+
+    eq_warner warner = eq_message_warner(&editor->message);
+    eq_export_options options = {.is_forced = call->confirmed & EQ_CONFIRM_FAULT};
+    eq_export_result result =
+        eq_export(editor->draft.document, format, path.text, options, &warner, error);
+    if (result == EQ_EXPORT_REFUSED) {
+        eq_message_clear(&editor->message); /* a forced export repeats the warnings */
+        return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_FAULT,
+                                 "%.500s. Export it anyway?", error->text);
+    }
+    if (result == EQ_EXPORT_FAILED)
+        return false;
+
+    /* The confirmation goes first, since the findings may be more than the status line holds. */
+    eq_message findings = editor->message;
+    eq_message_clear(&editor->message);
+    eq_message_add(&editor->message, findings.level, "Exported %s (%s)", path.text,
+                   format->id.name);
+    eq_message_add(&editor->message, findings.level, "%s", findings.text);
     return true;
 }
 
@@ -140,7 +187,7 @@ static bool open_audio(eq_editor *editor, const char *path, eq_error *error)
 static bool open_preset(eq_editor *editor, const eq_call *call, const char *path, eq_error *error)
 {
     /* Read before asking, so that the question is never about a file that cannot be opened. */
-    bool must_ask = editor->has_unsaved_edits && !eq_accepts_loss(call);
+    bool must_ask = editor->draft.has_unsaved_edits && !eq_loss_is_confirmed(call);
     eq_notes notes = {0};
     eq_warner warner = eq_notes_warner(&notes);
     eq_document *document = eq_document_open_named(path, (eq_read_options){0}, &warner, error);
@@ -148,13 +195,14 @@ static bool open_preset(eq_editor *editor, const eq_call *call, const char *path
         return false;
     if (must_ask) {
         eq_document_free(document);
-        return eq_editor_ask(editor, eq_call_again(call, EQ_CONSENT_LOSS),
-                             "There are unsaved edits. Drop them and open %s?", eq_file_name(path));
+        return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS,
+                                 "There are unsaved edits. Drop them and open %s?",
+                                 eq_file_name(path));
     }
-    if (!eq_editor_load(editor, document, &warner, error))
+    if (!eq_editor_open(editor, document, &warner, error))
         return false;
     eq_editor_set_notes(editor, &notes);
-    eq_keeper_greet(editor);
+    eq_offer_recovery(editor);
     return true;
 }
 
@@ -171,31 +219,17 @@ bool eq_do_open(eq_editor *editor, const eq_call *call, eq_error *error)
                                          : open_preset(editor, call, path.text, error);
 }
 
-bool eq_do_reload(eq_editor *editor, const eq_call *call, eq_error *error)
-{
-    return eq_keeper_reload(editor, eq_accepts_loss(call), error);
-}
-
-bool eq_do_recover(eq_editor *editor, const eq_call *call, eq_error *error)
-{
-    if (!call->argument)
-        return eq_keeper_recover(editor, eq_accepts_loss(call), error);
-    if (!eq_same_word(call->argument, "drop"))
-        return eq_fail(error, "recover takes 'drop' or nothing, and not '%.60s'", call->argument);
-    return eq_keeper_drop_orphan(editor, error);
-}
-
 bool eq_do_quit(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     (void)error;
-    if (editor->has_unsaved_edits && !eq_accepts_loss(call))
-        return eq_editor_ask(editor, eq_call_again(call, EQ_CONSENT_LOSS),
-                             "There are unsaved edits. Quit without saving?");
-    const eq_take *take = eq_keeper_unsaved_take(editor);
-    if (take && !eq_accepts_loss(call))
-        return eq_editor_ask(editor, eq_call_again(call, EQ_CONSENT_LOSS),
-                             "Snapshot %s holds unsaved edits. Quit without saving?",
-                             take == editor->takes[0] ? "A" : "B");
-    editor->wants_quit = true;
+    if (editor->draft.has_unsaved_edits && !eq_loss_is_confirmed(call))
+        return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS,
+                                 "There are unsaved edits. Quit without saving?");
+    const eq_snapshot *snapshot = eq_snapshots_unsaved(&editor->snapshots, &editor->draft);
+    if (snapshot && !eq_loss_is_confirmed(call))
+        return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS,
+                                 "Snapshot %s holds unsaved edits. Quit without saving?",
+                                 eq_snapshot_name((size_t)(snapshot - editor->snapshots.slots)));
+    eq_editor_request(editor, EQ_REQUEST_QUIT);
     return true;
 }

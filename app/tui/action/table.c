@@ -1,10 +1,11 @@
+/* The table of actions, and sending each key to an action, to the open dialog or to the help
+ * screen. */
 #include <string.h>
 
 #include "app/audio/generator/signals.h"
 #include "app/base/choose.h"
 #include "app/format/format.h"
 #include "app/tui/action/handlers.h"
-#include "engine/kernel/arith.h"
 
 #define NUDGE(name, direction)                                                                     \
     .run = eq_do_nudge, .field = (name), .step = (direction), .is_one_step_when_held = true
@@ -16,7 +17,13 @@
     NUDGE(NULL, direction), IN_PANELS(eq_do_step_setting, eq_do_step_route, NULL)
 #define SETTING(name, direction)                                                                   \
     .run = eq_do_step_setting, .field = (name), .step = (direction), .is_one_step_when_held = true
-#define ZOOM(handler, steps) .run = (handler), .step = (steps)
+
+static bool request(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)error;
+    eq_editor_request(editor, (eq_request)call->action->step);
+    return true;
+}
 
 /* clang-format off */
 static const eq_action actions[] = {
@@ -43,8 +50,8 @@ static const eq_action actions[] = {
      .is_one_step_when_held = true, .hint = "reorder"},
     {{"move-down", "move the band down the list"}, {'>'}, eq_do_reorder, .step = +1,
      .is_one_step_when_held = true, .hint = "reorder"},
-    {{"undo", "undo"}, {'u'}, eq_do_undo, .hint = "undo"},
-    {{"redo", "redo"}, {'U', EQ_CTRL('R')}, eq_do_redo, .hint = "redo"},
+    {{"undo", "undo"}, {'u'}, eq_do_undo, .step = EQ_UNDO, .hint = "undo"},
+    {{"redo", "redo"}, {'U', EQ_CTRL('R')}, eq_do_undo, .step = EQ_REDO, .hint = "redo"},
     {{"set", "set any key; \"set\" may be left out"}, {EQ_KEY_NONE}, eq_do_set,
      .argument_name = "KEY VALUE", .complete = eq_complete_setting},
     {{"snapshot-a", "keep the preset as snapshot A"}, {'A'}, eq_do_snapshot, .step = 0,
@@ -54,10 +61,10 @@ static const eq_action actions[] = {
     {{"exchange", "go to the other snapshot"}, {'E'}, eq_do_exchange, .argument_name = "[A|B]",
      .hint = "A or B"},
 
-    {{"up", "select the band above"}, {EQ_KEY_UP, 'k'}, eq_do_move_band, .step = -1,
+    {{"up", "select the band above"}, {EQ_KEY_UP, 'k'}, eq_do_move_row, .step = -1,
      IN_PANELS(eq_do_move_setting, eq_do_move_route_key, NULL),
      .hint = "band", .section = "Selecting"},
-    {{"down", "select the band below"}, {EQ_KEY_DOWN, 'j'}, eq_do_move_band, .step = +1,
+    {{"down", "select the band below"}, {EQ_KEY_DOWN, 'j'}, eq_do_move_row, .step = +1,
      IN_PANELS(eq_do_move_setting, eq_do_move_route_key, NULL),
      .hint = "band"},
     {{"left", "select the field to the left"}, {EQ_KEY_LEFT, 'h'}, eq_do_move_field, .step = -1,
@@ -67,25 +74,25 @@ static const eq_action actions[] = {
      IN_PANELS(eq_do_move_setting_across, eq_do_move_output, eq_do_move_cursor),
      .hint = "field"},
     {{"band", "select a band by its number"}, {'1', '2', '3', '4', '5', '6', '7', '8', '9'},
-     eq_do_select_band, .argument_name = "N", .key_is_argument = true},
-    {{"page-up", "ten bands up"}, {EQ_KEY_PAGE_UP}, eq_do_move_band, .step = -10},
-    {{"page-down", "ten bands down"}, {EQ_KEY_PAGE_DOWN}, eq_do_move_band, .step = +10},
-    {{"first", "the first band"}, {EQ_KEY_HOME}, eq_do_move_band, .step = -EQ_MAX_BANDS},
-    {{"last", "the last band"}, {EQ_KEY_END}, eq_do_move_band, .step = +EQ_MAX_BANDS},
+     eq_do_select_row, .argument_name = "N", .key_is_argument = true},
+    {{"page-up", "ten bands up"}, {EQ_KEY_PAGE_UP}, eq_do_move_row, .step = -10},
+    {{"page-down", "ten bands down"}, {EQ_KEY_PAGE_DOWN}, eq_do_move_row, .step = +10},
+    {{"first", "the first band"}, {EQ_KEY_HOME}, eq_do_move_row, .step = -EQ_MAX_BANDS},
+    {{"last", "the last band"}, {EQ_KEY_END}, eq_do_move_row, .step = +EQ_MAX_BANDS},
 
     {{"decrease", "lower the selected field"}, {'-', '_'}, CHANGE(-1), .hint = "change",
      .section = "Changing the selected field"},
     {{"increase", "raise the selected field"}, {'+', '='}, CHANGE(+1), .hint = "change"},
-    {{"decrease-fine", "lower it by a fine step"}, {'['}, CHANGE(-1), .is_fine = true,
+    {{"decrease-fine", "lower the field by a fine step"}, {'['}, CHANGE(-1), .is_fine = true,
      .hint = "fine"},
-    {{"increase-fine", "raise it by a fine step"}, {']'}, CHANGE(+1), .is_fine = true,
+    {{"increase-fine", "raise the field by a fine step"}, {']'}, CHANGE(+1), .is_fine = true,
      .hint = "fine"},
-    {{"value", "type its value"}, {EQ_KEY_ENTER, 'i'}, eq_do_enter_value, .argument_name = "VALUE",
+    {{"value", "type the field's value"}, {EQ_KEY_ENTER, 'i'}, eq_do_enter_value, .argument_name = "VALUE",
      IN_PANELS(eq_do_enter_setting, eq_do_enter_route, eq_do_add_at_cursor), .hint = "value"},
 
-    {{"target", "all its settings, and the remedies"}, {'M'}, eq_do_target,
+    {{"target", "the target's settings and remedies"}, {'M'}, eq_do_target,
      .argument_name = "[CURVE]", .takes_path = true, .panel = EQ_PANEL_TARGET,
-     .section = "The target"},
+     .step = EQ_CURVE_TARGET, .section = "The target"},
     {{"output", "each output's source and delay"}, {'O'}, eq_do_outputs, .argument_name = "[N]",
      .panel = EQ_PANEL_OUTPUTS, .hint = "outputs"},
     {{"next-arith", "the next arithmetic"}, {'n'}, SETTING("arith", +1), .hint = "arithmetic"},
@@ -99,15 +106,15 @@ static const eq_action actions[] = {
      .hint = "staging"},
     {{"rate-down", "a lower sample rate"}, {'{'}, SETTING("rate", -1), .hint = "rate"},
     {{"rate-up", "a higher sample rate"}, {'}'}, SETTING("rate", +1), .hint = "rate"},
-    {{"bits-down", "shorter words, in arith = fixed"}, {'('}, eq_do_step_words, .step = -1,
+    {{"bits-down", "fewer bits, in arith = fixed"}, {'('}, eq_do_step_word_length, .step = -1,
      .is_one_step_when_held = true, .hint = "word size"},
-    {{"bits-up", "longer words, in arith = fixed"}, {')'}, eq_do_step_words, .step = +1,
+    {{"bits-up", "more bits, in arith = fixed"}, {')'}, eq_do_step_word_length, .step = +1,
      .is_one_step_when_held = true, .hint = "word size"},
 
-    {{"measurement", "load a measurement, or none"}, {EQ_KEY_NONE}, eq_do_measurement,
-     .argument_name = "FILE", .takes_path = true, .section = "Fitting"},
-    {{"target-curve", "load the curve to aim at, or none"}, {EQ_KEY_NONE}, eq_do_target_curve,
-     .argument_name = "FILE", .takes_path = true},
+    {{"measurement", "load a measurement, or none"}, {EQ_KEY_NONE}, eq_do_load_curve,
+     .step = EQ_CURVE_MEASUREMENT, .argument_name = "FILE", .takes_path = true, .section = "Fitting"},
+    {{"target-curve", "load the curve to aim at, or none"}, {EQ_KEY_NONE}, eq_do_load_curve,
+     .step = EQ_CURVE_TARGET, .argument_name = "FILE", .takes_path = true},
     {{"fit", "replace the unlocked bands by a fit"}, {EQ_CTRL('F')}, eq_do_fit,
      .argument_name = "[BANDS]", .hint = "fit"},
     {{"lock", "keep the band through a fit, or not"}, {'X'}, .run = eq_do_lock},
@@ -123,24 +130,25 @@ static const eq_action actions[] = {
     {{"next-channel", "graph the next channel"}, {'c'}, eq_do_next_channel, .hint = "channel"},
     {{"cursor", "read values off the graph"}, {'|'}, eq_do_cursor, .argument_name = "[HZ]",
      .panel = EQ_PANEL_CURSOR, .hint = "cursor"},
-    {{"zoom", "zoom in on frequencies"}, {'z'}, ZOOM(eq_do_zoom, +1),
+    {{"zoom", "zoom in on frequencies"}, {'z'}, eq_do_zoom, .step = +1,
      .argument_name = "[LO:HI|auto]", .hint = "zoom"},
-    {{"zoom-out", "zoom out again"}, {'Z'}, ZOOM(eq_do_zoom, -1), .hint = "zoom"},
-    {{"levels", "zoom in on levels"}, {';'}, ZOOM(eq_do_zoom_levels, +1),
+    {{"zoom-out", "zoom out again"}, {'Z'}, eq_do_zoom, .step = -1, .hint = "zoom"},
+    {{"levels", "zoom in on levels"}, {';'}, eq_do_zoom_levels, .step = +1,
      .argument_name = "[LO:HI|auto]", .hint = "zoom dB"},
-    {{"levels-out", "zoom out on levels"}, {'\''}, ZOOM(eq_do_zoom_levels, -1), .hint = "zoom dB"},
+    {{"levels-out", "zoom out on levels"}, {'\''}, eq_do_zoom_levels, .step = -1,
+     .hint = "zoom dB"},
     {{"spectrum", "hide or show the live spectrum"}, {'~'}, .run = eq_do_toggle_spectrum},
-    {{"notes", "the warnings from opening the preset"}, {'!'}, .run = eq_do_notes},
+    {{"notes", "the warnings from opening the preset"}, {'!'}, eq_do_help, .step = true},
 
     {{"m4", "hear the target's arithmetic, or f64"}, {'m'}, eq_do_toggle_arith, .hint = "M4",
      .section = "Listening"},
     {{"bypass", "hear no bands, at the same loudness"}, {'b'}, eq_do_bypass, .hint = "bypass"},
     {{"solo", "hear the selected band alone"}, {'*'}, eq_do_solo, .hint = "solo"},
-    {{"residual", "hear only what the target gets wrong"}, {'r'}, eq_do_residual,
+    {{"residual", "hear only the target's error"}, {'r'}, eq_do_residual,
      .argument_name = "[KIND]", .choices = &eq_residuals, .hint = "residual"},
-    {{"makeup-down", "raise the residual by less"}, {'$'}, eq_do_makeup, .step = -1,
+    {{"makeup-down", "less make-up gain on the residual"}, {'$'}, eq_do_makeup, .step = -1,
      .hint = "make-up"},
-    {{"makeup", "raise it by more"}, {'%'}, eq_do_makeup, .step = +1, .argument_name = "[DB]",
+    {{"makeup", "more make-up gain on the residual"}, {'%'}, eq_do_makeup, .step = +1, .argument_name = "[DB]",
      .hint = "make-up"},
     {{"abx", "test two arithmetics, or A B, blind"}, {EQ_CTRL('X')}, eq_do_abx,
      .argument_name = "ONE OTHER [N]", .choices = &eq_ariths, .complete = eq_complete_last_choice,
@@ -155,14 +163,14 @@ static const eq_action actions[] = {
      .argument_name = "[FROM TO]", .hint = "A-B loop"},
     {{"signal", "the next built-in signal"}, {'\\'}, eq_do_signal, .argument_name = "[NAME]",
      .choices = &eq_signals, .hint = "signal"},
-    {{"clear-clip", "put out the clip light"}, {'C'}, eq_do_clear_clip, .hint = "clear clip"},
+    {{"clear-clip", "clear the clip light"}, {'C'}, eq_do_clear_clip, .hint = "clear clip"},
 
     {{"open", "open a preset or audio"}, {'o'}, eq_do_open, .argument_name = "FILE",
      .takes_path = true, .complete = eq_complete_preset, .prompt = EQ_PROMPT_PICKER,
      .hint = "open", .section = "Files and the program"},
     {{"save", "save the preset"}, {'s', EQ_CTRL('S')}, eq_do_save, .argument_name = "[FILE]",
      .takes_path = true, .alias = "w", .hint = "save"},
-    {{"save-as", "save it under another name"}, {'S'}, eq_do_save_as, .argument_name = "FILE",
+    {{"save-as", "save the preset under another name"}, {'S'}, eq_do_save_as, .argument_name = "FILE",
      .takes_path = true},
     {{"export", "see the verdict, and export"}, {'e'}, eq_do_export,
      .argument_name = "[FORMAT] FILE", .choices = &eq_formats, .takes_path = true,
@@ -172,10 +180,10 @@ static const eq_action actions[] = {
      .argument_name = "[drop]"},
     {{"command", "type a command"}, {':'}, eq_do_command, .argument_name = "COMMAND",
      .prompt = EQ_PROMPT_COMMAND, .hint = "command"},
-    {{"repaint", "draw the screen afresh"}, {EQ_CTRL('L')}, eq_do_repaint,
-     .works_in_any_mode = true},
-    {{"suspend", "go to the shell; fg comes back"}, {EQ_CTRL('Z')}, eq_do_suspend,
-     .works_in_any_mode = true},
+    {{"repaint", "redraw the screen"}, {EQ_CTRL('L')}, request,
+     .step = EQ_REQUEST_REPAINT, .works_in_any_mode = true},
+    {{"suspend", "go to the shell; fg comes back"}, {EQ_CTRL('Z')}, request,
+     .step = EQ_REQUEST_SUSPEND, .works_in_any_mode = true},
     {{"help", "this screen"}, {'?'}, eq_do_help, .hint = "help"},
     {{"save-quit", "save, then quit"}, {EQ_KEY_NONE}, eq_do_save_and_quit,
      .argument_name = "[FILE]", .takes_path = true, .alias = "wq"},
@@ -186,20 +194,15 @@ static const eq_action actions[] = {
 
 const eq_table eq_actions = EQ_TABLE("command", actions);
 
-const eq_action *eq_action_in(const eq_table *table, eq_keystroke key)
+const eq_action *eq_action_of_key(const eq_table *table, eq_keystroke key)
 {
     for (size_t i = 0; i < table->count; i++) {
         const eq_action *action = eq_table_row(table, i);
-        for (const eq_keystroke *own = action->keys; *own; own++)
-            if (*own == key)
+        for (const eq_keystroke *bound = action->keys; *bound; bound++)
+            if (*bound == key)
                 return action;
     }
     return NULL;
-}
-
-const eq_action *eq_action_of_key(eq_keystroke key)
-{
-    return eq_action_in(&eq_actions, key);
 }
 
 const eq_action *eq_action_named(const char *name)
@@ -216,4 +219,64 @@ eq_keystroke eq_key_of(eq_handler *run)
     while (action->run != run)
         action++;
     return action->keys[0];
+}
+
+eq_handler *eq_action_handler(const eq_action *action, const eq_editor *editor)
+{
+    eq_handler *in_panel = action->run_in[editor->viewport.panel];
+    return in_panel ? in_panel : action->run;
+}
+
+void eq_action_run(eq_editor *editor, const eq_call *call)
+{
+    const bool is_repeat = eq_key_repeat_record(&editor->repeat, call->action, editor->loop.now_s);
+    if (!is_repeat || !call->action->is_one_step_when_held)
+        eq_draft_end_step(&editor->draft);
+
+    eq_error error;
+    if (!eq_action_handler(call->action, editor)(editor, call, &error))
+        eq_message_add_error(&editor->message, &error);
+    eq_editor_finish_action(editor);
+}
+
+void eq_run_dialog_call(eq_editor *editor)
+{
+    const eq_dialog *dialog = &editor->dialog;
+    const eq_line argument = dialog->line; /* a copy, since the action may open the next dialog */
+    eq_action_run(editor, &(eq_call){dialog->action, *argument.text ? argument.text : NULL,
+                                     dialog->confirmed});
+}
+
+/* Space and the keys that move the selection turn the pages. Any other key closes the help. */
+static void press_in_help(eq_editor *editor, const eq_action *action, eq_keystroke key)
+{
+    const bool moves = action && (action->run == eq_do_move_row || action->run == eq_do_move_field);
+    if (moves || key == ' ')
+        eq_dialog_turn_page(&editor->dialog, moves && action->step < 0 ? -1 : 1);
+    else
+        eq_dialog_set_mode(&editor->dialog, EQ_MODE_EDIT);
+}
+
+void eq_editor_press(eq_editor *editor, eq_keystroke key, double now_s)
+{
+    const eq_mode mode = editor->dialog.mode;
+    eq_editor_set_time(editor, now_s);
+
+    /* A dialog hides the status line, so a message that came meanwhile has not been seen yet. */
+    if (mode == EQ_MODE_EDIT || mode == EQ_MODE_ABX)
+        eq_message_clear(&editor->message);
+
+    const eq_action *action = eq_action_of_key(&eq_actions, key);
+    const char text[] = {(char)key, '\0'};
+    if (action && (mode == EQ_MODE_EDIT || action->works_in_any_mode)) {
+        eq_action_run(editor, &(eq_call){action, action->key_is_argument ? text : NULL, 0});
+    } else if (mode == EQ_MODE_ABX) {
+        action = eq_action_of_key(&eq_abx_actions, key);
+        if (action)
+            eq_action_run(editor, &(eq_call){action, NULL, 0});
+    } else if (mode == EQ_MODE_HELP) {
+        press_in_help(editor, action, key);
+    } else if (mode != EQ_MODE_EDIT && eq_dialog_press(&editor->dialog, key)) {
+        eq_run_dialog_call(editor);
+    }
 }

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-/* A byte of input, or one of the keys below. */
+/* A byte of input, or one of the EQ_KEY_ values. */
 typedef int eq_keystroke;
 
 #define EQ_CTRL(letter) ((letter)&0x1f)
@@ -36,12 +36,14 @@ typedef struct {
     char text[16];
 } eq_keystroke_text;
 
+/* The key as the help shows it. Without `ascii`, an arrow key is a symbol. */
 eq_keystroke_text eq_keystroke_name(eq_keystroke key, bool ascii);
 
+/* Whether the key is Esc or Ctrl-C. */
 bool eq_keystroke_cancels(eq_keystroke key);
 
 typedef enum {
-    EQ_MOUSE_PRESS, /* of the first button, as are the next two */
+    EQ_MOUSE_PRESS, /* press, drag and release are of the left button */
     EQ_MOUSE_DRAG,
     EQ_MOUSE_RELEASE,
     EQ_MOUSE_OTHER_PRESS,

@@ -1,3 +1,4 @@
+/* Small operations on ranges of frequency, level or time. */
 #ifndef APP_TUI_BASE_RANGE_H
 #define APP_TUI_BASE_RANGE_H
 
@@ -22,7 +23,7 @@ static inline double eq_range_clamp(eq_range range, double value)
 }
 
 /* The part of the audible range that exists at this rate. */
-static inline eq_range eq_audible_at(double rate_hz)
+static inline eq_range eq_audible_range_hz(double rate_hz)
 {
     return (eq_range){EQ_AUDIBLE_HZ.min, fmin(EQ_AUDIBLE_HZ.max, rate_hz / 2)};
 }

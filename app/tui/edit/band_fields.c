@@ -79,10 +79,10 @@ static void show_target_freq(const eq_band *band, char *text, size_t size)
         snprintf(text, size, "to %.3gk", band->target_freq_hz / 1000);
 }
 
-static bool step_within(double *value, eq_ladder *ladder, eq_range range, const eq_nudge *nudge,
+static bool step_within(double *value, eq_stepper *stepper, eq_range range, const eq_nudge *nudge,
                         eq_error *error)
 {
-    double next = eq_ladder_step(ladder, *value, nudge->direction, nudge->origin);
+    double next = eq_step_reversibly(stepper, *value, nudge->direction, nudge->origin);
     if (next < range.min || next > range.max)
         return eq_fail(error, "the limit is %g", next < range.min ? range.min : range.max);
     *value = next;
@@ -91,8 +91,7 @@ static bool step_within(double *value, eq_ladder *ladder, eq_range range, const 
 
 static bool step_by_ratio(double *value, eq_range range, const eq_nudge *nudge, eq_error *error)
 {
-    return step_within(value, nudge->is_fine ? eq_ladder_percent : eq_ladder_preferred, range,
-                       nudge, error);
+    return step_within(value, nudge->is_fine ? eq_step_percent : eq_step_r20, range, nudge, error);
 }
 
 static bool nudge_type(eq_band *band, const eq_nudge *nudge, eq_error *error)
@@ -101,9 +100,9 @@ static bool nudge_type(eq_band *band, const eq_nudge *nudge, eq_error *error)
     size_t index = eq_table_index(&eq_band_types, band->type);
     const eq_band_type *type;
     do {
-        index = eq_turn(index, eq_band_types.count, nudge->direction);
+        index = eq_cycle_index(index, eq_band_types.count, nudge->direction);
         type = eq_table_row(&eq_band_types, index);
-    } while (type->is_fitted); /* only a fit makes those */
+    } while (type->is_fitted); /* only a fit makes bands of such types */
     eq_band_retype(band, type);
     return true;
 }
@@ -112,7 +111,7 @@ static bool step_freq(eq_band *band, double *freq_hz, const eq_nudge *nudge, eq_
 {
     if (!step_by_ratio(freq_hz, EQ_FREQ_RANGE_HZ, nudge, error))
         return false;
-    /* Beyond it the band would be bypassed, and a held key should not switch a band off. */
+    /* A band beyond half the rate is bypassed, and a held key should not switch a band off. */
     if (nudge->direction > 0 && !eq_band_fits_rate(band, nudge->rate_hz))
         return eq_fail(error, "a band must stay under half the rate, %g Hz", nudge->rate_hz / 2);
     return true;
@@ -135,7 +134,7 @@ static bool nudge_target_q(eq_band *band, const eq_nudge *nudge, eq_error *error
 
 static bool nudge_gain(eq_band *band, const eq_nudge *nudge, eq_error *error)
 {
-    return step_within(&band->gain_db, nudge->is_fine ? eq_ladder_tenths : eq_ladder_whole,
+    return step_within(&band->gain_db, nudge->is_fine ? eq_step_tenths : eq_step_ones,
                        EQ_GAIN_RANGE_DB, nudge, error);
 }
 
@@ -144,14 +143,14 @@ static bool nudge_width(eq_band *band, const eq_nudge *nudge, eq_error *error)
     return step_by_ratio(&band->width, eq_width_range(band->width_unit), nudge, error);
 }
 
-/* Goes round all, 1, 2 and so on. */
+/* Cycles through all channels, channel 1, channel 2 and so on. */
 static bool nudge_channels(eq_band *band, const eq_nudge *nudge, eq_error *error)
 {
     (void)error;
     size_t highest = 0;
     while (band->channel_mask >> highest)
         highest++;
-    size_t next = eq_turn(highest, nudge->channel_count + 1, nudge->direction);
+    size_t next = eq_cycle_index(highest, nudge->channel_count + 1, nudge->direction);
     band->channel_mask = (uint8_t)((1U << next) >> 1);
     return true;
 }
@@ -166,13 +165,13 @@ static bool nudge_order(eq_band *band, const eq_nudge *nudge, eq_error *error)
     return true;
 }
 
-/* Goes round none and each family. */
+/* Cycles through no family and each family. */
 static bool nudge_family(eq_band *band, const eq_nudge *nudge, eq_error *error)
 {
     (void)error;
     size_t none = eq_families.count;
-    size_t next = eq_turn(band->family ? eq_table_index(&eq_families, band->family) : none,
-                          none + 1, nudge->direction);
+    size_t next = eq_cycle_index(band->family ? eq_table_index(&eq_families, band->family) : none,
+                                 none + 1, nudge->direction);
     band->family = next == none ? NULL : eq_table_row(&eq_families, next);
     return true;
 }
@@ -191,7 +190,8 @@ static bool nudge_invert(eq_band *band, const eq_nudge *nudge, eq_error *error)
     return true;
 }
 
-/* No step would do: one that is lost in the treble is tens of dB in the bass. */
+/* No step size suits a coefficient: a step that is inaudible in the treble is tens of dB in the
+ * bass. */
 static bool nudge_raw(eq_band *band, const eq_nudge *nudge, eq_error *error)
 {
     (void)band, (void)nudge;
@@ -205,16 +205,16 @@ static const char *width_key(const eq_band *band, const char *typed)
 
 /* clang-format off */
 static const eq_field fields[] = {
-    {{"type", "type"}, 0, nudge_type, show_type, 9, .is_flush_left = true},
+    {{"type", "type"}, 0, nudge_type, show_type, 9, .is_left_aligned = true},
     {{"freq", "frequency"}, EQ_USES_FREQ, nudge_freq, show_freq, .width = 10},
-    {{"gain", "gain"}, EQ_USES_GAIN, nudge_gain, show_gain, 9, .stand_in = "target-freq"},
-    {{"width", "width"}, EQ_USES_WIDTH, nudge_width, show_width, 9, .stand_in = "order",
+    {{"gain", "gain"}, EQ_USES_GAIN, nudge_gain, show_gain, 9, .fallback = "target-freq"},
+    {{"width", "width"}, EQ_USES_WIDTH, nudge_width, show_width, 9, .fallback = "order",
      .key_for = width_key},
     {{"channels", "channels"}, 0, nudge_channels, show_channels, 3, true, .short_title = "ch"},
 
     {{"order", "order"}, EQ_USES_ORDER, nudge_order, .show = show_order},
     {{"family", "family"}, EQ_USES_FAMILY, .nudge = nudge_family},
-    {{"design", "design"}, 0, nudge_design, .is_of = has_two_designs},
+    {{"design", "design"}, 0, nudge_design, .applies_to = has_two_designs},
     {{"target-freq", "target"}, EQ_USES_TARGET, nudge_target_freq, .show = show_target_freq},
     {{"target-q", "target"}, EQ_USES_TARGET, .nudge = nudge_target_q},
     {{"b0", "coefficients"}, EQ_USES_RAW, .nudge = nudge_raw},
@@ -231,16 +231,16 @@ const eq_table eq_fields = EQ_TABLE("field", fields);
 bool eq_band_has_field(const eq_band *band, const eq_field *field)
 {
     return (!field->uses || eq_band_uses(band, field->uses)) &&
-           (!field->is_of || field->is_of(band));
+           (!field->applies_to || field->applies_to(band));
 }
 
 const eq_field *eq_field_at(const eq_band *band, size_t index)
 {
     const eq_field *field = &fields[index];
-    if (!field->stand_in || eq_band_has_field(band, field))
+    if (!field->fallback || eq_band_has_field(band, field))
         return field;
-    const eq_field *stand_in = eq_table_find(&eq_fields, field->stand_in);
-    return eq_band_has_field(band, stand_in) ? stand_in : field;
+    const eq_field *fallback = eq_table_find(&eq_fields, field->fallback);
+    return eq_band_has_field(band, fallback) ? fallback : field;
 }
 
 void eq_show_column(const eq_band *band, size_t index, char *text, size_t size)
@@ -264,9 +264,77 @@ void eq_show_extra(const eq_band *band, const eq_field *field, char *text, size_
         snprintf(text, size, "%.7g", number);
 }
 
-bool eq_band_require(const eq_band *band, unsigned uses, const char *what, eq_error *error)
+bool eq_band_check_uses(const eq_band *band, unsigned uses, const char *what, eq_error *error)
 {
     if (uses && !eq_band_uses(band, uses))
         return eq_fail(error, "a band of type %s has no %s", band->type->id.name, what);
+    return true;
+}
+
+static void reconcile_order(const eq_band *before, eq_band *band, eq_message *info)
+{
+    bool lacks_family = band->order > 2 && !band->family && eq_band_uses(band, EQ_USES_FAMILY);
+    bool needs_even_order = band->family && band->family->has_even_orders_only && band->order % 2;
+    if (lacks_family && band->order != before->order) {
+        band->family = eq_table_row(&eq_families, 0);
+        eq_message_info(info, "Order %u needs a family: chose %s; :family changes it", band->order,
+                        band->family->id.name);
+    } else if (lacks_family) {
+        band->order = 2;
+        eq_message_info(info, "Without a family, the order is 2");
+    } else if (needs_even_order && band->family != before->family) {
+        band->order++;
+        eq_message_info(info, "%s has even orders only: chose %u", band->family->id.name,
+                        band->order);
+    }
+}
+
+/* Gives the raw band bands[0] the coefficients of `origin`, and fills one more band for each
+ * further section. */
+static bool convert_to_raw(const eq_band *origin, uint32_t rate_hz, eq_band *bands, size_t *count,
+                           eq_error *error)
+{
+    eq_band_sections design;
+    if (!eq_band_to_sections(origin, rate_hz, &design, error))
+        return false;
+    if (design.count == 0)
+        design.biquads[design.count++] = (eq_biquad){.b0 = 1};
+
+    const bool was_raw = eq_band_uses(origin, EQ_USES_RAW);
+    *count = design.count;
+    for (size_t i = 0; i < design.count; i++) {
+        bands[i] = bands[0];
+        bands[i].raw =
+            was_raw ? origin->raw : eq_biquad_scaled(&design.biquads[i], i == 0 ? design.gain : 1);
+        bands[i].raw_rate_hz = was_raw ? origin->raw_rate_hz : rate_hz;
+        if (i > 0)
+            bands[i].source_line = 0; /* the comments stay with the first band */
+    }
+    return true;
+}
+
+bool eq_replace_band(eq_preset *preset, size_t index, const eq_band *band, const eq_band *origin,
+                     eq_message *info, eq_error *error)
+{
+    const eq_band before = preset->bands[index];
+    eq_band bands[EQ_MAX_BAND_SECTIONS] = {*band};
+    size_t count = 1;
+    reconcile_order(&before, &bands[0], info);
+    if (eq_band_uses(band, EQ_USES_RAW) && !eq_band_uses(&before, EQ_USES_RAW) &&
+        !convert_to_raw(origin ? origin : &before, preset->target.rate_hz, bands, &count, error))
+        return false;
+    if (count > 1)
+        eq_message_info(info, "The band had %zu sections, and each is now a raw band", count);
+
+    /* Compiling skips a muted band, but a file with an invalid band would not open. */
+    if (!band->enabled && !eq_band_check(&bands[0], error))
+        return eq_fail_at(error, "band %zu", index + 1);
+
+    /* Inserting checks the number of bands on each channel, which a change of channels may exceed.
+     */
+    eq_preset_remove(preset, index);
+    for (size_t i = 0; i < count; i++)
+        if (!eq_preset_insert(preset, index + i, &bands[i], error))
+            return false;
     return true;
 }

@@ -3,8 +3,45 @@
 #include <math.h>
 
 #include "app/tui/base/range.h"
-#include "app/tui/edit/loudness.h"
 #include "engine/filter/response.h"
+#include "engine/model/driver_protection.h"
+
+enum {
+    POINT_COUNT = 240, /* about 24 an octave */
+    WEIGHTING_RATE_HZ = 48000,
+};
+
+/* The K weighting, from tables 1 and 2 of ITU-R BS.1770. */
+static const eq_biquad k_shelf = {1.53512485958697, -2.69169618940638, 1.19839281085285,
+                                  -1.69065929318241, 0.73248077421585};
+static const eq_biquad k_highpass = {1, -2, 1, -1.99004745483398, 0.99007225036621};
+
+/* Pink noise has the same power at each point of a logarithmic grid. */
+static double weighted_power(const eq_cascade *cascade, double rate_hz)
+{
+    const eq_range range_hz = eq_audible_range_hz(rate_hz);
+    double power = 0, weight_sum = 0;
+    for (size_t i = 0; i < POINT_COUNT; i++) {
+        const double freq_hz = eq_log_grid_hz(range_hz, i, POINT_COUNT);
+        const eq_angle angle = eq_angle_at(freq_hz, WEIGHTING_RATE_HZ);
+        const double weight =
+            eq_biquad_power(&k_shelf, angle) * eq_biquad_power(&k_highpass, angle);
+        power += weight * pow(10, eq_cascade_db(cascade, freq_hz, rate_hz) / 10);
+        weight_sum += weight;
+    }
+    return power / weight_sum;
+}
+
+double eq_design_loudness_db(const eq_design *design)
+{
+    double power = 0;
+    for (unsigned c = 0; c < design->channel_count; c++) {
+        eq_cascade cascade;
+        eq_design_cascade(design, c, &cascade);
+        power += weighted_power(&cascade, design->rate_hz);
+    }
+    return eq_power_to_db(power / design->channel_count);
+}
 
 bool eq_bypass_keeps(const eq_preset *preset, const eq_band *band)
 {
@@ -12,8 +49,9 @@ bool eq_bypass_keeps(const eq_preset *preset, const eq_band *band)
            eq_preset_may_feed_drivers(preset);
 }
 
-/* A branch may stop an end where the sum does not, so summed sections are judged together. */
-static bool holds_pass(const eq_cascade *cascade)
+/* Whether the cascade blocks DC or Nyquist. A parallel branch may do so where the sum does not, so
+ * summed sections are tested together. */
+static bool has_pass_filter(const eq_cascade *cascade)
 {
     for (size_t i = 0; i < cascade->count - cascade->summed_count; i++)
         if (eq_biquad_blocks_dc_or_nyquist(&cascade->biquads[i]))
@@ -21,26 +59,27 @@ static bool holds_pass(const eq_cascade *cascade)
     return cascade->summed_count > 0 && eq_cascade_blocks_dc_or_nyquist(cascade);
 }
 
-static bool words_split(const eq_image *stored)
+static bool may_be_crossover(const eq_image *image)
 {
     eq_cascade first, other;
     bool has_pass = false, differs = false;
-    eq_image_cascade(stored, 0, &first);
-    for (unsigned c = 0; c < stored->output_count; c++) {
-        eq_image_cascade(stored, c, &other);
+    eq_image_cascade(image, 0, &first);
+    for (unsigned c = 0; c < image->output_count; c++) {
+        eq_image_cascade(image, c, &other);
         differs |= other.count != first.count;
-        has_pass |= holds_pass(&other);
+        has_pass |= has_pass_filter(&other);
         for (size_t i = 0; i < other.count; i++)
             differs |= i >= first.count || !eq_biquad_equal(&other.biquads[i], &first.biquads[i]);
     }
-    return eq_image_is_crossover(stored) || (has_pass && differs);
+    return eq_image_is_crossover(image) || (has_pass && differs);
 }
 
 bool eq_can_bypass(const eq_preset *preset, eq_error *error)
 {
-    return !preset->is_quantized || !words_split(&preset->image) ||
-           eq_fail(error, "no bypass: these words may be a crossover, and a tweeter would get the "
-                          "full range; open the preset that they came from");
+    return !preset->is_quantized || !may_be_crossover(&preset->image) ||
+           eq_fail(error,
+                   "no bypass: these coefficients may be a crossover, and a tweeter would get the "
+                   "full range; open the preset that they came from");
 }
 
 static double peak_db(const eq_design *design, unsigned channel)
@@ -50,15 +89,15 @@ static double peak_db(const eq_design *design, unsigned channel)
     return eq_cascade_peak_db(&cascade);
 }
 
-/* How far the top of `plain` is above that of `built`. Drivers are judged one by one. */
-static double excess_db(const eq_design *plain, const eq_design *built, bool splits)
+/* How far `bypass` peaks above `built`. With `splits`, each driver is compared separately. */
+static double excess_db(const eq_design *bypass, const eq_design *built, bool splits)
 {
-    double top_db = -(double)INFINITY, most_db = -(double)INFINITY;
+    double top_db = -(double)INFINITY, max_db = -(double)INFINITY;
     for (unsigned c = 0; c < built->channel_count && !splits; c++)
         top_db = fmax(top_db, peak_db(built, c));
     for (unsigned c = 0; c < built->channel_count; c++)
-        most_db = fmax(most_db, peak_db(plain, c) - (splits ? peak_db(built, c) : top_db));
-    return most_db;
+        max_db = fmax(max_db, peak_db(bypass, c) - (splits ? peak_db(built, c) : top_db));
+    return max_db;
 }
 
 bool eq_bypass_preset(const eq_preset *preset, const eq_band *solo, const eq_compiled *built,

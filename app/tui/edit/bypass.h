@@ -1,21 +1,25 @@
-/* What is heard in place of the bands. Drivers depend on a crossover, so that part of them stays.
- */
+/* What bypass and solo play, at a matched loudness. Both keep a crossover, since it protects the
+ * drivers. */
 #ifndef APP_TUI_EDIT_BYPASS_H
 #define APP_TUI_EDIT_BYPASS_H
 
-#include "app/format/document.h"
-#include "engine/model/driver_protection.h"
+#include "engine/compile/compile.h"
 
-/* In a preset that splits, whether the band stays: it is a pass, or a plain gain. */
+/* Whether bypass keeps the band: an enabled pass or plain gain, in a preset that splits the signal
+ * between drivers. */
 bool eq_bypass_keeps(const eq_preset *preset, const eq_band *band);
 
-/* Fails, and says why, for stored words that split: their passes are not marked as such. */
+/* Fails for quantized coefficients that may be a crossover, since nothing marks their passes. */
 bool eq_can_bypass(const eq_preset *preset, eq_error *error);
 
-/* Makes the preset that stands in for `built`, which comes from `preset` or from stored words. It
- * is as loud as that, or with `solo`, a band of the preset to keep, it has the same preamp. Either
- * way it peaks no higher. `scratch` is room to work in. */
+/* Makes the preset that plays in place of `preset`, whose compiled form is `built`. Without `solo`
+ * it is as loud as `built`. With `solo`, which is a band of `preset` to keep, it has the same
+ * preamp. Either way it peaks no higher than `built`. */
 bool eq_bypass_preset(const eq_preset *preset, const eq_band *solo, const eq_compiled *built,
                       eq_design *scratch, eq_preset *bypass, eq_error *error);
+
+/* The gain in loudness that ITU-R BS.1770 would measure on pink noise from 20 Hz to 20 kHz, over
+ * all channels. Never under EQ_SILENCE_DB. */
+double eq_design_loudness_db(const eq_design *design);
 
 #endif

@@ -4,8 +4,26 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "app/base/choose.h"
 #include "app/tui/base/steps.h"
-#include "app/tui/edit/vocabulary.h"
+
+static const eq_choice_key choice_keys[] = {
+    {{"type", "Types of band, as in :type notch"}, &eq_band_types},
+    {{"family", "Families of lowpass and highpass, as in :family bessel"}, &eq_families},
+    {{"arith", "Arithmetics, as in :arith int32"}, &eq_ariths},
+    {{"quant", "Quantization methods, as in :quant round"}, &eq_quantizers},
+    {{"staging", "Stagings, as in :staging keep"}, &eq_stagings},
+    {{"structure", "Structures, as in :structure parallel"}, &eq_structures},
+    {{"rounding", "Rounding modes of arith = fixed, as in :rounding truncate"}, &eq_rounding_modes},
+};
+
+const eq_table eq_choice_keys = EQ_TABLE("key", choice_keys);
+
+const eq_table *eq_choices_of_key(const char *name)
+{
+    const eq_choice_key *key = eq_match(&eq_choice_keys, name);
+    return key ? key->values : NULL;
+}
 
 static const char *const rates[] = {"8000",  "16000", "22050",  "32000",  "44100",  "48000",
                                     "88200", "96000", "176400", "192000", "384000", NULL};
@@ -23,23 +41,23 @@ static const char *const levels[] = {"off", "-140", "-120", "-100", "-80", "-60"
 /* clang-format off */
 static const eq_setting settings[] = {
     {{"arith", "what the board computes in"}, .heading = "Target"},
-    {.id = {"quant", "how coefficients become words"}},
+    {.id = {"quant", "how the coefficients are quantized"}},
     {.id = {"staging", "the order of the sections, and where the gain goes"}},
     {.id = {"structure", "how the sections are joined"}},
     {{"warp", "auto quietens the bass at twice the work; or type a lambda"}, .values = warps},
     {{"rate", "in Hz; halving it is worth two bits in the bass"}, .values = rates},
 
-    {{"word-bits", "of a sample; each bit is 6 dB less noise"}, DSP(bits),
-     .is_word_size = true, .heading = "Words of fixed"},
-    {{"state-bits", "of the feedback; more cure noise and limit cycles"}, DSP(bits),
-     .follows = "word-bits"},
-    {{"coef-bits", "of a coefficient; more cure response error"}, DSP(bits), .is_word_size = true},
-    {{"b-bits", "of the numerator's coefficients alone"}, DSP(bits), .follows = "coef-bits"},
-    {{"a-bits", "of the denominator's coefficients alone"}, DSP(bits), .follows = "coef-bits"},
+    {{"word-bits", "bits in a sample; each bit is 6 dB less noise"}, DSP(bits),
+     .is_word_length = true, .heading = "Word lengths (fixed)"},
+    {{"state-bits", "bits in the feedback; more bits cure noise and limit cycles"}, DSP(bits),
+     .same_as = "word-bits"},
+    {{"coef-bits", "bits in a coefficient; more bits cure response error"}, DSP(bits), .is_word_length = true},
+    {{"b-bits", "bits in the numerator's coefficients alone"}, DSP(bits), .same_as = "coef-bits"},
+    {{"a-bits", "bits in the denominator's coefficients alone"}, DSP(bits), .same_as = "coef-bits"},
 
     {{"rounding", "truncation is cheaper, and adds DC"}, .is_simulated = true,
-     .heading = "Remedies of fixed"},
-    {{"error-feedback", "its order; it moves noise out of the bass"}, DSP(orders)},
+     .heading = "Remedies (fixed)"},
+    {{"error-feedback", "order 1 or 2 moves noise out of the bass"}, DSP(orders)},
     {{"dither", "noise before each rounding breaks up limit cycles"}, DSP(switches)},
     {{"centre-clip", "in silence, clears a state within so many LSBs of zero"}, DSP(lsbs)},
     {{"gate", "shuts a section whose input stays under so many dBFS"}, DSP(levels)},
@@ -56,22 +74,22 @@ eq_setting_value eq_setting_get(const eq_setting *setting, const eq_target *targ
     return value;
 }
 
-/* A word lies under every number. */
-static double height_of(const char *value)
+/* A value that is not a number, such as "off", sorts below every number. */
+static double sort_value(const char *value)
 {
     char *end;
     double number = strtod(value, &end);
     return end == value ? -(double)INFINITY : number;
 }
 
-/* `now` need not be one of the values. NULL past either end, but a pair just changes over. */
+/* `now` need not be one of the values. Returns NULL past either end, but a list of two toggles. */
 static const char *next_value(const char *const *values, const char *now, int direction)
 {
     if (!values[2])
         return values[strcmp(values[0], now) == 0];
     const char *below = NULL;
-    for (; *values && height_of(*values) <= height_of(now); values++)
-        if (height_of(*values) < height_of(now))
+    for (; *values && sort_value(*values) <= sort_value(now); values++)
+        if (sort_value(*values) < sort_value(now))
             below = *values;
     return direction > 0 ? *values : below;
 }
@@ -79,7 +97,7 @@ static const char *next_value(const char *const *values, const char *now, int di
 static const char *next_choice(const eq_table *choices, const char *now, int direction)
 {
     size_t index = eq_table_index(choices, eq_table_find(choices, now));
-    return eq_table_choice(choices, eq_turn(index, choices->count, direction))->name;
+    return eq_table_choice(choices, eq_cycle_index(index, choices->count, direction))->name;
 }
 
 bool eq_setting_step(const eq_setting *setting, int direction, eq_target *target, eq_error *error)
@@ -88,20 +106,21 @@ bool eq_setting_step(const eq_setting *setting, int direction, eq_target *target
     eq_target resolved = *target;
     resolved.dsp = eq_dsp_resolved(target->dsp);
     eq_setting_value now = eq_setting_get(setting, &resolved);
-    const eq_table *choices = eq_values_of_key(name);
+    const eq_table *choices = eq_choices_of_key(name);
     const char *next = choices ? next_choice(choices, now.text, direction)
                                : next_value(setting->values, now.text, direction);
     if (next && !eq_set_key(&eq_target_keys, &resolved, name, next, error))
         return false;
 
-    /* The feedback is never narrower than a sample, so such a step would lead nowhere. */
+    /* The state is never narrower than a sample, so a step below the word length changes nothing.
+     */
     resolved.dsp = eq_dsp_resolved(resolved.dsp);
     if (!next || strcmp(eq_setting_get(setting, &resolved).text, now.text) == 0)
         return eq_fail(error, "%s goes no %s than %s", name, direction > 0 ? "higher" : "lower",
                        now.text);
 
     const eq_setting *leader =
-        setting->follows ? eq_table_find(&eq_settings, setting->follows) : NULL;
+        setting->same_as ? eq_table_find(&eq_settings, setting->same_as) : NULL;
     bool is_same = leader && strcmp(eq_setting_get(leader, target).text, next) == 0;
     return eq_set_key(&eq_target_keys, target, name, is_same ? "same" : next, error);
 }

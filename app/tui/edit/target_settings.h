@@ -1,4 +1,4 @@
-/* The target's keys that can be stepped through, in the order of the target panel. */
+/* The settings of the target panel, and the values that each steps through. */
 #ifndef APP_TUI_EDIT_TARGET_SETTINGS_H
 #define APP_TUI_EDIT_TARGET_SETTINGS_H
 
@@ -6,18 +6,18 @@
 
 typedef struct {
     eq_choice id;              /* the name is a row of eq_target_keys */
-    const char *const *values; /* that it climbs, up to a NULL; or it goes round its vocabulary */
-    const char *follows;       /* the key whose value `same` stands for, or NULL */
+    const char *const *values; /* the steps, ending in NULL; NULL for a key of eq_choice_keys */
+    const char *same_as;       /* the key whose value `same` stands for, or NULL */
     const char *heading;       /* starts a column of the panel */
-    bool is_simulated;         /* only the simulated DSP listens to it */
-    bool is_word_size;         /* one of the two that the word-size keys change */
+    bool is_simulated;         /* affects only the simulated DSP */
+    bool is_word_length;       /* changed by the word-length keys */
 } eq_setting;
 
 extern const eq_table eq_settings;
 
 typedef struct {
     char text[EQ_VALUE_SIZE];
-    bool is_saved; /* it is not just a default */
+    bool is_saved; /* differs from the default */
 } eq_setting_value;
 
 eq_setting_value eq_setting_get(const eq_setting *setting, const eq_target *target);
@@ -27,5 +27,16 @@ bool eq_setting_step(const eq_setting *setting, int direction, eq_target *target
 
 /* The setting in the next column to the right for +1, or to the left for -1; `index` if none is. */
 size_t eq_setting_beside(size_t index, int direction);
+
+/* A key of the target or of a band whose value is one of a list of names. */
+typedef struct {
+    eq_choice id; /* the key, and a heading for its list in the help */
+    const eq_table *values;
+} eq_choice_key;
+
+extern const eq_table eq_choice_keys;
+
+/* The names that a key accepts; NULL for a key that takes a number or free text. */
+const eq_table *eq_choices_of_key(const char *name);
 
 #endif

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,33 +13,40 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "app/base/clock.h"
 #include "app/base/hash.h"
 #include "app/base/utf8.h"
 
-/* A name is the subject's digest, the time at which the journal was begun, a process id and an
- * extension. A draft and a damaged journal have a second extension. */
+/* Each edit is written before it is drawn, as long as writing takes no more than MAX_TIME_SHARE of
+ * the time. On a slow disk the writes come further apart. */
+#define MAX_TIME_SHARE 0.05
+#define MAX_WRITE_GAP_S 2.0
+
+/* A journal's name is its subject's digest, its creation time, a process id and EXTENSION. A
+ * temporary file and a damaged journal have a second extension. */
 #define EXTENSION ".journal"
 
-/* The header: the checksum of all that follows it, the provenance's digest, and the subject. */
+/* The header is MAGIC, the checksum of all that follows the checksum, the digest of the preset's
+ * files, and the subject. */
 #define MAGIC "; eqlab journal "
 enum {
     HEX_DIGITS = 16,
     CHECKSUM_AT = sizeof MAGIC - 1,
     FILES_AT = CHECKSUM_AT + HEX_DIGITS + 1,
     SUBJECT_AT = FILES_AT + HEX_DIGITS + 1,
-    NAME_ROOM = NAME_MAX + 16,
+    MAX_NAME_SIZE = NAME_MAX + 16,
 };
 
 typedef struct {
-    char text[PATH_MAX - NAME_ROOM];
+    char text[PATH_MAX - MAX_NAME_SIZE];
 } folder_path;
 
 typedef struct {
     char name[NAME_MAX + 1];
     double written_s;
-} entry;
+} journal_file;
 
-eq_journal_subject eq_journal_subject_of(const eq_document *document)
+static eq_journal_subject subject_of(const eq_document *document)
 {
     eq_journal_subject subject;
     if (!document->path && document->shipped_name)
@@ -49,7 +57,7 @@ eq_journal_subject eq_journal_subject_of(const eq_document *document)
     return subject;
 }
 
-static uint64_t key_of(const eq_journal_subject *subject)
+static uint64_t digest_of_subject(const eq_journal_subject *subject)
 {
     return eq_hash(0, subject->text, strlen(subject->text));
 }
@@ -68,7 +76,7 @@ static struct timespec time_of_day(void)
 
 static bool find_folder(folder_path *folder, eq_error *error)
 {
-    /* The XDG specification has a relative path ignored. */
+    /* The XDG specification says to ignore a relative path. */
     const char *state = getenv("XDG_STATE_HOME");
     bool has_state = state && state[0] == '/';
     const char *base = has_state ? state : getenv("HOME");
@@ -79,7 +87,7 @@ static bool find_folder(folder_path *folder, eq_error *error)
     return (size_t)length < sizeof folder->text || eq_fail(error, "its folder's path is too long");
 }
 
-/* A failure shows when a file is made there. */
+/* Ignores failures, which are reported when a file cannot be created in the folder. */
 static void make_folder(folder_path folder)
 {
     for (char *slash = folder.text; (slash = strchr(slash + 1, '/')); *slash = '/') {
@@ -89,7 +97,22 @@ static void make_folder(folder_path folder)
     mkdir(folder.text, S_IRWXU);
 }
 
-/* A lock of flock's ends with its process, however that ends. */
+static void unlock_journal(eq_journal *journal)
+{
+    if (journal->path[0] != '\0' && journal->fd >= 0)
+        close(journal->fd);
+    journal->path[0] = '\0';
+}
+
+static void remove_journal(eq_journal *journal)
+{
+    if (journal->path[0] != '\0')
+        unlink(journal->path);
+    unlock_journal(journal);
+}
+
+/* Fails if a workbench still holds the lock. An flock ends with its process, however the process
+ * ends. */
 static bool lock_orphan(const folder_path *folder, const char *name, eq_journal *journal)
 {
     snprintf(journal->path, sizeof journal->path, "%s/%.*s", folder->text, NAME_MAX, name);
@@ -102,21 +125,24 @@ static bool lock_orphan(const folder_path *folder, const char *name, eq_journal 
         fstat(journal->fd, &locked) == 0 && stat(journal->path, &named) == 0 &&
         locked.st_ino == named.st_ino)
         return true;
-    eq_journal_release(journal);
+    unlock_journal(journal);
     return false;
 }
 
 static int newest_first(const void *a, const void *b)
 {
-    double difference_s = ((const entry *)b)->written_s - ((const entry *)a)->written_s;
-    return difference_s != 0 ? (difference_s > 0) - (difference_s < 0)
-                             : strcmp(((const entry *)b)->name, ((const entry *)a)->name);
+    double difference_s =
+        ((const journal_file *)b)->written_s - ((const journal_file *)a)->written_s;
+    return difference_s != 0
+               ? (difference_s > 0) - (difference_s < 0)
+               : strcmp(((const journal_file *)b)->name, ((const journal_file *)a)->name);
 }
 
-/* The files of ours whose names start with `prefix`, live ones too. The caller frees the list. */
-static entry *list(const folder_path *folder, const char *prefix, size_t *count)
+/* The journals whose names start with `prefix`, locked or not, newest first. The caller frees the
+ * list. */
+static journal_file *list_journals(const folder_path *folder, const char *prefix, size_t *count)
 {
-    entry *entries = NULL;
+    journal_file *entries = NULL;
     *count = 0;
     DIR *files = opendir(folder->text);
     for (const struct dirent *file; files && (file = readdir(files));) {
@@ -125,7 +151,7 @@ static entry *list(const folder_path *folder, const char *prefix, size_t *count)
             !strstr(file->d_name, EXTENSION) ||
             fstatat(dirfd(files), file->d_name, &status, 0) != 0 || !S_ISREG(status.st_mode))
             continue;
-        entry *longer = realloc(entries, (*count + 1) * sizeof *entries);
+        journal_file *longer = realloc(entries, (*count + 1) * sizeof *entries);
         if (!longer)
             break;
         entries = longer;
@@ -139,14 +165,14 @@ static entry *list(const folder_path *folder, const char *prefix, size_t *count)
     return entries;
 }
 
-static void prune(const folder_path *folder)
+static void remove_oldest_orphans(const folder_path *folder)
 {
     size_t count;
-    entry *entries = list(folder, "", &count);
+    journal_file *entries = list_journals(folder, "", &count);
     eq_journal old;
-    for (size_t i = EQ_MOST_ORPHANS; i < count; i++)
+    for (size_t i = EQ_MAX_ORPHANS; i < count; i++)
         if (lock_orphan(folder, entries[i].name, &old))
-            eq_journal_remove(&old);
+            remove_journal(&old);
     free(entries);
 }
 
@@ -162,26 +188,27 @@ static bool write_content(int fd, const eq_journal_subject *subject, uint64_t fi
                    text->data) == FILES_AT + length + (int)text->size;
 }
 
-/* Not eq_outfile, which syncs, and cannot lock a file before it has its name. Returns the locked
- * descriptor, or -1 with errno set. */
-static int replace(const char *path, const eq_journal_subject *subject, uint64_t files_digest,
-                   const eq_bytes *text)
+/* Returns the locked descriptor, or -1 with errno set. eq_outfile does not suit: it syncs, and
+ * cannot lock a file before renaming it. */
+static int replace_locked(const char *path, const eq_journal_subject *subject,
+                          uint64_t files_digest, const eq_bytes *text)
 {
-    char draft[PATH_MAX + 8];
-    snprintf(draft, sizeof draft, "%s.draft", path);
-    int fd = open(draft, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
+    char temporary[PATH_MAX + 8];
+    snprintf(temporary, sizeof temporary, "%s.draft", path);
+    int fd = open(temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
     if (fd < 0 || (flock(fd, LOCK_EX | LOCK_NB) == 0 &&
-                   write_content(fd, subject, files_digest, text) && rename(draft, path) == 0))
+                   write_content(fd, subject, files_digest, text) && rename(temporary, path) == 0))
         return fd;
     int cause = errno;
-    unlink(draft);
+    unlink(temporary);
     close(fd);
     errno = cause;
     return -1;
 }
 
-bool eq_journal_write(eq_journal *journal, const eq_journal_subject *subject,
-                      const eq_document *document, eq_error *error)
+/* Creates the journal or replaces its content atomically. Does not wait for the disk. */
+static bool write_journal(eq_journal *journal, const eq_journal_subject *subject,
+                          const eq_document *document, eq_error *error)
 {
     folder_path folder;
     if (!find_folder(&folder, error))
@@ -193,36 +220,78 @@ bool eq_journal_write(eq_journal *journal, const eq_journal_subject *subject,
     if (next.path[0] == '\0') {
         struct timespec now = time_of_day();
         snprintf(next.path, sizeof next.path, "%s/%016" PRIx64 "-%lld.%09ld-%ld" EXTENSION,
-                 folder.text, key_of(subject), (long long)now.tv_sec, now.tv_nsec, (long)getpid());
-        prune(&folder);
+                 folder.text, digest_of_subject(subject), (long long)now.tv_sec, now.tv_nsec,
+                 (long)getpid());
+        remove_oldest_orphans(&folder);
     }
 
     eq_bytes text = {0};
     bool ok = eq_document_text(document, &text, error);
     if (ok) {
-        next.fd = replace(next.path, subject, eq_provenance_digest(&document->provenance), &text);
+        next.fd =
+            replace_locked(next.path, subject, eq_provenance_digest(&document->provenance), &text);
         ok = next.fd >= 0 || eq_fail(error, "%s: %s", folder.text, strerror(errno));
     }
     free(text.data);
     if (ok) {
-        eq_journal_release(journal);
+        unlock_journal(journal);
         *journal = next;
     }
     return ok;
 }
 
-void eq_journal_release(eq_journal *journal)
+void eq_autosave_start(eq_autosave *autosave, const eq_document *document)
 {
-    if (journal->path[0] != '\0' && journal->fd >= 0)
-        close(journal->fd);
-    journal->path[0] = '\0';
+    remove_journal(&autosave->journal);
+    autosave->revision = 0;
+    autosave->subject = subject_of(document);
 }
 
-void eq_journal_remove(eq_journal *journal)
+bool eq_autosave_write(eq_autosave *autosave, const eq_draft *draft, const eq_snapshots *snapshots,
+                       eq_message *message)
 {
-    if (journal->path[0] != '\0')
-        unlink(journal->path);
-    eq_journal_release(journal);
+    autosave->revision = draft->revision;
+    eq_document unsaved = *draft->document;
+    if (!draft->has_unsaved_edits) {
+        const eq_snapshot *snapshot = eq_snapshots_unsaved(snapshots, draft);
+        if (!snapshot) {
+            remove_journal(&autosave->journal);
+            return false;
+        }
+        unsaved.preset = snapshot->preset;
+    }
+
+    eq_error error;
+    const bool ok = write_journal(&autosave->journal, &autosave->subject, &unsaved, &error);
+    if (!ok && !autosave->has_warned)
+        eq_message_add(message, EQ_MESSAGE_WARNING,
+                       "Unsaved edits would not survive a crash: cannot write their journal: %s",
+                       error.text);
+    autosave->has_warned = !ok;
+    return ok;
+}
+
+bool eq_autosave_poll(eq_autosave *autosave, const eq_draft *draft, const eq_snapshots *snapshots,
+                      double now_s, eq_message *message)
+{
+    if (autosave->revision == draft->revision ||
+        (draft->has_unsaved_edits && now_s < autosave->next_write_s))
+        return false;
+    const bool had_warned = autosave->has_warned;
+    const double start_s = eq_now_s();
+    eq_autosave_write(autosave, draft, snapshots, message);
+    autosave->next_write_s = now_s + fmin((eq_now_s() - start_s) / MAX_TIME_SHARE, MAX_WRITE_GAP_S);
+    return autosave->has_warned && !had_warned;
+}
+
+void eq_autosave_stop(eq_autosave *autosave, const eq_draft *draft, const eq_snapshots *snapshots,
+                      bool discards_edits)
+{
+    if (discards_edits)
+        remove_journal(&autosave->journal);
+    else if (autosave->revision != draft->revision)
+        eq_autosave_write(autosave, draft, snapshots, &(eq_message){0});
+    unlock_journal(&autosave->journal);
 }
 
 static bool read_orphan(eq_orphan *orphan, eq_error *error)
@@ -245,15 +314,15 @@ static bool read_orphan(eq_orphan *orphan, eq_error *error)
     return orphan->document != NULL;
 }
 
-/* What is left of it may still be worth reading by eye. */
-static void set_aside(eq_journal *journal, const eq_error *cause, const eq_warner *warner)
+/* A damaged journal is kept, since the user may still be able to read it. */
+static void rename_damaged(eq_journal *journal, const eq_error *cause, const eq_warner *warner)
 {
     char path[PATH_MAX + 8];
     snprintf(path, sizeof path, "%s.damaged", journal->path);
     bool is_moved = rename(journal->path, path) == 0;
     eq_warn(warner, "A journal of unsaved edits is damaged: %s. It is kept as %s", cause->text,
             is_moved ? path : journal->path);
-    eq_journal_release(journal);
+    unlock_journal(journal);
 }
 
 bool eq_orphan_claim(const eq_journal_subject *subject, eq_orphan *orphan, const eq_warner *warner)
@@ -262,9 +331,10 @@ bool eq_orphan_claim(const eq_journal_subject *subject, eq_orphan *orphan, const
     eq_error error;
     folder_path folder;
     char prefix[HEX_DIGITS + 1];
-    snprintf(prefix, sizeof prefix, "%016" PRIx64, key_of(subject));
+    snprintf(prefix, sizeof prefix, "%016" PRIx64, digest_of_subject(subject));
     size_t count = 0;
-    entry *entries = find_folder(&folder, &error) ? list(&folder, prefix, &count) : NULL;
+    journal_file *entries =
+        find_folder(&folder, &error) ? list_journals(&folder, prefix, &count) : NULL;
     for (size_t i = 0; i < count; i++) {
         eq_journal journal;
         if (strcmp(strrchr(entries[i].name, '.'), EXTENSION) != 0 ||
@@ -272,21 +342,26 @@ bool eq_orphan_claim(const eq_journal_subject *subject, eq_orphan *orphan, const
             continue;
         if (orphan->document) {
             orphan->older_count++;
-            eq_journal_release(&journal);
+            unlock_journal(&journal);
             continue;
         }
         orphan->journal = journal;
         orphan->age_s = seconds_of(time_of_day()) - entries[i].written_s;
         if (!read_orphan(orphan, &error))
-            set_aside(&orphan->journal, &error, warner);
+            rename_damaged(&orphan->journal, &error, warner);
     }
     free(entries);
     return orphan->document != NULL;
 }
 
+bool eq_orphan_remove(eq_orphan *orphan)
+{
+    return unlink(orphan->journal.path) == 0;
+}
+
 void eq_orphan_close(eq_orphan *orphan)
 {
-    eq_journal_release(&orphan->journal);
+    unlock_journal(&orphan->journal);
     eq_document_free(orphan->document);
     orphan->document = NULL;
 }

@@ -1,49 +1,73 @@
-/* The folder of journals. A journal is a preset under a header that holds its checksum, and it is
- * locked for as long as its workbench lives. One that is not locked is an orphan. */
+/* Autosave: unsaved edits are written to a journal, so that they survive a crash.
+ *
+ * A journal is a preset under a header with a checksum, in the user's state folder. It is locked
+ * for as long as its workbench runs. An unlocked journal is an orphan, which a later run can
+ * recover. */
 #ifndef APP_TUI_STATE_AUTOSAVE_H
 #define APP_TUI_STATE_AUTOSAVE_H
 
 #include <limits.h>
 
-#include "app/format/document.h"
+#include "app/tui/state/snapshots.h"
 
 enum {
-    EQ_MOST_ORPHANS = 100
+    EQ_MAX_ORPHANS = 100
 };
 
-/* A journal that this process has locked. All zero is none. */
+/* A journal that this process has locked. The path is empty when there is none. */
 typedef struct {
     char path[PATH_MAX];
     int fd;
 } eq_journal;
 
-/* What the edits were made to, the same by whatever path it was opened. */
+/* Names the preset that was edited: its real path, or a description if it has no file. */
 typedef struct {
     char text[PATH_MAX];
 } eq_journal_subject;
+
+typedef struct {
+    eq_journal_subject subject;
+    eq_journal journal;
+    unsigned long revision; /* of the draft at the last write or failed attempt; 0 for none */
+    double next_write_s;
+    bool has_warned; /* that the journal cannot be written */
+} eq_autosave;
+
+/* Removes the journal, and files later journals under `document`. Call it whenever the draft has
+ * been opened, reloaded or saved. */
+void eq_autosave_start(eq_autosave *autosave, const eq_document *document);
+
+/* Writes the unsaved edits of the draft, or else of a snapshot, or else removes the journal.
+ * Returns whether the journal now holds edits. The first of several failures adds a warning to
+ * `message`. */
+bool eq_autosave_write(eq_autosave *autosave, const eq_draft *draft, const eq_snapshots *snapshots,
+                       eq_message *message);
+
+/* Calls eq_autosave_write if the draft has changed and a write is due. Returns whether it warned.
+ */
+bool eq_autosave_poll(eq_autosave *autosave, const eq_draft *draft, const eq_snapshots *snapshots,
+                      double now_s, eq_message *message);
+
+/* Leaves the journal, up to date, as an orphan; or with `discards_edits` removes it. */
+void eq_autosave_stop(eq_autosave *autosave, const eq_draft *draft, const eq_snapshots *snapshots,
+                      bool discards_edits);
 
 typedef struct {
     eq_journal journal;
     eq_document *document;
     uint64_t files_digest; /* of the preset's files when the edits were made */
     double age_s;
-    size_t older_count; /* of other orphans with this subject */
+    size_t older_count; /* of other orphans with the same subject */
 } eq_orphan;
 
-eq_journal_subject eq_journal_subject_of(const eq_document *document);
-
-/* Starts the journal or replaces its content, whole or not at all. Does not wait for the disk. */
-bool eq_journal_write(eq_journal *journal, const eq_journal_subject *subject,
-                      const eq_document *document, eq_error *error);
-
-/* Both accept none, and leave none. The first makes it an orphan. */
-void eq_journal_release(eq_journal *journal);
-void eq_journal_remove(eq_journal *journal);
-
-/* Locks and reads the newest orphan, if there is one. Damaged ones are set aside with a warning. */
+/* Locks and reads the newest orphan of `subject`. Returns false if there is none. A damaged orphan
+ * is renamed, with a warning. */
 bool eq_orphan_claim(const eq_journal_subject *subject, eq_orphan *orphan, const eq_warner *warner);
 
-/* Frees the document, and releases the journal unless it has been removed. */
+/* Deletes the orphan's file, and returns whether that worked. The orphan must still be closed. */
+bool eq_orphan_remove(eq_orphan *orphan);
+
+/* Frees the document, and unlocks the file. */
 void eq_orphan_close(eq_orphan *orphan);
 
 #endif

@@ -1,64 +1,39 @@
 #include "app/tui/state/editor.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "app/base/path.h"
-#include "app/fit/measurement.h"
-#include "app/format/format.h"
+#include "app/format/preset/comments.h"
+#include "app/tui/base/range.h"
 #include "app/tui/edit/band_fields.h"
-#include "app/tui/edit/bypass.h"
-#include "app/tui/edit/rows.h"
-#include "app/tui/edit/same_preset.h"
-#include "app/tui/edit/sound.h"
 
-/* Builds the preset and has it heard. On success the caller must make it the document's. */
-static bool build(eq_editor *editor, const eq_preset *preset, eq_error *error)
+/* The draft's listener: a change is accepted only once the player has it. */
+static bool on_draft_change(void *context, const eq_preset *preset, const eq_compiled *built,
+                            bool is_new_document, eq_error *error)
 {
-    eq_compiled *compiled = editor->spare;
-    if (!eq_compile(preset, &preset->target, eq_preset_channel_count(preset), compiled, error) ||
-        !eq_editor_sound_or_end_solo(editor, preset, compiled, error))
+    eq_editor *editor = context;
+    if (!eq_playback_set_preset(&editor->playback, preset, built, is_new_document, error))
         return false;
-    editor->spare = editor->built;
-    editor->built = compiled;
-    editor->revision++;
-    eq_fitting_follow_rate(&editor->fitting, compiled->image.rate_hz);
+    eq_fitting_follow_rate(&editor->fitting, built->image.rate_hz);
     return true;
-}
-
-/* Returns a copy of what `preset` has replaced, or NULL on failure. */
-static eq_undo_step *replace_preset(eq_editor *editor, const eq_preset *preset, eq_error *error)
-{
-    eq_undo_step *before = eq_undo_step_new(&editor->document->preset, editor->band, error);
-    if (!before || !build(editor, preset, error)) {
-        free(before);
-        return NULL;
-    }
-    editor->document->preset = *preset;
-    editor->has_unsaved_edits = !eq_same_preset(preset, &editor->saved);
-    return before;
 }
 
 eq_editor *eq_editor_new(eq_document *document, eq_listening listening, const eq_warner *warner,
                          eq_error *error)
 {
     eq_editor *editor = calloc(1, sizeof *editor);
-    if (editor) {
-        editor->built = malloc(sizeof(eq_compiled));
-        editor->spare = malloc(sizeof(eq_compiled));
-        editor->heard = malloc(sizeof(eq_programme));
-        editor->listening = listening;
-        eq_fitting_init(&editor->fitting, document->preset.target.rate_hz);
-        editor->field = eq_table_index(&eq_fields, eq_table_find(&eq_fields, "gain"));
-    }
-    if (!editor || !editor->built || !editor->spare || !editor->heard) {
+    if (!editor) {
         eq_error_set(error, "out of memory");
         eq_document_free(document);
-    } else if (eq_editor_load(editor, document, warner, error)) {
-        return editor;
+        return NULL;
     }
+    eq_draft_init(&editor->draft, on_draft_change, editor);
+    eq_playback_init(&editor->playback, listening, &editor->message);
+    eq_fitting_init(&editor->fitting, document->preset.target.rate_hz);
+    eq_select_field(&editor->selection,
+                    eq_table_index(&eq_fields, eq_table_find(&eq_fields, "gain")));
+    if (eq_editor_open(editor, document, warner, error))
+        return editor;
     eq_editor_free(editor);
     return NULL;
 }
@@ -67,235 +42,250 @@ void eq_editor_free(eq_editor *editor)
 {
     if (!editor)
         return;
-    eq_player_close(editor->transport.player);
-    eq_history_clear(&editor->history);
+    eq_playback_free(&editor->playback);
+    eq_meters_free_spectra(&editor->meters);
+    eq_draft_free(&editor->draft);
+    eq_file_watch_free(&editor->watch);
     eq_fitting_free(&editor->fitting);
-    eq_document_free(editor->document);
-    free(editor->built);
-    free(editor->spare);
-    free(editor->heard);
-    free(editor->takes[0]);
-    free(editor->takes[1]);
-    free(editor->abx);
-    eq_spectra_clear(&editor->spectra);
-    eq_candidates_clear(&editor->candidates);
-    eq_recall_free(&editor->recall);
+    eq_dialog_free(&editor->dialog);
     free(editor);
 }
 
-/* So that the first nudge does something, though most presets start with a high-pass. */
-static size_t first_band_with_field(const eq_editor *editor)
+void eq_editor_set_time(eq_editor *editor, double now_s)
 {
-    const eq_preset *preset = &editor->document->preset;
-    const eq_field *field = eq_table_row(&eq_fields, editor->field);
-    for (size_t i = 0; i < preset->band_count; i++)
-        if (eq_band_uses(&preset->bands[i], field->uses))
-            return i;
-    return 0;
+    editor->loop.now_s = now_s;
 }
 
-/* Or in another file, a snapshot's bands would take the comments that stand at the same lines. */
-static void unanchor_takes(eq_editor *editor)
+void eq_editor_request(eq_editor *editor, eq_request request)
 {
-    for (size_t i = 0; i < EQ_COUNT(editor->takes); i++)
-        for (size_t band = 0; editor->takes[i] && band < editor->takes[i]->preset.band_count;
-             band++)
-            editor->takes[i]->preset.bands[band].source_line = 0;
+    editor->loop.requests |= request;
 }
 
-static bool share_a_file(const eq_document *a, const eq_document *b)
+bool eq_editor_take_request(eq_editor *editor, eq_request request)
 {
-    return a && a->path && b->path && eq_same_file(a->path, b->path);
+    const bool is_requested = editor->loop.requests & request;
+    editor->loop.requests &= ~(unsigned)request;
+    return is_requested;
 }
 
-bool eq_editor_load(eq_editor *editor, eq_document *document, const eq_warner *warner,
+void eq_editor_set_busy_callback(eq_editor *editor, eq_busy_callback *on_busy, void *context)
+{
+    editor->loop.on_busy = on_busy;
+    editor->loop.context = context;
+}
+
+bool eq_editor_report_progress(eq_editor *editor, const char *activity, double done)
+{
+    eq_dialog_show_progress(&editor->dialog, activity, done);
+    const bool continues = !editor->loop.on_busy || editor->loop.on_busy(editor->loop.context);
+    eq_dialog_set_mode(&editor->dialog, EQ_MODE_EDIT);
+    return continues;
+}
+
+/* For when the draft has become what its files hold. */
+static void track_files(eq_editor *editor)
+{
+    eq_autosave_start(&editor->autosave, editor->draft.document);
+    eq_file_watch_start(&editor->watch, editor->draft.document);
+}
+
+bool eq_editor_open(eq_editor *editor, eq_document *document, const eq_warner *warner,
                     eq_error *error)
 {
-    const eq_listening before = editor->listening;
-    editor->listening.is_solo = false;
-    editor->listening.is_bypassed &= eq_can_bypass(&document->preset, error);
 
-    /* The first build is for its messages, which name the file and the bands that go unheard. */
-    if (!eq_document_compile(document, &document->preset.target, editor->listening.channel_count,
-                             editor->spare, warner, error) ||
-        !build(editor, &document->preset, error)) {
-        editor->listening = before;
+    if (!eq_draft_check_document(&editor->draft, document, editor->playback.listening.channel_count,
+                                 warner, error) ||
+        !eq_draft_open(&editor->draft, document, error)) {
         eq_document_free(document);
         return false;
     }
-    if (!share_a_file(editor->document, document))
-        unanchor_takes(editor);
-    eq_document_free(editor->document);
-    editor->document = document;
-    editor->saved = document->preset;
-    editor->has_unsaved_edits = false;
-    editor->nudge.subject = NULL;
-    eq_history_clear(&editor->history);
-    eq_editor_select(editor, first_band_with_field(editor));
+    eq_snapshots_anchor_in(&editor->snapshots, document);
+    eq_snapshots_mark_saved(&editor->snapshots, &editor->draft);
+    eq_key_repeat_nudge_origin(&editor->repeat, NULL, 0);
+    eq_select_first_band(&editor->selection, &editor->draft);
+    track_files(editor);
     return true;
 }
 
 void eq_editor_set_notes(eq_editor *editor, const eq_notes *notes)
 {
-    editor->notes = *notes;
-    eq_notes_shorten(&editor->notes, editor->document->path);
+    eq_draft_set_notes(&editor->draft, notes);
+    const char *first = editor->draft.notes.texts[0];
     if (notes->count > 1)
-        eq_message_add(&editor->message, EQ_TONE_WARNING, "%zu notes; the first: %s", notes->count,
-                       editor->notes.texts[0]);
+        eq_message_add(&editor->message, EQ_MESSAGE_WARNING, "%zu notes; the first: %s",
+                       notes->count, first);
     else if (notes->count == 1)
-        eq_message_add(&editor->message, EQ_TONE_WARNING, "%s", editor->notes.texts[0]);
+        eq_message_add(&editor->message, EQ_MESSAGE_WARNING, "%s", first);
 }
 
 bool eq_editor_edit(eq_editor *editor, eq_preset *preset, eq_error *error)
 {
-    if (!eq_document_has_bands(editor->document, error))
+    const unsigned long revision = editor->draft.revision;
+    if (!eq_draft_edit(&editor->draft, preset, editor->selection.row, error))
         return false;
-    eq_preset_set_raw_rates(preset);
-    if (eq_same_preset(preset, &editor->document->preset))
-        return true;
-    eq_undo_step *before = replace_preset(editor, preset, error);
-    if (!before)
-        return false;
-    eq_history_record(&editor->history, before);
-    eq_editor_select(editor, editor->band);
+    if (editor->draft.revision != revision)
+        eq_editor_select_row(editor, editor->selection.row);
     return true;
 }
 
-bool eq_editor_travel(eq_editor *editor, eq_history_side side, eq_error *error)
+bool eq_editor_undo(eq_editor *editor, eq_history_side side, eq_error *error)
 {
-    eq_preset preset = editor->document->preset;
-    size_t band;
-    if (!eq_history_peek(&editor->history, side, &preset, &band))
-        return eq_fail(error, "nothing to %s", side == EQ_UNDO ? "undo" : "redo");
-    eq_undo_step *before = replace_preset(editor, &preset, error);
-    if (!before)
+    size_t row;
+    if (!eq_draft_undo(&editor->draft, side, &row, error))
         return false;
-    eq_history_travel(&editor->history, side, before);
-    eq_editor_select(editor, band);
+    eq_editor_select_row(editor, row);
+    return true;
+}
+
+bool eq_editor_merge(eq_editor *editor, eq_document *version, eq_version_kind kind, eq_error *error)
+{
+    const eq_band *selected = eq_selected_band(&editor->selection, &editor->draft);
+    const unsigned anchor = selected ? selected->source_line : 0;
+    const unsigned long revision = editor->draft.revision;
+    if (!eq_draft_merge(&editor->draft, version, kind, editor->selection.row, error))
+        return false;
+    if (editor->draft.revision != revision)
+        eq_editor_select_row(editor, editor->selection.row);
+
+    /* The selection stays on its band, if the new version has that band. */
+    const size_t row = eq_band_of_anchor(editor->draft.preset, anchor);
+    if (row < editor->draft.preset->band_count)
+        eq_editor_select_row(editor, row);
+    eq_key_repeat_nudge_origin(&editor->repeat, NULL, 0);
+    if (kind == EQ_VERSION_ON_DISK)
+        track_files(editor);
     return true;
 }
 
 bool eq_editor_mark_saved(eq_editor *editor, const char *path, eq_error *error)
 {
-    char *copy = strdup(path);
-    if (!copy)
-        return eq_fail(error, "out of memory");
-    free(editor->document->path);
-    editor->document->path = copy;
-    editor->document->format = eq_format_native();
-    editor->saved = editor->document->preset;
-    editor->has_unsaved_edits = false;
+    if (!eq_draft_mark_saved(&editor->draft, path, error))
+        return false;
+    eq_snapshots_mark_saved(&editor->snapshots, &editor->draft);
+    track_files(editor);
+    return true;
+}
+
+bool eq_editor_get_band(const eq_editor *editor, eq_band *band, eq_error *error)
+{
+    if (!eq_draft_check_editable(&editor->draft, error))
+        return false;
+    if (editor->draft.preset->band_count == 0)
+        return eq_fail(error, "there is no band yet; add one first");
+    *band = editor->draft.preset->bands[editor->selection.row];
+    return true;
+}
+
+bool eq_editor_edit_band(eq_editor *editor, const eq_band *band, const eq_band *origin,
+                         eq_error *error)
+{
+    eq_preset preset = *editor->draft.preset;
+    eq_message info = {0};
+    if (!eq_replace_band(&preset, editor->selection.row, band, origin, &info, error) ||
+        !eq_editor_edit(editor, &preset, error))
+        return false;
+    eq_message_info(&editor->message, "%s", info.text);
     return true;
 }
 
 bool eq_editor_load_curve(eq_editor *editor, eq_curve_role role, const char *path,
                           const eq_warner *warner, eq_error *error)
 {
-    eq_curve curve = {0};
-    if (path && !eq_measurement_open(path, (eq_curve_choice){0}, &curve, warner, error))
+    if (!eq_fitting_load(&editor->fitting, role, path, warner, error))
         return false;
-    if (!eq_fitting_load(&editor->fitting, role, curve, warner, error))
-        return path && eq_fail_at(error, "%s", path);
     if (path)
-        editor->graph = EQ_GRAPH_FIT;
+        eq_viewport_show_graph(&editor->viewport, EQ_GRAPH_FIT);
     return true;
 }
 
-bool eq_editor_wait(eq_editor *editor, const char *activity, double done)
+void eq_editor_select_row(eq_editor *editor, size_t row)
 {
-    snprintf(editor->dialog.text, sizeof editor->dialog.text, "%s: %.0f %%", activity, 100 * done);
-    editor->mode = EQ_MODE_BUSY;
-    bool goes_on = !editor->attend || editor->attend(editor->loop);
-    editor->mode = EQ_MODE_EDIT;
-    return goes_on;
-}
-
-bool eq_editor_can_select_field(const eq_editor *editor, size_t field)
-{
-    const eq_preset *preset = &editor->document->preset;
-    return field < EQ_COLUMN_COUNT ||
-           (preset->band_count > 0 &&
-            eq_band_has_field(&preset->bands[editor->band], eq_table_row(&eq_fields, field)));
-}
-
-void eq_editor_select(eq_editor *editor, size_t band)
-{
-    if (editor->channel >= editor->built->image.output_count)
-        editor->channel = 0;
-    size_t count = eq_row_count(editor);
-    editor->band = band < count ? band : count - (count > 0);
-    editor->channel = eq_stages_of_row(editor, editor->band).channel;
-
-    while (!eq_editor_can_select_field(editor, editor->field))
-        editor->field--;
-}
-
-bool eq_editor_is_at_take(const eq_editor *editor, size_t index)
-{
-    const eq_take *take = editor->takes[index];
-    return take && !editor->document->preset.is_quantized &&
-           eq_same_preset(&take->preset, &editor->document->preset);
-}
-
-eq_range eq_editor_whole_axis_hz(const eq_editor *editor)
-{
-    return eq_whole_axis_hz(&editor->document->preset, editor->built->image.rate_hz);
+    eq_select_row(&editor->selection, &editor->draft, row);
 }
 
 double eq_editor_focus_hz(const eq_editor *editor)
 {
-    const eq_range whole_hz = eq_editor_whole_axis_hz(editor);
-    const eq_range shown_hz = eq_look_range_hz(&editor->look, whole_hz);
-    const eq_preset *preset = &editor->document->preset;
+    const eq_range shown_hz = eq_viewport_range_hz(&editor->viewport, &editor->draft);
+    const eq_band *band = eq_selected_band(&editor->selection, &editor->draft);
     double focus_hz = sqrt(shown_hz.min * shown_hz.max);
-    if (editor->panel == EQ_PANEL_CURSOR)
-        focus_hz = editor->look.cursor_hz;
-    else if (preset->band_count > 0 && eq_band_uses(&preset->bands[editor->band], EQ_USES_FREQ))
-        focus_hz = preset->bands[editor->band].freq_hz;
-    return eq_range_clamp(whole_hz, focus_hz);
+    if (editor->viewport.panel == EQ_PANEL_CURSOR)
+        focus_hz = editor->viewport.cursor_hz;
+    else if (band && eq_band_uses(band, EQ_USES_FREQ))
+        focus_hz = band->freq_hz;
+    return eq_range_clamp(eq_full_range_hz(&editor->draft), focus_hz);
 }
 
-void eq_editor_follow(eq_editor *editor)
+void eq_editor_finish_action(eq_editor *editor)
 {
-    const double focus_hz = eq_editor_focus_hz(editor);
-    if (focus_hz != editor->followed_hz)
-        eq_look_follow(&editor->look, eq_editor_whole_axis_hz(editor), focus_hz);
-    editor->followed_hz = focus_hz;
+    eq_viewport_follow(&editor->viewport, &editor->draft, eq_editor_focus_hz(editor));
+    eq_playback_move_solo(&editor->playback, &editor->draft, editor->selection.row);
+    eq_editor_poll_status(editor);
+}
+
+unsigned eq_editor_output_count(const eq_editor *editor)
+{
+    return eq_preset_output_count(editor->draft.preset, editor->playback.listening.channel_count);
+}
+
+unsigned eq_editor_shown_output(const eq_editor *editor)
+{
+    return eq_shown_output(&editor->selection, &editor->draft, eq_editor_output_count(editor));
+}
+
+bool eq_editor_play(eq_editor *editor, eq_source *source, const char *device, eq_error *error)
+{
+    if (!eq_playback_set_source(&editor->playback, &editor->draft, source, device, error))
+        return false;
+    eq_meters_reset(&editor->meters);
+    eq_editor_poll_status(editor);
+    return true;
+}
+
+bool eq_editor_listen(eq_editor *editor, eq_listening listening, eq_error *error)
+{
+    return eq_playback_listen(&editor->playback, &editor->draft, listening, error);
+}
+
+bool eq_editor_poll_status(eq_editor *editor)
+{
+    if (!editor->playback.player)
+        return false;
+    const bool has_changed = eq_playback_poll(&editor->playback);
+    return eq_meters_update(&editor->meters, &editor->playback.status, editor->loop.now_s) ||
+           has_changed;
+}
+
+static bool update_makeup(eq_editor *editor, eq_error *error)
+{
+    eq_listening listening = editor->playback.listening;
+    const double makeup_db = eq_meters_makeup_db(&editor->meters);
+    if (!listening.residual || listening.is_makeup_manual || listening.makeup_db == makeup_db)
+        return true;
+    listening.makeup_db = makeup_db;
+    return eq_editor_listen(editor, listening, error);
+}
+
+static bool update_abx(eq_editor *editor, eq_error *error)
+{
+    return !eq_abx_update(&editor->abx, &editor->playback.status) ||
+           eq_playback_set_image(&editor->playback, eq_abx_heard_image(&editor->abx), error);
+}
+
+bool eq_editor_poll(eq_editor *editor, double now_s)
+{
+    const eq_playback *playback = &editor->playback;
+    eq_editor_set_time(editor, now_s);
+    bool has_changed = eq_editor_poll_status(editor);
+
+    const unsigned output = eq_editor_shown_output(editor);
+    if (output < playback->status.channel_count)
+        has_changed |= eq_meters_update_spectra(&editor->meters, playback->player,
+                                                editor->draft.built->image.rate_hz, output);
+    else
+        eq_meters_free_spectra(&editor->meters);
 
     eq_error error;
-    eq_listening *listening = &editor->listening;
-    listening->is_solo &= editor->document->preset.band_count > 0;
-    if (!listening->is_solo || listening->solo_band == editor->band)
-        return;
-    listening->solo_band = editor->band;
-    if (!eq_editor_sound_or_end_solo(editor, &editor->document->preset, editor->built, &error))
+    if (!(editor->dialog.mode == EQ_MODE_ABX ? update_abx : update_makeup)(editor, &error))
         eq_message_add_error(&editor->message, &error);
-}
-
-bool eq_editor_get_band(const eq_editor *editor, eq_band *band, eq_error *error)
-{
-    if (!eq_document_has_bands(editor->document, error))
-        return false;
-    if (editor->document->preset.band_count == 0)
-        return eq_fail(error, "there is no band yet; add one first");
-    *band = editor->document->preset.bands[editor->band];
-    return true;
-}
-
-const eq_analysis *eq_editor_analysis(const eq_editor *editor)
-{
-    const eq_analysis *analysis = &editor->analysis;
-    return analysis->revision == editor->revision && analysis->steps_taken > 0 ? analysis : NULL;
-}
-
-bool eq_editor_analyse(eq_editor *editor, unsigned step_count, eq_error *error)
-{
-    eq_analysis *analysis = &editor->analysis;
-    if (analysis->revision != editor->revision)
-        analysis->steps_taken = 0;
-    analysis->revision = editor->revision;
-    while (analysis->steps_taken < step_count)
-        if (!eq_analysis_advance(analysis, editor->built, &editor->document->preset, error))
-            return false;
-    return true;
+    return has_changed;
 }

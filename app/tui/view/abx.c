@@ -1,5 +1,6 @@
-/* The blind test. It stands in for the whole screen, whose meters and spectra would tell. Nothing
- * here may depend on what X is. */
+/* The screen of the blind test. It replaces the whole workbench, whose meters and spectra would
+ * give X away. Nothing here may depend on what X is. */
+#include "app/tui/action/action.h"
 #include "app/tui/view/panes.h"
 
 enum {
@@ -9,27 +10,27 @@ enum {
     BUTTON_PITCH = 22,
 };
 
-#define SIGNIFICANT 0.05
+#define MAX_SIGNIFICANT_P 0.05
 #define AUDIBLE_LEVEL_DB 0.2
 
-static void draw_button(const eq_scene *scene, eq_rect area, int place, unsigned side)
+static void draw_button(const eq_pane_context *ctx, eq_rect area, int position, unsigned side)
 {
     const eq_action *action = eq_table_row(&eq_abx_actions, side);
-    const bool is_heard = scene->editor->abx->heard == side;
-    const eq_rect rect = {area.x + (area.width - BUTTON_WIDTH) / 2 + place * BUTTON_PITCH, area.y,
-                          BUTTON_WIDTH, 3};
-    eq_canvas_box(scene->canvas, rect);
-    eq_pen pen = eq_pen_in(scene->canvas, eq_rect_inside(rect), 0);
+    const bool is_heard = ctx->editor->abx.heard == side;
+    const eq_rect rect = {area.x + (area.width - BUTTON_WIDTH) / 2 + position * BUTTON_PITCH,
+                          area.y, BUTTON_WIDTH, 3};
+    eq_canvas_box(ctx->canvas, rect);
+    eq_pen pen = eq_pen_in(ctx->canvas, eq_rect_inside(rect), 0);
     eq_pen_format(&pen, is_heard ? EQ_INK_ACCENT | EQ_BOLD | EQ_REVERSE : EQ_BOLD,
                   is_heard ? "hearing %c" : "    %c", action->keys[1]);
-    eq_spots_add(scene->spots, (eq_spot){EQ_SPOT_KEY, rect, .key = action->keys[0]});
+    eq_hitbox_add(ctx->hitboxes, (eq_hitbox){EQ_HIT_KEY, rect, .key = action->keys[0]});
 }
 
-static void draw_sides(const eq_scene *scene, eq_rect area)
+static void draw_sides(const eq_pane_context *ctx, eq_rect area)
 {
-    const eq_abx *abx = scene->editor->abx;
+    const eq_abx *abx = &ctx->editor->abx;
     for (int side = 0; side < 2; side++) {
-        eq_pen pen = eq_pen_in(scene->canvas, area, side);
+        eq_pen pen = eq_pen_in(ctx->canvas, area, side);
         eq_pen_format(&pen, EQ_BOLD, "%c", "AB"[side]);
         eq_pen_format(&pen, EQ_INK_PLAIN, " is %s", abx->names[side]);
         const double louder_db = side ? abx->b_louder_db : -abx->b_louder_db;
@@ -43,15 +44,15 @@ static const char *conclusion_of(const eq_abx *abx)
     if (!eq_abx_is_complete(abx))
         return "p is the chance of doing so well by guessing. It is a fair verdict only if you "
                "finish every trial.";
-    if (eq_guessing_chance(eq_abx_score(abx), abx->answer_count) < SIGNIFICANT)
+    if (eq_abx_p_value(eq_abx_score(abx), abx->answer_count) < MAX_SIGNIFICANT_P)
         return "You can tell them apart: guessing does so well under 1 time in 20.";
     return "This does not show that you can tell them apart.";
 }
 
-static void draw_score(const eq_scene *scene, eq_rect area)
+static void draw_score(const eq_pane_context *ctx, eq_rect area)
 {
-    const eq_abx *abx = scene->editor->abx;
-    eq_pen pen = eq_pen_in(scene->canvas, eq_rect_cut_top(&area, 1), 0);
+    const eq_abx *abx = &ctx->editor->abx;
+    eq_pen pen = eq_pen_in(ctx->canvas, eq_rect_cut_top(&area, 1), 0);
     for (unsigned i = 0; i < abx->trial_count; i++) {
         if (i >= abx->answer_count)
             eq_pen_symbols(&pen, EQ_INK_FAINT, U'∙', 1);
@@ -61,37 +62,37 @@ static void draw_score(const eq_scene *scene, eq_rect area)
     }
     char score[64];
     eq_abx_describe_score(abx, score, sizeof score);
-    pen = eq_pen_in(scene->canvas, eq_rect_cut_top(&area, 1), 0);
+    pen = eq_pen_in(ctx->canvas, eq_rect_cut_top(&area, 1), 0);
     if (abx->answer_count == 0)
         return;
     eq_pen_text(&pen, EQ_BOLD, score);
-    eq_draw_wrapped(scene->canvas, area, EQ_INK_PLAIN, conclusion_of(abx), 0);
+    eq_draw_wrapped(ctx->canvas, area, EQ_INK_PLAIN, conclusion_of(abx), 0);
 }
 
-void eq_pane_abx(const eq_scene *scene, eq_rect rect)
+void eq_pane_abx(const eq_pane_context *ctx, eq_rect rect)
 {
-    const eq_abx *abx = scene->editor->abx;
-    eq_pane_transport(scene, eq_rect_cut_top(&rect, 1));
+    const eq_abx *abx = &ctx->editor->abx;
+    eq_pane_transport(ctx, eq_rect_cut_top(&rect, 1));
     const int height = eq_clamp(rect.height, 0, HEIGHT);
     const eq_rect frame = {(rect.width - WIDTH) / 2, rect.y + (rect.height - height) / 2, WIDTH,
                            height};
-    eq_rect area = eq_draw_box(scene, frame, "Blind test");
+    eq_rect area = eq_draw_box(ctx->canvas, frame, "Blind test");
     eq_rect_cut_top(&area, 1);
-    draw_sides(scene, eq_rect_cut_top(&area, 3));
+    draw_sides(ctx, eq_rect_cut_top(&area, 3));
 
     const eq_rect buttons = eq_rect_cut_top(&area, 4);
-    draw_button(scene, buttons, -1, EQ_ABX_A);
-    draw_button(scene, buttons, +1, EQ_ABX_B);
-    eq_pen pen = eq_pen_in(scene->canvas, eq_rect_cut_top(&area, 2), 0);
+    draw_button(ctx, buttons, -1, EQ_ABX_A);
+    draw_button(ctx, buttons, +1, EQ_ABX_B);
+    eq_pen pen = eq_pen_in(ctx->canvas, eq_rect_cut_top(&area, 2), 0);
     if (abx->mute_reason[0]) {
         eq_pen_format(&pen, EQ_INK_FAULT | EQ_BOLD, "A mute has ended the test: %s",
                       abx->mute_reason);
     } else if (eq_abx_is_over(abx)) {
         eq_pen_text(&pen, EQ_BOLD, "The test is over.");
     } else {
-        draw_button(scene, buttons, 0, EQ_ABX_X);
+        draw_button(ctx, buttons, 0, EQ_ABX_X);
         eq_pen_format(&pen, EQ_BOLD, "Trial %u of %u: is X the same as A, or as B?",
                       abx->answer_count + 1, abx->trial_count);
     }
-    draw_score(scene, area);
+    draw_score(ctx, area);
 }

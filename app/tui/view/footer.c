@@ -1,18 +1,20 @@
-/* The keys that matter now. Each can be clicked. */
+/* The footer: hints for the keys that are relevant now, the most important on the last row. Each
+ * can be clicked. */
 #include <ctype.h>
 #include <string.h>
 
+#include "app/tui/action/action.h"
 #include "app/tui/view/panes.h"
 
 enum {
     GAP = 2,
-    MOST_KEYS = 4,
-    MOST_HINTS = 64,
+    MAX_KEYS = 4,
+    MAX_HINTS = 64,
 };
 
 typedef struct {
     const char *label; /* NULL ends a list */
-    eq_keystroke keys[MOST_KEYS + 1];
+    eq_keystroke keys[MAX_KEYS + 1];
 } hint;
 
 /* clang-format off */
@@ -52,8 +54,66 @@ static const hint *const panel_hints[EQ_PANELS] = {
     [EQ_PANEL_CURSOR] = cursor_hints,
 };
 
-/* A pen on no row only measures. */
-static void draw_hint(eq_pen *pen, eq_spots *spots, const hint *shown)
+/* What must hold for a hint to be relevant. */
+enum {
+    ALWAYS = 0,
+    EDITABLE = 1 << 0,
+    HAS_BAND = 1 << 1,
+    HAS_BANDS = 1 << 2,
+    CAN_UNDO = 1 << 3,
+    CAN_REDO = 1 << 4,
+    HAS_SNAPSHOT = 1 << 5,
+    HAS_GOAL = 1 << 6,
+    HAS_CHANNELS = 1 << 7,
+    HEARS_RESIDUAL = 1 << 8,
+    HAS_CLIPPED = 1 << 9,
+    CAN_SEEK = 1 << 10,
+};
+
+/* The hints of eq_actions, in order of importance. */
+/* clang-format off */
+static const struct {
+    const char *label;
+    unsigned needs;
+} ranking[] = {
+    /* These keep their place on the last row. */
+    {"help", ALWAYS}, {"quit", ALWAYS}, {"gain", HAS_BAND}, {"freq", HAS_BAND}, {"M4", ALWAYS},
+    {"play", ALWAYS}, {"bypass", ALWAYS}, {"save", EDITABLE}, {"band", HAS_BAND},
+
+    /* These become relevant through what the user has just done. */
+    {"make-up", HEARS_RESIDUAL}, {"clear clip", HAS_CLIPPED}, {"undo", CAN_UNDO},
+    {"redo", CAN_REDO}, {"A or B", EDITABLE | HAS_SNAPSHOT}, {"fit", EDITABLE | HAS_GOAL},
+    {"channel", HAS_CHANNELS},
+
+    {"width", HAS_BAND}, {"add", EDITABLE}, {"residual", ALWAYS}, {"open", ALWAYS},
+    {"export", ALWAYS}, {"command", ALWAYS}, {"value", HAS_BAND}, {"zoom", ALWAYS},
+    {"cursor", ALWAYS}, {"solo", HAS_BAND}, {"snapshot", EDITABLE}, {"blind test", ALWAYS},
+    {"signal", ALWAYS}, {"field", HAS_BAND}, {"change", HAS_BAND}, {"fine", HAS_BAND},
+    {"delete", HAS_BAND}, {"mute", HAS_BAND}, {"type", HAS_BAND}, {"preamp", EDITABLE},
+    {"seek", CAN_SEEK}, {"A-B loop", CAN_SEEK}, {"arithmetic", EDITABLE}, {"duplicate", HAS_BAND},
+    {"reorder", HAS_BANDS}, {"zoom dB", ALWAYS}, {"method", EDITABLE}, {"word size", EDITABLE},
+    {"rate", EDITABLE}, {"staging", EDITABLE}, {"outputs", ALWAYS},
+};
+/* clang-format on */
+
+static unsigned conditions_of(const eq_editor *editor)
+{
+    const eq_draft *draft = &editor->draft;
+    const eq_snapshots *snapshots = &editor->snapshots;
+    return (eq_draft_is_editable(draft) ? EDITABLE : 0U) |
+           (draft->preset->band_count > 0 ? HAS_BAND : 0U) |
+           (draft->preset->band_count > 1 ? HAS_BANDS : 0U) |
+           (draft->history[EQ_UNDO] ? CAN_UNDO : 0U) | (draft->history[EQ_REDO] ? CAN_REDO : 0U) |
+           (eq_snapshot_at(snapshots, 0) || eq_snapshot_at(snapshots, 1) ? HAS_SNAPSHOT : 0U) |
+           (editor->fitting.has_goal ? HAS_GOAL : 0U) |
+           (draft->built->image.output_count > 1 ? HAS_CHANNELS : 0U) |
+           (editor->playback.listening.residual ? HEARS_RESIDUAL : 0U) |
+           (editor->meters.clip_light != EQ_CLIP_NONE ? HAS_CLIPPED : 0U) |
+           (editor->playback.is_seekable ? CAN_SEEK : 0U);
+}
+
+/* With a pen outside the canvas, this only measures the hint. */
+static void draw_hint(eq_pen *pen, eq_hitboxes *hitboxes, const hint *shown)
 {
     const eq_keystroke first = shown->keys[0];
     const char *separator = first < 0x80 && ispunct(first) ? " " : "/";
@@ -63,13 +123,13 @@ static void draw_hint(eq_pen *pen, eq_spots *spots, const hint *shown)
         eq_pen_text(pen, EQ_INK_PLAIN, key[1] ? separator : " ");
         if (!key[1])
             eq_pen_text(pen, EQ_INK_PLAIN, shown->label);
-        eq_spots_add_key(spots, pen, from_x, *key);
+        eq_hitbox_add_key(hitboxes, pen, from_x, *key);
     }
     pen->x += GAP;
 }
 
-/* The hints of a table of actions, in its order. Returns how many there are. */
-static size_t gather(const eq_table *actions, bool ascii, hint *hints)
+/* Collects the hints of a table of actions, in the table's order. Returns their count. */
+static size_t collect_hints(const eq_table *actions, bool ascii, hint *hints)
 {
     size_t count = 0, key_count = 0;
     for (size_t i = 0; i < actions->count; i++) {
@@ -80,7 +140,8 @@ static size_t gather(const eq_table *actions, bool ascii, hint *hints)
             hints[count++] = (hint){.label = action->hint};
             key_count = 0;
         }
-        /* Spelt out, the arrows would crowd out other hints; their letters stand in. */
+        /* In ASCII the arrow keys are spelt out and would crowd out other hints, so the letter keys
+         * are shown. */
         const bool is_arrow = action->keys[0] >= EQ_KEY_UP && action->keys[0] <= EQ_KEY_LEFT;
         hints[count - 1].keys[key_count++] = action->keys[ascii && is_arrow];
     }
@@ -88,18 +149,20 @@ static size_t gather(const eq_table *actions, bool ascii, hint *hints)
     return count;
 }
 
-/* Draws as many as fit, from `*rank` on, in the order of the table, and moves `*rank` past them. */
-static void draw_ranked(const eq_scene *scene, eq_pen pen, const hint *hints, size_t count,
+/* Draws as many hints as fit, from `*rank` of the ranking on, in the order of the actions. Moves
+ * `*rank` past them. */
+static void draw_ranked(const eq_pane_context *ctx, eq_pen pen, const hint *hints, size_t count,
                         size_t *rank)
 {
-    bool is_shown[MOST_HINTS] = {false};
+    const unsigned conditions = conditions_of(ctx->editor);
+    bool is_shown[MAX_HINTS] = {false};
     eq_pen measure = {pen.canvas, pen.x, -1, 2 * pen.end};
-    for (; *rank < eq_hints.count; ++*rank) {
-        const eq_hint *wanted = eq_table_row(&eq_hints, *rank);
+    for (; *rank < EQ_COUNT(ranking); ++*rank) {
+
         size_t i = 0;
-        while (i < count && strcmp(hints[i].label, wanted->id.name) != 0)
+        while (i < count && strcmp(hints[i].label, ranking[*rank].label) != 0)
             i++;
-        if (i == count || (wanted->matters && !wanted->matters(scene->editor)))
+        if (i == count || (ranking[*rank].needs & ~conditions))
             continue;
         draw_hint(&measure, NULL, &hints[i]);
         if (measure.x - GAP > pen.end)
@@ -108,30 +171,31 @@ static void draw_ranked(const eq_scene *scene, eq_pen pen, const hint *hints, si
     }
     for (size_t i = 0; i < count; i++)
         if (is_shown[i])
-            draw_hint(&pen, scene->spots, &hints[i]);
+            draw_hint(&pen, ctx->hitboxes, &hints[i]);
 }
 
-/* NULL where the hints are chosen by rank. */
+/* The hints of a dialog or a panel; NULL where the hints are chosen by rank. */
 static const hint *fixed_hints(const eq_editor *editor, const hint *of_actions)
 {
-    if (editor->mode == EQ_MODE_EDIT)
-        return panel_hints[editor->panel];
-    if (editor->mode == EQ_MODE_PROMPT)
-        return prompt_hints[editor->dialog.action->prompt];
-    return editor->mode == EQ_MODE_ABX ? of_actions : dialog_hints[editor->mode];
+    if (editor->dialog.mode == EQ_MODE_EDIT)
+        return panel_hints[editor->viewport.panel];
+    if (editor->dialog.mode == EQ_MODE_PROMPT)
+        return prompt_hints[editor->dialog.prompt.kind];
+    return editor->dialog.mode == EQ_MODE_ABX ? of_actions : dialog_hints[editor->dialog.mode];
 }
 
-void eq_pane_footer(const eq_scene *scene, eq_rect rect)
+void eq_pane_footer(const eq_pane_context *ctx, eq_rect rect)
 {
-    const eq_editor *editor = scene->editor;
-    hint gathered[MOST_HINTS];
+    const eq_editor *editor = ctx->editor;
+    hint collected[MAX_HINTS];
     const size_t count =
-        gather(editor->abx ? &eq_abx_actions : &eq_actions, scene->canvas->ascii, gathered);
-    const hint *fixed = fixed_hints(editor, gathered);
-    eq_pen pen = eq_pen_in(scene->canvas, rect, rect.height - 1);
+        collect_hints(editor->dialog.mode == EQ_MODE_ABX ? &eq_abx_actions : &eq_actions,
+                      ctx->canvas->ascii, collected);
+    const hint *fixed = fixed_hints(editor, collected);
+    eq_pen pen = eq_pen_in(ctx->canvas, rect, rect.height - 1);
     for (const hint *each = fixed; each && each->label; each++)
-        draw_hint(&pen, scene->spots, each);
+        draw_hint(&pen, ctx->hitboxes, each);
     size_t rank = 0;
     for (int row = rect.height - 1; row >= 0 && !fixed; row--)
-        draw_ranked(scene, eq_pen_in(scene->canvas, rect, row), gathered, count, &rank);
+        draw_ranked(ctx, eq_pen_in(ctx->canvas, rect, row), collected, count, &rank);
 }

@@ -1,27 +1,38 @@
-/* The preset's name, its rate and preamp, what it would cost the board, and what is being heard. */
+/* The top rows: the preset's name, rate, preamp and processor load, what is being heard, the
+ * transport, the meters and the alerts. */
+#include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "app/tui/action/handlers.h"
+#include "app/tui/base/range.h"
 #include "app/tui/view/panes.h"
-#include "engine/effect/effect.h"
-#include "engine/kernel/arith.h"
+
+enum {
+    LOAD_SIZE = 64,
+    MIN_TITLE_WIDTH = 12,
+    MIN_BAR_WIDTH = 6,
+    WIDTH_BESIDE_TITLE = 31, /* the state, the clock, "loop" and the shortest bar */
+    LIGHT_WIDTH = 6,
+    READOUT_WIDTH = 4,
+    MIN_WIDTH_WITH_READOUT = 22,
+    MIN_WIDTH_WITH_RMS = 34,
+    MAX_ALERT_ROWS = 2,
+};
 
 enum {
     LOAD_FULL,
     LOAD_SHORT,
-    LOAD_LEAST,
+    LOAD_MINIMAL,
     LOAD_WORDINGS
 };
-enum {
-    LOAD_SIZE = 64,
-    LEAST_TITLE_WIDTH = 12
-};
 
-/* The texts are empty for an arithmetic that no board runs. */
+/* The processor load, in several lengths. The texts are empty for an arithmetic that no board runs.
+ */
 typedef struct {
     char texts[LOAD_WORDINGS][LOAD_SIZE];
-    bool is_too_much;
+    bool is_overloaded;
 } load;
 
 static void draw_arith(eq_pen *pen, const eq_arith *arith, bool is_heard)
@@ -33,114 +44,113 @@ static void draw_arith(eq_pen *pen, const eq_arith *arith, bool is_heard)
     eq_pen_text_right(pen, is_heard ? ink | EQ_REVERSE | EQ_BOLD : EQ_INK_FAINT, text);
 }
 
-/* Has what was written leftwards from `end` stand for the key of an action. */
-static void offer(const eq_scene *scene, const eq_pen *pen, int end, eq_handler *run)
+/* Makes a click on what was written leftwards from `end` press the key of an action. */
+static void add_key_hitbox(const eq_pane_context *ctx, const eq_pen *pen, int end, eq_handler *run)
 {
-    eq_spots_add_key(scene->spots, &(eq_pen){pen->canvas, end, pen->y, end}, pen->end,
-                     eq_key_of(run));
+    eq_hitbox_add_key(ctx->hitboxes, &(eq_pen){pen->canvas, end, pen->y, end}, pen->end,
+                      eq_key_of(run));
 }
 
-static void draw_badge(const eq_scene *scene, eq_pen *pen, eq_style ink, const char *text,
+static void draw_badge(const eq_pane_context *ctx, eq_pen *pen, eq_style ink, const char *text,
                        eq_handler *run)
 {
     const int end = pen->end;
     eq_pen_text_right(pen, ink | EQ_REVERSE | EQ_BOLD, text);
-    offer(scene, pen, end, run);
+    add_key_hitbox(ctx, pen, end, run);
     pen->end--;
 }
 
-static void draw_hearing(const eq_scene *scene, eq_pen *pen)
+static void draw_listening(const eq_pane_context *ctx, eq_pen *pen)
 {
-    const eq_editor *editor = scene->editor;
-    const eq_listening *listening = &editor->listening;
-    const eq_arith *target = editor->document->preset.target.arith;
+    const eq_listening *listening = &ctx->editor->playback.listening;
+    const eq_arith *target = ctx->draft->preset->target.arith;
     const bool hears_target = listening->in_target_arith || target == eq_arith_ideal();
     char solo[32];
     snprintf(solo, sizeof solo, " SOLO %zu ", listening->solo_band + 1);
     if (listening->is_bypassed)
-        draw_badge(scene, pen, EQ_INK_WARNING, " BYPASS ", eq_do_bypass);
+        draw_badge(ctx, pen, EQ_INK_WARNING, " BYPASS ", eq_do_bypass);
     else if (listening->is_solo)
-        draw_badge(scene, pen, eq_band_ink(listening->solo_band), solo, eq_do_solo);
+        draw_badge(ctx, pen, eq_band_ink(listening->solo_band), solo, eq_do_solo);
     if (listening->residual) {
-        draw_badge(scene, pen, EQ_INK_DEVIATION, " RESIDUAL ", eq_do_residual);
+        draw_badge(ctx, pen, EQ_INK_DEVIATION, " RESIDUAL ", eq_do_residual);
         return;
     }
     const int end = pen->end;
     draw_arith(pen, target, hears_target);
     if (target != eq_arith_ideal())
         draw_arith(pen, eq_arith_ideal(), !hears_target);
-    offer(scene, pen, end, eq_do_toggle_arith);
+    add_key_hitbox(ctx, pen, end, eq_do_toggle_arith);
 }
 
 static const char *title_of(const eq_editor *editor)
 {
-    if (editor->document->preset.name[0])
-        return editor->document->preset.name;
-    return editor->document->path ? eq_file_name(editor->document->path) : "Untitled";
+    if (editor->draft.preset->name[0])
+        return editor->draft.preset->name;
+    return editor->draft.document->path ? eq_file_name(editor->draft.document->path) : "Untitled";
 }
 
 static load estimate_load(const eq_editor *editor)
 {
-    const eq_image *image = &editor->built->image;
-    const double clock_mhz = editor->document->preset.target.clock_mhz;
+    const eq_image *image = &editor->draft.built->image;
+    const double clock_mhz = editor->draft.preset->target.clock_mhz;
     double cycles = eq_cycles_per_frame(image);
     if (cycles == 0)
         return (load){0};
     if (image->output_count == 1)
-        cycles *= editor->listening.channel_count;
+        cycles *= editor->playback.listening.channel_count;
 
     const double percent = eq_load_percent(cycles, image->rate_hz, clock_mhz);
-    load result = {.is_too_much = percent > 100};
+    load result = {.is_overloaded = percent > 100};
     snprintf(result.texts[LOAD_FULL], LOAD_SIZE, "  est. %.0f cycles/frame, %.0f%% of %g MHz",
              cycles, percent, clock_mhz);
     snprintf(result.texts[LOAD_SHORT], LOAD_SIZE, "  ~%.0f cyc %.0f%% CPU", cycles, percent);
-    snprintf(result.texts[LOAD_LEAST], LOAD_SIZE, "  ~%.0f%%", percent);
+    snprintf(result.texts[LOAD_MINIMAL], LOAD_SIZE, "  ~%.0f%%", percent);
     return result;
 }
 
 /* The longest wording that fits in `room` beside the title. Only the shortest may cut a title to
- * less than LEAST_TITLE_WIDTH, and the longest never cuts it. */
-static const char *word_load(const load *estimate, int room, int title_width)
+ * less than MIN_TITLE_WIDTH, and the longest never cuts it. */
+static const char *choose_load_text(const load *estimate, int room, int title_width)
 {
-    const int cut_width = title_width < LEAST_TITLE_WIDTH ? title_width : LEAST_TITLE_WIDTH;
+    const int cut_width = title_width < MIN_TITLE_WIDTH ? title_width : MIN_TITLE_WIDTH;
     if ((int)strlen(estimate->texts[LOAD_FULL]) + title_width <= room)
         return estimate->texts[LOAD_FULL];
     if ((int)strlen(estimate->texts[LOAD_SHORT]) + cut_width <= room)
         return estimate->texts[LOAD_SHORT];
-    return estimate->texts[LOAD_LEAST];
+    return estimate->texts[LOAD_MINIMAL];
 }
 
-static void format_facts(const eq_editor *editor, char *facts, size_t size)
+static void format_rate_and_preamp(const eq_editor *editor, char *facts, size_t size)
 {
-    const eq_preset *preset = &editor->document->preset;
+    const eq_preset *preset = editor->draft.preset;
     const double rate_khz = preset->target.rate_hz / 1000.0;
-    if (editor->document->preset.is_quantized)
+    if (!eq_draft_is_editable(&editor->draft))
         snprintf(facts, size, "  %g kHz", rate_khz);
     else
         snprintf(facts, size, "  %g kHz  preamp %+.1f dB%s", rate_khz,
-                 editor->built->design.preamp_db, preset->preamp_auto ? " auto" : "");
+                 editor->draft.built->design.preamp_db, preset->preamp_auto ? " auto" : "");
 }
 
-void eq_pane_header(const eq_scene *scene, eq_rect rect)
+void eq_pane_header(const eq_pane_context *ctx, eq_rect rect)
 {
-    const eq_editor *editor = scene->editor;
-    eq_pen pen = eq_pen_in(scene->canvas, rect, 0);
-    if (scene->is_interactive)
-        draw_hearing(scene, &pen);
+    const eq_editor *editor = ctx->editor;
+    eq_pen pen = eq_pen_in(ctx->canvas, rect, 0);
+    if (ctx->is_interactive)
+        draw_listening(ctx, &pen);
     else
-        draw_arith(&pen, editor->document->preset.target.arith, true);
+        draw_arith(&pen, ctx->draft->preset->target.arith, true);
     pen.end--;
 
     char facts[96];
-    format_facts(editor, facts, sizeof facts);
+    format_rate_and_preamp(editor, facts, sizeof facts);
     char marks[16];
-    snprintf(marks, sizeof marks, "%s%s%s", editor->has_unsaved_edits ? " *" : "",
-             eq_editor_is_at_take(editor, 0) ? " [A]" : "",
-             eq_editor_is_at_take(editor, 1) ? " [B]" : "");
+    snprintf(marks, sizeof marks, "%s%s%s", ctx->draft->has_unsaved_edits ? " *" : "",
+             eq_snapshot_is_current(&editor->snapshots, ctx->draft, 0) ? " [A]" : "",
+             eq_snapshot_is_current(&editor->snapshots, ctx->draft, 1) ? " [B]" : "");
     const int room = pen.end - pen.x - (int)(strlen(marks) + strlen(facts));
-    const int title_width = eq_text_width(scene->canvas, title_of(editor));
+    const int title_width = eq_text_width(ctx->canvas, title_of(editor));
     const load estimate = estimate_load(editor);
-    const char *load_text = word_load(&estimate, room, title_width);
+    const char *load_text = choose_load_text(&estimate, room, title_width);
 
     const int end = pen.end;
     pen.end = pen.x + room - (int)strlen(load_text);
@@ -148,9 +158,198 @@ void eq_pane_header(const eq_scene *scene, eq_rect rect)
     pen.end = end;
     eq_pen_text(&pen, EQ_INK_WARNING | EQ_BOLD, marks);
     eq_pen_text(&pen, EQ_INK_PLAIN, facts);
-    eq_pen_text(&pen, estimate.is_too_much ? EQ_INK_WARNING | EQ_BOLD : EQ_INK_TARGET, load_text);
+    eq_pen_text(&pen, estimate.is_overloaded ? EQ_INK_WARNING | EQ_BOLD : EQ_INK_TARGET, load_text);
 
     static const char label[] = "  hearing";
-    if (scene->is_interactive && pen.end - pen.x >= (int)strlen(label))
+    if (ctx->is_interactive && pen.end - pen.x >= (int)strlen(label))
         eq_pen_text_right(&pen, EQ_INK_PLAIN, label);
+}
+
+static void draw_progress(const eq_pane_context *ctx, eq_pen *pen)
+{
+    const eq_player_status *status = &ctx->editor->playback.status;
+    const eq_rect bar = {pen->x + 1, pen->y, pen->end - pen->x - 1, 1};
+    if (status->duration_s <= 0 || bar.width < MIN_BAR_WIDTH)
+        return;
+    const double cells_per_s = bar.width / status->duration_s;
+    const int done = (int)lround(fmin(bar.width, floor(status->position_s) * cells_per_s));
+    pen->x = bar.x;
+    eq_pen_symbols(pen, EQ_INK_ACCENT, U'━', done);
+    eq_pen_symbols(pen, EQ_INK_FAINT, U'─', bar.width - done);
+    if (eq_range_is_set(status->ab_loop_s)) {
+        const int from = eq_clamp((int)(status->ab_loop_s.min * cells_per_s), 0, bar.width - 2);
+        const int to =
+            eq_clamp((int)(status->ab_loop_s.max * cells_per_s), from + 1, bar.width - 1);
+        eq_canvas_put(pen->canvas, bar.x + from, bar.y, '[', EQ_BOLD);
+        eq_canvas_put(pen->canvas, bar.x + to, bar.y, ']', EQ_BOLD);
+    }
+    eq_hitbox_add(ctx->hitboxes, (eq_hitbox){EQ_HIT_PROGRESS, .rect = bar});
+}
+
+static void draw_loop(eq_pen *pen, const eq_playback *playback)
+{
+    const eq_player_status *status = &playback->status;
+    if (playback->has_mark) {
+        eq_draw_time(pen, EQ_INK_ACCENT, " loop ", playback->mark_s);
+        eq_pen_text(pen, EQ_INK_ACCENT, "-");
+    } else if (eq_range_is_set(status->ab_loop_s)) {
+        eq_draw_time(pen, EQ_INK_ACCENT, " loop ", status->ab_loop_s.min);
+        eq_draw_time(pen, EQ_INK_ACCENT, "-", status->ab_loop_s.max);
+    } else if (status->is_looping && playback->is_seekable) {
+        eq_pen_text(pen, EQ_INK_FAINT, " loop");
+    }
+}
+
+void eq_pane_transport(const eq_pane_context *ctx, eq_rect rect)
+{
+    const eq_playback *playback = &ctx->editor->playback;
+    const eq_player_status *status = &playback->status;
+    eq_pen pen = eq_pen_in(ctx->canvas, rect, 0);
+    if (status->has_device)
+        eq_pen_text(&pen, status->is_playing ? EQ_INK_GOOD : EQ_INK_WARNING,
+                    status->is_playing ? "playing " : "paused  ");
+    eq_hitbox_add_key(ctx->hitboxes, &pen, rect.x, eq_key_of(eq_do_play));
+
+    int end = pen.end;
+    pen.end =
+        pen.x + (status->has_device ? eq_clamp(rect.width - WIDTH_BESIDE_TITLE, 8, rect.width / 2)
+                                    : rect.width / 4);
+    eq_pen_text(&pen, EQ_INK_PLAIN, playback->title);
+    pen.end = end;
+    eq_draw_time(&pen, EQ_INK_PLAIN, " ", status->position_s);
+    if (status->duration_s >= 0)
+        eq_draw_time(&pen, EQ_INK_FAINT, "/", status->duration_s);
+    draw_loop(&pen, playback);
+    /* A costly arithmetic drops out sooner, which would give X away in a blind test. */
+    if (status->underrun_count > 0 && ctx->editor->dialog.mode != EQ_MODE_ABX)
+        eq_pen_format(&pen, EQ_INK_WARNING, " %" PRIu64 " dropout%s", status->underrun_count,
+                      eq_plural(status->underrun_count));
+
+    if (status->has_device)
+        draw_progress(ctx, &pen);
+    else
+        eq_pen_format(&pen, EQ_INK_WARNING, "  No sound: %s", status->device);
+}
+
+static eq_style ink_at(double level_db)
+{
+    return level_db > -3 ? EQ_INK_FAULT : level_db > -12 ? EQ_INK_WARNING : EQ_INK_GOOD;
+}
+
+/* The bar is thick up to the RMS level and thin up to the peak, and a mark holds the highest peak.
+ */
+static void draw_meter(eq_pen pen, char name, const eq_level *level)
+{
+    const bool has_readout = pen.end - pen.x >= MIN_WIDTH_WITH_READOUT;
+    const bool has_rms = pen.end - pen.x >= MIN_WIDTH_WITH_RMS;
+    eq_pen readout = eq_pen_cut_right(&pen, READOUT_WIDTH * (has_readout + has_rms));
+    if (has_rms && level->hold_db > EQ_METER_FLOOR_DB)
+        eq_pen_format(&readout, EQ_INK_FAINT, "%+4.0f", level->rms_db);
+    if (level->hold_db > EQ_METER_FLOOR_DB)
+        eq_pen_format(&readout, EQ_INK_PLAIN, "%+4.0f", level->hold_db);
+
+    eq_pen_format(&pen, EQ_INK_FAINT, has_readout ? "   %c " : " %c", name);
+    const int width = pen.end - pen.x;
+    const double cell_db = -EQ_METER_FLOOR_DB / width;
+    for (int i = 0; i < width; i++) {
+        const double from_db = EQ_METER_FLOOR_DB + i * cell_db;
+        const bool holds =
+            level->hold_db > from_db && (level->hold_db <= from_db + cell_db || i + 1 == width);
+        const uint32_t symbol = level->rms_db > from_db ? U'■' : holds ? U'┃' : U'▪';
+        if (holds || level->peak_db > from_db)
+            eq_pen_symbols(&pen, ink_at(from_db + cell_db / 2), symbol, 1);
+        else
+            eq_pen_symbols(&pen, EQ_INK_FAINT | EQ_DIM, U'─', 1);
+    }
+}
+
+static int meters_width(const eq_pane_context *ctx, int screen_width)
+{
+    const eq_player_status *status = &ctx->editor->playback.status;
+    if (!status->has_device)
+        return 0;
+    return status->channel_count > 2 ? screen_width * 3 / 5 : screen_width * 2 / 5;
+}
+
+static void draw_meters(const eq_pane_context *ctx, eq_rect rect)
+{
+    static const struct {
+        eq_style style;
+        const char *text;
+    } lights[] = {
+        [EQ_CLIP_NONE] = {EQ_INK_FAINT | EQ_DIM, "clip"},
+        [EQ_CLIP_EARLIER] = {EQ_INK_FAULT | EQ_BOLD, "CLIP"},
+        [EQ_CLIP_NOW] = {EQ_INK_FAULT | EQ_BOLD | EQ_REVERSE, "CLIP"},
+    };
+    const eq_meters *meters = &ctx->editor->meters;
+    int count = (int)ctx->editor->playback.status.channel_count;
+    if (rect.width == 0 || count == 0)
+        return;
+
+    eq_pen pen = eq_pen_in(ctx->canvas, rect, 0);
+    eq_pen_text_right(&pen, lights[meters->clip_light].style, lights[meters->clip_light].text);
+    eq_hitbox_add_key(ctx->hitboxes, &(eq_pen){pen.canvas, rect.x + rect.width, pen.y, 0}, pen.end,
+                      eq_key_of(eq_do_clear_clip));
+    const char *names = count == 2 ? "LR" : "12345678";
+    int width = (rect.width - LIGHT_WIDTH + 1) / count;
+    for (int i = 0; i < count; i++)
+        draw_meter((eq_pen){pen.canvas, pen.x + i * width, pen.y, pen.x + (i + 1) * width},
+                   names[i], &meters->levels[i]);
+}
+
+/* Says why the sound is not the preset, and stays on the screen for as long as that holds. */
+typedef struct {
+    char text[1024]; /* empty when there is nothing to say */
+} alert;
+
+static alert mute_alert(const eq_editor *editor)
+{
+    alert result = {""};
+    char offer[64];
+    snprintf(offer, sizeof offer, ". Press %c to hear the error at a safe level",
+             eq_key_of(eq_do_residual));
+    if (editor->playback.status.mute_reason[0])
+        snprintf(result.text, sizeof result.text, "Muted: %s%s",
+                 editor->playback.status.mute_reason,
+                 editor->playback.listening.in_target_arith ? offer : "");
+    return result;
+}
+
+static alert residual_alert(const eq_editor *editor)
+{
+    const eq_residual_meter *meter = &editor->meters.residual;
+    alert result = {""};
+    char level[64] = "", limit[64] = "";
+    if (meter->power > 0)
+        snprintf(level, sizeof level, ": %.0f dBFS RMS", eq_power_to_db(meter->power));
+    else if (meter->measured_s > 0)
+        snprintf(level, sizeof level, ": none");
+    if (meter->limited_db >= 1)
+        snprintf(limit, sizeof limit, ", limited by %.0f", meter->limited_db);
+    if (editor->playback.listening.residual)
+        snprintf(result.text, sizeof result.text, "Only the %s of %s%s, raised by %g dB%s",
+                 editor->playback.listening.residual == EQ_WHOLE_RESIDUAL ? "error" : "rounding",
+                 editor->draft.preset->target.arith->id.name, level,
+                 editor->playback.listening.makeup_db, limit);
+    return result;
+}
+
+static void draw_alert(eq_canvas *canvas, eq_rect *rect, eq_style style, const char *text)
+{
+    const int rows = eq_wrapped_row_count(canvas, text, rect->width, MAX_ALERT_ROWS);
+    eq_draw_wrapped(canvas, eq_rect_cut_top(rect, rows), style, text, 0);
+}
+
+void eq_draw_top_rows(const eq_pane_context *ctx, eq_rect *rect)
+{
+    const eq_editor *editor = ctx->editor;
+    eq_pane_header(ctx, eq_rect_cut_top(rect, 1));
+    if (editor->playback.player) {
+        eq_rect row = eq_rect_cut_top(rect, 1);
+        draw_meters(ctx, eq_rect_cut_right(&row, meters_width(ctx, row.width)));
+        eq_pane_transport(ctx, row);
+    }
+    draw_alert(ctx->canvas, rect, EQ_INK_FAULT | EQ_BOLD, mute_alert(editor).text);
+    draw_alert(ctx->canvas, rect, EQ_INK_DEVIATION | EQ_BOLD, residual_alert(editor).text);
+    draw_alert(ctx->canvas, rect, EQ_INK_WARNING | EQ_BOLD, editor->watch.alert.text);
 }

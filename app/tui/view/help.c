@@ -1,9 +1,8 @@
-/* The help screen: every action and every key of a preset, flowed into columns and pages. */
+/* The help screen: every action and every key of a preset, laid out in columns and pages. */
 #include "app/audio/generator/signals.h"
 #include "app/format/format.h"
-#include "app/format/preset/keys.h"
 #include "app/tui/action/handlers.h"
-#include "app/tui/edit/vocabulary.h"
+#include "app/tui/edit/target_settings.h"
 #include "app/tui/view/panes.h"
 
 enum {
@@ -16,9 +15,9 @@ typedef struct {
     eq_canvas *canvas;
     eq_rect area;
     int column_count;
-    int page; /* the one that is drawn; lines of other pages are only counted */
+    int page; /* the page that is drawn; lines of other pages are only counted */
     int line;
-} flow;
+} page_layout;
 
 static const eq_choice gestures[] = {
     {"drag", "a handle: frequency and gain; the graph: the cursor"},
@@ -28,7 +27,7 @@ static const eq_choice gestures[] = {
     {"right click", "a handle or a row: mute the band"},
 };
 
-static eq_pen next_line(flow *text)
+static eq_pen next_line(page_layout *text)
 {
     int column = text->line / text->area.height;
     int row = text->line++ % text->area.height;
@@ -38,7 +37,7 @@ static eq_pen next_line(flow *text)
     return (eq_pen){text->canvas, x, is_drawn ? text->area.y + row : -1, x + pitch};
 }
 
-static void write_heading(flow *text, const char *heading)
+static void write_heading(page_layout *text, const char *heading)
 {
     /* A blank line comes first, and a heading is never left alone at the foot of a column. */
     int rows_left = text->area.height - text->line % text->area.height;
@@ -61,7 +60,7 @@ static void write_keys(eq_pen pen, const eq_action *action)
                       eq_keystroke_name(*keys, pen.canvas->ascii).text);
 }
 
-static void write_action(flow *text, const eq_action *action, bool is_command)
+static void write_action(page_layout *text, const eq_action *action, bool is_command)
 {
     if (action->section)
         write_heading(text, action->section);
@@ -80,7 +79,7 @@ static void write_action(flow *text, const eq_action *action, bool is_command)
         eq_pen_format(&pen, EQ_INK_FAINT, " :%s", action->alias);
 }
 
-static void write_choices(flow *text, const char *heading, const eq_table *table)
+static void write_choices(page_layout *text, const char *heading, const eq_table *table)
 {
     write_heading(text, heading);
     for (size_t i = 0; i < table->count; i++) {
@@ -94,7 +93,7 @@ static void write_choices(flow *text, const char *heading, const eq_table *table
     }
 }
 
-static void write_notes(flow *text, const eq_notes *notes)
+static void write_notes(page_layout *text, const eq_notes *notes)
 {
     for (size_t i = 0; i < notes->count && i < EQ_MAX_NOTES; i++) {
         int indent = 0;
@@ -111,7 +110,7 @@ static void write_notes(flow *text, const eq_notes *notes)
                   notes->count - EQ_MAX_NOTES);
 }
 
-static void write_help(flow *text)
+static void write_help(page_layout *text)
 {
     for (size_t i = 0; i < eq_actions.count; i++)
         write_action(text, eq_table_row(&eq_actions, i), true);
@@ -124,9 +123,9 @@ static void write_help(flow *text)
                   &eq_target_keys);
     write_choices(text, "Keys of an output, as in :output 3 and then :source 1", &eq_route_keys);
     write_choices(text, "Keys of the fit, as in :smooth 1/6", &eq_fit_keys);
-    for (size_t i = 0; i < eq_vocabularies.count; i++) {
-        const eq_vocabulary *vocabulary = eq_table_row(&eq_vocabularies, i);
-        write_choices(text, vocabulary->id.summary, vocabulary->values);
+    for (size_t i = 0; i < eq_choice_keys.count; i++) {
+        const eq_choice_key *key = eq_table_row(&eq_choice_keys, i);
+        write_choices(text, key->id.summary, key->values);
     }
     write_choices(text, "Signals, as in :signal sweep", &eq_signals);
     write_choices(text, "Residuals, as in :residual arithmetic", &eq_residuals);
@@ -135,26 +134,26 @@ static void write_help(flow *text)
 }
 
 /* Returns the number of pages. */
-static int write_page(flow text, int page, const eq_editor *editor)
+static int write_page(page_layout text, int page, const eq_editor *editor)
 {
     text.page = page;
-    if (editor->help_shows_notes)
-        write_notes(&text, &editor->notes);
+    if (editor->dialog.help_shows_notes)
+        write_notes(&text, &editor->draft.notes);
     else
         write_help(&text);
     return (text.line - 1) / (text.area.height * text.column_count) + 1;
 }
 
-void eq_pane_help(const eq_scene *scene, eq_rect rect)
+void eq_pane_help(const eq_pane_context *ctx, eq_rect rect)
 {
     eq_rect area = {rect.x + 2, rect.y + 1, rect.width - 3, rect.height - 2};
-    flow text = {scene->canvas, area, .column_count = (rect.width - 2) / COLUMN_WIDTH};
-    int page_count = write_page(text, -1, scene->editor);
-    int page = (scene->editor->help_page % page_count + page_count) % page_count;
+    page_layout text = {ctx->canvas, area, .column_count = (rect.width - 2) / COLUMN_WIDTH};
+    int page_count = write_page(text, -1, ctx->editor);
+    int page = (ctx->editor->dialog.help_page % page_count + page_count) % page_count;
 
-    eq_canvas_box(scene->canvas, rect);
-    eq_pen pen = eq_pen_in(scene->canvas, area, -1);
-    eq_pen_text(&pen, EQ_BOLD, scene->editor->help_shows_notes ? " Notes " : " Help ");
+    eq_canvas_box(ctx->canvas, rect);
+    eq_pen pen = eq_pen_in(ctx->canvas, area, -1);
+    eq_pen_text(&pen, EQ_BOLD, ctx->editor->dialog.help_shows_notes ? " Notes " : " Help ");
     eq_pen_format(&pen, EQ_INK_PLAIN, "page %d of %d ", page + 1, page_count);
-    write_page(text, page, scene->editor);
+    write_page(text, page, ctx->editor);
 }

@@ -1,10 +1,9 @@
-/* The parts of the screen. Each draws inside its rectangle, and changes nothing else. */
+/* The panes of the screen, by file, and what they share. A pane draws inside its rectangle and
+ * changes nothing else. */
 #ifndef APP_TUI_VIEW_PANES_H
 #define APP_TUI_VIEW_PANES_H
 
-#include "app/tui/action/action.h"
-#include "app/tui/view/scene.h"
-#include "app/tui/view/widgets.h"
+#include "app/tui/view/view.h"
 
 enum {
     EQ_TARGET_ROWS = 8,
@@ -12,78 +11,86 @@ enum {
     EQ_DETAILS_ROWS = 10,
 };
 
-typedef void eq_pane(const eq_scene *scene, eq_rect rect);
+typedef struct {
+    eq_canvas *canvas;
+    eq_hitboxes *hitboxes; /* NULL for a pane that the mouse cannot reach now */
+    const eq_editor *editor;
+    const eq_draft *draft;         /* the editor's */
+    const eq_selection *selection; /* the editor's */
+    size_t row_count;              /* of the band table */
+    eq_row_info row;               /* the selected row */
+    const eq_view *view;
+    const eq_curves *curves; /* the view's */
+    bool is_interactive;     /* false for a printout, where nothing is selected */
+    bool has_details_beside; /* the details are beside the table, as on a wide screen */
+} eq_pane_context;
 
-eq_pane eq_pane_header;
-eq_pane eq_pane_transport;
-eq_pane eq_pane_meters;
-eq_pane eq_pane_alerts;
-eq_pane eq_pane_magnitude;
-eq_pane eq_pane_readout;
-eq_pane eq_pane_error;
-eq_pane eq_pane_noise;
-eq_pane eq_pane_phase;
-eq_pane eq_pane_delay;
-eq_pane eq_pane_poles;
-eq_pane eq_pane_fit;
-eq_pane eq_pane_verdict;
-eq_pane eq_pane_bands;
-eq_pane eq_pane_details;
-eq_pane eq_pane_target;
-eq_pane eq_pane_outputs;
-eq_pane eq_pane_findings;
-eq_pane eq_pane_first_finding; /* on one row; there must be one */
-eq_pane eq_pane_status;
-eq_pane eq_pane_footer; /* the last of its rows has the keys that matter most */
-eq_pane eq_pane_help;
-eq_pane eq_pane_abx;
-eq_pane eq_pane_picker;
-eq_pane eq_pane_preview;
-eq_pane eq_pane_export;
-eq_pane eq_pane_candidates; /* over the foot of what is there */
+typedef void eq_pane(const eq_pane_context *ctx, eq_rect rect);
 
-/* The rows that the alerts need at this width. */
-int eq_pane_alerts_rows(const eq_scene *scene, int width);
+/* header.c */
+eq_pane eq_pane_header, eq_pane_transport;
 
-/* The rows that the status line needs at this width; 0 when it has nothing to say. */
-int eq_pane_status_rows(const eq_scene *scene, int width);
+/* Draws the header, the transport with the meters, and the alerts, and cuts their rows from `rect`.
+ */
+void eq_draw_top_rows(const eq_pane_context *ctx, eq_rect *rect);
 
-/* The columns that the meters would like of a screen this wide. */
-int eq_pane_meters_width(const eq_scene *scene, int screen_width);
+/* frequency_graphs.c and poles.c */
+eq_pane eq_pane_magnitude, eq_pane_error, eq_pane_noise, eq_pane_phase, eq_pane_delay, eq_pane_fit,
+    eq_pane_readout, eq_pane_poles;
 
-bool eq_has_findings(const eq_scene *scene);
+/* eq_frame_title for a lower graph, followed by the key that leads to the next graph. */
+eq_pen eq_lower_title(const eq_pane_context *ctx, eq_rect area, const char *title);
+
+/* band_table.c and settings_panels.c */
+eq_pane eq_pane_bands, eq_pane_details, eq_pane_target, eq_pane_outputs;
+
+/* verdict.c */
+eq_pane eq_pane_verdict, eq_pane_findings;
+eq_pane eq_pane_first_finding; /* takes one row; there must be a finding */
+bool eq_has_findings(const eq_pane_context *ctx);
 
 /* The rows that all the findings take at this width. */
-int eq_pane_findings_rows(const eq_scene *scene, int width);
+int eq_pane_findings_rows(const eq_pane_context *ctx, int width);
 
-/* What one pane lends to others. */
+/* Sums up the target, as in "spdp, quant search, staging auto". */
+void eq_draw_target(const eq_pane_context *ctx, eq_pen *pen);
 
-/* eq_plot_begin over the frequencies on show, for a graph that the mouse can point at. */
-eq_plot eq_begin_graph(const eq_scene *scene, eq_rect rect, eq_range values);
-
-/* The cursor's line, if it is open. It goes on last. */
-void eq_draw_cursor(const eq_scene *scene, const eq_plot *plot);
-
-/* "spdp, quant search, staging auto". */
-void eq_draw_target(eq_pen *pen, const eq_editor *editor);
-
-/* OK, WARNING or FAULT, at the right end of the pen, once that is known. */
+/* OK, WARNING or FAULT at the right end of the pen, or "checking" until that is known. */
 void eq_draw_outcome(eq_pen *pen, const eq_analysis *analysis);
 
-/* eq_frame_title, and then the key that leads to the next graph. */
-eq_pen eq_lower_title(const eq_scene *scene, eq_rect area, const char *title);
+/* dialogs.c */
+eq_pane eq_pane_status, eq_pane_picker, eq_pane_export;
+eq_pane eq_pane_candidates; /* draws over the bottom of the rectangle */
 
-void eq_draw_curve_pair(const eq_scene *scene, const eq_plot *plot, eq_pen *legend,
-                        const eq_curve_pair *pair);
+/* The rows that the status line needs at this width; 0 when it has nothing to say. */
+int eq_pane_status_rows(const eq_pane_context *ctx, int width);
 
-/* The bands' numbers, on `levels`, or with NULL each on its own curve. */
-void eq_draw_handles(const eq_scene *scene, const eq_plot *plot, const eq_log_curve *levels);
+/* footer.c, help.c and abx.c */
+eq_pane eq_pane_footer, eq_pane_help, eq_pane_abx;
 
-/* The name and value of each extra that the band has. `cursor` is a row of eq_fields. */
-void eq_draw_extras(eq_pen pen, const eq_band *band, size_t cursor);
+/* widgets.c */
 
-/* As many of the as-built columns as the pen has room for. */
-void eq_draw_as_built_titles(eq_pen pen);
-void eq_draw_as_built(const eq_scene *scene, eq_pen pen, size_t index, eq_style style);
+eq_style eq_severity_ink(eq_severity severity);
+eq_style eq_band_ink(size_t index);
+
+/* The ink for a curve of error or noise, which is never drawn as good news. */
+eq_style eq_deviation_ink(eq_severity severity);
+
+/* Erases `rect` and draws a frame with a title. Returns the area inside. */
+eq_rect eq_draw_box(eq_canvas *canvas, eq_rect rect, const char *title);
+
+/* Writes `prefix` and then M:SS or H:MM:SS. */
+void eq_draw_time(eq_pen *pen, eq_style style, const char *prefix, double time_s);
+
+/* Writes a value with a spare column on either side, for the brackets of the cursor. A negative
+ * width aligns left. */
+void eq_draw_cell(eq_pen *pen, int width, const char *text, eq_style style, bool has_cursor);
+
+typedef struct {
+    char text[32];
+} eq_cell_text;
+
+/* Formats a number with as many decimals as fit, or as "-" if it is not finite. */
+eq_cell_text eq_format_cell(double value, int width, int max_decimals);
 
 #endif

@@ -1,26 +1,25 @@
-/* The line that sums up the target and the verdict on it. */
+/* The line that sums up the target and its verdict, and the findings with their remedies. */
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "app/tui/action/action.h"
 #include "app/tui/edit/target_settings.h"
 #include "app/tui/view/panes.h"
-#include "engine/compile/quantize.h"
-#include "engine/kernel/arith.h"
 
-/* An action's key and a label. */
-static void draw_offer(const eq_scene *scene, eq_pen *pen, const char *action_name, eq_style style,
-                       const char *label)
+/* Writes an action's key and a label, which can be clicked. */
+static void draw_key_label(const eq_pane_context *ctx, eq_pen *pen, const char *action_name,
+                           eq_style style, const char *label)
 {
     const eq_action *action = eq_table_find(&eq_actions, action_name);
     const int from_x = pen->x;
     eq_pen_format(pen, EQ_INK_ACCENT | EQ_BOLD, "%c ", action->keys[0]);
     eq_pen_text(pen, style, label);
-    eq_spots_add_key(scene->spots, pen, from_x, action->keys[0]);
+    eq_hitbox_add_key(ctx->hitboxes, pen, from_x, action->keys[0]);
 }
 
-/* A file of stored words has no settings to tell, so its nodes do. */
-static void draw_stored_structure(eq_pen *pen, const eq_image *image, unsigned channel)
+/* Quantized coefficients come without settings, so the structure is read from their nodes. */
+static void draw_image_structure(eq_pen *pen, const eq_image *image, unsigned channel)
 {
     bool is_summed = false, is_warped = false;
     for (size_t i = 0; i < image->outputs[channel].filters.section_count; i++) {
@@ -32,16 +31,16 @@ static void draw_stored_structure(eq_pen *pen, const eq_image *image, unsigned c
                   is_warped ? ", warped" : "");
 }
 
-void eq_draw_target(eq_pen *pen, const eq_editor *editor)
+void eq_draw_target(const eq_pane_context *ctx, eq_pen *pen)
 {
-    const eq_target *target = &editor->document->preset.target;
+    const eq_target *target = &ctx->draft->preset->target;
     const bool is_simulated = target->arith->format->is_simulated;
     eq_pen_text(pen, EQ_INK_TARGET, target->arith->id.name);
     if (is_simulated)
         eq_pen_format(pen, EQ_INK_TARGET, " %u/%u bits", (unsigned)target->dsp.word_bits,
                       (unsigned)target->dsp.coef_bits);
-    if (editor->document->preset.is_quantized) {
-        draw_stored_structure(pen, &editor->built->image, editor->channel);
+    if (!eq_draft_is_editable(ctx->draft)) {
+        draw_image_structure(pen, &ctx->draft->built->image, ctx->selection->channel);
         return;
     }
     if (target->structure->is_summed)
@@ -53,18 +52,18 @@ void eq_draw_target(eq_pen *pen, const eq_editor *editor)
     for (size_t i = 0; is_simulated && i < eq_settings.count; i++) {
         const eq_setting *setting = eq_table_row(&eq_settings, i);
         eq_setting_value value = eq_setting_get(setting, target);
-        if (setting->is_simulated && value.is_saved && !setting->is_word_size)
+        if (setting->is_simulated && value.is_saved && !setting->is_word_length)
             eq_pen_format(pen, EQ_INK_PLAIN, ", %s %s", setting->id.name, value.text);
     }
 }
 
-/* It says OK only when every trial has run. */
+/* OK appears only when every measurement has run, but a fault appears at once. */
 void eq_draw_outcome(eq_pen *pen, const eq_analysis *analysis)
 {
-    static const char *const words[] = {" OK ", " WARNING ", " FAULT "};
+    static const char *const labels[] = {" OK ", " WARNING ", " FAULT "};
     const eq_severity severity = analysis ? analysis->verdict.severity : EQ_FINE;
-    if (eq_analysis_is_judged(analysis) || severity == EQ_FAULT)
-        eq_pen_text_right(pen, eq_severity_ink(severity) | EQ_BOLD | EQ_REVERSE, words[severity]);
+    if (eq_analysis_has_verdict(analysis) || severity == EQ_FAULT)
+        eq_pen_text_right(pen, eq_severity_ink(severity) | EQ_BOLD | EQ_REVERSE, labels[severity]);
     else
         eq_pen_text_right(pen, EQ_INK_FAINT, "checking ");
 }
@@ -76,7 +75,7 @@ static void draw_totals(eq_pen pen, const eq_report *report)
     int length = 0;
     if (!isnan(summary.noise_dbfs) && !isnan(summary.response_error_db))
         length = snprintf(text, sizeof text, "  error %s dB",
-                          eq_fit_number(summary.response_error_db, 6, 4).text);
+                          eq_format_cell(summary.response_error_db, 6, 4).text);
     if (summary.noise_dbfs > EQ_SILENCE_DB)
         length += snprintf(text + length, sizeof text - (size_t)length, "  noise %.0f dBFS",
                            summary.noise_dbfs);
@@ -85,39 +84,139 @@ static void draw_totals(eq_pen pen, const eq_report *report)
         eq_pen_text_right(&pen, EQ_INK_PLAIN, text);
 }
 
-static void offer_right(const eq_scene *scene, eq_pen *pen, const char *action_name, eq_style style,
-                        const char *label)
+static void draw_key_label_right(const eq_pane_context *ctx, eq_pen *pen, const char *action_name,
+                                 eq_style style, const char *label)
 {
     eq_pen right = eq_pen_cut_right(pen, (int)strlen(label) + 4);
     right.x++;
-    draw_offer(scene, &right, action_name, style, label);
+    draw_key_label(ctx, &right, action_name, style, label);
 }
 
-static void draw_offers(eq_pen *pen, const eq_scene *scene)
+static void draw_panel_keys(eq_pen *pen, const eq_pane_context *ctx)
 {
-    const eq_editor *editor = scene->editor;
     char label[32];
-    if (!scene->has_details_beside)
-        offer_right(scene, pen, "details", EQ_INK_PLAIN, "details");
-    if (eq_image_is_routed(&editor->built->image))
-        offer_right(scene, pen, "output", EQ_INK_PLAIN, "outputs");
-    snprintf(label, sizeof label, "%zu note%s", editor->notes.count,
-             editor->notes.count > 1 ? "s" : "");
-    if (editor->notes.count > 0)
-        offer_right(scene, pen, "notes", EQ_INK_WARNING, label);
+    if (!ctx->has_details_beside)
+        draw_key_label_right(ctx, pen, "details", EQ_INK_PLAIN, "details");
+    if (eq_image_is_routed(&ctx->draft->built->image))
+        draw_key_label_right(ctx, pen, "output", EQ_INK_PLAIN, "outputs");
+    snprintf(label, sizeof label, "%zu note%s", ctx->draft->notes.count,
+             ctx->draft->notes.count > 1 ? "s" : "");
+    if (ctx->draft->notes.count > 0)
+        draw_key_label_right(ctx, pen, "notes", EQ_INK_WARNING, label);
 }
 
-void eq_pane_verdict(const eq_scene *scene, eq_rect rect)
+void eq_pane_verdict(const eq_pane_context *ctx, eq_rect rect)
 {
-    const eq_analysis *analysis = eq_editor_analysis(scene->editor);
-    eq_pen pen = eq_pen_in(scene->canvas, rect, 0);
+    const eq_analysis *analysis = eq_draft_analysis(ctx->draft);
+    eq_pen pen = eq_pen_in(ctx->canvas, rect, 0);
     eq_pen outcome = eq_pen_cut_right(&pen, (int)strlen(" WARNING "));
     eq_draw_outcome(&outcome, analysis);
-    if (scene->is_interactive) {
-        draw_offers(&pen, scene);
-        draw_offer(scene, &pen, "target", EQ_INK_PLAIN, "target: ");
+    if (ctx->is_interactive) {
+        draw_panel_keys(&pen, ctx);
+        draw_key_label(ctx, &pen, "target", EQ_INK_PLAIN, "target: ");
     }
-    eq_draw_target(&pen, scene->editor);
-    if (eq_analysis_is_judged(analysis))
+    eq_draw_target(ctx, &pen);
+    if (eq_analysis_has_verdict(analysis))
         draw_totals(pen, &analysis->report);
+}
+
+static bool is_selected(const eq_pane_context *ctx, const eq_finding *finding)
+{
+    return ctx->is_interactive && eq_row_has_finding(ctx->draft, &ctx->row, finding);
+}
+
+/* The findings of the selected row come first. Returns NULL after the last finding. */
+static const eq_finding *nth_finding(const eq_pane_context *ctx, size_t n)
+{
+    const eq_analysis *analysis = eq_draft_analysis(ctx->draft);
+    const size_t count = analysis ? analysis->verdict.count : 0;
+    for (size_t i = 0; i < 2 * count; i++) {
+        const eq_finding *finding = &analysis->verdict.findings[i < count ? i : i - count];
+        if (is_selected(ctx, finding) == (i < count) && n-- == 0)
+            return finding;
+    }
+    return NULL;
+}
+
+/* Drops the band's name from a finding of the selected row. */
+static const char *text_of(const eq_pane_context *ctx, const eq_finding *finding)
+{
+    const char *colon = strstr(finding->text, ": ");
+    return colon && is_selected(ctx, finding) ? colon + 2 : finding->text;
+}
+
+/* Wraps text onwards from the pen. Rows from `end_y` on are only counted, and not drawn. */
+static void write_wrapped(eq_pen *pen, int left, int end_y, eq_style style, const char *text)
+{
+    while (*text) {
+        eq_pen visible = {pen->canvas, pen->x, pen->y < end_y ? pen->y : -1, pen->end};
+        if (pen->x + (int)strcspn(text, " ") <= pen->end || pen->x <= left)
+            text = eq_pen_wrap_line(&visible, style, text);
+        *pen =
+            (eq_pen){pen->canvas, *text ? left : visible.x + 1, pen->y + (*text != '\0'), pen->end};
+    }
+}
+
+/* Returns the screen row after the finding's last. */
+static int draw_finding(const eq_pane_context *ctx, const eq_finding *finding, eq_pen pen,
+                        int end_y)
+{
+    const int left = pen.x + 2;
+    const eq_style ink = eq_severity_ink(finding->severity);
+    char text[sizeof finding->text + 16];
+    snprintf(text, sizeof text, "%s:", eq_severity_name(finding->severity));
+    write_wrapped(&pen, left, end_y, ink | EQ_BOLD, text);
+    snprintf(text, sizeof text, "%s.", text_of(ctx, finding));
+    write_wrapped(&pen, left, end_y, ink, text);
+    write_wrapped(&pen, left, end_y, EQ_BOLD, "Remedy:");
+    write_wrapped(&pen, left, end_y, *finding->remedy ? EQ_INK_PLAIN : EQ_INK_FAINT,
+                  *finding->remedy ? finding->remedy : "searching");
+    return pen.y + 1;
+}
+
+int eq_pane_findings_rows(const eq_pane_context *ctx, int width)
+{
+    int rows = 0;
+    for (size_t n = 0; nth_finding(ctx, n); n++)
+        rows = draw_finding(ctx, nth_finding(ctx, n), (eq_pen){ctx->canvas, 0, rows, width}, 0);
+    return rows;
+}
+
+/* Draws as many whole findings as fit, but always the first. */
+void eq_pane_findings(const eq_pane_context *ctx, eq_rect rect)
+{
+    const int end_y = rect.y + rect.height;
+    eq_pen pen = eq_pen_in(ctx->canvas, rect, 0);
+    size_t n = 0;
+    for (; nth_finding(ctx, n); n++) {
+        if (n > 0 && draw_finding(ctx, nth_finding(ctx, n), pen, 0) > end_y)
+            break;
+        pen.y = draw_finding(ctx, nth_finding(ctx, n), pen, end_y);
+    }
+    if (!nth_finding(ctx, n))
+        return;
+
+    /* The count of the rest goes on the last row, if that row has room. */
+    char text[32];
+    int length = snprintf(text, sizeof text, "  and %zu more",
+                          eq_draft_analysis(ctx->draft)->verdict.count - n);
+    eq_pen more = {pen.canvas, pen.end - length, end_y - 1, pen.end};
+    for (int x = more.x; x < more.end; x++)
+        if (eq_canvas_cell(more.canvas, x, more.y)->glyph != ' ')
+            return;
+    eq_pen_text(&more, EQ_INK_FAINT, text);
+}
+
+bool eq_has_findings(const eq_pane_context *ctx)
+{
+    return nth_finding(ctx, 0) != NULL;
+}
+
+void eq_pane_first_finding(const eq_pane_context *ctx, eq_rect rect)
+{
+    const eq_finding *finding = nth_finding(ctx, 0);
+    eq_pen pen = eq_pen_in(ctx->canvas, rect, 0);
+    eq_pen_text(&pen, eq_severity_ink(finding->severity), text_of(ctx, finding));
+    if (*finding->remedy && pen.x + 10 + (int)strlen(finding->remedy) <= pen.end)
+        eq_pen_format(&pen, EQ_INK_PLAIN, ". Remedy: %s", finding->remedy);
 }

@@ -1,13 +1,25 @@
-/* Lays the panes out on a canvas. */
+/* The view: lays the panes out on a canvas. It reads the editor and never changes it. */
 #ifndef APP_TUI_VIEW_VIEW_H
 #define APP_TUI_VIEW_VIEW_H
 
-#include "app/tui/view/scene.h"
+#include "app/tui/view/file_preview.h"
+#include "app/tui/view/graph_data.h"
+#include "app/tui/view/hitbox.h"
 
 enum {
-    EQ_LEAST_WIDTH = 80,
-    EQ_LEAST_HEIGHT = 24,
+    EQ_MIN_WIDTH = 80,
+    EQ_MIN_HEIGHT = 24,
 };
+
+/* What lasts from one frame to the next. */
+typedef struct {
+    eq_canvas canvas;
+    bool has_colour; /* without colour less is drawn, since less can be told apart */
+    eq_hitboxes hitboxes;
+    size_t first_row; /* at the top of the band table */
+    eq_graph_data graphs;
+    eq_preview preview; /* of the file that is selected in the picker */
+} eq_view;
 
 /* NULL on failure. Without `ascii`, LC_CTYPE must be UTF-8. */
 eq_view *eq_view_new(bool ascii, eq_error *error);

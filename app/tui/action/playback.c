@@ -1,0 +1,212 @@
+/* Actions that choose what is played, from where, and how the preset is heard. None changes the
+ * preset. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/audio/generator/signals.h"
+#include "app/base/choose.h"
+#include "app/tui/action/handlers.h"
+#include "app/tui/base/range.h"
+#include "engine/model/driver_protection.h"
+
+static const eq_choice residuals[] = {
+    [EQ_NO_RESIDUAL] = {"off", "the music again"},
+    [EQ_WHOLE_RESIDUAL] = {"all", "the target minus f64 with the ideal coefficients"},
+    [EQ_ARITHMETIC_RESIDUAL] = {"arithmetic",
+                                "minus f64 with the same coefficients: only the rounding"},
+};
+
+const eq_table eq_residuals = EQ_TABLE("residual", residuals);
+
+static bool check_target_is_not_f64(const eq_editor *editor, eq_error *error)
+{
+    return editor->draft.preset->target.arith != eq_arith_ideal() ||
+           eq_fail(error, "the target's arithmetic is %s too; choose another with :arith NAME",
+                   eq_arith_ideal()->id.name);
+}
+
+bool eq_do_toggle_arith(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call;
+    eq_listening listening = editor->playback.listening;
+    listening.in_target_arith = !listening.in_target_arith || listening.residual;
+    listening.residual = EQ_NO_RESIDUAL;
+    return check_target_is_not_f64(editor, error) && eq_editor_listen(editor, listening, error);
+}
+
+static void report_what_is_kept(eq_editor *editor, const char *mode)
+{
+    if (eq_preset_may_feed_drivers(editor->draft.preset))
+        eq_message_info(&editor->message,
+                        "%s keeps the crossover: its sources, delays, passes and gain bands", mode);
+    else if (eq_image_is_routed(&editor->draft.built->image))
+        eq_message_info(&editor->message, "%s keeps the delays", mode);
+}
+
+bool eq_do_bypass(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call;
+    eq_listening listening = editor->playback.listening;
+    listening.is_bypassed = !listening.is_bypassed;
+    if (!eq_editor_listen(editor, listening, error))
+        return false;
+    if (!listening.is_bypassed)
+        return true;
+    eq_message_info(&editor->message, "Bypass plays at %+.1f dB, to match the loudness",
+                    editor->playback.heard.design.preamp_db);
+    report_what_is_kept(editor, "Bypass");
+    return true;
+}
+
+bool eq_do_solo(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call;
+    eq_band band;
+    eq_listening listening = editor->playback.listening;
+    listening.is_solo = !listening.is_solo || listening.is_bypassed;
+    listening.is_bypassed = false;
+    listening.solo_band = editor->selection.row;
+    if (!eq_editor_get_band(editor, &band, error) || !eq_editor_listen(editor, listening, error))
+        return false;
+    if (listening.is_solo)
+        report_what_is_kept(editor, "Solo");
+    return true;
+}
+
+bool eq_do_residual(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    eq_listening listening = editor->playback.listening;
+    const eq_choice *kind = call->argument ? eq_choose(&eq_residuals, call->argument, error)
+                                           : &residuals[listening.residual == EQ_NO_RESIDUAL];
+    if (!kind)
+        return false;
+    listening.residual = (eq_residual)eq_table_index(&eq_residuals, kind);
+    listening.makeup_db = 0; /* until the residual has been measured */
+    listening.is_makeup_manual = false;
+    if ((listening.residual && !check_target_is_not_f64(editor, error)) ||
+        !eq_editor_listen(editor, listening, error))
+        return false;
+    eq_meters_reset_residual(&editor->meters);
+    return true;
+}
+
+bool eq_do_makeup(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    eq_listening listening = editor->playback.listening;
+    if (!listening.residual)
+        return eq_fail(error, "the make-up gain applies only to the residual; press %c to hear it",
+                       eq_key_of(eq_do_residual));
+    const eq_range range = EQ_MAKEUP_RANGE_DB;
+    listening.makeup_db =
+        eq_range_clamp(range, listening.makeup_db + call->action->step * EQ_MAKEUP_STEP_DB);
+    if (call->argument &&
+        !eq_parse_number(call->argument, EQ_UNIT_DB, range, &listening.makeup_db, error))
+        return eq_fail_at(error, "makeup");
+    listening.is_makeup_manual = true;
+    return eq_editor_listen(editor, listening, error);
+}
+
+bool eq_do_play(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call;
+    return eq_playback_toggle_pause(&editor->playback, error);
+}
+
+bool eq_do_loop(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call;
+    return eq_playback_toggle_looping(&editor->playback, error);
+}
+
+bool eq_do_skip(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    return eq_playback_seek(&editor->playback,
+                            editor->playback.status.position_s + call->action->step, error);
+}
+
+static bool parse_time(const char *text, double *time_s, eq_error *error)
+{
+    *time_s = 0;
+    for (const char *part = text; part;) {
+        char *end;
+        double value = strtod(part, &end);
+        if (end == part || (*end && *end != ':') || !isfinite(value) || value < 0)
+            return eq_fail(error, "'%.60s' is not a time; give seconds, M:SS or H:MM:SS", text);
+        *time_s = *time_s * 60 + value;
+        part = *end ? end + 1 : NULL;
+    }
+    return true;
+}
+
+bool eq_do_seek(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    double position_s;
+    return parse_time(call->argument, &position_s, error) &&
+           eq_playback_seek(&editor->playback, position_s, error);
+}
+
+static bool parse_two_times(const char *text, eq_range *times_s, eq_error *error)
+{
+    eq_line first;
+    eq_line_set(&first, text);
+    char *second = strpbrk(first.text, " -");
+    if (!second)
+        return eq_fail(error, "'%.60s' is not two times; write them as in 1:10 1:25", text);
+    *second++ = '\0';
+    return parse_time(first.text, &times_s->min, error) &&
+           parse_time(second + strspn(second, " -"), &times_s->max, error);
+}
+
+bool eq_do_ab_loop(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    if (!eq_playback_check_seekable(&editor->playback, error))
+        return false;
+    eq_editor_poll_status(editor); /* for the current position */
+
+    eq_range ends_s;
+    if (call->argument)
+        return parse_two_times(call->argument, &ends_s, error) &&
+               eq_playback_set_ab_loop(&editor->playback, ends_s, error);
+    if (!eq_playback_mark_ab_loop(&editor->playback, error))
+        return false;
+    if (editor->playback.has_mark)
+        eq_message_info(&editor->message, "The loop starts here; press %c at its end",
+                        eq_key_of(eq_do_ab_loop));
+    return true;
+}
+
+static bool return_to_user_audio(eq_editor *editor, eq_error *error)
+{
+    const eq_playback *playback = &editor->playback;
+    eq_source *source = eq_playback_reopen_user_audio(&editor->playback, error);
+    return source && eq_editor_play(editor, source, NULL, error) &&
+           (playback->user_audio.info.is_live ||
+            eq_playback_seek(&editor->playback, playback->user_audio.position_s, error));
+}
+
+bool eq_do_signal(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    const eq_playback *playback = &editor->playback;
+    const eq_choice *signal = call->argument ? eq_choose(&eq_signals, call->argument, error)
+                                             : eq_playback_next_signal(playback);
+    if (!signal)
+        return !call->argument && return_to_user_audio(editor, error);
+    if (!playback->signal && !playback->user_audio.path.text[0] && !eq_loss_is_confirmed(call))
+        return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS,
+                                 "%s cannot be opened again. Play %s instead?", playback->title,
+                                 signal->name);
+
+    eq_source *source = eq_source_open_signal(signal->name, error);
+    if (!source || !eq_editor_play(editor, source, NULL, error))
+        return false;
+    eq_message_info(&editor->message, "Playing %s (%s)", signal->name, signal->summary);
+    return true;
+}
+
+bool eq_do_clear_clip(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call, (void)error;
+    eq_meters_clear_clip(&editor->meters);
+    return true;
+}

@@ -1,0 +1,306 @@
+#include "app/tui/state/draft.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "app/format/format.h"
+#include "app/format/preset/comments.h"
+#include "app/tui/base/path.h"
+
+struct eq_undo_step {
+    eq_undo_step *next;
+    size_t row;
+    size_t size;
+    unsigned char preset[]; /* only the bytes that are in use */
+};
+
+static bool same_keys(const eq_table *keys, const void *a, const void *b, size_t size)
+{
+    if (memcmp(a, b, size) == 0)
+        return true;
+    for (size_t i = 0; i < keys->count; i++) {
+        const eq_key *key = eq_table_row(keys, i);
+        char a_text[EQ_VALUE_SIZE] = "";
+        char b_text[EQ_VALUE_SIZE] = "";
+        bool is_saved = key->get(a, a_text);
+        if (is_saved != key->get(b, b_text) || (is_saved && strcmp(a_text, b_text) != 0))
+            return false;
+    }
+    return true;
+}
+
+bool eq_same_preset(const eq_preset *a, const eq_preset *b)
+{
+    if (a->band_count != b->band_count || a->is_quantized != b->is_quantized ||
+        (a->is_quantized && !eq_image_equal(&a->image, &b->image)))
+        return false;
+    for (size_t i = 0; i < a->band_count; i++)
+        if (!same_keys(&eq_band_keys, &a->bands[i], &b->bands[i], sizeof(eq_band)))
+            return false;
+    for (size_t i = 0; i < EQ_MAX_CHANNELS; i++)
+        if (!same_keys(&eq_route_keys, &a->routes[i], &b->routes[i], sizeof(eq_route)))
+            return false;
+    return same_keys(&eq_preset_keys, a, b, offsetof(eq_preset, bands)) &&
+           same_keys(&eq_target_keys, &a->target, &b->target, sizeof(eq_target));
+}
+
+static void push_step(eq_undo_step **stack, eq_undo_step *step)
+{
+    step->next = *stack;
+    *stack = step;
+}
+
+static void pop_step(eq_undo_step **stack)
+{
+    eq_undo_step *top = *stack;
+    *stack = top->next;
+    free(top);
+}
+
+static void clear_steps(eq_undo_step **stack)
+{
+    while (*stack)
+        pop_step(stack);
+}
+
+static void clear_history(eq_draft *draft)
+{
+    clear_steps(&draft->history[EQ_UNDO]);
+    clear_steps(&draft->history[EQ_REDO]);
+    draft->is_step_open = false;
+}
+
+void eq_draft_init(eq_draft *draft, eq_draft_listener *listener, void *context)
+{
+    draft->listener = listener;
+    draft->listener_context = context;
+}
+
+void eq_draft_free(eq_draft *draft)
+{
+    clear_history(draft);
+    eq_document_free(draft->document);
+}
+
+static eq_compiled *spare_buffer(eq_draft *draft)
+{
+    return &draft->buffers[draft->built == &draft->buffers[0]];
+}
+
+/* Compiles `preset` and tells the listener. On success the caller must make it the document's. */
+static bool build(eq_draft *draft, const eq_preset *preset, bool is_new_document, eq_error *error)
+{
+    eq_compiled *compiled = spare_buffer(draft);
+    if (!eq_compile(preset, &preset->target, eq_preset_channel_count(preset), compiled, error) ||
+        !draft->listener(draft->listener_context, preset, compiled, is_new_document, error))
+        return false;
+    draft->built = compiled;
+    draft->revision++;
+    return true;
+}
+
+static void set_saved(eq_draft *draft)
+{
+    draft->saved = *draft->preset;
+    draft->has_unsaved_edits = false;
+}
+
+bool eq_draft_check_document(eq_draft *draft, const eq_document *document, unsigned channel_count,
+                             const eq_warner *warner, eq_error *error)
+{
+    return eq_document_compile(document, &document->preset.target, channel_count,
+                               spare_buffer(draft), warner, error);
+}
+
+bool eq_draft_open(eq_draft *draft, eq_document *document, eq_error *error)
+{
+    if (!build(draft, &document->preset, true, error))
+        return false;
+    eq_document_free(draft->document);
+    draft->document = document;
+    draft->preset = &document->preset;
+    set_saved(draft);
+    eq_anchor_new_bands(document);
+    clear_history(draft);
+    return true;
+}
+
+void eq_draft_set_notes(eq_draft *draft, const eq_notes *notes)
+{
+    const char *path = draft->document->path;
+    draft->notes = *notes;
+    for (size_t i = 0; path && i < notes->count && i < EQ_MAX_NOTES; i++)
+        eq_strip_folder(draft->notes.texts[i], path);
+}
+
+bool eq_draft_is_editable(const eq_draft *draft)
+{
+    return !draft->preset->is_quantized;
+}
+
+bool eq_draft_check_editable(const eq_draft *draft, eq_error *error)
+{
+    return eq_document_has_bands(draft->document, error);
+}
+
+/* Returns the former preset as an undo step, or NULL on failure. */
+static eq_undo_step *replace_preset(eq_draft *draft, const eq_preset *preset, size_t row,
+                                    eq_error *error)
+{
+    const size_t size = eq_preset_size(draft->preset);
+    eq_undo_step *step = malloc(sizeof *step + size);
+    if (!step)
+        eq_error_set(error, "out of memory");
+    if (!step || !build(draft, preset, false, error)) {
+        free(step);
+        return NULL;
+    }
+    *step = (eq_undo_step){.row = row, .size = size};
+    memcpy(step->preset, draft->preset, size);
+    draft->document->preset = *preset;
+    eq_anchor_new_bands(draft->document);
+
+    /* Undoing a reload of quantized coefficients leaves nothing that could be saved. */
+    draft->has_unsaved_edits =
+        eq_draft_is_editable(draft) && !eq_same_preset(preset, &draft->saved);
+    return step;
+}
+
+static bool apply(eq_draft *draft, eq_preset *preset, size_t row, eq_error *error)
+{
+    eq_preset_set_raw_rates(preset);
+    if (eq_same_preset(preset, draft->preset))
+        return true;
+    eq_undo_step *step = replace_preset(draft, preset, row, error);
+    if (!step)
+        return false;
+
+    clear_steps(&draft->history[EQ_REDO]);
+    if (draft->is_step_open)
+        free(step);
+    else
+        push_step(&draft->history[EQ_UNDO], step);
+    draft->is_step_open = true;
+    return true;
+}
+
+bool eq_draft_edit(eq_draft *draft, eq_preset *preset, size_t row, eq_error *error)
+{
+    return eq_draft_check_editable(draft, error) && apply(draft, preset, row, error);
+}
+
+void eq_draft_end_step(eq_draft *draft)
+{
+    draft->is_step_open = false;
+}
+
+bool eq_draft_undo(eq_draft *draft, eq_history_side side, size_t *row, eq_error *error)
+{
+    const eq_undo_step *top = draft->history[side];
+    if (!top)
+        return eq_fail(error, "nothing to %s", side == EQ_UNDO ? "undo" : "redo");
+    eq_preset preset = *draft->preset;
+    memcpy(&preset, top->preset, top->size);
+    *row = top->row;
+
+    eq_undo_step *inverse = replace_preset(draft, &preset, *row, error);
+    if (!inverse)
+        return false;
+    pop_step(&draft->history[side]);
+    push_step(&draft->history[side == EQ_UNDO ? EQ_REDO : EQ_UNDO], inverse);
+    eq_draft_end_step(draft);
+    return true;
+}
+
+bool eq_draft_merge(eq_draft *draft, eq_document *version, eq_version_kind kind, size_t row,
+                    eq_error *error)
+{
+    const bool was_editable = eq_draft_is_editable(draft), is_newer = kind != EQ_VERSION_OLDER;
+    eq_document *document = draft->document;
+    eq_align_anchors(version, document, &draft->saved, is_newer ? EQ_MATCH_SAME : EQ_MATCH_EDITED);
+    eq_comments *comments = is_newer ? eq_comments_merge(version->comments, document->comments)
+                                     : eq_comments_merge(document->comments, version->comments);
+    if (!comments)
+        return eq_fail(error, "out of memory");
+
+    /* A merge never shares an undo step with a key that is being held. */
+    eq_draft_end_step(draft);
+    const bool ok = apply(draft, &version->preset, row, error);
+    eq_draft_end_step(draft);
+
+    eq_comments_free(ok ? document->comments : comments);
+    if (!ok)
+        return false;
+    document->preset = version->preset; /* the anchors may be new even if the presets are equal */
+    document->comments = comments;
+    document->has_stale_lines = true;
+    if (eq_draft_is_editable(draft) != was_editable)
+        clear_history(draft);
+
+    if (kind == EQ_VERSION_ON_DISK) {
+        const eq_provenance former = document->provenance;
+        document->provenance = version->provenance;
+        version->provenance = former;
+        document->format = version->format;
+        set_saved(draft);
+    }
+    return true;
+}
+
+bool eq_draft_mark_saved(eq_draft *draft, const char *path, eq_error *error)
+{
+    eq_document *document = draft->document;
+    if (!eq_document_mark_saved(document, path, error))
+        return false;
+    char *copy = strdup(path); /* `path` may be the document's own */
+    if (!copy)
+        return eq_fail(error, "out of memory");
+    free(document->path);
+    document->path = copy;
+    document->format = eq_format_native();
+    set_saved(draft);
+    return true;
+}
+
+bool eq_analysis_advance(eq_analysis *analysis, const eq_compiled *compiled,
+                         const eq_preset *preset, eq_error *error)
+{
+    if (eq_analysis_has_verdict(analysis)) {
+        if (!eq_find_remedies(compiled, preset, &analysis->verdict, error))
+            return false;
+    } else {
+        if (!eq_report_run_step(analysis->steps_taken, compiled, preset, &analysis->report, error))
+            return false;
+        eq_verdict_from_report(compiled, preset, &analysis->report, &analysis->verdict);
+    }
+    analysis->steps_taken++;
+    return true;
+}
+
+bool eq_analysis_has_verdict(const eq_analysis *analysis)
+{
+    return analysis && analysis->steps_taken >= EQ_REPORT_STEPS;
+}
+
+const eq_analysis *eq_draft_analysis(const eq_draft *draft)
+{
+    const eq_analysis *analysis = &draft->analysis;
+    return analysis->revision == draft->revision && analysis->steps_taken > 0 ? analysis : NULL;
+}
+
+bool eq_draft_analyse(eq_draft *draft, unsigned step_count, eq_error *error)
+{
+    eq_analysis *analysis = &draft->analysis;
+    if (analysis->revision != draft->revision)
+        analysis->steps_taken = 0;
+    analysis->revision = draft->revision;
+    while (analysis->steps_taken < step_count)
+        if (!eq_analysis_advance(analysis, draft->built, draft->preset, error))
+            return false;
+    return true;
+}
+
+void eq_draft_set_analysis(eq_draft *draft, const eq_analysis *analysis)
+{
+    draft->analysis = *analysis;
+}

@@ -1,0 +1,119 @@
+/* The draft: the document that is being edited, with its undo history, its compiled form and the
+ * analysis of that form. A change that does not compile, or that the listener refuses, leaves the
+ * draft as it was. */
+#ifndef APP_TUI_STATE_DRAFT_H
+#define APP_TUI_STATE_DRAFT_H
+
+#include "app/format/document.h"
+#include "app/tui/base/message.h"
+#include "engine/analysis/verdict.h"
+
+/* The steps of a report, and then the search for remedies. */
+enum {
+    EQ_ANALYSIS_STEPS = EQ_REPORT_STEPS + 1
+};
+
+/* What is known so far about one revision of the draft. */
+typedef struct {
+    unsigned long revision;
+    unsigned steps_taken;
+    eq_report report;
+    eq_verdict verdict; /* on as much as the report holds */
+} eq_analysis;
+
+typedef enum {
+    EQ_UNDO,
+    EQ_REDO,
+} eq_history_side;
+
+/* How another version relates to the document. Where both have a comment, the newer comment stays.
+ */
+typedef enum {
+    EQ_VERSION_ON_DISK, /* the document's file as it is now: newer, and counts as saved */
+    EQ_VERSION_NEWER,   /* edits to the file as it was last read */
+    EQ_VERSION_OLDER,   /* edits to an earlier state of the file */
+} eq_version_kind;
+
+typedef struct eq_undo_step eq_undo_step;
+
+/* Called with a preset and its compiled form just before they become the draft's. Returning false
+ * cancels the change. */
+typedef bool eq_draft_listener(void *context, const eq_preset *preset, const eq_compiled *built,
+                               bool is_new_document, eq_error *error);
+
+typedef struct {
+    eq_document *document;
+    const eq_preset *preset; /* the document's */
+    eq_preset saved;         /* the preset as it was last opened, reloaded or saved */
+    bool has_unsaved_edits;
+    eq_notes notes;
+
+    eq_undo_step *history[2]; /* a stack for each eq_history_side, without limit */
+    bool is_step_open;        /* the next edit joins the last undo step */
+
+    const eq_compiled *built; /* for the preset's own target and channels, as an export would be */
+    eq_compiled buffers[2];   /* one is `built`, and the next change is compiled in the other */
+    unsigned long revision;   /* counts the changes of `built`, from 1 */
+    eq_analysis analysis;     /* may be stale: read it through eq_draft_analysis */
+
+    eq_draft_listener *listener;
+    void *listener_context;
+} eq_draft;
+
+/* `draft` must be all zeros. It has no preset until eq_draft_open succeeds. */
+void eq_draft_init(eq_draft *draft, eq_draft_listener *listener, void *context);
+void eq_draft_free(eq_draft *draft);
+
+/* Compiles another document for audio of `channel_count` channels, only for the errors and the
+ * warnings, which name its file and the bands that go unheard. */
+bool eq_draft_check_document(eq_draft *draft, const eq_document *document, unsigned channel_count,
+                             const eq_warner *warner, eq_error *error);
+
+/* Replaces the document, and clears the history. Owns the document only on success. */
+bool eq_draft_open(eq_draft *draft, eq_document *document, eq_error *error);
+
+/* Keeps the warnings from opening the document, without the folder in their paths. */
+void eq_draft_set_notes(eq_draft *draft, const eq_notes *notes);
+
+/* Whether the preset has bands to edit, and not quantized coefficients. The check says why not. */
+bool eq_draft_is_editable(const eq_draft *draft);
+bool eq_draft_check_editable(const eq_draft *draft, eq_error *error);
+
+/* Makes `preset` the draft's, as an undo step that remembers the selected `row`. Stamps the
+ * preset's new raw bands with the rate. An equal preset changes nothing. */
+bool eq_draft_edit(eq_draft *draft, eq_preset *preset, size_t row, eq_error *error);
+
+/* Makes the next edit start a new undo step. Until then, edits join the last step. */
+void eq_draft_end_step(eq_draft *draft);
+
+/* Undoes or redoes one step, and gives the row that was selected when the step was made. */
+bool eq_draft_undo(eq_draft *draft, eq_history_side side, size_t *row, eq_error *error);
+
+/* Takes the preset and the comments of another version of the document, as one undo step. The
+ * caller frees `version`. A change between bands and quantized coefficients clears the history. */
+bool eq_draft_merge(eq_draft *draft, eq_document *version, eq_version_kind kind, size_t row,
+                    eq_error *error);
+
+/* Records that the preset has been written to `path`, which becomes the document's file. */
+bool eq_draft_mark_saved(eq_draft *draft, const char *path, eq_error *error);
+
+/* The analysis of the current revision; NULL until its first step is done. */
+const eq_analysis *eq_draft_analysis(const eq_draft *draft);
+
+/* Takes the analysis as far as `step_count` steps, on the calling thread. */
+bool eq_draft_analyse(eq_draft *draft, unsigned step_count, eq_error *error);
+
+/* Stores an analysis that another thread has advanced. */
+void eq_draft_set_analysis(eq_draft *draft, const eq_analysis *analysis);
+
+/* Takes the next step. `compiled` is `preset` as built. Fails only for lack of memory. */
+bool eq_analysis_advance(eq_analysis *analysis, const eq_compiled *compiled,
+                         const eq_preset *preset, eq_error *error);
+
+/* Whether every measurement has run, so that no finding is still to come. Accepts NULL. */
+bool eq_analysis_has_verdict(const eq_analysis *analysis);
+
+/* Whether two presets would be saved or exported alike: every key, and any image, is equal. */
+bool eq_same_preset(const eq_preset *a, const eq_preset *b);
+
+#endif

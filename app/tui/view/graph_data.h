@@ -1,0 +1,70 @@
+/* The curves and scales that the graphs show, computed once for each edit or change of width. */
+#ifndef APP_TUI_VIEW_GRAPH_DATA_H
+#define APP_TUI_VIEW_GRAPH_DATA_H
+
+#include "app/tui/draw/scale.h"
+#include "app/tui/state/editor.h"
+#include "engine/fit/prediction.h"
+
+/* A curve is stored as its range within each column of dots, so that a peak or a notch far narrower
+ * than a column still shows at its full height. An empty range has min above max. */
+typedef struct {
+    eq_range ideal[EQ_MAX_DOT_COLUMNS];
+    eq_range built[EQ_MAX_DOT_COLUMNS];
+} eq_curve_pair;
+
+/* What one band would do by itself, without the preamp. */
+typedef struct {
+    size_t index; /* in the preset */
+    double
+        handle_db; /* the level at the band's frequency; 0 for a notch, which has no finite level */
+    eq_range spans_db[EQ_MAX_DOT_COLUMNS];
+} eq_band_curve;
+
+/* A function of frequency other than the magnitude, such as the phase. */
+typedef double eq_quantity(const eq_cascade *cascade, double freq_hz, double rate_hz);
+
+typedef struct {
+    eq_range range_hz;
+    int column_count;
+    eq_curve_pair magnitude_db;
+    eq_range error_db[EQ_MAX_DOT_COLUMNS]; /* built minus ideal, within EQ_ERROR_DEPTH_DB */
+    eq_deviation worst;                    /* the largest error, with no tolerance applied */
+    eq_quantity *quantity;                 /* for the lower graph, or NULL */
+    eq_curve_pair quantity_curves;
+    size_t
+        other_count; /* the other ways of a crossover, which are the outputs with the same input */
+    eq_range others_db[EQ_MAX_CHANNELS][EQ_MAX_DOT_COLUMNS];
+    size_t band_count; /* of the bands that have a handle */
+    eq_band_curve bands[EQ_MAX_CHANNEL_BANDS];
+} eq_curves;
+
+/* Each `revision` and `channel` records what the data before it was computed for. */
+typedef struct {
+    eq_curves curves;
+    unsigned long curves_revision;
+    unsigned curves_channel;
+
+    eq_range snapshots_db[EQ_SNAPSHOT_COUNT][EQ_MAX_DOT_COLUMNS]; /* updated with `curves` */
+
+    eq_prediction prediction; /* kept up to date only while the fit graph is shown */
+    unsigned long prediction_revision;
+    unsigned prediction_channel;
+
+    eq_range range_db; /* of the magnitude graph, without the preamp */
+    double in_db[EQ_MAX_DOT_COLUMNS],
+        out_db[EQ_MAX_DOT_COLUMNS]; /* valid while there are spectra */
+} eq_graph_data;
+
+/* Updates all that graphs of this width show. `quantity` may be NULL. */
+void eq_graph_data_update(eq_graph_data *graphs, const eq_editor *editor, int width,
+                          eq_quantity *quantity);
+
+/* The magnitude of one output of an image, sampled only at the edges of the columns. */
+void eq_sample_image(const eq_image *image, unsigned channel, eq_range range_hz, int column_count,
+                     eq_range *spans);
+
+/* The range of a whole curve. */
+eq_range eq_curve_extent(const eq_curves *curves, const eq_range *spans);
+
+#endif
