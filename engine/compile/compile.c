@@ -71,9 +71,10 @@ static void quantize_cascade(eq_compiled *compiled, const eq_target *target, uns
 
 static bool fail_warping(const eq_section *section, const eq_target *target, eq_error *error)
 {
-    return eq_fail(error, "band %d: with a lambda of %.6g, its coefficients do not fit %s; use %s",
-                   section->band + 1, section->lambda, target->arith->id.name,
-                   target->warp.is_auto ? "more coefficient bits, or warp = off" : "warp = auto");
+    return eq_fail(
+        error, "band %d: with a lambda of %.6g, its coefficients are out of range for %s; use %s",
+        section->band + 1, section->lambda, target->arith->id.name,
+        target->warp.is_auto ? "more coefficient bits, or warp = off" : "warp = auto");
 }
 
 static bool quantize_node(eq_compiled *compiled, const eq_target *target, unsigned channel,

@@ -1,7 +1,7 @@
 /* The CRC-32 that guards a blob and its self-test. */
 #include "eq_m4_layout.h"
 
-/* It needs no table: a blob is small and checked once, so flash matters more than cycles. */
+/* Works bit by bit: a blob is small and checked once, so flash matters more than cycles. */
 uint32_t eq_m4_crc32(uint32_t crc, const void *bytes, size_t size)
 {
     const uint32_t reflected_polynomial = 0xEDB88320U;

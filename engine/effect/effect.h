@@ -63,8 +63,8 @@ bool eq_image_equal(const eq_image *a, const eq_image *b);
 double complex eq_image_response(const eq_image *image, unsigned output, unsigned input,
                                  double freq_hz);
 
-/* The same quantized coefficients, run in f64. The outputs of the two images differ only by the
- * arithmetic error of `image`. `f64` must not be `image`. */
+/* Makes an image that runs the quantized coefficients of `image` in f64. The outputs of the two
+ * differ only by the arithmetic error of `image`. `f64` must not be `image`. */
 void eq_image_to_f64(const eq_image *image, eq_image *f64);
 
 /* Estimated Cortex-M4 cycles for all outputs, through eq_m4_process in blocks of 32 interleaved

@@ -14,7 +14,7 @@ enum {
 /* The log omega that stands for Nyquist. Its negative stands for DC. */
 #define EQ_LOG_OMEGA_END 40.0
 
-/* From 0.1 Hz at the highest rate to within a hertz of Nyquist at the lowest. */
+/* A range from 0.1 Hz at the highest rate to within a hertz of Nyquist at the lowest. */
 #define EQ_LOG_OMEGA_RANGE ((eq_range){-14, 8})
 
 typedef struct {

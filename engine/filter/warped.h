@@ -10,7 +10,7 @@
 
 #define EQ_LAMBDA_RANGE ((eq_range){-0.9999, 0.9999})
 
-/* With a prime for the sample before:
+/* A warped section. With a prime for the previous sample:
  *
  *     r0 = g x + a[0] r0' + a[1] r1' + a[2] r2'     r1 = D r0     r2 = D r1
  *     y  = b[0] r0 + b[1] r1 + b[2] r2

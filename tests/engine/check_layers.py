@@ -1,7 +1,7 @@
 """The engine's folders have an order. A file includes only its own folder and earlier ones, and no
 object files refer to each other in a cycle.
 
-Usage: check_layers.py LIBRARY, the engine's static library. The board's runtime is no part of that."""
+Usage: check_layers.py LIBRARY, the engine's static library, without the board's runtime."""
 
 import graphlib
 import re

@@ -27,7 +27,7 @@ static bool build(const char *arith, const char *method)
     return is_stable;
 }
 
-/* From DC to 20 kHz, where the ideal curve is within 40 dB of its peak. */
+/* The worst error from DC to 20 kHz, where the ideal curve is within 40 dB of its peak. */
 static double scanned_error_db(size_t points)
 {
     double floor_db = eq_cascade_peak_db(&ideal) - 40;

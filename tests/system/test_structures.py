@@ -265,7 +265,9 @@ def test_warping_takes_40_db_off_a_rooms_noise(tmp_path):
     ({"arith": "spdp", "warp": "auto"}, "spdp has no warped sections"),
     ({"arith": "cmsis-q31", "warp": 0.5}, "cmsis-q31 has no warped sections"),
     ({"arith": "fixed", "warp": 0.5, "error-feedback": 1}, "sections have no error-feedback"),
-    ({"arith": "fixed", "warp": -0.99, "coef-bits": 12}, "band 1: with a lambda of -0.99"),
+    ({"arith": "fixed", "warp": -0.99, "coef-bits": 12}, "band 1: a lambda of -0.99 makes it"),
+    ({"arith": "fixed", "warp": 0.5, "coef-bits": 12},
+     "band 1: with a lambda of 0.5, its coefficients are out of range for fixed; use warp = auto"),
     ({"arith": "f64", "warp": -0.9999}, "band 1: a lambda of -0.9999 makes it too noisy"),
     ({"warp": 1}, "off or auto"),
 ])
