@@ -59,7 +59,7 @@ static job *await_job(step_thread *self)
     return next;
 }
 
-/* Only Linux has a niceness for each thread. Elsewhere this would slow the screen as well. */
+/* Only Linux has a niceness for each thread. Elsewhere setpriority would slow the screen too. */
 static void lower_priority(void)
 {
 #ifdef __linux__

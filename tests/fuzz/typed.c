@@ -13,7 +13,7 @@
 #include "tests/fuzz/fuzz.h"
 
 enum {
-    MOST_WORDS = 16
+    MAX_ARGUMENTS = 16
 };
 
 static void check_number(const char *text, eq_unit unit, eq_range range)
@@ -103,13 +103,13 @@ static void check_keys(const eq_preset *preset, const char *name, const char *te
 
 /* Reads the options as the command would, and does not run it. */
 static void check_command_line(const eq_command *command, const eq_document *builtin, int count,
-                               char **words)
+                               char **arguments)
 {
     static eq_document document;
     eq_error error = {""};
     eq_args args;
-    optind = 0; /* getopt starts afresh */
-    if (!explained(eq_args_parse(command, count, words, &args, &error), &error))
+    optind = 0; /* resets getopt */
+    if (!explained(eq_args_parse(command, count, arguments, &args, &error), &error))
         return;
     document = *builtin;
     explained(eq_apply_target_options(&args, &document, &error), &error);
@@ -158,24 +158,24 @@ void fuzz_typed(const char *bytes, size_t size)
     if (!builtin)
         REQUIRE_OK((builtin = eq_document_builtin(&error)) != NULL, &error);
 
-    /* Each word has its own allocation, so that reading past its end shows. */
-    char *words[MOST_WORDS + 1] = {0};
+    /* Each argument has its own allocation, so that reading past its end is caught. */
+    char *arguments[MAX_ARGUMENTS + 1] = {0};
     int count = 0;
-    for (size_t at = 0; at < size && count < MOST_WORDS; count++) {
+    for (size_t at = 0; at < size && count < MAX_ARGUMENTS; count++) {
         const char *end = memchr(bytes + at, '\n', size - at);
         size_t length = end ? (size_t)(end - bytes) - at : size - at;
-        REQUIRE((words[count] = strndup(bytes + at, length)) != NULL);
+        REQUIRE((arguments[count] = strndup(bytes + at, length)) != NULL);
         at += length + 1;
     }
 
-    const eq_command *command = count > 0 ? command_named(words[0]) : NULL;
+    const eq_command *command = count > 0 ? command_named(arguments[0]) : NULL;
     if (command)
-        check_command_line(command, builtin, count, words);
+        check_command_line(command, builtin, count, arguments);
     for (int i = 1; !command && i < count; i++) {
-        if (strcmp(words[0], "number") == 0)
-            check_numbers(words[i]);
-        check_keys(&builtin->preset, words[0], words[i]);
+        if (strcmp(arguments[0], "number") == 0)
+            check_numbers(arguments[i]);
+        check_keys(&builtin->preset, arguments[0], arguments[i]);
     }
     while (count > 0)
-        free(words[--count]);
+        free(arguments[--count]);
 }

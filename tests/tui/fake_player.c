@@ -72,9 +72,9 @@ void eq_player_set_looping(eq_player *player, bool looping)
     player->status.is_looping = looping;
 }
 
-void eq_player_set_ab_loop(eq_player *player, eq_range span_s)
+void eq_player_set_ab_loop(eq_player *player, eq_range loop_s)
 {
-    player->status.ab_loop_s = span_s;
+    player->status.ab_loop_s = loop_s;
 }
 
 void eq_player_seek(eq_player *player, double position_s)

@@ -66,9 +66,9 @@ TEST(a_write_that_leaves_the_stamp_alone_is_noticed)
     /* No file system here has so coarse a clock, so the watch is told the stamp of the write. */
     write_file("a.ini", peak_preset(3));
     eq_file_watch *watch = &editor->watch;
-    eq_file_watch probe = {.seen = watch->seen};
-    eq_file_watch_poll(&probe, 0);
-    watch->stamp = probe.stamp;
+    eq_file_watch other = {.seen = watch->seen};
+    eq_file_watch_poll(&other, 0);
+    watch->stamp = other.stamp;
     assert_reloads_to(3);
 }
 

@@ -44,7 +44,7 @@ extern const eq_table eq_actions;
 extern const eq_table eq_abx_actions; /* replace eq_actions during a blind test */
 
 /* NULL for a key that does nothing. */
-const eq_action *eq_action_of_key(const eq_table *actions, eq_keystroke key);
+const eq_action *eq_action_of_key(const eq_table *table, eq_keystroke key);
 
 /* Finds an action by its name or its alias, or returns NULL. */
 const eq_action *eq_action_named(const char *name);

@@ -47,9 +47,9 @@ eq_completer eq_complete_setting, eq_complete_last_choice, eq_complete_preset;
 bool eq_ask_argument(eq_editor *editor, const eq_call *call, const char *label,
                      const char *suggestion);
 
-/* eq_ask_argument for the value of a key of `object`, which suggests the current value. The label
- * is as in "Band 2 freq: " for `owner` "Band" and `index` 1, or with a NULL `owner` just the key.
- */
+/* Prompts for a key of `object`, and suggests its current value. An `owner` of "Band" and an
+ * `index` of 1 give a label such as "Band 2 freq: ". With a NULL `owner`, the label is just the
+ * key. */
 bool eq_ask_value(eq_editor *editor, const eq_call *call, const char *owner, size_t index,
                   const eq_key *key, const void *object);
 

@@ -145,8 +145,7 @@ static age_text describe_age(double age_s)
     return age;
 }
 
-/* Claims the newest orphan with unsaved edits. An orphan that equals the saved preset is removed.
- */
+/* Claims the newest orphan with unsaved edits, and removes any that equal the saved preset. */
 static bool claim_orphan(eq_editor *editor, eq_orphan *orphan)
 {
     const eq_warner warner = eq_message_warner(&editor->message);

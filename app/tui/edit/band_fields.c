@@ -330,8 +330,7 @@ bool eq_replace_band(eq_preset *preset, size_t index, const eq_band *band, const
     if (!band->enabled && !eq_band_check(&bands[0], error))
         return eq_fail_at(error, "band %zu", index + 1);
 
-    /* Inserting checks the number of bands on each channel, which a change of channels may exceed.
-     */
+    /* A change of channels may overfill a channel, and inserting checks for that. */
     eq_preset_remove(preset, index);
     for (size_t i = 0; i < count; i++)
         if (!eq_preset_insert(preset, index + i, &bands[i], error))

@@ -51,7 +51,8 @@ static const eq_setting settings[] = {
      .is_word_length = true, .heading = "Word lengths (fixed)"},
     {{"state-bits", "bits in the feedback; more bits cure noise and limit cycles"}, DSP(bits),
      .same_as = "word-bits"},
-    {{"coef-bits", "bits in a coefficient; more bits cure response error"}, DSP(bits), .is_word_length = true},
+    {{"coef-bits", "bits in a coefficient; more bits cure response error"}, DSP(bits),
+     .is_word_length = true},
     {{"b-bits", "bits in the numerator's coefficients alone"}, DSP(bits), .same_as = "coef-bits"},
     {{"a-bits", "bits in the denominator's coefficients alone"}, DSP(bits), .same_as = "coef-bits"},
 
@@ -112,8 +113,7 @@ bool eq_setting_step(const eq_setting *setting, int direction, eq_target *target
     if (next && !eq_set_key(&eq_target_keys, &resolved, name, next, error))
         return false;
 
-    /* The state is never narrower than a sample, so a step below the word length changes nothing.
-     */
+    /* The state is never narrower than a sample, so a step below that changes nothing. */
     resolved.dsp = eq_dsp_resolved(resolved.dsp);
     if (!next || strcmp(eq_setting_get(setting, &resolved).text, now.text) == 0)
         return eq_fail(error, "%s goes no %s than %s", name, direction > 0 ? "higher" : "lower",

@@ -30,7 +30,7 @@ typedef struct {
     eq_journal journal;
     unsigned long revision; /* of the draft at the last write or failed attempt; 0 for none */
     double next_write_s;
-    bool has_warned; /* that the journal cannot be written */
+    bool has_warned; /* the user knows that the journal cannot be written */
 } eq_autosave;
 
 /* Removes the journal, and files later journals under `document`. Call it whenever the draft has
@@ -43,8 +43,7 @@ void eq_autosave_start(eq_autosave *autosave, const eq_document *document);
 bool eq_autosave_write(eq_autosave *autosave, const eq_draft *draft, const eq_snapshots *snapshots,
                        eq_message *message);
 
-/* Calls eq_autosave_write if the draft has changed and a write is due. Returns whether it warned.
- */
+/* Writes if the draft has changed and a write is due. Returns whether it added a warning. */
 bool eq_autosave_poll(eq_autosave *autosave, const eq_draft *draft, const eq_snapshots *snapshots,
                       double now_s, eq_message *message);
 

@@ -54,7 +54,7 @@ typedef struct {
 
     /* The call that an answer to the prompt, or a yes to the question, runs. */
     const eq_action *action;
-    eq_line line; /* its argument */
+    eq_line line; /* the argument */
     unsigned confirmed;
 
     eq_prompt prompt;

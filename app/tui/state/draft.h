@@ -26,8 +26,7 @@ typedef enum {
     EQ_REDO,
 } eq_history_side;
 
-/* How another version relates to the document. Where both have a comment, the newer comment stays.
- */
+/* How another version relates to the document. Of two comments in one place, the newer stays. */
 typedef enum {
     EQ_VERSION_ON_DISK, /* the document's file as it is now: newer, and counts as saved */
     EQ_VERSION_NEWER,   /* edits to the file as it was last read */

@@ -101,7 +101,7 @@ bool eq_editor_open(eq_editor *editor, eq_document *document, const eq_warner *w
     }
     eq_snapshots_anchor_in(&editor->snapshots, document);
     eq_snapshots_mark_saved(&editor->snapshots, &editor->draft);
-    eq_key_repeat_nudge_origin(&editor->repeat, NULL, 0);
+    eq_key_repeat_end_nudges(&editor->repeat);
     eq_select_first_band(&editor->selection, &editor->draft);
     track_files(editor);
     return true;
@@ -151,7 +151,7 @@ bool eq_editor_merge(eq_editor *editor, eq_document *version, eq_version_kind ki
     const size_t row = eq_band_of_anchor(editor->draft.preset, anchor);
     if (row < editor->draft.preset->band_count)
         eq_editor_select_row(editor, row);
-    eq_key_repeat_nudge_origin(&editor->repeat, NULL, 0);
+    eq_key_repeat_end_nudges(&editor->repeat);
     if (kind == EQ_VERSION_ON_DISK)
         track_files(editor);
     return true;

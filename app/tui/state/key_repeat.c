@@ -28,6 +28,11 @@ double *eq_key_repeat_nudge_origin(eq_key_repeat *repeat, const void *setting, s
     return &repeat->nudge_origin;
 }
 
+void eq_key_repeat_end_nudges(eq_key_repeat *repeat)
+{
+    repeat->nudged_setting = NULL;
+}
+
 const eq_band *eq_key_repeat_retype_origin(eq_key_repeat *repeat, const eq_draft *draft, size_t row)
 {
     /* An origin of several sections would turn into several bands just by passing through `raw`. */

@@ -26,9 +26,9 @@ bool eq_key_repeat_record(eq_key_repeat *repeat, const eq_action *action, double
 /* Makes the next action count as a fresh key press. */
 void eq_key_repeat_interrupt(eq_key_repeat *repeat);
 
-/* The origin to give eq_step_reversibly. Another `setting` or `row` starts a new run, and a NULL
- * `setting` only ends the current run. */
+/* The origin to give eq_step_reversibly. Another `setting` or `row` starts a new run. */
 double *eq_key_repeat_nudge_origin(eq_key_repeat *repeat, const void *setting, size_t row);
+void eq_key_repeat_end_nudges(eq_key_repeat *repeat);
 
 /* Band `row` as it was before the current run of steps through the types. The way to `raw` leads
  * through other types, and the raw band should get the coefficients from before the first step. */

@@ -1,5 +1,4 @@
-/* What is measured of the sound as it plays: output levels, clipping, the residual and the spectra.
- */
+/* The meters of the sound as it plays: output levels, clipping, the residual and the spectra. */
 #ifndef APP_TUI_STATE_METERS_H
 #define APP_TUI_STATE_METERS_H
 
@@ -54,8 +53,7 @@ bool eq_meters_update(eq_meters *meters, const eq_player_status *status, double 
 bool eq_meters_are_moving(const eq_meters *meters, const eq_player_status *status);
 
 /* The make-up gain that suits the loudest residual so far. The gain falls when an edit makes the
- * residual louder. It stays when an edit makes the residual quieter, so that the user hears that.
- */
+ * residual louder, but never rises, so that an improvement is heard as one. */
 double eq_meters_makeup_db(const eq_meters *meters);
 
 /* Feeds the spectra what `output` has played since the last call. Returns whether they changed. */

@@ -11,14 +11,13 @@
 
 typedef enum {
     EQ_NO_RESIDUAL,
-    EQ_WHOLE_RESIDUAL,      /* the target's output minus that of the ideal coefficients in f64 */
-    EQ_ARITHMETIC_RESIDUAL, /* the target's output minus that of the quantized coefficients in f64
-                             */
+    EQ_WHOLE_RESIDUAL,      /* the target minus f64 with the ideal coefficients */
+    EQ_ARITHMETIC_RESIDUAL, /* the target minus f64 with the same coefficients */
 } eq_residual;
 
 /* How the draft is heard. */
 typedef struct {
-    bool in_target_arith;   /* or else in f64 */
+    bool in_target_arith;   /* false for f64 */
     unsigned channel_count; /* of the audio */
     bool is_bypassed;       /* overrides a solo */
     bool is_solo;

@@ -1,5 +1,4 @@
-/* The rows of the band table, what is selected there and in each panel, and which channel is shown.
- */
+/* The rows of the band table, the selection there and in each panel, and the shown channel. */
 #ifndef APP_TUI_STATE_SELECTION_H
 #define APP_TUI_STATE_SELECTION_H
 

@@ -192,7 +192,7 @@ static const char *export_advice(const eq_format *format, const eq_analysis *ana
         return "This format is not for the board, so a fault does not stop the export.";
     if (analysis && analysis->verdict.severity == EQ_FAULT)
         return "A faulty design is exported only if you confirm it.";
-    if (!eq_analysis_has_verdict(analysis))
+    if (!analysis || !eq_analysis_has_verdict(analysis))
         return "The checks are still running.";
     return analysis->verdict.count > 0 ? "Warnings do not stop an export." : "It is fit to flash.";
 }

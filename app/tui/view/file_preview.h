@@ -12,7 +12,7 @@ enum {
 };
 
 typedef enum {
-    EQ_PREVIEW_NONE, /* and `reason` says why */
+    EQ_PREVIEW_NONE, /* `reason` says why there is no preview */
     EQ_PREVIEW_PRESET,
     EQ_PREVIEW_AUDIO,
 } eq_preview_kind;
@@ -26,9 +26,9 @@ typedef struct {
     eq_document *document;
     eq_compiled compiled;
 
-    eq_source_info audio;           /* without its name */
-    double peaks[EQ_PREVIEW_PEAKS]; /* at even steps through the audio; negative where the scan ran
-                                       out of time */
+    eq_source_info audio; /* without its name */
+    /* Taken at even steps through the audio; negative where the scan ran out of time. */
+    double peaks[EQ_PREVIEW_PEAKS];
 } eq_preview;
 
 /* Does nothing if `path` is loaded already. An empty path frees the preview. */

@@ -76,11 +76,11 @@ static const struct {
     const char *label;
     unsigned needs;
 } ranking[] = {
-    /* These keep their place on the last row. */
+    /* Hints that keep their place on the last row. */
     {"help", ALWAYS}, {"quit", ALWAYS}, {"gain", HAS_BAND}, {"freq", HAS_BAND}, {"M4", ALWAYS},
     {"play", ALWAYS}, {"bypass", ALWAYS}, {"save", EDITABLE}, {"band", HAS_BAND},
 
-    /* These become relevant through what the user has just done. */
+    /* Hints that become relevant through what the user has just done. */
     {"make-up", HEARS_RESIDUAL}, {"clear clip", HAS_CLIPPED}, {"undo", CAN_UNDO},
     {"redo", CAN_REDO}, {"A or B", EDITABLE | HAS_SNAPSHOT}, {"fit", EDITABLE | HAS_GOAL},
     {"channel", HAS_CHANNELS},

@@ -28,8 +28,7 @@ enum {
     LOAD_WORDINGS
 };
 
-/* The processor load, in several lengths. The texts are empty for an arithmetic that no board runs.
- */
+/* The processor load, worded at several lengths; empty for an arithmetic that no board runs. */
 typedef struct {
     char texts[LOAD_WORDINGS][LOAD_SIZE];
     bool is_overloaded;
@@ -236,8 +235,7 @@ static eq_style ink_at(double level_db)
     return level_db > -3 ? EQ_INK_FAULT : level_db > -12 ? EQ_INK_WARNING : EQ_INK_GOOD;
 }
 
-/* The bar is thick up to the RMS level and thin up to the peak, and a mark holds the highest peak.
- */
+/* The bar is thick up to the RMS level and thin up to the peak. A mark holds the highest peak. */
 static void draw_meter(eq_pen pen, char name, const eq_level *level)
 {
     const bool has_readout = pen.end - pen.x >= MIN_WIDTH_WITH_READOUT;

@@ -30,8 +30,7 @@ typedef void eq_pane(const eq_pane_context *ctx, eq_rect rect);
 /* header.c */
 eq_pane eq_pane_header, eq_pane_transport;
 
-/* Draws the header, the transport with the meters, and the alerts, and cuts their rows from `rect`.
- */
+/* Draws the header, the transport, the meters and the alerts, and cuts their rows from `rect`. */
 void eq_draw_top_rows(const eq_pane_context *ctx, eq_rect *rect);
 
 /* frequency_graphs.c and poles.c */

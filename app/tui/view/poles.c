@@ -184,7 +184,7 @@ static void draw_pole_grid(const eq_pane_context *ctx, eq_zplane *plane)
         draw_reachable_poles(plane, &built, a1_step, a2_step);
         eq_pen_text(&pen, EQ_INK_PLAIN, " ");
         eq_pen_symbols(&pen, EQ_INK_FAINT, U'∙', 1);
-        eq_pen_text(&pen, EQ_INK_PLAIN, " reachable");
+        eq_pen_text(&pen, EQ_INK_PLAIN, " in reach");
     } else {
         eq_pen_text(&pen, EQ_INK_PLAIN, " too fine");
     }
