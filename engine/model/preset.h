@@ -10,11 +10,17 @@
 #include "engine/image/image.h"
 #include "engine/model/target.h"
 
-/* What feeds an output. All zeros is the input of the same number, with no delay. */
+/* An output's source, and its effects other than the filters: a [channel N] section. All zeros is
+ * the input of the same number, with no such effect. */
 typedef struct {
     unsigned source; /* the input, from 1; 0 for the output's own number */
     double delay_ms;
 } eq_route;
+
+static inline bool eq_route_has_effects(const eq_route *route)
+{
+    return route->delay_ms != 0;
+}
 
 typedef struct {
     char name[256]; /* UTF-8, one line; may be empty */

@@ -245,9 +245,11 @@ bool eq_do_step_route(eq_editor *editor, const eq_call *call, eq_error *error)
         is_in_range =
             step < 0 ? route.source > 0 : route.source < editor->playback.listening.channel_count;
         route.source += (unsigned)step;
-    } else {
+    } else if (strcmp(name, "delay") == 0) {
         route.delay_ms = next_delay_ms(route.delay_ms, call->action, preset->target.rate_hz);
         is_in_range = route.delay_ms >= 0 && route.delay_ms <= EQ_DELAY_RANGE_MS.max;
+    } else {
+        return eq_fail(error, "press Enter to type a value for %s", name);
     }
     if (!is_in_range)
         return eq_fail(error, "the %s goes no %s", name, step > 0 ? "higher" : "lower");

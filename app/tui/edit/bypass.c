@@ -108,9 +108,10 @@ bool eq_bypass_preset(const eq_preset *preset, const eq_band *solo, const eq_com
     bypass->target = preset->target;
     bypass->target.channel_count = image->output_count > 1 ? image->output_count : 0;
     bypass->preamp_db = built->design.preamp_db;
-    for (unsigned c = 0; c < image->output_count; c++)
-        bypass->routes[c] = (eq_route){preset->routes[c].source,
-                                       1000.0 * image->outputs[c].delay_frames / image->rate_hz};
+    for (unsigned c = 0; c < image->output_count;
+         c++) /* a mono blob has one route for all outputs */
+        bypass->routes[c] =
+            preset->routes[preset->is_quantized && preset->image.output_count == 1 ? 0 : c];
     for (size_t i = 0; i < preset->band_count; i++)
         if (eq_bypass_keeps(preset, &preset->bands[i]) || &preset->bands[i] == solo) {
             bypass->bands[bypass->band_count] = preset->bands[i];

@@ -7,7 +7,7 @@
 
 enum {
     EQ_TARGET_ROWS = 8,
-    EQ_OUTPUTS_ROWS = 6,
+    EQ_OUTPUTS_FIXED_ROWS = 4, /* besides one for each of eq_route_keys */
     EQ_DETAILS_ROWS = 10,
 };
 

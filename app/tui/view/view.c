@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "app/format/preset/keys.h"
 #include "app/tui/view/panes.h"
 #include "engine/filter/response.h"
 
@@ -103,7 +104,7 @@ static void draw_panel(eq_view *view, const eq_pane_context *ctx, eq_rect *rect)
     } else if (panel == EQ_PANEL_TARGET) {
         rows = EQ_TARGET_ROWS;
     } else if (panel == EQ_PANEL_OUTPUTS) {
-        rows = EQ_OUTPUTS_ROWS;
+        rows = EQ_OUTPUTS_FIXED_ROWS + (int)eq_route_keys.count;
     } else if (panel == EQ_PANEL_DETAILS) {
         eq_pane_details(ctx, eq_rect_cut_bottom(rect, EQ_DETAILS_ROWS));
         rows = eq_clamp(max_rows - EQ_DETAILS_ROWS / 2, 2, rows);
