@@ -16,8 +16,8 @@ void eq_preset_set_image(eq_preset *preset, const eq_image *image)
     preset->image = *image;
     for (unsigned c = 0; c < image->output_count; c++) {
         const eq_image_output *output = &image->outputs[c];
-        preset->routes[c] = (eq_route){output->input == c ? 0 : output->input + 1,
-                                       1000.0 * output->delay_frames / image->rate_hz};
+        preset->routes[c] = (eq_route){.source = output->input == c ? 0 : output->input + 1,
+                                       .delay_ms = 1000.0 * output->delay_frames / image->rate_hz};
     }
 
     eq_target *target = &preset->target;

@@ -156,7 +156,8 @@ static void reroute(eq_preset *preset, const unsigned *sources)
     eq_route routes[EQ_MAX_CHANNELS];
     for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
         unsigned input = eq_preset_input_of(preset, sources[c]);
-        routes[c] = (eq_route){input == c ? 0 : input + 1, preset->routes[sources[c]].delay_ms};
+        routes[c] = preset->routes[sources[c]];
+        routes[c].source = input == c ? 0 : input + 1;
     }
     memcpy(preset->routes, routes, sizeof routes);
 
