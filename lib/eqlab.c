@@ -46,7 +46,7 @@ struct eqlab_chain {
     /* The state of processing, which no function that takes a const chain touches. */
     eq_runner runner;
     double in[BLOCK_FRAMES * EQ_MAX_CHANNELS];
-    double out[BLOCK_FRAMES * EQ_MAX_CHANNELS];
+    double out[BLOCK_FRAMES * EQ_MAX_CHANNELS]; /* before the conversion to Q1.31 */
 };
 
 _Static_assert(sizeof(eq_error) <= sizeof(eqlab_error), "no message may be cut");
@@ -285,9 +285,8 @@ size_t eqlab_chain_process(eqlab_chain *chain, const double *in, double *out, si
         /* A NaN would stay in the feedback for good, and a huge value would overflow into one. */
         for (size_t i = 0; i < count * image->input_count; i++, in++)
             chain->in[i] = fabs(*in) <= FLT_MAX ? *in : 0;
-        clipped += eq_runner_process(&chain->runner, chain->in, chain->out, count);
-        for (size_t i = 0; i < count * image->output_count; i++)
-            *out++ = chain->out[i];
+        clipped += eq_runner_process(&chain->runner, chain->in, out, count);
+        out += count * image->output_count;
     }
     return clipped;
 }

@@ -9,7 +9,6 @@
 #include "app/format/format.h"
 #include "app/format/preset/comments.h"
 #include "engine/filter/response.h"
-#include "engine/kernel/arith.h"
 #include "engine/model/driver_protection.h"
 #include "presets/builtin.h"
 

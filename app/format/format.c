@@ -19,7 +19,7 @@ enum {
     EVERYTHING = EQ_FEATURE_BIT(EQ_FEATURE_COUNT) - 1,
 };
 
-static const char header_hint[] = "in your firmware, as the header defines";
+static const char header_hint[] = "in your firmware (the header has the values)";
 
 /* clang-format off */
 #define DEVICE_HEADER(name, summary) \

@@ -4,11 +4,21 @@
 
 #include "app/format/text/json_build.h"
 #include "engine/effect/effect.h"
-#include "engine/kernel/arith.h"
 
 enum {
     DIGITS = 9
 };
+
+/* null for NaN and infinity, which JSON lacks. */
+static json_t *number_json(double value)
+{
+    return isfinite(value) ? json_real(value + 0.0) : json_null();
+}
+
+static json_t *number_or_null(bool is_known, double value)
+{
+    return is_known ? number_json(value) : json_null();
+}
 
 static json_t *band_json(int band)
 {
@@ -34,29 +44,24 @@ static json_t *findings_json(const eq_verdict *verdict)
 
 static json_t *tuning_json(const eq_tuning *t)
 {
-    return json_pack("{so so so so so}", "freq_hz", eq_json_number(t->freq_hz), "q",
-                     eq_json_number(t->q > 0 ? t->q : (double)NAN), "dc_db",
-                     eq_json_number(t->dc_db), "centre_db", eq_json_number(t->centre_db),
-                     "nyquist_db", eq_json_number(t->nyquist_db));
+    return json_pack("{so so so so so}", "freq_hz", number_json(t->freq_hz), "q",
+                     number_json(t->q > 0 ? t->q : (double)NAN), "dc_db", number_json(t->dc_db),
+                     "centre_db", number_json(t->centre_db), "nyquist_db",
+                     number_json(t->nyquist_db));
 }
 
 static json_t *range_json(eq_range range)
 {
-    return json_pack("[oo]", eq_json_number(range.min), eq_json_number(range.max));
-}
-
-static json_t *number_or_null(bool is_known, double value)
-{
-    return is_known ? eq_json_number(value) : json_null();
+    return json_pack("[oo]", number_json(range.min), number_json(range.max));
 }
 
 static json_t *noise_json(bool is_known, eq_noise noise, double lsb)
 {
     if (!is_known)
         return json_null();
-    return json_pack("{so so so}", "noise_dbfs", eq_json_number(eq_power_to_db(noise.power)),
-                     "dc_dbfs", eq_json_number(eq_gain_to_db(noise.dc)), "dc_lsb",
-                     eq_json_number(noise.dc / lsb));
+    return json_pack("{so so so}", "noise_dbfs", number_json(eq_power_to_db(noise.power)),
+                     "dc_dbfs", number_json(eq_gain_to_db(noise.dc)), "dc_lsb",
+                     number_json(noise.dc / lsb));
 }
 
 static json_t *spectrum_json(bool is_known, const double *powers)
@@ -65,7 +70,7 @@ static json_t *spectrum_json(bool is_known, const double *powers)
     for (size_t i = 0; is_known && i < EQ_THIRD_OCTAVES; i++)
         spectrum = eq_json_appended(spectrum, json_pack("{sf so}", "freq_hz", eq_third_octave_hz(i),
                                                         "noise_dbfs",
-                                                        eq_json_number(eq_power_to_db(powers[i]))));
+                                                        number_json(eq_power_to_db(powers[i]))));
     return spectrum;
 }
 
@@ -82,7 +87,7 @@ static json_t *stage_json(const eq_report *report, const eq_channel_report *chan
                      number_or_null(report->has_ideal, fabs(stage->deviation.error_db)),
                      "noise_dbfs", number_or_null(channel->is_stable, eq_power_to_db(share->power)),
                      "dc_dbfs", number_or_null(channel->is_stable, eq_gain_to_db(share->dc)),
-                     "peak_db", eq_json_number(stage->peak_db), "noise_spectrum",
+                     "peak_db", number_json(stage->peak_db), "noise_spectrum",
                      spectrum_json(channel->is_stable, channel->predicted.section_spectra[index]));
 }
 
@@ -119,8 +124,8 @@ bool eq_check_result_write_json(const eq_compiled *compiled, const eq_check_resu
         eq_structure_of(eq_image_is_parallel(image))->id.name, "preamp_db",
         number_or_null(compiled->has_ideal, compiled->design.preamp_db), "m4_cycles",
         number_or_null(eq_image_arith(image)->blob_id, eq_cycles_per_frame(image)),
-        "response_error_db", eq_json_number(summary.response_error_db), "noise_dbfs",
-        eq_json_number(summary.noise_dbfs), "dc_dbfs", eq_json_number(summary.dc_dbfs), "stimulus",
+        "response_error_db", number_json(summary.response_error_db), "noise_dbfs",
+        number_json(summary.noise_dbfs), "dc_dbfs", number_json(summary.dc_dbfs), "stimulus",
         EQ_STIMULUS_TEXT, "findings", findings_json(&result->verdict), "channels", channels);
     return eq_json_dump(root, DIGITS, out, error);
 }
@@ -135,9 +140,9 @@ static json_t *entry_json(const eq_comparison *comparison, const eq_comparison_e
                      "ok", entry->verdict.severity != EQ_FAULT, "good",
                      eq_comparison_own_severity(comparison, entry) == EQ_FINE, "cheapest",
                      entry == comparison->cheapest, "response_error_db",
-                     eq_json_number(entry->summary.response_error_db), "noise_dbfs",
-                     eq_json_number(entry->summary.noise_dbfs), "dc_dbfs",
-                     eq_json_number(entry->summary.dc_dbfs), "clipped_samples",
+                     number_json(entry->summary.response_error_db), "noise_dbfs",
+                     number_json(entry->summary.noise_dbfs), "dc_dbfs",
+                     number_json(entry->summary.dc_dbfs), "clipped_samples",
                      (json_int_t)entry->clipped_count, "m4_cycles",
                      number_or_null(entry->arith->blob_id, entry->cycles), "findings",
                      findings_json(&entry->verdict));

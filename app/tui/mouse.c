@@ -4,7 +4,7 @@
 
 #include "app/format/format.h"
 #include "app/tui/action/action.h"
-#include "app/tui/base/range.h"
+#include "engine/base/range.h"
 
 #define DOUBLE_CLICK_S 0.4
 

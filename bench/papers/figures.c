@@ -74,12 +74,23 @@ eq_scaled_biquad eq_paper_equation_41(const eq_quantize_job *job)
 
 eq_scaled_biquad eq_paper_equation_44(const eq_quantize_job *job)
 {
-    return eq_force_dc(job, EQ_FORCE_A1);
+    eq_scaled_biquad values = eq_quantize_round(job);
+    eq_biquad *c = &values.biquad;
+    c->a1 = (c->b0 + c->b1 + c->b2) / eq_biquad_dc_gain(&job->section->biquad) - 1 - c->a2;
+    *c = eq_grids_round(&job->grids, c);
+    return values;
 }
 
 eq_scaled_biquad eq_paper_equation_46(const eq_quantize_job *job)
 {
-    return eq_force_dc(job, EQ_FORCE_BOTH);
+    eq_scaled_biquad values = eq_quantize_round(job);
+    eq_biquad *c = &values.biquad;
+    double at_dc = (c->b0 + c->b1 + c->b2) / eq_biquad_dc_gain(&job->section->biquad);
+    double at_nyquist = (c->b0 - c->b1 + c->b2) / eq_biquad_nyquist_gain(&job->section->biquad);
+    c->a1 = (at_dc - at_nyquist) / 2;
+    c->a2 = (at_dc + at_nyquist) / 2 - 1;
+    *c = eq_grids_round(&job->grids, c);
+    return values;
 }
 
 static eq_range q_range(eq_shape shape)

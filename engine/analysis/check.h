@@ -9,8 +9,7 @@ typedef struct {
     eq_verdict verdict;
 } eq_check_result;
 
-/* Checks `preset`, compiled for its own target. The caller frees the result; NULL means no
- * memory. */
+/* Checks `preset`, compiled for its own target. Free the result. NULL when out of memory. */
 eq_check_result *eq_check_design(const eq_compiled *compiled, const eq_preset *preset,
                                  bool with_remedies, eq_error *error);
 

@@ -22,8 +22,9 @@ typedef struct {
     size_t count;
     eq_comparison_entry entries[EQ_MAX_ARITHS];
     eq_severity shared[EQ_FINDING_KINDS]; /* of the findings that all entries have */
-    const eq_comparison_entry
-        *cheapest; /* the fastest on the board with no finding of its own; or NULL */
+
+    /* The fastest entry on the board that has no finding of its own, or NULL. */
+    const eq_comparison_entry *cheapest;
 } eq_comparison;
 
 /* Checks the preset on `channel_count` channels. For a quantized preset, only the arithmetics that

@@ -19,8 +19,7 @@ typedef struct {
     eq_noise total;
     eq_noise sections[EQ_MAX_SECTIONS]; /* each section's share of `total` */
     double spectrum[EQ_THIRD_OCTAVES];  /* power in each third of an octave */
-    double section_spectra[EQ_MAX_SECTIONS]
-                          [EQ_THIRD_OCTAVES]; /* each section's share of `spectrum` */
+    double section_spectra[EQ_MAX_SECTIONS][EQ_THIRD_OCTAVES]; /* the shares of `spectrum` */
 } eq_noise_prediction;
 
 /* The centre frequency of third-octave band `index`. */

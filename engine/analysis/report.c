@@ -164,8 +164,8 @@ static void find_deviations(const eq_compiled *compiled, unsigned channel,
 
 /* ---- The steps ------------------------------------------------------------------------------- */
 
-static bool calculate(const eq_compiled *compiled, const eq_preset *preset, unsigned channel,
-                      eq_channel_report *report)
+static bool analyse_coefs(const eq_compiled *compiled, const eq_preset *preset, unsigned channel,
+                          eq_channel_report *report)
 {
     describe_stages(compiled, preset, channel, report);
     if (compiled->has_ideal)
@@ -191,7 +191,7 @@ static bool run_step(eq_report_step step, const eq_compiled *compiled, const eq_
                      unsigned channel, eq_channel_report *report)
 {
     if (step == EQ_REPORT_COEFS)
-        return calculate(compiled, preset, channel, report);
+        return analyse_coefs(compiled, preset, channel, report);
 
     /* f64 is its own reference, and a channel with no sections only copies. */
     bool is_exact =

@@ -113,9 +113,8 @@ double eq_band_q(const eq_band *band, double rate_hz)
 
 static bool check_range(const char *name, double value, eq_range range, eq_error *error)
 {
-    if (value >= range.min && value <= range.max)
-        return true;
-    return eq_fail(error, "%s %g is out of range; use %g to %g", name, value, range.min, range.max);
+    return eq_range_contains(range, value) ||
+           eq_fail(error, "%s %g is out of range; use %g to %g", name, value, range.min, range.max);
 }
 
 static bool check_slope(const eq_band *band, eq_error *error)

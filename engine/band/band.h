@@ -125,6 +125,9 @@ struct eq_band {
 /* A flat peak at 1 kHz with Q = 1/sqrt(2), enabled, on all channels. */
 eq_band eq_band_default(void);
 
+/* The default band with another type. `name` must be in eq_band_types. */
+eq_band eq_band_of_type(const char *name);
+
 /* Changes the type, and adapts the settings that the new type cannot have: a slope becomes the
  * equivalent Q, and an order or a family returns to the default. */
 void eq_band_retype(eq_band *band, const eq_band_type *type);

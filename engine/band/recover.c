@@ -55,13 +55,6 @@ typedef struct {
     double tolerance; /* of a coefficient */
 } recovery_target;
 
-static eq_band band_of_type(const char *name)
-{
-    eq_band band = eq_band_default();
-    band.type = eq_table_find(&eq_band_types, name);
-    return band;
-}
-
 static eq_band band_of(const guess *g)
 {
     eq_band band = g->band;
@@ -141,7 +134,7 @@ static void read_gains(const eq_biquad *raw, const eq_band *band, double *gains)
 
 static guess estimate(const filter_form *form, const recovery_target *target, bool is_scaled)
 {
-    guess g = {.band = band_of_type(form->type)};
+    guess g = {.band = eq_band_of_type(form->type)};
     g.band.order = form->order == 1 ? 1 : 2;
     double gains[GAIN_COUNT];
     read_gains(target->raw, &g.band, gains);
@@ -215,8 +208,7 @@ static bool find_simplest(const recovery_target *target, bool is_scaled, guess *
             continue;
         guess g = estimate(&forms[i], target, is_scaled);
         int digits = round_settings(&g, target);
-        if (digits < min_digits && g.settings[LEVEL] >= EQ_GAIN_RANGE_DB.min &&
-            g.settings[LEVEL] <= EQ_GAIN_RANGE_DB.max) {
+        if (digits < min_digits && eq_range_contains(EQ_GAIN_RANGE_DB, g.settings[LEVEL])) {
             min_digits = digits;
             *best = g;
         }
@@ -237,7 +229,7 @@ static bool recover(const eq_biquad *raw, double precision, uint32_t rate_hz, bo
         (find_simplest(&strict, is_scaled, found) || find_simplest(&loose, is_scaled, found)))
         return true;
 
-    *found = (guess){.band = band_of_type("raw")};
+    *found = (guess){.band = eq_band_of_type("raw")};
     found->band.raw = *raw;
     found->band.raw_rate_hz = rate_hz;
     return false;
@@ -258,7 +250,7 @@ bool eq_recover_scaled_band(const eq_biquad *raw, double precision, uint32_t rat
     bool is_found = recover(raw, precision, rate_hz, false, &found) ||
                     recover(raw, precision, rate_hz, true, &found);
     *band = band_of(&found);
-    *level = band_of_type("gain");
+    *level = eq_band_of_type("gain");
     level->gain_db = found.settings[LEVEL];
     level->invert = found.is_inverted;
     return is_found;

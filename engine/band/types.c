@@ -315,6 +315,13 @@ eq_band eq_band_default(void)
                      .enabled = true};
 }
 
+eq_band eq_band_of_type(const char *name)
+{
+    eq_band band = eq_band_default();
+    band.type = eq_table_find(&eq_band_types, name);
+    return band;
+}
+
 bool eq_band_to_sections(const eq_band *band, double rate_hz, eq_band_sections *sections,
                          eq_error *error)
 {

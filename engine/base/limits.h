@@ -2,6 +2,8 @@
 #ifndef ENGINE_BASE_LIMITS_H
 #define ENGINE_BASE_LIMITS_H
 
+#include "engine/base/range.h"
+
 enum {
     EQ_MAX_CHANNELS = 8,
     EQ_MAX_CHANNEL_BANDS = 64,
@@ -11,11 +13,6 @@ enum {
     EQ_MAX_RATE_HZ = 384000,
 };
 
-/* A closed interval. */
-typedef struct {
-    double min, max;
-} eq_range;
-
 #define EQ_FREQ_RANGE_HZ ((eq_range){1, EQ_MAX_RATE_HZ / 2.0})
 #define EQ_GAIN_RANGE_DB ((eq_range){-120, 60})
 #define EQ_RAW_RANGE ((eq_range){-1e6, 1e6}) /* of a raw band's coefficients */
@@ -24,6 +21,12 @@ typedef struct {
 
 /* Not a limit: the range in which response error counts in full, and the default range of a fit. */
 #define EQ_AUDIBLE_HZ ((eq_range){20, 20000})
+
+/* The part of the audible range that exists at this rate. */
+static inline eq_range eq_audible_range_hz(double rate_hz)
+{
+    return (eq_range){EQ_AUDIBLE_HZ.min, fmin(EQ_AUDIBLE_HZ.max, rate_hz / 2)};
+}
 
 #define EQ_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 

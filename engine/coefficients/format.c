@@ -55,15 +55,11 @@ bool eq_grids_fit_numerator(const eq_grids *grids, const eq_biquad *c)
            eq_grid_fits(&grids->b, c->b2);
 }
 
-static bool in_range(const eq_grid *grid, double value)
-{
-    return value >= grid->range.min && value <= grid->range.max;
-}
-
 bool eq_grids_in_range(const eq_grids *grids, const eq_biquad *c)
 {
-    return in_range(&grids->b, c->b0) && in_range(&grids->b1, c->b1) &&
-           in_range(&grids->b, c->b2) && in_range(&grids->a1, c->a1) && in_range(&grids->a2, c->a2);
+    return eq_range_contains(grids->b.range, c->b0) && eq_range_contains(grids->b1.range, c->b1) &&
+           eq_range_contains(grids->b.range, c->b2) && eq_range_contains(grids->a1.range, c->a1) &&
+           eq_range_contains(grids->a2.range, c->a2);
 }
 
 double eq_coef_value(const eq_coef_format *format, const void *coefs, size_t index)

@@ -133,13 +133,13 @@ void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *ca
 }
 
 void eq_design_split_pass_filters(const eq_design_channel *channel, const eq_preset *preset,
-                                  eq_design_channel *passes, eq_design_channel *others)
+                                  eq_design_channel *pass_filters, eq_design_channel *others)
 {
-    *passes = (eq_design_channel){.final_gain = 1};
+    *pass_filters = (eq_design_channel){.final_gain = 1};
     *others = (eq_design_channel){.final_gain = channel->final_gain};
     for (const eq_section *s = channel->sections; s < channel->sections + channel->count; s++) {
         bool is_pass = s->band != EQ_NO_BAND && eq_band_is_pass_filter(&preset->bands[s->band]);
-        eq_design_channel *part = is_pass ? passes : others;
+        eq_design_channel *part = is_pass ? pass_filters : others;
         part->sections[part->count++] = *s;
     }
 }

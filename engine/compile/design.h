@@ -51,7 +51,7 @@ double eq_design_overall_gain(const eq_design_channel *channel);
 
 /* Splits a channel's sections into those whose band is a pass filter, and the rest. */
 void eq_design_split_pass_filters(const eq_design_channel *channel, const eq_preset *preset,
-                                  eq_design_channel *passes, eq_design_channel *others);
+                                  eq_design_channel *pass_filters, eq_design_channel *others);
 
 /* The first channel with the same sections as `channel`, so that work on one serves both. */
 unsigned eq_design_first_equal(const eq_design *design, unsigned channel);

@@ -58,8 +58,8 @@ static void spread_gain(eq_design_channel *channel, const eq_design *design)
     channel->final_gain = copysign(eq_db_to_gain(overall_db - applied_db), overall);
 }
 
-/* Neutral sections rank first, then cuts, then boosts by size. Pass filters and notches leave their
- * pass band at 0 dB, so they count as neutral. */
+/* `auto` is the SP/DP paper's order: neutral sections, cuts, then boosts by size. Pass filters and
+ * notches leave their pass band at 0 dB, so they count as neutral. */
 static double gain_rank(const eq_section *section)
 {
     double peak_db = eq_biquad_peak_db(&section->biquad);
@@ -69,26 +69,10 @@ static double gain_rank(const eq_section *section)
     return peak_db > negligible_db ? peak_db : may_cut && !is_identity ? 0 : -1;
 }
 
+/* `falling-q` lets the later sections filter the noise of the sharpest. */
 static double q_rank(const eq_section *section)
 {
     return -eq_poles_of(&section->biquad).q;
-}
-
-static void apply_staging(eq_design_channel *channel, const eq_design *design,
-                          eq_staging_method method)
-{
-    switch (method) {
-    case EQ_STAGING_AUTO: /* the SP/DP paper's order: neutral sections, cuts, then rising boosts */
-        sort_sections(channel, gain_rank);
-        spread_gain(channel, design);
-        break;
-    case EQ_STAGING_FALLING_Q: /* the later sections filter the noise of the sharpest */
-        sort_sections(channel, q_rank);
-        spread_gain(channel, design);
-        break;
-    case EQ_STAGING_KEEP:
-        break;
-    }
 }
 
 /* ---- Fitting the gains to the coefficient format --------------------------------------------- */
@@ -206,6 +190,9 @@ bool eq_plan_cascade(const eq_design_channel *channel, const eq_design *design,
                      const eq_target *target, eq_plan_channel *plan, eq_error *error)
 {
     eq_design_channel staged = *channel;
-    apply_staging(&staged, design, target->staging->method);
+    if (target->staging->method != EQ_STAGING_KEEP) {
+        sort_sections(&staged, target->staging->method == EQ_STAGING_AUTO ? gain_rank : q_rank);
+        spread_gain(&staged, design);
+    }
     return fit_gains(&staged, target->arith->format, plan, error);
 }

@@ -25,8 +25,7 @@ void eq_quantize_channel(eq_quant_method method, const eq_quantize_job *jobs, si
 
 /* quantize_methods.c has the closed forms, and quantize_search.c the search. */
 eq_quantize_method eq_quantize_round, eq_quantize_allpass, eq_quantize_forced_dc,
-    eq_quantize_all_pole;
-eq_quantize_method eq_quantize_search;
+    eq_quantize_all_pole, eq_quantize_search;
 
 /* Quantizes a summed section. The choice of method does not apply to those. */
 eq_quantize_method eq_quantize_branch;
@@ -39,14 +38,5 @@ bool eq_quantize_warped(const eq_section *section, double headroom_db, const eq_
 
 /* Corrects the DC gain of a quantized low-pass with its pre-gain, if the format has one. */
 void eq_correct_lowpass_dc(const eq_quantize_job *job, eq_scaled_biquad *values);
-
-/* Which of Neunaber's equations solves the poles for a shelf's gain at DC. */
-typedef enum {
-    EQ_FORCE_A1,   /* 44 */
-    EQ_FORCE_A2,   /* 45, the best, and the one that forced-dc uses */
-    EQ_FORCE_BOTH, /* 46, which forces the gain at Nyquist too */
-} eq_forcing;
-
-eq_scaled_biquad eq_force_dc(const eq_quantize_job *job, eq_forcing forcing);
 
 #endif

@@ -428,13 +428,13 @@ static eq_scaled_biquad stable_allpass(const eq_quantize_job *job)
     const eq_biquad *ideal = &job->section->biquad;
     double step =
         fmax(eq_grid_step(&job->grids.a1, ideal->a1), eq_grid_step(&job->grids.b1, ideal->a1));
-    eq_section drawn_in = *job->section;
-    eq_quantize_job retry = {&drawn_in, job->grids, job->rate_hz};
+    eq_section moved_section = *job->section;
+    eq_quantize_job retry = {&moved_section, job->grids, job->rate_hz};
     eq_scaled_biquad values = eq_quantize_round(job);
     for (int i = 1; i <= 2 * COARSE_STEPS && !eq_biquad_is_stable(&values.biquad); i++) {
-        drawn_in.biquad.a2 = fmin(ideal->a2, 1 - i * step / 2);
-        drawn_in.biquad.a1 =
-            copysign(fmin(fabs(ideal->a1), 1 + drawn_in.biquad.a2 - i * step / 2), ideal->a1);
+        moved_section.biquad.a2 = fmin(ideal->a2, 1 - i * step / 2);
+        moved_section.biquad.a1 =
+            copysign(fmin(fabs(ideal->a1), 1 + moved_section.biquad.a2 - i * step / 2), ideal->a1);
         values = eq_quantize_round(&retry);
     }
     return values;

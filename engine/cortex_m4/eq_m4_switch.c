@@ -28,7 +28,7 @@ EQ_M4_NOINLINE static void fade_block(const eq_m4_chain *chain, int32_t *samples
         int32_t old[BLOCK];
         size = count < BLOCK ? count : BLOCK;
         for (size_t i = 0; i < size; i++)
-            old[i] = ((volatile int32_t *)samples)[i]; /* or this becomes a call to memcpy */
+            old[i] = ((volatile int32_t *)samples)[i]; /* volatile avoids a call to memcpy */
         eq_m4_process_channel(player->active, chain->section_count, old, size);
         eq_m4_process_channel(player->next, chain->section_count, samples, size);
 

@@ -20,14 +20,6 @@ bool eq_image_has_effect(const eq_image *image, eq_effect_kind kind)
     return false;
 }
 
-static bool outputs_equal(const eq_image *a, const eq_image *b, unsigned output)
-{
-    for (eq_effect_kind kind = 0; kind < EQ_EFFECT_KINDS; kind++)
-        if (!eq_effects[kind]->equal(a, b, output))
-            return false;
-    return a->outputs[output].input == b->outputs[output].input;
-}
-
 bool eq_image_equal(const eq_image *a, const eq_image *b)
 {
     if (a->rate_hz != b->rate_hz || a->arith_index != b->arith_index ||
@@ -35,9 +27,13 @@ bool eq_image_equal(const eq_image *a, const eq_image *b)
         a->output_count != b->output_count ||
         memcmp(&a->settings, &b->settings, sizeof a->settings) != 0)
         return false;
-    for (unsigned c = 0; c < a->output_count; c++)
-        if (!outputs_equal(a, b, c))
+    for (unsigned c = 0; c < a->output_count; c++) {
+        if (a->outputs[c].input != b->outputs[c].input)
             return false;
+        for (eq_effect_kind kind = 0; kind < EQ_EFFECT_KINDS; kind++)
+            if (!eq_effects[kind]->equal(a, b, c))
+                return false;
+    }
     return true;
 }
 

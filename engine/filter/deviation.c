@@ -117,7 +117,7 @@ static double error_beyond_tolerance_db(const worst_search *search, double log_o
                           search->rate_hz);
         swept_db = (eq_range){fmin(swept_db.min, level_db), fmax(swept_db.max, level_db)};
     }
-    return built_db - fmin(fmax(built_db, swept_db.min), swept_db.max);
+    return built_db - eq_range_clamp(swept_db, built_db);
 }
 
 static void track_peaks(worst_search *search, error_peak current)

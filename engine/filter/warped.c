@@ -10,7 +10,7 @@ typedef struct {
 
 double eq_best_lambda(const eq_biquad *c)
 {
-    if (c->a2 == 0 && c->b2 == 0)
+    if (eq_biquad_is_first_order(c))
         return -c->a1;
     return -c->a1 / (1 + c->a2 + sqrt((1 + c->a1 + c->a2) * (1 - c->a1 + c->a2)));
 }

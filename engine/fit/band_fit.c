@@ -6,7 +6,6 @@
 #include "engine/analysis/verdict.h"
 #include "engine/filter/response.h"
 #include "engine/fit/band_search.h"
-#include "engine/kernel/arith.h"
 
 static const double default_max_q = 10;
 static const double third_octave = 1.26;
@@ -29,9 +28,8 @@ typedef struct {
 typedef struct {
     const eq_band_fit_options *options;
     eq_design kept;
-    eq_design_channel passes, others; /* the fitted channel of `kept`, in two parts */
-    double
-        kept_db[EQ_MAX_OBJECTIVE_POINTS]; /* ideal, without the preamp, at the points of `fine` */
+    eq_design_channel pass_filters, others;  /* the fitted channel of `kept`, in two parts */
+    double kept_db[EQ_MAX_OBJECTIVE_POINTS]; /* ideal, less the preamp, at the points of `fine` */
     eq_objective coarse, fine;
     eq_objective_workspace workspace;
     verifier verifier;
@@ -68,8 +66,7 @@ static bool compile(verifier *v, const eq_band_model *model)
                       &v->failure);
 }
 
-/* Whether the bands compile and have no fault. Slow analyses run only if the quick ones pass.
- */
+/* Whether the bands compile and have no fault. Slow analyses run only if the quick ones pass. */
 static bool verify(verifier *v, const eq_band_model *model)
 {
     v->faulty_band = 0;
@@ -382,8 +379,8 @@ static bool init_objectives(fitter *f, const eq_fit_goal *goal, eq_error *error)
         return false;
     double max_q = isnan(f->options->max_q) ? default_max_q : f->options->max_q;
     const eq_design_channel *counted = &f->kept.channels[channel];
-    if (f->options->ignores_passes) {
-        eq_design_split_pass_filters(counted, preset, &f->passes, &f->others);
+    if (f->options->ignores_pass_filters) {
+        eq_design_split_pass_filters(counted, preset, &f->pass_filters, &f->others);
         counted = &f->others;
     }
     eq_objective_init(&f->coarse, goal, counted, max_q, false);

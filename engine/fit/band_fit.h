@@ -14,9 +14,9 @@ enum {
 };
 
 typedef struct {
-    size_t band_count;   /* the most bands to add */
-    double max_q;        /* NaN: the default */
-    bool ignores_passes; /* fit a driver flat, as if its crossover's pass filters were not there */
+    size_t band_count;         /* the most bands to add */
+    double max_q;              /* NaN: the default */
+    bool ignores_pass_filters; /* fit a driver flat, as if it had no crossover */
 
     /* Called now and then with 0 to 1, never falling. Returning false cancels the fit, which then
      * fails. May be NULL. */

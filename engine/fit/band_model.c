@@ -117,8 +117,7 @@ void eq_fit_band_jacobian(const eq_fit_band *band, double rate_hz, const double 
 
 eq_band eq_band_of_fit(const eq_fit_band *band, uint8_t channel_mask)
 {
-    eq_band result = eq_band_default();
-    result.type = eq_table_find(&eq_band_types, band->shape->type);
+    eq_band result = eq_band_of_type(band->shape->type);
     result.freq_hz = band->params[EQ_FIT_FREQ];
     result.gain_db = band->params[EQ_FIT_GAIN];
     result.width = band->params[EQ_FIT_Q];

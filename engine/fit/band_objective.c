@@ -3,8 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "engine/filter/response.h"
-
 enum {
     MAX_PARAMS = EQ_FIT_BAND_PARAMS * EQ_MAX_CHANNEL_BANDS
 };
@@ -96,7 +94,7 @@ static void add_points_in_range(const builder *b, size_t decimation)
 /* Whether a frequency is over an octave past `end_hz`, counting only where the curves have data. */
 static bool must_be_flat(const eq_fit_goal *goal, double end_hz, double freq_hz)
 {
-    double known_hz = fmin(fmax(freq_hz, goal->known_hz.min), goal->known_hz.max);
+    double known_hz = eq_range_clamp(goal->known_hz, freq_hz);
     return fabs(log2(known_hz / end_hz)) > 1;
 }
 
@@ -259,8 +257,7 @@ static double *clear_derivatives(evaluation *e)
 }
 
 /* How much two opposed bands cancel is estimated as the geometric mean of their gains, falling off
- * as a Gaussian with their distance in frequency, measured in bandwidths, and in Q.
- */
+ * as a Gaussian with their distance in frequency, measured in bandwidths, and in Q. */
 static void add_cancellation_residual(evaluation *e, size_t first, size_t second)
 {
     const double harmless_db = 3;

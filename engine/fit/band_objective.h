@@ -1,6 +1,5 @@
 /* What a band fit minimises: a sum of squares, in dB^2. Its residuals are the errors from the
- * wanted curve, any gain above the boost ceiling, and pairs of large bands that cancel.
- */
+ * wanted curve, any gain above the boost ceiling, and pairs of large bands that cancel. */
 #ifndef ENGINE_FIT_BAND_OBJECTIVE_H
 #define ENGINE_FIT_BAND_OBJECTIVE_H
 

@@ -21,8 +21,7 @@ static const double min_benefit_db = 0.003;
 static const double min_benefit_fraction = 0.003;
 static const double candidate_gain_db = 6;
 
-/* A starting point for a new band. `curve` is its response per dB of gain, less the mean.
- */
+/* A starting point for a new band. `curve` is its response per dB of gain, less the mean. */
 typedef struct {
     eq_fit_band band;
     double *curve;
@@ -112,8 +111,7 @@ static bool are_similar(const searcher *s, const candidate *a, const candidate *
     return overlap * overlap > max_squared_correlation * a->energy * b->energy;
 }
 
-/* Up to `count` dissimilar candidates that would each remove most of the model's residual.
- */
+/* Up to `count` dissimilar candidates that would each remove most of the model's residual. */
 static size_t propose(const searcher *s, const eq_band_model *model, size_t count,
                       eq_fit_band *bands)
 {

@@ -167,7 +167,7 @@ static void find_wanted(eq_fit_goal *goal, bool is_measured, bool is_smoothed)
         eq_log_curve_clip_peaks(&broad, narrow_dip_octaves);
     for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++) {
         double freq_hz = eq_log_curve_hz(wanted, i);
-        double corner = fmin(fmax(freq_hz, goal->passband_hz.min), goal->passband_hz.max);
+        double corner = eq_range_clamp(goal->passband_hz, freq_hz);
         double max_db = fmin(fmax(eq_log_curve_db_at(&broad, corner), 0), goal->max_boost_db);
         wanted->db[i] = fmin(wanted->db[i], max_db * fade(goal->passband_hz, freq_hz));
     }
@@ -223,6 +223,6 @@ double eq_fit_wanted_db(const eq_fit_goal *goal, double freq_hz)
     eq_range range_hz = goal->wanted.range_hz;
     bool is_chosen = freq_hz < range_hz.min ? range_hz.min > goal->known_hz.min
                                             : range_hz.max < goal->known_hz.max;
-    double known_hz = fmin(fmax(freq_hz, goal->known_hz.min), goal->known_hz.max);
+    double known_hz = eq_range_clamp(goal->known_hz, freq_hz);
     return eq_log_curve_db_at(&goal->wanted, freq_hz) * (is_chosen ? fade(range_hz, known_hz) : 1);
 }

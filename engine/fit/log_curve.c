@@ -36,8 +36,7 @@ static double power_of(double level_db)
     return pow(10, level_db / 10);
 }
 
-/* Integrates power over the octaves of an interval, along the line from left[0] to left[1].
- */
+/* Integrates power over the octaves of an interval, along the line from left[0] to left[1]. */
 static double area_under(const eq_curve_point *left, double from_hz, double to_hz)
 {
     double db_per_octave =

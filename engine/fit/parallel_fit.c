@@ -76,17 +76,12 @@ typedef struct {
     double weight; /* of the relative error */
 } grid_point;
 
-static bool is_within(eq_range range_hz, double freq_hz)
-{
-    return freq_hz >= range_hz.min && freq_hz <= range_hz.max;
-}
-
 /* Errors count less outside the fit's range, and least where the curves have no data. */
 static double region_weight(const eq_fit_goal *goal, double freq_hz)
 {
-    if (is_within(goal->wanted.range_hz, freq_hz))
+    if (eq_range_contains(goal->wanted.range_hz, freq_hz))
         return 1;
-    return is_within(goal->known_hz, freq_hz) ? 0.5 : 0.1;
+    return eq_range_contains(goal->known_hz, freq_hz) ? 0.5 : 0.1;
 }
 
 /* A step in u that resolves every pole: a pole's half-width in u is its damping over sin w. */
@@ -165,8 +160,7 @@ static double complex column_at(const eq_parallel_model *model, size_t column,
                                   : point->wanted;
 }
 
-/* Fills the matrix and factors it. Dividing by the wanted level makes the error relative.
- */
+/* Fills the matrix and factors it. Dividing by the wanted level makes the error relative. */
 static bool factor_qr(problem *p, const eq_parallel_model *model)
 {
     size_t rows = 2 * p->point_count;
@@ -294,15 +288,13 @@ bool eq_fit_parallel(const eq_fit_goal *goal, const eq_pole_layout *layout, eq_p
 
 bool eq_add_fitted_bands(const eq_cascade *cascade, eq_preset *preset, eq_error *error)
 {
-    eq_band band = eq_band_default();
-    band.type = eq_table_find(&eq_band_types, "gain");
+    eq_band band = eq_band_of_type("gain");
     band.gain_db = eq_gain_to_db(cascade->gain);
     band.invert = cascade->gain < 0;
     if (!eq_preset_insert(preset, preset->band_count, &band, error))
         return false;
 
-    band = eq_band_default();
-    band.type = eq_table_find(&eq_band_types, "fitted");
+    band = eq_band_of_type("fitted");
     band.raw_rate_hz = preset->target.rate_hz;
     for (size_t i = 0; i < cascade->count; i++) {
         band.raw = cascade->biquads[i];

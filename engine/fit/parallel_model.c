@@ -83,8 +83,7 @@ static int compare_falling(const void *left, const void *right)
     return (a < b) - (a > b);
 }
 
-/* Real zeros are paired with their neighbours. A zero at the origin makes an odd count even.
- */
+/* Real zeros are paired with their neighbours. A zero at the origin makes an odd count even. */
 static bool find_zeros(const eq_parallel_model *model, root_pair *zeros, size_t *count,
                        eq_error *error)
 {

@@ -24,26 +24,20 @@ static eq_fit_score score_of(const eq_fit_goal *goal, const double *gains_db)
     moments from_target = {0};
     moments from_wanted = {0};
     for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++) {
-        double freq_hz = eq_log_curve_hz(&goal->wanted, i);
-        double gain_db = gains_db[i];
-        accumulate(&from_wanted, gain_db - goal->wanted.db[i]);
-        if (freq_hz >= goal->passband_hz.min && freq_hz <= goal->passband_hz.max)
-            accumulate(&from_target, gain_db + goal->deviation.db[i]);
+        accumulate(&from_wanted, gains_db[i] - goal->wanted.db[i]);
+        if (eq_range_contains(goal->passband_hz, eq_log_curve_hz(&goal->wanted, i)))
+            accumulate(&from_target, gains_db[i] + goal->deviation.db[i]);
     }
     return (eq_fit_score){standard_deviation(from_target), standard_deviation(from_wanted)};
 }
 
 static double mean_db(const eq_log_curve *levels, eq_range range_hz)
 {
-    double sum_db = 0, count = 0;
-    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++) {
-        double freq_hz = eq_log_curve_hz(levels, i);
-        if (freq_hz >= range_hz.min && freq_hz <= range_hz.max) {
-            sum_db += levels->db[i];
-            count++;
-        }
-    }
-    return count > 0 ? sum_db / count : 0;
+    moments m = {0};
+    for (size_t i = 0; i < EQ_LOG_CURVE_POINTS; i++)
+        if (eq_range_contains(range_hz, eq_log_curve_hz(levels, i)))
+            accumulate(&m, levels->db[i]);
+    return m.count > 0 ? m.sum / m.count : 0;
 }
 
 static void shift(eq_log_curve *levels, double gain_db)

@@ -22,8 +22,7 @@ typedef struct {
 void eq_predict(const eq_fit_goal *goal, bool is_correction, const eq_cascade *equaliser,
                 const eq_cascade *ignored, eq_prediction *prediction);
 
-/* The levels that a graph should span. A deep roll-off runs off the bottom.
- */
+/* The levels that a graph should span. A deep roll-off runs off the bottom. */
 eq_range eq_prediction_plot_range_db(const eq_prediction *prediction);
 
 #endif

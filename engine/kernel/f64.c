@@ -20,9 +20,14 @@ void eq_f64_flush_if_due(eq_f64_cascade_state *state, size_t section_count, size
         if (!(fabs(s->y1) < EQ_F64_FLUSH_LEVEL && fabs(s->y2) < EQ_F64_FLUSH_LEVEL))
             continue;
         s->y1 = s->y2 = 0;
-        if (k + 1 < section_count) /* whose past inputs are the same two samples */
+        if (k + 1 < section_count) /* the next section's past inputs are these two outputs */
             s[1].x1 = s[1].x2 = 0;
     }
+}
+
+static inline double output_of(const eq_biquad *c, const eq_f64_state *s, double x)
+{
+    return c->b0 * x + c->b1 * s->x1 + c->b2 * s->x2 + c->a2 * s->y2 + c->a1 * s->y1;
 }
 
 static void run_section(const eq_biquad *coefs, eq_f64_state *state, double *samples, size_t count)
@@ -30,7 +35,7 @@ static void run_section(const eq_biquad *coefs, eq_f64_state *state, double *sam
     const eq_biquad c = *coefs;
     eq_f64_state s = *state;
     for (size_t i = 0; i < count; i++) {
-        s = (eq_f64_state){samples[i], s.x1, eq_f64_output(&c, &s, samples[i]), s.y1};
+        s = (eq_f64_state){samples[i], s.x1, output_of(&c, &s, samples[i]), s.y1};
         samples[i] = s.y1;
     }
     *state = s;
@@ -56,7 +61,7 @@ static void run_direct(const eq_biquad *coefs, eq_f64_state *state, double *samp
     const eq_biquad c = *coefs;
     eq_f64_state s = *state;
     for (size_t i = 0; i < count; i++) {
-        double y = eq_f64_output(&c, &s, samples[i]);
+        double y = output_of(&c, &s, samples[i]);
         if (fabs(y) < EQ_F64_FLUSH_LEVEL && fabs(s.y1) < EQ_F64_FLUSH_LEVEL)
             y = s.y1 = 0;
         s = (eq_f64_state){.x1 = samples[i], .x2 = s.x1, .y1 = y, .y2 = s.y1};

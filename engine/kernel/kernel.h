@@ -64,11 +64,6 @@ size_t eq_f64_frames_before_flush(const eq_f64_cascade_state *state, size_t fram
 /* Counts `frames` as run, and flushes the tails at each multiple of EQ_F64_FLUSH_FRAMES. */
 void eq_f64_flush_if_due(eq_f64_cascade_state *state, size_t section_count, size_t frames);
 
-static inline double eq_f64_output(const eq_biquad *c, const eq_f64_state *s, double x)
-{
-    return c->b0 * x + c->b1 * s->x1 + c->b2 * s->x2 + c->a2 * s->y2 + c->a1 * s->y1;
-}
-
 typedef struct {
     eq_f64_state section;
     double line[3]; /* a warped node's r0, r1 and r2, or the delay that follows taps */
@@ -109,6 +104,6 @@ eq_kernel eq_kernel_dsp, eq_kernel_dsp_nodes;
 eq_kernel eq_kernel_saturating; /* each section clamps its output */
 eq_kernel eq_kernel_wrapping;   /* each section wraps */
 eq_kernel eq_kernel_floating;   /* only the last output is clamped */
-eq_kernel eq_kernel_q30_nodes;  /* the board's code reports it */
+eq_kernel eq_kernel_q30_nodes;  /* the board's code reports each overload */
 
 #endif

@@ -40,7 +40,8 @@ typedef struct {
 /* Makes an empty preset: no bands, a preamp of 0 dB and the default target. */
 void eq_preset_init(eq_preset *preset);
 
-/* Makes a new preset hold `image` in place of bands, with a target and routes to match. */
+/* Makes a new preset hold `image` in place of bands, with a target and routes to match. `image` may
+ * be the preset's own member, which a reader has filled in. */
 void eq_preset_set_image(eq_preset *preset, const eq_image *image);
 
 /* How many bytes at the start of the preset are in use. A copy of that many is a whole copy. */

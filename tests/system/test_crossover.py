@@ -57,6 +57,11 @@ def test_the_two_ways_sum_flat_once_aligned(tmp_path):
     assert abs(render(tmp_path, TWO_WAY, impulses, "--m4", "--residual")).max() < 1e-7
 
 
+def test_a_c_header_gives_the_length_of_the_delay_lines_as_released():
+    header = run("export", TWO_WAY, "--format", "c").stdout
+    assert "\n#define EQLAB_DELAY_LENGTH 30 /* to add to the state's */\n" in header
+
+
 def test_routes_survive_saving_and_a_blob(tmp_path):
     run("export", TWO_WAY, "-o", tmp_path / "saved.ini")
     assert "so they are delayed.\n[channel 3]\nsource = 1\n" in (tmp_path / "saved.ini").read_text()

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/tui/base/range.h"
+#include "engine/base/range.h"
 #include "engine/effect/effect.h"
 #include "engine/filter/response.h"
 #include "engine/kernel/arith.h"

@@ -22,13 +22,11 @@ bool eq_blob_recognises(const eq_input *input)
 
 bool eq_blob_read(const eq_input *input, eq_document *document, eq_error *error)
 {
-    eq_image *image = malloc(sizeof *image);
-    bool is_read = image ? eq_image_from_blob(input->bytes, input->size, image, error)
-                         : eq_fail(error, "out of memory");
-    if (is_read)
-        eq_preset_set_image(&document->preset, image);
-    free(image);
-    return is_read || eq_fail_at(error, "%s", input->name);
+    eq_preset *preset = &document->preset;
+    if (!eq_image_from_blob(input->bytes, input->size, &preset->image, error))
+        return eq_fail_at(error, "%s", input->name);
+    eq_preset_set_image(preset, &preset->image);
+    return true;
 }
 
 /* ---- Intel HEX --------------------------------------------------------------------------- */
@@ -141,40 +139,42 @@ typedef struct {
     unsigned intact_count;
 } blob_finder;
 
-static void end_candidate(blob_finder *l)
+static void end_candidate(blob_finder *finder)
 {
     eq_m4_blob opened;
-    if (eq_m4_open(&opened, l->blob.bytes, l->blob.size, EQ_M4_ANY_RATE) != EQ_M4_OK)
+    if (eq_m4_open(&opened, finder->blob.bytes, finder->blob.size, EQ_M4_ANY_RATE) != EQ_M4_OK)
         return;
-    l->intact = l->blob;
-    l->intact_start = l->start;
-    l->intact_count++;
+    finder->intact = finder->blob;
+    finder->intact_start = finder->start;
+    finder->intact_count++;
 }
 
-static void load_record(blob_finder *l, const record *r)
+static void load_record(blob_finder *finder, const record *r)
 {
     if ((r->type == SEGMENT_BASE || r->type == LINEAR_BASE) && r->size == 2)
-        l->base = ((uint32_t)r->data[0] << 8 | r->data[1]) << (r->type == LINEAR_BASE ? 16 : 4);
+        finder->base = ((uint32_t)r->data[0] << 8 | r->data[1])
+                       << (r->type == LINEAR_BASE ? 16 : 4);
     if (r->type != DATA)
         return;
 
-    uint32_t address = l->base + r->offset;
+    uint32_t address = finder->base + r->offset;
     if (eq_blob_has_magic(r->data, r->size)) {
-        end_candidate(l);
-        l->start = address;
-        l->blob.size = 0;
-    } else if (l->blob.size == 0) {
+        end_candidate(finder);
+        finder->start = address;
+        finder->blob.size = 0;
+    } else if (finder->blob.size == 0) {
         return;
     }
-    if (address - l->start == l->blob.size && r->size <= sizeof l->blob.bytes - l->blob.size) {
-        memcpy(&l->blob.bytes[l->blob.size], r->data, r->size);
-        l->blob.size += r->size;
+    if (address - finder->start == finder->blob.size &&
+        r->size <= sizeof finder->blob.bytes - finder->blob.size) {
+        memcpy(&finder->blob.bytes[finder->blob.size], r->data, r->size);
+        finder->blob.size += r->size;
     }
 }
 
 bool eq_hex_read(const eq_input *input, eq_document *document, eq_error *error)
 {
-    blob_finder l = {0};
+    blob_finder finder = {0};
     eq_lines lines = {.rest = input->text};
     for (const char *line; (line = eq_next_line(&lines));) {
         record r;
@@ -182,17 +182,17 @@ bool eq_hex_read(const eq_input *input, eq_document *document, eq_error *error)
             continue;
         if (!parse_record(line, &r, error))
             return eq_fail_at(error, "%s:%u", input->name, lines.number);
-        load_record(&l, &r);
+        load_record(&finder, &r);
     }
-    if (l.blob.size == 0)
+    if (finder.blob.size == 0)
         return eq_fail(error, "%s: this Intel HEX file holds no eqlab blob", input->name);
 
-    end_candidate(&l);
-    if (l.intact_count > 1)
+    end_candidate(&finder);
+    if (finder.intact_count > 1)
         eq_warn(input->warner, "%s: holds %u blobs; opening the last, at 0x%08X", input->name,
-                l.intact_count, (unsigned)l.intact_start);
+                finder.intact_count, (unsigned)finder.intact_start);
 
-    const eq_blob *blob = l.intact_count > 0 ? &l.intact : &l.blob;
+    const eq_blob *blob = finder.intact_count > 0 ? &finder.intact : &finder.blob;
     eq_input binary = {.name = input->name, .bytes = (const char *)blob->bytes, .size = blob->size};
     return eq_blob_read(&binary, document, error);
 }

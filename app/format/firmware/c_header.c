@@ -149,7 +149,7 @@ bool eq_c_blob_write(const eq_export_job *job, FILE *out, eq_error *error)
     fputs(" *                state, sizeof state);\n", out);
     begin_definitions(&h, "BLOB", "<stdint.h>");
     if (eq_image_is_routed(h.image))
-        fprintf(out, "#define %s_DELAY_LENGTH %u /* add this to the state's length */\n", upper,
+        fprintf(out, "#define %s_DELAY_LENGTH %u /* to add to the state's */\n", upper,
                 delay_length);
     fprintf(out, "#define %s_SECTIONS %u /* at most, on one channel */\n\n", upper, max_sections);
     write_blob_array(&h, &blob);

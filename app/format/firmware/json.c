@@ -3,7 +3,6 @@
 #include <float.h>
 #include <jansson.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "app/base/choose.h"
@@ -109,7 +108,7 @@ static bool take_number(json_t *object, const char *key, eq_range range, bool is
     const json_t *item = json_object_get(object, key);
     *value = json_is_number(item) ? json_number_value(item) : (double)NAN;
     json_object_del(object, key);
-    return (*value >= range.min && *value <= range.max && (!is_whole || *value == floor(*value))) ||
+    return (eq_range_contains(range, *value) && (!is_whole || *value == floor(*value))) ||
            eq_fail(error, "\"%s\" must be a %snumber from %.10g to %.10g", key,
                    is_whole ? "whole " : "", range.min, range.max);
 }
@@ -197,18 +196,18 @@ static eq_range range_of_coef(const eq_image *image, const char *name, bool is_w
 static bool read_section(json_t *object, const eq_image *image, unsigned char *coefs,
                          eq_error *error)
 {
-    const eq_coef_format layout = eq_image_coef_format(image), *format = &layout;
+    const eq_coef_format format = eq_image_coef_format(image);
     const bool is_warped = json_number_value(json_object_get(object, "lambda")) != 0;
-    size_t size = format->section_bytes / format->coef_count;
-    for (size_t i = 0; i < format->coef_count; i++) {
-        const char *name = format->coef_names[i];
+    size_t size = format.section_bytes / format.coef_count;
+    for (size_t i = 0; i < format.coef_count; i++) {
+        const char *name = format.coef_names[i];
         double value;
         if (!take_number(object, name, range_of_coef(image, name, is_warped),
-                         format->type == EQ_COEF_INT32 || strcmp(name, "join") == 0, &value, error))
+                         format.type == EQ_COEF_INT32 || strcmp(name, "join") == 0, &value, error))
             return false;
-        if (format->type == EQ_COEF_INT32)
+        if (format.type == EQ_COEF_INT32)
             memcpy(coefs + i * size, &(int32_t){(int32_t)value}, size);
-        else if (format->type == EQ_COEF_FLOAT32)
+        else if (format.type == EQ_COEF_FLOAT32)
             memcpy(coefs + i * size, &(float){(float)value}, size);
         else
             memcpy(coefs + i * size, &value, size);
@@ -353,16 +352,14 @@ bool eq_json_read(const eq_input *input, eq_document *document, eq_error *error)
     json_t *root = load(input, error);
     if (!root)
         return false;
+    eq_preset *preset = &document->preset;
     const char *name = json_string_value(json_object_get(root, "name"));
-    eq_sanitize_line(name ? name : "", document->preset.name, sizeof document->preset.name);
+    eq_sanitize_line(name ? name : "", preset->name, sizeof preset->name);
     json_object_del(root, "name");
 
-    eq_image *image = malloc(sizeof *image);
-    bool is_read = image ? check_version(root, error) && read_image(root, image, error)
-                         : eq_fail(error, "out of memory");
+    bool is_read = check_version(root, error) && read_image(root, &preset->image, error);
     json_decref(root);
     if (is_read)
-        eq_preset_set_image(&document->preset, image);
-    free(image);
+        eq_preset_set_image(preset, &preset->image);
     return is_read || eq_fail_at(error, "%s", input->name);
 }

@@ -1,7 +1,6 @@
 #include "app/format/measurement/table.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 

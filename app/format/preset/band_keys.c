@@ -8,16 +8,7 @@
 #include "app/format/preset/keys.h"
 #include "app/format/text/lines.h"
 
-/* Defines set_ and get_ for a number that is always saved. */
-#define NUMBER_KEY(name, field, unit, range)                                                       \
-    static bool set_##name(void *object, const char *text, eq_error *error)                        \
-    {                                                                                              \
-        return eq_parse_number(text, (unit), (range), &((eq_band *)object)->field, error);         \
-    }                                                                                              \
-    static bool get_##name(const void *object, char *text)                                         \
-    {                                                                                              \
-        return eq_put_number(text, ((const eq_band *)object)->field);                              \
-    }
+#define NUMBER_KEY(name, field, unit, range) EQ_NUMBER_KEY(name, eq_band, field, unit, range, NAN)
 
 /* Defines set_ and get_ for a yes or no that is saved only when it is not the default. */
 #define SWITCH_KEY(field, default_value)                                                           \

@@ -1,5 +1,4 @@
 /* Reads eqlab's own preset format, an INI file. */
-#include <stdlib.h>
 #include <string.h>
 
 #include "app/base/choose.h"

@@ -6,9 +6,6 @@
 
 #include "app/base/choose.h"
 #include "app/format/text/lines.h"
-#include "engine/compile/plan.h"
-#include "engine/compile/quantize.h"
-#include "engine/kernel/arith.h"
 
 bool eq_put_text(char *text, const char *value)
 {
@@ -29,15 +26,12 @@ bool eq_put_switch(char *text, bool value)
 
 bool eq_parse_rate_hz(const char *text, uint32_t *rate_hz, eq_error *error)
 {
-    unsigned whole;
-    if (!eq_parse_unsigned(text, EQ_UNIT_HZ, (eq_range){EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ}, &whole,
-                           error))
-        return false;
-    *rate_hz = whole;
-    return true;
+    return eq_parse_unsigned(text, EQ_UNIT_HZ, (eq_range){EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ}, rate_hz,
+                             error);
 }
 
-bool eq_fail_with_alternative(eq_error *error, const char *word)
+/* Appends ", or WORD" to the message, for a word that is accepted too. Returns false. */
+static bool fail_with_alternative(eq_error *error, const char *word)
 {
     eq_error cause = *error;
     return eq_fail(error, "%s, or %s", cause.text, word);
@@ -101,7 +95,7 @@ static bool set_preamp(void *object, const char *text, eq_error *error)
     eq_preset *preset = object;
     bool is_auto = eq_same_word(text, "auto");
     if (!is_auto && !eq_parse_number(text, EQ_UNIT_DB, EQ_GAIN_RANGE_DB, &preset->preamp_db, error))
-        return eq_fail_with_alternative(error, "auto");
+        return fail_with_alternative(error, "auto");
     preset->preamp_auto = is_auto;
     return true;
 }
@@ -112,17 +106,7 @@ static bool get_preamp(const void *object, char *text)
     return preset->preamp_auto ? eq_put_text(text, "auto") : eq_put_number(text, preset->preamp_db);
 }
 
-static bool set_headroom(void *object, const char *text, eq_error *error)
-{
-    eq_preset *preset = object;
-    return eq_parse_number(text, EQ_UNIT_DB, EQ_HEADROOM_RANGE_DB, &preset->headroom_db, error);
-}
-
-static bool get_headroom(const void *object, char *text)
-{
-    const eq_preset *preset = object;
-    return eq_put_number(text, preset->headroom_db);
-}
+EQ_NUMBER_KEY(headroom, eq_preset, headroom_db, EQ_UNIT_DB, EQ_HEADROOM_RANGE_DB, NAN)
 
 static const eq_key preset_keys[] = {
     {{"version", "of the file format"}, 0, set_version, get_version},
@@ -155,17 +139,7 @@ static bool get_source(const void *object, char *text)
     return route->source ? eq_put_number(text, route->source) : !eq_put_text(text, "own");
 }
 
-static bool set_delay(void *object, const char *text, eq_error *error)
-{
-    eq_route *route = object;
-    return eq_parse_number(text, EQ_UNIT_MS, EQ_DELAY_RANGE_MS, &route->delay_ms, error);
-}
-
-static bool get_delay(const void *object, char *text)
-{
-    const eq_route *route = object;
-    return eq_put_number(text, route->delay_ms) && route->delay_ms != 0;
-}
+EQ_NUMBER_KEY(delay, eq_route, delay_ms, EQ_UNIT_MS, EQ_DELAY_RANGE_MS, 0)
 
 static const eq_key route_keys[] = {
     {{"source", "the input that feeds this output"}, 0, set_source, get_source},
@@ -215,7 +189,7 @@ static bool parse_whole(const char *text, eq_unit unit, eq_range range, const ch
         return true;
     }
     return eq_parse_unsigned(text, unit, range, value, error) ||
-           (zero && eq_fail_with_alternative(error, zero));
+           (zero && fail_with_alternative(error, zero));
 }
 
 static bool put_whole(char *text, unsigned value, unsigned default_value, const char *zero)
@@ -274,7 +248,7 @@ static bool set_gate(void *object, const char *text, eq_error *error)
     double level_db = 0;
     if (!eq_same_word(text, "off") &&
         !eq_parse_number(text, EQ_UNIT_DB, (eq_range){-200, -20}, &level_db, error))
-        return eq_fail_with_alternative(error, "off");
+        return fail_with_alternative(error, "off");
     if (level_db != (int32_t)level_db)
         return eq_fail(error, "'%.60s' is not a whole number of dB", text);
     ((eq_target *)object)->dsp.gate_dbfs = (int32_t)level_db;
@@ -302,7 +276,7 @@ static bool set_warp(void *object, const char *text, eq_error *error)
     eq_warping warp = {.is_auto = eq_same_word(text, "auto")};
     if (!warp.is_auto && !eq_same_word(text, "off") &&
         !eq_parse_number(text, EQ_UNIT_NONE, EQ_LAMBDA_RANGE, &warp.lambda, error))
-        return eq_fail_with_alternative(error, "off or auto");
+        return fail_with_alternative(error, "off or auto");
     ((eq_target *)object)->warp = warp;
     return true;
 }
@@ -315,18 +289,8 @@ static bool get_warp(const void *object, char *text)
     return eq_put_text(text, warp->is_auto ? "auto" : "off") && warp->is_auto;
 }
 
-static bool set_clock(void *object, const char *text, eq_error *error)
-{
-    eq_target *target = object;
-    return eq_parse_number(text, EQ_UNIT_MHZ, (eq_range){1, 2000}, &target->clock_mhz, error);
-}
-
-static bool get_clock(const void *object, char *text)
-{
-    const eq_target *target = object;
-    return eq_put_number(text, target->clock_mhz) &&
-           target->clock_mhz != eq_target_default().clock_mhz;
-}
+EQ_NUMBER_KEY(clock, eq_target, clock_mhz, EQ_UNIT_MHZ, ((eq_range){1, 2000}),
+              eq_target_default().clock_mhz)
 
 static const eq_key target_keys[] = {
     {{"rate", "sample rate in Hz"}, 0, set_rate, get_rate},

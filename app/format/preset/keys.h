@@ -40,11 +40,21 @@ bool eq_put_text(char *text, const char *value);
 bool eq_put_number(char *text, double value);
 bool eq_put_switch(char *text, bool value);
 
+/* Defines set_ and get_ for a double in an object of `type`. It is saved unless it equals
+ * `unsaved`, so NAN always saves it. */
+#define EQ_NUMBER_KEY(name, type, field, unit, range, unsaved)                                     \
+    static bool set_##name(void *object, const char *text, eq_error *error)                        \
+    {                                                                                              \
+        return eq_parse_number(text, (unit), (range), &((type *)object)->field, error);            \
+    }                                                                                              \
+    static bool get_##name(const void *object, char *text)                                         \
+    {                                                                                              \
+        const double value = ((const type *)object)->field;                                        \
+        return eq_put_number(text, value) && value != (unsaved);                                   \
+    }
+
 /* Reads a sample rate in the range that eqlab runs at. */
 bool eq_parse_rate_hz(const char *text, uint32_t *rate_hz, eq_error *error);
-
-/* Appends ", or WORD" to the message, for a word that is accepted too. Returns false. */
-bool eq_fail_with_alternative(eq_error *error, const char *word);
 
 /* Fails for a file whose format is newer than `newest`, the last that this eqlab reads. */
 bool eq_check_format_version(unsigned version, unsigned newest, eq_error *error);

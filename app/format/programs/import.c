@@ -90,13 +90,12 @@ static bool add_gain(eq_importer *importer, double gain_db, bool invert, bool en
                      eq_error *error)
 {
     double preamp_db = round_db(importer->preset->preamp_db + gain_db);
-    if (enabled && importer->channels == EQ_ALL_CHANNELS && preamp_db >= EQ_GAIN_RANGE_DB.min &&
-        preamp_db <= EQ_GAIN_RANGE_DB.max) {
+    if (enabled && importer->channels == EQ_ALL_CHANNELS &&
+        eq_range_contains(EQ_GAIN_RANGE_DB, preamp_db)) {
         importer->preset->preamp_db = preamp_db;
         gain_db = 0;
     }
-    eq_band band = eq_band_default();
-    band.type = eq_table_find(&eq_band_types, "gain");
+    eq_band band = eq_band_of_type("gain");
     band.gain_db = round_db(gain_db);
     band.invert = invert;
     band.enabled = enabled;

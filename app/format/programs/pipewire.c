@@ -1,8 +1,8 @@
 /* Writes a PipeWire filter-chain that makes a sink, and sounds the same in every version of
  * PipeWire.
  *
- * Before 1.4, PipeWire's shelves ignore Q and its passes read Q as decibels of resonance, and
- * 0.3.65 takes no raw coefficients. So shelves and passes get the one Q that all versions read
+ * Before 1.4, PipeWire's shelves ignore Q and its low- and high-passes read Q as decibels of
+ * resonance, and 0.3.65 takes no raw coefficients. So each gets the one Q that all versions read
  * alike, and peaking filters then correct that to the band's Q. */
 #include <math.h>
 #include <stdarg.h>

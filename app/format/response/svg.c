@@ -7,7 +7,6 @@
 #include "app/format/readers_writers.h"
 #include "engine/filter/deviation.h"
 #include "engine/filter/response.h"
-#include "engine/kernel/arith.h"
 
 /* ---- A pane: a graph of decibels over log frequency. Lengths are in pixels --------------- */
 

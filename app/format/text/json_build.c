@@ -1,18 +1,11 @@
 #include "app/format/text/json_build.h"
 
-#include <math.h>
-
 json_t *eq_json_appended(json_t *array, json_t *item)
 {
     if (json_array_append_new(array, item) == 0)
         return array;
     json_decref(array);
     return NULL;
-}
-
-json_t *eq_json_number(double value)
-{
-    return isfinite(value) ? json_real(value + 0.0) : json_null();
 }
 
 bool eq_json_dump(json_t *root, int digits, FILE *out, eq_error *error)

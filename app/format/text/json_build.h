@@ -11,9 +11,6 @@
 /* Appends `item`, taking ownership of both. Returns the array, or NULL on failure. */
 json_t *eq_json_appended(json_t *array, json_t *item);
 
-/* null for NaN and infinity, which JSON lacks. */
-json_t *eq_json_number(double value);
-
 /* Writes `root` and frees it. Numbers get up to `digits` significant digits; 0 for all. */
 bool eq_json_dump(json_t *root, int digits, FILE *out, eq_error *error);
 

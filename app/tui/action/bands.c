@@ -2,9 +2,9 @@
 #include <math.h>
 
 #include "app/tui/action/handlers.h"
-#include "app/tui/base/range.h"
 #include "app/tui/base/steps.h"
 #include "app/tui/edit/band_fields.h"
+#include "engine/base/range.h"
 
 bool eq_do_move_row(eq_editor *editor, const eq_call *call, eq_error *error)
 {

@@ -7,7 +7,7 @@
 #include "app/audio/generator/signals.h"
 #include "app/base/choose.h"
 #include "app/tui/action/handlers.h"
-#include "app/tui/base/range.h"
+#include "engine/base/range.h"
 #include "engine/model/driver_protection.h"
 
 static const eq_choice residuals[] = {

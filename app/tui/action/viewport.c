@@ -4,7 +4,7 @@
 
 #include "app/base/choose.h"
 #include "app/tui/action/handlers.h"
-#include "app/tui/base/range.h"
+#include "engine/base/range.h"
 
 #define SHOWN_RANGE_DB ((eq_range){-400, 400})
 #define MIN_SPAN_DB 0.01

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "app/tui/base/range.h"
+#include "engine/base/range.h"
 #include "engine/filter/response.h"
 #include "engine/model/driver_protection.h"
 

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "app/format/preset/comments.h"
-#include "app/tui/base/range.h"
 #include "app/tui/edit/band_fields.h"
+#include "engine/base/range.h"
 
 /* The draft's listener: a change is accepted only once the player has it. */
 static bool on_draft_change(void *context, const eq_preset *preset, const eq_compiled *built,

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "app/tui/base/range.h"
 #include "app/tui/state/playback.h"
+#include "engine/base/range.h"
 
 enum {
     BLOCK_FRAMES = 4096,

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "app/audio/generator/signals.h"
-#include "app/tui/base/range.h"
 #include "app/tui/edit/bypass.h"
+#include "engine/base/range.h"
 
 #define MIN_LOOP_S 0.1
 

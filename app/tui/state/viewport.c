@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "app/tui/base/range.h"
 #include "app/tui/base/steps.h"
+#include "engine/base/range.h"
 
 enum {
     CURSOR_STEPS = 72, /* across the graph: one for each column of the narrowest screen */

@@ -8,9 +8,9 @@
 #include "app/base/clock.h"
 #include "app/base/path.h"
 #include "app/format/format.h"
-#include "app/tui/base/range.h"
 #include "app/tui/edit/band_fields.h"
 #include "app/tui/view/panes.h"
+#include "engine/base/range.h"
 
 enum {
     MAX_PRESET_BYTES = 1 << 20,

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "app/tui/base/range.h"
 #include "app/tui/draw/plot.h"
+#include "engine/base/range.h"
 #include "engine/filter/response.h"
 
 enum {

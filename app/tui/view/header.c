@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "app/tui/action/handlers.h"
-#include "app/tui/base/range.h"
 #include "app/tui/view/panes.h"
+#include "engine/base/range.h"
 
 enum {
     LOAD_SIZE = 64,

@@ -218,7 +218,7 @@ static void run_pass(const eq_vector_job *job, size_t first, size_t section_coun
 static void run_pipeline(const eq_vector_job *job, pipeline_block block)
 {
     const size_t count = job->section_count;
-    const size_t groups_per_vector = LANES / job->width; /* in one vector */
+    const size_t groups_per_vector = LANES / job->width;
     const size_t vector_count = (count + groups_per_vector - 1) / groups_per_vector;
     const size_t pass_count = (vector_count + MAX_VECTORS - 1) / MAX_VECTORS;
     for (size_t pass = 1, first = 0, end; pass <= pass_count; pass++, first = end) {

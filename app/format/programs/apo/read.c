@@ -2,7 +2,6 @@
  * it does not know; here such a line draws a warning, unless it is a comment or a title. */
 #include <errno.h>
 #include <limits.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -12,6 +11,7 @@
 #include "app/base/number.h"
 #include "app/base/path.h"
 #include "app/base/utf8.h"
+#include "app/format/preset/keys.h"
 #include "app/format/programs/apo/apo.h"
 #include "app/format/readers_writers.h"
 #include "app/format/text/lines.h"
@@ -422,11 +422,9 @@ static void read_comment(eq_apo_reader *r, const char *line)
         eq_printable(name + strspn(name, " \t"), false, preset->name, sizeof preset->name);
 
     const char *rate = eq_after_prefix(line, EQ_APO_RATE_LABEL);
-    unsigned rate_hz;
+    uint32_t rate_hz;
     eq_error ignored;
-    if (rate && !r->is_past_title &&
-        eq_parse_unsigned(rate, EQ_UNIT_HZ, (eq_range){EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ}, &rate_hz,
-                          &ignored))
+    if (rate && !r->is_past_title && eq_parse_rate_hz(rate, &rate_hz, &ignored))
         r->import.rate_hz = rate_hz;
 }
 

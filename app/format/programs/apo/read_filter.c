@@ -312,8 +312,7 @@ static void set_width(const filter_line *line, eq_band *band)
 static bool add_band(const filter_line *line, bool enabled, eq_error *error)
 {
     eq_importer *import = &line->reader->import;
-    eq_band band = eq_band_default();
-    band.type = eq_table_find(&eq_band_types, line->code->type);
+    eq_band band = eq_band_of_type(line->code->type);
     band.enabled = enabled;
     bool has_gain = eq_band_uses(&band, EQ_USES_GAIN);
     band.freq_hz = line->values[FC];

@@ -8,7 +8,6 @@
 #include "app/base/utf8.h"
 #include "app/format/programs/apo/apo.h"
 #include "app/format/readers_writers.h"
-#include "app/format/text/lines.h"
 #include "engine/band/recover.h"
 
 static const struct {
@@ -53,7 +52,7 @@ static void select_channel(writer *w, unsigned channel)
 static void write_preamp(const writer *w, double gain_db)
 {
     do {
-        double step_db = fmin(fmax(gain_db, EQ_GAIN_RANGE_DB.min), EQ_GAIN_RANGE_DB.max);
+        double step_db = eq_range_clamp(EQ_GAIN_RANGE_DB, gain_db);
         fprintf(w->out, "Preamp: %.9g dB\n", round(step_db * 1e6) / 1e6 + 0);
         gain_db -= step_db;
     } while (gain_db != 0);
@@ -114,13 +113,6 @@ static void write_gain(writer *w, double gain, bool enabled)
         write_preamp(w, eq_gain_to_db(gain));
 }
 
-/* A width in octaves can amount to a Q that no band may have. */
-static bool has_valid_q(const eq_band *band, double rate_hz)
-{
-    double q = eq_band_q(band, rate_hz);
-    return q >= eq_width_range(EQ_WIDTH_Q).min && q <= eq_width_range(EQ_WIDTH_Q).max;
-}
-
 /* A band above the Nyquist frequency is bypassed in eqlab, but would be unstable in APO, so it is
  * written as OFF. Only a muted band can fail to be designed here. */
 static void write_band(writer *w, const eq_band *band)
@@ -130,7 +122,9 @@ static void write_band(writer *w, const eq_band *band)
     select_channels(w, band->channel_mask);
     eq_band_sections design;
     eq_error ignored;
-    if ((has_valid_q(band, rate_hz) && write_named_filter(w, band, enabled)) ||
+    /* A width in octaves can amount to a Q that no band may have. */
+    bool has_valid_q = eq_range_contains(eq_width_range(EQ_WIDTH_Q), eq_band_q(band, rate_hz));
+    if ((has_valid_q && write_named_filter(w, band, enabled)) ||
         !eq_band_to_sections(band, rate_hz, &design, &ignored))
         return;
     if (design.gain != 1)

@@ -7,17 +7,10 @@
 #include "engine/band/recover.h"
 #include "engine/filter/analog.h"
 
-static eq_band band_of_type(const char *type)
-{
-    eq_band band = eq_band_default();
-    band.type = eq_table_find(&eq_band_types, type);
-    return band;
-}
-
 eq_band eq_camilla_gain_band(double gain_db, bool is_inverted)
 {
-    bool fits = gain_db >= EQ_GAIN_RANGE_DB.min && gain_db <= EQ_GAIN_RANGE_DB.max;
-    eq_band band = band_of_type(fits ? "gain" : "raw");
+    bool fits = eq_range_contains(EQ_GAIN_RANGE_DB, gain_db);
+    eq_band band = eq_band_of_type(fits ? "gain" : "raw");
     if (fits) {
         band.gain_db = gain_db;
         band.invert = is_inverted;
@@ -77,7 +70,7 @@ static bool read_width(const eq_camilla_biquad *kind, const eq_yaml *parameters,
 static bool read_simple(const eq_camilla_biquad *kind, const eq_yaml *parameters,
                         eq_camilla_bands *bands, eq_error *error)
 {
-    eq_band band = band_of_type(kind->band_type);
+    eq_band band = eq_band_of_type(kind->band_type);
     band.order = kind->order;
     return read_hz(parameters, "freq", &band.freq_hz, error) &&
            read_db(parameters, "gain", &band.gain_db, error) &&
@@ -126,7 +119,7 @@ static bool read_general_notch(const eq_camilla_biquad *kind, const eq_yaml *par
     double pole = eq_prewarp(pole_hz, rate_hz);
     double ratio = pow(eq_prewarp(zero_hz, rate_hz) / pole, 2);
     double gain = is_unity_at_dc ? 1 / ratio : 1;
-    eq_band band = band_of_type("raw");
+    eq_band band = eq_band_of_type("raw");
     band.raw = eq_bilinear((eq_analog){gain, 0, gain * ratio, 1, 1 / q, 1}, pole);
     band.raw_rate_hz = rate_hz;
     return add_band(bands, &band, parameters, error);
@@ -147,10 +140,10 @@ static void move_transform(eq_band *band, double from_hz, double to_hz)
 static void import_transform(eq_band *band, double rate_hz)
 {
     double middle_hz = (band->freq_hz + band->target_freq_hz) / 2;
-    double per_hz = eq_prewarp(middle_hz, rate_hz) / middle_hz;
+    double omega_per_hz = eq_prewarp(middle_hz, rate_hz) / middle_hz;
     if (eq_band_fits_rate(band, rate_hz))
-        move_transform(band, eq_prewarped_to_hz(band->freq_hz * per_hz, rate_hz),
-                       eq_prewarped_to_hz(band->target_freq_hz * per_hz, rate_hz));
+        move_transform(band, eq_prewarped_to_hz(band->freq_hz * omega_per_hz, rate_hz),
+                       eq_prewarped_to_hz(band->target_freq_hz * omega_per_hz, rate_hz));
 }
 
 void eq_camilla_export_transform(eq_band *band, double rate_hz)
@@ -158,14 +151,14 @@ void eq_camilla_export_transform(eq_band *band, double rate_hz)
     double from = eq_prewarp(band->freq_hz, rate_hz);
     double to = eq_prewarp(band->target_freq_hz, rate_hz);
     double middle = (from + to) / 2;
-    double hz_per = eq_prewarped_to_hz(middle, rate_hz) / middle;
-    move_transform(band, from * hz_per, to * hz_per);
+    double hz_per_omega = eq_prewarped_to_hz(middle, rate_hz) / middle;
+    move_transform(band, from * hz_per_omega, to * hz_per_omega);
 }
 
 static bool read_transform(const eq_camilla_biquad *kind, const eq_yaml *parameters,
                            eq_camilla_bands *bands, eq_error *error)
 {
-    eq_band band = band_of_type(kind->band_type);
+    eq_band band = eq_band_of_type(kind->band_type);
     if (!read_hz(parameters, "freq_act", &band.freq_hz, error) ||
         !read_q(parameters, "q_act", &band.width, error) ||
         !read_hz(parameters, "freq_target", &band.target_freq_hz, error) ||
@@ -193,7 +186,7 @@ static bool read_family(const eq_camilla_biquad *kind, const eq_yaml *parameters
 {
     const eq_family *family = eq_table_find(&eq_families, kind->family);
     const eq_yaml *node = eq_yaml_get(parameters, "order");
-    eq_band band = band_of_type(kind->band_type);
+    eq_band band = eq_band_of_type(kind->band_type);
     if (!read_hz(parameters, "freq", &band.freq_hz, error) ||
         !eq_yaml_whole(node, EQ_UNIT_NONE, (eq_range){1, 128}, &band.order, error))
         return false;
@@ -216,8 +209,8 @@ static bool read_tilt(const eq_camilla_biquad *kind, const eq_yaml *parameters,
     double tilt_db = 0;
     if (!read_db(parameters, "gain", &tilt_db, error))
         return false;
-    eq_band low = band_of_type("lowshelf");
-    eq_band high = band_of_type("highshelf");
+    eq_band low = eq_band_of_type("lowshelf");
+    eq_band high = eq_band_of_type("highshelf");
     low.freq_hz = 110;
     high.freq_hz = 3500;
     low.width = high.width = 0.35;
@@ -238,7 +231,7 @@ static bool read_five_points(const eq_camilla_biquad *kind, const eq_yaml *param
     };
     (void)kind;
     for (size_t i = 0; i < EQ_COUNT(points); i++) {
-        eq_band band = band_of_type(points[i].type);
+        eq_band band = eq_band_of_type(points[i].type);
         if (!read_hz(parameters, points[i].freq, &band.freq_hz, error) ||
             !read_db(parameters, points[i].gain, &band.gain_db, error) ||
             !read_q(parameters, points[i].q, &band.width, error) ||
@@ -279,7 +272,7 @@ static bool read_graphic(const eq_camilla_biquad *kind, const eq_yaml *parameter
     if (hz.min >= hz.max)
         return eq_yaml_fail(error, parameters->line, "freq_min must be under freq_max");
 
-    eq_band band = band_of_type("peak");
+    eq_band band = eq_band_of_type("peak");
     band.width_unit = EQ_WIDTH_OCTAVES;
     for (size_t i = 0; i < gains->count; i++) {
         band.width = log2(hz.max / hz.min) / (double)gains->count;

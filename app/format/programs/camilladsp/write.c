@@ -45,8 +45,8 @@ static void write_step(const writer *w)
  * parameters. */
 static bool begin_filter(writer *w, const char *name, const char *type)
 {
-    if (w->count++ == 0)
-        fputs(w->is_in_pipeline ? "" : "\nfilters:\n", w->out);
+    if (w->count++ == 0 && !w->is_in_pipeline)
+        fputs("\nfilters:\n", w->out);
     if (!w->is_in_pipeline) {
         fprintf(w->out, "  %s_%zu:\n    type: %s\n    parameters:\n", name, w->count, type);
         return true;
@@ -78,7 +78,7 @@ static void put_rounded(const writer *w, const char *key, double value)
 static void add_gain(writer *w, const char *name, double gain_db, bool is_inverted)
 {
     do {
-        double part_db = fmax(EQ_GAIN_RANGE_DB.min, fmin(gain_db, EQ_GAIN_RANGE_DB.max));
+        double part_db = eq_range_clamp(EQ_GAIN_RANGE_DB, gain_db);
         if (begin_filter(w, name, "Gain")) {
             put_rounded(w, "gain", part_db);
             fputs(is_inverted ? "      inverted: true\n" : "", w->out);
@@ -159,9 +159,8 @@ static void add_band(writer *w, eq_band band)
         band.width_unit = EQ_WIDTH_Q;
         eq_camilla_export_transform(&band, w->rate_hz);
     }
-    eq_range q_range = eq_width_range(EQ_WIDTH_Q);
-    bool is_native =
-        kind && eq_band_fits_rate(&band, w->rate_hz) && q >= q_range.min && q <= q_range.max;
+    bool is_native = kind && eq_band_fits_rate(&band, w->rate_hz) &&
+                     eq_range_contains(eq_width_range(EQ_WIDTH_Q), q);
 
     use_step(w, band.channel_mask, !band.enabled);
     if (eq_band_uses(&band, EQ_USES_INVERT))
