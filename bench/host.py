@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def bench_render_memory(eqlab: Path, folder: Path) -> None:
-    """The costliest path: resampling to 96 kHz, with a second chain running for the residual."""
+    """Peak memory of the costliest render: resampling to 96 kHz, and a second chain's residual."""
     preset = ROOT / "presets" / "spdp-hard-case.ini"
     audio = folder / "noise.flac"
     for minutes in 1, 10:
@@ -32,7 +32,7 @@ def bench_render_memory(eqlab: Path, folder: Path) -> None:
 
 
 def bench_check(eqlab: Path, folder: Path) -> None:
-    """The whole process on ten octave-spaced peaks, the median of nine runs."""
+    """Times a whole `eqlab check` on ten octave-spaced peaks, the median of nine runs."""
     preset = folder / "ten.ini"
     for name, q, arith in (
         ("ten", 1.41, "spdp"), ("narrow", 50, "spdp"), ("faulty", 1.41, "cmsis-q15"),
@@ -52,7 +52,7 @@ def bench_check(eqlab: Path, folder: Path) -> None:
 
 
 def bench_fit(eqlab: Path, folder: Path) -> None:
-    """The whole process on a rippled curve, the median of five runs."""
+    """Times a whole `eqlab fit` on a rippled curve, the median of five runs."""
     curve = folder / "curve.csv"
     for name, row_count, option in (
         ("ten", 1000, "--bands=10"), ("ten.q15", 1000, "--arith=cmsis-q15"),

@@ -8,13 +8,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 
-REFILL = 2  # of the pipeline, after a jump; 1 to 3 in the manual
+REFILL = 2  # cycles to refill the pipeline after a jump; 1 to 3 in the manual
 ALIASES = {"sb": "r9", "sl": "r10", "fp": "r11", "ip": "r12"}
 CONDITION = "eq|ne|cs|hs|cc|lo|mi|pl|vs|vc|hi|ls|ge|lt|gt|le"
 
 
 class Kind(Enum):
-    """Each with its mnemonics, less their condition and their suffix."""
+    """Each value is a pattern for the kind's mnemonics, without a condition or a suffix."""
 
     BRANCH = "b|bl|bx|blx|cbn?z"
     COMPARE = "cmp|cmn|tst|teq|nop|it[te]*"
@@ -44,7 +44,7 @@ COMPUTES_FLOAT = Kind.FLOAT, Kind.FLOAT_ACCUMULATE, Kind.FLOAT_DIVIDE
 @dataclass(frozen=True)
 class Instruction:
     kind: Kind
-    cycles: int  # on its own
+    cycles: int  # before any stall or pipelining
     results: frozenset[str]
     sources: frozenset[str]
     address: frozenset[str]  # the registers that say where it loads or stores
@@ -52,7 +52,7 @@ class Instruction:
 
 
 def registers_in(text: str) -> list[str]:
-    """In order, with ranges spelt out, and each d register as its two s registers."""
+    """The registers in order, with ranges expanded, and each d register as its two s registers."""
     names = []
     for bank, first, last, name in re.findall(
             r"\b([rsd])(\d+)(?:-[rsd](\d+))?\b|\b(sb|sl|fp|ip|sp|lr|pc)\b", text):
@@ -72,7 +72,7 @@ def kind_of(mnemonic: str) -> Kind:
 
 
 def decode(text: str) -> Instruction:
-    """From a line of assembly as objdump spells it."""
+    """Decodes a line of assembly as objdump prints it."""
     mnemonic, *rest = re.split("[@;<]", text)[0].split(None, 1)
     kind = kind_of(mnemonic)
     operands = "" if kind is Kind.BRANCH else "".join(rest)
@@ -98,7 +98,7 @@ def decode(text: str) -> Instruction:
 
 
 def cost(before: Instruction, now: Instruction) -> int:
-    """Of `now` straight after `before`, without any jump."""
+    """The cycles that `now` takes straight after `before`, not counting any jump."""
     waits_for_address = bool(before.results & now.address)
     if before.pipelines and now.kind is Kind.LOAD and not waits_for_address:
         return now.cycles - 1

@@ -1,4 +1,4 @@
-"""Runs the real runtime under QEMU one instruction at a time, and weighs what it ran."""
+"""Runs the real runtime under QEMU one instruction at a time, and counts its cycles."""
 
 import functools
 import os
@@ -16,7 +16,7 @@ from m4_cycles import Instruction, count_cycles, decode
 BOARD = "mps2-an386"
 CORTEX_M4F = ["-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"]
 
-# eq_m4_process_sample, eq_m4_process_channel, and eq_m4_process from one buffer to another.
+# The function to time: eq_m4_process_sample, eq_m4_process_channel or, out of place, eq_m4_process.
 Call = Literal["sample", "channel", "frames"]
 
 
@@ -86,7 +86,7 @@ class Tracer:
                 raise m4.Failure(f"the traced firmware ended with status {status}\n{printed}")
             log, output = (folder / "log").read_bytes(), (folder / "out.raw").read_bytes()
 
-        # A block that QEMU logs and then puts off, to attend to a timer, is logged again later.
+        # A block that QEMU logs and then postpones, to service a timer, is logged again later.
         found = re.findall(rb"^Trace .*?\[\w+/(\w+)/.*\n(?!Stopped)", log, re.MULTILINE)
         steps = list(self.timed_steps([int(address, 16) for address in found]))
         if not steps:

@@ -1,8 +1,9 @@
 """The SP/DP paper's precision experiment: precision.py EQLAB [ARITH...]
 
 Prints each arithmetic's worst deviation from doubles, in steps of 2^-31, over four narrow peaks and
-a set of 24-bit sines. `same_words` is against doubles running the stored coefficients, and so holds
-the arithmetic's own error. `ideal` is against the design, and adds that of the coefficients."""
+a set of 24-bit sines. The first error column compares with doubles that run the same quantized
+coefficients, and so holds only the arithmetic error. The second compares with the ideal design,
+and adds the response error."""
 
 import subprocess
 import sys
@@ -27,11 +28,11 @@ def write_preset(path: Path, freq_hz: int, q: int) -> Path:
 
 
 def write_sines(path: Path, level_dbfs: int) -> Path:
-    """One second, as a Sun audio file of 32-bit words whose low 8 bits are zero."""
+    """One second, as a Sun audio file of 32-bit samples whose low 8 bits are zero."""
     phases = 2 * np.pi / RATE_HZ * np.outer(np.arange(RATE_HZ), SINES_HZ)
-    words = np.round(10 ** (level_dbfs / 20) * 2**23 * np.sin(phases)) * 256
-    header = [0x2E736E64, 24, 4 * words.size, 5, RATE_HZ, len(SINES_HZ)]
-    path.write_bytes(np.concatenate([header, words.ravel()]).astype(">i4").tobytes())
+    samples = np.round(10 ** (level_dbfs / 20) * 2**23 * np.sin(phases)) * 256
+    header = [0x2E736E64, 24, 4 * samples.size, 5, RATE_HZ, len(SINES_HZ)]
+    path.write_bytes(np.concatenate([header, samples.ravel()]).astype(">i4").tobytes())
     return path
 
 

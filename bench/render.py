@@ -1,4 +1,4 @@
-"""Whole renders beside SoX, FFmpeg and a plain libsndfile copy: python3 render.py BUILD_FOLDER
+"""Times whole renders against SoX, FFmpeg and a plain libsndfile copy: render.py BUILD_FOLDER
 
 The programs of a comparison take turns on one file in memory, and each keeps its best round."""
 
@@ -22,7 +22,7 @@ LENGTH_S = 300
 PREAMP_DB = -6
 Q = 1.41
 
-# FFmpeg cuts off what the others round. The words of spdp move the response itself a little.
+# FFmpeg truncates where the others round. The quantized coefficients of spdp change the response.
 PEER_TOLERANCE_STEPS = 1
 SPDP_TOLERANCE_STEPS = 32
 
@@ -36,7 +36,7 @@ class Run:
     wall_s: float = float("inf")
 
     def measure(self) -> None:
-        self.output.unlink(missing_ok=True)  # freeing the last round's pages is no part of this one
+        self.output.unlink(missing_ok=True)  # freeing the last round's pages must not be timed
         cpu_s, wall_s = children_cpu_s(), time.perf_counter()
         subprocess.run(self.command, env=os.environ | self.variables, check=True,
                        stdin=subprocess.DEVNULL)
@@ -49,14 +49,14 @@ def children_cpu_s() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def race(*runs: Run) -> None:
+def measure_in_turns(*runs: Run) -> None:
     for _ in range(ROUNDS):
         for run in runs:
             run.measure()
 
 
 def peaks(count: int) -> list[tuple[float, int]]:
-    """In Hz and dB, from 31.25 Hz to 16 kHz. Ten are an octave apart."""
+    """Each peak's Hz and dB, from 31.25 Hz to 16 kHz. Ten are an octave apart."""
     return [(31.25 * 2 ** (9 * k / (count - 1)), 3 * (-1) ** k) for k in range(count)]
 
 
@@ -83,7 +83,7 @@ def sox_run(audio: Path, output: Path) -> Run:
 
 
 def ffmpeg_run(audio: Path, output: Path) -> Run:
-    """One thread and large packets: its defaults are several times slower."""
+    """Uses one thread and large packets, since FFmpeg's defaults are several times slower."""
     filters = [f"volume={PREAMP_DB}dB:precision=double"] + [
         f"equalizer=f={freq}:t=q:w={Q}:g={gain}:precision=f64" for freq, gain in peaks(10)]
     return Run(["ffmpeg", "-v", "error", "-y", "-filter_threads", "1", "-threads", "1",
@@ -92,7 +92,7 @@ def ffmpeg_run(audio: Path, output: Path) -> Run:
 
 
 def blocks_of(path: Path) -> Iterator[NDArray[np.int32]]:
-    """The samples of a 24-bit file, in steps."""
+    """The samples of a 24-bit file as integers, a block at a time."""
     with subprocess.Popen(["sox", path, "-t", "s32", "-"], stdout=subprocess.PIPE) as sox:
         assert sox.stdout
         while block := sox.stdout.read(1 << 22):
@@ -120,7 +120,7 @@ def bench_peers(build: Path, folder: Path, preset: Path, audio: Path) -> None:
         arith, _, level = name.partition(".")
         runs[name] = eqlab_run(build, preset, audio, folder / f"{name}.wav", "--arith", arith)
         runs[name].variables = {"EQLAB_SIMD": level} if level else {}
-    race(*runs.values())
+    measure_in_turns(*runs.values())
 
     for a, b, tolerance_steps in (
         ("f64", "sox", PEER_TOLERANCE_STEPS), ("f64", "ffmpeg", PEER_TOLERANCE_STEPS),
@@ -150,7 +150,7 @@ def bench_scaling(build: Path, folder: Path, preset: Path, audio: Path) -> None:
         ):
             small, large = (eqlab_run(build, bands, sound, folder / "out.wav", "--arith", arith)
                             for bands, sound in cases)
-            race(small, large)
+            measure_in_turns(small, large)
             row(f"host.render.{arith}.{name}_x10", large.cpu_s / small.cpu_s, "times")
 
 
@@ -160,7 +160,7 @@ def bench_silence(build: Path, folder: Path, preset: Path, audio: Path) -> None:
     for arith in "f64", "spdp", "f32":
         music, silence = (eqlab_run(build, preset, sound, folder / "out.wav", "--arith", arith)
                           for sound in (audio, tail))
-        race(music, silence)
+        measure_in_turns(music, silence)
         row(f"host.render.{arith}.silence_over_music", silence.cpu_s / music.cpu_s, "times")
 
 

@@ -1,4 +1,4 @@
-"""What the benchmarks share: the form of a result, and a measure of memory."""
+"""Shared by the benchmarks: printing a result row, and measuring peak memory."""
 
 import os
 import subprocess
@@ -11,7 +11,7 @@ def row(name: str, value: float, unit: str) -> None:
 
 
 def peak_memory_mb(command: list[str | Path], variables: dict[str, str] | None = None) -> float:
-    """Through GNU time, since a child of Python starts out with Python's own peak."""
+    """Measures with GNU time, since a child of Python starts out with Python's own peak."""
     with tempfile.NamedTemporaryFile("r") as report:
         subprocess.run(["time", "-f", "%M", "-o", report.name, *command], check=True,
                        env=os.environ | (variables or {}), stdin=subprocess.DEVNULL,

@@ -1,4 +1,4 @@
-"""The whole workbench, on a 200x50 pseudo-terminal and a private sound server."""
+"""Benchmarks the whole workbench, on a 200x50 pseudo-terminal and a private sound server."""
 
 import fcntl
 import os
@@ -28,7 +28,7 @@ class Workbench:
         self.output = b""
 
     def read(self, wait_s: float) -> bool:
-        """Takes what comes within `wait_s`, and says whether anything did."""
+        """Reads any output that arrives within `wait_s`, and returns whether there was some."""
         if not select.select([self.terminal], [], [], max(wait_s, 0))[0]:
             return False
         self.output = self.output[-100_000:] + os.read(self.terminal, 1 << 16)
@@ -43,7 +43,7 @@ class Workbench:
         os.write(self.terminal, keys.encode())
 
     def screen(self) -> bytes:
-        """All that a repaint sends."""
+        """Forces a repaint, and returns its output."""
         self.output = b""
         self.press("\x0c")
         self.run_for(0.3)
@@ -66,22 +66,22 @@ class Workbench:
 @contextmanager
 def playing(eqlab: Path, folder: Path, band_count: int,
             has_file: bool = True) -> Iterator[Workbench]:
-    """Peaks from 31 Hz to 16 kHz, by turns +3 and -3 dB, heard in the target's arithmetic."""
+    """A workbench that plays peaks of +3 and -3 dB in turn, from 31 Hz to 16 kHz, with --m4."""
     preset, audio = folder / f"bands{band_count}.ini", folder / "noise.flac"
     preset.write_text("[preset]\npreamp=auto\n" + "".join(
         f"[band]\ntype=peak\nfreq={31.25 * 512 ** (k / (band_count - 1)):.4g}\n"
         f"gain={3 * (-1) ** k}\nq={0.141 * band_count}\n" for k in range(band_count)))
     subprocess.run(["sox", "-R", "-n", "-r", "48000", "-c", "2", "-b", "24", audio,
                     "synth", "30", "pinknoise", "pinknoise", "gain", "-12"], check=True)
-    ours, theirs = pty.openpty()
-    fcntl.ioctl(ours, termios.TIOCSWINSZ, struct.pack("4H", 50, 200, 0, 0))
+    master, slave = pty.openpty()
+    fcntl.ioctl(master, termios.TIOCSWINSZ, struct.pack("4H", 50, 200, 0, 0))
     with SoundServer() as server:
         env = {**server.variables, "TERM": "xterm-256color", "LANG": "C.UTF-8"}
         command: list[str | Path] = [eqlab, "--m4", preset, *[audio] * has_file]
-        process = subprocess.Popen(command, env=env, stdin=theirs, stdout=theirs,
+        process = subprocess.Popen(command, env=env, stdin=slave, stdout=slave,
                                    start_new_session=True)
         try:
-            bench = Workbench(process, ours)
+            bench = Workbench(process, master)
             bench.run_for(3)
             if b"playing" not in bench.screen() or b"dBFS" not in bench.output:
                 sys.exit("the workbench is not playing with its spectrum on")
@@ -89,17 +89,17 @@ def playing(eqlab: Path, folder: Path, band_count: int,
         finally:
             process.kill()
             process.wait()
-            os.close(ours)
-            os.close(theirs)
+            os.close(master)
+            os.close(slave)
 
 
 def bench_keys(bench: Workbench, name: str) -> None:
-    """Until the last byte of the frame. Paused, a frame can only be the key's."""
+    """Times from a key to the last byte of its frame. Pauses first, so that nothing else draws."""
     bench.press(" ")
     bench.run_for(6)
     times_ms = []
     for index in range(100):
-        while bench.read(0.1):  # the verdict on the last edit
+        while bench.read(0.1):  # wait for the verdict on the last edit
             continue
         start = time.perf_counter()
         bench.press("Gg"[index % 2])
@@ -114,7 +114,7 @@ def bench_keys(bench: Workbench, name: str) -> None:
 
 
 def bench_editing(bench: Workbench) -> None:
-    """Half a second of each key in turn. The first 15 s fill the allocator's pools."""
+    """Holds each key in turn for half a second. The first 15 s fill the allocator's pools."""
     keys = "".join(key * 15 for key in "GgFfWw") + "j"
     start = time.perf_counter()
     for index in range(round(75 / KEY_PERIOD_S)):

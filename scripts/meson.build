@@ -1,7 +1,7 @@
-# scripts/run-on-m4, for those who have no checkout.
+# Installs scripts/run-on-m4 as eqlab-run-on-m4, for users who have no checkout.
 install_data('lib/m4.py', 'lib/run_on_m4.py', install_dir: shared_dir / 'scripts/lib')
 
-# The launcher finds them from its own place, so an installed tree can be moved.
+# The launcher finds the Python files by a relative path, so an installed tree can be moved.
 bin_to_root = []
 foreach part : (get_option('prefix') / get_option('bindir')).split('/')
   bin_to_root += part == '' ? [] : ['..']

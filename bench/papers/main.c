@@ -10,7 +10,8 @@ static void print_frequencies(void)
         const char *lowest, *error;
     } rows[] = {{48000, "2.64", "0.18"}, {96000, "5.28", "0.73"}, {192000, "10.6", "2.68"}};
 
-    puts("### Frequencies that 24-bit words reach (Neunaber, section 3.1.2 and table 4)\n\n"
+    puts("### Frequencies that 24-bit coefficients reach "
+         "(Neunaber, section 3.1.2 and table 4)\n\n"
          "| order | rate, kHz | lowest, Hz: paper | eqlab | error at 20 Hz, Hz: paper | eqlab |\n"
          "|---|---|---|---|---|---|");
     printf("| 1 | 48 | 0.00091 | %.5f | | |\n", eq_paper_lowest_hz(1, 48000));
@@ -23,7 +24,7 @@ static void print_frequencies(void)
 }
 
 typedef struct {
-    const char *source, *method, *dc, *centre; /* the last two are the paper's figures */
+    const char *source, *method, *dc, *centre; /* `dc` and `centre` are the paper's figures */
     eq_paper_case filter;
 } gain_row;
 
@@ -84,7 +85,7 @@ static void print_sections(const char *paper, const char *family, unsigned order
 
 static void print_families(void)
 {
-    /* Put in the order of rising Q. */
+    /* The paper's figures, sorted by rising Q. */
     static const char *const paper[EQ_MAX_ORDER][3] = {
         {"-", "1.00", "-"},
         {"0.71", "1.27", "0.58"},

@@ -15,18 +15,18 @@ IS_CHECKOUT = (ROOT / "meson.build").exists()
 BLOB_ADDRESSES = {"netduinoplus2": 0x080E0000, "mps2-an386": 0x80000, "mps2-an385": 0x80000}
 BLOB_FLASH_SIZE = 128 * 1024
 
-PATIENCE_SECONDS = 60
+IDLE_TIMEOUT_S = 60
 
 
 class Failure(Exception):
-    """Its text is for the user."""
+    """An error whose message is shown to the user."""
 
 
 def build(board: str, folder: Path | None = None, variables: Sequence[str] = ()) -> Path:
     """Returns an up-to-date firmware.elf. `variables` are the Makefile's, as NAME=VALUE."""
     folder = folder or ROOT / "build-m4" / board
     folder.mkdir(parents=True, exist_ok=True)
-    # Relative, because make cannot bear a space in the path of the tree.
+    # BUILD is relative, because make cannot handle a space in the path of the tree.
     command = ["make", "-s", f"-j{os.cpu_count() or 1}", f"BOARD={board}",
                f"BUILD={os.path.relpath(folder, EXAMPLE)}", *variables]
     # The Makefile would take its variables from the environment too.
@@ -47,19 +47,19 @@ def raw_loader(board: str, name: str) -> list[str]:
 
 def emulate(board: str, firmware: Path, folder: Path, arguments: Sequence[str],
             options: Sequence[str] = (),
-            patience_seconds: float = PATIENCE_SECONDS) -> tuple[int, str]:
+            idle_timeout_s: float = IDLE_TIMEOUT_S) -> tuple[int, str]:
     """Runs a firmware in `folder`, and returns its exit status and what it printed.
 
-    `arguments` go to its main, and hold no space or comma; `options` go to QEMU. It may run for as
-    long as it keeps writing to files in the folder."""
-    semihosting = ",".join(f"arg={word}" for word in ["firmware", *arguments])
+    `arguments` go to its main, and may hold no space or comma; `options` go to QEMU. The firmware
+    is stopped once the files in `folder` have not grown for `idle_timeout_s`."""
+    semihosting = ",".join(f"arg={text}" for text in ["firmware", *arguments])
     command = ["qemu-system-arm", "-M", board, "-display", "none", "-monitor", "none",
                "-serial", "none", "-nic", "none", "-kernel", str(firmware),
                "-semihosting-config", f"enable=on,target=native,{semihosting}", *options]
     with subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                           stderr=subprocess.STDOUT, text=True, errors="replace") as qemu:
         try:
-            printed = wait_while_it_writes(qemu, folder, patience_seconds)
+            printed = wait_until_done_or_idle(qemu, folder, idle_timeout_s)
         finally:
             qemu.kill()
     # The MPS2 has an Ethernet chip, and QEMU remarks that nothing is plugged into it.
@@ -67,14 +67,14 @@ def emulate(board: str, firmware: Path, folder: Path, arguments: Sequence[str],
     return qemu.returncode, "\n".join(lines)
 
 
-def wait_while_it_writes(qemu: "subprocess.Popen[str]", folder: Path,
-                         patience_seconds: float) -> str:
-    written, deadline = -1, time.monotonic() + patience_seconds
+def wait_until_done_or_idle(qemu: "subprocess.Popen[str]", folder: Path,
+                            idle_timeout_s: float) -> str:
+    written, deadline = -1, time.monotonic() + idle_timeout_s
     while time.monotonic() < deadline:
         try:
-            return qemu.communicate(timeout=min(1, patience_seconds))[0]
+            return qemu.communicate(timeout=min(1, idle_timeout_s))[0]
         except subprocess.TimeoutExpired:
             size = sum(path.stat().st_size for path in folder.iterdir())
             if size != written:
-                written, deadline = size, time.monotonic() + patience_seconds
-    raise Failure(f"the firmware wrote nothing for {patience_seconds:g} s, and was stopped")
+                written, deadline = size, time.monotonic() + idle_timeout_s
+    raise Failure(f"the firmware wrote nothing for {idle_timeout_s:g} s, and was stopped")

@@ -20,9 +20,9 @@ from typing import BinaryIO
 import m4
 
 MAX_CHANNELS = 8
-BUFFER_SAMPLES = 4096  # the firmware's
+BUFFER_SAMPLES = 4096  # the size of the example firmware's buffer
 MAX_BLOB_FILE_SIZE = 16 << 20
-CHANNEL_COUNT_AT = 18  # in a blob
+CHANNEL_COUNT_OFFSET = 18  # in a blob
 BLOB_START = re.compile(rb"EQLB.\0\0\0|:[0-9A-F]{10}", re.DOTALL)
 AUDIO_START = re.compile(rb"(RIFF|RF64)....WAVE|FORM....AIF|fLaC|OggS", re.DOTALL)
 REFUSAL = re.compile(r"blob refused: .* \(status (\d+)\)")
@@ -33,7 +33,7 @@ def say(text: str) -> None:
     print(f"run-on-m4: {shown}", file=sys.stderr)
 
 
-def whole_number(low: int, high: int) -> Callable[[str], int]:
+def integer_parser(low: int, high: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
         if not re.fullmatch(r"[0-9]{1,9}", text) or not low <= int(text) <= high:
             raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {low} to {high}")
@@ -41,10 +41,10 @@ def whole_number(low: int, high: int) -> Callable[[str], int]:
     return parse
 
 
-def rate_hz(text: str) -> int:
-    """Also 48k and 44.1k, as eqlab takes them."""
+def parse_rate_hz(text: str) -> int:
+    """Accepts 48k and 44.1k as well as plain Hz, as eqlab does."""
     in_khz = re.fullmatch(r"([0-9]{1,3}(?:\.[0-9]{1,3})?) ?k(?:hz)?", text, re.IGNORECASE)
-    return whole_number(8000, 384000)(str(round(1000 * float(in_khz[1]))) if in_khz else text)
+    return integer_parser(8000, 384000)(str(round(1000 * float(in_khz[1]))) if in_khz else text)
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -56,23 +56,23 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("destination", metavar="OUT")
     parser.add_argument("--board", choices=m4.BLOB_ADDRESSES, default="netduinoplus2",
                         help="an STM32F405 (the default), a Cortex-M4 or a Cortex-M3")
-    parser.add_argument("--block", metavar="N", type=whole_number(1, BUFFER_SAMPLES), default=32,
+    parser.add_argument("--block", metavar="N", type=integer_parser(1, BUFFER_SAMPLES), default=32,
                         help="frames in each call of the runtime (default: 32)")
-    parser.add_argument("--rate", metavar="HZ", type=rate_hz, default=0,
-                        help="the board's rate, which the blob must have (default: any)")
-    parser.add_argument("--channels", metavar="N", type=whole_number(1, MAX_CHANNELS), default=1,
+    parser.add_argument("--rate", metavar="HZ", type=parse_rate_hz, default=0,
+                        help="the board's sample rate, which the blob must match (default: any)")
+    parser.add_argument("--channels", metavar="N", type=integer_parser(1, MAX_CHANNELS), default=1,
                         help="interleaved channels in IN, and in OUT unless a crossover has more "
                              "(default: 1)")
-    job = parser.parse_args()
-    if job.block * job.channels > BUFFER_SAMPLES:
+    args = parser.parse_args()
+    if args.block * args.channels > BUFFER_SAMPLES:
         parser.error(f"--block times --channels may be at most {BUFFER_SAMPLES}")
-    if job.blob == job.source == "-":
+    if args.blob == args.source == "-":
         parser.error("BLOB and IN cannot both be standard input")
-    return job
+    return args
 
 
 @contextmanager
-def blaming(name: str, action: str) -> Iterator[None]:
+def reporting_os_errors(name: str, action: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -80,44 +80,46 @@ def blaming(name: str, action: str) -> Iterator[None]:
 
 
 @contextmanager
-def reading(name: str) -> Iterator[BinaryIO]:
-    with blaming(name, "read"), open(0 if name == "-" else name, "rb") as file:
+def open_input(name: str) -> Iterator[BinaryIO]:
+    with reporting_os_errors(name, "read"), open(0 if name == "-" else name, "rb") as file:
         if file.isatty():
-            raise m4.Failure(f"{name}: a terminal; give a file or a pipe")
+            raise m4.Failure(f"{name}: is a terminal; give a file or a pipe")
         yield file
 
 
 def descriptor_of(name: str) -> int | None:
-    """The open stream that an output's name stands for."""
+    """The file descriptor that a name such as - or /dev/fd/3 stands for, or None."""
     numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/([0-9]{1,9})", name)
     return int(numbered[1]) if numbered else {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}.get(name)
 
 
 @contextmanager
-def replacing(name: str) -> Iterator[BinaryIO]:
-    """A regular file is written beside its destination, and renamed once it is whole."""
+def open_output(name: str) -> Iterator[BinaryIO]:
+    """A regular file is written beside its destination, and renamed once it is complete."""
     fd = descriptor_of(name)
     if fd is not None or (os.path.exists(name) and not os.path.isfile(name)):
-        with blaming(name, "write"), open(name if fd is None else os.dup(fd), "wb") as file:
+        with (reporting_os_errors(name, "write"),
+              open(name if fd is None else os.dup(fd), "wb") as file):
             if file.isatty():
-                raise m4.Failure(f"{name}: a terminal; give a file or a pipe")
+                raise m4.Failure(f"{name}: is a terminal; give a file or a pipe")
             yield file
         return
 
     path = Path(os.path.realpath(name))
-    with blaming(name, "write"), tempfile.TemporaryDirectory(prefix=".m4-", dir=path.parent) as own:
-        draft = Path(own, "out")
-        with open(draft, "wb") as file:
+    with (reporting_os_errors(name, "write"),
+          tempfile.TemporaryDirectory(prefix=".m4-", dir=path.parent) as folder):
+        temporary = Path(folder, "out")
+        with open(temporary, "wb") as file:
             if path.exists():
                 open(path, "r+b").close()  # a rename would not respect a read-only file
-                shutil.copymode(path, draft)
+                shutil.copymode(path, temporary)
             yield file
             file.flush()
-            os.fsync(file.fileno())  # a network disk may tell only now that it is full
-        draft.replace(path)
+            os.fsync(file.fileno())  # a network disk may report only now that it is full
+        temporary.replace(path)
 
 
-def hex_memory(name: str, text: str) -> dict[int, int]:
+def parse_intel_hex(name: str, text: str) -> dict[int, int]:
     """Maps each address to its byte. QEMU's own reader would load a damaged file as text."""
     memory: dict[int, int] = {}
     base = 0
@@ -136,15 +138,15 @@ def hex_memory(name: str, text: str) -> dict[int, int]:
 
 
 def read_flash(name: str, board: str) -> bytes:
-    """What flashing the file would put where the board looks for its blob."""
-    with reading(name) as file:
+    """The bytes that flashing the file would put where the board looks for its blob."""
+    with open_input(name) as file:
         content = file.read(MAX_BLOB_FILE_SIZE)
-    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = content.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = content.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
     if not re.match(r"\s*:[0-9a-fA-F]{10}", text):
         return content[:m4.BLOB_FLASH_SIZE]
 
-    memory = hex_memory(name, text)
+    memory = parse_intel_hex(name, text)
     start = m4.BLOB_ADDRESSES[board]
     if start not in memory:
         say(f"{name}: holds nothing at 0x{start:08X}, where {board} looks for its blob; "
@@ -155,13 +157,14 @@ def read_flash(name: str, board: str) -> bytes:
 
 
 def copy_audio(name: str, path: Path, channel_count: int) -> int:
-    """Gives the audio a name that semihosting can take. Returns the size of its whole frames."""
-    with blaming(str(path), "write"), open(path, "wb") as copy, reading(name) as source:
+    """Copies the audio to a name that semihosting accepts. Returns its whole frames' byte count."""
+    with (reporting_os_errors(str(path), "write"), open(path, "wb") as copy,
+          open_input(name) as source):
         while chunk := source.read(1 << 20):
             if copy.tell() == 0 and AUDIO_START.match(chunk):
                 kind = "a WAV" if chunk[8:12] == b"WAVE" else "an audio file"
                 say(f"warning: {name}: looks like {kind}, but is read as raw samples")
-            with blaming(str(path), "write"):
+            with reporting_os_errors(str(path), "write"):
                 copy.write(chunk)
         size = copy.tell()
     excess = size % (4 * channel_count)
@@ -170,62 +173,62 @@ def copy_audio(name: str, path: Path, channel_count: int) -> int:
     return size - excess
 
 
-def run_firmware(job: argparse.Namespace, folder: Path) -> str:
-    """Leaves out.raw in the folder. Returns why the blob was refused, or nothing."""
-    flash = read_flash(job.blob, job.board)
+def run_firmware(args: argparse.Namespace, folder: Path) -> str:
+    """Leaves out.raw in the folder. Returns why the blob was refused, or an empty string."""
+    flash = read_flash(args.blob, args.board)
     (folder / "blob.bin").write_bytes(flash or b"\xff")  # QEMU loads no empty file
-    size = copy_audio(job.source, folder / "in.raw", job.channels)
+    size = copy_audio(args.source, folder / "in.raw", args.channels)
 
-    # The firmware is told the size, for the bytes that a cut blob lacks may equal the empty flash.
-    arguments = ["in.raw", "out.raw", job.rate, job.channels, job.block, len(flash)]
-    # An installed copy is not ours to write in.
-    firmware = m4.build(job.board, None if m4.IS_CHECKOUT else folder / "firmware")
-    status, printed = m4.emulate(job.board, firmware, folder, [*map(str, arguments)],
-                                 m4.raw_loader(job.board, "blob.bin"))
+    # Pass the size, since the bytes missing from a truncated blob may equal the empty flash.
+    arguments = ["in.raw", "out.raw", args.rate, args.channels, args.block, len(flash)]
+    # An installed tree may be read-only, so build in the temporary folder there.
+    firmware = m4.build(args.board, None if m4.IS_CHECKOUT else folder / "firmware")
+    status, printed = m4.emulate(args.board, firmware, folder, [*map(str, arguments)],
+                                 m4.raw_loader(args.board, "blob.bin"))
     refusal = REFUSAL.search(printed)
     if status != (int(refusal[1]) if refusal else 0):
         raise m4.Failure(f"the firmware or QEMU failed, with status {status}\n{printed}".strip())
     fan_out = re.search(r"^(\d) outputs", printed, re.MULTILINE)
     if fan_out:
-        size = size // job.channels * int(fan_out[1])
-    elif not refusal and flash[CHANNEL_COUNT_AT] > job.channels:
-        say(f"warning: the words for channels above {job.channels} are not used; see --channels")
+        size = size // args.channels * int(fan_out[1])
+    elif not refusal and flash[CHANNEL_COUNT_OFFSET] > args.channels:
+        say(f"warning: the blob's channels above {args.channels} are not used; see --channels")
     if (folder / "out.raw").stat().st_size != size:
         raise m4.Failure("the firmware stopped before the end of the audio")
     return refusal[0] if refusal else ""
 
 
-def check_destination(job: argparse.Namespace) -> None:
-    """Refuses an OUT that is plainly no earlier output."""
-    name = job.destination
+def check_destination(args: argparse.Namespace) -> None:
+    """Refuses an OUT that is a blob or an audio file, and so cannot be an earlier output."""
+    name = args.destination
     if name == "-" or not os.path.isfile(name):
         return
-    if job.blob != "-" and os.path.isfile(job.blob) and os.path.samefile(job.blob, name):
+    if args.blob != "-" and os.path.isfile(args.blob) and os.path.samefile(args.blob, name):
         raise m4.Failure(f"{name}: OUT would replace the blob; give it another name")
-    with blaming(name, "write"), open(name, "rb") as file:
+    with reporting_os_errors(name, "write"), open(name, "rb") as file:
         start = file.read(12)
     if BLOB_START.match(start):
-        raise m4.Failure(f"{name}: a blob, which OUT would replace; the order is BLOB IN OUT")
+        raise m4.Failure(f"{name}: is a blob, which OUT would replace; the order is BLOB IN OUT")
     if AUDIO_START.match(start):
         raise m4.Failure(f"{name}: raw samples would destroy its header; choose another OUT")
 
 
 def main() -> int:
-    job = parse_arguments()
-    check_destination(job)
+    args = parse_arguments()
+    check_destination(args)
     with tempfile.TemporaryDirectory(prefix="run-on-m4-") as folder:
-        with replacing(job.destination) as destination:
-            with blaming("the firmware", "build and run"):
-                refusal = run_firmware(job, Path(folder))
+        with open_output(args.destination) as destination:
+            with reporting_os_errors("the firmware", "build and run"):
+                refusal = run_firmware(args, Path(folder))
             with open(Path(folder, "out.raw"), "rb") as result:
                 shutil.copyfileobj(result, destination)
     if refusal:
-        say(f"{job.blob}: {refusal}; the audio passed through unchanged")
+        say(f"{args.blob}: {refusal}; the audio passed through unchanged")
     return 1 if refusal else 0
 
 
 if __name__ == "__main__":
-    # Leaving by an exception stops QEMU and removes the temporary files.
+    # Exiting through an exception stops QEMU and removes the temporary files.
     for stop in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
         if signal.getsignal(stop) != signal.SIG_IGN:
             signal.signal(stop, lambda number, frame: sys.exit(128 + number))

@@ -1,4 +1,4 @@
-"""Draws a screen that `tmux capture-pane -e` gives as SVG.
+"""Converts the output of `tmux capture-pane -e` to SVG.
 
 Braille and lines become shapes, so that the picture does not depend on the reader's fonts.
 """
@@ -9,7 +9,7 @@ from html import escape
 from itertools import groupby
 from typing import Iterator
 
-WIDTH, HEIGHT, MARGIN = 9, 18, 12  # of a cell, and around them all
+WIDTH, HEIGHT, MARGIN = 9, 18, 12  # a cell's size, and the picture's margin, in pixels
 DARK, LIGHT = ("#14161b", "#d8dae0"), ("#ffffff", "#1c1c1c")
 BASIC = ["#000", "#c33", "#3a3", "#b80", "#46d", "#b4b", "#2aa", "#ccc"]
 BRAILLE_DOTS = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)]
@@ -30,7 +30,7 @@ class Style:
 
 
 def colour_of(index: int) -> str:
-    """One of xterm's 256."""
+    """The CSS colour for an index into xterm's 256-colour palette."""
     if index < 16:
         return BASIC[index % 8]
     if index >= 232:
@@ -92,7 +92,7 @@ def draw_cells(style: Style, cells: list[tuple[int, int, str]], theme: tuple[str
         (lines, f'fill="none" stroke="{ink}"'),
         (dots, f'stroke="{ink}" stroke-width="{3 if style.bold else 2.2}" stroke-linecap="round"'),
     ]
-    parts = [f'<path d="{path}" {look}/>' for path, look in shapes if path]
+    parts = [f'<path d="{path}" {attributes}/>' for path, attributes in shapes if path]
     parts += [f'<text x="{x}" y="{y + 14}">{escape(glyph)}</text>'
               for y, glyphs in rows.items() for x, glyph in glyphs]
     return (f'<g fill="{paper if style.reverse else ink}" opacity="{0.55 if style.dim else 1}" '

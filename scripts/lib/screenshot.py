@@ -1,4 +1,4 @@
-"""The README's picture: the built-in preset and music, after a few edits."""
+"""Draws the README's picture: the built-in preset and music, after a few edits."""
 
 import sys
 from pathlib import Path

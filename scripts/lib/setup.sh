@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Shared by the scripts: installs what is missing and builds. It talks on standard error only, and
+# Shared by the scripts: installs what is missing and builds. It prints only to standard error, and
 # never reads standard input, which may be audio on its way to eqlab.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
@@ -29,15 +29,16 @@ is_present() {
 
 # missing_rows GROUP...: the rows of packages.txt in these groups that this machine lacks.
 missing_rows() {
-    local group probe package purpose
-    while read -r group probe package purpose; do
-        if [[ " $* " == *" $group "* ]] && ! is_present "$probe"; then
+    local group check package purpose
+    while read -r group check package purpose; do
+        if [[ " $* " == *" $group "* ]] && ! is_present "$check"; then
             printf '%s %s\n' "$package" "$purpose"
         fi
     done <"$root/scripts/lib/packages.txt"
 }
 
-give_up_on() {
+# ask_to_install REASON ROWS: lists the packages for the user to install, and exits.
+ask_to_install() {
     local package purpose
     say "$1 Please install these, named as in Debian, and run this again:"
     while read -r package purpose; do
@@ -52,9 +53,10 @@ install_missing() {
     rows=$(missing_rows "$@")
     [[ -n $rows ]] || return 0
 
-    command -v apt-get >/dev/null || give_up_on "This system has no apt." "$rows"
+    command -v apt-get >/dev/null || ask_to_install "This system has no apt." "$rows"
     if ((EUID != 0)); then
-        command -v sudo >/dev/null || give_up_on "You are not root, and there is no sudo." "$rows"
+        command -v sudo >/dev/null ||
+            ask_to_install "You are not root, and there is no sudo." "$rows"
         as_root=(sudo)
     fi
     read -r -a packages <<<"$(cut -d' ' -f1 <<<"$rows" | sort -u | tr '\n' ' ')"
@@ -63,7 +65,7 @@ install_missing() {
     "${as_root[@]}" apt-get update -qq </dev/null >&2 || true
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y -qq --no-install-recommends "${packages[@]}" </dev/null >&2 ||
-        give_up_on "apt failed." "$rows"
+        ask_to_install "apt failed." "$rows"
 }
 
 # quietly COMMAND...: shows the command's output only if it fails.
@@ -78,7 +80,7 @@ quietly() {
 configure() {
     local folder=$root/$1 stamp
     shift
-    # A build folder remembers its options and where it was, so a change of either starts afresh.
+    # A build folder remembers its options and where it was, so reconfigure if either changed.
     stamp="$root $*"
     if [[ ! -f $folder/build.ninja || $(cat "$folder/.stamp" 2>/dev/null) != "$stamp" ]]; then
         if ! mkdir -p "$folder" 2>/dev/null || [[ ! -w $folder ]]; then

@@ -25,7 +25,7 @@ def noise(frames=6000, channels=2, level=0.1, bits=24, seed=1):
 
 
 def sine(freq, level=0.1, seconds=0.5, rate=48000):
-    """One channel."""
+    """A sine on one channel."""
     return level * np.sin(2 * np.pi * freq / rate * np.arange(round(seconds * rate)))[:, None]
 
 
@@ -38,13 +38,13 @@ def rms_db(samples):
 
 
 def wav_bytes(samples, rate=48000, depth="24", data_size=None):
-    """`data_size` stands in for the true size in the header."""
+    """A WAV file. If `data_size` is given, the header states that in place of the true size."""
     width = BITS[depth] // 8
     if depth.startswith("f"):
         data = samples.astype(f"<f{width}").tobytes()
     else:
-        words = np.round(samples * 2 ** (8 * width - 1)).astype("<i8") + (128 if width == 1 else 0)
-        data = words.reshape(-1, 1).view("u1")[:, :width].tobytes()
+        ints = np.round(samples * 2 ** (8 * width - 1)).astype("<i8") + (128 if width == 1 else 0)
+        data = ints.reshape(-1, 1).view("u1")[:, :width].tobytes()
     size = len(data) if data_size is None else data_size
     frame = samples.shape[1] * width
     return struct.pack(
@@ -80,11 +80,11 @@ def parse_wav(content):
         samples = np.frombuffer(data, f"<f{bits // 8}").astype(float)
         return Audio(samples.reshape(-1, channels), rate, f"f{bits}")
 
-    words = np.zeros((len(data) // (bits // 8), 4), "u1")
-    words[:, 4 - bits // 8:] = np.frombuffer(data, "u1").reshape(-1, bits // 8)
+    ints = np.zeros((len(data) // (bits // 8), 4), "u1")
+    ints[:, 4 - bits // 8:] = np.frombuffer(data, "u1").reshape(-1, bits // 8)
     if bits == 8:
-        words[:, 3] ^= 0x80
-    return Audio(words.view("<i4").reshape(-1, channels) / 2**31, rate, str(bits))
+        ints[:, 3] ^= 0x80
+    return Audio(ints.view("<i4").reshape(-1, channels) / 2**31, rate, str(bits))
 
 
 def read_wav(path):

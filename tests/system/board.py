@@ -1,4 +1,4 @@
-"""The emulated boards, and what the tests feed them. Audio is Q1.31, frames by channels."""
+"""The emulated boards, and test signals for them. Audio is Q1.31, frames by channels."""
 
 import functools
 import json
@@ -23,6 +23,7 @@ FIXTURES = ROOT / "tests" / "firmware"
 RUN_ON_M4 = ROOT / "scripts" / "run-on-m4"
 CORTEX_M4F = ["-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"]
 STRICT = ["-Wall", "-Wextra", "-Wconversion", "-Werror"]
+# Target keys that keep the preset's order and gains, and round each coefficient to the nearest.
 AS_WRITTEN = {"quant": "round", "staging": "keep"}
 
 
@@ -32,8 +33,8 @@ def export(preset, output, *options):
     return output
 
 
-def stored_words(preset, *options):
-    """As the model's blob."""
+def quantized_blob(preset, *options):
+    """The preset's quantized coefficients, as a model.Blob."""
     path = export(preset, preset.with_suffix(".json"), *options)
     return Blob.from_json(json.loads(path.read_text()))
 
@@ -73,7 +74,7 @@ class Firmware:
 
     @classmethod
     def with_sources(cls, folder, *sources, keeps_main=False, **variables):
-        """An STM32F405 that runs these files. They are copied, since make cannot bear spaces."""
+        """An STM32F405 that runs these files. They are copied, since make fails on spaces."""
         folder.mkdir(exist_ok=True)
         copies = [folder / source.name for source in sources]
         for source, copy in zip(sources, copies):
@@ -95,7 +96,7 @@ class Firmware:
             return status, printed, frames_of((folder / "out.raw").read_bytes(), frames.shape[1])
 
     def play(self, blob, frames, block=32, status=0):
-        """Through the example's own main."""
+        """Plays frames through the example's main, asserts its status, and returns the output."""
         arguments = ["in.raw", "out.raw", 0, frames.shape[1], block]
         ended_with, printed, output = self.emulate(blob, frames, arguments)
         assert ended_with == status, printed
@@ -122,12 +123,14 @@ def assert_same(actual, expected, what=""):
                              f"{actual[frame, channel]}, not {expected[frame, channel]}")
 
 
-def hard_signal(random, channels=1, stretch=200):
-    """Silence, noise from 2 LSB to full scale, full-scale squares, and a tail ten times as long."""
+def stress_signal(random, channels=1, segment=200):
+    """Silence, noise from 2 LSB to full scale, full-scale squares, and a silent tail.
+
+    Each level of noise lasts `segment` frames, and the tail ten times as long."""
     def one_channel():
-        squares = np.where(np.arange(2 * stretch) // random.integers(1, 90) % 2, -2**31, 2**31 - 1)
-        noises = [random.integers(-2**bits, 2**bits, stretch) for bits in (1, 12, 27, 31)]
-        return np.concatenate([np.zeros(9), *noises, squares, np.zeros(10 * stretch)])
+        squares = np.where(np.arange(2 * segment) // random.integers(1, 90) % 2, -2**31, 2**31 - 1)
+        noises = [random.integers(-2**bits, 2**bits, segment) for bits in (1, 12, 27, 31)]
+        return np.concatenate([np.zeros(9), *noises, squares, np.zeros(10 * segment)])
     return np.column_stack([one_channel() for _ in range(channels)]).astype("<i4")
 
 

@@ -1,4 +1,4 @@
-"""Reading exports without eqlab, and the curves that they are held against."""
+"""Parsers for eqlab's exports that do not use eqlab, and the curves to compare them with."""
 
 import re
 import xml.etree.ElementTree as ElementTree
@@ -31,11 +31,13 @@ def decibels(gains):
 def c_arrays(header):
     """The whole numbers in each array of a C header."""
     bodies = re.findall(r"\] = \{(.*?)\};", header.replace("INT32_MIN", str(-2**31)), re.S)
-    return [[int(word, 0) for word in re.findall(r"0x[0-9A-F]+|-?\d+", body)] for body in bodies]
+    return [[int(text, 0) for text in re.findall(r"0x[0-9A-F]+|-?\d+", body)] for body in bodies]
 
 
 @dataclass
-class Layout:
+class DeviceFormat:
+    """How a SigmaDSP or a Teensy stores a section."""
+
     order: str
     a_sign: int
     fraction_bits: int
@@ -44,17 +46,17 @@ class Layout:
     def channels(self, header):
         """For each channel, a list of (b, a) with the textbook's signs."""
         def section(row):
-            assert all(-2**(self.bits - 1) <= word < 2**(self.bits - 1) for word in row)
+            assert all(-2**(self.bits - 1) <= coef < 2**(self.bits - 1) for coef in row)
             c = dict(zip(self.order.split(), row / 2**self.fraction_bits))
             return (np.array([c["b0"], c["b1"], c["b2"]]),
                     np.array([1, self.a_sign * c["a1"], self.a_sign * c["a2"]]))
-        return [[section(row) for row in np.reshape(words, (-1, 5))] for words in c_arrays(header)]
+        return [[section(row) for row in np.reshape(coefs, (-1, 5))] for coefs in c_arrays(header)]
 
 
-LAYOUTS = {
-    "sigma-5.23": Layout("b0 b1 b2 a1 a2", -1, 23, 28),
-    "sigma-8.24": Layout("b2 b1 b0 a2 a1", -1, 24, 32),
-    "teensy": Layout("b0 b1 b2 a1 a2", 1, 30, 32),
+DEVICE_FORMATS = {
+    "sigma-5.23": DeviceFormat("b0 b1 b2 a1 a2", -1, 23, 28),
+    "sigma-8.24": DeviceFormat("b2 b1 b0 a2 a1", -1, 24, 32),
+    "teensy": DeviceFormat("b0 b1 b2 a1 a2", 1, 30, 32),
 }
 
 

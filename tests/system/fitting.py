@@ -10,6 +10,7 @@ from program import run
 
 FREQS = np.geomspace(20, 20000, 1500)
 PAPER_POLES = "16:20-500,9:500-20000"
+# Options that invert the measurement exactly as it is.
 AS_GIVEN = ("--smooth", "off", "--max-boost", 60)
 
 
@@ -23,11 +24,11 @@ def room_db(freqs, seed=1):
     """Narrow modes in the bass, and broad colouring above it, at about 80 dB."""
     random = np.random.default_rng(seed)
     level = np.full(len(freqs), 80.0)
-    for centres, most_db, qs in (np.geomspace(32, 400, 9), 9, (3, 7)), (
+    for centres, max_db, qs in (np.geomspace(32, 400, 9), 9, (3, 7)), (
             np.geomspace(700, 11000, 5), 4, (1, 2)):
         for centre in centres:
             level += peak_db(freqs, centre * random.uniform(0.9, 1.1),
-                             random.uniform(-most_db, most_db), random.uniform(*qs))
+                             random.uniform(-max_db, max_db), random.uniform(*qs))
     return level
 
 
@@ -36,7 +37,7 @@ def write_curve(path, levels, freqs=FREQS):
     return path
 
 
-class Written:
+class FitResult:
     """The report of a fit, and the preset that it wrote, read without eqlab."""
 
     def __init__(self, measurement, *options):
@@ -69,19 +70,19 @@ def bands_db(bands, freqs=FREQS, rate=48000):
     return 20 * np.log10(np.abs(response))
 
 
-class BandFit(Written):
+class BandFit(FitResult):
     def __init__(self, measurement, *options):
         super().__init__(measurement, *options)
         self.bands = [Band(keys["type"], *map(keys.getfloat, ("freq", "gain", "q")))
                       for keys in self.keys]
 
     def db(self, freqs=FREQS):
-        """Without the preamp."""
+        """The level of the fitted bands, without the preamp."""
         return bands_db(self.bands, freqs, self.rate)
 
 
-class Fit(Written):
-    """A parallel one."""
+class ParallelFit(FitResult):
+    """The result of eqlab fit --parallel."""
 
     def __init__(self, measurement, *options):
         super().__init__(measurement, *options)
@@ -93,7 +94,7 @@ class Fit(Written):
             for band in bands])
 
     def response(self, freqs=FREQS):
-        """Without the preamp."""
+        """The complex response, without the preamp."""
         delays = np.exp(-2j * np.pi * np.outer(range(3), freqs) / self.rate)
         parts = (self.sections[:, :3] @ delays) / (self.sections[:, 3:] @ delays)
         return self.gain * parts.prod(axis=0)

@@ -1,4 +1,4 @@
-"""Opening other tools' files, and what eqlab makes of them."""
+"""Helpers that import another program's file, and parse the resulting preset and warnings."""
 
 import configparser
 from dataclasses import dataclass
@@ -41,7 +41,7 @@ def imported(folder, text, *options):
 
 
 def refusal(folder, text, **options):
-    """The error, which follows any warnings."""
+    """Asserts that the import fails, and returns the error, which follows any warnings."""
     write_text(folder, text)
     result = run("export", "eq.txt", cwd=folder, status=2, **options)
     assert result.stdout == ""

@@ -1,4 +1,4 @@
-"""What the tests of installed copies share. None of them touches the system."""
+"""Helpers for the tests of installed copies, which install only into temporary folders."""
 
 import os
 import re
@@ -26,7 +26,7 @@ def blocks(page, language):
 
 
 def copy_working_tree(folder):
-    """With the files as they are now, committed or not."""
+    """Copies the project's files as they are now, committed or not."""
     names = call("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT)
     for name in names.split("\0"):
         if (ROOT / name).is_file():
@@ -43,8 +43,8 @@ def listing(folder):
     return {path: path.lstat().st_mtime_ns for path in folder.rglob("*")}
 
 
-def assert_does_the_main_job(prefix, folder):
-    """Follows the installed firmware guide, from a preset by name to an emulated board."""
+def assert_firmware_guide_works(prefix, folder):
+    """Follows the installed firmware guide, from a built-in preset to an emulated board."""
     before = listing(prefix)
     write_wav(folder / "song.wav", noise())
     commands = "eqlab export stereo-room -o room.ini\n"
@@ -55,5 +55,5 @@ def assert_does_the_main_job(prefix, folder):
                           for name in ("song", "heard", "board"))
     assert len(song) == len(board) > 0 and (song != board).any() and (board == heard).all()
     usual = run("export", ROOT / "presets/stereo-room.ini", "--format", "blob", text=False).stdout
-    assert (folder / "room.bin").read_bytes() == usual, "two builds must store the same words"
+    assert (folder / "room.bin").read_bytes() == usual, "two builds must give the same blob"
     assert listing(prefix) == before, "nothing may be written into the installed tree"

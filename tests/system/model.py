@@ -1,6 +1,6 @@
-"""The arithmetics and the blob, written from docs/reference/arithmetic.md and blob.md.
+"""A model of the arithmetics and the blob, written from docs/reference/arithmetic.md and blob.md.
 
-A section is a tuple of its stored words, in their stored order. Samples are Q1.31."""
+A section is a tuple of its quantized coefficients, in their stored order. Samples are Q1.31."""
 
 import math
 import struct
@@ -27,8 +27,8 @@ def pregain(g):
     return 2**31 if g == UNITY else g
 
 
-def wide_feedback(words, samples, _, is_dp):
-    g, shift, b0, b1, b2, a1, a2 = words
+def wide_feedback(coefs, samples, _, is_dp):
+    g, shift, b0, b1, b2, a1, a2 = coefs
     u1 = u2 = y1 = y2 = 0
     for x in samples:
         if is_dp:
@@ -42,8 +42,8 @@ def wide_feedback(words, samples, _, is_dp):
         yield sat(y >> 29, 32)
 
 
-def int32(words, samples, _, feeds_error_back):
-    g, shift, b0, b1, b2, a1, a2 = words
+def int32(coefs, samples, _, feeds_error_back):
+    g, shift, b0, b1, b2, a1, a2 = coefs
     u1 = u2 = y1 = y2 = e = 0
     for x in samples:
         u = (x * pregain(g)) >> 31
@@ -53,8 +53,8 @@ def int32(words, samples, _, feeds_error_back):
         yield y1
 
 
-def cmsis_narrow(words, samples, post_shift, bits, overflow):
-    b0, b1, b2, a1, a2 = words
+def cmsis_narrow(coefs, samples, post_shift, bits, overflow):
+    b0, b1, b2, a1, a2 = coefs
     x1 = x2 = y1 = y2 = 0
     for sample in samples:
         x = sample >> (32 - bits)
@@ -63,8 +63,8 @@ def cmsis_narrow(words, samples, post_shift, bits, overflow):
         yield y1 << (32 - bits)
 
 
-def cmsis_wide(words, samples, post_shift):
-    b0, b1, b2, a1, a2 = words
+def cmsis_wide(coefs, samples, post_shift):
+    b0, b1, b2, a1, a2 = coefs
     x1 = x2 = y1 = y2 = 0
     for x in samples:
         total = b0 * x + b1 * x1 + b2 * x2 + (a1 * y1 >> 32) + (a2 * y2 >> 32)
@@ -76,8 +76,8 @@ def flush(value):
     return np.float32(0) if abs(value) < 2.0**-50 else value
 
 
-def float_df1(words, samples, _, precision):
-    b0, b1, b2, a1, a2 = map(precision, np.float32(words))
+def float_df1(coefs, samples, _, precision):
+    b0, b1, b2, a1, a2 = map(precision, np.float32(coefs))
     x1 = x2 = y1 = y2 = precision(0)
     for x in map(precision, samples):
         total = b0 * x + b1 * x1 + b2 * x2 + a1 * y1 + a2 * y2
@@ -86,8 +86,8 @@ def float_df1(words, samples, _, precision):
         yield y
 
 
-def float_df2t(words, samples, _):
-    b0, b1, b2, a1, a2 = np.float32(words)
+def float_df2t(coefs, samples, _):
+    b0, b1, b2, a1, a2 = np.float32(coefs)
     d1 = d2 = np.float32(0)
     for x in samples:
         y = flush(b0 * x + d1)
@@ -128,8 +128,8 @@ def run_chain(name, sections, samples, post_shift=0):
     if in_floats:
         samples = (np.array(samples) / 2**31).astype(np.float32)
     with np.errstate(over="ignore", invalid="ignore"):
-        for words in sections:
-            samples = list(arith.run_section(words, samples, post_shift))
+        for coefs in sections:
+            samples = list(arith.run_section(coefs, samples, post_shift))
     if in_floats:
         samples = np.clip(np.nan_to_num(np.float64(samples)), -1, 1 - 2**-31) * 2**31
     return np.array(samples).astype("<i4")
@@ -160,40 +160,41 @@ class Fixed:
     def rounded(self, value):
         return math.floor(value + Fraction(self.rounding == "round", 2))
 
-    def coefficients(self, words):
+    def coefficients(self, coefs):
         """The pre-gain, the b's and the negated a's."""
-        g, shift, halved, b0, b1, b2, a1, a2 = words
-        assert all(word == sat(word, self.b_bits) for word in (g, b0, b1, b2))
-        assert all(word == sat(word, self.a_bits) for word in (a1, a2))
+        g, shift, halved, b0, b1, b2, a1, a2 = coefs
+        assert all(coef == sat(coef, self.b_bits) for coef in (g, b0, b1, b2))
+        assert all(coef == sat(coef, self.a_bits) for coef in (a1, a2))
         b, a = Fraction(2, 2**self.b_bits), Fraction(2, 2**self.a_bits)
-        return (-g * b, *(word * b * 2**shift for word in (b0, b1 * 2**halved, b2)),
+        return (-g * b, *(coef * b * 2**shift for coef in (b0, b1 * 2**halved, b2)),
                 a1 * 2**halved * a, a2 * a)
 
-    def run_section(self, words, samples, draws):
-        gain, b0, b1, b2, a1, a2 = self.coefficients(words)
-        guard = 2 ** (self.state_bits - self.word_bits)
+    def run_section(self, coefs, samples, draws):
+        gain, b0, b1, b2, a1, a2 = self.coefficients(coefs)
+        state_scale = 2 ** (self.state_bits - self.word_bits)
         gate_level = 10 ** (self.gate / 20) * 2 ** (self.word_bits - 1)
         u1 = u2 = y1 = y2 = e1 = e2 = quiet = 0
         for x in samples:
             u = self.rounded(x * gain)
             quiet = quiet + 1 if self.gate and abs(u) <= gate_level else 0
-            in_centre = u == u1 == u2 == 0 and max(abs(y1), abs(y2)) <= self.centre_clip * guard
+            in_centre = (u == u1 == u2 == 0
+                         and max(abs(y1), abs(y2)) <= self.centre_clip * state_scale)
             if (self.centre_clip and in_centre) or quiet >= (self.rate + 5) // 10:
                 u1 = u2 = y1 = y2 = e1 = e2 = 0
                 yield 0
                 continue
-            acc = (b0 * u + b1 * u1 + b2 * u2) * guard + a1 * y1 + a2 * y2
+            acc = (b0 * u + b1 * u1 + b2 * u2) * state_scale + a1 * y1 + a2 * y2
             acc += (0, e1, 2 * e1 - e2)[self.error_feedback]
             r = self.rounded(acc + (next(draws) + next(draws) - 1 if self.dither else 0))
             u1, u2, y1, y2, e1, e2 = u, u1, sat(r, self.state_bits), y1, acc - r, e1
-            yield sat(self.rounded(Fraction(y1, guard)), self.word_bits)
+            yield sat(self.rounded(Fraction(y1, state_scale)), self.word_bits)
 
     def run(self, sections, channel, samples):
-        """One channel, with full scale at 1.0 on the way in and out."""
+        """Runs one channel. Full scale is 1.0 in both the input and the output."""
         full_scale = 2 ** (self.word_bits - 1)
         samples = [sat(round(sample * full_scale), self.word_bits) for sample in samples]
-        for index, words in enumerate(sections):
-            samples = list(self.run_section(words, samples, dither_draws(channel, index)))
+        for index, coefs in enumerate(sections):
+            samples = list(self.run_section(coefs, samples, dither_draws(channel, index)))
         return np.array(samples) / full_scale
 
 
@@ -206,6 +207,7 @@ def self_test_stimulus():
 
 
 def seal(content):
+    """Appends the CRC that ends a blob."""
     return content + struct.pack("<I", zlib.crc32(content))
 
 
@@ -218,12 +220,12 @@ class Blob:
 
     @classmethod
     def from_json(cls, export):
-        channels = [[tuple(words.values()) for words in channel["sections"]]
+        channels = [[tuple(coefs.values()) for coefs in channel["sections"]]
                     for channel in export["channels"]]
         return cls(export["arith"], channels, export.get("post_shift", 0), export["rate"])
 
     def run(self, frames):
-        """Frames by channels, in and out."""
+        """The input and the output are arrays of frames by channels."""
         chains = self.channels * frames.shape[1] if len(self.channels) == 1 else self.channels
         return np.column_stack([run_chain(self.arith, sections, samples, self.post_shift)
                                 for sections, samples in zip(chains, frames.T)])
@@ -234,7 +236,7 @@ class Blob:
         for sections in self.channels:
             body += struct.pack("<II", len(sections), 0)
         for sections in self.channels:
-            body += b"".join(struct.pack("<" + arith.packing, *words) for words in sections)
+            body += b"".join(struct.pack("<" + arith.packing, *coefs) for coefs in sections)
             output = run_chain(self.arith, sections, self_test_stimulus(), self.post_shift)
             output_crc = zlib.crc32(output.tobytes(), output_crc)
         header = struct.pack("<4sIIIBBBBI", b"EQLB", 1, 24 + len(body) + 4, self.rate, arith.number,

@@ -94,7 +94,7 @@ class PipeWire:
         return positions.strip("[ ]").split() if isinstance(positions, str) else positions
 
     def play(self, samples):
-        """What the chain makes of `samples`, which follow a silence of unknown length."""
+        """Returns the chain's output for `samples`, preceded by a silence of unknown length."""
         inputs, outputs = self._positions("eqlab"), self._positions("eqlab.output")
         rate = self._rate
         silence = np.zeros((rate, len(inputs)))
@@ -116,7 +116,7 @@ class PipeWire:
 
 @contextmanager
 def pipewire_with(chain, rate=48000):
-    """The text `chain` is installed the way that its own first lines say."""
+    """Starts PipeWire with the export `chain`, installed as the export's own comment says."""
     with ExitStack() as stack:
         # Not pytest's tmp_path, which can be too long for the name of a socket.
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="eqlab-pw-")))

@@ -13,7 +13,7 @@ EQLAB = Path(os.environ.get("EQLAB", ROOT / "build" / "eqlab"))
 def run(*args, status=0, **options):
     """Runs eqlab, asserts its exit status, and returns the result.
 
-    A status of None takes either verdict on a design. Pass text=False for bytes.
+    A status of None accepts 0 or 1, so either verdict on a design. Pass text=False for bytes.
     """
     options.setdefault("text", True)
     if "input" not in options:
@@ -28,7 +28,7 @@ def run(*args, status=0, **options):
 
 
 def on_terminal(stream, *args, stdin=subprocess.DEVNULL):
-    """Runs eqlab with one stream on a terminal. Returns its status and all that it said."""
+    """Runs eqlab with one stream on a terminal. Returns its status and the terminal's output."""
     master, slave = pty.openpty()
     streams = {"stdin": stdin, "stdout": subprocess.DEVNULL, "stderr": slave}
     status = subprocess.run([EQLAB, *args], timeout=60, **{**streams, stream: slave}).returncode

@@ -24,11 +24,11 @@ SHELLS = {
 class Shell:
     def __init__(self, name, share, folder):
         command, setup = SHELLS[name]
-        self.terminal, theirs = pty.openpty()
+        self.terminal, slave = pty.openpty()
         self.process = subprocess.Popen(
-            command, stdin=theirs, stdout=theirs, stderr=theirs, cwd=folder, start_new_session=True,
+            command, stdin=slave, stdout=slave, stderr=slave, cwd=folder, start_new_session=True,
             env={"PATH": os.environ["PATH"], "HOME": str(folder.parent), "TERM": "dumb"})
-        os.close(theirs)
+        os.close(slave)
         self.enter(f"{SHOW}{setup.format(share=shlex.quote(str(share)))}; eqlab")
 
     def close(self):
@@ -49,5 +49,5 @@ class Shell:
         return " ".join(self.enter(f"eqlab {line}\t"))
 
     def matches(self, line):
-        """All that the last word of the line can become."""
+        """Every completion of the line's last word."""
         return {word.rstrip("=/") for word in self.enter(f"eqlab {line}\x14")[line.count(" "):]}

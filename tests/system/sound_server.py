@@ -51,7 +51,7 @@ def sound_environment(folder, alsa_config=NO_CARD):
 class SoundServer:
     """A context manager. A program run with `variables` sees one device, called "default".
 
-    All that it plays is recorded, bit for bit if it plays floats of this rate and width.
+    All that it plays is recorded, bit for bit if it plays floats at this rate and channel count.
     """
 
     def __init__(self, rate_hz=48000, channels=2):
@@ -118,7 +118,7 @@ class SoundServer:
         wait_for(self.frame_count, "the recording to start")
 
     def frame_count(self):
-        """How much has been recorded: a mark to give to recording()."""
+        """How many frames have been recorded, for use as the `start` of recording()."""
         return self._capture.stat().st_size // (4 * self.channels)
 
     def recording(self, start=0, seconds=None):
@@ -137,7 +137,7 @@ class SoundServer:
         self._server.kill()
 
     def restart(self):
-        """After kill(). The recording starts afresh."""
+        """Starts the server again after kill(), with a new recording."""
         for process in self._processes:
             process.kill()
             process.wait()

@@ -12,7 +12,7 @@ from pathlib import Path
 from program import EQLAB
 from sound_server import sound_environment
 
-PATIENCE_S = 20
+TIMEOUT_S = 20
 
 
 class Terminal:
@@ -23,12 +23,12 @@ class Terminal:
         terminal.press("G")
         terminal.wait_for("+4.0 dB")
 
-    There is no sound device, unless `env`, which is laid over the defaults, names one: pass
-    the `variables` of a SoundServer.
+    There is no sound device, unless `env` has the `variables` of a SoundServer. `env` overrides
+    the default environment.
     """
 
     def __init__(self, cwd=None, env=None, size=(80, 24)):
-        # A short path, since a socket's is limited to about 100 bytes.
+        # A short path, since a socket's path is limited to about 100 bytes.
         self.folder = Path(tempfile.mkdtemp(prefix="eqlab-", dir="/tmp"))
         self._env = {
             "PATH": os.environ["PATH"],
@@ -65,15 +65,15 @@ class Terminal:
             stdout=subprocess.PIPE,
             encoding="utf-8",
             check=check,
-            timeout=PATIENCE_S,
+            timeout=TIMEOUT_S,
         ).stdout
 
     def start(self, *args, before="", ready="? help"):
         """Runs eqlab, and waits for `ready`. `before` is shell text, such as "cat x.wav |"."""
         self._runs += 1
         script = self.folder / "run"
-        words = shlex.join(map(str, [EQLAB, *args]))
-        script.write_text(f"echo $$ >{self.folder}/pid\nexec {words}\n", encoding="utf-8")
+        command = shlex.join(map(str, [EQLAB, *args]))
+        script.write_text(f"echo $$ >{self.folder}/pid\nexec {command}\n", encoding="utf-8")
         self.enter(f"{before} sh {script}; echo $? >{self.folder}/status{self._runs}")
         return self.wait_for(ready)
 
@@ -115,12 +115,12 @@ class Terminal:
 
     def wait_until(self, condition, what="a condition"):
         """Waits until `condition(screen)` holds, and returns that screen."""
-        deadline = time.monotonic() + PATIENCE_S
+        deadline = time.monotonic() + TIMEOUT_S
         while True:
             screen = self.capture()
             if condition(screen):
                 return screen
-            assert time.monotonic() < deadline, f"waited in vain for {what}:\n{screen}"
+            assert time.monotonic() < deadline, f"timed out waiting for {what}:\n{screen}"
             time.sleep(0.02)
 
     def wait_for(self, *texts):

@@ -90,7 +90,7 @@ def test_widths_override_q_and_off_filters_are_muted(tmp_path):
     ("LS", ["--shelf", "corner"], 4.29, False),
     ("LS", ["--shelf", "midpoint"], 3.20, False),
 ])
-def test_a_shelf_with_a_q_is_a_corner_unless_told(tmp_path, code, options, level_db, has_notice):
+def test_a_shelfs_fc_is_a_corner_by_default(tmp_path, code, options, level_db, has_notice):
     text = f"Filter 1: ON {code} Fc 105 Hz Gain 6.4 dB Q 0.7"
     assert any("--shelf midpoint" in line
                for line in imported(tmp_path, text, *options).warnings) == has_notice
@@ -128,7 +128,7 @@ def test_an_include_is_found_as_on_windows(tmp_path, typed):
     assert imported(tmp_path, f"Include: {typed}").preamp == -2
 
 
-def test_an_include_that_could_be_two_files_must_be_spelt_as_one(tmp_path):
+def test_an_include_that_matches_two_files_needs_the_exact_case(tmp_path):
     write_text(tmp_path, "Preamp: -1 dB", "room.txt")
     write_text(tmp_path, "Preamp: -2 dB", "Room.txt")
     assert imported(tmp_path, "Include: Room.txt").preamp == -2
@@ -137,7 +137,7 @@ def test_an_include_that_could_be_two_files_must_be_spelt_as_one(tmp_path):
     assert "form a loop" in refusal(tmp_path, "Include: EQ.TXT")
 
 
-def test_a_copy_takes_along_what_was_done_to_its_source(tmp_path):
+def test_a_copy_includes_the_processing_of_its_source(tmp_path):
     path = write_text(tmp_path, f"Channel: L\n{PEAK}Delay: 1 ms\nChannel: R\n{PEAK}{PEAK}"
                                 "Copy: R=0.1*L L=R\nDelay: 12 samples")
     channels = json.loads(run("export", path, "--format", "json").stdout)["channels"]
@@ -174,7 +174,7 @@ def test_iir_of_any_order(tmp_path, order):
     ("Preamp: 0 dB Filter: ON HP Fc 30 Hz", "number at '30 Hz' belongs to no setting"),
 ])
 @pytest.mark.parametrize("is_first", [False, True])
-def test_no_line_is_dropped_in_silence(tmp_path, line, cause, is_first):
+def test_every_skipped_line_draws_a_warning(tmp_path, line, cause, is_first):
     preset = imported(tmp_path, f"{line}\n{PEAK}" if is_first else f"{PEAK}{line}")
     warning, = preset.warnings
     assert f"eq.txt:{2 - is_first}: " in warning and cause in warning

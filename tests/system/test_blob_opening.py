@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from audio import noise, render, tool
-from board import AS_WRITTEN, assert_same, export, hard_signal, render_raw
+from board import AS_WRITTEN, assert_same, export, stress_signal, render_raw
 from model import Blob, seal
 from program import run, write_preset
 from terminal import Terminal
@@ -21,7 +21,7 @@ def preset(tmp_path):
 
 @pytest.fixture(params=["bin", "hex"])
 def blob(request, preset):
-    """Its name does not give its format away."""
+    """A blob whose file name has no extension, so that only its content shows the format."""
     return export(preset, preset.with_suffix(f".{request.param}")).rename(preset.parent / "flash")
 
 
@@ -33,8 +33,8 @@ def test_export_keeps_every_byte(preset, blob):
     assert as_binary(blob) == as_binary(preset)
 
 
-def test_render_runs_the_stored_words_at_their_rate(preset, blob):
-    frames = hard_signal(np.random.default_rng(5), channels=2)
+def test_render_runs_the_blob_at_its_sample_rate(preset, blob):
+    frames = stress_signal(np.random.default_rng(5), channels=2)
     assert_same(render_raw(blob, frames), render_raw(preset, frames))
 
     stored, messages = render(blob, noise(), "--depth", 32)
@@ -49,7 +49,7 @@ def test_response_has_the_actual_curve_and_no_ideal_one(preset, blob):
     assert stored.split(",")[1:4] == ["nan", designed.split(",")[2], "nan"]
 
 
-def test_the_workbench_shows_it(blob):
+def test_the_workbench_opens_a_blob(blob):
     with Terminal() as terminal:
         terminal.start(blob)
         terminal.wait_for("Quantized coefficients", "int32-EF", "44.1 kHz")
@@ -59,11 +59,11 @@ def test_the_workbench_shows_it(blob):
 
 @pytest.mark.parametrize("option, value", [("--rate", 48000), ("--preamp", "auto"),
                                            ("--preamp", 0), ("--quant", "search")])
-def test_the_words_cannot_be_designed_again(blob, option, value):
+def test_options_that_need_a_new_design_are_refused(blob, option, value):
     assert option in run("export", blob, "--format", "json", option, value, status=2).stderr
 
 
-def test_a_cut_file_is_refused(blob):
+def test_a_truncated_blob_is_refused(blob):
     content = blob.read_bytes()
     lines = content.splitlines(keepends=True)
     blob.write_bytes(b"".join(lines[:4]) if content.startswith(b":") else content[:-1])
@@ -97,17 +97,17 @@ def test_a_hex_with_two_blobs_says_which_it_opens(tmp_path, preset):
     assert '"int32-ef"' in result.stdout
 
 
-def changed(at, value):
+def blob_with_byte(at, value):
     content = bytearray(bytes(Blob("spdp", [[]])))
     content[at] = value
     return bytes(content)
 
 
 @pytest.mark.parametrize("content, cause", [
-    (changed(12, 0), "it is damaged"),
+    (blob_with_byte(12, 0), "it is damaged"),
     (bytes(Blob("spdp", [[]], rate=4000)), "for 4000 Hz; eqlab runs at 8000 to 384000 Hz"),
-    (seal(changed(17, 9)[:-4]), "it is intact, and may come from a newer eqlab"),
-    (seal(changed(20, 0)[:-4]), "it is intact, but its coefficients do not give the output"),
+    (seal(blob_with_byte(17, 9)[:-4]), "it is intact, and may come from a newer eqlab"),
+    (seal(blob_with_byte(20, 0)[:-4]), "it is intact, but its coefficients do not give the output"),
 ], ids=["flipped", "rate", "structure", "self-test"])
 def test_only_a_blob_with_a_wrong_crc_is_called_damaged(content, cause):
     message = run("response", "-", input=content, text=False, status=2).stderr.decode()

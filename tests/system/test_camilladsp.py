@@ -42,14 +42,14 @@ pipeline:
 """
 
 
-def saved(folder, text):
+def write_config(folder, text):
     path = folder / "config.yml"
     path.write_bytes(text if isinstance(text, bytes) else text.encode())
     return path
 
 
 def imported(folder, text, *options, status=0):
-    return run("export", saved(folder, text), "--format", "ini", *options, status=status)
+    return run("export", write_config(folder, text), "--format", "ini", *options, status=status)
 
 
 def config(filters, pipeline=None, **sections):
@@ -58,7 +58,7 @@ def config(filters, pipeline=None, **sections):
         "pipeline": pipeline or [{"type": "Filter", "names": list(filters)}], **sections})
 
 
-def heard(preset, rate=RATE):
+def rendered(preset, rate=RATE):
     return render(preset, noise(), "--depth", "f64", rate=rate)[0].samples
 
 
@@ -134,14 +134,14 @@ COMBOS = [
 def test_each_filter_is_its_analog_prototype(tmp_path, row):
     kind, keys, sections = row
     outer = "Biquad" if any(row is other for other in BIQUADS) else "BiquadCombo"
-    path = saved(tmp_path, config(
+    path = write_config(tmp_path, config(
         {"it": {"type": outer, "parameters": yaml.safe_load(f"{{type: {kind}, {keys}}}")}}))
     expected = signal.sosfilt(np.vstack(sections), noise(), axis=0)
-    assert peak_db(heard(path) - expected) < -150
-    assert peak_db(heard(export(path, tmp_path / "again.yaml")) - expected) < -150
+    assert peak_db(rendered(path) - expected) < -150
+    assert peak_db(rendered(export(path, tmp_path / "again.yaml")) - expected) < -150
 
 
-def test_a_plain_file_opens_without_remarks(tmp_path):
+def test_a_plain_file_opens_without_warnings(tmp_path):
     result = imported(tmp_path, PLAIN)
     assert result.stderr == ""
     for part in ["name = Living room\n", "preamp = -4.5\n", "rate = 44100\n",
@@ -160,7 +160,7 @@ def test_a_plain_file_opens_without_remarks(tmp_path):
     + "  - {type: Filter, channel: 1, names: *both}\n",
     f"```yaml\n{PLAIN}```\n",
 ], ids=range(13))
-def test_however_it_was_saved_it_is_the_same_preset(tmp_path, text):
+def test_encoding_and_style_do_not_change_the_preset(tmp_path, text):
     assert imported(tmp_path, text).stdout == imported(tmp_path, PLAIN).stdout
 
 
@@ -182,10 +182,10 @@ def test_without_a_pipeline_the_filters_are_taken_in_order(tmp_path):
     assert "config.yml:5: there is no pipeline" in result.stderr
 
 
-def test_only_what_the_pipeline_names_is_heard(tmp_path):
+def test_only_the_filters_in_the_pipeline_are_applied(tmp_path):
     text = PLAIN.replace("      - bass\n", "  - {type: Filter, bypassed: true, names: [bass]}\n")
     assert "enabled = no" in imported(tmp_path, text).stdout
-    assert peak_db(heard(saved(tmp_path, text)) - noise() * 10 ** (-4.5 / 20)) < -200
+    assert peak_db(rendered(write_config(tmp_path, text)) - noise() * 10 ** (-4.5 / 20)) < -200
 
 
 def test_mixers_and_delays_become_sources_and_delays(tmp_path):
@@ -202,10 +202,10 @@ def test_mixers_and_delays_become_sources_and_delays(tmp_path):
             {"dest": dest, "sources": [source]} for dest, source in enumerate(sources)]}})
     left, right = noise().T
     expected = [right, -0.5 * np.pad(left, (7, 0))[:-7], 0 * left, np.pad(left, (51, 0))[:-51]]
-    assert peak_db(heard(saved(tmp_path, text)) - np.column_stack(expected)) < -200
+    assert peak_db(rendered(write_config(tmp_path, text)) - np.column_stack(expected)) < -200
 
 
-def test_what_is_left_out_is_named_with_its_line(tmp_path):
+def test_each_skipped_item_is_reported_with_its_line(tmp_path):
     messages = imported(tmp_path, """\
 filters:
   room: {type: Conv, parameters: {type: Wav, filename: room.wav}}
@@ -229,7 +229,7 @@ pipelines: []
                 17: "'pipelines' is ignored"}
     found = dict(re.findall(r"config.yml:(\d+): (.*)", messages))
     assert sorted(map(int, found)) == sorted(expected)
-    assert all(words in found[str(line)] for line, words in expected.items())
+    assert all(text in found[str(line)] for line, text in expected.items())
 
 
 @pytest.mark.parametrize("old, new, message", [
@@ -244,7 +244,7 @@ pipelines: []
     ("channels: 2", "channels: 9", "9 output channels"),
     ("      - bass\n", "      - bass\n" * 65, "64"),
 ])
-def test_a_fault_is_named_with_its_line(tmp_path, old, new, message):
+def test_an_error_is_reported_with_its_line(tmp_path, old, new, message):
     assert message in imported(tmp_path, PLAIN.replace(old, new), status=2).stderr
 
 
@@ -267,7 +267,7 @@ HOSTILE = {
 def test_a_hostile_file_is_refused_in_little_time_and_memory(tmp_path, name):
     message, make = HOSTILE[name]
     result = subprocess.run(
-        ["/usr/bin/time", "-f", "%U %M", EQLAB, "response", saved(tmp_path, PLAIN + make())],
+        ["/usr/bin/time", "-f", "%U %M", EQLAB, "response", write_config(tmp_path, PLAIN + make())],
         capture_output=True, text=True, timeout=60)
     assert result.returncode == 2 and message in result.stderr
     cpu_s, peak_kib = map(float, result.stderr.split()[-2:])
@@ -275,10 +275,10 @@ def test_a_hostile_file_is_refused_in_little_time_and_memory(tmp_path, name):
 
 
 @pytest.mark.parametrize("extension", ["ini", "bin"])
-def test_a_crossover_comes_back(tmp_path, extension):
+def test_a_crossover_survives_a_round_trip(tmp_path, extension):
     source = export(TWO_WAY, tmp_path / f"source.{extension}")
-    result = heard(export(source, tmp_path / "config.yml"), 48000)
-    assert result.shape[1] == 4 and peak_db(result - heard(source, 48000)) < -150
+    result = rendered(export(source, tmp_path / "config.yml"), 48000)
+    assert result.shape[1] == 4 and peak_db(result - rendered(source, 48000)) < -150
 
 
 def test_another_parser_sees_the_crossover():
@@ -293,7 +293,7 @@ def test_another_parser_sees_the_crossover():
         {"delay": 6, "unit": "samples"}]
 
 
-def test_a_band_that_it_lacks_is_written_as_coefficients(tmp_path):
+def test_a_band_that_camilladsp_lacks_is_written_as_coefficients(tmp_path):
     raw = {"b0": 1e-05, "b1": -0.4, "b2": 0.3, "a1": -0.5, "a2": 0.2}
     preset = write_preset(tmp_path / "p.ini", {"type": "raw", **raw},
                           {"type": "lowpass", "freq": 900, "family": "bessel", "order": 4})
@@ -312,12 +312,12 @@ def test_a_name_stays_text(tmp_path, name):
 
 def test_a_damaged_file_is_read_or_refused(tmp_path):
     random = np.random.default_rng(1)
-    words = re.findall(r"\s+|\S+", run("export", TWO_WAY, "--format", "camilladsp").stdout)
-    spares = [*words, "[]", "{}", "null", "-1", "64", "1e999", "&a", "*a", "\n", "\t"]
+    tokens = re.findall(r"\s+|\S+", run("export", TWO_WAY, "--format", "camilladsp").stdout)
+    replacements = [*tokens, "[]", "{}", "null", "-1", "64", "1e999", "&a", "*a", "\n", "\t"]
     for _ in range(100):
-        damaged = list(words)
-        damaged[random.integers(len(words))] = random.choice(spares)
-        result = subprocess.run([EQLAB, "export", saved(tmp_path, "".join(damaged))],
+        damaged = list(tokens)
+        damaged[random.integers(len(tokens))] = random.choice(replacements)
+        result = subprocess.run([EQLAB, "export", write_config(tmp_path, "".join(damaged))],
                                 capture_output=True, text=True, timeout=60)
         assert result.returncode == 0 or (
             result.returncode == 2 and re.search(r"config.yml:\d+: ", result.stderr)), damaged

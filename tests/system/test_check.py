@@ -32,8 +32,8 @@ def settings_of(remedy):
 
 
 def render(preset, samples, *options):
-    words = np.round(samples * 2**31).astype("<i4").tobytes()
-    result = run("render", preset, "-", "-", "--raw", "--m4", *options, input=words, text=False)
+    raw = np.round(samples * 2**31).astype("<i4").tobytes()
+    result = run("render", preset, "-", "-", "--raw", "--m4", *options, input=raw, text=False)
     return np.frombuffer(result.stdout, "<i4") / 2**31
 
 
@@ -43,7 +43,7 @@ def burst_then_silence(seconds):
 
 
 @pytest.mark.parametrize("preset", sorted(ROOT.glob("presets/*.ini")), ids=lambda path: path.stem)
-def test_shipped_presets_pass_without_a_word(preset):
+def test_shipped_presets_pass_without_a_warning(preset):
     assert check(preset)["findings"] == []
     result = run("check", preset, "--details")
     assert result.stderr == "" and result.stdout.endswith("\nOK\n")
@@ -67,21 +67,23 @@ def test_ordinary_good_designs_have_no_finding_in_spdp(tmp_path, band, rate):
 def test_a_narrow_error_is_not_missed_between_points(tmp_path):
     band = {"type": "peak", "freq": 20, "gain": 12, "q": 50}
     preset = preset_of(tmp_path, band, preset={"preamp": -12}, arith="f32-acc64", quant="round")
-    (w,) = json.loads(run("export", preset, "--format", "json").stdout)["channels"][0]["sections"]
+    channel = json.loads(run("export", preset, "--format", "json").stdout)["channels"][0]
+    (coefs,) = channel["sections"]
 
     def ideal_db(freq_hz):
         s, a = 1j * np.tan(np.pi * freq_hz / 48000) / np.tan(np.pi * 20 / 48000), 10 ** (12 / 40)
         return 20 * np.log10(abs((s * s + s * a / 50 + 1) / (s * s + s / a / 50 + 1))) - 12
 
     freq_hz = np.linspace(20, 24, 40001)
-    _, h = signal.freqz([w["b0"], w["b1"], w["b2"]], [1, -w["a1"], -w["a2"]], freq_hz, fs=48000)
+    _, h = signal.freqz([coefs["b0"], coefs["b1"], coefs["b2"]], [1, -coefs["a1"], -coefs["a2"]],
+                        freq_hz, fs=48000)
     built_db = 20 * np.log10(abs(h))
     shifted = np.array([ideal_db(freq_hz * k) for k in np.linspace(0.999, 1.001, 21)])
-    forgiven_db = abs(built_db - np.clip(built_db, shifted.min(0), shifted.max(0))).max()
-    assert forgiven_db > 1
+    tolerant_db = abs(built_db - np.clip(built_db, shifted.min(0), shifted.max(0))).max()
+    assert tolerant_db > 1
 
     result = check(preset, status=1)
-    assert result["response_error_db"] == pytest.approx(forgiven_db, rel=0.01)
+    assert result["response_error_db"] == pytest.approx(tolerant_db, rel=0.01)
     strict_db = result["channels"][0]["strict_response_error_db"]
     assert strict_db == pytest.approx(abs(built_db - ideal_db(freq_hz)).max(), rel=0.01)
 
@@ -100,7 +102,7 @@ def test_a_silent_output_is_a_fault_and_its_remedy_works(tmp_path):
     assert check(preset, "--arith", settings_of(finding["remedy"])["arith"])["findings"] == []
 
 
-def test_a_pole_on_one_sticks_at_full_scale(tmp_path):
+def test_a_pole_at_dc_sticks_at_full_scale(tmp_path):
     preset = preset_of(tmp_path, HIGHPASS_30, arith="cmsis-q15", quant="round")
     assert np.all(render(preset, burst_then_silence(1))[-24000:] == 32767 / 32768)
     result = check(preset, status=1)
@@ -108,7 +110,7 @@ def test_a_pole_on_one_sticks_at_full_scale(tmp_path):
     assert "sticks at 0 dBFS (32767 LSB)" in findings(result, "limit-cycle")[0]["text"]
 
 
-def test_dc_behind_a_perfect_response_is_reported(tmp_path):
+def test_dc_is_reported_even_with_a_perfect_response(tmp_path):
     preset = preset_of(tmp_path, {"type": "highpass", "freq": 20}, arith="cmsis-q31", quant="round")
     result = check(preset)
     assert result["response_error_db"] < 0.001
@@ -116,7 +118,7 @@ def test_dc_behind_a_perfect_response_is_reported(tmp_path):
     assert "-89 dBFS" in findings(result, "dc")[0]["text"]
 
 
-def test_an_overflow_between_two_stages_is_named_or_staged_away(tmp_path):
+def test_an_overflow_between_two_stages_is_reported_and_staging_cures_it(tmp_path):
     bands = [{"type": "peak", "freq": 1000, "gain": gain, "q": 1} for gain in (6, -6)]
     preset = preset_of(tmp_path, *bands, arith="cmsis-q31", staging="keep")
     (finding,) = check(preset)["findings"]
@@ -129,7 +131,7 @@ def test_an_overflow_between_two_stages_is_named_or_staged_away(tmp_path):
     assert check(preset, "--staging", "auto")["findings"] == []
 
 
-def test_the_limit_cycle_is_the_one_that_a_render_has(tmp_path):
+def test_the_reported_limit_cycle_matches_a_render(tmp_path):
     preset = preset_of(tmp_path, HIGHPASS_30, arith="fixed")
     tone = np.round(2**21 * np.sin(2 * np.pi * 997 * np.arange(4800) / 48000)) / 2**23
     tails = [render(preset, np.concatenate([sign * tone, np.zeros(48000)]))[-4800:]
@@ -151,8 +153,9 @@ def test_each_remedy_cures_its_finding(tmp_path, seed):
               "gain": random.integers(3, 9) * sign} for sign in (1, -1)]
 
     def verdict(settings):
-        own = {"preamp": settings.pop("preamp", 0)}
-        preset = write_preset(tmp_path / "p.ini", *bands, preset=own, target={**target, **settings})
+        preset_keys = {"preamp": settings.pop("preamp", 0)}
+        preset = write_preset(tmp_path / "p.ini", *bands, preset=preset_keys,
+                              target={**target, **settings})
         result = run("check", preset, "--json", status=None)
         return json.loads(result.stdout)
 
@@ -179,21 +182,22 @@ def test_firmware_exports_refuse_a_fault_unless_forced(tmp_path):
     assert result["response_error_db"] is None and result["findings"][0]["band"] is None
 
 
-def test_parameters_as_built_come_from_the_words(tmp_path):
+def test_parameters_as_built_come_from_the_quantized_coefficients(tmp_path):
     band = {"type": "highpass", "freq": 20, "q": 0.8}
     preset = preset_of(tmp_path, band, arith="fixed", quant="round", gate=-100)
-    (w,) = json.loads(run("export", preset, "--format", "json").stdout)["channels"][0]["sections"]
+    channel = json.loads(run("export", preset, "--format", "json").stdout)["channels"][0]
+    (coefs,) = channel["sections"]
     (stage,) = json.loads(run("check", preset, "--json").stdout)["channels"][0]["stages"]
 
-    pole = np.roots([1, -w["a1"] / 2**22, -w["a2"] / 2**23])[0]
+    pole = np.roots([1, -coefs["a1"] / 2**22, -coefs["a2"] / 2**23])[0]
     s = (pole - 1) / (pole + 1)
     assert stage["built"]["freq_hz"] == pytest.approx(np.arctan(abs(s)) * 48000 / np.pi, rel=1e-6)
     assert stage["built"]["q"] == pytest.approx(abs(s) / (-2 * s.real), rel=1e-6)
     assert (stage["asked"]["freq_hz"], stage["asked"]["q"]) == pytest.approx((20, 0.8))
 
-    # Neunaber: the frequencies in reach are rate / 2 pi times the root of a whole number of steps.
-    in_reach = 48000 / (2 * np.pi) * np.sqrt(np.array([57, 58]) / 2**23)
-    assert stage["reachable_hz"] == pytest.approx(in_reach, rel=1e-3)
+    # Neunaber: a reachable frequency is rate / 2 pi times the root of a whole number of steps.
+    reachable_hz = 48000 / (2 * np.pi) * np.sqrt(np.array([57, 58]) / 2**23)
+    assert stage["reachable_hz"] == pytest.approx(reachable_hz, rel=1e-3)
     below, above = stage["reachable_q"]
     assert 0.799 < below <= 0.8 <= above < 0.801
 
@@ -208,7 +212,7 @@ def test_a_band_on_one_channel_is_found_there(tmp_path):
 @pytest.mark.parametrize("target, kind", [
     ({"word_bits": 16}, "silent"), ({"rate": 96000}, "limit-cycle"),
 ])
-def test_a_bass_lowpass_is_tried_in_its_pass_band(tmp_path, target, kind):
+def test_a_bass_lowpass_is_tested_in_its_pass_band(tmp_path, target, kind):
     band = {"type": "lowpass", "freq": 40, "family": "linkwitz-riley", "order": 4}
     preset = preset_of(tmp_path, band, arith="fixed", **target)
     rate = target.get("rate", 48000)
@@ -218,7 +222,7 @@ def test_a_bass_lowpass_is_tried_in_its_pass_band(tmp_path, target, kind):
     assert findings(check(preset, status=1), kind)[0]["severity"] == "fault"
 
 
-def test_a_slow_limit_cycle_is_waited_for(tmp_path):
+def test_a_slow_limit_cycle_is_found(tmp_path):
     band = {"type": "peak", "freq": 20, "gain": 12, "q": 50}
     preset = preset_of(tmp_path, band, preset={"preamp": "auto"}, arith="int32", rate=192000)
     result = json.loads(run("check", preset, "--json", status=None).stdout)
@@ -242,13 +246,13 @@ def test_an_output_that_the_preset_mutes_is_not_blamed_on_the_arithmetic(tmp_pat
     assert [f["remedy"][:22] for f in report["findings"]] == ["the preset itself mute"]
 
 
-def test_each_fault_of_an_export_is_called_one(tmp_path):
+def test_export_labels_every_fault_as_a_fault(tmp_path):
     preset = preset_of(tmp_path, HIGHPASS_30, arith="cmsis-q15")
     faults = [f["text"] for f in check(preset, status=1)["findings"] if f["severity"] == "fault"]
     assert len(faults) == 2
     for options, status in ([], 1), (["--force"], 0):
-        said = run("export", preset, "-o", tmp_path / "a.bin", *options, status=status).stderr
-        assert all(f"fault: {text}" in said for text in faults)
+        messages = run("export", preset, "-o", tmp_path / "a.bin", *options, status=status).stderr
+        assert all(f"fault: {text}" in messages for text in faults)
 
 
 def test_a_chain_that_is_too_slow_for_the_clock_draws_a_warning(tmp_path):

@@ -16,7 +16,7 @@ def compare(*args):
     return result, {row["arith"]: row for row in result["arithmetics"]}
 
 
-def test_the_cheapest_good_one_is_marked_and_a_shared_finding_does_not_count(tmp_path):
+def test_the_cheapest_good_arithmetic_is_marked_despite_a_shared_finding(tmp_path):
     preset = write_preset(tmp_path / "p.ini", BASS)
     result, rows = compare(preset)
     assert len(rows) == 12 and rows["f64"]["m4_cycles"] is None
@@ -31,7 +31,7 @@ def test_the_cheapest_good_one_is_marked_and_a_shared_finding_does_not_count(tmp
     assert "In every arithmetic, band 1" in table
 
 
-def test_each_row_is_what_check_says(tmp_path):
+def test_each_row_agrees_with_check(tmp_path):
     preset = write_preset(tmp_path / "p.ini", BASS, preset={"preamp": "auto"})
     for arith, row in compare(preset)[1].items():
         alone = run("check", preset, "--json", "--arith", arith, status=0 if row["ok"] else 1)
@@ -40,7 +40,7 @@ def test_each_row_is_what_check_says(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::scipy.io.wavfile.WavFileWarning")
-def test_with_audio_the_figures_are_that_audios(tmp_path):
+def test_the_figures_are_measured_on_the_given_audio(tmp_path):
     audio, out = tmp_path / "in.wav", tmp_path / "out.wav"
     tone = np.sin(2 * np.pi * 30 * np.arange(48000) / 48000)
     wavfile.write(audio, 48000, np.stack([0.6 * tone, 0.01 * tone], 1))
@@ -57,7 +57,7 @@ def test_with_audio_the_figures_are_that_audios(tmp_path):
     assert rows["f32"]["noise_dbfs"] == pytest.approx(worst_dbfs, abs=0.01)
 
 
-def test_a_blob_is_compared_in_the_arithmetics_of_its_words(tmp_path):
+def test_a_blob_is_compared_in_the_arithmetics_that_can_run_it(tmp_path):
     run("export", write_preset(tmp_path / "p.ini", BASS), "-o", tmp_path / "p.bin")
     rows = compare(tmp_path / "p.bin")[1]
     assert list(rows) == ["f64", "spdp", "dp", "int32", "int32-ef"]
@@ -69,7 +69,7 @@ def test_missing_audio_is_an_error(tmp_path):
     assert "no.wav" in run("compare", preset, tmp_path / "no.wav", status=2).stderr
 
 
-def test_wrapping_is_not_good_and_a_broken_row_has_no_say(tmp_path):
+def test_wrapping_is_not_good_and_a_faulty_row_does_not_affect_the_others(tmp_path):
     preset = write_preset(tmp_path / "p.ini", {"type": "peak", "freq": 100, "gain": 6, "q": 1})
     result, rows = compare(preset, "--coef-bits", 8)
     assert not rows["fixed"]["ok"] and rows["spdp"]["good"] and result["cheapest"]

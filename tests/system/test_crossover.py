@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.io import wavfile
 
-from board import (BOARDS, STM32, Firmware, assert_same, export, hard_signal, random_preset,
+from board import (BOARDS, STM32, Firmware, assert_same, export, stress_signal, random_preset,
                    run_on_m4)
 from model import ARITHS
 from program import ROOT, run, write_preset
@@ -87,7 +87,7 @@ def test_a_bad_route_is_refused(tmp_path, text, message):
 
 
 @pytest.mark.parametrize("kind", ["highpass", "bandpass"])
-def test_a_driver_never_loses_its_pass_to_a_low_rate(tmp_path, kind):
+def test_a_drivers_pass_filter_above_nyquist_is_an_error(tmp_path, kind):
     band = {"type": kind, "freq": 4000}
     preset = write_preset(tmp_path / "p.ini", {**band, "channels": 2})
     message = ("p.ini:3: band 1: at or above half the rate, 4000 Hz, it is bypassed, and its "
@@ -113,7 +113,7 @@ def test_the_firmware_routes_like_render(tmp_path, seed, arith):
     routes["ch2"] = (1, routes["ch2"][1])
     preset = with_routes(random_preset(tmp_path / "p.ini", random, arith), **routes)
     blob = export(preset, tmp_path / "p.bin")
-    signal = hard_signal(random, inputs).tobytes()
+    signal = stress_signal(random, inputs).tobytes()
 
     options = "--channels", inputs
     heard = [run("render", path, "-", "-", "--raw", "--m4", *options, input=signal, text=False)
@@ -126,6 +126,6 @@ def test_the_firmware_routes_like_render(tmp_path, seed, arith):
 
 def test_a_runtime_without_crossovers_refuses_one(tmp_path):
     firmware = Firmware(STM32, tmp_path / "build", EXTRA_CFLAGS="-DEQ_M4_ARITHS=EQ_M4_SPDP")
-    frames = hard_signal(np.random.default_rng(1), 2)
+    frames = stress_signal(np.random.default_rng(1), 2)
     blob = export(TWO_WAY, tmp_path / "p.bin").read_bytes()
     assert_same(firmware.play(blob, frames, status=7), frames)

@@ -1,4 +1,4 @@
-"""The cycle model on runs counted by hand, the workbench's estimate against the trace, and size."""
+"""The Cortex-M4 cycle counter, the workbench's estimate against it, and the runtime's size."""
 
 import re
 import sys
@@ -16,8 +16,8 @@ from m4_trace import Tracer, runtime_size  # noqa: E402
 
 pytestmark = pytest.mark.slow
 
-# Instructions as objdump spells them; one that ends in * jumps.
-COUNTED_BY_HAND = {
+# Runs of instructions as objdump prints them, and their cycles by the manual. A * marks a jump.
+WORKED_EXAMPLES = {
     "adds r0, #1 | smlal r2, r3, r8, r0 | ssat r6, #29, r6 | umull r0, r1, r2, lr": 1 + 1 + 1 + 1,
     "cmp r0, r1 | ite lt | movlt.w r0, #1 | mvnge r0, #2": 1 + 1 + 1 + 1,
     "ldr r0, [r7, #0] | ldr.w r1, [sp, #4] | ldrsh.w r2, [r7, #8]": 2 + 1 + 1,
@@ -41,13 +41,13 @@ COUNTED_BY_HAND = {
 }
 
 
-@pytest.mark.parametrize("run_of, cycles", COUNTED_BY_HAND.items())
-def test_the_model_agrees_with_a_count_by_hand(run_of, cycles):
-    steps = [(decode(text.rstrip("*")), text.endswith("*")) for text in run_of.split(" | ")]
+@pytest.mark.parametrize("instructions, cycles", WORKED_EXAMPLES.items())
+def test_the_counter_agrees_with_the_worked_examples(instructions, cycles):
+    steps = [(decode(text.rstrip("*")), text.endswith("*")) for text in instructions.split(" | ")]
     assert count_cycles(steps) == cycles
 
 
-def test_the_model_guesses_at_no_instruction():
+def test_the_counter_refuses_an_unknown_instruction():
     with pytest.raises(ValueError, match="wfi"):
         decode("wfi")
 
@@ -70,14 +70,14 @@ CHAINS = {
     "plain": [peak(200 * n) for n in range(1, 13)],
     "pregains": [band for n in range(1, 7) for band in (CUT, peak(500 * n))],
     "shifts": [SHELF, {**SHELF, "gain": 3}, {**SHELF, "gain": 2}, {**SHELF, "gain": 1}],
-    "lopsided": [peak(400, channels=2), peak(800, channels=2), peak(1600, channels=2)],
+    "unequal": [peak(400, channels=2), peak(800, channels=2), peak(1600, channels=2)],
     "crossed": [peak(500)],
     "delayed": [peak(500)],
     "parallel": [peak(70), peak(70), SHELF, peak(11000), {"type": "raw", "b0": 0.5, "b2": 0.4}],
 }
 CHAINS["parallel warped"] = CHAINS["warped"] = CHAINS["parallel"]
-FORMS = {"parallel": {"structure": "parallel"}, "warped": {"warp": "auto"},
-         "parallel warped": {"structure": "parallel", "warp": "auto"}}
+STRUCTURES = {"parallel": {"structure": "parallel"}, "warped": {"warp": "auto"},
+              "parallel warped": {"structure": "parallel", "warp": "auto"}}
 ROUTES = {"crossed": "[channel 2]\nsource = 1\n", "delayed": "[channel 2]\ndelay = 0.2\n"}
 
 
@@ -85,13 +85,13 @@ ROUTES = {"crossed": "[channel 2]\nsource = 1\n", "delayed": "[channel 2]\ndelay
     *((arith, chain) for arith in ARITHS for chain in ("mixed", "one")),
     *((arith, chain) for arith in ("spdp", "dp", "int32", "int32-ef")
       for chain in ("pregains", "shifts")),
-    ("spdp", "empty"), ("spdp", "plain"), ("spdp", "lopsided"), ("f32", "lopsided"),
+    ("spdp", "empty"), ("spdp", "plain"), ("spdp", "unequal"), ("f32", "unequal"),
     ("spdp", "crossed"), ("spdp", "delayed"), ("spdp", "parallel"),
-    *((arith, form) for arith in ("int32", "f32") for form in FORMS),
+    *((arith, form) for arith in ("int32", "f32") for form in STRUCTURES),
 ])
 def test_the_estimate_is_within_3_percent_of_the_trace(tmp_path, tracer, arith, chain):
     preset = write_preset(tmp_path / "p.ini", *CHAINS[chain], preset={"preamp": 0},
-                          target={"arith": arith, **AS_WRITTEN, **FORMS.get(chain, {})})
+                          target={"arith": arith, **AS_WRITTEN, **STRUCTURES.get(chain, {})})
     preset.write_text(preset.read_text() + ROUTES.get(chain, ""))
     header = run(preset).stdout.splitlines()[0]
     estimate = int(re.search(r"(\d+) cyc", header)[1])

@@ -11,7 +11,7 @@ import pytest
 from program import ROOT, run, write_preset
 
 PEAK = {"type": "peak", "freq": 1000, "gain": 6, "q": 1}
-PEAK_WORDS = {
+PEAK_COEFS = {
     "g": 2147483647, "shift": 0, "b0": 1120936092, "b1": -2035085131, "b2": 931709709,
     "a1": 2035085131, "a2": -978903977,
 }
@@ -22,14 +22,14 @@ def peak(tmp_path):
     return write_preset(tmp_path / "peak.ini", PEAK)
 
 
-def words(preset, *options):
+def json_export(preset, *options):
     return json.loads(run("export", preset, "--format", "json", *options).stdout)
 
 
-def test_json_holds_the_stored_words(peak):
-    result = words(peak)
+def test_json_holds_the_quantized_coefficients(peak):
+    result = json_export(peak)
     assert (result["rate"], result["arith"]) == (48000, "spdp")
-    assert [channel["sections"] for channel in result["channels"]] == [[PEAK_WORDS]]
+    assert [channel["sections"] for channel in result["channels"]] == [[PEAK_COEFS]]
 
 
 def test_a_blob_has_its_documented_layout(tmp_path):
@@ -39,7 +39,7 @@ def test_a_blob_has_its_documented_layout(tmp_path):
 
     assert struct.unpack_from("<4sIIIBBBB", blob) == (b"EQLB", 1, len(blob), 48000, 1, 1, 2, 0)
     assert struct.unpack("<4I7iI", blob[24:]) == (
-        0, 0, 1, 0, *PEAK_WORDS.values(), zlib.crc32(blob[:-4])
+        0, 0, 1, 0, *PEAK_COEFS.values(), zlib.crc32(blob[:-4])
     )
     assert run("export", preset, "--format", "blob", text=False).stdout == blob
 
@@ -52,7 +52,7 @@ def test_f64_has_no_blob(peak, tmp_path):
 
 def test_options_override_the_target(peak):
     assert "rate = 96000\n" in run("export", peak, "--rate", "96k").stdout
-    assert len(words(peak, "--channels", 4)["channels"]) == 4
+    assert len(json_export(peak, "--channels", 4)["channels"]) == 4
 
 
 def test_a_band_past_nyquist_warns_and_keeps_its_settings(tmp_path):
@@ -64,10 +64,10 @@ def test_a_band_past_nyquist_warns_and_keeps_its_settings(tmp_path):
 
 
 @pytest.mark.parametrize("preset", sorted(ROOT.glob("presets/*.ini")), ids=lambda path: path.stem)
-def test_shipped_presets_are_quiet_and_survive_saving(preset, tmp_path):
+def test_shipped_presets_export_without_a_warning_and_survive_saving(preset, tmp_path):
     assert run("export", preset, "-o", tmp_path / "p.bin").stderr == ""
     run("export", preset, "-o", tmp_path / "p.ini")
-    assert words(tmp_path / "p.ini") == words(preset)
+    assert json_export(tmp_path / "p.ini") == json_export(preset)
     comments = [line for line in preset.read_text().splitlines() if line.startswith(";")]
     assert comments and set(comments) <= set((tmp_path / "p.ini").read_text().splitlines())
 
@@ -79,12 +79,12 @@ def test_shipped_presets_are_quiet_and_survive_saving(preset, tmp_path):
 def test_any_encoding_reads_alike(tmp_path, encoding, newline):
     lines = ["[preset]", "name = Café – €", "[band 1]", "type=peak", "freq=1\xa0k", "gain=6", "q=1"]
     (tmp_path / "p.ini").write_bytes(newline.join(lines).encode(encoding))
-    result = words(tmp_path / "p.ini")
+    result = json_export(tmp_path / "p.ini")
     assert result["name"] == "Café – €"
-    assert result["channels"][0]["sections"] == [PEAK_WORDS]
+    assert result["channels"][0]["sections"] == [PEAK_COEFS]
 
 
-def test_files_that_are_no_preset_are_named_with_the_cause(tmp_path):
+def test_a_file_that_is_not_a_preset_is_refused_with_the_cause(tmp_path):
     (tmp_path / "binary").write_bytes(bytes(range(256)))
     for path, cause in [
         (tmp_path / "missing", "No such file"),

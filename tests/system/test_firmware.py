@@ -1,6 +1,6 @@
 """The firmware, under QEMU, computes what the vectors, the definitions and eqlab do.
 
-EQLAB_SEED=N moves every random case on to other seeds. A test's name holds its seed."""
+EQLAB_SEED=N starts the random cases at seed N. A test's name holds its seed."""
 
 import os
 
@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from board import (
-    STM32, assert_every_board_plays, assert_same, example, export, hard_signal, random_preset,
-    render_raw, stored_words,
+    STM32, assert_every_board_plays, assert_same, example, export, stress_signal, random_preset,
+    render_raw, quantized_blob,
 )
 from model import ARITHS, UNITY, Blob
 from program import ROOT
@@ -50,7 +50,7 @@ def test_every_board_plays_what_eqlab_renders(tmp_path, arith, seed):
     random = np.random.default_rng([seed, ARITHS[arith].number])
     preset = random_preset(tmp_path / "p.ini", random, arith)
     blob = export(preset, tmp_path / "p.bin").read_bytes()
-    frames = hard_signal(random, channels=1 + (seed + ARITHS[arith].number) % 2)
+    frames = stress_signal(random, channels=1 + (seed + ARITHS[arith].number) % 2)
     block = BLOCKS[seed % len(BLOCKS)]
     assert_every_board_plays(blob, frames, render_raw(preset, frames), f"seed {seed}", block)
 
@@ -60,36 +60,37 @@ def test_every_board_plays_what_eqlab_renders(tmp_path, arith, seed):
 def test_eqlab_follows_the_definitions(tmp_path, arith, seed):
     random = np.random.default_rng([seed, ARITHS[arith].number, 1])
     preset = random_preset(tmp_path / "p.ini", random, arith)
-    blob = stored_words(preset)
-    frames = hard_signal(random, channels=2, stretch=100)
+    blob = quantized_blob(preset)
+    frames = stress_signal(random, channels=2, segment=100)
 
     assert_same(render_raw(preset, frames), blob.run(frames), f"seed {seed}")
     assert export(preset, tmp_path / "p.bin").read_bytes() == bytes(blob), f"seed {seed}"
 
 
-def any_section(random, arith):
-    """Words that the loader takes and no design would give: extreme, and often unstable."""
-    def word(bits):
+def extreme_section(random, arith):
+    """Coefficients that the loader accepts but no design gives: extreme, and often unstable."""
+    def coef(bits):
         top = 2 ** (bits - 1) - 1
         return int(random.choice([top, -top, *random.integers(-top, top, 4) >> [0, 0, 1, 3]]))
 
     if ARITHS[arith].is_float:
-        return tuple(word(32) / 2**31 * random.choice([2, 1, 1, 2**-20]) for _ in range(5))
+        return tuple(coef(32) / 2**31 * random.choice([2, 1, 1, 2**-20]) for _ in range(5))
     bits = 16 if arith == "cmsis-q15" else 32
-    b = [word(bits) - int(random.integers(2)) for _ in range(3)]
+    b = [coef(bits) - int(random.integers(2)) for _ in range(3)]
     if ARITHS[arith].packing == "5i":
-        return (*b, word(bits) - int(random.integers(2)), word(bits))
-    g = int(random.choice([UNITY, UNITY, UNITY - 1, abs(word(32)), abs(word(32))]))
-    return (g, int(random.choice([0, 0, 1, 2, 3])), *b, word(32), word(32))
+        return (*b, coef(bits) - int(random.integers(2)), coef(bits))
+    g = int(random.choice([UNITY, UNITY, UNITY - 1, abs(coef(32)), abs(coef(32))]))
+    return (g, int(random.choice([0, 0, 1, 2, 3])), *b, coef(32), coef(32))
 
 
 @seeds(1)
 @pytest.mark.parametrize("arith", ARITHS)
-def test_any_words_overflow_as_defined(tmp_path, arith, seed):
+def test_extreme_coefficients_overflow_as_defined(tmp_path, arith, seed):
     random = np.random.default_rng([seed, ARITHS[arith].number, 2])
-    channels = [[any_section(random, arith) for _ in range(n)] for n in (1, 1, 0, 1, 2, 1, 2, 3)]
+    channels = [[extreme_section(random, arith) for _ in range(n)]
+                for n in (1, 1, 0, 1, 2, 1, 2, 3)]
     blob = Blob(arith, channels, int(random.integers(4)) if ARITHS[arith].packing == "5i" else 0)
-    frames = hard_signal(random, channels=8, stretch=40)
+    frames = stress_signal(random, channels=8, segment=40)
     flash, expected = bytes(blob), blob.run(frames)
 
     (tmp_path / "p.bin").write_bytes(flash)
@@ -99,9 +100,9 @@ def test_any_words_overflow_as_defined(tmp_path, arith, seed):
 
 
 def test_the_longest_chain_runs_on_eight_channels(tmp_path):
-    quiet_peak = (UNITY, 0, 1074000000, -2035085131, 978645801, 2035085131, -978903977)
-    blob = Blob("dp", [[quiet_peak] * 128])
-    frames = hard_signal(np.random.default_rng(0), channels=8, stretch=10)
+    small_peak = (UNITY, 0, 1074000000, -2035085131, 978645801, 2035085131, -978903977)
+    blob = Blob("dp", [[small_peak] * 128])
+    frames = stress_signal(np.random.default_rng(0), channels=8, segment=10)
     (tmp_path / "p.bin").write_bytes(bytes(blob))
     expected = render_raw(tmp_path / "p.bin", frames)
     assert np.any(expected != frames)

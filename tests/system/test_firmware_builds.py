@@ -10,7 +10,7 @@ import pytest
 from audio import tool
 from board import (
     AS_WRITTEN, CORTEX_M4F, FIXTURES, RUNTIME, STM32, STRICT, Firmware, assert_same, export,
-    hard_signal, render_raw,
+    stress_signal, render_raw,
 )
 from model import ARITHS, FLOATS
 from program import write_preset
@@ -20,7 +20,7 @@ pytestmark = pytest.mark.slow
 GCC = "arm-none-eabi-gcc"
 BAD_ARITH, SELF_TEST_FAILED = 7, 12
 FLUSH_TO_ZERO, DEFAULT_NAN, ROUND_TO_ZERO = 1 << 24, 1 << 25, 3 << 22
-FRAMES = hard_signal(np.random.default_rng(1))
+FRAMES = stress_signal(np.random.default_rng(1))
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +46,7 @@ def sources(folder):
 
 
 def link_alone(folder, *flags):
-    """With the compiler's own headers and libgcc, and nothing else. Returns text, data and bss."""
+    """Links with only the compiler's headers and libgcc. Returns the text, data and bss sizes."""
     headers = [tool(GCC, f"-print-file-name={name}").decode().strip()
                for name in ("include", "include-fixed")]
     tool(GCC, *flags, "-std=c99", "-ffreestanding", "-nostdinc", *(f"-isystem{h}" for h in headers),
@@ -74,7 +74,7 @@ def test_the_header_stands_alone(tmp_path, compiler):
 
 
 @pytest.mark.parametrize("arith", ARITHS)
-def test_an_arithmetic_alone_runs_its_own_blobs_and_no_others(tmp_path, cases, arith):
+def test_a_build_with_one_arithmetic_refuses_the_other_blobs(tmp_path, cases, arith):
     macro = "EQ_M4_" + arith.upper().replace("-", "_")
     firmware = Firmware.with_sources(tmp_path, FIXTURES / "open_all.c",
                                      EXTRA_CFLAGS=f"-DEQ_M4_ARITHS={macro}", OPT="-Os")
@@ -85,7 +85,7 @@ def test_an_arithmetic_alone_runs_its_own_blobs_and_no_others(tmp_path, cases, a
 
 
 @pytest.mark.parametrize("flags", ["-O0", "-O3", "-Os", "-O2 -flto"])
-def test_a_users_flags_change_no_bit(tmp_path, cases, flags):
+def test_optimisation_flags_do_not_change_the_output(tmp_path, cases, flags):
     """In its GNU dialects, GCC fuses a multiply and an add wherever it is allowed to."""
     firmware = Firmware(STM32, tmp_path, OPT=f"-std=gnu11 {flags}")
     code = tool("arm-none-eabi-objdump", "-d", firmware.elf).decode()
@@ -105,7 +105,7 @@ def with_fpu_mode(folder, bits):
                                  EXTRA_CFLAGS=f"-DFPSCR_BITS={bits}")
 
 
-def test_flush_to_zero_changes_no_bit(tmp_path, cases):
+def test_flush_to_zero_does_not_change_the_output(tmp_path, cases):
     firmware = with_fpu_mode(tmp_path, FLUSH_TO_ZERO | DEFAULT_NAN)
     for arith in FLOATS:
         blob, expected = cases[arith]

@@ -26,7 +26,7 @@ def blocks(language):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    """Where a reader has typed the guide's commands."""
+    """A folder in which the guide's commands have been run."""
     path = tmp_path_factory.mktemp("guide")
     write_preset(path / "room.ini", {"type": "peak", "freq": 300, "gain": -6, "q": 2},
                  {"type": "highshelf", "freq": 4000, "gain": -2}, target=AS_WRITTEN)
@@ -38,14 +38,14 @@ def folder(tmp_path_factory):
     return path
 
 
-def test_the_commands_filter_the_song_alike(folder):
+def test_the_board_and_the_host_give_the_same_samples(folder):
     song, heard, board = ((folder / f"{name}.raw").read_bytes()
                           for name in ("song", "heard", "board"))
     assert len(song) == len(board) and song != board == heard
 
 
-def faded_through(blobs, starts, frames):
-    """Each blob runs from silence at its start, and takes over linearly."""
+def expected_crossfades(blobs, starts, frames):
+    """Each blob starts from zero state at its frame in `starts`, and fades in linearly."""
     output = render_raw(blobs[0], frames).astype(np.int64)
     for blob, start in zip(blobs[1:], starts):
         new, old = render_raw(blob, frames[start:]), output[start:]
@@ -75,7 +75,7 @@ def test_the_code_plays_and_swaps_blobs_under_an_interrupt(folder):
     assert_same(built_in, from_flash)
     starts = [int(start) for start in printed.split()]
     assert len(starts) == 6 and starts[0] > 0, "the audio must run on while a blob is loaded"
-    assert_same(swapped, faded_through(blobs * 3, starts, frames))
+    assert_same(swapped, expected_crossfades(blobs * 3, starts, frames))
 
 
 def test_the_cmsis_code_compiles(folder):
@@ -84,7 +84,7 @@ def test_the_cmsis_code_compiles(folder):
          "-fsyntax-only", "-", input=code.encode())
 
 
-def test_the_status_codes_are_the_headers():
+def test_the_status_codes_match_the_header():
     documented = re.findall(r"^\| (\d+) \| `([A-Z_]+)` \|", REFERENCE, re.MULTILINE)
     declared = re.findall(r"EQ_M4_([A-Z_]+) = (\d+)", (RUNTIME / "eq_m4.h").read_text())
     assert documented and documented == [(number, name) for name, number in declared]

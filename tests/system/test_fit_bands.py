@@ -22,7 +22,7 @@ def fit_to(tmp_path):
 
 
 def headphone_db(seed):
-    """Smooth but made of no biquads: bells on a log scale, ever narrower towards the treble."""
+    """A smooth curve that no biquads match: bells on a log scale, narrower towards the treble."""
     random = np.random.default_rng(seed)
     centres = np.geomspace(30, 12000, 9) * random.uniform(0.85, 1.15, 9)
     bells = np.exp(-(np.log2(FREQS[:, None] / centres) / np.geomspace(1, 0.3, 9)) ** 2)
@@ -30,7 +30,7 @@ def headphone_db(seed):
 
 
 def six_bands(seed):
-    """At least 0.7 octaves apart. On odd seeds the outer two are shelves."""
+    """Six random bands, at least 0.7 octaves apart. On odd seeds the outer two are shelves."""
     random = np.random.default_rng(seed)
     octaves = np.sort(random.uniform(0, np.log2(15000 / 30) - 3.5, 6)) + 0.7 * np.arange(6)
     bands = [Band("peak", 30 * 2**octave, random.choice([-1, 1]) * random.uniform(2, 10),
@@ -57,7 +57,7 @@ def test_six_random_bands_are_recovered_with_six(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_ten_bands_follow_a_curve_that_is_made_of_none(fit_to, seed):
+def test_ten_bands_follow_a_curve_that_is_not_made_of_biquads(fit_to, seed):
     levels = headphone_db(seed)
     fit = fit_to(levels, *AS_GIVEN, "--max-q", 6, "--rate", 44100)
     assert len(fit.bands) <= 10 and np.std(fit.db() + levels) <= 0.17
@@ -73,24 +73,24 @@ def test_bands_that_would_do_nothing_are_left_out_whatever_the_level(fit_to):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_any_limits_are_obeyed_by_round_values_in_order(fit_to, seed):
+def test_bands_are_sorted_rounded_and_within_any_limits(fit_to, seed):
     random = np.random.default_rng(seed)
-    count, most_db = [1, 2, 3, 5, 7, 9, 12, 18][seed], random.choice([0, 1.5, 3, 6])
+    count, max_db = [1, 2, 3, 5, 7, 9, 12, 18][seed], random.choice([0, 1.5, 3, 6])
     max_q, low = random.choice([0.2, 0.707, 2.345, 4, 25]), random.choice([20, 33.33, 150])
     high, rate = low * random.choice([2, 20, 100]), random.choice([44100, 96000])
-    fit = fit_to(room_db(FREQS, seed), "--bands", count, "--max-boost", most_db, "--max-q", max_q,
+    fit = fit_to(room_db(FREQS, seed), "--bands", count, "--max-boost", max_db, "--max-q", max_q,
                  "--range", f"{low}:{high}", "--rate", rate)
     assert 0 < len(fit.bands) <= count
     assert fit.bands == sorted(fit.bands, key=lambda band: band.freq)
     for band in fit.bands:
         assert low <= band.freq <= high and band.q <= max_q and band.gain != 0
         assert band[1:] == (float(f"{band.freq:.4g}"), round(band.gain, 1), round(band.q, 2))
-    assert fit.db(EVERYWHERE).max() <= most_db + 0.05
+    assert fit.db(EVERYWHERE).max() <= max_db + 0.05
     before, after = fit.figures("from the wanted curve")
     assert after < before
 
 
-def test_the_most_boost_is_used_but_not_passed(fit_to):
+def test_max_boost_is_reached_but_not_exceeded(fit_to):
     fit = fit_to(peak_db(FREQS, 300, -14, 1.5))
     assert fit.db(EVERYWHERE).max() <= 6.05
     assert fit.db().max() - np.median(fit.db()) == pytest.approx(6, abs=0.3)
@@ -130,7 +130,7 @@ def test_outside_the_range_the_curve_is_flat(fit_to):
     assert np.abs(gain_db(FREQS[(FREQS < 40) | (FREQS > 1200)])).max() < 0.5
 
 
-def test_the_report_is_of_the_file_and_is_always_the_same(fit_to):
+def test_the_report_matches_the_preset_and_is_repeatable(fit_to):
     levels = room_db(FREQS)
     fit = fit_to(levels, *AS_GIVEN)
     assert len(fit.bands) == 10
@@ -175,7 +175,7 @@ def without_faults(path, bands, arith):
 
 
 @pytest.mark.slow
-def test_in_q15_it_beats_the_float_fit_less_its_faulty_bands(fit_to, tmp_path):
+def test_a_q15_fit_beats_the_f64_fit_without_its_faulty_bands(fit_to, tmp_path):
     levels = headphone_db(0)
     floating = fit_to(levels, *AS_GIVEN, "--arith", "f64").bands
     assert len(without_faults(tmp_path / "cut.ini", floating, "cmsis-q15")) < len(floating)
@@ -186,7 +186,7 @@ def test_in_q15_it_beats_the_float_fit_less_its_faulty_bands(fit_to, tmp_path):
     assert aware.figures("from the target")[1] == pytest.approx(error_db, abs=0.01)
 
 
-def test_bands_make_up_for_the_errors_of_coarse_words(fit_to, tmp_path):
+def test_bands_make_up_for_the_errors_of_short_coefficients(fit_to, tmp_path):
     target = {"arith": "fixed", "word-bits": 32, "coef-bits": 12, "quant": "round"}
     bands = [Band("peak", 700, 5, 2), Band("peak", 1100, -6, 1.5)]
     naive = write_preset(tmp_path / "naive.ini", *(band._asdict() for band in bands),
@@ -199,8 +199,8 @@ def test_bands_make_up_for_the_errors_of_coarse_words(fit_to, tmp_path):
     assert errors_db[0] < errors_db[1] / 4
 
 
-def test_a_long_fit_shows_a_bar_and_wipes_it(tmp_path):
-    """It is long on any machine, since the measurement is slow to arrive."""
+def test_a_long_fit_shows_a_progress_bar_and_erases_it(tmp_path):
+    """The fit takes long on any machine, since the measurement is slow to arrive."""
     rows = write_curve(tmp_path / "m.csv", room_db(FREQS)).read_bytes()
     reading, writing = os.pipe()
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import signal
 
 import audio
-from fitting import AS_GIVEN, FREQS, PAPER_POLES, Fit, ideal_db, room_db, write_curve
+from fitting import AS_GIVEN, FREQS, PAPER_POLES, ParallelFit, ideal_db, room_db, write_curve
 from program import run, write_preset
 
 pytestmark = pytest.mark.slow
@@ -24,7 +24,7 @@ def bank_poles(freqs, rate):
 
 
 def minimum_phase(levels_db, freqs, rate):
-    """By folding the cepstrum."""
+    """The minimum-phase response with these levels, by folding the cepstrum."""
     size = 1 << 20
     bins = np.fft.rfftfreq(size, 1 / rate)
     cepstrum = np.fft.irfft(np.interp(bins, FREQS, levels_db) * np.log(10) / 20)
@@ -34,7 +34,7 @@ def minimum_phase(levels_db, freqs, rate):
 
 
 def least_squares(levels_db, poles, tap_count, rate):
-    """The paper's equation 1, for the least relative error on a log scale. Returns it at FREQS."""
+    """Fits the paper's equation 1 for the least relative error. Returns its response at FREQS."""
     def basis(freqs):
         delay = np.exp(-2j * np.pi * freqs / rate)
         sections = [delay**n / ((1 - p * delay) * (1 - p.conjugate() * delay))
@@ -60,10 +60,10 @@ PAPER_FREQS = np.r_[np.geomspace(20, 500, 16), np.geomspace(500, 20000, 10)[1:]]
     ("14:30-3k", np.geomspace(30, 3000, 14), 5, 48000),
     (100, np.geomspace(20, 20000, 100), 1, 48000),
 ])
-def test_it_is_the_least_squares_fit_in_level_and_phase(tmp_path, poles, freqs, taps, rate):
+def test_the_fit_matches_least_squares_in_level_and_phase(tmp_path, poles, freqs, taps, rate):
     wanted_db = 80 - room_db(FREQS)
-    fit = Fit(write_curve(tmp_path / "eq.csv", wanted_db), "--correction", "--parallel", poles,
-              "--fir", taps, "--rate", rate)
+    fit = ParallelFit(write_curve(tmp_path / "eq.csv", wanted_db), "--correction",
+                      "--parallel", poles, "--fir", taps, "--rate", rate)
     assert fit.poles() == pytest.approx(bank_poles(freqs, rate), abs=1e-9)
     assert len(fit.sections) == len(freqs) + taps // 2
     assert fit.sections[:, :3].sum(1) == pytest.approx(fit.sections[:, 3:].sum(1), rel=1e-8)
@@ -72,7 +72,7 @@ def test_it_is_the_least_squares_fit_in_level_and_phase(tmp_path, poles, freqs, 
 
 
 def test_the_report_gives_the_error_and_the_preamp(room):
-    fit = Fit(room, "--parallel", PAPER_POLES, *AS_GIVEN)
+    fit = ParallelFit(room, "--parallel", PAPER_POLES, *AS_GIVEN)
     before, after = np.std(room_db(FREQS)), np.std(room_db(FREQS) + fit.db())
     assert after < before / 4
     assert fit.figures("from the target") == pytest.approx([before, after], abs=0.011)
@@ -83,7 +83,7 @@ def test_the_report_gives_the_error_and_the_preamp(room):
 
 def test_without_a_file_the_preset_goes_to_standard_output_with_its_target(room):
     options = "--parallel", 8, "--rate", "96k", "--arith", "fixed", "--word-bits", 28
-    fit = Fit(room, *options)
+    fit = ParallelFit(room, *options)
     piped = run("fit", room, *options)
     assert (piped.stdout, piped.stderr) == (fit.path.read_text(), fit.report)
     assert (fit.rate, fit.ini["target"]["arith"], fit.ini["target"]["word-bits"]) == (
@@ -92,7 +92,7 @@ def test_without_a_file_the_preset_goes_to_standard_output_with_its_target(room)
 
 @pytest.mark.parametrize("poles, taps", [("10:20-200", 25), (6, 16), ("30:2k-4k", 9)])
 def test_sections_do_not_cancel_by_more_than_20_db(room, poles, taps):
-    fit = Fit(room, "--parallel", poles, "--fir", taps)
+    fit = ParallelFit(room, "--parallel", poles, "--fir", taps)
     freqs = np.geomspace(2, 23900, 4000)
     delay = np.exp(-2j * np.pi * freqs / fit.rate)
     parts = []
@@ -108,11 +108,11 @@ def test_sections_do_not_cancel_by_more_than_20_db(room, poles, taps):
 
 
 @pytest.mark.parametrize("seed, poles", [(1, PAPER_POLES), (2, 10), (3, 7), (4, 60), (5, 13)])
-def test_it_keeps_its_curve_at_another_rate(tmp_path, seed, poles):
+def test_a_fit_keeps_its_curve_at_another_rate(tmp_path, seed, poles):
     room = write_curve(tmp_path / "room.csv", room_db(FREQS, seed))
     freqs = np.geomspace(20, 16000, 300)
     for old, new in itertools.permutations([44100, 48000, 96000], 2):
-        fit = Fit(room, "--parallel", poles, "--rate", old)
+        fit = ParallelFit(room, "--parallel", poles, "--rate", old)
         moved_db, warnings = ideal_db(fit.path, freqs, "--rate", new)
         preamp_db, = fit.figures("preamp")
         assert np.abs(moved_db - preamp_db - fit.db(freqs)).max() < 0.3
@@ -128,8 +128,8 @@ def test_a_real_zero_at_each_end_survives_a_higher_rate(tmp_path):
     assert moved_db == pytest.approx(20 * np.log10(np.abs(own)), abs=0.3)
 
 
-def test_sections_above_the_new_nyquist_frequency_still_do_their_share(room):
-    fit = Fit(room, "--parallel", 25)
+def test_sections_above_the_new_nyquist_frequency_still_shape_the_curve(room):
+    fit = ParallelFit(room, "--parallel", 25)
     freqs = np.geomspace(20, 6000, 200)
     moved_db, warnings = ideal_db(fit.path, freqs, "--rate", 16000)
     assert np.ptp(moved_db - fit.db(freqs)) < 0.3
@@ -137,7 +137,7 @@ def test_sections_above_the_new_nyquist_frequency_still_do_their_share(room):
 
 
 def test_a_hundred_sections_render_as_written_and_pass_check(room):
-    fit = Fit(room, "--parallel", 100)
+    fit = ParallelFit(room, "--parallel", 100)
     samples = audio.noise(channels=1)
     source = audio.write_wav(room.with_suffix(".wav"), samples)
     result = run("render", fit.path, source, "-", "--format", "raw", "--depth", "f64", text=False)
@@ -164,13 +164,13 @@ def test_fitted_bands_count_as_sections_and_not_as_bands(tmp_path):
         assert (message or "") in result.stderr
 
 
-def test_any_layout_gives_a_preset_that_reads_back_and_does_no_harm(tmp_path):
+def test_random_options_give_a_readable_preset_that_does_not_raise_the_error(tmp_path):
     random = np.random.default_rng(6)
     for seed in range(30):
         rate = random.choice([8000, 22050, 44100, 96000, 384000])
         room = write_curve(tmp_path / "room.csv", room_db(FREQS, seed))
-        fit = Fit(room, "--parallel", int(2 ** random.uniform(0, 6.8)), "--rate", rate,
-                  "--fir", random.choice([1, 1, 2, 3, 12, 25]), "--arith", "f64")
+        fit = ParallelFit(room, "--parallel", int(2 ** random.uniform(0, 6.8)), "--rate", rate,
+                          "--fir", random.choice([1, 1, 2, 3, 12, 25]), "--arith", "f64")
         before, after = fit.figures("from the wanted curve")
         assert after < 1.1 * before
         freqs = FREQS[FREQS < rate / 2][::20]

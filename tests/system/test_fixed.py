@@ -36,7 +36,7 @@ def random_band(rng):
 
 
 def model_for(target):
-    """From the keys of the preset, so that eqlab has no say in what they mean."""
+    """Builds the model from the preset's keys, so that it does not rely on eqlab's reading."""
     return Fixed(target["rate"], target["word-bits"], target.get("state-bits", target["word-bits"]),
                  target.get("b-bits", target["coef-bits"]),
                  target.get("a-bits", target["coef-bits"]), target["rounding"],
@@ -44,9 +44,9 @@ def model_for(target):
                  target.get("gate", 0))
 
 
-def stored_sections(preset):
+def quantized_sections(preset):
     (channel,) = json.loads(run("export", preset, "--format", "json").stdout)["channels"]
-    return [tuple(words.values()) for words in channel["sections"]]
+    return [tuple(coefs.values()) for coefs in channel["sections"]]
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -62,26 +62,26 @@ def test_render_equals_the_model(tmp_path, seed):
     samples[:8] = (np.arange(-4, 4)[:, None] + 0.5) / 2 ** (target["word-bits"] - 1)  # ties
     audio, _ = render(preset, samples, "--m4", rate=target["rate"], depth="f64")
 
-    sections = stored_sections(preset)
+    sections = quantized_sections(preset)
     for channel in 0, 1:
         expected = model_for(target).run(sections, channel, samples[:, channel])
         assert np.array_equal(audio.samples[:, channel], expected)
 
 
 @pytest.mark.parametrize("b_bits, a_bits", [(24, 24), (16, 20), (28, 12)])
-def test_the_words_are_the_rounded_coefficients(tmp_path, b_bits, a_bits):
-    def words_of(band, preamp=0):
+def test_the_coefficients_are_rounded_and_scaled_as_defined(tmp_path, b_bits, a_bits):
+    def coefs_of(band, preamp=0):
         target = {"arith": "fixed", "quant": "round", "b-bits": b_bits, "a-bits": a_bits}
-        return stored_sections(
+        return quantized_sections(
             write_preset(tmp_path / "p.ini", band, preset={"preamp": preamp}, target=target))
 
     b, a = 2 ** (b_bits - 1), 2 ** (a_bits - 1)
     second = {"type": "raw", "b0": 2.3, "b1": -4.1, "b2": 1.9, "a1": -1.7, "a2": 0.8}
-    assert words_of(second, -20) == [(
+    assert coefs_of(second, -20) == [(
         -round(0.1 * b), 2, 1, round(2.3 * b / 4), round(-4.1 * b / 8), round(1.9 * b / 4),
         round(1.7 * a / 2), round(-0.8 * a))]
     first = {"type": "raw", "b0": 0.7, "b1": -0.6, "a1": -0.9}
-    assert words_of(first) == [(-b, 0, 0, round(0.7 * b), round(-0.6 * b), 0, round(0.9 * a), 0)]
+    assert coefs_of(first) == [(-b, 0, 0, round(0.7 * b), round(-0.6 * b), 0, round(0.9 * a), 0)]
 
 
 def test_fixed_has_no_blob(tmp_path):
@@ -96,7 +96,7 @@ POLES = signal.bilinear([1], [1, 2 * np.tan(np.pi / 240) / 5, 4 * np.tan(np.pi /
 
 
 def run_16_bits(tmp_path, samples, settings, *options):
-    """In LSB."""
+    """Renders RESONANT with 16-bit samples, and returns the output in LSBs."""
     target = {"arith": "fixed", "word-bits": 16, "quant": "round"} | settings
     preset = write_preset(tmp_path / "p.ini", RESONANT, target=target)
     audio, messages = render(preset, samples, "--m4", *options, depth="f64")
@@ -117,12 +117,12 @@ def test_without_a_remedy_the_output_never_falls_silent(tmp_path):
 
 
 @pytest.mark.parametrize("remedy", [{"state-bits": 28}, {"error-feedback": 1}])
-def test_more_precision_sinks_the_limit_cycle_under_the_last_bit(tmp_path, remedy):
+def test_more_precision_takes_the_limit_cycle_below_one_lsb(tmp_path, remedy):
     assert not after_a_burst(tmp_path, remedy)[1].any()
 
 
 @pytest.mark.parametrize("remedy", [{"centre-clip": 730}, {"gate": -80}])
-def test_centre_clipping_and_gating_end_it_and_leave_the_signal_alone(tmp_path, remedy):
+def test_centre_clipping_and_the_gate_end_the_limit_cycle_only(tmp_path, remedy):
     burst, tail = after_a_burst(tmp_path, remedy)
     assert not tail.any()
     assert np.array_equal(burst, after_a_burst(tmp_path, {})[0])
@@ -134,7 +134,7 @@ def noise_gain_db(numerator):
 
 
 @pytest.mark.parametrize("order, shaping", [(0, [1]), (2, [1, -2, 1])])
-def test_dither_trades_it_for_steady_noise(tmp_path, order, shaping):
+def test_dither_turns_the_limit_cycle_into_steady_noise(tmp_path, order, shaping):
     """Rounding has a power of 1/12 LSB^2, and triangular dither adds 1/6."""
     _, tail = after_a_burst(tmp_path, {"dither": "yes", "error-feedback": order}, seconds=10)
     assert rms_db(tail) == pytest.approx(noise_gain_db(shaping) - 10 * np.log10(4), abs=0.5)

@@ -1,4 +1,4 @@
-"""A build with Clang from a git URL, once its source is gone; its man page and completions."""
+"""A Meson install, built with Clang from a clone that is then deleted; man page and completions."""
 
 import os
 import re
@@ -6,18 +6,19 @@ import shutil
 
 import pytest
 
-from installing import assert_does_the_main_job, blocks, call, copy_working_tree
+from installing import assert_firmware_guide_works, blocks, call, copy_working_tree
 from program import ROOT, run
 from shells import SHELLS, Shell
-from test_install_package import assert_nothing_comes_from_elsewhere
+from test_install_package import assert_uses_only_this_copy
 
 pytestmark = pytest.mark.slow
 
 PRESETS = {path.stem for path in (ROOT / "presets").glob("*.ini")}
 
 
-def documented(words):
-    [block] = (block for block in blocks(ROOT / "docs/guide/install.md", "sh") if words in block)
+def documented(text):
+    """The install guide's block of commands that holds `text`."""
+    [block] = (block for block in blocks(ROOT / "docs/guide/install.md", "sh") if text in block)
     return block
 
 
@@ -54,16 +55,16 @@ def helps():
     return result
 
 
-def test_the_main_job(prefix, tmp_path):
+def test_the_installed_firmware_guide_works(prefix, tmp_path):
     assert "clang" in call("readelf", "-p", ".comment", prefix / "bin/eqlab")
-    assert_does_the_main_job(prefix, tmp_path)
+    assert_firmware_guide_works(prefix, tmp_path)
 
 
 def test_the_documented_variables_lead_to_this_copy_and_its_example_runs(prefix, tmp_path):
     settings = call("sh", "-ec", documented("PKG_CONFIG_PATH") + "env -0",
                     env={"PATH": os.environ["PATH"], "HOME": str(prefix.parent)})
     environment = dict(setting.split("=", 1) for setting in settings.split("\0")[:-1])
-    assert_nothing_comes_from_elsewhere(prefix, environment, tmp_path)
+    assert_uses_only_this_copy(prefix, environment, tmp_path)
 
     page = prefix / "share/eqlab/docs/reference/library.md"
     (tmp_path / "example.c").write_text(blocks(page, "c")[0])
@@ -138,5 +139,5 @@ def test_a_shell_completes_every_option_and_choice(shell, helps):
     ("fit --range 20:500 tu", "fit --range 20:500 tune.ini"),
     ("fit loud", "fit loud"),
 ])
-def test_tab(shell, typed, completed):
+def test_tab_completes_the_last_word(shell, typed, completed):
     assert shell.tab(typed).rstrip("/") == completed

@@ -1,4 +1,4 @@
-"""The Debian package, unpacked once its source is gone, and the library in it."""
+"""The Debian package, unpacked after its source is deleted, and the library in it."""
 
 import json
 import os
@@ -9,22 +9,22 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from board import export, hard_signal
-from installing import assert_does_the_main_job, blocks, call, copy_working_tree, environment_for
+from board import export, stress_signal
+from installing import assert_firmware_guide_works, blocks, call, copy_working_tree, environment_for
 from program import ROOT, run, write_preset
 
 pytestmark = pytest.mark.slow
 
 STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
-FRAMES = hard_signal(np.random.default_rng(2), channels=2)
+FRAMES = stress_signal(np.random.default_rng(2), channels=2)
 
 
 @pytest.fixture(scope="module")
 def package(tmp_path_factory):
     top = tmp_path_factory.mktemp("package")
     source = copy_working_tree(top / "source")
-    quickly = {"DEB_BUILD_OPTIONS": "noopt nostrip", "DEB_CFLAGS_APPEND": "-g0"}
-    path = call(source / "scripts/package", top, env={**os.environ, **quickly}).strip()
+    quick_build = {"DEB_BUILD_OPTIONS": "noopt nostrip", "DEB_CFLAGS_APPEND": "-g0"}
+    path = call(source / "scripts/package", top, env={**os.environ, **quick_build}).strip()
     shutil.rmtree(source)
     return path
 
@@ -55,9 +55,9 @@ def version():
     return run("--version").stdout.split()[1]
 
 
-def assert_nothing_comes_from_elsewhere(prefix, environment, folder):
+def assert_uses_only_this_copy(prefix, environment, folder):
     """The shell, the compiler, the linker and the loader each fall back on the system's folders,
-    where another eqlab would stand in for whatever this one lacks."""
+    where another eqlab could hide a file that is missing from this copy."""
     (folder / "a.c").write_text("#include <eqlab.h>\nint main(void) { return !eqlab_version(); }\n")
     for command, pattern in [
         ("command -v eqlab", r".+"),
@@ -74,14 +74,14 @@ def assert_nothing_comes_from_elsewhere(prefix, environment, folder):
 
 
 def test_no_other_installed_copy_is_used(prefix, environment, tmp_path):
-    assert_nothing_comes_from_elsewhere(prefix, environment, tmp_path)
+    assert_uses_only_this_copy(prefix, environment, tmp_path)
 
 
-def test_the_main_job(prefix, tmp_path):
-    assert_does_the_main_job(prefix, tmp_path)
+def test_the_installed_firmware_guide_works(prefix, tmp_path):
+    assert_firmware_guide_works(prefix, tmp_path)
 
 
-def test_it_depends_on_the_package_of_every_library_that_it_loads(package, prefix, library):
+def test_the_package_depends_on_every_library_that_it_loads(package, prefix, library):
     depends = re.findall(r"(?:^|[,|] )([^ ,\n]+)", call("dpkg-deb", "--field", package, "Depends"))
     files = call("dpkg-query", "--listfiles", *filter(is_installed, depends))
     dynamic = call("readelf", "-d", prefix / "bin/eqlab", library)
@@ -94,14 +94,14 @@ def is_installed(name):
     return call("sh", "-c", 'dpkg-query -W "$0" || true', name) != ""
 
 
-def test_it_is_built_with_what_the_scripts_install():
+def test_the_build_dependencies_match_the_scripts():
     control = (ROOT / "debian/control").read_text()
     rows = (ROOT / "scripts/lib/packages.txt").read_text().splitlines()
     needed = {row.split()[2] for row in rows if row.startswith("run ")} - {"gcc", "libc6-dev"}
     assert set(re.findall(r"^ (\S+),$", control, re.MULTILINE)) == needed
 
 
-def test_it_holds_the_pages_completions_and_presets(prefix):
+def test_the_package_holds_the_manual_completions_and_presets(prefix):
     share = prefix / "share"
     for name in ("man/man1/eqlab.1.gz", "bash-completion/completions/eqlab",
                  "zsh/vendor-completions/_eqlab", "doc/eqlab/manual/guide/tutorial.md",
@@ -115,9 +115,9 @@ def test_it_holds_the_pages_completions_and_presets(prefix):
 def test_a_missing_emulator_is_named(prefix, tmp_path):
     for name in "python3", "make", "arm-none-eabi-gcc":
         (tmp_path / name).symlink_to(shutil.which(name))
-    said = call("/bin/sh", "-c", '"$0" a b c 2>&1', prefix / "bin/eqlab-run-on-m4", status=2,
-                env={"PATH": str(tmp_path)})
-    assert "qemu-system-arm is missing" in said and "apt install" in said
+    message = call("/bin/sh", "-c", '"$0" a b c 2>&1', prefix / "bin/eqlab-run-on-m4", status=2,
+                   env={"PATH": str(tmp_path)})
+    assert "qemu-system-arm is missing" in message and "apt install" in message
 
 
 def test_the_library_exports_its_header_and_nothing_else(prefix, library):
@@ -129,7 +129,7 @@ def test_the_library_exports_its_header_and_nothing_else(prefix, library):
     assert not re.search("curses|portaudio|sndfile", dynamic)
 
 
-def test_the_header_serves_c_plus_plus(environment, tmp_path):
+def test_the_header_works_from_c_plus_plus(environment, tmp_path):
     (tmp_path / "a.cc").write_text(
         "#include <eqlab.h>\n#include <cstdio>\nint main() { std::puts(eqlab_version()); }\n")
     call("sh", "-c", f"c++ -std=c++11 {' '.join(STRICT)} a.cc $(pkg-config --cflags --libs eqlab)",
@@ -220,18 +220,18 @@ APO = "Filter: ON LS Fc 100 Hz Gain -6 dB Q 1\n"
     (APO, ["--shelf", "corner"], True),
     (APO, ["--rate", "44100", "--shelf", "midpoint"], False),
 ], ids=["rate", "midpoint", "corner", "both"])
-def test_it_reads_with_the_options_of_the_command(caller, tmp_path, text, options, is_as_assumed):
+def test_reading_options_work_as_in_the_command(caller, tmp_path, text, options, is_as_assumed):
     preset = tmp_path / "p.txt"
     preset.write_text(text)
     assert options[-2] in caller(preset, 0)
     assumed = (tmp_path / "blob.bin").read_bytes()
     assert options[-2] not in caller(preset, 0, *options)
-    told = (tmp_path / "blob.bin").read_bytes()
-    assert told == export(preset, tmp_path / "exported.bin", *options).read_bytes()
-    assert (told == assumed) == is_as_assumed
+    with_options = (tmp_path / "blob.bin").read_bytes()
+    assert with_options == export(preset, tmp_path / "exported.bin", *options).read_bytes()
+    assert (with_options == assumed) == is_as_assumed
 
 
-def test_its_verdict_is_that_of_check_in_any_locale(caller, tmp_path):
+def test_the_librarys_verdict_equals_check_in_any_locale(caller, tmp_path):
     preset = write_preset(tmp_path / "p.ini", {"type": "highpass", "freq": 30.5, "q": 0.7},
                           target={"arith": "cmsis-q15", "quant": "round"})
     call("localedef", "-i", "de_DE", "-f", "ISO-8859-1", tmp_path / "de")
@@ -259,6 +259,6 @@ def test_its_verdict_is_that_of_check_in_any_locale(caller, tmp_path):
     (b"[band 1]\ntype = peak\nfreq = 30k\ngain = 1\n", [1], 0, "band 1 is bypassed"),
     (b"Filter: ON LS Fc 100 Hz Gain -3 dB Q 1\n", [1], 0, "preset:1: "),
 ])
-def test_its_errors_and_warnings_name_the_cause(caller, tmp_path, text, args, status, message):
+def test_errors_and_warnings_name_the_cause(caller, tmp_path, text, args, status, message):
     (tmp_path / "preset").write_bytes(text)
     assert message in caller("preset", *args, status=status)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from board import (
-    CORTEX_M4F, RUNTIME, STM32, STRICT, Firmware, assert_same, export, hard_signal, render_raw,
+    CORTEX_M4F, RUNTIME, STM32, STRICT, Firmware, assert_same, export, stress_signal, render_raw,
 )
 from installing import blocks, call
 from program import ROOT
@@ -69,13 +69,13 @@ class BuiltFirmware(Firmware):
 
 
 @pytest.mark.parametrize("build", [as_plain_files, as_meson_subproject, as_cmake_subdirectory])
-def test_it_plays_what_eqlab_does_and_holds_only_what_was_asked_for(tmp_path, build):
+def test_each_build_matches_eqlab_and_has_only_the_chosen_arithmetic(tmp_path, build):
     project = shutil.copytree(RUNTIME / "example", tmp_path / "project",
                               ignore=shutil.ignore_patterns("build"))
     build(project)
     firmware = BuiltFirmware(project / "build" / "firmware.elf")
 
-    frames = hard_signal(np.random.default_rng(1))
+    frames = stress_signal(np.random.default_rng(1))
     spdp, dp = (export("loudness", tmp_path / f"{arith}.bin", "--arith", arith)
                 for arith in ("spdp", "dp"))
     assert_same(firmware.play(spdp.read_bytes(), frames), render_raw(spdp, frames))
@@ -101,6 +101,6 @@ def test_the_whole_header_links_with_one_arithmetic(tmp_path):
     assert call(tmp_path / "a.out") == f"{BAD_ARITH} 0 {BAD_ARITH} "
 
 
-def test_the_list_of_sources_is_whole():
+def test_sources_txt_lists_every_source_file():
     assert (RUNTIME / "sources.txt").read_text().split() == sorted(
         path.name for path in RUNTIME.glob("*.[cS]"))

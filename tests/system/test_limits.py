@@ -1,6 +1,6 @@
-"""What lies past a limit is refused by name, in little memory, and the limit itself is not.
+"""Input at a limit is accepted. Input beyond it is refused in little memory, naming the limit.
 
-test_opening.py does this for the size of a file, for includes and for other programs' formats."""
+test_text_formats.py covers the limits on file size, includes and other programs' formats."""
 
 import json
 import resource
@@ -16,15 +16,15 @@ MB = 2**20
 PEAK = "[band]\ntype = peak\nfreq = 1000\ngain = -1\n"
 STEEP = "[band]\ntype = lowpass\nfreq = 9000\nfamily = butterworth\norder = 8\n"  # four sections
 PLAIN = "[target]\narith = f64\n"
-COPY = {"g": 2**31 - 1, "shift": 0, "b0": 2**30, "b1": 0, "b2": 0, "a1": 0, "a2": 0}
+IDENTITY = {"g": 2**31 - 1, "shift": 0, "b0": 2**30, "b1": 0, "b2": 0, "a1": 0, "a2": 0}
 
 
-def in_100_mb():
+def limit_to_100_mb():
     resource.setrlimit(resource.RLIMIT_DATA, (100 * 10**6, 100 * 10**6))
 
 
-def words(channels=1, sections=1, rate=48000, delay=0):
-    channel = {"delay_samples": delay, "sections": [COPY] * sections}
+def json_text(channels=1, sections=1, rate=48000, delay=0):
+    channel = {"delay_samples": delay, "sections": [IDENTITY] * sections}
     return json.dumps({"rate": rate, "arith": "spdp", "channels": [channel] * channels})
 
 
@@ -44,12 +44,13 @@ LIMITS = {
     "high rate": (lambda n: f"[target]\nrate = {n}", 384000, 384001, "8000 to 384000"),
     "delay": (lambda n: f"[target]\nrate = 384k\n[channel 8]\ndelay = {n}", 1000, 1001, "1000 ms"),
     "text": (euros("[preset]\n;", "\n"), 16 * MB, 16 * MB + 1, "up to 16 MB"),
-    "text that triples": (euros('{"name": "', '",' + words()[1:]), 16 * MB, 47 * MB, "up to 16 MB"),
+    "text that triples": (euros('{"name": "', '",' + json_text()[1:]), 16 * MB, 47 * MB,
+                          "up to 16 MB"),
     "comments": (lambda n: ";\n\n" * n + PEAK, 100_000, 5_000_000, "up to 100000"),
-    "stored channels": (lambda n: words(channels=n), 8, 9, "1 to 8"),
-    "stored sections": (lambda n: words(sections=n), 128, 129, "128"),
-    "stored rate": (lambda n: words(rate=n), 384000, 384001, "8000 to 384000"),
-    "stored delay": (lambda n: words(delay=n), 48000, 48001, "0 to 48000"),
+    "json channels": (lambda n: json_text(channels=n), 8, 9, "1 to 8"),
+    "json sections": (lambda n: json_text(sections=n), 128, 129, "128"),
+    "json rate": (lambda n: json_text(rate=n), 384000, 384001, "8000 to 384000"),
+    "json delay": (lambda n: json_text(delay=n), 48000, 48001, "0 to 48000"),
 }
 
 
@@ -58,9 +59,9 @@ def test_a_limit_of_a_preset(tmp_path, name):
     text, within, beyond, cause = LIMITS[name]
     path = tmp_path / "preset"
     path.write_bytes(text(within).encode("cp1252"))
-    run("response", path, "--at", 1000, preexec_fn=in_100_mb)
+    run("response", path, "--at", 1000, preexec_fn=limit_to_100_mb)
     path.write_bytes(text(beyond).encode("cp1252"))
-    message = run("response", path, status=2, preexec_fn=in_100_mb).stderr
+    message = run("response", path, status=2, preexec_fn=limit_to_100_mb).stderr
     assert message.startswith(f"{path}:") and cause in message
 
 
@@ -71,5 +72,6 @@ def test_a_limit_of_a_preset(tmp_path, name):
 def test_a_limit_of_audio(tmp_path, channels, rate, cause):
     (tmp_path / "p.ini").write_text(PEAK)
     (tmp_path / "in.wav").write_bytes(wav_bytes(noise(10, channels), rate))
-    result = run("render", "p.ini", "in.wav", "-", cwd=tmp_path, status=2, preexec_fn=in_100_mb)
+    result = run("render", "p.ini", "in.wav", "-", cwd=tmp_path, status=2,
+                 preexec_fn=limit_to_100_mb)
     assert cause in result.stderr and result.stdout == ""

@@ -36,7 +36,7 @@ def write_tone(folder, freq_hz, gain_db, q):
 
 
 def loudness_db(freq_hz, gain_db, q):
-    """What a peak adds to pink noise under the K weighting of ITU-R BS.1770: bypass plays at it."""
+    """The gain of a bypass: what a peak adds to pink noise under ITU-R BS.1770's K weighting."""
     freqs_hz = np.geomspace(20, 20000, 10000)
     weighting = [[1.53512486, -2.69169619, 1.19839281, 1, -1.69065929, 0.73248077],
                  [1, -2, 1, 1, -1.99004745, 0.99007225]]
@@ -118,7 +118,7 @@ def test_parallel_and_warped_chains_are_edited_while_they_play(tmp_path):
     listen([*write_tone(tmp_path, 100, gain_db=3, q=1), "--m4", "--arith", "int32"], scenario)
 
 
-def distance_from_a_fade_dbfs(heard, before, after):
+def distance_from_a_crossfade_dbfs(heard, before, after):
     """The peak distance from the raised-cosine fade of 20 ms that fits best."""
     share = np.sum((heard - before) * (after - before)) / np.sum((after - before) ** 2)
     middle = len(heard) * (1 - share)
@@ -143,11 +143,11 @@ def test_changing_a_bass_band_does_not_click(tmp_path, key, gain_db):
         high_pass = signal.butter(8, 1000, "highpass", fs=RATE_HZ, output="sos")
         click_dbfs = dbfs(signal.sosfilt(high_pass, heard)[RATE_HZ // 20:])
 
-        # At its centre, a peak that has settled is a plain gain. The phase comes from the four
+        # At its centre, a peak in steady state is a plain gain. The phase comes from the four
         # cycles before the key, because an earlier dropout shifts the tone in the recording.
         phase = np.angle(np.fft.rfft(heard[:lead_frames])[4])
         played = tone(40, np.arange(len(heard)) + phase / (2 * np.pi * 40) * RATE_HZ)
-        distance_dbfs = distance_from_a_fade_dbfs(
+        distance_dbfs = distance_from_a_crossfade_dbfs(
             heard, played * 10 ** (10 / 20), played * 10 ** (gain_db / 20)
         )
         print(f"click {click_dbfs:.1f} dBFS, from an ideal fade {distance_dbfs:.1f} dBFS")
@@ -217,8 +217,8 @@ def test_a_crossover_is_edited_and_bypassed_while_it_plays(tmp_path):
 
         def is_reached():
             heard = np.fft.rfft(latest(server), axis=0)[100] / 2400
-            turned = heard * np.exp(-1j * np.angle(heard[0]))
-            return np.abs(turned - levels * lags).max() < 1e-5
+            aligned = heard * np.exp(-1j * np.angle(heard[0]))
+            return np.abs(aligned - levels * lags).max() < 1e-5
 
         wait_for(is_reached, f"outputs at {levels}")
 
@@ -242,7 +242,7 @@ def test_an_overload_clips_and_does_not_wrap_on_an_integer_device(tmp_path):
     config = f"pcm.!default {{ type linear slave {{ pcm {{ {into_card} }} format S32_LE }} }}"
     played = bytearray()
 
-    def full_scale_stretch():
+    def cycle_at_full_scale():
         """One cycle from the first sample at full scale. The card plays as fast as it is read."""
         played.extend(card.read(1 << 16) or b"")
         left = np.frombuffer(played[:len(played) // 8 * 8], "<i4")[::2] / 2**31
@@ -253,12 +253,12 @@ def test_an_overload_clips_and_does_not_wrap_on_an_integer_device(tmp_path):
         os.set_blocking(card.fileno(), False)
         with Terminal(env=sound_environment(tmp_path, config)) as terminal:
             terminal.start(*write_tone(tmp_path, 100, gain_db=20, q=0.1))
-            heard = np.array(wait_for(full_scale_stretch, "an overload"))
+            heard = np.array(wait_for(cycle_at_full_scale, "an overload"))
     assert heard.max() > 0.999 and heard.min() < -0.999
     assert np.abs(np.diff(heard)).max() < 0.5
 
 
-def test_another_tools_file_plays_and_its_warnings_stay_in_reach(tmp_path):
+def test_an_imported_file_plays_and_its_warnings_can_be_listed(tmp_path):
     theirs = tmp_path / "theirs.txt"
     theirs.write_text("Preamp: -2 dB\nFilter: ON PK Fc 1000 Hz Gain 5 dB Q 1\nConvolution: a.wav\n")
 
@@ -285,7 +285,7 @@ def test_a_killed_server_is_reported_and_quitting_works():
     listen([], scenario)
 
 
-def test_a_stall_is_reported_and_passes_and_quitting_works_within_one():
+def test_a_stall_is_reported_and_recovered_from_and_does_not_block_quitting():
     def scenario(terminal, server):
         server.freeze()
         terminal.wait_for("stalled")
@@ -299,7 +299,7 @@ def test_a_stall_is_reported_and_passes_and_quitting_works_within_one():
     listen([], scenario)
 
 
-def test_a_pipe_that_has_gone_quiet_does_not_hold_up_quitting(tmp_path):
+def test_a_stalled_pipe_does_not_block_quitting(tmp_path):
     preset, audio = write_tone(tmp_path, 1000, gain_db=0, q=1)
     os.mkfifo(tmp_path / "pipe")
     with open(tmp_path / "pipe", "r+b", buffering=0) as pipe:

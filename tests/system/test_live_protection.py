@@ -1,4 +1,4 @@
-"""What reaches the sound server from a chain that has gone wrong."""
+"""The protective mute keeps a faulty chain's output from the sound server."""
 
 import numpy as np
 from scipy.io import wavfile

@@ -12,7 +12,7 @@ from test_live import RATE_HZ, TONE_DBFS, first_sound, latest, listen, wait_for_
 
 
 def write_clock(folder):
-    """Writes half a minute whose every sample tells its time. Returns the arguments."""
+    """Writes 30 s in which each sample's magnitude encodes its time. Returns eqlab's arguments."""
     frames = np.arange(30 * RATE_HZ)
     wavfile.write(folder / "clock.wav", RATE_HZ, (frames * (-1.0) ** frames / 2**21).astype("f4"))
     return [write_preset(folder / "flat.ini"), folder / "clock.wav"]
@@ -22,7 +22,7 @@ def times_s(heard, gain_db=0):
     return np.abs(heard[:, 0]) * 2**21 / RATE_HZ / 10 ** (gain_db / 20)
 
 
-def test_a_restarted_server_gets_the_same_place_with_the_edit_made_meanwhile(tmp_path):
+def test_playback_resumes_in_place_with_the_latest_edit_after_a_restart(tmp_path):
     with SoundServer() as server, Terminal(env=server.variables) as terminal:
         terminal.start(*write_clock(tmp_path))
         wait_for(lambda: times_s(latest(server)).max() > 0.7, "the clock to run")
@@ -48,7 +48,7 @@ def test_a_server_that_starts_late_is_found(tmp_path):
         wait_for_level(server, TONE_DBFS + 3)
 
 
-def test_edits_and_a_new_rate_go_on_in_a_stall_and_are_heard_after_it(tmp_path):
+def test_edits_and_rate_changes_during_a_stall_are_heard_after_it(tmp_path):
     with SoundServer() as server, Terminal(env=server.variables) as terminal:
         terminal.start(*write_tone(tmp_path, 1000, gain_db=3, q=1))
         wait_for_level(server, TONE_DBFS + 3)
@@ -60,7 +60,7 @@ def test_edits_and_a_new_rate_go_on_in_a_stall_and_are_heard_after_it(tmp_path):
         terminal.wait_for("playing")
 
 
-def test_a_long_pause_lets_go_of_the_server_and_still_notices_its_death(tmp_path):
+def test_a_long_pause_closes_the_stream_and_still_notices_a_lost_server(tmp_path):
     with SoundServer() as server, Terminal(env=server.variables) as terminal:
         terminal.start(*write_tone(tmp_path, 1000, gain_db=3, q=1))
         wait_for_level(server, TONE_DBFS + 3)
@@ -86,6 +86,6 @@ def test_suspending_is_neither_a_stall_nor_a_dropout(tmp_path):
         wait_for(lambda: screens.append(terminal.capture()) or len(screens) > 20, "screens")
         wait_for_level(server, TONE_DBFS + 3)
         screens.append(terminal.wait_for("playing"))
-        assert not any(word in screen for screen in screens for word in ["retrying", "dropout"])
+        assert not any(text in screen for screen in screens for text in ["retrying", "dropout"])
 
     listen(write_tone(tmp_path, 1000, gain_db=3, q=1), scenario)

@@ -27,7 +27,7 @@ def test_coefficients_become_a_band_at_the_given_rate(tmp_path):
     assert (preset.sections["target"]["rate"], preset.warnings) == ("96000", [])
 
 
-def test_the_assumed_rate_is_told_and_other_sections_stay_raw(tmp_path):
+def test_the_assumed_rate_is_reported_and_other_sections_stay_raw(tmp_path):
     preset = imported(tmp_path, biquads(PEAK, (0.9, -0.4, 0.3, 0.5, -0.2)))
     assert preset.bands("type", "freq", "gain", "q", "a1", "a2") == [
         ("peak", 1000, 6, 1, None, None), ("raw", None, None, None, -0.5, 0.2)]
@@ -73,7 +73,7 @@ def test_the_export_is_negated_and_ends_without_a_comma(tmp_path):
     assert [float(value) for value in match.groups()] == pytest.approx(PEAK, abs=5e-10)
 
 
-def test_the_export_tells_what_must_be_set_on_the_device(tmp_path):
+def test_the_export_lists_what_must_be_set_on_the_device(tmp_path):
     path = write_text(tmp_path, "Copy: R=L\nChannel: R\nDelay: 2 ms\n"
                       + "Filter: ON HP Fc 30 Hz\n" * 11)
     warnings = run("export", path, "--format", "minidsp").stderr
@@ -85,5 +85,5 @@ def test_a_dump_reaches_the_board_with_the_right_signs(tmp_path):
     result = run("export", write_text(tmp_path, biquads(PEAK)), "--format", "json",
                  "--arith", "cmsis-q31", "--quant", "round")
     section, = json.loads(result.stdout)["channels"][0]["sections"]
-    assert [section[word] for word in "b0 b1 b2 a1 a2".split()] == [
+    assert [section[key] for key in "b0 b1 b2 a1 a2".split()] == [
         1120936092, -2035085131, 931709709, 2035085131, -978903977]

@@ -1,4 +1,4 @@
-"""Predicted noise and DC, held against what render --residual=arithmetic really writes."""
+"""Predicted noise and DC, compared with the output of render --residual=arithmetic."""
 
 import json
 
@@ -23,7 +23,7 @@ def decibels(power):
 
 
 def residual(folder, preset, bits, seconds, random):
-    """For white noise at -25 dBFS RMS that fills a word of `bits`, less the first half second."""
+    """The residual for white noise of `bits` bits at -25 dBFS RMS, less its first half second."""
     noise = random.normal(0, 10 ** (-25 / 20), 48000 * seconds)
     wavfile.write(folder / "in.wav", 48000, np.round(noise * 2 ** (bits - 1)) / 2 ** (bits - 1))
     run("render", preset, folder / "in.wav", folder / "out.wav", "--m4", "--residual=arithmetic")
@@ -72,13 +72,13 @@ class TestAgainstTheResidual:
 
             # The mean of 8 s of loud noise is itself uncertain, by the scatter of its parts' means.
             error_lsb = error * 2 ** (bits - 1)
-            doubt_lsb = 3 * error_lsb.reshape(30, -1).mean(1).std() / np.sqrt(30)
-            allowed_lsb = max(0.1, abs(error_lsb.mean()) * (1 - 10 ** (-1 / 20)), doubt_lsb)
+            uncertainty_lsb = 3 * error_lsb.reshape(30, -1).mean(1).std() / np.sqrt(30)
+            allowed_lsb = max(0.1, abs(error_lsb.mean()) * (1 - 10 ** (-1 / 20)), uncertainty_lsb)
             assert predicted["dc_lsb"] == pytest.approx(error_lsb.mean(), abs=allowed_lsb), seed
         assert tried >= 8
 
     @pytest.mark.parametrize("arith", ["f32", "f32-acc64", "cmsis-f32-df2t"])
-    def test_float_noise_is_measured_and_roughly_foreseen(self, tmp_path, arith):
+    def test_float_noise_is_measured_and_roughly_predicted(self, tmp_path, arith):
         for seed in range(6):
             random = np.random.default_rng(seed)
             preset = random_preset(tmp_path, arith, random)

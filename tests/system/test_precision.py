@@ -12,10 +12,10 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def errors():
-    """Maps an arithmetic and a level to the errors against the same words and the ideal ones."""
+    """Maps an arithmetic and a level to its arithmetic error and its total error."""
     table = tool(sys.executable, "-B", ROOT / "bench" / "precision.py", EQLAB).decode()
-    return {(arith, int(level)): (float(same_words), float(ideal))
-            for arith, level, same_words, ideal in map(str.split, table.splitlines()[1:])}
+    return {(arith, int(level)): (float(arithmetic), float(ideal))
+            for arith, level, arithmetic, ideal in map(str.split, table.splitlines()[1:])}
 
 
 def worst(errors, arith, against_ideal=False):
@@ -38,7 +38,7 @@ def test_floats_overtake_int32_on_a_quiet_signal(errors):
 
 
 def test_against_the_ideal_the_coefficients_dominate(errors):
-    """The figures are an independent model's."""
+    """The expected figures come from an independent model."""
     for arith in "int32", "int32-ef", "spdp", "dp":
         assert worst(errors, arith, against_ideal=True) == pytest.approx(2.5e6, rel=0.1)
     assert worst(errors, "f32", against_ideal=True) == pytest.approx(2.5e8, rel=0.1)

@@ -64,7 +64,7 @@ def test_a_chain_with_gains_agrees_with_sox(tmp_path):
 
 
 @pytest.mark.parametrize("level, clips", [(0.05, False), (1, True)])
-def test_spdp_equals_the_model_fed_the_exported_words(tmp_path, level, clips):
+def test_spdp_equals_the_model_on_the_exported_coefficients(tmp_path, level, clips):
     preset = write_preset(
         tmp_path / "p.ini", BASS, {**SHELF, "channels": 1}, {**PEAK, "channels": 2},
         {"type": "highpass", "freq": 20}, preset={"preamp": -2.5}, target={"rate": 96000},
@@ -168,7 +168,7 @@ def test_the_tail_of_a_burst_is_never_subnormal(tmp_path):
     ("f32", np.nan), ("f32", np.inf), ("f64", -np.inf), ("f64", 1e308),
 ])
 @pytest.mark.parametrize("options", [[], ["--arith", "spdp"], ["--rate", 44100]])
-def test_a_sample_that_is_no_number_counts_as_zero(tmp_path, depth, bad, options):
+def test_a_nan_or_infinite_sample_counts_as_zero(tmp_path, depth, bad, options):
     preset = write_preset(tmp_path / "p.ini", PEAK)
     samples = noise()
     samples[[480, 5000], 1] = 0

@@ -1,4 +1,4 @@
-"""Output past 4 GiB, wherever it goes. It is nearly all silence, which is kept off the disk."""
+"""Rendering over 4 GiB to a file or a pipe. The audio is mostly silence, in sparse files."""
 
 import os
 import struct
@@ -12,7 +12,7 @@ from program import EQLAB, write_preset
 
 pytestmark = pytest.mark.slow
 
-FRAMES = 2**28 + 3  # of two doubles: 48 bytes past 4 GiB
+FRAMES = 2**28 + 3  # at two doubles a frame, 48 bytes past 4 GiB
 SIZE = 16 * FRAMES
 ENDING = np.array([[0.5, -0.25], [0.125, -1]])
 
@@ -59,7 +59,7 @@ def render(folder, source, out, stdout=None):
 
 
 def assert_is_rf64(head, file_size):
-    """As EBU Tech 3306 lays it out."""
+    """Checks the header against EBU Tech 3306."""
     assert struct.unpack_from("<4sI4s4s4xQQQ", head) == (
         b"RF64", 2**32 - 1, b"WAVE", b"ds64", file_size - 8, SIZE, FRAMES)
     assert head.index(b"data\xff\xff\xff\xff") + 8 == file_size - SIZE
@@ -95,7 +95,7 @@ def test_a_pipe_gets_rf64_when_the_length_is_known(folder):
     assert messages == ""
 
 
-def test_a_pipe_gets_every_sample_and_a_warning_when_it_is_not(folder):
+def test_a_pipe_gets_every_sample_and_a_warning_when_the_length_is_unknown(folder):
     head, size, messages = through_a_pipe(folder, "endless.wav")
     assert head.startswith(b"RIFF") and head.index(b"data\xff\xff\xff\xff") + 8 == size - SIZE
     assert "--format rf64" in messages

@@ -14,13 +14,14 @@ def response(preset, *options):
     return np.loadtxt(lines[1:], delimiter=",", ndmin=2).T[:4]
 
 
-def test_actual_is_the_response_of_the_exported_words():
+def test_actual_is_the_response_of_the_exported_coefficients():
     preset = ROOT / "presets" / "spdp-hard-case.ini"
-    (w,) = json.loads(run("export", preset, "--format", "json").stdout)["channels"][0]["sections"]
+    channel = json.loads(run("export", preset, "--format", "json").stdout)["channels"][0]
+    (c,) = channel["sections"]
     freq_hz, ideal_db, actual_db, error_db = response(preset)
 
-    b = np.array([w["b0"], w["b1"], w["b2"]]) * 2.0 ** w["shift"] * w["g"] / 2**31
-    _, h = signal.freqz(b, [2**30, -w["a1"], -w["a2"]], freq_hz, fs=96000)
+    b = np.array([c["b0"], c["b1"], c["b2"]]) * 2.0 ** c["shift"] * c["g"] / 2**31
+    _, h = signal.freqz(b, [2**30, -c["a1"], -c["a2"]], freq_hz, fs=96000)
     np.testing.assert_allclose(actual_db, 20 * np.log10(abs(h)), rtol=0, atol=1e-7)
     np.testing.assert_allclose(error_db, actual_db - ideal_db, rtol=0, atol=2e-9)
     assert abs(ideal_db.max() + 3) < 1e-6, "the grid holds the peak, which auto puts at -3 dB"

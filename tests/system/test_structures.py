@@ -1,4 +1,4 @@
-"""Parallel and warped structures: the same filter, by their definitions, on host and board."""
+"""Parallel and warped structures match the cascade and their definitions, on host and board."""
 
 import io
 import json
@@ -9,7 +9,8 @@ from scipy import signal
 
 from audio import noise, read_wav, render
 from board import (
-    AS_WRITTEN, assert_every_board_plays, assert_same, export, hard_signal, random_band, render_raw,
+    AS_WRITTEN, assert_every_board_plays, assert_same, export, random_band, render_raw,
+    stress_signal,
 )
 from model import Fixed
 from model_nodes import BRANCH, SERIES, TAPS, run_board, run_fixed
@@ -29,8 +30,8 @@ AWKWARD = {
                     for kind, freq in (("highpass", 25), ("lowpass", 9000), ("allpass", 300))],
     "pole shared across orders": [{"type": "lowpass", "freq": 500, "order": 1},
                                   {"type": "lowpass", "freq": 500, "q": 0.5}],
-    "twins": [PEAK, PEAK, PEAK],
-    "all but twins": [PEAK, {**PEAK, "freq": 60.0001}],
+    "duplicates": [PEAK, PEAK, PEAK],
+    "near duplicates": [PEAK, {**PEAK, "freq": 60.0001}],
     "flat": [{**PEAK, "gain": 0}, {"type": "gain", "gain": -3, "invert": "yes"}],
     "poles at the origin": [{"type": "lowpass", "freq": 12000, "q": 0.5}, PEAK],
     "seven taps": [FIR, FIR, FIR, PEAK],
@@ -103,9 +104,9 @@ def test_the_branches_are_scipys_partial_fractions(tmp_path):
             [2 * r.real, -2 * (r * p.conjugate()).real, 0], abs=1e-9)
 
 
-@pytest.mark.parametrize("name, in_series", [("linkwitz-riley", 2), ("twins", 2),
-                                             ("all but twins", 1), ("double pole", 0)])
-def test_what_stays_in_series_is_told(tmp_path, name, in_series):
+@pytest.mark.parametrize("name, in_series", [("linkwitz-riley", 2), ("duplicates", 2),
+                                             ("near duplicates", 1), ("double pole", 0)])
+def test_sections_that_stay_in_series_draw_a_warning(tmp_path, name, in_series):
     preset = write_preset(tmp_path / "p.ini", *AWKWARD[name],
                           target={"arith": "f64", "structure": "parallel"})
     assert [node["join"] for node in nodes_of(preset)[0]].count(SERIES) == in_series
@@ -125,7 +126,7 @@ def test_auto_turns_bass_poles_to_a_right_angle_and_leaves_the_treble(tmp_path):
 
 @pytest.mark.parametrize("warp", ["auto", 0.5, 0.95])
 def test_a_warped_section_holds_a_full_scale_sine_and_no_more(tmp_path, warp):
-    """With no headroom its inside peaks at full scale, as in the paper, whatever its output."""
+    """With no headroom the state peaks at full scale, as in the paper, whatever the output."""
     def clips(level, freq_hz):
         ramp = np.minimum(np.arange(24000) / 12000, 1)
         sine = level * ramp * np.sin(2 * np.pi * freq_hz / 48000 * np.arange(24000))
@@ -144,7 +145,7 @@ def test_a_warped_section_holds_a_full_scale_sine_and_no_more(tmp_path, warp):
 def test_host_and_boards_follow_the_definitions(tmp_path, arith, structure, warp, seed):
     random = np.random.default_rng([seed, BOARD_FORMS.index((arith, structure, warp))])
     preset = random_chain(tmp_path / "p.ini", random, arith, structure, warp)
-    frames = hard_signal(random, channels=2, stretch=70)
+    frames = stress_signal(random, channels=2, segment=70)
     rendered = render_raw(preset, frames)
 
     expected = [run_board(arith, nodes, frames[:, channel])
@@ -157,8 +158,8 @@ def test_host_and_boards_follow_the_definitions(tmp_path, arith, structure, warp
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_any_warped_words_give_the_same_bits_everywhere(tmp_path, seed):
-    """Words that no design has, so that sums wrap and every step clamps in both directions."""
+def test_extreme_warped_coefficients_give_the_same_bits_everywhere(tmp_path, seed):
+    """No design has such coefficients: sums wrap, and every step clamps in both directions."""
     random = np.random.default_rng(seed)
 
     def any_node():
@@ -172,7 +173,7 @@ def test_any_warped_words_give_the_same_bits_everywhere(tmp_path, seed):
     path = tmp_path / "p.json"
     path.write_text(json.dumps({"rate": 48000, "arith": "int32",
                                 "channels": [{"sections": nodes} for nodes in channels]}))
-    frames = hard_signal(random, channels=8, stretch=20)
+    frames = stress_signal(random, channels=8, segment=20)
     expected = np.column_stack([run_board("int32", nodes, frames[:, channel])
                                 for channel, nodes in enumerate(channels)])
     assert_same(render_raw(path, frames), expected, "the host")
@@ -199,8 +200,8 @@ def test_fixed_follows_its_definition(tmp_path, seed):
 
 
 @pytest.mark.parametrize("structure, warp", FORMS)
-def test_the_curve_is_that_of_the_words_that_run(tmp_path, structure, warp):
-    """Words so short that the curve is visibly off, in samples so long that they add nothing."""
+def test_the_reported_curve_matches_the_rendered_impulse_response(tmp_path, structure, warp):
+    """12-bit coefficients make the curve visibly wrong, and 32-bit samples add no noise to it."""
     bands = [{**PEAK, "freq": freq} for freq in ((2000, 15000) if warp == -0.3 else (300, 2000))]
     bands += [FIR, FIR]
     preset = write_preset(tmp_path / "p.ini", *bands, preset={"preamp": -9}, target={
@@ -218,7 +219,7 @@ def test_the_curve_is_that_of_the_words_that_run(tmp_path, structure, warp):
 
 @pytest.mark.parametrize("arith, structure, warp",
                          [*BOARD_FORMS, *(("fixed", *form) for form in FORMS)])
-def test_predicted_noise_is_the_residuals(tmp_path, arith, structure, warp):
+def test_predicted_noise_matches_the_residual(tmp_path, arith, structure, warp):
     bands = [{**PEAK, "freq": freq, "gain": gain} for freq, gain in ((150, 6), (700, -5), (6e3, 4))]
     bands += [{"type": "highpass", "freq": 90, "family": "linkwitz-riley", "order": 4}, FIR]
     preset = write_preset(tmp_path / "p.ini", *bands, preset={"preamp": "auto"},
@@ -271,13 +272,13 @@ def test_warping_takes_40_db_off_a_rooms_noise(tmp_path):
     ({"arith": "f64", "warp": -0.9999}, "band 1: a lambda of -0.9999 makes it too noisy"),
     ({"warp": 1}, "off or auto"),
 ])
-def test_what_does_not_exist_is_refused_by_name(tmp_path, target, message):
+def test_an_unsupported_structure_is_refused_with_the_cause(tmp_path, target, message):
     preset = write_preset(tmp_path / "p.ini", PEAK, target=target)
     assert message in run("check", preset, status=2).stderr
 
 
 @pytest.mark.parametrize("name", ["apo", "minidsp", "camilladsp", "sox", "ffmpeg", "pipewire"])
-def test_formats_of_cascades_take_the_design_and_refuse_summed_words(tmp_path, name):
+def test_cascade_formats_take_the_design_and_refuse_a_parallel_blob(tmp_path, name):
     preset = write_preset(tmp_path / "p.ini", PEAK, {**PEAK, "freq": 700})
     assert run("export", preset, "--format", name, "--structure", "parallel").stdout == \
         run("export", preset, "--format", name).stdout
@@ -315,7 +316,7 @@ def test_a_lambda_is_either_refused_or_exact_in_doubles(tmp_path):
                           preset={"preamp": "auto"}, target={"arith": "f64"})
     samples = noise(12000, level=0.5, bits=32, seed=1)
     cascade, _ = render(preset, samples, depth="f64")
-    taken = set()
+    accepted = set()
     for warp in -0.9999, -0.999, -0.99, -0.9, 0.99, 0.999, 0.9999:
         try:
             warped, _ = render(preset, samples, "--warp", warp, depth="f64")
@@ -323,8 +324,8 @@ def test_a_lambda_is_either_refused_or_exact_in_doubles(tmp_path):
             assert "too noisy even in double precision" in str(refusal)
             continue
         assert abs(warped.samples - cascade.samples).max() < 1e-8, warp
-        taken.add(warp)
-    assert taken >= {-0.9, 0.99, 0.999}
+        accepted.add(warp)
+    assert accepted >= {-0.9, 0.99, 0.999}
 
 
 @pytest.mark.parametrize("warp", [-0.5, 0.9999])
@@ -334,7 +335,7 @@ def test_check_lists_any_lambda(tmp_path, warp):
     assert float(row.split()[-1]) == warp
 
 
-def test_a_treble_band_is_told_its_frequency_without_an_exponent(tmp_path):
+def test_a_treble_frequency_is_printed_without_an_exponent(tmp_path):
     preset = write_preset(tmp_path / "p.ini", {**PEAK, "freq": 12000, "q": 0.5},
                           preset={"preamp": "auto"},
                           target={"arith": "fixed", "word-bits": 32, "coef-bits": 16, "warp": 0.98})
@@ -342,7 +343,7 @@ def test_a_treble_band_is_told_its_frequency_without_an_exponent(tmp_path):
 
 
 @pytest.mark.parametrize("arith", ["spdp", "f32"])
-def test_a_sum_that_clips_is_no_one_stages_fault(tmp_path, arith):
+def test_a_sum_that_clips_is_not_blamed_on_a_stage(tmp_path, arith):
     preset = write_preset(tmp_path / "p.ini", {**PEAK, "freq": 700, "gain": -12},
                           {**PEAK, "freq": 5000}, target={"arith": arith, "structure": "parallel"})
     (finding,) = report_of(preset)["findings"]

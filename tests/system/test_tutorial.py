@@ -1,4 +1,4 @@
-"""Follows the manual's walks key by key."""
+"""Follows the tutorial and the crossover guide key by key."""
 
 import os
 import re
@@ -14,7 +14,7 @@ STEP = re.compile(r"^\| (`.*?`) \| .* \| `(.*)` \|$", re.MULTILINE)
 
 
 def follow(page, folder, *args):
-    """Returns how many steps there were."""
+    """Types each step of the page's tables into the workbench, and returns the step count."""
     steps = STEP.findall((ROOT / "docs/guide" / page).read_text(encoding="utf-8"))
     with SoundServer() as server, Terminal(cwd=folder, env=server.variables) as terminal:
         terminal.start(*args, ready="playing")

@@ -50,16 +50,16 @@ def test_version():
     (["response", PRESET, "--at", "0" * 127 + "5"], "is not a number"),
     (["response", PRESET, "--channel", "9"], "use 1 to 8"),
 ])
-def test_bad_usage_exits_2_and_says_what_would_do(args, message):
+def test_bad_usage_exits_2_and_says_what_is_accepted(args, message):
     result = run(*args, status=2)
     assert message in result.stderr
     assert result.stdout == ""
 
 
-@pytest.mark.parametrize("words", [["--ra", "96k"], ["--ra=96k"], ["--js"]])
-def test_an_option_cannot_be_abbreviated(words):
-    """Or a new option could break a script."""
-    assert "did you mean" in run("check", "loudness", *words, status=2).stderr
+@pytest.mark.parametrize("args", [["--ra", "96k"], ["--ra=96k"], ["--js"]])
+def test_an_option_cannot_be_abbreviated(args):
+    """If abbreviations were accepted, a new option could break a script."""
+    assert "did you mean" in run("check", "loudness", *args, status=2).stderr
 
 
 def test_help_on_an_unknown_command_is_an_error():

@@ -32,7 +32,7 @@ def test_other_programs_read_the_wav_and_it_rings_out(tmp_path):
             response(preset, FREQS, channel)["ideal_db"], abs=1e-4)
 
 
-def test_the_wav_of_a_blob_has_its_stored_words(tmp_path):
+def test_the_wav_of_a_blob_has_the_quantized_response(tmp_path):
     preset = write_preset(tmp_path / "p.ini", {**PEAK, "freq": 200}, target={"arith": "cmsis-q15"})
     taps = read_wav(export(export(preset, tmp_path / "p.bin"), tmp_path / "p.wav")).samples[:, 0]
     curves = response(preset, FREQS)
@@ -102,7 +102,7 @@ def test_any_name_stays_text_and_the_plot_can_be_drawn(tmp_path, name, title):
 @pytest.mark.parametrize("band", [
     {"type": "lowpass", "freq": 50}, {"type": "highpass", "freq": 30},
 ], ids=["silent", "unstable"])
-def test_faulty_words_are_plotted_too(tmp_path, band):
+def test_a_faulty_design_is_plotted_too(tmp_path, band):
     preset = write_preset(tmp_path / "p.ini", band, target={"arith": "cmsis-q15", "quant": "round"})
     svg = svg_of(preset)
     assert b"nan" not in svg and b"inf" not in svg

@@ -39,7 +39,7 @@ def terminal(tmp_path):
 
 
 def modes(terminal):
-    """All that a program could leave changed."""
+    """Every terminal mode that a program could leave changed."""
     stty = subprocess.check_output(["stty", "-g", "-F", terminal.query("pane_tty")])
     flags = ["alternate_on", "cursor_flag", "keypad_flag", "keypad_cursor_flag", "mouse_any_flag",
              "mouse_sgr_flag"]
@@ -140,7 +140,7 @@ def test_what_is_saved_reloads_and_exports_alike(terminal, tmp_path):
 
 
 @pytest.mark.parametrize("key", ["q", "C-c"])
-def test_quitting_asks_and_gives_the_terminal_back(terminal, preset, key):
+def test_quitting_asks_and_restores_the_terminal(terminal, preset, key):
     before, text = modes(terminal), preset.read_text()
     terminal.start(preset)
     assert modes(terminal) != before
@@ -155,7 +155,7 @@ def test_quitting_asks_and_gives_the_terminal_back(terminal, preset, key):
 
 
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGINT", "SIGHUP", "SIGSEGV", "SIGABRT"])
-def test_a_signal_gives_the_terminal_back(terminal, name):
+def test_a_signal_restores_the_terminal(terminal, name):
     before = modes(terminal)
     # Under a shell that, unlike bash, does not repair the terminal after a crash.
     terminal.start(before="""ulimit -c 0; sh -c '"$@"; exit $?' -""")
@@ -194,7 +194,7 @@ def test_a_window_that_was_resized_during_a_stop_is_filled(terminal):
     terminal.wait_until(fills(100, 30))
 
 
-def test_it_ends_with_its_terminal_even_if_hangups_are_ignored():
+def test_eqlab_ends_with_its_terminal_even_if_hangups_are_ignored():
     with Terminal() as terminal:
         terminal.start(before="trap '' HUP;")
         status = Path(f"/proc/{terminal.pid}/status")
@@ -271,8 +271,8 @@ def test_bad_input_is_refused_before_the_screen_opens(terminal, preset, args, be
     assert message in (preset.parent / "errors").read_text()
 
 
-def test_without_a_terminal_it_prints_once(tmp_path, preset, audio):
-    # With this ALSA configuration, so much as looking for a sound card would abort the program.
+def test_without_a_terminal_the_screen_is_printed_once(tmp_path, preset, audio):
+    # With this ALSA configuration, even looking for a sound card would abort the program.
     env = {**sound_environment(tmp_path, alsa_config=""), "LANG": "C.UTF-8"}
     result = run(preset, audio, env=env, encoding="utf-8")
     for part in ["Küche 低音", "Magnitude", "Quantization error", "+3.5 dB", "highpass"]:

@@ -25,7 +25,7 @@ def response(tmp_path):
 
 
 def warped(freq, freqs=FREQS):
-    """s, in units of `freq`."""
+    """The analogue s at `freqs` under the bilinear transform, in units of `freq`."""
     return 1j * np.tan(np.pi * freqs / RATE) / np.tan(np.pi * freq / RATE)
 
 
@@ -114,11 +114,11 @@ def test_a_linkwitz_transform_turns_one_box_into_another(response):
 
 
 def test_raw_coefficients_agree_with_sox(tmp_path):
-    words = {"b0": 2.1, "b1": -3.4, "b2": 1.5, "a0": 2.5, "a1": -4, "a2": 1.8}
-    ours, messages = render(write_preset(tmp_path / "p.ini", {"type": "raw"} | words), noise(),
+    coefs = {"b0": 2.1, "b1": -3.4, "b2": 1.5, "a0": 2.5, "a1": -4, "a2": 1.8}
+    ours, messages = render(write_preset(tmp_path / "p.ini", {"type": "raw"} | coefs), noise(),
                             "--depth", "f64")
     theirs = parse_wav(tool("sox", "-D", tmp_path / "in.wav", "-e", "float", "-b", 64, "-t", "wav",
-                            "-", "biquad", *words.values()))
+                            "-", "biquad", *coefs.values()))
     assert messages == ""
     assert peak_db(ours.samples - theirs.samples) < -140 < -30 < peak_db(ours.samples)
 
@@ -168,7 +168,7 @@ def test_raw_coefficients_remember_their_rate(tmp_path):
     ({"type": "linkwitz-transform", "freq": 50, "target-freq": 30000}, "is bypassed: 30000 Hz"),
     (raw_band(*analog_at(96000, 30000, [1], [1, 1, 1])) | {"rate": "96k"}, "is bypassed: 30000 Hz"),
 ])
-def test_what_the_rate_spoils_draws_a_warning(tmp_path, band, warning):
+def test_a_band_that_is_too_high_for_the_rate_draws_a_warning(tmp_path, band, warning):
     preset = write_preset(tmp_path / "p.ini", band)
     messages = run("response", preset).stderr
     assert (f"{preset}:3: band 1" in messages and warning in messages) if warning else not messages

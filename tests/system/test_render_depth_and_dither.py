@@ -1,4 +1,4 @@
-"""Depth, dither and clipping."""
+"""eqlab render: bit depth, dither and clipping."""
 
 import numpy as np
 import pytest

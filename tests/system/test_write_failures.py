@@ -1,4 +1,4 @@
-"""Whatever writes leaves the old file whole after a fault, and does not report success."""
+"""After a failed write, every command leaves the old file intact and does not report success."""
 
 import os
 import shlex
@@ -54,7 +54,7 @@ int fsync(int fd)
 CAUSES = {"full": "No space left", "full-at-sync": "No space left", "kill": None,
           "read-only-folder": "Permission denied", "read-only-file": "Permission denied"}
 
-# Each replaces disk/song.wav, since only what is written matters and not its name.
+# Most writers replace disk/song.wav, whatever their format, since the name does not matter.
 OUT = "disk/song.wav"
 FIT = ["fit", "room.txt", "--bands", 1]
 WRITERS = {
@@ -90,8 +90,8 @@ def disk(tmp_path, monkeypatch):
     folder.chmod(0o700)
 
 
-def arrange(fault, disk, faulty_disk):
-    """Returns the words that go before a command, for it to meet the fault."""
+def inject_fault(fault, disk, faulty_disk):
+    """Sets the fault up, and returns the arguments to put before the command."""
     if not fault.startswith("read-only"):
         return ["env", f"LD_PRELOAD={faulty_disk}", f"DISK={disk.resolve()}/",
                 f"DISK_FAULT={fault}"]
@@ -101,7 +101,7 @@ def arrange(fault, disk, faulty_disk):
     return ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] * is_root
 
 
-def assert_whole(disk, was_killed=False):
+def assert_intact(disk, was_killed=False):
     """A process that is killed cannot remove its hidden temporary file."""
     names = sorted(name for name in os.listdir(disk) if not (was_killed and name[0] == "."))
     assert names == ["room.ini", "song.wav"]
@@ -116,7 +116,7 @@ def attempt(command, stdout=subprocess.PIPE):
 @pytest.mark.parametrize("fault", CAUSES)
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_command_leaves_the_old_file(name, fault, disk, faulty_disk):
-    result = attempt(arrange(fault, disk, faulty_disk) + WRITERS[name])
+    result = attempt(inject_fault(fault, disk, faulty_disk) + WRITERS[name])
     if fault != "kill":
         assert result.returncode == 2 and f"cannot write: {CAUSES[fault]}" in result.stderr
     elif name == "out-dir":
@@ -124,14 +124,14 @@ def test_a_command_leaves_the_old_file(name, fault, disk, faulty_disk):
     else:
         assert result.returncode == -signal.SIGKILL
     assert result.stdout == ""
-    assert_whole(disk, was_killed=fault == "kill" and name != "out-dir")
+    assert_intact(disk, was_killed=fault == "kill" and name != "out-dir")
 
 
 @pytest.mark.parametrize("fault", ["full", "read-only-folder", "kill"])
 @pytest.mark.parametrize("line", [":save disk/room.ini", f":export blob {OUT}"])
 def test_the_workbench_leaves_the_old_file(line, fault, disk, faulty_disk, tmp_path):
     with Terminal(cwd=tmp_path) as terminal:
-        terminal.start("p.ini", before=shlex.join(arrange(fault, disk, faulty_disk)))
+        terminal.start("p.ini", before=shlex.join(inject_fault(fault, disk, faulty_disk)))
         terminal.enter(line)
         terminal.wait_for("Overwrite")
         terminal.press("y")
@@ -140,11 +140,11 @@ def test_the_workbench_leaves_the_old_file(line, fault, disk, faulty_disk, tmp_p
         else:
             screen = terminal.wait_for(f"cannot write: {CAUSES[fault]}")
             assert "Saved" not in screen and "Exported" not in screen
-    assert_whole(disk, was_killed=fault == "kill")
+    assert_intact(disk, was_killed=fault == "kill")
 
 
 PRINTERS = {
-    **{words: [EQLAB, *words.split(), "p.ini"] for words in (
+    **{args: [EQLAB, *args.split(), "p.ini"] for args in (
         "", "response", "check", "check --json", "compare", "export", "export --format blob")},
     "fit": [EQLAB, *FIT, "-o", "-"],
     "fit's report": [EQLAB, *FIT, "-o", "new.ini"],

@@ -1,4 +1,4 @@
-"""File types, pipes, tags and damaged input."""
+"""eqlab render: file types, pipes, tags and damaged input."""
 
 import json
 import os
@@ -245,7 +245,7 @@ def test_piped_wav_is_read_by_sox_and_ffmpeg(flat, depth, data_size):
 
 
 @pytest.mark.parametrize("kind", ["wav", "ogg"])
-def test_sox_tells_the_type_of_a_pipe_whose_samples_come_late(flat, song, kind):
+def test_sox_detects_the_type_of_a_pipe_whose_samples_come_late(flat, song, kind):
     late = 'head -c 44 "$2"; sleep 0.5; tail -c +45 "$2"'
     line = f'({late}) | "$0" render "$1" - - --format {kind} | sox - -t f64 -'
     assert len(tool("bash", "-c", line, EQLAB, flat, song)) == MUSIC.nbytes
@@ -262,7 +262,7 @@ def test_standard_output_that_is_a_file_gets_the_true_length(flat, tmp_path):
     assert content == (tmp_path / "named.wav").read_bytes()
 
 
-def test_wav_flows_through_before_the_input_ends(flat):
+def test_wav_is_streamed_before_the_input_ends(flat):
     content = wav_bytes(MUSIC[:5000], depth="16", data_size=0xFFFFFFFF)
     with subprocess.Popen(["timeout", "60", EQLAB, "render", flat, "-", "-"],
                           stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
@@ -311,7 +311,7 @@ def test_flac_keeps_every_tag_and_its_cover_but_no_stale_gain(flat, song, tmp_pa
 
 
 @pytest.mark.parametrize("depth", ["16", "f32", "f64"])
-def test_no_length_of_tag_shifts_the_samples_of_a_wav(flat, song, tmp_path, depth):
+def test_tags_of_any_length_keep_the_samples_of_a_wav_aligned(flat, song, tmp_path, depth):
     """A float header loses its PEAK chunk, so one with a short tag shrinks."""
     samples = decode(flat, song)[0]
     for length in 1, 4, 12, 40:

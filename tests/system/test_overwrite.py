@@ -1,4 +1,4 @@
-"""A slip of the hand does not cost a file, and a script is never asked a question."""
+"""eqlab asks before a mistyped command overwrites a file, but never asks in a script."""
 
 import fcntl
 import os
@@ -42,15 +42,15 @@ def at_a_terminal(line, answer, before=()):
     return status, b"Replace it? [y/N]" in shown
 
 
-SLIPS = ["render speech 1.wav 2.wav", "render speech --raw --m4 1.wav 2.wav",
-         "render speech --format wav 1.wav speaker.ini", "export speech -o 2.wav",
-         "export speech -o woofer.txt", "export speech --format minidsp -o speaker.ini",
-         "export speech --format sox -o speaker.ini", f"{FIT} speaker.ini", f"{FIT} 2.wav",
-         "export speech -o sweep.wav", "export speech -o board.h",
-         "export speech --format sox -o woofer.txt", "render speech --raw --m4 1.wav woofer.txt"]
+MISTAKES = ["render speech 1.wav 2.wav", "render speech --raw --m4 1.wav 2.wav",
+            "render speech --format wav 1.wav speaker.ini", "export speech -o 2.wav",
+            "export speech -o woofer.txt", "export speech --format minidsp -o speaker.ini",
+            "export speech --format sox -o speaker.ini", f"{FIT} speaker.ini", f"{FIT} 2.wav",
+            "export speech -o sweep.wav", "export speech -o board.h",
+            "export speech --format sox -o woofer.txt", "render speech --raw --m4 1.wav woofer.txt"]
 
 
-@pytest.mark.parametrize("line", SLIPS)
+@pytest.mark.parametrize("line", MISTAKES)
 def test_a_file_of_another_kind_is_replaced_only_after_a_yes(tmp_path, line):
     path = tmp_path / line.split()[-1]
     old = path.read_bytes()
@@ -81,7 +81,8 @@ def test_an_earlier_output_is_replaced_without_a_question(line):
 
 
 def test_a_script_that_was_started_at_a_terminal_is_not_asked():
-    assert at_a_terminal(SLIPS[0], "n\n", before=["sh", "-c", '"$0" "$@"; exit $?']) == (0, False)
+    script = ["sh", "-c", '"$0" "$@"; exit $?']
+    assert at_a_terminal(MISTAKES[0], "n\n", before=script) == (0, False)
 
 
 def test_an_input_of_unknown_length_draws_no_question(tmp_path):

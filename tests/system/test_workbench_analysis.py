@@ -1,4 +1,4 @@
-"""The quantization lab in the workbench, typed into through a real terminal."""
+"""The workbench's verdict, analysis graphs and fitting, typed into through a real terminal."""
 
 import json
 import math
@@ -49,14 +49,14 @@ def test_an_unstable_chain_plays_with_sane_meters(preset):
     assert not re.search(r"\b(nan|inf)\b", screen)
 
 
-def write_waves(path, rows_a_radian):
+def write_rippled_curve(path, rows_a_radian):
     rows = [f"{20 * 1.02 ** i:.2f},{4 * math.sin(i / rows_a_radian):.2f}" for i in range(350)]
     path.write_text("\n".join(rows))
 
 
 def test_a_fit_that_changes_the_preamp_has_no_fault_with_the_new_one(tmp_path):
     """The bands that suit this curve at 0 dB have a fault at the preamp that they need."""
-    write_waves(tmp_path / "room.csv", 21)
+    write_rippled_curve(tmp_path / "room.csv", 21)
     path = write_preset(tmp_path / "q15.ini", target={"arith": "cmsis-q15"})
     with Terminal(cwd=tmp_path) as terminal:
         terminal.start(path, "--measurement", "room.csv", ready="off target")
@@ -67,7 +67,7 @@ def test_a_fit_that_changes_the_preamp_has_no_fault_with_the_new_one(tmp_path):
 
 
 def test_a_room_is_fitted_and_keys_typed_meanwhile_wait_their_turn(preset, tmp_path):
-    write_waves(tmp_path / "room.csv", 9)
+    write_rippled_curve(tmp_path / "room.csv", 9)
     with Terminal(cwd=tmp_path) as terminal:
         terminal.start(preset, "--measurement", "room.csv", ready="off target")
         terminal.type("X:fit 20\r:w\r")
@@ -82,24 +82,24 @@ def niceness(task):
     return int((task / "stat").read_text().rpartition(")")[2].split()[16])
 
 
-def switches(task):
+def context_switches(task):
     return re.findall(r"ctxt_switches:\s+(\d+)", (task / "status").read_text())
 
 
-def test_the_analysis_gives_way_and_sleeps_when_it_is_done(preset):
-    def is_still():
-        before = list(map(switches, analysts))
+def test_the_analysis_threads_have_low_priority_and_sleep_when_done(preset):
+    def is_asleep():
+        before = list(map(context_switches, threads))
         for key, text in [("2", "[2]"), ("1", "[1]")]:
             terminal.press(key)
             terminal.wait_for(text)
-        return before == list(map(switches, analysts))
+        return before == list(map(context_switches, threads))
 
     with Terminal() as terminal:
         terminal.start(preset, ready=" OK")
         process = Path(f"/proc/{terminal.pid}")
-        analysts = [t for t in (process / "task").iterdir() if niceness(t) > niceness(process)]
-        assert analysts
-        wait_for(is_still, "the analysis to sleep")
+        threads = [t for t in (process / "task").iterdir() if niceness(t) > niceness(process)]
+        assert threads
+        wait_for(is_asleep, "the analysis to sleep")
 
 
 def test_the_printout_has_the_findings_of_check(preset):

@@ -1,4 +1,4 @@
-"""Seeing, editing and listening in the real binary, at both sizes and in both character sets."""
+"""The workbench while audio plays, at two window sizes and in both character sets."""
 
 import re
 import subprocess
@@ -58,7 +58,7 @@ def point(terminal, code, x, y, end="M"):
     terminal.type(f"\x1b[<{code};{x + 1};{y + 1}{end}")
 
 
-def test_seeing(terminal):
+def test_the_cursor_meters_zoom_and_spectrum(terminal):
     terminal.enter(":signal sine")
     terminal.enter(":cursor 41")
     # The high-pass takes 1.095 dB off the -12 dBFS sine, the peak adds 0.011, and the preamp -6.
@@ -98,7 +98,7 @@ def test_the_mouse(terminal):
     terminal.wait_for("page 2 of")
 
 
-def test_editing(terminal, preset):
+def test_solo_completion_snapshots_export_and_the_picker(terminal, preset):
     write_preset(preset.with_name("other.ini"), {"type": "notch", "freq": 50},
                  preset={"name": "The other"})
     terminal.press("A", "D", ">", "*")
@@ -120,7 +120,7 @@ def test_editing(terminal, preset):
     terminal.wait_for("The other  48 kHz")
 
 
-def test_hearing(terminal):
+def test_the_loop_residual_blind_test_and_mute(terminal):
     terminal.enter(":ab-loop 2 3")
     terminal.press("r")
     screen = terminal.wait_until(lambda screen: re.search(r"raised by \d{2,} dB", screen), "gain")
@@ -131,7 +131,7 @@ def test_hearing(terminal):
     terminal.press("1", "q")
     terminal.wait_for("of 1 right, p =")
 
-    # Field case 5.
+    # A bass high-pass rounded to 16 bits is unstable, and must be muted.
     terminal.type("x:preamp 0\r:arith cmsis-q15\r:quant round\r:signal bursts\rm")
     terminal.press("0")
     terminal.wait_for("Muted: risk of runaway or DC")
@@ -147,7 +147,7 @@ def test_the_signals_lead_back_to_live_input(server):
 
 
 def loudness_db(samples):
-    """By FFmpeg's meter of ITU-R BS.1770."""
+    """The loudness by ITU-R BS.1770, as FFmpeg measures it."""
     report = subprocess.run(
         ["ffmpeg", "-f", "f32le", "-ar", "48000", "-ac", "2", "-i", "-", "-af", "ebur128",
          "-f", "null", "-"], input=samples.tobytes(), capture_output=True, check=True)
@@ -188,7 +188,7 @@ def test_a_blind_switch_sounds_alike_whether_or_not_the_chain_changes(server, pr
             wait_for(lambda: server.recording(start)[-4800:].all(), "the sound after it")
 
 
-def test_the_residual_is_raised_to_be_heard_and_never_too_far(server, preset):
+def test_the_residual_gets_make_up_gain_and_is_limited(server, preset):
     with playing(server, preset) as terminal:
         terminal.type(":signal pink\rr")
         terminal.wait_until(lambda screen: re.search(r"raised by \d{2,} dB", screen), "the gain")

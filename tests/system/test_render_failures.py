@@ -1,4 +1,4 @@
-"""Nothing is lost, and failure is never reported as success. Also the terminal's part."""
+"""A failed render loses no file and never reports success. Also, render at a terminal."""
 
 import os
 import resource
@@ -86,7 +86,7 @@ def test_an_interrupt_leaves_the_old_file(preset, tmp_path, number):
     assert contents(tmp_path) == before
 
 
-def test_out_may_be_in(preset, song):
+def test_a_file_can_be_rendered_in_place(preset, song):
     run("render", preset, song, song)
     assert np.array_equal(read_wav(song).samples, -MUSIC)
 
@@ -99,8 +99,8 @@ def test_a_damaged_file_is_not_replaced_by_its_readable_part(preset, song, tmp_p
 
 
 @pytest.mark.parametrize("kind", "wavex caf avr iff mat4 mat5 mpc nist sds voc wve".split())
-def test_a_cut_shows_in_the_rarer_types_too(preset, tmp_path, kind):
-    """The common types are in test_render_files.py.
+def test_truncation_is_detected_in_the_rarer_types(preset, tmp_path, kind):
+    """The common types are in test_render_file_types.py.
 
     docs/reference/audio-files.md lists the types in which truncation cannot be detected."""
     path, output = tmp_path / f"cut.{kind}", tmp_path / "out.wav"
@@ -122,7 +122,7 @@ def test_output_is_not_appended_to_the_input(preset, song):
     assert song.read_bytes() == wav_bytes(MUSIC)
 
 
-def test_out_may_not_be_the_preset(preset, song, tmp_path):
+def test_the_output_may_not_be_the_preset(preset, song, tmp_path):
     (tmp_path / "link.wav").symlink_to(preset)
     before = contents(tmp_path)
     for output in preset, tmp_path / "link.wav":
@@ -130,7 +130,7 @@ def test_out_may_not_be_the_preset(preset, song, tmp_path):
     assert contents(tmp_path) == before
 
 
-def test_only_one_of_preset_and_in_may_be_a_pipe():
+def test_the_preset_and_the_input_cannot_both_be_standard_input():
     assert "both" in run("render", "-", "-", "-", status=2).stderr
 
 
@@ -140,7 +140,7 @@ def test_audio_neither_goes_to_nor_comes_from_a_terminal(preset, song, tmp_path)
         assert status == 2 and "a terminal" in shown and "RIFF" not in shown
 
 
-def test_progress_shows_on_a_terminal_alone_and_is_wiped(preset, song, tmp_path):
+def test_progress_shows_only_on_a_terminal_and_is_erased(preset, song, tmp_path):
     arguments = "render", preset, song, tmp_path / "out.wav"
     status, shown = on_terminal("stderr", *arguments)
     *bars, blank, end = shown.split("\r")

@@ -1,4 +1,4 @@
-"""What holds for every text format: how it was saved, the limits, and files that are no preset."""
+"""Rules for every text format: encodings, number styles, limits, and files that are not presets."""
 
 import json
 import re
@@ -24,7 +24,7 @@ SAMPLES = {
     "json": '{"rate": 48000, "arith": "f64", "channels": [{"sections": [\n{"b0": 0.1043953087,\n'
             '"b1": -0.1895320724, "b2": 0.0867722285, "a1": 1.895320724, "a2": -0.911675372}]}]}\n',
 }
-SAVINGS = {
+ENCODINGS_AND_SPACING = {
     "clean": lambda text: text,
     "crlf": lambda text: text.replace("\n", "\r\n"),
     "cr": lambda text: text.replace("\n", "\r"),
@@ -38,7 +38,7 @@ SAVINGS = {
     "blank lines": lambda text: "\n" + text.replace("\n", "  \n\n"),
     "non-breaking spaces": lambda text: text.replace(" ", "\u00a0"),
 }
-TYPINGS = {
+SPELLINGS = {
     "upper case": str.upper,
     "lower case": str.lower,
     "decimal commas": lambda text: text.replace(".", ","),
@@ -48,11 +48,11 @@ TYPINGS = {
 
 
 @pytest.mark.parametrize("name, change", [
-    (name, change) for name in SAMPLES for change in [*SAVINGS, *TYPINGS]
-    if name != "json" or change in SAVINGS
+    (name, change) for name in SAMPLES for change in [*ENCODINGS_AND_SPACING, *SPELLINGS]
+    if name != "json" or change in ENCODINGS_AND_SPACING
 ])
 def test_a_file_means_the_same_however_it_was_saved(tmp_path, name, change):
-    path = write_text(tmp_path, {**SAVINGS, **TYPINGS}[change](SAMPLES[name]))
+    path = write_text(tmp_path, {**ENCODINGS_AND_SPACING, **SPELLINGS}[change](SAMPLES[name]))
     result = run("response", path, "--at", "1,1000")
     levels_db = [float(row.split(",")[2]) for row in result.stdout.splitlines()[1:]]
     assert levels_db == pytest.approx([-20, -14], abs=0.001)
@@ -92,7 +92,7 @@ def test_a_syntax_error_in_json_has_its_line(tmp_path):
     ("Dear all,\ntype: here\n", "not a preset"),
     ("", "not a preset"),
 ])
-def test_other_text_is_told_for_what_it_is(tmp_path, text, advice):
+def test_text_that_is_not_a_preset_is_identified(tmp_path, text, advice):
     message, = run("check", write_text(tmp_path, text), status=2).stderr.splitlines()
     assert "eq.txt:1: " in message and advice in message
 
@@ -109,7 +109,7 @@ def test_an_export_that_is_not_read_points_to_its_preset(tmp_path, name, kind):
     assert f"this is {kind}" in message and "open the preset that it came from" in message
 
 
-def in_100_mb():
+def limit_to_100_mb():
     resource.setrlimit(resource.RLIMIT_DATA, (100 * 10**6, 100 * 10**6))
 
 
@@ -127,13 +127,13 @@ def in_100_mb():
      "eq.txt:65: too many bands"),
 ])
 def test_input_past_a_limit_is_refused(tmp_path, head, part, count, cause):
-    assert cause in refusal(tmp_path, head + part * count, preexec_fn=in_100_mb)
+    assert cause in refusal(tmp_path, head + part * count, preexec_fn=limit_to_100_mb)
 
 
 @pytest.mark.parametrize("line, cause", [(";\n", "too many bands"), ("x\n", "over 1000 lines")])
 def test_millions_of_lines_above_a_preset_take_little_memory(tmp_path, line, cause):
     text = line * 8_000_000 + "[band]\ntype = gain\ngain = 0\n" * 65
-    assert cause in refusal(tmp_path, text, preexec_fn=in_100_mb)
+    assert cause in refusal(tmp_path, text, preexec_fn=limit_to_100_mb)
 
 
 @pytest.mark.parametrize("space", "\u2002\u2003\u200a\u3000")
@@ -155,7 +155,7 @@ def test_a_full_channel_drops_only_muted_filters(tmp_path):
     assert (len(preset.bands("freq")), preset.warnings) == (64, [])
 
 
-def test_muted_filters_give_way_to_those_that_are_heard(tmp_path):
+def test_muted_filters_make_room_for_enabled_ones(tmp_path):
     preset = imported(tmp_path, PEAK.replace("ON", "OFF") * 64 + PEAK * 60)
     assert preset.bands("enabled") == [("no",)] * 4 + [(None,)] * 60
 
@@ -180,7 +180,7 @@ def test_includes_nest_16_deep(tmp_path):
 ], ids=["deep", "itself", "ring", "wide", "large"])
 def test_includes_are_bounded(tmp_path, depth, fan_out, last, cause):
     assert cause in refusal(tmp_path, write_includes(tmp_path, depth, fan_out, last),
-                            preexec_fn=in_100_mb)
+                            preexec_fn=limit_to_100_mb)
 
 
 def test_a_flood_of_warnings_is_counted(tmp_path):

@@ -12,8 +12,8 @@ import m4
 from m4_trace import Call, Tracer, runtime_size
 from rows import row
 
-ASSEMBLED = ["spdp", "dp", "int32", "int32-ef"]
-ARITHS = [*ASSEMBLED, "f32", "f32-acc64", "cmsis-q15", "cmsis-q31", "cmsis-q31x64",
+ASSEMBLY_ARITHS = ["spdp", "dp", "int32", "int32-ef"]
+ARITHS = [*ASSEMBLY_ARITHS, "f32", "f32-acc64", "cmsis-q15", "cmsis-q31", "cmsis-q31x64",
           "cmsis-f32-df2t"]
 BLOCKS = 1, 8, 32, 128
 FRAMES = 128
@@ -53,14 +53,15 @@ def cases() -> list[Case]:
         found += [Case(f"spdp.{chain}", "spdp", block, chain) for chain in ("pregain", "shelf")]
         found += [Case("spdp.stereo", "spdp", block, channels=2),
                   Case("spdp.overloaded", "spdp", block, is_overloaded=True)]
-    found += [Case(f"{arith}.pregain", arith, chain="pregain") for arith in ASSEMBLED[1:]]
+    found += [Case(f"{arith}.pregain", arith, chain="pregain")
+              for arith in ASSEMBLY_ARITHS[1:]]
     found += [Case(f"{arith}.parallel", arith, structure="parallel")
               for arith in ("spdp", "int32", "f32")]
     for arith in "int32", "f32":
         found += [Case(f"{arith}.warped", arith, warp="0.5"),
                   Case(f"{arith}.parallel.warped", arith, structure="parallel", warp="0.5")]
     return found + [Case(f"{arith}.portable", arith, flags="-DEQ_M4_PORTABLE=1")
-                    for arith in ASSEMBLED]
+                    for arith in ASSEMBLY_ARITHS]
 
 
 def stimulus(case: Case) -> bytes:

@@ -1,4 +1,4 @@
-"""Audio that lies beyond the end that a file's first header states, and bytes that only seem to."""
+"""Data beyond the length that a file's first header states: more audio, or tags and padding."""
 
 import functools
 import os
@@ -36,7 +36,7 @@ def encoded(kind, which="A", rate=48000):
 
 
 def decode(flat, content, is_piped=False):
-    """Through standard output, whose header cannot be put right afterwards."""
+    """Renders to standard output, where the header cannot be corrected afterwards."""
     path = flat.with_name("in")
     path.write_bytes(content)
     result = run("render", flat, "-" if is_piped else path, "-", "--depth", "f64", text=False,
@@ -50,15 +50,15 @@ def assert_read(flat, content, expected, message="", is_piped=False):
     assert np.array_equal(samples, expected)
 
 
-def assert_kept(flat, content, *options):
+def assert_not_replaced(flat, content, *options):
     path = flat.with_name("kept.wav")
     path.write_bytes(content)
     assert "choose another OUT" in run("render", flat, path, path, *options, status=2).stderr
     assert path.read_bytes() == content
 
 
-def stating(kind, frames):
-    """A, with every count in its header that matters to a reader set to `frames`."""
+def with_stated_length(kind, frames):
+    """The signal A, encoded with every length that a reader uses set to `frames`."""
     content = bytearray(encoded(kind))
     mark, offset, code, number = {
         "wav": (b"data", 4, "<I", 4 * frames),
@@ -90,23 +90,23 @@ def ape_tag(has_header):
 
 
 @pytest.mark.parametrize("kind", ["wav", "rf64", "w64", "aiff", "caf", "au", "flac"])
-def test_a_length_of_0_is_read_past_and_a_stale_one_is_told(flat, kind):
+def test_a_length_of_0_is_ignored_and_a_short_length_draws_a_warning(flat, kind):
     """Only FLAC's frames show that they are audio."""
-    stale = stating(kind, 5000)
+    stale = with_stated_length(kind, 5000)
     expected = (A, "too short a length") if kind == "flac" else (A[:5000], "more data follows")
     for is_piped in False, True:
-        assert_read(flat, stating(kind, 0), A, is_piped=is_piped)
+        assert_read(flat, with_stated_length(kind, 0), A, is_piped=is_piped)
         assert_read(flat, stale, *expected, is_piped=is_piped)
-    assert_kept(flat, stale)
+    assert_not_replaced(flat, stale)
 
 
-def test_unknown_bytes_behind_a_wav_are_never_played(flat):
+def test_unknown_bytes_after_a_wav_are_never_played(flat):
     for is_piped in False, True:
         assert_read(flat, WAV + JUNK[:2000], A, "if it is audio", is_piped)
 
 
 def test_the_cure_for_a_stale_length_works(flat):
-    stale = stating("wav", 5000)
+    stale = with_stated_length("wav", 5000)
     assert "ffmpeg -ignore_length 1" in decode(flat, stale)[1]
     assert_read(flat, ffmpeg("-ignore_length", 1, "-i", "-", "-f", "wav", "-", input=stale), A)
 
@@ -117,7 +117,7 @@ def test_the_headers_that_sox_repeats_in_a_pipe_are_not_played(flat, kind):
     assert_read(flat, piped, A, is_piped=True)
 
 
-def test_padding_behind_an_id3_tag_costs_an_mp3_nothing(flat):
+def test_padding_after_an_id3_tag_does_not_shorten_an_mp3(flat):
     quiet_then_loud = wav_bytes(np.vstack([0 * A[:100], A, 0 * A, 0 * A]), depth="16")
     bare = ffmpeg("-i", "-", "-q:a", 2, *OPTIONS["bare mp3"].split(), "-", input=quiet_then_loud)
     whole = decode(flat, bare)[0]
@@ -126,7 +126,7 @@ def test_padding_behind_an_id3_tag_costs_an_mp3_nothing(flat):
         assert_read(flat, ID3V2 + bytes(500) + bare, whole, is_piped=is_piped)
 
 
-def test_endless_zeros_behind_a_piped_wav_do_not_hold_the_render(flat, tmp_path):
+def test_endless_zeros_after_a_piped_wav_do_not_block_the_render(flat, tmp_path):
     (tmp_path / "in.wav").write_bytes(WAV)
     line = 'cat in.wav /dev/zero | "$0" render "$1" - -'
     assert np.array_equal(parse_wav(tool("sh", "-c", line, EQLAB, flat, cwd=tmp_path)).samples, A)
@@ -136,7 +136,7 @@ def test_a_caf_that_leaves_its_length_open_is_read(flat):
     assert_read(flat, ffmpeg("-i", "-", "-f", "caf", "-", input=WAV), A)
 
 
-def test_silence_behind_a_stale_length_does_not_hide_what_follows(flat):
+def test_silence_after_a_stale_length_does_not_hide_what_follows(flat):
     samples = np.vstack([A, 0 * A, B])
     stale = wav_bytes(samples, depth="16", data_size=4 * len(A))
     for is_piped in False, True:
@@ -189,7 +189,7 @@ def test_joined_lossy_files_are_read_as_one(flat, first, second):
 def test_a_part_at_another_rate_draws_a_warning_and_is_kept(flat, kind):
     joined = encoded(kind) + encoded(kind, "B", 44100)
     assert_read(flat, joined, decode(flat, encoded(kind))[0], "one by one")
-    assert_kept(flat, joined)
+    assert_not_replaced(flat, joined)
 
 
 TAILS = {
@@ -208,20 +208,20 @@ TAILS = {
 
 
 @pytest.mark.parametrize("tail", TAILS)
-def test_what_is_no_audio_behind_a_wav_draws_no_warning(flat, tail):
+def test_tags_and_padding_after_a_wav_draw_no_warning(flat, tail):
     for is_piped in False, True:
         assert_read(flat, WAV + TAILS[tail], A, is_piped=is_piped)
 
 
 @pytest.mark.parametrize("pad", [b"", b"\0", b"\x80"])
-def test_a_chunk_is_found_behind_any_pad_byte(flat, pad):
+def test_a_chunk_is_found_after_any_pad_byte(flat, pad):
     samples = noise(5001, 1)
     for is_piped in False, True:
         assert_read(flat, wav_bytes(samples) + pad + TAILS["chunks"], samples, is_piped=is_piped)
 
 
 @pytest.mark.parametrize("kind", ["aiff", "caf", "w64", "flac", "ogg", "mp3", "bare mp3"])
-def test_tags_behind_other_types_draw_no_warning(flat, kind):
+def test_tags_after_other_types_draw_no_warning(flat, kind):
     tail = {
         "aiff": chunk(b"ID3 ", JUNK, ">"),
         "caf": b"free" + struct.pack(">Q", 5000) + JUNK[:5000],
@@ -235,7 +235,7 @@ def test_a_file_without_samples_is_not_replaced(flat):
     empty = wav_bytes(A[:0]) + chunk(b"LIST", JUNK[:1000])
     for is_piped in False, True:
         assert_read(flat, empty, A[:0], "no samples", is_piped)
-    assert_kept(flat, empty)
+    assert_not_replaced(flat, empty)
 
 
 @pytest.mark.parametrize("kind, name", [
@@ -245,4 +245,4 @@ def test_raw_input_with_a_header_draws_a_warning_and_is_kept(flat, kind, name):
     content, options = encoded(kind)[:4000], ("--raw", "--m4", "--channels", 2)
     result = run("render", flat, "-", "-", *options, input=content, text=False)
     assert f" {name}" in result.stderr.decode() and b"read as raw samples" in result.stderr
-    assert_kept(flat, content, *options)
+    assert_not_replaced(flat, content, *options)

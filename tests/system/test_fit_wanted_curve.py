@@ -1,11 +1,11 @@
-"""What eqlab fit aims at, seen through a fit with poles enough to follow it."""
+"""The wanted curve of eqlab fit, observed through a parallel fit with enough poles to follow it."""
 
 import numpy as np
 import pytest
 from scipy import signal
 
 import audio
-from fitting import AS_GIVEN, FREQS, Fit, peak_db, room_db, write_curve
+from fitting import AS_GIVEN, FREQS, ParallelFit, peak_db, room_db, write_curve
 from program import run
 
 pytestmark = pytest.mark.slow
@@ -15,7 +15,8 @@ FINE = "--parallel", 100
 
 @pytest.fixture
 def fit_to(tmp_path):
-    return lambda levels, *options: Fit(write_curve(tmp_path / "m.csv", levels), *FINE, *options)
+    return lambda levels, *options: ParallelFit(write_curve(tmp_path / "m.csv", levels), *FINE,
+                                                *options)
 
 
 def trend(levels):
@@ -27,16 +28,16 @@ def highpass_db(corner, order):
     return -10 * np.log10(1 + (corner / FREQS) ** (2 * order))
 
 
-def test_as_given_the_curve_is_undone_whatever_its_level(fit_to):
+def test_without_limits_the_measurement_is_inverted_whatever_its_level(fit_to):
     levels = room_db(FREQS) + highpass_db(30, 2)
     fit = fit_to(levels, *AS_GIVEN)
-    inside = FREQS > 25  # at 20 Hz the poles end, and the boost held under it has none
+    inside = FREQS > 25  # the poles end at 20 Hz, so none follows the boost below that
     assert np.std(trend((fit.db() + levels)[inside])) < 0.05
     assert np.median(fit.db()) == pytest.approx(0, abs=0.05)
     assert fit_to(levels - 130, *AS_GIVEN).db() == pytest.approx(fit.db(), abs=1e-4)
 
 
-def test_the_target_is_what_is_left(fit_to, tmp_path):
+def test_the_corrected_measurement_equals_the_target_curve(fit_to, tmp_path):
     sparse = np.geomspace(10, 24000, 40)
     target = write_curve(tmp_path / "target.csv", -np.log2(sparse), sparse)
     fit = fit_to(room_db(FREQS), "--target", target, *AS_GIVEN)
@@ -60,7 +61,7 @@ def test_by_default_a_mode_is_cut_and_a_dip_as_narrow_is_not_filled(fit_to):
     assert dip == pytest.approx(-peak_db(200 * 2 ** (1 / 6), 200, -15, 12), abs=0.5)
 
 
-def test_by_default_treble_detail_is_not_chased(fit_to):
+def test_by_default_treble_detail_is_not_corrected(fit_to):
     ripple = 4 * np.sin(2 * np.pi * 3 * np.log2(FREQS)) * (FREQS > 7000)
     assert np.ptp(fit_to(ripple).db()[FREQS > 9000]) < 1
     assert np.ptp(fit_to(ripple, *AS_GIVEN).db()[FREQS > 9000]) > 7
@@ -81,10 +82,10 @@ def test_a_subwoofer_is_levelled_by_its_passband_and_not_by_the_noise(fit_to):
 
 
 @pytest.mark.parametrize("poles", [100, 25, 12])
-@pytest.mark.parametrize("options, most_db", [((), 6), (("--max-boost", "2.5 dB"), 2.5)])
-def test_the_most_boost_holds_at_every_frequency(fit_to, poles, options, most_db):
+@pytest.mark.parametrize("options, max_db", [((), 6), (("--max-boost", "2.5 dB"), 2.5)])
+def test_max_boost_holds_at_every_frequency(fit_to, poles, options, max_db):
     fit = fit_to(peak_db(FREQS, 300, -14, 1.5), "--parallel", poles, *options)
-    assert most_db - 1 < fit.db(np.geomspace(1, 24000, 3000)).max() < most_db + 0.11
+    assert max_db - 1 < fit.db(np.geomspace(1, 24000, 3000)).max() < max_db + 0.11
 
 
 def test_outside_the_range_nothing_changes(fit_to):
@@ -100,46 +101,48 @@ def test_a_graphic_eq_is_the_correction_itself(tmp_path):
     path = tmp_path / "graphic.txt"
     path.write_text("GraphicEQ: " + "; ".join(f"{f:.2f} {g:.2f}" for f, g in zip(freqs, gains)))
     drawn = np.interp(np.log(FREQS), np.log(freqs), gains)
-    assert np.abs(trend(Fit(path, *FINE).db() - drawn)).max() < 0.1
+    assert np.abs(trend(ParallelFit(path, *FINE).db() - drawn)).max() < 0.1
 
 
 def test_a_column_is_picked_by_its_heading(tmp_path):
     path = tmp_path / "both.csv"
     left, right = room_db(FREQS, 1), room_db(FREQS, 2)
     np.savetxt(path, np.c_[FREQS, left, right], "%.6f", ",", header="Hz,left,right", comments="")
-    assert np.std(trend(Fit(path, *FINE, *AS_GIVEN, "--column", "right").db() + right)) < 0.05
+    fit = ParallelFit(path, *FINE, *AS_GIVEN, "--column", "right")
+    assert np.std(trend(fit.db() + right)) < 0.05
 
 
-def test_dense_noisy_rows_are_averaged_and_not_picked_from(tmp_path):
+def test_dense_noisy_rows_are_averaged_and_not_decimated(tmp_path):
     freqs = np.linspace(0.24, 24000, 100_000)
     noise = np.random.default_rng(1).normal(0, 1, len(freqs)) * (freqs > 1000)
-    fit = Fit(write_curve(tmp_path / "m.csv", room_db(freqs) + noise, freqs), *FINE, *AS_GIVEN)
+    fit = ParallelFit(write_curve(tmp_path / "m.csv", room_db(freqs) + noise, freqs), *FINE,
+                      *AS_GIVEN)
     assert np.std(trend((fit.db() + room_db(FREQS))[FREQS > 2000])) < 0.04
 
 
 def test_a_gap_is_bridged_with_a_warning(tmp_path):
     freqs = FREQS[(FREQS < 200) | (FREQS > 900)]
-    fit = Fit(write_curve(tmp_path / "m.csv", room_db(freqs), freqs), *FINE)
+    fit = ParallelFit(write_curve(tmp_path / "m.csv", room_db(freqs), freqs), *FINE)
     assert f"{tmp_path / 'm.csv'}: has no rows between 199" in fit.warnings
 
 
-def test_an_impulse_response_is_undone_whatever_its_delay_and_rate(tmp_path):
+def test_an_impulse_response_is_inverted_whatever_its_delay_and_rate(tmp_path):
     b, a = signal.bilinear([1, 3 * 400 / 4, 400**2], [1, 400 / 4, 400**2], 96000)
     click = np.zeros(96000)
     click[20000] = 0.5
     path = audio.write_wav(tmp_path / "ir.wav", np.c_[click, signal.lfilter(b, a, click)], 96000,
                            "f32")
     levels = 20 * np.log10(np.abs(signal.freqz(b, a, FREQS, fs=96000)[1]))
-    second = Fit(path, *FINE, *AS_GIVEN, "--channel", 2)
+    second = ParallelFit(path, *FINE, *AS_GIVEN, "--channel", 2)
     assert np.ptp(trend(second.db() + levels)) < 0.1 and second.warnings == ""
-    first = Fit(path, *FINE)
+    first = ParallelFit(path, *FINE)
     assert np.abs(first.db()).max() < 0.01 and "--channel picks another" in first.warnings
     assert "has no channel 3" in run("fit", path, *FINE, "--channel", 3, status=2).stderr
 
 
-def test_audio_that_is_no_impulse_response_is_named(tmp_path):
+def test_audio_that_is_not_an_impulse_response_is_reported(tmp_path):
     noise = audio.write_wav(tmp_path / "noise.wav", audio.noise(100_000, 1))
-    assert "does not die away" in Fit(noise, *FINE).warnings
+    assert "does not die away" in ParallelFit(noise, *FINE).warnings
     silence = audio.write_wav(tmp_path / "silence.wav", np.zeros((100, 1)))
     assert "is silent" in run("fit", silence, *FINE, status=2).stderr
 

@@ -1,4 +1,4 @@
-"""Losing nothing: reloading, comments and the journal, typed into through a real terminal."""
+"""The workbench reloads a changed preset, keeps its comments, and recovers edits after a crash."""
 
 import fcntl
 import signal
@@ -28,8 +28,8 @@ def preset(tmp_path):
 
 
 @pytest.fixture(params=SCREENS, ids=["80x24-utf8", "200x50-c"])
-def connect(request, tmp_path):
-    """Opens terminals that share a folder of journals."""
+def open_terminal(request, tmp_path):
+    """A function that opens terminals which share a folder of journals."""
     size, lang = request.param
     env = {"LANG": lang, "XDG_STATE_HOME": str(tmp_path / "state")}
     return lambda: Terminal(cwd=tmp_path, env=env, size=size)
@@ -46,7 +46,7 @@ def wait_for_journal(folder, text):
     wait_for(holds_text, f"a journal with {text!r}")
 
 
-def wait_for_words(terminal, *texts):
+def wait_for_wrapped(terminal, *texts):
     """As Terminal.wait_for, wherever the lines break."""
     terminal.wait_until(lambda screen: all(t in " ".join(screen.split()) for t in texts), texts)
 
@@ -61,17 +61,17 @@ def is_orphan(journal):
 
 
 @contextmanager
-def editing(connect):
+def editing(open_terminal):
     """A workbench with one unsaved edit, which takes the gain to -2 dB."""
-    with connect() as terminal:
+    with open_terminal() as terminal:
         terminal.start("room.ini")
         terminal.press("G")
         terminal.wait_for("-2.0 dB")
         yield terminal
 
 
-def test_a_changed_file_is_reloaded_and_a_broken_one_is_not(connect, preset):
-    with connect() as terminal:
+def test_a_changed_file_is_reloaded_and_a_broken_one_is_not(open_terminal, preset):
+    with open_terminal() as terminal:
         terminal.start("--rate", "96k", preset)
         preset.write_text(PRESET.format(-7))
         terminal.wait_for("-7.0 dB", "Reloaded room.ini", "96 kHz")
@@ -85,11 +85,11 @@ def test_a_changed_file_is_reloaded_and_a_broken_one_is_not(connect, preset):
         assert "room.ini:7" not in terminal.wait_for("-3.0 dB")
 
 
-def test_neither_side_of_a_conflict_is_lost_without_a_yes(connect, preset):
-    with editing(connect) as terminal:
+def test_a_conflict_with_the_file_asks_before_losing_either_side(open_terminal, preset):
+    with editing(open_terminal) as terminal:
         preset.write_text(PRESET.format(-7).replace("May", "June"))
         terminal.press("s")
-        wait_for_words(terminal, "has changed on disk since it was read", "(y/n)")
+        wait_for_wrapped(terminal, "has changed on disk since it was read", "(y/n)")
         terminal.press("n")
         terminal.enter(":reload")
         terminal.wait_for("Replace them with room.ini?", "-2.0 dB")
@@ -101,14 +101,14 @@ def test_neither_side_of_a_conflict_is_lost_without_a_yes(connect, preset):
     assert preset.read_text().startswith(head) and preset.read_text().endswith(band)
 
 
-def test_edits_survive_a_kill(connect, preset, tmp_path):
-    with editing(connect) as terminal:
+def test_edits_survive_a_kill(open_terminal, preset, tmp_path):
+    with editing(open_terminal) as terminal:
         wait_for_journal(tmp_path, "gain = -2")
         terminal.send_signal(signal.SIGKILL)
         terminal.wait_for_exit()
-    with connect() as terminal:
+    with open_terminal() as terminal:
         terminal.start(preset, ready="(y/n)")
-        wait_for_words(terminal, *OFFER, "has not changed")
+        wait_for_wrapped(terminal, *OFFER, "has not changed")
         terminal.press("n")
         terminal.wait_until_gone("(y/n)")
         terminal.send_signal(signal.SIGTERM)
@@ -123,8 +123,8 @@ def test_edits_survive_a_kill(connect, preset, tmp_path):
     assert journals(tmp_path) == []
 
 
-def test_edits_survive_a_lost_connection(connect, preset, tmp_path):
-    with editing(connect) as first, connect() as second:
+def test_edits_survive_a_lost_connection(open_terminal, preset, tmp_path):
+    with editing(open_terminal) as first, open_terminal() as second:
         wait_for_journal(tmp_path, "gain = -2")
         assert "(y/n)" not in second.start("room.ini")
         second.press("q")
@@ -134,7 +134,7 @@ def test_edits_survive_a_lost_connection(connect, preset, tmp_path):
         wait_for(lambda: is_orphan(*journals(tmp_path)), "the first workbench to end")
         preset.write_text(PRESET.format(-7))
         second.start("./room.ini", ready="(y/n)")
-        wait_for_words(second, *OFFER, "HAS CHANGED")
+        wait_for_wrapped(second, *OFFER, "HAS CHANGED")
         second.press("y")
         second.wait_for("-2.0 dB")
         second.press("u")

@@ -1,4 +1,4 @@
-"""The presets that open by name."""
+"""The built-in presets, which open by name."""
 
 import pytest
 

@@ -42,7 +42,7 @@ int unlink(const char *path) { return unlinkat(AT_FDCWD, fold(path), 0); }
 
 
 @pytest.fixture(autouse=True)
-def workplace(tmp_path, monkeypatch):
+def working_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_preset(Path("p.ini"), {"type": "gain", "gain": 0, "invert": "yes"})
 
@@ -56,8 +56,8 @@ def songs(*names, frames=500):
     return made
 
 
-def many(*args, folder="out", **options):
-    """Returns the lines of the messages."""
+def render_batch(*args, folder="out", **options):
+    """Renders with --out-dir, and returns the lines of standard error."""
     result = run("render", "p.ini", *args, "--out-dir", folder, **options)
     assert result.stdout == ""
     return result.stderr.splitlines()
@@ -73,7 +73,7 @@ def refusal(*args, **options):
     def everything():
         return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
     before = everything()
-    lines = many(*args, status=2, **options)
+    lines = render_batch(*args, status=2, **options)
     assert everything() == before
     assert lines[-1].startswith("nothing was rendered")
     return lines[:-1]
@@ -95,9 +95,9 @@ def album(tmp_path_factory):
     (["--format", "flac", "--depth", "16", "--rate", "32000", "--jobs", "6"], ".flac"),
     (["--format", "wavex", "--arith", "spdp", "--residual"], ".wav"),
 ])
-def test_each_output_is_that_of_a_single_render(album, options, suffix):
+def test_each_output_equals_a_single_render(album, options, suffix):
     write_preset(Path("p.ini"), PEAK)
-    assert many(*album, *options, folder="new/out") == []
+    assert render_batch(*album, *options, folder="new/out") == []
     names = [path.stem + (suffix or path.suffix) for path in album]
     assert files_in("new/out") == names
     for path, name in zip(album, names):
@@ -107,20 +107,20 @@ def test_each_output_is_that_of_a_single_render(album, options, suffix):
 
 
 def test_raw_files_keep_their_names():
-    words = np.arange(-50, 50, dtype="<i4")
-    Path("a.bin").write_bytes(words.tobytes())
-    many("a.bin", "--raw", "--channels", "2")
-    assert Path("out/a.bin").read_bytes() == (-words).tobytes()
+    samples = np.arange(-50, 50, dtype="<i4")
+    Path("a.bin").write_bytes(samples.tobytes())
+    render_batch("a.bin", "--raw", "--channels", "2")
+    assert Path("out/a.bin").read_bytes() == (-samples).tobytes()
 
 
-def test_the_type_is_the_contents_and_one_that_cannot_be_written_asks_for_another():
+def test_the_output_type_follows_the_content_or_needs_a_format():
     songs("a.wav", frames=6000)
     ffmpeg("-i", "a.wav", "-c:a", "libopus", "b.ogg", "c.mp2")
-    assert many("b.ogg", "c.mp2", status=2)[1:] == [
+    assert render_batch("b.ogg", "c.mp2", status=2)[1:] == [
         "c.mp2: eqlab reads this type but cannot write it; choose one with --format"]
     assert b"OpusHead" in Path("out/b.ogg").read_bytes()
-    many("c.mp2", "--format", "wav")
-    assert "lossy" in many("a.wav", "b.ogg", "--depth", "16", status=2)[1]
+    render_batch("c.mp2", "--format", "wav")
+    assert "lossy" in render_batch("a.wav", "b.ogg", "--depth", "16", status=2)[1]
     assert files_in("out") == ["a.wav", "b.ogg", "c.wav"]
 
 
@@ -132,7 +132,7 @@ def test_the_type_is_the_contents_and_one_that_cannot_be_written_asks_for_anothe
 def test_outputs_keep_their_paths_below_the_shared_folder(outputs):
     made = songs(*outputs)
     first, *others = outputs
-    many(Path(first).absolute(), *others, "--format", "wav")
+    render_batch(Path(first).absolute(), *others, "--format", "wav")
     assert files_in("out") == sorted(outputs.values())
     for name, output in outputs.items():
         assert np.array_equal(read_wav(Path("out", output)).samples, -made[name])
@@ -149,7 +149,7 @@ def test_bad_files_are_listed_at_the_end_and_stop_no_others():
     causes = {"x/slow.wav": "--rate", "x/a.jpg": "*.flac leaves it out", "x/empty.flac": "is empty",
               "x/scans": "as in x/scans/*.flac", "typo.wav": "No such file",
               "x/pipe": "render it alone", "x/blocked.wav": "is not a regular file"}
-    heading, *lines = many("x/a.wav", *causes, "x/z.wav", "--format", "wav", status=2)
+    heading, *lines = render_batch("x/a.wav", *causes, "x/z.wav", "--format", "wav", status=2)
     assert heading == "7 of 9 files failed:"
     for line, (name, cause) in zip(lines, causes.items(), strict=True):
         assert line.startswith(f"{name}: ") and cause in line
@@ -182,7 +182,7 @@ def test_case_matters_only_where_the_file_system_says_so():
     folding = {**os.environ, "LD_PRELOAD": "./fold.so"}
     assert refusal("A.wav", "a.wav", folder="folded", env=folding) == [
         "a.wav: its output folded/a.wav is also the output of A.wav, under the name folded/A.wav"]
-    many("A.wav", "a.wav")
+    render_batch("A.wav", "a.wav")
     assert files_in("out") == ["A.wav", "a.wav"]
 
 
@@ -190,7 +190,7 @@ def test_the_inputs_own_folder_takes_only_new_names():
     songs("a.wav", "b.wav")
     assert len(refusal("a.wav", "b.wav", folder=".")) == 2
     assert len(refusal("a.wav", folder="new/..")) == 1
-    many("a.wav", "b.wav", "--format", "flac", folder=".")
+    render_batch("a.wav", "b.wav", "--format", "flac", folder=".")
     Path("a.flac").write_text("damaged, but an input")
     clash, *_ = refusal("a.wav", "a.flac", "--format=flac", folder=".")
     assert "overwrite the input a.flac" in clash
@@ -208,18 +208,18 @@ def test_a_file_that_the_preset_includes_is_kept():
 def test_a_file_that_is_given_twice_has_one_output_for_each_name():
     songs("a.wav")
     Path("b.wav").symlink_to("a.wav")
-    assert many("a.wav", "./a.wav", "b.wav") == [
+    assert render_batch("a.wav", "./a.wav", "b.wav") == [
         "warning: ./a.wav: given more than once; it is rendered once"]
     assert files_in("out") == ["a.wav", "b.wav"]
 
 
-def test_warnings_name_their_file_and_the_presets_come_once():
+def test_warnings_name_their_file_and_preset_warnings_come_once():
     write_preset(Path("p.ini"), {"type": "gain", "gain": 24}, {**PEAK, "freq": 30000},
                  preset={"preamp": 0})
     names = [f"{number}.wav" for number in range(40)]
     for name in names:
         Path(name).write_bytes(wav_bytes(noise(500))[:-600])
-    lines = many(*names, "--jobs", "8")
+    lines = render_batch(*names, "--jobs", "8")
     assert len(lines) == 2 * len(names) + 1
     assert sum("band 2 is bypassed" in line for line in lines) == 1
     for pattern in r"cut short.* s", r"\d+ samples clipped.* dB":
@@ -232,18 +232,18 @@ def test_only_a_terminal_shows_progress():
     status, shown = on_terminal("stderr", "render", "p.ini", *names, "--out-dir", "out")
     assert status == 0 and re.search(r"% \[.*\] \d / 2 files", shown)
     assert re.search(r"\r +\r$", shown)
-    assert many(*names) == []
+    assert render_batch(*names) == []
 
 
 def test_more_files_and_jobs_than_descriptors():
     names = songs(*(f"{number}.wav" for number in range(100)), frames=10)
-    many(*names, "--jobs", "64",
-         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (16, 16)))
+    render_batch(*names, "--jobs", "64",
+                 preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (16, 16)))
     assert files_in("out") == sorted(names)
 
 
 @contextmanager
-def under_way():
+def running_batch():
     """Yields eqlab once short.wav is finished, while two long files keep their jobs busy."""
     songs("short.wav")
     for name in "long1.wav", "long2.wav":
@@ -275,7 +275,7 @@ def is_midway():
 
 @pytest.mark.parametrize("send, number", [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)])
 def test_an_interrupt_leaves_only_finished_files(send, number):
-    with under_way() as eqlab:
+    with running_batch() as eqlab:
         send(eqlab.pid, number)
         assert eqlab.wait(60) == -number
         assert files_in("out") == ["short.flac"]
@@ -284,7 +284,7 @@ def test_an_interrupt_leaves_only_finished_files(send, number):
 
 
 def test_a_job_that_is_killed_fails_only_its_file():
-    with under_way() as eqlab:
+    with running_batch() as eqlab:
         for name in temporaries():
             os.kill(int(name.split("-")[1]), signal.SIGKILL)
         assert eqlab.communicate(timeout=60)[1].splitlines() == ["2 of 3 files failed:"] + [

@@ -1,4 +1,4 @@
-"""Every format that `eqlab export --help` lists keeps what it is given."""
+"""Every format that `eqlab export --help` lists, written and read back, keeps the filter."""
 
 import json
 import re
@@ -10,8 +10,8 @@ import pytest
 
 from audio import read_wav
 from board import export, random_band
-from exports import (LAYOUTS, c_arrays, cascade_db, decibels, effects_db, filter_chain_db, plotted,
-                     response, spectrum)
+from exports import (DEVICE_FORMATS, c_arrays, cascade_db, decibels, effects_db, filter_chain_db,
+                     plotted, response, spectrum)
 from program import run, write_preset
 
 SEEDS = range(6)
@@ -25,7 +25,7 @@ def listed_formats():
 
 
 def unusual_bands(random):
-    """One of each form that other formats may lack a word for."""
+    """One band of each kind that another program's format may lack."""
     def freq():
         return round(float(np.exp(random.uniform(np.log(60), np.log(8000)))), 3)
 
@@ -86,7 +86,7 @@ def cases(tmp_path_factory):
     return [random_case(tmp_path_factory.mktemp("case"), seed) for seed in SEEDS]
 
 
-def words_of(path, *options):
+def json_export(path, *options):
     return {**json.loads(run("export", path, "--format", "json", *options).stdout), "name": ""}
 
 
@@ -96,8 +96,8 @@ def eqlab_reads_the_same_curves(case, name):
         case.assert_keeps(c, response(path, case.freqs, c + 1, "--rate", case.rate)["ideal_db"])
 
 
-def eqlab_reads_the_same_words(case, name):
-    assert words_of(case.export(name)) == words_of(case.preset)
+def eqlab_reads_the_same_coefficients(case, name):
+    assert json_export(case.export(name)) == json_export(case.preset)
 
 
 def the_array_is_the_blob(case, name):
@@ -105,21 +105,21 @@ def the_array_is_the_blob(case, name):
     assert np.array(words, "<u4").tobytes() == case.export("blob").read_bytes()
 
 
-def the_arrays_are_the_stored_words(case, name):
+def the_arrays_are_the_quantized_coefficients(case, name):
     assert c_arrays(case.export(name, "--arith", "cmsis-q31").read_text()) == [
-        [section[word] for section in channel["sections"] for word in "b0 b1 b2 a1 a2".split()]
-        for channel in words_of(case.preset, "--arith", "cmsis-q31")["channels"]
+        [section[key] for section in channel["sections"] for key in "b0 b1 b2 a1 a2".split()]
+        for channel in json_export(case.preset, "--arith", "cmsis-q31")["channels"]
     ]
 
 
-def the_words_are_as_near_as_their_step_allows(case, name):
-    """The bound is for each word being one step off, in the worst direction."""
-    step_db = 20 / np.log(10) * 2.0**-LAYOUTS[name].fraction_bits
-    channels = LAYOUTS[name].channels(case.export(name, "--quant", "round").read_text())
+def the_error_is_within_one_quantization_step(case, name):
+    """The bound is for each coefficient being one step off, in the worst direction."""
+    step_db = 20 / np.log(10) * 2.0**-DEVICE_FORMATS[name].fraction_bits
+    channels = DEVICE_FORMATS[name].channels(case.export(name, "--quant", "round").read_text())
     assert len(channels) == len(case.ideal_db)
     for c, sections in enumerate(channels):
-        bound_db = sum(step_db * words / np.abs(spectrum(part, case.freqs, case.rate))
-                       for b, a in sections for words, part in [(3, b), (2, a)])
+        bound_db = sum(step_db * count / np.abs(spectrum(part, case.freqs, case.rate))
+                       for b, a in sections for count, part in [(3, b), (2, a)])
         case.assert_keeps(c, cascade_db(sections, case.freqs, case.rate), bound_db + 1e-6)
 
 
@@ -131,7 +131,7 @@ def the_spectrum_is_the_curve(case, name):
 
 
 def the_plot_shows_the_curve(case, name):
-    """A picture holds no thousandths; this is about a pixel."""
+    """The tolerance of 0.1 dB is about one pixel."""
     svg = case.export(name).read_bytes()
     for c in range(len(case.ideal_db)):
         case.assert_keeps(c, np.interp(case.freqs, *plotted(svg, f"ideal-{c + 1}")), 0.1, 30)
@@ -161,12 +161,12 @@ CHECKS = {
     "sox": the_effects_make_the_curve,
     "ffmpeg": the_effects_make_the_curve,
     "pipewire": the_graph_makes_the_curve,
-    "blob": eqlab_reads_the_same_words,
-    "hex": eqlab_reads_the_same_words,
-    "json": eqlab_reads_the_same_words,
+    "blob": eqlab_reads_the_same_coefficients,
+    "hex": eqlab_reads_the_same_coefficients,
+    "json": eqlab_reads_the_same_coefficients,
     "c": the_array_is_the_blob,
-    "cmsis": the_arrays_are_the_stored_words,
-    **dict.fromkeys(LAYOUTS, the_words_are_as_near_as_their_step_allows),
+    "cmsis": the_arrays_are_the_quantized_coefficients,
+    **dict.fromkeys(DEVICE_FORMATS, the_error_is_within_one_quantization_step),
     "wav": the_spectrum_is_the_curve,
     "svg": the_plot_shows_the_curve,
 }

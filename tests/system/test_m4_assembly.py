@@ -1,4 +1,4 @@
-"""The Thumb-2 kernels against the portable C, both under QEMU, on any words that a blob may hold.
+"""The Thumb-2 kernels against the portable C, both under QEMU, on any coefficients that load.
 
 EQLAB_SEED=N tries other cases."""
 
@@ -16,7 +16,7 @@ from model import ARITHS, UNITY, run_chain
 
 pytestmark = pytest.mark.slow
 
-ASSEMBLED = ["spdp", "dp", "int32", "int32-ef"]
+ASSEMBLY_ARITHS = ["spdp", "dp", "int32", "int32-ef"]
 FIRST_SEED = int(os.environ.get("EQLAB_SEED", 0)) * 1000
 LOW, HIGH = -2**31, 2**31 - 1
 GUARD = 0x5A5A5A5A
@@ -31,7 +31,7 @@ class Case:
     samples: list
 
     def lay_out(self):
-        """The words that kernel_calls.c reads, and where the samples are among them."""
+        """The 32-bit words that kernel_calls.c reads, and where the samples are among them."""
         words = [ARITHS[self.arith].number, len(self.sections), len(self.calls)]
         words += [*(word for section in self.sections for word in section), GUARD]
         words += [GUARD] * (len(words) % 2) + [0] * 8 * len(self.sections) + [GUARD]
@@ -44,7 +44,7 @@ class Case:
 
 
 def run_cases(firmware, cases):
-    """Returns each case's output, having seen that nothing else in memory has changed."""
+    """Returns each case's output, after checking that nothing else in memory has changed."""
     layouts = [case.lay_out() for case in cases]
     before = np.array([word for words, _ in layouts for word in words], "<i4")
     status, printed, after = firmware.emulate(b"\xff", before.reshape(-1, 1))
@@ -66,49 +66,49 @@ def builds(tmp_path_factory):
             for is_portable, name in enumerate(["assembly", "portable"])}
 
 
-def any_word(draw):
-    """As often an edge, or small, as anything else."""
-    bits = draw.randrange(32)
-    word = draw.choice([draw.randint(LOW, HIGH), draw.randint(-2**bits, 2**bits),
-                        draw.choice([-1, 1]) * 2**bits + draw.randint(-2, 2),
-                        draw.choice([LOW, HIGH, 0])])
+def random_int32(rng):
+    """Small values, powers of two and the extremes are each as likely as a uniform value."""
+    bits = rng.randrange(32)
+    word = rng.choice([rng.randint(LOW, HIGH), rng.randint(-2**bits, 2**bits),
+                       rng.choice([-1, 1]) * 2**bits + rng.randint(-2, 2),
+                       rng.choice([LOW, HIGH, 0])])
     return max(LOW, min(HIGH, word))
 
 
-def any_section(draw, is_tame):
-    """A tame section is stable and has little gain, so that clipping does not hide its low bits."""
-    g = draw.choice([UNITY, UNITY, draw.randint(2**29, UNITY), min(abs(any_word(draw)), UNITY)])
-    shift = draw.choice([0, 0, draw.randint(1, 3)])
-    if not is_tame:
-        feedback = [max(LOW + 1, any_word(draw)) for _ in range(2)]
-        return g, shift, *(any_word(draw) for _ in range(3)), *feedback
-    a2 = draw.randint(-2**30, 2**29)
-    a1 = draw.randint(a2 - 2**30, 2**30 - a2)
-    return g, shift, *(draw.randint(-2**29, 2**29) >> shift for _ in range(3)), a1, a2
+def random_section(rng, is_stable):
+    """A stable section also has little gain, so that clipping does not hide its low bits."""
+    g = rng.choice([UNITY, UNITY, rng.randint(2**29, UNITY), min(abs(random_int32(rng)), UNITY)])
+    shift = rng.choice([0, 0, rng.randint(1, 3)])
+    if not is_stable:
+        feedback = [max(LOW + 1, random_int32(rng)) for _ in range(2)]
+        return g, shift, *(random_int32(rng) for _ in range(3)), *feedback
+    a2 = rng.randint(-2**30, 2**29)
+    a1 = rng.randint(a2 - 2**30, 2**30 - a2)
+    return g, shift, *(rng.randint(-2**29, 2**29) >> shift for _ in range(3)), a1, a2
 
 
-def any_case(arith, seed):
-    draw = random.Random(seed)
-    tameness = draw.choice([0, 0.8, 1])
-    sections = [any_section(draw, draw.random() < tameness) for _ in range(draw.randint(0, 6))]
-    calls = [draw.choice([SINGLE, draw.randint(0, 9), draw.randint(0, 40)]) for _ in range(12)]
-    quieter = draw.choice([0, 0, draw.randrange(31)])
+def random_case(arith, seed):
+    rng = random.Random(seed)
+    stable_share = rng.choice([0, 0.8, 1])
+    sections = [random_section(rng, rng.random() < stable_share) for _ in range(rng.randint(0, 6))]
+    calls = [rng.choice([SINGLE, rng.randint(0, 9), rng.randint(0, 40)]) for _ in range(12)]
+    quieter = rng.choice([0, 0, rng.randrange(31)])
     return Case(arith, sections, calls,
-                [any_word(draw) >> quieter for _ in range(sum(map(abs, calls)))])
+                [random_int32(rng) >> quieter for _ in range(sum(map(abs, calls)))])
 
 
 def test_one_build_runs_the_assembly_and_the_other_does_not(builds):
     for name, kind in ("assembly", "T"), ("portable", "t"):  # the C kernels are static
         symbols = tool("arm-none-eabi-nm", builds[name].elf).decode()
-        for arith in ASSEMBLED:
+        for arith in ASSEMBLY_ARITHS:
             for routine in "block", "sample":
                 assert f" {kind} eq_m4_{arith.replace('-', '_')}_{routine}\n" in symbols
 
 
-@pytest.mark.parametrize("arith", ASSEMBLED)
-def test_any_words_in_any_calls_give_the_portable_bits(builds, arith):
+@pytest.mark.parametrize("arith", ASSEMBLY_ARITHS)
+def test_the_assembly_equals_the_portable_c_on_random_coefficients_and_calls(builds, arith):
     seeds = range(FIRST_SEED, FIRST_SEED + 1000)
-    cases = [any_case(arith, seed) for seed in seeds]
+    cases = [random_case(arith, seed) for seed in seeds]
     outputs = [run_cases(firmware, cases) for firmware in builds.values()]
     for seed, case, assembly, portable in zip(seeds, cases, *outputs):
         assert assembly == portable, f"seed {seed}: {case.sections}, calls {case.calls}"
@@ -137,7 +137,7 @@ def test_clang_assembles_the_same_instructions(tmp_path, source):
     for compiler in ["arm-none-eabi-gcc"], ["clang", "--target=arm-none-eabi"]:
         tool(*compiler, *CORTEX_M4F, "-Werror", "-c", source, "-o", tmp_path / "a.o")
         listing = tool("arm-none-eabi-objdump", "-d", "--no-show-raw-insn", tmp_path / "a.o")
-        # They may pad differently, and an addition to a register itself has two encodings.
+        # The assemblers may pad differently, and adding to a register in place has two encodings.
         listing = re.sub(rb".*\tnop\n", b"", listing)
         listings.append(re.sub(rb"(adds|subs)\t(r\d), \2, #", rb"\1\t\2, #", listing))
     assert b"smlal" in listings[0] and listings[0] == listings[1]

@@ -8,16 +8,16 @@ import pytest
 from audio import tool
 from board import (
     AS_WRITTEN, FIXTURES, RUNTIME, STM32, STRICT, assert_same, example, export, frames_of,
-    hard_signal, m4, render_raw, stored_words,
+    stress_signal, m4, render_raw, quantized_blob,
 )
 from program import run, write_preset
 
 PEAK = {"type": "peak", "freq": 1000, "gain": 6, "q": 1}
 SHELF = {"type": "highshelf", "freq": 1000, "gain": 12}
-CMSIS_STATE_WORDS = {
+CMSIS_STATE_LENGTHS = {
     "cmsis-q15": 4, "cmsis-q31": 4, "cmsis-q31x64": 4, "cmsis-f32-df2t": 2, "f32": 4,
 }
-FRAMES = hard_signal(np.random.default_rng(4), channels=2, stretch=50)
+FRAMES = stress_signal(np.random.default_rng(4), channels=2, segment=50)
 
 
 @pytest.fixture
@@ -60,7 +60,7 @@ def test_qemu_flashes_a_hex_that_crosses_64_kb(tmp_path, stereo):
 
 
 def compile_and_run(folder, source, *flags, **options):
-    """On the host, as pedantic C99. The source must pass as C++ too."""
+    """Compiles as pedantic C99, and runs on the host. The source must pass as C++ too."""
     (folder / "main.c").write_text(source)
     common = ["-pedantic", *STRICT, f"-I{FIXTURES}", f"-I{RUNTIME}", folder / "main.c"]
     tool("arm-none-eabi-g++", "-xc++", "-std=c++11", "-fsyntax-only", *common)
@@ -98,17 +98,17 @@ def test_the_c_header_runs_to_the_same_samples(tmp_path, stereo):
 
 
 def cmsis_calls(preset, arith, names=("eqlab",)):
-    """What the header's init calls hand to CMSIS: the stages, the post-shift and the words."""
+    """The arguments of the header's init calls: the stage count, post-shift and coefficients."""
     export(preset, preset.parent / "eq.h", "--format", "cmsis", "--arith", arith)
     calls = "".join(f'{name}_init(0, 0); printf("%d\\n", {name.upper()}_STATE_LENGTH);'
                     for name in names)
     output = compile_and_run(preset.parent, f'#include "eq.h"\nint main(void) {{ {calls} }}\n')
     lines = [json.loads(line) for line in output.splitlines()]
-    assert lines[1::2] == [CMSIS_STATE_WORDS[arith] * call[0] for call in lines[::2]]
+    assert lines[1::2] == [CMSIS_STATE_LENGTHS[arith] * call[0] for call in lines[::2]]
     return lines[::2]
 
 
-def test_a_q15_low_pass_has_its_known_words_and_impulse_response(tmp_path):
+def test_a_q15_low_pass_has_its_known_coefficients_and_impulse_response(tmp_path):
     preset = write_preset(tmp_path / "p.ini", {"type": "lowpass", "freq": 800, "q": 0.7071},
                           target={"rate": 16000, "arith": "cmsis-q15", **AS_WRITTEN})
     assert cmsis_calls(preset, "cmsis-q15") == [[1, 1, 329, 0, 658, 329, 25576, -10508]]
@@ -118,34 +118,34 @@ def test_a_q15_low_pass_has_its_known_words_and_impulse_response(tmp_path):
     assert list(output[:, 0] / 65536) == [329, 1171, 1945, 2285, 2319, 2154]
 
 
-@pytest.mark.parametrize("arith, words", [
+@pytest.mark.parametrize("arith, coefs", [
     ("cmsis-q15", [17104, 0, -31053, 14217, 31053, -14937]),
     ("cmsis-q31", [1120936092, -2035085131, 931709709, 2035085131, -978903977]),
 ])
-def test_a_peak_has_its_known_words_with_a1_positive(tmp_path, arith, words):
+def test_a_peak_has_its_known_coefficients_with_a1_positive(tmp_path, arith, coefs):
     preset = write_preset(tmp_path / "p.ini", PEAK, target=AS_WRITTEN)
-    assert cmsis_calls(preset, arith) == [[1, 1, *words]]
+    assert cmsis_calls(preset, arith) == [[1, 1, *coefs]]
 
 
-@pytest.mark.parametrize("arith", CMSIS_STATE_WORDS)
-def test_each_channel_hands_cmsis_the_stored_words(stereo, arith):
-    blob = stored_words(stereo, "--arith", arith)
+@pytest.mark.parametrize("arith", CMSIS_STATE_LENGTHS)
+def test_each_channel_passes_its_quantized_coefficients_to_cmsis(stereo, arith):
+    blob = quantized_blob(stereo, "--arith", arith)
     padding = [0] if arith == "cmsis-q15" else []
     assert cmsis_calls(stereo, arith, ["eqlab_ch1", "eqlab_ch2"]) == [
         [len(sections), blob.post_shift,
-         *(word for b0, *rest in sections for word in [b0, *padding, *rest])]
+         *(coef for b0, *rest in sections for coef in [b0, *padding, *rest])]
         for sections in blob.channels
     ]
 
 
-def test_an_empty_chain_gives_cmsis_a_wire(tmp_path):
+def test_an_empty_chain_gives_cmsis_an_identity_section(tmp_path):
     preset = write_preset(tmp_path / "p.ini", target=AS_WRITTEN)
     assert cmsis_calls(preset, "cmsis-q31") == [[1, 1, 2**30, 0, 0, 0, 0]]
 
 
-def test_cmsis_names_the_arithmetics_that_it_has(stereo):
+def test_the_cmsis_refusal_lists_the_supported_arithmetics(stereo):
     message = run("export", stereo, "--format", "cmsis", status=2).stderr
-    assert "no spdp" in message and all(arith in message for arith in CMSIS_STATE_WORDS)
+    assert "no spdp" in message and all(arith in message for arith in CMSIS_STATE_LENGTHS)
 
 
 @pytest.mark.parametrize("name", [

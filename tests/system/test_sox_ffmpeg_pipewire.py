@@ -8,7 +8,7 @@ from board import export
 from pipewire import pipewire_with
 from program import ROOT, run, write_preset
 from test_crossover import with_routes
-from test_format_table import random_case, unusual_bands
+from test_format_round_trip import random_case, unusual_bands
 
 pytestmark = pytest.mark.slow
 
@@ -22,7 +22,7 @@ def text_of(preset, name):
 
 
 def through(program, preset, samples, rate=48000):
-    """What sox or ffmpeg makes of `samples` with its export, run as the manual has it."""
+    """Runs `samples` through sox or ffmpeg with its export, by the manual's command."""
     folder = preset.parent
     (folder / "eq.txt").write_text(text_of(preset, program))
     write_wav(folder / "source.wav", samples, rate)
@@ -85,7 +85,7 @@ def test_ffmpeg_gives_each_output_its_own_filter(tmp_path, outputs):
     assert_matches_render("ffmpeg", preset, noise())
 
 
-def test_sox_refuses_different_filters_and_says_what_takes_them(tmp_path):
+def test_sox_refuses_different_filters_and_names_another_format(tmp_path):
     result = run("export", TWO_WAY, "--format", "sox", status=2)
     assert "every channel" in result.stderr and "ffmpeg" in result.stderr and not result.stdout
 
@@ -98,7 +98,7 @@ def test_audio_at_another_rate_is_resampled_to_fit_the_filter(tmp_path, program)
 
 
 @pytest.mark.parametrize("program", ["sox", "ffmpeg"])
-def test_stored_words_are_exported_too(tmp_path, program):
+def test_a_blob_is_exported_too(tmp_path, program):
     preset = write_preset(tmp_path / "p.ini", PEAK, preset={"preamp": -7})
     result = through(program, export(preset, tmp_path / "p.bin"), noise())
     assert peak_db(result - rendered(preset, noise())) < -120

@@ -12,7 +12,7 @@ import pytest
 
 from audio import wav_bytes
 from board import (
-    AS_WRITTEN, BOARDS, STM32, Firmware, assert_same, export, frames_of, hard_signal, m4,
+    AS_WRITTEN, BOARDS, STM32, Firmware, assert_same, export, frames_of, stress_signal, m4,
     render_raw, run_on_m4,
 )
 from model import UNITY, Blob, seal
@@ -23,7 +23,7 @@ pytestmark = pytest.mark.slow
 PEAK = (UNITY, 0, 1120936092, -2035085131, 931709709, 2035085131, -978903977)
 BLOB = Blob("spdp", [[PEAK]])
 GOOD = bytes(BLOB)
-FRAMES = hard_signal(np.random.default_rng(2), stretch=20)
+FRAMES = stress_signal(np.random.default_rng(2), segment=20)
 IN, FILTERED = FRAMES.tobytes(), BLOB.run(FRAMES).tobytes()
 
 
@@ -42,7 +42,7 @@ def assert_untouched(folder):
 
 
 @pytest.mark.parametrize("board", BOARDS)
-def test_it_filters_quietly(folder, board):
+def test_every_board_filters_without_a_message(folder, board):
     result = run_on_m4("eq.bin", "in", "out", "--board", board, "--rate", "48k", "--block", 5)
     assert (result.stdout, result.stderr) == (b"", "")
     assert (folder / "out").read_bytes() == FILTERED
@@ -54,7 +54,7 @@ def test_channels_that_are_left_out_draw_a_warning(folder):
     assert (folder / "out").read_bytes() == FILTERED
 
 
-def test_any_file_name_will_do(folder, monkeypatch):
+def test_awkward_file_names_work(folder, monkeypatch):
     deep = folder.joinpath(*["a b,c=é 'x' $y " * 8] * 4)
     deep.mkdir(parents=True)
     monkeypatch.setenv("TMPDIR", str(deep))
@@ -70,7 +70,7 @@ def test_pipes():
     assert run_on_m4("eq.bin", "-", "-", input=b"").stdout == b""
 
 
-def test_out_may_be_in_and_keeps_its_link_and_its_mode(folder):
+def test_filtering_in_place_keeps_the_link_and_the_mode(folder):
     (folder / "link").symlink_to("in")
     (folder / "in").chmod(0o640)
     run_on_m4("eq.bin", "in", "link")
@@ -95,15 +95,16 @@ def test_odd_input_draws_the_warning_that_eqlab_gives(content, warning):
     assert board.stdout == host.stdout
 
 
-def resealed(offset, packing, value):
+def patched_blob(offset, packing, value):
+    """GOOD with one field changed, and its CRC made valid again."""
     content = bytearray(GOOD[:-4])
     struct.pack_into(packing, content, offset, value)
     return seal(bytes(content))
 
 
-def cut_where_it_ends_in_zero():
+def blob_without_its_final_zero():
     """QEMU's empty flash reads 0, and so would make this blob whole again."""
-    blobs = (resealed(12, "<I", rate) for rate in range(48000, 96000))
+    blobs = (patched_blob(12, "<I", rate) for rate in range(48000, 96000))
     return next(blob for blob in blobs if blob[-1] == 0)[:-1]
 
 
@@ -111,14 +112,14 @@ REFUSALS = {
     "erased": (b"\xff" * 4096, "erased flash (status 1)"),
     "zeros": (bytes(4096), "erased flash (status 1)"),
     "a preset": (b"[band 1]\ntype = peak\nfreq = 100\n", "wrong magic number (status 2)"),
-    "newer": (resealed(4, "<I", 99), "newer format; upgrade (status 3)"),
+    "newer": (patched_blob(4, "<I", 99), "newer format; upgrade (status 3)"),
     "empty": (b"", "wrong length (status 4)"),
-    "cut": (cut_where_it_ends_in_zero(), "wrong length (status 4)"),
-    "endless": (resealed(8, "<I", 2**32 - 4), "wrong length (status 4)"),
+    "cut": (blob_without_its_final_zero(), "wrong length (status 4)"),
+    "endless": (patched_blob(8, "<I", 2**32 - 4), "wrong length (status 4)"),
     "flipped": (GOOD[:40] + bytes([GOOD[40] ^ 1]) + GOOD[41:], "wrong CRC (status 5)"),
-    "arithmetic": (resealed(16, "B", 200), "arithmetic not built in (status 7)"),
-    "shift": (resealed(36, "<i", 4), "invalid content (status 8)"),
-    "other words": (resealed(40, "<i", PEAK[2] + 1), "self-test failed (status 12)"),
+    "arithmetic": (patched_blob(16, "B", 200), "arithmetic not built in (status 7)"),
+    "shift": (patched_blob(36, "<i", 4), "invalid content (status 8)"),
+    "other coefficients": (patched_blob(40, "<i", PEAK[2] + 1), "self-test failed (status 12)"),
 }
 
 
@@ -174,12 +175,12 @@ def test_a_damaged_hex_is_not_flashed(folder):
     (["eq.bin", "in", "out", "--block", "0"], "from 1 to 4096"),
     (["eq.bin", "in", "out", "--block", "3000", "--channels", "2"], "at most 4096"),
 ])
-def test_a_failure_names_its_cause_and_leaves_out_alone(folder, args, message):
+def test_a_failure_names_its_cause_and_keeps_the_old_output(folder, args, message):
     assert message in run_on_m4(*args, status=2).stderr
     assert_untouched(folder)
 
 
-def test_a_full_disk_leaves_out_alone(folder):
+def test_a_full_disk_keeps_the_old_output(folder):
     run_on_m4("eq.bin", "in", "-")  # the build needs room
 
     def limit_files():
@@ -206,4 +207,4 @@ def test_a_firmware_that_faults_ends_and_one_that_hangs_is_stopped(folder):
     firmware = Firmware.with_sources(folder / "build", folder / "bad.c", OPT="-O0")
     assert m4.emulate(STM32, firmware.elf, folder, ["fault"])[0] == 70
     with pytest.raises(m4.Failure, match="wrote nothing"):
-        m4.emulate(STM32, firmware.elf, folder, [], patience_seconds=0.2)
+        m4.emulate(STM32, firmware.elf, folder, [], idle_timeout_s=0.2)
