@@ -105,7 +105,7 @@ eq_stream *eq_resampler_open(eq_stream *input, uint32_t rate_hz, eq_error *error
                      input->rate_hz, MIN_INPUT_RATE_HZ, MAX_INPUT_RATE_HZ);
         return NULL;
     }
-    resampler *self = eq_stream_alloc(sizeof *self, error);
+    resampler *self = eq_alloc(sizeof *self, error);
     if (!self)
         return NULL;
     self->input = input;

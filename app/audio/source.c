@@ -72,18 +72,13 @@ eq_source *eq_source_open_signal(const char *name, eq_error *error)
     return attach(source, eq_signal_open(signal, SIGNAL_RATE_HZ, error));
 }
 
-eq_source *eq_source_open_demo(eq_error *error)
-{
-    return eq_source_open_signal(eq_table_choice(&eq_signals, 0)->name, error);
-}
-
 eq_source *eq_source_open_live(const char *name, uint32_t rate_hz, unsigned channel_count,
                                eq_error *error)
 {
     eq_source *source = new_source(name, error);
     if (!source)
         return NULL;
-    eq_stream *stream = eq_stream_alloc(sizeof *stream, error);
+    eq_stream *stream = eq_alloc(sizeof *stream, error);
     if (stream)
         *stream = (eq_stream){.close = eq_stream_free,
                               .channel_count = channel_count,
@@ -133,29 +128,13 @@ eq_source_info eq_source_describe(const eq_source *source)
         .native_rate_hz = native->rate_hz,
         .rate_hz = source->output->rate_hz,
         .duration_s = (double)native->frame_count / native->rate_hz,
+        .frame_count = native->may_be_longer ? EQ_UNKNOWN_LENGTH : source->output->frame_count,
+        .metadata = &source->metadata,
+        .is_truncated = native->is_truncated,
+        .may_be_misread = native->may_be_misread,
         .is_seekable = native->seek != NULL,
         .is_live = native->read == NULL,
     };
-}
-
-int64_t eq_source_frame_count(const eq_source *source)
-{
-    return source->native->may_be_longer ? EQ_UNKNOWN_LENGTH : source->output->frame_count;
-}
-
-bool eq_source_is_truncated(const eq_source *source)
-{
-    return source->native->is_truncated;
-}
-
-bool eq_source_may_be_misread(const eq_source *source)
-{
-    return source->native->may_be_misread;
-}
-
-const eq_metadata *eq_source_metadata(const eq_source *source)
-{
-    return &source->metadata;
 }
 
 /* A resampler would ring into a signal's silences, and add errors of its own. */

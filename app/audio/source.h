@@ -17,13 +17,18 @@ enum {
 typedef struct eq_source eq_source;
 typedef struct eq_metadata eq_metadata; /* app/audio/file/metadata.h */
 
+/* `name` and `metadata` live as long as the source. */
 typedef struct {
-    const char *name; /* the path as given, or the signal's name; lives as long as the source */
-    const eq_choice *signal; /* a built-in signal's row of eq_signals, or NULL */
+    const char *name;            /* the path as given, or the signal's name */
+    const eq_metadata *metadata; /* the file's format and tags */
+    const eq_choice *signal;     /* a built-in signal's row of eq_signals, or NULL */
     unsigned channel_count;
     uint32_t native_rate_hz;
-    uint32_t rate_hz;  /* of what eq_source_read returns */
-    double duration_s; /* negative when unknown */
+    uint32_t rate_hz;    /* of what eq_source_read returns */
+    double duration_s;   /* negative when unknown */
+    int64_t frame_count; /* at rate_hz, or EQ_UNKNOWN_LENGTH; only a damaged file has fewer */
+    bool is_truncated;   /* reading has ended early, because the file is cut short or damaged */
+    bool may_be_misread; /* reading has warned that the file holds more, or something else */
     bool is_seekable;
     bool is_live; /* `name` is an input device's, and only a player can get its samples */
 } eq_source_info;
@@ -35,9 +40,8 @@ eq_source *eq_source_open(const char *path, eq_error *error);
 eq_source *eq_source_open_raw(const char *path, uint32_t rate_hz, unsigned channel_count,
                               eq_error *error);
 
-/* Opens a built-in signal by its name in eq_signals. The demo is the first signal. */
+/* Opens a built-in signal by its name in eq_signals. */
 eq_source *eq_source_open_signal(const char *name, eq_error *error);
-eq_source *eq_source_open_demo(eq_error *error);
 
 /* A source that only names an input device, for a player to capture from. Reading it fails. */
 eq_source *eq_source_open_live(const char *name, uint32_t rate_hz, unsigned channel_count,
@@ -62,17 +66,5 @@ bool eq_source_read(eq_source *source, double *samples, size_t capacity, size_t 
 
 /* Clamps the position to the length of the audio. Fails on a pipe. */
 bool eq_source_seek(eq_source *source, double position_s, eq_error *error);
-
-/* The length at the current rate, or EQ_UNKNOWN_LENGTH if unsure. Only a damaged file has less. */
-int64_t eq_source_frame_count(const eq_source *source);
-
-/* Whether reading has ended early, because the file is cut short or damaged. */
-bool eq_source_is_truncated(const eq_source *source);
-
-/* Whether reading has warned that the file holds more, or something else, than was read. */
-bool eq_source_may_be_misread(const eq_source *source);
-
-/* The format and tags of the file. The result lives as long as the source. */
-const eq_metadata *eq_source_metadata(const eq_source *source);
 
 #endif

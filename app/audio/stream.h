@@ -22,20 +22,10 @@ struct eq_stream {
     void (*close)(eq_stream *stream);
     unsigned channel_count;
     uint32_t rate_hz;
-    int64_t frame_count; /* or EQ_UNKNOWN_LENGTH */
-    bool may_be_longer;  /* `frame_count` may be a guess, and too low */
-    bool is_truncated;   /* see eq_source_is_truncated */
-    bool may_be_misread; /* see eq_source_may_be_misread */
+    int64_t frame_count;               /* or EQ_UNKNOWN_LENGTH */
+    bool may_be_longer;                /* `frame_count` may be a guess, and too low */
+    bool is_truncated, may_be_misread; /* as in eq_source_info */
 };
-
-/* Zeroed memory for the struct of a stream, or NULL. */
-static inline void *eq_stream_alloc(size_t size, eq_error *error)
-{
-    void *stream = calloc(1, size);
-    if (!stream)
-        eq_error_set(error, "out of memory");
-    return stream;
-}
 
 /* The `close` of a stream that owns nothing but its struct. */
 static inline void eq_stream_free(eq_stream *stream)

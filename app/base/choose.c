@@ -29,6 +29,14 @@ static normal_name normalise(const char *text)
     return name;
 }
 
+bool eq_contains_text(const char *text, const char *part)
+{
+    for (; *text != '\0'; text++)
+        if (eq_after_prefix(text, part))
+            return true;
+    return false;
+}
+
 bool eq_same_word(const char *a, const char *b)
 {
     for (;; a++, b++) {

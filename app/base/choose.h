@@ -1,4 +1,4 @@
-/* Matching what a person typed against a table of choices. */
+/* Matching what a person typed, in any letter case, against text or a table of choices. */
 #ifndef APP_BASE_CHOOSE_H
 #define APP_BASE_CHOOSE_H
 
@@ -12,6 +12,19 @@ static inline char eq_lower_case(char c)
 {
     return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
 }
+
+/* What follows `prefix` at the start of `text`, in any letter case, or NULL if `text` does not
+ * start with it. */
+static inline const char *eq_after_prefix(const char *text, const char *prefix)
+{
+    for (; *prefix != '\0'; text++, prefix++)
+        if (eq_lower_case(*text) != eq_lower_case(*prefix))
+            return NULL;
+    return text;
+}
+
+/* Whether `part` is anywhere in `text`, in any letter case. */
+bool eq_contains_text(const char *text, const char *part);
 
 /* Equality that ignores letter case, spaces, hyphens and underscores: "Low Shelf" is "lowshelf". */
 bool eq_same_word(const char *a, const char *b);

@@ -91,14 +91,6 @@ bool eq_follow_links(char *path)
     return false;
 }
 
-static bool equal_ignoring_case(const char *a, const char *b)
-{
-    for (; eq_lower_case(*a) == eq_lower_case(*b); a++, b++)
-        if (*a == '\0')
-            return true;
-    return false;
-}
-
 /* `name` points to the last component of `path`. */
 static bool match_name_case(const char *path, char *name, eq_error *error)
 {
@@ -110,7 +102,8 @@ static bool match_name_case(const char *path, char *name, eq_error *error)
 
     size_t count = 0;
     for (const struct dirent *entry; count < 2 && (entry = readdir(folder));) {
-        if (!equal_ignoring_case(entry->d_name, name))
+        const char *rest = eq_after_prefix(entry->d_name, name);
+        if (!rest || *rest)
             continue;
         if (++count == 1)
             memcpy(name, entry->d_name, strlen(name) + 1);

@@ -108,8 +108,7 @@ const char *eq_args_value(const eq_args *args, const char *name);
 bool eq_args_unsigned(const eq_args *args, const char *name, eq_range range, unsigned *value,
                       eq_error *error);
 
-/* Warns "--NAME has no effect REASON" for each given option that has any of `traits`.
- */
+/* Warns "--NAME has no effect REASON" for each given option that has any of `traits`. */
 EQ_PRINTF(4)
 void eq_warn_no_effect(const eq_args *args, unsigned traits, const eq_warner *warner,
                        const char *reason_format, ...);

@@ -69,9 +69,9 @@ static file_kind identify(const char *path)
         found.has_distinct_channels =
             !document->preset.is_quantized && eq_preset_min_channel_count(&document->preset) > 1;
     } else if (source) {
+        const eq_source_info audio = eq_source_describe(source);
         found.is_audio = true;
-        found.duration_s =
-            eq_source_frame_count(source) < 0 ? (double)NAN : eq_source_describe(source).duration_s;
+        found.duration_s = audio.frame_count < 0 ? (double)NAN : audio.duration_s;
     }
     eq_document_free(document);
     eq_source_close(source);
@@ -80,7 +80,9 @@ static file_kind identify(const char *path)
 
 static bool ask(const char *path, const char *what, eq_error *error)
 {
-    return eq_console_ask("%s holds %s. Replace it?", path, what) ||
+    eq_error question;
+    eq_error_set(&question, "%s holds %s. Replace it?", path, what);
+    return eq_console_ask(question.text) ||
            eq_fail(error, "%s: not replaced; choose another name, or give --overwrite", path);
 }
 
@@ -120,21 +122,12 @@ static bool may_be_export(const file_kind *old, const eq_format *format)
 }
 
 bool eq_confirm_export_overwrite(const eq_args *args, const eq_format *format, const char *path,
-                                 eq_error *error)
+                                 bool is_fit, eq_error *error)
 {
     if (!should_check(args, path))
         return true;
     const file_kind old = identify(path);
-    return may_be_export(&old, format) || ask_about(path, &old, error);
-}
-
-bool eq_confirm_fit_overwrite(const eq_args *args, const eq_format *format, const char *path,
-                              eq_error *error)
-{
-    if (!should_check(args, path))
-        return true;
-    const file_kind old = identify(path);
-    if (old.has_distinct_channels)
+    if (is_fit && old.has_distinct_channels)
         return ask(path, "bands for several channels", error);
     return may_be_export(&old, format) || ask_about(path, &old, error);
 }

@@ -15,11 +15,9 @@
 /* These functions fail if the answer is no. */
 bool eq_confirm_render_overwrite(const eq_args *args, const char *in, const char *out,
                                  bool is_headerless, eq_error *error);
-bool eq_confirm_export_overwrite(const eq_args *args, const eq_format *format, const char *path,
-                                 eq_error *error);
 
-/* Also asks about a preset whose channels differ, because `fit` never writes such a preset. */
-bool eq_confirm_fit_overwrite(const eq_args *args, const eq_format *format, const char *path,
-                              eq_error *error);
+/* With `is_fit`, also asks about a preset whose channels differ, which a fit never writes. */
+bool eq_confirm_export_overwrite(const eq_args *args, const eq_format *format, const char *path,
+                                 bool is_fit, eq_error *error);
 
 #endif

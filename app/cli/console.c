@@ -44,14 +44,9 @@ void eq_console_note(const char *format, ...)
     print_text("", note.text, "\n");
 }
 
-bool eq_console_ask(const char *format, ...)
+bool eq_console_ask(const char *question)
 {
-    eq_error question;
-    va_list args;
-    va_start(args, format);
-    vsnprintf(question.text, sizeof question.text, format, args);
-    va_end(args);
-    print_text("", question.text, " [y/N] ");
+    print_text("", question, " [y/N] ");
 
     char answer[16];
     if (!fgets(answer, sizeof answer, stdin))

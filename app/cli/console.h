@@ -17,7 +17,7 @@ extern const eq_warner eq_console_warner;
 EQ_PRINTF(1) void eq_console_note(const char *format, ...);
 
 /* Prints the question, and reads a line from standard input. Anything but a yes is a no. */
-EQ_PRINTF(1) bool eq_console_ask(const char *format, ...);
+bool eq_console_ask(const char *question);
 
 /* A progress bar. It shows only when standard error is a terminal. */
 typedef struct {

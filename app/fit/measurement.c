@@ -38,8 +38,7 @@ static bool read_channel(eq_source *source, size_t channel, impulse *ir, const e
     return true;
 }
 
-/* A sweep or a song has a spectrum too, but not the frequency response that the user wants.
- */
+/* A sweep or a song has a spectrum too, but not the frequency response that the user wants. */
 static bool validate_impulse(const impulse *ir, const eq_warner *warner, eq_error *error)
 {
     size_t peak = 0;

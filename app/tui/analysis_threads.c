@@ -89,9 +89,8 @@ static void release(void *context)
 
 static step_thread *start_thread(eq_error *error)
 {
-    step_thread *self = calloc(1, sizeof *self);
-    if (self ? eq_worker_start(&self->worker, run_steps, release, self, error)
-             : eq_fail(error, "out of memory"))
+    step_thread *self = eq_alloc(sizeof *self, error);
+    if (self && eq_worker_start(&self->worker, run_steps, release, self, error))
         return self;
     free(self);
     return NULL;
@@ -99,8 +98,8 @@ static step_thread *start_thread(eq_error *error)
 
 eq_analysis_threads *eq_analysis_threads_new(eq_error *error)
 {
-    eq_analysis_threads *threads = calloc(1, sizeof *threads);
-    bool ok = threads || eq_fail(error, "out of memory");
+    eq_analysis_threads *threads = eq_alloc(sizeof *threads, error);
+    bool ok = threads != NULL;
     for (size_t i = 0; ok && i < EQ_ANALYSIS_STEPS; i++) {
         threads->steps[i] = start_thread(error);
         ok = threads->steps[i] != NULL;

@@ -1,8 +1,7 @@
 /* Analyses the editor's draft in the background. No call here waits for a step.
  *
  * A step cannot be interrupted, so each step has its own thread: the figures for a new edit never
- * queue behind the slow measurements of an old one. The threads sleep when there is nothing to do.
- */
+ * queue behind the slow measurements of an old one. Idle threads sleep. */
 #ifndef APP_TUI_ANALYSIS_THREADS_H
 #define APP_TUI_ANALYSIS_THREADS_H
 

@@ -225,7 +225,7 @@ static void scroll_list(const hit *at)
 }
 
 static const struct {
-    hit_handler *press, *drag, *wheel, *other_press;
+    hit_handler *press, *drag, *wheel, *right_press;
 } handlers[EQ_HIT_KINDS] = {
     [EQ_HIT_KEY] = {.press = press_key},
     [EQ_HIT_GRAPH] = {press_graph, move_cursor, .wheel = scroll_graph},
@@ -273,8 +273,8 @@ void eq_mouse_handle(eq_mouse_state *state, eq_editor *editor, const eq_hitboxes
     hit_handler *handler = wheel != 0 ? handlers[hitbox->kind].wheel : NULL;
     if (is_drag) {
         handler = handlers[hitbox->kind].drag;
-    } else if (mouse.gesture == EQ_MOUSE_OTHER_PRESS) {
-        handler = handlers[hitbox->kind].other_press;
+    } else if (mouse.gesture == EQ_MOUSE_RIGHT_PRESS) {
+        handler = handlers[hitbox->kind].right_press;
     } else if (mouse.gesture == EQ_MOUSE_PRESS) {
         at.is_double = record_press(state, hitbox, mouse, now_s);
         handler = handlers[hitbox->kind].press;

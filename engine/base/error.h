@@ -3,6 +3,7 @@
 #define ENGINE_BASE_ERROR_H
 
 #include <stdbool.h>
+#include <stdlib.h>
 
 #define EQ_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
 
@@ -19,6 +20,15 @@ EQ_PRINTF(2) void eq_error_prefix(eq_error *error, const char *format, ...);
 /* eq_error_set and eq_error_prefix as expressions that are false, for `return eq_fail(...)`. */
 #define eq_fail(...) (eq_error_set(__VA_ARGS__), false)
 #define eq_fail_at(...) (eq_error_prefix(__VA_ARGS__), false)
+
+/* Zeroed memory, or else NULL and an error. */
+static inline void *eq_alloc(size_t size, eq_error *error)
+{
+    void *memory = calloc(1, size);
+    if (!memory)
+        eq_error_set(error, "out of memory");
+    return memory;
+}
 
 /* A callback for warnings. Functions that take one also accept NULL, and discard their warnings. */
 typedef struct {

@@ -63,7 +63,7 @@ TEST(resampling_keeps_length_level_and_timing_in_any_blocks)
             got = read_frames(source, second + total, wanted);
         }
         assert_int_equal(total, (2 * length * to + from) / (2 * (size_t)from));
-        assert_int_equal(total, eq_source_frame_count(source));
+        assert_int_equal(total, eq_source_describe(source).frame_count);
         for (size_t i = to / 10; i + to / 10 < total; i++)
             assert_near(second[i], tone((double)i, to), 1e-7);
         eq_source_close(source);
@@ -83,7 +83,7 @@ TEST(a_seek_lands_on_its_frame_and_clamps)
     assert_int_equal(read_frames(source, second, MAX_SAMPLES), 0);
     assert_true(eq_source_seek(source, -1, &error));
     assert_int_equal(read_frames(source, second, MAX_SAMPLES), 44100);
-    assert_false(eq_source_is_truncated(source));
+    assert_false(eq_source_describe(source).is_truncated);
     eq_source_close(source);
 }
 
@@ -99,7 +99,7 @@ TEST(every_compressed_type_can_loop)
             assert_near(second[12012], 0.5, 0.02);
             assert_true(eq_source_seek(source, 0, &error));
         }
-        if (eq_source_is_truncated(source))
+        if (eq_source_describe(source).is_truncated)
             fail_msg("format %x seems cut short", formats[i]);
         eq_source_close(source);
     }
@@ -134,7 +134,8 @@ TEST(joined_files_have_one_length_and_seek_across_the_joint)
             if (starts[k] < 36012)
                 assert_near(second[36012 - starts[k]], 0.5, 0.02);
         }
-        assert_false(eq_source_is_truncated(source) || eq_source_may_be_misread(source));
+        assert_false(eq_source_describe(source).is_truncated ||
+                     eq_source_describe(source).may_be_misread);
         eq_source_close(source);
     }
 }
@@ -193,7 +194,7 @@ TEST(a_pipe_cannot_seek_and_closes_while_its_writer_is_idle)
 
 TEST(the_demo_is_the_same_after_any_seek)
 {
-    eq_source *source = eq_source_open_demo(&error);
+    eq_source *source = eq_source_open_signal("demo", &error);
     assert_true(eq_source_seek(source, 22, &error));
     assert_int_equal(read_frames(source, first, 48000), 48000);
     rng random = {2};
@@ -211,7 +212,7 @@ TEST(the_demo_loops_without_a_seam_at_any_rate)
 {
     static const uint32_t rates[] = {48000, 44100, 96000};
     for (size_t i = 0; i < EQ_COUNT(rates); i++) {
-        eq_source *source = eq_source_open_demo(&error);
+        eq_source *source = eq_source_open_signal("demo", &error);
         assert_true(eq_source_set_rate(source, rates[i], &error));
         assert_int_equal(read_frames(source, first, 1), 1);
         assert_true(eq_source_seek(source, 29.5, &error));
@@ -242,7 +243,7 @@ TEST(the_demo_fills_every_octave_and_peaks_near_half_scale)
 {
     const size_t frames = (size_t)30 * 48000;
     double *samples = calloc(frames + 1, 2 * sizeof *samples);
-    eq_source *source = eq_source_open_demo(&error);
+    eq_source *source = eq_source_open_signal("demo", &error);
     assert_int_equal(read_frames(source, samples, frames + 1), frames);
 
     double peak = 0;

@@ -81,7 +81,7 @@ void restart_with(eq_document *document)
         stop_autosave(editor);
     eq_editor_free(editor);
     editor = eq_editor_new(document, (eq_listening){.channel_count = 2}, NULL, &error);
-    if (!editor || !eq_editor_play(editor, eq_source_open_demo(&error), NULL, &error)) {
+    if (!editor || !eq_editor_play(editor, eq_source_open_signal("demo", &error), NULL, &error)) {
         fail_msg("%s", error.text);
         return;
     }

@@ -21,7 +21,7 @@ TEST(both_forms_of_report_are_read_and_broken_ones_are_swallowed)
         {" !!", "0;1;1M", {EQ_MOUSE_PRESS, 0, 0}},
         {"@\xff*", "32;223;10M", {EQ_MOUSE_DRAG, 222, 9}},
         {"#+\"", "0;11;2m", {EQ_MOUSE_RELEASE, 10, 1}},
-        {"\"+\"", "2;11;2M", {EQ_MOUSE_OTHER_PRESS, 10, 1}},
+        {"\"+\"", "2;11;2M", {EQ_MOUSE_RIGHT_PRESS, 10, 1}},
         {"p+\"", "80;11;2M", {EQ_MOUSE_WHEEL_UP, 10, 1}},
         {"a+\"", "65;11;2M", {EQ_MOUSE_WHEEL_DOWN, 10, 1}},
     };
@@ -125,7 +125,7 @@ TEST(scrolling_the_table_edits_only_a_field_that_was_clicked)
     click("1 kHz");
     mouse_after(1, EQ_MOUSE_WHEEL_UP, find_text("1 kHz").x, gain.y);
     assert_near(preset->bands[0].freq_hz, 1120, 0);
-    mouse_after(1, EQ_MOUSE_OTHER_PRESS, 2, gain.y + 1);
+    mouse_after(1, EQ_MOUSE_RIGHT_PRESS, 2, gain.y + 1);
     assert_false(preset->bands[1].enabled);
 }
 

@@ -184,7 +184,7 @@ TEST(a_file_hides_a_shipped_preset_but_a_folder_does_not)
     /* Previewing this would wait for a writer. */
     assert_int_equal(mkfifo("loudness", 0600), 0);
     type("oloudness");
-    assert_contains(screen(80, 24), "Nothing here");
+    assert_contains(screen(80, 24), "No file here matches");
 }
 
 int main(void)

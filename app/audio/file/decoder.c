@@ -349,7 +349,7 @@ static bool start(decoder *self, const char *path, eq_metadata *metadata, eq_err
 eq_stream *eq_decoder_open(const char *path, const char *name, eq_metadata *metadata,
                            eq_error *error)
 {
-    decoder *self = eq_stream_alloc(sizeof *self, error);
+    decoder *self = eq_alloc(sizeof *self, error);
     if (!self)
         return NULL;
     self->name = name;

@@ -93,7 +93,7 @@ void eq_metadata_free(eq_metadata *metadata)
     *metadata = (eq_metadata){0};
 }
 
-/* From FLAC to FLAC, through libFLAC. */
+/* ---- From FLAC to FLAC, through libFLAC -------------------------------------------------- */
 
 static size_t on_read(void *bytes, size_t size, size_t count, FLAC__IOHandle file)
 {

@@ -154,11 +154,9 @@ static bool copy_to_temp_file(eq_pipe_in *in, eq_error *error)
 
 eq_pipe_in *eq_pipe_in_open(int fd, eq_error *error)
 {
-    eq_pipe_in *in = calloc(1, sizeof *in);
-    if (!in) {
-        eq_error_set(error, "out of memory");
+    eq_pipe_in *in = eq_alloc(sizeof *in, error);
+    if (!in)
         return NULL;
-    }
     in->pipe_fd = fd;
     in->fd = in->relay_fd = -1;
     while (in->size < HEAD_BYTES && receive(in, HEAD_BYTES - in->size))

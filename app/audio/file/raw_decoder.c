@@ -59,7 +59,7 @@ static void close_raw(eq_stream *stream)
 eq_stream *eq_raw_open(const char *path, const char *name, uint32_t rate_hz, unsigned channel_count,
                        eq_error *error)
 {
-    raw_decoder *self = eq_stream_alloc(sizeof *self, error);
+    raw_decoder *self = eq_alloc(sizeof *self, error);
     if (!self)
         return NULL;
     self->name = name;

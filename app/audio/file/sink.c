@@ -6,9 +6,11 @@
 #include <unistd.h>
 
 #include "app/audio/file/sndfile_out.h"
+#include "app/base/path.h"
 
 struct eq_sink {
     eq_sink_format format;
+    const char *name; /* of the destination, for messages */
     eq_sndfile_out *out;
     SNDFILE *file;
     SF_INFO info;
@@ -44,12 +46,11 @@ static int choose_format(const eq_sink *sink)
 
 static bool fail_to_encode(const eq_sink *sink, eq_error *error)
 {
-    const char *name = eq_sndfile_out_name(sink->out);
     const eq_container *container = sink->format.container;
     if (sink->frames_written == 0 && container->rates)
-        return eq_fail(error, "%s: %s takes %s, not %u Hz; try --rate 48000", name,
+        return eq_fail(error, "%s: %s takes %s, not %u Hz; try --rate 48000", sink->name,
                        container->id.name, container->rates, sink->format.rate_hz);
-    return eq_fail(error, "%s: cannot write this audio as %s: %s", name, container->id.name,
+    return eq_fail(error, "%s: cannot write this audio as %s: %s", sink->name, container->id.name,
                    sf_strerror(sink->file));
 }
 
@@ -61,7 +62,7 @@ static bool check_channels(const eq_sink *sink, const SF_INFO *info, eq_error *e
     if (accepted.channels == info->channels)
         return true;
     return eq_fail(error, "%s: %s holds %s, not %d channels; wav and flac hold them all",
-                   eq_sndfile_out_name(sink->out), sink->format.container->id.name,
+                   sink->name, sink->format.container->id.name,
                    accepted.channels == 1 ? "mono" : "mono or stereo", info->channels);
 }
 
@@ -106,12 +107,11 @@ static bool start(eq_sink *sink, eq_error *error)
 
 eq_sink *eq_sink_open(const char *path, const eq_sink_format *format, eq_error *error)
 {
-    eq_sink *sink = calloc(1, sizeof *sink);
-    if (!sink) {
-        eq_error_set(error, "out of memory");
+    eq_sink *sink = eq_alloc(sizeof *sink, error);
+    if (!sink)
         return NULL;
-    }
     sink->format = *format;
+    sink->name = eq_output_name(path);
     sink->converter.loops = eq_sample_loops_for(eq_simd_in_use());
     sink->out = eq_sndfile_out_open(path, format->container, error);
     if (sink->out && start(sink, error))
@@ -168,16 +168,15 @@ static bool verify_header(const eq_sink *sink, const eq_warner *warner, eq_error
     if (file)
         sf_close(file);
 
-    const char *name = eq_sndfile_out_name(sink->out);
     uint32_t rate_hz = sink->format.rate_hz;
     if (!file || info.frames < sink->frames_written)
         return eq_fail(error, "%s: this audio does not fit in %s; wav holds any length and rate",
-                       name, container->id.name);
+                       sink->name, container->id.name);
     if (fabs((double)info.samplerate / rate_hz - 1) > 0.01)
-        return eq_fail(error, "%s: %s cannot hold a rate of %u Hz; try wav, or --rate %d", name,
-                       container->id.name, rate_hz, info.samplerate);
+        return eq_fail(error, "%s: %s cannot hold a rate of %u Hz; try wav, or --rate %d",
+                       sink->name, container->id.name, rate_hz, info.samplerate);
     if (info.samplerate != (int)rate_hz)
-        eq_warn(warner, "%s: %s stores the rate of %u Hz as %d Hz", name, container->id.name,
+        eq_warn(warner, "%s: %s stores the rate of %u Hz as %d Hz", sink->name, container->id.name,
                 rate_hz, info.samplerate);
     return true;
 }
@@ -190,7 +189,7 @@ static void warn_if_length_unstated(const eq_sink *sink, const eq_warner *warner
         eq_warn(warner,
                 "%s: this WAV states no length, and some programs stop reading it at 4 GiB; "
                 "--format rf64 states it",
-                eq_sndfile_out_name(sink->out));
+                sink->name);
 }
 
 static bool copy_flac_tags(const eq_sink *sink, const eq_warner *warner, eq_error *error)
@@ -203,7 +202,7 @@ static bool copy_flac_tags(const eq_sink *sink, const eq_warner *warner, eq_erro
                          (format->metadata->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC &&
                          stat(format->source_path, &status) == 0 && S_ISREG(status.st_mode);
     return !applies || eq_metadata_copy_flac(format->source_path, fd, warner, error) ||
-           eq_fail_at(error, "%s", eq_sndfile_out_name(sink->out));
+           eq_fail_at(error, "%s", sink->name);
 }
 
 bool eq_sink_commit(eq_sink *sink, const eq_warner *warner, eq_error *error)

@@ -224,22 +224,15 @@ static bool choose_route(eq_sndfile_out *out, const eq_container *container, eq_
 eq_sndfile_out *eq_sndfile_out_open(const char *path, const eq_container *container,
                                     eq_error *error)
 {
-    eq_sndfile_out *out = calloc(1, sizeof *out);
-    if (!out) {
-        eq_error_set(error, "out of memory");
+    eq_sndfile_out *out = eq_alloc(sizeof *out, error);
+    if (!out)
         return NULL;
-    }
     out->name = eq_output_name(path);
     out->file = eq_outfile_open(path, error);
     if (out->file && choose_route(out, container, error))
         return out;
     eq_sndfile_out_discard(out);
     return NULL;
-}
-
-const char *eq_sndfile_out_name(const eq_sndfile_out *out)
-{
-    return out->name;
 }
 
 SNDFILE *eq_sndfile_out_attach(eq_sndfile_out *out, SF_INFO *info)

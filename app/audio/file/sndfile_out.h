@@ -15,9 +15,6 @@ typedef struct eq_sndfile_out eq_sndfile_out;
 eq_sndfile_out *eq_sndfile_out_open(const char *path, const eq_container *container,
                                     eq_error *error);
 
-/* The destination, for messages. */
-const char *eq_sndfile_out_name(const eq_sndfile_out *out);
-
 /* sf_open for writing. Close the result before committing or discarding `out`. */
 SNDFILE *eq_sndfile_out_attach(eq_sndfile_out *out, SF_INFO *info);
 

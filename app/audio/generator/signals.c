@@ -200,7 +200,7 @@ eq_stream *eq_signal_open(const eq_choice *signal, uint32_t rate_hz, eq_error *e
                      EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
         return NULL;
     }
-    generator *self = eq_stream_alloc(sizeof *self, error);
+    generator *self = eq_alloc(sizeof *self, error);
     if (!self)
         return NULL;
     self->signal = (const signal_spec *)signal;

@@ -53,7 +53,7 @@ struct eq_crossfade {
 
 eq_crossfade *eq_crossfade_create(const eq_image *image)
 {
-    eq_crossfade *crossfade = calloc(1, sizeof(*crossfade));
+    eq_crossfade *crossfade = calloc(1, sizeof *crossfade);
     if (!crossfade)
         return NULL;
     crossfade->rate_hz = image->rate_hz;
@@ -249,7 +249,7 @@ static void mix_incoming(eq_crossfade *crossfade, double *out, size_t frames)
         for (size_t i = frame * width; i < (frame + 1) * width; i++)
             out[i] = (1 - weight) * out[i] + weight * incoming[i];
     }
-    memcpy(out + mixed * width, incoming + mixed * width, (frames - mixed) * width * sizeof(*out));
+    memcpy(out + mixed * width, incoming + mixed * width, (frames - mixed) * width * sizeof *out);
 
     if (crossfade->faded_frames == crossfade->fade_frames)
         switch_chains(crossfade);

@@ -214,10 +214,9 @@ bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_i
 eq_player *eq_player_open(eq_source *source, const eq_image *image, const char *device,
                           eq_error *error)
 {
-    eq_player *player = calloc(1, sizeof(*player));
+    eq_player *player = eq_alloc(sizeof *player, error);
     if (!player) {
         eq_source_close(source);
-        eq_error_set(error, "out of memory");
         return NULL;
     }
     struct sigaction action = {.sa_handler = on_sigcont, .sa_flags = SA_RESTART};

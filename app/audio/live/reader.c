@@ -230,10 +230,9 @@ static bool start(eq_reader *reader, unsigned channel_count, eq_error *error)
 eq_reader *eq_reader_open(eq_source *source, uint32_t rate_hz, unsigned channel_count, bool looping,
                           eq_error *error)
 {
-    eq_reader *reader = calloc(1, sizeof(*reader));
+    eq_reader *reader = eq_alloc(sizeof *reader, error);
     if (!reader) {
         eq_source_close(source);
-        eq_error_set(error, "out of memory");
         return NULL;
     }
     reader->source = source;

@@ -37,7 +37,7 @@ struct eq_signal_path {
 
 eq_signal_path *eq_signal_path_create(eq_input_queue *queue, const eq_image *image)
 {
-    eq_signal_path *path = calloc(1, sizeof(*path));
+    eq_signal_path *path = calloc(1, sizeof *path);
     if (!path)
         return NULL;
     path->queue = queue;
@@ -137,7 +137,7 @@ static size_t render_block(eq_signal_path *path, float *out, size_t frames)
     update_ramp_direction(path);
     if (!path->is_fading_in && path->ramp == 0) {
         eq_crossfade_idle(path->crossfade, frames);
-        memset(out, 0, frames * width * sizeof(*out));
+        memset(out, 0, frames * width * sizeof *out);
         return frames;
     }
     if (!path->is_fading_in)

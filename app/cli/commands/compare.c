@@ -34,7 +34,6 @@ static bool feed_audio(eq_source *source, eq_comparison *comparison, eq_error *e
     for (size_t frames = BLOCK_FRAMES; is_read && frames == BLOCK_FRAMES; done += frames) {
         eq_progress_show(&progress, (double)done / audio.rate_hz, audio.duration_s);
         is_read = eq_source_read(source, samples, BLOCK_FRAMES, &frames, &warner, error);
-
         eq_comparison_feed(comparison, samples, frames);
     }
     eq_progress_hide(&progress);

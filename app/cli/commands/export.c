@@ -93,7 +93,7 @@ static int run(const eq_args *args)
         return eq_console_fail(&error);
     warn_of_ignored_options(args, format, document);
     eq_export_result result =
-        !eq_confirm_export_overwrite(args, format, path, &error)
+        !eq_confirm_export_overwrite(args, format, path, false, &error)
             ? EQ_EXPORT_FAILED
             : eq_export(document, format, path, settings, &eq_console_warner, &error);
     eq_document_free(document);

@@ -1,5 +1,4 @@
-/* eqlab fit: fits bands or parallel sections to a measurement, and prints a report.
- */
+/* eqlab fit: fits bands or parallel sections to a measurement, and prints a report. */
 #include "app/cli/commands/fit.h"
 
 #include <stdio.h>
@@ -141,7 +140,7 @@ static bool choose_output(job *j, eq_error *error)
     if (eq_output_descriptor(j->path) >= 0)
         return true;
     j->format = eq_format_of_path(j->path, error);
-    return j->format && eq_confirm_fit_overwrite(j->args, j->format, j->path, error);
+    return j->format && eq_confirm_export_overwrite(j->args, j->format, j->path, true, error);
 }
 
 static bool start_preset(job *j, eq_error *error)

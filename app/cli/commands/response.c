@@ -72,9 +72,10 @@ static void print_rows(const eq_compiled *compiled, unsigned channel, const freq
     }
 }
 
-static bool print_response(const eq_document *document, const eq_args *args, eq_compiled *compiled,
-                           frequency_list *list, eq_error *error)
+static bool print_response(const eq_document *document, const eq_args *args, frequency_list *list,
+                           eq_error *error)
 {
+    static eq_compiled compiled;
     const eq_preset *preset = &document->preset;
     unsigned channel = 1;
     if (!eq_args_unsigned(args, "channel", (eq_range){1, EQ_MAX_CHANNELS}, &channel, error))
@@ -93,9 +94,9 @@ static bool print_response(const eq_document *document, const eq_args *args, eq_
         return eq_fail(error, "--channel: the target has %u channel%s", described,
                        eq_plural(described));
     if (!eq_document_compile(document, &preset->target, channel > described ? channel : described,
-                             compiled, &eq_console_warner, error))
+                             &compiled, &eq_console_warner, error))
         return false;
-    print_rows(compiled, channel - 1, list);
+    print_rows(&compiled, channel - 1, list);
     return true;
 }
 
@@ -111,10 +112,8 @@ static int run(const eq_args *args)
 
     const char *at = eq_args_value(args, "at");
     frequency_list list = {calloc(at ? strlen(at) + 1 : MAX_GRID_POINTS, sizeof(double)), 0};
-    eq_compiled *compiled = malloc(sizeof *compiled);
-    bool is_done = compiled && list.hz ? print_response(document, args, compiled, &list, &error)
-                                       : eq_fail(&error, "out of memory");
-    free(compiled);
+    bool is_done =
+        list.hz ? print_response(document, args, &list, &error) : eq_fail(&error, "out of memory");
     free(list.hz);
     eq_document_free(document);
     return is_done ? EQ_EXIT_DONE : eq_console_fail(&error);

@@ -27,12 +27,6 @@ static operands classify_operands(const eq_args *args)
     return (operands){.preset = first, .audio = second};
 }
 
-static bool load_curve(eq_editor *editor, eq_curve_role role, const char *path,
-                       const eq_warner *warner, eq_error *error)
-{
-    return !path || eq_editor_load_curve(editor, role, path, warner, error);
-}
-
 static eq_editor *open_editor(const eq_args *args, const char *path, const eq_source *source,
                               const eq_warner *warner, eq_error *error)
 {
@@ -46,8 +40,10 @@ static eq_editor *open_editor(const eq_args *args, const char *path, const eq_so
     };
     eq_editor *editor = eq_editor_new(document, listening, warner, error);
     if (editor &&
-        load_curve(editor, EQ_CURVE_TARGET, eq_args_value(args, "target"), warner, error) &&
-        load_curve(editor, EQ_CURVE_MEASUREMENT, eq_args_value(args, "measurement"), warner, error))
+        eq_editor_load_curve(editor, EQ_CURVE_TARGET, eq_args_value(args, "target"), warner,
+                             error) &&
+        eq_editor_load_curve(editor, EQ_CURVE_MEASUREMENT, eq_args_value(args, "measurement"),
+                             warner, error))
         return editor;
     eq_editor_free(editor);
     return NULL;
@@ -63,9 +59,9 @@ static eq_source *open_source(const eq_args *args, const char *audio, eq_error *
     }
     if (input)
         return eq_live_input_open(input, error);
-    if (signal)
-        return eq_source_open_signal(signal, error);
-    return audio ? eq_source_open(audio, error) : eq_source_open_demo(error);
+    if (audio)
+        return eq_source_open(audio, error);
+    return eq_source_open_signal(signal ? signal : "demo", error);
 }
 
 /* `keyboard` is NULL when there is no terminal. */

@@ -10,7 +10,7 @@
 #include "app/cli/target_options.h"
 #include "app/format/document.h"
 
-/* The man page, in roff */
+/* ---- The man page, in roff --------------------------------------------------------------- */
 
 /* Hyphens are printed as ASCII hyphens, so that an option can be searched for and pasted. */
 static void roff_text(const char *text, const char *newline)
@@ -117,7 +117,7 @@ static void print_man(void)
     man_choices(&eq_shipped_presets);
 }
 
-/* The shell completions */
+/* ---- The shell completions --------------------------------------------------------------- */
 
 /* What a shell can offer for an option's value or an operand. */
 typedef enum {

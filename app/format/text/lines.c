@@ -65,14 +65,6 @@ char *eq_peek_line(const char **rest, char *line, size_t size)
     return length > 0 ? trim_span(line, line + kept) : NULL;
 }
 
-bool eq_contains_text(const char *text, const char *part)
-{
-    for (; *text != '\0'; text++)
-        if (eq_after_prefix(text, part))
-            return true;
-    return false;
-}
-
 bool eq_parse_switch(const char *text, bool *value, eq_error *error)
 {
     static const char *const words[] = {"no", "yes", "off", "on", "false", "true", "0", "1"};

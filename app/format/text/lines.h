@@ -21,24 +21,11 @@ char *eq_next_line(eq_lines *lines);
  * the end. */
 char *eq_peek_line(const char **rest, char *line, size_t size);
 
-/* What follows `prefix` at the start of `text`, in any letter case, or NULL if `text` does not
- * start with it. */
-static inline const char *eq_after_prefix(const char *text, const char *prefix)
-{
-    for (; *prefix != '\0'; text++, prefix++)
-        if (eq_lower_case(*text) != eq_lower_case(*prefix))
-            return NULL;
-    return text;
-}
-
 /* Whether the line is a Markdown fence, as around a file that was copied from a forum. */
 static inline bool eq_is_fence(const char *line)
 {
     return eq_after_prefix(line, "```") != NULL;
 }
-
-/* Whether `part` is anywhere in `text`, in any letter case. */
-bool eq_contains_text(const char *text, const char *part);
 
 /* Trims, and removes the pair of quotes that a spreadsheet puts around a cell, in place. */
 char *eq_unquote(char *text);

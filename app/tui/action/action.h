@@ -20,8 +20,7 @@ struct eq_action {
     const char *argument_name; /* NULL if the action takes no argument */
     const char *alias;         /* a second name on the command line */
     const char *section;       /* starts a section of the help screen */
-    const char
-        *hint; /* the label in the footer; neighbouring actions may share it, as in "g/G gain" */
+    const char *hint;          /* the footer's label; neighbours may share it, as in "g/G gain" */
 
     /* Completes the argument. If NULL: one of `choices`, a path, or a choice and then a path. */
     eq_completer *complete;

@@ -4,6 +4,8 @@
 
 #include "app/tui/action/handlers.h"
 
+/* ---- Snapshots --------------------------------------------------------------------------- */
+
 static bool take_snapshot(eq_editor *editor, size_t index, eq_error *error)
 {
     if (!eq_draft_check_editable(&editor->draft, error))
@@ -46,6 +48,8 @@ bool eq_do_exchange(eq_editor *editor, const eq_call *call, eq_error *error)
                         eq_snapshot_name(index));
     return true;
 }
+
+/* ---- The blind test ---------------------------------------------------------------------- */
 
 static bool play_abx(eq_editor *editor, eq_error *error)
 {
@@ -139,7 +143,7 @@ static const eq_action actions[] = {
     {{"back", "back 5 seconds"}, {','}, eq_do_skip, .step = -5, .hint = "seek"},
     {{"forward", "forward 5 seconds"}, {'.'}, eq_do_skip, .step = +5, .hint = "seek"},
     {{"seek", "go to the start"}, {'0'}, .run = eq_do_seek},
-    {{"ab-loop", "mark a loop's start, its end, or none"}, {'/'}, eq_do_ab_loop, .hint = "loop"},
+    {{"ab-loop", "set a loop's start or end; clear it"}, {'/'}, eq_do_ab_loop, .hint = "loop"},
     {{"leave", "leave the test"}, {EQ_KEY_ESCAPE, 'q', EQ_CTRL('C')}, leave, .hint = "leave"},
 };
 /* clang-format on */

@@ -39,7 +39,8 @@ static void report_what_is_kept(eq_editor *editor, const char *mode)
 {
     if (eq_preset_may_feed_drivers(editor->draft.preset))
         eq_message_info(&editor->message,
-                        "%s keeps the crossover: its sources, delays, passes and gain bands", mode);
+                        "%s keeps the crossover: its sources, delays, pass filters and gain bands",
+                        mode);
     else if (eq_image_is_routed(&editor->draft.built->image))
         eq_message_info(&editor->message, "%s keeps the delays", mode);
 }

@@ -6,6 +6,8 @@
 #include "app/base/choose.h"
 #include "app/tui/action/handlers.h"
 
+/* ---- Reloading --------------------------------------------------------------------------- */
+
 /* Options such as --arith and --preamp show as differences between the preset as it was read and as
  * it was opened. Each holds in a new version until the file itself changes that key. */
 static void keep_overrides(const eq_draft *draft, eq_preset *preset)
@@ -90,7 +92,6 @@ static void reload_unless_edited(eq_editor *editor)
 
 bool eq_poll_files(eq_editor *editor, double now_s)
 {
-
     const bool has_changed =
         editor->dialog.mode == EQ_MODE_EDIT && eq_file_watch_poll(&editor->watch, now_s);
     if (has_changed)
@@ -122,6 +123,8 @@ bool eq_do_reload(eq_editor *editor, const eq_call *call, eq_error *error)
     eq_document_free(version);
     return ok;
 }
+
+/* ---- Recovery ---------------------------------------------------------------------------- */
 
 typedef struct {
     char text[48];

@@ -7,6 +7,8 @@
 #include "app/tui/base/steps.h"
 #include "app/tui/edit/target_settings.h"
 
+/* ---- The target -------------------------------------------------------------------------- */
+
 static const eq_setting *selected_setting(const eq_editor *editor)
 {
     return eq_table_row(&eq_settings, editor->selection.setting);
@@ -132,6 +134,8 @@ bool eq_do_move_setting_across(eq_editor *editor, const eq_call *call, eq_error 
                       eq_setting_beside(editor->selection.setting, call->action->step));
     return true;
 }
+
+/* ---- The outputs ------------------------------------------------------------------------- */
 
 static unsigned current_output(const eq_editor *editor)
 {

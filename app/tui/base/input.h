@@ -46,7 +46,7 @@ typedef enum {
     EQ_MOUSE_PRESS, /* press, drag and release are of the left button */
     EQ_MOUSE_DRAG,
     EQ_MOUSE_RELEASE,
-    EQ_MOUSE_OTHER_PRESS,
+    EQ_MOUSE_RIGHT_PRESS,
     EQ_MOUSE_WHEEL_UP,
     EQ_MOUSE_WHEEL_DOWN,
     EQ_MOUSE_GESTURES,

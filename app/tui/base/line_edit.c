@@ -8,9 +8,11 @@
 #include <strings.h>
 #include <sys/stat.h>
 
+#include "app/base/choose.h"
 #include "app/format/document.h"
-#include "app/format/text/lines.h"
 #include "app/tui/base/path.h"
+
+/* ---- Editing ----------------------------------------------------------------------------- */
 
 static bool is_utf8_continuation(char byte)
 {
@@ -89,6 +91,8 @@ void eq_line_press(eq_line *line, eq_keystroke key)
         insert(line, (char)key);
 }
 
+/* ---- History ----------------------------------------------------------------------------- */
+
 void eq_line_history_add(eq_line_history *history, const char *text)
 {
     char *copy = strdup(text);
@@ -125,6 +129,8 @@ void eq_line_history_free(eq_line_history *history)
     for (size_t i = 0; i < history->count; i++)
         free(history->lines[i]);
 }
+
+/* ---- Completion -------------------------------------------------------------------------- */
 
 enum {
     RANK_EXACT,

@@ -9,8 +9,7 @@
 
 const char *eq_file_name(const char *path)
 {
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
+    return path + eq_folder_length(path);
 }
 
 const char *eq_extension_of(const char *path)
@@ -32,7 +31,7 @@ eq_path eq_expand_home(const char *typed)
 
 void eq_strip_folder(char *text, const char *path)
 {
-    size_t length = (size_t)(eq_file_name(path) - path);
+    size_t length = (size_t)eq_folder_length(path);
     for (char *at = text; length > 0 && *at; at++)
         if ((at == text || at[-1] == ' ') && strncmp(at, path, length) == 0)
             memmove(at, at + length, strlen(at + length) + 1);
@@ -41,7 +40,7 @@ void eq_strip_folder(char *text, const char *path)
 bool eq_resolve_path(const char *typed, const char *extension, eq_path *path, eq_error *error)
 {
     if (eq_is_dash(typed))
-        return eq_fail(error, "the screen cannot use standard input or output; name a file");
+        return eq_fail(error, "the workbench cannot use standard input or output; name a file");
     *path = eq_expand_home(typed);
     const size_t length = strlen(path->text);
     if (length + strlen(extension) + 1 >= sizeof path->text)

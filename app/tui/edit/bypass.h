@@ -5,11 +5,11 @@
 
 #include "engine/compile/compile.h"
 
-/* Whether bypass keeps the band: an enabled pass or plain gain, in a preset that splits the signal
- * between drivers. */
+/* Whether bypass keeps the band: an enabled pass filter or plain gain, in a preset that splits the
+ * signal between drivers. */
 bool eq_bypass_keeps(const eq_preset *preset, const eq_band *band);
 
-/* Fails for quantized coefficients that may be a crossover, since nothing marks their passes. */
+/* Fails for quantized coefficients that may be a crossover: nothing marks their pass filters. */
 bool eq_can_bypass(const eq_preset *preset, eq_error *error);
 
 /* Makes the preset that plays in place of `preset`, whose compiled form is `built`. Without `solo`

@@ -6,18 +6,11 @@
 #include <string.h>
 
 #include "app/base/choose.h"
+#include "app/base/hash.h"
 #include "app/tui/edit/bypass.h"
 
 /* A little longer than the player's pre-roll and crossfade. */
 #define GAP_S 0.04
-
-/* SplitMix64's output function, so that seeds that are close give unrelated tests. */
-static uint64_t splitmix64(uint64_t bits)
-{
-    bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9U;
-    bits = (bits ^ (bits >> 27)) * 0x94d049bb133111ebU;
-    return bits ^ (bits >> 31);
-}
 
 /* Gives `silence` the rate and the routing that the two sides share. */
 static void make_silence(eq_abx *abx)
@@ -73,10 +66,10 @@ bool eq_abx_start(eq_abx *abx, const eq_draft *draft, const eq_snapshots *snapsh
 {
     memset(abx, 0, sizeof *abx);
     abx->trial_count = trial_count;
-    abx->x_is_b = splitmix64(seed + 0x9e3779b97f4a7c15U);
+    abx->x_is_b = eq_splitmix64(seed);
 
-    eq_compiled *compiled = malloc(sizeof *compiled);
-    bool ok = compiled || eq_fail(error, "out of memory");
+    eq_compiled *compiled = eq_alloc(sizeof *compiled, error);
+    bool ok = compiled != NULL;
     for (size_t i = 0; ok && i < 2; i++) {
         ok = compile_side(draft, snapshots, listening, sides[i], abx->names[i],
                           sizeof abx->names[i], compiled, error);

@@ -10,7 +10,6 @@
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "app/base/clock.h"
@@ -60,18 +59,6 @@ static eq_journal_subject subject_of(const eq_document *document)
 static uint64_t digest_of_subject(const eq_journal_subject *subject)
 {
     return eq_hash(0, subject->text, strlen(subject->text));
-}
-
-static double seconds_of(struct timespec time)
-{
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
-static struct timespec time_of_day(void)
-{
-    struct timespec now = {0};
-    clock_gettime(CLOCK_REALTIME, &now);
-    return now;
 }
 
 static bool find_folder(folder_path *folder, eq_error *error)
@@ -156,7 +143,7 @@ static journal_file *list_journals(const folder_path *folder, const char *prefix
             break;
         entries = longer;
         snprintf(entries[*count].name, sizeof entries->name, "%s", file->d_name);
-        entries[(*count)++].written_s = seconds_of(status.st_mtim);
+        entries[(*count)++].written_s = eq_seconds_of(status.st_mtim);
     }
     if (files)
         closedir(files);
@@ -218,10 +205,8 @@ static bool write_journal(eq_journal *journal, const eq_journal_subject *subject
 
     eq_journal next = *journal;
     if (next.path[0] == '\0') {
-        struct timespec now = time_of_day();
-        snprintf(next.path, sizeof next.path, "%s/%016" PRIx64 "-%lld.%09ld-%ld" EXTENSION,
-                 folder.text, digest_of_subject(subject), (long long)now.tv_sec, now.tv_nsec,
-                 (long)getpid());
+        snprintf(next.path, sizeof next.path, "%s/%016" PRIx64 "-%.9f-%ld" EXTENSION, folder.text,
+                 digest_of_subject(subject), eq_clock_s(CLOCK_REALTIME), (long)getpid());
         remove_oldest_orphans(&folder);
     }
 
@@ -346,7 +331,7 @@ bool eq_orphan_claim(const eq_journal_subject *subject, eq_orphan *orphan, const
             continue;
         }
         orphan->journal = journal;
-        orphan->age_s = seconds_of(time_of_day()) - entries[i].written_s;
+        orphan->age_s = eq_clock_s(CLOCK_REALTIME) - entries[i].written_s;
         if (!read_orphan(orphan, &error))
             rename_damaged(&orphan->journal, &error, warner);
     }

@@ -148,9 +148,7 @@ static eq_undo_step *replace_preset(eq_draft *draft, const eq_preset *preset, si
                                     eq_error *error)
 {
     const size_t size = eq_preset_size(draft->preset);
-    eq_undo_step *step = malloc(sizeof *step + size);
-    if (!step)
-        eq_error_set(error, "out of memory");
+    eq_undo_step *step = eq_alloc(sizeof *step + size, error);
     if (!step || !build(draft, preset, false, error)) {
         free(step);
         return NULL;

@@ -21,9 +21,8 @@ static bool on_draft_change(void *context, const eq_preset *preset, const eq_com
 eq_editor *eq_editor_new(eq_document *document, eq_listening listening, const eq_warner *warner,
                          eq_error *error)
 {
-    eq_editor *editor = calloc(1, sizeof *editor);
+    eq_editor *editor = eq_alloc(sizeof *editor, error);
     if (!editor) {
-        eq_error_set(error, "out of memory");
         eq_document_free(document);
         return NULL;
     }
@@ -92,7 +91,6 @@ static void track_files(eq_editor *editor)
 bool eq_editor_open(eq_editor *editor, eq_document *document, const eq_warner *warner,
                     eq_error *error)
 {
-
     if (!eq_draft_check_document(&editor->draft, document, editor->playback.listening.channel_count,
                                  warner, error) ||
         !eq_draft_open(&editor->draft, document, error)) {

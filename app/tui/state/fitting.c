@@ -169,7 +169,6 @@ bool eq_fitting_run(const eq_fitting *fitting, const eq_draft *draft, unsigned c
 
     const eq_band_fit_options options = {.band_count = fitting->settings.band_count,
                                          .max_q = fitting->settings.max_q,
-
                                          .ignores_pass_filters = eq_fit_is_per_driver(draft),
                                          .progress = progress,
                                          .context = context};

@@ -39,8 +39,8 @@ bool eq_fitting_set(eq_fitting *fitting, const eq_fit_settings *settings, const 
  * new rate. */
 void eq_fitting_follow_rate(eq_fitting *fitting, uint32_t rate_hz);
 
-/* Whether the outputs have different passes, as in a crossover. Each driver is then fitted to the
- * target without its passes, which shape the result afterwards. */
+/* Whether the outputs have different pass filters, as in a crossover. Each driver is then fitted
+ * to the target without its pass filters, which shape the result afterwards. */
 bool eq_fit_is_per_driver(const eq_draft *draft);
 
 typedef struct {

@@ -157,6 +157,7 @@ static void record_source(eq_playback *playback, eq_source_info info, const char
     snprintf(path->text, sizeof path->text, "%s", info.is_seekable || info.is_live ? name : "");
     playback->user_audio.info = info;
     playback->user_audio.info.name = NULL;
+    playback->user_audio.info.metadata = NULL;
 }
 
 bool eq_playback_set_source(eq_playback *playback, const eq_draft *draft, eq_source *source,

@@ -44,7 +44,7 @@ typedef struct {
     const eq_choice *signal; /* the row of eq_signals that plays, or NULL for the user's audio */
     struct {
         eq_path path;        /* empty if the audio cannot be opened again */
-        eq_source_info info; /* without its name */
+        eq_source_info info; /* without its name and metadata */
         double position_s;   /* where a built-in signal interrupted the audio */
     } user_audio;
 } eq_playback;

@@ -15,7 +15,7 @@ static const struct {
     int code;
     eq_gesture gesture;
 } gestures[] = {
-    {0, EQ_MOUSE_PRESS}, {2, EQ_MOUSE_OTHER_PRESS}, {NO_BUTTON, EQ_MOUSE_RELEASE},
+    {0, EQ_MOUSE_PRESS}, {2, EQ_MOUSE_RIGHT_PRESS}, {NO_BUTTON, EQ_MOUSE_RELEASE},
     {32, EQ_MOUSE_DRAG}, {64, EQ_MOUSE_WHEEL_UP},   {65, EQ_MOUSE_WHEEL_DOWN},
 };
 

@@ -307,11 +307,9 @@ static void stop_until_continued(eq_terminal *terminal, pid_t pid)
 
 eq_terminal *eq_terminal_open(FILE *in, FILE *out, eq_error *error)
 {
-    eq_terminal *terminal = calloc(1, sizeof *terminal);
-    if (!terminal) {
-        eq_error_set(error, "out of memory");
+    eq_terminal *terminal = eq_alloc(sizeof *terminal, error);
+    if (!terminal)
         return NULL;
-    }
     terminal->input_fd = fileno(in);
     terminal->out = out;
     arm_cleanup(terminal->input_fd, fileno(out));

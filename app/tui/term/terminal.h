@@ -50,7 +50,8 @@ eq_event eq_terminal_read(eq_terminal *terminal, int wait_ms);
 /* Stops the job, as Ctrl-Z does in a shell, and returns when it is continued. */
 void eq_terminal_suspend(eq_terminal *terminal);
 
-/* Libraries write to standard error at will, which would corrupt the screen. */
+/* eq_stderr_silence for the whole session, since a library's messages would corrupt the screen. A
+ * fatal signal restores standard error along with the terminal. */
 void eq_stderr_mute(void);
 void eq_stderr_restore(void);
 

@@ -64,7 +64,7 @@ static void draw_figure_columns(eq_pen pen, eq_style style, const eq_row_figures
         if (!(chosen >> i & 1))
             continue;
         double value = values ? *(const double *)((const char *)values + each->offset) : 0;
-        eq_cell_text number = eq_format_cell(value, each->width, each->max_decimals);
+        eq_number_text number = eq_format_cell(value, each->width, each->max_decimals);
         eq_pen_format(&pen, style, "%*s", gap + each->width, values ? number.text : each->title);
     }
 }
@@ -245,7 +245,6 @@ static void add_hitboxes(const table *t, eq_rect row, size_t index)
 
 void eq_pane_bands(const eq_pane_context *ctx, eq_rect rect)
 {
-
     const table t = lay_out(ctx, rect);
     draw_titles(&t, rect);
     for (int row = 1; row < rect.height; row++) {

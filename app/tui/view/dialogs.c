@@ -168,7 +168,7 @@ void eq_pane_picker(const eq_pane_context *ctx, eq_rect rect)
     const eq_rect area = eq_draw_box(ctx->canvas, rect, *folder.text ? folder.text : "./");
     draw_candidates(ctx, area);
     if (editor->dialog.candidates.count == 0)
-        eq_draw_wrapped(ctx->canvas, area, EQ_INK_FAINT, "Nothing here has such a name.", 0);
+        eq_draw_wrapped(ctx->canvas, area, EQ_INK_FAINT, "No file here matches.", 0);
 }
 
 static list_item format_at(const eq_editor *editor, size_t index)
@@ -214,7 +214,6 @@ static void draw_verdict(const eq_pane_context *ctx, eq_rect area, const eq_form
 
 void eq_pane_export(const eq_pane_context *ctx, eq_rect rect)
 {
-
     const eq_format *format = eq_dialog_format(&ctx->editor->dialog);
     rect.width = eq_clamp(rect.width, 0, MAX_EXPORT_WIDTH);
     const int wanted_rows = eq_pane_findings_rows(ctx, eq_rect_inside(rect).width) + 4;

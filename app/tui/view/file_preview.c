@@ -58,6 +58,7 @@ static bool load_audio(eq_preview *preview)
         return false;
     preview->audio = eq_source_describe(source);
     preview->audio.name = NULL;
+    preview->audio.metadata = NULL;
     scan_peaks(preview, source);
     eq_source_close(source);
     return true;

@@ -26,7 +26,7 @@ typedef struct {
     eq_document *document;
     eq_compiled compiled;
 
-    eq_source_info audio; /* without its name */
+    eq_source_info audio; /* without its name and metadata */
     /* Taken at even steps through the audio; negative where the scan ran out of time. */
     double peaks[EQ_PREVIEW_PEAKS];
 } eq_preview;

@@ -158,7 +158,6 @@ static void draw_ranked(const eq_pane_context *ctx, eq_pen pen, const hint *hint
     bool is_shown[MAX_HINTS] = {false};
     eq_pen measure = {pen.canvas, pen.x, -1, 2 * pen.end};
     for (; *rank < EQ_COUNT(ranking); ++*rank) {
-
         size_t i = 0;
         while (i < count && strcmp(hints[i].label, ranking[*rank].label) != 0)
             i++;

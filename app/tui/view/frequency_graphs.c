@@ -365,8 +365,9 @@ void eq_pane_fit(const eq_pane_context *ctx, eq_rect rect)
     const eq_prediction *curves = &ctx->view->graphs.prediction;
     eq_range range_db = fitting->has_goal ? eq_prediction_plot_range_db(curves) : (eq_range){-6, 6};
     eq_plot plot = begin_graph(ctx, rect, range_db);
-    eq_pen pen = eq_lower_title(
-        ctx, plot.area, eq_fit_is_per_driver(ctx->draft) ? "Fit before the passes, dB" : "Fit, dB");
+    eq_pen pen = eq_lower_title(ctx, plot.area,
+                                eq_fit_is_per_driver(ctx->draft) ? "Fit before the crossover, dB"
+                                                                 : "Fit, dB");
     if (!fitting->has_goal) {
         pen = eq_pen_in(ctx->canvas, plot.area, 0);
         eq_pen_format(&pen, EQ_INK_PLAIN, " %s ", fitting->no_goal_reason.text);

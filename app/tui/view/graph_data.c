@@ -90,20 +90,20 @@ static void sample_columns(const sampler *from)
 }
 
 /* Samples on and beside the poles and zeros, which the edges of the columns could miss. The edges
- * already form an even grid, so the density asks for none. */
+ * already form an even grid, so `spec` asks for no even points. */
 static void sample_resonances(const sampler *from, const eq_cascade *cascade)
 {
     const eq_curves *curves = from->curves;
     const eq_range range_hz = curves->range_hz;
-    const eq_freq_grid_spec density = {{-EQ_LOG_OMEGA_END, -EQ_LOG_OMEGA_END},
-                                       log(range_hz.max / range_hz.min) / curves->column_count,
-                                       2,
-                                       true};
-    eq_freq_grid probes;
-    eq_freq_grid_for(cascade->biquads, cascade->count, density, &probes);
+    const eq_freq_grid_spec spec = {{-EQ_LOG_OMEGA_END, -EQ_LOG_OMEGA_END},
+                                    log(range_hz.max / range_hz.min) / curves->column_count,
+                                    2,
+                                    true};
+    eq_freq_grid grid;
+    eq_freq_grid_for(cascade->biquads, cascade->count, spec, &grid);
     batch pending = {0};
-    for (size_t i = 0; i < probes.count; i++) {
-        double freq_hz = eq_log_omega_to_hz(probes.at[i], from->rate_hz);
+    for (size_t i = 0; i < grid.count; i++) {
+        double freq_hz = eq_log_omega_to_hz(grid.at[i], from->rate_hz);
         int column = eq_log_axis_index(range_hz, curves->column_count, freq_hz);
         if (freq_hz >= range_hz.min && freq_hz < range_hz.max)
             sample(from, &pending, freq_hz, column, column);
@@ -267,10 +267,10 @@ static void update_prediction(eq_graph_data *graphs, const eq_editor *editor)
         return;
     eq_cascade built;
     eq_image_cascade(&editor->draft.built->image, editor->selection.channel, &built);
-    eq_design_channel passes, others;
+    eq_design_channel pass_filters, others;
     eq_design_split_pass_filters(&editor->draft.built->design.channels[editor->selection.channel],
-                                 editor->draft.preset, &passes, &others);
-    const eq_cascade slopes = eq_design_cascade_without_gains(&passes);
+                                 editor->draft.preset, &pass_filters, &others);
+    const eq_cascade slopes = eq_design_cascade_without_gains(&pass_filters);
     eq_predict(&editor->fitting.goal, eq_fitting_is_correction(&editor->fitting), &built,
                eq_fit_is_per_driver(&editor->draft) ? &slopes : NULL, &graphs->prediction);
     graphs->prediction_revision = revision;

@@ -15,9 +15,8 @@ typedef struct {
 
 /* What one band would do by itself, without the preamp. */
 typedef struct {
-    size_t index; /* in the preset */
-    double
-        handle_db; /* the level at the band's frequency; 0 for a notch, which has no finite level */
+    size_t index;     /* in the preset */
+    double handle_db; /* the level at the band's frequency; 0 for a notch, which has none */
     eq_range spans_db[EQ_MAX_DOT_COLUMNS];
 } eq_band_curve;
 
@@ -32,14 +31,13 @@ typedef struct {
     eq_deviation worst;                    /* the largest error, with no tolerance applied */
     eq_quantity *quantity;                 /* for the lower graph, or NULL */
     eq_curve_pair quantity_curves;
-    size_t
-        other_count; /* the other ways of a crossover, which are the outputs with the same input */
+    size_t other_count; /* of a crossover's other ways: the outputs with the same input */
     eq_range others_db[EQ_MAX_CHANNELS][EQ_MAX_DOT_COLUMNS];
     size_t band_count; /* of the bands that have a handle */
     eq_band_curve bands[EQ_MAX_CHANNEL_BANDS];
 } eq_curves;
 
-/* Each `revision` and `channel` records what the data before it was computed for. */
+/* A `revision` and a `channel` record what the curves or the prediction were computed for. */
 typedef struct {
     eq_curves curves;
     unsigned long curves_revision;
@@ -52,8 +50,7 @@ typedef struct {
     unsigned prediction_channel;
 
     eq_range range_db; /* of the magnitude graph, without the preamp */
-    double in_db[EQ_MAX_DOT_COLUMNS],
-        out_db[EQ_MAX_DOT_COLUMNS]; /* valid while there are spectra */
+    double in_db[EQ_MAX_DOT_COLUMNS], out_db[EQ_MAX_DOT_COLUMNS]; /* the spectra, if any */
 } eq_graph_data;
 
 /* Updates all that graphs of this width show. `quantity` may be NULL. */

@@ -286,8 +286,7 @@ static void draw_meters(const eq_pane_context *ctx, eq_rect rect)
 
     eq_pen pen = eq_pen_in(ctx->canvas, rect, 0);
     eq_pen_text_right(&pen, lights[meters->clip_light].style, lights[meters->clip_light].text);
-    eq_hitbox_add_key(ctx->hitboxes, &(eq_pen){pen.canvas, rect.x + rect.width, pen.y, 0}, pen.end,
-                      eq_key_of(eq_do_clear_clip));
+    add_key_hitbox(ctx, &pen, rect.x + rect.width, eq_do_clear_clip);
     const char *names = count == 2 ? "LR" : "12345678";
     int width = (rect.width - LIGHT_WIDTH + 1) / count;
     for (int i = 0; i < count; i++)

@@ -3,6 +3,7 @@
 #ifndef APP_TUI_VIEW_PANES_H
 #define APP_TUI_VIEW_PANES_H
 
+#include "app/base/number.h"
 #include "app/tui/view/view.h"
 
 enum {
@@ -85,11 +86,7 @@ void eq_draw_time(eq_pen *pen, eq_style style, const char *prefix, double time_s
  * width aligns left. */
 void eq_draw_cell(eq_pen *pen, int width, const char *text, eq_style style, bool has_cursor);
 
-typedef struct {
-    char text[32];
-} eq_cell_text;
-
 /* Formats a number with as many decimals as fit, or as "-" if it is not finite. */
-eq_cell_text eq_format_cell(double value, int width, int max_decimals);
+eq_number_text eq_format_cell(double value, int width, int max_decimals);
 
 #endif

@@ -4,7 +4,6 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "app/tui/draw/zplane.h"
 #include "app/tui/view/panes.h"
 #include "engine/filter/response.h"
 
@@ -13,6 +12,127 @@ enum {
     COLUMNS_PER_STEP = 4,
     ROWS_PER_STEP = 2,
 };
+
+/* ---- A window on the z-plane ------------------------------------------------------------- */
+
+typedef struct {
+    eq_canvas *canvas;
+    eq_rect area;     /* inside the frame */
+    eq_phasor centre; /* the point in the middle of the middle cell */
+    eq_phasor cell;   /* how much of the plane a cell spans, each way */
+} zplane;
+
+/* Draws a frame that fills `rect`, with a title. The caller then sets the centre and the cell. */
+static zplane begin_plane(eq_canvas *canvas, eq_rect rect, const char *title)
+{
+    zplane plane = {canvas, .area = {rect.x + 1, rect.y + 1, rect.width - 2, rect.height - 2}};
+    eq_canvas_box(canvas, rect);
+    eq_frame_title(canvas, plane.area, title);
+    return plane;
+}
+
+/* Shows everything from `low` to `high`, at one scale both ways. */
+static void fit_plane(zplane *plane, eq_phasor low, eq_phasor high)
+{
+    /* A cell is about twice as high as it is wide. The margins leave room for the frequencies. */
+    double width = fmax((high.real - low.real) / (plane->area.width - 12),
+                        (high.imaginary - low.imaginary) / (2 * (plane->area.height - 2)));
+    width = fmax(width, 1e-13);
+    plane->cell = (eq_phasor){width, 2 * width};
+    plane->centre =
+        (eq_phasor){(low.real + high.real) / 2 + width, (low.imaginary + high.imaginary) / 2};
+}
+
+/* Columns and rows count cells from the top left corner of the window. */
+static double column_of(const zplane *plane, double real)
+{
+    return floor(plane->area.width / 2.0) + 0.5 + (real - plane->centre.real) / plane->cell.real;
+}
+
+static double row_of(const zplane *plane, double imaginary)
+{
+    return floor(plane->area.height / 2.0) + 0.5 -
+           (imaginary - plane->centre.imaginary) / plane->cell.imaginary;
+}
+
+static bool locate(const zplane *plane, eq_phasor point, double *column, double *row)
+{
+    *column = column_of(plane, point.real);
+    *row = row_of(plane, point.imaginary);
+    return *column >= 0 && *column < plane->area.width && *row >= 0 && *row < plane->area.height;
+}
+
+/* Draws `symbol` at `point`, unless that is outside the window. */
+static void mark_point(const zplane *plane, eq_phasor point, uint32_t symbol, eq_style style)
+{
+    double column, row;
+    if (locate(plane, point, &column, &row))
+        eq_canvas_put(plane->canvas, plane->area.x + (int)column, plane->area.y + (int)row, symbol,
+                      style);
+}
+
+/* The angles of the part of the circle that may be in view. */
+static eq_range arc_in_view(const zplane *plane)
+{
+    double reach = hypot(plane->cell.real * (plane->area.width + 1),
+                         plane->cell.imaginary * (plane->area.height + 1)) /
+                   2;
+    double middle = atan2(fabs(plane->centre.imaginary), plane->centre.real);
+    double half = reach < 0.5 ? 2 * reach : M_PI;
+    return (eq_range){fmax(middle - half, 0), fmin(middle + half, M_PI)};
+}
+
+static void draw_circle(const zplane *plane, eq_range arc)
+{
+    const double dot = plane->cell.real / EQ_DOTS_ACROSS;
+    const int count = (int)fmin(4096, 1.5 * (arc.max - arc.min) / dot) + 1;
+    for (int i = 0; i <= count; i++) {
+        double angle = arc.min + (arc.max - arc.min) * i / count;
+        double column, row;
+        if (locate(plane, (eq_phasor){cos(angle), sin(angle)}, &column, &row))
+            eq_plot_dot(plane->canvas, plane->area, (int)(column * EQ_DOTS_ACROSS),
+                        (int)(row * EQ_DOTS_DOWN), EQ_INK_FAINT, EQ_SOLID);
+    }
+}
+
+/* The label goes just outside the circle, where no stable pole is. */
+static void label_circle(const zplane *plane, double freq_hz, double angle)
+{
+    char text[32];
+    int length = freq_hz < 1000 ? snprintf(text, sizeof text, "%.8g Hz", freq_hz)
+                                : snprintf(text, sizeof text, "%.8gk", freq_hz / 1000);
+    double column, row;
+    double radius = 1 + 2 * plane->cell.real;
+    if (!locate(plane, (eq_phasor){radius * cos(angle), radius * sin(angle)}, &column, &row))
+        return;
+    int x = (int)column - (int)lround((length - 1) * fmax(0, fmin(1, 0.5 - 2 * cos(angle))));
+    eq_pen pen = eq_pen_in(plane->canvas, plane->area, (int)row);
+    pen.x += x;
+    if (x >= 0 && pen.x + length <= pen.end)
+        eq_pen_text(&pen, EQ_INK_PLAIN, text);
+}
+
+/* Draws the real axis, and the upper half of the unit circle with some frequencies along it. */
+static void draw_axes(const zplane *plane, double rate_hz)
+{
+    for (int i = -plane->area.width; i <= plane->area.width; i++)
+        mark_point(plane, (eq_phasor){plane->centre.real + i * plane->cell.real, 0}, U'·',
+                   EQ_INK_FAINT | EQ_DIM);
+    eq_range arc = arc_in_view(plane);
+    draw_circle(plane, arc);
+
+    /* Where the circle is horizontal, the labels lie end to end, so each needs a longer arc. */
+    const double hz_per_radian = rate_hz / (2 * M_PI);
+    const double middle = (arc.min + arc.max) / 2;
+    const double min_step_hz = (5 + 8 * sin(middle)) * plane->cell.real * hz_per_radian;
+    double step_hz = pow(10, ceil(log10(min_step_hz)));
+    step_hz /= step_hz >= 5 * min_step_hz ? 5 : step_hz >= 2 * min_step_hz ? 2 : 1;
+    const double first = ceil(arc.min * hz_per_radian / step_hz);
+    for (int i = 0; (first + i) * step_hz <= arc.max * hz_per_radian; i++)
+        label_circle(plane, (first + i) * step_hz, (first + i) * step_hz / hz_per_radian);
+}
+
+/* ---- The draft's poles and zeros --------------------------------------------------------- */
 
 typedef struct {
     const char *name;
@@ -41,27 +161,27 @@ static eq_biquad biquad_of(const eq_pane_context *ctx, size_t stage, bool is_ide
                     : eq_image_biquad(&ctx->draft->built->image, ctx->row.channel, stage).biquad;
 }
 
-static eq_style style_of(const root_kind *mark)
+static eq_style style_of(const root_kind *kind)
 {
-    return (mark->is_ideal ? EQ_INK_ACCENT : EQ_INK_TARGET) | EQ_BOLD;
+    return (kind->is_ideal ? EQ_INK_ACCENT : EQ_INK_TARGET) | EQ_BOLD;
 }
 
-static void draw_stage(const eq_pane_context *ctx, const eq_zplane *plane, size_t stage,
+static void draw_stage(const eq_pane_context *ctx, const zplane *plane, size_t stage,
                        bool is_selected)
 {
-    for (const root_kind *mark = root_kinds; mark < root_kinds + EQ_COUNT(root_kinds); mark++) {
-        eq_biquad biquad = biquad_of(ctx, stage, mark->is_ideal);
-        eq_roots roots = mark->roots_of(&biquad);
-        for (size_t i = 0; i < roots.count && (is_selected || !mark->is_ideal); i++)
+    for (const root_kind *kind = root_kinds; kind < root_kinds + EQ_COUNT(root_kinds); kind++) {
+        eq_biquad biquad = biquad_of(ctx, stage, kind->is_ideal);
+        eq_roots roots = kind->roots_of(&biquad);
+        for (size_t i = 0; i < roots.count && (is_selected || !kind->is_ideal); i++)
             if (roots.at[i].imaginary >= 0)
-                eq_zplane_mark(plane, roots.at[i], mark->symbol,
-                               is_selected ? style_of(mark) : EQ_INK_FAINT);
+                mark_point(plane, roots.at[i], kind->symbol,
+                           is_selected ? style_of(kind) : EQ_INK_FAINT);
     }
 }
 
-static void draw_roots(const eq_pane_context *ctx, const eq_zplane *plane)
+static void draw_roots(const eq_pane_context *ctx, const zplane *plane)
 {
-    eq_zplane_axes(plane, ctx->draft->built->image.rate_hz);
+    draw_axes(plane, ctx->draft->built->image.rate_hz);
     for (size_t i = 0; i < plan_of(ctx)->count; i++)
         draw_stage(ctx, plane, i, false);
     for (size_t i = 0; i < ctx->row.count; i++)
@@ -88,37 +208,37 @@ static void widen_box(eq_phasor root, eq_phasor *low, eq_phasor *high)
 
 /* Fits the plane to the selected row. Zeros far from their poles, such as those of a bass low-pass
  * at z = -1, are left out of view. Returns false if the row has no poles. */
-static bool fit_band(const eq_pane_context *ctx, eq_zplane *plane)
+static bool fit_band(const eq_pane_context *ctx, zplane *plane)
 {
     eq_phasor low = {INFINITY, INFINITY}, high = {-INFINITY, -INFINITY};
     for (size_t i = 0; i < ctx->row.count; i++) {
         eq_biquad ideal = biquad_of(ctx, ctx->row.stages[i], true);
         eq_roots poles = eq_biquad_poles(&ideal);
-        for (const root_kind *mark = root_kinds;
-             poles.count && mark < root_kinds + EQ_COUNT(root_kinds); mark++) {
+        for (const root_kind *kind = root_kinds;
+             poles.count && kind < root_kinds + EQ_COUNT(root_kinds); kind++) {
             double reach = 8 * distance(poles.at[0], (eq_phasor){copysign(1, poles.at[0].real), 0});
-            eq_biquad biquad = biquad_of(ctx, ctx->row.stages[i], mark->is_ideal);
-            eq_roots roots = mark->roots_of(&biquad);
+            eq_biquad biquad = biquad_of(ctx, ctx->row.stages[i], kind->is_ideal);
+            eq_roots roots = kind->roots_of(&biquad);
             for (size_t k = 0; k < roots.count; k++)
-                if (roots.at[k].imaginary >= 0 && (mark->roots_of == eq_biquad_poles ||
+                if (roots.at[k].imaginary >= 0 && (kind->roots_of == eq_biquad_poles ||
                                                    distance(roots.at[k], poles.at[0]) < reach))
                     widen_box(roots.at[k], &low, &high);
         }
     }
     if (low.real > high.real)
         return false;
-    eq_zplane_fit(plane, low, high);
+    fit_plane(plane, low, high);
     return true;
 }
 
-static eq_pen caption_of(const eq_zplane *plane)
+static eq_pen caption_of(const zplane *plane)
 {
     eq_pen pen = eq_pen_in(plane->canvas, plane->area, plane->area.height);
     pen.x++;
     return pen;
 }
 
-static void draw_legend(const eq_pane_context *ctx, const eq_zplane *plane)
+static void draw_legend(const eq_pane_context *ctx, const zplane *plane)
 {
     eq_pen pen = caption_of(plane);
     for (size_t i = EQ_COUNT(root_kinds);
@@ -131,7 +251,7 @@ static void draw_legend(const eq_pane_context *ctx, const eq_zplane *plane)
 
 /* Marks the poles of the coefficient values around the stored ones: for each column the nearest a1,
  * and with it every a2 that comes into view. */
-static void draw_reachable_poles(const eq_zplane *plane, const eq_biquad *built, double a1_step,
+static void draw_reachable_poles(const zplane *plane, const eq_biquad *built, double a1_step,
                                  double a2_step)
 {
     const int reach = eq_biquad_is_first_order(built) ? 0 : plane->area.height;
@@ -145,14 +265,14 @@ static void draw_reachable_poles(const eq_zplane *plane, const eq_biquad *built,
             eq_biquad other = {.a1 = a1, .a2 = reach ? built->a2 + (steps + k) * a2_step : 0};
             eq_roots poles = eq_biquad_poles(&other);
             if (poles.count > 0)
-                eq_zplane_mark(plane, poles.at[0], U'∙', EQ_INK_FAINT);
+                mark_point(plane, poles.at[0], U'∙', EQ_INK_FAINT);
         }
     }
 }
 
 /* Each axis has its own scale, with a whole number of cells to a step of the coefficients: in the
  * bass, a step moves a pole a thousand times further along the circle than towards it. */
-static void draw_pole_grid(const eq_pane_context *ctx, eq_zplane *plane)
+static void draw_pole_grid(const eq_pane_context *ctx, zplane *plane)
 {
     const eq_biquad ideal = biquad_of(ctx, ctx->row.worst, true);
     const eq_biquad built = biquad_of(ctx, ctx->row.worst, false);
@@ -195,7 +315,7 @@ static void draw_pole_grid(const eq_pane_context *ctx, eq_zplane *plane)
     draw_stage(ctx, plane, ctx->row.worst, true);
 }
 
-static void draw_reason(const eq_zplane *plane, const char *text)
+static void draw_reason(const zplane *plane, const char *text)
 {
     eq_pen pen = eq_pen_in(plane->canvas, plane->area, plane->area.height / 2);
     pen.x += 2;
@@ -207,8 +327,8 @@ void eq_pane_poles(const eq_pane_context *ctx, eq_rect rect)
     const bool has_overview = rect.width >= MIN_WIDTH_FOR_THREE;
     eq_rect part = {rect.x, rect.y, has_overview ? rect.width * 3 / 8 : 0, rect.height};
     if (has_overview) {
-        eq_zplane all = eq_zplane_begin(ctx->canvas, part, "All poles and zeros");
-        eq_zplane_fit(&all, (eq_phasor){-1, 0}, (eq_phasor){1, 1});
+        zplane all = begin_plane(ctx->canvas, part, "All poles and zeros");
+        fit_plane(&all, (eq_phasor){-1, 0}, (eq_phasor){1, 1});
         draw_roots(ctx, &all);
     }
 
@@ -217,17 +337,17 @@ void eq_pane_poles(const eq_pane_context *ctx, eq_rect rect)
              ctx->selection->row + 1);
     part.x += part.width;
     part.width = (rect.x + rect.width - part.x) * 3 / 5;
-    eq_zplane band = eq_zplane_begin(ctx->canvas, part, title);
+    zplane band = begin_plane(ctx->canvas, part, title);
     eq_lower_title(ctx, band.area, title);
     bool has_poles = fit_band(ctx, &band);
     if (!has_poles)
-        eq_zplane_fit(&band, (eq_phasor){-1, 0}, (eq_phasor){1, 1});
+        fit_plane(&band, (eq_phasor){-1, 0}, (eq_phasor){1, 1});
     draw_roots(ctx, &band);
     draw_legend(ctx, &band);
 
     part.x += part.width;
     part.width = rect.x + rect.width - part.x;
-    eq_zplane grid = eq_zplane_begin(ctx->canvas, part, "Pole and quantization grid");
+    zplane grid = begin_plane(ctx->canvas, part, "Pole and quantization grid");
     if (!has_poles)
         draw_reason(&grid, "There are no poles.");
     else if (eq_image_arith(&ctx->draft->built->image) == eq_arith_ideal())

@@ -43,11 +43,9 @@ static const lower_graph lower_graphs[] = {
 
 eq_view *eq_view_new(bool ascii, eq_error *error)
 {
-    eq_view *view = calloc(1, sizeof *view);
+    eq_view *view = eq_alloc(sizeof *view, error);
     if (view)
         view->canvas.ascii = ascii;
-    else
-        eq_error_set(error, "out of memory");
     return view;
 }
 
@@ -162,11 +160,12 @@ static void draw_bottom_rows(const eq_pane_context *ctx, eq_rect *rect)
 {
     const eq_editor *editor = ctx->editor;
     const int status_rows = eq_pane_status_rows(ctx, rect->width);
-    const bool is_silent = status_rows == 0 && editor->dialog.mode == EQ_MODE_EDIT;
-    const bool shows_finding = is_silent && eq_has_findings(ctx) && !ctx->has_details_beside &&
+    const bool has_no_status = status_rows == 0 && editor->dialog.mode == EQ_MODE_EDIT;
+    const bool shows_finding = has_no_status && eq_has_findings(ctx) && !ctx->has_details_beside &&
                                editor->viewport.panel != EQ_PANEL_DETAILS;
     /* The cursor's readout takes the spare row, so that a click does not move the graph. */
-    const bool is_spare = is_silent && !shows_finding && editor->viewport.panel != EQ_PANEL_CURSOR;
+    const bool is_spare =
+        has_no_status && !shows_finding && editor->viewport.panel != EQ_PANEL_CURSOR;
     eq_pane_footer(ctx, eq_rect_cut_bottom(rect, 1 + is_spare));
     eq_pane_status(ctx, eq_rect_cut_bottom(rect, status_rows));
     if (shows_finding)

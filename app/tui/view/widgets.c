@@ -52,9 +52,9 @@ void eq_draw_cell(eq_pen *pen, int width, const char *text, eq_style style, bool
     eq_pen_text(pen, style, has_cursor ? "]" : " ");
 }
 
-eq_cell_text eq_format_cell(double value, int width, int max_decimals)
+eq_number_text eq_format_cell(double value, int width, int max_decimals)
 {
-    eq_cell_text number = {"-"};
+    eq_number_text number = {"-"};
     for (int decimals = max_decimals; isfinite(value) && decimals >= 0; decimals--) {
         double scale = pow(10, decimals);
         if (snprintf(number.text, sizeof number.text, "%.*f", decimals,

@@ -26,8 +26,8 @@ const unsigned char *eq_bytes_at(eq_byte_reader *bytes, int64_t at, size_t count
     if (at < 0 || at > bytes->size - (int64_t)count)
         return NULL;
     if (!is_in_window(bytes, at, count)) {
-        bytes->window_at =
-            at - at % EQ_BYTES_MAX_COUNT; /* aligned, so that a scan can go backwards */
+        /* The window is aligned, so that a scan can go backwards. */
+        bytes->window_at = at - at % EQ_BYTES_MAX_COUNT;
         bytes->window_size =
             pread(bytes->fd, bytes->buffer, EQ_SCAN_WINDOW_BYTES, bytes->window_at);
         bytes->window = bytes->buffer;

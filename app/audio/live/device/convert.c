@@ -93,11 +93,9 @@ static long supply_resampler(void *context, float **samples)
 eq_output_converter *eq_output_converter_create(const eq_device_client *client,
                                                 eq_device_format format, eq_error *error)
 {
-    eq_output_converter *converter = calloc(1, sizeof(*converter));
-    if (!converter) {
-        eq_error_set(error, "out of memory");
+    eq_output_converter *converter = eq_alloc(sizeof *converter, error);
+    if (!converter)
         return NULL;
-    }
     converter->client = *client;
     converter->format = format;
 
@@ -129,7 +127,7 @@ void eq_output_converter_render(eq_output_converter *converter, float *out, size
         return;
     }
     size_t samples = frames * converter->format.channel_count;
-    memset(out, 0, samples * sizeof(*out));
+    memset(out, 0, samples * sizeof *out);
 
     double ratio = (double)converter->format.rate_hz / converter->client.format.rate_hz;
     src_callback_read(converter->resampler, ratio, (long)frames, out);
@@ -153,11 +151,9 @@ struct eq_input_converter {
 eq_input_converter *eq_input_converter_create(eq_input_queue *queue, uint32_t queue_rate_hz,
                                               eq_device_format format, eq_error *error)
 {
-    eq_input_converter *converter = calloc(1, sizeof(*converter));
-    if (!converter) {
-        eq_error_set(error, "out of memory");
+    eq_input_converter *converter = eq_alloc(sizeof *converter, error);
+    if (!converter)
         return NULL;
-    }
     converter->queue = queue;
     converter->channel_count = format.channel_count;
     converter->ratio = (double)queue_rate_hz / format.rate_hz;

@@ -2,7 +2,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <time.h>
 
 #include "app/audio/live/device/portaudio_backend.h"
 #include "app/base/clock.h"
@@ -205,26 +204,20 @@ static void try_devices(eq_device *device)
     eq_backend_stop();
 }
 
-static double thread_cpu_s(void)
-{
-    struct timespec used;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
-    return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
-}
-
 static void run(void *context)
 {
     eq_device *device = context;
     double retry_s = 0;
     do {
-        const double cpu_before_s = thread_cpu_s();
+        const double cpu_before_s = eq_clock_s(CLOCK_THREAD_CPUTIME_ID);
         const double started_s = eq_now_s();
         pthread_mutex_lock(&backend_lock);
         if (!await_stop(device, 0))
             try_devices(device);
         pthread_mutex_unlock(&backend_lock);
 
-        double steady_s = fmax(STEADY_RETRY_S, (thread_cpu_s() - cpu_before_s) / RETRY_CORE_SHARE);
+        const double cpu_s = eq_clock_s(CLOCK_THREAD_CPUTIME_ID) - cpu_before_s;
+        double steady_s = fmax(STEADY_RETRY_S, cpu_s / RETRY_CORE_SHARE);
         bool has_lasted = eq_now_s() - started_s > BACKOFF_RESET_S;
         retry_s = has_lasted ? FIRST_RETRY_S : fmin(fmax(2 * retry_s, FIRST_RETRY_S), steady_s);
     } while (!await_stop(device, retry_s));
@@ -245,11 +238,9 @@ static bool start(eq_device *device, double timeout_s, eq_error *error)
 
 eq_device *eq_device_open(const eq_device_config *config, double timeout_s, eq_error *error)
 {
-    eq_device *device = calloc(1, sizeof(*device));
-    if (!device) {
-        eq_error_set(error, "out of memory");
+    eq_device *device = eq_alloc(sizeof *device, error);
+    if (!device)
         return NULL;
-    }
     device->client = config->client;
     device->live_queue = config->live_queue;
     device->stream_count = config->live_queue ? 2 : 1;

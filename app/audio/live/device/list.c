@@ -2,21 +2,12 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <strings.h>
 
 #include "app/audio/live/device/portaudio_backend.h"
+#include "app/base/choose.h"
 #include "app/base/std_streams.h"
 #include "app/base/utf8.h"
-
-static bool contains(const char *text, const char *part)
-{
-    for (; *text; text++) {
-        if (strncasecmp(text, part, strlen(part)) == 0)
-            return true;
-    }
-    return false;
-}
 
 eq_device_choice eq_device_choose(eq_direction direction, const char *name)
 {
@@ -37,7 +28,7 @@ static int match_score(const eq_device_entry *entry, const eq_device_choice *cho
         return is_default ? 2 : 1;
     if (strcasecmp(entry->name, choice->name) == 0)
         return 2;
-    return !choice->is_exact && contains(entry->name, choice->name);
+    return !choice->is_exact && eq_contains_text(entry->name, choice->name);
 }
 
 static bool fail_to_find(const eq_device_choice *choice, eq_error *error)

@@ -39,11 +39,9 @@ static eq_device_list *list_devices(eq_error *error)
         eq_error_set(error, "cannot list the sound devices: %s", Pa_GetErrorText(count));
         return NULL;
     }
-    eq_device_list *list = calloc(1, sizeof(*list) + (size_t)count * sizeof(eq_device_entry));
-    if (!list) {
-        eq_error_set(error, "out of memory");
+    eq_device_list *list = eq_alloc(sizeof *list + (size_t)count * sizeof(eq_device_entry), error);
+    if (!list)
         return NULL;
-    }
     list->count = (size_t)count;
     for (PaDeviceIndex index = 0; index < count; index++)
         describe(index, &list->entries[index]);

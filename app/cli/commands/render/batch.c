@@ -44,7 +44,8 @@ typedef struct {
     warning_node *preset_warnings;
 } batch_run;
 
-eq_error eq_batch_file_message(const eq_batch_file *file, const char *text)
+/* Puts the input's name before `text`, unless it is there already. */
+static eq_error file_message(const eq_batch_file *file, const char *text)
 {
     eq_error message;
     eq_error_set(&message, "%s", text);
@@ -57,11 +58,11 @@ eq_error eq_batch_file_message(const eq_batch_file *file, const char *text)
 void eq_batch_fail(eq_batch_file *file, const char *cause)
 {
     if (!file->has_failed)
-        file->cause = strdup(eq_batch_file_message(file, cause).text);
+        file->cause = strdup(file_message(file, cause).text);
     file->has_failed = true;
 }
 
-/* In a worker */
+/* ---- In a worker ------------------------------------------------------------------------- */
 
 static void send_line(int tag, const char *text)
 {
@@ -109,7 +110,7 @@ static void render_in_worker(void *context, size_t index)
         send_line(TAG_FAILURE, error.text);
 }
 
-/* In the parent */
+/* ---- In the parent ----------------------------------------------------------------------- */
 
 static void update_progress(batch_run *self, eq_batch_file *file, double done_s)
 {
@@ -147,7 +148,7 @@ static void on_worker_line(void *context, size_t index, const char *line)
     else if (line[0] == TAG_FAILURE)
         eq_batch_fail(file, text);
     else if (line[0] != TAG_PRESET_WARNING)
-        eq_warn(&console, "%s", eq_batch_file_message(file, text).text);
+        eq_warn(&console, "%s", file_message(file, text).text);
     else if (add_if_new(&self->preset_warnings, text))
         eq_warn(&console, "%s", text);
 }

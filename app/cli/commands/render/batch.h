@@ -1,6 +1,5 @@
 /* Rendering many files into a folder. The whole batch is planned and checked before any file is
- * rendered. A step records a file's failure in that file; returning false stops the batch.
- */
+ * rendered. A step records a file's failure in that file; returning false stops the batch. */
 #ifndef APP_CLI_COMMANDS_RENDER_BATCH_H
 #define APP_CLI_COMMANDS_RENDER_BATCH_H
 
@@ -29,9 +28,6 @@ bool eq_batch_plan(eq_batch *batch, eq_error *error);
 /* Creates the folders, unless an output would overwrite an input, the preset or another output.
  * Prints each such clash. */
 bool eq_batch_check_clashes(eq_batch *batch, eq_error *error);
-
-/* Puts the input's name before `text`, unless it is there already. */
-eq_error eq_batch_file_message(const eq_batch_file *file, const char *text);
 
 /* Marks the file as failed. Only the first cause is kept. */
 void eq_batch_fail(eq_batch_file *file, const char *cause);

@@ -37,11 +37,11 @@ static bool inspect_input(const eq_render_settings *settings, eq_batch_file *fil
     if (!source)
         return false;
 
-    double duration_s = eq_source_describe(source).duration_s;
-    file->duration_s = duration_s >= 0 ? duration_s : (double)status.st_size / CD_BYTES_PER_S;
-    file->container = settings->container
-                          ? settings->container
-                          : eq_container_of_source(file->in, eq_source_metadata(source));
+    const eq_source_info audio = eq_source_describe(source);
+    file->duration_s =
+        audio.duration_s >= 0 ? audio.duration_s : (double)status.st_size / CD_BYTES_PER_S;
+    file->container = settings->container ? settings->container
+                                          : eq_container_of_source(file->in, audio.metadata);
     eq_source_close(source);
     if (!file->container)
         return eq_fail(error,
@@ -49,8 +49,7 @@ static bool inspect_input(const eq_render_settings *settings, eq_batch_file *fil
     return !settings->depth || eq_render_check_depth(file->container, settings->depth, error);
 }
 
-/* Codecs are silenced here. Their warnings come again from the worker, with a file name.
- */
+/* Codecs are silenced here. Their warnings come again from the worker, with a file name. */
 static void inspect_inputs(eq_batch *batch)
 {
     const int saved_stderr = eq_stderr_silence();

@@ -95,7 +95,7 @@ static unsigned choose_dither(const job *self, const eq_depth *input, const eq_d
 
 static eq_sink_format choose_format(const job *self)
 {
-    const eq_metadata *metadata = eq_source_metadata(self->source);
+    const eq_metadata *metadata = self->audio.metadata;
     const eq_depth *input = eq_depth_of_source(metadata);
     const eq_depth *output = choose_depth(self, input);
     const eq_container *container = self->settings->container;
@@ -111,7 +111,7 @@ static eq_sink_format choose_format(const job *self)
         .depth = output,
         .channel_count = self->compiled.image.output_count,
         .rate_hz = self->compiled.image.rate_hz,
-        .frame_count = eq_source_frame_count(self->source),
+        .frame_count = eq_source_describe(self->source).frame_count,
         .dither_mask = choose_dither(self, input, output),
         .metadata = &self->metadata,
         .source_path = eq_is_dash(self->in) ? NULL : self->in,
@@ -137,9 +137,9 @@ static void warn_of_result(const job *self, const eq_overs *overs, const eq_dept
 /* An input that was not read in full is never replaced: another tool may still recover the rest. */
 static bool check_fully_read(const job *self, eq_error *error)
 {
-    const char *kind = eq_source_is_truncated(self->source) ? "a damaged file"
-                       : eq_source_may_be_misread(self->source)
-                           ? "a file that may have been misread"
+    const eq_source_info audio = eq_source_describe(self->source);
+    const char *kind = audio.is_truncated       ? "a damaged file"
+                       : audio.may_be_misread   ? "a file that may have been misread"
                        : self->frame_count == 0 ? "a file that gave no samples"
                                                 : NULL;
     if (!kind || !eq_output_is_input(self->out, self->in))
@@ -200,7 +200,7 @@ static bool filter_source(job *self, eq_sink *sink, eq_error *error)
 
 static bool write_output(job *self, eq_error *error)
 {
-    self->metadata = *eq_source_metadata(self->source);
+    self->metadata = *self->audio.metadata;
     if (eq_image_is_crossover(&self->compiled.image)) /* its outputs are not the input's speakers */
         memset(self->metadata.speakers, 0, sizeof self->metadata.speakers);
     eq_sink_format format = choose_format(self);
@@ -246,9 +246,9 @@ eq_source *eq_render_open(const eq_render_settings *settings, const char *in, eq
 bool eq_render_file(const eq_render_settings *settings, const char *in, const char *out,
                     const eq_render_observer *observer, eq_error *error)
 {
-    job *self = calloc(1, sizeof *self);
+    job *self = eq_alloc(sizeof *self, error);
     if (!self)
-        return eq_fail(error, "out of memory");
+        return false;
     self->settings = settings;
     self->in = in;
     self->out = out;
