@@ -1,5 +1,6 @@
 /* The layout of the screen, and the accuracy of its curves. */
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "engine/effect/effect.h"
@@ -191,7 +192,9 @@ TEST(help_shows_every_action_in_full)
         const eq_choice *action = eq_table_choice(&eq_actions, i);
         for (int page = 0; page < 10 && !strstr(screen(80, 24), action->summary); page++)
             type(" ");
-        assert_contains(screen(80, 24), action->summary);
+        char spaced[128]; /* the summary must not run into the command */
+        snprintf(spaced, sizeof spaced, "%s ", action->summary);
+        assert_contains(screen(80, 24), spaced);
         assert_contains(screen(80, 24), action->name);
         assert_null(strstr(screen(80, 24), "…"));
     }

@@ -10,7 +10,6 @@
 #include "app/cli/table_numbers.h"
 #include "app/cli/target_options.h"
 #include "app/format/report_json.h"
-#include "engine/effect/runner.h"
 
 enum {
     BLOCK_FRAMES = 4096

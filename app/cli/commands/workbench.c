@@ -1,13 +1,11 @@
 /* eqlab [PRESET] [AUDIO]: opens the preset and the audio, and starts the workbench. */
-#include <string.h>
-
+#include "app/tui/workbench.h"
 #include "app/audio/generator/signals.h"
 #include "app/audio/live/device/list.h"
 #include "app/base/path.h"
 #include "app/cli/command.h"
 #include "app/cli/console.h"
 #include "app/cli/target_options.h"
-#include "app/tui/workbench.h"
 
 typedef struct {
     const char *preset, *audio; /* NULL for the built-in preset or signal */

@@ -178,7 +178,7 @@ static const eq_action actions[] = {
      .argument_name = "[FORMAT] FILE", .choices = &eq_formats, .takes_path = true,
      .prompt = EQ_PROMPT_EXPORT, .hint = "export"},
     {{"reload", "read the preset's file again"}, {EQ_KEY_NONE}, .run = eq_do_reload},
-    {{"recover", "bring back edits that were never saved"}, {EQ_KEY_NONE}, eq_do_recover,
+    {{"recover", "bring back unsaved edits"}, {EQ_KEY_NONE}, eq_do_recover,
      .argument_name = "[drop]"},
     {{"command", "type a command"}, {':'}, eq_do_command, .argument_name = "COMMAND",
      .prompt = EQ_PROMPT_COMMAND, .hint = "command"},

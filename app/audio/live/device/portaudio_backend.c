@@ -1,7 +1,6 @@
 #include "app/audio/live/device/portaudio_backend.h"
 
 #include <portaudio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "app/audio/live/dsp_util.h"

@@ -1,7 +1,6 @@
 /* eqlab render: declares the command, checks its arguments, and turns its options into settings. */
 #include <fcntl.h>
 #include <stdint.h>
-#include <stdio.h>
 #include <sys/stat.h>
 
 #include "app/base/choose.h"
@@ -12,7 +11,6 @@
 #include "app/cli/confirm_overwrite.h"
 #include "app/cli/console.h"
 #include "app/cli/target_options.h"
-#include "app/format/preset/keys.h"
 #include "engine/kernel/arith.h"
 
 typedef struct {
