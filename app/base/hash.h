@@ -6,14 +6,7 @@
 #include <stdint.h>
 
 /* 64-bit FNV-1a, to notice changed content. Pass 0 to start, or an earlier result to continue. */
-static inline uint64_t eq_hash(uint64_t hash, const void *bytes, size_t size)
-{
-    if (hash == 0)
-        hash = 0xcbf29ce484222325;
-    for (size_t i = 0; i < size; i++)
-        hash = (hash ^ ((const unsigned char *)bytes)[i]) * 0x100000001b3;
-    return hash;
-}
+uint64_t eq_hash(uint64_t hash, const void *bytes, size_t size);
 
 /* Output number `index` of the SplitMix64 generator. Indices that are close give unrelated bits. */
 static inline uint64_t eq_splitmix64(uint64_t index)

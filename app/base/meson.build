@@ -1,5 +1,5 @@
 base_lib = static_library('base',
-  'choose.c', 'exit_signals.c', 'number.c', 'outfile.c', 'path.c', 'process_pool.c',
+  'choose.c', 'exit_signals.c', 'hash.c', 'number.c', 'outfile.c', 'path.c', 'process_pool.c',
   'std_streams.c', 'utf8.c', 'worker_thread.c',
   dependencies: [engine_dep, threads],
   kwargs: layer,
