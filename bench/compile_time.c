@@ -5,8 +5,8 @@
 #include <time.h>
 
 #include "engine/compile/compile.h"
-#include "engine/filter/deviation.h"
 #include "engine/filter/response.h"
+#include "engine/filter/response_error.h"
 
 enum {
     BAND_COUNT = 64,

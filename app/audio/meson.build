@@ -10,7 +10,7 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 sample_loops = []
 foreach name, flags : loop_sets
-  sample_loops += static_library('sample_loops_' + name, 'file/sample_loops.c',
+  sample_loops += static_library('sample_loops_' + name, 'file/sample_simd.c',
     c_args: loop_args + flags + ['-DEQ_SAMPLE_LOOPS=eq_sample_loops_' + name], kwargs: layer,
   )
 endforeach
@@ -24,7 +24,7 @@ audio_lib = static_library('audio',
   'file/sample_convert.c', 'file/sink.c', 'file/sndfile_in.c', 'file/sndfile_out.c',
   'file/temp_file.c',
   'file/scan/bytes.c', 'file/scan/chunks.c', 'file/scan/flac.c', 'file/scan/mpeg.c',
-  'file/scan/scan.c',
+  'file/scan/find_audio_end.c',
   'generator/demo.c', 'generator/signals.c',
   link_whole: sample_loops, dependencies: audio_deps, kwargs: layer,
 )

@@ -4,7 +4,7 @@
 #include <soxr.h>
 #include <stdlib.h>
 
-#include "app/audio/stream.h"
+#include "app/audio/source_backend.h"
 
 enum {
     INPUT_FRAMES = 1024,

@@ -7,7 +7,7 @@
 
 #include "app/audio/file/metadata.h"
 #include "app/audio/generator/signals.h"
-#include "app/audio/stream.h"
+#include "app/audio/source_backend.h"
 #include "app/base/choose.h"
 #include "app/base/path.h"
 

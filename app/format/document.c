@@ -185,11 +185,10 @@ eq_document *eq_document_builtin(eq_error *error)
 
 bool eq_document_has_bands(const eq_document *document, eq_error *error)
 {
-    return !document->preset.is_quantized ||
-           eq_fail(
-               error,
-               "a %s holds quantized coefficients and no bands; open the preset that it came from",
-               document->format->id.name);
+    return !document->preset.is_quantized || eq_fail(error,
+                                                     "a %s file holds quantized coefficients and "
+                                                     "no bands; open the preset that it came from",
+                                                     document->format->id.name);
 }
 
 static void warn_of_quantized(const eq_preset *preset, const eq_compiled *compiled,
@@ -197,7 +196,8 @@ static void warn_of_quantized(const eq_preset *preset, const eq_compiled *compil
 {
     if (!preset->is_quantized)
         return;
-    eq_warn(warner, "the stored coefficients are used as they are; their ideal curve is unknown");
+    eq_warn(warner,
+            "the quantized coefficients are used as they are; their ideal curve is unknown");
     if (compiled->image.output_count < preset->image.output_count)
         eq_warn(warner, "the coefficients for channels above %u are not used",
                 (unsigned)compiled->image.output_count);

@@ -4,7 +4,7 @@
 #define APP_FORMAT_PROVENANCE_H
 
 #include "app/format/read_options.h"
-#include "app/format/text/decode.h"
+#include "app/format/text/read_as_utf8.h"
 #include "engine/model/target.h"
 
 typedef struct {

@@ -5,7 +5,7 @@
 
 #include "engine/analysis/as_built.h"
 #include "engine/analysis/error_meter.h"
-#include "engine/filter/deviation.h"
+#include "engine/filter/response_error.h"
 
 /* The verdict ignores a response error that a relative shift of frequency this small explains. */
 #define EQ_FREQ_TOLERANCE 0.001

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "engine/compile/plan.h"
-#include "engine/filter/deviation.h"
+#include "engine/filter/response_error.h"
 
 /* ---- Sections in series ---------------------------------------------------------------------- */
 

@@ -11,7 +11,7 @@
 #include <string.h>
 
 #include "engine/base/simd.h"
-#include "engine/filter/deviation.h"
+#include "engine/filter/response_error.h"
 
 /* ---- Scoring a candidate, at a few dozen well-placed points ---------------------------------- */
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "app/audio/generator/signals.h"
-#include "app/audio/stream.h"
+#include "app/audio/source_backend.h"
 #include "tests/support/unit.h"
 
 enum {

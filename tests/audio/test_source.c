@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "app/audio/file/scan/scan.h"
+#include "app/audio/file/scan/find_audio_end.h"
 #include "app/audio/source.h"
 #include "tests/audio/scratch.h"
 #include "tests/support/unit.h"

@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "engine/compile/quantize.h"
-#include "engine/filter/deviation.h"
 #include "engine/filter/response.h"
+#include "engine/filter/response_error.h"
 #include "tests/support/unit.h"
 
 enum {

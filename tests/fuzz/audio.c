@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "app/audio/source.h"
-#include "app/fit/measurement.h"
+#include "app/fit/load_measurement.h"
 #include "app/format/measurement/curve.h"
 #include "tests/fuzz/fuzz.h"
 

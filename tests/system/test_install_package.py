@@ -187,7 +187,7 @@ def test_the_library_computes_what_the_command_does(caller, tmp_path, name, arit
         caller(preset, 0, "arith", arith, "quant", "round")
         blob = export(preset, tmp_path / "exported.bin", *options)
         assert (tmp_path / "blob.bin").read_bytes() == blob.read_bytes()
-        assert "stored coefficients" in caller(blob, 2)
+        assert "quantized coefficients" in caller(blob, 2)
         assert (tmp_path / "out.raw").read_bytes() == heard
         assert "no bands" in caller(blob, 2, "rate", "96k", status=2)
 

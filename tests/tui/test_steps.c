@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "app/tui/base/steps.h"
+#include "app/tui/base/nudge_steps.h"
 #include "tests/support/unit.h"
 
 static eq_stepper *const steppers[] = {eq_step_ones, eq_step_halves, eq_step_tenths, eq_step_r20,

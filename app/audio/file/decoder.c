@@ -12,7 +12,7 @@
 #include "app/audio/file/metadata.h"
 #include "app/audio/file/sample_convert.h"
 #include "app/audio/file/sndfile_in.h"
-#include "app/audio/stream.h"
+#include "app/audio/source_backend.h"
 #include "app/base/path.h"
 
 typedef struct {

@@ -11,7 +11,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "app/audio/file/scan/scan.h"
+#include "app/audio/file/scan/find_audio_end.h"
 #include "app/audio/file/temp_file.h"
 #include "app/base/outfile.h"
 

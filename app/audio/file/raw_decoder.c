@@ -7,8 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "app/audio/file/scan/scan.h"
-#include "app/audio/stream.h"
+#include "app/audio/file/scan/find_audio_end.h"
+#include "app/audio/source_backend.h"
 #include "app/base/path.h"
 
 typedef struct {

@@ -9,7 +9,7 @@
 #include <sndfile.h>
 
 #include "app/audio/file/container.h"
-#include "app/audio/file/sample_loops.h"
+#include "app/audio/file/sample_simd.h"
 #include "engine/base/simd.h"
 
 enum {

@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "app/audio/stream.h"
+#include "app/audio/source_backend.h"
 
 #define READABLE "eqlab reads WAV, FLAC, AIFF, Ogg, Opus, MP3 and the other formats of libsndfile"
 #define UNKNOWN_FORMAT "not audio in a known format; " READABLE

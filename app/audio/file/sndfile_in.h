@@ -5,7 +5,7 @@
 #include <sndfile.h>
 
 #include "app/audio/file/pipe_in.h"
-#include "app/audio/file/scan/scan.h"
+#include "app/audio/file/scan/find_audio_end.h"
 
 /* Start from all zeros, and close it even after a failure to open. */
 typedef struct {

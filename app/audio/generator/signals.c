@@ -5,7 +5,7 @@
 
 #include "app/audio/generator/demo.h"
 #include "app/audio/generator/noise.h"
-#include "app/audio/stream.h"
+#include "app/audio/source_backend.h"
 
 enum {
     LOW_HZ = 41, /* prime, like 997, so that the samples repeat only after a second */

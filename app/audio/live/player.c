@@ -8,7 +8,7 @@
 
 #include "app/audio/live/device/device.h"
 #include "app/audio/live/dsp_util.h"
-#include "app/audio/live/reader.h"
+#include "app/audio/live/read_ahead.h"
 #include "app/audio/live/signal_path.h"
 #include "app/base/clock.h"
 #include "app/base/utf8.h"

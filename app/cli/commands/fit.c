@@ -11,7 +11,7 @@
 #include "app/cli/confirm_overwrite.h"
 #include "app/cli/console.h"
 #include "app/cli/target_options.h"
-#include "app/fit/measurement.h"
+#include "app/fit/load_measurement.h"
 #include "app/format/format.h"
 #include "app/tui/draw/plot.h"
 #include "app/tui/term/terminal.h"

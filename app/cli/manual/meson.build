@@ -4,7 +4,7 @@ if not meson.can_run_host_binaries()
   subdir_done()
 endif
 
-write_manual = executable('write_manual', 'write_manual.c',
+write_manual = executable('write_manual', 'write_man_and_completions.c',
   c_args: version_flag, dependencies: cli_dep, kwargs: layer)
 
 foreach kind, file : {

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "app/base/number.h"
-#include "app/format/programs/import.h"
+#include "app/format/programs/import_helpers.h"
 #include "app/format/readers_writers.h"
 #include "app/format/text/lines.h"
 

@@ -5,8 +5,8 @@
 
 #include "app/base/utf8.h"
 #include "app/format/readers_writers.h"
-#include "engine/filter/deviation.h"
 #include "engine/filter/response.h"
+#include "engine/filter/response_error.h"
 
 /* ---- A pane: a graph of decibels over log frequency. Lengths are in pixels --------------- */
 
@@ -275,7 +275,7 @@ static void write_heading(const plot *p, const char *name, int height)
     if (compiled->has_ideal)
         fprintf(p->out, ", preamp %+.1f dB</text>\n", compiled->design.preamp_db);
     else
-        fputs("; stored words, whose ideal curve is unknown</text>\n", p->out);
+        fputs("; quantized coefficients, whose ideal curve is unknown</text>\n", p->out);
 }
 
 typedef struct {

@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 #include "app/base/choose.h"
-#include "app/format/text/decode.h"
+#include "app/format/text/read_as_utf8.h"
 
 typedef struct {
     char *rest;

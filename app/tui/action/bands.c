@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "app/tui/action/handlers.h"
-#include "app/tui/base/steps.h"
+#include "app/tui/base/nudge_steps.h"
 #include "app/tui/edit/band_fields.h"
 #include "engine/base/range.h"
 

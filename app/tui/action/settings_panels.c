@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "app/tui/action/handlers.h"
-#include "app/tui/base/steps.h"
+#include "app/tui/base/nudge_steps.h"
 #include "app/tui/edit/target_settings.h"
 
 /* ---- The target -------------------------------------------------------------------------- */

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "app/format/preset/keys.h"
-#include "app/tui/base/steps.h"
+#include "app/tui/base/nudge_steps.h"
 
 static const struct {
     const char *key, *prefix, *suffix;

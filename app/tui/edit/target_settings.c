@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "app/base/choose.h"
-#include "app/tui/base/steps.h"
+#include "app/tui/base/nudge_steps.h"
 
 static const eq_choice_key choice_keys[] = {
     {{"type", "Types of band, as in :type notch"}, &eq_band_types},

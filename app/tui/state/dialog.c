@@ -6,7 +6,7 @@
 
 #include "app/format/format.h"
 #include "app/format/text/lines.h"
-#include "app/tui/base/steps.h"
+#include "app/tui/base/nudge_steps.h"
 
 enum {
     PAGE_ROWS = 10

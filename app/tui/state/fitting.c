@@ -1,6 +1,6 @@
 #include "app/tui/state/fitting.h"
 
-#include "app/fit/measurement.h"
+#include "app/fit/load_measurement.h"
 #include "app/tui/edit/bypass.h"
 #include "engine/model/driver_protection.h"
 

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "app/tui/base/steps.h"
+#include "app/tui/base/nudge_steps.h"
 #include "engine/base/range.h"
 
 enum {

@@ -66,7 +66,7 @@ INLINE real_lanes from_q31(lanes samples)
 }
 
 /* For a full-scale output that equals its input `x`: whether the exact result is far from it. This
- * is error_q31 of board.c times a power of two, so it rounds in the same way. */
+ * is error_q31 of m4_on_host.c times a power of two, so it rounds in the same way. */
 INLINE lanes is_far_from_exact(const coef_lanes *c, const state_lanes *past, lanes x)
 {
     const real_lanes forward = from_q31(c->b0) * from_q31(x) +

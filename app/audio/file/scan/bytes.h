@@ -2,7 +2,7 @@
 #ifndef APP_AUDIO_FILE_SCAN_BYTES_H
 #define APP_AUDIO_FILE_SCAN_BYTES_H
 
-#include "app/audio/file/scan/scan.h"
+#include "app/audio/file/scan/find_audio_end.h"
 
 enum {
     EQ_BYTES_MAX_COUNT = 1 << 12, /* the most that one call may ask for */

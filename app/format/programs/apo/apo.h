@@ -2,7 +2,7 @@
 #ifndef APP_FORMAT_PROGRAMS_APO_APO_H
 #define APP_FORMAT_PROGRAMS_APO_APO_H
 
-#include "app/format/programs/import.h"
+#include "app/format/programs/import_helpers.h"
 #include "app/format/text/lines.h"
 
 /* Comments in which an export keeps what APO has no command for. */

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "app/format/text/yaml.h"
+#include "app/format/text/yaml_tree.h"
 #include "engine/band/recover.h"
 #include "engine/filter/analog.h"
 

@@ -2,8 +2,8 @@
 #ifndef APP_FORMAT_PROGRAMS_CAMILLADSP_BIQUADS_H
 #define APP_FORMAT_PROGRAMS_CAMILLADSP_BIQUADS_H
 
-#include "app/format/programs/import.h"
-#include "app/format/text/yaml.h"
+#include "app/format/programs/import_helpers.h"
+#include "app/format/text/yaml_tree.h"
 
 /* The bands that one CamillaDSP filter becomes. */
 typedef struct {

@@ -3,7 +3,7 @@
 #ifndef APP_FORMAT_PROGRAMS_CAMILLADSP_PIPELINE_H
 #define APP_FORMAT_PROGRAMS_CAMILLADSP_PIPELINE_H
 
-#include "app/format/text/yaml.h"
+#include "app/format/text/yaml_tree.h"
 #include "engine/model/preset.h"
 
 enum {

@@ -8,7 +8,7 @@
 #include "app/format/programs/camilladsp/pipeline.h"
 #include "app/format/readers_writers.h"
 #include "app/format/text/lines.h"
-#include "app/format/text/yaml.h"
+#include "app/format/text/yaml_tree.h"
 
 static const char sections[] = "title description devices filters mixers processors pipeline";
 

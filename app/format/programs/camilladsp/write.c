@@ -6,7 +6,7 @@
 #include "app/format/programs/channels.h"
 #include "app/format/readers_writers.h"
 #include "app/format/text/lines.h"
-#include "app/format/text/yaml.h"
+#include "app/format/text/yaml_tree.h"
 
 /* The filters are walked twice: to define them, and then to name them in the pipeline. */
 typedef struct {

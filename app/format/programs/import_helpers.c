@@ -1,4 +1,4 @@
-#include "app/format/programs/import.h"
+#include "app/format/programs/import_helpers.h"
 
 #include <math.h>
 #include <stdarg.h>

@@ -1,6 +1,6 @@
 /* Response error: how far the response of the quantized coefficients is from the ideal one. */
-#ifndef ENGINE_FILTER_DEVIATION_H
-#define ENGINE_FILTER_DEVIATION_H
+#ifndef ENGINE_FILTER_RESPONSE_ERROR_H
+#define ENGINE_FILTER_RESPONSE_ERROR_H
 
 #include "engine/filter/freq_grid.h"
 

@@ -1,7 +1,7 @@
 /* The reader thread, which keeps the input queue full from a source, and does seeks, looping and
  * the A-B loop. The functions here are for the UI thread, and none of them waits for a read. */
-#ifndef APP_AUDIO_LIVE_READER_H
-#define APP_AUDIO_LIVE_READER_H
+#ifndef APP_AUDIO_LIVE_READ_AHEAD_H
+#define APP_AUDIO_LIVE_READ_AHEAD_H
 
 #include "app/audio/live/input_queue.h"
 #include "app/audio/source.h"

@@ -1,7 +1,7 @@
 /* The interface behind a source. A new kind of source implements eq_stream, and gets an opener in
  * source.c; resampling, clamping seeks and naming the source in errors are done there. */
-#ifndef APP_AUDIO_STREAM_H
-#define APP_AUDIO_STREAM_H
+#ifndef APP_AUDIO_SOURCE_BACKEND_H
+#define APP_AUDIO_SOURCE_BACKEND_H
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "app/audio/file/scan/scan.h"
+#include "app/audio/file/scan/find_audio_end.h"
 
 #include <string.h>
 

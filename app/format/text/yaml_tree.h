@@ -1,6 +1,6 @@
 /* A YAML document as a tree of bounded size. Every error starts "LINE: ". */
-#ifndef APP_FORMAT_TEXT_YAML_H
-#define APP_FORMAT_TEXT_YAML_H
+#ifndef APP_FORMAT_TEXT_YAML_TREE_H
+#define APP_FORMAT_TEXT_YAML_TREE_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,4 +1,4 @@
-#include "app/format/text/decode.h"
+#include "app/format/text/read_as_utf8.h"
 
 #include <errno.h>
 #include <fcntl.h>

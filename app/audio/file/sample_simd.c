@@ -1,6 +1,6 @@
 /* Plain loops without branches, which the compiler turns into vector code. The build names the
  * instruction set, and the table as EQ_SAMPLE_LOOPS. */
-#include "app/audio/file/sample_loops.h"
+#include "app/audio/file/sample_simd.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* The round values that a nudge steps through. */
-#ifndef APP_TUI_BASE_STEPS_H
-#define APP_TUI_BASE_STEPS_H
+#ifndef APP_TUI_BASE_NUDGE_STEPS_H
+#define APP_TUI_BASE_NUDGE_STEPS_H
 
 #include <stddef.h>
 

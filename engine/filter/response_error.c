@@ -1,4 +1,4 @@
-#include "engine/filter/deviation.h"
+#include "engine/filter/response_error.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Reading a file and decoding it, for every text format. However a file was saved, a parser sees
  * UTF-8 lines. */
-#ifndef APP_FORMAT_TEXT_DECODE_H
-#define APP_FORMAT_TEXT_DECODE_H
+#ifndef APP_FORMAT_TEXT_READ_AS_UTF8_H
+#define APP_FORMAT_TEXT_READ_AS_UTF8_H
 
 #include <stdbool.h>
 #include <stddef.h>

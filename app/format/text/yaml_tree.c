@@ -1,4 +1,4 @@
-#include "app/format/text/yaml.h"
+#include "app/format/text/yaml_tree.h"
 
 #include <jansson.h>
 #include <stdio.h>

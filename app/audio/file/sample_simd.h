@@ -1,7 +1,7 @@
-/* The loops that touch every sample of a file. sample_loops.c is built once for each instruction
+/* The loops that touch every sample of a file. sample_simd.c is built once for each instruction
  * set, and every build gives the same bits. Full scale is 1.0, and no two buffers overlap. */
-#ifndef APP_AUDIO_FILE_SAMPLE_LOOPS_H
-#define APP_AUDIO_FILE_SAMPLE_LOOPS_H
+#ifndef APP_AUDIO_FILE_SAMPLE_SIMD_H
+#define APP_AUDIO_FILE_SAMPLE_SIMD_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -1,7 +1,7 @@
 /* Reads a frequency response from a table, a GraphicEQ line or an impulse response in an audio
  * file. */
-#ifndef APP_FIT_MEASUREMENT_H
-#define APP_FIT_MEASUREMENT_H
+#ifndef APP_FIT_LOAD_MEASUREMENT_H
+#define APP_FIT_LOAD_MEASUREMENT_H
 
 #include "app/format/measurement/curve.h"
 

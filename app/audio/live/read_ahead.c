@@ -1,4 +1,4 @@
-#include "app/audio/live/reader.h"
+#include "app/audio/live/read_ahead.h"
 
 #include <stdio.h>
 #include <stdlib.h>

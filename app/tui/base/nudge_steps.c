@@ -1,4 +1,4 @@
-#include "app/tui/base/steps.h"
+#include "app/tui/base/nudge_steps.h"
 
 #include <math.h>
 #include <stdbool.h>

@@ -1,6 +1,6 @@
 /* What the readers of other programs' files share: adding bands, the sample rate, and warnings. */
-#ifndef APP_FORMAT_PROGRAMS_IMPORT_H
-#define APP_FORMAT_PROGRAMS_IMPORT_H
+#ifndef APP_FORMAT_PROGRAMS_IMPORT_HELPERS_H
+#define APP_FORMAT_PROGRAMS_IMPORT_HELPERS_H
 
 #include "app/format/format.h"
 

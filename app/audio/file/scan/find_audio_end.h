@@ -1,8 +1,8 @@
 /* Finds where the audio in a file really ends. libsndfile trusts the first header that it meets,
  * but that header may state too short a length, and `cat` may have appended more files. Each of the
  * concatenated files is a "part". */
-#ifndef APP_AUDIO_FILE_SCAN_SCAN_H
-#define APP_AUDIO_FILE_SCAN_SCAN_H
+#ifndef APP_AUDIO_FILE_SCAN_FIND_AUDIO_END_H
+#define APP_AUDIO_FILE_SCAN_FIND_AUDIO_END_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,4 +1,4 @@
-#include "app/fit/measurement.h"
+#include "app/fit/load_measurement.h"
 
 #include <kiss_fftr.h>
 #include <math.h>
