@@ -95,7 +95,7 @@ static void run_edits(bench_run *run, double interval_s)
 {
     make_preset(&run->preset);
     require(eq_input_queue_init(&run->queue, CHANNELS), "out of memory");
-    run->path = eq_signal_path_create(&run->queue, compile_edit(run, 0));
+    run->path = eq_signal_path_create(&run->queue, compile_edit(run, 0), &run->compiled.design);
     require(run->path != NULL, "out of memory");
     run->callback_count =
         (size_t)((LEAD_IN_S + EDITS * interval_s + 0.3) * RATE_HZ / CALLBACK_FRAMES);
@@ -107,7 +107,8 @@ static void run_edits(bench_run *run, double interval_s)
     for (size_t edit = 1; edit <= EDITS; edit++) {
         sleep_until(start_s + (double)(edit - 1) * interval_s);
         run->edit_s[edit] = eq_now_s();
-        eq_signal_path_set_chain(run->path, &(eq_chain_request){.image = compile_edit(run, edit)});
+        eq_signal_path_set_chain(run->path, &(eq_chain_request){.image = compile_edit(run, edit),
+                                                                .ideal = &run->compiled.design});
     }
     pthread_join(card, NULL);
     eq_signal_path_destroy(run->path);

@@ -34,7 +34,7 @@ rig *rig_open(const eq_image *image, double tone_hz, size_t callback_frames, dou
 {
     rig *self = allocate(1, sizeof(*self));
     assert_true(eq_input_queue_init(&self->queue, image->output_count));
-    self->path = eq_signal_path_create(&self->queue, image);
+    self->path = eq_signal_path_create(&self->queue, image, NULL);
     assert_non_null(self->path);
     self->rate_hz = image->rate_hz;
     self->callback_frames = callback_frames;

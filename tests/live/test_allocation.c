@@ -43,7 +43,8 @@ TEST(edits_residuals_pauses_seeks_downmixing_and_resampling_do_not_allocate)
     assert_true(heap_calls > 0);
 
     for (unsigned round = 1; round <= 12; round++) {
-        eq_chain_request request = {images[round % 2], round % 5 < 2 ? images[0] : NULL, round};
+        eq_chain_request request = {images[round % 2], round % 5 < 2 ? images[0] : NULL, round,
+                                    NULL};
         assert_true(eq_signal_path_set_chain(played->path, &request)); /* the UI may allocate */
 
         const size_t before = heap_calls;

@@ -147,7 +147,7 @@ TEST(an_ab_loop_repeats_to_the_frame_and_is_left_at_once)
 
     eq_error error;
     eq_image *image = image_of(identity, RATE_HZ, 2);
-    assert_true(eq_player_set_source(player, open_ramp(2, 30000), image, &error));
+    assert_true(eq_player_set_source(player, open_ramp(2, 30000), image, NULL, &error));
     step_player(player, false);
     assert_true(status.ab_loop_s.max <= status.ab_loop_s.min && status.position_s == 0);
     free(image);

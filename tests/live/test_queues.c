@@ -74,7 +74,7 @@ static const eq_image *numbered(uint32_t number)
 TEST(the_slot_exchange_gives_the_newest_chain_once_and_touches_nothing_in_use)
 {
     static eq_slot_exchange exchange;
-    eq_slot_exchange_init(&exchange, numbered(1));
+    eq_slot_exchange_init(&exchange, numbered(1), NULL);
     rng random = {2};
     uint32_t posted = 1;
     uint32_t collected = 1;

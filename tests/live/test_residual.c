@@ -21,7 +21,8 @@ static rig *open_plain(chain_spec chain, double tone_hz, double seconds)
 static void post_residual(rig *played, chain_spec chain, chain_spec reference, double makeup_db)
 {
     eq_image *images[] = {image_of(chain, RATE_HZ, 2), image_of(reference, RATE_HZ, 2)};
-    eq_signal_path_set_chain(played->path, &(eq_chain_request){images[0], images[1], makeup_db});
+    eq_signal_path_set_chain(played->path,
+                             &(eq_chain_request){images[0], images[1], makeup_db, NULL});
     free(images[0]);
     free(images[1]);
 }

@@ -10,15 +10,15 @@ unsigned eq_player_channel_count(const eq_source *source)
     return count < 2 ? 2 : count;
 }
 
-eq_player *eq_player_open(eq_source *source, const eq_image *image, const char *device,
-                          eq_error *error)
+eq_player *eq_player_open(eq_source *source, const eq_image *image, const eq_design *ideal,
+                          const char *device, eq_error *error)
 {
     (void)device;
     eq_player *player = calloc(1, sizeof *player);
     if (!player)
         abort();
     player->status = (eq_player_status){.has_device = true, .device = "fake", .is_looping = true};
-    eq_player_set_source(player, source, image, error);
+    eq_player_set_source(player, source, image, ideal, error);
     return player;
 }
 
@@ -27,11 +27,15 @@ void eq_player_close(eq_player *player)
     free(player);
 }
 
-bool eq_player_set_image(eq_player *player, const eq_image *image, eq_error *error)
+bool eq_player_set_image(eq_player *player, const eq_image *image, const eq_design *ideal,
+                         eq_error *error)
 {
     if (player->refuses_images || image->input_count != player->input_count)
         return eq_fail(error, "the player refuses");
     player->image = *image;
+    player->has_ideal = ideal != NULL;
+    if (ideal)
+        player->ideal = *ideal;
     player->is_residual = false;
     player->status.channel_count = image->output_count;
     return true;
@@ -42,7 +46,7 @@ bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_i
 {
     if (image->rate_hz != reference->rate_hz || image->output_count != reference->output_count)
         abort();
-    if (!eq_player_set_image(player, image, error))
+    if (!eq_player_set_image(player, image, NULL, error))
         return false;
     player->reference = *reference;
     player->is_residual = true;
@@ -51,7 +55,7 @@ bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_i
 }
 
 bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *image,
-                          eq_error *error)
+                          const eq_design *ideal, eq_error *error)
 {
     player->input_count = eq_player_channel_count(source);
     player->status.duration_s = eq_source_describe(source).duration_s;
@@ -59,7 +63,7 @@ bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *
     player->status.ab_loop_s = (eq_range){0, 0};
     player->status.is_playing = true;
     eq_source_close(source);
-    return eq_player_set_image(player, image, error);
+    return eq_player_set_image(player, image, ideal, error);
 }
 
 void eq_player_set_playing(eq_player *player, bool playing)

@@ -7,6 +7,8 @@
 
 struct eq_player {
     eq_image image, reference;
+    bool has_ideal;
+    eq_design ideal;
     bool is_residual;
     double makeup_db;
     eq_player_status status;

@@ -1,5 +1,7 @@
 #include "app/audio/live/chain_slot.h"
 
+#include <string.h>
+
 #include "app/audio/live/dsp_util.h"
 
 enum {
@@ -13,19 +15,21 @@ static bool load(eq_chain_slot *slot, const eq_chain_request *request)
     slot->is_residual = request->reference != NULL;
     eq_residual_monitor_init(&slot->residual, image->rate_hz, image->output_count,
                              request->makeup_db);
+    memset(slot->last_inputs, 0, sizeof slot->last_inputs);
     if (!slot->is_residual)
-        slot->bound_model = eq_bound_model_of(image);
+        slot->bound_model = eq_bound_model_of(image, request->ideal);
     return eq_runner_load(&slot->runner, image) &&
            (!request->reference || eq_runner_load(&slot->reference, request->reference));
 }
 
-bool eq_slot_exchange_init(eq_slot_exchange *exchange, const eq_image *image)
+bool eq_slot_exchange_init(eq_slot_exchange *exchange, const eq_image *image,
+                           const eq_design *ideal)
 {
     exchange->playing = &exchange->slots[0];
     exchange->incoming = &exchange->slots[1];
     exchange->loading = 2;
     atomic_init(&exchange->shared, 3);
-    return load(exchange->playing, &(eq_chain_request){.image = image});
+    return load(exchange->playing, &(eq_chain_request){.image = image, .ideal = ideal});
 }
 
 void eq_slot_exchange_release(eq_slot_exchange *exchange)
@@ -90,7 +94,7 @@ bool eq_chain_slot_run(eq_chain_slot *slot, const double *in, double *out, size_
         eq_runner_process(&slot->reference, in, scratch, frames);
         eq_residual_monitor_subtract(&slot->residual, out, scratch, frames);
     } else {
-        eq_bound_add_input(bound, &slot->bound_model, scratch, frames,
+        eq_bound_add_input(bound, &slot->bound_model, slot->last_inputs, scratch, frames,
                            slot->runner.image.output_count);
     }
     return clipped > 0;

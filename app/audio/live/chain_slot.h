@@ -8,7 +8,7 @@
 
 #include <stdatomic.h>
 
-#include "app/audio/live/protect/energy_bound.h"
+#include "app/audio/live/protect/bound_model.h"
 #include "app/audio/live/residual.h"
 #include "engine/effect/runner.h"
 
@@ -17,11 +17,13 @@ typedef struct {
     const eq_image *image;
     const eq_image *reference; /* NULL for plain sound; otherwise, play image minus reference */
     double makeup_db;          /* of the residual */
+    const eq_design *ideal;    /* what `image` was quantized from, or NULL; for plain sound */
 } eq_chain_request;
 
 typedef struct {
     eq_runner runner;
-    eq_bound_model bound_model; /* for plain sound */
+    eq_bound_model bound_model;          /* for plain sound */
+    double last_inputs[EQ_MAX_CHANNELS]; /* of the filters, for the bound */
 
     bool is_residual;
     eq_runner reference;
@@ -38,7 +40,8 @@ typedef struct {
 /* ---- UI thread --------------------------------------------------------------------------- */
 
 /* Starts a zeroed exchange with `image` playing. Fails only for lack of memory. */
-bool eq_slot_exchange_init(eq_slot_exchange *exchange, const eq_image *image);
+bool eq_slot_exchange_init(eq_slot_exchange *exchange, const eq_image *image,
+                           const eq_design *ideal);
 void eq_slot_exchange_release(eq_slot_exchange *exchange);
 
 /* Copies the images into a slot, with silent state, and replaces any slot that is still waiting to
@@ -53,7 +56,7 @@ bool eq_slot_exchange_collect(eq_slot_exchange *exchange);
 /* Swaps `playing` and `incoming`. */
 void eq_slot_exchange_promote(eq_slot_exchange *exchange);
 
-/* Whether two slots differ in nothing but their make-up gain and their state. */
+/* Whether two slots differ in nothing but their make-up gain, their bound and their state. */
 bool eq_chain_slot_equal(const eq_chain_slot *a, const eq_chain_slot *b);
 
 /* The longest delay in either of the slot's images. */

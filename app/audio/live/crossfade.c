@@ -51,7 +51,7 @@ struct eq_crossfade {
     double incoming_out[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
 };
 
-eq_crossfade *eq_crossfade_create(const eq_image *image)
+eq_crossfade *eq_crossfade_create(const eq_image *image, const eq_design *ideal)
 {
     eq_crossfade *crossfade = calloc(1, sizeof *crossfade);
     if (!crossfade)
@@ -67,7 +67,7 @@ eq_crossfade *eq_crossfade_create(const eq_image *image)
                         eq_seconds_to_frames(EQ_DELAY_RANGE_MS.max / 1000, image->rate_hz);
     history->channel_count = image->input_count;
     history->samples = calloc(history->capacity * history->channel_count, sizeof(double));
-    if (history->samples && eq_slot_exchange_init(&crossfade->slots, image))
+    if (history->samples && eq_slot_exchange_init(&crossfade->slots, image, ideal))
         return crossfade;
     eq_crossfade_destroy(crossfade);
     return NULL;
@@ -151,6 +151,7 @@ static void collect_request(eq_crossfade *crossfade)
     const eq_chain_slot *incoming = crossfade->slots.incoming;
     if (eq_chain_slot_equal(incoming, crossfade->slots.playing)) {
         crossfade->slots.playing->residual.makeup = incoming->residual.makeup;
+        crossfade->slots.playing->bound_model = incoming->bound_model;
         return;
     }
 

@@ -24,15 +24,15 @@ eq_preroll_budget eq_preroll_budget_for(const eq_image *image, const eq_image *r
 
 /* ---- UI thread --------------------------------------------------------------------------- */
 
-/* NULL when memory runs out. */
-eq_crossfade *eq_crossfade_create(const eq_image *image);
+/* `ideal` is as in eq_chain_request. NULL when memory runs out. */
+eq_crossfade *eq_crossfade_create(const eq_image *image, const eq_design *ideal);
 
 /* Accepts NULL. */
 void eq_crossfade_destroy(eq_crossfade *crossfade);
 
 /* Asks for a crossfade to another chain; the newest request wins. Its images must have the rate and
  * the input and output counts given to eq_crossfade_create. If they equal the images that are
- * playing, only the make-up gain changes. Fails only for lack of memory. */
+ * playing, only the make-up gain and the bound change. Fails only for lack of memory. */
 bool eq_crossfade_post(eq_crossfade *crossfade, const eq_chain_request *request);
 
 /* ---- Audio callback ---------------------------------------------------------------------- */

@@ -4,7 +4,7 @@ audio_live_lib = static_library('audio_live',
   'chain_slot.c', 'crossfade.c', 'input_queue.c', 'meter.c', 'player.c', 'read_ahead.c', 'residual.c',
   'ring_buffer.c', 'signal_path.c',
   'device/convert.c', 'device/device.c', 'device/list.c', 'device/portaudio_backend.c',
-  'protect/detector.c', 'protect/energy_bound.c', 'protect/mute.c',
+  'protect/bound_model.c', 'protect/detector.c', 'protect/energy_bound.c', 'protect/mute.c',
   dependencies: audio_live_deps,
   kwargs: layer,
 )

@@ -129,7 +129,7 @@ static bool check_channels(const eq_image *image, unsigned channel_count, eq_err
 }
 
 bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *image,
-                          eq_error *error)
+                          const eq_design *ideal, eq_error *error)
 {
     if (!check_channels(image, eq_player_channel_count(source), error)) {
         eq_source_close(source);
@@ -140,7 +140,7 @@ bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *
         eq_reader_open(source, image->rate_hz, image->input_count, player->is_looping, error);
     if (!reader)
         return false;
-    eq_signal_path *path = eq_signal_path_create(eq_reader_queue(reader), image);
+    eq_signal_path *path = eq_signal_path_create(eq_reader_queue(reader), image, ideal);
     if (!path) {
         eq_reader_close(reader);
         return eq_fail(error, "out of memory");
@@ -184,7 +184,8 @@ static bool set_chain(eq_player *player, const eq_chain_request *request, eq_err
         return true;
     }
 
-    eq_signal_path *path = eq_signal_path_create(eq_reader_queue(player->reader), image);
+    eq_signal_path *path =
+        eq_signal_path_create(eq_reader_queue(player->reader), image, request->ideal);
     if (!path || !eq_signal_path_set_chain(path, request)) {
         eq_signal_path_destroy(path);
         return eq_fail(error, "out of memory");
@@ -195,9 +196,10 @@ static bool set_chain(eq_player *player, const eq_chain_request *request, eq_err
     return start_output(player, path, image, 0, error);
 }
 
-bool eq_player_set_image(eq_player *player, const eq_image *image, eq_error *error)
+bool eq_player_set_image(eq_player *player, const eq_image *image, const eq_design *ideal,
+                         eq_error *error)
 {
-    return set_chain(player, &(eq_chain_request){.image = image}, error);
+    return set_chain(player, &(eq_chain_request){.image = image, .ideal = ideal}, error);
 }
 
 bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_image *reference,
@@ -208,11 +210,11 @@ bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_i
         return eq_fail(error, "a residual needs two chains with the same rate and channels");
     if (!(makeup_db >= 0 && makeup_db <= MAX_MAKEUP_DB))
         return eq_fail(error, "the make-up gain must be from 0 to %g dB", MAX_MAKEUP_DB);
-    return set_chain(player, &(eq_chain_request){image, reference, makeup_db}, error);
+    return set_chain(player, &(eq_chain_request){image, reference, makeup_db, NULL}, error);
 }
 
-eq_player *eq_player_open(eq_source *source, const eq_image *image, const char *device,
-                          eq_error *error)
+eq_player *eq_player_open(eq_source *source, const eq_image *image, const eq_design *ideal,
+                          const char *device, eq_error *error)
 {
     eq_player *player = eq_alloc(sizeof *player, error);
     if (!player) {
@@ -228,7 +230,7 @@ eq_player *eq_player_open(eq_source *source, const eq_image *image, const char *
     player->device_status = (eq_device_status){.state = EQ_DEVICE_OPENING,
                                                .text = {"waiting for the sound device to answer"},
                                                .choices = {eq_device_choose(EQ_OUTPUT, device)}};
-    if (eq_player_set_source(player, source, image, error)) {
+    if (eq_player_set_source(player, source, image, ideal, error)) {
         if (poll_device(player)->state != EQ_DEVICE_UNKNOWN)
             return player;
         *error = player->device_status.text;

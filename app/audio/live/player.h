@@ -13,6 +13,7 @@
 #include <stdint.h>
 
 #include "app/audio/source.h"
+#include "engine/compile/design.h"
 #include "engine/image/image.h"
 
 typedef struct eq_player eq_player;
@@ -45,9 +46,12 @@ unsigned eq_player_channel_count(const eq_source *source);
 
 /* Starts playing, and looping, `source` through `image` at the image's rate. Owns the source from
  * here on, also on failure. `device` is a name or a part of one, or NULL for the default. A named
- * device that does not exist is an error; having no sound card is not. */
-eq_player *eq_player_open(eq_source *source, const eq_image *image, const char *device,
-                          eq_error *error);
+ * device that does not exist is an error; having no sound card is not.
+ *
+ * Here and below, `ideal` is the design that `image` was quantized from, by which the protective
+ * mute judges the output. It is NULL for coefficients that came without one, as a blob's do. */
+eq_player *eq_player_open(eq_source *source, const eq_image *image, const eq_design *ideal,
+                          const char *device, eq_error *error);
 
 /* Returns promptly even if the sound server is dead or stalled. Accepts NULL. */
 void eq_player_close(eq_player *player);
@@ -55,7 +59,8 @@ void eq_player_close(eq_player *player);
 /* Crossfades to a copy of `image`. The newest image wins, and an image equal to the one that plays
  * changes nothing. An image at another rate, or with another count of outputs, reopens the device,
  * and keeps the position. */
-bool eq_player_set_image(eq_player *player, const eq_image *image, eq_error *error);
+bool eq_player_set_image(eq_player *player, const eq_image *image, const eq_design *ideal,
+                         eq_error *error);
 
 /* eq_player_set_image for the residual: `image` minus `reference`, without its DC, raised by
  * `makeup_db` (0 to 160) and limited to -12 dBFS. The two images have the same rate and channels. A
@@ -66,7 +71,7 @@ bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_i
 
 /* Plays `source` from its start through `image`. Owns the source from here on, also on failure. */
 bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *image,
-                          eq_error *error);
+                          const eq_design *ideal, eq_error *error);
 
 void eq_player_set_playing(eq_player *player, bool playing);
 void eq_player_set_looping(eq_player *player, bool looping);

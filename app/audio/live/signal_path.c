@@ -35,7 +35,8 @@ struct eq_signal_path {
     double out[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
 };
 
-eq_signal_path *eq_signal_path_create(eq_input_queue *queue, const eq_image *image)
+eq_signal_path *eq_signal_path_create(eq_input_queue *queue, const eq_image *image,
+                                      const eq_design *ideal)
 {
     eq_signal_path *path = calloc(1, sizeof *path);
     if (!path)
@@ -48,7 +49,7 @@ eq_signal_path *eq_signal_path_create(eq_input_queue *queue, const eq_image *ima
     eq_mute_init(&path->mute, image->rate_hz, image->output_count);
     atomic_init(&path->is_playing, true);
 
-    path->crossfade = eq_crossfade_create(image);
+    path->crossfade = eq_crossfade_create(image, ideal);
     if (path->crossfade &&
         eq_ring_init(&path->played, eq_seconds_to_frames(PLAYED_S, image->rate_hz),
                      image->input_count + image->output_count))

@@ -23,8 +23,9 @@ void eq_signal_path_restart(void *context);
 /* ---- UI thread --------------------------------------------------------------------------- */
 
 /* The path starts out playing. It is the consumer of `queue`, which has the image's inputs and must
- * outlive it. NULL when memory runs out. */
-eq_signal_path *eq_signal_path_create(eq_input_queue *queue, const eq_image *image);
+ * outlive it. `ideal` is as in eq_chain_request. NULL when memory runs out. */
+eq_signal_path *eq_signal_path_create(eq_input_queue *queue, const eq_image *image,
+                                      const eq_design *ideal);
 
 /* The callback must have stopped. Accepts NULL. */
 void eq_signal_path_destroy(eq_signal_path *path);

@@ -53,7 +53,7 @@ bool eq_do_exchange(eq_editor *editor, const eq_call *call, eq_error *error)
 
 static bool play_abx(eq_editor *editor, eq_error *error)
 {
-    return eq_playback_set_image(&editor->playback, eq_abx_heard_image(&editor->abx), error);
+    return eq_abx_play(&editor->abx, &editor->playback, error);
 }
 
 static bool ask_for_sides(eq_editor *editor, const eq_call *call)

@@ -75,6 +75,8 @@ bool eq_abx_start(eq_abx *abx, const eq_draft *draft, const eq_snapshots *snapsh
                           sizeof abx->names[i], compiled, error);
         if (ok) {
             abx->images[i] = compiled->image;
+            abx->designs[i] = compiled->design;
+            abx->has_ideal[i] = compiled->has_ideal;
             abx->b_louder_db += (i == EQ_ABX_B ? 1 : -1) * eq_design_loudness_db(&compiled->design);
         }
     }
@@ -115,11 +117,13 @@ static unsigned side_of_x(const eq_abx *abx)
     return (abx->x_is_b >> abx->answer_count) & 1;
 }
 
-const eq_image *eq_abx_heard_image(const eq_abx *abx)
+bool eq_abx_play(const eq_abx *abx, eq_playback *playback, eq_error *error)
 {
     if (abx->gap_s > 0)
-        return &abx->silence;
-    return &abx->images[abx->heard == EQ_ABX_X ? side_of_x(abx) : abx->heard];
+        return eq_playback_set_image(playback, &abx->silence, NULL, error);
+    const unsigned side = abx->heard == EQ_ABX_X ? side_of_x(abx) : abx->heard;
+    return eq_playback_set_image(playback, &abx->images[side],
+                                 abx->has_ideal[side] ? &abx->designs[side] : NULL, error);
 }
 
 void eq_abx_answer(eq_abx *abx, unsigned side)

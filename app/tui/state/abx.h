@@ -16,6 +16,8 @@ enum {
 typedef struct {
     char names[2][64];
     eq_image images[2];
+    eq_design designs[2];
+    bool has_ideal[2];
     eq_image silence; /* played during every switch */
     double gap_s;     /* how much silence is still to be played; 0 outside a switch */
     double b_louder_db;
@@ -40,7 +42,8 @@ bool eq_abx_update(eq_abx *abx, const eq_player_status *status);
  * equal images, and the sound dips between images that differ in phase. */
 void eq_abx_switch(eq_abx *abx, unsigned heard);
 
-const eq_image *eq_abx_heard_image(const eq_abx *abx);
+/* Plays the side that is chosen, or the silence of a switch. */
+bool eq_abx_play(const eq_abx *abx, eq_playback *playback, eq_error *error);
 
 /* Scores the answer that X is `side`, and switches to A for the next trial. */
 void eq_abx_answer(eq_abx *abx, unsigned side);

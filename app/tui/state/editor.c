@@ -266,7 +266,7 @@ static bool update_makeup(eq_editor *editor, eq_error *error)
 static bool update_abx(eq_editor *editor, eq_error *error)
 {
     return !eq_abx_update(&editor->abx, &editor->playback.status) ||
-           eq_playback_set_image(&editor->playback, eq_abx_heard_image(&editor->abx), error);
+           eq_abx_play(&editor->abx, &editor->playback, error);
 }
 
 bool eq_editor_poll(eq_editor *editor, double now_s)

@@ -28,19 +28,23 @@ bool eq_compile_as_heard(const eq_preset *preset, bool in_target_arith, unsigned
     return eq_compile(preset, &target, channel_count, compiled, error);
 }
 
-/* Reuses the coefficients of `built`, which may be NULL, unless the audio has more channels. */
+/* Reuses the coefficients of `built`, which may be NULL, unless the audio has more channels. The
+ * design is the preset's either way. */
 static bool compile_or_reuse(const eq_preset *preset, const eq_compiled *built,
                              bool in_target_arith, unsigned channel_count, eq_compiled *compiled,
                              eq_error *error)
 {
+    if (!built || !in_target_arith || preset->is_quantized ||
+        (built->image.output_count > 1 && channel_count > built->image.output_count))
+        return eq_compile_as_heard(preset, in_target_arith, channel_count, compiled, error);
+
     eq_preset quantized;
-    if (built && in_target_arith &&
-        (built->image.output_count == 1 || channel_count <= built->image.output_count)) {
-        eq_preset_init(&quantized);
-        eq_preset_set_image(&quantized, &built->image);
-        preset = &quantized;
-    }
-    return eq_compile_as_heard(preset, in_target_arith, channel_count, compiled, error);
+    eq_preset_init(&quantized);
+    eq_preset_set_image(&quantized, &built->image);
+    if (!eq_compile_as_heard(&quantized, true, channel_count, compiled, error))
+        return false;
+    return eq_design_preset(preset, compiled->image.rate_hz, compiled->image.output_count,
+                            &compiled->design, error);
 }
 
 /* Fills in playback->heard, and for a residual playback->reference. */
@@ -49,6 +53,8 @@ static bool compile_heard(eq_playback *playback, const eq_preset *preset, const 
 {
     eq_compiled *heard = &playback->heard;
     eq_preset bypass;
+    const bool has_ideal =
+        !preset->is_quantized; /* a blob's bypass takes its level from the blob */
     const bool has_solo = listening.is_solo && listening.solo_band < preset->band_count;
     if (listening.is_bypassed || has_solo) {
         const eq_band *solo = listening.is_bypassed ? NULL : &preset->bands[listening.solo_band];
@@ -67,14 +73,21 @@ static bool compile_heard(eq_playback *playback, const eq_preset *preset, const 
     const bool in_target_arith = listening.in_target_arith || listening.residual;
     if (!compile_or_reuse(preset, built, in_target_arith, listening.channel_count, heard, error))
         return false;
+    heard->has_ideal = has_ideal;
     if (listening.residual == EQ_ARITHMETIC_RESIDUAL)
         eq_image_to_f64(&heard->image, &playback->reference);
     return true;
 }
 
-bool eq_playback_set_image(eq_playback *playback, const eq_image *image, eq_error *error)
+static const eq_design *heard_ideal(const eq_playback *playback)
 {
-    return !playback->player || eq_player_set_image(playback->player, image, error);
+    return playback->heard.has_ideal ? &playback->heard.design : NULL;
+}
+
+bool eq_playback_set_image(eq_playback *playback, const eq_image *image, const eq_design *ideal,
+                           eq_error *error)
+{
+    return !playback->player || eq_player_set_image(playback->player, image, ideal, error);
 }
 
 static bool send_to_player(eq_playback *playback, eq_listening listening, eq_error *error)
@@ -82,7 +95,7 @@ static bool send_to_player(eq_playback *playback, eq_listening listening, eq_err
     if (playback->player && listening.residual)
         return eq_player_set_residual(playback->player, &playback->heard.image,
                                       &playback->reference, listening.makeup_db, error);
-    return eq_playback_set_image(playback, &playback->heard.image, error);
+    return eq_playback_set_image(playback, &playback->heard.image, heard_ideal(playback), error);
 }
 
 static bool play_preset(eq_playback *playback, const eq_preset *preset, const eq_compiled *built,
@@ -135,8 +148,10 @@ static bool start_player(eq_playback *playback, eq_source *source, const char *d
                          eq_error *error)
 {
     if (playback->player)
-        return eq_player_set_source(playback->player, source, &playback->heard.image, error);
-    playback->player = eq_player_open(source, &playback->heard.image, device, error);
+        return eq_player_set_source(playback->player, source, &playback->heard.image,
+                                    heard_ideal(playback), error);
+    playback->player =
+        eq_player_open(source, &playback->heard.image, heard_ideal(playback), device, error);
     return playback->player != NULL;
 }
 

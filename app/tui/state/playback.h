@@ -69,8 +69,10 @@ bool eq_playback_set_preset(eq_playback *playback, const eq_preset *preset,
 /* Moves a solo to another band. Does nothing if there is no solo. */
 void eq_playback_move_solo(eq_playback *playback, const eq_draft *draft, size_t band);
 
-/* Plays `image` in place of the draft, until the next change of the draft or of the listening. */
-bool eq_playback_set_image(eq_playback *playback, const eq_image *image, eq_error *error);
+/* Plays `image` in place of the draft, until the next change of the draft or of the listening.
+ * `ideal` is as in eq_player_set_image. */
+bool eq_playback_set_image(eq_playback *playback, const eq_image *image, const eq_design *ideal,
+                           eq_error *error);
 
 /* Plays `source`, and owns it from here on, also on failure. Only the first call uses `device`. */
 bool eq_playback_set_source(eq_playback *playback, const eq_draft *draft, eq_source *source,

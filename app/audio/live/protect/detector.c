@@ -23,10 +23,9 @@
 #define SHORT_WINDOW_S 0.05
 #define LONG_WINDOW_S (EQ_DETECTOR_PERIOD_S - SHORT_WINDOW_S)
 
-#define RUNAWAY_LEVEL 16.0      /* +24 dBFS, in any one sample */
-#define RUNAWAY_POWER_RATIO 4.0 /* 6 dB over the bound */
-#define RUNAWAY_MIN_POWER 0.01  /* -20 dBFS: a quieter limit cycle is left audible */
-#define MIN_ALLOWED_POWER (RUNAWAY_MIN_POWER / RUNAWAY_POWER_RATIO)
+#define RUNAWAY_LEVEL 16.0     /* +24 dBFS, in any one sample */
+#define RUNAWAY_MIN_POWER 0.01 /* -20 dBFS: a quieter limit cycle is left audible */
+#define MIN_ALLOWED_POWER (RUNAWAY_MIN_POWER / EQ_RUNAWAY_POWER_RATIO)
 
 /* However briefly a chain rings, its output may lag its input into the next window. */
 #define MIN_DECAY_S 0.1
@@ -98,7 +97,7 @@ static bool has_run_away(eq_channel_detector *channel, const channel_block *bloc
         *allowed = allowed_power(channel, kind, block->rate_hz);
     }
     return channel->short_window.energies[kind] / short_window_frames(channel, block->rate_hz) >
-           RUNAWAY_POWER_RATIO * allowed_power(channel, kind, block->rate_hz);
+           EQ_RUNAWAY_POWER_RATIO * allowed_power(channel, kind, block->rate_hz);
 }
 
 /* Moves a full short window into the long window. If that fills the long window, empties it, and

@@ -1,20 +1,24 @@
 /* An upper bound on the energy of a chain's output. A linear filter puts out no more energy than
  * its input times its peak power gain. Output that is far louder comes from the arithmetic:
- * overflow oscillation, or rounding errors that add up.
+ * overflow oscillation, rounding errors that add up, or coefficients that miss their design.
  *
- * eq_bound_model_of is for the UI thread, and the other functions are for the audio callback. */
+ * Every function here is for the audio callback. */
 #ifndef APP_AUDIO_LIVE_PROTECT_ENERGY_BOUND_H
 #define APP_AUDIO_LIVE_PROTECT_ENERGY_BOUND_H
 
 #include <stddef.h>
 
-#include "engine/image/image.h"
+#include "engine/base/limits.h"
+
+/* Output that is 6 dB over its bound is a runaway. */
+#define EQ_RUNAWAY_POWER_RATIO 4.0
 
 /* Output that could harm ears or speakers, from the mildest to the worst. */
 typedef enum {
     EQ_HAZARD_NONE,
     EQ_HAZARD_DC,
     EQ_HAZARD_RUNAWAY,
+    EQ_HAZARD_EXCESS_GAIN,
     EQ_HAZARD_UNSTABLE,
     EQ_HAZARD_NOT_FINITE,
 } eq_hazard;
@@ -33,12 +37,17 @@ enum {
     EQ_ENERGY_KINDS
 };
 
-/* What the bound needs to know about one chain. */
+/* What may be expected of one output of a chain. */
 typedef struct {
-    double power_gains[EQ_MAX_CHANNELS]; /* at the peak of each output's response */
-    bool is_unstable[EQ_MAX_CHANNELS];   /* a pole is on or outside the unit circle */
-    double decay_s;                      /* the longest time constant of a stable pole */
-    double last_inputs[EQ_MAX_CHANNELS]; /* state, for the first difference */
+    double power_gain;      /* the most by which it may multiply the input's energy */
+    double max_boost_power; /* a gain over 1 accounts for no more mean power than this */
+    double decay_s;         /* the longest time constant with which it may ring */
+    eq_hazard known_hazard; /* shows in its coefficients, whatever the audio */
+} eq_output_model;
+
+/* Made by eq_bound_model_of. */
+typedef struct {
+    eq_output_model outputs[EQ_MAX_CHANNELS];
 } eq_bound_model;
 
 typedef struct {
@@ -53,12 +62,10 @@ typedef struct {
     eq_channel_bound channels[EQ_MAX_CHANNELS];
 } eq_energy_bound;
 
-/* Searches each output's response for its peak, which is too slow for the callback. */
-eq_bound_model eq_bound_model_of(const eq_image *image);
-
-/* Widens `bound` to cover what the modelled chain can make of `in`, the input of its filters. */
-void eq_bound_add_input(eq_energy_bound *bound, eq_bound_model *model, const double *in,
-                        size_t frames, unsigned channel_count);
+/* Widens `bound` to cover what the modelled chain can make of `in`, the input of its filters.
+ * `last_inputs` carries the last frame of `in` from one call to the next. */
+void eq_bound_add_input(eq_energy_bound *bound, const eq_bound_model *model, double *last_inputs,
+                        const double *in, size_t frames, unsigned channel_count);
 
 /* Widens `bound` to cover any signal whose peak is at most `level`. */
 void eq_bound_add_level(eq_energy_bound *bound, double level, size_t frames,

@@ -16,6 +16,7 @@
 static const char *const causes[] = {
     [EQ_HAZARD_DC] = "sustained DC",
     [EQ_HAZARD_RUNAWAY] = "runaway level",
+    [EQ_HAZARD_EXCESS_GAIN] = "coefficients far louder than their design",
     [EQ_HAZARD_UNSTABLE] = "risk of runaway or DC from an unstable filter",
     [EQ_HAZARD_NOT_FINITE] = "NaN or infinity",
 };
