@@ -27,6 +27,11 @@ CHAINS = {
     "plain": PEAKS,
     "pregain": [band for peak in PEAKS for band in (CUT, peak)],
     "shelf": [CUT, *PEAKS[:4], SHELF],
+    "headphone": [  # each boost is higher than the last, so `auto` gives each a pre-gain
+        "type = gain\ngain = -9",
+        "type = lowshelf\nfreq = 105\ngain = 6",
+        *(f"type = peak\nfreq = {freq}\ngain = {gain}\nq = 2"
+          for freq, gain in [(200, -3), (1500, 2), (3500, 3), (9000, 4)])],
 }
 
 
@@ -41,6 +46,7 @@ class Case:
     flags: str = ""
     structure: str = "cascade"
     warp: str = "off"
+    staging: str = "keep"
 
     @property
     def call(self) -> Call:
@@ -55,6 +61,8 @@ def cases() -> list[Case]:
                   Case("spdp.overloaded", "spdp", block, is_overloaded=True)]
     found += [Case(f"{arith}.pregain", arith, chain="pregain")
               for arith in ASSEMBLY_ARITHS[1:]]
+    found += [Case(f"{arith}.{staging}", arith, block, "headphone", staging=staging)
+              for arith in ("spdp", "dp") for block in (1, 32) for staging in ("auto", "front")]
     found += [Case(f"{arith}.parallel", arith, structure="parallel")
               for arith in ("spdp", "int32", "f32")]
     for arith in "int32", "f32":
@@ -78,7 +86,7 @@ def export(eqlab: str, case: Case, folder: Path) -> Path:
     bands = "".join(f"[band {n}]\n{band}\n" for n, band in enumerate(CHAINS[case.chain], 1))
     preset, blob = folder / "preset.ini", folder / "blob.bin"
     preset.write_text(f"[preset]\npreamp = 0\n[target]\nrate = 48000\narith = {case.arith}\n"
-                      f"quant = round\nstaging = keep\nstructure = {case.structure}\n"
+                      f"quant = round\nstaging = {case.staging}\nstructure = {case.structure}\n"
                       f"warp = {case.warp}\n{bands}")
     command = [eqlab, "export", str(preset), "-o", str(blob), "--force"]
     subprocess.run(command, check=True, capture_output=True)

@@ -26,7 +26,14 @@ static bool read_input(const eq_input *input, eq_document *document, eq_error *e
 {
     eq_preset_init(&document->preset);
     document->format = eq_sniff_format(input, error);
-    return document->format && document->format->read(input, document, error);
+    if (!document->format || !document->format->read(input, document, error))
+        return false;
+
+    /* Every saved preset states its staging, so the key is no sign that the user chose it. */
+    document->preset.target.is_staging_chosen = false;
+    if (document->format != eq_format_native() && !document->preset.is_quantized)
+        eq_target_imply_staging(&document->preset.target);
+    return true;
 }
 
 static void record_file_settings(eq_provenance *provenance, const eq_preset *preset)

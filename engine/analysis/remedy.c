@@ -60,7 +60,7 @@ static void offer_free_changes(const eq_preset *preset, change_list *changes)
 
     other = preset->target;
     other.staging = best.staging;
-    bool restages = preset->target.staging != best.staging;
+    bool restages = eq_target_staging(&preset->target) != best.staging;
     if (restages)
         offer(changes, &other, ERRORS | LEVELS, "set staging = %s", best.staging->id.name);
 

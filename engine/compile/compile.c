@@ -65,6 +65,8 @@ static void quantize_cascade(eq_compiled *compiled, const eq_target *target, uns
         jobs[i] = (eq_quantize_job){&plan->sections[i], eq_compiled_grids(compiled, channel, i),
                                     target->rate_hz};
     eq_quantize_channel(target->quantizer->method, jobs, plan->count, values);
+    if (eq_target_staging(target)->method == EQ_STAGING_FRONT)
+        eq_gather_dc_corrections(jobs, plan->count, values);
     for (size_t i = 0; i < plan->count; i++)
         eq_image_append(&compiled->image, channel, &values[i], &jobs[i].grids);
 }

@@ -19,6 +19,7 @@ typedef struct {
     eq_join join;
     int lift;      /* it is stored as `biquad` / 2^lift, and multiplied by 2^lift in the sum */
     double lambda; /* 0: not warped */
+    double extra_headroom_db; /* of a warped section's inner signals, beyond the design's */
 } eq_section;
 
 typedef struct {

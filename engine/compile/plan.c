@@ -65,7 +65,7 @@ static const double max_noise_gain = 1e15;
 eq_warped eq_warped_section(const eq_section *section, double lambda, double headroom_db)
 {
     eq_biquad biquad = eq_biquad_scaled(&section->biquad, ldexp(section->pregain, -section->lift));
-    return eq_warped_of(&biquad, lambda, eq_db_to_gain(-headroom_db));
+    return eq_warped_of(&biquad, lambda, eq_db_to_gain(-headroom_db - section->extra_headroom_db));
 }
 
 /* The power gain from equal rounding errors in a section's feedback to its output. */
@@ -116,6 +116,20 @@ static bool check_lambda(const eq_section *section, double headroom_db, eq_error
                    section->band + 1, section->lambda, eq_best_lambda(&section->biquad));
 }
 
+/* A warped section attenuates at its output, which leaves its inner signals as loud as ever. So
+ * under `front`, the sections that take the channel's input get the attenuation as headroom. */
+static void attenuate_inner_signals(const eq_design *design, eq_plan_channel *plan)
+{
+    for (size_t i = 0; i < plan->count; i++) {
+        eq_section *section = &plan->sections[i];
+        const bool is_series = section->join == EQ_JOIN_SERIES;
+        const double gain = is_series ? section->pregain : section->scale;
+        section->extra_headroom_db = fmax(-eq_gain_to_db(fabs(gain)) - design->headroom_db, 0);
+        if (is_series)
+            break;
+    }
+}
+
 /* Sets each section's lambda as the target asks. */
 static bool choose_lambdas(const eq_design *design, const eq_target *target, eq_plan_channel *plan,
                            eq_error *error)
@@ -143,5 +157,7 @@ bool eq_plan_design(const eq_design *design, unsigned channel, const eq_target *
     const bool is_planned = target->structure->is_summed
                                 ? eq_plan_parallel(&with_preamp, design, target, plan, error)
                                 : eq_plan_cascade(&with_preamp, design, target, plan, error);
+    if (is_planned && eq_target_staging(target)->method == EQ_STAGING_FRONT)
+        attenuate_inner_signals(design, plan);
     return is_planned && choose_lambdas(design, target, plan, error);
 }

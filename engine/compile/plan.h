@@ -22,7 +22,8 @@ bool eq_check_structure(const eq_target *target, eq_error *error);
 bool eq_plan_design(const eq_design *design, unsigned channel, const eq_target *target,
                     eq_plan_channel *plan, eq_error *error);
 
-/* The warped form of a section, without its lift. Its inner signals peak at -headroom_db. */
+/* The warped form of a section, without its lift. Its inner signals have `headroom_db` and the
+ * section's extra headroom. */
 eq_warped eq_warped_section(const eq_section *section, double lambda, double headroom_db);
 
 /* The planners of the two structures, for eq_plan_design. `channel` includes the preamp. */

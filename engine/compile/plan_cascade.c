@@ -27,27 +27,36 @@ static void sort_sections(eq_design_channel *channel, double (*rank_of)(const eq
     }
 }
 
+typedef struct {
+    double overall, overall_db;       /* the product of a channel's gains */
+    double peaks_db[EQ_MAX_SECTIONS]; /* of the response up to each section, without those gains */
+    double ceiling_db;                /* no stage may peak above this */
+} stage_levels;
+
+/* The channel must have sections. */
+static stage_levels levels_of(const eq_design_channel *channel, const eq_design *design)
+{
+    const eq_cascade sections = eq_design_cascade_without_gains(channel);
+    stage_levels levels = {.overall = eq_design_overall_gain(channel)};
+    eq_cascade_stage_peaks_db(&sections, levels.peaks_db);
+    levels.overall_db = 20 * log10(fabs(levels.overall));
+    levels.ceiling_db = fmax(design->preamp_is_auto ? -design->headroom_db : 0,
+                             levels.overall_db + levels.peaks_db[channel->count - 1]);
+    return levels;
+}
+
 /* Sets the pre-gains to keep the signal as loud as it may be: each cuts only enough to bring the
  * response up to its section down to the headroom. They cut no more in all than the overall gain,
  * since that would have to be made up again, unless a section would then overload where the output
  * does not. */
 static void spread_gain(eq_design_channel *channel, const eq_design *design)
 {
-    if (channel->count == 0)
-        return;
-
-    const eq_cascade sections = eq_design_cascade_without_gains(channel);
-    const double overall = eq_design_overall_gain(channel);
-    double peaks_db[EQ_MAX_SECTIONS];
-    eq_cascade_stage_peaks_db(&sections, peaks_db);
-    double overall_db = 20 * log10(fabs(overall));
-    double ceiling_db = fmax(design->preamp_is_auto ? -design->headroom_db : 0,
-                             overall_db + peaks_db[channel->count - 1]);
-
+    const stage_levels levels = levels_of(channel, design);
+    const double overall_db = levels.overall_db;
     double applied_db = 0;
     for (size_t i = 0; i < channel->count; i++) {
-        double wanted_db =
-            fmax(-design->headroom_db - peaks_db[i], fmin(overall_db, ceiling_db - peaks_db[i]));
+        double wanted_db = fmax(-design->headroom_db - levels.peaks_db[i],
+                                fmin(overall_db, levels.ceiling_db - levels.peaks_db[i]));
         if (wanted_db < overall_db + negligible_db && wanted_db > overall_db - negligible_db)
             wanted_db = overall_db;
         bool is_worth_it = wanted_db < applied_db - (wanted_db == overall_db ? 0 : negligible_db);
@@ -55,7 +64,37 @@ static void spread_gain(eq_design_channel *channel, const eq_design *design)
         channel->sections[i].pregain = eq_db_to_gain(cut_db);
         applied_db = is_worth_it ? wanted_db : applied_db;
     }
-    channel->final_gain = copysign(eq_db_to_gain(overall_db - applied_db), overall);
+    channel->final_gain = copysign(eq_db_to_gain(overall_db - applied_db), levels.overall);
+}
+
+/* A power of two, at most 1, that brings the numerator within the format's range. */
+static double fitting_scale(const eq_biquad *biquad, const eq_coef_format *format)
+{
+    double excess = eq_biquad_max_b(biquad) / format->numerator_limit;
+    return excess > 1 ? exp2(-ceil(log2(excess))) : 1;
+}
+
+/* Gives the first section the polarity and all the attenuation: that of the overall gain, or more
+ * if a stage would overload where the output does not. A later numerator that is too large to store
+ * has to be scaled down in any case. That counts towards the attenuation, since making up for it
+ * would take another section. */
+static void gather_gain(eq_design_channel *channel, const eq_design *design,
+                        const eq_coef_format *format)
+{
+    const stage_levels levels = levels_of(channel, design);
+    double scaled_db = 0;
+    double needed_db = fmin(levels.ceiling_db - levels.peaks_db[0], 0);
+    for (size_t i = 1; i < channel->count; i++) {
+        channel->sections[i].pregain = 1;
+        scaled_db += eq_gain_to_db(fitting_scale(&channel->sections[i].biquad, format));
+        needed_db = fmin(needed_db, levels.ceiling_db - levels.peaks_db[i] - scaled_db);
+    }
+
+    double front_db = fmin(levels.overall_db - scaled_db, 0);
+    if (needed_db < front_db - negligible_db)
+        front_db = needed_db;
+    channel->sections[0].pregain = copysign(eq_db_to_gain(front_db), levels.overall);
+    channel->final_gain = eq_db_to_gain(levels.overall_db - front_db);
 }
 
 /* `auto` is the SP/DP paper's order: neutral sections, cuts, then boosts by size. Pass filters and
@@ -84,13 +123,6 @@ static const eq_section identity = {
 static bool is_unity(double gain)
 {
     return fabs(gain - 1) < 1e-12;
-}
-
-/* A power of two, at most 1, that brings the numerator within the format's range. */
-static double fitting_scale(const eq_biquad *biquad, const eq_coef_format *format)
-{
-    double excess = eq_biquad_max_b(biquad) / format->numerator_limit;
-    return excess > 1 ? exp2(-ceil(log2(excess))) : 1;
 }
 
 static void scale_numerator(eq_section *section, double scale)
@@ -189,10 +221,15 @@ static bool fit_gains(const eq_design_channel *staged, const eq_coef_format *for
 bool eq_plan_cascade(const eq_design_channel *channel, const eq_design *design,
                      const eq_target *target, eq_plan_channel *plan, eq_error *error)
 {
+    const eq_coef_format *format = target->arith->format;
+    const eq_staging_method method = eq_target_staging(target)->method;
     eq_design_channel staged = *channel;
-    if (target->staging->method != EQ_STAGING_KEEP) {
-        sort_sections(&staged, target->staging->method == EQ_STAGING_AUTO ? gain_rank : q_rank);
-        spread_gain(&staged, design);
+    if (method != EQ_STAGING_KEEP && staged.count > 0) {
+        sort_sections(&staged, method == EQ_STAGING_FALLING_Q ? q_rank : gain_rank);
+        if (method == EQ_STAGING_FRONT)
+            gather_gain(&staged, design, format);
+        else
+            spread_gain(&staged, design);
     }
-    return fit_gains(&staged, target->arith->format, plan, error);
+    return fit_gains(&staged, format, plan, error);
 }

@@ -221,8 +221,9 @@ bool eq_plan_parallel(const eq_design_channel *channel, const eq_design *design,
     /* The sections in series are kept under full scale, and the sum gets the rest of the gain. */
     const eq_cascade series = eq_design_cascade_without_gains(&parts.series);
     const double series_db = eq_cascade_peak_db(&series);
-    const double series_gain =
-        series_db > 0.01 ? eq_db_to_gain(-series_db - design->headroom_db) : 1;
+    double series_gain = series_db > 0.01 ? eq_db_to_gain(-series_db - design->headroom_db) : 1;
+    if (parts.series.count > 0 && eq_target_staging(target)->method == EQ_STAGING_FRONT)
+        series_gain = fmin(series_gain, fabs(overall));
     parts.series.final_gain = 1;
     parts.series.sections[0].pregain = series_gain;
     return eq_plan_cascade(&parts.series, design, target, plan, error) &&

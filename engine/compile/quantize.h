@@ -39,4 +39,8 @@ bool eq_quantize_warped(const eq_section *section, double headroom_db, const eq_
 /* Corrects the DC gain of a quantized low-pass with its pre-gain, if the format has one. */
 void eq_correct_lowpass_dc(const eq_quantize_job *job, eq_scaled_biquad *values);
 
+/* Moves those corrections from a cascade's later sections into the pre-gain of its first, where
+ * that costs neither accuracy nor noise. The later sections must be planned without pre-gains. */
+void eq_gather_dc_corrections(const eq_quantize_job *jobs, size_t count, eq_scaled_biquad *values);
+
 #endif

@@ -43,6 +43,22 @@ void eq_correct_lowpass_dc(const eq_quantize_job *job, eq_scaled_biquad *values)
     values->pregain = eq_grid_round(&grids->pregain, min_b0 / built->b0);
 }
 
+void eq_gather_dc_corrections(const eq_quantize_job *jobs, size_t count, eq_scaled_biquad *values)
+{
+    const double min_correction = 0.9; /* moving it raises the noise of earlier sections by 1 dB */
+    double gathered = 1;
+    for (size_t i = 1; i < count; i++) {
+        const double wanted = values[0].pregain * values[i].pregain;
+        const double stored = eq_grid_round(&jobs[0].grids.pregain, wanted);
+        if (gathered * values[i].pregain < min_correction ||
+            !(fabs(stored - wanted) < negligible_dc_error * wanted))
+            continue;
+        gathered *= values[i].pregain;
+        values[0].pregain = stored;
+        values[i].pregain = 1;
+    }
+}
+
 static double round_no_finer(eq_grid grid, const eq_grid *other, double value)
 {
     grid.step = fmax(grid.step, other->step);

@@ -11,6 +11,7 @@ static const eq_quantizer quantizers[] = {
 static const eq_staging stagings[] = {
     {{"auto", "neutral sections, cuts, then boosts"}, EQ_STAGING_AUTO},
     {{"falling-q", "the sharpest section first"}, EQ_STAGING_FALLING_Q},
+    {{"front", "as auto, with all attenuation before the first section"}, EQ_STAGING_FRONT},
     {{"keep", "the preset's own order and gains"}, EQ_STAGING_KEEP},
 };
 
@@ -39,6 +40,23 @@ eq_target eq_target_default(void)
         .clock_mhz = 168,
         .dsp = {.word_bits = 24, .coef_bits = 24},
     };
+}
+
+const eq_staging eq_staging_implied = {{"implied", "front or auto, to suit the arithmetic"},
+                                       EQ_STAGING_AUTO};
+
+const eq_staging *eq_target_staging(const eq_target *target)
+{
+    if (target->staging != &eq_staging_implied)
+        return target->staging;
+    const uint8_t id = target->arith->blob_id;
+    return &stagings[id == EQ_M4_ID_SPDP || id == EQ_M4_ID_DP ? EQ_STAGING_FRONT : EQ_STAGING_AUTO];
+}
+
+void eq_target_imply_staging(eq_target *target)
+{
+    if (!target->is_staging_chosen && target->staging->method == EQ_STAGING_AUTO)
+        target->staging = &eq_staging_implied;
 }
 
 bool eq_target_is_warped(const eq_target *target)

@@ -22,6 +22,7 @@ typedef struct {
 typedef enum {
     EQ_STAGING_AUTO,
     EQ_STAGING_FALLING_Q,
+    EQ_STAGING_FRONT,
     EQ_STAGING_KEEP,
 } eq_staging_method;
 
@@ -48,7 +49,8 @@ typedef struct {
     uint32_t rate_hz;
     const eq_arith *arith;
     const eq_quantizer *quantizer;
-    const eq_staging *staging;
+    const eq_staging *staging; /* may be eq_staging_implied, so read it with eq_target_staging */
+    bool is_staging_chosen;    /* by the user, since the preset was opened */
     const eq_structure *structure;
     eq_warping warp;
     unsigned channel_count; /* 0: as many as the bands need */
@@ -57,6 +59,17 @@ typedef struct {
 } eq_target;
 
 eq_target eq_target_default(void);
+
+/* The staging of a fit or an import, until the user chooses one: `front` in the arithmetics that
+ * have noise to spare for it, and `auto` in the others. It is no row of eq_stagings, and a preset
+ * is saved with the row that it stands for. */
+extern const eq_staging eq_staging_implied;
+
+/* The row of eq_stagings that applies. */
+const eq_staging *eq_target_staging(const eq_target *target);
+
+/* Replaces `auto` with eq_staging_implied, unless the user has chosen it. */
+void eq_target_imply_staging(eq_target *target);
 
 bool eq_target_is_warped(const eq_target *target);
 

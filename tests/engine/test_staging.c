@@ -40,6 +40,7 @@ TEST(each_staging_has_its_order)
     add_band(&preset, "peak", 2000, 0, 3);
     assert_order("keep", "1234567");
     assert_order("auto", "4572631");
+    assert_order("front", "4572631");
     assert_order("falling-q", "4271635");
 }
 
@@ -116,10 +117,10 @@ TEST(staging_keeps_the_response_and_no_stage_passes_the_ceiling)
 {
     static const char *const ariths[] = {"spdp", "f32", "cmsis-q31", "fixed"};
     rng random = {41};
-    for (size_t trial = 0; trial < 240; trial++) {
+    for (size_t trial = 0; trial < 320; trial++) {
         const eq_staging *staging = eq_table_row(&eq_stagings, trial % eq_stagings.count);
         randomise(&random, staging->id.name);
-        compile(&preset, ariths[trial % EQ_COUNT(ariths)], 1, &compiled);
+        compile(&preset, ariths[trial / eq_stagings.count % EQ_COUNT(ariths)], 1, &compiled);
 
         double levels_db[SCAN_POINTS];
         double peaks_db[EQ_MAX_SECTIONS];
@@ -146,6 +147,85 @@ TEST(staging_keeps_the_response_and_no_stage_passes_the_ceiling)
                          peaks_db[i], ceiling_db);
         }
     }
+}
+
+TEST(front_attenuates_only_before_the_first_section_and_every_stage_follows_the_preamp)
+{
+    rng random = {43};
+    size_t attenuated_count = 0;
+    for (size_t trial = 0; trial < 100; trial++) {
+        randomise(&random, "front");
+        preset.preamp_auto = true;
+        compile(&preset, "spdp", 1, &compiled);
+        const eq_design_channel *design = &compiled.design.channels[0];
+        assert_true(plan->count >= design->count);
+        for (size_t i = 1; i < plan->count; i++)
+            assert_near(plan->sections[i].pregain, 1, 1e-12);
+        if (design->count == 0 || plan->sections[0].pregain > 0.99)
+            continue;
+
+        double levels_db[SCAN_POINTS];
+        double peaks_db[EQ_MAX_SECTIONS], lower_peaks_db[EQ_MAX_SECTIONS];
+        scan_plan(levels_db, peaks_db);
+        preset.headroom_db += 7;
+        compile(&preset, "spdp", 1, &compiled);
+        scan_plan(levels_db, lower_peaks_db);
+        for (size_t i = 0; i < plan->count; i++)
+            assert_near(lower_peaks_db[i], peaks_db[i] - 7, 1e-6);
+        attenuated_count++;
+    }
+    assert_true(attenuated_count > 50);
+}
+
+TEST(front_gathers_gain_bands_and_polarity_and_leaves_a_boost_for_last)
+{
+    init_preset("front");
+    preset.preamp_db = 2;
+    add_band(&preset, "peak", 100, 15, 1);
+    add_band(&preset, "gain", 1000, -20, 1)->invert = true;
+    add_band(&preset, "peak", 300, -6, 8);
+    compile(&preset, "spdp", 1, &compiled);
+    assert_int_equal(plan->count, 2);
+    assert_near(eq_gain_to_db(plan->sections[0].pregain), -18, 1e-12);
+    assert_near(plan->sections[0].scale, -1, 0);
+    assert_near(plan->sections[1].pregain * plan->sections[1].scale, 1, 0);
+
+    init_preset("front");
+    preset.preamp_db = 4;
+    add_band(&preset, "highpass", 30, 0, 0.6);
+    add_band(&preset, "peak", 300, -6, 8);
+    compile(&preset, "spdp", 1, &compiled);
+    assert_int_equal(plan->count, 2);
+    assert_near(plan->sections[0].pregain * plan->sections[0].scale, 1, 0);
+    assert_near(eq_gain_to_db(plan->sections[1].scale), 4, 1e-12);
+}
+
+TEST(front_needs_no_extra_section_for_a_numerator_that_is_too_large)
+{
+    init_preset("front");
+    preset.preamp_db = -30;
+    add_band(&preset, "highpass", 30, 0, 0.6);
+    add_band(&preset, "highshelf", 500, 24, 0.7); /* b1 is -29, and the format ends at 16 */
+    compile(&preset, "spdp", 1, &compiled);
+    assert_int_equal(plan->count, 2);
+    assert_near(plan->sections[0].pregain, 2 * eq_db_to_gain(-30), 1e-12);
+    assert_near(plan->sections[1].pregain, 1, 0);
+    assert_near(plan->sections[1].scale, 0.5, 0);
+}
+
+TEST(front_corrects_the_dc_gain_of_later_low_passes_in_the_first_pregain)
+{
+    init_preset("front");
+    preset.preamp_db = -6;
+    eq_band *band = add_band(&preset, "lowpass", 40, 0, 1);
+    band->family = eq_table_find(&eq_families, "butterworth");
+    band->order = 8;
+    compile(&preset, "spdp", 1, &compiled);
+    eq_cascade built;
+    eq_image_cascade(&compiled.image, 0, &built);
+    assert_near(eq_cascade_db(&built, 0, 48000), -6, 4e-5);
+    for (size_t i = 1; i < plan->count; i++)
+        assert_near(eq_image_biquad(&compiled.image, 0, i).pregain, 1, 0);
 }
 
 /* Returns how many samples of a sine at -1 dBFS overflow, and the largest change to it. */
@@ -203,6 +283,11 @@ int main(void)
         cmocka_unit_test(keep_leaves_each_cut_where_the_preset_has_it),
         cmocka_unit_test(a_family_needs_no_pregain_unless_its_sharpest_section_goes_first),
         cmocka_unit_test(staging_keeps_the_response_and_no_stage_passes_the_ceiling),
+        cmocka_unit_test(
+            front_attenuates_only_before_the_first_section_and_every_stage_follows_the_preamp),
+        cmocka_unit_test(front_gathers_gain_bands_and_polarity_and_leaves_a_boost_for_last),
+        cmocka_unit_test(front_needs_no_extra_section_for_a_numerator_that_is_too_large),
+        cmocka_unit_test(front_corrects_the_dc_gain_of_later_low_passes_in_the_first_pregain),
         cmocka_unit_test(an_overflow_between_a_boost_and_its_cut_is_prevented_or_named),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -69,6 +69,22 @@ TEST(a_fit_flattens_the_room_and_is_one_undo_step)
     assert_true(eq_same_preset(preset, &first));
 }
 
+#define assert_staging(staging)                                                                    \
+    assert_string_equal(eq_target_staging(&preset->target)->id.name, (staging))
+
+TEST(a_fit_stages_to_suit_the_arithmetic_until_the_user_chooses)
+{
+    open_with_room("[target]\nstaging = auto\n");
+    type(":fit 2\r");
+    assert_staging("front");
+    type(":arith int32\r");
+    assert_staging("auto");
+    type(":arith dp\r");
+    assert_staging("front");
+    type(":staging auto\r:fit 2\r");
+    assert_staging("auto");
+}
+
 TEST(the_prediction_follows_edits_but_not_the_preamp)
 {
     open_with_room("[band 1]\ntype = peak\nfreq = 70\ngain = 0\nq = 3\n"
@@ -215,6 +231,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         RIG_TEST(a_fit_flattens_the_room_and_is_one_undo_step),
+        RIG_TEST(a_fit_stages_to_suit_the_arithmetic_until_the_user_chooses),
         RIG_TEST(the_prediction_follows_edits_but_not_the_preamp),
         RIG_TEST(the_target_curve_is_aimed_at),
         RIG_TEST(locked_bands_stay_and_the_others_make_up_the_rest),

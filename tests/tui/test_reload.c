@@ -216,6 +216,19 @@ TEST(an_option_holds_until_the_file_changes_its_key)
     assert_int_equal(preset->target.rate_hz, 96000);
 }
 
+TEST(a_staging_that_was_chosen_for_an_import_outlasts_a_reload)
+{
+    write_file("a.txt", "Filter: ON PK Fc 1000 Hz Gain 1 dB Q 1\n");
+    eq_document *document = eq_document_open("a.txt", NULL, &error);
+    assert_true(eq_set_key(&eq_target_keys, &document->preset.target, "arith", "int32", &error));
+    assert_true(eq_set_key(&eq_target_keys, &document->preset.target, "staging", "front", &error));
+    restart_with(document);
+    write_file("a.txt", "Filter: ON PK Fc 1000 Hz Gain 2 dB Q 1\n");
+    assert_reloads_to(2);
+    assert_string_equal(preset->target.arith->id.name, "int32");
+    assert_string_equal(eq_target_staging(&preset->target)->id.name, "front");
+}
+
 TEST(the_selection_stays_on_its_band)
 {
     start_with("a.ini", "[band 2]\ntype = notch\nfreq = 50\n[band 3]\ntype = peak\nfreq = 99\n");
@@ -352,6 +365,7 @@ int main(void)
         RIG_TEST(bypass_ends_when_a_reload_or_a_redo_brings_the_blob_of_a_crossover),
         RIG_TEST(a_blob_replaces_unsaved_edits_only_on_request_and_for_good),
         RIG_TEST(an_option_holds_until_the_file_changes_its_key),
+        RIG_TEST(a_staging_that_was_chosen_for_an_import_outlasts_a_reload),
         RIG_TEST(the_selection_stays_on_its_band),
         RIG_TEST(a_reload_is_a_step_of_its_own_and_waits_for_a_dialog),
         RIG_TEST(unsaved_edits_are_replaced_only_on_request),

@@ -48,7 +48,7 @@ static void print_title(const printer *p)
         print_load(image, p->preset->target.clock_mhz);
     if (p->compiled->has_ideal)
         printf("\nquant %s, staging %s, preamp %s dB", p->preset->target.quantizer->id.name,
-               p->preset->target.staging->id.name,
+               eq_target_staging(&p->preset->target)->id.name,
                eq_figure_db(p->compiled->design.preamp_db, 1).text);
     putchar('\n');
 }

@@ -149,6 +149,7 @@ static bool start_preset(job *j, eq_error *error)
     eq_preset_init(preset);
     preset->preamp_auto = true;
     preset->target.structure = eq_structure_of(j->is_parallel);
+    eq_target_imply_staging(&preset->target);
     j->document.format = eq_format_native();
     if (!eq_apply_target_options(j->args, &j->document, error))
         return false;

@@ -200,7 +200,6 @@ static bool put_whole(char *text, unsigned value, unsigned default_value, const 
 
 CHOICE_KEY(arith, eq_ariths)
 CHOICE_KEY(quantizer, eq_quantizers)
-CHOICE_KEY(staging, eq_stagings)
 CHOICE_KEY(structure, eq_structures)
 WHOLE_KEY(channel_count, channel_count, EQ_UNIT_NONE, 1, EQ_MAX_CHANNELS, "auto")
 WHOLE_KEY(word_bits, dsp.word_bits, EQ_UNIT_BITS, 8, 32, NULL)
@@ -210,6 +209,22 @@ WHOLE_KEY(b_bits, dsp.b_bits, EQ_UNIT_BITS, 8, 32, "same")
 WHOLE_KEY(a_bits, dsp.a_bits, EQ_UNIT_BITS, 8, 32, "same")
 WHOLE_KEY(error_feedback, dsp.error_feedback, EQ_UNIT_NONE, 0, 2, NULL)
 WHOLE_KEY(centre_clip, dsp.centre_clip_lsb, EQ_UNIT_NONE, 0, 1 << 30, "off")
+
+static bool set_staging(void *object, const char *text, eq_error *error)
+{
+    eq_target *target = object;
+    const eq_staging *row = eq_choose(&eq_stagings, text, error);
+    if (!row)
+        return false;
+    target->staging = row;
+    target->is_staging_chosen = true;
+    return true;
+}
+
+static bool get_staging(const void *object, char *text)
+{
+    return eq_put_text(text, eq_target_staging(object)->id.name);
+}
 
 static const eq_choice rounding_rows[] = {{"round", "to the nearest"}, {"truncate", "downwards"}};
 const eq_table eq_rounding_modes = EQ_TABLE("rounding", rounding_rows);

@@ -13,6 +13,11 @@
 static void keep_overrides(const eq_draft *draft, eq_preset *preset)
 {
     const eq_provenance *file = &draft->document->provenance;
+    const eq_target *saved = &draft->saved.target;
+    if (saved->is_staging_chosen && preset->target.staging == file->target.staging) {
+        preset->target.staging = saved->staging;
+        preset->target.is_staging_chosen = true;
+    }
     for (size_t i = 0; i < eq_target_keys.count; i++) {
         const eq_key *key = eq_table_row(&eq_target_keys, i);
         char read[EQ_VALUE_SIZE], opened[EQ_VALUE_SIZE], now[EQ_VALUE_SIZE];

@@ -162,6 +162,7 @@ bool eq_fitting_run(const eq_fitting *fitting, const eq_draft *draft, unsigned c
         return false;
 
     *preset = *before;
+    eq_target_imply_staging(&preset->target);
     for (size_t i = before->band_count; i-- > 0;)
         if (!is_kept(before, &before->bands[i], mask))
             eq_preset_remove(preset, i);

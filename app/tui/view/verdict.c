@@ -48,7 +48,7 @@ void eq_draw_target(const eq_pane_context *ctx, eq_pen *pen)
     if (eq_target_is_warped(target))
         eq_pen_text(pen, EQ_INK_PLAIN, ", warped");
     eq_pen_format(pen, EQ_INK_PLAIN, ", quant %s, staging %s", target->quantizer->id.name,
-                  target->staging->id.name);
+                  eq_target_staging(target)->id.name);
     for (size_t i = 0; is_simulated && i < eq_settings.count; i++) {
         const eq_setting *setting = eq_table_row(&eq_settings, i);
         eq_setting_value value = eq_setting_get(setting, target);
