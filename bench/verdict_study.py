@@ -1,0 +1,184 @@
+"""Attacks the verdict: seeded presets, under loud signals that the verdict itself does not use.
+
+    verdict_study.py EQLAB [COUNT]       prints the counts, and a line for each seed that adds to one
+    verdict_study.py EQLAB --seed N      prints one preset, and everything measured on it
+
+docs/dev/benchmarks.md defines the counts."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from loud_signals import Attack, attack_on
+from realistic_presets import Preset, preset_of
+from rows import row
+
+OSCILLATION_DBFS = -60  # a tail above this has not died
+HARMLESS_DBFS = -100  # errors under this count as equal
+MARGIN_DB = 10  # how much worse than spdp an arithmetic may be
+CLIPPING_MARGIN_DB = 1  # how far an error must exceed that of clipping the output alone
+
+COUNTS = ["presets", "passes", "passes.oscillating", "passes.false", "stars", "stars.oscillating",
+          "stars.worse", "oscillation", "oscillation.unreproduced", "transient-overload",
+          "transient-overload.unreproduced"]
+
+
+def decibels(value: float) -> float:
+    return 20 * np.log10(max(value, 1e-20))
+
+
+def rms_db(samples: np.ndarray) -> float:
+    """Of the loudest output."""
+    return decibels(np.sqrt(np.mean(np.square(samples), axis=0)).max())
+
+
+@dataclass
+class Result:
+    """What an attack did to one arithmetic."""
+
+    tails_dbfs: dict[str, float]  # the peak at the end of the silence after each signal
+    errors_dbfs: dict[str, float]  # on each piece of music
+
+    @property
+    def oscillation(self) -> str | None:
+        name = max(self.tails_dbfs, key=self.tails_dbfs.get)
+        level = self.tails_dbfs[name]
+        return f"{level:.1f} dBFS after {name}" if level > OSCILLATION_DBFS else None
+
+    def excess_over(self, reference: "Result") -> str | None:
+        for name, error in self.errors_dbfs.items():
+            if error > max(reference.errors_dbfs[name], HARMLESS_DBFS) + MARGIN_DB:
+                return (f"errors of {error:.1f} dBFS on {name}, where spdp has "
+                        f"{reference.errors_dbfs[name]:.1f}")
+        return None
+
+
+@dataclass
+class Subject:
+    """One preset, and the program that judges and plays it."""
+
+    eqlab: str
+    path: Path
+    attack: Attack
+
+    def run(self, command: str, *args: str, stdin: bytes = b"") -> bytes:
+        done = subprocess.run([self.eqlab, command, self.path, *args], input=stdin,
+                              capture_output=True)
+        if done.returncode not in (0, 1):
+            raise RuntimeError(f"{self.path.stem}: eqlab {command}: {done.stderr.decode()}")
+        return done.stdout
+
+    def render(self, samples: np.ndarray, *options: str) -> np.ndarray:
+        raw = np.clip(np.round(samples * 2**31), -2**31, 2**31 - 1).astype("<i4").tobytes()
+        output = self.run("render", "-", "-", "--raw", "--m4", *options, stdin=raw)
+        return np.frombuffer(output, "<i4").reshape(len(samples), -1) / 2**31
+
+    def errors(self, samples: np.ndarray, arith: str) -> np.ndarray:
+        return self.render(samples, "--arith", arith, "--residual=arithmetic")
+
+    def result_in(self, arith: str) -> Result:
+        errors = self.errors(self.attack.samples, arith)
+        return Result({name: decibels(np.abs(errors[tail]).max())
+                       for name, tail in self.attack.tails.items()},
+                      {name: rms_db(errors[part]) for name, part in self.attack.music.items()})
+
+    def overloads_inside(self, arith: str) -> bool:
+        """Whether music does more harm than clipping the ideal output would."""
+        for part in self.attack.music.values():
+            music = self.attack.samples[part]
+            errors = self.errors(music, arith)
+            ideal = self.render(music, "--arith", arith) - errors
+            clipping_db = rms_db(ideal - np.clip(ideal, -1, 1))
+            if rms_db(errors) > max(clipping_db + CLIPPING_MARGIN_DB, HARMLESS_DBFS + MARGIN_DB):
+                return True
+        return False
+
+
+@dataclass
+class Outcome:
+    counts: Counter = field(default_factory=Counter)
+    failures: list[str] = field(default_factory=list)
+    details: list[str] = field(default_factory=list)
+
+    def count_failure(self, name: str, evidence: str | None) -> None:
+        if evidence:
+            self.counts[name] += 1
+            self.failures.append(f"{name}: {evidence}")
+
+
+def judge(subject: Subject, preset: Preset) -> Outcome:
+    outcome, result_in = Outcome(Counter(presets=1)), cache(subject.result_in)
+    findings = json.loads(subject.run("check", "--json"))["findings"]
+    star = json.loads(subject.run("compare", "--json"))["cheapest"]
+    kinds, own = {finding["kind"] for finding in findings}, result_in(preset.arith)
+
+    if not findings:
+        outcome.counts["passes"] += 1
+        outcome.count_failure("passes.oscillating", own.oscillation)
+        outcome.count_failure("passes.false", own.oscillation or own.excess_over(result_in("spdp")))
+    if star:
+        outcome.counts["stars"] += 1
+        for name, evidence in (("stars.oscillating", result_in(star).oscillation),
+                               ("stars.worse", result_in(star).excess_over(result_in("spdp")))):
+            outcome.count_failure(name, evidence and f"{star} has {evidence}")
+    if "oscillation" in kinds:
+        outcome.counts["oscillation"] += 1
+        if not own.oscillation:
+            outcome.count_failure("oscillation.unreproduced", "every tail dies")
+    if "transient-overload" in kinds:
+        outcome.counts["transient-overload"] += 1
+        if not subject.overloads_inside(preset.arith):
+            outcome.count_failure("transient-overload.unreproduced", "at most the output clips")
+
+    outcome.details = [*(f"{f['severity']}: {f['text']}. Remedy: {f['remedy']}" for f in findings),
+                       f"star: {star}"]
+    for arith in filter(None, dict.fromkeys([preset.arith, star])):
+        for title, levels in vars(result_in(arith)).items():
+            outcome.details += [f"{arith} {title}: {level:6.1f}  {name}"
+                                for name, level in levels.items()]
+    return outcome
+
+
+def study(eqlab: str, seed: int) -> Outcome:
+    preset = preset_of(seed)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"seed-{seed}.ini"
+        path.write_text(preset.text)
+        outcome = judge(Subject(eqlab, path, attack_on(preset, seed)), preset)
+    outcome.failures = [f"seed {seed} ({preset.summary}): {line}" for line in outcome.failures]
+    return outcome
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("eqlab")
+    parser.add_argument("count", nargs="?", type=int, default=200, help="how many presets")
+    parser.add_argument("--seed", type=int, help="show this preset alone")
+    args = parser.parse_args()
+    if args.seed is not None:
+        outcome = study(args.eqlab, args.seed)
+        print(preset_of(args.seed).text, *outcome.details, *outcome.failures, sep="\n")
+        return
+
+    counts = Counter()
+    with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        for outcome in pool.map(partial(study, args.eqlab), range(args.count)):
+            counts += outcome.counts
+            for line in outcome.failures:
+                print(line, file=sys.stderr)
+    for name in COUNTS:
+        row(f"verdict.{name}", counts[name], "presets")
+
+
+if __name__ == "__main__":
+    main()
