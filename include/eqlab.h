@@ -4,8 +4,12 @@
  * it. A verdict says what is wrong with a chain. Each outlives whatever it was made from.
  *
  * A call that takes an `error` returns NULL, false or 0 on failure, and then fills in `error`
- * unless that is NULL. Each `_free` accepts NULL. Text is UTF-8, ignores the locale, and belongs to
- * the object that gave it. Indices count from 0.
+ * unless that is NULL. Text is UTF-8, ignores the locale, and belongs to the object that gave it.
+ * Indices count from 0.
+ *
+ * No NULL argument crashes. A call that takes an `error` fails, and names the argument; `bytes` may
+ * be NULL if its size is 0. Any other call does nothing with a NULL object, and returns 0, "" or
+ * NULL, unless its comment says otherwise.
  *
  * Threads may share an object for as long as they only pass it as const. Building and checking a
  * chain need up to 1 MB of stack. */
@@ -97,7 +101,8 @@ unsigned eqlab_chain_output_count(const eqlab_chain *chain);
  * are equal. The output does not depend on how a signal is split into calls. Nothing is allocated
  * or locked, so an audio callback may call this, eqlab_chain_process_q31 and eqlab_chain_reset.
  *
- * Returns how many samples clipped. f64 never clips. */
+ * Returns how many samples clipped. f64 never clips. If `in` is NULL, `out` gets silence; if `in`
+ * or `out` is NULL, the chain's state stays as it was and the result is 0. */
 size_t eqlab_chain_process(eqlab_chain *chain, const double *in, double *out, size_t frames);
 
 /* Like eqlab_chain_process, for Q1.31 samples. The output is bit for bit what a board computes from
@@ -108,7 +113,7 @@ size_t eqlab_chain_process_q31(eqlab_chain *chain, const int32_t *in, int32_t *o
 void eqlab_chain_reset(eqlab_chain *chain);
 
 /* The response of an output's quantized coefficients in dB, preamp included; -400 for silence. NaN
- * if there is no such output, or the frequency is not from 0 to half the rate. */
+ * if there is no such chain or output, or the frequency is not from 0 to half the rate. */
 double eqlab_chain_response_db(const eqlab_chain *chain, unsigned output, double freq_hz);
 
 /* Returns the size of the blob, and copies the blob to `bytes` if it fits in `capacity`; so ask
@@ -138,7 +143,8 @@ eqlab_verdict *eqlab_verdict_new(const eqlab_chain *chain, eqlab_error *error);
 
 void eqlab_verdict_free(eqlab_verdict *verdict);
 
-/* The severity of the worst finding. */
+/* The severity of the worst finding. EQLAB_FAULT for NULL, so that a check that failed never
+ * passes a design. */
 eqlab_severity eqlab_verdict_severity(const eqlab_verdict *verdict);
 
 /* The finding at `index`, or NULL after the last. Faults come first. */

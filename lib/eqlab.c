@@ -76,6 +76,9 @@ static bool end_call(library_call *call, bool ok, eqlab_error *error)
     return ok;
 }
 
+/* Fails, and names the parameter, for a NULL argument. */
+#define REQUIRE(call, parameter) ((parameter) || eq_fail(&(call)->error, #parameter " is NULL"))
+
 static void add_line(void *context, const char *line)
 {
     warning_log *log = context;
@@ -135,6 +138,7 @@ eqlab_preset *eqlab_preset_read_with(const void *bytes, size_t size, const char 
     library_call call;
     eqlab_preset *preset = calloc(1, sizeof *preset);
     bool ok = begin_call(&call) && (preset || eq_fail(&call.error, "out of memory")) &&
+              (size == 0 || REQUIRE(&call, bytes)) &&
               parse(preset, bytes, size, options, &call.error);
     if (end_call(&call, ok, error))
         return preset;
@@ -173,7 +177,8 @@ static bool set_key(eq_preset *preset, const char *key, const char *value, eq_er
 bool eqlab_preset_set(eqlab_preset *preset, const char *key, const char *value, eqlab_error *error)
 {
     library_call call;
-    bool ok = begin_call(&call) && eq_document_has_bands(preset->document, &call.error) &&
+    bool ok = begin_call(&call) && REQUIRE(&call, preset) && REQUIRE(&call, key) &&
+              REQUIRE(&call, value) && eq_document_has_bands(preset->document, &call.error) &&
               set_key(&preset->document->preset, key, value, &call.error);
     return end_call(&call, ok, error);
 }
@@ -202,14 +207,15 @@ bool eqlab_preset_add_band(eqlab_preset *preset, const char *type, double freq_h
     band.width = q;
 
     library_call call;
-    bool ok = begin_call(&call) && eq_document_has_bands(preset->document, &call.error) &&
+    bool ok = begin_call(&call) && REQUIRE(&call, preset) && REQUIRE(&call, type) &&
+              eq_document_has_bands(preset->document, &call.error) &&
               append_band(&preset->document->preset, type, band, &call.error);
     return end_call(&call, ok, error);
 }
 
 const char *eqlab_preset_warnings(const eqlab_preset *preset)
 {
-    return text_of(&preset->warnings);
+    return preset ? text_of(&preset->warnings) : "";
 }
 
 /* ---- Chains ------------------------------------------------------------------------------ */
@@ -235,7 +241,8 @@ eqlab_chain *eqlab_chain_new(const eqlab_preset *preset, unsigned input_count, e
 {
     library_call call;
     eqlab_chain *chain = calloc(1, sizeof *chain);
-    bool ok = begin_call(&call) && (chain || eq_fail(&call.error, "out of memory")) &&
+    bool ok = begin_call(&call) && REQUIRE(&call, preset) &&
+              (chain || eq_fail(&call.error, "out of memory")) &&
               compile_chain(chain, preset->document, input_count, &call.error);
     if (end_call(&call, ok, error))
         return chain;
@@ -254,22 +261,22 @@ void eqlab_chain_free(eqlab_chain *chain)
 
 const char *eqlab_chain_warnings(const eqlab_chain *chain)
 {
-    return text_of(&chain->warnings);
+    return chain ? text_of(&chain->warnings) : "";
 }
 
 uint32_t eqlab_chain_rate_hz(const eqlab_chain *chain)
 {
-    return chain->compiled.image.rate_hz;
+    return chain ? chain->compiled.image.rate_hz : 0;
 }
 
 unsigned eqlab_chain_input_count(const eqlab_chain *chain)
 {
-    return chain->compiled.image.input_count;
+    return chain ? chain->compiled.image.input_count : 0;
 }
 
 unsigned eqlab_chain_output_count(const eqlab_chain *chain)
 {
-    return chain->compiled.image.output_count;
+    return chain ? chain->compiled.image.output_count : 0;
 }
 
 static size_t block_frames(size_t left)
@@ -277,8 +284,20 @@ static size_t block_frames(size_t left)
     return left < BLOCK_FRAMES ? left : BLOCK_FRAMES;
 }
 
+/* Whether there is a chain, an input and an output. With only the input missing, the output is
+ * silenced, since the caller may be about to play it. */
+static bool can_process(const eqlab_chain *chain, const void *in, void *out, size_t sample_size,
+                        size_t frames)
+{
+    if (chain && out && !in)
+        memset(out, 0, frames * chain->compiled.image.output_count * sample_size);
+    return chain && in && out;
+}
+
 size_t eqlab_chain_process(eqlab_chain *chain, const double *in, double *out, size_t frames)
 {
+    if (!can_process(chain, in, out, sizeof *out, frames))
+        return 0;
     const eq_image *image = &chain->compiled.image;
     size_t clipped = 0;
     for (size_t count; (count = block_frames(frames)) > 0; frames -= count) {
@@ -293,6 +312,8 @@ size_t eqlab_chain_process(eqlab_chain *chain, const double *in, double *out, si
 
 size_t eqlab_chain_process_q31(eqlab_chain *chain, const int32_t *in, int32_t *out, size_t frames)
 {
+    if (!can_process(chain, in, out, sizeof *out, frames))
+        return 0;
     const eq_image *image = &chain->compiled.image;
     size_t clipped = 0;
     for (size_t count; (count = block_frames(frames)) > 0; frames -= count) {
@@ -311,11 +332,14 @@ size_t eqlab_chain_process_q31(eqlab_chain *chain, const int32_t *in, int32_t *o
 
 void eqlab_chain_reset(eqlab_chain *chain)
 {
-    eq_runner_reset(&chain->runner);
+    if (chain)
+        eq_runner_reset(&chain->runner);
 }
 
 double eqlab_chain_response_db(const eqlab_chain *chain, unsigned output, double freq_hz)
 {
+    if (!chain)
+        return NAN;
     const eq_image *image = &chain->compiled.image;
     if (output >= image->output_count || !(freq_hz >= 0 && freq_hz <= image->rate_hz / 2.0))
         return NAN;
@@ -327,9 +351,11 @@ size_t eqlab_chain_blob(const eqlab_chain *chain, void *bytes, size_t capacity, 
 {
     library_call call;
     eq_blob blob;
-    bool ok = begin_call(&call) && eq_blob_from_image(&chain->compiled.image, &blob, &call.error);
+    bool ok = begin_call(&call) && REQUIRE(&call, chain) &&
+              (capacity == 0 || REQUIRE(&call, bytes)) &&
+              eq_blob_from_image(&chain->compiled.image, &blob, &call.error);
     end_call(&call, ok, error);
-    if (ok && blob.size <= capacity)
+    if (ok && bytes && blob.size <= capacity)
         memcpy(bytes, blob.bytes, blob.size);
     return ok ? blob.size : 0;
 }
@@ -365,7 +391,8 @@ eqlab_verdict *eqlab_verdict_new(const eqlab_chain *chain, eqlab_error *error)
 {
     library_call call;
     eqlab_verdict *verdict = malloc(sizeof *verdict);
-    bool ok = begin_call(&call) && (verdict || eq_fail(&call.error, "out of memory")) &&
+    bool ok = begin_call(&call) && REQUIRE(&call, chain) &&
+              (verdict || eq_fail(&call.error, "out of memory")) &&
               check_chain(verdict, chain, &call.error);
     if (end_call(&call, ok, error))
         return verdict;
@@ -380,10 +407,10 @@ void eqlab_verdict_free(eqlab_verdict *verdict)
 
 eqlab_severity eqlab_verdict_severity(const eqlab_verdict *verdict)
 {
-    return severities[verdict->checked.severity];
+    return verdict ? severities[verdict->checked.severity] : EQLAB_FAULT;
 }
 
 const eqlab_finding *eqlab_verdict_finding(const eqlab_verdict *verdict, size_t index)
 {
-    return index < verdict->checked.count ? &verdict->findings[index] : NULL;
+    return verdict && index < verdict->checked.count ? &verdict->findings[index] : NULL;
 }
