@@ -8,3 +8,14 @@ uint64_t eq_hash(uint64_t hash, const void *bytes, size_t size)
         hash = (hash ^ ((const unsigned char *)bytes)[i]) * 0x100000001b3;
     return hash;
 }
+
+uint64_t eq_hash_file_status(uint64_t hash, const struct stat *status)
+{
+    const uint64_t parts[] = {status->st_ino,
+                              (uint64_t)status->st_size,
+                              (uint64_t)status->st_mtim.tv_sec,
+                              (uint64_t)status->st_mtim.tv_nsec,
+                              (uint64_t)status->st_ctim.tv_sec,
+                              (uint64_t)status->st_ctim.tv_nsec};
+    return eq_hash(hash, parts, sizeof parts);
+}

@@ -4,9 +4,13 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/stat.h>
 
 /* 64-bit FNV-1a, to notice changed content. Pass 0 to start, or an earlier result to continue. */
 uint64_t eq_hash(uint64_t hash, const void *bytes, size_t size);
+
+/* Continues `hash` with a file's inode, size and times, which any write to the file changes. */
+uint64_t eq_hash_file_status(uint64_t hash, const struct stat *status);
 
 /* Output number `index` of the SplitMix64 generator. Indices that are close give unrelated bits. */
 static inline uint64_t eq_splitmix64(uint64_t index)

@@ -1,5 +1,6 @@
 #include "app/cli/console.h"
 
+#include <fcntl.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -44,14 +45,62 @@ void eq_console_note(const char *format, ...)
     print_text("", note.text, "\n");
 }
 
+static int open_terminal(void)
+{
+    return open("/dev/tty", O_RDWR | O_CLOEXEC);
+}
+
+/* An interactive shell gives each job a process group, which its first command leads. A script
+ * runs its commands in its own group. */
+bool eq_console_is_attended(void)
+{
+    const pid_t group = getpgrp();
+    const int terminal = group == getpid() || group != getpgid(getppid()) ? open_terminal() : -1;
+    if (terminal < 0)
+        return false;
+    const bool is_in_foreground = tcgetpgrp(terminal) == group;
+    close(terminal);
+    return is_in_foreground;
+}
+
+/* Returns the terminal, still open, or -1. */
+static int print_on_terminal(const char *text, const char *end)
+{
+    eq_error line;
+    eq_printable(text, false, line.text, sizeof line.text);
+    const int terminal = open_terminal();
+    if (terminal >= 0)
+        dprintf(terminal, "%s%s", line.text, end);
+    return terminal;
+}
+
+void eq_console_tell(const char *format, ...)
+{
+    eq_error line;
+    va_list args;
+    va_start(args, format);
+    vsnprintf(line.text, sizeof line.text, format, args);
+    va_end(args);
+    const int terminal = print_on_terminal(line.text, "\n");
+    if (terminal >= 0)
+        close(terminal);
+}
+
 bool eq_console_ask(const char *question)
 {
-    print_text("", question, " [y/N] ");
-
-    char answer[16];
-    if (!fgets(answer, sizeof answer, stdin))
+    const int terminal = print_on_terminal(question, " [y/N] ");
+    if (terminal < 0)
         return false;
-    answer[strcspn(answer, "\n")] = '\0';
+
+    /* The whole line is read, so that none of it reaches the shell. It ends in a carriage return
+     * if another command of the pipeline, such as ffmpeg, has put the terminal in raw mode. */
+    char answer[16] = "", byte = '\0';
+    for (size_t length = 0; read(terminal, &byte, 1) == 1 && byte != '\n' && byte != '\r';)
+        if (length + 1 < sizeof answer)
+            answer[length++] = byte;
+    if (byte != '\n')
+        dprintf(terminal, "\n");
+    close(terminal);
     return eq_is_listed("y yes", answer);
 }
 

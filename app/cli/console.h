@@ -1,5 +1,6 @@
-/* What commands print on standard error: messages, questions and the progress bar. Control
- * characters in a message are replaced, so that a file's name cannot send escape codes. */
+/* What commands print for a person: messages and the progress bar on standard error, and questions
+ * on the terminal. Control characters in a message are replaced, so that a file's name cannot send
+ * escape codes. */
 #ifndef APP_CLI_CONSOLE_H
 #define APP_CLI_CONSOLE_H
 
@@ -16,7 +17,14 @@ extern const eq_warner eq_console_warner;
 /* Prints a line that is neither an error nor a warning. */
 EQ_PRINTF(1) void eq_console_note(const char *format, ...);
 
-/* Prints the question, and reads a line from standard input. Anything but a yes is a no. */
+/* Whether a person has typed this command at a terminal, and it runs in the foreground. Redirected
+ * streams make no difference. */
+bool eq_console_is_attended(void);
+
+/* Prints a line on the controlling terminal, as the lead-in to a question. */
+EQ_PRINTF(1) void eq_console_tell(const char *format, ...);
+
+/* Asks on the controlling terminal. Anything but a yes is a no. */
 bool eq_console_ask(const char *question);
 
 /* A progress bar. It shows only when standard error is a terminal. */

@@ -17,6 +17,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+import confirm_overwrite
 import m4
 
 MAX_CHANNELS = 8
@@ -63,6 +64,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--channels", metavar="N", type=integer_parser(1, MAX_CHANNELS), default=1,
                         help="interleaved channels in IN, and in OUT unless a crossover has more "
                              "(default: 1)")
+    parser.add_argument("--overwrite", action="store_true",
+                        help="do not ask before replacing a file that is no earlier output")
     args = parser.parse_args()
     if args.block * args.channels > BUFFER_SAMPLES:
         parser.error(f"--block times --channels may be at most {BUFFER_SAMPLES}")
@@ -117,6 +120,7 @@ def open_output(name: str) -> Iterator[BinaryIO]:
             file.flush()
             os.fsync(file.fileno())  # a network disk may report only now that it is full
         temporary.replace(path)
+    confirm_overwrite.log_output(name)
 
 
 def parse_intel_hex(name: str, text: str) -> dict[int, int]:
@@ -199,7 +203,7 @@ def run_firmware(args: argparse.Namespace, folder: Path) -> str:
 
 
 def check_destination(args: argparse.Namespace) -> None:
-    """Refuses an OUT that is a blob or an audio file, and so cannot be an earlier output."""
+    """Refuses an OUT that is a blob or an audio file, and asks about any other user's file."""
     name = args.destination
     if name == "-" or not os.path.isfile(name):
         return
@@ -211,6 +215,9 @@ def check_destination(args: argparse.Namespace) -> None:
         raise m4.Failure(f"{name}: is a blob, which OUT would replace; the order is BLOB IN OUT")
     if AUDIO_START.match(start):
         raise m4.Failure(f"{name}: raw samples would destroy its header; choose another OUT")
+    if not (args.overwrite or descriptor_of(name) is not None
+            or confirm_overwrite.may_replace(name)):
+        raise m4.Failure(f"{name}: not replaced; choose another name, or give --overwrite")
 
 
 def main() -> int:

@@ -3,11 +3,16 @@
 import os
 import pty
 import subprocess
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 EQLAB = Path(os.environ.get("EQLAB", ROOT / "build" / "eqlab"))
+
+# Keeps the log of outputs out of the user's own state folder.
+STATE = tempfile.TemporaryDirectory(prefix="eqlab-state-")
+os.environ["XDG_STATE_HOME"] = STATE.name
 
 
 def run(*args, status=0, **options):

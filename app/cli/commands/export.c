@@ -7,6 +7,7 @@
 #include "app/cli/console.h"
 #include "app/cli/target_options.h"
 #include "app/format/format.h"
+#include "app/format/own_output.h"
 
 static const eq_option options[] = {
     {.id = {"output", "Write to FILE, not to standard output."},
@@ -97,8 +98,10 @@ static int run(const eq_args *args)
             ? EQ_EXPORT_FAILED
             : eq_export(document, format, path, settings, &eq_console_warner, &error);
     eq_document_free(document);
-    if (result == EQ_EXPORT_DONE)
+    if (result == EQ_EXPORT_DONE) {
+        eq_log_output(path, format);
         return EQ_EXIT_DONE;
+    }
     eq_console_fail(&error);
     if (result == EQ_EXPORT_FAILED)
         return EQ_EXIT_ERROR;

@@ -13,6 +13,7 @@
 #include "app/cli/target_options.h"
 #include "app/fit/load_measurement.h"
 #include "app/format/format.h"
+#include "app/format/own_output.h"
 #include "app/tui/draw/plot.h"
 #include "app/tui/term/terminal.h"
 #include "engine/filter/response.h"
@@ -333,6 +334,7 @@ static int run_job(job *j)
         eq_console_fail(&error);
         return result == EQ_EXPORT_REFUSED ? EQ_EXIT_FAULTY : EQ_EXIT_ERROR;
     }
+    eq_log_output(j->path, j->format);
     FILE *report = eq_output_descriptor(j->path) == STDOUT_FILENO ? stderr : stdout;
     return print_report(j, report, &error) ? EQ_EXIT_DONE : eq_console_fail(&error);
 }

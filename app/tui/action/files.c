@@ -6,6 +6,7 @@
 #include "app/base/choose.h"
 #include "app/base/path.h"
 #include "app/format/format.h"
+#include "app/format/own_output.h"
 #include "app/format/preset/comments.h"
 #include "app/tui/action/handlers.h"
 
@@ -44,15 +45,17 @@ static bool is_own_file(const eq_editor *editor, const char *path)
     return own && eq_same_file(own, path);
 }
 
-/* Asks, and returns true, if writing to `path` would overwrite another file or changes made on
- * disk. */
-static bool asks_to_overwrite(eq_editor *editor, const eq_call *call, const char *path)
+/* Asks, and returns true, if writing to `path` would overwrite a file that is not eqlab's own
+ * output in this format, or changes made on disk. */
+static bool asks_to_overwrite(eq_editor *editor, const eq_call *call, const char *path,
+                              const eq_format *format)
 {
     struct stat status;
     if (eq_loss_is_confirmed(call) || stat(path, &status) != 0)
         return false;
     if (!is_own_file(editor, path))
-        return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS, "Overwrite %s?",
+        return eq_would_replace_users_file(path, format) &&
+               eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS, "Overwrite %s?",
                                  eq_file_name(path));
     return eq_provenance_has_changed(&editor->draft.document->provenance) &&
            eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS,
@@ -83,19 +86,21 @@ static void report_saved(eq_editor *editor, const char *path)
                         lost, lost == 1 ? " took its" : "s took their");
 }
 
-/* Writes the preset, unless it has to ask first. Only a save makes `path` the document's file. */
+/* Writes the preset, unless it has to ask first. Only a save makes `path` the document's file. A
+ * saved preset is the user's work, so it is not logged as eqlab's output. */
 static bool write_preset(eq_editor *editor, const eq_call *call, const char *path, bool is_save,
                          eq_error *error)
 {
     if (!check_not_foreign(path, error))
         return false;
-    if (asks_to_overwrite(editor, call, path))
+    if (asks_to_overwrite(editor, call, path, eq_format_native()))
         return true;
     const eq_warner warner = eq_message_warner(&editor->message);
     if (eq_export(editor->draft.document, eq_format_native(), path, (eq_export_options){0}, &warner,
                   error) != EQ_EXPORT_DONE)
         return false;
     if (!is_save) {
+        eq_log_output(path, eq_format_native());
         eq_message_info(&editor->message, "Exported %s (ini)", path);
         return true;
     }
@@ -154,7 +159,7 @@ bool eq_do_export(eq_editor *editor, const eq_call *call, eq_error *error)
         return false;
     if (format == eq_format_native())
         return write_preset(editor, call, path.text, is_own_file(editor, path.text), error);
-    if (asks_to_overwrite(editor, call, path.text))
+    if (asks_to_overwrite(editor, call, path.text, format))
         return true;
 
     eq_warner warner = eq_message_warner(&editor->message);
@@ -168,6 +173,7 @@ bool eq_do_export(eq_editor *editor, const eq_call *call, eq_error *error)
     }
     if (result == EQ_EXPORT_FAILED)
         return false;
+    eq_log_output(path.text, format);
 
     /* The confirmation goes first, since the findings may be more than the status line holds. */
     eq_message findings = editor->message;

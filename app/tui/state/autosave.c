@@ -14,6 +14,7 @@
 
 #include "app/base/clock.h"
 #include "app/base/hash.h"
+#include "app/base/state_folder.h"
 #include "app/base/utf8.h"
 
 /* Each edit is written before it is drawn, as long as writing takes no more than MAX_TIME_SHARE of
@@ -33,12 +34,7 @@ enum {
     CHECKSUM_AT = sizeof MAGIC - 1,
     FILES_AT = CHECKSUM_AT + HEX_DIGITS + 1,
     SUBJECT_AT = FILES_AT + HEX_DIGITS + 1,
-    MAX_NAME_SIZE = NAME_MAX + 16,
 };
-
-typedef struct {
-    char text[PATH_MAX - MAX_NAME_SIZE];
-} folder_path;
 
 typedef struct {
     char name[NAME_MAX + 1];
@@ -61,29 +57,6 @@ static uint64_t digest_of_subject(const eq_journal_subject *subject)
     return eq_hash(0, subject->text, strlen(subject->text));
 }
 
-static bool find_folder(folder_path *folder, eq_error *error)
-{
-    /* The XDG specification says to ignore a relative path. */
-    const char *state = getenv("XDG_STATE_HOME");
-    bool has_state = state && state[0] == '/';
-    const char *base = has_state ? state : getenv("HOME");
-    if (!base || base[0] == '\0')
-        return eq_fail(error, "neither XDG_STATE_HOME nor HOME is set");
-    int length = snprintf(folder->text, sizeof folder->text, "%s%s/eqlab", base,
-                          has_state ? "" : "/.local/state");
-    return (size_t)length < sizeof folder->text || eq_fail(error, "its folder's path is too long");
-}
-
-/* Ignores failures, which are reported when a file cannot be created in the folder. */
-static void make_folder(folder_path folder)
-{
-    for (char *slash = folder.text; (slash = strchr(slash + 1, '/')); *slash = '/') {
-        *slash = '\0';
-        mkdir(folder.text, S_IRWXU);
-    }
-    mkdir(folder.text, S_IRWXU);
-}
-
 static void unlock_journal(eq_journal *journal)
 {
     if (journal->path[0] != '\0' && journal->fd >= 0)
@@ -100,7 +73,7 @@ static void remove_journal(eq_journal *journal)
 
 /* Fails if a workbench still holds the lock. An flock ends with its process, however the process
  * ends. */
-static bool lock_orphan(const folder_path *folder, const char *name, eq_journal *journal)
+static bool lock_orphan(const eq_state_folder *folder, const char *name, eq_journal *journal)
 {
     snprintf(journal->path, sizeof journal->path, "%s/%.*s", folder->text, NAME_MAX, name);
     journal->fd = open(journal->path, O_RDWR | O_NONBLOCK | O_NOFOLLOW | O_CLOEXEC);
@@ -127,7 +100,7 @@ static int newest_first(const void *a, const void *b)
 
 /* The journals whose names start with `prefix`, locked or not, newest first. The caller frees the
  * list. */
-static journal_file *list_journals(const folder_path *folder, const char *prefix, size_t *count)
+static journal_file *list_journals(const eq_state_folder *folder, const char *prefix, size_t *count)
 {
     journal_file *entries = NULL;
     *count = 0;
@@ -152,7 +125,7 @@ static journal_file *list_journals(const folder_path *folder, const char *prefix
     return entries;
 }
 
-static void remove_oldest_orphans(const folder_path *folder)
+static void remove_oldest_orphans(const eq_state_folder *folder)
 {
     size_t count;
     journal_file *entries = list_journals(folder, "", &count);
@@ -197,11 +170,10 @@ static int replace_locked(const char *path, const eq_journal_subject *subject,
 static bool write_journal(eq_journal *journal, const eq_journal_subject *subject,
                           const eq_document *document, eq_error *error)
 {
-    folder_path folder;
-    if (!find_folder(&folder, error))
+    eq_state_folder folder;
+    if (!eq_state_folder_find(&folder, error))
         return false;
-    if (access(folder.text, F_OK) != 0)
-        make_folder(folder);
+    eq_state_folder_make(folder);
 
     eq_journal next = *journal;
     if (next.path[0] == '\0') {
@@ -314,12 +286,12 @@ bool eq_orphan_claim(const eq_journal_subject *subject, eq_orphan *orphan, const
 {
     *orphan = (eq_orphan){0};
     eq_error error;
-    folder_path folder;
+    eq_state_folder folder;
     char prefix[HEX_DIGITS + 1];
     snprintf(prefix, sizeof prefix, "%016" PRIx64, digest_of_subject(subject));
     size_t count = 0;
     journal_file *entries =
-        find_folder(&folder, &error) ? list_journals(&folder, prefix, &count) : NULL;
+        eq_state_folder_find(&folder, &error) ? list_journals(&folder, prefix, &count) : NULL;
     for (size_t i = 0; i < count; i++) {
         eq_journal journal;
         if (strcmp(strrchr(entries[i].name, '.'), EXTENSION) != 0 ||

@@ -36,14 +36,7 @@ static uint64_t stamp_of(const eq_provenance *provenance)
         struct stat s;
         if (stat(provenance->files[i].path, &s) != 0)
             s = (struct stat){0};
-        const uint64_t parts[] = {s.st_dev,
-                                  s.st_ino,
-                                  (uint64_t)s.st_size,
-                                  (uint64_t)s.st_mtim.tv_sec,
-                                  (uint64_t)s.st_mtim.tv_nsec,
-                                  (uint64_t)s.st_ctim.tv_sec,
-                                  (uint64_t)s.st_ctim.tv_nsec};
-        stamp = eq_hash(stamp, parts, sizeof parts);
+        stamp = eq_hash_file_status(eq_hash(stamp, &s.st_dev, sizeof s.st_dev), &s);
     }
     return stamp;
 }

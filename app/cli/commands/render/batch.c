@@ -12,6 +12,7 @@
 #include "app/base/outfile.h"
 #include "app/base/process_pool.h"
 #include "app/cli/command.h"
+#include "app/cli/confirm_overwrite.h"
 #include "app/cli/console.h"
 
 /* The first byte of a worker's line. A line with no tag comes from a codec, and counts as a
@@ -216,8 +217,25 @@ static int list_failures(const eq_batch *batch)
     return EQ_EXIT_ERROR;
 }
 
+/* Clashes are found first, so that a batch that cannot run asks nothing. */
+static bool confirm_outputs(eq_batch *batch, eq_error *error)
+{
+    if (!eq_batch_check_clashes(batch, true, error))
+        return false;
+    const char **outputs = eq_alloc(batch->file_count * sizeof *outputs, error);
+    if (!outputs)
+        return false;
+    size_t count = 0;
+    for (size_t i = 0; i < batch->file_count; i++)
+        if (eq_batch_is_pending(&batch->files[i]))
+            outputs[count++] = batch->files[i].out;
+    const bool is_confirmed = eq_confirm_batch_overwrite(outputs, count, error);
+    free(outputs);
+    return is_confirmed;
+}
+
 int eq_render_batch(const eq_render_settings *settings, char *const *paths, size_t path_count,
-                    const char *folder, unsigned job_count)
+                    const char *folder, unsigned job_count, bool asks_first)
 {
     eq_error error = {"out of memory"};
     eq_batch batch = {settings, folder, calloc(path_count, sizeof *batch.files), path_count};
@@ -226,8 +244,9 @@ int eq_render_batch(const eq_render_settings *settings, char *const *paths, size
     for (size_t i = 0; i < path_count; i++)
         batch.files[i].in = paths[i];
 
-    bool has_run = eq_batch_plan(&batch, &error) && eq_batch_check_clashes(&batch, &error) &&
-                   run_workers(&batch, job_count, &error);
+    bool has_run =
+        eq_batch_plan(&batch, &error) && (!asks_first || confirm_outputs(&batch, &error)) &&
+        eq_batch_check_clashes(&batch, false, &error) && run_workers(&batch, job_count, &error);
     int status = has_run ? list_failures(&batch) : eq_console_fail(&error);
     for (size_t i = 0; i < path_count; i++) {
         free(batch.files[i].out);

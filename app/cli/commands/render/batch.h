@@ -25,9 +25,9 @@ typedef struct {
 /* Reads each file's header, and chooses the type and the name of its output. */
 bool eq_batch_plan(eq_batch *batch, eq_error *error);
 
-/* Creates the folders, unless an output would overwrite an input, the preset or another output.
- * Prints each such clash. */
-bool eq_batch_check_clashes(eq_batch *batch, eq_error *error);
+/* Fails if an output would overwrite an input, the preset or another output, and prints each such
+ * clash. Otherwise it creates the folders, unless this is a dry run. */
+bool eq_batch_check_clashes(eq_batch *batch, bool is_dry_run, eq_error *error);
 
 /* Marks the file as failed. Only the first cause is kept. */
 void eq_batch_fail(eq_batch_file *file, const char *cause);

@@ -10,6 +10,7 @@
 #include "app/base/choose.h"
 #include "app/base/number.h"
 #include "app/base/path.h"
+#include "app/format/own_output.h"
 #include "engine/effect/runner.h"
 #include "engine/kernel/arith.h"
 
@@ -258,10 +259,14 @@ bool eq_render_file(const eq_render_settings *settings, const char *in, const ch
     if (self->source)
         self->audio = eq_source_describe(self->source);
 
+    /* Audio that is filtered in place is still the user's only copy. */
+    const bool stays_users = eq_output_is_input(out, in) && eq_would_replace_users_file(out, NULL);
     bool ok = self->source && compile(self, error) &&
               eq_source_set_rate(self->source, self->compiled.image.rate_hz, error) &&
               write_output(self, error);
     eq_source_close(self->source);
+    if (ok && !stays_users)
+        eq_log_output(out, NULL);
     free(self);
     return ok;
 }

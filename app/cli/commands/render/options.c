@@ -235,7 +235,7 @@ static int render_single(const eq_args *args, eq_render_settings settings)
         return eq_console_fail(&error);
     }
     if (!check_in_place(&settings, in, out, &error) ||
-        !eq_confirm_render_overwrite(args, in, out, is_headerless(settings.container), &error))
+        !eq_confirm_render_overwrite(args, in, out, &error))
         return eq_console_fail(&error);
     eq_progress progress = eq_progress_start();
     eq_render_observer observer = {eq_progress_warner(&progress), show_progress};
@@ -264,9 +264,9 @@ static int run(const eq_args *args)
     const bool uses_target_arith = choose_target(args, &settings);
     warn_of_ignored_options(args, &settings, uses_target_arith);
 
-    int status = folder
-                     ? eq_render_batch(&settings, files, args->operand_count - 1, folder, job_count)
-                     : render_single(args, settings);
+    int status = folder ? eq_render_batch(&settings, files, args->operand_count - 1, folder,
+                                          job_count, eq_asks_before_overwriting(args))
+                        : render_single(args, settings);
     eq_document_free(document);
     return status;
 }

@@ -218,7 +218,7 @@ static void print_outcome(const eq_batch *batch, bool is_refused)
     }
 }
 
-bool eq_batch_check_clashes(eq_batch *batch, eq_error *error)
+bool eq_batch_check_clashes(eq_batch *batch, bool is_dry_run, eq_error *error)
 {
     size_t capacity = 2 * batch->file_count + batch->settings->document->provenance.count + 1;
     use_list uses = {.rows = calloc(capacity, sizeof *uses.rows)};
@@ -233,13 +233,14 @@ bool eq_batch_check_clashes(eq_batch *batch, eq_error *error)
     if (has_folder)
         add_outputs(&uses, batch, &created);
     bool is_clear = has_folder && count_clashes(&uses) == 0;
-    remove_created(&created, is_clear);
+    remove_created(&created, is_clear && !is_dry_run);
     eq_exit_signals_unblock(&signal_mask);
     free(uses.rows);
 
     if (!has_folder)
         return eq_fail_at(error, "--out-dir");
-    print_outcome(batch, !is_clear);
+    if (!is_clear || !is_dry_run)
+        print_outcome(batch, !is_clear);
     return is_clear ||
            eq_fail(error,
                    "nothing was rendered; avoid the clashes with another --out-dir or fewer files");

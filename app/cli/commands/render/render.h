@@ -46,8 +46,9 @@ bool eq_render_file(const eq_render_settings *settings, const char *in, const ch
                     const eq_render_observer *observer, eq_error *error);
 
 /* Renders `paths` into `folder`, `job_count` at a time. With no container in the settings, each
- * file keeps its type. Prints warnings and failures, and returns the exit status. */
+ * file keeps its type. With `asks_first`, a user's files are replaced only after a yes. Prints
+ * warnings and failures, and returns the exit status. */
 int eq_render_batch(const eq_render_settings *settings, char *const *paths, size_t path_count,
-                    const char *folder, unsigned job_count);
+                    const char *folder, unsigned job_count, bool asks_first);
 
 #endif
