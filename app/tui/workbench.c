@@ -33,7 +33,7 @@ typedef struct {
     eq_mouse_state pointer;
     double input_s; /* when the last event came */
     double busy_frame_due_s;
-    eq_keystroke queued[1024];
+    eq_event queued[1024]; /* keys and pastes */
     size_t queued_count;
 } loop;
 
@@ -55,7 +55,14 @@ static bool draw(loop *l, eq_error *error)
            eq_terminal_show(l->terminal, &l->view->canvas, error);
 }
 
-/* Draws frames during a long action. Keys are queued, unless they cancel the action. */
+static void clear_queue(loop *l)
+{
+    while (l->queued_count > 0)
+        free(l->queued[--l->queued_count].paste.text);
+}
+
+/* Draws frames during a long action. Keys and pastes are queued, unless a key cancels the action.
+ */
 static bool on_busy(void *context)
 {
     loop *l = context;
@@ -65,11 +72,13 @@ static bool on_busy(void *context)
     for (eq_event event; (event = eq_terminal_read(l->terminal, 0)).kind != EQ_EVENT_NONE;) {
         const bool is_key = event.kind == EQ_EVENT_KEY;
         if (event.kind == EQ_EVENT_HANGUP || (is_key && eq_keystroke_cancels(event.key))) {
-            l->queued_count = 0;
+            clear_queue(l);
             return false;
         }
-        if (is_key && l->queued_count < EQ_COUNT(l->queued))
-            l->queued[l->queued_count++] = event.key;
+        if ((is_key || event.kind == EQ_EVENT_PASTE) && l->queued_count < EQ_COUNT(l->queued))
+            l->queued[l->queued_count++] = event;
+        else
+            free(event.paste.text);
     }
     eq_error error;
     eq_editor_set_time(l->editor, eq_now_s());
@@ -81,8 +90,8 @@ static eq_event read_input(loop *l, int wait_ms)
 {
     if (l->queued_count == 0)
         return eq_terminal_read(l->terminal, wait_ms);
-    const eq_event event = {EQ_EVENT_KEY, .key = l->queued[0]};
-    memmove(l->queued, l->queued + 1, --l->queued_count * sizeof event.key);
+    const eq_event event = l->queued[0];
+    memmove(l->queued, l->queued + 1, --l->queued_count * sizeof event);
     return event;
 }
 
@@ -97,6 +106,9 @@ static void handle_event(loop *l, eq_event event)
         eq_mouse_end_drag(&l->pointer, editor);
     if (event.kind == EQ_EVENT_KEY)
         eq_editor_press(editor, event.key, eq_now_s());
+    if (event.kind == EQ_EVENT_PASTE)
+        eq_editor_paste(editor, &event.paste, eq_now_s());
+    free(event.paste.text);
     if (eq_editor_take_request(editor, EQ_REQUEST_SUSPEND)) {
         eq_poll_files(editor, eq_now_s());
         eq_terminal_suspend(l->terminal);
@@ -177,6 +189,7 @@ bool eq_workbench_run(eq_editor *editor, eq_source *source, FILE *keyboard,
         terminal = eq_terminal_open(keyboard, stdout, error);
     loop l = {.editor = editor, .view = view, .terminal = terminal};
     bool ok = terminal && run_loop(&l, threads, error);
+    clear_queue(&l);
     eq_autosave_stop(&editor->autosave, &editor->draft, &editor->snapshots, wants_quit(editor));
 
     /* The terminal first: closing a sound device that has died can take a while. */

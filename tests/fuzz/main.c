@@ -25,6 +25,7 @@ static const target rows[] = {
     {{"curve", "measurements, and the decoding of text"}, fuzz_curve},
     {{"typed", "numbers, keys, command lines and mouse reports"}, fuzz_typed},
     {{"screen", "the workbench's : line"}, fuzz_screen},
+    {{"paste", "what is pasted into the workbench"}, fuzz_paste},
     {{"audio", "lengths, tags and impulse responses"}, fuzz_audio},
     {{"piped", "audio that comes through a pipe"}, fuzz_piped},
 };

@@ -1,7 +1,7 @@
 fuzz_deps = [cli_dep, tui_dep, unit_dep]
 fuzz_lib = static_library('fuzz_targets',
-  'audio.c', 'blob.c',  'curve.c', 'document.c', 'main.c', 'mutate.c', 'screen.c',
-  'typed.c',
+  'audio.c', 'blob.c',  'curve.c', 'document.c', 'main.c', 'mutate.c', 'paste.c',
+  'screen.c', 'typed.c',
   dependencies: fuzz_deps, kwargs: layer,
 )
 

@@ -3,8 +3,8 @@ tui_rig_lib = static_library('tui_rig', 'rig.c', 'fake_player.c',
   dependencies: [unit_dep, tui_dep], kwargs: layer)
 
 foreach name : ['analysis_threads', 'as_built', 'autosave', 'bands', 'crossover', 'drawing',
-                'editor', 'files', 'fit', 'graphs', 'listening', 'mouse', 'prompt', 'random_keys',
-                'reload', 'steps', 'target', 'view']
+                'editor', 'files', 'fit', 'graphs', 'listening', 'mouse', 'paste', 'prompt',
+                'random_keys', 'reload', 'steps', 'target', 'view']
   test('tui.' + name,
     executable('test_' + name, 'test_' + name + '.c', link_whole: tui_rig_lib,
       dependencies: [unit_dep, tui_dep], kwargs: layer),

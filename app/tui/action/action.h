@@ -3,6 +3,7 @@
 #ifndef APP_TUI_ACTION_ACTION_H
 #define APP_TUI_ACTION_ACTION_H
 
+#include "app/tui/base/paste.h"
 #include "app/tui/state/editor.h"
 
 typedef bool eq_handler(eq_editor *editor, const eq_call *call, eq_error *error);
@@ -62,6 +63,9 @@ void eq_run_dialog_call(eq_editor *editor);
 
 /* Handles a key in any mode. `now_s` is on a clock that never goes back. */
 void eq_editor_press(eq_editor *editor, eq_keystroke key, double now_s);
+
+/* Handles a paste in any mode. */
+void eq_editor_paste(eq_editor *editor, const eq_paste *paste, double now_s);
 
 /* Reloads the preset if its files have changed, and autosaves. Call it after keys, and at least
  * four times a second. Returns whether the screen has changed. */

@@ -177,6 +177,8 @@ static const eq_action actions[] = {
     {{"export", "see the verdict, and export"}, {'e'}, eq_do_export,
      .argument_name = "[FORMAT] FILE", .choices = &eq_formats, .takes_path = true,
      .prompt = EQ_PROMPT_EXPORT, .hint = "export"},
+    {{"paste", "import or add the pasted filters"}, {EQ_KEY_NONE}, eq_do_paste,
+     .argument_name = "[add]"},
     {{"reload", "read the preset's file again"}, {EQ_KEY_NONE}, .run = eq_do_reload},
     {{"recover", "bring back unsaved edits"}, {EQ_KEY_NONE}, eq_do_recover,
      .argument_name = "[drop]"},

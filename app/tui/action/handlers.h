@@ -36,6 +36,9 @@ eq_handler eq_do_snapshot, eq_do_exchange, eq_do_abx;
 /* files.c */
 eq_handler eq_do_open, eq_do_save, eq_do_save_as, eq_do_export, eq_do_quit, eq_do_save_and_quit;
 
+/* paste.c */
+eq_handler eq_do_paste;
+
 /* reload.c */
 eq_handler eq_do_reload, eq_do_recover;
 

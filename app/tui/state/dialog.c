@@ -306,6 +306,19 @@ bool eq_dialog_press(eq_dialog *dialog, eq_keystroke key)
     return is_yes;
 }
 
+bool eq_dialog_insert(eq_dialog *dialog, const char *text)
+{
+    if (strlen(dialog->line.text) + strlen(text) >= sizeof dialog->line.text)
+        return false;
+    /* Only the first byte can do more than be inserted, and completions are slow to find. */
+    if (*text)
+        edit_line(dialog, (unsigned char)*text++);
+    while (*text)
+        eq_line_press(&dialog->line, (unsigned char)*text++);
+    find_candidates(dialog);
+    return true;
+}
+
 bool eq_dialog_click_candidate(eq_dialog *dialog, size_t index)
 {
     eq_candidates *found = &dialog->candidates;

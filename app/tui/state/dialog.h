@@ -92,6 +92,10 @@ void eq_dialog_open_prompt(eq_dialog *dialog, const eq_action *action, eq_prompt
  * run. */
 bool eq_dialog_press(eq_dialog *dialog, eq_keystroke key);
 
+/* Inserts text with no control characters at the prompt's cursor. Returns false, and inserts
+ * nothing, if it does not fit. */
+bool eq_dialog_insert(eq_dialog *dialog, const char *text);
+
 /* Puts a clicked candidate on the line. In the picker, the first click selects a file and the next
  * one answers with it. Returns true if the dialog has closed with a call to run. */
 bool eq_dialog_click_candidate(eq_dialog *dialog, size_t index);

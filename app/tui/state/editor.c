@@ -46,6 +46,7 @@ void eq_editor_free(eq_editor *editor)
     eq_draft_free(&editor->draft);
     eq_file_watch_free(&editor->watch);
     eq_fitting_free(&editor->fitting);
+    eq_clipboard_free(&editor->clipboard);
     eq_dialog_free(&editor->dialog);
     free(editor);
 }

@@ -9,6 +9,7 @@
 
 #include "app/tui/state/abx.h"
 #include "app/tui/state/autosave.h"
+#include "app/tui/state/clipboard.h"
 #include "app/tui/state/file_watch.h"
 #include "app/tui/state/key_repeat.h"
 #include "app/tui/state/meters.h"
@@ -39,6 +40,7 @@ typedef struct {
     eq_autosave autosave;
     eq_snapshots snapshots;
     eq_fitting fitting;
+    eq_clipboard clipboard;
 
     eq_playback playback;
     eq_meters meters;

@@ -4,7 +4,6 @@
 #include <curses.h>
 #include <langinfo.h>
 #include <locale.h>
-#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,15 +15,12 @@
 #include "engine/base/limits.h"
 
 enum {
-    ESCAPE_WAIT_MS = 25,
-    DEFAULT_COLOUR = -1,
-    KEY_MOUSE_X10 = 0x1000, /* past the codes that ncurses gives out */
-    KEY_MOUSE_SGR,
+    DEFAULT_COLOUR = -1
 };
 
 struct eq_terminal {
     SCREEN *screen;
-    int input_fd;
+    eq_event_reader input;
     FILE *out;
     bool has_colour, has_grey, has_mouse;
     eq_canvas shown;
@@ -52,42 +48,6 @@ static const struct {
     {136, COLOR_YELLOW},
     {134, COLOR_MAGENTA},
     {37, COLOR_CYAN},
-};
-
-static const struct {
-    int code;
-    eq_keystroke key;
-} keys[] = {
-    {KEY_UP, EQ_KEY_UP},
-    {KEY_DOWN, EQ_KEY_DOWN},
-    {KEY_LEFT, EQ_KEY_LEFT},
-    {KEY_RIGHT, EQ_KEY_RIGHT},
-    {KEY_SR, EQ_KEY_SHIFT_UP},
-    {KEY_SF, EQ_KEY_SHIFT_DOWN},
-    {KEY_SLEFT, EQ_KEY_SHIFT_LEFT},
-    {KEY_SRIGHT, EQ_KEY_SHIFT_RIGHT},
-    {KEY_BTAB, EQ_KEY_SHIFT_TAB},
-    {KEY_HOME, EQ_KEY_HOME},
-    {KEY_END, EQ_KEY_END},
-    {KEY_PPAGE, EQ_KEY_PAGE_UP},
-    {KEY_NPAGE, EQ_KEY_PAGE_DOWN},
-    {KEY_DC, EQ_KEY_DELETE},
-    {KEY_BACKSPACE, EQ_KEY_BACKSPACE},
-    {'\b', EQ_KEY_BACKSPACE},
-    {KEY_ENTER, EQ_KEY_ENTER},
-    {'\n', EQ_KEY_ENTER},
-};
-
-/* Sequences that terminals send even where their terminfo entry omits them. */
-static const struct {
-    const char *sequence;
-    int code;
-} common_sequences[] = {
-    {"\033[A", KEY_UP},        {"\033[B", KEY_DOWN},     {"\033[C", KEY_RIGHT},
-    {"\033[D", KEY_LEFT},      {"\033[1;2A", KEY_SR},    {"\033[1;2B", KEY_SF},
-    {"\033[1;2C", KEY_SRIGHT}, {"\033[1;2D", KEY_SLEFT}, {"\033[H", KEY_HOME},
-    {"\033[F", KEY_END},       {"\033[1~", KEY_HOME},    {"\033[4~", KEY_END},
-    {"\033[Z", KEY_BTAB},
 };
 
 /* ---- Restoring the terminal, however the process ends ------------------------------------ */
@@ -220,23 +180,13 @@ static void start_colours(eq_terminal *terminal)
                   DEFAULT_COLOUR);
 }
 
-static void set_mouse_mode(const eq_terminal *terminal, const char *mouse_mode)
+/* Switches the reports of pastes and of the mouse on or off. */
+static void set_reporting(const eq_terminal *terminal, bool is_on)
 {
-    if (terminal->has_mouse && fputs(mouse_mode, terminal->out) >= 0)
-        fflush(terminal->out);
-}
-
-static void start_mouse(eq_terminal *terminal)
-{
-    const char *start = tigetstr("kmous");
-    terminal->has_mouse = start && (strcmp(start, EQ_MOUSE_X10_PREFIX) == 0 ||
-                                    strcmp(start, EQ_MOUSE_SGR_PREFIX) == 0);
-    if (!terminal->has_mouse)
-        return;
-    define_key(NULL, KEY_MOUSE);
-    define_key(EQ_MOUSE_X10_PREFIX, KEY_MOUSE_X10);
-    define_key(EQ_MOUSE_SGR_PREFIX, KEY_MOUSE_SGR);
-    add_reset_string(EQ_MOUSE_OFF);
+    fputs(is_on ? EQ_PASTE_ON : EQ_PASTE_OFF, terminal->out);
+    if (terminal->has_mouse)
+        fputs(is_on ? EQ_MOUSE_ON : EQ_MOUSE_OFF, terminal->out);
+    fflush(terminal->out);
 }
 
 static void start_screen(eq_terminal *terminal)
@@ -256,12 +206,11 @@ static void start_screen(eq_terminal *terminal)
     keypad(stdscr, TRUE);
     curs_set(0);
     typeahead(-1);
-    set_escdelay(ESCAPE_WAIT_MS);
-    for (size_t i = 0; i < EQ_COUNT(common_sequences); i++)
-        if (key_defined(common_sequences[i].sequence) == 0)
-            define_key(common_sequences[i].sequence, common_sequences[i].code);
     start_colours(terminal);
-    start_mouse(terminal);
+    terminal->has_mouse = eq_event_reader_define_keys();
+    if (terminal->has_mouse)
+        add_reset_string(EQ_MOUSE_OFF);
+    add_reset_string(EQ_PASTE_OFF);
 }
 
 static void on_stop_signal(int number)
@@ -270,7 +219,7 @@ static void on_stop_signal(int number)
     got_sigtstp = true;
 }
 
-/* ncurses' own handler would leave the mouse on. ncurses installs no handler if it finds one. */
+/* ncurses' own handler would leave the reports on. ncurses installs no handler if it finds one. */
 static void catch_stop_signal(eq_terminal *terminal)
 {
     struct sigaction action = {.sa_handler = on_stop_signal, .sa_flags = SA_RESTART};
@@ -288,7 +237,7 @@ static void leave_screen(const eq_terminal *terminal)
     sigemptyset(&held);
     sigaddset(&held, SIGTTOU);
     pthread_sigmask(SIG_BLOCK, &held, &before);
-    set_mouse_mode(terminal, EQ_MOUSE_OFF);
+    set_reporting(terminal, false);
     endwin();
     pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
@@ -310,9 +259,9 @@ eq_terminal *eq_terminal_open(FILE *in, FILE *out, eq_error *error)
     eq_terminal *terminal = eq_alloc(sizeof *terminal, error);
     if (!terminal)
         return NULL;
-    terminal->input_fd = fileno(in);
+    terminal->input.fd = fileno(in);
     terminal->out = out;
-    arm_cleanup(terminal->input_fd, fileno(out));
+    arm_cleanup(terminal->input.fd, fileno(out));
 
     catch_stop_signal(terminal);
     terminal->screen = newterm(NULL, out, in);
@@ -338,6 +287,7 @@ void eq_terminal_close(eq_terminal *terminal)
     }
     sigaction(SIGTSTP, &terminal->previous_sigtstp, NULL);
     disarm_cleanup();
+    eq_event_reader_free(&terminal->input);
     eq_canvas_free(&terminal->shown);
     free(terminal);
 }
@@ -375,7 +325,7 @@ bool eq_terminal_show(eq_terminal *terminal, const eq_canvas *canvas, eq_error *
         if (!eq_canvas_reset(shown, canvas->width, canvas->height, error))
             return false;
         clear();
-        set_mouse_mode(terminal, EQ_MOUSE_ON);
+        set_reporting(terminal, true);
     }
     for (int y = 0; y < canvas->height; y++) {
         const eq_cell *row = eq_canvas_cell(canvas, 0, y);
@@ -397,67 +347,16 @@ void eq_terminal_invalidate(eq_terminal *terminal)
     eq_canvas_free(&terminal->shown);
 }
 
-/* After an escape: drops the rest of a sequence that has no name, whose letters would otherwise
- * run as actions, and says whether there was one. */
-static bool skip_sequence(void)
-{
-    timeout(0);
-    int code = getch();
-    if (code != '[' && code != 'O') {
-        if (code != ERR)
-            ungetch(code);
-        return false;
-    }
-    do
-        code = getch();
-    while (code >= ' ' && code < '@');
-    return true;
-}
-
-static bool has_hung_up(const eq_terminal *terminal)
-{
-    struct pollfd input = {.fd = terminal->input_fd, .events = POLLIN};
-    return poll(&input, 1, 0) > 0 && (input.revents & (POLLHUP | POLLERR | POLLNVAL));
-}
-
-static int next_report_byte(void)
-{
-    timeout(ESCAPE_WAIT_MS);
-    int code = getch();
-    return code == KEY_BACKSPACE ? 0x7f : code; /* in a report, 0x7f is column 95 */
-}
-
-static eq_keystroke keystroke_of(int code)
-{
-    for (size_t i = 0; i < EQ_COUNT(keys); i++)
-        if (keys[i].code == code)
-            return keys[i].key;
-    bool is_byte = code <= 0xff && !(code == EQ_KEY_ESCAPE && skip_sequence());
-    return is_byte ? code : EQ_KEY_NONE;
-}
-
 eq_event eq_terminal_read(eq_terminal *terminal, int wait_ms)
 {
     if (got_sigtstp) {
         stop_until_continued(terminal, getpid());
         return (eq_event){.kind = EQ_EVENT_RESIZE};
     }
-    timeout(wait_ms);
-    const int code = getch();
-    if (code == ERR)
-        return (eq_event){.kind = has_hung_up(terminal) ? EQ_EVENT_HANGUP : EQ_EVENT_NONE};
-    if (code == KEY_RESIZE) {
+    const eq_event event = eq_event_reader_next(&terminal->input, wait_ms);
+    if (event.kind == EQ_EVENT_RESIZE)
         eq_terminal_invalidate(terminal);
-        return (eq_event){.kind = EQ_EVENT_RESIZE};
-    }
-    eq_event event = {.kind = EQ_EVENT_MOUSE};
-    if ((code == KEY_MOUSE_X10 && eq_read_mouse_x10(next_report_byte, &event.mouse)) ||
-        (code == KEY_MOUSE_SGR && eq_read_mouse_sgr(next_report_byte, &event.mouse)))
-        return event;
-    /* An unused report, such as a touchpad's sideways scroll, must not count as a key. */
-    if (code == KEY_MOUSE_X10 || code == KEY_MOUSE_SGR)
-        return (eq_event){.kind = EQ_EVENT_NONE};
-    return (eq_event){EQ_EVENT_KEY, .key = keystroke_of(code)};
+    return event;
 }
 
 void eq_terminal_suspend(eq_terminal *terminal)

@@ -1,26 +1,12 @@
-/* The terminal: the only user of ncurses. Only one may be open at a time, on the UI thread. It is
+/* The terminal, through ncurses. Only one may be open at a time, on the UI thread. It is
  * restored however the process ends, by a fatal signal too. */
 #ifndef APP_TUI_TERM_TERMINAL_H
 #define APP_TUI_TERM_TERMINAL_H
 
-#include "app/tui/base/input.h"
 #include "app/tui/draw/canvas.h"
+#include "app/tui/term/event_reader.h"
 
 typedef struct eq_terminal eq_terminal;
-
-typedef enum {
-    EQ_EVENT_NONE,
-    EQ_EVENT_KEY,
-    EQ_EVENT_MOUSE,
-    EQ_EVENT_RESIZE,
-    EQ_EVENT_HANGUP,
-} eq_event_kind;
-
-typedef struct {
-    eq_event_kind kind;
-    eq_keystroke key;
-    eq_mouse mouse;
-} eq_event;
 
 /* Adopts the user's character set, and nothing else of the locale, so that numbers keep their
  * decimal point. Returns whether that set is UTF-8. It changes the environment: call it before any

@@ -1,0 +1,206 @@
+/* What a paste does: it is text in a prompt, and elsewhere a file to open or filters to import. It
+ * never runs as keys, and never answers a question. */
+#include <stdio.h>
+#include <string.h>
+
+#include "app/base/choose.h"
+#include "app/format/format.h"
+#include "app/tui/action/handlers.h"
+
+/* ---- Importing filter text --------------------------------------------------------------- */
+
+/* Coefficients that name no rate are taken to be for the target's. NULL on failure. */
+static eq_document *read_filters(const eq_editor *editor, const char *text, const eq_warner *warner,
+                                 eq_error *error)
+{
+    const eq_read_options options = {.rate_hz = editor->draft.preset->target.rate_hz};
+    eq_document *pasted = eq_document_parse(text, strlen(text), "paste", &options, warner, error);
+    if (!pasted || pasted->preset.is_quantized || pasted->preset.band_count > 0)
+        return pasted;
+    eq_document_free(pasted);
+    eq_error_set(error, "it holds no filters");
+    return NULL;
+}
+
+/* Quantized coefficients cannot be edited, nor be the result of an edit. */
+static bool is_an_edit(const eq_editor *editor, const eq_document *pasted)
+{
+    return eq_draft_is_editable(&editor->draft) && !pasted->preset.is_quantized;
+}
+
+static bool ask_to_import(eq_editor *editor, const eq_call *call, const eq_document *pasted,
+                          size_t note_count)
+{
+    const size_t count = pasted->preset.band_count, old_count = editor->draft.preset->band_count;
+    const char *format = pasted->format->id.name;
+    if (!is_an_edit(editor, pasted))
+        return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS,
+                                 "Open the pasted %s text in place of this preset%s?", format,
+                                 editor->draft.has_unsaved_edits ? ", and drop the unsaved edits"
+                                                                 : "");
+    char notes[48] = "", replaced[96] = "";
+    if (note_count > 0)
+        snprintf(notes, sizeof notes, ", %zu warning%s", note_count, eq_plural(note_count));
+    if (old_count > 0)
+        snprintf(replaced, sizeof replaced, " in place of your %zu (or n, then :paste add)",
+                 old_count);
+    return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS,
+                             "Import %zu pasted band%s (%s%s)%s?", count, eq_plural(count), format,
+                             notes, replaced);
+}
+
+/* The target stays, unless the pasted text is a preset that sets one. */
+static eq_preset in_place_of(const eq_preset *old, const eq_document *pasted, const char *text)
+{
+    eq_preset preset = pasted->preset;
+    if (pasted->format != eq_format_native() || !eq_contains_text(text, "[target]"))
+        preset.target = old->target;
+    if (!preset.name[0])
+        memcpy(preset.name, old->name, sizeof preset.name);
+    return preset;
+}
+
+static bool append_bands(eq_preset *preset, const eq_preset *pasted, eq_error *error)
+{
+    for (size_t c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (pasted->routes[c].source || eq_route_has_effects(&pasted->routes[c]))
+            return eq_fail(error,
+                           "the paste sets up outputs too, so it can only replace the preset");
+    for (size_t i = 0; i < pasted->band_count; i++)
+        if (!eq_preset_insert(preset, preset->band_count, &pasted->bands[i], error))
+            return false;
+    return true;
+}
+
+static bool edit_with(eq_editor *editor, eq_document *pasted, bool adds, eq_error *error)
+{
+    /* A band's line is its anchor, and would give it the comments at that line of the file. */
+    const size_t count = pasted->preset.band_count;
+    for (size_t i = 0; i < count; i++)
+        pasted->preset.bands[i].source_line = 0;
+    eq_preset_set_raw_rates(&pasted->preset);
+
+    const eq_preset *old = editor->draft.preset;
+    eq_preset preset = adds ? *old : in_place_of(old, pasted, editor->clipboard.text);
+    if ((adds && !append_bands(&preset, &pasted->preset, error)) ||
+        !eq_editor_edit(editor, &preset, error))
+        return false;
+    eq_editor_select_row(editor, preset.band_count - count);
+    eq_message_info(&editor->message, "%s %zu band%s%s; u undoes that", adds ? "Added" : "Imported",
+                    count, eq_plural(count),
+                    adds && pasted->preset.preamp_db != 0 ? ", without the pasted preamp" : "");
+    return true;
+}
+
+bool eq_do_paste(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    const bool adds = call->argument != NULL;
+    if (adds && !eq_same_word(call->argument, "add"))
+        return eq_fail(error, "paste takes 'add' or no argument, not '%.60s'", call->argument);
+    if (!editor->clipboard.text)
+        return eq_fail(error, "no filters have been pasted into the terminal yet");
+    eq_notes notes = {0};
+    const eq_warner warner = eq_notes_warner(&notes);
+    eq_document *pasted = read_filters(editor, editor->clipboard.text, &warner, error);
+    if (!pasted)
+        return false;
+
+    bool ok;
+    if (!adds && !eq_loss_is_confirmed(call)) {
+        ok = ask_to_import(editor, call, pasted, notes.count);
+        eq_document_free(pasted);
+        return ok;
+    }
+    if (adds || is_an_edit(editor, pasted)) {
+        ok = eq_draft_check_editable(&editor->draft, error) &&
+             eq_document_has_bands(pasted, error) && edit_with(editor, pasted, adds, error);
+        eq_document_free(pasted);
+    } else {
+        ok = eq_editor_open(editor, pasted, &warner, error);
+    }
+    if (ok && notes.count > 0)
+        eq_editor_set_notes(editor, &notes);
+    return ok;
+}
+
+/* ---- Receiving a paste ------------------------------------------------------------------- */
+
+/* A file's name loses its quotes, since a prompt takes a path as it stands. */
+static bool insert_in_prompt(eq_editor *editor, const char *text, eq_error *error)
+{
+    eq_path path;
+    eq_line line;
+    const bool is_file = eq_paste_find_files(text, &path) == 1;
+    const bool fits = is_file || strlen(text) < sizeof line.text;
+    eq_line_set(&line, is_file ? path.text : text + strspn(text, "\n"));
+    for (size_t end = line.cursor; end > 0 && line.text[end - 1] == '\n';)
+        line.text[--end] = '\0';
+    for (char *c = line.text; *c; c++)
+        if ((unsigned char)*c < ' ')
+            *c = ' ';
+    return (fits && eq_dialog_insert(&editor->dialog, line.text)) ||
+           eq_fail(error, "it is too long for the prompt");
+}
+
+static void open_file(eq_editor *editor, const eq_path *path, size_t file_count)
+{
+    eq_action_run(editor, &(eq_call){eq_action_named("open"), path->text, 0});
+    if (file_count > 1)
+        eq_message_add(&editor->message, EQ_MESSAGE_WARNING,
+                       "Only the first of the %zu pasted files is used", file_count);
+}
+
+static bool offer_filters(eq_editor *editor, const char *text, eq_error *error)
+{
+    eq_document *pasted = read_filters(editor, text, NULL, error);
+    if (pasted) {
+        eq_document_free(pasted);
+        if (!eq_clipboard_set(&editor->clipboard, text, error))
+            return false;
+        eq_action_run(editor, &(eq_call){eq_action_named("paste"), NULL, 0});
+        return true;
+    }
+
+    /* A reader's complaint would not help with what was meant as a path. */
+    const char *line = text + strspn(text, " \t\n");
+    const size_t length = strcspn(line, "\n");
+    const bool is_one_line = !line[length + strspn(line + length, " \t\n")];
+    if (is_one_line && (!strpbrk(line, ":=") || strchr(line, '/')))
+        eq_error_set(error, "there is no file %.*s", (int)(length < 200 ? length : 200), line);
+    return false;
+}
+
+static bool receive(eq_editor *editor, const eq_paste *paste, eq_error *error)
+{
+    const eq_mode mode = editor->dialog.mode;
+    if (paste->status == EQ_PASTE_TOO_LONG)
+        return eq_fail(error, "it is over %d MB", EQ_MAX_PASTE_BYTES >> 20);
+    if (paste->status != EQ_PASTE_WHOLE)
+        return eq_fail(error,
+                       paste->status == EQ_PASTE_BINARY ? "it is not text" : "it was cut off");
+    if (mode == EQ_MODE_PROMPT)
+        return insert_in_prompt(editor, paste->text, error);
+    if (mode == EQ_MODE_QUESTION || mode == EQ_MODE_ABX)
+        return eq_fail(error,
+                       mode == EQ_MODE_ABX ? "a blind test is running" : "a question was open");
+    if (!paste->text[strspn(paste->text, " \t\n")])
+        return eq_fail(error, "it is empty");
+
+    eq_path path;
+    const size_t file_count = eq_paste_find_files(paste->text, &path);
+    if (file_count > 0)
+        open_file(editor, &path, file_count);
+    return file_count > 0 || offer_filters(editor, paste->text, error);
+}
+
+void eq_editor_paste(eq_editor *editor, const eq_paste *paste, double now_s)
+{
+    eq_editor_set_time(editor, now_s);
+    if (editor->dialog.mode == EQ_MODE_HELP)
+        eq_dialog_set_mode(&editor->dialog, EQ_MODE_EDIT);
+    eq_message_clear(&editor->message);
+    eq_error error;
+    if (!receive(editor, paste, &error))
+        eq_message_add(&editor->message, EQ_MESSAGE_WARNING, "The paste was ignored: %s",
+                       error.text);
+}
