@@ -190,6 +190,7 @@ bool eq_workbench_run(eq_editor *editor, eq_source *source, FILE *keyboard,
     loop l = {.editor = editor, .view = view, .terminal = terminal};
     bool ok = terminal && run_loop(&l, threads, error);
     clear_queue(&l);
+    eq_check_only_copy(editor);
     eq_autosave_stop(&editor->autosave, &editor->draft, &editor->snapshots, wants_quit(editor));
 
     /* The terminal first: closing a sound device that has died can take a while. */

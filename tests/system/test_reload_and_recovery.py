@@ -151,3 +151,18 @@ def test_the_built_in_preset_is_journalled_under_home():
         terminal.start(ready="Unsaved edits to the built-in preset")
         terminal.press("y")
         terminal.wait_for("Mine *")
+
+
+def test_a_deleted_preset_is_not_lost(tmp_path):
+    preset = tmp_path / "room.ini"
+    preset.write_text("[band 1]\ntype = peak\nfreq = 1234\ngain = 2\n")
+    with Terminal(cwd=tmp_path, size=(200, 24)) as terminal:
+        terminal.start("room.ini")
+        preset.unlink()
+        terminal.press("q")
+        terminal.wait_for("only copy")
+        terminal.press("y")
+        assert terminal.wait_for_exit() == 0
+        [journal] = terminal.folder.glob(".local/state/eqlab/*.journal")
+        terminal.start("room.ini", ready=f"An unsaved copy is kept, and opens as {journal}")
+        terminal.start(journal, ready="1.234 kHz")

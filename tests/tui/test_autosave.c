@@ -49,6 +49,76 @@ TEST(yes_brings_the_edits_back_as_one_unsaved_step)
     assert_false(editor->draft.has_unsaved_edits);
 }
 
+static void lose_file(int way)
+{
+    assert_int_equal(way == 0 ? rename("a.ini", "moved.ini") : unlink("a.ini"), 0);
+    if (way == 1)
+        write_file("a.ini", "\1\2\3");
+    if (way == 2)
+        assert_int_equal(mkfifo("a.ini", 0600), 0);
+}
+
+TEST(the_only_copy_counts_as_unsaved_until_its_file_is_back)
+{
+    write_file("b.ini", peak_preset(2));
+    for (int way = 0; way < 4; way++)
+        for (int wait_s = 0; wait_s < 2; wait_s++) {
+            write_file("a.ini", peak_preset(1));
+            restart("a.ini");
+            idle(4);
+            lose_file(way);
+            idle(wait_s);
+            assert_int_equal(count_journals(), wait_s);
+            type("q");
+            assert_contains(editor->dialog.text, "only copy");
+            type("n:open b.ini\r");
+            assert_int_equal(editor->dialog.mode, EQ_MODE_QUESTION);
+            idle(1);
+            type("n");
+            assert_contains(screen(80, 24), "a.ini *");
+            assert_int_equal(count_journals(), 1);
+            assert_contains(read_file(journal), "gain = 1");
+
+            unlink("a.ini");
+            write_file("a.ini", peak_preset(1));
+            idle(1);
+            assert_int_equal(count_journals(), 0);
+            type("q");
+            assert_true(wants_quit());
+        }
+}
+
+TEST(saving_the_only_copy_brings_its_file_back)
+{
+    write_file("a.ini", peak_preset(1));
+    restart("a.ini");
+    unlink("a.ini");
+    idle(1);
+    type("sq");
+    assert_true(wants_quit());
+    assert_contains(read_file("a.ini"), "gain = 1");
+    assert_int_equal(count_journals(), 0);
+}
+
+TEST(the_journal_of_the_only_copy_outlasts_a_yes)
+{
+    static const char *const ways_out[] = {"qy", ":q!\r", ":open speech\ry"};
+    for (size_t i = 0; i < EQ_COUNT(ways_out); i++) {
+        write_file("a.ini", peak_preset(7));
+        restart("a.ini");
+        unlink("a.ini");
+        type(ways_out[i]);
+        restart(NULL);
+        assert_int_equal(count_journals(), 1);
+        type(":open a.ini\r");
+        assert_message(journal);
+        restart(journal);
+        assert_gain(7);
+        restart(NULL);
+        unlink(journal);
+    }
+}
+
 TEST(the_offer_tells_the_age_and_of_a_changed_file)
 {
     edit_and_restart();
@@ -295,6 +365,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         RIG_TEST(yes_brings_the_edits_back_as_one_unsaved_step),
+        RIG_TEST(the_only_copy_counts_as_unsaved_until_its_file_is_back),
+        RIG_TEST(saving_the_only_copy_brings_its_file_back),
+        RIG_TEST(the_journal_of_the_only_copy_outlasts_a_yes),
         RIG_TEST(the_offer_tells_the_age_and_of_a_changed_file),
         RIG_TEST(the_subject_is_the_file_by_any_path_and_no_other),
         RIG_TEST(the_built_in_preset_and_other_formats_are_journalled),

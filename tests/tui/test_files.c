@@ -37,6 +37,26 @@ TEST(another_file_is_replaced_only_after_a_yes)
     }
 }
 
+TEST(an_earlier_export_is_replaced_without_a_question_until_it_is_edited)
+{
+    static const char *const commands[][2] = {{":export out.ini\r", "out.ini"},
+                                              {":export out.yml\r", "out.yml"}};
+    rig_open(three_bands);
+    for (size_t i = 0; i < EQ_COUNT(commands); i++) {
+        for (int again = 0; again < 2; again++) {
+            type("G");
+            type(commands[i][0]);
+            assert_message("Exported");
+        }
+        write_file(commands[i][1], "; by ear\n[preset]\n");
+        type(commands[i][0]);
+        assert_int_equal(editor->dialog.mode, EQ_MODE_QUESTION);
+        type("n");
+    }
+    type(":w one\r:w two\rG:w one.ini\r"); /* a saved preset is the user's work */
+    assert_contains(screen(80, 24), "Overwrite one.ini?");
+}
+
 static const char foreign[] = "Convolution: room.wav\n"
                               "Filter 1: ON PK Fc 1000 Hz Gain 3 dB Q 2\n"
                               "GraphicEQ: 20 0; 100 3\n";
@@ -184,6 +204,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         RIG_TEST(saving_asks_for_a_name_once),
         RIG_TEST(another_file_is_replaced_only_after_a_yes),
+        RIG_TEST(an_earlier_export_is_replaced_without_a_question_until_it_is_edited),
         RIG_TEST(an_imported_file_is_never_saved_over),
         RIG_TEST(the_warnings_of_an_import_can_be_read_later),
         RIG_TEST(a_format_with_no_extension_is_exported_by_its_name),

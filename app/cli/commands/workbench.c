@@ -29,8 +29,11 @@ static eq_editor *open_editor(const eq_args *args, const char *path, const eq_so
                               const eq_warner *warner, eq_error *error)
 {
     eq_document *document = eq_open_with_options(path, args, warner, error);
-    if (!document)
+    if (!document) {
+        if (path)
+            eq_fail_with_journal(path, error);
         return NULL;
+    }
     eq_warn_no_effect_in_arith(args, document->preset.target.arith, warner);
     eq_listening listening = {
         .in_target_arith = eq_args_value(args, "m4") || document->preset.is_quantized,

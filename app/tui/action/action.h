@@ -71,6 +71,10 @@ void eq_editor_paste(eq_editor *editor, const eq_paste *paste, double now_s);
  * four times a second. Returns whether the screen has changed. */
 bool eq_poll_files(eq_editor *editor, double now_s);
 
+/* Finds out at once whether the draft has become the only copy of its preset, which eq_poll_files
+ * notices only after a while. Call it before the draft is dropped. Reloads nothing. */
+void eq_check_only_copy(eq_editor *editor);
+
 /* Asks whether to recover the unsaved edits of an earlier run, if the preset has any. */
 void eq_offer_recovery(eq_editor *editor);
 

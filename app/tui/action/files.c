@@ -184,6 +184,16 @@ bool eq_do_export(eq_editor *editor, const eq_call *call, eq_error *error)
     return true;
 }
 
+bool eq_asks_about_only_copy(eq_editor *editor, const eq_call *call, const char *question)
+{
+    eq_check_only_copy(editor);
+    return editor->draft.is_only_copy && !eq_loss_is_confirmed(call) &&
+           eq_dialog_confirm(
+               &editor->dialog, call, EQ_CONFIRM_LOSS,
+               "%s is gone or unreadable, so this is the only copy, and it is unsaved. %s",
+               eq_file_name(editor->draft.document->path), question);
+}
+
 static bool open_audio(eq_editor *editor, const char *path, eq_error *error)
 {
     eq_source *source = eq_source_open(path, error);
@@ -198,7 +208,11 @@ static bool open_preset(eq_editor *editor, const eq_call *call, const char *path
     eq_warner warner = eq_notes_warner(&notes);
     eq_document *document = eq_document_open_named(path, (eq_read_options){0}, &warner, error);
     if (!document)
-        return false;
+        return eq_fail_with_journal(path, error);
+    if (eq_asks_about_only_copy(editor, call, "Drop it and open the other preset?")) {
+        eq_document_free(document);
+        return true;
+    }
     if (must_ask) {
         eq_document_free(document);
         return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS,
@@ -228,6 +242,8 @@ bool eq_do_open(eq_editor *editor, const eq_call *call, eq_error *error)
 bool eq_do_quit(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     (void)error;
+    if (eq_asks_about_only_copy(editor, call, "Quit without saving?"))
+        return true;
     if (editor->draft.has_unsaved_edits && !eq_loss_is_confirmed(call))
         return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS,
                                  "There are unsaved edits. Quit without saving?");

@@ -36,6 +36,9 @@ eq_handler eq_do_snapshot, eq_do_exchange, eq_do_abx;
 /* files.c */
 eq_handler eq_do_open, eq_do_save, eq_do_save_as, eq_do_export, eq_do_quit, eq_do_save_and_quit;
 
+/* Asks `question`, and returns true, if the draft's file is lost and `call` does not confirm it. */
+bool eq_asks_about_only_copy(eq_editor *editor, const eq_call *call, const char *question);
+
 /* paste.c */
 eq_handler eq_do_paste;
 

@@ -34,7 +34,8 @@ static bool ask_to_import(eq_editor *editor, const eq_call *call, const eq_docum
     const size_t count = pasted->preset.band_count, old_count = editor->draft.preset->band_count;
     const char *format = pasted->format->id.name;
     if (!is_an_edit(editor, pasted))
-        return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS,
+        return eq_asks_about_only_copy(editor, call, "Drop it and open the pasted text?") ||
+               eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS,
                                  "Open the pasted %s text in place of this preset%s?", format,
                                  editor->draft.has_unsaved_edits ? ", and drop the unsaved edits"
                                                                  : "");

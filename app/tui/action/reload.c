@@ -47,13 +47,16 @@ static eq_document *read_version(eq_editor *editor, eq_notes *notes, eq_error *e
     const eq_warner warner = eq_notes_warner(notes);
     eq_document *version =
         eq_file_watch_reread(&editor->watch, editor->draft.document, &warner, error);
+    eq_draft_set_only_copy(&editor->draft, true); /* unless this version proves usable */
     if (!version)
         return NULL;
     if (is_same_kind(&editor->draft, version))
         keep_overrides(&editor->draft, &version->preset);
     if (eq_draft_check_document(&editor->draft, version, editor->playback.listening.channel_count,
-                                &warner, error))
+                                &warner, error)) {
+        eq_draft_set_only_copy(&editor->draft, false);
         return version;
+    }
     eq_document_free(version);
     return NULL;
 }
@@ -97,6 +100,11 @@ static void reload_unless_edited(eq_editor *editor)
 
 bool eq_poll_files(eq_editor *editor, double now_s)
 {
+    /* A file that is back before the watch has seen it go needs no reload, but is a copy again. */
+    if (editor->draft.is_only_copy &&
+        !eq_file_watch_differs(&editor->watch, editor->draft.document) &&
+        !eq_provenance_has_changed(&editor->watch.seen))
+        eq_draft_set_only_copy(&editor->draft, false);
     const bool has_changed =
         editor->dialog.mode == EQ_MODE_EDIT && eq_file_watch_poll(&editor->watch, now_s);
     if (has_changed)
@@ -104,6 +112,18 @@ bool eq_poll_files(eq_editor *editor, double now_s)
     return eq_autosave_poll(&editor->autosave, &editor->draft, &editor->snapshots, now_s,
                             &editor->message) ||
            has_changed;
+}
+
+void eq_check_only_copy(eq_editor *editor)
+{
+    if (!eq_provenance_has_changed(&editor->watch.seen))
+        return;
+    eq_error unused;
+    eq_provenance tried = {0};
+    eq_document *version = eq_document_reread(editor->draft.document, &tried, NULL, &unused);
+    eq_draft_set_only_copy(&editor->draft, !version);
+    eq_document_free(version);
+    eq_provenance_clear(&tried);
 }
 
 bool eq_do_reload(eq_editor *editor, const eq_call *call, eq_error *error)

@@ -14,8 +14,10 @@
 
 #include "app/base/clock.h"
 #include "app/base/hash.h"
+#include "app/base/path.h"
 #include "app/base/state_folder.h"
 #include "app/base/utf8.h"
+#include "app/tui/base/path.h"
 
 /* Each edit is written before it is drawn, as long as writing takes no more than MAX_TIME_SHARE of
  * the time. On a slow disk the writes come further apart. */
@@ -41,14 +43,30 @@ typedef struct {
     double written_s;
 } journal_file;
 
-static eq_journal_subject subject_of(const eq_document *document)
+/* A file that is gone has the subject that it had, as long as its folder is still there. */
+static eq_journal_subject subject_of_path(const char *path)
 {
     eq_journal_subject subject;
+    char file[PATH_MAX], folder[PATH_MAX];
+    snprintf(file, sizeof file, "%s", path);
+    eq_follow_links(file);
+    snprintf(folder, sizeof folder, "%.*s.", eq_folder_length(file), file);
+    if (!realpath(folder, subject.text)) {
+        snprintf(subject.text, sizeof subject.text, "%s", path);
+        return subject;
+    }
+    const size_t length = subject.text[1] ? strlen(subject.text) : 0;
+    snprintf(subject.text + length, sizeof subject.text - length, "/%s", eq_file_name(file));
+    return subject;
+}
+
+static eq_journal_subject subject_of(const eq_document *document)
+{
+    eq_journal_subject subject = {"the built-in preset"};
+    if (document->path && !realpath(document->path, subject.text))
+        return subject_of_path(document->path);
     if (!document->path && document->shipped_name)
         snprintf(subject.text, sizeof subject.text, "the preset %s", document->shipped_name);
-    else if (!document->path || !realpath(document->path, subject.text))
-        snprintf(subject.text, sizeof subject.text, "%s",
-                 document->path ? document->path : "the built-in preset");
     return subject;
 }
 
@@ -208,14 +226,14 @@ bool eq_autosave_write(eq_autosave *autosave, const eq_draft *draft, const eq_sn
                        eq_message *message)
 {
     autosave->revision = draft->revision;
+    autosave->was_only_copy = draft->is_only_copy;
     eq_document unsaved = *draft->document;
-    if (!draft->has_unsaved_edits) {
-        const eq_snapshot *snapshot = eq_snapshots_unsaved(snapshots, draft);
-        if (!snapshot) {
-            remove_journal(&autosave->journal);
-            return false;
-        }
+    const eq_snapshot *snapshot = eq_snapshots_unsaved(snapshots, draft);
+    if (snapshot && !draft->has_unsaved_edits) {
         unsaved.preset = snapshot->preset;
+    } else if (!eq_draft_is_unsaved(draft) || !eq_draft_is_editable(draft)) {
+        remove_journal(&autosave->journal);
+        return false;
     }
 
     eq_error error;
@@ -228,10 +246,15 @@ bool eq_autosave_write(eq_autosave *autosave, const eq_draft *draft, const eq_sn
     return ok;
 }
 
+static bool is_up_to_date(const eq_autosave *autosave, const eq_draft *draft)
+{
+    return autosave->revision == draft->revision && autosave->was_only_copy == draft->is_only_copy;
+}
+
 bool eq_autosave_poll(eq_autosave *autosave, const eq_draft *draft, const eq_snapshots *snapshots,
                       double now_s, eq_message *message)
 {
-    if (autosave->revision == draft->revision ||
+    if (is_up_to_date(autosave, draft) ||
         (draft->has_unsaved_edits && now_s < autosave->next_write_s))
         return false;
     const bool had_warned = autosave->has_warned;
@@ -244,10 +267,15 @@ bool eq_autosave_poll(eq_autosave *autosave, const eq_draft *draft, const eq_sna
 void eq_autosave_stop(eq_autosave *autosave, const eq_draft *draft, const eq_snapshots *snapshots,
                       bool discards_edits)
 {
-    if (discards_edits)
+    if (discards_edits && !draft->is_only_copy)
         remove_journal(&autosave->journal);
-    else if (autosave->revision != draft->revision)
+    else if (!is_up_to_date(autosave, draft))
         eq_autosave_write(autosave, draft, snapshots, &(eq_message){0});
+    eq_autosave_release(autosave);
+}
+
+void eq_autosave_release(eq_autosave *autosave)
+{
     unlock_journal(&autosave->journal);
 }
 
@@ -321,4 +349,17 @@ void eq_orphan_close(eq_orphan *orphan)
     unlock_journal(&orphan->journal);
     eq_document_free(orphan->document);
     orphan->document = NULL;
+}
+
+bool eq_fail_with_journal(const char *path, eq_error *error)
+{
+    const eq_journal_subject subject = subject_of_path(path);
+    eq_orphan orphan;
+    if (!eq_orphan_claim(&subject, &orphan, NULL))
+        return false;
+    const eq_error cause = *error;
+    eq_error_set(error, "%s. An unsaved copy is kept, and opens as %s", cause.text,
+                 orphan.journal.path);
+    eq_orphan_close(&orphan);
+    return false;
 }

@@ -29,6 +29,7 @@ typedef struct {
     eq_journal_subject subject;
     eq_journal journal;
     unsigned long revision; /* of the draft at the last write or failed attempt; 0 for none */
+    bool was_only_copy;     /* as the draft was then */
     double next_write_s;
     bool has_warned; /* the user knows that the journal cannot be written */
 } eq_autosave;
@@ -37,9 +38,9 @@ typedef struct {
  * been opened, reloaded or saved. */
 void eq_autosave_start(eq_autosave *autosave, const eq_document *document);
 
-/* Writes the unsaved edits of the draft, or else of a snapshot, or else removes the journal.
- * Returns whether the journal now holds edits. The first of several failures adds a warning to
- * `message`. */
+/* Writes the unsaved edits of the draft, or else of a snapshot, or else a draft that is the only
+ * copy; or else removes the journal. Returns whether the journal now holds edits. The first of
+ * several failures adds a warning to `message`. */
 bool eq_autosave_write(eq_autosave *autosave, const eq_draft *draft, const eq_snapshots *snapshots,
                        eq_message *message);
 
@@ -47,9 +48,13 @@ bool eq_autosave_write(eq_autosave *autosave, const eq_draft *draft, const eq_sn
 bool eq_autosave_poll(eq_autosave *autosave, const eq_draft *draft, const eq_snapshots *snapshots,
                       double now_s, eq_message *message);
 
-/* Leaves the journal, up to date, as an orphan; or with `discards_edits` removes it. */
+/* Leaves the journal, up to date, as an orphan; or with `discards_edits` removes it. The journal of
+ * an only copy always stays. */
 void eq_autosave_stop(eq_autosave *autosave, const eq_draft *draft, const eq_snapshots *snapshots,
                       bool discards_edits);
+
+/* Leaves the journal, as it is, as an orphan. */
+void eq_autosave_release(eq_autosave *autosave);
 
 typedef struct {
     eq_journal journal;
@@ -68,5 +73,9 @@ bool eq_orphan_remove(eq_orphan *orphan);
 
 /* Frees the document, and unlocks the file. */
 void eq_orphan_close(eq_orphan *orphan);
+
+/* For a preset that cannot be opened: adds to `error` where its newest orphan is, if it has one.
+ * Returns false. */
+bool eq_fail_with_journal(const char *path, eq_error *error);
 
 #endif

@@ -102,7 +102,7 @@ static bool build(eq_draft *draft, const eq_preset *preset, bool is_new_document
 static void set_saved(eq_draft *draft)
 {
     draft->saved = *draft->preset;
-    draft->has_unsaved_edits = false;
+    draft->has_unsaved_edits = draft->is_only_copy = false;
 }
 
 bool eq_draft_check_document(eq_draft *draft, const eq_document *document, unsigned channel_count,
@@ -258,6 +258,11 @@ bool eq_draft_mark_saved(eq_draft *draft, const char *path, eq_error *error)
     document->format = eq_format_native();
     set_saved(draft);
     return true;
+}
+
+void eq_draft_set_only_copy(eq_draft *draft, bool is_only_copy)
+{
+    draft->is_only_copy = is_only_copy;
 }
 
 bool eq_analysis_advance(eq_analysis *analysis, const eq_compiled *compiled,

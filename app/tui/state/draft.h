@@ -45,6 +45,7 @@ typedef struct {
     const eq_preset *preset; /* the document's */
     eq_preset saved;         /* the preset as it was last opened, reloaded or saved */
     bool has_unsaved_edits;
+    bool is_only_copy; /* the document's file has gone, or can no longer be read */
     eq_notes notes;
 
     eq_undo_step *history[2]; /* a stack for each eq_history_side, without limit */
@@ -95,6 +96,15 @@ bool eq_draft_merge(eq_draft *draft, eq_document *version, eq_version_kind kind,
 
 /* Records that the preset has been written to `path`, which becomes the document's file. */
 bool eq_draft_mark_saved(eq_draft *draft, const char *path, eq_error *error);
+
+/* Lasts until the next opening, reload or save. */
+void eq_draft_set_only_copy(eq_draft *draft, bool is_only_copy);
+
+/* Whether dropping the draft would lose something that no file holds. */
+static inline bool eq_draft_is_unsaved(const eq_draft *draft)
+{
+    return draft->has_unsaved_edits || draft->is_only_copy;
+}
 
 /* The analysis of the current revision; NULL until its first step is done. */
 const eq_analysis *eq_draft_analysis(const eq_draft *draft);

@@ -92,12 +92,17 @@ static void track_files(eq_editor *editor)
 bool eq_editor_open(eq_editor *editor, eq_document *document, const eq_warner *warner,
                     eq_error *error)
 {
+    const bool was_only_copy = editor->draft.is_only_copy;
+    if (was_only_copy)
+        eq_autosave_write(&editor->autosave, &editor->draft, &editor->snapshots, &editor->message);
     if (!eq_draft_check_document(&editor->draft, document, editor->playback.listening.channel_count,
                                  warner, error) ||
         !eq_draft_open(&editor->draft, document, error)) {
         eq_document_free(document);
         return false;
     }
+    if (was_only_copy)
+        eq_autosave_release(&editor->autosave);
     eq_snapshots_anchor_in(&editor->snapshots, document);
     eq_snapshots_mark_saved(&editor->snapshots, &editor->draft);
     eq_key_repeat_end_nudges(&editor->repeat);

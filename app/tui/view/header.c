@@ -143,7 +143,7 @@ void eq_pane_header(const eq_pane_context *ctx, eq_rect rect)
     char facts[96];
     format_rate_and_preamp(editor, facts, sizeof facts);
     char marks[16];
-    snprintf(marks, sizeof marks, "%s%s%s", ctx->draft->has_unsaved_edits ? " *" : "",
+    snprintf(marks, sizeof marks, "%s%s%s", eq_draft_is_unsaved(ctx->draft) ? " *" : "",
              eq_snapshot_is_current(&editor->snapshots, ctx->draft, 0) ? " [A]" : "",
              eq_snapshot_is_current(&editor->snapshots, ctx->draft, 1) ? " [B]" : "");
     const int room = pen.end - pen.x - (int)(strlen(marks) + strlen(facts));
