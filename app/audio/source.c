@@ -121,10 +121,12 @@ void eq_source_close(eq_source *source)
 eq_source_info eq_source_describe(const eq_source *source)
 {
     const eq_stream *native = source->native;
+    const eq_speaker_layout named = source->metadata.layout;
     return (eq_source_info){
         .name = source->name,
         .signal = source->signal,
         .channel_count = native->channel_count,
+        .layout = named.count ? named : eq_default_layout(native->channel_count),
         .native_rate_hz = native->rate_hz,
         .rate_hz = source->output->rate_hz,
         .duration_s = (double)native->frame_count / native->rate_hz,

@@ -7,6 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "app/base/speakers.h"
 #include "engine/base/error.h"
 #include "engine/base/table.h"
 
@@ -23,6 +24,7 @@ typedef struct {
     const eq_metadata *metadata; /* the file's format and tags */
     const eq_choice *signal;     /* a built-in signal's row of eq_signals, or NULL */
     unsigned channel_count;
+    eq_speaker_layout layout; /* the file's own, or else the default */
     uint32_t native_rate_hz;
     uint32_t rate_hz;    /* of what eq_source_read returns */
     double duration_s;   /* negative when unknown */

@@ -25,8 +25,9 @@ typedef struct {
     const char *extensions; /* besides its name, separated by spaces */
     int format;             /* libsndfile's; a lossy type has its encoding too */
     eq_pipe_mode pipe_mode;
-    double compression; /* of a lossy type, from 0 (best) to 1 */
-    const char *rates;  /* for messages, if the encoder takes only some sample rates */
+    double compression;   /* of a lossy type, from 0 (best) to 1 */
+    const char *rates;    /* for messages, if the encoder takes only some sample rates */
+    uint32_t max_rate_hz; /* 0 if libsndfile can be left to refuse a rate */
 } eq_container;
 
 extern const eq_table eq_depths;     /* from the narrowest up */

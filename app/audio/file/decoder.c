@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "app/audio/file/channel_order.h"
 #include "app/audio/file/metadata.h"
 #include "app/audio/file/sample_convert.h"
 #include "app/audio/file/sndfile_in.h"
@@ -32,12 +33,13 @@ typedef struct {
     bool has_unread_data; /* other audio, or unknown data, follows the parts */
 
     eq_sndfile_in input;     /* the file, or its current part */
-    eq_sndfile_in unbounded; /* takes over when `input` stops at a guessed length */
+    eq_sndfile_in unbounded; /* takes over when `input` stops at a placeholder length */
     int64_t position;        /* in frames of `input` */
     int64_t earlier_frames;  /* in the parts before the current part */
     bool is_at_end;
     bool has_warned_of_nan, has_warned_of_length, has_checked_for_more;
     eq_converter converter;
+    eq_channel_order order;
 } decoder;
 
 static double position_s(const decoder *self)
@@ -80,8 +82,8 @@ static bool skip_frames(eq_sndfile_in *in, int64_t count)
 /* Returns whether the length was a guess. If reading stopped there, `unbounded` takes over. */
 static bool read_past_guess(decoder *self)
 {
-    if (!eq_sndfile_in_may_be_longer(&self->input))
-        return false;
+    if (eq_sndfile_in_states_no_length(&self->input))
+        return true;
     bool is_guess = eq_sndfile_in_open_unbounded(&self->unbounded, &self->input);
     if (!is_guess || self->position < self->input.info.frames ||
         !skip_frames(&self->unbounded, self->position))
@@ -138,7 +140,9 @@ static bool next_part(decoder *self, const eq_warner *warner, eq_error *error)
 static int64_t frames_left(const decoder *self, const eq_sndfile_in *in)
 {
     int64_t frame_count = eq_sndfile_in_frame_count(in);
-    return frame_count == EQ_UNKNOWN_LENGTH ? -1 : frame_count - self->position;
+    return frame_count == EQ_UNKNOWN_LENGTH || eq_sndfile_in_states_no_length(in)
+               ? -1
+               : frame_count - self->position;
 }
 
 /* Called once a read has come up short. */
@@ -192,6 +196,7 @@ static bool read_decoded(eq_stream *stream, double *samples, size_t capacity, si
         size_t count = eq_converter_read(&self->converter, in->file, &in->info, block,
                                          left >= 0 && (uint64_t)left < room ? (size_t)left : room);
         sanitise(self, block, count, warner);
+        eq_reorder_channels(&self->order, block, count);
         self->position += (int64_t)count;
         *frames += count;
         if (*frames < capacity && !handle_end(self, in, warner, error))
@@ -258,16 +263,13 @@ static bool inspect_part(int fd, listed_part *listed, SF_INFO *info)
     return is_open;
 }
 
-/* Lists the parts that can be read as one stream. An ordinary file and a relayed pipe have none. */
-static bool list_parts(decoder *self, eq_error *error)
+/* Lists the parts that can be read as one stream, from `first` on. An ordinary file has none. */
+static bool list_parts(decoder *self, const eq_file_part *first, int64_t file_size, eq_error *error)
 {
-    const int fd = input_fd(self);
-    struct stat status;
-    listed_part listed;
-    if (fstat(fd, &status) != 0 || !S_ISREG(status.st_mode) ||
-        !eq_scan_part(fd, status.st_size, 0, &listed.part) || listed.part.is_whole_file)
+    if (first->is_whole_file)
         return true;
-
+    const int fd = input_fd(self);
+    listed_part listed = {.part = *first};
     SF_INFO previous = {0}, info;
     while (inspect_part(fd, &listed, &info) &&
            (self->part_count == 0 || same_format(&previous, &info))) {
@@ -279,7 +281,7 @@ static bool list_parts(decoder *self, eq_error *error)
         self->parts[self->part_count++] = listed;
         if (!listed.part.next)
             return true;
-        if (!eq_scan_part(fd, status.st_size, listed.part.next, &listed.part))
+        if (!eq_scan_part(fd, file_size, listed.part.next, &listed.part))
             break;
     }
     self->has_unread_data = true;
@@ -297,6 +299,35 @@ static int64_t total_frames(const decoder *self)
     return total;
 }
 
+static bool open_whole(decoder *self, const char *path, eq_error *error)
+{
+    if (self->pipe)
+        return eq_sndfile_in_open_fd(&self->input, input_fd(self), error);
+    return eq_sndfile_in_open_path(&self->input, path, self->fd, error);
+}
+
+/* Opens the first part, or else the whole file. A relayed pipe has no parts. */
+static bool open_audio(decoder *self, const char *path, eq_error *error)
+{
+    struct stat status;
+    if (fstat(input_fd(self), &status) != 0 || !S_ISREG(status.st_mode))
+        return open_whole(self, path, error);
+
+    eq_file_part first;
+    if (!eq_scan_part(input_fd(self), status.st_size, 0, &first)) {
+        if (!open_whole(self, path, error))
+            return false;
+        if ((self->input.info.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_MPEG)
+            return true;
+        eq_scan_irregular_mpeg(input_fd(self), status.st_size, &first);
+    }
+    if (!list_parts(self, &first, status.st_size, error))
+        return false;
+    if (self->part_count > 0)
+        return open_part(self, 0, error);
+    return self->input.file || open_whole(self, path, error);
+}
+
 static bool open_input(decoder *self, const char *path, eq_error *error)
 {
     bool is_stdin = eq_is_dash(path);
@@ -310,14 +341,7 @@ static bool open_input(decoder *self, const char *path, eq_error *error)
         return eq_fail(error, "a terminal, not audio; name a file, or pipe one in");
     if ((is_stdin || !S_ISREG(status.st_mode)) && !(self->pipe = eq_pipe_in_open(self->fd, error)))
         return false;
-
-    if (!list_parts(self, error))
-        return false;
-    if (self->part_count > 0)
-        return open_part(self, 0, error);
-    if (self->pipe)
-        return eq_sndfile_in_open_fd(&self->input, input_fd(self), error);
-    return eq_sndfile_in_open_path(&self->input, path, self->fd, error);
+    return open_audio(self, path, error);
 }
 
 static bool start(decoder *self, const char *path, eq_metadata *metadata, eq_error *error)
@@ -331,6 +355,7 @@ static bool start(decoder *self, const char *path, eq_metadata *metadata, eq_err
     if (eq_sndfile_in_is_truncated_sds(in))
         return eq_fail(error, "cut short or damaged; a MIDI sample dump is read only when whole");
     eq_metadata_read(metadata, in->file, &in->info);
+    metadata->layout = eq_read_speakers(in->file, &in->info, input_fd(self), &self->order);
     if (!eq_sndfile_in_ignore_placeholder(in, error))
         return false;
 

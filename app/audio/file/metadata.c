@@ -11,6 +11,8 @@
 #include "app/audio/file/temp_file.h"
 #include "app/base/utf8.h"
 
+#define CHANNEL_MASK_TAG "WAVEFORMATEXTENSIBLE_CHANNEL_MASK"
+
 enum {
     /* libsndfile writes longer tags into AIFF and Opus files that it then cannot open. */
     MAX_TAG_BYTES = 4000
@@ -51,15 +53,9 @@ static void set_latin1(SNDFILE *file, int tag, const char *text)
     free(copy);
 }
 
-static int map_size(const SF_INFO *info)
-{
-    return info->channels * (int)sizeof(int);
-}
-
 void eq_metadata_read(eq_metadata *metadata, SNDFILE *file, const SF_INFO *info)
 {
     *metadata = (eq_metadata){.format = info->format};
-    sf_command(file, SFC_GET_CHANNEL_MAP_INFO, metadata->speakers, map_size(info));
     for (int tag = SF_STR_FIRST; tag <= SF_STR_LAST; tag++) {
         const char *text = sf_get_string(file, tag);
         if (text && *text && tag != SF_STR_SOFTWARE)
@@ -69,11 +65,6 @@ void eq_metadata_read(eq_metadata *metadata, SNDFILE *file, const SF_INFO *info)
 
 void eq_metadata_write(const eq_metadata *metadata, SNDFILE *file, const SF_INFO *info)
 {
-    if (info->channels > 2 && metadata->speakers[0] != SF_CHANNEL_MAP_INVALID) {
-        int speakers[EQ_MAX_CHANNELS];
-        memcpy(speakers, metadata->speakers, sizeof speakers);
-        sf_command(file, SFC_SET_CHANNEL_MAP_INFO, speakers, map_size(info));
-    }
     int container = info->format & SF_FORMAT_TYPEMASK;
     for (int tag = SF_STR_FIRST; tag <= SF_STR_LAST; tag++) {
         const char *text = metadata->tags[tag];
@@ -93,7 +84,7 @@ void eq_metadata_free(eq_metadata *metadata)
     *metadata = (eq_metadata){0};
 }
 
-/* ---- From FLAC to FLAC, through libFLAC -------------------------------------------------- */
+/* ---- The tags of FLAC, through libFLAC --------------------------------------------------- */
 
 static size_t on_read(void *bytes, size_t size, size_t count, FLAC__IOHandle file)
 {
@@ -176,7 +167,7 @@ static bool replace_tags(const flac_blocks *from, const flac_blocks *to)
         if (is_comments)
             drop_comments(copy, "REPLAYGAIN_");
         if (is_comments && from->channel_count != to->channel_count)
-            drop_comments(copy, "WAVEFORMATEXTENSIBLE_CHANNEL_MASK=");
+            drop_comments(copy, CHANNEL_MASK_TAG "=");
         if (!FLAC__metadata_iterator_insert_block_after(to->iterator, copy)) {
             FLAC__metadata_object_delete(copy);
             return false;
@@ -186,13 +177,43 @@ static bool replace_tags(const flac_blocks *from, const flac_blocks *to)
 }
 
 /* A stdio stream on a duplicate of `fd`, or NULL. */
-static FILE *open_stdio(int fd)
+static FILE *open_stdio(int fd, const char *mode)
 {
     const int copy = dup(fd);
-    FILE *file = copy < 0 ? NULL : fdopen(copy, "r+");
+    FILE *file = copy < 0 ? NULL : fdopen(copy, mode);
     if (!file && copy >= 0)
         close(copy);
     return file;
+}
+
+static uint32_t find_channel_mask(const flac_blocks *blocks)
+{
+    while (FLAC__metadata_iterator_next(blocks->iterator)) {
+        const FLAC__StreamMetadata *block = FLAC__metadata_iterator_get_block(blocks->iterator);
+        if (block->type != FLAC__METADATA_TYPE_VORBIS_COMMENT)
+            continue;
+        const int at =
+            FLAC__metadata_object_vorbiscomment_find_entry_from(block, 0, CHANNEL_MASK_TAG);
+        if (at < 0)
+            continue;
+        const char *entry = (const char *)block->data.vorbis_comment.comments[at].entry;
+        return (uint32_t)strtoul(entry + strlen(CHANNEL_MASK_TAG "="), NULL, 16);
+    }
+    return 0;
+}
+
+uint32_t eq_metadata_flac_channel_mask(int fd)
+{
+    const off_t offset = lseek(fd, 0, SEEK_CUR);
+    FILE *file = offset < 0 ? NULL : open_stdio(fd, "r");
+    flac_blocks blocks;
+    const uint32_t mask = read_blocks(file, &blocks) ? find_channel_mask(&blocks) : 0;
+    free_blocks(&blocks);
+    if (file) {
+        fclose(file);
+        lseek(fd, offset, SEEK_SET);
+    }
+    return mask;
 }
 
 /* Tags of another size move all the audio, which then goes through a temporary file. */
@@ -207,7 +228,7 @@ static bool write_blocks(const flac_blocks *blocks, FILE *file, int fd, eq_error
     const int temp_fd = eq_temp_file_open(error);
     if (temp_fd < 0)
         return false;
-    FILE *temp = open_stdio(temp_fd);
+    FILE *temp = open_stdio(temp_fd, "r+");
     bool ok = (temp &&
                FLAC__metadata_chain_write_with_callbacks_and_tempfile(
                    blocks->chain, false, file, stdio_callbacks, temp, stdio_callbacks) &&
@@ -224,7 +245,7 @@ static bool write_blocks(const flac_blocks *blocks, FILE *file, int fd, eq_error
 
 bool eq_metadata_copy_flac(const char *path, int fd, const eq_warner *warner, eq_error *error)
 {
-    FILE *source = fopen(path, "rb"), *file = open_stdio(fd);
+    FILE *source = fopen(path, "rb"), *file = open_stdio(fd, "r+");
     flac_blocks from = {0}, to = {0};
     const bool has_tags =
         read_blocks(source, &from) && read_blocks(file, &to) && replace_tags(&from, &to);

@@ -5,13 +5,13 @@
 #include <sndfile.h>
 
 #include "app/audio/source.h"
-#include "engine/base/limits.h"
+#include "app/base/speakers.h"
 
 /* All zero for audio that came from no file. */
 struct eq_metadata {
-    int format;                    /* libsndfile's code for the container and the encoding */
-    char *tags[SF_STR_LAST + 1];   /* UTF-8, or NULL */
-    int speakers[EQ_MAX_CHANNELS]; /* SF_CHANNEL_MAP_ values; zero when the file names none */
+    int format;                  /* libsndfile's code for the container and the encoding */
+    char *tags[SF_STR_LAST + 1]; /* UTF-8, or NULL */
+    eq_speaker_layout layout;    /* from eq_read_speakers */
 };
 
 static inline bool eq_is_ogg(int format)
@@ -19,13 +19,17 @@ static inline bool eq_is_ogg(int format)
     return (format & SF_FORMAT_TYPEMASK) == SF_FORMAT_OGG;
 }
 
-/* `info` must have at most EQ_MAX_CHANNELS channels. */
+/* Reads the format and the tags. */
 void eq_metadata_read(eq_metadata *metadata, SNDFILE *file, const SF_INFO *info);
 
-/* Gives a file that has just been opened for writing as much metadata as its container holds. */
+/* Gives a file that has just been opened for writing as many tags as its container holds. */
 void eq_metadata_write(const eq_metadata *metadata, SNDFILE *file, const SF_INFO *info);
 
 void eq_metadata_free(eq_metadata *metadata);
+
+/* The channel mask of the FLAC file in `fd`, which is a tag that libsndfile does not read. 0 if
+ * there is none. The file's offset is kept. */
+uint32_t eq_metadata_flac_channel_mask(int fd);
 
 /* libsndfile knows nine tags, but an album also needs its artist, its disc numbers and its cover.
  * This gives the finished FLAC file in `fd` all the comments and pictures of the FLAC file at

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "app/audio/file/channel_order.h"
 #include "app/audio/file/sndfile_out.h"
 #include "app/base/path.h"
 
@@ -17,6 +18,7 @@ struct eq_sink {
     int64_t frames_written;
     eq_overs overs;
     eq_converter converter;
+    eq_channel_order order;
 };
 
 static unsigned frame_bytes(const eq_sink_format *format)
@@ -44,12 +46,26 @@ static int choose_format(const eq_sink *sink)
     return format->channel_count > 2 ? SF_FORMAT_WAVEX | (code & SF_FORMAT_SUBMASK) : code;
 }
 
+static bool fail_for_rate(const eq_sink *sink, eq_error *error)
+{
+    const eq_container *container = sink->format.container;
+    return eq_fail(error, "%s: %s takes %s, not %u Hz; try --rate 48000", sink->name,
+                   container->id.name, container->rates, sink->format.rate_hz);
+}
+
+/* libsndfile opens a Vorbis file at any rate. If the encoder then refuses the rate, version 1.2.2
+ * crashes as it closes the file. */
+static bool check_rate(const eq_sink *sink, eq_error *error)
+{
+    const uint32_t max_rate_hz = sink->format.container->max_rate_hz;
+    return max_rate_hz == 0 || sink->format.rate_hz <= max_rate_hz || fail_for_rate(sink, error);
+}
+
 static bool fail_to_encode(const eq_sink *sink, eq_error *error)
 {
     const eq_container *container = sink->format.container;
     if (sink->frames_written == 0 && container->rates)
-        return eq_fail(error, "%s: %s takes %s, not %u Hz; try --rate 48000", sink->name,
-                       container->id.name, container->rates, sink->format.rate_hz);
+        return fail_for_rate(sink, error);
     return eq_fail(error, "%s: cannot write this audio as %s: %s", sink->name, container->id.name,
                    sf_strerror(sink->file));
 }
@@ -80,6 +96,7 @@ static void configure(eq_sink *sink, const SF_INFO *info)
     double compression = container->compression;
     if (compression > 0)
         sf_command(sink->file, SFC_SET_COMPRESSION_LEVEL, &compression, sizeof compression);
+    sink->order = eq_write_speakers(sink->file, info, sink->format.metadata->layout);
     eq_metadata_write(sink->format.metadata, sink->file, info);
 }
 
@@ -113,7 +130,8 @@ eq_sink *eq_sink_open(const char *path, const eq_sink_format *format, eq_error *
     sink->format = *format;
     sink->name = eq_output_name(path);
     sink->converter.loops = eq_sample_loops_for(eq_simd_in_use());
-    sink->out = eq_sndfile_out_open(path, format->container, error);
+    if (check_rate(sink, error))
+        sink->out = eq_sndfile_out_open(path, format->container, error);
     if (sink->out && start(sink, error))
         return sink;
     eq_sink_discard(sink);
@@ -130,6 +148,7 @@ static bool encode(eq_sink *sink, double *samples, size_t frames)
     if (!depth->is_float)
         eq_add_dither(loops, samples, frames, format->channel_count, format->dither_mask,
                       depth->size_bits, (uint64_t)sink->frames_written);
+    eq_reorder_channels(&sink->order, samples, frames);
     return eq_converter_write(&sink->converter, sink->file, &sink->info, depth, samples, frames);
 }
 

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "app/audio/file/scan/bytes.h"
 #include "app/audio/source_backend.h"
 
 #define READABLE "eqlab reads WAV, FLAC, AIFF, Ogg, Opus, MP3 and the other formats of libsndfile"
@@ -13,6 +14,7 @@
 enum {
     LOG_BYTES = 16384,
     NIST_HEADER_BYTES = 1024,
+    GAP_FACTOR = 32, /* more than the ratio of any two bit rates in one MPEG stream */
 };
 
 /* The size of a regular file, or -1 for a pipe. */
@@ -22,17 +24,25 @@ static sf_count_t file_size(int fd)
     return fstat(fd, &status) == 0 && S_ISREG(status.st_mode) ? status.st_size : -1;
 }
 
+/* libsndfile guesses the length of an MP3 without a Xing header from its size and its first frame,
+ * and stops there, which can be at a twentieth of the audio. So such a part is made to seem longer:
+ * after its last frame comes a gap that reads as the end, and then the place of an ID3v1 tag. */
+static sf_count_t gap_bytes(const eq_sndfile_in *in)
+{
+    return eq_sndfile_in_states_no_length(in) ? GAP_FACTOR * (in->part.end - in->part.start) : 0;
+}
+
 static sf_count_t on_length(void *context)
 {
     const eq_sndfile_in *in = context;
-    return in->part.end - in->part.start;
+    return in->part.end - in->part.start + gap_bytes(in);
 }
 
 static sf_count_t on_seek(sf_count_t offset, int whence, void *context)
 {
     eq_sndfile_in *in = context;
     sf_count_t from = whence == SEEK_END ? on_length(in) : whence == SEEK_CUR ? in->offset : 0;
-    if ((whence == SEEK_END && in->hides_end) || offset < -from || offset > INT64_MAX - from)
+    if (offset < -from || offset > INT64_MAX - from)
         return -1;
     return in->offset = from + offset;
 }
@@ -40,10 +50,14 @@ static sf_count_t on_seek(sf_count_t offset, int whence, void *context)
 static sf_count_t on_read(void *bytes, sf_count_t count, void *context)
 {
     eq_sndfile_in *in = context;
-    sf_count_t left = on_length(in) - in->offset;
+    int64_t at = in->part.start + in->offset, end = in->part.end;
+    if (gap_bytes(in) > 0 && in->offset < on_length(in) - EQ_ID3V1_BYTES)
+        end = in->part.last_frame_end;
+    else
+        at -= gap_bytes(in);
+    const sf_count_t left = end - at;
     if (left <= 0)
         return 0;
-    int64_t at = in->part.start + in->offset;
     ssize_t done = pread(in->fd, bytes, (size_t)(count < left ? count : left), at);
     if (done <= 0)
         return 0;
@@ -131,16 +145,11 @@ bool eq_sndfile_in_ignore_placeholder(eq_sndfile_in *in, eq_error *error)
 bool eq_sndfile_in_open_unbounded(eq_sndfile_in *in, const eq_sndfile_in *bounded)
 {
     eq_error unused;
-    if (file_type(bounded) == SF_FORMAT_MPEG) {
-        eq_file_part all = {.end = file_size(bounded->fd)};
-        in->hides_end = true;
-        eq_sndfile_in_open_part(in, bounded->fd, bounded->part.end ? &bounded->part : &all,
-                                &unused);
-    } else if (bounded->part.start == 0 && lseek(bounded->fd, 0, SEEK_SET) == 0 &&
-               (in->pipe = eq_pipe_in_open(bounded->fd, &unused)) &&
-               eq_sndfile_in_open_fd(in, eq_pipe_in_fd(in->pipe), &unused)) {
+    if (has_placeholder_size(bounded) && bounded->part.start == 0 &&
+        lseek(bounded->fd, 0, SEEK_SET) == 0 &&
+        (in->pipe = eq_pipe_in_open(bounded->fd, &unused)) &&
+        eq_sndfile_in_open_fd(in, eq_pipe_in_fd(in->pipe), &unused))
         eq_sndfile_in_ignore_placeholder(in, &unused);
-    }
     return in->file && eq_sndfile_in_frame_count(in) == EQ_UNKNOWN_LENGTH &&
            in->info.channels == bounded->info.channels;
 }
@@ -155,6 +164,8 @@ void eq_sndfile_in_close(eq_sndfile_in *in)
 
 int64_t eq_sndfile_in_frame_count(const eq_sndfile_in *in)
 {
+    if (eq_sndfile_in_states_no_length(in))
+        return in->part.counted_frames > 0 ? in->part.counted_frames : EQ_UNKNOWN_LENGTH;
     sf_count_t frames = in->info.frames;
     return frames < 0 || frames > EQ_MAX_FRAME_COUNT ? EQ_UNKNOWN_LENGTH : frames;
 }

@@ -17,7 +17,6 @@ typedef struct {
     /* Only when libsndfile reads through callbacks: */
     eq_file_part part;
     sf_count_t offset; /* in the part */
-    bool hides_end;    /* seeking from the end fails, so libsndfile cannot estimate a length */
 } eq_sndfile_in;
 
 /* `fd` is the regular file at `path`. The name is needed too: an extension tells some formats. */
@@ -29,8 +28,8 @@ bool eq_sndfile_in_open_fd(eq_sndfile_in *in, int fd, eq_error *error);
 /* Opens one part of a regular file, with its header fixed. `in` must not move while it is open. */
 bool eq_sndfile_in_open_part(eq_sndfile_in *in, int fd, const eq_file_part *part, eq_error *error);
 
-/* Opens the file of `bounded` again, in a way that leaves libsndfile nothing to guess a length
- * from. Returns false if the length of `bounded` was no guess after all. */
+/* Opens the file of `bounded` again as a pipe, if its header holds a placeholder size, so that it
+ * can be read beyond that size. Returns whether it did. */
 bool eq_sndfile_in_open_unbounded(eq_sndfile_in *in, const eq_sndfile_in *bounded);
 
 /* Reopens a pipe whose header holds a placeholder size, so that libsndfile reads to the true end,
@@ -39,12 +38,18 @@ bool eq_sndfile_in_ignore_placeholder(eq_sndfile_in *in, eq_error *error);
 
 void eq_sndfile_in_close(eq_sndfile_in *in);
 
-/* The length that libsndfile reports, or EQ_UNKNOWN_LENGTH. */
+/* The length that libsndfile reports, or that was counted in an MP3 that states none, or
+ * EQ_UNKNOWN_LENGTH. */
 int64_t eq_sndfile_in_frame_count(const eq_sndfile_in *in);
 
-/* Whether the length may be a guess: a placeholder, or the estimate for an MP3 without a Xing
- * header, which can be less than half of the truth. libsndfile stops there all the same. */
+/* Whether the decoder may give more than the length: a placeholder, or the length of an MP3. */
 bool eq_sndfile_in_may_be_longer(const eq_sndfile_in *in);
+
+/* Whether the input is MPEG audio without a Xing header. It ends wherever the decoder stops. */
+static inline bool eq_sndfile_in_states_no_length(const eq_sndfile_in *in)
+{
+    return in->part.last_frame_end != 0;
+}
 
 /* Whether a file that has been read to its end held less than it should. libsndfile shortens the
  * length of such a file to fit, and says so only in its log. */

@@ -52,8 +52,16 @@ bool eq_scan_part(int fd, int64_t file_size, int64_t at, eq_file_part *part)
         !scan_ogg_file(&bytes, part) && !eq_scan_mpeg(&bytes, at, part))
         return false;
     part->is_whole_file = at == 0 && part->start <= after_tags && part->end == file_size &&
-                          !part->next && !part->fix.size;
+                          !part->next && !part->fix.size && !part->last_frame_end;
     return true;
+}
+
+void eq_scan_irregular_mpeg(int fd, int64_t file_size, eq_file_part *part)
+{
+    unsigned char buffer[EQ_SCAN_WINDOW_BYTES];
+    eq_byte_reader bytes = {.fd = fd, .size = file_size, .buffer = buffer};
+    *part = (eq_file_part){.end = file_size};
+    eq_search_mpeg(&bytes, part);
 }
 
 const char *eq_scan_file_type(const void *head, size_t size)

@@ -26,11 +26,19 @@ typedef struct {
     eq_header_fix fix;
     bool was_understated; /* the fixed length was too short, as opposed to left at 0 */
     bool is_whole_file;   /* libsndfile can be given the file as it is */
+
+    /* Only for MPEG audio that states no length, and otherwise 0: */
+    int64_t last_frame_end; /* of the last whole MPEG frame */
+    int64_t counted_frames; /* of samples; also 0 if they cannot be counted */
 } eq_file_part;
 
 /* Finds the part that starts at `at` in the regular file `fd`, whose offset is left alone. Returns
  * false for a file type whose end is left to libsndfile. */
 bool eq_scan_part(int fd, int64_t file_size, int64_t at, eq_file_part *part);
+
+/* eq_scan_part for the first part of a file that it did not recognise, and that libsndfile takes
+ * for MPEG audio: one that starts within a frame, or has a free bit rate. */
+void eq_scan_irregular_mpeg(int fd, int64_t file_size, eq_file_part *part);
 
 /* Names the type of audio file that starts with these bytes, such as "a WAV", or returns NULL. */
 const char *eq_scan_file_type(const void *head, size_t size);

@@ -10,6 +10,9 @@ bool eq_scan_chunks(eq_byte_reader *bytes, eq_file_part *part);
 bool eq_scan_flac(eq_byte_reader *bytes, eq_file_part *part);
 bool eq_scan_mpeg(eq_byte_reader *bytes, int64_t tags_at, eq_file_part *part);
 
+/* eq_scan_mpeg for a part that is the whole file, and is known to hold MPEG audio somewhere. */
+void eq_search_mpeg(eq_byte_reader *bytes, eq_file_part *part);
+
 /* Whether a run of MPEG audio frames starts at `at`. */
 bool eq_is_mpeg_at(eq_byte_reader *bytes, int64_t at);
 

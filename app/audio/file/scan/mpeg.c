@@ -10,9 +10,10 @@ enum {
 };
 
 typedef struct {
-    int64_t size_bytes; /* 0 if there is no valid frame */
+    int64_t size_bytes; /* 0 if there is no valid frame, or its bit rate is free */
     int64_t xing_at;    /* where a Xing header would be */
     unsigned format;    /* equal for the same version, layer, rate and channel count */
+    int sample_count;   /* of each channel */
 } frame;
 
 static frame read_frame(eq_byte_reader *bytes, int64_t at)
@@ -34,14 +35,17 @@ static frame read_frame(eq_byte_reader *bytes, int64_t at)
     bool is_mpeg1 = version == 3, is_mono = header[3] >> 6 == 3;
     int bits_per_s = 1000 * rates_kbps[is_mpeg1 ? layer - 1 : layer == 1 ? 3 : 4][header[2] >> 4];
     int rate_hz = rates_hz[version][header[2] >> 2 & 3];
-    if (bits_per_s == 0 || rate_hz == 0)
+    if (rate_hz == 0)
         return (frame){0};
 
-    int slots = (layer == 1 ? 12 : layer == 3 && !is_mpeg1 ? 72 : 144) * bits_per_s / rate_hz + pad;
+    int sample_count = layer == 1 ? 384 : layer == 3 && !is_mpeg1 ? 576 : 1152;
+    int slot_bytes = layer == 1 ? 4 : 1;
+    int slots = sample_count / 8 / slot_bytes * bits_per_s / rate_hz + pad;
     return (frame){
-        .size_bytes = layer == 1 ? 4 * slots : slots,
+        .size_bytes = bits_per_s > 0 ? slot_bytes * slots : 0,
         .xing_at = at + 4 + (is_mpeg1 ? (is_mono ? 17 : 32) : (is_mono ? 9 : 17)),
         .format = (unsigned)(rate_hz << 3 | layer << 1 | is_mono),
+        .sample_count = sample_count,
     };
 }
 
@@ -87,21 +91,31 @@ static int64_t stated_frames(eq_byte_reader *bytes, frame first)
     return count > 0 ? count : INT64_MAX;
 }
 
-/* The end of the last frame that the decoder will take. */
-static int64_t walk_frames(eq_byte_reader *bytes, int64_t start)
+/* The frames that the decoder will take. */
+typedef struct {
+    int64_t end;       /* of the last, which may be cut short */
+    int64_t whole_end; /* of the last that is whole */
+    int64_t count;     /* of those that are whole and hold audio */
+} frame_run;
+
+static frame_run walk_frames(eq_byte_reader *bytes, int64_t start)
 {
     const frame first = read_frame(bytes, start);
-    int64_t last = start, end = start + first.size_bytes;
-    for (int64_t left = stated_frames(bytes, first); left > 0; left--) {
+    int64_t last = start, end = start + first.size_bytes, limit = bytes->size;
+    int64_t count = !has_xing(bytes, first);
+    for (int64_t left = stated_frames(bytes, first); left > 0; left--, count++) {
         /* If the last frame was truncated, the next file begins inside it. */
         int64_t at = read_frame(bytes, end).size_bytes ? end : find_audio(bytes, last + 1);
         frame current = read_frame(bytes, at);
-        if (current.format != first.format || has_xing(bytes, current) || at > end + MAX_GAP_BYTES)
-            return at < end ? at : end;
+        if (current.format != first.format || has_xing(bytes, current) ||
+            at > end + MAX_GAP_BYTES) {
+            limit = at;
+            break;
+        }
         last = at;
         end = at + current.size_bytes;
     }
-    return end < bytes->size ? end : bytes->size;
+    return end <= limit ? (frame_run){end, end, count} : (frame_run){limit, last, count - 1};
 }
 
 /* The decoder prints a warning if large trailing tags make the size in a Xing header seem wrong. */
@@ -120,7 +134,12 @@ bool eq_scan_mpeg(eq_byte_reader *bytes, int64_t tags_at, eq_file_part *part)
     int64_t first = part->start > tags_at ? find_audio(bytes, part->start) : part->start;
     if (!eq_is_mpeg_at(bytes, first))
         return false;
-    int64_t end = walk_frames(bytes, first), next = find_audio(bytes, end);
+    const frame_run run = walk_frames(bytes, first);
+    const int64_t end = run.end, next = find_audio(bytes, end);
+    if (stated_frames(bytes, read_frame(bytes, first)) == INT64_MAX) {
+        part->last_frame_end = run.whole_end;
+        part->counted_frames = run.count * read_frame(bytes, first).sample_count;
+    }
     part->start = first == part->start ? tags_at : first;
     if (next < bytes->size) {
         part->end = end + (eq_bytes_match(bytes, end, "TAG") ? EQ_ID3V1_BYTES : 0);
@@ -129,4 +148,17 @@ bool eq_scan_mpeg(eq_byte_reader *bytes, int64_t tags_at, eq_file_part *part)
         include_tags_in_size(bytes, first, part);
     }
     return true;
+}
+
+void eq_search_mpeg(eq_byte_reader *bytes, eq_file_part *part)
+{
+    part->start = find_audio(bytes, 0);
+    if (eq_scan_mpeg(bytes, part->start, part))
+        return;
+
+    /* With a free bit rate, the frames' headers do not tell their sizes. */
+    part->start = 0;
+    part->is_whole_file =
+        stated_frames(bytes, read_frame(bytes, eq_bytes_skip_tags(bytes, 0))) != INT64_MAX;
+    part->last_frame_end = part->is_whole_file ? 0 : bytes->size;
 }

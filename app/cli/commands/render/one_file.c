@@ -103,10 +103,6 @@ static eq_sink_format choose_format(const job *self)
 
     if (self->settings->dither == EQ_DITHER_TPDF && output->is_float)
         eq_warn(self->warner, "floats are not dithered; choose an integer format with --depth");
-    if (self->audio.channel_count > 2 &&
-        eq_is_ogg(metadata->format) != eq_is_ogg(container->format))
-        eq_warn(self->warner, "the channels keep their order, though Ogg orders surround "
-                              "speakers differently from other types");
     return (eq_sink_format){
         .container = container,
         .depth = output,
@@ -203,7 +199,7 @@ static bool write_output(job *self, eq_error *error)
 {
     self->metadata = *self->audio.metadata;
     if (eq_image_is_crossover(&self->compiled.image)) /* its outputs are not the input's speakers */
-        memset(self->metadata.speakers, 0, sizeof self->metadata.speakers);
+        self->metadata.layout = eq_crossover_layout(self->compiled.image.output_count);
     eq_sink_format format = choose_format(self);
     eq_sink *sink = eq_sink_open(self->out, &format, error);
     if (!sink || !filter_source(self, sink, error) || !check_fully_read(self, error)) {
