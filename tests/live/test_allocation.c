@@ -32,10 +32,10 @@ TEST(edits_residuals_pauses_seeks_downmixing_and_resampling_do_not_allocate)
     images[1]->outputs[2].delay_frames = 4800;
     rig *played = rig_open(images[0], 40, 256, 1);
     eq_error error;
-    eq_device_client client = {eq_signal_path_render, NULL, played->path, {96000, 6}, 6,
-                               {0, 1, 2, 3, 4, 5}};
-    eq_output_converter *converter =
-        eq_output_converter_create(&client, (eq_device_format){44100, 2}, &error);
+    const eq_device_client client = {
+        .render = eq_signal_path_render, .context = played->path, .format = {96000, 6}};
+    const eq_routing to_stereo = {EQ_ROUTED_MIXED, 6, 2, {{1, 0, 1, 1, 1, 0}, {0, 1, 1, 1, 0, 1}}};
+    eq_output_converter *converter = eq_output_converter_create(&client, &to_stereo, 44100, &error);
     eq_input_queue live;
     assert_true(eq_input_queue_init(&live, 2));
     eq_input_converter *input_converter =

@@ -190,7 +190,8 @@ TEST(a_card_that_refuses_the_format_still_plays_and_says_so)
     assert_contains(status.notice, "resampled to 48000 Hz");
 
     RUN_UNTIL(player, true, status.position_s > 0.1);
-    assert_near(frame_heard(BLOCK - 1), status.position_s * RATE_HZ, 0.003 * RATE_HZ);
+    const double mix_gain = 1 + 3 * sqrt(0.5); /* of a front, and the centre, LFE and a rear */
+    assert_near(frame_heard(BLOCK - 1) / mix_gain, status.position_s * RATE_HZ, 0.003 * RATE_HZ);
     assert_string_equal(status.notice, "");
     eq_player_close(player);
 }

@@ -1,4 +1,4 @@
-/* Pauses, seeks, underruns, metering, and conversion to a device's format. */
+/* Pauses, seeks, underruns, metering, and conversion to a device's rate. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -148,42 +148,6 @@ TEST(a_sample_that_is_not_finite_is_silenced)
     assert_near(eq_clamp_sample(-1e300), -1, 0);
 }
 
-/* Channel n of six holds n / 10. */
-static void render_surround(void *context, float *out, size_t frames)
-{
-    (void)context;
-    for (size_t i = 0; i < frames * 6; i++)
-        out[i] = (float)(i % 6 + 1) / 10;
-}
-
-TEST(surround_downmixes_to_its_sides)
-{
-    eq_error error;
-    eq_device_client client = {render_surround, .format = {RATE_HZ, 6}, 6, {0, 1, 2, 3, 4, 5}};
-    eq_output_converter *converter =
-        eq_output_converter_create(&client, (eq_device_format){RATE_HZ, 2}, &error);
-    float out[1000][2];
-    eq_output_converter_render(converter, out[0], EQ_COUNT(out));
-
-    double middle = M_SQRT1_2 * (0.3 + 0.4);
-    assert_near(out[999][0], (0.1 + 0.5 + middle) / (2 + M_SQRT2), 1e-5);
-    assert_near(out[999][1], (0.2 + 0.6 + middle) / (2 + M_SQRT2), 1e-5);
-    eq_output_converter_destroy(converter);
-}
-
-TEST(a_crossover_downmixes_to_the_sides_of_its_inputs)
-{
-    eq_error error;
-    eq_device_client client = {render_surround, .format = {RATE_HZ, 6}, 2, {0, 0, 1, 1, 0, 0}};
-    eq_output_converter *converter =
-        eq_output_converter_create(&client, (eq_device_format){RATE_HZ, 2}, &error);
-    float out[2];
-    eq_output_converter_render(converter, out, 1);
-    assert_near(out[0], (0.1 + 0.2 + 0.5 + 0.6) / 4, 1e-6);
-    assert_near(out[1], (0.3 + 0.4) / 4, 1e-6);
-    eq_output_converter_destroy(converter);
-}
-
 static void render_tone(void *context, float *out, size_t frames)
 {
     uint64_t *next = context;
@@ -195,9 +159,9 @@ TEST(another_rate_keeps_the_tone)
 {
     eq_error error;
     uint64_t next = 0;
-    eq_device_client client = {render_tone, NULL, &next, {96000, 2}, 2, {0, 1}};
-    eq_output_converter *converter =
-        eq_output_converter_create(&client, (eq_device_format){44100, 1}, &error);
+    eq_device_client client = {.render = render_tone, .context = &next, .format = {96000, 2}};
+    const eq_routing to_mono = {EQ_ROUTED_MIXED, 2, 1, {{0.5F, 0.5F}}};
+    eq_output_converter *converter = eq_output_converter_create(&client, &to_mono, 44100, &error);
     static float out[8192];
     for (size_t done = 0; done < EQ_COUNT(out); done += 256)
         eq_output_converter_render(converter, out + done, 256);
@@ -218,8 +182,6 @@ int main(void)
         cmocka_unit_test(the_end_is_played_to_its_last_frame_and_is_no_underrun),
         cmocka_unit_test(the_meter_shows_peaks_and_clips_that_the_device_never_gets),
         cmocka_unit_test(a_sample_that_is_not_finite_is_silenced),
-        cmocka_unit_test(surround_downmixes_to_its_sides),
-        cmocka_unit_test(a_crossover_downmixes_to_the_sides_of_its_inputs),
         cmocka_unit_test(another_rate_keeps_the_tone),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

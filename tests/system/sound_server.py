@@ -17,7 +17,9 @@ THROUGH_PULSE = """pcm.!default { type asym
 # PortAudio aborts unless pcm.default is defined, so it names a card that does not exist.
 NO_CARD = "pcm.default { type hw card 99 }\n"
 
-ALSA_ORDER = ["front-left", "front-right", "rear-left", "rear-right"]
+# PulseAudio's name for each jack.
+ALSA_ORDER = {"FL": "front-left", "FR": "front-right", "RL": "rear-left", "RR": "rear-right",
+              "FC": "front-center", "LFE": "lfe", "SL": "side-left", "SR": "side-right"}
 
 
 def wait_for(condition, what, timeout_s=20):
@@ -57,7 +59,7 @@ class SoundServer:
     def __init__(self, rate_hz=48000, channels=2):
         self.rate_hz = rate_hz
         self.channels = channels
-        self._map = ",".join(ALSA_ORDER[:channels])
+        self._map = ",".join(list(ALSA_ORDER.values())[:channels])
         # Not pytest's tmp_path, which can be too long for the name of a socket.
         self._temporary = tempfile.TemporaryDirectory(prefix="eqlab-pulse-")
         self._folder = Path(self._temporary.name)

@@ -1,9 +1,13 @@
 audio_live_deps = [audio_dep, dependency('portaudio-2.0'), dependency('samplerate'), threads]
+if host_machine.system() == 'linux'
+  audio_live_deps += dependency('alsa')
+endif
 
 audio_live_lib = static_library('audio_live',
   'chain_slot.c', 'crossfade.c', 'input_queue.c', 'meter.c', 'player.c', 'read_ahead.c', 'residual.c',
   'ring_buffer.c', 'signal_path.c',
-  'device/convert.c', 'device/device.c', 'device/list.c', 'device/portaudio_backend.c',
+  'device/alsa_jacks.c', 'device/convert.c', 'device/device.c', 'device/list.c',
+  'device/portaudio_backend.c', 'device/routing.c',
   'protect/bound_model.c', 'protect/detector.c', 'protect/energy_bound.c', 'protect/mute.c',
   dependencies: audio_live_deps,
   kwargs: layer,

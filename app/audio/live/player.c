@@ -41,7 +41,8 @@ struct eq_player {
     eq_device *device; /* NULL if not even its thread could start */
     bool has_reported_format;
 
-    eq_device_status device_status; /* as last polled; it passes from one device to the next */
+    unsigned inputs[EQ_MAX_CHANNELS]; /* the input of each output of the newest image */
+    eq_device_status device_status;   /* as last polled; it passes from one device to the next */
 
     uint64_t underrun_count;
     unsigned sigconts_seen;
@@ -66,16 +67,21 @@ static const eq_device_status *poll_device(eq_player *player)
     return &player->device_status;
 }
 
-static eq_device_client client_of(eq_signal_path *path, const eq_image *image)
+/* Outputs that are not a crossover's are for the speakers of the audio, or are mono played twice.
+ */
+static eq_feeds feeds_of(const eq_player *player, const eq_image *image)
 {
-    eq_device_client client = {.render = eq_signal_path_render,
-                               .restart = eq_signal_path_restart,
-                               .context = path,
-                               .format = {image->rate_hz, image->output_count},
-                               .input_count = image->input_count};
+    if (eq_image_is_crossover(image))
+        return (eq_feeds){eq_crossover_layout(image->output_count), true};
+    const eq_speaker_layout *own = &player->info.layout;
+    return (eq_feeds){
+        own->count == image->output_count ? *own : eq_default_layout(image->output_count), false};
+}
+
+static void record_inputs(eq_player *player, const eq_image *image)
+{
     for (unsigned c = 0; c < image->output_count; c++)
-        client.inputs[c] = (unsigned char)image->outputs[c].input;
-    return client;
+        player->inputs[c] = image->outputs[c].input;
 }
 
 /* Takes over `path`, which was made for `image` on the reader's queue. */
@@ -83,7 +89,13 @@ static bool start_output(eq_player *player, eq_signal_path *path, const eq_image
                          double timeout_s, eq_error *error)
 {
     player->path = path;
-    player->client = client_of(path, image);
+    player->client = (eq_device_client){.render = eq_signal_path_render,
+                                        .restart = eq_signal_path_restart,
+                                        .context = path,
+                                        .format = {image->rate_hz, image->output_count},
+                                        .feeds = feeds_of(player, image),
+                                        .input_count = image->input_count};
+    record_inputs(player, image);
     player->has_reported_format = false;
     eq_signal_path_set_playing(path, player->is_playing);
 
@@ -158,16 +170,16 @@ bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *
     return start_output(player, path, image, is_first_source ? OPEN_TIMEOUT_S : 0, error);
 }
 
-/* Whether the open streams can play `next`. A downmix is made for one routing of inputs to outputs,
- * and a device that is not open yet may still need a downmix. */
-static bool can_crossfade_to(eq_player *player, const eq_device_client *next)
+/* Whether the open streams can play `image`. A crossover's outputs are routed to the device
+ * differently from others, unless both the chain and the device are stereo. */
+static bool can_crossfade_to(eq_player *player, const eq_image *image)
 {
     const eq_device_client *now = &player->client;
-    const bool may_downmix =
-        poll_device(player)->formats[EQ_OUTPUT].channel_count != now->format.channel_count;
-    return next->format.rate_hz == now->format.rate_hz &&
-           next->format.channel_count == now->format.channel_count &&
-           (!may_downmix || memcmp(next->inputs, now->inputs, sizeof next->inputs) == 0);
+    const bool is_stereo =
+        image->output_count == 2 && poll_device(player)->formats[EQ_OUTPUT].channel_count == 2;
+    return image->rate_hz == now->format.rate_hz &&
+           image->output_count == now->format.channel_count &&
+           (is_stereo || eq_image_is_crossover(image) == now->feeds.is_crossover);
 }
 
 static bool set_chain(eq_player *player, const eq_chain_request *request, eq_error *error)
@@ -176,11 +188,10 @@ static bool set_chain(eq_player *player, const eq_chain_request *request, eq_err
     if (!check_channels(image, player->client.input_count, error))
         return false;
 
-    const eq_device_client next = client_of(player->path, image);
-    if (can_crossfade_to(player, &next)) {
+    if (can_crossfade_to(player, image)) {
         if (!eq_signal_path_set_chain(player->path, request))
             return eq_fail(error, "out of memory");
-        player->client = next;
+        record_inputs(player, image);
         return true;
     }
 
@@ -297,17 +308,15 @@ void eq_player_seek(eq_player *player, double position_s)
 
 /* ---- Status ------------------------------------------------------------------------------ */
 
-/* Says how the devices' formats keep the listener from hearing exact samples. Leaves `text` alone
- * if they match the chain's format. */
+/* Says how the devices' formats keep the listener from hearing exact samples. Writes "" if
+ * they match the chain's format. */
 static void describe_conversions(const eq_player *player, char *text, size_t size)
 {
     const eq_device_format chain = player->client.format;
     const eq_device_format device = player->device_status.formats[EQ_OUTPUT];
     const uint32_t input_rate_hz = player->device_status.formats[EQ_INPUT].rate_hz;
-    int used = 0;
-    if (device.channel_count != chain.channel_count)
-        used = snprintf(text, size, "the device does not take %u channels: you hear a mix in %s",
-                        chain.channel_count, device.channel_count == 1 ? "mono" : "stereo");
+    eq_routing_describe(&player->device_status.routing, &player->client.feeds, text, size);
+    int used = (int)strlen(text);
     if (device.rate_hz != chain.rate_hz)
         used += snprintf(text + used, size - (size_t)used,
                          "%sthe device does not take %u Hz: you hear the chain resampled to %u Hz",
@@ -400,6 +409,6 @@ size_t eq_player_read_samples(eq_player *player, unsigned channel, float *in, fl
 {
     if (channel >= player->client.format.channel_count)
         return 0;
-    return eq_signal_path_read_samples(player->path, player->client.inputs[channel], channel, in,
-                                       out, capacity);
+    return eq_signal_path_read_samples(player->path, player->inputs[channel], channel, in, out,
+                                       capacity);
 }

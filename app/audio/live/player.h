@@ -57,8 +57,8 @@ eq_player *eq_player_open(eq_source *source, const eq_image *image, const eq_des
 void eq_player_close(eq_player *player);
 
 /* Crossfades to a copy of `image`. The newest image wins, and an image equal to the one that plays
- * changes nothing. An image at another rate, or with another count of outputs, reopens the device,
- * and keeps the position. */
+ * changes nothing. An image at another rate, or one that needs other channels of the device,
+ * reopens the device, and keeps the position. */
 bool eq_player_set_image(eq_player *player, const eq_image *image, const eq_design *ideal,
                          eq_error *error);
 

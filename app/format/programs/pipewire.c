@@ -8,6 +8,7 @@
 #include <stdarg.h>
 #include <string.h>
 
+#include "app/base/speakers.h"
 #include "app/format/programs/channels.h"
 #include "app/format/readers_writers.h"
 #include "app/format/text/lines.h"
@@ -19,19 +20,6 @@ static const double shelf_q = M_SQRT1_2;
 
 /* The limits to which PipeWire 1.6 clamps its controls. */
 static const double max_q = 10, max_gain_db = 20, max_mixer_gain = 10;
-
-/* The speaker positions, indexed by the number of channels. */
-static const char *const positions[EQ_MAX_CHANNELS + 1] = {
-    "",
-    "MONO",
-    "FL FR",
-    "FL FR FC",
-    "FL FR RL RR",
-    "FL FR FC RL RR",
-    "FL FR FC LFE RL RR",
-    "FL FR FC LFE RC SL SR",
-    "FL FR FC LFE RL RR SL SR",
-};
 
 typedef struct {
     char text[48];
@@ -259,13 +247,14 @@ static void write_graph(const eq_export_job *job, const eq_channel_map *map, FIL
     fputs(" ]\n      }\n", out);
 }
 
-static void write_stream(const char *side, const char *properties, unsigned channel_count,
+static void write_stream(const char *side, const char *properties, eq_speaker_layout layout,
                          FILE *out)
 {
     fprintf(out,
             "      %s.props = {\n        %s\n"
             "        audio.channels = %u\n        audio.position = [ %s ]\n      }\n",
-            side, properties, channel_count, positions[channel_count]);
+            side, properties, layout.count,
+            layout.count == 1 ? "MONO" : eq_layout_names(&layout).text);
 }
 
 bool eq_pipewire_write(const eq_export_job *job, FILE *out, eq_error *error)
@@ -283,12 +272,15 @@ bool eq_pipewire_write(const eq_export_job *job, FILE *out, eq_error *error)
     eq_write_quoted(name[0] != '\0' ? name : "eqlab", out);
     fprintf(out, "\n      audio.rate = %u\n", (unsigned)job->compiled->design.rate_hz);
     write_graph(job, &map, out);
-    write_stream("capture", "node.name = eqlab media.class = Audio/Sink", map.input_count, out);
-    write_stream("playback",
-                 eq_image_is_crossover(&job->compiled->image)
-                     ? "node.name = eqlab.output node.passive = true stream.dont-remix = true"
-                     : "node.name = eqlab.output node.passive = true",
-                 map.output_count, out);
+    write_stream("capture", "node.name = eqlab media.class = Audio/Sink",
+                 eq_default_layout(map.input_count), out);
+    if (eq_image_is_crossover(&job->compiled->image))
+        write_stream("playback",
+                     "node.name = eqlab.output node.passive = true stream.dont-remix = true",
+                     eq_crossover_layout(map.output_count), out);
+    else
+        write_stream("playback", "node.name = eqlab.output node.passive = true",
+                     eq_default_layout(map.output_count), out);
     fputs("    }\n  }\n]\n", out);
     return true;
 }

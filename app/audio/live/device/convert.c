@@ -1,5 +1,6 @@
 #include "app/audio/live/device/convert.h"
 
+#include <math.h>
 #include <samplerate.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,70 +13,49 @@
 
 /* ---- Output ------------------------------------------------------------------------------ */
 
+/* A mix keeps each speaker's level, so it can pass full scale. A limiter then lowers all channels
+ * at once, and recovers at this rate. */
+#define MIX_RELEASE_DB_PER_S 6.0
+
 struct eq_output_converter {
     eq_device_client client;
     eq_device_format format;
-    float weights[2][EQ_MAX_CHANNELS]; /* of each channel in each output of a downmix */
-    SRC_STATE *resampler;              /* NULL at equal rates */
+    eq_routing routing;
+    double limiter_gain, limiter_release; /* the release is a factor for each frame */
+    SRC_STATE *resampler;                 /* NULL at equal rates */
 
-    float before_downmix[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
+    float before_routing[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
     float before_resampling[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
 };
 
-/* The side of each channel in the order of WAV and FLAC, by channel count. The centre, the
- * subwoofer and a rear centre go to both sides (B). */
-static const char *const sides[EQ_MAX_CHANNELS + 1] = {
-    "", "B", "LR", "LRB", "LRLR", "LRBLR", "LRBBLR", "LRBBBLR", "LRBBLRLR",
-};
-
-/* No output's weights add up to more than 1, so a downmix cannot clip. Both outputs get the same
- * scale, or an extra driver on one side would shift the balance. */
-static void set_downmix_weights(eq_output_converter *converter)
+/* An output that has a channel to itself keeps its samples exactly. */
+static void route_frame(eq_output_converter *converter, const float *in, float *out)
 {
-    const eq_device_client *client = &converter->client;
-    const unsigned width = client->format.channel_count;
-    const char *layout = sides[client->input_count];
-    const char *other_sides = converter->format.channel_count == 1 ? "--" : "RL";
-    float sums[2] = {0, 0};
-    for (size_t output = 0; output < 2; output++) {
-        for (unsigned i = 0; i < width; i++) {
-            char side = layout[client->inputs[i]];
-            float weight = side == other_sides[output] ? 0 : side == 'B' ? 0.7071F : 1;
-            converter->weights[output][i] = weight;
-            sums[output] += weight;
-        }
+    const eq_routing *routing = &converter->routing;
+    double sums[EQ_MAX_CHANNELS] = {0}, peak = 1;
+    for (unsigned channel = 0; channel < routing->channel_count; channel++) {
+        for (unsigned output = 0; output < routing->output_count; output++)
+            sums[channel] += (double)routing->gains[channel][output] * in[output];
+        peak = fmax(peak, fabs(sums[channel]));
     }
-    for (size_t output = 0; output < 2; output++)
-        for (unsigned i = 0; i < width; i++)
-            converter->weights[output][i] /= sums[0] > sums[1] ? sums[0] : sums[1];
-}
-
-static void downmix(const eq_output_converter *converter, float *out, size_t frames)
-{
-    unsigned width = converter->client.format.channel_count;
-    for (size_t frame = 0; frame < frames; frame++) {
-        for (unsigned output = 0; output < converter->format.channel_count; output++) {
-            double sum = 0;
-            for (unsigned i = 0; i < width; i++)
-                sum += (double)converter->weights[output][i] *
-                       converter->before_downmix[frame * width + i];
-            *out++ = eq_clamp_sample(sum);
-        }
-    }
+    converter->limiter_gain = fmin(converter->limiter_gain * converter->limiter_release, 1 / peak);
+    for (unsigned channel = 0; channel < routing->channel_count; channel++)
+        out[channel] = eq_clamp_sample(converter->limiter_gain * sums[channel]);
 }
 
 /* Renders at the client's rate, with the device's channels. */
-static void render_downmixed(eq_output_converter *converter, float *out, size_t frames)
+static void render_routed(eq_output_converter *converter, float *out, size_t frames)
 {
     const eq_device_client *client = &converter->client;
-    if (client->format.channel_count == converter->format.channel_count) {
+    const eq_routing *routing = &converter->routing;
+    if (routing->kind == EQ_ROUTED_IN_ORDER && routing->output_count == routing->channel_count) {
         client->render(client->context, out, frames);
         return;
     }
-    for (size_t done = 0; done < frames; done += EQ_LIVE_BLOCK) {
-        size_t run = eq_min_size(frames - done, EQ_LIVE_BLOCK);
-        client->render(client->context, converter->before_downmix, run);
-        downmix(converter, out + done * converter->format.channel_count, run);
+    for (size_t run; (run = eq_min_size(frames, EQ_LIVE_BLOCK)) > 0; frames -= run) {
+        client->render(client->context, converter->before_routing, run);
+        for (size_t frame = 0; frame < run; frame++, out += routing->channel_count)
+            route_frame(converter, &converter->before_routing[frame * routing->output_count], out);
     }
 }
 
@@ -85,27 +65,29 @@ static long supply_resampler(void *context, float **samples)
     eq_output_converter *converter = context;
     size_t frames =
         eq_min_size(eq_seconds_to_frames(0.001, converter->client.format.rate_hz), EQ_LIVE_BLOCK);
-    render_downmixed(converter, converter->before_resampling, frames);
+    render_routed(converter, converter->before_resampling, frames);
     *samples = converter->before_resampling;
     return (long)frames;
 }
 
 eq_output_converter *eq_output_converter_create(const eq_device_client *client,
-                                                eq_device_format format, eq_error *error)
+                                                const eq_routing *routing, uint32_t rate_hz,
+                                                eq_error *error)
 {
     eq_output_converter *converter = eq_alloc(sizeof *converter, error);
     if (!converter)
         return NULL;
     converter->client = *client;
-    converter->format = format;
-
-    set_downmix_weights(converter);
-    if (format.rate_hz == client->format.rate_hz)
+    converter->format = (eq_device_format){rate_hz, routing->channel_count};
+    converter->routing = *routing;
+    converter->limiter_gain = 1;
+    converter->limiter_release = pow(10, MIX_RELEASE_DB_PER_S / 20 / client->format.rate_hz);
+    if (rate_hz == client->format.rate_hz)
         return converter;
 
     int code = 0;
-    converter->resampler =
-        src_callback_new(supply_resampler, RESAMPLER, (int)format.channel_count, &code, converter);
+    converter->resampler = src_callback_new(supply_resampler, RESAMPLER,
+                                            (int)routing->channel_count, &code, converter);
     if (converter->resampler)
         return converter;
     eq_error_set(error, "cannot resample: %s", src_strerror(code));
@@ -123,7 +105,7 @@ void eq_output_converter_destroy(eq_output_converter *converter)
 void eq_output_converter_render(eq_output_converter *converter, float *out, size_t frames)
 {
     if (!converter->resampler) {
-        render_downmixed(converter, out, frames);
+        render_routed(converter, out, frames);
         return;
     }
     size_t samples = frames * converter->format.channel_count;

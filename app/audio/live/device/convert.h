@@ -1,4 +1,4 @@
-/* Converts between the chain's format and a device's: channel count and sample rate. Where the two
+/* Converts between the chain's format and a device's: channels and sample rate. Where the two
  * formats agree, the samples pass untouched.
  *
  * The device thread creates and destroys converters. Only the render and push functions are for
@@ -6,6 +6,7 @@
 #ifndef APP_AUDIO_LIVE_DEVICE_CONVERT_H
 #define APP_AUDIO_LIVE_DEVICE_CONVERT_H
 
+#include "app/audio/live/device/routing.h"
 #include "app/audio/live/input_queue.h"
 #include "engine/base/error.h"
 #include "engine/base/limits.h"
@@ -22,18 +23,17 @@ typedef struct {
     void (*restart)(void *context);
     void *context;
     eq_device_format format;
-
-    /* The input that feeds each channel, which decides the channel's side in a downmix. */
-    unsigned input_count;
-    unsigned char inputs[EQ_MAX_CHANNELS];
+    eq_feeds feeds;
+    unsigned input_count; /* of the chain, and so of a live input */
 } eq_device_client;
 
 typedef struct eq_output_converter eq_output_converter;
 typedef struct eq_input_converter eq_input_converter;
 
-/* The device's `format` has the client's channel count, or is mono or stereo. NULL on failure. */
+/* `routing` leads from the client's outputs to a device at `rate_hz`. NULL on failure. */
 eq_output_converter *eq_output_converter_create(const eq_device_client *client,
-                                                eq_device_format format, eq_error *error);
+                                                const eq_routing *routing, uint32_t rate_hz,
+                                                eq_error *error);
 
 /* Accepts NULL. */
 void eq_output_converter_destroy(eq_output_converter *converter);

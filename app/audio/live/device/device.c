@@ -62,6 +62,7 @@ static void report(eq_device *device, eq_device_state state, const eq_error *tex
     eq_device_status *status = &device->status;
     status->state = state;
     status->text = *text;
+    status->routing = device->streams[EQ_OUTPUT].routing;
     status->latency_s = device->streams[EQ_OUTPUT].latency_s;
     for (size_t i = 0; i < device->stream_count; i++) {
         status->choices[i] = device->choices[i];
@@ -138,10 +139,8 @@ static bool open_stream(eq_device *device, const eq_device_list *list, eq_direct
             report(device, choice->name[0] ? EQ_DEVICE_UNKNOWN : EQ_DEVICE_ABSENT, &error);
         return false;
     }
-    eq_device_format wanted = device->client.format;
-    if (direction == EQ_INPUT)
-        wanted.channel_count = device->client.input_count;
-    if (eq_device_stream_open(&device->streams[direction], list, index, direction, wanted, &error))
+    if (eq_device_stream_open(&device->streams[direction], list, index, direction, &device->client,
+                              &error))
         return true;
     report(device, EQ_DEVICE_ABSENT, &error);
     return false;

@@ -23,6 +23,7 @@ typedef struct {
     eq_error text; /* the name of a running device; otherwise, why it is not running */
     eq_device_choice choices[EQ_DIRECTION_COUNT];
     eq_device_format formats[EQ_DIRECTION_COUNT]; /* zero until the device has been opened */
+    eq_routing routing;                           /* to the output, once it has been opened */
     double latency_s;
 } eq_device_status;
 

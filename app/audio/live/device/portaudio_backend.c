@@ -3,6 +3,7 @@
 #include <portaudio.h>
 #include <string.h>
 
+#include "app/audio/live/device/alsa_jacks.h"
 #include "app/audio/live/dsp_util.h"
 #include "app/base/utf8.h"
 #include "app/base/worker_thread.h"
@@ -131,35 +132,69 @@ static PaError try_format(eq_device_stream *stream, size_t index, eq_direction d
                          callback_frames(format.rate_hz), paDitherOff, callback, stream);
 }
 
-/* Prefers the wanted channel count, and then the wanted rate. On failure, returns the error of the
- * best format that was tried. */
-static PaError negotiate(eq_device_stream *stream, size_t index, eq_direction direction,
+/* Prefers the wanted rate. On failure, returns the error at that rate. */
+static PaError try_rates(eq_device_stream *stream, size_t index, eq_direction direction,
                          eq_device_format wanted)
 {
-    const eq_device_entry *entry = &stream->entry;
-    const unsigned channel_counts[] = {wanted.channel_count, 2, 1};
-    const uint32_t rates_hz[] = {wanted.rate_hz, (uint32_t)entry->default_rate_hz, 48000, 44100};
-    PaError first = paNoError;
-
-    for (size_t c = 0; c < EQ_COUNT(channel_counts); c++) {
-        if (channel_counts[c] > eq_device_channel_count(entry, direction))
-            continue;
-        for (size_t r = 0; r < EQ_COUNT(rates_hz); r++) {
-            PaError code = try_format(stream, index, direction,
-                                      (eq_device_format){rates_hz[r], channel_counts[c]});
-            if (code == paNoError)
-                return code;
-            first = first == paNoError ? code : first;
-        }
+    if (wanted.channel_count > eq_device_channel_count(&stream->entry, direction))
+        return paInvalidChannelCount;
+    const PaError code = try_format(stream, index, direction, wanted);
+    const uint32_t rates_hz[] = {(uint32_t)stream->entry.default_rate_hz, 48000, 44100};
+    for (size_t i = 0; code != paNoError && i < EQ_COUNT(rates_hz); i++) {
+        wanted.rate_hz = rates_hz[i];
+        if (try_format(stream, index, direction, wanted) == paNoError)
+            return paNoError;
     }
-    return first;
+    return code;
+}
+
+/* Of the errors of two formats, the one to report: the better format's, unless the device merely
+ * lacks its channels. A success ends the search. */
+static PaError next_result(PaError before, PaError now)
+{
+    return now == paNoError || before == paInvalidChannelCount ? now : before;
+}
+
+/* Only ALSA has an order of speakers other than WAV's. Stereo is the same everywhere. */
+static eq_jacks jacks_of(size_t index, const eq_feeds *feeds)
+{
+    const PaDeviceInfo *info = Pa_GetDeviceInfo((PaDeviceIndex)index);
+    if (feeds->layout.count > 2 && Pa_GetHostApiInfo(info->hostApi)->type == paALSA)
+        return eq_alsa_jacks(info->name);
+    return (eq_jacks){.is_numbered = true};
+}
+
+static PaError open_output(eq_device_stream *stream, size_t index, const eq_device_client *client)
+{
+    const eq_jacks jacks = jacks_of(index, &client->feeds);
+    eq_routing routings[EQ_MAX_CHANNELS];
+    const size_t count = eq_list_routings(&client->feeds, &jacks, routings);
+    PaError code = paInvalidChannelCount;
+    for (size_t i = 0; i < count && code != paNoError; i++) {
+        stream->routing = routings[i];
+        const eq_device_format format = {client->format.rate_hz, routings[i].channel_count};
+        code = next_result(code, try_rates(stream, index, EQ_OUTPUT, format));
+    }
+    return code;
+}
+
+static PaError open_input(eq_device_stream *stream, size_t index, const eq_device_client *client)
+{
+    const unsigned channel_counts[] = {client->input_count, 1};
+    PaError code = paInvalidChannelCount;
+    for (size_t i = 0; i < EQ_COUNT(channel_counts) && code != paNoError; i++) {
+        const eq_device_format format = {client->format.rate_hz, channel_counts[i]};
+        code = next_result(code, try_rates(stream, index, EQ_INPUT, format));
+    }
+    return code;
 }
 
 bool eq_device_stream_open(eq_device_stream *stream, const eq_device_list *list, size_t index,
-                           eq_direction direction, eq_device_format wanted, eq_error *error)
+                           eq_direction direction, const eq_device_client *client, eq_error *error)
 {
     stream->entry = list->entries[index];
-    PaError code = negotiate(stream, index, direction, wanted);
+    const PaError code = direction == EQ_OUTPUT ? open_output(stream, index, client)
+                                                : open_input(stream, index, client);
     if (code != paNoError) {
         stream->handle = NULL;
         stream->format = (eq_device_format){0};
@@ -180,7 +215,8 @@ bool eq_device_stream_play(eq_device_stream *stream, const eq_device_client *cli
                            eq_error *error)
 {
     stream->to_restart = client;
-    stream->output = eq_output_converter_create(client, stream->format, error);
+    stream->output =
+        eq_output_converter_create(client, &stream->routing, stream->format.rate_hz, error);
     return stream->output && start(stream, error);
 }
 

@@ -17,6 +17,7 @@ typedef struct {
     void *handle;
     eq_device_entry entry;
     eq_device_format format; /* what the device accepted */
+    eq_routing routing;      /* of an output */
     double latency_s;        /* of an output */
 
     /* A stream that has been started has one converter. */
@@ -34,9 +35,9 @@ typedef struct {
 eq_device_list *eq_backend_start(eq_error *error);
 void eq_backend_stop(void);
 
-/* Opens device `index` of `list` in the nearest format that the device accepts. */
+/* Opens device `index` of `list` in the format nearest to the client's that it accepts. */
 bool eq_device_stream_open(eq_device_stream *stream, const eq_device_list *list, size_t index,
-                           eq_direction direction, eq_device_format wanted, eq_error *error);
+                           eq_direction direction, const eq_device_client *client, eq_error *error);
 
 /* Starts an open output stream. */
 bool eq_device_stream_play(eq_device_stream *stream, const eq_device_client *client,
