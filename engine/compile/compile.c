@@ -2,8 +2,9 @@
 
 #include <math.h>
 
-#include "engine/compile/quantize.h"
+#include "engine/compile/level_guard.h"
 #include "engine/effect/effect.h"
+#include "engine/filter/response_error.h"
 
 /* ---- A preset of bands ----------------------------------------------------------------------- */
 
@@ -65,8 +66,6 @@ static void quantize_cascade(eq_compiled *compiled, const eq_target *target, uns
         jobs[i] = (eq_quantize_job){&plan->sections[i], eq_compiled_grids(compiled, channel, i),
                                     target->rate_hz};
     eq_quantize_channel(target->quantizer->method, jobs, plan->count, values);
-    if (eq_target_staging(target)->method == EQ_STAGING_FRONT)
-        eq_gather_dc_corrections(jobs, plan->count, values);
     for (size_t i = 0; i < plan->count; i++)
         eq_image_append(&compiled->image, channel, &values[i], &jobs[i].grids);
 }
@@ -102,18 +101,72 @@ static bool quantize_node(eq_compiled *compiled, const eq_target *target, unsign
     return true;
 }
 
+/* Whether a channel is stable, and close enough to its plan to be flashed. The figures are the
+ * verdict's, but they decide coefficients here, so they must stay even if the verdict changes. */
+static bool is_usable(const eq_compiled *compiled, unsigned channel)
+{
+    const double max_error_db = 1, freq_tolerance = 0.001;
+    const eq_plan_channel *plan = &compiled->plan.channels[channel];
+    eq_cascade ideal = {.gain = 1};
+    eq_cascade built;
+    eq_image_cascade(&compiled->image, channel, &built);
+    for (size_t i = 0; i < plan->count; i++) {
+        const eq_section *section = &plan->sections[i];
+        eq_cascade_append(&ideal, section->pregain, &section->biquad, section->join);
+        if (!eq_biquad_is_stable(&built.biquads[i]))
+            return false;
+    }
+    if (ideal.summed_count > 0)
+        eq_design_cascade(&compiled->design, channel, &ideal);
+    return fabs(eq_worst_deviation(&ideal, &built, compiled->image.rate_hz, EQ_AUDIBLE_HZ,
+                                   freq_tolerance)
+                    .error_db) <= max_error_db;
+}
+
+/* The steps that look at all of a channel's unwarped sections in series, once it is quantized. */
+static void refine_series(eq_compiled *compiled, const eq_target *target, unsigned channel)
+{
+    const eq_plan_channel *plan = &compiled->plan.channels[channel];
+    eq_quantize_job jobs[EQ_MAX_SECTIONS];
+    eq_scaled_biquad values[EQ_MAX_SECTIONS];
+    size_t count = 0;
+    for (size_t i = 0; i < plan->count; i++) {
+        const eq_node node = eq_image_node(&compiled->image, channel, i);
+        if (node.join != EQ_JOIN_SERIES || node.warped.lambda != 0)
+            continue;
+        jobs[count] = (eq_quantize_job){&plan->sections[i], eq_compiled_grids(compiled, channel, i),
+                                        target->rate_hz};
+        values[count++] = node.direct;
+    }
+    if (count == 0)
+        return;
+
+    const eq_quant_method method = target->quantizer->method;
+    if (method != EQ_QUANT_ROUND && eq_level_is_off(jobs, count, values) &&
+        !is_usable(compiled, channel))
+        eq_quantize_keeping_level(method, jobs, count, values);
+    if (eq_target_staging(target)->method == EQ_STAGING_FRONT && jobs[0].section == plan->sections)
+        eq_gather_dc_corrections(jobs, count, values);
+    for (size_t i = 0; i < count; i++)
+        eq_image_replace(&compiled->image, channel, (size_t)(jobs[i].section - plan->sections),
+                         &values[i], &jobs[i].grids);
+}
+
 static bool quantize_channel(eq_compiled *compiled, const eq_target *target, unsigned channel,
                              eq_error *error)
 {
     unsigned first_equal = eq_design_first_equal(&compiled->design, channel);
-    if (first_equal != channel)
+    if (first_equal != channel) {
         compiled->image.outputs[channel].filters = compiled->image.outputs[first_equal].filters;
-    else if (!compiled->image.has_nodes)
+        return true;
+    }
+    if (!compiled->image.has_nodes)
         quantize_cascade(compiled, target, channel);
     else
         for (size_t i = 0; i < compiled->plan.channels[channel].count; i++)
             if (!quantize_node(compiled, target, channel, i, error))
                 return false;
+    refine_series(compiled, target, channel);
     return true;
 }
 

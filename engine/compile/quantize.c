@@ -25,24 +25,17 @@ eq_scaled_biquad eq_quantize_section(eq_quant_method method, const eq_quantize_j
     return eq_quantize_round(job);
 }
 
-/* The ideal response of a whole channel, against which the methods are compared. */
-typedef struct {
-    eq_cascade ideal;
-    double floor_db, rate_hz;
-} ideal_response;
-
-static void init_ideal_response(const eq_quantize_job *jobs, size_t count,
-                                ideal_response *reference)
+eq_ideal_response eq_ideal_response_of(const eq_quantize_job *jobs, size_t count)
 {
-    reference->ideal = (eq_cascade){.gain = 1};
+    eq_ideal_response reference = {.ideal = {.gain = 1}, .rate_hz = jobs[0].rate_hz};
     for (size_t i = 0; i < count; i++)
-        eq_cascade_append(&reference->ideal, jobs[i].section->pregain, &jobs[i].section->biquad,
+        eq_cascade_append(&reference.ideal, jobs[i].section->pregain, &jobs[i].section->biquad,
                           EQ_JOIN_SERIES);
-    reference->floor_db = eq_deviation_floor_db(&reference->ideal);
-    reference->rate_hz = jobs[0].rate_hz;
+    reference.floor_db = eq_deviation_floor_db(&reference.ideal);
+    return reference;
 }
 
-static double cascade_error_db(const ideal_response *reference, const eq_scaled_biquad *values)
+double eq_cascade_error_db(const eq_ideal_response *reference, const eq_scaled_biquad *values)
 {
     eq_cascade built = {.gain = 1};
     for (size_t i = 0; i < reference->ideal.count; i++) {
@@ -79,7 +72,7 @@ void eq_quantize_channel(eq_quant_method method, const eq_quantize_job *jobs, si
         return;
 
     quantize_each(EQ_QUANT_ROUND, jobs, count, rounded);
-    ideal_response reference = {0}; /* filled in at the first candidate that differs */
+    eq_ideal_response reference = {0}; /* filled in at the first candidate that differs */
     double best_db = NAN;
     for (eq_quant_method other = EQ_QUANT_ROUND; other < EQ_QUANT_SEARCH; other++) {
         eq_scaled_biquad candidate[EQ_MAX_SECTIONS];
@@ -89,11 +82,11 @@ void eq_quantize_channel(eq_quant_method method, const eq_quantize_job *jobs, si
             continue;
 
         if (reference.ideal.count == 0) {
-            init_ideal_response(jobs, count, &reference);
-            best_db = cascade_error_db(&reference, values);
+            reference = eq_ideal_response_of(jobs, count);
+            best_db = eq_cascade_error_db(&reference, values);
         }
         double error_db =
-            best_db > EQ_NEGLIGIBLE_ERROR_DB ? cascade_error_db(&reference, candidate) : best_db;
+            best_db > EQ_NEGLIGIBLE_ERROR_DB ? eq_cascade_error_db(&reference, candidate) : best_db;
         if (error_db < best_db) {
             best_db = error_db;
             memcpy(values, candidate, count * sizeof candidate[0]);

@@ -23,9 +23,27 @@ eq_scaled_biquad eq_quantize_section(eq_quant_method method, const eq_quantize_j
 void eq_quantize_channel(eq_quant_method method, const eq_quantize_job *jobs, size_t count,
                          eq_scaled_biquad *values);
 
+/* The ideal response of a channel's sections in series, against which the methods are compared. */
+typedef struct {
+    eq_cascade ideal;
+    double floor_db, rate_hz;
+} eq_ideal_response;
+
+/* `count` must not be 0. */
+eq_ideal_response eq_ideal_response_of(const eq_quantize_job *jobs, size_t count);
+
+/* The worst error of a value for each section, up to 20 kHz. Infinite if one is unstable. */
+double eq_cascade_error_db(const eq_ideal_response *reference, const eq_scaled_biquad *values);
+
 /* quantize_methods.c has the closed forms, and quantize_search.c the search. */
 eq_quantize_method eq_quantize_round, eq_quantize_allpass, eq_quantize_forced_dc,
     eq_quantize_all_pole, eq_quantize_search;
+
+/* A search among only the values that `is_allowed` accepts, which must include the rounded ones. */
+typedef bool eq_candidate_test(const void *context, const eq_quantize_job *job,
+                               const eq_scaled_biquad *values);
+eq_scaled_biquad eq_quantize_search_among(const eq_quantize_job *job, eq_candidate_test *is_allowed,
+                                          const void *context);
 
 /* Quantizes a summed section. The choice of method does not apply to those. */
 eq_quantize_method eq_quantize_branch;

@@ -297,6 +297,8 @@ static numerator_moves moves_for(eq_shape shape, const eq_biquad *start, bool is
 
 typedef struct {
     const eq_quantize_job *job;
+    eq_candidate_test *is_allowed; /* NULL allows all */
+    const void *context;
     scoring_points points;
     eq_scaled_biquad best;
     double best_score;
@@ -362,7 +364,7 @@ static bool consider(search_state *s, eq_scaled_biquad candidate)
 
     candidate.biquad = eq_grids_round(&s->job->grids, &candidate.biquad);
     double score = score_of(&s->points, &candidate, bound);
-    if (!(score < bound))
+    if (!(score < bound) || (s->is_allowed && !s->is_allowed(s->context, s->job, &candidate)))
         return false;
     s->best = candidate;
     s->best_score = score;
@@ -377,6 +379,10 @@ static void try_coarse_moves(search_state *s, eq_scaled_biquad values, int pole_
         eq_correct_lowpass_dc(s->job, &values);
     if (score_at_dc(&s->points, &values) >= s->best_score * min_improvement)
         return;
+
+    /* The fine moves are what changes the level, so their solution may not be allowed. */
+    if (s->is_allowed)
+        consider(s, values);
 
     double amounts[MAX_FINE_MOVES];
     solve_fine_moves(&s->points, &values, &s->moves[2], s->fine_count, amounts);
@@ -442,13 +448,19 @@ static eq_scaled_biquad stable_allpass(const eq_quantize_job *job)
 
 eq_scaled_biquad eq_quantize_search(const eq_quantize_job *job)
 {
+    return eq_quantize_search_among(job, NULL, NULL);
+}
+
+eq_scaled_biquad eq_quantize_search_among(const eq_quantize_job *job, eq_candidate_test *is_allowed,
+                                          const void *context)
+{
     eq_scaled_biquad rounded = eq_quantize_round(job);
     if (job->section->shape == EQ_SHAPE_ALLPASS)
         return eq_biquad_is_stable(&rounded.biquad) ? rounded : stable_allpass(job);
     if (eq_biquad_equal(&rounded.biquad, &job->section->biquad))
         return rounded;
 
-    search_state s = {.job = job, .best = rounded};
+    search_state s = {.job = job, .is_allowed = is_allowed, .context = context, .best = rounded};
     init_points(&s.points, job);
     s.best_score = score_of(&s.points, &rounded, INFINITY);
     if (s.best_score * db_per_score < EQ_NEGLIGIBLE_ERROR_DB)

@@ -118,6 +118,14 @@ void eq_image_append_node(eq_image *image, unsigned output, const eq_node *node,
         arith->nodes->format->encode(node, warped_grids, coefs);
 }
 
+void eq_image_replace(eq_image *image, unsigned output, size_t index,
+                      const eq_scaled_biquad *values, const eq_grids *grids)
+{
+    const eq_coef_format format = eq_image_coef_format(image);
+    format.encode(values, grids,
+                  &image->outputs[output].filters.coefs.bytes[index * format.section_bytes]);
+}
+
 eq_node eq_image_node(const eq_image *image, unsigned output, size_t index)
 {
     const eq_arith *arith = eq_image_arith(image);

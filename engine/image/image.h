@@ -76,6 +76,10 @@ void eq_image_append(eq_image *image, unsigned output, const eq_scaled_biquad *v
 void eq_image_append_node(eq_image *image, unsigned output, const eq_node *node,
                           const eq_grids *grids, const eq_warped_grids *warped_grids);
 
+/* Replaces the coefficients of a section that is not warped. `values` must lie on `grids`. */
+void eq_image_replace(eq_image *image, unsigned output, size_t index,
+                      const eq_scaled_biquad *values, const eq_grids *grids);
+
 /* The stored coefficients of one section. */
 const void *eq_image_section(const eq_image *image, unsigned output, size_t index);
 

@@ -148,6 +148,78 @@ TEST(search_keeps_nulls_and_is_stable_where_rounding_is_not)
     }
 }
 
+static double error_at_db(double freq_hz)
+{
+    return eq_cascade_db(&built, freq_hz, preset.target.rate_hz) -
+           eq_cascade_db(&ideal, freq_hz, preset.target.rate_hz);
+}
+
+TEST(search_keeps_the_level_beside_notches_that_its_coefficients_cannot_hold)
+{
+    eq_preset_init(&preset);
+    preset.target.rate_hz = 192000;
+    add_band(&preset, "notch", 5, 0, 10);
+    assert_true(build("f32", "search"));
+    assert_near(error_at_db(10000), 0, 0.01);
+
+    eq_preset_init(&preset);
+    preset.target.dsp.coef_bits = 14;
+    static const double hum_hz[] = {50, 100, 150, 250};
+    for (size_t i = 0; i < EQ_COUNT(hum_hz); i++)
+        add_band(&preset, "notch", hum_hz[i], 0, hum_hz[i] / 5);
+    assert_true(build("fixed", "search"));
+    assert_near(error_at_db(1000), 0, 0.5);
+    assert_near(error_at_db(10000), 0, 0.5);
+}
+
+/* A design within 1 dB of its curve is exempt: someone may have flashed it. */
+TEST(no_method_moves_the_level_away_from_the_bands_half_a_db_more_than_rounding)
+{
+    static const char *const ariths[] = {"fixed", "f32", "fixed", "cmsis-q15"};
+    static const char *const types[] = {"peak",     "notch",   "lowshelf", "highshelf",
+                                        "highpass", "lowpass", "bandpass"};
+    enum {
+        PROBES = 12
+    };
+    rng random = {19};
+    size_t faulty_count = 0;
+    for (size_t trial = 0; trial < 400; trial++) {
+        const char *arith = ariths[trial % EQ_COUNT(ariths)];
+        eq_preset_init(&preset);
+        preset.preamp_auto = rng_below(&random, 2);
+        preset.target.rate_hz = arith == ariths[1] ? 192000 : 48000;
+        preset.target.dsp.coef_bits = 13 + (uint32_t)rng_below(&random, 8);
+        for (size_t count = 1 + rng_below(&random, 4); count > 0; count--) {
+            const char *type = types[rng_below(&random, EQ_COUNT(types))];
+            const double freq_hz = rng_log_uniform(&random, 5, 250);
+            const double gain_db = rng_uniform(&random, -12, 12);
+            add_band(&preset, type, freq_hz, gain_db, rng_log_uniform(&random, 0.5, 4));
+        }
+
+        double freqs_hz[PROBES], rounded_db[PROBES];
+        build(arith, "round");
+        for (size_t k = 0; k < PROBES; k++) {
+            freqs_hz[k] = eq_log_grid_hz((eq_range){1000, 20000}, k, PROBES);
+            rounded_db[k] = fabs(error_at_db(freqs_hz[k]));
+        }
+        for (size_t m = 0; m < eq_quantizers.count; m++) {
+            const char *method = eq_table_choice(&eq_quantizers, m)->name;
+            if (build(arith, method) &&
+                fabs(eq_worst_deviation(&ideal, &built, preset.target.rate_hz, EQ_AUDIBLE_HZ, 0.001)
+                         .error_db) <= 1)
+                continue;
+            faulty_count++;
+            const double floor_db = eq_cascade_peak_db(&ideal) - 40;
+            for (size_t k = 0; k < PROBES; k++)
+                if (eq_cascade_db(&ideal, freqs_hz[k], preset.target.rate_hz) > floor_db &&
+                    fabs(error_at_db(freqs_hz[k])) > rounded_db[k] + 0.5)
+                    fail_msg("trial %zu, %s: %g dB at %g Hz, against %g dB", trial, method,
+                             error_at_db(freqs_hz[k]), freqs_hz[k], rounded_db[k]);
+        }
+    }
+    assert_true(faulty_count > 500);
+}
+
 TEST(search_keeps_rounded_coefficients_that_are_already_right)
 {
     eq_preset_init(&preset);
@@ -165,6 +237,9 @@ int main(void)
         cmocka_unit_test(search_is_never_worse_than_another_method_in_any_format),
         cmocka_unit_test(the_reported_error_is_that_of_a_dense_scan),
         cmocka_unit_test(search_keeps_nulls_and_is_stable_where_rounding_is_not),
+        cmocka_unit_test(search_keeps_the_level_beside_notches_that_its_coefficients_cannot_hold),
+        cmocka_unit_test(
+            no_method_moves_the_level_away_from_the_bands_half_a_db_more_than_rounding),
         cmocka_unit_test(search_keeps_rounded_coefficients_that_are_already_right),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
