@@ -32,9 +32,15 @@ static void fill_frame(double frame[EQ_MAX_CHANNELS], double sample)
 
 rig *rig_open(const eq_image *image, double tone_hz, size_t callback_frames, double seconds)
 {
+    return rig_open_with_ideal(image, NULL, tone_hz, callback_frames, seconds);
+}
+
+rig *rig_open_with_ideal(const eq_image *image, const eq_design *ideal, double tone_hz,
+                         size_t callback_frames, double seconds)
+{
     rig *self = allocate(1, sizeof(*self));
     assert_true(eq_input_queue_init(&self->queue, image->output_count));
-    self->path = eq_signal_path_create(&self->queue, image, NULL);
+    self->path = eq_signal_path_create(&self->queue, image, ideal);
     assert_non_null(self->path);
     self->rate_hz = image->rate_hz;
     self->callback_frames = callback_frames;
@@ -106,7 +112,7 @@ double *run_alone(const eq_image *image, double tone_hz, size_t frames)
     return samples;
 }
 
-eq_image *image_of(chain_spec wanted, uint32_t rate_hz, unsigned channel_count)
+const eq_compiled *compile_spec(chain_spec wanted, uint32_t rate_hz, unsigned channel_count)
 {
     static eq_preset preset;
     static eq_compiled compiled;
@@ -116,9 +122,13 @@ eq_image *image_of(chain_spec wanted, uint32_t rate_hz, unsigned channel_count)
     if (wanted.type)
         add_band(&preset, wanted.type, wanted.freq_hz, wanted.gain_db, wanted.q);
     compile(&preset, wanted.arith, channel_count, &compiled);
+    return &compiled;
+}
 
+eq_image *image_of(chain_spec wanted, uint32_t rate_hz, unsigned channel_count)
+{
     eq_image *image = allocate(1, sizeof(*image));
-    *image = compiled.image;
+    *image = compile_spec(wanted, rate_hz, channel_count)->image;
     return image;
 }
 

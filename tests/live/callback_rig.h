@@ -23,8 +23,10 @@ typedef struct {
     size_t heard_count;
 } rig;
 
-/* Has room for `seconds` of playing. */
+/* Has room for `seconds` of playing. rig_open plays `image` as a blob, with no ideal design. */
 rig *rig_open(const eq_image *image, double tone_hz, size_t callback_frames, double seconds);
+rig *rig_open_with_ideal(const eq_image *image, const eq_design *ideal, double tone_hz,
+                         size_t callback_frames, double seconds);
 void rig_close(rig *self);
 
 /* Crossfades to `image`, as plain sound. */
@@ -49,6 +51,9 @@ typedef struct {
 } chain_spec;
 
 extern const chain_spec identity;
+
+/* The result lasts until the next call, or the next image_of. */
+const eq_compiled *compile_spec(chain_spec wanted, uint32_t rate_hz, unsigned channel_count);
 
 /* The caller frees the image. */
 eq_image *image_of(chain_spec wanted, uint32_t rate_hz, unsigned channel_count);

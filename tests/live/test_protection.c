@@ -78,11 +78,12 @@ static double long_burst(double time_s)
     return time_s < 0.6 ? sine(time_s) : 0;
 }
 
-static void check_untouched(eq_image *image, double (*signal)(double))
+static void check_untouched(const eq_compiled *chain, double (*signal)(double))
 {
     static eq_runner runner;
-    eq_runner_load(&runner, image);
-    rig *played = open_image(image, signal, 1.3);
+    eq_runner_load(&runner, &chain->image);
+    rig *played = rig_open_with_ideal(&chain->image, &chain->design, 0, 256, 1.4);
+    played->signal = signal;
     rig_play(played, 1.3);
     for (size_t i = 0; i < played->heard_count; i++) {
         double sample = signal((double)i / RATE_HZ);
@@ -116,7 +117,7 @@ TEST(healthy_loud_material_passes_bit_for_bit)
     for (size_t i = 0; i < EQ_COUNT(cases); i++) {
         freq_hz = cases[i].freq_hz;
         level = cases[i].level;
-        check_untouched(image_of(cases[i].chain, RATE_HZ, 1), cases[i].signal);
+        check_untouched(compile_spec(cases[i].chain, RATE_HZ, 1), cases[i].signal);
     }
 }
 
