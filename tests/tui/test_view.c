@@ -95,6 +95,73 @@ static eq_style header_ink(uint32_t glyph)
     return eq_canvas_cell(&view->canvas, x, 0)->style & EQ_INK_MASK;
 }
 
+static double number_after(const char *text, const char *words)
+{
+    assert_contains(text, words);
+    return strtod(strstr(text, words) + strlen(words), NULL);
+}
+
+/* A headphone preset whose shelf runs last and overloads, and whose bass peak is too much for
+ * int32. */
+static const char headphone[] = "[preset]\npreamp = -6.1\n[target]\narith = int32\n"
+                                "[band 1]\ntype = lowshelf\nfreq = 105\ngain = 6.4\nq = 0.7\n"
+                                "[band 2]\ntype = peak\nfreq = 118\ngain = -3.1\nq = 0.5\n"
+                                "[band 3]\ntype = peak\nfreq = 37\ngain = 0.7\nq = 3.96\n";
+
+TEST(a_remedy_counts_cycles_as_the_header_will)
+{
+    rig_open(headphone);
+    type("3");
+    analyse();
+    const char *remedy = strstr(screen(189, 40), "set arith = ");
+    assert_non_null(remedy);
+    const double promised = number_after(remedy, "(about ");
+    char command[64];
+    remedy += strlen("set arith = ");
+    snprintf(command, sizeof command, ":arith %.*s\r", (int)strcspn(remedy, " "), remedy);
+    type(command);
+    assert_near(number_after(screen(189, 40), "est. "), promised, 1);
+
+    type(":clock-mhz 1\r");
+    analyse();
+    type("I");
+    const char *shown = screen(189, 80);
+    assert_near(number_after(shown, "takes about "), number_after(shown, "est. "), 1);
+    assert_near(number_after(strstr(shown, "takes about "), "channels, "),
+                number_after(shown, "cycles/frame, "), 1);
+}
+
+TEST(findings_go_by_band_numbers)
+{
+    rig_open(headphone);
+    analyse();
+    type("I");
+    assert_contains(screen(189, 80), "Band 1 runs as stage 3 of 3");
+    assert_contains(screen(189, 80), "band 1's stage peaks");
+    type("2");
+    assert_contains(screen(189, 80), "band 1 (lowshelf 105 Hz): its stage peaks");
+}
+
+TEST(two_noise_totals_agree_or_say_why_not)
+{
+    static const char *const cases[][2] = {
+        {headphone, " dBFS  "},
+        {"[target]\narith = cmsis-q15\n[band 1]\ntype = lowpass\nfreq = 100\n", " dBFS measured"},
+        {"[target]\narith = int32\n[band 1]\ntype = peak\nfreq = 5000\ngain = -3\n"
+         "[band 2]\ntype = peak\nfreq = 40\ngain = -3\nchannels = 2\n",
+         " dBFS on another channel"},
+    };
+    for (size_t i = 0; i < EQ_COUNT(cases); i++) {
+        rig_open(cases[i][0]);
+        analyse();
+        type(":graph noise\r");
+        const char *shown = screen(189, 40), *totals = strstr(shown, "M target:");
+        assert_contains(totals, cases[i][1]);
+        assert_int_equal(
+            number_after(shown, "predicted total ") == number_after(totals, "  noise "), i == 0);
+    }
+}
+
 TEST(the_header_shows_the_load_at_any_width)
 {
     rig_open(three_bands);
@@ -215,6 +282,9 @@ int main(void)
         RIG_TEST(the_worst_error_of_a_narrow_band_is_found),
         RIG_TEST(the_error_is_left_out_deep_in_a_stop_band),
         RIG_TEST(the_smallest_screen_has_every_part),
+        RIG_TEST(a_remedy_counts_cycles_as_the_header_will),
+        RIG_TEST(findings_go_by_band_numbers),
+        RIG_TEST(two_noise_totals_agree_or_say_why_not),
         RIG_TEST(the_header_shows_the_load_at_any_width),
         RIG_TEST(a_load_past_the_clock_is_a_warning_even_in_a_crowded_header),
         RIG_TEST(handles_never_run_together),

@@ -236,6 +236,12 @@ unsigned eq_editor_shown_output(const eq_editor *editor)
     return eq_shown_output(&editor->selection, &editor->draft, eq_editor_output_count(editor));
 }
 
+unsigned eq_editor_chain_copy_count(const eq_editor *editor)
+{
+    return editor->draft.built->image.output_count == 1 ? editor->playback.listening.channel_count
+                                                        : 1;
+}
+
 bool eq_editor_play(eq_editor *editor, eq_source *source, const char *device, eq_error *error)
 {
     if (!eq_playback_set_source(&editor->playback, &editor->draft, source, device, error))

@@ -119,6 +119,9 @@ void eq_editor_finish_action(eq_editor *editor);
 unsigned eq_editor_output_count(const eq_editor *editor);
 unsigned eq_editor_shown_output(const eq_editor *editor);
 
+/* On how many channels the chain as built runs: a chain of one channel is copied to each. */
+unsigned eq_editor_chain_copy_count(const eq_editor *editor);
+
 /* Plays `source`, and owns it from here on, also on failure. Only the first call uses `device`. */
 bool eq_editor_play(eq_editor *editor, eq_source *source, const char *device, eq_error *error);
 

@@ -320,7 +320,7 @@ static void draw_levels(const eq_pane_context *ctx, eq_rect rect, eq_row_figures
         eq_pen_format(&pen, EQ_INK_PLAIN, "error %s dB  ",
                       eq_format_cell(figures.error_db, 6, 4).text);
     if (!isnan(figures.noise_dbfs))
-        eq_pen_format(&pen, EQ_INK_PLAIN, "noise %.1f dBFS", figures.noise_dbfs);
+        eq_pen_format(&pen, EQ_INK_PLAIN, "own noise %.1f dBFS", figures.noise_dbfs);
     pen = (eq_pen){pen.canvas, rect.x + indent, pen.y + 1, pen.end};
     if (!isnan(figures.peak_db))
         eq_pen_format(&pen, EQ_INK_PLAIN, "peak after it %+.1f dB", figures.peak_db);

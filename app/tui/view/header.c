@@ -92,11 +92,9 @@ static load estimate_load(const eq_editor *editor)
 {
     const eq_image *image = &editor->draft.built->image;
     const double clock_mhz = editor->draft.preset->target.clock_mhz;
-    double cycles = eq_cycles_per_frame(image);
+    const double cycles = eq_cycles_per_frame(image) * eq_editor_chain_copy_count(editor);
     if (cycles == 0)
         return (load){0};
-    if (image->output_count == 1)
-        cycles *= editor->playback.listening.channel_count;
 
     const double percent = eq_load_percent(cycles, image->rate_hz, clock_mhz);
     load result = {.is_overloaded = percent > 100};

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "app/tui/action/action.h"
+#include "app/tui/edit/finding_text.h"
 #include "app/tui/edit/target_settings.h"
 #include "app/tui/view/panes.h"
 
@@ -68,7 +69,19 @@ void eq_draw_outcome(eq_pen *pen, const eq_analysis *analysis)
         eq_pen_text_right(pen, EQ_INK_FAINT, "checking ");
 }
 
-static void draw_totals(eq_pen pen, const eq_report *report)
+/* Why the total is not the noise graph's, which is the prediction for the channel that is shown;
+ * empty if they agree. */
+static const char *noise_qualifier(const eq_report *report, unsigned channel, double total_dbfs)
+{
+    const double own_dbfs = eq_power_to_db(eq_report_noise(report, channel).power);
+    const double predicted_dbfs =
+        eq_power_to_db(eq_report_channel(report, channel)->predicted.total.power);
+    if (rint(total_dbfs) == rint(predicted_dbfs))
+        return "";
+    return rint(total_dbfs) == rint(own_dbfs) ? " measured" : " on another channel";
+}
+
+static void draw_totals(eq_pen pen, const eq_report *report, unsigned channel)
 {
     const eq_error_summary summary = eq_report_summary(report);
     char text[96] = "";
@@ -77,8 +90,9 @@ static void draw_totals(eq_pen pen, const eq_report *report)
         length = snprintf(text, sizeof text, "  error %s dB",
                           eq_format_cell(summary.response_error_db, 6, 4).text);
     if (summary.noise_dbfs > EQ_SILENCE_DB)
-        length += snprintf(text + length, sizeof text - (size_t)length, "  noise %.0f dBFS",
-                           summary.noise_dbfs);
+        length +=
+            snprintf(text + length, sizeof text - (size_t)length, "  noise %.0f dBFS%s",
+                     summary.noise_dbfs, noise_qualifier(report, channel, summary.noise_dbfs));
     pen.end -= 2;
     if (length <= pen.end - pen.x)
         eq_pen_text_right(&pen, EQ_INK_PLAIN, text);
@@ -117,7 +131,7 @@ void eq_pane_verdict(const eq_pane_context *ctx, eq_rect rect)
     }
     eq_draw_target(ctx, &pen);
     if (eq_analysis_has_verdict(analysis))
-        draw_totals(pen, &analysis->report);
+        draw_totals(pen, &analysis->report, ctx->selection->channel);
 }
 
 static bool is_selected(const eq_pane_context *ctx, const eq_finding *finding)
@@ -138,11 +152,10 @@ static const eq_finding *nth_finding(const eq_pane_context *ctx, size_t n)
     return NULL;
 }
 
-/* Drops the band's name from a finding of the selected row. */
-static const char *text_of(const eq_pane_context *ctx, const eq_finding *finding)
+static eq_finding as_shown(const eq_pane_context *ctx, const eq_finding *finding)
 {
-    const char *colon = strstr(finding->text, ": ");
-    return colon && is_selected(ctx, finding) ? colon + 2 : finding->text;
+    return eq_restate_finding(finding, eq_editor_chain_copy_count(ctx->editor),
+                              is_selected(ctx, finding));
 }
 
 /* Wraps text onwards from the pen. Rows from `end_y` on are only counted, and not drawn. */
@@ -161,16 +174,17 @@ static void write_wrapped(eq_pen *pen, int left, int end_y, eq_style style, cons
 static int draw_finding(const eq_pane_context *ctx, const eq_finding *finding, eq_pen pen,
                         int end_y)
 {
+    const eq_finding shown = as_shown(ctx, finding);
     const int left = pen.x + 2;
     const eq_style ink = eq_severity_ink(finding->severity);
     char text[sizeof finding->text + 16];
     snprintf(text, sizeof text, "%s:", eq_severity_name(finding->severity));
     write_wrapped(&pen, left, end_y, ink | EQ_BOLD, text);
-    snprintf(text, sizeof text, "%s.", text_of(ctx, finding));
+    snprintf(text, sizeof text, "%s.", shown.text);
     write_wrapped(&pen, left, end_y, ink, text);
     write_wrapped(&pen, left, end_y, EQ_BOLD, "Remedy:");
     write_wrapped(&pen, left, end_y, *finding->remedy ? EQ_INK_PLAIN : EQ_INK_FAINT,
-                  *finding->remedy ? finding->remedy : "searching");
+                  *shown.remedy ? shown.remedy : "searching");
     return pen.y + 1;
 }
 
@@ -214,9 +228,9 @@ bool eq_has_findings(const eq_pane_context *ctx)
 
 void eq_pane_first_finding(const eq_pane_context *ctx, eq_rect rect)
 {
-    const eq_finding *finding = nth_finding(ctx, 0);
+    const eq_finding shown = as_shown(ctx, nth_finding(ctx, 0));
     eq_pen pen = eq_pen_in(ctx->canvas, rect, 0);
-    eq_pen_text(&pen, eq_severity_ink(finding->severity), text_of(ctx, finding));
-    if (*finding->remedy && pen.x + 10 + (int)strlen(finding->remedy) <= pen.end)
-        eq_pen_format(&pen, EQ_INK_PLAIN, ". Remedy: %s", finding->remedy);
+    eq_pen_text(&pen, eq_severity_ink(shown.severity), shown.text);
+    if (*shown.remedy && pen.x + 10 + (int)strlen(shown.remedy) <= pen.end)
+        eq_pen_format(&pen, EQ_INK_PLAIN, ". Remedy: %s", shown.remedy);
 }
