@@ -158,10 +158,11 @@ static double inner_density(const eq_node *node, const eq_rounding *rounding, eq
                rounding->allpass.power * (eq_power_of(p.errors[1]) + eq_power_of(p.errors[2]));
     }
     const eq_biquad poles = eq_biquad_feedback(&node->direct.biquad);
-    double loop = rounding->loop.power * eq_biquad_power(&poles, angle);
+    double loop = rounding->loop.power;
     for (unsigned order = 0; order < rounding->feedback_order; order++)
         loop *= 2 * angle.versine;
-    return loop + rounding->output.power;
+    return (loop + rounding->products.power) * eq_biquad_power(&poles, angle) +
+           rounding->output.power;
 }
 
 /* The DC at a node's own output, from the roundings inside it. */
@@ -173,8 +174,8 @@ static double inner_dc(const eq_node *node, const eq_rounding *rounding)
                rounding->allpass.mean * creal(p.errors[1] + p.errors[2]);
     }
     const eq_biquad *c = &node->direct.biquad;
-    double loop = rounding->feedback_order > 0 ? 0 : rounding->loop.mean / (1 + c->a1 + c->a2);
-    return loop + rounding->output.mean;
+    double loop = rounding->feedback_order > 0 ? 0 : rounding->loop.mean;
+    return (loop + rounding->products.mean) / (1 + c->a1 + c->a2) + rounding->output.mean;
 }
 
 /* Adds a section's error. The input rounding of a summed section is left to add_sum. */

@@ -233,8 +233,12 @@ static void check_limit_cycle(const context *ctx)
                     eq_gain_to_db(cycle->level));
         return;
     }
+    /* A device has no other arithmetic, and the DC that it always adds is no worse in silence. */
+    const bool is_device_dc = eq_image_arith(&ctx->compiled->image)->format->device &&
+                              cycle->is_stuck &&
+                              fabs(cycle->level) <= 2 * fabs(ctx->data->predicted.total.dc);
     add_finding(ctx, EQ_FINDING_LIMIT_CYCLE,
-                fabs(cycle->level) > fault_limit_cycle ? EQ_FAULT : EQ_WARNING,
+                fabs(cycle->level) > fault_limit_cycle && !is_device_dc ? EQ_FAULT : EQ_WARNING,
                 noisiest_stage(ctx, cycle->is_stuck && ctx->data->predicted.total.dc != 0),
                 "after a burst the output never falls silent: it %s at %.0f dBFS (%.0f LSB)",
                 cycle->is_stuck ? "sticks" : "oscillates", round(eq_gain_to_db(cycle->level)) + 0.0,

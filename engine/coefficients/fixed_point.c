@@ -281,5 +281,5 @@ static eq_scaled_biquad device_decode(const void *coefs, const eq_coef_settings 
 DEVICE_FORMAT(sigma_5_23, 28, 23, HUGE_VAL, .word_bits = 24, .state_bits = 32, .error_feedback = 2);
 DEVICE_FORMAT(sigma_8_24, 32, 24, HUGE_VAL, .word_bits = 25, .state_bits = 32, .error_feedback = 2);
 
-/* Teensy's sum carries over 14 bits below a sample, and has 2 bits above, beyond which it wraps. */
-DEVICE_FORMAT(teensy, 32, 30, 4, .word_bits = 16, .truncates = true, .error_feedback = 1);
+/* The Teensy has a kernel of its own. Its sum has 2 bits above a sample, beyond which it wraps. */
+DEVICE_FORMAT(teensy, 32, 30, 4, .word_bits = 16);

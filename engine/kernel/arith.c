@@ -60,7 +60,7 @@ static const eq_arith ariths[] = {
     {{"sigma-8.24", "a SigmaDSP with 32-bit words"}, "8.24",
      &eq_coefs_sigma_8_24, eq_kernel_dsp, eq_rounding_dsp, 0, 25, INFINITY, NULL, NULL},
     {{"teensy", "the Teensy Audio Library's biquad"}, "Teensy",
-     &eq_coefs_teensy, eq_kernel_dsp, eq_rounding_dsp, 0, 16, 12, NULL, NULL},
+     &eq_coefs_teensy, eq_kernel_teensy, eq_rounding_teensy, 0, 16, 12, NULL, NULL},
 };
 /* clang-format on */
 

@@ -36,7 +36,7 @@ enum {
 extern const eq_table eq_ariths;
 
 /* Other makers' devices, each used only by the export format of the same name. Their coefficients
- * are exact, but their kernels only approximate the device. */
+ * are exact, and so is the Teensy's kernel. That of a SigmaDSP only approximates the device. */
 extern const eq_table eq_device_ariths;
 
 /* f64, the reference. */

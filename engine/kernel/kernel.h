@@ -99,6 +99,7 @@ typedef size_t eq_kernel(const eq_filters *filters, const eq_kernel_settings *se
 
 eq_kernel eq_kernel_f64, eq_kernel_f64_nodes;
 eq_kernel eq_kernel_dsp, eq_kernel_dsp_nodes;
+eq_kernel eq_kernel_teensy;
 
 /* The kernels that run the board's own code. They differ only in how they detect an overload. */
 eq_kernel eq_kernel_saturating; /* each section clamps its output */

@@ -147,6 +147,24 @@ eq_rounding eq_rounding_dsp(const eq_rounding_context *context)
     return rounding;
 }
 
+/* Each product is floored to 14 bits below a sample, and only the sum's remainder is fed back. */
+eq_rounding eq_rounding_teensy(const eq_rounding_context *context)
+{
+    const eq_biquad *c = &context->values.biquad;
+    const double step = 0x1p-15, coefs[] = {c->b0, c->b1, c->b2, c->a1, c->a2};
+    eq_rounding rounding = narrow_feedback(&context->values, step, 1);
+    for (size_t i = 0; i < EQ_COUNT(coefs); i++) {
+        const eq_error_source product = floored(step * 0x1p-14, step * grain_of(coefs[i]));
+        rounding.products.power += product.power;
+        rounding.products.mean += product.mean;
+    }
+
+    /* The floors of an identity section do not cancel, so its sum has a remainder. */
+    if (rounding.products.power > 0)
+        rounding.loop = floored(step, step * 0x1p-14);
+    return rounding;
+}
+
 static eq_rounding warped_rounding(const eq_dsp *dsp, const eq_warped *warped)
 {
     double step = ldexp(1, 1 - (int)dsp->word_bits);

@@ -135,6 +135,20 @@ def run_chain(name, sections, samples, post_shift=0):
     return np.array(samples).astype("<i4")
 
 
+def run_teensy(coefs, samples):
+    """The Teensy Audio Library, on 16-bit samples. `coefs` are an export's, five for each stage."""
+    samples = [*map(int, samples)]
+    for b0, b1, b2, a1, a2 in zip(*[iter(coefs)] * 5):
+        x1 = x2 = y1 = y2 = total = 0
+        for i, x in enumerate(samples):
+            total %= 2**14
+            for coef, operand in (b0, x), (b1, x1), (b2, x2), (-a1, y1), (-a2, y2):
+                total = wrap(total + (coef * operand >> 16), 32)
+            x1, x2, y1, y2 = x, x1, sat(total >> 14, 16), y1
+            samples[i] = y1
+    return np.array(samples)
+
+
 def dither_draws(channel, index):
     n = 0
     while True:

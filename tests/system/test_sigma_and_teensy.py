@@ -1,11 +1,15 @@
 """The headers for SigmaDSP and Teensy."""
 
+import re
+
 import numpy as np
 import pytest
+from scipy import signal
 
 from audio import tool
 from board import STRICT, export
 from exports import DEVICE_FORMATS, c_arrays, cascade_db, response
+from model import run_teensy
 from program import ROOT, run, write_preset
 
 PEAK = {"type": "peak", "freq": 1000, "gain": 6, "q": 1}
@@ -58,9 +62,11 @@ def test_search_uses_the_devices_coefficient_format(tmp_path):
 @every_device
 @pytest.mark.parametrize("preset", sorted(ROOT.glob("presets/*.ini")), ids=lambda path: path.stem)
 def test_shipped_presets_have_no_fault(preset, device):
-    """The Teensy's 16 bits are noisy in the bass, and the hard case is meant to be hard."""
+    """The Teensy's 16 bits add noise, DC and limit cycles in the bass, and the hard case is
+    meant to be hard."""
     warnings = header(preset, device, "--rate", 44100).stderr.splitlines()
-    allowed = ["holds no source", "holds no delay", *["adds noise"] * (device == "teensy"),
+    allowed = ["holds no source", "holds no delay",
+               *["adds noise", "adds DC", "never falls silent"] * (device == "teensy"),
                *["response is off"] * ("hard" in preset.stem)]
     assert [line for line in warnings if not any(text in line for text in allowed)] == []
 
@@ -72,6 +78,37 @@ def test_a_fault_is_refused_and_no_other_arithmetic_is_offered(tmp_path):
     assert result.stdout == "" and "fault: band 1" in result.stderr
     assert "Remedy" in result.stderr and "arith" not in result.stderr
     assert c_arrays(header(preset, "sigma-5.23", "--force").stdout)
+
+
+def test_the_teensy_kernel_is_the_librarys_to_the_bit_even_in_overload(tmp_path):
+    tool("cc", "-std=gnu11", f"-I{ROOT}", ROOT / "tests/engine/teensy_filter.c",
+         ROOT / "engine/kernel/teensy.c", "-lm", "-o", tmp_path / "filter")
+    random = np.random.default_rng(1)
+    samples = np.concatenate([random.integers(-2**bits, 2**bits, 500) for bits in (3, 11, 15)]
+                             + [np.zeros(500)]).astype("<i2")
+    chains = [c_arrays(header(name, "teensy").stdout)[0] for name in ("default", "hum-50hz")]
+    chains += [random.integers(1 - 2**31, 2**31, 5).tolist() for _ in range(20)]  # these wrap
+    for coefs in chains:
+        output = np.frombuffer(tool(tmp_path / "filter", *coefs, input=samples.tobytes()), "<i2")
+        assert np.array_equal(output, run_teensy(coefs, samples))
+
+
+@pytest.mark.parametrize("preset, dc_lsb", [("default", -14), ("sealed-subwoofer", -62),
+                                            ({"type": "highpass", "freq": 5}, -301)])
+def test_the_verdict_on_a_teensy_has_the_dc_and_the_noise_of_its_library(tmp_path, preset, dc_lsb):
+    if isinstance(preset, dict):
+        preset = write_preset(tmp_path / "p.ini", preset)
+    result = header(preset, "teensy", "--rate", 44100)
+    stated = int(re.search(r"adds DC at \S+ dBFS \((\S+) LSB\)", result.stderr)[1])
+    assert stated == pytest.approx(dc_lsb, rel=0.02)
+
+    noise = np.round(np.random.default_rng(1).standard_normal(44100) * 2**15 * 10**(-25 / 20))
+    sections, = DEVICE_FORMATS["teensy"].channels(result.stdout)
+    ideal = signal.sosfilt([np.concatenate(section) for section in sections], noise)
+    errors = (run_teensy(c_arrays(result.stdout)[0], noise) - ideal)[22050:]
+    assert stated == pytest.approx(errors.mean(), rel=0.05)
+    stated_dbfs = int(re.search(r"adds noise at (\S+) dBFS", result.stderr)[1])
+    assert stated_dbfs == pytest.approx(20 * np.log10(errors.std() / 2**15), abs=3)
 
 
 def test_teensy_warns_of_a_rate_other_than_44100(tmp_path):
