@@ -17,5 +17,7 @@ uint64_t eq_hash_file_status(uint64_t hash, const struct stat *status)
                               (uint64_t)status->st_mtim.tv_nsec,
                               (uint64_t)status->st_ctim.tv_sec,
                               (uint64_t)status->st_ctim.tv_nsec};
-    return eq_hash(hash, parts, sizeof parts);
+    for (size_t i = 0; i < sizeof parts / sizeof parts[0]; i++)
+        hash = eq_splitmix64(hash ^ parts[i]);
+    return hash;
 }

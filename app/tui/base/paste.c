@@ -55,6 +55,7 @@ static bool resolve(eq_path *name)
  * is still open at `end`, and for a word that is too long. */
 static bool read_word(const char **at, const char *end, eq_path *word)
 {
+    *word = (eq_path){""};
     size_t length = 0;
     char quote = '\0';
     const char *c = *at;
@@ -69,7 +70,6 @@ static bool read_word(const char **at, const char *end, eq_path *word)
             return false;
         word->text[length++] = *c;
     }
-    word->text[length] = '\0';
     *at = c;
     return !quote;
 }

@@ -4,14 +4,17 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Replaces the text from `start` to `end`, if there is room. Returns where to go on from. */
-static char *replace(char *text, size_t size, char *start, char *end, const char *words)
+/* Replaces the text from `start` to `end`, unless the result would pass `limit`. Returns the end of
+ * what then stands there. */
+static char *replace(char *start, char *end, const char *limit, const char *words)
 {
     const size_t length = strlen(words), rest_size = strlen(end) + 1;
-    if ((size_t)(start - text) + length + rest_size > size)
+    if (length + rest_size > (size_t)(limit - start))
         return end;
     memmove(start + length, end, rest_size);
-    return (char *)memcpy(start, words, length) + length;
+    while (*words)
+        *start++ = *words++;
+    return start;
 }
 
 void eq_restate_cycles(char *text, size_t size, unsigned copy_count)
@@ -29,7 +32,7 @@ void eq_restate_cycles(char *text, size_t size, unsigned copy_count)
             snprintf(words + length, sizeof words - (size_t)length, ", %lu", percent * copy_count);
             end = after_load;
         }
-        at = start < at ? replace(text, size, start, end, words) : end;
+        at = start < at ? replace(start, end, text + size, words) : end;
     }
 }
 
@@ -41,7 +44,7 @@ static void restate_stage(eq_finding *finding, bool is_selected)
         snprintf(words, sizeof words, "band %d's stage", finding->band + 1);
     char *at = strstr(finding->text, stage);
     if (at && !isdigit((unsigned char)at[length]))
-        replace(finding->text, sizeof finding->text, at, at + length, words);
+        replace(at, at + length, finding->text + sizeof finding->text, words);
 }
 
 eq_finding eq_restate_finding(const eq_finding *finding, unsigned copy_count, bool is_selected)
