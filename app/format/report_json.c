@@ -30,12 +30,13 @@ static json_t *findings_json(const eq_verdict *verdict)
     json_t *list = json_array();
     for (size_t i = 0; i < verdict->count; i++) {
         const eq_finding *f = &verdict->findings[i];
-        const bool has_place = f->kind != EQ_FINDING_SPEED;
+        const bool has_channel = f->kind != EQ_FINDING_SPEED && f->kind != EQ_FINDING_INCOMPLETE;
         json_t *item = json_pack(
             "{so ss ss so so ss}", "band", band_json(f->band), "severity",
             eq_severity_name(f->severity), "kind", eq_finding_name(f->kind), "channel",
-            has_place ? json_integer(f->channel + 1) : json_null(), "stage",
-            has_place ? json_integer((json_int_t)f->stage + 1) : json_null(), "text", f->text);
+            has_channel ? json_integer(f->channel + 1) : json_null(), "stage",
+            f->stage != EQ_NO_STAGE ? json_integer((json_int_t)f->stage + 1) : json_null(), "text",
+            f->text);
         json_object_set_new(item, "remedy", *f->remedy ? json_string(f->remedy) : json_null());
         list = eq_json_appended(list, item);
     }

@@ -43,16 +43,17 @@ eq_severity eq_comparison_own_severity(const eq_comparison *comparison,
 /* An entry with a fault builds a different filter, so it is left out of what all entries share. */
 static void find_shared(eq_comparison *comparison)
 {
-    for (size_t kind = 0; kind < EQ_FINDING_KINDS; kind++) {
+    for (eq_finding_kind kind = 0; kind < EQ_FINDING_KINDS; kind++) {
         eq_severity mildest = EQ_FAULT;
         for (const eq_comparison_entry *entry = comparison->entries;
              entry < comparison->entries + comparison->count; entry++) {
             const eq_severity *severities = entry->verdict.severities;
-            if (entry->is_built && entry->verdict.severity != EQ_FAULT &&
+            if (entry->is_built && eq_verdict_target_severity(&entry->verdict) != EQ_FAULT &&
                 severities[kind] < mildest)
                 mildest = severities[kind];
         }
-        comparison->shared[kind] = mildest == EQ_FAULT ? EQ_FINE : mildest;
+        comparison->shared[kind] =
+            mildest == EQ_FAULT && !eq_finding_is_of_design(kind) ? EQ_FINE : mildest;
     }
 }
 

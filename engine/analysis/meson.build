@@ -1,4 +1,4 @@
 engine_sources += files(
-  'as_built.c', 'check.c', 'compare.c', 'error_meter.c', 'noise_prediction.c', 'remedy.c',
-  'report.c', 'verdict.c',
+  'as_built.c', 'check.c', 'compare.c', 'driver.c', 'error_meter.c', 'noise_prediction.c',
+  'remedy.c', 'report.c', 'verdict.c',
 )

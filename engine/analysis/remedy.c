@@ -271,14 +271,15 @@ static cure cure_of(const remedy_search *search, const setting_change *change, e
     const eq_verdict *after = &search->after;
     bool was_fault = before->severities[kind] == EQ_FAULT;
     bool is_broken = after->severities[EQ_FINDING_UNSTABLE] || after->severities[EQ_FINDING_SILENT];
-    if (is_broken || (after->severity == EQ_FAULT && (was_fault || before->severity != EQ_FAULT)))
+    if (is_broken || (eq_verdict_target_severity(after) == EQ_FAULT &&
+                      (was_fault || eq_verdict_target_severity(before) != EQ_FAULT)))
         return NO_CURE;
 
     bool is_gone = after->severities[kind] == EQ_FINE;
     bool brings_another = false;
-    for (size_t other = 0; other < EQ_FINDING_KINDS; other++)
+    for (eq_finding_kind other = 0; other < EQ_FINDING_KINDS; other++)
         brings_another |=
-            other != EQ_FINDING_OVERLOAD &&
+            other != EQ_FINDING_OVERLOAD && !eq_finding_is_of_design(other) &&
             after->severities[other] > (change->is_new_arith ? EQ_FINE : before->severities[other]);
     return is_gone && !brings_another ? FULL_CURE : is_gone || was_fault ? PART_CURE : NO_CURE;
 }
@@ -366,7 +367,7 @@ static bool is_muted_by_design(const eq_compiled *compiled, const eq_finding *fi
 bool eq_find_remedies(const eq_compiled *compiled, const eq_preset *preset, eq_verdict *verdict,
                       eq_error *error)
 {
-    if (verdict->count == 0)
+    if (eq_verdict_target_severity(verdict) == EQ_FINE)
         return true;
     remedy_search *search = calloc(1, sizeof *search);
     if (!search)
@@ -381,6 +382,8 @@ bool eq_find_remedies(const eq_compiled *compiled, const eq_preset *preset, eq_v
 
     for (size_t i = 0; i < verdict->count; i++) {
         eq_finding *finding = &verdict->findings[i];
+        if (eq_finding_is_of_design(finding->kind))
+            continue;
         snprintf(finding->remedy, sizeof finding->remedy, "%s",
                  is_muted_by_design(compiled, finding)
                      ? "the preset itself mutes this output; if that is meant, export with --force"

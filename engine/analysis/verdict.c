@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "engine/analysis/driver.h"
 #include "engine/effect/effect.h"
 
 static const double audible_error = 1e-5;     /* -100 dBFS */
@@ -23,10 +24,24 @@ const char *eq_severity_name(eq_severity severity)
 const char *eq_finding_name(eq_finding_kind kind)
 {
     static const char *const names[EQ_FINDING_KINDS] = {
-        "unstable", "silent",         "response", "limit-cycle", "noise",
-        "dc",       "stage-overload", "overload", "speed",
+        "unstable",       "silent",   "response", "limit-cycle", "noise",      "dc",
+        "stage-overload", "overload", "speed",    "driver",      "incomplete",
     };
     return names[kind];
+}
+
+bool eq_finding_is_of_design(eq_finding_kind kind)
+{
+    return kind == EQ_FINDING_DRIVER || kind == EQ_FINDING_INCOMPLETE;
+}
+
+eq_severity eq_verdict_target_severity(const eq_verdict *verdict)
+{
+    eq_severity worst = EQ_FINE;
+    for (eq_finding_kind kind = 0; kind < EQ_FINDING_KINDS; kind++)
+        if (!eq_finding_is_of_design(kind) && verdict->severities[kind] > worst)
+            worst = verdict->severities[kind];
+    return worst;
 }
 
 eq_severity eq_response_severity(double error_db)
@@ -306,10 +321,70 @@ static void check_speed(const eq_image *image, double clock_mhz, eq_verdict *ver
     const double percent = eq_load_percent(cycles, image->rate_hz, clock_mhz);
     if (percent <= 100)
         return;
-    eq_finding finding = {.kind = EQ_FINDING_SPEED, .severity = EQ_WARNING, .band = EQ_NO_BAND};
+    eq_finding finding = {
+        .kind = EQ_FINDING_SPEED, .severity = EQ_WARNING, .band = EQ_NO_BAND, .stage = EQ_NO_STAGE};
     snprintf(finding.text, sizeof finding.text,
              "the chain takes about %.0f cycles a frame, %.0f%% of a Cortex-M4 at %g MHz", cycles,
              percent, clock_mhz);
+    record(verdict, &finding);
+}
+
+static double two_digits(double value)
+{
+    const double unit = pow(10, floor(log10(value)) - 1);
+    return round(value / unit) * unit;
+}
+
+static void check_drivers(const eq_compiled *compiled, const eq_preset *preset, eq_verdict *verdict)
+{
+    eq_driver_risk risks[EQ_MAX_CHANNELS];
+    eq_find_driver_risks(compiled, preset, risks);
+    for (unsigned c = 0; c < compiled->image.output_count; c++) {
+        const eq_driver_risk *risk = &risks[c];
+        const double protect_hz = preset->routes[c].protect_hz;
+        eq_finding finding = {
+            .kind = EQ_FINDING_DRIVER, .band = EQ_NO_BAND, .channel = c, .stage = EQ_NO_STAGE};
+        if (risk->kind == EQ_DRIVER_PROTECT_VIOLATED) {
+            finding.severity = EQ_FAULT;
+            snprintf(finding.text, sizeof finding.text,
+                     "output %u: under %g Hz it comes within %.1f dB of its peak, and protect = %g "
+                     "needs %g dB",
+                     c + 1, protect_hz / 2, floor(-10 * risk->leak_db) / 10 + 0.0, protect_hz,
+                     EQ_PROTECT_DEPTH_DB);
+            snprintf(
+                finding.remedy, sizeof finding.remedy,
+                "give output %u a high-pass at %g Hz or above, of order 2 or more, and no boost "
+                "below it",
+                c + 1, protect_hz);
+            record(verdict, &finding);
+        } else if (risk->kind == EQ_DRIVER_NO_HIGHPASS) {
+            finding.severity = EQ_WARNING;
+            snprintf(finding.text, sizeof finding.text,
+                     "output %u: it shares its input with output %u, which has a low-pass, but no "
+                     "high-pass keeps the bass from its driver",
+                     c + 1, risk->neighbour + 1);
+            snprintf(
+                finding.remedy, sizeof finding.remedy,
+                "give output %u a high-pass near %.0f Hz, or set protect = off in [channel %u] "
+                "if its driver takes the full range",
+                c + 1, two_digits(risk->lowpass_hz), c + 1);
+            record(verdict, &finding);
+        }
+    }
+}
+
+static void check_completeness(const eq_import_loss *loss, eq_verdict *verdict)
+{
+    if (loss->what[0] == '\0')
+        return;
+    eq_finding finding = {
+        .kind = EQ_FINDING_INCOMPLETE,
+        .severity = EQ_FAULT,
+        .band = EQ_NO_BAND,
+        .stage = EQ_NO_STAGE,
+        .remedy = "make up for it with bands, or decide that it is not needed; then save the "
+                  "preset with incomplete = no"};
+    snprintf(finding.text, sizeof finding.text, "the import lost %s", loss->what);
     record(verdict, &finding);
 }
 
@@ -317,6 +392,8 @@ void eq_verdict_from_report(const eq_compiled *compiled, const eq_preset *preset
                             const eq_report *report, eq_verdict *verdict)
 {
     memset(verdict, 0, sizeof *verdict);
+    check_completeness(&preset->incomplete, verdict);
+    check_drivers(compiled, preset, verdict);
     for (unsigned c = 0; c < report->channel_count; c++) {
         const context ctx = {compiled, preset, report, verdict, c, &report->channels[c]};
         if (ctx.data->stage_count == 0)

@@ -20,20 +20,28 @@ typedef enum {
     EQ_FINDING_DC,
     EQ_FINDING_STAGE_OVERLOAD, /* a stage overloads at a level at which the output would not */
     EQ_FINDING_OVERLOAD,
-    EQ_FINDING_SPEED, /* the board has too few cycles */
+    EQ_FINDING_SPEED,      /* the board has too few cycles */
+    EQ_FINDING_DRIVER,     /* an output lets bass through to a driver that cannot take it */
+    EQ_FINDING_INCOMPLETE, /* the preset was imported, and lost something */
     EQ_FINDING_KINDS
 } eq_finding_kind;
+
+/* Whether only a change to the bands can cure this kind, and no setting of the target. Such a
+ * finding comes with its remedy, belongs to no stage, and says nothing about an arithmetic. */
+bool eq_finding_is_of_design(eq_finding_kind kind);
 
 /* The names of severities and findings, as they appear in JSON. */
 const char *eq_severity_name(eq_severity severity);
 const char *eq_finding_name(eq_finding_kind kind);
+
+#define EQ_NO_STAGE SIZE_MAX
 
 typedef struct {
     eq_finding_kind kind;
     eq_severity severity;
     int band;         /* or EQ_NO_BAND */
     unsigned channel; /* the first channel with this finding */
-    size_t stage;
+    size_t stage;     /* or EQ_NO_STAGE */
     char text[256];   /* names the band, what goes wrong and by how much */
     char remedy[160]; /* empty until eq_find_remedies */
 } eq_finding;
@@ -50,6 +58,9 @@ typedef struct {
     /* Faults come first. The list may be cut short, but the severities count every finding. */
     eq_finding findings[EQ_MAX_FINDINGS];
 } eq_verdict;
+
+/* The worst of the findings that are not of the design. */
+eq_severity eq_verdict_target_severity(const eq_verdict *verdict);
 
 /* The severity of a response error of this size. */
 eq_severity eq_response_severity(double error_db);

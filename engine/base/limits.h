@@ -6,6 +6,7 @@
 
 enum {
     EQ_MAX_CHANNELS = 8,
+    EQ_ALL_CHANNELS = (1 << EQ_MAX_CHANNELS) - 1, /* as a mask */
     EQ_MAX_CHANNEL_BANDS = 64,
     EQ_MAX_BANDS = EQ_MAX_CHANNELS * EQ_MAX_CHANNEL_BANDS,
     EQ_MAX_SECTIONS = 128, /* on one channel */
@@ -18,6 +19,7 @@ enum {
 #define EQ_RAW_RANGE ((eq_range){-1e6, 1e6}) /* of a raw band's coefficients */
 #define EQ_HEADROOM_RANGE_DB ((eq_range){0, 60})
 #define EQ_DELAY_RANGE_MS ((eq_range){0, 1000})
+#define EQ_PROTECT_RANGE_HZ ((eq_range){10, 40000})
 
 /* Not a limit: the range in which response error counts in full, and the default range of a fit. */
 #define EQ_AUDIBLE_HZ ((eq_range){20, 20000})

@@ -48,6 +48,7 @@ static void init_verifier(verifier *v, const eq_preset *kept, uint8_t channel_ma
 static bool assemble(verifier *v, const eq_band_model *model, eq_error *error)
 {
     v->preset = *v->kept;
+    v->preset.incomplete = (eq_import_loss){0}; /* a fit may be what makes up for the loss */
     for (size_t i = 0; i < model->count; i++) {
         eq_band band = eq_band_of_fit(&model->bands[i], v->channel_mask);
         if (!eq_preset_insert(&v->preset, v->preset.band_count, &band, error))

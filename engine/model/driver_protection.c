@@ -32,7 +32,16 @@ bool eq_preset_may_feed_drivers(const eq_preset *preset)
         if (band->enabled && band->channel_mask != 0 && eq_band_is_pass_filter(band))
             return true;
     }
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (preset->routes[c].protect_hz > 0)
+            return true;
     return eq_preset_is_crossover(preset);
+}
+
+unsigned eq_preset_unprotected_outputs(const eq_preset *preset)
+{
+    const eq_import_loss *loss = &preset->incomplete;
+    return loss->what[0] != '\0' && eq_preset_may_feed_drivers(preset) ? loss->output_mask : 0;
 }
 
 bool eq_check_driver_protection(const eq_preset *preset, const eq_band *band, uint32_t rate_hz,

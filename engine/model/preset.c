@@ -108,7 +108,8 @@ unsigned eq_preset_min_channel_count(const eq_preset *preset)
     for (size_t i = 0; i < preset->band_count; i++)
         named |= preset->bands[i].channel_mask;
     for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
-        if (eq_preset_input_of(preset, c) != c || eq_route_has_effects(&preset->routes[c]))
+        if (eq_preset_input_of(preset, c) != c || eq_route_has_effects(&preset->routes[c]) ||
+            preset->routes[c].protect_hz > 0)
             named |= 1U << c | 1U << eq_preset_input_of(preset, c);
     if (named == 0)
         return 1;

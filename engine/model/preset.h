@@ -10,17 +10,31 @@
 #include "engine/image/image.h"
 #include "engine/model/target.h"
 
-/* An output's source, and its effects other than the filters: a [channel N] section. All zeros is
- * the input of the same number, with no such effect. */
+/* An output's source, its effects other than the filters, and what is known of its driver: a
+ * [channel N] section. All zeros is the input of the same number, with no such effect. */
 typedef struct {
     unsigned source; /* the input, from 1; 0 for the output's own number */
     double delay_ms;
+    double protect_hz;  /* the driver's lowest safe frequency; 0 if it is not stated */
+    bool is_full_range; /* protect = off: the driver needs no high-pass */
 } eq_route;
 
 static inline bool eq_route_has_effects(const eq_route *route)
 {
     return route->delay_ms != 0;
 }
+
+static inline bool eq_route_states_driver(const eq_route *route)
+{
+    return route->protect_hz > 0 || route->is_full_range;
+}
+
+/* What was lost when the preset was imported from another program's file. It is saved with the
+ * preset, until the user clears it. */
+typedef struct {
+    char what[200];       /* UTF-8, a list of nouns on one line; empty if nothing was lost */
+    unsigned output_mask; /* the outputs that lost a filter */
+} eq_import_loss;
 
 typedef struct {
     char name[256]; /* UTF-8, one line; may be empty */
@@ -29,6 +43,7 @@ typedef struct {
     double headroom_db; /* how far under 0 dB `auto` puts the peak of the curve */
     eq_target target;
     eq_route routes[EQ_MAX_CHANNELS]; /* of each output; a band's channels are outputs too */
+    eq_import_loss incomplete;
     bool is_quantized; /* it holds `image` in place of `bands`, and band_count is 0 */
     size_t band_count;
     union {
@@ -66,7 +81,8 @@ unsigned eq_preset_input_of(const eq_preset *preset, unsigned output);
 bool eq_preset_is_crossover(const eq_preset *preset);
 
 /* The fewest channels that tell the outputs apart. That is 1 if every band is on all channels and
- * no output has a source or a delay. Otherwise it is the highest channel named, but at least 2. */
+ * no output has a source, a delay or a `protect`. Otherwise it is the highest channel named, but at
+ * least 2. */
 unsigned eq_preset_min_channel_count(const eq_preset *preset);
 
 /* How many channels the preset describes: the target's `channels` if set, or else the minimum. */

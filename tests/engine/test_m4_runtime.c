@@ -55,8 +55,9 @@ static void set_up(board *r, const char *arith, rng *random, size_t from_frame, 
         add_random_band(&preset, random)->channel_mask =
             (uint8_t)(is_shared ? 0 : rng_below(random, 8));
     for (unsigned c = 0; !is_shared && c < CHANNELS; c++)
-        preset.routes[c] = (eq_route){with_sources ? (unsigned)rng_below(random, CHANNELS + 1) : 0,
-                                      rng_below(random, 2) ? 0 : rng_uniform(random, 0, 1)};
+        preset.routes[c] =
+            (eq_route){.source = with_sources ? (unsigned)rng_below(random, CHANNELS + 1) : 0,
+                       .delay_ms = rng_below(random, 2) ? 0 : rng_uniform(random, 0, 1)};
     compile(&preset, arith, CHANNELS, &compiled);
     run_on_host(&compiled.image, from_frame, r->expected);
 

@@ -174,64 +174,20 @@ static bool get_raw_rate(const void *object, char *text)
 
 SWITCH_KEY(invert, false)
 
-/* The channel mask for one item of a list: "3", "1-4", "L" or "right". 0 for anything else. */
-static unsigned channel_item_mask(const char *item)
-{
-    if (eq_same_word(item, "l") || eq_same_word(item, "left"))
-        return 1;
-    if (eq_same_word(item, "r") || eq_same_word(item, "right"))
-        return 2;
-
-    char *end;
-    long first = strtol(item, &end, 10);
-    long last = *end == '-' ? strtol(end + 1, &end, 10) : first;
-    if (*end != '\0' || first < 1 || last < first || last > EQ_MAX_CHANNELS)
-        return 0;
-    return (1U << last) - (1U << (first - 1));
-}
-
-static unsigned channel_list_mask(const char *text)
-{
-    const char *separators = " \t,;";
-    unsigned mask = 0;
-    for (text += strspn(text, separators); *text; text += strspn(text, separators)) {
-        char item[16];
-        size_t length = strcspn(text, separators);
-        snprintf(item, sizeof item, "%.*s", (int)length, text);
-        unsigned item_mask = length < sizeof item ? channel_item_mask(item) : 0;
-        if (item_mask == 0)
-            return 0;
-        mask |= item_mask;
-        text += length;
-    }
-    return mask;
-}
-
 static bool set_channels(void *object, const char *text, eq_error *error)
 {
-    eq_band *band = object;
-    unsigned mask = channel_list_mask(text);
-    if (mask == 0 && !eq_same_word(text, "all"))
-        return eq_fail(error,
-                       "'%.60s' is not a list of channels; use all, or numbers from 1 to %d "
-                       "such as 1, 2",
-                       text, EQ_MAX_CHANNELS);
-    band->channel_mask = (uint8_t)mask;
+    unsigned mask = 0;
+    if (!eq_same_word(text, "all") && !eq_parse_channels(text, &mask, error))
+        return false;
+    ((eq_band *)object)->channel_mask = (uint8_t)mask;
     return true;
 }
 
 static bool get_channels(const void *object, char *text)
 {
     const eq_band *band = object;
-    if (band->channel_mask == 0)
-        return !eq_put_text(text, "all");
-
-    int used = 0;
-    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
-        if (eq_band_is_on_channel(band, c))
-            used +=
-                snprintf(text + used, (size_t)(EQ_VALUE_SIZE - used), used ? ", %u" : "%u", c + 1);
-    return true;
+    return band->channel_mask != 0 ? eq_put_channels(text, band->channel_mask)
+                                   : !eq_put_text(text, "all");
 }
 
 SWITCH_KEY(enabled, true)

@@ -190,7 +190,8 @@ bool eq_ini_write(const eq_export_job *job, FILE *out, eq_error *error)
     for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
         const eq_route *route = &preset->routes[c];
         eq_comment_view section_comments = eq_comments_of(comments, EQ_ANCHOR_CHANNEL + c);
-        if (route->source == 0 && !eq_route_has_effects(route) && section_comments.count == 0)
+        if (route->source == 0 && !eq_route_has_effects(route) && !eq_route_states_driver(route) &&
+            section_comments.count == 0)
             continue;
         char name[32];
         snprintf(name, sizeof name, "channel %u", c + 1);

@@ -2,6 +2,7 @@
 #include "app/format/preset/keys.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "app/base/choose.h"
@@ -22,6 +23,59 @@ bool eq_put_number(char *text, double value)
 bool eq_put_switch(char *text, bool value)
 {
     return eq_put_text(text, value ? "yes" : "no");
+}
+
+bool eq_put_channels(char *text, unsigned mask)
+{
+    int used = 0;
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (mask >> c & 1)
+            used +=
+                snprintf(text + used, (size_t)(EQ_VALUE_SIZE - used), used ? ", %u" : "%u", c + 1);
+    return true;
+}
+
+/* The channel mask for one item of a list: "3", "1-4", "L" or "right". 0 for anything else. */
+static unsigned channel_item_mask(const char *item)
+{
+    if (eq_same_word(item, "l") || eq_same_word(item, "left"))
+        return 1;
+    if (eq_same_word(item, "r") || eq_same_word(item, "right"))
+        return 2;
+
+    char *end;
+    long first = strtol(item, &end, 10);
+    long last = *end == '-' ? strtol(end + 1, &end, 10) : first;
+    if (*end != '\0' || first < 1 || last < first || last > EQ_MAX_CHANNELS)
+        return 0;
+    return (1U << last) - (1U << (first - 1));
+}
+
+static unsigned channel_list_mask(const char *text)
+{
+    const char *separators = " \t,;";
+    unsigned mask = 0;
+    for (text += strspn(text, separators); *text; text += strspn(text, separators)) {
+        char item[16];
+        size_t length = strcspn(text, separators);
+        snprintf(item, sizeof item, "%.*s", (int)length, text);
+        unsigned item_mask = length < sizeof item ? channel_item_mask(item) : 0;
+        if (item_mask == 0)
+            return 0;
+        mask |= item_mask;
+        text += length;
+    }
+    return mask;
+}
+
+bool eq_parse_channels(const char *text, unsigned *mask, eq_error *error)
+{
+    *mask = eq_same_word(text, "all") ? EQ_ALL_CHANNELS : channel_list_mask(text);
+    return *mask != 0 ||
+           eq_fail(error,
+                   "'%.60s' is not a list of channels; use all, or numbers from 1 to %d "
+                   "such as 1, 2",
+                   text, EQ_MAX_CHANNELS);
 }
 
 bool eq_parse_rate_hz(const char *text, uint32_t *rate_hz, eq_error *error)
@@ -75,13 +129,18 @@ static bool get_version(const void *object, char *text)
     return eq_put_number(text, PRESET_VERSION);
 }
 
+static bool parse_line(const char *text, char *line, size_t size, eq_error *error)
+{
+    if (strlen(text) >= size)
+        return eq_fail(error, "too long; use up to %zu bytes", size - 1);
+    eq_sanitize_line(text, line, size);
+    return true;
+}
+
 static bool set_name(void *object, const char *text, eq_error *error)
 {
     eq_preset *preset = object;
-    if (strlen(text) >= sizeof preset->name)
-        return eq_fail(error, "too long; use up to %zu bytes", sizeof preset->name - 1);
-    eq_sanitize_line(text, preset->name, sizeof preset->name);
-    return true;
+    return parse_line(text, preset->name, sizeof preset->name, error);
 }
 
 static bool get_name(const void *object, char *text)
@@ -108,11 +167,52 @@ static bool get_preamp(const void *object, char *text)
 
 EQ_NUMBER_KEY(headroom, eq_preset, headroom_db, EQ_UNIT_DB, EQ_HEADROOM_RANGE_DB, NAN)
 
+static bool set_incomplete(void *object, const char *text, eq_error *error)
+{
+    eq_import_loss *loss = &((eq_preset *)object)->incomplete;
+    bool is_on = *text != '\0';
+    eq_error unused;
+    const bool is_switch = eq_parse_switch(text, &is_on, &unused);
+    if (is_on)
+        return parse_line(is_switch ? "a part of its file" : text, loss->what, sizeof loss->what,
+                          error);
+    *loss = (eq_import_loss){0};
+    return true;
+}
+
+static bool get_incomplete(const void *object, char *text)
+{
+    const char *what = ((const eq_preset *)object)->incomplete.what;
+    return *what != '\0' ? eq_put_text(text, what) : !eq_put_switch(text, false);
+}
+
+static bool set_incomplete_channels(void *object, const char *text, eq_error *error)
+{
+    unsigned mask = 0;
+    if (!eq_same_word(text, "none") && !eq_parse_channels(text, &mask, error))
+        return false;
+    ((eq_preset *)object)->incomplete.output_mask = mask;
+    return true;
+}
+
+static bool get_incomplete_channels(const void *object, char *text)
+{
+    const eq_import_loss *loss = &((const eq_preset *)object)->incomplete;
+    return loss->what[0] != '\0' && loss->output_mask != 0
+               ? eq_put_channels(text, loss->output_mask)
+               : !eq_put_text(text, "none");
+}
+
 static const eq_key preset_keys[] = {
     {{"version", "of the file format"}, 0, set_version, get_version},
     {{"name", "what the screen and exports call the preset"}, 0, set_name, get_name},
     {{"preamp", "gain before the bands, in dB, or auto"}, 0, set_preamp, get_preamp},
     {{"headroom", "dB that an auto preamp leaves free"}, 0, set_headroom, get_headroom},
+    {{"incomplete", "what an import lost, or no"}, 0, set_incomplete, get_incomplete},
+    {{"incomplete-channels", "the outputs that lost a filter"},
+     0,
+     set_incomplete_channels,
+     get_incomplete_channels},
 };
 
 const eq_table eq_preset_keys = EQ_TABLE("key", preset_keys);
@@ -141,9 +241,34 @@ static bool get_source(const void *object, char *text)
 
 EQ_NUMBER_KEY(delay, eq_route, delay_ms, EQ_UNIT_MS, EQ_DELAY_RANGE_MS, 0)
 
+static bool set_protect(void *object, const char *text, eq_error *error)
+{
+    eq_route *route = object;
+    const bool is_off = eq_same_word(text, "off");
+    double protect_hz = 0;
+    if (!is_off && !eq_same_word(text, "auto") &&
+        !eq_parse_number(text, EQ_UNIT_HZ, EQ_PROTECT_RANGE_HZ, &protect_hz, error))
+        return fail_with_alternative(error, "off or auto");
+    route->protect_hz = protect_hz;
+    route->is_full_range = is_off;
+    return true;
+}
+
+static bool get_protect(const void *object, char *text)
+{
+    const eq_route *route = object;
+    if (route->protect_hz > 0)
+        return eq_put_number(text, route->protect_hz);
+    return eq_put_text(text, route->is_full_range ? "off" : "auto") && route->is_full_range;
+}
+
 static const eq_key route_keys[] = {
     {{"source", "the input that feeds this output"}, 0, set_source, get_source},
     {{"delay", "in ms, rounded to samples"}, 0, set_delay, get_delay},
+    {{"protect", "the driver's lowest safe frequency in Hz, off or auto"},
+     0,
+     set_protect,
+     get_protect},
 };
 
 const eq_table eq_route_keys = EQ_TABLE("key", route_keys);

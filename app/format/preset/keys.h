@@ -22,9 +22,9 @@ typedef struct {
     bool (*get)(const void *object, char *text);
 } eq_key;
 
-extern const eq_table eq_preset_keys; /* of an eq_preset: name, preamp, headroom */
+extern const eq_table eq_preset_keys; /* of an eq_preset: name, preamp, headroom, ... */
 extern const eq_table eq_target_keys; /* of an eq_target: rate, arith, quant, ... */
-extern const eq_table eq_route_keys;  /* of an eq_route: source, delay */
+extern const eq_table eq_route_keys;  /* of an eq_route: source, delay, protect */
 extern const eq_table eq_band_keys;   /* of an eq_band: type, freq, gain, q, ..., channels */
 
 extern const eq_table eq_rounding_modes; /* the values of the target's `rounding` */
@@ -39,6 +39,7 @@ bool eq_set_key(const eq_table *keys, void *object, const char *name, const char
 bool eq_put_text(char *text, const char *value);
 bool eq_put_number(char *text, double value);
 bool eq_put_switch(char *text, bool value);
+bool eq_put_channels(char *text, unsigned mask);
 
 /* Defines set_ and get_ for a double in an object of `type`. It is saved unless it equals
  * `unsaved`, so NAN always saves it. */
@@ -52,6 +53,9 @@ bool eq_put_switch(char *text, bool value);
         const double value = ((const type *)object)->field;                                        \
         return eq_put_number(text, value) && value != (unsaved);                                   \
     }
+
+/* Reads `all` or a list of channels, as a mask. */
+bool eq_parse_channels(const char *text, unsigned *mask, eq_error *error);
 
 /* Reads a sample rate in the range that eqlab runs at. */
 bool eq_parse_rate_hz(const char *text, uint32_t *rate_hz, eq_error *error);

@@ -4,10 +4,6 @@
 
 #include "app/format/format.h"
 
-enum {
-    EQ_ALL_CHANNELS = (1 << EQ_MAX_CHANNELS) - 1
-};
-
 typedef struct {
     const eq_input *input;
     eq_preset *preset;
