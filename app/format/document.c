@@ -8,6 +8,7 @@
 #include "app/base/path.h"
 #include "app/format/format.h"
 #include "app/format/preset/comments.h"
+#include "app/format/staging_warning.h"
 #include "engine/filter/response.h"
 #include "engine/model/driver_protection.h"
 #include "presets/builtin.h"
@@ -305,6 +306,7 @@ bool eq_document_compile(const eq_document *document, const eq_target *target,
         return document->path && eq_fail_at(error, "%s", document->path);
     warn_of_quantized(preset, compiled, warner);
     warn_of_extra_channels(&document->preset, compiled, warner);
+    eq_warn_of_noisy_staging(document, target, &compiled->image, warner);
     if (target->structure->is_summed)
         warn_of_unbranched_sections(document, compiled, warner);
     return true;

@@ -1,6 +1,6 @@
 format_lib = static_library('format',
   'document.c', 'export.c', 'format.c', 'own_output.c', 'provenance.c', 'read_options.c',
-  'report_json.c', 'sniff.c',
+  'report_json.c', 'sniff.c', 'staging_warning.c',
   'firmware/blob.c', 'firmware/c_header.c', 'firmware/json.c',
   'measurement/curve.c', 'measurement/table.c',
   'preset/band_keys.c', 'preset/comments.c', 'preset/ini_read.c', 'preset/ini_syntax.c',

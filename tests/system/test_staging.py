@@ -106,3 +106,15 @@ def test_a_stored_preset_keeps_its_staging(tmp_path):
     assert saved_staging(write_preset(tmp_path / "p.ini", *SUBWOOFER)) == "auto"
     preset = write_preset(tmp_path / "p.ini", *SUBWOOFER, target={"staging": "front"})
     assert saved_staging(preset, "--arith", "int32") == "front"
+
+
+def test_a_saved_front_is_not_silently_noisy_in_another_arithmetic(imported):
+    saved = imported.with_suffix(".ini")
+    run("export", imported, "-o", saved)
+    front, auto = (run("check", saved, "--json", "--arith", "int32", *more)
+                   for more in ([], ["--staging", "auto"]))
+    rise_db = json.loads(front.stdout)["noise_dbfs"] - json.loads(auto.stdout)["noise_dbfs"]
+    assert rise_db > 1 and f"in int32, staging = auto has {rise_db:.0f} dB less" in front.stderr
+    assert "in teensy, staging = auto" in run("export", saved, "--format", "teensy").stderr
+    for options in [], ["--arith", "dp"], ["--arith", "int32", "--staging", "front"]:
+        assert run("check", saved, *options).stderr == ""

@@ -31,6 +31,16 @@ TEST(each_key_is_an_edit_that_is_heard_shown_and_undone)
     }
 }
 
+TEST(moving_a_saved_front_staging_to_a_noisy_arithmetic_draws_a_warning)
+{
+    rig_open("[preset]\npreamp = auto\n[target]\nstaging = front\n"
+             "[band]\ntype = highpass\nfreq = 30\n[band]\ntype = lowshelf\nfreq = 300\ngain = 9\n");
+    type("nn");
+    assert_message("in int32, staging = auto has");
+    type(":arith cmsis-q31\r");
+    assert_message("in cmsis-q31, staging = auto has");
+}
+
 TEST(what_is_heard_equals_a_compilation_for_the_audio)
 {
     static const char *const edits[] = {"G", ":channels 2\r", ":target.channels 4\r",
@@ -106,6 +116,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         RIG_TEST(each_key_is_an_edit_that_is_heard_shown_and_undone),
+        RIG_TEST(moving_a_saved_front_staging_to_a_noisy_arithmetic_draws_a_warning),
         RIG_TEST(what_is_heard_equals_a_compilation_for_the_audio),
         RIG_TEST(the_word_size_moves_samples_and_coefficients_together),
         RIG_TEST(every_setting_of_the_panel_reaches_the_sound_and_comes_back),

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "app/format/preset/comments.h"
+#include "app/format/staging_warning.h"
 #include "app/tui/edit/band_fields.h"
 #include "engine/base/range.h"
 
@@ -125,8 +126,14 @@ void eq_editor_set_notes(eq_editor *editor, const eq_notes *notes)
 bool eq_editor_edit(eq_editor *editor, eq_preset *preset, eq_error *error)
 {
     const unsigned long revision = editor->draft.revision;
+    const bool changes_arith = preset->target.arith != editor->draft.preset->target.arith;
     if (!eq_draft_edit(&editor->draft, preset, editor->selection.row, error))
         return false;
+    if (changes_arith) {
+        const eq_warner warner = eq_message_warner(&editor->message);
+        eq_warn_of_noisy_staging(editor->draft.document, &preset->target,
+                                 &editor->draft.built->image, &warner);
+    }
     if (editor->draft.revision != revision)
         eq_editor_select_row(editor, editor->selection.row);
     return true;
