@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from realistic_presets import Preset
+
+Samples = NDArray[np.float64]
 
 CEILING = 10 ** (-0.1 / 20)
 MUSIC_S = 2
@@ -12,11 +15,11 @@ BURST_S = 0.3
 TAIL_S = 0.05
 
 
-def times(seconds: float, rate_hz: int) -> np.ndarray:
+def times(seconds: float, rate_hz: int) -> Samples:
     return np.arange(round(seconds * rate_hz)) / rate_hz
 
 
-def mastered(mix: np.ndarray, rms_dbfs: float) -> np.ndarray:
+def mastered(mix: Samples, rms_dbfs: float) -> Samples:
     """Drives a mix into a hard clipper until it is as loud as asked."""
     gain = 1.0
     for _ in range(12):
@@ -24,7 +27,7 @@ def mastered(mix: np.ndarray, rms_dbfs: float) -> np.ndarray:
     return np.clip(gain * mix, -CEILING, CEILING)
 
 
-def dance_mix(random: np.random.Generator, rate_hz: int) -> np.ndarray:
+def dance_mix(random: np.random.Generator, rate_hz: int) -> Samples:
     """On each beat a kick drum that falls in pitch, a bass note, and a snare on every other."""
     t, beats = times(MUSIC_S / 5, rate_hz), []
     for number in range(5):
@@ -37,7 +40,7 @@ def dance_mix(random: np.random.Generator, rate_hz: int) -> np.ndarray:
     return np.concatenate(beats)
 
 
-def rumble_mix(random: np.random.Generator, rate_hz: int) -> np.ndarray:
+def rumble_mix(random: np.random.Generator, rate_hz: int) -> Samples:
     """Noise that is flat from 30 to 120 Hz and falls above, as in a film's soundtrack."""
     count = MUSIC_S * rate_hz
     freqs = np.fft.rfftfreq(count, 1 / rate_hz)
@@ -45,7 +48,7 @@ def rumble_mix(random: np.random.Generator, rate_hz: int) -> np.ndarray:
     return np.fft.irfft(np.fft.rfft(random.standard_normal(count)) * shape, count)
 
 
-def bursts(preset: Preset, random: np.random.Generator) -> dict[str, np.ndarray]:
+def bursts(preset: Preset, random: np.random.Generator) -> dict[str, Samples]:
     """Full-scale square waves at, beside and far from the bands, one that sweeps, and one that
     switches at random."""
     t = times(BURST_S, preset.rate_hz)
@@ -61,7 +64,7 @@ def bursts(preset: Preset, random: np.random.Generator) -> dict[str, np.ndarray]
 class Attack:
     """Every signal in turn, each followed by a silence in which the ideal filter dies away."""
 
-    samples: np.ndarray
+    samples: Samples
     music: dict[str, slice]
     tails: dict[str, slice]  # the end of each silence
 

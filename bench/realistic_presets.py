@@ -3,24 +3,26 @@
 import math
 from dataclasses import dataclass
 from random import Random
+from typing import Any
 
 RATES_HZ = 44100, 48000, 48000, 88200, 96000, 192000
 ARITHS = ("spdp", "spdp", "spdp", "dp", "int32", "int32-ef", "int32-ef", "f32", "f32-acc64",
           "cmsis-q31", "cmsis-q31x64", "cmsis-q31x64", "cmsis-f32-df2t")
 
-Band = dict[str, str | float]
+Band = dict[str, Any]
+Range = tuple[float, float]
 
 
 def log_uniform(random: Random, low: float, high: float) -> float:
     return float(f"{low * (high / low) ** random.random():.3g}")
 
 
-def bell(random: Random, kind: str, freqs: tuple, gains: tuple, qs: tuple) -> Band:
+def bell(random: Random, kind: str, freqs: Range, gains: Range, qs: Range) -> Band:
     return {"type": kind, "freq": log_uniform(random, *freqs),
             "gain": round(random.uniform(*gains), 1), "q": log_uniform(random, *qs)}
 
 
-def slope(random: Random, kind: str, freq_hz: float, family: str, orders: tuple) -> Band:
+def slope(random: Random, kind: str, freq_hz: float, family: str, orders: tuple[int, ...]) -> Band:
     return {"type": kind, "freq": freq_hz, "family": family, "order": random.choice(orders)}
 
 
@@ -44,11 +46,12 @@ def room(random: Random) -> list[Band]:
 
 def subwoofer(random: Random) -> list[Band]:
     box_hz = log_uniform(random, 40, 65)
-    extension = random.choice([
+    extensions: list[Band] = [
         bell(random, "peak", (28, 50), (3, 8), (0.7, 2)),
         bell(random, "lowshelf", (35, 70), (3, 9), (0.6, 1)),
         {"type": "linkwitz-transform", "freq": box_hz, "q": log_uniform(random, 0.7, 1.1),
-         "target-freq": round(box_hz * random.uniform(0.5, 0.8), 1), "target-q": 0.707}])
+         "target-freq": round(box_hz * random.uniform(0.5, 0.8), 1), "target-q": 0.707}]
+    extension = random.choice(extensions)
     return [subsonic(random), extension,
             slope(random, "lowpass", log_uniform(random, 60, 150), "linkwitz-riley", (2, 4, 4))]
 
@@ -58,7 +61,8 @@ def crossover(random: Random) -> list[Band]:
     freq_hz = log_uniform(random, *random.choice([(70, 400), (1200, 3500)]))
     low = slope(random, "lowpass", freq_hz, "linkwitz-riley", (2, 4, 4, 8))
     woofer = [low, bell(random, "peak", (50, freq_hz), (-5, 4), (0.7, 3))]
-    tweeter = [low | {"type": "highpass"}, {"type": "gain", "gain": -random.randint(0, 6)},
+    pad: Band = {"type": "gain", "gain": -random.randint(0, 6)}
+    tweeter = [low | {"type": "highpass"}, pad,
                bell(random, "peak", (freq_hz, 12000), (-4, 3), (0.7, 3))]
     return [band | {"channels": output}
             for output, bands in ((1, woofer), (2, tweeter)) for band in bands]
@@ -92,7 +96,7 @@ class Preset:
         """Of the slowest poles, from above. A boost sharpens the poles of a peak."""
         def of(band: Band) -> float:
             q = band.get("q", band.get("order", 2) / 2) * 10 ** (max(band.get("gain", 0), 0) / 40)
-            return max(q, 1 / (4 * q)) / (math.pi * band.get("target-freq", band["freq"]))
+            return float(max(q, 1 / (4 * q)) / (math.pi * band.get("target-freq", band["freq"])))
         return max(of(band) for band in self.bands if "freq" in band)
 
 

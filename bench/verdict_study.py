@@ -1,12 +1,13 @@
 """Attacks the verdict: seeded presets, under loud signals that the verdict itself does not use.
 
-    verdict_study.py EQLAB [COUNT]       prints the counts, and a line for each seed that adds to one
+    verdict_study.py EQLAB [COUNT]       prints the counts, and the seeds that fail
     verdict_study.py EQLAB --seed N      prints one preset, and everything measured on it
 
 docs/dev/benchmarks.md defines the counts."""
 
 import argparse
 import json
+import math
 import os
 import subprocess
 import sys
@@ -19,7 +20,7 @@ from pathlib import Path
 
 import numpy as np
 
-from loud_signals import Attack, attack_on
+from loud_signals import Attack, Samples, attack_on
 from realistic_presets import Preset, preset_of
 from rows import row
 
@@ -34,10 +35,10 @@ COUNTS = ["presets", "passes", "passes.oscillating", "passes.false", "stars", "s
 
 
 def decibels(value: float) -> float:
-    return 20 * np.log10(max(value, 1e-20))
+    return 20 * math.log10(max(value, 1e-20))
 
 
-def rms_db(samples: np.ndarray) -> float:
+def rms_db(samples: Samples) -> float:
     """Of the loudest output."""
     return decibels(np.sqrt(np.mean(np.square(samples), axis=0)).max())
 
@@ -51,8 +52,7 @@ class Result:
 
     @property
     def oscillation(self) -> str | None:
-        name = max(self.tails_dbfs, key=self.tails_dbfs.get)
-        level = self.tails_dbfs[name]
+        level, name = max((level, name) for name, level in self.tails_dbfs.items())
         return f"{level:.1f} dBFS after {name}" if level > OSCILLATION_DBFS else None
 
     def excess_over(self, reference: "Result") -> str | None:
@@ -78,12 +78,12 @@ class Subject:
             raise RuntimeError(f"{self.path.stem}: eqlab {command}: {done.stderr.decode()}")
         return done.stdout
 
-    def render(self, samples: np.ndarray, *options: str) -> np.ndarray:
+    def render(self, samples: Samples, *options: str) -> Samples:
         raw = np.clip(np.round(samples * 2**31), -2**31, 2**31 - 1).astype("<i4").tobytes()
         output = self.run("render", "-", "-", "--raw", "--m4", *options, stdin=raw)
         return np.frombuffer(output, "<i4").reshape(len(samples), -1) / 2**31
 
-    def errors(self, samples: np.ndarray, arith: str) -> np.ndarray:
+    def errors(self, samples: Samples, arith: str) -> Samples:
         return self.render(samples, "--arith", arith, "--residual=arithmetic")
 
     def result_in(self, arith: str) -> Result:
@@ -106,7 +106,7 @@ class Subject:
 
 @dataclass
 class Outcome:
-    counts: Counter = field(default_factory=Counter)
+    counts: Counter[str] = field(default_factory=Counter)
     failures: list[str] = field(default_factory=list)
     details: list[str] = field(default_factory=list)
 
@@ -142,7 +142,7 @@ def judge(subject: Subject, preset: Preset) -> Outcome:
 
     outcome.details = [*(f"{f['severity']}: {f['text']}. Remedy: {f['remedy']}" for f in findings),
                        f"star: {star}"]
-    for arith in filter(None, dict.fromkeys([preset.arith, star])):
+    for arith in dict.fromkeys([preset.arith, star or preset.arith]):
         for title, levels in vars(result_in(arith)).items():
             outcome.details += [f"{arith} {title}: {level:6.1f}  {name}"
                                 for name, level in levels.items()]
@@ -170,7 +170,7 @@ def main() -> None:
         print(preset_of(args.seed).text, *outcome.details, *outcome.failures, sep="\n")
         return
 
-    counts = Counter()
+    counts: Counter[str] = Counter()
     with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         for outcome in pool.map(partial(study, args.eqlab), range(args.count)):
             counts += outcome.counts

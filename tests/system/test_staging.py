@@ -71,13 +71,14 @@ def test_the_front_of_a_parallel_structure_is_its_section_in_series(tmp_path, wa
 
 def test_the_first_pregain_is_the_preamp_and_the_others_are_unity(imported):
     sections = coefficients(imported)[0]["sections"]
-    assert [section["g"] for section in sections] == [round(10**(-7 / 20) * 2**31), *[2**31 - 1] * 2]
+    pregains = [section["g"] for section in sections]
+    assert pregains == [round(10**(-7 / 20) * 2**31), 2**31 - 1, 2**31 - 1]
 
 
 @pytest.mark.parametrize("arith, staging", [
     ("spdp", "front"), ("dp", "front"), ("int32", "auto"), ("cmsis-q31", "auto"), ("f32", "auto"),
     ("fixed", "auto")])
-def test_the_staging_of_an_import_follows_its_arithmetic_unless_it_is_given(imported, arith, staging):
+def test_an_imports_staging_follows_its_arithmetic_unless_it_is_given(imported, arith, staging):
     other = {"front": "auto", "auto": "front"}[staging]
     implied, same, changed = (coefficients(imported, "--arith", arith, *more)
                               for more in ([], ["--staging", staging], ["--staging", other]))

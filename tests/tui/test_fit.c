@@ -81,7 +81,9 @@ TEST(a_fit_stages_to_suit_the_arithmetic_until_the_user_chooses)
     assert_staging("auto");
     type(":arith dp\r");
     assert_staging("front");
-    type(":staging auto\r:fit 2\r");
+    type(":staging front\r:arith int32\r");
+    assert_staging("front");
+    type(":arith spdp\r:staging auto\r:fit 2\r");
     assert_staging("auto");
 }
 

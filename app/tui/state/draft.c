@@ -167,8 +167,11 @@ static eq_undo_step *replace_preset(eq_draft *draft, const eq_preset *preset, si
 static bool apply(eq_draft *draft, eq_preset *preset, size_t row, eq_error *error)
 {
     eq_preset_set_raw_rates(preset);
-    if (eq_same_preset(preset, draft->preset))
+    if (eq_same_preset(preset, draft->preset)) {
+        /* Choosing the staging that applies already is no edit, but it is a choice. */
+        draft->document->preset.target = preset->target;
         return true;
+    }
     eq_undo_step *step = replace_preset(draft, preset, row, error);
     if (!step)
         return false;
