@@ -116,6 +116,24 @@ TEST(nothing_passes_the_ceiling_from_the_first_sample_on)
     rig_close(played);
 }
 
+static double quiet_tone(double time_s)
+{
+    return 0.01 * sin(2 * M_PI * 997 * time_s);
+}
+
+TEST(the_residual_of_quiet_audio_stays_within_6_db_of_that_audio)
+{
+    rig *played = open_plain(identity, 0, 1);
+    played->signal = quiet_tone;
+    rig_play(played, 0.2);
+    post_residual(played, nearly_identity(), identity, 160);
+    rig_play(played, 0.2);
+    post_residual(played, (chain_spec){.arith = "f64", .preamp_db = 40}, identity, 160);
+    rig_play(played, 0.2);
+    assert_near(peak_heard(played, 0), 0.02, 1e-5);
+    rig_close(played);
+}
+
 static double steady(double time_s)
 {
     return time_s < 0.2 ? 0 : 1;
@@ -156,6 +174,7 @@ int main(void)
         cmocka_unit_test(a_residual_is_measured_amplified_and_left_without_a_click_or_a_burst),
         cmocka_unit_test(a_new_makeup_only_scales_the_same_noise),
         cmocka_unit_test(nothing_passes_the_ceiling_from_the_first_sample_on),
+        cmocka_unit_test(the_residual_of_quiet_audio_stays_within_6_db_of_that_audio),
         cmocka_unit_test(dc_is_blocked_and_not_muted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

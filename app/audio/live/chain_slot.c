@@ -91,6 +91,7 @@ bool eq_chain_slot_run(eq_chain_slot *slot, const double *in, double *out, size_
     double scratch[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
     size_t clipped = eq_runner_process_monitored(&slot->runner, in, out, frames, scratch);
     if (slot->is_residual) {
+        eq_residual_monitor_follow_input(&slot->residual, scratch, frames);
         eq_runner_process(&slot->reference, in, scratch, frames);
         eq_residual_monitor_subtract(&slot->residual, out, scratch, frames);
     } else {

@@ -17,6 +17,10 @@
 #define HOLD_THRESHOLD 0.99
 #define HOLD_S 0.05
 
+/* The ceiling is twice the input's peak, and -60 dBFS while the input has been silent. */
+#define CEILING_OVER_PEAK 2.0
+#define MIN_CEILING 0.001
+
 /* State below this level is cleared before it can become subnormal. */
 #define NEGLIGIBLE 1e-100
 
@@ -30,10 +34,21 @@ void eq_residual_monitor_init(eq_residual_monitor *monitor, uint32_t rate_hz,
         .release_coef = pow(10, -RELEASE_DB_PER_S / 20 / rate_hz),
         .ramp_frames = ramp_frames,
         .hold_frames = eq_seconds_to_frames(HOLD_S, rate_hz),
+        .ceiling = MIN_CEILING,
         .makeup = eq_db_to_gain(makeup_db),
         .ramp_to = eq_db_to_gain(makeup_db),
         .ramp = ramp_frames,
     };
+}
+
+void eq_residual_monitor_follow_input(eq_residual_monitor *monitor, const double *input,
+                                      size_t frames)
+{
+    const size_t count = frames * monitor->channel_count;
+    double ceiling = monitor->ceiling;
+    for (size_t i = 0; i < count && ceiling < EQ_RESIDUAL_CEILING; i++)
+        ceiling = fmax(ceiling, CEILING_OVER_PEAK * fabs(input[i]));
+    monitor->ceiling = fmin(ceiling, EQ_RESIDUAL_CEILING);
 }
 
 static double flush_state(double state)
@@ -55,9 +70,9 @@ void eq_residual_monitor_subtract(eq_residual_monitor *monitor, double *samples,
     }
 }
 
-static double limit(double makeup, double envelope)
+static double limit(const eq_residual_monitor *monitor, double makeup, double envelope)
 {
-    return envelope * makeup > EQ_RESIDUAL_CEILING ? EQ_RESIDUAL_CEILING / envelope : makeup;
+    return envelope * makeup > monitor->ceiling ? monitor->ceiling / envelope : makeup;
 }
 
 /* The gain for the next frame. A ramp runs between two gains that are already limited, so that the
@@ -66,14 +81,14 @@ static double next_gain(eq_residual_monitor *monitor, double envelope)
 {
     if (monitor->ramp == monitor->ramp_frames) {
         if (monitor->makeup == monitor->ramp_to)
-            return limit(monitor->ramp_to, envelope);
+            return limit(monitor, monitor->ramp_to, envelope);
         monitor->ramp_from = monitor->ramp_to;
         monitor->ramp_to = monitor->makeup;
         monitor->ramp = 0;
     }
     double weight = eq_fade_weight(++monitor->ramp, monitor->ramp_frames);
-    return (1 - weight) * limit(monitor->ramp_from, envelope) +
-           weight * limit(monitor->ramp_to, envelope);
+    return (1 - weight) * limit(monitor, monitor->ramp_from, envelope) +
+           weight * limit(monitor, monitor->ramp_to, envelope);
 }
 
 /* The attack is instant, so nothing passes the ceiling and nothing is delayed. The envelope is
@@ -108,5 +123,5 @@ void eq_residual_monitor_amplify(eq_residual_monitor *monitor, double *samples, 
     levels->residual_frames = frames;
     levels->limited_db =
         fmax(levels->limited_db,
-             eq_gain_to_db(fmin(max_level, EQ_METER_MAX_LEVEL) / EQ_RESIDUAL_CEILING));
+             eq_gain_to_db(fmin(max_level, EQ_METER_MAX_LEVEL) / monitor->ceiling));
 }

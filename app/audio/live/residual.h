@@ -16,6 +16,7 @@ typedef struct {
     double dc_coef, release_coef; /* per frame */
     size_t ramp_frames, hold_frames;
 
+    double ceiling; /* follows the input's peaks, up to EQ_RESIDUAL_CEILING */
     double dc[EQ_MAX_CHANNELS];
     double envelope;  /* of the loudest channel, before the make-up gain */
     size_t hold_left; /* frames until the envelope starts to fall */
@@ -27,6 +28,11 @@ typedef struct {
 
 void eq_residual_monitor_init(eq_residual_monitor *monitor, uint32_t rate_hz,
                               unsigned channel_count, double makeup_db);
+
+/* Raises the ceiling to 6 dB above the peak of `input`, which has a channel for each output. So no
+ * make-up gain, and no edit, makes the residual of quiet audio far louder than that audio. */
+void eq_residual_monitor_follow_input(eq_residual_monitor *monitor, const double *input,
+                                      size_t frames);
 
 /* Subtracts `reference` from `samples`, and blocks the DC of the result. */
 void eq_residual_monitor_subtract(eq_residual_monitor *monitor, double *samples,
