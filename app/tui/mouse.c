@@ -1,6 +1,8 @@
 #include "app/tui/mouse.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 #include "app/format/format.h"
 #include "app/tui/action/action.h"
@@ -112,6 +114,22 @@ static double dragged_gain_db(const hit *at)
     return eq_range_clamp(EQ_GAIN_RANGE_DB, gain_db) + 0.0; /* never -0 */
 }
 
+/* The argument is the band's frequency and gain. */
+static bool place_band(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    eq_band band;
+    if (!eq_editor_get_band(editor, &band, error))
+        return false;
+    char *rest;
+    band.freq_hz = strtod(call->argument, &rest);
+    band.gain_db = strtod(rest, NULL);
+    return !eq_band_fits_rate(&band, editor->draft.built->image.rate_hz) ||
+           eq_editor_edit_band(editor, &band, NULL, error);
+}
+
+/* A drag is no row of eq_actions, but a yes needs an action to run if a move has been held. */
+static const eq_action drag_action = {{"drag", "move the band"}, .run = place_band};
+
 static void drag_handle(const hit *at)
 {
     eq_editor *editor = at->editor;
@@ -119,12 +137,13 @@ static void drag_handle(const hit *at)
         eq_mouse_end_drag(at->state, editor);
         return;
     }
-    eq_band band = at->state->band;
-    band.freq_hz = dragged_freq_hz(at);
-    band.gain_db = dragged_gain_db(at);
+    char place[64];
+    snprintf(place, sizeof place, "%.17g %.17g", dragged_freq_hz(at), dragged_gain_db(at));
+    const eq_call call = {&drag_action, place, 0};
     eq_error error;
-    if (eq_band_fits_rate(&band, editor->draft.built->image.rate_hz))
-        report_failure(at, eq_editor_edit_band(editor, &band, NULL, &error), &error);
+    const bool ok = place_band(editor, &call, &error);
+    if (!eq_ask_if_held(editor, &call, "Held"))
+        report_failure(at, ok, &error);
     at->state->revision = editor->draft.revision;
 }
 
@@ -285,5 +304,9 @@ void eq_mouse_handle(eq_mouse_state *state, eq_editor *editor, const eq_hitboxes
     if (editor->dialog.mode == EQ_MODE_EDIT)
         eq_message_clear(&editor->message);
     handler(&at);
-    eq_editor_finish_action(editor);
+    eq_action_finish(editor);
+
+    /* The footer now has "y" where the next click of a double click may land. */
+    if (hitbox->kind == EQ_HIT_KEY && eq_dialog_asks_about_hold(&editor->dialog))
+        eq_dialog_defer_yes(&editor->dialog, now_s);
 }

@@ -35,6 +35,8 @@ typedef struct {
     double busy_frame_due_s;
     eq_event queued[1024]; /* keys and pastes */
     size_t queued_count;
+    bool is_drained;              /* no input was waiting at the last read */
+    unsigned long shown_question; /* the last that was drawn with no input waiting */
 } loop;
 
 static bool wants_quit(const eq_editor *editor)
@@ -46,6 +48,13 @@ static eq_view *open_view(eq_workbench_options options, eq_error *error)
 {
     bool has_utf8 = eq_terminal_prepare();
     return eq_view_new(options.ascii || !has_utf8, error);
+}
+
+/* Input that comes now was typed before the question could be read. */
+static bool has_unseen_question(const loop *l)
+{
+    const eq_dialog *dialog = &l->editor->dialog;
+    return eq_dialog_asks_about_hold(dialog) && dialog->question_count != l->shown_question;
 }
 
 static bool draw(loop *l, eq_error *error)
@@ -100,6 +109,8 @@ static void handle_event(loop *l, eq_event event)
     eq_editor *editor = l->editor;
     l->input_s = eq_now_s();
     l->busy_frame_due_s = l->input_s + MAX_DRAIN_S;
+    if (event.kind == EQ_EVENT_KEY && has_unseen_question(l))
+        eq_dialog_defer_yes(&editor->dialog, l->input_s);
     if (event.kind == EQ_EVENT_MOUSE)
         eq_mouse_handle(&l->pointer, editor, &l->view->hitboxes, event.mouse, eq_now_s());
     else
@@ -129,6 +140,7 @@ static eq_event_kind handle_input(loop *l, int wait_ms)
         if (last == EQ_EVENT_HANGUP || wants_quit(l->editor) || eq_now_s() > deadline_s)
             break;
     }
+    l->is_drained = event.kind == EQ_EVENT_NONE;
     return last;
 }
 
@@ -149,7 +161,7 @@ static bool run_loop(loop *l, eq_analysis_threads *threads, eq_error *error)
     eq_event_kind input = EQ_EVENT_RESIZE;
     double frame_due_s = INFINITY;
     while (!wants_quit(editor)) {
-        bool has_changed = input != EQ_EVENT_NONE;
+        bool has_changed = input != EQ_EVENT_NONE || has_unseen_question(l);
         has_changed |= eq_editor_poll(editor, eq_now_s());
         has_changed |= eq_poll_files(editor, eq_now_s());
         has_changed |= eq_analysis_threads_poll(threads, editor);
@@ -160,9 +172,11 @@ static bool run_loop(loop *l, eq_analysis_threads *threads, eq_error *error)
             frame_due_s = INFINITY;
             if (!draw(l, error))
                 return false;
+            if (l->is_drained)
+                l->shown_question = editor->dialog.question_count;
         }
-        input = handle_input(l, isfinite(frame_due_s) ? FRAME_DUE_PERIOD_MS
-                                                      : period_ms(editor, threads));
+        const bool is_frame_due = isfinite(frame_due_s) || has_unseen_question(l);
+        input = handle_input(l, is_frame_due ? FRAME_DUE_PERIOD_MS : period_ms(editor, threads));
         if (input == EQ_EVENT_HANGUP)
             return eq_fail(error, "the terminal has gone");
     }

@@ -223,6 +223,8 @@ def test_transport_and_clip_light_with_a_sound_card(preset):
         terminal.start(preset)
         terminal.wait_for("playing", "L■", "clip")
         terminal.enter(":preamp 40")
+        terminal.wait_for("louder", "(y/n)")
+        terminal.press("y")
         terminal.wait_for("CLIP")
         terminal.press("Space")
         terminal.enter(":seek 20")

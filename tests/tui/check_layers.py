@@ -1,4 +1,5 @@
-"""Checks the structure of app/tui: the order of its folders, and who writes the editor's parts."""
+"""Checks the structure of app/tui: the order of its folders, who writes the editor's parts, and
+who gives the player a sound."""
 import re
 import sys
 from pathlib import Path
@@ -61,10 +62,18 @@ def ownership_faults(source, parts):
             yield f"it has a pointer to {kind} that is not const"
 
 
+def hold_faults(tui, source):
+    """Any other caller could go round the hold."""
+    if source != tui / "state/playback.c":
+        for name in re.findall(r"\beq_player_(?:open|set_\w+)", code_of(source)):
+            yield f"it calls {name}, which only playback.c may do"
+
+
 def faults(tui):
     parts = list(editor_parts(tui))
     for source in sorted(tui.rglob("*.[ch]")):
-        for fault in [*layer_faults(tui, source), *ownership_faults(source, parts)]:
+        for fault in [*layer_faults(tui, source), *ownership_faults(source, parts),
+                      *hold_faults(tui, source)]:
             yield f"{source}: {fault}"
 
 

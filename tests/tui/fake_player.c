@@ -4,6 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+static void report_change(const eq_player *player)
+{
+    if (player->on_change)
+        player->on_change();
+}
+
 unsigned eq_player_channel_count(const eq_source *source)
 {
     unsigned count = eq_source_describe(source).channel_count;
@@ -27,8 +33,8 @@ void eq_player_close(eq_player *player)
     free(player);
 }
 
-bool eq_player_set_image(eq_player *player, const eq_image *image, const eq_design *ideal,
-                         eq_error *error)
+static bool take_image(eq_player *player, const eq_image *image, const eq_design *ideal,
+                       bool is_residual, eq_error *error)
 {
     if (player->refuses_images || image->input_count != player->input_count)
         return eq_fail(error, "the player refuses");
@@ -36,9 +42,16 @@ bool eq_player_set_image(eq_player *player, const eq_image *image, const eq_desi
     player->has_ideal = ideal != NULL;
     if (ideal)
         player->ideal = *ideal;
-    player->is_residual = false;
+    player->is_residual = is_residual;
     player->status.channel_count = image->output_count;
+    report_change(player);
     return true;
+}
+
+bool eq_player_set_image(eq_player *player, const eq_image *image, const eq_design *ideal,
+                         eq_error *error)
+{
+    return take_image(player, image, ideal, false, error);
 }
 
 bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_image *reference,
@@ -46,10 +59,9 @@ bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_i
 {
     if (image->rate_hz != reference->rate_hz || image->output_count != reference->output_count)
         abort();
-    if (!eq_player_set_image(player, image, NULL, error))
+    if (!take_image(player, image, NULL, true, error))
         return false;
     player->reference = *reference;
-    player->is_residual = true;
     player->makeup_db = makeup_db;
     return true;
 }
@@ -69,6 +81,7 @@ bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *
 void eq_player_set_playing(eq_player *player, bool playing)
 {
     player->status.is_playing = playing;
+    report_change(player);
 }
 
 void eq_player_set_looping(eq_player *player, bool looping)

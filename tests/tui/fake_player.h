@@ -14,6 +14,7 @@ struct eq_player {
     eq_player_status status;
     unsigned input_count;
     bool refuses_images;
+    void (*on_change)(void); /* called for each new image, and on play and pause; or NULL */
 
     /* A full-scale input sine that waits to be read. The output is a tenth of it. */
     double tone_hz;

@@ -1,10 +1,11 @@
 # The rig defines the player's functions, so the linker never reaches for the real ones.
-tui_rig_lib = static_library('tui_rig', 'rig.c', 'fake_player.c',
+tui_rig_lib = static_library('tui_rig', 'rig.c', 'fake_player.c', 'random_input.c',
   dependencies: [unit_dep, tui_dep], kwargs: layer)
 
 foreach name : ['analysis_threads', 'as_built', 'autosave', 'bands', 'crossover', 'drawing',
-                'editor', 'files', 'fit', 'graphs', 'listening', 'mouse', 'paste', 'prompt',
-                'random_keys', 'reload', 'steps', 'target', 'view']
+                'editor', 'files', 'fit', 'graphs', 'hold', 'hold_drivers', 'hold_random',
+                'listening', 'mouse', 'paste', 'prompt', 'random_keys', 'reload', 'retyping',
+                'steps', 'target', 'view']
   test('tui.' + name,
     executable('test_' + name, 'test_' + name + '.c', link_whole: tui_rig_lib,
       dependencies: [unit_dep, tui_dep], kwargs: layer),

@@ -81,6 +81,10 @@ const char *read_file(const char *path);
 void write_file(const char *path, const char *text);
 
 #define assert_gain(db) assert_near(editor->draft.preset->bands[0].gain_db, (db), 0)
+#define assert_held(part)                                                                          \
+    (assert_true(eq_dialog_asks_about_hold(&editor->dialog)),                                      \
+     assert_contains(editor->dialog.text, part))
+#define assert_not_held() assert_int_not_equal(editor->dialog.mode, EQ_MODE_QUESTION)
 #define assert_message(part) assert_contains(editor->message.text, part)
 
 #endif

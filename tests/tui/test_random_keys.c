@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "engine/effect/effect.h"
-#include "tests/tui/rig.h"
+#include "tests/tui/random_input.h"
 
 enum {
     RUN_COUNT = 40,
@@ -47,40 +47,6 @@ static const char *const commands[] = {
     ":levels -400:400\r",
     ":residual arithmetic\r",
 };
-
-static eq_keystroke random_key(rng *random)
-{
-    /* Mostly keys that do something, and now and then any at all. */
-    const eq_action *action = eq_table_row(&eq_actions, rng_below(random, eq_actions.count));
-    eq_keystroke key = action->keys[0];
-    if (rng_below(random, 8) == 0)
-        key = (eq_keystroke)rng_below(random, EQ_KEY_LIMIT);
-
-    /* In a prompt, these could lead out of the test's folder. */
-    const bool is_unsafe = key == '/' || key == '~' || key == '.';
-    return is_unsafe && editor->dialog.mode == EQ_MODE_PROMPT ? EQ_KEY_ESCAPE : key;
-}
-
-/* Mostly on a hitbox, and now and then anywhere, on the screen or off it. */
-static void point_at_random(rng *random)
-{
-    eq_rect area = {-5, -5, view->canvas.width + 10, view->canvas.height + 10};
-    if (view->hitboxes.count > 0 && rng_below(random, 4) > 0)
-        area = view->hitboxes.list[rng_below(random, view->hitboxes.count)].rect;
-    mouse_after(rng_uniform(random, 0, 0.5), (eq_gesture)rng_below(random, EQ_MOUSE_GESTURES),
-                area.x + (int)rng_below(random, (size_t)area.width + 1),
-                area.y + (int)rng_below(random, (size_t)area.height + 1));
-}
-
-static void drag_at_random(rng *random)
-{
-    for (size_t i = 0; i < view->hitboxes.count; i++) {
-        const eq_hitbox *hitbox = &view->hitboxes.list[i];
-        if (hitbox->kind == EQ_HIT_HANDLE && rng_below(random, 3) == 0)
-            mouse_after(1, EQ_MOUSE_PRESS, hitbox->rect.x, hitbox->rect.y);
-    }
-    mouse_after(0.1, EQ_MOUSE_DRAG, (int)rng_below(random, 240), (int)rng_below(random, 70));
-}
 
 static void play_at_random(rng *random)
 {
@@ -133,7 +99,9 @@ static int edit_and_undo(rng *random)
         else if (kind == 2 && editor->dialog.mode == EQ_MODE_EDIT)
             type(commands[rng_below(random, EQ_COUNT(commands))]);
         else if (kind < 12 && editor->dialog.mode != EQ_MODE_EDIT)
-            type(rng_below(random, 4) ? "\033" : "\r");
+            type(rng_below(random, 4)                         ? "\033"
+                 : eq_dialog_asks_about_hold(&editor->dialog) ? "y"
+                                                              : "\r");
         else if (kind == 12)
             drag_at_random(random);
         else if (kind > 12 && kind < 22)
@@ -146,9 +114,12 @@ static int edit_and_undo(rng *random)
     }
 
     int step_count = 0;
-    for (type("\033u"); !strstr(editor->message.text, "nothing to undo"); type("u"))
+    for (type("\033u"); !strstr(editor->message.text, "nothing to undo"); type("u")) {
+        if (eq_dialog_asks_about_hold(&editor->dialog))
+            type("y");
         if (++step_count > EVENT_COUNT)
             fail_msg("undo is stuck: %s", editor->message.text);
+    }
     assert_true(eq_same_preset(preset, &first));
     assert_true(eq_image_equal(&editor->draft.built->image, &first_image));
     return step_count;

@@ -63,9 +63,9 @@ bool eq_player_set_image(eq_player *player, const eq_image *image, const eq_desi
                          eq_error *error);
 
 /* eq_player_set_image for the residual: `image` minus `reference`, without its DC, raised by
- * `makeup_db` (0 to 160) and limited as residual.h says. The two images have the same rate and channels. A
- * change of `makeup_db` alone leaves the chains running. Setting an image or a source goes back to
- * plain sound. */
+ * `makeup_db` (0 to 160) and limited as residual.h says. The two images have the same rate and
+ * channels. A change of `makeup_db` alone leaves the chains running. Setting an image or a source
+ * goes back to plain sound. */
 bool eq_player_set_residual(eq_player *player, const eq_image *image, const eq_image *reference,
                             double makeup_db, eq_error *error);
 

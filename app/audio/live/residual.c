@@ -121,7 +121,6 @@ void eq_residual_monitor_amplify(eq_residual_monitor *monitor, double *samples, 
     }
     monitor->envelope = flush_state(envelope);
     levels->residual_frames = frames;
-    levels->limited_db =
-        fmax(levels->limited_db,
-             eq_gain_to_db(fmin(max_level, EQ_METER_MAX_LEVEL) / monitor->ceiling));
+    levels->limited_db = fmax(
+        levels->limited_db, eq_gain_to_db(fmin(max_level, EQ_METER_MAX_LEVEL) / monitor->ceiling));
 }

@@ -55,8 +55,15 @@ eq_keystroke eq_key_of(eq_handler *run);
 /* The action's handler for the panel that is open. */
 eq_handler *eq_action_handler(const eq_action *action, const eq_editor *editor);
 
-/* Runs the action. A failure goes to the status line. */
+/* Runs the action. A failure goes to the status line, and a held change opens its question. */
 void eq_action_run(eq_editor *editor, const eq_call *call);
+
+/* If a change has just been held, asks whether to run `call` and let the change through. `intro`
+ * starts the question. Returns whether it has asked. */
+bool eq_ask_if_held(eq_editor *editor, const eq_call *call, const char *intro);
+
+/* Brings the solo, the graphs and the status up to date. eq_action_run ends with this. */
+void eq_action_finish(eq_editor *editor);
 
 /* Runs the call that the dialog has just closed with. */
 void eq_run_dialog_call(eq_editor *editor);

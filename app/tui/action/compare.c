@@ -53,7 +53,7 @@ bool eq_do_exchange(eq_editor *editor, const eq_call *call, eq_error *error)
 
 static bool play_abx(eq_editor *editor, eq_error *error)
 {
-    return eq_abx_play(&editor->abx, &editor->playback, error);
+    return eq_playback_play_side(&editor->playback, eq_abx_heard_side(&editor->abx), error);
 }
 
 static bool ask_for_sides(eq_editor *editor, const eq_call *call)
@@ -91,7 +91,7 @@ bool eq_do_abx(eq_editor *editor, const eq_call *call, eq_error *error)
     const uint64_t seed = (uint64_t)(editor->loop.now_s * 1e9);
     if (!eq_abx_start(&editor->abx, &editor->draft, &editor->snapshots, editor->playback.listening,
                       words, trial_count, seed, error) ||
-        !play_abx(editor, error))
+        !eq_playback_start_sides(&editor->playback, &editor->abx.sides, error))
         return false;
     eq_dialog_set_mode(&editor->dialog, EQ_MODE_ABX);
     return true;
@@ -128,7 +128,7 @@ static bool leave(eq_editor *editor, const eq_call *call, eq_error *error)
         eq_message_info(&editor->message, "ABX of %s and %s%s: %s", abx->names[0], abx->names[1],
                         eq_abx_is_complete(abx) ? "" : ", stopped early", score);
     eq_dialog_set_mode(&editor->dialog, EQ_MODE_EDIT);
-    return eq_editor_listen(editor, editor->playback.listening, error);
+    return eq_playback_end_sides(&editor->playback, &editor->draft, error);
 }
 
 /* clang-format off */

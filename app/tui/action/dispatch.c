@@ -1,5 +1,6 @@
 /* The table of actions, and sending each key to an action, to the open dialog or to the help
  * screen. */
+#include <stdio.h>
 #include <string.h>
 
 #include "app/audio/generator/signals.h"
@@ -94,7 +95,7 @@ static const eq_action actions[] = {
     {{"target", "the target's settings and remedies"}, {'M'}, eq_do_target,
      .argument_name = "[CURVE]", .takes_path = true, .panel = EQ_PANEL_TARGET,
      .step = EQ_CURVE_TARGET, .section = "The target"},
-    {{"output", "each output's source and delay"}, {'O'}, eq_do_outputs, .argument_name = "[N]",
+    {{"output", "outputs: source, delay and protect"}, {'O'}, eq_do_outputs, .argument_name = "[N]",
      .panel = EQ_PANEL_OUTPUTS, .hint = "outputs"},
     {{"next-arith", "the next arithmetic"}, {'n'}, SETTING("arith", +1), .hint = "arithmetic"},
     {{"previous-arith", "the previous arithmetic"}, {'N'}, SETTING("arith", -1),
@@ -165,6 +166,7 @@ static const eq_action actions[] = {
      .argument_name = "[FROM TO]", .hint = "A-B loop"},
     {{"signal", "the next built-in signal"}, {'\\'}, eq_do_signal, .argument_name = "[NAME]",
      .choices = &eq_signals, .hint = "signal"},
+    {{"unmute", "play outputs that lost a filter"}, {'#'}, eq_do_unmute, .argument_name = "[N]"},
     {{"clear-clip", "clear the clip light"}, {'C'}, eq_do_clear_clip, .hint = "clear clip"},
 
     {{"open", "open a preset or audio"}, {'o'}, eq_do_open, .argument_name = "FILE",
@@ -231,6 +233,36 @@ eq_handler *eq_action_handler(const eq_action *action, const eq_editor *editor)
     return in_panel ? in_panel : action->run;
 }
 
+bool eq_ask_if_held(eq_editor *editor, const eq_call *call, const char *intro)
+{
+    const eq_hold *hold = &editor->playback.hold;
+    if (!hold->is_pending)
+        return false;
+    eq_playback_reset_hold(&editor->playback, false);
+    return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_HOLD, "%s: %.480s. Go ahead?", intro,
+                             hold->hazard.text);
+}
+
+/* The action that moved the selection is done, so a yes only selects the band again. */
+static void follow_with_solo(eq_editor *editor)
+{
+    char number[24];
+    snprintf(number, sizeof number, "%zu", editor->selection.row + 1);
+    eq_error error;
+    if (!eq_editor_follow_with_solo(editor, &error) &&
+        !eq_ask_if_held(editor, &(eq_call){eq_action_named("band"), number, 0},
+                        "The solo of that band is held"))
+        eq_message_add_error(&editor->message, &error);
+}
+
+void eq_action_finish(eq_editor *editor)
+{
+    if (editor->dialog.mode == EQ_MODE_EDIT)
+        follow_with_solo(editor);
+    eq_playback_reset_hold(&editor->playback, false);
+    eq_editor_finish_action(editor);
+}
+
 void eq_action_run(eq_editor *editor, const eq_call *call)
 {
     const bool is_repeat = eq_key_repeat_record(&editor->repeat, call->action, editor->loop.now_s);
@@ -238,9 +270,11 @@ void eq_action_run(eq_editor *editor, const eq_call *call)
         eq_draft_end_step(&editor->draft);
 
     eq_error error;
-    if (!eq_action_handler(call->action, editor)(editor, call, &error))
+    eq_playback_reset_hold(&editor->playback, call->confirmed & EQ_CONFIRM_HOLD);
+    const bool ok = eq_action_handler(call->action, editor)(editor, call, &error);
+    if (!eq_ask_if_held(editor, call, "Held") && !ok)
         eq_message_add_error(&editor->message, &error);
-    eq_editor_finish_action(editor);
+    eq_action_finish(editor);
 }
 
 void eq_run_dialog_call(eq_editor *editor)
@@ -265,6 +299,7 @@ void eq_editor_press(eq_editor *editor, eq_keystroke key, double now_s)
 {
     const eq_mode mode = editor->dialog.mode;
     eq_editor_set_time(editor, now_s);
+    eq_dialog_record_key(&editor->dialog, key, now_s);
 
     /* A dialog hides the status line, so a message that came meanwhile has not been seen yet. */
     if (mode == EQ_MODE_EDIT || mode == EQ_MODE_ABX)

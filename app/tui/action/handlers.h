@@ -27,7 +27,7 @@ eq_handler eq_do_switch_graph, eq_do_toggle_panel, eq_do_next_channel, eq_do_cur
 
 /* playback.c */
 eq_handler eq_do_toggle_arith, eq_do_bypass, eq_do_solo, eq_do_residual, eq_do_makeup, eq_do_play,
-    eq_do_skip, eq_do_seek, eq_do_loop, eq_do_ab_loop, eq_do_signal, eq_do_clear_clip;
+    eq_do_skip, eq_do_seek, eq_do_loop, eq_do_ab_loop, eq_do_signal, eq_do_unmute, eq_do_clear_clip;
 extern const eq_table eq_residuals;
 
 /* compare.c */

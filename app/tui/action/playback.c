@@ -6,6 +6,7 @@
 
 #include "app/audio/generator/signals.h"
 #include "app/base/choose.h"
+#include "app/format/preset/keys.h"
 #include "app/tui/action/handlers.h"
 #include "engine/base/range.h"
 #include "engine/model/driver_protection.h"
@@ -55,7 +56,7 @@ bool eq_do_bypass(eq_editor *editor, const eq_call *call, eq_error *error)
     if (!listening.is_bypassed)
         return true;
     eq_message_info(&editor->message, "Bypass plays at %+.1f dB, to match the loudness",
-                    editor->playback.heard.design.preamp_db);
+                    eq_playback_chain(&editor->playback)->compiled.design.preamp_db);
     report_what_is_kept(editor, "Bypass");
     return true;
 }
@@ -202,6 +203,27 @@ bool eq_do_signal(eq_editor *editor, const eq_call *call, eq_error *error)
     if (!source || !eq_editor_play(editor, source, NULL, error))
         return false;
     eq_message_info(&editor->message, "Playing %s (%s)", signal->name, signal->summary);
+    return true;
+}
+
+bool eq_do_unmute(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    const unsigned muted = eq_playback_chain(&editor->playback)->muted_outputs;
+    unsigned wanted = EQ_ALL_CHANNELS;
+    if (call->argument && !eq_parse_channels(call->argument, &wanted, error))
+        return false;
+    if (muted == 0)
+        return eq_fail(error, "no output is muted for a lost filter");
+    if (!(wanted & muted))
+        return eq_fail(error, "the mute is only on %s", eq_name_outputs(muted).text);
+
+    eq_listening listening = editor->playback.listening;
+    listening.unmuted_outputs |= wanted & muted;
+    if (!eq_editor_listen(editor, listening, error))
+        return false;
+    eq_message_info(&editor->message,
+                    "Unmuted %s. Once the filter is replaced, :incomplete no clears the mark",
+                    eq_name_outputs(wanted & muted).text);
     return true;
 }
 

@@ -85,6 +85,16 @@ static bool load_version(eq_editor *editor, eq_document *version, const eq_notes
     return true;
 }
 
+/* A held version stays on disk, and the alert keeps that in sight once the question is declined. */
+static void alert_not_loaded(eq_editor *editor, eq_error *fault)
+{
+    const eq_document *document = editor->draft.document;
+    if (editor->playback.hold.is_pending)
+        eq_error_set(fault, "%s has changed on disk and is held; :reload asks again",
+                     eq_file_name(document->path));
+    eq_file_watch_alert(&editor->watch, document, fault);
+}
+
 static void reload_unless_edited(eq_editor *editor)
 {
     eq_error error;
@@ -94,8 +104,17 @@ static void reload_unless_edited(eq_editor *editor)
                     would_lose_edits(&editor->draft, version)))
         eq_file_watch_alert(&editor->watch, editor->draft.document, NULL);
     else if (!version || !load_version(editor, version, &notes, &error))
-        eq_file_watch_alert(&editor->watch, editor->draft.document, &error);
+        alert_not_loaded(editor, &error);
     eq_document_free(version);
+    eq_ask_if_held(editor, &(eq_call){.action = eq_action_named("reload")},
+                   "The file has changed, and its reload is held");
+}
+
+/* The answer to a held reload is often to correct the file, which then makes the question void. */
+static bool watches_files(const eq_dialog *dialog)
+{
+    return dialog->mode == EQ_MODE_EDIT ||
+           (eq_dialog_asks_about_hold(dialog) && dialog->action->run == eq_do_reload);
 }
 
 bool eq_poll_files(eq_editor *editor, double now_s)
@@ -106,9 +125,11 @@ bool eq_poll_files(eq_editor *editor, double now_s)
         !eq_provenance_has_changed(&editor->watch.seen))
         eq_draft_set_only_copy(&editor->draft, false);
     const bool has_changed =
-        editor->dialog.mode == EQ_MODE_EDIT && eq_file_watch_poll(&editor->watch, now_s);
-    if (has_changed)
+        watches_files(&editor->dialog) && eq_file_watch_poll(&editor->watch, now_s);
+    if (has_changed) {
+        eq_dialog_set_mode(&editor->dialog, EQ_MODE_EDIT);
         reload_unless_edited(editor);
+    }
     return eq_autosave_poll(&editor->autosave, &editor->draft, &editor->snapshots, now_s,
                             &editor->message) ||
            has_changed;
@@ -142,7 +163,7 @@ bool eq_do_reload(eq_editor *editor, const eq_call *call, eq_error *error)
                           eq_file_name(editor->draft.document->path),
                           is_same_kind(&editor->draft, version) ? " u brings them back." : "");
     } else if (!version || !load_version(editor, version, &notes, error)) {
-        eq_file_watch_alert(&editor->watch, editor->draft.document, error);
+        alert_not_loaded(editor, error);
         ok = eq_fail(error, "not reloaded: %s", editor->watch.alert.text);
     }
     eq_document_free(version);

@@ -1,4 +1,4 @@
-/* Actions that edit the target's settings, and the source and delay of each output. */
+/* Actions that edit the target's settings, and the keys of each output. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -71,6 +71,8 @@ static bool step_setting(eq_editor *editor, const eq_setting *setting, int direc
             return false;
         if (apply_setting(editor, setting, target, error))
             return true;
+        if (editor->playback.hold.is_pending)
+            return false;
         if (left > 1)
             eq_message_add(&editor->message, EQ_MESSAGE_WARNING, "Skipped %s: %s",
                            eq_setting_get(setting, &target).text, error->text);
@@ -238,6 +240,33 @@ static double next_delay_ms(double delay_ms, const eq_action *action, double rat
     return round(1e7 * frames / rate_hz) / 1e4;
 }
 
+/* The steps lead from `off` through `auto` to the frequencies. They enter those at the band that is
+ * the output's high-pass, if it has one. Returns false beyond either end. */
+static bool step_protect(const eq_editor *editor, const eq_action *action, eq_route *route)
+{
+    const eq_range range_hz = EQ_PROTECT_RANGE_HZ;
+    const bool goes_up = action->step > 0;
+    if (route->protect_hz > 0) {
+        const double next_hz =
+            (action->is_fine ? eq_step_percent : eq_step_r20)(route->protect_hz, action->step);
+        route->protect_hz = next_hz < range_hz.min ? 0 : next_hz;
+        return next_hz <= range_hz.max;
+    }
+    if (route->is_full_range || !goes_up) {
+        const bool is_in_range = route->is_full_range == goes_up;
+        route->is_full_range = !goes_up;
+        return is_in_range;
+    }
+
+    const eq_preset *preset = editor->draft.preset;
+    for (const eq_band *band = preset->bands; band < preset->bands + preset->band_count; band++)
+        if (band->enabled && band->type->shape == EQ_SHAPE_HIGHPASS &&
+            eq_band_is_on_channel(band, editor->selection.output))
+            route->protect_hz = fmax(route->protect_hz, band->freq_hz);
+    route->protect_hz = eq_range_clamp(range_hz, route->protect_hz);
+    return true;
+}
+
 bool eq_do_step_route(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     const eq_preset *preset = editor->draft.preset;
@@ -252,6 +281,8 @@ bool eq_do_step_route(eq_editor *editor, const eq_call *call, eq_error *error)
     } else if (strcmp(name, "delay") == 0) {
         route.delay_ms = next_delay_ms(route.delay_ms, call->action, preset->target.rate_hz);
         is_in_range = route.delay_ms >= 0 && route.delay_ms <= EQ_DELAY_RANGE_MS.max;
+    } else if (strcmp(name, "protect") == 0) {
+        is_in_range = step_protect(editor, call->action, &route);
     } else {
         return eq_fail(error, "press Enter to type a value for %s", name);
     }

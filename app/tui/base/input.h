@@ -39,6 +39,9 @@ typedef struct {
 /* The key as the help shows it. Without `ascii`, an arrow key is a symbol. */
 eq_keystroke_text eq_keystroke_name(eq_keystroke key, bool ascii);
 
+/* A little longer than keyboards wait before they begin to repeat. */
+#define EQ_MAX_REPEAT_GAP_S 0.7
+
 /* Whether the key is Esc or Ctrl-C. */
 bool eq_keystroke_cancels(eq_keystroke key);
 

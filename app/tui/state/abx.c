@@ -2,7 +2,6 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "app/base/choose.h"
@@ -12,43 +11,36 @@
 /* A little longer than the player's pre-roll and crossfade. */
 #define GAP_S 0.04
 
-/* Gives `silence` the rate and the routing that the two sides share. */
-static void make_silence(eq_abx *abx)
-{
-    const eq_image *model = &abx->images[0];
-    eq_image *silence = &abx->silence;
-    eq_image_init(silence, eq_arith_ideal(), model->rate_hz, model->output_count);
-    silence->input_count = model->input_count;
-    for (unsigned c = 0; c < silence->output_count; c++) {
-        silence->outputs[c].input = model->outputs[c].input;
-        silence->outputs[c].filters.section_count = 1; /* whose coefficients are all 0 */
-    }
-}
-
 static bool compile_side(const eq_draft *draft, const eq_snapshots *snapshots,
                          eq_listening listening, const char *side, char *name, size_t name_size,
-                         eq_compiled *compiled, eq_error *error)
+                         eq_sound_chain *chain, eq_error *error)
 {
+    const eq_preset *preset = draft->preset;
     const size_t index = eq_snapshot_index(side);
+    bool ok;
     if (index < EQ_SNAPSHOT_COUNT) {
         if (!eq_snapshot_check_taken(snapshots, index, error))
             return false;
-        const eq_preset *preset = &snapshots->slots[index].preset;
+        preset = &snapshots->slots[index].preset;
         const eq_arith *arith = listening.in_target_arith ? preset->target.arith : eq_arith_ideal();
         snprintf(name, name_size, "snapshot %s in %s", eq_snapshot_name(index), arith->id.name);
-        return eq_compile_as_heard(preset, listening.in_target_arith, listening.channel_count,
-                                   compiled, error);
+        ok = eq_compile_as_heard(preset, listening.in_target_arith, listening.channel_count,
+                                 &chain->compiled, error);
+    } else {
+        eq_target target = preset->target;
+        target.arith = eq_choose(&eq_ariths, side, error);
+        if (!target.arith)
+            return false;
+        snprintf(name, name_size, "%s", target.arith->id.name);
+        ok = target.arith == eq_arith_ideal()
+                 ? eq_compile_as_heard(preset, false, listening.channel_count, &chain->compiled,
+                                       error)
+                 : eq_document_compile(draft->document, &target, listening.channel_count,
+                                       &chain->compiled, NULL, error);
     }
-
-    eq_target target = draft->preset->target;
-    target.arith = eq_choose(&eq_ariths, side, error);
-    if (!target.arith)
-        return false;
-    snprintf(name, name_size, "%s", target.arith->id.name);
-    if (target.arith == eq_arith_ideal())
-        return eq_compile_as_heard(draft->preset, false, listening.channel_count, compiled, error);
-    return eq_document_compile(draft->document, &target, listening.channel_count, compiled, NULL,
-                               error);
+    if (ok)
+        eq_sound_chain_finish(chain, preset, listening.unmuted_outputs);
+    return ok;
 }
 
 /* Switching to another rate or routing reopens the device, and that gap would give X away. */
@@ -68,29 +60,22 @@ bool eq_abx_start(eq_abx *abx, const eq_draft *draft, const eq_snapshots *snapsh
     abx->trial_count = trial_count;
     abx->x_is_b = eq_splitmix64(seed);
 
-    eq_compiled *compiled = eq_alloc(sizeof *compiled, error);
-    bool ok = compiled != NULL;
-    for (size_t i = 0; ok && i < 2; i++) {
-        ok = compile_side(draft, snapshots, listening, sides[i], abx->names[i],
-                          sizeof abx->names[i], compiled, error);
-        if (ok) {
-            abx->images[i] = compiled->image;
-            abx->designs[i] = compiled->design;
-            abx->has_ideal[i] = compiled->has_ideal;
-            abx->b_louder_db += (i == EQ_ABX_B ? 1 : -1) * eq_design_loudness_db(&compiled->design);
-        }
+    eq_sound_chain *chains = abx->sides.chains;
+    abx->sides.chain_count = 2;
+    for (size_t i = 0; i < 2; i++) {
+        if (!compile_side(draft, snapshots, listening, sides[i], abx->names[i],
+                          sizeof abx->names[i], &chains[i], error))
+            return false;
+        abx->b_louder_db +=
+            (i == EQ_ABX_B ? 1 : -1) * eq_design_loudness_db(&chains[i].compiled.design);
     }
-    free(compiled);
-    if (!ok)
-        return false;
 
-    if (eq_image_equal(&abx->images[0], &abx->images[1]))
+    if (eq_image_equal(&chains[0].compiled.image, &chains[1].compiled.image))
         return eq_fail(error, "%s and %s are identical, so there is nothing to compare",
                        abx->names[0], abx->names[1]);
-    if (!have_same_routing(&abx->images[0], &abx->images[1]))
+    if (!have_same_routing(&chains[0].compiled.image, &chains[1].compiled.image))
         return eq_fail(error,
                        "the two sides differ in rate or outputs, so switching would give X away");
-    make_silence(abx);
     return true;
 }
 
@@ -117,13 +102,11 @@ static unsigned side_of_x(const eq_abx *abx)
     return (abx->x_is_b >> abx->answer_count) & 1;
 }
 
-bool eq_abx_play(const eq_abx *abx, eq_playback *playback, eq_error *error)
+int eq_abx_heard_side(const eq_abx *abx)
 {
     if (abx->gap_s > 0)
-        return eq_playback_set_image(playback, &abx->silence, NULL, error);
-    const unsigned side = abx->heard == EQ_ABX_X ? side_of_x(abx) : abx->heard;
-    return eq_playback_set_image(playback, &abx->images[side],
-                                 abx->has_ideal[side] ? &abx->designs[side] : NULL, error);
+        return EQ_NO_SIDE;
+    return (int)(abx->heard == EQ_ABX_X ? side_of_x(abx) : abx->heard);
 }
 
 void eq_abx_answer(eq_abx *abx, unsigned side)

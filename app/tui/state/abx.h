@@ -15,11 +15,8 @@ enum {
 
 typedef struct {
     char names[2][64];
-    eq_image images[2];
-    eq_design designs[2];
-    bool has_ideal[2];
-    eq_image silence; /* played during every switch */
-    double gap_s;     /* how much silence is still to be played; 0 outside a switch */
+    eq_sound sides;
+    double gap_s; /* how much silence is still to be played; 0 outside a switch */
     double b_louder_db;
     unsigned trial_count, answer_count;
     bool was_right[EQ_ABX_MAX_TRIALS];
@@ -42,8 +39,8 @@ bool eq_abx_update(eq_abx *abx, const eq_player_status *status);
  * equal images, and the sound dips between images that differ in phase. */
 void eq_abx_switch(eq_abx *abx, unsigned heard);
 
-/* Plays the side that is chosen, or the silence of a switch. */
-bool eq_abx_play(const eq_abx *abx, eq_playback *playback, eq_error *error);
+/* The chain of `sides` that plays, or EQ_NO_SIDE during a switch. */
+int eq_abx_heard_side(const eq_abx *abx);
 
 /* Scores the answer that X is `side`, and switches to A for the next trial. */
 void eq_abx_answer(eq_abx *abx, unsigned side);

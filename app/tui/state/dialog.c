@@ -47,6 +47,9 @@ bool eq_dialog_confirm(eq_dialog *dialog, const eq_call *call, unsigned confirma
     dialog->mode = EQ_MODE_QUESTION;
     dialog->action = call->action;
     dialog->confirmed = call->confirmed | confirmation;
+    dialog->question_count++;
+    dialog->is_about_hold = confirmation == EQ_CONFIRM_HOLD;
+    dialog->has_ignored_yes = false;
     eq_line_set(&dialog->line, call->argument ? call->argument : "");
 
     va_list args;
@@ -296,14 +299,46 @@ static bool press_in_prompt(eq_dialog *dialog, eq_keystroke key)
     return false;
 }
 
+static bool is_yes(eq_keystroke key)
+{
+    return key == 'y' || key == 'Y';
+}
+
+static bool is_no(eq_keystroke key)
+{
+    return key == 'n' || key == 'N' || eq_keystroke_cancels(key);
+}
+
+bool eq_dialog_asks_about_hold(const eq_dialog *dialog)
+{
+    return dialog->mode == EQ_MODE_QUESTION && dialog->is_about_hold;
+}
+
+void eq_dialog_defer_yes(eq_dialog *dialog, double now_s)
+{
+    dialog->yes_counts_from_s = now_s + EQ_MAX_REPEAT_GAP_S;
+}
+
+void eq_dialog_record_key(eq_dialog *dialog, eq_keystroke key, double now_s)
+{
+    dialog->is_too_soon = now_s < dialog->yes_counts_from_s;
+    if (is_yes(key) || (eq_dialog_asks_about_hold(dialog) && !is_no(key)))
+        eq_dialog_defer_yes(dialog, now_s);
+    else
+        dialog->yes_counts_from_s = 0;
+}
+
 bool eq_dialog_press(eq_dialog *dialog, eq_keystroke key)
 {
     if (dialog->mode == EQ_MODE_PROMPT)
         return press_in_prompt(dialog, key);
-    const bool is_yes = key == 'y' || key == 'Y';
-    if (is_yes || key == 'n' || key == 'N' || eq_keystroke_cancels(key))
+    if (is_yes(key) && dialog->is_about_hold && dialog->is_too_soon) {
+        dialog->has_ignored_yes = true;
+        return false;
+    }
+    if (is_yes(key) || is_no(key))
         dialog->mode = EQ_MODE_EDIT;
-    return is_yes;
+    return is_yes(key);
 }
 
 bool eq_dialog_insert(eq_dialog *dialog, const char *text)

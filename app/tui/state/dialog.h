@@ -22,6 +22,7 @@ typedef enum {
 enum {
     EQ_CONFIRM_LOSS = 1 << 0,  /* losing edits, or overwriting a file */
     EQ_CONFIRM_FAULT = 1 << 1, /* exporting a faulty design */
+    EQ_CONFIRM_HOLD = 1 << 2,  /* making the change that was last held */
 };
 
 /* One use of an action. */
@@ -57,6 +58,13 @@ typedef struct {
     eq_line line; /* the argument */
     unsigned confirmed;
 
+    /* A yes to a held change must be deliberate. */
+    unsigned long question_count; /* tells one question from the next */
+    bool is_about_hold;
+    double yes_counts_from_s;
+    bool is_too_soon;     /* for the key that is being handled to be a yes */
+    bool has_ignored_yes; /* to this question */
+
     eq_prompt prompt;
     char suggestion[EQ_LINE_SIZE]; /* the answer if the line is left empty */
     eq_candidates candidates;
@@ -87,6 +95,18 @@ bool eq_dialog_confirm(eq_dialog *dialog, const eq_call *call, unsigned confirma
 /* Asks for the argument of `action`. */
 void eq_dialog_open_prompt(eq_dialog *dialog, const eq_action *action, eq_prompt prompt,
                            const char *label, const char *suggestion);
+
+/* Whether the open dialog asks about a held change. */
+bool eq_dialog_asks_about_hold(const eq_dialog *dialog);
+
+/* Call for every key in any mode, before it is handled. A held change takes no yes that repeats a
+ * `y`, or that closely follows a key that was not meant for the question: `y` is also a key of the
+ * workbench, and a letter of commands that the user may go on typing. */
+void eq_dialog_record_key(eq_dialog *dialog, eq_keystroke key, double now_s);
+
+/* Keeps a yes to a held change from counting for a moment, since input has come that cannot be an
+ * answer to it. */
+void eq_dialog_defer_yes(eq_dialog *dialog, double now_s);
 
 /* Handles a key in a prompt or a question. Returns true if the dialog has closed with a call to
  * run. */

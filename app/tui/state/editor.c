@@ -107,6 +107,7 @@ bool eq_editor_open(eq_editor *editor, eq_document *document, const eq_warner *w
     eq_snapshots_anchor_in(&editor->snapshots, document);
     eq_snapshots_mark_saved(&editor->snapshots, &editor->draft);
     eq_key_repeat_end_nudges(&editor->repeat);
+    eq_retyping_forget(&editor->retyping);
     eq_select_first_band(&editor->selection, &editor->draft);
     track_files(editor);
     return true;
@@ -191,10 +192,17 @@ bool eq_editor_edit_band(eq_editor *editor, const eq_band *band, const eq_band *
                          eq_error *error)
 {
     eq_preset preset = *editor->draft.preset;
+    const eq_band *before = &preset.bands[editor->selection.row];
+    const size_t count = preset.band_count;
+    const bool changes_type = band->type != before->type;
+    const eq_retype retype = eq_retyping_apply(&editor->retyping, before, band->type);
     eq_message info = {0};
-    if (!eq_replace_band(&preset, editor->selection.row, band, origin, &info, error) ||
+    if (!eq_replace_band(&preset, editor->selection.row, changes_type ? &retype.retyped : band,
+                         origin, &info, error) ||
         !eq_editor_edit(editor, &preset, error))
         return false;
+    if (changes_type && preset.band_count == count) /* several raw bands are no longer that band */
+        eq_retyping_record(&editor->retyping, &retype, &preset.bands[editor->selection.row]);
     eq_message_info(&editor->message, "%s", info.text);
     return true;
 }
@@ -226,10 +234,17 @@ double eq_editor_focus_hz(const eq_editor *editor)
     return eq_range_clamp(eq_full_range_hz(&editor->draft), focus_hz);
 }
 
+bool eq_editor_follow_with_solo(eq_editor *editor, eq_error *error)
+{
+    if (eq_playback_move_solo(&editor->playback, &editor->draft, editor->selection.row, error))
+        return true;
+    eq_editor_select_row(editor, editor->playback.listening.solo_band);
+    return false;
+}
+
 void eq_editor_finish_action(eq_editor *editor)
 {
     eq_viewport_follow(&editor->viewport, &editor->draft, eq_editor_focus_hz(editor));
-    eq_playback_move_solo(&editor->playback, &editor->draft, editor->selection.row);
     eq_editor_poll_status(editor);
 }
 
@@ -285,7 +300,7 @@ static bool update_makeup(eq_editor *editor, eq_error *error)
 static bool update_abx(eq_editor *editor, eq_error *error)
 {
     return !eq_abx_update(&editor->abx, &editor->playback.status) ||
-           eq_abx_play(&editor->abx, &editor->playback, error);
+           eq_playback_play_side(&editor->playback, eq_abx_heard_side(&editor->abx), error);
 }
 
 bool eq_editor_poll(eq_editor *editor, double now_s)

@@ -13,6 +13,7 @@
 #include "app/tui/state/file_watch.h"
 #include "app/tui/state/key_repeat.h"
 #include "app/tui/state/meters.h"
+#include "app/tui/state/retyping.h"
 #include "app/tui/state/selection.h"
 #include "app/tui/state/viewport.h"
 
@@ -41,6 +42,7 @@ typedef struct {
     eq_snapshots snapshots;
     eq_fitting fitting;
     eq_clipboard clipboard;
+    eq_retyping retyping;
 
     eq_playback playback;
     eq_meters meters;
@@ -94,7 +96,8 @@ bool eq_editor_mark_saved(eq_editor *editor, const char *path, eq_error *error);
 /* Copies the selected band, or fails when there is none. */
 bool eq_editor_get_band(const eq_editor *editor, eq_band *band, eq_error *error);
 
-/* Replaces the selected band as an undo step. See eq_replace_band for `origin`. */
+/* Replaces the selected band as an undo step. If `band` has another type, only the type is taken
+ * from it, by eq_retyping_apply. See eq_replace_band for `origin`. */
 bool eq_editor_edit_band(eq_editor *editor, const eq_band *band, const eq_band *origin,
                          eq_error *error);
 
@@ -109,8 +112,11 @@ void eq_editor_select_row(eq_editor *editor, size_t row);
 /* The frequency that zooming centres on: the cursor's, or else the selected band's. */
 double eq_editor_focus_hz(const eq_editor *editor);
 
-/* Call after every action. Moves the zoomed graphs and the solo to the selection, and polls the
- * player, so that the next key sees this action's effect. */
+/* Moves a solo to the selected band. On failure, the selection goes back to the solo. */
+bool eq_editor_follow_with_solo(eq_editor *editor, eq_error *error);
+
+/* Call after every action. Moves the zoomed graphs to the selection, and polls the player, so that
+ * the next key sees this action's effect. */
 void eq_editor_finish_action(eq_editor *editor);
 
 /* ---- The sound --------------------------------------------------------------------------- */

@@ -2,13 +2,10 @@
 
 #include <math.h>
 
-/* A little longer than keyboards wait before they begin to repeat. */
-#define MAX_REPEAT_GAP_S 0.7
-
 bool eq_key_repeat_record(eq_key_repeat *repeat, const eq_action *action, double now_s)
 {
     const bool is_repeat =
-        action == repeat->last_action && now_s - repeat->last_action_s < MAX_REPEAT_GAP_S;
+        action == repeat->last_action && now_s - repeat->last_action_s < EQ_MAX_REPEAT_GAP_S;
     repeat->last_action = action;
     repeat->last_action_s = now_s;
     return is_repeat;

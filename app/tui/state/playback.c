@@ -14,6 +14,7 @@ void eq_playback_init(eq_playback *playback, eq_listening listening, eq_message 
 {
     playback->listening = listening;
     playback->message = message;
+    eq_hold_init(&playback->hold);
 }
 
 void eq_playback_free(eq_playback *playback)
@@ -47,62 +48,142 @@ static bool compile_or_reuse(const eq_preset *preset, const eq_compiled *built,
                             &compiled->design, error);
 }
 
-/* Fills in playback->heard, and for a residual playback->reference. */
-static bool compile_heard(eq_playback *playback, const eq_preset *preset, const eq_compiled *built,
-                          eq_listening listening, eq_error *error)
+/* Fills in playback->next. */
+static bool compile_next(eq_playback *playback, const eq_preset *preset, const eq_compiled *built,
+                         eq_listening listening, eq_error *error)
 {
-    eq_compiled *heard = &playback->heard;
+    eq_sound *next = &playback->next;
+    eq_compiled *heard = &next->chains[0].compiled;
+    const eq_preset *heard_preset = preset;
     eq_preset bypass;
-    const bool has_ideal =
-        !preset->is_quantized; /* a blob's bypass takes its level from the blob */
     const bool has_solo = listening.is_solo && listening.solo_band < preset->band_count;
     if (listening.is_bypassed || has_solo) {
         const eq_band *solo = listening.is_bypassed ? NULL : &preset->bands[listening.solo_band];
         if (!eq_can_bypass(preset, error) ||
             !eq_bypass_preset(preset, solo, built, &heard->design, &bypass, error))
             return false;
-        preset = &bypass;
+        heard_preset = &bypass;
         built = NULL;
     }
 
     if (listening.residual == EQ_WHOLE_RESIDUAL) {
-        if (!eq_compile_as_heard(preset, false, listening.channel_count, heard, error))
+        if (!eq_compile_as_heard(heard_preset, false, listening.channel_count, heard, error))
             return false;
-        playback->reference = heard->image;
+        next->reference = heard->image;
     }
     const bool in_target_arith = listening.in_target_arith || listening.residual;
-    if (!compile_or_reuse(preset, built, in_target_arith, listening.channel_count, heard, error))
+    if (!compile_or_reuse(heard_preset, built, in_target_arith, listening.channel_count, heard,
+                          error))
         return false;
-    heard->has_ideal = has_ideal;
+    heard->has_ideal = !preset->is_quantized; /* a blob's bypass takes its level from the blob */
     if (listening.residual == EQ_ARITHMETIC_RESIDUAL)
-        eq_image_to_f64(&heard->image, &playback->reference);
+        eq_image_to_f64(&heard->image, &next->reference);
+
+    eq_sound_chain_finish(&next->chains[0], preset, listening.unmuted_outputs);
+    if (listening.residual)
+        eq_silence_outputs(&next->reference, next->chains[0].muted_outputs);
+    next->chain_count = 1;
+    next->is_residual = listening.residual != EQ_NO_RESIDUAL;
+    next->makeup_db = listening.makeup_db;
     return true;
 }
 
-static const eq_design *heard_ideal(const eq_playback *playback)
+/* ---- The way to the player --------------------------------------------------------------- */
+
+/* An image with the rate and the routing of `model`, so that the player can fade to it. */
+static void make_silence(const eq_image *model, eq_image *silence)
 {
-    return playback->heard.has_ideal ? &playback->heard.design : NULL;
+    eq_image_init(silence, eq_arith_ideal(), model->rate_hz, model->output_count);
+    silence->input_count = model->input_count;
+    for (unsigned c = 0; c < silence->output_count; c++)
+        silence->outputs[c].input = model->outputs[c].input;
+    eq_silence_outputs(silence, EQ_ALL_CHANNELS);
 }
 
-bool eq_playback_set_image(eq_playback *playback, const eq_image *image, const eq_design *ideal,
-                           eq_error *error)
+static const eq_design *ideal_of(const eq_sound_chain *chain)
 {
-    return !playback->player || eq_player_set_image(playback->player, image, ideal, error);
+    return chain->compiled.has_ideal ? &chain->compiled.design : NULL;
 }
 
-static bool send_to_player(eq_playback *playback, eq_listening listening, eq_error *error)
+static bool send_side(eq_playback *playback, const eq_sound *sound, int side, eq_error *error)
 {
-    if (playback->player && listening.residual)
-        return eq_player_set_residual(playback->player, &playback->heard.image,
-                                      &playback->reference, listening.makeup_db, error);
-    return eq_playback_set_image(playback, &playback->heard.image, heard_ideal(playback), error);
+    if (side == EQ_NO_SIDE) {
+        eq_image silence;
+        make_silence(&sound->chains[0].compiled.image, &silence);
+        return eq_player_set_image(playback->player, &silence, NULL, error);
+    }
+    const eq_sound_chain *chain = &sound->chains[side];
+    if (sound->is_residual)
+        return eq_player_set_residual(playback->player, &chain->compiled.image, &sound->reference,
+                                      sound->makeup_db, error);
+    return eq_player_set_image(playback->player, &chain->compiled.image, ideal_of(chain), error);
 }
+
+/* A new source starts at once, so it starts in silence unless the plain chain may be heard. */
+static bool send_source(eq_playback *playback, const eq_sound *sound, int side, eq_source *source,
+                        const char *device, eq_error *error)
+{
+    const eq_sound_chain *chain = &sound->chains[0];
+    const bool is_plain = side == 0 && !sound->is_residual;
+    eq_image silence;
+    make_silence(&chain->compiled.image, &silence);
+    const eq_image *image = is_plain ? &chain->compiled.image : &silence;
+    const eq_design *ideal = is_plain ? ideal_of(chain) : NULL;
+    if (playback->player) {
+        if (!eq_player_set_source(playback->player, source, image, ideal, error))
+            return false;
+    } else {
+        playback->player = eq_player_open(source, image, ideal, device, error);
+    }
+    return playback->player && (is_plain || send_side(playback, sound, side, error));
+}
+
+/* Every sound reaches the player through here. `source` is NULL to keep the audio that plays, and
+ * is otherwise owned from here on, also on failure. A paused player is given silence as well, so
+ * that nothing is heard while the pause fades in. */
+static bool play(eq_playback *playback, const eq_sound *sound, eq_change_kind kind,
+                 eq_source *source, const char *device, eq_error *error)
+{
+    const eq_ruling ruling = eq_hold_judge(&playback->hold, sound, kind);
+    if (ruling.kind == EQ_RULING_HELD) {
+        if (source)
+            eq_source_close(source);
+        return eq_fail(error, "held: %s", ruling.hazard.text);
+    }
+    const int side = ruling.kind == EQ_RULING_PAUSE ? EQ_NO_SIDE : 0;
+    if (!(source ? send_source(playback, sound, side, source, device, error)
+                 : send_side(playback, sound, side, error)))
+        return false;
+    if (ruling.kind == EQ_RULING_PAUSE)
+        eq_player_set_playing(playback->player, false);
+    eq_hold_commit(&playback->hold, sound, &ruling);
+    return true;
+}
+
+static bool is_audible(const eq_playback *playback)
+{
+    return playback->status.is_playing && !playback->status.mute_reason[0] &&
+           !playback->hold.pause_reason.text[0];
+}
+
+const eq_sound_chain *eq_playback_chain(const eq_playback *playback)
+{
+    return &playback->hold.current.chains[0];
+}
+
+void eq_playback_reset_hold(eq_playback *playback, bool has_consent)
+{
+    eq_hold_reset(&playback->hold, has_consent);
+}
+
+/* ---- What is heard ----------------------------------------------------------------------- */
 
 static bool play_preset(eq_playback *playback, const eq_preset *preset, const eq_compiled *built,
                         eq_listening listening, eq_error *error)
 {
-    if (!compile_heard(playback, preset, built, listening, error) ||
-        !send_to_player(playback, listening, error))
+    const eq_change_kind kind = is_audible(playback) ? EQ_CHANGE_AUDIBLE : EQ_CHANGE_UNHEARD;
+    if (!compile_next(playback, preset, built, listening, error) ||
+        (playback->player && !play(playback, &playback->next, kind, NULL, NULL, error)))
         return false;
     playback->listening = listening;
     return true;
@@ -114,15 +195,12 @@ bool eq_playback_listen(eq_playback *playback, const eq_draft *draft, eq_listeni
     return play_preset(playback, draft->preset, draft->built, listening, error);
 }
 
-bool eq_playback_set_preset(eq_playback *playback, const eq_preset *preset,
-                            const eq_compiled *built, bool ends_solo, eq_error *error)
+static bool play_or_end_solo(eq_playback *playback, const eq_preset *preset,
+                             const eq_compiled *built, eq_listening listening, eq_error *error)
 {
-    eq_listening listening = playback->listening;
-    listening.is_bypassed = listening.is_bypassed && eq_can_bypass(preset, error);
-    listening.is_solo &= !ends_solo && preset->band_count > 0;
     if (play_preset(playback, preset, built, listening, error))
         return true;
-    if (!listening.is_solo)
+    if (!listening.is_solo || playback->hold.is_pending)
         return false;
 
     /* The soloed band may not compile alone. */
@@ -134,26 +212,46 @@ bool eq_playback_set_preset(eq_playback *playback, const eq_preset *preset,
     return true;
 }
 
-void eq_playback_move_solo(eq_playback *playback, const eq_draft *draft, size_t band)
+bool eq_playback_set_preset(eq_playback *playback, const eq_preset *preset,
+                            const eq_compiled *built, bool is_new_document, eq_error *error)
 {
-    if (!playback->listening.is_solo || playback->listening.solo_band == band)
-        return;
-    eq_error error;
-    playback->listening.solo_band = band;
-    if (!eq_playback_set_preset(playback, draft->preset, draft->built, false, &error))
-        eq_message_add_error(playback->message, &error);
+    eq_listening listening = playback->listening;
+    listening.is_bypassed = listening.is_bypassed && eq_can_bypass(preset, error);
+    listening.is_solo &= !is_new_document && preset->band_count > 0;
+    if (listening.is_solo && listening.solo_band >= preset->band_count)
+        listening.solo_band = preset->band_count - 1; /* where the selection will be */
+    if (is_new_document)
+        listening.unmuted_outputs = 0;
+    return play_or_end_solo(playback, preset, built, listening, error);
 }
 
-static bool start_player(eq_playback *playback, eq_source *source, const char *device,
-                         eq_error *error)
+bool eq_playback_move_solo(eq_playback *playback, const eq_draft *draft, size_t band,
+                           eq_error *error)
 {
-    if (playback->player)
-        return eq_player_set_source(playback->player, source, &playback->heard.image,
-                                    heard_ideal(playback), error);
-    playback->player =
-        eq_player_open(source, &playback->heard.image, heard_ideal(playback), device, error);
-    return playback->player != NULL;
+    eq_listening listening = playback->listening;
+    if (!listening.is_solo || listening.solo_band == band)
+        return true;
+    listening.solo_band = band;
+    return play_or_end_solo(playback, draft->preset, draft->built, listening, error);
 }
+
+bool eq_playback_start_sides(eq_playback *playback, const eq_sound *sides, eq_error *error)
+{
+    return play(playback, sides, EQ_CHANGE_AUDIBLE, NULL, NULL, error);
+}
+
+bool eq_playback_play_side(eq_playback *playback, int side, eq_error *error)
+{
+    return send_side(playback, &playback->hold.current, side, error);
+}
+
+bool eq_playback_end_sides(eq_playback *playback, const eq_draft *draft, eq_error *error)
+{
+    return compile_next(playback, draft->preset, draft->built, playback->listening, error) &&
+           play(playback, &playback->next, EQ_CHANGE_UNAVOIDABLE, NULL, NULL, error);
+}
+
+/* ---- The audio and the transport --------------------------------------------------------- */
 
 /* `name` is a copy of info.name, which the player may have freed with the source. */
 static void record_source(eq_playback *playback, eq_source_info info, const char *name)
@@ -182,7 +280,7 @@ bool eq_playback_set_source(eq_playback *playback, const eq_draft *draft, eq_sou
     listening.channel_count = eq_player_channel_count(source);
     listening.makeup_db = 0;
     listening.is_makeup_manual = false;
-    if (!compile_heard(playback, draft->preset, draft->built, listening, error)) {
+    if (!compile_next(playback, draft->preset, draft->built, listening, error)) {
         eq_source_close(source);
         return false;
     }
@@ -190,11 +288,12 @@ bool eq_playback_set_source(eq_playback *playback, const eq_draft *draft, eq_sou
     const eq_source_info info = eq_source_describe(source);
     eq_path name;
     snprintf(name.text, sizeof name.text, "%s", info.name);
-    if (!start_player(playback, source, device, error))
+    const eq_change_kind kind = playback->player ? EQ_CHANGE_AUDIBLE : EQ_CHANGE_FIRST;
+    if (!play(playback, &playback->next, kind, source, device, error))
         return false;
     record_source(playback, info, name.text);
     playback->listening = listening;
-    return !listening.residual || send_to_player(playback, listening, error);
+    return true;
 }
 
 /* The first signal is the demo, which is skipped when the user has audio to play in its place. */
@@ -232,7 +331,10 @@ bool eq_playback_check_seekable(const eq_playback *playback, eq_error *error)
 
 bool eq_playback_toggle_pause(eq_playback *playback, eq_error *error)
 {
-    if (!eq_playback_check_device(playback, error))
+    const eq_hold *hold = &playback->hold;
+    if (!eq_playback_check_device(playback, error) ||
+        (hold->pause_reason.text[0] &&
+         !play(playback, &hold->current, EQ_CHANGE_AUDIBLE, NULL, NULL, error)))
         return false;
     eq_player_set_playing(playback->player, !playback->status.is_playing);
     return true;
@@ -290,6 +392,8 @@ bool eq_playback_poll(eq_playback *playback)
 {
     const eq_player_status before = playback->status;
     eq_player_poll(playback->player, &playback->status);
+    if (is_audible(playback))
+        eq_hold_mark_heard(&playback->hold);
     const char *notice = playback->status.notice;
     if (*notice)
         eq_message_add(playback->message, EQ_MESSAGE_WARNING, "%s", notice);

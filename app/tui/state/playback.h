@@ -1,10 +1,12 @@
-/* Playback: the player, the audio that it plays, and which form of the draft is heard. */
+/* Playback: the player, the audio that it plays, and which form of the draft is heard. Only this
+ * module gives the player a sound, and only one that has passed the hold. */
 #ifndef APP_TUI_STATE_PLAYBACK_H
 #define APP_TUI_STATE_PLAYBACK_H
 
 #include "app/audio/live/player.h"
 #include "app/tui/base/path.h"
 #include "app/tui/state/draft.h"
+#include "app/tui/state/hold.h"
 
 #define EQ_MAKEUP_STEP_DB 6.0
 #define EQ_MAKEUP_RANGE_DB ((eq_range){0, 156})
@@ -23,9 +25,14 @@ typedef struct {
     bool is_solo;
     size_t solo_band;
     eq_residual residual;
-    double makeup_db;      /* gain on the residual */
-    bool is_makeup_manual; /* the make-up gain no longer follows the residual's level */
+    double makeup_db;         /* gain on the residual */
+    bool is_makeup_manual;    /* the make-up gain no longer follows the residual's level */
+    unsigned unmuted_outputs; /* a mask: these play, although they lost a filter on import */
 } eq_listening;
+
+enum {
+    EQ_NO_SIDE = -1 /* of a blind test: the silence between two sides */
+};
 
 typedef struct {
     eq_player *player; /* NULL until the first source, and for a printout */
@@ -33,8 +40,8 @@ typedef struct {
     eq_message *message; /* gets the warnings */
 
     eq_listening listening;
-    eq_compiled heard;  /* what the player runs */
-    eq_image reference; /* what a residual subtracts from `heard` */
+    eq_hold hold;  /* its current sound is what the player runs */
+    eq_sound next; /* scratch */
 
     char title[256];
     bool is_seekable;
@@ -62,17 +69,27 @@ bool eq_playback_listen(eq_playback *playback, const eq_draft *draft, eq_listeni
                         eq_error *error);
 
 /* Plays a changed preset, whose compiled form is `built`. Ends a bypass or a solo that the preset
- * does not allow, so that neither holds up an edit or an undo, and with `ends_solo` any solo. */
+ * does not allow, so that neither holds up an edit or an undo. A new document ends any solo, and
+ * has its own outputs muted. */
 bool eq_playback_set_preset(eq_playback *playback, const eq_preset *preset,
-                            const eq_compiled *built, bool ends_solo, eq_error *error);
+                            const eq_compiled *built, bool is_new_document, eq_error *error);
 
-/* Moves a solo to another band. Does nothing if there is no solo. */
-void eq_playback_move_solo(eq_playback *playback, const eq_draft *draft, size_t band);
-
-/* Plays `image` in place of the draft, until the next change of the draft or of the listening.
- * `ideal` is as in eq_player_set_image. */
-bool eq_playback_set_image(eq_playback *playback, const eq_image *image, const eq_design *ideal,
+/* Moves a solo to another band. Does nothing if there is no solo. Changes nothing on failure. */
+bool eq_playback_move_solo(eq_playback *playback, const eq_draft *draft, size_t band,
                            eq_error *error);
+
+/* A blind test plays the two chains of `sides` in place of the draft, starting with the first. The
+ * hold judges both at the start, since a question at a switch would give X away. The end cannot be
+ * declined, so it pauses the player if the draft would be held. */
+bool eq_playback_start_sides(eq_playback *playback, const eq_sound *sides, eq_error *error);
+bool eq_playback_play_side(eq_playback *playback, int side, eq_error *error);
+bool eq_playback_end_sides(eq_playback *playback, const eq_draft *draft, eq_error *error);
+
+/* The chain that plays, or in a blind test the first side. All zeros without a player. */
+const eq_sound_chain *eq_playback_chain(const eq_playback *playback);
+
+/* eq_hold_reset for the playback's hold. */
+void eq_playback_reset_hold(eq_playback *playback, bool has_consent);
 
 /* Plays `source`, and owns it from here on, also on failure. Only the first call uses `device`. */
 bool eq_playback_set_source(eq_playback *playback, const eq_draft *draft, eq_source *source,

@@ -310,6 +310,29 @@ static alert mute_alert(const eq_editor *editor)
     return result;
 }
 
+/* Without a device, nothing could be played anyway. */
+static alert pause_alert(const eq_editor *editor)
+{
+    const eq_playback *playback = &editor->playback;
+    alert result = {""};
+    if (playback->hold.pause_reason.text[0] && playback->status.has_device)
+        snprintf(result.text, sizeof result.text, "Space asks before it plays: %.900s",
+                 playback->hold.pause_reason.text);
+    return result;
+}
+
+static alert lost_filter_alert(const eq_editor *editor)
+{
+    const eq_sound_chain *chain = eq_playback_chain(&editor->playback);
+    alert result = {""};
+    if (chain->muted_outputs != 0)
+        snprintf(result.text, sizeof result.text,
+                 "Muted %s; press %c to unmute. The import lost what may protect a driver: %s",
+                 eq_name_outputs(chain->muted_outputs).text, eq_key_of(eq_do_unmute),
+                 chain->preset.incomplete.what);
+    return result;
+}
+
 static alert residual_alert(const eq_editor *editor)
 {
     const eq_residual_meter *meter = &editor->meters.residual;
@@ -345,6 +368,8 @@ void eq_draw_top_rows(const eq_pane_context *ctx, eq_rect *rect)
         eq_pane_transport(ctx, row);
     }
     draw_alert(ctx->canvas, rect, EQ_INK_FAULT | EQ_BOLD, mute_alert(editor).text);
+    draw_alert(ctx->canvas, rect, EQ_INK_FAULT | EQ_BOLD, lost_filter_alert(editor).text);
+    draw_alert(ctx->canvas, rect, EQ_INK_WARNING | EQ_BOLD, pause_alert(editor).text);
     draw_alert(ctx->canvas, rect, EQ_INK_DEVIATION | EQ_BOLD, residual_alert(editor).text);
     draw_alert(ctx->canvas, rect, EQ_INK_WARNING | EQ_BOLD, editor->watch.alert.text);
 }

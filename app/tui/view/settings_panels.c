@@ -69,8 +69,11 @@ static void draw_output(const eq_pane_context *ctx, eq_rect column, unsigned out
     const eq_style style = is_heard ? EQ_INK_PLAIN : EQ_INK_FAINT;
     int row = 0;
     eq_pen pen = eq_pen_in(ctx->canvas, column, row++);
-    eq_pen_format(&pen, is_selected ? EQ_INK_ACCENT | EQ_BOLD : style | EQ_BOLD, " %*u", CELL_WIDTH,
-                  output + 1);
+    if (eq_playback_chain(&ctx->editor->playback)->muted_outputs >> output & 1)
+        eq_pen_format(&pen, EQ_INK_FAULT | EQ_BOLD, " muted %u", output + 1);
+    else
+        eq_pen_format(&pen, is_selected ? EQ_INK_ACCENT | EQ_BOLD : style | EQ_BOLD, " %*u",
+                      CELL_WIDTH, output + 1);
 
     for (size_t i = 0; i < eq_route_keys.count; i++) {
         const eq_key *key = eq_table_row(&eq_route_keys, i);
@@ -94,7 +97,7 @@ static void draw_output(const eq_pane_context *ctx, eq_rect column, unsigned out
                      EQ_INK_FAINT, false);
 }
 
-/* A column for each output: its source and delay, and that delay in samples and as a distance. */
+/* A column for each output: its keys, and its delay in samples and as a distance. */
 void eq_pane_outputs(const eq_pane_context *ctx, eq_rect rect)
 {
     static const char *const results[] = {"samples", "cm"};

@@ -1,0 +1,145 @@
+#include "app/tui/edit/sound.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "app/format/preset/keys.h"
+#include "app/tui/edit/level_rise.h"
+#include "engine/analysis/driver.h"
+#include "engine/effect/effect.h"
+#include "engine/model/driver_protection.h"
+
+/* A rise from under this level, such as from the bottom of a notch, is not given as a figure. */
+#define INAUDIBLE_DB (-60.0)
+
+static unsigned outputs_of(const eq_image *image)
+{
+    return (1U << image->output_count) - 1;
+}
+
+void eq_silence_outputs(eq_image *image, unsigned output_mask)
+{
+    for (unsigned c = 0; c < image->output_count; c++)
+        if (output_mask >> c & 1) {
+            memset(&image->outputs[c].filters, 0, sizeof(eq_filters));
+            image->outputs[c].filters.section_count = 1;
+        }
+}
+
+void eq_sound_chain_finish(eq_sound_chain *chain, const eq_preset *preset, unsigned unmuted_outputs)
+{
+    eq_compiled *compiled = &chain->compiled;
+    memcpy(&chain->preset, preset, eq_preset_size(preset));
+    chain->muted_outputs =
+        eq_preset_unprotected_outputs(preset) & ~unmuted_outputs & outputs_of(&compiled->image);
+    eq_silence_outputs(&compiled->image, chain->muted_outputs);
+    for (unsigned c = 0; c < compiled->image.output_count; c++)
+        if (chain->muted_outputs >> c & 1)
+            compiled->design.channels[c].final_gain = 0;
+}
+
+void eq_sound_copy(eq_sound *copy, const eq_sound *sound)
+{
+    copy->chain_count = sound->chain_count;
+    for (size_t i = 0; i < sound->chain_count; i++)
+        copy->chains[i] = sound->chains[i];
+    copy->is_residual = sound->is_residual;
+    copy->makeup_db = sound->makeup_db;
+    if (sound->is_residual)
+        copy->reference = sound->reference;
+}
+
+eq_outputs_text eq_name_outputs(unsigned output_mask)
+{
+    char numbers[EQ_VALUE_SIZE] = "";
+    eq_put_channels(numbers, output_mask);
+    eq_outputs_text name;
+    snprintf(name.text, sizeof name.text, "output%s %.24s",
+             output_mask & (output_mask - 1) ? "s" : "", numbers);
+    return name;
+}
+
+/* ---- A change of sound ------------------------------------------------------------------- */
+
+/* The image whose curves say how loud the chain plays, or NULL if they say nothing: the player
+ * mutes a chain with an unstable section, and it limits a residual. */
+static const eq_image *audible_image(const eq_sound *sound, const eq_sound_chain *chain)
+{
+    for (unsigned c = 0; c < chain->compiled.image.output_count; c++) {
+        eq_cascade cascade;
+        eq_image_cascade(&chain->compiled.image, c, &cascade);
+        for (size_t i = 0; i < cascade.count; i++)
+            if (!eq_biquad_is_stable(&cascade.biquads[i]))
+                return NULL;
+    }
+    return sound->is_residual ? NULL : &chain->compiled.image;
+}
+
+static void describe_rise(const eq_level_rise *rise, const eq_image *image, const char *old_name,
+                          eq_error *text)
+{
+    char where[48] = "at all frequencies", outputs[48] = "", old_part[96] = "";
+    if (!rise->is_flat)
+        snprintf(where, sizeof where, rise->freq_hz < 999.5 ? "at %.3g Hz" : "at %.3g kHz",
+                 rise->freq_hz < 999.5 ? rise->freq_hz : rise->freq_hz / 1000);
+    if (rise->output_mask != outputs_of(image))
+        snprintf(outputs, sizeof outputs, " on %s", eq_name_outputs(rise->output_mask).text);
+    if (rise->old_db > INAUDIBLE_DB)
+        snprintf(old_part, sizeof old_part, "%.1f dB louder than %s and ",
+                 rise->new_db - rise->old_db, old_name);
+    eq_error_set(text, "the sound would be %s%.1f dB louder than the unfiltered audio, %s%s",
+                 old_part, rise->new_db, where, outputs);
+}
+
+/* The worst of each kind of hazard so far. A text is empty until there is one. */
+typedef struct {
+    double rise_db; /* starts at the limit */
+    eq_error ears, driver, mute;
+} hazards;
+
+static void find_hazards(const eq_sound *old_sound, const eq_sound_chain *old_chain,
+                         const eq_sound *new_sound, const eq_sound_chain *new_chain,
+                         const char *old_name, hazards *found)
+{
+    eq_level_rise rise;
+    const eq_image *new_image = audible_image(new_sound, new_chain);
+    if (new_image &&
+        eq_find_level_rise(audible_image(old_sound, old_chain), new_image, found->rise_db, &rise)) {
+        found->rise_db = rise.rise_db;
+        describe_rise(&rise, new_image, old_name, &found->ears);
+    }
+
+    eq_error driver;
+    if (!eq_image_equal(&old_chain->compiled.image, &new_chain->compiled.image) &&
+        !eq_check_drivers_stay_protected(&old_chain->compiled, &old_chain->preset,
+                                         &new_chain->compiled, &new_chain->preset, &driver))
+        found->driver = driver;
+
+    const unsigned unmuted = old_chain->muted_outputs & ~new_chain->muted_outputs &
+                             outputs_of(&new_chain->compiled.image);
+    if (unmuted != 0)
+        eq_error_set(&found->mute,
+                     "%s would be unmuted, and a tweeter there gets the bass unless the filter "
+                     "that the import lost has been replaced",
+                     eq_name_outputs(unmuted).text);
+}
+
+bool eq_check_sound_change(const eq_sound *old_sound, const eq_sound *new_sound, double limit_db,
+                           const char *old_name, eq_error *error)
+{
+    hazards found = {.rise_db = limit_db};
+    const eq_sound_chain *new_chains = new_sound->chains;
+    for (size_t i = 0; i < new_sound->chain_count; i++) {
+        for (size_t k = 0; k < old_sound->chain_count; k++)
+            find_hazards(old_sound, &old_sound->chains[k], new_sound, &new_chains[i], old_name,
+                         &found);
+        if (new_sound->chain_count == 2)
+            find_hazards(new_sound, &new_chains[1 - i], new_sound, &new_chains[i], "the other side",
+                         &found);
+    }
+
+    const char *ears = found.ears.text, *driver = found.driver.text, *mute = found.mute.text;
+    return !(*ears || *driver || *mute) ||
+           eq_fail(error, "%s%s%s%s%s", ears, *ears && *driver ? "; " : "", driver,
+                   (*ears || *driver) && *mute ? "; " : "", mute);
+}

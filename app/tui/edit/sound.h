@@ -1,0 +1,51 @@
+/* A sound: all that the player is given to play, and what a change from one sound to another could
+ * do to ears or drivers. */
+#ifndef APP_TUI_EDIT_SOUND_H
+#define APP_TUI_EDIT_SOUND_H
+
+#include "engine/compile/compile.h"
+
+typedef struct {
+    eq_preset preset;
+    eq_compiled compiled;   /* the preset, or its bypass or solo, in the arithmetic that is heard */
+    unsigned muted_outputs; /* a mask: these are silent in the design and the image of `compiled` */
+} eq_sound_chain;
+
+/* About 1 MB: keep it off the stack. */
+typedef struct {
+    size_t chain_count; /* 2 in a blind test, where either chain may play at any moment */
+    eq_sound_chain chains[2];
+    bool is_residual; /* the first chain minus `reference`, raised by `makeup_db` and limited */
+    eq_image reference;
+    double makeup_db;
+} eq_sound;
+
+/* Completes a chain whose `compiled` has been made from `preset`. It mutes the outputs that lost a
+ * filter on import, except for `unmuted_outputs`. */
+void eq_sound_chain_finish(eq_sound_chain *chain, const eq_preset *preset,
+                           unsigned unmuted_outputs);
+
+/* Gives the outputs in the mask a single section whose coefficients are all 0. */
+void eq_silence_outputs(eq_image *image, unsigned output_mask);
+
+/* Copies only the parts that are in use. */
+void eq_sound_copy(eq_sound *copy, const eq_sound *sound);
+
+/* Fails if going from `old_sound` to `new_sound`, or between the chains of `new_sound`, would
+ *
+ * - play more than `limit_db` louder than both before and the unfiltered audio,
+ * - take away an output's protecting high-pass, or
+ * - unmute an output.
+ *
+ * The error says all that applies, and calls the old sound `old_name`, as in "louder than now". */
+bool eq_check_sound_change(const eq_sound *old_sound, const eq_sound *new_sound, double limit_db,
+                           const char *old_name, eq_error *error);
+
+typedef struct {
+    char text[40];
+} eq_outputs_text;
+
+/* Names the outputs in a mask, as in "output 3" or "outputs 3, 4". */
+eq_outputs_text eq_name_outputs(unsigned output_mask);
+
+#endif

@@ -1,0 +1,80 @@
+#include "app/tui/state/hold.h"
+
+#include <string.h>
+
+void eq_hold_init(eq_hold *hold)
+{
+    hold->heard.chain_count = 1; /* a chain with no outputs, which is silence */
+}
+
+void eq_hold_reset(eq_hold *hold, bool has_consent)
+{
+    hold->is_pending = false;
+    hold->has_consent = has_consent;
+}
+
+static eq_ruling ask_unless_safe(eq_hold *hold, const eq_sound *old_sound, const char *old_name,
+                                 const eq_sound *sound)
+{
+    eq_ruling ruling = {EQ_RULING_PLAY};
+    if (eq_check_sound_change(old_sound, sound, EQ_MAX_RISE_DB, old_name, &ruling.hazard))
+        return ruling;
+    const bool is_agreed = hold->has_consent && strcmp(ruling.hazard.text, hold->hazard.text) == 0;
+    ruling.kind = is_agreed ? EQ_RULING_AGREED : EQ_RULING_HELD;
+    hold->hazard = ruling.hazard;
+    hold->is_pending = !is_agreed;
+    return ruling;
+}
+
+static eq_ruling pause_unless_safe(const eq_hold *hold, const eq_sound *sound, double limit_db)
+{
+    eq_ruling ruling = {EQ_RULING_PLAY};
+    if (!eq_check_sound_change(&hold->heard, sound, limit_db, "before", &ruling.hazard))
+        ruling.kind = EQ_RULING_PAUSE;
+    return ruling;
+}
+
+/* An unheard change is judged as if it were heard, so that a slip is caught where it is made. Steps
+ * that pass one by one may still add up, and the sum would be heard in one jump. */
+static eq_ruling judge_unheard(eq_hold *hold, const eq_sound *sound)
+{
+    const eq_ruling step = ask_unless_safe(hold, &hold->current, "now", sound);
+    const bool was_paused = hold->pause_reason.text[0] != '\0';
+    if (step.kind == EQ_RULING_HELD || hold->has_heard_current ||
+        (step.kind == EQ_RULING_AGREED && !was_paused))
+        return step;
+    return pause_unless_safe(hold, sound, EQ_MAX_RISE_DB);
+}
+
+eq_ruling eq_hold_judge(eq_hold *hold, const eq_sound *sound, eq_change_kind kind)
+{
+    if (hold->is_pending)
+        return (eq_ruling){EQ_RULING_HELD, hold->hazard};
+    if (kind == EQ_CHANGE_AUDIBLE)
+        return ask_unless_safe(hold, &hold->heard, hold->has_heard_current ? "now" : "before",
+                               sound);
+    if (kind == EQ_CHANGE_UNHEARD)
+        return judge_unheard(hold, sound);
+    return pause_unless_safe(hold, sound,
+                             kind == EQ_CHANGE_FIRST ? EQ_MAX_START_DB : EQ_MAX_RISE_DB);
+}
+
+void eq_hold_commit(eq_hold *hold, const eq_sound *sound, const eq_ruling *ruling)
+{
+    const bool is_first = hold->current.chain_count == 0;
+    if (sound != &hold->current)
+        eq_sound_copy(&hold->current, sound);
+    hold->has_heard_current = false;
+    eq_error_set(&hold->pause_reason, "%s",
+                 ruling->kind == EQ_RULING_PAUSE ? ruling->hazard.text : "");
+    if (ruling->kind == EQ_RULING_AGREED || is_first)
+        eq_hold_mark_heard(hold);
+}
+
+void eq_hold_mark_heard(eq_hold *hold)
+{
+    if (hold->has_heard_current || hold->pause_reason.text[0])
+        return;
+    eq_sound_copy(&hold->heard, &hold->current);
+    hold->has_heard_current = true;
+}
