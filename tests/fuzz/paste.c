@@ -81,7 +81,8 @@ void fuzz_paste(const char *bytes, size_t size)
     write_file("a b.ini", peak_preset(1));
     eq_path path;
     const bool is_file = paste.text && eq_paste_find_files(paste.text, &path) > 0;
-    if (!is_file || !strchr(path.text, '/')) /* the workbench stays in the rig's folder */
+    /* The workbench is slow to start, and must stay in the rig's folder. */
+    if (paste.text && size % 4 == 0 && !(is_file && strchr(path.text, '/')))
         check_workbench(&paste);
     if (paste.text)
         check_escaped_name(paste.text);

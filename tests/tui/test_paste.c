@@ -122,6 +122,24 @@ TEST(filters_can_be_added_instead)
     assert_message("can only replace");
 }
 
+TEST(a_paste_keeps_the_outputs_and_tells_what_it_lost)
+{
+    rig_open("[channel 2]\nsource = 1\ndelay = 1\nprotect = 1k\n"
+             "[band 1]\ntype = highpass\nfreq = 2000\n");
+    paste("Filter: ON HP Fc 3000 Hz\n");
+    type("y");
+    const eq_route *route = &preset->routes[1];
+    assert_true(preset->bands[0].freq_hz == 3000 && route->source == 1 && route->delay_ms == 1);
+    paste("Delay: 2 ms\nFilter: ON HP Fc 2500 Hz\n");
+    type("y");
+    assert_true(route->delay_ms == 2 && route->protect_hz == 1000);
+
+    rig_open(three_bands);
+    paste("[preset]\nincomplete = a convolution\n[band 1]\ntype = notch\nfreq = 50\n");
+    type("n:paste add\r");
+    assert_string_equal(preset->incomplete.what, "a convolution");
+}
+
 TEST(an_imports_warnings_are_counted_and_kept)
 {
     rig_open(three_bands);
@@ -186,6 +204,7 @@ int main(void)
         RIG_TEST(what_is_neither_a_file_nor_filters_changes_nothing),
         RIG_TEST(filters_replace_the_bands_after_a_yes_and_keep_the_target),
         RIG_TEST(filters_can_be_added_instead),
+        RIG_TEST(a_paste_keeps_the_outputs_and_tells_what_it_lost),
         RIG_TEST(an_imports_warnings_are_counted_and_kept),
         RIG_TEST(quantized_coefficients_replace_the_document),
         RIG_TEST(a_prompt_takes_a_paste_as_text),

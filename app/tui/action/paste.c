@@ -50,7 +50,16 @@ static bool ask_to_import(eq_editor *editor, const eq_call *call, const eq_docum
                              notes, replaced);
 }
 
-/* The target stays, unless the pasted text is a preset that sets one. */
+static bool has_routing(const eq_preset *preset)
+{
+    for (size_t c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (preset->routes[c].source || eq_route_has_effects(&preset->routes[c]))
+            return true;
+    return false;
+}
+
+/* The name, the target, the routing and what is known of the drivers stay, unless the pasted text
+ * sets them. */
 static eq_preset in_place_of(const eq_preset *old, const eq_document *pasted, const char *text)
 {
     eq_preset preset = pasted->preset;
@@ -58,18 +67,27 @@ static eq_preset in_place_of(const eq_preset *old, const eq_document *pasted, co
         preset.target = old->target;
     if (!preset.name[0])
         memcpy(preset.name, old->name, sizeof preset.name);
+    for (size_t c = 0; c < EQ_MAX_CHANNELS; c++) {
+        const eq_route *own = &pasted->preset.routes[c];
+        const eq_route *driver = eq_route_states_driver(own) ? own : &old->routes[c];
+        preset.routes[c] = has_routing(&pasted->preset) ? *own : old->routes[c];
+        preset.routes[c].protect_hz = driver->protect_hz;
+        preset.routes[c].is_full_range = driver->is_full_range;
+    }
     return preset;
 }
 
 static bool append_bands(eq_preset *preset, const eq_preset *pasted, eq_error *error)
 {
-    for (size_t c = 0; c < EQ_MAX_CHANNELS; c++)
-        if (pasted->routes[c].source || eq_route_has_effects(&pasted->routes[c]))
-            return eq_fail(error,
-                           "the paste sets up outputs too, so it can only replace the preset");
+    if (has_routing(pasted))
+        return eq_fail(error, "the paste sets up outputs too, so it can only replace the preset");
     for (size_t i = 0; i < pasted->band_count; i++)
         if (!eq_preset_insert(preset, preset->band_count, &pasted->bands[i], error))
             return false;
+    eq_import_loss *loss = &preset->incomplete;
+    if (!loss->what[0])
+        memcpy(loss->what, pasted->incomplete.what, sizeof loss->what);
+    loss->output_mask |= pasted->incomplete.output_mask;
     return true;
 }
 
