@@ -79,6 +79,68 @@ TEST(exchanging_snapshots_loses_no_edit)
     assert_near(heard_db(0, 1000), -1, NEAR_DB);
 }
 
+/* B has a boost of 3.6 dB too narrow and too low to add loudness, which its preamp makes room for.
+ */
+static void take_snapshots_apart(void)
+{
+    rig_open("[preset]\npreamp = auto\nheadroom = 0\n[band 1]\ntype = peak\nfreq = 20\ngain = 0\nq "
+             "= 10\n");
+    type("A:gain 3.6\rB");
+}
+
+TEST(snapshots_at_different_levels_say_so_and_can_be_matched)
+{
+    take_snapshots_apart();
+    assert_message("A is 3.6 dB louder than B (preamps 3.6 dB apart); & matches them");
+    type("E");
+    assert_message("3.6 dB louder");
+    assert_near(heard_db(0, 1000), 0, NEAR_DB);
+
+    const unsigned long revision = editor->draft.revision;
+    type("&");
+    assert_message("A is turned down by 3.6 dB");
+    assert_contains(screen(80, 24), "MATCHED");
+    assert_true(editor->draft.revision == revision && preset->preamp_auto);
+    static const char *const steps[] = {"", "E", "E", "m", "b", "b", "*", "*", ":gain 1\r", "u"};
+    for (size_t i = 0; i < EQ_COUNT(steps); i++) {
+        type(steps[i]);
+        assert_near(heard_db(0, 1000), -3.6, 0.02);
+    }
+    type(":gain 6\r"); /* what is quieter is never turned up */
+    assert_near(heard_db(0, 1000), -6, 0.02);
+    type("BE");
+    assert_near(heard_db(0, 1000), -6, 0.02);
+    type("&");
+    assert_near(heard_db(0, 1000), 0, NEAR_DB);
+}
+
+TEST(snapshots_at_one_level_draw_no_notice)
+{
+    rig_open(three_bands);
+    type("A&");
+    assert_message("no snapshot B");
+    type("]B");
+    assert_string_equal(editor->message.text, "Took snapshot B");
+}
+
+TEST(a_blind_test_of_snapshots_offers_to_match_them)
+{
+    take_snapshots_apart();
+    type(":abx B A 5\r");
+    assert_contains(screen(80, 24), "and 3.6 dB louder");
+    assert_contains(screen(80, 24), "Press & to match");
+    type("&");
+    assert_contains(screen(80, 24), "A is snapshot B");
+    assert_contains(screen(80, 24), "Trial 1 of 5");
+    assert_null(strstr(screen(80, 24), "louder"));
+    for (const char *const *key = (const char *const[]){"a", "b", NULL}; *key; key++) {
+        type(*key);
+        player->status.metered_s = 0.05;
+        poll_after(0.05);
+        assert_near(heard_db(0, 1000), -3.6, 0.02);
+    }
+}
+
 static void measure_residual(double level_db)
 {
     for (int i = 0; i < 60; i++) {
@@ -294,6 +356,9 @@ int main(void)
         RIG_TEST(a_solo_boost_on_one_channel_is_no_louder_either),
         RIG_TEST(bands_are_duplicated_and_reordered),
         RIG_TEST(exchanging_snapshots_loses_no_edit),
+        RIG_TEST(snapshots_at_different_levels_say_so_and_can_be_matched),
+        RIG_TEST(snapshots_at_one_level_draw_no_notice),
+        RIG_TEST(a_blind_test_of_snapshots_offers_to_match_them),
         RIG_TEST(the_residual_is_the_target_minus_f64),
         RIG_TEST(the_makeup_finds_the_level_and_then_only_falls),
         RIG_TEST(the_chance_of_guessing_is_the_binomial_tail),

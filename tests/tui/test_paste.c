@@ -107,6 +107,18 @@ TEST(filters_replace_the_bands_after_a_yes_and_keep_the_target)
     assert_null(strstr(read_file("mine.ini"), "the desk"));
 }
 
+TEST(loud_filters_are_held_like_any_edit)
+{
+    rig_open(three_bands);
+    paste("Filter: ON PK Fc 1000 Hz Gain 20 dB Q 1\n");
+    type("y");
+    assert_contains(editor->dialog.text, "louder");
+    paste("y");
+    assert_near(heard_db(0, 1000), -3, 0.01);
+    type("y");
+    assert_near(heard_db(0, 1000), 20, 0.01);
+}
+
 TEST(filters_can_be_added_instead)
 {
     rig_open(three_bands);
@@ -203,6 +215,7 @@ int main(void)
         RIG_TEST(a_pasted_preset_asks_about_unsaved_edits),
         RIG_TEST(what_is_neither_a_file_nor_filters_changes_nothing),
         RIG_TEST(filters_replace_the_bands_after_a_yes_and_keep_the_target),
+        RIG_TEST(loud_filters_are_held_like_any_edit),
         RIG_TEST(filters_can_be_added_instead),
         RIG_TEST(a_paste_keeps_the_outputs_and_tells_what_it_lost),
         RIG_TEST(an_imports_warnings_are_counted_and_kept),

@@ -1,10 +1,45 @@
 /* Actions that compare two versions: the snapshots A and B, and the blind test with its keys. */
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "app/tui/action/handlers.h"
+#include "app/tui/edit/bypass.h"
 
 /* ---- Snapshots --------------------------------------------------------------------------- */
+
+static bool set_matching(eq_editor *editor, bool is_matched, eq_error *error)
+{
+    const eq_snapshot *slots = editor->snapshots.slots;
+    eq_listening listening = editor->playback.listening;
+    listening.is_matched = is_matched;
+    listening.matched_db = fmin(slots[0].loudness_db, slots[1].loudness_db);
+    return eq_editor_listen(editor, listening, error);
+}
+
+/* Says how far apart the two snapshots are in loudness, if that could sway a comparison. */
+static void report_levels(eq_editor *editor)
+{
+    const eq_snapshot *a = eq_snapshot_at(&editor->snapshots, 0),
+                      *b = eq_snapshot_at(&editor->snapshots, 1);
+    const double apart_db = a && b ? fabs(b->loudness_db - a->loudness_db) : 0;
+    if (apart_db < EQ_AUDIBLE_LEVEL_DB)
+        return;
+    const size_t louder = b->loudness_db > a->loudness_db;
+    if (editor->playback.listening.is_matched) {
+        eq_message_info(&editor->message,
+                        "%s is turned down by %.1f dB to match %s, for listening only",
+                        eq_snapshot_name(louder), apart_db, eq_snapshot_name(!louder));
+        return;
+    }
+    char preamps[48] = "";
+    if (fabs(b->preamp_db - a->preamp_db) >= 0.05)
+        snprintf(preamps, sizeof preamps, " (preamps %.1f dB apart)",
+                 fabs(b->preamp_db - a->preamp_db));
+    eq_message_info(&editor->message, "%s is %.1f dB louder than %s%s; %c matches them",
+                    eq_snapshot_name(louder), apart_db, eq_snapshot_name(!louder), preamps,
+                    eq_key_of(eq_do_match));
+}
 
 static bool take_snapshot(eq_editor *editor, size_t index, eq_error *error)
 {
@@ -12,12 +47,15 @@ static bool take_snapshot(eq_editor *editor, size_t index, eq_error *error)
         return false;
     eq_snapshot_take(&editor->snapshots, &editor->draft, index);
     eq_message_info(&editor->message, "Took snapshot %s", eq_snapshot_name(index));
-    return true;
+    return !editor->playback.listening.is_matched || set_matching(editor, true, error);
 }
 
 bool eq_do_snapshot(eq_editor *editor, const eq_call *call, eq_error *error)
 {
-    return take_snapshot(editor, (size_t)call->action->step, error);
+    if (!take_snapshot(editor, (size_t)call->action->step, error))
+        return false;
+    report_levels(editor);
+    return true;
 }
 
 /* Going to a snapshot is an edit, so it loses nothing. Without an argument it goes from one
@@ -46,6 +84,19 @@ bool eq_do_exchange(eq_editor *editor, const eq_call *call, eq_error *error)
     if (!is_kept && !is_other_free)
         eq_message_info(&editor->message, "This is snapshot %s; undo brings back your edits",
                         eq_snapshot_name(index));
+    report_levels(editor);
+    return true;
+}
+
+bool eq_do_match(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    (void)call;
+    if (!eq_snapshot_check_taken(&editor->snapshots, 0, error) ||
+        !eq_snapshot_check_taken(&editor->snapshots, 1, error) ||
+        !eq_draft_check_editable(&editor->draft, error) ||
+        !set_matching(editor, !editor->playback.listening.is_matched, error))
+        return false;
+    report_levels(editor);
     return true;
 }
 
@@ -131,6 +182,21 @@ static bool leave(eq_editor *editor, const eq_call *call, eq_error *error)
     return eq_playback_end_sides(&editor->playback, &editor->draft, error);
 }
 
+static bool restart_matched(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    const eq_abx *abx = &editor->abx;
+    if (!abx->is_of_snapshots || abx->is_matched)
+        return true;
+    if (abx->answer_count > 0)
+        return eq_fail(error, "the levels cannot change once a trial has been answered");
+    char sides[32];
+    snprintf(sides, sizeof sides, "%s %u", abx->is_swapped ? "B A" : "A B", abx->trial_count);
+    if (!leave(editor, call, error) || !set_matching(editor, true, error))
+        return false;
+    eq_action_run(editor, &(eq_call){eq_action_named("abx"), sides, 0});
+    return true;
+}
+
 /* clang-format off */
 static const eq_action actions[] = {
     {{"a", "hear A"}, {'a', 'A'}, hear, .step = EQ_ABX_A, .hint = "hear",
@@ -144,6 +210,7 @@ static const eq_action actions[] = {
     {{"forward", "forward 5 seconds"}, {'.'}, eq_do_skip, .step = +5, .hint = "seek"},
     {{"seek", "go to the start"}, {'0'}, .run = eq_do_seek},
     {{"ab-loop", "set a loop's start or end; clear it"}, {'/'}, eq_do_ab_loop, .hint = "loop"},
+    {{"match", "make two snapshots equally loud"}, {'&'}, .run = restart_matched},
     {{"leave", "leave the test"}, {EQ_KEY_ESCAPE, 'q', EQ_CTRL('C')}, leave, .hint = "leave"},
 };
 /* clang-format on */

@@ -61,6 +61,7 @@ static const eq_action actions[] = {
      .hint = "snapshot"},
     {{"exchange", "go to the other snapshot"}, {'E'}, eq_do_exchange, .argument_name = "[A|B]",
      .hint = "A or B"},
+    {{"match", "hear A and B equally loud, or not"}, {'&'}, .run = eq_do_match},
 
     {{"up", "select the band above"}, {EQ_KEY_UP, 'k'}, eq_do_move_row, .step = -1,
      IN_PANELS(eq_do_move_setting, eq_do_move_route_key, NULL),

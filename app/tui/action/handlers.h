@@ -31,7 +31,7 @@ eq_handler eq_do_toggle_arith, eq_do_bypass, eq_do_solo, eq_do_residual, eq_do_m
 extern const eq_table eq_residuals;
 
 /* compare.c */
-eq_handler eq_do_snapshot, eq_do_exchange, eq_do_abx;
+eq_handler eq_do_snapshot, eq_do_exchange, eq_do_match, eq_do_abx;
 
 /* files.c */
 eq_handler eq_do_open, eq_do_save, eq_do_save_as, eq_do_export, eq_do_quit, eq_do_save_and_quit;

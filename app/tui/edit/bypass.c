@@ -43,6 +43,16 @@ double eq_design_loudness_db(const eq_design *design)
     return eq_power_to_db(power / design->channel_count);
 }
 
+eq_preset eq_trimmed_preset(const eq_preset *preset, double preamp_db, double trim_db)
+{
+    eq_preset trimmed = *preset;
+    if (trim_db != 0) {
+        trimmed.preamp_auto = false;
+        trimmed.preamp_db = eq_range_clamp(EQ_GAIN_RANGE_DB, preamp_db + trim_db);
+    }
+    return trimmed;
+}
+
 bool eq_bypass_keeps(const eq_preset *preset, const eq_band *band)
 {
     return band->enabled && (eq_band_is_pass_filter(band) || eq_band_uses(band, EQ_USES_INVERT)) &&

@@ -18,6 +18,12 @@ bool eq_can_bypass(const eq_preset *preset, eq_error *error);
 bool eq_bypass_preset(const eq_preset *preset, const eq_band *solo, const eq_compiled *built,
                       eq_design *scratch, eq_preset *bypass, eq_error *error);
 
+/* The least difference in loudness that can decide a comparison. */
+#define EQ_AUDIBLE_LEVEL_DB 0.2
+
+/* A copy of `preset`, whose preamp comes to `preamp_db`, with that changed by `trim_db`. */
+eq_preset eq_trimmed_preset(const eq_preset *preset, double preamp_db, double trim_db);
+
 /* The gain in loudness that ITU-R BS.1770 would measure on pink noise from 20 Hz to 20 kHz, over
  * all channels. Never under EQ_SILENCE_DB. */
 double eq_design_loudness_db(const eq_design *design);

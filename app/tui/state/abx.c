@@ -21,10 +21,13 @@ static bool compile_side(const eq_draft *draft, const eq_snapshots *snapshots,
     if (index < EQ_SNAPSHOT_COUNT) {
         if (!eq_snapshot_check_taken(snapshots, index, error))
             return false;
-        preset = &snapshots->slots[index].preset;
+        const eq_snapshot *snapshot = &snapshots->slots[index];
+        preset = &snapshot->preset;
         const eq_arith *arith = listening.in_target_arith ? preset->target.arith : eq_arith_ideal();
         snprintf(name, name_size, "snapshot %s in %s", eq_snapshot_name(index), arith->id.name);
-        ok = eq_compile_as_heard(preset, listening.in_target_arith, listening.channel_count,
+        const eq_preset heard = eq_trimmed_preset(
+            preset, snapshot->preamp_db, eq_matching_trim_db(listening, snapshot->loudness_db));
+        ok = eq_compile_as_heard(&heard, listening.in_target_arith, listening.channel_count,
                                  &chain->compiled, error);
     } else {
         eq_target target = preset->target;
@@ -59,6 +62,11 @@ bool eq_abx_start(eq_abx *abx, const eq_draft *draft, const eq_snapshots *snapsh
     memset(abx, 0, sizeof *abx);
     abx->trial_count = trial_count;
     abx->x_is_b = eq_splitmix64(seed);
+    abx->is_of_snapshots = eq_snapshot_index(sides[0]) < EQ_SNAPSHOT_COUNT &&
+                           eq_snapshot_index(sides[1]) < EQ_SNAPSHOT_COUNT;
+    abx->is_swapped = eq_snapshot_index(sides[0]) == 1;
+    listening.is_matched &= abx->is_of_snapshots;
+    abx->is_matched = listening.is_matched;
 
     eq_sound_chain *chains = abx->sides.chains;
     abx->sides.chain_count = 2;

@@ -18,6 +18,9 @@ typedef struct {
     eq_sound sides;
     double gap_s; /* how much silence is still to be played; 0 outside a switch */
     double b_louder_db;
+    bool is_of_snapshots; /* on both sides */
+    bool is_swapped;      /* side A is snapshot B */
+    bool is_matched;
     unsigned trial_count, answer_count;
     bool was_right[EQ_ABX_MAX_TRIALS];
     char mute_reason[160]; /* why a mute has ended the test, or empty */

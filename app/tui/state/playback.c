@@ -48,6 +48,20 @@ static bool compile_or_reuse(const eq_preset *preset, const eq_compiled *built,
                             &compiled->design, error);
 }
 
+double eq_matching_trim_db(eq_listening listening, double loudness_db)
+{
+    const double trim_db = listening.matched_db - loudness_db;
+    return listening.is_matched && trim_db < -0.005 ? trim_db : 0;
+}
+
+/* A residual is the board's own error, and quantized coefficients have no preamp. */
+static double trim_of(const eq_preset *preset, const eq_compiled *built, eq_listening listening)
+{
+    if (!listening.is_matched || listening.residual || preset->is_quantized)
+        return 0;
+    return eq_matching_trim_db(listening, eq_design_loudness_db(&built->design));
+}
+
 /* Fills in playback->next. */
 static bool compile_next(eq_playback *playback, const eq_preset *preset, const eq_compiled *built,
                          eq_listening listening, eq_error *error)
@@ -55,7 +69,9 @@ static bool compile_next(eq_playback *playback, const eq_preset *preset, const e
     eq_sound *next = &playback->next;
     eq_compiled *heard = &next->chains[0].compiled;
     const eq_preset *heard_preset = preset;
-    eq_preset bypass;
+    const double trim_db = trim_of(preset, built, listening);
+    double preamp_db = built->design.preamp_db;
+    eq_preset bypass, trimmed;
     const bool has_solo = listening.is_solo && listening.solo_band < preset->band_count;
     if (listening.is_bypassed || has_solo) {
         const eq_band *solo = listening.is_bypassed ? NULL : &preset->bands[listening.solo_band];
@@ -63,6 +79,12 @@ static bool compile_next(eq_playback *playback, const eq_preset *preset, const e
             !eq_bypass_preset(preset, solo, built, &heard->design, &bypass, error))
             return false;
         heard_preset = &bypass;
+        preamp_db = bypass.preamp_db;
+        built = NULL;
+    }
+    if (trim_db != 0) {
+        trimmed = eq_trimmed_preset(heard_preset, preamp_db, trim_db);
+        heard_preset = &trimmed;
         built = NULL;
     }
 
@@ -217,6 +239,7 @@ bool eq_playback_set_preset(eq_playback *playback, const eq_preset *preset,
 {
     eq_listening listening = playback->listening;
     listening.is_bypassed = listening.is_bypassed && eq_can_bypass(preset, error);
+    listening.is_matched &= !preset->is_quantized;
     listening.is_solo &= !is_new_document && preset->band_count > 0;
     if (listening.is_solo && listening.solo_band >= preset->band_count)
         listening.solo_band = preset->band_count - 1; /* where the selection will be */

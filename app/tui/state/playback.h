@@ -28,7 +28,12 @@ typedef struct {
     double makeup_db;         /* gain on the residual */
     bool is_makeup_manual;    /* the make-up gain no longer follows the residual's level */
     unsigned unmuted_outputs; /* a mask: these play, although they lost a filter on import */
+    bool is_matched;          /* a preset that is louder than `matched_db` is turned down to that */
+    double matched_db;        /* the loudness of the quieter snapshot */
 } eq_listening;
+
+/* How far a preset of this loudness is turned down to match the snapshots: 0 dB or less. */
+double eq_matching_trim_db(eq_listening listening, double loudness_db);
 
 enum {
     EQ_NO_SIDE = -1 /* of a blind test: the silence between two sides */

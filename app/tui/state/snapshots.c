@@ -2,6 +2,7 @@
 
 #include "app/base/choose.h"
 #include "app/format/preset/comments.h"
+#include "app/tui/edit/bypass.h"
 
 const char *eq_snapshot_name(size_t index)
 {
@@ -41,6 +42,7 @@ void eq_snapshot_take(eq_snapshots *snapshots, const eq_draft *draft, size_t ind
     snapshot->preset = *draft->preset;
     snapshot->image = draft->built->image;
     snapshot->preamp_db = draft->built->design.preamp_db;
+    snapshot->loudness_db = eq_design_loudness_db(&draft->built->design);
 }
 
 void eq_snapshots_mark_saved(eq_snapshots *snapshots, const eq_draft *draft)

@@ -11,8 +11,9 @@ enum {
 typedef struct {
     unsigned long revision; /* of the draft that was copied; 0 until the snapshot is taken */
     eq_preset preset;
-    eq_image image;   /* as built */
-    double preamp_db; /* with `auto` resolved */
+    eq_image image;     /* as built */
+    double preamp_db;   /* with `auto` resolved */
+    double loudness_db; /* see eq_design_loudness_db */
 } eq_snapshot;
 
 typedef struct {

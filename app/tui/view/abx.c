@@ -1,6 +1,9 @@
 /* The screen of the blind test. It replaces the whole workbench, whose meters and spectra would
  * give X away. Nothing here may depend on what X is. */
-#include "app/tui/action/action.h"
+#include <math.h>
+
+#include "app/tui/action/handlers.h"
+#include "app/tui/edit/bypass.h"
 #include "app/tui/view/panes.h"
 
 enum {
@@ -11,7 +14,6 @@ enum {
 };
 
 #define MAX_SIGNIFICANT_P 0.05
-#define AUDIBLE_LEVEL_DB 0.2
 
 static void draw_button(const eq_pane_context *ctx, eq_rect area, int position, unsigned side)
 {
@@ -34,9 +36,17 @@ static void draw_sides(const eq_pane_context *ctx, eq_rect area)
         eq_pen_format(&pen, EQ_BOLD, "%c", "AB"[side]);
         eq_pen_format(&pen, EQ_INK_PLAIN, " is %s", abx->names[side]);
         const double louder_db = side ? abx->b_louder_db : -abx->b_louder_db;
-        if (louder_db >= AUDIBLE_LEVEL_DB)
+        if (louder_db >= EQ_AUDIBLE_LEVEL_DB)
             eq_pen_format(&pen, EQ_INK_WARNING, ", and %.1f dB louder", louder_db);
     }
+    eq_pen pen = eq_pen_in(ctx->canvas, area, 2);
+    if (abx->is_matched)
+        eq_pen_text(&pen, EQ_INK_FAINT, "Their loudness is matched.");
+    else if (abx->is_of_snapshots && abx->answer_count == 0 &&
+             fabs(abx->b_louder_db) >= EQ_AUDIBLE_LEVEL_DB)
+        eq_pen_format(&pen, EQ_INK_WARNING,
+                      "The level would give X away. Press %c to match their loudness.",
+                      eq_key_of(eq_do_match));
 }
 
 static const char *conclusion_of(const eq_abx *abx)

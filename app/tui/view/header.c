@@ -70,6 +70,8 @@ static void draw_listening(const eq_pane_context *ctx, eq_pen *pen)
         draw_badge(ctx, pen, EQ_INK_WARNING, " BYPASS ", eq_do_bypass);
     else if (listening->is_solo)
         draw_badge(ctx, pen, eq_band_ink(listening->solo_band), solo, eq_do_solo);
+    if (listening->is_matched && !listening->residual)
+        draw_badge(ctx, pen, EQ_INK_WARNING, " MATCHED ", eq_do_match);
     if (listening->residual) {
         draw_badge(ctx, pen, EQ_INK_DEVIATION, " RESIDUAL ", eq_do_residual);
         return;
