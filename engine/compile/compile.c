@@ -144,7 +144,7 @@ static void refine_series(eq_compiled *compiled, const eq_target *target, unsign
     const eq_quant_method method = target->quantizer->method;
     if (method != EQ_QUANT_ROUND && eq_level_is_off(jobs, count, values) &&
         !is_usable(compiled, channel))
-        eq_quantize_keeping_level(method, jobs, count, values);
+        eq_restore_level(method, jobs, count, values);
     if (eq_target_staging(target)->method == EQ_STAGING_FRONT && jobs[0].section == plan->sections)
         eq_gather_dc_corrections(jobs, count, values);
     for (size_t i = 0; i < count; i++)

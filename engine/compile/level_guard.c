@@ -119,50 +119,44 @@ static bool is_within(const void *context, const eq_quantize_job *job,
     return excess_db(limit->probes, job, 1, values) <= limit->allowance_db;
 }
 
-static eq_scaled_biquad quantize_within(eq_quant_method method, const eq_quantize_job *job,
-                                        const section_limit *limit)
-{
-    const eq_scaled_biquad values = eq_quantize_section(method, job);
-    if (is_within(limit, job, &values))
-        return values;
-    return method == EQ_QUANT_SEARCH ? eq_quantize_search_among(job, is_within, limit)
-                                     : eq_quantize_round(job);
-}
-
 /* The errors of the sections add up, so each is allowed less and less until their sum is right. The
  * last resort is `round` itself. A section that is within the whole allowance does not give up its
  * stability for a smaller share. */
-static void quantize_each_within(eq_quant_method method, const probe_set *probes,
-                                 const eq_quantize_job *jobs, size_t count,
-                                 eq_scaled_biquad *values)
+static void bring_within(eq_quant_method method, const probe_set *probes,
+                         const eq_quantize_job *jobs, size_t count, eq_scaled_biquad *values)
 {
-    static const double shares[] = {INFINITY, 1, 1 / 4.0, 1 / 16.0, 0};
-    for (const double *share = shares; share < shares + EQ_COUNT(shares); share++) {
+    static const double shares[] = {1, 1 / 4.0, 1 / 16.0, 0};
+    for (const double *share = shares; share < shares + EQ_COUNT(shares) &&
+                                       excess_db(probes, jobs, count, values) > max_excess_db;
+         share++) {
         const section_limit limit = {probes, *share * max_excess_db};
         for (size_t i = 0; i < count; i++) {
+            if (*share > 0 && is_within(&limit, &jobs[i], &values[i]))
+                continue;
             const eq_scaled_biquad next =
-                quantize_within(*share > 0 ? method : EQ_QUANT_ROUND, &jobs[i], &limit);
-            if (*share >= 1 || eq_biquad_is_stable(&next.biquad))
+                method == EQ_QUANT_SEARCH && *share > 0
+                    ? eq_quantize_search_among(&jobs[i], is_within, &limit)
+                    : eq_quantize_round(&jobs[i]);
+            if (*share == 1 || eq_biquad_is_stable(&next.biquad))
                 values[i] = next;
         }
-        if (excess_db(probes, jobs, count, values) <= max_excess_db)
-            return;
     }
 }
 
-void eq_quantize_keeping_level(eq_quant_method method, const eq_quantize_job *jobs, size_t count,
-                               eq_scaled_biquad *values)
+void eq_restore_level(eq_quant_method method, const eq_quantize_job *jobs, size_t count,
+                      eq_scaled_biquad *values)
 {
     const eq_ideal_response reference = eq_ideal_response_of(jobs, count);
     const probe_set probes = probes_of(&reference);
-    quantize_each_within(method, &probes, jobs, count, values);
+    bring_within(method, &probes, jobs, count, values);
     if (method != EQ_QUANT_SEARCH)
         return;
 
     double best_db = eq_cascade_error_db(&reference, values);
     for (eq_quant_method other = EQ_QUANT_ROUND; other < EQ_QUANT_SEARCH; other++) {
         eq_scaled_biquad candidate[EQ_MAX_SECTIONS];
-        quantize_each_within(other, &probes, jobs, count, candidate);
+        eq_quantize_channel(other, jobs, count, candidate);
+        bring_within(other, &probes, jobs, count, candidate);
         const double error_db = eq_cascade_error_db(&reference, candidate);
         if (error_db < best_db) {
             best_db = error_db;

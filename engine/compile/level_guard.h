@@ -9,8 +9,8 @@
  * more than is allowed. The jobs are a channel's sections in series, at least one. */
 bool eq_level_is_off(const eq_quantize_job *jobs, size_t count, const eq_scaled_biquad *values);
 
-/* Quantizes those sections as well as `method` can without moving the level so. */
-void eq_quantize_keeping_level(eq_quant_method method, const eq_quantize_job *jobs, size_t count,
-                               eq_scaled_biquad *values);
+/* Replaces such values, which `method` made, with its best that do not move the level so. */
+void eq_restore_level(eq_quant_method method, const eq_quantize_job *jobs, size_t count,
+                      eq_scaled_biquad *values);
 
 #endif
