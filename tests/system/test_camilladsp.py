@@ -225,7 +225,7 @@ pipeline:
   - {type: Processor, name: squeeze}
 pipelines: []
 """).stderr
-    expected = {2: "no Conv", 4: "rounded", 12: "left out of this mix", 16: "no Processor",
+    expected = {2: "no Conv", 4: "rounded", 11: "keeps only channel 0", 16: "no Processor",
                 17: "'pipelines' is ignored"}
     found = dict(re.findall(r"config.yml:(\d+): (.*)", messages))
     assert sorted(map(int, found)) == sorted(expected)
@@ -241,7 +241,6 @@ pipelines: []
     ("1200", ".nan", ":14: freq"), ("Peaking", "Piquing", ":13: "),
     ("[0, 1]", "[0, 2]", ":19: "), ("[0, 1]", "[0, 1", ":20: not valid YAML"),
     ("  samplerate", "\tsamplerate", "line 3 is indented with a tab"),
-    ("channels: 2", "channels: 9", "9 output channels"),
     ("      - bass\n", "      - bass\n" * 65, "64"),
 ])
 def test_an_error_is_reported_with_its_line(tmp_path, old, new, message):

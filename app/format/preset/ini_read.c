@@ -453,6 +453,9 @@ bool eq_ini_read(const eq_input *input, eq_document *document, eq_error *error)
         return eq_fail(
             error, "%s:1: not a preset; one needs a [preset], [target] or [band 1] section", name);
 
+    if (r.preset->incomplete.what[0] != '\0')
+        eq_warn(r.warner, "%s: the preset is marked incomplete: its import lost %s", name,
+                r.preset->incomplete.what);
     eq_preset_set_raw_rates(r.preset);
     on_blank(&r);
     end_comments(&r, true);

@@ -57,7 +57,9 @@ static size_t comment_offset(const char *text, const char *literals)
 /* The comment markers that a key's value may contain: "Mix #2" is a name, and "L;R" a list. */
 static const char *literals_of(const char *key)
 {
-    return eq_same_word(key, "name") ? ";#" : eq_same_word(key, "channels") ? ";" : "";
+    if (eq_same_word(key, "name") || eq_same_word(key, "incomplete"))
+        return ";#";
+    return eq_same_word(key, "channels") || eq_same_word(key, "incomplete-channels") ? ";" : "";
 }
 
 /* Copies `text` up to its comment into `scratch`, and returns the copy, trimmed. */

@@ -2,10 +2,12 @@
 
 #include <math.h>
 #include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "app/base/number.h"
+#include "app/format/text/lines.h"
 #include "engine/band/recover.h"
 
 enum {
@@ -41,6 +43,29 @@ void eq_import_warn(eq_importer *importer, const char *format, ...)
     vsnprintf(cause.text, sizeof cause.text, format, args);
     va_end(args);
     eq_warn(importer->input->warner, "%s:%u: %s", importer->name, importer->line, cause.text);
+}
+
+void eq_import_lose(eq_importer *importer, unsigned output_mask, const char *format, ...)
+{
+    static const char more[] = ", and more";
+    eq_import_loss *loss = &importer->preset->incomplete;
+    loss->output_mask |= output_mask;
+
+    char typed[128];
+    char noun[sizeof typed];
+    va_list args;
+    va_start(args, format);
+    vsnprintf(typed, sizeof typed, format, args);
+    va_end(args);
+    eq_sanitize_line(typed, noun, sizeof noun);
+    if (strstr(loss->what, noun) || strstr(loss->what, more))
+        return;
+
+    const size_t used = strlen(loss->what);
+    if (used + strlen(", ") + strlen(noun) + sizeof more > sizeof loss->what)
+        snprintf(loss->what + used, sizeof loss->what - used, "%s", more);
+    else
+        snprintf(loss->what + used, sizeof loss->what - used, "%s%s", used ? ", " : "", noun);
 }
 
 uint32_t eq_import_rate(eq_importer *importer)

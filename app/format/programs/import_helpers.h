@@ -1,4 +1,5 @@
-/* What the readers of other programs' files share: adding bands, the sample rate, and warnings. */
+/* What the readers of other programs' files share: adding bands, the sample rate, warnings and
+ * losses. */
 #ifndef APP_FORMAT_PROGRAMS_IMPORT_HELPERS_H
 #define APP_FORMAT_PROGRAMS_IMPORT_HELPERS_H
 
@@ -23,6 +24,11 @@ void eq_import_end(eq_importer *importer);
 /* Warns with FILE:LINE in front. Beyond a screenful, warnings are only counted, and eq_import_end
  * gives the count. */
 EQ_PRINTF(2) void eq_import_warn(eq_importer *importer, const char *format, ...);
+
+/* Records in the preset that something was left out which changes the curve; the caller also warns.
+ * The format gives a noun. `output_mask` has the outputs that lost a filter. */
+EQ_PRINTF(3)
+void eq_import_lose(eq_importer *importer, unsigned output_mask, const char *format, ...);
 
 /* The rate of raw coefficients. If it has to be assumed, a warning says so once. */
 uint32_t eq_import_rate(eq_importer *importer);

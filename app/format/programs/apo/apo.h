@@ -38,7 +38,13 @@ typedef struct {
 /* Handles what follows a command's colon, and may modify it. */
 typedef bool eq_apo_handler(eq_apo_reader *r, char *value, eq_error *error);
 
-eq_apo_handler eq_apo_filter, eq_apo_preamp;
+eq_apo_handler eq_apo_filter, eq_apo_preamp, eq_apo_channel, eq_apo_delay, eq_apo_copy;
+
+/* Call last. A delay or a loss on all channels must not turn a stereo preset into one of eight. */
+void eq_apo_trim_channels(eq_apo_reader *r);
+
+/* Records that the current line, a `noun` on the current channels, is left out. */
+void eq_apo_lose_line(eq_apo_reader *r, const char *noun);
 
 /* Warns once that a word is accepted although APO would not know it in this letter case. */
 void eq_apo_check_case(eq_apo_reader *r, const char *typed, const char *proper);

@@ -18,188 +18,6 @@
 
 static bool read_lines(eq_apo_reader *r, eq_lines lines, eq_error *error);
 
-/* ---- Channel, Delay and Copy ------------------------------------------------------------- */
-
-enum {
-    MAX_COPIES = 64,
-    NO_CHANNEL = -1,
-};
-
-/* APO's channel names, in 7.1 order. SUB is another name for LFE, and RC is the back of 6.1. */
-static const struct {
-    const char *name;
-    int channel;
-} speakers[] = {{"L", 0},  {"R", 1},  {"C", 2},  {"LFE", 3}, {"RL", 4},
-                {"RR", 5}, {"SL", 6}, {"SR", 7}, {"SUB", 3}, {"RC", 6}};
-
-static bool is_whole_number(const char *word)
-{
-    return *word != '\0' && word[strspn(word, "0123456789")] == '\0';
-}
-
-static int channel_of(const char *word)
-{
-    for (size_t i = 0; i < EQ_COUNT(speakers); i++)
-        if (strcasecmp(word, speakers[i].name) == 0)
-            return speakers[i].channel;
-    unsigned long number = is_whole_number(word) ? strtoul(word, NULL, 10) : 0;
-    return number >= 1 && number <= EQ_MAX_CHANNELS ? (int)number - 1 : NO_CHANNEL;
-}
-
-static bool read_channel(eq_apo_reader *r, char *value, eq_error *error)
-{
-    if (*value == '\0')
-        eq_import_warn(&r->import, "no channel is named, so the filters that follow are skipped");
-    r->import.channels = 0;
-    char *rest;
-    for (char *word = strtok_r(value, EQ_APO_SEPARATORS, &rest); word;
-         word = strtok_r(NULL, EQ_APO_SEPARATORS, &rest)) {
-        int channel = channel_of(word);
-        if (channel != NO_CHANNEL) {
-            r->import.channels |= 1U << channel;
-            r->named_channels |= 1U << channel;
-        } else if (strcasecmp(word, "all") == 0) {
-            r->import.channels = EQ_ALL_CHANNELS;
-        } else if (is_whole_number(word)) {
-            return eq_fail(error, "there is no channel %.20s; use 1 to %d", word, EQ_MAX_CHANNELS);
-        } else {
-            eq_import_warn(&r->import,
-                           "the filters for channel '%.20s' are skipped; use L, R, C, LFE, RL, RR, "
-                           "SL, SR, a number or ALL",
-                           word);
-        }
-    }
-    return true;
-}
-
-static bool read_delay(eq_apo_reader *r, char *value, eq_error *error)
-{
-    char *unit = value + strcspn(value, "mMsS");
-    bool is_in_samples = eq_after_prefix(unit, "sample") != NULL;
-    if (!is_in_samples && !eq_after_prefix(unit, "ms")) {
-        eq_import_warn(&r->import,
-                       "Delay is skipped, as Equalizer APO would; end it in ms or samples");
-        return true;
-    }
-
-    *unit = '\0';
-    double per_ms = is_in_samples ? eq_import_rate(&r->import) / 1000.0 : 1;
-    double amount;
-    if (!eq_parse_number(eq_trim(value), EQ_UNIT_NONE,
-                         (eq_range){0, EQ_DELAY_RANGE_MS.max * per_ms}, &amount, error))
-        return eq_fail_at(error, "Delay");
-    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
-        double *delay_ms = &r->import.preset->routes[c].delay_ms;
-        *delay_ms += r->import.channels >> c & 1 ? amount / per_ms : 0;
-        if (*delay_ms > EQ_DELAY_RANGE_MS.max)
-            return eq_fail(error, "the delays of channel %u add up to %g ms; use up to %g", c + 1,
-                           *delay_ms, EQ_DELAY_RANGE_MS.max);
-    }
-    return true;
-}
-
-/* A delay on all channels must not turn a stereo preset into one of eight channels. */
-static void trim_delays(eq_apo_reader *r)
-{
-    for (unsigned c = 2; c < EQ_MAX_CHANNELS; c++)
-        if (r->named_channels >> c == 0)
-            r->import.preset->routes[c].delay_ms = 0;
-}
-
-typedef struct {
-    unsigned sources[EQ_MAX_CHANNELS];
-    double gains[EQ_MAX_CHANNELS];
-} copy_plan;
-
-static bool parse_factor(const char *text, double *gain)
-{
-    eq_error ignored;
-    if (strpbrk(text, "dD")) {
-        double gain_db;
-        bool is_read = eq_parse_number(text, EQ_UNIT_DB, EQ_GAIN_RANGE_DB, &gain_db, &ignored);
-        *gain = is_read ? eq_db_to_gain(gain_db) : 0;
-        return is_read;
-    }
-    return eq_parse_number(text, EQ_UNIT_NONE, (eq_range){-1000, 1000}, gain, &ignored) &&
-           eq_gain_to_db(*gain) >= EQ_GAIN_RANGE_DB.min;
-}
-
-/* Reads TARGET=SOURCE or TARGET=FACTOR*SOURCE. Returns why it cannot be used, or NULL on
- * success. */
-static const char *parse_assignment(eq_apo_reader *r, char *text, copy_plan *plan)
-{
-    char *sum = strchr(text, '=');
-    if (!sum)
-        return "it should read as in L=R, without spaces";
-    *sum++ = '\0';
-    if (*sum != '\0' && strchr(sum + 1, '+'))
-        return "it mixes channels, and an output has one source";
-
-    char *star = strchr(sum, '*');
-    double gain = 1;
-    if (star)
-        *star = '\0';
-    int target = channel_of(text);
-    int source = channel_of(star ? star + 1 : sum);
-    if (target == NO_CHANNEL || source == NO_CHANNEL || (star && !parse_factor(sum, &gain)))
-        return "only one of the 8 channels, times a gain, can be copied to another";
-    plan->sources[target] = (unsigned)source;
-    plan->gains[target] = gain;
-    r->named_channels |= 1U << target | 1U << source;
-    return NULL;
-}
-
-/* After a Copy, a target has all the bands and the delay that its source had so far, and loses
- * those it had before. */
-static void reroute(eq_preset *preset, const unsigned *sources)
-{
-    eq_route routes[EQ_MAX_CHANNELS];
-    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
-        unsigned input = eq_preset_input_of(preset, sources[c]);
-        routes[c] = preset->routes[sources[c]];
-        routes[c].source = input == c ? 0 : input + 1;
-    }
-    memcpy(preset->routes, routes, sizeof routes);
-
-    for (size_t i = preset->band_count; i-- > 0;) {
-        eq_band *band = &preset->bands[i];
-        unsigned mask = 0;
-        for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
-            mask |= (unsigned)eq_band_is_on_channel(band, sources[c]) << c;
-        band->channel_mask = (uint8_t)(band->channel_mask ? mask : 0);
-        if (mask == 0)
-            eq_preset_remove(preset, i);
-    }
-}
-
-static bool read_copy(eq_apo_reader *r, char *value, eq_error *error)
-{
-    if (++r->copy_count > MAX_COPIES)
-        return eq_fail(error, "too many Copy lines; a preset takes up to %d", MAX_COPIES);
-    copy_plan plan;
-    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
-        plan.sources[c] = c;
-        plan.gains[c] = 1;
-    }
-    char *rest;
-    for (char *word = strtok_r(value, " \t", &rest); word; word = strtok_r(NULL, " \t", &rest)) {
-        char shown[64];
-        snprintf(shown, sizeof shown, "%.60s", word);
-        const char *fault = parse_assignment(r, word, &plan);
-        if (fault)
-            eq_import_warn(&r->import, "Copy '%s' is skipped: %s", shown, fault);
-    }
-    reroute(r->import.preset, plan.sources);
-
-    eq_importer single = r->import;
-    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
-        single.channels = 1U << c;
-        if (!eq_import_gain(&single, eq_gain_to_db(plan.gains[c]), plan.gains[c] < 0, error))
-            return false;
-    }
-    return true;
-}
-
 /* ---- Include ----------------------------------------------------------------------------- */
 
 /* Depth, count and total size are all bounded, since files can include each other many times over
@@ -306,9 +124,42 @@ static bool check_equaliser(eq_apo_reader *r, char *value, eq_error *error)
     return true;
 }
 
+void eq_apo_lose_line(eq_apo_reader *r, const char *noun)
+{
+    if (r->import.channels != 0)
+        eq_import_lose(&r->import, r->import.channels, "the %s on line %u%s", noun, r->import.line,
+                       r->depth > 0 ? " of an included file" : "");
+}
+
+/* Equalizer APO's own first configuration ends in a flat GraphicEQ: "25 0; 40 0; ...". */
+static bool is_flat_curve(const char *value)
+{
+    const char *const spaces = " \t";
+    for (const char *point = value; *point != '\0'; point += *point == ';') {
+        point += strspn(point, spaces);
+        const char *gain = point + strcspn(point, " \t;");
+        point = gain + strspn(gain, " \t+-0.,");
+        if (*point != ';' && *point != '\0')
+            return false;
+    }
+    return true;
+}
+
+static bool is_switched_off(const char *value)
+{
+    return eq_contains_text(value, "State 0");
+}
+
+static bool is_empty(const char *value)
+{
+    return *value == '\0';
+}
+
 typedef struct {
     eq_choice id; /* the summary is the warning that the command draws, or NULL */
     eq_apo_handler *handle;
+    /* For a filter that eqlab does not have: whether this one leaves the curve alone. */
+    bool (*is_neutral)(const char *value);
     int nesting; /* +1 opens a condition, and -1 closes one */
     bool needs_channels;
     bool is_branch;  /* starts a condition's next branch */
@@ -320,15 +171,15 @@ typedef struct {
 static const command commands[] = {
     {{"Filter", NULL}, .handle = eq_apo_filter, .needs_channels = true},
     {{"Preamp", NULL}, .handle = eq_apo_preamp, .needs_channels = true},
-    {{"Delay", NULL}, .handle = read_delay, .needs_channels = true},
-    {{"Channel", NULL}, .handle = read_channel},
-    {{"Copy", NULL}, .handle = read_copy},
+    {{"Delay", NULL}, .handle = eq_apo_delay, .needs_channels = true},
+    {{"Channel", NULL}, .handle = eq_apo_channel},
+    {{"Copy", NULL}, .handle = eq_apo_copy},
     {{"Include", NULL}, .handle = read_include},
-    {.id = {"GraphicEQ",
-            " is a curve, not a filter, and is skipped; eqlab fit turns it into bands"}},
-    {.id = {"Convolution", UNSUPPORTED}},
-    {.id = {"VSTPlugin", UNSUPPORTED}},
-    {.id = {"LoudnessCorrection", UNSUPPORTED}},
+    {{"GraphicEQ", " is a curve, not a filter, and is skipped; eqlab fit turns it into bands"},
+     .is_neutral = is_flat_curve},
+    {{"Convolution", UNSUPPORTED}, .is_neutral = is_empty},
+    {{"VSTPlugin", UNSUPPORTED}, .is_neutral = is_empty},
+    {{"LoudnessCorrection", UNSUPPORTED}, .is_neutral = is_switched_off},
     {.id = {"Eval", UNSUPPORTED}},
     {.id = {"Device", " is ignored: what follows is used whatever the device"}},
     {.id = {"Stage", " is ignored: what follows is used whatever the stage"}},
@@ -444,6 +295,8 @@ static void skip_unknown(eq_apo_reader *r, const char *line)
                    "'%.60s' is skipped, as Equalizer APO would; a command is a name such as Filter "
                    "or Preamp, and a colon",
                    line);
+    if (is_meant_as_filter(line) && !eq_contains_text(line, "OFF ") && r->skipped_depth == 0)
+        eq_apo_lose_line(r, "Filter");
 }
 
 /* Tracks If, Else and EndIf, of which only the first branch is read. Returns whether this line is
@@ -483,12 +336,18 @@ static bool read_line(eq_apo_reader *r, char *line, eq_error *error)
 
     if (found->handle != read_include)
         value[strcspn(value, "#")] = '\0';
-    if (found->id.summary)
+    value = eq_trim(value);
+    if (found->id.summary) {
         eq_import_warn(&r->import, "%s%s", found->id.name, found->id.summary);
-    else if (found->handle && strchr(value, '`'))
+        if (found->is_neutral && !found->is_neutral(value))
+            eq_apo_lose_line(r, found->id.name);
+    } else if (found->handle && strchr(value, '`')) {
         eq_import_warn(&r->import, "this line is skipped: expressions in ` ` are not evaluated");
-    else if (found->handle)
-        return found->handle(r, eq_trim(value), error);
+        if (!found->is_heading && !eq_after_prefix(value, "OFF"))
+            eq_apo_lose_line(r, found->id.name);
+    } else if (found->handle) {
+        return found->handle(r, value, error);
+    }
     return true;
 }
 
@@ -518,7 +377,7 @@ bool eq_apo_read(const eq_input *input, eq_document *document, eq_error *error)
                        .total_bytes = input->size};
     if (!read_lines(&r, (eq_lines){.rest = input->text}, error))
         return false;
-    trim_delays(&r);
+    eq_apo_trim_channels(&r);
     eq_import_end(&r.import);
     return true;
 }

@@ -323,9 +323,12 @@ static bool add_band(const filter_line *line, bool enabled, eq_error *error)
                           : has_gain && !line->is_given[GAIN] ? "a Gain"
                           : band.width == 0                   ? "a Q or a BW Oct"
                                                               : NULL;
-    if (missing && enabled)
+    if (missing && enabled) {
         eq_import_warn(import, "this filter is skipped, as Equalizer APO would: %s needs %s",
                        line->code->code, missing);
+        if (!has_gain || !line->is_given[GAIN] || band.gain_db != 0)
+            eq_apo_lose_line(line->reader, "Filter");
+    }
     if (missing)
         return true;
 
@@ -350,11 +353,14 @@ static bool read_filter(eq_apo_reader *r, char *text, bool enabled, eq_error *er
             return read_fields(&line, text + length, error) && add_band(&line, enabled, error);
         }
     }
-    if (enabled && !is_word(text, length, "None"))
+    if (enabled && !is_word(text, length, "None")) {
         eq_import_warn(&r->import,
                        "'%.20s' is skipped, as Equalizer APO would; use PK, LP, HP, BP, NO, AP, "
                        "LSC, HSC, LS, HS or IIR",
                        text);
+        if (*text != '\0')
+            eq_apo_lose_line(r, "Filter");
+    }
     return true;
 }
 
@@ -377,10 +383,13 @@ bool eq_apo_filter(eq_apo_reader *r, char *value, eq_error *error)
         eq_apo_check_case(r, value, "ON");
         return read_filter(r, rest, true, error);
     }
-    if (!is_word(value, length, "OFF"))
+    if (!is_word(value, length, "OFF")) {
         eq_import_warn(&r->import, "this filter is skipped, as Equalizer APO would: it is not ON");
-    else if (!r->is_full && !(r->is_full = !has_room(&r->import)))
+        if (strpbrk(value, DIGITS))
+            eq_apo_lose_line(r, "Filter");
+    } else if (!r->is_full && !(r->is_full = !has_room(&r->import))) {
         read_filter(r, rest, false, error);
+    }
     return true;
 }
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "app/format/programs/camilladsp/biquads.h"
+#include "engine/filter/response.h"
 
 void eq_pipeline_init(eq_pipeline *pipeline, unsigned channel_count)
 {
@@ -40,6 +41,61 @@ bool eq_pipeline_add_band(eq_pipeline *pipeline, const eq_pipeline_band *placed,
     pipeline->bands[pipeline->band_count] = *placed;
     pipeline->bands[pipeline->band_count++].band.source_line = placed->origin->line;
     return true;
+}
+
+enum {
+    LEVEL_POINTS = 31 /* a third of an octave apart */
+};
+
+/* A band that cannot be designed counts as flat: compiling reports it, with its line. */
+static void band_powers(const eq_band *band, uint32_t rate_hz, const eq_angle *angles,
+                        double *powers)
+{
+    eq_band_sections sections;
+    eq_error unused;
+    if (!band->enabled || !eq_band_to_sections(band, rate_hz, &sections, &unused))
+        sections = (eq_band_sections){.gain = 1};
+    for (size_t k = 0; k < LEVEL_POINTS; k++) {
+        powers[k] = sections.gain * sections.gain;
+        for (size_t i = 0; i < sections.count; i++)
+            powers[k] *= eq_biquad_power(&sections.biquads[i], angles[k]);
+    }
+}
+
+void eq_pipeline_levels_db(const eq_pipeline *pipeline, uint32_t rate_hz, double *levels_db)
+{
+    eq_angle angles[LEVEL_POINTS];
+    double curves[EQ_PIPELINE_MAX_CHANNELS][LEVEL_POINTS];
+    for (size_t k = 0; k < LEVEL_POINTS; k++) {
+        angles[k] =
+            eq_angle_at(eq_log_grid_hz(eq_audible_range_hz(rate_hz), k, LEVEL_POINTS), rate_hz);
+        for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++)
+            curves[c][k] = pipeline->channels[c].input != EQ_NO_SOURCE;
+    }
+    for (size_t i = 0; i < pipeline->band_count; i++) {
+        double powers[LEVEL_POINTS];
+        band_powers(&pipeline->bands[i].band, rate_hz, angles, powers);
+        for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++)
+            for (size_t k = 0; k < LEVEL_POINTS && pipeline->bands[i].channels >> c & 1; k++)
+                curves[c][k] *= powers[k];
+    }
+
+    const double muted_db = -250;
+    for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++) {
+        double sum = 0;
+        for (size_t k = 0; k < LEVEL_POINTS; k++)
+            sum += curves[c][k];
+        const double level_db = eq_power_to_db(sum / LEVEL_POINTS);
+        levels_db[c] = level_db < muted_db ? -(double)INFINITY : level_db;
+    }
+}
+
+unsigned eq_pipeline_drop_extra_outputs(eq_pipeline *pipeline)
+{
+    unsigned dropped_count = 0;
+    for (; pipeline->channel_count > EQ_MAX_CHANNELS; pipeline->channel_count--)
+        dropped_count += pipeline->channels[pipeline->channel_count - 1].input != EQ_NO_SOURCE;
+    return dropped_count;
 }
 
 void eq_pipeline_route(eq_pipeline *pipeline, const unsigned *sources, unsigned channel_count)
@@ -106,12 +162,9 @@ static bool insert_bands(const eq_pipeline *pipeline, eq_preset *preset, eq_erro
 }
 
 /* A preset has an output for each input that it uses, so silent outputs are added where the
- * pipeline has fewer. Silent outputs beyond the last that a preset can have are dropped. */
+ * pipeline has fewer. */
 static void fit_channel_count(eq_pipeline *pipeline)
 {
-    while (pipeline->channel_count > EQ_MAX_CHANNELS &&
-           pipeline->channels[pipeline->channel_count - 1].input == EQ_NO_SOURCE)
-        pipeline->channel_count--;
     unsigned sources[EQ_PIPELINE_MAX_CHANNELS];
     unsigned channel_count = pipeline->channel_count;
     for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++) {
@@ -127,15 +180,13 @@ static void fit_channel_count(eq_pipeline *pipeline)
 bool eq_pipeline_to_preset(eq_pipeline *pipeline, unsigned line, eq_preset *preset, eq_error *error)
 {
     fit_channel_count(pipeline);
-    if (pipeline->channel_count > EQ_MAX_CHANNELS)
-        return eq_yaml_fail(error, line, "%u output channels; use up to %d",
-                            pipeline->channel_count, EQ_MAX_CHANNELS);
 
     eq_band silence = eq_camilla_gain_band(-(double)INFINITY, false);
     for (unsigned c = 0; c < pipeline->channel_count; c++) {
         if (!set_route(&pipeline->channels[c], c, preset, error))
             return eq_fail_at(error, "%u", line);
         silence.channel_mask |= (uint8_t)((pipeline->channels[c].input == EQ_NO_SOURCE) << c);
+        preset->incomplete.output_mask |= (unsigned)pipeline->channels[c].has_lost_filter << c;
     }
     if (!insert_bands(pipeline, preset, error))
         return false;

@@ -16,6 +16,7 @@ typedef struct {
     unsigned input; /* from 0; EQ_NO_SOURCE for silence */
     double delay_ms;
     double delay_frames; /* the sum of the delays, each rounded by itself */
+    bool has_lost_filter;
 } eq_pipeline_channel;
 
 typedef struct {
@@ -42,11 +43,20 @@ uint64_t eq_pipeline_all_channels(const eq_pipeline *pipeline);
  * shared with them. */
 bool eq_pipeline_add_band(eq_pipeline *pipeline, const eq_pipeline_band *placed, eq_error *error);
 
+/* The gain so far of each of the EQ_PIPELINE_MAX_CHANNELS, as the mean power of its curve over the
+ * audible range. It is minus infinity for silence. */
+void eq_pipeline_levels_db(const eq_pipeline *pipeline, uint32_t rate_hz, double *levels_db);
+
+/* Removes the outputs beyond the last that a preset can have. Returns how many of them were not
+ * silent. */
+unsigned eq_pipeline_drop_extra_outputs(eq_pipeline *pipeline);
+
 /* Replaces the channels by `channel_count` new ones. Each is a copy of the old channel that
  * `sources` names, or silent for EQ_NO_SOURCE. */
 void eq_pipeline_route(eq_pipeline *pipeline, const unsigned *sources, unsigned channel_count);
 
-/* Fills in the bands, preamp, routes and channels of a preset that has its rate. Errors about the
+/* Fills in the bands, preamp, routes and channels of a preset that has its rate, after
+ * eq_pipeline_drop_extra_outputs. Errors about the
  * pipeline as a whole name `line`. */
 bool eq_pipeline_to_preset(eq_pipeline *pipeline, unsigned line, eq_preset *preset,
                            eq_error *error);

@@ -13,7 +13,7 @@
 static const char sections[] = "title description devices filters mixers processors pipeline";
 
 typedef struct {
-    const eq_yaml *filters, *mixers;
+    const eq_yaml *filters, *mixers, *processors;
     unsigned capture_count;
     size_t expanded_size; /* of all the filters and mixers named so far, with repeats */
     eq_importer import;
@@ -128,13 +128,34 @@ static bool apply_delay(const filter_use *u, eq_error *error)
 static const struct filter_kind {
     eq_choice id;
     bool (*apply)(const filter_use *u, eq_error *error); /* NULL where eqlab has no such thing */
+    bool is_flat; /* leaving it out does not change the curve */
 } filter_kinds[] = {
-    {{"Biquad", ""}, apply_biquad}, {{"BiquadCombo", ""}, apply_biquad},
-    {{"Gain", ""}, apply_gain},     {{"Delay", ""}, apply_delay},
-    {{"Conv", ""}, NULL},           {{"DiffEq", ""}, NULL},
-    {{"Volume", ""}, NULL},         {{"Loudness", ""}, NULL},
-    {{"Dither", ""}, NULL},         {{"Limiter", ""}, NULL},
+    {{"Biquad", ""}, .apply = apply_biquad}, {{"BiquadCombo", ""}, .apply = apply_biquad},
+    {{"Gain", ""}, .apply = apply_gain},     {{"Delay", ""}, .apply = apply_delay},
+    {{"Conv", ""}, .is_flat = false},        {{"DiffEq", ""}, .is_flat = false},
+    {{"Volume", ""}, .is_flat = true},       {{"Loudness", ""}, .is_flat = false},
+    {{"Dither", ""}, .is_flat = true},       {{"Limiter", ""}, .is_flat = true},
 };
+
+static bool has_type(const eq_yaml *map, const char *type)
+{
+    const eq_yaml *node = eq_yaml_get(map, "type");
+    return node && node->kind == EQ_YAML_SCALAR && eq_same_word(node->text, type);
+}
+
+/* A Conv of the type Dummy is a unit impulse. */
+static void leave_out(reader *r, const eq_yaml *filter, const struct filter_kind *kind,
+                      uint64_t channels)
+{
+    eq_import_warn(importer_at(r, filter),
+                   "'%.60s' is left out: eqlab has no %s filter, so the sound will differ",
+                   filter->key, kind->id.name);
+    if (kind->is_flat || channels == 0 || has_type(eq_yaml_get(filter, "parameters"), "Dummy"))
+        return;
+    eq_import_lose(&r->import, 0, "the %s filter '%.40s'", kind->id.name, filter->key);
+    for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++)
+        r->pipeline.channels[c].has_lost_filter |= channels >> c & 1;
+}
 
 /* A bypassed filter gives muted bands. */
 static bool apply_filter(reader *r, const eq_yaml *filter, uint64_t channels, bool is_bypassed,
@@ -149,15 +170,12 @@ static bool apply_filter(reader *r, const eq_yaml *filter, uint64_t channels, bo
             &(filter_use){r, filter, eq_yaml_get(filter, "parameters"), channels, is_bypassed},
             error);
     if (!is_bypassed)
-        eq_import_warn(importer_at(r, filter),
-                       "'%.60s' is left out: eqlab has no %s filter, so the sound will differ",
-                       filter->key, kind->id.name);
+        leave_out(r, filter, kind, channels);
     return true;
 }
 
 /* ---- Mixers ------------------------------------------------------------------------------ */
 
-/* The source that a mixer gives one of its outputs. */
 typedef struct {
     const eq_yaml *node; /* NULL for silence */
     double gain_db;
@@ -165,43 +183,92 @@ typedef struct {
     bool is_inverted;
 } mixer_source;
 
-static bool read_source(reader *r, const eq_yaml *source, unsigned in_count, mixer_source *chosen,
+/* What a mixer sends to one of its outputs. An output of a preset has one source, so only the
+ * strongest path from an input is kept. */
+typedef struct {
+    mixer_source kept;
+    uint64_t channels; /* of all its sources that are not silent */
+    size_t source_count;
+} mixer_output;
+
+typedef struct {
+    unsigned in_count, out_count;
+    double levels_db[EQ_PIPELINE_MAX_CHANNELS]; /* of the channels that it is given */
+    mixer_output outputs[EQ_PIPELINE_MAX_CHANNELS];
+} mixer_plan;
+
+/* Of two equal paths, that from the output's own input is kept, so that stereo stays stereo. */
+static bool is_stronger(const reader *r, const mixer_plan *plan, const mixer_source *source,
+                        unsigned dest)
+{
+    const double equal_db = 0.01;
+    const mixer_source *kept = &plan->outputs[dest].kept;
+    if (!kept->node || isinf(plan->levels_db[kept->channel]))
+        return true;
+    const double lead_db = source->gain_db + plan->levels_db[source->channel] -
+                           (kept->gain_db + plan->levels_db[kept->channel]);
+    const bool is_own = r->pipeline.channels[source->channel].input == dest;
+    return lead_db > (is_own ? -equal_db : equal_db);
+}
+
+static bool read_source(const reader *r, const eq_yaml *node, unsigned dest, mixer_plan *plan,
                         eq_error *error)
 {
-    mixer_source next = {.node = source};
-    if (!eq_yaml_check_keys(source, "channel", "gain inverted mute scale", error) ||
-        !eq_yaml_whole(eq_yaml_get(source, "channel"), EQ_UNIT_NONE, (eq_range){0, in_count - 1},
-                       &next.channel, error) ||
-        !read_gain(source, &next.gain_db, &next.is_inverted, error))
+    mixer_source source = {.node = node};
+    if (!eq_yaml_check_keys(node, "channel", "gain inverted mute scale", error) ||
+        !eq_yaml_whole(eq_yaml_get(node, "channel"), EQ_UNIT_NONE,
+                       (eq_range){0, plan->in_count - 1}, &source.channel, error) ||
+        !read_gain(node, &source.gain_db, &source.is_inverted, error))
         return false;
-    if (isinf(next.gain_db))
+    if (isinf(source.gain_db))
         return true;
-    if (chosen->node)
-        eq_import_warn(importer_at(r, source),
-                       "channel %u is left out of this mix: an output has one source, here "
-                       "channel %u, so the sound will differ",
-                       next.channel, chosen->channel);
-    else
-        *chosen = next;
+
+    mixer_output *output = &plan->outputs[dest];
+    if (is_stronger(r, plan, &source, dest))
+        output->kept = source;
+    if (!isinf(plan->levels_db[source.channel])) {
+        output->channels |= UINT64_C(1) << source.channel;
+        output->source_count++;
+    }
     return true;
 }
 
-static bool read_mapping(reader *r, const eq_yaml *mapping, unsigned in_count, unsigned out_count,
-                         mixer_source *mixer_sources, eq_error *error)
+static bool read_mapping(const reader *r, const eq_yaml *mapping, mixer_plan *plan, eq_error *error)
 {
     const eq_yaml *sources = eq_yaml_get(mapping, "sources");
     unsigned dest = 0;
     bool is_mute = false;
     if (!eq_yaml_check_keys(mapping, "dest sources", "mute", error) ||
-        !eq_yaml_whole(eq_yaml_get(mapping, "dest"), EQ_UNIT_NONE, (eq_range){0, out_count - 1},
-                       &dest, error) ||
+        !eq_yaml_whole(eq_yaml_get(mapping, "dest"), EQ_UNIT_NONE,
+                       (eq_range){0, plan->out_count - 1}, &dest, error) ||
         !eq_yaml_switch(eq_yaml_get(mapping, "mute"), &is_mute, error) ||
         !eq_yaml_expect(sources, EQ_YAML_LIST, error))
         return false;
     for (size_t i = 0; i < sources->count && !is_mute; i++)
-        if (!read_source(r, sources->items[i], in_count, &mixer_sources[dest], error))
+        if (!read_source(r, sources->items[i], dest, plan, error))
             return false;
     return true;
+}
+
+/* Reports the sources of an output that are not kept. Returns whether the mix was a filter: a sum
+ * of two paths from one input, as in a subtractive crossover. */
+static bool leave_out_sources(reader *r, const eq_yaml *mixer, const mixer_output *output,
+                              unsigned dest)
+{
+    if (output->source_count < 2)
+        return false;
+    const eq_pipeline_channel *channels = r->pipeline.channels;
+    const unsigned kept = output->kept.channel;
+    eq_import_warn(importer_at(r, output->kept.node),
+                   "dest %u keeps only channel %u, the strongest in its mix: an output has one "
+                   "source, so the sound will differ",
+                   dest, kept);
+    eq_import_lose(&r->import, 0, "the sums of the mixer '%.40s'", mixer->key);
+    bool was_filter = false;
+    for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++)
+        was_filter |=
+            c != kept && output->channels >> c & 1 && channels[c].input == channels[kept].input;
+    return was_filter;
 }
 
 static bool read_channel_counts(const eq_pipeline *pipeline, const eq_yaml *channels,
@@ -217,30 +284,42 @@ static bool read_channel_counts(const eq_pipeline *pipeline, const eq_yaml *chan
                         *in_count, pipeline->channel_count);
 }
 
-static bool apply_mixer(reader *r, const eq_yaml *mixer, eq_error *error)
+static bool read_mixer(const reader *r, const eq_yaml *mixer, mixer_plan *plan, eq_error *error)
 {
     const eq_yaml *mappings = eq_yaml_get(mixer, "mapping");
-    unsigned in_count = 1;
-    unsigned out_count = 1;
     if (!eq_yaml_check_keys(mixer, "channels mapping", "labels", error) ||
-        !read_channel_counts(&r->pipeline, eq_yaml_get(mixer, "channels"), &in_count, &out_count,
-                             error) ||
+        !read_channel_counts(&r->pipeline, eq_yaml_get(mixer, "channels"), &plan->in_count,
+                             &plan->out_count, error) ||
         !eq_yaml_expect(mappings, EQ_YAML_LIST, error))
         return false;
 
-    mixer_source mixer_sources[EQ_PIPELINE_MAX_CHANNELS] = {0};
+    eq_pipeline_levels_db(&r->pipeline, r->import.preset->target.rate_hz, plan->levels_db);
     for (size_t i = 0; i < mappings->count; i++)
-        if (!read_mapping(r, mappings->items[i], in_count, out_count, mixer_sources, error))
+        if (!read_mapping(r, mappings->items[i], plan, error))
             return false;
+    return true;
+}
+
+static bool apply_mixer(reader *r, const eq_yaml *mixer, eq_error *error)
+{
+    mixer_plan plan = {.in_count = 1, .out_count = 1};
+    if (!read_mixer(r, mixer, &plan, error))
+        return false;
 
     unsigned sources[EQ_PIPELINE_MAX_CHANNELS];
-    for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++)
-        sources[c] = mixer_sources[c].node ? mixer_sources[c].channel : EQ_NO_SOURCE;
-    eq_pipeline_route(&r->pipeline, sources, out_count);
-    for (unsigned c = 0; c < out_count; c++) {
-        filter_use u = {.reader = r, .node = mixer_sources[c].node, .channels = UINT64_C(1) << c};
-        if ((mixer_sources[c].gain_db != 0 || mixer_sources[c].is_inverted) &&
-            !add_gain(&u, mixer_sources[c].gain_db, mixer_sources[c].is_inverted, error))
+    bool was_filter[EQ_PIPELINE_MAX_CHANNELS];
+    for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++) {
+        const mixer_output *output = &plan.outputs[c];
+        sources[c] = output->kept.node ? output->kept.channel : EQ_NO_SOURCE;
+        was_filter[c] = leave_out_sources(r, mixer, output, c);
+    }
+    eq_pipeline_route(&r->pipeline, sources, plan.out_count);
+    for (unsigned c = 0; c < plan.out_count; c++) {
+        const mixer_source *kept = &plan.outputs[c].kept;
+        filter_use u = {.reader = r, .node = kept->node, .channels = UINT64_C(1) << c};
+        r->pipeline.channels[c].has_lost_filter |= was_filter[c];
+        if ((kept->gain_db != 0 || kept->is_inverted) &&
+            !add_gain(&u, kept->gain_db, kept->is_inverted, error))
             return false;
     }
     return true;
@@ -381,12 +460,21 @@ static bool run_mixer(reader *r, const eq_yaml *step, bool is_bypassed, eq_error
              apply_mixer(r, mixer, error)));
 }
 
+/* A compressor and a noise gate act only on the level, and leave the curve alone. */
 static bool run_processor(reader *r, const eq_yaml *step, bool is_bypassed, eq_error *error)
 {
-    if (!is_bypassed)
-        eq_import_warn(importer_at(r, step),
-                       "this step is left out: eqlab has no Processor, so the sound will differ");
-    return eq_yaml_check_keys(step, "name", "bypassed", error);
+    const eq_yaml *name = eq_yaml_get(step, "name");
+    if (!eq_yaml_check_keys(step, "name", "bypassed", error) ||
+        !eq_yaml_expect(name, EQ_YAML_SCALAR, error))
+        return false;
+    if (is_bypassed)
+        return true;
+    eq_import_warn(importer_at(r, step),
+                   "this step is left out: eqlab has no Processor, so the sound will differ");
+    const eq_yaml *processor = eq_yaml_find(r->processors, name->text);
+    if (!has_type(processor, "Compressor") && !has_type(processor, "NoiseGate"))
+        eq_import_lose(&r->import, 0, "the processor '%.40s'", name->text);
+    return true;
 }
 
 static bool run_steps(reader *r, const eq_yaml *steps, eq_error *error)
@@ -463,13 +551,23 @@ static bool read_root(reader *r, const eq_yaml *root, eq_preset *preset, eq_erro
     const eq_yaml *steps = eq_yaml_get(root, "pipeline");
     r->filters = eq_yaml_get(root, "filters");
     r->mixers = eq_yaml_get(root, "mixers");
+    r->processors = eq_yaml_get(root, "processors");
     if (!check_sections(r, root, error) ||
         !read_devices(r, eq_yaml_get(root, "devices"), &preset->target, error))
         return false;
     if (title)
         eq_sanitize_line(title->text, preset->name, sizeof preset->name);
-    return (steps ? run_steps(r, steps, error) : run_every_filter(r, error)) &&
-           eq_pipeline_to_preset(&r->pipeline, (steps ? steps : root)->line, preset, error);
+    if (!(steps ? run_steps(r, steps, error) : run_every_filter(r, error)))
+        return false;
+
+    const eq_yaml *whole = steps ? steps : root;
+    if (eq_pipeline_drop_extra_outputs(&r->pipeline) > 0) {
+        eq_import_warn(importer_at(r, whole),
+                       "only the first %d outputs are kept, since a preset has no more",
+                       EQ_MAX_CHANNELS);
+        eq_import_lose(&r->import, 0, "the outputs after the first %d", EQ_MAX_CHANNELS);
+    }
+    return eq_pipeline_to_preset(&r->pipeline, whole->line, preset, error);
 }
 
 bool eq_camilla_read(const eq_input *input, eq_document *document, eq_error *error)
