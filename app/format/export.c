@@ -160,6 +160,17 @@ static eq_export_result check_verdict(const eq_export_job *job, eq_error *error)
     return refuses ? EQ_EXPORT_REFUSED : EQ_EXPORT_DONE;
 }
 
+/* Another program's arithmetic is not ours to judge, but its drivers are the same. A loss on import
+ * has drawn its warning already. */
+static void warn_of_drivers(const eq_export_job *job)
+{
+    eq_verdict verdict;
+    eq_verdict_of_design(job->compiled, &job->document->preset, &verdict);
+    for (const eq_finding *f = verdict.findings; f < verdict.findings + verdict.count; f++)
+        if (f->kind == EQ_FINDING_DRIVER)
+            eq_warn(job->warner, "%s. Remedy: %s", f->text, f->remedy);
+}
+
 /* The verdict comes last, so that a design that cannot be written at all is told that first. */
 static eq_export_result run_job(const eq_export_job *job, const eq_format *format, const char *path,
                                 eq_error *error)
@@ -168,6 +179,8 @@ static eq_export_result run_job(const eq_export_job *job, const eq_format *forma
     eq_export_result result = EQ_EXPORT_FAILED;
     if (check_features(job, format, error) && write_to_memory(job, format, &bytes, error)) {
         warn_of_steps_by_hand(job, format);
+        if (!format->is_firmware && job->compiled)
+            warn_of_drivers(job);
         result = format->is_firmware ? check_verdict(job, error) : EQ_EXPORT_DONE;
     }
     if (result == EQ_EXPORT_DONE && !eq_write_file(path, bytes.data, bytes.size, error))

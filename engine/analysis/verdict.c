@@ -377,23 +377,27 @@ static void check_completeness(const eq_import_loss *loss, eq_verdict *verdict)
 {
     if (loss->what[0] == '\0')
         return;
-    eq_finding finding = {
-        .kind = EQ_FINDING_INCOMPLETE,
-        .severity = EQ_FAULT,
-        .band = EQ_NO_BAND,
-        .stage = EQ_NO_STAGE,
-        .remedy = "make up for it with bands, or decide that it is not needed; then save the "
-                  "preset with incomplete = no"};
+    eq_finding finding = {.kind = EQ_FINDING_INCOMPLETE,
+                          .severity = EQ_FAULT,
+                          .band = EQ_NO_BAND,
+                          .stage = EQ_NO_STAGE,
+                          .remedy = "save it as a preset, make up for the loss with bands if it "
+                                    "matters, and set incomplete = no"};
     snprintf(finding.text, sizeof finding.text, "the import lost %s", loss->what);
     record(verdict, &finding);
+}
+
+void eq_verdict_of_design(const eq_compiled *compiled, const eq_preset *preset, eq_verdict *verdict)
+{
+    memset(verdict, 0, sizeof *verdict);
+    check_completeness(&preset->incomplete, verdict);
+    check_drivers(compiled, preset, verdict);
 }
 
 void eq_verdict_from_report(const eq_compiled *compiled, const eq_preset *preset,
                             const eq_report *report, eq_verdict *verdict)
 {
-    memset(verdict, 0, sizeof *verdict);
-    check_completeness(&preset->incomplete, verdict);
-    check_drivers(compiled, preset, verdict);
+    eq_verdict_of_design(compiled, preset, verdict);
     for (unsigned c = 0; c < report->channel_count; c++) {
         const context ctx = {compiled, preset, report, verdict, c, &report->channels[c]};
         if (ctx.data->stage_count == 0)

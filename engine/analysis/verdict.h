@@ -65,6 +65,10 @@ eq_severity eq_verdict_target_severity(const eq_verdict *verdict);
 /* The severity of a response error of this size. */
 eq_severity eq_response_severity(double error_db);
 
+/* Gives a verdict that holds only the findings of the design, which need no report. */
+void eq_verdict_of_design(const eq_compiled *compiled, const eq_preset *preset,
+                          eq_verdict *verdict);
+
 /* Gives a verdict on the steps of the report that have run. `compiled` comes from `preset`. */
 void eq_verdict_from_report(const eq_compiled *compiled, const eq_preset *preset,
                             const eq_report *report, eq_verdict *verdict);

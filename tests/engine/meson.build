@@ -1,5 +1,5 @@
 vectors_folder = '-DVECTORS_FOLDER="@0@"'.format(meson.project_source_root() / 'tests/vectors')
-foreach name : ['blob', 'coefficients', 'design', 'effects', 'extremes', 'fit', 'm4_runtime',
+foreach name : ['blob', 'coefficients', 'design', 'driver', 'effects', 'extremes', 'fit', 'm4_runtime',
                 'phase', 'quantize_methods', 'quantize_search', 'recover', 'response', 'runner',
                 'staging', 'structures']
   test('engine/' + name, executable('test_' + name, 'test_@0@.c'.format(name),
