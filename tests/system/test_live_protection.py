@@ -1,9 +1,12 @@
 """The protective mute keeps a faulty chain's output from the sound server."""
 
+import time
+
 import numpy as np
 from scipy.io import wavfile
 
-from program import write_preset
+from audio import rms_db
+from program import run, write_preset
 from sound_server import wait_for
 from test_live import RATE_HZ, latest, listen
 
@@ -27,3 +30,46 @@ def test_a_high_pass_that_sticks_at_full_scale_is_muted_until_f64_is_heard(tmp_p
         assert np.abs(server.recording()).max() < 0.3
 
     listen(["--m4", preset, tmp_path / "burst.wav"], scenario)
+
+
+def loudest_db(samples):
+    """The RMS level of the loudest tenth of a second."""
+    window = RATE_HZ // 10
+    return max(rms_db(samples[at:at + window]) for at in range(0, len(samples) - window, window))
+
+
+def press_and_agree(terminal, key):
+    """An edit that makes the sound much louder may ask first."""
+    terminal.press(key)
+    time.sleep(0.15)
+    if "louder" in terminal.capture() and "Muted:" not in terminal.capture():
+        terminal.press("y")
+
+
+def check_no_blast(arguments, keys, *shown):
+    """Pink noise is at -20 dBFS RMS, and a tenth of a second of it varies by a dB or two."""
+    def scenario(terminal, server):
+        for key in keys:
+            press_and_agree(terminal, key)
+        terminal.wait_for(*shown)
+        server.recording(server.frame_count(), 1)
+        assert loudest_db(server.recording()) < -9
+
+    listen([*arguments, "--signal", "pink"], scenario)
+
+
+def test_hum_notches_make_no_blast_on_the_way_down_to_8_bits():
+    check_no_blast(["hum-50hz", "--m4"], "(" * 12, "Muted:")
+
+
+def test_a_5_hz_notch_in_floats_makes_no_blast(tmp_path):
+    preset = write_preset(tmp_path / "notch.ini", {"type": "notch", "freq": 5, "q": 10},
+                          target={"rate": 192000, "arith": "f32"})
+    check_no_blast([preset], "m", "f32")
+
+
+def test_a_blob_with_40_db_of_gain_makes_no_blast_even_in_bypass(tmp_path):
+    preset = write_preset(tmp_path / "loud.ini", {"type": "peak", "freq": 1000, "gain": 1},
+                          preset={"preamp": 40}, target={"arith": "f32"})
+    run("export", "--force", preset, "-o", tmp_path / "loud.bin")
+    check_no_blast([tmp_path / "loud.bin"], "mb", "Muted: runaway level")

@@ -45,6 +45,25 @@ TEST(a_solo_boost_on_one_channel_is_no_louder_either)
     assert_near(heard_db(1, 1000), -20, 0.02);
 }
 
+/* The protective mute would otherwise judge the coefficients by themselves. */
+TEST(the_player_gets_the_ideal_design_with_every_image)
+{
+    rig_open("[preset]\npreamp = 0\n[target]\narith = fixed\ncoef-bits = 10\n"
+             "[band 1]\ntype = peak\nfreq = 60\ngain = -6\nq = 4\n");
+    const char *const keys[] = {"", "m", "GG", "u", ":abx f64 fixed\r", "b"};
+    for (size_t i = 0; i < EQ_COUNT(keys); i++) {
+        type(keys[i]);
+        type(editor->dialog.mode == EQ_MODE_QUESTION ? "y" : "");
+        player->status.metered_s = 1;
+        poll_after(1);
+        eq_cascade ideal;
+        assert_true(player->has_ideal);
+        eq_design_cascade(&player->ideal, 1, &ideal);
+        assert_near(eq_cascade_db(&ideal, 60, 48000), preset->bands[0].gain_db, NEAR_DB);
+    }
+    assert_true(fabs(heard_db(1, 60) - preset->bands[0].gain_db) > 1);
+}
+
 TEST(bands_are_duplicated_and_reordered)
 {
     rig_open(three_bands);
@@ -354,6 +373,7 @@ int main(void)
         RIG_TEST(solo_follows_the_selection_and_is_no_edit),
         RIG_TEST(a_solo_boost_is_no_louder_than_the_chain_that_cancels_it),
         RIG_TEST(a_solo_boost_on_one_channel_is_no_louder_either),
+        RIG_TEST(the_player_gets_the_ideal_design_with_every_image),
         RIG_TEST(bands_are_duplicated_and_reordered),
         RIG_TEST(exchanging_snapshots_loses_no_edit),
         RIG_TEST(snapshots_at_different_levels_say_so_and_can_be_matched),

@@ -9,17 +9,32 @@ enum {
     POSTED = 4,
 };
 
+static bool needs_linear_output(const eq_bound_model *model, const eq_image *image)
+{
+    for (unsigned c = 0; c < image->output_count; c++)
+        if (model->outputs[c].prefers_linear_output)
+            return eq_image_arith(image) != eq_arith_ideal();
+    return false;
+}
+
 static bool load(eq_chain_slot *slot, const eq_chain_request *request)
 {
     const eq_image *image = request->image;
-    slot->is_residual = request->reference != NULL;
+    slot->has_reference = slot->is_residual = request->reference != NULL;
     eq_residual_monitor_init(&slot->residual, image->rate_hz, image->output_count,
                              request->makeup_db);
+    if (!eq_runner_load(&slot->runner, image))
+        return false;
+    if (slot->is_residual)
+        return eq_runner_load(&slot->reference, request->reference);
+
     memset(slot->last_inputs, 0, sizeof slot->last_inputs);
-    if (!slot->is_residual)
-        slot->bound_model = eq_bound_model_of(image, request->ideal);
-    return eq_runner_load(&slot->runner, image) &&
-           (!request->reference || eq_runner_load(&slot->reference, request->reference));
+    slot->bound_model = eq_bound_model_of(image, request->ideal);
+    slot->has_reference = needs_linear_output(&slot->bound_model, image);
+    if (!slot->has_reference)
+        return true;
+    eq_image_to_f64(image, &slot->reference.image);
+    return eq_runner_load(&slot->reference, &slot->reference.image);
 }
 
 bool eq_slot_exchange_init(eq_slot_exchange *exchange, const eq_image *image,
@@ -81,21 +96,23 @@ size_t eq_chain_slot_delay_frames(const eq_chain_slot *slot)
 void eq_chain_slot_fill_delay_lines(eq_chain_slot *slot, const double *in, size_t frames)
 {
     eq_runner_fill_delay_lines(&slot->runner, in, frames);
-    if (slot->is_residual)
+    if (slot->has_reference)
         eq_runner_fill_delay_lines(&slot->reference, in, frames);
 }
 
 bool eq_chain_slot_run(eq_chain_slot *slot, const double *in, double *out, size_t frames,
                        eq_energy_bound *bound)
 {
-    double scratch[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
-    size_t clipped = eq_runner_process_monitored(&slot->runner, in, out, frames, scratch);
+    double filter_in[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS], reference[EQ_LIVE_BLOCK * EQ_MAX_CHANNELS];
+    size_t clipped = eq_runner_process_monitored(&slot->runner, in, out, frames, filter_in);
+    if (slot->has_reference)
+        eq_runner_process(&slot->reference, in, reference, frames);
     if (slot->is_residual) {
-        eq_residual_monitor_follow_input(&slot->residual, scratch, frames);
-        eq_runner_process(&slot->reference, in, scratch, frames);
-        eq_residual_monitor_subtract(&slot->residual, out, scratch, frames);
+        eq_residual_monitor_follow_input(&slot->residual, filter_in, frames);
+        eq_residual_monitor_subtract(&slot->residual, out, reference, frames);
     } else {
-        eq_bound_add_input(bound, &slot->bound_model, slot->last_inputs, scratch, frames,
+        eq_bound_add_input(bound, &slot->bound_model, slot->last_inputs, filter_in,
+                           slot->has_reference ? reference : NULL, frames,
                            slot->runner.image.output_count);
     }
     return clipped > 0;

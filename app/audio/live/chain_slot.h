@@ -25,8 +25,11 @@ typedef struct {
     eq_bound_model bound_model;          /* for plain sound */
     double last_inputs[EQ_MAX_CHANNELS]; /* of the filters, for the bound */
 
-    bool is_residual;
+    /* What a residual subtracts. For plain sound, the same coefficients in f64, for the bound. */
     eq_runner reference;
+    bool has_reference;
+
+    bool is_residual;
     eq_residual_monitor residual;
 } eq_chain_slot;
 

@@ -68,21 +68,31 @@ static double power_gain_of(double gain_db)
     return pow(10, fmin(gain_db, MAX_GAIN_DB) / 10);
 }
 
-/* Output that is already near full scale cannot get much louder, so a bound would miss a gross
+/* Coefficients that peak near their design are sound, and may put out whatever they make of the
+ * input. Others are held to the design's level, not counting a narrow boost.
+ *
+ * Output that is already near full scale cannot get much louder, so a bound would miss a gross
  * error under loud music. The gain on pink noise finds that error whatever plays. */
 static eq_output_model model_with_ideal(const eq_cascade *quantized, const eq_cascade *ideal,
                                         double rate_hz)
 {
     const double peak_db = eq_cascade_peak_db(quantized), ideal_db = eq_cascade_peak_db(ideal);
-    const bool is_too_loud =
-        peak_db > MAX_ERROR_DB &&
-        pink_gain_db(quantized, rate_hz) > fmax(pink_gain_db(ideal, rate_hz), 0) + MAX_ERROR_DB;
-    return (eq_output_model){
-        .power_gain = power_gain_of(peak_db > ideal_db + MAX_ERROR_DB ? ideal_db : peak_db),
+    const bool is_sound = peak_db <= ideal_db + MAX_ERROR_DB;
+    eq_output_model model = {
+        .power_gain = power_gain_of(peak_db),
         .max_boost_power = INFINITY,
         .decay_s = fmin(decay_s(quantized, rate_hz), 2 * decay_s(ideal, rate_hz)),
-        .known_hazard = is_too_loud ? EQ_HAZARD_EXCESS_GAIN : EQ_HAZARD_NONE,
     };
+    model.prefers_linear_output = is_sound && model.power_gain > EQ_ERROR_POWER_RATIO;
+    if (is_sound && peak_db <= MAX_ERROR_DB)
+        return model;
+
+    const double level_db = fmax(pink_gain_db(ideal, rate_hz), fmin(ideal_db, 0));
+    if (!is_sound)
+        model.power_gain = EQ_ERROR_POWER_RATIO * power_gain_of(level_db);
+    if (pink_gain_db(quantized, rate_hz) > fmax(level_db, 0) + MAX_ERROR_DB)
+        model.known_hazard = EQ_HAZARD_EXCESS_GAIN;
+    return model;
 }
 
 static eq_output_model model_without_ideal(const eq_cascade *quantized, double rate_hz)
@@ -94,6 +104,7 @@ static eq_output_model model_without_ideal(const eq_cascade *quantized, double r
         .power_gain = power_gain_of(peak_db),
         .max_boost_power = is_plausible ? INFINITY : MAX_IMPLAUSIBLE_POWER / EQ_RUNAWAY_POWER_RATIO,
         .decay_s = fmin(decay_s(quantized, rate_hz), PLAUSIBLE_DECAY_S),
+        .prefers_linear_output = is_plausible && power_gain_of(peak_db) > EQ_ERROR_POWER_RATIO,
     };
 }
 

@@ -12,8 +12,17 @@ void eq_bound_widen(eq_channel_bound *bound, const eq_channel_bound *other)
     bound->known_hazard = eq_worse_hazard(bound->known_hazard, other->known_hazard);
 }
 
+static double energy_of(const double *samples, size_t frames, size_t stride)
+{
+    double energy = 0;
+    for (size_t i = 0; i < frames * stride; i += stride)
+        energy += samples[i] * samples[i];
+    return energy;
+}
+
 void eq_bound_add_input(eq_energy_bound *bound, const eq_bound_model *model, double *last_inputs,
-                        const double *in, size_t frames, unsigned channel_count)
+                        const double *in, const double *linear, size_t frames,
+                        unsigned channel_count)
 {
     for (unsigned channel = 0; channel < channel_count; channel++) {
         double last = last_inputs[channel], energy = 0, diff_energy = 0;
@@ -25,9 +34,13 @@ void eq_bound_add_input(eq_energy_bound *bound, const eq_bound_model *model, dou
         last_inputs[channel] = last;
 
         const eq_output_model *output = &model->outputs[channel];
+        const double allowed = linear && output->prefers_linear_output
+                                   ? fmax(EQ_ERROR_POWER_RATIO * energy,
+                                          energy_of(linear + channel, frames, channel_count))
+                                   : output->power_gain * energy;
         const double max_energy = fmax(energy, output->max_boost_power * (double)frames);
         const eq_channel_bound own = {
-            .energies = {[EQ_ENERGY_SIGNAL] = fmin(output->power_gain * energy, max_energy),
+            .energies = {[EQ_ENERGY_SIGNAL] = fmin(allowed, max_energy),
                          [EQ_ENERGY_DIFF] = output->power_gain * diff_energy},
             .decay_s = output->decay_s,
             .known_hazard = output->known_hazard,

@@ -13,6 +13,9 @@
 /* Output that is 6 dB over its bound is a runaway. */
 #define EQ_RUNAWAY_POWER_RATIO 4.0
 
+/* An error that is merely audible gets 4 dB on top of that, so it plays up to 10 dB too loud. */
+#define EQ_ERROR_POWER_RATIO 2.5
+
 /* Output that could harm ears or speakers, from the mildest to the worst. */
 typedef enum {
     EQ_HAZARD_NONE,
@@ -42,6 +45,9 @@ typedef struct {
     double power_gain;      /* the most by which it may multiply the input's energy */
     double max_boost_power; /* a gain over 1 accounts for no more mean power than this */
     double decay_s;         /* the longest time constant with which it may ring */
+    /* It boosts, so its peak gain would excuse a blast at any frequency. Its coefficients are
+     * sound, so the output that they give in f64 is a closer bound. */
+    bool prefers_linear_output;
     eq_hazard known_hazard; /* shows in its coefficients, whatever the audio */
 } eq_output_model;
 
@@ -63,9 +69,11 @@ typedef struct {
 } eq_energy_bound;
 
 /* Widens `bound` to cover what the modelled chain can make of `in`, the input of its filters.
- * `last_inputs` carries the last frame of `in` from one call to the next. */
+ * `linear` is the output of the chain's coefficients in f64, or NULL. `last_inputs` carries the
+ * last frame of `in` from one call to the next. */
 void eq_bound_add_input(eq_energy_bound *bound, const eq_bound_model *model, double *last_inputs,
-                        const double *in, size_t frames, unsigned channel_count);
+                        const double *in, const double *linear, size_t frames,
+                        unsigned channel_count);
 
 /* Widens `bound` to cover any signal whose peak is at most `level`. */
 void eq_bound_add_level(eq_energy_bound *bound, double level, size_t frames,
