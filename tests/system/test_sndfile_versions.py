@@ -69,6 +69,19 @@ def test_an_mp3_without_a_length_is_rendered_whole(flat, bare_mp3, tmp_path, var
     assert rms_db(ours - theirs[:len(ours)]) < -80
 
 
+def test_an_mp3_with_a_free_bit_rate_is_rendered_whole(flat, tmp_path, variables):
+    """At 128 kbit/s and 48 kHz every frame has 384 bytes. A bit-rate index of 0 means "free"."""
+    fixed = tmp_path / "fixed.mp3"
+    ffmpeg("-i", write_wav(tmp_path / "a.wav", noise(RATE_HZ)), "-b:a", "128k", "-write_xing", 0,
+           "-id3v2_version", 0, fixed)
+    content = np.frombuffer(fixed.read_bytes(), "u1").copy()
+    content[2::384] &= 0x0F
+    (tmp_path / "free.mp3").write_bytes(content.tobytes())
+    free = decode(flat, tmp_path / "free.mp3", variables)
+    assert len(free) == len(content) // 384 * 1152
+    assert np.array_equal(free, decode(flat, fixed, variables))
+
+
 def test_the_tag_at_the_end_of_such_an_mp3_is_kept(flat, bare_mp3, tmp_path, variables):
     (tmp_path / "b.mp3").write_bytes(bare_mp3.read_bytes() + b"TAG" + b"A title".ljust(125, b"\0"))
     run("render", flat, tmp_path / "b.mp3", tmp_path / "b.wav", env={**os.environ, **variables})
