@@ -299,6 +299,17 @@ def test_a_stall_is_reported_and_recovered_from_and_does_not_block_quitting():
     listen([], scenario)
 
 
+@pytest.mark.parametrize("stall_s", [0.5, 3.5])  # the longer one reopens the device
+def test_a_stall_of_the_server_counts_as_a_dropout(stall_s):
+    with SoundServer() as server, Terminal(env=server.variables) as terminal:
+        terminal.start()
+        server.recording(first_sound(server), 0.5)
+        server.freeze()
+        time.sleep(stall_s)
+        server.thaw()
+        terminal.wait_for("playing", "dropout")
+
+
 def test_a_stalled_pipe_does_not_block_quitting(tmp_path):
     preset, audio = write_tone(tmp_path, 1000, gain_db=0, q=1)
     os.mkfifo(tmp_path / "pipe")

@@ -118,8 +118,11 @@ static bool watch_streams(eq_device *device)
             unsigned count = atomic_load(&device->streams[i].callback_count);
             stalled_checks[i] = count == callback_counts[i] ? stalled_checks[i] + 1 : 0;
             callback_counts[i] = count;
-            if (stalled_checks[i] == CHECKS_TO_REOPEN)
+            if (stalled_checks[i] == CHECKS_TO_REOPEN) {
+                atomic_fetch_add(&device->streams[i].underruns,
+                                 1); /* in place of a late callback */
                 return false;
+            }
         }
         paused_checks = is_paused(device) ? paused_checks + 1 : 0;
     }

@@ -5,6 +5,7 @@
 
 #include "app/audio/live/device/alsa_jacks.h"
 #include "app/audio/live/dsp_util.h"
+#include "app/base/clock.h"
 #include "app/base/utf8.h"
 #include "app/base/worker_thread.h"
 #include "engine/base/limits.h"
@@ -13,6 +14,9 @@
  * of about 10 ms then drops out. */
 #define LATENCY_S 0.080
 #define CALLBACK_S 0.008
+
+/* Callbacks come in bursts, up to a latency apart. No buffer covers a gap of this many. */
+#define MAX_GAP_LATENCIES 3
 
 /* Through PulseAudio, input comes in bursts of half this latency. LIVE_BUFFER_S in input_queue.c
  * must cover a burst. */
@@ -74,6 +78,18 @@ static void render(eq_device_stream *stream, float *out, size_t frames)
     eq_output_converter_render(stream->output, out, frames);
 }
 
+/* A sound server that has stalled may go on as if nothing had happened, with no underflow. The gap
+ * between two callbacks shows it. A sleeping card may take long to start on its first buffer. */
+static bool is_late(eq_device_stream *stream, size_t frames)
+{
+    const double now_s = eq_now_s(), gap_s = now_s - stream->called_at_s;
+    const double max_gap_s = MAX_GAP_LATENCIES * stream->latency_s;
+    const bool has_started = stream->played_s > max_gap_s;
+    stream->called_at_s = now_s;
+    stream->played_s += (double)frames / stream->format.rate_hz;
+    return has_started && max_gap_s > 0 && gap_s > max_gap_s;
+}
+
 static int callback(const void *input, void *output, unsigned long frames,
                     const PaStreamCallbackTimeInfo *time, PaStreamCallbackFlags flags,
                     void *context)
@@ -81,7 +97,7 @@ static int callback(const void *input, void *output, unsigned long frames,
     (void)time;
     eq_device_stream *stream = context;
     atomic_fetch_add(&stream->callback_count, 1);
-    if (flags & (paOutputUnderflow | paInputOverflow))
+    if ((output && is_late(stream, frames)) || flags & (paOutputUnderflow | paInputOverflow))
         atomic_fetch_add(&stream->underruns, 1);
 
     /* The callback and eq_device_stream_detach each set their own flag and then read the other's,
@@ -215,6 +231,7 @@ bool eq_device_stream_play(eq_device_stream *stream, const eq_device_client *cli
                            eq_error *error)
 {
     stream->to_restart = client;
+    stream->played_s = 0;
     stream->output =
         eq_output_converter_create(client, &stream->routing, stream->format.rate_hz, error);
     return stream->output && start(stream, error);

@@ -25,6 +25,9 @@ typedef struct {
     eq_input_converter *input;
     const eq_device_client *to_restart; /* NULL after the first callback */
 
+    /* Callback only. */
+    double called_at_s, played_s;
+
     /* Any thread. */
     atomic_uint callback_count, underruns;
     atomic_bool is_detached, is_in_callback;
