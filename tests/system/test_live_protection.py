@@ -7,8 +7,10 @@ from scipy.io import wavfile
 
 from audio import rms_db
 from program import run, write_preset
-from sound_server import wait_for
+from sound_server import SoundServer, wait_for
+from terminal import Terminal
 from test_live import RATE_HZ, latest, listen
+from test_live_hold import QUESTION
 
 
 def test_a_high_pass_that_sticks_at_full_scale_is_muted_until_f64_is_heard(tmp_path):
@@ -38,24 +40,23 @@ def loudest_db(samples):
     return max(rms_db(samples[at:at + window]) for at in range(0, len(samples) - window, window))
 
 
-def press_and_agree(terminal, key):
-    """An edit that makes the sound much louder may ask first."""
-    terminal.press(key)
-    time.sleep(0.15)
-    if "louder" in terminal.capture() and "Muted:" not in terminal.capture():
-        terminal.press("y")
+def check_no_blast(arguments, keys, shown):
+    """Presses the keys over pink noise, and agrees to whatever they ask.
 
-
-def check_no_blast(arguments, keys, *shown):
-    """Pink noise is at -20 dBFS RMS, and a tenth of a second of it varies by a dB or two."""
-    def scenario(terminal, server):
+    The noise is at -20 dBFS RMS, and a tenth of a second of it varies by a dB or two.
+    """
+    with SoundServer() as server, Terminal(env=server.variables) as terminal:
+        terminal.start(*arguments, "--signal", "pink")
         for key in keys:
-            press_and_agree(terminal, key)
-        terminal.wait_for(*shown)
+            terminal.press(key)
+            time.sleep(0.25)
+            while QUESTION in terminal.capture():
+                time.sleep(0.6)  # a yes that follows a key at once is ignored
+                terminal.press("y")
+                time.sleep(0.25)
+        terminal.wait_for("playing", shown)
         server.recording(server.frame_count(), 1)
         assert loudest_db(server.recording()) < -9
-
-    listen([*arguments, "--signal", "pink"], scenario)
 
 
 def test_hum_notches_make_no_blast_on_the_way_down_to_8_bits():
@@ -65,11 +66,11 @@ def test_hum_notches_make_no_blast_on_the_way_down_to_8_bits():
 def test_a_5_hz_notch_in_floats_makes_no_blast(tmp_path):
     preset = write_preset(tmp_path / "notch.ini", {"type": "notch", "freq": 5, "q": 10},
                           target={"rate": 192000, "arith": "f32"})
-    check_no_blast([preset], "m", "f32")
+    check_no_blast([preset], "m", "[M4 f32]")
 
 
 def test_a_blob_with_40_db_of_gain_makes_no_blast_even_in_bypass(tmp_path):
     preset = write_preset(tmp_path / "loud.ini", {"type": "peak", "freq": 1000, "gain": 1},
                           preset={"preamp": 40}, target={"arith": "f32"})
     run("export", "--force", preset, "-o", tmp_path / "loud.bin")
-    check_no_blast([tmp_path / "loud.bin"], "mb", "Muted: runaway level")
+    check_no_blast([tmp_path / "loud.bin"], ["Space", "m", "b"], "Muted: runaway level")
