@@ -22,7 +22,9 @@ static void report_levels(eq_editor *editor)
 {
     const eq_snapshot *a = eq_snapshot_at(&editor->snapshots, 0),
                       *b = eq_snapshot_at(&editor->snapshots, 1);
-    const double apart_db = a && b ? fabs(b->loudness_db - a->loudness_db) : 0;
+    if (!a || !b)
+        return;
+    const double apart_db = fabs(b->loudness_db - a->loudness_db);
     if (apart_db < EQ_AUDIBLE_LEVEL_DB)
         return;
     const size_t louder = b->loudness_db > a->loudness_db;

@@ -152,10 +152,18 @@ static const eq_finding *nth_finding(const eq_pane_context *ctx, size_t n)
     return NULL;
 }
 
+/* A printout keeps the words of `eqlab check`, and only adds what its cycles are counted for. */
 static eq_finding as_shown(const eq_pane_context *ctx, const eq_finding *finding)
 {
-    return eq_restate_finding(finding, eq_editor_chain_copy_count(ctx->editor),
-                              is_selected(ctx, finding));
+    const unsigned copy_count = eq_editor_chain_copy_count(ctx->editor);
+    if (ctx->is_interactive)
+        return eq_restate_finding(finding, copy_count, is_selected(ctx, finding));
+    eq_finding printed = *finding;
+    const size_t length = strlen(printed.remedy);
+    if (copy_count > 1 && strstr(printed.remedy, " cycles a frame"))
+        snprintf(printed.remedy + length, sizeof printed.remedy - length,
+                 " for each of the %u channels", copy_count);
+    return printed;
 }
 
 /* Wraps text onwards from the pen. Rows from `end_y` on are only counted, and not drawn. */
