@@ -14,9 +14,9 @@ typedef struct {
         EQ_DRIVER_NO_HIGHPASS, /* it has no `protect`, and its neighbour's low-pass implies one */
         EQ_DRIVER_PROTECT_VIOLATED,
     } kind;
-    double leak_db;     /* if violated: the highest level under half of `protect`, from the peak */
     unsigned neighbour; /* with no high-pass: the output that has the low-pass */
     double lowpass_hz;  /* the corner of that low-pass */
+    double leak_db;     /* if violated: the highest level under half of `protect`, from the peak */
 } eq_driver_risk;
 
 /* Fills in a risk for each output of the image. */

@@ -13,10 +13,10 @@
 /* An output's source, its effects other than the filters, and what is known of its driver: a
  * [channel N] section. All zeros is the input of the same number, with no such effect. */
 typedef struct {
-    unsigned source; /* the input, from 1; 0 for the output's own number */
-    double delay_ms;
-    double protect_hz;  /* the driver's lowest safe frequency; 0 if it is not stated */
+    unsigned source;    /* the input, from 1; 0 for the output's own number */
     bool is_full_range; /* protect = off: the driver needs no high-pass */
+    double delay_ms;
+    double protect_hz; /* the driver's lowest safe frequency; 0 if it is not stated */
 } eq_route;
 
 static inline bool eq_route_has_effects(const eq_route *route)

@@ -126,7 +126,8 @@ def test_each_output_keeps_its_strongest_path(tmp_path, text, sources, levels):
     routes = imported(tmp_path, text).sections
     assert [routes.getint(f"channel {output}", "source", fallback=output)
             for output in range(1, len(sources) + 1)] == sources
-    assert (levels_db(tmp_path, text) * len(levels))[:len(levels)] == pytest.approx(levels, abs=1e-3)
+    found = levels_db(tmp_path, text)  # one level, if all outputs have the same filters
+    assert found * (len(levels) // len(found)) == pytest.approx(levels, abs=1e-3)
 
 
 @pytest.mark.parametrize("kind", ["blob", "hex", "c", "sigma-8.24", "teensy"])

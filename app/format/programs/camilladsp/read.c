@@ -255,7 +255,7 @@ static bool read_mapping(const reader *r, const eq_yaml *mapping, mixer_plan *pl
 static bool leave_out_sources(reader *r, const eq_yaml *mixer, const mixer_output *output,
                               unsigned dest)
 {
-    if (output->source_count < 2)
+    if (!output->kept.node || output->source_count < 2)
         return false;
     const eq_pipeline_channel *channels = r->pipeline.channels;
     const unsigned kept = output->kept.channel;
