@@ -14,9 +14,9 @@ enum {
 
 typedef struct {
     unsigned input; /* from 0; EQ_NO_SOURCE for silence */
+    bool has_lost_filter;
     double delay_ms;
     double delay_frames; /* the sum of the delays, each rounded by itself */
-    bool has_lost_filter;
 } eq_pipeline_channel;
 
 typedef struct {
