@@ -1,5 +1,6 @@
 """Host benchmarks: every bench-* program in the build folder, then whole commands."""
 
+import json
 import math
 import statistics
 import subprocess
@@ -7,6 +8,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from random import Random
 
 from render import bench_render
 from rows import peak_memory_mb, row
@@ -31,24 +33,57 @@ def bench_render_memory(eqlab: Path, folder: Path) -> None:
         row(f"host.render.memory.{minutes}min", peak_memory_mb(command), "MB")
 
 
+def time_verdict(*command: str | Path) -> float:
+    """The seconds that a command takes. It may find the design faulty."""
+    start = time.perf_counter()
+    if subprocess.run(command, stdout=subprocess.DEVNULL).returncode > 1:
+        sys.exit(f"eqlab {command[1]} failed")
+    return time.perf_counter() - start
+
+
 def bench_check(eqlab: Path, folder: Path) -> None:
     """Times a whole `eqlab check` on ten octave-spaced peaks, the median of nine runs."""
     preset = folder / "ten.ini"
     for name, q, arith in (
         ("ten", 1.41, "spdp"), ("narrow", 50, "spdp"), ("faulty", 1.41, "cmsis-q15"),
-        ("fixed", 1.41, "fixed"),
+        ("fixed", 1.41, "fixed"), ("wrapping", 1.41, "cmsis-q31x64"),
     ):
         bands = [f"[band]\ntype=peak\nfreq={31.25 * 2**k}\ngain={3 * (-1)**k}\nq={q}\n"
                  for k in range(10)]
         preset.write_text(f"[preset]\npreamp=auto\n[target]\narith={arith}\n" + "".join(bands))
-        times_s = []
-        for _ in range(9):
-            start = time.perf_counter()
-            result = subprocess.run([eqlab, "check", preset], stdout=subprocess.DEVNULL)
-            times_s.append(time.perf_counter() - start)
-            if result.returncode > 1:
-                sys.exit("eqlab check failed")
+        times_s = [time_verdict(eqlab, "check", preset) for _ in range(9)]
         row(f"host.check.{name}", 1000 * statistics.median(times_s), "ms")
+
+
+def preset_at_limits(is_hard: bool) -> str:
+    """Eight channels at 384 kHz, each with its own 64 bands in 127 sections: 21 pass filters of
+    order 8, and 43 peaks. The hard design reaches down to 10 Hz, where most arithmetics fail. The
+    other stays in the treble, so that every measurement runs to its end."""
+    random, text = Random(1), "[preset]\npreamp=auto\n[target]\nrate=384000\n"
+    highpass_hz, peak_hz = (10, 30) if is_hard else (1000, 3000)
+    for channel in range(1, 9):
+        for k in range(64):
+            if k < 21:
+                kind, lowest_hz = ("highpass", highpass_hz) if k % 2 else ("lowpass", 20000)
+                keys = f"type={kind}\nfamily=butterworth\norder=8\n"
+                freq_hz = lowest_hz * random.uniform(1, 2)
+            else:
+                keys = f"type=peak\ngain={random.uniform(-4, 4):.1f}\nq={random.uniform(1, 8):.2f}\n"
+                freq_hz = peak_hz * (18000 / peak_hz) ** random.random()
+            text += f"[band]\n{keys}freq={freq_hz:.1f}\nchannels={channel}\n"
+    return text
+
+
+def bench_limits(eqlab: Path, folder: Path) -> None:
+    """Times `eqlab compare`, and the slowest `eqlab check` of any arithmetic, once each."""
+    preset = folder / "limits.ini"
+    for name in "bass", "treble":
+        preset.write_text(preset_at_limits(name == "bass"))
+        row(f"host.limits.{name}.compare", time_verdict(eqlab, "compare", preset), "s")
+        rows = json.loads(subprocess.check_output([eqlab, "compare", "default", "--json"]))
+        row(f"host.limits.{name}.check",
+            max(time_verdict(eqlab, "check", preset, "--arith", entry["arith"])
+                for entry in rows["arithmetics"]), "s")
 
 
 def bench_fit(eqlab: Path, folder: Path) -> None:
@@ -79,6 +114,7 @@ def main() -> None:
             subprocess.run([program], check=True)
     with tempfile.TemporaryDirectory() as folder:
         bench_check(build / "eqlab", Path(folder))
+        bench_limits(build / "eqlab", Path(folder))
         bench_fit(build / "eqlab", Path(folder))
         bench_render_memory(build / "eqlab", Path(folder))
         bench_workbench(build / "eqlab", Path(folder))

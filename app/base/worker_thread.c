@@ -66,7 +66,7 @@ static void *thread_main(void *argument)
 
 /* A thread inherits its creator's mask. Fault signals stay unblocked, or they would skip the
  * handler that restores the terminal. */
-static int create_thread(eq_worker *worker)
+int eq_thread_create(pthread_t *thread, void *(*run)(void *), void *argument)
 {
     static const int faults[] = {SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV};
     sigset_t blocked;
@@ -80,7 +80,7 @@ static int create_thread(eq_worker *worker)
 
     sigset_t before;
     pthread_sigmask(SIG_SETMASK, &blocked, &before);
-    int code = pthread_create(&worker->thread, &attributes, thread_main, worker);
+    int code = pthread_create(thread, &attributes, run, argument);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     pthread_attr_destroy(&attributes);
     return code;
@@ -100,7 +100,7 @@ bool eq_worker_start(eq_worker *worker, void (*run)(void *), void (*release)(voi
     pthread_cond_init(&worker->changed, &attributes);
     pthread_condattr_destroy(&attributes);
 
-    int code = create_thread(worker);
+    int code = eq_thread_create(&worker->thread, thread_main, worker);
     if (code == 0)
         return true;
     destroy_lock(worker);

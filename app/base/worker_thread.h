@@ -40,6 +40,9 @@ bool eq_worker_await(eq_worker *worker, const bool *flag, double timeout_s);
 /* With the lock held: sleeps until eq_worker_wake or the timeout. It may wake spuriously. */
 void eq_worker_wait(eq_worker *worker, double timeout_s);
 
+/* pthread_create, for a thread with enough stack for the engine that leaves signals to others. */
+int eq_thread_create(pthread_t *thread, void *(*run)(void *), void *argument);
+
 void eq_sleep(double seconds);
 
 #endif

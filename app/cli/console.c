@@ -10,6 +10,7 @@
 
 #include "app/base/choose.h"
 #include "app/base/clock.h"
+#include "app/base/parallel_tasks.h"
 #include "app/base/utf8.h"
 #include "app/cli/command.h"
 
@@ -172,6 +173,18 @@ void eq_progress_show_fraction(eq_progress *progress, double done)
     char line[128];
     format_bar(done, line, sizeof line);
     show(progress, line);
+}
+
+static void show_analysis_progress(void *progress, double done)
+{
+    eq_progress_show_fraction(progress, done);
+}
+
+eq_scheduler eq_progress_scheduler(eq_progress *progress)
+{
+    return (eq_scheduler){.run_tasks = eq_run_tasks_in_parallel,
+                          .show_progress = show_analysis_progress,
+                          .context = progress};
 }
 
 void eq_progress_show_files(eq_progress *progress, double done, size_t finished_count,

@@ -6,6 +6,7 @@
 
 #include <stddef.h>
 
+#include "engine/analysis/scheduler.h"
 #include "engine/base/error.h"
 
 /* Prints the error and returns EQ_EXIT_ERROR. */
@@ -48,6 +49,9 @@ void eq_progress_show_files(eq_progress *progress, double done, size_t finished_
 
 /* Blanks the line, for a message or for the prompt. */
 void eq_progress_hide(eq_progress *progress);
+
+/* Runs an analysis on every core, and shows its progress on the bar. */
+eq_scheduler eq_progress_scheduler(eq_progress *progress);
 
 /* Prints warnings, hiding the bar first. */
 eq_warner eq_progress_warner(eq_progress *progress);

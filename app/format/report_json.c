@@ -92,20 +92,34 @@ static json_t *stage_json(const eq_report *report, const eq_channel_report *chan
                      spectrum_json(channel->is_stable, channel->predicted.section_spectra[index]));
 }
 
+static json_t *trials_json(const eq_channel_report *channel)
+{
+    static const char *const outcomes[] = {"none", "clips", "breaks-up", "oscillates"};
+    const eq_overload_trials *trials = &channel->trials;
+    const eq_overload loud = trials->programme.outcome;
+    if (!channel->has_trials)
+        return json_null();
+    return json_pack("{ss ss so}", "programme", outcomes[loud], "worst",
+                     outcomes[eq_worst_overload(trials)], "lacking_headroom_db",
+                     number_json(trials->headroom_db));
+}
+
 static json_t *channel_json(const eq_report *report, const eq_channel_report *channel)
 {
     json_t *stages = json_array();
     for (size_t i = 0; i < channel->stage_count; i++)
         stages = eq_json_appended(stages, stage_json(report, channel, i));
     return json_pack(
-        "{so so so so so so so so}", "response_error_db",
+        "{so so so so so so so so so so}", "response_error_db",
         number_or_null(report->has_ideal, fabs(channel->deviation.error_db)), "response_error_hz",
         number_or_null(report->has_ideal, channel->deviation.freq_hz), "strict_response_error_db",
         number_or_null(report->has_ideal, fabs(channel->strict_deviation.error_db)), "predicted",
         noise_json(channel->is_stable, channel->predicted.total, report->lsb), "measured",
         noise_json(channel->is_measured, channel->measured.noise, report->lsb), "limit_cycle_dbfs",
         number_or_null(channel->limit_cycle.is_known, eq_gain_to_db(channel->limit_cycle.level)),
-        "stages", stages, "noise_spectrum",
+        "loud_error_dbfs",
+        number_or_null(channel->has_trials, eq_power_to_db(channel->trials.error_power)),
+        "overload", trials_json(channel), "stages", stages, "noise_spectrum",
         spectrum_json(channel->is_stable, channel->predicted.spectrum));
 }
 
@@ -120,14 +134,16 @@ bool eq_check_result_write_json(const eq_compiled *compiled, const eq_check_resu
     eq_error_summary summary = eq_report_summary(report);
     const eq_image *image = &compiled->image;
     json_t *root = json_pack(
-        "{sb ss si ss so so so so so ss so so}", "ok", result->verdict.severity != EQ_FAULT,
+        "{sb ss si ss so so so so so so so ss so so}", "ok", result->verdict.severity != EQ_FAULT,
         "arith", eq_image_arith(image)->id.name, "rate", (int)image->rate_hz, "structure",
         eq_structure_of(eq_image_is_parallel(image))->id.name, "preamp_db",
         number_or_null(compiled->has_ideal, compiled->design.preamp_db), "m4_cycles",
         number_or_null(eq_image_arith(image)->blob_id, eq_cycles_per_frame(image)),
         "response_error_db", number_json(summary.response_error_db), "noise_dbfs",
-        number_json(summary.noise_dbfs), "dc_dbfs", number_json(summary.dc_dbfs), "stimulus",
-        EQ_STIMULUS_TEXT, "findings", findings_json(&result->verdict), "channels", channels);
+        number_json(summary.noise_dbfs), "dc_dbfs", number_json(summary.dc_dbfs), "loud_error_dbfs",
+        number_json(summary.loud_error_dbfs), "lacking_headroom_db",
+        number_json(result->verdict.lacking_headroom_db), "stimulus", EQ_STIMULUS_TEXT, "findings",
+        findings_json(&result->verdict), "channels", channels);
     return eq_json_dump(root, DIGITS, out, error);
 }
 
@@ -137,13 +153,15 @@ static json_t *entry_json(const eq_comparison *comparison, const eq_comparison_e
     if (!entry->is_built)
         return json_pack("{ss sb sb sb s[] ss}", "arith", name, "ok", false, "good", false,
                          "cheapest", false, "findings", "error", entry->refusal.text);
-    return json_pack("{ss sb sb sb sb so so so sI so so}", "arith", name, "wraps", entry->wraps,
-                     "ok", entry->verdict.severity != EQ_FAULT, "good",
+    return json_pack("{ss sb sb sb sb so so so so so sI so so}", "arith", name, "wraps",
+                     entry->wraps, "ok", entry->verdict.severity != EQ_FAULT, "good",
                      eq_comparison_own_severity(comparison, entry) == EQ_FINE, "cheapest",
                      entry == comparison->cheapest, "response_error_db",
                      number_json(entry->summary.response_error_db), "noise_dbfs",
                      number_json(entry->summary.noise_dbfs), "dc_dbfs",
-                     number_json(entry->summary.dc_dbfs), "clipped_samples",
+                     number_json(entry->summary.dc_dbfs), "loud_error_dbfs",
+                     number_json(entry->summary.loud_error_dbfs), "lacking_headroom_db",
+                     number_json(entry->verdict.lacking_headroom_db), "clipped_samples",
                      (json_int_t)entry->clipped_count, "m4_cycles",
                      number_or_null(entry->arith->blob_id, entry->cycles), "findings",
                      findings_json(&entry->verdict));

@@ -13,4 +13,8 @@ typedef struct {
 eq_check_result *eq_check_design(const eq_compiled *compiled, const eq_preset *preset,
                                  bool with_remedies, eq_error *error);
 
+/* eq_check_design, with the caller's threads and progress. */
+eq_check_result *eq_check_design_on(eq_scheduler scheduler, const eq_compiled *compiled,
+                                    const eq_preset *preset, bool with_remedies, eq_error *error);
+
 #endif

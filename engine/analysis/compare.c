@@ -7,9 +7,9 @@
 #include "engine/effect/effect.h"
 
 static bool check_entry(eq_comparison_entry *entry, const eq_preset *preset,
-                        const eq_compiled *compiled, eq_error *error)
+                        const eq_compiled *compiled, eq_scheduler scheduler, eq_error *error)
 {
-    eq_check_result *result = eq_check_design(compiled, preset, false, error);
+    eq_check_result *result = eq_check_design_on(scheduler, compiled, preset, false, error);
     if (!result)
         return false;
     entry->summary = eq_report_summary(&result->report);
@@ -28,14 +28,24 @@ static bool check_entry(eq_comparison_entry *entry, const eq_preset *preset,
     return entry->meter || eq_fail(error, "out of memory");
 }
 
+eq_severity eq_comparison_own_finding(const eq_comparison *comparison,
+                                      const eq_comparison_entry *entry, eq_finding_kind kind)
+{
+    const eq_severity severity = entry->verdict.severities[kind];
+    const bool merely_clips =
+        kind == EQ_FINDING_TRANSIENT_OVERLOAD && entry->verdict.lacking_headroom_db == 0;
+    return severity > comparison->shared[kind] && !merely_clips ? severity : EQ_FINE;
+}
+
 eq_severity eq_comparison_own_severity(const eq_comparison *comparison,
                                        const eq_comparison_entry *entry)
 {
-    eq_severity worst = !entry->is_built ? EQ_FAULT : entry->wraps ? EQ_WARNING : EQ_FINE;
-    for (size_t kind = 0; kind < EQ_FINDING_KINDS; kind++) {
-        eq_severity severity = entry->verdict.severities[kind];
-        if (severity > comparison->shared[kind] && severity > worst)
-            worst = severity;
+    eq_severity worst = !entry->is_built                                         ? EQ_FAULT
+                        : entry->wraps || entry->verdict.lacking_headroom_db > 0 ? EQ_WARNING
+                                                                                 : EQ_FINE;
+    for (eq_finding_kind kind = 0; kind < EQ_FINDING_KINDS; kind++) {
+        const eq_severity severity = eq_comparison_own_finding(comparison, entry, kind);
+        worst = severity > worst ? severity : worst;
     }
     return worst;
 }
@@ -66,7 +76,8 @@ static void find_cheapest(eq_comparison *comparison)
             comparison->cheapest = entry;
 }
 
-eq_comparison *eq_compare(const eq_preset *preset, unsigned channel_count, eq_error *error)
+eq_comparison *eq_compare(const eq_preset *preset, unsigned channel_count, eq_scheduler scheduler,
+                          eq_error *error)
 {
     eq_comparison *comparison = calloc(1, sizeof *comparison);
     eq_compiled *compiled = malloc(sizeof *compiled);
@@ -80,7 +91,10 @@ eq_comparison *eq_compare(const eq_preset *preset, unsigned channel_count, eq_er
         eq_target target = preset->target;
         target.arith = arith;
         entry->is_built = eq_compile(preset, &target, channel_count, compiled, &entry->refusal);
-        is_done = !entry->is_built || check_entry(entry, preset, compiled, error);
+        const eq_range part = {(double)i / (double)eq_ariths.count,
+                               (double)(i + 1) / (double)eq_ariths.count};
+        is_done = !entry->is_built ||
+                  check_entry(entry, preset, compiled, eq_scheduler_part(scheduler, part), error);
     }
     free(compiled);
     if (!is_done) {

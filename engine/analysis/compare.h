@@ -23,13 +23,14 @@ typedef struct {
     eq_comparison_entry entries[EQ_MAX_ARITHS];
     eq_severity shared[EQ_FINDING_KINDS]; /* of the findings that all entries have */
 
-    /* The fastest entry on the board that has no finding of its own, or NULL. */
+    /* The fastest entry on the board whose own severity is EQ_FINE, or NULL. */
     const eq_comparison_entry *cheapest;
 } eq_comparison;
 
 /* Checks the preset on `channel_count` channels. For a quantized preset, only the arithmetics that
  * run its coefficients are compared. NULL on failure. */
-eq_comparison *eq_compare(const eq_preset *preset, unsigned channel_count, eq_error *error);
+eq_comparison *eq_compare(const eq_preset *preset, unsigned channel_count, eq_scheduler scheduler,
+                          eq_error *error);
 
 /* Accepts NULL. */
 void eq_comparison_free(eq_comparison *comparison);
@@ -38,7 +39,12 @@ void eq_comparison_free(eq_comparison *comparison);
  * those of this audio. */
 void eq_comparison_feed(eq_comparison *comparison, const double *in, size_t frames);
 
-/* The worst of an entry's findings, less those that all entries share. */
+/* The severity of one kind of finding, if it counts against the entry's arithmetic. One that all
+ * entries share does not, nor does a transient overload that merely clips. */
+eq_severity eq_comparison_own_finding(const eq_comparison *comparison,
+                                      const eq_comparison_entry *entry, eq_finding_kind kind);
+
+/* The worst of an entry's own findings. Failing an overload trial counts as a warning. */
 eq_severity eq_comparison_own_severity(const eq_comparison *comparison,
                                        const eq_comparison_entry *entry);
 

@@ -107,17 +107,10 @@ static const double max_work = 6e6;
 
 static const double silent_level = 1e-6; /* -120 dBFS */
 
-typedef struct {
-    bool is_stable;
-    double slowest_frames; /* the longest time constant */
-    double period_frames;  /* of the lowest resonance */
-    double max_frames;     /* that a measurement may run */
-} time_scales;
-
-static time_scales time_scales_of(const eq_image *image, unsigned channel)
+eq_time_scales eq_time_scales_of(const eq_image *image, unsigned channel, double effort)
 {
     size_t count = image->outputs[channel].filters.section_count;
-    time_scales result = {true, 1, 1, max_work / (double)(count + 2)};
+    eq_time_scales result = {true, 1, 1, effort * max_work / (double)(count + 2)};
     for (size_t k = 0; k < count; k++) {
         eq_biquad c = eq_image_biquad(image, channel, k).biquad;
         double radius = eq_biquad_pole_radius(&c);
@@ -152,7 +145,8 @@ static void feed_noise(eq_error_meter *meter, double frames, uint64_t *random)
     }
 }
 
-bool eq_measure_noise(const eq_image *image, unsigned channel, eq_noise_measurement *result)
+bool eq_measure_noise(const eq_image *image, unsigned channel, double effort,
+                      eq_noise_measurement *result)
 {
     eq_error_meter *meter = new_mono_meter(image, channel);
     if (!meter)
@@ -161,7 +155,7 @@ bool eq_measure_noise(const eq_image *image, unsigned channel, eq_noise_measurem
     /* Noise from a narrow resonance takes many time constants to average, and more in floats, where
      * it rises and falls with the signal. */
     const bool is_float = eq_coefs_are_floats(eq_image_arith(image)->format);
-    time_scales times = time_scales_of(image, channel);
+    eq_time_scales times = eq_time_scales_of(image, channel, effort);
     double frames =
         fmin(fmax((is_float ? 1000 : 300) * times.slowest_frames, 65536), times.max_frames);
     double settling_frames = fmin(12 * times.slowest_frames, frames / 2);
@@ -224,7 +218,8 @@ static burst choose_burst(const eq_image *image, unsigned channel)
 
 /* An error that is still falling is no limit cycle, but the slow decay of a clipped signal.
  * Unstable coefficients never die away in f64 either, so their error is taken as it stands. */
-static eq_limit_cycle run_into_silence(eq_error_meter *meter, const time_scales *times, burst tone)
+static eq_limit_cycle run_into_silence(eq_error_meter *meter, const eq_time_scales *times,
+                                       burst tone)
 {
     const double rate_hz = meter->runner.image.rate_hz;
     const double window_frames =
@@ -232,6 +227,7 @@ static eq_limit_cycle run_into_silence(eq_error_meter *meter, const time_scales 
     const eq_error_sums *t = &meter->sums[0];
     eq_runner_reset(&meter->runner);
     eq_runner_reset(&meter->reference);
+    tone.duration_s = fmin(tone.duration_s, times->max_frames / rate_hz);
     feed_burst(meter, tone);
     bool is_lost =
         t->output_peak == 0 && t->reference_peak > 4 * eq_image_lsb(&meter->runner.image);
@@ -262,15 +258,14 @@ static eq_limit_cycle worse_of(eq_limit_cycle a, eq_limit_cycle b)
     return worse;
 }
 
-bool eq_measure_limit_cycle(const eq_image *image, unsigned channel, double time_factor,
+bool eq_measure_limit_cycle(const eq_image *image, unsigned channel, double effort,
                             eq_limit_cycle *result)
 {
     eq_error_meter *meter = new_mono_meter(image, channel);
     if (!meter)
         return false;
 
-    time_scales times = time_scales_of(image, channel);
-    times.max_frames *= time_factor;
+    eq_time_scales times = eq_time_scales_of(image, channel, effort);
     burst tone = choose_burst(image, channel);
     *result = run_into_silence(meter, &times, tone);
     tone.amplitude = -tone.amplitude;

@@ -33,8 +33,17 @@ eq_noise eq_error_meter_noise(const eq_error_meter *meter, unsigned channel);
 
 /* ---- Measurements of one output's filters with test signals ---------------------------------- */
 
-/* Each measurement is repeatable, and takes a bounded time however slowly the filters decay. It
- * fails only for lack of memory. */
+/* Each measurement is repeatable, and takes a bounded time however slowly the filters decay.
+ * `effort` multiplies that bound, and is usually 1. A measurement fails only for lack of memory. */
+
+typedef struct {
+    bool is_stable;
+    double slowest_frames; /* the longest time constant */
+    double period_frames;  /* of the lowest resonance */
+    double max_frames;     /* that a measurement may run */
+} eq_time_scales;
+
+eq_time_scales eq_time_scales_of(const eq_image *image, unsigned channel, double effort);
 
 typedef struct {
     eq_noise noise;
@@ -42,7 +51,8 @@ typedef struct {
 } eq_noise_measurement;
 
 /* Measures with white noise at EQ_STIMULUS_DBFS, once the filters have settled. */
-bool eq_measure_noise(const eq_image *image, unsigned channel, eq_noise_measurement *result);
+bool eq_measure_noise(const eq_image *image, unsigned channel, double effort,
+                      eq_noise_measurement *result);
 
 /* What stays in the output after a tone burst, once the f64 reference has died away. */
 typedef struct {
@@ -53,8 +63,8 @@ typedef struct {
 } eq_limit_cycle;
 
 /* The burst is 0.1 s of a 997 Hz sine at a quarter of full scale, in both polarities. If the pass
- * band lies elsewhere, a burst there is used too. `time_factor` multiplies the time limit. */
-bool eq_measure_limit_cycle(const eq_image *image, unsigned channel, double time_factor,
+ * band lies elsewhere, a burst there is used too. */
+bool eq_measure_limit_cycle(const eq_image *image, unsigned channel, double effort,
                             eq_limit_cycle *result);
 
 #endif

@@ -1,4 +1,5 @@
 engine_sources += files(
-  'as_built.c', 'check.c', 'compare.c', 'driver.c', 'error_meter.c', 'noise_prediction.c',
-  'remedy.c', 'report.c', 'verdict.c',
+  'as_built.c', 'check.c', 'clipping_model.c', 'compare.c', 'driver.c', 'error_meter.c',
+  'loud_programme.c', 'noise_prediction.c', 'overload_trials.c', 'remedy.c', 'remedy_changes.c',
+  'report.c', 'scheduler.c', 'verdict.c',
 )

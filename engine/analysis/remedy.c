@@ -1,243 +1,15 @@
-/* Finds the remedy for each finding: lists the changes that might cure it, cheapest first, and
- * checks the preset again with each. */
+/* Finds the remedy for each finding: checks the preset again with each change that might cure it.
+ */
 #include "engine/analysis/verdict.h"
 
 #include <math.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "engine/analysis/remedy_changes.h"
 #include "engine/effect/effect.h"
 #include "engine/filter/response.h"
-
-/* ---- The changes to try ---------------------------------------------------------------------- */
-
-typedef struct {
-    char text[128]; /* the instruction to the user */
-    eq_target target;
-    bool sets_auto_preamp;
-    bool is_new_arith;
-    unsigned kinds; /* a bit for each kind of finding that it may cure */
-} setting_change;
-
-typedef struct {
-    size_t count;
-    setting_change items[96];
-} change_list;
-
-/* Sets of findings, for `kinds`. */
-enum {
-    LEVELS = 1 << EQ_FINDING_STAGE_OVERLOAD | 1 << EQ_FINDING_OVERLOAD,
-    COEFFICIENTS = 1 << EQ_FINDING_UNSTABLE | 1 << EQ_FINDING_SILENT | 1 << EQ_FINDING_RESPONSE,
-    ROUNDING = 1 << EQ_FINDING_LIMIT_CYCLE | 1 << EQ_FINDING_NOISE | 1 << EQ_FINDING_DC,
-    ERRORS = COEFFICIENTS | ROUNDING,
-    SPEED = 1 << EQ_FINDING_SPEED,
-};
-
-EQ_PRINTF(4)
-static setting_change *offer(change_list *changes, const eq_target *target, unsigned kinds,
-                             const char *format, ...)
-{
-    setting_change *change = &changes->items[changes->count++];
-    *change = (setting_change){.target = *target, .kinds = kinds};
-    va_list args;
-    va_start(args, format);
-    vsnprintf(change->text, sizeof change->text, format, args);
-    va_end(args);
-    return change;
-}
-
-static void offer_free_changes(const eq_preset *preset, change_list *changes)
-{
-    const eq_target best = eq_target_default();
-    eq_target other = preset->target;
-    for (size_t i = eq_quantizers.count; i-- > 0;) { /* the best quantizer is the last */
-        other.quantizer = eq_table_row(&eq_quantizers, i);
-        if (other.quantizer != preset->target.quantizer)
-            offer(changes, &other, other.quantizer == best.quantizer ? ERRORS : COEFFICIENTS,
-                  "set quant = %s", other.quantizer->id.name);
-    }
-
-    other = preset->target;
-    other.staging = best.staging;
-    bool restages = eq_target_staging(&preset->target) != best.staging;
-    if (restages)
-        offer(changes, &other, ERRORS | LEVELS, "set staging = %s", best.staging->id.name);
-
-    /* An overload alone can set off a limit cycle. */
-    const unsigned overloads = LEVELS | 1 << EQ_FINDING_LIMIT_CYCLE;
-    if (!preset->preamp_auto)
-        offer(changes, &preset->target, overloads, "set preamp = auto")->sets_auto_preamp = true;
-    if (!preset->preamp_auto && restages)
-        offer(changes, &other, overloads, "set preamp = auto and staging = %s",
-              best.staging->id.name)
-            ->sets_auto_preamp = true;
-}
-
-/* A cascade is the cheaper structure. `warp = auto` costs no more than one lambda for all sections,
- * and keeps the bass of a parallel structure accurate. */
-static void offer_structures(const eq_target *target, change_list *changes)
-{
-    eq_target other = *target;
-    other.warp = (eq_warping){.is_auto = true};
-    if (!target->warp.is_auto && (target->structure->is_summed || eq_target_is_warped(target)))
-        offer(changes, &other, ERRORS, "set warp = auto");
-
-    other = *target;
-    other.structure = eq_structure_of(false);
-    if (target->structure->is_summed)
-        offer(changes, &other, ERRORS | LEVELS | SPEED, "set structure = %s",
-              other.structure->id.name);
-
-    if (!eq_target_is_warped(target))
-        return;
-    other = *target;
-    other.warp = (eq_warping){0};
-    offer(changes, &other, SPEED, "set warp = off");
-
-    other.structure = eq_structure_of(false);
-    other.arith = eq_target_default().arith;
-    offer(changes, &other, SPEED, "set arith = %s, structure = %s and warp = off",
-          other.arith->id.name, other.structure->id.name);
-}
-
-static void offer_dsp_settings(const eq_target *target, change_list *changes)
-{
-    eq_target other = *target;
-    other.dsp.truncates = false;
-    if (target->dsp.truncates)
-        offer(changes, &other, ROUNDING, "set rounding = round");
-
-    other = *target;
-    other.dsp.gate_dbfs = -120;
-    if (!target->dsp.gate_dbfs)
-        offer(changes, &other, 1 << EQ_FINDING_LIMIT_CYCLE, "set gate = %d",
-              (int)other.dsp.gate_dbfs);
-
-    for (other = *target; ++other.dsp.error_feedback <= 2;)
-        offer(changes, &other, ROUNDING, "set error-feedback = %u",
-              (unsigned)other.dsp.error_feedback);
-}
-
-static uint32_t widened(uint32_t bits, uint32_t extra)
-{
-    return bits + extra < 32 ? bits + extra : 32;
-}
-
-/* Tries each number of extra bits on the coefficients, on the feedback, and on everything. */
-static void offer_dsp_widths(const eq_target *target, change_list *changes)
-{
-    static const uint32_t extras[] = {1, 2, 3, 4, 6, 8, 12, 16, 24};
-    const eq_dsp now = eq_dsp_resolved(target->dsp);
-    const char *key = target->dsp.b_bits || target->dsp.a_bits ? "b-bits and a-bits" : "coef-bits";
-    for (size_t i = 0; i < EQ_COUNT(extras); i++) {
-        eq_target other = *target;
-        unsigned coef_bits = widened(now.a_bits < now.b_bits ? now.a_bits : now.b_bits, extras[i]);
-        other.dsp.b_bits = other.dsp.a_bits = coef_bits;
-        offer(changes, &other, COEFFICIENTS, "set %s = %u", key, coef_bits);
-
-        eq_target wider = *target;
-        wider.dsp.state_bits = widened(now.state_bits, extras[i]);
-        offer(changes, &wider, ROUNDING, "set state-bits = %u", (unsigned)wider.dsp.state_bits);
-
-        other.dsp.word_bits = widened(now.word_bits, extras[i]);
-        offer(changes, &other, ERRORS, "set word-bits = %u and %s = %u",
-              (unsigned)other.dsp.word_bits, key, coef_bits);
-        other.dsp.error_feedback = 2;
-        offer(changes, &other, ERRORS, "set word-bits = %u, %s = %u and error-feedback = 2",
-              (unsigned)other.dsp.word_bits, key, coef_bits);
-    }
-}
-
-/* The preset's cycles a frame in `arith`; infinite if no board runs it. The last bits of the
- * coefficients do not matter here, so plain rounding will do. */
-static double cycles_in(const eq_preset *preset, const eq_arith *arith, eq_compiled *scratch)
-{
-    eq_target target = preset->target;
-    eq_error unused;
-    target.arith = arith;
-    target.quantizer = eq_table_find(&eq_quantizers, "round");
-    if (!arith->blob_id ||
-        !eq_compile(preset, &target, eq_preset_channel_count(preset), scratch, &unused))
-        return INFINITY;
-    return eq_cycles_per_frame(&scratch->image);
-}
-
-static void offer_arithmetic(const eq_target *target, const eq_arith *arith, double cycles,
-                             change_list *changes)
-{
-    const eq_quantizer *best = eq_target_default().quantizer;
-    eq_target other = *target;
-    other.arith = arith;
-    offer(changes, &other, ERRORS | LEVELS | SPEED, "set arith = %s (about %.0f cycles a frame)",
-          arith->id.name, cycles)
-        ->is_new_arith = true;
-    other.quantizer = best;
-    if (target->quantizer != best)
-        offer(changes, &other, ERRORS, "set arith = %s and quant = %s (about %.0f cycles a frame)",
-              arith->id.name, best->id.name, cycles)
-            ->is_new_arith = true;
-}
-
-static void offer_arithmetics(const eq_preset *preset, eq_compiled *scratch, change_list *changes)
-{
-    double cycles[EQ_MAX_ARITHS] = {0};
-    for (size_t i = 0; i < eq_ariths.count; i++) {
-        const eq_arith *arith = eq_table_row(&eq_ariths, i);
-        cycles[i] =
-            arith == preset->target.arith ? (double)INFINITY : cycles_in(preset, arith, scratch);
-    }
-    for (size_t round = 0; round < eq_ariths.count; round++) {
-        size_t cheapest = 0;
-        for (size_t i = 1; i < eq_ariths.count; i++)
-            cheapest = cycles[i] < cycles[cheapest] ? i : cheapest;
-        if (isfinite(cycles[cheapest]))
-            offer_arithmetic(&preset->target, eq_table_row(&eq_ariths, cheapest), cycles[cheapest],
-                             changes);
-        cycles[cheapest] = INFINITY;
-    }
-}
-
-/* Halving the rate gains two bits in the bass. It is offered only if every band still fits. */
-static void offer_rates(const eq_preset *preset, change_list *changes)
-{
-    eq_target other = preset->target;
-    while ((other.rate_hz /= 2) >= 44100) {
-        for (size_t i = 0; i < preset->band_count; i++)
-            if (preset->bands[i].enabled && !eq_band_fits_rate(&preset->bands[i], other.rate_hz))
-                return;
-        offer(changes, &other, ERRORS | SPEED, "set rate = %u", (unsigned)other.rate_hz);
-    }
-}
-
-/* If quantization error raises the response, a preamp computed from the ideal one is not enough. */
-static void offer_arith_and_preamp(const eq_preset *preset, change_list *changes)
-{
-    eq_target other = preset->target;
-    other.arith = eq_target_default().arith;
-    if (!preset->preamp_auto && other.arith != preset->target.arith)
-        offer(changes, &other, LEVELS, "set arith = %s and preamp = auto", other.arith->id.name)
-            ->sets_auto_preamp = true;
-}
-
-/* Lists first what costs the board nothing, then structures, a simulated DSP's settings, the
- * arithmetics by their cycles for this preset, and last a lower rate. `scratch` is overwritten. */
-static void list_changes(const eq_preset *preset, eq_compiled *scratch, change_list *changes)
-{
-    offer_free_changes(preset, changes);
-    offer_structures(&preset->target, changes);
-    if (preset->target.arith->format->is_simulated) {
-        offer_dsp_settings(&preset->target, changes);
-        offer_dsp_widths(&preset->target, changes);
-    }
-    if (!preset->target.arith->format->device) { /* an export for a device ignores `arith` */
-        offer_arithmetics(preset, scratch, changes);
-        offer_arith_and_preamp(preset, changes);
-    }
-    offer_rates(preset, changes);
-}
-
-/* ---- Trying them ----------------------------------------------------------------------------- */
 
 typedef enum {
     NO_CURE,
@@ -246,53 +18,73 @@ typedef enum {
 } cure;
 
 typedef struct {
+    const eq_preset *original;
     const eq_verdict *before;
-    change_list changes;
+    eq_scheduler scheduler;
+    eq_change_list changes;
+    unsigned hardest_channel;
     cure cures[EQ_FINDING_KINDS]; /* the best so far */
     char remedies[EQ_FINDING_KINDS][sizeof((eq_finding *)0)->remedy];
 
     /* The preset with the change that is being tried, and its results. */
     eq_preset preset;
     eq_compiled compiled;
+    double bounds_db[EQ_MAX_CHANNELS];
     eq_report report;
     eq_verdict after;
 } remedy_search;
 
+/* ---- Judging a change ------------------------------------------------------------------------ */
+
+/* Whether overload rules the change out. It may leave the chain as exposed as it was only if it
+ * keeps the arithmetic, and is not meant to cure that. */
+static bool fails_trials(const remedy_search *search, const eq_change *change, eq_finding_kind kind)
+{
+    return search->after.lacking_headroom_db > 0 &&
+           (change->target.arith != search->original->target.arith || EQ_TRIAL_KINDS >> kind & 1 ||
+            search->before->lacking_headroom_db == 0);
+}
+
 /* How well the change that was just tried cures a kind of finding.
  *
- * - A cure for a fault must leave no fault at all, so that the design can be flashed.
+ * - A cure for a fault must leave no fault at all, so that the design can be flashed. So must one
+ *   for overload: headroom is poor advice for an arithmetic that fails anyway.
  * - A full cure rids every band of that kind of finding, and brings no new kind. An overload of the
  *   output does not count as new: it comes from the preset, and a change only reveals it.
  * - Another arithmetic is a full cure only if it leaves no finding at all, so that the findings do
- *   not each send the user to a different one. */
-static cure cure_of(const remedy_search *search, const setting_change *change, eq_finding_kind kind)
+ *   not each send the user to a different one. Likewise, the findings about level share a cure. */
+static cure cure_of(const remedy_search *search, const eq_change *change, eq_finding_kind kind)
 {
     const eq_verdict *before = search->before;
     const eq_verdict *after = &search->after;
     bool was_fault = before->severities[kind] == EQ_FAULT;
     bool is_broken = after->severities[EQ_FINDING_UNSTABLE] || after->severities[EQ_FINDING_SILENT];
-    if (is_broken || (eq_verdict_target_severity(after) == EQ_FAULT &&
-                      (was_fault || eq_verdict_target_severity(before) != EQ_FAULT)))
+    if (is_broken || fails_trials(search, change, kind) ||
+        (eq_verdict_target_severity(after) == EQ_FAULT &&
+         (was_fault || EQ_TRIAL_KINDS >> kind & 1 ||
+          eq_verdict_target_severity(before) != EQ_FAULT)))
         return NO_CURE;
 
     bool is_gone = after->severities[kind] == EQ_FINE;
     bool brings_another = false;
-    for (eq_finding_kind other = 0; other < EQ_FINDING_KINDS; other++)
+    for (eq_finding_kind other = 0; other < EQ_FINDING_KINDS; other++) {
+        const bool must_go =
+            change->is_new_arith || (EQ_LEVEL_KINDS >> kind & EQ_TRIAL_KINDS >> other & 1);
         brings_another |=
             other != EQ_FINDING_OVERLOAD && !eq_finding_is_of_design(other) &&
-            after->severities[other] > (change->is_new_arith ? EQ_FINE : before->severities[other]);
+            after->severities[other] > (must_go ? EQ_FINE : before->severities[other]);
+    }
     return is_gone && !brings_another ? FULL_CURE : is_gone || was_fault ? PART_CURE : NO_CURE;
 }
 
-static bool needs_cure(const remedy_search *search, const setting_change *change,
-                       eq_finding_kind kind)
+static bool needs_cure(const remedy_search *search, const eq_change *change, eq_finding_kind kind)
 {
     return search->before->severities[kind] != EQ_FINE && search->cures[kind] != FULL_CURE &&
            (change->kinds >> kind & 1);
 }
 
 /* Whether the change improves on any remedy so far. Before it has been tried: whether it might. */
-static bool may_help(const remedy_search *search, const setting_change *change, bool is_tried)
+static bool may_help(const remedy_search *search, const eq_change *change, bool is_tried)
 {
     for (eq_finding_kind kind = 0; kind < EQ_FINDING_KINDS; kind++)
         if (needs_cure(search, change, kind) &&
@@ -301,44 +93,156 @@ static bool may_help(const remedy_search *search, const setting_change *change, 
     return false;
 }
 
-static void record_cures(remedy_search *search, const setting_change *change)
+/* Writes the change that was just tried as an instruction, such as "set a = 1, b = 2 and c = 3". */
+static void word_change(const remedy_search *search, const eq_change *change, char *text,
+                        size_t size)
 {
-    char preamp[32] = "";
+    char preamp[32] = "", headroom[32] = "", list[sizeof change->settings + 64], note[48] = "";
+    if (change->lowers_preamp)
+        snprintf(preamp, sizeof preamp, ", preamp = %g", search->preset.preamp_db);
+    if (change->raises_headroom)
+        snprintf(headroom, sizeof headroom, ", headroom = %g", search->preset.headroom_db);
+    snprintf(list, sizeof list, "%s%s%s", change->settings, preamp, headroom);
     if (change->sets_auto_preamp)
-        snprintf(preamp, sizeof preamp, " (%.1f dB)", search->compiled.design.preamp_db);
+        snprintf(note, sizeof note, " (%.1f dB)", search->compiled.design.preamp_db);
+    else if (change->is_new_arith)
+        snprintf(note, sizeof note, " (about %.0f cycles a frame)",
+                 eq_cycles_per_frame(&search->compiled.image));
+
+    const char *first = list + strspn(list, ", "), *last = strrchr(first, ',');
+    if (last)
+        snprintf(text, size, "set %.*s and%.32s%s", (int)(last - first), first, last + 1, note);
+    else
+        snprintf(text, size, "set %.64s%s", first, note);
+}
+
+static void record_cures(remedy_search *search, const eq_change *change)
+{
+    char text[128];
+    word_change(search, change, text, sizeof text);
     for (eq_finding_kind kind = 0; kind < EQ_FINDING_KINDS; kind++) {
         cure found = cure_of(search, change, kind);
         if (!needs_cure(search, change, kind) || found <= search->cures[kind])
             continue;
         search->cures[kind] = found;
-        snprintf(search->remedies[kind], sizeof search->remedies[kind], "%.100s%s%s", change->text,
-                 preamp, found == PART_CURE ? "; another finding remains" : "");
+        snprintf(search->remedies[kind], sizeof search->remedies[kind], "%s%s", text,
+                 found == PART_CURE ? "; another finding remains" : "");
     }
 }
 
-/* The slower steps of the report run only for a change that has passed the faster ones. */
-static bool try_change(remedy_search *search, const eq_preset *preset, const setting_change *change,
-                       eq_error *error)
-{
-    eq_error refusal;
-    search->preset = *preset;
-    search->preset.target = change->target;
-    search->preset.preamp_auto |= change->sets_auto_preamp;
-    if (!may_help(search, change, false) ||
-        !eq_compile(&search->preset, &change->target, eq_preset_channel_count(preset),
-                    &search->compiled, &refusal))
-        return true;
+/* ---- Trying one change ----------------------------------------------------------------------- */
 
-    for (eq_report_step step = 0; step < EQ_REPORT_STEPS; step++) {
-        if (!eq_report_run_step(step, &search->compiled, &search->preset, &search->report, error))
-            return false;
-        eq_verdict_from_report(&search->compiled, &search->preset, &search->report, &search->after);
-        if (!may_help(search, change, true))
-            return true;
-    }
-    record_cures(search, change);
+/* Compiles the preset with a change, and with `cut_db` more headroom if the change adds any. */
+static bool compile_change(remedy_search *search, const eq_change *change, double cut_db)
+{
+    eq_preset *preset = &search->preset;
+    eq_error refusal;
+    *preset = *search->original;
+    preset->target = change->target;
+    preset->preamp_auto |= change->sets_auto_preamp;
+    preset->preamp_db -= change->lowers_preamp ? cut_db : 0;
+    preset->headroom_db += change->raises_headroom ? cut_db : 0;
+    return preset->headroom_db <= EQ_HEADROOM_RANGE_DB.max &&
+           preset->preamp_db >= EQ_GAIN_RANGE_DB.min &&
+           eq_compile(preset, &preset->target, eq_preset_channel_count(preset), &search->compiled,
+                      &refusal);
+}
+
+static bool find_bound(void *context, size_t channel)
+{
+    remedy_search *search = context;
+    const eq_compiled *compiled = &search->compiled;
+    search->bounds_db[channel] = EQ_SILENCE_DB;
+    if (eq_design_first_equal(&compiled->design, (unsigned)channel) != channel)
+        return true;
+    if (!eq_time_scales_of(&compiled->image, (unsigned)channel, 1).is_stable)
+        return false;
+    search->bounds_db[channel] = eq_overload_bound_db(&compiled->image, (unsigned)channel);
     return true;
 }
+
+/* Compiles a change with enough headroom that no input can overload a stage. False if the headroom
+ * does not reach some stage. The bounds leave out the inner signals of warped sections, so those
+ * get at least the headroom that their own trials found. */
+static bool compile_with_headroom(remedy_search *search, const eq_change *change)
+{
+    double cut_db = eq_target_is_warped(&change->target) ? search->before->lacking_headroom_db : 0;
+    double last_db = INFINITY;
+    for (int tries = 0; tries < 4 && compile_change(search, change, cut_db); tries++) {
+        const unsigned count = search->compiled.image.output_count;
+        if (!eq_schedule(search->scheduler, find_bound, search, count))
+            return false;
+        double lacking_db = 0;
+        for (unsigned c = 0; c < count; c++)
+            lacking_db = fmax(lacking_db, eq_headroom_for_bound_db(search->bounds_db[c]));
+        if (lacking_db == 0 || lacking_db >= last_db)
+            return lacking_db == 0 && cut_db > 0;
+        cut_db += lacking_db;
+        last_db = lacking_db;
+    }
+    return false;
+}
+
+static bool is_promising(remedy_search *search, const eq_change *change)
+{
+    eq_verdict_from_report(&search->compiled, &search->preset, &search->report, &search->after);
+    return may_help(search, change, true);
+}
+
+/* The channel of the worst finding that has one. */
+static unsigned channel_at_fault(const eq_verdict *verdict, unsigned otherwise)
+{
+    for (size_t i = 0; i < verdict->count; i++)
+        if (verdict->findings[i].stage != EQ_NO_STAGE)
+            return verdict->findings[i].channel;
+    return otherwise;
+}
+
+/* Checks what has been compiled, and stops as soon as the change is seen to be no use. Most changes
+ * fail, and mostly on the channel where the last one did, so that channel goes first. */
+static bool check_change(remedy_search *search, const eq_change *change, eq_error *error)
+{
+    eq_report_begin(&search->compiled, &search->report);
+    const unsigned first = 1U << search->report.channels[search->hardest_channel].first_equal;
+    const unsigned masks[] = {first, EQ_ALL_CHANNELS & ~first};
+    bool is_of_use = is_promising(search, change);
+    for (size_t i = 0; is_of_use && i < EQ_COUNT(masks); i++) {
+        for (eq_report_step step = 0; is_of_use && step < EQ_REPORT_STEPS; step++) {
+            if (!eq_report_run_channels(search->scheduler, step, masks[i], &search->compiled,
+                                        &search->preset, &search->report, error))
+                return false;
+            is_of_use = is_promising(search, change);
+        }
+    }
+    if (is_of_use)
+        record_cures(search, change);
+    else
+        search->hardest_channel = channel_at_fault(&search->after, search->hardest_channel);
+    return true;
+}
+
+/* An arithmetic whose only trouble is overload gets another try: at once with `staging = front` if
+ * it merely clips, and with more headroom after all other changes if it breaks up. */
+static bool try_change(remedy_search *search, eq_change change, eq_error *error)
+{
+    const bool adds_headroom = change.lowers_preamp || change.raises_headroom;
+    if (!may_help(search, &change, false) ||
+        !(adds_headroom ? compile_with_headroom(search, &change)
+                        : compile_change(search, &change, 0)))
+        return true;
+    if (!check_change(search, &change, error))
+        return false;
+    if (!change.is_new_arith || adds_headroom)
+        return true;
+
+    if (search->after.lacking_headroom_db > 0)
+        eq_list_with_headroom(search->original, change, &search->changes);
+    else if (search->after.severities[EQ_FINDING_TRANSIENT_OVERLOAD] && eq_change_to_front(&change))
+        return !compile_change(search, &change, 0) || check_change(search, &change, error);
+    return true;
+}
+
+/* ---- Findings that no change cures ----------------------------------------------------------- */
 
 static const char *fallback_remedy(const eq_compiled *compiled, eq_finding_kind kind)
 {
@@ -346,7 +250,7 @@ static const char *fallback_remedy(const eq_compiled *compiled, eq_finding_kind 
         return "use fewer bands, or set clock-mhz if your board is faster";
     if (!compiled->has_ideal)
         return "quantized coefficients cannot be changed; check the preset that they came from";
-    if (kind == EQ_FINDING_OVERLOAD || kind == EQ_FINDING_STAGE_OVERLOAD)
+    if (EQ_LEVEL_KINDS >> kind & 1)
         return "none of the settings that eqlab tried fixes this; use more headroom";
     return "none of the settings that eqlab tried fixes this; use less extreme gains, frequencies "
            "and Qs";
@@ -364,8 +268,25 @@ static bool is_muted_by_design(const eq_compiled *compiled, const eq_finding *fi
     return eq_cascade_peak_db(&ideal) < muted_db;
 }
 
+static void write_remedy(const remedy_search *search, const eq_compiled *compiled,
+                         eq_finding *finding)
+{
+    const double lacking_db = search->before->lacking_headroom_db;
+    if (!search->cures[finding->kind] && EQ_TRIAL_KINDS >> finding->kind & 1 && lacking_db > 0)
+        snprintf(finding->remedy, sizeof finding->remedy, "keep the input under %.0f dBFS%s",
+                 -lacking_db,
+                 compiled->has_ideal ? ""
+                                     : ", or check the preset that these coefficients came from");
+    else
+        snprintf(finding->remedy, sizeof finding->remedy, "%s",
+                 is_muted_by_design(compiled, finding)
+                     ? "the preset itself mutes this output; if that is meant, export with --force"
+                 : search->cures[finding->kind] ? search->remedies[finding->kind]
+                                                : fallback_remedy(compiled, finding->kind));
+}
+
 bool eq_find_remedies(const eq_compiled *compiled, const eq_preset *preset, eq_verdict *verdict,
-                      eq_error *error)
+                      eq_scheduler scheduler, eq_error *error)
 {
     if (eq_verdict_target_severity(verdict) == EQ_FINE)
         return true;
@@ -373,23 +294,24 @@ bool eq_find_remedies(const eq_compiled *compiled, const eq_preset *preset, eq_v
     if (!search)
         return eq_fail(error, "out of memory");
 
+    search->original = preset;
     search->before = verdict;
+    search->scheduler = scheduler;
+    search->hardest_channel = channel_at_fault(verdict, 0);
     if (compiled->has_ideal)
-        list_changes(preset, &search->compiled, &search->changes);
+        eq_list_changes(preset, verdict,
+                        eq_distinct_section_count(compiled) > EQ_LARGE_DESIGN_SECTIONS,
+                        &search->compiled, &search->changes);
+    const size_t listed_count = search->changes.count;
     bool is_done = true;
-    for (size_t i = 0; is_done && i < search->changes.count; i++)
-        is_done = try_change(search, preset, &search->changes.items[i], error);
-
-    for (size_t i = 0; i < verdict->count; i++) {
-        eq_finding *finding = &verdict->findings[i];
-        if (eq_finding_is_of_design(finding->kind))
-            continue;
-        snprintf(finding->remedy, sizeof finding->remedy, "%s",
-                 is_muted_by_design(compiled, finding)
-                     ? "the preset itself mutes this output; if that is meant, export with --force"
-                 : search->cures[finding->kind] ? search->remedies[finding->kind]
-                                                : fallback_remedy(compiled, finding->kind));
+    for (size_t i = 0; is_done && i < search->changes.count; i++) {
+        is_done = try_change(search, search->changes.items[i], error);
+        eq_scheduler_progress(scheduler, fmin((double)(i + 1) / (double)listed_count, 1));
     }
+
+    for (size_t i = 0; i < verdict->count; i++)
+        if (!eq_finding_is_of_design(verdict->findings[i].kind))
+            write_remedy(search, compiled, &verdict->findings[i]);
     free(search);
     return is_done;
 }

@@ -7,14 +7,23 @@
 
 /* ---- Levels and stability -------------------------------------------------------------------- */
 
-/* The peak gain from the input to a summed section's own output, before its lift. */
-static double branch_peak_db(const eq_cascade *built, size_t index, int lift)
+void eq_report_stage_curve(const eq_image *image, unsigned channel, size_t stage, eq_cascade *curve)
 {
-    eq_cascade path = *built;
-    path.count -= path.summed_count;
-    path.summed_count = path.taps_count = 0;
-    eq_cascade_append(&path, ldexp(1, -lift), &built->biquads[index], EQ_JOIN_SERIES);
-    return eq_cascade_peak_db(&path);
+    *curve = (eq_cascade){.gain = 1};
+    for (size_t i = 0; i <= stage; i++) {
+        const eq_node node = eq_image_node(image, channel, i);
+        const eq_scaled_biquad values = eq_image_biquad(image, channel, i);
+        if (node.join == EQ_JOIN_SERIES || i == stage)
+            eq_cascade_append(curve, ldexp(values.pregain, -node.lift), &values.biquad,
+                              EQ_JOIN_SERIES);
+    }
+}
+
+static double branch_peak_db(const eq_image *image, unsigned channel, size_t stage)
+{
+    eq_cascade curve;
+    eq_report_stage_curve(image, channel, stage, &curve);
+    return eq_cascade_peak_db(&curve);
 }
 
 static void find_levels(const eq_compiled *compiled, unsigned channel, eq_channel_report *report)
@@ -30,9 +39,7 @@ static void find_levels(const eq_compiled *compiled, unsigned channel, eq_channe
     eq_cascade_stage_peaks_db(&series, peaks_db);
     for (size_t i = 0; i < built.count; i++)
         report->stages[i].peak_db =
-            i < series.count
-                ? peaks_db[i]
-                : branch_peak_db(&built, i, eq_image_node(&compiled->image, channel, i).lift);
+            i < series.count ? peaks_db[i] : branch_peak_db(&compiled->image, channel, i);
     if (built.count > 0)
         report->output_peak_db =
             built.summed_count > 0 ? eq_cascade_peak_db(&built) : peaks_db[built.count - 1];
@@ -65,6 +72,16 @@ static void describe_stages(const eq_compiled *compiled, const eq_preset *preset
         report->is_silent |= stage->is_silent;
     }
     find_levels(compiled, channel, report);
+}
+
+double eq_withheld_preamp_db(const eq_compiled *compiled, unsigned channel, size_t stage)
+{
+    const eq_section *sections = compiled->plan.channels[channel].sections;
+    double gain = 1;
+    for (size_t i = 0; i <= stage; i++)
+        if (sections[i].join == EQ_JOIN_SERIES || i == stage)
+            gain *= ldexp(sections[i].pregain * sections[i].scale, -sections[i].lift);
+    return fmax(eq_gain_to_db(gain) - compiled->design.preamp_db, 0);
 }
 
 /* ---- Response error -------------------------------------------------------------------------- */
@@ -173,55 +190,142 @@ static bool analyse_coefs(const eq_compiled *compiled, const eq_preset *preset, 
     return !report->is_stable || eq_predict_noise(&compiled->image, channel, &report->predicted);
 }
 
-/* Filters that still ring get a longer measurement, but only if their error may be audible. */
-static bool measure_limit_cycle(const eq_image *image, unsigned channel, eq_channel_report *report)
+size_t eq_distinct_section_count(const eq_compiled *compiled)
 {
-    const double harmless_level = 1e-6;
-    const double time_factor = 12;
-    eq_limit_cycle *cycle = &report->limit_cycle;
-    const eq_noise *predicted = &report->predicted.total;
-    if (!eq_measure_limit_cycle(image, channel, 1, cycle))
-        return false;
-    bool may_matter = fmax(fabs(cycle->level), 2 * fabs(predicted->dc)) > harmless_level;
-    return cycle->is_known || !may_matter ||
-           eq_measure_limit_cycle(image, channel, time_factor, cycle);
+    size_t count = 0;
+    for (unsigned c = 0; c < compiled->image.output_count; c++)
+        if (eq_design_first_equal(&compiled->design, c) == c)
+            count += compiled->plan.channels[c].count;
+    return count;
 }
 
-static bool run_step(eq_report_step step, const eq_compiled *compiled, const eq_preset *preset,
-                     unsigned channel, eq_channel_report *report)
+static bool has_wrong_response(const eq_channel_report *report)
 {
+    return !report->is_stable || fabs(report->deviation.error_db) > EQ_FAULT_RESPONSE_DB;
+}
+
+/* The channels of a large design share the time that a few would get. There, a channel whose
+ * response is already a fault gets less still. */
+static double effort_for(const eq_compiled *compiled, const eq_channel_report *report)
+{
+    const double count = (double)eq_distinct_section_count(compiled);
+    if (count <= EQ_LARGE_DESIGN_SECTIONS)
+        return 1;
+    return fmin(1.5 * EQ_LARGE_DESIGN_SECTIONS / count, 1) / (has_wrong_response(report) ? 3 : 1);
+}
+
+void eq_report_begin(const eq_compiled *compiled, eq_report *report)
+{
+    memset(report, 0, sizeof *report);
+    report->has_ideal = compiled->has_ideal;
+    report->is_float = eq_coefs_are_floats(eq_image_arith(&compiled->image)->format);
+    report->lsb = eq_image_lsb(&compiled->image);
+    report->channel_count = compiled->image.output_count;
+    for (unsigned c = 0; c < report->channel_count; c++)
+        report->channels[c].first_equal = eq_design_first_equal(&compiled->design, c);
+}
+
+typedef struct {
+    eq_report_step step;
+    const eq_compiled *compiled;
+    const eq_preset *preset;
+    eq_report *report;
+    unsigned channels[EQ_MAX_CHANNELS]; /* of each task */
+} step_job;
+
+/* A task writes only its own channel's report. */
+static bool run_channel(void *context, size_t task)
+{
+    const step_job *job = context;
+    const eq_report_step step = job->step;
+    const unsigned channel = job->channels[task];
+    const eq_image *image = &job->compiled->image;
+    eq_channel_report *data = &job->report->channels[channel];
     if (step == EQ_REPORT_COEFS)
-        return analyse_coefs(compiled, preset, channel, report);
+        return analyse_coefs(job->compiled, job->preset, channel, data);
+
+    const double effort = effort_for(job->compiled, data);
 
     /* f64 is its own reference, and a channel with no sections only copies. */
-    bool is_exact =
-        report->stage_count == 0 || eq_image_arith(&compiled->image) == eq_arith_ideal();
+    const bool is_exact = data->stage_count == 0 || eq_image_arith(image) == eq_arith_ideal();
     if (step == EQ_REPORT_LIMIT_CYCLE) {
-        report->limit_cycle.is_known = true;
-        return is_exact || measure_limit_cycle(&compiled->image, channel, report);
+        data->limit_cycle.is_known = true;
+        return is_exact || eq_measure_limit_cycle(image, channel, effort, &data->limit_cycle);
     }
-    report->is_measured = report->is_stable;
-    return is_exact || !report->is_stable ||
-           eq_measure_noise(&compiled->image, channel, &report->measured);
+    if (!data->is_stable)
+        return true;
+    if (step == EQ_REPORT_NOISE) {
+        data->is_measured = true;
+        return is_exact || eq_measure_noise(image, channel, effort, &data->measured);
+    }
+    data->has_trials = true;
+    return is_exact || eq_run_overload_trials(image, channel, effort,
+                                              eq_report_noise(job->report, channel), &data->trials);
+}
+
+/* The level of the limit cycle that a channel may turn out to have, if it still rang when its
+ * measurement ended and that level may be audible; otherwise 0. */
+static double open_limit_cycle(const eq_channel_report *report)
+{
+    const double harmless_level = 1e-6;
+    const double level =
+        fmax(fabs(report->limit_cycle.level), 2 * fabs(report->predicted.total.dc));
+    return !report->limit_cycle.is_known && level > harmless_level ? level : 0;
+}
+
+static bool measure_limit_cycle_longer(void *context, size_t task)
+{
+    const double effort = 12;
+    const step_job *job = context;
+    const unsigned channel = job->channels[task];
+    return eq_measure_limit_cycle(&job->compiled->image, channel, effort,
+                                  &job->report->channels[channel].limit_cycle);
+}
+
+/* Keeps the job's channels that need a longer measurement of their limit cycle, and returns how
+ * many. A large design affords it only for its worst channel, and only if that may yet pass. */
+static size_t keep_open_limit_cycles(step_job *job, size_t count)
+{
+    const bool is_large = eq_distinct_section_count(job->compiled) > EQ_LARGE_DESIGN_SECTIONS;
+    size_t kept = 0;
+    double worst = 0;
+    for (size_t i = 0; i < count; i++) {
+        const eq_channel_report *data = &job->report->channels[job->channels[i]];
+        const double level = is_large && has_wrong_response(data) ? 0 : open_limit_cycle(data);
+        if (level <= worst)
+            continue;
+        if (is_large) {
+            worst = level;
+            kept = 0;
+        }
+        job->channels[kept++] = job->channels[i];
+    }
+    return kept;
+}
+
+bool eq_report_run_channels(eq_scheduler scheduler, eq_report_step step, unsigned channel_mask,
+                            const eq_compiled *compiled, const eq_preset *preset, eq_report *report,
+                            eq_error *error)
+{
+    step_job job = {.step = step, .compiled = compiled, .preset = preset, .report = report};
+    size_t count = 0;
+    for (unsigned c = 0; c < report->channel_count; c++)
+        if (report->channels[c].first_equal == c && channel_mask >> c & 1)
+            job.channels[count++] = c;
+    bool is_done = eq_schedule(scheduler, run_channel, &job, count);
+    if (is_done && step == EQ_REPORT_LIMIT_CYCLE)
+        is_done = eq_schedule(scheduler, measure_limit_cycle_longer, &job,
+                              keep_open_limit_cycles(&job, count));
+    return is_done || eq_fail(error, "out of memory");
 }
 
 bool eq_report_run_step(eq_report_step step, const eq_compiled *compiled, const eq_preset *preset,
                         eq_report *report, eq_error *error)
 {
-    if (step == EQ_REPORT_COEFS) {
-        memset(report, 0, sizeof *report);
-        report->has_ideal = compiled->has_ideal;
-        report->is_float = eq_coefs_are_floats(eq_image_arith(&compiled->image)->format);
-        report->lsb = eq_image_lsb(&compiled->image);
-        report->channel_count = compiled->image.output_count;
-    }
-    for (unsigned c = 0; c < report->channel_count; c++) {
-        eq_channel_report *channel = &report->channels[c];
-        channel->first_equal = eq_design_first_equal(&compiled->design, c);
-        if (channel->first_equal == c && !run_step(step, compiled, preset, c, channel))
-            return eq_fail(error, "out of memory");
-    }
-    return true;
+    if (step == EQ_REPORT_COEFS)
+        eq_report_begin(compiled, report);
+    return eq_report_run_channels((eq_scheduler){0}, step, EQ_ALL_CHANNELS, compiled, preset,
+                                  report, error);
 }
 
 /* ---- Reading a report ------------------------------------------------------------------------ */
@@ -254,8 +358,8 @@ eq_noise eq_report_noise(const eq_report *report, unsigned channel)
 
 eq_error_summary eq_report_summary(const eq_report *report)
 {
-    eq_error_summary summary = {0, EQ_SILENCE_DB, EQ_SILENCE_DB};
-    bool is_stable = true;
+    eq_error_summary summary = {0, EQ_SILENCE_DB, EQ_SILENCE_DB, EQ_SILENCE_DB};
+    bool is_stable = true, has_trials = true;
     for (unsigned c = 0; c < report->channel_count; c++) {
         const eq_channel_report *channel = eq_report_channel(report, c);
         eq_noise noise = eq_report_noise(report, c);
@@ -263,11 +367,16 @@ eq_error_summary eq_report_summary(const eq_report *report)
             fmax(summary.response_error_db, fabs(channel->deviation.error_db));
         summary.noise_dbfs = fmax(summary.noise_dbfs, eq_power_to_db(noise.power));
         summary.dc_dbfs = fmax(summary.dc_dbfs, eq_gain_to_db(noise.dc));
+        summary.loud_error_dbfs =
+            fmax(summary.loud_error_dbfs, eq_power_to_db(channel->trials.error_power));
         is_stable &= channel->is_stable;
+        has_trials &= channel->has_trials;
     }
     if (!report->has_ideal)
         summary.response_error_db = NAN;
     if (!is_stable)
         summary.noise_dbfs = summary.dc_dbfs = NAN;
+    if (!has_trials)
+        summary.loud_error_dbfs = NAN;
     return summary;
 }

@@ -5,10 +5,24 @@
 
 #include "engine/analysis/as_built.h"
 #include "engine/analysis/error_meter.h"
+#include "engine/analysis/overload_trials.h"
+#include "engine/analysis/scheduler.h"
 #include "engine/filter/response_error.h"
 
 /* The verdict ignores a response error that a relative shift of frequency this small explains. */
 #define EQ_FREQ_TOLERANCE 0.001
+
+/* A greater response error is a fault. */
+#define EQ_FAULT_RESPONSE_DB 1.0
+
+/* A design with more distinct sections than this is measured more briefly, and is offered fewer
+ * remedies, so that its analysis still ends within seconds. */
+enum {
+    EQ_LARGE_DESIGN_SECTIONS = 2 * EQ_MAX_SECTIONS
+};
+
+/* The sections of all channels, where equal channels count once. */
+size_t eq_distinct_section_count(const eq_compiled *compiled);
 
 typedef struct {
     int band; /* or EQ_NO_BAND */
@@ -35,6 +49,9 @@ typedef struct {
     bool is_measured;              /* `measured` is filled in */
     eq_noise_measurement measured;
     eq_limit_cycle limit_cycle;
+
+    bool has_trials; /* `trials` is filled in */
+    eq_overload_trials trials;
 } eq_channel_report;
 
 /* About 200 KB. Without an ideal curve, the deviations are 0. */
@@ -51,12 +68,20 @@ typedef enum {
     EQ_REPORT_COEFS,       /* all that is calculated from the coefficients: a few ms */
     EQ_REPORT_LIMIT_CYCLE, /* measured with tone bursts */
     EQ_REPORT_NOISE,       /* measured with white noise */
+    EQ_REPORT_OVERLOAD,    /* measured with the loud programme and with full-scale bursts */
     EQ_REPORT_STEPS
 } eq_report_step;
 
 /* `preset` is the one that was compiled. Fails only for lack of memory. */
 bool eq_report_run_step(eq_report_step step, const eq_compiled *compiled, const eq_preset *preset,
                         eq_report *report, eq_error *error);
+
+/* The parts of eq_report_run_step, for a caller that orders the work itself: eq_report_begin, and
+ * then each channel's steps in order. A verdict passes over the channels that have not begun. */
+void eq_report_begin(const eq_compiled *compiled, eq_report *report);
+bool eq_report_run_channels(eq_scheduler scheduler, eq_report_step step, unsigned channel_mask,
+                            const eq_compiled *compiled, const eq_preset *preset, eq_report *report,
+                            eq_error *error);
 
 /* A channel's report, which is stored at its `first_equal`. */
 const eq_channel_report *eq_report_channel(const eq_report *report, unsigned channel);
@@ -65,10 +90,18 @@ const eq_channel_report *eq_report_channel(const eq_report *report, unsigned cha
  * rough for floats, and fails in fixed point if a signal is too small to toggle the last bit. */
 eq_noise eq_report_noise(const eq_report *report, unsigned channel);
 
+/* The curve from the input to a stage's output; for a summed stage, before its lift. */
+void eq_report_stage_curve(const eq_image *image, unsigned channel, size_t stage,
+                           eq_cascade *curve);
+
+/* How much of the preamp's attenuation comes only after a stage, and so gives it no headroom. */
+double eq_withheld_preamp_db(const eq_compiled *compiled, unsigned channel, size_t stage);
+
 /* The worst figures of all channels. The response error is NaN without an ideal curve, and the
- * noise and the DC are NaN if a channel is unstable. */
+ * others are NaN if a channel is unstable. */
 typedef struct {
     double response_error_db, noise_dbfs, dc_dbfs;
+    double loud_error_dbfs; /* on the loud programme; NaN until that has been played */
 } eq_error_summary;
 
 eq_error_summary eq_report_summary(const eq_report *report);

@@ -7,6 +7,7 @@
 
 #include "engine/analysis/driver.h"
 #include "engine/effect/effect.h"
+#include "engine/filter/response.h"
 
 static const double audible_error = 1e-5;     /* -100 dBFS */
 static const double fault_limit_cycle = 1e-3; /* -60 dBFS */
@@ -24,8 +25,9 @@ const char *eq_severity_name(eq_severity severity)
 const char *eq_finding_name(eq_finding_kind kind)
 {
     static const char *const names[EQ_FINDING_KINDS] = {
-        "unstable",       "silent",   "response", "limit-cycle", "noise",      "dc",
-        "stage-overload", "overload", "speed",    "driver",      "incomplete",
+        "unstable", "silent",         "response",   "limit-cycle",        "noise",
+        "dc",       "stage-overload", "overload",   "transient-overload", "oscillation",
+        "speed",    "driver",         "incomplete",
     };
     return names[kind];
 }
@@ -46,7 +48,9 @@ eq_severity eq_verdict_target_severity(const eq_verdict *verdict)
 
 eq_severity eq_response_severity(double error_db)
 {
-    return fabs(error_db) > 1 ? EQ_FAULT : fabs(error_db) > 0.1 ? EQ_WARNING : EQ_FINE;
+    return fabs(error_db) > EQ_FAULT_RESPONSE_DB ? EQ_FAULT
+           : fabs(error_db) > 0.1                ? EQ_WARNING
+                                                 : EQ_FINE;
 }
 
 /* ---- Adding a finding ------------------------------------------------------------------------ */
@@ -263,7 +267,13 @@ static void check_limit_cycle(const context *ctx)
 static void check_noise(const context *ctx)
 {
     eq_noise noise = eq_report_noise(ctx->report, ctx->channel);
-    if (is_audible(ctx, sqrt(noise.power)))
+    const double loud_power = ctx->report->is_float ? ctx->data->trials.error_power : 0;
+    if (loud_power > noise.power && is_audible(ctx, sqrt(loud_power)))
+        add_finding(ctx, EQ_FINDING_NOISE, EQ_WARNING, noisiest_stage(ctx, false),
+                    "rounding adds noise at %.0f dBFS on loud, bass-heavy music, and at %.0f dBFS "
+                    "for an input of " EQ_STIMULUS_TEXT,
+                    eq_power_to_db(loud_power), eq_power_to_db(noise.power));
+    else if (is_audible(ctx, sqrt(noise.power)))
         add_finding(ctx, EQ_FINDING_NOISE, EQ_WARNING, noisiest_stage(ctx, false),
                     "rounding adds noise at %.0f dBFS%s", eq_power_to_db(noise.power),
                     ctx->report->is_float ? " for an input of " EQ_STIMULUS_TEXT
@@ -275,20 +285,63 @@ static void check_noise(const context *ctx)
                     noise.dc / ctx->report->lsb);
 }
 
+typedef struct {
+    char text[128];
+} phrase;
+
+static phrase place_of(double freq_hz, double rate_hz)
+{
+    phrase place;
+    if (freq_hz == 0 || freq_hz == rate_hz / 2)
+        snprintf(place.text, sizeof place.text, "%s", freq_hz == 0 ? "DC" : "Nyquist");
+    else
+        snprintf(place.text, sizeof place.text, "%.*f Hz", freq_hz < 100 && freq_hz != 20, freq_hz);
+    return place;
+}
+
+/* Where a curve peaks. If that is inaudible, also how high the audible range comes. */
+static phrase locate_peak(const eq_cascade *curve, double rate_hz)
+{
+    const eq_peak whole = eq_cascade_peak_within(curve, (eq_range){0, rate_hz / 2}, rate_hz);
+    const eq_peak audible = eq_cascade_peak_within(curve, EQ_AUDIBLE_HZ, rate_hz);
+    bool is_flat = true;
+    for (size_t i = 0; i < curve->count; i++)
+        is_flat &= eq_biquad_is_gain(&curve->biquads[i]);
+
+    phrase result = {""};
+    if (whole.level_db > audible.level_db + overload_margin_db)
+        snprintf(result.text, sizeof result.text,
+                 "; it is %+.2f dB at %.12s, and in the audible range at most %+.2f dB, at %.12s",
+                 whole.level_db, place_of(whole.freq_hz, rate_hz).text, audible.level_db,
+                 place_of(audible.freq_hz, rate_hz).text);
+    else if (!is_flat)
+        snprintf(result.text, sizeof result.text, "; the peak is at %.12s",
+                 place_of(audible.freq_hz, rate_hz).text);
+    return result;
+}
+
 static void add_overload_finding(const context *ctx, eq_finding_kind kind, size_t stage,
                                  double peak_db, bool is_output)
 {
-    const eq_arith *arith = eq_image_arith(&ctx->compiled->image);
+    const eq_image *image = &ctx->compiled->image;
+    eq_cascade curve;
+    if (is_output)
+        eq_image_cascade(image, ctx->channel, &curve);
+    else
+        eq_report_stage_curve(image, ctx->channel, stage, &curve);
+    const phrase where = locate_peak(&curve, image->rate_hz);
+
+    const eq_arith *arith = eq_image_arith(image);
     bool wraps = peak_db > arith->wrap_db;
     if (is_output)
         add_finding(ctx, kind, EQ_WARNING, stage,
-                    "the curve peaks at %+.1f dB, so a sine above %.1f dBFS clips at the output",
-                    peak_db, -peak_db);
+                    "the curve peaks at %+.1f dB, so a sine above %.1f dBFS clips at the output%s",
+                    peak_db, -peak_db, where.text);
     else
         add_finding(ctx, kind, EQ_WARNING, stage,
-                    "stage %zu peaks at %+.1f dB, so a sine above %.1f dBFS %s there%s", stage + 1,
-                    peak_db, -peak_db, wraps && arith->wrap_db == 0 ? "wraps" : "clips",
-                    wraps && arith->wrap_db > 0 ? ", and a far louder one wraps" : "");
+                    "stage %zu peaks at %+.1f dB, so a sine above %.1f dBFS %s there%s%s",
+                    stage + 1, peak_db, -peak_db, wraps && arith->wrap_db == 0 ? "wraps" : "clips",
+                    wraps && arith->wrap_db > 0 ? ", and a far louder one wraps" : "", where.text);
 }
 
 /* Floats clip only at the output. A finding names the first stage that nears the highest level. */
@@ -312,6 +365,70 @@ static void check_levels(const context *ctx)
     if (output_db > overload_margin_db)
         add_overload_finding(ctx, EQ_FINDING_OVERLOAD, is_inner || has_sum ? last : first,
                              output_db, ctx->report->is_float || has_sum);
+}
+
+static phrase name_signal(const eq_trial *trial)
+{
+    phrase name = {"loud, bass-heavy music"};
+    if (trial->signal == EQ_SIGNAL_SQUARE)
+        snprintf(name.text, sizeof name.text, "a full-scale square wave at %.0f Hz",
+                 trial->freq_hz);
+    else if (trial->signal == EQ_SIGNAL_STEPS)
+        snprintf(name.text, sizeof name.text, "a burst of full-scale steps, about %.0f a second,",
+                 2 * trial->freq_hz);
+    else if (trial->signal == EQ_SIGNAL_WORST_CASE)
+        name = (phrase){"a worst-case burst at full scale"};
+    return name;
+}
+
+static void add_oscillation_finding(const context *ctx, eq_severity severity, const eq_trial *trial)
+{
+    add_finding(ctx, EQ_FINDING_OSCILLATION, severity, trial->stage,
+                "%s overflows stage %zu, and the output then oscillates at %.0f dBFS with no "
+                "input; %.0f dB more headroom avoids it",
+                name_signal(trial).text, trial->stage + 1, round(trial->tail_dbfs) + 0.0,
+                ctx->data->trials.headroom_db);
+}
+
+/* Whether a stage runs well above every output, only because the preamp comes after it. The user
+ * has then given up level for headroom, and not got it. */
+static bool misses_the_preamp(const context *ctx, size_t stage)
+{
+    const double margin_db = 3;
+    double loudest_db = EQ_SILENCE_DB;
+    for (unsigned c = 0; c < ctx->report->channel_count; c++)
+        if (eq_report_channel(ctx->report, c)->stage_count > 0)
+            loudest_db = fmax(loudest_db, eq_report_channel(ctx->report, c)->output_peak_db);
+    return ctx->compiled->has_ideal && !ctx->preset->preamp_auto &&
+           ctx->data->stages[stage].join == EQ_JOIN_SERIES &&
+           ctx->data->stages[stage].peak_db > loudest_db + margin_db &&
+           eq_withheld_preamp_db(ctx->compiled, ctx->channel, stage) > margin_db;
+}
+
+/* An overshoot that merely clips is ordinary, unless the preamp should have prevented it. */
+static void check_trials(const context *ctx)
+{
+    const eq_overload_trials *trials = &ctx->data->trials;
+    const eq_trial *loud = &trials->programme;
+    ctx->verdict->lacking_headroom_db =
+        fmax(ctx->verdict->lacking_headroom_db, trials->headroom_db);
+    if (loud->outcome == EQ_OVERLOAD_OSCILLATES)
+        add_oscillation_finding(ctx, EQ_FAULT, loud);
+    else if (trials->burst.outcome == EQ_OVERLOAD_OSCILLATES)
+        add_oscillation_finding(ctx, EQ_WARNING, &trials->burst);
+
+    if (loud->outcome == EQ_OVERLOAD_BREAKS_UP)
+        add_finding(ctx, EQ_FINDING_TRANSIENT_OVERLOAD, EQ_WARNING, loud->stage,
+                    "loud, bass-heavy music overloads stage %zu and breaks up, with errors at %.0f "
+                    "dBFS, worse than plain clipping; %.0f dB more headroom avoids it",
+                    loud->stage + 1, round(eq_power_to_db(trials->error_power)) + 0.0,
+                    trials->headroom_db);
+    else if (loud->outcome == EQ_OVERLOAD_CLIPS && misses_the_preamp(ctx, loud->stage))
+        add_finding(ctx, EQ_FINDING_TRANSIENT_OVERLOAD, EQ_WARNING, loud->stage,
+                    "loud, bass-heavy music clips in stage %zu, which needs %.0f dB more headroom; "
+                    "%.0f dB of the preamp come only after that stage",
+                    loud->stage + 1, fmax(ceil(loud->overshoot_db), 1),
+                    eq_withheld_preamp_db(ctx->compiled, ctx->channel, loud->stage));
 }
 
 /* Too few cycles is only a warning, since the cycle counts are estimates. */
@@ -409,6 +526,7 @@ void eq_verdict_from_report(const eq_compiled *compiled, const eq_preset *preset
         check_response(&ctx);
         check_noise(&ctx);
         check_levels(&ctx);
+        check_trials(&ctx);
     }
     check_speed(&compiled->image, preset->target.clock_mhz, verdict);
 }

@@ -20,9 +20,11 @@ typedef enum {
     EQ_FINDING_DC,
     EQ_FINDING_STAGE_OVERLOAD, /* a stage overloads at a level at which the output would not */
     EQ_FINDING_OVERLOAD,
-    EQ_FINDING_SPEED,      /* the board has too few cycles */
-    EQ_FINDING_DRIVER,     /* an output lets bass through to a driver that cannot take it */
-    EQ_FINDING_INCOMPLETE, /* the preset was imported, and lost something */
+    EQ_FINDING_TRANSIENT_OVERLOAD, /* a stage overloads on loud music, with avoidable harm */
+    EQ_FINDING_OSCILLATION,        /* an overflow sustains itself after the input has stopped */
+    EQ_FINDING_SPEED,              /* the board has too few cycles */
+    EQ_FINDING_DRIVER,             /* an output lets bass through to a driver that cannot take it */
+    EQ_FINDING_INCOMPLETE,         /* the preset was imported, and lost something */
     EQ_FINDING_KINDS
 } eq_finding_kind;
 
@@ -54,6 +56,11 @@ typedef struct {
     eq_severity severity;                     /* the worst of all */
     eq_severity severities[EQ_FINDING_KINDS]; /* the worst of each kind */
     uint8_t band_severities[EQ_MAX_BANDS];    /* the worst of each band */
+
+    /* 0 if the chain survives every overload trial. Otherwise the whole dB by which its input would
+     * have to fall. Bursts that break up but do not oscillate count here, and make no finding. */
+    double lacking_headroom_db;
+
     size_t count;
     /* Faults come first. The list may be cut short, but the severities count every finding. */
     eq_finding findings[EQ_MAX_FINDINGS];
@@ -76,6 +83,6 @@ void eq_verdict_from_report(const eq_compiled *compiled, const eq_preset *preset
 /* Fills in every finding's remedy: the cheapest change that cures it, found by trying them.
  * `compiled` is `preset` compiled for its own target. Fails only for lack of memory. */
 bool eq_find_remedies(const eq_compiled *compiled, const eq_preset *preset, eq_verdict *verdict,
-                      eq_error *error);
+                      eq_scheduler scheduler, eq_error *error);
 
 #endif

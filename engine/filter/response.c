@@ -75,8 +75,12 @@ void eq_cascade_levels_db(const eq_cascade *cascade, const eq_angle *angles, siz
     }
 }
 
+typedef struct {
+    double level_db, log_omega;
+} curve_point;
+
 /* Golden-section search for the one peak between two values of log omega. */
-static double refine_peak_db(const eq_cascade *cascade, double low, double high)
+static curve_point refine_peak(const eq_cascade *cascade, double low, double high)
 {
     const double golden = 0.6180339887498949;
     double inner = low + golden * (high - low);
@@ -93,7 +97,7 @@ static double refine_peak_db(const eq_cascade *cascade, double low, double high)
             high = other;
         }
     }
-    return inner_db;
+    return (curve_point){inner_db, inner};
 }
 
 /* With x the square of the analogue frequency, the power is a ratio of two quadratics in x, and its
@@ -141,7 +145,8 @@ static double highest_peak_db(const eq_cascade *cascade, const eq_freq_grid *gri
         bool is_peak = powers[i] >= powers[i - 1] && powers[i] >= powers[i + 1] &&
                        powers[i] > fmin(powers[i - 1], powers[i + 1]) * (1 + 1e-9);
         if (is_peak)
-            peak_db = fmax(peak_db, refine_peak_db(cascade, grid->at[i - 1], grid->at[i + 1]));
+            peak_db =
+                fmax(peak_db, refine_peak(cascade, grid->at[i - 1], grid->at[i + 1]).level_db);
     }
     return peak_db;
 }
@@ -218,6 +223,39 @@ double eq_cascade_peak_db(const eq_cascade *cascade)
 void eq_cascade_stage_peaks_db(const eq_cascade *cascade, double *peaks_db)
 {
     find_peaks(cascade, 0, peaks_db);
+}
+
+eq_peak eq_cascade_peak_within(const eq_cascade *cascade, eq_range range_hz, double rate_hz)
+{
+    const double negligible_db = 1e-4, flank_db = 1.5;
+    const eq_range range = {eq_hz_to_log_omega(range_hz.min, rate_hz),
+                            eq_hz_to_log_omega(range_hz.max, rate_hz)};
+    eq_freq_grid grid;
+    eq_angle angles[EQ_MAX_FREQ_POINTS];
+    double levels_db[EQ_MAX_FREQ_POINTS];
+    make_peak_grid(cascade, &grid);
+    for (size_t i = 0; i < grid.count; i++) {
+        grid.at[i] = eq_range_clamp(range, grid.at[i]);
+        angles[i] = eq_log_omega_to_angle(grid.at[i]);
+    }
+    eq_cascade_levels_db(cascade, angles, grid.count, levels_db);
+
+    const size_t last = grid.count - 1;
+    const eq_peak end = levels_db[last] > levels_db[0]
+                            ? (eq_peak){levels_db[last], fmin(range_hz.max, rate_hz / 2)}
+                            : (eq_peak){levels_db[0], range_hz.min};
+    curve_point best = {end.level_db, 0};
+    for (size_t i = 1; i < last; i++) {
+        if (levels_db[i] <
+                fmax(fmax(levels_db[i - 1], levels_db[i + 1]), best.level_db - flank_db) ||
+            levels_db[i] < fmin(levels_db[i - 1], levels_db[i + 1]) + 1e-9)
+            continue;
+        const curve_point peak = refine_peak(cascade, grid.at[i - 1], grid.at[i + 1]);
+        best = peak.level_db > best.level_db ? peak : best;
+    }
+    return best.level_db < end.level_db + negligible_db
+               ? end
+               : (eq_peak){best.level_db, eq_log_omega_to_hz(best.log_omega, rate_hz)};
 }
 
 double eq_log_grid_hz(eq_range range_hz, size_t index, size_t count)

@@ -19,6 +19,14 @@ void eq_cascade_levels_db(const eq_cascade *cascade, const eq_angle *angles, siz
 double eq_cascade_peak_db(const eq_cascade *cascade);
 double eq_biquad_peak_db(const eq_biquad *biquad);
 
+typedef struct {
+    double level_db, freq_hz;
+} eq_peak;
+
+/* The highest point of the curve within `range_hz`, and where it lies. Of a level stretch that runs
+ * on to DC or to Nyquist, that end is given. */
+eq_peak eq_cascade_peak_within(const eq_cascade *cascade, eq_range range_hz, double rate_hz);
+
 /* The peak magnitude from the input to the output of each section. All must be in series. */
 void eq_cascade_stage_peaks_db(const eq_cascade *cascade, double *peaks_db);
 

@@ -121,14 +121,18 @@ def test_dc_is_reported_even_with_a_perfect_response(tmp_path):
 def test_an_overflow_between_two_stages_is_reported_and_staging_cures_it(tmp_path):
     bands = [{"type": "peak", "freq": 1000, "gain": gain, "q": 1} for gain in (6, -6)]
     preset = preset_of(tmp_path, *bands, arith="cmsis-q31", staging="keep")
-    (finding,) = check(preset)["findings"]
-    assert finding["band"] == 1 and finding["remedy"] == "set staging = auto"
+    (finding,) = findings(check(preset), "stage-overload")
     assert "stage 1 peaks at +6.0 dB, so a sine above -6.0 dBFS wraps" in finding["text"]
+    assert check(preset, "--preamp=" + settings_of(finding["remedy"])["preamp"])["findings"] == []
+
+    # An arithmetic that only clips needs no headroom for transients besides.
+    (finding,) = check(preset, "--arith", "spdp")["findings"]
+    assert finding["band"] == 1 and finding["remedy"] == "set staging = auto"
 
     loud = 0.9 * np.sin(2 * np.pi * np.arange(4800) / 48)
     assert abs(render(preset, loud) - loud).max() > 0.05
     assert abs(render(preset, loud, "--staging", "auto") - loud).max() < 1e-5
-    assert check(preset, "--staging", "auto")["findings"] == []
+    assert check(preset, "--staging", "auto", "--arith", "spdp")["findings"] == []
 
 
 def test_the_reported_limit_cycle_matches_a_render(tmp_path):

@@ -160,6 +160,21 @@ static void print_level(const char *what, double predicted_dbfs, double measured
            eq_figure_dbfs(measured_dbfs).text, note);
 }
 
+static void print_trials(const eq_overload_trials *trials)
+{
+    static const char *const outcomes[] = {"no stage overloads", "a stage clips",
+                                           "a stage breaks up", "a stage oscillates"};
+    if (trials->error_power == 0)
+        return;
+    printf("loud programme  error %s dBFS; %s\n",
+           eq_figure_dbfs(eq_power_to_db(trials->error_power)).text,
+           outcomes[trials->programme.outcome]);
+    printf("at full scale   %s", outcomes[eq_worst_overload(trials)]);
+    if (trials->headroom_db > 0)
+        printf("; %.0f dB more headroom avoids that", trials->headroom_db);
+    putchar('\n');
+}
+
 static void print_totals(const printer *p)
 {
     const eq_channel_report *c = p->channel;
@@ -187,6 +202,7 @@ static void print_totals(const printer *p)
     else
         printf("after a burst   %s dBFS remains\n",
                eq_figure_dbfs(eq_gain_to_db(c->limit_cycle.level)).text);
+    print_trials(&c->trials);
 }
 
 static void print_channel(const printer *p, unsigned channel, bool details)
@@ -249,7 +265,10 @@ static int check(const eq_document *document, const eq_args *args, eq_compiled *
     if (!eq_document_compile(document, &preset->target, eq_preset_channel_count(preset), compiled,
                              &eq_console_warner, error))
         return eq_console_fail(error);
-    eq_check_result *result = eq_check_design(compiled, preset, true, error);
+    eq_progress progress = eq_progress_start();
+    eq_check_result *result =
+        eq_check_design_on(eq_progress_scheduler(&progress), compiled, preset, true, error);
+    eq_progress_hide(&progress);
     if (!result)
         return eq_console_fail(error);
 

@@ -40,6 +40,14 @@ static bool feed_audio(eq_source *source, eq_comparison *comparison, eq_error *e
     return is_read && (done > 0 || eq_fail(error, "%s: it holds no samples", audio.name));
 }
 
+/* Whether overload harms the entry though no finding says so. */
+static bool fails_only_on_bursts(const eq_comparison_entry *entry)
+{
+    const eq_verdict *verdict = &entry->verdict;
+    return verdict->lacking_headroom_db > 0 && !verdict->severities[EQ_FINDING_OSCILLATION] &&
+           !verdict->severities[EQ_FINDING_TRANSIENT_OVERLOAD];
+}
+
 static void print_findings(const eq_comparison *comparison, const eq_comparison_entry *entry)
 {
     eq_severity own = eq_comparison_own_severity(comparison, entry);
@@ -48,13 +56,13 @@ static void print_findings(const eq_comparison *comparison, const eq_comparison_
                                                  : eq_severity_name(own));
     const char *separator = ": ";
     for (eq_finding_kind kind = 0; own != EQ_FINE && kind < EQ_FINDING_KINDS; kind++) {
-        if (entry->verdict.severities[kind] == own && own > comparison->shared[kind]) {
+        if (eq_comparison_own_finding(comparison, entry, kind) == own) {
             printf("%s%s", separator, eq_finding_name(kind));
             separator = ", ";
         }
     }
-    if (own == EQ_WARNING && entry->wraps)
-        printf("%swraps", separator);
+    if (own == EQ_WARNING && (entry->wraps || fails_only_on_bursts(entry)))
+        printf("%s%s", separator, entry->wraps ? "wraps" : "bursts");
     putchar('\n');
 }
 
@@ -70,6 +78,24 @@ static void print_entry(const eq_comparison *comparison, const eq_comparison_ent
            eq_figure_dbfs(entry->summary.dc_dbfs).text, entry->clipped_count,
            eq_figure_digits(entry->cycles, 1).text);
     print_findings(comparison, entry);
+}
+
+/* Says what the table cannot: what the star leaves to the preset, and why a faster arithmetic with
+ * no finding has been passed over. */
+static void print_overload_notes(const eq_comparison *comparison)
+{
+    const eq_comparison_entry *star = comparison->cheapest;
+    if (star && star->verdict.severities[EQ_FINDING_TRANSIENT_OVERLOAD])
+        printf("In %s, loud music clips a stage ahead of the preamp; set staging = front.\n",
+               star->arith->id.name);
+    for (const eq_comparison_entry *entry = comparison->entries;
+         entry < comparison->entries + comparison->count; entry++)
+        if (entry->is_built && !entry->wraps && fails_only_on_bursts(entry) &&
+            eq_comparison_own_severity(comparison, entry) == EQ_WARNING) {
+            printf("\"bursts\": loud music passes, but a full-scale burst breaks up. eqlab check "
+                   "gives the headroom\nthat avoids it.\n");
+            return;
+        }
 }
 
 static void print_table(const eq_comparison *comparison, const eq_compiled *compiled,
@@ -88,6 +114,7 @@ static void print_table(const eq_comparison *comparison, const eq_compiled *comp
     for (size_t i = 0; i < reference->count; i++)
         if (comparison->shared[reference->findings[i].kind] != EQ_FINE)
             printf("In every arithmetic, %s.\n", reference->findings[i].text);
+    print_overload_notes(comparison);
     if (compiled->has_ideal && compiled->image.has_nodes)
         puts("For the same bands as a plain cascade, add --structure cascade --warp off.");
     if (!comparison->cheapest)
@@ -108,7 +135,10 @@ static bool compare(const eq_document *document, eq_source *source, bool as_json
     char stimulus[512];
     eq_printable(source ? eq_source_describe(source).name : EQ_STIMULUS_TEXT, false, stimulus,
                  sizeof stimulus);
-    eq_comparison *comparison = eq_compare(preset, channel_count, error);
+    eq_progress progress = eq_progress_start();
+    eq_comparison *comparison =
+        eq_compare(preset, channel_count, eq_progress_scheduler(&progress), error);
+    eq_progress_hide(&progress);
     bool is_done = comparison && (!source || feed_audio(source, comparison, error));
     if (is_done && as_json)
         is_done = eq_comparison_write_json(comparison, stimulus, stdout, error);

@@ -272,7 +272,7 @@ bool eq_analysis_advance(eq_analysis *analysis, const eq_compiled *compiled,
                          const eq_preset *preset, eq_error *error)
 {
     if (eq_analysis_has_verdict(analysis)) {
-        if (!eq_find_remedies(compiled, preset, &analysis->verdict, error))
+        if (!eq_find_remedies(compiled, preset, &analysis->verdict, (eq_scheduler){0}, error))
             return false;
     } else {
         if (!eq_report_run_step(analysis->steps_taken, compiled, preset, &analysis->report, error))

@@ -11,6 +11,7 @@
 #include "app/base/number.h"
 #include "app/base/path.h"
 #include "app/format/own_output.h"
+#include "engine/analysis/report.h"
 #include "engine/effect/runner.h"
 #include "engine/kernel/arith.h"
 
@@ -38,6 +39,8 @@ typedef struct {
     eq_runner runner, reference_runner;
     uint64_t frame_count;
     uint64_t clipped_count; /* samples that clipped inside the arithmetic */
+    bool checks_input;      /* floats, lossy codecs and resampling can go beyond full scale */
+    bool is_input_over;
 } job;
 
 static bool compile(job *self, eq_error *error)
@@ -115,14 +118,40 @@ static eq_sink_format choose_format(const job *self)
     };
 }
 
+/* A lower preamp helps only where it comes before the stage that clips. */
+static const char *advice_on_clipping(const job *self)
+{
+    const eq_compiled *compiled = &self->compiled;
+    if (self->is_input_over)
+        return "the input goes beyond full scale, ahead of the preamp, so lower its level";
+    if (!compiled->has_ideal)
+        return "lower the input's level, or export its preset again with more headroom";
+    if (compiled->image.has_nodes)
+        return "lower the preamp and raise the headroom, with staging = front";
+
+    const eq_staging_method method = eq_target_staging(&self->settings->target)->method;
+    bool is_spread = false;
+    for (unsigned c = 0; c < compiled->image.output_count; c++) {
+        if (compiled->plan.channels[c].count < 2 || method == EQ_STAGING_FRONT ||
+            method == EQ_STAGING_KEEP)
+            continue;
+        if (eq_withheld_preamp_db(compiled, c, 0) > 0.5)
+            return "part of the preamp comes after the first stages, so set staging = front, and "
+                   "lower it if they still clip";
+        is_spread = true;
+    }
+    return is_spread ? "lower the preamp, with staging = front so that it reaches every stage"
+                     : "lower the preamp";
+}
+
 static void warn_of_result(const job *self, const eq_overs *overs, const eq_depth *depth)
 {
     if (self->frame_count == 0)
         eq_warn(self->warner, "%s: it holds no samples", self->audio.name);
     if (self->clipped_count > 0)
-        eq_warn(self->warner, "%" PRIu64 " sample%s clipped in the %s arithmetic; lower the preamp",
+        eq_warn(self->warner, "%" PRIu64 " sample%s clipped in the %s arithmetic; %s",
                 self->clipped_count, eq_plural(self->clipped_count),
-                eq_image_arith(&self->compiled.image)->id.name);
+                eq_image_arith(&self->compiled.image)->id.name, advice_on_clipping(self));
     if (overs->count > 0)
         eq_warn(self->warner,
                 "%" PRIu64 " sample%s %s, peaking at %+.2f dBFS; lower the preamp by %.1f dB",
@@ -152,8 +181,18 @@ static size_t choose_block_frames(const job *self)
     return SHORT_BLOCK_FRAMES * (size_t)(EQ_MAX_CHANNELS / self->compiled.image.output_count);
 }
 
+static bool exceeds_full_scale(const double *samples, size_t count)
+{
+    size_t over_count = 0;
+    for (size_t i = 0; i < count; i++)
+        over_count += fabs(samples[i]) > 1;
+    return over_count > 0;
+}
+
 static void filter_block(job *self, block_buffers *buffers, double *out, size_t frames)
 {
+    if (self->checks_input && !self->is_input_over)
+        self->is_input_over = exceeds_full_scale(buffers->in, frames * self->audio.channel_count);
     if (self->settings->residual)
         eq_runner_process(&self->reference_runner, buffers->in, buffers->reference_out, frames);
     self->clipped_count += eq_runner_process(&self->runner, buffers->in, out, frames);
@@ -167,6 +206,9 @@ static bool filter_blocks(job *self, block_buffers *buffers, eq_sink *sink, eq_e
     const eq_image *image = &self->compiled.image;
     const eq_source_info info = eq_source_describe(self->source);
     const size_t block_frames = choose_block_frames(self);
+    self->checks_input = eq_image_arith(image) != eq_arith_ideal() &&
+                         (eq_depth_of_source(self->audio.metadata)->size_bits > 16 ||
+                          image->rate_hz != self->audio.native_rate_hz);
     /* Filtering in place saves cache. */
     double *out = image->input_count == image->output_count ? buffers->in : buffers->out;
     for (size_t frames = block_frames; frames == block_frames; self->frame_count += frames) {

@@ -1,0 +1,60 @@
+/* The overload trials: the loud programme and full-scale bursts, played through the real kernel of
+ * one output's filters. docs/reference/verdict.md describes them. */
+#ifndef ENGINE_ANALYSIS_OVERLOAD_TRIALS_H
+#define ENGINE_ANALYSIS_OVERLOAD_TRIALS_H
+
+#include "engine/analysis/noise_prediction.h"
+
+/* What a signal does to the filters, from the mildest up. */
+typedef enum {
+    EQ_OVERLOAD_NONE,
+    EQ_OVERLOAD_CLIPS,      /* the error is about that of plain clipping */
+    EQ_OVERLOAD_BREAKS_UP,  /* the error is far greater, or a sample wraps */
+    EQ_OVERLOAD_OSCILLATES, /* the kernel keeps overflowing after the signal has ended */
+} eq_overload;
+
+typedef enum {
+    EQ_SIGNAL_PROGRAMME,
+    EQ_SIGNAL_SQUARE,
+    EQ_SIGNAL_STEPS,      /* between the two ends of the scale, at random times */
+    EQ_SIGNAL_WORST_CASE, /* the signs of a stage's impulse response, backwards */
+} eq_trial_signal;
+
+typedef struct {
+    eq_overload outcome;
+    eq_trial_signal signal;
+    double freq_hz; /* of a square wave; half the mean rate of steps */
+
+    /* The rest is filled in unless the outcome is EQ_OVERLOAD_NONE. */
+    size_t stage;        /* the first that overloads */
+    double overshoot_db; /* of that stage, over full scale; 0 or less if its inner signals did */
+    double tail_dbfs;    /* the RMS level of an oscillation */
+} eq_trial;
+
+typedef struct {
+    /* The power of the error on the programme, against doubles that clip only at the output. */
+    double error_power;
+    eq_trial programme;
+    eq_trial burst; /* the worst one; none is played once the programme has set off oscillation */
+
+    /* If a trial breaks up or oscillates: by how many whole dB the input must fall so that none
+     * does. Otherwise 0. */
+    double headroom_db;
+} eq_overload_trials;
+
+eq_overload eq_worst_overload(const eq_overload_trials *trials);
+
+/* The highest level that any input within full scale can give any stage of an output's filters,
+ * which must be stable. */
+double eq_overload_bound_db(const eq_image *image, unsigned channel);
+
+/* The whole dB of attenuation that bring such a bound under full scale. */
+double eq_headroom_for_bound_db(double bound_db);
+
+/* The filters must be stable, and have a section. `rounding` is their error on a quiet signal,
+ * which is not put down to overload. This is a measurement like those of
+ * error_meter.h. */
+bool eq_run_overload_trials(const eq_image *image, unsigned channel, double effort,
+                            eq_noise rounding, eq_overload_trials *trials);
+
+#endif
