@@ -57,14 +57,31 @@ TEST(tuning_a_crossover_asks_nothing)
     assert_near(preset->bands[1].freq_hz, 1800, 0);
 }
 
-TEST(a_key_that_is_held_down_stops_before_the_tweeter_gets_bass)
+static void hold_key(eq_keystroke key)
 {
-    rig_open(two_way);
-    type("2");
     for (int i = 0; i < 100; i++)
-        press_after(0.03, 'f');
-    assert_held("output 3 would");
-    assert_true(heard_db(2, 41) < -60);
+        press_after(0.03, key);
+}
+
+/* LR4 is 10 dB down at 0.825 of its frequency. To be so at 1100 Hz, an octave under where it was,
+ * it needs 1333 Hz. */
+TEST(small_steps_stop_before_they_add_up_to_the_loss_of_a_high_pass)
+{
+    static const char *const crossovers[] = {two_way,
+                                             PASS("1", "lowpass", "1") PASS("2", "highpass", "2")};
+    for (size_t i = 0; i < EQ_COUNT(crossovers); i++) {
+        rig_open(crossovers[i]);
+        type("2");
+        hold_key('f');
+        assert_held("would pass from");
+        assert_near(preset->bands[1].freq_hz, 1400, 0);
+        type("yf");
+        assert_near(preset->bands[1].freq_hz, 1120, 0);
+
+        type(":freq 4.4k\r");
+        hold_key('f');
+        assert_near(preset->bands[1].freq_hz, 2800, 0);
+    }
 }
 
 TEST(undo_a_reload_a_snapshot_and_a_blind_test_ask_too)
@@ -262,7 +279,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         RIG_TEST(every_way_to_lose_a_high_pass_asks_first_in_every_way_of_listening),
         RIG_TEST(tuning_a_crossover_asks_nothing),
-        RIG_TEST(a_key_that_is_held_down_stops_before_the_tweeter_gets_bass),
+        RIG_TEST(small_steps_stop_before_they_add_up_to_the_loss_of_a_high_pass),
         RIG_TEST(undo_a_reload_a_snapshot_and_a_blind_test_ask_too),
         RIG_TEST(a_high_pass_that_was_muted_in_its_solo_is_not_lost_with_the_solo),
         RIG_TEST(the_next_type_and_back_is_lr4_again),

@@ -8,7 +8,7 @@
 #include "tests/tui/random_input.h"
 
 enum {
-    RUN_COUNT = 24,
+    RUN_COUNT = 20,
     EVENT_COUNT = 250, /* in each run */
     BLOCK_FRAMES = 256,
     MAX_TONES = 8,

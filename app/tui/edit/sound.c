@@ -91,6 +91,50 @@ static void describe_rise(const eq_level_rise *rise, const eq_image *image, cons
                  old_part, rise->new_db, where, outputs);
 }
 
+static bool check_drivers(const eq_sound_chain *old_chain, const eq_sound_chain *new_chain,
+                          eq_error *error)
+{
+    return eq_image_equal(&old_chain->compiled.image, &new_chain->compiled.image) ||
+           eq_check_drivers_stay_protected(&old_chain->compiled, &old_chain->preset,
+                                           &new_chain->compiled, &new_chain->preset, error);
+}
+
+static bool same_pass_filters(const eq_design_channel *a, const eq_design_channel *b)
+{
+    for (size_t i = 0, k = 0;; i++, k++) {
+        while (i < a->count && !eq_shape_is_pass_filter(a->sections[i].shape))
+            i++;
+        while (k < b->count && !eq_shape_is_pass_filter(b->sections[k].shape))
+            k++;
+        if (i == a->count || k == b->count)
+            return i == a->count && k == b->count;
+        if (!eq_biquad_equal(&a->sections[i].biquad, &b->sections[k].biquad))
+            return false;
+    }
+}
+
+/* Most edits leave the pass filters alone, and that is far quicker to see than their response. */
+bool eq_check_pass_filters(const eq_sound_chain *old_chain, const eq_sound_chain *new_chain,
+                           eq_error *error)
+{
+    const eq_design *old_design = &old_chain->compiled.design;
+    const eq_design *new_design = &new_chain->compiled.design;
+    for (unsigned c = 0; c < old_design->channel_count && c < new_design->channel_count; c++)
+        if (!same_pass_filters(&old_design->channels[c], &new_design->channels[c]))
+            return check_drivers(old_chain, new_chain, error);
+    return true;
+}
+
+bool eq_chains_have_same_drivers(const eq_sound_chain *a, const eq_sound_chain *b)
+{
+    bool is_same = a->compiled.image.output_count == b->compiled.image.output_count &&
+                   eq_preset_may_feed_drivers(&a->preset) == eq_preset_may_feed_drivers(&b->preset);
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
+        is_same &= a->preset.routes[c].protect_hz == b->preset.routes[c].protect_hz &&
+                   a->preset.routes[c].is_full_range == b->preset.routes[c].is_full_range;
+    return is_same;
+}
+
 /* The worst of each kind of hazard so far. A text is empty until there is one. */
 typedef struct {
     double rise_db; /* starts at the limit */
@@ -110,9 +154,7 @@ static void find_hazards(const eq_sound *old_sound, const eq_sound_chain *old_ch
     }
 
     eq_error driver;
-    if (!eq_image_equal(&old_chain->compiled.image, &new_chain->compiled.image) &&
-        !eq_check_drivers_stay_protected(&old_chain->compiled, &old_chain->preset,
-                                         &new_chain->compiled, &new_chain->preset, &driver))
+    if (!check_drivers(old_chain, new_chain, &driver))
         found->driver = driver;
 
     const unsigned unmuted = old_chain->muted_outputs & ~new_chain->muted_outputs &

@@ -31,6 +31,14 @@ void eq_silence_outputs(eq_image *image, unsigned output_mask);
 /* Copies only the parts that are in use. */
 void eq_sound_copy(eq_sound *copy, const eq_sound *sound);
 
+/* Fails if the pass filters of `new_chain` protect an output much less than those of `old_chain`.
+ */
+bool eq_check_pass_filters(const eq_sound_chain *old_chain, const eq_sound_chain *new_chain,
+                           eq_error *error);
+
+/* Whether two chains feed the same number of outputs, and say the same of their drivers. */
+bool eq_chains_have_same_drivers(const eq_sound_chain *a, const eq_sound_chain *b);
+
 /* Fails if going from `old_sound` to `new_sound`, or between the chains of `new_sound`, would
  *
  * - play more than `limit_db` louder than both before and the unfiltered audio,

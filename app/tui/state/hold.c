@@ -17,7 +17,8 @@ static eq_ruling ask_unless_safe(eq_hold *hold, const eq_sound *old_sound, const
                                  const eq_sound *sound)
 {
     eq_ruling ruling = {EQ_RULING_PLAY};
-    if (eq_check_sound_change(old_sound, sound, EQ_MAX_RISE_DB, old_name, &ruling.hazard))
+    if (eq_check_sound_change(old_sound, sound, EQ_MAX_RISE_DB, old_name, &ruling.hazard) &&
+        eq_check_pass_filters(&hold->tuned_from, &sound->chains[0], &ruling.hazard))
         return ruling;
     const bool is_agreed = hold->has_consent && strcmp(ruling.hazard.text, hold->hazard.text) == 0;
     ruling.kind = is_agreed ? EQ_RULING_AGREED : EQ_RULING_HELD;
@@ -59,12 +60,22 @@ eq_ruling eq_hold_judge(eq_hold *hold, const eq_sound *sound, eq_change_kind kin
                              kind == EQ_CHANGE_FIRST ? EQ_MAX_START_DB : EQ_MAX_RISE_DB);
 }
 
+static void follow_drivers(eq_hold *hold, bool is_agreed)
+{
+    const eq_sound_chain *chain = &hold->current.chains[0];
+    eq_error unused;
+    if (is_agreed || !eq_chains_have_same_drivers(chain, &hold->tuned_from) ||
+        !eq_check_pass_filters(chain, &hold->tuned_from, &unused))
+        hold->tuned_from = *chain;
+}
+
 void eq_hold_commit(eq_hold *hold, const eq_sound *sound, const eq_ruling *ruling)
 {
     const bool is_first = hold->current.chain_count == 0;
     if (sound != &hold->current)
         eq_sound_copy(&hold->current, sound);
     hold->has_heard_current = false;
+    follow_drivers(hold, ruling->kind == EQ_RULING_AGREED);
     eq_error_set(&hold->pause_reason, "%s",
                  ruling->kind == EQ_RULING_PAUSE ? ruling->hazard.text : "");
     if (ruling->kind == EQ_RULING_AGREED || is_first)

@@ -38,6 +38,10 @@ typedef struct {
     bool has_heard_current;
     eq_error pause_reason; /* why `current` must not be heard yet, or empty */
 
+    /* Small steps must not add up to the loss of a high-pass, so they are measured from here. It
+     * becomes the current chain when the user agrees to that, or when that protects far more. */
+    eq_sound_chain tuned_from;
+
     eq_error hazard; /* of the last change that was held */
     bool is_pending; /* that change was made by the running action, and awaits its question */
     bool has_consent;
