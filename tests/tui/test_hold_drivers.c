@@ -183,7 +183,7 @@ static unsigned sounding_outputs(const eq_image *image)
     eq_runner_release(&runner);
 
     unsigned mask = 0;
-    for (size_t i = 0; i < FRAMES * image->output_count; i++)
+    for (size_t i = 0; i < (size_t)FRAMES * image->output_count; i++)
         if (!(fabs(out[i]) < 1e-15))
             mask |= 1U << i % image->output_count;
     return mask;

@@ -48,10 +48,10 @@ static void measure(const sound *played, double freq_hz, double *gains_db)
     const double burst_frames = BURST_S * image.rate_hz;
     const double complex turn = cexp(2 * M_PI * I * freq_hz / image.rate_hz);
     double complex phasor = 1;
-    for (double frame = 0; frame < 1.5 * burst_frames; frame += BLOCK_FRAMES) {
+    for (size_t frame = 0; (double)frame < 1.5 * burst_frames; frame += BLOCK_FRAMES) {
         double in[BLOCK_FRAMES * EQ_MAX_CHANNELS], out[BLOCK_FRAMES * EQ_MAX_CHANNELS];
         for (size_t i = 0; i < BLOCK_FRAMES; i++, phasor *= turn) {
-            const double x = fmin(1, (frame + (double)i) / burst_frames), arch = x * (1 - x);
+            const double x = fmin(1, (double)(frame + i) / burst_frames), arch = x * (1 - x);
             const double sample = arch * arch * cimag(phasor);
             in_energy += sample * sample;
             for (unsigned c = 0; c < image.input_count; c++)
@@ -85,8 +85,9 @@ static size_t choose_tones(double *freqs_hz)
 {
     const eq_preset *draft = editor->draft.preset;
     size_t count = 0;
-    for (double freq_hz = 41; count < 3; freq_hz *= 16)
-        freqs_hz[count++] = freq_hz;
+    freqs_hz[count++] = 41;
+    freqs_hz[count++] = 656;
+    freqs_hz[count++] = 10496;
     for (size_t i = 0; i < draft->band_count && count < MAX_TONES; i++)
         freqs_hz[count++] = fmax(30, draft->bands[i].freq_hz);
     return count;

@@ -16,7 +16,7 @@ void eq_hold_reset(eq_hold *hold, bool has_consent)
 static eq_ruling ask_unless_safe(eq_hold *hold, const eq_sound *old_sound, const char *old_name,
                                  const eq_sound *sound)
 {
-    eq_ruling ruling = {EQ_RULING_PLAY};
+    eq_ruling ruling = {.kind = EQ_RULING_PLAY};
     if (eq_check_sound_change(old_sound, sound, EQ_MAX_RISE_DB, old_name, &ruling.hazard) &&
         eq_check_pass_filters(&hold->tuned_from, &sound->chains[0], &ruling.hazard))
         return ruling;
@@ -29,7 +29,7 @@ static eq_ruling ask_unless_safe(eq_hold *hold, const eq_sound *old_sound, const
 
 static eq_ruling pause_unless_safe(const eq_hold *hold, const eq_sound *sound, double limit_db)
 {
-    eq_ruling ruling = {EQ_RULING_PLAY};
+    eq_ruling ruling = {.kind = EQ_RULING_PLAY};
     if (!eq_check_sound_change(&hold->heard, sound, limit_db, "before", &ruling.hazard))
         ruling.kind = EQ_RULING_PAUSE;
     return ruling;
