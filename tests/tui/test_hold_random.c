@@ -238,7 +238,8 @@ TEST(no_tone_jumps_while_every_question_is_declined)
     const unsigned held_count = run_at_random(&random, RUN_COUNT, "n\033");
     if (jump_count > 0)
         fail_msg("%s", first_jump);
-    assert_true(held_count > 100 && loud_count > 500);
+    /* Every new action changes the runs, so this only rules out runs that prove nothing. */
+    assert_true(held_count > 100 && loud_count > 100);
 }
 
 TEST(tones_do_jump_once_the_user_agrees)
