@@ -81,6 +81,41 @@ def test_no_key_sends_bass_to_the_tweeters_unasked(tmp_path):
     listen([TWO_WAY, write_quiet_tone(tmp_path, 41)], scenario, channels=4)
 
 
+FIR_CROSSOVER = """
+devices:
+  samplerate: 48000
+  capture: {type: Stdin, channels: 1, format: S16LE}
+  playback: {type: Stdout, channels: 2, format: S16LE}
+filters:
+  woofer: {type: Biquad, parameters: {type: Lowpass, freq: 2000, q: 0.707}}
+  tweeter: {type: Conv, parameters: {type: Values, values: [-0.25, 0.5, -0.25]}}
+mixers:
+  ways:
+    channels: {in: 1, out: 2}
+    mapping:
+      - {dest: 0, sources: [{channel: 0, gain: 0}]}
+      - {dest: 1, sources: [{channel: 0, gain: 0}]}
+pipeline:
+  - {type: Mixer, name: ways}
+  - {type: Filter, channels: [0], names: [woofer]}
+  - {type: Filter, channels: [1], names: [tweeter]}
+"""
+
+
+def test_a_tweeter_that_lost_its_filter_on_import_is_silent_until_it_is_unmuted(tmp_path):
+    def scenario(terminal, server):
+        terminal.wait_for("Muted output 2; press # to unmute", "'tweeter'")
+        terminal.press("b", "m", "#")
+        terminal.wait_for("output 2 would be unmuted", QUESTION)
+        wait_for(lambda: latest(server, 0.3)[:, 0].any(), "the woofer")
+        assert not server.recording()[:, 1].any()
+        terminal.press("y")
+        wait_for_level(server, QUIET_DBFS)
+
+    (tmp_path / "fir.yml").write_text(FIR_CROSSOVER)
+    listen([tmp_path / "fir.yml", write_quiet_tone(tmp_path, 41)], scenario)
+
+
 def random_input(generator):
     """A key or a command. None changes the audio, so the tone's level follows the chain's gain."""
     if generator.random() < 0.5:
