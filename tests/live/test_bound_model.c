@@ -30,7 +30,7 @@ static void load_input(const char *name, uint32_t rate_hz, double gain_db)
 {
     static double frames[2 * MAX_FRAMES];
     eq_error error;
-    size_t count;
+    size_t count = 0;
     eq_source *source = eq_source_open_signal(name, &error);
     const unsigned width = eq_source_describe(source).channel_count;
     assert_true(eq_source_set_rate(source, rate_hz, &error) &&

@@ -97,7 +97,7 @@ def test_such_an_mp3_shows_its_length_and_plays_to_its_end(flat, bare_mp3, varia
 
 
 @pytest.mark.parametrize("rate, status", [(200000, 0), (200001, 2), (384000, 2)])
-def test_a_rate_beyond_vorbis_is_refused_and_leaves_nothing(flat, tmp_path, variables, rate, status):
+def test_a_rate_beyond_vorbis_is_refused_cleanly(flat, tmp_path, variables, rate, status):
     song = write_wav(tmp_path / "a.wav", noise(), rate)
     result = run("render", flat, song, tmp_path / "b.ogg", status=status,
                  env={**os.environ, **variables})
