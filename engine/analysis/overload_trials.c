@@ -195,14 +195,13 @@ static eq_trial end_trial(trial_rig *rig, eq_trial_signal signal, double freq_hz
 
 /* ---- The signals ----------------------------------------------------------------------------- */
 
-static void play_programme(trial_rig *rig)
+/* Plays the next stretch of the programme, from silence. */
+static void play_programme(trial_rig *rig, eq_programme *programme, size_t frames)
 {
-    const size_t frames = (size_t)fmin(EQ_PROGRAMME_S * rig->rate_hz, rig->times.max_frames);
-    eq_programme programme = eq_programme_start(rig->rate_hz);
     begin_trial(rig);
     for (size_t done = 0; done < frames; done += BLOCK) {
         double in[BLOCK];
-        eq_programme_read(&programme, in, block_at(done, frames));
+        eq_programme_read(programme, in, block_at(done, frames));
         play_block(rig, in, block_at(done, frames));
     }
 }
@@ -435,6 +434,27 @@ static void provoke_oscillation(trial_rig *rig, const size_t *stages, size_t cou
     }
 }
 
+/* Likewise, music leaves a filter oscillating only if it stops at the wrong moment. So it is paused
+ * at many points, which fall on different parts of its beats. */
+static void pause_programme(trial_rig *rig, eq_trial *worst)
+{
+    const int pause_count = 10;
+    const size_t frames = (size_t)fmin(0.31 * rig->rate_hz, rig->times.max_frames / 8);
+    eq_programme programme = eq_programme_start(rig->rate_hz);
+    for (int i = 0; i < pause_count && worst->outcome != EQ_OVERLOAD_OSCILLATES; i++) {
+        eq_programme again = programme;
+        rig->runs_kernel_alone = true;
+        play_programme(rig, &programme, frames);
+        const bool is_hit =
+            end_trial(rig, EQ_SIGNAL_PROGRAMME, 0).outcome == EQ_OVERLOAD_OSCILLATES;
+        rig->runs_kernel_alone = false;
+        if (is_hit) {
+            play_programme(rig, &again, frames);
+            keep_worse(rig, end_trial(rig, EQ_SIGNAL_PROGRAMME, 0), worst);
+        }
+    }
+}
+
 /* A stage whose bound is under full scale needs no burst: nothing can overload it. */
 static bool try_bursts(trial_rig *rig, eq_trial *worst)
 {
@@ -488,13 +508,17 @@ static bool has_overload(const eq_arith *arith)
 
 static bool run_trials(trial_rig *rig, eq_overload_trials *trials)
 {
-    play_programme(rig);
+    eq_programme programme = eq_programme_start(rig->rate_hz);
+    play_programme(rig, &programme,
+                   (size_t)fmin(EQ_PROGRAMME_S * rig->rate_hz, rig->times.max_frames));
     trials->error_power = rig->sums.inner_error / (double)rig->sums.frames;
     if (!rig->has_overload)
         return true;
 
     trials->programme = end_trial(rig, EQ_SIGNAL_PROGRAMME, 0);
     find_bounds(&rig->model, &rig->kernel.image, 0, rig->bounds);
+    if (trials->programme.outcome == EQ_OVERLOAD_BREAKS_UP && may_oscillate(rig))
+        pause_programme(rig, &trials->programme);
     return (!may_get_worse(rig, &trials->programme) || try_bursts(rig, &trials->burst)) &&
            (eq_worst_overload(trials) <= EQ_OVERLOAD_CLIPS ||
             find_headroom(rig, &trials->headroom_db));

@@ -205,13 +205,14 @@ static bool has_wrong_response(const eq_channel_report *report)
 }
 
 /* The channels of a large design share the time that a few would get. There, a channel whose
- * response is already a fault gets less still. */
+ * response is already a fault gets less still, and so does the simulated DSP, which is slow. */
 static double effort_for(const eq_compiled *compiled, const eq_channel_report *report)
 {
     const double count = (double)eq_distinct_section_count(compiled);
     if (count <= EQ_LARGE_DESIGN_SECTIONS)
         return 1;
-    return fmin(1.5 * EQ_LARGE_DESIGN_SECTIONS / count, 1) / (has_wrong_response(report) ? 3 : 1);
+    const bool is_slow = eq_image_arith(&compiled->image)->format->is_simulated;
+    return EQ_LARGE_DESIGN_SECTIONS / count / (has_wrong_response(report) || is_slow ? 2 : 1);
 }
 
 void eq_report_begin(const eq_compiled *compiled, eq_report *report)
@@ -275,11 +276,12 @@ static double open_limit_cycle(const eq_channel_report *report)
 
 static bool measure_limit_cycle_longer(void *context, size_t task)
 {
-    const double effort = 12;
+    const double factor = 12;
     const step_job *job = context;
     const unsigned channel = job->channels[task];
-    return eq_measure_limit_cycle(&job->compiled->image, channel, effort,
-                                  &job->report->channels[channel].limit_cycle);
+    eq_channel_report *data = &job->report->channels[channel];
+    return eq_measure_limit_cycle(&job->compiled->image, channel,
+                                  factor * effort_for(job->compiled, data), &data->limit_cycle);
 }
 
 /* Keeps the job's channels that need a longer measurement of their limit cycle, and returns how

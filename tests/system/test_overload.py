@@ -134,7 +134,8 @@ def test_a_chain_that_oscillates_is_found_and_cured(tmp_path):
 
 
 def test_oscillation_that_music_sets_off_is_a_fault_in_a_preset_and_in_its_blob(tmp_path):
-    preset = write_preset(tmp_path / "p.ini", {"type": "peak", "freq": 50, "gain": 12, "q": 1},
+    preset = write_preset(tmp_path / "p.ini", {"type": "peak", "freq": 60, "gain": 12, "q": 1},
+                          {"type": "peak", "freq": 300, "gain": 12, "q": 4},
                           target={"arith": "cmsis-q31x64"})
     assert max(decibels(render(preset, then_silence(loud_master(seed), 2))[0][-RATE:])
                for seed in range(3)) > -10
