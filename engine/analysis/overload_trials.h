@@ -3,33 +3,7 @@
 #ifndef ENGINE_ANALYSIS_OVERLOAD_TRIALS_H
 #define ENGINE_ANALYSIS_OVERLOAD_TRIALS_H
 
-#include "engine/analysis/noise_prediction.h"
-
-/* What a signal does to the filters, from the mildest up. */
-typedef enum {
-    EQ_OVERLOAD_NONE,
-    EQ_OVERLOAD_CLIPS,      /* the error is about that of plain clipping */
-    EQ_OVERLOAD_BREAKS_UP,  /* the error is far greater, or a sample wraps */
-    EQ_OVERLOAD_OSCILLATES, /* the kernel keeps overflowing after the signal has ended */
-} eq_overload;
-
-typedef enum {
-    EQ_SIGNAL_PROGRAMME,
-    EQ_SIGNAL_SQUARE,
-    EQ_SIGNAL_STEPS,      /* between the two ends of the scale, at random times */
-    EQ_SIGNAL_WORST_CASE, /* the signs of a stage's impulse response, backwards */
-} eq_trial_signal;
-
-typedef struct {
-    eq_overload outcome;
-    eq_trial_signal signal;
-    double freq_hz; /* of a square wave; half the mean rate of steps */
-
-    /* The rest is filled in unless the outcome is EQ_OVERLOAD_NONE. */
-    size_t stage;        /* the first that overloads */
-    double overshoot_db; /* of that stage, over full scale; 0 or less if its inner signals did */
-    double tail_dbfs;    /* the RMS level of an oscillation */
-} eq_trial;
+#include "engine/analysis/trial_rig.h"
 
 typedef struct {
     /* The power of the error on the programme, against doubles that clip only at the output. */

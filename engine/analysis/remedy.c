@@ -36,6 +36,11 @@ typedef struct {
 
 /* ---- Judging a change ------------------------------------------------------------------------ */
 
+static bool adds_headroom(const eq_change *change)
+{
+    return change->lowers_preamp || change->raises_headroom;
+}
+
 /* Whether overload rules the change out. It may leave the chain as exposed as it was only if it
  * keeps the arithmetic, and is not meant to cure that. */
 static bool fails_trials(const remedy_search *search, const eq_change *change, eq_finding_kind kind)
@@ -59,10 +64,10 @@ static cure cure_of(const remedy_search *search, const eq_change *change, eq_fin
     const eq_verdict *after = &search->after;
     bool was_fault = before->severities[kind] == EQ_FAULT;
     bool is_broken = after->severities[EQ_FINDING_UNSTABLE] || after->severities[EQ_FINDING_SILENT];
+    bool may_keep_fault = !was_fault && eq_verdict_target_severity(before) == EQ_FAULT &&
+                          !(EQ_TRIAL_KINDS >> kind & 1) && !adds_headroom(change);
     if (is_broken || fails_trials(search, change, kind) ||
-        (eq_verdict_target_severity(after) == EQ_FAULT &&
-         (was_fault || EQ_TRIAL_KINDS >> kind & 1 ||
-          eq_verdict_target_severity(before) != EQ_FAULT)))
+        (eq_verdict_target_severity(after) == EQ_FAULT && !may_keep_fault))
         return NO_CURE;
 
     bool is_gone = after->severities[kind] == EQ_FINE;
@@ -225,14 +230,13 @@ static bool check_change(remedy_search *search, const eq_change *change, eq_erro
  * it merely clips, and with more headroom after all other changes if it breaks up. */
 static bool try_change(remedy_search *search, eq_change change, eq_error *error)
 {
-    const bool adds_headroom = change.lowers_preamp || change.raises_headroom;
     if (!may_help(search, &change, false) ||
-        !(adds_headroom ? compile_with_headroom(search, &change)
-                        : compile_change(search, &change, 0)))
+        !(adds_headroom(&change) ? compile_with_headroom(search, &change)
+                                 : compile_change(search, &change, 0)))
         return true;
     if (!check_change(search, &change, error))
         return false;
-    if (!change.is_new_arith || adds_headroom)
+    if (!change.is_new_arith || adds_headroom(&change))
         return true;
 
     if (search->after.lacking_headroom_db > 0)

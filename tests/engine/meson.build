@@ -1,7 +1,7 @@
 vectors_folder = '-DVECTORS_FOLDER="@0@"'.format(meson.project_source_root() / 'tests/vectors')
 foreach name : ['blob', 'coefficients', 'design', 'driver', 'effects', 'extremes', 'fit', 'm4_runtime',
-                'phase', 'quantize_methods', 'quantize_search', 'recover', 'response', 'runner',
-                'staging', 'structures']
+                'overload', 'phase', 'quantize_methods', 'quantize_search', 'recover', 'response',
+                'runner', 'staging', 'structures']
   test('engine/' + name, executable('test_' + name, 'test_@0@.c'.format(name),
     c_args: vectors_folder, link_whole: engine_lib, dependencies: unit_dep, kwargs: layer),
     timeout: 240)

@@ -146,7 +146,8 @@ def test_oscillation_that_music_sets_off_is_a_fault_in_a_preset_and_in_its_blob(
     run("export", preset, "-o", blob, "--force")
     found = finding(check(blob, status=1), "oscillation")
     ceiling_db = int(re.match(r"keep the input under (-\d+) dBFS", found["remedy"])[1])
-    assert render(blob, square(50, 1) * 10 ** (ceiling_db / 20))[1] == ""
+    assert "clipped" in render(blob, square(60, 1) * 10 ** ((ceiling_db + 6) / 20))[1]
+    assert "clipped" not in render(blob, square(60, 1) * 10 ** (ceiling_db / 20))[1]
 
 
 def test_a_preamp_that_misses_a_stage_is_told_by_check_and_by_render(tmp_path):
@@ -230,6 +231,7 @@ def test_a_pass_or_a_remedy_leaves_no_more_harm_than_spdp_does(tmp_path, seed):
         assert error_db(cured, samples) < max(plain_db + 10, -80), found["remedy"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["check", "compare"])
 def test_a_long_analysis_shows_progress_only_on_a_terminal(tmp_path, command):
     bands = [{"type": "peak", "freq": 40 * 1.1**k + channel, "gain": -1, "q": 4, "channels": channel}

@@ -62,11 +62,11 @@ def test_search_uses_the_devices_coefficient_format(tmp_path):
 @every_device
 @pytest.mark.parametrize("preset", sorted(ROOT.glob("presets/*.ini")), ids=lambda path: path.stem)
 def test_shipped_presets_have_no_fault(preset, device):
-    """The Teensy's 16 bits add noise, DC and limit cycles in the bass, and the hard case is
-    meant to be hard."""
+    """The Teensy's 16 bits add noise, DC and limit cycles in the bass, and it feeds back its
+    clipped output. The hard case is meant to be hard."""
     warnings = header(preset, device, "--rate", 44100).stderr.splitlines()
     allowed = ["holds no source", "holds no delay",
-               *["adds noise", "adds DC", "never falls silent"] * (device == "teensy"),
+               *["adds noise", "adds DC", "never falls silent", "breaks up"] * (device == "teensy"),
                *["response is off"] * ("hard" in preset.stem)]
     assert [line for line in warnings if not any(text in line for text in allowed)] == []
 
