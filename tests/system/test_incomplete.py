@@ -42,6 +42,13 @@ FIR_CROSSOVER = camilla(1, SPLIT, (FIR, [0]), (FIR, [1]))
 CROSSFEED = camilla(2, mixer(2, [(0, -2)], [(0, -9)], [(1, -9)], [(1, -2)]), (LOWPASS, [1, 2]),
                     mixer(4, [(0, 0), (2, 0)], [(1, 0), (3, 0)]))
 TEN_OUTPUTS = camilla(2, mixer(2, *([(output % 2, -output)] for output in range(10))))
+VIRTUAL_CROSSOVER = """Copy: LW=L RW=R LT=L RT=R
+Channel: LW RW
+Filter: ON LP Fc 2000 Hz
+Channel: LT RT
+Filter: ON HP Fc 2000 Hz
+Copy: 1=LW 2=RW 3=LT 4=RT
+"""
 MONO = [(0, -6), (1, -6)]
 
 
@@ -72,6 +79,9 @@ LOSSES = {
     "no colon": (f"{PEAK}Filter ON HP Fc 50 Hz", "line 2", "1, 2"),
     "a mixing Copy": (f"{PEAK}Copy: C=0.5*L+0.5*R", "Copy to channel 3", None),
     "a virtual channel": (f"{PEAK}Copy: T=L\nChannel: T\n{PEAK}Copy: R=T", "channel 2", "2"),
+    "a crossover on virtual channels": (VIRTUAL_CROSSOVER, "Copy to channel 3", "1, 2, 3, 4"),
+    "spaces in a Copy": (f"{PEAK}Copy: R = L", "Copy on line 2", None),
+    "an unknown channel": (f"{PEAK}Channel: Left\n{PEAK}", "Filter on line 3", None),
 }
 
 
@@ -96,6 +106,7 @@ def test_a_loss_is_a_fault_that_names_it(tmp_path, name):
     camilla(2, "it", **processors("Compressor")),
     f"{PEAK}GraphicEQ: 25 0; 40 0.0; 63 -0", f"{PEAK}LoudnessCorrection: State 0 Attenuation 1",
     f"{PEAK}Device: Speakers", f"{PEAK}Filter: ON PK Fc 50 Hz Gain 0 dB", f"{PEAK}Copy: T=L",
+    f"{PEAK}Copy: T=L\nChannel: T\n{PEAK}", f"{PEAK}Channel: Left\nFilter: OFF HP Fc 50 Hz",
 ], ids=lambda text: "")
 def test_dropping_what_leaves_the_curve_alone_is_only_a_warning(tmp_path, text):
     assert incomplete_findings(write_text(tmp_path, text), status=0) == []
@@ -121,7 +132,9 @@ def levels_db(folder, text):
     (camilla(2, mixer(2, MONO, MONO, [(0, -9), (1, -3)])), [1, 2, 2], [-6, -6, -3]),
     (TEN_OUTPUTS, [1, 2] * 4, [-output for output in range(8)]),
     ("Copy: L=0.1*R+-3dB*L R=0.5*L+0.5*R", [1, 2], [-3, -6.0206]),
-], ids=["crossfeed", "equal paths", "ten outputs", "Copy"])
+    (VIRTUAL_CROSSOVER, [1, 2, 1, 2], [0] * 4),
+    ("Copy: X=R\nChannel: X\nPreamp: -9 dB\nCopy: L=X+-2dB*L R=-2dB*R", [1, 2], [-2, -2]),
+], ids=["crossfeed", "equal paths", "ten outputs", "Copy", "virtual", "virtual and real"])
 def test_each_output_keeps_its_strongest_path(tmp_path, text, sources, levels):
     routes = imported(tmp_path, text).sections
     assert [routes.getint(f"channel {output}", "source", fallback=output)
@@ -147,8 +160,9 @@ def test_saving_keeps_the_fault_until_the_user_clears_it(tmp_path):
     assert "marked incomplete" in run("response", saved, "--at", 100).stderr
 
     lines = [line for line in saved.read_text().splitlines() if not line.startswith("incomplete =")]
-    cleared = "\n".join(lines).replace("[preset]", "[preset]\nincomplete = no")
-    assert incomplete_findings(write_text(tmp_path, cleared), status=0) == []
+    for answer in "no", "none", "no  # bands 3 and 4 stand in", "no ; by ear":
+        cleared = "\n".join(lines).replace("[preset]", f"[preset]\nincomplete = {answer}")
+        assert incomplete_findings(write_text(tmp_path, cleared), status=0) == []
 
 
 def test_a_long_list_of_losses_is_cut_short(tmp_path):

@@ -167,12 +167,25 @@ static bool get_preamp(const void *object, char *text)
 
 EQ_NUMBER_KEY(headroom, eq_preset, headroom_db, EQ_UNIT_DB, EQ_HEADROOM_RANGE_DB, NAN)
 
+/* Whether the text is empty, "none", or a switch that is off. */
+static bool says_none(const char *text)
+{
+    bool is_on = *text != '\0' && !eq_same_word(text, "none");
+    eq_error unused;
+    eq_parse_switch(text, &is_on, &unused);
+    return !is_on;
+}
+
+/* The name of a lost filter may hold a #, but after a yes or a no, one starts a comment. */
 static bool set_incomplete(void *object, const char *text, eq_error *error)
 {
     eq_import_loss *loss = &((eq_preset *)object)->incomplete;
-    bool is_on = *text != '\0';
+    char before_comment[EQ_VALUE_SIZE];
+    snprintf(before_comment, sizeof before_comment, "%.*s", (int)strcspn(text, "#"), text);
+    const char *word = eq_trim(before_comment);
+    bool is_on = !says_none(word);
     eq_error unused;
-    const bool is_switch = eq_parse_switch(text, &is_on, &unused);
+    const bool is_switch = eq_parse_switch(word, &is_on, &unused);
     if (is_on)
         return parse_line(is_switch ? "a part of its file" : text, loss->what, sizeof loss->what,
                           error);
@@ -189,7 +202,7 @@ static bool get_incomplete(const void *object, char *text)
 static bool set_incomplete_channels(void *object, const char *text, eq_error *error)
 {
     unsigned mask = 0;
-    if (!eq_same_word(text, "none") && !eq_parse_channels(text, &mask, error))
+    if (!says_none(text) && !eq_parse_channels(text, &mask, error))
         return false;
     ((eq_preset *)object)->incomplete.output_mask = mask;
     return true;

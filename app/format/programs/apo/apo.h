@@ -13,8 +13,15 @@
 #define EQ_APO_SEPARATORS " \t,;"
 
 enum {
-    EQ_APO_MAX_DEPTH = 16
+    EQ_APO_MAX_DEPTH = 16,
+    EQ_APO_MAX_VIRTUAL_CHANNELS = 32,
 };
+
+/* A channel with a name of the user's, which a Copy has made. Its filters are not kept. */
+typedef struct {
+    char name[32];
+    int source; /* the real channel that is strongest in it, or -1 */
+} eq_apo_virtual_channel;
 
 typedef struct {
     eq_importer import;
@@ -33,6 +40,10 @@ typedef struct {
     unsigned named_channels; /* a mask of the channels that commands have named */
     bool is_full;            /* a channel is full, so muted bands are no longer kept */
     bool has_warned_of_case, has_warned_of_shelf;
+
+    bool has_unknown_channel; /* the last Channel named one that is neither real nor virtual */
+    unsigned virtual_count;
+    eq_apo_virtual_channel virtual_channels[EQ_APO_MAX_VIRTUAL_CHANNELS];
 } eq_apo_reader;
 
 /* Handles what follows a command's colon, and may modify it. */
@@ -45,6 +56,9 @@ void eq_apo_trim_channels(eq_apo_reader *r);
 
 /* Records that the current line, a `noun` on the current channels, is left out. */
 void eq_apo_lose_line(eq_apo_reader *r, const char *noun);
+
+/* The same, whatever the current channels. `output_mask` has the outputs that lose a filter. */
+void eq_apo_lose_on(eq_apo_reader *r, unsigned output_mask, const char *noun);
 
 /* Warns once that a word is accepted although APO would not know it in this letter case. */
 void eq_apo_check_case(eq_apo_reader *r, const char *typed, const char *proper);

@@ -104,6 +104,7 @@ static bool read_include(eq_apo_reader *r, char *value, eq_error *error)
     r->paths[r->depth--] = NULL;
     r->import.name = outer.import.name;
     r->import.channels = outer.import.channels;
+    r->has_unknown_channel = outer.has_unknown_channel;
     r->if_depth = outer.if_depth;
     r->skipped_depth = 0;
     return is_read;
@@ -124,11 +125,17 @@ static bool check_equaliser(eq_apo_reader *r, char *value, eq_error *error)
     return true;
 }
 
+void eq_apo_lose_on(eq_apo_reader *r, unsigned output_mask, const char *noun)
+{
+    eq_import_lose(&r->import, output_mask, "the %s on line %u%s", noun, r->import.line,
+                   r->depth > 0 ? " of an included file" : "");
+}
+
+/* What a virtual channel loses counts once a real channel is made from it. */
 void eq_apo_lose_line(eq_apo_reader *r, const char *noun)
 {
-    if (r->import.channels != 0)
-        eq_import_lose(&r->import, r->import.channels, "the %s on line %u%s", noun, r->import.line,
-                       r->depth > 0 ? " of an included file" : "");
+    if (r->import.channels != 0 || r->has_unknown_channel)
+        eq_apo_lose_on(r, r->import.channels, noun);
 }
 
 /* Equalizer APO's own first configuration ends in a flat GraphicEQ: "25 0; 40 0; ...". */
@@ -327,8 +334,13 @@ static bool read_line(eq_apo_reader *r, char *line, eq_error *error)
         skip_unknown(r, line);
         return true;
     }
-    if (!follow_conditions(r, found) || (found->needs_channels && r->import.channels == 0))
+    if (!follow_conditions(r, found))
         return true;
+    if (found->needs_channels && r->import.channels == 0) {
+        if (is_meant_as_filter(line) && !eq_after_prefix(value, "OFF"))
+            eq_apo_lose_line(r, "Filter");
+        return true;
+    }
     if (!found->is_heading) {
         r->is_past_title = true;
         eq_apo_check_case(r, line, found->id.name);

@@ -33,11 +33,20 @@ static int channel_of(const char *word)
     return number >= 1 && number <= EQ_MAX_CHANNELS ? (int)number - 1 : NO_CHANNEL;
 }
 
+static eq_apo_virtual_channel *find_virtual(eq_apo_reader *r, const char *name)
+{
+    for (unsigned i = 0; i < r->virtual_count; i++)
+        if (strcasecmp(name, r->virtual_channels[i].name) == 0)
+            return &r->virtual_channels[i];
+    return NULL;
+}
+
 bool eq_apo_channel(eq_apo_reader *r, char *value, eq_error *error)
 {
     if (*value == '\0')
         eq_import_warn(&r->import, "no channel is named, so the filters that follow are skipped");
     r->import.channels = 0;
+    r->has_unknown_channel = false;
     char *rest;
     for (char *word = strtok_r(value, EQ_APO_SEPARATORS, &rest); word;
          word = strtok_r(NULL, EQ_APO_SEPARATORS, &rest)) {
@@ -50,6 +59,7 @@ bool eq_apo_channel(eq_apo_reader *r, char *value, eq_error *error)
         } else if (is_whole_number(word)) {
             return eq_fail(error, "there is no channel %.20s; use 1 to %d", word, EQ_MAX_CHANNELS);
         } else {
+            r->has_unknown_channel |= !find_virtual(r, word);
             eq_import_warn(&r->import,
                            "the filters for channel '%.20s' are skipped; use L, R, C, LFE, RL, RR, "
                            "SL, SR, a number or ALL",
@@ -117,73 +127,114 @@ static bool parse_factor(const char *text, double *gain)
 
 /* One term of the sum in TARGET=FACTOR*SOURCE+... */
 typedef struct {
-    int source; /* NO_CHANNEL for a constant, or for a virtual channel that an earlier Copy made */
+    int source; /* NO_CHANNEL for a constant or an unknown name */
     double gain;
+    bool is_virtual; /* `source` stands in for a virtual channel that was made from it */
 } copy_term;
 
-static copy_term parse_term(char *text)
+static copy_term parse_term(eq_apo_reader *r, char *text)
 {
-    copy_term term = {NO_CHANNEL, 1};
+    copy_term term = {NO_CHANNEL, 1, false};
     char *star = strchr(text, '*');
     if (star)
         *star = '\0';
-    if (!star || parse_factor(text, &term.gain))
-        term.source = channel_of(star ? star + 1 : text);
+    if (star && !parse_factor(text, &term.gain))
+        return term;
+
+    const char *name = star ? star + 1 : text;
+    const eq_apo_virtual_channel *made = find_virtual(r, name);
+    if (made)
+        return (copy_term){made->source, term.gain, true};
+    term.source = channel_of(name);
     return term;
 }
 
-/* Of two equal terms, the target's own channel is kept, so that stereo stays stereo. */
+/* A real channel wins over a virtual one, whose level is unknown without its filters. Of two equal
+ * terms, the target's own channel is kept, so that stereo stays stereo. */
 static bool is_stronger(copy_term term, copy_term than, int target)
 {
-    return than.source == NO_CHANNEL || fabs(term.gain) > fabs(than.gain) ||
+    if (than.source == NO_CHANNEL || term.is_virtual != than.is_virtual)
+        return than.source == NO_CHANNEL || than.is_virtual;
+    return fabs(term.gain) > fabs(than.gain) ||
            (fabs(term.gain) == fabs(than.gain) && term.source == target);
 }
 
-/* An output has one source, so only the strongest term of a sum is kept. The sum was a filter if
- * two of its terms come from one input, as a virtual channel may. */
-static void read_sum(eq_apo_reader *r, int target, char *sum, const char *shown, copy_plan *plan)
+/* An output has one source, so only the strongest term of a sum is kept. */
+typedef struct {
+    copy_term kept;
+    unsigned term_count;
+    bool was_filter; /* two terms come from one input, or one is no real channel */
+} copy_sum;
+
+static copy_sum parse_sum(eq_apo_reader *r, int target, char *terms)
 {
-    copy_term kept = {NO_CHANNEL, 0};
-    unsigned term_count = 0;
+    copy_sum sum = {.kept = {NO_CHANNEL, 0, false}};
     unsigned inputs = 0;
-    bool was_filter = false;
     char *rest;
-    for (char *text = strtok_r(sum, "+", &rest); text; text = strtok_r(NULL, "+", &rest)) {
-        const copy_term term = parse_term(text);
+    for (char *text = strtok_r(terms, "+", &rest); text; text = strtok_r(NULL, "+", &rest)) {
+        const copy_term term = parse_term(r, text);
         if (term.gain == 0)
             continue;
-        term_count++;
-        if (term.source == NO_CHANNEL) {
-            was_filter = true;
+        sum.term_count++;
+        sum.was_filter |= term.source == NO_CHANNEL || term.is_virtual;
+        if (term.source == NO_CHANNEL)
             continue;
-        }
         const unsigned input = eq_preset_input_of(r->import.preset, (unsigned)term.source);
-        was_filter |= inputs >> input & 1;
+        sum.was_filter |= inputs >> input & 1;
         inputs |= 1U << input;
-        if (is_stronger(term, kept, target))
-            kept = term;
+        if (is_stronger(term, sum.kept, target))
+            sum.kept = term;
     }
+    return sum;
+}
 
-    if (kept.source == NO_CHANNEL) {
+static void warn_of_skipped_copy(eq_apo_reader *r, const char *shown)
+{
+    eq_import_warn(
+        &r->import,
+        "Copy '%s' is skipped: only one of the 8 channels, times a gain, can be copied to another",
+        shown);
+}
+
+/* An output that is made from a virtual channel still gets its source. A crossover that was built
+ * on virtual channels is thus known as one, and the workbench mutes its outputs. */
+static void plan_copy(eq_apo_reader *r, int target, copy_sum sum, const char *shown,
+                      copy_plan *plan)
+{
+    const copy_term kept = sum.kept;
+    const bool is_skipped = kept.source == NO_CHANNEL;
+    if (is_skipped)
+        warn_of_skipped_copy(r, shown);
+    else if (kept.is_virtual)
         eq_import_warn(&r->import,
-                       "Copy '%s' is skipped: only one of the 8 channels, times a gain, can be "
-                       "copied to another",
-                       shown);
-        was_filter = true;
-    } else {
-        if (term_count > 1)
-            eq_import_warn(
-                &r->import,
-                "Copy '%s' mixes channels, and an output has one source; only channel %d is kept",
-                shown, kept.source + 1);
+                       "Copy '%s' takes a virtual channel, which is skipped with its filters; "
+                       "channel %d is copied in its place",
+                       shown, kept.source + 1);
+    else if (sum.term_count > 1)
+        eq_import_warn(
+            &r->import,
+            "Copy '%s' mixes channels, and an output has one source; only channel %d is kept",
+            shown, kept.source + 1);
+
+    if (!is_skipped) {
         plan->sources[target] = (unsigned)kept.source;
         plan->gains[target] = kept.gain;
         r->named_channels |= 1U << kept.source;
     }
     r->named_channels |= 1U << target;
-    if (kept.source == NO_CHANNEL || term_count > 1)
+    if (is_skipped || kept.is_virtual || sum.term_count > 1)
         eq_import_lose(&r->import, 0, "the Copy to channel %d", target + 1);
-    plan->lost_filters |= (unsigned)was_filter << target;
+    plan->lost_filters |= (unsigned)(is_skipped || sum.was_filter) << target;
+}
+
+static void make_virtual(eq_apo_reader *r, const char *name, int source)
+{
+    eq_apo_virtual_channel *channel = find_virtual(r, name);
+    if (!channel && r->virtual_count == EQ_APO_MAX_VIRTUAL_CHANNELS)
+        return;
+    channel = channel ? channel : &r->virtual_channels[r->virtual_count++];
+    snprintf(channel->name, sizeof channel->name, "%s", name);
+    channel->source = source;
 }
 
 /* A Copy to a virtual channel loses nothing until a real channel is made from that. */
@@ -195,20 +246,22 @@ static void read_assignment(eq_apo_reader *r, char *text, copy_plan *plan)
     if (!equals || equals == text || equals[1] == '\0') {
         eq_import_warn(&r->import, "Copy '%s' is skipped: it should read as in L=R, without spaces",
                        shown);
+        if (equals)
+            eq_apo_lose_on(r, 0, "Copy");
         return;
     }
     *equals = '\0';
     const int target = channel_of(text);
+    const copy_sum sum = parse_sum(r, target, equals + 1);
     if (target != NO_CHANNEL) {
-        read_sum(r, target, equals + 1, shown, plan);
+        plan_copy(r, target, sum, shown, plan);
         return;
     }
-    eq_import_warn(
-        &r->import,
-        "Copy '%s' is skipped: only one of the 8 channels, times a gain, can be copied to another",
-        shown);
+    warn_of_skipped_copy(r, shown);
     if (is_whole_number(text))
         eq_import_lose(&r->import, 0, "channel %.20s", text);
+    else
+        make_virtual(r, text, sum.kept.source);
 }
 
 /* After a Copy, a target has all the bands, the delay and the losses that its source had so far, in
