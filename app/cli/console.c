@@ -52,14 +52,20 @@ static int open_terminal(void)
 }
 
 /* An interactive shell gives each job a process group, which its first command leads. A script
- * runs its commands in its own group. */
+ * runs its commands in its own group. A command that has outlived its part of a script has a parent
+ * in another session. */
+static bool is_typed_command(void)
+{
+    const pid_t parent = getppid();
+    return getpgrp() == getpid() || (getpgrp() != getpgid(parent) && getsid(0) == getsid(parent));
+}
+
 bool eq_console_is_attended(void)
 {
-    const pid_t group = getpgrp();
-    const int terminal = group == getpid() || group != getpgid(getppid()) ? open_terminal() : -1;
+    const int terminal = is_typed_command() ? open_terminal() : -1;
     if (terminal < 0)
         return false;
-    const bool is_in_foreground = tcgetpgrp(terminal) == group;
+    const bool is_in_foreground = tcgetpgrp(terminal) == getpgrp();
     close(terminal);
     return is_in_foreground;
 }

@@ -37,9 +37,10 @@ def _is_users_file(name: str) -> bool:
 
 def _is_attended() -> bool:
     with suppress(OSError), open("/dev/tty", "rb", buffering=0) as terminal:
-        group = os.getpgrp()
-        return (os.tcgetpgrp(terminal.fileno()) == group
-                and (group == os.getpid() or group != os.getpgid(os.getppid())))
+        group, parent = os.getpgrp(), os.getppid()
+        is_typed = group == os.getpid() or (group != os.getpgid(parent)
+                                            and os.getsid(0) == os.getsid(parent))
+        return is_typed and os.tcgetpgrp(terminal.fileno()) == group
     return False
 
 

@@ -201,6 +201,14 @@ def test_a_script_that_was_started_at_a_terminal_is_not_asked():
     assert at_a_terminal(MISTAKES[0], "n\n", before=script) == (0, False)
 
 
+def test_a_command_that_a_script_has_detached_is_not_asked(tmp_path):
+    """The command waits until its parent has ended. The pipe makes the script wait for it."""
+    script = ["sh", "-c", 'mkfifo go; { ( (read _ <go; exec "$0" "$@") & ); echo >go; } | cat']
+    old = (tmp_path / "2.wav").read_bytes()
+    assert at_a_terminal(MISTAKES[0], "n\n", before=script) == (0, False)
+    assert (tmp_path / "2.wav").read_bytes() != old
+
+
 def test_an_input_of_unknown_length_draws_no_question(tmp_path):
     (tmp_path / "open.flac").write_bytes(ffmpeg("-i", "2.wav", "-f", "flac", "-"))
     for _ in range(2):
