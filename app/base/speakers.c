@@ -68,6 +68,21 @@ int eq_layout_find(const eq_speaker_layout *layout, eq_speaker speaker)
     return -1;
 }
 
+static eq_speaker side_as_rear(eq_speaker speaker)
+{
+    if (speaker == EQ_SPEAKER_SL)
+        return EQ_SPEAKER_RL;
+    return speaker == EQ_SPEAKER_SR ? EQ_SPEAKER_RR : speaker;
+}
+
+bool eq_layouts_play_alike(const eq_speaker_layout *a, const eq_speaker_layout *b)
+{
+    bool is_alike = a->count == b->count;
+    for (unsigned c = 0; c < a->count && is_alike; c++)
+        is_alike = side_as_rear(a->speakers[c]) == side_as_rear(b->speakers[c]);
+    return is_alike;
+}
+
 eq_layout_text eq_layout_names(const eq_speaker_layout *layout)
 {
     eq_layout_text names = {""};

@@ -57,6 +57,10 @@ uint32_t eq_layout_mask(const eq_speaker_layout *layout);
 /* The channel of `speaker`, or -1 if the layout has none. */
 int eq_layout_find(const eq_speaker_layout *layout, eq_speaker speaker);
 
+/* Whether each channel has the same speaker in both. The surround speakers of 5.1 go by either side
+ * or rear, so those count as the same. */
+bool eq_layouts_play_alike(const eq_speaker_layout *a, const eq_speaker_layout *b);
+
 typedef struct {
     char text[4 * EQ_MAX_CHANNELS + 1];
 } eq_layout_text;

@@ -189,3 +189,14 @@ def test_the_speakers_of_a_flac_are_named_in_its_render(flat, tmp_path, layout):
     named = tool("ffprobe", "-v", "error", "-show_entries", "stream=channel_layout", "-of",
                  "csv=p=0", tmp_path / "b.wav")
     assert named.decode().strip() == layout
+
+
+@pytest.mark.parametrize("source, layout, output, is_moved", [
+    ("a.wav", "2.1", "b.flac", True), ("a.flac", "2.1", "b.ogg", True),
+    ("a.flac", "2.1", "b.flac", False), ("a.wav", "5.1(side)", "b.flac", False),
+])
+def test_a_render_warns_if_its_type_moves_a_channel(flat, tmp_path, source, layout, output,
+                                                    is_moved):
+    song = write_speaker_tones(tmp_path / source, layout)
+    warnings = run("render", flat, song, tmp_path / output).stderr
+    assert ("FL FR LFE will play on FL FR FC" in warnings) if is_moved else warnings == ""

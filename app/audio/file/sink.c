@@ -211,17 +211,39 @@ static void warn_if_length_unstated(const eq_sink *sink, const eq_warner *warner
                 sink->name);
 }
 
-static bool copy_flac_tags(const eq_sink *sink, const eq_warner *warner, eq_error *error)
+static bool is_flac(int format)
+{
+    return (format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC;
+}
+
+static bool can_copy_flac_tags(const eq_sink *sink)
 {
     const eq_sink_format *format = &sink->format;
-    const int fd = eq_sndfile_out_readable_fd(sink->out);
     struct stat status;
-    const bool applies = format->source_path && fd >= 0 &&
-                         (format->container->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC &&
-                         (format->metadata->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC &&
-                         stat(format->source_path, &status) == 0 && S_ISREG(status.st_mode);
-    return !applies || eq_metadata_copy_flac(format->source_path, fd, warner, error) ||
+    return format->source_path && eq_sndfile_out_readable_fd(sink->out) >= 0 &&
+           is_flac(format->container->format) && is_flac(format->metadata->format) &&
+           stat(format->source_path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+static bool copy_flac_tags(const eq_sink *sink, const eq_warner *warner, eq_error *error)
+{
+    return !can_copy_flac_tags(sink) ||
+           eq_metadata_copy_flac(sink->format.source_path, eq_sndfile_out_readable_fd(sink->out),
+                                 warner, error) ||
            eq_fail_at(error, "%s", sink->name);
+}
+
+/* Ogg gives each count of channels its default speakers, and so does FLAC without a tag. */
+static void warn_if_speakers_change(const eq_sink *sink, const eq_warner *warner)
+{
+    const eq_container *container = sink->format.container;
+    const eq_speaker_layout *own = &sink->format.metadata->layout;
+    const eq_speaker_layout usual = eq_default_layout(sink->format.channel_count);
+    const bool has_usual =
+        eq_is_ogg(container->format) || (is_flac(container->format) && !can_copy_flac_tags(sink));
+    if (has_usual && own->count == usual.count && !eq_layouts_play_alike(own, &usual))
+        eq_warn(warner, "%s: the channels for %s will play on %s; wav keeps their speakers",
+                sink->name, eq_layout_names(own).text, eq_layout_names(&usual).text);
 }
 
 bool eq_sink_commit(eq_sink *sink, const eq_warner *warner, eq_error *error)
@@ -236,6 +258,7 @@ bool eq_sink_commit(eq_sink *sink, const eq_warner *warner, eq_error *error)
               verify_header(sink, warner, error);
     if (ok) {
         warn_if_length_unstated(sink, warner);
+        warn_if_speakers_change(sink, warner);
         ok = eq_sndfile_out_commit(sink->out, error);
         sink->out = NULL;
     }

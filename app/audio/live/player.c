@@ -67,8 +67,7 @@ static const eq_device_status *poll_device(eq_player *player)
     return &player->device_status;
 }
 
-/* Outputs that are not a crossover's are for the speakers of the audio, or are mono played twice.
- */
+/* Outputs that are not a crossover's are for the audio's speakers, or are mono played twice. */
 static eq_feeds feeds_of(const eq_player *player, const eq_image *image)
 {
     if (eq_image_is_crossover(image))

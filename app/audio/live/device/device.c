@@ -119,8 +119,8 @@ static bool watch_streams(eq_device *device)
             stalled_checks[i] = count == callback_counts[i] ? stalled_checks[i] + 1 : 0;
             callback_counts[i] = count;
             if (stalled_checks[i] == CHECKS_TO_REOPEN) {
-                atomic_fetch_add(&device->streams[i].underruns,
-                                 1); /* in place of a late callback */
+                /* No late callback will come to count this dropout. */
+                atomic_fetch_add(&device->streams[i].underruns, 1);
                 return false;
             }
         }

@@ -56,8 +56,7 @@ unsigned eq_pipeline_drop_extra_outputs(eq_pipeline *pipeline);
 void eq_pipeline_route(eq_pipeline *pipeline, const unsigned *sources, unsigned channel_count);
 
 /* Fills in the bands, preamp, routes and channels of a preset that has its rate, after
- * eq_pipeline_drop_extra_outputs. Errors about the
- * pipeline as a whole name `line`. */
+ * eq_pipeline_drop_extra_outputs. Errors about the pipeline as a whole name `line`. */
 bool eq_pipeline_to_preset(eq_pipeline *pipeline, unsigned line, eq_preset *preset,
                            eq_error *error);
 
