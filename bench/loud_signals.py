@@ -1,5 +1,6 @@
 """The signals with which the study attacks a preset. They share nothing with the verdict's own."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ CEILING = 10 ** (-0.1 / 20)
 MUSIC_S = 2
 BURST_S = 0.3
 TAIL_S = 0.05
+PULSE_ROUNDS, PULSE_TRAINS = 64, 16
 
 
 def times(seconds: float, rate_hz: int) -> Samples:
@@ -69,17 +71,40 @@ class Attack:
     tails: dict[str, slice]  # the end of each silence
 
 
-def attack_on(preset: Preset, seed: int) -> Attack:
-    random, rate_hz = np.random.default_rng(seed), preset.rate_hz
-    music = {"dance music": mastered(dance_mix(random, rate_hz), -9),
-             "rumble": mastered(rumble_mix(random, rate_hz), -9)}
-    silence = np.zeros(round((0.2 + 12 * preset.time_constant_s) * rate_hz))
+def joined(preset: Preset, music: dict[str, Samples], others: dict[str, Samples]) -> Attack:
+    silence = np.zeros(round((0.2 + 12 * preset.time_constant_s) * preset.rate_hz))
     parts, start, attack = [], 0, Attack(np.empty(0), {}, {})
-    for name, samples in (music | bursts(preset, random)).items():
+    for name, samples in (music | others).items():
         if name in music:
             attack.music[name] = slice(start, start + len(samples))
         parts += [samples, silence]
         start += len(samples) + len(silence)
-        attack.tails[name] = slice(start - round(TAIL_S * rate_hz), start)
+        attack.tails[name] = slice(start - round(TAIL_S * preset.rate_hz), start)
     attack.samples = np.concatenate(parts)
     return attack
+
+
+def attack_on(preset: Preset, seed: int) -> Attack:
+    random = np.random.default_rng(seed)
+    music = {"dance music": mastered(dance_mix(random, preset.rate_hz), -9),
+             "rumble": mastered(rumble_mix(random, preset.rate_hz), -9)}
+    return joined(preset, music, bursts(preset, random))
+
+
+def further_attacks_on(preset: Preset, seed: int) -> Iterator[Attack]:
+    """Whether an overflow sustains itself depends on the state in which a burst leaves the filter,
+    so these are many short pulse trains, of random pitch, width and length. In every other round
+    the pulses are uneven as well."""
+    random = np.random.default_rng([seed, 1])
+    band_freqs = [band["freq"] for band in preset.bands if "freq" in band]
+    for number in range(PULSE_ROUNDS):
+        trains = {}
+        for _ in range(PULSE_TRAINS):
+            freq = min(random.choice(band_freqs) * 2 ** random.uniform(-3.5, 1.5), 15000)
+            width, cycles = random.uniform(0.25, 0.75), random.uniform(1, 8)
+            phase = freq * times(cycles / freq, preset.rate_hz) + random.random()
+            if number % 2:
+                edges = np.cumsum(random.exponential(0.5, 64))
+                phase, width = np.searchsorted(edges, phase) / 2, 0.5
+            trains[f"{cycles:.2f} pulses at {freq:.4g} Hz"] = np.where(phase % 1 < width, 1.0, -1.0)
+        yield joined(preset, {}, trains)

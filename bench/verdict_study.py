@@ -15,12 +15,12 @@ import tempfile
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
-from loud_signals import Attack, Samples, attack_on
+from loud_signals import Attack, Samples, attack_on, further_attacks_on
 from realistic_presets import Preset, preset_of
 from rows import row
 
@@ -28,6 +28,7 @@ OSCILLATION_DBFS = -60  # a tail above this has not died
 HARMLESS_DBFS = -100  # errors under this count as equal
 MARGIN_DB = 10  # how much worse than spdp an arithmetic may be
 CLIPPING_MARGIN_DB = 1  # how far an error must exceed that of clipping the output alone
+WRAPPING = "cmsis-q31", "cmsis-q31x64"  # these wrap at full scale, and get the further attacks
 
 COUNTS = ["presets", "passes", "passes.oscillating", "passes.false", "stars", "stars.oscillating",
           "stars.worse", "oscillation", "oscillation.unreproduced", "transient-overload",
@@ -69,7 +70,12 @@ class Subject:
 
     eqlab: str
     path: Path
-    attack: Attack
+    preset: Preset
+    seed: int
+
+    @cached_property
+    def attack(self) -> Attack:
+        return attack_on(self.preset, self.seed)
 
     def run(self, command: str, *args: str, stdin: bytes = b"") -> bytes:
         done = subprocess.run([self.eqlab, command, self.path, *args], input=stdin,
@@ -86,11 +92,19 @@ class Subject:
     def errors(self, samples: Samples, arith: str) -> Samples:
         return self.render(samples, "--arith", arith, "--residual=arithmetic")
 
-    def result_in(self, arith: str) -> Result:
-        errors = self.errors(self.attack.samples, arith)
+    def result_of(self, attack: Attack, arith: str) -> Result:
+        errors = self.errors(attack.samples, arith)
         return Result({name: decibels(np.abs(errors[tail]).max())
-                       for name, tail in self.attack.tails.items()},
-                      {name: rms_db(errors[part]) for name, part in self.attack.music.items()})
+                       for name, tail in attack.tails.items()},
+                      {name: rms_db(errors[part]) for name, part in attack.music.items()})
+
+    def result_in(self, arith: str) -> Result:
+        result = self.result_of(self.attack, arith)
+        for attack in further_attacks_on(self.preset, self.seed) if arith in WRAPPING else ():
+            if result.oscillation:
+                break
+            result.tails_dbfs |= self.result_of(attack, arith).tails_dbfs
+        return result
 
     def overloads_inside(self, arith: str) -> bool:
         """Whether music does more harm than clipping the ideal output would."""
@@ -116,7 +130,8 @@ class Outcome:
             self.failures.append(f"{name}: {evidence}")
 
 
-def judge(subject: Subject, preset: Preset) -> Outcome:
+def judge(subject: Subject) -> Outcome:
+    preset = subject.preset
     outcome, result_in = Outcome(Counter(presets=1)), cache(subject.result_in)
     findings = json.loads(subject.run("check", "--json"))["findings"]
     star = json.loads(subject.run("compare", "--json"))["cheapest"]
@@ -154,7 +169,7 @@ def study(eqlab: str, seed: int) -> Outcome:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"seed-{seed}.ini"
         path.write_text(preset.text)
-        outcome = judge(Subject(eqlab, path, attack_on(preset, seed)), preset)
+        outcome = judge(Subject(eqlab, path, preset, seed))
     outcome.failures = [f"seed {seed} ({preset.summary}): {line}" for line in outcome.failures]
     return outcome
 
