@@ -43,10 +43,9 @@ static probe_set probes_above(double floor_db, const eq_cascade *ideal, double r
     return probes;
 }
 
-static double level_db(const eq_scaled_biquad *values, eq_angle angle)
+static double power_at(const eq_scaled_biquad *values, eq_angle angle)
 {
-    return eq_power_to_db(values->pregain * values->pregain *
-                          eq_biquad_power(&values->biquad, angle));
+    return values->pregain * values->pregain * eq_biquad_power(&values->biquad, angle);
 }
 
 /* The prewarped frequencies that belong to a section's own band. If its poles round onto z = 1, the
@@ -70,7 +69,9 @@ static eq_range own_band(const eq_quantize_job *job, const eq_biquad *rounded)
 static double excess_db(const probe_set *probes, const eq_quantize_job *jobs, size_t count,
                         const eq_scaled_biquad *values)
 {
-    double errors_db[MAX_PROBES] = {0}, rounded_errors_db[MAX_PROBES] = {0};
+    double errors[MAX_PROBES], rounded_errors[MAX_PROBES]; /* as ratios of power */
+    for (size_t i = 0; i < probes->count; i++)
+        errors[i] = rounded_errors[i] = 1;
     for (size_t k = 0; k < count; k++) {
         const eq_scaled_biquad ideal = {jobs[k].section->pregain, jobs[k].section->biquad};
         const eq_scaled_biquad rounded = eq_quantize_round(&jobs[k]);
@@ -78,14 +79,15 @@ static double excess_db(const probe_set *probes, const eq_quantize_job *jobs, si
         for (size_t i = 0; i < probes->count; i++) {
             if (eq_range_contains(band, probes->omegas[i]))
                 continue;
-            const double ideal_db = level_db(&ideal, probes->angles[i]);
-            errors_db[i] += level_db(&values[k], probes->angles[i]) - ideal_db;
-            rounded_errors_db[i] += level_db(&rounded, probes->angles[i]) - ideal_db;
+            const double ideal_power = power_at(&ideal, probes->angles[i]);
+            errors[i] *= power_at(&values[k], probes->angles[i]) / ideal_power;
+            rounded_errors[i] *= power_at(&rounded, probes->angles[i]) / ideal_power;
         }
     }
     double worst_db = 0;
     for (size_t i = 0; i < probes->count; i++)
-        worst_db = fmax(worst_db, fabs(errors_db[i]) - fabs(rounded_errors_db[i]));
+        worst_db = fmax(worst_db,
+                        fabs(eq_power_to_db(errors[i])) - fabs(eq_power_to_db(rounded_errors[i])));
     return worst_db;
 }
 
