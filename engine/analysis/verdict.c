@@ -299,8 +299,13 @@ static phrase place_of(double freq_hz, double rate_hz)
     return place;
 }
 
-/* Where a curve peaks. If that is inaudible, also how high the audible range comes. */
-static phrase locate_peak(const eq_cascade *curve, double rate_hz)
+/* The words on where a curve peaks: before a finding's text if that is in the audible range, and
+ * otherwise after it, with how high the audible range comes. */
+typedef struct {
+    phrase before, after;
+} peak_location;
+
+static peak_location locate_peak(const eq_cascade *curve, double rate_hz)
 {
     const eq_peak whole = eq_cascade_peak_within(curve, (eq_range){0, rate_hz / 2}, rate_hz);
     const eq_peak audible = eq_cascade_peak_within(curve, EQ_AUDIBLE_HZ, rate_hz);
@@ -308,16 +313,16 @@ static phrase locate_peak(const eq_cascade *curve, double rate_hz)
     for (size_t i = 0; i < curve->count; i++)
         is_flat &= eq_biquad_is_gain(&curve->biquads[i]);
 
-    phrase result = {""};
+    peak_location words = {{""}, {""}};
     if (whole.level_db > audible.level_db + overload_margin_db)
-        snprintf(result.text, sizeof result.text,
+        snprintf(words.after.text, sizeof words.after.text,
                  "; it is %+.2f dB at %.12s, and in the audible range at most %+.2f dB, at %.12s",
                  whole.level_db, place_of(whole.freq_hz, rate_hz).text, audible.level_db,
                  place_of(audible.freq_hz, rate_hz).text);
     else if (!is_flat)
-        snprintf(result.text, sizeof result.text, "; the peak is at %.12s",
+        snprintf(words.before.text, sizeof words.before.text, "at %.12s, ",
                  place_of(audible.freq_hz, rate_hz).text);
-    return result;
+    return words;
 }
 
 static void add_overload_finding(const context *ctx, eq_finding_kind kind, size_t stage,
@@ -329,19 +334,22 @@ static void add_overload_finding(const context *ctx, eq_finding_kind kind, size_
         eq_image_cascade(image, ctx->channel, &curve);
     else
         eq_report_stage_curve(image, ctx->channel, stage, &curve);
-    const phrase where = locate_peak(&curve, image->rate_hz);
+    const peak_location where = locate_peak(&curve, image->rate_hz);
 
     const eq_arith *arith = eq_image_arith(image);
     bool wraps = peak_db > arith->wrap_db;
     if (is_output)
-        add_finding(ctx, kind, EQ_WARNING, stage,
-                    "the curve peaks at %+.1f dB, so a sine above %.1f dBFS clips at the output%s",
-                    peak_db, -peak_db, where.text);
+        add_finding(
+            ctx, kind, EQ_WARNING, stage,
+            "%sthe curve peaks at %+.1f dB, so a sine above %.1f dBFS clips at the output%s",
+            where.before.text, peak_db, -peak_db, where.after.text);
     else
         add_finding(ctx, kind, EQ_WARNING, stage,
-                    "stage %zu peaks at %+.1f dB, so a sine above %.1f dBFS %s there%s%s",
-                    stage + 1, peak_db, -peak_db, wraps && arith->wrap_db == 0 ? "wraps" : "clips",
-                    wraps && arith->wrap_db > 0 ? ", and a far louder one wraps" : "", where.text);
+                    "%sstage %zu peaks at %+.1f dB, so a sine above %.1f dBFS %s there%s%s",
+                    where.before.text, stage + 1, peak_db, -peak_db,
+                    wraps && arith->wrap_db == 0 ? "wraps" : "clips",
+                    wraps && arith->wrap_db > 0 ? ", and a far louder one wraps" : "",
+                    where.after.text);
 }
 
 /* Floats clip only at the output. A finding names the first stage that nears the highest level. */

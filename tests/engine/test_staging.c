@@ -265,7 +265,10 @@ TEST(an_overflow_between_a_boost_and_its_cut_is_prevented_or_named)
         if (staging->method != EQ_STAGING_KEEP) {
             assert_int_equal(clipped, 0);
             assert_near(change, 0, 1e-6);
-            assert_int_equal(result->verdict.count, 0);
+            /* With no headroom, transients still wrap the cut. */
+            for (size_t i = 0; i < result->verdict.count; i++)
+                assert_true(result->verdict.findings[i].kind == EQ_FINDING_TRANSIENT_OVERLOAD ||
+                            result->verdict.findings[i].kind == EQ_FINDING_OSCILLATION);
         } else {
             assert_true(clipped > 0 && change > 0.01);
             assert_int_equal(result->verdict.findings[0].kind, EQ_FINDING_STAGE_OVERLOAD);

@@ -193,7 +193,7 @@ def test_an_overload_says_where_the_peak_is(tmp_path):
     def text_of(band):
         return finding(check(write_preset(tmp_path / "p.ini", band)), "overload")["text"]
 
-    assert text_of({"type": "peak", "freq": 1234, "gain": 3, "q": 40}).endswith("is at 1234 Hz")
+    assert ": at 1234 Hz, " in text_of({"type": "peak", "freq": 1234, "gain": 3, "q": 40})
     assert "+3.00 dB at 22000 Hz" in text_of({"type": "peak", "freq": 22000, "gain": 3, "q": 9})
     assert "+6.00 dB at Nyquist" in text_of({"type": "highshelf", "freq": 19000, "gain": 6})
 

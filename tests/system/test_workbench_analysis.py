@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 import pytest
-from program import run, write_preset
+from program import ROOT, run, write_preset
 from sound_server import SoundServer, wait_for
 from terminal import Terminal
 
@@ -30,6 +30,14 @@ def test_a_fault_comes_and_goes_with_the_edits(preset, size, mark, env):
         terminal.wait_until_gone("looking")
         terminal.press("u")
         terminal.wait_for("target: spdp", "1  peak", " OK")
+
+
+def test_an_oscillation_is_shown_until_its_remedy_is_typed():
+    with Terminal(size=(160, 40)) as terminal:
+        terminal.start(ROOT / "tests" / "cases" / "oscillates.ini", ready=" WARNING")
+        terminal.wait_for("then oscillates", "set preamp = -5")
+        terminal.enter(":preamp -5")
+        terminal.wait_for(" OK")
 
 
 def test_tab_and_shift_tab_reach_the_graphs(preset):
