@@ -392,9 +392,9 @@ static phrase name_signal(const eq_trial *trial)
 static void add_oscillation_finding(const context *ctx, eq_severity severity, const eq_trial *trial)
 {
     add_finding(ctx, EQ_FINDING_OSCILLATION, severity, trial->stage,
-                "%s overflows stage %zu, and the output then oscillates at %.0f dBFS with no "
-                "input; %.0f dB more headroom avoids it",
-                name_signal(trial).text, trial->stage + 1, round(trial->tail_dbfs) + 0.0,
+                "the output oscillates at %.0f dBFS with no input, once %s has overflowed stage "
+                "%zu; %.0f dB more headroom avoids it",
+                round(trial->tail_dbfs) + 0.0, name_signal(trial).text, trial->stage + 1,
                 ctx->data->trials.headroom_db);
 }
 
@@ -427,8 +427,8 @@ static void check_trials(const context *ctx)
 
     if (loud->outcome == EQ_OVERLOAD_BREAKS_UP)
         add_finding(ctx, EQ_FINDING_TRANSIENT_OVERLOAD, EQ_WARNING, loud->stage,
-                    "loud, bass-heavy music overloads stage %zu and breaks up, with errors at %.0f "
-                    "dBFS, worse than plain clipping; %.0f dB more headroom avoids it",
+                    "loud, bass-heavy music breaks up in stage %zu, with errors at %.0f dBFS, "
+                    "worse than plain clipping; %.0f dB more headroom avoids it",
                     loud->stage + 1, round(eq_power_to_db(trials->error_power)) + 0.0,
                     trials->headroom_db);
     else if (loud->outcome == EQ_OVERLOAD_CLIPS && misses_the_preamp(ctx, loud->stage))

@@ -33,9 +33,9 @@ def test_a_fault_comes_and_goes_with_the_edits(preset, size, mark, env):
 
 
 def test_an_oscillation_is_shown_until_its_remedy_is_typed():
-    with Terminal(size=(160, 40)) as terminal:
+    with Terminal(size=(250, 40)) as terminal:
         terminal.start(ROOT / "tests" / "cases" / "oscillates.ini", ready=" WARNING")
-        terminal.wait_for("then oscillates", "set preamp = -5")
+        terminal.wait_for("the output oscillates", "set preamp = -5")
         terminal.enter(":preamp -5")
         terminal.wait_for(" OK")
 
