@@ -9,8 +9,11 @@ from imports import imported, write_text
 from program import run
 
 PEAK = "Filter: ON PK Fc 100 Hz Gain -3 dB Q 2\n"
-FIR = {"type": "Conv", "parameters": {"type": "Values", "values": [0.25, 0.5, 0.25]}}
 LOWPASS = {"type": "Biquad", "parameters": {"type": "LowpassFO", "freq": 650}}
+
+
+def conv(*values):
+    return {"type": "Conv", "parameters": {"type": "Values", "values": list(values)}}
 
 
 def mixer(input_count, *outputs):
@@ -37,6 +40,7 @@ def camilla(input_count, *steps, **more):
     return yaml.safe_dump(config)
 
 
+FIR = conv(0.25, 0.5, 0.25)
 SPLIT = mixer(1, [(0, 0)], [(0, 0)])
 FIR_CROSSOVER = camilla(1, SPLIT, (FIR, [0]), (FIR, [1]))
 CROSSFEED = camilla(2, mixer(2, [(0, -2)], [(0, -9)], [(1, -9)], [(1, -2)]), (LOWPASS, [1, 2]),
@@ -62,6 +66,7 @@ LOSSES = {
     "one way's FIR": (camilla(1, SPLIT, (FIR, [1])), "Conv", "2"),
     "a FIR before the split": (camilla(2, (FIR, [1]), mixer(2, *[[(0, 0)], [(1, 0)]] * 2)),
                                "Conv", "2, 4"),
+    "a FIR that starts with 1": (camilla(2, (conv(1, -1), [0])), "Conv", "1"),
     "a difference equation": (camilla(2, ({"type": "DiffEq", "parameters": {}}, [0])), "Diff", "1"),
     "crossfeed": (CROSSFEED, "mixer 'step2'", None),
     "a mono subwoofer": (camilla(2, mixer(2, [(0, 0)], [(1, 0)], MONO)), "mixer", None),
@@ -102,7 +107,7 @@ def test_a_loss_is_a_fault_that_names_it(tmp_path, name):
     *(camilla(2, ({"type": kind, "parameters": {}}, [0, 1]))
       for kind in ("Dither", "Volume", "Limiter")),
     camilla(2, ({"type": "Conv", "parameters": {"type": "Dummy", "length": 64}}, [0])),
-    camilla(2, (FIR, [])),
+    camilla(2, (conv(1.0, 0.0, 0), [0])), camilla(2, (FIR, [])),
     camilla(2, "it", **processors("Compressor")),
     f"{PEAK}GraphicEQ: 25 0; 40 0.0; 63 -0", f"{PEAK}LoudnessCorrection: State 0 Attenuation 1",
     f"{PEAK}Device: Speakers", f"{PEAK}Filter: ON PK Fc 50 Hz Gain 0 dB", f"{PEAK}Copy: T=L",
@@ -114,7 +119,7 @@ def test_dropping_what_leaves_the_curve_alone_is_only_a_warning(tmp_path, text):
 
 
 def test_a_silent_source_is_no_loss(tmp_path):
-    text = camilla(2, mixer(2, [], [(1, 0)]), mixer(2, [(0, 0), (1, -3)], [(1, 0)]))
+    text = camilla(2, mixer(2, [], [(1, 0)]), mixer(2, [(0, 0), (1, -3)], [(1, 0), (1, -120)]))
     assert imported(tmp_path, text).warnings == []
     assert levels_db(tmp_path, text) == pytest.approx([-3, 0])
 

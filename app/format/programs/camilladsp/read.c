@@ -143,14 +143,30 @@ static bool has_type(const eq_yaml *map, const char *type)
     return node && node->kind == EQ_YAML_SCALAR && eq_same_word(node->text, type);
 }
 
-/* A Conv of the type Dummy is a unit impulse. */
+/* Whether a Conv's parameters are those of a placeholder: Dummy, or the values 1, 0, 0 and so on.
+ */
+static bool is_unit_impulse(const eq_yaml *parameters)
+{
+    const eq_yaml *values = eq_yaml_get(parameters, "values");
+    if (!values || values->kind != EQ_YAML_LIST)
+        return has_type(parameters, "Dummy");
+    for (size_t i = 0; i < values->count; i++) {
+        double value = NAN;
+        eq_error unused;
+        if (!eq_yaml_number(values->items[i], EQ_UNIT_NONE, (eq_range){0, 1}, &value, &unused) ||
+            value != (i == 0 ? 1 : 0))
+            return false;
+    }
+    return values->count > 0;
+}
+
 static void leave_out(reader *r, const eq_yaml *filter, const struct filter_kind *kind,
                       uint64_t channels)
 {
     eq_import_warn(importer_at(r, filter),
                    "'%.60s' is left out: eqlab has no %s filter, so the sound will differ",
                    filter->key, kind->id.name);
-    if (kind->is_flat || channels == 0 || has_type(eq_yaml_get(filter, "parameters"), "Dummy"))
+    if (kind->is_flat || channels == 0 || is_unit_impulse(eq_yaml_get(filter, "parameters")))
         return;
     eq_import_lose(&r->import, 0, "the %s filter '%.40s'", kind->id.name, filter->key);
     for (unsigned c = 0; c < EQ_PIPELINE_MAX_CHANNELS; c++)
@@ -223,10 +239,11 @@ static bool read_source(const reader *r, const eq_yaml *node, unsigned dest, mix
     if (isinf(source.gain_db))
         return true;
 
+    const double silent_db = -100; /* people also switch a source off with such a gain */
     mixer_output *output = &plan->outputs[dest];
     if (is_stronger(r, plan, &source, dest))
         output->kept = source;
-    if (!isinf(plan->levels_db[source.channel])) {
+    if (source.gain_db + plan->levels_db[source.channel] > silent_db) {
         output->channels |= UINT64_C(1) << source.channel;
         output->source_count++;
     }
