@@ -13,6 +13,8 @@ bool eq_state_folder_find(eq_state_folder *folder, eq_error *error)
     const char *base = has_state ? state : getenv("HOME");
     if (!base || base[0] == '\0')
         return eq_fail(error, "neither XDG_STATE_HOME nor HOME is set");
+    if (!has_state && access(base, F_OK) != 0) /* as in a package build or a service */
+        return eq_fail(error, "the home folder does not exist");
     int length = snprintf(folder->text, sizeof folder->text, "%s%s/eqlab", base,
                           has_state ? "" : "/.local/state");
     return (size_t)length < sizeof folder->text || eq_fail(error, "its folder's path is too long");

@@ -9,8 +9,9 @@ from pathlib import Path
 
 def _log() -> Path:
     state = os.environ.get("XDG_STATE_HOME", "")
-    base = state if state.startswith("/") else os.path.expanduser("~/.local/state")
-    return Path(base, "eqlab", "outputs")
+    if state.startswith("/"):
+        return Path(state, "eqlab/outputs")
+    return Path(os.path.expanduser("~")).resolve(strict=True) / ".local/state/eqlab/outputs"
 
 
 def _fingerprint(name: str) -> bytes:
@@ -28,9 +29,9 @@ def log_output(name: str) -> None:
 
 
 def _is_users_file(name: str) -> bool:
-    for log in _log(), _log().with_suffix(".old"):
+    for suffix in "", ".old":
         with suppress(OSError):
-            if _fingerprint(name) in log.read_bytes():
+            if _fingerprint(name) in _log().with_suffix(suffix).read_bytes():
                 return False
     return os.path.getsize(name) > 0
 

@@ -141,6 +141,16 @@ def test_without_a_log_only_a_whole_blob_is_known(tmp_path, monkeypatch):
     assert at_a_terminal("export speech -o out.bin", "n\n") == (2, True)
 
 
+def test_the_log_does_not_create_a_missing_home(tmp_path, monkeypatch):
+    monkeypatch.delenv("XDG_STATE_HOME")
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    assert run("export", "speech", "-o", "out.ini").stderr == ""
+    assert not (tmp_path / "home").exists()
+    (tmp_path / "home").mkdir()
+    run("export", "speech", "-o", "out.ini")
+    assert (tmp_path / "home/.local/state/eqlab/outputs").exists()
+
+
 def test_a_full_log_is_set_aside_and_still_read(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
     log = tmp_path / "eqlab" / "outputs"
