@@ -68,7 +68,7 @@ static double power_gain_of(double gain_db)
     return pow(10, fmin(gain_db, MAX_GAIN_DB) / 10);
 }
 
-/* Coefficients that peak near their design are sound, and may put out whatever they make of the
+/* Coefficients that peak near their design may put out whatever they make of the
  * input. Others are held to the design's level, not counting a narrow boost.
  *
  * Output that is already near full scale cannot get much louder, so a bound would miss a gross
@@ -77,18 +77,18 @@ static eq_output_model model_with_ideal(const eq_cascade *quantized, const eq_ca
                                         double rate_hz)
 {
     const double peak_db = eq_cascade_peak_db(quantized), ideal_db = eq_cascade_peak_db(ideal);
-    const bool is_sound = peak_db <= ideal_db + MAX_ERROR_DB;
+    const bool is_faithful = peak_db <= ideal_db + MAX_ERROR_DB;
     eq_output_model model = {
         .power_gain = power_gain_of(peak_db),
         .max_boost_power = INFINITY,
         .decay_s = fmin(decay_s(quantized, rate_hz), 2 * decay_s(ideal, rate_hz)),
     };
-    model.prefers_linear_output = is_sound && model.power_gain > EQ_ERROR_POWER_RATIO;
-    if (is_sound && peak_db <= MAX_ERROR_DB)
+    model.prefers_linear_output = is_faithful && model.power_gain > EQ_ERROR_POWER_RATIO;
+    if (is_faithful && peak_db <= MAX_ERROR_DB)
         return model;
 
     const double level_db = fmax(pink_gain_db(ideal, rate_hz), fmin(ideal_db, 0));
-    if (!is_sound)
+    if (!is_faithful)
         model.power_gain = EQ_ERROR_POWER_RATIO * power_gain_of(level_db);
     if (pink_gain_db(quantized, rate_hz) > fmax(level_db, 0) + MAX_ERROR_DB)
         model.known_hazard = EQ_HAZARD_EXCESS_GAIN;
