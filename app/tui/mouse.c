@@ -35,7 +35,9 @@ static void report_failure(const hit *at, bool ok, const eq_error *error)
 
 static void press_key(const hit *at)
 {
-    if (at->hitbox->key != EQ_KEY_NONE)
+    /* The first click of a double click may have put "yes" under the pointer. */
+    const bool is_stray = at->is_double && eq_dialog_asks_about_hold(&at->editor->dialog);
+    if (at->hitbox->key != EQ_KEY_NONE && !is_stray)
         eq_editor_press(at->editor, at->hitbox->key, at->editor->loop.now_s);
 }
 
@@ -124,7 +126,7 @@ static bool place_band(eq_editor *editor, const eq_call *call, eq_error *error)
     band.freq_hz = strtod(call->argument, &rest);
     band.gain_db = strtod(rest, NULL);
     return !eq_band_fits_rate(&band, editor->draft.built->image.rate_hz) ||
-           eq_editor_edit_band(editor, &band, NULL, error);
+           eq_editor_step_band(editor, &band, NULL, error);
 }
 
 /* A drag is no row of eq_actions, but a yes needs an action to run if a move has been held. */
@@ -305,8 +307,4 @@ void eq_mouse_handle(eq_mouse_state *state, eq_editor *editor, const eq_hitboxes
         eq_message_clear(&editor->message);
     handler(&at);
     eq_action_finish(editor);
-
-    /* The footer now has "y" where the next click of a double click may land. */
-    if (hitbox->kind == EQ_HIT_KEY && eq_dialog_asks_about_hold(&editor->dialog))
-        eq_dialog_defer_yes(&editor->dialog, now_s);
 }

@@ -36,7 +36,7 @@ typedef struct {
     eq_event queued[1024]; /* keys and pastes */
     size_t queued_count;
     bool is_drained;              /* no input was waiting at the last read */
-    unsigned long shown_question; /* the last that was drawn with no input waiting */
+    unsigned long shown_question; /* the last that was drawn */
 } loop;
 
 static bool wants_quit(const eq_editor *editor)
@@ -109,8 +109,11 @@ static void handle_event(loop *l, eq_event event)
     eq_editor *editor = l->editor;
     l->input_s = eq_now_s();
     l->busy_frame_due_s = l->input_s + MAX_DRAIN_S;
-    if (event.kind == EQ_EVENT_KEY && has_unseen_question(l))
-        eq_dialog_defer_yes(&editor->dialog, l->input_s);
+    if (event.kind == EQ_EVENT_KEY && has_unseen_question(l) &&
+        eq_dialog_reject_early_yes(&editor->dialog, event.key, l->input_s))
+        return;
+    if (event.kind != EQ_EVENT_KEY)
+        eq_run_waiting_yes(editor, EQ_KEY_NONE, INFINITY);
     if (event.kind == EQ_EVENT_MOUSE)
         eq_mouse_handle(&l->pointer, editor, &l->view->hitboxes, event.mouse, eq_now_s());
     else
@@ -146,7 +149,7 @@ static eq_event_kind handle_input(loop *l, int wait_ms)
 
 static int period_ms(const eq_editor *editor, const eq_analysis_threads *threads)
 {
-    if (eq_analysis_threads_are_busy(threads))
+    if (eq_analysis_threads_are_busy(threads) || editor->dialog.yes == EQ_YES_WAITING)
         return ANALYSIS_PERIOD_MS;
     return eq_meters_are_moving(&editor->meters, &editor->playback.status) ? METER_PERIOD_MS
                                                                            : IDLE_PERIOD_MS;
@@ -162,18 +165,22 @@ static bool run_loop(loop *l, eq_analysis_threads *threads, eq_error *error)
     double frame_due_s = INFINITY;
     while (!wants_quit(editor)) {
         bool has_changed = input != EQ_EVENT_NONE || has_unseen_question(l);
+        if (l->is_drained && eq_run_waiting_yes(editor, EQ_KEY_NONE, eq_now_s())) {
+            has_changed = true;
+            l->is_drained = false;
+        }
         has_changed |= eq_editor_poll(editor, eq_now_s());
         has_changed |= eq_poll_files(editor, eq_now_s());
         has_changed |= eq_analysis_threads_poll(threads, editor);
         if (has_changed)
             frame_due_s = fmin(frame_due_s, l->input_s + ANALYSIS_WAIT_S);
-        if (isfinite(frame_due_s) &&
+        /* A question appears only when no input is waiting, so any later key is an answer. */
+        if (isfinite(frame_due_s) && (l->is_drained || !has_unseen_question(l)) &&
             (eq_draft_analysis(&editor->draft) || eq_now_s() >= frame_due_s)) {
             frame_due_s = INFINITY;
             if (!draw(l, error))
                 return false;
-            if (l->is_drained)
-                l->shown_question = editor->dialog.question_count;
+            l->shown_question = editor->dialog.question_count;
         }
         const bool is_frame_due = isfinite(frame_due_s) || has_unseen_question(l);
         input = handle_input(l, is_frame_due ? FRAME_DUE_PERIOD_MS : period_ms(editor, threads));

@@ -44,20 +44,57 @@ static double leak_db(const eq_cascade *curve, double safe_hz, double rate_hz)
     return fmin(highest_db - peak_db, 0);
 }
 
-/* The ideal curve of an output's pass filters alone, so that its EQ cannot move their corners. The
- * sections of a sum cannot be told apart, so a sum is kept whole. */
-static void pass_filters_of(const eq_compiled *compiled, unsigned output, eq_cascade *filters)
+/* Raw coefficients may have any shape, so the response decides. A peak or a shelf is no pass
+ * filter, however high it is. */
+static bool is_pass_filter(const eq_section *section)
+{
+    return section->shape != EQ_SHAPE_PEAK && section->shape != EQ_SHAPE_SHELF &&
+           eq_biquad_blocks_dc_or_nyquist(&section->biquad);
+}
+
+static bool blocks_bass(const eq_section *section)
+{
+    return is_pass_filter(section) && section->shape != EQ_SHAPE_LOWPASS &&
+           eq_biquad_blocks_dc(&section->biquad);
+}
+
+/* The ideal curve of the sections that `keeps` chooses, with its peak at 0 dB, so that the output's
+ * other bands cannot move their corners. A sum's sections cannot be told apart, so a sum is kept
+ * whole if it acts as a pass filter. */
+static void isolate(const eq_compiled *compiled, unsigned output,
+                    bool (*keeps)(const eq_section *section), eq_cascade *filters)
 {
     eq_design_cascade(&compiled->design, output, filters);
     const bool is_silent = eq_cascade_peak_db(filters) < silent_db;
-    size_t kept = 0;
-    for (size_t i = 0; i < filters->count && filters->summed_count == 0; i++)
-        if (eq_biquad_blocks_dc_or_nyquist(&filters->biquads[i]))
-            filters->biquads[kept++] = filters->biquads[i];
-    if (filters->summed_count == 0)
-        filters->count = kept;
-    filters->gain = 1;
+
+    const eq_design_channel *channel = &compiled->design.channels[output];
+    const eq_section *end = channel->sections + channel->count;
+    *filters = (eq_cascade){.gain = 1};
+    for (const eq_section *s = channel->sections; s < end; s++)
+        if (s->join != EQ_JOIN_SERIES)
+            eq_cascade_append(filters, 1, &s->biquad, s->join);
+    const bool keeps_sum = filters->count > 0 && eq_cascade_blocks_dc_or_nyquist(filters);
+
+    *filters = (eq_cascade){.gain = 1};
+    for (const eq_section *s = channel->sections; s < end; s++)
+        if (s->join == EQ_JOIN_SERIES ? keeps(s) : keeps_sum)
+            eq_cascade_append(filters, 1, &s->biquad, s->join);
     filters->gain = is_silent ? 0 : eq_db_to_gain(-eq_cascade_peak_db(filters));
+}
+
+static bool passes(const eq_cascade *filters, double log_omega)
+{
+    return level_db(filters, log_omega) >= eq_gain_to_db(0.5);
+}
+
+/* Bisects between a point in the stop band and one in the pass band. */
+static double corner_hz(const eq_cascade *filters, double stop, double pass, double rate_hz)
+{
+    for (int i = 0; i < 12; i++) {
+        const double middle = (stop + pass) / 2;
+        *(passes(filters, middle) ? &pass : &stop) = middle;
+    }
+    return eq_log_omega_to_hz(pass, rate_hz);
 }
 
 /* From the lowest to the highest frequency within 6 dB of the peak, which must be 0 dB. It starts
@@ -65,26 +102,29 @@ static void pass_filters_of(const eq_compiled *compiled, unsigned output, eq_cas
  * no comparison holds. */
 static eq_range pass_band_hz(const eq_cascade *filters, double rate_hz)
 {
-    const double corner_db = eq_gain_to_db(0.5);
+    if (filters->gain == 0)
+        return (eq_range){NAN, NAN};
     eq_freq_grid grid;
     make_grid(filters, &grid);
     size_t first = 0;
     size_t last = grid.count - 1;
-    while (first < last && level_db(filters, grid.at[first]) < corner_db)
+    while (first < last && !passes(filters, grid.at[first]))
         first++;
-    while (last > first && level_db(filters, grid.at[last]) < corner_db)
+    while (last > first && !passes(filters, grid.at[last]))
         last--;
-    if (filters->gain == 0)
-        return (eq_range){NAN, NAN};
-    return (eq_range){first == 0 ? 0 : eq_log_omega_to_hz(grid.at[first], rate_hz),
-                      last == grid.count - 1 ? (double)INFINITY
-                                             : eq_log_omega_to_hz(grid.at[last], rate_hz)};
+
+    eq_range band_hz = {0, INFINITY};
+    if (first > 0)
+        band_hz.min = corner_hz(filters, grid.at[first - 1], grid.at[first], rate_hz);
+    if (last < grid.count - 1)
+        band_hz.max = corner_hz(filters, grid.at[last + 1], grid.at[last], rate_hz);
+    return band_hz;
 }
 
 static eq_range output_pass_band_hz(const eq_compiled *compiled, unsigned output)
 {
     eq_cascade filters;
-    pass_filters_of(compiled, output, &filters);
+    isolate(compiled, output, is_pass_filter, &filters);
     return pass_band_hz(&filters, compiled->image.rate_hz);
 }
 
@@ -138,51 +178,66 @@ void eq_find_driver_risks(const eq_compiled *compiled, const eq_preset *preset,
 /* A smaller rise is a step of tuning, such as a third of an octave on a first-order high-pass. */
 static const double clear_rise_db = 3;
 
-static bool check_protect_holds(const eq_compiled *old_compiled, const eq_compiled *new_compiled,
-                                unsigned output, double protect_hz, eq_error *error)
+static eq_driver_exposure protect_exposure(const eq_compiled *old_compiled,
+                                           const eq_compiled *new_compiled, unsigned output,
+                                           double protect_hz)
 {
     const double new_db = built_leak_db(new_compiled, output, protect_hz);
     const double old_db = output < old_compiled->image.output_count
                               ? built_leak_db(old_compiled, output, protect_hz)
                               : EQ_SILENCE_DB;
-    if (new_db <= -EQ_PROTECT_DEPTH_DB ||
-        (old_db > -EQ_PROTECT_DEPTH_DB && new_db < old_db + clear_rise_db))
-        return true;
-    return eq_fail(error, "output %u would get bass that its protect of %g Hz forbids", output + 1,
-                   protect_hz);
+    const bool is_exposed = new_db > -EQ_PROTECT_DEPTH_DB &&
+                            (old_db <= -EQ_PROTECT_DEPTH_DB || new_db >= old_db + clear_rise_db);
+    return (eq_driver_exposure){(unsigned)is_exposed << output, true, protect_hz, 0};
 }
 
 /* Without `protect`, the old high-pass stands in for it. Small steps pass, until they add up to a
  * `driver` finding, which `gains_finding` reports. */
-static bool check_highpass_stays(const eq_compiled *old_compiled, const eq_compiled *new_compiled,
-                                 unsigned output, bool gains_finding, eq_error *error)
+static eq_driver_exposure highpass_exposure(const eq_compiled *old_compiled,
+                                            const eq_compiled *new_compiled, unsigned output,
+                                            bool gains_finding)
 {
     eq_cascade old_filters, new_filters;
-    pass_filters_of(old_compiled, output, &old_filters);
-    pass_filters_of(new_compiled, output, &new_filters);
+    isolate(old_compiled, output, blocks_bass, &old_filters);
+    isolate(new_compiled, output, blocks_bass, &new_filters);
     const double old_rate_hz = old_compiled->image.rate_hz;
     const double new_rate_hz = new_compiled->image.rate_hz;
     const double old_hz = pass_band_hz(&old_filters, old_rate_hz).min;
     const double new_hz = pass_band_hz(&new_filters, new_rate_hz).min;
     if (!(old_hz > 0))
-        return true;
+        return (eq_driver_exposure){0};
 
     const double allowed_db =
         fmax(-EQ_PROTECT_DEPTH_DB, leak_db(&old_filters, old_hz, old_rate_hz) + clear_rise_db);
-    if (leak_db(&new_filters, old_hz, new_rate_hz) <= allowed_db &&
-        !(gains_finding && new_hz < old_hz))
-        return true;
-    if (new_hz == 0)
-        return eq_fail(error, "output %u would lose its high-pass, and its driver get the bass",
-                       output + 1);
-    return eq_fail(error,
-                   "output %u would pass from %.0f Hz, not %.0f Hz, and its driver get more bass",
-                   output + 1, new_hz, old_hz);
+    const bool is_exposed = leak_db(&new_filters, old_hz, new_rate_hz) > allowed_db ||
+                            (gains_finding && new_hz < old_hz);
+    return (eq_driver_exposure){(unsigned)is_exposed << output, false, old_hz, new_hz};
 }
 
-bool eq_check_drivers_stay_protected(const eq_compiled *old_compiled, const eq_preset *old_preset,
-                                     const eq_compiled *new_compiled, const eq_preset *new_preset,
-                                     eq_error *error)
+/* Whether one sentence describes both. */
+static bool are_alike(const eq_driver_exposure *a, const eq_driver_exposure *b)
+{
+    const bool is_lost = !a->violates_protect && a->new_hz == 0;
+    return a->violates_protect == b->violates_protect && a->new_hz == b->new_hz &&
+           (is_lost || a->safe_hz == b->safe_hz);
+}
+
+static void keep_worst(eq_driver_exposure *worst, eq_driver_exposure other)
+{
+    if (other.output_mask == 0)
+        return;
+    if (are_alike(worst, &other)) {
+        worst->output_mask |= other.output_mask;
+        worst->safe_hz = fmax(worst->safe_hz, other.safe_hz);
+    } else if (other.safe_hz > worst->safe_hz) {
+        *worst = other;
+    }
+}
+
+eq_driver_exposure eq_find_driver_exposure(const eq_compiled *old_compiled,
+                                           const eq_preset *old_preset,
+                                           const eq_compiled *new_compiled,
+                                           const eq_preset *new_preset)
 {
     const bool fed_drivers = eq_preset_may_feed_drivers(old_preset);
     eq_driver_risk old_risks[EQ_MAX_CHANNELS] = {0};
@@ -192,18 +247,16 @@ bool eq_check_drivers_stay_protected(const eq_compiled *old_compiled, const eq_p
         eq_find_driver_risks(new_compiled, new_preset, new_risks);
     }
 
+    eq_driver_exposure worst = {0};
     for (unsigned c = 0; c < new_compiled->image.output_count; c++) {
         const eq_route *route = &new_preset->routes[c];
         /* The old key still counts, since the driver has not changed with the preset. */
         const double protect_hz = fmax(route->protect_hz, old_preset->routes[c].protect_hz);
         const bool gains_finding = new_risks[c].kind > old_risks[c].kind;
-        if (protect_hz > 0) {
-            if (!check_protect_holds(old_compiled, new_compiled, c, protect_hz, error))
-                return false;
-        } else if (fed_drivers && !route->is_full_range && c < old_compiled->image.output_count &&
-                   !check_highpass_stays(old_compiled, new_compiled, c, gains_finding, error)) {
-            return false;
-        }
+        if (protect_hz > 0)
+            keep_worst(&worst, protect_exposure(old_compiled, new_compiled, c, protect_hz));
+        else if (fed_drivers && !route->is_full_range && c < old_compiled->image.output_count)
+            keep_worst(&worst, highpass_exposure(old_compiled, new_compiled, c, gains_finding));
     }
-    return true;
+    return worst;
 }

@@ -23,11 +23,20 @@ typedef struct {
 void eq_find_driver_risks(const eq_compiled *compiled, const eq_preset *preset,
                           eq_driver_risk *risks);
 
-/* Fails if the change from the old preset to the new takes away an output's protecting high-pass,
- * or lowers it by much. The error names the output and says what its driver would get. An output
- * that was exposed before counts only if it gets clearly more bass. */
-bool eq_check_drivers_stay_protected(const eq_compiled *old_compiled, const eq_preset *old_preset,
-                                     const eq_compiled *new_compiled, const eq_preset *new_preset,
-                                     eq_error *error);
+typedef struct {
+    unsigned output_mask; /* 0 if no driver is exposed, and the rest then means nothing */
+    bool violates_protect;
+    double safe_hz; /* `protect`, or else the -6 dB corner of the old high-pass */
+    double new_hz;  /* without `protect`: the new corner, or 0 if no high-pass is left */
+} eq_driver_exposure;
+
+/* Finds the outputs whose protecting high-pass the change from the old preset to the new takes
+ * away, or lowers by much. If they fare differently, it gives those with the highest `safe_hz`,
+ * whose drivers are the most delicate. An output that was exposed before counts only if it gets
+ * clearly more bass. */
+eq_driver_exposure eq_find_driver_exposure(const eq_compiled *old_compiled,
+                                           const eq_preset *old_preset,
+                                           const eq_compiled *new_compiled,
+                                           const eq_preset *new_preset);
 
 #endif

@@ -12,6 +12,12 @@ bool eq_biquad_blocks_dc_or_nyquist(const eq_biquad *section)
     return eq_gain_to_db(end_gain) < eq_biquad_peak_db(section) - STOP_DEPTH_DB;
 }
 
+bool eq_biquad_blocks_dc(const eq_biquad *section)
+{
+    return eq_gain_to_db(fabs(eq_biquad_dc_gain(section))) <
+           eq_biquad_peak_db(section) - STOP_DEPTH_DB;
+}
+
 bool eq_cascade_blocks_dc_or_nyquist(const eq_cascade *cascade)
 {
     double end_db = fmin(eq_cascade_db(cascade, 0, 1), eq_cascade_db(cascade, 0.5, 1));

@@ -8,6 +8,9 @@
 bool eq_biquad_blocks_dc_or_nyquist(const eq_biquad *section);
 bool eq_cascade_blocks_dc_or_nyquist(const eq_cascade *cascade);
 
+/* The same for DC alone: this may be a high- or band-pass. */
+bool eq_biquad_blocks_dc(const eq_biquad *section);
+
 /* Whether the band is a low-, high- or band-pass, or has raw coefficients that may be one. */
 bool eq_band_is_pass_filter(const eq_band *band);
 

@@ -9,7 +9,7 @@ enum {
 };
 
 static eq_preset before, after;
-static eq_error error;
+static eq_driver_exposure exposure;
 
 /* A mono two-way speaker. Its bands and its outputs have the same indices. */
 static void make_speaker(double protect_hz)
@@ -30,7 +30,8 @@ static bool stays_protected(void)
     static eq_compiled old_compiled, new_compiled;
     compile(&before, "spdp", 2, &old_compiled);
     compile(&after, "spdp", 2, &new_compiled);
-    return eq_check_drivers_stay_protected(&old_compiled, &before, &new_compiled, &after, &error);
+    exposure = eq_find_driver_exposure(&old_compiled, &before, &new_compiled, &after);
+    return exposure.output_mask == 0;
 }
 
 TEST(every_way_of_losing_the_highpass_is_caught)
@@ -39,7 +40,7 @@ TEST(every_way_of_losing_the_highpass_is_caught)
         make_speaker(with_key * 1500);
         after.bands[TWEETER].enabled = false;
         assert_false(stays_protected());
-        assert_contains(error.text, "output 2");
+        assert_int_equal(exposure.output_mask, 1U << TWEETER);
 
         after = before;
         after.bands[TWEETER].channel_mask = 1U << WOOFER;
@@ -85,6 +86,34 @@ TEST(tuning_and_restoring_pass)
     assert_true(stays_protected());
 }
 
+TEST(a_lowpass_and_a_deep_shelf_are_no_protection_to_lose)
+{
+    make_speaker(0);
+    add_band(&after, "lowpass", 140, 0, 0.7);
+    assert_true(stays_protected());
+
+    make_speaker(0);
+    add_band(&before, "lowshelf", 100, -31, 0.7);
+    add_band(&after, "lowshelf", 100, -29, 0.7);
+    assert_true(stays_protected());
+}
+
+/* Linkwitz-Riley filters are 6 dB down at their frequency. */
+TEST(the_tweeter_is_named_before_a_woofer_that_loses_its_subsonic_filter)
+{
+    make_speaker(0);
+    add_band(&before, "highpass", 30, 0, 0.7)->channel_mask = 1U << WOOFER;
+    after.bands[TWEETER].freq_hz = 200;
+    assert_false(stays_protected());
+    assert_int_equal(exposure.output_mask, 1U << TWEETER);
+    assert_near(exposure.safe_hz, 2000, 0.5);
+    assert_near(exposure.new_hz, 200, 0.05);
+
+    after.bands[TWEETER].enabled = false;
+    assert_false(stays_protected());
+    assert_int_equal(exposure.output_mask, 1U << WOOFER | 1U << TWEETER);
+}
+
 /* Lowers the high-pass by semitones, and returns the first corner that is refused. */
 static double first_refused_hz(void)
 {
@@ -112,6 +141,8 @@ int main(void)
         cmocka_unit_test(every_way_of_losing_the_highpass_is_caught),
         cmocka_unit_test(the_highpass_still_counts_after_the_lowpass_has_gone),
         cmocka_unit_test(tuning_and_restoring_pass),
+        cmocka_unit_test(a_lowpass_and_a_deep_shelf_are_no_protection_to_lose),
+        cmocka_unit_test(the_tweeter_is_named_before_a_woofer_that_loses_its_subsonic_filter),
         cmocka_unit_test(small_steps_are_caught_when_they_add_up),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

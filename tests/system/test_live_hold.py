@@ -25,7 +25,7 @@ def test_a_slip_is_heard_only_after_a_deliberate_yes(tmp_path):
     def scenario(terminal, server):
         wait_for_level(server, QUIET_DBFS - 12)
         terminal.type(":preamp 12\ry")
-        terminal.wait_for("24.0 dB louder than now", QUESTION, "That y came too soon")
+        terminal.wait_for("24.0 dB louder than now", QUESTION, "That y came before the question")
         terminal.press("Escape")
         terminal.wait_until_gone(QUESTION)
 
@@ -43,6 +43,19 @@ def test_a_slip_is_heard_only_after_a_deliberate_yes(tmp_path):
 
     preset = write_preset(tmp_path / "my.ini", preset={"preamp": -12})
     listen([preset, write_quiet_tone(tmp_path, 1000)], scenario)
+
+
+def test_questions_in_a_row_can_be_answered_as_soon_as_they_appear(tmp_path):
+    loud = write_preset(tmp_path / "loud.ini", preset={"preamp": 30})
+
+    def scenario(terminal, server):
+        terminal.enter(f"P:open {loud}")
+        for question in ["unsaved edits", "30.0 dB louder"]:
+            terminal.wait_for(question, QUESTION)
+            terminal.press("y")
+        wait_for_level(server, QUIET_DBFS + 30)
+
+    listen(["empty", write_quiet_tone(tmp_path, 1000)], scenario)
 
 
 def test_a_very_loud_preset_plays_no_sample_before_a_yes(tmp_path):
@@ -67,7 +80,7 @@ def test_no_key_sends_bass_to_the_tweeters_unasked(tmp_path):
         start = server.frame_count()
         for key in "xdT":
             terminal.press("2", key)
-            terminal.wait_for("output 3 would", QUESTION)
+            terminal.wait_for("outputs 3, 4 would", QUESTION)
             terminal.press("n")
             terminal.wait_until_gone(QUESTION)
         latest(server, 0.3)

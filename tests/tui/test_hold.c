@@ -103,6 +103,12 @@ TEST(a_boost_is_held_where_it_is_new_even_if_it_was_as_high_elsewhere)
     check_held("d", "15.0 dB louder than the unfiltered");
 }
 
+TEST(a_low_shelf_is_not_said_to_rise_at_1_hz)
+{
+    rig_open("[band 1]\ntype = lowshelf\nfreq = 100\n");
+    check_held(":gain 15\r", "15.0 dB louder than the unfiltered audio, at the lowest frequencies");
+}
+
 TEST(a_drag_and_a_click_are_held)
 {
     rig_open(peak_preset(0));
@@ -370,16 +376,41 @@ static void type_fast(const char *keys)
         press_after(0.15, *keys);
 }
 
-TEST(a_y_in_the_next_command_is_no_yes_but_a_quick_answer_is)
+TEST(a_command_that_is_typed_over_a_question_declines_it_and_runs)
 {
     rig_open(quiet);
-    type_fast(":preamp 12\r:type peak\r");
-    assert_held("24.0 dB");
-    assert_contains(screen(80, 24), "That y came too soon");
-    check_agreed(1000, 12);
+    type_fast(":preamp 12\r:type notch\r");
+    assert_not_held();
+    assert_message("answered with no");
+    assert_near(preset->preamp_db, -12, 0);
+    assert_string_equal(preset->bands[0].type->id.name, "notch");
 
-    type_fast("u:preamp 12\ry");
+    type_fast("q:w my.ini\r");
+    assert_false(wants_quit());
+    assert_contains(read_file("my.ini"), "notch");
+}
+
+TEST(a_yes_counts_straight_after_other_keys)
+{
+    rig_open(quiet);
+    type_fast(":preamp 12\rGGjy");
     assert_near(heard_db(0, 1000), 12, 1e-9);
+}
+
+TEST(a_quick_yes_to_a_second_question_counts)
+{
+    write_file("loud.ini", peak_preset(40));
+    for (int is_followed = 0; is_followed <= 1; is_followed++) {
+        rig_open(quiet);
+        type("G:open loud.ini\ry");
+        press_after(0.02, 'y');
+        assert_not_held();
+        if (is_followed)
+            press_after(0.02, 'G');
+        else
+            assert_true(eq_run_waiting_yes(editor, EQ_KEY_NONE, editor->loop.now_s + 0.2));
+        assert_near(heard_db(0, 1000), 40 + is_followed, 1e-6);
+    }
 }
 
 TEST(a_y_that_repeats_is_no_yes)
@@ -391,6 +422,7 @@ TEST(a_y_that_repeats_is_no_yes)
     for (int i = 0; i < 100; i++)
         press_after(0.03, 'y');
     assert_held("louder");
+    assert_contains(screen(80, 24), "Let go of y");
     check_agreed(1000, 40);
 }
 
@@ -402,6 +434,7 @@ int main(void)
         RIG_TEST(steps_of_1_db_are_never_held_in_any_state),
         RIG_TEST(a_notch_that_becomes_a_peak_is_held_however_narrow),
         RIG_TEST(a_boost_is_held_where_it_is_new_even_if_it_was_as_high_elsewhere),
+        RIG_TEST(a_low_shelf_is_not_said_to_rise_at_1_hz),
         RIG_TEST(a_drag_and_a_click_are_held),
         RIG_TEST(an_arithmetic_is_judged_as_built_and_only_when_it_is_heard),
         RIG_TEST(a_step_to_a_held_choice_does_not_skip_to_the_next),
@@ -417,7 +450,9 @@ int main(void)
         RIG_TEST(a_pause_is_no_way_round),
         RIG_TEST(a_mute_and_a_lost_device_are_no_way_round),
         RIG_TEST(only_a_very_loud_preset_starts_paused),
-        RIG_TEST(a_y_in_the_next_command_is_no_yes_but_a_quick_answer_is),
+        RIG_TEST(a_command_that_is_typed_over_a_question_declines_it_and_runs),
+        RIG_TEST(a_yes_counts_straight_after_other_keys),
+        RIG_TEST(a_quick_yes_to_a_second_question_counts),
         RIG_TEST(a_y_that_repeats_is_no_yes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -36,7 +36,7 @@ TEST(every_way_to_lose_a_high_pass_asks_first_in_every_way_of_listening)
             type("2");
             type(listenings[k]);
             type(slips[i]);
-            assert_held("output 3 would");
+            assert_held(strstr(slips[i], "channels") ? "output 3 would" : "outputs 3, 4 would");
             type("n");
             assert_tweeter_is_safe();
             assert_false(editor->draft.has_unsaved_edits);
@@ -57,6 +57,68 @@ TEST(tuning_a_crossover_asks_nothing)
     assert_near(preset->bands[1].freq_hz, 1800, 0);
 }
 
+TEST(an_eq_band_steps_through_every_type_unasked)
+{
+    static const char *const presets[] = {
+        ROUTES WOOFERS TWEETERS "[band 3]\ntype = peak\nfreq = 140\n",
+        ROUTES WOOFERS TWEETERS "[band 3]\ntype = peak\nfreq = 6k\n",
+        "[band 1]\ntype = peak\nfreq = 3k\nchannels = 1\n",
+    };
+    for (size_t i = 0; i < EQ_COUNT(presets); i++)
+        for (const char *key = "tT"; *key; key++) {
+            rig_open(presets[i]);
+            press_after(1, EQ_KEY_END);
+            for (size_t step = 0; step < eq_band_types.count; step++) {
+                press_after(1, *key);
+                assert_not_held();
+            }
+        }
+}
+
+TEST(a_high_pass_that_was_reached_by_steps_is_kept_once_it_is_chosen)
+{
+    rig_open(ROUTES WOOFERS "[band 2]\ntype = lowpass\nfreq = 2200\nchannels = 3, 4\n");
+    type("2tx");
+    assert_held("outputs 3, 4 would lose");
+    type("n");
+    press_after(4, 'T');
+    assert_held("outputs 3, 4 would lose");
+}
+
+TEST(a_new_high_pass_is_placed_or_taken_back_unasked)
+{
+    static const char *const setups[] = {
+        ":freq 30\r:order 4\r:channels 1, 2\r",
+        ":channels 3, 4\r:freq 200\r",
+        "ffffffffffffffffffff",
+        "u",
+        "d",
+        "x",
+    };
+    for (size_t i = 0; i < EQ_COUNT(setups); i++) {
+        rig_open(two_way);
+        type(":add highpass\r");
+        for (const char *key = setups[i]; *key; key++) {
+            press_after(1, *key);
+            assert_not_held();
+        }
+    }
+}
+
+TEST(a_new_high_pass_is_kept_once_it_is_placed)
+{
+    static const char *const slips[] = {
+        "x", "d", "T", ":freq 220\r", ":channels 1, 2\r", ":add highpass\r2x", "at2d",
+    };
+    for (size_t i = 0; i < EQ_COUNT(slips); i++) {
+        rig_open(ROUTES WOOFERS);
+        type(":add highpass\r:channels 3, 4\r:freq 2200\r");
+        assert_not_held();
+        type(slips[i]);
+        assert_held("outputs 3, 4 would");
+    }
+}
+
 static void hold_key(eq_keystroke key)
 {
     for (int i = 0; i < 100; i++)
@@ -73,7 +135,7 @@ TEST(small_steps_stop_before_they_add_up_to_the_loss_of_a_high_pass)
         rig_open(crossovers[i]);
         type("2");
         hold_key('f');
-        assert_held("would pass from");
+        assert_held("the high-pass would go from 2200 Hz to 1250 Hz");
         assert_near(preset->bands[1].freq_hz, 1400, 0);
         type("yf");
         assert_near(preset->bands[1].freq_hz, 1120, 0);
@@ -96,12 +158,12 @@ TEST(undo_a_reload_a_snapshot_and_a_blind_test_ask_too)
     static const char *const slips[] = {"u", "E", ":abx b a\r"};
     for (size_t i = 0; i < EQ_COUNT(slips); i++) {
         type(slips[i]);
-        assert_held("output 3 would lose its high-pass");
+        assert_held("outputs 3, 4 would lose the high-pass");
         type("n");
     }
     write_file("my.ini", ROUTES WOOFERS);
     idle(1);
-    assert_held("output 3 would lose its high-pass");
+    assert_held("outputs 3, 4 would lose the high-pass");
     assert_tweeter_is_safe();
 }
 
@@ -111,7 +173,7 @@ TEST(a_high_pass_that_was_muted_in_its_solo_is_not_lost_with_the_solo)
     type("2*x");
     assert_tweeter_is_safe();
     type("*");
-    assert_held("output 3 would lose its high-pass");
+    assert_held("outputs 3, 4 would lose the high-pass");
     assert_tweeter_is_safe();
 }
 
@@ -154,7 +216,7 @@ TEST(protect_says_how_far_the_high_pass_may_go)
     type(":output 3\r:protect 1.5k\r:output 4\r:protect 1.5k\r\0332:freq 920\r");
     assert_not_held();
     type("f");
-    assert_held("output 3 would get bass that its protect of 1500 Hz forbids");
+    assert_held("outputs 3, 4 would get bass that protect = 1500 forbids");
 }
 
 TEST(a_preset_that_violates_its_protect_starts_paused)
@@ -279,6 +341,10 @@ int main(void)
     const struct CMUnitTest tests[] = {
         RIG_TEST(every_way_to_lose_a_high_pass_asks_first_in_every_way_of_listening),
         RIG_TEST(tuning_a_crossover_asks_nothing),
+        RIG_TEST(an_eq_band_steps_through_every_type_unasked),
+        RIG_TEST(a_high_pass_that_was_reached_by_steps_is_kept_once_it_is_chosen),
+        RIG_TEST(a_new_high_pass_is_placed_or_taken_back_unasked),
+        RIG_TEST(a_new_high_pass_is_kept_once_it_is_placed),
         RIG_TEST(small_steps_stop_before_they_add_up_to_the_loss_of_a_high_pass),
         RIG_TEST(undo_a_reload_a_snapshot_and_a_blind_test_ask_too),
         RIG_TEST(a_high_pass_that_was_muted_in_its_solo_is_not_lost_with_the_solo),

@@ -68,6 +68,10 @@ void eq_action_finish(eq_editor *editor);
 /* Runs the call that the dialog has just closed with. */
 void eq_run_dialog_call(eq_editor *editor);
 
+/* Runs the call of a waiting yes, if that now counts; see eq_dialog_take_waiting_yes. Returns
+ * whether it did. */
+bool eq_run_waiting_yes(eq_editor *editor, eq_keystroke next_key, double now_s);
+
 /* Handles a key in any mode. `now_s` is on a clock that never goes back. */
 void eq_editor_press(eq_editor *editor, eq_keystroke key, double now_s);
 

@@ -51,7 +51,7 @@ static bool step_type(eq_editor *editor, const eq_band *band, eq_error *error)
 {
     const eq_band *origin =
         eq_key_repeat_retype_origin(&editor->repeat, &editor->draft, editor->selection.row);
-    if (!eq_editor_edit_band(editor, band, origin, error))
+    if (!eq_editor_step_band(editor, band, origin, error))
         return false;
     eq_key_repeat_record_retype(&editor->repeat, &editor->draft);
     return true;
@@ -81,7 +81,7 @@ bool eq_do_nudge(eq_editor *editor, const eq_call *call, eq_error *error)
     if (!field->nudge(&band, &nudge, error))
         return false;
     return band.type != type ? step_type(editor, &band, error)
-                             : eq_editor_edit_band(editor, &band, NULL, error);
+                             : eq_editor_step_band(editor, &band, NULL, error);
 }
 
 bool eq_do_enter_value(eq_editor *editor, const eq_call *call, eq_error *error)
@@ -95,7 +95,7 @@ bool eq_do_enter_value(eq_editor *editor, const eq_call *call, eq_error *error)
                                       : field->id.name;
     if (call->argument)
         return eq_set_key(&eq_band_keys, &band, name, call->argument, error) &&
-               eq_editor_edit_band(editor, &band, NULL, error);
+               eq_editor_edit_band(editor, &band, error);
     return eq_ask_value(editor, call, "Band", editor->selection.row,
                         eq_table_find(&eq_band_keys, name), &band);
 }
@@ -120,7 +120,7 @@ bool eq_do_mute(eq_editor *editor, const eq_call *call, eq_error *error)
     if (!eq_editor_get_band(editor, &band, error))
         return false;
     band.enabled = !band.enabled;
-    return eq_editor_edit_band(editor, &band, NULL, error);
+    return eq_editor_edit_band(editor, &band, error);
 }
 
 bool eq_do_lock(eq_editor *editor, const eq_call *call, eq_error *error)
@@ -130,7 +130,7 @@ bool eq_do_lock(eq_editor *editor, const eq_call *call, eq_error *error)
     if (!eq_editor_get_band(editor, &band, error))
         return false;
     band.locked = !band.locked;
-    return eq_editor_edit_band(editor, &band, NULL, error);
+    return eq_editor_edit_band(editor, &band, error);
 }
 
 bool eq_do_undo(eq_editor *editor, const eq_call *call, eq_error *error)
@@ -158,15 +158,6 @@ static double vacant_freq_hz(const eq_preset *preset)
     return best_hz;
 }
 
-static bool insert_band(eq_editor *editor, size_t index, const eq_band *band, eq_error *error)
-{
-    eq_preset preset = *editor->draft.preset;
-    if (!eq_preset_insert(&preset, index, band, error) || !eq_editor_edit(editor, &preset, error))
-        return false;
-    eq_editor_select_row(editor, index);
-    return true;
-}
-
 bool eq_do_add(eq_editor *editor, const eq_call *call, eq_error *error)
 {
     const eq_preset *preset = editor->draft.preset;
@@ -174,7 +165,7 @@ bool eq_do_add(eq_editor *editor, const eq_call *call, eq_error *error)
     band.freq_hz = editor->viewport.panel == EQ_PANEL_CURSOR ? eq_editor_focus_hz(editor)
                                                              : vacant_freq_hz(preset);
     return (!call->argument || eq_set_key(&eq_band_keys, &band, "type", call->argument, error)) &&
-           insert_band(editor, preset->band_count, &band, error);
+           eq_editor_add_band(editor, &band, error);
 }
 
 bool eq_do_add_at_cursor(eq_editor *editor, const eq_call *call, eq_error *error)
@@ -194,7 +185,12 @@ bool eq_do_duplicate(eq_editor *editor, const eq_call *call, eq_error *error)
     if (!eq_editor_get_band(editor, &band, error))
         return false;
     band.source_line = 0; /* the comments stay with the original */
-    return insert_band(editor, editor->selection.row + 1, &band, error);
+    eq_preset preset = *editor->draft.preset;
+    const size_t row = editor->selection.row + 1;
+    if (!eq_preset_insert(&preset, row, &band, error) || !eq_editor_edit(editor, &preset, error))
+        return false;
+    eq_editor_select_row(editor, row);
+    return true;
 }
 
 bool eq_do_delete(eq_editor *editor, const eq_call *call, eq_error *error)

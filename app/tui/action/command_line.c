@@ -30,7 +30,7 @@ static bool set_band_key(eq_editor *editor, const eq_key *key, const char *value
     if (!value)
         return show_key(editor, key, &band);
     return eq_set_key(&eq_band_keys, &band, key->id.name, value, error) &&
-           eq_editor_edit_band(editor, &band, NULL, error);
+           eq_editor_edit_band(editor, &band, error);
 }
 
 static bool set_preset_key(eq_editor *editor, const eq_key *key, const char *value, eq_error *error)

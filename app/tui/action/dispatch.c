@@ -296,11 +296,27 @@ static void press_in_help(eq_editor *editor, const eq_action *action, eq_keystro
         eq_dialog_set_mode(&editor->dialog, EQ_MODE_EDIT);
 }
 
+bool eq_run_waiting_yes(eq_editor *editor, eq_keystroke next_key, double now_s)
+{
+    if (!eq_dialog_take_waiting_yes(&editor->dialog, next_key, now_s))
+        return false;
+    eq_run_dialog_call(editor);
+    return true;
+}
+
+/* Words follow such a key, and a `y` or an `n` in them must not be taken for an answer. */
+static bool starts_typing(const eq_action *action)
+{
+    return action && (action->prompt != EQ_PROMPT_PLAIN || action->run == eq_do_save_as);
+}
+
 void eq_editor_press(eq_editor *editor, eq_keystroke key, double now_s)
 {
-    const eq_mode mode = editor->dialog.mode;
     eq_editor_set_time(editor, now_s);
-    eq_dialog_record_key(&editor->dialog, key, now_s);
+    eq_run_waiting_yes(editor, key, now_s);
+    if (!eq_dialog_admit_key(&editor->dialog, key, now_s))
+        return;
+    const eq_mode mode = editor->dialog.mode;
 
     /* A dialog hides the status line, so a message that came meanwhile has not been seen yet. */
     if (mode == EQ_MODE_EDIT || mode == EQ_MODE_ABX)
@@ -308,7 +324,12 @@ void eq_editor_press(eq_editor *editor, eq_keystroke key, double now_s)
 
     const eq_action *action = eq_action_of_key(&eq_actions, key);
     const char text[] = {(char)key, '\0'};
-    if (action && (mode == EQ_MODE_EDIT || action->works_in_any_mode)) {
+    if (mode == EQ_MODE_QUESTION && starts_typing(action)) {
+        eq_message_add(&editor->message, EQ_MESSAGE_WARNING,
+                       "The open question was answered with no");
+        eq_dialog_set_mode(&editor->dialog, EQ_MODE_EDIT);
+        eq_action_run(editor, &(eq_call){action, NULL, 0});
+    } else if (action && (mode == EQ_MODE_EDIT || action->works_in_any_mode)) {
         eq_action_run(editor, &(eq_call){action, action->key_is_argument ? text : NULL, 0});
     } else if (mode == EQ_MODE_ABX) {
         action = eq_action_of_key(&eq_abx_actions, key);

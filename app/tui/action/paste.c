@@ -39,15 +39,15 @@ static bool ask_to_import(eq_editor *editor, const eq_call *call, const eq_docum
                                  "Open the pasted %s text in place of this preset%s?", format,
                                  editor->draft.has_unsaved_edits ? ", and drop the unsaved edits"
                                                                  : "");
-    char notes[48] = "", replaced[96] = "";
+    char notes[48] = "", ending[96] = "?";
     if (note_count > 0)
         snprintf(notes, sizeof notes, ", %zu warning%s", note_count, eq_plural(note_count));
     if (old_count > 0)
-        snprintf(replaced, sizeof replaced, " in place of your %zu (or n, then :paste add)",
-                 old_count);
+        snprintf(ending, sizeof ending,
+                 " in place of your %zu? To keep both, answer n and type :paste add.", old_count);
     return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_LOSS,
-                             "Import %zu pasted band%s (%s%s)%s?", count, eq_plural(count), format,
-                             notes, replaced);
+                             "Import %zu pasted band%s (%s%s)%s", count, eq_plural(count), format,
+                             notes, ending);
 }
 
 static bool has_routing(const eq_preset *preset)

@@ -42,6 +42,9 @@ eq_keystroke_text eq_keystroke_name(eq_keystroke key, bool ascii);
 /* A little longer than keyboards wait before they begin to repeat. */
 #define EQ_MAX_REPEAT_GAP_S 0.7
 
+/* A little longer than the time from one repeat to the next. */
+#define EQ_MAX_REPEAT_PERIOD_S 0.15
+
 /* Whether the key is Esc or Ctrl-C. */
 bool eq_keystroke_cancels(eq_keystroke key);
 

@@ -79,7 +79,9 @@ static void describe_rise(const eq_level_rise *rise, const eq_image *image, cons
                           eq_error *text)
 {
     char where[48] = "at all frequencies", outputs[48] = "", old_part[96] = "";
-    if (!rise->is_flat)
+    if (!rise->is_flat && rise->freq_hz <= EQ_FREQ_RANGE_HZ.min)
+        snprintf(where, sizeof where, "at the lowest frequencies");
+    else if (!rise->is_flat)
         snprintf(where, sizeof where, rise->freq_hz < 999.5 ? "at %.3g Hz" : "at %.3g kHz",
                  rise->freq_hz < 999.5 ? rise->freq_hz : rise->freq_hz / 1000);
     if (rise->output_mask != outputs_of(image))
@@ -94,9 +96,22 @@ static void describe_rise(const eq_level_rise *rise, const eq_image *image, cons
 static bool check_drivers(const eq_sound_chain *old_chain, const eq_sound_chain *new_chain,
                           eq_error *error)
 {
-    return eq_image_equal(&old_chain->compiled.image, &new_chain->compiled.image) ||
-           eq_check_drivers_stay_protected(&old_chain->compiled, &old_chain->preset,
-                                           &new_chain->compiled, &new_chain->preset, error);
+    if (eq_image_equal(&old_chain->compiled.image, &new_chain->compiled.image))
+        return true;
+    const eq_driver_exposure found = eq_find_driver_exposure(
+        &old_chain->compiled, &old_chain->preset, &new_chain->compiled, &new_chain->preset);
+    if (found.output_mask == 0)
+        return true;
+
+    const eq_outputs_text outputs = eq_name_outputs(found.output_mask);
+    if (found.violates_protect)
+        return eq_fail(error, "%s would get bass that protect = %g forbids", outputs.text,
+                       found.safe_hz);
+    if (found.new_hz == 0)
+        return eq_fail(error, "%s would lose the high-pass that keeps bass from the driver",
+                       outputs.text);
+    return eq_fail(error, "%s would get more bass: the high-pass would go from %.0f Hz to %.0f Hz",
+                   outputs.text, found.safe_hz, found.new_hz);
 }
 
 static bool same_pass_filters(const eq_design_channel *a, const eq_design_channel *b)
@@ -141,43 +156,41 @@ typedef struct {
     eq_error ears, driver, mute;
 } hazards;
 
-static void find_hazards(const eq_sound *old_sound, const eq_sound_chain *old_chain,
-                         const eq_sound *new_sound, const eq_sound_chain *new_chain,
-                         const char *old_name, hazards *found)
+static void find_hazards(const eq_baseline *old, const eq_sound_chain *old_chain,
+                         const eq_sound *new_sound, const eq_sound_chain *new_chain, hazards *found)
 {
     eq_level_rise rise;
     const eq_image *new_image = audible_image(new_sound, new_chain);
-    if (new_image &&
-        eq_find_level_rise(audible_image(old_sound, old_chain), new_image, found->rise_db, &rise)) {
+    if (new_image && eq_find_level_rise(audible_image(old->sound, old_chain), new_image,
+                                        found->rise_db, &rise)) {
         found->rise_db = rise.rise_db;
-        describe_rise(&rise, new_image, old_name, &found->ears);
+        describe_rise(&rise, new_image, old->name, &found->ears);
     }
 
     eq_error driver;
-    if (!check_drivers(old_chain, new_chain, &driver))
+    if (!check_drivers(old->highpasses ? old->highpasses : old_chain, new_chain, &driver))
         found->driver = driver;
 
     const unsigned unmuted = old_chain->muted_outputs & ~new_chain->muted_outputs &
                              outputs_of(&new_chain->compiled.image);
     if (unmuted != 0)
         eq_error_set(&found->mute,
-                     "%s would be unmuted, and a tweeter there gets the bass unless the filter "
-                     "that the import lost has been replaced",
+                     "%s would be unmuted, and a tweeter there would get the bass unless you have "
+                     "replaced the lost filter",
                      eq_name_outputs(unmuted).text);
 }
 
-bool eq_check_sound_change(const eq_sound *old_sound, const eq_sound *new_sound, double limit_db,
-                           const char *old_name, eq_error *error)
+bool eq_check_sound_change(const eq_baseline *old, const eq_sound *new_sound, double limit_db,
+                           eq_error *error)
 {
     hazards found = {.rise_db = limit_db};
+    const eq_baseline other_side = {new_sound, "the other side", NULL};
     const eq_sound_chain *new_chains = new_sound->chains;
     for (size_t i = 0; i < new_sound->chain_count; i++) {
-        for (size_t k = 0; k < old_sound->chain_count; k++)
-            find_hazards(old_sound, &old_sound->chains[k], new_sound, &new_chains[i], old_name,
-                         &found);
+        for (size_t k = 0; k < old->sound->chain_count; k++)
+            find_hazards(old, &old->sound->chains[k], new_sound, &new_chains[i], &found);
         if (new_sound->chain_count == 2)
-            find_hazards(new_sound, &new_chains[1 - i], new_sound, &new_chains[i], "the other side",
-                         &found);
+            find_hazards(&other_side, &new_chains[1 - i], new_sound, &new_chains[i], &found);
     }
 
     const char *ears = found.ears.text, *driver = found.driver.text, *mute = found.mute.text;

@@ -31,23 +31,29 @@ void eq_silence_outputs(eq_image *image, unsigned output_mask);
 /* Copies only the parts that are in use. */
 void eq_sound_copy(eq_sound *copy, const eq_sound *sound);
 
-/* Fails if the pass filters of `new_chain` protect an output much less than those of `old_chain`.
- */
+/* Fails if the pass filters of the new chain protect an output much less than the old ones. */
 bool eq_check_pass_filters(const eq_sound_chain *old_chain, const eq_sound_chain *new_chain,
                            eq_error *error);
 
 /* Whether two chains feed the same number of outputs, and say the same of their drivers. */
 bool eq_chains_have_same_drivers(const eq_sound_chain *a, const eq_sound_chain *b);
 
-/* Fails if going from `old_sound` to `new_sound`, or between the chains of `new_sound`, would
+/* What a new sound is compared with. */
+typedef struct {
+    const eq_sound *sound;
+    const char *name;                 /* for the error, as in "louder than now" */
+    const eq_sound_chain *highpasses; /* has those that must stay; NULL for the sound's own */
+} eq_baseline;
+
+/* Fails if going from `old` to `new_sound`, or between the chains of `new_sound`, would
  *
  * - play more than `limit_db` louder than both before and the unfiltered audio,
  * - take away an output's protecting high-pass, or
  * - unmute an output.
  *
- * The error says all that applies, and calls the old sound `old_name`, as in "louder than now". */
-bool eq_check_sound_change(const eq_sound *old_sound, const eq_sound *new_sound, double limit_db,
-                           const char *old_name, eq_error *error);
+ * The error says all that applies. */
+bool eq_check_sound_change(const eq_baseline *old, const eq_sound *new_sound, double limit_db,
+                           eq_error *error);
 
 typedef struct {
     char text[40];

@@ -1,5 +1,6 @@
 #include "app/tui/state/dialog.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -49,7 +50,7 @@ bool eq_dialog_confirm(eq_dialog *dialog, const eq_call *call, unsigned confirma
     dialog->confirmed = call->confirmed | confirmation;
     dialog->question_count++;
     dialog->is_about_hold = confirmation == EQ_CONFIRM_HOLD;
-    dialog->has_ignored_yes = false;
+    dialog->yes = EQ_YES_NONE;
     eq_line_set(&dialog->line, call->argument ? call->argument : "");
 
     va_list args;
@@ -314,28 +315,46 @@ bool eq_dialog_asks_about_hold(const eq_dialog *dialog)
     return dialog->mode == EQ_MODE_QUESTION && dialog->is_about_hold;
 }
 
-void eq_dialog_defer_yes(eq_dialog *dialog, double now_s)
+bool eq_dialog_reject_early_yes(eq_dialog *dialog, eq_keystroke key, double now_s)
 {
-    dialog->yes_counts_from_s = now_s + EQ_MAX_REPEAT_GAP_S;
+    if (!is_yes(key))
+        return false;
+    dialog->yes = EQ_YES_EARLY;
+    dialog->last_y_s = now_s;
+    return true;
 }
 
-void eq_dialog_record_key(eq_dialog *dialog, eq_keystroke key, double now_s)
+/* A quick answer to a second question looks like the first repeat of the answer to the first. Only
+ * what follows tells them apart, so the question closes, and opens again if more repeats come. */
+bool eq_dialog_admit_key(eq_dialog *dialog, eq_keystroke key, double now_s)
 {
-    dialog->is_too_soon = now_s < dialog->yes_counts_from_s;
-    if (is_yes(key) || (eq_dialog_asks_about_hold(dialog) && !is_no(key)))
-        eq_dialog_defer_yes(dialog, now_s);
-    else
-        dialog->yes_counts_from_s = 0;
+    const double gap_s = dialog->last_y_s > 0 ? now_s - dialog->last_y_s : (double)INFINITY;
+    const bool is_waiting = dialog->yes == EQ_YES_WAITING;
+    dialog->last_y_s = is_yes(key) ? now_s : 0;
+    if (!is_yes(key) || gap_s >= EQ_MAX_REPEAT_GAP_S ||
+        !(is_waiting || eq_dialog_asks_about_hold(dialog)))
+        return true;
+    const bool repeats =
+        is_waiting || (dialog->yes == EQ_YES_REPEATING && gap_s < EQ_MAX_REPEAT_PERIOD_S);
+    dialog->yes = repeats ? EQ_YES_REPEATING : EQ_YES_WAITING;
+    dialog->mode = repeats ? EQ_MODE_QUESTION : EQ_MODE_EDIT;
+    return false;
+}
+
+bool eq_dialog_take_waiting_yes(eq_dialog *dialog, eq_keystroke key, double now_s)
+{
+    const bool is_other_key = key != EQ_KEY_NONE && !is_yes(key);
+    if (dialog->yes != EQ_YES_WAITING ||
+        (!is_other_key && now_s - dialog->last_y_s < EQ_MAX_REPEAT_PERIOD_S))
+        return false;
+    dialog->yes = EQ_YES_NONE;
+    return true;
 }
 
 bool eq_dialog_press(eq_dialog *dialog, eq_keystroke key)
 {
     if (dialog->mode == EQ_MODE_PROMPT)
         return press_in_prompt(dialog, key);
-    if (is_yes(key) && dialog->is_about_hold && dialog->is_too_soon) {
-        dialog->has_ignored_yes = true;
-        return false;
-    }
     if (is_yes(key) || is_no(key))
         dialog->mode = EQ_MODE_EDIT;
     return is_yes(key);

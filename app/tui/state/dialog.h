@@ -58,12 +58,17 @@ typedef struct {
     eq_line line; /* the argument */
     unsigned confirmed;
 
-    /* A yes to a held change must be deliberate. */
     unsigned long question_count; /* tells one question from the next */
     bool is_about_hold;
-    double yes_counts_from_s;
-    bool is_too_soon;     /* for the key that is being handled to be a yes */
-    bool has_ignored_yes; /* to this question */
+
+    /* A held change takes no yes from a `y` key that is held down. */
+    double last_y_s; /* when the last key came, if it was `y`; otherwise 0 */
+    enum {
+        EQ_YES_NONE,
+        EQ_YES_WAITING,   /* it came soon after another `y`, and counts unless a repeat follows */
+        EQ_YES_REPEATING, /* ignored */
+        EQ_YES_EARLY,     /* ignored, since the question was not yet on the screen */
+    } yes;
 
     eq_prompt prompt;
     char suggestion[EQ_LINE_SIZE]; /* the answer if the line is left empty */
@@ -99,14 +104,17 @@ void eq_dialog_open_prompt(eq_dialog *dialog, const eq_action *action, eq_prompt
 /* Whether the open dialog asks about a held change. */
 bool eq_dialog_asks_about_hold(const eq_dialog *dialog);
 
-/* Call for every key in any mode, before it is handled. A held change takes no yes that repeats a
- * `y`, or that closely follows a key that was not meant for the question: `y` is also a key of the
- * workbench, and a letter of commands that the user may go on typing. */
-void eq_dialog_record_key(eq_dialog *dialog, eq_keystroke key, double now_s);
+/* Call for a key that was typed before the open question was on the screen. Returns whether the key
+ * is a yes, which must then be dropped. */
+bool eq_dialog_reject_early_yes(eq_dialog *dialog, eq_keystroke key, double now_s);
 
-/* Keeps a yes to a held change from counting for a moment, since input has come that cannot be an
- * answer to it. */
-void eq_dialog_defer_yes(eq_dialog *dialog, double now_s);
+/* Call for every key in any mode, before it is handled. Returns false if the key must be dropped or
+ * wait: it is a `y` for a held change, and may be the auto-repeat of an earlier one. */
+bool eq_dialog_admit_key(eq_dialog *dialog, eq_keystroke key, double now_s);
+
+/* Returns true, once, when a waiting yes has proved to be no auto-repeat: time has passed, or
+ * another key has come. The dialog then has a call to run. `key` may be EQ_KEY_NONE. */
+bool eq_dialog_take_waiting_yes(eq_dialog *dialog, eq_keystroke key, double now_s);
 
 /* Handles a key in a prompt or a question. Returns true if the dialog has closed with a call to
  * run. */

@@ -124,8 +124,15 @@ void eq_editor_set_notes(eq_editor *editor, const eq_notes *notes)
         eq_message_add(&editor->message, EQ_MESSAGE_WARNING, "%s", first);
 }
 
+static void let_unplaced_band_go(eq_editor *editor)
+{
+    if (eq_band_setup_is_unplaced(&editor->band_setup, &editor->draft))
+        eq_playback_mark_tentative(&editor->playback, false);
+}
+
 bool eq_editor_edit(eq_editor *editor, eq_preset *preset, eq_error *error)
 {
+    let_unplaced_band_go(editor);
     const unsigned long revision = editor->draft.revision;
     const bool changes_arith = preset->target.arith != editor->draft.preset->target.arith;
     if (!eq_draft_edit(&editor->draft, preset, editor->selection.row, error))
@@ -142,6 +149,7 @@ bool eq_editor_edit(eq_editor *editor, eq_preset *preset, eq_error *error)
 
 bool eq_editor_undo(eq_editor *editor, eq_history_side side, eq_error *error)
 {
+    let_unplaced_band_go(editor);
     size_t row;
     if (!eq_draft_undo(&editor->draft, side, &row, error))
         return false;
@@ -188,23 +196,55 @@ bool eq_editor_get_band(const eq_editor *editor, eq_band *band, eq_error *error)
     return true;
 }
 
-bool eq_editor_edit_band(eq_editor *editor, const eq_band *band, const eq_band *origin,
-                         eq_error *error)
+bool eq_editor_add_band(eq_editor *editor, const eq_band *band, eq_error *error)
 {
     eq_preset preset = *editor->draft.preset;
-    const eq_band *before = &preset.bands[editor->selection.row];
+    const size_t row = preset.band_count;
+    eq_playback_mark_tentative(&editor->playback, true);
+    if (!eq_preset_insert(&preset, row, band, error) || !eq_editor_edit(editor, &preset, error))
+        return false;
+    eq_editor_select_row(editor, row);
+    eq_band_setup_start(&editor->band_setup, &editor->draft, row);
+    return true;
+}
+
+static bool replace_band(eq_editor *editor, const eq_band *band, const eq_band *origin,
+                         bool is_step, eq_error *error)
+{
+    const size_t row = editor->selection.row;
+    const eq_band_setup *setup = &editor->band_setup;
+    eq_band_setup next_setup;
+    if (eq_band_setup_judge(setup, &editor->draft, row, band, is_step, editor->loop.now_s,
+                            &next_setup))
+        eq_playback_mark_tentative(&editor->playback,
+                                   !eq_band_setup_continues(setup, &editor->draft, row));
+
+    eq_preset preset = *editor->draft.preset;
+    const eq_band *before = &preset.bands[row];
     const size_t count = preset.band_count;
     const bool changes_type = band->type != before->type;
     const eq_retype retype = eq_retyping_apply(&editor->retyping, before, band->type);
     eq_message info = {0};
-    if (!eq_replace_band(&preset, editor->selection.row, changes_type ? &retype.retyped : band,
-                         origin, &info, error) ||
+    if (!eq_replace_band(&preset, row, changes_type ? &retype.retyped : band, origin, &info,
+                         error) ||
         !eq_editor_edit(editor, &preset, error))
         return false;
     if (changes_type && preset.band_count == count) /* several raw bands are no longer that band */
-        eq_retyping_record(&editor->retyping, &retype, &preset.bands[editor->selection.row]);
+        eq_retyping_record(&editor->retyping, &retype, &preset.bands[row]);
+    eq_band_setup_record(&editor->band_setup, &next_setup, &editor->draft);
     eq_message_info(&editor->message, "%s", info.text);
     return true;
+}
+
+bool eq_editor_edit_band(eq_editor *editor, const eq_band *band, eq_error *error)
+{
+    return replace_band(editor, band, NULL, false, error);
+}
+
+bool eq_editor_step_band(eq_editor *editor, const eq_band *band, const eq_band *origin,
+                         eq_error *error)
+{
+    return replace_band(editor, band, origin, true, error);
 }
 
 bool eq_editor_load_curve(eq_editor *editor, eq_curve_role role, const char *path,

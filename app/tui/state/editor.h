@@ -9,6 +9,7 @@
 
 #include "app/tui/state/abx.h"
 #include "app/tui/state/autosave.h"
+#include "app/tui/state/band_setup.h"
 #include "app/tui/state/clipboard.h"
 #include "app/tui/state/file_watch.h"
 #include "app/tui/state/key_repeat.h"
@@ -43,6 +44,7 @@ typedef struct {
     eq_fitting fitting;
     eq_clipboard clipboard;
     eq_retyping retyping;
+    eq_band_setup band_setup;
 
     eq_playback playback;
     eq_meters meters;
@@ -96,9 +98,15 @@ bool eq_editor_mark_saved(eq_editor *editor, const char *path, eq_error *error);
 /* Copies the selected band, or fails when there is none. */
 bool eq_editor_get_band(const eq_editor *editor, eq_band *band, eq_error *error);
 
+/* Adds a band after the others as an undo step, and selects it. */
+bool eq_editor_add_band(eq_editor *editor, const eq_band *band, eq_error *error);
+
 /* Replaces the selected band as an undo step. If `band` has another type, only the type is taken
- * from it, by eq_retyping_apply. See eq_replace_band for `origin`. */
-bool eq_editor_edit_band(eq_editor *editor, const eq_band *band, const eq_band *origin,
+ * from it, by eq_retyping_apply. */
+bool eq_editor_edit_band(eq_editor *editor, const eq_band *band, eq_error *error);
+
+/* The same for a nudge or a drag, which more may follow. See eq_replace_band for `origin`. */
+bool eq_editor_step_band(eq_editor *editor, const eq_band *band, const eq_band *origin,
                          eq_error *error);
 
 /* Loads a measurement or a target curve, and shows the fit graph. A NULL `path` unloads. */

@@ -10,6 +10,7 @@ void eq_hold_init(eq_hold *hold)
 void eq_hold_reset(eq_hold *hold, bool has_consent)
 {
     hold->is_pending = false;
+    hold->is_tentative = false;
     hold->has_consent = has_consent;
 }
 
@@ -17,7 +18,8 @@ static eq_ruling ask_unless_safe(eq_hold *hold, const eq_sound *old_sound, const
                                  const eq_sound *sound)
 {
     eq_ruling ruling = {.kind = EQ_RULING_PLAY};
-    if (eq_check_sound_change(old_sound, sound, EQ_MAX_RISE_DB, old_name, &ruling.hazard) &&
+    const eq_baseline old = {old_sound, old_name, hold->is_tentative ? &hold->tuned_from : NULL};
+    if (eq_check_sound_change(&old, sound, EQ_MAX_RISE_DB, &ruling.hazard) &&
         eq_check_pass_filters(&hold->tuned_from, &sound->chains[0], &ruling.hazard))
         return ruling;
     const bool is_agreed = hold->has_consent && strcmp(ruling.hazard.text, hold->hazard.text) == 0;
@@ -30,7 +32,8 @@ static eq_ruling ask_unless_safe(eq_hold *hold, const eq_sound *old_sound, const
 static eq_ruling pause_unless_safe(const eq_hold *hold, const eq_sound *sound, double limit_db)
 {
     eq_ruling ruling = {.kind = EQ_RULING_PLAY};
-    if (!eq_check_sound_change(&hold->heard, sound, limit_db, "before", &ruling.hazard))
+    const eq_baseline old = {&hold->heard, "before", NULL};
+    if (!eq_check_sound_change(&old, sound, limit_db, &ruling.hazard))
         ruling.kind = EQ_RULING_PAUSE;
     return ruling;
 }
@@ -69,13 +72,21 @@ static void follow_drivers(eq_hold *hold, bool is_agreed)
         hold->tuned_from = *chain;
 }
 
+void eq_hold_mark_tentative(eq_hold *hold, bool starts_run)
+{
+    if (starts_run && hold->current.chain_count > 0)
+        follow_drivers(hold, false);
+    hold->is_tentative = true;
+}
+
 void eq_hold_commit(eq_hold *hold, const eq_sound *sound, const eq_ruling *ruling)
 {
     const bool is_first = hold->current.chain_count == 0;
     if (sound != &hold->current)
         eq_sound_copy(&hold->current, sound);
     hold->has_heard_current = false;
-    follow_drivers(hold, ruling->kind == EQ_RULING_AGREED);
+    if (!hold->is_tentative || ruling->kind == EQ_RULING_AGREED)
+        follow_drivers(hold, ruling->kind == EQ_RULING_AGREED);
     eq_error_set(&hold->pause_reason, "%s",
                  ruling->kind == EQ_RULING_PAUSE ? ruling->hazard.text : "");
     if (ruling->kind == EQ_RULING_AGREED || is_first)

@@ -41,6 +41,7 @@ typedef struct {
     /* Small steps must not add up to the loss of a high-pass, so they are measured from here. It
      * becomes the current chain when the user agrees to that, or when that protects far more. */
     eq_sound_chain tuned_from;
+    bool is_tentative; /* see eq_hold_mark_tentative */
 
     eq_error hazard; /* of the last change that was held */
     bool is_pending; /* that change was made by the running action, and awaits its question */
@@ -53,6 +54,10 @@ void eq_hold_init(eq_hold *hold);
 /* Call before an action, and with no consent after it. Consent is to the last hazard only, so a
  * file that has changed again since the question is asked about anew. */
 void eq_hold_reset(eq_hold *hold, bool has_consent);
+
+/* Until eq_hold_reset, changes only set up a band. They may take away a high-pass that an earlier
+ * change of the same run has brought, but none from before the run. */
+void eq_hold_mark_tentative(eq_hold *hold, bool starts_run);
 
 /* Once a change has been held, so is every further change until eq_hold_reset. */
 eq_ruling eq_hold_judge(eq_hold *hold, const eq_sound *sound, eq_change_kind kind);

@@ -198,6 +198,11 @@ void eq_playback_reset_hold(eq_playback *playback, bool has_consent)
     eq_hold_reset(&playback->hold, has_consent);
 }
 
+void eq_playback_mark_tentative(eq_playback *playback, bool starts_run)
+{
+    eq_hold_mark_tentative(&playback->hold, starts_run);
+}
+
 /* ---- What is heard ----------------------------------------------------------------------- */
 
 static bool play_preset(eq_playback *playback, const eq_preset *preset, const eq_compiled *built,

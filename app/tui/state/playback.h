@@ -96,6 +96,9 @@ const eq_sound_chain *eq_playback_chain(const eq_playback *playback);
 /* eq_hold_reset for the playback's hold. */
 void eq_playback_reset_hold(eq_playback *playback, bool has_consent);
 
+/* eq_hold_mark_tentative for the playback's hold. */
+void eq_playback_mark_tentative(eq_playback *playback, bool starts_run);
+
 /* Plays `source`, and owns it from here on, also on failure. Only the first call uses `device`. */
 bool eq_playback_set_source(eq_playback *playback, const eq_draft *draft, eq_source *source,
                             const char *device, eq_error *error);

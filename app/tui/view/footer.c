@@ -194,8 +194,10 @@ void eq_pane_footer(const eq_pane_context *ctx, eq_rect rect)
     eq_pen pen = eq_pen_in(ctx->canvas, rect, rect.height - 1);
     for (const hint *each = fixed; each && each->label; each++)
         draw_hint(&pen, ctx->hitboxes, each);
-    if (eq_dialog_asks_about_hold(&editor->dialog) && editor->dialog.has_ignored_yes)
-        eq_pen_text(&pen, EQ_INK_FAULT, "That y came too soon; wait a second first");
+    if (eq_dialog_asks_about_hold(&editor->dialog) && editor->dialog.yes != EQ_YES_NONE)
+        eq_pen_text(&pen, EQ_INK_FAULT,
+                    editor->dialog.yes == EQ_YES_EARLY ? "That y came before the question"
+                                                       : "Let go of y, then press it again");
     size_t rank = 0;
     for (int row = rect.height - 1; row >= 0 && !fixed; row--)
         draw_ranked(ctx, eq_pen_in(ctx->canvas, rect, row), collected, count, &rank);
