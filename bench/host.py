@@ -55,20 +55,21 @@ def bench_check(eqlab: Path, folder: Path) -> None:
         row(f"host.check.{name}", 1000 * statistics.median(times_s), "ms")
 
 
-def preset_at_limits(is_hard: bool) -> str:
+def preset_at_limits(has_bass: bool) -> str:
     """Eight channels at 384 kHz, each with its own 64 bands in 127 sections: 21 pass filters of
-    order 8, and 43 peaks. The hard design reaches down to 10 Hz, where most arithmetics fail. The
-    other stays in the treble, so that every measurement runs to its end."""
+    order 8, and 43 peaks. With bass, it reaches down to 10 Hz, where most arithmetics fail. Without,
+    it stays in the treble, so that every measurement runs to its end."""
     random, text = Random(1), "[preset]\npreamp=auto\n[target]\nrate=384000\n"
-    highpass_hz, peak_hz = (10, 30) if is_hard else (1000, 3000)
+    highpass_hz, peak_hz = (10, 30) if has_bass else (1000, 3000)
     for channel in range(1, 9):
         for k in range(64):
             if k < 21:
-                kind, lowest_hz = ("highpass", highpass_hz) if k % 2 else ("lowpass", 20000)
+                kind, from_hz = ("highpass", highpass_hz) if k % 2 else ("lowpass", 20000)
                 keys = f"type={kind}\nfamily=butterworth\norder=8\n"
-                freq_hz = lowest_hz * random.uniform(1, 2)
+                freq_hz = from_hz * random.uniform(1, 2)
             else:
-                keys = f"type=peak\ngain={random.uniform(-4, 4):.1f}\nq={random.uniform(1, 8):.2f}\n"
+                gain_db, q = random.uniform(-4, 4), random.uniform(1, 8)
+                keys = f"type=peak\ngain={gain_db:.1f}\nq={q:.2f}\n"
                 freq_hz = peak_hz * (18000 / peak_hz) ** random.random()
             text += f"[band]\n{keys}freq={freq_hz:.1f}\nchannels={channel}\n"
     return text

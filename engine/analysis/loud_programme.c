@@ -23,7 +23,7 @@ static const beat beats[] = {
     {0.6, 0.1, 65, 36.7, 294}, {0, 0.5, 65, 65.4, 196},
 };
 
-_Static_assert(EQ_COUNT(beats) * BEAT_FRAMES == 2 * RATE_HZ, "the beats last EQ_PROGRAMME_S");
+_Static_assert(EQ_COUNT(beats) * BEAT_FRAMES / RATE_HZ == 2, "the beats last EQ_PROGRAMME_S");
 
 /* The coupled form, which keeps its amplitude while its frequency changes. */
 static double next_sine(eq_oscillator *oscillator, double freq_hz)

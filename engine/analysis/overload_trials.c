@@ -36,6 +36,8 @@ typedef struct {
     double freq_hz;
     double frames;
     uint64_t seed; /* of the steps; its lowest bit is the polarity */
+    unsigned
+        overload_limit; /* it ends early after this many blocks with an overload; 0 for never */
 } two_level_burst;
 
 static double next_uniform(uint64_t *random)
@@ -44,11 +46,17 @@ static double next_uniform(uint64_t *random)
     return (double)(*random >> 11) * 0x1p-53;
 }
 
+static double next_log_uniform(uint64_t *random, eq_range range)
+{
+    return range.min * pow(range.max / range.min, next_uniform(random));
+}
+
 static eq_trial try_two_level(eq_trial_rig *rig, two_level_burst burst)
 {
     const size_t frames = (size_t)burst.frames;
     const double half_period = fmax(rig->rate_hz / burst.freq_hz / 2, 1);
     double level = burst.seed % 2 ? 1 : -1, next_edge = 0;
+    unsigned overloaded_blocks = 0;
     eq_trial_begin(rig);
     for (size_t done = 0; done < frames; done += EQ_TRIAL_BLOCK) {
         double in[EQ_TRIAL_BLOCK];
@@ -61,7 +69,11 @@ static eq_trial try_two_level(eq_trial_rig *rig, two_level_burst burst)
             }
             in[i] = level;
         }
+        const uint64_t before = rig->sums.overload_count;
         eq_trial_play(rig, in, eq_trial_block_at(done, frames));
+        overloaded_blocks += rig->sums.overload_count > before;
+        if (burst.overload_limit > 0 && overloaded_blocks == burst.overload_limit)
+            break;
     }
     return eq_trial_end(rig, burst.signal, burst.freq_hz);
 }
@@ -103,7 +115,7 @@ double eq_headroom_for_bound_db(double bound_db)
 /* The input that takes a stage to its bound, in the last of `frames` samples. Free it. */
 static int8_t *new_worst_case(eq_trial_rig *rig, size_t stage, size_t frames)
 {
-    int8_t *signs = malloc(frames);
+    int8_t *signs = calloc(frames, 1);
     const size_t lag = eq_clipping_model_lag(&rig->model, stage);
     eq_clipping_model_reset(&rig->model);
     for (size_t done = 0; signs && done < lag + frames; done += EQ_TRIAL_BLOCK) {
@@ -152,7 +164,7 @@ static size_t list_suspects(const eq_trial_rig *rig, size_t *stages)
 {
     const eq_image *image = &rig->kernel.image;
     const size_t highest = eq_index_of_max(rig->bounds, rig->model.count);
-    double ranks[EQ_MAX_SECTIONS];
+    double ranks[EQ_MAX_SECTIONS] = {0};
     for (size_t k = 0; k < rig->model.count; k++) {
         const eq_biquad c = eq_image_biquad(image, 0, k).biquad, feedback = eq_biquad_feedback(&c);
         const bool is_suspect =
@@ -161,7 +173,10 @@ static size_t list_suspects(const eq_trial_rig *rig, size_t *stages)
     }
 
     size_t count = 0;
-    for (size_t k; k = eq_index_of_max(ranks, rig->model.count), ranks[k] > -INFINITY;) {
+    while (count < rig->model.count) {
+        const size_t k = eq_index_of_max(ranks, rig->model.count);
+        if (ranks[k] == -INFINITY)
+            break;
         stages[count++] = k;
         ranks[k] = -INFINITY;
     }
@@ -194,7 +209,8 @@ static bool may_get_worse(const eq_trial_rig *rig, const eq_trial *worst)
 static bool try_stage(eq_trial_rig *rig, size_t stage, eq_trial *worst)
 {
     const size_t frames = burst_frames(rig);
-    const two_level_burst square = {EQ_SIGNAL_SQUARE, resonance_hz(rig, stage), (double)frames, 0};
+    const two_level_burst square = {EQ_SIGNAL_SQUARE, resonance_hz(rig, stage), (double)frames, 0,
+                                    0};
     keep_worse(rig, try_two_level(rig, square), worst);
     if (worst->outcome >= EQ_OVERLOAD_BREAKS_UP)
         return true;
@@ -214,7 +230,8 @@ static bool try_stage(eq_trial_rig *rig, size_t stage, eq_trial *worst)
 
 /* Burst `index` of the search for oscillation. Steps that come at or below a resonance are the
  * likeliest to set it off. Every other burst has a rate of its own, since an earlier stage may
- * shape the signal that overflows a later one. */
+ * shape the signal that overflows a later one. Most stop soon after an overflow, before more input
+ * can end an oscillation that it began. */
 static two_level_burst varied_burst(const eq_trial_rig *rig, const size_t *stages, size_t count,
                                     size_t index, uint64_t *random)
 {
@@ -226,21 +243,19 @@ static two_level_burst varied_burst(const eq_trial_rig *rig, const size_t *stage
         {EQ_SIGNAL_SQUARE, 0.3}, {EQ_SIGNAL_STEPS, 3},     {EQ_SIGNAL_SQUARE, 0.9},
         {EQ_SIGNAL_STEPS, 0.6},
     };
-    const double cycles = 30;
-    const eq_range seconds = {0.02, 0.4}, free_hz = {30, 3000};
+    const eq_range cycles = {10, 60}, seconds = {0.01, 0.4}, free_hz = {30, 3000};
     const size_t pattern = index / 2 % EQ_COUNT(patterns), round = index / 2 / EQ_COUNT(patterns);
 
     const bool is_free = index % 2;
-    const double centre_hz =
-        is_free ? free_hz.min * pow(free_hz.max / free_hz.min, next_uniform(random))
-                : resonance_hz(rig, stages[(pattern + round) % count]);
+    const double centre_hz = is_free ? next_log_uniform(random, free_hz)
+                                     : resonance_hz(rig, stages[(pattern + round) % count]);
     const double ratio = is_free ? 1 : patterns[pattern].ratio * (0.75 + next_uniform(random) / 2);
-    const double frames = fmin(eq_range_clamp(seconds, cycles / centre_hz) * rig->rate_hz,
-                               rig->times.max_frames / 8) *
-                          (0.5 + next_uniform(random));
+    const double duration_s = eq_range_clamp(seconds, next_log_uniform(random, cycles) / centre_hz);
+    const double frames = fmin(duration_s * rig->rate_hz, rig->times.max_frames / 8) *
+                          (0.75 + next_uniform(random) / 2);
     return (two_level_burst){is_free ? EQ_SIGNAL_STEPS : patterns[pattern].signal,
-                             fmin(ceil(centre_hz * ratio), rig->rate_hz / 4), frames,
-                             *random >> 20};
+                             fmin(ceil(centre_hz * ratio), rig->rate_hz / 4), frames, *random >> 20,
+                             (unsigned)(index % 9)};
 }
 
 /* Most overflows die away. Whether one lasts depends on the state in which the burst leaves the
@@ -248,10 +263,10 @@ static two_level_burst varied_burst(const eq_trial_rig *rig, const size_t *stage
 static void provoke_oscillation(eq_trial_rig *rig, const size_t *stages, size_t count,
                                 eq_trial *worst)
 {
-    const size_t max_bursts = 250;
+    const size_t max_bursts = 1000;
     uint64_t random = 1;
     rig->spent_frames = 0;
-    for (size_t i = 0; i < max_bursts && rig->spent_frames < 4 * rig->times.max_frames &&
+    for (size_t i = 0; i < max_bursts && rig->spent_frames < 10 * rig->times.max_frames &&
                        worst->outcome != EQ_OVERLOAD_OSCILLATES;
          i++) {
         const two_level_burst burst = varied_burst(rig, stages, count, i, &random);

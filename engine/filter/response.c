@@ -240,12 +240,12 @@ eq_peak eq_cascade_peak_within(const eq_cascade *cascade, eq_range range_hz, dou
     }
     eq_cascade_levels_db(cascade, angles, grid.count, levels_db);
 
-    const size_t last = grid.count - 1;
-    const eq_peak end = levels_db[last] > levels_db[0]
-                            ? (eq_peak){levels_db[last], fmin(range_hz.max, rate_hz / 2)}
-                            : (eq_peak){levels_db[0], range_hz.min};
+    const eq_peak low = {eq_cascade_db(cascade, range_hz.min, rate_hz), range_hz.min};
+    const double top_hz = fmin(range_hz.max, rate_hz / 2);
+    const eq_peak high = {eq_cascade_db(cascade, top_hz, rate_hz), top_hz};
+    const eq_peak end = high.level_db > low.level_db ? high : low;
     curve_point best = {end.level_db, 0};
-    for (size_t i = 1; i < last; i++) {
+    for (size_t i = 1; i + 1 < grid.count; i++) {
         if (levels_db[i] <
                 fmax(fmax(levels_db[i - 1], levels_db[i + 1]), best.level_db - flank_db) ||
             levels_db[i] < fmin(levels_db[i - 1], levels_db[i + 1]) + 1e-9)

@@ -70,7 +70,8 @@ def with_remedy(path, remedy, copy):
 
 def sections_of(preset):
     """The sections of a mono preset as scipy takes them, from its export in doubles."""
-    (channel,) = json.loads(run("export", preset, "--format=json", "--arith=f64").stdout)["channels"]
+    exported = run("export", preset, "--format=json", "--arith=f64").stdout
+    (channel,) = json.loads(exported)["channels"]
     return np.array([[s["b0"], s["b1"], s["b2"], 1, -s["a1"], -s["a2"]]
                      for s in channel["sections"]])
 
@@ -234,8 +235,8 @@ def test_a_pass_or_a_remedy_leaves_no_more_harm_than_spdp_does(tmp_path, seed):
 @pytest.mark.slow
 @pytest.mark.parametrize("command", ["check", "compare"])
 def test_a_long_analysis_shows_progress_only_on_a_terminal(tmp_path, command):
-    bands = [{"type": "peak", "freq": 40 * 1.1**k + channel, "gain": -1, "q": 4, "channels": channel}
-             for channel in (1, 2) for k in range(24)]
+    bands = [{"type": "peak", "freq": 40 * 1.1**k + c, "gain": -1, "q": 4, "channels": c}
+             for c in (1, 2) for k in range(24)]
     preset = write_preset(tmp_path / "p.ini", *bands, target={"rate": 192000, "arith": "fixed"})
     status, shown = on_terminal("stderr", command, preset)
     percentages = [int(number) for number in re.findall(r"(\d+) ?%", shown)]
