@@ -57,8 +57,8 @@ def bench_check(eqlab: Path, folder: Path) -> None:
 
 def preset_at_limits(has_bass: bool) -> str:
     """Eight channels at 384 kHz, each with its own 64 bands in 127 sections: 21 pass filters of
-    order 8, and 43 peaks. With bass, it reaches down to 10 Hz, where most arithmetics fail. Without,
-    it stays in the treble, so that every measurement runs to its end."""
+    order 8, and 43 peaks. With bass it reaches down to 10 Hz, where most arithmetics fail.
+    Without, every measurement runs to its end."""
     random, text = Random(1), "[preset]\npreamp=auto\n[target]\nrate=384000\n"
     highpass_hz, peak_hz = (10, 30) if has_bass else (1000, 3000)
     for channel in range(1, 9):
