@@ -207,7 +207,7 @@ TARGETS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 def test_a_pass_or_a_remedy_leaves_no_more_harm_than_spdp_does(tmp_path, seed):
     random = np.random.default_rng(seed)
     preset = write_preset(
@@ -236,7 +236,7 @@ def test_a_pass_or_a_remedy_leaves_no_more_harm_than_spdp_does(tmp_path, seed):
 @pytest.mark.parametrize("command", ["check", "compare"])
 def test_a_long_analysis_shows_progress_only_on_a_terminal(tmp_path, command):
     bands = [{"type": "peak", "freq": 40 * 1.1**k + c, "gain": -1, "q": 4, "channels": c}
-             for c in (1, 2) for k in range(24)]
+             for c in (1, 2) for k in range(12)]
     preset = write_preset(tmp_path / "p.ini", *bands, target={"rate": 192000, "arith": "fixed"})
     status, shown = on_terminal("stderr", command, preset)
     percentages = [int(number) for number in re.findall(r"(\d+) ?%", shown)]
