@@ -28,6 +28,7 @@ typedef struct {
 struct eq_analysis_threads {
     step_thread *steps[EQ_ANALYSIS_STEPS];
     unsigned long revision; /* of the draft when the last job was started */
+    unsigned copy_count;    /* of the chain then */
     bool is_busy;
 };
 
@@ -141,9 +142,13 @@ static void start_job(eq_analysis_threads *threads, eq_editor *editor)
     for (size_t i = 0; i < EQ_ANALYSIS_STEPS; i++)
         free(exchange(threads->steps[i], &threads->steps[i]->waiting, NULL));
 
+    threads->copy_count = eq_editor_chain_copy_count(editor);
     job *fresh = calloc(1, sizeof *fresh);
     if (fresh) {
         fresh->preset = *editor->draft.preset;
+        /* The findings then count cycles for the channels that play, as the header does. */
+        if (threads->copy_count > 1)
+            fresh->preset.target.channel_count = threads->copy_count;
         fresh->compiled = *editor->draft.built;
         fresh->analysis.revision = editor->draft.revision;
     }
@@ -153,7 +158,8 @@ static void start_job(eq_analysis_threads *threads, eq_editor *editor)
 
 bool eq_analysis_threads_poll(eq_analysis_threads *threads, eq_editor *editor)
 {
-    bool has_changed = threads->revision != editor->draft.revision;
+    bool has_changed = threads->revision != editor->draft.revision ||
+                       threads->copy_count != eq_editor_chain_copy_count(editor);
     if (has_changed)
         start_job(threads, editor);
     for (size_t i = 0; i < EQ_ANALYSIS_STEPS; i++) {

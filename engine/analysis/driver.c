@@ -166,10 +166,8 @@ void eq_find_driver_risks(const eq_compiled *compiled, const eq_preset *preset,
         }
         for (unsigned other = 0; other < shared_count && !eq_route_states_driver(route); other++)
             if (image->outputs[other].input == image->outputs[c].input &&
-                lacks_highpass(pass_bands_hz[c], pass_bands_hz[other]) &&
-                pass_bands_hz[other].max > risk->lowpass_hz)
-                *risk = (eq_driver_risk){EQ_DRIVER_NO_HIGHPASS, .neighbour = other,
-                                         .lowpass_hz = pass_bands_hz[other].max};
+                lacks_highpass(pass_bands_hz[c], pass_bands_hz[other]))
+                *risk = (eq_driver_risk){EQ_DRIVER_NO_HIGHPASS, .neighbour = other};
     }
 }
 

@@ -15,7 +15,6 @@ typedef struct {
         EQ_DRIVER_PROTECT_VIOLATED,
     } kind;
     unsigned neighbour; /* with no high-pass: the output that has the low-pass */
-    double lowpass_hz;  /* the corner of that low-pass */
     double leak_db;     /* if violated: the highest level under half of `protect`, from the peak */
 } eq_driver_risk;
 

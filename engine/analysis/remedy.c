@@ -102,7 +102,7 @@ static bool may_help(const remedy_search *search, const eq_change *change, bool 
 static void word_change(const remedy_search *search, const eq_change *change, char *text,
                         size_t size)
 {
-    char preamp[32] = "", headroom[32] = "", list[sizeof change->settings + 64], note[48] = "";
+    char preamp[32] = "", headroom[32] = "", list[sizeof change->settings + 64], note[56] = "";
     if (change->lowers_preamp)
         snprintf(preamp, sizeof preamp, ", preamp = %g", search->preset.preamp_db);
     if (change->raises_headroom)
@@ -111,8 +111,9 @@ static void word_change(const remedy_search *search, const eq_change *change, ch
     if (change->sets_auto_preamp)
         snprintf(note, sizeof note, " (%.1f dB)", search->compiled.design.preamp_db);
     else if (change->is_new_arith)
-        snprintf(note, sizeof note, " (about %.0f cycles a frame)",
-                 eq_cycles_per_frame(&search->compiled.image));
+        snprintf(note, sizeof note, " (about %.0f cycles a frame%s)",
+                 eq_cycles_per_frame(&search->compiled.image),
+                 search->compiled.image.output_count == 1 ? " for each channel" : "");
 
     const char *first = list + strspn(list, ", "), *last = strrchr(first, ',');
     if (last)

@@ -439,10 +439,13 @@ static void check_trials(const context *ctx)
                     eq_withheld_preamp_db(ctx->compiled, ctx->channel, loud->stage));
 }
 
-/* Too few cycles is only a warning, since the cycle counts are estimates. */
-static void check_speed(const eq_image *image, double clock_mhz, eq_verdict *verdict)
+/* Too few cycles is only a warning, since the cycle counts are estimates. An image of one channel
+ * runs on each of the target's. */
+static void check_speed(const eq_image *image, const eq_target *target, eq_verdict *verdict)
 {
-    const double cycles = eq_cycles_per_frame(image);
+    const double clock_mhz = target->clock_mhz;
+    const bool is_copied = image->output_count == 1 && target->channel_count > 1;
+    const double cycles = eq_cycles_per_frame(image) * (is_copied ? target->channel_count : 1);
     const double percent = eq_load_percent(cycles, image->rate_hz, clock_mhz);
     if (percent <= 100)
         return;
@@ -452,12 +455,6 @@ static void check_speed(const eq_image *image, double clock_mhz, eq_verdict *ver
              "the chain takes about %.0f cycles a frame, %.0f%% of a Cortex-M4 at %g MHz", cycles,
              percent, clock_mhz);
     record(verdict, &finding);
-}
-
-static double two_digits(double value)
-{
-    const double unit = pow(10, floor(log10(value)) - 1);
-    return round(value / unit) * unit;
 }
 
 static void check_drivers(const eq_compiled *compiled, const eq_preset *preset, eq_verdict *verdict)
@@ -485,14 +482,13 @@ static void check_drivers(const eq_compiled *compiled, const eq_preset *preset, 
         } else if (risk->kind == EQ_DRIVER_NO_HIGHPASS) {
             finding.severity = EQ_WARNING;
             snprintf(finding.text, sizeof finding.text,
-                     "output %u: it shares its input with output %u, which has a low-pass, but no "
-                     "high-pass keeps the bass from its driver",
+                     "output %u: no high-pass keeps the bass from its driver, though it shares its "
+                     "input with the low-pass of output %u",
                      c + 1, risk->neighbour + 1);
-            snprintf(
-                finding.remedy, sizeof finding.remedy,
-                "give output %u a high-pass near %.0f Hz, or set protect = off in [channel %u] "
-                "if its driver takes the full range",
-                c + 1, two_digits(risk->lowpass_hz), c + 1);
+            snprintf(finding.remedy, sizeof finding.remedy,
+                     "give output %u a high-pass to match, or set protect = off in [channel %u] if "
+                     "its driver takes the full range",
+                     c + 1, c + 1);
             record(verdict, &finding);
         }
     }
@@ -536,5 +532,5 @@ void eq_verdict_from_report(const eq_compiled *compiled, const eq_preset *preset
         check_levels(&ctx);
         check_trials(&ctx);
     }
-    check_speed(&compiled->image, preset->target.clock_mhz, verdict);
+    check_speed(&compiled->image, &preset->target, verdict);
 }

@@ -45,7 +45,7 @@ def test_the_warning_names_a_cure_and_survives_in_a_blob(tmp_path):
     preset = speaker(tmp_path, lr4("lowpass", 2200, 1))
     finding, = json.loads(run("check", preset, "--json").stdout)["findings"]
     assert (finding["band"], finding["stage"]) == (None, None)
-    assert "a high-pass near 2200 Hz" in finding["remedy"]
+    assert "low-pass of output 1" in finding["text"] and "protect = off" in finding["remedy"]
     assert "high-pass" in run("export", preset, "-o", tmp_path / "speaker.bin").stderr
     assert driver_findings(tmp_path / "speaker.bin") == [(2, "warning")]
 

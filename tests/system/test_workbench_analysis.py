@@ -117,4 +117,4 @@ def test_the_printout_has_the_findings_of_check(preset):
     assert findings and "FAULT" in printout and "1X peak" in printout
     for finding in findings:
         assert f"{finding['text']}. Remedy: {finding['remedy']}" in printout
-    assert "cycles a frame) for each of the 2 channels" in printout
+    assert "cycles a frame for each channel)" in printout

@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "app/base/worker_thread.h"
+#include "app/tui/analysis_threads.h"
 #include "engine/effect/effect.h"
 #include "engine/filter/response.h"
 #include "tests/tui/rig.h"
@@ -108,11 +110,21 @@ static const char headphone[] = "[preset]\npreamp = -6.1\n[target]\narith = int3
                                 "[band 2]\ntype = peak\nfreq = 118\ngain = -3.1\nq = 0.5\n"
                                 "[band 3]\ntype = peak\nfreq = 37\ngain = 0.7\nq = 3.96\n";
 
+static void analyse_in_background(void)
+{
+    eq_error error;
+    eq_analysis_threads *threads = eq_analysis_threads_new(&error);
+    assert_non_null(threads);
+    while (eq_analysis_threads_poll(threads, editor), eq_analysis_threads_are_busy(threads))
+        eq_sleep(0.001);
+    eq_analysis_threads_free(threads);
+}
+
 TEST(a_remedy_counts_cycles_as_the_header_will)
 {
     rig_open(headphone);
     type("3");
-    analyse();
+    analyse_in_background();
     const char *remedy = strstr(screen(189, 40), "set arith = ");
     assert_non_null(remedy);
     const double promised = number_after(remedy, "(about ");
@@ -123,11 +135,11 @@ TEST(a_remedy_counts_cycles_as_the_header_will)
     assert_near(number_after(screen(189, 40), "est. "), promised, 1);
 
     type(":clock-mhz 1\r");
-    analyse();
+    analyse_in_background();
     type("I");
     const char *shown = screen(189, 80);
     assert_near(number_after(shown, "takes about "), number_after(shown, "est. "), 1);
-    assert_near(number_after(strstr(shown, "takes about "), "channels, "),
+    assert_near(number_after(strstr(shown, "takes about "), "cycles a frame, "),
                 number_after(shown, "cycles/frame, "), 1);
 }
 

@@ -9,7 +9,6 @@
 #include "app/format/own_output.h"
 #include "app/format/preset/comments.h"
 #include "app/tui/action/handlers.h"
-#include "app/tui/edit/finding_text.h"
 
 /* The preset's path with another extension, or else a file name made from the preset's name. */
 static eq_path suggest_path(const eq_editor *editor, const char *extension)
@@ -167,9 +166,7 @@ bool eq_do_export(eq_editor *editor, const eq_call *call, eq_error *error)
     eq_export_options options = {.is_forced = call->confirmed & EQ_CONFIRM_FAULT};
     eq_export_result result =
         eq_export(editor->draft.document, format, path.text, options, &warner, error);
-    const unsigned copy_count = eq_editor_chain_copy_count(editor);
     if (result == EQ_EXPORT_REFUSED) {
-        eq_restate_cycles(error->text, sizeof error->text, copy_count);
         eq_message_clear(&editor->message); /* a forced export repeats the warnings */
         return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_FAULT,
                                  "%.500s. Export it anyway?", error->text);
@@ -180,7 +177,6 @@ bool eq_do_export(eq_editor *editor, const eq_call *call, eq_error *error)
 
     /* The confirmation goes first, since the findings may be more than the status line holds. */
     eq_message findings = editor->message;
-    eq_restate_cycles(findings.text, sizeof findings.text, copy_count);
     eq_message_clear(&editor->message);
     eq_message_add(&editor->message, findings.level, "Exported %s (%s)", path.text,
                    format->id.name);

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "app/tui/action/action.h"
-#include "app/tui/edit/finding_text.h"
 #include "app/tui/edit/target_settings.h"
 #include "app/tui/view/panes.h"
 
@@ -152,18 +151,27 @@ static const eq_finding *nth_finding(const eq_pane_context *ctx, size_t n)
     return NULL;
 }
 
-/* A printout keeps the words of `eqlab check`, and only adds what its cycles are counted for. */
+/* The screen lists bands where `eqlab check` lists stages, so a finding names its stage by its
+ * band. For the selected row, it does not start with the band's name. A printout keeps check's
+ * words. */
 static eq_finding as_shown(const eq_pane_context *ctx, const eq_finding *finding)
 {
-    const unsigned copy_count = eq_editor_chain_copy_count(ctx->editor);
-    if (ctx->is_interactive)
-        return eq_restate_finding(finding, copy_count, is_selected(ctx, finding));
-    eq_finding printed = *finding;
-    const size_t length = strlen(printed.remedy);
-    if (copy_count > 1 && strstr(printed.remedy, " cycles a frame"))
-        snprintf(printed.remedy + length, sizeof printed.remedy - length,
-                 " for each of the %u channels", copy_count);
-    return printed;
+    eq_finding shown = *finding;
+    const char *text = finding->text, *colon = strstr(text, ": ");
+    char stage[32], by_band[32] = "its stage";
+    if (colon && is_selected(ctx, finding)) {
+        text = colon + 2;
+        snprintf(by_band, sizeof by_band, "band %d's stage", finding->band + 1);
+    }
+    snprintf(stage, sizeof stage, "stage %zu", finding->stage + 1);
+    const char *at =
+        ctx->is_interactive && finding->band != EQ_NO_BAND ? strstr(text, stage) : NULL;
+    if (at)
+        snprintf(shown.text, sizeof shown.text, "%.*s%s%s", (int)(at - text), text, by_band,
+                 at + strlen(stage));
+    else
+        snprintf(shown.text, sizeof shown.text, "%s", text);
+    return shown;
 }
 
 /* Wraps text onwards from the pen. Rows from `end_y` on are only counted, and not drawn. */
