@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 
 import numpy as np
 import pytest
@@ -347,7 +348,8 @@ def test_a_sum_that_clips_is_not_blamed_on_a_stage(tmp_path, arith):
     preset = write_preset(tmp_path / "p.ini", {**PEAK, "freq": 700, "gain": -12},
                           {**PEAK, "freq": 5000}, target={"arith": arith, "structure": "parallel"})
     (finding,) = report_of(preset)["findings"]
-    assert finding["band"] is None and finding["text"].startswith("the sum: the curve peaks at +")
+    assert finding["band"] is None
+    assert re.match(r"the sum: at 50\d\d Hz, the curve peaks at \+", finding["text"])
     assert finding["remedy"].startswith("set preamp = auto")
 
 
