@@ -140,7 +140,8 @@ bool eq_document_text(const eq_document *document, eq_bytes *text, eq_error *err
 static eq_export_result check_verdict(const eq_export_job *job, eq_error *error)
 {
     eq_check_result *result =
-        eq_check_design(job->compiled, &job->document->preset, !job->options.is_forced, error);
+        eq_check_design_on(job->options.scheduler, job->compiled, &job->document->preset,
+                           !job->options.is_forced, error);
     if (!result)
         return EQ_EXPORT_FAILED;
 

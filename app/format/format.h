@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "app/format/document.h"
+#include "engine/analysis/scheduler.h"
 
 /* What a reader is given. */
 typedef struct {
@@ -21,8 +22,9 @@ typedef struct {
 typedef struct {
     bool is_forced; /* a firmware format is written even for a faulty design */
     bool has_address;
-    uint32_t address;   /* of a blob in flash */
-    const char *symbol; /* the prefix of the names in a C header */
+    uint32_t address;       /* of a blob in flash */
+    const char *symbol;     /* the prefix of the names in a C header */
+    eq_scheduler scheduler; /* for the verdict on a firmware format */
 } eq_export_options;
 
 /* What a writer is given. */

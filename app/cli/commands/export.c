@@ -78,6 +78,18 @@ static void warn_of_ignored_options(const eq_args *args, const eq_format *format
         eq_warn_no_effect_in_arith(args, document->preset.target.arith, warner);
 }
 
+static eq_export_result export_with_progress(const eq_document *document, const eq_format *format,
+                                             const char *path, eq_export_options settings,
+                                             eq_error *error)
+{
+    eq_progress progress = eq_progress_start();
+    const eq_warner warner = eq_progress_warner(&progress);
+    settings.scheduler = eq_progress_scheduler(&progress);
+    const eq_export_result result = eq_export(document, format, path, settings, &warner, error);
+    eq_progress_hide(&progress);
+    return result;
+}
+
 static int run(const eq_args *args)
 {
     const char *output = eq_args_value(args, "output");
@@ -93,10 +105,10 @@ static int run(const eq_args *args)
     if (!document)
         return eq_console_fail(&error);
     warn_of_ignored_options(args, format, document);
-    eq_export_result result =
-        !eq_confirm_export_overwrite(args, format, path, false, &error)
-            ? EQ_EXPORT_FAILED
-            : eq_export(document, format, path, settings, &eq_console_warner, &error);
+    const eq_export_result result =
+        eq_confirm_export_overwrite(args, format, path, false, &error)
+            ? export_with_progress(document, format, path, settings, &error)
+            : EQ_EXPORT_FAILED;
     eq_document_free(document);
     if (result == EQ_EXPORT_DONE) {
         eq_log_output(path, format);
