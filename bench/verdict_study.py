@@ -1,7 +1,7 @@
 """Attacks the verdict: seeded presets, under loud signals that the verdict itself does not use.
 
-    verdict_study.py EQLAB [COUNT]       prints the counts, and the seeds that fail
-    verdict_study.py EQLAB --seed N      prints one preset, and everything measured on it
+    verdict_study.py EQLAB [COUNT] [--first N]   prints the counts, and the seeds that fail
+    verdict_study.py EQLAB --seed N              prints one preset, and everything measured on it
 
 docs/dev/benchmarks.md defines the counts."""
 
@@ -178,6 +178,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("eqlab")
     parser.add_argument("count", nargs="?", type=int, default=200, help="how many presets")
+    parser.add_argument("--first", type=int, default=0, help="the seed of the first preset")
     parser.add_argument("--seed", type=int, help="show this preset alone")
     args = parser.parse_args()
     if args.seed is not None:
@@ -186,8 +187,9 @@ def main() -> None:
         return
 
     counts: Counter[str] = Counter()
+    seeds = range(args.first, args.first + args.count)
     with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        for outcome in pool.map(partial(study, args.eqlab), range(args.count)):
+        for outcome in pool.map(partial(study, args.eqlab), seeds):
             counts += outcome.counts
             for line in outcome.failures:
                 print(line, file=sys.stderr)
