@@ -42,15 +42,18 @@ def time_verdict(*command: str | Path) -> float:
 
 
 def bench_check(eqlab: Path, folder: Path) -> None:
-    """Times a whole `eqlab check` on ten octave-spaced peaks, the median of nine runs."""
+    """Times a whole `eqlab check` on ten octave-spaced peaks, the median of nine runs. With 6 dB
+    of headroom a stage can still wrap, but no burst leaves it oscillating, so all are played."""
     preset = folder / "ten.ini"
-    for name, q, arith in (
-        ("ten", 1.41, "spdp"), ("narrow", 50, "spdp"), ("faulty", 1.41, "cmsis-q15"),
-        ("fixed", 1.41, "fixed"), ("wrapping", 1.41, "cmsis-q31x64"),
+    for name, q, arith, headroom_db in (
+        ("ten", 1.41, "spdp", 3), ("narrow", 50, "spdp", 3), ("faulty", 1.41, "cmsis-q15", 3),
+        ("fixed", 1.41, "fixed", 3), ("wrapping", 0.7, "cmsis-q31x64", 3),
+        ("all-bursts.q31", 1.41, "cmsis-q31", 6), ("all-bursts.q31x64", 1.41, "cmsis-q31x64", 6),
     ):
         bands = [f"[band]\ntype=peak\nfreq={31.25 * 2**k}\ngain={3 * (-1)**k}\nq={q}\n"
                  for k in range(10)]
-        preset.write_text(f"[preset]\npreamp=auto\n[target]\narith={arith}\n" + "".join(bands))
+        preset.write_text(f"[preset]\npreamp=auto\nheadroom={headroom_db}\n"
+                          f"[target]\narith={arith}\n" + "".join(bands))
         times_s = [time_verdict(eqlab, "check", preset) for _ in range(9)]
         row(f"host.check.{name}", 1000 * statistics.median(times_s), "ms")
 

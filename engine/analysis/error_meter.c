@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "engine/base/random.h"
 #include "engine/filter/analog.h"
 #include "engine/filter/response.h"
 
@@ -126,10 +127,8 @@ eq_time_scales eq_time_scales_of(const eq_image *image, unsigned channel, double
 static double next_gaussian(uint64_t *random)
 {
     double sum = 0;
-    for (int i = 0; i < 4; i++) {
-        *random = *random * 6364136223846793005U + 1442695040888963407U;
-        sum += (double)(int64_t)*random;
-    }
+    for (int i = 0; i < 4; i++)
+        sum += (double)(int64_t)eq_next_random(random);
     return sum * 0x1p-63 * sqrt(0.75);
 }
 

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "engine/base/limits.h"
+#include "engine/base/random.h"
 
 enum {
     RATE_HZ = 48000,
@@ -17,10 +18,12 @@ typedef struct {
     double bass_hz, melody_hz;
 } beat;
 
+/* A high-pass overshoots most on a clipped drum near its corner, so the drums are tuned to span the
+ * usual corners of subsonic filters and subwoofer crossovers. */
 static const beat beats[] = {
-    {2.0, 0.1, 45, 41.2, 659}, {0, 0.5, 45, 55.0, 988},   {1.8, 0.1, 58, 32.7, 523},
-    {0, 0.5, 58, 82.4, 1319},  {1.7, 0.3, 80, 49.0, 392}, {0, 0.1, 50, 110.0, 2093},
-    {0.6, 0.1, 65, 36.7, 294}, {0, 0.5, 65, 65.4, 196},
+    {2.0, 0.1, 45, 41.2, 659},  {0, 0.5, 45, 55.0, 988},   {1.8, 0.1, 58, 32.7, 523},
+    {0, 0.5, 58, 82.4, 1319},   {2.2, 0.3, 95, 49.0, 392}, {0, 0.1, 50, 110.0, 2093},
+    {1.3, 0.1, 130, 36.7, 294}, {0, 0.5, 65, 65.4, 196},
 };
 
 _Static_assert(EQ_COUNT(beats) * BEAT_FRAMES / RATE_HZ == 2, "the beats last EQ_PROGRAMME_S");
@@ -38,12 +41,6 @@ static double next_sine(eq_oscillator *oscillator, double freq_hz)
 static double decay_of(double time_constant_s)
 {
     return 1 - 1 / (time_constant_s * RATE_HZ);
-}
-
-static double next_white(eq_programme *p)
-{
-    p->random = p->random * 6364136223846793005U + 1442695040888963407U;
-    return (double)(int64_t)p->random * 0x1p-63;
 }
 
 static void strike(eq_programme *p, const beat *now)
@@ -72,13 +69,13 @@ static double next_frame(eq_programme *p)
     const double bass = root * (1 + 0.6 * p->bass.cosine + 0.15 * (3 - 4 * root * root));
     const double melody = next_sine(&p->melody, now->melody_hz);
 
-    const double white = next_white(p);
+    const double white = (double)(int64_t)eq_next_random(&p->random) * 0x1p-63;
     p->noise_lows += 0.02 * (white - p->noise_lows);
     p->noise_mids += 0.25 * (white - p->noise_mids);
     const double bed = 0.9 * p->noise_lows + 0.2 * p->noise_mids + 0.03 * white;
     const double snare = p->snare_level * (p->noise_mids + 0.4 * white);
 
-    const double mix = kick + 0.26 * bass + 0.08 * melody + bed + snare;
+    const double mix = kick + 0.225 * bass + 0.08 * melody + bed + snare;
     return mix > ceiling ? ceiling : mix < -ceiling ? -ceiling : mix;
 }
 

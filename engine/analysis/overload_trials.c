@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "engine/analysis/loud_programme.h"
+#include "engine/base/random.h"
 #include "engine/filter/analog.h"
 #include "engine/filter/response.h"
 
@@ -36,14 +37,14 @@ typedef struct {
     double freq_hz;
     double frames;
     uint64_t seed; /* of the steps; its lowest bit is the polarity */
-    unsigned
-        overload_limit; /* it ends early after this many blocks with an overload; 0 for never */
+
+    /* The burst ends early after this many blocks with an overload; 0 for never. */
+    unsigned overload_limit;
 } two_level_burst;
 
 static double next_uniform(uint64_t *random)
 {
-    *random = *random * 6364136223846793005U + 1442695040888963407U;
-    return (double)(*random >> 11) * 0x1p-53;
+    return (double)(eq_next_random(random) >> 11) * 0x1p-53;
 }
 
 static double next_log_uniform(uint64_t *random, eq_range range)
@@ -202,15 +203,15 @@ static void keep_worse(eq_trial_rig *rig, eq_trial trial, eq_trial *worst)
 /* Whether another burst might end worse than the worst so far. */
 static bool may_get_worse(const eq_trial_rig *rig, const eq_trial *worst)
 {
-    return worst->outcome < (may_oscillate(rig) ? EQ_OVERLOAD_OSCILLATES : EQ_OVERLOAD_BREAKS_UP);
+    return worst->outcome < (may_oscillate(rig) ? rig->stop_at : EQ_OVERLOAD_BREAKS_UP);
 }
 
 /* Plays a square wave at the stage's resonance, and then its worst case. */
 static bool try_stage(eq_trial_rig *rig, size_t stage, eq_trial *worst)
 {
     const size_t frames = burst_frames(rig);
-    const two_level_burst square = {EQ_SIGNAL_SQUARE, resonance_hz(rig, stage), (double)frames, 0,
-                                    0};
+    const two_level_burst square = {
+        .signal = EQ_SIGNAL_SQUARE, .freq_hz = resonance_hz(rig, stage), .frames = (double)frames};
     keep_worse(rig, try_two_level(rig, square), worst);
     if (worst->outcome >= EQ_OVERLOAD_BREAKS_UP)
         return true;
@@ -267,7 +268,7 @@ static void provoke_oscillation(eq_trial_rig *rig, const size_t *stages, size_t 
     uint64_t random = 1;
     rig->spent_frames = 0;
     for (size_t i = 0; i < max_bursts && rig->spent_frames < 10 * rig->times.max_frames &&
-                       worst->outcome != EQ_OVERLOAD_OSCILLATES;
+                       may_get_worse(rig, worst);
          i++) {
         const two_level_burst burst = varied_burst(rig, stages, count, i, &random);
 
@@ -286,7 +287,7 @@ static void pause_programme(eq_trial_rig *rig, eq_trial *worst)
     const int pause_count = 10;
     const size_t frames = (size_t)fmin(0.31 * rig->rate_hz, rig->times.max_frames / 8);
     eq_programme programme = eq_programme_start(rig->rate_hz);
-    for (int i = 0; i < pause_count && worst->outcome != EQ_OVERLOAD_OSCILLATES; i++) {
+    for (int i = 0; i < pause_count && may_get_worse(rig, worst); i++) {
         eq_programme again = programme;
         rig->runs_kernel_alone = true;
         play_programme(rig, &programme, frames);
@@ -356,7 +357,7 @@ static bool run_trials(eq_trial_rig *rig, eq_overload_trials *trials)
     if (trials->programme.outcome == EQ_OVERLOAD_BREAKS_UP && trials->error_power < masked_power)
         trials->programme.outcome = EQ_OVERLOAD_CLIPS;
     find_bounds(&rig->model, &rig->kernel.image, 0, rig->bounds);
-    if (trials->programme.outcome == EQ_OVERLOAD_BREAKS_UP && may_oscillate(rig))
+    if (trials->programme.outcome == EQ_OVERLOAD_BREAKS_UP)
         pause_programme(rig, &trials->programme);
     return (!may_get_worse(rig, &trials->programme) || try_bursts(rig, &trials->burst)) &&
            (eq_worst_overload(trials) <= EQ_OVERLOAD_CLIPS ||
@@ -364,12 +365,13 @@ static bool run_trials(eq_trial_rig *rig, eq_overload_trials *trials)
 }
 
 bool eq_run_overload_trials(const eq_image *image, unsigned channel, double effort,
-                            eq_noise rounding, eq_overload_trials *trials)
+                            eq_noise rounding, eq_overload stop_at, eq_overload_trials *trials)
 {
     *trials = (eq_overload_trials){0};
     eq_trial_rig *rig = eq_trial_rig_new(image, channel, effort, rounding);
     if (!rig)
         return false;
+    rig->stop_at = stop_at;
     const bool is_done = run_trials(rig, trials);
     eq_trial_rig_free(rig);
     return is_done;

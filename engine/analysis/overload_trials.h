@@ -26,9 +26,9 @@ double eq_overload_bound_db(const eq_image *image, unsigned channel);
 double eq_headroom_for_bound_db(double bound_db);
 
 /* The filters must be stable, and have a section. `rounding` is their error on a quiet signal,
- * which is not put down to overload. This is a measurement like those of
- * error_meter.h. */
+ * which is not put down to overload. The trials end at the first outcome as bad as `stop_at`, which
+ * is a break-up or an oscillation. This is a measurement like those of error_meter.h. */
 bool eq_run_overload_trials(const eq_image *image, unsigned channel, double effort,
-                            eq_noise rounding, eq_overload_trials *trials);
+                            eq_noise rounding, eq_overload stop_at, eq_overload_trials *trials);
 
 #endif

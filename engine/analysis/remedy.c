@@ -1,5 +1,4 @@
-/* Finds the remedy for each finding: checks the preset again with each change that might cure it.
- */
+/* Finds the remedy for each finding, by checking the preset with each change that might cure it. */
 #include "engine/analysis/verdict.h"
 
 #include <math.h>
@@ -41,13 +40,12 @@ static bool adds_headroom(const eq_change *change)
     return change->lowers_preamp || change->raises_headroom;
 }
 
-/* Whether overload rules the change out. It may leave the chain as exposed as it was only if it
- * keeps the arithmetic, and is not meant to cure that. */
-static bool fails_trials(const remedy_search *search, const eq_change *change, eq_finding_kind kind)
+/* Whether a change must survive the overload trials to cure a kind of finding. It may leave the
+ * chain as exposed as it was only if it keeps the arithmetic, and is not meant to cure that. */
+static bool must_survive(const remedy_search *search, const eq_change *change, eq_finding_kind kind)
 {
-    return search->after.lacking_headroom_db > 0 &&
-           (change->target.arith != search->original->target.arith || EQ_TRIAL_KINDS >> kind & 1 ||
-            search->before->lacking_headroom_db == 0);
+    return change->target.arith != search->original->target.arith || EQ_TRIAL_KINDS >> kind & 1 ||
+           search->before->lacking_headroom_db == 0;
 }
 
 /* How well the change that was just tried cures a kind of finding.
@@ -66,7 +64,7 @@ static cure cure_of(const remedy_search *search, const eq_change *change, eq_fin
     bool is_broken = after->severities[EQ_FINDING_UNSTABLE] || after->severities[EQ_FINDING_SILENT];
     bool may_keep_fault = !was_fault && eq_verdict_target_severity(before) == EQ_FAULT &&
                           !(EQ_TRIAL_KINDS >> kind & 1) && !adds_headroom(change);
-    if (is_broken || fails_trials(search, change, kind) ||
+    if (is_broken || (after->lacking_headroom_db > 0 && must_survive(search, change, kind)) ||
         (eq_verdict_target_severity(after) == EQ_FAULT && !may_keep_fault))
         return NO_CURE;
 
@@ -195,6 +193,15 @@ static bool is_promising(remedy_search *search, const eq_change *change)
     return may_help(search, change, true);
 }
 
+/* The mildest outcome of the overload trials after which a worse one would change nothing. */
+static eq_overload decisive_outcome(const remedy_search *search, const eq_change *change)
+{
+    for (eq_finding_kind kind = 0; kind < EQ_FINDING_KINDS; kind++)
+        if (needs_cure(search, change, kind) && !must_survive(search, change, kind))
+            return EQ_OVERLOAD_OSCILLATES;
+    return EQ_OVERLOAD_BREAKS_UP;
+}
+
 /* The channel of the worst finding that has one. */
 static unsigned channel_at_fault(const eq_verdict *verdict, unsigned otherwise)
 {
@@ -209,6 +216,7 @@ static unsigned channel_at_fault(const eq_verdict *verdict, unsigned otherwise)
 static bool check_change(remedy_search *search, const eq_change *change, eq_error *error)
 {
     eq_report_begin(&search->compiled, &search->report);
+    search->report.trials_stop_at = decisive_outcome(search, change);
     const unsigned first = 1U << search->report.channels[search->hardest_channel].first_equal;
     const unsigned masks[] = {first, EQ_ALL_CHANNELS & ~first};
     bool is_of_use = is_promising(search, change);

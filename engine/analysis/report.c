@@ -221,6 +221,7 @@ void eq_report_begin(const eq_compiled *compiled, eq_report *report)
     report->has_ideal = compiled->has_ideal;
     report->is_float = eq_coefs_are_floats(eq_image_arith(&compiled->image)->format);
     report->lsb = eq_image_lsb(&compiled->image);
+    report->trials_stop_at = EQ_OVERLOAD_OSCILLATES;
     report->channel_count = compiled->image.output_count;
     for (unsigned c = 0; c < report->channel_count; c++)
         report->channels[c].first_equal = eq_design_first_equal(&compiled->design, c);
@@ -260,8 +261,9 @@ static bool run_channel(void *context, size_t task)
         return is_exact || eq_measure_noise(image, channel, effort, &data->measured);
     }
     data->has_trials = true;
-    return is_exact || eq_run_overload_trials(image, channel, effort,
-                                              eq_report_noise(job->report, channel), &data->trials);
+    return is_exact ||
+           eq_run_overload_trials(image, channel, effort, eq_report_noise(job->report, channel),
+                                  job->report->trials_stop_at, &data->trials);
 }
 
 /* The level of the limit cycle that a channel may turn out to have, if it still rang when its

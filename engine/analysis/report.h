@@ -59,6 +59,11 @@ typedef struct {
     bool has_ideal;
     bool is_float; /* so the noise depends on the signal */
     double lsb;    /* of the output */
+
+    /* The overload trials end at this outcome. After eq_report_begin, a caller that only asks
+     * whether the chain survives may lower it, which saves the long search for oscillation. */
+    eq_overload trials_stop_at;
+
     unsigned channel_count;
     eq_channel_report channels[EQ_MAX_CHANNELS];
 } eq_report;

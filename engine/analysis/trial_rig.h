@@ -62,6 +62,7 @@ typedef struct {
     /* For the caller's use. */
     double bounds[EQ_MAX_SECTIONS]; /* the highest level that any input can give each stage */
     double spent_frames;            /* on a series of bursts */
+    eq_overload stop_at;            /* an outcome this bad ends the trials */
 } eq_trial_rig;
 
 /* The arguments are those of eq_run_overload_trials. NULL when out of memory. */

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "engine/base/simd.h"
 #include "engine/cortex_m4/eq_m4_arith.h"
 
 typedef struct {
@@ -60,7 +61,7 @@ static void trace_section(block *b, size_t index, section_trace *t)
 }
 
 /* The distance of output `i` from the result of the same inputs and past outputs in doubles. */
-static double error_q31(const section_trace *t, size_t i)
+static inline double error_q31(const section_trace *t, size_t i)
 {
     const eq_biquad *c = &t->values.biquad;
     double forward = c->b0 * t->x[i + 2] + c->b1 * t->x[i + 1] + c->b2 * t->x[i];
@@ -82,14 +83,20 @@ static void run_saturating(block *b)
     }
 }
 
-static void run_wrapping(block *b)
+/* A sum that wraps lands a multiple of 2^32 from the exact result. */
+EQ_VECTORIZED static void run_wrapping(block *b)
 {
+    double worst_errors[EQ_KERNEL_BLOCK] = {0};
     for (size_t k = 0; k < b->filters->section_count; k++) {
         section_trace t;
         trace_section(b, k, &t);
-        for (size_t i = 0; i < b->count; i++)
-            b->overloaded[i] |= error_q31(&t, i) > 0x1p31;
+        for (size_t i = 0; i < b->count; i++) {
+            const double error = error_q31(&t, i);
+            worst_errors[i] = error > worst_errors[i] ? error : worst_errors[i];
+        }
     }
+    for (size_t i = 0; i < b->count; i++)
+        b->overloaded[i] |= worst_errors[i] > 0x1p31;
 }
 
 static void run_floating(block *b)

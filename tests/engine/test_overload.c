@@ -99,6 +99,22 @@ TEST(the_peak_within_a_range_is_that_of_a_dense_scan)
     }
 }
 
+TEST(trials_that_stop_at_a_break_up_ask_for_the_same_headroom)
+{
+    init_plain_preset(&preset);
+    add_band(&preset, "peak", 250, -6, 4);
+    compile(&preset, "cmsis-q31x64", 1, &compiled);
+
+    eq_overload_trials all, brief;
+    assert_true(
+        eq_run_overload_trials(&compiled.image, 0, 1, (eq_noise){0}, EQ_OVERLOAD_OSCILLATES, &all));
+    assert_true(eq_run_overload_trials(&compiled.image, 0, 1, (eq_noise){0}, EQ_OVERLOAD_BREAKS_UP,
+                                       &brief));
+    assert_int_equal(eq_worst_overload(&all), EQ_OVERLOAD_OSCILLATES);
+    assert_int_equal(eq_worst_overload(&brief), EQ_OVERLOAD_BREAKS_UP);
+    assert_true(all.headroom_db > 0 && brief.headroom_db == all.headroom_db);
+}
+
 static bool run_backwards(eq_task *task, void *context, size_t count)
 {
     bool is_done = true;
@@ -147,6 +163,7 @@ int main(void)
         cmocka_unit_test(the_clipping_model_overloads_as_spdp_does),
         cmocka_unit_test(the_bound_of_a_first_order_highpass_is_as_derived),
         cmocka_unit_test(the_peak_within_a_range_is_that_of_a_dense_scan),
+        cmocka_unit_test(trials_that_stop_at_a_break_up_ask_for_the_same_headroom),
         cmocka_unit_test(a_scheduler_sees_progress_and_changes_no_result),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

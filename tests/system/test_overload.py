@@ -122,6 +122,20 @@ def test_an_arithmetic_that_only_bursts_break_up_passes_check_but_gets_no_star(t
     assert re.search(r"(?m)^  int32-ef .* warning: bursts$", table) and "\n* spdp" in table
 
 
+def test_a_crossover_that_a_clipped_kick_drum_breaks_up_is_found(tmp_path):
+    """The high-pass overshoots by over 4 dB, but only on a drum that is tuned near its corner."""
+    highpass = {"type": "highpass", "freq": 90, "family": "linkwitz-riley", "order": 4}
+    preset = write_preset(tmp_path / "p.ini", highpass, preset={"preamp": -3.5},
+                          target={"arith": "int32-ef", "staging": "front"})
+    t = np.arange(RATE // 4) / RATE
+    kick = 3 * np.sin(2 * np.pi * (55 * t + 3 * (1 - np.exp(-t / 0.025)))) * np.exp(-t / 0.07)
+    kick = np.clip(kick, -0.99, 0.99)
+    assert error_db(preset, kick) > error_db(preset, kick, "--arith=spdp") + 10
+
+    remedy = finding(check(preset), "transient-overload")["remedy"]
+    assert error_db(with_remedy(preset, remedy, tmp_path / "cured.ini"), kick) < -150
+
+
 def test_a_chain_that_oscillates_is_found_and_cured(tmp_path):
     preset = CASES / "oscillates.ini"
     bursts = [then_silence(square(freq_hz, 1), 2) for freq_hz in (20, 25, 31, 40, 50)]
@@ -243,3 +257,12 @@ def test_a_long_analysis_shows_progress_only_on_a_terminal(tmp_path, command):
     assert status in (0, 1) and percentages and percentages == sorted(percentages)
     assert shown.split("\r")[-2].strip() == ""
     assert run(command, preset, status=None).stderr == ""
+
+
+@pytest.mark.slow
+def test_a_long_export_shows_progress_and_erases_it_before_its_findings(tmp_path):
+    bands = [{"type": "peak", "freq": 40 * 1.1**k + c, "gain": -1, "q": 4, "channels": c}
+             for c in range(1, 9) for k in range(24)]
+    preset = write_preset(tmp_path / "p.ini", *bands, target={"rate": 192000, "arith": "cmsis-q31"})
+    shown = on_terminal("stderr", "export", preset, "-o", tmp_path / "p.bin")[1]
+    assert re.search(r"\d ?%[^\r]*\r +\r(warning|error|eqlab): ", shown), shown

@@ -112,7 +112,7 @@ def test_the_verdict_on_a_teensy_has_the_dc_and_the_noise_of_its_library(tmp_pat
 
 
 def test_teensy_warns_of_a_rate_other_than_44100(tmp_path):
-    preset = write_preset(tmp_path / "p.ini", {**PEAK, "gain": -6})
+    preset = write_preset(tmp_path / "p.ini", {**PEAK, "gain": -6}, preset={"preamp": -3})
     assert "--rate 44100" in header(preset, "teensy").stderr
     assert header(preset, "teensy", "--rate", 44100).stderr == ""
 
