@@ -135,6 +135,7 @@ def test_a_crossover_follows_a_cards_own_channel_map(tmp_path, left_tone, maps, 
     assert outputs_of(heard_on_card(tmp_path, arguments, maps, len(expected), notice)) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jacks", ["FL FR FC LFE RL RR", "FL FR FC LFE RL SL SR"])
 def test_a_crossover_has_the_same_jacks_live_and_through_pipewire(tmp_path, left_tone, jacks):
     expected = {jack: n for n, jack in enumerate(jacks.split(), 1)}

@@ -144,6 +144,7 @@ def test_the_reported_limit_cycle_matches_a_render(tmp_path):
     assert found_dbfs == pytest.approx(20 * np.log10(abs(np.array(tails)).max()), abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_each_remedy_cures_its_finding(tmp_path, seed):
     random = np.random.default_rng(seed)

@@ -44,6 +44,7 @@ def test_the_vectors_match_on_every_board(arith):
         assert_every_board_plays(bytes(blob), frames, expected, f"case {number}")
 
 
+@pytest.mark.slow
 @seeds(len(BLOCKS))
 @pytest.mark.parametrize("arith", ARITHS)
 def test_every_board_plays_what_eqlab_renders(tmp_path, arith, seed):

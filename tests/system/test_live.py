@@ -299,6 +299,7 @@ def test_a_stall_is_reported_and_recovered_from_and_does_not_block_quitting():
     listen([], scenario)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stall_s", [0.5, 3.5])  # the longer one reopens the device
 def test_a_stall_of_the_server_counts_as_a_dropout(stall_s):
     with SoundServer() as server, Terminal(env=server.variables) as terminal:

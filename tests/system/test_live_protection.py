@@ -3,6 +3,7 @@
 import time
 
 import numpy as np
+import pytest
 from scipy.io import wavfile
 
 from audio import rms_db
@@ -59,6 +60,7 @@ def check_no_blast(arguments, keys, shown):
         assert loudest_db(server.recording()) < -9
 
 
+@pytest.mark.slow
 def test_hum_notches_make_no_blast_on_the_way_down_to_8_bits():
     check_no_blast(["hum-50hz", "--m4"], "(" * 12, "Muted:")
 

@@ -221,6 +221,7 @@ TARGETS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(9))
 def test_a_pass_or_a_remedy_leaves_no_more_harm_than_spdp_does(tmp_path, seed):
     random = np.random.default_rng(seed)

@@ -141,6 +141,7 @@ def test_a_warped_section_holds_a_full_scale_sine_and_no_more(tmp_path, warp):
     assert "clipped" in render(preset, 0.9 * square[:, None], "--m4", depth="f64")[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("arith, structure, warp", BOARD_FORMS)
 def test_host_and_boards_follow_the_definitions(tmp_path, arith, structure, warp, seed):
@@ -218,6 +219,7 @@ def test_the_reported_curve_matches_the_rendered_impulse_response(tmp_path, stru
     assert abs(curves["error_db"]).max() > 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arith, structure, warp",
                          [*BOARD_FORMS, *(("fixed", *form) for form in FORMS)])
 def test_predicted_noise_matches_the_residual(tmp_path, arith, structure, warp):

@@ -2,6 +2,8 @@
 
 import sys
 
+import pytest
+
 from audio import tool
 from program import EQLAB, ROOT
 
@@ -13,12 +15,14 @@ def counts_for(eqlab, *options):
     return {name.removeprefix("verdict."): int(value) for name, value, _ in rows}
 
 
+@pytest.mark.slow
 def test_no_pass_and_no_star_fails_on_other_loud_signals():
     counts = counts_for(EQLAB, 3)
     assert counts["passes"] > 0 and counts["stars"] == counts["presets"] == 3
     assert [name for name, count in counts.items() if "." in name and count] == []
 
 
+@pytest.mark.slow
 def test_the_study_catches_a_star_that_breaks_up(tmp_path):
     """int32-ef feeds back its clipped output, and the preset of seed 1 has a high-pass."""
     careless = tmp_path / "eqlab"
