@@ -151,11 +151,21 @@ static double highest_bound(const eq_trial_rig *rig)
     return rig->bounds[eq_index_of_max(rig->bounds, rig->model.count)];
 }
 
-/* A direct form that saturates cannot oscillate without input. One that wraps can, and so can a
- * warped section. */
+/* Where |a1| + |a2| < 1, the feedback alone stays within full scale. */
+static bool can_feedback_overflow(const eq_clipping_model *model)
+{
+    for (size_t k = 0; k < model->count; k++)
+        if (fabs(model->a1[k]) + fabs(model->a2[k]) >= 1)
+            return true;
+    return false;
+}
+
+/* A direct form that saturates cannot oscillate without input. One that wraps can, if its feedback
+ * can overflow, and so can a warped section. */
 static bool may_oscillate(const eq_trial_rig *rig)
 {
-    return rig->gain * highest_bound(rig) > eq_trial_wrap_level(rig) ||
+    return (rig->gain * highest_bound(rig) > eq_trial_wrap_level(rig) &&
+            can_feedback_overflow(&rig->model)) ||
            eq_image_is_warped(&rig->kernel.image);
 }
 

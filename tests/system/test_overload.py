@@ -148,6 +148,19 @@ def test_a_chain_that_oscillates_is_found_and_cured(tmp_path):
     assert all(decibels(render(cured, burst)[0][-RATE:]) < -150 for burst in bursts)
 
 
+@pytest.mark.parametrize("q, oscillates", [(0.7, False), (8, True)])
+def test_a_treble_peak_that_wraps_oscillates_only_if_its_feedback_can_overflow(tmp_path, q,
+                                                                               oscillates):
+    preset = write_preset(tmp_path / "p.ini", {"type": "peak", "freq": 9000, "gain": 6, "q": q},
+                          target={"arith": "cmsis-q31"})
+    assert (abs(sections_of(preset)[0, 4:]).sum() >= 1) == oscillates
+    noises = np.sign(np.random.default_rng(0).standard_normal((40, 500)))
+    bursts = np.pad(noises, ((0, 0), (0, 4000)))
+    tails = render(preset, bursts.ravel())[0].reshape(bursts.shape)[:, -500:]
+    assert (decibels(tails) > -60) == oscillates
+    assert bool(finding(check(preset), "oscillation")) == oscillates
+
+
 def test_oscillation_that_music_sets_off_is_a_fault_in_a_preset_and_in_its_blob(tmp_path):
     preset = write_preset(tmp_path / "p.ini", {"type": "peak", "freq": 60, "gain": 12, "q": 1},
                           {"type": "peak", "freq": 300, "gain": 12, "q": 4},
