@@ -236,7 +236,7 @@ static unsigned sounding_outputs(const eq_image *image)
         FRAMES = 256
     };
     static eq_runner runner;
-    double in[FRAMES * 2], out[FRAMES * EQ_MAX_CHANNELS];
+    double in[FRAMES * EQ_MAX_CHANNELS], out[FRAMES * EQ_MAX_CHANNELS];
     rng random = {1};
     for (size_t i = 0; i < EQ_COUNT(in); i++)
         in[i] = rng_uniform(&random, -0.5, 0.5);
