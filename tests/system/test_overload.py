@@ -202,6 +202,14 @@ def test_render_does_not_advise_a_preamp_that_cannot_help(tmp_path):
                  "--preamp=-40").stderr
     assert "the input goes beyond full scale" in advice and "lower the preamp" not in advice
 
+    wavfile.write(tmp_path / "loud.wav", RATE, loud_master().astype(np.float32))
+    command = "render", preset, tmp_path / "loud.wav", tmp_path / "out.wav", "--m4"
+    advice = run(*command, "--rate=96k", "--preamp=-40").stderr
+    assert "once resampled, the input goes beyond full scale" in advice
+
+    advice = run(*command, "--preamp=12", "--residual").stderr
+    assert "beyond full scale, peaking at" in advice and "lower the preamp by" not in advice
+
 
 def test_floats_are_judged_on_loud_bass():
     preset = CASES / "float-headphone.ini"

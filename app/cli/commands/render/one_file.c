@@ -122,6 +122,9 @@ static eq_sink_format choose_format(const job *self)
 static const char *advice_on_clipping(const job *self)
 {
     const eq_compiled *compiled = &self->compiled;
+    if (self->is_input_over && compiled->image.rate_hz != self->audio.native_rate_hz)
+        return "once resampled, the input goes beyond full scale, ahead of the preamp, so lower "
+               "its level";
     if (self->is_input_over)
         return "the input goes beyond full scale, ahead of the preamp, so lower its level";
     if (!compiled->has_ideal)
@@ -152,12 +155,17 @@ static void warn_of_result(const job *self, const eq_overs *overs, const eq_dept
         eq_warn(self->warner, "%" PRIu64 " sample%s clipped in the %s arithmetic; %s",
                 self->clipped_count, eq_plural(self->clipped_count),
                 eq_image_arith(&self->compiled.image)->id.name, advice_on_clipping(self));
-    if (overs->count > 0)
-        eq_warn(self->warner,
-                "%" PRIu64 " sample%s %s, peaking at %+.2f dBFS; lower the preamp by %.1f dB",
-                overs->count, eq_plural(overs->count),
-                depth->is_float ? "kept beyond full scale" : "clipped", eq_gain_to_db(overs->peak),
-                floor(10 * eq_gain_to_db(overs->peak) + 1) / 10);
+    if (overs->count == 0)
+        return;
+
+    /* A residual is not in proportion to the preamp, so its peak says nothing about that. */
+    char advice[48] = "";
+    if (!self->settings->residual)
+        snprintf(advice, sizeof advice, "; lower the preamp by %.1f dB",
+                 floor(10 * eq_gain_to_db(overs->peak) + 1) / 10);
+    eq_warn(self->warner, "%" PRIu64 " sample%s %s, peaking at %+.2f dBFS%s", overs->count,
+            eq_plural(overs->count), depth->is_float ? "kept beyond full scale" : "clipped",
+            eq_gain_to_db(overs->peak), advice);
 }
 
 /* An input that was not read in full is never replaced: another tool may still recover the rest. */
