@@ -202,7 +202,8 @@ def test_render_does_not_advise_a_preamp_that_cannot_help(tmp_path):
                  "--preamp=-40").stderr
     assert "the input goes beyond full scale" in advice and "lower the preamp" not in advice
 
-    wavfile.write(tmp_path / "loud.wav", RATE, loud_master().astype(np.float32))
+    square = np.where(np.arange(RATE) % 960 < 480, 0.99, -0.99)  # resampled, its edges overshoot
+    wavfile.write(tmp_path / "loud.wav", RATE, square.astype(np.float32))
     command = "render", preset, tmp_path / "loud.wav", tmp_path / "out.wav", "--m4"
     advice = run(*command, "--rate=96k", "--preamp=-40").stderr
     assert "once resampled, the input goes beyond full scale" in advice
