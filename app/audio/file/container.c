@@ -120,6 +120,20 @@ const eq_depth *eq_depth_of_source(const eq_metadata *metadata)
     return eq_table_find(&eq_depths, "16");
 }
 
+bool eq_may_exceed_full_scale(const eq_metadata *metadata)
+{
+    switch (metadata->format & SF_FORMAT_SUBMASK) {
+    case SF_FORMAT_VORBIS:
+    case SF_FORMAT_OPUS:
+    case SF_FORMAT_MPEG_LAYER_I:
+    case SF_FORMAT_MPEG_LAYER_II:
+    case SF_FORMAT_MPEG_LAYER_III:
+        return true;
+    default:
+        return eq_depth_of_source(metadata)->is_float;
+    }
+}
+
 static bool is_wav(int format)
 {
     int type = format & SF_FORMAT_TYPEMASK;

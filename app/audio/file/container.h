@@ -52,4 +52,7 @@ const eq_depth *eq_container_nearest_depth(const eq_container *container, const 
 /* The depth that holds a file's decoded samples: 24 bits for the perceptual codecs. */
 const eq_depth *eq_depth_of_source(const eq_metadata *metadata);
 
+/* Whether a file's decoded samples can lie beyond full scale: floats, and the perceptual codecs. */
+bool eq_may_exceed_full_scale(const eq_metadata *metadata);
+
 #endif

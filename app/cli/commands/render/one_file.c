@@ -215,7 +215,7 @@ static bool filter_blocks(job *self, block_buffers *buffers, eq_sink *sink, eq_e
     const eq_source_info info = eq_source_describe(self->source);
     const size_t block_frames = choose_block_frames(self);
     self->checks_input = eq_image_arith(image) != eq_arith_ideal() &&
-                         (eq_depth_of_source(self->audio.metadata)->size_bits > 16 ||
+                         (eq_may_exceed_full_scale(self->audio.metadata) ||
                           image->rate_hz != self->audio.native_rate_hz);
     /* Filtering in place saves cache. */
     double *out = image->input_count == image->output_count ? buffers->in : buffers->out;
