@@ -95,17 +95,23 @@ const eq_depth *eq_container_nearest_depth(const eq_container *container, const 
     return nearest;
 }
 
+static bool is_perceptual(int encoding)
+{
+    return encoding == SF_FORMAT_VORBIS || encoding == SF_FORMAT_OPUS ||
+           encoding == SF_FORMAT_MPEG_LAYER_I || encoding == SF_FORMAT_MPEG_LAYER_II ||
+           encoding == SF_FORMAT_MPEG_LAYER_III;
+}
+
 const eq_depth *eq_depth_of_source(const eq_metadata *metadata)
 {
-    /* Codecs that are not listed here decode to 16 bits. */
+    /* Other codecs than these and the perceptual ones decode to 16 bits. */
     static const struct {
         int encoding;
         const char *depth;
     } wide_codecs[] = {
-        {SF_FORMAT_VORBIS, "24"},         {SF_FORMAT_OPUS, "24"},
-        {SF_FORMAT_MPEG_LAYER_I, "24"},   {SF_FORMAT_MPEG_LAYER_II, "24"},
-        {SF_FORMAT_MPEG_LAYER_III, "24"}, {SF_FORMAT_ALAC_20, "24"},
-        {SF_FORMAT_ALAC_24, "24"},        {SF_FORMAT_ALAC_32, "32"},
+        {SF_FORMAT_ALAC_20, "24"},
+        {SF_FORMAT_ALAC_24, "24"},
+        {SF_FORMAT_ALAC_32, "32"},
         {SF_FORMAT_DWVW_24, "24"},
     };
 
@@ -117,21 +123,13 @@ const eq_depth *eq_depth_of_source(const eq_metadata *metadata)
     for (size_t i = 0; i < EQ_COUNT(wide_codecs); i++)
         if (wide_codecs[i].encoding == encoding)
             return eq_table_find(&eq_depths, wide_codecs[i].depth);
-    return eq_table_find(&eq_depths, "16");
+    return eq_table_find(&eq_depths, is_perceptual(encoding) ? "24" : "16");
 }
 
 bool eq_may_exceed_full_scale(const eq_metadata *metadata)
 {
-    switch (metadata->format & SF_FORMAT_SUBMASK) {
-    case SF_FORMAT_VORBIS:
-    case SF_FORMAT_OPUS:
-    case SF_FORMAT_MPEG_LAYER_I:
-    case SF_FORMAT_MPEG_LAYER_II:
-    case SF_FORMAT_MPEG_LAYER_III:
-        return true;
-    default:
-        return eq_depth_of_source(metadata)->is_float;
-    }
+    return is_perceptual(metadata->format & SF_FORMAT_SUBMASK) ||
+           eq_depth_of_source(metadata)->is_float;
 }
 
 static bool is_wav(int format)
