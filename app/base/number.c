@@ -19,7 +19,7 @@ static const char *const unit_names[] = {
     [EQ_UNIT_NONE] = "",    [EQ_UNIT_HZ] = " Hz",
     [EQ_UNIT_DB] = " dB",   [EQ_UNIT_OCTAVES] = " octaves",
     [EQ_UNIT_MHZ] = " MHz", [EQ_UNIT_BITS] = " bits",
-    [EQ_UNIT_MS] = " ms",
+    [EQ_UNIT_MS] = " ms",   [EQ_UNIT_PHON] = " phon",
 };
 
 static const struct {
@@ -31,7 +31,7 @@ static const struct {
     {"db", EQ_UNIT_DB, 0},          {"dbfs", EQ_UNIT_DB, 0},   {"oct", EQ_UNIT_OCTAVES, 0},
     {"octave", EQ_UNIT_OCTAVES, 0}, {"mhz", EQ_UNIT_MHZ, 0},   {"octaves", EQ_UNIT_OCTAVES, 0},
     {"bit", EQ_UNIT_BITS, 0},       {"bits", EQ_UNIT_BITS, 0}, {"ms", EQ_UNIT_MS, 0},
-    {"us", EQ_UNIT_MS, -3},         {"s", EQ_UNIT_MS, 3},
+    {"us", EQ_UNIT_MS, -3},         {"s", EQ_UNIT_MS, 3},      {"phon", EQ_UNIT_PHON, 0},
 };
 
 /* The text of a number, split into digits and exponent. */
@@ -46,7 +46,6 @@ static bool is_digit(char c)
     return c >= '0' && c <= '9';
 }
 
-/* Maps the minus signs, spaces and apostrophes of word processors to ASCII. */
 static char to_ascii(uint32_t code)
 {
     if (code == 0x2212 || (code >= 0x2010 && code <= 0x2014))
@@ -55,16 +54,18 @@ static char to_ascii(uint32_t code)
         return ' ';
     if (code == 0x2019)
         return '\'';
+    if (code == 0xD7 || code == 0xB7)
+        return '*';
     return (char)(code < 0x80 ? code : '?');
 }
 
-static bool normalise(const char *text, char *ascii)
+bool eq_numerals_to_ascii(const char *text, char *ascii, size_t size)
 {
     size_t used = 0;
     for (size_t left = strlen(text), length; left > 0; text += length, left -= length) {
         uint32_t code;
         length = eq_utf8_decode(text, left, &code);
-        if (length == 0 || used + 1 == TEXT_SIZE)
+        if (length == 0 || used + 1 == size)
             return false;
         ascii[used++] = to_ascii(code);
     }
@@ -113,7 +114,7 @@ static bool scan_numeral(const char *text, eq_unit unit, numeral *number)
 {
     char ascii[TEXT_SIZE] = "";
     *number = (numeral){0};
-    if (!normalise(text, ascii))
+    if (!eq_numerals_to_ascii(text, ascii, sizeof ascii))
         return false;
 
     const char *rest = scan_digits(ascii, number->digits);

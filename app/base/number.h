@@ -17,6 +17,7 @@ typedef enum {
     EQ_UNIT_MHZ,
     EQ_UNIT_BITS,
     EQ_UNIT_MS, /* also us and s */
+    EQ_UNIT_PHON,
 } eq_unit;
 
 /* Reads "1200", "1.2 kHz", "1,2k", "+3dB", "48 000" and the like; the unit is optional. "1,250"
@@ -32,6 +33,10 @@ bool eq_parse_unsigned(const char *text, eq_unit unit, eq_range range, unsigned 
  * than `text` has commas. */
 bool eq_parse_numbers(const char *text, eq_unit unit, eq_range range, double *values, size_t *count,
                       eq_error *error);
+
+/* Copies UTF-8 text with the minus and times signs, spaces and apostrophes of word processors as
+ * ASCII, and any other character beyond ASCII as '?'. False if it is not UTF-8, or does not fit. */
+bool eq_numerals_to_ascii(const char *text, char *ascii, size_t size);
 
 /* Hexadecimal after 0x, else decimal. 08060000 is refused: it is probably hexadecimal, copied from
  * a memory map. */

@@ -294,13 +294,26 @@ static void warn_of_unbranched_sections(const eq_document *document, const eq_co
     }
 }
 
+/* eq_compile finds a missing input too, but only here is it known which line names it. */
+static bool check_sources(const eq_document *document, unsigned input_count, eq_error *error)
+{
+    const eq_preset *preset = &document->preset;
+    if (!document->path || document->has_stale_lines)
+        return true;
+    for (unsigned c = 0; c < eq_preset_output_count(preset, input_count); c++)
+        if (preset->routes[c].source_line && !eq_check_source(preset, c, input_count, error))
+            return eq_fail_at(error, "%s:%u", document->path, preset->routes[c].source_line);
+    return true;
+}
+
 bool eq_document_compile(const eq_document *document, const eq_target *target,
                          unsigned channel_count, eq_compiled *compiled, const eq_warner *warner,
                          eq_error *error)
 {
     const eq_preset *preset = &document->preset;
     if (!check_bands(document, target->rate_hz, eq_preset_output_count(preset, channel_count),
-                     warner, error))
+                     warner, error) ||
+        !check_sources(document, channel_count, error))
         return false;
     if (!eq_compile(preset, target, channel_count, compiled, error))
         return document->path && eq_fail_at(error, "%s", document->path);

@@ -20,6 +20,10 @@ static bool has_feature(const eq_export_job *job, unsigned feature)
     switch (feature) {
     case EQ_FEATURE_SOURCES:
         return eq_image_is_crossover(image);
+    case EQ_FEATURE_MIX:
+        return eq_image_has_mix(image);
+    case EQ_FEATURE_KNOBS:
+        return preset->knob_count > 0;
     case EQ_FEATURE_PARALLEL:
         return eq_image_is_parallel(preset->is_quantized ? &preset->image : image);
     case EQ_FEATURE_WARPED:
@@ -44,6 +48,8 @@ static feature_text text_of(unsigned feature)
                                       "(--structure cascade --warp off)";
     static const feature_text texts[EQ_FEATURE_COUNT] = {
         [EQ_FEATURE_SOURCES] = {"source routing", use_another},
+        [EQ_FEATURE_MIX] = {"mix of inputs", use_another},
+        [EQ_FEATURE_KNOBS] = {"knobs", use_another},
         [EQ_FEATURE_PARALLEL] = {"parallel sections", use_cascade},
         [EQ_FEATURE_WARPED] = {"warped sections", use_cascade},
         [EQ_FEATURE_CHANNEL_FILTERS] = {"separate filters for each channel",
@@ -200,9 +206,10 @@ static eq_export_result compile_and_run(eq_export_job job, const eq_format *form
         target.warp = (eq_warping){0};
     }
     eq_compiled *compiled = malloc(sizeof *compiled);
-    bool is_compiled = (compiled || eq_fail(error, "out of memory")) &&
-                       eq_document_compile(job.document, &target, eq_preset_channel_count(preset),
-                                           compiled, job.warner, error);
+    bool is_compiled =
+        (compiled || eq_fail(error, "out of memory")) &&
+        eq_document_compile(job.document, &target, eq_preset_nominal_input_count(preset), compiled,
+                            job.warner, error);
     job.compiled = compiled;
     eq_export_result result = is_compiled ? run_job(&job, format, path, error) : EQ_EXPORT_FAILED;
     free(compiled);

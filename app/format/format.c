@@ -14,8 +14,12 @@ enum {
     CHANNEL_FILTERS = EQ_FEATURE_BIT(EQ_FEATURE_CHANNEL_FILTERS),
     PARALLEL = EQ_FEATURE_BIT(EQ_FEATURE_PARALLEL),
     WARPED = EQ_FEATURE_BIT(EQ_FEATURE_WARPED), /* a cascade in doubles holds the equal biquad */
+    MIX = EQ_FEATURE_BIT(EQ_FEATURE_MIX),
+    KNOBS = EQ_FEATURE_BIT(EQ_FEATURE_KNOBS) | EQ_FEATURE_BIT(EQ_EFFECT_VOLUME),
+    LIMITER = EQ_FEATURE_BIT(EQ_EFFECT_LIMITER),
 
-    BLOB_FEATURES = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED,
+    BLOB_FEATURES =
+        SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED | MIX | KNOBS | LIMITER,
     EVERYTHING = EQ_FEATURE_BIT(EQ_FEATURE_COUNT) - 1,
 };
 
@@ -48,7 +52,7 @@ static const eq_format formats[] = {
      .is_firmware = true, .takes_symbol = true, .write = eq_cmsis_write},
 
     {{"json", "the quantized coefficients, for scripts"}, ".json", EQ_CONTENT_QUANTIZED,
-     .holds = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED,
+     .holds = BLOB_FEATURES,
      .write = eq_json_write, .recognises = eq_json_recognises, .read = eq_json_read},
 
     /* CamillaDSP must be recognised before APO, to which `filters:` is a filter line. */

@@ -57,6 +57,8 @@ typedef enum {
  * number, and the features that are not effects follow. */
 typedef enum {
     EQ_FEATURE_SOURCES = EQ_EFFECT_KINDS, /* an output is fed by an input of another number */
+    EQ_FEATURE_MIX,                       /* by a sum of inputs */
+    EQ_FEATURE_KNOBS,
     EQ_FEATURE_PARALLEL,
     EQ_FEATURE_WARPED,
     EQ_FEATURE_CHANNEL_FILTERS, /* different filters on different channels */

@@ -1,10 +1,15 @@
-format_lib = static_library('format',
+more_sources = []
+foreach name : ['programs/camilladsp/mixers.c', 'programs/mixes.c', 'static_preset.c']
+  more_sources += fs.exists(name) ? [name] : []
+endforeach
+format_lib = static_library('format', more_sources,
   'document.c', 'export.c', 'format.c', 'own_output.c', 'provenance.c', 'read_options.c',
   'report_json.c', 'sniff.c', 'staging_warning.c',
   'firmware/blob.c', 'firmware/c_header.c', 'firmware/json.c',
   'measurement/curve.c', 'measurement/table.c',
   'preset/band_keys.c', 'preset/comments.c', 'preset/ini_read.c', 'preset/ini_syntax.c',
-  'preset/ini_write.c', 'preset/keys.c',
+  'preset/ini_write.c', 'preset/input_sum.c', 'preset/keys.c', 'preset/knob_keys.c',
+  'preset/limiter_keys.c',
   'programs/channels.c', 'programs/ffmpeg.c', 'programs/import_helpers.c', 'programs/minidsp.c',
   'programs/pipewire.c', 'programs/sox.c',
   'programs/apo/read.c', 'programs/apo/read_channels.c', 'programs/apo/read_filter.c',

@@ -148,8 +148,8 @@ static bool compile_change(remedy_search *search, const eq_change *change, doubl
     preset->headroom_db += change->raises_headroom ? cut_db : 0;
     return preset->headroom_db <= EQ_HEADROOM_RANGE_DB.max &&
            preset->preamp_db >= EQ_GAIN_RANGE_DB.min &&
-           eq_compile(preset, &preset->target, eq_preset_channel_count(preset), &search->compiled,
-                      &refusal);
+           eq_compile(preset, &preset->target, eq_preset_nominal_input_count(preset),
+                      &search->compiled, &refusal);
 }
 
 static bool find_bound(void *context, size_t channel)

@@ -179,7 +179,7 @@ static double cycles_in(const eq_preset *preset, const eq_arith *arith, eq_compi
     target.arith = arith;
     target.quantizer = eq_table_find(&eq_quantizers, "round");
     if (!arith->blob_id ||
-        !eq_compile(preset, &target, eq_preset_channel_count(preset), scratch, &unused))
+        !eq_compile(preset, &target, eq_preset_nominal_input_count(preset), scratch, &unused))
         return INFINITY;
     return eq_cycles_per_frame(&scratch->image);
 }

@@ -118,8 +118,9 @@ struct eq_band {
     bool is_zolzer;
     bool enabled;
     bool invert;
-    bool locked;          /* a fit leaves it alone */
-    unsigned source_line; /* its line in a preset file, for comments and messages; or 0 */
+    bool locked;                  /* a fit leaves it alone */
+    char knob[EQ_KNOB_NAME_SIZE]; /* the name of the knob that moves it; may be empty */
+    unsigned source_line;         /* its line in a preset file, for comments and messages; or 0 */
 };
 
 /* A flat peak at 1 kHz with Q = 1/sqrt(2), enabled, on all channels. */

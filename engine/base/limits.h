@@ -10,6 +10,12 @@ enum {
     EQ_MAX_CHANNEL_BANDS = 64,
     EQ_MAX_BANDS = EQ_MAX_CHANNELS * EQ_MAX_CHANNEL_BANDS,
     EQ_MAX_SECTIONS = 128, /* on one channel */
+    EQ_MAX_KNOBS = 8,
+    EQ_MAX_KNOB_POSITIONS = 256,
+    EQ_KNOB_NAME_SIZE = 24,  /* in bytes, with the terminator */
+    EQ_MAX_KNOB_ROWS = 4608, /* the positions of all the sections that knobs move, added up */
+    EQ_MAX_MODES = 16,
+    EQ_MAX_BANK_RATES = 4,
     EQ_MIN_RATE_HZ = 8000,
     EQ_MAX_RATE_HZ = 384000,
 };
@@ -20,6 +26,12 @@ enum {
 #define EQ_HEADROOM_RANGE_DB ((eq_range){0, 60})
 #define EQ_DELAY_RANGE_MS ((eq_range){0, 1000})
 #define EQ_PROTECT_RANGE_HZ ((eq_range){10, 40000})
+#define EQ_MIX_GAIN_RANGE ((eq_range){1e-6, 1000}) /* of an input in a sum, without its sign */
+#define EQ_CEILING_RANGE_DBFS ((eq_range){-60, 0})
+#define EQ_RELEASE_RANGE_MS ((eq_range){1, 5000})
+#define EQ_RMS_TIME_RANGE_MS ((eq_range){10, 60000})
+#define EQ_VOLUME_RANGE_DB ((eq_range){-120, 0})
+#define EQ_LOUDNESS_RANGE_PHON ((eq_range){40, 100})
 
 /* Not a limit: the range in which response error counts in full, and the default range of a fit. */
 #define EQ_AUDIBLE_HZ ((eq_range){20, 20000})

@@ -3,8 +3,10 @@
 #include <math.h>
 
 #include "engine/compile/level_guard.h"
+#include "engine/compile/limiters.h"
 #include "engine/effect/effect.h"
 #include "engine/filter/response_error.h"
+#include "engine/model/preset_knobs.h"
 
 /* ---- A preset of bands ----------------------------------------------------------------------- */
 
@@ -170,6 +172,15 @@ static bool quantize_channel(eq_compiled *compiled, const eq_target *target, uns
     return true;
 }
 
+/* The gains are rounded towards zero, so that their magnitudes never add up to more than 1. */
+static eq_m4_mix mix_of(const eq_input_sum *source)
+{
+    eq_m4_mix mix = {.is_mean = source->is_mean};
+    for (unsigned i = 0; eq_sum_is_mix(source) && i < EQ_MAX_CHANNELS; i++)
+        mix.gains[i] = (int32_t)(source->gains[i] / eq_sum_gain(source) * 0x1p31);
+    return mix;
+}
+
 static bool set_routes(const eq_preset *preset, eq_image *image, eq_error *error)
 {
     for (unsigned c = 0; c < image->output_count; c++) {
@@ -178,6 +189,7 @@ static bool set_routes(const eq_preset *preset, eq_image *image, eq_error *error
             return eq_fail(error, "channel %u has a delay of %g ms; use 0 to %g", c + 1, delay_ms,
                            EQ_DELAY_RANGE_MS.max);
         image->outputs[c].input = eq_preset_input_of(preset, c);
+        image->outputs[c].mix = mix_of(&preset->routes[c].source);
         image->outputs[c].delay_frames = (uint32_t)lround(delay_ms * image->rate_hz / 1000);
     }
     return true;
@@ -189,7 +201,8 @@ static bool compile_bands(const eq_preset *preset, const eq_target *target, unsi
     if (target->rate_hz < EQ_MIN_RATE_HZ || target->rate_hz > EQ_MAX_RATE_HZ)
         return eq_fail(error, "a rate of %u Hz is out of range; use %d to %d",
                        (unsigned)target->rate_hz, EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
-    if (!eq_check_structure(target, error) ||
+    unsigned line;
+    if (!eq_check_structure(target, error) || !eq_preset_check_knobs(preset, &line, error) ||
         !eq_design_preset(preset, target->rate_hz, output_count, &compiled->design, error) ||
         !plan_channels(compiled, target, error))
         return false;
@@ -209,7 +222,8 @@ static bool compile_bands(const eq_preset *preset, const eq_target *target, unsi
     for (unsigned c = 0; c < output_count; c++)
         if (!quantize_channel(compiled, target, c, error))
             return false;
-    return set_routes(preset, image, error);
+    return set_routes(preset, image, error) &&
+           eq_compile_limiters(preset, &compiled->design, image, error);
 }
 
 /* ---- A quantized preset ---------------------------------------------------------------------- */
@@ -221,6 +235,9 @@ static void derive_design_and_plan(eq_compiled *compiled, unsigned channel)
     eq_plan_channel *plan = &compiled->plan.channels[channel];
     design->count = plan->count = compiled->image.outputs[channel].filters.section_count;
     design->final_gain = 1;
+    compiled->design.makeup_shifts[channel] = 0;
+    compiled->design.knob_gains[channel] = eq_image_knob_gain(&compiled->image, channel) *
+                                           eq_image_makeup_gain(&compiled->image, channel);
     for (size_t i = 0; i < plan->count; i++) {
         eq_scaled_biquad values = eq_image_biquad(&compiled->image, channel, i);
         eq_node node = eq_image_node(&compiled->image, channel, i);
@@ -271,6 +288,7 @@ static bool compile_quantized(const eq_preset *preset, const eq_target *target,
     compiled->design.rate_hz = stored->rate_hz;
     compiled->design.preamp_db = compiled->design.headroom_db = 0;
     compiled->design.preamp_is_auto = false;
+    compiled->design.loudness_count = 0;
     compiled->design.channel_count = output_count;
     for (unsigned c = 0; c < output_count; c++)
         derive_design_and_plan(compiled, c);
@@ -279,19 +297,15 @@ static bool compile_quantized(const eq_preset *preset, const eq_target *target,
 
 /* ---- Either kind ----------------------------------------------------------------------------- */
 
-/* Mono audio feeds every input of a crossover. */
-static bool connect_inputs(eq_image *image, unsigned input_count, eq_error *error)
+static bool connect_inputs(const eq_preset *preset, eq_image *image, unsigned input_count,
+                           eq_error *error)
 {
     image->input_count = input_count;
     for (unsigned c = 0; c < image->output_count; c++) {
-        eq_image_output *output = &image->outputs[c];
+        if (!eq_check_source(preset, c, input_count, error))
+            return false;
         if (input_count == 1)
-            output->input = 0;
-        if (output->input >= input_count)
-            return eq_fail(error,
-                           "channel %u is fed by input %u, and the audio has %u channels; give "
-                           "[channel %u] a source from 1 to %u",
-                           c + 1, (unsigned)output->input + 1, input_count, c + 1, input_count);
+            image->outputs[c].input = 0;
     }
     return true;
 }
@@ -307,5 +321,5 @@ bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned input
     const bool is_built = preset->is_quantized
                               ? compile_quantized(preset, target, output_count, compiled, error)
                               : compile_bands(preset, target, output_count, compiled, error);
-    return is_built && connect_inputs(&compiled->image, input_count, error);
+    return is_built && connect_inputs(preset, &compiled->image, input_count, error);
 }

@@ -106,8 +106,11 @@ bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channe
     design->channel_count = channel_count > described ? channel_count : described;
     for (unsigned c = 0; c < design->channel_count; c++) {
         design->channels[c].count = 0;
-        design->channels[c].final_gain = 1;
+        design->channels[c].final_gain = eq_sum_gain(&preset->routes[c].source);
+        design->makeup_shifts[c] = 0;
+        design->knob_gains[c] = 1;
     }
+    design->loudness_count = 0;
 
     for (size_t i = 0; i < preset->band_count; i++) {
         const eq_band *band = &preset->bands[i];
@@ -124,12 +127,25 @@ bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channe
     return check_total_gain(design, error);
 }
 
+double eq_design_input_gain(const eq_design *design, unsigned channel)
+{
+    return ldexp(eq_db_to_gain(design->preamp_db), -(int)design->makeup_shifts[channel]);
+}
+
 void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade)
 {
     const eq_design_channel *source = &design->channels[channel];
-    *cascade = (eq_cascade){.gain = eq_db_to_gain(design->preamp_db) * source->final_gain};
+    *cascade = (eq_cascade){.gain = eq_design_input_gain(design, channel) * source->final_gain};
     for (const eq_section *s = source->sections; s < source->sections + source->count; s++)
         eq_cascade_append(cascade, s->pregain, &s->biquad, s->join);
+}
+
+void eq_design_path(const eq_design *design, unsigned channel, eq_cascade *cascade)
+{
+    eq_design_cascade(design, channel, cascade);
+    cascade->gain *= ldexp(design->knob_gains[channel], (int)design->makeup_shifts[channel]);
+    for (size_t i = 0; i < design->loudness_count; i++)
+        eq_cascade_add_series(cascade, 1, &design->loudness[i]);
 }
 
 void eq_design_split_pass_filters(const eq_design_channel *channel, const eq_preset *preset,
@@ -179,7 +195,9 @@ static bool channels_equal(const eq_design_channel *a, const eq_design_channel *
 unsigned eq_design_first_equal(const eq_design *design, unsigned channel)
 {
     unsigned first = 0;
-    while (first < channel && !channels_equal(&design->channels[first], &design->channels[channel]))
+    while (first < channel &&
+           (design->makeup_shifts[first] != design->makeup_shifts[channel] ||
+            !channels_equal(&design->channels[first], &design->channels[channel])))
         first++;
     return first;
 }

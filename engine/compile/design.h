@@ -25,8 +25,8 @@ typedef struct {
 typedef struct {
     size_t count;
     eq_section sections[EQ_MAX_SECTIONS];
-    /* The `gain` bands after the last section. Those before a section are in its pre-gain. The
-     * preamp is in neither. */
+    /* The `gain` bands after the last section. Those before a section are in its pre-gain, and the
+     * gain of the output's source counts as the first such band. The preamp is in neither. */
     double final_gain;
 } eq_design_channel;
 
@@ -37,14 +37,29 @@ typedef struct {
     double headroom_db;
     unsigned channel_count;
     eq_design_channel channels[EQ_MAX_CHANNELS];
+
+    /* Each channel's filters run 2^-shift down, like a second preamp, and its limiter makes it up.
+     */
+    unsigned makeup_shifts[EQ_MAX_CHANNELS];
+
+    /* What follows the filters, with the knobs at their positions: see eq_image_knob_gain. */
+    double knob_gains[EQ_MAX_CHANNELS];
+    size_t loudness_count;
+    eq_biquad loudness[EQ_M4_LOUDNESS_SECTIONS];
 } eq_design;
 
 /* Designs at least `channel_count` channels, and all that the preset describes. */
 bool eq_design_preset(const eq_preset *preset, uint32_t rate_hz, unsigned channel_count,
                       eq_design *design, eq_error *error);
 
-/* The ideal transfer function of a channel, preamp included. */
+/* The gain before a channel's bands: the preamp, less the headroom for its limiter. */
+double eq_design_input_gain(const eq_design *design, unsigned channel);
+
+/* The ideal transfer function of a channel's filters, with that gain: see eq_image_cascade. */
 void eq_design_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade);
+
+/* The ideal transfer function of the filters and all that follows them: see eq_image_path. */
+void eq_design_path(const eq_design *design, unsigned channel, eq_cascade *cascade);
 
 /* A channel as two factors: its sections without their pre-gains, and the product of its gains. */
 eq_cascade eq_design_cascade_without_gains(const eq_design_channel *channel);

@@ -153,7 +153,7 @@ bool eq_plan_design(const eq_design *design, unsigned channel, const eq_target *
     eq_design_channel with_preamp = design->channels[channel];
     double *first_gain =
         with_preamp.count > 0 ? &with_preamp.sections[0].pregain : &with_preamp.final_gain;
-    *first_gain *= eq_db_to_gain(design->preamp_db);
+    *first_gain *= eq_design_input_gain(design, channel);
     const bool is_planned = target->structure->is_summed
                                 ? eq_plan_parallel(&with_preamp, design, target, plan, error)
                                 : eq_plan_cascade(&with_preamp, design, target, plan, error);

@@ -24,6 +24,10 @@ extern "C" {
 
 #define EQ_M4_MAX_CHANNELS 8
 #define EQ_M4_MAX_SECTIONS 128 /* on one channel */
+#define EQ_M4_MAX_KNOBS 8
+#define EQ_M4_MAX_POSITIONS 256 /* of one knob */
+#define EQ_M4_MAX_MODES 16
+#define EQ_M4_MAX_RATES 4
 
 /* The numbers never change. */
 typedef enum {

@@ -29,6 +29,11 @@
 /* Features, which are also selected through EQ_M4_ARITHS. */
 #define EQ_M4_CROSSOVERS (1 << 24) /* sources and delays */
 #define EQ_M4_PARALLEL (1 << 25)   /* parallel and warped sections, in spdp, int32 and f32 */
+#define EQ_M4_BANKS (1 << 26)      /* blobs of version 2, which the next three bring with them */
+#define EQ_M4_MIXER (1 << 27)      /* sources that are sums of inputs */
+#define EQ_M4_KNOBS (1 << 28)      /* knobs, volume and loudness */
+#define EQ_M4_LIMITERS (1 << 29)   /* peak and RMS limiters */
+#define EQ_M4_PLAYER (1 << 30)     /* eq_m4_player, which changes blobs and modes with a fade */
 
 /* The arithmetics to build in, as a sum: -DEQ_M4_ARITHS=EQ_M4_SPDP+EQ_M4_F32. All by default. */
 #ifndef EQ_M4_ARITHS

@@ -3,9 +3,13 @@
 #include <math.h>
 #include <string.h>
 
+#include "engine/image/knobs.h"
+
 const eq_effect *const eq_effects[EQ_EFFECT_KINDS] = {
     [EQ_EFFECT_DELAY] = &eq_delay_effect,
     [EQ_EFFECT_FILTERS] = &eq_filters_effect,
+    [EQ_EFFECT_VOLUME] = &eq_volume_effect,
+    [EQ_EFFECT_LIMITER] = &eq_limiter_effect,
 };
 
 /* Cycles to take a sample out of its frame and put it back, with its share of a stereo call. */
@@ -22,13 +26,21 @@ bool eq_image_has_effect(const eq_image *image, eq_effect_kind kind)
 
 bool eq_image_equal(const eq_image *a, const eq_image *b)
 {
+    return eq_image_equal_but_positions(a, b) &&
+           memcmp(a->knobs.positions, b->knobs.positions,
+                  a->knobs.count * sizeof a->knobs.positions[0]) == 0;
+}
+
+bool eq_image_equal_but_positions(const eq_image *a, const eq_image *b)
+{
     if (a->rate_hz != b->rate_hz || a->arith_index != b->arith_index ||
         a->has_nodes != b->has_nodes || a->input_count != b->input_count ||
         a->output_count != b->output_count ||
-        memcmp(&a->settings, &b->settings, sizeof a->settings) != 0)
+        memcmp(&a->settings, &b->settings, sizeof a->settings) != 0 ||
+        !eq_image_knob_tables_equal(a, b))
         return false;
     for (unsigned c = 0; c < a->output_count; c++) {
-        if (a->outputs[c].input != b->outputs[c].input)
+        if (!eq_same_source(&a->outputs[c], &b->outputs[c]))
             return false;
         for (eq_effect_kind kind = 0; kind < EQ_EFFECT_KINDS; kind++)
             if (!eq_effects[kind]->equal(a, b, c))
@@ -40,13 +52,42 @@ bool eq_image_equal(const eq_image *a, const eq_image *b)
 double complex eq_image_response(const eq_image *image, unsigned output, unsigned input,
                                  double freq_hz)
 {
-    if (image->outputs[output].input != input)
-        return 0;
-    double complex response = 1;
-    for (eq_effect_kind kind = 0; kind < EQ_EFFECT_KINDS; kind++)
+    double complex response = eq_image_input_gain(image, output, input);
+    for (eq_effect_kind kind = 0; response != 0 && kind < EQ_EFFECT_KINDS; kind++)
         if (eq_effects[kind]->is_used(&image->outputs[output]))
             response *= eq_effects[kind]->response(image, output, freq_hz);
     return response;
+}
+
+/* An f64 section has no pre-gain, so each section's table takes that of its section. Two sections
+ * share a table only if they have the same words besides it, as they do in a compiled image. */
+static void table_to_f64(const eq_image *image, const eq_m4_knob_section *moved,
+                         const void *section, eq_image *f64)
+{
+    for (uint32_t p = 0; p < image->knobs.scales[moved->knob].position_count; p++) {
+        const eq_scaled_biquad values = eq_image_row_values(image, section, moved->table + p);
+        const eq_scaled_biquad scaled = {1, eq_biquad_scaled(&values.biquad, values.pregain)};
+        eq_biquad stored;
+        eq_coefs_f64.encode(&scaled, NULL, &stored);
+        eq_image_store_row(f64, moved->table + p, &stored);
+    }
+}
+
+static void knobs_to_f64(const eq_image *image, eq_image *f64)
+{
+    const eq_image_knobs *knobs = &image->knobs;
+    const size_t section_bytes = eq_image_arith(image)->format->section_bytes;
+    for (unsigned c = 0; c < image->output_count; c++) {
+        const eq_knob_sections *moved = &image->outputs[c].knob_sections;
+        for (const eq_m4_knob_section *s = moved->sections; s < moved->sections + moved->count; s++)
+            table_to_f64(image, s, eq_image_section(image, c, s->section), f64);
+    }
+    for (uint32_t i = 0; i < knobs->loudness_sections.count; i++) {
+        const eq_m4_knob_section *s = &knobs->loudness_sections.sections[i];
+        table_to_f64(image, s, &knobs->loudness.coefs.bytes[s->section * section_bytes], f64);
+    }
+    for (unsigned k = 0; k < knobs->count; k++)
+        eq_image_set_knob(f64, k, knobs->positions[k]);
 }
 
 void eq_image_to_f64(const eq_image *image, eq_image *f64)
@@ -57,6 +98,7 @@ void eq_image_to_f64(const eq_image *image, eq_image *f64)
     for (eq_effect_kind kind = 0; kind < EQ_EFFECT_KINDS; kind++)
         for (unsigned c = 0; eq_effects[kind]->to_f64 && c < image->output_count; c++)
             eq_effects[kind]->to_f64(image, c, f64);
+    knobs_to_f64(image, f64);
 }
 
 double eq_cycles_per_frame(const eq_image *image)

@@ -18,6 +18,11 @@ typedef struct {
     double *out;
     size_t frames; /* 1 to EQ_EFFECT_BLOCK */
     eq_simd_level simd;
+
+    /* Where the knobs are, and whether the block starts one of their ticks. While a knob moves, no
+     * block passes the end of a tick. */
+    const eq_m4_knob_state *knobs;
+    bool starts_tick;
 } eq_effect_block;
 
 typedef struct {
@@ -26,7 +31,8 @@ typedef struct {
     /* Whether the output has this effect. If none has, it gets no state and is not run. */
     bool (*is_used)(const eq_image_output *output);
 
-    /* Whether the output has the same parameters in two images of the same arithmetic. */
+    /* Whether the output has the same parameters in two images of the same arithmetic, wherever
+     * their knobs stand. */
     bool (*equal)(const eq_image *a, const eq_image *b, unsigned output);
 
     /* The bytes of state for all outputs. All zero bytes must be silence. */
@@ -47,7 +53,14 @@ typedef struct {
     void (*to_f64)(const eq_image *image, unsigned output, eq_image *f64);
 } eq_effect;
 
-extern const eq_effect eq_delay_effect, eq_filters_effect;
+extern const eq_effect eq_delay_effect, eq_filters_effect, eq_volume_effect, eq_limiter_effect;
+
+/* Runs a plain cascade other than an output's filters on that output's samples. */
+size_t eq_run_plain_cascade(const eq_image *image, const eq_filters *filters, unsigned output,
+                            eq_state *state, const eq_effect_block *block);
+
+/* Its estimated cycles a sample. */
+double eq_plain_cascade_cycles(const eq_image *image, const eq_filters *filters);
 
 /* Indexed by eq_effect_kind. */
 extern const eq_effect *const eq_effects[EQ_EFFECT_KINDS];
@@ -57,6 +70,9 @@ bool eq_image_has_effect(const eq_image *image, eq_effect_kind kind);
 
 /* Whether two images have the same arithmetic, routing and effects, and so the same output. */
 bool eq_image_equal(const eq_image *a, const eq_image *b);
+
+/* Whether turning the knobs of one image gives the other. */
+bool eq_image_equal_but_positions(const eq_image *a, const eq_image *b);
 
 /* The small-signal response from an input to an output, with its delay and polarity. It is 0 if the
  * input does not feed that output. */

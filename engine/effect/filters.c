@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "engine/image/knobs.h"
+
 /* In a shorter block, loading the sections into vector lanes costs more than it saves. */
 enum {
     MIN_VECTOR_FRAMES = 16
@@ -17,30 +19,21 @@ static bool is_used(const eq_image_output *output)
     return true;
 }
 
-static bool equal(const eq_image *a, const eq_image *b, unsigned output)
-{
-    const eq_filters *left = &a->outputs[output].filters;
-    const eq_filters *right = &b->outputs[output].filters;
-    return left->section_count == right->section_count &&
-           memcmp(left->coefs.bytes, right->coefs.bytes,
-                  left->section_count * eq_image_coef_format(a).section_bytes) == 0;
-}
-
 static size_t state_size(const eq_image *image)
 {
     return image->output_count * sizeof(eq_state);
 }
 
-static size_t run_scalar(const eq_image *image, unsigned output, eq_state *state,
-                         const eq_effect_block *block)
+static size_t run_scalar(const eq_image *image, const eq_filters *filters, bool has_nodes,
+                         unsigned output, eq_state *state, const eq_effect_block *block)
 {
     const eq_arith *arith = eq_image_arith(image);
-    eq_kernel *kernel = image->has_nodes ? arith->nodes->kernel : arith->kernel;
+    eq_kernel *kernel = has_nodes ? arith->nodes->kernel : arith->kernel;
     const eq_kernel_settings settings = {
         .format = arith->format,
         .coefs = image->settings,
         .rate_hz = image->rate_hz,
-        .blob_id = eq_image_blob_id(image),
+        .blob_id = has_nodes ? eq_image_blob_id(image) : arith->blob_id,
         .sample_bits = arith->sample_bits,
         .channel = output,
     };
@@ -52,11 +45,17 @@ static size_t run_scalar(const eq_image *image, unsigned output, eq_state *state
         double samples[EQ_KERNEL_BLOCK];
         for (size_t i = 0; i < count; i++)
             samples[i] = block->in[(done + i) * stride + output];
-        clipped += kernel(&image->outputs[output].filters, &settings, state, samples, count);
+        clipped += kernel(filters, &settings, state, samples, count);
         for (size_t i = 0; i < count; i++)
             block->out[(done + i) * stride + output] = samples[i];
     }
     return clipped;
+}
+
+size_t eq_run_plain_cascade(const eq_image *image, const eq_filters *filters, unsigned output,
+                            eq_state *state, const eq_effect_block *block)
+{
+    return run_scalar(image, filters, false, output, state, block);
 }
 
 /* The job for an output, and for the next one too if that has as many sections. */
@@ -93,7 +92,8 @@ static size_t run(const eq_image *image, void *state, const eq_effect_block *blo
             clipped += vector_kernel(&job);
             c += job.width;
         } else {
-            clipped += run_scalar(image, c, &states[c], block);
+            clipped += run_scalar(image, &image->outputs[c].filters, image->has_nodes, c,
+                                  &states[c], block);
             c++;
         }
     }
@@ -205,6 +205,11 @@ static double nodes_cycles(const eq_image *image, unsigned output)
     return cycles;
 }
 
+double eq_plain_cascade_cycles(const eq_image *image, const eq_filters *filters)
+{
+    return filters->section_count > 0 ? cascade_cycles(eq_image_arith(image), filters) : 0;
+}
+
 static double cycles(const eq_image *image, unsigned output)
 {
     const eq_arith *arith = eq_image_arith(image);
@@ -217,7 +222,7 @@ static double cycles(const eq_image *image, unsigned output)
 const eq_effect eq_filters_effect = {
     .name = "filters",
     .is_used = is_used,
-    .equal = equal,
+    .equal = eq_image_fixed_sections_equal,
     .state_size = state_size,
     .run = run,
     .response = response,

@@ -3,6 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "engine/effect/limiter.h"
+#include "engine/effect/mixer.h"
+#include "engine/image/knobs.h"
+
 bool eq_runner_load(eq_runner *runner, const eq_image *image)
 {
     eq_runner_release(runner);
@@ -18,6 +22,7 @@ bool eq_runner_load(eq_runner *runner, const eq_image *image)
             return false;
         }
     }
+    memcpy(runner->knob_targets, image->knobs.positions, sizeof runner->knob_targets);
     eq_runner_reset(runner);
     return true;
 }
@@ -35,17 +40,48 @@ void eq_runner_reset(eq_runner *runner)
     for (eq_effect_kind kind = 0; kind < EQ_EFFECT_KINDS; kind++)
         if (runner->states[kind])
             memset(runner->states[kind], 0, eq_effects[kind]->state_size(&runner->image));
+    for (uint32_t k = 0; k < runner->image.knobs.count; k++) {
+        eq_image_set_knob(&runner->image, k, runner->knob_targets[k]);
+        runner->knobs[k] = eq_m4_knob_at_rest(runner->knob_targets[k]);
+    }
+    runner->tick_frames_left = 0;
+    runner->has_knob_motion = false;
 }
 
-/* Gives each output its input. A frame is read whole before it is written, as `out` may be `in`. */
-static void route(const eq_image *image, const double *in, double *out, size_t frames)
+void eq_runner_set_knob(eq_runner *runner, unsigned knob, uint32_t position)
 {
-    for (size_t i = 0; i < frames; i++, in += image->input_count, out += image->output_count) {
-        double frame[EQ_MAX_CHANNELS];
-        for (unsigned c = 0; c < image->output_count; c++)
-            frame[c] = in[image->outputs[c].input];
-        for (unsigned c = 0; c < image->output_count; c++)
-            out[c] = frame[c];
+    runner->has_knob_motion |= runner->knob_targets[knob] != position;
+    runner->knob_targets[knob] = position;
+}
+
+double eq_runner_limiter_gain(const eq_runner *runner, unsigned output)
+{
+    const void *state = runner->states[EQ_EFFECT_LIMITER];
+    return state ? eq_limiter_gain(&runner->image, state, output) : 1;
+}
+
+/* Moves the knobs if a tick is due, and shortens the block to end with the tick. The tick that
+ * finds every knob at rest is the last, and has no length. */
+static void follow_knobs(eq_runner *runner, eq_effect_block *block)
+{
+    eq_image *image = &runner->image;
+    block->knobs = runner->knobs;
+    block->starts_tick = runner->has_knob_motion && runner->tick_frames_left == 0;
+    if (block->starts_tick) {
+        runner->has_knob_motion = false;
+        for (uint32_t k = 0; k < image->knobs.count; k++) {
+            if (!eq_m4_move_knob(&image->knobs.motion, k, &runner->knobs[k],
+                                 runner->knob_targets[k]))
+                continue;
+            eq_image_interpolate_knob(image, k, runner->knobs[k].position_q16);
+            runner->has_knob_motion = true;
+            runner->tick_frames_left = 1U << image->knobs.motion.tick_shift;
+        }
+    }
+    if (runner->has_knob_motion) {
+        if (block->frames > runner->tick_frames_left)
+            block->frames = runner->tick_frames_left;
+        runner->tick_frames_left -= (uint32_t)block->frames;
     }
 }
 
@@ -54,11 +90,11 @@ static size_t run_block(eq_runner *runner, eq_effect_kind end, eq_effect_block b
                         double *filter_input)
 {
     const eq_image *image = &runner->image;
+    size_t clipped = 0;
     if (eq_image_is_crossover(image)) {
-        route(image, block.in, block.out, block.frames);
+        clipped += eq_mixer_run(image, block.in, block.out, block.frames);
         block.in = block.out;
     }
-    size_t clipped = 0;
     for (eq_effect_kind kind = 0; kind < end; kind++) {
         if (kind == EQ_EFFECT_FILTERS && filter_input)
             memcpy(filter_input, block.in, block.frames * image->output_count * sizeof(double));
@@ -74,14 +110,18 @@ size_t eq_runner_process_monitored(eq_runner *runner, const double *in, double *
                                    double *filter_input)
 {
     size_t clipped = 0;
-    for (size_t done = 0; done < frames; done += EQ_EFFECT_BLOCK) {
-        const size_t count = frames - done < EQ_EFFECT_BLOCK ? frames - done : EQ_EFFECT_BLOCK;
+    for (size_t done = 0; done < frames;) {
         const size_t out_offset = done * runner->image.output_count;
-        double *block_out = out + out_offset;
-        const eq_effect_block block = {in + done * runner->image.input_count, block_out, count,
-                                       runner->simd};
+        eq_effect_block block = {
+            .in = in + done * runner->image.input_count,
+            .frames = frames - done < EQ_EFFECT_BLOCK ? frames - done : EQ_EFFECT_BLOCK,
+            .simd = runner->simd,
+        };
+        block.out = out + out_offset;
+        follow_knobs(runner, &block);
         clipped += run_block(runner, EQ_EFFECT_KINDS, block,
                              filter_input ? filter_input + out_offset : NULL);
+        done += block.frames;
     }
     return clipped;
 }
@@ -96,8 +136,10 @@ void eq_runner_fill_delay_lines(eq_runner *runner, const double *in, size_t fram
     double discarded[EQ_KERNEL_BLOCK * EQ_MAX_CHANNELS];
     for (size_t done = 0; done < frames; done += EQ_KERNEL_BLOCK) {
         const size_t count = frames - done < EQ_KERNEL_BLOCK ? frames - done : EQ_KERNEL_BLOCK;
-        const eq_effect_block block = {in + done * runner->image.input_count, discarded, count,
-                                       runner->simd};
+        const eq_effect_block block = {.in = in + done * runner->image.input_count,
+                                       .out = discarded,
+                                       .frames = count,
+                                       .simd = runner->simd};
         run_block(runner, EQ_EFFECT_FILTERS, block, NULL);
     }
 }

@@ -8,11 +8,16 @@
 
 #include "engine/effect/effect.h"
 
-/* All zeros is an empty runner. About 75 KB: keep it off small stacks. */
+/* All zeros is an empty runner. It is as large as an image: keep it off small stacks. */
 typedef struct {
-    eq_image image;
+    eq_image image;                /* its knobs' sections have the coefficients that are running */
     eq_simd_level simd;            /* any that is available; it may change between calls */
     void *states[EQ_EFFECT_KINDS]; /* NULL for an effect that no output has */
+
+    eq_m4_knob_state knobs[EQ_MAX_KNOBS];
+    uint32_t knob_targets[EQ_MAX_KNOBS];
+    uint32_t tick_frames_left;
+    bool has_knob_motion; /* ticks are running, or start with the next frame */
 } eq_runner;
 
 /* Copies the image, which may be the runner's own, and starts from silence at the level of
@@ -22,8 +27,16 @@ bool eq_runner_load(eq_runner *runner, const eq_image *image);
 /* Frees the state, and leaves the runner empty. */
 void eq_runner_release(eq_runner *runner);
 
-/* Clears the state of every effect, as if the input had always been silent. */
+/* Clears the state of every effect, as if the input had always been silent. A knob that is
+ * moving jumps to its target. */
 void eq_runner_reset(eq_runner *runner);
+
+/* Makes a knob glide to a position of its scale, exactly as a board would if it were told so before
+ * the next frame. */
+void eq_runner_set_knob(eq_runner *runner, unsigned knob, uint32_t position);
+
+/* The gain that an output's limiter now applies; 1 is no reduction. */
+double eq_runner_limiter_gain(const eq_runner *runner, unsigned output);
 
 /* Turns interleaved frames of image.input_count finite samples into frames of image.output_count.
  * Full scale is 1.0. Doubles hold int32 and float exactly, so no bit is lost on the way. `out` may

@@ -102,6 +102,15 @@ void eq_cascade_append(eq_cascade *cascade, double pregain, const eq_biquad *biq
     cascade->taps_count += join == EQ_JOIN_TAPS;
 }
 
+void eq_cascade_add_series(eq_cascade *cascade, double pregain, const eq_biquad *biquad)
+{
+    const size_t index = eq_cascade_series_count(cascade);
+    for (size_t i = cascade->count++; i > index; i--)
+        cascade->biquads[i] = cascade->biquads[i - 1];
+    cascade->biquads[index] = *biquad;
+    cascade->gain *= pregain;
+}
+
 size_t eq_cascade_tap_delay(const eq_cascade *cascade, size_t index)
 {
     size_t first = cascade->count - cascade->taps_count;

@@ -133,6 +133,9 @@ eq_cascade eq_cascade_of(double gain, const eq_biquad *biquad);
 /* Sections must be appended in the order of eq_join. A summed section has a pre-gain of 1. */
 void eq_cascade_append(eq_cascade *cascade, double pregain, const eq_biquad *biquad, eq_join join);
 
+/* Adds a section after the others in series, and so before any sum. The cascade must have room. */
+void eq_cascade_add_series(eq_cascade *cascade, double pregain, const eq_biquad *biquad);
+
 /* The number of sections in series, which is also the index of the first summed section. */
 static inline size_t eq_cascade_series_count(const eq_cascade *cascade)
 {

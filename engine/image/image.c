@@ -74,7 +74,45 @@ bool eq_image_is_crossover(const eq_image *image)
     for (uint32_t c = 0; c < image->output_count; c++)
         if (image->outputs[c].input != c)
             return true;
+    return eq_image_has_mix(image);
+}
+
+bool eq_image_has_mix(const eq_image *image)
+{
+    for (uint32_t c = 0; c < image->output_count; c++)
+        if (eq_m4_mix_is_used(&image->outputs[c].mix))
+            return true;
     return false;
+}
+
+double eq_image_input_gain(const eq_image *image, unsigned output, unsigned input)
+{
+    const eq_m4_mix *mix = &image->outputs[output].mix;
+    if (!eq_m4_mix_is_used(mix))
+        return image->outputs[output].input == input;
+    if (input >= image->input_count)
+        return 0;
+    if (mix->is_mean)
+        return floor(0x1p31 / image->input_count) * 0x1p-31;
+
+    double gain = 0;
+    for (unsigned i = 0; i < EQ_MAX_CHANNELS; i++)
+        if (i == input || image->input_count == 1)
+            gain += mix->gains[i] * 0x1p-31;
+    return gain;
+}
+
+unsigned eq_image_input_mask(const eq_image *image, unsigned output)
+{
+    unsigned mask = 0;
+    for (unsigned i = 0; i < EQ_MAX_CHANNELS; i++)
+        mask |= (unsigned)(eq_image_input_gain(image, output, i) != 0) << i;
+    return mask;
+}
+
+bool eq_same_source(const eq_image_output *a, const eq_image_output *b)
+{
+    return a->input == b->input && memcmp(&a->mix, &b->mix, sizeof a->mix) == 0;
 }
 
 bool eq_image_is_routed(const eq_image *image)
@@ -89,6 +127,57 @@ uint32_t eq_image_max_delay_frames(const eq_image *image)
         if (image->outputs[c].delay_frames > longest)
             longest = image->outputs[c].delay_frames;
     return longest;
+}
+
+/* ---- Volume and limiters --------------------------------------------------------------------- */
+
+uint32_t eq_image_latency_frames(const eq_image *image)
+{
+    return image->outputs[0].limiter.latency_frames;
+}
+
+double eq_image_makeup_gain(const eq_image *image, unsigned output)
+{
+    return ldexp(1, (int)image->outputs[output].limiter.makeup_shift);
+}
+
+double eq_image_knob_gain(const eq_image *image, unsigned output)
+{
+    const eq_image_knobs *knobs = &image->knobs;
+    double gain = 1;
+    for (uint32_t k = 0; k < knobs->count; k++) {
+        const unsigned table = image->outputs[output].gain_tables[k];
+        if (table != 0)
+            gain *= knobs->gains_q30[table - 1][knobs->positions[k]] * 0x1p-30;
+    }
+    return gain;
+}
+
+double eq_image_volume_db(const eq_image *image)
+{
+    const eq_image_knobs *knobs = &image->knobs;
+    for (uint32_t k = 0; k < knobs->count; k++)
+        if (knobs->scales[k].key == EQ_KNOB_VOLUME)
+            return eq_knob_value_at(&knobs->scales[k], knobs->positions[k]);
+    return 0;
+}
+
+void eq_image_add_loudness(const eq_image *image, eq_cascade *cascade)
+{
+    const eq_coef_format *format = eq_image_arith(image)->format;
+    const eq_filters *loudness = &image->knobs.loudness;
+    for (size_t i = 0; i < loudness->section_count; i++) {
+        const eq_scaled_biquad shelf =
+            format->decode(&loudness->coefs.bytes[i * format->section_bytes], &image->settings);
+        eq_cascade_add_series(cascade, shelf.pregain, &shelf.biquad);
+    }
+}
+
+void eq_image_path(const eq_image *image, unsigned output, eq_cascade *cascade)
+{
+    eq_image_cascade(image, output, cascade);
+    cascade->gain *= eq_image_knob_gain(image, output) * eq_image_makeup_gain(image, output);
+    eq_image_add_loudness(image, cascade);
 }
 
 /* ---- Filter sections ------------------------------------------------------------------------- */

@@ -1,3 +1,3 @@
 engine_sources += files(
-  'blob.c', 'image.c',
+  'blob.c', 'image.c', 'knob_scale.c', 'knobs.c',
 )

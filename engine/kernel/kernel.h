@@ -10,6 +10,20 @@ enum {
     EQ_KERNEL_BLOCK = 256
 };
 
+/* A sample as the board has it: rounded to the nearest, and clamped. */
+static inline int32_t eq_to_q31(double sample)
+{
+    const double scaled = sample * 0x1p31;
+    return scaled >= INT32_MAX   ? INT32_MAX
+           : scaled <= INT32_MIN ? INT32_MIN
+                                 : (int32_t)lrint(scaled);
+}
+
+static inline double eq_from_q31(int32_t sample)
+{
+    return sample * 0x1p-31;
+}
+
 /* One channel's sections back to back, in running order, as its kernel reads them. */
 typedef union {
     eq_biquad f64[EQ_MAX_SECTIONS];

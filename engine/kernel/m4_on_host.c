@@ -17,14 +17,6 @@ typedef struct {
     bool overloaded[EQ_KERNEL_BLOCK];
 } block;
 
-static int32_t to_q31(double sample)
-{
-    double scaled = sample * 0x1p31;
-    return scaled >= INT32_MAX   ? INT32_MAX
-           : scaled <= INT32_MIN ? INT32_MIN
-                                 : (int32_t)lrint(scaled);
-}
-
 static void run_sections(block *b, size_t first, size_t section_count)
 {
     const eq_m4_arith *arith = eq_m4_find_arith(b->settings->blob_id);
@@ -128,7 +120,7 @@ static size_t run_as_q31(void (*run)(block *), const eq_filters *filters,
 {
     block b = {.filters = filters, .settings = settings, .state = state, .count = count};
     for (size_t i = 0; i < count; i++) {
-        b.samples_q31[i] = to_q31(samples[i]);
+        b.samples_q31[i] = eq_to_q31(samples[i]);
         b.overloaded[i] = fabs(samples[i]) > 1;
     }
 
@@ -136,7 +128,7 @@ static size_t run_as_q31(void (*run)(block *), const eq_filters *filters,
 
     size_t overloaded_count = 0;
     for (size_t i = 0; i < count; i++) {
-        samples[i] = b.samples_q31[i] * 0x1p-31;
+        samples[i] = eq_from_q31(b.samples_q31[i]);
         overloaded_count += b.overloaded[i];
     }
     return overloaded_count;

@@ -1,3 +1,3 @@
 engine_sources += files(
-  'driver_protection.c', 'preset.c', 'target.c',
+  'driver_protection.c', 'knob.c', 'preset.c', 'preset_knobs.c', 'route.c', 'target.c',
 )

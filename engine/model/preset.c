@@ -9,6 +9,15 @@ void eq_preset_init(eq_preset *preset)
     preset->target = eq_target_default();
 }
 
+static eq_input_sum source_of(const eq_image_output *output, unsigned index)
+{
+    eq_input_sum source = {.is_mean = output->mix.is_mean};
+    for (unsigned i = 0; i < EQ_MAX_CHANNELS; i++)
+        source.gains[i] = output->mix.gains[i] * 0x1p-31;
+    const bool is_plain = !eq_sum_is_stated(&source) && output->input != index;
+    return is_plain ? eq_sum_of_input(output->input) : source;
+}
+
 void eq_preset_set_image(eq_preset *preset, const eq_image *image)
 {
     preset->is_quantized = true;
@@ -16,9 +25,12 @@ void eq_preset_set_image(eq_preset *preset, const eq_image *image)
     preset->image = *image;
     for (unsigned c = 0; c < image->output_count; c++) {
         const eq_image_output *output = &image->outputs[c];
-        preset->routes[c] = (eq_route){.source = output->input == c ? 0 : output->input + 1,
+        preset->routes[c] = (eq_route){.source = source_of(output, c),
                                        .delay_ms = 1000.0 * output->delay_frames / image->rate_hz};
     }
+    preset->knob_count = image->knobs.count;
+    for (unsigned k = 0; k < preset->knob_count; k++)
+        preset->knobs[k] = eq_knob_with_scale(&image->knobs.scales[k], image->knobs.positions[k]);
 
     eq_target *target = &preset->target;
     target->rate_hz = image->rate_hz;
@@ -88,36 +100,74 @@ void eq_preset_set_raw_rates(eq_preset *preset)
     }
 }
 
+/* The inputs that an output takes, as a mask. `mono` counts as stereo. */
+static unsigned input_mask_of(const eq_preset *preset, unsigned output)
+{
+    const eq_input_sum *source = &preset->routes[output].source;
+    return source->is_mean            ? 3
+           : eq_sum_is_stated(source) ? eq_sum_input_mask(source)
+                                      : 1U << output;
+}
+
+/* The number of the highest channel in a mask, from 1. */
+static unsigned highest_in(unsigned mask)
+{
+    unsigned count = 0;
+    while (mask >> count)
+        count++;
+    return count;
+}
+
 unsigned eq_preset_input_of(const eq_preset *preset, unsigned output)
 {
-    unsigned source = preset->routes[output].source;
-    return source != 0 ? source - 1 : output;
+    const unsigned mask = input_mask_of(preset, output);
+    return highest_in(mask & -mask) - 1;
+}
+
+bool eq_check_source(const eq_preset *preset, unsigned output, unsigned input_count,
+                     eq_error *error)
+{
+    const unsigned last_input = highest_in(input_mask_of(preset, output));
+    return input_count == 1 || last_input <= input_count ||
+           eq_fail(error,
+                   "channel %u is fed by input %u, and the audio has %u channels; give "
+                   "[channel %u] a source from 1 to %u",
+                   output + 1, last_input, input_count, output + 1, input_count);
 }
 
 bool eq_preset_is_crossover(const eq_preset *preset)
 {
     for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
-        if (eq_preset_input_of(preset, c) != c)
+        if (input_mask_of(preset, c) != 1U << c)
+            return true;
+    return false;
+}
+
+bool eq_preset_has_mix(const eq_preset *preset)
+{
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (eq_sum_is_mix(&preset->routes[c].source))
             return true;
     return false;
 }
 
 unsigned eq_preset_min_channel_count(const eq_preset *preset)
 {
-    unsigned named = 0;
+    const bool has_mix = eq_preset_has_mix(preset);
+    unsigned named = preset->limiter.link_mask != EQ_ALL_CHANNELS ? preset->limiter.link_mask : 0;
     for (size_t i = 0; i < preset->band_count; i++)
         named |= preset->bands[i].channel_mask;
-    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
-        if (eq_preset_input_of(preset, c) != c || eq_route_has_effects(&preset->routes[c]) ||
-            preset->routes[c].protect_hz > 0)
-            named |= 1U << c | 1U << eq_preset_input_of(preset, c);
-    if (named == 0)
+    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
+        const eq_route *route = &preset->routes[c];
+        if (input_mask_of(preset, c) != 1U << c || eq_sum_gain(&route->source) != 1 ||
+            eq_route_has_effects(route) || route->protect_hz > 0)
+            named |= 1U << c | (has_mix ? 0 : input_mask_of(preset, c));
+        if (route->limiter.link_mask != EQ_ALL_CHANNELS)
+            named |= route->limiter.link_mask;
+    }
+    if (named == 0 || (named == 1 && has_mix && preset->target.channel_count == 1))
         return 1;
-
-    unsigned count = 2;
-    while (named >> count)
-        count++;
-    return count;
+    return highest_in(named | 2);
 }
 
 unsigned eq_preset_channel_count(const eq_preset *preset)
@@ -130,15 +180,22 @@ unsigned eq_preset_output_count(const eq_preset *preset, unsigned input_count)
 {
     const unsigned described =
         preset->is_quantized ? preset->image.output_count : eq_preset_channel_count(preset);
+    if (eq_preset_has_mix(preset) && preset->target.channel_count != 0)
+        return described;
     return eq_preset_is_crossover(preset) && described > input_count ? described : input_count;
 }
 
 unsigned eq_preset_input_count(const eq_preset *preset)
 {
     const unsigned output_count = eq_preset_output_count(preset, eq_preset_channel_count(preset));
-    unsigned count = 1;
+    unsigned mask = 1;
     for (unsigned c = 0; c < output_count; c++)
-        if (eq_preset_input_of(preset, c) >= count)
-            count = eq_preset_input_of(preset, c) + 1;
-    return count;
+        mask |= input_mask_of(preset, c);
+    return highest_in(mask);
+}
+
+unsigned eq_preset_nominal_input_count(const eq_preset *preset)
+{
+    return eq_preset_has_mix(preset) ? eq_preset_input_count(preset)
+                                     : eq_preset_channel_count(preset);
 }

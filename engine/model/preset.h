@@ -8,26 +8,9 @@
 
 #include "engine/band/band.h"
 #include "engine/image/image.h"
+#include "engine/model/knob.h"
+#include "engine/model/route.h"
 #include "engine/model/target.h"
-
-/* An output's source, its effects other than the filters, and what is known of its driver: a
- * [channel N] section. All zeros is the input of the same number, with no such effect. */
-typedef struct {
-    unsigned source;    /* the input, from 1; 0 for the output's own number */
-    bool is_full_range; /* protect = off: the driver needs no high-pass */
-    double delay_ms;
-    double protect_hz; /* the driver's lowest safe frequency; 0 if it is not stated */
-} eq_route;
-
-static inline bool eq_route_has_effects(const eq_route *route)
-{
-    return route->delay_ms != 0;
-}
-
-static inline bool eq_route_states_driver(const eq_route *route)
-{
-    return route->protect_hz > 0 || route->is_full_range;
-}
 
 /* What was lost when the preset was imported from another program's file. It is saved with the
  * preset, until the user clears it. */
@@ -43,6 +26,11 @@ typedef struct {
     double headroom_db; /* how far under 0 dB `auto` puts the peak of the curve */
     eq_target target;
     eq_route routes[EQ_MAX_CHANNELS]; /* of each output; a band's channels are outputs too */
+    eq_limiter_settings limiter;      /* for every output that has none of its own */
+    eq_knob knobs[EQ_MAX_KNOBS];
+    unsigned knob_count;
+    bool has_limiter_latency; /* even without a limiter, to stay aligned with a preset that has one
+                               */
     eq_import_loss incomplete;
     bool is_quantized; /* it holds `image` in place of `bands`, and band_count is 0 */
     size_t band_count;
@@ -74,25 +62,37 @@ void eq_preset_set_raw_rates(eq_preset *preset);
 /* Counts the bands on `channel` (from 0), including muted bands but not fitted sections. */
 size_t eq_preset_bands_on_channel(const eq_preset *preset, unsigned channel);
 
-/* The input that feeds an output; both count from 0. */
+/* The input that feeds an output, or the first in its mix; both count from 0. */
 unsigned eq_preset_input_of(const eq_preset *preset, unsigned output);
 
-/* Whether any output is fed by another input than its own. */
+/* Fails if audio of `input_count` channels lacks an input of this output. Mono audio feeds every
+ * input. */
+bool eq_check_source(const eq_preset *preset, unsigned output, unsigned input_count,
+                     eq_error *error);
+
+/* Whether any output is fed by another input than its own, or by a mix. */
 bool eq_preset_is_crossover(const eq_preset *preset);
 
+/* Whether any output is fed by a sum of inputs. */
+bool eq_preset_has_mix(const eq_preset *preset);
+
 /* The fewest channels that tell the outputs apart. That is 1 if every band is on all channels and
- * no output has a source, a delay or a `protect`. Otherwise it is the highest channel named, but at
- * least 2. */
+ * no output has a source, an effect or a `protect`. Otherwise it is the highest channel named, but
+ * at least 2. With a mix, inputs are not counted, and the target's `channels` may make it 1. */
 unsigned eq_preset_min_channel_count(const eq_preset *preset);
 
 /* How many channels the preset describes: the target's `channels` if set, or else the minimum. */
 unsigned eq_preset_channel_count(const eq_preset *preset);
 
 /* How many outputs the preset has for audio of `input_count` channels: as many as that, unless it
- * is a crossover that describes more. */
+ * is a crossover that describes more, or has a mix and states its `channels`. */
 unsigned eq_preset_output_count(const eq_preset *preset, unsigned input_count);
 
-/* The fewest inputs that feed all the outputs that the preset describes. */
+/* The fewest inputs that feed all the outputs that the preset describes. `mono` counts as two. */
 unsigned eq_preset_input_count(const eq_preset *preset);
+
+/* The inputs to compile for when there is no audio, so that the image has just the outputs that the
+ * preset describes. */
+unsigned eq_preset_nominal_input_count(const eq_preset *preset);
 
 #endif

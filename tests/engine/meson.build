@@ -7,6 +7,13 @@ foreach name : ['blob', 'coefficients', 'design', 'driver', 'effects', 'extremes
     timeout: 240)
 endforeach
 
+foreach name : ['bank', 'knob_motion', 'knob_tables', 'knob_verdict', 'limiter', 'm4_path', 'm4_player', 'mixer']
+  if fs.exists('test_@0@.c'.format(name))
+    test('engine/' + name, executable('test_' + name, 'test_@0@.c'.format(name),
+      link_whole: engine_lib, dependencies: unit_dep, kwargs: layer), timeout: 240)
+  endif
+endforeach
+
 test('engine/papers', executable('test_papers', 'test_papers.c', link_with: paper_figures,
   dependencies: unit_dep, kwargs: layer))
 

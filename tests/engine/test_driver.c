@@ -15,7 +15,7 @@ static eq_driver_exposure exposure;
 static void make_speaker(double protect_hz)
 {
     eq_preset_init(&before);
-    before.routes[TWEETER] = (eq_route){.source = 1, .protect_hz = protect_hz};
+    before.routes[TWEETER] = (eq_route){.source = eq_sum_of_input(0), .protect_hz = protect_hz};
     for (unsigned way = WOOFER; way <= TWEETER; way++) {
         eq_band *band = add_band(&before, way == WOOFER ? "lowpass" : "highpass", 2000, 0, 1);
         band->family = eq_table_find(&eq_families, "linkwitz-riley");

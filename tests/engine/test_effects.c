@@ -24,7 +24,8 @@ static const eq_image *load_random_crossover(rng *random, const char *arith, boo
     init_plain_preset(&preset);
     preset.target.channel_count = output_count;
     for (unsigned c = 0; c < output_count; c++) {
-        preset.routes[c].source = c == 1 ? 1 : 1 + (unsigned)rng_below(random, input_count);
+        preset.routes[c].source =
+            eq_sum_of_input(c == 1 ? 0 : (unsigned)rng_below(random, input_count));
         preset.routes[c].delay_ms = (double)(rng_below(random, 2) * rng_below(random, 1500)) / 48;
         if (!has_bands)
             continue;
@@ -64,7 +65,7 @@ TEST(each_output_is_its_source_delayed_however_the_calls_are_split)
         process_in_pieces(&random, out);
         for (unsigned c = 0; c < image->output_count; c++) {
             const size_t delay = (size_t)lround(48 * preset.routes[c].delay_ms);
-            const size_t source = preset.routes[c].source - 1;
+            const size_t source = eq_preset_input_of(&preset, c);
             for (size_t i = 0; i < FRAMES; i++)
                 assert_near(out[i * image->output_count + c],
                             i < delay ? 0 : in[(i - delay) * image->input_count + source], 0);
@@ -75,8 +76,8 @@ TEST(each_output_is_its_source_delayed_however_the_calls_are_split)
 TEST(channels_can_be_swapped_in_place)
 {
     init_plain_preset(&preset);
-    preset.routes[0].source = 2;
-    preset.routes[1].source = 1;
+    preset.routes[0].source = eq_sum_of_input(1);
+    preset.routes[1].source = eq_sum_of_input(0);
     compile(&preset, "spdp", 2, &compiled);
     assert_true(eq_runner_load(&runner, &compiled.image));
     double frames[] = {0.5, 0.25, -0.5, -0.25};

@@ -54,10 +54,12 @@ static void set_up(board *r, const char *arith, rng *random, size_t from_frame, 
     for (size_t count = 1 + rng_below(random, 5); count > 0; count--)
         add_random_band(&preset, random)->channel_mask =
             (uint8_t)(is_shared ? 0 : rng_below(random, 8));
-    for (unsigned c = 0; !is_shared && c < CHANNELS; c++)
-        preset.routes[c] =
-            (eq_route){.source = with_sources ? (unsigned)rng_below(random, CHANNELS + 1) : 0,
-                       .delay_ms = rng_below(random, 2) ? 0 : rng_uniform(random, 0, 1)};
+    for (unsigned c = 0; !is_shared && c < CHANNELS; c++) {
+        const unsigned source = with_sources ? (unsigned)rng_below(random, CHANNELS + 1) : 0;
+        if (source != 0)
+            preset.routes[c].source = eq_sum_of_input(source - 1);
+        preset.routes[c].delay_ms = rng_below(random, 2) ? 0 : rng_uniform(random, 0, 1);
+    }
     compile(&preset, arith, CHANNELS, &compiled);
     run_on_host(&compiled.image, from_frame, r->expected);
 

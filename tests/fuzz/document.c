@@ -48,9 +48,10 @@ static void compare_presets(const eq_preset *before, const eq_preset *after, con
     compare_keys(&eq_preset_keys, before, after, saved);
     compare_keys(&eq_target_keys, &before->target, &after->target, saved);
     for (size_t c = 0; c < EQ_MAX_CHANNELS; c++)
-        if (before->routes[c].source != after->routes[c].source ||
-            before->routes[c].delay_ms != after->routes[c].delay_ms)
-            fuzz_fail("%s\nChannel %zu reads back with another route", saved->data, c + 1);
+        compare_keys(&eq_route_keys, &before->routes[c], &after->routes[c], saved);
+    REQUIRE(before->knob_count == after->knob_count);
+    for (size_t k = 0; k < before->knob_count; k++)
+        compare_keys(&eq_knob_keys, &before->knobs[k], &after->knobs[k], saved);
     REQUIRE(before->band_count == after->band_count);
     for (size_t i = 0; i < before->band_count; i++)
         compare_keys(&eq_band_keys, &before->bands[i], &after->bands[i], saved);

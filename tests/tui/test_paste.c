@@ -141,7 +141,8 @@ TEST(a_paste_keeps_the_outputs_and_tells_what_it_lost)
     paste("Filter: ON HP Fc 3000 Hz\n");
     type("y");
     const eq_route *route = &preset->routes[1];
-    assert_true(preset->bands[0].freq_hz == 3000 && route->source == 1 && route->delay_ms == 1);
+    assert_true(preset->bands[0].freq_hz == 3000 && route->source.gains[0] == 1 &&
+                route->delay_ms == 1);
     paste("Delay: 2 ms\nFilter: ON HP Fc 2500 Hz\n");
     type("y");
     assert_true(route->delay_ms == 2 && route->protect_hz == 1000);

@@ -262,8 +262,8 @@ static int check(const eq_document *document, const eq_args *args, eq_compiled *
 {
     const eq_preset *preset = &document->preset;
     eq_warn_no_effect_in_arith(args, preset->target.arith, &eq_console_warner);
-    if (!eq_document_compile(document, &preset->target, eq_preset_channel_count(preset), compiled,
-                             &eq_console_warner, error))
+    if (!eq_document_compile(document, &preset->target, eq_preset_nominal_input_count(preset),
+                             compiled, &eq_console_warner, error))
         return eq_console_fail(error);
     eq_progress progress = eq_progress_start();
     eq_check_result *result =

@@ -127,7 +127,7 @@ static bool compare(const eq_document *document, eq_source *source, bool as_json
     static eq_compiled compiled;
     const eq_preset *preset = &document->preset;
     unsigned channel_count =
-        source ? eq_source_describe(source).channel_count : eq_preset_channel_count(preset);
+        source ? eq_source_describe(source).channel_count : eq_preset_nominal_input_count(preset);
     eq_target ideal = eq_target_ideal(&preset->target);
     if (!eq_document_compile(document, &ideal, channel_count, &compiled, &eq_console_warner, error))
         return false;

@@ -211,7 +211,7 @@ static bool design(job *j, eq_error *error)
 {
     const eq_preset *preset = &j->document.preset;
     return (j->is_parallel ? fit_parallel : fit_bands)(j, error) &&
-           eq_document_compile(&j->document, &preset->target, eq_preset_channel_count(preset),
+           eq_document_compile(&j->document, &preset->target, eq_preset_nominal_input_count(preset),
                                &j->compiled, &eq_console_warner, error);
 }
 

@@ -93,8 +93,10 @@ static bool print_response(const eq_document *document, const eq_args *args, fre
     if (preset->target.channel_count > 0 && channel > described)
         return eq_fail(error, "--channel: the target has %u channel%s", described,
                        eq_plural(described));
-    if (!eq_document_compile(document, &preset->target, channel > described ? channel : described,
-                             &compiled, &eq_console_warner, error))
+    const unsigned input_count =
+        channel > described ? channel : eq_preset_nominal_input_count(preset);
+    if (!eq_document_compile(document, &preset->target, input_count, &compiled, &eq_console_warner,
+                             error))
         return false;
     print_rows(&compiled, channel - 1, list);
     return true;

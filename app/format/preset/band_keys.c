@@ -190,6 +190,21 @@ static bool get_channels(const void *object, char *text)
                                    : !eq_put_text(text, "all");
 }
 
+static bool set_knob(void *object, const char *text, eq_error *error)
+{
+    eq_band *band = object;
+    if (*text != '\0' && !eq_same_word(text, "none"))
+        return eq_parse_knob_name(text, band->knob, error);
+    memset(band->knob, 0, sizeof band->knob);
+    return true;
+}
+
+static bool get_knob(const void *object, char *text)
+{
+    const eq_band *band = object;
+    return band->knob[0] != '\0' ? eq_put_text(text, band->knob) : !eq_put_text(text, "none");
+}
+
 SWITCH_KEY(enabled, true)
 SWITCH_KEY(locked, false)
 
@@ -214,6 +229,7 @@ static const eq_key keys[] = {
     {{"raw-rate", "the rate of the raw coefficients"}, EQ_USES_RAW, set_raw_rate, get_raw_rate},
     {{"invert", "flip the polarity"}, EQ_USES_INVERT, set_invert, get_invert},
     {{"channels", "all, or a list from 1"}, 0, set_channels, get_channels},
+    {{"knob", "the name of the knob that moves it, or none"}, 0, set_knob, get_knob},
     {{"enabled", "yes, or no to mute the band"}, 0, set_enabled, get_enabled},
     {{"locked", "yes keeps the band through a fit"}, 0, set_locked, get_locked},
 };

@@ -6,6 +6,12 @@
 #include "app/base/hash.h"
 #include "app/base/utf8.h"
 
+unsigned eq_knob_anchor(const eq_knob *knob)
+{
+    const uint64_t hash = eq_hash(0, knob->name, strlen(knob->name));
+    return EQ_ANCHOR_KNOB + (unsigned)(hash % (EQ_ANCHOR_LATER_BAND - EQ_ANCHOR_KNOB));
+}
+
 eq_comments *eq_comments_new(size_t text_size)
 {
     eq_comments *comments = calloc(1, sizeof *comments);

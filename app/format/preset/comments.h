@@ -13,12 +13,16 @@ enum {
     EQ_ANCHOR_PRESET,
     EQ_ANCHOR_TARGET,
     EQ_ANCHOR_TAIL,
-    EQ_ANCHOR_CHANNEL, /* plus the channel's index */
+    EQ_ANCHOR_CHANNEL,                                    /* plus the channel's index */
+    EQ_ANCHOR_KNOB = EQ_ANCHOR_CHANNEL + EQ_MAX_CHANNELS, /* see eq_knob_anchor */
 
     /* This anchor and all above it are for bands added after the file was read, in the editor or in
      * a later version of the file. */
-    EQ_ANCHOR_LATER_BAND = EQ_ANCHOR_CHANNEL + EQ_MAX_CHANNELS,
+    EQ_ANCHOR_LATER_BAND = EQ_ANCHOR_KNOB + (1 << 28),
 };
+
+/* A knob's anchor comes from its name, which is the same in every version of the file. */
+unsigned eq_knob_anchor(const eq_knob *knob);
 
 typedef enum {
     EQ_COMMENT_ABOVE,

@@ -1,4 +1,5 @@
 /* Reads eqlab's own preset format, an INI file. */
+#include <math.h>
 #include <string.h>
 
 #include "app/base/choose.h"
@@ -7,6 +8,7 @@
 #include "app/format/preset/keys.h"
 #include "app/format/readers_writers.h"
 #include "app/format/text/lines.h"
+#include "engine/model/preset_knobs.h"
 
 enum {
     MAX_KEYS = 32,
@@ -19,6 +21,7 @@ enum {
     PRESET,
     TARGET,
     CHANNEL,
+    KNOB,
     BAND
 };
 
@@ -28,9 +31,8 @@ typedef struct {
 } section_kind;
 
 static const section_kind kinds[] = {
-    [PRESET] = {{"preset", NULL}, &eq_preset_keys},
-    [TARGET] = {{"target", NULL}, &eq_target_keys},
-    [CHANNEL] = {{"channel", NULL}, &eq_route_keys},
+    [PRESET] = {{"preset", NULL}, &eq_preset_keys},  [TARGET] = {{"target", NULL}, &eq_target_keys},
+    [CHANNEL] = {{"channel", NULL}, &eq_route_keys}, [KNOB] = {{"knob", NULL}, &eq_knob_keys},
     [BAND] = {{"band", NULL}, &eq_band_keys},
 };
 
@@ -234,7 +236,55 @@ static bool begin_unique_section(reader *r, const char *number, eq_error *error)
     void *const objects[] = {r->preset, &r->preset->target, &r->preset->routes[channel - 1]};
     r->anchor = anchors[index];
     r->object = objects[index];
+    if (index == CHANNEL)
+        r->preset->routes[channel - 1].source_line = r->line;
     return true;
+}
+
+static bool begin_knob(reader *r, const char *text, eq_error *error)
+{
+    eq_preset *preset = r->preset;
+    char name[EQ_KNOB_NAME_SIZE];
+    if (!eq_parse_knob_name(text, name, error))
+        return false;
+    const int same = eq_preset_find_knob(preset, name);
+    if (same != EQ_NO_KNOB)
+        return eq_fail(error, "[knob %s] is already on line %u; give each knob its own name", name,
+                       preset->knobs[same].source_line);
+    if (preset->knob_count == EQ_MAX_KNOBS)
+        return eq_fail(error, "too many knobs; a preset takes up to %d", EQ_MAX_KNOBS);
+
+    eq_knob *knob = &preset->knobs[preset->knob_count++];
+    *knob = eq_knob_named(name);
+    knob->source_line = r->line;
+    r->anchor = eq_knob_anchor(knob);
+    r->object = knob;
+    return true;
+}
+
+/* The NAME of "knob NAME", or NULL for another kind of section. */
+static const char *knob_name_in(const char *header)
+{
+    const char *rest = eq_after_prefix(header + strspn(header, " \t"), "knob");
+    const bool is_knob = rest && (*rest == '\0' || strchr(" \t:0123456789", *rest));
+    return is_knob ? rest + strspn(rest, " \t:") : NULL;
+}
+
+/* A `default` under a knob is given to its bands, which hold the position from then on. */
+static bool finish_knobs(reader *r, eq_error *error)
+{
+    eq_preset *preset = r->preset;
+    for (eq_knob *knob = preset->knobs; knob < preset->knobs + preset->knob_count; knob++) {
+        eq_knob_scale scale;
+        if (knob->key == EQ_KNOB_VOLUME || !eq_knob_to_scale(knob, &scale, error) ||
+            !eq_knob_scale_holds(&scale, knob->value))
+            continue;
+        for (eq_band *band = preset->bands; band < preset->bands + preset->band_count; band++)
+            if (eq_band_has_knob(band, knob))
+                eq_band_set_knob_value(band, knob->key, knob->value);
+        knob->value = NAN;
+    }
+    return eq_preset_check_knobs(preset, &r->line, error);
 }
 
 static void place_comments(reader *r, size_t block_count, unsigned anchor, bool is_detached)
@@ -286,15 +336,18 @@ static bool on_section(reader *r, const eq_ini_event *event, eq_error *error)
     char word[64];
     size_t length = strcspn(event->name, "0123456789");
     snprintf(word, sizeof word, "%.*s", (int)length, event->name);
-    r->kind = eq_choose(&section_kinds, word, error);
+    const char *knob_name = knob_name_in(event->name);
+    r->kind = knob_name ? &kinds[KNOB] : eq_choose(&section_kinds, word, error);
     if (!r->kind)
         return false;
 
     memset(r->key_lines, 0, sizeof r->key_lines);
     const char *number = event->name + length;
-    return (r->kind == &kinds[BAND] ? begin_band(r, number, error)
-                                    : begin_unique_section(r, number, error)) &&
-           keep_comments(r, NULL, event->comment, error);
+    const bool has_begun = r->kind == &kinds[BAND] ? begin_band(r, number, error)
+                           : r->kind == &kinds[KNOB]
+                               ? begin_knob(r, knob_name ? knob_name : number, error)
+                               : begin_unique_section(r, number, error);
+    return has_begun && keep_comments(r, NULL, event->comment, error);
 }
 
 static const section_kind *section_of_key(const char *name)
@@ -309,7 +362,9 @@ static bool fail_misplaced(const char *name, eq_error *error)
 {
     const section_kind *section = section_of_key(name);
     return eq_fail(error, "%s belongs under [%s%s]", name, section->id.name,
-                   section >= &kinds[CHANNEL] ? " N" : "");
+                   section == &kinds[KNOB]      ? " NAME"
+                   : section >= &kinds[CHANNEL] ? " N"
+                                                : "");
 }
 
 /* The three ways to give a width share one setting, so they count as one key. */
@@ -367,6 +422,8 @@ static bool on_pair(reader *r, const eq_ini_event *event, eq_error *error)
     if (!check_first_use(r, key, error) || !set_key(r, key, event->value, error))
         return false;
     warn_of_thousands(r, key, event->value);
+    if (r->kind == &kinds[CHANNEL] && strcmp(key->id.name, "source") == 0)
+        ((eq_route *)r->object)->source_line = event->line;
     r->key_lines[eq_table_index(r->kind->keys, key)] = event->line;
     return keep_comments(r, key, event->comment, error);
 }
@@ -386,7 +443,7 @@ static bool on_title(reader *r, const eq_ini_event *event, eq_error *error)
                        "[band 1]",
                        event->text);
     if (event->kind == EQ_INI_PAIR && section_of_key(event->name) &&
-        !eq_same_word(event->name, "name"))
+        !eq_same_word(event->name, "name") && !eq_match(&eq_knob_keys, event->name))
         eq_warn(r->warner, "%s:%u: '%.60s' stands before any section, and is taken for a title",
                 r->name, event->line, event->text);
     return eq_comments_add(r->comments, event->text) || eq_fail(error, "out of memory");
@@ -433,7 +490,7 @@ bool eq_ini_recognises(const eq_input *input)
     const char *rest = input->text && strchr(input->text, '[') ? input->text : NULL;
     for (char *line; rest && (line = eq_peek_line(&rest, buffer, sizeof buffer));) {
         line[strcspn(line, "0123456789]")] = '\0';
-        if (line[0] == '[' && eq_match(&section_kinds, line + 1))
+        if (line[0] == '[' && (eq_match(&section_kinds, line + 1) || knob_name_in(line + 1)))
             return true;
     }
     return false;
@@ -447,7 +504,8 @@ bool eq_ini_read(const eq_input *input, eq_document *document, eq_error *error)
         return eq_fail(error, "%s: out of memory", name);
 
     reader r = {name, input->warner, &document->preset, document->comments, .line = 1};
-    if (!eq_ini_scan(input->text, on_event, &r, error) || !end_section(&r, error))
+    if (!eq_ini_scan(input->text, on_event, &r, error) || !end_section(&r, error) ||
+        !finish_knobs(&r, error))
         return eq_fail_at(error, "%s:%u", name, r.line);
     if (!r.kind)
         return eq_fail(

@@ -173,6 +173,18 @@ static void write_bands(FILE *out, const eq_document *document)
     }
 }
 
+static void write_knobs(FILE *out, const eq_document *document)
+{
+    const eq_preset *preset = &document->preset;
+    for (const eq_knob *knob = preset->knobs; knob < preset->knobs + preset->knob_count; knob++) {
+        char name[8 + EQ_KNOB_NAME_SIZE];
+        snprintf(name, sizeof name, "knob %.*s", EQ_KNOB_NAME_SIZE, knob->name);
+        fputc('\n', out);
+        write_section(out, name, &eq_knob_keys, knob,
+                      eq_comments_of(document->comments, eq_knob_anchor(knob)));
+    }
+}
+
 bool eq_ini_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
     (void)error;
@@ -190,8 +202,8 @@ bool eq_ini_write(const eq_export_job *job, FILE *out, eq_error *error)
     for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
         const eq_route *route = &preset->routes[c];
         eq_comment_view section_comments = eq_comments_of(comments, EQ_ANCHOR_CHANNEL + c);
-        if (route->source == 0 && !eq_route_has_effects(route) && !eq_route_states_driver(route) &&
-            section_comments.count == 0)
+        if (!eq_sum_is_stated(&route->source) && !eq_route_has_effects(route) &&
+            !eq_route_states_driver(route) && section_comments.count == 0)
             continue;
         char name[32];
         snprintf(name, sizeof name, "channel %u", c + 1);
@@ -199,6 +211,7 @@ bool eq_ini_write(const eq_export_job *job, FILE *out, eq_error *error)
         write_section(out, name, &eq_route_keys, route, section_comments);
     }
 
+    write_knobs(out, job->document);
     write_bands(out, job->document);
     write_detached_comments(out, eq_comments_of(comments, EQ_ANCHOR_TAIL));
     return true;

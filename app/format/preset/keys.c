@@ -6,6 +6,8 @@
 #include <string.h>
 
 #include "app/base/choose.h"
+#include "app/format/preset/input_sum.h"
+#include "app/format/preset/limiter_keys.h"
 #include "app/format/text/lines.h"
 
 bool eq_put_text(char *text, const char *value)
@@ -84,8 +86,7 @@ bool eq_parse_rate_hz(const char *text, uint32_t *rate_hz, eq_error *error)
                              error);
 }
 
-/* Appends ", or WORD" to the message, for a word that is accepted too. Returns false. */
-static bool fail_with_alternative(eq_error *error, const char *word)
+bool eq_fail_with_alternative(eq_error *error, const char *word)
 {
     eq_error cause = *error;
     return eq_fail(error, "%s, or %s", cause.text, word);
@@ -154,7 +155,7 @@ static bool set_preamp(void *object, const char *text, eq_error *error)
     eq_preset *preset = object;
     bool is_auto = eq_same_word(text, "auto");
     if (!is_auto && !eq_parse_number(text, EQ_UNIT_DB, EQ_GAIN_RANGE_DB, &preset->preamp_db, error))
-        return fail_with_alternative(error, "auto");
+        return eq_fail_with_alternative(error, "auto");
     preset->preamp_auto = is_auto;
     return true;
 }
@@ -216,11 +217,14 @@ static bool get_incomplete_channels(const void *object, char *text)
                : !eq_put_text(text, "none");
 }
 
+EQ_LIMITER_KEY_FUNCTIONS(preset, eq_preset)
+
 static const eq_key preset_keys[] = {
     {{"version", "of the file format"}, 0, set_version, get_version},
     {{"name", "what the screen and exports call the preset"}, 0, set_name, get_name},
     {{"preamp", "gain before the bands, in dB, or auto"}, 0, set_preamp, get_preamp},
     {{"headroom", "dB that an auto preamp leaves free"}, 0, set_headroom, get_headroom},
+    EQ_LIMITER_KEY_ROWS(preset),
     {{"incomplete", "what an import lost, or no"}, 0, set_incomplete, get_incomplete},
     {{"incomplete-channels", "the outputs that lost a filter"},
      0,
@@ -234,22 +238,14 @@ const eq_table eq_preset_keys = EQ_TABLE("key", preset_keys);
 
 static bool set_source(void *object, const char *text, eq_error *error)
 {
-    static const char *const words[] = {"own", "l", "r", "own", "left", "right"};
-    eq_route *route = object;
-    for (unsigned i = 0; i < EQ_COUNT(words); i++) {
-        if (eq_same_word(text, words[i])) {
-            route->source = i % 3;
-            return true;
-        }
-    }
-    return eq_parse_unsigned(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNELS}, &route->source,
-                             error);
+    return eq_parse_input_sum(text, &((eq_route *)object)->source, error);
 }
 
 static bool get_source(const void *object, char *text)
 {
-    const eq_route *route = object;
-    return route->source ? eq_put_number(text, route->source) : !eq_put_text(text, "own");
+    const eq_input_sum *source = &((const eq_route *)object)->source;
+    eq_format_input_sum(source, text);
+    return eq_sum_is_stated(source);
 }
 
 EQ_NUMBER_KEY(delay, eq_route, delay_ms, EQ_UNIT_MS, EQ_DELAY_RANGE_MS, 0)
@@ -261,7 +257,7 @@ static bool set_protect(void *object, const char *text, eq_error *error)
     double protect_hz = 0;
     if (!is_off && !eq_same_word(text, "auto") &&
         !eq_parse_number(text, EQ_UNIT_HZ, EQ_PROTECT_RANGE_HZ, &protect_hz, error))
-        return fail_with_alternative(error, "off or auto");
+        return eq_fail_with_alternative(error, "off or auto");
     route->protect_hz = protect_hz;
     route->is_full_range = is_off;
     return true;
@@ -275,13 +271,16 @@ static bool get_protect(const void *object, char *text)
     return eq_put_text(text, route->is_full_range ? "off" : "auto") && route->is_full_range;
 }
 
+EQ_LIMITER_KEY_FUNCTIONS(route, eq_route)
+
 static const eq_key route_keys[] = {
-    {{"source", "the input that feeds this output"}, 0, set_source, get_source},
+    {{"source", "the input, or the sum of inputs, that feeds it"}, 0, set_source, get_source},
     {{"delay", "in ms, rounded to samples"}, 0, set_delay, get_delay},
     {{"protect", "the driver's lowest safe frequency in Hz, off or auto"},
      0,
      set_protect,
      get_protect},
+    EQ_LIMITER_KEY_ROWS(route),
 };
 
 const eq_table eq_route_keys = EQ_TABLE("key", route_keys);
@@ -327,7 +326,7 @@ static bool parse_whole(const char *text, eq_unit unit, eq_range range, const ch
         return true;
     }
     return eq_parse_unsigned(text, unit, range, value, error) ||
-           (zero && fail_with_alternative(error, zero));
+           (zero && eq_fail_with_alternative(error, zero));
 }
 
 static bool put_whole(char *text, unsigned value, unsigned default_value, const char *zero)
@@ -401,7 +400,7 @@ static bool set_gate(void *object, const char *text, eq_error *error)
     double level_db = 0;
     if (!eq_same_word(text, "off") &&
         !eq_parse_number(text, EQ_UNIT_DB, (eq_range){-200, -20}, &level_db, error))
-        return fail_with_alternative(error, "off");
+        return eq_fail_with_alternative(error, "off");
     if (level_db != (int32_t)level_db)
         return eq_fail(error, "'%.60s' is not a whole number of dB", text);
     ((eq_target *)object)->dsp.gate_dbfs = (int32_t)level_db;
@@ -429,7 +428,7 @@ static bool set_warp(void *object, const char *text, eq_error *error)
     eq_warping warp = {.is_auto = eq_same_word(text, "auto")};
     if (!warp.is_auto && !eq_same_word(text, "off") &&
         !eq_parse_number(text, EQ_UNIT_NONE, EQ_LAMBDA_RANGE, &warp.lambda, error))
-        return fail_with_alternative(error, "off or auto");
+        return eq_fail_with_alternative(error, "off or auto");
     ((eq_target *)object)->warp = warp;
     return true;
 }

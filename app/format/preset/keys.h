@@ -24,7 +24,8 @@ typedef struct {
 
 extern const eq_table eq_preset_keys; /* of an eq_preset: name, preamp, headroom, ... */
 extern const eq_table eq_target_keys; /* of an eq_target: rate, arith, quant, ... */
-extern const eq_table eq_route_keys;  /* of an eq_route: source, delay, protect */
+extern const eq_table eq_route_keys;  /* of an eq_route: source, delay, protect, limit, ... */
+extern const eq_table eq_knob_keys;   /* of an eq_knob: key, from, to, step, ... */
 extern const eq_table eq_band_keys;   /* of an eq_band: type, freq, gain, q, ..., channels */
 
 extern const eq_table eq_rounding_modes; /* the values of the target's `rounding` */
@@ -53,6 +54,15 @@ bool eq_put_channels(char *text, unsigned mask);
         const double value = ((const type *)object)->field;                                        \
         return eq_put_number(text, value) && value != (unsaved);                                   \
     }
+
+/* Appends ", or WORD" to the message, for a word that is accepted too. Returns false. */
+bool eq_fail_with_alternative(eq_error *error, const char *word);
+
+/* Reads the name of a knob into EQ_KNOB_NAME_SIZE bytes. */
+bool eq_parse_knob_name(const char *text, char *name, eq_error *error);
+
+/* Reads a value for a knob with this key, in its unit. */
+bool eq_parse_knob_value(const char *text, eq_knob_key key, double *value, eq_error *error);
 
 /* Reads `all` or a list of channels, as a mask. */
 bool eq_parse_channels(const char *text, unsigned *mask, eq_error *error);

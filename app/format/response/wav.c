@@ -164,10 +164,10 @@ bool eq_impulse_wav_write(const eq_export_job *job, FILE *out, eq_error *error)
     if (!w)
         return eq_fail(error, "out of memory");
 
-    bool is_written = eq_document_compile(job->document, &ideal, eq_preset_channel_count(preset),
-                                          &w->compiled, NULL, error) &&
-                      check_stable(&w->compiled.image, error) &&
-                      write_responses(w, job->warner, out, error);
+    bool is_written =
+        eq_document_compile(job->document, &ideal, eq_preset_nominal_input_count(preset),
+                            &w->compiled, NULL, error) &&
+        check_stable(&w->compiled.image, error) && write_responses(w, job->warner, out, error);
     for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
         eq_runner_release(&w->responses[c].runner);
     free(w);

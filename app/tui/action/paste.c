@@ -53,7 +53,7 @@ static bool ask_to_import(eq_editor *editor, const eq_call *call, const eq_docum
 static bool has_routing(const eq_preset *preset)
 {
     for (size_t c = 0; c < EQ_MAX_CHANNELS; c++)
-        if (preset->routes[c].source || eq_route_has_effects(&preset->routes[c]))
+        if (eq_sum_is_stated(&preset->routes[c].source) || eq_route_has_effects(&preset->routes[c]))
             return true;
     return false;
 }

@@ -153,17 +153,17 @@ static void fix_other_sources(eq_preset *preset, unsigned edited, unsigned input
     const unsigned output_count = eq_preset_channel_count(preset);
     if (!eq_preset_is_crossover(preset))
         return;
-    const bool is_cut =
-        edited >= input_count && edited < output_count && preset->routes[edited].source == 0;
+    const bool is_cut = edited >= input_count && edited < output_count &&
+                        !eq_sum_is_stated(&preset->routes[edited].source);
     for (unsigned c = input_count; c < output_count; c++) {
-        unsigned *source = &preset->routes[c].source;
-        if (is_cut && *source != 0) {
-            *source = 0;
+        eq_input_sum *source = &preset->routes[c].source;
+        if (is_cut && eq_sum_is_stated(source)) {
+            *source = (eq_input_sum){0};
             eq_message_add(info, EQ_MESSAGE_WARNING, "Output %u has lost its source too", c + 1);
-        } else if (!is_cut && *source == 0) {
-            *source = c % input_count + 1;
+        } else if (!is_cut && !eq_sum_is_stated(source)) {
+            *source = eq_sum_of_input(c % input_count);
             eq_message_add(info, EQ_MESSAGE_WARNING, "Output %u needs a source too: chose input %u",
-                           c + 1, *source);
+                           c + 1, c % input_count + 1);
         }
     }
 }
@@ -172,7 +172,7 @@ static bool reroute(eq_editor *editor, unsigned output, eq_route route, eq_error
 {
     eq_preset preset = *editor->draft.preset;
     eq_message info = {0};
-    const bool has_new_source = route.source != preset.routes[output].source;
+    const bool has_new_source = !eq_sums_equal(&route.source, &preset.routes[output].source);
     preset.routes[output] = route;
     if (has_new_source)
         fix_other_sources(&preset, output, editor->playback.listening.channel_count, &info);
@@ -275,9 +275,12 @@ bool eq_do_step_route(eq_editor *editor, const eq_call *call, eq_error *error)
     eq_route route = preset->routes[editor->selection.output];
     bool is_in_range;
     if (strcmp(name, "source") == 0) {
-        is_in_range =
-            step < 0 ? route.source > 0 : route.source < editor->playback.listening.channel_count;
-        route.source += (unsigned)step;
+        const unsigned output = editor->selection.output;
+        const int input =
+            (eq_sum_is_stated(&route.source) ? (int)eq_preset_input_of(preset, output) : -1) + step;
+        is_in_range = input >= -1 && input < (int)editor->playback.listening.channel_count;
+        route.source =
+            is_in_range && input >= 0 ? eq_sum_of_input((unsigned)input) : (eq_input_sum){0};
     } else if (strcmp(name, "delay") == 0) {
         route.delay_ms = next_delay_ms(route.delay_ms, call->action, preset->target.rate_hz);
         is_in_range = route.delay_ms >= 0 && route.delay_ms <= EQ_DELAY_RANGE_MS.max;

@@ -91,7 +91,8 @@ static eq_compiled *spare_buffer(eq_draft *draft)
 static bool build(eq_draft *draft, const eq_preset *preset, bool is_new_document, eq_error *error)
 {
     eq_compiled *compiled = spare_buffer(draft);
-    if (!eq_compile(preset, &preset->target, eq_preset_channel_count(preset), compiled, error) ||
+    if (!eq_compile(preset, &preset->target, eq_preset_nominal_input_count(preset), compiled,
+                    error) ||
         !draft->listener(draft->listener_context, preset, compiled, is_new_document, error))
         return false;
     draft->built = compiled;

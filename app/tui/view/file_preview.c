@@ -72,9 +72,9 @@ static bool load_preset(eq_preview *preview)
     preview->document =
         eq_document_open_named(preview->path.text, (eq_read_options){0}, NULL, &preview->reason);
     const eq_preset *preset = preview->document ? &preview->document->preset : NULL;
-    return preset &&
-           eq_document_compile(preview->document, &preset->target, eq_preset_channel_count(preset),
-                               &preview->compiled, NULL, &preview->reason);
+    return preset && eq_document_compile(preview->document, &preset->target,
+                                         eq_preset_nominal_input_count(preset), &preview->compiled,
+                                         NULL, &preview->reason);
 }
 
 void eq_preview_load(eq_preview *preview, const char *path)

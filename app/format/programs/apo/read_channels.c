@@ -274,7 +274,7 @@ static void reroute(eq_preset *preset, const unsigned *sources)
         lost_filters |= (preset->incomplete.output_mask >> sources[c] & 1) << c;
         unsigned input = eq_preset_input_of(preset, sources[c]);
         routes[c] = preset->routes[sources[c]];
-        routes[c].source = input == c ? 0 : input + 1;
+        routes[c].source = input == c ? (eq_input_sum){0} : eq_sum_of_input(input);
     }
     memcpy(preset->routes, routes, sizeof routes);
     preset->incomplete.output_mask = lost_filters;

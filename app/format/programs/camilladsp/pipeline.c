@@ -126,7 +126,7 @@ static bool set_route(const eq_pipeline_channel *state, unsigned channel, eq_pre
     if (input >= EQ_MAX_CHANNELS)
         return eq_fail(error, "channel %u is fed by capture channel %u; use 0 to %d", channel,
                        input, EQ_MAX_CHANNELS - 1);
-    route->source = input == channel ? 0 : input + 1;
+    route->source = input == channel ? (eq_input_sum){0} : eq_sum_of_input(input);
 
     /* The delay in ms is easier to read, and is kept unless it could round to another sample. */
     bool rounds_alike = fabs(state->delay_ms * frames_per_ms - state->delay_frames) < 0.499;

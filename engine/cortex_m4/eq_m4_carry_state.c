@@ -1,0 +1,1 @@
+#include "eq_m4_arith.h"
