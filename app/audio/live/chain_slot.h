@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
     eq_runner runner;
     eq_bound_model bound_model;          /* for plain sound */
+    eq_bound_model glide_model;          /* in its place while a knob moves: it covers both ends */
     double last_inputs[EQ_MAX_CHANNELS]; /* of the filters, for the bound */
 
     /* What a residual subtracts. For plain sound, the same coefficients in f64, for the bound. */
@@ -59,8 +60,10 @@ bool eq_slot_exchange_collect(eq_slot_exchange *exchange);
 /* Swaps `playing` and `incoming`. */
 void eq_slot_exchange_promote(eq_slot_exchange *exchange);
 
-/* Whether two slots differ in nothing but their make-up gain, their bound and their state. */
-bool eq_chain_slot_equal(const eq_chain_slot *a, const eq_chain_slot *b);
+/* Makes `playing` sound as `incoming` would, if that takes no more than another make-up gain,
+ * another bound and, with `may_glide`, turning its knobs as a board does. Otherwise returns false.
+ */
+bool eq_chain_slot_adopt(eq_chain_slot *playing, const eq_chain_slot *incoming, bool may_glide);
 
 /* The longest delay in either of the slot's images. */
 size_t eq_chain_slot_delay_frames(const eq_chain_slot *slot);
@@ -73,8 +76,8 @@ void eq_chain_slot_fill_delay_lines(eq_chain_slot *slot, const double *in, size_
 bool eq_chain_slot_run(eq_chain_slot *slot, const double *in, double *out, size_t frames,
                        eq_energy_bound *bound);
 
-/* eq_chain_slot_run for output that is heard. Amplifies a residual, notes clipping and the
- * residual's levels in `levels`, and always widens `bound` to cover `out`. */
+/* eq_chain_slot_run for output that is heard. Amplifies a residual, notes clipping, gain reduction
+ * and the residual's levels in `levels`, and always widens `bound` to cover `out`. */
 void eq_chain_slot_play(eq_chain_slot *slot, const double *in, double *out, size_t frames,
                         eq_meter_reading *levels, eq_energy_bound *bound);
 

@@ -8,6 +8,7 @@
 #define STEPS_PER_S 60e6
 #define STEPS_PER_OUTPUT 1 /* routing and delay */
 #define STEPS_PER_NODE 2
+#define STEPS_PER_EFFECT 2 /* the volume, or a limiter */
 
 /* The real time that a pre-roll may take. */
 #define PREROLL_S 0.010
@@ -117,9 +118,13 @@ static uint64_t history_back(const history_buffer *history, size_t age)
 static double steps_per_frame(const eq_image *image)
 {
     double steps = 0;
-    for (unsigned c = 0; image && c < image->output_count; c++)
-        steps += image->outputs[c].filters.section_count * (image->has_nodes ? STEPS_PER_NODE : 1) +
-                 STEPS_PER_OUTPUT;
+    for (unsigned c = 0; image && c < image->output_count; c++) {
+        const eq_image_output *output = &image->outputs[c];
+        steps += output->filters.section_count * (image->has_nodes ? STEPS_PER_NODE : 1) +
+                 image->knobs.loudness.section_count + STEPS_PER_OUTPUT;
+        for (eq_effect_kind kind = EQ_EFFECT_FILTERS + 1; kind < EQ_EFFECT_KINDS; kind++)
+            steps += eq_effects[kind]->is_used(output) ? STEPS_PER_EFFECT : 0;
+    }
     return steps;
 }
 
@@ -144,16 +149,14 @@ static size_t preroll_frames(const eq_crossfade *crossfade)
     return eq_min_size(crossfade->budget.preroll_frames, crossfade->max_preroll_frames);
 }
 
-static void collect_request(eq_crossfade *crossfade)
+/* A knob glides only while it is heard, or the sound would come back at the old volume. */
+static void collect_request(eq_crossfade *crossfade, bool is_heard)
 {
     if (!eq_slot_exchange_collect(&crossfade->slots))
         return;
     const eq_chain_slot *incoming = crossfade->slots.incoming;
-    if (eq_chain_slot_equal(incoming, crossfade->slots.playing)) {
-        crossfade->slots.playing->residual.makeup = incoming->residual.makeup;
-        crossfade->slots.playing->bound_model = incoming->bound_model;
+    if (eq_chain_slot_adopt(crossfade->slots.playing, incoming, is_heard))
         return;
-    }
 
     crossfade->budget = eq_preroll_budget_for(
         &incoming->runner.image, incoming->is_residual ? &incoming->reference.image : NULL);
@@ -201,13 +204,13 @@ static size_t fill_speed(const eq_crossfade *crossfade)
 
 /* Does as much unheard work as the budget allows in the time of `frames`. The start of the pre-roll
  * moves on with the input while the delay lines fill, so the pre-roll keeps its length. */
-static void prepare_incoming(eq_crossfade *crossfade, size_t frames)
+static void prepare_incoming(eq_crossfade *crossfade, size_t frames, bool is_heard)
 {
     const history_buffer *history = &crossfade->history;
     if (crossfade->holdoff_left > 0)
         crossfade->holdoff_left -= eq_min_size(crossfade->holdoff_left, frames);
     else if (crossfade->state == STEADY)
-        collect_request(crossfade);
+        collect_request(crossfade, is_heard);
 
     if (crossfade->state == FILLING_DELAY_LINES &&
         catch_up(crossfade, history_back(history, preroll_frames(crossfade)),
@@ -259,7 +262,7 @@ static void mix_incoming(eq_crossfade *crossfade, double *out, size_t frames)
 void eq_crossfade_process(eq_crossfade *crossfade, const double *in, double *out, size_t frames,
                           eq_meter_reading *levels, eq_energy_bound *bound)
 {
-    prepare_incoming(crossfade, frames);
+    prepare_incoming(crossfade, frames, true);
     history_append(&crossfade->history, in, frames);
     eq_chain_slot_play(crossfade->slots.playing, in, out, frames, levels, bound);
     if (crossfade->state == STEADY)
@@ -275,7 +278,7 @@ void eq_crossfade_process(eq_crossfade *crossfade, const double *in, double *out
 
 void eq_crossfade_idle(eq_crossfade *crossfade, size_t frames)
 {
-    prepare_incoming(crossfade, frames);
+    prepare_incoming(crossfade, frames, false);
     if (crossfade->state == FADING)
         switch_chains(crossfade);
 }

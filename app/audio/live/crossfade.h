@@ -32,7 +32,8 @@ void eq_crossfade_destroy(eq_crossfade *crossfade);
 
 /* Asks for a crossfade to another chain; the newest request wins. Its images must have the rate and
  * the input and output counts given to eq_crossfade_create. If they equal the images that are
- * playing, only the make-up gain and the bound change. Fails only for lack of memory. */
+ * playing, only the make-up gain and the bound change, and if they differ only in their knobs'
+ * positions, the knobs glide there as on a board. Fails only for lack of memory. */
 bool eq_crossfade_post(eq_crossfade *crossfade, const eq_chain_request *request);
 
 /* ---- Audio callback ---------------------------------------------------------------------- */

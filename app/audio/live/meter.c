@@ -37,6 +37,7 @@ static void merge(eq_meter_reading *sum, const eq_meter_reading *more)
     sum->limited_db = fmax(sum->limited_db, more->limited_db);
     for (unsigned channel = 0; channel < EQ_MAX_CHANNELS; channel++) {
         sum->peaks[channel] = fmax(sum->peaks[channel], more->peaks[channel]);
+        sum->reduction_db[channel] = fmax(sum->reduction_db[channel], more->reduction_db[channel]);
         sum->energies[channel] += more->energies[channel];
         sum->residual_energies[channel] += more->residual_energies[channel];
     }

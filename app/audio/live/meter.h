@@ -16,6 +16,7 @@ typedef struct {
     size_t frames;
     double peaks[EQ_MAX_CHANNELS];
     double energies[EQ_MAX_CHANNELS];
+    double reduction_db[EQ_MAX_CHANNELS]; /* the greatest of each output's limiter; 0 or more */
     bool clipped;
 
     size_t residual_frames;

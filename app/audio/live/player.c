@@ -41,8 +41,8 @@ struct eq_player {
     eq_device *device; /* NULL if not even its thread could start */
     bool has_reported_format;
 
-    unsigned inputs[EQ_MAX_CHANNELS]; /* the input of each output of the newest image */
-    eq_device_status device_status;   /* as last polled; it passes from one device to the next */
+    double input_gains[EQ_MAX_CHANNELS][EQ_MAX_CHANNELS]; /* of each output of the newest image */
+    eq_device_status device_status; /* as last polled; it passes from one device to the next */
 
     uint64_t underrun_count;
     unsigned sigconts_seen;
@@ -67,10 +67,16 @@ static const eq_device_status *poll_device(eq_player *player)
     return &player->device_status;
 }
 
+/* A mix down to one output is plain mono. */
+static bool feeds_drivers(const eq_image *image)
+{
+    return eq_image_is_crossover(image) && image->output_count > 1;
+}
+
 /* Outputs that are not a crossover's are for the audio's speakers, or are mono played twice. */
 static eq_feeds feeds_of(const eq_player *player, const eq_image *image)
 {
-    if (eq_image_is_crossover(image))
+    if (feeds_drivers(image))
         return (eq_feeds){eq_crossover_layout(image->output_count), true};
     const eq_speaker_layout *own = &player->info.layout;
     return (eq_feeds){
@@ -80,7 +86,8 @@ static eq_feeds feeds_of(const eq_player *player, const eq_image *image)
 static void record_inputs(eq_player *player, const eq_image *image)
 {
     for (unsigned c = 0; c < image->output_count; c++)
-        player->inputs[c] = image->outputs[c].input;
+        for (unsigned i = 0; i < image->input_count; i++)
+            player->input_gains[c][i] = eq_image_input_gain(image, c, i);
 }
 
 /* Takes over `path`, which was made for `image` on the reader's queue. */
@@ -178,7 +185,7 @@ static bool can_crossfade_to(eq_player *player, const eq_image *image)
         image->output_count == 2 && poll_device(player)->formats[EQ_OUTPUT].channel_count == 2;
     return image->rate_hz == now->format.rate_hz &&
            image->output_count == now->format.channel_count &&
-           (is_stereo || eq_image_is_crossover(image) == now->feeds.is_crossover);
+           (is_stereo || feeds_drivers(image) == now->feeds.is_crossover);
 }
 
 static bool set_chain(eq_player *player, const eq_chain_request *request, eq_error *error)
@@ -408,6 +415,6 @@ size_t eq_player_read_samples(eq_player *player, unsigned channel, float *in, fl
 {
     if (channel >= player->client.format.channel_count)
         return 0;
-    return eq_signal_path_read_samples(player->path, player->inputs[channel], channel, in, out,
+    return eq_signal_path_read_samples(player->path, player->input_gains[channel], channel, in, out,
                                        capacity);
 }

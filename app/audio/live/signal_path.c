@@ -201,8 +201,8 @@ unsigned eq_signal_path_take_underruns(eq_signal_path *path)
     return atomic_exchange(&path->underruns, 0);
 }
 
-size_t eq_signal_path_read_samples(eq_signal_path *path, unsigned input, unsigned output, float *in,
-                                   float *out, size_t capacity)
+size_t eq_signal_path_read_samples(eq_signal_path *path, const double *input_gains, unsigned output,
+                                   float *in, float *out, size_t capacity)
 {
     const size_t frames = eq_min_size(capacity, eq_ring_readable(&path->played));
     for (size_t done = 0; done < frames;) {
@@ -210,7 +210,10 @@ size_t eq_signal_path_read_samples(eq_signal_path *path, unsigned input, unsigne
         size_t count = eq_ring_read(&path->played, chunk, eq_min_size(frames - done, CHUNK_FRAMES));
         for (const double *frame = chunk; count-- > 0;
              frame += path->played.channel_count, done++) {
-            in[done] = (float)frame[input];
+            double sum = 0;
+            for (unsigned i = 0; i < path->input_count; i++)
+                sum += input_gains[i] * frame[i];
+            in[done] = (float)sum;
             out[done] = (float)frame[path->input_count + output];
         }
     }

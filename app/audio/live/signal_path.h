@@ -44,9 +44,10 @@ void eq_signal_path_mute_reason(const eq_signal_path *path, char *text, size_t s
 /* How many times the queue has run empty before its end, or been late, since the last call. */
 unsigned eq_signal_path_take_underruns(eq_signal_path *path);
 
-/* Reads one input and one output of up to `capacity` played frames, oldest first, and returns their
- * count. Frames are dropped while 0.5 s is waiting to be read. */
-size_t eq_signal_path_read_samples(eq_signal_path *path, unsigned input, unsigned output, float *in,
-                                   float *out, size_t capacity);
+/* Reads a sum of the inputs, with a gain for each, and one output of up to `capacity` played
+ * frames, oldest first, and returns their count. Frames are dropped while 0.5 s is waiting to be
+ * read. */
+size_t eq_signal_path_read_samples(eq_signal_path *path, const double *input_gains, unsigned output,
+                                   float *in, float *out, size_t capacity);
 
 #endif

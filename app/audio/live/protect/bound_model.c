@@ -111,9 +111,9 @@ static eq_output_model model_without_ideal(const eq_cascade *quantized, double r
 static eq_output_model model_output(const eq_image *image, const eq_design *ideal, unsigned output)
 {
     eq_cascade quantized, designed;
-    eq_image_cascade(image, output, &quantized);
+    eq_image_path(image, output, &quantized);
     if (ideal)
-        eq_design_cascade(ideal, output, &designed);
+        eq_design_path(ideal, output, &designed);
     eq_output_model model = ideal ? model_with_ideal(&quantized, &designed, image->rate_hz)
                                   : model_without_ideal(&quantized, image->rate_hz);
     if (!is_stable(&quantized))
@@ -128,7 +128,9 @@ static bool equals_previous_output(const eq_image *image, const eq_design *ideal
         return false;
     const eq_filters *own = &image->outputs[output].filters;
     const eq_filters *previous = &image->outputs[output - 1].filters;
-    return own->section_count == previous->section_count &&
+    return eq_image_knob_gain(image, output) == eq_image_knob_gain(image, output - 1) &&
+           eq_image_makeup_gain(image, output) == eq_image_makeup_gain(image, output - 1) &&
+           own->section_count == previous->section_count &&
            memcmp(own->coefs.bytes, previous->coefs.bytes,
                   own->section_count * eq_image_coef_format(image).section_bytes) == 0;
 }

@@ -2,6 +2,19 @@
 
 #include <math.h>
 
+void eq_bound_model_widen(eq_bound_model *model, const eq_bound_model *other)
+{
+    for (size_t c = 0; c < EQ_MAX_CHANNELS; c++) {
+        eq_output_model *own = &model->outputs[c];
+        const eq_output_model *more = &other->outputs[c];
+        own->power_gain = fmax(own->power_gain, more->power_gain);
+        own->max_boost_power = fmax(own->max_boost_power, more->max_boost_power);
+        own->decay_s = fmax(own->decay_s, more->decay_s);
+        own->prefers_linear_output |= more->prefers_linear_output;
+        own->known_hazard = eq_worse_hazard(own->known_hazard, more->known_hazard);
+    }
+}
+
 void eq_bound_widen(eq_channel_bound *bound, const eq_channel_bound *other)
 {
     for (size_t kind = 0; kind < EQ_ENERGY_KINDS; kind++) {

@@ -56,6 +56,9 @@ typedef struct {
     eq_output_model outputs[EQ_MAX_CHANNELS];
 } eq_bound_model;
 
+/* Widens `model` to cover `other` too. */
+void eq_bound_model_widen(eq_bound_model *model, const eq_bound_model *other);
+
 typedef struct {
     double energies[EQ_ENERGY_KINDS];
     double tail_powers[EQ_ENERGY_KINDS]; /* what an incoming chain may still ring with */
