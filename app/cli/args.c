@@ -25,6 +25,16 @@ const char *eq_args_value(const eq_args *args, const char *name)
     return NULL;
 }
 
+const char *eq_args_next_value(const eq_args *args, const char *name, size_t *cursor)
+{
+    while (*cursor < args->repeat_count) {
+        const eq_repeat *repeat = &args->repeats[(*cursor)++];
+        if (strcmp(repeat->option->id.name, name) == 0)
+            return repeat->value;
+    }
+    return NULL;
+}
+
 bool eq_args_unsigned(const eq_args *args, const char *name, eq_range range, unsigned *value,
                       eq_error *error)
 {
@@ -35,7 +45,7 @@ bool eq_args_unsigned(const eq_args *args, const char *name, eq_range range, uns
 
 eq_args eq_args_init(const eq_command *command)
 {
-    eq_args args = {0};
+    eq_args args = {.takes_times = command->takes_times};
     for (size_t i = 0; i < command->option_count; i++)
         args.options[args.option_count++] = &command->options[i];
     args.options[args.option_count++] = &help_option;
@@ -126,6 +136,19 @@ static bool reject_abbreviation(const eq_args *args, size_t index, char **argv, 
                    typed, args->options[index]->id.name);
 }
 
+static bool store_value(eq_args *args, size_t index, const char *value, eq_error *error)
+{
+    const eq_option *option = args->options[index];
+    args->values[index] = value;
+    if (!option->is_repeatable)
+        return true;
+    if (args->repeat_count == EQ_MAX_REPEATS)
+        return eq_fail(error, "--%s is repeated too often; a command takes up to %d such options",
+                       option->id.name, EQ_MAX_REPEATS);
+    args->repeats[args->repeat_count++] = (eq_repeat){option, value};
+    return true;
+}
+
 bool eq_args_parse(const eq_command *command, int argc, char **argv, eq_args *args, eq_error *error)
 {
     *args = eq_args_init(command);
@@ -139,9 +162,9 @@ bool eq_args_parse(const eq_command *command, int argc, char **argv, eq_args *ar
         size_t index = index_of(args, code);
         if (index == args->option_count)
             return fail_option(args, argv[optind - 1], error);
-        if (row >= 0 && !reject_abbreviation(args, index, argv, error))
+        if ((row >= 0 && !reject_abbreviation(args, index, argv, error)) ||
+            !store_value(args, index, optarg ? optarg : "", error))
             return false;
-        args->values[index] = optarg ? optarg : "";
     }
     args->operands = argv + optind;
     args->operand_count = (size_t)(argc - optind);

@@ -29,6 +29,7 @@ enum {
     EQ_OPTION_ADDRESS = 1 << 8,
     EQ_OPTION_SYMBOL = 1 << 9,
     EQ_OPTION_UNSTORED = 1 << 10, /* changes the coefficients, but is not recorded in a blob */
+    EQ_OPTION_CONTROL = 1 << 11,  /* sets what a listener could: a knob, or the mode */
 };
 
 typedef struct {
@@ -37,12 +38,19 @@ typedef struct {
     const eq_table *choices; /* listed in the help, if not NULL */
     char letter;             /* the short form, or 0 */
     bool value_is_optional;  /* an optional value must be attached: --name=VALUE */
+    bool is_repeatable;      /* every value counts, not only the last */
     unsigned traits;
 } eq_option;
 
 enum {
-    EQ_MAX_OPTIONS = 48
+    EQ_MAX_OPTIONS = 48,
+    EQ_MAX_REPEATS = 1024,
 };
+
+typedef struct {
+    const eq_option *option;
+    const char *value;
+} eq_repeat;
 
 typedef struct {
     size_t operand_count;
@@ -50,6 +58,9 @@ typedef struct {
     size_t option_count;
     const eq_option *options[EQ_MAX_OPTIONS]; /* every option that the command takes */
     const char *values[EQ_MAX_OPTIONS];
+    size_t repeat_count;
+    eq_repeat repeats[EQ_MAX_REPEATS]; /* the values of repeatable options, as they were given */
+    bool takes_times;                  /* as in eq_command */
 } eq_args;
 
 typedef struct {
@@ -62,6 +73,7 @@ typedef struct {
     const eq_option *options;
     size_t option_count;
     bool takes_target_options; /* see target_options.h */
+    bool takes_times;          /* a control's value may end in @SECONDS */
     int (*run)(const eq_args *args);
 } eq_command;
 
@@ -103,6 +115,9 @@ bool eq_args_parse(const eq_command *command, int argc, char **argv, eq_args *ar
 
 /* The last value given for the option called `name`: "" for a flag, NULL when it is absent. */
 const char *eq_args_value(const eq_args *args, const char *name);
+
+/* Steps through the values of a repeatable option. `*cursor` starts at 0. NULL follows the last. */
+const char *eq_args_next_value(const eq_args *args, const char *name, size_t *cursor);
 
 /* Parses an option's value as a whole number. Leaves `*value` alone if the option is absent. */
 bool eq_args_unsigned(const eq_args *args, const char *name, eq_range range, unsigned *value,

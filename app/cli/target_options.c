@@ -2,13 +2,14 @@
 
 #include <string.h>
 
+#include "app/cli/controls.h"
 #include "app/format/document.h"
 #include "app/format/format.h"
 #include "app/format/preset/keys.h"
 #include "engine/compile/quantize.h"
 #include "engine/kernel/arith.h"
 
-/* All but --shelf are named after the key that they override. */
+/* All but --shelf and the controls are named after the key that they override. */
 static const eq_option options[] = {
     {.id = {"rate", "Sample rate, 8000 to 384000."}, .value_name = "HZ"},
     {.id = {"arith", "Arithmetic:"},
@@ -54,6 +55,12 @@ static const eq_option options[] = {
     {.id = {"preamp", "Gain before the bands, or auto."},
      .value_name = "DB",
      .traits = EQ_OPTION_UNSTORED},
+    {.id = {"knob",
+            "Put a knob on the position nearest to VALUE; in an export, its position at "
+            "power-up. In render, NAME=VALUE@SECONDS turns it at that time. May be repeated."},
+     .value_name = "NAME=VALUE",
+     .is_repeatable = true,
+     .traits = EQ_OPTION_CONTROL},
     {.id = {"shelf", "What Fc is in an Equalizer APO file's LS and HS filters that have a Q:"},
      .value_name = "NAME",
      .choices = &eq_shelf_readings,
@@ -89,7 +96,7 @@ bool eq_apply_target_options(const eq_args *args, eq_document *document, eq_erro
 {
     for (const eq_option *option = options; option < options + EQ_COUNT(options); option++) {
         const char *value = eq_args_value(args, option->id.name);
-        if (value && !(option->traits & EQ_OPTION_SHELF) &&
+        if (value && !(option->traits & (EQ_OPTION_SHELF | EQ_OPTION_CONTROL)) &&
             !override_key(option, value, document, error))
             return eq_fail_at(error, "--%s", option->id.name);
     }
@@ -116,7 +123,8 @@ eq_document *eq_open_with_options(const char *path, const eq_args *args, const e
         return NULL;
     eq_document *document =
         path ? eq_document_open_named(path, reading, warner, error) : eq_document_builtin(error);
-    if (!document || !eq_apply_target_options(args, document, error)) {
+    if (!document || !eq_apply_target_options(args, document, error) ||
+        !eq_apply_knob_options(args, document, warner, error)) {
         eq_document_free(document);
         return NULL;
     }

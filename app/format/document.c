@@ -211,13 +211,18 @@ static void warn_of_quantized(const eq_preset *preset, const eq_compiled *compil
                 (unsigned)compiled->image.output_count);
 }
 
+static bool is_line_known(const eq_document *document, unsigned line)
+{
+    return document->path && line && line < EQ_ANCHOR_HEAD && !document->has_stale_lines;
+}
+
 /* "FILE:LINE: band N", or "band N" if the line is not known. */
 static eq_error band_location(const eq_document *document, size_t index)
 {
     eq_error location;
     unsigned line = document->preset.bands[index].source_line;
     eq_error_set(&location, "band %zu", index + 1);
-    if (document->path && line && line < EQ_ANCHOR_HEAD && !document->has_stale_lines)
+    if (is_line_known(document, line))
         eq_error_prefix(&location, "%s:%u", document->path, line);
     return location;
 }
@@ -306,6 +311,21 @@ static bool check_sources(const eq_document *document, unsigned input_count, eq_
     return true;
 }
 
+/* Puts the file in front of an error from eq_compile, and the line too if it is about a knob. */
+static bool fail_in_file(const eq_document *document, eq_error *error)
+{
+    if (!document->path)
+        return false;
+    for (unsigned k = 0; k < document->preset.knob_count; k++) {
+        const eq_knob *knob = &document->preset.knobs[k];
+        const char *name = eq_after_prefix(error->text, "knob ");
+        const char *rest = name ? eq_after_prefix(name, knob->name) : NULL;
+        if (rest && *rest == ':' && is_line_known(document, knob->source_line))
+            return eq_fail_at(error, "%s:%u", document->path, knob->source_line);
+    }
+    return eq_fail_at(error, "%s", document->path);
+}
+
 bool eq_document_compile(const eq_document *document, const eq_target *target,
                          unsigned channel_count, eq_compiled *compiled, const eq_warner *warner,
                          eq_error *error)
@@ -316,7 +336,7 @@ bool eq_document_compile(const eq_document *document, const eq_target *target,
         !check_sources(document, channel_count, error))
         return false;
     if (!eq_compile(preset, target, channel_count, compiled, error))
-        return document->path && eq_fail_at(error, "%s", document->path);
+        return fail_in_file(document, error);
     warn_of_quantized(preset, compiled, warner);
     warn_of_extra_channels(&document->preset, compiled, warner);
     eq_warn_of_noisy_staging(document, target, &compiled->image, warner);

@@ -155,7 +155,7 @@ static bool start_preset(job *j, eq_error *error)
     if (!eq_apply_target_options(j->args, &j->document, error))
         return false;
     eq_warn_no_effect_in_arith(j->args, preset->target.arith, &eq_console_warner);
-    eq_warn_no_effect(j->args, EQ_OPTION_SHELF, &eq_console_warner,
+    eq_warn_no_effect(j->args, EQ_OPTION_SHELF | EQ_OPTION_CONTROL, &eq_console_warner,
                       "on fit, which reads no preset");
     return true;
 }

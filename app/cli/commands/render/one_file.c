@@ -37,6 +37,7 @@ typedef struct {
     eq_compiled compiled;
     eq_compiled reference; /* a residual subtracts this image's output */
     eq_runner runner, reference_runner;
+    size_t change_count; /* of the settings' changes, that have been made */
     uint64_t frame_count;
     uint64_t clipped_count; /* samples that clipped inside the arithmetic */
     bool checks_input;      /* floats, lossy codecs and resampling can go beyond full scale */
@@ -79,6 +80,16 @@ static const eq_depth *choose_depth(const job *self, const eq_depth *input)
     return depth;
 }
 
+/* Whether an output is more than a delayed copy of one input. */
+static bool changes_samples(const eq_image *image, unsigned channel)
+{
+    const eq_image_output *output = &image->outputs[channel];
+    const unsigned inputs = eq_image_input_mask(image, channel);
+    return output->filters.section_count > 0 || (inputs & (inputs - 1)) != 0 ||
+           eq_effects[EQ_EFFECT_VOLUME]->is_used(output) || output->limiter.ceiling != 0 ||
+           output->limiter.rms_ceiling != 0;
+}
+
 /* Returns the mask of the channels to dither. By default those are the channels that lose bits on
  * the way into a bit depth of 16 or less. */
 static unsigned choose_dither(const job *self, const eq_depth *input, const eq_depth *output)
@@ -92,7 +103,7 @@ static unsigned choose_dither(const job *self, const eq_depth *input, const eq_d
                image->rate_hz != self->audio.native_rate_hz;
     unsigned mask = 0;
     for (unsigned channel = 0; channel < image->output_count; channel++)
-        if (all || image->outputs[channel].filters.section_count > 0)
+        if (all || changes_samples(image, channel))
             mask |= 1U << channel;
     return mask;
 }
@@ -151,6 +162,10 @@ static void warn_of_result(const job *self, const eq_overs *overs, const eq_dept
 {
     if (self->frame_count == 0)
         eq_warn(self->warner, "%s: it holds no samples", self->audio.name);
+    if (self->change_count < self->settings->changes->count)
+        eq_warn(self->warner, "%s: it ends at %.3f s, so the change at %g s was not made",
+                self->audio.name, (double)self->frame_count / self->compiled.image.rate_hz,
+                self->settings->changes->list[self->change_count].at_s);
     if (self->clipped_count > 0)
         eq_warn(self->warner, "%" PRIu64 " sample%s clipped in the %s arithmetic; %s",
                 self->clipped_count, eq_plural(self->clipped_count),
@@ -186,7 +201,10 @@ static size_t choose_block_frames(const job *self)
 {
     if (!self->audio.is_seekable)
         return SHORT_BLOCK_FRAMES;
-    return SHORT_BLOCK_FRAMES * (size_t)(EQ_MAX_CHANNELS / self->compiled.image.output_count);
+    const eq_image *image = &self->compiled.image;
+    const size_t widest =
+        image->input_count > image->output_count ? image->input_count : image->output_count;
+    return SHORT_BLOCK_FRAMES * (EQ_MAX_CHANNELS / widest);
 }
 
 static bool exceeds_full_scale(const double *samples, size_t count)
@@ -197,13 +215,35 @@ static bool exceeds_full_scale(const double *samples, size_t count)
     return over_count > 0;
 }
 
+/* Makes the changes that are due before `frame`, and returns the frames until the next one. */
+static uint64_t make_changes(job *self, uint64_t frame)
+{
+    const eq_control_changes *changes = self->settings->changes;
+    for (; self->change_count < changes->count; self->change_count++) {
+        const eq_control_change *change = &changes->list[self->change_count];
+        const uint64_t due = eq_control_change_frame(change, self->compiled.image.rate_hz);
+        if (due > frame)
+            return due - frame;
+        eq_runner_set_knob(&self->runner, change->knob, change->position);
+        if (self->settings->residual)
+            eq_runner_set_knob(&self->reference_runner, change->knob, change->position);
+    }
+    return UINT64_MAX;
+}
+
 static void filter_block(job *self, block_buffers *buffers, double *out, size_t frames)
 {
     if (self->checks_input && !self->is_input_over)
         self->is_input_over = exceeds_full_scale(buffers->in, frames * self->audio.channel_count);
-    if (self->settings->residual)
-        eq_runner_process(&self->reference_runner, buffers->in, buffers->reference_out, frames);
-    self->clipped_count += eq_runner_process(&self->runner, buffers->in, out, frames);
+    for (size_t done = 0, count; done < frames; done += count) {
+        const uint64_t until_change = make_changes(self, self->frame_count + done);
+        const double *in = buffers->in + done * self->compiled.image.input_count;
+        const size_t offset = done * self->compiled.image.output_count;
+        count = until_change < frames - done ? (size_t)until_change : frames - done;
+        if (self->settings->residual)
+            eq_runner_process(&self->reference_runner, in, buffers->reference_out + offset, count);
+        self->clipped_count += eq_runner_process(&self->runner, in, out + offset, count);
+    }
     if (self->settings->residual)
         for (size_t i = 0; i < frames * self->compiled.image.output_count; i++)
             out[i] -= buffers->reference_out[i];

@@ -174,14 +174,18 @@ static bool parse_output_options(const eq_args *args, const char *out, eq_render
     return !depth || eq_render_check_depth(settings->container, depth, error);
 }
 
-/* With --raw, --channels gives the number of inputs, and must not limit a crossover's outputs. */
-static unsigned take_raw_channel_count(const eq_args *args, eq_preset *preset)
+/* With --raw, --channels gives the number of inputs, and must not change the outputs of a crossover
+ * or a mix. */
+static unsigned take_raw_channel_count(const eq_args *args, eq_document *document)
 {
+    eq_preset *preset = &document->preset;
     if (!eq_args_value(args, "raw"))
         return 0;
     const unsigned asked = eq_args_value(args, "channels") ? preset->target.channel_count : 0;
-    if (eq_preset_is_crossover(preset) &&
-        eq_preset_channel_count(preset) < eq_preset_min_channel_count(preset))
+    if (eq_preset_has_mix(preset))
+        preset->target.channel_count = document->provenance.target.channel_count;
+    else if (eq_preset_is_crossover(preset) &&
+             eq_preset_channel_count(preset) < eq_preset_min_channel_count(preset))
         preset->target.channel_count = 0;
     return asked > 0 ? asked : 1;
 }
@@ -257,9 +261,14 @@ static int run(const eq_args *args)
         !parse_output_options(args, folder ? NULL : files[1], &settings, &error))
         return eq_console_fail(&error);
     eq_document *document = eq_open_with_options(preset, args, &eq_console_warner, &error);
-    if (!document)
+    eq_control_changes changes;
+    if (!document ||
+        !eq_read_control_changes(args, document, &changes, &eq_console_warner, &error)) {
+        eq_document_free(document);
         return eq_console_fail(&error);
-    settings.raw_channel_count = take_raw_channel_count(args, &document->preset);
+    }
+    settings.changes = &changes;
+    settings.raw_channel_count = take_raw_channel_count(args, document);
     settings.document = document;
     const bool uses_target_arith = choose_target(args, &settings);
     warn_of_ignored_options(args, &settings, uses_target_arith);
@@ -289,10 +298,12 @@ const eq_command eq_render_command = {
     .examples = "eqlab render my.ini song.flac out.flac\n"
                 "eqlab render my.ini song.flac board.wav --m4 --depth 32\n"
                 "eqlab render my.ini song.flac error.wav --m4 --residual\n"
+                "eqlab render my.ini song.flac out.flac --knob bass=6 --knob volume=-20@1.5\n"
                 "eqlab render my.ini album/*/*.flac --out-dir filtered\n"
                 "ffmpeg -i film.mkv -f wav - | eqlab render my.ini - - | aplay",
     .options = options,
     .option_count = EQ_COUNT(options),
     .takes_target_options = true,
+    .takes_times = true,
     .run = run,
 };

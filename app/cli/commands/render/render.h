@@ -4,6 +4,7 @@
 
 #include "app/audio/file/sink.h"
 #include "app/audio/source.h"
+#include "app/cli/controls.h"
 #include "app/format/document.h"
 
 typedef enum {
@@ -27,7 +28,8 @@ typedef struct {
     const eq_depth *depth; /* valid for the container, or NULL to follow the input */
     eq_dither dither;
     eq_residual_kind residual;
-    const eq_warner *preset_warner; /* receives the warnings from compiling the preset */
+    const eq_control_changes *changes; /* what --knob and --mode do while the audio runs */
+    const eq_warner *preset_warner;    /* receives the warnings from compiling the preset */
 } eq_render_settings;
 
 /* Receives a render's warnings and progress. Both callbacks get the warner's context. */
