@@ -2,7 +2,8 @@
 # saved over them. The first sentence of each is its summary.
 presets = [
   'crossover-2way', 'default', 'empty', 'hum-50hz', 'loudness', 'sealed-subwoofer',
-  'small-speaker', 'spdp-hard-case', 'speech', 'stereo-room',
+  'small-speaker', 'spdp-hard-case', 'speaker-music', 'speaker-night', 'speaker-speech', 'speech',
+  'stereo-room',
 ]
 
 builtin = configuration_data()

@@ -106,6 +106,15 @@ TEST(a_crossover_keeps_its_jacks_and_says_what_is_not_played)
     }
 }
 
+TEST(a_single_output_plays_on_both_sides_of_a_device_that_is_only_stereo)
+{
+    const eq_feeds mono = {eq_default_layout(1), false};
+    eq_routing routings[EQ_MAX_CHANNELS];
+    const size_t count = eq_list_routings(&mono, &numbered, routings);
+    assert_string_equal(spelling(routings[0]), "1");
+    assert_string_equal(spelling(routings[count - 1]), "a a");
+}
+
 TEST(no_routing_mixes_a_crossover)
 {
     for (unsigned outputs = 2; outputs <= EQ_MAX_CHANNELS; outputs++)
@@ -182,6 +191,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(surround_audio_reaches_its_speakers_or_the_nearest),
         cmocka_unit_test(a_crossover_keeps_its_jacks_and_says_what_is_not_played),
+        cmocka_unit_test(a_single_output_plays_on_both_sides_of_a_device_that_is_only_stereo),
         cmocka_unit_test(no_routing_mixes_a_crossover),
         cmocka_unit_test(no_routing_loses_a_speaker_of_any_audio),
         cmocka_unit_test(a_mix_that_would_clip_is_lowered_and_recovers),

@@ -212,6 +212,17 @@ class Fixed:
         return np.array(samples) / full_scale
 
 
+def mix(gains, frames):
+    """One output of the mixer. `gains` has one for each input, or is "mono"."""
+    if isinstance(gains, str):
+        words = [2**31 // frames.shape[1]] * frames.shape[1]
+    else:
+        total = np.copysign(sum(map(abs, gains)), next(gain for gain in gains if gain))
+        words = [int(gain / total * 2**31) for gain in gains]
+    inputs = np.repeat(frames, len(words), axis=1) if frames.shape[1] == 1 else frames
+    return (inputs[:, :len(words)].astype(np.int64) @ np.array(words) >> 31).astype("<i4")
+
+
 def self_test_stimulus():
     r = 1
     for shift in 16, 4, 0, None:

@@ -123,7 +123,8 @@ static bool route(const eq_feeds *feeds, const eq_jacks *jacks, unsigned channel
         *routing = route_by_speaker(feeds, &jacks->layouts[channel_count]);
         return routing->channel_count == channel_count;
     }
-    if (feeds->is_crossover || channel_count >= output_count)
+    const bool is_mono_on_stereo = output_count == 1 && channel_count == 2;
+    if (feeds->is_crossover || (channel_count >= output_count && !is_mono_on_stereo))
         *routing = route_in_order(output_count, channel_count);
     else
         *routing = channel_count == 1 ? route_to_mono(feeds) : route_to_stereo(feeds);
