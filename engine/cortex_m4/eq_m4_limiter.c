@@ -2,9 +2,7 @@
  *
  * Samples are measured as they enter a delay line of two segments. While one segment waits there,
  * the gain ramps down to what that segment needs, and the hold keeps it down until the segment has
- * left. So no sample passes the ceiling, and nothing has to clip.
- *
- * The state holds reductions, 1 - gain in Q2.30, so that zero bytes are full gain. */
+ * left. So no sample passes the ceiling, and nothing has to clip. */
 #include "eq_m4_limiter.h"
 
 #include "eq_m4_fixed.h"
@@ -12,26 +10,7 @@
 #if EQ_M4_HAS(EQ_M4_LIMITERS)
 
 #define ONE_Q30 0x40000000U
-
-typedef struct {
-    uint64_t energy_q54; /* the sum of the squares of this segment so far */
-    uint64_t mean_square_q62;
-    uint32_t peak;                        /* of this segment so far: see magnitude_of */
-    uint32_t window_age;                  /* in segments */
-    uint32_t held;                        /* the most that any of the windows has needed */
-    uint32_t windows[EQ_M4_HOLD_WINDOWS]; /* the most that each has needed, the newest first */
-    uint32_t released;                    /* `held`, but slow to fall */
-    uint32_t linked;  /* the greatest `released` of this output and those whose link names it */
-    uint32_t applied; /* to the latest sample */
-    int32_t step;     /* of `applied`, at each sample */
-} output_state;
-
-/* The delay lines follow the outputs, back to back. */
-typedef struct {
-    uint32_t position; /* in every delay line */
-    uint32_t padding;
-    output_state outputs[];
-} limiters_state;
+#define ONE_Q62 ((uint64_t)1 << 62)
 
 /* ---- Arithmetic ------------------------------------------------------------------------------ */
 
@@ -82,14 +61,15 @@ static uint32_t square_root(uint64_t square)
 
 /* ---- Once a segment -------------------------------------------------------------------------- */
 
-static uint32_t peak_reduction(const eq_m4_limiter *limiter, output_state *state)
+static uint32_t peak_reduction(const eq_m4_limiter *limiter, eq_m4_limiter_state *state)
 {
     const uint32_t ceiling = limiter->ceiling >> limiter->makeup_shift, level = state->peak + 1;
     state->peak = 0;
     return level > ceiling ? reduction_for(level, ceiling) : 0;
 }
 
-EQ_M4_NOINLINE static uint32_t rms_reduction(const eq_m4_limiter *limiter, output_state *state)
+EQ_M4_NOINLINE static uint32_t rms_reduction(const eq_m4_limiter *limiter,
+                                             eq_m4_limiter_state *state)
 {
     const uint64_t power_q62 =
         state->energy_q54 * (EQ_M4_MAX_LATENCY_FRAMES / limiter->latency_frames);
@@ -106,7 +86,7 @@ EQ_M4_NOINLINE static uint32_t rms_reduction(const eq_m4_limiter *limiter, outpu
 
 /* The most that was needed for longer than a period of the lowest bass. That is constant under a
  * steady tone, so the gain does not follow the waveform, and does not distort it. */
-static uint32_t hold(const eq_m4_limiter *limiter, output_state *state, uint32_t needed)
+static uint32_t hold(const eq_m4_limiter *limiter, eq_m4_limiter_state *state, uint32_t needed)
 {
     if (state->window_age == limiter->window_segments) {
         uint32_t newer = 0;
@@ -133,7 +113,8 @@ static uint32_t release(const eq_m4_limiter *limiter, uint32_t reduction, uint32
     return fall < way ? reduction - fall : goal;
 }
 
-static output_state *link_of(const eq_m4_limiter *limiter, output_state *outputs, output_state *own)
+static eq_m4_limiter_state *link_of(const eq_m4_limiter *limiter, eq_m4_limiter_state *outputs,
+                                    eq_m4_limiter_state *own)
 {
     return limiter->link != 0 ? &outputs[limiter->link - 1] : own;
 }
@@ -141,10 +122,10 @@ static output_state *link_of(const eq_m4_limiter *limiter, output_state *outputs
 /* Sets the ramps of the next segment. Each ends on a multiple of the segment's length, so that its
  * steps are exact. */
 EQ_M4_NOINLINE static void end_segment(const eq_m4_limiter *limiters, unsigned output_count,
-                                       output_state *outputs)
+                                       eq_m4_limiter_state *outputs)
 {
     const eq_m4_limiter *limiter = limiters, *const end = limiters + output_count;
-    for (output_state *state = outputs; limiter < end; limiter++, state++) {
+    for (eq_m4_limiter_state *state = outputs; limiter < end; limiter++, state++) {
         if (limiter->ceiling == 0)
             continue;
         uint32_t needed = peak_reduction(limiter, state);
@@ -152,13 +133,13 @@ EQ_M4_NOINLINE static void end_segment(const eq_m4_limiter *limiters, unsigned o
             needed = greater_of(needed, rms_reduction(limiter, state));
         state->linked = state->released =
             release(limiter, state->released, hold(limiter, state, needed));
-        output_state *first = link_of(limiter, outputs, state);
+        eq_m4_limiter_state *first = link_of(limiter, outputs, state);
         first->linked = greater_of(first->linked, state->released);
     }
 
     const unsigned segment_shift = 30 - leading_zeros(limiters->latency_frames);
     limiter = limiters;
-    for (output_state *state = outputs; limiter < end; limiter++, state++)
+    for (eq_m4_limiter_state *state = outputs; limiter < end; limiter++, state++)
         state->step = -((int32_t)(state->applied - link_of(limiter, outputs, state)->linked) >>
                         segment_shift);
 }
@@ -176,7 +157,7 @@ static void delay(int32_t *line, int32_t *samples, const int32_t *end)
     } while (samples != end);
 }
 
-static void add_energy(output_state *state, const int32_t *samples, const int32_t *end)
+static void add_energy(eq_m4_limiter_state *state, const int32_t *samples, const int32_t *end)
 {
     uint64_t energy_q54 = state->energy_q54;
     do {
@@ -186,27 +167,40 @@ static void add_energy(output_state *state, const int32_t *samples, const int32_
     state->energy_q54 = energy_q54;
 }
 
+typedef struct {
+    uint32_t peak;
+    int32_t gain_q30, step_q30;
+    unsigned up; /* from the high word of a product to Q1.31, with the make-up gain */
+} ramp;
+
 /* The product is shifted as two words, since a compiler would allow for a shift of 32 or more. */
-static void delay_and_scale(output_state *state, unsigned makeup_shift, int32_t *line,
-                            int32_t *samples, const int32_t *end)
+static inline void delay_and_scale_sample(ramp *r, int32_t *slot, int32_t *sample)
 {
-    const unsigned up = 2 + makeup_shift, down = 32 - up;
-    const int32_t step = state->step;
-    int32_t gain_q30 = (int32_t)(ONE_Q30 - state->applied);
-    uint32_t peak = state->peak;
-    do {
-        const int32_t x = *samples, delayed = *line;
-        *line++ = x;
-        peak = greater_of(peak, magnitude_of(x));
-        gain_q30 -= step;
-        const uint64_t product = eq_m4_mul(delayed, gain_q30);
-        *samples++ = (int32_t)((uint32_t)(product >> 32) << up | (uint32_t)product >> down);
-    } while (samples != end);
-    state->peak = peak;
-    state->applied = ONE_Q30 - (uint32_t)gain_q30;
+    const int32_t x = *sample, delayed = *slot;
+    *slot = x;
+    r->peak = greater_of(r->peak, magnitude_of(x));
+    r->gain_q30 -= r->step_q30;
+    const uint64_t product = eq_m4_mul(delayed, r->gain_q30);
+    *sample = (int32_t)((uint32_t)(product >> 32) << r->up | (uint32_t)product >> (32 - r->up));
 }
 
-EQ_M4_NOINLINE static void run_output(const eq_m4_limiter *limiter, output_state *state,
+static void delay_and_scale(eq_m4_limiter_state *state, unsigned makeup_shift, int32_t *line,
+                            int32_t *samples, const int32_t *end)
+{
+    ramp r = {state->peak, (int32_t)(ONE_Q30 - state->applied), state->step, 2 + makeup_shift};
+    while ((end - samples) % 4 != 0)
+        delay_and_scale_sample(&r, line++, samples++);
+    for (; samples != end; line += 4, samples += 4) {
+        delay_and_scale_sample(&r, &line[0], &samples[0]);
+        delay_and_scale_sample(&r, &line[1], &samples[1]);
+        delay_and_scale_sample(&r, &line[2], &samples[2]);
+        delay_and_scale_sample(&r, &line[3], &samples[3]);
+    }
+    state->peak = r.peak;
+    state->applied = ONE_Q30 - (uint32_t)r.gain_q30;
+}
+
+EQ_M4_NOINLINE static void run_output(const eq_m4_limiter *limiter, eq_m4_limiter_state *state,
                                       int32_t *line, int32_t *samples, const int32_t *end)
 {
     if (limiter->ceiling == 0) {
@@ -221,7 +215,7 @@ EQ_M4_NOINLINE static void run_output(const eq_m4_limiter *limiter, output_state
 void eq_m4_limit(const eq_m4_limiter *limiters, unsigned output_count, void *state, int32_t *blocks,
                  size_t stride, size_t count)
 {
-    limiters_state *all = state;
+    eq_m4_limiters_state *all = state;
     const uint32_t latency = limiters->latency_frames, segment = latency / 2;
     while (count > 0 && latency > 0) {
         const size_t left = segment - (all->position & (segment - 1));
@@ -237,6 +231,62 @@ void eq_m4_limit(const eq_m4_limiter *limiters, unsigned output_count, void *sta
         count -= frames;
     }
 }
+
+/* ---- Changing blobs -------------------------------------------------------------------------- */
+
+#if EQ_M4_HAS(EQ_M4_PLAYER)
+
+static int have_same_bytes(const void *a, const void *b, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        if (((const uint8_t *)a)[i] != ((const uint8_t *)b)[i])
+            return 0;
+    return 1;
+}
+
+/* A mean square is at the level of the filters, so each bit of headroom divides it by four. */
+static uint64_t with_headroom(uint64_t mean_square_q62, uint32_t old_shift, uint32_t shift)
+{
+    for (; old_shift < shift; old_shift++)
+        mean_square_q62 /= 4;
+    for (; old_shift > shift; old_shift--)
+        mean_square_q62 = mean_square_q62 < ONE_Q62 / 4 ? mean_square_q62 * 4 : ONE_Q62;
+    return mean_square_q62;
+}
+
+/* Reductions only grow here, so the samples in the delay line stay under the ceiling. */
+static void take_over_output(const eq_m4_limiter *limiter, eq_m4_limiter_state *state,
+                             const eq_m4_limiter *old_limiter, const eq_m4_limiter_state *old)
+{
+    state->held = greater_of(state->held, old->held);
+    state->windows[0] = greater_of(state->windows[0], old->held);
+    state->released = greater_of(state->released, old->released);
+    const uint64_t mean_square_q62 =
+        with_headroom(old->mean_square_q62, old_limiter->makeup_shift, limiter->makeup_shift);
+    if (limiter->rms_ceiling != 0 && mean_square_q62 > state->mean_square_q62)
+        state->mean_square_q62 = mean_square_q62;
+}
+
+EQ_M4_COLD void eq_m4_limiters_take_over(const eq_m4_limiter *limiters, void *state,
+                                         const eq_m4_limiter *old_limiters, const void *old_state,
+                                         unsigned output_count)
+{
+    eq_m4_limiters_state *all = state;
+    const eq_m4_limiters_state *old = old_state;
+    if (have_same_bytes(limiters, old_limiters, output_count * sizeof *limiters)) {
+        /* Volatile, or this becomes a call to memcpy. */
+        volatile uint8_t *bytes = state;
+        const size_t size = eq_m4_limiters_state_size(limiters, output_count);
+        for (size_t i = 0; i < size; i++)
+            bytes[i] = ((const uint8_t *)old_state)[i];
+        return;
+    }
+    for (unsigned c = 0; c < output_count; c++)
+        if (limiters[c].ceiling != 0 && old_limiters[c].ceiling != 0)
+            take_over_output(&limiters[c], &all->outputs[c], &old_limiters[c], &old->outputs[c]);
+}
+
+#endif
 
 /* ---- Set-up and metering --------------------------------------------------------------------- */
 
@@ -272,15 +322,15 @@ EQ_M4_COLD int eq_m4_limiters_are_valid(const eq_m4_limiter *limiters, unsigned 
 size_t eq_m4_limiters_state_size(const eq_m4_limiter *limiters, unsigned output_count)
 {
     const size_t line_size = limiters->latency_frames * sizeof(int32_t);
-    return line_size == 0
-               ? 0
-               : sizeof(limiters_state) + output_count * (sizeof(output_state) + line_size);
+    return line_size == 0 ? 0
+                          : sizeof(eq_m4_limiters_state) +
+                                output_count * (sizeof(eq_m4_limiter_state) + line_size);
 }
 
 uint32_t eq_m4_limiter_gain_q30(const eq_m4_limiter *limiters, unsigned output_count,
                                 const void *state, unsigned output)
 {
-    const volatile limiters_state *all = state;
+    const volatile eq_m4_limiters_state *all = state;
     if (output >= output_count || limiters->latency_frames == 0)
         return ONE_Q30;
     return ONE_Q30 - all->outputs[output].applied;

@@ -31,6 +31,28 @@ typedef struct {
     uint32_t averaging_q32;   /* the weight of a segment in the mean square; under a half */
 } eq_m4_limiter;
 
+/* One output's state. It holds reductions, 1 - gain in Q2.30, so that zero bytes are full gain.
+ * Levels are those of the filters, before the make-up gain. */
+typedef struct {
+    uint64_t energy_q54; /* the sum of the squares of this segment so far */
+    uint64_t mean_square_q62;
+    uint32_t peak;       /* the greatest magnitude in this segment so far */
+    uint32_t window_age; /* in segments */
+    uint32_t held;       /* the most needed in `windows`, and in the one that last left them */
+    uint32_t windows[EQ_M4_HOLD_WINDOWS]; /* the most needed in each, the running one first */
+    uint32_t released;                    /* `held`, but slow to fall */
+    uint32_t linked;  /* the greatest `released` of this output and those whose link names it */
+    uint32_t applied; /* to the latest sample */
+    int32_t step;     /* of `applied`, at each sample */
+} eq_m4_limiter_state;
+
+/* The state of all outputs. Their delay lines follow it, back to back. */
+typedef struct {
+    uint32_t position; /* in every delay line */
+    uint32_t padding;
+    eq_m4_limiter_state outputs[];
+} eq_m4_limiters_state;
+
 /* In each call, `limiters` has a member for each of `output_count` outputs, of which there is at
  * least one. The first members of a valid array are valid too, and so are copies of its first. */
 
@@ -42,6 +64,13 @@ size_t eq_m4_limiters_state_size(const eq_m4_limiter *limiters, unsigned output_
 /* Limits any number of frames in place. Output c has its samples at blocks[c * stride]. */
 void eq_m4_limit(const eq_m4_limiter *limiters, unsigned output_count, void *state, int32_t *blocks,
                  size_t stride, size_t count);
+
+/* Only with EQ_M4_PLAYER: continues from other limiters, for as many outputs. Equal limiters copy
+ * the whole state. Otherwise each output keeps its own delay line, and the greater of the two
+ * reductions and of the two mean squares; its gain has followed one latency later. */
+void eq_m4_limiters_take_over(const eq_m4_limiter *limiters, void *state,
+                              const eq_m4_limiter *old_limiters, const void *old_state,
+                              unsigned output_count);
 
 /* The gain that is now applied to an output, without its make-up gain; 2^30 is no reduction. It
  * reads one word of the state, so the main loop may call it while the audio runs. */

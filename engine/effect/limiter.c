@@ -218,6 +218,44 @@ double eq_limiter_gain(const eq_image *image, const void *state, unsigned output
     return eq_m4_limiter_gain_q30(limiters.of, image->output_count, state, output) * 0x1p-30;
 }
 
+/* The value of one unit of the board's mean square, with the make-up gain. */
+static double mean_square_unit(const eq_image *image, unsigned output)
+{
+    return ldexp(1, 2 * (int)image->outputs[output].limiter.makeup_shift - 62);
+}
+
+static double mean_square_of(const eq_image *image, const void *state, unsigned output)
+{
+    if (is_f64(image))
+        return ((const twin_state *)state)->outputs[output].mean_square;
+    const eq_m4_limiters_state *board = state;
+    return (double)board->outputs[output].mean_square_q62 * mean_square_unit(image, output);
+}
+
+static void set_mean_square(const eq_image *image, void *state, unsigned output, double value)
+{
+    if (is_f64(image))
+        ((twin_state *)state)->outputs[output].mean_square = value;
+    else
+        ((eq_m4_limiters_state *)state)->outputs[output].mean_square_q62 =
+            (uint64_t)fmin(value / mean_square_unit(image, output), 0x1p62);
+}
+
+void eq_limiter_carry_rms(const eq_image *image, void *state, const eq_image *old_image,
+                          const void *old_state)
+{
+    if (!state || !old_state)
+        return;
+    for (unsigned c = 0; c < image->output_count && c < old_image->output_count; c++) {
+        if (image->outputs[c].limiter.rms_ceiling == 0 ||
+            old_image->outputs[c].limiter.rms_ceiling == 0)
+            continue;
+        const double old = mean_square_of(old_image, old_state, c);
+        if (old > mean_square_of(image, state, c))
+            set_mean_square(image, state, c, old);
+    }
+}
+
 static double complex response(const eq_image *image, unsigned output, double freq_hz)
 {
     const double turns = freq_hz * eq_image_latency_frames(image) / image->rate_hz;
