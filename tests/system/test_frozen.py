@@ -310,7 +310,7 @@ BLOB = (FROZEN / "spdp-cascade.bin").read_bytes()
 
 @pytest.mark.parametrize("content", [
     b"[preset]\nversion = 2\nnovelty = 1\n[novelty]\n",
-    b'{"novelty": 1, "arith": "novelty", "version": 2}',
+    b'{"novelty": 1, "arith": "novelty", "version": 3}',
     struct.pack("<4sI", b"EQLB", 2).ljust(64, b"?"),
     seal(BLOB[:16] + b"\x7f" + BLOB[17:-4]),
 ], ids=["preset", "json", "blob", "arithmetic"])

@@ -1,52 +1,34 @@
 /* The quantized coefficients as JSON, for scripts and other tools. JSON has no checksum and invites
  * editing, so the reader checks every number before a kernel sees it. */
-#include <float.h>
-#include <jansson.h>
-#include <math.h>
 #include <string.h>
 
-#include "app/base/choose.h"
+#include "app/format/firmware/json_effects.h"
+#include "app/format/firmware/json_values.h"
 #include "app/format/preset/keys.h"
 #include "app/format/readers_writers.h"
-#include "app/format/text/json_build.h"
 #include "engine/filter/response.h"
 #include "engine/image/blob.h"
 #include "engine/kernel/arith.h"
+#include "engine/model/preset_knobs.h"
 
 enum {
-    JSON_VERSION = 1,
+    JSON_VERSION = 2, /* the newest. A design without the effects of json_effects.h is version 1 */
 
     /* Twice the values of the largest image. Each costs Jansson about 100 bytes. */
-    MAX_VALUES = 2 * EQ_MAX_CHANNELS * EQ_MAX_SECTIONS * 15
+    MAX_VALUES = 2 * (EQ_MAX_CHANNELS * EQ_MAX_SECTIONS * 15 + EQ_MAX_KNOB_ROWS * 6 +
+                      EQ_MAX_GAIN_TABLES * EQ_MAX_KNOB_POSITIONS)
 };
 
 /* ---- Writing ----------------------------------------------------------------------------- */
 
-static json_t *section_json(const eq_coef_format *format, const void *coefs)
-{
-    json_t *section = json_object();
-    for (size_t i = 0; i < format->coef_count; i++) {
-        double value = eq_coef_value(format, coefs, i);
-        json_t *coef =
-            format->type == EQ_COEF_INT32 ? json_integer((json_int_t)value) : json_real(value);
-        if (json_object_set_new(section, format->coef_names[i], coef) != 0) {
-            json_decref(section);
-            return NULL;
-        }
-    }
-    return section;
-}
-
 static json_t *channel_json(const eq_image *image, unsigned channel)
 {
     const eq_coef_format format = eq_image_coef_format(image);
-    json_t *sections = json_array();
-    for (size_t i = 0; i < image->outputs[channel].filters.section_count; i++)
-        sections =
-            eq_json_appended(sections, section_json(&format, eq_image_section(image, channel, i)));
-    return json_pack("{si si so}", "source", (int)image->outputs[channel].input + 1,
-                     "delay_samples", (int)image->outputs[channel].delay_frames, "sections",
-                     sections);
+    const eq_image_output *output = &image->outputs[channel];
+    json_t *object = json_pack("{si si so}", "source", (int)output->input + 1, "delay_samples",
+                               (int)output->delay_frames, "sections",
+                               eq_json_sections(&format, &output->filters));
+    return eq_json_with_output_effects(object, image, channel);
 }
 
 static json_t *dsp_json(const eq_dsp *dsp)
@@ -66,15 +48,15 @@ bool eq_json_write(const eq_export_job *job, FILE *out, eq_error *error)
     for (unsigned c = 0; c < image->output_count; c++)
         channels = eq_json_appended(channels, channel_json(image, c));
 
-    json_t *root =
-        json_pack("{si ss si ss ss so}", "version", JSON_VERSION, "name", preset->name, "rate",
-                  (int)image->rate_hz, "arith", eq_image_arith(image)->id.name, "structure",
-                  eq_structure_of(eq_image_is_parallel(image))->id.name, "channels", channels);
+    json_t *root = json_pack(
+        "{si ss si ss ss so}", "version", eq_json_needs_effects(image) ? 2 : 1, "name",
+        preset->name, "rate", (int)image->rate_hz, "arith", eq_image_arith(image)->id.name,
+        "structure", eq_structure_of(eq_image_is_parallel(image))->id.name, "channels", channels);
     if (eq_image_arith(image)->format->post_shift)
         json_object_set_new(root, "post_shift", json_integer(image->settings.post_shift));
     if (eq_image_arith(image)->format->is_simulated)
         json_object_set_new(root, "dsp", dsp_json(&image->settings.dsp));
-    return eq_json_dump(root, 0, out, error);
+    return eq_json_dump(eq_json_with_knobs(root, image), 0, out, error);
 }
 
 /* ---- Reading ----------------------------------------------------------------------------- */
@@ -95,52 +77,6 @@ bool eq_json_recognises(const eq_input *input)
     return start && (strstr(start, "\"arith\"") || strstr(start, "\"sections\""));
 }
 
-/* Each take_ function removes the key that it reads, so the keys left over are unknown. */
-static bool check_no_unknown_keys(json_t *object, eq_error *error)
-{
-    const char *key = json_object_iter_key(json_object_iter(object));
-    return !key || eq_fail(error, "unknown key \"%.60s\"; remove it, or correct its spelling", key);
-}
-
-static bool take_number(json_t *object, const char *key, eq_range range, bool is_whole,
-                        double *value, eq_error *error)
-{
-    const json_t *item = json_object_get(object, key);
-    *value = json_is_number(item) ? json_number_value(item) : (double)NAN;
-    json_object_del(object, key);
-    return (eq_range_contains(range, *value) && (!is_whole || *value == floor(*value))) ||
-           eq_fail(error, "\"%s\" must be a %snumber from %.10g to %.10g", key,
-                   is_whole ? "whole " : "", range.min, range.max);
-}
-
-static bool take_count(json_t *object, const char *key, double min, double max, uint32_t *count,
-                       eq_error *error)
-{
-    double value;
-    if (!take_number(object, key, (eq_range){min, max}, true, &value, error))
-        return false;
-    *count = (uint32_t)value;
-    return true;
-}
-
-/* `count` stays as it is if the key is absent. */
-static bool take_optional(json_t *object, const char *key, double min, double max, uint32_t *count,
-                          eq_error *error)
-{
-    return !json_object_get(object, key) || take_count(object, key, min, max, count, error);
-}
-
-static const void *take_choice(json_t *object, const char *key, const eq_table *table,
-                               eq_error *error)
-{
-    const char *name = json_string_value(json_object_get(object, key));
-    const void *row = eq_choose(table, name ? name : "", error);
-    if (!row)
-        eq_error_prefix(error, "\"%s\"", key);
-    json_object_del(object, key);
-    return row;
-}
-
 static bool read_dsp(json_t *object, eq_dsp *dsp, eq_error *error)
 {
     if (!json_is_boolean(json_object_get(object, "dither")))
@@ -148,71 +84,22 @@ static bool read_dsp(json_t *object, eq_dsp *dsp, eq_error *error)
     dsp->dithers = json_is_true(json_object_get(object, "dither"));
     json_object_del(object, "dither");
 
-    const eq_choice *rounding = take_choice(object, "rounding", &eq_rounding_modes, error);
+    const eq_choice *rounding = eq_json_take_choice(object, "rounding", &eq_rounding_modes, error);
     double gate_dbfs;
-    if (!rounding || !take_count(object, "word_bits", 8, 32, &dsp->word_bits, error) ||
-        !take_count(object, "state_bits", dsp->word_bits, 32, &dsp->state_bits, error) ||
-        !take_count(object, "b_bits", 8, 32, &dsp->b_bits, error) ||
-        !take_count(object, "a_bits", 8, 32, &dsp->a_bits, error) ||
-        !take_count(object, "error_feedback", 0, 2, &dsp->error_feedback, error) ||
-        !take_count(object, "centre_clip_lsb", 0, 1 << 30, &dsp->centre_clip_lsb, error) ||
-        !take_number(object, "gate_dbfs", (eq_range){-200, 0}, true, &gate_dbfs, error))
+    if (!rounding || !eq_json_take_count(object, "word_bits", 8, 32, &dsp->word_bits, error) ||
+        !eq_json_take_count(object, "state_bits", dsp->word_bits, 32, &dsp->state_bits, error) ||
+        !eq_json_take_count(object, "b_bits", 8, 32, &dsp->b_bits, error) ||
+        !eq_json_take_count(object, "a_bits", 8, 32, &dsp->a_bits, error) ||
+        !eq_json_take_count(object, "error_feedback", 0, 2, &dsp->error_feedback, error) ||
+        !eq_json_take_count(object, "centre_clip_lsb", 0, 1 << 30, &dsp->centre_clip_lsb, error) ||
+        !eq_json_take_number(object, "gate_dbfs", (eq_range){-200, 0}, true, &gate_dbfs, error))
         return false;
     dsp->coef_bits = dsp->b_bits;
     dsp->truncates = rounding != eq_table_choice(&eq_rounding_modes, 0);
     dsp->gate_dbfs = (int32_t)gate_dbfs;
-    return check_no_unknown_keys(object, error) &&
+    return eq_json_check_no_unknown_keys(object, error) &&
            (gate_dbfs == 0 || gate_dbfs <= -20 ||
             eq_fail(error, "\"gate_dbfs\" must be 0, or under -20"));
-}
-
-static eq_range range_of_coef(const eq_image *image, const char *name, bool is_warped)
-{
-    const eq_arith *arith = eq_image_arith(image);
-    const eq_dsp *dsp = &image->settings.dsp;
-    if (strcmp(name, "join") == 0)
-        return (eq_range){EQ_JOIN_SERIES, EQ_JOIN_TAPS};
-    if (arith->format->type != EQ_COEF_INT32 && strcmp(name, "lambda") == 0)
-        return (eq_range){-1 + DBL_EPSILON, 1 - DBL_EPSILON};
-    if (arith->format->type != EQ_COEF_INT32)
-        return arith->format->type == EQ_COEF_FLOAT32 ? (eq_range){-FLT_MAX, FLT_MAX}
-                                                      : (eq_range){-1e100, 1e100};
-
-    const bool is_feedback = name[0] == 'a' || name[0] == 'l' || (is_warped && name[0] == 'g');
-    const uint32_t bits = !arith->format->is_simulated ? arith->sample_bits
-                          : is_feedback                ? dsp->a_bits
-                                                       : dsp->b_bits;
-    if (strstr(name, "shift"))
-        return (eq_range){0, is_warped ? EQ_MAX_WARPED_SHIFT(bits) : EQ_M4_MAX_SHIFT};
-    if (strcmp(name, "halved") == 0 || strcmp(name, "lift") == 0)
-        return (eq_range){0, name[0] == 'l' ? EQ_M4_MAX_LIFT : 1};
-
-    const double end = ldexp(1, (int)bits - 1);
-    if (name[0] == 'g' && arith->format->is_simulated && !is_warped)
-        return (eq_range){-end, 0};
-    return (eq_range){name[0] == 'g' ? 0 : name[0] == 'l' ? 1 - end : -end, end - 1};
-}
-
-static bool read_section(json_t *object, const eq_image *image, unsigned char *coefs,
-                         eq_error *error)
-{
-    const eq_coef_format format = eq_image_coef_format(image);
-    const bool is_warped = json_number_value(json_object_get(object, "lambda")) != 0;
-    size_t size = format.section_bytes / format.coef_count;
-    for (size_t i = 0; i < format.coef_count; i++) {
-        const char *name = format.coef_names[i];
-        double value;
-        if (!take_number(object, name, range_of_coef(image, name, is_warped),
-                         format.type == EQ_COEF_INT32 || strcmp(name, "join") == 0, &value, error))
-            return false;
-        if (format.type == EQ_COEF_INT32)
-            memcpy(coefs + i * size, &(int32_t){(int32_t)value}, size);
-        else if (format.type == EQ_COEF_FLOAT32)
-            memcpy(coefs + i * size, &(float){(float)value}, size);
-        else
-            memcpy(coefs + i * size, &value, size);
-    }
-    return check_no_unknown_keys(object, error);
 }
 
 /* Fixed point clips and the board's floats are guarded, but nothing stops doubles from
@@ -237,28 +124,23 @@ static bool check_f64_range(const eq_image *image, unsigned channel, eq_error *e
                    max_boost_db);
 }
 
-static bool read_channel(json_t *object, eq_image *image, unsigned channel, eq_error *error)
+/* `tables` is NULL for version 1. */
+static bool read_channel(json_t *object, const eq_json_tables *tables, eq_image *image,
+                         unsigned channel, eq_error *error)
 {
-    const json_t *sections = json_object_get(object, "sections");
-    if (!json_is_array(sections) || json_array_size(sections) > EQ_MAX_SECTIONS)
-        return eq_fail(error, "\"sections\" must be a list of up to %d", EQ_MAX_SECTIONS);
     const eq_coef_format format = eq_image_coef_format(image);
-    eq_filters *filters = &image->outputs[channel].filters;
-    filters->section_count = (uint32_t)json_array_size(sections);
-    for (size_t i = 0; i < filters->section_count; i++)
-        if (!read_section(json_array_get(sections, i), image,
-                          &filters->coefs.bytes[i * format.section_bytes], error))
-            return eq_fail_at(error, "section %zu", i + 1);
-    json_object_del(object, "sections");
-
     eq_image_output *output = &image->outputs[channel];
     uint32_t source = channel + 1;
-    if (!take_optional(object, "source", 1, image->output_count, &source, error) ||
-        !take_optional(object, "delay_samples", 0, EQ_DELAY_RANGE_MS.max / 1000 * image->rate_hz,
-                       &output->delay_frames, error))
+    if (!eq_json_take_sections(object, image, &format, EQ_MAX_SECTIONS, &output->filters, error) ||
+        !eq_json_take_optional(object, "source", 1, tables ? EQ_MAX_CHANNELS : image->output_count,
+                               &source, error) ||
+        !eq_json_take_optional(object, "delay_samples", 0,
+                               EQ_DELAY_RANGE_MS.max / 1000 * image->rate_hz, &output->delay_frames,
+                               error))
         return false;
     output->input = source - 1;
-    return check_no_unknown_keys(object, error) &&
+    return (!tables || eq_json_take_output_effects(object, tables, image, channel, error)) &&
+           eq_json_check_no_unknown_keys(object, error) &&
            (format.type != EQ_COEF_FLOAT64 || check_f64_range(image, channel, error));
 }
 
@@ -266,10 +148,10 @@ static bool read_settings(json_t *root, eq_image *image, eq_error *error)
 {
     const eq_coef_format *format = eq_image_arith(image)->format;
     if (json_object_get(root, "structure") &&
-        !take_choice(root, "structure", &eq_structures, error))
+        !eq_json_take_choice(root, "structure", &eq_structures, error))
         return false;
-    if (format->post_shift &&
-        !take_count(root, "post_shift", 0, EQ_M4_MAX_SHIFT, &image->settings.post_shift, error))
+    if (format->post_shift && !eq_json_take_count(root, "post_shift", 0, EQ_M4_MAX_SHIFT,
+                                                  &image->settings.post_shift, error))
         return false;
     if (format->is_simulated) {
         if (!read_dsp(json_object_get(root, "dsp"), &image->settings.dsp, error))
@@ -297,35 +179,42 @@ static bool holds_nodes(const json_t *channels)
     return false;
 }
 
-static bool read_image(json_t *root, eq_image *image, eq_error *error)
+static bool read_image(json_t *root, uint32_t version, const eq_warner *warner, eq_image *image,
+                       eq_error *error)
 {
     const json_t *channels = json_object_get(root, "channels");
     size_t channel_count = json_array_size(channels);
     if (channel_count < 1 || channel_count > EQ_MAX_CHANNELS)
         return eq_fail(error, "\"channels\" must be a list of 1 to %d, as eqlab export writes it",
                        EQ_MAX_CHANNELS);
-    const eq_arith *arith = take_choice(root, "arith", &eq_ariths, error);
+    const eq_arith *arith = eq_json_take_choice(root, "arith", &eq_ariths, error);
     uint32_t rate_hz;
-    if (!arith || !take_count(root, "rate", EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ, &rate_hz, error))
+    if (!arith ||
+        !eq_json_take_count(root, "rate", EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ, &rate_hz, error))
         return false;
 
     eq_image_init(image, arith, rate_hz, (unsigned)channel_count);
     image->has_nodes = arith->nodes && holds_nodes(channels);
-    if (!read_settings(root, image, error))
+    eq_json_tables tables;
+    const bool has_effects = version >= 2;
+    if (!read_settings(root, image, error) ||
+        (has_effects && !eq_json_take_knobs(root, &tables, image, error)))
         return false;
     for (unsigned c = 0; c < channel_count; c++)
-        if (!read_channel(json_array_get(channels, c), image, c, error))
+        if (!read_channel(json_array_get(channels, c), has_effects ? &tables : NULL, image, c,
+                          error))
             return eq_fail_at(error, "channel %u", c + 1);
     json_object_del(root, "channels");
-    return check_no_unknown_keys(root, error) && eq_image_check_joins(image, error) &&
+    return eq_json_check_no_unknown_keys(root, error) && eq_image_check_joins(image, error) &&
+           (!has_effects || eq_json_finish_effects(image, warner, error)) &&
            check_with_board_loader(image, error);
 }
 
-static bool check_version(json_t *root, eq_error *error)
+static bool take_version(json_t *root, uint32_t *version, eq_error *error)
 {
-    uint32_t version = 1;
-    return take_optional(root, "version", 1, UINT32_MAX, &version, error) &&
-           eq_check_format_version(version, JSON_VERSION, error);
+    *version = 1;
+    return eq_json_take_optional(root, "version", 1, UINT32_MAX, version, error) &&
+           eq_check_format_version(*version, JSON_VERSION, error);
 }
 
 static json_t *load(const eq_input *input, eq_error *error)
@@ -357,9 +246,13 @@ bool eq_json_read(const eq_input *input, eq_document *document, eq_error *error)
     eq_sanitize_line(name ? name : "", preset->name, sizeof preset->name);
     json_object_del(root, "name");
 
-    bool is_read = check_version(root, error) && read_image(root, &preset->image, error);
+    uint32_t version;
+    bool is_read = take_version(root, &version, error) &&
+                   read_image(root, version, input->warner, &preset->image, error);
     json_decref(root);
     if (is_read)
         eq_preset_set_image(preset, &preset->image);
-    return is_read || eq_fail_at(error, "%s", input->name);
+    unsigned line;
+    return (is_read && eq_preset_check_knobs(preset, &line, error)) ||
+           eq_fail_at(error, "%s", input->name);
 }
