@@ -1,33 +1,42 @@
 #include "engine/compile/compile.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "engine/compile/knob_tables.h"
 #include "engine/compile/level_guard.h"
 #include "engine/compile/limiters.h"
+#include "engine/compile/worst_case.h"
 #include "engine/effect/effect.h"
 #include "engine/filter/response_error.h"
+#include "engine/image/knobs.h"
 #include "engine/model/preset_knobs.h"
 
 /* ---- A preset of bands ----------------------------------------------------------------------- */
 
-/* A section as it is stored, which is without its lift. */
-static eq_scaled_biquad planned_values(const eq_section *section)
+static uint32_t post_shift_for(const eq_section *section, const eq_design *design,
+                               const eq_coef_format *format, uint32_t at_least)
 {
-    return (eq_scaled_biquad){section->pregain,
-                              eq_biquad_scaled(&section->biquad, ldexp(1, -section->lift))};
+    const eq_scaled_biquad wanted = eq_planned_values(section, design);
+    const uint32_t needed = format->post_shift(&wanted);
+    return needed > at_least ? needed : at_least;
 }
 
-/* One post-shift serves every section of every channel, so the largest coefficient decides it. */
-static uint32_t shared_post_shift(const eq_plan *plan, unsigned channel_count,
-                                  const eq_coef_format *format)
+/* One post-shift serves every section of every channel, so the largest coefficient decides it.
+ * Channels that are designed but not run still count, so that a channel has the same coefficients
+ * on mono audio as in a stereo blob. */
+static uint32_t shared_post_shift(const eq_compiled *compiled, const eq_coef_format *format)
 {
+    const eq_design *design = &compiled->design;
     uint32_t post_shift = 0;
-    for (unsigned c = 0; format->post_shift && c < channel_count; c++) {
-        for (size_t i = 0; i < plan->channels[c].count; i++) {
-            eq_scaled_biquad wanted = planned_values(&plan->channels[c].sections[i]);
-            uint32_t needed = format->post_shift(&wanted);
-            post_shift = needed > post_shift ? needed : post_shift;
-        }
+    for (unsigned c = 0; c < design->channel_count; c++) {
+        const eq_plan_channel *plan = &compiled->plan.channels[c];
+        for (size_t i = 0; i < plan->count; i++)
+            post_shift = post_shift_for(&plan->sections[i], design, format, post_shift);
+    }
+    for (size_t i = 0; i < design->loudness_count; i++) {
+        const eq_section shelf = eq_loudness_section(design, i);
+        post_shift = post_shift_for(&shelf, design, format, post_shift);
     }
     return post_shift;
 }
@@ -46,7 +55,8 @@ static bool plan_channels(eq_compiled *compiled, const eq_target *target, eq_err
 
 eq_grids eq_compiled_grids(const eq_compiled *compiled, unsigned channel, size_t index)
 {
-    eq_scaled_biquad wanted = planned_values(&compiled->plan.channels[channel].sections[index]);
+    eq_scaled_biquad wanted =
+        eq_planned_values(&compiled->plan.channels[channel].sections[index], &compiled->design);
     return eq_image_arith(&compiled->image)->format->grids(&wanted, &compiled->image.settings);
 }
 
@@ -59,17 +69,34 @@ static bool needs_nodes(const eq_plan *plan, unsigned channel_count)
     return false;
 }
 
-static void quantize_cascade(eq_compiled *compiled, const eq_target *target, unsigned channel)
+static bool append_knob_section(eq_compiled *compiled, const eq_target *target, unsigned channel,
+                                eq_error *error)
+{
+    return eq_append_knob_section(&compiled->design, &compiled->plan, channel,
+                                  target->quantizer->method, &compiled->image, error);
+}
+
+static bool quantize_cascade(eq_compiled *compiled, const eq_target *target, unsigned channel,
+                             eq_error *error)
 {
     const eq_plan_channel *plan = &compiled->plan.channels[channel];
     eq_quantize_job jobs[EQ_MAX_SECTIONS];
     eq_scaled_biquad values[EQ_MAX_SECTIONS];
+    size_t fixed_count = 0;
     for (size_t i = 0; i < plan->count; i++)
-        jobs[i] = (eq_quantize_job){&plan->sections[i], eq_compiled_grids(compiled, channel, i),
-                                    target->rate_hz};
-    eq_quantize_channel(target->quantizer->method, jobs, plan->count, values);
-    for (size_t i = 0; i < plan->count; i++)
-        eq_image_append(&compiled->image, channel, &values[i], &jobs[i].grids);
+        if (plan->sections[i].sweep == EQ_NO_SWEEP)
+            jobs[fixed_count++] = (eq_quantize_job){
+                &plan->sections[i], eq_compiled_grids(compiled, channel, i), target->rate_hz};
+    eq_quantize_channel(target->quantizer->method, jobs, fixed_count, values);
+    for (size_t i = 0, fixed = 0; i < plan->count; i++) {
+        if (plan->sections[i].sweep == EQ_NO_SWEEP) {
+            eq_image_append(&compiled->image, channel, &values[fixed], &jobs[fixed].grids);
+            fixed++;
+        } else if (!append_knob_section(compiled, target, channel, error)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 static bool fail_warping(const eq_section *section, const eq_target *target, eq_error *error)
@@ -84,6 +111,9 @@ static bool quantize_node(eq_compiled *compiled, const eq_target *target, unsign
                           size_t index, eq_error *error)
 {
     eq_section section = compiled->plan.channels[channel].sections[index];
+    if (section.sweep != EQ_NO_SWEEP)
+        return append_knob_section(compiled, target, channel, error);
+
     eq_node node = {.join = section.join, .lift = section.lift};
     eq_warped_grids warped_grids;
     if (section.lambda != 0 &&
@@ -92,7 +122,7 @@ static bool quantize_node(eq_compiled *compiled, const eq_target *target, unsign
         return fail_warping(&section, target, error);
 
     /* The quantization methods look only at magnitude. In a sum, phase matters as much. */
-    section.biquad = planned_values(&section).biquad;
+    section.biquad = eq_planned_values(&section, &compiled->design).biquad;
     const eq_quantize_job job = {&section, eq_compiled_grids(compiled, channel, index),
                                  target->rate_hz};
     if (node.warped.lambda == 0)
@@ -125,7 +155,8 @@ static bool is_usable(const eq_compiled *compiled, unsigned channel)
                     .error_db) <= max_error_db;
 }
 
-/* The steps that look at all of a channel's unwarped sections in series, once it is quantized. */
+/* The steps that look at all of a channel's fixed, unwarped sections in series, once it is
+ * quantized. */
 static void refine_series(eq_compiled *compiled, const eq_target *target, unsigned channel)
 {
     const eq_plan_channel *plan = &compiled->plan.channels[channel];
@@ -134,7 +165,8 @@ static void refine_series(eq_compiled *compiled, const eq_target *target, unsign
     size_t count = 0;
     for (size_t i = 0; i < plan->count; i++) {
         const eq_node node = eq_image_node(&compiled->image, channel, i);
-        if (node.join != EQ_JOIN_SERIES || node.warped.lambda != 0)
+        if (node.join != EQ_JOIN_SERIES || node.warped.lambda != 0 ||
+            plan->sections[i].sweep != EQ_NO_SWEEP)
             continue;
         jobs[count] = (eq_quantize_job){&plan->sections[i], eq_compiled_grids(compiled, channel, i),
                                         target->rate_hz};
@@ -159,15 +191,18 @@ static bool quantize_channel(eq_compiled *compiled, const eq_target *target, uns
 {
     unsigned first_equal = eq_design_first_equal(&compiled->design, channel);
     if (first_equal != channel) {
-        compiled->image.outputs[channel].filters = compiled->image.outputs[first_equal].filters;
+        eq_image_output *outputs = compiled->image.outputs;
+        outputs[channel].filters = outputs[first_equal].filters;
+        outputs[channel].knob_sections = outputs[first_equal].knob_sections;
         return true;
     }
-    if (!compiled->image.has_nodes)
-        quantize_cascade(compiled, target, channel);
-    else
+    if (compiled->image.has_nodes) {
         for (size_t i = 0; i < compiled->plan.channels[channel].count; i++)
             if (!quantize_node(compiled, target, channel, i, error))
                 return false;
+    } else if (!quantize_cascade(compiled, target, channel, error)) {
+        return false;
+    }
     refine_series(compiled, target, channel);
     return true;
 }
@@ -201,43 +236,65 @@ static bool compile_bands(const eq_preset *preset, const eq_target *target, unsi
     if (target->rate_hz < EQ_MIN_RATE_HZ || target->rate_hz > EQ_MAX_RATE_HZ)
         return eq_fail(error, "a rate of %u Hz is out of range; use %d to %d",
                        (unsigned)target->rate_hz, EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
+    eq_design *design = &compiled->design;
     unsigned line;
     if (!eq_check_structure(target, error) || !eq_preset_check_knobs(preset, &line, error) ||
-        !eq_design_preset(preset, target->rate_hz, output_count, &compiled->design, error) ||
-        !plan_channels(compiled, target, error))
+        !eq_design_preset(preset, target->rate_hz, output_count, design, error))
         return false;
 
-    /* Channels that are designed but not run still count, so that a channel has the same
-     * coefficients on mono audio as in a stereo blob. */
-    const unsigned designed_count = compiled->design.channel_count;
+    /* Everything is built with the knobs at their first positions, so that nothing but the rows
+     * that are in use can depend on where they stand. */
+    for (unsigned k = 0; k < preset->knob_count; k++)
+        eq_design_set_knob(design, k, 0);
+    if (!plan_channels(compiled, target, error))
+        return false;
+
     const eq_coef_format *format = target->arith->format;
     eq_image *image = &compiled->image;
     eq_image_init(image, target->arith, target->rate_hz, output_count);
-    image->has_nodes = needs_nodes(&compiled->plan, designed_count);
+    image->has_nodes = needs_nodes(&compiled->plan, design->channel_count);
     if (format->is_simulated)
         image->settings.dsp = eq_dsp_resolved(target->dsp);
     else if (format->device)
         image->settings.dsp = eq_dsp_resolved(*format->device);
-    image->settings.post_shift = shared_post_shift(&compiled->plan, designed_count, format);
+    if (format->post_shift)
+        image->settings.post_shift = shared_post_shift(compiled, format);
     for (unsigned c = 0; c < output_count; c++)
         if (!quantize_channel(compiled, target, c, error))
             return false;
-    return set_routes(preset, image, error) &&
-           eq_compile_limiters(preset, &compiled->design, image, error);
+    if (!eq_compile_knobs(design, target->quantizer->method, image, error))
+        return false;
+    for (unsigned k = 0; k < preset->knob_count; k++)
+        eq_compiled_set_knob(compiled, k, eq_preset_knob_position(preset, k));
+    return set_routes(preset, image, error) && eq_compile_limiters(preset, design, image, error);
 }
 
 /* ---- A quantized preset ---------------------------------------------------------------------- */
 
-/* Fills in the design and the plan of a channel from its quantized coefficients. */
+/* The sweep that repeats a section's table. */
+static unsigned derive_sweep(eq_compiled *compiled, unsigned channel,
+                             const eq_m4_knob_section *moved)
+{
+    const eq_image *image = &compiled->image;
+    const size_t row_count = image->knobs.scales[moved->knob].position_count;
+    const void *section = eq_image_section(image, channel, moved->section);
+    eq_biquad rows[EQ_MAX_KNOB_POSITIONS];
+    for (size_t p = 0; p < row_count; p++)
+        rows[p] = eq_image_row_values(image, section, moved->table + p).biquad;
+    return eq_sweeps_add(&compiled->design.sweeps, moved->knob, rows, row_count);
+}
+
+/* Fills in the design and the plan of a channel from its quantized coefficients. They hold the
+ * make-up shift already, so the final gain cancels that in the design's input gain. */
 static void derive_design_and_plan(eq_compiled *compiled, unsigned channel)
 {
+    const eq_image_output *output = &compiled->image.outputs[channel];
     eq_design_channel *design = &compiled->design.channels[channel];
     eq_plan_channel *plan = &compiled->plan.channels[channel];
-    design->count = plan->count = compiled->image.outputs[channel].filters.section_count;
-    design->final_gain = 1;
-    compiled->design.makeup_shifts[channel] = 0;
-    compiled->design.knob_gains[channel] = eq_image_knob_gain(&compiled->image, channel) *
-                                           eq_image_makeup_gain(&compiled->image, channel);
+    design->count = plan->count = output->filters.section_count;
+    design->final_gain = eq_image_makeup_gain(&compiled->image, channel);
+    design->is_limited = output->limiter.ceiling != 0 || output->limiter.rms_ceiling != 0;
+    compiled->design.makeup_shifts[channel] = output->limiter.makeup_shift;
     for (size_t i = 0; i < plan->count; i++) {
         eq_scaled_biquad values = eq_image_biquad(&compiled->image, channel, i);
         eq_node node = eq_image_node(&compiled->image, channel, i);
@@ -249,6 +306,39 @@ static void derive_design_and_plan(eq_compiled *compiled, unsigned channel)
                                                                .lift = node.lift,
                                                                .lambda = node.warped.lambda};
     }
+    const eq_knob_sections *moved = &output->knob_sections;
+    for (const eq_m4_knob_section *s = moved->sections; s < moved->sections + moved->count; s++)
+        design->sections[s->section].sweep = plan->sections[s->section].sweep =
+            derive_sweep(compiled, channel, s);
+}
+
+/* Gives the design what follows the filters in the image, at the image's positions. */
+static void derive_volume(eq_compiled *compiled)
+{
+    eq_design *design = &compiled->design;
+    for (unsigned c = 0; c < design->channel_count; c++)
+        design->knob_gains[c] = eq_image_knob_gain(&compiled->image, c);
+    eq_cascade shelves = {.gain = 1};
+    eq_image_add_loudness(&compiled->image, &shelves);
+    design->loudness_count = shelves.count;
+    for (size_t i = 0; i < shelves.count; i++)
+        design->loudness[i] = eq_biquad_scaled(&shelves.biquads[i], i == 0 ? shelves.gain : 1);
+}
+
+static void derive_design(eq_compiled *compiled)
+{
+    const eq_image *image = &compiled->image;
+    eq_design *design = &compiled->design;
+    design->rate_hz = image->rate_hz;
+    design->preamp_db = design->headroom_db = 0;
+    design->preamp_is_auto = false;
+    design->channel_count = image->output_count;
+    design->knobs = (eq_design_knobs){.count = image->knobs.count};
+    memcpy(design->knobs.scales, image->knobs.scales, sizeof design->knobs.scales);
+    design->sweeps.count = design->sweeps.row_count = 0;
+    for (unsigned c = 0; c < image->output_count; c++)
+        derive_design_and_plan(compiled, c);
+    derive_volume(compiled);
 }
 
 bool eq_can_compile_in(const eq_preset *preset, const eq_arith *arith)
@@ -285,13 +375,13 @@ static bool compile_quantized(const eq_preset *preset, const eq_target *target,
     }
     image->output_count = output_count;
 
-    compiled->design.rate_hz = stored->rate_hz;
-    compiled->design.preamp_db = compiled->design.headroom_db = 0;
-    compiled->design.preamp_is_auto = false;
-    compiled->design.loudness_count = 0;
-    compiled->design.channel_count = output_count;
-    for (unsigned c = 0; c < output_count; c++)
-        derive_design_and_plan(compiled, c);
+    derive_design(compiled);
+    for (unsigned k = 0; k < image->knobs.count; k++)
+        eq_compiled_set_knob(
+            compiled, k,
+            k < preset->knob_count
+                ? eq_knob_nearest_position(&image->knobs.scales[k], preset->knobs[k].value)
+                : image->knobs.positions[k]);
     return true;
 }
 
@@ -322,4 +412,36 @@ bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned input
                               ? compile_quantized(preset, target, output_count, compiled, error)
                               : compile_bands(preset, target, output_count, compiled, error);
     return is_built && connect_inputs(preset, &compiled->image, input_count, error);
+}
+
+/* ---- Turning the knobs ----------------------------------------------------------------------- */
+
+void eq_compiled_set_knob(eq_compiled *compiled, unsigned knob, uint32_t position)
+{
+    eq_design *design = &compiled->design;
+    eq_image_set_knob(&compiled->image, knob, position);
+    if (compiled->has_ideal) {
+        eq_design_set_knob(design, knob, position);
+    } else {
+        design->knobs.positions[knob] = position;
+        for (unsigned c = 0; c < design->channel_count; c++)
+            eq_design_move_sections(design, knob, design->channels[c].sections,
+                                    design->channels[c].count);
+        derive_volume(compiled);
+    }
+    for (unsigned c = 0; c < design->channel_count; c++)
+        eq_design_move_sections(design, knob, compiled->plan.channels[c].sections,
+                                compiled->plan.channels[c].count);
+}
+
+void eq_compiled_worst_positions(const eq_compiled *compiled, unsigned output,
+                                 uint32_t positions[EQ_MAX_KNOBS])
+{
+    const eq_image_knobs *knobs = &compiled->image.knobs;
+    for (unsigned k = 0; k < knobs->count; k++)
+        positions[k] = compiled->image.outputs[output].gain_tables[k] != 0
+                           ? knobs->scales[k].position_count - 1
+                           : knobs->positions[k];
+    if (compiled->image.outputs[output].knob_sections.count > 0)
+        eq_worst_peak_db(&compiled->design.channels[output], &compiled->design.sweeps, positions);
 }

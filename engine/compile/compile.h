@@ -4,7 +4,7 @@
 
 #include "engine/compile/plan.h"
 
-/* About 260 KB: keep it off the stack. Section i of a channel in `plan` is section i in `image`. */
+/* About 700 KB: keep it off the stack. Section i of a channel in `plan` is section i in `image`. */
 typedef struct {
     bool has_ideal; /* false for a quantized preset, whose design only repeats its coefficients */
     eq_design design;
@@ -24,6 +24,16 @@ bool eq_compile(const eq_preset *preset, const eq_target *target, unsigned input
 /* Bands compile in any arithmetic. Quantized coefficients compile in f64, and in the arithmetics
  * that share their format. */
 bool eq_can_compile_in(const eq_preset *preset, const eq_arith *arith);
+
+/* Moves a knob in the design, the plan and the image, in microseconds. The result is that of
+ * compiling the preset with the knob turned. */
+void eq_compiled_set_knob(eq_compiled *compiled, unsigned knob, uint32_t position);
+
+/* The position of each knob in the combination that gives an output's filters their highest peak.
+ * A knob that moves only gains on that output, such as the volume, is at its top, and one that
+ * does nothing there stays where it is. */
+void eq_compiled_worst_positions(const eq_compiled *compiled, unsigned output,
+                                 uint32_t positions[EQ_MAX_KNOBS]);
 
 /* The grids on which a section's coefficients were quantized. */
 eq_grids eq_compiled_grids(const eq_compiled *compiled, unsigned channel, size_t index);

@@ -130,12 +130,12 @@ static void attenuate_inner_signals(const eq_design *design, eq_plan_channel *pl
     }
 }
 
-/* Sets each section's lambda as the target asks. */
+/* Sets each section's lambda as the target asks. A knob's table holds no warped section. */
 static bool choose_lambdas(const eq_design *design, const eq_target *target, eq_plan_channel *plan,
                            eq_error *error)
 {
     for (eq_section *section = plan->sections; section < plan->sections + plan->count; section++) {
-        if (!eq_biquad_has_poles(&section->biquad))
+        if (!eq_biquad_has_poles(&section->biquad) || section->sweep != EQ_NO_SWEEP)
             continue;
         section->lambda =
             target->warp.is_auto ? best_lambda(section, design->headroom_db) : target->warp.lambda;
@@ -147,6 +147,13 @@ static bool choose_lambdas(const eq_design *design, const eq_target *target, eq_
 
 /* ---- The whole plan -------------------------------------------------------------------------- */
 
+eq_scaled_biquad eq_planned_values(const eq_section *section, const eq_design *design)
+{
+    const eq_biquad extremes = eq_section_extremes(section, design);
+    return (eq_scaled_biquad){section->pregain,
+                              eq_biquad_scaled(&extremes, ldexp(1, -section->lift))};
+}
+
 bool eq_plan_design(const eq_design *design, unsigned channel, const eq_target *target,
                     eq_plan_channel *plan, eq_error *error)
 {
@@ -157,7 +164,7 @@ bool eq_plan_design(const eq_design *design, unsigned channel, const eq_target *
     const bool is_planned = target->structure->is_summed
                                 ? eq_plan_parallel(&with_preamp, design, target, plan, error)
                                 : eq_plan_cascade(&with_preamp, design, target, plan, error);
-    if (is_planned && eq_target_staging(target)->method == EQ_STAGING_FRONT)
+    if (is_planned && eq_attenuates_at_front(&with_preamp, target))
         attenuate_inner_signals(design, plan);
     return is_planned && choose_lambdas(design, target, plan, error);
 }

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "engine/compile/worst_case.h"
 #include "engine/filter/response.h"
 
 /* ---- Gain staging ---------------------------------------------------------------------------- */
@@ -11,12 +12,14 @@
 static const double negligible_db = 0.01;
 
 /* Sorts by rising rank, and leaves sections of equal rank in the preset's order. */
-static void sort_sections(eq_design_channel *channel, double (*rank_of)(const eq_section *))
+static void sort_sections(eq_design_channel *channel, const eq_design *design,
+                          double (*rank_of)(const eq_section *, const eq_design *))
 {
     double ranks[EQ_MAX_SECTIONS];
     for (size_t i = 0; i < channel->count; i++) {
         eq_section section = channel->sections[i];
-        double rank = round(rank_of(&section) * 1e6); /* so that rounding errors break no ties */
+        double rank =
+            round(rank_of(&section, design) * 1e6); /* so that rounding errors break no ties */
         size_t at = i;
         for (; at > 0 && ranks[at - 1] > rank; at--) {
             ranks[at] = ranks[at - 1];
@@ -33,15 +36,18 @@ typedef struct {
     double ceiling_db;                /* no stage may peak above this */
 } stage_levels;
 
-/* The channel must have sections. */
+/* The levels of sines, or before a limiter those of any signal. The channel must have sections. */
 static stage_levels levels_of(const eq_design_channel *channel, const eq_design *design)
 {
-    const eq_cascade sections = eq_design_cascade_without_gains(channel);
     stage_levels levels = {.overall = eq_design_overall_gain(channel)};
-    eq_cascade_stage_peaks_db(&sections, levels.peaks_db);
+    if (channel->is_limited)
+        eq_worst_stage_transients_db(channel, &design->sweeps, levels.peaks_db);
+    else
+        eq_worst_stage_peaks_db(channel, &design->sweeps, levels.peaks_db);
     levels.overall_db = 20 * log10(fabs(levels.overall));
-    levels.ceiling_db = fmax(design->preamp_is_auto ? -design->headroom_db : 0,
-                             levels.overall_db + levels.peaks_db[channel->count - 1]);
+    levels.ceiling_db =
+        fmax(design->preamp_is_auto && !channel->is_limited ? -design->headroom_db : 0,
+             levels.overall_db + levels.peaks_db[channel->count - 1]);
     return levels;
 }
 
@@ -68,9 +74,11 @@ static void spread_gain(eq_design_channel *channel, const eq_design *design)
 }
 
 /* A power of two, at most 1, that brings the numerator within the format's range. */
-static double fitting_scale(const eq_biquad *biquad, const eq_coef_format *format)
+static double fitting_scale(const eq_section *section, const eq_design *design,
+                            const eq_coef_format *format)
 {
-    double excess = eq_biquad_max_b(biquad) / format->numerator_limit;
+    const eq_biquad extremes = eq_section_extremes(section, design);
+    double excess = eq_biquad_max_b(&extremes) / format->numerator_limit;
     return excess > 1 ? exp2(-ceil(log2(excess))) : 1;
 }
 
@@ -86,7 +94,7 @@ static void gather_gain(eq_design_channel *channel, const eq_design *design,
     double needed_db = fmin(levels.ceiling_db - levels.peaks_db[0], 0);
     for (size_t i = 1; i < channel->count; i++) {
         channel->sections[i].pregain = 1;
-        scaled_db += eq_gain_to_db(fitting_scale(&channel->sections[i].biquad, format));
+        scaled_db += eq_gain_to_db(fitting_scale(&channel->sections[i], design, format));
         needed_db = fmin(needed_db, levels.ceiling_db - levels.peaks_db[i] - scaled_db);
     }
 
@@ -99,19 +107,20 @@ static void gather_gain(eq_design_channel *channel, const eq_design *design,
 
 /* `auto` is the SP/DP paper's order: neutral sections, cuts, then boosts by size. Pass filters and
  * notches leave their pass band at 0 dB, so they count as neutral. */
-static double gain_rank(const eq_section *section)
+static double gain_rank(const eq_section *section, const eq_design *design)
 {
-    double peak_db = eq_biquad_peak_db(&section->biquad);
+    double peak_db = eq_section_peak_db(section, design);
     bool may_cut = section->shape == EQ_SHAPE_PEAK || section->shape == EQ_SHAPE_SHELF ||
                    section->shape == EQ_SHAPE_FREE;
-    bool is_identity = eq_biquad_is_identity(&section->biquad);
+    bool is_identity = section->sweep == EQ_NO_SWEEP && eq_biquad_is_identity(&section->biquad);
     return peak_db > negligible_db ? peak_db : may_cut && !is_identity ? 0 : -1;
 }
 
 /* `falling-q` lets the later sections filter the noise of the sharpest. */
-static double q_rank(const eq_section *section)
+static double q_rank(const eq_section *section, const eq_design *design)
 {
-    return -eq_poles_of(&section->biquad).q;
+    return section->sweep == EQ_NO_SWEEP ? -eq_poles_of(&section->biquad).q
+                                         : -eq_sweep_of(&design->sweeps, section->sweep)->q;
 }
 
 /* ---- Fitting the gains to the coefficient format --------------------------------------------- */
@@ -132,9 +141,10 @@ static void scale_numerator(eq_section *section, double scale)
 }
 
 /* Gives `section` as much of `gain` as it holds without boosting, and returns the rest. */
-static double attenuate(eq_section *section, double gain, const eq_coef_format *format)
+static double attenuate(eq_section *section, double gain, const eq_design *design,
+                        const eq_coef_format *format)
 {
-    double scale = fitting_scale(&section->biquad, format);
+    double scale = fitting_scale(section, design, format);
     double pregain = fmin(fabs(gain) / scale, 1);
     double rest = fabs(gain) > scale ? fabs(gain) / scale : 1;
 
@@ -145,25 +155,28 @@ static double attenuate(eq_section *section, double gain, const eq_coef_format *
 }
 
 /* Multiplies a section by `gain`. False if its coefficients would not fit, or it might wrap. */
-static bool absorb(eq_section *section, double gain, const eq_coef_format *format)
+static bool absorb(eq_section *section, double gain, const eq_design *design,
+                   const eq_coef_format *format)
 {
     double total = gain * section->pregain;
     if (fabs(total) <= 1) {
-        attenuate(section, total, format);
+        attenuate(section, total, design, format);
         return true;
     }
 
-    eq_biquad boosted = eq_biquad_scaled(&section->biquad, total);
-    if (eq_biquad_max_b(&boosted) > format->numerator_limit ||
-        eq_db_to_gain(eq_biquad_peak_db(&boosted)) > format->gain_limit)
+    eq_section boosted = *section;
+    boosted.pregain = 1;
+    scale_numerator(&boosted, total);
+    const eq_biquad extremes = eq_section_extremes(&boosted, design);
+    if (eq_biquad_max_b(&extremes) > format->numerator_limit ||
+        eq_db_to_gain(eq_section_peak_db(&boosted, design)) > format->gain_limit)
         return false;
-    section->pregain = 1;
-    scale_numerator(section, total);
+    *section = boosted;
     return true;
 }
 
-static bool append_gain(eq_plan_channel *plan, double gain, const eq_coef_format *format,
-                        eq_error *error)
+static bool append_gain(eq_plan_channel *plan, double gain, const eq_design *design,
+                        const eq_coef_format *format, eq_error *error)
 {
     double max_gain = fmin(format->numerator_limit, format->gain_limit);
     while (!is_unity(gain)) {
@@ -175,7 +188,7 @@ static bool append_gain(eq_plan_channel *plan, double gain, const eq_coef_format
         eq_section *section = &plan->sections[plan->count++];
         *section = identity;
         if (fabs(gain) <= 1) {
-            attenuate(section, gain, format);
+            attenuate(section, gain, design, format);
             break;
         }
         scale_numerator(section, copysign(fmin(fabs(gain), max_gain), gain));
@@ -184,38 +197,39 @@ static bool append_gain(eq_plan_channel *plan, double gain, const eq_coef_format
     return true;
 }
 
-/* The band with the highest peak. The channel must have sections. */
-static int loudest_band(const eq_design_channel *channel)
+/* The section with the highest peak. The channel must have sections. */
+static const eq_section *loudest_section(const eq_design_channel *channel, const eq_design *design)
 {
     size_t loudest = 0;
     for (size_t i = 1; i < channel->count; i++)
-        if (eq_biquad_peak_db(&channel->sections[i].biquad) >
-            eq_biquad_peak_db(&channel->sections[loudest].biquad))
+        if (eq_section_peak_db(&channel->sections[i], design) >
+            eq_section_peak_db(&channel->sections[loudest], design))
             loudest = i;
-    return channel->sections[loudest].band;
+    return &channel->sections[loudest];
 }
 
 /* Attenuation stays where it is. A boost that a pre-gain or a numerator cannot hold moves towards
  * the output, where it has less to clip: it cancels later attenuation, then joins the last section,
  * and failing that gets sections of its own. */
-static bool fit_gains(const eq_design_channel *staged, const eq_coef_format *format,
-                      eq_plan_channel *plan, eq_error *error)
+static bool fit_gains(const eq_design_channel *staged, const eq_design *design,
+                      const eq_coef_format *format, eq_plan_channel *plan, eq_error *error)
 {
     double pending_gain = 1;
     plan->count = staged->count;
     for (size_t i = 0; i < staged->count; i++) {
         plan->sections[i] = staged->sections[i];
-        pending_gain =
-            attenuate(&plan->sections[i], pending_gain * staged->sections[i].pregain, format);
+        pending_gain = attenuate(&plan->sections[i], pending_gain * staged->sections[i].pregain,
+                                 design, format);
     }
 
     pending_gain *= staged->final_gain;
     if (is_unity(pending_gain))
         return true;
-    if (plan->count > 0 && absorb(&plan->sections[plan->count - 1], pending_gain, format))
+    if (plan->count > 0 && absorb(&plan->sections[plan->count - 1], pending_gain, design, format))
         return true;
-    return append_gain(plan, pending_gain, format, error) ||
-           (staged->count > 0 && eq_fail_at(error, "band %d", loudest_band(staged) + 1));
+    return append_gain(plan, pending_gain, design, format, error) ||
+           (staged->count > 0 &&
+            eq_fail_at_section(loudest_section(staged, design), design, error));
 }
 
 bool eq_plan_cascade(const eq_design_channel *channel, const eq_design *design,
@@ -224,12 +238,11 @@ bool eq_plan_cascade(const eq_design_channel *channel, const eq_design *design,
     const eq_coef_format *format = target->arith->format;
     const eq_staging_method method = eq_target_staging(target)->method;
     eq_design_channel staged = *channel;
-    if (method != EQ_STAGING_KEEP && staged.count > 0) {
-        sort_sections(&staged, method == EQ_STAGING_FALLING_Q ? q_rank : gain_rank);
-        if (method == EQ_STAGING_FRONT)
-            gather_gain(&staged, design, format);
-        else
-            spread_gain(&staged, design);
-    }
-    return fit_gains(&staged, format, plan, error);
+    if (method != EQ_STAGING_KEEP)
+        sort_sections(&staged, design, method == EQ_STAGING_FALLING_Q ? q_rank : gain_rank);
+    if (staged.count > 0 && eq_attenuates_at_front(channel, target))
+        gather_gain(&staged, design, format);
+    else if (staged.count > 0 && method != EQ_STAGING_KEEP)
+        spread_gain(&staged, design);
+    return fit_gains(&staged, design, format, plan, error);
 }

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "engine/compile/worst_case.h"
 #include "engine/filter/response.h"
 
 /* ---- Partial fractions: a product of sections as a sum --------------------------------------- */
@@ -110,7 +111,7 @@ static void expand(const eq_cascade *product, partial_fractions *sum)
 /* A branch that is louder than the whole sum must be cancelled by other branches, and each 6 dB of
  * that costs one bit of precision. So a section stays in series, ahead of the sum, if its branch
  * would be louder by more than this. Of sections that share a pole, all but one stay in series
- * too. */
+ * too. So does a section that a knob moves, since every branch would depend on it. */
 static const double max_cancelled_db = 24;
 
 /* A channel's sections in two groups, each in the preset's order and without its pre-gains. */
@@ -140,6 +141,9 @@ static size_t find_series_section(const eq_cascade *product, const partial_fract
 static void partition_sections(const eq_design_channel *channel, partition *parts)
 {
     bool is_in_series[EQ_MAX_SECTIONS] = {false};
+    for (size_t i = 0; i < channel->count; i++)
+        is_in_series[i] = channel->sections[i].sweep != EQ_NO_SWEEP;
+    parts->series.is_limited = parts->summed.is_limited = channel->is_limited;
     for (;;) {
         size_t origins[EQ_MAX_SECTIONS] = {0};
         parts->series.count = parts->summed.count = 0;
@@ -189,7 +193,9 @@ static bool append_sum(const partition *parts, double gain, double headroom,
                                    .biquad = eq_biquad_scaled(&sum->branches[i], gain),
                                    .scale = gain,
                                    .join = EQ_JOIN_BRANCH};
-        double peak = headroom * eq_db_to_gain(eq_biquad_peak_db(&branch.biquad));
+        double peak = parts->summed.is_limited
+                          ? eq_db_to_gain(eq_biquad_transient_db(&branch.biquad))
+                          : headroom * eq_db_to_gain(eq_biquad_peak_db(&branch.biquad));
         if (eq_biquad_has_poles(&branch.biquad) && !append_node(plan, branch, peak, format, error))
             return false;
     }
@@ -208,6 +214,20 @@ static bool append_sum(const partition *parts, double gain, double headroom,
     return true;
 }
 
+/* The gain that keeps the sections in series under full scale. */
+static double series_gain_for(const eq_design_channel *series, const eq_design *design)
+{
+    if (series->count == 0)
+        return 1;
+    if (series->is_limited) {
+        double levels_db[EQ_MAX_SECTIONS];
+        eq_worst_stage_transients_db(series, &design->sweeps, levels_db);
+        return eq_db_to_gain(-fmax(levels_db[series->count - 1], 0));
+    }
+    const double peak_db = eq_worst_peak_db(series, &design->sweeps, NULL);
+    return peak_db > 0.01 ? eq_db_to_gain(-peak_db - design->headroom_db) : 1;
+}
+
 bool eq_plan_parallel(const eq_design_channel *channel, const eq_design *design,
                       const eq_target *target, eq_plan_channel *plan, eq_error *error)
 {
@@ -218,11 +238,12 @@ bool eq_plan_parallel(const eq_design_channel *channel, const eq_design *design,
     partition parts;
     partition_sections(channel, &parts);
 
-    /* The sections in series are kept under full scale, and the sum gets the rest of the gain. */
-    const eq_cascade series = eq_design_cascade_without_gains(&parts.series);
-    const double series_db = eq_cascade_peak_db(&series);
-    double series_gain = series_db > 0.01 ? eq_db_to_gain(-series_db - design->headroom_db) : 1;
-    if (parts.series.count > 0 && eq_target_staging(target)->method == EQ_STAGING_FRONT)
+    if (parts.summed.count == 0)
+        return eq_plan_cascade(channel, design, target, plan, error);
+
+    /* The sum gets the gain that the sections in series do not take. */
+    double series_gain = series_gain_for(&parts.series, design);
+    if (parts.series.count > 0 && eq_attenuates_at_front(channel, target))
         series_gain = fmin(series_gain, fabs(overall));
     parts.series.final_gain = 1;
     parts.series.sections[0].pregain = series_gain;

@@ -1,3 +1,3 @@
 engine_sources += files(
-  'analog.c', 'biquad.c', 'response_error.c', 'freq_grid.c', 'response.c', 'tf2sos.c', 'warped.c',
+  'analog.c', 'biquad.c', 'response_error.c', 'freq_grid.c', 'l1_norm.c', 'response.c', 'tf2sos.c', 'warped.c',
 )
