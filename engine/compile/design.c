@@ -13,9 +13,6 @@
 static const double max_boost_db = 2000;
 static const double max_plain_gain_db = 600;
 
-/* The most headroom that a limiter makes up for: 48 dB. */
-static const unsigned max_makeup_shift = 8;
-
 /* ---- Bands ----------------------------------------------------------------------------------- */
 
 /* A band's sections, each with its sweep if a knob moves it. */
@@ -297,7 +294,7 @@ static unsigned makeup_shift_for(const eq_design *design, const eq_design_channe
         level_db += levels_db[channel->count - 1];
     }
     const double rounding_error = 1e-6;
-    return (unsigned)eq_range_clamp((eq_range){0, max_makeup_shift},
+    return (unsigned)eq_range_clamp((eq_range){0, EQ_M4_MAX_MAKEUP_SHIFT},
                                     ceil(level_db / eq_gain_to_db(2) - rounding_error));
 }
 
