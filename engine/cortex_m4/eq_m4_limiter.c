@@ -32,12 +32,6 @@ static uint32_t greater_of(uint32_t a, uint32_t b)
     return a > b ? a : b;
 }
 
-/* |x|, less 1 if x is negative. It is under c just if x is from -c to c - 1. */
-static uint32_t magnitude_of(int32_t x)
-{
-    return (uint32_t)(x ^ (x >> 31));
-}
-
 /* The reduction that takes `level` down to `ceiling`, which is lower and not 0. The divisor is
  * rounded up to 16 bits, so one 32-bit division will do, and the gain is never too high. */
 static uint32_t reduction_for(uint32_t level, uint32_t ceiling)
@@ -47,16 +41,18 @@ static uint32_t reduction_for(uint32_t level, uint32_t ceiling)
     return ONE_Q30 - (ratio_q16 << 14 >> (ceiling_zeros - level_zeros));
 }
 
-/* The square root of up to 2^62, rounded down to 16 significant bits. */
+/* The square root of 1 to 2^62, rounded down to 16 significant bits. */
 static uint32_t square_root(uint64_t square)
 {
     const unsigned shift = (32 - leading_zeros((uint32_t)(square >> 31) | 1)) / 2;
     const uint32_t top = (uint32_t)(square >> 2 * shift);
-    uint32_t root = 0;
-    for (uint32_t bit = 0x8000; bit != 0; bit >>= 1)
-        if ((root + bit) * (root + bit) <= top)
-            root += bit;
-    return root << shift;
+
+    /* The guess is 6 % high at most. Two of Newton's steps leave the root, or one more. */
+    const unsigned half_bits = (32 - leading_zeros(top)) / 2;
+    uint32_t root = ((1U << half_bits) + (top >> half_bits)) / 2;
+    root = (root + top / root) / 2;
+    root = (root + top / root) / 2;
+    return (root - ((uint64_t)root * root > top)) << shift;
 }
 
 /* ---- Once a segment -------------------------------------------------------------------------- */
@@ -146,71 +142,60 @@ EQ_M4_NOINLINE static void end_segment(const eq_m4_limiter *limiters, unsigned o
 
 /* ---- At every sample ------------------------------------------------------------------------- */
 
-/* These loops take at least one sample, and stay within a segment. */
+/* Delays, measures and scales at least one sample of an output, all within one segment. */
+void eq_m4_limit_output(const eq_m4_limiter *limiter, eq_m4_limiter_state *state, int32_t *line,
+                        int32_t *samples, const int32_t *end);
 
-static void delay(int32_t *line, int32_t *samples, const int32_t *end)
+#if !EQ_M4_THUMB
+
+/* |x|, less 1 if x is negative. It is under c just if x is from -c to c - 1. */
+static uint32_t magnitude_of(int32_t x)
 {
-    do {
-        const int32_t x = *samples, delayed = *line;
-        *line++ = x;
-        *samples++ = delayed;
-    } while (samples != end);
+    return (uint32_t)(x ^ (x >> 31));
 }
 
-static void add_energy(eq_m4_limiter_state *state, const int32_t *samples, const int32_t *end)
+static void measure(eq_m4_limiter_state *state, int has_rms, const int32_t *samples, size_t count)
 {
+    uint32_t peak = state->peak;
+    for (size_t i = 0; i < count; i++)
+        peak = greater_of(peak, magnitude_of(samples[i]));
+    state->peak = peak;
+
     uint64_t energy_q54 = state->energy_q54;
-    do {
-        const int32_t x_q27 = *samples++ >> 4;
-        energy_q54 += eq_m4_mul(x_q27, x_q27);
-    } while (samples != end);
+    for (size_t i = 0; has_rms && i < count; i++) {
+        const uint64_t magnitude_q27 = magnitude_of(samples[i]) >> 4;
+        energy_q54 += magnitude_q27 * magnitude_q27;
+    }
     state->energy_q54 = energy_q54;
 }
 
-typedef struct {
-    uint32_t peak;
-    int32_t gain_q30, step_q30;
-    unsigned up; /* from the high word of a product to Q1.31, with the make-up gain */
-} ramp;
-
-/* The product is shifted as two words, since a compiler would allow for a shift of 32 or more. */
-static inline void delay_and_scale_sample(ramp *r, int32_t *slot, int32_t *sample)
+static void scale(eq_m4_limiter_state *state, uint32_t makeup_shift, int32_t *samples, size_t count)
 {
-    const int32_t x = *sample, delayed = *slot;
-    *slot = x;
-    r->peak = greater_of(r->peak, magnitude_of(x));
-    r->gain_q30 -= r->step_q30;
-    const uint64_t product = eq_m4_mul(delayed, r->gain_q30);
-    *sample = (int32_t)((uint32_t)(product >> 32) << r->up | (uint32_t)product >> (32 - r->up));
-}
-
-static void delay_and_scale(eq_m4_limiter_state *state, unsigned makeup_shift, int32_t *line,
-                            int32_t *samples, const int32_t *end)
-{
-    ramp r = {state->peak, (int32_t)(ONE_Q30 - state->applied), state->step, 2 + makeup_shift};
-    while ((end - samples) % 4 != 0)
-        delay_and_scale_sample(&r, line++, samples++);
-    for (; samples != end; line += 4, samples += 4) {
-        delay_and_scale_sample(&r, &line[0], &samples[0]);
-        delay_and_scale_sample(&r, &line[1], &samples[1]);
-        delay_and_scale_sample(&r, &line[2], &samples[2]);
-        delay_and_scale_sample(&r, &line[3], &samples[3]);
+    const uint32_t step = (uint32_t)state->step;
+    uint32_t gain_q30 = ONE_Q30 - state->applied;
+    for (size_t i = 0; i < count; i++) {
+        gain_q30 -= step;
+        samples[i] = (int32_t)((int64_t)samples[i] * (int32_t)gain_q30 >> (30 - makeup_shift));
     }
-    state->peak = r.peak;
-    state->applied = ONE_Q30 - (uint32_t)r.gain_q30;
+    state->applied = ONE_Q30 - gain_q30;
 }
 
-EQ_M4_NOINLINE static void run_output(const eq_m4_limiter *limiter, eq_m4_limiter_state *state,
-                                      int32_t *line, int32_t *samples, const int32_t *end)
+void eq_m4_limit_output(const eq_m4_limiter *limiter, eq_m4_limiter_state *state, int32_t *line,
+                        int32_t *samples, const int32_t *end)
 {
-    if (limiter->ceiling == 0) {
-        delay(line, samples, end);
-        return;
+    const size_t count = (size_t)(end - samples);
+    for (size_t i = 0; i < count; i++) {
+        const int32_t delayed = line[i];
+        line[i] = samples[i];
+        samples[i] = delayed;
     }
-    if (limiter->rms_ceiling != 0)
-        add_energy(state, samples, end);
-    delay_and_scale(state, limiter->makeup_shift, line, samples, end);
+    if (limiter->ceiling != 0) {
+        measure(state, limiter->rms_ceiling != 0, line, count);
+        scale(state, limiter->makeup_shift, samples, count);
+    }
 }
+
+#endif
 
 void eq_m4_limit(const eq_m4_limiter *limiters, unsigned output_count, void *state, int32_t *blocks,
                  size_t stride, size_t count)
@@ -222,8 +207,8 @@ void eq_m4_limit(const eq_m4_limiter *limiters, unsigned output_count, void *sta
         const size_t frames = count < left ? count : left;
         int32_t *lines = (int32_t *)&all->outputs[output_count] + all->position;
         for (unsigned c = 0; c < output_count; c++)
-            run_output(&limiters[c], &all->outputs[c], lines + (size_t)c * latency,
-                       blocks + c * stride, blocks + c * stride + frames);
+            eq_m4_limit_output(&limiters[c], &all->outputs[c], lines + (size_t)c * latency,
+                               blocks + c * stride, blocks + c * stride + frames);
         all->position = (all->position + (uint32_t)frames) & (latency - 1);
         if (frames == left)
             end_segment(limiters, output_count, all->outputs);
