@@ -117,7 +117,7 @@ static eq_m4_limiter_state *link_of(const eq_m4_limiter *limiter, eq_m4_limiter_
 
 /* Sets the ramps of the next segment. Each ends on a multiple of the segment's length, so that its
  * steps are exact. */
-EQ_M4_NOINLINE static void end_segment(const eq_m4_limiter *limiters, unsigned output_count,
+static void end_segment(const eq_m4_limiter *limiters, unsigned output_count,
                                        eq_m4_limiter_state *outputs)
 {
     const eq_m4_limiter *limiter = limiters, *const end = limiters + output_count;
@@ -201,19 +201,22 @@ void eq_m4_limit(const eq_m4_limiter *limiters, unsigned output_count, void *sta
                  size_t stride, size_t count)
 {
     eq_m4_limiters_state *all = state;
-    const uint32_t latency = limiters->latency_frames, segment = latency / 2;
-    while (count > 0 && latency > 0) {
-        const size_t left = segment - (all->position & (segment - 1));
+    if (limiters->latency_frames == 0)
+        return;
+    while (count > 0) {
+        const uint32_t latency = limiters->latency_frames, position = all->position;
+        const size_t left = latency / 2 - (position & (latency / 2 - 1));
         const size_t frames = count < left ? count : left;
-        int32_t *lines = (int32_t *)&all->outputs[output_count] + all->position;
-        for (unsigned c = 0; c < output_count; c++)
-            eq_m4_limit_output(&limiters[c], &all->outputs[c], lines + (size_t)c * latency,
-                               blocks + c * stride, blocks + c * stride + frames);
-        all->position = (all->position + (uint32_t)frames) & (latency - 1);
-        if (frames == left)
-            end_segment(limiters, output_count, all->outputs);
+        int32_t *line = (int32_t *)&all->outputs[output_count] + position, *samples = blocks;
+        all->position = (position + (uint32_t)frames) & (latency - 1);
         blocks += frames;
         count -= frames;
+
+        for (size_t c = 0; c < output_count; c++)
+            eq_m4_limit_output(&limiters[c], &all->outputs[c], &line[c * latency],
+                               &samples[c * stride], &samples[c * stride + frames]);
+        if (frames == left)
+            end_segment(limiters, output_count, all->outputs);
     }
 }
 
