@@ -138,6 +138,18 @@ eq_sink *eq_sink_open(const char *path, const eq_sink_format *format, eq_error *
     return NULL;
 }
 
+/* Clamps samples to the last step of the depth that is within their channel's ceiling. */
+static void keep_within_ceilings(const eq_sink_format *format, double *samples, size_t frames)
+{
+    const double step = ldexp(1, 1 - (int)format->depth->size_bits);
+    const size_t stride = format->channel_count;
+    for (size_t c = 0; c < stride && c < EQ_MAX_CHANNELS; c++) {
+        const double max = floor(format->ceilings[c] / step) * step;
+        for (size_t i = c; format->ceilings[c] > 0 && i < frames * stride; i += stride)
+            samples[i] = samples[i] > max ? max : samples[i] < -max ? -max : samples[i];
+    }
+}
+
 static bool encode(eq_sink *sink, double *samples, size_t frames)
 {
     const eq_sink_format *format = &sink->format;
@@ -145,9 +157,11 @@ static bool encode(eq_sink *sink, double *samples, size_t frames)
     const eq_sample_loops *loops = sink->converter.loops;
     eq_count_overs(loops, samples, frames * format->channel_count,
                    depth->is_float ? 1 : nextafter(1, 0), &sink->overs);
-    if (!depth->is_float)
+    if (!depth->is_float) {
         eq_add_dither(loops, samples, frames, format->channel_count, format->dither_mask,
                       depth->size_bits, (uint64_t)sink->frames_written);
+        keep_within_ceilings(format, samples, frames);
+    }
     eq_reorder_channels(&sink->order, samples, frames);
     return eq_converter_write(&sink->converter, sink->file, &sink->info, depth, samples, frames);
 }

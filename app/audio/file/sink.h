@@ -5,6 +5,7 @@
 
 #include "app/audio/file/container.h"
 #include "app/audio/file/sample_convert.h"
+#include "engine/base/limits.h"
 
 typedef struct eq_sink eq_sink;
 
@@ -17,6 +18,10 @@ typedef struct {
     unsigned dither_mask;        /* bit 0 is channel 1; floats are never dithered */
     const eq_metadata *metadata; /* the source's tags and speakers, to keep */
     const char *source_path;     /* the file that `metadata` came from, or NULL */
+
+    /* Of each channel, a level that neither dither nor rounding to integers may pass; 0 for none.
+     */
+    double ceilings[EQ_MAX_CHANNELS];
 } eq_sink_format;
 
 /* "-" is standard output. `path` must outlive the sink. NULL on failure. End it with either
