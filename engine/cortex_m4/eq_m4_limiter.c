@@ -118,7 +118,7 @@ static eq_m4_limiter_state *link_of(const eq_m4_limiter *limiter, eq_m4_limiter_
 /* Sets the ramps of the next segment. Each ends on a multiple of the segment's length, so that its
  * steps are exact. */
 static void end_segment(const eq_m4_limiter *limiters, unsigned output_count,
-                                       eq_m4_limiter_state *outputs)
+                        eq_m4_limiter_state *outputs)
 {
     const eq_m4_limiter *limiter = limiters, *const end = limiters + output_count;
     for (eq_m4_limiter_state *state = outputs; limiter < end; limiter++, state++) {
