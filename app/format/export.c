@@ -8,6 +8,7 @@
 #include "app/base/path.h"
 #include "app/format/format.h"
 #include "app/format/programs/channels.h"
+#include "app/format/steps_by_hand.h"
 #include "engine/analysis/check.h"
 #include "engine/effect/effect.h"
 
@@ -71,37 +72,16 @@ static bool check_features(const eq_export_job *job, const eq_format *format, eq
     return true;
 }
 
-/* Writes what the user must do for one output, or nothing if that output needs nothing. */
-static void describe_step(const eq_image *image, unsigned feature, unsigned channel, char *step,
-                          size_t size)
-{
-    const eq_image_output *output = &image->outputs[channel];
-    step[0] = '\0';
-    if (feature == EQ_FEATURE_SOURCES && output->input != channel)
-        snprintf(step, size, "feed output %u from input %u", channel + 1,
-                 (unsigned)output->input + 1);
-    else if (feature == EQ_EFFECT_DELAY && output->delay_frames > 0)
-        snprintf(step, size, "delay output %u by %.6g ms", channel + 1,
-                 1000.0 * output->delay_frames / image->rate_hz);
-    else if (feature < EQ_EFFECT_KINDS && eq_effects[feature]->is_used(output))
-        snprintf(step, size, "add the %s to output %u", eq_effects[feature]->name, channel + 1);
-}
-
-/* One warning for each feature that the format leaves to the user. */
+/* One warning for each feature that the format leaves to the user. Knobs have their own. */
 static void warn_of_steps_by_hand(const eq_export_job *job, const eq_format *format)
 {
     for (unsigned feature = 0; feature < EQ_FEATURE_COUNT; feature++) {
         if (!(format->by_hand & EQ_FEATURE_BIT(feature)) || !has_feature(job, feature))
             continue;
-        char step[64];
-        char steps[EQ_MAX_CHANNELS * (sizeof step + 2)] = "";
-        for (unsigned c = 0; c < job->compiled->image.output_count; c++) {
-            const size_t used = strlen(steps);
-            describe_step(&job->compiled->image, feature, c, step, sizeof step);
-            snprintf(steps + used, sizeof steps - used, "%s%s", used && *step ? ", " : "", step);
-        }
-        eq_warn(job->warner, "%s holds no %s; %s, %s", format->id.name, text_of(feature).name,
-                format->by_hand_hint, *steps ? steps : "set that up");
+        const eq_steps_text steps = eq_steps_by_hand(&job->compiled->image, feature);
+        if (steps.text[0] != '\0')
+            eq_warn(job->warner, "%s holds no %s; %s, %s", format->id.name, text_of(feature).name,
+                    format->by_hand_hint, steps.text);
     }
 }
 

@@ -15,11 +15,13 @@ enum {
     PARALLEL = EQ_FEATURE_BIT(EQ_FEATURE_PARALLEL),
     WARPED = EQ_FEATURE_BIT(EQ_FEATURE_WARPED), /* a cascade in doubles holds the equal biquad */
     MIX = EQ_FEATURE_BIT(EQ_FEATURE_MIX),
-    KNOBS = EQ_FEATURE_BIT(EQ_FEATURE_KNOBS) | EQ_FEATURE_BIT(EQ_EFFECT_VOLUME),
+    KNOBS = EQ_FEATURE_BIT(EQ_FEATURE_KNOBS),
+    VOLUME = EQ_FEATURE_BIT(EQ_EFFECT_VOLUME), /* without KNOBS, its gain at power-up */
     LIMITER = EQ_FEATURE_BIT(EQ_EFFECT_LIMITER),
 
-    BLOB_FEATURES =
-        SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED | MIX | KNOBS | LIMITER,
+    BLOB_FEATURES = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED | MIX | KNOBS |
+                    VOLUME | LIMITER,
+    PROGRAM_FEATURES = SOURCES | MIX | DELAY | FILTERS | VOLUME | WARPED,
     EVERYTHING = EQ_FEATURE_BIT(EQ_FEATURE_COUNT) - 1,
 };
 
@@ -57,16 +59,18 @@ static const eq_format formats[] = {
 
     /* CamillaDSP must be recognised before APO, to which `filters:` is a filter line. */
     {{"camilladsp", "CamillaDSP's configuration"}, ".yml .yaml", EQ_CONTENT_IDEAL_CASCADE,
-     .holds = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | WARPED,
+     .holds = PROGRAM_FEATURES | CHANNEL_FILTERS, .by_hand = KNOBS | LIMITER,
+     .by_hand_hint = "its Limiter filter only clips, so with a limiter of your own",
      .write = eq_camilla_write, .recognises = eq_camilla_recognises, .read = eq_camilla_read},
 
     {{"apo", "Equalizer APO's configuration"}, ".txt", EQ_CONTENT_IDEAL_CASCADE,
-     .holds = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | WARPED, .takes_shelf = true,
+     .holds = PROGRAM_FEATURES | CHANNEL_FILTERS,
+     .by_hand = KNOBS | LIMITER, .by_hand_hint = "with a VST plug-in", .takes_shelf = true,
      .write = eq_apo_write, .recognises = eq_apo_recognises, .read = eq_apo_read},
 
     {{"minidsp", "miniDSP's biquad text"}, "", EQ_CONTENT_IDEAL_CASCADE,
-     .holds = FILTERS | CHANNEL_FILTERS | WARPED,
-     .by_hand = SOURCES | DELAY, .by_hand_hint = "in the miniDSP",
+     .holds = FILTERS | CHANNEL_FILTERS | VOLUME | WARPED,
+     .by_hand = SOURCES | MIX | DELAY | KNOBS | LIMITER, .by_hand_hint = "in the miniDSP",
      .write = eq_minidsp_write, .recognises = eq_minidsp_recognises, .read = eq_minidsp_read},
 
     DEVICE_HEADER("sigma-5.23", "a C header for a SigmaDSP such as the ADAU1701"),
@@ -74,13 +78,16 @@ static const eq_format formats[] = {
     DEVICE_HEADER("teensy", "a C header for the Teensy Audio Library"),
 
     {{"sox", "a line of SoX effects"}, "", EQ_CONTENT_IDEAL_CASCADE,
-     .holds = SOURCES | DELAY | FILTERS | WARPED, .write = eq_sox_write},
+     .holds = PROGRAM_FEATURES, .by_hand = KNOBS | LIMITER, .by_hand_hint = "after it",
+     .write = eq_sox_write},
 
     {{"ffmpeg", "an FFmpeg filter graph"}, "", EQ_CONTENT_IDEAL_CASCADE,
-     .holds = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | WARPED, .write = eq_ffmpeg_write},
+     .holds = PROGRAM_FEATURES | CHANNEL_FILTERS | LIMITER,
+     .by_hand = KNOBS, .by_hand_hint = "after it", .write = eq_ffmpeg_write},
 
     {{"pipewire", "a PipeWire filter-chain"}, ".conf", EQ_CONTENT_IDEAL_CASCADE,
-     .holds = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | WARPED, .write = eq_pipewire_write},
+     .holds = PROGRAM_FEATURES | CHANNEL_FILTERS, .by_hand = KNOBS | LIMITER,
+     .by_hand_hint = "with a LADSPA or LV2 plug-in", .write = eq_pipewire_write},
 
     {{"wav", "the impulse response"}, ".wav", EQ_CONTENT_IDEAL_RESPONSE,
      .holds = DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED,

@@ -4,7 +4,7 @@ foreach name : ['programs/camilladsp/mixers.c', 'programs/mixes.c', 'static_pres
 endforeach
 format_lib = static_library('format', more_sources,
   'document.c', 'export.c', 'format.c', 'own_output.c', 'provenance.c', 'read_options.c',
-  'report_json.c', 'sniff.c', 'staging_warning.c',
+  'report_json.c', 'sniff.c', 'staging_warning.c', 'steps_by_hand.c',
   'firmware/blob.c', 'firmware/c_header.c', 'firmware/json.c', 'firmware/json_effects.c',
   'firmware/json_values.c',
   'measurement/curve.c', 'measurement/table.c',

@@ -8,7 +8,13 @@
 typedef struct {
     unsigned input_count, output_count;
     unsigned design_channels[EQ_MAX_CHANNELS]; /* the channel of the design that each output runs */
-    unsigned inputs[EQ_MAX_CHANNELS];
+
+    /* The gain from each input, by output. A writer that works from the bands takes `sources`,
+     * which is what the preset states. One that works from the design takes `shares`, since the
+     * design has the rest of that gain. */
+    double sources[EQ_MAX_CHANNELS][EQ_MAX_CHANNELS];
+    double shares[EQ_MAX_CHANNELS][EQ_MAX_CHANNELS];
+
     unsigned delay_frames[EQ_MAX_CHANNELS];
     bool has_delay;
 } eq_channel_map;
@@ -16,7 +22,14 @@ typedef struct {
 /* A design that suits any number of channels is mapped to stereo. */
 eq_channel_map eq_channel_map_of(const eq_export_job *job);
 
-/* A channel's transfer function, with the sections that only scale moved into its gain. */
+/* Whether an output's source is anything but the input of its own number, as it is. */
+bool eq_output_is_rerouted(const eq_channel_map *map, unsigned output);
+
+/* Whether that holds for any output. */
+bool eq_map_is_rerouted(const eq_channel_map *map);
+
+/* What is heard of a channel below its limiter's ceiling, with the sections that only scale moved
+ * into its gain. */
 void eq_reduced_cascade(const eq_design *design, unsigned channel, eq_cascade *cascade);
 
 /* Whether all channels have the same sections in their reduced cascades. Their gains may differ. */

@@ -18,7 +18,7 @@ enum {
 static void write_block(const eq_design *design, unsigned channel, FILE *out)
 {
     eq_cascade cascade;
-    eq_design_cascade(design, channel, &cascade);
+    eq_design_path(design, channel, &cascade);
     if (cascade.count == 0)
         cascade = eq_cascade_of(cascade.gain, &(eq_biquad){.b0 = 1});
 
@@ -33,8 +33,9 @@ static void write_block(const eq_design *design, unsigned channel, FILE *out)
 
 static bool all_channels_equal(const eq_compiled *compiled)
 {
+    const eq_design *design = &compiled->design;
     for (unsigned c = 1; c < compiled->image.output_count; c++)
-        if (eq_design_first_equal(&compiled->design, c) != 0)
+        if (eq_design_first_equal(design, c) != 0 || design->knob_gains[c] != design->knob_gains[0])
             return false;
     return true;
 }
@@ -49,7 +50,7 @@ bool eq_minidsp_write(const eq_export_job *job, FILE *out, eq_error *error)
         if (block_count > 1)
             fprintf(out, "%s# channel %u\n", c > 0 ? "\n" : "", c + 1);
         write_block(&compiled->design, c, out);
-        size_t count = compiled->design.channels[c].count;
+        size_t count = compiled->design.channels[c].count + compiled->design.loudness_count;
         longest = count > longest ? count : longest;
     }
 

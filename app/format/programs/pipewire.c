@@ -191,18 +191,37 @@ static node_name add_band(graph *g, node_name name, node_name from, const eq_sec
     return add_section(g, name, from, &section->biquad);
 }
 
+/* An output's inputs, with the gain of its whole path. */
+static node_name add_source(graph *g, const eq_channel_map *map, unsigned output, double gain)
+{
+    const node_name name = name_of("ch%u_gain", output + 1);
+    node_name inputs[EQ_MAX_CHANNELS];
+    double gains[EQ_MAX_CHANNELS];
+    size_t count = 0;
+    for (unsigned i = 0; i < map->input_count; i++) {
+        if (map->shares[output][i] != 0) {
+            inputs[count] = name_of("in%u", i + 1);
+            gains[count++] = gain * map->shares[output][i];
+        }
+    }
+    return count == 1 ? add_gain(g, name, inputs[0], gains[0])
+                      : add_mixer(g, name, inputs, gains, count);
+}
+
 static void add_output(graph *g, const eq_channel_map *map, unsigned output)
 {
     const eq_design *design = &g->job->compiled->design;
     const eq_design_channel *channel = &design->channels[map->design_channels[output]];
 
     eq_cascade cascade;
-    eq_design_cascade(design, map->design_channels[output], &cascade);
+    eq_design_path(design, map->design_channels[output], &cascade);
 
-    node_name last = name_of("in%u", map->inputs[output] + 1);
-    last = add_gain(g, name_of("ch%u_gain", output + 1), last, cascade.gain);
+    node_name last = add_source(g, map, output, cascade.gain);
     for (size_t i = 0; i < channel->count; i++)
         last = add_band(g, name_of("ch%u_%zu", output + 1, i + 1), last, &channel->sections[i]);
+    for (size_t i = 0; i < design->loudness_count; i++)
+        last = add_section(g, name_of("ch%u_loudness%zu", output + 1, i + 1), last,
+                           &design->loudness[i]);
     if (map->delay_frames[output])
         last = add_delay(g, name_of("ch%u_delay", output + 1), last, map->delay_frames[output]);
     if (g->list == OUTPUTS)
@@ -212,7 +231,7 @@ static void add_output(graph *g, const eq_channel_map *map, unsigned output)
 static bool is_input_used(const eq_channel_map *map, unsigned input)
 {
     for (unsigned c = 0; c < map->output_count; c++)
-        if (map->inputs[c] == input)
+        if (map->shares[c][input] != 0)
             return true;
     return false;
 }

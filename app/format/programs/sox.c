@@ -19,6 +19,20 @@ static double max_input_gain(eq_cascade cascade)
     return highest_db < 1e-6 ? 1 : eq_db_to_gain(-highest_db);
 }
 
+/* Every input has a stated volume, since `remix` would scale the others by their number. */
+static void write_remix_output(const eq_channel_map *map, unsigned output, double gain, FILE *out)
+{
+    const char *separator = "";
+    for (unsigned i = 0; i < map->input_count; i++) {
+        const double share = map->shares[output][i];
+        if (share != 0) {
+            fprintf(out, "%s%uv%s", separator, i + 1, eq_format_number(gain * share).text);
+            separator = ",";
+        }
+    }
+    fputc(' ', out);
+}
+
 /* Writes each channel's gain, lowered by a common factor so that none exceeds `max_gain`. Returns
  * that factor, to be applied after the filters. */
 static double write_attenuation(const eq_export_job *job, const eq_channel_map *map,
@@ -36,8 +50,7 @@ static double write_attenuation(const eq_export_job *job, const eq_channel_map *
     if (!eq_channels_share_gain(job->compiled)) {
         fputs("remix ", out);
         for (unsigned c = 0; c < map->output_count; c++)
-            fprintf(out, "%uv%s ", map->inputs[c] + 1,
-                    eq_format_number(gains[c] / makeup_gain).text);
+            write_remix_output(map, c, gains[c] / makeup_gain, out);
     } else if (gains[0] != makeup_gain) {
         fprintf(out, "vol %s ", eq_format_number(gains[0] / makeup_gain).text);
     }

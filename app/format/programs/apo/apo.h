@@ -8,6 +8,7 @@
 /* Comments in which an export keeps what APO has no command for. */
 #define EQ_APO_NAME_LABEL "# Name:"
 #define EQ_APO_RATE_LABEL "# Sample rate:"
+#define EQ_APO_OUTPUTS_LABEL "# Outputs:"
 
 /* What may separate the words of a line. APO itself takes only spaces and tabs. */
 #define EQ_APO_SEPARATORS " \t,;"

@@ -7,6 +7,7 @@
 #include "app/base/number.h"
 #include "app/base/utf8.h"
 #include "app/format/programs/apo/apo.h"
+#include "app/format/programs/channels.h"
 #include "app/format/readers_writers.h"
 #include "engine/band/recover.h"
 
@@ -18,6 +19,7 @@ static const struct {
 typedef struct {
     FILE *out;
     const eq_compiled *compiled;
+    eq_channel_map map;
     unsigned channel_mask; /* of the last Channel line; 0 for all */
     unsigned filter_count;
     bool depends_on_rate;
@@ -25,7 +27,7 @@ typedef struct {
 
 static void put_channel(const writer *w, const char *before, unsigned channel)
 {
-    if (w->compiled->image.output_count <= 2)
+    if (w->map.output_count <= 2 && w->map.input_count <= 2)
         fprintf(w->out, "%s%c", before, channel == 0 ? 'L' : 'R');
     else
         fprintf(w->out, "%s%u", before, channel + 1);
@@ -136,25 +138,41 @@ static void write_band(writer *w, const eq_band *band)
 static void write_quantized_channel(writer *w, unsigned channel)
 {
     eq_cascade cascade;
-    eq_design_cascade(&w->compiled->design, channel, &cascade);
+    eq_design_path(&w->compiled->design, channel, &cascade);
     select_channel(w, channel);
     write_gain(w, cascade.gain, true);
     for (size_t i = 0; i < cascade.count; i++)
         write_iir(w, &cascade.biquads[i], true);
 }
 
-/* The assignments of one Copy happen at once, so channels can change places. */
+/* APO has no minus between terms, so a difference is written as L+-1*R. */
+static void write_assignment(const writer *w, unsigned output)
+{
+    put_channel(w, " ", output);
+    char joint = '=';
+    for (unsigned i = 0; i < w->map.input_count; i++) {
+        const double gain = w->map.sources[output][i];
+        if (gain == 0)
+            continue;
+        fprintf(w->out, "%c%s", joint, gain != 1 ? eq_format_number(gain).text : "");
+        put_channel(w, gain != 1 ? "*" : "", i);
+        joint = '+';
+    }
+}
+
+/* The assignments of one Copy happen at once, so channels can change places. A channel that is only
+ * an input is silenced, since APO would pass it on. */
 static void write_copy(const writer *w)
 {
-    const eq_image *image = &w->compiled->image;
-    if (!eq_image_is_crossover(image))
+    if (!eq_map_is_rerouted(&w->map))
         return;
     fputs("Copy:", w->out);
-    for (unsigned c = 0; c < image->output_count; c++) {
-        if (image->outputs[c].input != c) {
-            put_channel(w, " ", c);
-            put_channel(w, "=", image->outputs[c].input);
-        }
+    for (unsigned c = 0; c < w->map.output_count; c++)
+        if (eq_output_is_rerouted(&w->map, c))
+            write_assignment(w, c);
+    for (unsigned c = w->map.output_count; c < w->map.input_count; c++) {
+        put_channel(w, " ", c);
+        fputs("=0", w->out);
     }
     fputc('\n', w->out);
 }
@@ -188,7 +206,9 @@ bool eq_apo_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
     const eq_preset *preset = &job->document->preset;
     eq_bytes body = {0};
-    writer w = {.out = open_memstream(&body.data, &body.size), .compiled = job->compiled};
+    writer w = {.out = open_memstream(&body.data, &body.size),
+                .compiled = job->compiled,
+                .map = eq_channel_map_of(job)};
     if (!w.out)
         return eq_fail(error, "out of memory");
     write_commands(&w, preset);
@@ -201,6 +221,8 @@ bool eq_apo_write(const eq_export_job *job, FILE *out, eq_error *error)
         fprintf(out, EQ_APO_NAME_LABEL " %s\n", name);
     if (w.depends_on_rate || rate_hz != eq_target_default().rate_hz)
         fprintf(out, EQ_APO_RATE_LABEL " %u Hz\n", rate_hz);
+    if (eq_preset_has_mix(preset) && preset->target.channel_count != 0)
+        fprintf(out, EQ_APO_OUTPUTS_LABEL " %u\n", w.map.output_count);
     if (w.depends_on_rate)
         eq_warn(job->warner, "the IIR lines are right only on a device that runs at %u Hz",
                 rate_hz);

@@ -59,13 +59,18 @@ static bool begin_filter(writer *w, const char *name, const char *type)
 }
 
 /* YAML 1.1 takes "1e-05" for text, so an exponent gets a point before it. */
-static void put_exactly(const writer *w, const char *key, double value)
+static void put_number(double value, FILE *out)
 {
     eq_number_text number = eq_format_number(value);
     int digits = (int)strcspn(number.text, "e");
     bool needs_point = number.text[digits] == 'e' && !strchr(number.text, '.');
-    fprintf(w->out, "      %s: %.*s%s%s\n", key, digits, number.text, needs_point ? ".0" : "",
-            number.text + digits);
+    fprintf(out, "%.*s%s%s\n", digits, number.text, needs_point ? ".0" : "", number.text + digits);
+}
+
+static void put_exactly(const writer *w, const char *key, double value)
+{
+    fprintf(w->out, "      %s: ", key);
+    put_number(value, w->out);
 }
 
 /* Rounds away binary error, so that 12 times 0.7 is 8.4. */
@@ -219,14 +224,27 @@ static void write_devices(const eq_channel_map *map, uint32_t rate_hz, FILE *out
             (unsigned)rate_hz, rate_hz > 48000 ? 4096 : 1024, map->input_count, map->output_count);
 }
 
+static void write_mixer_source(unsigned input, double gain, FILE *out)
+{
+    fprintf(out, "          - channel: %u\n", input);
+    if (fabs(gain) != 1) {
+        fputs("            scale: linear\n            gain: ", out);
+        put_number(fabs(gain), out);
+    }
+    fputs(gain < 0 ? "            inverted: true\n" : "", out);
+}
+
 static void write_mixer(const eq_channel_map *map, FILE *out)
 {
     fprintf(out,
             "\nmixers:\n  sources:\n    channels:\n      in: %u\n      out: %u\n    mapping:\n",
             map->input_count, map->output_count);
-    for (unsigned c = 0; c < map->output_count; c++)
-        fprintf(out, "      - dest: %u\n        sources:\n          - channel: %u\n", c,
-                map->inputs[c]);
+    for (unsigned c = 0; c < map->output_count; c++) {
+        fprintf(out, "      - dest: %u\n        sources:\n", c);
+        for (unsigned i = 0; i < map->input_count; i++)
+            if (map->sources[c][i] != 0)
+                write_mixer_source(i, map->sources[c][i], out);
+    }
 }
 
 bool eq_camilla_write(const eq_export_job *job, FILE *out, eq_error *error)
@@ -234,7 +252,7 @@ bool eq_camilla_write(const eq_export_job *job, FILE *out, eq_error *error)
     (void)error;
     const char *name = job->document->preset.name;
     eq_channel_map map = eq_channel_map_of(job);
-    bool has_mixer = eq_image_is_crossover(&job->compiled->image);
+    bool has_mixer = eq_map_is_rerouted(&map);
 
     fputs("# " EQ_EXPORT_MARK
           ", for CamillaDSP 3 or later. Put in your own capture and playback.\n",
