@@ -8,6 +8,7 @@
 #include "app/base/path.h"
 #include "app/format/format.h"
 #include "app/format/programs/channels.h"
+#include "app/format/static_preset.h"
 #include "app/format/steps_by_hand.h"
 #include "engine/analysis/check.h"
 #include "engine/effect/effect.h"
@@ -196,6 +197,20 @@ static eq_export_result compile_and_run(eq_export_job job, const eq_format *form
     return result;
 }
 
+static eq_export_result run_job_without_knobs(eq_export_job job, const eq_format *format,
+                                              const char *path, eq_error *error)
+{
+    const eq_preset *with_knobs = &job.document->preset;
+    eq_document *copy = eq_static_document(job.document, error);
+    job.document = copy;
+    const eq_export_result result =
+        copy ? compile_and_run(job, format, path, error) : EQ_EXPORT_FAILED;
+    if (result == EQ_EXPORT_DONE)
+        eq_warn_of_lost_knobs(format, with_knobs, job.warner);
+    free(copy);
+    return result;
+}
+
 eq_export_result eq_export(const eq_document *document, const eq_format *format, const char *path,
                            eq_export_options options, const eq_warner *warner, eq_error *error)
 {
@@ -208,6 +223,8 @@ eq_export_result eq_export(const eq_document *document, const eq_format *format,
     eq_export_job job = {.document = document, .options = options, .warner = warner};
     if (format->content == EQ_CONTENT_BANDS)
         return run_job(&job, format, path, error);
+    if (format->content != EQ_CONTENT_DEVICE && eq_format_loses_knobs(format, &document->preset))
+        return run_job_without_knobs(job, format, path, error);
     if (format->content != EQ_CONTENT_DEVICE)
         return compile_and_run(job, format, path, error);
 
