@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "engine/compile/knob_motion.h"
 #include "engine/compile/knob_tables.h"
 #include "engine/compile/level_guard.h"
 #include "engine/compile/limiters.h"
@@ -230,6 +231,15 @@ static bool set_routes(const eq_preset *preset, eq_image *image, eq_error *error
     return true;
 }
 
+/* The knobs move alike on audio of any channel count, and in the f64 reference as on the board. */
+static eq_m4_knob_motion choose_motion(const eq_preset *preset, const eq_target *target,
+                                       const eq_design *design)
+{
+    const eq_arith *arith =
+        target->arith == eq_arith_ideal() ? preset->target.arith : target->arith;
+    return eq_choose_knob_motion(design, eq_preset_channel_count(preset), arith);
+}
+
 static bool compile_bands(const eq_preset *preset, const eq_target *target, unsigned output_count,
                           eq_compiled *compiled, eq_error *error)
 {
@@ -264,6 +274,8 @@ static bool compile_bands(const eq_preset *preset, const eq_target *target, unsi
             return false;
     if (!eq_compile_knobs(design, target->quantizer->method, image, error))
         return false;
+    if (preset->knob_count > 0)
+        image->knobs.motion = choose_motion(preset, target, design);
     for (unsigned k = 0; k < preset->knob_count; k++)
         eq_compiled_set_knob(compiled, k, eq_preset_knob_position(preset, k));
     return set_routes(preset, image, error) && eq_compile_limiters(preset, design, image, error);

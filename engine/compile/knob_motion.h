@@ -4,8 +4,9 @@
 
 #include "engine/compile/design.h"
 
-/* It depends on the ideal sweeps and the rate alone, so the knobs move alike in every arithmetic,
- * on audio of any channel count, and from any position. */
-eq_m4_knob_motion eq_choose_knob_motion(const eq_design *design);
+/* The longest ticks, and then the highest speeds, at which a bass tone does not click in `arith` on
+ * the design's first `channel_count` channels. It does not depend on where the knobs stand. */
+eq_m4_knob_motion eq_choose_knob_motion(const eq_design *design, unsigned channel_count,
+                                        const eq_arith *arith);
 
 #endif

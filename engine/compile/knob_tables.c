@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "engine/compile/knob_motion.h"
 #include "engine/compile/quantize.h"
 #include "engine/filter/response.h"
 #include "engine/filter/response_error.h"
@@ -210,10 +209,7 @@ bool eq_compile_knobs(const eq_design *design, eq_quant_method method, eq_image 
 {
     eq_image_knobs *knobs = &image->knobs;
     knobs->count = design->knobs.count;
-    if (knobs->count == 0)
-        return true;
     memcpy(knobs->scales, design->knobs.scales, knobs->count * sizeof knobs->scales[0]);
-    knobs->motion = eq_choose_knob_motion(design);
     for (unsigned k = 0; k < knobs->count; k++) {
         const bool is_volume = knobs->scales[k].key == EQ_KNOB_VOLUME;
         if (!add_gain_tables(design, k, image, error) ||

@@ -12,7 +12,7 @@ bool eq_append_knob_section(const eq_design *design, const eq_plan *plan, unsign
 /* A shelf of the design's loudness as a planned section. */
 eq_section eq_loudness_section(const eq_design *design, size_t index);
 
-/* Gives an image whose filters are complete its scales, motion, gain tables and loudness. Every
+/* Gives an image whose filters are complete its scales, gain tables and loudness. Every
  * knob is at its first position. */
 bool eq_compile_knobs(const eq_design *design, eq_quant_method method, eq_image *image,
                       eq_error *error);

@@ -100,10 +100,13 @@ bool eq_fit_verify_preset(const eq_preset *preset, uint8_t channel_mask, eq_erro
     return passes;
 }
 
-/* A cascade's response at the fine objective's points, with the preamp taken off. */
-static void response_db(const fitter *f, const eq_cascade *cascade, double preamp_db,
+/* A cascade's response at the fine objective's points, with the design's preamp and the headroom
+ * for a limiter taken off. */
+static void response_db(const fitter *f, const eq_cascade *cascade, const eq_design *design,
                         double *curve_db)
 {
+    const double preamp_db =
+        design->preamp_db - design->makeup_shifts[f->verifier.channel] * eq_gain_to_db(2);
     for (size_t i = 0; i < f->fine.count; i++)
         curve_db[i] =
             eq_cascade_db(cascade, f->fine.points[i].freq_hz, f->fine.rate_hz) - preamp_db;
@@ -123,7 +126,7 @@ static double quantized_cost(fitter *f, const eq_band_model *model)
     eq_cascade quantized;
     double curve_db[EQ_MAX_OBJECTIVE_POINTS];
     eq_image_cascade(&v->compiled.image, v->channel, &quantized);
-    response_db(f, &quantized, v->compiled.design.preamp_db, curve_db);
+    response_db(f, &quantized, &v->compiled.design, curve_db);
     for (size_t i = 0; i < f->fine.count; i++)
         curve_db[i] -= f->kept_db[i];
     return eq_objective_cost(&f->fine, model, curve_db);
@@ -388,7 +391,7 @@ static bool init_objectives(fitter *f, const eq_fit_goal *goal, eq_error *error)
     eq_objective_init(&f->fine, goal, counted, max_q, true);
     eq_cascade ideal;
     eq_design_cascade(&f->kept, channel, &ideal);
-    response_db(f, &ideal, f->kept.preamp_db, f->kept_db);
+    response_db(f, &ideal, &f->kept, f->kept_db);
     return true;
 }
 
