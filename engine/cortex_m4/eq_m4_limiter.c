@@ -154,45 +154,52 @@ static uint32_t magnitude_of(int32_t x)
     return (uint32_t)(x ^ (x >> 31));
 }
 
-static void measure(eq_m4_limiter_state *state, int has_rms, const int32_t *samples, size_t count)
+static void delay(int32_t *line, int32_t *samples, const int32_t *end)
 {
-    uint32_t peak = state->peak;
-    for (size_t i = 0; i < count; i++)
-        peak = greater_of(peak, magnitude_of(samples[i]));
-    state->peak = peak;
+    for (; samples != end; samples++, line++) {
+        const int32_t x = *samples;
+        *samples = *line;
+        *line = x;
+    }
+}
 
+static void add_energy(eq_m4_limiter_state *state, const int32_t *samples, const int32_t *end)
+{
     uint64_t energy_q54 = state->energy_q54;
-    for (size_t i = 0; has_rms && i < count; i++) {
-        const uint64_t magnitude_q27 = magnitude_of(samples[i]) >> 4;
+    for (; samples != end; samples++) {
+        const uint64_t magnitude_q27 = magnitude_of(*samples) >> 4;
         energy_q54 += magnitude_q27 * magnitude_q27;
     }
     state->energy_q54 = energy_q54;
 }
 
-static void scale(eq_m4_limiter_state *state, uint32_t makeup_shift, int32_t *samples, size_t count)
+/* A product is shifted as two words, since a compiler would allow for a shift of 32 or more. */
+static void delay_and_scale(eq_m4_limiter_state *state, uint32_t makeup_shift, int32_t *line,
+                            int32_t *samples, const int32_t *end)
 {
-    const uint32_t step = (uint32_t)state->step;
-    uint32_t gain_q30 = ONE_Q30 - state->applied;
-    for (size_t i = 0; i < count; i++) {
+    const uint32_t step = (uint32_t)state->step, down = 30 - makeup_shift;
+    uint32_t gain_q30 = ONE_Q30 - state->applied, peak = state->peak;
+    for (; samples != end; samples++, line++) {
+        const int32_t x = *samples;
         gain_q30 -= step;
-        samples[i] = (int32_t)((int64_t)samples[i] * (int32_t)gain_q30 >> (30 - makeup_shift));
+        const uint64_t product = eq_m4_mul(*line, (int32_t)gain_q30);
+        *samples = (int32_t)((uint32_t)(product >> 32) << (32 - down) | (uint32_t)product >> down);
+        *line = x;
+        peak = greater_of(peak, magnitude_of(x));
     }
     state->applied = ONE_Q30 - gain_q30;
+    state->peak = peak;
 }
 
 void eq_m4_limit_output(const eq_m4_limiter *limiter, eq_m4_limiter_state *state, int32_t *line,
                         int32_t *samples, const int32_t *end)
 {
-    const size_t count = (size_t)(end - samples);
-    for (size_t i = 0; i < count; i++) {
-        const int32_t delayed = line[i];
-        line[i] = samples[i];
-        samples[i] = delayed;
-    }
-    if (limiter->ceiling != 0) {
-        measure(state, limiter->rms_ceiling != 0, line, count);
-        scale(state, limiter->makeup_shift, samples, count);
-    }
+    if (limiter->rms_ceiling != 0)
+        add_energy(state, samples, end);
+    if (limiter->ceiling != 0)
+        delay_and_scale(state, limiter->makeup_shift, line, samples, end);
+    else
+        delay(line, samples, end);
 }
 
 #endif
