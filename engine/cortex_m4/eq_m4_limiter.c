@@ -306,10 +306,12 @@ static int is_valid(const eq_m4_limiter *limiter)
 EQ_M4_COLD int eq_m4_limiters_are_valid(const eq_m4_limiter *limiters, unsigned output_count)
 {
     const uint32_t latency = limiters->latency_frames;
-    for (unsigned c = 0; c < output_count; c++)
-        if (limiters[c].latency_frames != latency || limiters[c].link > c + 1 ||
-            !is_valid(&limiters[c]))
+    for (unsigned c = 0; c < output_count; c++) {
+        const uint32_t link = limiters[c].link;
+        if (limiters[c].latency_frames != latency || !is_valid(&limiters[c]) || link > c + 1 ||
+            (link != 0 && limiters[link - 1].link != link))
             return 0;
+    }
     return latency <= EQ_M4_MAX_LATENCY_FRAMES && latency % EQ_M4_MIN_LATENCY_FRAMES == 0 &&
            (latency & (latency - 1)) == 0;
 }

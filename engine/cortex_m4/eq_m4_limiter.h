@@ -32,7 +32,8 @@ typedef struct {
 } eq_m4_limiter;
 
 /* One output's state. It holds reductions, 1 - gain in Q2.30, so that zero bytes are full gain.
- * Levels are those of the filters, before the make-up gain. */
+ * Levels are those of the filters, before the make-up gain. eq_m4_limiter_thumb.S has offsets into
+ * this and into eq_m4_limiter. */
 typedef struct {
     uint64_t energy_q54; /* the sum of the squares of this segment so far */
     uint64_t mean_square_q62;

@@ -155,6 +155,7 @@ TEST(records_that_would_be_unsafe_are_refused)
     assert_true(eq_m4_limiters_are_valid((eq_m4_limiter[]){good, good}, 2));
     assert_true(eq_m4_limiters_are_valid(&(eq_m4_limiter){0}, 1));
     assert_false(eq_m4_limiters_are_valid((eq_m4_limiter[]){good, {0}}, 2));
+    assert_false(eq_m4_limiters_are_valid((eq_m4_limiter[]){{.latency_frames = 64}, good}, 2));
     for (size_t i = 0; i < EQ_COUNT(faults); i++) {
         eq_m4_limiter bad = good;
         memcpy((char *)&bad + faults[i].offset, &faults[i].value, sizeof faults[i].value);

@@ -20,7 +20,9 @@ def has_limiter(keys):
 
 
 def listed(link):
-    return set(range(1, MAX_OUTPUTS + 1)) if link == "all" else set() if link == "none" else set(link)
+    if link == "all":
+        return set(range(1, MAX_OUTPUTS + 1))
+    return set() if link == "none" else set(link)
 
 
 def links_of(preset, channels):

@@ -55,8 +55,9 @@ def bursts(random, rate, count):
     def stretch():
         frames = int(rate * random.choice([0.0002, 0.003, 0.02, 0.09]) * random.uniform(1, 1.5))
         top = 2 ** int(random.choice([0, 16, 24, 28, 30, 31]))
-        is_noise = random.random() < 0.7
-        return random.integers(-top, top, frames) if is_noise else random.choice([-top, top - 1], frames)
+        if random.random() < 0.7:
+            return random.integers(-top, top, frames)
+        return random.choice([-top, top - 1], frames)
 
     def channel():
         return np.resize(np.concatenate([stretch() for _ in range(16)]), rate * 2 // 5 + 5)
@@ -212,7 +213,7 @@ def test_an_output_with_no_peak_ceiling_is_limited_and_not_clipped(tmp_path, cha
     ({}, {1: {"limit": -12, "limit-link": [4]}, 2: {"limit-link": [4]}}, [1, 2, 4]),
     ({}, {2: {"limit-link": [1], "limit-release": 5}}, []),
 ])
-def test_a_loud_first_output_turns_down_those_linked_to_it(tmp_path, arith, shared, channels, ducked):
+def test_a_loud_first_output_turns_down_its_link(tmp_path, arith, shared, channels, ducked):
     levels = np.array([0.5, 0.125, 0.0625, -0.125])
     preset = write(tmp_path, shared, channels, target={"channels": 4})
     output = heard(preset, np.tile(levels, (500, 1)), arith)
