@@ -39,10 +39,10 @@ static eq_band shelf(const char *type, double freq_hz, double q, double gain_db)
 }
 
 /* The contours keep their shape in the bass as they spread, so one shelf fits them at any volume:
- * this one has 1/1.13 of its gain at 50 Hz, and meets them at 100 Hz too. The high shelf has half
+ * this one has 1/1.15 of its gain at 50 Hz, and meets them at 100 Hz too. The high shelf has half
  * of its gain at its own frequency. */
 void eq_loudness_shelves(double phon, double volume_db, eq_band shelves[EQ_M4_LOUDNESS_SECTIONS])
 {
-    shelves[0] = shelf("lowshelf", 145, 0.5, 1.13 * boost_db(&at_50_hz, phon, volume_db));
+    shelves[0] = shelf("lowshelf", 135, 0.5, 1.15 * boost_db(&at_50_hz, phon, volume_db));
     shelves[1] = shelf("highshelf", 10000, M_SQRT1_2, 2 * boost_db(&at_10_khz, phon, volume_db));
 }

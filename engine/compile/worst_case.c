@@ -151,7 +151,7 @@ static void visit_resonances(peak_search *search, unsigned sweep, double grid_st
  * by a few hundredths of a dB. */
 static void find_peaks(const swept_channel *swept, double *peaks_db, uint32_t *positions)
 {
-    const eq_freq_grid_spec spec = {EQ_LOG_OMEGA_RANGE, 0.08, 2, false};
+    const eq_freq_grid_spec spec = {EQ_LOG_OMEGA_RANGE, 0.04, 2, false};
     const eq_design_channel *channel = swept->channel;
     peak_search search = {.swept = *swept};
     for (size_t i = 0; i < channel->count; i++)
