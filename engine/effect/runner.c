@@ -60,6 +60,12 @@ double eq_runner_limiter_gain(const eq_runner *runner, unsigned output)
     return state ? eq_limiter_gain(&runner->image, state, output) : 1;
 }
 
+void eq_runner_carry_rms(eq_runner *runner, const eq_runner *other)
+{
+    eq_limiter_carry_rms(&runner->image, runner->states[EQ_EFFECT_LIMITER], &other->image,
+                         other->states[EQ_EFFECT_LIMITER]);
+}
+
 /* Moves the knobs if a tick is due, and shortens the block to end with the tick. The tick that
  * finds every knob at rest is the last, and has no length. */
 static void follow_knobs(eq_runner *runner, eq_effect_block *block)

@@ -38,6 +38,9 @@ void eq_runner_set_knob(eq_runner *runner, unsigned knob, uint32_t position);
 /* The gain that an output's limiter now applies; 1 is no reduction. */
 double eq_runner_limiter_gain(const eq_runner *runner, unsigned output);
 
+/* Raises the averages of the runner's RMS limiters to those of `other`, whatever image that has. */
+void eq_runner_carry_rms(eq_runner *runner, const eq_runner *other);
+
 /* Turns interleaved frames of image.input_count finite samples into frames of image.output_count.
  * Full scale is 1.0. Doubles hold int32 and float exactly, so no bit is lost on the way. `out` may
  * be `in` if the two counts are equal. The output does not depend on how a signal is split into

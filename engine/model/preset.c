@@ -1,5 +1,6 @@
 #include "engine/model/preset.h"
 
+#include <math.h>
 #include <string.h>
 
 void eq_preset_init(eq_preset *preset)
@@ -18,6 +19,37 @@ static eq_input_sum source_of(const eq_image_output *output, unsigned index)
     return is_plain ? eq_sum_of_input(output->input) : source;
 }
 
+static double ceiling_dbfs(uint32_t ceiling_q31)
+{
+    return ceiling_q31 != 0 ? round(100 * eq_gain_to_db(ceiling_q31 * 0x1p-31)) / 100 + 0.0 : 0;
+}
+
+/* The time constant of a limiter's smoother, which runs twice in a latency. */
+static double smoothing_ms(const eq_image *image, uint32_t coef_q32)
+{
+    const double segment_ms = 500.0 * eq_image_latency_frames(image) / image->rate_hz;
+    return coef_q32 != 0 ? round(-segment_ms / log1p(coef_q32 * -0x1p-32)) : 0;
+}
+
+/* The settings of a stored limiter, rounded as people write them. They are only for show. */
+static eq_limiter_settings limiter_settings_of(const eq_image *image, unsigned output)
+{
+    const eq_m4_limiter *limiter = &image->outputs[output].limiter;
+    unsigned link_mask = 0;
+    for (unsigned c = 0; limiter->link != 0 && c < image->output_count; c++)
+        link_mask |= (unsigned)(image->outputs[c].limiter.link == limiter->link) << c;
+    return (eq_limiter_settings){
+        .has_peak = limiter->ceiling != 0,
+        .has_rms = limiter->rms_ceiling != 0,
+        .ceiling_dbfs = ceiling_dbfs(limiter->ceiling),
+        .rms_ceiling_dbfs = ceiling_dbfs(limiter->rms_ceiling),
+        .release_ms = smoothing_ms(image, limiter->release_q32),
+        .rms_time_ms = smoothing_ms(image, limiter->averaging_q32),
+        .is_link_stated = link_mask != 0,
+        .link_mask = link_mask != 0 && image->output_count == 1 ? EQ_ALL_CHANNELS : link_mask,
+    };
+}
+
 void eq_preset_set_image(eq_preset *preset, const eq_image *image)
 {
     preset->is_quantized = true;
@@ -26,6 +58,7 @@ void eq_preset_set_image(eq_preset *preset, const eq_image *image)
     for (unsigned c = 0; c < image->output_count; c++) {
         const eq_image_output *output = &image->outputs[c];
         preset->routes[c] = (eq_route){.source = source_of(output, c),
+                                       .limiter = limiter_settings_of(image, c),
                                        .delay_ms = 1000.0 * output->delay_frames / image->rate_hz};
     }
     preset->knob_count = image->knobs.count;

@@ -2,7 +2,8 @@ live_test_deps = [unit_dep, audio_live_dep]
 rig_lib = static_library('callback_rig', 'callback_rig.c', dependencies: live_test_deps, kwargs: layer)
 live_test = layer + {'dependencies': live_test_deps, 'link_with': rig_lib}
 
-foreach name : ['queues', 'crossfade', 'signal_path', 'protection', 'bound_model', 'residual', 'routing']
+foreach name : ['queues', 'crossfade', 'signal_path', 'protection', 'bound_model', 'residual', 'routing',
+                'live_knobs']
   test(name, executable('test_' + name, 'test_' + name + '.c', kwargs: live_test),
     suite: 'live', timeout: 120)
 endforeach

@@ -22,8 +22,7 @@ static bool load(eq_chain_slot *slot, const eq_chain_request *request)
 {
     const eq_image *image = request->image;
     slot->has_reference = slot->is_residual = request->reference != NULL;
-    eq_residual_monitor_init(&slot->residual, image->rate_hz, image->output_count,
-                             request->makeup_db);
+    eq_residual_monitor_init(&slot->residual, image, request->makeup_db);
     if (!eq_runner_load(&slot->runner, image))
         return false;
     if (slot->is_residual)
@@ -123,10 +122,18 @@ bool eq_chain_slot_adopt(eq_chain_slot *playing, const eq_chain_slot *incoming, 
     eq_bound_model_widen(&playing->glide_model, &incoming->bound_model);
     playing->bound_model = incoming->bound_model;
     playing->residual.makeup = incoming->residual.makeup;
+    playing->residual.volume = incoming->residual.volume;
     turn_knobs(&playing->runner, &incoming->runner);
     if (playing->has_reference)
         turn_knobs(&playing->reference, &incoming->runner);
     return true;
+}
+
+void eq_chain_slot_carry_rms(eq_chain_slot *incoming, const eq_chain_slot *playing)
+{
+    eq_runner_carry_rms(&incoming->runner, &playing->runner);
+    if (incoming->has_reference)
+        eq_runner_carry_rms(&incoming->reference, &playing->runner);
 }
 
 size_t eq_chain_slot_delay_frames(const eq_chain_slot *slot)

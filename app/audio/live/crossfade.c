@@ -154,10 +154,11 @@ static void collect_request(eq_crossfade *crossfade, bool is_heard)
 {
     if (!eq_slot_exchange_collect(&crossfade->slots))
         return;
-    const eq_chain_slot *incoming = crossfade->slots.incoming;
+    eq_chain_slot *incoming = crossfade->slots.incoming;
     if (eq_chain_slot_adopt(crossfade->slots.playing, incoming, is_heard))
         return;
 
+    eq_chain_slot_carry_rms(incoming, crossfade->slots.playing);
     crossfade->budget = eq_preroll_budget_for(
         &incoming->runner.image, incoming->is_residual ? &incoming->reference.image : NULL);
     crossfade->next_frame = history_back(

@@ -364,6 +364,7 @@ static void report_levels(eq_player *player, eq_player_status *status)
         status->peak[channel] = levels.peaks[channel];
         status->rms[channel] = rms_of(levels.energies[channel], levels.frames);
         residual_energy = fmax(residual_energy, levels.residual_energies[channel]);
+        status->reduction_db[channel] = levels.reduction_db[channel];
     }
     status->metered_s = (double)levels.frames / player->client.format.rate_hz;
     status->clipped = levels.clipped;

@@ -34,6 +34,7 @@ typedef struct {
     char mute_reason[160];        /* follows "Muted: ", or is ""; the meters are pre-mute */
 
     /* Since the last poll. */
+    double reduction_db[EQ_MAX_CHANNELS]; /* the greatest of each output's limiter; 0 or more */
     double residual_rms; /* of the loudest channel, before make-up gain; negative if not measured */
     double limited_db;   /* the residual limiter's largest gain reduction */
 

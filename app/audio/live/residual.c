@@ -24,16 +24,32 @@
 /* State below this level is cleared before it can become subnormal. */
 #define NEGLIGIBLE 1e-100
 
-void eq_residual_monitor_init(eq_residual_monitor *monitor, uint32_t rate_hz,
-                              unsigned channel_count, double makeup_db)
+/* A peak under an RMS ceiling keeps the RMS level under it too. */
+static double lowest_ceiling(const eq_image *image)
 {
+    double lowest = EQ_RESIDUAL_CEILING;
+    for (unsigned c = 0; c < image->output_count; c++) {
+        const eq_m4_limiter *limiter = &image->outputs[c].limiter;
+        if (limiter->ceiling != 0)
+            lowest = fmin(lowest, limiter->ceiling * 0x1p-31);
+        if (limiter->rms_ceiling != 0)
+            lowest = fmin(lowest, limiter->rms_ceiling * 0x1p-31);
+    }
+    return lowest;
+}
+
+void eq_residual_monitor_init(eq_residual_monitor *monitor, const eq_image *image, double makeup_db)
+{
+    const uint32_t rate_hz = image->rate_hz;
     size_t ramp_frames = eq_seconds_to_frames(EQ_FADE_S, rate_hz);
     *monitor = (eq_residual_monitor){
-        .channel_count = channel_count,
+        .channel_count = image->output_count,
         .dc_coef = 2 * M_PI * DC_CORNER_HZ / rate_hz,
         .release_coef = pow(10, -RELEASE_DB_PER_S / 20 / rate_hz),
         .ramp_frames = ramp_frames,
         .hold_frames = eq_seconds_to_frames(HOLD_S, rate_hz),
+        .volume = eq_db_to_gain(eq_image_volume_db(image)),
+        .max_ceiling = lowest_ceiling(image),
         .ceiling = MIN_CEILING,
         .makeup = eq_db_to_gain(makeup_db),
         .ramp_to = eq_db_to_gain(makeup_db),
@@ -45,10 +61,12 @@ void eq_residual_monitor_follow_input(eq_residual_monitor *monitor, const double
                                       size_t frames)
 {
     const size_t count = frames * monitor->channel_count;
-    double ceiling = monitor->ceiling;
-    for (size_t i = 0; i < count && ceiling < EQ_RESIDUAL_CEILING; i++)
-        ceiling = fmax(ceiling, CEILING_OVER_PEAK * fabs(input[i]));
-    monitor->ceiling = fmin(ceiling, EQ_RESIDUAL_CEILING);
+    double peak = monitor->input_peak;
+    for (size_t i = 0; i < count; i++)
+        peak = fabs(input[i]) > peak ? fabs(input[i]) : peak;
+    monitor->input_peak = peak;
+    monitor->ceiling =
+        fmin(fmax(CEILING_OVER_PEAK * peak * monitor->volume, MIN_CEILING), monitor->max_ceiling);
 }
 
 static double flush_state(double state)

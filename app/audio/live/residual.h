@@ -4,9 +4,8 @@
 #ifndef APP_AUDIO_LIVE_RESIDUAL_H
 #define APP_AUDIO_LIVE_RESIDUAL_H
 
-#include <stdint.h>
-
 #include "app/audio/live/meter.h"
+#include "engine/image/image.h"
 
 /* Just under -12 dBFS, so that no later rounding can pass -12 dBFS. */
 #define EQ_RESIDUAL_CEILING 0.25118
@@ -16,7 +15,10 @@ typedef struct {
     double dc_coef, release_coef; /* per frame */
     size_t ramp_frames, hold_frames;
 
-    double ceiling; /* follows the input's peaks, up to EQ_RESIDUAL_CEILING */
+    double volume;      /* the gain of the chain's volume knob; it may be changed between calls */
+    double max_ceiling; /* EQ_RESIDUAL_CEILING, or the lowest ceiling of the chain's limiters */
+    double input_peak;
+    double ceiling; /* follows the input's peak times the volume, up to max_ceiling */
     double dc[EQ_MAX_CHANNELS];
     double envelope;  /* of the loudest channel, before the make-up gain */
     size_t hold_left; /* frames until the envelope starts to fall */
@@ -26,11 +28,12 @@ typedef struct {
     size_t ramp; /* frames of the ramp that are done */
 } eq_residual_monitor;
 
-void eq_residual_monitor_init(eq_residual_monitor *monitor, uint32_t rate_hz,
-                              unsigned channel_count, double makeup_db);
+void eq_residual_monitor_init(eq_residual_monitor *monitor, const eq_image *image,
+                              double makeup_db);
 
-/* Raises the ceiling to 6 dB above the peak of `input`, which has a channel for each output. So no
- * make-up gain, and no edit, makes the residual of quiet audio far louder than that audio. */
+/* Sets the ceiling to 6 dB above the input's peak so far, at the chain's volume. `input` has a
+ * channel for each output. So no make-up gain, and no edit, makes the residual of quiet audio far
+ * louder than that audio. */
 void eq_residual_monitor_follow_input(eq_residual_monitor *monitor, const double *input,
                                       size_t frames);
 
