@@ -350,14 +350,16 @@ double eqlab_chain_response_db(const eqlab_chain *chain, unsigned output, double
 size_t eqlab_chain_blob(const eqlab_chain *chain, void *bytes, size_t capacity, eqlab_error *error)
 {
     library_call call;
-    eq_blob blob;
+    eq_blob blob = {0};
     bool ok = begin_call(&call) && REQUIRE(&call, chain) &&
               (capacity == 0 || REQUIRE(&call, bytes)) &&
               eq_blob_from_image(&chain->compiled.image, &blob, &call.error);
     end_call(&call, ok, error);
     if (ok && bytes && blob.size <= capacity)
         memcpy(bytes, blob.bytes, blob.size);
-    return ok ? blob.size : 0;
+    const size_t size = blob.size;
+    eq_blob_free(&blob);
+    return size;
 }
 
 /* ---- Verdicts ---------------------------------------------------------------------------- */

@@ -116,12 +116,13 @@ static bool is_logged(const char *path, const struct stat *status, const eq_form
 static bool is_whole_blob(const char *path, const struct stat *status)
 {
     eq_error unused;
-    eq_blob blob;
+    eq_blob blob = {0};
     eq_document *document =
         status->st_size <= EQ_MAX_BLOB_BYTES ? eq_document_open(path, NULL, &unused) : NULL;
     const bool is_whole = document && document->format->write == eq_blob_write &&
                           eq_blob_from_image(&document->preset.image, &blob, &unused) &&
                           blob.size == (size_t)status->st_size;
+    eq_blob_free(&blob);
     eq_document_free(document);
     return is_whole;
 }

@@ -38,13 +38,15 @@ typedef enum {
     EQ_M4_BAD_LENGTH = 4,        /* cut short, or longer than the space given */
     EQ_M4_BAD_CRC = 5,           /* damaged */
     EQ_M4_BAD_RATE = 6,          /* made for another sample rate */
-    EQ_M4_BAD_ARITH = 7,         /* its arithmetic, structure or routes are not built in */
+    EQ_M4_BAD_ARITH = 7,         /* its arithmetic, structure or an effect is not built in */
     EQ_M4_BAD_CONTENT = 8,       /* intact, but with a count or a coefficient out of range */
     EQ_M4_MISALIGNED = 9,        /* a blob needs a multiple of 4, and state a multiple of 8 */
     EQ_M4_BAD_CHANNELS = 10,     /* more channels asked for than the blob describes */
     EQ_M4_SMALL_STATE = 11,      /* less state than eq_m4_state_size asks for */
     EQ_M4_SELF_TEST_FAILED = 12, /* this build does not compute what eqlab did */
-    EQ_M4_BUSY = 13              /* a switch is under way, or `next` is already playing */
+    EQ_M4_BUSY = 13,             /* a switch is under way, or `next` is already playing */
+    EQ_M4_BAD_MODE = 14,         /* the blob has no such mode */
+    EQ_M4_BAD_KNOB = 15          /* the blob has no such knob, or the knob no such position */
 } eq_m4_status;
 
 /* A short description of a status, for a log. */
@@ -52,23 +54,68 @@ const char *eq_m4_status_text(eq_m4_status status);
 
 /* ---- Opening a blob ---------------------------------------------------------------------- */
 
-/* A blob that has been checked. Its bytes are used where they are, and must stay there. */
+/* What a knob moves. The numbers never change. */
+typedef enum {
+    EQ_M4_KNOB_GAIN = 0,
+    EQ_M4_KNOB_FREQ = 1,
+    EQ_M4_KNOB_Q = 2,
+    EQ_M4_KNOB_VOLUME = 3
+} eq_m4_knob_key;
+
+/* A knob, as a blob describes it. Its positions count from 0, and are evenly spaced in dB, or on a
+ * log scale for a frequency or a Q. */
+typedef struct {
+    char name[24];
+    uint8_t key;              /* an eq_m4_knob_key */
+    uint8_t default_position; /* at power-up, in the first mode that has the knob */
+    uint16_t position_count;
+    int32_t from_milli, to_milli; /* the first and the last value, in 1/1000 of a dB, Hz or Q */
+
+    /* Private: those two values in dB or as their log2, times 2^16; and as doubles. */
+    int32_t from_q16, to_q16;
+    uint32_t exact_ends[4];
+} eq_m4_knob;
+
+/* One mode, at one rate, of a blob that has been checked. The blob's bytes are used where they are,
+ * and must stay there. */
 typedef struct {
     uint32_t rate_hz;
-    uint32_t length;        /* in bytes */
+    uint32_t length;        /* of the whole blob, in bytes */
     uint32_t channel_count; /* a blob of one channel serves any number */
-    uint32_t is_crossover;  /* some output is fed by another input than its own */
+    uint32_t is_crossover;  /* some output is fed by another input than its own, or by a mix */
+
+    /* These are 0 in a build without EQ_M4_BANKS. */
+    uint32_t input_count;    /* what the design was made for: see eq_m4_set_inputs */
+    uint32_t latency_frames; /* the limiters' look-ahead, by which every output is late */
+    uint32_t mode, mode_count;
+    uint32_t rate_count, knob_count;
+    const uint32_t *rates_hz; /* every mode has a design for each of these */
+    const eq_m4_knob *knobs;  /* of all modes, so a knob has the same number in each */
 
     /* Private. */
     const struct eq_m4_header *header;
     const struct eq_m4_arith *arith;
+    const struct eq_m4_bank *bank;
+    const struct eq_m4_effects *effects;
+    uint32_t checksum;
 } eq_m4_blob;
 
 #define EQ_M4_ANY_RATE 0
 
 /* Checks the blob at `bytes` against the board's sample rate. `size` is how much may be read, such
- * as a whole flash sector. Nothing beyond it is read, whatever the header claims. */
+ * as a whole flash sector. Nothing beyond it is read, whatever the header claims. Of a bank it
+ * opens the first mode, and with EQ_M4_ANY_RATE the first rate. */
 eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size, uint32_t rate_hz);
+
+/* The next three calls need EQ_M4_BANKS. Modes count from 0. */
+
+/* Turns an open blob to another mode or rate, without checking its CRC again. EQ_M4_ANY_RATE keeps
+ * the rate. A failure leaves `blob` as it was, and no eq_m4 that was made from it is affected. */
+eq_m4_status eq_m4_select_mode(eq_m4_blob *blob, unsigned mode, uint32_t rate_hz);
+
+/* A mode's name, and the text of its preset, in UTF-8. Each is "" if the blob holds none. */
+const char *eq_m4_mode_name(const eq_m4_blob *blob, unsigned mode);
+const char *eq_m4_mode_text(const eq_m4_blob *blob, unsigned mode);
 
 /* The bytes of state that running the blob on `channel_count` channels needs, the self-test
  * included. 0 for a blob that eq_m4_open refused. */
@@ -78,6 +125,11 @@ size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_count);
  * any arithmetic. If the blob has any delay, add EQ_M4_DELAY_LENGTH for each channel. */
 #define EQ_M4_STATE_LENGTH(sections) (4 * (sections))
 #define EQ_M4_DELAY_LENGTH(frames) ((frames) / 2 + 6)
+
+/* For a design with a mix, knobs or limiters, add EQ_M4_EFFECTS_LENGTH once, for the same count of
+ * sections. If it has a limiter, also add EQ_M4_LIMITER_LENGTH for each channel. */
+#define EQ_M4_EFFECTS_LENGTH(sections) (160 + 6 * (sections))
+#define EQ_M4_LIMITER_LENGTH(latency_frames) ((latency_frames) / 2 + 8)
 
 /* Runs a fixed stimulus through every channel, and compares the output's CRC with the one that
  * eqlab stored. That catches a compiler flag or an FPU mode that changes the result. `scratch` is
@@ -94,8 +146,14 @@ typedef struct {
     uint32_t post_shift;
 } eq_m4_chain;
 
+/* Private: a byte for each knob, which can be compared a word at a time. */
+typedef union {
+    uint8_t of[EQ_M4_MAX_KNOBS];
+    uint32_t words[EQ_M4_MAX_KNOBS / 4];
+} eq_m4_positions;
+
 /* A blob with its state. All of it is private. */
-typedef struct {
+typedef struct eq_m4 {
     void (*run_block)(const eq_m4_chain *chain, int32_t *samples, size_t count);
     int32_t (*run_sample)(const eq_m4_chain *chain, int32_t sample);
     uint32_t channel_count;
@@ -104,6 +162,13 @@ typedef struct {
     void *state;
     size_t state_size;
     eq_m4_chain chains[EQ_M4_MAX_CHANNELS];
+
+    /* Only with EQ_M4_BANKS: see eq_m4_path.h. */
+    void (*run_frames)(struct eq_m4 *eq, const int32_t *in, int32_t *blocks, size_t count);
+    struct eq_m4_path *path;
+    struct eq_m4_delay *delays;
+    volatile eq_m4_positions knob_targets;
+    eq_m4_blob blob;
 } eq_m4;
 
 /* Readies `eq` to run the first `channel_count` channels of the blob, 1 to 8, from silence.
@@ -118,15 +183,17 @@ eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned channel_coun
 eq_m4_status eq_m4_load(eq_m4 *eq, const void *bytes, size_t size, uint32_t rate_hz,
                         unsigned channel_count, void *state, size_t state_size);
 
-/* For a crossover: input frames have this many channels, rather than as many as the output's. One
- * input feeds every source. If a source is missing, the status says so and its outputs are silent.
- * With another count than the output's, `out` cannot be `in`.
+/* For a crossover or a mix: input frames have this many channels, rather than as many as the
+ * output's. One input feeds every source. If a source is missing, the status says so and its
+ * outputs are silent. With another count than the output's, `out` cannot be `in`. A design with a
+ * mix, knobs or limiters takes 8 inputs at most.
  *
  * A build without EQ_M4_CROSSOVERS takes only the output's count. For any other it returns
  * EQ_M4_BAD_ARITH, and input frames stay as wide as the output's. */
 eq_m4_status eq_m4_set_inputs(eq_m4 *eq, unsigned input_count);
 
-/* Clears the state of the filters and the delay lines. */
+/* Clears the state of the filters, the delay lines and the limiters. Each knob is at once where it
+ * was last set, so call this after eq_m4_set_knob to start from saved positions without a glide. */
 void eq_m4_reset(eq_m4 *eq);
 
 /* Samples are Q1.31, so 24-bit audio is left-justified. The output never depends on how a signal is
@@ -143,7 +210,9 @@ void eq_m4_process_16(eq_m4 *eq, const int16_t *in, int16_t *out, size_t frames)
 void eq_m4_process_halves(eq_m4 *eq, const uint16_t *in, uint16_t *out, size_t frames);
 
 /* Processes one channel, counted from 0, in place. This is the fastest call. It applies the
- * channel's delay, but not its routing: the caller must pass the samples of the right input. */
+ * channel's delay, but not its routing: the caller must pass the samples of the right input.
+ *
+ * A mix, knobs and limiters need whole frames. For a design with any of them it gives silence. */
 static inline void eq_m4_process_channel(eq_m4 *eq, unsigned channel, int32_t *samples,
                                          size_t count)
 {
@@ -155,6 +224,35 @@ static inline int32_t eq_m4_process_sample(eq_m4 *eq, unsigned channel, int32_t 
 {
     return eq->run_sample(&eq->chains[channel], sample);
 }
+
+/* ---- Knobs and limiters ------------------------------------------------------------------ */
+
+/* The knobs' calls need EQ_M4_KNOBS. A knob's number is its index in the blob's `knobs`. */
+
+/* The number of the knob with this name, in upper or lower case; -1 if there is none. */
+int eq_m4_find_knob(const eq_m4_blob *blob, const char *name);
+
+/* The value of a gain or a volume at a position, in 1/1000 dB. */
+static inline int32_t eq_m4_knob_millidb(const eq_m4_knob *knob, unsigned position)
+{
+    const uint32_t span = (uint32_t)knob->to_milli - (uint32_t)knob->from_milli;
+    return (int32_t)((uint32_t)knob->from_milli + span * position / (knob->position_count - 1U));
+}
+
+/* Turns a knob, which then glides to the position without a click. It is a single store, so the
+ * main loop or another core may call it while the audio runs. A knob that the mode lacks only keeps
+ * the position. A knob or a position that the blob lacks is refused, and nothing changes. */
+eq_m4_status eq_m4_set_knob(eq_m4 *eq, int knob, int position);
+
+/* The position to which a knob was last set, or that it has at power-up; -1 if there is no such
+ * knob. */
+int eq_m4_get_knob(const eq_m4 *eq, int knob);
+
+#define EQ_M4_NO_REDUCTION (UINT32_C(1) << 30)
+
+/* The gain that a channel's limiters now apply, from 0 to EQ_M4_NO_REDUCTION. It may be read while
+ * the audio runs. Needs EQ_M4_LIMITERS. */
+uint32_t eq_m4_limiter_gain(const eq_m4 *eq, unsigned channel);
 
 /* ---- Changing blobs while the audio runs ------------------------------------------------- */
 

@@ -56,6 +56,19 @@ void eq_m4_run_q30_nodes(const eq_m4_arith *direct, const eq_m4_chain *chain, in
         return sample;                                                                             \
     }
 
+/* A channel's delay, and the chain that follows it. eq_m4_reset leaves these alone. */
+typedef struct eq_m4_delay {
+    eq_m4_chain chain;
+    const eq_m4_arith *arith;
+    uint32_t frames;
+} eq_m4_delay;
+
+/* A ring of a delay's frames, which eq_m4_reset clears. */
+typedef struct {
+    uint32_t next; /* the oldest sample, which the next replaces */
+    int32_t samples[];
+} eq_m4_delay_line;
+
 /* Only with EQ_M4_CROSSOVERS: the bytes of state that a blob's delays need. */
 size_t eq_m4_delays_size(const eq_m4_blob *blob, unsigned channel_count);
 
@@ -64,6 +77,12 @@ void eq_m4_init_routes(eq_m4 *eq, const eq_m4_blob *blob);
 
 /* The input that feeds an output. It may be beyond `input_count`, if that source is missing. */
 unsigned eq_m4_input_of(const eq_m4 *eq, unsigned channel);
+
+/* A size in the state buffer, rounded up so that what follows is aligned. */
+static inline size_t eq_m4_padded(size_t size)
+{
+    return (size + sizeof(uint64_t) - 1) / sizeof(uint64_t) * sizeof(uint64_t);
+}
 
 /* Zeroes `size` bytes of state. */
 void eq_m4_clear(void *states, size_t size);

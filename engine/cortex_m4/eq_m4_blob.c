@@ -1,6 +1,11 @@
 /* Validates a blob, and finds its channels. Each check reads only bytes that an earlier check has
  * shown to be there. */
-#include "eq_m4_arith.h"
+#include "eq_m4_path.h"
+
+static int is_bank(const eq_m4_header *header)
+{
+    return EQ_M4_HAS(EQ_M4_BANKS) && header->version == EQ_M4_BANK_VERSION;
+}
 
 static eq_m4_status check_header_and_crc(const eq_m4_header *header, size_t size)
 {
@@ -18,14 +23,18 @@ static eq_m4_status check_header_and_crc(const eq_m4_header *header, size_t size
         return EQ_M4_BAD_MAGIC;
     if (size < sizeof *header)
         return EQ_M4_BAD_LENGTH;
-    if (header->version != EQ_M4_VERSION)
+    if (header->version != EQ_M4_VERSION && !is_bank(header))
         return EQ_M4_BAD_VERSION;
     if (header->length > size || header->length < sizeof *header + word ||
         header->length % word != 0)
         return EQ_M4_BAD_LENGTH;
-    if (eq_m4_crc32(0, header, header->length - word) != words[header->length / word - 1])
-        return EQ_M4_BAD_CRC;
-    return EQ_M4_OK;
+
+    const size_t count = header->length / word - 1;
+#if EQ_M4_HAS(EQ_M4_BANKS)
+    if (is_bank(header))
+        return eq_m4_crc32_of_words(words, count) == words[count] ? EQ_M4_OK : EQ_M4_BAD_CRC;
+#endif
+    return eq_m4_crc32(0, header, header->length - word) == words[count] ? EQ_M4_OK : EQ_M4_BAD_CRC;
 }
 
 static int content_is_valid(const eq_m4_header *header, const eq_m4_arith *arith)
@@ -56,7 +65,8 @@ static int content_is_valid(const eq_m4_header *header, const eq_m4_arith *arith
     return 1;
 }
 
-static eq_m4_status check_routes(const eq_m4_header *header, uint32_t *is_crossover)
+static eq_m4_status check_routes(const eq_m4_header *header, unsigned input_count,
+                                 uint32_t *is_crossover)
 {
     for (unsigned c = 0; c < header->channel_count; c++) {
         const uint32_t route = eq_m4_channels_of(header)[c].route;
@@ -64,7 +74,7 @@ static eq_m4_status check_routes(const eq_m4_header *header, uint32_t *is_crosso
             return EQ_M4_BAD_ARITH;
         if (!EQ_M4_HAS(EQ_M4_CROSSOVERS))
             continue;
-        if (EQ_M4_SOURCE_OF(route) > header->channel_count || EQ_M4_SOURCE_OF(route) == c + 1 ||
+        if (EQ_M4_SOURCE_OF(route) > input_count || EQ_M4_SOURCE_OF(route) == c + 1 ||
             EQ_M4_DELAY_OF(route) > header->rate_hz)
             return EQ_M4_BAD_CONTENT;
         *is_crossover |= EQ_M4_SOURCE_OF(route) != 0;
@@ -72,32 +82,50 @@ static eq_m4_status check_routes(const eq_m4_header *header, uint32_t *is_crosso
     return EQ_M4_OK;
 }
 
+EQ_M4_COLD eq_m4_status eq_m4_open_filters(eq_m4_blob *blob, const eq_m4_header *header,
+                                           unsigned input_count)
+{
+    blob->arith = eq_m4_find_arith(header->arith);
+    if (!blob->arith)
+        return EQ_M4_BAD_ARITH;
+    if (!content_is_valid(header, blob->arith))
+        return EQ_M4_BAD_CONTENT;
+    blob->header = header;
+    blob->rate_hz = header->rate_hz;
+    blob->channel_count = header->channel_count;
+    return check_routes(header, input_count, &blob->is_crossover);
+}
+
+static eq_m4_status open_version_1(eq_m4_blob *blob, const eq_m4_header *header, uint32_t rate_hz)
+{
+    blob->length = header->length;
+#if EQ_M4_HAS(EQ_M4_BANKS)
+    blob->input_count = header->channel_count;
+    blob->mode_count = blob->rate_count = 1;
+    blob->rates_hz = &header->rate_hz;
+#endif
+    const eq_m4_status status = eq_m4_open_filters(blob, header, header->channel_count);
+    if (status == EQ_M4_OK && rate_hz != EQ_M4_ANY_RATE && rate_hz != header->rate_hz)
+        return EQ_M4_BAD_RATE;
+    return status;
+}
+
 EQ_M4_COLD eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size,
                                    uint32_t rate_hz)
 {
-    const eq_m4_header *header = bytes;
-    blob->rate_hz = blob->length = blob->channel_count = blob->is_crossover = 0;
-    blob->header = NULL;
-    blob->arith = NULL;
-
-    eq_m4_status status = check_header_and_crc(header, size);
+    eq_m4_clear(blob, sizeof *blob);
+    eq_m4_status status = check_header_and_crc(bytes, size);
     if (status != EQ_M4_OK)
         return status;
-    const eq_m4_arith *arith = eq_m4_find_arith(header->arith);
-    if (!arith)
-        return EQ_M4_BAD_ARITH;
-    if (!content_is_valid(header, arith))
-        return EQ_M4_BAD_CONTENT;
-    uint32_t is_crossover = 0;
-    status = check_routes(header, &is_crossover);
+#if EQ_M4_HAS(EQ_M4_BANKS)
+    if (is_bank(bytes))
+        status = eq_m4_open_bank(blob, bytes, rate_hz);
+    else
+#endif
+        status = open_version_1(blob, bytes, rate_hz);
     if (status != EQ_M4_OK)
-        return status;
-    if (rate_hz != EQ_M4_ANY_RATE && rate_hz != header->rate_hz)
-        return EQ_M4_BAD_RATE;
-
-    *blob = (eq_m4_blob){header->rate_hz, header->length, header->channel_count,
-                         is_crossover,    header,         arith};
-    return EQ_M4_OK;
+        eq_m4_clear(blob, sizeof *blob);
+    return status;
 }
 
 EQ_M4_COLD eq_m4_chain eq_m4_chain_of(const eq_m4_blob *blob, unsigned channel, void *states)
@@ -114,6 +142,10 @@ EQ_M4_COLD size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_coun
     if (!blob->header)
         return 0;
 
+    /* The self-test of a bank runs all channels together. */
+    if (EQ_M4_HAS(EQ_M4_BANKS) && blob->bank && channel_count < blob->channel_count)
+        channel_count = blob->channel_count;
+
     const eq_m4_channel *channels = eq_m4_channels_of(blob->header);
     size_t running = 0;
     size_t longest = 0;
@@ -125,6 +157,9 @@ EQ_M4_COLD size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_coun
     size_t size = (running > longest ? running : longest) * blob->arith->state_size;
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
     size += eq_m4_delays_size(blob, channel_count);
+#endif
+#if EQ_M4_HAS(EQ_M4_BANKS)
+    size += eq_m4_effects_size(blob, channel_count);
 #endif
     return size;
 }

@@ -29,7 +29,7 @@
 /* Features, which are also selected through EQ_M4_ARITHS. */
 #define EQ_M4_CROSSOVERS (1 << 24) /* sources and delays */
 #define EQ_M4_PARALLEL (1 << 25)   /* parallel and warped sections, in spdp, int32 and f32 */
-#define EQ_M4_BANKS (1 << 26)      /* blobs of version 2, which the next three bring with them */
+#define EQ_M4_BANKS (1 << 26)      /* blobs of version 2, with their modes and rates */
 #define EQ_M4_MIXER (1 << 27)      /* sources that are sums of inputs */
 #define EQ_M4_KNOBS (1 << 28)      /* knobs, volume and loudness */
 #define EQ_M4_LIMITERS (1 << 29)   /* peak and RMS limiters */
@@ -40,7 +40,14 @@
 #define EQ_M4_ARITHS 0x7FFFFFFF
 #endif
 
-#define EQ_M4_HAS(ariths) (((EQ_M4_ARITHS) & (ariths)) != 0)
+/* Each feature from EQ_M4_BANKS on brings EQ_M4_BANKS and EQ_M4_CROSSOVERS with it. */
+#if (EQ_M4_ARITHS) & (EQ_M4_BANKS | EQ_M4_MIXER | EQ_M4_KNOBS | EQ_M4_LIMITERS | EQ_M4_PLAYER)
+#define EQ_M4_BUILT_IN ((EQ_M4_ARITHS) | EQ_M4_BANKS | EQ_M4_CROSSOVERS)
+#else
+#define EQ_M4_BUILT_IN (EQ_M4_ARITHS)
+#endif
+
+#define EQ_M4_HAS(ariths) ((EQ_M4_BUILT_IN & (ariths)) != 0)
 
 /* spdp, dp, int32 and int32-ef run as Thumb-2 assembly on a Cortex-M with the DSP instructions: an
  * M4, M7 or M33. Set this to 1 for the portable C instead, which gives the same bits. The assembly

@@ -2,29 +2,14 @@
  *
  * The delay wraps a channel's kernel. If a blob has any delay, eq_m4_init_routes makes
  * delayed_block the kernel of the eq_m4, and gives each channel a stand-in chain: `sections` points
- * to a delay_setup, which holds the real chain, and `states` to a delay_line. delayed_block delays
- * the samples, and then calls the real kernel. So a blob without delays spends no cycles here. */
+ * to an eq_m4_delay, which holds the real chain, and `states` to an eq_m4_delay_line. delayed_block
+ * delays the samples, and then calls the real kernel. So a blob without delays spends no cycles
+ * here.
+ *
+ * The state buffer holds each eq_m4_delay, then the state of all sections, then the lines. */
 #include "eq_m4_arith.h"
 
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
-
-/* One for each channel, at the start of the state buffer. eq_m4_reset leaves them alone. */
-typedef struct {
-    eq_m4_chain chain;
-    const eq_m4_arith *arith;
-    uint32_t frames;
-} delay_setup;
-
-/* One for each channel, after the state of all sections. eq_m4_reset clears them with it. */
-typedef struct {
-    uint32_t next;
-    int32_t samples[];
-} delay_line;
-
-static size_t padded(size_t size)
-{
-    return (size + sizeof(uint64_t) - 1) / sizeof(uint64_t) * sizeof(uint64_t);
-}
 
 static uint32_t route_of(const eq_m4_blob *blob, unsigned channel)
 {
@@ -33,10 +18,10 @@ static uint32_t route_of(const eq_m4_blob *blob, unsigned channel)
 
 static size_t line_size(const eq_m4_blob *blob, unsigned channel)
 {
-    return sizeof(delay_line) + EQ_M4_DELAY_OF(route_of(blob, channel)) * sizeof(int32_t);
+    return sizeof(eq_m4_delay_line) + EQ_M4_DELAY_OF(route_of(blob, channel)) * sizeof(int32_t);
 }
 
-size_t eq_m4_delays_size(const eq_m4_blob *blob, unsigned channel_count)
+EQ_M4_COLD size_t eq_m4_delays_size(const eq_m4_blob *blob, unsigned channel_count)
 {
     size_t size = 0;
     uint32_t any_delay = 0;
@@ -45,13 +30,13 @@ size_t eq_m4_delays_size(const eq_m4_blob *blob, unsigned channel_count)
         size += line_size(blob, c);
         any_delay |= EQ_M4_DELAY_OF(route_of(blob, c));
     }
-    return any_delay ? padded(size) + padded(channel_count * sizeof(delay_setup)) : 0;
+    return any_delay ? eq_m4_padded(size) + eq_m4_padded(channel_count * sizeof(eq_m4_delay)) : 0;
 }
 
 static void delayed_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
 {
-    const delay_setup *d = chain->sections;
-    delay_line *line = chain->states;
+    const eq_m4_delay *d = chain->sections;
+    eq_m4_delay_line *line = chain->states;
     uint32_t next = line->next;
     for (size_t i = 0; i < count && d->frames > 0; i++) {
         const int32_t old = line->samples[next];
@@ -65,7 +50,7 @@ static void delayed_block(const eq_m4_chain *chain, int32_t *samples, size_t cou
 
 EQ_M4_SAMPLE_FROM_BLOCK(delayed)
 
-void eq_m4_init_routes(eq_m4 *eq, const eq_m4_blob *blob)
+EQ_M4_COLD void eq_m4_init_routes(eq_m4 *eq, const eq_m4_blob *blob)
 {
     for (unsigned c = 0; c < eq->channel_count; c++)
         eq->sources |= EQ_M4_SOURCE_OF(route_of(blob, c)) << 4 * c;
@@ -75,17 +60,18 @@ void eq_m4_init_routes(eq_m4 *eq, const eq_m4_blob *blob)
         return;
 
     /* The state of the sections moves up, to make room for the setups. */
-    const size_t setups_size = padded(eq->channel_count * sizeof(delay_setup));
-    delay_setup *setups = eq->state;
+    const size_t setups_size = eq_m4_padded(eq->channel_count * sizeof(eq_m4_delay));
+    eq_m4_delay *setups = eq->state;
     uint8_t *line = (uint8_t *)eq->state + setups_size + eq->state_size;
     for (unsigned c = 0; c < eq->channel_count; c++) {
-        setups[c] = (delay_setup){eq->chains[c], blob->arith, EQ_M4_DELAY_OF(route_of(blob, c))};
+        setups[c] = (eq_m4_delay){eq->chains[c], blob->arith, EQ_M4_DELAY_OF(route_of(blob, c))};
         setups[c].chain.states = (uint8_t *)eq->chains[c].states + setups_size;
         eq->chains[c] = (eq_m4_chain){&setups[c], line, 0, 0};
         line += line_size(blob, c);
     }
     eq->state = (uint8_t *)eq->state + setups_size;
     eq->state_size += size - setups_size;
+    eq->delays = setups;
     eq->run_block = delayed_block;
     eq->run_sample = delayed_sample;
 }
@@ -96,8 +82,12 @@ unsigned eq_m4_input_of(const eq_m4 *eq, unsigned channel)
     return eq->sources != 0 && eq->input_count == 1 ? 0 : source != 0 ? source - 1 : channel;
 }
 
-eq_m4_status eq_m4_set_inputs(eq_m4 *eq, unsigned input_count)
+EQ_M4_COLD eq_m4_status eq_m4_set_inputs(eq_m4 *eq, unsigned input_count)
 {
+    /* Whole frames pass through a buffer of a fixed size. With no inputs, all outputs are silent.
+     */
+    if (EQ_M4_HAS(EQ_M4_BANKS) && eq->run_frames && input_count > EQ_M4_MAX_CHANNELS)
+        input_count = 0;
     eq->input_count = input_count;
     for (unsigned c = 0; c < eq->channel_count; c++)
         if (eq_m4_input_of(eq, c) >= input_count)

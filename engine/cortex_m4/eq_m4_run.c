@@ -1,5 +1,5 @@
 /* Sets up an eq_m4 for a blob, and moves interleaved samples to and from the kernels. */
-#include "eq_m4_arith.h"
+#include "eq_m4_path.h"
 
 /* Interleaved channels pass through a buffer of this many samples on the stack. */
 #define BLOCK 32
@@ -11,6 +11,23 @@ EQ_M4_NOINLINE void eq_m4_clear(void *states, size_t size)
     while (size-- > 0)
         *next++ = 0;
 }
+
+#if EQ_M4_HAS(EQ_M4_BANKS)
+
+#ifdef __GNUC__
+typedef uint32_t __attribute__((may_alias)) any_word;
+#else
+typedef uint32_t any_word;
+#endif
+
+EQ_M4_NOINLINE void eq_m4_copy(void *to, const void *from, size_t size)
+{
+    volatile any_word *next = to; /* volatile, or this becomes a call to memcpy */
+    for (const any_word *word = from; size > 0; size -= sizeof *word)
+        *next++ = *word++;
+}
+
+#endif
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): it has a kernel's type */
 static void pass_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
@@ -43,6 +60,9 @@ static eq_m4_status check_init_args(const eq_m4_blob *blob, unsigned channel_cou
 EQ_M4_COLD eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned channel_count,
                                    void *state, size_t state_size)
 {
+#if EQ_M4_HAS(EQ_M4_BANKS)
+    eq_m4_clear(eq, sizeof *eq);
+#endif
     eq->run_block = pass_block;
     eq->run_sample = pass_sample;
     eq->channel_count = channel_count <= EQ_M4_MAX_CHANNELS ? channel_count : 0;
@@ -66,6 +86,10 @@ EQ_M4_COLD eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned c
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
     eq_m4_init_routes(eq, blob);
 #endif
+#if EQ_M4_HAS(EQ_M4_BANKS)
+    eq_m4_copy(&eq->blob, blob, sizeof *blob);
+    eq_m4_init_effects(eq);
+#endif
     eq_m4_reset(eq);
     return EQ_M4_OK;
 }
@@ -85,6 +109,10 @@ EQ_M4_COLD eq_m4_status eq_m4_load(eq_m4 *eq, const void *bytes, size_t size, ui
 void eq_m4_reset(eq_m4 *eq)
 {
     eq_m4_clear(eq->state, eq->state_size);
+#if EQ_M4_HAS(EQ_M4_KNOBS)
+    if (eq->path)
+        eq_m4_settle_knobs(eq);
+#endif
 }
 
 /* Converts between an interleaved buffer and a block of one channel. Both functions move `count`
@@ -94,11 +122,44 @@ typedef struct {
     void (*scatter)(void *out, size_t at, size_t stride, const int32_t *block, size_t count);
 } sample_layout;
 
+static void gather_words(const void *in, size_t at, size_t stride, int32_t *block, size_t count)
+{
+    for (size_t i = 0; i < count; i++, at += stride)
+        block[i] = ((const int32_t *)in)[at];
+}
+
+static int takes_whole_frames(const eq_m4 *eq)
+{
+    return EQ_M4_HAS(EQ_M4_BANKS) && eq->run_frames;
+}
+
+/* Whether an output depends on more than the input of its own number. */
 static int is_routed(const eq_m4 *eq)
 {
-    return EQ_M4_HAS(EQ_M4_CROSSOVERS) &&
-           (eq->sources != 0 || eq->input_count != eq->channel_count);
+    return takes_whole_frames(eq) || (EQ_M4_HAS(EQ_M4_CROSSOVERS) &&
+                                      (eq->sources != 0 || eq->input_count != eq->channel_count));
 }
+
+#if EQ_M4_HAS(EQ_M4_BANKS)
+EQ_M4_NOINLINE static void process_whole_frames(eq_m4 *eq, const sample_layout *layout,
+                                                const void *in, void *out, size_t frames)
+{
+    int32_t converted[EQ_M4_MAX_SAMPLES], blocks[EQ_M4_MAX_SAMPLES];
+    const size_t inputs = eq->input_count, outputs = eq->channel_count;
+    const size_t max_count = inputs > 4 || outputs > 4 ? EQ_M4_MAX_FRAMES / 2 : EQ_M4_MAX_FRAMES;
+    for (size_t done = 0; done < frames; done += max_count) {
+        const size_t count = frames - done < max_count ? frames - done : max_count;
+        const int32_t *in_q31 = converted;
+        if (layout->gather == gather_words)
+            in_q31 = (const int32_t *)in + done * inputs;
+        else
+            layout->gather(in, done * inputs, 1, converted, count * inputs);
+        eq->run_frames(eq, in_q31, blocks, count);
+        for (size_t c = 0; c < outputs; c++)
+            layout->scatter(out, done * outputs + c, outputs, &blocks[c * count], count);
+    }
+}
+#endif
 
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
 /* Every output's input is gathered before any is written, since `out` may be `in`. */
@@ -129,6 +190,12 @@ EQ_M4_NOINLINE static void process_routed(eq_m4 *eq, const sample_layout *layout
 EQ_M4_NOINLINE static void process_interleaved(eq_m4 *eq, const sample_layout *layout,
                                                const void *in, void *out, size_t frames)
 {
+#if EQ_M4_HAS(EQ_M4_BANKS)
+    if (takes_whole_frames(eq)) {
+        process_whole_frames(eq, layout, in, out, frames);
+        return;
+    }
+#endif
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
     if (is_routed(eq)) {
         process_routed(eq, layout, in, out, frames);
@@ -145,12 +212,6 @@ EQ_M4_NOINLINE static void process_interleaved(eq_m4 *eq, const sample_layout *l
             layout->scatter(out, done * stride + c, stride, block, count);
         }
     }
-}
-
-static void gather_words(const void *in, size_t at, size_t stride, int32_t *block, size_t count)
-{
-    for (size_t i = 0; i < count; i++, at += stride)
-        block[i] = ((const int32_t *)in)[at];
 }
 
 static void scatter_words(void *out, size_t at, size_t stride, const int32_t *block, size_t count)

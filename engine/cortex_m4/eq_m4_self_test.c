@@ -1,10 +1,10 @@
-/* The self-test. Its stimulus is part of the blob format, and can never change.
+/* The self-test of version 1. Its stimulus is part of the blob format, and can never change.
  *
  * Each channel gets 1024 samples from zero state. With r stepping as r * 1664525 + 1013904223
  * modulo 2^32 from 1, and read as signed after each step, the four quarters are r >> 16, r >> 4, r
  * itself, which overloads most chains, and silence. The CRC covers the output samples, channel
  * after channel. */
-#include "eq_m4_arith.h"
+#include "eq_m4_bank.h"
 
 #define BLOCK 32
 #define QUARTER_BLOCKS 8
@@ -50,6 +50,11 @@ EQ_M4_COLD eq_m4_status eq_m4_self_test(const eq_m4_blob *blob, void *scratch, s
         return EQ_M4_MISALIGNED;
     if (scratch_size < eq_m4_state_size(blob, 0))
         return EQ_M4_SMALL_STATE;
+#if EQ_M4_HAS(EQ_M4_BANKS)
+    if (blob->bank)
+        return eq_m4_design_checksum(blob, scratch) == blob->checksum ? EQ_M4_OK
+                                                                      : EQ_M4_SELF_TEST_FAILED;
+#endif
     return eq_m4_output_crc(blob, scratch) == blob->header->output_crc ? EQ_M4_OK
                                                                        : EQ_M4_SELF_TEST_FAILED;
 }

@@ -1,5 +1,6 @@
 /* The text of each status. */
 #include "eq_m4.h"
+#include "eq_m4_config.h"
 
 const char *eq_m4_status_text(eq_m4_status status)
 {
@@ -18,6 +19,10 @@ const char *eq_m4_status_text(eq_m4_status status)
         [EQ_M4_SMALL_STATE] = "too little state",
         [EQ_M4_SELF_TEST_FAILED] = "self-test failed",
         [EQ_M4_BUSY] = "busy",
+#if EQ_M4_HAS(EQ_M4_BANKS)
+        [EQ_M4_BAD_MODE] = "no such mode",
+        [EQ_M4_BAD_KNOB] = "no such knob or position",
+#endif
     };
     return (size_t)status < sizeof texts / sizeof texts[0] ? texts[status] : "unknown status";
 }

@@ -47,6 +47,9 @@ EQ_M4_COLD void eq_m4_switch_init(eq_m4_switch *player, eq_m4 *first)
 {
     player->active = first;
     player->next = NULL;
+#if EQ_M4_HAS(EQ_M4_BANKS)
+    eq_m4_init(&player->fader, NULL, first->channel_count, NULL, 0);
+#endif
     player->fader.run_block = fade_block;
     player->fader.run_sample = fade_sample;
     player->fader.channel_count = first->channel_count;

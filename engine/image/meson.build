@@ -1,3 +1,3 @@
 engine_sources += files(
-  'blob.c', 'image.c', 'knob_scale.c', 'knobs.c',
+  'bank_read.c', 'bank_write.c', 'blob.c', 'blob_parts.c', 'image.c', 'knob_scale.c', 'knobs.c',
 )

@@ -19,6 +19,7 @@ static void make_blob(const char *arith)
     add_band(&preset, "peak", 1000, 6, 1);
     add_band(&preset, "highshelf", 3000, 9, 0.7)->channel_mask = 2;
     compile(&preset, arith, 2, &compiled);
+    eq_blob_free(&blob);
     assert_true(eq_blob_from_image(&compiled.image, &blob, &error));
 }
 
@@ -66,7 +67,9 @@ TEST(a_blob_gives_back_its_image_and_is_refused_after_any_flip_or_cut)
         eq_error error;
         make_blob(arith->id.name);
         assert_int_equal(try_blob(), EQ_M4_OK);
-        assert_true(eq_image_from_blob(blob.bytes, blob.size + 100, &back, &error));
+        unsigned char sector[1024] = {0};
+        memcpy(sector, blob.bytes, blob.size);
+        assert_true(eq_image_from_blob(sector, sizeof sector, &back, &error));
         assert_memory_equal(&back, &compiled.image, sizeof back);
 
         for (size_t size = 0; size < blob.size; size++)
@@ -87,7 +90,7 @@ TEST(each_fault_has_its_own_code)
         eq_m4_status status;
     } cases[] = {
         {offsetof(eq_m4_header, magic), 'X', EQ_M4_BAD_MAGIC},
-        {offsetof(eq_m4_header, version), 2, EQ_M4_BAD_VERSION},
+        {offsetof(eq_m4_header, version), 3, EQ_M4_BAD_VERSION},
         {offsetof(eq_m4_header, length) + 3, 0xFF, EQ_M4_BAD_LENGTH},
         {offsetof(eq_m4_header, length), 4, EQ_M4_BAD_LENGTH},
         {offsetof(eq_m4_header, rate_hz), 1, EQ_M4_BAD_RATE},

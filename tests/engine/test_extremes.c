@@ -265,6 +265,7 @@ TEST(extreme_settings_in_parallel_and_warped)
         eq_error error;
         expect(eq_image_check_joins(&compiled.image, &error));
         expect(!target->arith->blob_id || eq_blob_from_image(&compiled.image, &blob, &error));
+        eq_blob_free(&blob);
         check_curves();
         check_samples(&random);
         if (built++ % 40 == 0)

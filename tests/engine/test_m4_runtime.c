@@ -66,6 +66,7 @@ static void set_up(board *r, const char *arith, rng *random, size_t from_frame, 
     eq_error error;
     eq_m4_blob blob;
     compile(&preset, arith, is_shared ? 1 : CHANNELS, &compiled);
+    eq_blob_free(&r->bytes);
     assert_true(eq_blob_from_image(&compiled.image, &r->bytes, &error));
     assert_int_equal(eq_m4_open(&blob, r->bytes.bytes, r->bytes.size, 48000), EQ_M4_OK);
 
@@ -176,6 +177,7 @@ TEST(after_any_failure_the_sound_passes_through)
 
     for (unsigned blob_channels = 1; blob_channels <= 2; blob_channels++) {
         compile(&preset, "spdp", blob_channels, &compiled);
+        eq_blob_free(&first.bytes);
         assert_true(eq_blob_from_image(&compiled.image, &first.bytes, &error));
         assert_int_equal(eq_m4_open(&blob, first.bytes.bytes, first.bytes.size, 48000), EQ_M4_OK);
         assert_int_equal(

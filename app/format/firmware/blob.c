@@ -12,6 +12,7 @@ bool eq_blob_write(const eq_export_job *job, FILE *out, eq_error *error)
     if (!eq_blob_from_image(&job->compiled->image, &blob, error))
         return false;
     fwrite(blob.bytes, 1, blob.size, out);
+    eq_blob_free(&blob);
     return true;
 }
 
@@ -67,11 +68,14 @@ bool eq_hex_write(const eq_export_job *job, FILE *out, eq_error *error)
     if (!eq_blob_from_image(&job->compiled->image, &blob, error))
         return false;
     uint32_t start = job->options.has_address ? job->options.address : DEFAULT_ADDRESS;
-    if (start % 4 != 0 || blob.size - 1 > UINT32_MAX - start)
-        return eq_fail(
+    if (start % 4 != 0 || blob.size - 1 > UINT32_MAX - start) {
+        eq_error_set(
             error,
             "a blob cannot lie at 0x%08X; use a multiple of 4 that leaves room for %zu bytes",
             (unsigned)start, blob.size);
+        eq_blob_free(&blob);
+        return false;
+    }
 
     /* Records end on multiples of their size, so none crosses into the next 64 KB. */
     for (size_t done = 0, size; done < blob.size; done += size) {
@@ -86,6 +90,7 @@ bool eq_hex_write(const eq_export_job *job, FILE *out, eq_error *error)
         write_record(out, DATA, address & 0xFFFF, &blob.bytes[done], size);
     }
     write_record(out, END, 0, NULL, 0);
+    eq_blob_free(&blob);
     return true;
 }
 
@@ -128,13 +133,18 @@ static bool parse_record(const char *line, record *r, eq_error *error)
     return true;
 }
 
+typedef struct {
+    size_t size;
+    _Alignas(uint32_t) unsigned char bytes[EQ_MAX_BLOB_BYTES];
+} candidate;
+
 /* The file may hold a firmware too, which has the blob's magic number among its constants. So each
  * record that starts with the magic begins a candidate, and the last intact candidate is kept. */
 typedef struct {
     uint32_t base;
     uint32_t start;
-    eq_blob blob;
-    eq_blob intact;
+    candidate blob;
+    candidate intact;
     uint32_t intact_start;
     unsigned intact_count;
 } blob_finder;
@@ -192,7 +202,7 @@ bool eq_hex_read(const eq_input *input, eq_document *document, eq_error *error)
         eq_warn(input->warner, "%s: holds %u blobs; opening the last, at 0x%08X", input->name,
                 finder.intact_count, (unsigned)finder.intact_start);
 
-    const eq_blob *blob = finder.intact_count > 0 ? &finder.intact : &finder.blob;
+    const candidate *blob = finder.intact_count > 0 ? &finder.intact : &finder.blob;
     eq_input binary = {.name = input->name, .bytes = (const char *)blob->bytes, .size = blob->size};
     return eq_blob_read(&binary, document, error);
 }

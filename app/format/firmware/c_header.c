@@ -153,6 +153,7 @@ bool eq_c_blob_write(const eq_export_job *job, FILE *out, eq_error *error)
                 delay_length);
     fprintf(out, "#define %s_SECTIONS %u /* at most, on one channel */\n\n", upper, max_sections);
     write_blob_array(&h, &blob);
+    eq_blob_free(&blob);
     fputs("#endif\n", out);
     return true;
 }

@@ -164,8 +164,10 @@ static bool read_settings(json_t *root, eq_image *image, eq_error *error)
 /* Coefficients for a board must also pass the board's own loader. */
 static bool check_with_board_loader(const eq_image *image, eq_error *error)
 {
-    eq_blob blob;
-    return eq_image_arith(image)->blob_id == 0 || eq_blob_from_image(image, &blob, error);
+    eq_blob blob = {0};
+    const bool ok = eq_image_arith(image)->blob_id == 0 || eq_blob_from_image(image, &blob, error);
+    eq_blob_free(&blob);
+    return ok;
 }
 
 /* Either all sections are nodes or none is. */

@@ -1,0 +1,152 @@
+/* The knobs of an eq_m4: the calls that find and turn them, and the ticks that move their tables.
+ *
+ * The main loop writes a knob's target as one byte, and the audio reads all targets as two words.
+ * Every target is valid on its own, so no order among them is needed. */
+#include "eq_m4_path.h"
+
+#if EQ_M4_HAS(EQ_M4_KNOBS)
+
+#ifdef __GNUC__
+#define LOAD(object) __atomic_load_n(&(object), __ATOMIC_RELAXED)
+#define STORE(object, value) __atomic_store_n(&(object), value, __ATOMIC_RELAXED)
+#else
+#define LOAD(object) (object)
+#define STORE(object, value) ((object) = (value))
+#endif
+
+#define FLOATS (EQ_M4_F32 | EQ_M4_F32_ACC64 | EQ_M4_CMSIS_F32_DF2T)
+#define ALL_KNOBS ((1U << EQ_M4_MAX_KNOBS) - 1)
+
+/* ---- For the main loop ----------------------------------------------------------------------- */
+
+EQ_M4_NOINLINE static unsigned lower_case(char c)
+{
+    const unsigned code = (unsigned char)c;
+    return code >= 'A' && code <= 'Z' ? code - 'A' + 'a' : code;
+}
+
+EQ_M4_COLD int eq_m4_find_knob(const eq_m4_blob *blob, const char *name)
+{
+    for (unsigned k = 0; k < blob->knob_count; k++) {
+        const char *stored = blob->knobs[k].name;
+        for (size_t i = 0; lower_case(stored[i]) == lower_case(name[i]); i++)
+            if (name[i] == '\0')
+                return (int)k;
+    }
+    return -1;
+}
+
+EQ_M4_COLD eq_m4_status eq_m4_set_knob(eq_m4 *eq, int knob, int position)
+{
+    if ((unsigned)knob >= eq->blob.knob_count ||
+        (unsigned)position >= eq->blob.knobs[knob].position_count)
+        return EQ_M4_BAD_KNOB;
+    STORE(eq->knob_targets.of[knob], (uint8_t)position);
+    return EQ_M4_OK;
+}
+
+EQ_M4_COLD int eq_m4_get_knob(const eq_m4 *eq, int knob)
+{
+    return (unsigned)knob < eq->blob.knob_count ? LOAD(eq->knob_targets.of[knob]) : -1;
+}
+
+/* ---- For the audio --------------------------------------------------------------------------- */
+
+static void set_section(const eq_m4 *eq, const eq_m4_table *table, const eq_m4_knob_row *rows,
+                        uint32_t position_q16)
+{
+    const eq_m4_arith *plain = eq->path->plain_arith;
+    const eq_m4_arith *arith = table->target == EQ_M4_SETS_FILTER ? eq->blob.arith : plain;
+    eq_m4_header *block = eq->path->blocks[table->target];
+    void *coefs = (uint8_t *)block + eq_m4_section_offset(block, arith, table->index) +
+                  eq_m4_row_offset(plain);
+#if EQ_M4_HAS(FLOATS)
+    if (FLOATS >> plain->id & 1) {
+        eq_m4_interpolate_floats(rows, position_q16, coefs);
+        return;
+    }
+#endif
+    eq_m4_interpolate_integers(rows, position_q16, coefs);
+}
+
+/* Sets the sections of the design's knobs in the mask `moved`, and starts each volume's next ramp.
+ */
+EQ_M4_COLD static void read_tables(eq_m4 *eq, unsigned moved)
+{
+    const eq_m4_effects *effects = eq->blob.effects;
+    eq_m4_controls *controls = &eq->path->controls;
+    int32_t gains_q30[EQ_M4_MAX_CHANNELS];
+    for (unsigned c = 0; c < EQ_M4_MAX_CHANNELS; c++)
+        gains_q30[c] = EQ_M4_GAIN_ONE;
+
+    for (size_t i = 0; i < effects->table_count; i++) {
+        const eq_m4_table *table =
+            (const eq_m4_table *)eq_m4_part(eq->blob.bank, effects->tables) + i;
+        const void *rows = eq_m4_part(eq->blob.bank, table->rows);
+        const uint32_t position_q16 = controls->knobs[effects->knobs[table->knob]].position_q16;
+        if (table->target == EQ_M4_SETS_GAIN)
+            gains_q30[table->index] =
+                eq_m4_times_table_gain(gains_q30[table->index], rows, position_q16);
+        else if (moved >> table->knob & 1)
+            set_section(eq, table, rows, position_q16);
+    }
+
+    for (unsigned c = 0; c < eq->channel_count; c++)
+        eq_m4_ramp_volume(&controls->volumes[c], gains_q30[eq->blob.channel_count > 1 ? c : 0],
+                          effects->motion.tick_shift);
+}
+
+EQ_M4_COLD void eq_m4_apply_knobs(eq_m4 *eq)
+{
+    read_tables(eq, ALL_KNOBS);
+    read_tables(eq, 0); /* ends the ramps that the first call began */
+    eq->path->controls.tick_frames_left = 0;
+    eq->path->controls.is_moving = 1;
+}
+
+EQ_M4_COLD void eq_m4_settle_knobs(eq_m4 *eq)
+{
+    for (unsigned k = 0; k < EQ_M4_MAX_KNOBS; k++)
+        eq->path->controls.knobs[k] = eq_m4_knob_at_rest(LOAD(eq->knob_targets.of[k]));
+    eq_m4_apply_knobs(eq);
+}
+
+/* The tick that finds every knob at rest is the last, and has no length. */
+EQ_M4_COLD static void tick(eq_m4 *eq)
+{
+    const eq_m4_effects *effects = eq->blob.effects;
+    eq_m4_controls *controls = &eq->path->controls;
+    unsigned moved = 0;
+    for (unsigned k = 0; k < effects->knob_count; k++) {
+        const unsigned number = effects->knobs[k];
+        if (eq_m4_move_knob(&effects->motion, k, &controls->knobs[number],
+                            controls->targets.of[number]))
+            moved |= 1U << k;
+    }
+    controls->is_moving = moved != 0;
+    controls->tick_frames_left = controls->is_moving << effects->motion.tick_shift;
+    read_tables(eq, moved);
+}
+
+size_t eq_m4_follow_knobs(eq_m4 *eq, size_t count)
+{
+    eq_m4_controls *controls = &eq->path->controls;
+    if (controls->tick_frames_left == 0) {
+        uint32_t *seen = controls->targets.words;
+        const uint32_t low = LOAD(eq->knob_targets.words[0]),
+                       high = LOAD(eq->knob_targets.words[1]);
+        if (((low ^ seen[0]) | (high ^ seen[1]) | controls->is_moving) == 0)
+            return count;
+        seen[0] = low;
+        seen[1] = high;
+        tick(eq);
+        if (!controls->is_moving)
+            return count;
+    }
+    if (count > controls->tick_frames_left)
+        count = controls->tick_frames_left;
+    controls->tick_frames_left -= (uint32_t)count;
+    return count;
+}
+
+#endif

@@ -1,0 +1,227 @@
+/* Sets up a design's mix, volume, loudness and limiters, and runs whole frames through its path.
+ *
+ * In the state buffer, the state of the loudness and of the limiters follows that of the filters
+ * and the delays. Then come the eq_m4_path, and copies of the blocks of filters that knobs move. */
+#include "eq_m4_path.h"
+
+#if EQ_M4_HAS(EQ_M4_BANKS)
+
+/* ---- Setting up ------------------------------------------------------------------------------ */
+
+static int has_knobs(const eq_m4_effects *effects)
+{
+    return EQ_M4_HAS(EQ_M4_KNOBS) && effects->knob_count > 0;
+}
+
+/* NULL if the design has no loudness. */
+static const eq_m4_header *loudness_of(const eq_m4_blob *blob)
+{
+    const eq_m4_effects *effects = blob->effects;
+    return has_knobs(effects) && effects->loudness ? eq_m4_part(blob->bank, effects->loudness)
+                                                   : NULL;
+}
+
+/* The bytes of state of one output's loudness. */
+static size_t loudness_size(const eq_m4_blob *blob, const eq_m4_header *loudness)
+{
+    return (size_t)eq_m4_channels_of(loudness)->section_count *
+           eq_m4_plain_arith(blob->arith)->state_size;
+}
+
+EQ_M4_COLD size_t eq_m4_effects_size(const eq_m4_blob *blob, unsigned channel_count)
+{
+    if (!blob->effects)
+        return 0;
+    size_t size = sizeof(eq_m4_path);
+    if (has_knobs(blob->effects))
+        size += blob->header->length;
+    const eq_m4_header *loudness = loudness_of(blob);
+    if (loudness)
+        size += loudness->length + channel_count * loudness_size(blob, loudness);
+#if EQ_M4_HAS(EQ_M4_LIMITERS)
+    if (blob->effects->limiters)
+        size += eq_m4_limiters_state_size(eq_m4_part(blob->bank, blob->effects->limiters),
+                                          channel_count);
+#endif
+    return eq_m4_padded(size);
+}
+
+/* Adds `size` bytes to the state that eq_m4_reset clears, and returns their start. */
+static uint8_t *add_state(eq_m4 *eq, size_t size)
+{
+    eq->state_size += size;
+    return (uint8_t *)eq->state + eq->state_size - size;
+}
+
+#if EQ_M4_HAS(EQ_M4_MIXER)
+/* An output with a mix has the highest input of its sum as its source, so that eq_m4_set_inputs
+ * notices when that is missing. */
+static void init_mixes(eq_m4 *eq, const eq_m4_mix *mix)
+{
+    for (unsigned c = 0; c<eq->channel_count; c++, mix += eq->blob.channel_count> 1) {
+        const uint32_t source = mix->is_mean ? 1 : eq_m4_mix_input_count(mix);
+        if (source == 0)
+            continue;
+        eq->path->mixes[c] = mix;
+        eq->sources = (eq->sources & ~(15U << 4 * c)) | source << 4 * c;
+    }
+}
+#endif
+
+#if EQ_M4_HAS(EQ_M4_KNOBS)
+/* Copies the filters and the loudness to RAM, and points each output's chains at the copies. */
+static void init_moved_chains(eq_m4 *eq, const eq_m4_header *loudness, uint8_t *loudness_states)
+{
+    eq_m4_path *path = eq->path;
+    const eq_m4_header *filters = eq->blob.header;
+    uint8_t *copy = (uint8_t *)(path + 1);
+    path->plain_arith = eq_m4_plain_arith(eq->blob.arith);
+    path->blocks[EQ_M4_SETS_FILTER] = (void *)copy;
+    eq_m4_copy(copy, filters, filters->length);
+    for (unsigned c = 0; c < eq->channel_count; c++) {
+        eq_m4_chain *chain = eq->delays ? &eq->delays[c].chain : &eq->chains[c];
+        chain->sections = copy + ((const uint8_t *)chain->sections - (const uint8_t *)filters);
+    }
+    if (!loudness)
+        return;
+
+    copy += filters->length;
+    path->blocks[EQ_M4_SETS_LOUDNESS] = (void *)copy;
+    eq_m4_copy(copy, loudness, loudness->length);
+    for (unsigned c = 0; c < eq->channel_count; c++)
+        path->loudness[c] =
+            (eq_m4_chain){copy + eq_m4_section_offset(loudness, path->plain_arith, 0),
+                          loudness_states + c * loudness_size(&eq->blob, loudness),
+                          eq_m4_channels_of(loudness)->section_count, loudness->post_shift};
+}
+
+/* A knob that the mode lacks has the default of the bank. */
+static void init_knob_targets(eq_m4 *eq)
+{
+    const eq_m4_effects *effects = eq->blob.effects;
+    for (unsigned k = 0; k < eq->blob.knob_count; k++)
+        eq->knob_targets.of[k] = eq->blob.knobs[k].default_position;
+    for (unsigned k = 0; effects && k < effects->knob_count; k++)
+        eq->knob_targets.of[effects->knobs[k]] = effects->positions[k];
+}
+#endif
+
+static void silent_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+{
+    (void)chain;
+    eq_m4_clear(samples, count * sizeof *samples);
+}
+
+static int32_t silent_sample(const eq_m4_chain *chain, int32_t sample)
+{
+    (void)chain;
+    (void)sample;
+    return 0;
+}
+
+EQ_M4_COLD void eq_m4_init_effects(eq_m4 *eq)
+{
+    const eq_m4_blob *blob = &eq->blob;
+    const eq_m4_effects *effects = blob->effects;
+#if EQ_M4_HAS(EQ_M4_KNOBS)
+    init_knob_targets(eq);
+#endif
+    if (!effects)
+        return;
+
+    const eq_m4_header *loudness = loudness_of(blob);
+    uint8_t *loudness_states =
+        add_state(eq, loudness ? eq->channel_count * loudness_size(blob, loudness) : 0);
+    const eq_m4_limiter *limiters = NULL;
+    void *limiter_state = NULL;
+#if EQ_M4_HAS(EQ_M4_LIMITERS)
+    if (effects->limiters) {
+        limiters = eq_m4_part(blob->bank, effects->limiters);
+        limiter_state = add_state(eq, eq_m4_limiters_state_size(limiters, eq->channel_count));
+    }
+#endif
+
+    eq_m4_path *path = eq->path = (void *)add_state(eq, 0);
+    eq_m4_clear(path, sizeof *path);
+    path->limiters = limiters;
+    path->limiter_state = limiter_state;
+    path->run_filters = eq->run_block;
+    eq->run_block = silent_block;
+    eq->run_sample = silent_sample;
+    eq->run_frames = eq_m4_run_frames;
+#if EQ_M4_HAS(EQ_M4_MIXER)
+    if (effects->mixes)
+        init_mixes(eq, eq_m4_part(blob->bank, effects->mixes));
+#endif
+#if EQ_M4_HAS(EQ_M4_KNOBS)
+    if (has_knobs(effects))
+        init_moved_chains(eq, loudness, loudness_states);
+#else
+    (void)loudness_states;
+#endif
+}
+
+/* ---- Running --------------------------------------------------------------------------------- */
+
+/* Gives an output its input, its mix, or silence if a source is missing. */
+static void feed(const eq_m4 *eq, unsigned channel, const int32_t *in, int32_t *block, size_t count)
+{
+    const unsigned input = eq_m4_input_of(eq, channel), input_count = eq->input_count;
+    if (input >= input_count) {
+        silent_block(NULL, block, count);
+#if EQ_M4_HAS(EQ_M4_MIXER)
+    } else if (eq_m4_mix_of(eq, channel)) {
+        eq_m4_mix_block(eq_m4_mix_of(eq, channel), in, input_count, block, count);
+#endif
+    } else {
+        for (size_t i = 0, at = input; i < count; i++, at += input_count)
+            block[i] = in[at];
+    }
+}
+
+/* Runs an output's delay, filters, volume and loudness, on samples that are all within one tick. */
+static void run_output(const eq_m4 *eq, unsigned channel, int32_t *samples, size_t count)
+{
+    eq_m4_path *path = eq->path;
+    (path ? path->run_filters : eq->run_block)(&eq->chains[channel], samples, count);
+#if EQ_M4_HAS(EQ_M4_KNOBS)
+    if (!path)
+        return;
+    eq_m4_apply_volume(&path->controls.volumes[channel], samples, count);
+    if (path->loudness[channel].section_count > 0)
+        path->plain_arith->run_block(&path->loudness[channel], samples, count);
+#endif
+}
+
+void eq_m4_run_frames(eq_m4 *eq, const int32_t *in, int32_t *blocks, size_t count)
+{
+    for (size_t done = 0, frames; done < count; done += frames) {
+        frames = count - done;
+#if EQ_M4_HAS(EQ_M4_KNOBS)
+        if (eq->path)
+            frames = eq_m4_follow_knobs(eq, frames);
+#endif
+        for (unsigned c = 0; c < eq->channel_count; c++) {
+            int32_t *samples = &blocks[c * count + done];
+            feed(eq, c, &in[done * eq->input_count], samples, frames);
+            run_output(eq, c, samples, frames);
+        }
+    }
+#if EQ_M4_HAS(EQ_M4_LIMITERS)
+    const eq_m4_path *path = eq->path;
+    if (path && path->limiters)
+        eq_m4_limit(path->limiters, eq->channel_count, path->limiter_state, blocks, count, count);
+#endif
+}
+
+#if EQ_M4_HAS(EQ_M4_LIMITERS)
+EQ_M4_COLD uint32_t eq_m4_limiter_gain(const eq_m4 *eq, unsigned channel)
+{
+    const eq_m4_path *path = eq->path;
+    if (!path || !path->limiters)
+        return EQ_M4_NO_REDUCTION;
+    return eq_m4_limiter_gain_q30(path->limiters, eq->channel_count, path->limiter_state, channel);
+}
+#endif
+
+#endif
