@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "engine/analysis/noise_prediction.h"
+#include "engine/analysis/stages.h"
 
 /* A smaller rise, or noise under that of 24-bit audio, is not worth a warning. */
 static const double min_rise_db = 1;
@@ -19,8 +20,8 @@ static double noise_dbfs(const eq_image *image, eq_noise_prediction *prediction)
 {
     double power = 0;
     for (unsigned c = 0; c < image->output_count; c++) {
-        for (size_t i = 0; i < image->outputs[c].filters.section_count; i++) {
-            const eq_scaled_biquad values = eq_image_biquad(image, c, i);
+        for (size_t i = 0; i < eq_stage_count(image, c); i++) {
+            const eq_scaled_biquad values = eq_stage_biquad(image, c, i);
             if (!eq_biquad_is_stable(&values.biquad))
                 return NAN;
         }

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "engine/analysis/stages.h"
+
 /* The factors from the frequency and Q of a section's poles to those of its band. They are seldom
  * 1: a shelf's frequency lies beside its poles, and a peak's Q depends on its gain. Quantization is
  * assumed to leave the factors unchanged. */
@@ -103,16 +105,18 @@ static eq_range reachable_q(const eq_biquad *ideal, const eq_grids *grids,
 eq_as_built eq_as_built_of(const eq_compiled *compiled, const eq_preset *preset, unsigned channel,
                            size_t index)
 {
-    const eq_section *section = &compiled->plan.channels[channel].sections[index];
+    const eq_section planned = eq_planned_stage(compiled, channel, index), *section = &planned;
     pole_to_band factors = factors_of(section, preset, compiled->image.rate_hz);
-    eq_scaled_biquad values = eq_image_biquad(&compiled->image, channel, index);
+    eq_scaled_biquad values = eq_stage_biquad(&compiled->image, channel, index);
     double staged = section->band == EQ_NO_BAND ? 1 : section->pregain * section->scale;
     eq_biquad asked = eq_biquad_scaled(&section->biquad, section->pregain / staged);
     eq_biquad built = eq_biquad_scaled(&values.biquad, values.pregain / staged);
 
     eq_as_built result = {.asked = tuning_of(&asked, &factors),
                           .built = tuning_of(&built, &factors)};
-    if (section->lambda != 0) { /* a warped section has no grid of a1 and a2 */
+
+    /* A warped section has no grid of a1 and a2, and nobody tunes the shelves of the loudness. */
+    if (section->lambda != 0 || index >= compiled->plan.channels[channel].count) {
         result.reachable_hz = result.reachable_q = (eq_range){NAN, NAN};
         return result;
     }

@@ -17,7 +17,7 @@ typedef struct {
     eq_range reachable_hz, reachable_q;
 } eq_as_built;
 
-/* Describes section `index` of a channel, in running order. `compiled` comes from `preset`. */
+/* Describes stage `index` of a channel. `compiled` comes from `preset`. */
 eq_as_built eq_as_built_of(const eq_compiled *compiled, const eq_preset *preset, unsigned channel,
                            size_t index);
 

@@ -128,8 +128,7 @@ static eq_range output_pass_band_hz(const eq_compiled *compiled, unsigned output
     return pass_band_hz(&filters, compiled->image.rate_hz);
 }
 
-/* The leak as built: quantization can fill in a stop band without any response error. */
-static double built_leak_db(const eq_compiled *compiled, unsigned output, double safe_hz)
+double eq_built_leak_db(const eq_compiled *compiled, unsigned output, double safe_hz)
 {
     eq_cascade built;
     eq_image_cascade(&compiled->image, output, &built);
@@ -146,6 +145,12 @@ static bool lacks_highpass(eq_range own_hz, eq_range neighbour_hz)
            own_hz.max > 2 * neighbour_hz.max && own_hz.min < neighbour_hz.max / 8;
 }
 
+static bool share_an_input(const eq_image *image, unsigned a, unsigned b)
+{
+    return (eq_image_input_mask(image, a) & eq_image_input_mask(image, b)) != 0 ||
+           eq_same_source(&image->outputs[a], &image->outputs[b]);
+}
+
 void eq_find_driver_risks(const eq_compiled *compiled, const eq_preset *preset,
                           eq_driver_risk *risks)
 {
@@ -160,12 +165,12 @@ void eq_find_driver_risks(const eq_compiled *compiled, const eq_preset *preset,
         eq_driver_risk *risk = &risks[c];
         *risk = (eq_driver_risk){.kind = EQ_DRIVER_SAFE};
         if (route->protect_hz > 0) {
-            risk->leak_db = built_leak_db(compiled, c, route->protect_hz);
+            risk->leak_db = eq_built_leak_db(compiled, c, route->protect_hz);
             if (risk->leak_db > -EQ_PROTECT_DEPTH_DB)
                 risk->kind = EQ_DRIVER_PROTECT_VIOLATED;
         }
         for (unsigned other = 0; other < shared_count && !eq_route_states_driver(route); other++)
-            if (image->outputs[other].input == image->outputs[c].input &&
+            if (share_an_input(image, other, c) &&
                 lacks_highpass(pass_bands_hz[c], pass_bands_hz[other]))
                 *risk = (eq_driver_risk){EQ_DRIVER_NO_HIGHPASS, .neighbour = other};
     }
@@ -180,9 +185,9 @@ static eq_driver_exposure protect_exposure(const eq_compiled *old_compiled,
                                            const eq_compiled *new_compiled, unsigned output,
                                            double protect_hz)
 {
-    const double new_db = built_leak_db(new_compiled, output, protect_hz);
+    const double new_db = eq_built_leak_db(new_compiled, output, protect_hz);
     const double old_db = output < old_compiled->image.output_count
-                              ? built_leak_db(old_compiled, output, protect_hz)
+                              ? eq_built_leak_db(old_compiled, output, protect_hz)
                               : EQ_SILENCE_DB;
     const bool is_exposed = new_db > -EQ_PROTECT_DEPTH_DB &&
                             (old_db <= -EQ_PROTECT_DEPTH_DB || new_db >= old_db + clear_rise_db);

@@ -18,6 +18,11 @@ typedef struct {
     double leak_db;     /* if violated: the highest level under half of `protect`, from the peak */
 } eq_driver_risk;
 
+/* The highest level of an output's filters under half of `safe_hz`, relative to their peak. It is
+ * taken as built, since quantization can fill in a stop band without any response error. Loudness
+ * does not count: it gives no frequency more than it has at full volume. */
+double eq_built_leak_db(const eq_compiled *compiled, unsigned output, double safe_hz);
+
 /* Fills in a risk for each output of the image. */
 void eq_find_driver_risks(const eq_compiled *compiled, const eq_preset *preset,
                           eq_driver_risk *risks);

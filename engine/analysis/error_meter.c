@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "engine/analysis/stages.h"
 #include "engine/base/random.h"
 #include "engine/filter/analog.h"
 #include "engine/filter/response.h"
@@ -36,13 +37,13 @@ eq_error_meter *eq_error_meter_new(const eq_image *image)
     return load_runners(meter);
 }
 
-/* A meter for only the filters of one output. */
+/* A meter for only the stages of one output. */
 static eq_error_meter *new_mono_meter(const eq_image *image, unsigned channel)
 {
     eq_error_meter *meter = calloc(1, sizeof *meter);
     if (!meter)
         return NULL;
-    eq_image_init_filters_of(&meter->runner.image, image, channel);
+    eq_image_init_stages_of(&meter->runner.image, image, channel);
     return load_runners(meter);
 }
 
@@ -110,10 +111,10 @@ static const double silent_level = 1e-6; /* -120 dBFS */
 
 eq_time_scales eq_time_scales_of(const eq_image *image, unsigned channel, double effort)
 {
-    size_t count = image->outputs[channel].filters.section_count;
+    size_t count = eq_stage_count(image, channel);
     eq_time_scales result = {true, 1, 1, effort * max_work / (double)(count + 2)};
     for (size_t k = 0; k < count; k++) {
-        eq_biquad c = eq_image_biquad(image, channel, k).biquad;
+        eq_biquad c = eq_stage_biquad(image, channel, k).biquad;
         double radius = eq_biquad_pole_radius(&c);
         result.is_stable &= eq_biquad_is_stable(&c);
         result.slowest_frames = fmax(result.slowest_frames, 1 / fmax(1 - radius, 1e-12));
@@ -163,7 +164,9 @@ bool eq_measure_noise(const eq_image *image, unsigned channel, double effort,
     clear_sums(meter);
     feed_noise(meter, frames - settling_frames, &random);
 
-    *result = (eq_noise_measurement){eq_error_meter_noise(meter, 0), meter->clipped_count};
+    *result = (eq_noise_measurement){
+        eq_noise_scaled(eq_error_meter_noise(meter, 0), eq_image_makeup_gain(image, channel)),
+        meter->clipped_count};
     eq_error_meter_free(meter);
     return true;
 }
@@ -271,6 +274,7 @@ bool eq_measure_limit_cycle(const eq_image *image, unsigned channel, double effo
     *result = worse_of(*result, run_into_silence(meter, &times, tone));
     if (tone.freq_hz != standard_burst.freq_hz)
         *result = worse_of(*result, run_into_silence(meter, &times, standard_burst));
+    result->level = fmax(fmin(result->level * eq_image_makeup_gain(image, channel), 1), -1);
     eq_error_meter_free(meter);
     return true;
 }

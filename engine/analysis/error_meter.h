@@ -31,10 +31,11 @@ void eq_error_meter_feed(eq_error_meter *meter, const double *in, size_t frames)
 /* The noise and the DC of an output's error so far. */
 eq_noise eq_error_meter_noise(const eq_error_meter *meter, unsigned channel);
 
-/* ---- Measurements of one output's filters with test signals ---------------------------------- */
+/* ---- Measurements of one output's stages with test signals ----------------------------------- */
 
 /* Each measurement is repeatable, and takes a bounded time however slowly the filters decay.
- * `effort` multiplies that bound, and is usually 1. A measurement fails only for lack of memory. */
+ * `effort` multiplies that bound, and is usually 1. A measurement fails only for lack of memory.
+ * The signal enters after the mixer, and the result includes a limiter's make-up gain. */
 
 typedef struct {
     bool is_stable;

@@ -4,12 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "engine/analysis/stages.h"
 #include "engine/filter/freq_grid.h"
 
 typedef struct {
     const eq_image *image;
     unsigned channel;
-    eq_cascade cascade;
+    eq_cascade cascade; /* of the filters */
+    size_t stage_count;
 
     /* Spectra are integrated over this grid. Bins, widths and edges have Nyquist at 1. */
     eq_freq_grid grid;
@@ -35,8 +37,10 @@ double eq_third_octave_hz(size_t index)
 
 static void init_grid(workspace *w)
 {
-    eq_freq_grid_for(w->cascade.biquads, w->cascade.count,
-                     (eq_freq_grid_spec){{-22, 12}, 0.08, 1.3, false}, &w->grid);
+    eq_cascade path;
+    eq_image_path(w->image, w->channel, &path);
+    eq_freq_grid_for(path.biquads, path.count, (eq_freq_grid_spec){{-22, 12}, 0.08, 1.3, false},
+                     &w->grid);
     for (size_t i = 0; i < w->grid.count; i++) {
         w->bins[i] = eq_freq_grid_bin(&w->grid, i);
         w->angles[i] = eq_log_omega_to_angle(w->grid.at[i]);
@@ -105,29 +109,48 @@ static double partial_sums_power(const workspace *w, const double *input_powers)
     return power;
 }
 
+static void find_source(workspace *w, size_t stage, bool is_first, const double *input_powers)
+{
+    const eq_arith *arith = eq_image_arith(w->image);
+    const eq_node node = eq_stage_node(w->image, w->channel, stage);
+    eq_rounding_context context = {eq_stage_coefs(w->image, w->channel, stage), node.direct,
+                                   node.warped, &w->image->settings, .is_first = is_first};
+    if (eq_coefs_are_floats(arith->format))
+        find_covariance(w, input_powers, &context);
+    w->sources[stage] = rounding_of(arith, &context, node.join);
+}
+
+/* `powers` is the stimulus after the last section in series, and is overwritten. */
+static void find_loudness_sources(workspace *w, double *powers)
+{
+    const double gain = eq_image_knob_gain(w->image, w->channel);
+    for (size_t i = 0; i < w->grid.count; i++)
+        powers[i] *= gain * gain * eq_power_of(eq_cascade_sum_at(&w->cascade, w->angles[i]));
+    for (size_t k = w->cascade.count; k < w->stage_count; k++) {
+        const eq_biquad shelf = eq_stage_biquad(w->image, w->channel, k).biquad;
+        find_source(w, k, k == w->cascade.count, powers);
+        for (size_t i = 0; i < w->grid.count; i++)
+            powers[i] *= eq_biquad_power(&shelf, w->angles[i]);
+    }
+}
+
 static void find_sources(workspace *w)
 {
-    const eq_image *image = w->image;
     const eq_cascade *cascade = &w->cascade;
-    const eq_arith *arith = eq_image_arith(image);
-    const bool is_float = eq_coefs_are_floats(arith->format);
+    const bool is_float = eq_coefs_are_floats(eq_image_arith(w->image)->format);
     const size_t series_count = eq_cascade_series_count(cascade);
     double input_powers[EQ_MAX_FREQ_POINTS];
     for (size_t i = 0; i < w->grid.count; i++)
         input_powers[i] = pow(10, EQ_STIMULUS_DBFS / 10) * w->widths[i];
 
     for (size_t k = 0; k < cascade->count; k++) {
-        const eq_node node = eq_image_node(image, w->channel, k);
-        eq_rounding_context context = {eq_image_section(image, w->channel, k), node.direct,
-                                       node.warped, &image->settings,
-                                       .is_first = k == 0 || series_count == 0};
-        if (is_float)
-            find_covariance(w, input_powers, &context);
+        find_source(w, k, k == 0 || series_count == 0, input_powers);
         for (size_t i = 0; is_float && k < series_count && i < w->grid.count; i++)
             input_powers[i] *= eq_biquad_power(&cascade->biquads[k], w->angles[i]);
-        w->sources[k] = rounding_of(arith, &context, node.join);
     }
     w->sum_power = is_float ? EQ_FLOAT_ERROR_SHARE * partial_sums_power(w, input_powers) : 0;
+    if (w->stage_count > cascade->count)
+        find_loudness_sources(w, input_powers);
 }
 
 /* ---- The error at the output ----------------------------------------------------------------- */
@@ -181,20 +204,20 @@ static double inner_dc(const eq_node *node, const eq_rounding *rounding)
 /* Adds a section's error. The input rounding of a summed section is left to add_sum. */
 static void add_section(workspace *w, size_t index, eq_noise_prediction *prediction)
 {
-    const eq_node node = eq_image_node(w->image, w->channel, index);
+    const eq_node node = eq_stage_node(w->image, w->channel, index);
     const eq_rounding *rounding = &w->sources[index];
-    const eq_biquad *biquad = &w->cascade.biquads[index];
+    const eq_biquad biquad = eq_stage_biquad(w->image, w->channel, index).biquad;
     const double input_power = node.join == EQ_JOIN_SERIES ? rounding->input.power : 0;
     const double lift = ldexp(1, node.lift);
 
     for (size_t i = 0; i < w->grid.count; i++) {
         const eq_angle angle = w->angles[i];
-        w->density[i] = w->path[i] * (input_power * eq_biquad_power(biquad, angle) +
+        w->density[i] = w->path[i] * (input_power * eq_biquad_power(&biquad, angle) +
                                       lift * lift * inner_density(&node, rounding, angle));
     }
     prediction->sections[index] =
         (eq_noise){integrate(w, prediction->section_spectra[index]),
-                   w->dc_path * (rounding->input.mean * eq_biquad_dc_gain(biquad) +
+                   w->dc_path * (rounding->input.mean * eq_biquad_dc_gain(&biquad) +
                                  lift * inner_dc(&node, rounding))};
 }
 
@@ -211,21 +234,46 @@ static void add_sum(workspace *w, eq_noise_prediction *prediction)
             error += sqrt(w->sources[k].input.power) * term;
             sum += term;
         }
-        w->density[i] = (eq_power_of(error) + w->sum_power) / (double)cascade->summed_count;
-        w->path[i] = eq_power_of(sum);
+        w->density[i] =
+            w->path[i] * (eq_power_of(error) + w->sum_power) / (double)cascade->summed_count;
+        w->path[i] *= eq_power_of(sum);
     }
-    w->dc_path = creal(eq_cascade_sum_at(cascade, (eq_angle){0, 0}));
+    w->dc_path *= creal(eq_cascade_sum_at(cascade, (eq_angle){0, 0}));
     for (size_t k = first; k < cascade->count; k++)
         prediction->sections[k].power += integrate(w, prediction->section_spectra[k]);
 }
 
 static void extend_path(workspace *w, size_t index)
 {
-    const eq_scaled_biquad values = eq_image_biquad(w->image, w->channel, index);
+    const eq_scaled_biquad values = eq_stage_biquad(w->image, w->channel, index);
     for (size_t i = 0; i < w->grid.count; i++)
         w->path[i] *=
             values.pregain * values.pregain * eq_biquad_power(&values.biquad, w->angles[i]);
     w->dc_path *= values.pregain * eq_biquad_dc_gain(&values.biquad);
+}
+
+static void scale_path(workspace *w, double gain)
+{
+    for (size_t i = 0; i < w->grid.count; i++)
+        w->path[i] *= gain * gain;
+    w->dc_path *= gain;
+}
+
+/* Adds the error of what follows the filters. The volume's rounding to 32 bits has no stage. */
+static void add_volume(workspace *w, eq_noise_prediction *prediction)
+{
+    scale_path(w, eq_image_makeup_gain(w->image, w->channel));
+    for (size_t k = w->stage_count; k-- > w->cascade.count;) {
+        add_section(w, k, prediction);
+        extend_path(w, k);
+    }
+    const double gain = eq_image_knob_gain(w->image, w->channel);
+    if (gain == 1)
+        return;
+    for (size_t i = 0; i < w->grid.count; i++)
+        w->density[i] = w->path[i] * 0x1p-62 / 12;
+    prediction->total.power += integrate(w, prediction->spectrum);
+    scale_path(w, gain);
 }
 
 bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_prediction *prediction)
@@ -240,8 +288,10 @@ bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_predicti
     w->image = image;
     w->channel = channel;
     eq_image_cascade(image, channel, &w->cascade);
+    w->stage_count = eq_stage_count(image, channel);
     init_grid(w);
     find_sources(w);
+    add_volume(w, prediction);
 
     const size_t series_count = eq_cascade_series_count(&w->cascade);
     for (size_t k = w->cascade.count; k-- > 0;) {
@@ -251,7 +301,7 @@ bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_predicti
         else if (k < series_count)
             extend_path(w, k);
     }
-    for (size_t k = 0; k < w->cascade.count; k++) {
+    for (size_t k = 0; k < w->stage_count; k++) {
         prediction->total.power += prediction->sections[k].power;
         prediction->total.dc += prediction->sections[k].dc;
         for (size_t i = 0; i < EQ_THIRD_OCTAVES; i++)

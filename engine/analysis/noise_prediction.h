@@ -1,5 +1,5 @@
 /* Predicts arithmetic error: each rounding is a source of white noise and DC, which reaches the
- * output through the filters that follow it. */
+ * output through the stages and gains that follow it. */
 #ifndef ENGINE_ANALYSIS_NOISE_PREDICTION_H
 #define ENGINE_ANALYSIS_NOISE_PREDICTION_H
 
@@ -15,9 +15,14 @@ typedef struct {
     double dc;
 } eq_noise;
 
+static inline eq_noise eq_noise_scaled(eq_noise noise, double gain)
+{
+    return (eq_noise){noise.power * gain * gain, noise.dc * gain};
+}
+
 typedef struct {
     eq_noise total;
-    eq_noise sections[EQ_MAX_SECTIONS]; /* each section's share of `total` */
+    eq_noise sections[EQ_MAX_SECTIONS]; /* each stage's share of `total` */
     double spectrum[EQ_THIRD_OCTAVES];  /* power in each third of an octave */
     double section_spectra[EQ_MAX_SECTIONS][EQ_THIRD_OCTAVES]; /* the shares of `spectrum` */
 } eq_noise_prediction;
@@ -25,7 +30,7 @@ typedef struct {
 /* The centre frequency of third-octave band `index`. */
 double eq_third_octave_hz(size_t index);
 
-/* The sections must be stable. Fails only for lack of memory. */
+/* The stages must be stable. Fails only for lack of memory. */
 bool eq_predict_noise(const eq_image *image, unsigned channel, eq_noise_prediction *prediction);
 
 #endif

@@ -25,7 +25,7 @@ double eq_overload_bound_db(const eq_image *image, unsigned channel);
 /* The whole dB of attenuation that bring such a bound under full scale. */
 double eq_headroom_for_bound_db(double bound_db);
 
-/* The filters must be stable, and have a section. `rounding` is their error on a quiet signal,
+/* The stages must be stable. `rounding` is the output's error on a quiet signal,
  * which is not put down to overload. The trials end at the first outcome as bad as `stop_at`, which
  * is a break-up or an oscillation. This is a measurement like those of error_meter.h. */
 bool eq_run_overload_trials(const eq_image *image, unsigned channel, double effort,

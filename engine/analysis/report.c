@@ -43,6 +43,13 @@ static void find_levels(const eq_compiled *compiled, unsigned channel, eq_channe
     if (built.count > 0)
         report->output_peak_db =
             built.summed_count > 0 ? eq_cascade_peak_db(&built) : peaks_db[built.count - 1];
+
+    built.gain *= eq_image_knob_gain(&compiled->image, channel);
+    for (size_t i = report->filter_count; i < report->stage_count; i++) {
+        const eq_scaled_biquad shelf = eq_stage_biquad(&compiled->image, channel, i);
+        eq_cascade_add_series(&built, shelf.pregain, &shelf.biquad);
+        report->stages[i].peak_db = eq_cascade_peak_db(&built);
+    }
 }
 
 /* A sum is silent only if every one of its sections is. */
@@ -51,16 +58,17 @@ static void describe_stages(const eq_compiled *compiled, const eq_preset *preset
 {
     const eq_plan_channel *plan = &compiled->plan.channels[channel];
     bool sum_has_signal = false;
-    report->stage_count = plan->count;
+    report->stage_count = eq_stage_count(&compiled->image, channel);
+    report->filter_count = plan->count;
     report->is_stable = true;
-    for (size_t i = 0; i < plan->count; i++) {
-        const eq_node node = eq_image_node(&compiled->image, channel, i);
-        const eq_scaled_biquad values = eq_image_biquad(&compiled->image, channel, i);
+    for (size_t i = 0; i < report->stage_count; i++) {
+        const eq_node node = eq_stage_node(&compiled->image, channel, i);
+        const eq_scaled_biquad values = eq_stage_biquad(&compiled->image, channel, i);
         const bool is_zero = values.pregain * eq_biquad_max_b(&values.biquad) == 0;
         sum_has_signal |= node.join != EQ_JOIN_SERIES && !is_zero;
         eq_stage_report *stage = &report->stages[i];
         *stage = (eq_stage_report){
-            .band = plan->sections[i].band,
+            .band = eq_planned_stage(compiled, channel, i).band,
             .join = node.join,
             .lambda = node.warped.lambda,
             .tuning = eq_as_built_of(compiled, preset, channel, i),
@@ -81,7 +89,20 @@ double eq_withheld_preamp_db(const eq_compiled *compiled, unsigned channel, size
     for (size_t i = 0; i <= stage; i++)
         if (sections[i].join == EQ_JOIN_SERIES || i == stage)
             gain *= ldexp(sections[i].pregain * sections[i].scale, -sections[i].lift);
-    return fmax(eq_gain_to_db(gain) - compiled->design.preamp_db, 0);
+    return fmax(eq_gain_to_db(gain / eq_design_input_gain(&compiled->design, channel)), 0);
+}
+
+eq_loud_mix eq_find_loud_mix(const eq_compiled *compiled, const eq_preset *preset, unsigned channel)
+{
+    eq_loud_mix loudest = {channel, 0};
+    for (unsigned c = channel; c < compiled->image.output_count; c++) {
+        const eq_input_sum *source = &preset->routes[c].source;
+        const double gain_db = eq_gain_to_db(eq_sum_gain(source));
+        if (eq_sum_is_mix(source) && gain_db > loudest.gain_db + 0.05 &&
+            eq_first_equal_output(compiled, c) == channel)
+            loudest = (eq_loud_mix){c, gain_db};
+    }
+    return loudest;
 }
 
 /* ---- Response error -------------------------------------------------------------------------- */
@@ -132,44 +153,85 @@ static void find_branch_deviations(const eq_compiled *compiled, unsigned channel
     eq_deviation_visit_points(&ideal, &grid, range, keep_worst_of_branches, &scan);
 }
 
+typedef struct {
+    eq_cascade ideal, built;
+} curve_pair;
+
+static void get_stage_curves(const eq_compiled *compiled, unsigned channel, size_t stage,
+                             curve_pair *curves)
+{
+    const eq_section section = eq_planned_stage(compiled, channel, stage);
+    const eq_scaled_biquad values = eq_stage_biquad(&compiled->image, channel, stage);
+    curves->ideal = eq_cascade_of(section.pregain, &section.biquad);
+    curves->built = eq_cascade_of(values.pregain, &values.biquad);
+}
+
+/* The ideal curve follows the plan where it can, so that both have their sections in one order. */
+static void get_channel_curves(const eq_compiled *compiled, unsigned channel, curve_pair *curves)
+{
+    const eq_plan_channel *plan = &compiled->plan.channels[channel];
+    const eq_design *design = &compiled->design;
+    eq_image_path(&compiled->image, channel, &curves->built);
+    if (curves->built.summed_count > 0) { /* a sum's sections hide the zeros */
+        eq_design_path(design, channel, &curves->ideal);
+        return;
+    }
+    curves->ideal = (eq_cascade){.gain = design->knob_gains[channel] *
+                                         eq_image_makeup_gain(&compiled->image, channel)};
+    for (const eq_section *s = plan->sections; s < plan->sections + plan->count; s++)
+        eq_cascade_append(&curves->ideal, s->pregain, &s->biquad, s->join);
+    for (size_t i = 0; i < design->loudness_count; i++)
+        eq_cascade_add_series(&curves->ideal, 1, &design->loudness[i]);
+}
+
+static eq_deviation deviation_of(const curve_pair *curves, double rate_hz, double freq_tolerance)
+{
+    return eq_worst_deviation(&curves->ideal, &curves->built, rate_hz, EQ_AUDIBLE_HZ,
+                              freq_tolerance);
+}
+
+eq_deviation eq_stage_deviation(const eq_compiled *compiled, unsigned channel, size_t stage)
+{
+    curve_pair curves;
+    get_stage_curves(compiled, channel, stage, &curves);
+    return deviation_of(&curves, compiled->image.rate_hz, EQ_FREQ_TOLERANCE);
+}
+
+eq_deviation eq_channel_deviation(const eq_compiled *compiled, unsigned channel)
+{
+    curve_pair curves;
+    get_channel_curves(compiled, channel, &curves);
+    return deviation_of(&curves, compiled->image.rate_hz, EQ_FREQ_TOLERANCE);
+}
+
 /* Fills in the deviation of a stage in series. Returns how much the stage adds to the channel's
  * deviation, at the frequency of that. */
 static double series_deviation(const eq_compiled *compiled, unsigned channel, size_t index,
                                eq_channel_report *report)
 {
-    const eq_section *section = &compiled->plan.channels[channel].sections[index];
     const double rate_hz = compiled->image.rate_hz, freq_hz = report->deviation.freq_hz;
-    const eq_scaled_biquad values = eq_image_biquad(&compiled->image, channel, index);
-    const eq_cascade ideal = eq_cascade_of(section->pregain, &section->biquad);
-    const eq_cascade built = eq_cascade_of(values.pregain, &values.biquad);
-    report->stages[index].deviation =
-        eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, EQ_FREQ_TOLERANCE);
+    curve_pair curves;
+    get_stage_curves(compiled, channel, index, &curves);
+    report->stages[index].deviation = deviation_of(&curves, rate_hz, EQ_FREQ_TOLERANCE);
     return copysign(1, report->deviation.error_db) *
-           (eq_cascade_db(&built, freq_hz, rate_hz) - eq_cascade_db(&ideal, freq_hz, rate_hz));
+           (eq_cascade_db(&curves.built, freq_hz, rate_hz) -
+            eq_cascade_db(&curves.ideal, freq_hz, rate_hz));
 }
 
 static void find_deviations(const eq_compiled *compiled, unsigned channel,
                             eq_channel_report *report)
 {
-    const eq_plan_channel *plan = &compiled->plan.channels[channel];
-    const double rate_hz = compiled->image.rate_hz;
-    eq_cascade ideal = {.gain = 1};
-    eq_cascade built;
-    eq_image_cascade(&compiled->image, channel, &built);
-    for (const eq_section *s = plan->sections; s < plan->sections + plan->count; s++)
-        eq_cascade_append(&ideal, s->pregain, &s->biquad, s->join);
-    if (ideal.summed_count > 0)
-        eq_design_cascade(&compiled->design, channel, &ideal); /* a sum's sections hide the zeros */
-    report->deviation =
-        eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, EQ_FREQ_TOLERANCE);
-    report->strict_deviation = eq_worst_deviation(&ideal, &built, rate_hz, EQ_AUDIBLE_HZ, 0);
+    curve_pair curves;
+    get_channel_curves(compiled, channel, &curves);
+    report->deviation = deviation_of(&curves, compiled->image.rate_hz, EQ_FREQ_TOLERANCE);
+    report->strict_deviation = deviation_of(&curves, compiled->image.rate_hz, 0);
 
-    eq_deviation branch_deviations[EQ_MAX_SECTIONS];
+    eq_deviation branch_deviations[EQ_MAX_SECTIONS] = {0};
     find_branch_deviations(compiled, channel, branch_deviations);
     double largest_part_db = -INFINITY;
-    for (size_t i = 0; i < plan->count; i++) {
+    for (size_t i = 0; i < report->stage_count; i++) {
         report->stages[i].deviation = branch_deviations[i];
-        double part_db = plan->sections[i].join == EQ_JOIN_SERIES
+        double part_db = report->stages[i].join == EQ_JOIN_SERIES
                              ? series_deviation(compiled, channel, i, report)
                              : fabs(branch_deviations[i].error_db);
         if (part_db > largest_part_db) {
@@ -194,8 +256,8 @@ size_t eq_distinct_section_count(const eq_compiled *compiled)
 {
     size_t count = 0;
     for (unsigned c = 0; c < compiled->image.output_count; c++)
-        if (eq_design_first_equal(&compiled->design, c) == c)
-            count += compiled->plan.channels[c].count;
+        if (eq_first_equal_output(compiled, c) == c)
+            count += eq_stage_count(&compiled->image, c);
     return count;
 }
 
@@ -224,7 +286,7 @@ void eq_report_begin(const eq_compiled *compiled, eq_report *report)
     report->trials_stop_at = EQ_OVERLOAD_OSCILLATES;
     report->channel_count = compiled->image.output_count;
     for (unsigned c = 0; c < report->channel_count; c++)
-        report->channels[c].first_equal = eq_design_first_equal(&compiled->design, c);
+        report->channels[c].first_equal = eq_first_equal_output(compiled, c);
 }
 
 typedef struct {

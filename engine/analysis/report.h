@@ -1,5 +1,6 @@
-/* The report: the response error, noise, limit cycles and levels of an image, stage by stage. A
- * stage is a section in its running order. */
+/* The report: the response error, noise, limit cycles and levels of an image, stage by stage, with
+ * its knobs where they stand. Levels are those inside each stage. Errors are as they reach the
+ * output, after the volume and a limiter's make-up gain. */
 #ifndef ENGINE_ANALYSIS_REPORT_H
 #define ENGINE_ANALYSIS_REPORT_H
 
@@ -7,6 +8,7 @@
 #include "engine/analysis/error_meter.h"
 #include "engine/analysis/overload_trials.h"
 #include "engine/analysis/scheduler.h"
+#include "engine/analysis/stages.h"
 #include "engine/filter/response_error.h"
 
 /* The verdict ignores a response error that a relative shift of frequency this small explains. */
@@ -37,8 +39,9 @@ typedef struct {
 typedef struct {
     unsigned first_equal; /* the first channel with equal sections; only it is filled in */
     size_t stage_count;
+    size_t filter_count; /* of those stages, all but the shelves of the loudness */
     eq_stage_report stages[EQ_MAX_SECTIONS]; /* in running order */
-    double output_peak_db;
+    double output_peak_db;                   /* of the filters */
     bool is_stable, is_silent;
 
     eq_deviation deviation;        /* 20 Hz to 20 kHz, with EQ_FREQ_TOLERANCE */
@@ -101,6 +104,22 @@ void eq_report_stage_curve(const eq_image *image, unsigned channel, size_t stage
 
 /* How much of the preamp's attenuation comes only after a stage, and so gives it no headroom. */
 double eq_withheld_preamp_db(const eq_compiled *compiled, unsigned channel, size_t stage);
+
+typedef struct {
+    unsigned output;
+    double gain_db; /* when its inputs add up */
+} eq_loud_mix;
+
+/* The mix with the most gain among the outputs that share a channel's report. The gain is 0 dB if
+ * none can pass full scale. */
+eq_loud_mix eq_find_loud_mix(const eq_compiled *compiled, const eq_preset *preset,
+                             unsigned channel);
+
+/* A channel's `deviation`, without the rest of its report. `compiled` must have an ideal curve. */
+eq_deviation eq_channel_deviation(const eq_compiled *compiled, unsigned channel);
+
+/* A stage's `deviation` likewise, if it is in series. */
+eq_deviation eq_stage_deviation(const eq_compiled *compiled, unsigned channel, size_t stage);
 
 /* The worst figures of all channels. The response error is NaN without an ideal curve, and the
  * others are NaN if a channel is unstable. */

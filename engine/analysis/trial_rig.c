@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "engine/analysis/stages.h"
+
 /* An error this far over that of plain clipping is a break-up. */
 static const double max_excess_db = 6;
 
@@ -19,6 +21,15 @@ static bool has_overload(const eq_arith *arith)
            !(arith->format->device && arith->kernel == eq_kernel_dsp);
 }
 
+static bool load_volume(eq_trial_rig *rig, const eq_image *image, unsigned channel)
+{
+    eq_image_init_stages_of(&rig->volume.image, image, channel);
+    rig->volume.image.outputs[0].filters.section_count = 0;
+    eq_image_to_f64(&rig->volume.image, &rig->reference_volume.image);
+    return eq_runner_load(&rig->volume, &rig->volume.image) &&
+           eq_runner_load(&rig->reference_volume, &rig->reference_volume.image);
+}
+
 eq_trial_rig *eq_trial_rig_new(const eq_image *image, unsigned channel, double effort,
                                eq_noise rounding)
 {
@@ -28,14 +39,19 @@ eq_trial_rig *eq_trial_rig_new(const eq_image *image, unsigned channel, double e
     eq_image_init_filters_of(&rig->kernel.image, image, channel);
     eq_image_to_f64(&rig->kernel.image, &rig->reference.image);
     eq_clipping_model_init(&rig->model, image, channel);
-    rig->has_overload = has_overload(eq_image_arith(image));
+    rig->has_overload = has_overload(eq_image_arith(image)) && rig->model.count > 0;
     rig->times = eq_time_scales_of(image, channel, effort);
     rig->rate_hz = image->rate_hz;
     rig->lsb = eq_image_lsb(image);
+    rig->has_volume = eq_knobs_of_volume(image, channel) != 0;
+    rig->makeup_gain = eq_image_makeup_gain(image, channel);
+    rig->output_gain = rig->makeup_gain * fmax(eq_image_knob_gain(image, channel), 0x1p-30);
+    rounding = eq_noise_scaled(rounding, 1 / rig->output_gain);
     rig->rounding_power = rounding.power + rounding.dc * rounding.dc + rig->lsb * rig->lsb;
     rig->gain = 1;
     if (eq_runner_load(&rig->kernel, &rig->kernel.image) &&
-        eq_runner_load(&rig->reference, &rig->reference.image))
+        eq_runner_load(&rig->reference, &rig->reference.image) &&
+        (!rig->has_volume || load_volume(rig, image, channel)))
         return rig;
     eq_trial_rig_free(rig);
     return NULL;
@@ -45,6 +61,8 @@ void eq_trial_rig_free(eq_trial_rig *rig)
 {
     eq_runner_release(&rig->kernel);
     eq_runner_release(&rig->reference);
+    eq_runner_release(&rig->volume);
+    eq_runner_release(&rig->reference_volume);
     free(rig);
 }
 
@@ -52,6 +70,8 @@ void eq_trial_begin(eq_trial_rig *rig)
 {
     eq_runner_reset(&rig->kernel);
     eq_runner_reset(&rig->reference);
+    eq_runner_reset(&rig->volume);
+    eq_runner_reset(&rig->reference_volume);
     eq_clipping_model_reset(&rig->model);
     memset(rig->references, 0, sizeof rig->references);
     rig->sums = (eq_trial_sums){0};
@@ -63,6 +83,20 @@ static double energy_of(const double *samples, size_t count)
     for (size_t i = 0; i < count; i++)
         energy += samples[i] * samples[i];
     return energy;
+}
+
+/* Takes the output of the filters and its reference on to the output, and returns the energy of
+ * their difference there. Both are overwritten. */
+static double error_at_output(eq_trial_rig *rig, double *out, double *reference, size_t count)
+{
+    if (rig->has_volume) {
+        eq_runner_process(&rig->volume, out, out, count);
+        eq_runner_process(&rig->reference_volume, reference, reference, count);
+    }
+    double energy = 0;
+    for (size_t i = 0; i < count; i++)
+        energy += (out[i] - reference[i]) * (out[i] - reference[i]);
+    return energy * rig->makeup_gain * rig->makeup_gain;
 }
 
 void eq_trial_play(eq_trial_rig *rig, double *in, size_t count)
@@ -80,11 +114,12 @@ void eq_trial_play(eq_trial_rig *rig, double *in, size_t count)
 
     eq_trial_sums t = rig->sums;
     eq_runner_process(&rig->reference, in, reference, count);
+    double clipped[EQ_TRIAL_BLOCK];
     for (size_t i = 0; i < count; i++) {
-        const double clipped = reference[i] > 1 ? 1 : reference[i] < -1 ? -1 : reference[i];
+        clipped[i] = reference[i] > 1 ? 1 : reference[i] < -1 ? -1 : reference[i];
         t.error += (out[i] - reference[i]) * (out[i] - reference[i]);
-        t.inner_error += (out[i] - clipped) * (out[i] - clipped);
     }
+    t.inner_error += error_at_output(rig, out, clipped, count);
 
     if (rig->has_overload) {
         const double *lagged = reference - eq_clipping_model_lag(&rig->model, rig->model.count - 1);
@@ -167,7 +202,7 @@ eq_trial eq_trial_end(eq_trial_rig *rig, eq_trial_signal signal, double freq_hz)
     const double excess_db =
         eq_power_to_db(t.error / (t.model_error + rig->rounding_power * (double)t.frames));
     const double tail_power = oscillation_power(rig);
-    trial.tail_dbfs = eq_power_to_db(tail_power);
+    trial.tail_dbfs = fmin(eq_power_to_db(tail_power * rig->output_gain * rig->output_gain), 0);
 
     const bool breaks_up =
         excess_db > max_excess_db || eq_trial_wrap_level(rig) == 1; /* a wrap is no clip */

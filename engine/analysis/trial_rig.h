@@ -33,19 +33,23 @@ typedef struct {
     /* The rest is filled in unless the outcome is EQ_OVERLOAD_NONE. */
     size_t stage;        /* the first that overloads */
     double overshoot_db; /* of that stage, over full scale; 0 or less if its inner signals did */
-    double tail_dbfs;    /* the RMS level of an oscillation */
+    double tail_dbfs;    /* the RMS level of an oscillation, at the output */
 } eq_trial;
 
 typedef struct {
     uint64_t frames, overload_count;
     double output;      /* the kernel's output, squared */
     double error;       /* its difference from doubles, squared */
-    double inner_error; /* the same, where the doubles are clipped at the output */
+    double inner_error; /* the same at the output, where the doubles clip only after the filters */
     double model_error; /* the clipping model's difference from doubles, squared */
 } eq_trial_sums;
 
 typedef struct {
     eq_runner kernel, reference;
+    eq_runner volume, reference_volume; /* what follows each, if `has_volume` */
+    bool has_volume;
+    double makeup_gain;
+    double output_gain; /* the volume times the make-up gain */
     eq_clipping_model model;
     bool has_overload; /* if not, the model does not run, and there is nothing to judge */
     eq_time_scales times;

@@ -5,7 +5,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "engine/analysis/driver.h"
 #include "engine/effect/effect.h"
 #include "engine/filter/response.h"
 
@@ -15,36 +14,6 @@ static const double min_audible_lsbs = 2;
 
 /* A peak this far over 0 dB is no overload: quantization alone can raise a flat curve as much. */
 static const double overload_margin_db = 0.05;
-
-const char *eq_severity_name(eq_severity severity)
-{
-    static const char *const names[] = {"fine", "warning", "fault"};
-    return names[severity];
-}
-
-const char *eq_finding_name(eq_finding_kind kind)
-{
-    static const char *const names[EQ_FINDING_KINDS] = {
-        "unstable", "silent",         "response",   "limit-cycle",        "noise",
-        "dc",       "stage-overload", "overload",   "transient-overload", "oscillation",
-        "speed",    "driver",         "incomplete",
-    };
-    return names[kind];
-}
-
-bool eq_finding_is_of_design(eq_finding_kind kind)
-{
-    return kind == EQ_FINDING_DRIVER || kind == EQ_FINDING_INCOMPLETE;
-}
-
-eq_severity eq_verdict_target_severity(const eq_verdict *verdict)
-{
-    eq_severity worst = EQ_FINE;
-    for (eq_finding_kind kind = 0; kind < EQ_FINDING_KINDS; kind++)
-        if (!eq_finding_is_of_design(kind) && verdict->severities[kind] > worst)
-            worst = verdict->severities[kind];
-    return worst;
-}
 
 eq_severity eq_response_severity(double error_db)
 {
@@ -62,17 +31,14 @@ typedef struct {
     eq_verdict *verdict;
     unsigned channel;
     const eq_channel_report *data; /* the report of `channel` */
+    unsigned kinds, named_mask;    /* as in eq_judge_channel */
 } context;
-
-static eq_severity worse(eq_severity a, eq_severity b)
-{
-    return a > b ? a : b;
-}
 
 /* A stage that only holds gain belongs to the band before it. */
 static int band_of(const context *ctx, size_t stage)
 {
-    while (stage > 0 && ctx->data->stages[stage].band == EQ_NO_BAND &&
+    while (stage > 0 && stage < ctx->data->filter_count &&
+           ctx->data->stages[stage].band == EQ_NO_BAND &&
            ctx->data->stages[stage].join != EQ_JOIN_TAPS)
         stage--;
     return ctx->data->stages[stage].band;
@@ -80,6 +46,9 @@ static int band_of(const context *ctx, size_t stage)
 
 static int name_stage(const context *ctx, size_t stage, char *text, size_t size)
 {
+    if (stage >= ctx->data->filter_count)
+        return snprintf(text, size, "the %s shelf of the loudness: ",
+                        stage == ctx->data->filter_count ? "low" : "high");
     int index = band_of(ctx, stage);
     if (index == EQ_NO_BAND && ctx->report->channel_count > 1)
         return snprintf(text, size, "stage %zu of channel %u: ", stage + 1, ctx->channel + 1);
@@ -103,59 +72,47 @@ static int name_sum(const context *ctx, char *text, size_t size)
                : snprintf(text, size, "the sum: ");
 }
 
-/* Whether the list should take `finding`; removes the finding that it replaces. A band keeps only
- * its worst finding of each kind, however many sections and channels have one. */
-static bool make_room(eq_verdict *verdict, const eq_finding *finding)
+/* A finding that has its subject and the knobs' positions, and lacks the rest of its text. */
+static eq_finding begin_finding(const context *ctx, eq_finding_kind kind, eq_severity severity,
+                                size_t stage)
 {
-    for (size_t i = 0; i < verdict->count && finding->band != EQ_NO_BAND; i++) {
-        eq_finding *old = &verdict->findings[i];
-        if (old->kind != finding->kind || old->band != finding->band)
-            continue;
-        if (old->severity >= finding->severity)
-            return false;
-        memmove(old, old + 1, (--verdict->count - i) * sizeof *old);
-        break;
-    }
-    if (verdict->count == EQ_MAX_FINDINGS &&
-        verdict->findings[verdict->count - 1].severity < finding->severity)
-        verdict->count--;
-    return verdict->count < EQ_MAX_FINDINGS;
+    /* Branches cancel each other, so the level of their sum belongs to no one band. */
+    bool is_of_sum = kind == EQ_FINDING_OVERLOAD && ctx->data->stages[stage].join != EQ_JOIN_SERIES;
+    const eq_image *image = &ctx->compiled->image;
+    eq_finding finding = {
+        .kind = kind,
+        .severity = severity,
+        .band = is_of_sum ? EQ_NO_BAND : band_of(ctx, stage),
+        .channel = ctx->channel,
+        .stage = stage,
+        .knobs = eq_present_knob_setting(
+            &image->knobs, ctx->named_mask | eq_knobs_of_stage(image, ctx->channel, stage)),
+    };
+    size_t used = (size_t)(is_of_sum ? name_sum(ctx, finding.text, sizeof finding.text)
+                                     : name_stage(ctx, stage, finding.text, sizeof finding.text));
+    snprintf(finding.text + used, sizeof finding.text - used, "%s",
+             eq_knob_setting_words(&image->knobs, &finding.knobs).text);
+    return finding;
 }
 
-static void record(eq_verdict *verdict, const eq_finding *finding)
+static bool is_wanted(const context *ctx, eq_finding_kind kind, eq_severity severity)
 {
-    const eq_severity severity = finding->severity;
-    verdict->severity = worse(verdict->severity, severity);
-    verdict->severities[finding->kind] = worse(verdict->severities[finding->kind], severity);
-    if (finding->band != EQ_NO_BAND)
-        verdict->band_severities[finding->band] =
-            (uint8_t)worse(verdict->band_severities[finding->band], severity);
-    if (!make_room(verdict, finding))
-        return;
-
-    size_t at = verdict->count++;
-    for (; at > 0 && verdict->findings[at - 1].severity < severity; at--)
-        verdict->findings[at] = verdict->findings[at - 1];
-    verdict->findings[at] = *finding;
+    return severity != EQ_FINE && (ctx->kinds >> kind & 1);
 }
 
 EQ_PRINTF(5)
 static void add_finding(const context *ctx, eq_finding_kind kind, eq_severity severity,
                         size_t stage, const char *format, ...)
 {
-    if (severity == EQ_FINE)
+    if (!is_wanted(ctx, kind, severity))
         return;
-    /* Branches cancel each other, so the level of their sum belongs to no one band. */
-    bool is_of_sum = kind == EQ_FINDING_OVERLOAD && ctx->data->stages[stage].join != EQ_JOIN_SERIES;
-    eq_finding finding = {
-        kind, severity, is_of_sum ? EQ_NO_BAND : band_of(ctx, stage), ctx->channel, stage, "", ""};
-    size_t used = (size_t)(is_of_sum ? name_sum(ctx, finding.text, sizeof finding.text)
-                                     : name_stage(ctx, stage, finding.text, sizeof finding.text));
+    eq_finding finding = begin_finding(ctx, kind, severity, stage);
+    const size_t used = strlen(finding.text);
     va_list args;
     va_start(args, format);
     vsnprintf(finding.text + used, sizeof finding.text - used, format, args);
     va_end(args);
-    record(ctx->verdict, &finding);
+    eq_verdict_add(ctx->verdict, &finding);
 }
 
 /* ---- The checks ------------------------------------------------------------------------------ */
@@ -163,7 +120,7 @@ static void add_finding(const context *ctx, eq_finding_kind kind, eq_severity se
 static void check_coefs(const context *ctx)
 {
     for (size_t i = 0; i < ctx->data->stage_count; i++) {
-        eq_scaled_biquad values = eq_image_biquad(&ctx->compiled->image, ctx->channel, i);
+        eq_scaled_biquad values = eq_stage_biquad(&ctx->compiled->image, ctx->channel, i);
         const eq_biquad *c = &values.biquad;
         bool is_outside = fabs(c->a2) > 1 || fabs(c->a1) > 1 + c->a2;
         if (!ctx->data->stages[i].is_stable)
@@ -187,6 +144,8 @@ static int digits_of(double freq_hz)
 static void add_response_finding(const context *ctx, eq_severity severity, size_t stage,
                                  eq_deviation deviation)
 {
+    if (!is_wanted(ctx, EQ_FINDING_RESPONSE, severity))
+        return;
     const eq_as_built *tuning = &ctx->data->stages[stage].tuning;
     char cause[80] = "";
     if (fabs(tuning->built.freq_hz / tuning->asked.freq_hz - 1) > 0.002)
@@ -196,9 +155,14 @@ static void add_response_finding(const context *ctx, eq_severity severity, size_
     else if (fabs(tuning->built.q / tuning->asked.q - 1) > 0.005)
         snprintf(cause, sizeof cause, "; it is built with Q %.3g, not %.3g", tuning->built.q,
                  tuning->asked.q);
-    add_finding(ctx, EQ_FINDING_RESPONSE, severity, stage,
-                "the response is off by %+.2f dB at %.*f Hz%s", deviation.error_db,
-                deviation.freq_hz < 100, deviation.freq_hz, cause);
+
+    eq_finding finding = begin_finding(ctx, EQ_FINDING_RESPONSE, severity, stage);
+    const size_t used = strlen(finding.text);
+    finding.error_db = fabs(deviation.error_db);
+    snprintf(finding.text + used, sizeof finding.text - used,
+             "the response is off by %+.2f dB at %.*f Hz%s", deviation.error_db,
+             deviation.freq_hz < 100, deviation.freq_hz, cause);
+    eq_verdict_add(ctx->verdict, &finding);
 }
 
 /* The error of the whole channel sets the severity. The finding goes to the band that adds the
@@ -325,6 +289,27 @@ static peak_location locate_peak(const eq_cascade *curve, double rate_hz)
     return words;
 }
 
+/* Says how much of a peak comes from adding up the inputs, if any does. */
+static phrase blame_mix(const context *ctx)
+{
+    phrase blame = {""};
+    const eq_loud_mix mix = eq_find_loud_mix(ctx->compiled, ctx->preset, ctx->channel);
+    if (mix.gain_db > 0)
+        snprintf(blame.text, sizeof blame.text,
+                 "; the sum that feeds output %u gives %+.1f dB of that when its inputs add up",
+                 mix.output + 1, mix.gain_db);
+    return blame;
+}
+
+/* Where the output of the filters meets full scale. */
+static const char *end_of_filters(const context *ctx)
+{
+    const eq_image *image = &ctx->compiled->image;
+    return eq_has_limiter(image, ctx->channel)                       ? "before the limiter"
+           : eq_volume_effect.is_used(&image->outputs[ctx->channel]) ? "before the volume"
+                                                                     : "at the output";
+}
+
 static void add_overload_finding(const context *ctx, eq_finding_kind kind, size_t stage,
                                  double peak_db, bool is_output)
 {
@@ -339,40 +324,54 @@ static void add_overload_finding(const context *ctx, eq_finding_kind kind, size_
     const eq_arith *arith = eq_image_arith(image);
     bool wraps = peak_db > arith->wrap_db;
     if (is_output)
-        add_finding(
-            ctx, kind, EQ_WARNING, stage,
-            "%sthe curve peaks at %+.1f dB, so a sine above %.1f dBFS clips at the output%s",
-            where.before.text, peak_db, -peak_db, where.after.text);
+        add_finding(ctx, kind, EQ_WARNING, stage,
+                    "%sthe curve peaks at %+.1f dB, so a sine above %.1f dBFS clips %s%s%s",
+                    where.before.text, peak_db, -peak_db, end_of_filters(ctx), blame_mix(ctx).text,
+                    where.after.text);
     else
         add_finding(ctx, kind, EQ_WARNING, stage,
-                    "%sstage %zu peaks at %+.1f dB, so a sine above %.1f dBFS %s there%s%s",
+                    "%sstage %zu peaks at %+.1f dB, so a sine above %.1f dBFS %s there%s%s%s%s",
                     where.before.text, stage + 1, peak_db, -peak_db,
                     wraps && arith->wrap_db == 0 ? "wraps" : "clips",
+                    eq_has_limiter(image, ctx->channel) ? ", before the limiter" : "",
                     wraps && arith->wrap_db > 0 ? ", and a far louder one wraps" : "",
-                    where.after.text);
+                    blame_mix(ctx).text, where.after.text);
 }
 
 /* Floats clip only at the output. A finding names the first stage that nears the highest level. */
 static void check_levels(const context *ctx)
 {
+    if (ctx->data->filter_count == 0)
+        return;
     const eq_stage_report *stages = ctx->data->stages;
     double output_db = ctx->data->output_peak_db;
     double highest_db = output_db;
-    for (size_t i = 0; !ctx->report->is_float && i < ctx->data->stage_count; i++)
+    for (size_t i = 0; !ctx->report->is_float && i < ctx->data->filter_count; i++)
         highest_db = fmax(highest_db, stages[i].peak_db);
 
     size_t first = 0;
-    while (first + 1 < ctx->data->stage_count &&
+    while (first + 1 < ctx->data->filter_count &&
            stages[first].peak_db < highest_db - overload_margin_db)
         first++;
     bool is_inner = highest_db > fmax(output_db, 0) + overload_margin_db;
     if (is_inner)
         add_overload_finding(ctx, EQ_FINDING_STAGE_OVERLOAD, first, highest_db, false);
-    const size_t last = ctx->data->stage_count - 1;
+    const size_t last = ctx->data->filter_count - 1;
     const bool has_sum = stages[last].join != EQ_JOIN_SERIES;
     if (output_db > overload_margin_db)
         add_overload_finding(ctx, EQ_FINDING_OVERLOAD, is_inner || has_sum ? last : first,
                              output_db, ctx->report->is_float || has_sum);
+}
+
+/* A compiled loudness boosts by less than the volume cuts, but a blob may hold any tables. */
+static void check_loudness_level(const context *ctx)
+{
+    const double filters_db = fmax(ctx->data->output_peak_db, 0);
+    for (size_t i = ctx->data->filter_count; i < ctx->data->stage_count; i++)
+        if (ctx->data->stages[i].peak_db > filters_db + overload_margin_db)
+            add_finding(ctx, EQ_FINDING_STAGE_OVERLOAD, EQ_WARNING, i,
+                        "it peaks at %+.1f dB, so a sine above %.1f dBFS clips there",
+                        ctx->data->stages[i].peak_db, -ctx->data->stages[i].peak_db);
 }
 
 static phrase name_signal(const eq_trial *trial)
@@ -403,17 +402,22 @@ static void add_oscillation_finding(const context *ctx, eq_severity severity, co
 static bool misses_the_preamp(const context *ctx, size_t stage)
 {
     const double margin_db = 3;
-    double loudest_db = EQ_SILENCE_DB;
-    for (unsigned c = 0; c < ctx->report->channel_count; c++)
-        if (eq_report_channel(ctx->report, c)->stage_count > 0)
-            loudest_db = fmax(loudest_db, eq_report_channel(ctx->report, c)->output_peak_db);
-    return ctx->compiled->has_ideal && !ctx->preset->preamp_auto &&
-           ctx->data->stages[stage].join == EQ_JOIN_SERIES &&
-           ctx->data->stages[stage].peak_db > loudest_db + margin_db &&
-           eq_withheld_preamp_db(ctx->compiled, ctx->channel, stage) > margin_db;
+    if (!ctx->compiled->has_ideal || ctx->preset->preamp_auto ||
+        ctx->data->stages[stage].join != EQ_JOIN_SERIES ||
+        eq_withheld_preamp_db(ctx->compiled, ctx->channel, stage) <= margin_db)
+        return false;
+    for (unsigned c = 0; c < ctx->report->channel_count; c++) {
+        eq_cascade filters;
+        eq_image_cascade(&ctx->compiled->image, c, &filters);
+        if (filters.count > 0 &&
+            ctx->data->stages[stage].peak_db <= eq_cascade_peak_db(&filters) + margin_db)
+            return false;
+    }
+    return true;
 }
 
-/* An overshoot that merely clips is ordinary, unless the preamp should have prevented it. */
+/* An overshoot that merely clips is ordinary, unless a limiter or the preamp should have prevented
+ * it. */
 static void check_trials(const context *ctx)
 {
     const eq_overload_trials *trials = &ctx->data->trials;
@@ -431,6 +435,12 @@ static void check_trials(const context *ctx)
                     "worse than plain clipping; %.0f dB more headroom avoids it",
                     loud->stage + 1, round(eq_power_to_db(trials->error_power)) + 0.0,
                     trials->headroom_db);
+    else if (loud->outcome == EQ_OVERLOAD_CLIPS &&
+             eq_has_limiter(&ctx->compiled->image, ctx->channel))
+        add_finding(ctx, EQ_FINDING_TRANSIENT_OVERLOAD, EQ_WARNING, loud->stage,
+                    "loud, bass-heavy music clips in stage %zu, before the limiter; that stage "
+                    "needs %.0f dB more headroom",
+                    loud->stage + 1, fmax(ceil(loud->overshoot_db), 1));
     else if (loud->outcome == EQ_OVERLOAD_CLIPS && misses_the_preamp(ctx, loud->stage))
         add_finding(ctx, EQ_FINDING_TRANSIENT_OVERLOAD, EQ_WARNING, loud->stage,
                     "loud, bass-heavy music clips in stage %zu, which needs %.0f dB more headroom; "
@@ -454,83 +464,32 @@ static void check_speed(const eq_image *image, const eq_target *target, eq_verdi
     snprintf(finding.text, sizeof finding.text,
              "the chain takes about %.0f cycles a frame, %.0f%% of a Cortex-M4 at %g MHz", cycles,
              percent, clock_mhz);
-    record(verdict, &finding);
+    eq_verdict_add(verdict, &finding);
 }
 
-static void check_drivers(const eq_compiled *compiled, const eq_preset *preset, eq_verdict *verdict)
+void eq_judge_channel(const eq_compiled *compiled, const eq_preset *preset, const eq_report *report,
+                      unsigned channel, unsigned kinds, unsigned named_mask, eq_verdict *verdict)
 {
-    eq_driver_risk risks[EQ_MAX_CHANNELS];
-    eq_find_driver_risks(compiled, preset, risks);
-    for (unsigned c = 0; c < compiled->image.output_count; c++) {
-        const eq_driver_risk *risk = &risks[c];
-        const double protect_hz = preset->routes[c].protect_hz;
-        eq_finding finding = {
-            .kind = EQ_FINDING_DRIVER, .band = EQ_NO_BAND, .channel = c, .stage = EQ_NO_STAGE};
-        if (risk->kind == EQ_DRIVER_PROTECT_VIOLATED) {
-            finding.severity = EQ_FAULT;
-            snprintf(finding.text, sizeof finding.text,
-                     "output %u: under %g Hz it comes within %.1f dB of its peak, and protect = %g "
-                     "needs %g dB",
-                     c + 1, protect_hz / 2, floor(-10 * risk->leak_db) / 10 + 0.0, protect_hz,
-                     EQ_PROTECT_DEPTH_DB);
-            snprintf(
-                finding.remedy, sizeof finding.remedy,
-                "give output %u a high-pass at %g Hz or above, of order 2 or more, and no boost "
-                "below it",
-                c + 1, protect_hz);
-            record(verdict, &finding);
-        } else if (risk->kind == EQ_DRIVER_NO_HIGHPASS) {
-            finding.severity = EQ_WARNING;
-            snprintf(finding.text, sizeof finding.text,
-                     "output %u: no high-pass keeps the bass from its driver, though it shares its "
-                     "input with the low-pass of output %u",
-                     c + 1, risk->neighbour + 1);
-            snprintf(finding.remedy, sizeof finding.remedy,
-                     "give output %u a high-pass to match, or set protect = off in [channel %u] if "
-                     "its driver takes the full range",
-                     c + 1, c + 1);
-            record(verdict, &finding);
-        }
-    }
-}
-
-static void check_completeness(const eq_import_loss *loss, eq_verdict *verdict)
-{
-    if (loss->what[0] == '\0')
+    const context ctx = {compiled, preset,    report, verdict, channel, &report->channels[channel],
+                         kinds,    named_mask};
+    if (ctx.data->stage_count == 0)
         return;
-    eq_finding finding = {.kind = EQ_FINDING_INCOMPLETE,
-                          .severity = EQ_FAULT,
-                          .band = EQ_NO_BAND,
-                          .stage = EQ_NO_STAGE,
-                          .remedy = "save it as a preset, make up for the loss with bands if it "
-                                    "matters, and set incomplete = no"};
-    snprintf(finding.text, sizeof finding.text, "the import lost %s", loss->what);
-    record(verdict, &finding);
-}
-
-void eq_verdict_of_design(const eq_compiled *compiled, const eq_preset *preset, eq_verdict *verdict)
-{
-    memset(verdict, 0, sizeof *verdict);
-    check_completeness(&preset->incomplete, verdict);
-    check_drivers(compiled, preset, verdict);
+    check_coefs(&ctx);
+    check_limit_cycle(&ctx);
+    if (!ctx.data->is_stable || ctx.data->is_silent || ctx.data->limit_cycle.is_burst_lost)
+        return; /* any other finding would only be a symptom */
+    check_response(&ctx);
+    check_noise(&ctx);
+    check_levels(&ctx);
+    check_loudness_level(&ctx);
+    check_trials(&ctx);
 }
 
 void eq_verdict_from_report(const eq_compiled *compiled, const eq_preset *preset,
                             const eq_report *report, eq_verdict *verdict)
 {
     eq_verdict_of_design(compiled, preset, verdict);
-    for (unsigned c = 0; c < report->channel_count; c++) {
-        const context ctx = {compiled, preset, report, verdict, c, &report->channels[c]};
-        if (ctx.data->stage_count == 0)
-            continue;
-        check_coefs(&ctx);
-        check_limit_cycle(&ctx);
-        if (!ctx.data->is_stable || ctx.data->is_silent || ctx.data->limit_cycle.is_burst_lost)
-            continue; /* any other finding would only be a symptom */
-        check_response(&ctx);
-        check_noise(&ctx);
-        check_levels(&ctx);
-        check_trials(&ctx);
-    }
+    for (unsigned c = 0; c < report->channel_count; c++)
+        eq_judge_channel(compiled, preset, report, c, ~0U, 0, verdict);
     check_speed(&compiled->image, &preset->target, verdict);
 }

@@ -58,8 +58,8 @@ static void print_rows(const eq_compiled *compiled, unsigned channel, const freq
 {
     eq_cascade ideal;
     eq_cascade quantized;
-    eq_design_cascade(&compiled->design, channel, &ideal);
-    eq_image_cascade(&compiled->image, channel, &quantized);
+    eq_design_path(&compiled->design, channel, &ideal);
+    eq_image_path(&compiled->image, channel, &quantized);
 
     puts("freq_hz,ideal_db,actual_db,error_db");
     for (size_t i = 0; i < list->count; i++) {
@@ -129,7 +129,10 @@ const eq_command eq_response_command = {
     .description =
         "Prints freq_hz, ideal_db, actual_db and error_db, preamp included. actual_db is "
         "the response of the quantized coefficients, and error_db is actual minus ideal. "
-        "Perfect silence reads -400 dB. A blob has no ideal curve, so those columns read nan.",
+        "Perfect silence reads -400 dB. A blob has no ideal curve, so those columns read nan.\n"
+        "The curves include the volume and its loudness, at the knobs' present positions, and are "
+        "those of a signal too quiet to be limited. For a mix they are the worst case of the sum, "
+        "where all of its inputs add up.",
     .examples = "eqlab response room.ini > room.csv\n"
                 "eqlab response room.ini --at 35,100,1k --channel 2",
     .options = options,

@@ -4,7 +4,10 @@
 #include <string.h>
 
 #include "app/base/utf8.h"
+#include "app/format/preset/input_sum.h"
 #include "app/format/readers_writers.h"
+#include "engine/analysis/finding.h"
+#include "engine/analysis/stages.h"
 #include "engine/filter/response.h"
 #include "engine/filter/response_error.h"
 
@@ -150,6 +153,8 @@ static void write_xml_text(const char *text, size_t max_characters, FILE *out)
 
 enum {
     TITLE_CHARACTERS = 64,
+    CONDITIONS_CHARACTERS = 150,
+    SUM_CHARACTERS = 24,
     LEGEND_COLUMNS = 3,
     LEGEND_ROW_PX = 20,
     CURVES = 3,
@@ -180,6 +185,7 @@ typedef struct {
 
 typedef struct {
     const eq_compiled *compiled;
+    const eq_preset *preset;
     FILE *out;
     svg_pane magnitude, error;
     eq_deviation worst;
@@ -205,8 +211,8 @@ static void add_trace(plot *p, unsigned channel)
     const double rate_hz = p->compiled->image.rate_hz;
     eq_cascade ideal;
     eq_cascade built;
-    eq_design_cascade(&p->compiled->design, channel, &ideal);
-    eq_image_cascade(&p->compiled->image, channel, &built);
+    eq_design_path(&p->compiled->design, channel, &ideal);
+    eq_image_path(&p->compiled->image, channel, &built);
     make_grid(p, &ideal, &built);
 
     const double floor_db = eq_cascade_peak_db(&ideal) - EQ_ERROR_DEPTH_DB;
@@ -334,7 +340,7 @@ static void draw_channel_legend(const plot *p, unsigned channel, int top)
 {
     const eq_image *image = &p->compiled->image;
     size_t index = 0;
-    while (p->traces[index].channel != eq_design_first_equal(&p->compiled->design, channel))
+    while (p->traces[index].channel != eq_first_equal_output(p->compiled, channel))
         index++;
     int column_px = (PANE_RIGHT - PANE_LEFT) / LEGEND_COLUMNS;
     begin_legend_entry(p, PANE_LEFT + column_px * (int)(channel % LEGEND_COLUMNS),
@@ -343,14 +349,35 @@ static void draw_channel_legend(const plot *p, unsigned channel, int top)
 
     const eq_image_output *output = &image->outputs[channel];
     fprintf(p->out, "channel %u", channel + 1);
-    if (eq_image_is_crossover(image))
+    if (eq_m4_mix_is_used(&output->mix)) {
+        char sum[EQ_VALUE_SIZE];
+        eq_format_input_sum(&p->preset->routes[channel].source, sum);
+        fputs(", ", p->out);
+        write_xml_text(sum, SUM_CHARACTERS, p->out);
+    } else if (eq_image_is_crossover(image)) {
         fprintf(p->out, ", input %u", (unsigned)output->input + 1);
+    }
     if (output->delay_frames > 0)
         fprintf(p->out, ", %.4g ms", 1000.0 * output->delay_frames / image->rate_hz);
     fputs("</text>\n", p->out);
 }
 
-static void draw(const plot *p, const char *name)
+/* The line under the legend: what the curves assume about the knobs, the limiters and the mixes. */
+static void describe_conditions(const eq_image *image, char *text, size_t size)
+{
+    const eq_knob_setting setting = eq_present_knob_setting(&image->knobs, ~0U);
+    bool is_limited = false;
+    for (unsigned c = 0; c < image->output_count; c++)
+        is_limited |= eq_has_limiter(image, c);
+    const size_t length =
+        (size_t)snprintf(text, size, "%s%s%s", eq_knob_setting_words(&image->knobs, &setting).text,
+                         is_limited ? "below the limiters' ceilings, " : "",
+                         eq_image_has_mix(image) ? "where the inputs of a sum add up, " : "");
+    if (length > 0)
+        text[length - strlen(", ")] = '\0';
+}
+
+static void draw(const plot *p)
 {
     const eq_image *image = &p->compiled->image;
     const svg_pane *lowest = p->compiled->has_ideal ? &p->error : &p->magnitude;
@@ -359,7 +386,11 @@ static void draw(const plot *p, const char *name)
         image->output_count > 1 || eq_image_is_routed(image) ? image->output_count : 0;
     int legend_rows = (int)(legend_count + LEGEND_COLUMNS - 1) / LEGEND_COLUMNS;
 
-    write_heading(p, name, caption_y + LEGEND_ROW_PX * (legend_rows + 1));
+    char conditions[sizeof(eq_knob_words) + 80];
+    describe_conditions(image, conditions, sizeof conditions);
+    const int conditions_y = caption_y + LEGEND_ROW_PX * (legend_rows + 1);
+
+    write_heading(p, p->preset->name, conditions_y + (*conditions ? LEGEND_ROW_PX : 0));
     draw_axes(&p->magnitude, p->out);
     if (p->compiled->has_ideal)
         draw_ideal_and_error(p);
@@ -368,6 +399,11 @@ static void draw(const plot *p, const char *name)
             (PANE_LEFT + PANE_RIGHT) / 2, caption_y);
     for (unsigned c = 0; c < legend_count; c++)
         draw_channel_legend(p, c, caption_y + LEGEND_ROW_PX + 4);
+    if (*conditions) {
+        fprintf(p->out, "<text x=\"%d\" y=\"%d\">Drawn ", PANE_LEFT, conditions_y + 4);
+        write_xml_text(conditions, CONDITIONS_CHARACTERS, p->out);
+        fputs(".</text>\n", p->out);
+    }
     fputs("</svg>\n", p->out);
 }
 
@@ -378,12 +414,13 @@ bool eq_svg_write(const eq_export_job *job, FILE *out, eq_error *error)
         return eq_fail(error, "out of memory");
 
     p->compiled = job->compiled;
+    p->preset = &job->document->preset;
     p->out = out;
     for (unsigned c = 0; c < job->compiled->image.output_count; c++)
-        if (eq_design_first_equal(&job->compiled->design, c) == c)
+        if (eq_first_equal_output(job->compiled, c) == c)
             add_trace(p, c);
     lay_out(p);
-    draw(p, job->document->preset.name);
+    draw(p);
     free(p);
     return true;
 }

@@ -1,9 +1,12 @@
-/* The design's impulse response as a WAV file of floats, for convolvers. */
+/* The design's impulse response as a WAV file of floats, for convolvers. It is the path's
+ * response to a signal too quiet to be limited, from after the mixer, and has no look-ahead. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "app/format/readers_writers.h"
+#include "engine/analysis/finding.h"
+#include "engine/analysis/stages.h"
 #include "engine/effect/runner.h"
 
 enum {
@@ -16,9 +19,10 @@ enum {
 /* A response has died away once its last quarter holds at most this share of its absolute sum. */
 static const double negligible_share = 1e-6;
 
-/* The impulse response of one output's filters, read a sample at a time. */
+/* The impulse response of one output's stages, read a sample at a time. */
 typedef struct {
     eq_runner runner;
+    double makeup_gain;
     double block[BLOCK_FRAMES];
     size_t frame;
 } response;
@@ -33,7 +37,7 @@ static double next_sample(response *r)
 {
     size_t at = r->frame % BLOCK_FRAMES;
     if (at == 0) {
-        const double in[BLOCK_FRAMES] = {r->frame == 0};
+        const double in[BLOCK_FRAMES] = {r->frame == 0 ? r->makeup_gain : 0};
         eq_runner_process(&r->runner, in, r->block, BLOCK_FRAMES);
     }
     r->frame++;
@@ -120,7 +124,8 @@ static bool write_responses(workspace *w, const eq_warner *warner, FILE *out, eq
     size_t frames = 0;
     for (unsigned c = 0; c < image->output_count; c++) {
         response *r = &w->responses[c];
-        eq_image_init_filters_of(&w->mono, image, c);
+        r->makeup_gain = eq_image_makeup_gain(image, c);
+        eq_image_init_stages_of(&w->mono, image, c);
         if (!eq_runner_load(&r->runner, &w->mono))
             return eq_fail(error, "out of memory");
         size_t needed = image->outputs[c].delay_frames + decay_frames(r, c, warner);
@@ -145,8 +150,8 @@ static bool write_responses(workspace *w, const eq_warner *warner, FILE *out, eq
 static bool check_stable(const eq_image *image, eq_error *error)
 {
     for (unsigned c = 0; c < image->output_count; c++) {
-        for (size_t i = 0; i < image->outputs[c].filters.section_count; i++) {
-            eq_scaled_biquad values = eq_image_biquad(image, c, i);
+        for (size_t i = 0; i < eq_stage_count(image, c); i++) {
+            eq_scaled_biquad values = eq_stage_biquad(image, c, i);
             if (!eq_biquad_is_stable(&values.biquad))
                 return eq_fail(error,
                                "stage %zu of channel %u is unstable, so its response never ends",
@@ -154,6 +159,14 @@ static bool check_stable(const eq_image *image, eq_error *error)
         }
     }
     return true;
+}
+
+static void warn_of_knobs(const eq_image_knobs *knobs, const eq_warner *warner)
+{
+    const eq_knob_setting setting = eq_present_knob_setting(knobs, ~0U);
+    if (knobs->count > 0)
+        eq_warn(warner, "wav holds no knobs; the response is taken %sand --knob sets others",
+                eq_knob_setting_words(knobs, &setting).text);
 }
 
 bool eq_impulse_wav_write(const eq_export_job *job, FILE *out, eq_error *error)
@@ -168,6 +181,8 @@ bool eq_impulse_wav_write(const eq_export_job *job, FILE *out, eq_error *error)
         eq_document_compile(job->document, &ideal, eq_preset_nominal_input_count(preset),
                             &w->compiled, NULL, error) &&
         check_stable(&w->compiled.image, error) && write_responses(w, job->warner, out, error);
+    if (is_written)
+        warn_of_knobs(&w->compiled.image.knobs, job->warner);
     for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
         eq_runner_release(&w->responses[c].runner);
     free(w);
