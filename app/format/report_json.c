@@ -25,7 +25,18 @@ static json_t *band_json(int band)
     return band == EQ_NO_BAND ? json_null() : json_integer(band + 1);
 }
 
-static json_t *findings_json(const eq_verdict *verdict)
+static json_t *setting_json(const eq_image_knobs *knobs, const eq_knob_setting *setting)
+{
+    json_t *values = json_object();
+    for (unsigned k = 0; k < knobs->count; k++)
+        if (setting->named_mask >> k & 1)
+            json_object_set_new(
+                values, knobs->scales[k].name,
+                number_json(eq_knob_short_value(&knobs->scales[k], setting->positions[k])));
+    return values;
+}
+
+static json_t *findings_json(const eq_image *image, const eq_verdict *verdict)
 {
     json_t *list = json_array();
     for (size_t i = 0; i < verdict->count; i++) {
@@ -38,6 +49,8 @@ static json_t *findings_json(const eq_verdict *verdict)
             f->stage != EQ_NO_STAGE ? json_integer((json_int_t)f->stage + 1) : json_null(), "text",
             f->text);
         json_object_set_new(item, "remedy", *f->remedy ? json_string(f->remedy) : json_null());
+        if (image->knobs.count > 0)
+            json_object_set_new(item, "knobs", setting_json(&image->knobs, &f->knobs));
         list = eq_json_appended(list, item);
     }
     return list;
@@ -123,6 +136,41 @@ static json_t *channel_json(const eq_report *report, const eq_channel_report *ch
         spectrum_json(channel->is_stable, channel->predicted.spectrum));
 }
 
+static json_t *knobs_json(const eq_image_knobs *knobs)
+{
+    json_t *list = json_array();
+    for (unsigned k = 0; k < knobs->count; k++) {
+        const eq_knob_scale *scale = &knobs->scales[k];
+        const eq_choice *key = eq_table_row(&eq_knob_kinds, scale->key);
+        list = eq_json_appended(list, json_pack("{ss ss sf sf si sf}", "name", scale->name, "key",
+                                                key->name, "from", scale->from, "to", scale->to,
+                                                "positions", (int)scale->position_count, "value",
+                                                eq_knob_value_at(scale, knobs->positions[k])));
+    }
+    return list;
+}
+
+static json_t *ceiling_json(uint32_t ceiling)
+{
+    return number_or_null(ceiling != 0, eq_gain_to_db(ceiling * 0x1p-31));
+}
+
+static json_t *limiters_json(const eq_image *image)
+{
+    json_t *list = json_array();
+    for (unsigned c = 0; c < image->output_count; c++) {
+        const eq_m4_limiter *limiter = &image->outputs[c].limiter;
+        if (eq_has_limiter(image, c))
+            list = eq_json_appended(
+                list, json_pack("{si so so so sf}", "channel", (int)c + 1, "limit_dbfs",
+                                ceiling_json(limiter->ceiling), "limit_rms_dbfs",
+                                ceiling_json(limiter->rms_ceiling), "link",
+                                limiter->link != 0 ? json_integer(limiter->link) : json_null(),
+                                "makeup_db", eq_gain_to_db(eq_image_makeup_gain(image, c))));
+    }
+    return list;
+}
+
 bool eq_check_result_write_json(const eq_compiled *compiled, const eq_check_result *result,
                                 FILE *out, eq_error *error)
 {
@@ -131,7 +179,7 @@ bool eq_check_result_write_json(const eq_compiled *compiled, const eq_check_resu
     for (unsigned c = 0; c < report->channel_count; c++)
         channels = eq_json_appended(channels, channel_json(report, eq_report_channel(report, c)));
 
-    eq_error_summary summary = eq_report_summary(report);
+    const eq_error_summary summary = result->summary;
     const eq_image *image = &compiled->image;
     json_t *root = json_pack(
         "{sb ss si ss so so so so so so so ss so so}", "ok", result->verdict.severity != EQ_FAULT,
@@ -143,7 +191,10 @@ bool eq_check_result_write_json(const eq_compiled *compiled, const eq_check_resu
         number_json(summary.noise_dbfs), "dc_dbfs", number_json(summary.dc_dbfs), "loud_error_dbfs",
         number_json(summary.loud_error_dbfs), "lacking_headroom_db",
         number_json(result->verdict.lacking_headroom_db), "stimulus", EQ_STIMULUS_TEXT, "findings",
-        findings_json(&result->verdict), "channels", channels);
+        findings_json(image, &result->verdict), "channels", channels);
+    json_object_set_new(root, "latency_frames", json_integer(eq_image_latency_frames(image)));
+    json_object_set_new(root, "knobs", knobs_json(&image->knobs));
+    json_object_set_new(root, "limiters", limiters_json(image));
     return eq_json_dump(root, DIGITS, out, error);
 }
 
@@ -164,7 +215,7 @@ static json_t *entry_json(const eq_comparison *comparison, const eq_comparison_e
                      number_json(entry->verdict.lacking_headroom_db), "clipped_samples",
                      (json_int_t)entry->clipped_count, "m4_cycles",
                      number_or_null(entry->arith->blob_id, entry->cycles), "findings",
-                     findings_json(&entry->verdict));
+                     findings_json(&entry->meter->runner.image, &entry->verdict));
 }
 
 bool eq_comparison_write_json(const eq_comparison *comparison, const char *stimulus, FILE *out,

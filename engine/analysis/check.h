@@ -5,7 +5,8 @@
 #include "engine/analysis/verdict.h"
 
 typedef struct {
-    eq_report report;
+    eq_report report;         /* with the knobs where they stand */
+    eq_error_summary summary; /* of all their positions, like the verdict */
     eq_verdict verdict;
 } eq_check_result;
 

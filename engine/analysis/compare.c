@@ -12,15 +12,12 @@ static bool check_entry(eq_comparison_entry *entry, const eq_preset *preset,
     eq_check_result *result = eq_check_design_on(scheduler, compiled, preset, false, error);
     if (!result)
         return false;
-    entry->summary = eq_report_summary(&result->report);
+    entry->summary = result->summary;
     entry->verdict = result->verdict;
-    for (unsigned c = 0; c < compiled->image.output_count; c++) {
-        const eq_channel_report *channel = eq_report_channel(&result->report, c);
-        entry->clipped_count += channel->measured.clipped_count;
-        for (size_t i = 0; i < channel->stage_count; i++)
-            entry->wraps |= entry->verdict.severities[EQ_FINDING_OVERLOAD] &&
-                            channel->stages[i].peak_db > entry->arith->wrap_db;
-    }
+    entry->wraps = entry->verdict.severities[EQ_FINDING_OVERLOAD] &&
+                   entry->summary.peak_db > entry->arith->wrap_db;
+    for (unsigned c = 0; c < compiled->image.output_count; c++)
+        entry->clipped_count += eq_report_channel(&result->report, c)->measured.clipped_count;
     free(result);
 
     entry->cycles = eq_cycles_per_frame(&compiled->image);

@@ -137,18 +137,32 @@ double eq_built_leak_db(const eq_compiled *compiled, unsigned output, double saf
 
 /* ---- One design ------------------------------------------------------------------------------ */
 
-/* Whether an output with this pass band takes over above a woofer or a midrange, yet reaches far
- * into its range. A subsonic filter is thus not taken for a tweeter's high-pass. */
-static bool lacks_highpass(eq_range own_hz, eq_range neighbour_hz)
+/* If an output with this pass band takes over above a woofer or a midrange: by how many octaves it
+ * reaches too far into that range. A subsonic filter is thus not taken for a tweeter's high-pass.
+ */
+static double shortfall_octaves(eq_range own_hz, eq_range neighbour_hz)
 {
-    return eq_range_contains(woofer_lowpass_hz, neighbour_hz.max) &&
-           own_hz.max > 2 * neighbour_hz.max && own_hz.min < neighbour_hz.max / 8;
+    const bool takes_over =
+        eq_range_contains(woofer_lowpass_hz, neighbour_hz.max) && own_hz.max > 2 * neighbour_hz.max;
+    return takes_over ? log2(neighbour_hz.max / 8 / own_hz.min) : (double)-INFINITY;
 }
 
 static bool share_an_input(const eq_image *image, unsigned a, unsigned b)
 {
     return (eq_image_input_mask(image, a) & eq_image_input_mask(image, b)) != 0 ||
            eq_same_source(&image->outputs[a], &image->outputs[b]);
+}
+
+double eq_highpass_shortfall_octaves(const eq_compiled *compiled, unsigned output)
+{
+    const eq_range own_hz = output_pass_band_hz(compiled, output);
+    double worst = -INFINITY;
+    if (own_hz.max <= 2 * woofer_lowpass_hz.min || own_hz.min >= woofer_lowpass_hz.max / 8)
+        return worst;
+    for (unsigned other = 0; other < compiled->image.output_count; other++)
+        if (other != output && share_an_input(&compiled->image, other, output))
+            worst = fmax(worst, shortfall_octaves(own_hz, output_pass_band_hz(compiled, other)));
+    return worst;
 }
 
 void eq_find_driver_risks(const eq_compiled *compiled, const eq_preset *preset,
@@ -171,7 +185,7 @@ void eq_find_driver_risks(const eq_compiled *compiled, const eq_preset *preset,
         }
         for (unsigned other = 0; other < shared_count && !eq_route_states_driver(route); other++)
             if (share_an_input(image, other, c) &&
-                lacks_highpass(pass_bands_hz[c], pass_bands_hz[other]))
+                shortfall_octaves(pass_bands_hz[c], pass_bands_hz[other]) > 0)
                 *risk = (eq_driver_risk){EQ_DRIVER_NO_HIGHPASS, .neighbour = other};
     }
 }

@@ -23,6 +23,10 @@ typedef struct {
  * does not count: it gives no frequency more than it has at full volume. */
 double eq_built_leak_db(const eq_compiled *compiled, unsigned output, double safe_hz);
 
+/* How far an output's high-pass lies under the lowest that suits the low-passes of its neighbours.
+ * Above 0, an output of a crossover that has no `protect` is at risk. */
+double eq_highpass_shortfall_octaves(const eq_compiled *compiled, unsigned output);
+
 /* Fills in a risk for each output of the image. */
 void eq_find_driver_risks(const eq_compiled *compiled, const eq_preset *preset,
                           eq_driver_risk *risks);

@@ -34,6 +34,13 @@ eq_severity eq_verdict_target_severity(const eq_verdict *verdict)
     return worst;
 }
 
+eq_severity eq_response_severity(double error_db)
+{
+    return fabs(error_db) > EQ_FAULT_RESPONSE_DB     ? EQ_FAULT
+           : fabs(error_db) > EQ_WARNING_RESPONSE_DB ? EQ_WARNING
+                                                     : EQ_FINE;
+}
+
 /* ---- Naming knobs ---------------------------------------------------------------------------- */
 
 eq_knob_setting eq_present_knob_setting(const eq_image_knobs *knobs, unsigned named_mask)
@@ -41,6 +48,11 @@ eq_knob_setting eq_present_knob_setting(const eq_image_knobs *knobs, unsigned na
     eq_knob_setting setting = {.named_mask = named_mask & ((1U << knobs->count) - 1)};
     memcpy(setting.positions, knobs->positions, sizeof setting.positions);
     return setting;
+}
+
+const char *eq_knob_unit(eq_knob_key key)
+{
+    return eq_knob_key_is_in_db(key) ? " dB" : key == EQ_KNOB_FREQ ? " Hz" : "";
 }
 
 double eq_knob_short_value(const eq_knob_scale *scale, uint32_t position)
@@ -67,7 +79,7 @@ eq_knob_words eq_knob_setting_words(const eq_image_knobs *knobs, const eq_knob_s
         const bool is_db = eq_knob_key_is_in_db(scale->key);
         const bool is_last = setting->named_mask >> k == 1;
         const char *before = used == 0 ? "with " : is_last ? " and " : ", ";
-        const char *unit = is_db ? " dB" : scale->key == EQ_KNOB_FREQ ? " Hz" : "";
+        const char *unit = eq_knob_unit(scale->key);
         used += (size_t)snprintf(words.text + used, sizeof words.text - used, "%s%s at %s%.9g%s%s",
                                  before, scale->name, is_db && value > 0 ? "+" : "", value, unit,
                                  is_last ? ", " : "");
@@ -82,14 +94,16 @@ static eq_severity worse(eq_severity a, eq_severity b)
     return a > b ? a : b;
 }
 
-/* A band keeps one finding of each kind, however many sections and channels have one. So does a
- * channel, however many positions of the knobs have one, unless each stage is judged by itself. */
+/* A band or a shelf keeps one finding of each kind, however many sections and channels have one. So
+ * does a channel, however many positions of the knobs have one, unless each stage is judged by
+ * itself. */
 static bool say_the_same(const eq_finding *a, const eq_finding *b)
 {
     const bool is_of_stage = a->kind == EQ_FINDING_UNSTABLE || a->kind == EQ_FINDING_SILENT ||
                              a->kind == EQ_FINDING_RESPONSE;
     return a->kind == b->kind &&
            ((a->band != EQ_NO_BAND && a->band == b->band) ||
+            (a->shelf != 0 && a->shelf == b->shelf) ||
             (a->channel == b->channel && (!is_of_stage || a->stage == b->stage)));
 }
 

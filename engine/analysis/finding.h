@@ -2,7 +2,7 @@
 #ifndef ENGINE_ANALYSIS_FINDING_H
 #define ENGINE_ANALYSIS_FINDING_H
 
-#include "engine/compile/design.h"
+#include "engine/compile/compile.h"
 
 typedef enum {
     EQ_FINE,
@@ -52,6 +52,9 @@ typedef struct {
 /* The start of a sentence, such as "with bass at +12 dB, ". Empty if no knob is named. */
 eq_knob_words eq_knob_setting_words(const eq_image_knobs *knobs, const eq_knob_setting *setting);
 
+/* " dB", " Hz", or nothing for a Q. */
+const char *eq_knob_unit(eq_knob_key key);
+
 /* The value of a position, rounded to the fewest digits that lead back to it. */
 double eq_knob_short_value(const eq_knob_scale *scale, uint32_t position);
 
@@ -61,6 +64,7 @@ typedef struct {
     int band;              /* or EQ_NO_BAND */
     unsigned channel;      /* the first channel with this finding */
     size_t stage;          /* or EQ_NO_STAGE */
+    size_t shelf;          /* of the loudness, from 1, if the stage is one; otherwise 0 */
     double error_db;       /* of a `response` finding, without its sign */
     eq_knob_setting knobs; /* where it was found */
     char text[640];        /* names the band and the knobs, what goes wrong and by how much */
@@ -87,6 +91,13 @@ typedef struct {
 
 /* The worst of the findings that are not of the design. */
 eq_severity eq_verdict_target_severity(const eq_verdict *verdict);
+
+/* A greater response error is a warning, and a fault. */
+#define EQ_WARNING_RESPONSE_DB 0.1
+#define EQ_FAULT_RESPONSE_DB 1.0
+
+/* The severity of a response error of this size. */
+eq_severity eq_response_severity(double error_db);
 
 /* Adds a finding. Of two that say the same, the more severe stays, or else the earlier. */
 void eq_verdict_add(eq_verdict *verdict, const eq_finding *finding);

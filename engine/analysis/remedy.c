@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "engine/analysis/knob_check.h"
+#include "engine/analysis/knob_search.h"
 #include "engine/analysis/remedy_changes.h"
 #include "engine/effect/effect.h"
 #include "engine/filter/response.h"
@@ -30,6 +32,7 @@ typedef struct {
     eq_compiled compiled;
     double bounds_db[EQ_MAX_CHANNELS];
     eq_report report;
+    eq_verdict of_knobs; /* at their other positions */
     eq_verdict after;
 } remedy_search;
 
@@ -96,10 +99,24 @@ static bool may_help(const remedy_search *search, const eq_change *change, bool 
     return false;
 }
 
-/* Writes the change that was just tried as an instruction, such as "set a = 1, b = 2 and c = 3". */
+/* Writes a list of settings as an instruction, such as "set a = 1, b = 2 and c = 3". */
+static void word_settings(const char *list, const char *note, char *text, size_t size)
+{
+    const char *first = list + strspn(list, ", "), *last = strrchr(first, ',');
+    if (last)
+        snprintf(text, size, "set %.*s and%.32s%s", (int)(last - first), first, last + 1, note);
+    else
+        snprintf(text, size, "set %.64s%s", first, note);
+}
+
+/* Writes the change that was just tried as an instruction. */
 static void word_change(const remedy_search *search, const eq_change *change, char *text,
                         size_t size)
 {
+    if (change->scales_mixes) {
+        snprintf(text, size, "scale the sum's gains to add up to 1, as in 0.5*L + 0.5*R");
+        return;
+    }
     char preamp[32] = "", headroom[32] = "", list[sizeof change->settings + 64], note[56] = "";
     if (change->lowers_preamp)
         snprintf(preamp, sizeof preamp, ", preamp = %g", search->preset.preamp_db);
@@ -108,16 +125,14 @@ static void word_change(const remedy_search *search, const eq_change *change, ch
     snprintf(list, sizeof list, "%s%s%s", change->settings, preamp, headroom);
     if (change->sets_auto_preamp)
         snprintf(note, sizeof note, " (%.1f dB)", search->compiled.design.preamp_db);
+    else if (change->narrowed)
+        snprintf(note, sizeof note, " in [knob %s]", change->narrowed->knob.name);
     else if (change->is_new_arith)
         snprintf(note, sizeof note, " (about %.0f cycles a frame%s)",
                  eq_cycles_per_frame(&search->compiled.image),
                  search->compiled.image.output_count == 1 ? " for each channel" : "");
 
-    const char *first = list + strspn(list, ", "), *last = strrchr(first, ',');
-    if (last)
-        snprintf(text, size, "set %.*s and%.32s%s", (int)(last - first), first, last + 1, note);
-    else
-        snprintf(text, size, "set %.64s%s", first, note);
+    word_settings(list, note, text, size);
 }
 
 static void record_cures(remedy_search *search, const eq_change *change)
@@ -136,6 +151,15 @@ static void record_cures(remedy_search *search, const eq_change *change)
 
 /* ---- Trying one change ----------------------------------------------------------------------- */
 
+static void scale_mixes(eq_preset *preset)
+{
+    for (eq_route *route = preset->routes; route < preset->routes + EQ_MAX_CHANNELS; route++) {
+        const double gain = fabs(eq_sum_gain(&route->source));
+        for (unsigned i = 0; eq_sum_is_mix(&route->source) && gain > 1 && i < EQ_MAX_CHANNELS; i++)
+            route->source.gains[i] /= gain;
+    }
+}
+
 /* Compiles the preset with a change, and with `cut_db` more headroom if the change adds any. */
 static bool compile_change(remedy_search *search, const eq_change *change, double cut_db)
 {
@@ -146,23 +170,50 @@ static bool compile_change(remedy_search *search, const eq_change *change, doubl
     preset->preamp_auto |= change->sets_auto_preamp;
     preset->preamp_db -= change->lowers_preamp ? cut_db : 0;
     preset->headroom_db += change->raises_headroom ? cut_db : 0;
+    if (change->narrowed)
+        preset->knobs[change->narrowed->index] = change->narrowed->knob;
+    if (change->scales_mixes)
+        scale_mixes(preset);
     return preset->headroom_db <= EQ_HEADROOM_RANGE_DB.max &&
            preset->preamp_db >= EQ_GAIN_RANGE_DB.min &&
            eq_compile(preset, &preset->target, eq_preset_nominal_input_count(preset),
                       &search->compiled, &refusal);
 }
 
-static bool find_bound(void *context, size_t channel)
+/* False if the filters are unstable. */
+static bool raise_to_bound(const eq_image *image, unsigned channel, double *bound_db)
+{
+    if (!eq_time_scales_of(image, channel, 1).is_stable)
+        return false;
+    *bound_db = fmax(*bound_db, eq_overload_bound_db(image, channel));
+    return true;
+}
+
+/* Covers every setting of the knobs at which the overload trials are played. */
+static bool find_bound(void *context, size_t task)
 {
     remedy_search *search = context;
     const eq_compiled *compiled = &search->compiled;
-    search->bounds_db[channel] = EQ_SILENCE_DB;
-    if (eq_design_first_equal(&compiled->design, (unsigned)channel) != channel)
+    const unsigned channel = (unsigned)task;
+    double *bound_db = &search->bounds_db[channel];
+    *bound_db = EQ_SILENCE_DB;
+    if (eq_first_equal_output(compiled, channel) != channel)
         return true;
-    if (!eq_time_scales_of(&compiled->image, (unsigned)channel, 1).is_stable)
+    bool is_found = raise_to_bound(&compiled->image, channel, bound_db);
+    if (eq_knobs_of_filters(&compiled->image, channel) == 0)
+        return is_found;
+
+    eq_compiled *turned = malloc(sizeof *turned);
+    if (!turned)
         return false;
-    search->bounds_db[channel] = eq_overload_bound_db(&compiled->image, (unsigned)channel);
-    return true;
+    *turned = *compiled;
+    const eq_setting_list settings = eq_find_trial_settings(compiled, channel);
+    for (size_t i = 0; is_found && i < settings.count; i++) {
+        eq_apply_setting(turned, &settings.items[i]);
+        is_found = raise_to_bound(&turned->image, channel, bound_db);
+    }
+    free(turned);
+    return is_found;
 }
 
 /* Compiles a change with enough headroom that no input can overload a stage. False if the headroom
@@ -190,6 +241,7 @@ static bool compile_with_headroom(remedy_search *search, const eq_change *change
 static bool is_promising(remedy_search *search, const eq_change *change)
 {
     eq_verdict_from_report(&search->compiled, &search->preset, &search->report, &search->after);
+    eq_verdict_merge(&search->after, &search->of_knobs);
     return may_help(search, change, true);
 }
 
@@ -216,6 +268,7 @@ static unsigned channel_at_fault(const eq_verdict *verdict, unsigned otherwise)
 static bool check_change(remedy_search *search, const eq_change *change, eq_error *error)
 {
     eq_report_begin(&search->compiled, &search->report);
+    memset(&search->of_knobs, 0, sizeof search->of_knobs);
     search->report.trials_stop_at = decisive_outcome(search, change);
     const unsigned first = 1U << search->report.channels[search->hardest_channel].first_equal;
     const unsigned masks[] = {first, EQ_ALL_CHANNELS & ~first};
@@ -227,6 +280,14 @@ static bool check_change(remedy_search *search, const eq_change *change, eq_erro
                 return false;
             is_of_use = is_promising(search, change);
         }
+    }
+    const eq_knob_check knob_check = {search->scheduler, &search->compiled, &search->preset,
+                                      search->report.trials_stop_at};
+    const bool has_knobs = search->compiled.image.knobs.count > 0;
+    for (eq_knob_step step = 0; is_of_use && has_knobs && step < EQ_KNOB_STEPS; step++) {
+        if (!eq_run_knob_step(&knob_check, step, &search->of_knobs, NULL, error))
+            return false;
+        is_of_use = is_promising(search, change);
     }
     if (is_of_use)
         record_cures(search, change);
@@ -252,6 +313,84 @@ static bool try_change(remedy_search *search, eq_change change, eq_error *error)
         eq_list_with_headroom(search->original, change, &search->changes);
     else if (search->after.severities[EQ_FINDING_TRANSIENT_OVERLOAD] && eq_change_to_front(&change))
         return !compile_change(search, &change, 0) || check_change(search, &change, error);
+    return true;
+}
+
+/* ---- Changes to the design ------------------------------------------------------------------- */
+
+/* Offers a change for one kind of finding, beside a remedy that is as good or in place of a worse.
+ */
+static bool try_alternative(remedy_search *search, eq_change change, eq_finding_kind kind,
+                            eq_error *error)
+{
+    char *remedy = search->remedies[kind];
+    char first[sizeof search->remedies[0]], second[sizeof first];
+    const cure first_cure = search->cures[kind];
+    memcpy(first, remedy, sizeof first);
+    search->cures[kind] = NO_CURE;
+    change.target = search->original->target;
+    change.kinds = 1U << kind;
+    if (!try_change(search, change, error))
+        return false;
+
+    memcpy(second, remedy, sizeof second);
+    if (first_cure == FULL_CURE && search->cures[kind] == FULL_CURE) {
+        snprintf(remedy, sizeof first, "%.124s, or %.124s", first, second);
+    } else if (first_cure >= search->cures[kind]) {
+        search->cures[kind] = first_cure;
+        memcpy(remedy, first, sizeof first);
+    }
+    return true;
+}
+
+/* Tries them for the first finding of each kind. */
+static bool try_design_changes(remedy_search *search, const eq_compiled *compiled, eq_error *error)
+{
+    unsigned tried_kinds = 0;
+    for (size_t i = 0; i < search->before->count; i++) {
+        const eq_finding *finding = &search->before->findings[i];
+        const eq_finding_kind kind = finding->kind;
+        if (eq_finding_is_of_design(kind) || tried_kinds >> kind & 1)
+            continue;
+        tried_kinds |= 1U << kind;
+
+        if (kind == EQ_FINDING_OVERLOAD &&
+            eq_find_loud_mix(compiled, search->original, finding->channel).gain_db > 0) {
+            if (!try_alternative(search, (eq_change){.scales_mixes = true}, kind, error))
+                return false;
+            continue;
+        }
+        eq_narrowed_knob narrowed;
+        if (!eq_narrow_knob(search->scheduler, compiled, search->original, finding, &narrowed,
+                            error))
+            return false;
+        if (!narrowed.is_found)
+            continue;
+        eq_change change = {.narrowed = &narrowed};
+        snprintf(change.settings, sizeof change.settings, "%s", narrowed.settings);
+        if (!try_alternative(search, change, kind, error))
+            return false;
+    }
+    return true;
+}
+
+/* A driver's finding comes with a remedy. A narrower range of a knob goes before that. */
+static bool narrow_for_drivers(eq_scheduler scheduler, const eq_compiled *compiled,
+                               const eq_preset *preset, eq_verdict *verdict, eq_error *error)
+{
+    for (eq_finding *f = verdict->findings; f < verdict->findings + verdict->count; f++) {
+        eq_narrowed_knob narrowed = {0};
+        if (f->kind == EQ_FINDING_DRIVER &&
+            !eq_narrow_knob(scheduler, compiled, preset, f, &narrowed, error))
+            return false;
+        if (!narrowed.is_found)
+            continue;
+        char note[48], first[128], second[sizeof f->remedy];
+        snprintf(note, sizeof note, " in [knob %s]", narrowed.knob.name);
+        word_settings(narrowed.settings, note, first, sizeof first);
+        memcpy(second, f->remedy, sizeof second);
+        snprintf(f->remedy, sizeof f->remedy, "%s, or %.122s", first, second);
+    }
     return true;
 }
 
@@ -301,6 +440,8 @@ static void write_remedy(const remedy_search *search, const eq_compiled *compile
 bool eq_find_remedies(const eq_compiled *compiled, const eq_preset *preset, eq_verdict *verdict,
                       eq_scheduler scheduler, eq_error *error)
 {
+    if (!narrow_for_drivers(scheduler, compiled, preset, verdict, error))
+        return false;
     if (eq_verdict_target_severity(verdict) == EQ_FINE)
         return true;
     remedy_search *search = calloc(1, sizeof *search);
@@ -321,6 +462,7 @@ bool eq_find_remedies(const eq_compiled *compiled, const eq_preset *preset, eq_v
         is_done = try_change(search, search->changes.items[i], error);
         eq_scheduler_progress(scheduler, fmin((double)(i + 1) / (double)listed_count, 1));
     }
+    is_done = is_done && (!compiled->has_ideal || try_design_changes(search, compiled, error));
 
     for (size_t i = 0; i < verdict->count; i++)
         if (!eq_finding_is_of_design(verdict->findings[i].kind))

@@ -2,6 +2,7 @@
 #ifndef ENGINE_ANALYSIS_REMEDY_CHANGES_H
 #define ENGINE_ANALYSIS_REMEDY_CHANGES_H
 
+#include "engine/analysis/knob_range.h"
 #include "engine/analysis/verdict.h"
 
 typedef struct {
@@ -12,6 +13,10 @@ typedef struct {
 
     /* By as many dB as keep every stage from overloading, which the search finds. */
     bool lowers_preamp, raises_headroom;
+
+    /* Changes to the design, which are offered beside a change of settings. */
+    const eq_narrowed_knob *narrowed; /* or NULL */
+    bool scales_mixes;                /* so that none can pass full scale */
 
     unsigned kinds; /* a bit for each kind of finding that it may cure */
 } eq_change;

@@ -422,21 +422,41 @@ eq_noise eq_report_noise(const eq_report *report, unsigned channel)
     return noise;
 }
 
+eq_error_summary eq_channel_summary(const eq_report *report, unsigned channel)
+{
+    const eq_channel_report *r = eq_report_channel(report, channel);
+    const eq_noise noise = eq_report_noise(report, channel);
+    eq_error_summary summary = {fabs(r->deviation.error_db), eq_power_to_db(noise.power),
+                                eq_gain_to_db(noise.dc), eq_power_to_db(r->trials.error_power),
+                                EQ_SILENCE_DB};
+    for (size_t i = 0; i < r->stage_count; i++)
+        summary.peak_db = fmax(summary.peak_db, r->stages[i].peak_db);
+    return summary;
+}
+
+static void raise_figure(double *figure, double other)
+{
+    if (other > *figure)
+        *figure = other;
+}
+
+void eq_summary_raise(eq_error_summary *summary, eq_error_summary other)
+{
+    raise_figure(&summary->response_error_db, other.response_error_db);
+    raise_figure(&summary->noise_dbfs, other.noise_dbfs);
+    raise_figure(&summary->dc_dbfs, other.dc_dbfs);
+    raise_figure(&summary->loud_error_dbfs, other.loud_error_dbfs);
+    raise_figure(&summary->peak_db, other.peak_db);
+}
+
 eq_error_summary eq_report_summary(const eq_report *report)
 {
-    eq_error_summary summary = {0, EQ_SILENCE_DB, EQ_SILENCE_DB, EQ_SILENCE_DB};
+    eq_error_summary summary = EQ_EMPTY_SUMMARY;
     bool is_stable = true, has_trials = true;
     for (unsigned c = 0; c < report->channel_count; c++) {
-        const eq_channel_report *channel = eq_report_channel(report, c);
-        eq_noise noise = eq_report_noise(report, c);
-        summary.response_error_db =
-            fmax(summary.response_error_db, fabs(channel->deviation.error_db));
-        summary.noise_dbfs = fmax(summary.noise_dbfs, eq_power_to_db(noise.power));
-        summary.dc_dbfs = fmax(summary.dc_dbfs, eq_gain_to_db(noise.dc));
-        summary.loud_error_dbfs =
-            fmax(summary.loud_error_dbfs, eq_power_to_db(channel->trials.error_power));
-        is_stable &= channel->is_stable;
-        has_trials &= channel->has_trials;
+        eq_summary_raise(&summary, eq_channel_summary(report, c));
+        is_stable &= eq_report_channel(report, c)->is_stable;
+        has_trials &= eq_report_channel(report, c)->has_trials;
     }
     if (!report->has_ideal)
         summary.response_error_db = NAN;

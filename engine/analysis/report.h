@@ -6,6 +6,7 @@
 
 #include "engine/analysis/as_built.h"
 #include "engine/analysis/error_meter.h"
+#include "engine/analysis/finding.h"
 #include "engine/analysis/overload_trials.h"
 #include "engine/analysis/scheduler.h"
 #include "engine/analysis/stages.h"
@@ -13,9 +14,6 @@
 
 /* The verdict ignores a response error that a relative shift of frequency this small explains. */
 #define EQ_FREQ_TOLERANCE 0.001
-
-/* A greater response error is a fault. */
-#define EQ_FAULT_RESPONSE_DB 1.0
 
 /* A design with more distinct sections than this is measured more briefly, and is offered fewer
  * remedies, so that its analysis still ends within seconds. */
@@ -126,7 +124,17 @@ eq_deviation eq_stage_deviation(const eq_compiled *compiled, unsigned channel, s
 typedef struct {
     double response_error_db, noise_dbfs, dc_dbfs;
     double loud_error_dbfs; /* on the loud programme; NaN until that has been played */
+    double peak_db;         /* of any stage */
 } eq_error_summary;
+
+#define EQ_EMPTY_SUMMARY                                                                           \
+    ((eq_error_summary){0, EQ_SILENCE_DB, EQ_SILENCE_DB, EQ_SILENCE_DB, EQ_SILENCE_DB})
+
+/* The figures of one channel, as far as its steps have run. None is NaN. */
+eq_error_summary eq_channel_summary(const eq_report *report, unsigned channel);
+
+/* Raises each figure that is not NaN to that of `other`. */
+void eq_summary_raise(eq_error_summary *summary, eq_error_summary other);
 
 eq_error_summary eq_report_summary(const eq_report *report);
 

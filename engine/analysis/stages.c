@@ -83,8 +83,7 @@ unsigned eq_knobs_of_volume(const eq_image *image, unsigned output)
 
 bool eq_has_limiter(const eq_image *image, unsigned output)
 {
-    const eq_m4_limiter *limiter = &image->outputs[output].limiter;
-    return limiter->ceiling != 0 || limiter->rms_ceiling != 0 || limiter->link != 0;
+    return image->outputs[output].limiter.ceiling != 0;
 }
 
 void eq_image_init_stages_of(eq_image *mono, const eq_image *image, unsigned output)

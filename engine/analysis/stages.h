@@ -23,7 +23,7 @@ unsigned eq_knobs_of_stage(const eq_image *image, unsigned output, size_t stage)
 unsigned eq_knobs_of_filters(const eq_image *image, unsigned output);
 unsigned eq_knobs_of_volume(const eq_image *image, unsigned output);
 
-/* Whether the output has a ceiling, or shares the gain of one that has. */
+/* Whether a limiter sets the output's gain, and does not only delay it. */
 bool eq_has_limiter(const eq_image *image, unsigned output);
 
 /* A mono image of an output's stages and its volume, without the make-up gain. */

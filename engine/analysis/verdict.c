@@ -15,13 +15,6 @@ static const double min_audible_lsbs = 2;
 /* A peak this far over 0 dB is no overload: quantization alone can raise a flat curve as much. */
 static const double overload_margin_db = 0.05;
 
-eq_severity eq_response_severity(double error_db)
-{
-    return fabs(error_db) > EQ_FAULT_RESPONSE_DB ? EQ_FAULT
-           : fabs(error_db) > 0.1                ? EQ_WARNING
-                                                 : EQ_FINE;
-}
-
 /* ---- Adding a finding ------------------------------------------------------------------------ */
 
 typedef struct {
@@ -85,6 +78,7 @@ static eq_finding begin_finding(const context *ctx, eq_finding_kind kind, eq_sev
         .band = is_of_sum ? EQ_NO_BAND : band_of(ctx, stage),
         .channel = ctx->channel,
         .stage = stage,
+        .shelf = stage < ctx->data->filter_count ? 0 : stage - ctx->data->filter_count + 1,
         .knobs = eq_present_knob_setting(
             &image->knobs, ctx->named_mask | eq_knobs_of_stage(image, ctx->channel, stage)),
     };

@@ -6,9 +6,6 @@
 #include "engine/analysis/design_findings.h"
 #include "engine/analysis/report.h"
 
-/* The severity of a response error of this size. */
-eq_severity eq_response_severity(double error_db);
-
 /* Gives a verdict on the steps of the report that have run, and so on the knobs' present positions:
  * knob_check.h has the others. `compiled` comes from `preset`. */
 void eq_verdict_from_report(const eq_compiled *compiled, const eq_preset *preset,

@@ -8,6 +8,7 @@
 #include "app/cli/console.h"
 #include "app/cli/table_numbers.h"
 #include "app/cli/target_options.h"
+#include "app/format/preset/input_sum.h"
 #include "app/format/report_json.h"
 #include "engine/analysis/check.h"
 #include "engine/compile/quantize.h"
@@ -53,14 +54,65 @@ static void print_title(const printer *p)
     putchar('\n');
 }
 
+static void print_knob(const eq_knob_scale *scale, uint32_t position)
+{
+    const char *unit = eq_knob_unit(scale->key);
+    printf("knob %s: %.9g to %.9g%s in %u positions, now at %.9g%s\n", scale->name, scale->from,
+           scale->to, unit, (unsigned)scale->position_count, eq_knob_short_value(scale, position),
+           unit);
+}
+
+static void print_limiter(const eq_image *image, unsigned output)
+{
+    const eq_m4_limiter *limiter = &image->outputs[output].limiter;
+    printf("limiter of output %u: peak %.1f dBFS", output + 1,
+           round(10 * eq_gain_to_db(limiter->ceiling * 0x1p-31)) / 10 + 0.0);
+    if (limiter->rms_ceiling != 0)
+        printf(", RMS %.1f dBFS", eq_gain_to_db(limiter->rms_ceiling * 0x1p-31));
+    const char *separator = ", linked with ";
+    for (unsigned c = 0; limiter->link != 0 && c < image->output_count; c++) {
+        if (c != output && image->outputs[c].limiter.link == limiter->link) {
+            printf("%s%u", separator, c + 1);
+            separator = " and ";
+        }
+    }
+    if (limiter->makeup_shift > 0)
+        printf("; its filters run %.0f dB down",
+               eq_gain_to_db(eq_image_makeup_gain(image, output)));
+    putchar('\n');
+}
+
+/* The parts of the path that have no stage. */
+static void print_effects(const printer *p)
+{
+    const eq_image *image = &p->compiled->image;
+    for (unsigned c = 0; c < image->output_count; c++) {
+        if (!eq_m4_mix_is_used(&image->outputs[c].mix))
+            continue;
+        char sum[EQ_VALUE_SIZE];
+        eq_format_input_sum(&p->preset->routes[c].source, sum);
+        printf("source of output %u: %s\n", c + 1, sum);
+    }
+    for (unsigned k = 0; k < image->knobs.count; k++)
+        print_knob(&image->knobs.scales[k], image->knobs.positions[k]);
+    for (unsigned c = 0; c < image->output_count; c++)
+        if (eq_has_limiter(image, c))
+            print_limiter(image, c);
+    const uint32_t latency = eq_image_latency_frames(image);
+    if (latency > 0)
+        printf("latency %u frames (%.2f ms)\n", (unsigned)latency,
+               1000.0 * latency / image->rate_hz);
+}
+
 static void print_stage_name(const printer *p, size_t index)
 {
     int band = p->channel->stages[index].band;
     if (band == EQ_NO_BAND)
         printf("%5zu %4s %-10s", index + 1, "-",
-               p->channel->stages[index].join == EQ_JOIN_TAPS ? "taps"
-               : p->compiled->has_ideal                       ? "gain"
-                                                              : "stored");
+               index >= p->channel->filter_count                ? "loudness"
+               : p->channel->stages[index].join == EQ_JOIN_TAPS ? "taps"
+               : p->compiled->has_ideal                         ? "gain"
+                                                                : "stored");
     else
         printf("%5zu %4d %-10.10s", index + 1, band + 1, p->preset->bands[band].type->id.name);
 }
@@ -216,7 +268,10 @@ static void print_channel(const printer *p, unsigned channel, bool details)
         putchar('\n');
     }
     if (p->channel->stage_count == 0) {
-        puts("no stages: the input is copied");
+        const eq_image *image = &p->compiled->image;
+        const bool is_copy = !eq_m4_mix_is_used(&image->outputs[channel].mix) &&
+                             !eq_knobs_of_volume(image, channel) && !eq_has_limiter(image, channel);
+        puts(is_copy ? "no stages: the input is copied" : "no stages");
         return;
     }
     print_stages(p);
@@ -228,17 +283,31 @@ static void print_channel(const printer *p, unsigned channel, bool details)
     print_totals(p);
 }
 
+static void print_worst_positions(const eq_error_summary *worst)
+{
+    puts("\nat the worst positions of the knobs; the tables above are for the present ones");
+    if (!isnan(worst->response_error_db))
+        printf("response error  %s dB\n", eq_figure_error(worst->response_error_db).text);
+    printf("noise, dBFS     %s\n", eq_figure_dbfs(worst->noise_dbfs).text);
+    printf("DC, dBFS        %s\n", eq_figure_dbfs(worst->dc_dbfs).text);
+    if (worst->peak_db > EQ_SILENCE_DB)
+        printf("highest stage   %s dB\n", eq_figure_db(worst->peak_db, 1).text);
+}
+
 static void print_report(const eq_compiled *compiled, const eq_preset *preset,
                          const eq_check_result *result, bool details)
 {
     const eq_verdict *verdict = &result->verdict;
     printer p = {compiled, preset, &result->report, NULL};
     print_title(&p);
+    print_effects(&p);
     for (unsigned c = 0; c < p.report->channel_count; c++) {
         p.channel = &p.report->channels[c];
         if (p.channel->first_equal == c)
             print_channel(&p, c, details);
     }
+    if (compiled->image.knobs.count > 0)
+        print_worst_positions(&result->summary);
 
     putchar('\n');
     for (size_t i = 0; i < verdict->count; i++) {
@@ -300,7 +369,8 @@ const eq_command eq_check_command = {
     .description =
         "Shows each band as it is built on the target, with its response error, noise and level, "
         "and gives a verdict. Each finding comes with a remedy: the cheapest change that was "
-        "tested and cures it.\n"
+        "tested and cures it. The verdict covers every position of every knob, and the worst case "
+        "of a sum of inputs.\n"
         "The exit status is 1 if the design has a fault, and 0 if it has only warnings or none.",
     .examples = "eqlab check room.ini\n"
                 "eqlab check room.ini --arith cmsis-q15\n"

@@ -1,0 +1,409 @@
+#include "engine/analysis/knob_search.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "engine/analysis/driver.h"
+#include "engine/analysis/report.h"
+#include "engine/compile/worst_case.h"
+
+/* ---- Settings -------------------------------------------------------------------------------- */
+
+eq_knob_setting eq_neutral_setting(const eq_image_knobs *knobs)
+{
+    eq_knob_setting setting = {0};
+    for (unsigned k = 0; k < knobs->count; k++) {
+        const eq_knob_scale *scale = &knobs->scales[k];
+        setting.positions[k] = eq_knob_key_is_in_db(scale->key) ? eq_knob_nearest_position(scale, 0)
+                                                                : scale->position_count / 2;
+    }
+    return setting;
+}
+
+void eq_apply_setting(eq_compiled *compiled, const eq_knob_setting *setting)
+{
+    for (unsigned k = 0; k < compiled->image.knobs.count; k++)
+        if (compiled->image.knobs.positions[k] != setting->positions[k])
+            eq_compiled_set_knob(compiled, k, setting->positions[k]);
+}
+
+static void add_setting(eq_setting_list *list, eq_knob_setting setting)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (memcmp(list->items[i].positions, setting.positions, sizeof setting.positions) == 0)
+            return;
+    list->items[list->count++] = setting;
+}
+
+static uint32_t last_position(const eq_compiled *compiled, unsigned knob)
+{
+    return compiled->image.knobs.scales[knob].position_count - 1;
+}
+
+/* `setting`, with the knobs in `mask` at their first or their last position. */
+static eq_knob_setting at_end(const eq_compiled *compiled, eq_knob_setting setting, unsigned mask,
+                              bool is_top)
+{
+    for (unsigned k = 0; k < compiled->image.knobs.count; k++)
+        if (mask >> k & 1)
+            setting.positions[k] = is_top ? last_position(compiled, k) : 0;
+    return setting;
+}
+
+static unsigned knobs_of_output(const eq_image *image, unsigned output)
+{
+    return eq_knobs_of_filters(image, output) | eq_knobs_of_volume(image, output);
+}
+
+static unsigned freq_and_q_knobs(const eq_image_knobs *knobs)
+{
+    unsigned mask = 0;
+    for (unsigned k = 0; k < knobs->count; k++)
+        mask |= (unsigned)!eq_knob_key_is_in_db(knobs->scales[k].key) << k;
+    return mask;
+}
+
+/* ---- Turning a knob through its positions ---------------------------------------------------- */
+
+/* A curve takes longer with each stage, and so has more points too. */
+uint32_t eq_knob_stride(const eq_compiled *compiled)
+{
+    const double max_work = 60000;
+    const eq_image *image = &compiled->image;
+    double work = 0;
+    for (unsigned c = 0; c < image->output_count; c++) {
+        const double stages = (double)eq_stage_count(image, c);
+        const unsigned mask =
+            eq_first_equal_output(compiled, c) == c ? knobs_of_output(image, c) : 0;
+        for (unsigned k = 0; k < image->knobs.count; k++)
+            if (mask >> k & 1)
+                work += image->knobs.scales[k].position_count * stages * (1 + stages / 16);
+    }
+    return (uint32_t)fmax(ceil(work / max_work), 1);
+}
+
+typedef struct search search;
+
+struct search {
+    eq_compiled *compiled;
+    unsigned output;
+    uint32_t stride;
+
+    /* How bad the output is where the knobs stand. `knob` is the one that is being turned. */
+    double (*score)(search *s, unsigned knob);
+
+    double protect_hz;               /* for the score of a driver */
+    eq_noise_prediction *prediction; /* for the scores of noise */
+    bool is_out_of_memory;
+};
+
+typedef struct {
+    uint32_t position;
+    double score;
+} scored_position;
+
+static void try_position(search *s, unsigned knob, uint32_t position, scored_position *worst)
+{
+    eq_compiled_set_knob(s->compiled, knob, position);
+    const double score = s->score(s, knob);
+    if (score > worst->score)
+        *worst = (scored_position){position, score};
+}
+
+/* Leaves the knob at the position that it returns. That is where it was, unless another is worse.
+ */
+static scored_position turn_to_worst(search *s, unsigned knob)
+{
+    const uint32_t start = s->compiled->image.knobs.positions[knob];
+    const uint32_t last = last_position(s->compiled, knob);
+    scored_position worst = {start, s->score(s, knob)};
+    for (uint32_t p = 0; p < last + s->stride; p += s->stride)
+        try_position(s, knob, p < last ? p : last, &worst);
+    eq_compiled_set_knob(s->compiled, knob, worst.position);
+    return worst;
+}
+
+/* Turns each knob in `mask` to its worst position. Returns whether any has moved. */
+static bool turn_each_to_worst(search *s, unsigned mask)
+{
+    bool has_moved = false;
+    for (unsigned k = 0; k < s->compiled->image.knobs.count; k++) {
+        const uint32_t start = s->compiled->image.knobs.positions[k];
+        has_moved |= (mask >> k & 1) && turn_to_worst(s, k).position != start;
+    }
+    return has_moved;
+}
+
+static search start_search(eq_compiled *compiled, unsigned output,
+                           double (*score)(search *s, unsigned knob))
+{
+    const eq_knob_setting neutral = eq_neutral_setting(&compiled->image.knobs);
+    eq_apply_setting(compiled, &neutral);
+    return (search){compiled, output, eq_knob_stride(compiled), .score = score};
+}
+
+static eq_knob_setting present_setting(const search *s)
+{
+    return eq_present_knob_setting(&s->compiled->image.knobs, 0);
+}
+
+typedef double stage_score(const eq_compiled *compiled, unsigned output, size_t stage);
+
+/* The sum of the scores of the stages that a knob moves. */
+static double score_stages(const search *s, unsigned knob, stage_score *score)
+{
+    const eq_image *image = &s->compiled->image;
+    double sum = 0;
+    for (size_t i = 0; i < eq_stage_count(image, s->output); i++)
+        if (eq_knobs_of_stage(image, s->output, i) >> knob & 1)
+            sum += score(s->compiled, s->output, i);
+    return sum;
+}
+
+/* ---- Stability and response error ------------------------------------------------------------ */
+
+static double is_unstable(const eq_compiled *compiled, unsigned output, size_t stage)
+{
+    const eq_biquad biquad = eq_stage_biquad(&compiled->image, output, stage).biquad;
+    return !eq_biquad_is_stable(&biquad);
+}
+
+static double is_silent(const eq_compiled *compiled, unsigned output, size_t stage)
+{
+    const eq_biquad biquad = eq_stage_biquad(&compiled->image, output, stage).biquad;
+    return eq_biquad_max_b(&biquad) == 0;
+}
+
+static double count_unstable(search *s, unsigned knob)
+{
+    return score_stages(s, knob, is_unstable);
+}
+
+static double count_silent(search *s, unsigned knob)
+{
+    return score_stages(s, knob, is_silent);
+}
+
+eq_setting_list eq_find_broken_settings(eq_compiled *compiled, unsigned output)
+{
+    eq_setting_list list = {0};
+    for (unsigned k = 0; k < compiled->image.knobs.count; k++) {
+        for (int pass = 0; pass < 2; pass++) {
+            search s = start_search(compiled, output, pass == 0 ? count_unstable : count_silent);
+            s.stride = 1;
+            if (turn_to_worst(&s, k).score > 0)
+                add_setting(&list, present_setting(&s));
+        }
+    }
+    return list;
+}
+
+static double stage_error_db(const eq_compiled *compiled, unsigned output, size_t stage)
+{
+    return fabs(eq_stage_deviation(compiled, output, stage).error_db);
+}
+
+static double own_error_db(search *s, unsigned knob)
+{
+    return score_stages(s, knob, stage_error_db);
+}
+
+/* An unstable position has its own finding, which would hide that of any other position. */
+static double output_error_db(search *s, unsigned knob)
+{
+    if (count_unstable(s, knob) > 0 || count_silent(s, knob) > 0)
+        return 0;
+    return fabs(eq_channel_deviation(s->compiled, s->output).error_db);
+}
+
+/* Whether a knob makes enough of a difference to an error to be blamed for it. */
+static bool is_clearly_worse(double error_db, double other_db)
+{
+    return error_db > 1.02 * other_db ||
+           eq_response_severity(error_db) > eq_response_severity(other_db);
+}
+
+/* Rounding makes the error leap from one position to the next. So where the whole output cannot be
+ * calculated at every position, the search starts from the worst one for the knob's own stages. */
+static scored_position find_least_accurate(eq_compiled *compiled, unsigned output, unsigned knob)
+{
+    search s = start_search(compiled, output, output_error_db);
+    if (s.stride > 1)
+        turn_to_worst(&(search){compiled, output, 1, .score = own_error_db}, knob);
+    return turn_to_worst(&s, knob);
+}
+
+eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned output, double min_db,
+                                            double *worst_db)
+{
+    const eq_knob_setting neutral = eq_neutral_setting(&compiled->image.knobs);
+    eq_apply_setting(compiled, &neutral);
+    const double neutral_db = fabs(eq_channel_deviation(compiled, output).error_db);
+
+    eq_setting_list singles = {0}, list = {0};
+    eq_knob_setting combined = neutral;
+    *worst_db = neutral_db;
+    for (unsigned k = 0; k < compiled->image.knobs.count; k++) {
+        if (!(knobs_of_output(&compiled->image, output) >> k & 1))
+            continue;
+        const scored_position worst = find_least_accurate(compiled, output, k);
+        *worst_db = fmax(*worst_db, worst.score);
+        if (!is_clearly_worse(worst.score, neutral_db))
+            continue;
+        combined.positions[k] = worst.position;
+        if (worst.score > min_db)
+            add_setting(&singles, eq_present_knob_setting(&compiled->image.knobs, 0));
+    }
+
+    eq_apply_setting(compiled, &combined);
+    const double combined_db = fabs(eq_channel_deviation(compiled, output).error_db);
+    if (combined_db > min_db && is_clearly_worse(combined_db, *worst_db))
+        add_setting(&list, combined);
+    *worst_db = fmax(*worst_db, combined_db);
+    for (size_t i = 0; i < singles.count; i++)
+        add_setting(&list, singles.items[i]);
+    if (neutral_db > min_db)
+        add_setting(&list, neutral);
+    return list;
+}
+
+/* ---- Levels ---------------------------------------------------------------------------------- */
+
+/* Changes `positions` to those at which some stage in series has the highest peak of all. */
+static void turn_to_loudest_stage(const eq_compiled *compiled, unsigned output, uint32_t *positions)
+{
+    const eq_plan_channel *plan = &compiled->plan.channels[output];
+    eq_design_channel series = {.final_gain = 1};
+    for (size_t i = 0; i < plan->count && plan->sections[i].join == EQ_JOIN_SERIES; i++)
+        series.sections[series.count++] = plan->sections[i];
+
+    double peaks_db[EQ_MAX_SECTIONS], gain_db = 0;
+    eq_worst_stage_peaks_db(&series, &compiled->design.sweeps, peaks_db);
+    for (size_t i = 0; i < series.count; i++) {
+        const eq_section *section = &series.sections[i];
+        gain_db +=
+            eq_gain_to_db(section->pregain * (section->sweep != EQ_NO_SWEEP ? section->scale : 1));
+        peaks_db[i] += gain_db;
+    }
+    const size_t loudest = eq_index_of_max(peaks_db, series.count);
+    if (peaks_db[loudest] <= 0)
+        return;
+    series.count = loudest + 1;
+    eq_worst_peak_db(&series, &compiled->design.sweeps, positions);
+}
+
+eq_setting_list eq_find_loudest_settings(const eq_compiled *compiled, unsigned output)
+{
+    const eq_image *image = &compiled->image;
+    eq_knob_setting loudest = eq_neutral_setting(&image->knobs);
+    uint32_t positions[EQ_MAX_KNOBS];
+    eq_compiled_worst_positions(compiled, output, positions);
+    for (unsigned k = 0; k < image->knobs.count; k++)
+        if (knobs_of_output(image, output) >> k & 1)
+            loudest.positions[k] = positions[k];
+
+    eq_setting_list list = {0};
+    add_setting(&list, loudest);
+    if (eq_knobs_of_filters(image, output) != 0) {
+        turn_to_loudest_stage(compiled, output, loudest.positions);
+        add_setting(&list, loudest);
+    }
+    return list;
+}
+
+eq_setting_list eq_find_trial_settings(const eq_compiled *compiled, unsigned output)
+{
+    const eq_image *image = &compiled->image;
+    const unsigned mask = freq_and_q_knobs(&image->knobs) & eq_knobs_of_filters(image, output);
+    eq_setting_list list = eq_find_loudest_settings(compiled, output);
+    add_setting(&list, at_end(compiled, list.items[0], mask, false));
+    add_setting(&list, at_end(compiled, list.items[0], mask, true));
+    return list;
+}
+
+/* ---- Noise ----------------------------------------------------------------------------------- */
+
+static double is_flat(const eq_compiled *compiled, unsigned output, size_t stage)
+{
+    const eq_biquad c = eq_planned_stage(compiled, output, stage).biquad;
+    return fabs(c.b1 - c.b0 * c.a1) + fabs(c.b2 - c.b0 * c.a2) < 1e-12 * fabs(c.b0);
+}
+
+/* A stage at 0 dB may round nothing, so a measurement there would miss what its neighbours add. */
+static eq_noise predicted_noise(search *s, unsigned knob)
+{
+    const eq_image *image = &s->compiled->image;
+    bool is_skipped = score_stages(s, knob, is_flat) > 0;
+    for (size_t i = 0; i < eq_stage_count(image, s->output); i++)
+        is_skipped |= is_unstable(s->compiled, s->output, i) > 0;
+    if (is_skipped)
+        return (eq_noise){0};
+    s->is_out_of_memory |= !eq_predict_noise(image, s->output, s->prediction);
+    return s->prediction->total;
+}
+
+static double predicted_power(search *s, unsigned knob)
+{
+    return predicted_noise(s, knob).power;
+}
+
+static double predicted_dc(search *s, unsigned knob)
+{
+    return fabs(predicted_noise(s, knob).dc);
+}
+
+bool eq_find_noisiest_settings(eq_compiled *compiled, unsigned output, eq_setting_list *settings)
+{
+    const eq_image *image = &compiled->image;
+    search s = start_search(compiled, output, predicted_power);
+    *settings = (eq_setting_list){0};
+    s.prediction = calloc(1, sizeof *s.prediction);
+    if (!s.prediction)
+        return false;
+
+    turn_each_to_worst(&s, knobs_of_output(image, output));
+    add_setting(settings, present_setting(&s));
+    if (s.prediction->total.dc != 0) {
+        s.score = predicted_dc;
+        turn_each_to_worst(&s, knobs_of_output(image, output));
+        add_setting(settings, present_setting(&s));
+    }
+    /* The filters are noisiest at full volume, where the loudness is flat. */
+    const unsigned gains = eq_knobs_of_volume(image, output) & ~eq_knobs_of_filters(image, output);
+    add_setting(settings, at_end(compiled, settings->items[0], gains, true));
+    free(s.prediction);
+    return !s.is_out_of_memory;
+}
+
+/* ---- Drivers --------------------------------------------------------------------------------- */
+
+static double leak_db(search *s, unsigned knob)
+{
+    (void)knob;
+    return eq_built_leak_db(s->compiled, s->output, s->protect_hz);
+}
+
+static double shortfall_octaves(search *s, unsigned knob)
+{
+    (void)knob;
+    return eq_highpass_shortfall_octaves(s->compiled, s->output);
+}
+
+/* One knob's worst position can depend on another's, so they take turns. */
+eq_knob_setting eq_find_most_exposed_setting(eq_compiled *compiled, unsigned output,
+                                             const eq_route *route)
+{
+    const eq_image *image = &compiled->image;
+    const bool has_protect = route->protect_hz > 0;
+    const unsigned mask = has_protect ? eq_knobs_of_filters(image, output)
+                          : !route->is_full_range && eq_image_is_crossover(image)
+                              ? freq_and_q_knobs(&image->knobs)
+                              : 0;
+    search s = start_search(compiled, output, has_protect ? leak_db : shortfall_octaves);
+    s.protect_hz = route->protect_hz;
+    const int max_rounds = (mask & (mask - 1)) != 0 && s.stride == 1 ? 3 : 1;
+    for (int round = 0; round < max_rounds && turn_each_to_worst(&s, mask); round++)
+        continue;
+    return eq_present_knob_setting(&image->knobs, mask);
+}

@@ -1,0 +1,44 @@
+/* Finds the positions of the knobs at which an output is at its worst. No result depends on where
+ * the knobs stand. A search that takes a design that is not const moves its knobs. */
+#ifndef ENGINE_ANALYSIS_KNOB_SEARCH_H
+#define ENGINE_ANALYSIS_KNOB_SEARCH_H
+
+#include "engine/analysis/finding.h"
+
+/* Where every search starts: a gain or a volume nearest to 0 dB, and any other knob halfway. */
+eq_knob_setting eq_neutral_setting(const eq_image_knobs *knobs);
+
+void eq_apply_setting(eq_compiled *compiled, const eq_knob_setting *setting);
+
+/* Distinct settings, the most important first. */
+typedef struct {
+    size_t count;
+    eq_knob_setting items[2 * EQ_MAX_KNOBS];
+} eq_setting_list;
+
+/* The curves and the noise of a whole output are calculated at every position if this is 1. A large
+ * design has time only for every so many. Its stages are still checked at every position. */
+uint32_t eq_knob_stride(const eq_compiled *compiled);
+
+/* For each knob, a position at which one of its stages is unstable, and one where it is silent. */
+eq_setting_list eq_find_broken_settings(eq_compiled *compiled, unsigned output);
+
+/* Each knob at its greatest response error, with the others neutral; and before those all knobs at
+ * once, if their errors add up. Errors under `min_db` are left out, but count in `worst_db`. */
+eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned output, double min_db,
+                                            double *worst_db);
+
+/* The settings with the highest peak after the filters, and at any of their stages. */
+eq_setting_list eq_find_loudest_settings(const eq_compiled *compiled, unsigned output);
+
+/* Those, and the ends of the frequency and Q knobs, which change an overshoot more than a peak. */
+eq_setting_list eq_find_trial_settings(const eq_compiled *compiled, unsigned output);
+
+/* The settings with the most predicted noise and DC. Fails only for lack of memory. */
+bool eq_find_noisiest_settings(eq_compiled *compiled, unsigned output, eq_setting_list *settings);
+
+/* The setting that lets the most bass through to the output's driver. */
+eq_knob_setting eq_find_most_exposed_setting(eq_compiled *compiled, unsigned output,
+                                             const eq_route *route);
+
+#endif
