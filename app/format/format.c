@@ -90,12 +90,13 @@ static const eq_format formats[] = {
      .by_hand_hint = "with a LADSPA or LV2 plug-in", .write = eq_pipewire_write},
 
     {{"wav", "the impulse response"}, ".wav", EQ_CONTENT_IDEAL_RESPONSE,
-     .holds = DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED,
-     .by_hand = SOURCES, .by_hand_hint = "in your convolver",
+     .holds = DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED | KNOBS | VOLUME,
+     .by_hand = SOURCES | MIX | LIMITER, .by_hand_hint = "in your convolver",
      .is_binary = true, .write = eq_impulse_wav_write},
 
     {{"svg", "a plot of the curves"}, ".svg", EQ_CONTENT_QUANTIZED,
-     .holds = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED,
+     .holds = SOURCES | DELAY | FILTERS | CHANNEL_FILTERS | PARALLEL | WARPED | MIX | KNOBS |
+              VOLUME | LIMITER,
      .write = eq_svg_write},
 };
 /* clang-format on */

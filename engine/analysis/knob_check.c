@@ -49,7 +49,7 @@ static unsigned knobs_that_matter(const output_check *o, const eq_knob_setting *
 {
     const eq_image *image = &o->compiled.image;
     const eq_knob_setting neutral = eq_neutral_setting(&image->knobs);
-    unsigned volume_mask = kinds == LEVELS ? 0 : eq_knobs_of_volume(image, o->output);
+    unsigned volume_mask = (kinds | LEVELS) == LEVELS ? 0 : eq_knobs_of_volume(image, o->output);
     for (unsigned k = 0; kinds >> EQ_FINDING_RESPONSE & 1 && k < image->knobs.count; k++)
         if (setting->positions[k] == neutral.positions[k])
             volume_mask &= ~(1U << k);
@@ -82,8 +82,9 @@ static bool judge(output_check *o, const eq_setting_list *settings, unsigned ste
 
 static bool check_levels(output_check *o)
 {
-    const eq_setting_list settings = eq_find_loudest_settings(&o->compiled, o->output);
-    return judge(o, &settings, 0, LEVELS);
+    const eq_setting_list stage = {1, {eq_find_loudest_setting(&o->compiled, o->output, true)}};
+    const eq_setting_list output = {1, {eq_find_loudest_setting(&o->compiled, o->output, false)}};
+    return judge(o, &stage, 0, 1U << EQ_FINDING_STAGE_OVERLOAD) && judge(o, &output, 0, LEVELS);
 }
 
 static bool check_driver(output_check *o)

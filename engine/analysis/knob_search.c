@@ -7,6 +7,7 @@
 #include "engine/analysis/driver.h"
 #include "engine/analysis/report.h"
 #include "engine/compile/worst_case.h"
+#include "engine/filter/response.h"
 
 /* ---- Settings -------------------------------------------------------------------------------- */
 
@@ -270,9 +271,13 @@ eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned outp
 
 /* ---- Levels ---------------------------------------------------------------------------------- */
 
-/* Changes `positions` to those at which some stage in series has the highest peak of all. */
-static void turn_to_loudest_stage(const eq_compiled *compiled, unsigned output, uint32_t *positions)
+/* Returns the stage in series that can reach the highest peak, and changes `positions` to reach it.
+ * EQ_NO_STAGE if knobs take none over full scale. */
+static size_t turn_to_loudest_stage(const eq_compiled *compiled, unsigned output,
+                                    uint32_t *positions)
 {
+    if (eq_knobs_of_filters(&compiled->image, output) == 0)
+        return EQ_NO_STAGE;
     const eq_plan_channel *plan = &compiled->plan.channels[output];
     eq_design_channel series = {.final_gain = 1};
     for (size_t i = 0; i < plan->count && plan->sections[i].join == EQ_JOIN_SERIES; i++)
@@ -288,12 +293,13 @@ static void turn_to_loudest_stage(const eq_compiled *compiled, unsigned output, 
     }
     const size_t loudest = eq_index_of_max(peaks_db, series.count);
     if (peaks_db[loudest] <= 0)
-        return;
+        return EQ_NO_STAGE;
     series.count = loudest + 1;
     eq_worst_peak_db(&series, &compiled->design.sweeps, positions);
+    return loudest;
 }
 
-eq_setting_list eq_find_loudest_settings(const eq_compiled *compiled, unsigned output)
+static eq_knob_setting loudest_output_setting(const eq_compiled *compiled, unsigned output)
 {
     const eq_image *image = &compiled->image;
     eq_knob_setting loudest = eq_neutral_setting(&image->knobs);
@@ -302,21 +308,52 @@ eq_setting_list eq_find_loudest_settings(const eq_compiled *compiled, unsigned o
     for (unsigned k = 0; k < image->knobs.count; k++)
         if (knobs_of_output(image, output) >> k & 1)
             loudest.positions[k] = positions[k];
+    return loudest;
+}
 
-    eq_setting_list list = {0};
-    add_setting(&list, loudest);
-    if (eq_knobs_of_filters(image, output) != 0) {
-        turn_to_loudest_stage(compiled, output, loudest.positions);
-        add_setting(&list, loudest);
+static double peak_db_after(const eq_compiled *compiled, unsigned output, size_t stage)
+{
+    eq_cascade curve;
+    if (stage == EQ_NO_STAGE)
+        eq_image_cascade(&compiled->image, output, &curve);
+    else
+        eq_report_stage_curve(&compiled->image, output, stage, &curve);
+    return eq_cascade_peak_db(&curve);
+}
+
+/* Returns to neutral each knob that adds nothing to a peak, so that no finding blames it. */
+static eq_knob_setting without_idle_knobs(eq_compiled *compiled, unsigned output, size_t stage,
+                                          eq_knob_setting setting)
+{
+    const double negligible_db = 0.002;
+    const eq_knob_setting neutral = eq_neutral_setting(&compiled->image.knobs);
+    eq_apply_setting(compiled, &setting);
+    const double peak_db = peak_db_after(compiled, output, stage);
+    for (unsigned k = 0; k < compiled->image.knobs.count; k++) {
+        eq_compiled_set_knob(compiled, k, neutral.positions[k]);
+        if (peak_db_after(compiled, output, stage) > peak_db - negligible_db)
+            setting.positions[k] = neutral.positions[k];
+        eq_apply_setting(compiled, &setting);
     }
-    return list;
+    return setting;
+}
+
+eq_knob_setting eq_find_loudest_setting(eq_compiled *compiled, unsigned output, bool at_any_stage)
+{
+    eq_knob_setting loudest = loudest_output_setting(compiled, output);
+    const size_t stage =
+        at_any_stage ? turn_to_loudest_stage(compiled, output, loudest.positions) : EQ_NO_STAGE;
+    return without_idle_knobs(compiled, output, stage, loudest);
 }
 
 eq_setting_list eq_find_trial_settings(const eq_compiled *compiled, unsigned output)
 {
     const eq_image *image = &compiled->image;
     const unsigned mask = freq_and_q_knobs(&image->knobs) & eq_knobs_of_filters(image, output);
-    eq_setting_list list = eq_find_loudest_settings(compiled, output);
+    eq_setting_list list = {1, {loudest_output_setting(compiled, output)}};
+    eq_knob_setting loudest_stage = list.items[0];
+    turn_to_loudest_stage(compiled, output, loudest_stage.positions);
+    add_setting(&list, loudest_stage);
     add_setting(&list, at_end(compiled, list.items[0], mask, false));
     add_setting(&list, at_end(compiled, list.items[0], mask, true));
     return list;

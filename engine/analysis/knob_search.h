@@ -28,10 +28,11 @@ eq_setting_list eq_find_broken_settings(eq_compiled *compiled, unsigned output);
 eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned output, double min_db,
                                             double *worst_db);
 
-/* The settings with the highest peak after the filters, and at any of their stages. */
-eq_setting_list eq_find_loudest_settings(const eq_compiled *compiled, unsigned output);
+/* The setting with the highest peak after the filters, or at any of their stages. */
+eq_knob_setting eq_find_loudest_setting(eq_compiled *compiled, unsigned output, bool at_any_stage);
 
-/* Those, and the ends of the frequency and Q knobs, which change an overshoot more than a peak. */
+/* The settings for the overload trials: those with the highest peaks, and with the frequency and Q
+ * knobs at each end, since these change an overshoot more than a peak. */
 eq_setting_list eq_find_trial_settings(const eq_compiled *compiled, unsigned output);
 
 /* The settings with the most predicted noise and DC. Fails only for lack of memory. */

@@ -167,10 +167,13 @@ static void check_response(const context *ctx)
     if (overall == EQ_FINE)
         return;
     add_response_finding(ctx, overall, ctx->data->worst_stage, ctx->data->deviation);
+
+    context by_itself = *ctx; /* only its own knob matters to a stage's error */
+    by_itself.named_mask = 0;
     for (size_t i = 0; i < ctx->data->stage_count; i++) {
         eq_severity own = eq_response_severity(ctx->data->stages[i].deviation.error_db);
         if (i != ctx->data->worst_stage)
-            add_response_finding(ctx, own < overall ? own : overall, i,
+            add_response_finding(&by_itself, own < overall ? own : overall, i,
                                  ctx->data->stages[i].deviation);
     }
 }
