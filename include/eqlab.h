@@ -11,8 +11,9 @@
  * be NULL if its size is 0. Any other call does nothing with a NULL object, and returns 0, "" or
  * NULL, unless its comment says otherwise.
  *
- * Threads may share an object for as long as they only pass it as const. Building and checking a
- * chain need up to 1 MB of stack. */
+ * Threads may share an object for as long as they only pass it as const. A chain's knobs and meters
+ * are the exception: any thread may use them while another processes. Building and checking a chain
+ * need up to 1 MB of stack. */
 #ifndef EQLAB_H
 #define EQLAB_H
 
@@ -71,6 +72,23 @@ bool eqlab_preset_set(eqlab_preset *preset, const char *key, const char *value, 
 bool eqlab_preset_add_band(eqlab_preset *preset, const char *type, double freq_hz, double gain_db,
                            double q, eqlab_error *error);
 
+/* A value as a preset file spells it. */
+typedef struct eqlab_value {
+    char text[256];
+} eqlab_value;
+
+/* Reads a key, or its default if the preset does not state it. `section` is what stands between the
+ * brackets in a file: "preset", "target", "channel 3", "band 1" or "knob bass". Channels and bands
+ * count from 1 here, as they do there. Quantized coefficients have only a target and knobs. */
+bool eqlab_preset_get(const eqlab_preset *preset, const char *section, const char *key,
+                      eqlab_value *value, eqlab_error *error);
+
+/* Puts a knob on the position nearest to `value`, in dB, Hz or Q. Chains start there, and so does a
+ * board with their blob. It works on quantized coefficients too. Fails for a value beyond the
+ * knob's range. */
+bool eqlab_preset_set_knob(eqlab_preset *preset, const char *name, double value,
+                           eqlab_error *error);
+
 /* Warnings about what reading skipped or assumed, each on a line that ends in a newline; "" if
  * there are none. */
 const char *eqlab_preset_warnings(const eqlab_preset *preset);
@@ -92,9 +110,14 @@ const char *eqlab_chain_warnings(const eqlab_chain *chain);
 /* Audio must be at this rate: nothing here resamples. */
 uint32_t eqlab_chain_rate_hz(const eqlab_chain *chain);
 
-/* The input and output counts differ only for a crossover. */
+/* The input and output counts differ only for a crossover or a mix. A mix may have fewer outputs
+ * than inputs. */
 unsigned eqlab_chain_input_count(const eqlab_chain *chain);
 unsigned eqlab_chain_output_count(const eqlab_chain *chain);
+
+/* The limiters' look-ahead, by which every output is late; 0 without a limiter. The delays that the
+ * preset asks for are not counted. */
+uint32_t eqlab_chain_latency_frames(const eqlab_chain *chain);
 
 /* Filters interleaved frames of the inputs into interleaved frames of the outputs. Full scale is
  * 1.0, and a sample that is NaN or beyond FLT_MAX counts as 0. `out` may be `in` if the two counts
@@ -109,17 +132,52 @@ size_t eqlab_chain_process(eqlab_chain *chain, const double *in, double *out, si
  * this chain's blob. */
 size_t eqlab_chain_process_q31(eqlab_chain *chain, const int32_t *in, int32_t *out, size_t frames);
 
-/* Clears the chain's filter state and delay lines, as in a new chain. */
+/* Clears the chain's filter state, delay lines and limiters, as in a new chain. Knobs stay where
+ * they were set, and stop gliding. */
 void eqlab_chain_reset(eqlab_chain *chain);
 
-/* The response of an output's quantized coefficients in dB, preamp included; -400 for silence. NaN
- * if there is no such chain or output, or the frequency is not from 0 to half the rate. */
+/* The response of an output's quantized coefficients in dB; -400 for silence. It includes the
+ * preamp, the volume and the knobs where they were last set, and is that to a signal too quiet to
+ * be limited. For a mix it is the worst case, in which all of its inputs add up. NaN if there is no
+ * such chain or output, or the frequency is not from 0 to half the rate. */
 double eqlab_chain_response_db(const eqlab_chain *chain, unsigned output, double freq_hz);
+
+/* Like eqlab_chain_response_db, for a signal on one input alone. */
+double eqlab_chain_input_response_db(const eqlab_chain *chain, unsigned output, unsigned input,
+                                     double freq_hz);
 
 /* Returns the size of the blob, and copies the blob to `bytes` if it fits in `capacity`; so ask
  * first with NULL and 0. Fails for an arithmetic that no board runs, such as f64. Unlike `eqlab
- * export`, it does not refuse a faulty design: ask for the verdict before flashing. */
+ * export`, it does not refuse a faulty design: ask for the verdict before flashing. The
+ * blob holds one mode at one rate, with the knobs where the preset had them. */
 size_t eqlab_chain_blob(const eqlab_chain *chain, void *bytes, size_t capacity, eqlab_error *error);
+
+/* Knobs and meters
+ *
+ * These calls neither allocate nor lock. Any thread may make them, also while another processes. */
+
+/* Only the library allocates knobs, so a later version may add members at the end. */
+typedef struct eqlab_knob {
+    const char *name;
+    const char *key;         /* "gain" or "volume" in dB, "freq" in Hz, or "q" */
+    double from, to;         /* the lowest value and the highest */
+    unsigned position_count; /* evenly spaced in dB, or on a log scale for "freq" and "q" */
+} eqlab_knob;
+
+/* The knob at `index`, or NULL after the last. */
+const eqlab_knob *eqlab_chain_knob(const eqlab_chain *chain, size_t index);
+
+/* Makes a knob glide to the position nearest to `value`, as it would on a board. It starts with the
+ * next call that processes. A value beyond the range means that end. Returns false, and does
+ * nothing, if there is no such knob or `value` is NaN. */
+bool eqlab_chain_set_knob(eqlab_chain *chain, const char *name, double value);
+
+/* The value of the position that a knob was last set to; NaN if there is no such knob. */
+double eqlab_chain_knob_value(const eqlab_chain *chain, const char *name);
+
+/* The gain of an output's limiters at the end of the last call that processed: 0 dB, or less while
+ * they limit. NaN if there is no such chain or output. */
+double eqlab_chain_limiter_gain_db(const eqlab_chain *chain, unsigned output);
 
 /* Verdicts */
 

@@ -3,6 +3,7 @@
 #include <float.h>
 #include <locale.h>
 #include <math.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +14,10 @@
 #include "engine/analysis/check.h"
 #include "engine/effect/runner.h"
 #include "engine/image/blob.h"
+#include "engine/image/knobs.h"
+#include "engine/model/preset_knobs.h"
 #include "include/eqlab.h"
+#include "lib/preset_values.h"
 
 /* The state of one public call. The layers below read and write numbers in the C locale, and the
  * caller may be in any other. */
@@ -42,6 +46,11 @@ struct eqlab_chain {
     eq_preset preset; /* for the verdict */
     eq_compiled compiled;
     warning_log warnings;
+    eqlab_knob knobs[EQ_MAX_KNOBS];
+
+    /* What passes between the thread that processes and the others. */
+    _Atomic uint32_t knob_positions[EQ_MAX_KNOBS];
+    _Atomic float limiter_gains[EQ_MAX_CHANNELS];
 
     /* The state of processing, which no function that takes a const chain touches. */
     eq_runner runner;
@@ -50,6 +59,7 @@ struct eqlab_chain {
 };
 
 _Static_assert(sizeof(eq_error) <= sizeof(eqlab_error), "no message may be cut");
+_Static_assert(EQ_VALUE_SIZE <= sizeof(eqlab_value), "no value may be cut");
 
 const char *eqlab_version(void)
 {
@@ -213,12 +223,69 @@ bool eqlab_preset_add_band(eqlab_preset *preset, const char *type, double freq_h
     return end_call(&call, ok, error);
 }
 
+bool eqlab_preset_get(const eqlab_preset *preset, const char *section, const char *key,
+                      eqlab_value *value, eqlab_error *error)
+{
+    library_call call;
+    bool ok = begin_call(&call) && REQUIRE(&call, preset) && REQUIRE(&call, section) &&
+              REQUIRE(&call, key) && REQUIRE(&call, value) &&
+              eq_get_preset_value(preset->document, section, key, value->text, &call.error);
+    return end_call(&call, ok, error);
+}
+
+static bool turn_knob(eq_document *document, const char *name, double value, eq_error *error)
+{
+    const int knob = eq_preset_find_knob(&document->preset, name);
+    if (knob == EQ_NO_KNOB)
+        return eq_fail(error, "there is no knob called '%.60s'", name);
+    const eq_knob_scale scale = eq_preset_knob_scale(&document->preset, (unsigned)knob);
+    if (!eq_knob_scale_holds(&scale, value))
+        return eq_fail(error, "%g is not a value of knob %s; use %g to %g", value, scale.name,
+                       scale.from, scale.to);
+    eq_document_turn_knob(document, name, eq_knob_nearest_position(&scale, value));
+    return true;
+}
+
+bool eqlab_preset_set_knob(eqlab_preset *preset, const char *name, double value, eqlab_error *error)
+{
+    library_call call;
+    bool ok = begin_call(&call) && REQUIRE(&call, preset) && REQUIRE(&call, name) &&
+              turn_knob(preset->document, name, value, &call.error);
+    return end_call(&call, ok, error);
+}
+
 const char *eqlab_preset_warnings(const eqlab_preset *preset)
 {
     return preset ? text_of(&preset->warnings) : "";
 }
 
 /* ---- Chains ------------------------------------------------------------------------------ */
+
+static void list_knobs(eqlab_chain *chain)
+{
+    const eq_image_knobs *knobs = &chain->compiled.image.knobs;
+    for (uint32_t k = 0; k < knobs->count; k++) {
+        const eq_knob_scale *scale = &knobs->scales[k];
+        chain->knobs[k] =
+            (eqlab_knob){scale->name, eq_table_choice(&eq_knob_kinds, scale->key)->name,
+                         scale->from, scale->to, scale->position_count};
+        chain->knob_positions[k] = knobs->positions[k];
+    }
+}
+
+static void follow_knobs(eqlab_chain *chain)
+{
+    for (uint32_t k = 0; k < chain->compiled.image.knobs.count; k++)
+        eq_runner_set_knob(&chain->runner, k, chain->knob_positions[k]);
+}
+
+static void update_meters(eqlab_chain *chain)
+{
+    for (unsigned c = 0; c < chain->compiled.image.output_count; c++)
+        atomic_store_explicit(&chain->limiter_gains[c],
+                              (float)eq_runner_limiter_gain(&chain->runner, c),
+                              memory_order_relaxed);
+}
 
 static bool compile_chain(eqlab_chain *chain, const eq_document *document, unsigned input_count,
                           eq_error *error)
@@ -232,9 +299,11 @@ static bool compile_chain(eqlab_chain *chain, const eq_document *document, unsig
                              &chain->compiled, &warner, error))
         return false;
     chain->preset = *preset;
-    return (!chain->warnings.is_truncated &&
-            eq_runner_load(&chain->runner, &chain->compiled.image)) ||
-           eq_fail(error, "out of memory");
+    if (chain->warnings.is_truncated || !eq_runner_load(&chain->runner, &chain->compiled.image))
+        return eq_fail(error, "out of memory");
+    list_knobs(chain);
+    update_meters(chain);
+    return true;
 }
 
 eqlab_chain *eqlab_chain_new(const eqlab_preset *preset, unsigned input_count, eqlab_error *error)
@@ -279,6 +348,11 @@ unsigned eqlab_chain_output_count(const eqlab_chain *chain)
     return chain ? chain->compiled.image.output_count : 0;
 }
 
+uint32_t eqlab_chain_latency_frames(const eqlab_chain *chain)
+{
+    return chain ? eq_image_latency_frames(&chain->compiled.image) : 0;
+}
+
 static size_t block_frames(size_t left)
 {
     return left < BLOCK_FRAMES ? left : BLOCK_FRAMES;
@@ -300,6 +374,7 @@ size_t eqlab_chain_process(eqlab_chain *chain, const double *in, double *out, si
         return 0;
     const eq_image *image = &chain->compiled.image;
     size_t clipped = 0;
+    follow_knobs(chain);
     for (size_t count; (count = block_frames(frames)) > 0; frames -= count) {
         /* A NaN would stay in the feedback for good, and a huge value would overflow into one. */
         for (size_t i = 0; i < count * image->input_count; i++, in++)
@@ -307,6 +382,7 @@ size_t eqlab_chain_process(eqlab_chain *chain, const double *in, double *out, si
         clipped += eq_runner_process(&chain->runner, chain->in, out, count);
         out += count * image->output_count;
     }
+    update_meters(chain);
     return clipped;
 }
 
@@ -316,6 +392,7 @@ size_t eqlab_chain_process_q31(eqlab_chain *chain, const int32_t *in, int32_t *o
         return 0;
     const eq_image *image = &chain->compiled.image;
     size_t clipped = 0;
+    follow_knobs(chain);
     for (size_t count; (count = block_frames(frames)) > 0; frames -= count) {
         for (size_t i = 0; i < count * image->input_count; i++)
             chain->in[i] = *in++ * 0x1p-31;
@@ -327,24 +404,64 @@ size_t eqlab_chain_process_q31(eqlab_chain *chain, const int32_t *in, int32_t *o
             *out++ = fits ? (int32_t)sample : sample > 0 ? INT32_MAX : INT32_MIN;
         }
     }
+    update_meters(chain);
     return clipped;
 }
 
 void eqlab_chain_reset(eqlab_chain *chain)
 {
-    if (chain)
-        eq_runner_reset(&chain->runner);
+    if (!chain)
+        return;
+    follow_knobs(chain);
+    eq_runner_reset(&chain->runner);
+    update_meters(chain);
+}
+
+static double sum_response_db(const eq_image *image, unsigned output, unsigned input_mask,
+                              double freq_hz)
+{
+    double gain = 0;
+    for (unsigned input = 0; input < image->input_count; input++)
+        if (input_mask & eq_image_input_mask(image, output) & 1U << input)
+            gain += cabs(eq_image_response(image, output, input, freq_hz));
+    return eq_gain_to_db(gain);
+}
+
+/* The runner's image belongs to the thread that processes, so knobs are turned in a copy. */
+static double response_db(const eqlab_chain *chain, unsigned output, unsigned input_mask,
+                          double freq_hz)
+{
+    const eq_image *image = &chain->compiled.image;
+    if (output >= image->output_count || !(freq_hz >= 0 && freq_hz <= image->rate_hz / 2.0))
+        return NAN;
+    eq_image *turned = NULL;
+    for (uint32_t k = 0; k < image->knobs.count; k++) {
+        const uint32_t position = chain->knob_positions[k];
+        if (position == image->knobs.positions[k])
+            continue;
+        if (!turned) {
+            turned = malloc(sizeof *turned);
+            if (!turned)
+                return NAN;
+            *turned = *image;
+        }
+        eq_image_set_knob(turned, k, position);
+    }
+    const double level_db = sum_response_db(turned ? turned : image, output, input_mask, freq_hz);
+    free(turned);
+    return level_db;
 }
 
 double eqlab_chain_response_db(const eqlab_chain *chain, unsigned output, double freq_hz)
 {
-    if (!chain)
-        return NAN;
-    const eq_image *image = &chain->compiled.image;
-    if (output >= image->output_count || !(freq_hz >= 0 && freq_hz <= image->rate_hz / 2.0))
-        return NAN;
-    const unsigned input = image->outputs[output].input;
-    return eq_gain_to_db(cabs(eq_image_response(image, output, input, freq_hz)));
+    return chain ? response_db(chain, output, EQ_ALL_CHANNELS, freq_hz) : (double)NAN;
+}
+
+double eqlab_chain_input_response_db(const eqlab_chain *chain, unsigned output, unsigned input,
+                                     double freq_hz)
+{
+    return input < eqlab_chain_input_count(chain) ? response_db(chain, output, 1U << input, freq_hz)
+                                                  : (double)NAN;
 }
 
 size_t eqlab_chain_blob(const eqlab_chain *chain, void *bytes, size_t capacity, eqlab_error *error)
@@ -360,6 +477,45 @@ size_t eqlab_chain_blob(const eqlab_chain *chain, void *bytes, size_t capacity, 
     const size_t size = blob.size;
     eq_blob_free(&blob);
     return size;
+}
+
+/* ---- Knobs and meters -------------------------------------------------------------------- */
+
+const eqlab_knob *eqlab_chain_knob(const eqlab_chain *chain, size_t index)
+{
+    return chain && index < chain->compiled.image.knobs.count ? &chain->knobs[index] : NULL;
+}
+
+static int find_knob(const eqlab_chain *chain, const char *name)
+{
+    for (uint32_t k = 0; chain && name && k < chain->compiled.image.knobs.count; k++)
+        if (eq_knob_names_equal(chain->knobs[k].name, name))
+            return (int)k;
+    return EQ_NO_KNOB;
+}
+
+bool eqlab_chain_set_knob(eqlab_chain *chain, const char *name, double value)
+{
+    const int knob = find_knob(chain, name);
+    if (knob == EQ_NO_KNOB || isnan(value))
+        return false;
+    const eq_knob_scale *scale = &chain->compiled.image.knobs.scales[knob];
+    chain->knob_positions[knob] = eq_knob_nearest_position(scale, fmax(value, scale->from));
+    return true;
+}
+
+double eqlab_chain_knob_value(const eqlab_chain *chain, const char *name)
+{
+    const int knob = find_knob(chain, name);
+    if (knob == EQ_NO_KNOB)
+        return NAN;
+    return eq_knob_value_at(&chain->compiled.image.knobs.scales[knob], chain->knob_positions[knob]);
+}
+
+double eqlab_chain_limiter_gain_db(const eqlab_chain *chain, unsigned output)
+{
+    return output < eqlab_chain_output_count(chain) ? eq_gain_to_db(chain->limiter_gains[output])
+                                                    : (double)NAN;
 }
 
 /* ---- Verdicts ---------------------------------------------------------------------------- */

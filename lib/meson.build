@@ -1,6 +1,6 @@
 # The public library. The soname's number would change only if an old program could not run.
 exports = meson.current_source_dir() / 'exports.map'
-libeqlab = shared_library('eqlab', 'eqlab.c',
+libeqlab = shared_library('eqlab', 'eqlab.c', 'preset_values.c',
   version: meson.project_version(),
   soversion: 1,
   c_args: version_flag,

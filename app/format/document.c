@@ -10,7 +10,9 @@
 #include "app/format/preset/comments.h"
 #include "app/format/staging_warning.h"
 #include "engine/filter/response.h"
+#include "engine/image/knobs.h"
 #include "engine/model/driver_protection.h"
+#include "engine/model/preset_knobs.h"
 #include "presets/builtin.h"
 
 void eq_document_free(eq_document *document)
@@ -141,6 +143,17 @@ bool eq_document_mark_saved(eq_document *document, const char *path, eq_error *e
         document->provenance = provenance;
     document->has_stale_lines = true;
     return ok;
+}
+
+void eq_document_turn_knob(eq_document *document, const char *name, uint32_t position)
+{
+    eq_preset *preset = &document->preset;
+    const int knob = eq_preset_find_knob(preset, name);
+    if (knob == EQ_NO_KNOB)
+        return;
+    eq_preset_turn_knob(preset, (unsigned)knob, position);
+    if (preset->is_quantized)
+        eq_image_set_knob(&preset->image, (unsigned)knob, position);
 }
 
 /* ---- Shipped presets --------------------------------------------------------------------- */

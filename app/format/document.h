@@ -67,6 +67,9 @@ bool eq_document_text(const eq_document *document, eq_bytes *text, eq_error *err
  * provenance. */
 bool eq_document_mark_saved(eq_document *document, const char *path, eq_error *error);
 
+/* Sets the power-up position of the knob called `name`, if the document has one. */
+void eq_document_turn_knob(eq_document *document, const char *name, uint32_t position);
+
 /* Fails, and says why, for a quantized preset. */
 bool eq_document_has_bands(const eq_document *document, eq_error *error);
 

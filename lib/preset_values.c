@@ -1,0 +1,69 @@
+#include "lib/preset_values.h"
+
+#include "app/base/choose.h"
+#include "app/format/preset/keys.h"
+#include "engine/model/preset_knobs.h"
+
+static bool get_value(const eq_table *keys, const void *object, const char *name, char *text,
+                      eq_error *error)
+{
+    const eq_key *key = eq_choose(keys, name, error);
+    if (!key)
+        return false;
+    if (key->band_setting && !eq_band_uses(object, key->band_setting))
+        return eq_fail(error, "a %s band has no %s", ((const eq_band *)object)->type->id.name,
+                       key->id.name);
+    text[0] = '\0';
+    key->get(object, text);
+    return true;
+}
+
+/* The knob's defaults are filled in, and its `default` is where it stands at power-up. */
+static bool get_knob_value(const eq_preset *preset, const char *name, const char *key, char *text,
+                           eq_error *error)
+{
+    const int index = eq_preset_find_knob(preset, name);
+    if (index == EQ_NO_KNOB)
+        return eq_fail(error, "there is no knob called '%.60s'", name);
+    const eq_knob_scale scale = eq_preset_knob_scale(preset, (unsigned)index);
+    eq_knob knob = eq_knob_with_scale(&scale, eq_preset_knob_position(preset, (unsigned)index));
+    knob.loudness_phon = preset->knobs[index].loudness_phon;
+    if (preset->is_quantized && eq_same_word(key, "loudness"))
+        return eq_fail(error, "quantized coefficients do not record the loudness level");
+    return get_value(&eq_knob_keys, &knob, key, text, error);
+}
+
+static bool parse_number(const char *text, size_t count, unsigned *number, eq_error *error)
+{
+    if (count == 0)
+        return eq_fail(error, "the preset has none");
+    return eq_parse_unsigned(text, EQ_UNIT_NONE, (eq_range){1, (double)count}, number, error);
+}
+
+bool eq_get_preset_value(const eq_document *document, const char *section, const char *key,
+                         char *text, eq_error *error)
+{
+    const eq_preset *preset = &document->preset;
+    const char *knob = eq_after_prefix(section, "knob ");
+    if (knob)
+        return get_knob_value(preset, knob, key, text, error);
+    if (eq_same_word(section, "target"))
+        return get_value(&eq_target_keys, &preset->target, key, text, error);
+    if (!eq_document_has_bands(document, error))
+        return false;
+    if (eq_same_word(section, "preset"))
+        return get_value(&eq_preset_keys, preset, key, text, error);
+
+    const char *channel = eq_after_prefix(section, "channel ");
+    const char *band = eq_after_prefix(section, "band ");
+    unsigned number;
+    if (!channel && !band)
+        return eq_fail(
+            error, "unknown section '%.60s'; use preset, target, channel N, band N or knob NAME",
+            section);
+    if (!parse_number(channel ? channel : band, channel ? EQ_MAX_CHANNELS : preset->band_count,
+                      &number, error))
+        return eq_fail_at(error, "%.60s", section);
+    return channel ? get_value(&eq_route_keys, &preset->routes[number - 1], key, text, error)
+                   : get_value(&eq_band_keys, &preset->bands[number - 1], key, text, error);
+}
