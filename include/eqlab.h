@@ -53,6 +53,8 @@ eqlab_preset *eqlab_preset_read(const void *bytes, size_t size, eqlab_error *err
  *
  *   "rate"   The sample rate of a file that stores none, such as miniDSP's. It becomes the
  *            preset's rate. To run a preset at another rate, use eqlab_preset_set.
+ *            Of a bank with several rates, it picks one. The default is the first.
+ *   "mode"   Which mode of a bank: its number from 1, or its name. The default is the first.
  *   "shelf"  What Fc is in Equalizer APO's LS and HS filters that have a Q: "corner" or "midpoint".
  *
  * A file that does not leave the matter open ignores the key. An unknown key or value is an error.
@@ -71,6 +73,11 @@ bool eqlab_preset_set(eqlab_preset *preset, const char *key, const char *value, 
  * given as text to eqlab_preset_read. */
 bool eqlab_preset_add_band(eqlab_preset *preset, const char *type, double freq_hz, double gain_db,
                            double q, eqlab_error *error);
+
+/* The modes and the rates of the file that a preset was read from, for eqlab_preset_read_with to
+ * choose from: NULL and 0 after the last. Any file but a bank has one of each. A name may be "". */
+const char *eqlab_preset_mode_name(const eqlab_preset *preset, size_t index);
+uint32_t eqlab_preset_rate_hz(const eqlab_preset *preset, size_t index);
 
 /* A value as a preset file spells it. */
 typedef struct eqlab_value {

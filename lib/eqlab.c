@@ -9,7 +9,7 @@
 #include <string.h>
 
 #include "app/base/choose.h"
-#include "app/format/document.h"
+#include "app/format/bank_document.h"
 #include "app/format/preset/keys.h"
 #include "engine/analysis/check.h"
 #include "engine/effect/runner.h"
@@ -139,6 +139,8 @@ static bool parse(eqlab_preset *preset, const void *bytes, size_t size, const ch
         return false;
     preset->document =
         eq_document_parse(size ? bytes : "", size, "preset", &read_options, &warner, error);
+    if (preset->document)
+        eq_warn_of_default_design(preset->document, true, &warner);
     return preset->document && (!preset->warnings.is_truncated || eq_fail(error, "out of memory"));
 }
 
@@ -223,6 +225,20 @@ bool eqlab_preset_add_band(eqlab_preset *preset, const char *type, double freq_h
     return end_call(&call, ok, error);
 }
 
+const char *eqlab_preset_mode_name(const eqlab_preset *preset, size_t index)
+{
+    return preset && index < eq_document_mode_count(preset->document)
+               ? eq_document_mode_name(preset->document, (unsigned)index)
+               : NULL;
+}
+
+uint32_t eqlab_preset_rate_hz(const eqlab_preset *preset, size_t index)
+{
+    return preset && index < eq_document_rate_count(preset->document)
+               ? eq_document_rate_hz(preset->document, (unsigned)index)
+               : 0;
+}
+
 bool eqlab_preset_get(const eqlab_preset *preset, const char *section, const char *key,
                       eqlab_value *value, eqlab_error *error)
 {
@@ -242,7 +258,7 @@ static bool turn_knob(eq_document *document, const char *name, double value, eq_
     if (!eq_knob_scale_holds(&scale, value))
         return eq_fail(error, "%g is not a value of knob %s; use %g to %g", value, scale.name,
                        scale.from, scale.to);
-    eq_document_turn_knob(document, name, eq_knob_nearest_position(&scale, value));
+    eq_document_turn_knob(document, &scale, eq_knob_nearest_position(&scale, value));
     return true;
 }
 

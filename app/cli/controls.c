@@ -4,10 +4,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "app/base/choose.h"
 #include "app/base/number.h"
+#include "app/format/bank_document.h"
 #include "app/format/preset/keys.h"
-#include "engine/image/knobs.h"
 #include "engine/model/preset_knobs.h"
 
 /* An option's value, split at its @. */
@@ -47,100 +46,181 @@ static const char *unit_of(const eq_knob_scale *scale)
     return eq_knob_key_is_in_db(scale->key) ? " dB" : scale->key == EQ_KNOB_FREQ ? " Hz" : "";
 }
 
-/* Appends the knobs and their ranges to the message. */
-static bool fail_listing_knobs(const eq_preset *preset, eq_error *error)
+/* The knobs that a command's documents have among them, each name once. */
+typedef struct {
+    unsigned count;
+    eq_knob_scale scales[EQ_MAX_MODES * EQ_MAX_KNOBS];
+} knob_list;
+
+static const eq_knob_scale *find_knob(const knob_list *knobs, const char *name)
 {
-    for (unsigned k = 0; k < preset->knob_count; k++) {
-        const eq_knob_scale scale = eq_preset_knob_scale(preset, k);
+    for (unsigned k = 0; k < knobs->count; k++)
+        if (eq_knob_names_equal(knobs->scales[k].name, name))
+            return &knobs->scales[k];
+    return NULL;
+}
+
+static void add_knobs(knob_list *knobs, const eq_document *document)
+{
+    const eq_opened_bank *bank = document->bank;
+    for (unsigned k = 0; k < (bank ? bank->file.knob_count : document->preset.knob_count); k++) {
+        const eq_knob_scale scale =
+            bank ? bank->file.knobs[k] : eq_preset_knob_scale(&document->preset, k);
+        if (!find_knob(knobs, scale.name) && knobs->count < EQ_COUNT(knobs->scales))
+            knobs->scales[knobs->count++] = scale;
+    }
+}
+
+/* Appends the knobs and their ranges to the message. */
+static bool fail_listing_knobs(const knob_list *knobs, eq_error *error)
+{
+    for (unsigned k = 0; k < knobs->count; k++) {
+        const eq_knob_scale *scale = &knobs->scales[k];
+        const char *separator = k == 0 ? "; use " : k + 1 < knobs->count ? ", " : " or ";
         const eq_error start = *error;
-        eq_error_set(error, "%s%s%s (%g to %g%s)", start.text,
-                     k == 0                       ? "; use "
-                     : k + 1 < preset->knob_count ? ", "
-                                                  : " or ",
-                     scale.name, scale.from, scale.to, unit_of(&scale));
+        eq_error_set(error, "%s%s%s (%g to %g%s)", start.text, separator, scale->name, scale->from,
+                     scale->to, unit_of(scale));
     }
     return false;
 }
 
-static bool parse_knob(const eq_preset *preset, char *text, eq_control_change *change,
-                       const eq_warner *warner, eq_error *error)
+/* Returns the knob that NAME=VALUE names, or NULL. */
+static const eq_knob_scale *parse_knob(const knob_list *knobs, char *text, uint32_t *position,
+                                       const eq_warner *warner, eq_error *error)
 {
-    if (preset->knob_count == 0)
-        return eq_fail(error, "this preset has no knobs; a section [knob NAME] makes one");
     char *equals = strchr(text, '=');
-    if (!equals) {
-        eq_error_set(error, "give NAME=VALUE");
-        return fail_listing_knobs(preset, error);
-    }
-    *equals = '\0';
-    const int knob = eq_preset_find_knob(preset, text);
-    if (knob == EQ_NO_KNOB) {
-        eq_error_set(error, "there is no knob called '%s'", text);
-        return fail_listing_knobs(preset, error);
+    if (equals)
+        *equals = '\0';
+    const eq_knob_scale *scale = equals ? find_knob(knobs, text) : NULL;
+    if (!scale) {
+        if (knobs->count == 0)
+            eq_error_set(error, "this preset has no knobs; a section [knob NAME] makes one");
+        else
+            eq_error_set(error, equals ? "there is no knob called '%s'" : "give NAME=VALUE", text);
+        fail_listing_knobs(knobs, error);
+        return NULL;
     }
 
-    const eq_knob_scale scale = eq_preset_knob_scale(preset, (unsigned)knob);
-    const char *unit = unit_of(&scale);
+    const char *unit = unit_of(scale);
     double value;
-    eq_error unused;
-    if (!eq_parse_knob_value(equals + 1, scale.key, &value, &unused) ||
-        !eq_knob_scale_holds(&scale, value))
-        return eq_fail(error, "'%s' is not a value of knob %s; use %g to %g%s", equals + 1,
-                       scale.name, scale.from, scale.to, unit);
-    change->knob = (unsigned)knob;
-    change->position = eq_knob_nearest_position(&scale, value);
+    if (!eq_parse_knob_value(equals + 1, scale->key, &value, error) ||
+        !eq_knob_scale_holds(scale, value)) {
+        eq_error_set(error, "'%s' is not a value of knob %s; use %g to %g%s", equals + 1,
+                     scale->name, scale->from, scale->to, unit);
+        return NULL;
+    }
+    *position = eq_knob_nearest_position(scale, value);
 
-    const double nearest = eq_knob_value_at(&scale, change->position);
-    if (fabs(nearest - value) > (eq_knob_key_is_in_db(scale.key) ? 0.01 : 0.005 * value))
-        eq_warn(warner, "knob %s has no position at %g%s; the nearest is %.5g%s", scale.name, value,
-                unit, nearest, unit);
-    return true;
+    const double nearest = eq_knob_value_at(scale, *position);
+    if (fabs(nearest - value) > (eq_knob_key_is_in_db(scale->key) ? 0.01 : 0.005 * value))
+        eq_warn(warner, "knob %s has no position at %g%s; the nearest is %.5g%s", scale->name,
+                value, unit, nearest, unit);
+    return scale;
 }
 
-bool eq_apply_knob_options(const eq_args *args, eq_document *document, const eq_warner *warner,
-                           eq_error *error)
+bool eq_apply_knob_options(const eq_args *args, eq_document *const *documents, size_t count,
+                           const eq_warner *warner, eq_error *error)
 {
-    eq_preset *preset = &document->preset;
+    knob_list knobs = {0};
+    for (size_t i = 0; i < count; i++)
+        add_knobs(&knobs, documents[i]);
+
     size_t cursor = 0;
     for (const char *typed; (typed = eq_args_next_value(args, "knob", &cursor));) {
         timed_value value;
-        eq_control_change setting;
-        if (!split_time(args, typed, &value, error) ||
-            (!value.is_timed && !parse_knob(preset, value.text, &setting, warner, error)))
+        if (!split_time(args, typed, &value, error))
             return eq_fail_at(error, "--knob %s", typed);
         if (value.is_timed)
             continue;
-        eq_preset_turn_knob(preset, setting.knob, setting.position);
-        if (preset->is_quantized)
-            eq_image_set_knob(&preset->image, setting.knob, setting.position);
+        uint32_t position;
+        const eq_knob_scale *scale = parse_knob(&knobs, value.text, &position, warner, error);
+        if (!scale)
+            return eq_fail_at(error, "--knob %s", typed);
+        for (size_t i = 0; i < count; i++)
+            eq_document_turn_knob(documents[i], scale, position);
     }
     return true;
 }
 
-/* ---- Changes in time ------------------------------------------------------------------------- */
-
-static void insert_change(eq_control_changes *changes, eq_control_change change)
+void eq_warn_of_absent_knobs(const eq_args *args, const eq_document *document,
+                             const eq_warner *warner)
 {
-    size_t index = changes->count++;
-    for (; index > 0 && changes->list[index - 1].at_s > change.at_s; index--)
-        changes->list[index] = changes->list[index - 1];
-    changes->list[index] = change;
+    size_t cursor = 0;
+    for (const char *typed; (typed = eq_args_next_value(args, "knob", &cursor));) {
+        char name[EQ_KNOB_NAME_SIZE];
+        snprintf(name, sizeof name, "%.*s", (int)strcspn(typed, "="), typed);
+        if (eq_preset_find_knob(&document->preset, name) == EQ_NO_KNOB)
+            eq_warn(warner, "--knob %s has no effect on %s, which lacks that knob", typed,
+                    eq_label_mode(document->mode, document->preset.name).text);
+    }
+}
+
+/* ---- Modes, and changes in time -------------------------------------------------------------- */
+
+bool eq_read_first_mode(const eq_args *args, const char **mode, eq_error *error)
+{
+    *mode = NULL;
+    size_t cursor = 0;
+    for (const char *typed; (typed = eq_args_next_value(args, "mode", &cursor));) {
+        timed_value value;
+        if (!split_time(args, typed, &value, error))
+            return eq_fail_at(error, "--mode %s", typed);
+        if (!value.is_timed)
+            *mode = typed;
+    }
+    return true;
+}
+
+static void insert_change(eq_timeline *timeline, const eq_control_change *change)
+{
+    size_t index = timeline->count++;
+    for (; index > 0 && timeline->list[index - 1].at_s > change->at_s; index--)
+        timeline->list[index] = timeline->list[index - 1];
+    timeline->list[index] = *change;
+}
+
+static bool read_knob_changes(const eq_args *args, const eq_document *document,
+                              eq_timeline *timeline, const eq_warner *warner, eq_error *error)
+{
+    knob_list knobs = {0};
+    add_knobs(&knobs, document);
+    size_t cursor = 0;
+    for (const char *typed; (typed = eq_args_next_value(args, "knob", &cursor));) {
+        timed_value value;
+        if (!split_time(args, typed, &value, error))
+            return eq_fail_at(error, "--knob %s", typed);
+        if (!value.is_timed)
+            continue;
+        eq_control_change change = {.at_s = value.at_s};
+        const eq_knob_scale *scale = parse_knob(&knobs, value.text, &change.value, warner, error);
+        if (!scale)
+            return eq_fail_at(error, "--knob %s", typed);
+        memcpy(change.knob, scale->name, sizeof change.knob);
+        insert_change(timeline, &change);
+    }
+    return true;
+}
+
+static bool read_mode_changes(const eq_args *args, const eq_document *document,
+                              eq_timeline *timeline, eq_error *error)
+{
+    size_t cursor = 0;
+    for (const char *typed; (typed = eq_args_next_value(args, "mode", &cursor));) {
+        timed_value value;
+        unsigned mode;
+        if (!split_time(args, typed, &value, error) ||
+            (value.is_timed && !eq_document_find_mode(document, value.text, &mode, error)))
+            return eq_fail_at(error, "--mode %s", typed);
+        if (value.is_timed && eq_document_mode_count(document) > 1)
+            insert_change(timeline, &(eq_control_change){.at_s = value.at_s, .value = mode});
+    }
+    return true;
 }
 
 bool eq_read_control_changes(const eq_args *args, const eq_document *document,
                              eq_control_changes *changes, const eq_warner *warner, eq_error *error)
 {
-    changes->count = 0;
-    size_t cursor = 0;
-    for (const char *typed; (typed = eq_args_next_value(args, "knob", &cursor));) {
-        timed_value value;
-        eq_control_change change;
-        if (!split_time(args, typed, &value, error) ||
-            (value.is_timed && !parse_knob(&document->preset, value.text, &change, warner, error)))
-            return eq_fail_at(error, "--knob %s", typed);
-        change.at_s = value.at_s;
-        if (value.is_timed)
-            insert_change(changes, change);
-    }
-    return true;
+    changes->knobs.count = changes->modes.count = 0;
+    return read_knob_changes(args, document, &changes->knobs, warner, error) &&
+           read_mode_changes(args, document, &changes->modes, error);
 }

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "app/cli/controls.h"
-#include "app/format/document.h"
+#include "app/format/bank_document.h"
 #include "app/format/format.h"
 #include "app/format/preset/keys.h"
 #include "engine/compile/quantize.h"
@@ -11,7 +11,8 @@
 
 /* All but --shelf and the controls are named after the key that they override. */
 static const eq_option options[] = {
-    {.id = {"rate", "Sample rate, 8000 to 384000."}, .value_name = "HZ"},
+    {.id = {"rate", "Sample rate, 8000 to 384000. For a bank, one of its rates."},
+     .value_name = "HZ"},
     {.id = {"arith", "Arithmetic:"},
      .value_name = "NAME",
      .choices = &eq_ariths,
@@ -59,6 +60,11 @@ static const eq_option options[] = {
             "Put a knob on the position nearest to VALUE; in an export, its position at "
             "power-up. In render, NAME=VALUE@SECONDS turns it at that time. May be repeated."},
      .value_name = "NAME=VALUE",
+     .is_repeatable = true,
+     .traits = EQ_OPTION_CONTROL},
+    {.id = {"mode", "Which mode of a bank: its number from 1, or its name. In render, "
+                    "MODE@SECONDS changes to it at that time, and may be repeated."},
+     .value_name = "N|NAME",
      .is_repeatable = true,
      .traits = EQ_OPTION_CONTROL},
     {.id = {"shelf", "What Fc is in an Equalizer APO file's LS and HS filters that have a Q:"},
@@ -109,28 +115,51 @@ static bool parse_read_options(const eq_args *args, eq_read_options *found, eq_e
     for (size_t i = 0; i < eq_read_option_table.count; i++) {
         const eq_read_option *option = eq_table_row(&eq_read_option_table, i);
         const char *text = eq_args_value(args, option->id.name);
+        if (strcmp(option->id.name, "mode") == 0 && !eq_read_first_mode(args, &text, error))
+            return false;
         if (text && !option->set(found, text, error))
             return eq_fail_at(error, "--%s", option->id.name);
     }
     return true;
 }
 
-eq_document *eq_open_with_options(const char *path, const eq_args *args, const eq_warner *warner,
-                                  eq_error *error)
+/* A reader ignores the option for a file that has only one mode. */
+static bool check_mode(const eq_document *document, const char *mode, eq_error *error)
+{
+    unsigned unused;
+    return *mode == '\0' || eq_document_find_mode(document, mode, &unused, error) ||
+           eq_fail_at(error, "%s", eq_document_location(document, 0).text);
+}
+
+eq_document *eq_open_for_target(const char *path, const eq_args *args, const eq_warner *warner,
+                                eq_error *error)
 {
     eq_read_options reading;
     if (!parse_read_options(args, &reading, error))
         return NULL;
     eq_document *document =
         path ? eq_document_open_named(path, reading, warner, error) : eq_document_builtin(error);
-    if (!document || !eq_apply_target_options(args, document, error) ||
-        !eq_apply_knob_options(args, document, warner, error)) {
+    if (!document || !check_mode(document, reading.mode, error) ||
+        !eq_apply_target_options(args, document, error)) {
         eq_document_free(document);
         return NULL;
     }
     if (!document->format->takes_shelf)
         eq_warn_no_effect(args, EQ_OPTION_SHELF, warner, "on %s; it is for Equalizer APO's files",
                           document->format->id.name);
+    return document;
+}
+
+eq_document *eq_open_with_options(const char *path, const eq_args *args, const eq_warner *warner,
+                                  eq_error *error)
+{
+    eq_document *document = eq_open_for_target(path, args, warner, error);
+    if (!document || !eq_apply_knob_options(args, &document, 1, warner, error)) {
+        eq_document_free(document);
+        return NULL;
+    }
+    eq_warn_of_default_design(document, true, warner);
+    eq_warn_of_absent_knobs(args, document, warner);
     return document;
 }
 

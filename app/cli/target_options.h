@@ -9,7 +9,12 @@ extern const eq_table eq_target_options; /* of eq_option */
 
 bool eq_apply_target_options(const eq_args *args, eq_document *document, eq_error *error);
 
-/* Opens a file or a shipped preset, or the default preset for NULL, and applies the options. */
+/* Opens a file or a shipped preset, or the default preset for NULL, and applies every option but
+ * --knob. */
+eq_document *eq_open_for_target(const char *path, const eq_args *args, const eq_warner *warner,
+                                eq_error *error);
+
+/* For a command that uses one design: also turns the knobs, and says which of a bank it took. */
 eq_document *eq_open_with_options(const char *path, const eq_args *args, const eq_warner *warner,
                                   eq_error *error);
 

@@ -6,6 +6,7 @@
 
 #include "app/base/choose.h"
 #include "app/base/path.h"
+#include "app/format/bank_document.h"
 #include "app/format/format.h"
 #include "app/format/preset/comments.h"
 #include "app/format/staging_warning.h"
@@ -20,6 +21,7 @@ void eq_document_free(eq_document *document)
     if (!document)
         return;
     eq_comments_free(document->comments);
+    eq_opened_bank_free(document->bank);
     free(document->path);
     eq_provenance_clear(&document->provenance);
     free(document);
@@ -145,15 +147,42 @@ bool eq_document_mark_saved(eq_document *document, const char *path, eq_error *e
     return ok;
 }
 
-void eq_document_turn_knob(eq_document *document, const char *name, uint32_t position)
+void eq_document_turn_knob(eq_document *document, const eq_knob_scale *scale, uint32_t position)
 {
+    eq_opened_bank *bank = document->bank;
+    for (unsigned k = 0; bank && k < bank->file.knob_count; k++) {
+        if (!eq_knob_scales_equal(&bank->file.knobs[k], scale))
+            continue;
+        bank->is_turned[k] = true;
+        bank->knob_positions[k] = position;
+    }
+
     eq_preset *preset = &document->preset;
-    const int knob = eq_preset_find_knob(preset, name);
-    if (knob == EQ_NO_KNOB)
-        return;
-    eq_preset_turn_knob(preset, (unsigned)knob, position);
-    if (preset->is_quantized)
-        eq_image_set_knob(&preset->image, (unsigned)knob, position);
+    for (unsigned k = 0; k < preset->knob_count; k++) {
+        const eq_knob_scale own = eq_preset_knob_scale(preset, k);
+        if (!eq_knob_scales_equal(&own, scale))
+            continue;
+        eq_preset_turn_knob(preset, k, position);
+        if (preset->is_quantized)
+            eq_image_set_knob(&preset->image, k, position);
+    }
+}
+
+static bool is_line_known(const eq_document *document, unsigned line)
+{
+    return document->path && line && line < EQ_ANCHOR_HEAD && !document->has_stale_lines;
+}
+
+eq_error eq_document_location(const eq_document *document, unsigned line)
+{
+    eq_error location;
+    eq_error_set(&location, is_line_known(document, line) ? "%s:%u" : "%s",
+                 document->path            ? document->path
+                 : document->shipped_name  ? document->shipped_name
+                 : document->is_from_stdin ? eq_input_name("-")
+                                           : "preset",
+                 line);
+    return location;
 }
 
 /* ---- Shipped presets --------------------------------------------------------------------- */
@@ -222,11 +251,6 @@ static void warn_of_quantized(const eq_preset *preset, const eq_compiled *compil
     if (compiled->image.output_count < preset->image.output_count)
         eq_warn(warner, "the coefficients for channels above %u are not used",
                 (unsigned)compiled->image.output_count);
-}
-
-static bool is_line_known(const eq_document *document, unsigned line)
-{
-    return document->path && line && line < EQ_ANCHOR_HEAD && !document->has_stale_lines;
 }
 
 /* "FILE:LINE: band N", or "band N" if the line is not known. */

@@ -8,6 +8,12 @@
 
 typedef struct eq_comments eq_comments;
 typedef struct eq_format eq_format;
+typedef struct eq_opened_bank eq_opened_bank;
+
+/* The lines of the keys on which the modes of a bank can disagree, for messages; 0 if absent. */
+typedef struct {
+    unsigned name, preamp, rate, channels;
+} eq_key_lines;
 
 typedef struct {
     eq_preset preset;
@@ -19,6 +25,9 @@ typedef struct {
     unsigned later_band_count; /* see EQ_ANCHOR_LATER_BAND */
     bool has_stale_lines;      /* the file changed, so source_line is only an anchor */
     const eq_format *format;   /* of the file that was read */
+    eq_key_lines key_lines;
+    eq_opened_bank *bank; /* NULL unless the file is a blob of version 2: see bank_document.h */
+    unsigned mode;        /* of the bank, from 0 */
 } eq_document;
 
 /* The presets that come with eqlab, which open by name. */
@@ -67,8 +76,12 @@ bool eq_document_text(const eq_document *document, eq_bytes *text, eq_error *err
  * provenance. */
 bool eq_document_mark_saved(eq_document *document, const char *path, eq_error *error);
 
-/* Sets the power-up position of the knob called `name`, if the document has one. */
-void eq_document_turn_knob(eq_document *document, const char *name, uint32_t position);
+/* Sets the power-up position of the knob with this scale, in the preset and in the other modes of
+ * its bank. It does nothing if there is no such knob. */
+void eq_document_turn_knob(eq_document *document, const eq_knob_scale *scale, uint32_t position);
+
+/* "FILE:LINE" for a message, or only the document's name if `line` is 0 or not known. */
+eq_error eq_document_location(const eq_document *document, unsigned line);
 
 /* Fails, and says why, for a quantized preset. */
 bool eq_document_has_bands(const eq_document *document, eq_error *error);

@@ -8,6 +8,7 @@
 #include "app/base/path.h"
 #include "app/format/format.h"
 #include "app/format/programs/channels.h"
+#include "app/format/readers_writers.h"
 #include "app/format/static_preset.h"
 #include "app/format/steps_by_hand.h"
 #include "engine/analysis/check.h"
@@ -124,28 +125,45 @@ bool eq_document_text(const eq_document *document, eq_bytes *text, eq_error *err
     return write_to_memory(&(eq_export_job){.document = document}, eq_format_native(), text, error);
 }
 
-static eq_export_result check_verdict(const eq_export_job *job, eq_error *error)
+/* The first fault that refuses the export becomes the error, and sets `*is_refused`. `label` starts
+ * each message. */
+static bool judge(const eq_export_job *job, const eq_document *document,
+                  const eq_compiled *compiled, const char *label, bool *is_refused, eq_error *error)
 {
+    const bool is_forced = job->options.is_forced;
     eq_check_result *result =
-        eq_check_design_on(job->options.scheduler, job->compiled, &job->document->preset,
-                           !job->options.is_forced, error);
+        eq_check_design_on(job->options.scheduler, compiled, &document->preset, !is_forced, error);
     if (!result)
-        return EQ_EXPORT_FAILED;
+        return false;
 
-    const eq_verdict *verdict = &result->verdict;
-    bool refuses = verdict->severity == EQ_FAULT && !job->options.is_forced;
-    const char *fault_label = refuses ? "also a fault: " : "forced past a fault: ";
-    for (size_t i = 0; i < verdict->count; i++) {
-        const eq_finding *finding = &verdict->findings[i];
-        const char *remedy_label = finding->remedy[0] != '\0' ? ". Remedy: " : "";
-        if (refuses && i == 0)
-            eq_error_set(error, "fault: %s%s%s", finding->text, remedy_label, finding->remedy);
-        else
-            eq_warn(job->warner, "%s%s%s%s", finding->severity == EQ_FAULT ? fault_label : "",
-                    finding->text, remedy_label, finding->remedy);
+    const char *fault_label = is_forced ? "forced past a fault: " : "also a fault: ";
+    for (size_t i = 0; i < result->verdict.count; i++) {
+        const eq_finding *finding = &result->verdict.findings[i];
+        const bool is_fault = finding->severity == EQ_FAULT;
+        eq_error text;
+        eq_error_set(&text, "%s%s%s%s%s", label, *label ? ": " : "", finding->text,
+                     finding->remedy[0] != '\0' ? ". Remedy: " : "", finding->remedy);
+        if (is_fault && !is_forced && !*is_refused) {
+            *is_refused = true;
+            eq_error_set(error, "fault: %s", text.text);
+        } else {
+            eq_warn(job->warner, "%s%s", is_fault ? fault_label : "", text.text);
+        }
     }
     free(result);
-    return refuses ? EQ_EXPORT_REFUSED : EQ_EXPORT_DONE;
+    return true;
+}
+
+static eq_export_result check_verdict(const eq_export_job *job, eq_error *error)
+{
+    const eq_bank_designs *bank = job->bank;
+    bool is_refused = false, ok = true;
+    if (!bank || bank->count == 1)
+        ok = judge(job, job->document, job->compiled, "", &is_refused, error);
+    else
+        for (const eq_bank_design *d = bank->list; ok && d < bank->list + bank->count; d++)
+            ok = judge(job, &d->document, &d->compiled, d->label, &is_refused, error);
+    return !ok ? EQ_EXPORT_FAILED : is_refused ? EQ_EXPORT_REFUSED : EQ_EXPORT_DONE;
 }
 
 /* Another program's arithmetic is not ours to judge, but its drivers are the same. A loss on import
@@ -214,6 +232,10 @@ static eq_export_result run_job_without_knobs(eq_export_job job, const eq_format
 eq_export_result eq_export(const eq_document *document, const eq_format *format, const char *path,
                            eq_export_options options, const eq_warner *warner, eq_error *error)
 {
+    if (document->bank && eq_format_holds_banks(format))
+        return eq_export_bank(&(eq_bank_sources){.documents = &document, .document_count = 1},
+                              format, path, options, warner, error);
+
     const bool needs_bands =
         format->content == EQ_CONTENT_BANDS || format->content == EQ_CONTENT_DEVICE;
     if (!check_destination(document, format, path, error) ||
@@ -233,4 +255,29 @@ eq_export_result eq_export(const eq_document *document, const eq_format *format,
     for_device.preset.target.arith = eq_table_find(&eq_device_ariths, format->id.name);
     job.document = &for_device;
     return compile_and_run(job, format, path, error);
+}
+
+/* ---- Banks ------------------------------------------------------------------------------- */
+
+bool eq_format_holds_banks(const eq_format *format)
+{
+    return format->write == eq_blob_write || format->write == eq_hex_write ||
+           format->write == eq_c_blob_write;
+}
+
+eq_export_result eq_export_bank(const eq_bank_sources *sources, const eq_format *format,
+                                const char *path, eq_export_options options,
+                                const eq_warner *warner, eq_error *error)
+{
+    for (size_t i = 0; i < sources->document_count; i++)
+        if (!check_destination(sources->documents[i], format, path, error))
+            return EQ_EXPORT_FAILED;
+    eq_bank_designs *bank = eq_bank_designs_new(sources, warner, error);
+    if (!bank)
+        return EQ_EXPORT_FAILED;
+    const eq_export_job job = {&bank->list[0].document, &bank->list[0].compiled, bank, options,
+                               warner};
+    const eq_export_result result = run_job(&job, format, path, error);
+    eq_bank_designs_free(bank);
+    return result;
 }

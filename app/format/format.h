@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "app/format/document.h"
+#include "app/format/bank_designs.h"
 #include "engine/analysis/scheduler.h"
 
 /* What a reader is given. */
@@ -31,6 +31,7 @@ typedef struct {
 typedef struct {
     const eq_document *document;
     const eq_compiled *compiled; /* for the preset's own channels; NULL for EQ_CONTENT_BANDS */
+    const eq_bank_designs *bank; /* or NULL; `document` and `compiled` are its first design */
     eq_export_options options;
     const eq_warner *warner;
 } eq_export_job;
@@ -112,8 +113,16 @@ typedef enum {
  * from, since an imported file holds more than was read.
  *
  * For a firmware format, the fault that refuses a design goes to `error`, and the verdict's other
- * findings to `warner`. */
+ * findings to `warner`. A bank stays whole in a format that holds banks. */
 eq_export_result eq_export(const eq_document *document, const eq_format *format, const char *path,
                            eq_export_options options, const eq_warner *warner, eq_error *error);
+
+/* Whether the format is a blob, in one wrapping or another. */
+bool eq_format_holds_banks(const eq_format *format);
+
+/* eq_export for a bank, in such a format. The verdict judges every mode at every rate. */
+eq_export_result eq_export_bank(const eq_bank_sources *sources, const eq_format *format,
+                                const char *path, eq_export_options options,
+                                const eq_warner *warner, eq_error *error);
 
 #endif

@@ -3,9 +3,11 @@ foreach name : ['programs/camilladsp/mixers.c', 'programs/mixes.c', 'static_pres
   more_sources += fs.exists(name) ? [name] : []
 endforeach
 format_lib = static_library('format', more_sources,
+  'bank_designs.c', 'bank_document.c',
   'document.c', 'export.c', 'format.c', 'own_output.c', 'provenance.c', 'read_options.c',
   'report_json.c', 'sniff.c', 'staging_warning.c', 'steps_by_hand.c',
-  'firmware/blob.c', 'firmware/c_header.c', 'firmware/json.c', 'firmware/json_effects.c',
+  'firmware/blob.c', 'firmware/c_blob.c', 'firmware/c_header.c', 'firmware/c_syntax.c',
+  'firmware/json.c', 'firmware/json_effects.c',
   'firmware/json_values.c',
   'measurement/curve.c', 'measurement/table.c',
   'preset/band_keys.c', 'preset/comments.c', 'preset/ini_read.c', 'preset/ini_syntax.c',

@@ -10,7 +10,7 @@
 #include "app/base/path.h"
 #include "app/base/state_folder.h"
 #include "app/format/readers_writers.h"
-#include "engine/image/blob.h"
+#include "engine/image/bank.h"
 
 enum {
     MAX_HASHED_BYTES = 1 << 20, /* hashing a longer file would slow a render down */
@@ -116,14 +116,15 @@ static bool is_logged(const char *path, const struct stat *status, const eq_form
 static bool is_whole_blob(const char *path, const struct stat *status)
 {
     eq_error unused;
-    eq_blob blob = {0};
-    eq_document *document =
-        status->st_size <= EQ_MAX_BLOB_BYTES ? eq_document_open(path, NULL, &unused) : NULL;
-    const bool is_whole = document && document->format->write == eq_blob_write &&
-                          eq_blob_from_image(&document->preset.image, &blob, &unused) &&
-                          blob.size == (size_t)status->st_size;
-    eq_blob_free(&blob);
-    eq_document_free(document);
+    eq_bytes bytes;
+    if (status->st_size > EQ_MAX_BLOB_BYTES || !eq_read_regular_file(path, &bytes, &unused))
+        return false;
+    eq_bank bank;
+    const bool is_blob = eq_bank_open(&bank, bytes.data, bytes.size, &unused);
+    const bool is_whole = is_blob && bank.blob.size == bytes.size;
+    if (is_blob)
+        eq_bank_close(&bank);
+    free(bytes.data);
     return is_whole;
 }
 

@@ -1,5 +1,7 @@
 #include "app/format/read_options.h"
 
+#include <string.h>
+
 #include "app/base/choose.h"
 #include "app/format/preset/keys.h"
 
@@ -28,9 +30,18 @@ static bool set_rate(eq_read_options *options, const char *text, eq_error *error
     return eq_parse_rate_hz(text, &options->rate_hz, error);
 }
 
+static bool set_mode(eq_read_options *options, const char *text, eq_error *error)
+{
+    if (*text == '\0' || strlen(text) >= sizeof options->mode)
+        return eq_fail(error, "give a mode's number, from 1, or its name");
+    memcpy(options->mode, text, strlen(text) + 1);
+    return true;
+}
+
 static const eq_read_option rows[] = {
-    {{"rate", "the sample rate of a file that stores none"}, set_rate},
+    {{"rate", "the sample rate of a file that stores none, or one of a bank's"}, set_rate},
     {{"shelf", "what Fc is in LS and HS filters that have a Q"}, set_shelf},
+    {{"mode", "the mode of a bank"}, set_mode},
 };
 
 const eq_table eq_read_option_table = EQ_TABLE("reading option", rows);

@@ -1,5 +1,5 @@
-/* Options for reading a file that leaves something open: its sample rate, or what a shelf's
- * frequency means. */
+/* Options for reading a file that leaves something open: its sample rate, what a shelf's
+ * frequency means, or which mode of a bank is wanted. */
 #ifndef APP_FORMAT_READ_OPTIONS_H
 #define APP_FORMAT_READ_OPTIONS_H
 
@@ -17,8 +17,9 @@ typedef enum {
 
 /* With all zeros, a reader uses its defaults and says what it assumed. */
 typedef struct {
-    uint32_t rate_hz; /* the rate that raw coefficients were made for */
+    uint32_t rate_hz; /* the rate that raw coefficients were made for, or one of a bank's */
     eq_shelf_reading shelf;
+    char mode[64]; /* a number from 1, or a name */
 } eq_read_options;
 
 typedef struct {

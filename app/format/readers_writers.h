@@ -15,6 +15,11 @@ eq_format_reader eq_blob_read, eq_hex_read, eq_json_read;
 eq_format_writer eq_blob_write, eq_hex_write, eq_json_write;
 eq_format_writer eq_c_blob_write, eq_cmsis_write, eq_device_header_write;
 
+/* Calls `write` with the job's bank, or with the blob of its one design. */
+typedef bool eq_blob_writer(const eq_export_job *job, const eq_blob *blob, FILE *out,
+                            eq_error *error);
+bool eq_write_job_blob(const eq_export_job *job, eq_blob_writer *write, FILE *out, eq_error *error);
+
 /* programs/ */
 eq_format_recogniser eq_apo_recognises, eq_camilla_recognises, eq_minidsp_recognises;
 eq_format_reader eq_apo_read, eq_camilla_read, eq_minidsp_read;

@@ -6,3 +6,8 @@ test('library.null',
   executable('test_null', 'test_null.c', link_with: libeqlab, dependencies: unit_dep, kwargs: layer),
   args: files('../../include/eqlab.h'),
 )
+
+test('library.speaker',
+  executable('test_speaker', 'test_speaker.c', link_with: libeqlab, dependencies: unit_dep,
+    kwargs: layer),
+)

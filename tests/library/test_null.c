@@ -14,7 +14,8 @@ static eqlab_error error;
 static eqlab_preset *preset;
 static eqlab_chain *chain;
 
-static const char text[] = "[target]\nquant = round\n[band 1]\ntype = lowpass\nfreq = 1000\n";
+static const char text[] =
+    "[target]\nquant = round\n[band 1]\ntype = lowpass\nfreq = 1000\n[knob volume]\n";
 
 static void record(const char *function, const char *parameter)
 {
@@ -58,6 +59,13 @@ TEST(a_call_that_can_fail_names_the_null_argument)
     assert_refused(value, eqlab_preset_set, preset, "preamp", NULL);
     assert_refused(preset, eqlab_preset_add_band, NULL, "peak", 100, 1, 1);
     assert_refused(type, eqlab_preset_add_band, preset, NULL, 100, 1, 1);
+    eqlab_value value;
+    assert_refused(preset, eqlab_preset_get, NULL, "target", "rate", &value);
+    assert_refused(section, eqlab_preset_get, preset, NULL, "rate", &value);
+    assert_refused(key, eqlab_preset_get, preset, "target", NULL, &value);
+    assert_refused(value, eqlab_preset_get, preset, "target", "rate", NULL);
+    assert_refused(preset, eqlab_preset_set_knob, NULL, "bass", 0);
+    assert_refused(name, eqlab_preset_set_knob, preset, NULL, 0);
     assert_refused(preset, eqlab_chain_new, NULL, 1);
     assert_refused(chain, eqlab_chain_blob, NULL, NULL, 0);
     assert_refused(bytes, eqlab_chain_blob, chain, NULL, 1 << 16);
@@ -87,6 +95,16 @@ TEST(a_null_object_gives_a_harmless_result)
     assert_true(isnan(WITHOUT(chain, eqlab_chain_response_db, NULL, 0, 100)));
     assert_int_equal(WITHOUT(verdict, eqlab_verdict_severity, NULL), EQLAB_FAULT);
     assert_null(WITHOUT(verdict, eqlab_verdict_finding, NULL, 0));
+    assert_null(WITHOUT(preset, eqlab_preset_mode_name, NULL, 0));
+    assert_int_equal(WITHOUT(preset, eqlab_preset_rate_hz, NULL, 0), 0);
+    assert_int_equal(WITHOUT(chain, eqlab_chain_latency_frames, NULL), 0);
+    assert_true(isnan(WITHOUT(chain, eqlab_chain_input_response_db, NULL, 0, 0, 100)));
+    assert_true(isnan(WITHOUT(chain, eqlab_chain_limiter_gain_db, NULL, 0)));
+    assert_null(WITHOUT(chain, eqlab_chain_knob, NULL, 0));
+    assert_false(WITHOUT(chain, eqlab_chain_set_knob, NULL, "volume", 0));
+    assert_false(WITHOUT(name, eqlab_chain_set_knob, chain, NULL, 0));
+    assert_true(isnan(WITHOUT(chain, eqlab_chain_knob_value, NULL, "volume")));
+    assert_true(isnan(WITHOUT(name, eqlab_chain_knob_value, chain, NULL)));
     WITHOUT(chain, eqlab_chain_reset, NULL);
     WITHOUT(preset, eqlab_preset_free, NULL);
     WITHOUT(chain, eqlab_chain_free, NULL);

@@ -10,7 +10,7 @@ from board import (
     AS_WRITTEN, FIXTURES, RUNTIME, STM32, STRICT, assert_same, example, export, frames_of,
     stress_signal, m4, render_raw, quantized_blob,
 )
-from program import run, write_preset
+from program import ROOT, run, write_preset
 
 PEAK = {"type": "peak", "freq": 1000, "gain": 6, "q": 1}
 SHELF = {"type": "highshelf", "freq": 1000, "gain": 12}
@@ -95,6 +95,83 @@ def test_the_c_header_runs_to_the_same_samples(tmp_path, stereo):
         }
     """, *RUNTIME.glob("*.c"), input=FRAMES.tobytes())
     assert_same(frames_of(output, 2), render_raw(stereo, FRAMES))
+
+
+def snippet_of(header):
+    """The code in a header's first comment."""
+    comment = header.read_text().split("*/")[0].split("To play it:")[-1]
+    return "".join(line[7:] + "\n" for line in comment.splitlines() if line.startswith(" *     "))
+
+
+def played_by(folder, definitions, start, process, inputs=2, outputs=2):
+    """What a program with eq.h gives for FRAMES, if it runs `start` and then `process`."""
+    return frames_of(compile_and_run(folder, f"""
+        #include "eq.h"
+        #include "eq_m4.h"
+        #include <stdio.h>
+        {definitions}
+        int main(void) {{
+            int32_t rx[{inputs}], tx[{outputs}];
+            {start}
+            while (fread(rx, sizeof rx, 1, stdin)) {{
+                {process}
+                fwrite(tx, sizeof tx, 1, stdout);
+            }}
+            return 0;
+        }}
+    """, *RUNTIME.glob("*.c"), input=FRAMES.tobytes()), outputs)
+
+
+def rendered(preset, outputs, *options):
+    return frames_of(run("render", preset, "-", "-", "--raw", "--m4", "--channels", 2, *options,
+                         input=FRAMES.tobytes(), text=False).stdout, outputs)
+
+
+def test_the_snippet_for_a_delay_works_as_printed(tmp_path):
+    preset = tmp_path / "p.ini"
+    preset.write_text("[channel 2]\ndelay = 1\n[band 1]\ntype = lowpass\nfreq = 1k\n")
+    snippet = snippet_of(export(preset, tmp_path / "eq.h"))
+    output = played_by(tmp_path, "enum { CHANNELS = 2, codec_rate_hz = 48000 }; static eq_m4 eq;",
+                       snippet, "eq_m4_process(&eq, rx, tx, 1);")
+    assert_same(output, rendered(preset, 2))
+
+
+@pytest.mark.parametrize("text, outputs", [
+    ((ROOT / "presets/crossover-2way.ini").read_text(), 4),
+    ("[target]\nchannels = 1\n[channel 1]\nsource = mono\ndelay = 2\n", 1),
+    ("[preset]\nlimit = -6\n[knob volume]\ndefault = -3\n", 2),
+], ids=["crossover", "mix", "any-channels"])
+def test_the_snippet_for_the_player_works_as_printed(tmp_path, text, outputs):
+    preset = tmp_path / "p.ini"
+    preset.write_text(text)
+    output = played_by(tmp_path, snippet_of(export(preset, tmp_path / "eq.h")),
+                       "if (eqlab_start(EQLAB_RATE_HZ)) return 1;", "eqlab_process(rx, tx, 1);",
+                       "EQLAB_INPUTS", outputs)
+    assert_same(output, rendered(preset, outputs))
+
+
+def test_the_header_of_a_bank_names_its_modes_and_knobs(tmp_path):
+    modes = ["speaker-speech", "speaker-night", "--rates", "44100,48000"]
+    blob = export("speaker-music", tmp_path / "eq.bin", *modes)
+    header = export(blob, tmp_path / "eq.h", "--symbol", "box")
+    output = played_by(tmp_path, snippet_of(header), """
+        if (BOX_MODES != 3 || box_start(BOX_RATE_2_HZ) || box_set_mode(BOX_MODE_NIGHT) ||
+            box_set_knob(BOX_KNOB_VOLUME, BOX_POSITIONS_VOLUME - 1) ||
+            box_set_knob(BOX_KNOB_BASS, BOX_DEFAULT_BASS + 3))
+            return 1;
+    """, "box_process(rx, tx, 1);", "BOX_INPUTS")
+    assert_same(output, rendered(blob, 2, "--rate", 48000, "--mode", 3, "--knob", "volume=0",
+                                 "--knob", "bass=3"))
+
+
+@pytest.mark.parametrize("format", ["cmsis", "sigma-5.23", "sigma-8.24", "teensy"])
+@pytest.mark.parametrize("text, lost", [
+    ("[channel 1]\nsource = L+R\n", "mix"), ("[preset]\nlimit = -1\n", "limiter"),
+    ("[knob volume]\n", "volume"),
+])
+def test_a_header_of_biquads_refuses_what_it_would_lose(format, text, lost):
+    result = run("export", "-", "--format", format, "--arith", "f32", input=text, status=2)
+    assert f"{format} cannot hold this design's {lost}" in result.stderr
 
 
 def cmsis_calls(preset, arith, names=("eqlab",)):

@@ -123,7 +123,10 @@ def test_a_missing_emulator_is_named(prefix, tmp_path):
 def test_the_library_exports_its_header_and_nothing_else(prefix, library):
     declared = set(re.findall(r"(eqlab_\w+)\(", (prefix / "include/eqlab.h").read_text()))
     symbols = call("nm", "-D", "--defined-only", "--format=just-symbols", library).split()
-    assert set(symbols) - {"EQLAB_1.0"} == {f"{name}@@EQLAB_1.0" for name in declared}
+    script = (ROOT / "lib/exports.map").read_text()
+    nodes = re.findall(r"^(EQLAB_\S+) \{(.*?)\}", script, re.M | re.S)
+    versions = {name: node for node, body in nodes for name in re.findall(r"eqlab_\w+", body)}
+    assert set(symbols) - set(dict(nodes)) == {f"{name}@@{versions[name]}" for name in declared}
     dynamic = call("readelf", "-d", library)
     assert "soname: [libeqlab.so.1]" in dynamic
     assert not re.search("curses|portaudio|sndfile", dynamic)

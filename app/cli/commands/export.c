@@ -1,13 +1,20 @@
-/* eqlab export: writes a preset in another format. */
+/* eqlab export: writes a preset in another format, or several as a bank. */
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+
 #include "app/base/choose.h"
 #include "app/base/number.h"
 #include "app/base/path.h"
 #include "app/cli/command.h"
 #include "app/cli/confirm_overwrite.h"
 #include "app/cli/console.h"
+#include "app/cli/controls.h"
 #include "app/cli/target_options.h"
+#include "app/format/bank_designs.h"
 #include "app/format/format.h"
 #include "app/format/own_output.h"
+#include "app/format/preset/keys.h"
 
 static const eq_option options[] = {
     {.id = {"output", "Write to FILE, not to standard output."},
@@ -17,6 +24,8 @@ static const eq_option options[] = {
                       "output gets ini:"},
      .value_name = "NAME",
      .choices = &eq_formats},
+    {.id = {"rates", "The sample rates of a bank, up to 4, as in 44100,48000."},
+     .value_name = "LIST"},
     {.id = {"address", "The blob's flash address in a hex file. By default 0x080E0000, the last "
                        "sector of an STM32F405."},
      .value_name = "ADDR",
@@ -78,15 +87,103 @@ static void warn_of_ignored_options(const eq_args *args, const eq_format *format
         eq_warn_no_effect_in_arith(args, document->preset.target.arith, warner);
 }
 
-static eq_export_result export_with_progress(const eq_document *document, const eq_format *format,
-                                             const char *path, eq_export_options settings,
-                                             eq_error *error)
+static bool add_rate(eq_bank_sources *sources, const char *text, eq_error *error)
+{
+    uint32_t rate_hz;
+    if (!eq_parse_rate_hz(text, &rate_hz, error))
+        return false;
+    for (unsigned i = 0; i < sources->rate_count; i++)
+        if (sources->rates_hz[i] == rate_hz)
+            return eq_fail(error, "%u Hz is listed twice", (unsigned)rate_hz);
+    if (sources->rate_count == EQ_MAX_BANK_RATES)
+        return eq_fail(error, "%u Hz is one too many; a bank takes up to %d rates",
+                       (unsigned)rate_hz, EQ_MAX_BANK_RATES);
+    sources->rates_hz[sources->rate_count++] = rate_hz;
+    return true;
+}
+
+static bool parse_rates(const eq_args *args, eq_bank_sources *sources, eq_error *error)
+{
+    const char *list = eq_args_value(args, "rates");
+    if (list && eq_args_value(args, "rate"))
+        return eq_fail(error, "--rate and --rates both give the rate; leave one out");
+    while (list) {
+        const char *comma = strchr(list, ',');
+        char item[128];
+        snprintf(item, sizeof item, "%.*s", (int)strcspn(list, ","), list);
+        if (!add_rate(sources, item, error))
+            return eq_fail_at(error, "--rates");
+        list = comma ? comma + 1 : NULL;
+    }
+    return true;
+}
+
+static bool check_fits_format(const eq_args *args, const eq_bank_sources *sources,
+                              const eq_format *format, eq_error *error)
+{
+    if (args->operand_count > 1 && !eq_format_holds_banks(format))
+        return eq_fail(error,
+                       "'%s' is one argument too many; give PRESET, and the output after -o. "
+                       "Several presets make a bank, which needs the format blob, hex or c",
+                       args->operands[1]);
+    if (sources->rate_count > 0 && !eq_format_holds_banks(format))
+        return eq_fail(error,
+                       "--rates makes a bank, which %s cannot hold; use blob, hex or c, or "
+                       "give one --rate",
+                       format->id.name);
+    return args->operand_count == 1 || !eq_args_value(args, "mode") ||
+           eq_fail(error, "--mode picks from a bank that exists; in a new one, the first preset is "
+                          "the mode at power-up");
+}
+
+static bool open_presets(const eq_args *args, eq_document **documents, size_t count,
+                         eq_error *error)
+{
+    for (size_t i = 0; i < count; i++) {
+        documents[i] = eq_open_for_target(args->operands[i], args, &eq_console_warner, error);
+        if (!documents[i])
+            return false;
+    }
+    return eq_apply_knob_options(args, documents, count, &eq_console_warner, error);
+}
+
+static eq_export_result export_with_progress(const eq_bank_sources *sources,
+                                             const eq_format *format, const char *path,
+                                             eq_export_options settings, eq_error *error)
 {
     eq_progress progress = eq_progress_start();
     const eq_warner warner = eq_progress_warner(&progress);
     settings.scheduler = eq_progress_scheduler(&progress);
-    const eq_export_result result = eq_export(document, format, path, settings, &warner, error);
+    const eq_export_result result =
+        sources->document_count > 1 || sources->rate_count > 0
+            ? eq_export_bank(sources, format, path, settings, &warner, error)
+            : eq_export(sources->documents[0], format, path, settings, &warner, error);
     eq_progress_hide(&progress);
+    return result;
+}
+
+static eq_export_result export_presets(const eq_args *args, eq_bank_sources sources,
+                                       const eq_format *format, const char *path,
+                                       eq_export_options settings, eq_error *error)
+{
+    /* One preset beyond the limit is opened, so that the bank can refuse it by name. */
+    eq_document *documents[EQ_MAX_MODES + 1] = {NULL};
+    sources.documents = (const eq_document *const *)documents;
+    sources.document_count =
+        args->operand_count < EQ_COUNT(documents) ? args->operand_count : EQ_COUNT(documents);
+
+    eq_export_result result = EQ_EXPORT_FAILED;
+    if (open_presets(args, documents, sources.document_count, error)) {
+        warn_of_ignored_options(args, format, documents[0]);
+        if (!eq_format_holds_banks(format)) {
+            eq_warn_of_default_design(documents[0], true, &eq_console_warner);
+            eq_warn_of_absent_knobs(args, documents[0], &eq_console_warner);
+        }
+        if (eq_confirm_export_overwrite(args, format, path, false, error))
+            result = export_with_progress(&sources, format, path, settings, error);
+    }
+    for (size_t i = 0; i < sources.document_count; i++)
+        eq_document_free(documents[i]);
     return result;
 }
 
@@ -97,19 +194,12 @@ static int run(const eq_args *args)
     eq_error error;
     const eq_format *format = choose_format(eq_args_value(args, "format"), path, &error);
     eq_export_options settings;
-    if (!format || !parse_options(args, &settings, &error))
+    eq_bank_sources sources = {0};
+    if (!format || !parse_options(args, &settings, &error) ||
+        !parse_rates(args, &sources, &error) || !check_fits_format(args, &sources, format, &error))
         return eq_console_fail(&error);
 
-    eq_document *document =
-        eq_open_with_options(args->operands[0], args, &eq_console_warner, &error);
-    if (!document)
-        return eq_console_fail(&error);
-    warn_of_ignored_options(args, format, document);
-    const eq_export_result result =
-        eq_confirm_export_overwrite(args, format, path, false, &error)
-            ? export_with_progress(document, format, path, settings, &error)
-            : EQ_EXPORT_FAILED;
-    eq_document_free(document);
+    const eq_export_result result = export_presets(args, sources, format, path, settings, &error);
     if (result == EQ_EXPORT_DONE) {
         eq_log_output(path, format);
         return EQ_EXIT_DONE;
@@ -124,14 +214,20 @@ static int run(const eq_args *args)
 const eq_command eq_export_command = {
     .id = {"export", "write a preset in another format, such as a blob to flash"},
     .operands = "PRESET",
+    .other_operands = "PRESET... --rates LIST -o FILE",
     .min_operands = 1,
-    .max_operands = 1,
+    .max_operands = SIZE_MAX,
     .description =
         "Writes PRESET for its target. A file that is already there is replaced only once "
-        "the new one is complete.",
+        "the new one is complete.\n"
+        "Several presets or rates make a bank, in the format blob, hex or c. Each preset is a "
+        "mode, "
+        "built for each rate, and the modes with preamp = auto share one preamp. A bank that is "
+        "exported again stays whole, unless --mode, --rate or --rates picks from it.",
     .examples = "eqlab export room.ini -o room.bin\n"
                 "eqlab export room.ini -o room.hex --address 0x08060000\n"
                 "eqlab export room.ini -o room.h --format cmsis --arith cmsis-q31\n"
+                "eqlab export music.ini speech.ini --rates 44100,48000 -o bank.bin\n"
                 "eqlab export room.ini --format json --rate 96000",
     .options = options,
     .option_count = EQ_COUNT(options),

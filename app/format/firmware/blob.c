@@ -6,14 +6,26 @@
 #include "app/format/text/lines.h"
 #include "engine/image/blob.h"
 
+bool eq_write_job_blob(const eq_export_job *job, eq_blob_writer *write, FILE *out, eq_error *error)
+{
+    if (job->bank)
+        return write(job, &job->bank->blob, out, error);
+    eq_blob blob;
+    const bool ok =
+        eq_blob_from_image(&job->compiled->image, &blob, error) && write(job, &blob, out, error);
+    eq_blob_free(&blob);
+    return ok;
+}
+
+static bool write_binary(const eq_export_job *job, const eq_blob *blob, FILE *out, eq_error *error)
+{
+    (void)job;
+    return fwrite(blob->bytes, 1, blob->size, out) == blob->size || eq_fail(error, "out of memory");
+}
+
 bool eq_blob_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
-    eq_blob blob;
-    if (!eq_blob_from_image(&job->compiled->image, &blob, error))
-        return false;
-    fwrite(blob.bytes, 1, blob.size, out);
-    eq_blob_free(&blob);
-    return true;
+    return eq_write_job_blob(job, write_binary, out, error);
 }
 
 bool eq_blob_recognises(const eq_input *input)
@@ -23,17 +35,15 @@ bool eq_blob_recognises(const eq_input *input)
 
 bool eq_blob_read(const eq_input *input, eq_document *document, eq_error *error)
 {
-    eq_preset *preset = &document->preset;
-    if (!eq_image_from_blob(input->bytes, input->size, &preset->image, error))
-        return eq_fail_at(error, "%s", input->name);
-    eq_preset_set_image(preset, &preset->image);
-    return true;
+    return eq_document_read_blob(document, input->bytes, input->size, &input->options, error) ||
+           eq_fail_at(error, "%s", input->name);
 }
 
 /* ---- Intel HEX --------------------------------------------------------------------------- */
 
 /* The last 128 KB sector of an STM32F405, where the example firmware looks. */
 #define DEFAULT_ADDRESS 0x080E0000U
+#define DEFAULT_SECTOR_BYTES 0x20000U
 
 enum {
     DATA = 0,
@@ -62,23 +72,22 @@ static void write_record(FILE *out, unsigned type, unsigned offset, const unsign
     fprintf(out, "%02X\n", -sum & 0xFF);
 }
 
-bool eq_hex_write(const eq_export_job *job, FILE *out, eq_error *error)
+static bool write_hex(const eq_export_job *job, const eq_blob *blob, FILE *out, eq_error *error)
 {
-    eq_blob blob;
-    if (!eq_blob_from_image(&job->compiled->image, &blob, error))
-        return false;
     uint32_t start = job->options.has_address ? job->options.address : DEFAULT_ADDRESS;
-    if (start % 4 != 0 || blob.size - 1 > UINT32_MAX - start) {
-        eq_error_set(
+    if (start % 4 != 0 || blob->size - 1 > UINT32_MAX - start)
+        return eq_fail(
             error,
             "a blob cannot lie at 0x%08X; use a multiple of 4 that leaves room for %zu bytes",
-            (unsigned)start, blob.size);
-        eq_blob_free(&blob);
-        return false;
-    }
+            (unsigned)start, blob->size);
+    if (!job->options.has_address && blob->size > DEFAULT_SECTOR_BYTES)
+        eq_warn(job->warner,
+                "the blob takes %zu bytes, and the flash sector at the default address holds %u; "
+                "give --address",
+                blob->size, DEFAULT_SECTOR_BYTES);
 
     /* Records end on multiples of their size, so none crosses into the next 64 KB. */
-    for (size_t done = 0, size; done < blob.size; done += size) {
+    for (size_t done = 0, size; done < blob->size; done += size) {
         uint32_t address = start + (uint32_t)done;
         if (done == 0 || address % 0x10000 == 0)
             write_record(
@@ -86,12 +95,16 @@ bool eq_hex_write(const eq_export_job *job, FILE *out, eq_error *error)
                 (unsigned char[]){(unsigned char)(address >> 24), (unsigned char)(address >> 16)},
                 2);
         size = LINE_BYTES - address % LINE_BYTES;
-        size = size < blob.size - done ? size : blob.size - done;
-        write_record(out, DATA, address & 0xFFFF, &blob.bytes[done], size);
+        size = size < blob->size - done ? size : blob->size - done;
+        write_record(out, DATA, address & 0xFFFF, &blob->bytes[done], size);
     }
     write_record(out, END, 0, NULL, 0);
-    eq_blob_free(&blob);
     return true;
+}
+
+bool eq_hex_write(const eq_export_job *job, FILE *out, eq_error *error)
+{
+    return eq_write_job_blob(job, write_hex, out, error);
 }
 
 bool eq_hex_recognises(const eq_input *input)
@@ -154,7 +167,8 @@ static void end_candidate(blob_finder *finder)
     eq_m4_blob opened;
     if (eq_m4_open(&opened, finder->blob.bytes, finder->blob.size, EQ_M4_ANY_RATE) != EQ_M4_OK)
         return;
-    finder->intact = finder->blob;
+    finder->intact.size = finder->blob.size;
+    memcpy(finder->intact.bytes, finder->blob.bytes, finder->blob.size);
     finder->intact_start = finder->start;
     finder->intact_count++;
 }
@@ -182,9 +196,9 @@ static void load_record(blob_finder *finder, const record *r)
     }
 }
 
-bool eq_hex_read(const eq_input *input, eq_document *document, eq_error *error)
+static bool read_hex(const eq_input *input, blob_finder *finder, eq_document *document,
+                     eq_error *error)
 {
-    blob_finder finder = {0};
     eq_lines lines = {.rest = input->text};
     for (const char *line; (line = eq_next_line(&lines));) {
         record r;
@@ -192,17 +206,27 @@ bool eq_hex_read(const eq_input *input, eq_document *document, eq_error *error)
             continue;
         if (!parse_record(line, &r, error))
             return eq_fail_at(error, "%s:%u", input->name, lines.number);
-        load_record(&finder, &r);
+        load_record(finder, &r);
     }
-    if (finder.blob.size == 0)
+    if (finder->blob.size == 0)
         return eq_fail(error, "%s: this Intel HEX file holds no eqlab blob", input->name);
 
-    end_candidate(&finder);
-    if (finder.intact_count > 1)
+    end_candidate(finder);
+    if (finder->intact_count > 1)
         eq_warn(input->warner, "%s: holds %u blobs; opening the last, at 0x%08X", input->name,
-                finder.intact_count, (unsigned)finder.intact_start);
+                finder->intact_count, (unsigned)finder->intact_start);
 
-    const candidate *blob = finder.intact_count > 0 ? &finder.intact : &finder.blob;
-    eq_input binary = {.name = input->name, .bytes = (const char *)blob->bytes, .size = blob->size};
+    const candidate *blob = finder->intact_count > 0 ? &finder->intact : &finder->blob;
+    eq_input binary = *input;
+    binary.bytes = (const char *)blob->bytes;
+    binary.size = blob->size;
     return eq_blob_read(&binary, document, error);
+}
+
+bool eq_hex_read(const eq_input *input, eq_document *document, eq_error *error)
+{
+    blob_finder *finder = eq_alloc(sizeof *finder, error);
+    const bool ok = finder && read_hex(input, finder, document, error);
+    free(finder);
+    return ok;
 }

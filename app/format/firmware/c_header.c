@@ -1,90 +1,16 @@
-/* C headers for a firmware to compile: the blob for eqlab's runtime, and coefficients for ARM's
- * CMSIS-DSP and for other makers' biquads. */
-#include <ctype.h>
+/* C headers for a firmware to compile: coefficients for ARM's CMSIS-DSP and for other makers'
+ * biquads. */
 #include <math.h>
 #include <string.h>
 
 #include "app/base/choose.h"
+#include "app/format/firmware/c_syntax.h"
 #include "app/format/readers_writers.h"
-#include "engine/image/blob.h"
-
-enum {
-    MAX_SYMBOL_LENGTH = 48, /* leaves room in a prefix for a channel's number */
-    BLOB_WORDS_PER_LINE = 6,
-};
-
-/* What the names in a header start with, in lower and upper case. */
-typedef struct {
-    char lower[64], upper[64];
-} name_prefix;
-
-typedef struct {
-    const eq_image *image;
-    name_prefix prefix;
-    FILE *out;
-} header;
-
-/* A space goes between the characters of a comment's marks, and of the ?? of a trigraph. */
-static void write_comment_text(const char *text, FILE *out)
-{
-    for (; *text; text++) {
-        fputc(*text, out);
-        if (!strncmp(text, "*/", 2) || !strncmp(text, "/*", 2) || !strncmp(text, "??", 2))
-            fputc(' ', out);
-    }
-}
-
-static bool make_prefix(const eq_export_job *job, name_prefix *prefix, eq_error *error)
-{
-    static const char allowed[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
-    const char *symbol = job->options.symbol ? job->options.symbol : "eqlab";
-    size_t length = strlen(symbol);
-    if (length > MAX_SYMBOL_LENGTH || strspn(symbol, allowed) != length ||
-        !isalpha((unsigned char)symbol[0]))
-        return eq_fail(error,
-                       "'%.80s' is not a C name; use a letter, then up to %d letters, digits and _",
-                       symbol, MAX_SYMBOL_LENGTH - 1);
-
-    for (size_t i = 0; i <= length; i++) {
-        prefix->lower[i] = symbol[i];
-        prefix->upper[i] =
-            (char)(symbol[i] >= 'a' && symbol[i] <= 'z' ? symbol[i] - 'a' + 'A' : symbol[i]);
-    }
-    return true;
-}
-
-/* Checks the job's symbol, opens the header's first comment and names the preset in it. */
-static bool begin_header(header *h, const eq_export_job *job, FILE *out, eq_error *error)
-{
-    const char *name = job->document->preset.name;
-    *h = (header){.image = &job->compiled->image, .out = out};
-    if (!make_prefix(job, &h->prefix, error))
-        return false;
-
-    fputs("/* " EQ_EXPORT_MARK, out);
-    if (name[0] != '\0') {
-        fputs(" from \"", out);
-        write_comment_text(name, out);
-        fputc('"', out);
-    }
-    fprintf(out, ": %s at %u Hz.\n", eq_image_arith(h->image)->id.name,
-            (unsigned)h->image->rate_hz);
-    return true;
-}
-
-/* Closes the first comment, opens the include guard and defines the sample rate. */
-static void begin_definitions(const header *h, const char *guard, const char *include)
-{
-    const char *upper = h->prefix.upper;
-    fprintf(h->out, " */\n#ifndef %s_%s_H\n#define %s_%s_H\n\n", upper, guard, upper, guard);
-    fprintf(h->out, "#include %s\n\n#define %s_RATE_HZ %u\n", include, upper,
-            (unsigned)h->image->rate_hz);
-}
 
 /* The header's prefix, with the channel's number if the image has several channels. */
-static name_prefix channel_prefix(const header *h, unsigned channel)
+static eq_c_prefix channel_prefix(const eq_c_header *h, unsigned channel)
 {
-    name_prefix name = h->prefix;
+    eq_c_prefix name = h->prefix;
     size_t length = strlen(name.lower);
     if (h->image->output_count > 1) {
         snprintf(name.lower + length, sizeof name.lower - length, "_ch%u", channel + 1);
@@ -95,9 +21,9 @@ static name_prefix channel_prefix(const header *h, unsigned channel)
 
 /* Defines a channel's number of stages and, if the image is routed, its source and delay. Returns
  * the channel's prefix. */
-static name_prefix begin_channel(const header *h, unsigned channel, size_t stage_count)
+static eq_c_prefix begin_channel(const eq_c_header *h, unsigned channel, size_t stage_count)
 {
-    const name_prefix name = channel_prefix(h, channel);
+    const eq_c_prefix name = channel_prefix(h, channel);
     const eq_image_output *output = &h->image->outputs[channel];
     if (eq_image_is_routed(h->image)) {
         fprintf(h->out, "#define %s_SOURCE %u /* from 1 */\n", name.upper,
@@ -107,55 +33,6 @@ static name_prefix begin_channel(const header *h, unsigned channel, size_t stage
     }
     fprintf(h->out, "#define %s_NUM_STAGES %zu\n", name.upper, stage_count);
     return name;
-}
-
-/* ---- The blob, for eqlab's runtime ------------------------------------------------------- */
-
-/* 32-bit words, not bytes, so that the array is aligned in any C or C++ without an attribute. */
-static void write_blob_array(const header *h, const eq_blob *blob)
-{
-    const size_t word_count = blob->size / sizeof(uint32_t);
-    fprintf(h->out, "static const uint32_t %s_blob[%zu] = {", h->prefix.lower, word_count);
-    for (size_t i = 0; i < word_count; i++) {
-        uint32_t word;
-        memcpy(&word, &blob->bytes[i * sizeof word], sizeof word);
-        fprintf(h->out, "%s0x%08Xu,", i % BLOB_WORDS_PER_LINE ? " " : "\n    ", (unsigned)word);
-    }
-    fputs("\n};\n\n", h->out);
-}
-
-bool eq_c_blob_write(const eq_export_job *job, FILE *out, eq_error *error)
-{
-    header h;
-    eq_blob blob;
-    if (!begin_header(&h, job, out, error) || !eq_blob_from_image(h.image, &blob, error))
-        return false;
-
-    unsigned max_sections = 1; /* so that an array of state is never empty */
-    unsigned delay_length = 0;
-    for (unsigned c = 0; c < h.image->output_count; c++) {
-        const eq_image_output *output = &h.image->outputs[c];
-        if (output->filters.section_count > max_sections)
-            max_sections = output->filters.section_count;
-        delay_length += EQ_M4_DELAY_LENGTH(output->delay_frames);
-    }
-
-    const char *lower = h.prefix.lower;
-    const char *upper = h.prefix.upper;
-    fprintf(out, " *\n *     static uint64_t state[EQ_M4_STATE_LENGTH(CHANNELS * %s_SECTIONS)];\n",
-            upper);
-    fprintf(out, " *     eq_m4_load(&eq, %s_blob, sizeof %s_blob, codec_rate_hz, CHANNELS,\n",
-            lower, lower);
-    fputs(" *                state, sizeof state);\n", out);
-    begin_definitions(&h, "BLOB", "<stdint.h>");
-    if (eq_image_is_routed(h.image))
-        fprintf(out, "#define %s_DELAY_LENGTH %u /* to add to the state's */\n", upper,
-                delay_length);
-    fprintf(out, "#define %s_SECTIONS %u /* at most, on one channel */\n\n", upper, max_sections);
-    write_blob_array(&h, &blob);
-    eq_blob_free(&blob);
-    fputs("#endif\n", out);
-    return true;
 }
 
 /* ---- CMSIS-DSP --------------------------------------------------------------------------- */
@@ -186,7 +63,7 @@ static const cmsis_api cmsis_rows[] = {
 
 static const eq_table cmsis_apis = EQ_TABLE("arithmetic", cmsis_rows);
 
-static void write_cmsis_coef(const header *h, double coef)
+static void write_cmsis_coef(const eq_c_header *h, double coef)
 {
     if (eq_image_arith(h->image)->format->type == EQ_COEF_FLOAT32)
         fprintf(h->out, " %.8ef,", coef); /* nine digits tell any two floats apart */
@@ -196,7 +73,7 @@ static void write_cmsis_coef(const header *h, double coef)
         fprintf(h->out, " %.0f,", coef);
 }
 
-static void write_cmsis_init(const header *h, const cmsis_api *api, const name_prefix *name)
+static void write_cmsis_init(const eq_c_header *h, const cmsis_api *api, const eq_c_prefix *name)
 {
     fprintf(h->out, "static inline void %s_init(%s *filter, %s *state)\n{\n", name->lower,
             api->instance, api->state_type);
@@ -208,11 +85,11 @@ static void write_cmsis_init(const header *h, const cmsis_api *api, const name_p
     fputs(");\n}\n\n", h->out);
 }
 
-static void write_cmsis_channel(const header *h, const cmsis_api *api, unsigned channel)
+static void write_cmsis_channel(const eq_c_header *h, const cmsis_api *api, unsigned channel)
 {
     const eq_coef_format *format = eq_image_arith(h->image)->format;
     const unsigned stage_count = h->image->outputs[channel].filters.section_count;
-    const name_prefix name = begin_channel(h, channel, stage_count);
+    const eq_c_prefix name = begin_channel(h, channel, stage_count);
     fprintf(h->out, "#define %s_STATE_LENGTH %u\n\n", name.upper,
             stage_count * api->states_per_stage);
     fprintf(
@@ -269,18 +146,18 @@ bool eq_cmsis_write(const eq_export_job *job, FILE *out, eq_error *error)
         return eq_fail(error, "CMSIS-DSP has no %s; export a preset with --arith %s",
                        arith->id.name, names);
     }
-    header h;
-    if (!begin_header(&h, job, out, error) || !fill_empty_channels(&image, error))
+    eq_c_header h;
+    if (!eq_c_begin_header(&h, job, out, error) || !fill_empty_channels(&image, error))
         return false;
     h.image = &image;
 
-    const name_prefix first = channel_prefix(&h, 0);
+    const eq_c_prefix first = channel_prefix(&h, 0);
     fprintf(out, " * Each channel of audio needs a filter and a state of its own:\n *\n");
     fprintf(out, " *     static %s filter;\n *     static %s state[%s_STATE_LENGTH];\n",
             api->instance, api->state_type, first.upper);
     fprintf(out, " *     %s_init(&filter, state);\n *     %s(&filter, in, out, count);\n",
             first.lower, api->run);
-    begin_definitions(&h, "CMSIS", "\"arm_math.h\"");
+    eq_c_begin_definitions(&h, "CMSIS", "\"arm_math.h\"");
     if (arith->format->post_shift)
         fprintf(out, "#define %s_POST_SHIFT %u /* CMSIS's postShift */\n", h.prefix.upper,
                 (unsigned)image.settings.post_shift);
@@ -353,7 +230,8 @@ static const device_layout layout_rows[] = {
 
 static const eq_table layouts = EQ_TABLE("layout", layout_rows);
 
-static void write_device_stage(const header *h, const device_layout *layout, const eq_biquad *c)
+static void write_device_stage(const eq_c_header *h, const device_layout *layout,
+                               const eq_biquad *c)
 {
     const double sign = layout->a_sign;
     const double values[COEF_COUNT] = {c->b0, c->b1, c->b2, sign * c->a1, sign * c->a2};
@@ -371,14 +249,15 @@ static void write_device_stage(const header *h, const device_layout *layout, con
 
 /* An array cannot be empty, and a Teensy's filter is silent until it is set, so an empty channel
  * gets an identity stage. */
-static void write_device_channel(const header *h, const device_layout *layout, unsigned channel)
+static void write_device_channel(const eq_c_header *h, const device_layout *layout,
+                                 unsigned channel)
 {
     eq_cascade cascade;
     eq_image_cascade(h->image, channel, &cascade);
     if (cascade.count == 0)
         cascade.biquads[cascade.count++] = (eq_biquad){.b0 = 1};
 
-    const name_prefix name = begin_channel(h, channel, cascade.count);
+    const eq_c_prefix name = begin_channel(h, channel, cascade.count);
     fprintf(h->out, "\n/* Each stage is %s. */\n", layout->id.summary);
     fprintf(h->out, "static const %s %s_coeffs[%s_NUM_STAGES][%d] = {\n", layout->coef_type,
             name.lower, name.upper, COEF_COUNT);
@@ -389,8 +268,8 @@ static void write_device_channel(const header *h, const device_layout *layout, u
 
 bool eq_device_header_write(const eq_export_job *job, FILE *out, eq_error *error)
 {
-    header h;
-    if (!begin_header(&h, job, out, error))
+    eq_c_header h;
+    if (!eq_c_begin_header(&h, job, out, error))
         return false;
     const device_layout *layout = eq_table_find(&layouts, eq_image_arith(h.image)->id.name);
     const eq_range usual_hz = layout->usual_hz;
@@ -404,7 +283,7 @@ bool eq_device_header_write(const eq_export_job *job, FILE *out, eq_error *error
 
     fprintf(out, "%s *\n *     %s%s_coeffs%s\n", layout->advice, layout->call,
             channel_prefix(&h, 0).lower, layout->call_end);
-    begin_definitions(&h, layout->guard, "<stdint.h>");
+    eq_c_begin_definitions(&h, layout->guard, "<stdint.h>");
     fputc('\n', out);
     for (unsigned c = 0; c < h.image->output_count; c++)
         write_device_channel(&h, layout, c);

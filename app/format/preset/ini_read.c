@@ -51,6 +51,7 @@ typedef struct {
     const eq_warner *warner;
     eq_preset *preset;
     eq_comments *comments;
+    eq_key_lines *noted_lines;
     unsigned line; /* the line at fault, which need not be the line last read */
     unsigned title_line_count;
     unsigned header_lines[CHANNEL + EQ_MAX_CHANNELS];
@@ -411,6 +412,20 @@ static bool set_key(reader *r, const eq_key *key, const char *value, eq_error *e
     return true;
 }
 
+static void note_line(const reader *r, const char *key, unsigned line)
+{
+    if (r->kind == &kinds[PRESET] && strcmp(key, "name") == 0)
+        r->noted_lines->name = line;
+    else if (r->kind == &kinds[PRESET] && strcmp(key, "preamp") == 0)
+        r->noted_lines->preamp = line;
+    else if (r->kind == &kinds[TARGET] && strcmp(key, "rate") == 0)
+        r->noted_lines->rate = line;
+    else if (r->kind == &kinds[TARGET] && strcmp(key, "channels") == 0)
+        r->noted_lines->channels = line;
+    else if (r->kind == &kinds[CHANNEL] && strcmp(key, "source") == 0)
+        ((eq_route *)r->object)->source_line = line;
+}
+
 static bool on_pair(reader *r, const eq_ini_event *event, eq_error *error)
 {
     bool is_raw_rate = r->kind == &kinds[BAND] && eq_same_word(event->name, "rate");
@@ -422,8 +437,7 @@ static bool on_pair(reader *r, const eq_ini_event *event, eq_error *error)
     if (!check_first_use(r, key, error) || !set_key(r, key, event->value, error))
         return false;
     warn_of_thousands(r, key, event->value);
-    if (r->kind == &kinds[CHANNEL] && strcmp(key->id.name, "source") == 0)
-        ((eq_route *)r->object)->source_line = event->line;
+    note_line(r, key->id.name, event->line);
     r->key_lines[eq_table_index(r->kind->keys, key)] = event->line;
     return keep_comments(r, key, event->comment, error);
 }
@@ -503,7 +517,9 @@ bool eq_ini_read(const eq_input *input, eq_document *document, eq_error *error)
     if (!document->comments)
         return eq_fail(error, "%s: out of memory", name);
 
-    reader r = {name, input->warner, &document->preset, document->comments, .line = 1};
+    reader r = {
+        name,     input->warner, &document->preset, document->comments, &document->key_lines,
+        .line = 1};
     if (!eq_ini_scan(input->text, on_event, &r, error) || !end_section(&r, error) ||
         !finish_knobs(&r, error))
         return eq_fail_at(error, "%s:%u", name, r.line);

@@ -10,9 +10,10 @@
 #include "app/base/choose.h"
 #include "app/base/number.h"
 #include "app/base/path.h"
+#include "app/cli/commands/render/processor.h"
+#include "app/format/bank_document.h"
 #include "app/format/own_output.h"
 #include "engine/analysis/report.h"
-#include "engine/effect/runner.h"
 #include "engine/kernel/arith.h"
 
 enum {
@@ -34,20 +35,38 @@ typedef struct {
     eq_source *source;
     eq_source_info audio;
     eq_metadata metadata; /* for the output; borrows the source's tags */
+    eq_document document; /* the settings', or from its bank the design for this audio */
     eq_compiled compiled;
     eq_compiled reference; /* a residual subtracts this image's output */
-    eq_runner runner, reference_runner;
-    size_t change_count; /* of the settings' changes, that have been made */
+    eq_processor processor, reference_processor;
     uint64_t frame_count;
-    uint64_t clipped_count; /* samples that clipped inside the arithmetic */
-    bool checks_input;      /* floats, lossy codecs and resampling can go beyond full scale */
+    bool checks_input; /* floats, lossy codecs and resampling can go beyond full scale */
     bool is_input_over;
 } job;
+
+static bool pick_bank_rate(job *self, eq_target *target, eq_error *error)
+{
+    const uint32_t rate_hz = self->audio.native_rate_hz;
+    if (!eq_document_has_rate(&self->document, rate_hz)) {
+        eq_warn(self->warner,
+                "%s: the bank has no design for its %u Hz, so it is resampled to %u Hz; --rate "
+                "picks another",
+                self->audio.name, (unsigned)rate_hz, (unsigned)target->rate_hz);
+        return true;
+    }
+    if (!eq_document_select(&self->document, self->document.mode, rate_hz, error))
+        return false;
+    *target = self->document.preset.target;
+    return true;
+}
 
 static bool compile(job *self, eq_error *error)
 {
     const eq_render_settings *settings = self->settings;
     eq_target target = settings->target;
+    self->document = *settings->document;
+    if (settings->picks_bank_rate && !pick_bank_rate(self, &target, error))
+        return false;
     if (settings->uses_input_rate)
         target.rate_hz = self->audio.native_rate_hz;
     if (target.rate_hz < EQ_MIN_RATE_HZ || target.rate_hz > EQ_MAX_RATE_HZ)
@@ -55,7 +74,7 @@ static bool compile(job *self, eq_error *error)
                        self->audio.name, target.rate_hz, EQ_MIN_RATE_HZ, EQ_MAX_RATE_HZ);
 
     unsigned channels = self->audio.channel_count;
-    if (!eq_document_compile(settings->document, &target, channels, &self->compiled,
+    if (!eq_document_compile(&self->document, &target, channels, &self->compiled,
                              settings->preset_warner, error))
         return false;
     if (settings->residual == EQ_RESIDUAL_ARITHMETIC)
@@ -63,8 +82,7 @@ static bool compile(job *self, eq_error *error)
     if (settings->residual != EQ_RESIDUAL_TOTAL)
         return true;
     target = eq_target_ideal(&target);
-    return eq_document_compile(settings->document, &target, channels, &self->reference, NULL,
-                               error);
+    return eq_document_compile(&self->document, &target, channels, &self->reference, NULL, error);
 }
 
 static const eq_depth *choose_depth(const job *self, const eq_depth *input)
@@ -78,6 +96,11 @@ static const eq_depth *choose_depth(const job *self, const eq_depth *input)
         eq_warn(self->warner, "%s cannot hold %s; writing %s", settings->container->id.name,
                 wanted->id.summary, depth->id.summary);
     return depth;
+}
+
+static bool changes_mode(const job *self)
+{
+    return self->settings->changes->modes.count > 0;
 }
 
 /* Whether an output is more than a delayed copy of one input. */
@@ -103,7 +126,7 @@ static unsigned choose_dither(const job *self, const eq_depth *input, const eq_d
                image->rate_hz != self->audio.native_rate_hz;
     unsigned mask = 0;
     for (unsigned channel = 0; channel < image->output_count; channel++)
-        if (all || changes_samples(image, channel))
+        if (all || changes_mode(self) || changes_samples(image, channel))
             mask |= 1U << channel;
     return mask;
 }
@@ -127,6 +150,32 @@ static eq_sink_format choose_format(const job *self)
         .metadata = &self->metadata,
         .source_path = eq_is_dash(self->in) ? NULL : self->in,
     };
+}
+
+/* The levels that dither must not pass: each output's highest ceiling in any mode that is heard, or
+ * 0 if one of them has none. */
+static bool find_ceilings(const job *self, double *ceilings, eq_error *error)
+{
+    const eq_image *image = &self->compiled.image;
+    const eq_timeline *modes = &self->settings->changes->modes;
+    for (unsigned c = 0; c < image->output_count; c++)
+        ceilings[c] = image->outputs[c].limiter.ceiling * 0x1p-31;
+    if (modes->count == 0)
+        return true;
+
+    eq_image *other = eq_alloc(sizeof *other, error);
+    bool ok = other != NULL;
+    for (size_t i = 0; ok && i < modes->count; i++) {
+        ok = eq_bank_read_image(&self->document.bank->file, modes->list[i].value, image->rate_hz,
+                                other, error);
+        for (unsigned c = 0; ok && c < image->output_count; c++) {
+            const eq_image_output *output = &other->outputs[c < other->output_count ? c : 0];
+            const double ceiling = output->limiter.ceiling * 0x1p-31;
+            ceilings[c] = ceiling == 0 || ceilings[c] == 0 ? 0 : fmax(ceilings[c], ceiling);
+        }
+    }
+    free(other);
+    return ok;
 }
 
 /* A lower preamp helps only where it comes before the stage that clips. */
@@ -162,13 +211,15 @@ static void warn_of_result(const job *self, const eq_overs *overs, const eq_dept
 {
     if (self->frame_count == 0)
         eq_warn(self->warner, "%s: it holds no samples", self->audio.name);
-    if (self->change_count < self->settings->changes->count)
+    const eq_control_change *unmade = eq_processor_next_change(&self->processor);
+    if (unmade)
         eq_warn(self->warner, "%s: it ends at %.3f s, so the change at %g s was not made",
                 self->audio.name, (double)self->frame_count / self->compiled.image.rate_hz,
-                self->settings->changes->list[self->change_count].at_s);
-    if (self->clipped_count > 0)
+                unmade->at_s);
+    const uint64_t clipped_count = self->processor.clipped_count;
+    if (clipped_count > 0)
         eq_warn(self->warner, "%" PRIu64 " sample%s clipped in the %s arithmetic; %s",
-                self->clipped_count, eq_plural(self->clipped_count),
+                clipped_count, eq_plural(clipped_count),
                 eq_image_arith(&self->compiled.image)->id.name, advice_on_clipping(self));
     if (overs->count == 0)
         return;
@@ -215,38 +266,19 @@ static bool exceeds_full_scale(const double *samples, size_t count)
     return over_count > 0;
 }
 
-/* Makes the changes that are due before `frame`, and returns the frames until the next one. */
-static uint64_t make_changes(job *self, uint64_t frame)
-{
-    const eq_control_changes *changes = self->settings->changes;
-    for (; self->change_count < changes->count; self->change_count++) {
-        const eq_control_change *change = &changes->list[self->change_count];
-        const uint64_t due = eq_control_change_frame(change, self->compiled.image.rate_hz);
-        if (due > frame)
-            return due - frame;
-        eq_runner_set_knob(&self->runner, change->knob, change->position);
-        if (self->settings->residual)
-            eq_runner_set_knob(&self->reference_runner, change->knob, change->position);
-    }
-    return UINT64_MAX;
-}
-
-static void filter_block(job *self, block_buffers *buffers, double *out, size_t frames)
+static bool filter_block(job *self, block_buffers *buffers, double *out, size_t frames,
+                         eq_error *error)
 {
     if (self->checks_input && !self->is_input_over)
         self->is_input_over = exceeds_full_scale(buffers->in, frames * self->audio.channel_count);
-    for (size_t done = 0, count; done < frames; done += count) {
-        const uint64_t until_change = make_changes(self, self->frame_count + done);
-        const double *in = buffers->in + done * self->compiled.image.input_count;
-        const size_t offset = done * self->compiled.image.output_count;
-        count = until_change < frames - done ? (size_t)until_change : frames - done;
-        if (self->settings->residual)
-            eq_runner_process(&self->reference_runner, in, buffers->reference_out + offset, count);
-        self->clipped_count += eq_runner_process(&self->runner, in, out + offset, count);
-    }
+    if ((self->settings->residual && !eq_processor_run(&self->reference_processor, buffers->in,
+                                                       buffers->reference_out, frames, error)) ||
+        !eq_processor_run(&self->processor, buffers->in, out, frames, error))
+        return false;
     if (self->settings->residual)
         for (size_t i = 0; i < frames * self->compiled.image.output_count; i++)
             out[i] -= buffers->reference_out[i];
+    return true;
 }
 
 static bool filter_blocks(job *self, block_buffers *buffers, eq_sink *sink, eq_error *error)
@@ -264,8 +296,8 @@ static bool filter_blocks(job *self, block_buffers *buffers, eq_sink *sink, eq_e
                                     info.duration_s);
         if (!eq_source_read(self->source, buffers->in, block_frames, &frames, self->warner, error))
             return false;
-        filter_block(self, buffers, out, frames);
-        if (!eq_sink_write(sink, out, frames, error))
+        if (!filter_block(self, buffers, out, frames, error) ||
+            !eq_sink_write(sink, out, frames, error))
             return false;
     }
     return true;
@@ -274,13 +306,16 @@ static bool filter_blocks(job *self, block_buffers *buffers, eq_sink *sink, eq_e
 static bool filter_source(job *self, eq_sink *sink, eq_error *error)
 {
     block_buffers *buffers = aligned_alloc(_Alignof(block_buffers), sizeof *buffers);
-    bool is_loaded = buffers && eq_runner_load(&self->runner, &self->compiled.image) &&
-                     (!self->settings->residual ||
-                      eq_runner_load(&self->reference_runner, &self->reference.image));
-    bool ok =
-        is_loaded ? filter_blocks(self, buffers, sink, error) : eq_fail(error, "out of memory");
-    eq_runner_release(&self->runner);
-    eq_runner_release(&self->reference_runner);
+    const eq_control_changes *changes = self->settings->changes;
+    const bool ok = (buffers || eq_fail(error, "out of memory")) &&
+                    eq_processor_start(&self->processor, &self->document, &self->compiled.image,
+                                       changes, error) &&
+                    (!self->settings->residual ||
+                     eq_processor_start(&self->reference_processor, &self->document,
+                                        &self->reference.image, changes, error)) &&
+                    filter_blocks(self, buffers, sink, error);
+    eq_processor_release(&self->processor);
+    eq_processor_release(&self->reference_processor);
     free(buffers);
     return ok;
 }
@@ -291,6 +326,8 @@ static bool write_output(job *self, eq_error *error)
     if (eq_image_is_crossover(&self->compiled.image)) /* its outputs are not the input's speakers */
         self->metadata.layout = eq_crossover_layout(self->compiled.image.output_count);
     eq_sink_format format = choose_format(self);
+    if (!self->settings->residual && !find_ceilings(self, format.ceilings, error))
+        return false;
     eq_sink *sink = eq_sink_open(self->out, &format, error);
     if (!sink || !filter_source(self, sink, error) || !check_fully_read(self, error)) {
         eq_sink_discard(sink);

@@ -11,6 +11,7 @@
 #include "app/cli/confirm_overwrite.h"
 #include "app/cli/console.h"
 #include "app/cli/target_options.h"
+#include "app/format/bank_document.h"
 #include "engine/kernel/arith.h"
 
 typedef struct {
@@ -199,6 +200,8 @@ static bool choose_target(const eq_args *args, eq_render_settings *settings)
     const bool uses_target_arith = is_m4 || eq_args_value(args, "arith");
     settings->target = uses_target_arith ? preset->target : eq_target_ideal(&preset->target);
     settings->uses_input_rate = !is_m4 && !eq_args_value(args, "rate");
+    settings->picks_bank_rate =
+        eq_document_rate_count(settings->document) > 1 && !eq_args_value(args, "rate");
     return uses_target_arith;
 }
 
@@ -223,6 +226,23 @@ static void warn_of_ignored_options(const eq_args *args, const eq_render_setting
     eq_warn_no_effect(args, EQ_OPTION_CLOCK, warner, "on the samples");
     if (!eq_args_value(args, "out-dir"))
         eq_warn_no_effect(args, EQ_OPTION_BATCH, warner, "on one file; it is for --out-dir");
+}
+
+static bool read_controls(const eq_args *args, eq_document *document, eq_control_changes *changes,
+                          eq_error *error)
+{
+    const eq_warner *warner = &eq_console_warner;
+    if (!eq_apply_knob_options(args, &document, 1, warner, error) ||
+        !eq_read_control_changes(args, document, changes, warner, error))
+        return false;
+    if (changes->modes.count > 0 && eq_args_value(args, "residual"))
+        return eq_fail(error,
+                       "--residual compares one mode with f64, and cannot follow a change of "
+                       "mode; render each mode alone");
+    eq_warn_of_default_design(document, eq_args_value(args, "raw") != NULL, warner);
+    if (changes->modes.count == 0)
+        eq_warn_of_absent_knobs(args, document, warner);
+    return true;
 }
 
 static void show_progress(void *progress, double done_s, double total_s)
@@ -260,10 +280,9 @@ static int run(const eq_args *args)
         !eq_args_unsigned(args, "jobs", (eq_range){1, EQ_MAX_WORKERS}, &job_count, &error) ||
         !parse_output_options(args, folder ? NULL : files[1], &settings, &error))
         return eq_console_fail(&error);
-    eq_document *document = eq_open_with_options(preset, args, &eq_console_warner, &error);
+    eq_document *document = eq_open_for_target(preset, args, &eq_console_warner, &error);
     eq_control_changes changes;
-    if (!document ||
-        !eq_read_control_changes(args, document, &changes, &eq_console_warner, &error)) {
+    if (!document || !read_controls(args, document, &changes, &error)) {
         eq_document_free(document);
         return eq_console_fail(&error);
     }
@@ -289,7 +308,8 @@ const eq_command eq_render_command = {
     .description =
         "Filters IN with the preset and writes OUT; - is standard input or output. The filters run "
         "in f64 at the audio's rate, unless --m4, --arith, --rate or a blob says otherwise. Audio "
-        "at any other rate is resampled, and OUT has the filters' rate.\n"
+        "at any other rate is resampled, and OUT has the filters' rate. A bank's design for the "
+        "audio's rate is used, if it has one.\n"
         "OUT is replaced only once it is complete, so it may be IN. Tags are kept, and clipped "
         "samples are counted.\n"
         "With --out-dir, FILES are rendered on every core. Each keeps its name, its type unless "
@@ -299,6 +319,7 @@ const eq_command eq_render_command = {
                 "eqlab render my.ini song.flac board.wav --m4 --depth 32\n"
                 "eqlab render my.ini song.flac error.wav --m4 --residual\n"
                 "eqlab render my.ini song.flac out.flac --knob bass=6 --knob volume=-20@1.5\n"
+                "eqlab render bank.bin song.flac out.flac --mode music --mode night@30\n"
                 "eqlab render my.ini album/*/*.flac --out-dir filtered\n"
                 "ffmpeg -i film.mkv -f wav - | eqlab render my.ini - - | aplay",
     .options = options,

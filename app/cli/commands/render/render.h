@@ -23,6 +23,7 @@ typedef struct {
     const eq_document *document;
     eq_target target;
     bool uses_input_rate;       /* in place of target.rate_hz */
+    bool picks_bank_rate;       /* the input's, if the bank has a design for it */
     unsigned raw_channel_count; /* of headerless input at the target's rate; 0 for an audio file */
     const eq_container *container;
     const eq_depth *depth; /* valid for the container, or NULL to follow the input */
