@@ -177,10 +177,6 @@ eq_document *eq_document_in_mode(const eq_document *document, unsigned mode, eq_
     other->is_from_stdin = document->is_from_stdin;
     other->path = document->path ? strdup(document->path) : NULL;
     other->bank = open_bank(blob->bytes, blob->size, error);
-    for (unsigned k = 0; other->bank && k < EQ_MAX_KNOBS; k++) {
-        other->bank->is_turned[k] = document->bank->is_turned[k];
-        other->bank->knob_positions[k] = document->bank->knob_positions[k];
-    }
     if (!other->bank || (document->path && !other->path && !eq_fail(error, "out of memory")) ||
         !eq_provenance_copy_files(&other->provenance, &document->provenance, error) ||
         !eq_document_select(other, mode, document->preset.target.rate_hz, error)) {
@@ -190,6 +186,11 @@ eq_document *eq_document_in_mode(const eq_document *document, unsigned mode, eq_
     eq_read_options *options = &other->provenance.options;
     *options = document->provenance.options;
     snprintf(options->mode, sizeof options->mode, "%u", mode + 1);
-    other->provenance.target = other->preset.target;
+    eq_provenance_record_settings(&other->provenance, &other->preset);
+
+    const eq_opened_bank *bank = document->bank;
+    for (unsigned k = 0; k < bank->file.knob_count; k++)
+        if (bank->is_turned[k])
+            eq_document_turn_knob(other, &bank->file.knobs[k], bank->knob_positions[k]);
     return other;
 }

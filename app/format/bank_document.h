@@ -9,8 +9,7 @@
 struct eq_opened_bank {
     eq_bank file;
 
-    /* Those of the file's knobs that have been turned since, which then stand there in every mode.
-     */
+    /* Those of the file's knobs that have been turned, which then holds for every mode. */
     bool is_turned[EQ_MAX_KNOBS];
     uint32_t knob_positions[EQ_MAX_KNOBS];
 };

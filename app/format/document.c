@@ -41,13 +41,6 @@ static bool read_input(const eq_input *input, eq_document *document, eq_error *e
     return true;
 }
 
-static void record_file_settings(eq_provenance *provenance, const eq_preset *preset)
-{
-    provenance->target = preset->target;
-    provenance->preamp_db = preset->preamp_db;
-    provenance->preamp_auto = preset->preamp_auto;
-}
-
 /* `tried` may be NULL. */
 static eq_document *parse(eq_input input, eq_provenance *tried, eq_error *error)
 {
@@ -69,7 +62,7 @@ static eq_document *parse(eq_input input, eq_provenance *tried, eq_error *error)
     }
     document->path = input.path ? strdup(input.path) : NULL;
     document->provenance.options = input.options;
-    record_file_settings(&document->provenance, &document->preset);
+    eq_provenance_record_settings(&document->provenance, &document->preset);
     return document;
 }
 
@@ -136,7 +129,7 @@ bool eq_document_mark_saved(eq_document *document, const char *path, eq_error *e
     /* The text is not read back from the file, which someone else may have changed already. */
     eq_bytes text = {0};
     eq_provenance provenance = {0};
-    record_file_settings(&provenance, &document->preset);
+    eq_provenance_record_settings(&provenance, &document->preset);
     bool ok = eq_document_text(document, &text, error) &&
               eq_provenance_add(&provenance, path, &text, false, error);
     free(text.data);

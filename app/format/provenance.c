@@ -5,6 +5,19 @@
 
 #include "app/base/hash.h"
 #include "app/base/path.h"
+#include "engine/model/preset_knobs.h"
+
+void eq_provenance_record_settings(eq_provenance *provenance, const eq_preset *preset)
+{
+    provenance->target = preset->target;
+    provenance->preamp_db = preset->preamp_db;
+    provenance->preamp_auto = preset->preamp_auto;
+    provenance->knob_count = preset->knob_count;
+    for (unsigned k = 0; k < preset->knob_count; k++) {
+        const eq_knob_scale scale = eq_preset_knob_scale(preset, k);
+        provenance->knobs[k] = eq_knob_with_scale(&scale, eq_preset_knob_position(preset, k));
+    }
+}
 
 void eq_provenance_clear(eq_provenance *provenance)
 {

@@ -5,7 +5,7 @@
 
 #include "app/format/read_options.h"
 #include "app/format/text/read_as_utf8.h"
-#include "engine/model/target.h"
+#include "engine/model/preset.h"
 
 typedef struct {
     char *path;
@@ -23,7 +23,11 @@ typedef struct {
     eq_target target;
     double preamp_db;
     bool preamp_auto;
+    eq_knob knobs[EQ_MAX_KNOBS]; /* each with its whole scale, and its value at power-up */
+    unsigned knob_count;
 } eq_provenance;
+
+void eq_provenance_record_settings(eq_provenance *provenance, const eq_preset *preset);
 
 /* Frees and empties the list of files. */
 void eq_provenance_clear(eq_provenance *provenance);

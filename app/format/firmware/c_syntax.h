@@ -1,5 +1,4 @@
-/* Private: what every exported C header has: a prefix for its names, a first comment and a guard.
- */
+/* Private: what every exported C header has: a prefix for names, a first comment and a guard. */
 #ifndef APP_FORMAT_FIRMWARE_C_SYNTAX_H
 #define APP_FORMAT_FIRMWARE_C_SYNTAX_H
 
