@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import m4
+from m4_effects import Bench, measure_effects, measure_example
 from m4_trace import Call, Tracer, runtime_size
 from rows import row
 
@@ -117,6 +118,9 @@ def main() -> None:
                    for number, flags in enumerate({case.flags for case in cases()})}
         for case in cases():
             measure(sys.argv[1], tracers[case.flags], case, folder)
+        bench = Bench(sys.argv[1], tracers[""], folder)
+        measure_effects(bench)
+        measure_example(bench)
     for level in "O2", "Os":
         row(f"m4.spdp.flash.{level}", runtime_size(f"-{level}", "-DEQ_M4_ARITHS=EQ_M4_SPDP"),
             "bytes")

@@ -1,8 +1,8 @@
-/* The firmware that is traced: firmware CALL CHANNELS BLOCK_FRAMES
+/* The firmware that is traced: firmware CALL CHANNELS BLOCK_FRAMES [KNOB POSITION]
  *
- * It runs in.raw through the blob in flash, into out.raw. What is counted runs from the entry of a
- * timed_ function to its return. Each is one call of the public API, and its jump stands for the
- * caller's. */
+ * It runs in.raw through the blob in flash, into out.raw, with the knob turned at the start. What
+ * is counted runs from the entry of a timed_ function to its return. Each is one call of the public
+ * API, and its jump stands for the caller's. */
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,7 +11,7 @@
 #include "eq_m4.h"
 #include "startup.h"
 
-#define MAX_SAMPLES 2048
+#define MAX_SAMPLES 8192
 #define EXIT_USAGE 64
 #define EXIT_IO 74
 
@@ -37,12 +37,19 @@ OPAQUE static void timed_frames(eq_m4 *eq, const int32_t *in, int32_t *out, size
     eq_m4_process(eq, in, out, frames);
 }
 
+OPAQUE static eq_m4_status timed_load(eq_m4 *eq, size_t flash_size, unsigned channel_count,
+                                      void *state, size_t state_size)
+{
+    return eq_m4_load(eq, blob_flash_start, flash_size, EQ_M4_ANY_RATE, channel_count, state,
+                      state_size);
+}
+
 int main(int argc, char **argv)
 {
     static uint64_t state[EQ_M4_STATE_LENGTH(EQ_M4_MAX_SECTIONS)];
     static int32_t in[MAX_SAMPLES], out[MAX_SAMPLES];
     static eq_m4 eq;
-    if (argc != 4)
+    if (argc != 4 && argc != 6)
         return EXIT_USAGE;
     const unsigned channel_count = strtoul(argv[2], NULL, 10);
     const size_t block = strtoul(argv[3], NULL, 10);
@@ -52,7 +59,11 @@ int main(int argc, char **argv)
     const size_t flash_size = (uintptr_t)blob_flash_end - (uintptr_t)blob_flash_start;
     eq_m4_status status = eq_m4_open(&blob, blob_flash_start, flash_size, EQ_M4_ANY_RATE);
     if (status == EQ_M4_OK)
-        status = eq_m4_init(&eq, &blob, channel_count, state, sizeof state);
+        status = call == 'l' ? timed_load(&eq, flash_size, channel_count, state, sizeof state)
+                             : eq_m4_init(&eq, &blob, channel_count, state, sizeof state);
+    if (status == EQ_M4_OK && argc == 6)
+        status =
+            eq_m4_set_knob(&eq, eq_m4_find_knob(&blob, argv[4]), (int)strtol(argv[5], NULL, 10));
     if (status != EQ_M4_OK)
         return (int)status;
 

@@ -5,7 +5,7 @@ import os
 import re
 import subprocess
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -16,8 +16,10 @@ from m4_cycles import Instruction, count_cycles, decode
 BOARD = "mps2-an386"
 CORTEX_M4F = ["-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"]
 
-# The function to time: eq_m4_process_sample, eq_m4_process_channel or, out of place, eq_m4_process.
-Call = Literal["sample", "channel", "frames"]
+# The function to time: eq_m4_process_sample, eq_m4_process_channel, eq_m4_process out of place,
+# or eq_m4_load.
+Call = Literal["sample", "channel", "frames", "load"]
+Step = tuple[Instruction, bool]  # an instruction, and whether it jumped
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,12 @@ class Line:
 @dataclass(frozen=True)
 class Trace:
     instructions: int
-    cycles: int
+    call_cycles: list[int]  # of each timed call
     output: bytes
+
+    @property
+    def cycles(self) -> int:
+        return sum(self.call_cycles)
 
 
 def output_of(*command: str | Path) -> str:
@@ -64,16 +70,21 @@ class Tracer:
         self.lines = disassemble(self.firmware)
         self.decode = functools.cache(decode)
 
-    def timed_steps(self, addresses: Sequence[int]) -> Iterator[tuple[Instruction, bool]]:
+    def timed_calls(self, addresses: Sequence[int]) -> list[list[Step]]:
+        calls: list[list[Step]] = []
         is_timed = False
         for address, following in zip(addresses, addresses[1:]):
             line = self.lines[address]
+            if not is_timed and line.function.startswith("timed_"):
+                calls.append([])
             is_timed = line.function.startswith("timed_") or (is_timed and line.function != "main")
             if is_timed:
-                yield self.decode(line.text), following != address + line.size
+                calls[-1].append((self.decode(line.text), following != address + line.size))
+        return calls
 
-    def trace(self, blob: bytes, samples: bytes, call: Call, block: int,
-              channels: int = 1) -> Trace:
+    def trace(self, blob: bytes, samples: bytes, call: Call, block: int, channels: int = 1,
+              turn: tuple[str, int] | tuple[()] = ()) -> Trace:
+        """`turn` is a knob, and the position to which it is set before the first frame."""
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             (folder / "blob.bin").write_bytes(blob)
@@ -81,17 +92,17 @@ class Tracer:
             options = [*m4.raw_loader(BOARD, "blob.bin"), *single_step_options(),
                        "-d", "exec,nochain", "-D", "log"]
             status, printed = m4.emulate(BOARD, self.firmware, folder,
-                                         [call, str(channels), str(block)], options)
+                                         [*map(str, (call, channels, block, *turn))], options)
             if status != 0:
                 raise m4.Failure(f"the traced firmware ended with status {status}\n{printed}")
             log, output = (folder / "log").read_bytes(), (folder / "out.raw").read_bytes()
 
         # A block that QEMU logs and then postpones, to service a timer, is logged again later.
         found = re.findall(rb"^Trace .*?\[\w+/(\w+)/.*\n(?!Stopped)", log, re.MULTILINE)
-        steps = list(self.timed_steps([int(address, 16) for address in found]))
-        if not steps:
+        calls = self.timed_calls([int(address, 16) for address in found])
+        if not calls:
             raise m4.Failure("QEMU's log holds none of the timed calls")
-        return Trace(len(steps), count_cycles(steps), output)
+        return Trace(sum(map(len, calls)), [*map(count_cycles, calls)], output)
 
 
 def runtime_size(*flags: str) -> int:
