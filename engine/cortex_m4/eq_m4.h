@@ -256,7 +256,8 @@ uint32_t eq_m4_limiter_gain(const eq_m4 *eq, unsigned channel);
 
 /* ---- Changing blobs while the audio runs ------------------------------------------------- */
 
-/* Crossfades the audio from one eq_m4 to another, on a single core. All of it is private. */
+/* Crossfades the audio from one eq_m4 to another, on a single core. All of it is private. The new
+ * one starts from silence: eq_m4_player.h does better, and is harder to misuse. */
 typedef struct {
     eq_m4 *active;
     eq_m4 *volatile next;

@@ -6,7 +6,7 @@
  *
  * The main loop owns `next` and the fade counters while `next` is NULL, and the interrupt owns them
  * otherwise. On one core that needs no lock, only stores that stay in order. */
-#include "eq_m4_arith.h"
+#include "eq_m4_path.h"
 
 #define BLOCK 32 /* samples on the stack */
 #define MAX_FADE_FRAMES (1UL << 24)
@@ -19,11 +19,25 @@
 
 /* In a chain of `fader`, `sections` points to the eq_m4_switch, `section_count` is the channel's
  * number, and `states` points to its count of faded frames. */
-EQ_M4_NOINLINE static void fade_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+
+/* Mixes the old samples into the new, until the channel's fade has ended. */
+static void mix(const eq_m4_chain *chain, const int32_t *old, int32_t *samples, size_t count)
 {
     const eq_m4_switch *player = chain->sections;
     uint32_t *faded_frames = chain->states;
-    const uint32_t step_q30 = (UINT32_C(1) << 30) / player->fade_frames;
+    const uint32_t length = player->fade_frames, step_q30 = (UINT32_C(1) << 30) / length;
+    for (size_t i = 0; i < count && *faded_frames < length; i++) {
+        const int32_t share_q30 = (int32_t)(step_q30 * (*faded_frames)++);
+        samples[i] = (int32_t)(((int64_t)samples[i] * share_q30 +
+                                (int64_t)old[i] * ((1 << 30) - share_q30)) >>
+                               30);
+    }
+}
+
+EQ_M4_COLD EQ_M4_NOINLINE static void fade_block(const eq_m4_chain *chain, int32_t *samples,
+                                                 size_t count)
+{
+    const eq_m4_switch *player = chain->sections;
     for (size_t size; count > 0; samples += size, count -= size) {
         int32_t old[BLOCK];
         size = count < BLOCK ? count : BLOCK;
@@ -31,17 +45,25 @@ EQ_M4_NOINLINE static void fade_block(const eq_m4_chain *chain, int32_t *samples
             old[i] = ((volatile int32_t *)samples)[i]; /* volatile avoids a call to memcpy */
         eq_m4_process_channel(player->active, chain->section_count, old, size);
         eq_m4_process_channel(player->next, chain->section_count, samples, size);
-
-        for (size_t i = 0; i < size && *faded_frames < player->fade_frames; i++) {
-            const int32_t share_q30 = (int32_t)(step_q30 * (*faded_frames)++);
-            samples[i] = (int32_t)(((int64_t)samples[i] * share_q30 +
-                                    (int64_t)old[i] * ((1 << 30) - share_q30)) >>
-                                   30);
-        }
+        mix(chain, old, samples, size);
     }
 }
 
 EQ_M4_SAMPLE_FROM_BLOCK(fade)
+
+#if EQ_M4_HAS(EQ_M4_BANKS)
+/* The fade for designs with a mix, knobs or limiters, which run only on whole frames. */
+EQ_M4_COLD static void fade_whole_frames(eq_m4 *fader, const int32_t *in, int32_t *blocks,
+                                         size_t count)
+{
+    const eq_m4_switch *player = fader->chains[0].sections;
+    int32_t old[EQ_M4_MAX_SAMPLES];
+    eq_m4_run_frames(player->active, in, old, count);
+    eq_m4_run_frames(player->next, in, blocks, count);
+    for (size_t c = 0; c < fader->channel_count; c++)
+        mix(&fader->chains[c], &old[c * count], &blocks[c * count], count);
+}
+#endif
 
 EQ_M4_COLD void eq_m4_switch_init(eq_m4_switch *player, eq_m4 *first)
 {
@@ -49,11 +71,12 @@ EQ_M4_COLD void eq_m4_switch_init(eq_m4_switch *player, eq_m4 *first)
     player->next = NULL;
 #if EQ_M4_HAS(EQ_M4_BANKS)
     eq_m4_init(&player->fader, NULL, first->channel_count, NULL, 0);
+#else
+    player->fader.channel_count = first->channel_count;
+    player->fader.state_size = 0;
 #endif
     player->fader.run_block = fade_block;
     player->fader.run_sample = fade_sample;
-    player->fader.channel_count = first->channel_count;
-    player->fader.state_size = 0;
 }
 
 int eq_m4_switch_is_busy(const eq_m4_switch *player)
@@ -75,6 +98,9 @@ EQ_M4_COLD eq_m4_status eq_m4_switch_to(eq_m4_switch *player, eq_m4 *next, uint3
     player->fader.input_count = next->input_count;
     player->fader.sources = next->sources;
 #endif
+#if EQ_M4_HAS(EQ_M4_BANKS)
+    player->fader.run_frames = next->path || player->active->path ? fade_whole_frames : NULL;
+#endif
 
     player->fade_frames = fade_frames < MAX_FADE_FRAMES ? fade_frames : MAX_FADE_FRAMES;
     for (uint32_t c = 0; c < EQ_M4_MAX_CHANNELS; c++) {
@@ -92,8 +118,11 @@ eq_m4 *eq_m4_switch_eq(eq_m4_switch *player)
     KEEP_ORDER();
     if (!next)
         return player->active;
-    if (player->faded_frames[0] < player->fade_frames)
-        return &player->fader;
+
+    /* A channel that the firmware does not process must not hold up the fade. */
+    for (size_t c = 0; player->faded_frames[c] < player->fade_frames;)
+        if (++c == EQ_M4_MAX_CHANNELS)
+            return &player->fader;
 
     player->active = next;
     KEEP_ORDER();
