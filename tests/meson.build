@@ -2,6 +2,7 @@ cmocka = dependency('cmocka')
 
 subdir('support')
 subdir('engine')
+subdir('firmware')
 subdir('format')
 subdir('audio')
 subdir('live')

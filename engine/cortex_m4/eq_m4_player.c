@@ -1,1 +1,195 @@
-#include "eq_m4_arith.h"
+/* The player in the main loop: loads the spare design, and hands it to the interrupt. */
+#include "eq_m4_carry_state.h"
+#include "eq_m4_player_change.h"
+
+#if EQ_M4_HAS(EQ_M4_PLAYER)
+
+EQ_M4_COLD void eq_m4_player_init(eq_m4_player *player, uint32_t rate_hz, unsigned input_count,
+                                  unsigned output_count, void *state, size_t state_size)
+{
+    eq_m4_clear(player, sizeof *player);
+    player->rate_hz = rate_hz;
+    player->state = state;
+    player->design_state_size = state_size / (2 * sizeof(uint64_t)) * sizeof(uint64_t);
+
+    /* With no outputs, every blob is refused. */
+    const int has_inputs = input_count >= 1 && input_count <= EQ_M4_MAX_CHANNELS;
+    eq_m4_init(&player->changer, NULL, has_inputs ? output_count : 0, NULL, 0);
+    player->changer.input_count = has_inputs ? input_count : 1;
+    player->changer.run_frames = eq_m4_run_change;
+}
+
+EQ_M4_COLD EQ_M4_NOINLINE int eq_m4_player_is_busy(const eq_m4_player *player)
+{
+    return EQ_M4_LOAD(player->has_started) && EQ_M4_LOAD(player->playing) != player->wanted;
+}
+
+/* ---- Knobs ------------------------------------------------------------------------------- */
+
+#if EQ_M4_HAS(EQ_M4_KNOBS)
+
+/* The position of `knob` that is nearest to a position of `other`. A volume is rounded down, but
+ * not by a whole step for a rounding error in its value. */
+static uint32_t position_like(const eq_m4_knob *knob, const eq_m4_knob *other, uint32_t position)
+{
+    const uint32_t other_span = (uint32_t)other->to_q16 - (uint32_t)other->from_q16;
+    const uint32_t span = (uint32_t)knob->to_q16 - (uint32_t)knob->from_q16;
+    const uint32_t last = knob->position_count - 1U;
+    const uint32_t above = (uint32_t)other->from_q16 - (uint32_t)knob->from_q16 +
+                           other_span * position / (other->position_count - 1U);
+    if (above >= span)
+        return (int32_t)above < 0 ? 0 : last;
+    return (above * last + (knob->key == EQ_M4_KNOB_VOLUME ? 2 * last : span / 2)) / span;
+}
+
+/* Sets the knob of `eq` that has the name and the key of knob `k` of `other`, to its value. Any
+ * volume stands for another. Returns a bit for the knob that was set, or 0. */
+EQ_M4_COLD EQ_M4_NOINLINE static uint32_t copy_knob(eq_m4 *eq, const eq_m4 *other, int k)
+{
+    const eq_m4_knob *source = &other->blob.knobs[k], *knobs = eq->blob.knobs;
+    int own = eq_m4_find_knob(&eq->blob, source->name);
+    for (int i = 0; own < 0 && i < (int)eq->blob.knob_count; i++)
+        if (source->key == EQ_M4_KNOB_VOLUME && knobs[i].key == EQ_M4_KNOB_VOLUME)
+            own = i;
+    if (own < 0 || knobs[own].key != source->key)
+        return 0;
+    eq_m4_set_knob(eq, own,
+                   (int)position_like(&knobs[own], source, (uint32_t)eq_m4_get_knob(other, k)));
+    return 1U << own;
+}
+
+/* Before the first frame, a knob that nobody has set takes the new design's power-up position. */
+static void keep_knobs(eq_m4_player *player, eq_m4 *eq)
+{
+    const eq_m4 *old = player->wanted;
+    const uint32_t kept = EQ_M4_LOAD(player->has_started) ? UINT32_MAX : player->turned_knobs;
+    player->turned_knobs = 0;
+    for (int k = 0; old && k < (int)old->blob.knob_count; k++)
+        if (kept >> k & 1)
+            player->turned_knobs |= copy_knob(eq, old, k);
+}
+
+EQ_M4_COLD eq_m4_status eq_m4_player_set_knob(eq_m4_player *player, const char *name,
+                                              unsigned position)
+{
+    eq_m4 *eq = player->wanted;
+    const int k = eq ? eq_m4_find_knob(&eq->blob, name) : -1;
+    if (k < 0 || eq_m4_set_knob(eq, k, (int)position) != EQ_M4_OK)
+        return EQ_M4_BAD_KNOB;
+    player->turned_knobs |= 1U << k;
+
+    eq_m4 *old = EQ_M4_LOAD(player->playing);
+    if (old && old != eq && player->way != EQ_M4_CUT)
+        copy_knob(old, eq, k);
+    return EQ_M4_OK;
+}
+
+#else
+
+#define keep_knobs(player, eq) ((void)0)
+
+#endif
+
+/* ---- Designs ----------------------------------------------------------------------------- */
+
+EQ_M4_COLD EQ_M4_NOINLINE static void hand_over(eq_m4_player *player, eq_m4 *eq, uint32_t way)
+{
+    player->way = way;
+    player->spare ^= 1;
+    EQ_M4_STORE(player->wanted, eq);
+}
+
+EQ_M4_COLD void eq_m4_player_pass_through(eq_m4_player *player)
+{
+    if (player->wanted || player->bytes)
+        return;
+    eq_m4 *eq = &player->designs[player->spare];
+    eq_m4_init(eq, NULL, player->changer.channel_count, NULL, 0);
+    eq_m4_set_inputs(eq, player->changer.input_count);
+    hand_over(player, eq, EQ_M4_CUT);
+}
+
+EQ_M4_COLD static eq_m4_status load(eq_m4_player *player, const eq_m4_blob *blob, uint32_t way)
+{
+    eq_m4 *eq = &player->designs[player->spare];
+    const size_t size = player->design_state_size;
+    void *state = size > 0 ? player->state + player->spare * size : NULL;
+    eq_m4_status status = eq_m4_self_test(blob, state, size);
+    if (status == EQ_M4_OK)
+        status = eq_m4_init(eq, blob, player->changer.channel_count, state, size);
+    if (status == EQ_M4_OK)
+        status = eq_m4_set_inputs(eq, player->changer.input_count);
+    if (status == EQ_M4_OK) {
+        keep_knobs(player, eq);
+        hand_over(player, eq, way);
+    }
+    return status;
+}
+
+static int names_are_equal(const char *a, const char *b)
+{
+    for (; *a == *b; a++, b++)
+        if (*a == '\0')
+            return 1;
+    return 0;
+}
+
+/* Turns `blob` to the mode that has the name of the old one's, and if possible its number too. */
+static eq_m4_status keep_mode(eq_m4_blob *blob, const eq_m4_blob *old)
+{
+    for (uint32_t i = 0; i < blob->mode_count; i++) {
+        const uint32_t mode = (old->mode + i) % blob->mode_count;
+        if (names_are_equal(eq_m4_mode_name(blob, mode), eq_m4_mode_name(old, old->mode)))
+            return eq_m4_select_mode(blob, mode, EQ_M4_ANY_RATE);
+    }
+    return EQ_M4_OK;
+}
+
+EQ_M4_COLD eq_m4_status eq_m4_play(eq_m4_player *player, const void *bytes, size_t size)
+{
+    if (eq_m4_player_is_busy(player))
+        return EQ_M4_BUSY;
+
+    const eq_m4_blob *old = eq_m4_player_blob(player);
+    if (old && player->bytes == bytes) {
+        if (eq_m4_crc32(0, bytes, old->length - sizeof player->crc) == player->crc)
+            return EQ_M4_OK;
+        EQ_M4_STORE(player->wanted, NULL); /* its coefficients have been overwritten */
+        old = NULL;
+    }
+
+    eq_m4_blob blob;
+    uint32_t way = player->wanted ? EQ_M4_FADE : EQ_M4_CUT;
+    eq_m4_status status = eq_m4_open(&blob, bytes, size, player->rate_hz);
+    if (status == EQ_M4_OK && old) {
+        status = keep_mode(&blob, old);
+        if (blob.length == old->length && eq_m4_are_equal(bytes, player->bytes, blob.length))
+            way = EQ_M4_FADE_TO_TWIN;
+    }
+    if (status == EQ_M4_OK)
+        status = load(player, &blob, way);
+    if (status == EQ_M4_OK) {
+        player->bytes = bytes;
+        player->crc = ((const uint32_t *)bytes)[blob.length / sizeof player->crc - 1];
+        player->rate_hz = blob.rate_hz;
+    }
+    return status;
+}
+
+EQ_M4_COLD eq_m4_status eq_m4_player_set_mode(eq_m4_player *player, unsigned mode)
+{
+    const eq_m4_blob *old = eq_m4_player_blob(player);
+    if (!old)
+        return EQ_M4_BAD_MODE;
+    if (eq_m4_player_is_busy(player))
+        return EQ_M4_BUSY;
+    if (mode == old->mode)
+        return EQ_M4_OK;
+
+    eq_m4_blob blob;
+    eq_m4_copy(&blob, old, sizeof blob);
+    const eq_m4_status status = eq_m4_select_mode(&blob, mode, EQ_M4_ANY_RATE);
+    return status == EQ_M4_OK ? load(player, &blob, EQ_M4_FADE) : status;
+}
+
+#endif

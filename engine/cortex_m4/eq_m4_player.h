@@ -24,31 +24,31 @@
 extern "C" {
 #endif
 
-/* Private: one of a player's two designs. */
-typedef struct {
-    eq_m4 eq;
-    eq_m4_blob blob;
-    void *state;
-} eq_m4_design;
-
-/* Private: how far the interrupt has got with a change of design. */
-typedef struct {
-    uint32_t phase;
-    uint32_t frames_left; /* of this phase */
-    uint32_t section;     /* the next one whose state is carried over */
-    uint32_t settling_frames;
-    int32_t levels[EQ_M4_MAX_CHANNELS];
-} eq_m4_change;
-
 /* All of it is private. */
 typedef struct {
-    uint32_t rate_hz, input_count, output_count;
+    /* Written by the main loop. */
+    eq_m4 *wanted;         /* NULL for silence */
+    uint32_t way;          /* in which the interrupt gets there: see eq_m4_player_change.h */
+    uint32_t spare;        /* which of `designs` the next one is loaded into */
+    uint32_t turned_knobs; /* a bit for each knob of `wanted` that has been set */
+    const void *bytes;     /* of the blob that was accepted last, and its CRC at that time */
+    uint32_t crc;
+    uint32_t rate_hz;
+    uint8_t *state;
     size_t design_state_size;
-    eq_m4_design *wanted;  /* written by the main loop */
-    eq_m4_design *playing; /* written by the interrupt, as are the next two */
+
+    /* Written by the interrupt. */
+    eq_m4 *playing;
     uint32_t has_started;
-    eq_m4_change change;
-    eq_m4_design designs[2];
+    eq_m4 *next; /* NULL unless a change is under way */
+    uint32_t phase, frames_left;
+    uint32_t fade_q15, fade_step_q15;
+    uint32_t section;       /* the next one whose state is carried over */
+    uint32_t time_constant; /* the longest of the sections that got none, in frames */
+    int32_t levels[EQ_M4_MAX_CHANNELS];
+
+    eq_m4 changer; /* stands in for a design during a change, and during silence */
+    eq_m4 designs[2];
 } eq_m4_player;
 
 /* The length of a uint64_t array for a player whose designs each need up to so many bytes of state,
@@ -58,7 +58,8 @@ typedef struct {
 /* ---- For the main loop ------------------------------------------------------------------- */
 
 /* Call before the audio starts. Input frames have `input_count` samples and output frames have
- * `output_count`, each from 1 to 8. The player is silent until a blob has loaded. */
+ * `output_count`, each from 1 to 8. With EQ_M4_ANY_RATE the first blob sets the rate. The player is
+ * silent until a blob has loaded. */
 void eq_m4_player_init(eq_m4_player *player, uint32_t rate_hz, unsigned input_count,
                        unsigned output_count, void *state, size_t state_size);
 
@@ -74,7 +75,8 @@ void eq_m4_player_pass_through(eq_m4_player *player);
  * the same name as one in the old blob stays as it was set.
  *
  * The bytes are used where they are. After EQ_M4_OK they must stay there until another blob has
- * been accepted and the player is no longer busy. */
+ * been accepted and the player is no longer busy. If they turn out to have been overwritten by the
+ * new blob, that starts at once, and if it is refused the player is silent. */
 eq_m4_status eq_m4_play(eq_m4_player *player, const void *bytes, size_t size);
 
 /* Fades to a mode of the blob, counted from 0, as eq_m4_play does to a blob. Knobs stay as set. */
@@ -90,18 +92,42 @@ int eq_m4_player_is_busy(const eq_m4_player *player);
 /* The blob that was accepted last, and its eq_m4, for the calls of eq_m4.h that only read: the
  * names of modes and knobs, where a knob stands, and the limiters' gains. Both are NULL until a
  * blob has loaded, and hold until the next eq_m4_play or eq_m4_player_set_mode. */
-const eq_m4_blob *eq_m4_player_blob(const eq_m4_player *player);
-const eq_m4 *eq_m4_player_eq(const eq_m4_player *player);
+static inline const eq_m4 *eq_m4_player_eq(const eq_m4_player *player)
+{
+    return player->bytes ? player->wanted : NULL;
+}
+
+static inline const eq_m4_blob *eq_m4_player_blob(const eq_m4_player *player)
+{
+    return eq_m4_player_eq(player) ? &player->wanted->blob : NULL;
+}
 
 /* ---- For the interrupt ------------------------------------------------------------------- */
+
+/* Private: the eq_m4 that processes the frames of one call. */
+eq_m4 *eq_m4_player_begin_call(eq_m4_player *player, size_t frames);
 
 /* These take the samples of eq_m4_process, eq_m4_process_16 and eq_m4_process_halves. The output
  * never depends on how a signal is split into calls. `out` may be `in` if the player has as many
  * outputs as inputs. */
-void eq_m4_player_process(eq_m4_player *player, const int32_t *in, int32_t *out, size_t frames);
-void eq_m4_player_process_16(eq_m4_player *player, const int16_t *in, int16_t *out, size_t frames);
-void eq_m4_player_process_halves(eq_m4_player *player, const uint16_t *in, uint16_t *out,
-                                 size_t frames);
+
+static inline void eq_m4_player_process(eq_m4_player *player, const int32_t *in, int32_t *out,
+                                        size_t frames)
+{
+    eq_m4_process(eq_m4_player_begin_call(player, frames), in, out, frames);
+}
+
+static inline void eq_m4_player_process_16(eq_m4_player *player, const int16_t *in, int16_t *out,
+                                           size_t frames)
+{
+    eq_m4_process_16(eq_m4_player_begin_call(player, frames), in, out, frames);
+}
+
+static inline void eq_m4_player_process_halves(eq_m4_player *player, const uint16_t *in,
+                                               uint16_t *out, size_t frames)
+{
+    eq_m4_process_halves(eq_m4_player_begin_call(player, frames), in, out, frames);
+}
 
 #ifdef __cplusplus
 }
