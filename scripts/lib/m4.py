@@ -13,7 +13,10 @@ IS_CHECKOUT = (ROOT / "meson.build").exists()
 
 # Where each board's linker script puts the blob, by QEMU's name for the machine.
 BLOB_ADDRESSES = {"netduinoplus2": 0x080E0000, "mps2-an386": 0x80000, "mps2-an385": 0x80000}
-BLOB_FLASH_SIZE = 128 * 1024
+BLOB_FLASH_SIZES = {"netduinoplus2": 128 << 10, "mps2-an386": 1 << 20, "mps2-an385": 1 << 20}
+# The addresses that neither the firmware nor its blob takes, for the blobs to swap to.
+SPARE_FLASH = {"netduinoplus2": range(0x08020000, 0x080E0000),
+               "mps2-an386": range(0x180000, 0x400000), "mps2-an385": range(0x180000, 0x400000)}
 
 IDLE_TIMEOUT_S = 60
 
@@ -40,9 +43,9 @@ def build(board: str, folder: Path | None = None, variables: Sequence[str] = ())
     return folder / "firmware.elf"
 
 
-def raw_loader(board: str, name: str) -> list[str]:
-    """QEMU's options that put a file where the board looks for its blob."""
-    return ["-device", f"loader,file={name},addr={BLOB_ADDRESSES[board]:#x},force-raw=on"]
+def raw_loader(board: str, name: str, address: int | None = None) -> list[str]:
+    """QEMU's options that put a file at `address`, or where the board looks for its blob."""
+    return ["-device", f"loader,file={name},addr={address or BLOB_ADDRESSES[board]:#x},force-raw=on"]
 
 
 def emulate(board: str, firmware: Path, folder: Path, arguments: Sequence[str],

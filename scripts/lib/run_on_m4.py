@@ -1,8 +1,9 @@
 """Runs the example firmware under QEMU, with BLOB in its flash.
 
 IN and OUT are raw little-endian Q1.31 samples, as for `eqlab render --raw`; - is a pipe.
-Exit status: 0 done; 1 the firmware refused the blob, and OUT is IN passed through; 2 bad usage, bad
-input or an I/O failure, and OUT is as it was."""
+Exit status: 0 done; 1 the firmware refused a blob; 2 bad usage, bad input or an I/O failure, and OUT
+is as it was. If BLOB is refused, OUT is IN passed through. With a blob of version 2, --knob, --mode
+or --swap, the firmware uses the player, and OUT is then silent."""
 
 import argparse
 import codecs
@@ -12,21 +13,31 @@ import shutil
 import signal
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import confirm_overwrite
 import m4
+import m4_events
+from m4_events import Event
 
 MAX_CHANNELS = 8
 BUFFER_SAMPLES = 4096  # the size of the example firmware's buffer
 MAX_BLOB_FILE_SIZE = 16 << 20
-CHANNEL_COUNT_OFFSET = 18  # in a blob
+CHANNEL_COUNT_OFFSET = 18  # in a blob of version 1
+BANK_START = b"EQLB\2\0\0\0"
+RATE_OFFSETS = {b"EQLB\1\0\0\0": 12, BANK_START: 40}  # of the first rate, by version
 BLOB_START = re.compile(rb"EQLB.\0\0\0|:[0-9A-F]{10}", re.DOTALL)
 AUDIO_START = re.compile(rb"(RIFF|RF64)....WAVE|FORM....AIF|fLaC|OggS", re.DOTALL)
 REFUSAL = re.compile(r"blob refused: .* \(status (\d+)\)")
+
+
+class Outcome(NamedTuple):
+    output_count: int
+    blob_channel_count: int
+    refusals: list[str]
 
 
 def say(text: str) -> None:
@@ -48,6 +59,10 @@ def parse_rate_hz(text: str) -> int:
     return integer_parser(8000, 384000)(str(round(1000 * float(in_khz[1]))) if in_khz else text)
 
 
+def swapped_names(args: argparse.Namespace) -> list[str]:
+    return [event.subject for event in args.events if event.kind == "swap"]
+
+
 def parse_arguments() -> argparse.Namespace:
     name = "scripts/run-on-m4" if m4.IS_CHECKOUT else "eqlab-run-on-m4"
     parser = argparse.ArgumentParser(prog=name, description=__doc__, allow_abbrev=False,
@@ -60,10 +75,11 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--block", metavar="N", type=integer_parser(1, BUFFER_SAMPLES), default=32,
                         help="frames in each call of the runtime (default: 32)")
     parser.add_argument("--rate", metavar="HZ", type=parse_rate_hz, default=0,
-                        help="the board's sample rate, which the blob must match (default: any)")
+                        help="the board's sample rate, which the blob must have (default: its first)")
     parser.add_argument("--channels", metavar="N", type=integer_parser(1, MAX_CHANNELS), default=1,
-                        help="interleaved channels in IN, and in OUT unless a crossover has more "
-                             "(default: 1)")
+                        help="interleaved channels in IN, and in OUT unless a crossover or a mix "
+                             "has another number (default: 1)")
+    m4_events.add_options(parser)
     parser.add_argument("--overwrite", action="store_true",
                         help="do not ask before replacing a file that is no earlier output")
     args = parser.parse_args()
@@ -71,6 +87,8 @@ def parse_arguments() -> argparse.Namespace:
         parser.error(f"--block times --channels may be at most {BUFFER_SAMPLES}")
     if args.blob == args.source == "-":
         parser.error("BLOB and IN cannot both be standard input")
+    if "-" in swapped_names(args):
+        parser.error("--swap needs a file, not standard input")
     return args
 
 
@@ -141,23 +159,34 @@ def parse_intel_hex(name: str, text: str) -> dict[int, int]:
     return memory
 
 
+def check_fit(name: str, content: bytes, board: str) -> None:
+    length, size = int.from_bytes(content[8:12], "little"), m4.BLOB_FLASH_SIZES[board]
+    if content.startswith(BANK_START) and size < length <= len(content):
+        raise m4.Failure(f"{name}: takes {length} bytes, and {board} has {size} for a blob; "
+                         "give --board mps2-an386")
+
+
 def read_flash(name: str, board: str) -> bytes:
     """The bytes that flashing the file would put where the board looks for its blob."""
     with open_input(name) as file:
         content = file.read(MAX_BLOB_FILE_SIZE)
     is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = content.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+    size = m4.BLOB_FLASH_SIZES[board]
     if not re.match(r"\s*:[0-9a-fA-F]{10}", text):
-        return content[:m4.BLOB_FLASH_SIZE]
+        check_fit(name, content, board)
+        return content[:size]
 
     memory = parse_intel_hex(name, text)
     start = m4.BLOB_ADDRESSES[board]
     if start not in memory:
         say(f"{name}: holds nothing at 0x{start:08X}, where {board} looks for its blob; "
             f"export it with --address 0x{start:08X}")
-        return b"\xff" * m4.BLOB_FLASH_SIZE
-    last = max(address for address in memory if address < start + m4.BLOB_FLASH_SIZE)
-    return bytes(memory.get(address, 0xFF) for address in range(start, last + 1))
+        return b"\xff" * size
+    last = max(address for address in memory if address < start + size)
+    flash = bytes(memory.get(address, 0xFF) for address in range(start, last + 1))
+    check_fit(name, flash.ljust(len(memory)), board)
+    return flash
 
 
 def copy_audio(name: str, path: Path, channel_count: int) -> int:
@@ -177,29 +206,107 @@ def copy_audio(name: str, path: Path, channel_count: int) -> int:
     return size - excess
 
 
-def run_firmware(args: argparse.Namespace, folder: Path) -> str:
-    """Leaves out.raw in the folder. Returns why the blob was refused, or an empty string."""
-    flash = read_flash(args.blob, args.board)
-    (folder / "blob.bin").write_bytes(flash or b"\xff")  # QEMU loads no empty file
-    size = copy_audio(args.source, folder / "in.raw", args.channels)
+def write_flash(path: Path, flash: bytes) -> None:
+    path.write_bytes(flash or b"\xff")  # QEMU loads no empty file
 
-    # Pass the size, since the bytes missing from a truncated blob may equal the empty flash.
-    arguments = ["in.raw", "out.raw", args.rate, args.channels, args.block, len(flash)]
+
+def emulate(args: argparse.Namespace, folder: Path, app: str, arguments: Sequence[object],
+            loaders: Sequence[str] = ()) -> tuple[int, str]:
+    """Runs one of the example's programs on blob.bin, from in.raw to out.raw."""
     # An installed tree may be read-only, so build in the temporary folder there.
-    firmware = m4.build(args.board, None if m4.IS_CHECKOUT else folder / "firmware")
-    status, printed = m4.emulate(args.board, firmware, folder, [*map(str, arguments)],
-                                 m4.raw_loader(args.board, "blob.bin"))
+    build_name = args.board if app == "main.c" else f"{args.board}-{Path(app).stem}"
+    build = m4.ROOT / "build-m4" / build_name if m4.IS_CHECKOUT else folder / "firmware"
+    return m4.emulate(args.board, m4.build(args.board, build, [f"APP={app}"]), folder,
+                      ["in.raw", "out.raw", *map(str, arguments)],
+                      [*m4.raw_loader(args.board, "blob.bin"), *loaders])
+
+
+def check_status(status: int, printed: str) -> None:
     refusal = REFUSAL.search(printed)
     if status != (int(refusal[1]) if refusal else 0):
         raise m4.Failure(f"the firmware or QEMU failed, with status {status}\n{printed}".strip())
+
+
+def run_plain(args: argparse.Namespace, folder: Path, flash: bytes) -> Outcome:
+    """Runs main.c, which passes the audio through after a refusal."""
+    # Pass the size, since the bytes missing from a truncated blob may equal the empty flash.
+    status, printed = emulate(args, folder, "main.c",
+                              [args.rate, args.channels, args.block, len(flash)])
+    check_status(status, printed)
+    refusal = REFUSAL.search(printed)
     fan_out = re.search(r"^(\d) outputs", printed, re.MULTILINE)
-    if fan_out:
-        size = size // args.channels * int(fan_out[1])
-    elif not refusal and flash[CHANNEL_COUNT_OFFSET] > args.channels:
+    output_count = int(fan_out[1]) if fan_out else args.channels
+    if refusal:
+        return Outcome(output_count, 0,
+                       [f"{args.blob}: {refusal[0]}; the audio passed through unchanged"])
+    return Outcome(output_count, flash[CHANNEL_COUNT_OFFSET], [])
+
+
+def first_rate_hz(flash: bytes) -> int:
+    """0 for bytes that are no blob."""
+    offset = RATE_OFFSETS.get(flash[:8])
+    return int.from_bytes(flash[offset:offset + 4], "little") if offset else 0
+
+
+def write_events(events: Sequence[Event], rate_hz: int, board: str, folder: Path) -> list[str]:
+    """Writes the file `events`. Returns QEMU's options that flash the blobs to swap to."""
+    lines: list[str] = []
+    loaders: list[str] = []
+    places: dict[str, str] = {}
+    address = m4.SPARE_FLASH[board].start
+    for event in events:
+        if event.kind == "swap" and event.subject not in places:
+            flash = read_flash(event.subject, board)
+            if address + len(flash) not in m4.SPARE_FLASH[board]:
+                raise m4.Failure(f"{event}: {board} has no flash left for so many blobs")
+            write_flash(folder / f"{address:x}.bin", flash)
+            loaders += m4.raw_loader(board, f"{address:x}.bin", address)
+            places[event.subject] = f"{address} {len(flash)}"
+            address += len(flash) // 4 * 4 + 4
+        subject = places[event.subject] if event.kind == "swap" else event.subject
+        lines.append(f"{event.frame(rate_hz)} {event.kind} {subject}\n")
+    (folder / "events").write_bytes(os.fsencode("".join(lines)))
+    return loaders
+
+
+def run_player(args: argparse.Namespace, folder: Path, flash: bytes) -> Outcome:
+    """Runs player.c, which is silent until it has accepted a blob."""
+    rate_hz = args.rate or first_rate_hz(flash)
+    if not rate_hz and any(event.kind == "swap" for event in args.events):
+        raise m4.Failure(f"{args.blob}: is no blob, so give --rate for the times of --swap")
+    events = m4_events.in_order(args.events, rate_hz)
+    status, printed = emulate(args, folder, "player.c",
+                              [rate_hz, args.channels, args.block, len(flash), "events"],
+                              write_events(events, rate_hz, args.board, folder))
+    refusals = []
+    for line, report in re.findall(r"^event (\d+): (.*)", printed, re.MULTILINE):
+        name = [args.blob, *events][int(line)]
+        if REFUSAL.match(report):
+            result = "the output is silent" if line == "0" else "nothing changed"
+            refusals.append(f"{name}: {report}; {result}")
+        elif report == "too late":
+            say(f"warning: {name}: the audio ended before this change was made")
+        else:
+            ends = re.sub(r"-?\d+e-3", lambda end: f"{float(end[0]):g}", report)
+            raise m4.Failure(f"{name}: {ends.rstrip()}")
+    check_status(status, printed)
+    [(output_count, channel_count)] = re.findall(r"^(\d) outputs, of (\d)", printed, re.MULTILINE)
+    return Outcome(int(output_count), int(channel_count), refusals)
+
+
+def run_firmware(args: argparse.Namespace, folder: Path) -> list[str]:
+    """Leaves out.raw in the folder. Returns a message for each blob that was refused."""
+    flash = read_flash(args.blob, args.board)
+    write_flash(folder / "blob.bin", flash)
+    size = copy_audio(args.source, folder / "in.raw", args.channels)
+
+    run = run_player if args.events or flash.startswith(BANK_START) else run_plain
+    outcome = run(args, folder, flash)
+    if outcome.blob_channel_count > outcome.output_count:
         say(f"warning: the blob's channels above {args.channels} are not used; see --channels")
-    if (folder / "out.raw").stat().st_size != size:
+    if (folder / "out.raw").stat().st_size != size // args.channels * outcome.output_count:
         raise m4.Failure("the firmware stopped before the end of the audio")
-    return refusal[0] if refusal else ""
+    return outcome.refusals
 
 
 def check_destination(args: argparse.Namespace) -> None:
@@ -207,7 +314,8 @@ def check_destination(args: argparse.Namespace) -> None:
     name = args.destination
     if name == "-" or not os.path.isfile(name):
         return
-    if args.blob != "-" and os.path.isfile(args.blob) and os.path.samefile(args.blob, name):
+    blobs = [blob for blob in [args.blob, *swapped_names(args)] if blob != "-"]
+    if any(os.path.isfile(blob) and os.path.samefile(blob, name) for blob in blobs):
         raise m4.Failure(f"{name}: OUT would replace the blob; give it another name")
     with reporting_os_errors(name, "write"), open(name, "rb") as file:
         start = file.read(12)
@@ -226,12 +334,12 @@ def main() -> int:
     with tempfile.TemporaryDirectory(prefix="run-on-m4-") as folder:
         with open_output(args.destination) as destination:
             with reporting_os_errors("the firmware", "build and run"):
-                refusal = run_firmware(args, Path(folder))
+                refusals = run_firmware(args, Path(folder))
             with open(Path(folder, "out.raw"), "rb") as result:
                 shutil.copyfileobj(result, destination)
-    if refusal:
-        say(f"{args.blob}: {refusal}; the audio passed through unchanged")
-    return 1 if refusal else 0
+    for refusal in refusals:
+        say(refusal)
+    return 1 if refusals else 0
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-# make [BOARD=...] [BUILD=...] [OPT=-Os] [EXTRA_CFLAGS=-DEQ_M4_ARITHS=EQ_M4_SPDP]
+# make [APP=player.c] [BOARD=...] [BUILD=...] [OPT=-Os] [EXTRA_CFLAGS=-DEQ_M4_ARITHS=EQ_M4_SPDP]
 # builds $(BUILD)/firmware.elf.
 
 BOARD ?= netduinoplus2
@@ -16,11 +16,11 @@ ifeq ($(BOARD),netduinoplus2)
 else ifeq ($(BOARD),mps2-an386)
   CPU      := $(CORTEX_M4F)
   LDSCRIPT := mps2.ld
-  DEFINES  := -DDELAY_BYTES=2800000
+  DEFINES  := -DDELAY_BYTES=2800000 -DDESIGN_BYTES=1900000
 else ifeq ($(BOARD),mps2-an385)
   CPU      := $(CORTEX_M3)
   LDSCRIPT := mps2.ld
-  DEFINES  := -DDELAY_BYTES=2800000
+  DEFINES  := -DDELAY_BYTES=2800000 -DDESIGN_BYTES=1900000
 else
   $(error BOARD is netduinoplus2, mps2-an386 or mps2-an385)
 endif
@@ -37,7 +37,7 @@ LDFLAGS := -nostartfiles --specs=nano.specs --specs=rdimon.specs -T $(LDSCRIPT) 
            -Wl,--gc-sections -Wl,-Map=$(BUILD)/firmware.map $(EXTRA_LDFLAGS)
 
 $(BUILD)/firmware.elf: $(OBJECTS) $(LDSCRIPT) sections.ld
-	$(CC) $(CFLAGS) $(LDFLAGS) $(OBJECTS) -o $@
+	$(CC) $(CFLAGS) $(LDFLAGS) $(OBJECTS) -lm -o $@
 
 $(OBJECTS): $(BUILD)/%.o: % $(BUILD)/settings
 	$(CC) $(CFLAGS) -MMD -MP -c $< -o $@
