@@ -6,6 +6,7 @@
 
 #include "app/format/format.h"
 #include "app/tui/action/action.h"
+#include "app/tui/edit/knob_fields.h"
 #include "engine/base/range.h"
 
 #define DOUBLE_CLICK_S 0.4
@@ -125,6 +126,7 @@ static bool place_band(eq_editor *editor, const eq_call *call, eq_error *error)
     char *rest;
     band.freq_hz = strtod(call->argument, &rest);
     band.gain_db = strtod(rest, NULL);
+    eq_clamp_to_knob(editor->draft.preset, &band);
     return !eq_band_fits_rate(&band, editor->draft.built->image.rate_hz) ||
            eq_editor_step_band(editor, &band, NULL, error);
 }
@@ -182,6 +184,9 @@ static void select_cell(const hit *at)
     } else if (hitbox->kind == EQ_HIT_ROUTE) {
         eq_select_route_key(&editor->selection, hitbox->row);
         eq_select_output(&editor->selection, &editor->draft, (unsigned)hitbox->column);
+    } else if (hitbox->kind == EQ_HIT_KNOB || hitbox->kind == EQ_HIT_KNOB_BAR) {
+        eq_select_knob(&editor->selection, &editor->draft, (unsigned)hitbox->row);
+        eq_select_knob_field(&editor->selection, &editor->draft, hitbox->column);
     } else {
         eq_select_field(&editor->selection, hitbox->column);
         select_band(at);
@@ -202,6 +207,8 @@ static bool is_selected(const eq_editor *editor, const eq_hitbox *cell)
         return cell->row == editor->selection.setting;
     if (cell->kind == EQ_HIT_ROUTE)
         return cell->row == editor->selection.route_key && cell->column == editor->selection.output;
+    if (cell->kind == EQ_HIT_KNOB)
+        return cell->row == editor->selection.knob && cell->column == EQ_KNOB_VALUE_FIELD;
     return cell->row == editor->selection.row && cell->column == editor->selection.field;
 }
 
@@ -216,6 +223,42 @@ static void scroll_cell(const hit *at)
         at->state->hitbox = (eq_hitbox){.kind = EQ_HIT_KEY};
         run(at, at->wheel > 0 ? "up" : "down");
     }
+}
+
+/* The argument is the selected knob's position. */
+static bool place_knob(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    return eq_draft_turn_knob(&editor->draft, editor->selection.knob,
+                              (uint32_t)strtoul(call->argument, NULL, 10), true,
+                              editor->selection.row, error);
+}
+
+static const eq_action slide_action = {{"slide", "turn the knob"}, .run = place_knob};
+
+/* A reload may have taken the knob away since the frame was drawn. */
+static bool select_bar(const hit *at)
+{
+    select_cell(at);
+    return at->hitbox->row < at->editor->draft.preset->knob_count;
+}
+
+static void slide_knob(const hit *at)
+{
+    if (!select_bar(at))
+        return;
+    const eq_rect bar = at->hitbox->rect;
+    const eq_knob_scale scale =
+        eq_preset_knob_scale(at->editor->draft.preset, at->editor->selection.knob);
+    const double part = (double)eq_clamp(at->mouse.x - bar.x, 0, bar.width - 1) / (bar.width - 1);
+    char position[24];
+    snprintf(position, sizeof position, "%ld", lround(part * (scale.position_count - 1)));
+    eq_action_run(at->editor, &(eq_call){&slide_action, position, 0});
+}
+
+static void scroll_knob(const hit *at)
+{
+    if (select_bar(at))
+        run(at, at->wheel > 0 ? "increase" : "decrease");
 }
 
 static void press_progress(const hit *at)
@@ -256,6 +299,8 @@ static const struct {
     [EQ_HIT_FIELD] = {press_cell, NULL, scroll_cell, mute_band},
     [EQ_HIT_SETTING] = {press_cell, .wheel = scroll_cell},
     [EQ_HIT_ROUTE] = {press_cell, .wheel = scroll_cell},
+    [EQ_HIT_KNOB] = {press_cell, .wheel = scroll_cell},
+    [EQ_HIT_KNOB_BAR] = {slide_knob, slide_knob, .wheel = scroll_knob},
     [EQ_HIT_PROGRESS] = {press_progress, .drag = press_progress},
     [EQ_HIT_CANDIDATE] = {press_candidate, .wheel = scroll_list},
     [EQ_HIT_FORMAT] = {press_format, .wheel = scroll_list},

@@ -68,7 +68,9 @@ bool eq_do_nudge(eq_editor *editor, const eq_call *call, eq_error *error)
     if (!field)
         return false;
 
-    const eq_target *target = &editor->draft.preset->target;
+    const eq_preset *preset = editor->draft.preset;
+    const eq_target *target = &preset->target;
+    const int knob = eq_knob_of_band(preset, &band);
     eq_nudge nudge = {
         .direction = action->step,
         .is_fine = action->is_fine,
@@ -76,12 +78,14 @@ bool eq_do_nudge(eq_editor *editor, const eq_call *call, eq_error *error)
         .rate_hz = target->rate_hz,
         .channel_count =
             target->channel_count ? target->channel_count : eq_editor_output_count(editor),
+        .knob = knob != EQ_NO_KNOB ? &preset->knobs[knob] : NULL,
     };
-    const eq_band_type *type = band.type;
-    if (!field->nudge(&band, &nudge, error))
+    const eq_band before = band;
+    if (!field->nudge(&band, &nudge, error) ||
+        !eq_nudge_by_positions(preset, &before, &band, error))
         return false;
-    return band.type != type ? step_type(editor, &band, error)
-                             : eq_editor_step_band(editor, &band, NULL, error);
+    return band.type != before.type ? step_type(editor, &band, error)
+                                    : eq_editor_step_band(editor, &band, NULL, error);
 }
 
 bool eq_do_enter_value(eq_editor *editor, const eq_call *call, eq_error *error)

@@ -9,8 +9,8 @@
 #include "app/tui/edit/band_fields.h"
 #include "app/tui/edit/target_settings.h"
 
-/* Sets a key, or with a NULL `value` shows its current value. */
-typedef bool setter(eq_editor *editor, const eq_key *key, const char *value, eq_error *error);
+/* Sets a key, which is a row of its section's table, or with a NULL `value` shows its value. */
+typedef bool setter(eq_editor *editor, const void *row, const char *value, eq_error *error);
 
 static bool show_key(eq_editor *editor, const eq_key *key, const void *object)
 {
@@ -21,20 +21,24 @@ static bool show_key(eq_editor *editor, const eq_key *key, const void *object)
     return true;
 }
 
-static bool set_band_key(eq_editor *editor, const eq_key *key, const char *value, eq_error *error)
+static bool set_band_key(eq_editor *editor, const void *row, const char *value, eq_error *error)
 {
+    const eq_key *key = row;
     eq_band band;
     if (!eq_editor_get_band(editor, &band, error) ||
         !eq_band_check_uses(&band, key->band_setting, key->id.name, error))
         return false;
     if (!value)
         return show_key(editor, key, &band);
+    if (strcmp(key->id.name, "knob") == 0)
+        return eq_set_band_knob(editor, value, error);
     return eq_set_key(&eq_band_keys, &band, key->id.name, value, error) &&
            eq_editor_edit_band(editor, &band, error);
 }
 
-static bool set_preset_key(eq_editor *editor, const eq_key *key, const char *value, eq_error *error)
+static bool set_preset_key(eq_editor *editor, const void *row, const char *value, eq_error *error)
 {
+    const eq_key *key = row;
     eq_preset preset = *editor->draft.preset;
     if (!value)
         return show_key(editor, key, &preset);
@@ -42,8 +46,9 @@ static bool set_preset_key(eq_editor *editor, const eq_key *key, const char *val
            eq_editor_edit(editor, &preset, error);
 }
 
-static bool set_target_key(eq_editor *editor, const eq_key *key, const char *value, eq_error *error)
+static bool set_target_key(eq_editor *editor, const void *row, const char *value, eq_error *error)
 {
+    const eq_key *key = row;
     eq_preset preset = *editor->draft.preset;
     if (!value)
         return show_key(editor, key, &preset.target);
@@ -51,14 +56,25 @@ static bool set_target_key(eq_editor *editor, const eq_key *key, const char *val
            eq_editor_edit(editor, &preset, error);
 }
 
-static bool set_fit_key(eq_editor *editor, const eq_key *key, const char *value, eq_error *error)
+static bool set_fit_key(eq_editor *editor, const void *row, const char *value, eq_error *error)
 {
+    const eq_key *key = row;
     eq_fit_settings settings = editor->fitting.settings;
     if (!value)
         return show_key(editor, key, &settings);
     eq_warner warner = eq_message_warner(&editor->message);
     return eq_set_key(&eq_fit_keys, &settings, key->id.name, value, error) &&
            eq_fitting_set(&editor->fitting, &settings, &warner, error);
+}
+
+static bool set_output_key(eq_editor *editor, const void *row, const char *value, eq_error *error)
+{
+    return eq_set_route_key(editor, row, value, error);
+}
+
+static bool set_knob_key(eq_editor *editor, const void *row, const char *value, eq_error *error)
+{
+    return eq_set_knob_field(editor, row, value, error);
 }
 
 typedef struct {
@@ -70,8 +86,8 @@ typedef struct {
 /* The band's keys come first, so the target's `channels` has to be called target.channels. */
 static const section sections[] = {
     {"band.", &eq_band_keys, set_band_key},       {"preset.", &eq_preset_keys, set_preset_key},
-    {"target.", &eq_target_keys, set_target_key}, {"output.", &eq_route_keys, eq_set_route_key},
-    {"fit.", &eq_fit_keys, set_fit_key},
+    {"target.", &eq_target_keys, set_target_key}, {"output.", &eq_route_keys, set_output_key},
+    {"fit.", &eq_fit_keys, set_fit_key},          {"knob.", &eq_knob_fields, set_knob_key},
 };
 
 /* Terminates the first word of `line`, and returns the rest, or NULL if there is none. As in a
@@ -86,12 +102,12 @@ static const char *split(char *line)
     return *rest ? rest : NULL;
 }
 
-static const eq_key *find_key(const char *name, const section **owner)
+static const eq_choice *find_key(const char *name, const section **owner)
 {
     for (size_t i = 0; i < EQ_COUNT(sections); i++) {
         size_t length = strlen(sections[i].prefix);
         bool has_prefix = strncmp(name, sections[i].prefix, length) == 0;
-        const eq_key *key = eq_match(sections[i].keys, has_prefix ? name + length : name);
+        const eq_choice *key = eq_match(sections[i].keys, has_prefix ? name + length : name);
         if (key) {
             *owner = &sections[i];
             return key;
@@ -113,10 +129,17 @@ static bool fail_unknown(const char *name, eq_error *error)
     return eq_fail(error, "unknown command or key '%.60s'; :help lists them", name);
 }
 
+/* The keys of the open panel come first, so that :limit is the selected output's there. */
 static bool set_key(eq_editor *editor, const char *name, const char *value, eq_error *error)
 {
+    const eq_panel panel = editor->viewport.panel;
+    if (panel == EQ_PANEL_OUTPUTS && eq_match(&eq_route_keys, name))
+        return set_output_key(editor, eq_match(&eq_route_keys, name), value, error);
+    if (panel == EQ_PANEL_KNOBS && eq_match(&eq_knob_fields, name))
+        return set_knob_key(editor, eq_match(&eq_knob_fields, name), value, error);
+
     const section *owner;
-    const eq_key *key = find_key(name, &owner);
+    const eq_choice *key = find_key(name, &owner);
     return key ? owner->set(editor, key, value, error) : fail_unknown(name, error);
 }
 
@@ -186,9 +209,9 @@ void eq_complete_setting(const eq_action *action, const char *line, size_t start
     (void)action;
     const eq_line name = whole_word(line, start);
     const section *owner;
-    const eq_key *key = find_key(name.text, &owner);
-    if (key && eq_choices_of_key(key->id.name))
-        eq_candidates_add_choices(found, eq_choices_of_key(key->id.name), line,
+    const eq_choice *key = find_key(name.text, &owner);
+    if (key && eq_choices_of_key(key->name))
+        eq_candidates_add_choices(found, eq_choices_of_key(key->name), line,
                                   next_word(line, start));
     for (size_t i = 0; i < EQ_COUNT(sections) && !*name.text; i++) {
         const size_t length = strlen(sections[i].prefix);

@@ -80,7 +80,8 @@ bool eq_do_exchange(eq_editor *editor, const eq_call *call, eq_error *error)
     if (!is_kept && is_other_free && !take_snapshot(editor, 1 - index, error))
         return false;
 
-    eq_preset preset = snapshots->slots[index].preset;
+    eq_preset preset;
+    eq_snapshot_recall(&snapshots->slots[index], &editor->draft, &preset);
     if (!eq_editor_edit(editor, &preset, error))
         return false;
     if (!is_kept && !is_other_free)

@@ -10,12 +10,14 @@
 
 #define NUDGE(name, direction)                                                                     \
     .run = eq_do_nudge, .field = (name), .step = (direction), .is_one_step_when_held = true
-#define IN_PANELS(target, outputs, cursor)                                                         \
+#define IN_PANELS(target, outputs, knobs, cursor)                                                  \
     .run_in = {[EQ_PANEL_TARGET] = (target),                                                       \
                [EQ_PANEL_OUTPUTS] = (outputs),                                                     \
+               [EQ_PANEL_KNOBS] = (knobs),                                                         \
                [EQ_PANEL_CURSOR] = (cursor)}
+#define IN_KNOB_PANEL(handler) .run_in = {[EQ_PANEL_KNOBS] = (handler)}
 #define CHANGE(direction)                                                                          \
-    NUDGE(NULL, direction), IN_PANELS(eq_do_step_setting, eq_do_step_route, NULL)
+    NUDGE(NULL, direction), IN_PANELS(eq_do_step_setting, eq_do_step_route, eq_do_step_knob, NULL)
 #define SETTING(name, direction)                                                                   \
     .run = eq_do_step_setting, .field = (name), .step = (direction), .is_one_step_when_held = true
 
@@ -43,14 +45,15 @@ static const eq_action actions[] = {
     {{"preamp-up", "preamp up"}, {'P'}, eq_do_nudge_preamp, .step = +1,
      .is_one_step_when_held = true, .hint = "preamp"},
     {{"add", "add a band"}, {'a'}, eq_do_add, .argument_name = "[TYPE]",
-     .choices = &eq_band_types, .hint = "add"},
+     .choices = &eq_band_types, IN_KNOB_PANEL(eq_do_add_in_knob_panel), .hint = "add"},
     {{"duplicate", "add a copy of the band"}, {'D'}, eq_do_duplicate, .hint = "duplicate"},
-    {{"delete", "delete the band"}, {'d', EQ_KEY_DELETE}, eq_do_delete, .hint = "delete"},
+    {{"delete", "delete the band"}, {'d', EQ_KEY_DELETE}, eq_do_delete,
+     IN_KNOB_PANEL(eq_do_delete_knob), .hint = "delete"},
     {{"mute", "switch the band off or on"}, {'x'}, eq_do_mute, .hint = "mute"},
     {{"move-up", "move the band up the list"}, {'<'}, eq_do_reorder, .step = -1,
-     .is_one_step_when_held = true, .hint = "reorder"},
+     IN_KNOB_PANEL(eq_do_move_knob_field), .is_one_step_when_held = true, .hint = "reorder"},
     {{"move-down", "move the band down the list"}, {'>'}, eq_do_reorder, .step = +1,
-     .is_one_step_when_held = true, .hint = "reorder"},
+     IN_KNOB_PANEL(eq_do_move_knob_field), .is_one_step_when_held = true, .hint = "reorder"},
     {{"undo", "undo"}, {'u'}, eq_do_undo, .step = EQ_UNDO, .hint = "undo"},
     {{"redo", "redo"}, {'U', EQ_CTRL('R')}, eq_do_undo, .step = EQ_REDO, .hint = "redo"},
     {{"set", "set any key; \"set\" may be left out"}, {EQ_KEY_NONE}, eq_do_set,
@@ -64,16 +67,16 @@ static const eq_action actions[] = {
     {{"match", "hear A and B equally loud, or not"}, {'&'}, .run = eq_do_match},
 
     {{"up", "select the band above"}, {EQ_KEY_UP, 'k'}, eq_do_move_row, .step = -1,
-     IN_PANELS(eq_do_move_setting, eq_do_move_route_key, NULL),
+     IN_PANELS(eq_do_move_setting, eq_do_move_route_key, eq_do_move_knob, NULL),
      .hint = "band", .section = "Selecting"},
     {{"down", "select the band below"}, {EQ_KEY_DOWN, 'j'}, eq_do_move_row, .step = +1,
-     IN_PANELS(eq_do_move_setting, eq_do_move_route_key, NULL),
+     IN_PANELS(eq_do_move_setting, eq_do_move_route_key, eq_do_move_knob, NULL),
      .hint = "band"},
     {{"left", "select the field to the left"}, {EQ_KEY_LEFT, 'h'}, eq_do_move_field, .step = -1,
-     IN_PANELS(eq_do_move_setting_across, eq_do_move_output, eq_do_move_cursor),
+     IN_PANELS(eq_do_move_setting_across, eq_do_move_output, eq_do_step_knob, eq_do_move_cursor),
      .hint = "field"},
     {{"right", "select the field to the right"}, {EQ_KEY_RIGHT, 'l'}, eq_do_move_field, .step = +1,
-     IN_PANELS(eq_do_move_setting_across, eq_do_move_output, eq_do_move_cursor),
+     IN_PANELS(eq_do_move_setting_across, eq_do_move_output, eq_do_step_knob, eq_do_move_cursor),
      .hint = "field"},
     {{"band", "select a band by its number"}, {'1', '2', '3', '4', '5', '6', '7', '8', '9'},
      eq_do_select_row, .argument_name = "N", .key_is_argument = true},
@@ -91,13 +94,14 @@ static const eq_action actions[] = {
      .hint = "fine"},
     {{"value", "type the field's value"}, {EQ_KEY_ENTER, 'i'}, eq_do_enter_value,
      .argument_name = "VALUE",
-     IN_PANELS(eq_do_enter_setting, eq_do_enter_route, eq_do_add_at_cursor), .hint = "value"},
+     IN_PANELS(eq_do_enter_setting, eq_do_enter_route, eq_do_enter_knob_field, eq_do_add_at_cursor),
+     .hint = "value"},
 
     {{"target", "the target's settings and remedies"}, {'M'}, eq_do_target,
      .argument_name = "[CURVE]", .takes_path = true, .panel = EQ_PANEL_TARGET,
      .step = EQ_CURVE_TARGET, .section = "The target"},
-    {{"output", "outputs: source, delay and protect"}, {'O'}, eq_do_outputs, .argument_name = "[N]",
-     .panel = EQ_PANEL_OUTPUTS, .hint = "outputs"},
+    {{"output", "outputs: sources, delays and limiters"}, {'O'}, eq_do_outputs,
+     .argument_name = "[N|all]", .panel = EQ_PANEL_OUTPUTS, .hint = "outputs"},
     {{"next-arith", "the next arithmetic"}, {'n'}, SETTING("arith", +1), .hint = "arithmetic"},
     {{"previous-arith", "the previous arithmetic"}, {'N'}, SETTING("arith", -1),
      .hint = "arithmetic"},
@@ -113,6 +117,17 @@ static const eq_action actions[] = {
      .is_one_step_when_held = true, .hint = "word size"},
     {{"bits-up", "more bits, in arith = fixed"}, {')'}, eq_do_step_word_length, .step = +1,
      .is_one_step_when_held = true, .hint = "word size"},
+
+    {{"knobs", "the knob panel, where the arrows turn"}, {'@'}, eq_do_knobs,
+     .argument_name = "[NAME]", .panel = EQ_PANEL_KNOBS, .hint = "knobs", .section = "Knobs"},
+    {{"knob", "put the band on a knob, or turn one"}, {EQ_KEY_NONE}, eq_do_knob,
+     .argument_name = "NAME[=VALUE]"},
+    {{"volume", "set the volume; adds that knob"}, {EQ_KEY_NONE}, eq_do_volume,
+     .argument_name = "[DB]"},
+    {{"add-knob", "add a knob with a new band"}, {EQ_KEY_NONE}, eq_do_add_knob,
+     .argument_name = "NAME"},
+    {{"delete-knob", "delete a knob, and keep its bands"}, {EQ_KEY_NONE}, eq_do_delete_knob,
+     .argument_name = "[NAME]"},
 
     {{"measurement", "load a measurement, or none"}, {EQ_KEY_NONE}, eq_do_load_curve,
      .step = EQ_CURVE_MEASUREMENT, .argument_name = "FILE", .takes_path = true,

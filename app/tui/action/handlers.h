@@ -3,20 +3,37 @@
 #define APP_TUI_ACTION_HANDLERS_H
 
 #include "app/tui/action/action.h"
+#include "app/tui/edit/knob_fields.h"
 
 /* bands.c */
 eq_handler eq_do_move_row, eq_do_select_row, eq_do_move_field, eq_do_nudge, eq_do_enter_value,
     eq_do_mute, eq_do_lock, eq_do_nudge_preamp, eq_do_undo, eq_do_add, eq_do_add_at_cursor,
     eq_do_duplicate, eq_do_delete, eq_do_reorder;
 
-/* settings_panels.c */
+/* target.c */
 eq_handler eq_do_step_setting, eq_do_step_word_length, eq_do_enter_setting, eq_do_move_setting,
-    eq_do_move_setting_across, eq_do_outputs, eq_do_move_output, eq_do_move_route_key,
-    eq_do_step_route, eq_do_enter_route;
+    eq_do_move_setting_across;
+
+/* outputs.c */
+eq_handler eq_do_outputs, eq_do_move_output, eq_do_move_route_key, eq_do_step_route,
+    eq_do_enter_route;
 
 /* Sets a row of eq_route_keys, or with a NULL `value` shows it. Applies to the output that is
  * selected in the outputs panel, or else to the output on the graph. */
 bool eq_set_route_key(eq_editor *editor, const eq_key *key, const char *value, eq_error *error);
+
+/* knobs.c */
+eq_handler eq_do_knobs, eq_do_move_knob, eq_do_move_knob_field, eq_do_step_knob,
+    eq_do_enter_knob_field, eq_do_knob, eq_do_volume, eq_do_add_knob, eq_do_add_in_knob_panel,
+    eq_do_delete_knob;
+
+/* Attaches the selected band to a knob, which may be new, or detaches it for "none". */
+bool eq_set_band_knob(eq_editor *editor, const char *name, eq_error *error);
+
+/* Sets a field, or with a NULL `value` shows it. Applies to the knob that is selected in the knob
+ * panel, or else to the selected band's. */
+bool eq_set_knob_field(eq_editor *editor, const eq_knob_field *field, const char *value,
+                       eq_error *error);
 
 /* fit.c */
 eq_handler eq_do_load_curve, eq_do_target, eq_do_fit;

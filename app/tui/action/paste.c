@@ -53,37 +53,76 @@ static bool ask_to_import(eq_editor *editor, const eq_call *call, const eq_docum
 static bool has_routing(const eq_preset *preset)
 {
     for (size_t c = 0; c < EQ_MAX_CHANNELS; c++)
-        if (eq_sum_is_stated(&preset->routes[c].source) || eq_route_has_effects(&preset->routes[c]))
+        if (eq_sum_is_stated(&preset->routes[c].source) || preset->routes[c].delay_ms != 0)
             return true;
     return false;
 }
 
-/* The name, the target, the routing and what is known of the drivers stay, unless the pasted text
- * sets them. */
-static eq_preset in_place_of(const eq_preset *old, const eq_document *pasted, const char *text)
+static bool has_limiters(const eq_preset *preset)
 {
-    eq_preset preset = pasted->preset;
+    for (size_t c = 0; c < EQ_MAX_CHANNELS; c++)
+        if (eq_limiter_is_stated(&preset->routes[c].limiter))
+            return true;
+    return eq_limiter_is_stated(&preset->limiter);
+}
+
+/* Adds a band of another preset. Its knob comes along, or if `preset` has a knob of that name, the
+ * band joins it. */
+static bool append_band(eq_preset *preset, const eq_preset *from, eq_band band, eq_error *error)
+{
+    const int knob = eq_knob_of_band(from, &band);
+    const bool joins = knob != EQ_NO_KNOB && eq_preset_find_knob(preset, band.knob) != EQ_NO_KNOB;
+    if (joins)
+        band.knob[0] = '\0';
+    if (!eq_preset_insert(preset, preset->band_count, &band, error))
+        return false;
+    if (joins)
+        return eq_attach_band(preset, preset->band_count - 1, from->knobs[knob].name, error);
+    return knob == EQ_NO_KNOB || eq_append_knob(preset, &from->knobs[knob], error);
+}
+
+static bool keep_knobs(eq_preset *preset, const eq_preset *old, eq_error *error)
+{
+    const bool has_own_knobs = preset->knob_count > (eq_preset_volume_knob(preset) != EQ_NO_KNOB);
+    eq_carry_volume(old, preset);
+    for (size_t i = 0; i < old->band_count && !has_own_knobs; i++)
+        if (old->bands[i].knob[0] && !append_band(preset, old, old->bands[i], error))
+            return false;
+    return true;
+}
+
+/* The name, the target, the routing, the limiters, what is known of the drivers, and the knobs with
+ * their bands stay, unless the pasted text sets them. The volume always stays where it is. */
+static bool replace_with(eq_preset *preset, const eq_preset *old, const eq_document *pasted,
+                         const char *text, eq_error *error)
+{
+    *preset = pasted->preset;
     if (pasted->format != eq_format_native() || !eq_contains_text(text, "[target]"))
-        preset.target = old->target;
-    if (!preset.name[0])
-        memcpy(preset.name, old->name, sizeof preset.name);
+        preset->target = old->target;
+    if (!preset->name[0])
+        memcpy(preset->name, old->name, sizeof preset->name);
+    const eq_preset *limited = has_limiters(&pasted->preset) ? &pasted->preset : old;
+    preset->limiter = limited->limiter;
     for (size_t c = 0; c < EQ_MAX_CHANNELS; c++) {
         const eq_route *own = &pasted->preset.routes[c];
         const eq_route *driver = eq_route_states_driver(own) ? own : &old->routes[c];
-        preset.routes[c] = has_routing(&pasted->preset) ? *own : old->routes[c];
-        preset.routes[c].protect_hz = driver->protect_hz;
-        preset.routes[c].is_full_range = driver->is_full_range;
+        preset->routes[c] = has_routing(&pasted->preset) ? *own : old->routes[c];
+        preset->routes[c].limiter = limited->routes[c].limiter;
+        preset->routes[c].protect_hz = driver->protect_hz;
+        preset->routes[c].is_full_range = driver->is_full_range;
     }
-    return preset;
+    return keep_knobs(preset, old, error);
 }
 
 static bool append_bands(eq_preset *preset, const eq_preset *pasted, eq_error *error)
 {
-    if (has_routing(pasted))
+    if (has_routing(pasted) || has_limiters(pasted))
         return eq_fail(error, "the paste sets up outputs too, so it can only replace the preset");
     for (size_t i = 0; i < pasted->band_count; i++)
-        if (!eq_preset_insert(preset, preset->band_count, &pasted->bands[i], error))
+        if (!append_band(preset, pasted, pasted->bands[i], error))
             return false;
+    if (eq_preset_volume_knob(preset) == EQ_NO_KNOB)
+        eq_carry_volume(pasted, preset);
     eq_import_loss *loss = &preset->incomplete;
     if (!loss->what[0])
         memcpy(loss->what, pasted->incomplete.what, sizeof loss->what);
@@ -100,14 +139,17 @@ static bool edit_with(eq_editor *editor, eq_document *pasted, bool adds, eq_erro
     eq_preset_set_raw_rates(&pasted->preset);
 
     const eq_preset *old = editor->draft.preset;
-    eq_preset preset = adds ? *old : in_place_of(old, pasted, editor->clipboard.text);
-    if ((adds && !append_bands(&preset, &pasted->preset, error)) ||
+    eq_preset preset = *old;
+    if (!(adds ? append_bands(&preset, &pasted->preset, error)
+               : replace_with(&preset, old, pasted, editor->clipboard.text, error)) ||
         !eq_editor_edit(editor, &preset, error))
         return false;
-    eq_editor_select_row(editor, preset.band_count - count);
+    eq_editor_select_row(editor, adds ? preset.band_count - count : 0);
     eq_message_info(&editor->message, "%s %zu band%s%s; u undoes that", adds ? "Added" : "Imported",
                     count, eq_plural(count),
                     adds && pasted->preset.preamp_db != 0 ? ", without the pasted preamp" : "");
+    if (!adds && preset.band_count > count)
+        eq_message_info(&editor->message, "The knobs have kept their bands");
     return true;
 }
 

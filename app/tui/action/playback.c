@@ -44,6 +44,14 @@ static void report_what_is_kept(eq_editor *editor, const char *mode)
                         mode);
     else if (eq_image_is_routed(&editor->draft.built->image))
         eq_message_info(&editor->message, "%s keeps the delays", mode);
+
+    const bool has_volume = eq_preset_volume_knob(editor->draft.preset) != EQ_NO_KNOB;
+    const bool has_limiters = eq_image_latency_frames(&editor->draft.built->image) > 0;
+    if (has_volume || has_limiters)
+        eq_message_info(&editor->message, "The %s",
+                        !has_limiters ? "volume stays"
+                        : has_volume  ? "volume and the limiters stay"
+                                      : "limiters stay");
 }
 
 bool eq_do_bypass(eq_editor *editor, const eq_call *call, eq_error *error)

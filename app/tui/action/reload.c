@@ -63,7 +63,8 @@ static eq_document *read_version(eq_editor *editor, eq_notes *notes, eq_error *e
 
 static bool would_lose_edits(const eq_draft *draft, const eq_document *version)
 {
-    return draft->has_unsaved_edits && !eq_same_preset(&version->preset, draft->preset);
+    return draft->has_unsaved_edits && !eq_same_but_volume(&draft->saved, draft->preset) &&
+           !eq_same_preset(&version->preset, draft->preset);
 }
 
 static bool load_version(eq_editor *editor, eq_document *version, const eq_notes *notes,

@@ -7,6 +7,7 @@
 
 #include "app/format/preset/keys.h"
 #include "app/tui/base/nudge_steps.h"
+#include "app/tui/edit/knobs.h"
 
 static const struct {
     const char *key, *prefix, *suffix;
@@ -98,12 +99,14 @@ static bool nudge_type(eq_band *band, const eq_nudge *nudge, eq_error *error)
 {
     (void)error;
     size_t index = eq_table_index(&eq_band_types, band->type);
-    const eq_band_type *type;
+    eq_band retyped;
     do {
         index = eq_cycle_index(index, eq_band_types.count, nudge->direction);
-        type = eq_table_row(&eq_band_types, index);
-    } while (type->is_fitted); /* only a fit makes bands of such types */
-    eq_band_retype(band, type);
+        retyped = *band;
+        eq_band_retype(&retyped, eq_table_row(&eq_band_types, index));
+    } while (retyped.type->is_fitted || /* only a fit makes bands of such types */
+             (nudge->knob && !eq_band_suits_knob(&retyped, nudge->knob->key)));
+    *band = retyped;
     return true;
 }
 
@@ -251,6 +254,17 @@ void eq_show_column(const eq_band *band, size_t index, char *text, size_t size)
         field->show(band, text, size);
 }
 
+bool eq_column_has_knob(const eq_preset *preset, const eq_band *band, size_t index)
+{
+    const int knob = eq_knob_of_band(preset, band);
+    if (knob == EQ_NO_KNOB)
+        return false;
+    const eq_knob_key key = preset->knobs[knob].key;
+    return fields[index].uses == (key == EQ_KNOB_GAIN   ? EQ_USES_GAIN
+                                  : key == EQ_KNOB_FREQ ? EQ_USES_FREQ
+                                                        : EQ_USES_WIDTH);
+}
+
 void eq_show_extra(const eq_band *band, const eq_field *field, char *text, size_t size)
 {
     const eq_key *key = eq_table_find(&eq_band_keys, field->id.name);
@@ -333,7 +347,8 @@ bool eq_replace_band(eq_preset *preset, size_t index, const eq_band *band, const
     /* A change of channels may overfill a channel, and inserting checks for that. */
     eq_preset_remove(preset, index);
     for (size_t i = 0; i < count; i++)
-        if (!eq_preset_insert(preset, index + i, &bands[i], error))
+        if (!eq_preset_insert(preset, index + i, &bands[i], error) ||
+            !eq_follow_band_edit(preset, index + i, &before, info, error))
             return false;
     return true;
 }

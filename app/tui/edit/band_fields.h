@@ -18,6 +18,7 @@ typedef struct {
     double *origin; /* see eq_step_reversibly */
     double rate_hz;
     unsigned channel_count; /* how many channels a band can be put on */
+    const eq_knob *knob;    /* the band's, or NULL; types that it cannot move are skipped */
 } eq_nudge;
 
 typedef struct {
@@ -48,6 +49,9 @@ const eq_field *eq_field_at(const eq_band *band, size_t index);
 /* Formats column `index` of the band. The text is empty if the band has no such field. */
 void eq_show_column(const eq_band *band, size_t index, char *text, size_t size);
 
+/* Whether a knob of the preset moves column `index` of the band. */
+bool eq_column_has_knob(const eq_preset *preset, const eq_band *band, size_t index);
+
 /* Formats an extra as a preset would hold it, but with seven digits at most. */
 void eq_show_extra(const eq_band *band, const eq_field *field, char *text, size_t size);
 
@@ -58,7 +62,8 @@ bool eq_band_check_uses(const eq_band *band, unsigned uses, const char *what, eq
  *
  * If its order and family conflict, the one that was changed wins, and `info` says what became of
  * the other. A band that has become raw takes the coefficients of `origin`, or with NULL those that
- * it had before. If that takes several sections, it becomes as many bands. */
+ * it had before. If that takes several sections, it becomes as many bands. Its knob follows as
+ * eq_follow_band_edit says. */
 bool eq_replace_band(eq_preset *preset, size_t index, const eq_band *band, const eq_band *origin,
                      eq_message *info, eq_error *error);
 

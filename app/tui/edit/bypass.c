@@ -1,7 +1,10 @@
 #include "app/tui/edit/bypass.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "app/tui/edit/knobs.h"
+#include "app/tui/edit/levels.h"
 #include "engine/base/range.h"
 #include "engine/filter/response.h"
 #include "engine/model/driver_protection.h"
@@ -32,15 +35,20 @@ static double weighted_power(const eq_cascade *cascade, double rate_hz)
     return power / weight_sum;
 }
 
-double eq_design_loudness_db(const eq_design *design)
+static double loudness_db(const eq_design *design, double volume_db)
 {
     double power = 0;
     for (unsigned c = 0; c < design->channel_count; c++) {
         eq_cascade cascade;
-        eq_design_cascade(design, c, &cascade);
+        eq_full_volume_path(design, c, volume_db, &cascade);
         power += weighted_power(&cascade, design->rate_hz);
     }
     return eq_power_to_db(power / design->channel_count);
+}
+
+double eq_full_volume_loudness_db(const eq_compiled *compiled)
+{
+    return loudness_db(&compiled->design, eq_image_volume_db(&compiled->image));
 }
 
 eq_preset eq_trimmed_preset(const eq_preset *preset, double preamp_db, double trim_db)
@@ -86,27 +94,35 @@ static bool may_be_crossover(const eq_image *image)
 
 bool eq_can_bypass(const eq_preset *preset, eq_error *error)
 {
-    return !preset->is_quantized || !may_be_crossover(&preset->image) ||
-           eq_fail(error,
-                   "no bypass: these coefficients may be a crossover, and a tweeter would get the "
-                   "full range; open the preset that they came from");
+    const eq_image *image = &preset->image;
+    if (!preset->is_quantized)
+        return true;
+    if (may_be_crossover(image))
+        return eq_fail(error,
+                       "no bypass: these coefficients may be a crossover, and a tweeter would get "
+                       "the full range; open the preset that they came from");
+    return (eq_image_latency_frames(image) == 0 && image->knobs.loudness.section_count == 0) ||
+           eq_fail(error, "no bypass: it could not keep the limiters or the loudness of these "
+                          "coefficients; open the preset that they came from");
 }
 
-static double peak_db(const eq_design *design, unsigned channel)
+static double peak_db(const eq_design *design, unsigned channel, double volume_db)
 {
     eq_cascade cascade;
-    eq_design_cascade(design, channel, &cascade);
+    eq_full_volume_path(design, channel, volume_db, &cascade);
     return eq_cascade_peak_db(&cascade);
 }
 
 /* How far `bypass` peaks above `built`. With `splits`, each driver is compared separately. */
-static double excess_db(const eq_design *bypass, const eq_design *built, bool splits)
+static double excess_db(const eq_design *bypass, const eq_design *built, double volume_db,
+                        bool splits)
 {
     double top_db = -(double)INFINITY, max_db = -(double)INFINITY;
     for (unsigned c = 0; c < built->channel_count && !splits; c++)
-        top_db = fmax(top_db, peak_db(built, c));
+        top_db = fmax(top_db, peak_db(built, c, volume_db));
     for (unsigned c = 0; c < built->channel_count; c++)
-        max_db = fmax(max_db, peak_db(bypass, c) - (splits ? peak_db(built, c) : top_db));
+        max_db = fmax(max_db, peak_db(bypass, c, volume_db) -
+                                  (splits ? peak_db(built, c, volume_db) : top_db));
     return max_db;
 }
 
@@ -117,6 +133,10 @@ bool eq_bypass_preset(const eq_preset *preset, const eq_band *solo, const eq_com
     eq_preset_init(bypass);
     bypass->target = preset->target;
     bypass->target.channel_count = image->output_count > 1 ? image->output_count : 0;
+    if (eq_preset_has_mix(preset)) /* where `channels` also drops the outputs beyond it */
+        bypass->target.channel_count = preset->target.channel_count;
+    bypass->limiter = preset->limiter;
+    bypass->has_limiter_latency = preset->has_limiter_latency;
     bypass->preamp_db = built->design.preamp_db;
     for (unsigned c = 0; c < image->output_count;
          c++) /* a mono blob has one route for all outputs */
@@ -127,13 +147,20 @@ bool eq_bypass_preset(const eq_preset *preset, const eq_band *solo, const eq_com
             bypass->bands[bypass->band_count] = preset->bands[i];
             bypass->bands[bypass->band_count++].enabled = true;
         }
+    bypass->knob_count = preset->knob_count;
+    memcpy(bypass->knobs, preset->knobs, sizeof bypass->knobs);
+    eq_remove_unused_knobs(bypass, NULL);
     if (!eq_design_preset(bypass, image->rate_hz, built->design.channel_count, scratch, error))
         return false;
 
+    const double volume_db = eq_image_volume_db(image);
     double change_db =
-        solo ? 0 : eq_design_loudness_db(&built->design) - eq_design_loudness_db(scratch);
-    change_db =
-        fmin(change_db, -excess_db(scratch, &built->design, eq_preset_may_feed_drivers(preset)));
+        solo ? 0 : eq_full_volume_loudness_db(built) - loudness_db(scratch, volume_db);
+    change_db = fmin(change_db, -excess_db(scratch, &built->design, volume_db,
+                                           eq_preset_may_feed_drivers(preset)));
+
+    /* Rounding errors must not make the preamp depend on the volume, or a turn would not glide. */
+    change_db = round(change_db * 1e6) / 1e6;
     if (fabs(change_db) > 0.01)
         bypass->preamp_db = eq_range_clamp(EQ_GAIN_RANGE_DB, bypass->preamp_db + change_db);
     return true;

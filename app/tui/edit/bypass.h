@@ -1,5 +1,5 @@
-/* What bypass and solo play, at a matched loudness. Both keep a crossover, since it protects the
- * drivers. */
+/* What bypass and solo play, at a matched loudness. Both keep the sources, the volume and the
+ * limiters, and a crossover, since it protects the drivers. */
 #ifndef APP_TUI_EDIT_BYPASS_H
 #define APP_TUI_EDIT_BYPASS_H
 
@@ -9,7 +9,8 @@
  * signal between drivers. */
 bool eq_bypass_keeps(const eq_preset *preset, const eq_band *band);
 
-/* Fails for quantized coefficients that may be a crossover: nothing marks their pass filters. */
+/* Fails for quantized coefficients that may be a crossover: nothing marks their pass filters. Also
+ * fails for those that have limiters or loudness, which only a preset could rebuild. */
 bool eq_can_bypass(const eq_preset *preset, eq_error *error);
 
 /* Makes the preset that plays in place of `preset`, whose compiled form is `built`. Without `solo`
@@ -25,7 +26,7 @@ bool eq_bypass_preset(const eq_preset *preset, const eq_band *solo, const eq_com
 eq_preset eq_trimmed_preset(const eq_preset *preset, double preamp_db, double trim_db);
 
 /* The gain in loudness that ITU-R BS.1770 would measure on pink noise from 20 Hz to 20 kHz, over
- * all channels. Never under EQ_SILENCE_DB. */
-double eq_design_loudness_db(const eq_design *design);
+ * all channels, with the volume at 0 dB. Never under EQ_SILENCE_DB. */
+double eq_full_volume_loudness_db(const eq_compiled *compiled);
 
 #endif

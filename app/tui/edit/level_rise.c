@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "app/tui/edit/levels.h"
 #include "engine/filter/freq_grid.h"
 #include "engine/filter/response.h"
 
@@ -17,23 +18,28 @@ enum {
     FINE_STEPS = 32 /* between the two neighbours of a peak on the grid */
 };
 
-typedef struct {
+typedef struct curve {
     eq_cascade cascade;
     double rate_hz;
+    const struct curve *reference; /* its levels are relative to this curve's */
 } curve;
 
 /* An output that the image lacks is silent. */
-static void curve_of(const eq_image *image, unsigned output, curve *result)
+static void curve_of(const eq_image *image, unsigned output, const curve *reference, curve *result)
 {
-    *result = (curve){.cascade.gain = 0, .rate_hz = image ? image->rate_hz : EQ_MIN_RATE_HZ};
+    *result = (curve){.rate_hz = image ? image->rate_hz : EQ_MIN_RATE_HZ, .reference = reference};
     if (image && output < image->output_count)
-        eq_image_cascade(image, output, &result->cascade);
+        eq_image_path(image, output, &result->cascade);
 }
 
 static double level_db(const curve *of, double freq_hz)
 {
-    return freq_hz > of->rate_hz / 2 ? EQ_SILENCE_DB
-                                     : eq_cascade_db(&of->cascade, freq_hz, of->rate_hz);
+    const curve *reference = of->reference;
+    if (freq_hz > of->rate_hz / 2)
+        return EQ_SILENCE_DB;
+    return eq_cascade_db(&of->cascade, freq_hz, of->rate_hz) -
+           eq_cascade_db(&reference->cascade, fmin(freq_hz, reference->rate_hz / 2),
+                         reference->rate_hz);
 }
 
 static eq_level_rise rise_at(const curve *old_curve, const curve *new_curve, double freq_hz)
@@ -106,21 +112,24 @@ static bool same_curve(const curve *a, const curve *b)
     return is_same;
 }
 
-bool eq_find_level_rise(const eq_image *old_image, const eq_image *new_image, double limit_db,
-                        eq_level_rise *rise)
+bool eq_find_level_rise(const eq_image *old_image, bool is_old_heard, const eq_image *new_image,
+                        double limit_db, eq_level_rise *rise)
 {
     curve old_curves[2], new_curves[2]; /* of this output and of the one before it */
     double rises_db[EQ_MAX_CHANNELS];
+    curve unfiltered = {.rate_hz = fmax(old_image->rate_hz, EQ_MIN_RATE_HZ)};
+    eq_volume_path(old_image, &unfiltered.cascade);
     *rise = (eq_level_rise){.rise_db = EQ_SILENCE_DB};
     for (unsigned c = 0; c < new_image->output_count; c++) {
         const curve *old_curve = &old_curves[c % 2], *new_curve = &new_curves[c % 2];
-        curve_of(old_image, c, &old_curves[c % 2]);
-        curve_of(new_image, c, &new_curves[c % 2]);
+        curve_of(is_old_heard ? old_image : NULL, c, &unfiltered, &old_curves[c % 2]);
+        curve_of(new_image, c, &unfiltered, &new_curves[c % 2]);
         if (c > 0 && same_curve(&old_curves[0], &old_curves[1]) &&
             same_curve(&new_curves[0], &new_curves[1])) {
             rises_db[c] = rises_db[c - 1];
         } else if (same_curve(old_curve, new_curve) ||
-                   eq_cascade_peak_db(&new_curve->cascade) <= limit_db) {
+                   eq_cascade_peak_db(&new_curve->cascade) <=
+                       limit_db + eq_image_volume_db(old_image)) {
             rises_db[c] = EQ_SILENCE_DB;
         } else {
             const eq_level_rise own = largest_rise(old_curve, new_curve);

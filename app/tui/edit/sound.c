@@ -1,16 +1,23 @@
 #include "app/tui/edit/sound.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "app/format/preset/keys.h"
+#include "app/tui/edit/bypass.h"
 #include "app/tui/edit/level_rise.h"
+#include "app/tui/edit/levels.h"
 #include "engine/analysis/driver.h"
 #include "engine/effect/effect.h"
 #include "engine/model/driver_protection.h"
 
 /* A rise from under this level, such as from the bottom of a notch, is not given as a figure. */
 #define INAUDIBLE_DB (-60.0)
+
+/* How far one action may raise a limiter's ceiling unasked: 3 dB, which doubles a driver's power,
+ * and the rounding of a ceiling. */
+#define MAX_CEILING_RISE_DB 3.05
 
 static unsigned outputs_of(const eq_image *image)
 {
@@ -23,6 +30,7 @@ void eq_silence_outputs(eq_image *image, unsigned output_mask)
         if (output_mask >> c & 1) {
             memset(&image->outputs[c].filters, 0, sizeof(eq_filters));
             image->outputs[c].filters.section_count = 1;
+            memset(&image->outputs[c].knob_sections, 0, sizeof(eq_knob_sections));
         }
 }
 
@@ -76,7 +84,7 @@ static const eq_image *audible_image(const eq_sound *sound, const eq_sound_chain
 }
 
 static void describe_rise(const eq_level_rise *rise, const eq_image *image, const char *old_name,
-                          eq_error *text)
+                          double old_volume_db, eq_error *text)
 {
     char where[48] = "at all frequencies", outputs[48] = "", old_part[96] = "";
     if (!rise->is_flat && rise->freq_hz <= EQ_FREQ_RANGE_HZ.min)
@@ -89,8 +97,50 @@ static void describe_rise(const eq_level_rise *rise, const eq_image *image, cons
     if (rise->old_db > INAUDIBLE_DB)
         snprintf(old_part, sizeof old_part, "%.1f dB louder than %s and ",
                  rise->new_db - rise->old_db, old_name);
-    eq_error_set(text, "the sound would be %s%.1f dB louder than the unfiltered audio, %s%s",
-                 old_part, rise->new_db, where, outputs);
+    eq_error_set(text, "the sound would be %s%.1f dB louder than the unfiltered audio%s, %s%s",
+                 old_part, rise->new_db, old_volume_db < 0 ? " at this volume" : "", where,
+                 outputs);
+}
+
+/* Behind a deep preamp, a jump of the volume stays under the unfiltered audio, and is no less of a
+ * jump. Another preset may make up for its higher volume with quieter filters. */
+static double volume_rise_db(const eq_compiled *old, const eq_compiled *next)
+{
+    const double rise_db = eq_image_volume_db(&next->image) - eq_image_volume_db(&old->image);
+    if (rise_db <= 0)
+        return rise_db;
+    return rise_db + fmin(0, eq_full_volume_loudness_db(next) - eq_full_volume_loudness_db(old));
+}
+
+/* Returns whether a ceiling would go or rise by much, and then describes the lowest such one. */
+static bool find_lost_ceiling(const eq_image *old, const eq_image *next, bool is_rms,
+                              eq_error *text)
+{
+    double worst_from = 0, worst_to = 0;
+    unsigned output_mask = 0;
+    for (unsigned c = 0; c < old->output_count && c < next->output_count; c++) {
+        const eq_ceilings before = eq_ceilings_of(old, c), after = eq_ceilings_of(next, c);
+        const double from = is_rms ? before.rms_dbfs : before.peak_dbfs;
+        const double to = is_rms ? after.rms_dbfs : after.peak_dbfs;
+        /* The output clips at full scale anyway, so a ceiling there protects no driver. */
+        if (from >= 0 || to <= from + MAX_CEILING_RISE_DB)
+            continue;
+        if (from == worst_from && to == worst_to) {
+            output_mask |= 1U << c;
+        } else if (from < worst_from) {
+            output_mask = 1U << c;
+            worst_from = from;
+            worst_to = to;
+        }
+    }
+    const char *kind = is_rms ? "RMS" : "peak";
+    if (output_mask != 0 && isinf(worst_to))
+        eq_error_set(text, "%s would lose the %s limiter at %.1f dBFS",
+                     eq_name_outputs(output_mask).text, kind, worst_from);
+    else if (output_mask != 0)
+        eq_error_set(text, "the %s ceiling of %s would rise from %.1f to %.1f dBFS", kind,
+                     eq_name_outputs(output_mask).text, worst_from, worst_to);
+    return output_mask != 0;
 }
 
 static bool check_drivers(const eq_sound_chain *old_chain, const eq_sound_chain *new_chain,
@@ -153,7 +203,7 @@ bool eq_chains_have_same_drivers(const eq_sound_chain *a, const eq_sound_chain *
 /* The worst of each kind of hazard so far. A text is empty until there is one. */
 typedef struct {
     double rise_db; /* starts at the limit */
-    eq_error ears, driver, mute;
+    eq_error ears, driver, ceiling, mute;
 } hazards;
 
 static void find_hazards(const eq_baseline *old, const eq_sound_chain *old_chain,
@@ -161,11 +211,20 @@ static void find_hazards(const eq_baseline *old, const eq_sound_chain *old_chain
 {
     eq_level_rise rise;
     const eq_image *new_image = audible_image(new_sound, new_chain);
-    if (new_image && eq_find_level_rise(audible_image(old->sound, old_chain), new_image,
-                                        found->rise_db, &rise)) {
-        found->rise_db = rise.rise_db;
-        describe_rise(&rise, new_image, old->name, &found->ears);
+    const eq_image *old_image = &old_chain->compiled.image;
+    const double volume_db = volume_rise_db(&old_chain->compiled, &new_chain->compiled);
+    if (volume_db > found->rise_db + 0.05) {
+        found->rise_db = volume_db;
+        eq_error_set(&found->ears, "the volume would jump from %g dB to %g dB",
+                     eq_image_volume_db(old_image), eq_image_volume_db(&new_chain->compiled.image));
     }
+    if (new_image && eq_find_level_rise(old_image, audible_image(old->sound, old_chain) != NULL,
+                                        new_image, found->rise_db, &rise)) {
+        found->rise_db = rise.rise_db;
+        describe_rise(&rise, new_image, old->name, eq_image_volume_db(old_image), &found->ears);
+    }
+    if (!find_lost_ceiling(old_image, &new_chain->compiled.image, false, &found->ceiling))
+        find_lost_ceiling(old_image, &new_chain->compiled.image, true, &found->ceiling);
 
     eq_error driver;
     if (!check_drivers(old->highpasses ? old->highpasses : old_chain, new_chain, &driver))
@@ -193,8 +252,12 @@ bool eq_check_sound_change(const eq_baseline *old, const eq_sound *new_sound, do
             find_hazards(&other_side, &new_chains[1 - i], new_sound, &new_chains[i], &found);
     }
 
-    const char *ears = found.ears.text, *driver = found.driver.text, *mute = found.mute.text;
-    return !(*ears || *driver || *mute) ||
-           eq_fail(error, "%s%s%s%s%s", ears, *ears && *driver ? "; " : "", driver,
-                   (*ears || *driver) && *mute ? "; " : "", mute);
+    const eq_error *const parts[] = {&found.ears, &found.driver, &found.ceiling, &found.mute};
+    eq_error all = {""};
+    for (size_t i = 0; i < EQ_COUNT(parts); i++) {
+        const eq_error before = all;
+        if (parts[i]->text[0])
+            eq_error_set(&all, "%s%s%s", before.text, before.text[0] ? "; " : "", parts[i]->text);
+    }
+    return !all.text[0] || eq_fail(error, "%s", all.text);
 }

@@ -11,7 +11,7 @@ typedef struct {
     unsigned muted_outputs; /* a mask: these are silent in the design and the image of `compiled` */
 } eq_sound_chain;
 
-/* About 1 MB: keep it off the stack. */
+/* About 2.5 MB: keep it off the stack. */
 typedef struct {
     size_t chain_count; /* 2 in a blind test, where either chain may play at any moment */
     eq_sound_chain chains[2];
@@ -47,8 +47,10 @@ typedef struct {
 
 /* Fails if going from `old` to `new_sound`, or between the chains of `new_sound`, would
  *
- * - play more than `limit_db` louder than both before and the unfiltered audio,
- * - take away an output's protecting high-pass, or
+ * - play more than `limit_db` louder than both before and the unfiltered audio at the old volume,
+ * - raise the volume by more than `limit_db`,
+ * - take away an output's protecting high-pass,
+ * - take away a limiter, or raise its ceiling by more than 3 dB, or
  * - unmute an output.
  *
  * The error says all that applies. */

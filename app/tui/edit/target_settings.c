@@ -6,6 +6,7 @@
 
 #include "app/base/choose.h"
 #include "app/tui/base/nudge_steps.h"
+#include "engine/model/knob.h"
 
 static const eq_choice_key choice_keys[] = {
     {{"type", "Types of band, as in :type notch"}, &eq_band_types},
@@ -15,6 +16,7 @@ static const eq_choice_key choice_keys[] = {
     {{"staging", "Stagings, as in :staging keep"}, &eq_stagings},
     {{"structure", "Structures, as in :structure parallel"}, &eq_structures},
     {{"rounding", "Rounding modes of arith = fixed, as in :rounding truncate"}, &eq_rounding_modes},
+    {{"key", "What a knob moves, as in :key freq"}, &eq_knob_kinds},
 };
 
 const eq_table eq_choice_keys = EQ_TABLE("key", choice_keys);

@@ -11,18 +11,29 @@
 /* A little longer than the player's pre-roll and crossfade. */
 #define GAP_S 0.04
 
+static const eq_image *image_of_side(const eq_draft *draft, const eq_snapshots *snapshots,
+                                     const char *side)
+{
+    const size_t index = eq_snapshot_index(side);
+    return index < EQ_SNAPSHOT_COUNT ? &snapshots->slots[index].image : &draft->built->image;
+}
+
+/* With `has_latency`, a snapshot without a limiter is as late as one with a limiter. */
 static bool compile_side(const eq_draft *draft, const eq_snapshots *snapshots,
-                         eq_listening listening, const char *side, char *name, size_t name_size,
-                         eq_sound_chain *chain, eq_error *error)
+                         eq_listening listening, bool has_latency, const char *side, char *name,
+                         size_t name_size, eq_sound_chain *chain, eq_error *error)
 {
     const eq_preset *preset = draft->preset;
     const size_t index = eq_snapshot_index(side);
+    eq_preset recalled;
     bool ok;
     if (index < EQ_SNAPSHOT_COUNT) {
         if (!eq_snapshot_check_taken(snapshots, index, error))
             return false;
         const eq_snapshot *snapshot = &snapshots->slots[index];
-        preset = &snapshot->preset;
+        eq_snapshot_recall(snapshot, draft, &recalled);
+        recalled.has_limiter_latency = has_latency;
+        preset = &recalled;
         const eq_arith *arith = listening.in_target_arith ? preset->target.arith : eq_arith_ideal();
         snprintf(name, name_size, "snapshot %s in %s", eq_snapshot_name(index), arith->id.name);
         const eq_preset heard = eq_trimmed_preset(
@@ -51,7 +62,7 @@ static bool have_same_routing(const eq_image *a, const eq_image *b)
 {
     bool is_same = a->rate_hz == b->rate_hz && a->output_count == b->output_count;
     for (unsigned c = 0; is_same && c < a->output_count; c++)
-        is_same = a->outputs[c].input == b->outputs[c].input;
+        is_same = eq_image_input_mask(a, c) == eq_image_input_mask(b, c);
     return is_same;
 }
 
@@ -70,12 +81,15 @@ bool eq_abx_start(eq_abx *abx, const eq_draft *draft, const eq_snapshots *snapsh
 
     eq_sound_chain *chains = abx->sides.chains;
     abx->sides.chain_count = 2;
+    const bool has_latency =
+        eq_image_latency_frames(image_of_side(draft, snapshots, sides[0])) > 0 ||
+        eq_image_latency_frames(image_of_side(draft, snapshots, sides[1])) > 0;
     for (size_t i = 0; i < 2; i++) {
-        if (!compile_side(draft, snapshots, listening, sides[i], abx->names[i],
+        if (!compile_side(draft, snapshots, listening, has_latency, sides[i], abx->names[i],
                           sizeof abx->names[i], &chains[i], error))
             return false;
         abx->b_louder_db +=
-            (i == EQ_ABX_B ? 1 : -1) * eq_design_loudness_db(&chains[i].compiled.design);
+            (i == EQ_ABX_B ? 1 : -1) * eq_full_volume_loudness_db(&chains[i].compiled);
     }
 
     if (eq_image_equal(&chains[0].compiled.image, &chains[1].compiled.image))

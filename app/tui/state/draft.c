@@ -6,6 +6,7 @@
 #include "app/format/format.h"
 #include "app/format/preset/comments.h"
 #include "app/tui/base/path.h"
+#include "app/tui/edit/knobs.h"
 
 struct eq_undo_step {
     eq_undo_step *next;
@@ -29,9 +30,20 @@ static bool same_keys(const eq_table *keys, const void *a, const void *b, size_t
     return true;
 }
 
+/* A volume that is turned back to the top is as it was, even if it had no `default` then. */
+static bool same_knob(const eq_preset *a, const eq_preset *b, unsigned knob)
+{
+    eq_knob left = a->knobs[knob], right = b->knobs[knob];
+    left.value = eq_knob_value(a, knob);
+    right.value = eq_knob_value(b, knob);
+    return strcmp(left.name, right.name) == 0 &&
+           same_keys(&eq_knob_keys, &left, &right, sizeof left);
+}
+
 bool eq_same_preset(const eq_preset *a, const eq_preset *b)
 {
-    if (a->band_count != b->band_count || a->is_quantized != b->is_quantized ||
+    if (a->band_count != b->band_count || a->knob_count != b->knob_count ||
+        a->is_quantized != b->is_quantized ||
         (a->is_quantized && !eq_image_equal(&a->image, &b->image)))
         return false;
     for (size_t i = 0; i < a->band_count; i++)
@@ -40,8 +52,22 @@ bool eq_same_preset(const eq_preset *a, const eq_preset *b)
     for (size_t i = 0; i < EQ_MAX_CHANNELS; i++)
         if (!same_keys(&eq_route_keys, &a->routes[i], &b->routes[i], sizeof(eq_route)))
             return false;
+    for (unsigned k = 0; k < a->knob_count; k++)
+        if (!same_knob(a, b, k))
+            return false;
     return same_keys(&eq_preset_keys, a, b, offsetof(eq_preset, bands)) &&
            same_keys(&eq_target_keys, &a->target, &b->target, sizeof(eq_target));
+}
+
+bool eq_same_but_volume(const eq_preset *a, const eq_preset *b)
+{
+    const int volume = eq_preset_volume_knob(b);
+    if (volume == EQ_NO_KNOB)
+        return eq_same_preset(a, b);
+    eq_preset turned;
+    memcpy(&turned, a, eq_preset_size(a));
+    eq_carry_position(b, (unsigned)volume, &turned);
+    return eq_same_preset(&turned, b);
 }
 
 static void push_step(eq_undo_step **stack, eq_undo_step *step)
@@ -104,6 +130,7 @@ static void set_saved(eq_draft *draft)
 {
     draft->saved = *draft->preset;
     draft->has_unsaved_edits = draft->is_only_copy = false;
+    draft->stepped_revision = 0;
 }
 
 bool eq_draft_check_document(eq_draft *draft, const eq_document *document, unsigned channel_count,
@@ -144,6 +171,13 @@ bool eq_draft_check_editable(const eq_draft *draft, eq_error *error)
     return eq_document_has_bands(draft->document, error);
 }
 
+/* Quantized coefficients cannot be saved, whatever an undo or a knob has done to them. */
+static void update_unsaved_edits(eq_draft *draft)
+{
+    draft->has_unsaved_edits =
+        eq_draft_is_editable(draft) && !eq_same_preset(draft->preset, &draft->saved);
+}
+
 /* Returns the former preset as an undo step, or NULL on failure. */
 static eq_undo_step *replace_preset(eq_draft *draft, const eq_preset *preset, size_t row,
                                     eq_error *error)
@@ -158,10 +192,7 @@ static eq_undo_step *replace_preset(eq_draft *draft, const eq_preset *preset, si
     memcpy(step->preset, draft->preset, size);
     draft->document->preset = *preset;
     eq_anchor_new_bands(draft->document);
-
-    /* Undoing a reload of quantized coefficients leaves nothing that could be saved. */
-    draft->has_unsaved_edits =
-        eq_draft_is_editable(draft) && !eq_same_preset(preset, &draft->saved);
+    update_unsaved_edits(draft);
     return step;
 }
 
@@ -191,6 +222,24 @@ bool eq_draft_edit(eq_draft *draft, eq_preset *preset, size_t row, eq_error *err
     return eq_draft_check_editable(draft, error) && apply(draft, preset, row, error);
 }
 
+bool eq_draft_turn_knob(eq_draft *draft, unsigned knob, uint32_t position, bool is_step, size_t row,
+                        eq_error *error)
+{
+    if (position == eq_preset_knob_position(draft->preset, knob))
+        return true;
+    eq_preset preset = *draft->preset;
+    eq_turn_knob(&preset, knob, position);
+    draft->is_step_open =
+        is_step && draft->stepped_knob == knob && draft->stepped_revision == draft->revision;
+    const bool ok = apply(draft, &preset, row, error);
+    eq_draft_end_step(draft);
+    if (ok && is_step) {
+        draft->stepped_knob = knob;
+        draft->stepped_revision = draft->revision;
+    }
+    return ok;
+}
+
 void eq_draft_end_step(eq_draft *draft)
 {
     draft->is_step_open = false;
@@ -214,6 +263,22 @@ bool eq_draft_undo(eq_draft *draft, eq_history_side side, size_t *row, eq_error 
     return true;
 }
 
+/* Keeps the knobs where the listener has turned them, except those that the file now has elsewhere.
+ * Of a preset with bands that goes only for the volume, since other knobs edit the bands. */
+static void keep_turns(const eq_draft *draft, eq_preset *version)
+{
+    const eq_preset *preset = draft->preset, *saved = &draft->saved;
+    for (unsigned k = 0; k < preset->knob_count; k++) {
+        const eq_knob *knob = &preset->knobs[k];
+        const int old = eq_preset_find_knob(saved, knob->name);
+        const int next = eq_preset_find_knob(version, knob->name);
+        if ((knob->key == EQ_KNOB_VOLUME || preset->is_quantized) && old != EQ_NO_KNOB &&
+            next != EQ_NO_KNOB &&
+            eq_knob_value(saved, (unsigned)old) == eq_knob_value(version, (unsigned)next))
+            eq_carry_position(preset, k, version);
+    }
+}
+
 bool eq_draft_merge(eq_draft *draft, eq_document *version, eq_version_kind kind, size_t row,
                     eq_error *error)
 {
@@ -225,15 +290,20 @@ bool eq_draft_merge(eq_draft *draft, eq_document *version, eq_version_kind kind,
     if (!comments)
         return eq_fail(error, "out of memory");
 
+    eq_preset_set_raw_rates(&version->preset);
+    eq_preset merged = version->preset;
+    if (kind == EQ_VERSION_ON_DISK)
+        keep_turns(draft, &merged);
+
     /* A merge never shares an undo step with a key that is being held. */
     eq_draft_end_step(draft);
-    const bool ok = apply(draft, &version->preset, row, error);
+    const bool ok = apply(draft, &merged, row, error);
     eq_draft_end_step(draft);
 
     eq_comments_free(ok ? document->comments : comments);
     if (!ok)
         return false;
-    document->preset = version->preset; /* the anchors may be new even if the presets are equal */
+    document->preset = merged; /* the anchors may be new even if the presets are equal */
     document->comments = comments;
     document->has_stale_lines = true;
     if (eq_draft_is_editable(draft) != was_editable)
@@ -245,6 +315,8 @@ bool eq_draft_merge(eq_draft *draft, eq_document *version, eq_version_kind kind,
         version->provenance = former;
         document->format = version->format;
         set_saved(draft);
+        draft->saved = version->preset;
+        update_unsaved_edits(draft);
     }
     return true;
 }

@@ -50,6 +50,8 @@ typedef struct {
 
     eq_undo_step *history[2]; /* a stack for each eq_history_side, without limit */
     bool is_step_open;        /* the next edit joins the last undo step */
+    unsigned stepped_knob;    /* of the last undo step, if that is a run of one knob's steps */
+    unsigned long stepped_revision; /* after the last step of that run */
 
     const eq_compiled *built; /* for the preset's own target and channels, as an export would be */
     eq_compiled buffers[2];   /* one is `built`, and the next change is compiled in the other */
@@ -83,6 +85,11 @@ bool eq_draft_check_editable(const eq_draft *draft, eq_error *error);
  * preset's new raw bands with the rate. An equal preset changes nothing. */
 bool eq_draft_edit(eq_draft *draft, eq_preset *preset, size_t row, eq_error *error);
 
+/* Turns a knob as an undo step, also in quantized coefficients. With `is_step`, it joins the steps
+ * of the same knob that came just before, however long ago and in whichever direction. */
+bool eq_draft_turn_knob(eq_draft *draft, unsigned knob, uint32_t position, bool is_step, size_t row,
+                        eq_error *error);
+
 /* Makes the next edit start a new undo step. Until then, edits join the last step. */
 void eq_draft_end_step(eq_draft *draft);
 
@@ -90,7 +97,8 @@ void eq_draft_end_step(eq_draft *draft);
 bool eq_draft_undo(eq_draft *draft, eq_history_side side, size_t *row, eq_error *error);
 
 /* Takes the preset and the comments of another version of the document, as one undo step. The
- * caller frees `version`. A change between bands and quantized coefficients clears the history. */
+ * caller frees `version`. A change between bands and quantized coefficients clears the history.
+ * The volume stays where it is, unless a version on disk has changed it. */
 bool eq_draft_merge(eq_draft *draft, eq_document *version, eq_version_kind kind, size_t row,
                     eq_error *error);
 
@@ -124,5 +132,8 @@ bool eq_analysis_has_verdict(const eq_analysis *analysis);
 
 /* Whether two presets would be saved or exported alike: every key, and any image, is equal. */
 bool eq_same_preset(const eq_preset *a, const eq_preset *b);
+
+/* The same, apart from where the volume stands. */
+bool eq_same_but_volume(const eq_preset *a, const eq_preset *b);
 
 #endif

@@ -6,6 +6,7 @@
 #include "app/format/preset/comments.h"
 #include "app/format/staging_warning.h"
 #include "app/tui/edit/band_fields.h"
+#include "app/tui/edit/knobs.h"
 #include "engine/base/range.h"
 
 /* The draft's listener: a change is accepted only once the player has it. */
@@ -135,8 +136,11 @@ bool eq_editor_edit(eq_editor *editor, eq_preset *preset, eq_error *error)
     let_unplaced_band_go(editor);
     const unsigned long revision = editor->draft.revision;
     const bool changes_arith = preset->target.arith != editor->draft.preset->target.arith;
+    eq_message removals = {0};
+    eq_remove_unused_knobs(preset, &removals);
     if (!eq_draft_edit(&editor->draft, preset, editor->selection.row, error))
         return false;
+    eq_message_add(&editor->message, removals.level, "%s", removals.text);
     if (changes_arith) {
         const eq_warner warner = eq_message_warner(&editor->message);
         eq_warn_of_noisy_staging(editor->draft.document, &preset->target,
@@ -300,8 +304,7 @@ unsigned eq_editor_shown_output(const eq_editor *editor)
 
 unsigned eq_editor_chain_copy_count(const eq_editor *editor)
 {
-    return editor->draft.built->image.output_count == 1 ? editor->playback.listening.channel_count
-                                                        : 1;
+    return editor->draft.built->image.output_count == 1 ? eq_editor_output_count(editor) : 1;
 }
 
 bool eq_editor_play(eq_editor *editor, eq_source *source, const char *device, eq_error *error)
@@ -323,7 +326,10 @@ bool eq_editor_poll_status(eq_editor *editor)
     if (!editor->playback.player)
         return false;
     const bool has_changed = eq_playback_poll(&editor->playback);
-    return eq_meters_update(&editor->meters, &editor->playback.status, editor->loop.now_s) ||
+    const double volume_db =
+        eq_image_volume_db(&eq_playback_chain(&editor->playback)->compiled.image);
+    return eq_meters_update(&editor->meters, &editor->playback.status, volume_db,
+                            editor->loop.now_s) ||
            has_changed;
 }
 

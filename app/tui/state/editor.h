@@ -88,7 +88,8 @@ bool eq_editor_open(eq_editor *editor, eq_document *document, const eq_warner *w
 /* Keeps the warnings from opening the document, and puts the first on the status line. */
 void eq_editor_set_notes(eq_editor *editor, const eq_notes *notes);
 
-/* Each does what its eq_draft_ namesake does, and keeps the other parts in step. */
+/* Each does what its eq_draft_ namesake does, and keeps the other parts in step. An edit also
+ * removes from `preset` each knob that it leaves without a band. */
 bool eq_editor_edit(eq_editor *editor, eq_preset *preset, eq_error *error);
 bool eq_editor_undo(eq_editor *editor, eq_history_side side, eq_error *error);
 bool eq_editor_merge(eq_editor *editor, eq_document *version, eq_version_kind kind,

@@ -118,10 +118,10 @@ static uint8_t channels_to_fit(const eq_draft *draft, unsigned channel)
 }
 
 /* A fit replaces only bands that are heard on exactly its channels, and never a band that a driver
- * depends on. */
+ * or a knob depends on. */
 static bool is_kept(const eq_preset *preset, const eq_band *band, uint8_t channel_mask)
 {
-    return band->locked || !band->enabled || eq_bypass_keeps(preset, band) ||
+    return band->locked || !band->enabled || band->knob[0] || eq_bypass_keeps(preset, band) ||
            (channel_mask != 0 && band->channel_mask != channel_mask);
 }
 

@@ -1,6 +1,7 @@
 #include "app/tui/state/meters.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "app/tui/state/playback.h"
 #include "engine/base/range.h"
@@ -47,15 +48,19 @@ static bool update_level(eq_level *level, double peak, double rms, double metere
 }
 
 /* Returns whether the status holds a measurement of the residual. */
-static bool update_residual(eq_residual_meter *meter, const eq_player_status *status)
+static bool update_residual(eq_residual_meter *meter, const eq_player_status *status,
+                            double volume_db)
 {
     if (!(status->residual_rms >= 0 && isfinite(status->residual_rms) && status->metered_s > 0))
         return false;
+    if (volume_db != meter->volume_db) /* the average is of another level */
+        meter->measured_s = 0;
+    meter->volume_db = volume_db;
     meter->measured_s += status->metered_s;
     const double weight = fmin(1, status->metered_s / fmin(meter->measured_s, AVERAGE_S));
     meter->power += weight * (status->residual_rms * status->residual_rms - meter->power);
     if (meter->measured_s >= MIN_MEASURED_S)
-        meter->max_power = fmax(meter->max_power, meter->power);
+        meter->max_power = fmax(meter->max_power, meter->power * pow(10, -volume_db / 10));
     meter->limited_db =
         fmax(status->limited_db, meter->limited_db - LIMIT_FALL_DB_PER_S * status->metered_s);
     return true;
@@ -83,13 +88,25 @@ static bool update_clip_light(eq_meters *meters, bool has_clipped, double now_s)
     return meters->clip_light != before;
 }
 
-bool eq_meters_update(eq_meters *meters, const eq_player_status *status, double now_s)
+static bool update_reduction(double *shown_db, double reduction_db, double elapsed_s)
 {
-    bool has_moved = update_residual(&meters->residual, status);
+    const double before_db = *shown_db;
+    *shown_db = fmax(fmin(reduction_db, CEILING_DB), before_db - LIMIT_FALL_DB_PER_S * elapsed_s);
+    return *shown_db != before_db;
+}
+
+bool eq_meters_update(eq_meters *meters, const eq_player_status *status, double volume_db,
+                      double now_s)
+{
+    const double elapsed_s = now_s - meters->updated_at_s;
+    bool has_moved = update_residual(&meters->residual, status, volume_db);
     has_moved |= update_clip_light(meters, status->clipped, now_s);
-    for (unsigned i = 0; i < status->channel_count; i++)
+    for (unsigned i = 0; i < status->channel_count; i++) {
         has_moved |= update_level(&meters->levels[i], status->peak[i], status->rms[i],
-                                  status->metered_s, now_s - meters->updated_at_s);
+                                  status->metered_s, elapsed_s);
+        has_moved |=
+            update_reduction(&meters->reductions_db[i], status->reduction_db[i], elapsed_s);
+    }
     meters->updated_at_s = now_s;
     return has_moved;
 }
@@ -97,7 +114,7 @@ bool eq_meters_update(eq_meters *meters, const eq_player_status *status, double 
 bool eq_meters_are_moving(const eq_meters *meters, const eq_player_status *status)
 {
     for (unsigned i = 0; i < status->channel_count; i++)
-        if (meters->levels[i].hold_db > EQ_METER_FLOOR_DB)
+        if (meters->levels[i].hold_db > EQ_METER_FLOOR_DB || meters->reductions_db[i] > 0)
             return true;
     return status->has_device && status->is_playing;
 }
@@ -106,6 +123,7 @@ void eq_meters_reset(eq_meters *meters)
 {
     for (size_t i = 0; i < EQ_MAX_CHANNELS; i++)
         meters->levels[i] = (eq_level){EQ_METER_FLOOR_DB, EQ_METER_FLOOR_DB, EQ_METER_FLOOR_DB, 0};
+    memset(meters->reductions_db, 0, sizeof meters->reductions_db);
     eq_meters_reset_residual(meters);
     eq_meters_clear_clip(meters);
 }

@@ -1,4 +1,5 @@
-/* The meters of the sound as it plays: output levels, clipping, the residual and the spectra. */
+/* The meters of the sound as it plays: output levels, gain reduction, clipping, the residual and
+ * the spectra. */
 #ifndef APP_TUI_STATE_METERS_H
 #define APP_TUI_STATE_METERS_H
 
@@ -15,11 +16,11 @@ typedef struct {
     double held_s;
 } eq_level;
 
-/* The residual's level before the make-up gain. */
+/* The residual's level before the make-up gain. `max_power` is relative to the volume. */
 typedef struct {
     double power, max_power;
-    double measured_s;
-    double limited_db; /* the limiter's gain reduction, which falls back slowly */
+    double measured_s, volume_db; /* for how long it has been measured at that volume */
+    double limited_db;            /* the limiter's gain reduction, which falls back slowly */
 } eq_residual_meter;
 
 typedef enum {
@@ -30,6 +31,7 @@ typedef enum {
 
 typedef struct {
     eq_level levels[EQ_MAX_CHANNELS];
+    double reductions_db[EQ_MAX_CHANNELS]; /* by each output's limiter; falls back slowly */
     eq_residual_meter residual;
     eq_clip_light clip_light;
     double clipped_at_s, updated_at_s;
@@ -46,14 +48,16 @@ void eq_meters_reset(eq_meters *meters);
 void eq_meters_reset_residual(eq_meters *meters);
 void eq_meters_clear_clip(eq_meters *meters);
 
-/* Takes in a newly polled status, and returns whether any meter has moved. */
-bool eq_meters_update(eq_meters *meters, const eq_player_status *status, double now_s);
+/* Takes in a newly polled status of a sound at this volume. Returns whether any meter has moved. */
+bool eq_meters_update(eq_meters *meters, const eq_player_status *status, double volume_db,
+                      double now_s);
 
 /* Whether the meters or the clock may change without a key. */
 bool eq_meters_are_moving(const eq_meters *meters, const eq_player_status *status);
 
 /* The make-up gain that suits the loudest residual so far. The gain falls when an edit makes the
- * residual louder, but never rises, so that an improvement is heard as one. */
+ * residual louder, but never rises, so that an improvement is heard as one. The level that it aims
+ * at falls with the volume. */
 double eq_meters_makeup_db(const eq_meters *meters);
 
 /* Feeds the spectra what `output` has played since the last call. Returns whether they changed. */

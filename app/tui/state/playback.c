@@ -39,6 +39,11 @@ static bool compile_or_reuse(const eq_preset *preset, const eq_compiled *built,
         (built->image.output_count > 1 && channel_count > built->image.output_count))
         return eq_compile_as_heard(preset, in_target_arith, channel_count, compiled, error);
 
+    if (channel_count == built->image.input_count) {
+        *compiled = *built;
+        return true;
+    }
+
     eq_preset quantized;
     eq_preset_init(&quantized);
     eq_preset_set_image(&quantized, &built->image);
@@ -59,7 +64,7 @@ static double trim_of(const eq_preset *preset, const eq_compiled *built, eq_list
 {
     if (!listening.is_matched || listening.residual || preset->is_quantized)
         return 0;
-    return eq_matching_trim_db(listening, eq_design_loudness_db(&built->design));
+    return eq_matching_trim_db(listening, eq_full_volume_loudness_db(built));
 }
 
 /* Fills in playback->next. */
@@ -117,8 +122,10 @@ static void make_silence(const eq_image *model, eq_image *silence)
 {
     eq_image_init(silence, eq_arith_ideal(), model->rate_hz, model->output_count);
     silence->input_count = model->input_count;
-    for (unsigned c = 0; c < silence->output_count; c++)
+    for (unsigned c = 0; c < silence->output_count; c++) {
         silence->outputs[c].input = model->outputs[c].input;
+        silence->outputs[c].mix = model->outputs[c].mix;
+    }
     eq_silence_outputs(silence, EQ_ALL_CHANNELS);
 }
 

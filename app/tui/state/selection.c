@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "app/tui/edit/band_fields.h"
+#include "app/tui/edit/knob_fields.h"
 #include "app/tui/edit/target_settings.h"
 
 size_t eq_row_count(const eq_selection *selection, const eq_draft *draft)
@@ -124,6 +125,7 @@ void eq_select_row(eq_selection *selection, const eq_draft *draft, size_t row)
     selection->channel = eq_row_at(selection, draft, selection->row).channel;
     while (!can_select_field(selection, draft, selection->field))
         selection->field--;
+    eq_select_knob(selection, draft, selection->knob);
 }
 
 void eq_select_first_band(eq_selection *selection, const eq_draft *draft)
@@ -168,6 +170,41 @@ void eq_select_output(eq_selection *selection, const eq_draft *draft, unsigned o
     if (output < draft->built->image.output_count)
         selection->channel = output;
     clamp_row(selection, draft);
+}
+
+const eq_key *eq_key_of_output(unsigned output, size_t route_key)
+{
+    const eq_key *key = eq_table_row(&eq_route_keys, route_key);
+    return output == EQ_ALL_OUTPUTS ? eq_table_find(&eq_preset_keys, key->id.name) : key;
+}
+
+static bool can_select_knob_field(const eq_selection *selection, const eq_draft *draft,
+                                  size_t field)
+{
+    return selection->knob < draft->preset->knob_count && field < eq_knob_fields.count &&
+           eq_knob_has_field(draft->preset, selection->knob, eq_table_row(&eq_knob_fields, field));
+}
+
+void eq_select_knob(eq_selection *selection, const eq_draft *draft, unsigned knob)
+{
+    const unsigned count = draft->preset->knob_count;
+    selection->knob = knob < count ? knob : count - (count > 0);
+    if (!can_select_knob_field(selection, draft, selection->knob_field))
+        selection->knob_field = EQ_KNOB_VALUE_FIELD;
+}
+
+void eq_select_knob_field(eq_selection *selection, const eq_draft *draft, size_t field)
+{
+    if (can_select_knob_field(selection, draft, field))
+        selection->knob_field = field;
+}
+
+void eq_select_next_knob_field(eq_selection *selection, const eq_draft *draft, int step)
+{
+    size_t field = selection->knob_field + (size_t)step;
+    while (field < eq_knob_fields.count && !can_select_knob_field(selection, draft, field))
+        field += (size_t)step;
+    eq_select_knob_field(selection, draft, field);
 }
 
 void eq_select_next_channel(eq_selection *selection, const eq_draft *draft, unsigned played_count)

@@ -2,7 +2,12 @@
 #ifndef APP_TUI_STATE_SELECTION_H
 #define APP_TUI_STATE_SELECTION_H
 
+#include "app/format/preset/keys.h"
 #include "app/tui/state/draft.h"
+
+enum {
+    EQ_ALL_OUTPUTS = EQ_MAX_CHANNELS /* the outputs panel's column for the keys of [preset] */
+};
 
 typedef struct {
     size_t row;               /* of the band table; 0 when the table is empty */
@@ -12,6 +17,8 @@ typedef struct {
     size_t setting;           /* in the target panel: a row of eq_settings */
     unsigned output;          /* in the outputs panel; the preset need not have that output yet */
     size_t route_key;         /* in the outputs panel: a row of eq_route_keys */
+    unsigned knob;            /* 0 when there is none */
+    size_t knob_field;        /* in the knob panel: a row of eq_knob_fields */
 } eq_selection;
 
 /* A row of the band table: a band, or for quantized coefficients one stage of the shown channel. */
@@ -65,6 +72,16 @@ void eq_select_route_key(eq_selection *selection, size_t route_key);
 
 /* Also shows the output's channel, if the preset has that channel. */
 void eq_select_output(eq_selection *selection, const eq_draft *draft, unsigned output);
+
+/* The key in a row of the outputs panel. For EQ_ALL_OUTPUTS it is a key of the preset, or NULL. */
+const eq_key *eq_key_of_output(unsigned output, size_t route_key);
+
+/* Clamps `knob` to the preset's knobs, and moves to its value if it lacks the selected field. */
+void eq_select_knob(eq_selection *selection, const eq_draft *draft, unsigned knob);
+
+/* The first ignores a field that the knob lacks, and the second skips such fields. */
+void eq_select_knob_field(eq_selection *selection, const eq_draft *draft, size_t field);
+void eq_select_next_knob_field(eq_selection *selection, const eq_draft *draft, int step);
 
 /* Shows the next of `played_count` outputs. */
 void eq_select_next_channel(eq_selection *selection, const eq_draft *draft, unsigned played_count);

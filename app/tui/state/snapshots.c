@@ -1,8 +1,11 @@
 #include "app/tui/state/snapshots.h"
 
+#include <string.h>
+
 #include "app/base/choose.h"
 #include "app/format/preset/comments.h"
 #include "app/tui/edit/bypass.h"
+#include "app/tui/edit/knobs.h"
 
 const char *eq_snapshot_name(size_t index)
 {
@@ -29,10 +32,20 @@ bool eq_snapshot_check_taken(const eq_snapshots *snapshots, size_t index, eq_err
            eq_fail(error, "there is no snapshot %s; press %s to take it", name, name);
 }
 
+void eq_snapshot_recall(const eq_snapshot *snapshot, const eq_draft *draft, eq_preset *preset)
+{
+    memcpy(preset, &snapshot->preset, eq_preset_size(&snapshot->preset));
+    eq_carry_volume(draft->preset, preset);
+}
+
 bool eq_snapshot_is_current(const eq_snapshots *snapshots, const eq_draft *draft, size_t index)
 {
     const eq_snapshot *snapshot = eq_snapshot_at(snapshots, index);
-    return snapshot && eq_same_preset(&snapshot->preset, draft->preset);
+    if (!snapshot)
+        return false;
+    eq_preset recalled;
+    eq_snapshot_recall(snapshot, draft, &recalled);
+    return eq_same_preset(&recalled, draft->preset);
 }
 
 void eq_snapshot_take(eq_snapshots *snapshots, const eq_draft *draft, size_t index)
@@ -42,7 +55,7 @@ void eq_snapshot_take(eq_snapshots *snapshots, const eq_draft *draft, size_t ind
     snapshot->preset = *draft->preset;
     snapshot->image = draft->built->image;
     snapshot->preamp_db = draft->built->design.preamp_db;
-    snapshot->loudness_db = eq_design_loudness_db(&draft->built->design);
+    snapshot->loudness_db = eq_full_volume_loudness_db(draft->built);
 }
 
 void eq_snapshots_mark_saved(eq_snapshots *snapshots, const eq_draft *draft)
@@ -56,7 +69,7 @@ const eq_snapshot *eq_snapshots_unsaved(const eq_snapshots *snapshots, const eq_
     for (size_t i = 0; i < EQ_SNAPSHOT_COUNT; i++) {
         const eq_snapshot *snapshot = &snapshots->slots[i];
         if (snapshot->revision > (newest ? newest->revision : snapshots->saved_revision) &&
-            !eq_same_preset(&snapshot->preset, &draft->saved))
+            !eq_same_but_volume(&snapshot->preset, &draft->saved))
             newest = snapshot;
     }
     return newest;

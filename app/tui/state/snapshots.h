@@ -1,4 +1,5 @@
-/* The snapshots A and B: copies of the preset that are put aside for comparison. */
+/* The snapshots A and B: copies of the preset that are put aside for comparison. The volume is
+ * the listener's, so a snapshot is heard and drawn at the draft's. */
 #ifndef APP_TUI_STATE_SNAPSHOTS_H
 #define APP_TUI_STATE_SNAPSHOTS_H
 
@@ -13,7 +14,7 @@ typedef struct {
     eq_preset preset;
     eq_image image;     /* as built */
     double preamp_db;   /* with `auto` resolved */
-    double loudness_db; /* see eq_design_loudness_db */
+    double loudness_db; /* see eq_full_volume_loudness_db */
 } eq_snapshot;
 
 typedef struct {
@@ -31,7 +32,10 @@ size_t eq_snapshot_index(const char *name);
 const eq_snapshot *eq_snapshot_at(const eq_snapshots *snapshots, size_t index);
 bool eq_snapshot_check_taken(const eq_snapshots *snapshots, size_t index, eq_error *error);
 
-/* Whether the snapshot has been taken and equals the draft's preset. */
+/* The snapshot's preset at the draft's volume. */
+void eq_snapshot_recall(const eq_snapshot *snapshot, const eq_draft *draft, eq_preset *preset);
+
+/* Whether the snapshot has been taken, and recalling it would change nothing. */
 bool eq_snapshot_is_current(const eq_snapshots *snapshots, const eq_draft *draft, size_t index);
 
 void eq_snapshot_take(eq_snapshots *snapshots, const eq_draft *draft, size_t index);

@@ -23,6 +23,7 @@ typedef enum {
     EQ_PANEL_DETAILS, /* of the selected band */
     EQ_PANEL_TARGET,  /* takes the keys that select and change a value */
     EQ_PANEL_OUTPUTS, /* takes the keys that select and change a value */
+    EQ_PANEL_KNOBS,   /* takes those too, and the keys that add, delete and reorder */
     EQ_PANEL_CURSOR,  /* the cursor's readout, above the table; takes left, right and Enter */
     EQ_PANELS,
 } eq_panel;

@@ -81,6 +81,15 @@ static void draw_row_figures(const eq_pane_context *ctx, eq_pen pen, const eq_ro
     }
 }
 
+/* A value that a knob moves is marked with the key that opens the knob panel. */
+static void show_cell(const eq_preset *preset, const eq_band *band, size_t column, char *text)
+{
+    const bool has_knob = eq_column_has_knob(preset, band, column);
+    if (has_knob)
+        *text = (char)eq_key_of(eq_do_knobs);
+    eq_show_column(band, column, text + has_knob, TEXT_SIZE - 1);
+}
+
 static table lay_out(const eq_pane_context *ctx, eq_rect rect)
 {
     const eq_preset *preset = ctx->draft->preset;
@@ -91,9 +100,11 @@ static table lay_out(const eq_pane_context *ctx, eq_rect rect)
         int width = field->width;
         if (rect.width >= MIN_WIDTH_FOR_FULL_TITLES)
             width = eq_clamp((int)strlen(field->id.name), width, TEXT_SIZE);
-        for (size_t k = 0; field->is_left_aligned && k < preset->band_count; k++) {
+        for (size_t k = 0; k < preset->band_count; k++) {
+            if (!field->is_left_aligned && !eq_column_has_knob(preset, &preset->bands[k], i))
+                continue;
             char text[TEXT_SIZE];
-            eq_show_column(&preset->bands[k], i, text, sizeof text);
+            show_cell(preset, &preset->bands[k], i, text);
             width = eq_clamp((int)strlen(text), width, TEXT_SIZE);
         }
         result.widths[i] = width;
@@ -175,7 +186,7 @@ static void draw_columns(const table *t, eq_pen pen, const eq_band *band, eq_sty
     for (size_t i = 0; i < EQ_COLUMN_COUNT; i++) {
         const eq_field *field = eq_table_row(&eq_fields, i);
         char text[TEXT_SIZE];
-        eq_show_column(band, i, text, sizeof text);
+        show_cell(t->ctx->draft->preset, band, i, text);
         blank.end = pen.x;
         eq_draw_cell(&pen, field->is_left_aligned ? -t->widths[i] : t->widths[i], text, style,
                      i == cursor);
@@ -282,6 +293,8 @@ static void draw_details_title(const eq_pane_context *ctx, eq_pen pen, const eq_
     if (row->count > 0 &&
         ctx->draft->built->plan.channels[row->channel].sections[row->worst].join != EQ_JOIN_SERIES)
         eq_pen_text(&pen, EQ_INK_PLAIN, "; these gains are its branch's own");
+    if (row->band->knob[0])
+        eq_pen_format(&pen, EQ_INK_PLAIN, "; knob %s moves it", row->band->knob);
     pen.x++;
     draw_extras(pen, row->band, 0);
 }

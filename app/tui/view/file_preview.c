@@ -9,6 +9,7 @@
 #include "app/base/path.h"
 #include "app/format/format.h"
 #include "app/tui/edit/band_fields.h"
+#include "app/tui/edit/levels.h"
 #include "app/tui/view/panes.h"
 #include "engine/base/range.h"
 
@@ -103,13 +104,13 @@ static void draw_curve(const eq_preview *preview, eq_canvas *canvas, eq_rect rec
     for (unsigned c = 0; c < compiled->image.output_count; c++) {
         eq_sample_image(&compiled->image, c, range_hz, column_count, spans[c]);
         for (int column = 0; column < column_count; column++) {
-            eq_range_widen(&extent, spans[c][column].min - compiled->design.preamp_db);
-            eq_range_widen(&extent, spans[c][column].max - compiled->design.preamp_db);
+            eq_range_widen(&extent, spans[c][column].min - eq_graph_origin_db(compiled));
+            eq_range_widen(&extent, spans[c][column].max - eq_graph_origin_db(compiled));
         }
     }
     extent.min = fmin(fmax(extent.min, extent.max - MAX_DEPTH_DB), extent.max - MIN_SPAN_DB);
     eq_plot plot = eq_plot_begin(canvas, rect, range_hz, extent);
-    plot.origin = compiled->design.preamp_db;
+    plot.origin = eq_graph_origin_db(compiled);
     for (unsigned c = compiled->image.output_count; c-- > 0;)
         eq_plot_curve(&plot, spans[c], c == 0 ? EQ_INK_TARGET : eq_band_ink(c), EQ_SOLID);
 }

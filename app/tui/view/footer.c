@@ -42,6 +42,12 @@ static const hint setting_hints[] = {
     {"hear", {'m'}}, {"graph", {EQ_KEY_TAB}}, {"undo", {'u'}}, ESCAPE("close"), {NULL, {0}},
 };
 
+static const hint knob_hints[] = {
+    {"knob", {'j', 'k'}}, {"turn", {EQ_KEY_LEFT, EQ_KEY_RIGHT}}, {"key", {'<', '>'}},
+    {"type", {EQ_KEY_ENTER}}, {"add", {'a'}}, {"delete", {'d'}}, {"undo", {'u'}}, ESCAPE("close"),
+    {NULL, {0}},
+};
+
 static const hint cursor_hints[] = {
     {"move", {EQ_KEY_LEFT, EQ_KEY_RIGHT}}, {"zoom", {'z', 'Z'}}, {"zoom dB", {';', '\''}},
     {"add a band", {EQ_KEY_ENTER}}, ESCAPE("close"), {NULL, {0}},
@@ -51,6 +57,7 @@ static const hint cursor_hints[] = {
 static const hint *const panel_hints[EQ_PANELS] = {
     [EQ_PANEL_TARGET] = setting_hints,
     [EQ_PANEL_OUTPUTS] = setting_hints,
+    [EQ_PANEL_KNOBS] = knob_hints,
     [EQ_PANEL_CURSOR] = cursor_hints,
 };
 
@@ -68,6 +75,7 @@ enum {
     HEARS_RESIDUAL = 1 << 8,
     HAS_CLIPPED = 1 << 9,
     CAN_SEEK = 1 << 10,
+    HAS_KNOBS = 1 << 11,
 };
 
 /* The hints of eq_actions, in order of importance. */
@@ -77,7 +85,8 @@ static const struct {
     unsigned needs;
 } ranking[] = {
     /* Hints that keep their place on the last row. */
-    {"help", ALWAYS}, {"quit", ALWAYS}, {"gain", HAS_BAND}, {"freq", HAS_BAND}, {"M4", ALWAYS},
+    {"help", ALWAYS}, {"quit", ALWAYS}, {"knobs", HAS_KNOBS},
+    {"gain", HAS_BAND}, {"freq", HAS_BAND}, {"M4", ALWAYS},
     {"play", ALWAYS}, {"bypass", ALWAYS}, {"save", EDITABLE}, {"band", HAS_BAND},
 
     /* Hints that become relevant through what the user has just done. */
@@ -109,6 +118,7 @@ static unsigned conditions_of(const eq_editor *editor)
            (draft->built->image.output_count > 1 ? HAS_CHANNELS : 0U) |
            (editor->playback.listening.residual ? HEARS_RESIDUAL : 0U) |
            (editor->meters.clip_light != EQ_CLIP_NONE ? HAS_CLIPPED : 0U) |
+           (draft->preset->knob_count > 0 ? HAS_KNOBS : 0U) |
            (editor->playback.is_seekable ? CAN_SEEK : 0U);
 }
 

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "app/tui/action/handlers.h"
+#include "app/tui/edit/levels.h"
 #include "app/tui/view/panes.h"
 #include "engine/filter/response.h"
 
@@ -173,7 +174,7 @@ static void draw_snapshots(const eq_pane_context *ctx, eq_plot plot, eq_pen *leg
         if (!snapshot || eq_snapshot_is_current(&editor->snapshots, ctx->draft, i))
             continue;
         const eq_style ink = i == 0 ? EQ_INK_DEVIATION : EQ_INK_GOOD;
-        plot.origin = snapshot->preamp_db;
+        plot.origin = ctx->view->graphs.snapshot_origins_db[i];
         eq_plot_curve(&plot, ctx->view->graphs.snapshots_db[i], ink, EQ_DASHED);
         eq_plot_legend(legend, eq_snapshot_name(i), ink, EQ_DASHED);
     }
@@ -192,14 +193,14 @@ static void draw_channel(const eq_pane_context *ctx, eq_pen *pen)
 }
 
 /* From back to front: the spectra and each band's own curve, the ideal curve, the curve as built,
- * and the handles. The graph leaves the preamp out, so that an automatic preamp does not move the
- * whole curve with each edit, and marks full scale instead. */
+ * and the handles. The graph leaves out the preamp and the volume, so that the whole curve does not
+ * move with each edit or turn, and marks full scale instead. */
 void eq_pane_magnitude(const eq_pane_context *ctx, eq_rect rect)
 {
     const eq_curves *curves = ctx->curves;
     const eq_plot bands = begin_graph(ctx, rect, ctx->view->graphs.range_db);
     eq_plot whole = bands;
-    whole.origin = ctx->draft->built->design.preamp_db;
+    whole.origin = eq_graph_origin_db(ctx->draft->built);
     const eq_rect axis = {rect.x, bands.area.y, bands.area.x - rect.x, bands.area.height};
     eq_hitbox_add(ctx->hitboxes, (eq_hitbox){EQ_HIT_LEVEL_AXIS, axis, .plot = bands});
 
@@ -430,19 +431,22 @@ void eq_pane_readout(const eq_pane_context *ctx, eq_rect rect)
     const eq_compiled *compiled = ctx->draft->built;
     const double freq_hz = eq_editor_focus_hz(editor), rate_hz = compiled->image.rate_hz;
     eq_cascade ideal, built;
-    eq_design_cascade(&compiled->design, ctx->selection->channel, &ideal);
-    eq_image_cascade(&compiled->image, ctx->selection->channel, &built);
+    eq_design_path(&compiled->design, ctx->selection->channel, &ideal);
+    eq_image_path(&compiled->image, ctx->selection->channel, &built);
     const double built_db = eq_cascade_db(&built, freq_hz, rate_hz);
 
     eq_pen pen = eq_pen_in(ctx->canvas, rect, 0);
     eq_pen_format(&pen, EQ_INK_ACCENT | EQ_BOLD, "%.6g Hz", freq_hz);
     draw_musical_note(&pen, freq_hz);
-    draw_value(&pen, "", "%+.2f dB", built_db - compiled->design.preamp_db);
+    draw_value(&pen, "", "%+.2f dB", built_db - eq_graph_origin_db(compiled));
     if (compiled->has_ideal)
         draw_value(&pen, "error ", "%+.2g", built_db - eq_cascade_db(&ideal, freq_hz, rate_hz));
     draw_value(&pen, "", "%+.0f deg", eq_cascade_phase_deg(&built, freq_hz, rate_hz));
     draw_value(&pen, "", "%.3g ms", 1000 * eq_cascade_group_delay_s(&built, freq_hz, rate_hz));
     if (editor->meters.spectrum_in)
         draw_spectrum_values(&pen, &editor->meters, freq_hz);
-    draw_value(&pen, "with the preamp ", "%+.2f dB", built_db);
+    draw_value(&pen,
+               eq_image_volume_db(&compiled->image) < 0 ? "with preamp and volume "
+                                                        : "with the preamp ",
+               "%+.2f dB", built_db);
 }

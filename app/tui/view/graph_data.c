@@ -3,8 +3,11 @@
 #include <math.h>
 
 #include "app/tui/draw/plot.h"
+#include "app/tui/edit/levels.h"
 #include "engine/base/range.h"
 #include "engine/filter/response.h"
+#include "engine/image/knobs.h"
+#include "engine/model/preset_knobs.h"
 
 enum {
     BATCH_SIZE = 128,
@@ -135,7 +138,7 @@ void eq_sample_image(const eq_image *image, unsigned channel, eq_range range_hz,
 {
     eq_cascade cascade;
     eq_angle edges[EQ_MAX_DOT_COLUMNS + 1] = {0};
-    eq_image_cascade(image, channel, &cascade);
+    eq_image_path(image, channel, &cascade);
     find_edges(range_hz, column_count, image->rate_hz, edges);
     join_edges(&cascade, edges, column_count, spans);
 }
@@ -144,7 +147,7 @@ static void sample_other_ways(eq_curves *curves, const eq_image *image, unsigned
 {
     curves->other_count = 0;
     for (unsigned c = 0; c < image->output_count; c++)
-        if (c != channel && image->outputs[c].input == image->outputs[channel].input)
+        if (c != channel && (eq_image_input_mask(image, c) & eq_image_input_mask(image, channel)))
             eq_sample_image(image, c, curves->range_hz, curves->column_count,
                             curves->others_db[curves->other_count++]);
 }
@@ -191,8 +194,8 @@ static void compute_curves(eq_curves *curves, const eq_preset *preset, const eq_
                            unsigned channel)
 {
     sampler from = {.curves = curves, .rate_hz = compiled->image.rate_hz};
-    eq_design_cascade(&compiled->design, channel, &from.ideal);
-    eq_image_cascade(&compiled->image, channel, &from.built);
+    eq_design_path(&compiled->design, channel, &from.ideal);
+    eq_image_path(&compiled->image, channel, &from.built);
     from.floor_db = eq_deviation_floor_db(&from.ideal);
 
     sample_columns(&from);
@@ -243,6 +246,15 @@ static bool update_curves(eq_graph_data *graphs, const eq_editor *editor, int wi
     return true;
 }
 
+/* The loudness depends on the volume, so a snapshot is drawn as it would be at the draft's. */
+static void follow_volume(eq_image *image, double volume_db)
+{
+    for (unsigned k = 0; k < image->knobs.count; k++)
+        if (image->knobs.scales[k].key == EQ_KNOB_VOLUME)
+            eq_image_set_knob(image, k,
+                              eq_knob_nearest_position(&image->knobs.scales[k], volume_db));
+}
+
 /* A new snapshot equals the draft and is not drawn, so it can wait for the next change of the
  * curves. */
 static void update_snapshots(eq_graph_data *graphs, const eq_editor *editor)
@@ -250,10 +262,14 @@ static void update_snapshots(eq_graph_data *graphs, const eq_editor *editor)
     const unsigned channel = editor->selection.channel;
     for (size_t i = 0; i < EQ_SNAPSHOT_COUNT; i++) {
         const eq_snapshot *snapshot = eq_snapshot_at(&editor->snapshots, i);
-        if (snapshot)
-            eq_sample_image(&snapshot->image, channel < snapshot->image.output_count ? channel : 0,
-                            graphs->curves.range_hz, graphs->curves.column_count,
-                            graphs->snapshots_db[i]);
+        if (!snapshot)
+            continue;
+        eq_image image = snapshot->image;
+        if (eq_preset_volume_knob(editor->draft.preset) != EQ_NO_KNOB)
+            follow_volume(&image, eq_image_volume_db(&editor->draft.built->image));
+        eq_sample_image(&image, channel < image.output_count ? channel : 0, graphs->curves.range_hz,
+                        graphs->curves.column_count, graphs->snapshots_db[i]);
+        graphs->snapshot_origins_db[i] = snapshot->preamp_db + eq_image_volume_db(&image);
     }
 }
 
@@ -278,7 +294,7 @@ static void update_prediction(eq_graph_data *graphs, const eq_editor *editor)
 }
 
 /* The levels that show the curve and the handles, and reach down past the largest boost or cut. */
-static eq_range auto_range_db(const eq_curves *curves, const eq_preset *preset, double preamp_db)
+static eq_range auto_range_db(const eq_curves *curves, const eq_preset *preset, double origin_db)
 {
     const eq_range ideal = eq_curve_extent(curves, curves->magnitude_db.ideal);
     const eq_range built = eq_curve_extent(curves, curves->magnitude_db.built);
@@ -293,7 +309,7 @@ static eq_range auto_range_db(const eq_curves *curves, const eq_preset *preset, 
         if (!band->enabled || !eq_band_uses(band, EQ_USES_GAIN) ||
             band->freq_hz < curves->range_hz.min || band->freq_hz > curves->range_hz.max)
             continue;
-        const double handle_db = curves->bands[i].handle_db + preamp_db;
+        const double handle_db = curves->bands[i].handle_db + origin_db;
         eq_range_widen(&range, handle_db);
         floor_db =
             fmin(fmin(floor_db, handle_db - 1), ideal.max - fabs(band->gain_db) - MIN_SPAN_DB / 2);
@@ -302,7 +318,7 @@ static eq_range auto_range_db(const eq_curves *curves, const eq_preset *preset, 
     if (range.max < 0 && range.max > -FULL_SCALE_REACH_DB)
         range.max = 0;
     const double margin_db = fmax(0, MIN_SPAN_DB - (range.max - range.min)) / 2;
-    return (eq_range){range.min - margin_db - preamp_db, range.max + margin_db - preamp_db};
+    return (eq_range){range.min - margin_db - origin_db, range.max + margin_db - origin_db};
 }
 
 /* The level that zooming centres on: the selected handle's, or else the curve's at the focus. */
@@ -313,7 +329,7 @@ static double focus_db(const eq_curves *curves, const eq_editor *editor)
             return curves->bands[i].handle_db;
     const int column =
         eq_log_axis_index(curves->range_hz, curves->column_count, eq_editor_focus_hz(editor));
-    return curves->magnitude_db.built[column].max - editor->draft.built->design.preamp_db;
+    return curves->magnitude_db.built[column].max - eq_graph_origin_db(editor->draft.built);
 }
 
 static void update_range_db(eq_graph_data *graphs, const eq_editor *editor)
@@ -322,7 +338,7 @@ static void update_range_db(eq_graph_data *graphs, const eq_editor *editor)
     eq_range range = viewport->range_db;
     if (!eq_range_is_set(range))
         range = auto_range_db(&graphs->curves, editor->draft.preset,
-                              editor->draft.built->design.preamp_db);
+                              eq_graph_origin_db(editor->draft.built));
     const double span_db = ldexp(range.max - range.min, -viewport->level_zoom);
     if (viewport->level_zoom > 0)
         range.max = focus_db(&graphs->curves, editor) + span_db / 2;

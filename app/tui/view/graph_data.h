@@ -31,7 +31,7 @@ typedef struct {
     eq_deviation worst;                    /* the largest error, with no tolerance applied */
     eq_quantity *quantity;                 /* for the lower graph, or NULL */
     eq_curve_pair quantity_curves;
-    size_t other_count; /* of a crossover's other ways: the outputs with the same input */
+    size_t other_count; /* of a crossover's other ways: the outputs that share an input */
     eq_range others_db[EQ_MAX_CHANNELS][EQ_MAX_DOT_COLUMNS];
     size_t band_count; /* of the bands that have a handle */
     eq_band_curve bands[EQ_MAX_CHANNEL_BANDS];
@@ -44,12 +44,13 @@ typedef struct {
     unsigned curves_channel;
 
     eq_range snapshots_db[EQ_SNAPSHOT_COUNT][EQ_MAX_DOT_COLUMNS]; /* updated with `curves` */
+    double snapshot_origins_db[EQ_SNAPSHOT_COUNT];                /* see eq_graph_origin_db */
 
     eq_prediction prediction; /* kept up to date only while the fit graph is shown */
     unsigned long prediction_revision;
     unsigned prediction_channel;
 
-    eq_range range_db; /* of the magnitude graph, without the preamp */
+    eq_range range_db; /* of the magnitude graph, from eq_graph_origin_db */
     double in_db[EQ_MAX_DOT_COLUMNS], out_db[EQ_MAX_DOT_COLUMNS]; /* the spectra, if any */
 } eq_graph_data;
 

@@ -1,5 +1,5 @@
 /* The top rows: the preset's name, rate, preamp and processor load, what is being heard, the
- * transport, the meters and the alerts. */
+ * transport, the volume and the alerts, beside the meters. */
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -14,10 +14,6 @@ enum {
     MIN_TITLE_WIDTH = 12,
     MIN_BAR_WIDTH = 6,
     WIDTH_BESIDE_TITLE = 31, /* the state, the clock, "loop" and the shortest bar */
-    LIGHT_WIDTH = 6,
-    READOUT_WIDTH = 4,
-    MIN_WIDTH_WITH_READOUT = 22,
-    MIN_WIDTH_WITH_RMS = 34,
     MAX_ALERT_ROWS = 2,
 };
 
@@ -230,68 +226,36 @@ void eq_pane_transport(const eq_pane_context *ctx, eq_rect rect)
         eq_pen_format(&pen, EQ_INK_WARNING, "  No sound: %s", status->device);
 }
 
-static eq_style ink_at(double level_db)
+static bool has_volume_row(const eq_pane_context *ctx)
 {
-    return level_db > -3 ? EQ_INK_FAULT : level_db > -12 ? EQ_INK_WARNING : EQ_INK_GOOD;
+    return eq_preset_volume_knob(ctx->draft->preset) != EQ_NO_KNOB ||
+           eq_image_latency_frames(&ctx->draft->built->image) > 0;
 }
 
-/* The bar is thick up to the RMS level and thin up to the peak. A mark holds the highest peak. */
-static void draw_meter(eq_pen pen, char name, const eq_level *level)
+static void draw_latency(eq_pen *pen, const eq_image *image)
 {
-    const bool has_readout = pen.end - pen.x >= MIN_WIDTH_WITH_READOUT;
-    const bool has_rms = pen.end - pen.x >= MIN_WIDTH_WITH_RMS;
-    eq_pen readout = eq_pen_cut_right(&pen, READOUT_WIDTH * (has_readout + has_rms));
-    if (has_rms && level->hold_db > EQ_METER_FLOOR_DB)
-        eq_pen_format(&readout, EQ_INK_FAINT, "%+4.0f", level->rms_db);
-    if (level->hold_db > EQ_METER_FLOOR_DB)
-        eq_pen_format(&readout, EQ_INK_PLAIN, "%+4.0f", level->hold_db);
-
-    eq_pen_format(&pen, EQ_INK_FAINT, has_readout ? "   %c " : " %c", name);
-    const int width = pen.end - pen.x;
-    const double cell_db = -EQ_METER_FLOOR_DB / width;
-    for (int i = 0; i < width; i++) {
-        const double from_db = EQ_METER_FLOOR_DB + i * cell_db;
-        const bool holds =
-            level->hold_db > from_db && (level->hold_db <= from_db + cell_db || i + 1 == width);
-        const uint32_t symbol = level->rms_db > from_db ? U'■' : holds ? U'┃' : U'▪';
-        if (holds || level->peak_db > from_db)
-            eq_pen_symbols(&pen, ink_at(from_db + cell_db / 2), symbol, 1);
-        else
-            eq_pen_symbols(&pen, EQ_INK_FAINT | EQ_DIM, U'─', 1);
-    }
+    const unsigned frames = eq_image_latency_frames(image);
+    char in_frames[32];
+    snprintf(in_frames, sizeof in_frames, " (%u samples)", frames);
+    eq_pen_text(pen, EQ_INK_FAINT, "latency ");
+    eq_pen_format(pen, EQ_INK_PLAIN, "%.2g ms", 1000.0 * frames / image->rate_hz);
+    if ((int)strlen(in_frames) <= pen->end - pen->x)
+        eq_pen_text(pen, EQ_INK_FAINT, in_frames);
 }
 
-static int meters_width(const eq_pane_context *ctx, int screen_width)
+static void draw_volume_row(const eq_pane_context *ctx, eq_rect rect)
 {
-    const eq_player_status *status = &ctx->editor->playback.status;
-    if (!status->has_device)
-        return 0;
-    return status->channel_count > 2 ? screen_width * 3 / 5 : screen_width * 2 / 5;
-}
-
-static void draw_meters(const eq_pane_context *ctx, eq_rect rect)
-{
-    static const struct {
-        eq_style style;
-        const char *text;
-    } lights[] = {
-        [EQ_CLIP_NONE] = {EQ_INK_FAINT | EQ_DIM, "clip"},
-        [EQ_CLIP_EARLIER] = {EQ_INK_FAULT | EQ_BOLD, "CLIP"},
-        [EQ_CLIP_NOW] = {EQ_INK_FAULT | EQ_BOLD | EQ_REVERSE, "CLIP"},
-    };
-    const eq_meters *meters = &ctx->editor->meters;
-    int count = (int)ctx->editor->playback.status.channel_count;
-    if (rect.width == 0 || count == 0)
-        return;
-
+    const eq_image *image = &ctx->draft->built->image;
     eq_pen pen = eq_pen_in(ctx->canvas, rect, 0);
-    eq_pen_text_right(&pen, lights[meters->clip_light].style, lights[meters->clip_light].text);
-    add_key_hitbox(ctx, &pen, rect.x + rect.width, eq_do_clear_clip);
-    const char *names = count == 2 ? "LR" : "12345678";
-    int width = (rect.width - LIGHT_WIDTH + 1) / count;
-    for (int i = 0; i < count; i++)
-        draw_meter((eq_pen){pen.canvas, pen.x + i * width, pen.y, pen.x + (i + 1) * width},
-                   names[i], &meters->levels[i]);
+    if (eq_preset_volume_knob(ctx->draft->preset) != EQ_NO_KNOB) {
+        const int from_x = pen.x;
+        eq_pen_text(&pen, EQ_INK_FAINT, "volume ");
+        eq_pen_format(&pen, EQ_INK_PLAIN, "%s  ",
+                      eq_format_knob_value(EQ_KNOB_VOLUME, eq_image_volume_db(image)).text);
+        eq_hitbox_add_key(ctx->hitboxes, &pen, from_x, eq_key_of(eq_do_knobs));
+    }
+    if (eq_image_latency_frames(image) > 0)
+        draw_latency(&pen, image);
 }
 
 /* Says why the sound is not the preset, and stays on the screen for as long as that holds. */
@@ -366,8 +330,13 @@ void eq_draw_top_rows(const eq_pane_context *ctx, eq_rect *rect)
     eq_pane_header(ctx, eq_rect_cut_top(rect, 1));
     if (editor->playback.player) {
         eq_rect row = eq_rect_cut_top(rect, 1);
-        draw_meters(ctx, eq_rect_cut_right(&row, meters_width(ctx, row.width)));
+        eq_pane_levels(ctx, eq_rect_cut_right(&row, eq_meters_width(ctx, row.width)));
         eq_pane_transport(ctx, row);
+    }
+    if (has_volume_row(ctx)) {
+        eq_rect row = eq_rect_cut_top(rect, 1);
+        eq_pane_reductions(ctx, eq_rect_cut_right(&row, eq_meters_width(ctx, row.width)));
+        draw_volume_row(ctx, row);
     }
     draw_alert(ctx->canvas, rect, EQ_INK_FAULT | EQ_BOLD, mute_alert(editor).text);
     draw_alert(ctx->canvas, rect, EQ_INK_FAULT | EQ_BOLD, lost_filter_alert(editor).text);

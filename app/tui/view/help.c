@@ -20,7 +20,7 @@ typedef struct {
 } page_layout;
 
 static const eq_choice gestures[] = {
-    {"drag", "a handle: frequency and gain; the graph: the cursor"},
+    {"drag", "a handle: frequency and gain; the graph: the cursor; a knob's bar"},
     {"wheel", "the graph: Q; an axis: zoom; the selected field: its value"},
     {"click", "select, seek, or press a key that is shown"},
     {"double click", "the graph: add a band; a field: type its value"},
@@ -122,6 +122,7 @@ static void write_help(page_layout *text)
     write_choices(text, "Keys of the target, as in :rate 96k or :target.channels 2",
                   &eq_target_keys);
     write_choices(text, "Keys of an output, as in :output 3 and then :source 1", &eq_route_keys);
+    write_choices(text, "Keys of a knob, as in :from -6 or :knob.name treble", &eq_knob_fields);
     write_choices(text, "Keys of the fit, as in :smooth 1/6", &eq_fit_keys);
     for (size_t i = 0; i < eq_choice_keys.count; i++) {
         const eq_choice_key *key = eq_table_row(&eq_choice_keys, i);

@@ -10,10 +10,12 @@ typedef enum {
     EQ_HIT_GRAPH, /* this kind and the next three have a `plot` */
     EQ_HIT_FREQ_AXIS,
     EQ_HIT_LEVEL_AXIS,
-    EQ_HIT_HANDLE,  /* of band `row` */
-    EQ_HIT_FIELD,   /* `column` of band `row` */
-    EQ_HIT_SETTING, /* `row` of eq_settings */
-    EQ_HIT_ROUTE,   /* `row` of eq_route_keys, for output `column` */
+    EQ_HIT_HANDLE,   /* of band `row` */
+    EQ_HIT_FIELD,    /* `column` of band `row` */
+    EQ_HIT_SETTING,  /* `row` of eq_settings */
+    EQ_HIT_ROUTE,    /* `row` of eq_route_keys, for output `column` */
+    EQ_HIT_KNOB,     /* `column` of eq_knob_fields, for knob `row` */
+    EQ_HIT_KNOB_BAR, /* of knob `row` */
     EQ_HIT_PROGRESS,
     EQ_HIT_CANDIDATE, /* `row` of the prompt's candidates */
     EQ_HIT_FORMAT,    /* `row` of eq_formats */

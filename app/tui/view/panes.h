@@ -8,7 +8,6 @@
 
 enum {
     EQ_TARGET_ROWS = 8,
-    EQ_OUTPUTS_FIXED_ROWS = 4, /* besides one for each of eq_route_keys */
     EQ_DETAILS_ROWS = 10,
 };
 
@@ -34,6 +33,12 @@ eq_pane eq_pane_header, eq_pane_transport;
 /* Draws the header, the transport, the meters and the alerts, and cuts their rows from `rect`. */
 void eq_draw_top_rows(const eq_pane_context *ctx, eq_rect *rect);
 
+/* meters.c */
+eq_pane eq_pane_levels, eq_pane_reductions;
+
+/* The columns that the meters take of a row; 0 without a device. */
+int eq_meters_width(const eq_pane_context *ctx, int screen_width);
+
 /* frequency_graphs.c and poles.c */
 eq_pane eq_pane_magnitude, eq_pane_error, eq_pane_noise, eq_pane_phase, eq_pane_delay, eq_pane_fit,
     eq_pane_readout, eq_pane_poles;
@@ -41,8 +46,10 @@ eq_pane eq_pane_magnitude, eq_pane_error, eq_pane_noise, eq_pane_phase, eq_pane_
 /* eq_frame_title for a lower graph, followed by the key that leads to the next graph. */
 eq_pen eq_lower_title(const eq_pane_context *ctx, eq_rect area, const char *title);
 
-/* band_table.c and settings_panels.c */
-eq_pane eq_pane_bands, eq_pane_details, eq_pane_target, eq_pane_outputs;
+/* band_table.c, target_panel.c, outputs_panel.c and knob_panel.c */
+eq_pane eq_pane_bands, eq_pane_details, eq_pane_target, eq_pane_outputs, eq_pane_knobs;
+int eq_pane_outputs_rows(void);
+int eq_pane_knobs_rows(const eq_pane_context *ctx);
 
 /* verdict.c */
 eq_pane eq_pane_verdict, eq_pane_findings;

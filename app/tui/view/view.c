@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "app/format/preset/keys.h"
 #include "app/tui/view/panes.h"
 #include "engine/filter/response.h"
 
@@ -98,11 +97,13 @@ static void draw_panel(eq_view *view, const eq_pane_context *ctx, eq_rect *rect)
     int max_rows = ctx->canvas->height / 3 - 2;
     int rows = eq_clamp(1 + (int)ctx->row_count, 4, max_rows);
     if (ctx->has_details_beside) {
-        rows = rows > EQ_DETAILS_ROWS + 2 ? rows : EQ_DETAILS_ROWS + 2;
+        rows = rows > EQ_DETAILS_ROWS + 2 ? rows : EQ_DETAILS_ROWS + 2; /* any panel fits in that */
     } else if (panel == EQ_PANEL_TARGET) {
         rows = EQ_TARGET_ROWS;
     } else if (panel == EQ_PANEL_OUTPUTS) {
-        rows = EQ_OUTPUTS_FIXED_ROWS + (int)eq_route_keys.count;
+        rows = eq_pane_outputs_rows();
+    } else if (panel == EQ_PANEL_KNOBS) {
+        rows = eq_pane_knobs_rows(ctx);
     } else if (panel == EQ_PANEL_DETAILS) {
         eq_pane_details(ctx, eq_rect_cut_bottom(rect, EQ_DETAILS_ROWS));
         rows = eq_clamp(max_rows - EQ_DETAILS_ROWS / 2, 2, rows);
@@ -115,6 +116,8 @@ static void draw_panel(eq_view *view, const eq_pane_context *ctx, eq_rect *rect)
         eq_pane_target(ctx, area);
     else if (panel == EQ_PANEL_OUTPUTS)
         eq_pane_outputs(ctx, area);
+    else if (panel == EQ_PANEL_KNOBS)
+        eq_pane_knobs(ctx, area);
     else
         draw_table(view, ctx, area);
 }
