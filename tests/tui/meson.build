@@ -4,8 +4,8 @@ tui_rig_lib = static_library('tui_rig', 'rig.c', 'fake_player.c', 'random_input.
 
 foreach name : ['analysis_threads', 'as_built', 'autosave', 'bands', 'crossover', 'drawing',
                 'editor', 'files', 'fit', 'graphs', 'hold', 'hold_drivers', 'hold_random',
-                'listening', 'mouse', 'paste', 'prompt', 'random_keys', 'reload', 'retyping',
-                'steps', 'target', 'view']
+                'knobs', 'listening', 'mouse', 'paste', 'prompt', 'random_keys', 'reload',
+                'retyping', 'speaker', 'steps', 'target', 'view']
   test('tui.' + name,
     executable('test_' + name, 'test_' + name + '.c', link_whole: tui_rig_lib,
       dependencies: [unit_dep, tui_dep], kwargs: layer),

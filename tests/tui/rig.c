@@ -129,6 +129,12 @@ void type(const char *keys)
         press_after(1, (unsigned char)*keys);
 }
 
+void paste(const char *text)
+{
+    eq_editor_paste(editor, &(eq_paste){EQ_PASTE_WHOLE, (char *)text}, editor->loop.now_s + 1);
+    preset = editor->draft.preset;
+}
+
 void poll_after(double pause_s)
 {
     eq_editor_poll(editor, editor->loop.now_s + pause_s);
@@ -201,7 +207,7 @@ void analyse(void)
 double heard_db(unsigned channel, double freq_hz)
 {
     eq_cascade cascade;
-    eq_image_cascade(&player->image, channel, &cascade);
+    eq_image_path(&player->image, channel, &cascade);
     return eq_cascade_db(&cascade, freq_hz, player->image.rate_hz);
 }
 

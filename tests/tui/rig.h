@@ -42,6 +42,9 @@ void press_after(double pause_s, eq_keystroke key);
 /* Presses each byte as a key, a second apart. */
 void type(const char *keys);
 
+/* Pastes text into the terminal, after a second. */
+void paste(const char *text);
+
 /* Lets time pass, and polls the player. */
 void poll_after(double pause_s);
 

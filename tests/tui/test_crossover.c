@@ -88,7 +88,7 @@ TEST(a_crossover_is_made_and_unmade_with_keys)
 {
     rig_open(WAYS);
     assert_contains(screen(80, 24), "3,4 │ unheard");
-    type("Ohhhll+");
+    type("Ohhhlll+");
     assert_message("Output 4 needs a source too: chose input 2");
     type("j+++++][");
     check_two_way_routes();

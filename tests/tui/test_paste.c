@@ -7,12 +7,6 @@
 static const char apo[] = "Preamp: -4 dB\nFilter 1: ON PK Fc 100 Hz Gain 4 dB Q 2\n"
                           "Filter 2: ON PK Fc 5000 Hz Gain -5 dB Q 3\n";
 
-static void paste(const char *text)
-{
-    eq_editor_paste(editor, &(eq_paste){EQ_PASTE_WHOLE, (char *)text}, editor->loop.now_s + 1);
-    preset = editor->draft.preset;
-}
-
 TEST(a_path_opens_however_it_is_quoted)
 {
     static const char *const forms[] = {

@@ -175,8 +175,8 @@ TEST(a_file_hides_a_shipped_preset_but_a_folder_does_not)
     assert_int_equal(rmdir("hum-50hz"), 0);
     assert_string_equal(preset->name, "Hum, 50 Hz");
 
-    write_file("speech", three_bands);
-    type("ospeech");
+    write_file("hum-60hz", three_bands);
+    type("ohum-60hz");
     assert_int_equal(editor->dialog.candidates.count, 1);
     type("\r");
     assert_string_equal(preset->name, "Three bands");

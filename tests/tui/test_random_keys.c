@@ -46,7 +46,23 @@ static const char *const commands[] = {
     ":levels 0:0.01\r",
     ":levels -400:400\r",
     ":residual arithmetic\r",
+    ":add-knob bass\r",
+    ":knob 音量\r",
+    ":knob none\r",
+    ":volume -40\r",
+    ":loudness 80\r",
+    ":key q\r",
+    ":from -3\r",
+    ":knob.bands 1, 2\r",
+    ":limit -6\r",
+    ":output 2\r:limit-rms -20\r",
+    ":output 1\r:source L-R\r",
 };
+
+static const char with_knobs[] = "[preset]\nlimit = -1\n[target]\nquant = round\n"
+                                 "[knob volume]\nstep = 3\ndefault = -30\n[knob bass]\nstep = 3\n"
+                                 "[band 1]\ntype = lowshelf\nfreq = 150\nknob = bass\n"
+                                 "[band 2]\ntype = peak\nfreq = 2000\ngain = -3\n";
 
 static void play_at_random(rng *random)
 {
@@ -77,12 +93,15 @@ static void draw_at_random_size(rng *random)
     }
 }
 
+static int knob_panel_event_count;
+
 /* Returns how many steps there were to undo. */
-static int edit_and_undo(rng *random)
+static int edit_and_undo(rng *random, bool has_knobs)
 {
     static eq_preset first;
     static eq_image first_image;
-    rig_open(three_bands);
+    rig_open(has_knobs ? with_knobs : three_bands);
+    type(has_knobs ? "@" : "");
     first = *preset;
     first_image = editor->draft.built->image;
 
@@ -111,6 +130,9 @@ static int edit_and_undo(rng *random)
         if (event % 50 == 0)
             play_at_random(random);
         assert_true(editor->selection.row < preset->band_count || editor->selection.row == 0);
+        assert_true(editor->selection.knob < preset->knob_count || editor->selection.knob == 0);
+        knob_panel_event_count +=
+            editor->viewport.panel == EQ_PANEL_KNOBS && preset->knob_count > 0;
     }
 
     int step_count = 0;
@@ -130,8 +152,9 @@ TEST(undoing_everything_after_random_keys_clicks_and_resizes_restores_the_first_
     rng random = {3};
     int step_count = 0;
     for (int run = 0; run < RUN_COUNT; run++)
-        step_count += edit_and_undo(&random);
+        step_count += edit_and_undo(&random, run % 4 == 3);
     assert_true(step_count > 1500);
+    assert_true(knob_panel_event_count > 300);
 }
 
 int main(void)

@@ -57,7 +57,15 @@ void eq_view_free(eq_view *view)
     free(view);
 }
 
-/* With room for only one graph, draws the lower graph, since the user chose it. */
+/* Where only one graph fits, the lower one is drawn, since the user chose it. But the error graph
+ * is there unchosen, and says nothing of an edit to a knob or an output. */
+static eq_pane *only_graph(const eq_viewport *viewport)
+{
+    const bool edits_path = viewport->panel == EQ_PANEL_OUTPUTS || viewport->panel == EQ_PANEL_KNOBS;
+    return edits_path && viewport->graph == EQ_GRAPH_ERROR ? eq_pane_magnitude
+                                                           : lower_graphs[viewport->graph].draw;
+}
+
 static void draw_graphs(eq_view *view, const eq_pane_context *ctx, eq_rect rect)
 {
     const lower_graph *graph = &lower_graphs[ctx->editor->viewport.graph];
@@ -70,7 +78,7 @@ static void draw_graphs(eq_view *view, const eq_pane_context *ctx, eq_rect rect)
     rows += FRAME_ROWS - (1 - rows % 2);
     bool shares_axis = graph->has_frequency_axis && rect.height < MIN_ROWS_FOR_TWO_AXES;
     if (rect.height - rows < MIN_MAGNITUDE_ROWS + !shares_axis) {
-        graph->draw(ctx, rect);
+        only_graph(&ctx->editor->viewport)(ctx, rect);
         return;
     }
     eq_rect lower = eq_rect_cut_bottom(&rect, rows);
