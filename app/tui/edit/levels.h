@@ -23,10 +23,4 @@ typedef struct {
 
 eq_ceilings eq_ceilings_of(const eq_image *image, unsigned output);
 
-/* Whether a limiter sets the output's gain, as one that is linked to it may. */
-static inline bool eq_has_limiter(const eq_image *image, unsigned output)
-{
-    return output < image->output_count && image->outputs[output].limiter.ceiling != 0;
-}
-
 #endif

@@ -7,6 +7,7 @@
 #include "app/format/preset/comments.h"
 #include "app/tui/base/path.h"
 #include "app/tui/edit/knobs.h"
+#include "engine/analysis/knob_check.h"
 
 struct eq_undo_step {
     eq_undo_step *next;
@@ -347,6 +348,10 @@ bool eq_analysis_advance(eq_analysis *analysis, const eq_compiled *compiled,
     if (eq_analysis_has_verdict(analysis)) {
         if (!eq_find_remedies(compiled, preset, &analysis->verdict, (eq_scheduler){0}, error))
             return false;
+    } else if (analysis->steps_taken == EQ_REPORT_STEPS) {
+        if (!eq_check_all_positions((eq_scheduler){0}, compiled, preset, &analysis->verdict, NULL,
+                                    error))
+            return false;
     } else {
         if (!eq_report_run_step(analysis->steps_taken, compiled, preset, &analysis->report, error))
             return false;
@@ -358,7 +363,7 @@ bool eq_analysis_advance(eq_analysis *analysis, const eq_compiled *compiled,
 
 bool eq_analysis_has_verdict(const eq_analysis *analysis)
 {
-    return analysis && analysis->steps_taken >= EQ_REPORT_STEPS;
+    return analysis && analysis->steps_taken > EQ_REPORT_STEPS;
 }
 
 const eq_analysis *eq_draft_analysis(const eq_draft *draft)

@@ -8,9 +8,9 @@
 #include "app/tui/base/message.h"
 #include "engine/analysis/verdict.h"
 
-/* The steps of a report, and then the search for remedies. */
+/* The steps of a report, then the other positions of the knobs, then the search for remedies. */
 enum {
-    EQ_ANALYSIS_STEPS = EQ_REPORT_STEPS + 1
+    EQ_ANALYSIS_STEPS = EQ_REPORT_STEPS + 2
 };
 
 /* What is known so far about one revision of the draft. */
@@ -18,7 +18,7 @@ typedef struct {
     unsigned long revision;
     unsigned steps_taken;
     eq_report report;
-    eq_verdict verdict; /* on as much as the report holds */
+    eq_verdict verdict; /* on as much as has been measured */
 } eq_analysis;
 
 typedef enum {

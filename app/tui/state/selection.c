@@ -5,6 +5,7 @@
 #include "app/tui/edit/band_fields.h"
 #include "app/tui/edit/knob_fields.h"
 #include "app/tui/edit/target_settings.h"
+#include "engine/analysis/stages.h"
 
 size_t eq_row_count(const eq_selection *selection, const eq_draft *draft)
 {
@@ -54,7 +55,7 @@ bool eq_row_has_finding(const eq_draft *draft, const eq_row_info *row, const eq_
     if (eq_draft_is_editable(draft))
         return finding->band == (int)row->index;
     return finding->stage == row->index &&
-           finding->channel == eq_design_first_equal(&draft->built->design, row->channel);
+           finding->channel == eq_first_equal_output(draft->built, row->channel);
 }
 
 eq_severity eq_row_severity(const eq_draft *draft, const eq_row_info *row)

@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "app/tui/action/handlers.h"
-#include "app/tui/edit/levels.h"
 #include "app/tui/view/panes.h"
+#include "engine/analysis/stages.h"
 
 enum {
     LIGHT_WIDTH = 6,
