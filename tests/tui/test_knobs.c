@@ -2,6 +2,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "app/format/bank_document.h"
+#include "app/format/format.h"
 #include "engine/effect/effect.h"
 #include "engine/model/preset_knobs.h"
 #include "tests/tui/rig.h"
@@ -33,11 +35,12 @@ TEST(the_panel_lists_each_knob_with_its_value_and_bands)
 {
     rig_open(tone_controls);
     assert_contains(screen(80, 24), "@ knobs");
-    assert_contains(screen(80, 24), "150 Hz   @+0.0 dB");
+    assert_contains(screen(80, 24), "150 Hz [ @+0.0 dB]");
     type("@");
     const char *text = screen(80, 24);
     assert_contains(text, "▸volume[    -20 dB]   -60 dB ━━━━━━━━━━━━■────── 0 dB     volume");
-    assert_contains(text, " bass         0 dB     -6 dB ─────────■───────── +6 dB    gain of bands 1, 2");
+    assert_contains(text,
+                    " bass         0 dB     -6 dB ─────────■───────── +6 dB    gain of bands 1, 2");
     assert_contains(text, "name volume  key volume  from -60  to 0  step 0.5  loudness off");
     assert_contains(text, "Magnitude");
 }
@@ -268,6 +271,67 @@ TEST(the_knobs_of_a_blob_turn_but_cannot_be_edited)
     assert_false(editor->draft.has_unsaved_edits);
 }
 
+/* Writes a bank of a mode with a bass knob and a plain one that is `cut_db` down. */
+static void write_bank(int cut_db)
+{
+    char plain[128];
+    snprintf(plain, sizeof plain,
+             "[preset]\nname = Plain\npreamp = %d\n[knob volume]\ndefault = -20\n", -cut_db);
+    eq_error error;
+    eq_document *modes[] = {
+        eq_document_parse(tone_controls, strlen(tone_controls), "1", NULL, NULL, &error),
+        eq_document_parse(plain, strlen(plain), "2", NULL, NULL, &error),
+    };
+    const eq_bank_sources sources = {.documents = (const eq_document *const *)modes, 2};
+    if (eq_export_bank(&sources, eq_format_of_path("bank.bin", &error), "bank.bin",
+                       (eq_export_options){.is_forced = true}, NULL, &error) != EQ_EXPORT_DONE)
+        fail_msg("%s", error.text);
+    eq_document_free(modes[0]);
+    eq_document_free(modes[1]);
+}
+
+TEST(knobs_stay_where_they_are_through_modes_and_reloads_of_a_bank)
+{
+    write_bank(3);
+    restart("bank.bin");
+    type(":knob bass=4\r:volume -50\r^");
+    assert_contains(screen(80, 24), "^ mode 2/2 Plain  volume -50 dB");
+    assert_near(heard_db(0, BASS_HZ), -3 - 50, 0.01);
+    type("^");
+    assert_near(heard_db(0, BASS_HZ), -6 - 50 + 4, 0.01);
+    type(":mode night\r");
+    assert_message("there is no mode 'night'");
+
+    type(":mode plain\r");
+    write_bank(5);
+    idle(2);
+    assert_near(heard_db(0, BASS_HZ), -5 - 50, 0.01);
+    type("^");
+    assert_near(heard_db(0, BASS_HZ), -6 - 50 + 4, 0.01);
+    type("^");
+    assert_near(heard_db(0, BASS_HZ), -5 - 50, 0.01);
+
+    type(":export copy.bin\r:open copy.bin\r");
+    assert_int_equal(eq_document_mode_count(editor->draft.document), 2);
+    assert_near(heard_db(0, BASS_HZ), -6 - 50 + 4, 0.01);
+}
+
+TEST(a_turn_gives_the_image_that_a_fresh_compile_gives)
+{
+    static eq_compiled fresh;
+    eq_error error;
+    rng random = {17};
+    rig_open(tone_controls);
+    type(":loudness 80\r3:knob hum\r@");
+    for (int i = 0; i < 30; i++) {
+        press_times((eq_keystroke) "jk"[rng_below(&random, 2)], 1);
+        press_times((eq_keystroke) "-+"[rng_below(&random, 2)], 1 + (int)rng_below(&random, 3));
+        assert_true(eq_compile(preset, &preset->target, 1, &fresh, &error));
+        assert_true(eq_image_equal(&fresh.image, &editor->draft.built->image));
+    }
+    assert_true(editor->draft.revision > 30);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -284,6 +348,8 @@ int main(void)
         RIG_TEST(a_reload_leaves_the_volume_unless_the_file_moves_it),
         RIG_TEST(a_lost_session_gives_back_its_knobs_and_limiters),
         RIG_TEST(the_knobs_of_a_blob_turn_but_cannot_be_edited),
+        RIG_TEST(knobs_stay_where_they_are_through_modes_and_reloads_of_a_bank),
+        RIG_TEST(a_turn_gives_the_image_that_a_fresh_compile_gives),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -35,7 +35,7 @@ TEST(the_outputs_panel_shows_sums_and_limits_in_80_by_24)
     rig_open(speaker);
     type("O");
     const char *text = screen(80, 24);
-    assert_contains(text, "[0.5*1 + 0.5*2] 0.5*1 + 0.5*2");
+    assert_contains(text, "[0.5*L + 0.5*R] 0.5*L + 0.5*R");
     assert_contains(text, " limit              off            -10            off");
     assert_contains(text, " limit-rms-time");
     assert_contains(text, "Magnitude");
@@ -82,12 +82,12 @@ TEST(the_screen_shows_gain_reduction_and_the_latency)
     assert_contains(screen(80, 24), "volume -40 dB  latency 1.3 ms (64 samples)");
     player->status.reduction_db[0] = 6;
     poll_after(0.1);
-    assert_contains(screen(80, 24), " 1───■■■ -6.0              LIM");
+    assert_contains(screen(80, 24), " 1───■■■ -6.0               LIM");
     player->status.reduction_db[0] = 0;
     poll_after(0.25);
     assert_contains(screen(80, 24), " -3.0 ");
     poll_after(1);
-    assert_contains(screen(80, 24), " 1──────  0.0              lim");
+    assert_contains(screen(80, 24), " 1──────  0.0               lim");
 
     rig_open(three_bands);
     assert_null(strstr(screen(80, 24), "latency"));
@@ -101,7 +101,7 @@ TEST(the_graph_has_the_loudness_but_neither_the_volume_nor_the_limiters_headroom
     assert_contains(screen(120, 24), "+9.00 dB");
     assert_contains(screen(120, 24), "with preamp and volume -31.00 dB");
     const eq_range quiet_db = view->graphs.range_db;
-    assert_true(quiet_db.min < 0 && quiet_db.max >= 9 && quiet_db.max < 15);
+    assert_true(quiet_db.min < 0 && fabs(quiet_db.max - 9) < 0.1);
     assert_true(fabs(view->graphs.curves.worst.error_db) < 0.01);
     assert_int_equal(view->graphs.curves.other_count, 1);
     type(":volume -35\r");
@@ -141,7 +141,7 @@ TEST(a_rise_is_measured_from_the_volume_and_counts_sums_and_make_up_gain)
 {
     rig_open(speaker);
     type(":preamp 12\r");
-    assert_held("12.0 dB louder than now and 21.0 dB louder than the unfiltered audio at this "
+    assert_held("12.0 dB louder than now and 12.0 dB louder than the unfiltered audio at this "
                 "volume");
     type("n:output 2\r:source 2*L + 2*R\r");
     assert_held("12.0 dB louder than now");
@@ -166,8 +166,8 @@ TEST(a_ceiling_that_goes_or_rises_by_much_is_held)
 
 TEST(every_way_of_listening_keeps_the_volume_the_mix_and_the_limiters)
 {
-    static const char *const ways[] = {"m", "b", "mb", "3*", "r", ":residual arithmetic\r",
-                                       ":abx f64 spdp\r"};
+    static const char *const ways[] = {
+        "m", "b", "mb", "3*", "r", ":residual arithmetic\r", ":abx f64 spdp\r"};
     for (size_t i = 0; i < EQ_COUNT(ways); i++) {
         rig_open(speaker);
         type(ways[i]);

@@ -119,7 +119,8 @@ static const eq_action actions[] = {
      .is_one_step_when_held = true, .hint = "word size"},
 
     {{"knobs", "the knob panel, where the arrows turn"}, {'@'}, eq_do_knobs,
-     .argument_name = "[NAME]", .panel = EQ_PANEL_KNOBS, .hint = "knobs", .section = "Knobs"},
+     .argument_name = "[NAME]", .panel = EQ_PANEL_KNOBS, .hint = "knobs",
+     .section = "Knobs and modes"},
     {{"knob", "put the band on a knob, or turn one"}, {EQ_KEY_NONE}, eq_do_knob,
      .argument_name = "NAME[=VALUE]"},
     {{"volume", "set the volume; adds that knob"}, {EQ_KEY_NONE}, eq_do_volume,
@@ -128,6 +129,7 @@ static const eq_action actions[] = {
      .argument_name = "NAME"},
     {{"delete-knob", "delete a knob, and keep its bands"}, {EQ_KEY_NONE}, eq_do_delete_knob,
      .argument_name = "[NAME]"},
+    {{"mode", "a bank's next mode, or name one"}, {'^'}, eq_do_mode, .argument_name = "[N|NAME]"},
 
     {{"measurement", "load a measurement, or none"}, {EQ_KEY_NONE}, eq_do_load_curve,
      .step = EQ_CURVE_MEASUREMENT, .argument_name = "FILE", .takes_path = true,

@@ -25,7 +25,7 @@ bool eq_set_route_key(eq_editor *editor, const eq_key *key, const char *value, e
 /* knobs.c */
 eq_handler eq_do_knobs, eq_do_move_knob, eq_do_move_knob_field, eq_do_step_knob,
     eq_do_enter_knob_field, eq_do_knob, eq_do_volume, eq_do_add_knob, eq_do_add_in_knob_panel,
-    eq_do_delete_knob;
+    eq_do_delete_knob, eq_do_mode;
 
 /* Attaches the selected band to a knob, which may be new, or detaches it for "none". */
 bool eq_set_band_knob(eq_editor *editor, const char *name, eq_error *error);

@@ -1,8 +1,9 @@
-/* Actions that turn, add, edit and delete knobs. */
+/* Actions that turn, add, edit and delete knobs, and that change a bank's mode. */
 #include <stdio.h>
 #include <string.h>
 
 #include "app/base/choose.h"
+#include "app/format/bank_document.h"
 #include "app/format/preset/comments.h"
 #include "app/tui/action/handlers.h"
 
@@ -311,4 +312,21 @@ bool eq_do_enter_knob_field(eq_editor *editor, const eq_call *call, eq_error *er
              is_value ? "" : field->id.name);
     field->get(preset, knob, field, value);
     return eq_ask_argument(editor, call, label, value);
+}
+
+/* ---- Modes ------------------------------------------------------------------------------- */
+
+bool eq_do_mode(eq_editor *editor, const eq_call *call, eq_error *error)
+{
+    const eq_document *document = editor->draft.document;
+    const unsigned count = eq_document_mode_count(document);
+    unsigned mode = (document->mode + 1) % count;
+    if (count == 1)
+        return eq_fail(error, "only a bank has modes; eqlab export makes one of several presets");
+    if (call->argument && !eq_document_find_mode(document, call->argument, &mode, error))
+        return false;
+    if (!eq_draft_set_mode(&editor->draft, mode, error))
+        return false;
+    eq_editor_select_row(editor, editor->selection.row);
+    return true;
 }

@@ -8,10 +8,11 @@
 
 /* ---- Reloading --------------------------------------------------------------------------- */
 
-/* Options such as --arith and --preamp show as differences between the preset as it was read and as
+/* Options such as --arith and --knob show as differences between the preset as it was read and as
  * it was opened. Each holds in a new version until the file itself changes that key. */
-static void keep_overrides(const eq_draft *draft, eq_preset *preset)
+static void keep_overrides(const eq_draft *draft, eq_document *version)
 {
+    eq_preset *preset = &version->preset;
     const eq_provenance *file = &draft->document->provenance;
     const eq_target *saved = &draft->saved.target;
     if (saved->is_staging_chosen && preset->target.staging == file->target.staging) {
@@ -33,6 +34,9 @@ static void keep_overrides(const eq_draft *draft, eq_preset *preset)
         preset->preamp_auto = draft->saved.preamp_auto;
         preset->preamp_db = draft->saved.preamp_db;
     }
+    for (unsigned k = 0; k < draft->saved.knob_count; k++)
+        if (!eq_file_has_moved_knob(draft, version, draft->saved.knobs[k].name))
+            eq_carry_position(&draft->saved, k, preset);
 }
 
 /* Whether the version and the draft both hold bands, or both quantized coefficients. */
@@ -51,7 +55,7 @@ static eq_document *read_version(eq_editor *editor, eq_notes *notes, eq_error *e
     if (!version)
         return NULL;
     if (is_same_kind(&editor->draft, version))
-        keep_overrides(&editor->draft, &version->preset);
+        keep_overrides(&editor->draft, version);
     if (eq_draft_check_document(&editor->draft, version, editor->playback.listening.channel_count,
                                 &warner, error)) {
         eq_draft_set_only_copy(&editor->draft, false);

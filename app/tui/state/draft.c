@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "app/format/bank_document.h"
 #include "app/format/format.h"
 #include "app/format/preset/comments.h"
 #include "app/tui/base/path.h"
@@ -114,12 +115,35 @@ static eq_compiled *spare_buffer(eq_draft *draft)
     return &draft->buffers[draft->built == &draft->buffers[0]];
 }
 
+bool eq_compile_by_turning(const eq_preset *old, const eq_compiled *old_compiled,
+                           const eq_preset *preset, eq_compiled *compiled)
+{
+    unsigned line;
+    eq_error unused;
+    if (preset->knob_count == 0 || preset->knob_count != old->knob_count ||
+        !eq_preset_check_knobs(preset, &line, &unused))
+        return false;
+    eq_preset turned;
+    memcpy(&turned, old, eq_preset_size(old));
+    for (unsigned k = 0; k < preset->knob_count; k++)
+        eq_carry_position(preset, k, &turned);
+    if (!eq_same_preset(&turned, preset))
+        return false;
+
+    *compiled = *old_compiled;
+    for (unsigned k = 0; k < preset->knob_count; k++)
+        eq_compiled_set_knob(compiled, k, eq_preset_knob_position(preset, k));
+    return true;
+}
+
 /* Compiles `preset` and tells the listener. On success the caller must make it the document's. */
 static bool build(eq_draft *draft, const eq_preset *preset, bool is_new_document, eq_error *error)
 {
     eq_compiled *compiled = spare_buffer(draft);
-    if (!eq_compile(preset, &preset->target, eq_preset_nominal_input_count(preset), compiled,
-                    error) ||
+    const bool is_turn =
+        !is_new_document && eq_compile_by_turning(draft->preset, draft->built, preset, compiled);
+    if (!(is_turn || eq_compile(preset, &preset->target, eq_preset_nominal_input_count(preset),
+                                compiled, error)) ||
         !draft->listener(draft->listener_context, preset, compiled, is_new_document, error))
         return false;
     draft->built = compiled;
@@ -264,20 +288,35 @@ bool eq_draft_undo(eq_draft *draft, eq_history_side side, size_t *row, eq_error 
     return true;
 }
 
-/* Keeps the knobs where the listener has turned them, except those that the file now has elsewhere.
- * Of a preset with bands that goes only for the volume, since other knobs edit the bands. */
-static void keep_turns(const eq_draft *draft, eq_preset *version)
+bool eq_file_has_moved_knob(const eq_draft *draft, const eq_document *version, const char *name)
 {
-    const eq_preset *preset = draft->preset, *saved = &draft->saved;
-    for (unsigned k = 0; k < preset->knob_count; k++) {
-        const eq_knob *knob = &preset->knobs[k];
-        const int old = eq_preset_find_knob(saved, knob->name);
-        const int next = eq_preset_find_knob(version, knob->name);
-        if ((knob->key == EQ_KNOB_VOLUME || preset->is_quantized) && old != EQ_NO_KNOB &&
-            next != EQ_NO_KNOB &&
-            eq_knob_value(saved, (unsigned)old) == eq_knob_value(version, (unsigned)next))
-            eq_carry_position(preset, k, version);
-    }
+    const eq_provenance *old = &draft->document->provenance, *next = &version->provenance;
+    for (const eq_knob *a = old->knobs; a < old->knobs + old->knob_count; a++)
+        for (const eq_knob *b = next->knobs; b < next->knobs + next->knob_count; b++)
+            if (eq_knob_names_equal(a->name, name) && eq_knob_names_equal(b->name, name))
+                return a->value != b->value;
+    return true;
+}
+
+/* Of a preset with bands only the volume is the listener's, since other knobs edit the bands. */
+static void keep_turns(const eq_draft *draft, const eq_document *version, eq_preset *merged)
+{
+    const eq_preset *preset = draft->preset;
+    for (unsigned k = 0; k < preset->knob_count; k++)
+        if ((preset->knobs[k].key == EQ_KNOB_VOLUME || preset->is_quantized) &&
+            !eq_file_has_moved_knob(draft, version, preset->knobs[k].name))
+            eq_carry_position(preset, k, merged);
+}
+
+/* The knobs that the present mode lacks stay where they are too. */
+static void keep_bank_turns(const eq_opened_bank *old, eq_opened_bank *next)
+{
+    for (unsigned i = 0; old && next && i < old->file.knob_count; i++)
+        for (unsigned k = 0; old->is_turned[i] && k < next->file.knob_count; k++)
+            if (eq_knob_scales_equal(&old->file.knobs[i], &next->file.knobs[k])) {
+                next->is_turned[k] = true;
+                next->knob_positions[k] = old->knob_positions[i];
+            }
 }
 
 bool eq_draft_merge(eq_draft *draft, eq_document *version, eq_version_kind kind, size_t row,
@@ -294,7 +333,7 @@ bool eq_draft_merge(eq_draft *draft, eq_document *version, eq_version_kind kind,
     eq_preset_set_raw_rates(&version->preset);
     eq_preset merged = version->preset;
     if (kind == EQ_VERSION_ON_DISK)
-        keep_turns(draft, &merged);
+        keep_turns(draft, version, &merged);
 
     /* A merge never shares an undo step with a key that is being held. */
     eq_draft_end_step(draft);
@@ -307,18 +346,40 @@ bool eq_draft_merge(eq_draft *draft, eq_document *version, eq_version_kind kind,
     document->preset = merged; /* the anchors may be new even if the presets are equal */
     document->comments = comments;
     document->has_stale_lines = true;
-    if (eq_draft_is_editable(draft) != was_editable)
+    if (eq_draft_is_editable(draft) != was_editable || eq_document_mode_count(version) > 1)
         clear_history(draft);
 
     if (kind == EQ_VERSION_ON_DISK) {
         const eq_provenance former = document->provenance;
         document->provenance = version->provenance;
         version->provenance = former;
+        keep_bank_turns(document->bank, version->bank);
+        eq_opened_bank *former_bank = document->bank;
+        document->bank = version->bank;
+        version->bank = former_bank;
+        document->mode = version->mode;
         document->format = version->format;
         set_saved(draft);
         draft->saved = version->preset;
         update_unsaved_edits(draft);
     }
+    return true;
+}
+
+bool eq_draft_set_mode(eq_draft *draft, unsigned mode, eq_error *error)
+{
+    /* The bank keeps the positions, also through a mode that lacks a knob. */
+    for (unsigned k = 0; k < draft->preset->knob_count; k++) {
+        const eq_knob_scale scale = eq_preset_knob_scale(draft->preset, k);
+        eq_document_turn_knob(draft->document, &scale, eq_preset_knob_position(draft->preset, k));
+    }
+    eq_document *other = eq_document_in_mode(draft->document, mode, error);
+    const bool was_only_copy = draft->is_only_copy;
+    if (!other || !eq_draft_open(draft, other, error)) {
+        eq_document_free(other);
+        return false;
+    }
+    draft->is_only_copy = was_only_copy;
     return true;
 }
 

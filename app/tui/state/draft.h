@@ -97,10 +97,17 @@ void eq_draft_end_step(eq_draft *draft);
 bool eq_draft_undo(eq_draft *draft, eq_history_side side, size_t *row, eq_error *error);
 
 /* Takes the preset and the comments of another version of the document, as one undo step. The
- * caller frees `version`. A change between bands and quantized coefficients clears the history.
- * The volume stays where it is, unless a version on disk has changed it. */
+ * caller frees `version`. A change between bands and quantized coefficients clears the history,
+ * and so does a bank. The volume stays where it is, unless a version on disk has moved it. */
 bool eq_draft_merge(eq_draft *draft, eq_document *version, eq_version_kind kind, size_t row,
                     eq_error *error);
+
+/* Whether a version on disk has this knob elsewhere than the file had when it was last read or
+ * saved, or one of the two lacks the knob. */
+bool eq_file_has_moved_knob(const eq_draft *draft, const eq_document *version, const char *name);
+
+/* Changes to another mode of a bank, with the knobs where they are, and clears the history. */
+bool eq_draft_set_mode(eq_draft *draft, unsigned mode, eq_error *error);
 
 /* Records that the preset has been written to `path`, which becomes the document's file. */
 bool eq_draft_mark_saved(eq_draft *draft, const char *path, eq_error *error);
@@ -135,5 +142,10 @@ bool eq_same_preset(const eq_preset *a, const eq_preset *b);
 
 /* The same, apart from where the volume stands. */
 bool eq_same_but_volume(const eq_preset *a, const eq_preset *b);
+
+/* If `preset` is `old` with its knobs turned, makes `compiled` from the compiled form of `old`,
+ * which spares quantizing every table again. Otherwise returns false. */
+bool eq_compile_by_turning(const eq_preset *old, const eq_compiled *old_compiled,
+                           const eq_preset *preset, eq_compiled *compiled);
 
 #endif

@@ -1,10 +1,11 @@
 /* The top rows: the preset's name, rate, preamp and processor load, what is being heard, the
- * transport, the volume and the alerts, beside the meters. */
+ * transport, the mode, the volume and the alerts, beside the meters. */
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "app/format/bank_document.h"
 #include "app/tui/action/handlers.h"
 #include "app/tui/view/panes.h"
 #include "engine/base/range.h"
@@ -14,6 +15,7 @@ enum {
     MIN_TITLE_WIDTH = 12,
     MIN_BAR_WIDTH = 6,
     WIDTH_BESIDE_TITLE = 31, /* the state, the clock, "loop" and the shortest bar */
+    WIDTH_BESIDE_MODE = 30,  /* its key and number, and the volume */
     MAX_ALERT_ROWS = 2,
 };
 
@@ -226,27 +228,51 @@ void eq_pane_transport(const eq_pane_context *ctx, eq_rect rect)
         eq_pen_format(&pen, EQ_INK_WARNING, "  No sound: %s", status->device);
 }
 
-static bool has_volume_row(const eq_pane_context *ctx)
+static bool has_controls_row(const eq_pane_context *ctx)
 {
-    return eq_preset_volume_knob(ctx->draft->preset) != EQ_NO_KNOB ||
+    return eq_document_mode_count(ctx->draft->document) > 1 ||
+           eq_preset_volume_knob(ctx->draft->preset) != EQ_NO_KNOB ||
            eq_image_latency_frames(&ctx->draft->built->image) > 0;
 }
 
+/* `room` is for the mode's name. */
+static void draw_mode(const eq_pane_context *ctx, eq_pen *pen, int room)
+{
+    const eq_document *document = ctx->draft->document;
+    const char *name = eq_document_mode_name(document, document->mode);
+    const int from_x = pen->x, end = pen->end;
+    eq_pen_format(pen, EQ_INK_ACCENT | EQ_BOLD, "%c ", eq_key_of(eq_do_mode));
+    eq_pen_text(pen, EQ_INK_FAINT, "mode ");
+    eq_pen_format(pen, EQ_INK_PLAIN, "%u/%u ", document->mode + 1,
+                  eq_document_mode_count(document));
+    pen->end = eq_clamp(pen->x + room, pen->x, end);
+    eq_pen_text(pen, EQ_BOLD, name);
+    pen->end = end;
+    eq_hitbox_add_key(ctx->hitboxes, pen, from_x, eq_key_of(eq_do_mode));
+    pen->x += *name ? 2 : 1;
+}
+
+/* In the longest wording that fits. */
 static void draw_latency(eq_pen *pen, const eq_image *image)
 {
     const unsigned frames = eq_image_latency_frames(image);
-    char in_frames[32];
-    snprintf(in_frames, sizeof in_frames, " (%u samples)", frames);
-    eq_pen_text(pen, EQ_INK_FAINT, "latency ");
-    eq_pen_format(pen, EQ_INK_PLAIN, "%.2g ms", 1000.0 * frames / image->rate_hz);
-    if ((int)strlen(in_frames) <= pen->end - pen->x)
-        eq_pen_text(pen, EQ_INK_FAINT, in_frames);
+    char texts[3][48];
+    snprintf(texts[2], sizeof texts[2], "%.2g ms", 1000.0 * frames / image->rate_hz);
+    snprintf(texts[1], sizeof texts[1], "latency %.16s", texts[2]);
+    snprintf(texts[0], sizeof texts[0], "latency %.16s (%u samples)", texts[2], frames);
+    for (size_t i = 0; i < EQ_COUNT(texts); i++)
+        if ((int)strlen(texts[i]) <= pen->end - pen->x) {
+            eq_pen_text(pen, EQ_INK_FAINT, texts[i]);
+            return;
+        }
 }
 
-static void draw_volume_row(const eq_pane_context *ctx, eq_rect rect)
+static void draw_controls_row(const eq_pane_context *ctx, eq_rect rect)
 {
     const eq_image *image = &ctx->draft->built->image;
     eq_pen pen = eq_pen_in(ctx->canvas, rect, 0);
+    if (eq_document_mode_count(ctx->draft->document) > 1)
+        draw_mode(ctx, &pen, eq_clamp(rect.width - WIDTH_BESIDE_MODE, 4, rect.width));
     if (eq_preset_volume_knob(ctx->draft->preset) != EQ_NO_KNOB) {
         const int from_x = pen.x;
         eq_pen_text(&pen, EQ_INK_FAINT, "volume ");
@@ -333,10 +359,10 @@ void eq_draw_top_rows(const eq_pane_context *ctx, eq_rect *rect)
         eq_pane_levels(ctx, eq_rect_cut_right(&row, eq_meters_width(ctx, row.width)));
         eq_pane_transport(ctx, row);
     }
-    if (has_volume_row(ctx)) {
+    if (has_controls_row(ctx)) {
         eq_rect row = eq_rect_cut_top(rect, 1);
         eq_pane_reductions(ctx, eq_rect_cut_right(&row, eq_meters_width(ctx, row.width)));
-        draw_volume_row(ctx, row);
+        draw_controls_row(ctx, row);
     }
     draw_alert(ctx->canvas, rect, EQ_INK_FAULT | EQ_BOLD, mute_alert(editor).text);
     draw_alert(ctx->canvas, rect, EQ_INK_FAULT | EQ_BOLD, lost_filter_alert(editor).text);

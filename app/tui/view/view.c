@@ -61,7 +61,8 @@ void eq_view_free(eq_view *view)
  * is there unchosen, and says nothing of an edit to a knob or an output. */
 static eq_pane *only_graph(const eq_viewport *viewport)
 {
-    const bool edits_path = viewport->panel == EQ_PANEL_OUTPUTS || viewport->panel == EQ_PANEL_KNOBS;
+    const bool edits_path =
+        viewport->panel == EQ_PANEL_OUTPUTS || viewport->panel == EQ_PANEL_KNOBS;
     return edits_path && viewport->graph == EQ_GRAPH_ERROR ? eq_pane_magnitude
                                                            : lower_graphs[viewport->graph].draw;
 }
@@ -78,7 +79,7 @@ static void draw_graphs(eq_view *view, const eq_pane_context *ctx, eq_rect rect)
     rows += FRAME_ROWS - (1 - rows % 2);
     bool shares_axis = graph->has_frequency_axis && rect.height < MIN_ROWS_FOR_TWO_AXES;
     if (rect.height - rows < MIN_MAGNITUDE_ROWS + !shares_axis) {
-        only_graph(&ctx->editor->viewport)(ctx, rect);
+        only_graph (&ctx->editor->viewport)(ctx, rect);
         return;
     }
     eq_rect lower = eq_rect_cut_bottom(&rect, rows);
