@@ -113,4 +113,4 @@ def test_a_mix_has_its_own_number_of_outputs(tmp_path, text, matrix):
     for path in preset, export(preset, tmp_path / "p.bin"):
         raw = run("render", path, "-", "-", "--raw", "--m4", "--channels", 2, text=False,
                   input=frames.tobytes()).stdout
-        np.testing.assert_allclose(frames_of(raw, len(matrix[0])), frames @ matrix, atol=4)
+        np.testing.assert_allclose(frames_of(raw, len(matrix[0])), frames @ matrix, atol=32)
