@@ -12,6 +12,7 @@ import m4
 from m4_trace import Tracer, runtime_size
 from rows import row
 
+RATE = 48000
 BLOCK = 32
 CHANNELS = 2
 BLOCKS = 40
@@ -51,7 +52,7 @@ class Bench:
 
     def block_cycles(self, blob: Path, knob: str = "", lowest: int = 0) -> list[float]:
         """Cycles a sample and output in each block. `knob` is turned to its `lowest` value."""
-        moves = [f"--knob={knob}={lowest}@0"] if knob else []
+        moves = [f"--knob={knob}={lowest}@{BLOCK / RATE}"] if knob else []
         expected = subprocess.run(
             [self.eqlab, "render", blob, "-", "-", "--raw", "--channels", str(CHANNELS), *moves],
             input=stimulus(), check=True, capture_output=True).stdout

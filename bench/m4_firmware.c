@@ -1,6 +1,6 @@
 /* The firmware that is traced: firmware CALL CHANNELS BLOCK_FRAMES [KNOB POSITION]
  *
- * It runs in.raw through the blob in flash, into out.raw, with the knob turned at the start. What
+ * It runs in.raw through the blob in flash, into out.raw, and turns the knob after one block. What
  * is counted runs from the entry of a timed_ function to its return. Each is one call of the public
  * API, and its jump stands for the caller's. */
 #include <fcntl.h>
@@ -61,9 +61,6 @@ int main(int argc, char **argv)
     if (status == EQ_M4_OK)
         status = call == 'l' ? timed_load(&eq, flash_size, channel_count, state, sizeof state)
                              : eq_m4_init(&eq, &blob, channel_count, state, sizeof state);
-    if (status == EQ_M4_OK && argc == 6)
-        status =
-            eq_m4_set_knob(&eq, eq_m4_find_knob(&blob, argv[4]), (int)strtol(argv[5], NULL, 10));
     if (status != EQ_M4_OK)
         return (int)status;
 
@@ -73,6 +70,8 @@ int main(int argc, char **argv)
     memcpy(out, in, (size_t)size);
     const size_t step = block * channel_count;
     for (size_t at = 0; at + step <= (size_t)size / sizeof in[0]; at += step) {
+        if (argc == 6 && at == step)
+            eq_m4_set_knob(&eq, eq_m4_find_knob(&blob, argv[4]), (int)strtol(argv[5], NULL, 10));
         if (call == 's')
             out[at] = timed_sample(&eq, in[at]);
         else if (call == 'c')

@@ -84,7 +84,7 @@ class Tracer:
 
     def trace(self, blob: bytes, samples: bytes, call: Call, block: int, channels: int = 1,
               turn: tuple[str, int] | tuple[()] = ()) -> Trace:
-        """`turn` is a knob, and the position to which it is set before the first frame."""
+        """`turn` is a knob, and the position to which it is set after the first block."""
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             (folder / "blob.bin").write_bytes(blob)

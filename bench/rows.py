@@ -7,7 +7,8 @@ from pathlib import Path
 
 
 def row(name: str, value: float, unit: str) -> None:
-    print(f"{name}\t{value:.4g}\t{unit}", flush=True)
+    """Prints four digits, or all the whole ones if there are more."""
+    print(f"{name}\t{value:{'.4g' if abs(value) < 1e4 else '.0f'}}\t{unit}", flush=True)
 
 
 def peak_memory_mb(command: list[str | Path], variables: dict[str, str] | None = None) -> float:

@@ -82,18 +82,34 @@ void eq_m4_ramp_volume(eq_m4_volume *volume, int32_t target_q30, uint32_t tick_s
     volume->target_q30 = target_q30;
 }
 
+#if EQ_M4_THUMB
+void eq_m4_scale_eights(int32_t *samples, const int32_t *end, int32_t gain_q30);
+#endif
+
 /* y = x * gain >> 30. */
-void eq_m4_apply_volume(eq_m4_volume *volume, int32_t *samples, size_t count)
+EQ_M4_NOINLINE static void scale(eq_m4_volume *volume, int32_t *samples, size_t count)
 {
     const int32_t step_q30 = volume->step_q30;
     int32_t gain_q30 = volume->gain_q30;
-    if (step_q30 == 0 && gain_q30 == EQ_M4_GAIN_ONE)
-        return;
     for (size_t i = 0; i < count; i++) {
         gain_q30 += step_q30;
         samples[i] = (int32_t)((int64_t)samples[i] * gain_q30 >> 30);
     }
     volume->gain_q30 = gain_q30;
+}
+
+void eq_m4_apply_volume(eq_m4_volume *volume, int32_t *samples, size_t count)
+{
+    const int is_at_rest = volume->step_q30 == 0;
+    if (is_at_rest && volume->gain_q30 == EQ_M4_GAIN_ONE)
+        return;
+#if EQ_M4_THUMB
+    if (is_at_rest && count % 8 == 0 && count > 0) {
+        eq_m4_scale_eights(samples, samples + count, volume->gain_q30);
+        return;
+    }
+#endif
+    scale(volume, samples, count);
 }
 
 #endif
