@@ -160,7 +160,8 @@ def test_iir_of_any_order(tmp_path, order):
 @pytest.mark.parametrize("line, cause", [
     ("Convolution: hall.wav", "Convolution is not supported"),
     ("VSTPlugin: Library x.dll", "VSTPlugin is not supported"),
-    ("Copy: L=L+0.5*R", "mixes channels"),
+    ("Copy: L=L-R", "as in L=0.5*L+-0.5*R"),
+    ("Copy: T=L", "'T' is not heard"),
     ("GraphicEQ: 20 1; 200 3", "eqlab fit"),
     ("Device: Speakers", "whatever the device"),
     ("If: sampleRate == 44100", "not evaluated"),

@@ -211,6 +211,7 @@ filters:
   room: {type: Conv, parameters: {type: Wav, filename: room.wav}}
   unused: {type: Loudness, parameters: {reference_level: -20}}
   fine: {type: Delay, parameters: {delay: 0.01, subsample: true}}
+  late: {type: Delay, parameters: {delay: 1}}
 mixers:
   mono:
     channels: {in: 2, out: 1}
@@ -221,12 +222,13 @@ mixers:
           - channel: 1
 pipeline:
   - {type: Filter, names: [room, fine]}
+  - {type: Filter, names: [late], channel: 1}
   - {type: Mixer, name: mono}
   - {type: Processor, name: squeeze}
 pipelines: []
 """).stderr
-    expected = {2: "no Conv", 4: "rounded", 11: "keeps only channel 0", 16: "no Processor",
-                17: "'pipelines' is ignored"}
+    expected = {2: "no Conv", 4: "rounded", 12: "keeps only channel 0", 18: "no Processor",
+                19: "'pipelines' is ignored"}
     found = dict(re.findall(r"config.yml:(\d+): (.*)", messages))
     assert sorted(map(int, found)) == sorted(expected)
     assert all(text in found[str(line)] for line, text in expected.items())

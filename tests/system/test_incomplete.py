@@ -10,6 +10,7 @@ from program import run
 
 PEAK = "Filter: ON PK Fc 100 Hz Gain -3 dB Q 2\n"
 LOWPASS = {"type": "Biquad", "parameters": {"type": "LowpassFO", "freq": 650}}
+DELAY = {"type": "Delay", "parameters": {"delay": 1}}
 
 
 def conv(*values):
@@ -46,13 +47,12 @@ FIR_CROSSOVER = camilla(1, SPLIT, (FIR, [0]), (FIR, [1]))
 CROSSFEED = camilla(2, mixer(2, [(0, -2)], [(0, -9)], [(1, -9)], [(1, -2)]), (LOWPASS, [1, 2]),
                     mixer(4, [(0, 0), (2, 0)], [(1, 0), (3, 0)]))
 TEN_OUTPUTS = camilla(2, mixer(2, *([(output % 2, -output)] for output in range(10))))
-VIRTUAL_CROSSOVER = """Copy: LW=L RW=R LT=L RT=R
-Channel: LW RW
-Filter: ON LP Fc 2000 Hz
+VIRTUAL_FIR = """Copy: LW=L RW=R LT=L RT=R
 Channel: LT RT
-Filter: ON HP Fc 2000 Hz
+Convolution: high.wav
 Copy: 1=LW 2=RW 3=LT 4=RT
 """
+LATE_RIGHT = "Channel: R\nDelay: 1 ms\n"
 MONO = [(0, -6), (1, -6)]
 
 
@@ -69,7 +69,9 @@ LOSSES = {
     "a FIR that starts with 1": (camilla(2, (conv(1, -1), [0])), "Conv", "1"),
     "a difference equation": (camilla(2, ({"type": "DiffEq", "parameters": {}}, [0])), "Diff", "1"),
     "crossfeed": (CROSSFEED, "mixer 'step2'", None),
-    "a mono subwoofer": (camilla(2, mixer(2, [(0, 0)], [(1, 0)], MONO)), "mixer", None),
+    "different filters before a sum": (
+        camilla(2, (LOWPASS, [1]), mixer(2, [(0, 0)], [(1, 0)], MONO)), "mixer", None),
+    "a FIR before a sum": (camilla(2, (FIR, [1]), mixer(2, MONO, [(0, 0)])), "Conv", "1"),
     "a subtractive crossover": (
         camilla(1, SPLIT, (LOWPASS, [0]), mixer(2, [(0, 0)], [(0, 0), (1, 0)])), "mixer", "2"),
     "ten outputs": (TEN_OUTPUTS, "outputs after the first 8", None),
@@ -82,9 +84,13 @@ LOSSES = {
     "an unknown type": (f"{PEAK}Channel: R\nFilter: ON HP1 Fc 2000 Hz", "line 3", "2"),
     "no Q": (f"{PEAK}Filter: ON PK Fc 50 Hz Gain -9 dB", "line 2", "1, 2"),
     "no colon": (f"{PEAK}Filter ON HP Fc 50 Hz", "line 2", "1, 2"),
-    "a mixing Copy": (f"{PEAK}Copy: C=0.5*L+0.5*R", "Copy to channel 3", None),
-    "a virtual channel": (f"{PEAK}Copy: T=L\nChannel: T\n{PEAK}Copy: R=T", "channel 2", "2"),
-    "a crossover on virtual channels": (VIRTUAL_CROSSOVER, "Copy to channel 3", "1, 2, 3, 4"),
+    "different delays before a Copy": (f"{LATE_RIGHT}Copy: C=L+R", "Copy to channel 3", None),
+    "a filtered virtual channel in a sum": (
+        f"Copy: T=L\nChannel: T\n{PEAK}Copy: R=L+-1*T", "Copy to channel 2", "2"),
+    "a sum on a virtual channel": (f"{LATE_RIGHT}Copy: T=L+R\nCopy: R=T", "channel T", None),
+    "a FIR on virtual channels": (VIRTUAL_FIR, "Convolution on line 3", "3, 4"),
+    "a constant": (f"{PEAK}Copy: R=R+0.5", "Copy to channel 2", "2"),
+    "a virtual channel from the same line": (f"{PEAK}Copy: T=L R=T", "Copy to channel 2", "2"),
     "spaces in a Copy": (f"{PEAK}Copy: R = L", "Copy on line 2", None),
     "an unknown channel": (f"{PEAK}Channel: Left\n{PEAK}", "Filter on line 3", None),
 }
@@ -111,6 +117,7 @@ def test_a_loss_is_a_fault_that_names_it(tmp_path, name):
     camilla(2, "it", **processors("Compressor")),
     f"{PEAK}GraphicEQ: 25 0; 40 0.0; 63 -0", f"{PEAK}LoudnessCorrection: State 0 Attenuation 1",
     f"{PEAK}Device: Speakers", f"{PEAK}Filter: ON PK Fc 50 Hz Gain 0 dB", f"{PEAK}Copy: T=L",
+    f"{LATE_RIGHT}Copy: T=L+R\nChannel: T\nConvolution: x.wav",
     f"{PEAK}Copy: T=L\nChannel: T\n{PEAK}", f"{PEAK}Channel: Left\nFilter: OFF HP Fc 50 Hz",
 ], ids=lambda text: "")
 def test_dropping_what_leaves_the_curve_alone_is_only_a_warning(tmp_path, text):
@@ -134,11 +141,12 @@ def levels_db(folder, text):
 
 @pytest.mark.parametrize("text, sources, levels", [
     (CROSSFEED, [1, 2], [-2, -2]),
-    (camilla(2, mixer(2, MONO, MONO, [(0, -9), (1, -3)])), [1, 2, 2], [-6, -6, -3]),
+    (camilla(2, (DELAY, [1]), mixer(2, MONO, MONO, [(0, -9), (1, -3)])), [1, 2, 2], [-6, -6, -3]),
     (TEN_OUTPUTS, [1, 2] * 4, [-output for output in range(8)]),
-    ("Copy: L=0.1*R+-3dB*L R=0.5*L+0.5*R", [1, 2], [-3, -6.0206]),
-    (VIRTUAL_CROSSOVER, [1, 2, 1, 2], [0] * 4),
-    ("Copy: X=R\nChannel: X\nPreamp: -9 dB\nCopy: L=X+-2dB*L R=-2dB*R", [1, 2], [-2, -2]),
+    (f"{LATE_RIGHT}Copy: L=0.1*R+-3dB*L R=0.5*L+0.5*R", [1, 2], [-3, -6.0206]),
+    (VIRTUAL_FIR, [1, 2, 1, 2], [0] * 4),
+    ("Copy: X=R\nChannel: X\nPreamp: -9 dB\nDelay: 1 ms\nCopy: L=X+-2dB*L R=-2dB*R", [1, 2],
+     [-2, -2]),
 ], ids=["crossfeed", "equal paths", "ten outputs", "Copy", "virtual", "virtual and real"])
 def test_each_output_keeps_its_strongest_path(tmp_path, text, sources, levels):
     routes = imported(tmp_path, text).sections

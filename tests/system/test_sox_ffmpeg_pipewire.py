@@ -5,10 +5,13 @@ import pytest
 
 from audio import noise, peak_db, read_wav, render, sine, tool, write_wav
 from board import export
+from imports import write_text
 from pipewire import pipewire_with
 from program import ROOT, run, write_preset
 from test_crossover import with_routes
 from test_format_round_trip import random_case, unusual_bands
+from test_other_limiters import BOOST, SPEAKER
+from test_other_mixes import MIXES
 
 pytestmark = pytest.mark.slow
 
@@ -104,9 +107,58 @@ def test_a_blob_is_exported_too(tmp_path, program):
     assert peak_db(result - rendered(preset, noise())) < -120
 
 
-def assert_pipewire_matches_render(preset, source=None, rate=48000):
+@pytest.mark.parametrize("program", ["sox", "ffmpeg"])
+@pytest.mark.parametrize("name", MIXES)
+def test_mixes_match_render(tmp_path, program, name):
+    text, input_count = MIXES[name]
+    assert_matches_render(program, write_text(tmp_path, text, "p.ini"), noise(channels=input_count))
+
+
+# The limiters of a preset, and the ceiling of each output.
+LIMITERS = {
+    "linked": ("[preset]\nlimit = -6\n", [-6, -6]),
+    "not linked": ("[preset]\nlimit = -6\nlimit-link = none\n", [-6, -6]),
+    "under alimiter's range": ("[preset]\nlimit = -40\n", [-40, -40]),
+    "one output": ("[channel 3]\nsource = mono\nlimit = -9\ndelay = 0.5\n", [None, None, -9]),
+    "two links": ("[channel 1]\nlimit = -3\nlimit-link = 3\n[channel 2]\nlimit = -30\n"
+                  "[channel 3]\nsource = R\nlimit = -12\ndelay = 2\n[channel 4]\nsource = L\n",
+                  [-3, -30, -12, None]),
+}
+
+
+@pytest.mark.parametrize("name", LIMITERS)
+def test_ffmpeg_only_delays_under_the_ceilings_and_never_passes_them(tmp_path, name):
+    text, ceilings = LIMITERS[name]
+    preset = write_text(tmp_path, text + BOOST, "p.ini")
+    assert_matches_render("ffmpeg", preset, noise(level=0.005))
+
+    bursts = np.vstack([noise(level=0.99), np.zeros((3000, 2)), np.tile(sine(100, 0.99), 2)])
+    result, expected = through("ffmpeg", preset, bursts), rendered(preset, bursts)
+    for output, ceiling in enumerate(ceilings):
+        if ceiling is None:
+            assert peak_db(result[:len(expected), output] - expected[:, output]) < -120
+        else:
+            assert peak_db(result[:, output]) <= ceiling
+            assert peak_db(result[:, output]) == pytest.approx(peak_db(expected[:, output]), abs=1)
+
+
+@pytest.mark.parametrize("name, quiet_db", [("linked", -26), ("not linked", -20)])
+def test_ffmpeg_links_what_the_preset_links(tmp_path, name, quiet_db):
+    preset = write_text(tmp_path, LIMITERS[name][0], "p.ini")
+    result = through("ffmpeg", preset, sine(1000, 0.999) * [1, 0.1])
+    assert peak_db(result[4800:, 1]) == pytest.approx(quiet_db, abs=0.1)
+
+
+@pytest.mark.parametrize("rate", [8000, 44100, 384000])
+def test_ffmpeg_plays_the_speaker_at_power_up(tmp_path, rate):
+    preset = write_text(tmp_path, SPEAKER.read_text().replace("rate = 48000", f"rate = {rate}")
+                        .replace("freq = 5000", "freq = 3000").replace("spdp", "f64"), "p.ini")
+    assert_matches_render("ffmpeg", preset, noise(), rate)
+
+
+def assert_pipewire_matches_render(preset, source=None, rate=48000, input_count=2):
     """PipeWire's coefficients and samples are 32-bit floats."""
-    samples = noise(level=0.02)
+    samples = noise(channels=input_count, level=0.02)
     expected = rendered(preset, samples, rate)
     with pipewire_with(text_of(source or preset, "pipewire"), rate) as pipewire:
         result = pipewire.play(samples)
@@ -131,6 +183,12 @@ def test_pipewire_runs_every_kind_of_band(tmp_path):
 def test_pipewire_runs_a_crossover(tmp_path, extension):
     preset = export(TWO_WAY, tmp_path / "p.ini")
     assert_pipewire_matches_render(preset, export(TWO_WAY, tmp_path / f"q.{extension}"))
+
+
+@pytest.mark.parametrize("name", ["signs", "mono", "downmix"])
+def test_pipewire_runs_a_mix(tmp_path, name):
+    text, input_count = MIXES[name]
+    assert_pipewire_matches_render(write_text(tmp_path, text, "p.ini"), input_count=input_count)
 
 
 def test_pipewire_leaves_an_input_unused(tmp_path):

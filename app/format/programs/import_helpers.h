@@ -4,31 +4,52 @@
 #define APP_FORMAT_PROGRAMS_IMPORT_HELPERS_H
 
 #include "app/format/format.h"
+#include "app/format/programs/pipeline.h"
+
+enum {
+    EQ_IMPORT_MAX_LOSSES = 64 /* the bits of an eq_loss_set; the last stands for any more */
+};
 
 typedef struct {
     const eq_input *input;
     eq_preset *preset;
+    eq_pipeline *pipeline;
     const char *name; /* of the file being read, which may be an included one */
     unsigned line;
     unsigned source_line; /* the line in the main file */
-    unsigned channels;    /* a mask of the channels that new bands are for */
+    uint64_t channels;    /* a mask of the channels that new bands are for */
     uint32_t rate_hz;     /* of raw coefficients; 0 while unknown */
     const char *rate_hint;
     unsigned warning_count;
+    unsigned loss_count;
+    char loss_names[EQ_IMPORT_MAX_LOSSES][128];
+    eq_loss_set certain_losses; /* they count whatever becomes of the channels */
 } eq_importer;
 
-/* `rate_hint` is appended to the warning that a rate was assumed. */
-eq_importer eq_import_begin(const eq_input *input, eq_preset *preset, const char *rate_hint);
+/* `rate_hint` is appended to the warning that a rate was assumed. After a success, the caller must
+ * call eq_import_end. */
+bool eq_import_begin(eq_importer *importer, const eq_input *input, eq_preset *preset,
+                     const char *rate_hint, eq_error *error);
+
+/* Puts the pipeline and the losses of its outputs into the preset. Errors start "LINE: ". */
+bool eq_import_store(eq_importer *importer, eq_error *error);
+
 void eq_import_end(eq_importer *importer);
 
 /* Warns with FILE:LINE in front. Beyond a screenful, warnings are only counted, and eq_import_end
  * gives the count. */
 EQ_PRINTF(2) void eq_import_warn(eq_importer *importer, const char *format, ...);
 
-/* Records in the preset that something was left out which changes the curve; the caller also warns.
- * The format gives a noun. `output_mask` has the outputs that lost a filter. */
-EQ_PRINTF(3)
-void eq_import_lose(eq_importer *importer, unsigned output_mask, const char *format, ...);
+/* Names something that may be left out; the format gives a noun. The preset is marked incomplete if
+ * the result gets into the `losses` of a channel that becomes an output. */
+EQ_PRINTF(2) eq_loss_set eq_import_name_loss(eq_importer *importer, const char *format, ...);
+
+/* Records that `channels` lose a filter, which the format names; the caller also warns. With no
+ * channels, it is a loss of the whole file's. */
+EQ_PRINTF(3) void eq_import_lose(eq_importer *importer, uint64_t channels, const char *format, ...);
+
+/* Whether one of the importer's current channels has as many bands as it can take. */
+bool eq_import_is_full(const eq_importer *importer);
 
 /* The rate of raw coefficients. If it has to be assumed, a warning says so once. */
 uint32_t eq_import_rate(eq_importer *importer);

@@ -192,7 +192,7 @@ static bool begin_channel(reader *r, unsigned long number, eq_error *error)
     if (number < 1 || number > EQ_MAX_CHANNELS)
         return eq_fail(error, "there is no channel %lu; use 1 to %d", number, EQ_MAX_CHANNELS);
     r->import.channels = 1U << (number - 1);
-    r->headed_channels |= r->import.channels;
+    r->headed_channels |= 1U << (number - 1);
     r->section_count = 0;
     return true;
 }
@@ -239,22 +239,32 @@ static bool read_line(reader *r, const char *line, eq_error *error)
     return line != NULL;
 }
 
-bool eq_minidsp_read(const eq_input *input, eq_document *document, eq_error *error)
+static bool read_lines(reader *r, eq_error *error)
 {
-    eq_preset *preset = &document->preset;
-    reader r = {.import = eq_import_begin(input, preset, " (a 2x4 HD runs at 96000)")};
+    const eq_input *input = r->import.input;
     eq_lines lines = {.rest = input->text};
     bool ok = true;
     for (char *line; ok && (line = eq_next_line(&lines));) {
-        r.import.line = lines.number;
-        ok = read_line(&r, without_quotes(line), error);
+        r->import.line = lines.number;
+        ok = read_line(r, without_quotes(line), error);
     }
-    if (!ok || !end_biquad(&r, error))
-        return eq_fail_at(error, "%s:%u", input->name, r.import.line);
+    if (!ok || !end_biquad(r, error))
+        return eq_fail_at(error, "%s:%u", input->name, r->import.line);
+    eq_error cause;
+    return eq_import_store(&r->import, &cause) || eq_fail(error, "%s:%s", input->name, cause.text);
+}
+
+bool eq_minidsp_read(const eq_input *input, eq_document *document, eq_error *error)
+{
+    eq_preset *preset = &document->preset;
+    reader r = {0};
+    if (!eq_import_begin(&r.import, input, preset, " (a 2x4 HD runs at 96000)", error))
+        return false;
+    const bool is_read = read_lines(&r, error);
 
     /* The last channels may have nothing but unity blocks. */
     for (unsigned count = eq_preset_min_channel_count(preset); r.headed_channels >> count;)
         preset->target.channel_count = ++count;
     eq_import_end(&r.import);
-    return true;
+    return is_read;
 }

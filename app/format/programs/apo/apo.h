@@ -18,10 +18,12 @@ enum {
     EQ_APO_MAX_VIRTUAL_CHANNELS = 32,
 };
 
-/* A channel with a name of the user's, which a Copy has made. Its filters are not kept. */
+/* A channel with a name of the user's, which a Copy has made. In the pipeline, the virtual channels
+ * follow the real ones. */
 typedef struct {
     char name[32];
-    int source; /* the real channel that is strongest in it, or -1 */
+    unsigned source_line; /* of that Copy */
+    bool is_used;         /* a Copy has read it */
 } eq_apo_virtual_channel;
 
 typedef struct {
@@ -39,6 +41,7 @@ typedef struct {
     unsigned skipped_depth; /* of the If whose later branches are being skipped, or 0 */
     unsigned copy_count;
     unsigned named_channels; /* a mask of the channels that commands have named */
+    unsigned stated_outputs; /* by the comment of an export; or 0 */
     bool is_full;            /* a channel is full, so muted bands are no longer kept */
     bool has_warned_of_case, has_warned_of_shelf;
 
@@ -52,14 +55,14 @@ typedef bool eq_apo_handler(eq_apo_reader *r, char *value, eq_error *error);
 
 eq_apo_handler eq_apo_filter, eq_apo_preamp, eq_apo_channel, eq_apo_delay, eq_apo_copy;
 
-/* Call last. A delay or a loss on all channels must not turn a stereo preset into one of eight. */
-void eq_apo_trim_channels(eq_apo_reader *r);
+/* Call after the last line. Leaves the pipeline with the channels that are the preset's outputs. */
+void eq_apo_choose_outputs(eq_apo_reader *r);
 
 /* Records that the current line, a `noun` on the current channels, is left out. */
 void eq_apo_lose_line(eq_apo_reader *r, const char *noun);
 
-/* The same, whatever the current channels. `output_mask` has the outputs that lose a filter. */
-void eq_apo_lose_on(eq_apo_reader *r, unsigned output_mask, const char *noun);
+/* The same, whatever the current channels. `channels` are those that lose a filter. */
+void eq_apo_lose_on(eq_apo_reader *r, uint64_t channels, const char *noun);
 
 /* Warns once that a word is accepted although APO would not know it in this letter case. */
 void eq_apo_check_case(eq_apo_reader *r, const char *typed, const char *proper);

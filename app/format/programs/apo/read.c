@@ -96,16 +96,19 @@ static bool read_include(eq_apo_reader *r, char *value, eq_error *error)
     if (!text)
         return eq_fail_at(error, "cannot include %.500s", path);
 
-    const eq_apo_reader outer = *r;
+    const char *const outer_name = r->import.name;
+    const uint64_t outer_channels = r->import.channels;
+    const bool had_unknown_channel = r->has_unknown_channel;
+    const unsigned outer_if_depth = r->if_depth;
     r->import.name = r->paths[++r->depth] = path;
     r->if_depth = 0;
     bool is_read = read_lines(r, (eq_lines){.rest = text}, error);
     free(text);
     r->paths[r->depth--] = NULL;
-    r->import.name = outer.import.name;
-    r->import.channels = outer.import.channels;
-    r->has_unknown_channel = outer.has_unknown_channel;
-    r->if_depth = outer.if_depth;
+    r->import.name = outer_name;
+    r->import.channels = outer_channels;
+    r->has_unknown_channel = had_unknown_channel;
+    r->if_depth = outer_if_depth;
     r->skipped_depth = 0;
     return is_read;
 }
@@ -125,13 +128,12 @@ static bool check_equaliser(eq_apo_reader *r, char *value, eq_error *error)
     return true;
 }
 
-void eq_apo_lose_on(eq_apo_reader *r, unsigned output_mask, const char *noun)
+void eq_apo_lose_on(eq_apo_reader *r, uint64_t channels, const char *noun)
 {
-    eq_import_lose(&r->import, output_mask, "the %s on line %u%s", noun, r->import.line,
+    eq_import_lose(&r->import, channels, "the %s on line %u%s", noun, r->import.line,
                    r->depth > 0 ? " of an included file" : "");
 }
 
-/* What a virtual channel loses counts once a real channel is made from it. */
 void eq_apo_lose_line(eq_apo_reader *r, const char *noun)
 {
     if (r->import.channels != 0 || r->has_unknown_channel)
@@ -284,6 +286,12 @@ static void read_comment(eq_apo_reader *r, const char *line)
     eq_error ignored;
     if (rate && !r->is_past_title && eq_parse_rate_hz(rate, &rate_hz, &ignored))
         r->import.rate_hz = rate_hz;
+
+    const char *outputs = eq_after_prefix(line, EQ_APO_OUTPUTS_LABEL);
+    unsigned count;
+    if (outputs && r->depth == 0 && !r->is_past_title &&
+        eq_parse_unsigned(outputs, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNELS}, &count, &ignored))
+        r->stated_outputs = count;
 }
 
 /* Text above the first command is a title, unless it may be a mistyped command. */
@@ -381,15 +389,20 @@ static bool read_lines(eq_apo_reader *r, eq_lines lines, eq_error *error)
     return true;
 }
 
+static bool store(eq_apo_reader *r, eq_error *error)
+{
+    eq_error cause;
+    eq_apo_choose_outputs(r);
+    return eq_import_store(&r->import, &cause) ||
+           eq_fail(error, "%s:%s", r->import.name, cause.text);
+}
+
 bool eq_apo_read(const eq_input *input, eq_document *document, eq_error *error)
 {
-    eq_apo_reader r = {.import = eq_import_begin(input, &document->preset, ""),
-                       .document = document,
-                       .paths = {input->path},
-                       .total_bytes = input->size};
-    if (!read_lines(&r, (eq_lines){.rest = input->text}, error))
+    eq_apo_reader r = {.document = document, .paths = {input->path}, .total_bytes = input->size};
+    if (!eq_import_begin(&r.import, input, &document->preset, "", error))
         return false;
-    eq_apo_trim_channels(&r);
+    const bool is_read = read_lines(&r, (eq_lines){.rest = input->text}, error) && store(&r, error);
     eq_import_end(&r.import);
-    return true;
+    return is_read;
 }

@@ -1,4 +1,5 @@
 /* Reads Equalizer APO's commands that act on whole channels: Channel, Delay and Copy. */
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -6,10 +7,12 @@
 
 #include "app/base/number.h"
 #include "app/format/programs/apo/apo.h"
+#include "app/format/programs/mixes.h"
 
 enum {
     MAX_COPIES = 64,
     NO_CHANNEL = -1,
+    MAX_CHANNELS = EQ_MAX_CHANNELS + EQ_APO_MAX_VIRTUAL_CHANNELS,
 };
 
 /* APO's channel names, in 7.1 order. SUB is another name for LFE, and RC is the back of 6.1. */
@@ -24,21 +27,23 @@ static bool is_whole_number(const char *word)
     return *word != '\0' && word[strspn(word, "0123456789")] == '\0';
 }
 
-static int channel_of(const char *word)
+/* The pipeline's channel, real or virtual, or NO_CHANNEL. */
+static int channel_of(const eq_apo_reader *r, const char *word)
 {
     for (size_t i = 0; i < EQ_COUNT(speakers); i++)
         if (strcasecmp(word, speakers[i].name) == 0)
             return speakers[i].channel;
+    for (unsigned i = 0; i < r->virtual_count; i++)
+        if (strcasecmp(word, r->virtual_channels[i].name) == 0)
+            return EQ_MAX_CHANNELS + (int)i;
     unsigned long number = is_whole_number(word) ? strtoul(word, NULL, 10) : 0;
     return number >= 1 && number <= EQ_MAX_CHANNELS ? (int)number - 1 : NO_CHANNEL;
 }
 
-static eq_apo_virtual_channel *find_virtual(eq_apo_reader *r, const char *name)
+static void note_named(eq_apo_reader *r, int channel)
 {
-    for (unsigned i = 0; i < r->virtual_count; i++)
-        if (strcasecmp(name, r->virtual_channels[i].name) == 0)
-            return &r->virtual_channels[i];
-    return NULL;
+    if (channel < EQ_MAX_CHANNELS)
+        r->named_channels |= 1U << channel;
 }
 
 bool eq_apo_channel(eq_apo_reader *r, char *value, eq_error *error)
@@ -50,16 +55,16 @@ bool eq_apo_channel(eq_apo_reader *r, char *value, eq_error *error)
     char *rest;
     for (char *word = strtok_r(value, EQ_APO_SEPARATORS, &rest); word;
          word = strtok_r(NULL, EQ_APO_SEPARATORS, &rest)) {
-        int channel = channel_of(word);
+        int channel = channel_of(r, word);
         if (channel != NO_CHANNEL) {
-            r->import.channels |= 1U << channel;
-            r->named_channels |= 1U << channel;
+            r->import.channels |= UINT64_C(1) << channel;
+            note_named(r, channel);
         } else if (strcasecmp(word, "all") == 0) {
-            r->import.channels = EQ_ALL_CHANNELS;
+            r->import.channels = eq_pipeline_all_channels(r->import.pipeline);
         } else if (is_whole_number(word)) {
             return eq_fail(error, "there is no channel %.20s; use 1 to %d", word, EQ_MAX_CHANNELS);
         } else {
-            r->has_unknown_channel |= !find_virtual(r, word);
+            r->has_unknown_channel = true;
             eq_import_warn(&r->import,
                            "the filters for channel '%.20s' are skipped; use L, R, C, LFE, RL, RR, "
                            "SL, SR, a number or ALL",
@@ -85,230 +90,211 @@ bool eq_apo_delay(eq_apo_reader *r, char *value, eq_error *error)
     if (!eq_parse_number(eq_trim(value), EQ_UNIT_NONE,
                          (eq_range){0, EQ_DELAY_RANGE_MS.max * per_ms}, &amount, error))
         return eq_fail_at(error, "Delay");
-    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
-        double *delay_ms = &r->import.preset->routes[c].delay_ms;
-        *delay_ms += r->import.channels >> c & 1 ? amount / per_ms : 0;
-        if (*delay_ms > EQ_DELAY_RANGE_MS.max)
+    for (unsigned c = 0; c < r->import.pipeline->channel_count; c++) {
+        eq_pipeline_channel *channel = &r->import.pipeline->channels[c];
+        channel->delay_ms += r->import.channels >> c & 1 ? amount / per_ms : 0;
+        channel->delay_frames = channel->delay_ms * r->import.preset->target.rate_hz / 1000;
+        if (channel->delay_ms > EQ_DELAY_RANGE_MS.max)
             return eq_fail(error, "the delays of channel %u add up to %g ms; use up to %g", c + 1,
-                           *delay_ms, EQ_DELAY_RANGE_MS.max);
+                           channel->delay_ms, EQ_DELAY_RANGE_MS.max);
     }
     return true;
 }
 
-void eq_apo_trim_channels(eq_apo_reader *r)
+/* The outputs go up to the highest channel that the file names, so that a delay or a loss on all
+ * channels does not turn a stereo preset into one of eight. An export of a mix states its outputs,
+ * and silences the channels beyond them. */
+void eq_apo_choose_outputs(eq_apo_reader *r)
 {
-    eq_preset *preset = r->import.preset;
-    for (unsigned c = 2; c < EQ_MAX_CHANNELS; c++) {
-        if (r->named_channels >> c == 0) {
-            preset->routes[c].delay_ms = 0;
-            preset->incomplete.output_mask &= ~(1U << c);
-        }
+    for (unsigned i = 0; i < r->virtual_count; i++) {
+        const eq_apo_virtual_channel *channel = &r->virtual_channels[i];
+        r->import.line = channel->source_line;
+        if (!channel->is_used)
+            eq_import_warn(&r->import, "the virtual channel '%s' is not heard: no Copy reads it",
+                           channel->name);
     }
+
+    eq_pipeline *pipeline = r->import.pipeline;
+    unsigned count = 2;
+    while (r->named_channels >> count)
+        count++;
+    pipeline->channel_count = count;
+    if (r->stated_outputs == 0 || !eq_pipeline_has_mix(pipeline))
+        return;
+    while (count > r->stated_outputs && eq_pipeline_is_silent(&pipeline->channels[count - 1]))
+        count--;
+    pipeline->channel_count = count > r->stated_outputs ? count : r->stated_outputs;
+    pipeline->is_count_known = true;
 }
 
+/* ---- Copy -------------------------------------------------------------------------------- */
+
+/* What one line does to each channel. Its assignments all happen at once. */
 typedef struct {
-    unsigned sources[EQ_MAX_CHANNELS];
-    double gains[EQ_MAX_CHANNELS];
-    unsigned lost_filters; /* a mask of the targets whose sum was a filter */
+    eq_mix_sum sums[MAX_CHANNELS];
+    char shown[MAX_CHANNELS][64]; /* the assignment, for messages */
+    bool has_bad_term[MAX_CHANNELS];
+    unsigned channel_count; /* before the line; the virtual channels that it makes are no sources */
 } copy_plan;
 
 static bool parse_factor(const char *text, double *gain)
 {
     eq_error ignored;
-    if (strpbrk(text, "dD")) {
-        double gain_db;
-        bool is_read = eq_parse_number(text, EQ_UNIT_DB, EQ_GAIN_RANGE_DB, &gain_db, &ignored);
-        *gain = is_read ? eq_db_to_gain(gain_db) : 0;
-        return is_read;
-    }
-    return eq_parse_number(text, EQ_UNIT_NONE, (eq_range){-1000, 1000}, gain, &ignored) &&
-           eq_gain_to_db(*gain) >= EQ_GAIN_RANGE_DB.min;
+    if (!strpbrk(text, "dD"))
+        return eq_parse_number(text, EQ_UNIT_NONE, (eq_range){-1000, 1000}, gain, &ignored);
+    double gain_db;
+    if (!eq_parse_number(text, EQ_UNIT_DB, (eq_range){-1000, EQ_GAIN_RANGE_DB.max}, &gain_db,
+                         &ignored))
+        return false;
+    *gain = eq_db_to_gain(gain_db);
+    return true;
 }
 
-/* One term of the sum in TARGET=FACTOR*SOURCE+... */
-typedef struct {
-    int source; /* NO_CHANNEL for a constant or an unknown name */
-    double gain;
-    bool is_virtual; /* `source` stands in for a virtual channel that was made from it */
-} copy_term;
-
-static copy_term parse_term(eq_apo_reader *r, char *text)
+/* Reads FACTOR*SOURCE, a source alone, or the constant 0. APO takes any other constant, and any
+ * name that it does not know, for DC. A term that is too weak for a gain band has no gain. */
+static bool parse_term(eq_apo_reader *r, const copy_plan *plan, char *text, eq_mix_term *term)
 {
-    copy_term term = {NO_CHANNEL, 1, false};
+    *term = (eq_mix_term){.gain = 1};
     char *star = strchr(text, '*');
-    if (star)
+    if (!star && (strcmp(text, "0") == 0 || strchr(text, '.')))
+        return parse_factor(text, &term->gain) && term->gain == 0;
+    if (star) {
         *star = '\0';
-    if (star && !parse_factor(text, &term.gain))
-        return term;
+        if (!parse_factor(text, &term->gain))
+            return false;
+    }
+    if (fabs(term->gain) < eq_db_to_gain(EQ_GAIN_RANGE_DB.min)) {
+        term->gain = 0;
+        return true;
+    }
 
-    const char *name = star ? star + 1 : text;
-    const eq_apo_virtual_channel *made = find_virtual(r, name);
-    if (made)
-        return (copy_term){made->source, term.gain, true};
-    term.source = channel_of(name);
-    return term;
+    const int channel = channel_of(r, star ? star + 1 : text);
+    if (channel == NO_CHANNEL || (unsigned)channel >= plan->channel_count)
+        return false;
+    term->channel = (unsigned)channel;
+    note_named(r, channel);
+    if (channel >= EQ_MAX_CHANNELS)
+        r->virtual_channels[channel - EQ_MAX_CHANNELS].is_used = true;
+    return true;
 }
 
-/* A real channel wins over a virtual one, whose level is unknown without its filters. Of two equal
- * terms, the target's own channel is kept, so that stereo stays stereo. */
-static bool is_stronger(copy_term term, copy_term than, int target)
+/* A channel that is given nothing but bad terms stays as it was. */
+static bool read_sum(eq_apo_reader *r, unsigned target, char *terms, copy_plan *plan,
+                     eq_error *error)
 {
-    if (than.source == NO_CHANNEL || term.is_virtual != than.is_virtual)
-        return than.source == NO_CHANNEL || than.is_virtual;
-    return fabs(term.gain) > fabs(than.gain) ||
-           (fabs(term.gain) == fabs(than.gain) && term.source == target);
-}
-
-/* An output has one source, so only the strongest term of a sum is kept. */
-typedef struct {
-    copy_term kept;
-    unsigned term_count;
-    bool was_filter; /* two terms come from one input, or one is no real channel */
-} copy_sum;
-
-static copy_sum parse_sum(eq_apo_reader *r, int target, char *terms)
-{
-    copy_sum sum = {.kept = {NO_CHANNEL, 0, false}};
-    unsigned inputs = 0;
+    eq_mix_sum sum = {0};
+    bool has_bad_term = false;
     char *rest;
     for (char *text = strtok_r(terms, "+", &rest); text; text = strtok_r(NULL, "+", &rest)) {
-        const copy_term term = parse_term(r, text);
-        if (term.gain == 0)
-            continue;
-        sum.term_count++;
-        sum.was_filter |= term.source == NO_CHANNEL || term.is_virtual;
-        if (term.source == NO_CHANNEL)
-            continue;
-        const unsigned input = eq_preset_input_of(r->import.preset, (unsigned)term.source);
-        sum.was_filter |= inputs >> input & 1;
-        inputs |= 1U << input;
-        if (is_stronger(term, sum.kept, target))
-            sum.kept = term;
+        eq_mix_term term;
+        if (!parse_term(r, plan, text, &term))
+            has_bad_term = true;
+        else if (!eq_mix_add_term(&sum, term, error))
+            return false;
     }
-    return sum;
+    plan->has_bad_term[target] = has_bad_term;
+    if (sum.term_count > 0 || !has_bad_term)
+        plan->sums[target] = sum;
+    return true;
 }
 
-static void warn_of_skipped_copy(eq_apo_reader *r, const char *shown)
+static int add_virtual(eq_apo_reader *r, const char *name)
 {
-    eq_import_warn(
-        &r->import,
-        "Copy '%s' is skipped: only one of the 8 channels, times a gain, can be copied to another",
-        shown);
+    if (isdigit((unsigned char)*name) || r->virtual_count == EQ_APO_MAX_VIRTUAL_CHANNELS ||
+        strlen(name) >= sizeof r->virtual_channels[0].name)
+        return NO_CHANNEL;
+    eq_apo_virtual_channel *channel = &r->virtual_channels[r->virtual_count++];
+    strcpy(channel->name, name);
+    channel->source_line = r->import.source_line;
+    return (int)r->import.pipeline->channel_count++;
 }
 
-/* An output that is made from a virtual channel still gets its source. A crossover that was built
- * on virtual channels is thus known as one, and the workbench mutes its outputs. */
-static void plan_copy(eq_apo_reader *r, int target, copy_sum sum, const char *shown,
-                      copy_plan *plan)
+static bool read_assignment(eq_apo_reader *r, char *text, copy_plan *plan, eq_error *error)
 {
-    const copy_term kept = sum.kept;
-    const bool is_skipped = kept.source == NO_CHANNEL;
-    if (is_skipped)
-        warn_of_skipped_copy(r, shown);
-    else if (kept.is_virtual)
-        eq_import_warn(&r->import,
-                       "Copy '%s' takes a virtual channel, which is skipped with its filters; "
-                       "channel %d is copied in its place",
-                       shown, kept.source + 1);
-    else if (sum.term_count > 1)
-        eq_import_warn(
-            &r->import,
-            "Copy '%s' mixes channels, and an output has one source; only channel %d is kept",
-            shown, kept.source + 1);
-
-    if (!is_skipped) {
-        plan->sources[target] = (unsigned)kept.source;
-        plan->gains[target] = kept.gain;
-        r->named_channels |= 1U << kept.source;
-    }
-    r->named_channels |= 1U << target;
-    if (is_skipped || kept.is_virtual || sum.term_count > 1)
-        eq_import_lose(&r->import, 0, "the Copy to channel %d", target + 1);
-    plan->lost_filters |= (unsigned)(is_skipped || sum.was_filter) << target;
-}
-
-static void make_virtual(eq_apo_reader *r, const char *name, int source)
-{
-    eq_apo_virtual_channel *channel = find_virtual(r, name);
-    if (!channel && r->virtual_count == EQ_APO_MAX_VIRTUAL_CHANNELS)
-        return;
-    channel = channel ? channel : &r->virtual_channels[r->virtual_count++];
-    snprintf(channel->name, sizeof channel->name, "%s", name);
-    channel->source = source;
-}
-
-/* A Copy to a virtual channel loses nothing until a real channel is made from that. */
-static void read_assignment(eq_apo_reader *r, char *text, copy_plan *plan)
-{
-    char shown[64];
+    char shown[sizeof plan->shown[0]];
     snprintf(shown, sizeof shown, "%.60s", text);
     char *equals = strchr(text, '=');
-    if (!equals || equals == text || equals[1] == '\0') {
+    if (!equals || equals == text || equals[1 + strspn(equals + 1, "+")] == '\0') {
         eq_import_warn(&r->import, "Copy '%s' is skipped: it should read as in L=R, without spaces",
                        shown);
         if (equals)
             eq_apo_lose_on(r, 0, "Copy");
-        return;
+        return true;
     }
     *equals = '\0';
-    const int target = channel_of(text);
-    const copy_sum sum = parse_sum(r, target, equals + 1);
-    if (target != NO_CHANNEL) {
-        plan_copy(r, target, sum, shown, plan);
-        return;
-    }
-    warn_of_skipped_copy(r, shown);
-    if (is_whole_number(text))
+    int target = channel_of(r, text);
+    target = target != NO_CHANNEL ? target : add_virtual(r, text);
+    if (target == NO_CHANNEL) {
+        eq_import_warn(&r->import,
+                       "Copy '%s' is skipped: a preset has %d channels, and a file may make %d "
+                       "virtual ones with short names",
+                       shown, EQ_MAX_CHANNELS, EQ_APO_MAX_VIRTUAL_CHANNELS);
         eq_import_lose(&r->import, 0, "channel %.20s", text);
-    else
-        make_virtual(r, text, sum.kept.source);
+        return true;
+    }
+    note_named(r, target);
+    strcpy(plan->shown[target], shown);
+    return read_sum(r, (unsigned)target, equals + 1, plan, error);
 }
 
-/* After a Copy, a target has all the bands, the delay and the losses that its source had so far, in
- * place of its own. */
-static void reroute(eq_preset *preset, const unsigned *sources)
+static eq_number_text name_of(const eq_apo_reader *r, unsigned channel)
 {
-    eq_route routes[EQ_MAX_CHANNELS];
-    unsigned lost_filters = 0;
-    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
-        lost_filters |= (preset->incomplete.output_mask >> sources[c] & 1) << c;
-        unsigned input = eq_preset_input_of(preset, sources[c]);
-        routes[c] = preset->routes[sources[c]];
-        routes[c].source = input == c ? (eq_input_sum){0} : eq_sum_of_input(input);
-    }
-    memcpy(preset->routes, routes, sizeof routes);
-    preset->incomplete.output_mask = lost_filters;
+    eq_number_text name = eq_format_number(channel + 1);
+    if (channel >= EQ_MAX_CHANNELS)
+        snprintf(name.text, sizeof name.text, "%s",
+                 r->virtual_channels[channel - EQ_MAX_CHANNELS].name);
+    return name;
+}
 
-    for (size_t i = preset->band_count; i-- > 0;) {
-        eq_band *band = &preset->bands[i];
-        unsigned mask = 0;
-        for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
-            mask |= (unsigned)eq_band_is_on_channel(band, sources[c]) << c;
-        band->channel_mask = (uint8_t)(band->channel_mask ? mask : 0);
-        if (mask == 0)
-            eq_preset_remove(preset, i);
-    }
+static void report_losses(eq_apo_reader *r, const copy_plan *plan, unsigned target)
+{
+    const eq_mix_sum *sum = &plan->sums[target];
+    if (plan->has_bad_term[target])
+        eq_import_warn(&r->import,
+                       "Copy '%s' has a term that is skipped: each must be a known channel, "
+                       "perhaps with a factor, as in L=0.5*L+-0.5*R",
+                       plan->shown[target]);
+    if (sum->is_cut)
+        eq_import_warn(&r->import,
+                       "Copy '%s' mixes channels that have had different filters or delays, and "
+                       "eqlab mixes first; only channel %s and those like it are kept",
+                       plan->shown[target], name_of(r, sum->kept->channel).text);
+
+    eq_pipeline_channel *channel = &r->import.pipeline->channels[target];
+    channel->has_lost_filter |= plan->has_bad_term[target];
+    if (plan->has_bad_term[target] || sum->is_cut)
+        channel->losses |=
+            eq_import_name_loss(&r->import, "the Copy to channel %s", name_of(r, target).text);
+}
+
+static bool add_gain(eq_apo_reader *r, const eq_mix_sum *sum, unsigned target, eq_error *error)
+{
+    const uint64_t selected = r->import.channels;
+    r->import.channels = UINT64_C(1) << target;
+    const bool is_added = eq_import_gain(&r->import, eq_mix_gain_db(sum), sum->gain < 0, error);
+    r->import.channels = selected;
+    return is_added;
 }
 
 bool eq_apo_copy(eq_apo_reader *r, char *value, eq_error *error)
 {
     if (++r->copy_count > MAX_COPIES)
         return eq_fail(error, "too many Copy lines; a preset takes up to %d", MAX_COPIES);
-    copy_plan plan = {0};
-    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
-        plan.sources[c] = c;
-        plan.gains[c] = 1;
-    }
+    eq_pipeline *pipeline = r->import.pipeline;
+    copy_plan plan = {.channel_count = pipeline->channel_count};
+    for (unsigned c = 0; c < plan.channel_count; c++)
+        plan.sums[c] = (eq_mix_sum){.term_count = 1, .terms = {{.channel = c, .gain = 1}}};
     char *rest;
     for (char *word = strtok_r(value, " \t", &rest); word; word = strtok_r(NULL, " \t", &rest))
-        read_assignment(r, word, &plan);
-    reroute(r->import.preset, plan.sources);
-    r->import.preset->incomplete.output_mask |= plan.lost_filters;
+        if (!read_assignment(r, word, &plan, error))
+            return false;
 
-    eq_importer single = r->import;
-    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
-        single.channels = 1U << c;
-        if (!eq_import_gain(&single, eq_gain_to_db(plan.gains[c]), plan.gains[c] < 0, error))
+    if (!eq_pipeline_mix(pipeline, r->import.preset->target.rate_hz, plan.sums,
+                         pipeline->channel_count, error))
+        return false;
+    for (unsigned c = 0; c < pipeline->channel_count; c++) {
+        report_losses(r, &plan, c);
+        if (!add_gain(r, &plan.sums[c], c, error))
             return false;
     }
     return true;

@@ -364,15 +364,6 @@ static bool read_filter(eq_apo_reader *r, char *text, bool enabled, eq_error *er
     return true;
 }
 
-static bool has_room(const eq_importer *import)
-{
-    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++)
-        if (import->channels >> c & 1 &&
-            eq_preset_bands_on_channel(import->preset, c) >= EQ_MAX_CHANNEL_BANDS)
-            return false;
-    return true;
-}
-
 /* A filter that is OFF becomes a muted band if it is valid and there is room, and is otherwise
  * dropped. */
 bool eq_apo_filter(eq_apo_reader *r, char *value, eq_error *error)
@@ -387,7 +378,7 @@ bool eq_apo_filter(eq_apo_reader *r, char *value, eq_error *error)
         eq_import_warn(&r->import, "this filter is skipped, as Equalizer APO would: it is not ON");
         if (strpbrk(value, DIGITS))
             eq_apo_lose_line(r, "Filter");
-    } else if (!r->is_full && !(r->is_full = !has_room(&r->import))) {
+    } else if (!r->is_full && !(r->is_full = eq_import_is_full(&r->import))) {
         read_filter(r, rest, false, error);
     }
     return true;

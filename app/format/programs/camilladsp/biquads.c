@@ -7,19 +7,6 @@
 #include "engine/band/recover.h"
 #include "engine/filter/analog.h"
 
-eq_band eq_camilla_gain_band(double gain_db, bool is_inverted)
-{
-    bool fits = eq_range_contains(EQ_GAIN_RANGE_DB, gain_db);
-    eq_band band = eq_band_of_type(fits ? "gain" : "raw");
-    if (fits) {
-        band.gain_db = gain_db;
-        band.invert = is_inverted;
-    } else {
-        band.raw.b0 = (is_inverted ? -1 : 1) * fmax(eq_db_to_gain(gain_db), 1e-15);
-    }
-    return band;
-}
-
 static bool add_band(eq_camilla_bands *bands, const eq_band *band, const eq_yaml *node,
                      eq_error *error)
 {

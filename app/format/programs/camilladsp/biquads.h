@@ -28,10 +28,6 @@ struct eq_camilla_biquad {
 
 extern const eq_table eq_camilla_biquads;
 
-/* A gain band, or a raw band for a gain beyond a gain band's range. Silence becomes the lowest gain
- * that a band may have. */
-eq_band eq_camilla_gain_band(double gain_db, bool is_inverted);
-
 /* Reads the `parameters` of a Biquad or a BiquadCombo. */
 bool eq_camilla_read_biquad(const eq_yaml *parameters, eq_camilla_bands *bands, eq_error *error);
 
