@@ -15,7 +15,7 @@ HP = "Filter: ON HPQ Fc 200 Hz Q 0.7\n"
 
 
 def rendered(path, samples):
-    return render(path, samples, "--depth", "f64", "--arith", "f64")[0].samples
+    return render(path, samples, "--depth", "f64")[0].samples
 
 
 def assert_same(result, expected, floor_db=-160):
