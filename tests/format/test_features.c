@@ -18,6 +18,14 @@ static const struct {
 } samples[EQ_FEATURE_COUNT] = {
     [EQ_EFFECT_DELAY] = {"[channel 2]\ndelay = 2", "delay", "delay output 2 by 2 ms"},
     [EQ_EFFECT_FILTERS] = {"[band 3]\ntype = notch\nfreq = 9k", "filters", NULL},
+    [EQ_EFFECT_VOLUME] = {"[knob volume]\nfrom = -6\nstep = 3\ndefault = -3", "volume", "volume"},
+    [EQ_EFFECT_LIMITER] = {"[preset]\nlimit = -3\nlimit-link = none", "limiter",
+                           "limit output 2 to -3 dBFS peak"},
+    [EQ_FEATURE_MIX] = {"[channel 2]\nsource = L - R", "mix",
+                        "feed output 2 from 0.5 * input 1 - 0.5 * input 2"},
+    [EQ_FEATURE_KNOBS] = {"[band 3]\ntype = peak\nfreq = 9k\ngain = -1\nknob = air\n"
+                          "[knob air]\nfrom = -2\nto = 0\nstep = 1",
+                          "knobs", "air"},
     [EQ_FEATURE_SOURCES] = {"[channel 2]\nsource = 1", "source", "feed output 2 from input 1"},
     [EQ_FEATURE_PARALLEL] = {"structure = parallel", "parallel sections", NULL},
     [EQ_FEATURE_WARPED] = {"warp = 0.5", "warped sections", NULL},
@@ -33,20 +41,29 @@ typedef enum {
     NOT_COMPILED = '-', /* the format needs bands, or its device lacks the structure */
 } outcome;
 
-/* A letter for each feature: delay, filters, sources, parallel, warped, channel filters. */
+/* A letter for each feature: delay, filters, volume, limiter, sources, mix, knobs, parallel,
+ * warped, channel filters. */
 static const struct expectation {
     eq_choice id;
     const char *from_bands, *from_quantized;
 } expectation_rows[] = {
-    {{"ini", NULL}, "hhhhhh", "------"},        {{"blob", NULL}, "hhhhhh", "hhhhhh"},
-    {{"hex", NULL}, "hhhhhh", "hhhhhh"},        {{"c", NULL}, "hhhhhh", "hhhhhh"},
-    {{"cmsis", NULL}, "whwrrh", "whwrrh"},      {{"json", NULL}, "hhhhhh", "hhhhhh"},
-    {{"camilladsp", NULL}, "hhhcch", "hhhrch"}, {{"apo", NULL}, "hhhcch", "hhhrch"},
-    {{"minidsp", NULL}, "whwcch", "whwrch"},    {{"sigma-5.23", NULL}, "whw--h", "------"},
-    {{"sigma-8.24", NULL}, "whw--h", "------"}, {{"teensy", NULL}, "whw--h", "------"},
-    {{"sox", NULL}, "hhhccr", "hhhrcr"},        {{"ffmpeg", NULL}, "hhhcch", "hhhrch"},
-    {{"pipewire", NULL}, "hhhcch", "hhhrch"},   {{"wav", NULL}, "hhwcch", "hhwcch"},
-    {{"svg", NULL}, "hhhcch", "hhhcch"},
+    {{"ini", NULL}, "hhhhhhhhhh", "----------"},
+    {{"blob", NULL}, "hhhhhhhhhh", "hhhhhhhhhh"},
+    {{"hex", NULL}, "hhhhhhhhhh", "hhhhhhhhhh"},
+    {{"c", NULL}, "hhhhhhhhhh", "hhhhhhhhhh"},
+    {{"cmsis", NULL}, "whrrwrrrrh", "whrrwrrrrh"},
+    {{"json", NULL}, "hhhhhhhhhh", "hhhhhhhhhh"},
+    {{"camilladsp", NULL}, "hhwwhhwcch", "hhwwhhwrch"},
+    {{"apo", NULL}, "hhwwhhwcch", "hhwwhhwrch"},
+    {{"minidsp", NULL}, "whwwwwwcch", "whwwwwwrch"},
+    {{"sigma-5.23", NULL}, "whrrwrr--h", "----------"},
+    {{"sigma-8.24", NULL}, "whrrwrr--h", "----------"},
+    {{"teensy", NULL}, "whrrwrr--h", "----------"},
+    {{"sox", NULL}, "hhwwhhwccr", "hhwwhhwrcr"},
+    {{"ffmpeg", NULL}, "hhwhhhwcch", "hhwhhhwrch"},
+    {{"pipewire", NULL}, "hhwwhhwcch", "hhwwhhwrch"},
+    {{"wav", NULL}, "hhwwwwwcch", "hhwwwwwcch"},
+    {{"svg", NULL}, "hhhhhhhcch", "hhhhhhhcch"},
 };
 
 static const eq_table expectations = EQ_TABLE("format", expectation_rows);
@@ -174,7 +191,7 @@ TEST(an_effect_that_a_row_does_not_name_is_refused)
         for (size_t i = 0; i < eq_formats.count; i++) {
             eq_format format = *(const eq_format *)eq_table_row(&eq_formats, i);
             format.holds &= ~EQ_FEATURE_BIT(kind);
-            format.by_hand &= ~EQ_FEATURE_BIT(kind);
+            format.by_hand &= ~(EQ_FEATURE_BIT(kind) | EQ_FEATURE_BIT(EQ_FEATURE_KNOBS));
             if (format.content != EQ_CONTENT_BANDS)
                 check_outcome(&format, kind, false, REFUSED);
         }

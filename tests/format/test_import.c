@@ -9,6 +9,13 @@ static const char *const samples[] = {
     "Preamp: -3 dB\nChannel: L 3\nFilter 1: ON LS 6dB Fc 1.000 Hz Gain 4 dB\nCopy: R=-0.5*L\n"
     "If: x\nDelay: 9 samples\nElse:\nEndIf:\nFilter: OFF PK Fc 1k Gain 2 BW Oct 1\n"
     "Filter: ON IIR Order 3 Coefficients 1 0.5 0.2 0.1 2 0.3 0.2 0.1\n",
+    ("# Outputs: 1\nCopy: M=0.5*L+-6dB*R S=L+-1*R\nChannel: S 2\nPreamp: -3 dB\nDelay: 1 ms\n"
+     "Copy: L=M+2*S R=0 3=M+L\n"),
+    ("filters: {c: {type: Limiter, parameters: {clip_limit: -3}}}\n"
+     "mixers: {m: {channels: {in: 2, out: 1}, mapping: [{dest: 0, sources: [{channel: 0, gain: "
+     "-6}, "
+     "{channel: 1, gain: 2.5}]}]}}\npipeline: [{type: Mixer, name: m}, {type: Filter, names: "
+     "[c]}]"),
     "# channel 2\nbiquad1,\nb0=0.9,\nb1=-0.4,\nb2=0.3,\na1=0.5,\na2=-0.2,\n"
     "biquad2,b0=2,b1=0,b2=0,a1=0,a2=0",
     "{\"rate\": 48000, \"arith\": \"f64\", \"channels\": [{\"source\": 1, \"sections\": "
