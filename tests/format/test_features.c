@@ -21,7 +21,7 @@ static const struct {
     [EQ_EFFECT_VOLUME] = {"[knob volume]\nfrom = -6\nstep = 3\ndefault = -3", "volume", "volume"},
     [EQ_EFFECT_LIMITER] = {"[preset]\nlimit = -3\nlimit-link = none", "limiter",
                            "limit output 2 to -3 dBFS peak"},
-    [EQ_FEATURE_MIX] = {"[channel 2]\nsource = L - R", "mix",
+    [EQ_FEATURE_MIX] = {"[channel 2]\nsource = 0.5*L - 0.5*R", "mix",
                         "feed output 2 from 0.5 * input 1 - 0.5 * input 2"},
     [EQ_FEATURE_KNOBS] = {"[band 3]\ntype = peak\nfreq = 9k\ngain = -1\nknob = air\n"
                           "[knob air]\nfrom = -2\nto = 0\nstep = 1",

@@ -70,7 +70,8 @@ def test_a_copy_becomes_a_sum(tmp_path, name):
 
 def test_a_preamp_before_a_sum_stays_the_preamp(tmp_path):
     gain = {"type": "Gain", "parameters": {"gain": -7}}
-    for text in "Preamp: -7 dB\nCopy: L=L+R", camilla(2, (gain, [0, 1]), mixer(2, [(0, 0), (1, 0)])):
+    yml = camilla(2, (gain, [0, 1]), mixer(2, [(0, 0), (1, 0)]))
+    for text in "Preamp: -7 dB\nCopy: L=L+R", yml:
         preset = imported(tmp_path, text)
         assert (preset.preamp, preset.bands("type"), sources(preset, 1)) == (-7, [], ["L + R"])
 

@@ -191,6 +191,12 @@ def test_pipewire_runs_a_mix(tmp_path, name):
     assert_pipewire_matches_render(write_text(tmp_path, text, "p.ini"), input_count=input_count)
 
 
+def test_pipewire_plays_quantized_knobs_at_their_volume_with_loudness(tmp_path):
+    knob = "[knob volume]\ndefault = -20\nloudness = 80\n"
+    preset = write_text(tmp_path, knob + MIXES["2.1"][0], "p.ini")
+    assert_pipewire_matches_render(preset, export(preset, tmp_path / "p.json"))
+
+
 def test_pipewire_leaves_an_input_unused(tmp_path):
     assert_pipewire_matches_render(
         with_routes(write_preset(tmp_path / "p.ini", PEAK), ch1=(2, 0), ch2=(2, 20)))

@@ -62,9 +62,9 @@ static eq_loss_set name_loss(eq_importer *importer, const char *format, va_list 
     while (i < importer->loss_count && strcmp(importer->loss_names[i], noun) != 0)
         i++;
     if (i == EQ_IMPORT_MAX_LOSSES)
-        strcpy(importer->loss_names[--i], "further parts");
+        snprintf(importer->loss_names[--i], sizeof noun, "further parts");
     else if (i == importer->loss_count)
-        strcpy(importer->loss_names[importer->loss_count++], noun);
+        memcpy(importer->loss_names[importer->loss_count++], noun, sizeof noun);
     return (eq_loss_set)1 << i;
 }
 

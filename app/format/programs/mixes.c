@@ -212,7 +212,7 @@ typedef struct {
 
 static choice choose_terms(const survey *s, const eq_mix_sum *sum, unsigned dest)
 {
-    double levels_db[EQ_COUNT(sum->terms)];
+    double levels_db[EQ_COUNT(sum->terms)] = {0};
     size_t strongest = 0;
     for (size_t t = 0; t < sum->term_count; t++) {
         levels_db[t] = term_level_db(s, &sum->terms[t]);

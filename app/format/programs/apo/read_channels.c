@@ -204,7 +204,7 @@ static int add_virtual(eq_apo_reader *r, const char *name)
         strlen(name) >= sizeof r->virtual_channels[0].name)
         return NO_CHANNEL;
     eq_apo_virtual_channel *channel = &r->virtual_channels[r->virtual_count++];
-    strcpy(channel->name, name);
+    snprintf(channel->name, sizeof channel->name, "%s", name);
     channel->source_line = r->import.source_line;
     return (int)r->import.pipeline->channel_count++;
 }
@@ -233,7 +233,7 @@ static bool read_assignment(eq_apo_reader *r, char *text, copy_plan *plan, eq_er
         return true;
     }
     note_named(r, target);
-    strcpy(plan->shown[target], shown);
+    memcpy(plan->shown[target], shown, sizeof shown);
     return read_sum(r, (unsigned)target, equals + 1, plan, error);
 }
 
