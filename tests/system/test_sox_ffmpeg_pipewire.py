@@ -142,6 +142,12 @@ def test_ffmpeg_only_delays_under_the_ceilings_and_never_passes_them(tmp_path, n
             assert peak_db(result[:, output]) == pytest.approx(peak_db(expected[:, output]), abs=1)
 
 
+@pytest.mark.parametrize("channels", [1, 6])
+def test_one_limiter_serves_any_number_of_channels_in_ffmpeg(tmp_path, channels):
+    preset = write_text(tmp_path, "[preset]\nlimit = -40\n", "p.ini")
+    assert_matches_render("ffmpeg", preset, noise(channels=channels, level=0.005))
+
+
 @pytest.mark.parametrize("name, quiet_db", [("linked", -26), ("not linked", -20)])
 def test_ffmpeg_links_what_the_preset_links(tmp_path, name, quiet_db):
     preset = write_text(tmp_path, LIMITERS[name][0], "p.ini")

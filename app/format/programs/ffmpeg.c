@@ -37,6 +37,12 @@ static void write_biquads(const eq_cascade *cascade, const char *channel, FILE *
     }
 }
 
+static void write_volume(double gain, FILE *out)
+{
+    if (gain != 1)
+        fprintf(out, ",volume=%s:precision=double", eq_format_number(gain).text);
+}
+
 /* `gains` has a row for each output. When every gain is 1, FFmpeg 5.1 takes a short cut that loses
  * or mixes the added channels. So a gain of 1 is halved, and doubled afterwards. */
 static void write_pan(double gains[][EQ_MAX_CHANNELS], unsigned output_count, FILE *out)
@@ -58,7 +64,7 @@ static void write_pan(double gains[][EQ_MAX_CHANNELS], unsigned output_count, FI
         if (is_first)
             fputs("0*c0", out);
     }
-    fputs(is_halved ? ",volume=2:precision=double" : "", out);
+    write_volume(is_halved ? 2 : 1, out);
 }
 
 /* ---- Limiters ---------------------------------------------------------------------------- */
@@ -75,7 +81,7 @@ typedef struct {
     unsigned group_count; /* 0 if no output has a limiter */
     limiter_group groups[EQ_MAX_CHANNELS];
     double scales[EQ_MAX_CHANNELS];
-    bool is_scaled;
+    bool do_scales_differ;
     uint32_t latency_frames;
 } limiter_plan;
 
@@ -128,12 +134,12 @@ static limiter_plan plan_limiters(const eq_image *image, const eq_channel_map *m
     for (unsigned c = 0; c < map->output_count; c++)
         add_to_group(&plan, image, map, c);
     for (const limiter_group *g = plan.groups; g < plan.groups + plan.group_count; g++) {
-        for (unsigned c = 0; c < map->output_count; c++) {
+        for (unsigned c = 0; c < map->output_count; c++)
             if (g->ceiling > 0 && g->outputs >> c & 1)
                 plan.scales[c] = g->ceiling / (limiter_of(image, map, c)->ceiling * 0x1p-31);
-            plan.is_scaled |= plan.scales[c] != 1;
-        }
     }
+    for (unsigned c = 1; c < map->output_count; c++)
+        plan.do_scales_differ |= plan.scales[c] != plan.scales[0];
     return plan;
 }
 
@@ -197,8 +203,10 @@ static void write_limiters(const limiter_plan *plan, unsigned output_count, uint
     double gains[EQ_MAX_CHANNELS][EQ_MAX_CHANNELS] = {{0}};
     for (unsigned c = 0; c < output_count; c++)
         gains[c][c] = 1 / plan->scales[c];
-    if (plan->is_scaled)
+    if (plan->do_scales_differ)
         write_pan(gains, output_count, out);
+    else
+        write_volume(gains[0][0], out);
 }
 
 static void warn_of_limiters(const eq_export_job *job)
@@ -252,11 +260,11 @@ bool eq_ffmpeg_write(const eq_export_job *job, FILE *out, eq_error *error)
 
     fprintf(out, "aresample=%u:filter_size=128:internal_sample_fmt=dblp:out_sample_fmt=dblp",
             (unsigned)design->rate_hz);
-    if (!shares_filters || !eq_channels_share_gain(job->compiled) || limiters.is_scaled ||
+    if (!shares_filters || !eq_channels_share_gain(job->compiled) || limiters.do_scales_differ ||
         limiters.group_count > 1)
         write_sources(design, &map, &limiters, out);
-    else if (cascade.gain != 1)
-        fprintf(out, ",volume=%s:precision=double", eq_format_number(cascade.gain).text);
+    else
+        write_volume(cascade.gain * limiters.scales[0], out);
 
     if (shares_filters)
         write_biquads(&cascade, NULL, out);
