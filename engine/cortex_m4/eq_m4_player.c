@@ -12,11 +12,9 @@ EQ_M4_COLD void eq_m4_player_init(eq_m4_player *player, uint32_t rate_hz, unsign
     player->state = state;
     player->design_state_size = state_size / (2 * sizeof(uint64_t)) * sizeof(uint64_t);
 
-    /* With no outputs, every blob is refused. */
-    const int has_inputs = input_count >= 1 && input_count <= EQ_M4_MAX_CHANNELS;
-    eq_m4_init(&player->changer, NULL, has_inputs ? output_count : 0, NULL, 0);
-    player->changer.input_count = has_inputs ? input_count : 1;
+    eq_m4_init(&player->changer, NULL, output_count, NULL, 0);
     player->changer.run_frames = eq_m4_run_change;
+    eq_m4_set_inputs(&player->changer, input_count);
 }
 
 EQ_M4_COLD EQ_M4_NOINLINE int eq_m4_player_is_busy(const eq_m4_player *player)
@@ -109,12 +107,16 @@ EQ_M4_COLD void eq_m4_player_pass_through(eq_m4_player *player)
     hand_over(player, eq, EQ_M4_CUT);
 }
 
-EQ_M4_COLD static eq_m4_status load(eq_m4_player *player, const eq_m4_blob *blob, uint32_t way)
+EQ_M4_COLD static eq_m4_status load(eq_m4_player *player, eq_m4_blob *blob, unsigned mode,
+                                    uint32_t way)
 {
     eq_m4 *eq = &player->designs[player->spare];
     const size_t size = player->design_state_size;
     void *state = size > 0 ? player->state + player->spare * size : NULL;
-    eq_m4_status status = eq_m4_self_test(blob, state, size);
+    eq_m4_status status =
+        mode == blob->mode ? EQ_M4_OK : eq_m4_select_mode(blob, mode, EQ_M4_ANY_RATE);
+    if (status == EQ_M4_OK)
+        status = eq_m4_self_test(blob, state, size);
     if (status == EQ_M4_OK)
         status = eq_m4_init(eq, blob, player->changer.channel_count, state, size);
     if (status == EQ_M4_OK)
@@ -126,23 +128,19 @@ EQ_M4_COLD static eq_m4_status load(eq_m4_player *player, const eq_m4_blob *blob
     return status;
 }
 
-static int names_are_equal(const char *a, const char *b)
+/* The mode that has the name of the old one's, and if possible its number too; or else the first.
+ */
+static unsigned mode_like(const eq_m4_blob *blob, const eq_m4_blob *old)
 {
-    for (; *a == *b; a++, b++)
-        if (*a == '\0')
-            return 1;
-    return 0;
-}
-
-/* Turns `blob` to the mode that has the name of the old one's, and if possible its number too. */
-static eq_m4_status keep_mode(eq_m4_blob *blob, const eq_m4_blob *old)
-{
+    const char *old_name = eq_m4_mode_name(old, old->mode);
     for (uint32_t i = 0; i < blob->mode_count; i++) {
         const uint32_t mode = (old->mode + i) % blob->mode_count;
-        if (names_are_equal(eq_m4_mode_name(blob, mode), eq_m4_mode_name(old, old->mode)))
-            return eq_m4_select_mode(blob, mode, EQ_M4_ANY_RATE);
+        const char *name = eq_m4_mode_name(blob, mode);
+        for (size_t at = 0; name[at] == old_name[at]; at++)
+            if (name[at] == '\0')
+                return mode;
     }
-    return EQ_M4_OK;
+    return 0;
 }
 
 EQ_M4_COLD eq_m4_status eq_m4_play(eq_m4_player *player, const void *bytes, size_t size)
@@ -159,15 +157,13 @@ EQ_M4_COLD eq_m4_status eq_m4_play(eq_m4_player *player, const void *bytes, size
     }
 
     eq_m4_blob blob;
-    uint32_t way = player->wanted ? EQ_M4_FADE : EQ_M4_CUT;
     eq_m4_status status = eq_m4_open(&blob, bytes, size, player->rate_hz);
-    if (status == EQ_M4_OK && old) {
-        status = keep_mode(&blob, old);
-        if (blob.length == old->length && eq_m4_are_equal(bytes, player->bytes, blob.length))
-            way = EQ_M4_FADE_TO_TWIN;
-    }
-    if (status == EQ_M4_OK)
-        status = load(player, &blob, way);
+    if (status != EQ_M4_OK)
+        return status;
+    uint32_t way = player->wanted ? EQ_M4_FADE : EQ_M4_CUT;
+    if (old && blob.length == old->length && eq_m4_are_equal(bytes, player->bytes, blob.length))
+        way = EQ_M4_FADE_TO_TWIN;
+    status = load(player, &blob, old ? mode_like(&blob, old) : 0, way);
     if (status == EQ_M4_OK) {
         player->bytes = bytes;
         player->crc = ((const uint32_t *)bytes)[blob.length / sizeof player->crc - 1];
@@ -188,8 +184,7 @@ EQ_M4_COLD eq_m4_status eq_m4_player_set_mode(eq_m4_player *player, unsigned mod
 
     eq_m4_blob blob;
     eq_m4_copy(&blob, old, sizeof blob);
-    const eq_m4_status status = eq_m4_select_mode(&blob, mode, EQ_M4_ANY_RATE);
-    return status == EQ_M4_OK ? load(player, &blob, EQ_M4_FADE) : status;
+    return load(player, &blob, mode, EQ_M4_FADE);
 }
 
 #endif

@@ -34,14 +34,14 @@ static size_t least(size_t a, size_t b)
 static void start_knobs(eq_m4 *eq, const eq_m4 *twin)
 {
 #if EQ_M4_HAS(EQ_M4_KNOBS)
-    if (eq->path && twin) {
-        eq_m4_controls *controls = &eq->path->controls;
-        eq_m4_copy(controls, &twin->path->controls, sizeof *controls);
-        eq_m4_apply_knobs(eq); /* sets the sections, but also ends the tick */
-        eq_m4_copy(controls, &twin->path->controls, sizeof *controls);
-    } else if (eq->path) {
+    eq_m4_controls *controls = &eq->path->controls;
+    if (!twin) {
         eq_m4_settle_knobs(eq);
+        return;
     }
+    eq_m4_copy(controls, &twin->path->controls, sizeof *controls);
+    eq_m4_apply_knobs(eq); /* sets the sections, but also ends the tick */
+    eq_m4_copy(controls, &twin->path->controls, sizeof *controls);
 #else
     (void)eq;
     (void)twin;
@@ -76,7 +76,7 @@ static uint32_t begin(eq_m4_player *player)
 
 /* An output's sections are those of its filters, and then those of its loudness. Returns 0 if it
  * has none left. */
-static int carry_section(eq_m4_player *player, unsigned channel)
+EQ_M4_COLD EQ_M4_NOINLINE static int carry_section(eq_m4_player *player, unsigned channel)
 {
     const eq_m4 *eq = player->next, *old = player->playing;
     const eq_m4_arith *arith = eq->blob.arith;
@@ -153,7 +153,7 @@ static int32_t mixed(int32_t old, int32_t sample, int32_t share_q30)
 /* ---- The phases ---------------------------------------------------------------------------- */
 
 /* Does what the present phase is named for. Returns the frames until the next one is due. */
-static uint32_t advance(eq_m4_player *player)
+EQ_M4_COLD EQ_M4_NOINLINE static uint32_t advance(eq_m4_player *player)
 {
     eq_m4 *eq = player->next;
     const uint32_t phase = player->phase++;
@@ -221,7 +221,7 @@ static void take_up_wanted(eq_m4_player *player)
     EQ_M4_STORE(player->has_started, 1);
     eq_m4 *eq = EQ_M4_LOAD(player->wanted);
     const uint32_t way = player->playing && eq ? player->way : EQ_M4_CUT;
-    if (eq)
+    if (eq && eq->path)
         start_knobs(eq, way == EQ_M4_FADE_TO_TWIN ? player->playing : NULL);
     if (way == EQ_M4_CUT) {
         EQ_M4_STORE(player->playing, eq);
@@ -234,7 +234,7 @@ static void take_up_wanted(eq_m4_player *player)
 
 EQ_M4_COLD eq_m4 *eq_m4_player_begin_call(eq_m4_player *player, size_t frames)
 {
-    if (frames > 0 && !player->next && EQ_M4_LOAD(player->wanted) != player->playing)
+    if (frames > 0 && !player->next && EQ_M4_PEEK(player->wanted) != player->playing)
         take_up_wanted(player);
     return player->playing && !player->next ? player->playing : &player->changer;
 }

@@ -23,6 +23,9 @@
 #define EQ_M4_LOAD(word) __atomic_load_n(&(word), __ATOMIC_SEQ_CST)
 #define EQ_M4_STORE(word, value) __atomic_store_n(&(word), value, __ATOMIC_SEQ_CST)
 
+/* A load with no barrier, which only tells whether an ordered one is worth making. */
+#define EQ_M4_PEEK(word) __atomic_load_n(&(word), __ATOMIC_RELAXED)
+
 /* The run_frames of a player's `changer`. */
 void eq_m4_run_change(eq_m4 *changer, const int32_t *in, int32_t *blocks, size_t count);
 
