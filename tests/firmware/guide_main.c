@@ -1,111 +1,127 @@
-/* Drives the code of docs/guide/firmware.md, with SysTick as the DMA's interrupt.
+/* Drives the code of docs/guide/firmware.md from in.raw to out.raw, with SysTick as the DMA's
+ * interrupt. Each letter of its argument is a step:
  *
- * It plays in.raw three times into out.raw: as half-words from flash, the same from the blob that
- * is compiled in, and while swapping between the blobs in flash, one in each kilobyte. It prints
- * the frame at which each swap was first seen by the interrupt. */
+ *     f, b, s   start from flash, from the blob that is compiled in, or without the player
+ *     v         turn the volume up
+ *     m         go to the next mode
+ *     0 to 9    change to a copy in RAM of the blob in that slot of the flash
+ *
+ * The audio starts before the first change. For each step it prints the status, and the frame at
+ * which the interrupt first saw the change. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "eq_m4.h"
 #include "startup.h"
 
 #define FRAMES 32
-#define SAMPLES (FRAMES * 2)
-#define MAX_BLOCKS 200
-#define SLOT_SIZE 1024
-#define SWAPS 6
+#define IN_SAMPLES (FRAMES * 2)
+#define OUT_SAMPLES (FRAMES * GUIDE_OUTPUTS)
+#define SLOT_SIZE (24 * 1024)
 
-extern uint16_t i2s_rx[2][SAMPLES * 2], i2s_tx[2][SAMPLES * 2];
+extern uint16_t i2s_rx[2][IN_SAMPLES * 2], i2s_tx[2][OUT_SAMPLES * 2];
 eq_m4_status audio_init(void);
 eq_m4_status audio_init_built_in(void);
 void audio_half_done(int half);
-void audio_start(void);
-void audio_process(const int32_t *rx, int32_t *tx);
+void audio_turn(const char *name, int steps);
+eq_m4_status audio_next_mode(void);
 eq_m4_status audio_change(const void *bytes, size_t size);
+eq_m4_status static_eq_init(void);
+void static_eq_process(const int32_t *rx, int32_t *tx, size_t frames);
 int audio_is_changing(void); /* the test adds this */
 
-static int32_t in[MAX_BLOCKS][SAMPLES], out[MAX_BLOCKS][SAMPLES];
-static size_t block_count;
-static volatile size_t played;
-static size_t swap_blocks[SWAPS], swap_count;
+static int source, sink, has_player;
+static volatile unsigned played, change_frame, has_ended;
 
-static void expect(eq_m4_status status, eq_m4_status wanted)
+static void process_halves(const int32_t *in, int32_t *out, int half)
 {
-    if (status != wanted) {
-        printf("%s, not %s\n", eq_m4_status_text(status), eq_m4_status_text(wanted));
-        exit(1);
+    for (size_t i = 0; i < IN_SAMPLES; i++) {
+        i2s_rx[half][2 * i] = (uint16_t)(in[i] >> 16);
+        i2s_rx[half][2 * i + 1] = (uint16_t)in[i];
     }
-}
-
-static void play_halves(void)
-{
-    for (size_t block = 0; block < block_count; block++) {
-        const int half = (int)(block % 2);
-        for (size_t i = 0; i < SAMPLES; i++) {
-            i2s_rx[half][2 * i] = (uint16_t)(in[block][i] >> 16);
-            i2s_rx[half][2 * i + 1] = (uint16_t)in[block][i];
-        }
-        audio_half_done(half);
-        for (size_t i = 0; i < SAMPLES; i++)
-            out[block][i] =
-                (int32_t)((uint32_t)i2s_tx[half][2 * i] << 16 | i2s_tx[half][2 * i + 1]);
-    }
+    audio_half_done(half);
+    for (size_t i = 0; i < OUT_SAMPLES; i++)
+        out[i] = (int32_t)((uint32_t)i2s_tx[half][2 * i] << 16 | i2s_tx[half][2 * i + 1]);
 }
 
 void SysTick_Handler(void)
 {
+    static int32_t in[IN_SAMPLES], out[OUT_SAMPLES];
     static int was_changing;
-    if (played == block_count)
+    if (read(source, in, sizeof in) != sizeof in) {
+        if (audio_is_changing())
+            _exit(2); /* the audio was too short for the steps */
+        has_ended = 1;
         return;
+    }
     if (audio_is_changing() && !was_changing)
-        swap_blocks[swap_count++] = played;
-    audio_process(in[played], out[played]);
+        change_frame = played;
+    if (has_player)
+        process_halves(in, out, played / FRAMES % 2);
+    else
+        static_eq_process(in, out, FRAMES);
     was_changing = audio_is_changing();
-    played++;
+    played += FRAMES;
+    write(sink, out, sizeof out);
 }
 
-/* Each blob arrives in RAM, and is wiped as soon as the guide says that it is free. */
-static void play_while_swapping(void)
+static void set_audio(int is_on)
 {
-    static uint32_t received[2][SLOT_SIZE / 4];
     volatile uint32_t *const systick = (volatile uint32_t *)0xE000E010;
-    audio_start();
-    systick[1] = 50000;
-    systick[0] = 7; /* on, with its interrupt, at the processor's clock */
+    systick[1] = 100000;
+    systick[0] = is_on ? 7 : 0; /* with its interrupt, at the processor's clock */
+}
 
-    for (size_t swap = 1; swap <= SWAPS; swap++) {
-        uint32_t *next = received[swap % 2];
-        memcpy(next, blob_flash_start + swap % 3 * SLOT_SIZE, SLOT_SIZE);
-        expect(audio_change(next, 32), EQ_M4_BAD_LENGTH);
-        expect(audio_change(next, SLOT_SIZE), EQ_M4_OK);
-        memset(received[(swap + 1) % 2], 0x55, SLOT_SIZE);
+/* Each buffer is wiped as soon as the guide says that it is free. */
+static eq_m4_status change_to(size_t slot)
+{
+    static uint32_t buffers[2][SLOT_SIZE / 4];
+    static int spare;
+    memcpy(buffers[spare], blob_flash_start + slot * SLOT_SIZE, SLOT_SIZE);
+    const eq_m4_status status = audio_change(buffers[spare], SLOT_SIZE);
+    spare ^= status == EQ_M4_OK;
+    memset(buffers[spare], 0x55, SLOT_SIZE);
+    return status;
+}
+
+static eq_m4_status take_step(char step)
+{
+    if (step == 'f' || step == 'b' || step == 's') {
+        has_player = step != 's';
+        return step == 'f' ? audio_init() : step == 'b' ? audio_init_built_in() : static_eq_init();
     }
-    while (played < block_count)
+    if (step == 'v') {
+        audio_turn("volume", 100);
+        return EQ_M4_OK;
+    }
+    set_audio(1);
+    while (played == 0)
         continue;
-    systick[0] = 0;
+    const eq_m4_status status = step == 'm' ? audio_next_mode() : change_to((size_t)(step - '0'));
+    while (audio_is_changing())
+        continue;
+    return status;
 }
 
 int main(int argc, char **argv)
 {
-    (void)argc;
-    (void)argv;
-    FILE *source = fopen("in.raw", "rb"), *sink = fopen("out.raw", "wb");
-    block_count = fread(in, sizeof in[0], MAX_BLOCKS, source);
+    static char report[256];
+    FILE *in = fopen("in.raw", "rb"), *out = fopen("out.raw", "wb");
+    if (argc != 2 || !in || !out)
+        return 1;
+    source = fileno(in);
+    sink = fileno(out);
 
-    expect(audio_init(), EQ_M4_OK);
-    play_halves();
-    fwrite(out, sizeof out[0], block_count, sink);
-
-    expect(audio_init_built_in(), EQ_M4_OK);
-    play_halves();
-    fwrite(out, sizeof out[0], block_count, sink);
-
-    expect(audio_init(), EQ_M4_OK);
-    play_while_swapping();
-    fwrite(out, sizeof out[0], block_count, sink);
-
-    for (size_t i = 0; i < swap_count; i++)
-        printf("%u\n", (unsigned)swap_blocks[i] * FRAMES);
-    return fclose(source) != 0 || fclose(sink) != 0;
+    for (const char *step = argv[1]; *step != '\0'; step++) {
+        const eq_m4_status status = take_step(*step);
+        sprintf(report + strlen(report), "%d %u\n", (int)status, change_frame);
+    }
+    set_audio(1);
+    while (!has_ended)
+        continue;
+    set_audio(0);
+    fputs(report, stdout);
+    return 0;
 }
