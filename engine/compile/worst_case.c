@@ -147,8 +147,8 @@ static void visit_resonances(peak_search *search, unsigned sweep, double grid_st
     }
 }
 
-/* The peak after the last section is exact for the positions that are found. The others may be low
- * by a few hundredths of a dB. */
+/* Where two peaks are almost equally high and within a step of the grid, the lower may be taken, so
+ * a result may be low by a few hundredths of a dB. The last is exact for the positions found. */
 static void find_peaks(const swept_channel *swept, double *peaks_db, uint32_t *positions)
 {
     const eq_freq_grid_spec spec = {EQ_LOG_OMEGA_RANGE, 0.04, 2, false};

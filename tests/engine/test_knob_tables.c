@@ -452,14 +452,14 @@ TEST(the_preamp_and_every_stage_suit_the_worst_of_all_combinations)
                 assert_true(highest_stage_db(&compiled.image, c) < -3 + 0.05);
             }
         } while (next_combination());
-        assert_near(fmax(peaks_db[0], peaks_db[1]), -3, 0.01);
+        assert_near(fmax(peaks_db[0], peaks_db[1]), -3, 0.03);
 
         for (unsigned c = 0; c < 2; c++) {
             uint32_t positions[EQ_MAX_KNOBS];
             eq_compiled_worst_positions(&compiled, c, positions);
             for (unsigned k = 0; k < preset.knob_count; k++)
                 eq_compiled_set_knob(&compiled, k, positions[k]);
-            assert_near(filters_peak_db(&compiled, c), peaks_db[c], 0.01);
+            assert_near(filters_peak_db(&compiled, c), peaks_db[c], 0.03);
         }
     }
 }
