@@ -85,21 +85,21 @@ static void add_moved_band(rng *random)
 /* Two outputs with a few fixed bands, and up to three knobs of a few positions each. */
 static void init_random_preset(rng *random)
 {
-    static const char *const names[] = {"a", "b", "c"};
     eq_preset_init(&preset);
     preset.preamp_auto = true;
     preset.target.channel_count = 2;
     for (size_t i = rng_below(random, 4); i > 0; i--)
         add_random_band(&preset, random)->channel_mask = (uint8_t)rng_below(random, 3);
     for (size_t k = 0, count = 1 + rng_below(random, 3); k < count; k++) {
+        const char name[] = {(char)('a' + k), '\0'};
         const eq_knob_key key = (eq_knob_key)rng_below(random, 3);
         const double low_hz = rng_log_uniform(random, 60, 2000);
         if (key == EQ_KNOB_GAIN)
-            add_knob(names[k], key, -12, 8, 4);
+            add_knob(name, key, -12, 8, 4);
         else if (key == EQ_KNOB_FREQ)
-            add_knob(names[k], key, low_hz, low_hz * rng_uniform(random, 1.5, 8), 5);
+            add_knob(name, key, low_hz, low_hz * rng_uniform(random, 1.5, 8), 5);
         else
-            add_knob(names[k], key, 0.5, rng_uniform(random, 1, 8), 4);
+            add_knob(name, key, 0.5, rng_uniform(random, 1, 8), 4);
         for (size_t i = 1 + rng_below(random, 2); i > 0; i--)
             add_moved_band(random);
     }

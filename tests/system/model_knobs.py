@@ -113,4 +113,5 @@ def gains_by_frame(export, channel, spans):
 
 
 def apply_volume(export, channel, spans, samples):
-    return (np.array(samples, np.int64) * gains_by_frame(export, channel, spans) >> 30).astype("<i4")
+    gains = gains_by_frame(export, channel, spans)
+    return (np.array(samples, np.int64) * gains >> 30).astype("<i4")

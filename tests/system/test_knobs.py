@@ -1,4 +1,4 @@
-"""Knobs in `render`, against their definition in docs/reference/knobs.md and against static presets."""
+"""Knobs in `render`, against their definition in docs/reference/knobs.md and static presets."""
 
 import json
 
