@@ -57,9 +57,40 @@ static bool append_band(eq_design_channel *channel, int band_index, const design
     return true;
 }
 
+static bool is_gain_band(const eq_band *band)
+{
+    return eq_band_uses(band, EQ_USES_GAIN) && !eq_band_uses(band, EQ_USES_FREQ);
+}
+
+/* The preamp and all of a channel's plain gains, with each knob at its top. */
+static double top_gain_db(const eq_preset *preset, const eq_design *design, unsigned channel)
+{
+    double gain_db =
+        preset->preamp_db + eq_gain_to_db(eq_sum_gain(&preset->routes[channel].source));
+    for (const eq_band *band = preset->bands; band < preset->bands + preset->band_count; band++) {
+        const int knob = eq_preset_find_knob(preset, band->knob);
+        if (band->enabled && is_gain_band(band) && eq_band_is_on_channel(band, channel))
+            gain_db += knob == EQ_NO_KNOB ? band->gain_db : design->knobs.scales[knob].to;
+    }
+    return gain_db;
+}
+
+/* A table of gains cuts after filters that run at the top of its range. If that is above full scale
+ * they would clip wherever the knob stands, so the band has to be a section of its own. */
+static bool needs_gain_section(const eq_preset *preset, const eq_band *band,
+                               const eq_design *design)
+{
+    const double rounding_error_db = 1e-6;
+    for (unsigned c = 0; !preset->preamp_auto && c < eq_preset_channel_count(preset); c++)
+        if (eq_band_is_on_channel(band, c) && !design->channels[c].is_limited &&
+            top_gain_db(preset, design, c) > rounding_error_db)
+            return true;
+    return false;
+}
+
 /* Designs a band at each position of its knob. It is left at the last, where a gain is greatest. */
-static bool sweep_band(const eq_band *band, unsigned knob, eq_design *design,
-                       designed_band *designed, eq_error *error)
+static bool sweep_band(const eq_preset *preset, const eq_band *band, unsigned knob,
+                       eq_design *design, designed_band *designed, eq_error *error)
 {
     const eq_knob_scale *scale = &design->knobs.scales[knob];
     if (scale->key == EQ_KNOB_FREQ && scale->to >= design->rate_hz / 2.0)
@@ -69,11 +100,15 @@ static bool sweep_band(const eq_band *band, unsigned knob, eq_design *design,
                        scale->to, design->rate_hz / 2.0);
 
     eq_biquad rows[EQ_MAX_BAND_SECTIONS][EQ_MAX_KNOB_POSITIONS];
+    const bool is_gain_section = is_gain_band(band) && needs_gain_section(preset, band, design);
     eq_band turned = *band;
     for (uint32_t p = 0; p < scale->position_count; p++) {
         eq_band_set_knob_value(&turned, scale->key, eq_knob_value_at(scale, p));
         if (!eq_band_to_sections(&turned, design->rate_hz, &designed->sections, error))
             return eq_fail_at(error, "with the knob at %g", eq_knob_value_at(scale, p));
+        if (is_gain_section)
+            designed->sections = (eq_band_sections){
+                .gain = 1, .count = 1, .biquads = {{.b0 = designed->sections.gain}}};
         for (size_t i = 0; i < designed->sections.count; i++)
             rows[i][p] = designed->sections.biquads[i];
     }
@@ -90,20 +125,21 @@ static bool design_band(const eq_preset *preset, int band_index, int knob, eq_de
 {
     const eq_band *band = &preset->bands[band_index];
     designed_band designed = {0};
-    if (knob != EQ_NO_KNOB && !sweep_band(band, (unsigned)knob, design, &designed, error))
+    if (knob != EQ_NO_KNOB && !sweep_band(preset, band, (unsigned)knob, design, &designed, error))
         return false;
     if (!eq_check_driver_protection(preset, band, design->rate_hz, error) ||
         (knob == EQ_NO_KNOB &&
          !eq_band_to_sections(band, design->rate_hz, &designed.sections, error)))
         return false;
 
-    const bool is_moved_gain = knob != EQ_NO_KNOB && !eq_band_uses(band, EQ_USES_FREQ);
+    const bool has_gain_table =
+        knob != EQ_NO_KNOB && is_gain_band(band) && designed.sections.count == 0;
     for (unsigned c = 0; c < design->channel_count; c++) {
         if (!eq_band_is_on_channel(band, c))
             continue;
         if (!append_band(&design->channels[c], band_index, &designed, error))
             return false;
-        if (is_moved_gain)
+        if (has_gain_table)
             design->knobs.gain_counts[c][knob]++;
     }
     return true;

@@ -38,8 +38,9 @@ typedef struct {
     eq_knob_scale scales[EQ_MAX_KNOBS];
     uint32_t positions[EQ_MAX_KNOBS];
 
-    /* How many gains each knob moves on a channel: the volume, or `gain` bands. Such a band is
-     * among the channel's gains at the top of its range, and the knob cuts from there. */
+    /* How many gains each knob moves on a channel: the volume, or `gain` bands that have no
+     * section. Such a band is among the channel's gains at the top of its range, and the knob cuts
+     * from there. */
     uint8_t gain_counts[EQ_MAX_CHANNELS][EQ_MAX_KNOBS];
     unsigned loudness_sweeps[EQ_M4_LOUDNESS_SECTIONS];
 } eq_design_knobs;

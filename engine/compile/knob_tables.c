@@ -48,7 +48,9 @@ static eq_scaled_biquad quantize_row(eq_quant_method method, const eq_quantize_j
     if (method != EQ_QUANT_SEARCH)
         return eq_quantize_section(method, job);
     const eq_scaled_biquad rounded = eq_quantize_round(job);
-    return is_close(&job->section->biquad, &rounded.biquad) ? rounded : eq_quantize_search(job);
+    const eq_biquad *ideal = &job->section->biquad;
+    return eq_biquad_is_gain(ideal) || is_close(ideal, &rounded.biquad) ? rounded
+                                                                        : eq_quantize_search(job);
 }
 
 static eq_grids grids_of(const eq_section *section, const eq_design *design, const eq_image *image)

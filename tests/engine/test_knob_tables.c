@@ -32,7 +32,7 @@ static eq_knob *add_knob(const char *name, eq_knob_key key, double from, double 
 static eq_band *joined(eq_band *band)
 {
     const eq_knob *knob = &preset.knobs[preset.knob_count - 1];
-    strcpy(band->knob, knob->name);
+    memcpy(band->knob, knob->name, sizeof band->knob);
     eq_band_set_knob_value(band, knob->key, knob->from);
     return band;
 }
@@ -172,6 +172,7 @@ TEST(moving_a_compiled_knob_gives_what_compiling_it_there_gives)
         init_random_preset(&random);
         add_volume();
         choose_random_target(&random);
+        preset.preamp_auto = trial % 3 != 0;
         if (trial % 4 == 0)
             limit_all_outputs();
         turn_at_random(&random);
@@ -214,6 +215,7 @@ TEST(at_rest_the_response_is_that_of_the_static_preset)
     for (size_t trial = 0; trial < 150; trial++) {
         init_random_preset(&random);
         choose_random_target(&random);
+        preset.preamp_auto = trial % 3 != 0;
         eq_target *target = &preset.target;
         target->arith = eq_table_find(&eq_ariths, ariths[trial % EQ_COUNT(ariths)]);
         target->quantizer = eq_target_default().quantizer;
@@ -232,7 +234,9 @@ TEST(at_rest_the_response_is_that_of_the_static_preset)
             eq_image_path(&compiled.image, c, &built);
             assert_near(deviation_db(&wanted, &designed), 0, 1e-6);
             assert_near(deviation_db(&wanted, &built), 0, 0.02);
-            assert_true(designed.gain * wanted.gain > 0);
+            const eq_angle angle = eq_angle_at(1000, preset.target.rate_hz);
+            assert_near(carg(eq_cascade_at(&designed, angle) / eq_cascade_at(&wanted, angle)), 0,
+                        1e-6);
         }
     }
 }
@@ -322,6 +326,26 @@ TEST(a_gain_band_becomes_a_table_that_only_cuts)
     assert_int_equal(image->outputs[1].gain_tables[0], 1);
     for (int p = 0; p < 4; p++)
         assert_near(image->knobs.gains_q30[0][p], pow(10, (6 * p - 18) / 20.0) * 0x1p30, 0.5);
+}
+
+TEST(a_gain_band_that_would_clip_at_its_top_does_not_clip_lower_down)
+{
+    eq_preset_init(&preset);
+    add_knob("level", EQ_KNOB_GAIN, -12, 30, 1);
+    joined(add_band(&preset, "gain", 1000, 0, 1))->invert = true;
+    add_band(&preset, "peak", 1000, 0, 1);
+    eq_preset_turn_knob(&preset, 0, 12);
+    for (size_t a = 0; a < eq_ariths.count; a++) {
+        double samples[] = {0.9, -0.9};
+        compile(&preset, eq_table_choice(&eq_ariths, a)->name, 1, &compiled);
+        assert_true(eq_runner_load(&runner, &compiled.image));
+        assert_int_equal(eq_runner_process(&runner, samples, samples, 2), 0);
+        assert_near(samples[1], 0.9, 0.002);
+    }
+
+    limit_all_outputs(); /* which brings the headroom for a table */
+    compile(&preset, "spdp", 1, &compiled);
+    assert_int_equal(compiled.image.outputs[0].knob_sections.count, 0);
 }
 
 TEST(a_stored_image_takes_its_presets_positions_and_is_its_own_design)
@@ -732,6 +756,7 @@ static const turned_knob turned_knobs[] = {
     {"peak", 100, 9, 1, 2, EQ_KNOB_Q, 0.3, 10, 25},
     {"lowpass", 100, 0, 1, 4, EQ_KNOB_FREQ, 80, 3000, 25},
     {"highpass", 100, 0, 1, 4, EQ_KNOB_FREQ, 50, 200, 3},
+    {"gain", 1000, 0, 1, 2, EQ_KNOB_GAIN, -24, 0, 1},
     {"gain", 1000, 0, 1, 2, EQ_KNOB_GAIN, -12, 12, 1},
 };
 
@@ -787,6 +812,7 @@ int main(void)
         cmocka_unit_test(a_search_improves_the_rows_that_rounding_spoils),
         cmocka_unit_test(outputs_share_a_table_only_if_their_sections_are_the_same),
         cmocka_unit_test(a_gain_band_becomes_a_table_that_only_cuts),
+        cmocka_unit_test(a_gain_band_that_would_clip_at_its_top_does_not_clip_lower_down),
         cmocka_unit_test(a_stored_image_takes_its_presets_positions_and_is_its_own_design),
         cmocka_unit_test(an_output_is_the_same_on_audio_of_any_channel_count),
         cmocka_unit_test(a_range_that_cannot_be_built_names_its_knob),

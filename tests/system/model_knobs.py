@@ -31,9 +31,12 @@ def divide_towards_zero(value, divisor):
 def spans_of(export, moves, frame_count):
     """Cuts the frames into spans. A move is (frame, knob, position), and comes before its frame.
 
-    The first span is a rest at the power-up positions, and may be empty."""
+    Moves at frame 0 are jumps. The first span is an empty rest at the positions after them."""
     knobs = export.get("knobs", [])
     targets = [knob["position"] * ONE_Q16 for knob in knobs]
+    for frame, k, position in moves:
+        if frame == 0:
+            targets[k] = position * ONE_Q16
     slewed, positions = list(targets), list(targets)
     pending = sorted(moves, key=lambda move: move[0])
     spans, frame = [Span(0, tuple(positions), False)], 0

@@ -114,9 +114,9 @@ def test_moves_follow_the_definition_to_the_last_bit(tmp_path, kernel):
     random = np.random.default_rng(len(kernel.__name__))
     frames = random.integers(-2**29, 2**29, (16000, 2)).astype("<i4")
 
-    # One move comes to rest. Then they overlap, turn back, and name the present position.
-    moves = [(0, 0, 16), (12003, 1, 8), (12020, 2, 0), (12500, 0, 0), (13001, 3, 0), (14000, 1, 2),
-             (14000, 2, 0), (15011, 0, 20)]
+    # One move jumps, and one comes to rest. Then they overlap, turn back, and repeat a target.
+    moves = [(0, 1, 3), (1, 0, 16), (12003, 1, 8), (12020, 2, 0), (12500, 0, 0), (13001, 3, 0),
+             (14000, 1, 2), (14000, 2, 0), (15011, 0, 20)]
     options = [f"--knob={knobs[k]['name']}={value_at(knobs[k], position):.9g}@{frame / RATE:.9f}"
                for frame, k, position in moves]
     spans = model_knobs.spans_of(design, moves, len(frames))
