@@ -130,6 +130,16 @@ static void attenuate_inner_signals(const eq_design *design, eq_plan_channel *pl
     }
 }
 
+/* A warped section's inner signals are scaled for a sine. Before a limiter they must hold a
+ * transient too, which its two poles and its all-passes raise by less than this. */
+static void add_transient_headroom(const eq_design *design, eq_plan_channel *plan)
+{
+    const double transient_db = 15;
+    for (eq_section *section = plan->sections; section < plan->sections + plan->count; section++)
+        section->extra_headroom_db =
+            fmax(section->extra_headroom_db, transient_db - design->headroom_db);
+}
+
 /* Sets each section's lambda as the target asks. A knob's table holds no warped section. */
 static bool choose_lambdas(const eq_design *design, const eq_target *target, eq_plan_channel *plan,
                            eq_error *error)
@@ -166,5 +176,7 @@ bool eq_plan_design(const eq_design *design, unsigned channel, const eq_target *
                                 : eq_plan_cascade(&with_preamp, design, target, plan, error);
     if (is_planned && eq_attenuates_at_front(&with_preamp, target))
         attenuate_inner_signals(design, plan);
+    if (is_planned && with_preamp.is_limited)
+        add_transient_headroom(design, plan);
     return is_planned && choose_lambdas(design, target, plan, error);
 }

@@ -55,9 +55,13 @@ static void cascade_at(const swept_channel *swept, const uint32_t *positions, eq
 static const double tie = 1 + 1e-9;
 
 typedef struct {
+    double power;
+    uint32_t positions[EQ_MAX_KNOBS]; /* 0 for a knob that moves no section up to here */
+} stage_peak;
+
+typedef struct {
     swept_channel swept;
-    double peak_powers[EQ_MAX_SECTIONS]; /* the highest so far, after each section */
-    uint32_t positions[EQ_MAX_KNOBS];    /* that give the last of those */
+    stage_peak peaks[EQ_MAX_SECTIONS]; /* the highest so far, after each section */
 } peak_search;
 
 /* Multiplies a knob's power at each position by a section's. Returns where it is greatest. */
@@ -100,11 +104,10 @@ static void visit(peak_search *search, double log_omega, double *powers)
                 moved_power *= met_mask >> k & 1 ? knob_powers[k][positions[k]] : 1;
         }
         powers[i] = fixed_power * moved_power;
-        if (!(powers[i] > search->peak_powers[i]))
-            continue;
-        search->peak_powers[i] = powers[i];
-        if (i + 1 == channel->count)
-            memcpy(search->positions, positions, sizeof positions);
+        if (powers[i] > search->peaks[i].power) {
+            search->peaks[i].power = powers[i];
+            memcpy(search->peaks[i].positions, positions, sizeof positions);
+        }
     }
 }
 
@@ -126,7 +129,7 @@ static void visit_grid(peak_search *search, const eq_freq_grid *grid)
         for (size_t i = 0; n >= 2 && i < search->swept.channel->count; i++) {
             const double before = powers[(n - 2) % 3][i], middle = powers[(n - 1) % 3][i],
                          after = powers[n % 3][i];
-            if (middle > flank * search->peak_powers[i] && middle >= fmax(before, after) &&
+            if (middle > flank * search->peaks[i].power && middle >= fmax(before, after) &&
                 middle > tie * fmin(before, after) && fmin(before, after) > 0)
                 visit(search, vertex(&grid->at[n - 2], before, middle, after), unused);
         }
@@ -149,53 +152,53 @@ static void visit_resonances(peak_search *search, unsigned sweep, double grid_st
 
 /* Where two peaks are almost equally high and within a step of the grid, the lower may be taken, so
  * a result may be low by a few hundredths of a dB. The last is exact for the positions found. */
-static void find_peaks(const swept_channel *swept, double *peaks_db, uint32_t *positions)
+static void find_peaks(peak_search *search, double *peaks_db)
 {
     const eq_freq_grid_spec spec = {EQ_LOG_OMEGA_RANGE, 0.04, 2, false};
-    const eq_design_channel *channel = swept->channel;
-    peak_search search = {.swept = *swept};
-    for (size_t i = 0; i < channel->count; i++)
+    const eq_design_channel *channel = search->swept.channel;
+    const size_t last = channel->count - 1;
+    for (size_t i = 0; i <= last; i++)
         if (channel->sections[i].sweep != EQ_NO_SWEEP)
-            visit_resonances(&search, channel->sections[i].sweep, spec.step);
+            visit_resonances(search, channel->sections[i].sweep, spec.step);
 
     eq_cascade cascade;
     eq_freq_grid grid;
-    cascade_at(swept, search.positions, &cascade);
+    cascade_at(&search->swept, search->peaks[last].positions, &cascade);
     eq_freq_grid_for(cascade.biquads, cascade.count, spec, &grid);
-    visit_grid(&search, &grid);
+    visit_grid(search, &grid);
 
-    for (size_t i = 0; i < channel->count; i++)
-        peaks_db[i] = eq_power_to_db(search.peak_powers[i]);
-    cascade_at(swept, search.positions, &cascade);
-    peaks_db[channel->count - 1] = eq_cascade_peak_db(&cascade);
-    for (unsigned k = 0; positions && k < EQ_MAX_KNOBS; k++)
-        if (swept->position_counts[k] > 0)
-            positions[k] = search.positions[k];
+    for (size_t i = 0; i < last; i++)
+        peaks_db[i] = eq_power_to_db(search->peaks[i].power);
+    cascade_at(&search->swept, search->peaks[last].positions, &cascade);
+    peaks_db[last] = eq_cascade_peak_db(&cascade);
 }
 
 double eq_worst_peak_db(const eq_design_channel *channel, const eq_sweeps *sweeps,
                         uint32_t *positions)
 {
-    const swept_channel swept = swept_channel_of(channel, sweeps);
-    if (!swept.has_knobs) {
+    peak_search search = {.swept = swept_channel_of(channel, sweeps)};
+    if (!search.swept.has_knobs) {
         eq_cascade cascade;
-        cascade_at(&swept, NULL, &cascade);
+        cascade_at(&search.swept, search.peaks[0].positions, &cascade);
         return eq_cascade_peak_db(&cascade);
     }
     double peaks_db[EQ_MAX_SECTIONS];
-    find_peaks(&swept, peaks_db, positions);
+    find_peaks(&search, peaks_db);
+    for (unsigned k = 0; positions && k < EQ_MAX_KNOBS; k++)
+        if (search.swept.position_counts[k] > 0)
+            positions[k] = search.peaks[channel->count - 1].positions[k];
     return peaks_db[channel->count - 1];
 }
 
 void eq_worst_stage_peaks_db(const eq_design_channel *channel, const eq_sweeps *sweeps,
                              double *peaks_db)
 {
-    const swept_channel swept = swept_channel_of(channel, sweeps);
-    if (swept.has_knobs) {
-        find_peaks(&swept, peaks_db, NULL);
+    peak_search search = {.swept = swept_channel_of(channel, sweeps)};
+    if (search.swept.has_knobs) {
+        find_peaks(&search, peaks_db);
     } else {
         eq_cascade cascade;
-        cascade_at(&swept, NULL, &cascade);
+        cascade_at(&search.swept, search.peaks[0].positions, &cascade);
         eq_cascade_stage_peaks_db(&cascade, peaks_db);
     }
 }
@@ -237,27 +240,48 @@ static double try_positions(const swept_channel *swept, const uint32_t *position
     return norms[cascade.count - 1];
 }
 
-/* The norm is no product of the knobs' shares. So the search starts from the worst positions for a
- * sine, and moves one knob at a time to whichever of its ends and its middle is worse still. */
-void eq_worst_stage_transients_db(const eq_design_channel *channel, const eq_sweeps *sweeps,
-                                  double *levels_db)
+/* Tries each combination that is the worst for a sine after some section, once. */
+static void try_worst_for_sines(const peak_search *search, const uint32_t *tried, double *worst)
 {
-    const swept_channel swept = swept_channel_of(channel, sweeps);
-    uint32_t positions[EQ_MAX_KNOBS] = {0};
-    double peaks_db[EQ_MAX_SECTIONS], norms[EQ_MAX_SECTIONS] = {0};
-    find_peaks(&swept, peaks_db, positions);
-    double worst = try_positions(&swept, positions, norms);
+    for (size_t i = 0; i + 1 < search->swept.channel->count; i++) {
+        const uint32_t *positions = search->peaks[i].positions;
+        bool is_new = memcmp(positions, tried, sizeof search->peaks[i].positions) != 0;
+        for (size_t earlier = 0; is_new && earlier < i; earlier++)
+            is_new = memcmp(positions, search->peaks[earlier].positions,
+                            sizeof search->peaks[i].positions) != 0;
+        if (is_new)
+            try_positions(&search->swept, positions, worst);
+    }
+}
+
+/* Moves one knob at a time to whichever of its ends and its middle gives the output a higher norm.
+ */
+static void climb(const swept_channel *swept, uint32_t *positions, double *worst)
+{
+    double highest = try_positions(swept, positions, worst);
     for (unsigned k = 0; k < EQ_MAX_KNOBS; k++) {
         const uint32_t start = positions[k];
         uint32_t best = start;
-        for (size_t half = 0; swept.position_counts[k] > 0 && half <= 2; half++) {
-            positions[k] = (uint32_t)((swept.position_counts[k] - 1) * half / 2);
-            const double norm = positions[k] == start ? 0 : try_positions(&swept, positions, norms);
-            best = norm > worst ? positions[k] : best;
-            worst = fmax(worst, norm);
+        for (size_t half = 0; swept->position_counts[k] > 0 && half <= 2; half++) {
+            positions[k] = (uint32_t)((swept->position_counts[k] - 1) * half / 2);
+            const double norm = positions[k] == start ? 0 : try_positions(swept, positions, worst);
+            best = norm > highest ? positions[k] : best;
+            highest = fmax(highest, norm);
         }
         positions[k] = best;
     }
+}
+
+/* The norm is no product of the knobs' shares, so its worst combination is searched for. */
+void eq_worst_stage_transients_db(const eq_design_channel *channel, const eq_sweeps *sweeps,
+                                  double *levels_db)
+{
+    peak_search search = {.swept = swept_channel_of(channel, sweeps)};
+    double peaks_db[EQ_MAX_SECTIONS], norms[EQ_MAX_SECTIONS] = {0};
+    find_peaks(&search, peaks_db);
+    stage_peak output = search.peaks[channel->count - 1];
+    try_worst_for_sines(&search, output.positions, norms);
+    climb(&search.swept, output.positions, norms);
     for (size_t i = 0; i < channel->count; i++)
         levels_db[i] = fmin(with_margin_db(fmax(norms[i], eq_db_to_gain(peaks_db[i]))),
                             peaks_db[i] + max_over_peak_db);

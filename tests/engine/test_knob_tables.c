@@ -428,6 +428,30 @@ TEST(a_range_that_cannot_be_built_names_its_knob)
     assert_refused("knob f: ", "16 tables");
 }
 
+TEST(the_widest_ranges_give_a_valid_motion_or_name_their_knob)
+{
+    static const eq_range ranges[] = {
+        [EQ_KNOB_GAIN] = {-120, 60}, [EQ_KNOB_FREQ] = {1, 3999}, [EQ_KNOB_Q] = {0.01, 1000}};
+    rng random = {8};
+    for (int trial = 0; trial < 60; trial++) {
+        eq_preset_init(&preset);
+        preset.preamp_auto = trial % 2;
+        preset.target.rate_hz = rng_below(&random, 2) ? EQ_MIN_RATE_HZ : EQ_MAX_RATE_HZ;
+        choose_random_target(&random);
+        if (trial % 5 == 0)
+            limit_all_outputs();
+        const eq_knob_key key = (eq_knob_key)rng_below(&random, 3);
+        add_knob("wide", key, ranges[key].min, ranges[key].max, key == EQ_KNOB_GAIN ? 90 : 3);
+        add_moved_band(&random);
+        eq_error error;
+        if (eq_compile(&preset, &preset.target, 2, &compiled, &error))
+            assert_true(eq_m4_knob_motion_is_valid(&compiled.image.knobs.motion, 1) &&
+                        isfinite(compiled.design.preamp_db));
+        else
+            assert_contains(error.text, "knob wide: ");
+    }
+}
+
 TEST(a_band_beyond_the_rate_is_bypassed_at_every_position)
 {
     eq_preset_init(&preset);
@@ -581,6 +605,8 @@ TEST(no_stage_before_a_limiter_clips_on_its_worst_input)
         preset.target.staging = eq_table_row(&eq_stagings, rng_below(&random, eq_stagings.count));
         const bool is_parallel = preset.target.arith->nodes && rng_below(&random, 3) == 0;
         preset.target.structure = eq_structure_of(is_parallel);
+        preset.target.warp.is_auto = preset.target.arith->nodes &&
+                                     preset.target.arith->nodes->can_warp && rng_below(&random, 2);
         compile_own(&preset, &compiled);
 
         uint32_t worst[EQ_MAX_KNOBS];
@@ -816,6 +842,7 @@ int main(void)
         cmocka_unit_test(a_stored_image_takes_its_presets_positions_and_is_its_own_design),
         cmocka_unit_test(an_output_is_the_same_on_audio_of_any_channel_count),
         cmocka_unit_test(a_range_that_cannot_be_built_names_its_knob),
+        cmocka_unit_test(the_widest_ranges_give_a_valid_motion_or_name_their_knob),
         cmocka_unit_test(a_band_beyond_the_rate_is_bypassed_at_every_position),
         cmocka_unit_test(the_preamp_and_every_stage_suit_the_worst_of_all_combinations),
         cmocka_unit_test(a_sharp_peak_that_is_tuned_onto_another_is_found),
