@@ -277,7 +277,7 @@ void eq_worst_stage_transients_db(const eq_design_channel *channel, const eq_swe
                                   double *levels_db)
 {
     peak_search search = {.swept = swept_channel_of(channel, sweeps)};
-    double peaks_db[EQ_MAX_SECTIONS], norms[EQ_MAX_SECTIONS] = {0};
+    double peaks_db[EQ_MAX_SECTIONS] = {0}, norms[EQ_MAX_SECTIONS] = {0};
     find_peaks(&search, peaks_db);
     stage_peak output = search.peaks[channel->count - 1];
     try_worst_for_sines(&search, output.positions, norms);
