@@ -161,7 +161,6 @@ typedef struct eq_m4 {
     uint32_t sources; /* four bits for each output: its input from 1, or 0 for its own */
     void *state;
     size_t state_size;
-    eq_m4_chain chains[EQ_M4_MAX_CHANNELS];
 
     /* Only with EQ_M4_BANKS: see eq_m4_path.h. */
     void (*run_frames)(struct eq_m4 *eq, const int32_t *in, int32_t *blocks, size_t count);
@@ -169,6 +168,8 @@ typedef struct eq_m4 {
     struct eq_m4_delay *delays;
     volatile eq_m4_positions knob_targets;
     eq_m4_blob blob;
+
+    eq_m4_chain chains[EQ_M4_MAX_CHANNELS];
 } eq_m4;
 
 /* Readies `eq` to run the first `channel_count` channels of the blob, 1 to 8, from silence.

@@ -8,7 +8,8 @@
 
 #include "eq_m4_layout.h"
 
-/* These attributes keep the code small at -O2. */
+/* These attributes keep the code small at -O2. A cold function is compiled for size, which suits
+ * one that runs once a block as well as one that runs once. */
 #ifdef __GNUC__
 #define EQ_M4_NOINLINE __attribute__((noinline))
 #define EQ_M4_COLD __attribute__((cold))
@@ -84,7 +85,7 @@ static inline size_t eq_m4_padded(size_t size)
     return (size + sizeof(uint64_t) - 1) / sizeof(uint64_t) * sizeof(uint64_t);
 }
 
-/* Zeroes `size` bytes of state. */
+/* Zeroes `size` bytes, a multiple of 4, in words of any type. */
 void eq_m4_clear(void *states, size_t size);
 
 #endif

@@ -95,8 +95,10 @@ static int knobs_are_valid(const eq_m4_blob *blob)
 
     eq_m4_blob loudness;
     loudness.is_crossover = 0;
-    if (effects->loudness && (open_block(&loudness, blob->bank, effects->loudness) != EQ_M4_OK ||
-                              loudness.arith != eq_m4_plain_arith(blob->arith)))
+    if (effects->loudness &&
+        (open_block(&loudness, blob->bank, effects->loudness) != EQ_M4_OK ||
+         loudness.arith != eq_m4_plain_arith(blob->arith) || loudness.channel_count != 1 ||
+         eq_m4_channels_of(loudness.header)->section_count > EQ_M4_LOUDNESS_SECTIONS))
         return 0;
 
     const eq_m4_table *tables =

@@ -57,9 +57,8 @@ static void set_section(const eq_m4 *eq, const eq_m4_table *table, const eq_m4_k
 {
     const eq_m4_arith *plain = eq->path->plain_arith;
     const eq_m4_arith *arith = table->target == EQ_M4_SETS_FILTER ? eq->blob.arith : plain;
-    eq_m4_header *block = eq->path->blocks[table->target];
-    void *coefs = (uint8_t *)block + eq_m4_section_offset(block, arith, table->index) +
-                  eq_m4_row_offset(plain);
+    void *coefs = eq->path->moved_sections[table->target] +
+                  (size_t)table->index * arith->section_size + eq_m4_row_offset(plain);
 #if EQ_M4_HAS(FLOATS)
     if (FLOATS >> plain->id & 1) {
         eq_m4_interpolate_floats(rows, position_q16, coefs);
@@ -128,7 +127,7 @@ EQ_M4_COLD static void tick(eq_m4 *eq)
     read_tables(eq, moved);
 }
 
-size_t eq_m4_follow_knobs(eq_m4 *eq, size_t count)
+EQ_M4_COLD size_t eq_m4_follow_knobs(eq_m4 *eq, size_t count)
 {
     eq_m4_controls *controls = &eq->path->controls;
     if (controls->tick_frames_left == 0) {

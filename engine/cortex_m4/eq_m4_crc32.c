@@ -23,7 +23,7 @@ uint32_t eq_m4_crc32(uint32_t crc, const void *bytes, size_t size)
 #if EQ_M4_HAS(EQ_M4_BANKS)
 
 /* The CRC is linear, so the table follows from the entries of the eight single bits. */
-uint32_t eq_m4_crc32_of_words(const uint32_t *words, size_t count)
+EQ_M4_COLD uint32_t eq_m4_crc32_of_words(const uint32_t *words, size_t count)
 {
     uint32_t table[256];
     uint32_t crc = 1;

@@ -16,9 +16,9 @@ static uint32_t route_of(const eq_m4_blob *blob, unsigned channel)
     return eq_m4_channels_of(blob->header)[blob->channel_count > 1 ? channel : 0].route;
 }
 
-static size_t line_size(const eq_m4_blob *blob, unsigned channel)
+static size_t line_size(uint32_t frames)
 {
-    return sizeof(eq_m4_delay_line) + EQ_M4_DELAY_OF(route_of(blob, channel)) * sizeof(int32_t);
+    return eq_m4_padded(sizeof(eq_m4_delay_line) + frames * sizeof(int32_t));
 }
 
 EQ_M4_COLD size_t eq_m4_delays_size(const eq_m4_blob *blob, unsigned channel_count)
@@ -27,13 +27,14 @@ EQ_M4_COLD size_t eq_m4_delays_size(const eq_m4_blob *blob, unsigned channel_cou
     uint32_t any_delay = 0;
     for (unsigned c = 0; c < channel_count && (blob->channel_count == 1 || c < blob->channel_count);
          c++) {
-        size += line_size(blob, c);
-        any_delay |= EQ_M4_DELAY_OF(route_of(blob, c));
+        const uint32_t frames = EQ_M4_DELAY_OF(route_of(blob, c));
+        size += sizeof(eq_m4_delay) + line_size(frames);
+        any_delay |= frames;
     }
-    return any_delay ? eq_m4_padded(size) + eq_m4_padded(channel_count * sizeof(eq_m4_delay)) : 0;
+    return any_delay ? size : 0;
 }
 
-static void delayed_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+EQ_M4_NOINLINE static void delayed_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
 {
     const eq_m4_delay *d = chain->sections;
     eq_m4_delay_line *line = chain->states;
@@ -52,31 +53,31 @@ EQ_M4_SAMPLE_FROM_BLOCK(delayed)
 
 EQ_M4_COLD void eq_m4_init_routes(eq_m4 *eq, const eq_m4_blob *blob)
 {
-    for (unsigned c = 0; c < eq->channel_count; c++)
-        eq->sources |= EQ_M4_SOURCE_OF(route_of(blob, c)) << 4 * c;
-
-    const size_t size = eq_m4_delays_size(blob, eq->channel_count);
-    if (size == 0)
-        return;
-
-    /* The state of the sections moves up, to make room for the setups. */
-    const size_t setups_size = eq_m4_padded(eq->channel_count * sizeof(eq_m4_delay));
-    eq_m4_delay *setups = eq->state;
-    uint8_t *line = (uint8_t *)eq->state + setups_size + eq->state_size;
-    for (unsigned c = 0; c < eq->channel_count; c++) {
-        setups[c] = (eq_m4_delay){eq->chains[c], blob->arith, EQ_M4_DELAY_OF(route_of(blob, c))};
-        setups[c].chain.states = (uint8_t *)eq->chains[c].states + setups_size;
-        eq->chains[c] = (eq_m4_chain){&setups[c], line, 0, 0};
-        line += line_size(blob, c);
+    const int has_delays = eq_m4_delays_size(blob, eq->channel_count) > 0;
+    const size_t delays_size = eq->channel_count * sizeof(eq_m4_delay);
+    if (has_delays) {
+        eq->delays = eq->state;
+        eq->state = eq->delays + eq->channel_count;
+        eq->run_block = delayed_block;
+        eq->run_sample = delayed_sample;
     }
-    eq->state = (uint8_t *)eq->state + setups_size;
-    eq->state_size += size - setups_size;
-    eq->delays = setups;
-    eq->run_block = delayed_block;
-    eq->run_sample = delayed_sample;
+    for (unsigned c = 0; c < eq->channel_count; c++) {
+        const uint32_t route = route_of(blob, c);
+        eq->sources |= EQ_M4_SOURCE_OF(route) << 4 * c;
+        if (!has_delays)
+            continue;
+
+        /* The state of the sections has moved up, with eq->state. */
+        eq_m4_chain *chain = &eq->chains[c];
+        chain->states = (uint8_t *)chain->states + delays_size;
+        eq->delays[c] = (eq_m4_delay){*chain, blob->arith, EQ_M4_DELAY_OF(route)};
+        chain->sections = &eq->delays[c];
+        chain->states = (uint8_t *)eq->state + eq->state_size;
+        eq->state_size += line_size(EQ_M4_DELAY_OF(route));
+    }
 }
 
-unsigned eq_m4_input_of(const eq_m4 *eq, unsigned channel)
+EQ_M4_NOINLINE unsigned eq_m4_input_of(const eq_m4 *eq, unsigned channel)
 {
     const unsigned source = eq->sources >> 4 * channel & 15;
     return eq->sources != 0 && eq->input_count == 1 ? 0 : source != 0 ? source - 1 : channel;
@@ -84,8 +85,7 @@ unsigned eq_m4_input_of(const eq_m4 *eq, unsigned channel)
 
 EQ_M4_COLD eq_m4_status eq_m4_set_inputs(eq_m4 *eq, unsigned input_count)
 {
-    /* Whole frames pass through a buffer of a fixed size. With no inputs, all outputs are silent.
-     */
+    /* Whole frames pass through a buffer of fixed size. With no inputs, every output is silent. */
     if (EQ_M4_HAS(EQ_M4_BANKS) && eq->run_frames && input_count > EQ_M4_MAX_CHANNELS)
         input_count = 0;
     eq->input_count = input_count;

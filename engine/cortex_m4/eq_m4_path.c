@@ -1,47 +1,28 @@
 /* Sets up a design's mix, volume, loudness and limiters, and runs whole frames through its path.
  *
  * In the state buffer, the state of the loudness and of the limiters follows that of the filters
- * and the delays. Then come the eq_m4_path, and copies of the blocks of filters that knobs move. */
+ * and the delays. Then come the eq_m4_path and, if there are knobs, a copy of the filters. */
 #include "eq_m4_path.h"
 
 #if EQ_M4_HAS(EQ_M4_BANKS)
 
 /* ---- Setting up ------------------------------------------------------------------------------ */
 
-static int has_knobs(const eq_m4_effects *effects)
-{
-    return EQ_M4_HAS(EQ_M4_KNOBS) && effects->knob_count > 0;
-}
-
-/* NULL if the design has no loudness. */
-static const eq_m4_header *loudness_of(const eq_m4_blob *blob)
-{
-    const eq_m4_effects *effects = blob->effects;
-    return has_knobs(effects) && effects->loudness ? eq_m4_part(blob->bank, effects->loudness)
-                                                   : NULL;
-}
-
-/* The bytes of state of one output's loudness. */
-static size_t loudness_size(const eq_m4_blob *blob, const eq_m4_header *loudness)
-{
-    return (size_t)eq_m4_channels_of(loudness)->section_count *
-           eq_m4_plain_arith(blob->arith)->state_size;
-}
+/* The bytes of state of one output's loudness, in any arithmetic. */
+#define LOUDNESS_SIZE                                                                              \
+    (EQ_M4_HAS(EQ_M4_KNOBS) ? EQ_M4_STATE_LENGTH(EQ_M4_LOUDNESS_SECTIONS) * sizeof(uint64_t) : 0)
 
 EQ_M4_COLD size_t eq_m4_effects_size(const eq_m4_blob *blob, unsigned channel_count)
 {
-    if (!blob->effects)
+    const eq_m4_effects *effects = blob->effects;
+    if (!effects)
         return 0;
-    size_t size = sizeof(eq_m4_path);
-    if (has_knobs(blob->effects))
+    size_t size = sizeof(eq_m4_path) + channel_count * LOUDNESS_SIZE;
+    if (effects->knob_count > 0)
         size += blob->header->length;
-    const eq_m4_header *loudness = loudness_of(blob);
-    if (loudness)
-        size += loudness->length + channel_count * loudness_size(blob, loudness);
 #if EQ_M4_HAS(EQ_M4_LIMITERS)
-    if (blob->effects->limiters)
-        size += eq_m4_limiters_state_size(eq_m4_part(blob->bank, blob->effects->limiters),
-                                          channel_count);
+    if (effects->limiters)
+        size += eq_m4_limiters_state_size(eq_m4_part(blob->bank, effects->limiters), channel_count);
 #endif
     return eq_m4_padded(size);
 }
@@ -69,30 +50,31 @@ static void init_mixes(eq_m4 *eq, const eq_m4_mix *mix)
 #endif
 
 #if EQ_M4_HAS(EQ_M4_KNOBS)
-/* Copies the filters and the loudness to RAM, and points each output's chains at the copies. */
-static void init_moved_chains(eq_m4 *eq, const eq_m4_header *loudness, uint8_t *loudness_states)
+/* Copies the filters to RAM, where knobs can move them, and points each output's chain there. */
+static void copy_filters(eq_m4 *eq)
 {
-    eq_m4_path *path = eq->path;
     const eq_m4_header *filters = eq->blob.header;
-    uint8_t *copy = (uint8_t *)(path + 1);
-    path->plain_arith = eq_m4_plain_arith(eq->blob.arith);
-    path->blocks[EQ_M4_SETS_FILTER] = (void *)copy;
+    uint8_t *copy = (uint8_t *)(eq->path + 1);
     eq_m4_copy(copy, filters, filters->length);
+    eq->path->moved_sections[EQ_M4_SETS_FILTER] =
+        copy + eq_m4_section_offset(filters, eq->blob.arith, 0);
     for (unsigned c = 0; c < eq->channel_count; c++) {
         eq_m4_chain *chain = eq->delays ? &eq->delays[c].chain : &eq->chains[c];
         chain->sections = copy + ((const uint8_t *)chain->sections - (const uint8_t *)filters);
     }
-    if (!loudness)
-        return;
+}
 
-    copy += filters->length;
-    path->blocks[EQ_M4_SETS_LOUDNESS] = (void *)copy;
-    eq_m4_copy(copy, loudness, loudness->length);
-    for (unsigned c = 0; c < eq->channel_count; c++)
-        path->loudness[c] =
-            (eq_m4_chain){copy + eq_m4_section_offset(loudness, path->plain_arith, 0),
-                          loudness_states + c * loudness_size(&eq->blob, loudness),
-                          eq_m4_channels_of(loudness)->section_count, loudness->post_shift};
+/* All outputs share one copy of the sections. */
+static void init_loudness(eq_m4 *eq, const eq_m4_header *block, uint8_t *states)
+{
+    eq_m4_path *path = eq->path;
+    const eq_m4_channel *channel = eq_m4_channels_of(block);
+    path->moved_sections[EQ_M4_SETS_LOUDNESS] = (uint8_t *)path->loudness_sections;
+    eq_m4_copy(path->loudness_sections, channel + 1,
+               (size_t)channel->section_count * path->plain_arith->section_size);
+    for (unsigned c = 0; c < eq->channel_count; c++, states += LOUDNESS_SIZE)
+        path->loudness[c] = (eq_m4_chain){path->loudness_sections, states, channel->section_count,
+                                          block->post_shift};
 }
 
 /* A knob that the mode lacks has the default of the bank. */
@@ -129,9 +111,7 @@ EQ_M4_COLD void eq_m4_init_effects(eq_m4 *eq)
     if (!effects)
         return;
 
-    const eq_m4_header *loudness = loudness_of(blob);
-    uint8_t *loudness_states =
-        add_state(eq, loudness ? eq->channel_count * loudness_size(blob, loudness) : 0);
+    uint8_t *loudness_states = add_state(eq, eq->channel_count * LOUDNESS_SIZE);
     const eq_m4_limiter *limiters = NULL;
     void *limiter_state = NULL;
 #if EQ_M4_HAS(EQ_M4_LIMITERS)
@@ -154,8 +134,11 @@ EQ_M4_COLD void eq_m4_init_effects(eq_m4 *eq)
         init_mixes(eq, eq_m4_part(blob->bank, effects->mixes));
 #endif
 #if EQ_M4_HAS(EQ_M4_KNOBS)
-    if (has_knobs(effects))
-        init_moved_chains(eq, loudness, loudness_states);
+    path->plain_arith = eq_m4_plain_arith(blob->arith);
+    if (effects->knob_count > 0)
+        copy_filters(eq);
+    if (effects->loudness)
+        init_loudness(eq, eq_m4_part(blob->bank, effects->loudness), loudness_states);
 #else
     (void)loudness_states;
 #endif
@@ -174,8 +157,7 @@ static void feed(const eq_m4 *eq, unsigned channel, const int32_t *in, int32_t *
         eq_m4_mix_block(eq_m4_mix_of(eq, channel), in, input_count, block, count);
 #endif
     } else {
-        for (size_t i = 0, at = input; i < count; i++, at += input_count)
-            block[i] = in[at];
+        eq_m4_deinterleave(&in[input], input_count, block, count);
     }
 }
 
@@ -193,7 +175,7 @@ static void run_output(const eq_m4 *eq, unsigned channel, int32_t *samples, size
 #endif
 }
 
-void eq_m4_run_frames(eq_m4 *eq, const int32_t *in, int32_t *blocks, size_t count)
+EQ_M4_COLD void eq_m4_run_frames(eq_m4 *eq, const int32_t *in, int32_t *blocks, size_t count)
 {
     for (size_t done = 0, frames; done < count; done += frames) {
         frames = count - done;

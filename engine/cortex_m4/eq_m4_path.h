@@ -21,16 +21,21 @@
  * To make a stand-in, call eq_m4_init with no blob, and then set run_frames and input_count. */
 void eq_m4_run_frames(eq_m4 *eq, const int32_t *in, int32_t *blocks, size_t count);
 
+/* These move `count` samples between a block and words that lie `stride` apart, from `in` or from
+ * word `at` of `frames`. */
+void eq_m4_deinterleave(const int32_t *in, size_t stride, int32_t *block, size_t count);
+void eq_m4_interleave(void *frames, size_t at, size_t stride, const int32_t *block, size_t count);
+
 /* ---- The state of the effects ------------------------------------------------------------ */
 
 /* Where the knobs and the volumes are. It holds no pointers, so it may be copied between two eq_m4
  * of one design. */
 typedef struct {
-    eq_m4_knob_state knobs[EQ_M4_MAX_KNOBS]; /* by their numbers in the bank */
-    eq_m4_volume volumes[EQ_M4_MAX_CHANNELS];
-    eq_m4_positions targets; /* eq->knob_targets as of the last tick */
     uint32_t tick_frames_left;
     uint32_t is_moving;
+    eq_m4_positions targets;                 /* eq->knob_targets as of the last tick */
+    eq_m4_knob_state knobs[EQ_M4_MAX_KNOBS]; /* by their numbers in the bank */
+    eq_m4_volume volumes[EQ_M4_MAX_CHANNELS];
 } eq_m4_controls;
 
 /* It lies in the state buffer, after the part that eq_m4_reset clears. */
@@ -39,10 +44,14 @@ typedef struct eq_m4_path {
     const eq_m4_limiter *limiters;   /* one for each output, or NULL */
     void *limiter_state;
     const eq_m4_arith *plain_arith; /* of the loudness, even if the filters are nodes */
-    eq_m4_header *blocks[2]; /* the copies that knobs move, by EQ_M4_SETS_FILTER and _LOUDNESS */
+
+    /* The first sections of the copies that knobs move, by EQ_M4_SETS_FILTER and _LOUDNESS. */
+    uint8_t *moved_sections[2];
+
     const eq_m4_mix *mixes[EQ_M4_MAX_CHANNELS]; /* NULL for an output with a single input */
-    eq_m4_chain loudness[EQ_M4_MAX_CHANNELS];   /* these may have no sections */
     eq_m4_controls controls;
+    eq_m4_chain loudness[EQ_M4_MAX_CHANNELS];                     /* these may have no sections */
+    eq_m4_q30_section loudness_sections[EQ_M4_LOUDNESS_SECTIONS]; /* or smaller ones */
 } eq_m4_path;
 
 /* The bytes of state that a design's effects add to those of its filters and delays. */

@@ -4,29 +4,27 @@
 /* Interleaved channels pass through a buffer of this many samples on the stack. */
 #define BLOCK 32
 
-EQ_M4_NOINLINE void eq_m4_clear(void *states, size_t size)
-{
-    /* Bytes, because state is read as several types; volatile, or this becomes a call to memset. */
-    volatile uint8_t *next = states;
-    while (size-- > 0)
-        *next++ = 0;
-}
-
-#if EQ_M4_HAS(EQ_M4_BANKS)
-
 #ifdef __GNUC__
 typedef uint32_t __attribute__((may_alias)) any_word;
 #else
 typedef uint32_t any_word;
 #endif
 
+/* These two store through a volatile pointer, or they would become calls to memset and memcpy. */
+
+EQ_M4_NOINLINE void eq_m4_clear(void *states, size_t size)
+{
+    for (volatile any_word *next = states; size > 0; size -= sizeof *next)
+        *next++ = 0;
+}
+
+#if EQ_M4_HAS(EQ_M4_BANKS)
 EQ_M4_NOINLINE void eq_m4_copy(void *to, const void *from, size_t size)
 {
-    volatile any_word *next = to; /* volatile, or this becomes a call to memcpy */
+    volatile any_word *next = to;
     for (const any_word *word = from; size > 0; size -= sizeof *word)
         *next++ = *word++;
 }
-
 #endif
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): it has a kernel's type */
@@ -60,18 +58,11 @@ static eq_m4_status check_init_args(const eq_m4_blob *blob, unsigned channel_cou
 EQ_M4_COLD eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned channel_count,
                                    void *state, size_t state_size)
 {
-#if EQ_M4_HAS(EQ_M4_BANKS)
-    eq_m4_clear(eq, sizeof *eq);
-#endif
+    eq_m4_clear(eq, offsetof(eq_m4, chains));
     eq->run_block = pass_block;
     eq->run_sample = pass_sample;
-    eq->channel_count = channel_count <= EQ_M4_MAX_CHANNELS ? channel_count : 0;
-    eq->state_size = 0;
+    eq->input_count = eq->channel_count = channel_count <= EQ_M4_MAX_CHANNELS ? channel_count : 0;
     eq->state = state;
-#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
-    eq->input_count = eq->channel_count;
-    eq->sources = 0;
-#endif
 
     eq_m4_status status = check_init_args(blob, channel_count, state, state_size);
     if (status != EQ_M4_OK)
@@ -106,7 +97,7 @@ EQ_M4_COLD eq_m4_status eq_m4_load(eq_m4 *eq, const void *bytes, size_t size, ui
     return status == EQ_M4_OK ? fit : status;
 }
 
-void eq_m4_reset(eq_m4 *eq)
+EQ_M4_COLD EQ_M4_NOINLINE void eq_m4_reset(eq_m4 *eq)
 {
     eq_m4_clear(eq->state, eq->state_size);
 #if EQ_M4_HAS(EQ_M4_KNOBS)
@@ -116,86 +107,72 @@ void eq_m4_reset(eq_m4 *eq)
 }
 
 /* Converts between an interleaved buffer and a block of one channel. Both functions move `count`
- * samples, which lie `stride` apart from index `at`. */
+ * samples, which lie `stride` apart from index `at`. `gather` is NULL if eq->run_frames can take
+ * the input as it is. */
 typedef struct {
     void (*gather)(const void *in, size_t at, size_t stride, int32_t *block, size_t count);
     void (*scatter)(void *out, size_t at, size_t stride, const int32_t *block, size_t count);
 } sample_layout;
 
-static void gather_words(const void *in, size_t at, size_t stride, int32_t *block, size_t count)
-{
-    for (size_t i = 0; i < count; i++, at += stride)
-        block[i] = ((const int32_t *)in)[at];
-}
-
-static int takes_whole_frames(const eq_m4 *eq)
-{
-    return EQ_M4_HAS(EQ_M4_BANKS) && eq->run_frames;
-}
-
 /* Whether an output depends on more than the input of its own number. */
 static int is_routed(const eq_m4 *eq)
 {
-    return takes_whole_frames(eq) || (EQ_M4_HAS(EQ_M4_CROSSOVERS) &&
-                                      (eq->sources != 0 || eq->input_count != eq->channel_count));
+    return (EQ_M4_HAS(EQ_M4_BANKS) && eq->run_frames) ||
+           (EQ_M4_HAS(EQ_M4_CROSSOVERS) &&
+            (eq->sources != 0 || eq->input_count != eq->channel_count));
 }
-
-#if EQ_M4_HAS(EQ_M4_BANKS)
-EQ_M4_NOINLINE static void process_whole_frames(eq_m4 *eq, const sample_layout *layout,
-                                                const void *in, void *out, size_t frames)
-{
-    int32_t converted[EQ_M4_MAX_SAMPLES], blocks[EQ_M4_MAX_SAMPLES];
-    const size_t inputs = eq->input_count, outputs = eq->channel_count;
-    const size_t max_count = inputs > 4 || outputs > 4 ? EQ_M4_MAX_FRAMES / 2 : EQ_M4_MAX_FRAMES;
-    for (size_t done = 0; done < frames; done += max_count) {
-        const size_t count = frames - done < max_count ? frames - done : max_count;
-        const int32_t *in_q31 = converted;
-        if (layout->gather == gather_words)
-            in_q31 = (const int32_t *)in + done * inputs;
-        else
-            layout->gather(in, done * inputs, 1, converted, count * inputs);
-        eq->run_frames(eq, in_q31, blocks, count);
-        for (size_t c = 0; c < outputs; c++)
-            layout->scatter(out, done * outputs + c, outputs, &blocks[c * count], count);
-    }
-}
-#endif
 
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
-/* Every output's input is gathered before any is written, since `out` may be `in`. */
-EQ_M4_NOINLINE static void process_routed(eq_m4 *eq, const sample_layout *layout, const void *in,
-                                          void *out, size_t frames)
+
+/* Runs `count` frames from sample `at` of `in`. Output c goes to blocks[c * count]. */
+static void run_channels(eq_m4 *eq, const sample_layout *layout, const void *in, size_t at,
+                         int32_t *blocks, size_t count)
 {
-    int32_t blocks[4 * BLOCK];
-    const size_t stride = eq->channel_count;
-    const size_t max_count = stride > 4 ? BLOCK / 2 : BLOCK;
-    for (size_t done = 0; done < frames; done += max_count) {
-        const size_t count = frames - done < max_count ? frames - done : max_count;
-        for (unsigned c = 0; c < stride; c++) {
-            const unsigned input = eq_m4_input_of(eq, c);
-            if (input < eq->input_count)
-                layout->gather(in, done * eq->input_count + input, eq->input_count,
-                               &blocks[c * max_count], count);
-            else
-                eq_m4_clear(&blocks[c * max_count], count * sizeof blocks[0]);
-        }
-        for (unsigned c = 0; c < stride; c++) {
-            eq_m4_process_channel(eq, c, &blocks[c * max_count], count);
-            layout->scatter(out, done * stride + c, stride, &blocks[c * max_count], count);
-        }
+    for (unsigned c = 0; c < eq->channel_count; c++, blocks += count) {
+        const unsigned input = eq_m4_input_of(eq, c);
+        if (input < eq->input_count)
+            layout->gather(in, at + input, eq->input_count, blocks, count);
+        else
+            eq_m4_clear(blocks, count * sizeof *blocks);
+        eq_m4_process_channel(eq, c, blocks, count);
     }
 }
+
+/* As run_channels, through eq->run_frames. */
+EQ_M4_NOINLINE static void run_converted(eq_m4 *eq, const sample_layout *layout, const void *in,
+                                         size_t at, int32_t *blocks, size_t count)
+{
+    int32_t converted[EQ_M4_MAX_SAMPLES];
+    layout->gather(in, at, 1, converted, count * eq->input_count);
+    eq->run_frames(eq, converted, blocks, count);
+}
+
+/* Every output is computed before any is written, since `out` may be `in`. */
+EQ_M4_COLD EQ_M4_NOINLINE static void process_routed(eq_m4 *eq, const sample_layout *layout,
+                                                     const void *in, void *out, size_t frames)
+{
+    int32_t blocks[EQ_M4_MAX_SAMPLES];
+    const size_t stride = eq->channel_count;
+    size_t count = stride > 4 || eq->input_count > 4 ? EQ_M4_MAX_FRAMES / 2 : EQ_M4_MAX_FRAMES;
+    for (size_t done = 0; done < frames; done += count) {
+        count = frames - done < count ? frames - done : count;
+        const size_t at = done * eq->input_count;
+        if (EQ_M4_HAS(EQ_M4_BANKS) && !layout->gather)
+            eq->run_frames(eq, (const int32_t *)in + at, blocks, count);
+        else if (EQ_M4_HAS(EQ_M4_BANKS) && eq->run_frames)
+            run_converted(eq, layout, in, at, blocks, count);
+        else
+            run_channels(eq, layout, in, at, blocks, count);
+        for (size_t c = 0; c < stride; c++)
+            layout->scatter(out, done * stride + c, stride, &blocks[c * count], count);
+    }
+}
+
 #endif
 
-EQ_M4_NOINLINE static void process_interleaved(eq_m4 *eq, const sample_layout *layout,
-                                               const void *in, void *out, size_t frames)
+EQ_M4_COLD EQ_M4_NOINLINE static void process_interleaved(eq_m4 *eq, const sample_layout *layout,
+                                                          const void *in, void *out, size_t frames)
 {
-#if EQ_M4_HAS(EQ_M4_BANKS)
-    if (takes_whole_frames(eq)) {
-        process_whole_frames(eq, layout, in, out, frames);
-        return;
-    }
-#endif
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
     if (is_routed(eq)) {
         process_routed(eq, layout, in, out, frames);
@@ -214,6 +191,12 @@ EQ_M4_NOINLINE static void process_interleaved(eq_m4 *eq, const sample_layout *l
     }
 }
 
+static void gather_words(const void *in, size_t at, size_t stride, int32_t *block, size_t count)
+{
+    for (size_t i = 0; i < count; i++, at += stride)
+        block[i] = ((const int32_t *)in)[at];
+}
+
 static void scatter_words(void *out, size_t at, size_t stride, const int32_t *block, size_t count)
 {
     for (size_t i = 0; i < count; i++, at += stride)
@@ -223,6 +206,13 @@ static void scatter_words(void *out, size_t at, size_t stride, const int32_t *bl
 void eq_m4_process(eq_m4 *eq, const int32_t *in, int32_t *out, size_t frames)
 {
     static const sample_layout words = {gather_words, scatter_words};
+#if EQ_M4_HAS(EQ_M4_BANKS)
+    static const sample_layout whole_frames = {NULL, eq_m4_interleave};
+    if (eq->run_frames) {
+        process_routed(eq, &whole_frames, in, out, frames);
+        return;
+    }
+#endif
     if (frames == 1 && !is_routed(eq)) {
         for (unsigned c = 0; c < eq->channel_count; c++)
             out[c] = eq_m4_process_sample(eq, c, in[c]);

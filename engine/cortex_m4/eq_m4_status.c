@@ -1,28 +1,28 @@
 /* The text of each status. */
 #include "eq_m4.h"
-#include "eq_m4_config.h"
 
 const char *eq_m4_status_text(eq_m4_status status)
 {
-    static const char *const texts[] = {
-        [EQ_M4_OK] = "ok",
-        [EQ_M4_ERASED] = "erased flash",
-        [EQ_M4_BAD_MAGIC] = "wrong magic number",
-        [EQ_M4_BAD_VERSION] = "newer format; upgrade",
-        [EQ_M4_BAD_LENGTH] = "wrong length",
-        [EQ_M4_BAD_CRC] = "wrong CRC",
-        [EQ_M4_BAD_RATE] = "wrong sample rate",
-        [EQ_M4_BAD_ARITH] = "arithmetic not built in",
-        [EQ_M4_BAD_CONTENT] = "invalid content",
-        [EQ_M4_MISALIGNED] = "misaligned",
-        [EQ_M4_BAD_CHANNELS] = "wrong channel count",
-        [EQ_M4_SMALL_STATE] = "too little state",
-        [EQ_M4_SELF_TEST_FAILED] = "self-test failed",
-        [EQ_M4_BUSY] = "busy",
-#if EQ_M4_HAS(EQ_M4_BANKS)
-        [EQ_M4_BAD_MODE] = "no such mode",
-        [EQ_M4_BAD_KNOB] = "no such knob or position",
-#endif
-    };
-    return (size_t)status < sizeof texts / sizeof texts[0] ? texts[status] : "unknown status";
+    /* In the order of their numbers. One string takes less flash than an array of pointers. */
+    const char *text = "ok\0"
+                       "erased flash\0"
+                       "wrong magic number\0"
+                       "newer format; upgrade\0"
+                       "wrong length\0"
+                       "wrong CRC\0"
+                       "wrong sample rate\0"
+                       "arithmetic not built in\0"
+                       "invalid content\0"
+                       "misaligned\0"
+                       "wrong channel count\0"
+                       "too little state\0"
+                       "self-test failed\0"
+                       "busy\0"
+                       "no such mode\0"
+                       "no such knob\0"
+                       "unknown status";
+    size_t to_skip = (size_t)status <= EQ_M4_BAD_KNOB ? (size_t)status : EQ_M4_BAD_KNOB + 1;
+    while (to_skip > 0)
+        to_skip -= *text++ == '\0';
+    return text;
 }

@@ -141,8 +141,7 @@ static bool read_loudness(const eq_m4_blob *design, eq_image *image)
     const eq_m4_header *block = eq_m4_part(design->bank, design->effects->loudness);
     const eq_m4_arith *arith = eq_m4_plain_arith(design->arith);
     const uint32_t count = eq_m4_channels_of(block)->section_count;
-    if (block->channel_count != 1 || block->post_shift != image->settings.post_shift ||
-        count > EQ_M4_LOUDNESS_SECTIONS)
+    if (block->post_shift != image->settings.post_shift)
         return false;
     for (unsigned c = 0; c < image->output_count; c++)
         if (image->outputs[c].filters.section_count + count > EQ_MAX_SECTIONS)
@@ -264,7 +263,7 @@ static bool read_effects(const eq_bank *bank, const eq_m4_blob *design, eq_image
         image->outputs[c].mix = ((const eq_m4_mix *)eq_m4_part(design->bank, effects->mixes))[c];
     return (!effects->limiters ||
             read_limiters(eq_m4_part(design->bank, effects->limiters), image)) &&
-           (effects->knob_count == 0 || read_knobs(bank, design, image));
+           read_knobs(bank, design, image);
 }
 
 static bool has_every_source(const eq_image *image)
