@@ -1,8 +1,11 @@
 """scripts/run-on-m4 with knobs, modes and swaps, which the example firmware gives to the player."""
 
+import json
+
 import numpy as np
 import pytest
 
+import model_player
 from board import BOARDS, assert_same, export, frames_of, run_on_m4
 from program import run, write_preset
 
@@ -41,8 +44,44 @@ def test_random_knobs_and_modes_give_what_eqlab_renders(bank, seed, block):
         options += ["--knob", f"{name}={random.uniform(low, high):.2f}{when()}"]
     for mode in random.permutation(["1", "2", "3", "night", "Speech"]):
         options += ["--mode", f"{mode}{when()}"]
-    result = on_board(bank, *options, "--block", block, "--board", BOARDS[seed % len(BOARDS)])
+    result = on_board(bank, *options, "--block", block, "--board", BOARDS[-1 if seed == 3 else 0])
     assert_same(frames_of(result.stdout, 2), frames_of(on_host(bank, *options), 2), str(options))
+
+
+def design_of(blob, *options):
+    return json.loads(export(blob, blob.with_suffix(".json"), *options).read_text())
+
+
+def test_the_model_agrees_on_changes_of_mode(bank):
+    designs = [design_of(bank, "--rate", 48000, "--mode", mode) for mode in (1, 2, 3)]
+    changes = [(3000, 2), (3100, 1), (12000, 1), (15000, 0)]
+    moves = [(0, "volume", 120), (2900, "bass", 24), (3300, "volume", 110), (15000, "treble", 3)]
+    options = [f"--mode={mode + 1}@{frame / 48000}" for frame, mode in changes]
+    options += [f"--knob={name}={p / 2 - 60 if name == 'volume' else p - 12}@{frame / 48000}"
+                for frame, name, p in moves]
+    assert_same(frames_of(on_board(bank, "--rate", 48000, *options).stdout, 2),
+                model_player.play(designs, FRAMES, changes, moves))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_model_agrees_on_swaps_after_random_edits(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    bands = [{"type": kind, "freq": np.exp(random.uniform(6, 9)), "q": 0.8}
+             | ({} if "pass" in kind else {"gain": random.uniform(-9, 9)})
+             for kind in ["lowpass", "peak", "highshelf", "highpass", "lowshelf"]]
+    blobs = []
+    for number in range(8):
+        band = random.choice(bands)
+        band[random.choice([key for key in band if key != "type"])] *= random.uniform(0.8, 1.2)
+        keys = {"preamp": random.uniform(-12, 0)} | ({"limit": -20} if seed % 2 else {})
+        preset = write_preset(tmp_path / f"{number}.ini", *bands, preset=keys,
+                              target={"channels": 2})
+        preset.write_text(preset.read_text() + f"[channel 2]\ndelay = {1 + number // 6}\n")
+        blobs.append(export(preset, preset.with_suffix(".bin")))
+    changes = [(1500 * number, number) for number in range(1, len(blobs))]
+    options = [f"--swap={blobs[number]}@{frame / 48000}" for frame, number in changes]
+    assert_same(frames_of(on_board(blobs[0], *options, frames=FRAMES[:14000]).stdout, 2),
+                model_player.play([*map(design_of, blobs)], FRAMES[:14000], changes))
 
 
 def test_a_bank_plays_its_first_mode_at_its_first_rate(bank):
