@@ -30,7 +30,7 @@ EQ_M4_COLD int eq_m4_are_equal(const void *a, const void *b, size_t size)
 
 static int is_among(const eq_m4_arith *arith, uint32_t ariths)
 {
-    return (ariths & EQ_M4_BUILT_IN) >> (arith->id & ~EQ_M4_NODES) & 1;
+    return ((ariths & EQ_M4_BUILT_IN) >> (arith->id & ~EQ_M4_NODES) & 1) != 0;
 }
 
 static int has_nodes(const eq_m4_arith *arith)
@@ -40,7 +40,7 @@ static int has_nodes(const eq_m4_arith *arith)
 
 static const void *section_of(const eq_m4_arith *arith, const eq_m4_chain *chain, uint32_t index)
 {
-    return (const uint8_t *)chain->sections + index * arith->section_size;
+    return (const uint8_t *)chain->sections + (size_t)index * arith->section_size;
 }
 
 /* ---- A section in the terms that all arithmetics share ------------------------------------ */
@@ -262,7 +262,7 @@ EQ_M4_COLD int32_t eq_m4_carry_section(const eq_m4_arith *arith, const eq_m4_cha
         return EQ_M4_NO_LEVEL;
 
     section_state state;
-    const size_t offset = index * arith->state_size;
+    const size_t offset = (size_t)index * arith->state_size;
     eq_m4_copy(&state, (const uint8_t *)old->states + offset, arith->state_size);
     const char *members = members_of(arith);
     for (size_t i = 0; members[i] != '\0'; i++) {

@@ -86,6 +86,14 @@ EQ_M4_COLD eq_m4_status eq_m4_player_set_knob(eq_m4_player *player, const char *
 
 #define keep_knobs(player, eq) ((void)0)
 
+eq_m4_status eq_m4_player_set_knob(eq_m4_player *player, const char *name, unsigned position)
+{
+    (void)player;
+    (void)name;
+    (void)position;
+    return EQ_M4_BAD_KNOB;
+}
+
 #endif
 
 /* ---- Designs ----------------------------------------------------------------------------- */

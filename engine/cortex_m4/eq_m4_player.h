@@ -27,19 +27,19 @@ extern "C" {
 /* All of it is private. */
 typedef struct {
     /* Written by the main loop. */
-    eq_m4 *wanted;         /* NULL for silence */
-    uint32_t way;          /* in which the interrupt gets there: see eq_m4_player_change.h */
-    uint32_t spare;        /* which of `designs` the next one is loaded into */
-    uint32_t turned_knobs; /* a bit for each knob of `wanted` that has been set */
-    const void *bytes;     /* of the blob that was accepted last, and its CRC at that time */
+    eq_m4 *volatile wanted; /* NULL for silence */
+    volatile uint32_t way;  /* in which the interrupt gets there: see eq_m4_player_change.h */
+    uint32_t spare;         /* which of `designs` the next one is loaded into */
+    uint32_t turned_knobs;  /* a bit for each knob of `wanted` that has been set */
+    const void *bytes;      /* of the blob that was accepted last, and its CRC at that time */
     uint32_t crc;
     uint32_t rate_hz;
     uint8_t *state;
     size_t design_state_size;
 
     /* Written by the interrupt. */
-    eq_m4 *playing;
-    uint32_t has_started;
+    eq_m4 *volatile playing;
+    volatile uint32_t has_started;
     eq_m4 *next; /* NULL unless a change is under way */
     uint32_t phase, frames_left;
     uint32_t fade_q15, fade_step_q15;

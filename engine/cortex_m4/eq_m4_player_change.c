@@ -194,7 +194,7 @@ EQ_M4_COLD void eq_m4_run_change(eq_m4 *changer, const int32_t *in, int32_t *blo
         return;
     }
     for (size_t left = count;;) {
-        while (player->frames_left == 0)
+        while (player->frames_left == 0 && player->next)
             player->frames_left = advance(player);
         if (left == 0)
             return;
@@ -202,13 +202,14 @@ EQ_M4_COLD void eq_m4_run_change(eq_m4 *changer, const int32_t *in, int32_t *blo
         int32_t old[BLOCK_SAMPLES], next[BLOCK_SAMPLES];
         const size_t size = least(least(left, BLOCK_SAMPLES / output_count), player->frames_left);
         eq_m4_run_frames(player->playing, in, old, size);
+        const int32_t *samples = player->next ? next : old;
         if (player->next)
             eq_m4_run_frames(player->next, in, next, size);
         for (size_t i = 0; i < size; i++, blocks++) {
             const int32_t share_q30 = share_q30_at(player->fade_q15);
             player->fade_q15 += player->fade_step_q15;
             for (size_t c = 0, at = i; c < output_count; c++, at += size)
-                blocks[c * count] = share_q30 == 0 ? old[at] : mixed(old[at], next[at], share_q30);
+                blocks[c * count] = mixed(old[at], samples[at], share_q30);
         }
         player->frames_left -= (uint32_t)size;
         in += size * changer->input_count;

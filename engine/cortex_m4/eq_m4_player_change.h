@@ -19,12 +19,17 @@
 #define EQ_M4_FADE_TO_TWIN 2 /* the same mode of the same bytes, at another address */
 
 /* All cores see these loads and stores in one order. On a Cortex-M they are plain ones, with DMB.
- */
+ * EQ_M4_PEEK has no barrier, and only tells whether an ordered load is worth making. */
+#ifdef __ATOMIC_SEQ_CST
 #define EQ_M4_LOAD(word) __atomic_load_n(&(word), __ATOMIC_SEQ_CST)
-#define EQ_M4_STORE(word, value) __atomic_store_n(&(word), value, __ATOMIC_SEQ_CST)
-
-/* A load with no barrier, which only tells whether an ordered one is worth making. */
 #define EQ_M4_PEEK(word) __atomic_load_n(&(word), __ATOMIC_RELAXED)
+#define EQ_M4_STORE(word, value) __atomic_store_n(&(word), value, __ATOMIC_SEQ_CST)
+#else
+/* This is enough for one core, with the calls between files as barriers. */
+#define EQ_M4_LOAD(word) (word)
+#define EQ_M4_PEEK(word) (word)
+#define EQ_M4_STORE(word, value) ((word) = (value))
+#endif
 
 /* The run_frames of a player's `changer`. */
 void eq_m4_run_change(eq_m4 *changer, const int32_t *in, int32_t *blocks, size_t count);

@@ -45,7 +45,8 @@ def build(board: str, folder: Path | None = None, variables: Sequence[str] = ())
 
 def raw_loader(board: str, name: str, address: int | None = None) -> list[str]:
     """QEMU's options that put a file at `address`, or where the board looks for its blob."""
-    return ["-device", f"loader,file={name},addr={address or BLOB_ADDRESSES[board]:#x},force-raw=on"]
+    address = address or BLOB_ADDRESSES[board]
+    return ["-device", f"loader,file={name},addr={address:#x},force-raw=on"]
 
 
 def emulate(board: str, firmware: Path, folder: Path, arguments: Sequence[str],

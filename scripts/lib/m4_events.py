@@ -1,4 +1,4 @@
-"""The --knob, --mode and --swap options of run-on-m4, and the events that they give the firmware."""
+"""The --knob, --mode and --swap options of run-on-m4, as events for the firmware."""
 
 import argparse
 import math

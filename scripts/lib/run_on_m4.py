@@ -1,9 +1,9 @@
 """Runs the example firmware under QEMU, with BLOB in its flash.
 
 IN and OUT are raw little-endian Q1.31 samples, as for `eqlab render --raw`; - is a pipe.
-Exit status: 0 done; 1 the firmware refused a blob; 2 bad usage, bad input or an I/O failure, and OUT
-is as it was. If BLOB is refused, OUT is IN passed through. With a blob of version 2, --knob, --mode
-or --swap, the firmware uses the player, and OUT is then silent."""
+Exit status: 0 done; 1 the firmware refused a blob; 2 bad usage, bad input or an I/O failure, and
+OUT is as it was. If BLOB is refused, OUT is IN passed through. With a blob of version 2, --knob,
+--mode or --swap, the firmware uses the player, and OUT is then silent."""
 
 import argparse
 import codecs
@@ -75,7 +75,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--block", metavar="N", type=integer_parser(1, BUFFER_SAMPLES), default=32,
                         help="frames in each call of the runtime (default: 32)")
     parser.add_argument("--rate", metavar="HZ", type=parse_rate_hz, default=0,
-                        help="the board's sample rate, which the blob must have (default: its first)")
+                        help="the board's sample rate, which the blob must have "
+                             "(default: its first)")
     parser.add_argument("--channels", metavar="N", type=integer_parser(1, MAX_CHANNELS), default=1,
                         help="interleaved channels in IN, and in OUT unless a crossover or a mix "
                              "has another number (default: 1)")

@@ -16,6 +16,10 @@
 #include "eq_m4.h"
 #include "startup.h"
 
+#ifndef GUIDE_OUTPUTS
+#define GUIDE_OUTPUTS 2
+#endif
+
 #define FRAMES 32
 #define IN_SAMPLES (FRAMES * 2)
 #define OUT_SAMPLES (FRAMES * GUIDE_OUTPUTS)
@@ -59,7 +63,7 @@ void SysTick_Handler(void)
     if (audio_is_changing() && !was_changing)
         change_frame = played;
     if (has_player)
-        process_halves(in, out, played / FRAMES % 2);
+        process_halves(in, out, (int)(played / FRAMES % 2));
     else
         static_eq_process(in, out, FRAMES);
     was_changing = audio_is_changing();

@@ -110,8 +110,9 @@ TEST(the_first_design_is_what_the_host_plays_with_the_knobs_that_were_set)
     assert_true(eq_runner_load(&runner, &image));
     eq_runner_set_knob(&runner, 1, 6);
     eq_runner_reset(&runner);
-    for (size_t i = 0; i < 2 * EQ_COUNT(samples); i++)
-        samples[i / 2][i % 2] = ldexp(input[i / 2][i % 2], -31);
+    for (size_t i = 0; i < EQ_COUNT(samples); i++)
+        for (size_t c = 0; c < CHANNELS; c++)
+            samples[i][c] = ldexp(input[i][c], -31);
     eq_runner_process(&runner, samples[0], samples[0], EQ_COUNT(samples));
     eq_runner_release(&runner);
 
@@ -122,8 +123,9 @@ TEST(the_first_design_is_what_the_host_plays_with_the_knobs_that_were_set)
     set_mode(&tested, 1);
     set_mode(&tested, 2);
     run_until(&tested, EQ_COUNT(samples));
-    for (size_t i = 0; i < 2 * EQ_COUNT(samples); i++)
-        assert_int_equal(tested.out[i / 2][i % 2], (int32_t)ldexp(samples[i / 2][i % 2], 31));
+    for (size_t i = 0; i < EQ_COUNT(samples); i++)
+        for (size_t c = 0; c < CHANNELS; c++)
+            assert_int_equal(tested.out[i][c], (int32_t)ldexp(samples[i][c], 31));
 }
 
 TEST(a_refusal_changes_no_bit)
@@ -277,7 +279,8 @@ static eq_blob blob_with_knob(const char *name, eq_knob_key key, double from, do
     if (key == EQ_KNOB_VOLUME)
         knob->value = to;
     else
-        strcpy(add_band(&presets[0], "peak", key == EQ_KNOB_FREQ ? from : 1000, 3, 1)->knob, name);
+        memcpy(add_band(&presets[0], "peak", key == EQ_KNOB_FREQ ? from : 1000, 3, 1)->knob,
+               knob->name, sizeof knob->name);
     return blob_of(&presets[0], "spdp");
 }
 
@@ -399,7 +402,7 @@ TEST(the_output_depends_on_neither_the_blocks_nor_the_layout)
                              crossover("spdp", 1), crossover("f32", 0)};
     for (size_t i = 0; i < MAX_FRAMES; i++)
         for (size_t c = 0; c < CHANNELS; c++)
-            input[i][c] = input[i][c] / 65536 * 65536;
+            input[i][c] = input[i][c] / (4 * 65536) * 65536;
 
     for (sample_layout layout = WORDS; layout <= SHORTS; layout++) {
         rng random = {layout};
@@ -425,10 +428,10 @@ TEST(the_output_depends_on_neither_the_blocks_nor_the_layout)
                           layout);
             }
         }
-        for (size_t i = 0; i < tested.played * CHANNELS; i++)
-            assert_near(
-                tested.out[i / 2][i % 2], reference.out[i / 2][i % 2],
-                layout == SHORTS ? 32768 + (reference.out[i / 2][i % 2] > 0x7FFF0000) * 32768 : 0);
+        /* 16 bits are rounded to the nearest. The input's level keeps them from clamping. */
+        for (size_t i = 0; i < tested.played; i++)
+            for (size_t c = 0; c < CHANNELS; c++)
+                assert_near(tested.out[i][c], reference.out[i][c], layout == SHORTS ? 32768 : 0);
     }
 }
 

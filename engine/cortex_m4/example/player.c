@@ -134,29 +134,33 @@ typedef struct {
     bool is_for_knobs;
     unsigned line;
     uint32_t frame; /* when the event is due, or NEVER */
-    char kind[8], text[96];
+    char text[128];
+    const char *kind, *subject; /* in `text` */
 } event_queue;
 
 static event_queue changes, turns = {.is_for_knobs = true};
 
 static void read_event(event_queue *queue)
 {
-    do {
+    while (fgets(queue->text, sizeof queue->text, queue->file)) {
+        char *rest;
         queue->line++;
-        if (fscanf(queue->file, "%" SCNu32 " %7s %95[^\n]", &queue->frame, queue->kind,
-                   queue->text) != 3) {
-            queue->frame = NEVER;
+        queue->frame = strtoul(queue->text, &rest, 10);
+        queue->kind = strtok(rest, " ");
+        queue->subject = strtok(NULL, "\n");
+        if (queue->subject && (strcmp(queue->kind, "knob") == 0) == queue->is_for_knobs)
             return;
-        }
-    } while ((strcmp(queue->kind, "knob") == 0) != queue->is_for_knobs);
+    }
+    queue->frame = NEVER;
 }
 
 static eq_m4_status make_change(const event_queue *event)
 {
     if (strcmp(event->kind, "mode") == 0)
-        return set_mode(event->text, event->line);
+        return set_mode(event->subject, event->line);
     char *size;
-    const void *bytes = (const void *)strtoul(event->text, &size, 0);
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): it is an address in flash */
+    const void *bytes = (const void *)strtoul(event->subject, &size, 0);
     return report(eq_m4_play(&player, bytes, strtoul(size, NULL, 0)), event->line);
 }
 
@@ -171,7 +175,7 @@ static uint32_t handle_events(uint32_t frame)
     }
     for (; turns.frame <= frame; read_event(&turns)) {
         char *name;
-        const double value = strtod(turns.text, &name);
+        const double value = strtod(turns.subject, &name);
         set_knob(name + 1, value, turns.line);
     }
     return changes.frame < turns.frame ? changes.frame : turns.frame;
