@@ -9,7 +9,8 @@
 #include "app/base/number.h"
 #include "app/base/path.h"
 #include "app/format/text/read_as_utf8.h"
-#include "engine/effect/effect.h"
+#include "engine/analysis/driver.h"
+#include "engine/model/driver_protection.h"
 #include "engine/model/preset_knobs.h"
 
 static eq_bank_design *design_of(eq_bank_designs *designs, unsigned mode, unsigned rate)
@@ -186,13 +187,15 @@ static bool check_outputs(const eq_document *document, const eq_document *first,
 {
     const eq_preset *preset = &document->preset;
     const unsigned count = output_count_of(preset), first_count = output_count_of(&first->preset);
+    const bool are_plain =
+        !eq_preset_may_feed_drivers(preset) && !eq_preset_may_feed_drivers(&first->preset);
     if (count != first_count)
         return eq_fail(error,
                        "%s: this mode has %u output%s, and %s has %u; modes need the same outputs, "
-                       "so if they feed the same speakers, give both channels = %u",
+                       "so give both %s",
                        location_of_outputs(document).text, count, eq_plural(count),
                        location_of_outputs(first).text, first_count,
-                       count > first_count ? count : first_count);
+                       are_plain ? "the same channels, or use --channels" : "the same crossover");
 
     const unsigned inputs = eq_preset_input_count(preset);
     const unsigned first_inputs = eq_preset_input_count(&first->preset);
@@ -425,6 +428,35 @@ static bool compile_together(eq_bank_designs *designs, const eq_warner *warner, 
     return true;
 }
 
+/* The verdict sees one mode at a time, so it cannot tell that a mode lacks the high-pass that
+ * another gives a driver. An output that states `protect` is left to the verdict. */
+static void warn_of_lost_highpasses(eq_bank_designs *designs, const eq_warner *warner)
+{
+    for (unsigned m = 0; m < designs->mode_count; m++) {
+        const eq_bank_design *design = design_of(designs, m, 0);
+        for (unsigned from = 0; from < designs->mode_count; from++) {
+            const eq_bank_design *other = design_of(designs, from, 0);
+            if (from == m || !eq_preset_may_feed_drivers(&other->document.preset))
+                continue;
+            const eq_driver_exposure exposure =
+                eq_find_driver_exposure(&other->compiled, &other->document.preset,
+                                        &design->compiled, &design->document.preset);
+            if (exposure.output_mask == 0 || exposure.violates_protect || exposure.new_hz > 0)
+                continue;
+            unsigned output = 0;
+            while (!(exposure.output_mask >> output & 1))
+                output++;
+            eq_warn(warner,
+                    "%s: output %u has no high-pass in %s, and one in %s; its driver may need it "
+                    "in every mode. If not, set protect = off in [channel %u]",
+                    eq_document_location(&design->document, 0).text, output + 1,
+                    eq_label_mode(m, designs->names[m]).text,
+                    eq_label_mode(from, designs->names[from]).text, output + 1);
+            break;
+        }
+    }
+}
+
 /* An opened bank keeps the text of its presets. */
 static const char *text_of(const eq_bank_sources *sources, const eq_document *mode)
 {
@@ -474,8 +506,10 @@ eq_bank_designs *eq_bank_designs_new(const eq_bank_sources *given, const eq_warn
     designs->count = count;
     if (copy_designs(&sources, designs, error) && match_modes(designs, warner, error) &&
         compile_apart(designs, warner, error) && compile_together(designs, warner, error) &&
-        write_blob(&sources, designs, error))
+        write_blob(&sources, designs, error)) {
+        warn_of_lost_highpasses(designs, warner);
         return designs;
+    }
     eq_bank_designs_free(designs);
     return NULL;
 }

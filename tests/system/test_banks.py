@@ -1,5 +1,7 @@
 """Banks: exporting several presets and rates as one blob, and picking from it."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -83,6 +85,11 @@ def test_a_mode_without_a_limiter_gets_the_latency_of_one_with(tmp_path):
     assert_same(plain[latency:], FRAMES[:999 - latency])
 
 
+def test_the_shipped_speaker_is_a_clean_bank(tmp_path):
+    modes = ["speaker-music", "speaker-speech", "speaker-night"]
+    assert run("export", *modes, *RATES, "-o", tmp_path / "bank.bin").stderr == ""
+
+
 def test_one_preset_at_one_rate_is_the_plain_blob(tmp_path):
     listed = export("loudness", tmp_path / "a.bin", "--rates", "96k")
     assert listed.read_bytes() == export("loudness", tmp_path / "b.bin", "--rate", "96k").read_bytes()
@@ -128,6 +135,24 @@ def test_a_tweeter_is_protected_in_a_mode_that_does_not_say_so(tmp_path):
     highpass = "[band 1]\ntype = highpass\nfreq = 3k\nchannels = 2\n[channel 2]\nprotect = 2k\n"
     modes = {"a": mode(rest=highpass), "flat": mode(rest="[target]\nchannels = 2\n")}
     assert "fault: mode 2 (flat) at 48000 Hz: output 2" in bank(tmp_path, modes, status=1)[1]
+
+
+def test_a_mode_that_drops_the_crossover_draws_a_warning(tmp_path):
+    crossover = ["crossover-2way", "-o", tmp_path / "bank.bin"]
+    assert "give both the same crossover" in run("export", "empty", *crossover, status=2).stderr
+    warnings = run("export", "empty", *crossover, "--channels", 4).stderr
+    assert "empty: output 3 has no high-pass in mode 1" in warnings
+
+
+def test_a_bank_over_1_mb_is_refused(tmp_path):
+    """Each design has 8 tables of 241 rows of 20 bytes, and 28 such designs pass the limit."""
+    def bands(offset):
+        return "".join(f"[band {n}]\ntype = peak\nfreq = {907 * n + offset / 7}\ngain = 0\nknob = k\n"
+                       for n in range(1, 9))
+    modes = {f"m{n}": mode("preamp = 0", "[knob k]\nstep = 0.1\n" + bands(n)) for n in range(1, 9)}
+    options = ["--rates", "32k,44.1k,48k,96k", "--quant", "round"]
+    message = bank(tmp_path, modes, *options, status=2)[1]
+    assert re.match(r"m[78].ini: the blob would pass its limit of 1 MB", message)
 
 
 # ---- Opening one ----

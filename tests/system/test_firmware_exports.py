@@ -103,7 +103,15 @@ def snippet_of(header):
     return "".join(line[7:] + "\n" for line in comment.splitlines() if line.startswith(" *     "))
 
 
-def played_by(folder, definitions, start, process, inputs=2, outputs=2):
+@pytest.fixture(scope="module")
+def runtime(tmp_path_factory):
+    """The runtime's object files, for the host."""
+    folder = tmp_path_factory.mktemp("runtime")
+    tool("cc", "-std=c99", "-pedantic", *STRICT, "-c", *RUNTIME.glob("*.c"), cwd=folder)
+    return list(folder.glob("*.o"))
+
+
+def played_by(folder, runtime, definitions, start, process, inputs=2, outputs=2):
     """What a program with eq.h gives for FRAMES, if it runs `start` and then `process`."""
     return frames_of(compile_and_run(folder, f"""
         #include "eq.h"
@@ -119,7 +127,7 @@ def played_by(folder, definitions, start, process, inputs=2, outputs=2):
             }}
             return 0;
         }}
-    """, *RUNTIME.glob("*.c"), input=FRAMES.tobytes()), outputs)
+    """, *runtime, input=FRAMES.tobytes()), outputs)
 
 
 def rendered(preset, outputs, *options):
@@ -127,12 +135,12 @@ def rendered(preset, outputs, *options):
                          input=FRAMES.tobytes(), text=False).stdout, outputs)
 
 
-def test_the_snippet_for_a_delay_works_as_printed(tmp_path):
+def test_the_snippet_for_a_delay_works_as_printed(tmp_path, runtime):
     preset = tmp_path / "p.ini"
     preset.write_text("[channel 2]\ndelay = 1\n[band 1]\ntype = lowpass\nfreq = 1k\n")
     snippet = snippet_of(export(preset, tmp_path / "eq.h"))
-    output = played_by(tmp_path, "enum { CHANNELS = 2, codec_rate_hz = 48000 }; static eq_m4 eq;",
-                       snippet, "eq_m4_process(&eq, rx, tx, 1);")
+    placeholders = "enum { CHANNELS = 2, codec_rate_hz = 48000 }; static eq_m4 eq;"
+    output = played_by(tmp_path, runtime, placeholders, snippet, "eq_m4_process(&eq, rx, tx, 1);")
     assert_same(output, rendered(preset, 2))
 
 
@@ -141,24 +149,25 @@ def test_the_snippet_for_a_delay_works_as_printed(tmp_path):
     ("[target]\nchannels = 1\n[channel 1]\nsource = mono\ndelay = 2\n", 1),
     ("[preset]\nlimit = -6\n[knob volume]\ndefault = -3\n", 2),
 ], ids=["crossover", "mix", "any-channels"])
-def test_the_snippet_for_the_player_works_as_printed(tmp_path, text, outputs):
+def test_the_snippet_for_the_player_works_as_printed(tmp_path, runtime, text, outputs):
     preset = tmp_path / "p.ini"
     preset.write_text(text)
-    output = played_by(tmp_path, snippet_of(export(preset, tmp_path / "eq.h")),
+    output = played_by(tmp_path, runtime, snippet_of(export(preset, tmp_path / "eq.h")),
                        "if (eqlab_start(EQLAB_RATE_HZ)) return 1;", "eqlab_process(rx, tx, 1);",
                        "EQLAB_INPUTS", outputs)
     assert_same(output, rendered(preset, outputs))
 
 
-def test_the_header_of_a_bank_names_its_modes_and_knobs(tmp_path):
+def test_the_header_of_a_bank_names_its_modes_and_knobs(tmp_path, runtime):
     modes = ["speaker-speech", "speaker-night", "--rates", "44100,48000"]
     blob = export("speaker-music", tmp_path / "eq.bin", *modes)
     header = export(blob, tmp_path / "eq.h", "--symbol", "box")
-    output = played_by(tmp_path, snippet_of(header), """
+    output = played_by(tmp_path, runtime, snippet_of(header), """
         if (BOX_MODES != 3 || box_start(BOX_RATE_2_HZ) || box_set_mode(BOX_MODE_NIGHT) ||
             box_set_knob(BOX_KNOB_VOLUME, BOX_POSITIONS_VOLUME - 1) ||
-            box_set_knob(BOX_KNOB_BASS, BOX_DEFAULT_BASS + 3))
+            box_set_knob(BOX_KNOB_BASS, BOX_DEFAULT_BASS + 3)) {
             return 1;
+        }
     """, "box_process(rx, tx, 1);", "BOX_INPUTS")
     assert_same(output, rendered(blob, 2, "--rate", 48000, "--mode", 3, "--knob", "volume=0",
                                  "--knob", "bass=3"))
