@@ -4,10 +4,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "app/base/choose.h"
 #include "app/base/hash.h"
-#include "app/base/number.h"
 #include "app/base/path.h"
+#include "app/format/bank_modes.h"
 #include "app/format/text/read_as_utf8.h"
 #include "engine/analysis/driver.h"
 #include "engine/model/driver_protection.h"
@@ -16,11 +15,6 @@
 static eq_bank_design *design_of(eq_bank_designs *designs, unsigned mode, unsigned rate)
 {
     return &designs->list[mode * designs->rate_count + rate];
-}
-
-static const eq_document *mode_of(const eq_bank_designs *designs, unsigned mode)
-{
-    return &designs->list[(size_t)mode * designs->rate_count].document;
 }
 
 /* ---- Modes and rates --------------------------------------------------------------------- */
@@ -47,7 +41,7 @@ static bool choose_rates(eq_bank_sources *sources, eq_error *error)
     const eq_document *first = sources->documents[0];
     if (sources->rate_count > 0)
         return true;
-    if (sources->document_count == 1 && first->provenance.options.rate_hz == 0) {
+    if (sources->document_count == 1) {
         for (; sources->rate_count < eq_document_rate_count(first); sources->rate_count++)
             sources->rates_hz[sources->rate_count] =
                 eq_document_rate_hz(first, sources->rate_count);
@@ -70,8 +64,7 @@ static bool choose_rates(eq_bank_sources *sources, eq_error *error)
 
 static bool takes_every_mode(const eq_bank_sources *sources)
 {
-    const eq_document *first = sources->documents[0];
-    return sources->document_count == 1 && first->provenance.options.mode[0] == '\0';
+    return sources->document_count == 1 && !sources->picks_mode;
 }
 
 /* The preset's name, or else its file's without the extension. */
@@ -147,179 +140,6 @@ static bool copy_designs(const eq_bank_sources *sources, eq_bank_designs *design
     return true;
 }
 
-/* ---- What the modes must agree on -------------------------------------------------------- */
-
-static bool check_name(const eq_bank_designs *designs, unsigned mode, eq_error *error)
-{
-    const eq_document *document = mode_of(designs, mode);
-    for (unsigned m = 0; m < mode; m++)
-        if (designs->names[mode][0] && eq_same_word(designs->names[m], designs->names[mode]))
-            return eq_fail(error,
-                           "%s: mode %u is called '%s' too; give each preset a name that differs "
-                           "within its first %d bytes",
-                           eq_document_location(document, document->key_lines.name).text, m + 1,
-                           designs->names[m], EQ_MODE_NAME_SIZE - 1);
-    return true;
-}
-
-static unsigned output_count_of(const eq_preset *preset)
-{
-    return eq_preset_output_count(preset, eq_preset_nominal_input_count(preset));
-}
-
-/* Where a preset gets its number of outputs: `channels`, or what names its last channel. */
-static eq_error location_of_outputs(const eq_document *document)
-{
-    const eq_preset *preset = &document->preset;
-    const unsigned last = output_count_of(preset) - 1;
-    unsigned line = document->key_lines.channels;
-    if (line == 0)
-        line = preset->routes[last].source_line;
-    for (size_t i = 0; line == 0 && i < preset->band_count; i++)
-        if (last > 0 && preset->bands[i].channel_mask != 0 &&
-            (last == 1 || preset->bands[i].channel_mask >> last))
-            line = preset->bands[i].source_line;
-    return eq_document_location(document, line);
-}
-
-static bool check_outputs(const eq_document *document, const eq_document *first,
-                          const eq_warner *warner, eq_error *error)
-{
-    const eq_preset *preset = &document->preset;
-    const unsigned count = output_count_of(preset), first_count = output_count_of(&first->preset);
-    const bool are_plain =
-        !eq_preset_may_feed_drivers(preset) && !eq_preset_may_feed_drivers(&first->preset);
-    if (count != first_count)
-        return eq_fail(error,
-                       "%s: this mode has %u output%s, and %s has %u; modes need the same outputs, "
-                       "so give both %s",
-                       location_of_outputs(document).text, count, eq_plural(count),
-                       location_of_outputs(first).text, first_count,
-                       are_plain ? "the same channels, or use --channels" : "the same crossover");
-
-    const unsigned inputs = eq_preset_input_count(preset);
-    const unsigned first_inputs = eq_preset_input_count(&first->preset);
-    if (inputs != first_inputs)
-        eq_warn(warner,
-                "%s: this mode takes %u input%s, and %s takes %u; check that each output is fed as "
-                "you mean in both",
-                eq_document_location(document, 0).text, inputs, eq_plural(inputs),
-                eq_document_location(first, 0).text, first_inputs);
-    return true;
-}
-
-static eq_error location_of_knob(const eq_document *document, unsigned knob)
-{
-    return eq_document_location(document, document->preset.knobs[knob].source_line);
-}
-
-/* A knob of the bank, in the first mode that has it. */
-typedef struct {
-    eq_knob_scale scale;
-    const eq_document *document;
-    unsigned index;
-} bank_knob;
-
-typedef struct {
-    unsigned count;
-    bank_knob list[EQ_MAX_KNOBS];
-} bank_knobs;
-
-static eq_error describe_scale(const eq_knob_scale *scale)
-{
-    eq_error text;
-    eq_error_set(&text, "a %s from %g to %g in %u positions",
-                 eq_table_choice(&eq_knob_kinds, scale->key)->name, scale->from, scale->to,
-                 (unsigned)scale->position_count);
-    return text;
-}
-
-static bool add_knob(bank_knobs *knobs, const eq_document *document, unsigned index,
-                     const eq_warner *warner, eq_error *error)
-{
-    const eq_knob_scale scale = eq_preset_knob_scale(&document->preset, index);
-    const eq_error location = location_of_knob(document, index);
-    const bank_knob *same = knobs->list;
-    while (same < knobs->list + knobs->count && !eq_knob_names_equal(same->scale.name, scale.name))
-        same++;
-    if (same == knobs->list + EQ_MAX_KNOBS)
-        return eq_fail(error, "%s: knob %s is one too many; all modes together take up to %d",
-                       location.text, scale.name, EQ_MAX_KNOBS);
-    if (same == knobs->list + knobs->count) {
-        knobs->list[knobs->count++] = (bank_knob){scale, document, index};
-        return true;
-    }
-
-    const eq_error first = location_of_knob(same->document, same->index);
-    if (!eq_knob_scales_equal(&scale, &same->scale))
-        return eq_fail(error,
-                       "%s: knob %s is %s, and in %s it is %s; it keeps its position when the mode "
-                       "changes, so give both one scale",
-                       location.text, scale.name, describe_scale(&scale).text, first.text,
-                       describe_scale(&same->scale).text);
-    const uint32_t position = eq_preset_knob_position(&document->preset, index);
-    const uint32_t first_position = eq_preset_knob_position(&same->document->preset, same->index);
-    if (position != first_position && !document->preset.is_quantized)
-        eq_warn(warner,
-                "%s: knob %s stands at %g only on a board that starts in this mode; a change of "
-                "mode leaves it where it is, and %s starts it at %g",
-                location.text, scale.name, eq_knob_value_at(&scale, position), first.text,
-                eq_knob_value_at(&scale, first_position));
-    return true;
-}
-
-static bool check_has_volume(const eq_document *document, const bank_knobs *knobs, eq_error *error)
-{
-    for (const bank_knob *knob = knobs->list; knob < knobs->list + knobs->count; knob++)
-        if (knob->scale.key == EQ_KNOB_VOLUME &&
-            eq_preset_find_knob(&document->preset, knob->scale.name) == EQ_NO_KNOB)
-            return eq_fail(error,
-                           "%s: knob %s is the volume, and %s lacks it, so changing to that mode "
-                           "would jump to full volume; give every mode the same [knob %s]",
-                           location_of_knob(knob->document, knob->index).text, knob->scale.name,
-                           eq_document_location(document, 0).text, knob->scale.name);
-    return true;
-}
-
-static bool check_knobs(const eq_bank_designs *designs, const eq_warner *warner, eq_error *error)
-{
-    bank_knobs knobs = {0};
-    for (unsigned m = 0; m < designs->mode_count; m++)
-        for (unsigned k = 0; k < mode_of(designs, m)->preset.knob_count; k++)
-            if (!add_knob(&knobs, mode_of(designs, m), k, warner, error))
-                return false;
-    for (unsigned m = 0; m < designs->mode_count; m++)
-        if (!check_has_volume(mode_of(designs, m), &knobs, error))
-            return false;
-    return true;
-}
-
-/* Every mode feeds the same drivers, so what one says of a driver holds for those that say
- * nothing. */
-static void share_driver_limits(eq_bank_designs *designs)
-{
-    for (unsigned c = 0; c < EQ_MAX_CHANNELS; c++) {
-        double protect_hz = 0;
-        for (unsigned m = 0; m < designs->mode_count; m++)
-            protect_hz = fmax(protect_hz, mode_of(designs, m)->preset.routes[c].protect_hz);
-        for (size_t i = 0; i < designs->count; i++) {
-            eq_route *route = &designs->list[i].document.preset.routes[c];
-            if (!eq_route_states_driver(route))
-                route->protect_hz = protect_hz;
-        }
-    }
-}
-
-static bool match_modes(eq_bank_designs *designs, const eq_warner *warner, eq_error *error)
-{
-    for (unsigned m = 1; m < designs->mode_count; m++)
-        if (!check_name(designs, m, error) ||
-            !check_outputs(mode_of(designs, m), mode_of(designs, 0), warner, error))
-            return false;
-    share_driver_limits(designs);
-    return check_knobs(designs, warner, error);
-}
-
 /* ---- Compiling --------------------------------------------------------------------------- */
 
 /* Labels each warning with its design, and drops one that an earlier design has drawn. */
@@ -387,7 +207,7 @@ static void warn_of_stated_preamps(const eq_bank_designs *designs, double shared
                                    const eq_warner *warner)
 {
     for (unsigned m = 0; m < designs->mode_count && isfinite(shared_db); m++) {
-        const eq_document *document = mode_of(designs, m);
+        const eq_document *document = eq_bank_mode(designs, m);
         const double step_db = document->preset.preamp_db - shared_db;
         if (!document->preset.is_quantized && !document->preset.preamp_auto &&
             fabs(step_db) >= 0.05)
@@ -488,25 +308,25 @@ static bool write_blob(const eq_bank_sources *sources, eq_bank_designs *designs,
     return ok;
 }
 
-eq_bank_designs *eq_bank_designs_new(const eq_bank_sources *given, const eq_warner *warner,
+eq_bank_designs *eq_bank_designs_new(const eq_bank_sources *sources, const eq_warner *warner,
                                      eq_error *error)
 {
-    eq_bank_sources sources = *given;
-    if (!check_mode_count(&sources, error) || !choose_rates(&sources, error))
+    eq_bank_sources resolved = *sources;
+    if (!check_mode_count(&resolved, error) || !choose_rates(&resolved, error))
         return NULL;
-    const unsigned mode_count = takes_every_mode(&sources)
-                                    ? eq_document_mode_count(sources.documents[0])
-                                    : (unsigned)sources.document_count;
-    const size_t count = (size_t)mode_count * sources.rate_count;
+    const unsigned mode_count = takes_every_mode(&resolved)
+                                    ? eq_document_mode_count(resolved.documents[0])
+                                    : (unsigned)resolved.document_count;
+    const size_t count = (size_t)mode_count * resolved.rate_count;
     eq_bank_designs *designs = eq_alloc(sizeof *designs + count * sizeof designs->list[0], error);
     if (!designs)
         return NULL;
     designs->mode_count = mode_count;
-    designs->rate_count = sources.rate_count;
+    designs->rate_count = resolved.rate_count;
     designs->count = count;
-    if (copy_designs(&sources, designs, error) && match_modes(designs, warner, error) &&
+    if (copy_designs(&resolved, designs, error) && eq_match_bank_modes(designs, warner, error) &&
         compile_apart(designs, warner, error) && compile_together(designs, warner, error) &&
-        write_blob(&sources, designs, error)) {
+        write_blob(&resolved, designs, error)) {
         warn_of_lost_highpasses(designs, warner);
         return designs;
     }

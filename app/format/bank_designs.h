@@ -7,13 +7,11 @@
 
 /* What a bank is made from. */
 typedef struct {
-    /* The modes in order. Or one opened bank, which gives all of its modes unless it was read with
-     * the option `mode`. */
-    const eq_document *const *documents;
+    const eq_document *const *documents; /* the modes in order, or one opened bank */
     size_t document_count;
+    bool picks_mode; /* of an opened bank: only the mode that it is in, and not all */
 
-    /* With no rates, presets must agree on one. An opened bank gives all of its own, unless it was
-     * read with the option `rate`. */
+    /* With no rates, presets must agree on one, and an opened bank keeps all of its own. */
     uint32_t rates_hz[EQ_MAX_BANK_RATES];
     unsigned rate_count;
 } eq_bank_sources;

@@ -8,6 +8,7 @@
 #include "app/base/number.h"
 #include "app/cli/command.h"
 #include "app/cli/commands/fit.h"
+#include "app/cli/controls.h"
 #include "app/cli/target_options.h"
 #include "app/tui/term/mouse_report.h"
 #include "tests/fuzz/fuzz.h"
@@ -101,6 +102,25 @@ static void check_keys(const eq_preset *preset, const char *name, const char *te
     check_key(&eq_fit_keys, &fit, sizeof fit, name, text);
 }
 
+static void check_controls(const eq_args *args)
+{
+    static eq_document *speaker;
+    static eq_document document;
+    static eq_control_changes changes;
+    eq_error error = {""};
+    if (!speaker)
+        speaker = eq_document_open_named("speaker-music", (eq_read_options){0}, NULL, &error);
+    REQUIRE_OK(speaker != NULL, &error);
+    document = *speaker;
+
+    const char *mode;
+    explained(eq_read_first_mode(args, &mode, &error), &error);
+    explained(eq_apply_knob_options(args, &(eq_document *){&document}, 1, NULL, &error), &error);
+    if (explained(eq_read_control_changes(args, &document, &changes, NULL, &error), &error))
+        for (size_t i = 1; i < changes.knobs.count; i++)
+            REQUIRE(changes.knobs.list[i - 1].at_s <= changes.knobs.list[i].at_s);
+}
+
 /* Reads the options as the command would, and does not run it. */
 static void check_command_line(const eq_command *command, const eq_document *builtin, int count,
                                char **arguments)
@@ -113,6 +133,7 @@ static void check_command_line(const eq_command *command, const eq_document *bui
         return;
     document = *builtin;
     explained(eq_apply_target_options(&args, &document, &error), &error);
+    check_controls(&args);
     if (command != &eq_fit_command)
         return;
 

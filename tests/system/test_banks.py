@@ -92,7 +92,8 @@ def test_the_shipped_speaker_is_a_clean_bank(tmp_path):
 
 def test_one_preset_at_one_rate_is_the_plain_blob(tmp_path):
     listed = export("loudness", tmp_path / "a.bin", "--rates", "96k")
-    assert listed.read_bytes() == export("loudness", tmp_path / "b.bin", "--rate", "96k").read_bytes()
+    plain = export("loudness", tmp_path / "b.bin", "--rate", "96k")
+    assert listed.read_bytes() == plain.read_bytes()
 
 
 def knobs(*names, keys=""):
@@ -147,8 +148,8 @@ def test_a_mode_that_drops_the_crossover_draws_a_warning(tmp_path):
 def test_a_bank_over_1_mb_is_refused(tmp_path):
     """Each design has 8 tables of 241 rows of 20 bytes, and 28 such designs pass the limit."""
     def bands(offset):
-        return "".join(f"[band {n}]\ntype = peak\nfreq = {907 * n + offset / 7}\ngain = 0\nknob = k\n"
-                       for n in range(1, 9))
+        band = "[band {}]\ntype = peak\nfreq = {}\ngain = 0\nknob = k\n"
+        return "".join(band.format(n, 907 * n + offset / 7) for n in range(1, 9))
     modes = {f"m{n}": mode("preamp = 0", "[knob k]\nstep = 0.1\n" + bands(n)) for n in range(1, 9)}
     options = ["--rates", "32k,44.1k,48k,96k", "--quant", "round"]
     message = bank(tmp_path, modes, *options, status=2)[1]

@@ -129,6 +129,8 @@ def test_a_shell_completes_every_option_and_choice(shell, helps):
     ("check --arith dp loud", "check --arith dp loudness"),
     ("check --arith=dp loud", "check --arith=dp loudness"),
     ("check --arith=sp", "check --arith=spdp"),
+    ("check --knob bass=3 loud", "check --knob bass=3 loudness"),
+    ("export default loud", "export default loudness"),
     ("check --rate tu", "check --rate tu"),
     ("check loudness tu", "check loudness tu"),
     ("render loudness loud", "render loudness loud"),

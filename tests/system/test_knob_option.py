@@ -95,7 +95,7 @@ def test_a_batch_makes_the_changes_in_each_file_at_its_own_rate(tmp_path, preset
 
 
 def test_the_residual_follows_the_knobs(preset):
-    render(preset, noise(), "--m4", "--residual", "--knob", "mid=9@0.02", "--knob", "volume=-9@0.03")
+    render(preset, noise(), "--m4", "--residual", "--knob", "mid=9@0.02", "--knob", "volume=-9@0.1")
     assert 0 < abs(read_wav(preset.parent / "out.wav").samples).max() < 1e-5
 
 

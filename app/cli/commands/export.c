@@ -147,6 +147,13 @@ static bool open_presets(const eq_args *args, eq_document **documents, size_t co
     return eq_apply_knob_options(args, documents, count, &eq_console_warner, error);
 }
 
+static void pick_from_bank(const eq_args *args, const eq_document *bank, eq_bank_sources *sources)
+{
+    sources->picks_mode = eq_args_value(args, "mode") != NULL;
+    if (eq_args_value(args, "rate"))
+        sources->rates_hz[sources->rate_count++] = bank->preset.target.rate_hz;
+}
+
 static eq_export_result export_with_progress(const eq_bank_sources *sources,
                                              const eq_format *format, const char *path,
                                              eq_export_options settings, eq_error *error)
@@ -155,7 +162,7 @@ static eq_export_result export_with_progress(const eq_bank_sources *sources,
     const eq_warner warner = eq_progress_warner(&progress);
     settings.scheduler = eq_progress_scheduler(&progress);
     const eq_export_result result =
-        sources->document_count > 1 || sources->rate_count > 0
+        sources->document_count > 1 || sources->rate_count > 0 || sources->picks_mode
             ? eq_export_bank(sources, format, path, settings, &warner, error)
             : eq_export(sources->documents[0], format, path, settings, &warner, error);
     eq_progress_hide(&progress);
@@ -178,6 +185,8 @@ static eq_export_result export_presets(const eq_args *args, eq_bank_sources sour
         if (!eq_format_holds_banks(format)) {
             eq_warn_of_default_design(documents[0], true, &eq_console_warner);
             eq_warn_of_absent_knobs(args, documents[0], &eq_console_warner);
+        } else if (sources.document_count == 1 && documents[0]->bank) {
+            pick_from_bank(args, documents[0], &sources);
         }
         if (eq_confirm_export_overwrite(args, format, path, false, error))
             result = export_with_progress(&sources, format, path, settings, error);

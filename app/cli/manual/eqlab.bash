@@ -22,7 +22,7 @@ _eqlab_offer() {
 }
 
 _eqlab() {
-    local typed=$2 command='' first max_operands options offer words
+    local typed=$2 command='' first later max_operands options offer words
     local i word pending='' operand_count=0 has_options=1
     COMPREPLY=()
     if ((COMP_CWORD == 2)) && [[ ${COMP_WORDS[1]} == help ]]; then
@@ -32,12 +32,12 @@ _eqlab() {
     ((COMP_CWORD > 1)) && _eqlab_command "${COMP_WORDS[1]}" && command=${COMP_WORDS[1]}
     _eqlab_command "$command"
 
-    # Bash cuts --name=value and 20:500 into three words each. `pending` awaits its value.
+    # Bash cuts --name=value, bass=3 and 20:500 into three words each. `pending` awaits its value.
     for ((i = ${#command} > 0 ? 2 : 1; i <= COMP_CWORD; i++)); do
         word=${COMP_WORDS[i]}
         if [[ $word == = && ${COMP_WORDS[i - 1]} == --* ]]; then
             pending=${COMP_WORDS[i - 1]}=
-        elif [[ $word == : ]]; then
+        elif [[ $word == [:=@] ]]; then
             pending=:
         elif ((i == COMP_CWORD)); then
             break
@@ -60,7 +60,7 @@ _eqlab() {
     elif ((operand_count == 0)); then
         _eqlab_offer "$first" '' "$typed"
     elif ((operand_count < max_operands)); then
-        _eqlab_offer file '' "$typed"
+        _eqlab_offer "$later" '' "$typed"
     fi
     return 0
 }

@@ -149,6 +149,14 @@ static completion operand_completion(const eq_command *command)
     return strstr(command->operands, "PRESET") ? COMPLETE_PRESET : COMPLETE_FILE;
 }
 
+/* For the operands after the first. */
+static completion later_completion(const eq_command *command)
+{
+    const bool takes_presets =
+        command->other_operands && strstr(command->other_operands, "PRESET...");
+    return takes_presets ? COMPLETE_PRESET : COMPLETE_FILE;
+}
+
 static const char *const bash_offers[] = {
     [COMPLETE_NOTHING] = "nothing",
     [COMPLETE_FILE] = "file",
@@ -171,8 +179,8 @@ static const char *name_of(const eq_command *command)
 static void bash_command(const eq_command *command)
 {
     const eq_args all = eq_args_init(command);
-    printf("    '%s') first=%s max_operands=%d options='", name_of(command),
-           bash_offers[operand_completion(command)],
+    printf("    '%s') first=%s later=%s max_operands=%d options='", name_of(command),
+           bash_offers[operand_completion(command)], bash_offers[later_completion(command)],
            command->max_operands > INT32_MAX ? INT32_MAX : (int)command->max_operands);
     for (size_t i = 0; i < all.option_count; i++) {
         if (all.options[i]->letter)
@@ -261,7 +269,7 @@ static void zsh_option(const eq_option *option)
         printf("        '(-%c --%s)'{-%c%s,--%s%s}'[", option->letter, option->id.name,
                option->letter, option->value_name ? "+" : "", option->id.name, suffix);
     else
-        printf("        '--%s%s[", option->id.name, suffix);
+        printf("        '%s--%s%s[", option->is_repeatable ? "*" : "", option->id.name, suffix);
     zsh_quoted(option->id.summary, "[]\\");
     putchar(']');
 
@@ -287,7 +295,8 @@ static void zsh_command(const eq_command *command)
         printf("        ':file:%s'\n",
                is_main ? "_eqlab_first" : zsh_actions[operand_completion(command)]);
     if (command->max_operands > 1)
-        printf("        '%s:file:_files'\n", command->max_operands > 2 ? "*" : "");
+        printf("        '%s:file:%s'\n", command->max_operands > 2 ? "*" : "",
+               zsh_actions[later_completion(command)]);
     puts("    ) ;;");
 }
 
