@@ -1,5 +1,7 @@
-/* Mixes, knobs, limiters and a preset's values, through the public library alone. */
+/* Mixes, knobs, limiters, banks and a preset's values, through the public library alone. The
+ * program's argument is a bank of the presets `empty` and quiet.ini. */
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "include/eqlab.h"
@@ -15,6 +17,7 @@ static const char speaker[] = "[preset]\nname = Box\n[target]\nchannels = 1\n"
                               "[knob mid]\nfrom = -6\nto = 12\nstep = 2\n"
                               "[knob volume]\ndefault = -20\n";
 
+static const char *bank_path;
 static eqlab_error error;
 static double in[2 * FRAMES], out[FRAMES + 1];
 
@@ -169,8 +172,36 @@ TEST(every_kind_of_section_can_be_read)
     eqlab_preset_free(preset);
 }
 
-int main(void)
+TEST(a_bank_lists_its_designs_and_options_pick_one)
 {
+    static char bytes[1 << 12];
+    FILE *file = fopen(bank_path, "rb");
+    assert_non_null(file);
+    const size_t size = fread(bytes, 1, sizeof bytes, file);
+    fclose(file);
+
+    eqlab_preset *preset = eqlab_preset_read(bytes, size, &error);
+    assert_contains(eqlab_preset_warnings(preset), "the bank has 2 modes, and mode 1");
+    assert_string_equal(eqlab_preset_mode_name(preset, 1), "quiet");
+    assert_null(eqlab_preset_mode_name(preset, 2));
+    assert_int_equal(eqlab_preset_rate_hz(preset, 1), 96000);
+    assert_int_equal(eqlab_preset_rate_hz(preset, 2), 0);
+    eqlab_preset_free(preset);
+
+    assert_null(eqlab_preset_read_with(bytes, size, (const char *[]){"mode", "3", NULL}, &error));
+    assert_contains(error.text, "or 2 (quiet)");
+    const char *const options[] = {"mode", "Quiet", "rate", "96k", NULL};
+    preset = eqlab_preset_read_with(bytes, size, options, &error);
+    eqlab_chain *chain = eqlab_chain_new(preset, 2, &error);
+    assert_int_equal(eqlab_chain_rate_hz(chain), 96000);
+    assert_near(eqlab_chain_response_db(chain, 1, 1000), -20, 0.01);
+    eqlab_chain_free(chain);
+    eqlab_preset_free(preset);
+}
+
+int main(int argc, char **argv)
+{
+    bank_path = argv[argc - 1];
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_mix_has_fewer_outputs_and_a_response_for_each_input),
         cmocka_unit_test(knobs_are_listed_and_move_the_sound_and_the_response),
@@ -178,6 +209,7 @@ int main(void)
         cmocka_unit_test(the_limiter_reports_its_gain),
         cmocka_unit_test(a_power_up_position_survives_a_blob),
         cmocka_unit_test(every_kind_of_section_can_be_read),
+        cmocka_unit_test(a_bank_lists_its_designs_and_options_pick_one),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
