@@ -70,7 +70,7 @@ static unsigned freq_and_q_knobs(const eq_image_knobs *knobs)
 /* A curve takes longer with each stage, and so has more points too. */
 uint32_t eq_knob_stride(const eq_compiled *compiled)
 {
-    const double max_work = 60000;
+    const double max_work = 20000;
     const eq_image *image = &compiled->image;
     double work = 0;
     for (unsigned c = 0; c < image->output_count; c++) {
@@ -200,9 +200,23 @@ eq_setting_list eq_find_broken_settings(eq_compiled *compiled, unsigned output)
     return list;
 }
 
+/* The search takes a smaller error for none. */
+static const double negligible_error_db = 0.001;
+
+/* The error with no tolerance in frequency is never less than that with it, and is quicker to find.
+ */
 static double stage_error_db(const eq_compiled *compiled, unsigned output, size_t stage)
 {
-    return fabs(eq_stage_deviation(compiled, output, stage).error_db);
+    if (fabs(eq_stage_deviation(compiled, output, stage, 0).error_db) < negligible_error_db)
+        return 0;
+    return fabs(eq_stage_deviation(compiled, output, stage, EQ_FREQ_TOLERANCE).error_db);
+}
+
+static double channel_error_db(const eq_compiled *compiled, unsigned output)
+{
+    if (fabs(eq_channel_deviation(compiled, output, 0).error_db) < negligible_error_db)
+        return 0;
+    return fabs(eq_channel_deviation(compiled, output, EQ_FREQ_TOLERANCE).error_db);
 }
 
 static double own_error_db(search *s, unsigned knob)
@@ -215,7 +229,7 @@ static double output_error_db(search *s, unsigned knob)
 {
     if (count_unstable(s, knob) > 0 || count_silent(s, knob) > 0)
         return 0;
-    return fabs(eq_channel_deviation(s->compiled, s->output).error_db);
+    return channel_error_db(s->compiled, s->output);
 }
 
 /* Whether a knob makes enough of a difference to an error to be blamed for it. */
@@ -240,7 +254,7 @@ eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned outp
 {
     const eq_knob_setting neutral = eq_neutral_setting(&compiled->image.knobs);
     eq_apply_setting(compiled, &neutral);
-    const double neutral_db = fabs(eq_channel_deviation(compiled, output).error_db);
+    const double neutral_db = channel_error_db(compiled, output);
 
     eq_setting_list singles = {0}, list = {0};
     eq_knob_setting combined = neutral;
@@ -258,7 +272,7 @@ eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned outp
     }
 
     eq_apply_setting(compiled, &combined);
-    const double combined_db = fabs(eq_channel_deviation(compiled, output).error_db);
+    const double combined_db = channel_error_db(compiled, output);
     if (combined_db > min_db && is_clearly_worse(combined_db, *worst_db))
         add_setting(&list, combined);
     *worst_db = fmax(*worst_db, combined_db);
@@ -390,6 +404,34 @@ static double predicted_dc(search *s, unsigned knob)
     return fabs(predicted_noise(s, knob).dc);
 }
 
+static double feedback_gain(const eq_compiled *compiled, unsigned output, size_t stage)
+{
+    const eq_biquad biquad = eq_stage_biquad(&compiled->image, output, stage).biquad;
+    const eq_biquad feedback = eq_biquad_feedback(&biquad);
+    return eq_biquad_is_stable(&biquad) ? eq_db_to_gain(eq_biquad_peak_db(&feedback)) : 0;
+}
+
+static double own_feedback_gain(search *s, unsigned knob)
+{
+    return score_stages(s, knob, feedback_gain);
+}
+
+/* Noise changes smoothly with a knob, except where a pole is rounded towards the unit circle. So a
+ * knob of many positions is tried at some, and where its own feedback has the most gain. */
+static void turn_each_to_noisiest(search *s)
+{
+    const uint32_t max_tries = 32, design_stride = eq_knob_stride(s->compiled);
+    for (unsigned k = 0; k < s->compiled->image.knobs.count; k++) {
+        if (!(knobs_of_output(&s->compiled->image, s->output) >> k & 1))
+            continue;
+        const uint32_t last = last_position(s->compiled, k);
+        s->stride = design_stride > 1 ? 2 * design_stride : 1 + last / max_tries;
+        if (s->stride > 1)
+            turn_to_worst(&(search){s->compiled, s->output, 1, .score = own_feedback_gain}, k);
+        turn_to_worst(s, k);
+    }
+}
+
 bool eq_find_noisiest_settings(eq_compiled *compiled, unsigned output, eq_setting_list *settings)
 {
     const eq_image *image = &compiled->image;
@@ -399,11 +441,11 @@ bool eq_find_noisiest_settings(eq_compiled *compiled, unsigned output, eq_settin
     if (!s.prediction)
         return false;
 
-    turn_each_to_worst(&s, knobs_of_output(image, output));
+    turn_each_to_noisiest(&s);
     add_setting(settings, present_setting(&s));
     if (s.prediction->total.dc != 0) {
         s.score = predicted_dc;
-        turn_each_to_worst(&s, knobs_of_output(image, output));
+        turn_each_to_noisiest(&s);
         add_setting(settings, present_setting(&s));
     }
     /* The filters are noisiest at full volume, where the loudness is flat. */

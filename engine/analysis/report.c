@@ -190,18 +190,20 @@ static eq_deviation deviation_of(const curve_pair *curves, double rate_hz, doubl
                               freq_tolerance);
 }
 
-eq_deviation eq_stage_deviation(const eq_compiled *compiled, unsigned channel, size_t stage)
+eq_deviation eq_stage_deviation(const eq_compiled *compiled, unsigned channel, size_t stage,
+                                double freq_tolerance)
 {
     curve_pair curves;
     get_stage_curves(compiled, channel, stage, &curves);
-    return deviation_of(&curves, compiled->image.rate_hz, EQ_FREQ_TOLERANCE);
+    return deviation_of(&curves, compiled->image.rate_hz, freq_tolerance);
 }
 
-eq_deviation eq_channel_deviation(const eq_compiled *compiled, unsigned channel)
+eq_deviation eq_channel_deviation(const eq_compiled *compiled, unsigned channel,
+                                  double freq_tolerance)
 {
     curve_pair curves;
     get_channel_curves(compiled, channel, &curves);
-    return deviation_of(&curves, compiled->image.rate_hz, EQ_FREQ_TOLERANCE);
+    return deviation_of(&curves, compiled->image.rate_hz, freq_tolerance);
 }
 
 /* Fills in the deviation of a stage in series. Returns how much the stage adds to the channel's

@@ -113,11 +113,12 @@ typedef struct {
 eq_loud_mix eq_find_loud_mix(const eq_compiled *compiled, const eq_preset *preset,
                              unsigned channel);
 
-/* A channel's `deviation`, without the rest of its report. `compiled` must have an ideal curve. */
-eq_deviation eq_channel_deviation(const eq_compiled *compiled, unsigned channel);
-
-/* A stage's `deviation` likewise, if it is in series. */
-eq_deviation eq_stage_deviation(const eq_compiled *compiled, unsigned channel, size_t stage);
+/* The response error of a channel, or of one stage in series, without the rest of a report.
+ * `compiled` must have an ideal curve. A `freq_tolerance` of 0 is several times quicker. */
+eq_deviation eq_channel_deviation(const eq_compiled *compiled, unsigned channel,
+                                  double freq_tolerance);
+eq_deviation eq_stage_deviation(const eq_compiled *compiled, unsigned channel, size_t stage,
+                                double freq_tolerance);
 
 /* The worst figures of all channels. The response error is NaN without an ideal curve, and the
  * others are NaN if a channel is unstable. */
