@@ -85,6 +85,9 @@ static void feed_block(eq_error_meter *meter, const double *in, size_t frames)
         accumulate(&meter->sums[c], out + c, reference + c, frames * width, width);
     for (size_t i = 0; i < frames * width; i++)
         meter->clipped_count += fabs(out[i]) > 1;
+    for (unsigned c = 0; c < width && eq_image_latency_frames(&meter->runner.image) > 0; c++)
+        meter->max_reduction_db = fmax(
+            meter->max_reduction_db, -eq_gain_to_db(eq_runner_limiter_gain(&meter->reference, c)));
 }
 
 void eq_error_meter_feed(eq_error_meter *meter, const double *in, size_t frames)

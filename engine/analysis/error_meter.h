@@ -16,7 +16,8 @@ typedef struct {
 typedef struct {
     eq_runner runner, reference;
     uint64_t frame_count;
-    uint64_t clipped_count; /* in any section, or beyond full scale at the output */
+    uint64_t clipped_count;  /* in any section, or beyond full scale at the output */
+    double max_reduction_db; /* of any limiter in f64 */
     eq_error_sums sums[EQ_MAX_CHANNELS];
 } eq_error_meter;
 

@@ -107,12 +107,12 @@ static bool say_the_same(const eq_finding *a, const eq_finding *b)
             (a->channel == b->channel && (!is_of_stage || a->stage == b->stage)));
 }
 
-/* A response error gives way to a greater one at another position of the knobs. */
+/* A finding gives way to a clearly greater one at another position of the knobs. */
 static bool outranks(const eq_finding *finding, const eq_finding *old)
 {
     if (finding->severity != old->severity)
         return finding->severity > old->severity;
-    return finding->error_db > old->error_db && finding->knobs.named_mask != 0;
+    return finding->size > 1.01 * old->size && finding->knobs.named_mask != 0;
 }
 
 /* Whether the list should take `finding`; removes the finding that it replaces. */

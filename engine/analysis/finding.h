@@ -61,11 +61,11 @@ double eq_knob_short_value(const eq_knob_scale *scale, uint32_t position);
 typedef struct {
     eq_finding_kind kind;
     eq_severity severity;
-    int band;              /* or EQ_NO_BAND */
-    unsigned channel;      /* the first channel with this finding */
-    size_t stage;          /* or EQ_NO_STAGE */
-    size_t shelf;          /* of the loudness, from 1, if the stage is one; otherwise 0 */
-    double error_db;       /* of a `response` finding, without its sign */
+    int band;         /* or EQ_NO_BAND */
+    unsigned channel; /* the first channel with this finding */
+    size_t stage;     /* or EQ_NO_STAGE */
+    size_t shelf;     /* of the loudness, from 1, if the stage is one; otherwise 0 */
+    double size;      /* an amplitude, or an error in dB, by which findings of one kind compare */
     eq_knob_setting knobs; /* where it was found */
     char text[640];        /* names the band and the knobs, what goes wrong and by how much */
     char remedy[256];      /* empty until eq_find_remedies */
@@ -99,7 +99,8 @@ eq_severity eq_verdict_target_severity(const eq_verdict *verdict);
 /* The severity of a response error of this size. */
 eq_severity eq_response_severity(double error_db);
 
-/* Adds a finding. Of two that say the same, the more severe stays, or else the earlier. */
+/* Adds a finding. Of two that say the same, the more severe stays, or else the earlier,
+ * unless a knob makes the later one greater. */
 void eq_verdict_add(eq_verdict *verdict, const eq_finding *finding);
 
 /* Adds all that `other` has found, as eq_verdict_add does. */

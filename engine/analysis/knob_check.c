@@ -111,7 +111,7 @@ static bool check_coefs(output_check *o)
 
     double worst_db;
     const eq_setting_list inaccurate =
-        eq_find_inaccurate_settings(&o->compiled, o->output, EQ_WARNING_RESPONSE_DB, &worst_db);
+        eq_find_inaccurate_settings(&o->compiled, o->output, &worst_db);
     o->result->summary.response_error_db = fmax(o->result->summary.response_error_db, worst_db);
     return judge(o, &inaccurate, 0, COEFS | LEVELS);
 }

@@ -239,47 +239,74 @@ static bool is_clearly_worse(double error_db, double other_db)
            eq_response_severity(error_db) > eq_response_severity(other_db);
 }
 
-/* Rounding makes the error leap from one position to the next. So where the whole output cannot be
- * calculated at every position, the search starts from the worst one for the knob's own stages. */
-static scored_position find_least_accurate(eq_compiled *compiled, unsigned output, unsigned knob)
+typedef struct {
+    eq_knob_setting setting;
+    double error_db;
+} scored_setting;
+
+/* From `start`, turns each knob in `mask` to its greatest error. */
+static scored_setting raise_error(eq_compiled *compiled, unsigned output, eq_knob_setting start,
+                                  unsigned mask)
 {
     search s = start_search(compiled, output, output_error_db);
-    if (s.stride > 1)
-        turn_to_worst(&(search){compiled, output, 1, .score = own_error_db}, knob);
-    return turn_to_worst(&s, knob);
+    eq_apply_setting(compiled, &start);
+    turn_each_to_worst(&s, mask);
+    return (scored_setting){present_setting(&s), channel_error_db(compiled, output)};
 }
 
-eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned output, double min_db,
+static scored_setting worse_of(scored_setting simpler, scored_setting other)
+{
+    return is_clearly_worse(other.error_db, simpler.error_db) ? other : simpler;
+}
+
+/* Rounding makes the error leap from one position to the next, so the search starts where the
+ * knob's own stages have the most. If that error does not show, it may lie in a stop band that
+ * another knob can move away. */
+static scored_setting find_least_accurate(eq_compiled *compiled, unsigned output, unsigned knob)
+{
+    search s = start_search(compiled, output, own_error_db);
+    s.stride = 1;
+    const double own_db = turn_to_worst(&s, knob).score;
+    const eq_knob_setting own_worst = present_setting(&s);
+    const scored_setting alone = raise_error(compiled, output, own_worst, 1U << knob);
+    if (eq_response_severity(own_db) <= eq_response_severity(alone.error_db))
+        return alone;
+    const unsigned others = eq_knobs_of_filters(&compiled->image, output) & ~(1U << knob);
+    return worse_of(alone, raise_error(compiled, output, own_worst, others));
+}
+
+eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned output,
                                             double *worst_db)
 {
-    const eq_knob_setting neutral = eq_neutral_setting(&compiled->image.knobs);
-    eq_apply_setting(compiled, &neutral);
-    const double neutral_db = channel_error_db(compiled, output);
-
-    eq_setting_list singles = {0}, list = {0};
-    eq_knob_setting combined = neutral;
-    *worst_db = neutral_db;
-    for (unsigned k = 0; k < compiled->image.knobs.count; k++) {
-        if (!(knobs_of_output(&compiled->image, output) >> k & 1))
+    const eq_image_knobs *knobs = &compiled->image.knobs;
+    const unsigned mask = knobs_of_output(&compiled->image, output);
+    const scored_setting neutral = raise_error(compiled, output, eq_neutral_setting(knobs), 0);
+    scored_setting found[EQ_MAX_KNOBS], worst = neutral;
+    eq_knob_setting combined = neutral.setting;
+    size_t count = 0;
+    *worst_db = neutral.error_db;
+    for (unsigned k = 0; k < knobs->count; k++) {
+        if (!(mask >> k & 1))
             continue;
-        const scored_position worst = find_least_accurate(compiled, output, k);
-        *worst_db = fmax(*worst_db, worst.score);
-        if (!is_clearly_worse(worst.score, neutral_db))
-            continue;
-        combined.positions[k] = worst.position;
-        if (worst.score > min_db)
-            add_setting(&singles, eq_present_knob_setting(&compiled->image.knobs, 0));
+        const scored_setting least_accurate = find_least_accurate(compiled, output, k);
+        *worst_db = fmax(*worst_db, least_accurate.error_db);
+        found[count] = worse_of(neutral, least_accurate);
+        combined.positions[k] = found[count].setting.positions[k];
+        worst = worse_of(worst, found[count++]);
     }
 
-    eq_apply_setting(compiled, &combined);
-    const double combined_db = channel_error_db(compiled, output);
-    if (combined_db > min_db && is_clearly_worse(combined_db, *worst_db))
-        add_setting(&list, combined);
-    *worst_db = fmax(*worst_db, combined_db);
-    for (size_t i = 0; i < singles.count; i++)
-        add_setting(&list, singles.items[i]);
-    if (neutral_db > min_db)
-        add_setting(&list, neutral);
+    /* The errors of several knobs may add up, or cancel. */
+    worst = worse_of(worst, raise_error(compiled, output, combined, 0));
+    if (count > 1 && worst.error_db * (double)count > EQ_WARNING_RESPONSE_DB)
+        worst = worse_of(worst, raise_error(compiled, output, worst.setting, mask));
+    *worst_db = fmax(*worst_db, worst.error_db);
+
+    eq_setting_list list = {0};
+    if (worst.error_db > EQ_WARNING_RESPONSE_DB)
+        add_setting(&list, worst.setting);
+    for (size_t i = 0; i < count; i++)
+        if (found[i].error_db > EQ_WARNING_RESPONSE_DB)
+            add_setting(&list, found[i].setting);
     return list;
 }
 

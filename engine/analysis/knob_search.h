@@ -23,9 +23,9 @@ uint32_t eq_knob_stride(const eq_compiled *compiled);
 /* For each knob, a position at which one of its stages is unstable, and one where it is silent. */
 eq_setting_list eq_find_broken_settings(eq_compiled *compiled, unsigned output);
 
-/* Each knob at its greatest response error, with the others neutral; and before those all knobs at
- * once, if their errors add up. Errors under `min_db` are left out, but count in `worst_db`. */
-eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned output, double min_db,
+/* The settings whose response error is a finding: the worst that is found, and then the worst of
+ * each knob. `worst_db` gets the greatest error, even if it is no finding. */
+eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned output,
                                             double *worst_db);
 
 /* The setting with the highest peak after the filters, or at any of their stages. */

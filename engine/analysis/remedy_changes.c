@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "engine/effect/effect.h"
+#include "engine/model/preset_knobs.h"
 
 /* Sets of findings, for `kinds`. */
 enum {
@@ -170,6 +171,20 @@ static void offer_dsp_widths(const eq_target *target, bool is_large, eq_change_l
     }
 }
 
+/* Leaves each knob only its two ends. The design then has the same cycles, and compiles quickly. */
+static void keep_ends_of_knobs(eq_preset *preset)
+{
+    for (unsigned k = 0; k < preset->knob_count; k++) {
+        eq_knob *knob = &preset->knobs[k];
+        const eq_knob_scale scale = eq_preset_knob_scale(preset, k);
+        if (eq_knob_key_is_in_db(scale.key))
+            knob->step_db = scale.to - scale.from;
+        else
+            knob->steps = 2;
+        eq_preset_turn_knob(preset, k, 0);
+    }
+}
+
 /* The preset's cycles a frame in `arith`; infinite if no board runs it. The last bits of the
  * coefficients do not matter here, so plain rounding will do. */
 static double cycles_in(const eq_preset *preset, const eq_arith *arith, eq_compiled *scratch)
@@ -201,11 +216,13 @@ static void offer_arithmetic(const eq_target *target, const eq_arith *arith,
 static void offer_arithmetics(const eq_preset *preset, eq_compiled *scratch,
                               eq_change_list *changes)
 {
+    eq_preset coarse = *preset;
+    keep_ends_of_knobs(&coarse);
     double cycles[EQ_MAX_ARITHS] = {0};
     for (size_t i = 0; i < eq_ariths.count; i++) {
         const eq_arith *arith = eq_table_row(&eq_ariths, i);
         cycles[i] =
-            arith == preset->target.arith ? (double)INFINITY : cycles_in(preset, arith, scratch);
+            arith == preset->target.arith ? (double)INFINITY : cycles_in(&coarse, arith, scratch);
     }
     for (size_t round = 0; round < eq_ariths.count; round++) {
         size_t cheapest = 0;

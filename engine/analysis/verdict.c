@@ -65,6 +65,27 @@ static int name_sum(const context *ctx, char *text, size_t size)
                : snprintf(text, size, "the sum: ");
 }
 
+static double size_of(const context *ctx, eq_finding_kind kind)
+{
+    const eq_channel_report *data = ctx->data;
+    const eq_noise noise = eq_report_noise(ctx->report, ctx->channel);
+    switch (kind) {
+    case EQ_FINDING_LIMIT_CYCLE:
+        return fabs(data->limit_cycle.level);
+    case EQ_FINDING_NOISE:
+        return sqrt(fmax(noise.power, ctx->report->is_float ? data->trials.error_power : 0));
+    case EQ_FINDING_DC:
+        return fabs(noise.dc);
+    case EQ_FINDING_OVERLOAD:
+        return eq_db_to_gain(data->output_peak_db);
+    case EQ_FINDING_TRANSIENT_OVERLOAD:
+    case EQ_FINDING_OSCILLATION:
+        return eq_db_to_gain(data->trials.headroom_db);
+    default:
+        return 0;
+    }
+}
+
 /* A finding that has its subject and the knobs' positions, and lacks the rest of its text. */
 static eq_finding begin_finding(const context *ctx, eq_finding_kind kind, eq_severity severity,
                                 size_t stage)
@@ -78,6 +99,7 @@ static eq_finding begin_finding(const context *ctx, eq_finding_kind kind, eq_sev
         .band = is_of_sum ? EQ_NO_BAND : band_of(ctx, stage),
         .channel = ctx->channel,
         .stage = stage,
+        .size = size_of(ctx, kind),
         .shelf = stage < ctx->data->filter_count ? 0 : stage - ctx->data->filter_count + 1,
         .knobs = eq_present_knob_setting(
             &image->knobs, ctx->named_mask | eq_knobs_of_stage(image, ctx->channel, stage)),
@@ -152,7 +174,7 @@ static void add_response_finding(const context *ctx, eq_severity severity, size_
 
     eq_finding finding = begin_finding(ctx, EQ_FINDING_RESPONSE, severity, stage);
     const size_t used = strlen(finding.text);
-    finding.error_db = fabs(deviation.error_db);
+    finding.size = fabs(deviation.error_db);
     snprintf(finding.text + used, sizeof finding.text - used,
              "the response is off by %+.2f dB at %.*f Hz%s", deviation.error_db,
              deviation.freq_hz < 100, deviation.freq_hz, cause);

@@ -40,6 +40,21 @@ static bool feed_audio(eq_source *source, eq_comparison *comparison, eq_error *e
     return is_read && (done > 0 || eq_fail(error, "%s: it holds no samples", audio.name));
 }
 
+/* A sum such as L-R cancels on audio whose channels are equal, and then nothing is measured. */
+static void warn_of_silent_sums(const eq_error_meter *ideal, const char *audio_name)
+{
+    const eq_image *image = &ideal->runner.image;
+    const double silent_level = 1e-8;
+    for (unsigned c = 0; c < image->output_count; c++)
+        if (eq_m4_mix_is_used(&image->outputs[c].mix) &&
+            ideal->sums[c].reference_peak < silent_level)
+            eq_warn(
+                &eq_console_warner,
+                "the sum that feeds output %u is silent on %s, so the figures leave that output "
+                "out; use audio whose channels differ, or none",
+                c + 1, audio_name);
+}
+
 /* Whether overload harms the entry though no finding says so. */
 static bool fails_only_on_bursts(const eq_comparison_entry *entry)
 {
@@ -98,6 +113,21 @@ static void print_overload_notes(const eq_comparison *comparison)
         }
 }
 
+static void print_path_notes(const eq_comparison *comparison, const eq_image *image)
+{
+    const eq_error_meter *ideal = comparison->entries[0].meter;
+    if (image->knobs.count > 0)
+        puts(ideal && ideal->frame_count > 0
+                 ? "Noise, DC and clipping are for the knobs' present positions, and the rest for "
+                   "the worst."
+                 : "The figures and the verdicts are for the worst positions of the knobs.");
+    if (ideal && ideal->max_reduction_db >= 0.05)
+        printf(
+            "The limiters took up to %.1f dB. The rounding of their gain counts as noise, and is "
+            "the same\nin every arithmetic but f64.\n",
+            ideal->max_reduction_db);
+}
+
 static void print_table(const eq_comparison *comparison, const eq_compiled *compiled,
                         const char *stimulus)
 {
@@ -110,6 +140,7 @@ static void print_table(const eq_comparison *comparison, const eq_compiled *comp
 
     printf("\nAt %g kHz, on %s.\nCycles are estimates, for a frame of %u channel%s.\n",
            comparison->rate_hz / 1000.0, stimulus, channel_count, eq_plural(channel_count));
+    print_path_notes(comparison, &compiled->image);
     const eq_verdict *reference = &comparison->entries[0].verdict;
     for (size_t i = 0; i < reference->count; i++)
         if (comparison->shared[reference->findings[i].kind] != EQ_FINE)
@@ -140,6 +171,8 @@ static bool compare(const eq_document *document, eq_source *source, bool as_json
         eq_compare(preset, channel_count, eq_progress_scheduler(&progress), error);
     eq_progress_hide(&progress);
     bool is_done = comparison && (!source || feed_audio(source, comparison, error));
+    if (is_done && source && comparison->entries[0].is_built)
+        warn_of_silent_sums(comparison->entries[0].meter, stimulus);
     if (is_done && as_json)
         is_done = eq_comparison_write_json(comparison, stimulus, stdout, error);
     else if (is_done)
