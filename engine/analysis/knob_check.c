@@ -214,7 +214,7 @@ bool eq_check_all_positions(eq_scheduler scheduler, const eq_compiled *compiled,
     bool is_done = worst != NULL;
     for (eq_knob_step step = 0; is_done && step < EQ_KNOB_STEPS; step++) {
         is_done = eq_run_knob_step(&check, step, worst, summary, error);
-        eq_scheduler_progress(scheduler, (step + 1.0) / EQ_KNOB_STEPS);
+        eq_scheduler_progress(scheduler, (double)(step + 1) / (double)EQ_KNOB_STEPS);
     }
     if (is_done) {
         eq_verdict_merge(worst, verdict);

@@ -94,6 +94,7 @@ struct search {
     /* How bad the output is where the knobs stand. `knob` is the one that is being turned. */
     double (*score)(search *s, unsigned knob);
 
+    size_t stage;                    /* for the score of a peak */
     double protect_hz;               /* for the score of a driver */
     eq_noise_prediction *prediction; /* for the scores of noise */
     bool is_out_of_memory;
@@ -275,6 +276,42 @@ static scored_setting find_least_accurate(eq_compiled *compiled, unsigned output
     return worse_of(alone, raise_error(compiled, output, own_worst, others));
 }
 
+/* From `start`, tries every combination of the knobs that move the filters, if they have few. */
+static scored_setting try_combinations(eq_compiled *compiled, unsigned output, scored_setting start)
+{
+    const uint64_t max_count = 1024;
+    const eq_image_knobs *knobs = &compiled->image.knobs;
+    const unsigned mask = eq_knobs_of_filters(&compiled->image, output);
+    uint64_t count = 1;
+    for (unsigned k = 0; k < knobs->count && count <= max_count; k++)
+        count *= mask >> k & 1 ? knobs->scales[k].position_count : 1;
+    if (count > max_count || (mask & (mask - 1)) == 0 || eq_knob_stride(compiled) > 1)
+        return start;
+
+    scored_setting worst = start;
+    for (uint64_t index = 0; index < count; index++) {
+        eq_knob_setting setting = start.setting;
+        uint64_t rest = index;
+        for (unsigned k = 0; k < knobs->count; k++) {
+            if (mask >> k & 1) {
+                setting.positions[k] = (uint32_t)(rest % knobs->scales[k].position_count);
+                rest /= knobs->scales[k].position_count;
+            }
+        }
+        eq_apply_setting(compiled, &setting);
+        const double error_db = channel_error_db(compiled, output);
+        if (error_db > worst.error_db)
+            worst = (scored_setting){setting, error_db};
+    }
+    return worst;
+}
+
+/* Whether the errors of `count` knobs, each up to this size, might add up to a worse finding. */
+static bool may_add_up(double error_db, size_t count)
+{
+    return eq_response_severity(error_db * (double)count) > eq_response_severity(error_db);
+}
+
 eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned output,
                                             double *worst_db)
 {
@@ -299,6 +336,8 @@ eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned outp
     worst = worse_of(worst, raise_error(compiled, output, combined, 0));
     if (count > 1 && worst.error_db * (double)count > EQ_WARNING_RESPONSE_DB)
         worst = worse_of(worst, raise_error(compiled, output, worst.setting, mask));
+    if (may_add_up(worst.error_db, count))
+        worst = worse_of(worst, try_combinations(compiled, output, worst));
     *worst_db = fmax(*worst_db, worst.error_db);
 
     eq_setting_list list = {0};
@@ -352,6 +391,7 @@ static eq_knob_setting loudest_output_setting(const eq_compiled *compiled, unsig
     return loudest;
 }
 
+/* EQ_NO_STAGE stands for the output of the filters. */
 static double peak_db_after(const eq_compiled *compiled, unsigned output, size_t stage)
 {
     eq_cascade curve;
@@ -360,6 +400,12 @@ static double peak_db_after(const eq_compiled *compiled, unsigned output, size_t
     else
         eq_report_stage_curve(&compiled->image, output, stage, &curve);
     return eq_cascade_peak_db(&curve);
+}
+
+static double built_peak_db(search *s, unsigned knob)
+{
+    (void)knob;
+    return peak_db_after(s->compiled, s->output, s->stage);
 }
 
 /* Returns to neutral each knob that adds nothing to a peak, so that no finding blames it. */
@@ -384,7 +430,14 @@ eq_knob_setting eq_find_loudest_setting(eq_compiled *compiled, unsigned output, 
     eq_knob_setting loudest = loudest_output_setting(compiled, output);
     const size_t stage =
         at_any_stage ? turn_to_loudest_stage(compiled, output, loudest.positions) : EQ_NO_STAGE;
-    return without_idle_knobs(compiled, output, stage, loudest);
+
+    /* That is the worst of the ideal curves. Quantization can make another position peak higher. */
+    search s = start_search(compiled, output, built_peak_db);
+    s.stage = stage;
+    eq_apply_setting(compiled, &loudest);
+    if (s.stride == 1)
+        turn_each_to_worst(&s, eq_knobs_of_filters(&compiled->image, output));
+    return without_idle_knobs(compiled, output, stage, present_setting(&s));
 }
 
 eq_setting_list eq_find_trial_settings(const eq_compiled *compiled, unsigned output)

@@ -28,8 +28,7 @@ typedef struct {
     char remedies[EQ_FINDING_KINDS][sizeof((eq_finding *)0)->remedy];
 
     /* The preset with the change that is being tried, and its results. */
-    eq_preset preset;
-    eq_compiled compiled;
+    eq_change_scratch changed;
     double bounds_db[EQ_MAX_CHANNELS];
     eq_report report;
     eq_verdict of_knobs; /* at their other positions */
@@ -119,18 +118,18 @@ static void word_change(const remedy_search *search, const eq_change *change, ch
     }
     char preamp[32] = "", headroom[32] = "", list[sizeof change->settings + 64], note[56] = "";
     if (change->lowers_preamp)
-        snprintf(preamp, sizeof preamp, ", preamp = %g", search->preset.preamp_db);
+        snprintf(preamp, sizeof preamp, ", preamp = %g", search->changed.preset.preamp_db);
     if (change->raises_headroom)
-        snprintf(headroom, sizeof headroom, ", headroom = %g", search->preset.headroom_db);
+        snprintf(headroom, sizeof headroom, ", headroom = %g", search->changed.preset.headroom_db);
     snprintf(list, sizeof list, "%s%s%s", change->settings, preamp, headroom);
     if (change->sets_auto_preamp)
-        snprintf(note, sizeof note, " (%.1f dB)", search->compiled.design.preamp_db);
+        snprintf(note, sizeof note, " (%.1f dB)", search->changed.compiled.design.preamp_db);
     else if (change->narrowed)
         snprintf(note, sizeof note, " in [knob %s]", change->narrowed->knob.name);
     else if (change->is_new_arith)
         snprintf(note, sizeof note, " (about %.0f cycles a frame%s)",
-                 eq_cycles_per_frame(&search->compiled.image),
-                 search->compiled.image.output_count == 1 ? " for each channel" : "");
+                 eq_cycles_per_frame(&search->changed.compiled.image),
+                 search->changed.compiled.image.output_count == 1 ? " for each channel" : "");
 
     word_settings(list, note, text, size);
 }
@@ -163,7 +162,7 @@ static void scale_mixes(eq_preset *preset)
 /* Compiles the preset with a change, and with `cut_db` more headroom if the change adds any. */
 static bool compile_change(remedy_search *search, const eq_change *change, double cut_db)
 {
-    eq_preset *preset = &search->preset;
+    eq_preset *preset = &search->changed.preset;
     eq_error refusal;
     *preset = *search->original;
     preset->target = change->target;
@@ -177,7 +176,7 @@ static bool compile_change(remedy_search *search, const eq_change *change, doubl
     return preset->headroom_db <= EQ_HEADROOM_RANGE_DB.max &&
            preset->preamp_db >= EQ_GAIN_RANGE_DB.min &&
            eq_compile(preset, &preset->target, eq_preset_nominal_input_count(preset),
-                      &search->compiled, &refusal);
+                      &search->changed.compiled, &refusal);
 }
 
 /* False if the filters are unstable. */
@@ -193,7 +192,7 @@ static bool raise_to_bound(const eq_image *image, unsigned channel, double *boun
 static bool find_bound(void *context, size_t task)
 {
     remedy_search *search = context;
-    const eq_compiled *compiled = &search->compiled;
+    const eq_compiled *compiled = &search->changed.compiled;
     const unsigned channel = (unsigned)task;
     double *bound_db = &search->bounds_db[channel];
     *bound_db = EQ_SILENCE_DB;
@@ -224,7 +223,7 @@ static bool compile_with_headroom(remedy_search *search, const eq_change *change
     double cut_db = eq_target_is_warped(&change->target) ? search->before->lacking_headroom_db : 0;
     double last_db = INFINITY;
     for (int tries = 0; tries < 4 && compile_change(search, change, cut_db); tries++) {
-        const unsigned count = search->compiled.image.output_count;
+        const unsigned count = search->changed.compiled.image.output_count;
         if (!eq_schedule(search->scheduler, find_bound, search, count))
             return false;
         double lacking_db = 0;
@@ -240,7 +239,8 @@ static bool compile_with_headroom(remedy_search *search, const eq_change *change
 
 static bool is_promising(remedy_search *search, const eq_change *change)
 {
-    eq_verdict_from_report(&search->compiled, &search->preset, &search->report, &search->after);
+    eq_verdict_from_report(&search->changed.compiled, &search->changed.preset, &search->report,
+                           &search->after);
     eq_verdict_merge(&search->after, &search->of_knobs);
     return may_help(search, change, true);
 }
@@ -267,7 +267,7 @@ static unsigned channel_at_fault(const eq_verdict *verdict, unsigned otherwise)
  * fail, and mostly on the channel where the last one did, so that channel goes first. */
 static bool check_change(remedy_search *search, const eq_change *change, eq_error *error)
 {
-    eq_report_begin(&search->compiled, &search->report);
+    eq_report_begin(&search->changed.compiled, &search->report);
     memset(&search->of_knobs, 0, sizeof search->of_knobs);
     search->report.trials_stop_at = decisive_outcome(search, change);
     const unsigned first = 1U << search->report.channels[search->hardest_channel].first_equal;
@@ -275,15 +275,16 @@ static bool check_change(remedy_search *search, const eq_change *change, eq_erro
     bool is_of_use = is_promising(search, change);
     for (size_t i = 0; is_of_use && i < EQ_COUNT(masks); i++) {
         for (eq_report_step step = 0; is_of_use && step < EQ_REPORT_STEPS; step++) {
-            if (!eq_report_run_channels(search->scheduler, step, masks[i], &search->compiled,
-                                        &search->preset, &search->report, error))
+            if (!eq_report_run_channels(search->scheduler, step, masks[i],
+                                        &search->changed.compiled, &search->changed.preset,
+                                        &search->report, error))
                 return false;
             is_of_use = is_promising(search, change);
         }
     }
-    const eq_knob_check knob_check = {search->scheduler, &search->compiled, &search->preset,
-                                      search->report.trials_stop_at};
-    const bool has_knobs = search->compiled.image.knobs.count > 0;
+    const eq_knob_check knob_check = {search->scheduler, &search->changed.compiled,
+                                      &search->changed.preset, search->report.trials_stop_at};
+    const bool has_knobs = search->changed.compiled.image.knobs.count > 0;
     for (eq_knob_step step = 0; is_of_use && has_knobs && step < EQ_KNOB_STEPS; step++) {
         if (!eq_run_knob_step(&knob_check, step, &search->of_knobs, NULL, error))
             return false;
@@ -455,7 +456,7 @@ bool eq_find_remedies(const eq_compiled *compiled, const eq_preset *preset, eq_v
     if (compiled->has_ideal)
         eq_list_changes(preset, verdict,
                         eq_distinct_section_count(compiled) > EQ_LARGE_DESIGN_SECTIONS,
-                        &search->compiled, &search->changes);
+                        &search->changed, &search->changes);
     const size_t listed_count = search->changes.count;
     bool is_done = true;
     for (size_t i = 0; is_done && i < search->changes.count; i++) {

@@ -213,16 +213,17 @@ static void offer_arithmetic(const eq_target *target, const eq_arith *arith,
             ->is_new_arith = true;
 }
 
-static void offer_arithmetics(const eq_preset *preset, eq_compiled *scratch,
+static void offer_arithmetics(const eq_preset *preset, eq_change_scratch *scratch,
                               eq_change_list *changes)
 {
-    eq_preset coarse = *preset;
-    keep_ends_of_knobs(&coarse);
+    scratch->preset = *preset;
+    keep_ends_of_knobs(&scratch->preset);
     double cycles[EQ_MAX_ARITHS] = {0};
     for (size_t i = 0; i < eq_ariths.count; i++) {
         const eq_arith *arith = eq_table_row(&eq_ariths, i);
-        cycles[i] =
-            arith == preset->target.arith ? (double)INFINITY : cycles_in(&coarse, arith, scratch);
+        cycles[i] = arith == preset->target.arith
+                        ? (double)INFINITY
+                        : cycles_in(&scratch->preset, arith, &scratch->compiled);
     }
     for (size_t round = 0; round < eq_ariths.count; round++) {
         size_t cheapest = 0;
@@ -257,7 +258,7 @@ static void offer_arith_and_preamp(const eq_preset *preset, eq_change_list *chan
 }
 
 void eq_list_changes(const eq_preset *preset, const eq_verdict *verdict, bool is_large,
-                     eq_compiled *scratch, eq_change_list *changes)
+                     eq_change_scratch *scratch, eq_change_list *changes)
 {
     offer_free_changes(preset, changes);
     if (verdict->lacking_headroom_db > 0)

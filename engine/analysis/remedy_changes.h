@@ -26,6 +26,12 @@ typedef struct {
     eq_change items[160];
 } eq_change_list;
 
+/* Room for a changed preset and its design. */
+typedef struct {
+    eq_preset preset;
+    eq_compiled compiled;
+} eq_change_scratch;
+
 /* The findings that come from the overload trials, for `kinds`. */
 enum {
     EQ_TRIAL_KINDS = 1 << EQ_FINDING_TRANSIENT_OVERLOAD | 1 << EQ_FINDING_OSCILLATION,
@@ -36,7 +42,7 @@ enum {
  * arithmetics by their cycles for this preset, and last a lower rate. A large design, in the
  * sense of EQ_LARGE_DESIGN_SECTIONS, gets fewer word lengths. `scratch` is overwritten. */
 void eq_list_changes(const eq_preset *preset, const eq_verdict *verdict, bool is_large,
-                     eq_compiled *scratch, eq_change_list *changes);
+                     eq_change_scratch *scratch, eq_change_list *changes);
 
 /* Adds `staging = front` to a change. False if the preamp reaches every stage without that. */
 bool eq_change_to_front(eq_change *change);
