@@ -138,8 +138,7 @@ double eq_built_leak_db(const eq_compiled *compiled, unsigned output, double saf
 /* ---- One design ------------------------------------------------------------------------------ */
 
 /* If an output with this pass band takes over above a woofer or a midrange: by how many octaves it
- * reaches too far into that range. A subsonic filter is thus not taken for a tweeter's high-pass.
- */
+ * reaches too far into that range. A subsonic filter is thus no tweeter's high-pass. */
 static double shortfall_octaves(eq_range own_hz, eq_range neighbour_hz)
 {
     const bool takes_over =

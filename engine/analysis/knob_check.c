@@ -56,8 +56,7 @@ static unsigned knobs_that_matter(const output_check *o, const eq_knob_setting *
     return eq_knobs_of_filters(image, o->output) | volume_mask;
 }
 
-/* Runs EQ_REPORT_COEFS and the steps that have a bit in `steps`, and keeps these kinds of finding.
- */
+/* Runs EQ_REPORT_COEFS and the steps that have a bit in `steps`, and keeps these findings. */
 static bool judge(output_check *o, const eq_setting_list *settings, unsigned steps, unsigned kinds)
 {
     for (const eq_knob_setting *s = settings->items; s < settings->items + settings->count; s++) {
@@ -150,9 +149,8 @@ typedef struct {
 static bool needs_step(const eq_compiled *compiled, unsigned output, eq_knob_step step)
 {
     const eq_image *image = &compiled->image;
-    return step == EQ_KNOB_STEP_DRIVERS ||
-           (eq_first_equal_output(compiled, output) == output &&
-            (eq_knobs_of_filters(image, output) | eq_knobs_of_volume(image, output)) != 0);
+    return step == EQ_KNOB_STEP_DRIVERS || (eq_first_equal_output(compiled, output) == output &&
+                                            eq_knobs_of_output(image, output) != 0);
 }
 
 static bool check_output(void *context, size_t output)

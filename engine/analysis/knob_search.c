@@ -2,45 +2,11 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "engine/analysis/driver.h"
 #include "engine/analysis/report.h"
 #include "engine/compile/worst_case.h"
 #include "engine/filter/response.h"
-
-/* ---- Settings -------------------------------------------------------------------------------- */
-
-eq_knob_setting eq_neutral_setting(const eq_image_knobs *knobs)
-{
-    eq_knob_setting setting = {0};
-    for (unsigned k = 0; k < knobs->count; k++) {
-        const eq_knob_scale *scale = &knobs->scales[k];
-        setting.positions[k] = eq_knob_key_is_in_db(scale->key) ? eq_knob_nearest_position(scale, 0)
-                                                                : scale->position_count / 2;
-    }
-    return setting;
-}
-
-void eq_apply_setting(eq_compiled *compiled, const eq_knob_setting *setting)
-{
-    for (unsigned k = 0; k < compiled->image.knobs.count; k++)
-        if (compiled->image.knobs.positions[k] != setting->positions[k])
-            eq_compiled_set_knob(compiled, k, setting->positions[k]);
-}
-
-static void add_setting(eq_setting_list *list, eq_knob_setting setting)
-{
-    for (size_t i = 0; i < list->count; i++)
-        if (memcmp(list->items[i].positions, setting.positions, sizeof setting.positions) == 0)
-            return;
-    list->items[list->count++] = setting;
-}
-
-static uint32_t last_position(const eq_compiled *compiled, unsigned knob)
-{
-    return compiled->image.knobs.scales[knob].position_count - 1;
-}
 
 /* `setting`, with the knobs in `mask` at their first or their last position. */
 static eq_knob_setting at_end(const eq_compiled *compiled, eq_knob_setting setting, unsigned mask,
@@ -48,13 +14,8 @@ static eq_knob_setting at_end(const eq_compiled *compiled, eq_knob_setting setti
 {
     for (unsigned k = 0; k < compiled->image.knobs.count; k++)
         if (mask >> k & 1)
-            setting.positions[k] = is_top ? last_position(compiled, k) : 0;
+            setting.positions[k] = is_top ? eq_last_position(compiled, k) : 0;
     return setting;
-}
-
-static unsigned knobs_of_output(const eq_image *image, unsigned output)
-{
-    return eq_knobs_of_filters(image, output) | eq_knobs_of_volume(image, output);
 }
 
 static unsigned freq_and_q_knobs(const eq_image_knobs *knobs)
@@ -63,104 +24,6 @@ static unsigned freq_and_q_knobs(const eq_image_knobs *knobs)
     for (unsigned k = 0; k < knobs->count; k++)
         mask |= (unsigned)!eq_knob_key_is_in_db(knobs->scales[k].key) << k;
     return mask;
-}
-
-/* ---- Turning a knob through its positions ---------------------------------------------------- */
-
-/* A curve takes longer with each stage, and so has more points too. */
-uint32_t eq_knob_stride(const eq_compiled *compiled)
-{
-    const double max_work = 20000;
-    const eq_image *image = &compiled->image;
-    double work = 0;
-    for (unsigned c = 0; c < image->output_count; c++) {
-        const double stages = (double)eq_stage_count(image, c);
-        const unsigned mask =
-            eq_first_equal_output(compiled, c) == c ? knobs_of_output(image, c) : 0;
-        for (unsigned k = 0; k < image->knobs.count; k++)
-            if (mask >> k & 1)
-                work += image->knobs.scales[k].position_count * stages * (1 + stages / 16);
-    }
-    return (uint32_t)fmax(ceil(work / max_work), 1);
-}
-
-typedef struct search search;
-
-struct search {
-    eq_compiled *compiled;
-    unsigned output;
-    uint32_t stride;
-
-    /* How bad the output is where the knobs stand. `knob` is the one that is being turned. */
-    double (*score)(search *s, unsigned knob);
-
-    size_t stage;                    /* for the score of a peak */
-    double protect_hz;               /* for the score of a driver */
-    eq_noise_prediction *prediction; /* for the scores of noise */
-    bool is_out_of_memory;
-};
-
-typedef struct {
-    uint32_t position;
-    double score;
-} scored_position;
-
-static void try_position(search *s, unsigned knob, uint32_t position, scored_position *worst)
-{
-    eq_compiled_set_knob(s->compiled, knob, position);
-    const double score = s->score(s, knob);
-    if (score > worst->score)
-        *worst = (scored_position){position, score};
-}
-
-/* Leaves the knob at the position that it returns. That is where it was, unless another is worse.
- */
-static scored_position turn_to_worst(search *s, unsigned knob)
-{
-    const uint32_t start = s->compiled->image.knobs.positions[knob];
-    const uint32_t last = last_position(s->compiled, knob);
-    scored_position worst = {start, s->score(s, knob)};
-    for (uint32_t p = 0; p < last + s->stride; p += s->stride)
-        try_position(s, knob, p < last ? p : last, &worst);
-    eq_compiled_set_knob(s->compiled, knob, worst.position);
-    return worst;
-}
-
-/* Turns each knob in `mask` to its worst position. Returns whether any has moved. */
-static bool turn_each_to_worst(search *s, unsigned mask)
-{
-    bool has_moved = false;
-    for (unsigned k = 0; k < s->compiled->image.knobs.count; k++) {
-        const uint32_t start = s->compiled->image.knobs.positions[k];
-        has_moved |= (mask >> k & 1) && turn_to_worst(s, k).position != start;
-    }
-    return has_moved;
-}
-
-static search start_search(eq_compiled *compiled, unsigned output,
-                           double (*score)(search *s, unsigned knob))
-{
-    const eq_knob_setting neutral = eq_neutral_setting(&compiled->image.knobs);
-    eq_apply_setting(compiled, &neutral);
-    return (search){compiled, output, eq_knob_stride(compiled), .score = score};
-}
-
-static eq_knob_setting present_setting(const search *s)
-{
-    return eq_present_knob_setting(&s->compiled->image.knobs, 0);
-}
-
-typedef double stage_score(const eq_compiled *compiled, unsigned output, size_t stage);
-
-/* The sum of the scores of the stages that a knob moves. */
-static double score_stages(const search *s, unsigned knob, stage_score *score)
-{
-    const eq_image *image = &s->compiled->image;
-    double sum = 0;
-    for (size_t i = 0; i < eq_stage_count(image, s->output); i++)
-        if (eq_knobs_of_stage(image, s->output, i) >> knob & 1)
-            sum += score(s->compiled, s->output, i);
-    return sum;
 }
 
 /* ---- Stability and response error ------------------------------------------------------------ */
@@ -177,14 +40,14 @@ static double is_silent(const eq_compiled *compiled, unsigned output, size_t sta
     return eq_biquad_max_b(&biquad) == 0;
 }
 
-static double count_unstable(search *s, unsigned knob)
+static double count_unstable(eq_knob_scan *s, unsigned knob)
 {
-    return score_stages(s, knob, is_unstable);
+    return eq_score_stages(s, knob, is_unstable);
 }
 
-static double count_silent(search *s, unsigned knob)
+static double count_silent(eq_knob_scan *s, unsigned knob)
 {
-    return score_stages(s, knob, is_silent);
+    return eq_score_stages(s, knob, is_silent);
 }
 
 eq_setting_list eq_find_broken_settings(eq_compiled *compiled, unsigned output)
@@ -192,10 +55,11 @@ eq_setting_list eq_find_broken_settings(eq_compiled *compiled, unsigned output)
     eq_setting_list list = {0};
     for (unsigned k = 0; k < compiled->image.knobs.count; k++) {
         for (int pass = 0; pass < 2; pass++) {
-            search s = start_search(compiled, output, pass == 0 ? count_unstable : count_silent);
+            eq_knob_scan s =
+                eq_start_scan(compiled, output, pass == 0 ? count_unstable : count_silent);
             s.stride = 1;
-            if (turn_to_worst(&s, k).score > 0)
-                add_setting(&list, present_setting(&s));
+            if (eq_turn_to_worst(&s, k).score > 0)
+                eq_add_setting(&list, eq_scan_setting(&s));
         }
     }
     return list;
@@ -204,8 +68,7 @@ eq_setting_list eq_find_broken_settings(eq_compiled *compiled, unsigned output)
 /* The search takes a smaller error for none. */
 static const double negligible_error_db = 0.001;
 
-/* The error with no tolerance in frequency is never less than that with it, and is quicker to find.
- */
+/* The error with no tolerance in frequency is never the smaller, and is quicker to find. */
 static double stage_error_db(const eq_compiled *compiled, unsigned output, size_t stage)
 {
     if (fabs(eq_stage_deviation(compiled, output, stage, 0).error_db) < negligible_error_db)
@@ -220,13 +83,13 @@ static double channel_error_db(const eq_compiled *compiled, unsigned output)
     return fabs(eq_channel_deviation(compiled, output, EQ_FREQ_TOLERANCE).error_db);
 }
 
-static double own_error_db(search *s, unsigned knob)
+static double own_error_db(eq_knob_scan *s, unsigned knob)
 {
-    return score_stages(s, knob, stage_error_db);
+    return eq_score_stages(s, knob, stage_error_db);
 }
 
 /* An unstable position has its own finding, which would hide that of any other position. */
-static double output_error_db(search *s, unsigned knob)
+static double output_error_db(eq_knob_scan *s, unsigned knob)
 {
     if (count_unstable(s, knob) > 0 || count_silent(s, knob) > 0)
         return 0;
@@ -249,10 +112,10 @@ typedef struct {
 static scored_setting raise_error(eq_compiled *compiled, unsigned output, eq_knob_setting start,
                                   unsigned mask)
 {
-    search s = start_search(compiled, output, output_error_db);
+    eq_knob_scan s = eq_start_scan(compiled, output, output_error_db);
     eq_apply_setting(compiled, &start);
-    turn_each_to_worst(&s, mask);
-    return (scored_setting){present_setting(&s), channel_error_db(compiled, output)};
+    eq_turn_each_to_worst(&s, mask);
+    return (scored_setting){eq_scan_setting(&s), channel_error_db(compiled, output)};
 }
 
 static scored_setting worse_of(scored_setting simpler, scored_setting other)
@@ -265,10 +128,10 @@ static scored_setting worse_of(scored_setting simpler, scored_setting other)
  * another knob can move away. */
 static scored_setting find_least_accurate(eq_compiled *compiled, unsigned output, unsigned knob)
 {
-    search s = start_search(compiled, output, own_error_db);
+    eq_knob_scan s = eq_start_scan(compiled, output, own_error_db);
     s.stride = 1;
-    const double own_db = turn_to_worst(&s, knob).score;
-    const eq_knob_setting own_worst = present_setting(&s);
+    const double own_db = eq_turn_to_worst(&s, knob).score;
+    const eq_knob_setting own_worst = eq_scan_setting(&s);
     const scored_setting alone = raise_error(compiled, output, own_worst, 1U << knob);
     if (eq_response_severity(own_db) <= eq_response_severity(alone.error_db))
         return alone;
@@ -316,7 +179,7 @@ eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned outp
                                             double *worst_db)
 {
     const eq_image_knobs *knobs = &compiled->image.knobs;
-    const unsigned mask = knobs_of_output(&compiled->image, output);
+    const unsigned mask = eq_knobs_of_output(&compiled->image, output);
     const scored_setting neutral = raise_error(compiled, output, eq_neutral_setting(knobs), 0);
     scored_setting found[EQ_MAX_KNOBS], worst = neutral;
     eq_knob_setting combined = neutral.setting;
@@ -342,10 +205,10 @@ eq_setting_list eq_find_inaccurate_settings(eq_compiled *compiled, unsigned outp
 
     eq_setting_list list = {0};
     if (worst.error_db > EQ_WARNING_RESPONSE_DB)
-        add_setting(&list, worst.setting);
+        eq_add_setting(&list, worst.setting);
     for (size_t i = 0; i < count; i++)
         if (found[i].error_db > EQ_WARNING_RESPONSE_DB)
-            add_setting(&list, found[i].setting);
+            eq_add_setting(&list, found[i].setting);
     return list;
 }
 
@@ -386,7 +249,7 @@ static eq_knob_setting loudest_output_setting(const eq_compiled *compiled, unsig
     uint32_t positions[EQ_MAX_KNOBS];
     eq_compiled_worst_positions(compiled, output, positions);
     for (unsigned k = 0; k < image->knobs.count; k++)
-        if (knobs_of_output(image, output) >> k & 1)
+        if (eq_knobs_of_output(image, output) >> k & 1)
             loudest.positions[k] = positions[k];
     return loudest;
 }
@@ -402,7 +265,7 @@ static double peak_db_after(const eq_compiled *compiled, unsigned output, size_t
     return eq_cascade_peak_db(&curve);
 }
 
-static double built_peak_db(search *s, unsigned knob)
+static double built_peak_db(eq_knob_scan *s, unsigned knob)
 {
     (void)knob;
     return peak_db_after(s->compiled, s->output, s->stage);
@@ -432,12 +295,12 @@ eq_knob_setting eq_find_loudest_setting(eq_compiled *compiled, unsigned output, 
         at_any_stage ? turn_to_loudest_stage(compiled, output, loudest.positions) : EQ_NO_STAGE;
 
     /* That is the worst of the ideal curves. Quantization can make another position peak higher. */
-    search s = start_search(compiled, output, built_peak_db);
+    eq_knob_scan s = eq_start_scan(compiled, output, built_peak_db);
     s.stage = stage;
     eq_apply_setting(compiled, &loudest);
     if (s.stride == 1)
-        turn_each_to_worst(&s, eq_knobs_of_filters(&compiled->image, output));
-    return without_idle_knobs(compiled, output, stage, present_setting(&s));
+        eq_turn_each_to_worst(&s, eq_knobs_of_filters(&compiled->image, output));
+    return without_idle_knobs(compiled, output, stage, eq_scan_setting(&s));
 }
 
 eq_setting_list eq_find_trial_settings(const eq_compiled *compiled, unsigned output)
@@ -447,9 +310,9 @@ eq_setting_list eq_find_trial_settings(const eq_compiled *compiled, unsigned out
     eq_setting_list list = {1, {loudest_output_setting(compiled, output)}};
     eq_knob_setting loudest_stage = list.items[0];
     turn_to_loudest_stage(compiled, output, loudest_stage.positions);
-    add_setting(&list, loudest_stage);
-    add_setting(&list, at_end(compiled, list.items[0], mask, false));
-    add_setting(&list, at_end(compiled, list.items[0], mask, true));
+    eq_add_setting(&list, loudest_stage);
+    eq_add_setting(&list, at_end(compiled, list.items[0], mask, false));
+    eq_add_setting(&list, at_end(compiled, list.items[0], mask, true));
     return list;
 }
 
@@ -462,10 +325,10 @@ static double is_flat(const eq_compiled *compiled, unsigned output, size_t stage
 }
 
 /* A stage at 0 dB may round nothing, so a measurement there would miss what its neighbours add. */
-static eq_noise predicted_noise(search *s, unsigned knob)
+static eq_noise predicted_noise(eq_knob_scan *s, unsigned knob)
 {
     const eq_image *image = &s->compiled->image;
-    bool is_skipped = score_stages(s, knob, is_flat) > 0;
+    bool is_skipped = eq_score_stages(s, knob, is_flat) > 0;
     for (size_t i = 0; i < eq_stage_count(image, s->output); i++)
         is_skipped |= is_unstable(s->compiled, s->output, i) > 0;
     if (is_skipped)
@@ -474,12 +337,12 @@ static eq_noise predicted_noise(search *s, unsigned knob)
     return s->prediction->total;
 }
 
-static double predicted_power(search *s, unsigned knob)
+static double predicted_power(eq_knob_scan *s, unsigned knob)
 {
     return predicted_noise(s, knob).power;
 }
 
-static double predicted_dc(search *s, unsigned knob)
+static double predicted_dc(eq_knob_scan *s, unsigned knob)
 {
     return fabs(predicted_noise(s, knob).dc);
 }
@@ -491,59 +354,60 @@ static double feedback_gain(const eq_compiled *compiled, unsigned output, size_t
     return eq_biquad_is_stable(&biquad) ? eq_db_to_gain(eq_biquad_peak_db(&feedback)) : 0;
 }
 
-static double own_feedback_gain(search *s, unsigned knob)
+static double own_feedback_gain(eq_knob_scan *s, unsigned knob)
 {
-    return score_stages(s, knob, feedback_gain);
+    return eq_score_stages(s, knob, feedback_gain);
 }
 
 /* Noise changes smoothly with a knob, except where a pole is rounded towards the unit circle. So a
  * knob of many positions is tried at some, and where its own feedback has the most gain. */
-static void turn_each_to_noisiest(search *s)
+static void turn_each_to_noisiest(eq_knob_scan *s)
 {
     const uint32_t max_tries = 32, design_stride = eq_knob_stride(s->compiled);
     for (unsigned k = 0; k < s->compiled->image.knobs.count; k++) {
-        if (!(knobs_of_output(&s->compiled->image, s->output) >> k & 1))
+        if (!(eq_knobs_of_output(&s->compiled->image, s->output) >> k & 1))
             continue;
-        const uint32_t last = last_position(s->compiled, k);
+        const uint32_t last = eq_last_position(s->compiled, k);
         s->stride = design_stride > 1 ? 2 * design_stride : 1 + last / max_tries;
         if (s->stride > 1)
-            turn_to_worst(&(search){s->compiled, s->output, 1, .score = own_feedback_gain}, k);
-        turn_to_worst(s, k);
+            eq_turn_to_worst(&(eq_knob_scan){s->compiled, s->output, 1, .score = own_feedback_gain},
+                             k);
+        eq_turn_to_worst(s, k);
     }
 }
 
 bool eq_find_noisiest_settings(eq_compiled *compiled, unsigned output, eq_setting_list *settings)
 {
     const eq_image *image = &compiled->image;
-    search s = start_search(compiled, output, predicted_power);
+    eq_knob_scan s = eq_start_scan(compiled, output, predicted_power);
     *settings = (eq_setting_list){0};
     s.prediction = calloc(1, sizeof *s.prediction);
     if (!s.prediction)
         return false;
 
     turn_each_to_noisiest(&s);
-    add_setting(settings, present_setting(&s));
+    eq_add_setting(settings, eq_scan_setting(&s));
     if (s.prediction->total.dc != 0) {
         s.score = predicted_dc;
         turn_each_to_noisiest(&s);
-        add_setting(settings, present_setting(&s));
+        eq_add_setting(settings, eq_scan_setting(&s));
     }
     /* The filters are noisiest at full volume, where the loudness is flat. */
     const unsigned gains = eq_knobs_of_volume(image, output) & ~eq_knobs_of_filters(image, output);
-    add_setting(settings, at_end(compiled, settings->items[0], gains, true));
+    eq_add_setting(settings, at_end(compiled, settings->items[0], gains, true));
     free(s.prediction);
     return !s.is_out_of_memory;
 }
 
 /* ---- Drivers --------------------------------------------------------------------------------- */
 
-static double leak_db(search *s, unsigned knob)
+static double leak_db(eq_knob_scan *s, unsigned knob)
 {
     (void)knob;
     return eq_built_leak_db(s->compiled, s->output, s->protect_hz);
 }
 
-static double shortfall_octaves(search *s, unsigned knob)
+static double shortfall_octaves(eq_knob_scan *s, unsigned knob)
 {
     (void)knob;
     return eq_highpass_shortfall_octaves(s->compiled, s->output);
@@ -559,10 +423,10 @@ eq_knob_setting eq_find_most_exposed_setting(eq_compiled *compiled, unsigned out
                           : !route->is_full_range && eq_image_is_crossover(image)
                               ? freq_and_q_knobs(&image->knobs)
                               : 0;
-    search s = start_search(compiled, output, has_protect ? leak_db : shortfall_octaves);
+    eq_knob_scan s = eq_start_scan(compiled, output, has_protect ? leak_db : shortfall_octaves);
     s.protect_hz = route->protect_hz;
     const int max_rounds = (mask & (mask - 1)) != 0 && s.stride == 1 ? 3 : 1;
-    for (int round = 0; round < max_rounds && turn_each_to_worst(&s, mask); round++)
+    for (int round = 0; round < max_rounds && eq_turn_each_to_worst(&s, mask); round++)
         continue;
     return eq_present_knob_setting(&image->knobs, mask);
 }

@@ -3,22 +3,7 @@
 #ifndef ENGINE_ANALYSIS_KNOB_SEARCH_H
 #define ENGINE_ANALYSIS_KNOB_SEARCH_H
 
-#include "engine/analysis/finding.h"
-
-/* Where every search starts: a gain or a volume nearest to 0 dB, and any other knob halfway. */
-eq_knob_setting eq_neutral_setting(const eq_image_knobs *knobs);
-
-void eq_apply_setting(eq_compiled *compiled, const eq_knob_setting *setting);
-
-/* Distinct settings, the most important first. */
-typedef struct {
-    size_t count;
-    eq_knob_setting items[2 * EQ_MAX_KNOBS];
-} eq_setting_list;
-
-/* The curves and the noise of a whole output are calculated at every position if this is 1. A large
- * design has time only for every so many. Its stages are still checked at every position. */
-uint32_t eq_knob_stride(const eq_compiled *compiled);
+#include "engine/analysis/knob_scan.h"
 
 /* For each knob, a position at which one of its stages is unstable, and one where it is silent. */
 eq_setting_list eq_find_broken_settings(eq_compiled *compiled, unsigned output);

@@ -319,8 +319,7 @@ static bool try_change(remedy_search *search, eq_change change, eq_error *error)
 
 /* ---- Changes to the design ------------------------------------------------------------------- */
 
-/* Offers a change for one kind of finding, beside a remedy that is as good or in place of a worse.
- */
+/* Offers a change for one kind of finding, beside an equal remedy or in place of a worse. */
 static bool try_alternative(remedy_search *search, eq_change change, eq_finding_kind kind,
                             eq_error *error)
 {
@@ -344,7 +343,7 @@ static bool try_alternative(remedy_search *search, eq_change change, eq_finding_
     return true;
 }
 
-/* Tries them for the first finding of each kind. */
+/* Tries a scaled sum or a narrower knob for the first finding of each kind. */
 static bool try_design_changes(remedy_search *search, const eq_compiled *compiled, eq_error *error)
 {
     unsigned tried_kinds = 0;

@@ -199,14 +199,15 @@ static double cycles_in(const eq_preset *preset, const eq_arith *arith, eq_compi
     return eq_cycles_per_frame(&scratch->image);
 }
 
-static void offer_arithmetic(const eq_target *target, const eq_arith *arith,
+static void offer_arithmetic(const eq_target *target, const eq_arith *arith, bool is_fast_enough,
                              eq_change_list *changes)
 {
     const eq_quantizer *best = eq_target_default().quantizer;
     eq_target other = *target;
     other.arith = arith;
-    offer(changes, &other, ERRORS | LEVELS | SPEED, "arith = %s", arith->id.name)->is_new_arith =
-        true;
+    offer(changes, &other, ERRORS | LEVELS | (is_fast_enough ? SPEED : 0), "arith = %s",
+          arith->id.name)
+        ->is_new_arith = true;
     other.quantizer = best;
     if (target->quantizer != best)
         offer(changes, &other, ERRORS, "arith = %s, quant = %s", arith->id.name, best->id.name)
@@ -229,8 +230,11 @@ static void offer_arithmetics(const eq_preset *preset, eq_change_scratch *scratc
         size_t cheapest = 0;
         for (size_t i = 1; i < eq_ariths.count; i++)
             cheapest = cycles[i] < cycles[cheapest] ? i : cheapest;
+        const eq_target *target = &preset->target;
+        const double percent =
+            eq_load_percent(cycles[cheapest], target->rate_hz, target->clock_mhz);
         if (isfinite(cycles[cheapest]))
-            offer_arithmetic(&preset->target, eq_table_row(&eq_ariths, cheapest), changes);
+            offer_arithmetic(target, eq_table_row(&eq_ariths, cheapest), percent <= 100, changes);
         cycles[cheapest] = INFINITY;
     }
 }
