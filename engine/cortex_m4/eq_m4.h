@@ -107,10 +107,9 @@ typedef struct {
  * opens the first mode, and with EQ_M4_ANY_RATE the first rate. */
 eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size, uint32_t rate_hz);
 
-/* The next three calls need EQ_M4_BANKS. Modes count from 0. */
-
-/* Turns an open blob to another mode or rate, without checking its CRC again. EQ_M4_ANY_RATE keeps
- * the rate. A failure leaves `blob` as it was, and no eq_m4 that was made from it is affected. */
+/* Turns an open blob to a mode, counted from 0, and a rate, without checking its CRC again.
+ * EQ_M4_ANY_RATE keeps the rate. A failure leaves `blob` as it was. No eq_m4 that was made from it
+ * is affected. A build without EQ_M4_BANKS returns EQ_M4_BAD_ARITH. */
 eq_m4_status eq_m4_select_mode(eq_m4_blob *blob, unsigned mode, uint32_t rate_hz);
 
 /* A mode's name, and the text of its preset, in UTF-8. Each is "" if the blob holds none. */
@@ -228,7 +227,7 @@ static inline int32_t eq_m4_process_sample(eq_m4 *eq, unsigned channel, int32_t 
 
 /* ---- Knobs and limiters ------------------------------------------------------------------ */
 
-/* The knobs' calls need EQ_M4_KNOBS. A knob's number is its index in the blob's `knobs`. */
+/* A knob's number is its index in the blob's `knobs`. */
 
 /* The number of the knob with this name, in upper or lower case; -1 if there is none. */
 int eq_m4_find_knob(const eq_m4_blob *blob, const char *name);
@@ -252,7 +251,7 @@ int eq_m4_get_knob(const eq_m4 *eq, int knob);
 #define EQ_M4_NO_REDUCTION (UINT32_C(1) << 30)
 
 /* The gain that a channel's limiters now apply, from 0 to EQ_M4_NO_REDUCTION. It may be read while
- * the audio runs. Needs EQ_M4_LIMITERS. */
+ * the audio runs. */
 uint32_t eq_m4_limiter_gain(const eq_m4 *eq, unsigned channel);
 
 /* ---- Changing blobs while the audio runs ------------------------------------------------- */

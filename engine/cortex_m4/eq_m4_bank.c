@@ -235,4 +235,26 @@ EQ_M4_COLD const char *eq_m4_mode_text(const eq_m4_blob *blob, unsigned mode)
     return text ? text : "";
 }
 
+#else
+
+EQ_M4_COLD eq_m4_status eq_m4_select_mode(eq_m4_blob *blob, unsigned mode, uint32_t rate_hz)
+{
+    (void)blob;
+    (void)mode;
+    (void)rate_hz;
+    return EQ_M4_BAD_ARITH;
+}
+
+EQ_M4_COLD EQ_M4_NOINLINE const char *eq_m4_mode_name(const eq_m4_blob *blob, unsigned mode)
+{
+    (void)blob;
+    (void)mode;
+    return "";
+}
+
+EQ_M4_COLD const char *eq_m4_mode_text(const eq_m4_blob *blob, unsigned mode)
+{
+    return eq_m4_mode_name(blob, mode);
+}
+
 #endif

@@ -148,4 +148,28 @@ EQ_M4_COLD size_t eq_m4_follow_knobs(eq_m4 *eq, size_t count)
     return count;
 }
 
+#else
+
+EQ_M4_COLD int eq_m4_find_knob(const eq_m4_blob *blob, const char *name)
+{
+    (void)blob;
+    (void)name;
+    return -1;
+}
+
+EQ_M4_COLD eq_m4_status eq_m4_set_knob(eq_m4 *eq, int knob, int position)
+{
+    (void)eq;
+    (void)knob;
+    (void)position;
+    return EQ_M4_BAD_KNOB;
+}
+
+EQ_M4_COLD int eq_m4_get_knob(const eq_m4 *eq, int knob)
+{
+    (void)eq;
+    (void)knob;
+    return -1;
+}
+
 #endif

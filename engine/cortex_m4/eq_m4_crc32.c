@@ -8,7 +8,7 @@ static uint32_t shift_out_bit(uint32_t crc)
 }
 
 /* Works bit by bit: a blob of version 1 is small, so flash matters more than cycles. */
-uint32_t eq_m4_crc32(uint32_t crc, const void *bytes, size_t size)
+EQ_M4_COLD uint32_t eq_m4_crc32(uint32_t crc, const void *bytes, size_t size)
 {
     const uint8_t *next = (const uint8_t *)bytes;
     crc = ~crc;

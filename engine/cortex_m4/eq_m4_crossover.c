@@ -97,7 +97,7 @@ EQ_M4_COLD eq_m4_status eq_m4_set_inputs(eq_m4 *eq, unsigned input_count)
 
 #else
 
-eq_m4_status eq_m4_set_inputs(eq_m4 *eq, unsigned input_count)
+EQ_M4_COLD eq_m4_status eq_m4_set_inputs(eq_m4 *eq, unsigned input_count)
 {
     return input_count == eq->channel_count ? EQ_M4_OK : EQ_M4_BAD_ARITH;
 }

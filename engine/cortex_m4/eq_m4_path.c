@@ -196,14 +196,18 @@ EQ_M4_COLD void eq_m4_run_frames(eq_m4 *eq, const int32_t *in, int32_t *blocks, 
 #endif
 }
 
-#if EQ_M4_HAS(EQ_M4_LIMITERS)
-EQ_M4_COLD uint32_t eq_m4_limiter_gain(const eq_m4 *eq, unsigned channel)
-{
-    const eq_m4_path *path = eq->path;
-    if (!path || !path->limiters)
-        return EQ_M4_NO_REDUCTION;
-    return eq_m4_limiter_gain_q30(path->limiters, eq->channel_count, path->limiter_state, channel);
-}
 #endif
 
+EQ_M4_COLD uint32_t eq_m4_limiter_gain(const eq_m4 *eq, unsigned channel)
+{
+#if EQ_M4_HAS(EQ_M4_LIMITERS)
+    const eq_m4_path *path = eq->path;
+    if (path && path->limiters)
+        return eq_m4_limiter_gain_q30(path->limiters, eq->channel_count, path->limiter_state,
+                                      channel);
+#else
+    (void)eq;
+    (void)channel;
 #endif
+    return EQ_M4_NO_REDUCTION;
+}

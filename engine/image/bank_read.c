@@ -88,7 +88,7 @@ bool eq_bank_open(eq_bank *bank, const void *bytes, size_t size, eq_error *error
 
 void eq_bank_close(eq_bank *bank)
 {
-    eq_blob_free(&bank->blob);
+    free(bank->blob.bytes);
     *bank = (eq_bank){0};
 }
 

@@ -57,6 +57,15 @@ TEST(the_crc_has_its_standard_check_value)
     assert_int_equal(eq_m4_crc32(eq_m4_crc32(0, "1234", 4), "56789", 5), 0xCBF43926);
 }
 
+TEST(each_status_has_its_own_text)
+{
+    assert_string_equal(eq_m4_status_text(EQ_M4_OK), "ok");
+    assert_string_equal(eq_m4_status_text(EQ_M4_BAD_CRC), "wrong CRC");
+    assert_string_equal(eq_m4_status_text(EQ_M4_BUSY), "busy");
+    assert_string_equal(eq_m4_status_text(EQ_M4_BAD_KNOB), "no such knob");
+    assert_string_equal(eq_m4_status_text((eq_m4_status)99), "unknown status");
+}
+
 TEST(a_blob_gives_back_its_image_and_is_refused_after_any_flip_or_cut)
 {
     static eq_image back;
@@ -161,6 +170,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_crc_has_its_standard_check_value),
+        cmocka_unit_test(each_status_has_its_own_text),
         cmocka_unit_test(a_blob_gives_back_its_image_and_is_refused_after_any_flip_or_cut),
         cmocka_unit_test(each_fault_has_its_own_code),
         cmocka_unit_test(damage_under_a_valid_crc_is_refused_or_runs_safely),
