@@ -13,12 +13,12 @@ from board import (
     stress_signal, render_raw,
 )
 from model import ARITHS, FLOATS
-from program import write_preset
+from program import ROOT, write_preset
 
 pytestmark = pytest.mark.slow
 
 GCC = "arm-none-eabi-gcc"
-BAD_ARITH, SELF_TEST_FAILED = 7, 12
+BAD_VERSION, BAD_ARITH, SELF_TEST_FAILED = 3, 7, 12
 FLUSH_TO_ZERO, DEFAULT_NAN, ROUND_TO_ZERO = 1 << 24, 1 << 25, 3 << 22
 FRAMES = stress_signal(np.random.default_rng(1))
 
@@ -84,6 +84,38 @@ def test_a_build_with_one_arithmetic_refuses_the_other_blobs(tmp_path, cases, ar
     assert printed.split() == ["0" if other == arith else str(BAD_ARITH) for other in cases]
 
 
+FEATURE_PRESETS = {
+    "BANKS": "",
+    "MIXER": "[channel 1]\nsource = mono\n",
+    "KNOBS": "[knob volume]\nstep = 20\nloudness = 80\n",
+    "LIMITERS": "[preset]\nlimit = -6\n",
+}
+
+
+@pytest.fixture(scope="module")
+def feature_blobs(tmp_path_factory):
+    """For each feature, a blob of version 2 that needs no other."""
+    folder = tmp_path_factory.mktemp("features")
+    for feature, text in FEATURE_PRESETS.items():
+        (folder / f"{feature}.ini").write_text(text + "[band]\ntype = peak\nfreq = 900\ngain = -3")
+    return {feature: export(folder / f"{feature}.ini", folder / f"{feature}.bin",
+                            *["--rates", "48000,44100"] * (feature == "BANKS")).read_bytes()
+            for feature in FEATURE_PRESETS}
+
+
+@pytest.mark.parametrize("feature", [*FEATURE_PRESETS, "PLAYER", "CROSSOVERS"])
+def test_a_build_with_one_feature_refuses_blobs_that_need_another(tmp_path, feature_blobs, feature):
+    firmware = Firmware.with_sources(tmp_path, FIXTURES / "open_all.c", OPT="-Os",
+                                     EXTRA_CFLAGS=f"-DEQ_M4_ARITHS=EQ_M4_SPDP+EQ_M4_{feature}")
+    assert all(len(blob) <= 1024 for blob in feature_blobs.values())
+    flash = b"".join(blob.ljust(1024, b"\xff") for blob in feature_blobs.values())
+    status, printed, _ = firmware.emulate(flash, FRAMES)
+    assert status == 0
+    assert [*map(int, printed.split())] == [
+        BAD_VERSION if feature == "CROSSOVERS" else 0 if needed in (feature, "BANKS") else BAD_ARITH
+        for needed in feature_blobs]
+
+
 @pytest.mark.parametrize("flags", ["-O0", "-O3", "-Os", "-O2 -flto"])
 def test_optimisation_flags_do_not_change_the_output(tmp_path, cases, flags):
     """In its GNU dialects, GCC fuses a multiply and an add wherever it is allowed to."""
@@ -92,6 +124,9 @@ def test_optimisation_flags_do_not_change_the_output(tmp_path, cases, flags):
     assert "vmul.f32" in code and not re.search(r"\bvfn?m[as]", code)
     for arith, (blob, expected) in cases.items():
         assert_same(firmware.play(blob, FRAMES), expected, arith)
+    for name in "effects-f32.bin", "effects-int32-parallel.bin":
+        path = ROOT / "tests" / "frozen" / name
+        assert_same(firmware.play(path.read_bytes(), FRAMES), render_raw(path, FRAMES), name)
 
 
 def test_fast_math_stops_the_build(copy):

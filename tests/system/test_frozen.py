@@ -123,7 +123,7 @@ def rows_offered(text):
 
 
 def test_every_fixture_has_a_checksum():
-    assert {path.stem for path in FROZEN.iterdir()} == {*CHECKSUMS, "checksums", "names"}
+    assert {path.stem for path in FROZEN.iterdir()} == {*CHECKSUMS, "checksums", "names", "banks"}
 
 
 def test_every_shipped_preset_is_frozen():
