@@ -63,8 +63,11 @@ static void type_line(const char *line, size_t size)
 static void check_undoing(const eq_preset *first)
 {
     int step_count = 0;
-    for (type("u"); !strstr(editor->message.text, "nothing to undo"); type("u"))
+    for (type("u"); !strstr(editor->message.text, "nothing to undo"); type("u")) {
+        if (eq_dialog_asks_about_hold(&editor->dialog))
+            type("y");
         REQUIRE(++step_count <= MAX_LINES);
+    }
     REQUIRE(eq_same_preset(preset, first));
 }
 

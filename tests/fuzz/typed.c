@@ -65,6 +65,7 @@ typedef union {
     eq_target target;
     eq_route route;
     eq_band band;
+    eq_knob knob;
     eq_fit_settings fit;
 } key_owner;
 
@@ -95,10 +96,12 @@ static void check_key(const eq_table *keys, const void *start, size_t size, cons
 static void check_keys(const eq_preset *preset, const char *name, const char *text)
 {
     const eq_fit_settings fit = eq_fit_settings_default();
+    const eq_knob knob = eq_knob_named("bass");
     check_key(&eq_preset_keys, preset, sizeof *preset, name, text);
     check_key(&eq_target_keys, &preset->target, sizeof preset->target, name, text);
     check_key(&eq_route_keys, preset->routes, sizeof *preset->routes, name, text);
     check_key(&eq_band_keys, preset->bands, sizeof *preset->bands, name, text);
+    check_key(&eq_knob_keys, &knob, sizeof knob, name, text);
     check_key(&eq_fit_keys, &fit, sizeof fit, name, text);
 }
 

@@ -78,6 +78,8 @@ TEST(arrows_and_typed_values_turn_a_knob_within_its_range)
     assert_near(heard_db(0, BASS_HZ), -6 - 25 - 4, 0.01);
     type(":knob treble=1\r");
     assert_message("there is no knob called treble");
+    type(":knob high end -1 dB\r");
+    assert_message("there is no knob called high end");
 }
 
 TEST(the_steps_of_one_knob_are_one_step_of_undo)

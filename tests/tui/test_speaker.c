@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "engine/effect/effect.h"
-#include "tests/tui/rig.h"
+#include "tests/tui/random_input.h"
 
 #define CROSSOVER                                                                                  \
     "[band 1]\ntype = lowpass\nfreq = 2000\nchannels = 1\n"                                        \
@@ -230,6 +230,79 @@ TEST(a_muted_output_stays_silent_when_its_knob_turns)
     assert_true(heard_db(1, 5000) < -200);
 }
 
+TEST(a_fit_leaves_the_preamp_of_limited_outputs_alone)
+{
+    rig_open("[preset]\nlimit = -1\n");
+    write_file("dip.csv", "20,80\n300,80\n500,74\n800,80\n5000,80\n20000,80\n");
+    type(":measurement dip.csv\r:fit 1\r");
+    assert_false(preset->preamp_auto);
+    assert_true(heard_db(0, 500) > 3);
+}
+
+TEST(the_verdict_covers_positions_that_the_knob_is_not_at)
+{
+    rig_open("[knob bass]\n[band]\ntype = lowshelf\nfreq = 150\nknob = bass\n");
+    analyse();
+    assert_int_not_equal(editor->draft.analysis.verdict.severity, EQ_FINE);
+    type(":preamp auto\r");
+    analyse();
+    assert_int_equal(editor->draft.analysis.verdict.severity, EQ_FINE);
+}
+
+static struct {
+    double volume_db, ceiling_dbfs;
+    unsigned count;
+} last_heard;
+
+static void check_what_is_heard(void)
+{
+    const eq_image *image = &player->image;
+    if (!player->status.is_playing || heard_db(0, 100) < -250)
+        return;
+    assert_true(eq_image_volume_db(image) <= last_heard.volume_db + 10);
+    assert_int_not_equal(image->outputs[0].limiter.ceiling, 0);
+    assert_true(ceiling_dbfs(image, 0) <= last_heard.ceiling_dbfs + 3.05);
+    last_heard.volume_db = eq_image_volume_db(image);
+    last_heard.ceiling_dbfs = ceiling_dbfs(image, 0);
+    last_heard.count++;
+}
+
+TEST(no_keys_or_clicks_jump_the_volume_or_the_ceiling_while_every_question_is_declined)
+{
+    static const char *const commands[] = {
+        ":volume 0\r",
+        ":volume -60\r",
+        ":volume -45\r",
+        ":delete-knob volume\r",
+        ":knobs volume\r",
+        ":output 1\r:limit off\r",
+        ":output 1\r:limit -30\r",
+        ":output 1\r:limit -2\r",
+        ":abx a b\r",
+    };
+    rng random = {11};
+    last_heard.count = 0;
+    for (int run = 0; run < 6; run++) {
+        rig_open(speaker);
+        last_heard.volume_db = -40;
+        last_heard.ceiling_dbfs = -10;
+        player->on_change = check_what_is_heard;
+        for (int event = 0; event < 250; event++) {
+            const size_t kind = rng_below(&random, 8);
+            if (editor->dialog.mode != EQ_MODE_EDIT &&
+                (editor->dialog.mode != EQ_MODE_ABX || kind == 0))
+                type("\033");
+            else if (kind == 0)
+                type(commands[rng_below(&random, EQ_COUNT(commands))]);
+            else if (kind == 1 && screen(80, 24))
+                point_at_random(&random);
+            else
+                press_after(1, kind == 2 ? 'u' : random_key(&random));
+        }
+    }
+    assert_true(last_heard.count > 200);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -246,6 +319,9 @@ int main(void)
         RIG_TEST(snapshots_play_at_the_present_volume_and_equally_late),
         RIG_TEST(the_residual_is_raised_no_further_than_the_volume_allows),
         RIG_TEST(a_muted_output_stays_silent_when_its_knob_turns),
+        RIG_TEST(a_fit_leaves_the_preamp_of_limited_outputs_alone),
+        RIG_TEST(the_verdict_covers_positions_that_the_knob_is_not_at),
+        RIG_TEST(no_keys_or_clicks_jump_the_volume_or_the_ceiling_while_every_question_is_declined),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -205,22 +205,23 @@ bool eq_set_band_knob(eq_editor *editor, const char *name, eq_error *error)
 }
 
 /* Cuts "bass=3" or "bass 3" in two, and returns the value; NULL if the line is only a name. A name
- * may hold spaces, so without an equals sign the first part must be a knob's name. */
+ * may hold spaces, so without an equals sign the value starts at the first word that is a number.
+ */
 static const char *cut_value(const eq_preset *preset, char *line)
 {
-    char *const equals = strchr(line, '=');
-    if (!equals && eq_preset_find_knob(preset, line) != EQ_NO_KNOB)
+    if (eq_preset_find_knob(preset, line) != EQ_NO_KNOB)
         return NULL;
-    for (char *end = line; *end; end++) {
-        const char separator = *end;
-        if (separator != ' ' && separator != '=')
-            continue;
-        *end = '\0';
-        if (end == equals || eq_preset_find_knob(preset, line) != EQ_NO_KNOB)
-            return end + 1 + strspn(end + 1, " =");
-        *end = separator;
-    }
-    return NULL;
+    char *end = strchr(line, '=');
+    for (char *space = strchr(line, ' '); space && !end; space = strchr(space + 1, ' '))
+        if (strspn(space + 1, "+-.0123456789") > 0)
+            end = space;
+    if (!end)
+        return NULL;
+    const char *value = end + strspn(end, " =");
+    while (end > line && end[-1] == ' ')
+        end--;
+    *end = '\0';
+    return value;
 }
 
 bool eq_do_knob(eq_editor *editor, const eq_call *call, eq_error *error)

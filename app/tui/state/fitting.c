@@ -2,6 +2,7 @@
 
 #include "app/fit/load_measurement.h"
 #include "app/tui/edit/bypass.h"
+#include "engine/compile/limiters.h"
 #include "engine/model/driver_protection.h"
 
 bool eq_fitting_has(const eq_fitting *fitting, eq_curve_role role)
@@ -138,10 +139,20 @@ static bool check_kept_bands(const eq_preset *before, uint8_t channel_mask, eq_p
                       before->target.arith->id.name);
 }
 
-/* A fixed preamp becomes `auto` only if the new curve would pass full scale, so a fit never turns
- * the preamp up. */
+static bool are_all_limited(const eq_preset *preset)
+{
+    for (unsigned c = 0; c < eq_preset_channel_count(preset); c++)
+        if (!eq_output_is_limited(preset, c))
+            return false;
+    return true;
+}
+
+/* A fixed preamp becomes `auto` only if the new curve would clip, so a fit never turns the preamp
+ * up. A limiter brings its own headroom. */
 static bool make_headroom(eq_preset *preset, eq_error *error)
 {
+    if (are_all_limited(preset))
+        return true;
     eq_design design;
     bool was_auto = preset->preamp_auto;
     preset->preamp_auto = true;

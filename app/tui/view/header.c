@@ -228,7 +228,7 @@ void eq_pane_transport(const eq_pane_context *ctx, eq_rect rect)
         eq_pen_format(&pen, EQ_INK_WARNING, "  No sound: %s", status->device);
 }
 
-static bool has_controls_row(const eq_pane_context *ctx)
+bool eq_has_controls(const eq_pane_context *ctx)
 {
     return eq_document_mode_count(ctx->draft->document) > 1 ||
            eq_preset_volume_knob(ctx->draft->preset) != EQ_NO_KNOB ||
@@ -241,7 +241,8 @@ static void draw_mode(const eq_pane_context *ctx, eq_pen *pen, int room)
     const eq_document *document = ctx->draft->document;
     const char *name = eq_document_mode_name(document, document->mode);
     const int from_x = pen->x, end = pen->end;
-    eq_pen_format(pen, EQ_INK_ACCENT | EQ_BOLD, "%c ", eq_key_of(eq_do_mode));
+    if (ctx->is_interactive)
+        eq_pen_format(pen, EQ_INK_ACCENT | EQ_BOLD, "%c ", eq_key_of(eq_do_mode));
     eq_pen_text(pen, EQ_INK_FAINT, "mode ");
     eq_pen_format(pen, EQ_INK_PLAIN, "%u/%u ", document->mode + 1,
                   eq_document_mode_count(document));
@@ -267,7 +268,7 @@ static void draw_latency(eq_pen *pen, const eq_image *image)
         }
 }
 
-static void draw_controls_row(const eq_pane_context *ctx, eq_rect rect)
+void eq_pane_controls(const eq_pane_context *ctx, eq_rect rect)
 {
     const eq_image *image = &ctx->draft->built->image;
     eq_pen pen = eq_pen_in(ctx->canvas, rect, 0);
@@ -359,10 +360,10 @@ void eq_draw_top_rows(const eq_pane_context *ctx, eq_rect *rect)
         eq_pane_levels(ctx, eq_rect_cut_right(&row, eq_meters_width(ctx, row.width)));
         eq_pane_transport(ctx, row);
     }
-    if (has_controls_row(ctx)) {
+    if (eq_has_controls(ctx)) {
         eq_rect row = eq_rect_cut_top(rect, 1);
         eq_pane_reductions(ctx, eq_rect_cut_right(&row, eq_meters_width(ctx, row.width)));
-        draw_controls_row(ctx, row);
+        eq_pane_controls(ctx, row);
     }
     draw_alert(ctx->canvas, rect, EQ_INK_FAULT | EQ_BOLD, mute_alert(editor).text);
     draw_alert(ctx->canvas, rect, EQ_INK_FAULT | EQ_BOLD, lost_filter_alert(editor).text);

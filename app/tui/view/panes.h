@@ -30,6 +30,10 @@ typedef void eq_pane(const eq_pane_context *ctx, eq_rect rect);
 /* header.c */
 eq_pane eq_pane_header, eq_pane_transport;
 
+/* The row with the mode, the volume and the latency, and whether the preset has any of them. */
+eq_pane eq_pane_controls;
+bool eq_has_controls(const eq_pane_context *ctx);
+
 /* Draws the header, the transport, the meters and the alerts, and cuts their rows from `rect`. */
 void eq_draw_top_rows(const eq_pane_context *ctx, eq_rect *rect);
 

@@ -247,11 +247,14 @@ bool eq_view_draw_printout(eq_view *view, const eq_editor *editor, eq_error *err
     const eq_pane_context ctx = context_of(view, editor);
     int table_rows = 1 + eq_clamp((int)ctx.row_count, 1, EQ_MAX_BANDS);
     int finding_rows = eq_pane_findings_rows(&ctx, EQ_MIN_WIDTH);
-    eq_rect rect = {0, 0, EQ_MIN_WIDTH, 2 + PRINTOUT_GRAPH_ROWS + table_rows + finding_rows};
+    const int controls_rows = eq_has_controls(&ctx);
+    eq_rect rect = {0, 0, EQ_MIN_WIDTH,
+                    2 + controls_rows + PRINTOUT_GRAPH_ROWS + table_rows + finding_rows};
     if (!eq_canvas_reset(&view->canvas, rect.width, rect.height, error))
         return false;
 
     eq_pane_header(&ctx, eq_rect_cut_top(&rect, 1));
+    eq_pane_controls(&ctx, eq_rect_cut_top(&rect, controls_rows));
     eq_pane_findings(&ctx, eq_rect_cut_bottom(&rect, finding_rows));
     eq_pane_verdict(&ctx, eq_rect_cut_bottom(&rect, 1));
     eq_pane_bands(&ctx, eq_rect_cut_bottom(&rect, table_rows));
