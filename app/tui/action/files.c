@@ -164,12 +164,8 @@ bool eq_do_export(eq_editor *editor, const eq_call *call, eq_error *error)
 
     eq_warner warner = eq_message_warner(&editor->message);
     eq_export_options options = {.is_forced = call->confirmed & EQ_CONFIRM_FAULT};
-
-    /* A bank's options name the mode and the rate that play, and would export only those. */
-    eq_document whole = *editor->draft.document;
-    if (whole.bank)
-        whole.provenance.options = (eq_read_options){0};
-    eq_export_result result = eq_export(&whole, format, path.text, options, &warner, error);
+    eq_export_result result =
+        eq_export(editor->draft.document, format, path.text, options, &warner, error);
     if (result == EQ_EXPORT_REFUSED) {
         eq_message_clear(&editor->message); /* a forced export repeats the warnings */
         return eq_dialog_confirm(&editor->dialog, call, EQ_CONFIRM_FAULT,
