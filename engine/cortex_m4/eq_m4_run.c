@@ -114,15 +114,14 @@ typedef struct {
     void (*scatter)(void *out, size_t at, size_t stride, const int32_t *block, size_t count);
 } sample_layout;
 
+#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
+
 /* Whether an output depends on more than the input of its own number. */
 static int is_routed(const eq_m4 *eq)
 {
-    return (EQ_M4_HAS(EQ_M4_BANKS) && eq->run_frames) ||
-           (EQ_M4_HAS(EQ_M4_CROSSOVERS) &&
-            (eq->sources != 0 || eq->input_count != eq->channel_count));
+    return (EQ_M4_HAS(EQ_M4_BANKS) && eq->run_frames) || eq->sources != 0 ||
+           eq->input_count != eq->channel_count;
 }
-
-#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
 
 /* Runs `count` frames from sample `at` of `in`. Output c goes to blocks[c * count]. */
 static void run_channels(eq_m4 *eq, const sample_layout *layout, const void *in, size_t at,
@@ -170,15 +169,9 @@ EQ_M4_COLD EQ_M4_NOINLINE static void process_routed(eq_m4 *eq, const sample_lay
 
 #endif
 
-EQ_M4_COLD EQ_M4_NOINLINE static void process_interleaved(eq_m4 *eq, const sample_layout *layout,
-                                                          const void *in, void *out, size_t frames)
+EQ_M4_COLD EQ_M4_NOINLINE static void process_unrouted(eq_m4 *eq, const sample_layout *layout,
+                                                       const void *in, void *out, size_t frames)
 {
-#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
-    if (is_routed(eq)) {
-        process_routed(eq, layout, in, out, frames);
-        return;
-    }
-#endif
     const size_t stride = eq->channel_count;
     for (size_t done = 0; done < frames; done += BLOCK) {
         const size_t count = frames - done < BLOCK ? frames - done : BLOCK;
@@ -189,6 +182,18 @@ EQ_M4_COLD EQ_M4_NOINLINE static void process_interleaved(eq_m4 *eq, const sampl
             layout->scatter(out, done * stride + c, stride, block, count);
         }
     }
+}
+
+static void process_interleaved(eq_m4 *eq, const sample_layout *layout, const void *in, void *out,
+                                size_t frames)
+{
+#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
+    if (is_routed(eq)) {
+        process_routed(eq, layout, in, out, frames);
+        return;
+    }
+#endif
+    process_unrouted(eq, layout, in, out, frames);
 }
 
 static void gather_words(const void *in, size_t at, size_t stride, int32_t *block, size_t count)
@@ -206,20 +211,24 @@ static void scatter_words(void *out, size_t at, size_t stride, const int32_t *bl
 void eq_m4_process(eq_m4 *eq, const int32_t *in, int32_t *out, size_t frames)
 {
     static const sample_layout words = {gather_words, scatter_words};
+#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
+    if (is_routed(eq)) {
+        const sample_layout *layout = &words;
 #if EQ_M4_HAS(EQ_M4_BANKS)
-    static const sample_layout whole_frames = {NULL, eq_m4_interleave};
-    if (eq->run_frames) {
-        process_routed(eq, &whole_frames, in, out, frames);
+        static const sample_layout whole_frames = {NULL, eq_m4_interleave};
+        layout = eq->run_frames ? &whole_frames : layout;
+#endif
+        process_routed(eq, layout, in, out, frames);
         return;
     }
 #endif
-    if (frames == 1 && !is_routed(eq)) {
+    if (frames == 1) {
         for (unsigned c = 0; c < eq->channel_count; c++)
             out[c] = eq_m4_process_sample(eq, c, in[c]);
-    } else if (eq->channel_count == 1 && in == out && !is_routed(eq)) {
+    } else if (eq->channel_count == 1 && in == out) {
         eq_m4_process_channel(eq, 0, out, frames);
     } else {
-        process_interleaved(eq, &words, in, out, frames);
+        process_unrouted(eq, &words, in, out, frames);
     }
 }
 
