@@ -10,7 +10,9 @@
 
 /* The bytes of state of one output's loudness, in any arithmetic. */
 #define LOUDNESS_SIZE                                                                              \
-    (EQ_M4_HAS(EQ_M4_KNOBS) ? EQ_M4_STATE_LENGTH(EQ_M4_LOUDNESS_SECTIONS) * sizeof(uint64_t) : 0)
+    (EQ_M4_HAS(EQ_M4_KNOBS)                                                                        \
+         ? EQ_M4_STATE_LENGTH((size_t)EQ_M4_LOUDNESS_SECTIONS) * sizeof(uint64_t)                  \
+         : 0)
 
 EQ_M4_COLD size_t eq_m4_effects_size(const eq_m4_blob *blob, unsigned channel_count)
 {
@@ -65,16 +67,17 @@ static void copy_filters(eq_m4 *eq)
 }
 
 /* All outputs share one copy of the sections. */
-static void init_loudness(eq_m4 *eq, const eq_m4_header *block, uint8_t *states)
+static void init_loudness(eq_m4 *eq, const eq_m4_header *block, void *states)
 {
     eq_m4_path *path = eq->path;
     const eq_m4_channel *channel = eq_m4_channels_of(block);
     path->moved_sections[EQ_M4_SETS_LOUDNESS] = (uint8_t *)path->loudness_sections;
     eq_m4_copy(path->loudness_sections, channel + 1,
                (size_t)channel->section_count * path->plain_arith->section_size);
-    for (unsigned c = 0; c < eq->channel_count; c++, states += LOUDNESS_SIZE)
-        path->loudness[c] = (eq_m4_chain){path->loudness_sections, states, channel->section_count,
-                                          block->post_shift};
+    for (unsigned c = 0; c < eq->channel_count; c++)
+        path->loudness[c] =
+            (eq_m4_chain){path->loudness_sections, (uint8_t *)states + c * LOUDNESS_SIZE,
+                          channel->section_count, block->post_shift};
 }
 
 /* A knob that the mode lacks has the default of the bank. */
