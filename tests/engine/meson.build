@@ -1,17 +1,11 @@
 vectors_folder = '-DVECTORS_FOLDER="@0@"'.format(meson.project_source_root() / 'tests/vectors')
-foreach name : ['blob', 'coefficients', 'design', 'driver', 'effects', 'extremes', 'fit', 'm4_runtime',
-                'overload', 'phase', 'quantize_methods', 'quantize_search', 'recover', 'response',
-                'runner', 'staging', 'structures']
+foreach name : ['bank', 'blob', 'coefficients', 'design', 'driver', 'effects', 'extremes', 'fit',
+                'knob_tables', 'knob_verdict', 'limiter', 'm4_path', 'm4_runtime', 'overload',
+                'phase', 'quantize_methods', 'quantize_search', 'recover', 'response', 'runner',
+                'staging', 'structures']
   test('engine/' + name, executable('test_' + name, 'test_@0@.c'.format(name),
     c_args: vectors_folder, link_whole: engine_lib, dependencies: unit_dep, kwargs: layer),
     timeout: 240)
-endforeach
-
-foreach name : ['bank', 'knob_motion', 'knob_tables', 'knob_verdict', 'limiter', 'm4_path', 'm4_player', 'mixer']
-  if fs.exists('test_@0@.c'.format(name))
-    test('engine/' + name, executable('test_' + name, 'test_@0@.c'.format(name),
-      link_whole: engine_lib, dependencies: unit_dep, kwargs: layer), timeout: 240)
-  endif
 endforeach
 
 test('engine/papers', executable('test_papers', 'test_papers.c', link_with: paper_figures,
