@@ -103,6 +103,30 @@ def test_the_estimate_is_within_3_percent_of_the_trace(tmp_path, tracer, arith, 
     assert estimate == pytest.approx(trace.cycles / 32, rel=0.03)
 
 
+MIX = "[channel 1]\nsource = 0.5*L + 0.5*R\n"
+EFFECTS = {
+    "mix": MIX,
+    "knob": "[knob tone]\n[band 9]\ntype = peak\nfreq = 1k\nknob = tone\n",
+    "volume": "[knob volume]\ndefault = -3\n",
+    "loudness": "[knob volume]\ndefault = -3\nloudness = 80\n",
+    "peak": "[channel 1]\nlimit = -50\n",
+    "all": MIX + "delay = 1\nlimit = -50\nlimit-rms = -60\n[knob volume]\ndefault = -3\n",
+}
+
+
+@pytest.mark.parametrize("effect", EFFECTS)
+def test_the_estimate_of_effects_is_within_3_percent_of_the_trace(tmp_path, tracer, effect):
+    preset = write_preset(tmp_path / "p.ini", *CHAINS["mixed"], target=AS_WRITTEN)
+    preset.write_text(preset.read_text() + EFFECTS[effect])
+    estimate = int(re.search(r"(\d+) cyc", run(preset).stdout.splitlines()[0])[1])
+
+    frames = np.random.default_rng(1).integers(-2**29, 2**29, (6 * 32, 2)).astype("<i4")
+    blob = export(preset, tmp_path / "p.bin")
+    trace = tracer.trace(blob.read_bytes(), frames.tobytes(), "frames", 32, channels=2)
+    assert_same(frames_of(trace.output, 2), render_raw(blob, frames))
+    assert estimate == pytest.approx(trace.call_cycles[-1] / 32, rel=0.03)
+
+
 def test_the_trace_holds_the_timed_calls_and_nothing_else(tmp_path, tracer):
     """Twice the calls are exactly twice the cost, so no start-up and no I/O is counted."""
     blob = export(write_preset(tmp_path / "p.ini", peak(1000)), tmp_path / "p.bin").read_bytes()

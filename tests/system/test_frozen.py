@@ -156,7 +156,8 @@ def test_every_structure_of_every_arithmetic_is_frozen(tmp_path):
 
 
 def keys_offered():
-    return {(header.split()[0], key) for header in ("preset", "target", "channel 1", "band")
+    return {(header.split()[0], key)
+            for header in ("preset", "target", "channel 1", "knob a", "band")
             for key in rows_offered(f"[{header}]\n? = 1")}
 
 
@@ -168,9 +169,10 @@ def test_every_key_and_every_choice_is_frozen():
             settings |= {(section, key), (section, key, value)}
 
     wanted = keys_offered()
-    for section, keys in ("target", "quant staging rounding"), ("band", "type family design"):
-        wanted |= {(section, key, value) for key in keys.split()
-                   for value in rows_offered(f"[{section}]\n{key} = ?")}
+    for header, keys in (("target", "quant staging rounding"), ("band", "type family design"),
+                         ("knob a", "key")):
+        wanted |= {(header.split()[0], key, value) for key in keys.split()
+                   for value in rows_offered(f"[{header}]\n{key} = ?")}
     assert wanted - settings == set()
 
 
@@ -238,6 +240,11 @@ DEFAULTS = {
     "headroom": ("defaults-dependent", "preset", 3, 3.1),
     "incomplete": ("defaults", "preset", "no", None),
     "incomplete-channels": ("defaults", "preset", "none", None),
+    "limit of a preset": ("defaults", "preset", "off", -1),
+    "limit-rms of a preset": ("defaults", "preset", "off", -10),
+    "limit-release of a preset": ("defaults-limiters", "preset", 100, 101),
+    "limit-rms-time of a preset": ("defaults-limiters", "preset", 500, 501),
+    "limit-link of a preset": ("defaults-limiters", "preset", "all", "none"),
     "rate": ("defaults", "target", 48000, 44100),
     "arith": ("defaults", "target", "spdp", "dp"),
     "quant": ("defaults", "target", "search", "round"),
@@ -259,6 +266,22 @@ DEFAULTS = {
     "source": ("defaults-dependent", "channel 2", 2, 1),
     "delay": ("defaults-dependent", "channel 3", 0, 0.1),
     "protect": ("defaults-dependent", "channel 3", "auto", None),
+    "limit of a channel": ("defaults-effects", "channel 3", "off", -1),
+    "limit-rms of a channel": ("defaults-effects", "channel 3", "off", -10),
+    "limit-release of a channel": ("defaults-effects", "channel 1", 100, 101),
+    "limit-rms-time of a channel": ("defaults-effects", "channel 1", 500, 501),
+    "limit-link of a channel": ("defaults-effects", "channel 1", "none", 2),
+    "key of a volume": ("defaults-effects", "knob volume", "volume", None),
+    "from of a volume": ("defaults-effects", "knob volume", -60, -59),
+    "to of a volume": ("defaults-effects", "knob volume", 0, -1),
+    "step of a volume": ("defaults-effects", "knob volume", 0.5, 1),
+    "default": ("defaults-effects", "knob volume", 0, -1),
+    "loudness": ("defaults-effects", "knob volume", "off", 80),
+    "key of a gain": ("defaults-effects", "knob tone", "gain", None),
+    "from of a gain": ("defaults-effects", "knob tone", -12, -11),
+    "to of a gain": ("defaults-effects", "knob tone", 12, 11),
+    "step of a gain": ("defaults-effects", "knob tone", 1, 2),
+    "steps": ("defaults-effects", "knob tune", 25, 23),
     "gain": ("defaults", "band 7", 0, 0.1),
     "q": ("defaults", "band 1", 0.5 ** 0.5, 0.707),
     "family": ("defaults", "band 3", "none", "bessel"),
@@ -273,6 +296,7 @@ DEFAULTS = {
     "raw-rate": ("defaults-dependent", "band 1", 96000, 48000),
     "invert": ("defaults", "band 6", "no", "yes"),
     "channels of a band": ("defaults", "band 1", "all", 1),
+    "knob": ("defaults", "band 1", "none", None),
     "enabled": ("defaults", "band 1", "yes", "no"),
     "locked": ("defaults", "band 1", "no", None),
 }
@@ -311,7 +335,7 @@ BLOB = (FROZEN / "spdp-cascade.bin").read_bytes()
 @pytest.mark.parametrize("content", [
     b"[preset]\nversion = 2\nnovelty = 1\n[novelty]\n",
     b'{"novelty": 1, "arith": "novelty", "version": 3}',
-    struct.pack("<4sI", b"EQLB", 2).ljust(64, b"?"),
+    struct.pack("<4sI", b"EQLB", 3).ljust(64, b"?"),
     seal(BLOB[:16] + b"\x7f" + BLOB[17:-4]),
 ], ids=["preset", "json", "blob", "arithmetic"])
 def test_a_file_from_a_newer_version_asks_for_an_upgrade(content):

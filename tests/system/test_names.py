@@ -11,7 +11,8 @@ from program import ROOT, run
 from test_frozen import CHECKSUMS, FROZEN, keys_offered, rows_offered, words_of
 
 LIST = FROZEN / "names.txt"
-PRIVATE = {"eq_m4_chain"}
+PRIVATE = {"eq_m4_chain", "eq_m4_positions", "eq_m4_design", "eq_m4_change",
+           "eq_m4_player_begin_call"}
 
 
 def command_line():
@@ -35,15 +36,15 @@ def presets():
         yield "preset", "eqlab", line.split()[0]
     for section, key in keys_offered():
         yield "key", section, key
-    for section, keys in (("target", "arith quant staging structure rounding"),
-                          ("band", "type family design")):
+    for header, keys in (("target", "arith quant staging structure rounding"),
+                         ("band", "type family design"), ("knob a", "key")):
         for key in keys.split():
-            for value in rows_offered(f"[{section}]\n{key} = ?"):
-                yield "value", section, f"{key} {value}"
+            for value in rows_offered(f"[{header}]\n{key} = ?"):
+                yield "value", header.split()[0], f"{key} {value}"
 
 
 def key_paths(value, path=""):
-    if isinstance(value, dict):
+    if isinstance(value, dict) and not path.endswith(".findings[].knobs"):  # those are the user's
         for key, inner in value.items():
             yield f"{path}.{key}"
             yield from key_paths(inner, f"{path}.{key}")
@@ -60,8 +61,10 @@ def outputs():
     # Both have findings, and some arithmetics cannot build a parallel preset.
     preset = FROZEN / "spdp-parallel.ini"
     commands = [("check", preset, "--json"), ("compare", preset, "--json")]
+    commands += [(command, FROZEN / "effects-spdp.ini", "--json", *options)
+                 for command, *options in (["check", "--arith", "cmsis-q15"], ["compare"])]
     commands += [("export", words_of(name), "--format", "json")
-                 for name in CHECKSUMS if re.search("-(cascade|parallel)", name)]
+                 for name in CHECKSUMS if re.search("-(cascade|parallel)|effects", name)]
     for command in commands:
         for path in key_paths(json.loads(run(*command, status=None).stdout)):
             yield "json", command[0], path
@@ -72,7 +75,7 @@ def code_of(path):
 
 
 def c_names():
-    for header in ROOT / "include/eqlab.h", RUNTIME / "eq_m4.h":
+    for header in ROOT / "include/eqlab.h", RUNTIME / "eq_m4.h", RUNTIME / "eq_m4_player.h":
         for kind, pattern in [
             ("function", r"^\w[\w *]*?(\w+)\("),
             ("type", r"^(?:}|typedef struct \w+) (\w+);"),
