@@ -15,6 +15,12 @@ const eq_effect *const eq_effects[EQ_EFFECT_KINDS] = {
 /* Cycles to take a sample out of its frame and put it back, with its share of a stereo call. */
 static const double interleaving_cycles = 21.5;
 static const double crossover_interleaving_cycles = 23.0;
+static const double whole_frame_interleaving_cycles = 20.3; /* with a mix, knobs or limiters */
+
+/* Cycles for a sum of two inputs, beyond those for taking one, and for each term of a longer sum.
+ */
+static const double stereo_mix_cycles = 9.5;
+static const double mix_term_cycles = 12;
 
 bool eq_image_has_effect(const eq_image *image, eq_effect_kind kind)
 {
@@ -101,14 +107,23 @@ void eq_image_to_f64(const eq_image *image, eq_image *f64)
     knobs_to_f64(image, f64);
 }
 
+static double source_cycles(const eq_image *image, unsigned output)
+{
+    if (!eq_image_has_mix(image) && image->knobs.count == 0 && eq_image_latency_frames(image) == 0)
+        return eq_image_is_crossover(image) ? crossover_interleaving_cycles : interleaving_cycles;
+    const double mix_cycles =
+        image->input_count <= 2 ? stereo_mix_cycles : mix_term_cycles * (image->input_count + 1);
+    return whole_frame_interleaving_cycles +
+           (eq_m4_mix_is_used(&image->outputs[output].mix) ? mix_cycles : 0);
+}
+
 double eq_cycles_per_frame(const eq_image *image)
 {
     if (eq_image_blob_id(image) == 0)
         return 0;
     double total = 0;
     for (unsigned c = 0; c < image->output_count; c++) {
-        double cycles =
-            eq_image_is_crossover(image) ? crossover_interleaving_cycles : interleaving_cycles;
+        double cycles = source_cycles(image, c);
         for (eq_effect_kind kind = 0; kind < EQ_EFFECT_KINDS; kind++)
             if (eq_effects[kind]->is_used(&image->outputs[c]))
                 cycles += eq_effects[kind]->cycles(image, c);

@@ -106,6 +106,7 @@ def test_the_estimate_is_within_3_percent_of_the_trace(tmp_path, tracer, arith, 
 MIX = "[channel 1]\nsource = 0.5*L + 0.5*R\n"
 EFFECTS = {
     "mix": MIX,
+    "downmix": "[channel 1]\nsource = 1 + 2 - 3\n[channel 3]\nsource = 1 + 2 + 3\n",
     "knob": "[knob tone]\n[band 9]\ntype = peak\nfreq = 1k\nknob = tone\n",
     "volume": "[knob volume]\ndefault = -3\n",
     "loudness": "[knob volume]\ndefault = -3\nloudness = 80\n",
@@ -116,14 +117,15 @@ EFFECTS = {
 
 @pytest.mark.parametrize("effect", EFFECTS)
 def test_the_estimate_of_effects_is_within_3_percent_of_the_trace(tmp_path, tracer, effect):
-    preset = write_preset(tmp_path / "p.ini", *CHAINS["mixed"], target=AS_WRITTEN)
+    width = 3 if effect == "downmix" else 2
+    preset = write_preset(tmp_path / "p.ini", *CHAINS["mixed"], target=AS_WRITTEN | {"channels": width})
     preset.write_text(preset.read_text() + EFFECTS[effect])
-    estimate = int(re.search(r"(\d+) cyc", run(preset).stdout.splitlines()[0])[1])
+    estimate = int(re.search(r"(\d+) M4 cyc", run("check", preset, status=None).stdout)[1])
 
-    frames = np.random.default_rng(1).integers(-2**29, 2**29, (6 * 32, 2)).astype("<i4")
+    frames = np.random.default_rng(1).integers(-2**29, 2**29, (6 * 32, width)).astype("<i4")
     blob = export(preset, tmp_path / "p.bin")
-    trace = tracer.trace(blob.read_bytes(), frames.tobytes(), "frames", 32, channels=2)
-    assert_same(frames_of(trace.output, 2), render_raw(blob, frames))
+    trace = tracer.trace(blob.read_bytes(), frames.tobytes(), "frames", 32, channels=width)
+    assert_same(frames_of(trace.output, width), render_raw(blob, frames))
     assert estimate == pytest.approx(trace.call_cycles[-1] / 32, rel=0.03)
 
 
