@@ -2,8 +2,8 @@
 
 IN and OUT are raw little-endian Q1.31 samples, as for `eqlab render --raw`; - is a pipe.
 Exit status: 0 done; 1 the firmware refused a blob; 2 bad usage, bad input or an I/O failure, and
-OUT is as it was. If BLOB is refused, OUT is IN passed through. With a blob of version 2, --knob,
---mode or --swap, the firmware uses the player, and OUT is then silent."""
+OUT is as it was. If BLOB is refused, OUT is IN passed through; for a crossover or a blob of
+version 2, or with --knob, --mode or --swap, it is silent."""
 
 import argparse
 import codecs
@@ -26,7 +26,8 @@ from m4_events import Event
 MAX_CHANNELS = 8
 BUFFER_SAMPLES = 4096  # the size of the example firmware's buffer
 MAX_BLOB_FILE_SIZE = 16 << 20
-CHANNEL_COUNT_OFFSET = 18  # in a blob of version 1
+CHANNEL_COUNT_OFFSET = 18  # in a blob of version 1; a bank has 0 there
+SOURCE_BYTES = slice(31, 31 + 8 * MAX_CHANNELS, 8)  # in a blob of version 1, one for each channel
 BANK_START = b"EQLB\2\0\0\0"
 RATE_OFFSETS = {b"EQLB\1\0\0\0": 12, BANK_START: 40}  # of the first rate, by version
 BLOB_START = re.compile(rb"EQLB.\0\0\0|:[0-9A-F]{10}", re.DOTALL)
@@ -228,8 +229,18 @@ def check_status(status: int, printed: str) -> None:
         raise m4.Failure(f"the firmware or QEMU failed, with status {status}\n{printed}".strip())
 
 
+def may_feed_a_tweeter(flash: bytes) -> bool:
+    """Whether a refused blob was a crossover or a bank. Its magic or its version may be damaged."""
+    version = int.from_bytes(flash[4:8], "little")
+    if len(flash) <= CHANNEL_COUNT_OFFSET or not (flash.startswith(b"EQLB") or version in (1, 2)):
+        return False
+    channel_count = flash[CHANNEL_COUNT_OFFSET]
+    return any(flash[SOURCE_BYTES][:channel_count]) or (channel_count == 0 and version != 1)
+
+
 def run_plain(args: argparse.Namespace, folder: Path, flash: bytes) -> Outcome:
-    """Runs main.c, which passes the audio through after a refusal."""
+    """Runs main.c, which passes the audio through after a refusal. A product must then mute the
+    amplifiers of a crossover, and so this mutes its output."""
     # Pass the size, since the bytes missing from a truncated blob may equal the empty flash.
     status, printed = emulate(args, folder, "main.c",
                               [args.rate, args.channels, args.block, len(flash)])
@@ -237,10 +248,14 @@ def run_plain(args: argparse.Namespace, folder: Path, flash: bytes) -> Outcome:
     refusal = REFUSAL.search(printed)
     fan_out = re.search(r"^(\d) outputs", printed, re.MULTILINE)
     output_count = int(fan_out[1]) if fan_out else args.channels
-    if refusal:
-        return Outcome(output_count, 0,
-                       [f"{args.blob}: {refusal[0]}; the audio passed through unchanged"])
-    return Outcome(output_count, flash[CHANNEL_COUNT_OFFSET], [])
+    if not refusal:
+        return Outcome(output_count, flash[CHANNEL_COUNT_OFFSET], [])
+    result = "the audio passed through unchanged"
+    if may_feed_a_tweeter(flash):
+        output = folder / "out.raw"
+        output.write_bytes(bytes(output.stat().st_size))
+        result = "the output is muted"
+    return Outcome(output_count, 0, [f"{args.blob}: {refusal[0]}; {result}"])
 
 
 def first_rate_hz(flash: bytes) -> int:

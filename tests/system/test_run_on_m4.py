@@ -131,6 +131,23 @@ def test_a_refused_blob_passes_the_audio_through_and_fails(folder, kind):
     assert (folder / "out").read_bytes() == IN
 
 
+@pytest.mark.parametrize("preset, flipped_byte, options", [
+    ("crossover-2way", 100, []),
+    ("crossover-2way", 0, []),
+    ("crossover-2way", None, ["--rate", 44100]),
+    ("speaker-music", 4, []),
+], ids=["coefficient", "magic", "rate", "version of a bank"])
+def test_a_refused_crossover_is_silent(folder, preset, flipped_byte, options):
+    content = bytearray(export(preset, folder / "eq.bin").read_bytes())
+    if flipped_byte is not None:
+        content[flipped_byte] ^= 1
+    stereo = FRAMES.repeat(2).tobytes()
+    (folder / "eq.bin").write_bytes(content)
+    result = run_on_m4("eq.bin", "-", "-", "--channels", 2, *options, input=stereo, status=1)
+    assert "the output is muted" in result.stderr
+    assert result.stdout == bytes(len(stereo))
+
+
 def test_a_blob_for_24_khz_is_refused_at_22_05_khz(folder):
     preset = write_preset(folder / "p.ini", {"type": "peak", "freq": 1000, "gain": -6},
                           target={"rate": 24000, **AS_WRITTEN})
