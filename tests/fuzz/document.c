@@ -116,7 +116,7 @@ void check_document(const eq_document *document)
 
     static eq_compiled compiled;
     eq_error error = {""};
-    if (!explained(eq_document_compile(document, &target, eq_preset_channel_count(preset),
+    if (!explained(eq_document_compile(document, &target, eq_preset_nominal_input_count(preset),
                                        &compiled, &fuzz_warner, &error),
                    &error))
         return;
