@@ -55,6 +55,8 @@ TEST(a_sum_means_what_it_says)
         {"0.5\u00d7L \u2212 0.5\u00d7R", {0.5, -0.5}},
         {"-6dB*L + -6dB*R", {half_db, half_db}},
         {"-6 dB * L - -6 dB * R", {half_db, -half_db}},
+        {"L - 6dB*R", {1, -1 / half_db}},
+        {"L-0.5*R", {1, -0.5}},
     };
     for (size_t i = 0; i < EQ_COUNT(cases); i++) {
         eq_input_sum sum;
@@ -72,7 +74,10 @@ TEST(a_bad_sum_gets_its_cause)
         {"L +", "missing at its end"},
         {"L R", "a + or a - is missing before 'R'"},
         {"L + C", "no input called C"},
-        {"9", "names no input"},
+        {"9", "use 1 to 8"},
+        {"L + 9", "names no input"},
+        {"L -6dB*R", "write '+ -6dB' to add"},
+        {"-6dB*L-4.5 dB*R", "'- -4.5dB' to subtract"},
         {"L + 0.5", "names no input"},
         {"L*R", "cannot be multiplied"},
         {"L/R", "divided by a number"},

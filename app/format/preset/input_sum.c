@@ -172,6 +172,19 @@ static bool parse_product(parser *p, double sign, eq_input_sum *sum)
     return add_product(factors, count, sign, sum, p->error);
 }
 
+/* In L-6dB*R, the minus could subtract R at +6 dB, or belong to the decibels. */
+static bool check_minus(const parser *p)
+{
+    const char *number = p->at + 1;
+    const int length = (int)strspn(number, "0123456789.,");
+    const char *unit = number + length + strspn(number + length, " ");
+    return length == 0 || !eq_after_prefix(unit, "db") ||
+           eq_fail(p->error,
+                   "the minus of -%.*sdB is ambiguous; write '+ -%.*sdB' to add at that level, or "
+                   "'- -%.*sdB' to subtract",
+                   length, number, length, number, length, number);
+}
+
 /* NOLINTNEXTLINE(misc-no-recursion): brackets nest up to MAX_DEPTH */
 static bool parse_sum(parser *p, eq_input_sum *sum)
 {
@@ -180,6 +193,8 @@ static bool parse_sum(parser *p, eq_input_sum *sum)
         if (!parse_product(p, sign, sum))
             return false;
         sign = peek(p) == '-' ? -1 : 1;
+        if (sign < 0 && !check_minus(p))
+            return false;
     } while (take(p, '+') || take(p, '-'));
     return eq_sum_is_stated(sum) || eq_fail(p->error, "it adds up to silence");
 }
@@ -212,6 +227,8 @@ bool eq_parse_input_sum(const char *text, eq_input_sum *sum, eq_error *error)
     unsigned input;
     if (eq_parse_unsigned(text, EQ_UNIT_NONE, (eq_range){1, EQ_MAX_CHANNELS}, &input, error)) {
         parsed = eq_sum_of_input(input - 1);
+    } else if (*text != '\0' && text[strspn(text, "0123456789")] == '\0') {
+        return false;
     } else if (!parsed.is_mean && !eq_same_word(text, "own") &&
                !parse_whole_text(text, &parsed, error)) {
         const eq_error cause = *error;
