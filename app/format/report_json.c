@@ -171,8 +171,19 @@ static json_t *limiters_json(const eq_image *image)
     return list;
 }
 
+static json_t *other_designs_json(const eq_other_designs *others)
+{
+    json_t *list = json_array();
+    for (const struct eq_other_design *d = others->list; d < others->list + others->count; d++)
+        list = eq_json_appended(
+            list, json_pack("{si ss si sb so}", "mode", (int)d->mode + 1, "name", d->name, "rate",
+                            (int)d->compiled.image.rate_hz, "ok", d->verdict.severity != EQ_FAULT,
+                            "findings", findings_json(&d->compiled.image, &d->verdict)));
+    return list;
+}
+
 bool eq_check_result_write_json(const eq_compiled *compiled, const eq_check_result *result,
-                                FILE *out, eq_error *error)
+                                const eq_other_designs *others, FILE *out, eq_error *error)
 {
     const eq_report *report = &result->report;
     json_t *channels = json_array();
@@ -181,20 +192,23 @@ bool eq_check_result_write_json(const eq_compiled *compiled, const eq_check_resu
 
     const eq_error_summary summary = result->summary;
     const eq_image *image = &compiled->image;
-    json_t *root = json_pack(
-        "{sb ss si ss so so so so so so so ss so so}", "ok", result->verdict.severity != EQ_FAULT,
-        "arith", eq_image_arith(image)->id.name, "rate", (int)image->rate_hz, "structure",
-        eq_structure_of(eq_image_is_parallel(image))->id.name, "preamp_db",
-        number_or_null(compiled->has_ideal, compiled->design.preamp_db), "m4_cycles",
-        number_or_null(eq_image_arith(image)->blob_id, eq_cycles_per_frame(image)),
-        "response_error_db", number_json(summary.response_error_db), "noise_dbfs",
-        number_json(summary.noise_dbfs), "dc_dbfs", number_json(summary.dc_dbfs), "loud_error_dbfs",
-        number_json(summary.loud_error_dbfs), "lacking_headroom_db",
-        number_json(result->verdict.lacking_headroom_db), "stimulus", EQ_STIMULUS_TEXT, "findings",
-        findings_json(image, &result->verdict), "channels", channels);
+    json_t *root =
+        json_pack("{sb ss si ss so so so so so so so ss so so}", "ok",
+                  result->verdict.severity != EQ_FAULT && others->severity != EQ_FAULT, "arith",
+                  eq_image_arith(image)->id.name, "rate", (int)image->rate_hz, "structure",
+                  eq_structure_of(eq_image_is_parallel(image))->id.name, "preamp_db",
+                  number_or_null(compiled->has_ideal, compiled->design.preamp_db), "m4_cycles",
+                  number_or_null(eq_image_arith(image)->blob_id, eq_cycles_per_frame(image)),
+                  "response_error_db", number_json(summary.response_error_db), "noise_dbfs",
+                  number_json(summary.noise_dbfs), "dc_dbfs", number_json(summary.dc_dbfs),
+                  "loud_error_dbfs", number_json(summary.loud_error_dbfs), "lacking_headroom_db",
+                  number_json(result->verdict.lacking_headroom_db), "stimulus", EQ_STIMULUS_TEXT,
+                  "findings", findings_json(image, &result->verdict), "channels", channels);
     json_object_set_new(root, "latency_frames", json_integer(eq_image_latency_frames(image)));
     json_object_set_new(root, "knobs", knobs_json(&image->knobs));
     json_object_set_new(root, "limiters", limiters_json(image));
+    if (others->count > 0)
+        json_object_set_new(root, "other_designs", other_designs_json(others));
     return eq_json_dump(root, DIGITS, out, error);
 }
 

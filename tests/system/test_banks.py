@@ -1,5 +1,6 @@
 """Banks: exporting several presets and rates as one blob, and picking from it."""
 
+import json
 import re
 
 import numpy as np
@@ -174,6 +175,21 @@ def test_a_mode_is_picked_by_number_or_name_and_the_default_is_named(three):
 ])
 def test_a_design_that_is_not_there_is_refused(three, options, message):
     assert message in run("check", three, *options, status=2).stderr
+
+
+def test_check_judges_every_design_that_is_left_open(tmp_path):
+    """The second mode is unstable or mistuned in 16 bits, and the first has no bands."""
+    modes = {"flat": mode(), "deep": mode(rest=peak(20, -12))}
+    path, _ = bank(tmp_path, modes, *RATES, "--arith", "cmsis-q15", "--force")
+    report = json.loads(run("check", path, "--json", status=1).stdout)
+    assert not report["ok"] and report["findings"] == []
+    assert [(d["mode"], d["name"], d["rate"], d["ok"]) for d in report["other_designs"]] == [
+        (1, "flat", 48000, True), (2, "deep", 44100, False), (2, "deep", 48000, False)]
+
+    text = run("check", path, "--rate", "48k", status=1).stdout
+    assert "mode 1 (flat) at 48000 Hz: no findings\nmode 2 (deep) at 48000 Hz:\nfault" in text
+    assert "44100" not in text and text.endswith("NOT OK: do not flash this\n")
+    assert "deep" not in run("check", path, "--mode", "flat").stdout
 
 
 def test_a_preset_has_only_mode_1():

@@ -6,10 +6,13 @@
 #include "app/base/number.h"
 #include "app/cli/command.h"
 #include "app/cli/console.h"
+#include "app/cli/controls.h"
 #include "app/cli/table_numbers.h"
 #include "app/cli/target_options.h"
+#include "app/format/bank_document.h"
 #include "app/format/preset/input_sum.h"
 #include "app/format/report_json.h"
+#include "app/format/text/read_as_utf8.h"
 #include "engine/analysis/check.h"
 #include "engine/compile/quantize.h"
 #include "engine/effect/effect.h"
@@ -294,10 +297,49 @@ static void print_worst_positions(const eq_error_summary *worst)
         printf("highest stage   %s dB\n", eq_figure_db(worst->peak_db, 1).text);
 }
 
+static void print_findings(const eq_verdict *verdict)
+{
+    for (size_t i = 0; i < verdict->count; i++) {
+        const eq_finding *finding = &verdict->findings[i];
+        printf("%s: %s\n  remedy: %s\n", eq_severity_name(finding->severity), finding->text,
+               finding->remedy);
+    }
+}
+
+static void print_design_findings(unsigned mode, const char *name, const eq_image *image,
+                                  const eq_verdict *verdict)
+{
+    printf("%s at %u Hz:%s\n", eq_label_mode(mode, name).text, (unsigned)image->rate_hz,
+           verdict->count == 0 ? " no findings" : "");
+    print_findings(verdict);
+}
+
+static eq_severity worst_severity(const eq_verdict *verdict, const eq_other_designs *others)
+{
+    return others->severity > verdict->severity ? others->severity : verdict->severity;
+}
+
+static void print_verdict(const eq_document *document, const eq_image *image,
+                          const eq_verdict *verdict, const eq_other_designs *others)
+{
+    static const char *const summaries[] = {"OK", "OK, with the reservations above",
+                                            "NOT OK: do not flash this"};
+    putchar('\n');
+    if (others->count == 0) {
+        print_findings(verdict);
+    } else {
+        puts("the bank's designs; the tables above are for the first, and --mode and --rate pick "
+             "another");
+        print_design_findings(document->mode, document->preset.name, image, verdict);
+    }
+    for (const struct eq_other_design *d = others->list; d < others->list + others->count; d++)
+        print_design_findings(d->mode, d->name, &d->compiled.image, &d->verdict);
+    puts(summaries[worst_severity(verdict, others)]);
+}
+
 static void print_report(const eq_compiled *compiled, const eq_preset *preset,
                          const eq_check_result *result, bool details)
 {
-    const eq_verdict *verdict = &result->verdict;
     printer p = {compiled, preset, &result->report, NULL};
     print_title(&p);
     print_effects(&p);
@@ -308,16 +350,6 @@ static void print_report(const eq_compiled *compiled, const eq_preset *preset,
     }
     if (compiled->image.knobs.count > 0)
         print_worst_positions(&result->summary);
-
-    putchar('\n');
-    for (size_t i = 0; i < verdict->count; i++) {
-        const eq_finding *finding = &verdict->findings[i];
-        printf("%s: %s\n  remedy: %s\n", eq_severity_name(finding->severity), finding->text,
-               finding->remedy);
-    }
-    static const char *const summaries[] = {"OK", "OK, with the reservations above",
-                                            "NOT OK: do not flash this"};
-    puts(summaries[verdict->severity]);
 }
 
 static const eq_option options[] = {
@@ -326,37 +358,94 @@ static const eq_option options[] = {
     {.id = {"json", "Print the whole report as JSON."}},
 };
 
-static int check(const eq_document *document, const eq_args *args, eq_compiled *compiled,
-                 eq_error *error)
+/* Free the result. NULL on failure. */
+static eq_check_result *judge(const eq_document *document, eq_compiled *compiled,
+                              const eq_warner *warner, eq_error *error)
 {
     const eq_preset *preset = &document->preset;
-    eq_warn_no_effect_in_arith(args, preset->target.arith, &eq_console_warner);
     if (!eq_document_compile(document, &preset->target, eq_preset_nominal_input_count(preset),
-                             compiled, &eq_console_warner, error))
-        return eq_console_fail(error);
+                             compiled, warner, error))
+        return NULL;
     eq_progress progress = eq_progress_start();
     eq_check_result *result =
         eq_check_design_on(eq_progress_scheduler(&progress), compiled, preset, true, error);
     eq_progress_hide(&progress);
-    if (!result)
-        return eq_console_fail(error);
+    return result;
+}
 
-    int status = result->verdict.severity == EQ_FAULT ? EQ_EXIT_FAULTY : EQ_EXIT_DONE;
-    if (!eq_args_value(args, "json"))
-        print_report(compiled, preset, result, eq_args_value(args, "details") != NULL);
-    else if (!eq_check_result_write_json(compiled, result, stdout, error))
-        status = eq_console_fail(error);
+static bool add_other_design(const eq_document *bank, unsigned mode, uint32_t rate_hz,
+                             eq_other_designs *others, eq_error *error)
+{
+    static eq_document copy;
+    copy = *bank;
+    if (!eq_document_select(&copy, mode, rate_hz, error))
+        return false;
+    struct eq_other_design *design = &others->list[others->count++];
+    eq_check_result *result = judge(&copy, &design->compiled, NULL, error);
+    if (!result)
+        return false;
+    design->mode = mode;
+    eq_sanitize_line(copy.preset.name, design->name, sizeof design->name);
+    design->verdict = result->verdict;
+    others->severity = worst_severity(&result->verdict, others);
     free(result);
-    return status;
+    return true;
+}
+
+/* Judges the designs of a bank that --mode and --rate leave open, except the document's own. Free
+ * the result. NULL on failure. */
+static eq_other_designs *judge_other_designs(const eq_document *document, const eq_args *args,
+                                             eq_error *error)
+{
+    const unsigned rate_count = eq_document_rate_count(document);
+    const unsigned count = eq_document_mode_count(document) * rate_count;
+    eq_other_designs *others =
+        eq_alloc(sizeof *others + (count - 1) * sizeof others->list[0], error);
+    for (unsigned i = 0; others && i < count; i++) {
+        const unsigned mode = i / rate_count;
+        const uint32_t rate_hz = eq_document_rate_hz(document, i % rate_count);
+        const bool is_own_mode = mode == document->mode;
+        const bool is_own_rate = rate_count == 1 || rate_hz == document->preset.target.rate_hz;
+        if ((is_own_mode && is_own_rate) || (!is_own_mode && eq_args_value(args, "mode")) ||
+            (!is_own_rate && eq_args_value(args, "rate")))
+            continue;
+        if (!add_other_design(document, mode, rate_hz, others, error)) {
+            free(others);
+            return NULL;
+        }
+    }
+    return others;
+}
+
+static int check(eq_document *document, const eq_args *args, eq_error *error)
+{
+    static eq_compiled compiled;
+    const eq_warner *warner = &eq_console_warner;
+    if (!eq_apply_knob_options(args, &document, 1, warner, error))
+        return eq_console_fail(error);
+    eq_warn_of_absent_knobs(args, document, warner);
+    eq_warn_no_effect_in_arith(args, document->preset.target.arith, warner);
+    eq_check_result *result = judge(document, &compiled, warner, error);
+    eq_other_designs *others = result ? judge_other_designs(document, args, error) : NULL;
+
+    bool ok = others != NULL;
+    if (ok && eq_args_value(args, "json")) {
+        ok = eq_check_result_write_json(&compiled, result, others, stdout, error);
+    } else if (ok) {
+        print_report(&compiled, &document->preset, result, eq_args_value(args, "details") != NULL);
+        print_verdict(document, &compiled.image, &result->verdict, others);
+    }
+    const bool is_faulty = ok && worst_severity(&result->verdict, others) == EQ_FAULT;
+    free(others);
+    free(result);
+    return !ok ? eq_console_fail(error) : is_faulty ? EQ_EXIT_FAULTY : EQ_EXIT_DONE;
 }
 
 static int run(const eq_args *args)
 {
-    static eq_compiled compiled;
     eq_error error;
-    eq_document *document =
-        eq_open_with_options(args->operands[0], args, &eq_console_warner, &error);
-    int status = document ? check(document, args, &compiled, &error) : eq_console_fail(&error);
+    eq_document *document = eq_open_for_target(args->operands[0], args, &eq_console_warner, &error);
+    int status = document ? check(document, args, &error) : eq_console_fail(&error);
     eq_document_free(document);
     return status;
 }
@@ -370,7 +459,8 @@ const eq_command eq_check_command = {
         "Shows each band as it is built on the target, with its response error, noise and level, "
         "and gives a verdict. Each finding comes with a remedy: the cheapest change that was "
         "tested and cures it. The verdict covers every position of every knob, and the worst case "
-        "of a sum of inputs.\n"
+        "of a sum of inputs. For a bank, it covers every mode and rate that --mode and --rate "
+        "leave open.\n"
         "The exit status is 1 if the design has a fault, and 0 if it has only warnings or none.",
     .examples = "eqlab check room.ini\n"
                 "eqlab check room.ini --arith cmsis-q15\n"
