@@ -92,6 +92,10 @@ eq_comparison *eq_compare(const eq_preset *preset, unsigned channel_count, eq_sc
                                (double)(i + 1) / (double)eq_ariths.count};
         is_done = !entry->is_built ||
                   check_entry(entry, preset, compiled, eq_scheduler_part(scheduler, part), error);
+        if (is_done && entry == comparison->entries && entry->is_built &&
+            eq_image_latency_frames(&compiled->image) > 0)
+            is_done = eq_runner_load(&comparison->limited, &compiled->image) ||
+                      eq_fail(error, "out of memory");
     }
     free(compiled);
     if (!is_done) {
@@ -106,13 +110,31 @@ eq_comparison *eq_compare(const eq_preset *preset, unsigned channel_count, eq_sc
 
 void eq_comparison_free(eq_comparison *comparison)
 {
-    for (size_t i = 0; comparison && i < comparison->count; i++)
+    if (!comparison)
+        return;
+    for (size_t i = 0; i < comparison->count; i++)
         eq_error_meter_free(comparison->entries[i].meter);
+    eq_runner_release(&comparison->limited);
     free(comparison);
+}
+
+static void feed_limiters(eq_comparison *comparison, const double *in, size_t frames)
+{
+    eq_runner *runner = &comparison->limited;
+    for (size_t done = 0; runner->image.output_count > 0 && done < frames;
+         done += EQ_KERNEL_BLOCK) {
+        double out[EQ_KERNEL_BLOCK * EQ_MAX_CHANNELS];
+        eq_runner_process(runner, in + done * runner->image.input_count, out,
+                          frames - done < EQ_KERNEL_BLOCK ? frames - done : EQ_KERNEL_BLOCK);
+        for (unsigned c = 0; c < runner->image.output_count; c++)
+            comparison->max_reduction_db = fmax(comparison->max_reduction_db,
+                                                -eq_gain_to_db(eq_runner_limiter_gain(runner, c)));
+    }
 }
 
 void eq_comparison_feed(eq_comparison *comparison, const double *in, size_t frames)
 {
+    feed_limiters(comparison, in, frames);
     for (eq_comparison_entry *entry = comparison->entries;
          entry < comparison->entries + comparison->count; entry++) {
         if (!entry->is_built)

@@ -25,6 +25,11 @@ typedef struct {
 
     /* The fastest entry on the board whose own severity is EQ_FINE, or NULL. */
     const eq_comparison_entry *cheapest;
+
+    /* The whole path of the first entry, which tells how hard the audio drives the limiters. It is
+     * empty if there are none. */
+    eq_runner limited;
+    double max_reduction_db;
 } eq_comparison;
 
 /* Checks the preset on `channel_count` channels. For a quantized preset, only the arithmetics that

@@ -34,6 +34,10 @@ eq_error_meter *eq_error_meter_new(const eq_image *image)
     if (!meter)
         return NULL;
     meter->runner.image = *image;
+    for (unsigned c = 0; c < image->output_count; c++) {
+        meter->makeup_gains[c] = eq_image_makeup_gain(image, c);
+        meter->runner.image.outputs[c].limiter = (eq_m4_limiter){0};
+    }
     return load_runners(meter);
 }
 
@@ -44,6 +48,7 @@ static eq_error_meter *new_mono_meter(const eq_image *image, unsigned channel)
     if (!meter)
         return NULL;
     eq_image_init_stages_of(&meter->runner.image, image, channel);
+    meter->makeup_gains[0] = eq_image_makeup_gain(image, channel);
     return load_runners(meter);
 }
 
@@ -85,9 +90,6 @@ static void feed_block(eq_error_meter *meter, const double *in, size_t frames)
         accumulate(&meter->sums[c], out + c, reference + c, frames * width, width);
     for (size_t i = 0; i < frames * width; i++)
         meter->clipped_count += fabs(out[i]) > 1;
-    for (unsigned c = 0; c < width && eq_image_latency_frames(&meter->runner.image) > 0; c++)
-        meter->max_reduction_db = fmax(
-            meter->max_reduction_db, -eq_gain_to_db(eq_runner_limiter_gain(&meter->reference, c)));
 }
 
 void eq_error_meter_feed(eq_error_meter *meter, const double *in, size_t frames)
@@ -102,7 +104,8 @@ eq_noise eq_error_meter_noise(const eq_error_meter *meter, unsigned channel)
     const eq_error_sums *t = &meter->sums[channel];
     double count = meter->frame_count > 0 ? (double)meter->frame_count : 1;
     double mean = t->sum / count;
-    return (eq_noise){fmax(t->square_sum / count - mean * mean, 0), mean};
+    return eq_noise_scaled((eq_noise){fmax(t->square_sum / count - mean * mean, 0), mean},
+                           meter->makeup_gains[channel]);
 }
 
 /* ---- Noise ----------------------------------------------------------------------------------- */
@@ -167,9 +170,7 @@ bool eq_measure_noise(const eq_image *image, unsigned channel, double effort,
     clear_sums(meter);
     feed_noise(meter, frames - settling_frames, &random);
 
-    *result = (eq_noise_measurement){
-        eq_noise_scaled(eq_error_meter_noise(meter, 0), eq_image_makeup_gain(image, channel)),
-        meter->clipped_count};
+    *result = (eq_noise_measurement){eq_error_meter_noise(meter, 0), meter->clipped_count};
     eq_error_meter_free(meter);
     return true;
 }
@@ -277,7 +278,7 @@ bool eq_measure_limit_cycle(const eq_image *image, unsigned channel, double effo
     *result = worse_of(*result, run_into_silence(meter, &times, tone));
     if (tone.freq_hz != standard_burst.freq_hz)
         *result = worse_of(*result, run_into_silence(meter, &times, standard_burst));
-    result->level = fmax(fmin(result->level * eq_image_makeup_gain(image, channel), 1), -1);
+    result->level = fmax(fmin(result->level * meter->makeup_gains[0], 1), -1);
     eq_error_meter_free(meter);
     return true;
 }

@@ -1,5 +1,6 @@
 /* Measures arithmetic error: runs an image beside its coefficients in f64, and accumulates the
- * residual. That is the signal that `render --residual=arithmetic` writes. */
+ * residual. Unless a limiter acts, that is the signal that `render --residual=arithmetic` writes.
+ */
 #ifndef ENGINE_ANALYSIS_ERROR_METER_H
 #define ENGINE_ANALYSIS_ERROR_METER_H
 
@@ -16,12 +17,13 @@ typedef struct {
 typedef struct {
     eq_runner runner, reference;
     uint64_t frame_count;
-    uint64_t clipped_count;  /* in any section, or beyond full scale at the output */
-    double max_reduction_db; /* of any limiter in f64 */
+    uint64_t clipped_count; /* in any section, or beyond full scale at the output */
+    double makeup_gains[EQ_MAX_CHANNELS];
     eq_error_sums sums[EQ_MAX_CHANNELS];
 } eq_error_meter;
 
-/* NULL when out of memory. */
+/* The meter stops before the limiters, whose gain is rounded alike in every arithmetic and would
+ * hide the filters' error. NULL when out of memory. */
 eq_error_meter *eq_error_meter_new(const eq_image *image);
 
 /* Accepts NULL. */
@@ -29,7 +31,7 @@ void eq_error_meter_free(eq_error_meter *meter);
 
 void eq_error_meter_feed(eq_error_meter *meter, const double *in, size_t frames);
 
-/* The noise and the DC of an output's error so far. */
+/* The noise and the DC of an output's error so far, with its limiter's make-up gain. */
 eq_noise eq_error_meter_noise(const eq_error_meter *meter, unsigned channel);
 
 /* ---- Measurements of one output's stages with test signals ----------------------------------- */

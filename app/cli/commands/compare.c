@@ -121,11 +121,9 @@ static void print_path_notes(const eq_comparison *comparison, const eq_image *im
                  ? "Noise, DC and clipping are for the knobs' present positions, and the rest for "
                    "the worst."
                  : "The figures and the verdicts are for the worst positions of the knobs.");
-    if (ideal && ideal->max_reduction_db >= 0.05)
-        printf(
-            "The limiters took up to %.1f dB. The rounding of their gain counts as noise, and is "
-            "the same\nin every arithmetic but f64.\n",
-            ideal->max_reduction_db);
+    if (comparison->max_reduction_db >= 0.05)
+        printf("The limiters took up to %.1f dB. Noise and DC are given without that reduction.\n",
+               comparison->max_reduction_db);
 }
 
 static void print_table(const eq_comparison *comparison, const eq_compiled *compiled,
