@@ -228,11 +228,11 @@ def test_noise_is_given_after_the_make_up_gain(tmp_path):
 
 
 def test_compare_while_limiting(tmp_path):
+    unlimited = residual_dbfs(saved(tmp_path, BOOST), "--arith", "int32")
     arguments = "compare", saved(tmp_path, BOOST), write_wav(tmp_path / "in.wav", sine(100, 0.9))
     table = {entry["arith"]: entry
              for entry in json.loads(run(*arguments, "--json").stdout)["arithmetics"]}
     assert table["spdp"]["noise_dbfs"] < -140 and table["cmsis-q15"]["noise_dbfs"] > -90
-    unlimited = residual_dbfs(saved(tmp_path, BOOST), "--arith", "int32")
     assert table["int32"]["noise_dbfs"] == pytest.approx(unlimited, abs=3)
     assert table["spdp"]["clipped_samples"] == table["f64"]["clipped_samples"] == 0
     taken = re.search(r"limiters took up to (\S+) dB", run(*arguments).stdout)[1]
