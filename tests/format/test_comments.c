@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "app/format/document.h"
+#include "app/format/preset/comments.h"
 #include "app/format/preset/keys.h"
 #include "tests/support/unit.h"
 
@@ -137,6 +138,22 @@ TEST(every_comment_is_saved_once_in_order_and_changes_nothing)
     }
 }
 
+TEST(a_renamed_knob_can_take_its_comments_along)
+{
+    eq_document *document =
+        parse("[preset]\n\n; the big dial\n[knob volume]\nfrom = -40 ; enough\n");
+    eq_knob *knob = &document->preset.knobs[0];
+    const unsigned from = eq_knob_anchor(knob);
+    snprintf(knob->name, sizeof knob->name, "level");
+    eq_comments *copy = eq_comments_with_copy(document->comments, from, eq_knob_anchor(knob));
+    assert_int_equal(eq_comments_of(copy, from).count, 2);
+    eq_comments_free(document->comments);
+    document->comments = copy;
+    const char *text = saved(document);
+    assert_contains(text, "; the big dial\n[knob level]");
+    assert_contains(text, "; enough");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -144,6 +161,7 @@ int main(void)
         cmocka_unit_test(comments_move_and_are_copied_with_a_band),
         cmocka_unit_test(a_comment_that_stands_apart_outlives_its_band),
         cmocka_unit_test(a_comment_stays_by_its_key),
+        cmocka_unit_test(a_renamed_knob_can_take_its_comments_along),
         cmocka_unit_test(every_comment_is_saved_once_in_order_and_changes_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -189,6 +189,30 @@ eq_comments *eq_comments_merge(const eq_comments *newer, const eq_comments *olde
     return merged;
 }
 
+eq_comments *eq_comments_with_copy(const eq_comments *comments, unsigned from, unsigned to)
+{
+    eq_comments *result = eq_comments_new(comments ? 2 * comments->texts_size : 0);
+    if (!result || !comments)
+        return result;
+    bool ok = true;
+    for (size_t i = 0; ok && i < comments->count; i++)
+        ok = comments->items[i].place.anchor == to ||
+             copy_block(result, comments, &comments->items[i]);
+    const eq_comment_view copied = eq_comments_of(comments, from);
+    for (size_t i = 0; ok && i < copied.count; i++) {
+        eq_comment_block block = copied.items[i];
+        block.place.anchor = to;
+        ok = copy_block(result, comments, &block);
+    }
+    if (!ok) {
+        eq_comments_free(result);
+        return NULL;
+    }
+    result->band_count = comments->band_count;
+    memcpy(result->band_anchors, comments->band_anchors, sizeof result->band_anchors);
+    return result;
+}
+
 /* ---- Anchors across versions of a file --------------------------------------------------- */
 
 static uint64_t digest_of_band(const eq_band *band)

@@ -93,6 +93,10 @@ size_t eq_comments_count_lost(const eq_comments *comments, const eq_preset *befo
  * bring back. Either may be NULL. Returns NULL when out of memory. */
 eq_comments *eq_comments_merge(const eq_comments *newer, const eq_comments *older);
 
+/* New comments, in which the anchor `to` has copies of the blocks of `from` in place of its own.
+ * `comments` may be NULL. Returns NULL when out of memory. */
+eq_comments *eq_comments_with_copy(const eq_comments *comments, unsigned from, unsigned to);
+
 /* ---- Anchors across versions of a file --------------------------------------------------- */
 
 /* Shared anchors let the bands and comments of two versions of a file live in one undo history. */
