@@ -174,9 +174,10 @@ typedef struct eqlab_knob {
 /* The knob at `index`, or NULL after the last. */
 const eqlab_knob *eqlab_chain_knob(const eqlab_chain *chain, size_t index);
 
-/* Makes a knob glide to the position nearest to `value`, as it would on a board. It starts with the
- * next call that processes. A value beyond the range means that end. Returns false, and does
- * nothing, if there is no such knob or `value` is NaN. */
+/* Makes a knob glide to the position nearest to `value`, as it would on a board, from the
+ * next call that processes. Before the first frame of a new or reset chain, it goes there without
+ * a glide. A value beyond the range means that end. Returns false, and does nothing, if there is no
+ * such knob or `value` is NaN. */
 bool eqlab_chain_set_knob(eqlab_chain *chain, const char *name, double value);
 
 /* The value of the position that a knob was last set to; NaN if there is no such knob. */

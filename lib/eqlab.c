@@ -54,6 +54,7 @@ struct eqlab_chain {
 
     /* The state of processing, which no function that takes a const chain touches. */
     eq_runner runner;
+    bool has_started; /* a frame has been processed since the last reset */
     double in[BLOCK_FRAMES * EQ_MAX_CHANNELS];
     double out[BLOCK_FRAMES * EQ_MAX_CHANNELS]; /* before the conversion to Q1.31 */
 };
@@ -289,10 +290,13 @@ static void list_knobs(eqlab_chain *chain)
     }
 }
 
+/* As in the board's player, a knob that is set before the first frame starts there. */
 static void follow_knobs(eqlab_chain *chain)
 {
     for (uint32_t k = 0; k < chain->compiled.image.knobs.count; k++)
         eq_runner_set_knob(&chain->runner, k, chain->knob_positions[k]);
+    if (!chain->has_started)
+        eq_runner_reset(&chain->runner);
 }
 
 static void update_meters(eqlab_chain *chain)
@@ -391,6 +395,7 @@ size_t eqlab_chain_process(eqlab_chain *chain, const double *in, double *out, si
     const eq_image *image = &chain->compiled.image;
     size_t clipped = 0;
     follow_knobs(chain);
+    chain->has_started |= frames > 0;
     for (size_t count; (count = block_frames(frames)) > 0; frames -= count) {
         /* A NaN would stay in the feedback for good, and a huge value would overflow into one. */
         for (size_t i = 0; i < count * image->input_count; i++, in++)
@@ -409,6 +414,7 @@ size_t eqlab_chain_process_q31(eqlab_chain *chain, const int32_t *in, int32_t *o
     const eq_image *image = &chain->compiled.image;
     size_t clipped = 0;
     follow_knobs(chain);
+    chain->has_started |= frames > 0;
     for (size_t count; (count = block_frames(frames)) > 0; frames -= count) {
         for (size_t i = 0; i < count * image->input_count; i++)
             chain->in[i] = *in++ * 0x1p-31;
@@ -428,8 +434,8 @@ void eqlab_chain_reset(eqlab_chain *chain)
 {
     if (!chain)
         return;
+    chain->has_started = false;
     follow_knobs(chain);
-    eq_runner_reset(&chain->runner);
     update_meters(chain);
 }
 

@@ -92,18 +92,30 @@ TEST(knobs_are_listed_and_move_the_sound_and_the_response)
     eqlab_chain_free(chain);
 }
 
-TEST(a_reset_starts_from_the_knobs_as_set_and_the_latency_is_true)
+/* The level of an impulse, which comes out after exactly the latency. */
+static double impulse_db(eqlab_chain *chain)
 {
-    eqlab_chain *chain = new_speaker();
-    eqlab_chain_set_knob(chain, "volume", -6);
-    eqlab_chain_reset(chain);
     memset(in, 0, sizeof in);
     in[0] = 0.1;
     eqlab_chain_process(chain, in, out, 1000);
     const uint32_t latency = eqlab_chain_latency_frames(chain);
     assert_in_range(latency, 24, 240);
     assert_true(out[latency - 1] == 0);
-    assert_near(decibels(out[latency]), decibels(0.075) - 6, 0.01);
+    return decibels(out[latency] / 0.075);
+}
+
+TEST(a_knob_glides_only_once_the_audio_runs_and_the_latency_is_true)
+{
+    eqlab_chain *chain = new_speaker();
+    eqlab_chain_set_knob(chain, "volume", -50);
+    assert_near(impulse_db(chain), -50, 0.01);
+    eqlab_chain_set_knob(chain, "volume", -6);
+    assert_near(impulse_db(chain), -50, 1);
+    eqlab_chain_reset(chain);
+    assert_near(impulse_db(chain), -6, 0.01);
+    eqlab_chain_reset(chain);
+    eqlab_chain_set_knob(chain, "volume", -30);
+    assert_near(impulse_db(chain), -30, 0.01);
     eqlab_chain_free(chain);
 }
 
@@ -205,7 +217,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_mix_has_fewer_outputs_and_a_response_for_each_input),
         cmocka_unit_test(knobs_are_listed_and_move_the_sound_and_the_response),
-        cmocka_unit_test(a_reset_starts_from_the_knobs_as_set_and_the_latency_is_true),
+        cmocka_unit_test(a_knob_glides_only_once_the_audio_runs_and_the_latency_is_true),
         cmocka_unit_test(the_limiter_reports_its_gain),
         cmocka_unit_test(a_power_up_position_survives_a_blob),
         cmocka_unit_test(every_kind_of_section_can_be_read),
