@@ -53,7 +53,8 @@ static bool check_outputs(const eq_document *document, const eq_document *first,
                        "so give both %s",
                        location_of_outputs(document).text, count, eq_plural(count),
                        location_of_outputs(first).text, first_count,
-                       are_plain ? "the same channels, or use --channels" : "the same crossover");
+                       are_plain ? "the same channels, or use --channels"
+                                 : "the same crossover, or the same channels under [target]");
 
     const unsigned inputs = eq_preset_input_count(preset);
     const unsigned first_inputs = eq_preset_input_count(&first->preset);

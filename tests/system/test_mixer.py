@@ -83,3 +83,9 @@ def test_a_missing_input_is_named_with_its_line(tmp_path):
     preset = mixing_preset(tmp_path, "L", "L + 3")
     result = run("render", preset, tmp_path / "in.wav", tmp_path / "out.wav", status=2)
     assert "p.ini:8: channel 2 is fed by input 3, and the audio has 2 channels" in result.stderr
+
+
+def test_raw_samples_that_are_taken_as_mono_draw_a_warning(tmp_path):
+    arguments = "render", mixing_preset(tmp_path, "L+R"), "-", "-", "--raw", "--m4"
+    assert "give --channels 2" in run(*arguments, input="\0" * 8).stderr
+    assert run(*arguments, "--channels", 1, input="\0" * 8).stderr == ""

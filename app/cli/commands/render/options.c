@@ -220,6 +220,11 @@ static void warn_of_ignored_options(const eq_args *args, const eq_render_setting
     if (settings->residual && settings->target.arith == eq_arith_ideal())
         eq_warn(warner, "f64 is the reference, so it leaves no residual; add --m4 or --arith");
     const eq_preset *preset = &settings->document->preset;
+    if (is_raw && eq_preset_has_mix(preset) && !eq_args_value(args, "channels"))
+        eq_warn(warner,
+                "IN is taken as mono, though the design mixes %u inputs; give --channels %u if it "
+                "holds them all",
+                eq_preset_input_count(preset), eq_preset_input_count(preset));
     if (!is_raw && (preset->is_quantized || !eq_preset_is_crossover(preset)))
         eq_warn_no_effect(args, EQ_OPTION_CHANNELS, warner,
                           "without --raw; OUT has the channels of IN");
