@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "app/format/preset/keys.h"
@@ -206,8 +207,9 @@ typedef struct {
     eq_error ears, driver, ceiling, mute;
 } hazards;
 
-static void find_hazards(const eq_baseline *old, const eq_sound_chain *old_chain,
-                         const eq_sound *new_sound, const eq_sound_chain *new_chain, hazards *found)
+static void compare_outputs(const eq_baseline *old, const eq_sound_chain *old_chain,
+                            const eq_sound *new_sound, const eq_sound_chain *new_chain,
+                            hazards *found)
 {
     eq_level_rise rise;
     const eq_image *new_image = audible_image(new_sound, new_chain);
@@ -237,6 +239,45 @@ static void find_hazards(const eq_baseline *old, const eq_sound_chain *old_chain
                      "%s would be unmuted, and a tweeter there would get the bass unless you have "
                      "replaced the lost filter",
                      eq_name_outputs(unmuted).text);
+}
+
+/* Gives a chain of one output `count` equal ones. */
+static void repeat_output(eq_sound_chain *chain, unsigned count)
+{
+    eq_image *image = &chain->compiled.image;
+    eq_design *design = &chain->compiled.design;
+    image->output_count = design->channel_count = count;
+    for (unsigned c = 1; c < count; c++) {
+        image->outputs[c] = image->outputs[0];
+        design->channels[c] = design->channels[0];
+        design->makeup_shifts[c] = design->makeup_shifts[0];
+        design->knob_gains[c] = design->knob_gains[0];
+        chain->preset.routes[c] = chain->preset.routes[0];
+    }
+    chain->muted_outputs = chain->muted_outputs ? outputs_of(image) : 0;
+}
+
+/* A single output plays on both sides, and a sound server may send it to every other jack too. So
+ * it is compared with each output that it replaces, and with the first two that replace it. */
+static void find_hazards(const eq_baseline *old, const eq_sound_chain *old_chain,
+                         const eq_sound *new_sound, const eq_sound_chain *new_chain, hazards *found)
+{
+    const unsigned old_count = old_chain->compiled.image.output_count;
+    const unsigned new_count = new_chain->compiled.image.output_count;
+    const bool becomes_mono = old_count > 1 && new_count == 1;
+    if (!becomes_mono && !(old_count == 1 && new_count > 1)) {
+        compare_outputs(old, old_chain, new_sound, new_chain, found);
+        return;
+    }
+
+    eq_sound_chain *mono = eq_alloc(sizeof *mono, &found->driver);
+    if (!mono)
+        return;
+    *mono = becomes_mono ? *new_chain : *old_chain;
+    repeat_output(mono, becomes_mono ? old_count : 2);
+    compare_outputs(old, becomes_mono ? old_chain : mono, new_sound,
+                    becomes_mono ? mono : new_chain, found);
+    free(mono);
 }
 
 bool eq_check_sound_change(const eq_baseline *old, const eq_sound *new_sound, double limit_db,

@@ -53,7 +53,7 @@ typedef struct {
  * - take away a limiter, or raise its ceiling by more than 3 dB, or
  * - unmute an output.
  *
- * The error says all that applies. */
+ * A chain of one output counts on every jack that it may reach. The error says all that applies. */
 bool eq_check_sound_change(const eq_baseline *old, const eq_sound *new_sound, double limit_db,
                            eq_error *error);
 
