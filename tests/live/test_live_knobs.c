@@ -147,6 +147,33 @@ TEST(an_edit_does_not_restart_the_rms_limiters_average)
     rig_close(played);
 }
 
+/* The tone is 10 dB over the ceiling. Its average falls by 0.1 dB in 0.1 s of silence. */
+TEST(a_moment_of_silence_and_another_path_keep_the_rms_limiters_average)
+{
+    init_plain_preset(&preset);
+    preset.limiter =
+        (eq_limiter_settings){.has_rms = true, .rms_ceiling_dbfs = -25, .rms_time_ms = 4000};
+    rig *played = open_preset(997, 14);
+    rig_play(played, 12);
+    const double limited_dbfs = -25 + 3.01 - 10 * log10(1 - exp(-12 / 4.0));
+
+    preset.preamp_db = -60;
+    post_preset(played);
+    rig_play(played, 0.1);
+    preset.preamp_db = 0;
+    post_preset(played);
+    const size_t start = played->heard_count;
+    rig_play(played, 0.2);
+    assert_near(eq_gain_to_db(peak_heard(played, start)), limited_dbfs, 0.15);
+
+    rig *next = open_preset(997, 1);
+    eq_signal_path_carry_rms(next->path, played->path);
+    rig_play(next, 0.2);
+    assert_near(eq_gain_to_db(peak_heard(next, 0)), limited_dbfs, 0.15);
+    rig_close(next);
+    rig_close(played);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -155,6 +182,7 @@ int main(void)
         cmocka_unit_test(a_residual_is_no_louder_than_the_volume_allows),
         cmocka_unit_test(the_meter_has_each_outputs_gain_reduction),
         cmocka_unit_test(an_edit_does_not_restart_the_rms_limiters_average),
+        cmocka_unit_test(a_moment_of_silence_and_another_path_keep_the_rms_limiters_average),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

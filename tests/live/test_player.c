@@ -81,6 +81,39 @@ TEST(the_meters_and_the_samples_cover_what_was_played)
     eq_player_close(player);
 }
 
+static double peak_of_next_blocks(eq_player *player, int count)
+{
+    double peak = 0;
+    RUN_UNTIL(player, true, block[0] != 0);
+    for (int i = 0; i < count; i++, step_player(player, true))
+        peak = fmax(peak, status.peak[0]);
+    return peak;
+}
+
+/* A ramp peaks at 3^0.5 times its RMS level. Unlimited, this one would peak at -20.4 dBFS. */
+TEST(other_audio_and_another_rate_find_the_rms_limiter_as_it_was)
+{
+    static eq_preset preset;
+    static eq_compiled compiled;
+    eq_error error;
+    init_plain_preset(&preset);
+    preset.preamp_db = 40;
+    preset.limiter =
+        (eq_limiter_settings){.has_rms = true, .rms_ceiling_dbfs = -45, .rms_time_ms = 200};
+    compile(&preset, "spdp", 2, &compiled);
+    fake_card_reset();
+    eq_player *player = eq_player_open(open_ramp(2, 1000), &compiled.image, NULL, NULL, &error);
+    peak_of_next_blocks(player, 150);
+
+    assert_true(eq_player_set_source(player, open_ramp(2, 1000), &compiled.image, NULL, &error));
+    assert_near(eq_gain_to_db(peak_of_next_blocks(player, 20)), -45 + 4.77, 0.5);
+    preset.target.rate_hz = 44100;
+    compile(&preset, "spdp", 2, &compiled);
+    assert_true(eq_player_set_image(player, &compiled.image, NULL, &error));
+    assert_near(eq_gain_to_db(peak_of_next_blocks(player, 20)), -45 + 4.77, 1.5); /* it rings */
+    eq_player_close(player);
+}
+
 TEST(a_residual_comes_with_a_new_rate_and_goes_with_the_next_image)
 {
     fake_card_reset();
@@ -259,6 +292,7 @@ int main(void)
         cmocka_unit_test(mono_plays_on_both_sides_and_loops_without_a_gap),
         cmocka_unit_test(seeking_ending_and_playing_again),
         cmocka_unit_test(the_meters_and_the_samples_cover_what_was_played),
+        cmocka_unit_test(other_audio_and_another_rate_find_the_rms_limiter_as_it_was),
         cmocka_unit_test(a_residual_comes_with_a_new_rate_and_goes_with_the_next_image),
         cmocka_unit_test(an_ab_loop_repeats_to_the_frame_and_is_left_at_once),
         cmocka_unit_test(an_ab_loop_that_ends_far_ahead_does_not_interrupt),

@@ -76,6 +76,39 @@ TEST(a_mono_output_takes_stereo)
     assert_int_equal(eq_editor_chain_copy_count(editor), 1);
 }
 
+TEST(a_mono_output_is_judged_on_every_jack_that_it_reaches)
+{
+    static const char mono[] = "[target]\nchannels = 1\n[knob volume]\ndefault = -40\n"
+                               "[channel 1]\nsource = mono\nlimit = -10\nlimit-rms = -20\n";
+    write_file("mono.ini", mono);
+    rig_open(speaker);
+    type(":open mono.ini\r");
+    assert_held("output 2 would lose the high-pass");
+    assert_int_equal(player->image.output_count, 2);
+
+    type("y:target.channels 2\r");
+    assert_held("output 2 would lose the peak limiter at -10.0 dBFS");
+    assert_int_equal(player->image.output_count, 1);
+
+    rig_open("[preset]\nlimit = -10\nlimit-rms = -20\n[channel 3]\nsource = 1\nlimit = -16\n");
+    type(":open mono.ini\r");
+    assert_held("the peak ceiling of output 3 would rise from -16.0 to -10.0 dBFS");
+
+    rig_open("[preset]\nlimit = -10\npreamp = 15\n[channel 1]\nsource = mono\n");
+    type(":target.channels 1\r");
+    assert_int_equal(player->image.output_count, 1);
+    type("u");
+    assert_int_equal(player->image.output_count, 2);
+}
+
+TEST(the_silence_of_a_blind_test_keeps_the_rms_limiter)
+{
+    rig_open(speaker);
+    type(":abx f64 spdp\rb");
+    assert_true(heard_db(0, 100) < -250);
+    assert_near(20 * log10(player->image.outputs[0].limiter.rms_ceiling * 0x1p-31), -20, 0.01);
+}
+
 TEST(the_screen_shows_gain_reduction_and_the_latency)
 {
     rig_open(speaker);
@@ -309,6 +342,8 @@ int main(void)
         RIG_TEST(the_outputs_panel_shows_sums_and_limits_in_80_by_24),
         RIG_TEST(limit_keys_step_and_are_typed_for_one_output_or_all),
         RIG_TEST(a_mono_output_takes_stereo),
+        RIG_TEST(a_mono_output_is_judged_on_every_jack_that_it_reaches),
+        RIG_TEST(the_silence_of_a_blind_test_keeps_the_rms_limiter),
         RIG_TEST(the_screen_shows_gain_reduction_and_the_latency),
         RIG_TEST(the_graph_has_the_loudness_but_neither_the_volume_nor_the_limiters_headroom),
         RIG_TEST(a_jump_of_the_volume_is_held_however_it_comes),

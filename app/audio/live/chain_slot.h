@@ -65,8 +65,8 @@ void eq_slot_exchange_promote(eq_slot_exchange *exchange);
  */
 bool eq_chain_slot_adopt(eq_chain_slot *playing, const eq_chain_slot *incoming, bool may_glide);
 
-/* Starts the RMS limiters of `incoming` where those of `playing` are. Their average is longer than
- * a pre-roll, so otherwise every edit would let a burst of power through. */
+/* Raises the averages of the RMS limiters of `incoming` to those of `playing`. An average may be
+ * longer than a pre-roll, so otherwise every edit would let a burst of power through. */
 void eq_chain_slot_carry_rms(eq_chain_slot *incoming, const eq_chain_slot *playing);
 
 /* The longest delay in either of the slot's images. */

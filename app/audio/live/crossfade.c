@@ -88,6 +88,11 @@ bool eq_crossfade_post(eq_crossfade *crossfade, const eq_chain_request *request)
     return eq_slot_exchange_post(&crossfade->slots, request);
 }
 
+void eq_crossfade_carry_rms(eq_crossfade *crossfade, const eq_crossfade *old)
+{
+    eq_chain_slot_carry_rms(crossfade->slots.playing, old->slots.playing);
+}
+
 /* ---- History buffer ---------------------------------------------------------------------- */
 
 /* The address of a frame. Cuts `*frames` to the frames that lie there before the buffer wraps. */
@@ -218,8 +223,11 @@ static void prepare_incoming(eq_crossfade *crossfade, size_t frames, bool is_hea
                  frames * fill_speed(crossfade)))
         crossfade->state = PREROLLING;
     if (crossfade->state == PREROLLING &&
-        catch_up(crossfade, history->frame_count, frames * crossfade->budget.speed))
+        catch_up(crossfade, history->frame_count, frames * crossfade->budget.speed)) {
+        /* The pre-roll of a quieter chain, such as silence, has let the averages decay. */
+        eq_chain_slot_carry_rms(crossfade->slots.incoming, crossfade->slots.playing);
         crossfade->state = FADING;
+    }
 }
 
 /* ---- Fade -------------------------------------------------------------------------------- */

@@ -36,6 +36,9 @@ void eq_crossfade_destroy(eq_crossfade *crossfade);
  * positions, the knobs glide there as on a board. Fails only for lack of memory. */
 bool eq_crossfade_post(eq_crossfade *crossfade, const eq_chain_request *request);
 
+/* Starts the RMS limiters where those of `old` stopped. No callback may be running either. */
+void eq_crossfade_carry_rms(eq_crossfade *crossfade, const eq_crossfade *old);
+
 /* ---- Audio callback ---------------------------------------------------------------------- */
 
 /* Filters up to EQ_LIVE_BLOCK frames; `out` must not be `in`. Adds to `levels` and `bound` as

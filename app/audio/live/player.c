@@ -116,8 +116,10 @@ static bool start_output(eq_player *player, eq_signal_path *path, const eq_image
     return player->device != NULL;
 }
 
-/* Fades out, and frees the signal path. Afterwards no callback touches the reader's queue. */
-static void stop_output(eq_player *player, bool waits_for_device)
+/* Fades out, and frees the signal path. Afterwards no callback touches the reader's queue. A
+ * `successor` gets the averages of the RMS limiters, since the drivers are still warm. Without one,
+ * this waits for the device to close. */
+static void stop_output(eq_player *player, eq_signal_path *successor)
 {
     const bool is_running = player->device && poll_device(player)->state == EQ_DEVICE_RUNNING;
     if (is_running) {
@@ -125,7 +127,9 @@ static void stop_output(eq_player *player, bool waits_for_device)
         eq_sleep(2 * EQ_FADE_S + player->device_status.latency_s);
     }
     const double timeout_s = is_running ? CLOSE_TIMEOUT_S : LOST_CLOSE_TIMEOUT_S;
-    eq_device_close(player->device, waits_for_device ? timeout_s : 0);
+    eq_device_close(player->device, successor ? 0 : timeout_s);
+    if (successor && player->path)
+        eq_signal_path_carry_rms(successor, player->path);
     eq_signal_path_destroy(player->path);
     player->device = NULL;
     player->path = NULL;
@@ -165,7 +169,7 @@ bool eq_player_set_source(eq_player *player, eq_source *source, const eq_image *
     }
 
     const bool is_first_source = !player->reader;
-    stop_output(player, false);
+    stop_output(player, path);
     eq_reader_close(player->reader);
     player->reader = reader;
     player->info = info;
@@ -207,7 +211,7 @@ static bool set_chain(eq_player *player, const eq_chain_request *request, eq_err
         eq_signal_path_destroy(path);
         return eq_fail(error, "out of memory");
     }
-    stop_output(player, false);
+    stop_output(player, path);
     eq_reader_seek(player->reader, eq_reader_get_progress(player->reader).position_s,
                    image->rate_hz);
     return start_output(player, path, image, 0, error);
@@ -260,7 +264,7 @@ void eq_player_close(eq_player *player)
 {
     if (!player)
         return;
-    stop_output(player, true);
+    stop_output(player, NULL);
     eq_reader_close(player->reader);
     free(player);
 }

@@ -181,6 +181,11 @@ bool eq_signal_path_set_chain(eq_signal_path *path, const eq_chain_request *requ
     return eq_crossfade_post(path->crossfade, request);
 }
 
+void eq_signal_path_carry_rms(eq_signal_path *path, const eq_signal_path *old)
+{
+    eq_crossfade_carry_rms(path->crossfade, old->crossfade);
+}
+
 void eq_signal_path_set_playing(eq_signal_path *path, bool playing)
 {
     atomic_store(&path->is_playing, playing);

@@ -33,6 +33,9 @@ void eq_signal_path_destroy(eq_signal_path *path);
 /* See eq_crossfade_post. */
 bool eq_signal_path_set_chain(eq_signal_path *path, const eq_chain_request *request);
 
+/* See eq_crossfade_carry_rms. */
+void eq_signal_path_carry_rms(eq_signal_path *path, const eq_signal_path *old);
+
 void eq_signal_path_set_playing(eq_signal_path *path, bool playing);
 
 /* The levels since the last call, before the mute. */

@@ -117,7 +117,8 @@ static bool compile_next(eq_playback *playback, const eq_preset *preset, const e
 
 /* ---- The way to the player --------------------------------------------------------------- */
 
-/* An image with the rate and the routing of `model`, so that the player can fade to it. */
+/* An image with the rate and the routing of `model`, so that the player can fade to it, and with
+ * its limiters, so that they keep their averages. */
 static void make_silence(const eq_image *model, eq_image *silence)
 {
     eq_image_init(silence, eq_arith_ideal(), model->rate_hz, model->output_count);
@@ -125,6 +126,7 @@ static void make_silence(const eq_image *model, eq_image *silence)
     for (unsigned c = 0; c < silence->output_count; c++) {
         silence->outputs[c].input = model->outputs[c].input;
         silence->outputs[c].mix = model->outputs[c].mix;
+        silence->outputs[c].limiter = model->outputs[c].limiter;
     }
     eq_silence_outputs(silence, EQ_ALL_CHANNELS);
 }
