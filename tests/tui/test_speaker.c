@@ -109,6 +109,16 @@ TEST(the_silence_of_a_blind_test_keeps_the_rms_limiter)
     assert_near(20 * log10(player->image.outputs[0].limiter.rms_ceiling * 0x1p-31), -20, 0.01);
 }
 
+TEST(a_long_question_leaves_a_speakers_magnitude_graph_in_place)
+{
+    rig_open(speaker);
+    type("aa:open! small-speaker\r");
+    assert_held("output 1 would lose the peak limiter");
+    const char *text = screen(80, 24);
+    assert_null(strstr(text, "Quantization error"));
+    assert_contains(text, "Magnitude");
+}
+
 TEST(the_screen_shows_gain_reduction_and_the_latency)
 {
     rig_open(speaker);
@@ -344,6 +354,7 @@ int main(void)
         RIG_TEST(a_mono_output_takes_stereo),
         RIG_TEST(a_mono_output_is_judged_on_every_jack_that_it_reaches),
         RIG_TEST(the_silence_of_a_blind_test_keeps_the_rms_limiter),
+        RIG_TEST(a_long_question_leaves_a_speakers_magnitude_graph_in_place),
         RIG_TEST(the_screen_shows_gain_reduction_and_the_latency),
         RIG_TEST(the_graph_has_the_loudness_but_neither_the_volume_nor_the_limiters_headroom),
         RIG_TEST(a_jump_of_the_volume_is_held_however_it_comes),

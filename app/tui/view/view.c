@@ -58,13 +58,16 @@ void eq_view_free(eq_view *view)
 }
 
 /* Where only one graph fits, the lower one is drawn, since the user chose it. But the error graph
- * is there unchosen, and says nothing of an edit to a knob or an output. */
-static eq_pane *only_graph(const eq_viewport *viewport)
+ * is there unchosen, and does not replace the magnitude for the sake of a speaker's extra rows. */
+static void draw_only_graph(const eq_pane_context *ctx, eq_rect rect)
 {
-    const bool edits_path =
-        viewport->panel == EQ_PANEL_OUTPUTS || viewport->panel == EQ_PANEL_KNOBS;
-    return edits_path && viewport->graph == EQ_GRAPH_ERROR ? eq_pane_magnitude
-                                                           : lower_graphs[viewport->graph].draw;
+    const eq_viewport *viewport = &ctx->editor->viewport;
+    const bool has_extra_rows = viewport->panel == EQ_PANEL_OUTPUTS ||
+                                viewport->panel == EQ_PANEL_KNOBS || eq_has_controls(ctx);
+    if (has_extra_rows && viewport->graph == EQ_GRAPH_ERROR)
+        eq_pane_magnitude(ctx, rect);
+    else
+        lower_graphs[viewport->graph].draw(ctx, rect);
 }
 
 static void draw_graphs(eq_view *view, const eq_pane_context *ctx, eq_rect rect)
@@ -79,7 +82,7 @@ static void draw_graphs(eq_view *view, const eq_pane_context *ctx, eq_rect rect)
     rows += FRAME_ROWS - (1 - rows % 2);
     bool shares_axis = graph->has_frequency_axis && rect.height < MIN_ROWS_FOR_TWO_AXES;
     if (rect.height - rows < MIN_MAGNITUDE_ROWS + !shares_axis) {
-        only_graph (&ctx->editor->viewport)(ctx, rect);
+        draw_only_graph(ctx, rect);
         return;
     }
     eq_rect lower = eq_rect_cut_bottom(&rect, rows);
