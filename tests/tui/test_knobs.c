@@ -318,6 +318,20 @@ TEST(knobs_stay_where_they_are_through_modes_and_reloads_of_a_bank)
     assert_near(heard_db(0, BASS_HZ), -6 - 50 + 4, 0.01);
 }
 
+TEST(tab_completes_the_names_of_knobs_and_modes)
+{
+    write_bank(3);
+    restart("bank.bin");
+    type(":knob b\t=4\r:knobs v\t\r-");
+    assert_near(heard_db(0, BASS_HZ), -6 - 20.5 + 4, 0.01);
+    type(":mode pl\t");
+    assert_string_equal(editor->dialog.line.text, "mode Plain ");
+
+    rig_open(tone_controls);
+    type(":delete-knob b\t\r");
+    assert_message("Deleted knob bass");
+}
+
 TEST(a_turn_gives_the_image_that_a_fresh_compile_gives)
 {
     static eq_compiled fresh;
@@ -351,6 +365,7 @@ int main(void)
         RIG_TEST(a_lost_session_gives_back_its_knobs_and_limiters),
         RIG_TEST(the_knobs_of_a_blob_turn_but_cannot_be_edited),
         RIG_TEST(knobs_stay_where_they_are_through_modes_and_reloads_of_a_bank),
+        RIG_TEST(tab_completes_the_names_of_knobs_and_modes),
         RIG_TEST(a_turn_gives_the_image_that_a_fresh_compile_gives),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -203,10 +203,11 @@ static eq_line whole_word(const char *line, size_t start)
     return word;
 }
 
-void eq_complete_setting(const eq_action *action, const char *line, size_t start,
-                         eq_candidates *found)
+void eq_complete_setting(const eq_action *action, const eq_draft *draft, const char *line,
+                         size_t start, eq_candidates *found)
 {
     (void)action;
+    (void)draft;
     const eq_line name = whole_word(line, start);
     const section *owner;
     const eq_choice *key = find_key(name.text, &owner);
@@ -222,28 +223,30 @@ void eq_complete_setting(const eq_action *action, const char *line, size_t start
     }
 }
 
-void eq_complete_last_choice(const eq_action *action, const char *line, size_t start,
-                             eq_candidates *found)
+void eq_complete_last_choice(const eq_action *action, const eq_draft *draft, const char *line,
+                             size_t start, eq_candidates *found)
 {
+    (void)draft;
     while (*whole_word(line, start).text)
         start = next_word(line, start);
     eq_candidates_add_choices(found, action->choices, line, start);
 }
 
-void eq_complete_preset(const eq_action *action, const char *line, size_t start,
-                        eq_candidates *found)
+void eq_complete_preset(const eq_action *action, const eq_draft *draft, const char *line,
+                        size_t start, eq_candidates *found)
 {
     (void)action;
+    (void)draft;
     eq_candidates_add_files(found, line, start, false);
     eq_candidates_add_shipped(found, line, start, false);
 }
 
 /* Completes as the action's row in the table says. */
-static void complete_argument(const eq_action *action, const char *line, size_t start,
-                              eq_candidates *found)
+static void complete_argument(const eq_action *action, const eq_draft *draft, const char *line,
+                              size_t start, eq_candidates *found)
 {
     if (action->complete) {
-        action->complete(action, line, start, found);
+        action->complete(action, draft, line, start, found);
         return;
     }
     if (action->choices && action->takes_path &&
@@ -265,8 +268,8 @@ static void complete_action_name(const char *line, size_t start, bool is_just_a_
     }
 }
 
-static void complete_command(const eq_action *command_action, const char *line, size_t start,
-                             eq_candidates *found)
+static void complete_command(const eq_action *command_action, const eq_draft *draft,
+                             const char *line, size_t start, eq_candidates *found)
 {
     (void)command_action;
     start += strspn(line + start, " ");
@@ -274,12 +277,12 @@ static void complete_command(const eq_action *command_action, const char *line, 
     strip_bang(name.text);
     const eq_action *action = *name.text ? eq_action_named(name.text) : NULL;
     if (action && action->argument_name) {
-        complete_argument(action, line, next_word(line, start), found);
+        complete_argument(action, draft, line, next_word(line, start), found);
         return;
     }
     /* Actions that a single key can run are listed last. */
     complete_action_name(line, start, false, found);
-    eq_complete_setting(NULL, line, start, found);
+    eq_complete_setting(NULL, draft, line, start, found);
     complete_action_name(line, start, true, found);
 }
 
@@ -288,7 +291,8 @@ static bool open_prompt(eq_editor *editor, const eq_call *call, const char *labe
 {
     const eq_prompt_kind kind = call->action->prompt;
     const eq_prompt prompt = {kind, choices,
-                              kind == EQ_PROMPT_COMMAND ? complete_command : complete_argument};
+                              kind == EQ_PROMPT_COMMAND ? complete_command : complete_argument,
+                              &editor->draft};
     eq_dialog_open_prompt(&editor->dialog, call->action, prompt, label, suggestion);
     return true;
 }

@@ -65,6 +65,7 @@ eq_handler eq_do_reload, eq_do_recover;
 /* command_line.c */
 eq_handler eq_do_command, eq_do_set;
 eq_completer eq_complete_setting, eq_complete_last_choice, eq_complete_preset;
+eq_completer eq_complete_knob, eq_complete_mode;
 
 /* Prompts for an argument, and then runs the action again with it. Returns true. */
 bool eq_ask_argument(eq_editor *editor, const eq_call *call, const char *label,

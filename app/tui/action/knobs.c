@@ -31,6 +31,17 @@ static void select_knob(eq_editor *editor, unsigned knob)
     eq_select_knob(&editor->selection, &editor->draft, knob);
 }
 
+void eq_complete_knob(const eq_action *action, const eq_draft *draft, const char *line,
+                      size_t start, eq_candidates *found)
+{
+    (void)action;
+    const eq_preset *preset = draft->preset;
+    for (const eq_knob *knob = preset->knobs; knob < preset->knobs + preset->knob_count; knob++) {
+        const eq_choice choice = {knob->name, eq_table_choice(&eq_knob_kinds, knob->key)->summary};
+        eq_candidates_add_choice(found, &choice, line, start);
+    }
+}
+
 /* ---- Selecting --------------------------------------------------------------------------- */
 
 bool eq_do_knobs(eq_editor *editor, const eq_call *call, eq_error *error)
@@ -316,6 +327,19 @@ bool eq_do_enter_knob_field(eq_editor *editor, const eq_call *call, eq_error *er
 }
 
 /* ---- Modes ------------------------------------------------------------------------------- */
+
+void eq_complete_mode(const eq_action *action, const eq_draft *draft, const char *line,
+                      size_t start, eq_candidates *found)
+{
+    (void)action;
+    const unsigned count = eq_document_mode_count(draft->document);
+    for (unsigned mode = 0; mode < count && count > 1; mode++) {
+        const eq_choice choice = {eq_document_mode_name(draft->document, mode),
+                                  "a mode of the bank"};
+        if (choice.name[0])
+            eq_candidates_add_choice(found, &choice, line, start);
+    }
+}
 
 bool eq_do_mode(eq_editor *editor, const eq_call *call, eq_error *error)
 {

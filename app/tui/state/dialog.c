@@ -77,7 +77,7 @@ static void find_candidates(eq_dialog *dialog)
     } else if (dialog->prompt.choices) {
         eq_candidates_add_choices(found, dialog->prompt.choices, line, 0);
     } else if (*line || !*dialog->suggestion) {
-        dialog->prompt.complete(dialog->action, line, 0, found);
+        dialog->prompt.complete(dialog->action, dialog->prompt.draft, line, 0, found);
     }
 }
 

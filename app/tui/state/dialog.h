@@ -3,9 +3,9 @@
 #ifndef APP_TUI_STATE_DIALOG_H
 #define APP_TUI_STATE_DIALOG_H
 
-#include "app/format/document.h"
 #include "app/tui/base/line_edit.h"
 #include "app/tui/base/path.h"
+#include "app/tui/state/draft.h"
 
 typedef struct eq_action eq_action; /* app/tui/action/action.h */
 
@@ -33,8 +33,8 @@ typedef struct {
 } eq_call;
 
 /* Adds the completions of the last word of `line`. The action's argument begins at `start`. */
-typedef void eq_completer(const eq_action *action, const char *line, size_t start,
-                          eq_candidates *found);
+typedef void eq_completer(const eq_action *action, const eq_draft *draft, const char *line,
+                          size_t start, eq_candidates *found);
 
 typedef enum {
     EQ_PROMPT_PLAIN,   /* up and down cycle through the completions */
@@ -47,6 +47,7 @@ typedef struct {
     eq_prompt_kind kind;
     const eq_table *choices; /* the valid answers, or NULL */
     eq_completer *complete;  /* used without `choices` */
+    const eq_draft *draft;   /* for `complete` */
 } eq_prompt;
 
 typedef struct {
