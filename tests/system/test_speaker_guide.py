@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from audio import noise, peak_db, rms_db, sine, tool, write_wav
-from board import FIXTURES, Firmware, assert_same, frames_of, render_raw
+from board import FIXTURES, RUNTIME, Firmware, assert_same, export, frames_of, render_raw
 from program import EQLAB, ROOT, run
 
 pytestmark = pytest.mark.slow
@@ -35,15 +35,42 @@ def folder(tmp_path_factory):
 
 
 def test_the_firmware_gives_what_was_heard(folder):
-    song, heard = (frames_of((folder / f"{name}.raw").read_bytes(), 2) for name in ("song", "heard"))
+    song, heard = (frames_of((folder / f"{name}.raw").read_bytes(), 2)
+                   for name in ("song", "heard"))
     assert peak_db(heard[:, 0] / 2**31) > -3.1, "the woofer's limiter must have work to do"
     (folder / "speaker.c").write_text(blocks("c"))
     flags = re.search(r"-DEQ_M4_ARITHS=\S+", GUIDE)[0]
     firmware = Firmware.with_sources(folder / "build", folder / "speaker.c",
-                                     FIXTURES / "speaker_main.c", EXTRA_CFLAGS=f"-I{folder} {flags}")
+                                     FIXTURES / "speaker_main.c",
+                                     EXTRA_CFLAGS=f"-I{folder} {flags}")
     status, printed, output = firmware.emulate(b"\xff" * 4, song)
     assert status == 0, printed
     assert_same(output, heard)
+
+
+def test_the_firmware_takes_only_blobs_that_were_made_for_it(folder):
+    (folder / "change.c").write_text(blocks("c") + """
+        #include <stdio.h>
+        int main(void)
+        {
+            static uint32_t bytes[8192];
+            speaker_start(48000);
+            printf("%d", speaker_change(bytes, fread(bytes, 1, sizeof bytes, stdin)));
+        }""")
+    tool("cc", re.search(r"-DEQ_M4_ARITHS=\S+", GUIDE)[0], f"-I{RUNTIME}", "change.c",
+         *RUNTIME.glob("*.c"), "-o", "change", cwd=folder)
+    night = (folder / "night.ini").read_text()
+    ok, bad_channels, bad_knob = 0, 10, 15
+    for text, status in [
+        (night, ok),
+        (re.sub(r"source = .*", "", night), bad_channels),
+        (re.sub(r"\[knob volume\][^[]*", "", night), bad_knob),
+        (night.replace("step = 0.5", "step = 1"), bad_knob),
+        (night.replace("from = -60", "from = -30").replace("step = 0.5", "step = 0.25"), bad_knob),
+    ]:
+        (folder / "other.ini").write_text(text)
+        blob = export(folder / "other.ini", folder / "other.bin").read_bytes()
+        assert int(tool(folder / "change", input=blob)) == status, text
 
 
 def test_the_worked_ceilings_are_those_of_the_example():
@@ -70,5 +97,6 @@ def test_the_loudest_settings_keep_both_drivers_under_their_ceilings(folder, mod
 
 
 def test_the_midrange_has_one_level_in_every_mode(folder):
-    levels = [rms_db(played(folder, sine(600), "--mode", mode)[RATE // 4:, 0]) for mode in (1, 2, 3)]
+    levels = [rms_db(played(folder, sine(600), "--mode", mode)[RATE // 4:, 0])
+              for mode in (1, 2, 3)]
     assert max(levels) - min(levels) < 0.3
