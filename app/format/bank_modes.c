@@ -4,6 +4,7 @@
 
 #include "app/base/choose.h"
 #include "app/base/number.h"
+#include "engine/compile/limiters.h"
 #include "engine/model/driver_protection.h"
 #include "engine/model/preset_knobs.h"
 
@@ -169,6 +170,29 @@ static void share_driver_limits(eq_bank_designs *designs)
     }
 }
 
+/* A limiter in a [channel N] of a crossover is there for the driver, which all modes share. */
+static void warn_of_lost_limiters(const eq_bank_designs *designs, unsigned mode,
+                                  const eq_warner *warner)
+{
+    const eq_document *document = eq_bank_mode(designs, mode);
+    for (unsigned c = 0; c < output_count_of(&document->preset); c++) {
+        if (eq_output_is_limited(&document->preset, c))
+            continue;
+        for (unsigned m = 0; m < designs->mode_count; m++) {
+            const eq_preset *other = &eq_bank_mode(designs, m)->preset;
+            if (!eq_limiter_is_on(&other->routes[c].limiter) || !eq_preset_may_feed_drivers(other))
+                continue;
+            eq_warn(warner,
+                    "%s: output %u has no limiter in %s, and one in %s; its driver may need it in "
+                    "every mode. If not, set limit = 0 in [channel %u]",
+                    eq_document_location(document, document->preset.routes[c].source_line).text,
+                    c + 1, eq_label_mode(mode, designs->names[mode]).text,
+                    eq_label_mode(m, designs->names[m]).text, c + 1);
+            break;
+        }
+    }
+}
+
 bool eq_match_bank_modes(eq_bank_designs *designs, const eq_warner *warner, eq_error *error)
 {
     for (unsigned m = 1; m < designs->mode_count; m++)
@@ -176,5 +200,7 @@ bool eq_match_bank_modes(eq_bank_designs *designs, const eq_warner *warner, eq_e
             !check_outputs(eq_bank_mode(designs, m), eq_bank_mode(designs, 0), warner, error))
             return false;
     share_driver_limits(designs);
+    for (unsigned m = 0; m < designs->mode_count; m++)
+        warn_of_lost_limiters(designs, m, warner);
     return check_knobs(designs, warner, error);
 }

@@ -139,6 +139,15 @@ def test_a_tweeter_is_protected_in_a_mode_that_does_not_say_so(tmp_path):
     assert "fault: mode 2 (flat) at 48000 Hz: output 2" in bank(tmp_path, modes, status=1)[1]
 
 
+def test_a_mode_that_drops_a_drivers_limiter_draws_a_warning(tmp_path):
+    sub = "[channel 3]\nsource = mono\n"
+    modes = {"a": mode(rest=sub + "limit-rms = -12\n"), "b": mode(rest=sub)}
+    warnings = bank(tmp_path, modes)[1]
+    assert "b.ini:4: output 3 has no limiter in mode 2 (b), and one in mode 1 (a)" in warnings
+    modes["b"] += "limit = 0\n"
+    assert "no limiter" not in bank(tmp_path, modes)[1]
+
+
 def test_a_mode_that_drops_the_crossover_draws_a_warning(tmp_path):
     crossover = ["crossover-2way", "-o", tmp_path / "bank.bin"]
     assert "give both the same crossover" in run("export", "empty", *crossover, status=2).stderr
