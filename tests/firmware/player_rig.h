@@ -1,6 +1,6 @@
 /* What the player's tests share: blobs made from presets, and a player with its audio. */
-#ifndef TESTS_FIRMWARE_PLAYER_RIG_H
-#define TESTS_FIRMWARE_PLAYER_RIG_H
+#ifndef PLAYER_RIG_H
+#define PLAYER_RIG_H
 
 #include "engine/cortex_m4/eq_m4_player.h"
 #include "engine/image/bank.h"
