@@ -73,11 +73,22 @@ typedef struct {
 /* Only with EQ_M4_CROSSOVERS: the bytes of state that a blob's delays need. */
 size_t eq_m4_delays_size(const eq_m4_blob *blob, unsigned channel_count);
 
-/* Applies the blob's sources and delays to an eq_m4 whose chains are already set. */
+/* Applies the blob's sources and delays to an eq_m4 that has its kernels, and no state yet. */
 void eq_m4_init_routes(eq_m4 *eq, const eq_m4_blob *blob);
+
+/* The chain of an output's filters, behind any delay, with the coefficients that the knobs now give
+ * them. */
+#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
+eq_m4_chain *eq_m4_filters_of(eq_m4 *eq, unsigned channel);
+#else
+#define eq_m4_filters_of(eq, channel) (&(eq)->chains[channel])
+#endif
 
 /* The input that feeds an output. It may be beyond `input_count`, if that source is missing. */
 unsigned eq_m4_input_of(const eq_m4 *eq, unsigned channel);
+
+/* Adds `size` bytes to the state that eq_m4_reset clears, and returns their start. */
+void *eq_m4_add_state(eq_m4 *eq, size_t size);
 
 /* A size in the state buffer, rounded up so that what follows is aligned. */
 static inline size_t eq_m4_padded(size_t size)
@@ -85,7 +96,10 @@ static inline size_t eq_m4_padded(size_t size)
     return (size + sizeof(uint64_t) - 1) / sizeof(uint64_t) * sizeof(uint64_t);
 }
 
-/* Zeroes `size` bytes, a multiple of 4, in words of any type. */
+/* memset to zero, memcpy and, with EQ_M4_PLAYER, memcmp for equality. They take aligned words of
+ * any type, so `size` is a multiple of 4. */
 void eq_m4_clear(void *states, size_t size);
+void eq_m4_copy(void *to, const void *from, size_t size);
+int eq_m4_are_equal(const void *a, const void *b, size_t size);
 
 #endif

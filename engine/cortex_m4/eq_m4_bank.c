@@ -64,7 +64,7 @@ static int gains_are_valid(const uint32_t *gains_q30, size_t count)
     return 1;
 }
 
-/* `loudness` is NULL if the design has none. */
+/* `loudness` has no header if the design has none. */
 static int table_is_valid(const eq_m4_blob *blob, const eq_m4_blob *loudness,
                           const eq_m4_table *table)
 {
@@ -79,7 +79,7 @@ static int table_is_valid(const eq_m4_blob *blob, const eq_m4_blob *loudness,
     if (is_gain)
         return table->index < blob->channel_count && gains_are_valid(rows, count);
     const eq_m4_blob *filters = table->target == EQ_M4_SETS_FILTER ? blob : loudness;
-    return filters && rows_are_valid(filters, table->index, rows, count);
+    return filters->header && rows_are_valid(filters, table->index, rows, count);
 }
 
 static int knobs_are_valid(const eq_m4_blob *blob)
@@ -94,7 +94,7 @@ static int knobs_are_valid(const eq_m4_blob *blob)
             return 0;
 
     eq_m4_blob loudness;
-    loudness.is_crossover = 0;
+    eq_m4_clear(&loudness, sizeof loudness);
     if (effects->loudness &&
         (open_block(&loudness, blob->bank, effects->loudness) != EQ_M4_OK ||
          loudness.arith != eq_m4_plain_arith(blob->arith) || loudness.channel_count != 1 ||
@@ -103,8 +103,10 @@ static int knobs_are_valid(const eq_m4_blob *blob)
 
     const eq_m4_table *tables =
         find_part(blob->bank, effects->tables, effects->table_count * sizeof *tables);
+    if (!tables)
+        return 0;
     for (size_t i = 0; i < effects->table_count; i++)
-        if (!tables || !table_is_valid(blob, effects->loudness ? &loudness : NULL, &tables[i]))
+        if (!table_is_valid(blob, &loudness, &tables[i]))
             return 0;
     return 1;
 }
@@ -120,8 +122,10 @@ static int open_effects(eq_m4_blob *blob)
     if (effects->mixes) {
         const eq_m4_mix *mixes =
             find_part(blob->bank, effects->mixes, blob->channel_count * sizeof *mixes);
+        if (!mixes)
+            return 0;
         for (unsigned c = 0; c < blob->channel_count; c++)
-            if (!mixes || !eq_m4_mix_is_valid(&mixes[c]))
+            if (!eq_m4_mix_is_valid(&mixes[c]))
                 return 0;
         blob->is_crossover = 1;
     }
@@ -191,7 +195,21 @@ EQ_M4_COLD eq_m4_status eq_m4_select_mode(eq_m4_blob *blob, unsigned mode, uint3
     return EQ_M4_OK;
 }
 
-EQ_M4_COLD eq_m4_status eq_m4_open_bank(eq_m4_blob *blob, const eq_m4_bank *bank, uint32_t rate_hz)
+static int directory_is_valid(const eq_m4_bank *bank, const eq_m4_knob *knob)
+{
+    const uint32_t *end_of_strings = eq_m4_part(bank, bank->length - (uint32_t)TRAILER_SIZE);
+    if (!is_count(bank->mode_count, EQ_M4_MAX_MODES) ||
+        !is_count(bank->rate_count, EQ_M4_MAX_RATES) || bank->knob_count > EQ_M4_MAX_KNOBS ||
+        *end_of_strings != 0)
+        return 0;
+    for (uint32_t left = bank->knob_count; left > 0; left--, knob++)
+        if (!is_count(knob->position_count - 1U, EQ_M4_MAX_POSITIONS - 1) ||
+            knob->default_position >= knob->position_count)
+            return 0;
+    return find_part(bank, bank->modes, bank->mode_count * sizeof(eq_m4_mode)) != NULL;
+}
+
+EQ_M4_COLD eq_m4_status eq_m4_open_bank(eq_m4_blob *blob, const eq_m4_bank *bank)
 {
     if (bank->length < sizeof *bank + TRAILER_SIZE)
         return EQ_M4_BAD_LENGTH;
@@ -200,26 +218,28 @@ EQ_M4_COLD eq_m4_status eq_m4_open_bank(eq_m4_blob *blob, const eq_m4_bank *bank
     if (bank->features & ~(uint32_t)EQ_M4_BUILT_IN)
         return EQ_M4_BAD_ARITH;
 
-    const uint32_t *end_of_strings = eq_m4_part(bank, bank->length - (uint32_t)TRAILER_SIZE);
-    blob->knobs = find_part(bank, bank->knobs, bank->knob_count * sizeof(eq_m4_knob));
-    if (!is_count(bank->mode_count, EQ_M4_MAX_MODES) ||
-        !is_count(bank->rate_count, EQ_M4_MAX_RATES) || bank->knob_count > EQ_M4_MAX_KNOBS ||
-        !find_part(bank, bank->modes, bank->mode_count * sizeof(eq_m4_mode)) || !blob->knobs ||
-        *end_of_strings != 0)
-        return EQ_M4_BAD_CONTENT;
-    for (const eq_m4_knob *knob = blob->knobs; knob < blob->knobs + bank->knob_count; knob++)
-        if (!is_count(knob->position_count - 1U, EQ_M4_MAX_POSITIONS - 1) ||
-            knob->default_position >= knob->position_count)
-            return EQ_M4_BAD_CONTENT;
-
     blob->bank = bank;
-    blob->length = bank->length;
     blob->mode_count = bank->mode_count;
     blob->rate_count = bank->rate_count;
     blob->knob_count = bank->knob_count;
     blob->rates_hz = bank->rates_hz;
     blob->rate_hz = bank->rates_hz[0];
-    return eq_m4_select_mode(blob, 0, rate_hz);
+    blob->knobs = find_part(bank, bank->knobs, bank->knob_count * sizeof(eq_m4_knob));
+    return blob->knobs && directory_is_valid(bank, blob->knobs) ? EQ_M4_OK : EQ_M4_BAD_CONTENT;
+}
+
+static unsigned lower_case(char c)
+{
+    const unsigned code = (unsigned char)c;
+    return code >= 'A' && code <= 'Z' ? code - 'A' + 'a' : code;
+}
+
+EQ_M4_COLD int eq_m4_is_same_name(const char *a, const char *b)
+{
+    for (; lower_case(*a) == lower_case(*b); a++, b++)
+        if (*a == '\0')
+            return 1;
+    return 0;
 }
 
 EQ_M4_COLD const char *eq_m4_mode_name(const eq_m4_blob *blob, unsigned mode)
@@ -231,8 +251,9 @@ EQ_M4_COLD const char *eq_m4_mode_name(const eq_m4_blob *blob, unsigned mode)
 EQ_M4_COLD const char *eq_m4_mode_text(const eq_m4_blob *blob, unsigned mode)
 {
     const eq_m4_mode *found = find_mode(blob, mode);
-    const char *text = found && found->text ? find_part(blob->bank, found->text, 0) : NULL;
-    return text ? text : "";
+    if (!found || !found->text || !find_part(blob->bank, found->text, 0))
+        return "";
+    return eq_m4_part(blob->bank, found->text);
 }
 
 #else

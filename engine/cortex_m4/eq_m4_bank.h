@@ -99,20 +99,21 @@ static inline size_t eq_m4_row_offset(const eq_m4_arith *plain_arith)
     return plain_arith->section_size - sizeof(eq_m4_knob_row);
 }
 
-/* Opens the first mode of a bank whose length and CRC are right. `blob` starts as zeros. */
-eq_m4_status eq_m4_open_bank(eq_m4_blob *blob, const eq_m4_bank *bank, uint32_t rate_hz);
+/* Checks the directory of a bank whose length and CRC are right, and readies `blob` for
+ * eq_m4_select_mode. */
+eq_m4_status eq_m4_open_bank(eq_m4_blob *blob, const eq_m4_bank *bank);
 
 /* Checks a block of filters whose length is right, and makes it the design of `blob`. No source may
  * be beyond `input_count`. */
 eq_m4_status eq_m4_open_filters(eq_m4_blob *blob, const eq_m4_header *header, unsigned input_count);
+
+/* Whether two knobs or two modes have the same name, in upper or lower case. */
+int eq_m4_is_same_name(const char *a, const char *b);
 
 /* eq_m4_crc32 of whole words, ten times as fast, with a table of 1 KB on the stack. */
 uint32_t eq_m4_crc32_of_words(const uint32_t *words, size_t count);
 
 /* The checksum of the self-test of a bank's design. `scratch` must hold eq_m4_state_size. */
 uint32_t eq_m4_design_checksum(const eq_m4_blob *blob, void *scratch);
-
-/* Copies `size` bytes, a multiple of 4, between words of any type. */
-void eq_m4_copy(void *to, const void *from, size_t size);
 
 #endif

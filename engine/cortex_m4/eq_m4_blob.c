@@ -58,9 +58,8 @@ static int content_is_valid(const eq_m4_header *header, const eq_m4_arith *arith
     if (section_count * arith->section_size != body_size - table_size)
         return 0;
 
-    const uint8_t *sections = (const uint8_t *)channels + table_size;
-    for (size_t i = 0; i < section_count; i++)
-        if (!arith->coefs_are_valid(sections + i * arith->section_size))
+    for (size_t at = table_size; at < body_size; at += arith->section_size)
+        if (!arith->coefs_are_valid((const uint8_t *)channels + at))
             return 0;
     return 1;
 }
@@ -96,18 +95,24 @@ EQ_M4_COLD eq_m4_status eq_m4_open_filters(eq_m4_blob *blob, const eq_m4_header 
     return check_routes(header, input_count, &blob->is_crossover);
 }
 
-static eq_m4_status open_version_1(eq_m4_blob *blob, const eq_m4_header *header, uint32_t rate_hz)
+/* Opens a blob whose length and CRC are right. A blob of version 1 is one mode at one rate. */
+static eq_m4_status open_checked(eq_m4_blob *blob, const eq_m4_header *header, uint32_t rate_hz)
 {
     blob->length = header->length;
 #if EQ_M4_HAS(EQ_M4_BANKS)
     blob->input_count = header->channel_count;
     blob->mode_count = blob->rate_count = 1;
     blob->rates_hz = &header->rate_hz;
-#endif
+    const eq_m4_status status = is_bank(header)
+                                    ? eq_m4_open_bank(blob, (const void *)header)
+                                    : eq_m4_open_filters(blob, header, header->channel_count);
+    return status == EQ_M4_OK ? eq_m4_select_mode(blob, 0, rate_hz) : status;
+#else
     const eq_m4_status status = eq_m4_open_filters(blob, header, header->channel_count);
     if (status == EQ_M4_OK && rate_hz != EQ_M4_ANY_RATE && rate_hz != header->rate_hz)
         return EQ_M4_BAD_RATE;
     return status;
+#endif
 }
 
 EQ_M4_COLD eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t size,
@@ -115,26 +120,23 @@ EQ_M4_COLD eq_m4_status eq_m4_open(eq_m4_blob *blob, const void *bytes, size_t s
 {
     eq_m4_clear(blob, sizeof *blob);
     eq_m4_status status = check_header_and_crc(bytes, size);
-    if (status != EQ_M4_OK)
-        return status;
-#if EQ_M4_HAS(EQ_M4_BANKS)
-    if (is_bank(bytes))
-        status = eq_m4_open_bank(blob, bytes, rate_hz);
-    else
-#endif
-        status = open_version_1(blob, bytes, rate_hz);
+    if (status == EQ_M4_OK)
+        status = open_checked(blob, bytes, rate_hz);
     if (status != EQ_M4_OK)
         eq_m4_clear(blob, sizeof *blob);
     return status;
 }
 
-EQ_M4_COLD eq_m4_chain eq_m4_chain_of(const eq_m4_blob *blob, unsigned channel, void *states)
+EQ_M4_COLD size_t eq_m4_find_chain(eq_m4_chain *chain, const eq_m4_blob *blob, unsigned channel)
 {
     const eq_m4_channel *next = eq_m4_channels_of(blob->header);
     const uint8_t *sections = (const uint8_t *)(next + blob->channel_count);
     for (; channel > 0 && blob->channel_count > 1; channel--, next++)
         sections += (size_t)next->section_count * blob->arith->section_size;
-    return (eq_m4_chain){sections, states, next->section_count, blob->header->post_shift};
+    chain->sections = sections;
+    chain->section_count = next->section_count;
+    chain->post_shift = blob->header->post_shift;
+    return (size_t)chain->section_count * blob->arith->state_size;
 }
 
 EQ_M4_COLD size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_count)
@@ -142,19 +144,20 @@ EQ_M4_COLD size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_coun
     if (!blob->header)
         return 0;
 
-    /* The self-test of a bank runs all channels together. */
-    if (EQ_M4_HAS(EQ_M4_BANKS) && blob->bank && channel_count < blob->channel_count)
+    /* The self-test of a bank runs all channels together, and that of version 1 each on its own.
+     * Only a blob of one channel can run more than it has. */
+    if (channel_count < blob->channel_count ? EQ_M4_HAS(EQ_M4_BANKS) && blob->bank
+                                            : blob->channel_count > 1)
         channel_count = blob->channel_count;
 
-    const eq_m4_channel *channels = eq_m4_channels_of(blob->header);
-    size_t running = 0;
-    size_t longest = 0;
+    eq_m4_chain chain;
+    size_t size = 0;
+    for (unsigned c = 0; c < channel_count; c++)
+        size += eq_m4_find_chain(&chain, blob, c);
     for (unsigned c = 0; c < blob->channel_count; c++) {
-        size_t count = channels[c].section_count;
-        running += blob->channel_count == 1 ? count * channel_count : c < channel_count ? count : 0;
-        longest = count > longest ? count : longest;
+        const size_t own = eq_m4_find_chain(&chain, blob, c);
+        size = own > size ? own : size;
     }
-    size_t size = (running > longest ? running : longest) * blob->arith->state_size;
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
     size += eq_m4_delays_size(blob, channel_count);
 #endif
@@ -162,4 +165,16 @@ EQ_M4_COLD size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_coun
     size += eq_m4_effects_size(blob, channel_count);
 #endif
     return size;
+}
+
+EQ_M4_COLD eq_m4_status eq_m4_check_state(const eq_m4_blob *blob, unsigned channel_count,
+                                          const void *state, size_t state_size)
+{
+    if (!blob || !blob->header)
+        return EQ_M4_BAD_CONTENT;
+    if (blob->channel_count > 1 && channel_count > blob->channel_count)
+        return EQ_M4_BAD_CHANNELS;
+    if ((uintptr_t)state % sizeof(uint64_t) != 0)
+        return EQ_M4_MISALIGNED;
+    return state_size < eq_m4_state_size(blob, channel_count) ? EQ_M4_SMALL_STATE : EQ_M4_OK;
 }

@@ -10,6 +10,7 @@
 
 #define FLOAT_ARITHS (EQ_M4_F32 | EQ_M4_F32_ACC64 | EQ_M4_CMSIS_F32_DF2T)
 #define CMSIS_ARITHS (EQ_M4_CMSIS_Q15 | EQ_M4_CMSIS_Q31 | EQ_M4_CMSIS_Q31X64)
+#define ALL_ARITHS (EQ_M4_CROSSOVERS - 1U) /* the bits below the first feature */
 
 #if EQ_M4_HAS(FLOAT_ARITHS)
 #include "eq_m4_float.h"
@@ -21,17 +22,10 @@
 #define MIN_LEVEL (EQ_M4_SAME_LEVEL / 16)
 #define ONE_Q28 (INT32_C(1) << 28)
 
-EQ_M4_COLD int eq_m4_are_equal(const void *a, const void *b, size_t size)
-{
-    while (size > 0 && ((const uint8_t *)a)[size - 1] == ((const uint8_t *)b)[size - 1])
-        size--;
-    return size == 0;
-}
-
-static int is_among(const eq_m4_arith *arith, uint32_t ariths)
-{
-    return ((ariths & EQ_M4_BUILT_IN) >> (arith->id & ~EQ_M4_NODES) & 1) != 0;
-}
+/* IS_AMONG is a constant wherever the build decides it, so absent arithmetics cost no code. */
+#define IS_AMONG(arith, ariths)                                                                    \
+    (!EQ_M4_HAS(ALL_ARITHS & ~(unsigned)(ariths)) ||                                               \
+     ((EQ_M4_BUILT_IN & (ariths)) >> (arith)->id % EQ_M4_NODES & 1))
 
 static int has_nodes(const eq_m4_arith *arith)
 {
@@ -80,7 +74,7 @@ read_prototype(const eq_m4_arith *arith, const eq_m4_chain *chain, uint32_t inde
 {
     const void *section = section_of(arith, chain, index);
     eq_m4_q30_section c = {EQ_M4_UNITY, 0, 0, 0, 0, 0, 0};
-    if (is_among(arith, FLOAT_ARITHS)) {
+    if (IS_AMONG(arith, FLOAT_ARITHS)) {
         const union {
             eq_m4_float_section section;
             int32_t words[5];
@@ -93,9 +87,9 @@ read_prototype(const eq_m4_arith *arith, const eq_m4_chain *chain, uint32_t inde
         c.b2 = fixed_of(f.words[2], c.shift);
         c.a1 = fixed_of(f.words[3], 0);
         c.a2 = fixed_of(f.words[4], 0);
-    } else if (is_among(arith, CMSIS_ARITHS)) {
+    } else if (IS_AMONG(arith, CMSIS_ARITHS)) {
         const eq_m4_cmsis_section *s = section;
-        const int32_t to_q31 = is_among(arith, EQ_M4_CMSIS_Q15) ? 65536 : 1;
+        const int32_t to_q31 = IS_AMONG(arith, EQ_M4_CMSIS_Q15) ? 65536 : 1;
         c.shift = (int32_t)chain->post_shift;
         c.b0 = s->b0 * to_q31;
         c.b1 = s->b1 * to_q31;
@@ -115,7 +109,7 @@ read_prototype(const eq_m4_arith *arith, const eq_m4_chain *chain, uint32_t inde
 
 static int is_warped(const eq_m4_arith *arith, const void *node)
 {
-    if (is_among(arith, FLOAT_ARITHS))
+    if (IS_AMONG(arith, FLOAT_ARITHS))
         return ((const eq_m4_float_node *)node)->lambda != 0;
     return ((const eq_m4_q30_node *)node)->tail.lambda != 0;
 }
@@ -139,32 +133,33 @@ EQ_M4_COLD uint32_t eq_m4_time_constant(const eq_m4_arith *arith, const eq_m4_ch
 
 /* ---- Levels ------------------------------------------------------------------------------ */
 
-static uint32_t magnitude_of(int32_t value)
-{
-    return value < 0 ? -(uint32_t)value : (uint32_t)value;
-}
-
 /* level * now / before, rounded down; EQ_M4_NO_LEVEL unless that is from 1/16 to under 16. It is
  * long division, since the compiler's 64-bit routine is as large as this whole file. */
 EQ_M4_COLD EQ_M4_NOINLINE static int32_t times_ratio(int32_t level, int32_t now, int32_t before)
 {
     if (now == before)
         return level;
-    const uint32_t divisor = magnitude_of(before);
-    uint64_t rest = (uint64_t)(uint32_t)level * magnitude_of(now);
-    if ((now ^ before) < 0 || rest >> 31 >= divisor)
+    const uint32_t divisor = eq_m4_magnitude(before);
+    const uint64_t product = (uint64_t)(uint32_t)level * eq_m4_magnitude(now);
+    uint32_t rest = (uint32_t)(product >> 32), quotient = (uint32_t)product;
+    if ((now ^ before) < 0 || rest >= divisor)
         return EQ_M4_NO_LEVEL;
+
+    /* The quotient is shifted in as the product's low word is shifted out. */
     for (unsigned bit = 0; bit < 32; bit++) {
-        rest <<= 1;
-        if (rest >> 32 >= divisor)
-            rest = rest - ((uint64_t)divisor << 32) + 1;
+        rest = rest << 1 | quotient >> 31;
+        quotient <<= 1;
+        if (rest >= divisor) {
+            rest -= divisor;
+            quotient++;
+        }
     }
-    return (int32_t)rest >= MIN_LEVEL ? (int32_t)rest : EQ_M4_NO_LEVEL;
+    return (int32_t)quotient >= MIN_LEVEL ? (int32_t)quotient : EQ_M4_NO_LEVEL;
 }
 
 static int32_t times_power_of_2(int32_t level, int32_t exponent)
 {
-    if (magnitude_of(exponent) > 4)
+    if (eq_m4_magnitude(exponent) > 4)
         return EQ_M4_NO_LEVEL;
     return times_ratio(level, 1 << (4 + exponent), 1 << 4);
 }
@@ -175,9 +170,9 @@ EQ_M4_NOINLINE static int32_t scaled(int32_t value, int32_t level)
 }
 
 /* Within a quarter of the sum of `now` and `slack`. */
-EQ_M4_NOINLINE static int is_near(int32_t now, int32_t before, uint32_t slack)
+static int is_near(int32_t now, int32_t before, uint32_t slack)
 {
-    return magnitude_of(now / 2 - before / 2) <= (magnitude_of(now) + slack) / 8;
+    return eq_m4_magnitude(now / 2 - before / 2) <= (eq_m4_magnitude(now) + slack) / 8;
 }
 
 /* Near poles and zeros are within about two semitones, or a quarter of the bandwidth. */
@@ -188,7 +183,7 @@ static int are_alike(const prototype *now, const prototype *before)
         const int32_t slack = scaled(now->denominator[i], now->b0_q30 >> 3);
         if (!is_near(now->denominator[i], before->denominator[i], 0) ||
             !is_near(now->numerator[i], scaled(before->numerator[i], b0_level),
-                     magnitude_of(slack)))
+                     eq_m4_magnitude(slack)))
             return 0;
     }
     return 1;
@@ -196,17 +191,31 @@ static int are_alike(const prototype *now, const prototype *before)
 
 /* ---- State ------------------------------------------------------------------------------- */
 
-/* What each member of a state holds: x an input after the pre-gain, u one that has been shifted
- * too, y an output or a partial sum, and - the low word of one, which is too small to matter. */
-static const char *members_of(const eq_m4_arith *arith)
+/* What a member of a state holds: X an input after the pre-gain, U one that has been shifted too,
+ * and Y an output or a partial sum. The low word of one is too small to matter, and is KEPT. */
+enum {
+    KEPT,
+    X,
+    U,
+    Y,
+    MEMBER_KINDS
+};
+#define MAX_MEMBERS 6
+
+static const uint8_t *members_of(const eq_m4_arith *arith)
 {
-    if (is_among(arith, EQ_M4_SPDP))
-        return "uu-y-y";
-    if (is_among(arith, EQ_M4_DP))
-        return "-y-y";
-    if (is_among(arith, EQ_M4_CMSIS_Q31X64))
-        return "xx-y-y";
-    return is_among(arith, EQ_M4_CMSIS_F32_DF2T) ? "yy" : "xxyy";
+    static const uint8_t spdp[MAX_MEMBERS] = {U, U, KEPT, Y, KEPT, Y};
+    static const uint8_t dp[MAX_MEMBERS] = {KEPT, Y, KEPT, Y};
+    static const uint8_t q31x64[MAX_MEMBERS] = {X, X, KEPT, Y, KEPT, Y};
+    static const uint8_t df2t[MAX_MEMBERS] = {Y, Y};
+    static const uint8_t df1[MAX_MEMBERS] = {X, X, Y, Y};
+    if (IS_AMONG(arith, EQ_M4_SPDP))
+        return spdp;
+    if (IS_AMONG(arith, EQ_M4_DP))
+        return dp;
+    if (IS_AMONG(arith, EQ_M4_CMSIS_Q31X64))
+        return q31x64;
+    return IS_AMONG(arith, EQ_M4_CMSIS_F32_DF2T) ? df2t : df1;
 }
 
 typedef union {
@@ -219,12 +228,12 @@ static void scale_member(const eq_m4_arith *arith, section_state *state, size_t 
 {
 #if EQ_M4_HAS(FLOAT_ARITHS)
     const float factor = (float)level * 0x1p-27F;
-    if (is_among(arith, EQ_M4_F32_ACC64)) {
+    if (IS_AMONG(arith, EQ_M4_F32_ACC64)) {
         const double value = state->doubles[i] * (double)factor;
         state->doubles[i] = flush((float)value) == 0 ? 0 : value;
         return;
     }
-    if (is_among(arith, FLOAT_ARITHS)) {
+    if (IS_AMONG(arith, FLOAT_ARITHS)) {
         state->floats[i] = flush(state->floats[i] * factor);
         return;
     }
@@ -252,7 +261,7 @@ EQ_M4_COLD int32_t eq_m4_carry_section(const eq_m4_arith *arith, const eq_m4_cha
      * about a 200th of the rate, its level follows the gain at DC, and not b0. So does the whole
      * output of a low-pass, whose b1 has the sign of b0. */
     level = y_level;
-    if (magnitude_of(now.numerator[0]) > magnitude_of(now.b0_q30) >> 12) {
+    if (eq_m4_magnitude(now.numerator[0]) > eq_m4_magnitude(now.b0_q30) >> 12) {
         level = times_ratio(times_ratio(u_level, now.numerator[0], before.numerator[0]),
                             before.denominator[0], now.denominator[0]);
         if ((now.b0_q30 ^ now.b1_q30) >= 0)
@@ -264,12 +273,11 @@ EQ_M4_COLD int32_t eq_m4_carry_section(const eq_m4_arith *arith, const eq_m4_cha
     section_state state;
     const size_t offset = (size_t)index * arith->state_size;
     eq_m4_copy(&state, (const uint8_t *)old->states + offset, arith->state_size);
-    const char *members = members_of(arith);
-    for (size_t i = 0; members[i] != '\0'; i++) {
-        const int32_t factor = members[i] == 'x' ? x_level : members[i] == 'u' ? u_level : y_level;
-        if (members[i] != '-' && factor != EQ_M4_SAME_LEVEL)
-            scale_member(arith, &state, i, factor);
-    }
+    const int32_t levels[MEMBER_KINDS] = {EQ_M4_SAME_LEVEL, x_level, u_level, y_level};
+    const uint8_t *members = members_of(arith);
+    for (size_t i = 0; i < MAX_MEMBERS; i++)
+        if (levels[members[i]] != EQ_M4_SAME_LEVEL)
+            scale_member(arith, &state, i, levels[members[i]]);
     eq_m4_copy((uint8_t *)chain->states + offset, &state, arith->state_size);
     return level;
 }

@@ -20,7 +20,4 @@ int32_t eq_m4_carry_section(const eq_m4_arith *arith, const eq_m4_chain *chain,
  * a section that is unstable or warped. */
 uint32_t eq_m4_time_constant(const eq_m4_arith *arith, const eq_m4_chain *chain, uint32_t index);
 
-/* Whether `size` bytes are the same in both places. */
-int eq_m4_are_equal(const void *a, const void *b, size_t size);
-
 #endif

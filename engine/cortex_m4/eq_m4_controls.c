@@ -15,24 +15,14 @@
 #endif
 
 #define FLOATS (EQ_M4_F32 | EQ_M4_F32_ACC64 | EQ_M4_CMSIS_F32_DF2T)
-#define ALL_KNOBS ((1U << EQ_M4_MAX_KNOBS) - 1)
 
 /* ---- For the main loop ----------------------------------------------------------------------- */
 
-EQ_M4_NOINLINE static unsigned lower_case(char c)
-{
-    const unsigned code = (unsigned char)c;
-    return code >= 'A' && code <= 'Z' ? code - 'A' + 'a' : code;
-}
-
 EQ_M4_COLD int eq_m4_find_knob(const eq_m4_blob *blob, const char *name)
 {
-    for (unsigned k = 0; k < blob->knob_count; k++) {
-        const char *stored = blob->knobs[k].name;
-        for (size_t i = 0; lower_case(stored[i]) == lower_case(name[i]); i++)
-            if (name[i] == '\0')
-                return (int)k;
-    }
+    for (unsigned k = 0; k < blob->knob_count; k++)
+        if (eq_m4_is_same_name(blob->knobs[k].name, name))
+            return (int)k;
     return -1;
 }
 
@@ -52,11 +42,12 @@ EQ_M4_COLD int eq_m4_get_knob(const eq_m4 *eq, int knob)
 
 /* ---- For the audio --------------------------------------------------------------------------- */
 
-static void set_section(const eq_m4 *eq, const eq_m4_table *table, const eq_m4_knob_row *rows,
-                        uint32_t position_q16)
+EQ_M4_COLD static void set_section(const eq_m4 *eq, const eq_m4_table *table,
+                                   const eq_m4_knob_row *rows, uint32_t position_q16)
 {
     const eq_m4_arith *plain = eq->path->plain_arith;
-    const eq_m4_arith *arith = table->target == EQ_M4_SETS_FILTER ? eq->blob.arith : plain;
+    const eq_m4_arith *arith =
+        EQ_M4_HAS(EQ_M4_PARALLEL) && table->target == EQ_M4_SETS_FILTER ? eq->blob.arith : plain;
     void *coefs = eq->path->moved_sections[table->target] +
                   (size_t)table->index * arith->section_size + eq_m4_row_offset(plain);
 #if EQ_M4_HAS(FLOATS)
@@ -68,19 +59,16 @@ static void set_section(const eq_m4 *eq, const eq_m4_table *table, const eq_m4_k
     eq_m4_interpolate_integers(rows, position_q16, coefs);
 }
 
-/* Sets the sections of the design's knobs in the mask `moved`, and starts each volume's next ramp.
- */
-EQ_M4_COLD static void read_tables(eq_m4 *eq, unsigned moved)
+EQ_M4_COLD void eq_m4_read_tables(eq_m4 *eq, unsigned moved)
 {
     const eq_m4_effects *effects = eq->blob.effects;
     eq_m4_controls *controls = &eq->path->controls;
     int32_t gains_q30[EQ_M4_MAX_CHANNELS];
-    for (unsigned c = 0; c < EQ_M4_MAX_CHANNELS; c++)
+    for (unsigned c = 0; c < eq->blob.channel_count; c++)
         gains_q30[c] = EQ_M4_GAIN_ONE;
 
-    for (size_t i = 0; i < effects->table_count; i++) {
-        const eq_m4_table *table =
-            (const eq_m4_table *)eq_m4_part(eq->blob.bank, effects->tables) + i;
+    const eq_m4_table *table = eq_m4_part(eq->blob.bank, effects->tables);
+    for (uint32_t left = effects->table_count; left > 0; left--, table++) {
         const void *rows = eq_m4_part(eq->blob.bank, table->rows);
         const uint32_t position_q16 = controls->knobs[effects->knobs[table->knob]].position_q16;
         if (table->target == EQ_M4_SETS_GAIN)
@@ -95,19 +83,15 @@ EQ_M4_COLD static void read_tables(eq_m4 *eq, unsigned moved)
                           effects->motion.tick_shift);
 }
 
-EQ_M4_COLD void eq_m4_apply_knobs(eq_m4 *eq)
-{
-    read_tables(eq, ALL_KNOBS);
-    read_tables(eq, 0); /* ends the ramps that the first call began */
-    eq->path->controls.tick_frames_left = 0;
-    eq->path->controls.is_moving = 1;
-}
-
 EQ_M4_COLD void eq_m4_settle_knobs(eq_m4 *eq)
 {
+    eq_m4_controls *controls = &eq->path->controls;
+    controls->tick_frames_left = 0;
+    controls->is_moving = 1; /* the next frame looks at the targets again */
     for (unsigned k = 0; k < EQ_M4_MAX_KNOBS; k++)
-        eq->path->controls.knobs[k] = eq_m4_knob_at_rest(LOAD(eq->knob_targets.of[k]));
-    eq_m4_apply_knobs(eq);
+        controls->knobs[k] = eq_m4_knob_at_rest(LOAD(eq->knob_targets.of[k]));
+    eq_m4_read_tables(eq, EQ_M4_ALL_KNOBS);
+    eq_m4_read_tables(eq, 0); /* ends the ramps that the first call began */
 }
 
 /* The tick that finds every knob at rest is the last, and has no length. */
@@ -124,7 +108,7 @@ EQ_M4_COLD static void tick(eq_m4 *eq)
     }
     controls->is_moving = moved != 0;
     controls->tick_frames_left = controls->is_moving << effects->motion.tick_shift;
-    read_tables(eq, moved);
+    eq_m4_read_tables(eq, moved);
 }
 
 EQ_M4_COLD size_t eq_m4_follow_knobs(eq_m4 *eq, size_t count)

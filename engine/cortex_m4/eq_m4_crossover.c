@@ -6,7 +6,7 @@
  * delays the samples, and then calls the real kernel. So a blob without delays spends no cycles
  * here.
  *
- * The state buffer holds each eq_m4_delay, then the state of all sections, then the lines. */
+ * The state buffer holds each eq_m4_delay, then the lines, then the state of all sections. */
 #include "eq_m4_arith.h"
 
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
@@ -25,8 +25,7 @@ EQ_M4_COLD size_t eq_m4_delays_size(const eq_m4_blob *blob, unsigned channel_cou
 {
     size_t size = 0;
     uint32_t any_delay = 0;
-    for (unsigned c = 0; c < channel_count && (blob->channel_count == 1 || c < blob->channel_count);
-         c++) {
+    for (unsigned c = 0; c < channel_count; c++) {
         const uint32_t frames = EQ_M4_DELAY_OF(route_of(blob, c));
         size += sizeof(eq_m4_delay) + line_size(frames);
         any_delay |= frames;
@@ -53,9 +52,7 @@ EQ_M4_SAMPLE_FROM_BLOCK(delayed)
 
 EQ_M4_COLD void eq_m4_init_routes(eq_m4 *eq, const eq_m4_blob *blob)
 {
-    const int has_delays = eq_m4_delays_size(blob, eq->channel_count) > 0;
-    const size_t delays_size = eq->channel_count * sizeof(eq_m4_delay);
-    if (has_delays) {
+    if (eq_m4_delays_size(blob, eq->channel_count) > 0) {
         eq->delays = eq->state;
         eq->state = eq->delays + eq->channel_count;
         eq->run_block = delayed_block;
@@ -64,17 +61,19 @@ EQ_M4_COLD void eq_m4_init_routes(eq_m4 *eq, const eq_m4_blob *blob)
     for (unsigned c = 0; c < eq->channel_count; c++) {
         const uint32_t route = route_of(blob, c);
         eq->sources |= EQ_M4_SOURCE_OF(route) << 4 * c;
-        if (!has_delays)
+        if (!eq->delays)
             continue;
-
-        /* The state of the sections has moved up, with eq->state. */
-        eq_m4_chain *chain = &eq->chains[c];
-        chain->states = (uint8_t *)chain->states + delays_size;
-        eq->delays[c] = (eq_m4_delay){*chain, blob->arith, EQ_M4_DELAY_OF(route)};
-        chain->sections = &eq->delays[c];
-        chain->states = (uint8_t *)eq->state + eq->state_size;
-        eq->state_size += line_size(EQ_M4_DELAY_OF(route));
+        eq_m4_delay *delay = &eq->delays[c];
+        delay->arith = blob->arith;
+        delay->frames = EQ_M4_DELAY_OF(route);
+        eq->chains[c].sections = delay;
+        eq->chains[c].states = eq_m4_add_state(eq, line_size(delay->frames));
     }
+}
+
+EQ_M4_COLD eq_m4_chain *eq_m4_filters_of(eq_m4 *eq, unsigned channel)
+{
+    return eq->delays ? &eq->delays[channel].chain : &eq->chains[channel];
 }
 
 EQ_M4_NOINLINE unsigned eq_m4_input_of(const eq_m4 *eq, unsigned channel)

@@ -33,6 +33,11 @@ static inline uint64_t eq_m4_mul_split(int32_t a, eq_m4_split y)
     return eq_m4_mul(a, y.high) + (uint64_t)((int64_t)a * y.low >> 32);
 }
 
+static inline uint32_t eq_m4_magnitude(int32_t value)
+{
+    return value < 0 ? -(uint32_t)value : (uint32_t)value;
+}
+
 static inline int32_t eq_m4_sat32(int64_t value)
 {
     return value == (int32_t)value ? (int32_t)value : value < 0 ? INT32_MIN : INT32_MAX;

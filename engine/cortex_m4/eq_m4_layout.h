@@ -107,11 +107,19 @@ static inline const eq_m4_channel *eq_m4_channels_of(const eq_m4_header *header)
     return (const eq_m4_channel *)(const void *)(header + 1);
 }
 
-/* Channel `channel` of a checked blob, with its state at `states`. */
-eq_m4_chain eq_m4_chain_of(const eq_m4_blob *blob, unsigned channel, void *states);
+/* Sets `chain` to a channel of a checked blob, all but its `states`. Returns the bytes of state
+ * that it needs. */
+size_t eq_m4_find_chain(eq_m4_chain *chain, const eq_m4_blob *blob, unsigned channel);
+
+/* Whether so many channels of a blob can run in this state. With 0, whether its self-test can. */
+eq_m4_status eq_m4_check_state(const eq_m4_blob *blob, unsigned channel_count, const void *state,
+                               size_t state_size);
 
 /* The CRC-32 of zlib and Ethernet. Pass 0 to start, or an earlier result to go on. */
 uint32_t eq_m4_crc32(uint32_t crc, const void *bytes, size_t size);
+
+/* The stimulus of the self-tests: `count` steps of the generator `random`, each shifted down. */
+void eq_m4_fill_with_noise(uint32_t *random, int32_t *samples, size_t count, unsigned shift);
 
 /* The CRC of the self-test's output. `scratch` must hold the state of the longest channel. */
 uint32_t eq_m4_output_crc(const eq_m4_blob *blob, void *scratch);

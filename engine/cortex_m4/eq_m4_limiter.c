@@ -32,10 +32,18 @@ static uint32_t greater_of(uint32_t a, uint32_t b)
     return a > b ? a : b;
 }
 
-/* The reduction that takes `level` down to `ceiling`, which is lower and not 0. The divisor is
- * rounded up to 16 bits, so one 32-bit division will do, and the gain is never too high. */
-static uint32_t reduction_for(uint32_t level, uint32_t ceiling)
+static void raise_to(uint32_t *value, uint32_t floor)
 {
+    if (*value < floor)
+        *value = floor;
+}
+
+/* The reduction that keeps `level` under `ceiling`, which is not 0. The divisor is rounded up to 16
+ * bits, so one 32-bit division will do, and the gain is never too high. */
+EQ_M4_NOINLINE static uint32_t reduction_for(uint32_t level, uint32_t ceiling)
+{
+    if (level <= ceiling)
+        return 0;
     const unsigned level_zeros = leading_zeros(level), ceiling_zeros = leading_zeros(ceiling);
     const uint32_t ratio_q16 = (ceiling << ceiling_zeros) / ((level << level_zeros >> 16) + 1);
     return ONE_Q30 - (ratio_q16 << 14 >> (ceiling_zeros - level_zeros));
@@ -45,39 +53,47 @@ static uint32_t reduction_for(uint32_t level, uint32_t ceiling)
 static uint32_t square_root(uint64_t square)
 {
     const unsigned shift = (32 - leading_zeros((uint32_t)(square >> 31) | 1)) / 2;
-    const uint32_t top = (uint32_t)(square >> 2 * shift);
+
+    /* This is square >> 2 * shift, in steps of under 32 bits, which need no 64-bit shift. */
+    const uint32_t top = (uint32_t)(square >> 32) << (16 - shift) << (16 - shift) |
+                         (uint32_t)square >> shift >> shift;
 
     /* The guess is 6 % high at most. Two of Newton's steps leave the root, or one more. */
     const unsigned half_bits = (32 - leading_zeros(top)) / 2;
     uint32_t root = ((1U << half_bits) + (top >> half_bits)) / 2;
     root = (root + top / root) / 2;
     root = (root + top / root) / 2;
-    return (root - ((uint64_t)root * root > top)) << shift;
+    return (root - (root > top / root)) << shift;
 }
 
 /* ---- Once a segment -------------------------------------------------------------------------- */
 
-static uint32_t peak_reduction(const eq_m4_limiter *limiter, eq_m4_limiter_state *state)
-{
-    const uint32_t ceiling = limiter->ceiling >> limiter->makeup_shift, level = state->peak + 1;
-    state->peak = 0;
-    return level > ceiling ? reduction_for(level, ceiling) : 0;
-}
-
-EQ_M4_NOINLINE static uint32_t rms_reduction(const eq_m4_limiter *limiter,
-                                             eq_m4_limiter_state *state)
+/* Moves the mean square towards the power of the segment that has ended. */
+static void average(const eq_m4_limiter *limiter, eq_m4_limiter_state *state)
 {
     const uint64_t power_q62 =
         state->energy_q54 * (EQ_M4_MAX_LATENCY_FRAMES / limiter->latency_frames);
+    const uint64_t change_q62 = power_q62 - state->mean_square_q62;
+    const uint32_t weight_q32 = limiter->averaging_q32;
     state->energy_q54 = 0;
-    state->mean_square_q62 += eq_m4_mul_wide((int32_t)limiter->averaging_q32,
-                                             (int64_t)(power_q62 - state->mean_square_q62));
+    state->mean_square_q62 += eq_m4_mul((int32_t)weight_q32, (int32_t)(change_q62 >> 32)) +
+                              ((uint64_t)weight_q32 * (uint32_t)change_q62 >> 32);
+}
 
-    const uint32_t ceiling = limiter->rms_ceiling >> limiter->makeup_shift;
-    if (state->mean_square_q62 <= (uint64_t)ceiling * ceiling)
-        return 0;
-    const uint32_t level = square_root(state->mean_square_q62);
-    return level > ceiling ? reduction_for(level, ceiling) : 0;
+/* What the segment that has ended needs, for its peak and for the mean square. */
+EQ_M4_NOINLINE static uint32_t needed_reduction(const eq_m4_limiter *limiter,
+                                                eq_m4_limiter_state *state)
+{
+    uint32_t for_rms = 0;
+    if (limiter->rms_ceiling != 0) {
+        const uint32_t ceiling = limiter->rms_ceiling >> limiter->makeup_shift;
+        average(limiter, state);
+        if (state->mean_square_q62 > (uint64_t)ceiling * ceiling)
+            for_rms = reduction_for(square_root(state->mean_square_q62), ceiling);
+    }
+    const uint32_t level = state->peak + 1;
+    state->peak = 0;
+    return greater_of(for_rms, reduction_for(level, limiter->ceiling >> limiter->makeup_shift));
 }
 
 /* The most that was needed for longer than a period of the lowest bass. That is constant under a
@@ -89,14 +105,15 @@ static uint32_t hold(const eq_m4_limiter *limiter, eq_m4_limiter_state *state, u
         state->window_age = state->held = 0;
         for (unsigned i = 0; i < EQ_M4_HOLD_WINDOWS; i++) {
             const uint32_t window = state->windows[i];
-            state->held = greater_of(state->held, window);
+            raise_to(&state->held, window);
             state->windows[i] = newer;
             newer = window;
         }
     }
     state->window_age++;
-    state->windows[0] = greater_of(state->windows[0], needed);
-    return state->held = greater_of(state->held, needed);
+    raise_to(&state->windows[0], needed);
+    raise_to(&state->held, needed);
+    return state->held;
 }
 
 static uint32_t release(const eq_m4_limiter *limiter, uint32_t reduction, uint32_t goal)
@@ -124,13 +141,11 @@ static void end_segment(const eq_m4_limiter *limiters, unsigned output_count,
     for (eq_m4_limiter_state *state = outputs; limiter < end; limiter++, state++) {
         if (limiter->ceiling == 0)
             continue;
-        uint32_t needed = peak_reduction(limiter, state);
-        if (limiter->rms_ceiling != 0)
-            needed = greater_of(needed, rms_reduction(limiter, state));
+        const uint32_t needed = needed_reduction(limiter, state);
         state->linked = state->released =
             release(limiter, state->released, hold(limiter, state, needed));
         eq_m4_limiter_state *first = link_of(limiter, outputs, state);
-        first->linked = greater_of(first->linked, state->released);
+        raise_to(&first->linked, state->released);
     }
 
     const unsigned segment_shift = 30 - leading_zeros(limiters->latency_frames);
@@ -231,35 +246,16 @@ void eq_m4_limit(const eq_m4_limiter *limiters, unsigned output_count, void *sta
 
 #if EQ_M4_HAS(EQ_M4_PLAYER)
 
-static int have_same_bytes(const void *a, const void *b, size_t size)
-{
-    for (size_t i = 0; i < size; i++)
-        if (((const uint8_t *)a)[i] != ((const uint8_t *)b)[i])
-            return 0;
-    return 1;
-}
-
 /* A mean square is at the level of the filters, so each bit of headroom divides it by four. */
 static uint64_t with_headroom(uint64_t mean_square_q62, uint32_t old_shift, uint32_t shift)
 {
-    for (; old_shift < shift; old_shift++)
-        mean_square_q62 /= 4;
-    for (; old_shift > shift; old_shift--)
-        mean_square_q62 = mean_square_q62 < ONE_Q62 / 4 ? mean_square_q62 * 4 : ONE_Q62;
+    for (; old_shift != shift; old_shift += old_shift < shift ? 1 : -1U) {
+        if (old_shift < shift)
+            mean_square_q62 /= 4;
+        else
+            mean_square_q62 = mean_square_q62 >> 60 == 0 ? mean_square_q62 * 4 : ONE_Q62;
+    }
     return mean_square_q62;
-}
-
-/* Reductions only grow here, so the samples in the delay line stay under the ceiling. */
-static void take_over_output(const eq_m4_limiter *limiter, eq_m4_limiter_state *state,
-                             const eq_m4_limiter *old_limiter, const eq_m4_limiter_state *old)
-{
-    state->held = greater_of(state->held, old->held);
-    state->windows[0] = greater_of(state->windows[0], old->held);
-    state->released = greater_of(state->released, old->released);
-    const uint64_t mean_square_q62 =
-        with_headroom(old->mean_square_q62, old_limiter->makeup_shift, limiter->makeup_shift);
-    if (limiter->rms_ceiling != 0 && mean_square_q62 > state->mean_square_q62)
-        state->mean_square_q62 = mean_square_q62;
 }
 
 EQ_M4_COLD void eq_m4_limiters_take_over(const eq_m4_limiter *limiters, void *state,
@@ -268,22 +264,16 @@ EQ_M4_COLD void eq_m4_limiters_take_over(const eq_m4_limiter *limiters, void *st
 {
     eq_m4_limiters_state *all = state;
     const eq_m4_limiters_state *old = old_state;
-    if (have_same_bytes(limiters, old_limiters, output_count * sizeof *limiters)) {
-        /* Volatile, or this becomes a call to memcpy. */
-        volatile uint8_t *bytes = state;
-        const size_t size = eq_m4_limiters_state_size(limiters, output_count);
-        for (size_t i = 0; i < size; i++)
-            bytes[i] = ((const uint8_t *)old_state)[i];
-        return;
-    }
     for (unsigned c = 0; c < output_count; c++)
-        if (limiters[c].ceiling != 0 && old_limiters[c].ceiling != 0)
-            take_over_output(&limiters[c], &all->outputs[c], &old_limiters[c], &old->outputs[c]);
+        if (limiters[c].rms_ceiling != 0 && old_limiters[c].rms_ceiling != 0)
+            all->outputs[c].mean_square_q62 =
+                with_headroom(old->outputs[c].mean_square_q62, old_limiters[c].makeup_shift,
+                              limiters[c].makeup_shift);
 }
 
 #endif
 
-/* ---- Set-up and metering --------------------------------------------------------------------- */
+/* ---- Validation ------------------------------------------------------------------------------ */
 
 /* Whether a ceiling is in range, and is not lost when it is shifted down to the filters' level. */
 static int is_ceiling(uint32_t ceiling, uint32_t makeup_shift)
@@ -314,23 +304,6 @@ EQ_M4_COLD int eq_m4_limiters_are_valid(const eq_m4_limiter *limiters, unsigned 
     }
     return latency <= EQ_M4_MAX_LATENCY_FRAMES && latency % EQ_M4_MIN_LATENCY_FRAMES == 0 &&
            (latency & (latency - 1)) == 0;
-}
-
-size_t eq_m4_limiters_state_size(const eq_m4_limiter *limiters, unsigned output_count)
-{
-    const size_t line_size = limiters->latency_frames * sizeof(int32_t);
-    return line_size == 0 ? 0
-                          : sizeof(eq_m4_limiters_state) +
-                                output_count * (sizeof(eq_m4_limiter_state) + line_size);
-}
-
-uint32_t eq_m4_limiter_gain_q30(const eq_m4_limiter *limiters, unsigned output_count,
-                                const void *state, unsigned output)
-{
-    const volatile eq_m4_limiters_state *all = state;
-    if (output >= output_count || limiters->latency_frames == 0)
-        return ONE_Q30;
-    return ONE_Q30 - all->outputs[output].applied;
 }
 
 #endif

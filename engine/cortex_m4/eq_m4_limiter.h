@@ -60,22 +60,35 @@ typedef struct {
 int eq_m4_limiters_are_valid(const eq_m4_limiter *limiters, unsigned output_count);
 
 /* The bytes of state for all outputs, a multiple of 8. All zero bytes is silence at full gain. */
-size_t eq_m4_limiters_state_size(const eq_m4_limiter *limiters, unsigned output_count);
+static inline size_t eq_m4_limiters_size_for_latency(uint32_t latency_frames, unsigned output_count)
+{
+    const size_t output_size = sizeof(eq_m4_limiter_state) + latency_frames * sizeof(int32_t);
+    return latency_frames == 0 ? 0 : sizeof(eq_m4_limiters_state) + output_count * output_size;
+}
+
+static inline size_t eq_m4_limiters_state_size(const eq_m4_limiter *limiters, unsigned output_count)
+{
+    return eq_m4_limiters_size_for_latency(limiters->latency_frames, output_count);
+}
 
 /* Limits any number of frames in place. Output c has its samples at blocks[c * stride]. */
 void eq_m4_limit(const eq_m4_limiter *limiters, unsigned output_count, void *state, int32_t *blocks,
                  size_t stride, size_t count);
 
-/* Only with EQ_M4_PLAYER: continues from other limiters, for as many outputs. Equal limiters copy
- * the whole state. Otherwise each output keeps its own delay line, and the greater of the two
- * reductions and of the two mean squares; its gain has followed one latency later. */
+/* Only with EQ_M4_PLAYER: gives each RMS limiter the mean square of the one on the same output of
+ * another design, if that has one. */
 void eq_m4_limiters_take_over(const eq_m4_limiter *limiters, void *state,
                               const eq_m4_limiter *old_limiters, const void *old_state,
                               unsigned output_count);
 
 /* The gain that is now applied to an output, without its make-up gain; 2^30 is no reduction. It
  * reads one word of the state, so the main loop may call it while the audio runs. */
-uint32_t eq_m4_limiter_gain_q30(const eq_m4_limiter *limiters, unsigned output_count,
-                                const void *state, unsigned output);
+static inline uint32_t eq_m4_limiter_gain_q30(const eq_m4_limiter *limiters, unsigned output_count,
+                                              const void *state, unsigned output)
+{
+    const volatile eq_m4_limiters_state *all = state;
+    const int is_limited = output < output_count && limiters->latency_frames != 0;
+    return EQ_M4_NO_REDUCTION - (is_limited ? all->outputs[output].applied : 0);
+}
 
 #endif

@@ -8,7 +8,6 @@
 /* eq_m4_limiter */
         .equ    LIMITER_MAKEUP_SHIFT, 4
         .equ    LIMITER_CEILING, 12
-        .equ    LIMITER_RMS_CEILING, 16
 
 /* eq_m4_limiter_state */
         .equ    STATE_ENERGY, 0
@@ -34,16 +33,14 @@ sum_lo  .req    r11
 sum_hi  .req    r12
 end     .req    lr
 
-        .macro  run_sample has_rms, x, y
+        .macro  run_sample x, y
         str     \x, [line], #4
         eor     \x, \x, \x, asr #31
         cmp     \x, peak
         it      hi
         movhi   peak, \x
-        .if     \has_rms
         lsrs    \x, #4
         umlal   sum_lo, sum_hi, \x, \x
-        .endif
         sub     gain, step
         smull   \x, \y, \y, gain
         lsrs    \x, down
@@ -51,31 +48,13 @@ end     .req    lr
         str     \y, [samples], #4
         .endm
 
-/* Samples run in pairs. An odd count enters the loop at the second of a pair. */
-        .macro  run_samples has_rms
-        sub     x_a, end, samples
-        lsls    x_a, #29
-        bpl     .Lpair\@
-        ldr     x_b, [samples]
-        ldr     y_b, [line]
-        b       .Lsecond\@
-.Lpair\@:
-        ldr     x_a, [samples]
-        ldr     x_b, [samples, #4]
-        ldr     y_a, [line]
-        ldr     y_b, [line, #4]
-        run_sample \has_rms, x_a, y_a
-.Lsecond\@:
-        run_sample \has_rms, x_b, y_b
-        cmp     samples, end
-        bne     .Lpair\@
-        .endm
-
-/* (limiter, state, line, samples, end) */
+/* (limiter, state, line, samples, end)
+ *
+ * The energy is summed even without an RMS limiter, when nothing reads it. That takes two cycles a
+ * sample, and saves a second loop. */
         function eq_m4_limit_output
         push    {r1, r4-r11, lr}
         ldr     r4, [r0, #LIMITER_CEILING]
-        ldr     r5, [r0, #LIMITER_RMS_CEILING]
         ldr     down, [r0, #LIMITER_MAKEUP_SHIFT]
         ldr     end, [sp, #SAVED_SIZE]
         cbnz    r4, .Llimit
@@ -96,22 +75,32 @@ end     .req    lr
         movs    r0, #4
         lsl     up, r0, down
         rsb     down, down, #30
-        cmp     r5, #0
-        bne     .Lwith_rms
-        run_samples 0
+        ldrd    sum_lo, sum_hi, [r1, #STATE_ENERGY]
+
+/* Samples run in pairs. An odd count enters the loop at the second of a pair. */
+        sub     x_a, end, samples
+        lsls    x_a, #29
+        bpl     .Lpair
+        ldr     x_b, [samples]
+        ldr     y_b, [line]
+        b       .Lsecond
+.Lpair:
+        ldr     x_a, [samples]
+        ldr     x_b, [samples, #4]
+        ldr     y_a, [line]
+        ldr     y_b, [line, #4]
+        run_sample x_a, y_a
+.Lsecond:
+        run_sample x_b, y_b
+        cmp     samples, end
+        bne     .Lpair
+
         ldr     r1, [sp]
-.Ldone:
         rsb     gain, gain, #ONE_Q30
         str     peak, [r1, #STATE_PEAK]
         str     gain, [r1, #STATE_APPLIED]
-        pop     {r1, r4-r11, pc}
-
-.Lwith_rms:
-        ldrd    sum_lo, sum_hi, [r1, #STATE_ENERGY]
-        run_samples 1
-        ldr     r1, [sp]
         strd    sum_lo, sum_hi, [r1, #STATE_ENERGY]
-        b       .Ldone
+        pop     {r1, r4-r11, pc}
         end_function eq_m4_limit_output
 
 #endif

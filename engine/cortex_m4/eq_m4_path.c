@@ -14,26 +14,19 @@
          ? EQ_M4_STATE_LENGTH((size_t)EQ_M4_LOUDNESS_SECTIONS) * sizeof(uint64_t)                  \
          : 0)
 
-EQ_M4_COLD size_t eq_m4_effects_size(const eq_m4_blob *blob, unsigned channel_count)
+/* The bytes of state of the loudness and of the limiters, which eq_m4_reset clears. */
+EQ_M4_NOINLINE static size_t cleared_size(const eq_m4_blob *blob, unsigned channel_count)
 {
-    const eq_m4_effects *effects = blob->effects;
-    if (!effects)
-        return 0;
-    size_t size = sizeof(eq_m4_path) + channel_count * LOUDNESS_SIZE;
-    if (effects->knob_count > 0)
-        size += blob->header->length;
-#if EQ_M4_HAS(EQ_M4_LIMITERS)
-    if (effects->limiters)
-        size += eq_m4_limiters_state_size(eq_m4_part(blob->bank, effects->limiters), channel_count);
-#endif
-    return eq_m4_padded(size);
+    return channel_count * LOUDNESS_SIZE +
+           eq_m4_limiters_size_for_latency(blob->latency_frames, channel_count);
 }
 
-/* Adds `size` bytes to the state that eq_m4_reset clears, and returns their start. */
-static uint8_t *add_state(eq_m4 *eq, size_t size)
+EQ_M4_COLD size_t eq_m4_effects_size(const eq_m4_blob *blob, unsigned channel_count)
 {
-    eq->state_size += size;
-    return (uint8_t *)eq->state + eq->state_size - size;
+    if (!blob->effects)
+        return 0;
+    const size_t copy_size = blob->effects->knob_count > 0 ? blob->header->length : 0;
+    return eq_m4_padded(cleared_size(blob, channel_count) + sizeof(eq_m4_path) + copy_size);
 }
 
 #if EQ_M4_HAS(EQ_M4_MIXER)
@@ -41,8 +34,9 @@ static uint8_t *add_state(eq_m4 *eq, size_t size)
  * notices when that is missing. */
 static void init_mixes(eq_m4 *eq, const eq_m4_mix *mix)
 {
-    for (unsigned c = 0; c<eq->channel_count; c++, mix += eq->blob.channel_count> 1) {
-        const uint32_t source = mix->is_mean ? 1 : eq_m4_mix_input_count(mix);
+    const size_t step = eq->blob.channel_count > 1;
+    for (unsigned c = 0; c < eq->channel_count; c++, mix += step) {
+        const uint32_t source = eq_m4_mix_input_count(mix) + mix->is_mean; /* a mean needs one */
         if (source == 0)
             continue;
         eq->path->mixes[c] = mix;
@@ -61,7 +55,7 @@ static void copy_filters(eq_m4 *eq)
     eq->path->moved_sections[EQ_M4_SETS_FILTER] =
         copy + eq_m4_section_offset(filters, eq->blob.arith, 0);
     for (unsigned c = 0; c < eq->channel_count; c++) {
-        eq_m4_chain *chain = eq->delays ? &eq->delays[c].chain : &eq->chains[c];
+        eq_m4_chain *chain = eq_m4_filters_of(eq, c);
         chain->sections = copy + ((const uint8_t *)chain->sections - (const uint8_t *)filters);
     }
 }
@@ -80,18 +74,20 @@ static void init_loudness(eq_m4 *eq, const eq_m4_header *block, void *states)
                           channel->section_count, block->post_shift};
 }
 
-/* A knob that the mode lacks has the default of the bank. */
-static void init_knob_targets(eq_m4 *eq)
+static void init_knobs(eq_m4 *eq, void *loudness_states)
 {
     const eq_m4_effects *effects = eq->blob.effects;
-    for (unsigned k = 0; k < eq->blob.knob_count; k++)
-        eq->knob_targets.of[k] = eq->blob.knobs[k].default_position;
-    for (unsigned k = 0; effects && k < effects->knob_count; k++)
+    eq->path->plain_arith = eq_m4_plain_arith(eq->blob.arith);
+    if (effects->knob_count > 0)
+        copy_filters(eq);
+    if (effects->loudness)
+        init_loudness(eq, eq_m4_part(eq->blob.bank, effects->loudness), loudness_states);
+    for (unsigned k = 0; k < effects->knob_count; k++)
         eq->knob_targets.of[effects->knobs[k]] = effects->positions[k];
 }
 #endif
 
-static void silent_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
+EQ_M4_NOINLINE static void silent_block(const eq_m4_chain *chain, int32_t *samples, size_t count)
 {
     (void)chain;
     eq_m4_clear(samples, count * sizeof *samples);
@@ -109,25 +105,20 @@ EQ_M4_COLD void eq_m4_init_effects(eq_m4 *eq)
     const eq_m4_blob *blob = &eq->blob;
     const eq_m4_effects *effects = blob->effects;
 #if EQ_M4_HAS(EQ_M4_KNOBS)
-    init_knob_targets(eq);
+    /* A knob that the mode lacks has the default of the bank. */
+    for (unsigned k = 0; k < blob->knob_count; k++)
+        eq->knob_targets.of[k] = blob->knobs[k].default_position;
 #endif
     if (!effects)
         return;
 
-    uint8_t *loudness_states = add_state(eq, eq->channel_count * LOUDNESS_SIZE);
-    const eq_m4_limiter *limiters = NULL;
-    void *limiter_state = NULL;
-#if EQ_M4_HAS(EQ_M4_LIMITERS)
-    if (effects->limiters) {
-        limiters = eq_m4_part(blob->bank, effects->limiters);
-        limiter_state = add_state(eq, eq_m4_limiters_state_size(limiters, eq->channel_count));
-    }
-#endif
-
-    eq_m4_path *path = eq->path = (void *)add_state(eq, 0);
+    const size_t size = cleared_size(blob, eq->channel_count);
+    uint8_t *states = eq_m4_add_state(eq, size);
+    eq_m4_path *path = eq->path = (void *)(states + size);
     eq_m4_clear(path, sizeof *path);
-    path->limiters = limiters;
-    path->limiter_state = limiter_state;
+    path->limiter_state = states + eq->channel_count * LOUDNESS_SIZE;
+    if (EQ_M4_HAS(EQ_M4_LIMITERS) && effects->limiters)
+        path->limiters = eq_m4_part(blob->bank, effects->limiters);
     path->run_filters = eq->run_block;
     eq->run_block = silent_block;
     eq->run_sample = silent_sample;
@@ -137,13 +128,7 @@ EQ_M4_COLD void eq_m4_init_effects(eq_m4 *eq)
         init_mixes(eq, eq_m4_part(blob->bank, effects->mixes));
 #endif
 #if EQ_M4_HAS(EQ_M4_KNOBS)
-    path->plain_arith = eq_m4_plain_arith(blob->arith);
-    if (effects->knob_count > 0)
-        copy_filters(eq);
-    if (effects->loudness)
-        init_loudness(eq, eq_m4_part(blob->bank, effects->loudness), loudness_states);
-#else
-    (void)loudness_states;
+    init_knobs(eq, states);
 #endif
 }
 

@@ -62,11 +62,14 @@ void eq_m4_init_effects(eq_m4 *eq);
 
 /* ---- Knobs: these need EQ_M4_KNOBS and a path -------------------------------------------- */
 
-/* Gives the sections and the volumes their values at controls.knobs, without a ramp. A knob that is
- * not at its target glides on from the next frame. */
-void eq_m4_apply_knobs(eq_m4 *eq);
+#define EQ_M4_ALL_KNOBS ((1U << EQ_M4_MAX_KNOBS) - 1)
 
-/* Puts every knob at rest at its target, and applies it. */
+/* Sets the sections of the design's knobs in the mask `moved` to their values at controls.knobs,
+ * and starts each volume's next ramp. */
+void eq_m4_read_tables(eq_m4 *eq, unsigned moved);
+
+/* Puts every knob at rest at its target, and gives the sections and the volumes their values there.
+ */
 void eq_m4_settle_knobs(eq_m4 *eq);
 
 /* Moves the knobs if a tick is due. Returns how many of `count` frames may run before the next. */
@@ -85,18 +88,6 @@ static inline const eq_m4_mix *eq_m4_mix_of(const eq_m4 *eq, unsigned channel)
 static inline uint32_t eq_m4_delay_frames_of(const eq_m4 *eq, unsigned channel)
 {
     return eq->delays ? eq->delays[channel].frames : 0;
-}
-
-/* Only if eq->delays is not NULL. */
-static inline eq_m4_delay_line *eq_m4_delay_line_of(const eq_m4 *eq, unsigned channel)
-{
-    return eq->chains[channel].states;
-}
-
-/* The sections have the coefficients that the knobs now give them. */
-static inline const eq_m4_chain *eq_m4_filters_of(const eq_m4 *eq, unsigned channel)
-{
-    return eq->delays ? &eq->delays[channel].chain : &eq->chains[channel];
 }
 
 #endif

@@ -15,18 +15,8 @@ typedef struct {
     int32_t in[BLOCK * EQ_M4_MAX_CHANNELS], out[BLOCK * EQ_M4_MAX_CHANNELS];
 } test;
 
-EQ_M4_NOINLINE static void fill(test *t, int32_t *samples, size_t count, unsigned shift)
-{
-    uint32_t random = t->random;
-    for (size_t i = 0; i < count; i++) {
-        random = random * 1664525U + 1013904223U;
-        samples[i] = (int32_t)random >> shift;
-    }
-    t->random = random;
-}
-
 /* Each step can be undone, so one wrong sample always changes the checksum. */
-EQ_M4_NOINLINE static void add_output(test *t, size_t count)
+EQ_M4_COLD EQ_M4_NOINLINE static void add_output(test *t, size_t count)
 {
     uint32_t sum = t->checksum;
     for (size_t i = 0; i < count; i++)
@@ -39,20 +29,20 @@ EQ_M4_NOINLINE static void add_output(test *t, size_t count)
 static void test_path(test *t, eq_m4 *eq)
 {
     eq->input_count = eq->blob.input_count;
-    for (unsigned c = 0; c < eq->channel_count; c++)
-        if (eq_m4_delay_frames_of(eq, c) > MAX_DELAY_FRAMES)
+    for (unsigned c = 0; eq->delays && c < eq->channel_count; c++)
+        if (eq->delays[c].frames > MAX_DELAY_FRAMES)
             eq->delays[c].frames = MAX_DELAY_FRAMES;
 #if EQ_M4_HAS(EQ_M4_KNOBS)
     for (unsigned k = 0; k < eq->blob.knob_count; k++)
         eq->knob_targets.of[k] = (uint8_t)(eq->blob.knobs[k].position_count - 1);
-    if (eq->path)
-        eq_m4_settle_knobs(eq);
+    eq_m4_reset(eq);
 #endif
 
     for (size_t done = 0, count = 1; done < PATH_FRAMES + eq->blob.latency_frames;) {
         if (done == QUIET_FRAMES)
             eq->knob_targets.words[0] = eq->knob_targets.words[1] = 0;
-        fill(t, t->in, count * eq->input_count, done < QUIET_FRAMES ? 8 : 0);
+        eq_m4_fill_with_noise(&t->random, t->in, count * eq->input_count,
+                              done < QUIET_FRAMES ? 8 : 0);
         eq_m4_run_frames(eq, t->in, t->out, count);
         add_output(t, count * eq->channel_count);
         done += count;
@@ -74,7 +64,7 @@ static void test_limiters(test *t, const eq_m4 *eq)
     }
     for (unsigned step = 0; step < LIMITER_STEPS; step++) {
         for (size_t done = 0; done < eq->blob.latency_frames; done += BLOCK) {
-            fill(t, t->out, (size_t)BLOCK * output_count, 4 * step);
+            eq_m4_fill_with_noise(&t->random, t->out, (size_t)BLOCK * output_count, 4 * step);
             eq_m4_limit(limiters, output_count, eq->path->limiter_state, t->out, BLOCK, BLOCK);
             add_output(t, (size_t)BLOCK * output_count);
         }

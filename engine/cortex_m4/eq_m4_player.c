@@ -12,14 +12,14 @@ EQ_M4_COLD void eq_m4_player_init(eq_m4_player *player, uint32_t rate_hz, unsign
     player->state = state;
     player->design_state_size = state_size / (2 * sizeof(uint64_t)) * sizeof(uint64_t);
 
-    eq_m4_init(&player->changer, NULL, output_count, NULL, 0);
+    eq_m4_init(&player->changer, NULL, output_count, player, 0);
     player->changer.run_frames = eq_m4_run_change;
     eq_m4_set_inputs(&player->changer, input_count);
 }
 
 EQ_M4_COLD EQ_M4_NOINLINE int eq_m4_player_is_busy(const eq_m4_player *player)
 {
-    return EQ_M4_LOAD(player->has_started) && EQ_M4_LOAD(player->playing) != player->wanted;
+    return EQ_M4_LOAD(player->has_started) && EQ_M4_ACQUIRE(player->playing) != player->wanted;
 }
 
 /* ---- Knobs ------------------------------------------------------------------------------- */
@@ -51,8 +51,7 @@ EQ_M4_COLD EQ_M4_NOINLINE static uint32_t copy_knob(eq_m4 *eq, const eq_m4 *othe
             own = i;
     if (own < 0 || knobs[own].key != source->key)
         return 0;
-    eq_m4_set_knob(eq, own,
-                   (int)position_like(&knobs[own], source, (uint32_t)eq_m4_get_knob(other, k)));
+    eq_m4_set_knob(eq, own, (int)position_like(&knobs[own], source, other->knob_targets.of[k]));
     return 1U << own;
 }
 
@@ -60,7 +59,7 @@ EQ_M4_COLD EQ_M4_NOINLINE static uint32_t copy_knob(eq_m4 *eq, const eq_m4 *othe
 static void keep_knobs(eq_m4_player *player, eq_m4 *eq)
 {
     const eq_m4 *old = player->wanted;
-    const uint32_t kept = EQ_M4_LOAD(player->has_started) ? UINT32_MAX : player->turned_knobs;
+    const uint32_t kept = EQ_M4_PEEK(player->has_started) ? UINT32_MAX : player->turned_knobs;
     player->turned_knobs = 0;
     for (int k = 0; old && k < (int)old->blob.knob_count; k++)
         if (kept >> k & 1)
@@ -76,7 +75,7 @@ EQ_M4_COLD eq_m4_status eq_m4_player_set_knob(eq_m4_player *player, const char *
         return EQ_M4_BAD_KNOB;
     player->turned_knobs |= 1U << k;
 
-    eq_m4 *old = EQ_M4_LOAD(player->playing);
+    eq_m4 *old = EQ_M4_ACQUIRE(player->playing);
     if (old && old != eq && player->way != EQ_M4_CUT)
         copy_knob(old, eq, k);
     return EQ_M4_OK;
@@ -98,7 +97,7 @@ eq_m4_status eq_m4_player_set_knob(eq_m4_player *player, const char *name, unsig
 
 /* ---- Designs ----------------------------------------------------------------------------- */
 
-EQ_M4_COLD EQ_M4_NOINLINE static void hand_over(eq_m4_player *player, eq_m4 *eq, uint32_t way)
+EQ_M4_COLD static void hand_over(eq_m4_player *player, eq_m4 *eq, uint32_t way)
 {
     player->way = way;
     player->spare ^= 1;
@@ -110,8 +109,8 @@ EQ_M4_COLD void eq_m4_player_pass_through(eq_m4_player *player)
     if (player->wanted || player->bytes)
         return;
     eq_m4 *eq = &player->designs[player->spare];
-    eq_m4_init(eq, NULL, player->changer.channel_count, NULL, 0);
-    eq_m4_set_inputs(eq, player->changer.input_count);
+    eq_m4_copy(eq, &player->changer, sizeof *eq);
+    eq->run_frames = NULL; /* which leaves an eq_m4 without a blob */
     hand_over(player, eq, EQ_M4_CUT);
 }
 
@@ -136,19 +135,18 @@ EQ_M4_COLD static eq_m4_status load(eq_m4_player *player, eq_m4_blob *blob, unsi
     return status;
 }
 
-/* The mode that has the name of the old one's, and if possible its number too; or else the first.
- */
+/* The mode with the name of the old one, and if possible its number too; or else the first. */
 static unsigned mode_like(const eq_m4_blob *blob, const eq_m4_blob *old)
 {
     const char *old_name = eq_m4_mode_name(old, old->mode);
-    for (uint32_t i = 0; i < blob->mode_count; i++) {
-        const uint32_t mode = (old->mode + i) % blob->mode_count;
-        const char *name = eq_m4_mode_name(blob, mode);
-        for (size_t at = 0; name[at] == old_name[at]; at++)
-            if (name[at] == '\0')
-                return mode;
-    }
-    return 0;
+    unsigned found = 0;
+    for (unsigned mode = blob->mode_count; mode-- > 0;)
+        if (eq_m4_is_same_name(eq_m4_mode_name(blob, mode), old_name)) {
+            found = mode;
+            if (mode == old->mode)
+                break;
+        }
+    return found;
 }
 
 EQ_M4_COLD eq_m4_status eq_m4_play(eq_m4_player *player, const void *bytes, size_t size)

@@ -99,7 +99,8 @@ static inline const eq_m4 *eq_m4_player_eq(const eq_m4_player *player)
 
 static inline const eq_m4_blob *eq_m4_player_blob(const eq_m4_player *player)
 {
-    return eq_m4_player_eq(player) ? &player->wanted->blob : NULL;
+    const eq_m4 *eq = eq_m4_player_eq(player);
+    return eq ? &eq->blob : NULL;
 }
 
 /* ---- For the interrupt ------------------------------------------------------------------- */

@@ -12,7 +12,7 @@
 enum {
     BEGIN,          /* and then the delay lines fill */
     CARRY_SECTION,  /* one of each output; after the last, those that got no state settle */
-    CARRY_LIMITERS, /* and then their look-ahead fills */
+    CARRY_LIMITERS, /* and then they find their gain */
     FADE,
     END
 };
@@ -20,6 +20,7 @@ enum {
 #define SECTION_FRAMES 16 /* from one section to the next, which spreads the work */
 #define MIN_SETTLING_FRAMES 32
 #define SETTLING_TIME_CONSTANTS 8 /* in which a transient falls by 69 dB */
+#define LOWEST_BASS_HZ 20
 #define ONE_Q15 32768U
 #define BLOCK_SAMPLES 64 /* of each design, on the stack */
 
@@ -31,20 +32,23 @@ static size_t least(size_t a, size_t b)
 /* ---- Before the fade ----------------------------------------------------------------------- */
 
 /* The knobs start where they have been set. Those of a twin go on with the old design's glide. */
-static void start_knobs(eq_m4 *eq, const eq_m4 *twin)
+static void start_knobs(const eq_m4_player *player, eq_m4 *eq)
 {
 #if EQ_M4_HAS(EQ_M4_KNOBS)
-    eq_m4_controls *controls = &eq->path->controls;
-    if (!twin) {
-        eq_m4_settle_knobs(eq);
+    if (!eq->path)
         return;
-    }
-    eq_m4_copy(controls, &twin->path->controls, sizeof *controls);
-    eq_m4_apply_knobs(eq); /* sets the sections, but also ends the tick */
-    eq_m4_copy(controls, &twin->path->controls, sizeof *controls);
+    eq_m4_settle_knobs(eq);
+    const eq_m4 *old = player->playing;
+    if (!old || player->way != EQ_M4_FADE_TO_TWIN)
+        return;
+    eq_m4_controls *controls = &eq->path->controls;
+    const eq_m4_controls *twin = &old->path->controls;
+    eq_m4_copy(controls, twin, sizeof *twin);
+    eq_m4_read_tables(eq, EQ_M4_ALL_KNOBS); /* sets the sections, but also restarts the ramps */
+    eq_m4_copy(controls, twin, sizeof *twin);
 #else
+    (void)player;
     (void)eq;
-    (void)twin;
 #endif
 }
 
@@ -76,9 +80,9 @@ static uint32_t begin(eq_m4_player *player)
 
 /* An output's sections are those of its filters, and then those of its loudness. Returns 0 if it
  * has none left. */
-EQ_M4_COLD EQ_M4_NOINLINE static int carry_section(eq_m4_player *player, unsigned channel)
+EQ_M4_COLD static int carry_section(eq_m4_player *player, unsigned channel)
 {
-    const eq_m4 *eq = player->next, *old = player->playing;
+    eq_m4 *eq = player->next, *old = player->playing;
     const eq_m4_arith *arith = eq->blob.arith;
     const eq_m4_chain *chain = eq_m4_filters_of(eq, channel);
     const eq_m4_chain *old_chain = eq_m4_filters_of(old, channel);
@@ -101,7 +105,8 @@ EQ_M4_COLD EQ_M4_NOINLINE static int carry_section(eq_m4_player *player, unsigne
                 : EQ_M4_NO_LEVEL;
     if (level == EQ_M4_NO_LEVEL) {
         const uint32_t frames = eq_m4_time_constant(arith, chain, index);
-        player->time_constant = frames > player->time_constant ? frames : player->time_constant;
+        if (frames > player->time_constant)
+            player->time_constant = frames;
     }
     player->levels[channel] = level;
     return 1;
@@ -115,15 +120,28 @@ static uint32_t settling_frames(const eq_m4_player *player)
            (player->time_constant < longest ? player->time_constant : longest);
 }
 
-static void carry_limiters(const eq_m4 *eq, const eq_m4 *old)
+/* The limiters start afresh, or they would hold the gain down for a transient that nobody heard.
+ * Returns the frames in which they find their own gain, from a crest of the lowest bass. */
+static uint32_t carry_limiters(const eq_m4_player *player)
 {
 #if EQ_M4_HAS(EQ_M4_LIMITERS)
-    if (eq->path && eq->path->limiters && old->path && old->path->limiters)
-        eq_m4_limiters_take_over(eq->path->limiters, eq->path->limiter_state, old->path->limiters,
-                                 old->path->limiter_state, eq->channel_count);
+    const eq_m4 *eq = player->next;
+    const eq_m4_path *path = eq->path, *old = player->playing->path;
+    if (eq->blob.latency_frames == 0)
+        return 0;
+    const size_t size = eq_m4_limiters_size_for_latency(eq->blob.latency_frames, eq->channel_count);
+    if (player->way == EQ_M4_FADE_TO_TWIN) {
+        eq_m4_copy(path->limiter_state, old->limiter_state, size);
+    } else {
+        eq_m4_clear(path->limiter_state, size);
+        if (old && old->limiters)
+            eq_m4_limiters_take_over(path->limiters, path->limiter_state, old->limiters,
+                                     old->limiter_state, eq->channel_count);
+    }
+    return eq->blob.latency_frames + eq->blob.rate_hz / (2 * LOWEST_BASS_HZ);
 #else
-    (void)eq;
-    (void)old;
+    (void)player;
+    return 0;
 #endif
 }
 
@@ -153,7 +171,7 @@ static int32_t mixed(int32_t old, int32_t sample, int32_t share_q30)
 /* ---- The phases ---------------------------------------------------------------------------- */
 
 /* Does what the present phase is named for. Returns the frames until the next one is due. */
-EQ_M4_COLD EQ_M4_NOINLINE static uint32_t advance(eq_m4_player *player)
+EQ_M4_COLD static uint32_t advance(eq_m4_player *player)
 {
     eq_m4 *eq = player->next;
     const uint32_t phase = player->phase++;
@@ -164,15 +182,13 @@ EQ_M4_COLD EQ_M4_NOINLINE static uint32_t advance(eq_m4_player *player)
         for (unsigned c = 0; c < eq->channel_count; c++)
             has_section |= carry_section(player, c);
         if (!has_section)
-            return MIN_SETTLING_FRAMES + settling_frames(player) + eq->blob.latency_frames;
+            return MIN_SETTLING_FRAMES + settling_frames(player);
         player->section++;
         player->phase = CARRY_SECTION;
         return SECTION_FRAMES;
     }
-    if (phase == CARRY_LIMITERS) {
-        carry_limiters(eq, player->playing);
-        return eq->blob.latency_frames;
-    }
+    if (phase == CARRY_LIMITERS)
+        return carry_limiters(player);
     if (phase == FADE) {
         const uint32_t frames = fade_frames(eq->blob.rate_hz);
         player->fade_step_q15 = ONE_Q15 / frames;
@@ -180,14 +196,14 @@ EQ_M4_COLD EQ_M4_NOINLINE static uint32_t advance(eq_m4_player *player)
     }
     player->next = NULL;
     player->fade_q15 = player->fade_step_q15 = 0;
-    EQ_M4_STORE(player->playing, eq);
+    EQ_M4_RELEASE(player->playing, eq);
     return UINT32_MAX;
 }
 
 /* Before the fade, and after it, the share of `next` stays at 0. */
 EQ_M4_COLD void eq_m4_run_change(eq_m4 *changer, const int32_t *in, int32_t *blocks, size_t count)
 {
-    eq_m4_player *player = (void *)((uint8_t *)changer - offsetof(eq_m4_player, changer));
+    eq_m4_player *player = changer->state;
     const size_t output_count = changer->channel_count;
     if (!player->playing) {
         eq_m4_clear(blocks, output_count * count * sizeof *blocks);
@@ -221,11 +237,10 @@ static void take_up_wanted(eq_m4_player *player)
 {
     EQ_M4_STORE(player->has_started, 1);
     eq_m4 *eq = EQ_M4_LOAD(player->wanted);
-    const uint32_t way = player->playing && eq ? player->way : EQ_M4_CUT;
-    if (eq && eq->path)
-        start_knobs(eq, way == EQ_M4_FADE_TO_TWIN ? player->playing : NULL);
-    if (way == EQ_M4_CUT) {
-        EQ_M4_STORE(player->playing, eq);
+    if (eq)
+        start_knobs(player, eq);
+    if (!eq || !player->playing || player->way == EQ_M4_CUT) {
+        EQ_M4_RELEASE(player->playing, eq);
     } else {
         player->next = eq;
         player->phase = BEGIN;
@@ -237,7 +252,8 @@ EQ_M4_COLD eq_m4 *eq_m4_player_begin_call(eq_m4_player *player, size_t frames)
 {
     if (frames > 0 && !player->next && EQ_M4_PEEK(player->wanted) != player->playing)
         take_up_wanted(player);
-    return player->playing && !player->next ? player->playing : &player->changer;
+    eq_m4 *playing = player->playing;
+    return playing && !player->next ? playing : &player->changer;
 }
 
 #endif

@@ -18,20 +18,25 @@
 #define EQ_M4_FADE 1
 #define EQ_M4_FADE_TO_TWIN 2 /* the same mode of the same bytes, at another address */
 
-/* All cores see these loads and stores in one order. On a Cortex-M they are plain ones, with DMB.
- * EQ_M4_PEEK has no barrier, and only tells whether an ordered load is worth making. */
+/* All cores see each EQ_M4_LOAD and EQ_M4_STORE in one order. EQ_M4_RELEASE only hands a design
+ * over to an EQ_M4_ACQUIRE, and EQ_M4_PEEK orders nothing. On a Cortex-M they are all plain loads
+ * and stores, with DMB on both sides, on one or on none. */
 #ifdef __ATOMIC_SEQ_CST
 #define EQ_M4_LOAD(word) __atomic_load_n(&(word), __ATOMIC_SEQ_CST)
+#define EQ_M4_ACQUIRE(word) __atomic_load_n(&(word), __ATOMIC_ACQUIRE)
 #define EQ_M4_PEEK(word) __atomic_load_n(&(word), __ATOMIC_RELAXED)
 #define EQ_M4_STORE(word, value) __atomic_store_n(&(word), value, __ATOMIC_SEQ_CST)
+#define EQ_M4_RELEASE(word, value) __atomic_store_n(&(word), value, __ATOMIC_RELEASE)
 #else
 /* This is enough for one core, with the calls between files as barriers. */
 #define EQ_M4_LOAD(word) (word)
+#define EQ_M4_ACQUIRE(word) (word)
 #define EQ_M4_PEEK(word) (word)
 #define EQ_M4_STORE(word, value) ((word) = (value))
+#define EQ_M4_RELEASE(word, value) ((word) = (value))
 #endif
 
-/* The run_frames of a player's `changer`. */
+/* The run_frames of a player's `changer`, whose `state` is the player. */
 void eq_m4_run_change(eq_m4 *changer, const int32_t *in, int32_t *blocks, size_t count);
 
 #endif

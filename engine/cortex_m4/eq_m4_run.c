@@ -18,12 +18,20 @@ EQ_M4_NOINLINE void eq_m4_clear(void *states, size_t size)
         *next++ = 0;
 }
 
-#if EQ_M4_HAS(EQ_M4_BANKS)
-EQ_M4_NOINLINE void eq_m4_copy(void *to, const void *from, size_t size)
+EQ_M4_COLD EQ_M4_NOINLINE void eq_m4_copy(void *to, const void *from, size_t size)
 {
     volatile any_word *next = to;
     for (const any_word *word = from; size > 0; size -= sizeof *word)
         *next++ = *word++;
+}
+
+#if EQ_M4_HAS(EQ_M4_PLAYER)
+EQ_M4_COLD int eq_m4_are_equal(const void *a, const void *b, size_t size)
+{
+    for (const any_word *word = a, *other = b; size > 0; size -= sizeof *word)
+        if (*word++ != *other++)
+            return 0;
+    return 1;
 }
 #endif
 
@@ -41,18 +49,11 @@ static int32_t pass_sample(const eq_m4_chain *chain, int32_t sample)
     return sample;
 }
 
-static eq_m4_status check_init_args(const eq_m4_blob *blob, unsigned channel_count,
-                                    const void *state, size_t state_size)
+EQ_M4_COLD void *eq_m4_add_state(eq_m4 *eq, size_t size)
 {
-    if (channel_count < 1 || channel_count > EQ_M4_MAX_CHANNELS)
-        return EQ_M4_BAD_CHANNELS;
-    if (!blob || !blob->header)
-        return EQ_M4_BAD_CONTENT;
-    if (blob->channel_count > 1 && channel_count > blob->channel_count)
-        return EQ_M4_BAD_CHANNELS;
-    if ((uintptr_t)state % sizeof(uint64_t) != 0)
-        return EQ_M4_MISALIGNED;
-    return state_size < eq_m4_state_size(blob, channel_count) ? EQ_M4_SMALL_STATE : EQ_M4_OK;
+    uint8_t *start = eq->state ? (uint8_t *)eq->state + eq->state_size : NULL;
+    eq->state_size += size;
+    return start;
 }
 
 EQ_M4_COLD eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned channel_count,
@@ -61,22 +62,23 @@ EQ_M4_COLD eq_m4_status eq_m4_init(eq_m4 *eq, const eq_m4_blob *blob, unsigned c
     eq_m4_clear(eq, offsetof(eq_m4, chains));
     eq->run_block = pass_block;
     eq->run_sample = pass_sample;
-    eq->input_count = eq->channel_count = channel_count <= EQ_M4_MAX_CHANNELS ? channel_count : 0;
     eq->state = state;
-
-    eq_m4_status status = check_init_args(blob, channel_count, state, state_size);
+    if (channel_count < 1 || channel_count > EQ_M4_MAX_CHANNELS)
+        return EQ_M4_BAD_CHANNELS;
+    eq->input_count = eq->channel_count = channel_count;
+    const eq_m4_status status = eq_m4_check_state(blob, channel_count, state, state_size);
     if (status != EQ_M4_OK)
         return status;
 
-    for (unsigned c = 0; c < channel_count; c++) {
-        eq->chains[c] = eq_m4_chain_of(blob, c, state ? (uint8_t *)state + eq->state_size : NULL);
-        eq->state_size += (size_t)eq->chains[c].section_count * blob->arith->state_size;
-    }
     eq->run_block = blob->arith->run_block;
     eq->run_sample = blob->arith->run_sample;
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
     eq_m4_init_routes(eq, blob);
 #endif
+    for (unsigned c = 0; c < channel_count; c++) {
+        eq_m4_chain *chain = eq_m4_filters_of(eq, c);
+        chain->states = eq_m4_add_state(eq, eq_m4_find_chain(chain, blob, c));
+    }
 #if EQ_M4_HAS(EQ_M4_BANKS)
     eq_m4_copy(&eq->blob, blob, sizeof *blob);
     eq_m4_init_effects(eq);
@@ -92,8 +94,9 @@ EQ_M4_COLD eq_m4_status eq_m4_load(eq_m4 *eq, const void *bytes, size_t size, ui
     eq_m4_status status = eq_m4_open(&blob, bytes, size, rate_hz);
     if (status == EQ_M4_OK)
         status = eq_m4_self_test(&blob, state, state_size);
-    eq_m4_status fit =
-        eq_m4_init(eq, status == EQ_M4_OK ? &blob : NULL, channel_count, state, state_size);
+    if (status != EQ_M4_OK)
+        blob.header = NULL; /* so that `eq` passes its input through */
+    const eq_m4_status fit = eq_m4_init(eq, &blob, channel_count, state, state_size);
     return status == EQ_M4_OK ? fit : status;
 }
 
@@ -114,14 +117,15 @@ typedef struct {
     void (*scatter)(void *out, size_t at, size_t stride, const int32_t *block, size_t count);
 } sample_layout;
 
-#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
-
 /* Whether an output depends on more than the input of its own number. */
 static int is_routed(const eq_m4 *eq)
 {
-    return (EQ_M4_HAS(EQ_M4_BANKS) && eq->run_frames) || eq->sources != 0 ||
-           eq->input_count != eq->channel_count;
+    return (EQ_M4_HAS(EQ_M4_BANKS) && eq->run_frames) ||
+           (EQ_M4_HAS(EQ_M4_CROSSOVERS) &&
+            (eq->sources != 0 || eq->input_count != eq->channel_count));
 }
+
+#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
 
 /* Runs `count` frames from sample `at` of `in`. Output c goes to blocks[c * count]. */
 static void run_channels(eq_m4 *eq, const sample_layout *layout, const void *in, size_t at,
@@ -147,8 +151,8 @@ EQ_M4_NOINLINE static void run_converted(eq_m4 *eq, const sample_layout *layout,
 }
 
 /* Every output is computed before any is written, since `out` may be `in`. */
-EQ_M4_COLD EQ_M4_NOINLINE static void process_routed(eq_m4 *eq, const sample_layout *layout,
-                                                     const void *in, void *out, size_t frames)
+EQ_M4_COLD EQ_M4_NOINLINE static void process_routed(eq_m4 *eq, const void *in, void *out,
+                                                     size_t frames, const sample_layout *layout)
 {
     int32_t blocks[EQ_M4_MAX_SAMPLES];
     const size_t stride = eq->channel_count;
@@ -169,31 +173,26 @@ EQ_M4_COLD EQ_M4_NOINLINE static void process_routed(eq_m4 *eq, const sample_lay
 
 #endif
 
-EQ_M4_COLD EQ_M4_NOINLINE static void process_unrouted(eq_m4 *eq, const sample_layout *layout,
-                                                       const void *in, void *out, size_t frames)
-{
-    const size_t stride = eq->channel_count;
-    for (size_t done = 0; done < frames; done += BLOCK) {
-        const size_t count = frames - done < BLOCK ? frames - done : BLOCK;
-        for (unsigned c = 0; c < stride; c++) {
-            int32_t block[BLOCK];
-            layout->gather(in, done * stride + c, stride, block, count);
-            eq_m4_process_channel(eq, c, block, count);
-            layout->scatter(out, done * stride + c, stride, block, count);
-        }
-    }
-}
-
-static void process_interleaved(eq_m4 *eq, const sample_layout *layout, const void *in, void *out,
-                                size_t frames)
+EQ_M4_COLD EQ_M4_NOINLINE static void process_interleaved(eq_m4 *eq, const void *in, void *out,
+                                                          size_t frames,
+                                                          const sample_layout *layout)
 {
 #if EQ_M4_HAS(EQ_M4_CROSSOVERS)
     if (is_routed(eq)) {
-        process_routed(eq, layout, in, out, frames);
+        process_routed(eq, in, out, frames, layout);
         return;
     }
 #endif
-    process_unrouted(eq, layout, in, out, frames);
+    const size_t stride = eq->channel_count;
+    for (size_t at = 0, count; frames > 0; frames -= count, at += count * stride) {
+        count = frames < BLOCK ? frames : BLOCK;
+        for (unsigned c = 0; c < stride; c++) {
+            int32_t block[BLOCK];
+            layout->gather(in, at + c, stride, block, count);
+            eq_m4_process_channel(eq, c, block, count);
+            layout->scatter(out, at + c, stride, block, count);
+        }
+    }
 }
 
 static void gather_words(const void *in, size_t at, size_t stride, int32_t *block, size_t count)
@@ -211,25 +210,21 @@ static void scatter_words(void *out, size_t at, size_t stride, const int32_t *bl
 void eq_m4_process(eq_m4 *eq, const int32_t *in, int32_t *out, size_t frames)
 {
     static const sample_layout words = {gather_words, scatter_words};
-#if EQ_M4_HAS(EQ_M4_CROSSOVERS)
+    const sample_layout *layout = &words;
     if (is_routed(eq)) {
-        const sample_layout *layout = &words;
 #if EQ_M4_HAS(EQ_M4_BANKS)
         static const sample_layout whole_frames = {NULL, eq_m4_interleave};
         layout = eq->run_frames ? &whole_frames : layout;
 #endif
-        process_routed(eq, layout, in, out, frames);
-        return;
-    }
-#endif
-    if (frames == 1) {
+    } else if (frames == 1) {
         for (unsigned c = 0; c < eq->channel_count; c++)
             out[c] = eq_m4_process_sample(eq, c, in[c]);
+        return;
     } else if (eq->channel_count == 1 && in == out) {
         eq_m4_process_channel(eq, 0, out, frames);
-    } else {
-        process_unrouted(eq, &words, in, out, frames);
+        return;
     }
+    process_interleaved(eq, in, out, frames, layout);
 }
 
 static void gather_16(const void *in, size_t at, size_t stride, int32_t *block, size_t count)
@@ -250,7 +245,7 @@ static void scatter_16(void *out, size_t at, size_t stride, const int32_t *block
 void eq_m4_process_16(eq_m4 *eq, const int16_t *in, int16_t *out, size_t frames)
 {
     static const sample_layout shorts = {gather_16, scatter_16};
-    process_interleaved(eq, &shorts, in, out, frames);
+    process_interleaved(eq, in, out, frames, &shorts);
 }
 
 static void gather_halves(const void *in, size_t at, size_t stride, int32_t *block, size_t count)
@@ -272,5 +267,5 @@ static void scatter_halves(void *out, size_t at, size_t stride, const int32_t *b
 void eq_m4_process_halves(eq_m4 *eq, const uint16_t *in, uint16_t *out, size_t frames)
 {
     static const sample_layout halves = {gather_halves, scatter_halves};
-    process_interleaved(eq, &halves, in, out, frames);
+    process_interleaved(eq, in, out, frames, &halves);
 }

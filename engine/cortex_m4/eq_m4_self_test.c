@@ -9,27 +9,33 @@
 #define BLOCK 32
 #define QUARTER_BLOCKS 8
 
-static void fill(int32_t *samples, unsigned quarter, uint32_t *random)
+EQ_M4_COLD void eq_m4_fill_with_noise(uint32_t *random, int32_t *samples, size_t count,
+                                      unsigned shift)
 {
-    static const uint8_t shifts[] = {16, 4, 0};
-    for (size_t i = 0; i < BLOCK; i++) {
+    for (; count > 0; count--) {
         *random = *random * 1664525U + 1013904223U;
-        samples[i] = quarter < sizeof shifts ? (int32_t)*random >> shifts[quarter] : 0;
+        *samples++ = (int32_t)*random >> shift;
     }
 }
 
 EQ_M4_COLD uint32_t eq_m4_output_crc(const eq_m4_blob *blob, void *scratch)
 {
+    static const uint8_t shifts[] = {16, 4, 0};
     const eq_m4_arith *arith = blob->arith;
     uint32_t crc = 0;
     for (unsigned c = 0; c < blob->channel_count; c++) {
-        const eq_m4_chain chain = eq_m4_chain_of(blob, c, scratch);
-        eq_m4_clear(scratch, (size_t)chain.section_count * arith->state_size);
+        eq_m4_chain chain;
+        chain.states = scratch;
+        eq_m4_clear(scratch, eq_m4_find_chain(&chain, blob, c));
 
         uint32_t random = 1;
         for (unsigned block = 0; block < 4 * QUARTER_BLOCKS; block++) {
             int32_t samples[BLOCK];
-            fill(samples, block / QUARTER_BLOCKS, &random);
+            const unsigned quarter = block / QUARTER_BLOCKS;
+            if (quarter < sizeof shifts)
+                eq_m4_fill_with_noise(&random, samples, BLOCK, shifts[quarter]);
+            else
+                eq_m4_clear(samples, sizeof samples);
 
             /* This exercises the one-sample routine, and the block routine at several lengths. */
             size_t single_count = block % QUARTER_BLOCKS;
@@ -44,12 +50,9 @@ EQ_M4_COLD uint32_t eq_m4_output_crc(const eq_m4_blob *blob, void *scratch)
 
 EQ_M4_COLD eq_m4_status eq_m4_self_test(const eq_m4_blob *blob, void *scratch, size_t scratch_size)
 {
-    if (!blob->header)
-        return EQ_M4_BAD_CONTENT;
-    if ((uintptr_t)scratch % sizeof(uint64_t) != 0)
-        return EQ_M4_MISALIGNED;
-    if (scratch_size < eq_m4_state_size(blob, 0))
-        return EQ_M4_SMALL_STATE;
+    const eq_m4_status status = eq_m4_check_state(blob, 0, scratch, scratch_size);
+    if (status != EQ_M4_OK)
+        return status;
 #if EQ_M4_HAS(EQ_M4_BANKS)
     if (blob->bank)
         return eq_m4_design_checksum(blob, scratch) == blob->checksum ? EQ_M4_OK

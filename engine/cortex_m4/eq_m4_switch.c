@@ -17,14 +17,13 @@
 #define KEEP_ORDER() ((void)0) /* rely on the calls into this file as barriers */
 #endif
 
-/* In a chain of `fader`, `sections` points to the eq_m4_switch, `section_count` is the channel's
- * number, and `states` points to its count of faded frames. */
+/* In a chain of `fader`, `states` is the eq_m4_switch, and `section_count` the channel's number. */
 
 /* Mixes the old samples into the new, until the channel's fade has ended. */
-static void mix(const eq_m4_chain *chain, const int32_t *old, int32_t *samples, size_t count)
+static void mix(eq_m4_switch *player, unsigned channel, const int32_t *old, int32_t *samples,
+                size_t count)
 {
-    const eq_m4_switch *player = chain->sections;
-    uint32_t *faded_frames = chain->states;
+    uint32_t *faded_frames = &player->faded_frames[channel];
     const uint32_t length = player->fade_frames, step_q30 = (UINT32_C(1) << 30) / length;
     for (size_t i = 0; i < count && *faded_frames < length; i++) {
         const int32_t share_q30 = (int32_t)(step_q30 * (*faded_frames)++);
@@ -37,15 +36,15 @@ static void mix(const eq_m4_chain *chain, const int32_t *old, int32_t *samples, 
 EQ_M4_COLD EQ_M4_NOINLINE static void fade_block(const eq_m4_chain *chain, int32_t *samples,
                                                  size_t count)
 {
-    const eq_m4_switch *player = chain->sections;
+    eq_m4_switch *player = chain->states;
+    const unsigned channel = chain->section_count;
     for (size_t size; count > 0; samples += size, count -= size) {
         int32_t old[BLOCK];
         size = count < BLOCK ? count : BLOCK;
-        for (size_t i = 0; i < size; i++)
-            old[i] = ((volatile int32_t *)samples)[i]; /* volatile avoids a call to memcpy */
-        eq_m4_process_channel(player->active, chain->section_count, old, size);
-        eq_m4_process_channel(player->next, chain->section_count, samples, size);
-        mix(chain, old, samples, size);
+        eq_m4_copy(old, samples, size * sizeof *old);
+        eq_m4_process_channel(player->active, channel, old, size);
+        eq_m4_process_channel(player->next, channel, samples, size);
+        mix(player, channel, old, samples, size);
     }
 }
 
@@ -56,27 +55,26 @@ EQ_M4_SAMPLE_FROM_BLOCK(fade)
 EQ_M4_COLD static void fade_whole_frames(eq_m4 *fader, const int32_t *in, int32_t *blocks,
                                          size_t count)
 {
-    const eq_m4_switch *player = fader->chains[0].sections;
+    eq_m4_switch *player = fader->chains[0].states;
     int32_t old[EQ_M4_MAX_SAMPLES];
     eq_m4_run_frames(player->active, in, old, count);
     eq_m4_run_frames(player->next, in, blocks, count);
-    for (size_t c = 0; c < fader->channel_count; c++)
-        mix(&fader->chains[c], &old[c * count], &blocks[c * count], count);
+    for (unsigned c = 0; c < fader->channel_count; c++)
+        mix(player, c, &old[c * count], &blocks[c * count], count);
 }
 #endif
 
 EQ_M4_COLD void eq_m4_switch_init(eq_m4_switch *player, eq_m4 *first)
 {
+    eq_m4_clear(player, sizeof *player);
     player->active = first;
-    player->next = NULL;
-#if EQ_M4_HAS(EQ_M4_BANKS)
-    eq_m4_init(&player->fader, NULL, first->channel_count, NULL, 0);
-#else
     player->fader.channel_count = first->channel_count;
-    player->fader.state_size = 0;
-#endif
     player->fader.run_block = fade_block;
     player->fader.run_sample = fade_sample;
+    for (uint32_t c = 0; c < EQ_M4_MAX_CHANNELS; c++) {
+        player->fader.chains[c].states = player;
+        player->fader.chains[c].section_count = c;
+    }
 }
 
 int eq_m4_switch_is_busy(const eq_m4_switch *player)
@@ -103,10 +101,7 @@ EQ_M4_COLD eq_m4_status eq_m4_switch_to(eq_m4_switch *player, eq_m4 *next, uint3
 #endif
 
     player->fade_frames = fade_frames < MAX_FADE_FRAMES ? fade_frames : MAX_FADE_FRAMES;
-    for (uint32_t c = 0; c < EQ_M4_MAX_CHANNELS; c++) {
-        player->faded_frames[c] = 0;
-        player->fader.chains[c] = (eq_m4_chain){player, &player->faded_frames[c], c, 0};
-    }
+    eq_m4_clear(player->faded_frames, sizeof player->faded_frames);
     KEEP_ORDER();
     player->next = next;
     return EQ_M4_OK;

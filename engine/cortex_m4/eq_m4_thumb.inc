@@ -71,9 +71,9 @@ coefs   .req    lr
 /* ---- Arithmetic -------------------------------------------------------------------------- */
 
 /* y = the rail on the side of `sign`. */
-        .macro  rail y, sign
-        mvn     \y, \sign, asr #31
-        eor     \y, \y, #0x80000000
+        .macro  rail y, sign, condition
+        mvn\condition \y, \sign, asr #31
+        eor\condition \y, \y, #0x80000000
         .endm
 
 /* y = sat32(hi:lo >> bits), where only the low `width` bits of hi count. The usual path proves
@@ -89,9 +89,11 @@ coefs   .req    lr
         .if     \width < 32
         sbfx    \hi, \hi, #0, #\width
         cmp     \hi, \y, asr #32 - \bits
-        beq     .Lfits\@
-        .endif
+        itt     ne
+        rail    \y, \hi, ne
+        .else
         rail    \y, \hi
+        .endif
         b       .Lfits\@
         .subsection 0
         .endm

@@ -12,8 +12,8 @@ samples .req    r0
 end     .req    r1
 gain    .req    r2
 
-        .macro  scale_four is_over_half
-        ldm     samples, {r3-r6}
+        .macro  scale_all is_over_half
+1:      ldm     samples, {r3-r6}
         .irp    x, r3, r4, r5, r6
         .if     \is_over_half
         smmla   \x, \x, gain, \x
@@ -22,26 +22,21 @@ gain    .req    r2
         .endif
         .endr
         stm     samples!, {r3-r6}
-        .endm
-
-        .macro  scale_all is_over_half
-1:      scale_four \is_over_half
-        scale_four \is_over_half
         cmp     samples, end
         bne     1b
         pop     {r4-r6, pc}
         .endm
 
-/* void eq_m4_scale_eights(int32_t *samples, const int32_t *end, int32_t gain_q30)
+/* void eq_m4_scale_fours(int32_t *samples, const int32_t *end, int32_t gain_q30)
  *
- * The count of samples is a multiple of eight, and not 0. The gain is under 1. */
-        function eq_m4_scale_eights
+ * The count of samples is a multiple of four, and not 0. The gain is under 1. */
+        function eq_m4_scale_fours
         push    {r4-r6, lr}
         lsls    gain, gain, #2
         bmi     .Lover_half
         scale_all 0
 .Lover_half:
         scale_all 1
-        end_function eq_m4_scale_eights
+        end_function eq_m4_scale_fours
 
 #endif

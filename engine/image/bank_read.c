@@ -125,7 +125,8 @@ static void read_filters(const eq_m4_blob *design, eq_image *image)
     image->has_nodes = header->arith >= EQ_M4_NODES;
     image->settings.post_shift = header->post_shift;
     for (unsigned c = 0; c < design->channel_count; c++) {
-        const eq_m4_chain chain = eq_m4_chain_of(design, c, NULL);
+        eq_m4_chain chain;
+        eq_m4_find_chain(&chain, design, c);
         const uint32_t route = eq_m4_channels_of(header)[c].route;
         eq_image_output *output = &image->outputs[c];
         output->input = EQ_M4_SOURCE_OF(route) ? EQ_M4_SOURCE_OF(route) - 1 : c;

@@ -163,27 +163,6 @@ TEST(records_that_would_be_unsafe_are_refused)
     }
 }
 
-TEST(equal_limiters_take_over_bit_for_bit)
-{
-    rng random = {2};
-    for (int round = 0; round < 30; round++) {
-        choose_valid_limiters(&random);
-        fill_with_hostile_signal(&random);
-        limit_in_blocks(other, FRAMES);
-
-        const size_t change = rng_below(&random, FRAMES);
-        void *old = new_state(), *state = new_state();
-        memcpy(out, in, sizeof in);
-        eq_m4_limit(limiters, output_count, old, (int32_t *)out, FRAMES, change);
-        eq_m4_limiters_take_over(limiters, state, limiters, old, output_count);
-        eq_m4_limit(limiters, output_count, state, (int32_t *)out + change, FRAMES,
-                    FRAMES - change);
-        assert_true(memcmp(out, other, sizeof out) == 0);
-        free(old);
-        free(state);
-    }
-}
-
 TEST(no_sample_passes_the_ceiling_after_a_take_over_from_other_limiters)
 {
     rng random = {3};
@@ -358,7 +337,6 @@ int main(void)
         cmocka_unit_test(no_sample_passes_the_ceiling_at_any_block_size),
         cmocka_unit_test(the_whole_range_of_a_ceiling_passes_untouched),
         cmocka_unit_test(records_that_would_be_unsafe_are_refused),
-        cmocka_unit_test(equal_limiters_take_over_bit_for_bit),
         cmocka_unit_test(no_sample_passes_the_ceiling_after_a_take_over_from_other_limiters),
         cmocka_unit_test(a_take_over_keeps_the_mean_square_across_make_up_shifts),
         cmocka_unit_test(the_twin_agrees_with_the_board_to_a_thousandth_of_a_decibel),

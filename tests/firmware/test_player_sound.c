@@ -280,6 +280,28 @@ TEST(the_limiters_hold_through_a_change)
     }
 }
 
+/* Both designs keep the tone under the ceiling, but the new one passes it while it runs unheard. */
+TEST(a_limiter_does_not_hold_down_a_transient_that_nobody_heard)
+{
+    double worst_db = 0;
+    for (size_t phase = 0; phase < 240; phase += 40) {
+        set_tone(100, -18);
+        memmove(input, input + phase, (MAX_FRAMES - phase) * sizeof *input);
+        for (size_t i = 0; i < 2; i++) {
+            eq_preset_init(&presets[i]);
+            presets[i].preamp_auto = false;
+            presets[i].limiter =
+                (eq_limiter_settings){.has_peak = true, .ceiling_dbfs = -6, .release_ms = 100};
+            add_band(&presets[i], "peak", 100, i == 0 ? 11.5 : 7, 2);
+            add_band(&presets[i], "peak", 5000, 12, 1);
+        }
+        change_presets("spdp");
+        worst_db = fmax(worst_db, stray_db(0, 100));
+    }
+    print_message("under the ceiling it strays %.2f dB\n", worst_db);
+    assert_true(worst_db < 0.5);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -291,6 +313,7 @@ int main(void)
         cmocka_unit_test(a_small_edit_of_a_random_preset_leaves_no_hole),
         cmocka_unit_test(a_tweeter_never_gets_a_burst_of_bass),
         cmocka_unit_test(the_limiters_hold_through_a_change),
+        cmocka_unit_test(a_limiter_does_not_hold_down_a_transient_that_nobody_heard),
     };
     return cmocka_run_group_tests(tests, NULL, free_blobs);
 }

@@ -2,7 +2,6 @@
 
 A design is the JSON export of one mode at one rate. Samples are Q1.31."""
 
-import copy
 from collections import deque
 
 import numpy as np
@@ -109,11 +108,9 @@ class Limiter:
             (self.released - held + 2**20) * self.release_q32 >> 32))
 
     def take_over(self, old):
-        self.windows[-1] = max(self.windows[-1], *old.windows)
-        self.released = max(self.released, old.released)
-        if self.rms_ceiling:
+        if self.rms_ceiling and old.rms_ceiling:
             mean_square = old.mean_square * 4**old.makeup_shift // 4**self.makeup_shift
-            self.mean_square = max(self.mean_square, min(mean_square, 2**62))
+            self.mean_square = min(mean_square, 2**62)
 
 
 class Output:
@@ -216,15 +213,13 @@ def shares_of_change(old, new):
                     counterparts[index], levels[c])
                 longest = longest if levels[c] else max(longest, sections[index].time_constant())
         yield from [0] * 16
-    yield from [0] * (32 + new.latency + 8 * min(longest, rate // 16))
+    yield from [0] * (32 + 8 * min(longest, rate // 16))
 
-    if new.settings == old.settings:
-        new.limiters = copy.deepcopy(old.limiters)
-    else:
+    if new.limiters:
+        new.limiters = [*map(Limiter, new.settings)]
         for limiter, old_limiter in zip(new.limiters, old.limiters):
-            if limiter.ceiling and old_limiter.ceiling:
-                limiter.take_over(old_limiter)
-    yield from [0] * new.latency
+            limiter.take_over(old_limiter)
+        yield from [0] * (new.latency + rate // 40)
 
     length = next(2**n for n in range(16) if 2**n * 64 >= rate)
     yield from (n * n * (3 * length - 2 * n) * ONE // length**3 for n in range(length))
