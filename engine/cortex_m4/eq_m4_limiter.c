@@ -101,14 +101,15 @@ EQ_M4_NOINLINE static uint32_t needed_reduction(const eq_m4_limiter *limiter,
 static uint32_t hold(const eq_m4_limiter *limiter, eq_m4_limiter_state *state, uint32_t needed)
 {
     if (state->window_age == limiter->window_segments) {
-        uint32_t newer = 0;
-        state->window_age = state->held = 0;
+        uint32_t newer = 0, held = 0;
         for (unsigned i = 0; i < EQ_M4_HOLD_WINDOWS; i++) {
             const uint32_t window = state->windows[i];
-            raise_to(&state->held, window);
+            held = greater_of(held, window);
             state->windows[i] = newer;
             newer = window;
         }
+        state->held = held;
+        state->window_age = 0;
     }
     state->window_age++;
     raise_to(&state->windows[0], needed);

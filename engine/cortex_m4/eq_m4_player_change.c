@@ -132,12 +132,12 @@ static uint32_t carry_limiters(const eq_m4_player *player)
     const size_t size = eq_m4_limiters_size_for_latency(eq->blob.latency_frames, eq->channel_count);
     if (player->way == EQ_M4_FADE_TO_TWIN) {
         eq_m4_copy(path->limiter_state, old->limiter_state, size);
-    } else {
-        eq_m4_clear(path->limiter_state, size);
-        if (old && old->limiters)
-            eq_m4_limiters_take_over(path->limiters, path->limiter_state, old->limiters,
-                                     old->limiter_state, eq->channel_count);
+        return 0;
     }
+    eq_m4_clear(path->limiter_state, size);
+    if (old && old->limiters)
+        eq_m4_limiters_take_over(path->limiters, path->limiter_state, old->limiters,
+                                 old->limiter_state, eq->channel_count);
     return eq->blob.latency_frames + eq->blob.rate_hz / (2 * LOWEST_BASS_HZ);
 #else
     (void)player;

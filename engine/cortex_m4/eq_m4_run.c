@@ -210,21 +210,22 @@ static void scatter_words(void *out, size_t at, size_t stride, const int32_t *bl
 void eq_m4_process(eq_m4 *eq, const int32_t *in, int32_t *out, size_t frames)
 {
     static const sample_layout words = {gather_words, scatter_words};
-    const sample_layout *layout = &words;
-    if (is_routed(eq)) {
 #if EQ_M4_HAS(EQ_M4_BANKS)
-        static const sample_layout whole_frames = {NULL, eq_m4_interleave};
-        layout = eq->run_frames ? &whole_frames : layout;
-#endif
-    } else if (frames == 1) {
-        for (unsigned c = 0; c < eq->channel_count; c++)
-            out[c] = eq_m4_process_sample(eq, c, in[c]);
-        return;
-    } else if (eq->channel_count == 1 && in == out) {
-        eq_m4_process_channel(eq, 0, out, frames);
+    static const sample_layout whole_frames = {NULL, eq_m4_interleave};
+    if (eq->run_frames) {
+        process_routed(eq, in, out, frames, &whole_frames);
         return;
     }
-    process_interleaved(eq, in, out, frames, layout);
+#endif
+    const int is_direct = !is_routed(eq);
+    if (is_direct && frames == 1) {
+        for (unsigned c = 0; c < eq->channel_count; c++)
+            out[c] = eq_m4_process_sample(eq, c, in[c]);
+    } else if (is_direct && eq->channel_count == 1 && in == out) {
+        eq_m4_process_channel(eq, 0, out, frames);
+    } else {
+        process_interleaved(eq, in, out, frames, &words);
+    }
 }
 
 static void gather_16(const void *in, size_t at, size_t stride, int32_t *block, size_t count)

@@ -63,6 +63,17 @@ def test_a_copy_of_the_folder_needs_only_libgcc_and_has_no_globals(copy, flags):
     assert text > 0 and data == bss == 0
 
 
+def test_spdp_with_the_player_and_every_effect_fits_in_12_kb_and_calls_no_library(copy):
+    """Without -ffreestanding, GCC is free to turn a loop into a call to memset or memcpy."""
+    features = "EQ_M4_SPDP+EQ_M4_PLAYER+EQ_M4_MIXER+EQ_M4_KNOBS+EQ_M4_LIMITERS"
+    tool(GCC, *CORTEX_M4F, "-Os", f"-DEQ_M4_ARITHS={features}", "-c", *sources(copy), cwd=copy)
+    objects = sorted(copy.glob("*.o"))
+    text, data, bss = tool("arm-none-eabi-size", "-t", *objects).splitlines()[-1].split()[:3]
+    assert 0 < int(text) + int(data) + int(bss) <= 12 * 1024
+    called = re.findall(rb" U (\w+)", tool("arm-none-eabi-nm", "-u", *objects))
+    assert called and [name for name in called if not name.startswith(b"eq_m4_")] == []
+
+
 @pytest.mark.parametrize("compiler", [
     [GCC, "-xc", "-std=c99"], ["arm-none-eabi-g++", "-xc++", "-std=c++11"],
 ], ids=["c99", "c++"])

@@ -36,7 +36,10 @@ static eq_m4 eq;
 
 /* Whatever this returns, `eq` is ready: after a refusal it passes the audio through. A product
  * knows how many outputs it has. Here a crossover gets all the outputs of its blob, and any other
- * blob one for each input. */
+ * blob one for each input.
+ *
+ * Passing the audio through would send bass to a tweeter. A product with a crossover must mute its
+ * outputs after a refusal, or use the player, as player.c does. */
 static eq_m4_status load_blob(const settings *board, unsigned *output_count)
 {
     eq_m4_blob blob;
