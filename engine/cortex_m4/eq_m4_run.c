@@ -217,14 +217,14 @@ void eq_m4_process(eq_m4 *eq, const int32_t *in, int32_t *out, size_t frames)
         return;
     }
 #endif
-    const int is_direct = !is_routed(eq);
-    if (is_direct && frames == 1) {
+    const int needs_buffer = frames != 1 && (eq->channel_count != 1 || in != out);
+    if (needs_buffer || is_routed(eq)) {
+        process_interleaved(eq, in, out, frames, &words);
+    } else if (frames == 1) {
         for (unsigned c = 0; c < eq->channel_count; c++)
             out[c] = eq_m4_process_sample(eq, c, in[c]);
-    } else if (is_direct && eq->channel_count == 1 && in == out) {
-        eq_m4_process_channel(eq, 0, out, frames);
     } else {
-        process_interleaved(eq, in, out, frames, &words);
+        eq_m4_process_channel(eq, 0, out, frames);
     }
 }
 
