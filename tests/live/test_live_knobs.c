@@ -1,6 +1,7 @@
 /* Knobs and limiters through the real signal path. */
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "engine/effect/runner.h"
 #include "engine/model/preset_knobs.h"
@@ -174,6 +175,29 @@ TEST(a_moment_of_silence_and_another_path_keep_the_rms_limiters_average)
     rig_close(played);
 }
 
+TEST(a_muted_chain_leaves_no_rms_average_to_the_next)
+{
+    init_plain_preset(&preset);
+    preset.limiter =
+        (eq_limiter_settings){.has_rms = true, .rms_ceiling_dbfs = -10, .rms_time_ms = 4000};
+    rig *played = open_preset(997, 6);
+    compile(&preset, "f64", 2, &compiled);
+    const eq_biquad unstable = {1, 0, 0, -1.001, 0};
+    for (unsigned c = 0; c < 2; c++) {
+        compiled.image.outputs[c].filters.section_count = 1;
+        memcpy(compiled.image.outputs[c].filters.coefs.bytes, &unstable, sizeof unstable);
+    }
+    rig_post(played, &compiled.image);
+    rig_play(played, 0.3);
+    assert_near(peak_heard(played, played->heard_count - 1000), 0, 1e-6);
+
+    post_preset(played);
+    rig_play(played, 3);
+    expect_unmuted(played);
+    assert_near(peak_heard(played, played->heard_count - 1000), TONE_LEVEL, 0.001);
+    rig_close(played);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -183,6 +207,7 @@ int main(void)
         cmocka_unit_test(the_meter_has_each_outputs_gain_reduction),
         cmocka_unit_test(an_edit_does_not_restart_the_rms_limiters_average),
         cmocka_unit_test(a_moment_of_silence_and_another_path_keep_the_rms_limiters_average),
+        cmocka_unit_test(a_muted_chain_leaves_no_rms_average_to_the_next),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

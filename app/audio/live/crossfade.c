@@ -43,6 +43,7 @@ struct eq_crossfade {
     crossfade_state state;
     size_t holdoff_left; /* frames until the next request is collected */
     bool has_switched;
+    bool is_muted;
 
     /* The incoming chain. */
     eq_preroll_budget budget;
@@ -88,9 +89,16 @@ bool eq_crossfade_post(eq_crossfade *crossfade, const eq_chain_request *request)
     return eq_slot_exchange_post(&crossfade->slots, request);
 }
 
+/* A muted chain has warmed no driver, and a runaway's average would turn the next one far down. */
+static void carry_rms(eq_chain_slot *slot, const eq_crossfade *from)
+{
+    if (!from->is_muted)
+        eq_chain_slot_carry_rms(slot, from->slots.playing);
+}
+
 void eq_crossfade_carry_rms(eq_crossfade *crossfade, const eq_crossfade *old)
 {
-    eq_chain_slot_carry_rms(crossfade->slots.playing, old->slots.playing);
+    carry_rms(crossfade->slots.playing, old);
 }
 
 /* ---- History buffer ---------------------------------------------------------------------- */
@@ -163,7 +171,7 @@ static void collect_request(eq_crossfade *crossfade, bool is_heard)
     if (eq_chain_slot_adopt(crossfade->slots.playing, incoming, is_heard))
         return;
 
-    eq_chain_slot_carry_rms(incoming, crossfade->slots.playing);
+    carry_rms(incoming, crossfade);
     crossfade->budget = eq_preroll_budget_for(
         &incoming->runner.image, incoming->is_residual ? &incoming->reference.image : NULL);
     crossfade->next_frame = history_back(
@@ -225,7 +233,7 @@ static void prepare_incoming(eq_crossfade *crossfade, size_t frames, bool is_hea
     if (crossfade->state == PREROLLING &&
         catch_up(crossfade, history->frame_count, frames * crossfade->budget.speed)) {
         /* The pre-roll of a quieter chain, such as silence, has let the averages decay. */
-        eq_chain_slot_carry_rms(crossfade->slots.incoming, crossfade->slots.playing);
+        carry_rms(crossfade->slots.incoming, crossfade);
         crossfade->state = FADING;
     }
 }
@@ -283,6 +291,11 @@ void eq_crossfade_process(eq_crossfade *crossfade, const double *in, double *out
     }
     levels->residual_frames = 0;
     memset(levels->residual_energies, 0, sizeof levels->residual_energies);
+}
+
+void eq_crossfade_set_muted(eq_crossfade *crossfade, bool is_muted)
+{
+    crossfade->is_muted = is_muted;
 }
 
 void eq_crossfade_idle(eq_crossfade *crossfade, size_t frames)

@@ -46,6 +46,9 @@ void eq_crossfade_carry_rms(eq_crossfade *crossfade, const eq_crossfade *old);
 void eq_crossfade_process(eq_crossfade *crossfade, const double *in, double *out, size_t frames,
                           eq_meter_reading *levels, eq_energy_bound *bound);
 
+/* Says whether the protective mute keeps the output from being heard. */
+void eq_crossfade_set_muted(eq_crossfade *crossfade, bool is_muted);
+
 /* In place of eq_crossfade_process, while `frames` of silence are played. */
 void eq_crossfade_idle(eq_crossfade *crossfade, size_t frames);
 

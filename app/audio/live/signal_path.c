@@ -153,6 +153,7 @@ static size_t render_block(eq_signal_path *path, float *out, size_t frames)
     eq_meter_add(&path->meter, &levels);
 
     eq_mute_process(&path->mute, path->out, &bound, out, frames);
+    eq_crossfade_set_muted(path->crossfade, eq_mute_is_on(&path->mute));
     copy_for_ui(path, path->in, out, frames);
     return frames;
 }

@@ -33,6 +33,12 @@ void eq_mute_switch_chain(eq_mute *mute, const eq_detector *incoming);
 /* Audio callback. The device has been silent since the last eq_mute_process. */
 void eq_mute_note_silence(eq_mute *mute);
 
+/* Either thread. */
+static inline bool eq_mute_is_on(const eq_mute *mute)
+{
+    return atomic_load(&mute->alarm) != 0;
+}
+
 /* UI thread. Writes a phrase that can follow "Muted: ", or "" if the output is not muted. */
 void eq_mute_reason(const eq_mute *mute, char *text, size_t size);
 
