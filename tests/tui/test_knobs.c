@@ -174,7 +174,6 @@ TEST(every_key_of_a_knob_can_be_typed_in_the_panel)
 
     type("j>\rlow end\r");
     assert_string_equal(preset->bands[1].knob, "low end");
-    assert_message("comments in [knob bass]");
     type(":bands 2\r:key q\r:steps 5\r");
     assert_contains(screen(80, 24), "key q  from 2  to 32  steps 5  bands 2");
     assert_string_equal(preset->bands[0].knob, "");
@@ -188,6 +187,22 @@ TEST(every_key_of_a_knob_can_be_typed_in_the_panel)
     type(":w eq.ini\r:open eq.ini\r");
     assert_contains(read_file("eq.ini"), "[knob low end]");
     assert_near(preset->knobs[0].loudness_phon, 75, 0);
+}
+
+TEST(a_renamed_knob_keeps_its_comments_also_through_an_undo)
+{
+    rig_open(tone_controls);
+    type(":knobs bass\r:name low\r:w eq.ini\r");
+    const char *text = strstr(read_file("eq.ini"), "[knob low]");
+    assert_non_null(text);
+    assert_contains(text, "; the big one\nfrom = -6");
+    type("us");
+    assert_contains(read_file("eq.ini"), "[knob bass]");
+    text = strstr(read_file("eq.ini"), "; the big one\nfrom = -6");
+    assert_non_null(text);
+    assert_null(strstr(text + 1, "; the big one"));
+    type("d");
+    assert_message("comments in [knob bass]");
 }
 
 TEST(no_edit_of_a_band_is_blocked_by_its_knob)
@@ -359,6 +374,7 @@ int main(void)
         RIG_TEST(editing_a_moved_field_turns_the_knob_for_all_its_bands),
         RIG_TEST(a_knob_is_added_with_a_band_or_around_one),
         RIG_TEST(every_key_of_a_knob_can_be_typed_in_the_panel),
+        RIG_TEST(a_renamed_knob_keeps_its_comments_also_through_an_undo),
         RIG_TEST(no_edit_of_a_band_is_blocked_by_its_knob),
         RIG_TEST(a_fit_and_a_paste_keep_the_knobs_and_their_bands),
         RIG_TEST(a_reload_leaves_the_volume_unless_the_file_moves_it),

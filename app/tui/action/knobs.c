@@ -169,13 +169,9 @@ bool eq_do_add_in_knob_panel(eq_editor *editor, const eq_call *call, eq_error *e
                : eq_do_add_knob(editor, &(eq_call){.action = eq_action_named("add-knob")}, error);
 }
 
-/* A knob's comments are tied to its name. */
-static void warn_of_lost_comments(eq_editor *editor, const eq_knob *old)
+static bool has_comments(const eq_editor *editor, const eq_knob *knob)
 {
-    if (eq_comments_of(editor->draft.document->comments, eq_knob_anchor(old)).count > 0)
-        eq_message_add(&editor->message, EQ_MESSAGE_WARNING,
-                       "The comments in [knob %s] will not be saved; u brings them back",
-                       old->name);
+    return eq_comments_of(editor->draft.document->comments, eq_knob_anchor(knob)).count > 0;
 }
 
 bool eq_do_delete_knob(eq_editor *editor, const eq_call *call, eq_error *error)
@@ -192,7 +188,9 @@ bool eq_do_delete_knob(eq_editor *editor, const eq_call *call, eq_error *error)
         return false;
     eq_message_info(&editor->message, "Deleted knob %s%s", old.name,
                     old.key == EQ_KNOB_VOLUME ? "" : "; its bands stay as they are");
-    warn_of_lost_comments(editor, &old);
+    if (has_comments(editor, &old))
+        eq_message_add(&editor->message, EQ_MESSAGE_WARNING,
+                       "The comments in [knob %s] will not be saved; u brings them back", old.name);
     return true;
 }
 
@@ -268,8 +266,9 @@ static bool edit_field(eq_editor *editor, unsigned knob, const eq_knob_field *fi
     const eq_knob edited = preset.knobs[knob];
     if (!eq_editor_edit(editor, &preset, error))
         return false;
-    if (eq_knob_anchor(&edited) != eq_knob_anchor(&old))
-        warn_of_lost_comments(editor, &old);
+    if (strcmp(edited.name, old.name) != 0 && has_comments(editor, &old) &&
+        !eq_draft_copy_knob_comments(&editor->draft, &old, &edited, error))
+        return false;
 
     /* A knob that has lost its last band to this edit is gone, and later knobs have moved up. */
     const int found = eq_preset_find_knob(&preset, edited.name);

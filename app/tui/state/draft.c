@@ -265,6 +265,19 @@ bool eq_draft_turn_knob(eq_draft *draft, unsigned knob, uint32_t position, bool 
     return ok;
 }
 
+bool eq_draft_copy_knob_comments(eq_draft *draft, const eq_knob *from, const eq_knob *to,
+                                 eq_error *error)
+{
+    eq_document *document = draft->document;
+    eq_comments *comments =
+        eq_comments_with_copy(document->comments, eq_knob_anchor(from), eq_knob_anchor(to));
+    if (!comments)
+        return eq_fail(error, "out of memory");
+    eq_comments_free(document->comments);
+    document->comments = comments;
+    return true;
+}
+
 void eq_draft_end_step(eq_draft *draft)
 {
     draft->is_step_open = false;

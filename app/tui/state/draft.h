@@ -90,6 +90,10 @@ bool eq_draft_edit(eq_draft *draft, eq_preset *preset, size_t row, eq_error *err
 bool eq_draft_turn_knob(eq_draft *draft, unsigned knob, uint32_t position, bool is_step, size_t row,
                         eq_error *error);
 
+/* Gives a renamed knob the comments of its old name, which keeps them too for an undo. */
+bool eq_draft_copy_knob_comments(eq_draft *draft, const eq_knob *from, const eq_knob *to,
+                                 eq_error *error);
+
 /* Makes the next edit start a new undo step. Until then, edits join the last step. */
 void eq_draft_end_step(eq_draft *draft);
 
