@@ -227,6 +227,36 @@ TEST(every_way_of_listening_keeps_the_volume_the_mix_and_the_limiters)
     assert_near(heard_db(0, 100), -40, 0.5);
 }
 
+TEST(a_limited_speaker_comes_back_unasked_only_as_it_was_heard)
+{
+    static const char boosted[] = "[preset]\nlimit = -1\n[knob volume]\ndefault = -40\nstep = 6\n"
+                                  "from = -58\nto = -4\n[knob bass]\nto = 18\n"
+                                  "[band]\ntype = lowshelf\nfreq = 50\ngain = 16\nknob = bass\n"
+                                  "[band]\ntype = peak\nfreq = 9000\ngain = -1\n";
+    static const struct {
+        const char *keys;
+        bool is_held;
+    } cases[] = {
+        {"bb", false},           {"2**", false},     {"rr", false},
+        {"b@+b", false},         {" bb ", false},    {"b:knob bass=18\rb", true},
+        {"b:preamp 3\rb", true}, {"b @+++b ", true}, {":limit off\rybb", true},
+    };
+    for (size_t i = 0; i < EQ_COUNT(cases); i++) {
+        rig_open(boosted);
+        for (const char *key = cases[i].keys; *key; key++) {
+            poll_after(0.1);
+            press_after(1, (eq_keystroke)*key);
+        }
+        if (cases[i].is_held) {
+            assert_held("louder than");
+        } else {
+            assert_not_held();
+            assert_true(player->status.is_playing);
+            assert_near(heard_db(0, 2) - eq_image_volume_db(&player->image), 16, 0.01);
+        }
+    }
+}
+
 TEST(a_paste_keeps_the_volume_and_the_limiters)
 {
     rig_open(speaker);
@@ -361,6 +391,7 @@ int main(void)
         RIG_TEST(a_rise_is_measured_from_the_volume_and_counts_sums_and_make_up_gain),
         RIG_TEST(a_ceiling_that_goes_or_rises_by_much_is_held),
         RIG_TEST(every_way_of_listening_keeps_the_volume_the_mix_and_the_limiters),
+        RIG_TEST(a_limited_speaker_comes_back_unasked_only_as_it_was_heard),
         RIG_TEST(a_paste_keeps_the_volume_and_the_limiters),
         RIG_TEST(snapshots_play_at_the_present_volume_and_equally_late),
         RIG_TEST(the_residual_is_raised_no_further_than_the_volume_allows),

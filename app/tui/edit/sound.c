@@ -54,6 +54,7 @@ void eq_sound_copy(eq_sound *copy, const eq_sound *sound)
         copy->chains[i] = sound->chains[i];
     copy->is_residual = sound->is_residual;
     copy->makeup_db = sound->makeup_db;
+    copy->is_whole = sound->is_whole;
     if (sound->is_residual)
         copy->reference = sound->reference;
 }

@@ -18,6 +18,7 @@ typedef struct {
     bool is_residual; /* the first chain minus `reference`, raised by `makeup_db` and limited */
     eq_image reference;
     double makeup_db;
+    bool is_whole; /* the preset itself: no bypass, solo, residual or blind test */
 } eq_sound;
 
 /* Completes a chain whose `compiled` has been made from `preset`. It mutes the outputs that lost a

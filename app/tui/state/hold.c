@@ -1,6 +1,10 @@
 #include "app/tui/state/hold.h"
 
+#include <math.h>
 #include <string.h>
+
+#include "engine/analysis/stages.h"
+#include "engine/effect/effect.h"
 
 void eq_hold_init(eq_hold *hold)
 {
@@ -14,12 +18,36 @@ void eq_hold_reset(eq_hold *hold, bool has_consent)
     hold->has_consent = has_consent;
 }
 
+/* Whether `image` is `heard` at any volume, with a limiter on every output. */
+static bool is_same_limited_speaker(const eq_image *heard, const eq_image *image)
+{
+    bool is_same = eq_image_equal_but_positions(heard, image);
+    for (unsigned k = 0; is_same && k < image->knobs.count; k++)
+        is_same = image->knobs.scales[k].key == EQ_KNOB_VOLUME ||
+                  image->knobs.positions[k] == heard->knobs.positions[k];
+    for (unsigned c = 0; is_same && c < image->output_count; c++)
+        is_same = eq_has_limiter(image, c);
+    return is_same;
+}
+
+/* A speaker with limiters is meant to boost, and its tone controls alone may pass EQ_MAX_RISE_DB.
+ * So it comes back unasked from a bypass, a solo or a residual, if it is as it was last heard. */
+static double max_rise_db(const eq_hold *hold, const eq_sound *old_sound, const eq_sound *sound)
+{
+    const eq_image *image = &sound->chains[0].compiled.image;
+    const bool comes_back =
+        sound->is_whole && !old_sound->is_whole && old_sound->chain_count == 1 &&
+        eq_image_volume_db(image) <= eq_image_volume_db(&old_sound->chains[0].compiled.image) &&
+        is_same_limited_speaker(&hold->heard_whole, image);
+    return comes_back ? (double)INFINITY : EQ_MAX_RISE_DB;
+}
+
 static eq_ruling ask_unless_safe(eq_hold *hold, const eq_sound *old_sound, const char *old_name,
                                  const eq_sound *sound)
 {
     eq_ruling ruling = {.kind = EQ_RULING_PLAY};
     const eq_baseline old = {old_sound, old_name, hold->is_tentative ? &hold->tuned_from : NULL};
-    if (eq_check_sound_change(&old, sound, EQ_MAX_RISE_DB, &ruling.hazard) &&
+    if (eq_check_sound_change(&old, sound, max_rise_db(hold, old_sound, sound), &ruling.hazard) &&
         eq_check_pass_filters(&hold->tuned_from, &sound->chains[0], &ruling.hazard))
         return ruling;
     const bool is_agreed = hold->has_consent && strcmp(ruling.hazard.text, hold->hazard.text) == 0;
@@ -47,7 +75,7 @@ static eq_ruling judge_unheard(eq_hold *hold, const eq_sound *sound)
     if (step.kind == EQ_RULING_HELD || hold->has_heard_current ||
         (step.kind == EQ_RULING_AGREED && !was_paused))
         return step;
-    return pause_unless_safe(hold, sound, EQ_MAX_RISE_DB);
+    return pause_unless_safe(hold, sound, max_rise_db(hold, &hold->heard, sound));
 }
 
 eq_ruling eq_hold_judge(eq_hold *hold, const eq_sound *sound, eq_change_kind kind)
@@ -99,4 +127,6 @@ void eq_hold_mark_heard(eq_hold *hold)
         return;
     eq_sound_copy(&hold->heard, &hold->current);
     hold->has_heard_current = true;
+    if (hold->heard.is_whole)
+        hold->heard_whole = hold->heard.chains[0].compiled.image;
 }

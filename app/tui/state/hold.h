@@ -36,6 +36,7 @@ typedef struct {
     eq_sound current; /* the last sound that has passed */
     eq_sound heard;   /* the last that was audible or agreed to */
     bool has_heard_current;
+    eq_image heard_whole;  /* of the last sound that was heard and `is_whole` */
     eq_error pause_reason; /* why `current` must not be heard yet, or empty */
 
     /* Small steps must not add up to the loss of a high-pass, so they are measured from here. It

@@ -112,6 +112,7 @@ static bool compile_next(eq_playback *playback, const eq_preset *preset, const e
     next->chain_count = 1;
     next->is_residual = listening.residual != EQ_NO_RESIDUAL;
     next->makeup_db = listening.makeup_db;
+    next->is_whole = !listening.is_bypassed && !has_solo && !next->is_residual;
     return true;
 }
 
