@@ -60,7 +60,7 @@ void eq_m4_run_q30_nodes(const eq_m4_arith *direct, const eq_m4_chain *chain, in
 /* A channel's delay, and the chain that follows it. eq_m4_reset leaves these alone. */
 typedef struct eq_m4_delay {
     eq_m4_chain chain;
-    const eq_m4_arith *arith;
+    eq_m4_block_kernel *run_block;
     uint32_t frames;
 } eq_m4_delay;
 

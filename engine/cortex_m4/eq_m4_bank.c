@@ -117,6 +117,8 @@ static int knobs_are_valid(const eq_m4_blob *blob)
 static int open_effects(eq_m4_blob *blob)
 {
     const eq_m4_effects *effects = blob->effects;
+    if (!is_count(effects->input_count, EQ_M4_MAX_CHANNELS))
+        return 0;
     blob->input_count = effects->input_count;
 #if EQ_M4_HAS(EQ_M4_MIXER)
     if (effects->mixes) {
@@ -144,7 +146,7 @@ static int open_effects(eq_m4_blob *blob)
     if (!knobs_are_valid(blob))
         return 0;
 #endif
-    return is_count(effects->input_count, EQ_M4_MAX_CHANNELS);
+    return 1;
 }
 
 static eq_m4_status open_design(eq_m4_blob *blob, const eq_m4_entry *entry)

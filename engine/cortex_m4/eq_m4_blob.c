@@ -144,10 +144,10 @@ EQ_M4_COLD size_t eq_m4_state_size(const eq_m4_blob *blob, unsigned channel_coun
     if (!blob->header)
         return 0;
 
-    /* The self-test of a bank runs all channels together, and that of version 1 each on its own.
-     * Only a blob of one channel can run more than it has. */
-    if (channel_count < blob->channel_count ? EQ_M4_HAS(EQ_M4_BANKS) && blob->bank
-                                            : blob->channel_count > 1)
+    /* The self-test of a bank runs all channels together, and that of version 1 each on its own. */
+    const int tests_all = EQ_M4_HAS(EQ_M4_BANKS) && blob->bank;
+    const int serves_any = blob->channel_count == 1;
+    if (channel_count < blob->channel_count ? tests_all : !serves_any)
         channel_count = blob->channel_count;
 
     eq_m4_chain chain;

@@ -45,7 +45,7 @@ EQ_M4_NOINLINE static void delayed_block(const eq_m4_chain *chain, int32_t *samp
         next = next + 1 < d->frames ? next + 1 : 0;
     }
     line->next = next;
-    d->arith->run_block(&d->chain, samples, count);
+    d->run_block(&d->chain, samples, count);
 }
 
 EQ_M4_SAMPLE_FROM_BLOCK(delayed)
@@ -64,7 +64,7 @@ EQ_M4_COLD void eq_m4_init_routes(eq_m4 *eq, const eq_m4_blob *blob)
         if (!eq->delays)
             continue;
         eq_m4_delay *delay = &eq->delays[c];
-        delay->arith = blob->arith;
+        delay->run_block = blob->arith->run_block;
         delay->frames = EQ_M4_DELAY_OF(route);
         eq->chains[c].sections = delay;
         eq->chains[c].states = eq_m4_add_state(eq, line_size(delay->frames));

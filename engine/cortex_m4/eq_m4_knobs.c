@@ -15,11 +15,12 @@
 
 EQ_M4_COLD int eq_m4_knob_motion_is_valid(const eq_m4_knob_motion *motion, unsigned knob_count)
 {
-    for (unsigned k = 0; k < knob_count; k++)
-        if (motion->speeds_q16[k] == 0)
+    if (motion->tick_shift > EQ_M4_MAX_TICK_SHIFT || motion->smoothing_shift > MAX_SMOOTHING_SHIFT)
+        return 0;
+    while (knob_count > 0)
+        if (motion->speeds_q16[--knob_count] == 0)
             return 0;
-    return motion->tick_shift <= EQ_M4_MAX_TICK_SHIFT &&
-           motion->smoothing_shift <= MAX_SMOOTHING_SHIFT;
+    return 1;
 }
 
 EQ_M4_COLD int eq_m4_move_knob(const eq_m4_knob_motion *motion, unsigned knob,
@@ -40,8 +41,7 @@ EQ_M4_COLD int eq_m4_move_knob(const eq_m4_knob_motion *motion, unsigned knob,
     return 1;
 }
 
-/* Gives a row of `width` words. Each lies between those of two rows, so it is as valid as they are.
- */
+/* Each of a row's `width` words lies between those of two rows, so it is as valid as they are. */
 EQ_M4_COLD EQ_M4_NOINLINE static void interpolate(const int32_t *table, uint32_t position_q16,
                                                   int32_t *row, size_t width)
 {

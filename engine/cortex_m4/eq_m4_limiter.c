@@ -32,10 +32,10 @@ static uint32_t greater_of(uint32_t a, uint32_t b)
     return a > b ? a : b;
 }
 
-static void raise_to(uint32_t *value, uint32_t floor)
+static void raise_to(uint32_t *value, uint32_t least)
 {
-    if (*value < floor)
-        *value = floor;
+    if (*value < least)
+        *value = least;
 }
 
 /* The reduction that keeps `level` under `ceiling`, which is not 0. The divisor is rounded up to 16
@@ -250,11 +250,14 @@ void eq_m4_limit(const eq_m4_limiter *limiters, unsigned output_count, void *sta
 /* A mean square is at the level of the filters, so each bit of headroom divides it by four. */
 static uint64_t with_headroom(uint64_t mean_square_q62, uint32_t old_shift, uint32_t shift)
 {
-    for (; old_shift != shift; old_shift += old_shift < shift ? 1 : -1U) {
-        if (old_shift < shift)
+    while (old_shift != shift) {
+        if (old_shift < shift) {
             mean_square_q62 /= 4;
-        else
+            old_shift++;
+        } else {
             mean_square_q62 = mean_square_q62 >> 60 == 0 ? mean_square_q62 * 4 : ONE_Q62;
+            old_shift--;
+        }
     }
     return mean_square_q62;
 }

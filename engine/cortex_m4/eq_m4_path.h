@@ -68,8 +68,7 @@ void eq_m4_init_effects(eq_m4 *eq);
  * and starts each volume's next ramp. */
 void eq_m4_read_tables(eq_m4 *eq, unsigned moved);
 
-/* Puts every knob at rest at its target, and gives the sections and the volumes their values there.
- */
+/* Puts every knob at rest at its target, with its sections and volumes, without a ramp. */
 void eq_m4_settle_knobs(eq_m4 *eq);
 
 /* Moves the knobs if a tick is due. Returns how many of `count` frames may run before the next. */

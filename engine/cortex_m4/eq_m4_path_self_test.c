@@ -12,7 +12,7 @@
 
 typedef struct {
     uint32_t random, checksum;
-    int32_t in[BLOCK * EQ_M4_MAX_CHANNELS], out[BLOCK * EQ_M4_MAX_CHANNELS];
+    int32_t out[BLOCK * EQ_M4_MAX_CHANNELS], in[BLOCK * EQ_M4_MAX_CHANNELS];
 } test;
 
 /* Each step can be undone, so one wrong sample always changes the checksum. */
@@ -39,7 +39,7 @@ static void test_path(test *t, eq_m4 *eq)
 #endif
 
     for (size_t done = 0, count = 1; done < PATH_FRAMES + eq->blob.latency_frames;) {
-        if (done == QUIET_FRAMES)
+        if (done >= QUIET_FRAMES)
             eq->knob_targets.words[0] = eq->knob_targets.words[1] = 0;
         eq_m4_fill_with_noise(&t->random, t->in, count * eq->input_count,
                               done < QUIET_FRAMES ? 8 : 0);
@@ -80,7 +80,7 @@ EQ_M4_COLD uint32_t eq_m4_design_checksum(const eq_m4_blob *blob, void *scratch)
     eq_m4_init(&eq, blob, blob->channel_count, scratch, SIZE_MAX);
     test_path(&t, &eq);
 #if EQ_M4_HAS(EQ_M4_LIMITERS)
-    if (blob->latency_frames > 0)
+    if (eq.blob.latency_frames > 0)
         test_limiters(&t, &eq);
 #endif
     return t.checksum;

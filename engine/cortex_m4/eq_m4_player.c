@@ -40,18 +40,30 @@ static uint32_t position_like(const eq_m4_knob *knob, const eq_m4_knob *other, u
     return (above * last + (knob->key == EQ_M4_KNOB_VOLUME ? 2 * last : span / 2)) / span;
 }
 
-/* Sets the knob of `eq` that has the name and the key of knob `k` of `other`, to its value. Any
- * volume stands for another. Returns a bit for the knob that was set, or 0. */
+/* The knob with the name and the key of `other`; for a volume, else the first volume; or -1. */
+static int knob_like(const eq_m4_blob *blob, const eq_m4_knob *other)
+{
+    int found = -1;
+    for (int k = (int)blob->knob_count; k-- > 0;) {
+        if (blob->knobs[k].key != other->key)
+            continue;
+        if (eq_m4_is_same_name(blob->knobs[k].name, other->name))
+            return k;
+        if (other->key == EQ_M4_KNOB_VOLUME)
+            found = k;
+    }
+    return found;
+}
+
+/* Gives the value of knob `k` of `other` to its like in `eq`. Returns a bit for that knob, or 0. */
 EQ_M4_COLD EQ_M4_NOINLINE static uint32_t copy_knob(eq_m4 *eq, const eq_m4 *other, int k)
 {
-    const eq_m4_knob *source = &other->blob.knobs[k], *knobs = eq->blob.knobs;
-    int own = eq_m4_find_knob(&eq->blob, source->name);
-    for (int i = 0; own < 0 && i < (int)eq->blob.knob_count; i++)
-        if (source->key == EQ_M4_KNOB_VOLUME && knobs[i].key == EQ_M4_KNOB_VOLUME)
-            own = i;
-    if (own < 0 || knobs[own].key != source->key)
+    const eq_m4_knob *source = &other->blob.knobs[k];
+    const int own = knob_like(&eq->blob, source);
+    if (own < 0)
         return 0;
-    eq_m4_set_knob(eq, own, (int)position_like(&knobs[own], source, other->knob_targets.of[k]));
+    eq_m4_set_knob(eq, own,
+                   (int)position_like(&eq->blob.knobs[own], source, other->knob_targets.of[k]));
     return 1U << own;
 }
 
@@ -119,7 +131,7 @@ EQ_M4_COLD static eq_m4_status load(eq_m4_player *player, eq_m4_blob *blob, unsi
 {
     eq_m4 *eq = &player->designs[player->spare];
     const size_t size = player->design_state_size;
-    void *state = size > 0 ? player->state + player->spare * size : NULL;
+    void *state = player->spare && size > 0 ? player->state + size : player->state;
     eq_m4_status status =
         mode == blob->mode ? EQ_M4_OK : eq_m4_select_mode(blob, mode, EQ_M4_ANY_RATE);
     if (status == EQ_M4_OK)

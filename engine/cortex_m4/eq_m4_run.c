@@ -156,7 +156,8 @@ EQ_M4_COLD EQ_M4_NOINLINE static void process_routed(eq_m4 *eq, const void *in, 
 {
     int32_t blocks[EQ_M4_MAX_SAMPLES];
     const size_t stride = eq->channel_count;
-    size_t count = stride > 4 || eq->input_count > 4 ? EQ_M4_MAX_FRAMES / 2 : EQ_M4_MAX_FRAMES;
+    const size_t width = stride > eq->input_count ? stride : eq->input_count;
+    size_t count = width > 4 ? EQ_M4_MAX_FRAMES / 2 : EQ_M4_MAX_FRAMES;
     for (size_t done = 0; done < frames; done += count) {
         count = frames - done < count ? frames - done : count;
         const size_t at = done * eq->input_count;
@@ -166,8 +167,9 @@ EQ_M4_COLD EQ_M4_NOINLINE static void process_routed(eq_m4 *eq, const void *in, 
             run_converted(eq, layout, in, at, blocks, count);
         else
             run_channels(eq, layout, in, at, blocks, count);
-        for (size_t c = 0; c < stride; c++)
-            layout->scatter(out, done * stride + c, stride, &blocks[c * count], count);
+        for (size_t c = 0; c < eq->channel_count; c++)
+            layout->scatter(out, done * eq->channel_count + c, eq->channel_count,
+                            &blocks[c * count], count);
     }
 }
 

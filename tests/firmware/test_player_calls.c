@@ -317,6 +317,13 @@ TEST(a_knob_keeps_its_value_in_another_blob)
 
     /* A gain is no frequency, so the knob stands where its band does. */
     assert_int_equal(position_after_swap(wide, "tone", 20, high), 0);
+
+    /* The volume does not jump to its default when another kind of knob has taken its name. */
+    blob_with_knob("volume", EQ_KNOB_VOLUME, -60, 0, 0.5);
+    const eq_knob *level = add_knob(&presets[0], "level", EQ_KNOB_GAIN, -6, 6, 3);
+    memcpy(add_band(&presets[0], "peak", 1000, 3, 1)->knob, level->name, sizeof level->name);
+    position_after_swap(coarse, "level", 2, blob_of(&presets[0], "spdp"));
+    assert_int_equal(position_of(&tested, "volume"), (60 - 36) * 2);
 }
 
 TEST(modes_and_knobs_stay_as_they_were_set)
