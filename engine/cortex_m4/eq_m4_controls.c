@@ -64,7 +64,7 @@ EQ_M4_COLD void eq_m4_read_tables(eq_m4 *eq, unsigned moved)
     const eq_m4_effects *effects = eq->blob.effects;
     eq_m4_controls *controls = &eq->path->controls;
     int32_t gains_q30[EQ_M4_MAX_CHANNELS];
-    for (unsigned c = 0; c < eq->blob.channel_count; c++)
+    for (unsigned c = 0; c < EQ_M4_MAX_CHANNELS; c++)
         gains_q30[c] = EQ_M4_GAIN_ONE;
 
     const eq_m4_table *table = eq_m4_part(eq->blob.bank, effects->tables);

@@ -70,7 +70,8 @@ static void fill_with_hostile_signal(rng *random)
 
 static void *new_state(void)
 {
-    void *state = calloc(1, eq_m4_limiters_state_size(limiters, output_count));
+    const size_t size = eq_m4_limiters_state_size(limiters, output_count);
+    void *state = calloc(1, size > 0 ? size : 1);
     assert_non_null(state);
     return state;
 }
