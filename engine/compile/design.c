@@ -264,6 +264,10 @@ bool eq_fail_at_section(const eq_section *section, const eq_design *design, eq_e
 static bool check_counts(const eq_preset *preset, eq_error *error)
 {
     unsigned min_count = eq_preset_min_channel_count(preset);
+    if (preset->target.channel_count == 1 && min_count == 2)
+        return eq_fail(error, "the target has channels = 1, which serves every channel alike, but "
+                              "the preset names a channel; use 2 or more, or give the bands all "
+                              "channels and put any limit under [preset]");
     if (eq_preset_channel_count(preset) < min_count)
         return eq_fail(
             error,

@@ -269,7 +269,7 @@ typedef struct {
 /* While the output is being limited. A block of 32 takes one run for each segment that it meets. */
 static double cycles(const eq_image *image, unsigned output)
 {
-    static const cycle_counts only_delayed = {9, 27}, peak = {14.5, 134},
+    static const cycle_counts only_delayed = {9, 27}, peak = {16.5, 154},
                               peak_and_rms = {16.5, 306};
     const eq_m4_limiter *limiter = &image->outputs[output].limiter;
     const cycle_counts cost = limiter->ceiling == 0       ? only_delayed

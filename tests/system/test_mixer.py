@@ -89,3 +89,9 @@ def test_raw_samples_that_are_taken_as_mono_draw_a_warning(tmp_path):
     arguments = "render", mixing_preset(tmp_path, "L+R"), "-", "-", "--raw", "--m4"
     assert "give --channels 2" in run(*arguments, input="\0" * 8).stderr
     assert run(*arguments, "--channels", 1, input="\0" * 8).stderr == ""
+
+
+def test_one_channel_without_a_sum_cannot_have_a_limiter_of_its_own():
+    text = "[target]\nchannels = 1\n[channel 1]\nlimit = -3\n"
+    assert "put any limit under [preset]" in run("check", "-", input=text, status=2).stderr
+    run("check", "-", input=text + "source = mono\n")
