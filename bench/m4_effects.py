@@ -91,10 +91,11 @@ def measure_effects(bench: Bench) -> None:
 def measure_example(bench: Bench) -> None:
     bank = bench.export(*EXAMPLE)
     row("m4.speaker.size", bank.stat().st_size, "bytes")
-    row("m4.speaker.load", bench.tracer.trace(bank.read_bytes(), b"", "load", BLOCK, CHANNELS).cycles,
-        "cycles")
+    load = bench.tracer.trace(bank.read_bytes(), b"", "load", BLOCK, CHANNELS)
+    row("m4.speaker.load", load.cycles, "cycles")
     row("m4.speaker.frame", CHANNELS * mean(bench.block_cycles(bank)), "cycles")
-    row("m4.speaker.frame.moving", CHANNELS * max(bench.block_cycles(bank, "volume", -60)), "cycles")
+    moving = bench.block_cycles(bank, "volume", -60)
+    row("m4.speaker.frame.moving", CHANNELS * max(moving), "cycles")
     for level in "O2", "Os":
         for name, ariths in ("speaker", FEATURES), ("everything", f"{FEATURES}+EQ_M4_PARALLEL"):
             row(f"m4.{name}.flash.{level}", runtime_size(f"-{level}", f"-DEQ_M4_ARITHS={ariths}"),

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "eq_m4.h"
+#include "startup.h"
 
 #define FRAMES 32
 #define RATE_HZ 48000

@@ -118,7 +118,8 @@ EFFECTS = {
 @pytest.mark.parametrize("effect", EFFECTS)
 def test_the_estimate_of_effects_is_within_3_percent_of_the_trace(tmp_path, tracer, effect):
     width = 3 if effect == "downmix" else 2
-    preset = write_preset(tmp_path / "p.ini", *CHAINS["mixed"], target=AS_WRITTEN | {"channels": width})
+    preset = write_preset(tmp_path / "p.ini", *CHAINS["mixed"],
+                          target=AS_WRITTEN | {"channels": width})
     preset.write_text(preset.read_text() + EFFECTS[effect])
     estimate = int(re.search(r"(\d+) M4 cyc", run("check", preset, status=None).stdout)[1])
 

@@ -34,7 +34,8 @@ def value_of(name, position):
 
 def random_source(random, input_count):
     terms = random.permutation(input_count)[:random.integers(1, input_count + 1)]
-    return " + ".join(f"{random.choice([-1, 1]) * random.uniform(0.2, 1):.3f}*{n + 1}" for n in terms)
+    return " + ".join(f"{random.choice([-1, 1]) * random.uniform(0.2, 1):.3f}*{n + 1}"
+                      for n in terms)
 
 
 def random_output(random, input_count, output_count):
