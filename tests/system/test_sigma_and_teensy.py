@@ -64,6 +64,9 @@ def test_search_uses_the_devices_coefficient_format(tmp_path):
 def test_shipped_presets_have_no_fault(preset, device):
     """The Teensy's 16 bits add noise, DC and limit cycles in the bass, and it feeds back its
     clipped output. The hard case is meant to be hard."""
+    if preset.stem.startswith("speaker-"):  # a header of biquads has no knobs and no limiters
+        assert "cannot hold" in run("export", preset, "--format", device, status=2).stderr
+        return
     warnings = header(preset, device, "--rate", 44100).stderr.splitlines()
     allowed = ["holds no source", "holds no delay",
                *["adds noise", "adds DC", "never falls silent", "breaks up"] * (device == "teensy"),
