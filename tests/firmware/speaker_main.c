@@ -15,8 +15,10 @@ void speaker_set_volume(unsigned volume);
 void speaker_set_tone(int bass_db, int treble_db);
 eq_m4_status speaker_set_mode(unsigned mode);
 
-int main(void)
+int main(int argc, char **argv)
 {
+    (void)argc;
+    (void)argv;
     FILE *in = fopen("in.raw", "rb"), *out = fopen("out.raw", "wb");
     if (!in || !out || speaker_start(44100) != EQ_M4_OK || speaker_start(RATE_HZ) != EQ_M4_OK)
         return 1;
