@@ -283,9 +283,8 @@ static void list_knobs(eqlab_chain *chain)
     const eq_image_knobs *knobs = &chain->compiled.image.knobs;
     for (uint32_t k = 0; k < knobs->count; k++) {
         const eq_knob_scale *scale = &knobs->scales[k];
-        chain->knobs[k] =
-            (eqlab_knob){scale->name, eq_table_choice(&eq_knob_kinds, scale->key)->name,
-                         scale->from, scale->to, scale->position_count};
+        chain->knobs[k] = (eqlab_knob){scale->name, eq_knob_key_name(scale->key), scale->from,
+                                       scale->to, scale->position_count};
         chain->knob_positions[k] = knobs->positions[k];
     }
 }

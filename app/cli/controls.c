@@ -41,11 +41,6 @@ static bool split_time(const eq_args *args, const char *typed, timed_value *valu
 
 /* ---- Knobs ----------------------------------------------------------------------------------- */
 
-static const char *unit_of(const eq_knob_scale *scale)
-{
-    return eq_knob_key_is_in_db(scale->key) ? " dB" : scale->key == EQ_KNOB_FREQ ? " Hz" : "";
-}
-
 /* The knobs that a command's documents have among them, each name once. */
 typedef struct {
     unsigned count;
@@ -79,7 +74,7 @@ static bool fail_listing_knobs(const knob_list *knobs, eq_error *error)
         const char *separator = k == 0 ? "; use " : k + 1 < knobs->count ? ", " : " or ";
         const eq_error start = *error;
         eq_error_set(error, "%s%s%s (%g to %g%s)", start.text, separator, scale->name, scale->from,
-                     scale->to, unit_of(scale));
+                     scale->to, eq_knob_unit(scale->key));
     }
     return false;
 }
@@ -101,7 +96,7 @@ static const eq_knob_scale *parse_knob(const knob_list *knobs, char *text, uint3
         return NULL;
     }
 
-    const char *unit = unit_of(scale);
+    const char *unit = eq_knob_unit(scale->key);
     double value;
     if (!eq_parse_knob_value(equals + 1, scale->key, &value, error) ||
         !eq_knob_scale_holds(scale, value)) {

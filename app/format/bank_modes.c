@@ -88,9 +88,8 @@ typedef struct {
 static eq_error describe_scale(const eq_knob_scale *scale)
 {
     eq_error text;
-    eq_error_set(&text, "a %s from %g to %g in %u positions",
-                 eq_table_choice(&eq_knob_kinds, scale->key)->name, scale->from, scale->to,
-                 (unsigned)scale->position_count);
+    eq_error_set(&text, "a %s from %g to %g in %u positions", eq_knob_key_name(scale->key),
+                 scale->from, scale->to, (unsigned)scale->position_count);
     return text;
 }
 

@@ -30,15 +30,13 @@ eq_document *eq_static_document(const eq_document *document, eq_error *error)
 void eq_warn_of_lost_knobs(const eq_format *format, const eq_preset *preset,
                            const eq_warner *warner)
 {
-    static const char *const units[] = {
-        [EQ_KNOB_GAIN] = " dB", [EQ_KNOB_FREQ] = " Hz", [EQ_KNOB_Q] = "", [EQ_KNOB_VOLUME] = " dB"};
     char values[EQ_MAX_KNOBS * (EQ_KNOB_NAME_SIZE + 24)] = "";
     for (unsigned k = 0; k < preset->knob_count; k++) {
         const eq_knob_scale scale = eq_preset_knob_scale(preset, k);
         const size_t used = strlen(values);
         snprintf(values + used, sizeof values - used, "%s%s at %.5g%s", used ? ", " : "",
                  scale.name, eq_knob_value_at(&scale, eq_preset_knob_position(preset, k)) + 0,
-                 units[scale.key]);
+                 eq_knob_unit(scale.key));
     }
     eq_warn(warner,
             "%s holds no knobs; the file has the sound of %s. Give --knob NAME=VALUE for another",

@@ -50,11 +50,6 @@ eq_knob_setting eq_present_knob_setting(const eq_image_knobs *knobs, unsigned na
     return setting;
 }
 
-const char *eq_knob_unit(eq_knob_key key)
-{
-    return eq_knob_key_is_in_db(key) ? " dB" : key == EQ_KNOB_FREQ ? " Hz" : "";
-}
-
 double eq_knob_short_value(const eq_knob_scale *scale, uint32_t position)
 {
     const double exact = eq_knob_value_at(scale, position);

@@ -52,9 +52,6 @@ typedef struct {
 /* The start of a sentence, such as "with bass at +12 dB, ". Empty if no knob is named. */
 eq_knob_words eq_knob_setting_words(const eq_image_knobs *knobs, const eq_knob_setting *setting);
 
-/* " dB", " Hz", or nothing for a Q. */
-const char *eq_knob_unit(eq_knob_key key);
-
 /* The value of a position, rounded to the fewest digits that lead back to it. */
 double eq_knob_short_value(const eq_knob_scale *scale, uint32_t position);
 

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-/* The scale's ends may have been stored as floats. */
+/* As a fraction of the scale, for a value that was computed or written with few digits. */
 static const double rounding_error = 1e-6;
 
 /* Where a value lies between the ends of the scale, from 0 to 1. */

@@ -28,6 +28,12 @@ static inline bool eq_knob_key_is_in_db(eq_knob_key key)
     return key == EQ_KNOB_GAIN || key == EQ_KNOB_VOLUME;
 }
 
+/* " dB", " Hz", or nothing for a Q. */
+static inline const char *eq_knob_unit(eq_knob_key key)
+{
+    return eq_knob_key_is_in_db(key) ? " dB" : key == EQ_KNOB_FREQ ? " Hz" : "";
+}
+
 /* The value in dB, Hz or Q. Positions count from 0. */
 double eq_knob_value_at(const eq_knob_scale *scale, uint32_t position);
 

@@ -13,6 +13,11 @@ static const eq_choice kind_rows[] = {
 
 const eq_table eq_knob_kinds = EQ_TABLE("key", kind_rows);
 
+const char *eq_knob_key_name(eq_knob_key key)
+{
+    return kind_rows[key].name;
+}
+
 eq_knob eq_knob_named(const char *name)
 {
     eq_knob knob = {.from = NAN, .to = NAN, .step_db = NAN, .steps = NAN, .value = NAN};
@@ -56,7 +61,7 @@ static bool set_ends(const eq_knob *knob, eq_knob_scale *scale, eq_error *error)
                                         [EQ_KNOB_FREQ] = {NAN, NAN},
                                         [EQ_KNOB_Q] = {NAN, NAN},
                                         [EQ_KNOB_VOLUME] = {-60, 0}};
-    const char *kind = kind_rows[knob->key].name;
+    const char *kind = eq_knob_key_name(knob->key);
     const eq_range allowed = allowed_range(knob->key);
     scale->from = stated_or(knob->from, defaults[knob->key].min);
     scale->to = stated_or(knob->to, defaults[knob->key].max);
@@ -93,7 +98,7 @@ static bool count_log_positions(const eq_knob *knob, eq_knob_scale *scale, eq_er
 {
     if (!isnan(knob->step_db))
         return eq_fail(error, "step is in dB; give a %s knob steps, the number of its positions",
-                       kind_rows[knob->key].name);
+                       eq_knob_key_name(knob->key));
     const double count = stated_or(knob->steps, 25);
     if (count < 2 || count > EQ_MAX_KNOB_POSITIONS)
         return eq_fail(error, "it has %g steps; use 2 to %d", count, EQ_MAX_KNOB_POSITIONS);

@@ -23,6 +23,8 @@ typedef struct {
 /* The names of the keys, as rows of eq_choice in the order of eq_knob_key. */
 extern const eq_table eq_knob_kinds;
 
+const char *eq_knob_key_name(eq_knob_key key);
+
 /* A knob with nothing stated. It is a volume if it is called so, and otherwise a gain. */
 eq_knob eq_knob_named(const char *name);
 

@@ -18,7 +18,7 @@ int eq_preset_volume_knob(const eq_preset *preset)
     return EQ_NO_KNOB;
 }
 
-static const eq_band *first_band_of(const eq_preset *preset, const eq_knob *knob)
+const eq_band *eq_first_band_of_knob(const eq_preset *preset, const eq_knob *knob)
 {
     for (size_t i = 0; i < preset->band_count; i++)
         if (eq_band_has_knob(&preset->bands[i], knob))
@@ -38,7 +38,7 @@ uint32_t eq_preset_knob_position(const eq_preset *preset, unsigned knob)
 {
     const eq_knob *settings = &preset->knobs[knob];
     const eq_knob_scale scale = eq_preset_knob_scale(preset, knob);
-    const eq_band *band = first_band_of(preset, settings);
+    const eq_band *band = eq_first_band_of_knob(preset, settings);
     const double value =
         band ? eq_band_knob_value(band, scale.key, preset->target.rate_hz) : settings->value;
     return eq_knob_nearest_position(&scale, isnan(value) ? scale.to : value);
@@ -49,7 +49,7 @@ void eq_preset_turn_knob(eq_preset *preset, unsigned knob, uint32_t position)
     eq_knob *settings = &preset->knobs[knob];
     const eq_knob_scale scale = eq_preset_knob_scale(preset, knob);
     const double value = eq_knob_value_at(&scale, position);
-    if (!first_band_of(preset, settings))
+    if (!eq_first_band_of_knob(preset, settings))
         settings->value = value;
     for (size_t i = 0; i < preset->band_count; i++)
         if (eq_band_has_knob(&preset->bands[i], settings))
@@ -57,11 +57,6 @@ void eq_preset_turn_knob(eq_preset *preset, unsigned knob, uint32_t position)
 }
 
 /* ---- Validation ------------------------------------------------------------------------------ */
-
-static const char *kind_of(const eq_knob *knob)
-{
-    return ((const eq_choice *)eq_table_row(&eq_knob_kinds, knob->key))->name;
-}
 
 static bool check_knob(const eq_preset *preset, unsigned index, eq_error *error)
 {
@@ -75,7 +70,7 @@ static bool check_knob(const eq_preset *preset, unsigned index, eq_error *error)
     if (knob->key == EQ_KNOB_VOLUME)
         return eq_preset_volume_knob(preset) == (int)index ||
                eq_fail(error, "a preset takes one volume knob, and this is the second");
-    return preset->is_quantized || first_band_of(preset, knob) ||
+    return preset->is_quantized || eq_first_band_of_knob(preset, knob) ||
            eq_fail(error, "it moves no band; give a band the line knob = %s", knob->name);
 }
 
@@ -102,18 +97,19 @@ static bool check_band(const eq_preset *preset, const eq_band *band, eq_error *e
         return eq_fail(error, "knob %s is the volume, which moves no band", knob->name);
     if (!eq_band_suits_knob(band, knob->key))
         return eq_fail(error, "knob %s moves a %s, and this %s band has none that can be moved",
-                       knob->name, kind_of(knob), band->type->id.name);
+                       knob->name, eq_knob_key_name(knob->key), band->type->id.name);
 
     const eq_knob_scale scale = eq_preset_knob_scale(preset, (unsigned)index);
     const double value = eq_band_knob_value(band, knob->key, preset->target.rate_hz);
     if (!eq_knob_scale_holds(&scale, value))
         return eq_fail(error, "its %s of %g is outside the range of knob %s; use %g to %g",
-                       kind_of(knob), value, knob->name, scale.from, scale.to);
+                       eq_knob_key_name(knob->key), value, knob->name, scale.from, scale.to);
     if (eq_knob_nearest_position(&scale, value) != eq_preset_knob_position(preset, (unsigned)index))
         return eq_fail(error,
                        "its %s differs from that of band %zu, and knob %s gives both the same; "
                        "make them equal",
-                       kind_of(knob), (size_t)(first_band_of(preset, knob) - preset->bands) + 1,
+                       eq_knob_key_name(knob->key),
+                       (size_t)(eq_first_band_of_knob(preset, knob) - preset->bands) + 1,
                        knob->name);
     return check_ends(band, &scale, error);
 }

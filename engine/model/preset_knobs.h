@@ -14,6 +14,9 @@ int eq_preset_find_knob(const eq_preset *preset, const char *name);
 /* The knob whose key is `volume`, or EQ_NO_KNOB. */
 int eq_preset_volume_knob(const eq_preset *preset);
 
+/* The first band that a knob moves, or NULL. */
+const eq_band *eq_first_band_of_knob(const eq_preset *preset, const eq_knob *knob);
+
 /* Validates the knobs, and the bands that name one. On failure `line` is the source line of the
  * knob or band at fault, and the error names it. */
 bool eq_preset_check_knobs(const eq_preset *preset, unsigned *line, eq_error *error);

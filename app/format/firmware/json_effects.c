@@ -124,11 +124,10 @@ json_t *eq_json_with_output_effects(json_t *channel, const eq_image *image, unsi
 static json_t *knob_json(const eq_image_knobs *knobs, unsigned knob)
 {
     const eq_knob_scale *scale = &knobs->scales[knob];
-    return json_pack("{ss ss sf sf si si sI}", "name", scale->name, "key",
-                     eq_table_choice(&eq_knob_kinds, scale->key)->name, "from", scale->from, "to",
-                     scale->to, "position_count", (int)scale->position_count, "position",
-                     (int)knobs->positions[knob], "speed_q16",
-                     (json_int_t)knobs->motion.speeds_q16[knob]);
+    return json_pack(
+        "{ss ss sf sf si si sI}", "name", scale->name, "key", eq_knob_key_name(scale->key), "from",
+        scale->from, "to", scale->to, "position_count", (int)scale->position_count, "position",
+        (int)knobs->positions[knob], "speed_q16", (json_int_t)knobs->motion.speeds_q16[knob]);
 }
 
 static json_t *table_json(const eq_image *image, uint32_t first_row, uint32_t length)

@@ -84,7 +84,7 @@ static bool set_kind(void *object, const char *text, eq_error *error)
 
 static bool get_kind(const void *object, char *text)
 {
-    return eq_put_text(text, eq_table_choice(&eq_knob_kinds, ((const eq_knob *)object)->key)->name);
+    return eq_put_text(text, eq_knob_key_name(((const eq_knob *)object)->key));
 }
 
 static bool set_step(void *object, const char *text, eq_error *error)

@@ -131,9 +131,8 @@ static void report_bands(eq_editor *editor, unsigned knob)
     const eq_knob_text bands = eq_list_knob_bands(preset, knob);
     if (scale.key != EQ_KNOB_VOLUME)
         eq_message_info(&editor->message, "Knob %s moves the %s of band%s %s, from %s to %s",
-                        scale.name, eq_table_choice(&eq_knob_kinds, scale.key)->name,
-                        strchr(bands.text, ',') ? "s" : "", bands.text,
-                        eq_format_knob_value(scale.key, scale.from).text,
+                        scale.name, eq_knob_key_name(scale.key), strchr(bands.text, ',') ? "s" : "",
+                        bands.text, eq_format_knob_value(scale.key, scale.from).text,
                         eq_format_knob_value(scale.key, scale.to).text);
 }
 
@@ -294,8 +293,7 @@ bool eq_set_knob_field(eq_editor *editor, const eq_knob_field *field, const char
     if (!eq_knob_has_field(preset, knob, field))
         return eq_draft_check_editable(&editor->draft, error) &&
                eq_fail(error, "knob %s has key = %s, and so no %s", preset->knobs[knob].name,
-                       eq_table_choice(&eq_knob_kinds, preset->knobs[knob].key)->name,
-                       field->id.name);
+                       eq_knob_key_name(preset->knobs[knob].key), field->id.name);
     if (value)
         return edit_field(editor, knob, field, value, error);
 

@@ -39,19 +39,6 @@ int eq_knob_of_band(const eq_preset *preset, const eq_band *band)
     return band && band->knob[0] ? eq_preset_find_knob(preset, band->knob) : EQ_NO_KNOB;
 }
 
-static const eq_band *first_band_of(const eq_preset *preset, const eq_knob *knob)
-{
-    for (const eq_band *band = preset->bands; band < preset->bands + preset->band_count; band++)
-        if (eq_band_has_knob(band, knob))
-            return band;
-    return NULL;
-}
-
-static const char *name_of_key(eq_knob_key key)
-{
-    return eq_table_choice(&eq_knob_kinds, key)->name;
-}
-
 static void set_band_knob(eq_band *band, const char *name)
 {
     memset(band->knob, 0, sizeof band->knob);
@@ -186,7 +173,7 @@ void eq_remove_unused_knobs(eq_preset *preset, eq_message *info)
 {
     for (unsigned k = preset->knob_count; k-- > 0 && !preset->is_quantized;) {
         const eq_knob *knob = &preset->knobs[k];
-        if (knob->key == EQ_KNOB_VOLUME || first_band_of(preset, knob))
+        if (knob->key == EQ_KNOB_VOLUME || eq_first_band_of_knob(preset, knob))
             continue;
         if (info)
             eq_message_add(info, EQ_MESSAGE_WARNING,
@@ -229,7 +216,7 @@ static bool check_suits(const eq_band *band, size_t index, const eq_knob *knob, 
         return eq_fail(error, "the volume moves no band, but the level of every output");
     return eq_band_suits_knob(band, knob->key) ||
            eq_fail(error, "band %zu, of type %s, has no %s for knob %s to move", index + 1,
-                   band->type->id.name, name_of_key(knob->key), knob->name);
+                   band->type->id.name, eq_knob_key_name(knob->key), knob->name);
 }
 
 bool eq_attach_band(eq_preset *preset, size_t index, const char *name, eq_error *error)
@@ -243,7 +230,7 @@ bool eq_attach_band(eq_preset *preset, size_t index, const char *name, eq_error 
     if (!check_suits(band, index, &knob, error))
         return false;
 
-    const eq_band *leader = first_band_of(preset, &knob);
+    const eq_band *leader = eq_first_band_of_knob(preset, &knob);
     const double value = eq_band_knob_value(leader ? leader : band, knob.key, rate_hz);
     if (found == EQ_NO_KNOB) {
         set_range_around(&knob, band, rate_hz);
@@ -280,7 +267,7 @@ bool eq_replace_knob(eq_preset *preset, unsigned knob, const eq_knob *settings, 
     if (next.key != old.key) {
         if (!check_new_key(preset, &old, &next, error))
             return false;
-        const eq_band *band = first_band_of(preset, &old);
+        const eq_band *band = eq_first_band_of_knob(preset, &old);
         set_range_around(&next, band, preset->target.rate_hz);
         value = eq_band_knob_value(band, next.key, preset->target.rate_hz);
     }
@@ -306,7 +293,7 @@ bool eq_follow_band_edit(eq_preset *preset, size_t index, const eq_band *before,
     const eq_knob *knob = &preset->knobs[found];
     if (!eq_band_suits_knob(band, knob->key)) {
         eq_message_info(info, "Band %zu has no %s now, so it has left knob %s", index + 1,
-                        name_of_key(knob->key), knob->name);
+                        eq_knob_key_name(knob->key), knob->name);
         set_band_knob(band, "");
         return true;
     }

@@ -52,7 +52,7 @@ static void draw_what_it_moves(eq_pen pen, const eq_draft *draft, unsigned knob)
     const eq_knob_key key = draft->preset->knobs[knob].key;
     const eq_knob_text bands = eq_list_knob_bands(draft->preset, knob);
     const bool has_loudness = draft->built->image.knobs.loudness.section_count > 0;
-    eq_pen_text(&pen, EQ_INK_PLAIN, eq_table_choice(&eq_knob_kinds, key)->name);
+    eq_pen_text(&pen, EQ_INK_PLAIN, eq_knob_key_name(key));
     if (key == EQ_KNOB_VOLUME && has_loudness)
         eq_pen_text(&pen, EQ_INK_PLAIN, " with loudness");
     else if (bands.text[0])
