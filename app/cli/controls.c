@@ -71,10 +71,8 @@ static bool fail_listing_knobs(const knob_list *knobs, eq_error *error)
 {
     for (unsigned k = 0; k < knobs->count; k++) {
         const eq_knob_scale *scale = &knobs->scales[k];
-        const char *separator = k == 0 ? "; use " : k + 1 < knobs->count ? ", " : " or ";
-        const eq_error start = *error;
-        eq_error_set(error, "%s%s%s (%g to %g%s)", start.text, separator, scale->name, scale->from,
-                     scale->to, eq_knob_unit(scale->key));
+        eq_error_add_choice(error, k, knobs->count, "%s (%g to %g%s)", scale->name, scale->from,
+                            scale->to, eq_knob_unit(scale->key));
     }
     return false;
 }

@@ -45,11 +45,6 @@ eq_mode_label eq_label_mode(unsigned mode, const char *name)
 
 /* ---- Choosing a design ------------------------------------------------------------------- */
 
-static const char *separator_before(unsigned index, unsigned count)
-{
-    return index == 0 ? "; use " : index + 1 < count ? ", " : " or ";
-}
-
 bool eq_document_find_mode(const eq_document *document, const char *typed, unsigned *mode,
                            eq_error *error)
 {
@@ -67,10 +62,8 @@ bool eq_document_find_mode(const eq_document *document, const char *typed, unsig
 
     eq_error_set(error, "there is no mode '%.60s'", typed);
     for (unsigned m = 0; m < count; m++) {
-        const eq_error start = *error;
         const eq_mode_label label = eq_label_mode(m, eq_document_mode_name(document, m));
-        eq_error_set(error, "%s%s%s", start.text, separator_before(m, count),
-                     label.text + strlen("mode "));
+        eq_error_add_choice(error, m, count, "%s", label.text + strlen("mode "));
     }
     return false;
 }
@@ -78,11 +71,8 @@ bool eq_document_find_mode(const eq_document *document, const char *typed, unsig
 static bool fail_listing_rates(const eq_bank *bank, uint32_t rate_hz, eq_error *error)
 {
     eq_error_set(error, "the bank has no design for %u Hz", (unsigned)rate_hz);
-    for (unsigned i = 0; i < bank->rate_count; i++) {
-        const eq_error start = *error;
-        eq_error_set(error, "%s%s%u", start.text, separator_before(i, bank->rate_count),
-                     (unsigned)bank->rates_hz[i]);
-    }
+    for (unsigned i = 0; i < bank->rate_count; i++)
+        eq_error_add_choice(error, i, bank->rate_count, "%u", (unsigned)bank->rates_hz[i]);
     return false;
 }
 

@@ -17,6 +17,10 @@ EQ_PRINTF(2) void eq_error_set(eq_error *error, const char *format, ...);
 /* Puts the formatted text and ": " in front of the message. */
 EQ_PRINTF(2) void eq_error_prefix(eq_error *error, const char *format, ...);
 
+/* Appends choice `index` of `count` to the message, which then ends "; use a, b or c". */
+EQ_PRINTF(4)
+void eq_error_add_choice(eq_error *error, unsigned index, unsigned count, const char *format, ...);
+
 /* eq_error_set and eq_error_prefix as expressions that are false, for `return eq_fail(...)`. */
 #define eq_fail(...) (eq_error_set(__VA_ARGS__), false)
 #define eq_fail_at(...) (eq_error_prefix(__VA_ARGS__), false)
