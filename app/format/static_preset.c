@@ -13,11 +13,9 @@ bool eq_format_loses_knobs(const eq_format *format, const eq_preset *preset)
 
 eq_document *eq_static_document(const eq_document *document, eq_error *error)
 {
-    eq_document *copy = malloc(sizeof *copy);
-    if (!copy) {
-        eq_error_set(error, "out of memory");
+    eq_document *copy = eq_alloc(sizeof *copy, error);
+    if (!copy)
         return NULL;
-    }
     *copy = *document;
     if (copy->preset.is_quantized || eq_preset_without_knobs(&copy->preset, &copy->preset, error))
         return copy;

@@ -104,7 +104,7 @@ static uint32_t latency_frames_at(uint32_t rate_hz)
 
 static uint32_t level_q31(double dbfs)
 {
-    return (uint32_t)(pow(10, dbfs / 20) * 0x1p31);
+    return (uint32_t)(eq_db_to_gain(dbfs) * 0x1p31);
 }
 
 /* The highest 24-bit level that is not rounded past `dbfs` in 16 bits. Floats hold it exactly. */

@@ -8,6 +8,8 @@
 
 #include "eq_m4_layout.h"
 
+#define EQ_M4_FLOAT_ARITHS (EQ_M4_F32 | EQ_M4_F32_ACC64 | EQ_M4_CMSIS_F32_DF2T)
+
 /* These attributes keep the code small at -O2. A cold function is compiled for size, which suits
  * one that runs once a block as well as one that runs once. */
 #ifdef __GNUC__

@@ -8,11 +8,10 @@
 
 #if EQ_M4_HAS(EQ_M4_PLAYER)
 
-#define FLOAT_ARITHS (EQ_M4_F32 | EQ_M4_F32_ACC64 | EQ_M4_CMSIS_F32_DF2T)
 #define CMSIS_ARITHS (EQ_M4_CMSIS_Q15 | EQ_M4_CMSIS_Q31 | EQ_M4_CMSIS_Q31X64)
 #define ALL_ARITHS (EQ_M4_CROSSOVERS - 1U) /* the bits below the first feature */
 
-#if EQ_M4_HAS(FLOAT_ARITHS)
+#if EQ_M4_HAS(EQ_M4_FLOAT_ARITHS)
 #include "eq_m4_float.h"
 #endif
 #include "eq_m4_fixed.h"
@@ -74,7 +73,7 @@ read_prototype(const eq_m4_arith *arith, const eq_m4_chain *chain, uint32_t inde
 {
     const void *section = section_of(arith, chain, index);
     eq_m4_q30_section c = {EQ_M4_UNITY, 0, 0, 0, 0, 0, 0};
-    if (IS_AMONG(arith, FLOAT_ARITHS)) {
+    if (IS_AMONG(arith, EQ_M4_FLOAT_ARITHS)) {
         const union {
             eq_m4_float_section section;
             int32_t words[5];
@@ -109,7 +108,7 @@ read_prototype(const eq_m4_arith *arith, const eq_m4_chain *chain, uint32_t inde
 
 static int is_warped(const eq_m4_arith *arith, const void *node)
 {
-    if (IS_AMONG(arith, FLOAT_ARITHS))
+    if (IS_AMONG(arith, EQ_M4_FLOAT_ARITHS))
         return ((const eq_m4_float_node *)node)->lambda != 0;
     return ((const eq_m4_q30_node *)node)->tail.lambda != 0;
 }
@@ -226,14 +225,14 @@ typedef union {
 
 static void scale_member(const eq_m4_arith *arith, section_state *state, size_t i, int32_t level)
 {
-#if EQ_M4_HAS(FLOAT_ARITHS)
+#if EQ_M4_HAS(EQ_M4_FLOAT_ARITHS)
     const float factor = (float)level * 0x1p-27F;
     if (IS_AMONG(arith, EQ_M4_F32_ACC64)) {
         const double value = state->doubles[i] * (double)factor;
         state->doubles[i] = flush((float)value) == 0 ? 0 : value;
         return;
     }
-    if (IS_AMONG(arith, FLOAT_ARITHS)) {
+    if (IS_AMONG(arith, EQ_M4_FLOAT_ARITHS)) {
         state->floats[i] = flush(state->floats[i] * factor);
         return;
     }

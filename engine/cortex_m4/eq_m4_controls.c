@@ -14,8 +14,6 @@
 #define STORE(object, value) ((object) = (value))
 #endif
 
-#define FLOATS (EQ_M4_F32 | EQ_M4_F32_ACC64 | EQ_M4_CMSIS_F32_DF2T)
-
 /* ---- For the main loop ----------------------------------------------------------------------- */
 
 EQ_M4_COLD int eq_m4_find_knob(const eq_m4_blob *blob, const char *name)
@@ -50,8 +48,8 @@ EQ_M4_COLD static void set_section(const eq_m4 *eq, const eq_m4_table *table,
         EQ_M4_HAS(EQ_M4_PARALLEL) && table->target == EQ_M4_SETS_FILTER ? eq->blob.arith : plain;
     void *coefs = eq->path->moved_sections[table->target] +
                   (size_t)table->index * arith->section_size + eq_m4_row_offset(plain);
-#if EQ_M4_HAS(FLOATS)
-    if (FLOATS >> plain->id & 1) {
+#if EQ_M4_HAS(EQ_M4_FLOAT_ARITHS)
+    if (EQ_M4_FLOAT_ARITHS >> plain->id & 1) {
         eq_m4_interpolate_floats(rows, position_q16, coefs);
         return;
     }

@@ -11,7 +11,7 @@
 
 #include "eq_m4_arith.h"
 
-#if EQ_M4_HAS(EQ_M4_F32 | EQ_M4_F32_ACC64 | EQ_M4_CMSIS_F32_DF2T)
+#if EQ_M4_HAS(EQ_M4_FLOAT_ARITHS)
 
 #include "eq_m4_float.h"
 

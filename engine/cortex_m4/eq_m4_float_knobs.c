@@ -5,7 +5,7 @@
  * A result under 2^-52 becomes 0, as a stored coefficient would. */
 #include "eq_m4_knobs.h"
 
-#if EQ_M4_HAS(EQ_M4_KNOBS) && EQ_M4_HAS(EQ_M4_F32 | EQ_M4_F32_ACC64 | EQ_M4_CMSIS_F32_DF2T)
+#if EQ_M4_HAS(EQ_M4_KNOBS) && EQ_M4_HAS(EQ_M4_FLOAT_ARITHS)
 
 #include "eq_m4_float.h"
 
