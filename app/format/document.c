@@ -11,7 +11,6 @@
 #include "app/format/preset/comments.h"
 #include "app/format/staging_warning.h"
 #include "engine/filter/response.h"
-#include "engine/image/knobs.h"
 #include "engine/model/driver_protection.h"
 #include "engine/model/preset_knobs.h"
 #include "presets/builtin.h"
@@ -153,11 +152,8 @@ void eq_document_turn_knob(eq_document *document, const eq_knob_scale *scale, ui
     eq_preset *preset = &document->preset;
     for (unsigned k = 0; k < preset->knob_count; k++) {
         const eq_knob_scale own = eq_preset_knob_scale(preset, k);
-        if (!eq_knob_scales_equal(&own, scale))
-            continue;
-        eq_preset_turn_knob(preset, k, position);
-        if (preset->is_quantized)
-            eq_image_set_knob(&preset->image, k, position);
+        if (eq_knob_scales_equal(&own, scale))
+            eq_turn_knob(preset, k, position);
     }
 }
 

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "engine/image/knobs.h"
+
 int eq_preset_find_knob(const eq_preset *preset, const char *name)
 {
     for (unsigned k = 0; k < preset->knob_count; k++)
@@ -54,6 +56,13 @@ void eq_preset_turn_knob(eq_preset *preset, unsigned knob, uint32_t position)
     for (size_t i = 0; i < preset->band_count; i++)
         if (eq_band_has_knob(&preset->bands[i], settings))
             eq_band_set_knob_value(&preset->bands[i], scale.key, value);
+}
+
+void eq_turn_knob(eq_preset *preset, unsigned knob, uint32_t position)
+{
+    eq_preset_turn_knob(preset, knob, position);
+    if (preset->is_quantized)
+        eq_image_set_knob(&preset->image, knob, position);
 }
 
 /* ---- Validation ------------------------------------------------------------------------------ */

@@ -31,4 +31,7 @@ uint32_t eq_preset_knob_position(const eq_preset *preset, unsigned knob);
 /* Gives the knob, and each of its bands, the value of `position`. */
 void eq_preset_turn_knob(eq_preset *preset, unsigned knob, uint32_t position);
 
+/* eq_preset_turn_knob, which also turns the knob in the image of a quantized preset. */
+void eq_turn_knob(eq_preset *preset, unsigned knob, uint32_t position);
+
 #endif

@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/image/knobs.h"
-
 /* A new knob for a frequency or a Q reaches this far to either side of its band's value. */
 #define LOG_REACH 4.0
 
@@ -75,13 +73,6 @@ bool eq_next_knob_position(const eq_preset *preset, unsigned knob, int direction
            eq_fail(error, "knob %s goes no %s than %s", scale.name,
                    direction > 0 ? "higher" : "lower",
                    eq_format_knob_value(scale.key, eq_knob_value_at(&scale, now)).text);
-}
-
-void eq_turn_knob(eq_preset *preset, unsigned knob, uint32_t position)
-{
-    eq_preset_turn_knob(preset, knob, position);
-    if (preset->is_quantized)
-        eq_image_set_knob(&preset->image, knob, position);
 }
 
 static void turn_towards(eq_preset *preset, unsigned knob, double value)

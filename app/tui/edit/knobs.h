@@ -31,9 +31,6 @@ bool eq_knob_position_of(const eq_preset *preset, unsigned knob, double value, u
 bool eq_next_knob_position(const eq_preset *preset, unsigned knob, int direction,
                            uint32_t *position, eq_error *error);
 
-/* eq_preset_turn_knob, which also turns the knob in the image of a quantized preset. */
-void eq_turn_knob(eq_preset *preset, unsigned knob, uint32_t position);
-
 /* Turns the knob of `to` that has the same name and key as near as it goes to this knob of `from`.
  * Two volumes match whatever their names. */
 void eq_carry_position(const eq_preset *from, unsigned knob, eq_preset *to);
